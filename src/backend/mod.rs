@@ -1,0 +1,1 @@
+//! Proof systems over a pairing. Knows rows and witnesses, and nothing of the language.

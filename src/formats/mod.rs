@@ -1,0 +1,1 @@
+//! Files: ours, circom's and snarkjs's, and Solidity verifiers.

@@ -1,0 +1,238 @@
+//! A program as a flat list of typed scalar operations: no calls, loops, branches or aggregates.
+//!
+//! Every value is within its type in every run. An operation that can fail names its *guard*, a
+//! `bool` that is true when the source would execute it. With the guard false it does not fail,
+//! and gives some value of its type, which nothing executed depends on. Operations that can
+//! fail, and hints, are effects: they stay even when their result is unused.
+
+use crate::abi::{Int, Interface};
+use crate::field::{Curve, Fe};
+use crate::source::Span;
+
+/// The result of the instruction at this position. Operands come before their uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Value(pub u32);
+
+/// A run of [`Program::lists`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct List {
+    pub start: u32,
+    pub len: u32,
+}
+
+/// An enum is an integer that holds its discriminant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Ty {
+    Field,
+    Bool,
+    Int(Int),
+    /// The type of `Assert`, `Split`, `Index` and `Hint`, which give no scalar themselves.
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arith {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Direction {
+    Left,
+    Right,
+}
+
+/// Both operands of a binary operation have one type, unless it says otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// An index into [`Program::constants`], which holds it as a signal.
+    Const(u32),
+    /// This signal of the parameters, counted through all of them in declaration order.
+    Input(u32),
+
+    /// On fields; on integers it wraps.
+    Add(Value, Value),
+    Sub(Value, Value),
+    Mul(Value, Value),
+    /// Fails on overflow or a zero divisor. On fields there is only `Div`.
+    Checked {
+        op: Arith,
+        a: Value,
+        b: Value,
+        guard: Value,
+    },
+
+    /// On `bool` or, bit by bit, on integers.
+    Not(Value),
+    And(Value, Value),
+    Or(Value, Value),
+    Xor(Value, Value),
+    /// `amount` has any integer type; fails if it is negative or not below the width.
+    Shift {
+        direction: Direction,
+        a: Value,
+        amount: Value,
+        guard: Value,
+    },
+    /// `amount` is unsigned, and is taken modulo the width.
+    Rotate {
+        direction: Direction,
+        a: Value,
+        amount: Value,
+    },
+
+    /// On any scalar.
+    Eq(Value, Value),
+    /// On integers or `bool`.
+    Lt(Value, Value),
+    Select {
+        condition: Value,
+        then: Value,
+        otherwise: Value,
+    },
+
+    /// `as`, from any scalar to an integer or a field.
+    Cast(Value),
+    /// `checked_from`, from any scalar to an integer: fails unless the value fits. A field is
+    /// read as its canonical value, so it is never negative.
+    Fit {
+        a: Value,
+        guard: Value,
+    },
+    /// Fails unless the field `a` is below 2^`width`. Its bits are read with `Bit`.
+    Split {
+        a: Value,
+        width: u32,
+        guard: Value,
+    },
+    /// A bit of an integer in two's complement, or of a `Split`; the lowest is 0.
+    Bit(Value, u32),
+    /// From `bool`s, lowest first. An integer takes exactly its width; a field takes any number,
+    /// and fails at p or more.
+    FromBits {
+        bits: List,
+        guard: Value,
+    },
+
+    /// Fails unless the unsigned `index` is below `len`. Used by `Read` and `Hit`.
+    Index {
+        index: Value,
+        len: u32,
+        guard: Value,
+    },
+    /// The item that an `Index` of the same length picks.
+    Read {
+        index: Value,
+        items: List,
+    },
+    /// Whether an `Index` picks `position`. A write is a `Select` on this, for each position.
+    Hit {
+        index: Value,
+        position: u32,
+    },
+
+    Assert {
+        condition: Value,
+        guard: Value,
+    },
+    /// A call of a hint, whose result is `len` signals, each read by one `Advice`.
+    ///
+    /// With the guard true, the prover supplies the next `len` signals of the *advice*: the
+    /// results of the hints that the interpreter ran, in order. Otherwise it supplies zeros.
+    Hint {
+        len: u32,
+        guard: Value,
+    },
+    /// A signal of a `Hint`. Held to its type, and otherwise the prover's choice.
+    Advice(Value, u32),
+}
+
+/// Where an instruction came from: an index into [`Program::origins`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct OriginId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Origin {
+    pub span: Span,
+    /// An index into [`Program::frames`].
+    pub frame: u32,
+}
+
+/// One inlined call. The turns of a loop share their frames.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Frame {
+    /// The function's path, as in `std::hash::sha256`.
+    pub function: String,
+    /// The call that entered it; `None` for the entry point.
+    pub caller: Option<OriginId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Inst {
+    pub op: Op,
+    pub ty: Ty,
+    pub origin: OriginId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub curve: Curve,
+    pub interface: Interface,
+    /// Begins with one `Input` for each signal of the parameters, in order.
+    pub insts: Vec<Inst>,
+    /// The signals of the result.
+    pub outputs: Vec<Value>,
+    pub constants: Vec<Fe>,
+    pub lists: Vec<Value>,
+    pub origins: Vec<Origin>,
+    pub frames: Vec<Frame>,
+    /// Source names such as `m` or `me.balance`, sorted by value, at most one each. Several
+    /// values can share a name. Empty unless lowering was asked to keep them.
+    pub names: Vec<(Value, String)>,
+}
+
+impl Program {
+    pub fn inst(&self, value: Value) -> &Inst {
+        &self.insts[value.0 as usize]
+    }
+
+    pub fn list(&self, list: List) -> &[Value] {
+        &self.lists[list.start as usize..][..list.len as usize]
+    }
+
+    /// The value as a signal, if it is a constant.
+    pub fn constant(&self, value: Value) -> Option<Fe> {
+        match self.inst(value).op {
+            Op::Const(index) => Some(self.constants[index as usize]),
+            _ => None,
+        }
+    }
+
+    /// Calls `visit` with each operand of `op`, its guard included.
+    pub fn for_each_operand(&self, op: Op, mut visit: impl FnMut(Value)) {
+        let mut all = |values: &[Value]| values.iter().copied().for_each(&mut visit);
+        match op {
+            Op::Const(_) | Op::Input(_) => {}
+            Op::Not(a) | Op::Cast(a) | Op::Bit(a, _) | Op::Advice(a, _) => all(&[a]),
+            Op::Hit { index: a, .. } | Op::Hint { guard: a, .. } => all(&[a]),
+            Op::Add(a, b) | Op::Sub(a, b) | Op::Mul(a, b) => all(&[a, b]),
+            Op::And(a, b) | Op::Or(a, b) | Op::Xor(a, b) => all(&[a, b]),
+            Op::Eq(a, b) | Op::Lt(a, b) | Op::Rotate { a, amount: b, .. } => all(&[a, b]),
+            Op::Fit { a, guard } | Op::Split { a, guard, .. } => all(&[a, guard]),
+            Op::Index { index: a, guard, .. } | Op::Assert { condition: a, guard } => {
+                all(&[a, guard])
+            }
+            Op::Checked { a, b, guard, .. } | Op::Shift { a, amount: b, guard, .. } => {
+                all(&[a, b, guard])
+            }
+            Op::Select { condition, then, otherwise } => all(&[condition, then, otherwise]),
+            Op::FromBits { bits: list, guard: a } | Op::Read { index: a, items: list } => {
+                all(&[a]);
+                all(self.list(list));
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Rank-1 constraint systems: rows that each say `(A·z)(B·z) = C·z` of a witness `z`.
+//!
+//! Wires are ordered as circom orders them: the constant one, the outputs, the public inputs,
+//! then every private wire. The rows that bind the public wires are added by the QAP, not here.
+
+mod builder;
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+use sha2::{Digest, Sha256};
+
+use crate::field::{Curve, Factor, Fe};
+use crate::slab::Slab;
+
+pub use builder::{Builder, Coefficients};
+
+/// A wire times an interned coefficient.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
+#[repr(C)]
+pub struct Term {
+    pub wire: u32,
+    /// An index into [`R1cs::coefficients`].
+    pub coefficient: u32,
+}
+
+/// The index of the coefficient 1 in every system, so that evaluation can skip the product.
+pub const ONE: u32 = 0;
+/// The index of the coefficient −1 in every system.
+pub const MINUS_ONE: u32 = 1;
+
+/// How many wires there are, and which are inputs and outputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    /// All wires, the constant one included.
+    pub wires: u32,
+    pub outputs: u32,
+    pub public_inputs: u32,
+    /// The private wires that come first and are inputs. An input may have been optimised away.
+    pub private_inputs: u32,
+}
+
+impl Shape {
+    /// The public signals are wires 1 to this.
+    pub fn public(self) -> usize {
+        self.outputs as usize + self.public_inputs as usize
+    }
+}
+
+/// Rows in compressed sparse form. Every index in it is in range.
+#[derive(Clone, Debug)]
+pub struct R1cs {
+    curve: Curve,
+    shape: Shape,
+    coefficients: Slab<Fe>,
+    starts: Slab<u32>,
+    terms: Slab<Term>,
+}
+
+impl R1cs {
+    /// Checks and joins the parts that a file holds. The error says what is inconsistent.
+    pub fn from_parts(
+        curve: Curve,
+        shape: Shape,
+        coefficients: Slab<Fe>,
+        starts: Slab<u32>,
+        terms: Slab<Term>,
+    ) -> Result<R1cs, &'static str> {
+        if shape.public() as u64 + u64::from(shape.private_inputs) >= u64::from(shape.wires) {
+            return Err("there are more inputs and outputs than wires");
+        }
+        if !coefficients.starts_with(&[Fe::ONE, curve.neg(Fe::ONE)])
+            || !coefficients.iter().all(|&k| curve.contains(k))
+        {
+            return Err("a coefficient is not valid");
+        }
+        if starts.len() % 3 != 1
+            || starts[0] != 0
+            || !starts.is_sorted()
+            || starts[starts.len() - 1] as usize != terms.len()
+        {
+            return Err("the rows do not cover the terms");
+        }
+        let known = coefficients.len();
+        let in_range = |term: &Term| term.wire < shape.wires && (term.coefficient as usize) < known;
+        if !terms.par_chunks(1 << 16).all(|chunk| chunk.iter().all(in_range)) {
+            return Err("a term names a wire or a coefficient that does not exist");
+        }
+        Ok(R1cs { curve, shape, coefficients, starts, terms })
+    }
+
+    pub fn curve(&self) -> Curve {
+        self.curve
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    pub fn constraints(&self) -> usize {
+        self.starts.len() / 3
+    }
+
+    pub fn coefficients(&self) -> &Slab<Fe> {
+        &self.coefficients
+    }
+
+    /// Where each row's A, B and C begin in [`R1cs::terms`], then the number of terms.
+    pub fn starts(&self) -> &Slab<u32> {
+        &self.starts
+    }
+
+    pub fn terms(&self) -> &Slab<Term> {
+        &self.terms
+    }
+
+    /// A, B and C of one row.
+    pub fn row(&self, index: usize) -> [&[Term]; 3] {
+        let (starts, terms) = (&self.starts[3 * index..3 * index + 4], &*self.terms);
+        [0, 1, 2].map(|side| &terms[starts[side] as usize..starts[side + 1] as usize])
+    }
+
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = [&[Term]; 3]> {
+        (0..self.constraints()).map(|index| self.row(index))
+    }
+
+    /// The first row that `witness` breaks. It must hold one element for each wire.
+    pub fn broken_row(&self, witness: &[Fe]) -> Option<usize> {
+        assert_eq!(witness.len(), self.shape.wires as usize, "one value for each wire");
+        let curve = self.curve;
+        let factors: Vec<Factor> = self.coefficients.iter().map(|&k| curve.factor(k)).collect();
+        let sum = |terms: &[Term]| {
+            terms.iter().fold(Fe::ZERO, |sum, term| {
+                let value = witness[term.wire as usize];
+                match term.coefficient {
+                    _ if value.is_zero() => sum,
+                    ONE => curve.add(sum, value),
+                    MINUS_ONE => curve.sub(sum, value),
+                    k => curve.add(sum, curve.scale(factors[k as usize], value)),
+                }
+            })
+        };
+        (0..self.constraints()).into_par_iter().with_min_len(1024).find_first(|&index| {
+            let [a, b, c] = self.row(index).map(sum);
+            curve.mul(a, b) != c
+        })
+    }
+
+    /// SHA-256 of the curve, the number of wires and of public signals, and the rows as stored.
+    pub fn hash(&self) -> [u8; 32] {
+        let mut hash = Sha256::new();
+        let Shape { wires, outputs, public_inputs, .. } = self.shape;
+        let counts = [wires, outputs, public_inputs].map(u32::to_le_bytes);
+        for part in [
+            self.curve.name().as_bytes(),
+            counts.as_flattened(),
+            self.coefficients.as_bytes(),
+            self.starts.as_bytes(),
+            self.terms.as_bytes(),
+        ] {
+            hash.update((part.len() as u64).to_le_bytes());
+            hash.update(part);
+        }
+        hash.finalize().into()
+    }
+}
