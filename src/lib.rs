@@ -60,3 +60,10 @@ pub mod slab;
 #[cfg(feature = "compiler")]
 #[doc(hidden)]
 pub mod source;
+
+#[cfg(feature = "compiler")]
+#[doc(hidden)]
+pub mod syntax;
+
+#[doc(hidden)]
+pub mod text;

@@ -1,0 +1,665 @@
+//! The syntax tree: what was written, with nothing resolved.
+//!
+//! The nodes of every file live in one [`Ast`] and name each other by index, so dropping a tree
+//! never recurses. Chains of operators and of `else if` are flat. A tree can still be thousands
+//! of nodes high, so a recursive walk goes through [`deep`](super::deep).
+//!
+//! An `Error` node stands where a diagnostic has already been given: say nothing more about it.
+//! The spelling of a literal is the text of its span.
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use super::ModuleId;
+use crate::source::Span;
+
+/// The text of an identifier.
+pub type Name = Arc<str>;
+
+#[derive(Clone, Debug, Default)]
+pub struct Ast {
+    pub items: Vec<Item>,
+    pub exprs: Vec<Expr>,
+    pub pats: Vec<Pat>,
+    pub types: Vec<Type>,
+}
+
+macro_rules! arena {
+    ($($id:ident => $node:ident in $list:ident),*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $id(pub u32);
+
+        impl Index<$id> for Ast {
+            type Output = $node;
+
+            fn index(&self, id: $id) -> &$node {
+                &self.$list[id.0 as usize]
+            }
+        }
+
+        impl IndexMut<$id> for Ast {
+            fn index_mut(&mut self, id: $id) -> &mut $node {
+                &mut self.$list[id.0 as usize]
+            }
+        }
+    )*};
+}
+
+arena!(ItemId => Item in items, ExprId => Expr in exprs, PatId => Pat in pats, TypeId => Type in types);
+
+#[derive(Clone, Debug)]
+pub struct Ident {
+    pub name: Name,
+    pub span: Span,
+}
+
+/// `a::b::<T>::c`. `self`, `Self`, `super` and `crate` are segments of those names.
+#[derive(Clone, Debug)]
+pub struct Path {
+    /// Never empty.
+    pub segments: Vec<Segment>,
+    pub span: Span,
+}
+
+impl Path {
+    /// The identifier, if the path is nothing more.
+    pub fn as_ident(&self) -> Option<&Ident> {
+        match &self.segments[..] {
+            [Segment { ident, args }] if args.is_empty() => Some(ident),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Segment {
+    pub ident: Ident,
+    pub args: Vec<GenericArg>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum GenericArg {
+    /// Also a bare constant such as `N`, which only name resolution can tell from a type.
+    Type(TypeId),
+    /// A literal or a block.
+    Const(ExprId),
+}
+
+/// The doc comments and attributes before an item, a field or a variant.
+#[derive(Clone, Debug, Default)]
+pub struct Attrs {
+    /// The `///` lines without their markers, joined by line breaks. Empty if there are none.
+    pub docs: String,
+    pub list: Vec<Attr>,
+}
+
+impl Attrs {
+    pub fn find(&self, name: &str) -> Option<&Meta> {
+        self.list.iter().map(|attr| &attr.meta).find(|meta| &*meta.name.name == name)
+    }
+
+    /// For `#[test]` and `#[test(should_fail)]`, whether the test should fail.
+    pub fn test(&self) -> Option<bool> {
+        self.find("test").map(|meta| matches!(&meta.value, MetaValue::List(l) if !l.is_empty()))
+    }
+}
+
+/// `#[meta]` or `#![meta]`. Loading refuses those that are unknown, malformed or misplaced.
+#[derive(Clone, Debug)]
+pub struct Attr {
+    pub meta: Meta,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Meta {
+    pub name: Ident,
+    pub value: MetaValue,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum MetaValue {
+    /// `name`
+    Word,
+    /// `name = "text"`, with the span of the literal.
+    Text(String, Span),
+    /// `name(a, b = "c")`
+    List(Vec<Meta>),
+}
+
+/// The contents of a file or of `mod name { … }`.
+#[derive(Clone, Debug, Default)]
+pub struct ModuleBody {
+    /// The `//!` comments and `#![…]` attributes.
+    pub attrs: Attrs,
+    pub items: Vec<ItemId>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub attrs: Attrs,
+    /// The span of `pub`, `pub(crate)` or `pub(super)`, which all mean the same.
+    pub public: Option<Span>,
+    pub kind: ItemKind,
+    /// From `pub` or the keyword to the end, without the attributes.
+    pub span: Span,
+}
+
+impl Item {
+    pub fn name(&self) -> Option<&Ident> {
+        match &self.kind {
+            ItemKind::Fn(Function { name, .. })
+            | ItemKind::Struct(Struct { name, .. })
+            | ItemKind::Enum(Enum { name, .. })
+            | ItemKind::Const(Const { name, .. })
+            | ItemKind::Alias(Alias { name, .. })
+            | ItemKind::Mod(Mod { name, .. }) => Some(name),
+            ItemKind::Error(name) => name.as_ref(),
+            ItemKind::Impl(_) | ItemKind::Use(_) => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum ItemKind {
+    Fn(Function),
+    Struct(Struct),
+    Enum(Enum),
+    Impl(Impl),
+    Const(Const),
+    Alias(Alias),
+    Use(UseTree),
+    Mod(Mod),
+    /// With the name it would have defined, so that uses of that name can go unreported.
+    Error(Option<Ident>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// `hint fn`
+    pub is_hint: bool,
+    /// `const fn`, which changes nothing.
+    pub is_const: bool,
+    pub name: Ident,
+    pub generics: Vec<GenericParam>,
+    pub receiver: Option<Receiver>,
+    pub params: Vec<Param>,
+    /// The parameter list, with its brackets.
+    pub params_span: Span,
+    pub result: Option<TypeId>,
+    /// A `Block`.
+    pub body: ExprId,
+}
+
+/// `self`, `mut self`, `&self` or `&mut self`.
+#[derive(Clone, Copy, Debug)]
+pub struct Receiver {
+    pub by_ref: bool,
+    pub mutable: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Param {
+    /// The span of `pub`.
+    pub public: Option<Span>,
+    pub pat: PatId,
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+/// `T`, or `const N: usize`.
+#[derive(Clone, Debug)]
+pub struct GenericParam {
+    pub name: Ident,
+    pub const_ty: Option<TypeId>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Struct {
+    pub name: Ident,
+    pub generics: Vec<GenericParam>,
+    pub shape: StructShape,
+    pub fields: Vec<FieldDef>,
+    /// The field list, with its brackets.
+    pub fields_span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StructShape {
+    /// `struct A { x: u8 }`
+    Named,
+    /// `struct A(u8);`, whose fields are named `0`, `1` and so on.
+    Tuple,
+    /// `struct A;`
+    Unit,
+}
+
+#[derive(Clone, Debug)]
+pub struct FieldDef {
+    pub attrs: Attrs,
+    pub public: Option<Span>,
+    pub name: Ident,
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Enum {
+    pub name: Ident,
+    pub variants: Vec<Variant>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variant {
+    pub attrs: Attrs,
+    pub name: Ident,
+    /// `= value`
+    pub discriminant: Option<ExprId>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Impl {
+    pub generics: Vec<GenericParam>,
+    pub ty: TypeId,
+    /// Functions, constants and errors.
+    pub items: Vec<ItemId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Const {
+    /// May be `_`.
+    pub name: Ident,
+    pub ty: TypeId,
+    pub value: ExprId,
+}
+
+/// `type Name<…> = ty;`
+#[derive(Clone, Debug)]
+pub struct Alias {
+    pub name: Ident,
+    pub generics: Vec<GenericParam>,
+    pub ty: TypeId,
+}
+
+#[derive(Clone, Debug)]
+pub struct UseTree {
+    /// The whole path of a `Name`; what precedes the `*` or the braces of the others.
+    pub path: Vec<Ident>,
+    pub kind: UseKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum UseKind {
+    /// `a::b`, or `a::b as rename`. In a group the path may be just `self`.
+    Name { rename: Option<Ident> },
+    /// `a::*`
+    Glob,
+    /// `a::{b, c}`
+    Group(Vec<UseTree>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Mod {
+    pub name: Ident,
+    /// What was written between the braces, if there are any. To compile, use `module`.
+    pub inline: Option<ModuleBody>,
+    /// Filled in by loading. `None` if that failed, which has been reported.
+    pub module: Option<ModuleId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Type {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum TypeKind {
+    /// `u8`, `field`, `Self`, `m::Pair<u8, 3>`
+    Path(Path),
+    /// `[element; len]`
+    Array {
+        element: TypeId,
+        len: ExprId,
+    },
+    /// `()`, `(A,)`, `(A, B)`. `(A)` is parsed as `A`.
+    Tuple(Vec<TypeId>),
+    /// `&inner`, `&mut inner`
+    Ref {
+        mutable: bool,
+        inner: TypeId,
+    },
+    /// `_`
+    Infer,
+    Error,
+}
+
+#[derive(Clone, Debug)]
+pub struct Pat {
+    pub kind: PatKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum PatKind {
+    /// `_`
+    Wild,
+    /// `..` among the elements of a tuple or an array, or after `name @`.
+    Rest,
+    /// `x`, `mut x`, `x @ sub`. A lone name may turn out to be a constant or a variant.
+    Binding {
+        name: Ident,
+        mutable: bool,
+        sub: Option<PatId>,
+    },
+    /// A `Literal`, the negation of one, or a `Path` that is more than a lone name.
+    Value(ExprId),
+    /// `a..b`, `a..=b`, `a..`, `..=b`. The ends are literals, their negations, or paths.
+    Range {
+        start: Option<ExprId>,
+        end: Option<ExprId>,
+        inclusive: bool,
+    },
+    Tuple(Vec<PatId>),
+    Array(Vec<PatId>),
+    /// `A { x, y: 0, .. }`
+    Struct {
+        path: Path,
+        fields: Vec<FieldPat>,
+        rest: bool,
+    },
+    /// `A(x, 0)`
+    TupleStruct {
+        path: Path,
+        elements: Vec<PatId>,
+    },
+    /// `a | b`
+    Or(Vec<PatId>),
+    /// `&inner`, `&mut inner`
+    Ref {
+        mutable: bool,
+        inner: PatId,
+    },
+    Paren(PatId),
+    Error,
+}
+
+#[derive(Clone, Debug)]
+pub struct FieldPat {
+    pub name: Ident,
+    /// For the shorthand `x` or `mut x`, a `Binding`.
+    pub pat: PatId,
+    pub shorthand: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Literal(Literal),
+    Path(Path),
+    /// `_`, which is meaningful only in the target of an assignment or as a length.
+    Underscore,
+    Paren(ExprId),
+    /// `()`, `(a,)`, `(a, b)`
+    Tuple(Vec<ExprId>),
+    Array(Vec<ExprId>),
+    /// `[value; len]`
+    Repeat {
+        value: ExprId,
+        len: ExprId,
+    },
+    /// `A { x: 1, y, ..base }`
+    Struct {
+        path: Path,
+        fields: Vec<FieldInit>,
+        base: Option<ExprId>,
+    },
+    Unary {
+        op: UnaryOp,
+        operand: ExprId,
+    },
+    /// Operators of one precedence, applied from the left. `rest` is never empty, and has one
+    /// element for a comparison. A chain of `&&` or of `||` holds no other operator.
+    Binary {
+        first: ExprId,
+        rest: Vec<Operation>,
+    },
+    /// `target = value`, or with `op`, `target += value`. Any expression is parsed as a target.
+    Assign {
+        target: ExprId,
+        op: Option<BinaryOp>,
+        op_span: Span,
+        value: ExprId,
+    },
+    /// `value as ty`
+    Cast {
+        value: ExprId,
+        ty: TypeId,
+    },
+    /// `a..b`, `a..=b`, `a..`, `..b`, `..`
+    Range {
+        start: Option<ExprId>,
+        end: Option<ExprId>,
+        inclusive: bool,
+    },
+    /// `f(args)`. `bang` is set only for `assert!`, `assert_eq!`, `assert_ne!`, `panic!`, `dbg!`.
+    Call {
+        path: Path,
+        bang: bool,
+        args: Vec<ExprId>,
+    },
+    /// `receiver.method::<…>(args)`
+    MethodCall {
+        receiver: ExprId,
+        method: Segment,
+        args: Vec<ExprId>,
+    },
+    /// `base.name`. In `base.0` the name is the decimal digits.
+    Field {
+        base: ExprId,
+        name: Ident,
+    },
+    /// `base[index]`; the index may be a `Range`.
+    Index {
+        base: ExprId,
+        index: ExprId,
+    },
+    Block(Block),
+    /// `if … else if … else …`. There is at least one branch, and every body is a `Block`.
+    If {
+        branches: Vec<Branch>,
+        otherwise: Option<ExprId>,
+    },
+    Match {
+        scrutinee: ExprId,
+        arms: Vec<Arm>,
+    },
+    /// A label's name includes its apostrophe. The body of every loop is a `Block`.
+    While {
+        label: Option<Ident>,
+        condition: ExprId,
+        body: ExprId,
+    },
+    Loop {
+        label: Option<Ident>,
+        body: ExprId,
+    },
+    For {
+        label: Option<Ident>,
+        pat: PatId,
+        iter: ExprId,
+        body: ExprId,
+    },
+    Break {
+        label: Option<Ident>,
+        value: Option<ExprId>,
+    },
+    Continue {
+        label: Option<Ident>,
+    },
+    Return(Option<ExprId>),
+    Error,
+}
+
+impl ExprKind {
+    /// Whether it ends in a block, and so can be a statement with no semicolon.
+    pub fn is_block_form(&self) -> bool {
+        use ExprKind::*;
+        matches!(
+            self,
+            Block(_) | If { .. } | Match { .. } | While { .. } | Loop { .. } | For { .. }
+        )
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Literal {
+    /// Never negative. A suffix is `field`, `usize`, `u1` to `u128`, or `i2` to `i128`.
+    Int {
+        value: BigUint,
+        suffix: Option<Name>,
+    },
+    Bool(bool),
+    /// `b'a'`
+    Byte(u8),
+    /// `"abc"` as UTF-8, or `b"abc"`, with escapes decoded.
+    Str(Vec<u8>),
+}
+
+#[derive(Clone, Debug)]
+pub struct FieldInit {
+    pub name: Ident,
+    /// For the shorthand `x`, a `Path`.
+    pub value: ExprId,
+    pub shorthand: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnaryOp {
+    Neg,
+    Not,
+    Deref,
+    Ref,
+    RefMut,
+}
+
+impl UnaryOp {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            UnaryOp::Neg => "-",
+            UnaryOp::Not => "!",
+            UnaryOp::Deref => "*",
+            UnaryOp::Ref => "&",
+            UnaryOp::RefMut => "&mut ",
+        }
+    }
+}
+
+/// One link of a chain: an operator and its right operand.
+#[derive(Clone, Copy, Debug)]
+pub struct Operation {
+    pub op: BinaryOp,
+    pub op_span: Span,
+    pub operand: ExprId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinaryOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    BitAnd,
+    BitOr,
+    BitXor,
+    Shl,
+    Shr,
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    And,
+    Or,
+}
+
+impl BinaryOp {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            BinaryOp::Add => "+",
+            BinaryOp::Sub => "-",
+            BinaryOp::Mul => "*",
+            BinaryOp::Div => "/",
+            BinaryOp::Rem => "%",
+            BinaryOp::BitAnd => "&",
+            BinaryOp::BitOr => "|",
+            BinaryOp::BitXor => "^",
+            BinaryOp::Shl => "<<",
+            BinaryOp::Shr => ">>",
+            BinaryOp::Eq => "==",
+            BinaryOp::Ne => "!=",
+            BinaryOp::Lt => "<",
+            BinaryOp::Le => "<=",
+            BinaryOp::Gt => ">",
+            BinaryOp::Ge => ">=",
+            BinaryOp::And => "&&",
+            BinaryOp::Or => "||",
+        }
+    }
+
+    pub fn is_comparison(self) -> bool {
+        use BinaryOp::*;
+        matches!(self, Eq | Ne | Lt | Le | Gt | Ge)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Branch {
+    pub condition: ExprId,
+    pub body: ExprId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Arm {
+    pub pat: PatId,
+    pub guard: Option<ExprId>,
+    pub body: ExprId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub stmts: Vec<Stmt>,
+    /// The last expression, if no semicolon follows it.
+    pub tail: Option<ExprId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum StmtKind {
+    /// `let pat: ty = value;`
+    Let { pat: PatId, ty: Option<TypeId>, value: Option<ExprId> },
+    /// Without a semicolon it is a block form, whose type must be `()`.
+    Expr { expr: ExprId, semicolon: bool },
+    /// Anything but a `Mod`. Visible in the whole block.
+    Item(ItemId),
+}
