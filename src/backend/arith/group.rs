@@ -1,0 +1,129 @@
+//! The two pairings and their four groups.
+
+use ark_ec::pairing::Pairing;
+use ark_ec::short_weierstrass::{Affine, Projective, SWCurveConfig};
+use ark_ec::{AdditiveGroup, PrimeGroup};
+use ark_ff::{BigInt, PrimeField};
+use bytemuck::Pod;
+
+use super::Packed;
+use crate::field::{Curve, Fe};
+
+/// A pairing, tied to its [`Curve`]. `Self::G1Affine` is `Affine<Self::C1>`, and so on.
+pub trait Engine:
+    Pairing<
+        ScalarField: PrimeField<BigInt = BigInt<4>>,
+        G1 = Projective<<Self as Engine>::C1>,
+        G1Affine = Affine<<Self as Engine>::C1>,
+        G2 = Projective<<Self as Engine>::C2>,
+        G2Affine = Affine<<Self as Engine>::C2>,
+    >
+{
+    const CURVE: Curve;
+    type C1: Group<ScalarField = Self::ScalarField, BaseField = Self::BaseField>;
+    type C2: Group<ScalarField = Self::ScalarField>;
+}
+
+impl Engine for ark_bls12_381::Bls12_381 {
+    const CURVE: Curve = Curve::Bls12_381;
+    type C1 = ark_bls12_381::g1::Config;
+    type C2 = ark_bls12_381::g2::Config;
+}
+
+impl Engine for ark_bn254::Bn254 {
+    const CURVE: Curve = Curve::Bn254;
+    type C1 = ark_bn254::g1::Config;
+    type C2 = ark_bn254::g2::Config;
+}
+
+/// Evaluates an expression with a type name bound to the [`Engine`] of a [`Curve`]:
+/// `with_engine!(curve, E => verify::<E>(key, proof))`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_engine {
+    ($curve:expr, $engine:ident => $body:expr) => {
+        if $curve == $crate::field::Curve::Bn254 {
+            type $engine = ::ark_bn254::Bn254;
+            $body
+        } else {
+            type $engine = ::ark_bls12_381::Bls12_381;
+            $body
+        }
+    };
+}
+
+/// Names a group at run time, so that the kernels need not be generic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct GroupId {
+    pub curve: Curve,
+    /// The degree of the coordinates' field: 1 for G1, 2 for G2.
+    pub degree: usize,
+}
+
+/// G1 or G2 of an [`Engine`], named by its arkworks configuration.
+pub trait Group: SWCurveConfig<ScalarField: PrimeField<BigInt = BigInt<4>>> {
+    const ID: GroupId;
+    /// A byte array as long as two coordinates.
+    type Bytes: Pod + Eq + Send + Sync;
+
+    /// Writes a coordinate's Montgomery limbs.
+    fn write(coordinate: &Self::BaseField, bytes: &mut [u8]);
+    /// Reads a coordinate's Montgomery limbs. `None` unless they are below the modulus.
+    fn read(bytes: &[u8]) -> Option<Self::BaseField>;
+}
+
+macro_rules! groups {
+    ($ark:ident, $curve:ident, $bytes:literal) => {
+        impl Group for $ark::g1::Config {
+            const ID: GroupId = GroupId { curve: Curve::$curve, degree: 1 };
+            type Bytes = [u8; 2 * $bytes];
+
+            fn write(coordinate: &$ark::Fq, bytes: &mut [u8]) {
+                bytes.copy_from_slice(coordinate.0.0.map(u64::to_le_bytes).as_flattened());
+            }
+
+            fn read(bytes: &[u8]) -> Option<$ark::Fq> {
+                let limbs: [[u8; 8]; $bytes / 8] = bytemuck::pod_read_unaligned(bytes);
+                let limbs = BigInt(limbs.map(u64::from_le_bytes));
+                (limbs < $ark::Fq::MODULUS).then_some($ark::Fq::new_unchecked(limbs))
+            }
+        }
+
+        impl Group for $ark::g2::Config {
+            const ID: GroupId = GroupId { curve: Curve::$curve, degree: 2 };
+            type Bytes = [u8; 4 * $bytes];
+
+            fn write(coordinate: &$ark::Fq2, bytes: &mut [u8]) {
+                $ark::g1::Config::write(&coordinate.c0, &mut bytes[..$bytes]);
+                $ark::g1::Config::write(&coordinate.c1, &mut bytes[$bytes..]);
+            }
+
+            fn read(bytes: &[u8]) -> Option<$ark::Fq2> {
+                let (c0, c1) = bytes.split_at($bytes);
+                Some($ark::Fq2::new($ark::g1::Config::read(c0)?, $ark::g1::Config::read(c1)?))
+            }
+        }
+    };
+}
+
+groups!(ark_bls12_381, Bls12_381, 48);
+groups!(ark_bn254, Bn254, 32);
+
+/// `scalar · point`, kept out of line so that its callers stay small.
+#[inline(never)]
+pub fn mul<G: Group>(point: Projective<G>, scalar: Fe) -> Projective<G> {
+    point.mul_bigint(scalar.0)
+}
+
+/// `Σ scalars[i] · points[i]`. Panics unless the lengths are equal.
+#[inline(never)]
+pub fn msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
+    assert_eq!(points.len(), scalars.len(), "one scalar for each point");
+    if points.len() < 4 {
+        let product = |(point, &k): (&Packed<G>, &Fe)| mul(point.unpack().into(), k);
+        return points.iter().zip(scalars).map(product).fold(Projective::ZERO, |a, b| a + b);
+    }
+    let points: Vec<_> = points.iter().map(Packed::unpack).collect();
+    let scalars: Vec<_> = scalars.iter().map(|k| BigInt(k.0)).collect();
+    ark_ec::VariableBaseMSM::msm_bigint(&points, &scalars)
+}
