@@ -67,3 +67,7 @@ pub mod syntax;
 
 #[doc(hidden)]
 pub mod text;
+
+#[cfg(feature = "compiler")]
+#[doc(hidden)]
+pub mod types;

@@ -1,0 +1,423 @@
+//! The typed tree: what the interpreter runs and lowering unrolls.
+//!
+//! It is monomorphic: every name is resolved, every length is a number, and each use of a generic
+//! function has its own copy. It has no references, and no variable is read before it is written.
+//! Operands are evaluated in the order of their fields, unless a node says otherwise.
+//!
+//! There is no never type. An expression that cannot finish (`return`, `break`, `panic()`, a block
+//! that contains one) has whatever type its context expects.
+//!
+//! Nodes live in arenas, and chains of operators and of `else if` are flat. A chain of method calls
+//! or casts is still as deep as it is long, so a recursive walk must grow its stack.
+
+use std::ops::Index;
+
+use super::ty::{TypeId, Types};
+use super::value::Value;
+use crate::abi;
+use crate::diagnostic::Diagnostic;
+use crate::field::Curve;
+use crate::source::Span;
+
+/// Runs code for the checker, which needs constants for lengths and patterns.
+pub trait Evaluator {
+    /// The result of `function`, which has no parameters.
+    ///
+    /// Every function that it can reach is complete and never changes again, and every constant
+    /// that those name has its value. The rest of `program` is still under construction.
+    fn evaluate(&mut self, program: &Program, function: FnId) -> Result<Value, Diagnostic>;
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub curve: Curve,
+    pub types: Types,
+    pub functions: Vec<Function>,
+    pub constants: Vec<Value>,
+    pub main: Option<FnId>,
+    /// In source order.
+    pub tests: Vec<Test>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Test {
+    pub function: FnId,
+    pub should_fail: bool,
+}
+
+/// An index into [`Program::functions`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FnId(pub u32);
+
+/// An index into [`Program::constants`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ConstId(pub u32);
+
+/// An index into [`Function::exprs`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ExprId(pub u32);
+
+/// An index into [`Function::patterns`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PatternId(pub u32);
+
+/// An index into [`Function::locals`]. Each declaration has its own; none is shared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Slot(pub u32);
+
+/// Names one loop of a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Label(pub u32);
+
+/// A function with its generics filled in, or the initialiser of a constant.
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    /// As in `std::hash::sha256` or `Point::add`, without generic arguments.
+    pub path: String,
+    /// Its name where it is declared.
+    pub span: Span,
+    pub is_hint: bool,
+    /// Parameter `i` is `Slot(i)`. One written as a pattern is taken apart by the body.
+    pub parameters: Vec<Parameter>,
+    pub returns: TypeId,
+    pub locals: Vec<Local>,
+    /// May hold nodes that the body does not reach.
+    pub exprs: Vec<Expr>,
+    pub patterns: Vec<Pattern>,
+    pub body: ExprId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    /// Marked `pub`.
+    pub public: bool,
+    /// Declared `&mut`.
+    pub by_reference: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Local {
+    /// Empty for a temporary of the checker's own.
+    pub name: String,
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    /// Within its type. `-128i8` is one literal.
+    Literal(Value),
+    Const(ConstId),
+    /// A whole variable.
+    Local(Slot),
+    /// A part of a variable, which is read after the indices are evaluated.
+    Read(Place),
+    /// A part of any other value.
+    Project {
+        base: ExprId,
+        path: Box<[Access]>,
+    },
+
+    /// An array or a tuple. `()` has no items.
+    List(Box<[ExprId]>),
+    /// `[item; N]`. The item is evaluated once, even if N is 0.
+    Repeat(ExprId),
+    /// Fields by position, in the order written. `base` comes last, and supplies the others.
+    Struct {
+        fields: Box<[(u32, ExprId)]>,
+        base: Option<ExprId>,
+    },
+
+    /// On a field or a signed integer.
+    Neg(ExprId),
+    /// On a `bool` or an integer.
+    Not(ExprId),
+    /// `((first op₁ operand₁) op₂ operand₂) …`
+    Binary {
+        first: ExprId,
+        rest: Box<[Step]>,
+    },
+    /// `a && b && …`
+    All(Box<[ExprId]>),
+    /// `a || b || …`
+    Any(Box<[ExprId]>),
+    /// `as` or `from`: a `bool`, an integer, an enum or a field, to an integer or a field.
+    Cast(ExprId),
+    /// The receiver, if there is one, is the first argument.
+    Builtin {
+        builtin: Builtin,
+        arguments: Box<[ExprId]>,
+    },
+    /// Only a hint or a constant passes a hint an [`Argument::Place`].
+    Call {
+        function: FnId,
+        arguments: Box<[Argument]>,
+    },
+
+    Assert {
+        check: Check,
+        message: Option<Box<str>>,
+    },
+    /// Prints its operand, and gives it back.
+    Dbg(ExprId),
+
+    /// The results of `statements` are dropped. With no tail it gives `()`, or never finishes.
+    Block {
+        statements: Box<[ExprId]>,
+        tail: Option<ExprId>,
+    },
+    /// The pattern always matches. `let x;` is given zeros, which are never read.
+    Let {
+        pattern: PatternId,
+        value: ExprId,
+    },
+    /// `place = value` or `place op= value`. The value is evaluated first.
+    Assign {
+        value: ExprId,
+        place: Place,
+        op: Option<BinaryOp>,
+    },
+    /// The first branch whose condition holds. With no `otherwise`, the type is `()`.
+    If {
+        branches: Box<[Branch]>,
+        otherwise: Option<ExprId>,
+    },
+    /// Some arm always matches.
+    Match {
+        scrutinee: ExprId,
+        arms: Box<[Arm]>,
+    },
+    /// `while`, or `loop` if there is no condition.
+    Loop {
+        label: Label,
+        condition: Option<ExprId>,
+        body: ExprId,
+    },
+    /// The source is evaluated once, before the first turn. The pattern always matches.
+    For {
+        label: Label,
+        source: Box<Source>,
+        pattern: PatternId,
+        body: ExprId,
+    },
+    /// Only a `loop` is given a value.
+    Break {
+        label: Label,
+        value: Option<ExprId>,
+    },
+    Continue(Label),
+    Return(Option<ExprId>),
+}
+
+/// A variable, or a part of one. Each index is checked before the next is evaluated.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub slot: Slot,
+    pub path: Box<[Access]>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Access {
+    pub kind: AccessKind,
+    /// The type of the part.
+    pub ty: TypeId,
+    /// The whole expression up to here, as in `xs[i]`.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum AccessKind {
+    /// Of a tuple or a struct, by position.
+    Field(u32),
+    /// The index has any unsigned type.
+    Index(ExprId),
+    /// `len` items from `start`, which is unsigned and need not be constant (`xs[i..i + 4]`).
+    /// Fails unless they all exist. `end` is evaluated only because it may overflow.
+    Slice { start: ExprId, end: Option<ExprId>, len: u32 },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub op: BinaryOp,
+    /// Has the type `left`, except that the amount of a shift is any integer.
+    pub operand: ExprId,
+    /// The type of the chain so far.
+    pub left: TypeId,
+    /// From the start of the chain to the end of the operand.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinaryOp {
+    /// These four are on integers and fields.
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    /// These three are on integers and `bool`, and evaluate both sides.
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+    /// These two are on any type.
+    Eq,
+    Ne,
+    /// These four are on integers, `bool` and enums. In a hint or a constant they are also on
+    /// fields, by canonical value.
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+/// On integers, unless it says otherwise. The result's type is the expression's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Builtin {
+    /// Also on fields. The exponent is a `u32`.
+    Pow,
+    WrappingAdd,
+    WrappingSub,
+    WrappingMul,
+    SaturatingAdd,
+    SaturatingSub,
+    /// The amount is a `u32`.
+    RotateLeft,
+    RotateRight,
+    Min,
+    Max,
+    /// On signed integers.
+    Abs,
+    /// These two give a `u32`.
+    CountOnes,
+    LeadingZeros,
+    /// These four are on widths that are multiples of 8.
+    ToBeBytes,
+    ToLeBytes,
+    FromBeBytes,
+    FromLeBytes,
+    /// An integer gives exactly its width. A field gives any number of bits, and fails unless it fits.
+    ToBits,
+    /// An integer takes exactly its width. A field takes any number of bits, and fails at p or more.
+    FromBits,
+    /// From a field or an integer; fails unless it fits.
+    CheckedFrom,
+}
+
+#[derive(Clone, Debug)]
+pub enum Argument {
+    /// If the parameter is `&mut`, what the callee leaves in it is dropped.
+    Value(ExprId),
+    /// For a `&mut` parameter. Its indices are evaluated and checked once, in turn with the other
+    /// arguments. It is copied in after the last argument, and back when the callee returns.
+    Place(Place),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Check {
+    True(ExprId),
+    Equal(ExprId, ExprId),
+    NotEqual(ExprId, ExprId),
+    Panic,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Branch {
+    pub condition: ExprId,
+    pub body: ExprId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Arm {
+    pub pattern: PatternId,
+    pub guard: Option<ExprId>,
+    pub body: ExprId,
+}
+
+/// What a `for` runs over. `.iter()` has been dropped.
+#[derive(Clone, Debug)]
+pub enum Source {
+    /// Over integers of the type of `start`. One with no end fails when it overflows, and is never reversed.
+    Range {
+        start: ExprId,
+        end: Option<ExprId>,
+        inclusive: bool,
+    },
+    Array(ExprId),
+    Rev(Box<Source>),
+    /// The step is a `u32`, and fails if it is 0.
+    StepBy(Box<Source>, ExprId),
+    /// Gives `(u32, item)`.
+    Enumerate(Box<Source>),
+    /// Gives pairs, until either side ends.
+    Zip(Box<Source>, Box<Source>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    pub kind: PatternKind,
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum PatternKind {
+    Wildcard,
+    Bind(Slot),
+    /// `name @ pattern`
+    BindIf(Slot, PatternId),
+    /// A scalar: a literal, a constant or a variant.
+    Equal(Value),
+    /// Integers from the first to the second, both included.
+    Range(Value, Value),
+    /// Some parts of a tuple, a struct or an array, by position.
+    Parts(Box<[(u32, PatternId)]>),
+    /// The first that matches. All bind the same slots.
+    Or(Box<[PatternId]>),
+}
+
+impl Program {
+    /// The signature of `function`, as inputs and verifiers see it.
+    pub fn interface(&self, function: FnId) -> abi::Interface {
+        let function = &self[function];
+        let parameters = function.parameters.iter().zip(&function.locals);
+        let parameters = parameters.map(|(parameter, local)| abi::Parameter {
+            name: local.name.clone(),
+            public: parameter.public,
+            ty: self.types.to_abi(local.ty),
+        });
+        let returns = Some(function.returns).filter(|&ty| ty != TypeId::UNIT);
+        abi::Interface {
+            parameters: parameters.collect(),
+            returns: returns.map(|ty| self.types.to_abi(ty)),
+        }
+    }
+}
+
+macro_rules! arena {
+    ($owner:ident . $field:ident [ $id:ident ] -> $item:ident) => {
+        impl Index<$id> for $owner {
+            type Output = $item;
+
+            #[inline]
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.0 as usize]
+            }
+        }
+    };
+}
+
+arena!(Program.functions[FnId] -> Function);
+arena!(Program.constants[ConstId] -> Value);
+arena!(Function.exprs[ExprId] -> Expr);
+arena!(Function.patterns[PatternId] -> Pattern);
+arena!(Function.locals[Slot] -> Local);
