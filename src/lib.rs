@@ -25,11 +25,22 @@
 
 #![deny(unsafe_code)]
 
+pub use error::{Error, ErrorKind, Location, Report, Result};
+pub use field::Curve;
+pub use formats::Scheme;
+pub use limits::Limits;
+
+mod error;
+
 #[doc(hidden)]
 pub mod abi;
 
 #[doc(hidden)]
 pub mod backend;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 
 #[cfg(feature = "compiler")]
 #[doc(hidden)]

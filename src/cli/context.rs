@@ -1,0 +1,220 @@
+//! Everything that a command prints.
+//!
+//! Results go to standard output, and the rest to standard error. Under `--json`, standard output
+//! is exactly one object, written when the command ends. Printing never panics: once a pipe is
+//! closed, output is dropped and the exit code is still the command's own.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+use std::sync::Mutex;
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::Flags;
+use super::bars::Bars;
+use crate::error::{Error, Report, Result};
+use crate::progress::Progress;
+
+#[derive(Clone, Copy)]
+pub enum Style {
+    Good,
+    Warning,
+    Bad,
+    Bold,
+}
+
+pub struct Context {
+    pub flags: Flags,
+    bars: Bars,
+    colour_out: bool,
+    colour_err: bool,
+    object: Mutex<Map<String, Value>>,
+    /// The first failure of standard output.
+    broken: Mutex<Option<io::Error>>,
+}
+
+impl Context {
+    pub fn new(flags: Flags) -> Context {
+        let dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        let colour = !dumb && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        Context {
+            bars: Bars::new(io::stderr().is_terminal() && !dumb && !flags.quiet),
+            colour_out: colour && io::stdout().is_terminal(),
+            colour_err: colour && io::stderr().is_terminal(),
+            object: Mutex::default(),
+            broken: Mutex::default(),
+            flags,
+        }
+    }
+
+    /// Tells a person what was done, in a line of standard output. Not under `--json` or `--quiet`.
+    pub fn say(&self, line: impl Display) {
+        if !self.flags.quiet {
+            self.print(line);
+        }
+    }
+
+    /// Prints a line of what was asked for, even under `--quiet`. Not under `--json`.
+    pub fn print(&self, line: impl Display) {
+        self.stream(|out| writeln!(out, "{line}"));
+    }
+
+    /// As [`Context::print`], for long output.
+    pub fn stream(&self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+        let mut broken = self.broken.lock().expect("printing does not panic");
+        if !self.flags.json && broken.is_none() {
+            self.bars.clear();
+            let mut out = BufWriter::new(io::stdout().lock());
+            *broken = fill(&mut out).and_then(|()| out.flush()).err();
+        }
+    }
+
+    /// Sets a key of the object that `--json` prints, whether or not the command then fails.
+    pub fn set(&self, key: &str, value: impl Serialize) {
+        if self.flags.json {
+            let value = serde_json::to_value(value).expect("results have only text for keys");
+            self.object.lock().expect("inserting does not panic").insert(key.to_owned(), value);
+        }
+    }
+
+    /// [`Context::set`] for a path, which need not be Unicode.
+    pub fn set_path(&self, key: &str, path: &Path) {
+        self.set(key, path.to_string_lossy());
+    }
+
+    /// Warns on standard error, unless `--quiet`, and adds to the JSON object's `warnings`.
+    pub fn warn(&self, message: impl Display) {
+        self.record_warning(message.to_string());
+        self.aside(format_args!(
+            "{} {message}",
+            paint(self.colour_err, Style::Warning, "warning:")
+        ));
+    }
+
+    /// Remarks on standard error, unless `--quiet`.
+    pub fn note(&self, message: impl Display) {
+        self.aside(format_args!("{} {message}", paint(self.colour_err, Style::Bold, "note:")));
+    }
+
+    /// Draws a warning about source code.
+    pub fn report(&self, report: &Report) {
+        self.record_warning(report.message.clone());
+        self.aside(format_args!("{}\n", report.render(self.colour_err)));
+    }
+
+    /// Prints a line on standard error as it is, unless `--quiet`.
+    pub fn aside(&self, line: impl Display) {
+        if !self.flags.quiet {
+            self.stderr(line);
+        }
+    }
+
+    /// Prints an error that does not end the command. The one that does is returned instead.
+    pub fn error(&self, error: &Error) {
+        if error.reports().is_empty() {
+            let label = paint(self.colour_err, Style::Bad, "error:");
+            self.stderr(format_args!("{label} {}", error.message()));
+        }
+        for (index, report) in error.reports().iter().enumerate() {
+            let gap = if index == 0 { "" } else { "\n" };
+            self.stderr(format_args!("{gap}{}", report.render(self.colour_err)));
+        }
+        for note in error.notes() {
+            self.stderr(format_args!("  = {note}"));
+        }
+    }
+
+    /// Colours text that is bound for standard output, if that is a terminal.
+    pub fn paint(&self, style: Style, text: impl Display) -> String {
+        paint(self.colour_out, style, text)
+    }
+
+    /// Whether standard output takes colours.
+    pub fn colour(&self) -> bool {
+        self.colour_out
+    }
+
+    pub fn progress(&self) -> &dyn Progress {
+        &self.bars
+    }
+
+    /// Prints the error and the JSON object, and returns what the exit code should reflect.
+    pub(super) fn finish(self, result: Result<()>) -> Result<()> {
+        self.bars.clear();
+        let mut object = std::mem::take(&mut *self.object.lock().expect("the command has ended"));
+        let mut broken = self.broken.lock().expect("the command has ended").take();
+        if let Err(error) = &result {
+            self.error(error);
+            object.extend(error_json(error));
+        }
+        if self.flags.json {
+            broken = write_json(&object).err();
+        }
+        match broken {
+            Some(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                let error = Error::io("write to", Path::new("standard output"), error);
+                self.error(&error);
+                result.and(Err(error))
+            }
+            _ => result,
+        }
+    }
+
+    fn record_warning(&self, message: String) {
+        let mut object = self.object.lock().expect("inserting does not panic");
+        if let Value::Array(list) = object.entry("warnings").or_insert(Value::Array(Vec::new())) {
+            list.push(message.into());
+        }
+    }
+
+    fn stderr(&self, line: impl Display) {
+        self.bars.clear();
+        let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+}
+
+fn paint(colour: bool, style: Style, text: impl Display) -> String {
+    let code = match style {
+        Style::Good => "1;32",
+        Style::Warning => "1;33",
+        Style::Bad => "1;31",
+        Style::Bold => "1",
+    };
+    if colour { format!("\x1b[{code}m{text}\x1b[0m") } else { text.to_string() }
+}
+
+/// The keys that stand for a failure, in `--json` and in a line of a batch.
+pub(super) fn error_json(error: &Error) -> Map<String, Value> {
+    let mut object = Map::new();
+    object.insert("error".to_owned(), error.message().into());
+    object.insert("kind".to_owned(), error.kind().name().into());
+    if !error.reports().is_empty() {
+        object.insert("diagnostics".to_owned(), serde_json::json!(error.reports()));
+    }
+    if !error.notes().is_empty() {
+        object.insert("notes".to_owned(), error.notes().into());
+    }
+    object
+}
+
+pub(super) fn write_json(object: &Map<String, Value>) -> io::Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    serde_json::to_writer(&mut out, object)?;
+    writeln!(out)?;
+    out.flush()
+}
+
+/// A number with its thousands set apart, as in 65,536.
+pub fn count(number: usize) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", count(number / 1000), number % 1000),
+    }
+}
+
+/// As in "1 proof" and "1,200 proofs".
+pub fn plural(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,86 @@
+//! The `zkc` command: parses arguments, runs one command, and turns its result into an exit code.
+//!
+//! Each command is a file with a clap `Args` and a `run(args, &Context) -> Result<()>`. A command
+//! prints only through its [`Context`], which is what makes `--json` and `--quiet` hold for all.
+
+mod bars;
+mod completions;
+mod context;
+mod flags;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, ErrorKind, Result};
+
+pub use context::{Context, Style, count, plural};
+pub use flags::Flags;
+
+const AFTER_HELP: &str = "\
+Start with `zkc new hello`. In a folder with one program and its input, `zkc prove` and then
+`zkc verify` need no arguments.
+
+Exit codes: 0 done; 1 the statement is false, or a proof is invalid; 2 something to mend.";
+
+/// Compiles statements in a small Rust-like language, and proves them in zero knowledge
+#[derive(Parser)]
+#[command(name = "zkc", version, after_help = AFTER_HELP, arg_required_else_help = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+/// A command's help is the doc comment of its `Args`.
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+fn dispatch(command: Command, cx: &Context) -> Result<()> {
+    match command {
+        Command::Completions(args) => completions::run(args, cx),
+    }
+}
+
+/// 1 when the answer is "no", and 2 when there is no answer until the user mends something.
+fn exit_code(error: &Error) -> u8 {
+    match error.kind() {
+        ErrorKind::False | ErrorKind::Invalid => 1,
+        _ => 2,
+    }
+}
+
+pub fn main() -> ExitCode {
+    let Cli { command, flags } = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return refuse_arguments(&error),
+    };
+    let cx = Context::new(flags);
+    let result = start_threads(cx.flags.threads).and_then(|()| dispatch(command, &cx));
+    ExitCode::from(cx.finish(result).map_or_else(|error| exit_code(&error), |()| 0))
+}
+
+fn start_threads(threads: Option<u16>) -> Result<()> {
+    let Some(threads) = threads else { return Ok(()) };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+    pool.build_global().map_err(|e| Error::usage(format!("cannot start {threads} threads: {e}")))
+}
+
+/// Prints help, the version or a usage error. `--json` is owed its object even then.
+fn refuse_arguments(error: &clap::Error) -> ExitCode {
+    let _ = error.print();
+    if !error.use_stderr() {
+        return ExitCode::SUCCESS;
+    }
+    if std::env::args_os().take_while(|arg| arg != "--").any(|arg| arg == "--json") {
+        let text = error.render().to_string();
+        let cause = text.split("\n\n").next().unwrap_or_default();
+        let cause = cause.trim_start_matches("error: ").split_whitespace().collect::<Vec<_>>();
+        let object = context::error_json(&Error::usage(cause.join(" ")));
+        let _ = context::write_json(&object);
+    }
+    ExitCode::from(2)
+}

@@ -1,0 +1,178 @@
+//! Reading files by mapping them, and writing them whole or not at all.
+//!
+//! A file is written under a temporary name beside its destination, synced, then renamed. A kill,
+//! a full disk or a second writer therefore leaves a whole file, old or new.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result};
+use crate::slab::Bytes;
+
+/// Marks our temporary files, so that nobody else's are swept away.
+const SUFFIX: &str = ".zkc-partial";
+
+/// Below this, reading is cheaper than setting up and tearing down a mapping.
+const SMALLEST_MAPPED: u64 = 1 << 16;
+
+/// The bytes of a file: mapped if it is large and regular, otherwise read.
+pub fn map(path: &Path) -> Result<Bytes> {
+    let open = || -> io::Result<Bytes> {
+        let mut file = File::open(path)?;
+        let metadata = file.metadata()?;
+        if metadata.is_file() && metadata.len() >= SMALLEST_MAPPED {
+            // SAFETY: the bytes must not change while they are mapped. zkc replaces a file by
+            // renaming, which leaves a mapping of the old one as it was; that other programs do
+            // not edit a key in use is a documented condition of loading one.
+            #[allow(unsafe_code)]
+            if let Ok(map) = unsafe { memmap2::Mmap::map(&file) } {
+                return Ok(Arc::new(map));
+            }
+        }
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes)?;
+        Ok(Arc::new(bytes))
+    };
+    open().map_err(|error| Error::io("read", path, error))
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).map_err(|error| Error::io("read", path, error))
+}
+
+/// Replaces `path` with what `fill` writes, making its folder if need be.
+pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    Staged::new(path, false)?.filled(fill)?.commit()
+}
+
+/// As [`write`], for a file with private values: only its owner can read it.
+pub fn write_private(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    Staged::new(path, true)?.filled(fill)?.commit()
+}
+
+pub fn write_bytes(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    write(path, |out| out.write_all(bytes.as_ref()))
+}
+
+/// A file being written, which replaces its destination on [`Staged::commit`] and otherwise
+/// vanishes. Files that belong together are all filled before any is committed.
+pub struct Staged {
+    path: PathBuf,
+    out: BufWriter<File>,
+    /// The temporary name and the name to give it. `None` for a device or a pipe.
+    rename: Option<(tempfile::TempPath, PathBuf)>,
+}
+
+impl Staged {
+    pub fn new(path: &Path, private: bool) -> Result<Staged> {
+        let (file, rename) = open(path, private).map_err(|e| Error::io("write", path, e))?;
+        Ok(Staged { path: path.to_owned(), out: BufWriter::with_capacity(1 << 16, file), rename })
+    }
+
+    pub fn append(&mut self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        match fill(&mut self.out) {
+            // Whoever reads a pipe may stop when they have seen enough.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            result => result.map_err(|error| Error::io("write", &self.path, error)),
+        }
+    }
+
+    /// Writes the rest and waits for the disk, so that only the rename is left to fail.
+    pub fn filled(mut self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Staged> {
+        self.append(|out| fill(out).and_then(|()| out.flush()))?;
+        if self.rename.is_some() {
+            self.out.get_ref().sync_data().map_err(|e| Error::io("write", &self.path, e))?;
+        }
+        Ok(self)
+    }
+
+    /// Call [`Staged::filled`] first.
+    pub fn commit(self) -> Result<()> {
+        let Some((temporary, target)) = self.rename else { return Ok(()) };
+        assert!(self.out.buffer().is_empty(), "a staged file is filled before it is committed");
+        temporary.persist(target).map_err(|error| Error::io("write", &self.path, error.error))
+    }
+}
+
+fn open(path: &Path, private: bool) -> io::Result<(File, Option<(tempfile::TempPath, PathBuf)>)> {
+    let old = fs::metadata(path).ok();
+    // Renaming over /dev/null or a pipe would destroy it. A folder is refused here, too.
+    if old.as_ref().is_some_and(|old| !old.is_file()) || path == Path::new("/dev/stdout") {
+        return Ok((File::options().append(true).open(path)?, None));
+    }
+    // A symbolic link keeps pointing at the file.
+    let target = if old.is_some() { fs::canonicalize(path)? } else { path.to_owned() };
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let folder = folder.unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    sweep(folder);
+    let (file, temporary) = temporary(folder, private)?.into_parts();
+    // The lock tells `sweep` that the writer lives. Without locks, nothing is swept either.
+    let _ = file.lock();
+    if let Some(old) = old.filter(|_| !private) {
+        let _ = file.set_permissions(old.permissions());
+    }
+    Ok((file, Some((temporary, target))))
+}
+
+fn temporary(folder: &Path, private: bool) -> io::Result<NamedTempFile> {
+    let mut options = File::options();
+    options.write(true).create_new(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, if private { 0o600 } else { 0o666 });
+    #[cfg(not(unix))]
+    let _ = private;
+    tempfile::Builder::new().prefix(".").suffix(SUFFIX).make_in(folder, |path| options.open(path))
+}
+
+/// Removes what killed writers left in `folder`. A writer locks its file before the first byte,
+/// so one that has bytes and no lock is abandoned.
+fn sweep(folder: &Path) {
+    /// Keeps a write into a folder of a million proofs quick.
+    const MOST_ENTRIES: usize = 1000;
+    let is_ours = |name: OsString| name.to_str().is_some_and(|name| name.ends_with(SUFFIX));
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten().take(MOST_ENTRIES) {
+        if is_ours(entry.file_name())
+            && entry.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
+            && File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
+        {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// Excludes other makers of keys from a folder, until it is dropped or the process ends.
+pub struct Lock {
+    _file: File,
+}
+
+impl Lock {
+    /// Calls `waiting` first if another process holds the lock.
+    pub fn folder(folder: &Path, waiting: impl FnOnce()) -> Result<Lock> {
+        let take = || -> io::Result<File> {
+            fs::create_dir_all(folder)?;
+            let path = folder.join(".zkc-lock");
+            let file = File::options().create(true).append(true).open(path)?;
+            match file.try_lock() {
+                Err(fs::TryLockError::WouldBlock) => {
+                    waiting();
+                    file.lock()?;
+                }
+                Err(fs::TryLockError::Error(e)) if e.kind() != io::ErrorKind::Unsupported => {
+                    return Err(e);
+                }
+                _ => {}
+            }
+            Ok(file)
+        };
+        take().map(|_file| Lock { _file }).map_err(|error| Error::io("write to", folder, error))
+    }
+}

@@ -1,0 +1,48 @@
+//! The proof systems, by the names that flags and files give them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+/// A proof system.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Groth 2016: three points, and the fastest to prove and verify.
+    #[default]
+    Groth16,
+    /// Pinocchio, as Petkus presents it: eight points.
+    Pinocchio,
+}
+
+impl Scheme {
+    /// Every supported scheme.
+    pub const ALL: [Scheme; 2] = [Scheme::Groth16, Scheme::Pinocchio];
+
+    /// The name used by flags and files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Scheme::Groth16 => "groth16",
+            Scheme::Pinocchio => "pinocchio",
+        }
+    }
+}
+
+impl fmt::Display for Scheme {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Scheme {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Scheme::ALL
+            .into_iter()
+            .find(|scheme| scheme.name() == name)
+            .ok_or_else(|| format!("unknown scheme `{name}`: expected `groth16` or `pinocchio`"))
+    }
+}
