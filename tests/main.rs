@@ -1,1 +1,6 @@
 //! Every test, in one binary so that it links once.
+
+#[cfg(feature = "prover")]
+mod groth16;
+#[cfg(feature = "prover")]
+mod interop;

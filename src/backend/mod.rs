@@ -2,3 +2,9 @@
 
 pub mod arith;
 pub mod exact;
+pub mod groth16;
+pub mod pairing;
+pub mod point;
+#[cfg(feature = "prover")]
+pub mod qap;
+pub mod random;

@@ -2,6 +2,9 @@
 
 #[cfg(feature = "prover")]
 pub mod file;
+pub mod r1cs;
 mod scheme;
+pub mod sections;
+pub mod wtns;
 
 pub use scheme::Scheme;

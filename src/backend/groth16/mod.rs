@@ -1,0 +1,25 @@
+//! Groth16 (ePrint 2016/260), with keys in the basis of snarkjs's `.zkey` files.
+//!
+//! With secrets `s, α, β, γ, δ`, and `k_i = β·l_i(s) + α·r_i(s) + o_i(s)` for wire `i`:
+//!
+//! ```text
+//! A = [α + l(s)]₁    B = [β + r(s)]₂    C = [(Σ private z_i·k_i + l(s)·r(s) − o(s)) / δ]₁
+//! e(A, B) = e([α]₁, [β]₂) · e(Σ public z_i·[k_i/γ]₁, [γ]₂) · e(C, [δ]₂)
+//! ```
+
+mod proof;
+mod verify;
+
+#[cfg(feature = "prover")]
+mod prove;
+#[cfg(feature = "prover")]
+mod setup;
+
+pub use proof::{Proof, ProofError};
+pub use verify::{KeyError, Rejection, Verifier, VerifyingKey};
+
+#[cfg(feature = "prover")]
+pub use {
+    prove::{ProveError, ProvingKey, prove, prove_rows},
+    setup::setup,
+};

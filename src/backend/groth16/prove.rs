@@ -1,0 +1,116 @@
+//! The prover, for our keys and for those of `.zkey` files alike.
+//!
+//! Every proof that leaves this file is blinded with fresh secrets.
+
+use zeroize::Zeroizing;
+
+use super::{Proof, VerifyingKey};
+use crate::backend::arith::{Domain, Engine, G1, G2, Secret, msm_many, mul};
+use crate::backend::qap::{self, WitnessError};
+use crate::backend::random;
+use crate::field::Fe;
+use crate::progress::Progress;
+use crate::r1cs::R1cs;
+use crate::slab::Slab;
+
+/// The arrays are sections 5 to 9 of a `.zkey`, byte for byte.
+#[derive(Clone, Debug)]
+pub struct ProvingKey<E: Engine> {
+    pub verifying: VerifyingKey<E>,
+    /// This, `delta_g1` and `b_g1` are kept only so that snarkjs can prove with the key.
+    pub beta_g1: G1<E>,
+    pub delta_g1: G1<E>,
+    /// `[l_i(s)]₁` for each wire.
+    pub a: Slab<G1<E>>,
+    /// `[r_i(s)]₁` for each wire.
+    pub b_g1: Slab<G1<E>>,
+    /// `[r_i(s)]₂` for each wire.
+    pub b_g2: Slab<G2<E>>,
+    /// `[k_i/δ]₁` for each private wire.
+    pub l: Slab<G1<E>>,
+    /// `[Λ_(2j+1)(s)/δ]₁` for j below N, where Λ is the Lagrange basis of the domain of size 2N.
+    pub h: Slab<G1<E>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ProveError {
+    #[error("the proving key is not for a circuit of this size")]
+    KeyMismatch,
+    #[error("the proving key is damaged: it holds points that are not in the group")]
+    KeyDamaged,
+    #[error(transparent)]
+    Witness(#[from] WitnessError),
+}
+
+impl<E: Engine> ProvingKey<E> {
+    /// Whether the key's curve and the lengths of its arrays are those of a key for `r1cs`.
+    pub fn fits(&self, r1cs: &R1cs) -> bool {
+        r1cs.curve() == E::CURVE
+            && self.a.len() == r1cs.shape().wires as usize
+            && self.verifying.public() == r1cs.shape().public()
+            && self.domain().is_some_and(|domain| qap::domain(r1cs) == Ok(domain))
+    }
+
+    /// The domain of the rows, if the arrays' lengths agree with each other.
+    pub fn domain(&self) -> Option<Domain> {
+        let (wires, bound) = (self.a.len(), self.verifying.inputs.len());
+        let agree =
+            bound > 0 && [self.b_g1.len(), self.b_g2.len(), bound + self.l.len()] == [wires; 3];
+        Domain::new(E::CURVE, 2 * self.h.len()).filter(|_| agree)?;
+        Domain::new(E::CURVE, self.h.len())
+    }
+}
+
+/// Checks every row of `r1cs` against `witness`, and proves.
+///
+/// The key's points are used unchecked, so a damaged key can give a proof that does not verify.
+pub fn prove<E: Engine>(
+    key: &ProvingKey<E>,
+    r1cs: &R1cs,
+    witness: &[Fe],
+    progress: &dyn Progress,
+) -> Result<Proof<E>, ProveError> {
+    let domain = key.domain().filter(|_| key.fits(r1cs)).ok_or(ProveError::KeyMismatch)?;
+    prove_rows(key, qap::rows(r1cs, &domain, witness)?, witness, progress)
+}
+
+/// Proves from the values `[A·z, B·z]` that [`qap::rows`] gives, or a `.zkey`'s two matrices.
+///
+/// Nothing here can tell a false witness: its proof does not verify.
+pub fn prove_rows<E: Engine>(
+    key: &ProvingKey<E>,
+    [a, b]: [Secret; 2],
+    witness: &[Fe],
+    progress: &dyn Progress,
+) -> Result<Proof<E>, ProveError> {
+    let (curve, fixed) = (E::CURVE, &key.verifying);
+    let domain = key.domain().filter(|domain| [a.len(), b.len()] == [domain.size(); 2]);
+    let domain = domain.ok_or(ProveError::KeyMismatch)?;
+    qap::check_witness(curve, key.a.len(), witness)?;
+    progress.begin("proving", (2 * witness.len() + key.l.len() + key.h.len()) as u64);
+
+    // l·r − o vanishes on the even half of the domain of size 2N, so its values on the odd half
+    // fix it, and nothing need be divided by t.
+    let h = domain.odd_quotient(a, b);
+    let private = &witness[fixed.inputs.len()..];
+    let (g1, g2) = msm_many::<E>(
+        &[&[(&key.a, witness)], &[(&key.l, private), (&key.h, &h)]],
+        &[&[(&key.b_g2, witness)]],
+        progress,
+    );
+    let (g1, g2) = (Zeroizing::new(g1), Zeroizing::new(g2));
+    let a = Zeroizing::new(g1[0] + fixed.alpha.unpack());
+    let b = Zeroizing::new(g2[0] + fixed.beta.unpack());
+
+    // That is the proof with both blinders zero. Re-randomising it (ePrint 2020/811, theorem 3)
+    // makes A and B uniform, and they fix C: the usual distribution, with no sum for B in G1.
+    // (A, B, C) → (A/u, u·(B + v·δ), C + v·A)
+    let (u, v) = (random::secret(curve), random::secret(curve));
+    let u_inverse = Zeroizing::new(curve.inverse(*u).expect("a secret is not zero"));
+    Proof::new(
+        mul(*a, *u_inverse).into(),
+        mul(*b + mul(fixed.delta.unpack().into(), *v), *u).into(),
+        (g1[1] + mul(*a, *v)).into(),
+    )
+    .map_err(|_| ProveError::KeyDamaged)
+}

@@ -1,0 +1,155 @@
+//! The verifier. It runs only on a key that has passed its checks, and never reduces a signal.
+
+use rayon::prelude::*;
+
+use super::Proof;
+use crate::backend::arith::{Engine, G1, G2, msm, mul};
+use crate::backend::pairing::product_is_one;
+use crate::backend::point::{self, PointError};
+use crate::backend::random;
+use crate::field::Fe;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct VerifyingKey<E: Engine> {
+    pub alpha: G1<E>,
+    pub beta: G2<E>,
+    pub gamma: G2<E>,
+    pub delta: G2<E>,
+    /// `[k_i/γ]₁` for the constant wire and then each public one; snarkjs's `IC`.
+    pub inputs: Vec<G1<E>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum KeyError {
+    #[error("the key's point {0} {1}")]
+    Point(String, PointError),
+    #[error("the key has no point for the constant wire")]
+    NoInputs,
+    /// With δ = ±γ, `(α, β, ∓I)` proves any statement; with δ = ±1, δ is known to all.
+    #[error("anyone can forge proofs for this key: nobody has contributed a secret to its δ")]
+    Forgeable,
+}
+
+/// Why a well-formed proof is not accepted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Rejection {
+    #[error("there are {found} public signals, but the key is for {expected}")]
+    Count { found: usize, expected: usize },
+    #[error("public signal {0} is not below the field's prime")]
+    Range(usize),
+    #[error("the proof does not hold for this key and these public values")]
+    Equation,
+}
+
+impl<E: Engine> VerifyingKey<E> {
+    /// How many public signals a statement has.
+    pub fn public(&self) -> usize {
+        self.inputs.len().saturating_sub(1)
+    }
+
+    /// Demands that each point is in its subgroup and not the identity, and last of all that
+    /// the key is not [`KeyError::Forgeable`]. No check of a key alone shows that its secrets
+    /// are unknown.
+    pub fn check(&self) -> Result<(), KeyError> {
+        point::check(&self.alpha).map_err(|error| KeyError::Point("alpha".into(), error))?;
+        for (name, point) in [("beta", self.beta), ("gamma", self.gamma), ("delta", self.delta)] {
+            point::check(&point).map_err(|error| KeyError::Point(name.into(), error))?;
+        }
+        if self.inputs.is_empty() {
+            return Err(KeyError::NoInputs);
+        }
+        for (index, point) in self.inputs.iter().enumerate() {
+            point::check(point).map_err(|error| KeyError::Point(format!("IC[{index}]"), error))?;
+        }
+        let known = [self.gamma, G2::<E>::generator()];
+        if known.contains(&self.delta) || known.contains(&-self.delta) {
+            return Err(KeyError::Forgeable);
+        }
+        Ok(())
+    }
+}
+
+/// A verifying key that has been checked.
+#[derive(Clone, Debug)]
+pub struct Verifier<E: Engine>(VerifyingKey<E>);
+
+impl<E: Engine> Verifier<E> {
+    pub fn new(key: VerifyingKey<E>) -> Result<Self, KeyError> {
+        key.check().map(|()| Verifier(key))
+    }
+
+    /// [`Verifier::new`], for a user who has asked to go on with a key that protects nothing.
+    pub fn allowing_forgeable(key: VerifyingKey<E>) -> Result<Self, KeyError> {
+        match key.check() {
+            Ok(()) | Err(KeyError::Forgeable) => Ok(Verifier(key)),
+            Err(error) => Err(error),
+        }
+    }
+
+    pub fn key(&self) -> &VerifyingKey<E> {
+        &self.0
+    }
+
+    /// `public` is wires 1 to m, without the constant.
+    pub fn verify(&self, public: &[Fe], proof: &Proof<E>) -> Result<(), Rejection> {
+        self.check_signals(public)?;
+        let holds = self.holds(&[(public, proof)], &[Fe::ONE]);
+        if holds { Ok(()) } else { Err(Rejection::Equation) }
+    }
+
+    /// The verdict on each proof. While all are valid, k proofs cost k + 3 pairings; a batch that
+    /// fails is halved, with new weights, until the bad ones are found.
+    pub fn verify_batch(&self, claims: &[(&[Fe], &Proof<E>)]) -> Vec<Result<(), Rejection>> {
+        let mut verdicts: Vec<_> = claims.iter().map(|claim| self.check_signals(claim.0)).collect();
+        let open: Vec<usize> = (0..claims.len()).filter(|&i| verdicts[i].is_ok()).collect();
+        let mut batches = vec![&open[..]];
+        while let Some(batch) = batches.pop() {
+            let chosen: Vec<_> = batch.iter().map(|&index| claims[index]).collect();
+            match *batch {
+                [] => {}
+                [index] => verdicts[index] = self.verify(claims[index].0, claims[index].1),
+                _ if self.holds(&chosen, &random::weights(batch.len())) => {}
+                _ => batches.extend(batch.chunks(batch.len().div_ceil(2))),
+            }
+        }
+        verdicts
+    }
+
+    fn check_signals(&self, public: &[Fe]) -> Result<(), Rejection> {
+        if public.len() != self.0.public() {
+            return Err(Rejection::Count { found: public.len(), expected: self.0.public() });
+        }
+        let outside = public.iter().position(|&signal| !E::CURVE.contains(signal));
+        outside.map_or(Ok(()), |index| Err(Rejection::Range(index)))
+    }
+
+    /// Groth 2016, §3.2, with each proof's equation raised to its weight w:
+    ///
+    /// ```text
+    /// Π e(−w·A, B) · e((Σ w)·α, β) · e(Σ w·I, γ) · e(Σ w·C, δ) = 1,   I = Σ z_i·I_i
+    /// ```
+    fn holds(&self, claims: &[(&[Fe], &Proof<E>)], weights: &[Fe]) -> bool {
+        let (key, curve) = (&self.0, E::CURVE);
+        let mut signals = vec![Fe::ZERO; key.inputs.len()];
+        for ((public, _), &weight) in claims.iter().zip(weights) {
+            for (sum, &signal) in signals.iter_mut().zip([Fe::ONE].iter().chain(*public)) {
+                *sum = curve.add(*sum, curve.mul(weight, signal));
+            }
+        }
+        let left = |((_, proof), &weight): (&(&[Fe], &Proof<E>), &Fe)| {
+            let (a, b, _) = proof.points();
+            (G1::<E>::from(-mul(a.unpack().into(), weight)), b)
+        };
+        let mut pairs: Vec<_> = match claims {
+            [only] => vec![left((only, &weights[0]))],
+            _ => claims.par_iter().zip(weights).map(left).collect(),
+        };
+        let c: Vec<_> = claims.iter().map(|(_, proof)| proof.points().2).collect();
+        pairs.extend([
+            (mul(key.alpha.unpack().into(), signals[0]).into(), key.beta),
+            (msm(&key.inputs, &signals).into(), key.gamma),
+            (msm(&c, weights).into(), key.delta),
+        ]);
+        product_is_one::<E>(&pairs)
+    }
+}

@@ -1,0 +1,99 @@
+//! circom's `.r1cs` files. Rows and terms keep their order, on which a `.zkey`'s bytes depend.
+
+use std::io::{self, Write};
+
+use super::sections::{
+    Kind, Malformed, Sections, begin_section, malformed, scalar_field, write_section, write_u32s,
+};
+use crate::field::Fe;
+use crate::r1cs::{Builder, R1cs, Shape};
+
+pub const KIND: Kind = Kind { magic: "r1cs", version: 1 };
+
+const HEADER: u32 = 1;
+const ROWS: u32 = 2;
+const LABELS: u32 = 3;
+const CUSTOM_GATES: [u32; 2] = [4, 5];
+
+/// A wire and a coefficient.
+const TERM_BYTES: usize = 4 + 32;
+
+pub fn read(bytes: &[u8]) -> Result<R1cs, Malformed> {
+    let file = Sections::read(bytes, KIND)?;
+    let mut header = file.reader(HEADER)?;
+    let curve = header.scalar_field()?;
+    let (wires, outputs, public_inputs) = (header.u32()?, header.u32()?, header.u32()?);
+    let (private_inputs, _labels, constraints) = (header.u32()?, header.u64()?, header.u32()?);
+    header.finish()?;
+
+    for id in CUSTOM_GATES {
+        if file.has(id) && file.reader(id)?.u32()? != 0 {
+            return malformed("the circuit uses custom gates, which only PLONK can prove");
+        }
+    }
+    // Setup allocates by the wire, so the count must be backed by the file's own size.
+    if file.has(LABELS) {
+        file.array(LABELS, wires.into(), 8)?;
+    } else if wires as usize > bytes.len() {
+        return malformed(format!("the file is too short to have {wires} wires"));
+    }
+    let private_wires = wires.checked_sub(1).and_then(|left| left.checked_sub(outputs));
+    let Some(private_wires) = private_wires.and_then(|left| left.checked_sub(public_inputs)) else {
+        return malformed("there are more public signals than wires");
+    };
+
+    let mut body = file.reader(ROWS)?;
+    let mut builder = Builder::new(curve);
+    let mut sides: [Vec<(u32, Fe)>; 3] = Default::default();
+    for row in 0..constraints {
+        for side in &mut sides {
+            side.clear();
+            for _ in 0..body.u32()? {
+                let (wire, coefficient) = (body.u32()?, Fe::from_le_bytes(body.bytes()?));
+                if wire >= wires {
+                    return malformed(format!("constraint {row} names wire {wire} of {wires}"));
+                }
+                if !curve.contains(coefficient) {
+                    return malformed(format!("constraint {row} has a coefficient past the prime"));
+                }
+                side.push((wire, coefficient));
+            }
+        }
+        builder.push(&sides[0], &sides[1], &sides[2]);
+    }
+    body.finish()?;
+
+    // circom also counts the private inputs that it optimised away.
+    let private_inputs = private_inputs.min(private_wires);
+    builder.finish(Shape { wires, outputs, public_inputs, private_inputs }).or_else(malformed)
+}
+
+/// Each wire is its own label.
+pub fn write(out: &mut dyn Write, r1cs: &R1cs) -> io::Result<()> {
+    let Shape { wires, outputs, public_inputs, private_inputs } = r1cs.shape();
+    KIND.write_header(out, 3)?;
+
+    let mut header = scalar_field(r1cs.curve());
+    write_u32s(&mut header, &[wires, outputs, public_inputs, private_inputs])?;
+    header.extend(u64::from(wires).to_le_bytes());
+    write_u32s(&mut header, &[r1cs.constraints() as u32])?;
+    write_section(out, HEADER, &header)?;
+
+    begin_section(out, ROWS, 3 * 4 * r1cs.constraints() + TERM_BYTES * r1cs.terms().len())?;
+    let coefficients = &**r1cs.coefficients();
+    let mut buffer = Vec::new();
+    for row in r1cs.rows() {
+        buffer.clear();
+        for side in row {
+            buffer.extend((side.len() as u32).to_le_bytes());
+            for term in side {
+                buffer.extend(term.wire.to_le_bytes());
+                buffer.extend(coefficients[term.coefficient as usize].to_le_bytes());
+            }
+        }
+        out.write_all(&buffer)?;
+    }
+
+    begin_section(out, LABELS, 8 * wires as usize)?;
+    (0..u64::from(wires)).try_for_each(|label| out.write_all(&label.to_le_bytes()))
+}
