@@ -199,6 +199,12 @@ impl Error {
         self
     }
 
+    /// Puts a second clause after the message.
+    pub fn and(mut self, clause: impl fmt::Display) -> Error {
+        self.0.message = format!("{}; {clause}", self.0.message);
+        self
+    }
+
     pub fn in_file(self, path: &Path) -> Error {
         self.at(path.display())
     }

@@ -3,6 +3,15 @@
 //! A value is a list of *signals*, one for each scalar, in declaration order. A `bool` is 0 or 1,
 //! a negative integer is p minus its size, and an enum is its discriminant.
 
+mod document;
+mod layout;
+mod path;
+mod read;
+mod schema;
 mod ty;
+mod write;
 
+pub use document::{decode, parse_json, parse_toml, pretty};
+pub use layout::Expectation;
+pub use path::{listed, nearest};
 pub use ty::{Int, Interface, Parameter, Type};
