@@ -28,6 +28,7 @@
 pub use error::{Error, ErrorKind, Location, Report, Result};
 pub use field::Curve;
 pub use formats::Scheme;
+pub use formats::native::{Proof, Provenance, VerifyingKey};
 pub use limits::Limits;
 
 mod error;

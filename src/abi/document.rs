@@ -226,3 +226,8 @@ fn write_line(out: &mut String, value: &Value, room: usize) -> Option<()> {
     }
     (out.len() <= room).then_some(())
 }
+
+/// Any serde value as the same tree. Integers of 128 bits stay exact.
+pub fn to_value(value: &(impl serde::Serialize + ?Sized)) -> Result<Value> {
+    serde_json::to_value(value).map_err(|error| Error::new(ErrorKind::Input, error))
+}

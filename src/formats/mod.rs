@@ -2,6 +2,7 @@
 
 #[cfg(feature = "prover")]
 pub mod file;
+pub mod native;
 pub mod r1cs;
 mod scheme;
 pub mod sections;

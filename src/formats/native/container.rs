@@ -1,0 +1,155 @@
+//! The frame of a proving key: named sections that are used in place.
+//!
+//! ```text
+//! magic (8)  version (u32)  sections (u32)
+//! for each:  name (16, padded with zeros)  length (u64)  SHA-256 (32)
+//! SHA-256 of all the above
+//! the sections in order, each after the zeros that bring it to a multiple of 64
+//! ```
+//!
+//! Opening checks the table and the small sections. Hashing the large ones would slow every
+//! proof, so that waits until something fails: a proof from a damaged key does not verify.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use bytemuck::Pod;
+use rayon::prelude::*;
+use sha2::{Digest, Sha256};
+
+use super::json::PROVING_KEY_MAGIC;
+use crate::error::{Error, Result};
+use crate::slab::{Bytes, Slab};
+
+const VERSION: u32 = 1;
+const PREAMBLE: usize = 16;
+const NAME: usize = 16;
+const ENTRY: usize = NAME + 8 + 32;
+/// A cache line, and more than any item needs.
+const ALIGNMENT: usize = 64;
+/// Hashing a section of this size takes a fraction of a millisecond.
+const SMALL: usize = 1 << 16;
+
+const _: () = assert!(cfg!(target_endian = "little"), "sections are little-endian, in place");
+
+pub struct Container {
+    bytes: Bytes,
+    sections: Vec<Section>,
+}
+
+struct Section {
+    name: String,
+    range: Range<usize>,
+    hash: [u8; 32],
+}
+
+pub fn damaged(why: impl std::fmt::Display) -> Error {
+    Error::format(format!("the proving key is damaged: {why}"))
+        .help("restore it from a copy, or delete both keys and make them again")
+}
+
+impl Container {
+    pub fn open(bytes: Bytes) -> Result<Container> {
+        let file = (*bytes).as_ref();
+        let cut = || damaged(format_args!("it is truncated, at {} bytes", file.len()));
+        if !file.starts_with(&PROVING_KEY_MAGIC[..file.len().min(8)]) {
+            return Err(Error::format(match file {
+                [b'{', ..] => "this is JSON, not a proving key; a proving key is named NAME.pk",
+                _ => "not a proving key, or one that is damaged at its start",
+            }));
+        }
+        let word = |at: usize| Some(u32::from_le_bytes(*file.get(at..)?.first_chunk()?));
+        let (version, count) = word(8).zip(word(12)).ok_or_else(cut)?;
+        if version != VERSION {
+            return Err(Error::format(format!(
+                "the proving key is damaged, or from a newer zkc: its format has version \
+                 {version}, and this zkc reads version {VERSION}"
+            )));
+        }
+        let size = (count as usize).saturating_mul(ENTRY).saturating_add(PREAMBLE);
+        let (head, rest) = file.split_at_checked(size).ok_or_else(cut)?;
+        if rest.get(..32).ok_or_else(cut)? != &Sha256::digest(head)[..] {
+            return Err(damaged("its table of sections fails its checksum"));
+        }
+
+        let (mut sections, mut end) = (Vec::new(), size + 32);
+        for entry in head[PREAMBLE..].chunks_exact(ENTRY) {
+            let (name, entry) = entry.split_at(NAME);
+            let (length, hash) = entry.split_first_chunk().expect("an entry holds a length");
+            let start = end.next_multiple_of(ALIGNMENT);
+            end = usize::try_from(u64::from_le_bytes(*length))
+                .ok()
+                .and_then(|length| start.checked_add(length))
+                .filter(|&end| end <= file.len())
+                .ok_or_else(cut)?;
+            let name = String::from_utf8_lossy(name);
+            let name = name.trim_end_matches('\0').escape_debug().to_string();
+            let hash = hash.try_into().expect("an entry ends with a hash");
+            sections.push(Section { name, range: start..end, hash });
+        }
+        if end != file.len() {
+            return Err(damaged(format_args!("{} stray bytes follow it", file.len() - end)));
+        }
+        let container = Container { bytes, sections };
+        let mut small = container.sections.iter().filter(|section| section.range.len() <= SMALL);
+        small.try_for_each(|section| container.check(section))?;
+        Ok(container)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.section(name).is_ok()
+    }
+
+    pub fn slab<T: Pod>(&self, name: &str) -> Result<Slab<T>> {
+        Slab::view(&self.bytes, self.section(name)?.range.clone())
+            .ok_or_else(|| damaged(format_args!("section `{name}` has the wrong length")))
+    }
+
+    /// A section that has passed its checksum, whatever its size.
+    pub fn checked(&self, name: &str) -> Result<Slab<u8>> {
+        self.check(self.section(name)?)?;
+        self.slab(name)
+    }
+
+    /// Hashes every section.
+    pub fn check_all(&self) -> Result<()> {
+        let verdicts: Vec<_> = self.sections.par_iter().map(|each| self.check(each)).collect();
+        verdicts.into_iter().collect()
+    }
+
+    fn section(&self, name: &str) -> Result<&Section> {
+        let found = self.sections.iter().find(|section| section.name == name);
+        found.ok_or_else(|| damaged(format_args!("it has no section `{name}`")))
+    }
+
+    fn check(&self, section: &Section) -> Result<()> {
+        let body = &(*self.bytes).as_ref()[section.range.clone()];
+        if Sha256::digest(body)[..] != section.hash {
+            return Err(damaged(format_args!("section `{}` fails its checksum", section.name)));
+        }
+        Ok(())
+    }
+}
+
+pub fn write(out: &mut dyn Write, sections: &[(&str, &[u8])]) -> io::Result<()> {
+    let hashes: Vec<_> =
+        sections.par_iter().with_max_len(1).map(|(_, b)| Sha256::digest(b)).collect();
+    let counts = [VERSION, sections.len() as u32].map(u32::to_le_bytes);
+    let mut head = [PROVING_KEY_MAGIC, counts.as_flattened()].concat();
+    for (index, ((name, body), hash)) in sections.iter().zip(hashes).enumerate() {
+        assert!(sections[..index].iter().all(|(other, _)| other != name), "`{name}` is repeated");
+        let mut padded = [0; NAME];
+        padded[..name.len()].copy_from_slice(name.as_bytes());
+        head.extend([&padded[..], &(body.len() as u64).to_le_bytes(), &hash].concat());
+    }
+    head.extend(Sha256::digest(&head));
+    out.write_all(&head)?;
+    let mut end = head.len();
+    for (_, body) in sections {
+        let start = end.next_multiple_of(ALIGNMENT);
+        out.write_all(&[0; ALIGNMENT][..start - end])?;
+        out.write_all(body)?;
+        end = start + body.len();
+    }
+    Ok(())
+}

@@ -1,0 +1,123 @@
+//! Groth16's points, by the names that our files give them.
+
+use std::sync::Arc;
+
+use super::points::{Sink, Source};
+use super::schemes::{Forgeable, VerifyingPoints, verify_decoded};
+use crate::backend::arith::Engine;
+use crate::backend::groth16::{KeyError, Proof, Verifier, VerifyingKey};
+use crate::error::{Error, Result};
+use crate::field::{Curve, Fe};
+use crate::formats::Scheme;
+
+#[cfg(feature = "prover")]
+pub(super) use proving::load_proving;
+
+fn save_verifying<'a, E: Engine>(key: &'a VerifyingKey<E>, out: &mut Sink<'a>) {
+    out.one("alpha", &key.alpha);
+    out.one("beta", &key.beta);
+    out.one("gamma", &key.gamma);
+    out.one("delta", &key.delta);
+    out.many("inputs", &key.inputs);
+}
+
+pub(super) fn load_verifying<E: Engine>(from: Source) -> Result<VerifyingKey<E>> {
+    Ok(VerifyingKey {
+        alpha: from.one("alpha")?,
+        beta: from.one("beta")?,
+        gamma: from.one("gamma")?,
+        delta: from.one("delta")?,
+        inputs: from.many("inputs")?.to_vec(),
+    })
+}
+
+pub(super) fn verifier<E: Engine>(
+    key: VerifyingKey<E>,
+    forgeable: Forgeable,
+) -> Result<Arc<dyn VerifyingPoints>> {
+    let verifier = match forgeable {
+        Forgeable::Refuse => Verifier::new(key),
+        Forgeable::Allow => Verifier::allowing_forgeable(key),
+    };
+    match verifier {
+        Ok(verifier) => Ok(Arc::new(verifier)),
+        Err(error @ KeyError::Forgeable) => Err(Error::format(error)
+            .help("contribute to it, or for a test only, pass --allow-forgeable-key")),
+        Err(error) => Err(Error::format(error)),
+    }
+}
+
+impl<E: Engine> VerifyingPoints for Verifier<E> {
+    fn system(&self) -> (Scheme, Curve) {
+        (Scheme::Groth16, E::CURVE)
+    }
+
+    fn signals(&self) -> usize {
+        self.key().public()
+    }
+
+    fn save<'a>(&'a self, out: &mut Sink<'a>) {
+        save_verifying(self.key(), out);
+    }
+
+    fn verify(&self, claims: &[(&[Fe], &[u8])]) -> Vec<Result<()>> {
+        verify_decoded(claims, Proof::from_bytes, |claims| self.verify_batch(claims))
+    }
+}
+
+#[cfg(feature = "prover")]
+mod proving {
+    use super::super::schemes::ProvingPoints;
+    use super::*;
+    use crate::backend::groth16::{ProveError, ProvingKey, prove};
+    use crate::backend::qap::WitnessError;
+    use crate::error::ErrorKind;
+    use crate::progress::Progress;
+    use crate::r1cs::R1cs;
+
+    pub fn load_proving<E: Engine>(from: Source) -> Result<ProvingKey<E>> {
+        Ok(ProvingKey {
+            verifying: load_verifying(from)?,
+            beta_g1: from.one("beta_g1")?,
+            delta_g1: from.one("delta_g1")?,
+            a: from.many("a")?,
+            b_g1: from.many("b_g1")?,
+            b_g2: from.many("b_g2")?,
+            l: from.many("l")?,
+            // Named for its basis, the odd Lagrange polynomials, so that another can join it.
+            h: from.many("h_odd")?,
+        })
+    }
+
+    impl<E: Engine> ProvingPoints for ProvingKey<E> {
+        fn verifying(&self, forgeable: Forgeable) -> Result<Arc<dyn VerifyingPoints>> {
+            verifier(self.verifying.clone(), forgeable)
+        }
+
+        fn fits(&self, r1cs: &R1cs) -> bool {
+            self.fits(r1cs)
+        }
+
+        fn save<'a>(&'a self, out: &mut Sink<'a>) {
+            save_verifying(&self.verifying, out);
+            out.one("beta_g1", &self.beta_g1);
+            out.one("delta_g1", &self.delta_g1);
+            out.many("a", &self.a);
+            out.many("b_g1", &self.b_g1);
+            out.many("b_g2", &self.b_g2);
+            out.many("l", &self.l);
+            out.many("h_odd", &self.h);
+        }
+
+        fn prove(&self, r1cs: &R1cs, witness: &[Fe], progress: &dyn Progress) -> Result<Vec<u8>> {
+            prove(self, r1cs, witness, progress).map(|proof| proof.to_bytes()).map_err(|error| {
+                let kind = match error {
+                    ProveError::Witness(WitnessError::Broken(_)) => ErrorKind::False,
+                    ProveError::Witness(_) => ErrorKind::Input,
+                    _ => ErrorKind::Format,
+                };
+                Error::new(kind, error)
+            })
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! What our JSON files have in common.
+
+use serde_json::Value;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::field::Curve;
+use crate::formats::Scheme;
+
+/// A kind of file. Its `format` key is `zkc-NAME-VERSION`.
+#[derive(Clone, Copy)]
+pub struct Format {
+    name: &'static str,
+    noun: &'static str,
+    version: u32,
+}
+
+pub const PROOF: Format = Format { name: "proof", noun: "a proof", version: 1 };
+pub const VERIFYING_KEY: Format =
+    Format { name: "verifying-key", noun: "a verifying key", version: 1 };
+
+/// How a proving key begins.
+pub const PROVING_KEY_MAGIC: &[u8; 8] = b"zkc-pk\0\0";
+
+impl Format {
+    pub fn tag(self) -> String {
+        format!("zkc-{}-{}", self.name, self.version)
+    }
+
+    pub fn check(self, file: &Value) -> Result<()> {
+        let tag = file["format"].as_str().unwrap_or_default();
+        let version = |format: Format| tag.strip_prefix(&format!("zkc-{}-", format.name));
+        let other = [PROOF, VERIFYING_KEY].into_iter().find(|&other| version(other).is_some());
+        let noun = self.noun;
+        match (version(self), other) {
+            _ if tag == self.tag() => Ok(()),
+            (Some(version), _) => Err(Error::format(format!(
+                "this is {noun} in version {} of the format, and this zkc reads version {}",
+                version.escape_debug(),
+                self.version
+            ))
+            .help("upgrade zkc")),
+            (None, Some(other)) => {
+                Err(Error::format(format!("this is {}, not {noun}", other.noun)))
+            }
+            (None, None) => {
+                Err(Error::format(format!("not {noun}: `format` is not \"{}\"", self.tag())))
+            }
+        }
+    }
+
+    /// Parses text in any encoding that an editor or a shell may have given it.
+    pub fn parse(self, bytes: &[u8]) -> Result<Value> {
+        if bytes.starts_with(PROVING_KEY_MAGIC) {
+            return Err(Error::format(format!("this is a proving key, not {}", self.noun)));
+        }
+        let value = crate::abi::decode(bytes).and_then(|text| crate::abi::parse_json(&text));
+        value.map_err(|error| error.with_kind(ErrorKind::Format))
+    }
+}
+
+pub fn malformed(key: &str) -> Error {
+    Error::format(format!("`{key}` is missing or malformed"))
+}
+
+pub fn text<'a>(file: &'a Value, key: &str) -> Result<&'a str> {
+    file[key].as_str().ok_or_else(|| malformed(key))
+}
+
+pub fn hash(file: &Value, key: &str) -> Result<[u8; 32]> {
+    hex::FromHex::from_hex(text(file, key)?).map_err(|_| malformed(key))
+}
+
+pub fn system(file: &Value) -> Result<(Scheme, Curve)> {
+    let name = |key| text(file, key).map(|name| name.escape_debug().to_string());
+    let scheme = name("scheme")?.parse().map_err(Error::format)?;
+    Ok((scheme, name("curve")?.parse().map_err(Error::format)?))
+}

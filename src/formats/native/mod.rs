@@ -1,0 +1,26 @@
+//! zkc's own files: proving keys, verifying keys and proofs, for either curve and scheme.
+//!
+//! Each states its format and version. Nothing above this module is generic over the pairing.
+
+#[cfg(feature = "prover")]
+mod container;
+mod groth16;
+mod json;
+mod points;
+mod proof;
+mod provenance;
+#[cfg(feature = "prover")]
+mod proving;
+mod schemes;
+mod verifying;
+
+pub use proof::Proof;
+pub use provenance::Provenance;
+pub use schemes::{Forgeable, VerifyingPoints};
+pub use verifying::VerifyingKey;
+
+#[cfg(feature = "prover")]
+pub use {
+    proving::{Compiled, Header, KeyFile, Subject},
+    schemes::ProvingPoints,
+};

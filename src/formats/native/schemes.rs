@@ -1,0 +1,96 @@
+//! What a proof system must do to live in our files, and the choice of one at run time.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use super::groth16;
+use super::points::{Sink, Source};
+use crate::error::{Error, Result};
+use crate::field::{Curve, Fe};
+use crate::formats::Scheme;
+use crate::with_engine;
+#[cfg(feature = "prover")]
+use crate::{progress::Progress, r1cs::R1cs};
+
+/// What to do with a key for which anyone can make a proof of anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Forgeable {
+    Refuse,
+    Allow,
+}
+
+/// The points of a verifying key, which have passed their scheme's checks.
+pub trait VerifyingPoints: Any + Send + Sync {
+    fn system(&self) -> (Scheme, Curve);
+    /// How many public signals a statement has.
+    fn signals(&self) -> usize;
+    fn save<'a>(&'a self, out: &mut Sink<'a>);
+    /// The verdict on each pair of public signals and proof bytes.
+    fn verify(&self, claims: &[(&[Fe], &[u8])]) -> Vec<Result<()>>;
+}
+
+/// The points of a proving key, its verifying key's among them.
+#[cfg(feature = "prover")]
+pub trait ProvingPoints: Any + Send + Sync {
+    fn verifying(&self, forgeable: Forgeable) -> Result<Arc<dyn VerifyingPoints>>;
+    fn fits(&self, r1cs: &R1cs) -> bool;
+    fn save<'a>(&'a self, out: &mut Sink<'a>);
+    /// Checks the rows, and gives the bytes of a proof that has not been verified. A broken row
+    /// is [`crate::ErrorKind::False`].
+    fn prove(&self, r1cs: &R1cs, witness: &[Fe], progress: &dyn Progress) -> Result<Vec<u8>>;
+}
+
+pub(super) fn load_verifying(
+    (scheme, curve): (Scheme, Curve),
+    from: Source,
+    forgeable: Forgeable,
+) -> Result<Arc<dyn VerifyingPoints>> {
+    with_engine!(curve, E => match scheme {
+        Scheme::Groth16 => groth16::verifier(groth16::load_verifying::<E>(from)?, forgeable),
+        Scheme::Pinocchio => Err(Error::usage("Pinocchio is not available yet")),
+    })
+}
+
+#[cfg(feature = "prover")]
+pub(super) fn load_proving(
+    (scheme, curve): (Scheme, Curve),
+    from: Source,
+) -> Result<Arc<dyn ProvingPoints>> {
+    with_engine!(curve, E => match scheme {
+        Scheme::Groth16 => Ok(Arc::new(groth16::load_proving::<E>(from)?)),
+        Scheme::Pinocchio => Err(Error::usage("Pinocchio is not available yet")),
+    })
+}
+
+#[cfg(feature = "prover")]
+pub(super) fn setup(
+    scheme: Scheme,
+    r1cs: &R1cs,
+    progress: &dyn Progress,
+) -> Result<Arc<dyn ProvingPoints>> {
+    use crate::backend;
+    with_engine!(r1cs.curve(), E => match scheme {
+        Scheme::Groth16 => {
+            Ok(Arc::new(backend::groth16::setup::<E>(r1cs, progress).map_err(Error::usage)?))
+        }
+        Scheme::Pinocchio => Err(Error::usage("Pinocchio is not available yet")),
+    })
+}
+
+/// Decodes the proofs, and has `verify` judge together those that decode.
+pub(super) fn verify_decoded<P: Send, A: ToString + Send, B: ToString>(
+    claims: &[(&[Fe], &[u8])],
+    decode: fn(&[u8]) -> Result<P, A>,
+    verify: impl FnOnce(&[(&[Fe], &P)]) -> Vec<Result<(), B>>,
+) -> Vec<Result<()>> {
+    use rayon::prelude::*;
+    let proofs: Vec<_> = claims.par_iter().map(|(_, bytes)| decode(bytes)).collect();
+    let pairs = claims.iter().zip(&proofs);
+    let decoded = pairs.filter_map(|((public, _), proof)| Some((*public, proof.as_ref().ok()?)));
+    let mut verdicts = verify(&decoded.collect::<Vec<_>>()).into_iter();
+    let verdict = |proof: &Result<P, A>| match proof {
+        Ok(_) => verdicts.next().expect("a verdict each").map_err(|why| why.to_string()),
+        Err(why) => Err(why.to_string()),
+    };
+    proofs.iter().map(verdict).map(|verdict| verdict.map_err(Error::invalid)).collect()
+}

@@ -1,0 +1,210 @@
+//! The verifying key, `NAME.vk.json`: everything that a verifier trusts.
+//!
+//! The curve, the scheme and the public types come from the key alone, never from a proof.
+
+use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::json::{self, VERIFYING_KEY};
+use super::points::{Sink, Source};
+use super::schemes::{self, Forgeable, VerifyingPoints};
+use super::{Proof, Provenance};
+use crate::abi::{self, Expectation, Interface};
+use crate::error::{Error, Result};
+use crate::field::{Curve, Fe};
+use crate::formats::Scheme;
+
+/// Checks proofs of one circuit. It is cheap to clone, and needs none of the crate's features.
+#[derive(Clone)]
+pub struct VerifyingKey(Arc<Parts>);
+
+struct Parts {
+    points: Arc<dyn VerifyingPoints>,
+    /// Only the public parameters.
+    interface: Interface,
+    rows: [u8; 32],
+    digest: [u8; 32],
+    provenance: Provenance,
+}
+
+impl VerifyingKey {
+    /// Parses a `.vk.json` file, given as text or as bytes, and checks each of its points.
+    pub fn from_json(text: impl AsRef<[u8]>) -> Result<VerifyingKey> {
+        VerifyingKey::from_value(&VerifyingKey::parse(text.as_ref())?, Forgeable::Refuse)
+    }
+
+    /// The `.vk.json` file.
+    pub fn to_json(&self) -> String {
+        let mut points = Sink::default();
+        self.0.points.save(&mut points);
+        let file = json!({
+            "format": VERIFYING_KEY.tag(),
+            "scheme": self.scheme(),
+            "curve": self.curve(),
+            "circuit": self.digest(),
+            "rows": hex::encode(self.0.rows),
+            "setup": self.0.provenance.to_json(),
+            "interface": self.0.interface.to_json(),
+            "points": points.to_json(),
+        });
+        abi::pretty(&file) + "\n"
+    }
+
+    /// Succeeds if `proof` is valid for the public values that it carries.
+    ///
+    /// The prover chose those values. Read them from [`Proof::public`], or demand the ones that
+    /// matter with [`VerifyingKey::verify_expecting`].
+    pub fn verify(&self, proof: &Proof) -> Result<()> {
+        self.verify_all(&[proof]).remove(0).map(drop)
+    }
+
+    /// As [`VerifyingKey::verify`], and demands the public values that `expected` names. It is
+    /// written as an input is, and any struct in it may leave fields out.
+    pub fn verify_expecting(&self, proof: &Proof, expected: &impl Serialize) -> Result<()> {
+        let expectation = self.expect(&abi::to_value(expected)?)?;
+        expectation.check(&self.verify_all(&[proof]).remove(0)?)
+    }
+
+    /// The verdict on each proof, several times sooner than one by one.
+    pub fn verify_batch(&self, proofs: &[Proof]) -> Vec<Result<()>> {
+        let verdicts = self.verify_all(&proofs.iter().collect::<Vec<_>>());
+        verdicts.into_iter().map(|verdict| verdict.map(drop)).collect()
+    }
+
+    /// The proof system.
+    pub fn scheme(&self) -> Scheme {
+        self.0.points.system().0
+    }
+
+    /// The curve.
+    pub fn curve(&self) -> Curve {
+        self.0.points.system().1
+    }
+
+    /// The digest of its circuit, in hex.
+    pub fn digest(&self) -> String {
+        hex::encode(self.0.digest)
+    }
+
+    /// How the key says that it was made.
+    pub fn provenance(&self) -> Provenance {
+        self.0.provenance
+    }
+}
+
+#[doc(hidden)]
+impl VerifyingKey {
+    /// `rows` is the hash of the circuit's rows.
+    pub fn new(
+        points: Arc<dyn VerifyingPoints>,
+        interface: &Interface,
+        rows: [u8; 32],
+        provenance: Provenance,
+    ) -> Result<VerifyingKey> {
+        let (typed, bound) = (interface.public_signals(), points.signals());
+        if typed != bound as u64 {
+            let message =
+                format!("the key binds {bound} public signals, but its types have {typed}");
+            return Err(Error::format(message));
+        }
+        let digest = interface.digest(&rows, points.system().1);
+        let interface = interface.public();
+        Ok(VerifyingKey(Arc::new(Parts { points, interface, rows, digest, provenance })))
+    }
+
+    /// The JSON of a file that should be a verifying key, ours or not.
+    pub fn parse(bytes: &[u8]) -> Result<Value> {
+        VERIFYING_KEY.parse(bytes)
+    }
+
+    /// What a key says of itself, without the cost of checking its points.
+    pub fn peek(file: &Value) -> Result<(Scheme, Curve, Provenance)> {
+        VERIFYING_KEY.check(file)?;
+        let (scheme, curve) = json::system(file)?;
+        Ok((scheme, curve, Provenance::from_json(&file["setup"])?))
+    }
+
+    pub fn from_value(file: &Value, forgeable: Forgeable) -> Result<VerifyingKey> {
+        let (scheme, curve, provenance) = VerifyingKey::peek(file)?;
+        let interface = Interface::from_json(&file["interface"]);
+        let interface = interface.ok_or_else(|| json::malformed("interface"))?;
+        let points = Source::Json(&file["points"]);
+        let points = schemes::load_verifying((scheme, curve), points, forgeable)?;
+        let key = VerifyingKey::new(points, &interface, json::hash(file, "rows")?, provenance)?;
+        if key.0.digest != json::hash(file, "circuit")? {
+            return Err(Error::format("the key is damaged: its digest is not that of its circuit"));
+        }
+        Ok(key)
+    }
+
+    /// The public parameters and the result.
+    pub fn interface(&self) -> &Interface {
+        &self.0.interface
+    }
+
+    /// The scheme's own key, if it is a `T`, such as `groth16::Verifier<E>`.
+    pub fn points<T: VerifyingPoints>(&self) -> Option<&T> {
+        (&*self.0.points as &dyn Any).downcast_ref()
+    }
+
+    /// Whether both are the same points for the same circuit.
+    pub fn same_as(&self, other: &VerifyingKey) -> bool {
+        let [mut ours, mut theirs] = [Sink::default(), Sink::default()];
+        self.0.points.save(&mut ours);
+        other.0.points.save(&mut theirs);
+        self.0.digest == other.0.digest && ours.sections().eq(theirs.sections())
+    }
+
+    pub fn expect(&self, values: &Value) -> Result<Expectation> {
+        self.0.interface.expect(values, self.curve())
+    }
+
+    /// Labels the bytes of a proof as being for this key and these signals. Verifies nothing.
+    pub fn claim(&self, public: &[Fe], points: Vec<u8>) -> Result<Proof> {
+        let public = self.0.interface.write_public(public, self.curve())?;
+        Ok(Proof { system: self.0.points.system(), circuit: self.0.digest, public, points })
+    }
+
+    /// The public signals that a proof claims, if it is labelled for this key.
+    pub fn signals(&self, proof: &Proof) -> Result<Vec<Fe>> {
+        if proof.system != self.0.points.system() {
+            return Err(Error::invalid(format!(
+                "the proof is {} on {}, but the key is {} on {}",
+                proof.scheme(),
+                proof.curve(),
+                self.scheme(),
+                self.curve()
+            )));
+        }
+        if proof.circuit != self.0.digest {
+            return Err(Error::invalid(format!(
+                "the proof is for another circuit: its digest begins {:.12}, and the key's {:.12}",
+                proof.digest(),
+                self.digest()
+            )));
+        }
+        self.0.interface.read_public(&proof.public, self.curve())
+    }
+
+    /// The public signals of each proof that is valid.
+    pub fn verify_all(&self, proofs: &[&Proof]) -> Vec<Result<Vec<Fe>>> {
+        let signals: Vec<_> = proofs.iter().map(|proof| self.signals(proof)).collect();
+        let claims = signals
+            .iter()
+            .zip(proofs)
+            .filter_map(|(signals, proof)| Some((signals.as_deref().ok()?, proof.points())));
+        let mut verdicts = self.0.points.verify(&claims.collect::<Vec<_>>()).into_iter();
+        let mut judge = |signals| verdicts.next().expect("a verdict each").map(|()| signals);
+        signals.into_iter().map(|signals| signals.and_then(&mut judge)).collect()
+    }
+}
+
+impl fmt::Debug for VerifyingKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "VerifyingKey({}, {}, {:.12})", self.scheme(), self.curve(), self.digest())
+    }
+}
