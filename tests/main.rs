@@ -4,3 +4,4 @@
 mod groth16;
 #[cfg(feature = "prover")]
 mod interop;
+mod paper;

@@ -4,7 +4,9 @@ pub mod arith;
 pub mod exact;
 pub mod groth16;
 pub mod pairing;
+pub mod pinocchio;
 pub mod point;
+pub mod poly;
 #[cfg(feature = "prover")]
 pub mod qap;
 pub mod random;

@@ -1,0 +1,90 @@
+//! Single-party setup. Its secrets, and all that is derived from them, are wiped on return.
+
+use ark_ec::AffineRepr;
+use rayon::prelude::*;
+use zeroize::Zeroizing;
+
+use super::{BLINDING_COLUMNS, ProvingKey, Shifts, VerifyingKey};
+use crate::backend::arith::{Engine, FixedBase, Group, Packed, Secret, powers};
+use crate::backend::qap::{self, TooLarge};
+use crate::backend::random;
+use crate::field::{Curve, Fe};
+use crate::progress::Progress;
+use crate::r1cs::R1cs;
+
+/// Products between two reports of progress.
+const CHUNK: usize = 1 << 16;
+
+/// Makes keys for `r1cs`, which must be on the curve of `E`. Whoever runs it could forge proofs.
+pub fn setup<E: Engine>(r1cs: &R1cs, progress: &dyn Progress) -> Result<ProvingKey<E>, TooLarge> {
+    let (curve, domain) = (E::CURVE, qap::domain(r1cs)?);
+    assert_eq!(r1cs.curve(), curve, "the rows are on the engine's curve");
+    let wires = r1cs.shape().wires as usize;
+    let (columns, bound) = (wires + BLINDING_COLUMNS, r1cs.shape().public() + 1);
+    let products = 3 * columns + 4 * (columns - bound) + domain.size() + 1;
+    progress.begin("making keys", products as u64);
+
+    let s = qap::secret_point(&domain);
+    let [rho_l, rho_r, alpha_l, alpha_r, alpha_o, beta, gamma] =
+        [(); 7].map(|()| random::secret(curve));
+    let rho_o = Zeroizing::new(curve.mul(*rho_l, *rho_r));
+    let beta_gamma = Zeroizing::new(curve.mul(*beta, *gamma));
+    let t = Zeroizing::new(domain.vanishing_at(*s));
+
+    // ρ times each column at s. The side's own blinding column holds t.
+    let at_s = qap::columns_at(r1cs, &domain, *s);
+    let [l, r, o] = [(0, &rho_l), (1, &rho_r), (2, &rho_o)].map(|(side, rho)| {
+        let mut column = Secret::new(vec![Fe::ZERO; columns]);
+        column[..wires].copy_from_slice(&at_s[side]);
+        column[wires + side] = *t;
+        times(curve, &column, rho)
+    });
+    drop(at_s);
+    let sum = |i: usize| curve.add(l[i], curve.add(r[i], o[i]));
+    let checksum = Secret::new((bound..columns).map(sum).collect());
+
+    let g1 = FixedBase::new(E::G1Affine::generator(), products - columns);
+    let g2 = FixedBase::new(E::G2Affine::generator(), columns);
+    let in_g1 = g1.mul(&*Zeroizing::new([*alpha_r, *beta_gamma]));
+    let in_g2 = g2.mul(&*Zeroizing::new([*alpha_l, *alpha_o, *gamma, *beta_gamma, o[wires + 2]]));
+    Ok(ProvingKey {
+        verifying: VerifyingKey {
+            shifts: Shifts {
+                alpha_l: in_g2[0],
+                alpha_r: in_g1[0],
+                alpha_o: in_g2[1],
+                gamma: in_g2[2],
+                beta_gamma_g1: in_g1[1],
+                beta_gamma_g2: in_g2[3],
+            },
+            target: in_g2[4],
+            l: hide(&g1, &l[..bound], progress),
+            r: hide(&g2, &r[..bound], progress),
+            o: hide(&g1, &o[..bound], progress),
+        },
+        l: hide(&g1, &l[bound..], progress).into(),
+        r: hide(&g2, &r[bound..], progress).into(),
+        o: hide(&g1, &o[bound..], progress).into(),
+        l_shifted: hide(&g1, &times(curve, &l[bound..], &alpha_l), progress).into(),
+        r_shifted: hide(&g1, &times(curve, &r[bound..], &alpha_r), progress).into(),
+        o_shifted: hide(&g1, &times(curve, &o[bound..], &alpha_o), progress).into(),
+        z: hide(&g1, &times(curve, &checksum, &beta), progress).into(),
+        powers: hide(&g1, &powers(curve, Fe::ONE, *s, domain.size() + 1), progress).into(),
+    })
+}
+
+fn times(curve: Curve, values: &[Fe], factor: &Fe) -> Secret {
+    let mut products = Secret::new(values.to_vec());
+    products.par_iter_mut().with_min_len(1024).for_each(|x| *x = curve.mul(*factor, *x));
+    products
+}
+
+/// The paper's "encryption" of each scalar.
+fn hide<G: Group>(table: &FixedBase<G>, scalars: &[Fe], progress: &dyn Progress) -> Vec<Packed<G>> {
+    let mut points = Vec::with_capacity(scalars.len());
+    for chunk in scalars.chunks(CHUNK) {
+        points.extend(table.mul(chunk));
+        progress.advance(chunk.len() as u64);
+    }
+    points
+}

@@ -1,0 +1,14 @@
+//! Petkus, *Why and How zk-SNARK Works*: its examples, its protocols and its forgeries.
+
+mod circuits;
+mod examples;
+mod polynomials;
+
+#[cfg(feature = "prover")]
+mod forger;
+#[cfg(feature = "prover")]
+mod forgeries;
+#[cfg(feature = "prover")]
+mod pinocchio;
+#[cfg(feature = "prover")]
+mod poly;
