@@ -1,11 +1,46 @@
-//! Generates the parser from `zkc.lalrpop`.
+//! Generates the parser from `zkc.lalrpop`, and the table that embeds `stdlib/` in the binary.
 
 fn main() {
     println!("cargo::rerun-if-changed=grammar");
     #[cfg(feature = "compiler")]
-    lalrpop::Configuration::new()
-        .set_in_dir("grammar")
-        .set_out_dir(std::env::var("OUT_DIR").expect("cargo sets OUT_DIR"))
-        .process()
-        .expect("the grammar is LALR(1)");
+    compiler::generate();
+}
+
+#[cfg(feature = "compiler")]
+mod compiler {
+    use std::fs;
+    use std::path::{Path, PathBuf};
+
+    pub fn generate() {
+        let out = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+        // lalrpop notes the grammar's hash in its output, and does nothing while that matches.
+        lalrpop::Configuration::new()
+            .set_in_dir("grammar")
+            .set_out_dir(&out)
+            .process()
+            .expect("the grammar is LALR(1)");
+
+        println!("cargo::rerun-if-changed=stdlib");
+        let mut names = Vec::new();
+        find_sources(Path::new("stdlib"), "", &mut names);
+        names.sort();
+        let rows = names.iter().map(|name| {
+            let path = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/stdlib/", {name:?})"#);
+            format!("({name:?}, include_str!({path})),\n")
+        });
+        let table = format!("&[\n{}]\n", rows.collect::<String>());
+        fs::write(out.join("stdlib.rs"), table).expect("OUT_DIR is writable");
+    }
+
+    fn find_sources(folder: &Path, prefix: &str, names: &mut Vec<String>) {
+        for entry in fs::read_dir(folder).expect("stdlib/ is readable") {
+            let entry = entry.expect("stdlib/ is readable");
+            let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
+            if entry.path().is_dir() {
+                find_sources(&entry.path(), &format!("{name}/"), names);
+            } else if name.ends_with(".zk") {
+                names.push(name);
+            }
+        }
+    }
 }

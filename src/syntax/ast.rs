@@ -478,6 +478,8 @@ pub enum ExprKind {
         index: ExprId,
     },
     Block(Block),
+    /// `const { … }`, which holds a `Block`.
+    ConstBlock(ExprId),
     /// `if … else if … else …`. There is at least one branch, and every body is a `Block`.
     If {
         branches: Vec<Branch>,
@@ -520,7 +522,13 @@ impl ExprKind {
         use ExprKind::*;
         matches!(
             self,
-            Block(_) | If { .. } | Match { .. } | While { .. } | Loop { .. } | For { .. }
+            Block(_)
+                | ConstBlock(_)
+                | If { .. }
+                | Match { .. }
+                | While { .. }
+                | Loop { .. }
+                | For { .. }
         )
     }
 }

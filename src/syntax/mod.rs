@@ -1,9 +1,24 @@
 //! From text to a syntax tree: tokens, the parser, and the loading of modules.
 
 pub mod ast;
+mod attributes;
+mod brackets;
+mod build;
+mod complain;
+mod foreign;
+pub mod lexer;
+mod literal;
+mod load;
+mod parser;
 mod program;
+mod reader;
+mod recover;
+pub mod token;
 
+pub use load::{LoadOptions, declared_curve, load, load_str};
+pub use parser::{Parsed, parse};
 pub use program::{Module, ModuleId, Program};
+pub use reader::{Disk, Memory, Reader, STDLIB, tidy};
 
 /// Runs one level of a recursive walk, on a fresh piece of stack if this one is nearly used up.
 #[inline]

@@ -3,7 +3,7 @@
 use std::ops::Index;
 use std::path::PathBuf;
 
-use super::ast::{Ast, Ident, ItemId};
+use super::ast::{Ast, Attrs, Ident, ItemId};
 use crate::field::Curve;
 use crate::source::{FileId, Sources, Span};
 
@@ -35,8 +35,8 @@ pub struct Module {
     pub name: Ident,
     pub parent: Option<ModuleId>,
     pub file: FileId,
-    /// Its `//!` comments.
-    pub docs: String,
+    /// Its `//!` comments and `#![…]` attributes.
+    pub attrs: Attrs,
     pub items: Vec<ItemId>,
     /// The whole file, or the braces of an inline module.
     pub span: Span,

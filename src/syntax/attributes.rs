@@ -1,0 +1,144 @@
+//! Checks attributes, and decides `#[cfg]`. One that is not understood is an error, never ignored:
+//! a misspelt `#[test]` or `#[cfg]` would silently change what is checked.
+
+use super::ast::{Attrs, Item, ItemKind, Meta, MetaValue, Mod};
+use crate::diagnostic::Diagnostic;
+use crate::field::Curve;
+use crate::source::Span;
+
+/// What an attribute is attached to.
+#[derive(Clone, Copy)]
+pub enum Place<'a> {
+    /// `#![…]`
+    Inside,
+    Item(&'a ItemKind),
+    /// A field or a variant.
+    Member,
+}
+
+const KNOWN: [&str; 9] =
+    ["test", "cfg", "path", "curve", "derive", "allow", "inline", "must_use", "repr"];
+
+pub fn check(attrs: &Attrs, place: Place, errors: &mut Vec<Diagnostic>) {
+    for (at, attr) in attrs.list.iter().enumerate() {
+        let name = &attr.meta.name;
+        let repeated = matches!(&*name.name, "test" | "path" | "curve")
+            && attrs.list[..at].iter().any(|earlier| earlier.meta.name.name == name.name);
+        if repeated {
+            errors.push(
+                Diagnostic::error(format!("`{}` is given twice", name.name)).at(attr.span, ""),
+            );
+        } else if let Err(error) = check_one(&attr.meta, place) {
+            errors.push(error);
+        }
+    }
+}
+
+fn check_one(meta: &Meta, place: Place) -> Result<(), Diagnostic> {
+    let name = &*meta.name.name;
+    let is_list = matches!(meta.value, MetaValue::List(_));
+    let is_text = matches!(meta.value, MetaValue::Text(..));
+    let on_fn = matches!(place, Place::Item(ItemKind::Fn(_)));
+    let on_data = matches!(place, Place::Item(ItemKind::Struct(_) | ItemKind::Enum(_)));
+    let (placed, home, formed, form) = match name {
+        "test" => {
+            let formed = match &meta.value {
+                MetaValue::List(list) => {
+                    matches!(&list[..], [only] if is_word(only, "should_fail"))
+                }
+                _ => !is_text,
+            };
+            (on_fn, "before a function", formed, "`#[test]` or `#[test(should_fail)]`")
+        }
+        "cfg" => {
+            let formed = matches!(&meta.value, MetaValue::List(list) if list.len() == 1);
+            let placed = matches!(place, Place::Item(_));
+            (placed, "before an item", formed, "`#[cfg(curve = \"bn254\")]`")
+        }
+        "path" => {
+            let placed = matches!(place, Place::Item(ItemKind::Mod(Mod { inline: None, .. })));
+            (placed, "before `mod name;`", is_text, "`#[path = \"lib/name.zk\"]`")
+        }
+        "curve" => {
+            let home = "at the top of the file, as `#![curve = \"bn254\"]`";
+            (matches!(place, Place::Inside), home, is_text, "`#![curve = \"bn254\"]`")
+        }
+        "derive" => (on_data, "before a struct or an enum", is_list, "`#[derive(Clone, Copy)]`"),
+        "repr" => (on_data, "before a struct or an enum", is_list, "`#[repr(u8)]`"),
+        "allow" => (true, "", is_list, "`#[allow(unused_variables)]`"),
+        "inline" | "must_use" | "rustfmt::skip" => return Ok(()),
+        _ => return Err(unknown(meta)),
+    };
+    let error = |message: String| Diagnostic::error(message).at(meta.span, "");
+    match (placed, formed) {
+        (false, _) => {
+            Err(error(format!("`{name}` does not belong here")).help(format!("it goes {home}")))
+        }
+        (_, false) => {
+            Err(error(format!("this `{name}` is malformed")).help(format!("write {form}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn is_word(meta: &Meta, word: &str) -> bool {
+    &*meta.name.name == word && matches!(meta.value, MetaValue::Word)
+}
+
+fn unknown(meta: &Meta) -> Diagnostic {
+    let name = &*meta.name.name;
+    let error = Diagnostic::error(format!("unknown attribute `{name}`")).at(meta.name.span, "");
+    match KNOWN.iter().find(|known| strsim::damerau_levenshtein(known, name) <= 1) {
+        _ if name == "should_panic" => error.help("write `#[test(should_fail)]`"),
+        Some(near) => error.help(format!("did you mean `{near}`?")),
+        None => error.help(format!("the attributes are `{}`", KNOWN.join("`, `"))),
+    }
+}
+
+/// Whether every `#[cfg]` of the item holds. One that is wrong is reported, and holds.
+pub fn is_enabled(item: &Item, curve: Curve, errors: &mut Vec<Diagnostic>) -> bool {
+    let mut enabled = true;
+    for attr in item.attrs.list.iter().filter(|attr| &*attr.meta.name.name == "cfg") {
+        // Tests are always compiled, so `cfg(test)` holds, and `not(test)` could never be honoured.
+        if let MetaValue::List(list) = &attr.meta.value
+            && let [condition] = &list[..]
+            && !is_word(condition, "test")
+        {
+            match holds(condition, curve) {
+                Ok(holds) => enabled &= holds,
+                Err(error) => errors.push(error),
+            }
+        }
+    }
+    enabled
+}
+
+fn holds(condition: &Meta, curve: Curve) -> Result<bool, Diagnostic> {
+    let each = |list: &[Meta]| list.iter().map(|c| holds(c, curve)).collect::<Result<Vec<_>, _>>();
+    match (&*condition.name.name, &condition.value) {
+        ("curve", MetaValue::Text(name, span)) => Ok(curve_named(name, *span)? == curve),
+        ("not", MetaValue::List(list)) if list.len() == 1 => Ok(!holds(&list[0], curve)?),
+        ("all", MetaValue::List(list)) => Ok(!each(list)?.contains(&false)),
+        ("any", MetaValue::List(list)) => Ok(each(list)?.contains(&true)),
+        _ => Err(Diagnostic::error("unknown condition")
+            .at(condition.span, "")
+            .help("a condition is `curve = \"…\"`, or `not`, `any` or `all` of conditions")),
+    }
+}
+
+fn curve_named(name: &str, span: Span) -> Result<Curve, Diagnostic> {
+    Curve::ALL.into_iter().find(|curve| curve.name() == name).ok_or_else(|| {
+        let names = Curve::ALL.map(Curve::name).join("\" and \"");
+        Diagnostic::error(format!("unknown curve {name:?}"))
+            .at(span, "")
+            .help(format!("the curves are \"{names}\""))
+    })
+}
+
+/// The curve that `#![curve = "…"]` names, and where.
+pub fn declared_curve(attrs: &Attrs) -> Result<Option<(Curve, Span)>, Diagnostic> {
+    match attrs.find("curve").map(|meta| &meta.value) {
+        Some(MetaValue::Text(name, span)) => Ok(Some((curve_named(name, *span)?, *span))),
+        _ => Ok(None),
+    }
+}

@@ -1,0 +1,289 @@
+//! Reads a program and every module that it declares.
+//!
+//! Always gives a [`Program`], so that an editor has something to work with. Reads files only
+//! through the [`Reader`], and never one that `#[cfg]` turns off.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+
+use super::ast::*;
+use super::attributes::{self, Place};
+use super::reader::{Embedded, MAX_FILE_BYTES, Memory, Reader, tidy};
+use super::token::Kind;
+use super::{Module, ModuleId, Program, deep, lexer, parse};
+use crate::diagnostic::Diagnostic;
+use crate::field::Curve;
+use crate::limits::Limits;
+use crate::source::{FileId, Sources, Span};
+
+/// Two `#[path]`s to one file load it twice, so a few files can ask for exponentially many.
+const MAX_FILES: usize = 4096;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LoadOptions {
+    /// The curve that the user or a key asks for. `#![curve]` must agree with it.
+    pub curve: Option<Curve>,
+    /// Loads the standard library even if the program does not mention it.
+    pub with_std: bool,
+    pub limits: Limits,
+}
+
+/// Loads a program of one file, which messages call `main.zk`.
+pub fn load_str(text: &str, options: &LoadOptions) -> (Program, Vec<Diagnostic>) {
+    load(Path::new("main.zk"), &Memory::from([("main.zk", text)]), options)
+}
+
+pub fn load(path: &Path, reader: &dyn Reader, options: &LoadOptions) -> (Program, Vec<Diagnostic>) {
+    let program = Program {
+        sources: Sources::default(),
+        paths: Vec::new(),
+        ast: Ast::default(),
+        modules: Vec::new(),
+        root: ModuleId(0),
+        std: None,
+        curve: options.curve.unwrap_or_default(),
+        token_hash: [0; 32],
+    };
+    let mut loader = Loader {
+        program,
+        errors: Vec::new(),
+        reader,
+        depth: options.limits.depth,
+        in_std: false,
+        curve_is_fixed: options.curve.is_some(),
+        wants_std: options.with_std,
+        hash: Sha256::new(),
+        open: Vec::new(),
+    };
+    loader.root("crate", path);
+    if loader.wants_std {
+        (loader.reader, loader.in_std, loader.depth) = (&Embedded, true, Limits::default().depth);
+        loader.program.std = Some(loader.root("std", Path::new("lib.zk")));
+    }
+    loader.program.token_hash = loader.hash.finalize().into();
+    loader.errors.sort_by_key(Diagnostic::span);
+    (loader.program, loader.errors)
+}
+
+/// The curve that a program's first file fixes with `#![curve = "…"]`, if it names a real one.
+pub fn declared_curve(text: &str) -> Option<Curve> {
+    let tokens = lexer::lex(text, FileId(0)).tokens;
+    let mut rest = &tokens[..];
+    while rest.first()?.kind == Kind::HashBang {
+        let close = rest.iter().position(|token| token.kind == Kind::CloseBracket)?;
+        let attribute = &text[rest[0].to(rest[close]).range()];
+        let parsed = parse(&mut Ast::default(), attribute, FileId(0), Limits::default().depth);
+        if let Ok(Some((curve, _))) = attributes::declared_curve(&parsed.body.attrs) {
+            return Some(curve);
+        }
+        rest = &rest[close + 1..];
+    }
+    None
+}
+
+struct Loader<'a> {
+    program: Program,
+    errors: Vec<Diagnostic>,
+    reader: &'a dyn Reader,
+    depth: u64,
+    in_std: bool,
+    curve_is_fixed: bool,
+    wants_std: bool,
+    hash: Sha256,
+    /// The identities of the files that are being loaded, outermost first.
+    open: Vec<PathBuf>,
+}
+
+impl Loader<'_> {
+    fn root(&mut self, name: &str, path: &Path) -> ModuleId {
+        let text = self.read(path).and_then(|text| text.ok_or("there is no such file".to_owned()));
+        let text = text.unwrap_or_else(|why| {
+            self.errors.push(Diagnostic::error(format!("cannot read {}: {why}", path.display())));
+            String::new()
+        });
+        let span = Span { file: FileId(self.program.paths.len() as u32), start: 0, end: 0 };
+        self.file(Ident { name: name.into(), span }, None, path, text)
+    }
+
+    /// `None` if there is no such file.
+    fn read(&self, path: &Path) -> Result<Option<String>, String> {
+        match self.reader.read(path) {
+            Ok(bytes) if bytes.len() > MAX_FILE_BYTES => {
+                Err(format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20))
+            }
+            Ok(bytes) => crate::text::decode(&bytes).map(Some).map_err(|why| why.to_string()),
+            Err(why) if matches!(why.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                Ok(None)
+            }
+            Err(why) => Err(why.to_string()),
+        }
+    }
+
+    fn file(
+        &mut self,
+        name: Ident,
+        parent: Option<ModuleId>,
+        path: &Path,
+        text: String,
+    ) -> ModuleId {
+        let shown = match self.in_std {
+            true => format!("std/{}", tidy(path).display()).replace('\\', "/"),
+            false => tidy(path).display().to_string(),
+        };
+        let file = self.program.sources.add(shown, text.as_str(), self.in_std);
+        self.program.paths.push(path.to_owned());
+
+        let ast = &mut self.program.ast;
+        let (first_item, first_expr) = (ast.items.len(), ast.exprs.len());
+        let parsed = parse(ast, &text, file, self.depth);
+        self.errors.extend(parsed.errors);
+        if !self.in_std {
+            lexer::hash_tokens(&mut self.hash, &text, &parsed.tokens);
+            self.wants_std |= parsed.tokens.iter().any(|token| &text[token.span.range()] == "std");
+        }
+        self.settle_curve(&parsed.body.attrs);
+        let mut body = parsed.body;
+        self.apply_attributes(&mut body, first_item, first_expr);
+
+        self.open.push(self.reader.identity(path));
+        let id = self.module(name, parent, body, path);
+        self.open.pop();
+        id
+    }
+
+    /// The first file chooses the curve, unless the caller has. Any other must agree.
+    fn settle_curve(&mut self, attrs: &Attrs) {
+        let chosen = self.program.curve;
+        match attributes::declared_curve(attrs) {
+            Ok(Some((curve, _))) if !self.curve_is_fixed => self.program.curve = curve,
+            Ok(Some((curve, span))) if curve != chosen => {
+                let (curve, chosen) = (curve.name(), chosen.name());
+                let help = match self.open.is_empty() {
+                    true => format!(
+                        "use `--curve {curve}` and keys for that curve, or change this line"
+                    ),
+                    false => format!("put `#![curve = \"{curve}\"]` at the top of the program"),
+                };
+                let message = format!("this file is for {curve}, but the curve in use is {chosen}");
+                self.errors.push(Diagnostic::error(message).at(span, "").help(help));
+            }
+            Ok(_) => {}
+            Err(error) => self.errors.push(error),
+        }
+        self.curve_is_fixed = true;
+    }
+
+    /// Checks the attributes of the file just parsed, and unlinks the items that are turned off.
+    fn apply_attributes(&mut self, body: &mut ModuleBody, first_item: usize, first_expr: usize) {
+        let (ast, errors) = (&mut self.program.ast, &mut self.errors);
+        attributes::check(&body.attrs, Place::Inside, errors);
+        let mut enabled = Vec::new();
+        for item in &ast.items[first_item..] {
+            attributes::check(&item.attrs, Place::Item(&item.kind), errors);
+            let mut check = |attrs, place| attributes::check(attrs, place, errors);
+            match &item.kind {
+                ItemKind::Struct(it) => {
+                    it.fields.iter().for_each(|f| check(&f.attrs, Place::Member))
+                }
+                ItemKind::Enum(it) => {
+                    it.variants.iter().for_each(|v| check(&v.attrs, Place::Member))
+                }
+                ItemKind::Mod(Mod { inline: Some(body), .. }) => check(&body.attrs, Place::Inside),
+                _ => {}
+            }
+            enabled.push(attributes::is_enabled(item, self.program.curve, errors));
+        }
+
+        let is_enabled = |id: &ItemId| enabled[id.0 as usize - first_item];
+        body.items.retain(is_enabled);
+        for item in &mut ast.items[first_item..] {
+            if let ItemKind::Impl(Impl { items, .. })
+            | ItemKind::Mod(Mod { inline: Some(ModuleBody { items, .. }), .. }) = &mut item.kind
+            {
+                items.retain(is_enabled);
+            }
+        }
+        for expr in &mut ast.exprs[first_expr..] {
+            if let ExprKind::Block(block) = &mut expr.kind {
+                block
+                    .stmts
+                    .retain(|stmt| !matches!(&stmt.kind, StmtKind::Item(id) if !is_enabled(id)));
+            }
+        }
+    }
+
+    fn module(
+        &mut self,
+        name: Ident,
+        parent: Option<ModuleId>,
+        body: ModuleBody,
+        path: &Path,
+    ) -> ModuleId {
+        let id = ModuleId(self.program.modules.len() as u32);
+        let ModuleBody { attrs, items, span } = body;
+        let module = Module { name, parent, file: span.file, attrs, items: items.clone(), span };
+        self.program.modules.push(module);
+        for item in items {
+            let ItemKind::Mod(declared) = &self.program.ast[item].kind else { continue };
+            let Mod { name, inline, .. } = declared.clone();
+            let child = deep(|| match inline {
+                Some(body) => {
+                    self.settle_curve(&body.attrs);
+                    Some(self.module(name, Some(id), body, path))
+                }
+                None => self.child_file(item, name, id, path).map_err(|e| self.errors.push(e)).ok(),
+            });
+            if let ItemKind::Mod(declared) = &mut self.program.ast[item].kind {
+                declared.module = child;
+            }
+        }
+        id
+    }
+
+    /// Loads the file of `mod name;`, which is written in the file `from`.
+    fn child_file(
+        &mut self,
+        item: ItemId,
+        name: Ident,
+        parent: ModuleId,
+        from: &Path,
+    ) -> Result<ModuleId, Diagnostic> {
+        let folder = from.parent().unwrap_or(Path::new(""));
+        let file_name = format!("{}.zk", name.name);
+        let (candidates, span) = match self.program.ast[item].attrs.find("path").map(|m| &m.value) {
+            Some(MetaValue::Text(path, span)) => (vec![folder.join(path)], *span),
+            // Beside the file, or else in the two places where Rust would look.
+            _ => {
+                let own_folder = folder.join(&*name.name).join("mod.zk");
+                let below = from.with_extension("").join(&file_name);
+                (vec![folder.join(&file_name), own_folder, below], name.span)
+            }
+        };
+        let error = |message: String| Diagnostic::error(message).at(span, "");
+        if self.program.paths.len() >= MAX_FILES && !self.in_std {
+            return Err(error(format!("the program has more than {MAX_FILES} files")));
+        }
+        for path in &candidates {
+            let shown = tidy(path);
+            let unreadable = |why| error(format!("cannot read {}: {why}", shown.display()));
+            let Some(text) = self.read(path).map_err(unreadable)? else { continue };
+            if self.open.contains(&self.reader.identity(path)) {
+                return Err(error(format!("{} would contain itself", shown.display())).help(
+                    "declare each module once, and reach it from others with `use crate::…`",
+                ));
+            }
+            return Ok(self.file(name, Some(parent), path, text));
+        }
+        let expected = tidy(&candidates[0]);
+        let missing = error(format!("there is no file for module `{}`", name.name));
+        Err(match &*name.name {
+            "std" => missing.help("remove this line: `std` is built in"),
+            _ => missing.help(format!(
+                "create {}, or name another file with `#[path]`",
+                expected.display()
+            )),
+        })
+    }
+}
