@@ -1,6 +1,8 @@
 //! Proof systems over a pairing. Knows rows and witnesses, and nothing of the language.
 
 pub mod arith;
+#[cfg(feature = "prover")]
+pub mod ceremony;
 pub mod exact;
 pub mod groth16;
 pub mod pairing;

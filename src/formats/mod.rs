@@ -3,9 +3,15 @@
 #[cfg(feature = "prover")]
 pub mod file;
 pub mod native;
+#[cfg(feature = "prover")]
+pub mod ptau;
 pub mod r1cs;
+#[cfg(feature = "prover")]
+mod records;
 mod scheme;
 pub mod sections;
 pub mod wtns;
+#[cfg(feature = "prover")]
+pub mod zkey;
 
 pub use scheme::Scheme;

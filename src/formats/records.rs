@@ -1,0 +1,99 @@
+//! What `.ptau` and `.zkey` files share beyond their container: points, and a record's label.
+
+use std::io::{self, Write};
+
+use ark_ff::{BigInteger, PrimeField};
+use bytemuck::Pod;
+
+use super::sections::{Malformed, Reader, Sections, malformed, write_u32s};
+use crate::backend::ceremony::{Beacon, Label};
+use crate::field::Curve;
+use crate::slab::{Bytes, Slab};
+
+const NAME: u8 = 1;
+const EXPONENT: u8 = 2;
+const BEACON_BYTES: u8 = 3;
+
+fn base_modulus(curve: Curve) -> Vec<u8> {
+    match curve {
+        Curve::Bls12_381 => ark_bls12_381::Fq::MODULUS.to_bytes_le(),
+        Curve::Bn254 => ark_bn254::Fq::MODULUS.to_bytes_le(),
+    }
+}
+
+/// The curve whose base modulus comes next.
+pub fn read_base_field(reader: &mut Reader) -> Result<Curve, Malformed> {
+    let prime = reader.prime()?;
+    match Curve::ALL.into_iter().find(|&curve| base_modulus(curve) == prime) {
+        Some(curve) => Ok(curve),
+        None => malformed("its curve is neither BN254 (bn128) nor BLS12-381"),
+    }
+}
+
+/// What [`read_base_field`] reads.
+pub fn base_field(curve: Curve) -> Vec<u8> {
+    let modulus = base_modulus(curve);
+    [&(modulus.len() as u32).to_le_bytes()[..], &modulus].concat()
+}
+
+/// A point, unchecked.
+pub fn read_point<T: Pod>(reader: &mut Reader) -> Result<T, Malformed> {
+    reader.take(size_of::<T>()).map(bytemuck::pod_read_unaligned)
+}
+
+/// A section of exactly `count` points, unchecked and left where they lie.
+pub fn view<T: Pod>(
+    bytes: &Bytes,
+    file: &Sections,
+    id: u32,
+    count: u64,
+) -> Result<Slab<T>, Malformed> {
+    Ok(Slab::view(bytes, file.array(id, count, size_of::<T>())?).expect("the range is checked"))
+}
+
+pub fn read_label(reader: &mut Reader) -> Result<Label, Malformed> {
+    let (kind, length) = (reader.u32()?, reader.u32()?);
+    match parse_label(kind, reader.take(length as usize)?) {
+        Some(label) => Ok(label),
+        None => malformed("a contribution's name or beacon is malformed"),
+    }
+}
+
+/// Each field is optional, and they come in the order of their tags.
+fn parse_label(kind: u32, mut fields: &[u8]) -> Option<Label> {
+    let (mut name, mut exponent, mut bytes) = ("", None, None);
+    if let [NAME, length, rest @ ..] = fields {
+        let (text, rest) = rest.split_at_checked(usize::from(*length))?;
+        (name, fields) = (str::from_utf8(text).ok()?, rest);
+    }
+    if let [EXPONENT, value, rest @ ..] = fields {
+        (exponent, fields) = (Some(*value), rest);
+    }
+    if let [BEACON_BYTES, length, rest @ ..] = fields {
+        let (value, rest) = rest.split_at_checked(usize::from(*length))?;
+        (bytes, fields) = (Some(value.to_vec()), rest);
+    }
+    let beacon = match (kind, exponent, bytes) {
+        (0, None, None) => None,
+        (1, Some(exponent), Some(bytes)) => Some(Beacon { bytes, exponent }),
+        _ => return None,
+    };
+    fields.is_empty().then(|| Label { name: name.into(), beacon })
+}
+
+pub fn write_label(out: &mut dyn Write, label: &Label) -> io::Result<()> {
+    let field = |tag: u8, value: &[u8]| match u8::try_from(value.len()) {
+        Ok(length) => Ok([&[tag, length], value].concat()),
+        Err(_) => Err(io::Error::other("a contribution's name or beacon is over 255 bytes")),
+    };
+    let mut fields = Vec::new();
+    if !label.name.is_empty() {
+        fields.extend(field(NAME, label.name.as_bytes())?);
+    }
+    if let Some(beacon) = &label.beacon {
+        fields.extend([EXPONENT, beacon.exponent]);
+        fields.extend(field(BEACON_BYTES, &beacon.bytes)?);
+    }
+    write_u32s(out, &[label.beacon.is_some().into(), fields.len() as u32])?;
+    out.write_all(&fields)
+}
