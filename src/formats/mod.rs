@@ -10,6 +10,7 @@ pub mod r1cs;
 mod records;
 mod scheme;
 pub mod sections;
+pub mod snarkjs;
 pub mod wtns;
 #[cfg(feature = "prover")]
 pub mod zkey;

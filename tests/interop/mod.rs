@@ -1,6 +1,9 @@
 //! circom's and snarkjs's files, against samples that those tools wrote.
 
 mod circom;
+mod circuit;
+mod keys;
+mod powers;
 
 use std::path::PathBuf;
 
