@@ -205,6 +205,11 @@ impl Error {
         self
     }
 
+    pub fn reworded(mut self, from: &str, to: &str) -> Error {
+        self.0.message = self.0.message.replace(from, to);
+        self
+    }
+
     pub fn in_file(self, path: &Path) -> Error {
         self.at(path.display())
     }

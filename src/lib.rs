@@ -25,6 +25,10 @@
 
 #![deny(unsafe_code)]
 
+#[cfg(all(feature = "compiler", feature = "prover"))]
+pub use driver::ProvingKey;
+#[cfg(feature = "compiler")]
+pub use driver::{Circuit, Options, Program, compile};
 pub use error::{Error, ErrorKind, Location, Report, Result};
 pub use field::Curve;
 pub use formats::Scheme;
@@ -46,6 +50,10 @@ pub mod cli;
 #[cfg(feature = "compiler")]
 #[doc(hidden)]
 pub mod diagnostic;
+
+#[cfg(feature = "compiler")]
+#[doc(hidden)]
+pub mod driver;
 
 #[doc(hidden)]
 pub mod field;

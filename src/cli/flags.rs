@@ -39,6 +39,10 @@ pub struct Flags {
     #[arg(long, global = true)]
     pub deny_warnings: bool,
 
+    /// Go on with a key that anyone can forge proofs for, such as a .zkey with no contribution
+    #[arg(long, global = true)]
+    pub allow_forgeable_key: bool,
+
     /// How many threads to use [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,

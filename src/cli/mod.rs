@@ -4,9 +4,19 @@
 //! prints only through its [`Context`], which is what makes `--json` and `--quiet` hold for all.
 
 mod bars;
+mod compile;
 mod completions;
 mod context;
+mod export;
+mod failures;
 mod flags;
+mod keys;
+mod lines;
+mod project;
+mod prove;
+mod run;
+mod setup;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -15,6 +25,7 @@ use clap::{Parser, Subcommand};
 use crate::error::{Error, ErrorKind, Result};
 
 pub use context::{Context, Style, count, plural};
+pub use failures::Failures;
 pub use flags::Flags;
 
 const AFTER_HELP: &str = "\
@@ -36,11 +47,23 @@ struct Cli {
 /// A command's help is the doc comment of its `Args`.
 #[derive(Subcommand)]
 enum Command {
+    Compile(compile::Args),
+    Run(run::Args),
+    Setup(setup::Args),
+    Prove(prove::Args),
+    Verify(verify::Args),
+    Export(export::Args),
     Completions(completions::Args),
 }
 
 fn dispatch(command: Command, cx: &Context) -> Result<()> {
     match command {
+        Command::Compile(args) => compile::run(args, cx),
+        Command::Run(args) => run::run(args, cx),
+        Command::Setup(args) => setup::run(args, cx),
+        Command::Prove(args) => prove::run(args, cx),
+        Command::Verify(args) => verify::run(args, cx),
+        Command::Export(args) => export::run(args, cx),
         Command::Completions(args) => completions::run(args, cx),
     }
 }

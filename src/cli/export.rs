@@ -1,0 +1,173 @@
+//! `zkc export`.
+
+use std::path::{Path, PathBuf};
+
+use super::project::{Project, check_output, names_in};
+use super::{Context, keys};
+use crate::abi;
+use crate::driver::ProvingKey;
+use crate::error::{Error, Result};
+use crate::formats::{file, r1cs, wtns};
+
+/// Write a circuit, a witness, a key or a proof for another tool
+#[derive(clap::Args)]
+pub struct Args {
+    pub what: What,
+
+    /// The program [default: main.zk, or the only .zk file here]
+    #[arg(value_name = "PROG")]
+    pub program: Option<PathBuf>,
+
+    /// Where to write [default: NAME.WHAT in --dir, or standard output for text]
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+
+    /// For wtns: JSON or TOML, or - for standard input [default: NAME.json or NAME.toml]
+    #[arg(long, short, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+
+    /// Take the circuit from this key, as it was deployed
+    #[arg(long, value_name = "FILE")]
+    pub key: Option<PathBuf>,
+
+    /// For input and vk: replace a file that exists
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum What {
+    /// The constraints, in circom's format
+    R1cs,
+    /// The witness for an input, in circom's format. It holds the private values
+    Wtns,
+    /// An input to fill in: JSON, or TOML if the file is named .toml
+    Input,
+    /// The verifying key that a proving key holds
+    Vk,
+}
+
+pub fn run(args: Args, cx: &Context) -> Result<()> {
+    if let Some(path) = args.output.as_ref().filter(|_| args.what != What::Vk) {
+        check_output(path, [&args.input, &args.key].into_iter().flatten().map(PathBuf::as_path))?;
+    }
+    match args.what {
+        What::R1cs => export_r1cs(&args, cx),
+        What::Wtns => export_wtns(&args, cx),
+        What::Input => export_input(&args, cx),
+        What::Vk => export_vk(&args, cx),
+    }
+}
+
+impl Args {
+    pub fn project(&self) -> Result<Project> {
+        Project::find(self.program.as_deref())
+    }
+
+    /// `-o`, or else a file in `--dir` that is named like the key or the program.
+    pub fn output_path(&self, extension: &str, cx: &Context) -> Result<PathBuf> {
+        match (&self.output, self.key.as_deref().and_then(Path::file_stem)) {
+            (Some(path), _) => Ok(path.clone()),
+            (None, Some(name)) => Ok(cx.flags.dir.join(format!("{}.{extension}", name.display()))),
+            (None, None) => Ok(self.project()?.output(cx, extension)),
+        }
+    }
+
+    /// `--key`, or else the program's proving key, or else the only one in `--dir`.
+    pub fn proving_key_path(&self, cx: &Context) -> Result<PathBuf> {
+        match (&self.key, self.project(), &names_in(&cx.flags.dir, ".pk")[..]) {
+            (Some(path), ..) => Ok(path.clone()),
+            (None, Err(_), [only]) if self.program.is_none() => {
+                Ok(keys::Keys::named(cx, only).proving)
+            }
+            (None, project, _) => Ok(project?.keys(cx).proving),
+        }
+    }
+}
+
+pub fn wrote(path: &Path, cx: &Context) {
+    cx.say(format_args!("wrote {}", path.display()));
+    cx.set_path("output", path);
+}
+
+fn export_r1cs(args: &Args, cx: &Context) -> Result<()> {
+    let rows = match &args.key {
+        Some(path) => {
+            let key = keys::read_proving(cx, path)?;
+            key.check_integrity().map_err(|error| error.in_file(path))?;
+            if args.program.is_some() {
+                let program = args.project()?.load_for(cx, Some(key.header.curve))?;
+                ProvingKey::bind(key.clone(), &program).map_err(|error| error.in_file(path))?;
+            }
+            key.subject.r1cs
+        }
+        None => args.project()?.load(cx)?.compile()?.r1cs().clone(),
+    };
+    let path = args.output_path("r1cs", cx)?;
+    file::write(&path, |out| r1cs::write(out, &rows))?;
+    wrote(&path, cx);
+    Ok(())
+}
+
+fn export_wtns(args: &Args, cx: &Context) -> Result<()> {
+    let project = args.project()?;
+    let execute =
+        |program| project.input(args.input.as_deref(), program)?.execute_privately(program);
+    let (curve, wires) = match &args.key {
+        Some(path) => {
+            let key = keys::read_proving(cx, path)?;
+            let program = project.load_for(cx, Some(key.header.curve))?;
+            let key = ProvingKey::bind(key, &program).map_err(|error| error.in_file(path))?;
+            (program.curve(), key.witness(&execute(&program)?)?)
+        }
+        None => {
+            let program = project.load(cx)?;
+            (program.curve(), program.compile()?.witness(&execute(&program)?)?)
+        }
+    };
+    let path = args.output_path("wtns", cx)?;
+    file::write_private(&path, |out| wtns::write(out, curve, &wires))?;
+    wrote(&path, cx);
+    cx.warn(format_args!("{} holds the private values; keep it secret", path.display()));
+    Ok(())
+}
+
+fn export_input(args: &Args, cx: &Context) -> Result<()> {
+    let template = match &args.key {
+        Some(path) => keys::read_proving(cx, path)?.subject.interface.template(),
+        None => args.project()?.load(cx)?.input_template(),
+    };
+    let is_toml = args.output.as_deref().and_then(Path::extension).is_some_and(|end| end == "toml");
+    let text = match is_toml {
+        true => toml::to_string(&template).map_err(Error::usage)?,
+        false => abi::pretty(&template) + "\n",
+    };
+    cx.set("input", template);
+    deliver(&text, args, cx)
+}
+
+fn export_vk(args: &Args, cx: &Context) -> Result<()> {
+    let key = keys::read_proving(cx, &args.proving_key_path(cx)?)?.verifying;
+    if let Some(path) = args.output.as_ref().filter(|p| !p.to_string_lossy().ends_with(".vk.json"))
+    {
+        check_output(path, args.key.as_deref())?;
+    }
+    let text = key.to_json();
+    cx.set("key", abi::parse_json(&text)?);
+    deliver(&text, args, cx)
+}
+
+/// Prints text, or writes it to `-o`. What is there may be someone's only copy, so it is kept.
+fn deliver(text: &str, args: &Args, cx: &Context) -> Result<()> {
+    let Some(path) = &args.output else {
+        cx.print(text.trim_end());
+        return Ok(());
+    };
+    let differs = |old: Vec<u8>| !old.is_empty() && old != text.as_bytes();
+    if !args.force && path.is_file() && file::read(path).is_ok_and(differs) {
+        return Err(Error::usage(format!("{} exists", path.display())).help("--force replaces it"));
+    }
+    file::write_bytes(path, text)?;
+    wrote(path, cx);
+    Ok(())
+}

@@ -1,0 +1,31 @@
+//! The failures of a command that goes on past them.
+
+use std::fmt::Display;
+
+use super::{Context, exit_code};
+use crate::error::{Error, ErrorKind, Result};
+
+/// Prints each failure, and keeps the kind with the highest exit code.
+#[derive(Default)]
+pub struct Failures {
+    count: usize,
+    worst: Option<(u8, ErrorKind)>,
+}
+
+impl Failures {
+    pub fn add(&mut self, cx: &Context, error: Error) {
+        cx.error(&error);
+        self.count += 1;
+        if self.worst.is_none_or(|(code, _)| exit_code(&error) > code) {
+            self.worst = Some((exit_code(&error), error.kind()));
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn verdict(&self, summary: impl Display) -> Result<()> {
+        self.worst.map_or(Ok(()), |(_, kind)| Err(Error::new(kind, summary)))
+    }
+}

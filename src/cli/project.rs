@@ -1,0 +1,219 @@
+//! Finding the program, its input and its outputs when the command line leaves them out.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::Context;
+use super::keys::Keys;
+use crate::abi;
+use crate::driver::pending::interp::Operands;
+use crate::driver::pending::types::Entry;
+use crate::driver::{Execution, Options, Program};
+use crate::error::{Error, ErrorKind, Result};
+use crate::field::Curve;
+use crate::formats::file;
+use crate::syntax;
+
+/// A program's file, and the `NAME` of its keys, its input and its proof.
+pub struct Project {
+    pub path: PathBuf,
+    pub name: String,
+}
+
+impl Project {
+    /// `given` is a file or a folder, by default this one. In a folder, the program is `main.zk`
+    /// or else the only `.zk` file.
+    pub fn find(given: Option<&Path>) -> Result<Project> {
+        let path = match given {
+            Some(path) if path.is_dir() => program_in(path)?,
+            Some(path) => {
+                path.metadata().map_err(|error| Error::io("read", path, error))?;
+                path.to_owned()
+            }
+            None => program_in(Path::new(""))?,
+        };
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Project { path, name })
+    }
+
+    pub fn keys(&self, cx: &Context) -> Keys {
+        Keys::named(cx, &self.name)
+    }
+
+    /// `NAME.extension` in `--dir`.
+    pub fn output(&self, cx: &Context, extension: &str) -> PathBuf {
+        cx.flags.dir.join(format!("{}.{extension}", self.name))
+    }
+
+    /// The curve that `--curve` or the program's `#![curve]` asks for.
+    pub fn wanted_curve(&self, cx: &Context) -> Option<Curve> {
+        let declared = || syntax::declared_curve(&abi::decode(&file::read(&self.path).ok()?).ok()?);
+        cx.flags.curve.or_else(declared)
+    }
+
+    /// The options for a command that uses no key. The keys in `--dir` still decide the curve, so
+    /// that a hash computed by `run` is the one that `prove` will check.
+    pub fn options(&self, cx: &Context) -> Result<Options> {
+        let keys = self.keys(cx).existing();
+        if let Some(keys) = keys.as_ref().filter(|keys| !keys.is_development()) {
+            keys.check_flags(cx)?;
+        }
+        Ok(options(cx, self.wanted_curve(cx).or(keys.map(|keys| keys.curve))))
+    }
+
+    /// Checks the program with [`Project::options`], and prints its warnings.
+    pub fn load(&self, cx: &Context) -> Result<Program> {
+        self.load_with(cx, &self.options(cx)?, Entry::Main)
+    }
+
+    /// As [`Project::load`], for the curve of a key or a ceremony, unless another is asked for.
+    pub fn load_for(&self, cx: &Context, curve: Option<Curve>) -> Result<Program> {
+        self.load_with(cx, &options(cx, self.wanted_curve(cx).or(curve)), Entry::Main)
+    }
+
+    pub fn load_with(&self, cx: &Context, options: &Options, entry: Entry) -> Result<Program> {
+        let program = Program::load(&self.path, &syntax::Disk, options, entry)?;
+        if cx.flags.deny_warnings && !program.warnings().is_empty() {
+            let error = Error::from_reports(ErrorKind::Compile, program.warnings().to_vec());
+            return Err(error.note("--deny-warnings makes a warning an error"));
+        }
+        program.warnings().iter().for_each(|warning| cx.report(warning));
+        Ok(program)
+    }
+
+    /// The input that `--input` names, or else `NAME.json` or `NAME.toml` beside the program.
+    pub fn input(&self, given: Option<&Path>, program: &Program) -> Result<Input> {
+        if let Some(path) = given {
+            return Input::read(path);
+        }
+        let [json, toml] = ["json", "toml"].map(|extension| self.path.with_extension(extension));
+        let both = || format!("{} and {}", json.display(), toml.display());
+        match (json.exists(), toml.exists()) {
+            _ if program.interface().parameters.is_empty() => Ok(Input::none()),
+            (true, false) => Input::read(&json),
+            (false, true) => Input::read(&toml),
+            (true, true) => {
+                Err(Error::usage(format!("both {} exist", both()))
+                    .help("choose one with --input FILE"))
+            }
+            (false, false) => Err(Error::usage(format!("no input: looked for {}", both()))
+                .help("name one with --input FILE")
+                .help(format!(
+                    "`zkc export input {} -o {}` writes one to fill in",
+                    self.path.display(),
+                    json.display()
+                ))),
+        }
+    }
+}
+
+pub fn options(cx: &Context, curve: Option<Curve>) -> Options {
+    let (constants, limits) = (cx.flags.constants.clone(), cx.flags.limits());
+    Options { curve, constants, limits, optimise: cx.flags.optimise() }
+}
+
+fn program_in(folder: &Path) -> Result<PathBuf> {
+    if folder.join("main.zk").is_file() {
+        return Ok(folder.join("main.zk"));
+    }
+    let place = match folder.as_os_str().is_empty() {
+        true => "here".to_owned(),
+        false => format!("in {}", folder.display()),
+    };
+    match &names_in(folder, ".zk")[..] {
+        [only] => Ok(folder.join(format!("{only}.zk"))),
+        [] => Err(Error::usage(format!("there is no .zk file {place}"))
+            .help("name the program, or start one with `zkc new NAME`")),
+        names => {
+            let names = abi::listed(names.iter().map(|name| format!("{name}.zk")), "or");
+            Err(Error::usage(format!("there are several programs {place}, and no main.zk"))
+                .help(format!("name one: {names}")))
+        }
+    }
+}
+
+/// What comes before `suffix` in the names of a folder's files, in order. Editors and macOS leave
+/// hidden files beside the real ones, and those are passed over.
+pub fn names_in(folder: &Path, suffix: &str) -> Vec<String> {
+    let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
+    let mut names: Vec<String> = entries
+        .filter_map(|entry| {
+            let name = entry.file_name().to_str()?.strip_suffix(suffix)?.to_owned();
+            (!name.starts_with('.') && entry.path().is_file()).then_some(name)
+        })
+        .collect();
+    names.sort();
+    names
+}
+
+/// Values from a file, and what messages call the file.
+pub struct Input {
+    pub value: Value,
+    pub name: String,
+}
+
+impl Input {
+    pub fn none() -> Input {
+        Input { value: Value::Null, name: "the input".to_owned() }
+    }
+
+    /// JSON, unless the file is named `.toml` or looks like it. `-` is JSON on standard input.
+    pub fn read(path: &Path) -> Result<Input> {
+        let (text, name) = read_text(path)?;
+        let is_toml = match path.extension().map(|end| end.to_ascii_lowercase()) {
+            Some(end) if end == "toml" => true,
+            Some(end) if end == "json" => false,
+            _ => path != Path::new("-") && !text.trim_start().starts_with(['{', '[']),
+        };
+        let value = if is_toml { abi::parse_toml(&text) } else { abi::parse_json(&text) };
+        Ok(Input { value: value.map_err(|error| error.at(&name))?, name })
+    }
+
+    /// Runs the program as `zkc prove` does: no private value is shown.
+    pub fn execute_privately(&self, program: &Program) -> Result<Execution> {
+        program.execute(&self.value, Operands::Hidden, None).map_err(|error| self.blame(error))
+    }
+
+    /// Runs it as `zkc run` does: `dbg` prints, and a failure shows its operands.
+    pub fn execute(&self, cx: &Context, program: &Program) -> Result<Execution> {
+        let debug = |line: String| cx.aside(line);
+        program.execute(&self.value, Operands::Shown, Some(&debug)).map_err(|e| self.blame(e))
+    }
+
+    fn blame(&self, error: Error) -> Error {
+        if error.kind() == ErrorKind::Input { error.at(&self.name) } else { error }
+    }
+}
+
+/// The text of a file, or of standard input for `-`, and what messages call it.
+pub fn read_text(path: &Path) -> Result<(String, String)> {
+    let (bytes, name) = read_bytes(path)?;
+    Ok((abi::decode(&bytes).map_err(|error| error.at(&name))?, name))
+}
+
+pub fn read_bytes(path: &Path) -> Result<(Vec<u8>, String)> {
+    if path != Path::new("-") {
+        return Ok((file::read(path)?, path.display().to_string()));
+    }
+    let (mut bytes, name) = (Vec::new(), "standard input");
+    std::io::stdin().read_to_end(&mut bytes).map_err(|e| Error::io("read", Path::new(name), e))?;
+    Ok((bytes, name.to_owned()))
+}
+
+/// Refuses a slip that would write over source code, a key, or a file that the command reads.
+pub fn check_output<'a>(path: &Path, reads: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let Some(real) = path.canonicalize().ok().filter(|real| real.is_file()) else { return Ok(()) };
+    let name = real.to_string_lossy();
+    let what = if name.ends_with(".zk") {
+        "a program"
+    } else if name.ends_with(".pk") || name.ends_with(".vk.json") {
+        "a key"
+    } else if reads.into_iter().any(|read| read.canonicalize().is_ok_and(|read| read == real)) {
+        "an input of this command"
+    } else {
+        return Ok(());
+    };
+    Err(Error::usage(format!("will not write over {}, which is {what}", path.display())))
+}

@@ -1,0 +1,81 @@
+//! `zkc prove --batch`: a proof for each line, with one load of the key.
+//!
+//! Line n of the output answers line n of the input: a proof, an `error`, or a blank for a blank.
+
+use std::path::Path;
+use std::time::Instant;
+
+use rayon::prelude::*;
+use serde_json::Value;
+
+use super::key::Plan;
+use super::{Args, Seconds};
+use crate::cli::context::error_json;
+use crate::cli::project::{Input, Project, read_text};
+use crate::cli::{Context, Failures, count, lines, plural};
+use crate::error::{Error, Result};
+use crate::formats::file::Staged;
+use crate::progress::Silent;
+
+/// A small circuit cannot keep the cores busy, so lines are proved together, up to about this
+/// many constraints in all. That also bounds the memory.
+const CONSTRAINTS_AT_ONCE: usize = 1 << 17;
+const LINES_AT_ONCE: usize = 256;
+
+/// The outer error is a failure to write the file, and the inner one that of lines within it.
+pub fn prove(
+    args: &Args,
+    project: &Project,
+    batch: &Path,
+    path: &Path,
+    seconds: &mut Seconds,
+    cx: &Context,
+) -> Result<Result<()>> {
+    let (text, name) = read_text(batch)?;
+    let lines = lines::numbered(&text);
+    if lines.is_empty() {
+        return Err(Error::usage(format!("{name} has no line to prove")));
+    }
+    lines::refuse_one_document(&text).map_err(|error| error.at(&name))?;
+    let key =
+        Plan::new(project, args.key.as_deref(), seconds, cx)?.carry_out(project, seconds, cx)?;
+    let constraints = key.file().subject.r1cs.constraints();
+    let at_once = (CONSTRAINTS_AT_ONCE / constraints.max(1)).clamp(1, LINES_AT_ONCE);
+
+    let (mut out, mut written) = (Staged::new(path, false)?, 0);
+    let (mut failures, started) = (Failures::default(), Instant::now());
+    cx.progress().begin("proving lines", lines.len() as u64);
+    for chunk in lines.chunks(at_once) {
+        let answer = |&(number, line): &(usize, &str)| {
+            let (name, mut seconds) = (format!("{name}, line {number}"), Seconds::default());
+            let proof = lines::parse(line).map_err(|error| error.at(&name)).and_then(|value| {
+                super::prove(&key, &Input { value, name }, &mut seconds, &Silent)
+            });
+            cx.progress().advance(1);
+            (number, proof, seconds)
+        };
+        for (number, proof, spent) in chunk.par_iter().map(answer).collect::<Vec<_>>() {
+            seconds.witness += spent.witness;
+            seconds.prove += spent.prove;
+            seconds.verify += spent.verify;
+            let line = proof.map(|proof| proof.to_value()).unwrap_or_else(|error| {
+                let line = Value::Object(error_json(&error));
+                let place = format!("on line {number} of {name}");
+                failures
+                    .add(cx, if error.reports().is_empty() { error } else { error.note(place) });
+                line
+            });
+            out.append(|out| writeln!(out, "{}{line}", "\n".repeat(number - written - 1)))?;
+            written = number;
+        }
+    }
+    out.filled(|_| Ok(()))?.commit()?;
+
+    let proved = lines.len() - failures.count();
+    let (proofs, elapsed) = (plural(proved, "proof"), started.elapsed().as_secs_f64());
+    cx.say(format_args!("wrote {} ({proofs} in {elapsed:.2} s)", path.display()));
+    cx.set("proved", proved);
+    cx.set("failed", failures.count());
+    let total = plural(lines.len(), "line");
+    Ok(failures.verdict(format_args!("{} of {total} failed", count(failures.count()))))
+}

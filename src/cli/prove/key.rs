@@ -1,0 +1,190 @@
+//! How `zkc prove` comes by its key.
+//!
+//! It makes and remakes only development keys, and only in `--dir`. Any other key that does not fit
+//! is an error, and stays as it is.
+
+use std::path::Path;
+
+use super::{Seconds, timed};
+use crate::cli::Context;
+use crate::cli::keys::{self, Keys};
+use crate::cli::project::Project;
+use crate::driver::{Circuit, Fit, Program, ProvingKey};
+use crate::error::{Error, ErrorKind, Result};
+use crate::formats::native::{Forgeable, KeyFile};
+use crate::formats::{Scheme, file};
+use crate::slab::Bytes;
+use crate::{Provenance, VerifyingKey};
+
+pub enum Plan {
+    Use(ProvingKey),
+    Make {
+        circuit: Circuit,
+        scheme: Scheme,
+        /// The development key that was there, and why it will not do.
+        old: Option<(Bytes, &'static str)>,
+    },
+}
+
+impl Plan {
+    /// Loads the program and the key. `given` is `--key`.
+    pub fn new(
+        project: &Project,
+        given: Option<&Path>,
+        seconds: &mut Seconds,
+        cx: &Context,
+    ) -> Result<Plan> {
+        let keys = project.keys(cx);
+        let path = given.unwrap_or(&keys.proving);
+        if given.is_none() && !path.exists() {
+            let old = keys.existing_verifying();
+            let scheme = cx.flags.scheme.or(old.as_ref().map(|old| old.scheme)).unwrap_or_default();
+            let load = || project.load_for(cx, old.map(|old| old.curve))?.compile();
+            return Ok(Plan::Make {
+                circuit: timed(&mut seconds.compile, load)?,
+                scheme,
+                old: None,
+            });
+        }
+
+        let bytes = timed(&mut seconds.load_key, || file::map(path))?;
+        let header = KeyFile::peek(&bytes).map_err(|error| error.in_file(path))?;
+        let ours = given.is_none() && header.provenance == Provenance::Development;
+        if !ours {
+            keys::check_flags(cx, path, header.scheme, header.curve)?;
+        }
+        let Seconds { compile, load_key, .. } = seconds;
+        let (program, file) = std::thread::scope(|scope| {
+            let read = || KeyFile::read(bytes.clone(), keys::forgeable(cx));
+            let file = scope.spawn(move || timed(load_key, read));
+            let program = timed(compile, || project.load_for(cx, Some(header.curve)));
+            (program, file.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        });
+        let (program, file) = (program?, file.map_err(|error| error.in_file(path))?);
+
+        let scheme = cx.flags.scheme.unwrap_or(header.scheme);
+        let fit = timed(compile, || match ours {
+            false => ProvingKey::bind(file, &program).map(Fit::Fits).map_err(|e| kept(e, path)),
+            true if scheme != header.scheme => program.compile().map(Fit::Differs),
+            // Nothing is deployed on development keys, so they follow the compiler.
+            true => ProvingKey::fit(file, &program, header.compiler == env!("CARGO_PKG_VERSION")),
+        })?;
+        Ok(match fit {
+            Fit::Fits(key) => {
+                if given.is_none() {
+                    mend_verifying(&keys, &key, &bytes, cx);
+                }
+                Plan::Use(key)
+            }
+            Fit::Differs(circuit) => {
+                let why = match () {
+                    () if circuit.curve() != header.curve => "the curve has changed",
+                    () if scheme != header.scheme => "the scheme has changed",
+                    () => "the program has changed",
+                };
+                Plan::Make { circuit, scheme, old: Some((bytes, why)) }
+            }
+        })
+    }
+
+    pub fn program(&self) -> &Program {
+        match self {
+            Plan::Use(key) => key.program(),
+            Plan::Make { circuit, .. } => circuit.program(),
+        }
+    }
+
+    pub fn makes_keys(&self) -> bool {
+        matches!(self, Plan::Make { .. })
+    }
+
+    pub fn carry_out(
+        mut self,
+        project: &Project,
+        seconds: &mut Seconds,
+        cx: &Context,
+    ) -> Result<ProvingKey> {
+        let keys = project.keys(cx);
+        let (circuit, scheme, old, _lock) = loop {
+            let (circuit, scheme, old) = match self {
+                Plan::Use(key) => return Ok(key),
+                Plan::Make { circuit, scheme, old } => (circuit, scheme, old),
+            };
+            let lock = keys::lock(cx)?;
+            if is_still(&keys.proving, old.as_ref().map(|(bytes, _)| bytes)) {
+                break (circuit, scheme, old, lock);
+            }
+            // Another run made keys meanwhile, and they may well fit.
+            drop(lock);
+            self = Plan::new(project, None, seconds, cx)?;
+        };
+        if !may_replace_verifying(&keys) {
+            let (verifying, proving) = (keys.verifying.display(), keys.proving.display());
+            let message = format!("{verifying} is not a development key, so it is never replaced");
+            return Err(Error::new(ErrorKind::Mismatch, message)
+                .help(format!("put its proving key at {proving}, or name that with --key"))
+                .help("or make development keys in another --dir"));
+        }
+        let key = timed(&mut seconds.setup, || {
+            let key = circuit.setup_as(scheme, Provenance::Development, cx.progress())?;
+            keys.write(key.file()).map(|()| key)
+        })?;
+        let (proving, verifying) = (keys.proving.display(), keys.verifying.display());
+        let made = old.map_or("made".to_owned(), |(_, why)| format!("{why}, so remade the"));
+        cx.warn(format_args!(
+            "{made} development keys {proving} and {verifying}\n  = note: they are single-party: \
+             whoever made them could forge proofs\n  = help: for real use, take keys from the \
+             verifier's `zkc setup`, or from `zkc ceremony`"
+        ));
+        Ok(key)
+    }
+}
+
+fn kept(error: Error, path: &Path) -> Error {
+    match error.kind() {
+        ErrorKind::Mismatch => error
+            .in_file(path)
+            .help("go back to the source that it was made from, or run `zkc setup --force`"),
+        _ => error.in_file(path),
+    }
+}
+
+/// Whether the proving key at `path` is still `seen`. Its first bytes hold the hashes of the rest.
+fn is_still(path: &Path, seen: Option<&Bytes>) -> bool {
+    let head = |bytes: &Bytes| (**bytes).as_ref().iter().take(4096).copied().collect::<Vec<u8>>();
+    file::map(path).ok().as_ref().map(head) == seen.map(head)
+}
+
+fn may_replace_verifying(keys: &Keys) -> bool {
+    !keys.verifying.exists() || keys.existing_verifying().is_some_and(|old| old.is_development())
+}
+
+/// Sees to it that the verifying key beside a proving key is its own. It may have been deleted, or
+/// a run may have been killed between renaming the two.
+fn mend_verifying(keys: &Keys, key: &ProvingKey, seen: &Bytes, cx: &Context) {
+    let (ours, path) = (key.verifying_key(), &keys.verifying);
+    let text = ours.to_json();
+    let is_ours = || {
+        let Ok(bytes) = file::read(path) else { return false };
+        bytes == text.as_bytes()
+            || VerifyingKey::parse(&bytes)
+                .and_then(|file| VerifyingKey::from_value(&file, Forgeable::Allow))
+                .is_ok_and(|theirs| theirs.same_as(ours))
+    };
+    if is_ours() {
+        return;
+    }
+    let lock = keys::lock(cx);
+    if is_ours() || !is_still(&keys.proving, Some(seen)) {
+        return;
+    }
+    let (verifying, proving) = (path.display(), keys.proving.display());
+    if may_replace_verifying(keys) && lock.is_ok() && file::write_bytes(path, &text).is_ok() {
+        cx.note(format_args!("wrote {verifying} again, from {proving}"));
+    } else if path.exists() {
+        cx.warn(format_args!(
+            "{verifying} does not belong with {proving}, and will reject this proof\n  = help: \
+             `zkc export vk -o FILE` writes the one that does"
+        ));
+    }
+}

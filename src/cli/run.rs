@@ -1,0 +1,106 @@
+//! `zkc run`. Standard output holds only the result, as JSON that an input can take as it is.
+
+use std::path::{Path, PathBuf};
+
+use super::project::{self, Input, Project};
+use super::{Context, plural};
+use crate::driver::pending::types::Entry;
+use crate::driver::{Execution, Program};
+use crate::error::{Error, Result};
+use crate::{abi, syntax};
+
+/// Compute the witness, check it against every constraint, and print the result
+#[derive(clap::Args)]
+#[command(after_help = r#"Examples:
+  zkc run --input other.json
+  echo '[["1", "2"]]' | zkc run --fn std::hash::poseidon --input -"#)]
+pub struct Args {
+    /// The program [default: main.zk, or the only .zk file here]
+    #[arg(value_name = "PROG")]
+    program: Option<PathBuf>,
+
+    /// JSON or TOML, or - for JSON on standard input [default: NAME.json or NAME.toml]
+    #[arg(long, short, value_name = "FILE")]
+    input: Option<PathBuf>,
+
+    /// Evaluate this function instead, with no constraints. Its input is an object keyed by its
+    /// parameters' names, or an array of its arguments
+    #[arg(long = "fn", value_name = "PATH")]
+    function: Option<String>,
+}
+
+pub fn run(args: Args, cx: &Context) -> Result<()> {
+    if let Some(function) = &args.function {
+        return evaluate(function, &args, cx);
+    }
+    let project = Project::find(args.program.as_deref())?;
+    let program = project.load(cx)?;
+    let circuit = program.compile()?;
+    let execution = project.input(args.input.as_deref(), &program)?.execute(cx, &program)?;
+    circuit.witness(&execution)?;
+    let checked = plural(circuit.constraints(), "constraint");
+    if !print_result(cx, &program, &execution) {
+        cx.say(format_args!("the statement is true ({checked} checked)"));
+    }
+    cx.set("constraints", circuit.constraints());
+    Ok(())
+}
+
+fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
+    let mut input = args.input.as_deref().map(Input::read).transpose()?;
+    let value = input.as_ref().map(|input| input.value.clone());
+    let entry = Entry::Function { path: function.to_owned(), input: value };
+    let project = Project::find(args.program.as_deref());
+    let program = match project {
+        // The standard library needs no program.
+        Err(_) if args.program.is_none() && function.starts_with("std::") => {
+            let files: syntax::Memory = [("main.zk", "")].into_iter().collect();
+            let options = project::options(cx, cx.flags.curve);
+            Program::load(Path::new("main.zk"), &files, &options, entry)?
+        }
+        project => {
+            let project = project?;
+            let program =
+                Program::load(&project.path, &syntax::Disk, &project.options(cx)?, entry)?;
+            if function == "main" && input.is_none() {
+                input = Some(project.input(None, &program)?);
+            }
+            program
+        }
+    };
+
+    let parameters = &program.interface().parameters;
+    let template = || abi::pretty(&program.input_template());
+    let mut input = match input {
+        None if parameters.is_empty() => Input::none(),
+        None => {
+            return Err(Error::usage(format!("`{function}` needs an input"))
+                .help(format!("pass --input FILE, with values such as {}", template())));
+        }
+        Some(input) => input,
+    };
+    if let Some(arguments) = input.value.as_array_mut() {
+        if arguments.len() != parameters.len() {
+            let (wanted, found) = (plural(parameters.len(), "argument"), arguments.len());
+            let message = format!("`{function}` takes {wanted}, but the array has {found}");
+            return Err(Error::new(crate::ErrorKind::Input, message).at(&input.name));
+        }
+        let names = parameters.iter().map(|parameter| parameter.name.clone());
+        input.value = names.zip(arguments.drain(..)).collect();
+    }
+    if !print_result(cx, &program, &input.execute(cx, &program)?) {
+        cx.say(format_args!("`{function}` succeeded"));
+    }
+    Ok(())
+}
+
+/// Whether there was a result to print.
+fn print_result(cx: &Context, program: &Program, execution: &Execution) -> bool {
+    let result = program.result(execution);
+    result
+        .inspect(|result| {
+            cx.print(abi::pretty(result));
+            cx.set("return", result);
+        })
+        .is_some()
+}

@@ -1,0 +1,131 @@
+//! A compiled program, and its witnesses.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use serde::Serialize;
+use serde_json::Value;
+use zeroize::Zeroizing;
+
+use super::{Execution, Program};
+use crate::abi;
+use crate::driver::pending::interp::Operands;
+use crate::driver::pending::{flatten, witness};
+use crate::error::{Error, ErrorKind, Result};
+use crate::field::{Curve, Fe};
+use crate::r1cs::R1cs;
+
+/// A program as constraints. It is cheap to clone.
+#[derive(Clone)]
+pub struct Circuit {
+    program: Program,
+    flat: Arc<flatten::Circuit>,
+    pub(super) optimised: bool,
+    rows: Arc<OnceLock<[u8; 32]>>,
+}
+
+impl Circuit {
+    /// How many constraints it has, which decides the time to prove.
+    pub fn constraints(&self) -> usize {
+        self.r1cs().constraints()
+    }
+
+    /// How many variables it has, the constant one included.
+    pub fn variables(&self) -> usize {
+        self.r1cs().shape().wires as usize
+    }
+
+    /// How many scalars its result and its public inputs have.
+    pub fn public_signals(&self) -> usize {
+        self.r1cs().shape().public()
+    }
+
+    /// The curve.
+    pub fn curve(&self) -> Curve {
+        self.program.curve()
+    }
+
+    /// A hash, in hex, of its constraints, its curve and the layout of its public values. Keys and
+    /// proofs name their circuit by it.
+    pub fn digest(&self) -> String {
+        hex::encode(self.program.interface().digest(&self.rows(), self.curve()))
+    }
+
+    /// The program that it was compiled from.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// As [`Program::run`], and also checks the witness against every constraint.
+    pub fn run(&self, inputs: &impl Serialize) -> Result<Value> {
+        let execution = self.program.execute(&abi::to_value(inputs)?, Operands::Shown, None)?;
+        self.witness(&execution)?;
+        Ok(self.program.result(&execution).unwrap_or_default())
+    }
+}
+
+#[doc(hidden)]
+impl Circuit {
+    pub(super) fn new(program: Program, flat: flatten::Circuit, optimised: bool) -> Circuit {
+        Circuit { program, flat: Arc::new(flat), optimised, rows: Arc::default() }
+    }
+
+    pub fn flat(&self) -> &flatten::Circuit {
+        &self.flat
+    }
+
+    pub fn r1cs(&self) -> &R1cs {
+        &self.flat.r1cs
+    }
+
+    /// [`R1cs::hash`], computed once.
+    pub fn rows(&self) -> [u8; 32] {
+        *self.rows.get_or_init(|| self.r1cs().hash())
+    }
+
+    /// A value for each wire, checked against every row.
+    pub fn witness(&self, execution: &Execution) -> Result<Zeroizing<Vec<Fe>>> {
+        let wires = fill(&self.program, &self.flat.witness, self.r1cs(), execution);
+        wires.and_then(|wires| check_rows(self.r1cs(), wires)).map_err(our_bug)
+    }
+}
+
+impl fmt::Debug for Circuit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Circuit({} constraints, {})", self.constraints(), self.curve())
+    }
+}
+
+/// Runs a witness program, and demands the interpreter's public values of it. The error says how
+/// the two differ, and holds no value.
+pub(super) fn fill(
+    program: &Program,
+    steps: &witness::Program,
+    r1cs: &R1cs,
+    execution: &Execution,
+) -> Result<Zeroizing<Vec<Fe>>, String> {
+    let wires = steps.run(&execution.inputs, &execution.advice).map_err(|why| why.to_string())?;
+    let public = program.interface().public_of(&execution.inputs, &execution.result);
+    if wires.len() != r1cs.shape().wires as usize {
+        return Err("it fills the wrong number of wires".to_owned());
+    }
+    if wires[1..=r1cs.shape().public()] != public {
+        return Err("it gives other public values".to_owned());
+    }
+    Ok(wires)
+}
+
+pub(super) fn check_rows(
+    r1cs: &R1cs,
+    wires: Zeroizing<Vec<Fe>>,
+) -> Result<Zeroizing<Vec<Fe>>, String> {
+    match r1cs.broken_row(&wires) {
+        Some(row) => Err(format!("the witness breaks constraint {row}")),
+        None => Ok(wires),
+    }
+}
+
+pub(super) fn our_bug(why: impl fmt::Display) -> Error {
+    Error::new(ErrorKind::Compile, format!("the circuit disagrees with its source: {why}"))
+        .note("this is a bug in zkc; please report it, with the program")
+}

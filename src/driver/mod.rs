@@ -1,0 +1,29 @@
+//! Compile, run, set up and prove: the stages joined behind the crate's documented types.
+//!
+//! Nothing here prints or keeps state between calls, and only the functions that take a path touch
+//! the file system. Whatever circuit is proved, the interpreter runs the user's own source, and
+//! the two must agree on every public value.
+
+mod circuit;
+#[cfg(feature = "prover")]
+mod key;
+mod options;
+pub mod pending;
+mod program;
+
+pub use circuit::Circuit;
+#[cfg(feature = "prover")]
+pub use key::{Fit, ProvingKey};
+pub use options::Options;
+pub use program::{Execution, Program};
+
+/// Compiles the text of a program with the default [`Options`].
+///
+/// ```
+/// let circuit = zkc::compile("fn main(a: field, b: field) -> field { a * b }")?;
+/// assert_eq!(circuit.constraints(), 1);
+/// # Ok::<(), zkc::Error>(())
+/// ```
+pub fn compile(source: &str) -> crate::Result<Circuit> {
+    Program::from_source(source, &Options::default())?.compile()
+}

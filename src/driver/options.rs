@@ -1,0 +1,39 @@
+//! What decides a circuit besides its source.
+
+use crate::field::Curve;
+use crate::limits::Limits;
+
+/// How to compile a program. Each field is one of the command line's flags.
+///
+/// ```
+/// let options = zkc::Options::default().curve(zkc::Curve::Bn254).constant("N", 3);
+/// let source = "const N: usize = 20; fn main(pub xs: [field; N]) {}";
+/// let circuit = zkc::Program::from_source(source, &options)?.compile()?;
+/// assert_eq!((circuit.curve(), circuit.public_signals()), (zkc::Curve::Bn254, 3));
+/// # Ok::<(), zkc::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// `None` leaves it to the program's `#![curve]`, and failing that to BLS12-381.
+    pub curve: Option<Curve>,
+    /// New values for the program's constants, by name.
+    pub constants: Vec<(String, String)>,
+    /// The sizes past which the program is refused.
+    pub limits: Limits,
+    /// `None` optimises, except to match a key that was made without.
+    pub optimise: Option<bool>,
+}
+
+impl Options {
+    /// Sets the curve.
+    pub fn curve(self, curve: Curve) -> Options {
+        Options { curve: Some(curve), ..self }
+    }
+
+    /// Replaces the value of a constant.
+    pub fn constant(mut self, name: impl Into<String>, value: impl ToString) -> Options {
+        self.constants.push((name.into(), value.to_string()));
+        self
+    }
+}

@@ -1,0 +1,232 @@
+//! A program that has been parsed and checked, and its plain evaluation.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+use zeroize::Zeroizing;
+
+use super::{Circuit, Options};
+use crate::abi::{self, Interface};
+use crate::diagnostic::Diagnostic;
+use crate::driver::pending::interp::{self, Operands};
+use crate::driver::pending::types::{self, Entry, FnId};
+use crate::driver::pending::{flatten, ir, lower};
+use crate::error::{Error, ErrorKind, Report, Result};
+use crate::field::{Curve, Fe};
+use crate::source::Sources;
+use crate::syntax;
+
+/// A program whose names and types have been checked. It is cheap to clone.
+#[derive(Clone)]
+pub struct Program(Arc<Checked>);
+
+struct Checked {
+    sources: Sources,
+    typed: types::Program,
+    entry: FnId,
+    interface: Interface,
+    warnings: Vec<Report>,
+    source_hash: [u8; 32],
+    options: Options,
+}
+
+/// One run of a program, as signals.
+pub struct Execution {
+    pub inputs: Zeroizing<Vec<Fe>>,
+    pub result: Vec<Fe>,
+    /// The results of its hints.
+    pub advice: Zeroizing<Vec<Fe>>,
+}
+
+impl Program {
+    /// Checks the text of a program, which messages call `main.zk`. It may use `std`.
+    pub fn from_source(source: &str, options: &Options) -> Result<Program> {
+        Program::from_files("main.zk", [("main.zk", source)], options)
+    }
+
+    /// Checks a program whose modules are given as pairs of a path and its text.
+    ///
+    /// ```
+    /// let files = [
+    ///     ("main.zk", "mod shapes; fn main(side: u8) -> u16 { shapes::area(side) }"),
+    ///     ("shapes.zk", "pub fn area(side: u8) -> u16 { side as u16 * side as u16 }"),
+    /// ];
+    /// let program = zkc::Program::from_files("main.zk", files, &Default::default())?;
+    /// assert_eq!(program.run(&serde_json::json!({ "side": 12 }))?, "144");
+    /// # Ok::<(), zkc::Error>(())
+    /// ```
+    pub fn from_files<'a>(
+        root: &str,
+        files: impl IntoIterator<Item = (&'a str, &'a str)>,
+        options: &Options,
+    ) -> Result<Program> {
+        let files: syntax::Memory = files.into_iter().collect();
+        Program::load(Path::new(root), &files, options, Entry::Main)
+    }
+
+    /// Reads a program and its modules from the file system, and checks it.
+    pub fn from_path(path: impl AsRef<Path>, options: &Options) -> Result<Program> {
+        Program::load(path.as_ref(), &syntax::Disk, options, Entry::Main)
+    }
+
+    /// Flattens the program to constraints.
+    pub fn compile(&self) -> Result<Circuit> {
+        self.flatten(&self.lower(false)?, self.optimise(), false)
+    }
+
+    /// Evaluates `main`, with no constraints, and gives its result, or `null` if it has none.
+    ///
+    /// `inputs` is any value that serialises as an object keyed by the parameters' names. If the
+    /// statement is false, the error shows the operands that failed, private or not.
+    pub fn run(&self, inputs: &impl Serialize) -> Result<Value> {
+        let execution = self.execute(&abi::to_value(inputs)?, Operands::Shown, None)?;
+        Ok(self.result(&execution).unwrap_or_default())
+    }
+
+    /// What the compiler found suspicious.
+    pub fn warnings(&self) -> &[Report] {
+        &self.0.warnings
+    }
+
+    /// The curve whose field it computes in.
+    pub fn curve(&self) -> Curve {
+        self.0.typed.curve
+    }
+
+    /// An input of the right shape, full of zeros.
+    pub fn input_template(&self) -> Value {
+        self.0.interface.template()
+    }
+}
+
+#[doc(hidden)]
+impl Program {
+    /// `entry` must name one function: `main`, or that of `--fn`.
+    pub fn load(
+        path: &Path,
+        reader: &dyn syntax::Reader,
+        options: &Options,
+        entry: Entry,
+    ) -> Result<Program> {
+        let Options { curve, limits, .. } = *options;
+        let with_std = matches!(&entry, Entry::Function { path, .. } if path.contains("std"));
+        let (parsed, mut diagnostics) =
+            syntax::load(path, reader, &syntax::LoadOptions { curve, with_std, limits });
+        let refuse = |diagnostics: &[Diagnostic]| {
+            Error::from_diagnostics(ErrorKind::Compile, diagnostics, &parsed.sources)
+        };
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(refuse(&diagnostics));
+        }
+        let constants = options.constants.clone();
+        let checking = types::Options { limits, constants, entry, ..Default::default() };
+        let checked = types::check(&parsed, &checking, &mut interp::Constants::new(limits));
+        diagnostics.extend(checked.diagnostics);
+        let sound = !diagnostics.iter().any(Diagnostic::is_error);
+        let (Some(typed), Some(entry), true) = (checked.program, checked.entry, sound) else {
+            return Err(refuse(&diagnostics));
+        };
+        Ok(Program(Arc::new(Checked {
+            interface: typed.interface(entry),
+            warnings: diagnostics.iter().map(|each| Report::new(each, &parsed.sources)).collect(),
+            source_hash: source_hash(&parsed.token_hash, &options.constants),
+            sources: parsed.sources,
+            options: options.clone(),
+            typed,
+            entry,
+        })))
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.0.sources
+    }
+
+    /// The typed tree, and the function that is run.
+    pub fn typed(&self) -> (&types::Program, FnId) {
+        (&self.0.typed, self.0.entry)
+    }
+
+    pub fn interface(&self) -> &Interface {
+        &self.0.interface
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.0.options
+    }
+
+    pub fn optimise(&self) -> bool {
+        self.0.options.optimise.unwrap_or(true)
+    }
+
+    /// Changes with the tokens of the user's modules and with the constants that were set.
+    pub fn source_hash(&self) -> [u8; 32] {
+        self.0.source_hash
+    }
+
+    /// `names` keeps the source names of values, for printing.
+    pub fn lower(&self, names: bool) -> Result<ir::Program> {
+        let options = lower::Options { limits: self.0.options.limits, names };
+        lower::lower(&self.0.typed, self.0.entry, &options)
+            .map_err(|diagnostic| self.error(ErrorKind::Compile, diagnostic))
+    }
+
+    pub fn flatten(&self, ir: &ir::Program, optimise: bool, keep_names: bool) -> Result<Circuit> {
+        let options = flatten::Options { optimise, keep_names, limits: self.0.options.limits };
+        match flatten::flatten(ir, &options) {
+            Ok(flat) => Ok(Circuit::new(self.clone(), flat, optimise)),
+            Err(diagnostic) => Err(self.error(ErrorKind::Compile, diagnostic)),
+        }
+    }
+
+    /// Interprets the program. `debug` is given each line that `dbg` prints, even if it then fails.
+    pub fn execute(
+        &self,
+        inputs: &Value,
+        operands: Operands,
+        debug: Option<&dyn Fn(String)>,
+    ) -> Result<Execution> {
+        let inputs = self.0.interface.read_inputs(inputs, self.curve())?;
+        let options = interp::Options { limits: self.0.options.limits, debug: debug.is_some() };
+        let run = interp::run(&self.0.typed, self.0.entry, &inputs, &options);
+        let advice = Zeroizing::new(run.advice);
+        for interp::Printed { span, text } in run.printed {
+            let sources = &self.0.sources;
+            let (file, line) = (&sources.file(span.file).name, sources.line(span));
+            debug
+                .inspect(|debug| debug(format!("[{file}:{line}] {} = {text}", sources.text(span))));
+        }
+        let result = run.result.map_err(|failure| {
+            let kind = if failure.is_limit() { ErrorKind::Compile } else { ErrorKind::False };
+            self.error(kind, failure.diagnostic(operands))
+        })?;
+        Ok(Execution { inputs, result, advice })
+    }
+
+    /// `None` if the function returns nothing.
+    pub fn result(&self, execution: &Execution) -> Option<Value> {
+        let ty = self.0.interface.returns.as_ref()?;
+        let value = ty.write(&mut execution.result.iter().copied(), self.curve());
+        Some(value.expect("the interpreter gives a value of the result's type"))
+    }
+
+    pub fn error(&self, kind: ErrorKind, diagnostic: Diagnostic) -> Error {
+        Error::from_diagnostics(kind, &[diagnostic], &self.0.sources)
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let root = self.0.sources.files().next().map(|(_, file)| file.name.as_str());
+        write!(f, "Program({}, {})", root.unwrap_or_default(), self.curve())
+    }
+}
+
+fn source_hash(tokens: &[u8; 32], constants: &[(String, String)]) -> [u8; 32] {
+    let mut constants = constants.to_vec();
+    constants.sort_by(|(a, _), (b, _)| a.cmp(b));
+    Sha256::digest(serde_json::json!([hex::encode(tokens), constants]).to_string()).into()
+}
