@@ -91,3 +91,10 @@ pub mod text;
 #[cfg(feature = "compiler")]
 #[doc(hidden)]
 pub mod types;
+
+#[cfg(feature = "compiler")]
+#[doc(hidden)]
+pub mod flatten;
+
+#[doc(hidden)]
+pub mod witness;

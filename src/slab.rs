@@ -64,3 +64,10 @@ impl<T: Pod> fmt::Debug for Slab<T> {
         write!(f, "[{} items]", self.len())
     }
 }
+
+/// Lets a slab of bytes be cut into further slabs.
+impl AsRef<[u8]> for Slab<u8> {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}

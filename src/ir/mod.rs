@@ -128,7 +128,7 @@ pub enum Op {
         index: Value,
         items: List,
     },
-    /// Whether an `Index` picks `position`. A write is a `Select` on this, for each position.
+    /// Whether an `Index` picks `position`, which it never does with its guard false. A write is a `Select` on this, for each position.
     Hit {
         index: Value,
         position: u32,

@@ -1,0 +1,165 @@
+//! Integers on wires, with proven bounds.
+//!
+//! A [`Bounded`] stands for the one integer within its bounds that is congruent to its
+//! combination. Bounds hold in every witness that satisfies the rows written so far, whatever the
+//! guards are. They stay within ±2^[`capacity`], so that two such integers, or one and a sum of
+//! bits, are equal whenever they are congruent.
+
+use num_bigint::BigInt;
+use num_traits::{One, Signed, Zero};
+
+use super::lc::Lc;
+use crate::abi::Int;
+use crate::field::Curve;
+
+/// The modulus exceeds 2^(capacity + 2), which leaves room for a sign and an offset.
+pub fn capacity(curve: Curve) -> u64 {
+    u64::from(curve.bits()) - 3
+}
+
+pub fn power_of_two(n: u64) -> BigInt {
+    BigInt::one() << n
+}
+
+/// The integers from `lo` to `hi`, both included.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Bounds {
+    pub lo: BigInt,
+    pub hi: BigInt,
+}
+
+impl Bounds {
+    pub fn new(lo: impl Into<BigInt>, hi: impl Into<BigInt>) -> Bounds {
+        Bounds { lo: lo.into(), hi: hi.into() }
+    }
+
+    pub fn point(value: impl Into<BigInt>) -> Bounds {
+        let value = value.into();
+        Bounds::new(value.clone(), value)
+    }
+
+    pub fn of(ty: Int) -> Bounds {
+        Bounds::new(ty.min(), ty.max())
+    }
+
+    /// The bits of the largest size.
+    pub fn magnitude(&self) -> u64 {
+        self.lo.bits().max(self.hi.bits())
+    }
+
+    /// The least k for which the bounds lie in −2^k..2^k.
+    pub fn signed_magnitude(&self) -> u64 {
+        let bits = |x: &BigInt| if x.is_negative() { (x + 1u8).bits() } else { x.bits() };
+        bits(&self.lo).max(bits(&self.hi))
+    }
+
+    pub fn contains(&self, value: &BigInt) -> bool {
+        self.lo <= *value && *value <= self.hi
+    }
+
+    pub fn within(&self, other: &Bounds) -> bool {
+        other.lo <= self.lo && self.hi <= other.hi
+    }
+
+    pub fn hull(&self, other: &Bounds) -> Bounds {
+        Bounds::new((&self.lo).min(&other.lo).clone(), (&self.hi).max(&other.hi).clone())
+    }
+
+    /// `None` if no integer is in both.
+    pub fn meet(&self, other: &Bounds) -> Option<Bounds> {
+        let (lo, hi) = ((&self.lo).max(&other.lo), (&self.hi).min(&other.hi));
+        (lo <= hi).then(|| Bounds::new(lo.clone(), hi.clone()))
+    }
+
+    pub fn add(&self, other: &Bounds) -> Bounds {
+        Bounds::new(&self.lo + &other.lo, &self.hi + &other.hi)
+    }
+
+    pub fn sub(&self, other: &Bounds) -> Bounds {
+        Bounds::new(&self.lo - &other.hi, &self.hi - &other.lo)
+    }
+
+    pub fn mul(&self, other: &Bounds) -> Bounds {
+        let (a, b) = (self, other);
+        let mut corners = [&a.lo * &b.lo, &a.lo * &b.hi, &a.hi * &b.lo, &a.hi * &b.hi];
+        corners.sort();
+        let [lo, _, _, hi] = corners;
+        Bounds { lo, hi }
+    }
+
+    /// The bounds of the absolute value.
+    pub fn abs(&self) -> Bounds {
+        let (lo, hi) = (self.lo.abs(), self.hi.abs());
+        let least =
+            if self.contains(&BigInt::zero()) { BigInt::zero() } else { (&lo).min(&hi).clone() };
+        Bounds::new(least, lo.max(hi))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Bounded {
+    lc: Lc,
+    bounds: Bounds,
+}
+
+impl Bounded {
+    /// The caller has proved the bounds, by rows already written or by arithmetic.
+    pub fn new(lc: Lc, bounds: Bounds) -> Bounded {
+        let curve = lc.curve();
+        assert!(bounds.magnitude() <= capacity(curve), "an integer could wrap around the field");
+        if bounds.lo == bounds.hi {
+            return Bounded { lc: Lc::constant(curve, curve.reduce(&bounds.lo)), bounds };
+        }
+        // A constant outside its bounds means that the rows cannot be satisfied at all.
+        match lc.as_constant().map(|value| curve.to_bigint(value)) {
+            Some(value) if bounds.contains(&value) => Bounded { lc, bounds: Bounds::point(value) },
+            _ => Bounded { lc, bounds },
+        }
+    }
+
+    pub fn constant(curve: Curve, value: impl Into<BigInt>) -> Bounded {
+        Bounded::new(Lc::constant(curve, Default::default()), Bounds::point(value))
+    }
+
+    pub fn lc(&self) -> &Lc {
+        &self.lc
+    }
+
+    pub fn bounds(&self) -> &Bounds {
+        &self.bounds
+    }
+
+    pub fn as_constant(&self) -> Option<&BigInt> {
+        (self.bounds.lo == self.bounds.hi).then_some(&self.bounds.lo)
+    }
+
+    /// The same integer, now also proved to lie in `bounds`. If the two proofs contradict each
+    /// other then no witness exists, and any answer is sound.
+    pub fn narrowed(&self, bounds: &Bounds) -> Bounded {
+        let both = self.bounds.meet(bounds).unwrap_or_else(|| Bounds::point(bounds.lo.clone()));
+        Bounded::new(self.lc.clone(), both)
+    }
+
+    pub fn add(&self, other: &Bounded) -> Bounded {
+        Bounded::new(&self.lc + &other.lc, self.bounds.add(&other.bounds))
+    }
+
+    pub fn sub(&self, other: &Bounded) -> Bounded {
+        Bounded::new(&self.lc - &other.lc, self.bounds.sub(&other.bounds))
+    }
+
+    pub fn plus(&self, k: impl Into<BigInt>) -> Bounded {
+        self.add(&Bounded::constant(self.lc.curve(), k))
+    }
+
+    pub fn times(&self, k: impl Into<BigInt>) -> Bounded {
+        let k = k.into();
+        let lc = self.lc.scaled(self.lc.curve().reduce(&k));
+        Bounded::new(lc, self.bounds.mul(&Bounds::point(k)))
+    }
+
+    /// −1 − x, which is negative exactly when x is not.
+    pub fn complement(&self) -> Bounded {
+        Bounded::constant(self.lc.curve(), -1).sub(self)
+    }
+}

@@ -1,0 +1,145 @@
+//! Bits: holding a wire to 0 or 1, and giving rows to the logic graph where its values are needed.
+
+use super::Builder;
+use crate::field::Fe;
+use crate::flatten::forms::Form;
+use crate::flatten::lc::{Lc, Wire};
+use crate::flatten::logic::{Bit, Cut, Source, Test};
+
+/// A conjunction of this many bits is cheaper as one test for zero, which takes two rows.
+const WIDE: usize = 4;
+
+impl Builder {
+    /// Requires `form` to be 0 or 1, the only roots of this one row:
+    ///
+    /// ```text
+    /// b · b = b
+    /// ```
+    pub(super) fn require_bit(&mut self, form: Form) -> Bit {
+        self.system.push([form; 3], 0);
+        self.logic.wired(form)
+    }
+
+    /// Holds an input or a hint's result to `bool`.
+    pub fn typed_bit(&mut self, wire: Wire) -> Bit {
+        self.require_bit(Form::wire(wire))
+    }
+
+    /// The caller has proved that `lc` is 0 or 1.
+    pub(super) fn proven_bit(&mut self, lc: &Lc) -> Bit {
+        let form = self.system.forms.store(lc);
+        self.logic.wired(form)
+    }
+
+    pub fn and(&mut self, a: Bit, b: Bit) -> Bit {
+        self.logic.and(a, b, self.system.origin)
+    }
+
+    pub fn or(&mut self, a: Bit, b: Bit) -> Bit {
+        self.logic.or(a, b, self.system.origin)
+    }
+
+    pub fn xor(&mut self, a: Bit, b: Bit) -> Bit {
+        self.logic.xor(a, b, self.system.origin)
+    }
+
+    pub fn choose(&mut self, condition: Bit, then: Bit, otherwise: Bit) -> Bit {
+        self.logic.choose(condition, then, otherwise, self.system.origin)
+    }
+
+    pub fn bit_lc(&mut self, bit: Bit) -> Lc {
+        self.weighted([(bit, Fe::ONE)])
+    }
+
+    /// A register with the value of `bit`.
+    pub fn bit_register(&mut self, bit: Bit) -> Wire {
+        let lc = self.bit_lc(bit);
+        self.operand(&lc).1
+    }
+
+    /// The sum of each bit times its weight.
+    pub(super) fn weighted(&mut self, bits: impl IntoIterator<Item = (Bit, Fe)>) -> Lc {
+        let (mut terms, mut constant) = (Vec::new(), Fe::ZERO);
+        for (bit, mut weight) in bits {
+            if bit.is_negated() {
+                constant = self.curve.add(constant, weight);
+                weight = self.curve.neg(weight);
+            }
+            let form = self.node_form(bit.node());
+            self.system.forms.write_scaled(form, weight, &mut terms);
+        }
+        terms.push((0, constant));
+        Lc::sum(self.curve, terms)
+    }
+
+    /// The number whose bits these are, lowest first, modulo p.
+    pub fn pack(&mut self, bits: &[Bit]) -> Lc {
+        let curve = self.curve;
+        let weights =
+            std::iter::successors(Some(Fe::ONE), |&weight| Some(curve.add(weight, weight)));
+        self.weighted(bits.iter().copied().zip(weights))
+    }
+
+    /// Writes whatever rows `node` still lacks. They are charged to the line that made the node.
+    fn node_form(&mut self, node: u32) -> Form {
+        let origin = match self.logic.source(node) {
+            Source::Wired(form) => return form,
+            Source::Gate(_, origin) | Source::Test(_, origin) => origin,
+        };
+        let outer = std::mem::replace(&mut self.system.origin, origin);
+        // A chain of gates is as deep as the program is long.
+        let form = stacker::maybe_grow(1 << 16, 1 << 22, || match self.logic.source(node) {
+            Source::Wired(form) => form,
+            Source::Gate(cut, _) => self.wide_and(node).unwrap_or_else(|| self.gate_row(cut)),
+            Source::Test(test, _) => {
+                let bit = self.test_bit(&test.clone());
+                self.bit_form(bit)
+            }
+        });
+        self.system.origin = outer;
+        self.logic.set_form(node, form);
+        form
+    }
+
+    fn bit_form(&mut self, bit: Bit) -> Form {
+        let lc = self.bit_lc(bit);
+        self.system.forms.store(&lc)
+    }
+
+    /// A function of three bits in one row, which has one solution for each of their values.
+    fn gate_row(&mut self, cut: Cut) -> Form {
+        let inputs = cut.nodes.map(|node| self.node_form(node));
+        let registers = inputs.map(|form| self.system.register(form));
+        let wire = self.system.steps.gate(cut.table, registers);
+        let forms = [inputs[0], inputs[1], inputs[2], Form::ONE, Form::wire(wire)];
+        let row = *self.logic.table.row(cut.table).expect("only a cut with a row is chosen");
+        let [a, b, c] = row.map(|side| {
+            let mut terms = Vec::with_capacity(forms.len());
+            for (form, k) in forms.into_iter().zip(side).filter(|term| term.1 != 0) {
+                self.system.forms.write_scaled(form, self.curve.from_i128(k.into()), &mut terms);
+            }
+            Lc::sum(self.curve, terms)
+        });
+        self.system.row(&a, &b, &c, wire);
+        Form::wire(wire)
+    }
+
+    /// A conjunction as a test that one packed sum is zero, where that takes fewer rows.
+    fn wide_and(&mut self, node: u32) -> Option<Form> {
+        if !self.logic.is_conjunction(node) {
+            return None;
+        }
+        let conjuncts = self.logic.conjuncts(Bit::of_node(node));
+        let packable = conjuncts.iter().filter(|&&bit| self.small_zero_test(bit).is_some()).count();
+        let ready = conjuncts.iter().filter(|&&bit| !self.logic.is_spare_gate(bit)).count();
+        if packable < 2 && ready < WIDE {
+            return None;
+        }
+        let mut all = Bit::TRUE;
+        for sum in self.zero_when_all(&conjuncts) {
+            let zero = self.test_bit(&Test::Zero(sum, None));
+            all = self.and(all, zero);
+        }
+        Some(self.bit_form(all))
+    }
+}

@@ -1,0 +1,73 @@
+//! Gadgets: each writes its rows and its witness steps side by side.
+//!
+//! Every gadget is argued against a prover who picks each new wire. A guard is always an operand.
+//! With it false the gadget works on a harmless value, and returns the value that it checked, so
+//! all bounds and cached bits are facts about wires that hold in every run.
+
+mod arith;
+mod assert;
+mod bits;
+mod compare;
+mod divide;
+mod index;
+mod product;
+mod range;
+mod select;
+mod shift;
+mod word;
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::bounded::Bounded;
+use super::forms::Form;
+use super::lc::{Lc, Wire};
+use super::logic::{Bit, Logic};
+use super::system::System;
+use crate::field::{Curve, Fe};
+pub use index::Selector;
+pub use word::Word;
+
+/// Work already done, by the forms that it was done on. All of it holds unconditionally.
+#[derive(Default)]
+struct Shared {
+    products: FxHashMap<[Form; 2], Form>,
+    checks: FxHashSet<[Form; 3]>,
+    non_zero: FxHashSet<[Form; 2]>,
+    inverses: FxHashMap<Form, Wire>,
+    splits: FxHashMap<Form, Rc<[Bit]>>,
+    zero_tests: FxHashMap<Form, Bit>,
+    sign_tests: FxHashMap<Form, Bit>,
+    divisions: FxHashMap<[Form; 2], [Bounded; 2]>,
+}
+
+pub struct Builder {
+    pub curve: Curve,
+    /// Without it nothing is shared, and no check takes a short cut.
+    pub optimise: bool,
+    pub system: System,
+    pub logic: Logic,
+    shared: Shared,
+}
+
+impl Builder {
+    pub fn new(curve: Curve, inputs: u32, optimise: bool) -> Self {
+        let (system, logic) = (System::new(curve, inputs), Logic::new(optimise));
+        Builder { curve, optimise, system, logic, shared: Shared::default() }
+    }
+
+    pub fn constant(&self, value: Fe) -> Lc {
+        Lc::constant(self.curve, value)
+    }
+
+    pub fn wire(&self, wire: Wire) -> Lc {
+        Lc::wire(self.curve, wire)
+    }
+
+    /// The handle that caches know `lc` by, and a register with its value.
+    fn operand(&mut self, lc: &Lc) -> (Form, Wire) {
+        let form = self.system.forms.share(lc);
+        (form, self.system.register(form))
+    }
+}

@@ -1,0 +1,148 @@
+//! Products, inverses and equations of field elements.
+
+use super::Builder;
+use crate::field::Fe;
+use crate::flatten::bounded::Bounded;
+use crate::flatten::forms::Form;
+use crate::flatten::lc::{Lc, Wire};
+use crate::flatten::logic::Bit;
+
+/// A longer sum gets a wire of its own, which keeps a running total linear in time. It is above
+/// the 256 terms of a field's bits, and the simplifier undoes it where that is cheap.
+const LONGEST_SUM: usize = 400;
+
+impl Builder {
+    pub fn mul(&mut self, a: &Lc, b: &Lc) -> Lc {
+        self.mul_add(a, b, &self.constant(Fe::ZERO))
+    }
+
+    /// `a·b + addend`. One row, or none if a factor is constant or the product is known:
+    ///
+    /// ```text
+    /// a · b = result − addend
+    /// ```
+    pub fn mul_add(&mut self, a: &Lc, b: &Lc, addend: &Lc) -> Lc {
+        for (x, y) in [(a, b), (b, a)] {
+            if let Some(k) = x.as_constant() {
+                let product = y.scaled(k);
+                return if addend.is_zero() { product } else { &product + addend };
+            }
+        }
+        let left = self.system.forms.share(a);
+        let right = if a == b { left } else { self.system.forms.share(b) };
+        let key = [left.unsigned().min(right.unsigned()), left.unsigned().max(right.unsigned())];
+        let negated = left.is_negated() != right.is_negated();
+        if let Some(known) = self.shared.products.get(&key) {
+            return &self.system.forms.lc(known.negated_if(negated)) + addend;
+        }
+
+        let (x, y) = (self.system.register(left), self.system.register(right));
+        let (_, z) = self.operand(addend);
+        let wire = self.system.steps.mul_add(x, y, z);
+        let result = self.wire(wire);
+        let product = self.system.forms.store(&(&result - addend));
+        self.system.push([left, right, product], wire);
+        if self.optimise {
+            self.shared.products.insert(key, product.negated_if(negated));
+        }
+        result
+    }
+
+    /// The product as an integer. Its bounds must fit the field.
+    pub fn mul_bounded(&mut self, a: &Bounded, b: &Bounded) -> Bounded {
+        Bounded::new(self.mul(a.lc(), b.lc()), a.bounds().mul(b.bounds()))
+    }
+
+    /// A new wire equal to `lc`, by a linear row.
+    pub fn copy(&mut self, lc: &Lc) -> Wire {
+        let form = self.system.forms.store(lc);
+        let wire = self.system.copy(form);
+        self.system.push([form, Form::ONE, Form::wire(wire)], wire);
+        wire
+    }
+
+    /// A wire for `lc` if it is too long to carry around.
+    pub fn shortened(&mut self, lc: &Lc) -> Option<Lc> {
+        let wire = (lc.terms().len() > LONGEST_SUM).then(|| self.copy(lc))?;
+        Some(self.wire(wire))
+    }
+
+    /// Requires `a · b = 0`: one row, which is linear if a factor is constant.
+    pub fn require_either_zero(&mut self, a: &Lc, b: &Lc) {
+        if a.is_zero() || b.is_zero() {
+            return;
+        }
+        let sides = match (a.as_constant(), b.as_constant()) {
+            (None, None) => [self.system.forms.share(a), self.system.forms.share(b), Form::ZERO],
+            (constant, _) => {
+                let (form, register) = self.operand(if constant.is_some() { b } else { a });
+                self.system.steps.check_zero(register);
+                [form, Form::ONE, Form::ZERO]
+            }
+        };
+        if !self.optimise || self.shared.checks.insert(sides.map(Form::unsigned)) {
+            self.system.push(sides, 0);
+        }
+    }
+
+    /// Requires `x = 0` when `guard` is true.
+    pub fn require_zero(&mut self, x: &Lc, guard: Bit) {
+        if !x.is_zero() {
+            let guard = self.bit_lc(guard);
+            self.require_either_zero(&guard, x);
+        }
+    }
+
+    /// Requires `x ≠ 0` when `guard` is true. One row:
+    ///
+    /// ```text
+    /// x · inverse = guard
+    /// ```
+    ///
+    /// With x = 0 it forces the guard to 0. `inverse` is then free; nothing else reads it.
+    pub fn require_non_zero(&mut self, x: &Lc, guard: Bit) {
+        match x.as_constant() {
+            Some(Fe::ZERO) => return self.assert(Bit::FALSE, guard),
+            Some(_) => return,
+            None => {}
+        }
+        let guard = self.bit_lc(guard);
+        let ((x, denominator), (guard, numerator)) = (self.operand(x), self.operand(&guard));
+        if guard != Form::ZERO
+            && (!self.optimise || self.shared.non_zero.insert([x.unsigned(), guard]))
+        {
+            let inverse = self.system.steps.late_ratio(numerator, denominator);
+            self.system.push([x, Form::wire(inverse), guard], 0);
+        }
+    }
+
+    /// `a / b`, failing for b = 0 when `guard` is true. With d = b, or 1 if the guard is false:
+    ///
+    /// ```text
+    /// d · inverse = 1
+    /// a · inverse = result
+    /// ```
+    ///
+    /// The first row has no solution for d = 0, so 0 / 0 is not left to the prover.
+    pub fn div(&mut self, a: &Lc, b: &Lc, guard: Bit) -> Lc {
+        let divisor = match b.as_constant() {
+            Some(_) => b.clone(),
+            None => self.select(guard, b, &self.constant(Fe::ONE)),
+        };
+        if let Some(k) = divisor.as_constant() {
+            self.require_non_zero(&divisor, guard);
+            return a.scaled(self.curve.inverse(k).unwrap_or_default());
+        }
+        let (form, register) = self.operand(&divisor);
+        let inverse = self.shared.inverses.get(&form).copied().unwrap_or_else(|| {
+            let inverse = self.system.steps.inverse(register);
+            self.system.push([form, Form::wire(inverse), Form::ONE], 0);
+            inverse
+        });
+        if self.optimise {
+            self.shared.inverses.insert(form, inverse);
+            self.shared.non_zero.insert([form.unsigned(), Form::ONE]);
+        }
+        self.mul(a, &self.wire(inverse))
+    }
+}

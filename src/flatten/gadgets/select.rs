@@ -1,0 +1,70 @@
+//! Choosing between two values.
+
+use super::{Builder, Word};
+use crate::field::Fe;
+use crate::flatten::bounded::Bounded;
+use crate::flatten::lc::Lc;
+use crate::flatten::logic::Bit;
+
+impl Builder {
+    /// One row, which leaves the result no freedom since the condition is a bit:
+    ///
+    /// ```text
+    /// condition · (then − otherwise) = result − otherwise
+    /// ```
+    ///
+    /// None if the two differ by a constant, or if a choice on this condition had this difference.
+    pub fn select(&mut self, condition: Bit, then: &Lc, otherwise: &Lc) -> Lc {
+        // A choice and its mirror image must share their product.
+        if condition.is_negated() {
+            return self.select(!condition, otherwise, then);
+        }
+        if then == otherwise {
+            return then.clone();
+        }
+        let condition = self.bit_lc(condition);
+        self.mul_add(&condition, &(then - otherwise), otherwise)
+    }
+
+    /// `x`, or 0 if `guard` is false.
+    pub fn masked(&mut self, x: &Lc, guard: Bit) -> Lc {
+        self.select(guard, x, &self.constant(Fe::ZERO))
+    }
+
+    pub(super) fn select_bounded(
+        &mut self,
+        condition: Bit,
+        then: &Bounded,
+        otherwise: &Bounded,
+    ) -> Bounded {
+        match self.logic.settled(condition).as_constant() {
+            Some(true) => then.clone(),
+            Some(false) => otherwise.clone(),
+            None => {
+                let lc = self.select(condition, then.lc(), otherwise.lc());
+                Bounded::new(lc, then.bounds().hull(otherwise.bounds()))
+            }
+        }
+    }
+
+    /// Chooses between sums, reduced or not. If bits are wanted and both sides have them, a gate
+    /// for each bit is cheaper than choosing a sum and splitting it.
+    pub fn select_word(
+        &mut self,
+        condition: Bit,
+        then: &Word,
+        otherwise: &Word,
+        want_bits: bool,
+    ) -> Word {
+        if let Some(value) = self.logic.settled(condition).as_constant() {
+            return if value { then } else { otherwise }.clone();
+        }
+        if want_bits && then.has_bits() && otherwise.has_bits() {
+            let (left, right) = (self.bits(then), self.bits(otherwise));
+            let bits = left.iter().zip(&*right).map(|(&a, &b)| self.choose(condition, a, b));
+            return Word::from_bits(then.ty(), bits.collect());
+        }
+        let (left, right) = (self.roomy(then), self.roomy(otherwise));
+        Word::new(then.ty(), self.select_bounded(condition, &left, &right))
+    }
+}

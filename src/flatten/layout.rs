@@ -1,0 +1,170 @@
+//! Writes the rows that remain in their final order, and numbers their wires as circom does.
+
+use super::forms::Forms;
+use super::lc::{Lc, Wire};
+use super::simplify::{Substitution, simplify};
+use super::system::{Row, System};
+use super::walk::Draft;
+use super::{Circuit, Hint, Options, names};
+use crate::ir::Program;
+use crate::r1cs::{MINUS_ONE, ONE, R1cs, Shape, Term};
+
+/// From this many rows on, factors are swapped for the prover's sake. Smaller circuits are read
+/// by people, and keep the order of the source.
+const SWAP_FROM: usize = 1 << 10;
+
+/// Rows in compressed form, whose wires are still registers.
+struct Table {
+    starts: Vec<u32>,
+    terms: Vec<Term>,
+    /// The wires that some row has in B.
+    in_b: Vec<bool>,
+    swap: bool,
+}
+
+impl Table {
+    /// Appends `row`, unless substitution has made it hold for all values.
+    fn push(&mut self, row: &Row, forms: &mut Forms, substitution: &mut Substitution) -> bool {
+        let mut ends = [self.terms.len(); 4];
+        if row.sides.iter().any(|&side| forms.wires(side).any(|wire| substitution.is_solved(wire)))
+        {
+            let sides = row.sides.map(|side| substitution.apply(&forms.lc(side)));
+            if always_holds(&sides) {
+                return false;
+            }
+            for (side, end) in sides.iter().zip(&mut ends[1..]) {
+                let term = |&(wire, k)| Term { wire, coefficient: forms.coefficients.intern(k) };
+                self.terms.extend(side.terms().iter().map(term));
+                *end = self.terms.len();
+            }
+        } else {
+            for (&side, end) in row.sides.iter().zip(&mut ends[1..]) {
+                forms.write(side, &mut self.terms);
+                *end = self.terms.len();
+            }
+        }
+        if self.swap {
+            ends[1] = ends[0] + self.order_factors(ends[0]..ends[2], ends[1] - ends[0]);
+        }
+        self.starts.extend(ends[1..].iter().map(|&end| end as u32));
+        true
+    }
+
+    /// A wire in B costs the prover a point in G2, nearly three times one in G1. So B gets the
+    /// factor with fewer wires that are new to it. Returns the length of A.
+    fn order_factors(&mut self, both: std::ops::Range<usize>, mut a_len: usize) -> usize {
+        let terms = &mut self.terms[both];
+        let new = |side: &[Term]| side.iter().filter(|term| !self.in_b[term.wire as usize]).count();
+        if new(&terms[..a_len]) < new(&terms[a_len..]) {
+            terms.rotate_left(a_len);
+            a_len = terms.len() - a_len;
+        }
+        terms[a_len..].iter().for_each(|term| self.in_b[term.wire as usize] = true);
+        a_len
+    }
+}
+
+fn always_holds([a, b, c]: &[Lc; 3]) -> bool {
+    match (a.as_constant(), b.as_constant()) {
+        (Some(k), _) => b.scaled(k) == *c,
+        (_, Some(k)) => a.scaled(k) == *c,
+        _ => false,
+    }
+}
+
+/// The registers of the public and of the private inputs.
+fn input_registers(program: &Program) -> [Vec<Wire>; 2] {
+    let (mut groups, mut next) = ([Vec::new(), Vec::new()], 1);
+    for parameter in &program.interface.parameters {
+        let end = next + parameter.ty.signals() as Wire;
+        groups[usize::from(!parameter.public)].extend(next..end);
+        next = end;
+    }
+    groups
+}
+
+/// `None` if the rows have more terms than a file can index.
+pub fn lay_out(program: &Program, draft: Draft, options: &Options) -> Option<Circuit> {
+    let curve = program.curve;
+    let [public, private] = input_registers(program);
+    let inputs = (public.len() + private.len()) as u32;
+    let (kept, mut substitution) = simplify(&draft, curve, inputs, options.optimise);
+    let Draft { system, input_rows, outputs, hints, names, assertions } = draft;
+    let System { mut forms, rows, steps, .. } = system;
+
+    let count = steps.registers() as usize;
+    let swap = options.optimise && rows.len() >= SWAP_FROM;
+    let mut table = Table { starts: vec![0], terms: Vec::new(), in_b: vec![false; count], swap };
+    let row_origins = (input_rows..rows.len())
+        .chain(0..input_rows)
+        .filter(|&index| kept[index] && table.push(&rows[index], &mut forms, &mut substitution))
+        .map(|index| rows[index].origin)
+        .collect();
+    let Table { starts, mut terms, .. } = table;
+    u32::try_from(terms.len()).ok()?;
+    let hints: Vec<_> = hints
+        .iter()
+        .map(|hint| (substitution.apply(&hint.value), substitution.apply(&hint.guard), hint.origin))
+        .collect();
+
+    let mut internal = vec![false; count];
+    terms.iter().for_each(|term| internal[term.wire as usize] = true);
+    for &(wire, _) in hints.iter().flat_map(|hint| hint.0.terms().iter().chain(hint.1.terms())) {
+        internal[wire as usize] = true;
+    }
+    let mut registers = [&[0], &outputs[..], &public, &private].concat();
+    registers.iter().for_each(|&register| internal[register as usize] = false);
+    registers.extend((0..count as Wire).filter(|&register| internal[register as usize]));
+    let mut wires = vec![0; count];
+    (0..).zip(&registers).for_each(|(wire, &register)| wires[register as usize] = wire);
+
+    // Coefficients are numbered by first use, as `r1cs::Builder` would, so that the digest
+    // depends on the rows alone.
+    let constants = forms.coefficients.into_values();
+    let mut coefficients = constants[..2].to_vec();
+    let mut renumbered = vec![None; constants.len()];
+    renumbered[..2].copy_from_slice(&[Some(ONE), Some(MINUS_ONE)]);
+    for side in starts.windows(2) {
+        let side = &mut terms[side[0] as usize..side[1] as usize];
+        side.iter_mut().for_each(|term| term.wire = wires[term.wire as usize]);
+        side.sort_unstable_by_key(|term| term.wire);
+        for Term { coefficient, .. } in side {
+            let old = *coefficient as usize;
+            *coefficient = *renumbered[old].get_or_insert_with(|| {
+                coefficients.push(constants[old]);
+                coefficients.len() as u32 - 1
+            });
+        }
+    }
+    terms.shrink_to_fit();
+
+    let shape = Shape {
+        wires: registers.len() as u32,
+        outputs: outputs.len() as u32,
+        public_inputs: public.len() as u32,
+        private_inputs: private.len() as u32,
+    };
+    let r1cs = R1cs::from_parts(curve, shape, coefficients.into(), starts.into(), terms.into())
+        .expect("the rows were built whole");
+    let numbered =
+        |lc: &Lc| lc.terms().iter().map(|&(wire, k)| (wires[wire as usize], k)).collect();
+    Some(Circuit {
+        r1cs,
+        row_origins,
+        wire_names: if options.keep_names {
+            names::wire_names(program, &registers, names)
+        } else {
+            Vec::new()
+        },
+        hints: hints
+            .iter()
+            .map(|(value, guard, origin)| Hint {
+                value: numbered(value),
+                guard: numbered(guard),
+                origin: *origin,
+            })
+            .collect(),
+        assertions: assertions.into_iter().collect(),
+        witness: steps.finish(curve, constants, registers),
+    })
+}

@@ -1,0 +1,328 @@
+//! Bit logic as a graph, cut into functions of at most three bits.
+//!
+//! Building the graph writes no row. Each new gate looks through the gates below it for the
+//! cheapest *cut*: three or fewer nodes that decide its value. Only when a gate's value is needed
+//! does it get a row, for the function of that cut, and the gates that it looked through never do.
+//! So every spelling of a function of three bits costs the same.
+//!
+//! Every rewrite here is an identity of truth tables.
+
+mod cut;
+mod table;
+
+use std::ops::Not;
+
+use rustc_hash::FxHashMap;
+
+use super::bounded::Bounded;
+use super::forms::Form;
+use super::lc::Lc;
+use crate::ir::OriginId;
+pub use cut::Cut;
+use cut::VARIABLES;
+use table::Table;
+
+/// A node, or its negation. Its value is 0 or 1 in every witness that satisfies the rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Bit(u32);
+
+impl Bit {
+    pub const FALSE: Bit = Bit(0);
+    pub const TRUE: Bit = Bit(1);
+
+    pub fn of_node(node: u32) -> Bit {
+        Bit(node << 1)
+    }
+
+    pub fn node(self) -> u32 {
+        self.0 >> 1
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn negated_if(self, negate: bool) -> Bit {
+        Bit(self.0 ^ u32::from(negate))
+    }
+
+    pub fn as_constant(self) -> Option<bool> {
+        (self.node() == 0).then_some(self.is_negated())
+    }
+}
+
+impl From<bool> for Bit {
+    fn from(value: bool) -> Bit {
+        Bit(value.into())
+    }
+}
+
+impl Not for Bit {
+    type Output = Bit;
+
+    fn not(self) -> Bit {
+        self.negated_if(true)
+    }
+}
+
+/// A comparison that has no rows yet. If it is only asserted, it never needs a result bit.
+#[derive(Clone)]
+pub enum Test {
+    /// With, for an integer, the bits of its largest size.
+    Zero(Lc, Option<u64>),
+    NonNegative(Bounded),
+}
+
+/// The cuts kept for each gate. Three find every spelling of majority and choice in the tests.
+const CUTS: usize = 3;
+
+struct Gate {
+    /// The chosen cut first; unused places repeat it.
+    cuts: [Cut; CUTS],
+    /// The operands, if the gate is their conjunction and has not been opened.
+    conjuncts: Option<[Bit; 2]>,
+    /// Whether another gate's chosen cut has this one as a leaf.
+    wanted: bool,
+    origin: OriginId,
+}
+
+#[derive(Clone, Copy)]
+enum Node {
+    /// Held by wires, or found to be constant.
+    Wired(Form),
+    Gate(u32),
+    Test,
+}
+
+/// What stands behind a node.
+pub enum Source<'a> {
+    Wired(Form),
+    Gate(Cut, OriginId),
+    Test(&'a Test, OriginId),
+}
+
+pub struct Logic {
+    optimise: bool,
+    nodes: Vec<Node>,
+    gates: Vec<Gate>,
+    tests: FxHashMap<u32, (Test, OriginId)>,
+    by_function: FxHashMap<Cut, Bit>,
+    pub table: Table,
+    scratch: Vec<(u32, Cut)>,
+}
+
+impl Logic {
+    pub fn new(optimise: bool) -> Self {
+        Logic {
+            optimise,
+            nodes: vec![Node::Wired(Form::ZERO)],
+            gates: Vec::new(),
+            tests: FxHashMap::default(),
+            by_function: FxHashMap::default(),
+            table: Table::default(),
+            scratch: Vec::new(),
+        }
+    }
+
+    pub fn gates(&self) -> usize {
+        self.gates.len()
+    }
+
+    fn add(&mut self, node: Node) -> Bit {
+        self.nodes.push(node);
+        Bit::of_node(self.nodes.len() as u32 - 1)
+    }
+
+    /// The caller has proved that `form` is 0 or 1.
+    pub fn wired(&mut self, form: Form) -> Bit {
+        let bit = self.add(Node::Wired(form));
+        self.settled(bit)
+    }
+
+    pub fn test(&mut self, test: Test, origin: OriginId) -> Bit {
+        let node = self.nodes.len() as u32;
+        self.tests.insert(node, (test, origin));
+        self.add(Node::Test)
+    }
+
+    pub fn source(&self, node: u32) -> Source<'_> {
+        match self.nodes[node as usize] {
+            Node::Wired(form) => Source::Wired(form),
+            Node::Gate(gate) => {
+                let gate = &self.gates[gate as usize];
+                Source::Gate(gate.cuts[0], gate.origin)
+            }
+            Node::Test => {
+                let (test, origin) = &self.tests[&node];
+                Source::Test(test, *origin)
+            }
+        }
+    }
+
+    /// Records that rows now force `node` to equal `form`.
+    pub fn set_form(&mut self, node: u32, form: Form) {
+        if let Node::Test = self.nodes[node as usize] {
+            self.tests.remove(&node);
+        }
+        self.nodes[node as usize] = Node::Wired(form);
+    }
+
+    /// Records that rows now force `bit` to be true.
+    pub fn set_true(&mut self, bit: Bit) {
+        if self.settled(bit).as_constant().is_none() {
+            self.set_form(bit.node(), if bit.is_negated() { Form::ZERO } else { Form::ONE });
+        }
+    }
+
+    /// The constant that `bit` has been found to be, or else `bit`.
+    pub fn settled(&self, bit: Bit) -> Bit {
+        match self.nodes[bit.node() as usize] {
+            Node::Wired(Form::ZERO) => Bit::from(bit.is_negated()),
+            Node::Wired(Form::ONE) => Bit::from(!bit.is_negated()),
+            _ => bit,
+        }
+    }
+
+    /// Whether `bit` is a gate that nothing else is expected to give a row.
+    pub fn is_spare_gate(&self, bit: Bit) -> bool {
+        matches!(self.nodes[bit.node() as usize], Node::Gate(gate) if !self.gates[gate as usize].wanted)
+    }
+
+    /// Whether [`Logic::conjuncts`] would open `node`.
+    pub fn is_conjunction(&self, node: u32) -> bool {
+        matches!(self.nodes[node as usize], Node::Gate(gate) if self.gates[gate as usize].conjuncts.is_some())
+    }
+
+    /// Bits whose conjunction is `bit`. Each gate opens once, so that asking about every link
+    /// of a chain takes linear time.
+    pub fn conjuncts(&mut self, bit: Bit) -> Vec<Bit> {
+        let (mut found, mut stack) = (Vec::new(), vec![bit]);
+        while let Some(bit) = stack.pop() {
+            let operands = match self.nodes[bit.node() as usize] {
+                Node::Gate(gate) if !bit.is_negated() => self.gates[gate as usize].conjuncts.take(),
+                _ => None,
+            };
+            match operands {
+                Some([a, b]) => stack.extend([b, a]),
+                None => found.push(self.settled(bit)),
+            }
+        }
+        found
+    }
+
+    pub fn and(&mut self, a: Bit, b: Bit, origin: OriginId) -> Bit {
+        let [x, y, _] = VARIABLES;
+        self.gate([a, b, Bit::FALSE], x & y, self.optimise.then_some([a, b]), origin)
+    }
+
+    pub fn or(&mut self, a: Bit, b: Bit, origin: OriginId) -> Bit {
+        !self.and(!a, !b, origin)
+    }
+
+    pub fn xor(&mut self, a: Bit, b: Bit, origin: OriginId) -> Bit {
+        let [x, y, _] = VARIABLES;
+        self.gate([a, b, Bit::FALSE], x ^ y, None, origin)
+    }
+
+    pub fn choose(&mut self, condition: Bit, then: Bit, otherwise: Bit, origin: OriginId) -> Bit {
+        let known = |bit: Bit, when: Bit| match bit {
+            _ if bit == when => Some(true),
+            _ if bit == !when => Some(false),
+            _ => self.settled(bit).as_constant(),
+        };
+        match (known(then, condition), known(otherwise, !condition)) {
+            (Some(true), _) => self.or(condition, otherwise, origin),
+            (Some(false), _) => self.and(!condition, otherwise, origin),
+            (_, Some(true)) => self.or(!condition, then, origin),
+            (_, Some(false)) => self.and(condition, then, origin),
+            _ => {
+                let [x, y, z] = VARIABLES;
+                self.gate([condition, then, otherwise], x & y | !x & z, None, origin)
+            }
+        }
+    }
+
+    /// The ways to express `bit`: as itself, and through its gate's cuts.
+    fn cuts(&self, bit: Bit) -> ([Cut; CUTS + 1], usize) {
+        let mut cuts = [Cut::of(bit); CUTS + 1];
+        let mut count = 1;
+        if let (Node::Gate(gate), true) = (self.nodes[bit.node() as usize], self.optimise) {
+            let kept = &self.gates[gate as usize].cuts;
+            for (index, cut) in kept.iter().enumerate() {
+                if index == 0 || *cut != kept[0] {
+                    cuts[count] = cut.negated_if(bit.is_negated());
+                    count += 1;
+                }
+            }
+        }
+        (cuts, count)
+    }
+
+    /// Mostly, how many gates would need a row for this cut's sake; then, how many leaves it has.
+    fn cost(&self, cut: Cut) -> u32 {
+        let leaf = |&node: &u32| match self.nodes[node as usize] {
+            Node::Gate(gate) if self.gates[gate as usize].wanted => 4,
+            Node::Gate(_) => 32,
+            _ => 0,
+        };
+        cut.leaves().iter().map(|node| 1 + leaf(node)).sum()
+    }
+
+    fn gate(
+        &mut self,
+        operands: [Bit; 3],
+        table: u8,
+        conjuncts: Option<[Bit; 2]>,
+        origin: OriginId,
+    ) -> Bit {
+        let [(a, a_count), (b, b_count), (c, c_count)] =
+            operands.map(|bit| self.cuts(self.settled(bit)));
+        let mut found = std::mem::take(&mut self.scratch);
+        found.clear();
+        for a in &a[..a_count] {
+            for b in &b[..b_count] {
+                for cut in c[..c_count].iter().filter_map(|c| Cut::join([a, b, c], table)) {
+                    if found.iter().all(|known| known.1 != cut) {
+                        found.push((self.cost(cut), cut));
+                    }
+                }
+            }
+        }
+        found.sort_by_key(|known| known.0);
+        let bit = found.iter().find_map(|known| known.1.as_bit()).or_else(|| self.existing(&found));
+        let bit = bit.unwrap_or_else(|| self.add_gate(&mut found, conjuncts, origin));
+        self.scratch = found;
+        self.settled(bit)
+    }
+
+    fn existing(&self, cuts: &[(u32, Cut)]) -> Option<Bit> {
+        cuts.iter().take(CUTS).find_map(|&(_, cut)| {
+            let (cut, negated) = cut.unsigned();
+            Some(self.by_function.get(&cut)?.negated_if(negated))
+        })
+    }
+
+    fn add_gate(
+        &mut self,
+        cuts: &mut [(u32, Cut)],
+        conjuncts: Option<[Bit; 2]>,
+        origin: OriginId,
+    ) -> Bit {
+        let chosen = cuts.iter().position(|known| self.table.row(known.1.table).is_some());
+        cuts[..=chosen.expect("the operands themselves are a cut with a row")].rotate_right(1);
+        let best = cuts[0].1;
+        for &leaf in best.leaves() {
+            if let Node::Gate(gate) = self.nodes[leaf as usize] {
+                self.gates[gate as usize].wanted = true;
+            }
+        }
+        let cuts = std::array::from_fn(|index| cuts.get(index).map_or(best, |known| known.1));
+        self.gates.push(Gate { cuts, conjuncts, wanted: false, origin });
+        let bit = self.add(Node::Gate(self.gates.len() as u32 - 1));
+        if self.optimise {
+            let (cut, negated) = best.unsigned();
+            self.by_function.insert(cut, bit.negated_if(negated));
+        }
+        bit
+    }
+}

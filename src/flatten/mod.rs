@@ -1,0 +1,92 @@
+//! Flattens IR to rows, and to the program that fills their wires.
+//!
+//! For any inputs, the rows have a solution exactly when the IR does not fail, and all solutions
+//! agree with its result, given the results of its hints. The same IR gives the same rows on
+//! every machine. Nothing here knows of any particular function.
+
+mod bounded;
+mod forms;
+mod gadgets;
+mod instruction;
+mod layout;
+mod lc;
+mod logic;
+mod names;
+mod plan;
+mod print;
+mod simplify;
+mod system;
+mod values;
+mod walk;
+
+use crate::diagnostic::Diagnostic;
+use crate::field::Fe;
+use crate::ir::{self, OriginId};
+use crate::limits::Limits;
+use crate::r1cs::R1cs;
+use crate::witness;
+
+pub use print::print;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// False for `-O0`: every operation is its own plain gadget, checked in full.
+    pub optimise: bool,
+    /// Whether to fill [`Circuit::wire_names`].
+    pub keep_names: bool,
+    pub limits: Limits,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { optimise: true, keep_names: false, limits: Limits::default() }
+    }
+}
+
+/// A signal of a hint's result, and whether the hint ran, as sums of wires.
+#[derive(Clone, Debug)]
+pub struct Hint {
+    pub value: Vec<(u32, Fe)>,
+    pub guard: Vec<(u32, Fe)>,
+    pub origin: OriginId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Circuit {
+    /// Every input has a wire. The rows that hold the inputs to their types come last.
+    pub r1cs: R1cs,
+    pub witness: witness::Program,
+    /// Where each row came from.
+    pub row_origins: Vec<OriginId>,
+    /// A distinct name for each wire, or none at all unless names were kept.
+    pub wire_names: Vec<String>,
+    /// The signals of hints that the program reads.
+    pub hints: Vec<Hint>,
+    /// Each assertion, with its condition's value if that was decided alike wherever it was unrolled.
+    pub assertions: Vec<(OriginId, Option<bool>)>,
+}
+
+pub fn flatten(program: &ir::Program, options: &Options) -> Result<Circuit, Diagnostic> {
+    let limit = options.limits.constraints;
+    let draft = walk::walk(program, options)?;
+    let circuit = layout::lay_out(program, draft, options).ok_or_else(|| {
+        Diagnostic::error("the circuit's constraints have more than 2^32 terms between them")
+            .help("split the statement into smaller ones")
+    })?;
+    match usize::try_from(limit).ok().and_then(|limit| circuit.row_origins.get(limit)) {
+        Some(&origin) => Err(too_large(program, origin, limit)),
+        None => Ok(circuit),
+    }
+}
+
+fn too_large(program: &ir::Program, origin: OriginId, limit: u64) -> Diagnostic {
+    let find = |id: OriginId| program.origins[id.0 as usize];
+    let caller = |inner: &ir::Origin| program.frames[inner.frame as usize].caller.map(find);
+    let error = Diagnostic::error(format!("the circuit outgrows the limit of {limit} constraints"))
+        .at(find(origin).span, "the limit is passed here")
+        .help("raise the limit with `--limit constraints=N`");
+    match std::iter::successors(caller(&find(origin)), caller).last() {
+        Some(call) => error.also(call.span, "during this call"),
+        None => error,
+    }
+}

@@ -1,0 +1,102 @@
+//! What flattening needs to know of a value's future before it makes the value.
+
+use crate::ir::{Arith, Direction, Op, Program, Ty, Value};
+
+/// The most that any use asks of an integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Need {
+    /// Any sum that is congruent to it.
+    Congruent,
+    Exact,
+    Bits,
+}
+
+pub struct Plan {
+    /// Uses by live instructions and by the result. An instruction with none, and no effect, is dead.
+    pub uses: Vec<u32>,
+    pub needs: Vec<Need>,
+    /// Checked operations whose check is made by their one user.
+    ///
+    /// An unsigned sum is at least each of its terms, and a product with a non-zero constant at
+    /// least its other factor. So under one guard, if the user's true result fits, so did this.
+    pub deferred: Vec<bool>,
+}
+
+pub fn has_effect(op: Op) -> bool {
+    matches!(
+        op,
+        Op::Input(_)
+            | Op::Checked { .. }
+            | Op::Shift { .. }
+            | Op::Fit { .. }
+            | Op::Split { .. }
+            | Op::FromBits { .. }
+            | Op::Index { .. }
+            | Op::Assert { .. }
+            | Op::Hint { .. }
+    )
+}
+
+impl Plan {
+    pub fn new(program: &Program, optimise: bool) -> Plan {
+        let count = program.insts.len();
+        let mut plan = Plan {
+            uses: vec![0; count],
+            needs: vec![Need::Congruent; count],
+            deferred: vec![false; count],
+        };
+        for &output in &program.outputs {
+            plan.record(output, Need::Exact);
+        }
+        for (index, inst) in program.insts.iter().enumerate().rev() {
+            if plan.uses[index] > 0 || has_effect(inst.op) {
+                let need = need_of_operands(program, inst.op, inst.ty);
+                program.for_each_operand(inst.op, |operand| plan.record(operand, need));
+            }
+        }
+        if optimise {
+            program.insts.iter().for_each(|inst| plan.defer_operands(program, inst.op, inst.ty));
+        }
+        plan
+    }
+
+    fn record(&mut self, value: Value, need: Need) {
+        let index = value.0 as usize;
+        self.uses[index] += 1;
+        self.needs[index] = self.needs[index].max(need);
+    }
+
+    fn defer_operands(&mut self, program: &Program, op: Op, ty: Ty) {
+        let (Op::Checked { op, a, b, guard }, Ty::Int(int)) = (op, ty) else { return };
+        for (operand, other) in [(a, b), (b, a)] {
+            let grows = match op {
+                Arith::Add => true,
+                Arith::Mul => program.constant(other).is_some_and(|k| !k.is_zero()),
+                _ => false,
+            };
+            let alike = matches!(
+                program.inst(operand).op,
+                Op::Checked { op: Arith::Add | Arith::Mul, guard: own, .. } if own == guard
+            );
+            if grows && alike && !int.signed && self.uses[operand.0 as usize] == 1 {
+                self.deferred[operand.0 as usize] = true;
+            }
+        }
+    }
+}
+
+fn need_of_operands(program: &Program, op: Op, ty: Ty) -> Need {
+    match op {
+        Op::Add(..) | Op::Sub(..) | Op::Mul(..) | Op::Not(_) => Need::Congruent,
+        Op::Select { .. } | Op::Read { .. } | Op::Shift { direction: Direction::Left, .. } => {
+            Need::Congruent
+        }
+        Op::And(..) | Op::Or(..) | Op::Xor(..) | Op::Bit(..) => Need::Bits,
+        Op::Shift { .. } | Op::Rotate { .. } | Op::Index { .. } => Need::Bits,
+        Op::Cast(a) => match (program.inst(a).ty, ty) {
+            (Ty::Int(from), Ty::Int(to)) if to.bits <= from.bits => Need::Congruent,
+            _ => Need::Exact,
+        },
+        _ => Need::Exact,
+    }
+}

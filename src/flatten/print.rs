@@ -1,0 +1,77 @@
+//! Rows as equations in source names.
+
+use std::fmt::Write;
+
+use super::Circuit;
+use crate::field::{Curve, Fe};
+use crate::r1cs::Term;
+
+/// Coefficients as people would write them.
+///
+/// Solving for a bit divides by its weight, so a residue that is a small number over a power of
+/// two is shown as that fraction.
+fn coefficient(curve: Curve, k: Fe) -> (bool, String) {
+    /// No residue is within this many bits of zero by chance.
+    const SMALL_BITS: u32 = 160;
+    let doublings = std::iter::successors(Some(k), |&k| Some(curve.add(k, k)));
+    let fraction = (0..=128).zip(doublings).find(|&(_, k)| curve.signed(k).1.bits() <= SMALL_BITS);
+    let (halvings, numerator) = fraction.unwrap_or((0, k));
+    let (negative, size) = curve.signed(numerator);
+    match halvings {
+        0 => (negative, size.to_string()),
+        _ => (negative, format!("{size}/{}", Fe::power_of_two(halvings))),
+    }
+}
+
+impl Circuit {
+    /// A wire's source name, or its number if names were not kept.
+    pub fn wire_name(&self, wire: u32) -> String {
+        self.wire_names.get(wire as usize).cloned().unwrap_or_else(|| format!("w{wire}"))
+    }
+
+    /// One side of a row, such as `m - a - b`: positive terms first, and a constant last.
+    pub fn side_text(&self, terms: &[Term]) -> String {
+        let (curve, values) = (self.r1cs.curve(), self.r1cs.coefficients());
+        let mut terms: Vec<_> = terms
+            .iter()
+            .map(|term| (coefficient(curve, values[term.coefficient as usize]), term.wire))
+            .collect();
+        terms.sort_by_key(|&((negative, _), wire)| (negative, wire == 0));
+        let mut text = String::new();
+        for ((negative, size), wire) in terms {
+            text += match (text.is_empty(), negative) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            text += &match (wire, size.as_str()) {
+                (0, _) => size,
+                (_, "1") => self.wire_name(wire),
+                _ => format!("{size}*{}", self.wire_name(wire)),
+            };
+        }
+        if text.is_empty() { "0".into() } else { text }
+    }
+
+    /// One row, such as `w * (m - a - b) = v - a - b`.
+    pub fn row_text(&self, index: usize) -> String {
+        let [a, b, c] = self.r1cs.row(index);
+        let factor = |terms: &[Term]| match self.side_text(terms) {
+            text if text.contains([' ', '*', '-']) => format!("({text})"),
+            text => text,
+        };
+        format!("{} * {} = {}", factor(a), factor(b), self.side_text(c))
+    }
+}
+
+/// Every row, numbered from 1, a line each.
+pub fn print(circuit: &Circuit) -> String {
+    let count = circuit.r1cs.constraints();
+    let width = count.to_string().len();
+    let mut text = String::new();
+    for index in 0..count {
+        let _ = writeln!(text, "{:>width$}: {}", index + 1, circuit.row_text(index));
+    }
+    text
+}

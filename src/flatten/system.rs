@@ -1,0 +1,96 @@
+//! The rows and the witness program as they are being written, before any is simplified away.
+
+use rustc_hash::FxHashMap;
+
+use super::forms::{self, Form, Forms};
+use super::lc::{Lc, Wire};
+use crate::field::Curve;
+use crate::ir::OriginId;
+use crate::r1cs::Term;
+use crate::witness::Writer;
+
+/// `a · b = c`. A linear row has [`Form::ONE`] for `b`.
+#[derive(Clone, Copy)]
+pub struct Row {
+    pub sides: [Form; 3],
+    pub origin: OriginId,
+    /// A wire that occurs once in the row, and has a value that satisfies it whenever the earlier
+    /// rows hold. Such a row checks nothing. Wire 0 stands for none.
+    pub defines: Wire,
+}
+
+impl Row {
+    pub fn is_linear(&self) -> bool {
+        self.sides[1] == Form::ONE
+    }
+}
+
+pub struct System {
+    pub forms: Forms,
+    pub rows: Vec<Row>,
+    pub steps: Writer,
+    /// Where the rows now being written come from.
+    pub origin: OriginId,
+    linear_rows: usize,
+    registers: FxHashMap<Form, Wire>,
+    scratch: Vec<Term>,
+}
+
+impl System {
+    /// Wires 1 to `inputs` are the inputs.
+    pub fn new(curve: Curve, inputs: u32) -> Self {
+        System {
+            forms: Forms::new(curve),
+            rows: Vec::new(),
+            steps: Writer::new(inputs),
+            origin: OriginId::default(),
+            linear_rows: 0,
+            registers: FxHashMap::default(),
+            scratch: Vec::new(),
+        }
+    }
+
+    /// The rows that substitution cannot remove.
+    pub fn products(&self) -> usize {
+        self.rows.len() - self.linear_rows
+    }
+
+    /// Whether handles are running out. No one instruction uses half of them.
+    pub fn is_full(&self) -> bool {
+        self.forms.count().max(self.steps.registers() as usize) > forms::CAPACITY as usize / 2
+    }
+
+    pub fn push(&mut self, sides: [Form; 3], defines: Wire) {
+        let row = Row { sides, origin: self.origin, defines };
+        self.linear_rows += usize::from(row.is_linear());
+        self.rows.push(row);
+    }
+
+    /// Adds `a · b = c`, as a linear row if a factor is constant.
+    pub fn row(&mut self, a: &Lc, b: &Lc, c: &Lc, defines: Wire) {
+        let sides = match (a.as_constant(), b.as_constant()) {
+            (_, Some(k)) => [self.forms.store(&a.scaled(k)), Form::ONE],
+            (Some(k), _) => [self.forms.store(&b.scaled(k)), Form::ONE],
+            _ => [self.forms.store(a), self.forms.store(b)],
+        };
+        let c = self.forms.store(c);
+        self.push([sides[0], sides[1], c], defines);
+    }
+
+    /// A register that holds the value of `form`, for witness steps to read.
+    pub fn register(&mut self, form: Form) -> Wire {
+        if let Some(register) = form.as_wire().or_else(|| self.registers.get(&form).copied()) {
+            return register;
+        }
+        let register = self.copy(form);
+        self.registers.insert(form, register);
+        register
+    }
+
+    /// A new register that holds the value of `form`.
+    pub fn copy(&mut self, form: Form) -> Wire {
+        self.scratch.clear();
+        self.forms.write(form, &mut self.scratch);
+        self.steps.sum(&self.scratch)
+    }
+}

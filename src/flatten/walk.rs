@@ -1,0 +1,219 @@
+//! Flattens the instructions in order, and decides when a sum is reduced.
+
+use std::collections::BTreeMap;
+
+use super::bounded::Bounds;
+use super::gadgets::{Builder, Word};
+use super::instruction::{Context, signal};
+use super::lc::{Lc, Wire};
+use super::logic::Bit;
+use super::names::Namer;
+use super::plan::{Need, Plan, has_effect};
+use super::system::System;
+use super::values::{Flat, Values};
+use super::{Options, too_large};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Inst, Op, OriginId, Program, Value};
+
+/// Gates without a row are not constraints, but they take memory. Hashes make about two for each
+/// constraint, so this many for each one that the limit allows is where a program is refused.
+const GATES_PER_CONSTRAINT: u64 = 2;
+
+/// Gates that any program may have, however low the limit on constraints is set.
+const FREE_GATES: u64 = 1 << 20;
+
+/// A signal of a hint's result.
+pub struct HintWire {
+    pub value: Lc,
+    pub guard: Lc,
+    pub origin: OriginId,
+}
+
+/// Rows before simplification, and what their wires mean.
+pub struct Draft {
+    pub system: System,
+    /// The first rows hold the inputs to their types.
+    pub input_rows: usize,
+    pub outputs: Vec<Wire>,
+    pub hints: Vec<HintWire>,
+    pub names: Vec<(Wire, String)>,
+    pub assertions: BTreeMap<OriginId, Option<bool>>,
+}
+
+struct Walk<'a> {
+    program: &'a Program,
+    plan: Plan,
+    values: Values,
+    builder: Builder,
+    namer: Namer<'a>,
+    hints: Vec<HintWire>,
+    assertions: BTreeMap<OriginId, Option<bool>>,
+}
+
+pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
+    let inputs = program.insts.iter().take_while(|inst| matches!(inst.op, Op::Input(_))).count();
+    let mut walk = Walk {
+        program,
+        plan: Plan::new(program, options.optimise),
+        values: Values::new(program.insts.len()),
+        builder: Builder::new(program.curve, inputs as u32, options.optimise),
+        namer: Namer::new(if options.keep_names { &program.names } else { &[] }),
+        hints: Vec::new(),
+        assertions: BTreeMap::new(),
+    };
+    let limit = options.limits.constraints;
+    let mut input_rows = 0;
+    for (value, &inst) in (0..).map(Value).zip(&program.insts) {
+        walk.step(value, inst);
+        let Builder { system, logic, .. } = &walk.builder;
+        if (value.0 as usize) < inputs {
+            input_rows = system.rows.len();
+        }
+        // Substitution can still make a few rows trivial, so the exact count is checked at the end.
+        if system.products() as u64 > limit.saturating_add(limit / 8).saturating_add(1 << 10)
+            || logic.gates() as u64 > limit.saturating_mul(GATES_PER_CONSTRAINT).max(FREE_GATES)
+            || system.is_full()
+        {
+            return Err(too_large(program, inst.origin, limit));
+        }
+    }
+
+    let outputs = program.outputs.iter().map(|&output| walk.output(output)).collect();
+    let Walk { builder, namer, hints, assertions, .. } = walk;
+    let names = namer.finish(&builder.logic);
+    Ok(Draft { system: builder.system, input_rows, outputs, hints, names, assertions })
+}
+
+impl Walk<'_> {
+    fn step(&mut self, value: Value, inst: Inst) {
+        let index = value.0 as usize;
+        if self.plan.uses[index] == 0 && !has_effect(inst.op) {
+            return;
+        }
+        self.builder.system.origin = inst.origin;
+        if let Op::Assert { condition, .. } = inst.op {
+            let known = self.builder.logic.settled(self.values.bit(condition)).as_constant();
+            let all = self.assertions.entry(inst.origin).or_insert(known);
+            *all = known.filter(|_| *all == known);
+        }
+        let mut flat = Context {
+            program: self.program,
+            values: &self.values,
+            builder: &mut self.builder,
+            need: self.plan.needs[index],
+            deferred: self.plan.deferred[index],
+        }
+        .flatten(inst);
+
+        match &mut flat {
+            Flat::Field(lc) => {
+                if let Some(short) = self.builder.shortened(lc) {
+                    *lc = short;
+                }
+            }
+            Flat::Int(word) => self.settle(word, index),
+            _ => {}
+        }
+        self.learn(inst, &flat);
+        self.values.set(value, flat);
+        if self.plan.uses[index] == 0 {
+            self.drop_value(value);
+        }
+        self.program.for_each_operand(inst.op, |operand| self.release(operand));
+    }
+
+    /// Reduces a sum now if it will have to be later, so that every use has the narrow value; or
+    /// if its carries, paid for again by each use, would cost more than a split.
+    fn settle(&mut self, word: &Word, index: usize) {
+        if !self.builder.optimise {
+            self.builder.forget_bounds(word);
+        } else if let Some(excess) = word.excess() {
+            let repeated = excess * u64::from(self.plan.uses[index].saturating_sub(1));
+            if self.plan.needs[index] > Need::Congruent || 2 * repeated > u64::from(word.ty().bits)
+            {
+                self.builder.bits(word);
+            }
+        }
+        self.builder.shorten(word);
+    }
+
+    /// Records what an instruction's rows, now written, say about other values.
+    fn learn(&mut self, inst: Inst, flat: &Flat) {
+        match (inst.op, flat) {
+            (Op::Advice(hint, index), _) => {
+                let (first, guard) = self.values.hint(hint);
+                let (value, guard) = (self.builder.wire(first + index), self.builder.bit_lc(guard));
+                self.hints.push(HintWire { value, guard, origin: inst.origin });
+            }
+            _ if !self.builder.optimise => {}
+            (Op::Add(a, b), Flat::Int(sum)) => {
+                for (part, rest) in [(a, b), (b, a)] {
+                    if self.plan.uses[part.0 as usize] > 1 {
+                        self.builder.relate_to_sum(
+                            self.values.word(part),
+                            sum,
+                            self.values.word(rest),
+                        );
+                    }
+                }
+            }
+            (Op::Assert { condition, guard }, _) if self.values.bit(guard) == Bit::TRUE => {
+                self.learn_bounds(condition);
+            }
+            _ => {}
+        }
+    }
+
+    /// After an unguarded assertion, its comparisons with constants are bounds.
+    fn learn_bounds(&self, condition: Value) {
+        /// Conditions are short; this stops a long shared chain from being walked again and again.
+        const MOST_PARTS: usize = 64;
+        let program = self.program;
+        let mut facts = vec![(condition, true)];
+        for _ in 0..MOST_PARTS {
+            let Some((value, holds)) = facts.pop() else { return };
+            match (program.inst(value).op, holds) {
+                (Op::Not(a), _) => facts.push((a, !holds)),
+                (Op::And(a, b), true) | (Op::Or(a, b), false) => {
+                    facts.extend([(a, holds), (b, holds)])
+                }
+                (Op::Lt(a, b), _) => {
+                    for (subject, other, is_lower) in [(a, b, holds), (b, a, !holds)] {
+                        if let (Flat::Int(word), Some(limit)) =
+                            (self.values.get(subject), program.constant(other))
+                        {
+                            let (limit, strict) = (program.curve.to_bigint(limit), u8::from(holds));
+                            let Bounds { lo, hi } = Bounds::of(word.ty());
+                            word.narrow(&match is_lower {
+                                true => Bounds::new(lo, limit - strict),
+                                false => Bounds::new(limit + strict, hi),
+                            });
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn release(&mut self, value: Value) {
+        let uses = &mut self.plan.uses[value.0 as usize];
+        *uses -= 1;
+        if *uses == 0 {
+            self.drop_value(value);
+        }
+    }
+
+    fn drop_value(&mut self, value: Value) {
+        let flat = self.values.take(value);
+        self.namer.note(value, &flat);
+    }
+
+    /// A wire of its own, by a linear row. The simplifier puts it in the place of another wire.
+    fn output(&mut self, value: Value) -> Wire {
+        self.builder.system.origin = self.program.inst(value).origin;
+        let lc = signal(&mut self.builder, self.values.get(value));
+        self.release(value);
+        self.builder.copy(&lc)
+    }
+}

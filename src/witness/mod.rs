@@ -1,0 +1,106 @@
+//! The straight-line program that fills a circuit's wires from its inputs.
+//!
+//! Register 0 holds one and the inputs follow; each step appends its results. The program is
+//! stored in proving keys, so its encoding is a file format, and running it trusts nothing:
+//! a damaged program gives an error, never a panic.
+
+mod run;
+mod writer;
+
+use std::sync::Arc;
+
+use crate::field::{Curve, Fe};
+use crate::slab::{Bytes, Slab};
+
+pub use writer::Writer;
+
+/// The low byte of a step's first word. The upper bytes hold its count or truth table, and the
+/// following words its registers.
+mod step {
+    /// `count` pairs of a register and a constant: their sum of products.
+    pub const SUM: u8 = 0;
+    /// `a`, `b`, `c`: a·b + c.
+    pub const MUL_ADD: u8 = 1;
+    /// `a`, `b`, `c`, all bits: the truth table's bit number a + 2b + 4c.
+    pub const GATE: u8 = 2;
+    /// `a`: its lowest `count` bits. The statement is false if there are more.
+    pub const BITS: u8 = 3;
+    /// `a`: 1 if it is zero, else 0.
+    pub const IS_ZERO: u8 = 4;
+    /// `a`: its inverse, or 0.
+    pub const INVERSE: u8 = 5;
+    /// `a`, `b`: b / a, or 0. No step reads it, so all of these share one inversion at the end.
+    pub const LATE_RATIO: u8 = 6;
+    /// `a`, `b`: their quotient as integers, or 0.
+    pub const QUOTIENT: u8 = 7;
+    /// `guard`: the next signal of the advice, or 0 if the guard is.
+    pub const ADVICE: u8 = 8;
+    /// `a`: no result. The statement is false unless it is zero.
+    pub const CHECK: u8 = 9;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("the inputs do not satisfy the statement")]
+    False,
+    #[error("the inputs or the hints do not match the circuit")]
+    Mismatch,
+    #[error("the witness program is damaged")]
+    Damaged,
+}
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    curve: Curve,
+    inputs: u32,
+    constants: Slab<Fe>,
+    code: Slab<u32>,
+    /// The register that each wire takes its value from.
+    wires: Slab<u32>,
+}
+
+/// The counts of inputs, constants, code words and wires.
+type Header = [u32; 4];
+
+impl Program {
+    /// How many signals the parameters have.
+    pub fn inputs(&self) -> usize {
+        self.inputs as usize
+    }
+
+    pub fn wires(&self) -> usize {
+        self.wires.len()
+    }
+
+    /// The header, the constants, the code, then the registers of the wires.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let header: Header =
+            [self.inputs(), self.constants.len(), self.code.len(), self.wires()].map(|n| n as u32);
+        let header = bytemuck::bytes_of(&header);
+        [header, self.constants.as_bytes(), self.code.as_bytes(), self.wires.as_bytes()].concat()
+    }
+
+    /// Views the bytes in place.
+    pub fn from_bytes(bytes: Slab<u8>, curve: Curve) -> Result<Program, Error> {
+        let header = bytes.get(..size_of::<Header>()).ok_or(Error::Damaged)?;
+        let [inputs, constants, code, wires]: Header = bytemuck::pod_read_unaligned(header);
+        let code_start = size_of::<Header>() as u64 + 32 * u64::from(constants);
+        let wires_start = code_start + 4 * u64::from(code);
+        let end = bytes.len();
+        if wires_start + 4 * u64::from(wires) != end as u64 {
+            return Err(Error::Damaged);
+        }
+        let (code_start, wires_start) = (code_start as usize, wires_start as usize);
+        let bytes: Bytes = Arc::new(bytes);
+        let view = || {
+            Some(Program {
+                curve,
+                inputs,
+                constants: Slab::view(&bytes, size_of::<Header>()..code_start)?,
+                code: Slab::view(&bytes, code_start..wires_start)?,
+                wires: Slab::view(&bytes, wires_start..end)?,
+            })
+        };
+        view().filter(|it| it.constants.iter().all(|&k| curve.contains(k))).ok_or(Error::Damaged)
+    }
+}

@@ -1,0 +1,217 @@
+//! Runs a witness program. Every value that it computes is wiped when it is dropped.
+
+use zeroize::Zeroizing;
+
+use super::{Error, Program, step};
+use crate::field::{Curve, Factor, Fe};
+
+type Values = Zeroizing<Vec<Fe>>;
+
+impl Program {
+    /// The value of every wire. `inputs` are the signals of all parameters in declaration order,
+    /// and `advice` the results of the hints that ran.
+    ///
+    /// Fails where the optimiser removed a check's row. The caller checks the rows that remain.
+    pub fn run(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
+        match self.execute(inputs, advice)? {
+            (wires, None) => Ok(wires),
+            (_, Some(error)) => Err(error),
+        }
+    }
+
+    /// Like [`Program::run`], but carries on past a false check, with zeros for missing advice,
+    /// so that a false statement has a witness whose broken rows can be shown.
+    pub fn run_unchecked(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
+        Ok(self.execute(inputs, advice)?.0)
+    }
+
+    fn execute(&self, inputs: &[Fe], advice: &[Fe]) -> Result<(Values, Option<Error>), Error> {
+        let curve = self.curve;
+        if inputs.len() != self.inputs() || !inputs.iter().chain(advice).all(|&x| curve.contains(x))
+        {
+            return Err(Error::Mismatch);
+        }
+        // Growing would leave copies behind, so the exact size is found first.
+        let mut size = 1 + inputs.len();
+        for step in Steps(&self.code) {
+            size = size.saturating_add(step?.results());
+        }
+        let mut registers = Zeroizing::new(Vec::new());
+        registers.try_reserve_exact(size).map_err(|_| Error::Damaged)?;
+        registers.push(Fe::ONE);
+        registers.extend_from_slice(inputs);
+
+        let constants = self.constants.iter().map(|&k| Constant::new(curve, k)).collect();
+        let mut machine =
+            Machine { curve, constants, registers, advice, late: Vec::new(), fault: None };
+        for step in Steps(&self.code) {
+            machine.step(step?).ok_or(Error::Damaged)?;
+        }
+        machine.divide_late();
+        if !machine.advice.is_empty() {
+            machine.fault.get_or_insert(Error::Mismatch);
+        }
+
+        let mut wires = Zeroizing::new(Vec::with_capacity(self.wires()));
+        for &register in self.wires.iter() {
+            wires.push(machine.read(register).ok_or(Error::Damaged)?);
+        }
+        Ok((wires, machine.fault))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Step<'a> {
+    kind: u8,
+    argument: u32,
+    operands: &'a [u32],
+}
+
+impl Step<'_> {
+    fn results(self) -> usize {
+        match self.kind {
+            step::BITS => self.argument as usize,
+            step::CHECK => 0,
+            _ => 1,
+        }
+    }
+}
+
+struct Steps<'a>(&'a [u32]);
+
+impl<'a> Iterator for Steps<'a> {
+    type Item = Result<Step<'a>, Error>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let (&head, rest) = self.0.split_first()?;
+        let (kind, argument) = (head as u8, head >> 8);
+        let count = match kind {
+            step::SUM => 2 * argument as usize,
+            step::MUL_ADD | step::GATE => 3,
+            step::LATE_RATIO | step::QUOTIENT => 2,
+            step::BITS if argument <= 256 => 1,
+            step::IS_ZERO | step::INVERSE | step::ADVICE | step::CHECK => 1,
+            _ => return Some(Err(Error::Damaged)),
+        };
+        let Some((operands, rest)) = rest.split_at_checked(count) else {
+            return Some(Err(Error::Damaged));
+        };
+        self.0 = rest;
+        Some(Ok(Step { kind, argument, operands }))
+    }
+}
+
+struct Constant {
+    /// The constant as a machine integer, if it is one.
+    small: Option<i64>,
+    factor: Factor,
+}
+
+impl Constant {
+    fn new(curve: Curve, value: Fe) -> Self {
+        let (negative, size) = curve.signed(value);
+        let size = size.to_u64().and_then(|size| i64::try_from(size).ok());
+        let small = size.map(|size| if negative { -size } else { size });
+        Constant { small, factor: curve.factor(value) }
+    }
+}
+
+struct Machine<'a> {
+    curve: Curve,
+    constants: Vec<Constant>,
+    registers: Values,
+    advice: &'a [Fe],
+    /// Registers that hold a numerator, each with the register of its non-zero denominator.
+    late: Vec<(usize, usize)>,
+    fault: Option<Error>,
+}
+
+impl Machine<'_> {
+    #[inline]
+    fn read(&self, register: u32) -> Option<Fe> {
+        self.registers.get(register as usize).copied()
+    }
+
+    #[inline]
+    fn require(&mut self, holds: bool) {
+        if !holds {
+            self.fault.get_or_insert(Error::False);
+        }
+    }
+
+    /// `None` if the step names a register or constant that does not exist.
+    #[inline]
+    fn step(&mut self, Step { kind, argument, operands }: Step) -> Option<()> {
+        let curve = self.curve;
+        let operand = |index: usize| self.read(operands[index]);
+        let result = match kind {
+            step::SUM => self.sum(operands)?,
+            step::MUL_ADD => curve.add(curve.mul(operand(0)?, operand(1)?), operand(2)?),
+            step::GATE => {
+                let bit = |index| Some(operand(index)?.0[0] & 1);
+                Fe::from(argument >> (bit(0)? | bit(1)? << 1 | bit(2)? << 2) & 1 == 1)
+            }
+            step::BITS => {
+                let value = operand(0)?;
+                self.require(value.bits() <= argument);
+                self.registers.extend((0..argument).map(|index| Fe::from(value.bit(index))));
+                return Some(());
+            }
+            step::IS_ZERO => Fe::from(operand(0)?.is_zero()),
+            step::INVERSE => curve.inverse(operand(0)?).unwrap_or_default(),
+            step::LATE_RATIO if operand(0)?.is_zero() => Fe::ZERO,
+            step::LATE_RATIO => {
+                let numerator = operand(1)?;
+                self.late.push((self.registers.len(), operands[0] as usize));
+                numerator
+            }
+            step::QUOTIENT => {
+                let quotient = operand(0)?.low_u128().checked_div(operand(1)?.low_u128());
+                Fe::from(quotient.unwrap_or(0))
+            }
+            step::ADVICE if operand(0)?.is_zero() => Fe::ZERO,
+            step::ADVICE => self.advice.split_off_first().copied().unwrap_or_else(|| {
+                self.fault.get_or_insert(Error::Mismatch);
+                Fe::ZERO
+            }),
+            _ => {
+                self.require(operand(0)?.is_zero());
+                return Some(());
+            }
+        };
+        self.registers.push(result);
+        Some(())
+    }
+
+    /// Small terms are added as machine integers: 2^24 products of 63 by 32 bits fit an `i128`.
+    fn sum(&self, terms: &[u32]) -> Option<Fe> {
+        let curve = self.curve;
+        let (mut small, mut large) = (0i128, Fe::ZERO);
+        for term in terms.chunks_exact(2) {
+            let (value, constant) = (self.read(term[0])?, self.constants.get(term[1] as usize)?);
+            match (constant.small, value.to_u64()) {
+                (Some(k), Some(x)) if x >> 32 == 0 => small += i128::from(k) * i128::from(x),
+                (Some(1), _) => large = curve.add(large, value),
+                (Some(-1), _) => large = curve.sub(large, value),
+                _ => large = curve.add(large, curve.scale(constant.factor, value)),
+            }
+        }
+        Some(curve.add(large, curve.from_i128(small)))
+    }
+
+    /// Montgomery's trick: one inversion, and a few products for each ratio.
+    fn divide_late(&mut self) {
+        let curve = self.curve;
+        let mut product = Fe::ONE;
+        for &(result, denominator) in &self.late {
+            self.registers[result] = curve.mul(self.registers[result], product);
+            product = curve.mul(product, self.registers[denominator]);
+        }
+        let mut inverse = curve.inverse(product).unwrap_or_default();
+        for &(result, denominator) in self.late.iter().rev() {
+            self.registers[result] = curve.mul(self.registers[result], inverse);
+            inverse = curve.mul(inverse, self.registers[denominator]);
+        }
+    }
+}

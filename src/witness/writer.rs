@@ -1,0 +1,91 @@
+//! Appends steps to a witness program. Each method returns the register of its first result.
+
+use super::{Program, step};
+use crate::field::{Curve, Fe};
+use crate::r1cs::Term;
+
+/// A step's count has 24 bits.
+const MOST_TERMS: usize = (1 << 24) - 1;
+
+pub struct Writer {
+    inputs: u32,
+    registers: u32,
+    code: Vec<u32>,
+}
+
+impl Writer {
+    pub fn new(inputs: u32) -> Self {
+        Writer { inputs, registers: 1 + inputs, code: Vec::new() }
+    }
+
+    pub fn registers(&self) -> u32 {
+        self.registers
+    }
+
+    fn push(&mut self, step: u8, argument: u32, operands: &[u32], results: u32) -> u32 {
+        self.code.push(argument << 8 | u32::from(step));
+        self.code.extend_from_slice(operands);
+        self.registers += results;
+        self.registers - results
+    }
+
+    /// Each term's coefficient indexes the constants given to [`Writer::finish`].
+    pub fn sum(&mut self, terms: &[Term]) -> u32 {
+        if terms.len() > MOST_TERMS {
+            let part = |part| Term { wire: self.sum(part), coefficient: crate::r1cs::ONE };
+            let parts: Vec<Term> = terms.chunks(MOST_TERMS).map(part).collect();
+            return self.sum(&parts);
+        }
+        self.push(step::SUM, terms.len() as u32, bytemuck::cast_slice(terms), 1)
+    }
+
+    pub fn mul_add(&mut self, a: u32, b: u32, c: u32) -> u32 {
+        self.push(step::MUL_ADD, 0, &[a, b, c], 1)
+    }
+
+    pub fn gate(&mut self, table: u8, inputs: [u32; 3]) -> u32 {
+        self.push(step::GATE, table.into(), &inputs, 1)
+    }
+
+    pub fn bits(&mut self, a: u32, count: u32) -> u32 {
+        self.push(step::BITS, count, &[a], count)
+    }
+
+    pub fn is_zero(&mut self, a: u32) -> u32 {
+        self.push(step::IS_ZERO, 0, &[a], 1)
+    }
+
+    pub fn inverse(&mut self, a: u32) -> u32 {
+        self.push(step::INVERSE, 0, &[a], 1)
+    }
+
+    /// `numerator / denominator`, which no later step may read.
+    pub fn late_ratio(&mut self, numerator: u32, denominator: u32) -> u32 {
+        self.push(step::LATE_RATIO, 0, &[denominator, numerator], 1)
+    }
+
+    pub fn quotient(&mut self, dividend: u32, divisor: u32) -> u32 {
+        self.push(step::QUOTIENT, 0, &[dividend, divisor], 1)
+    }
+
+    pub fn advice(&mut self, guard: u32) -> u32 {
+        self.push(step::ADVICE, 0, &[guard], 1)
+    }
+
+    pub fn check_zero(&mut self, a: u32) {
+        self.push(step::CHECK, 0, &[a], 0);
+    }
+
+    /// `wires` gives the register of each wire of the circuit.
+    pub fn finish(mut self, curve: Curve, constants: Vec<Fe>, wires: Vec<u32>) -> Program {
+        self.code.shrink_to_fit();
+        let Writer { inputs, code, .. } = self;
+        Program {
+            curve,
+            inputs,
+            constants: constants.into(),
+            code: code.into(),
+            wires: wires.into(),
+        }
+    }
+}
