@@ -1,7 +1,7 @@
 //! snarkjs's `verification_key.json`, `proof.json` and `public.json`.
 //!
 //! Stricter than snarkjs: a number is a decimal string with one spelling, nothing is reduced, and
-//! a point has z = 1. What is written is what snarkjs would write, byte for byte.
+//! a point has z = 1. What is written is laid out as snarkjs lays it out.
 
 use ark_ec::AffineRepr;
 use ark_ec::short_weierstrass::Affine;
@@ -185,5 +185,5 @@ fn text(value: &Value) -> String {
     let indented = PrettyFormatter::with_indent(b" ");
     let mut serializer = serde_json::Serializer::with_formatter(&mut bytes, indented);
     value.serialize(&mut serializer).expect("a vector takes any JSON");
-    String::from_utf8(bytes).expect("JSON is UTF-8")
+    String::from_utf8(bytes).expect("JSON is UTF-8") + "\n"
 }
