@@ -63,6 +63,10 @@ pub mod formats;
 
 #[cfg(feature = "compiler")]
 #[doc(hidden)]
+pub mod interp;
+
+#[cfg(feature = "compiler")]
+#[doc(hidden)]
 pub mod ir;
 
 #[doc(hidden)]

@@ -1,0 +1,312 @@
+//! Calls, loops and patterns in the interpreter. These are where the limits are checked, and where
+//! a failure on its way out learns how it was reached.
+
+use std::mem;
+
+use smallvec::SmallVec;
+
+use super::failure::{Cause, Context, Failure, Limit};
+use super::machine::{Flow, Hints, Machine, NOTHING, Stop};
+use super::place::{Route, parts};
+use super::scalar::{self, int_of};
+use super::sequence::{Overflow, Sequence};
+use super::shape::{self, Way};
+use super::values;
+use crate::source::Span;
+use crate::types::tree::{
+    Argument, Arm, Expr, ExprId, Label, PatternId, PatternKind, Slot, Source,
+};
+use crate::types::{FnId, Value, deep};
+
+impl Machine<'_> {
+    #[inline]
+    fn check_steps(&mut self, span: Span) -> Flow<()> {
+        let limit = self.options.limits.steps;
+        if self.steps > limit {
+            return Err(self.fail(|_| Failure::limit(span, Limit::Steps, limit)));
+        }
+        Ok(())
+    }
+
+    /// Runs the body of `self.function`, whose arguments are the top of the stack.
+    pub(super) fn enter(&mut self) -> Flow<Value> {
+        self.stack.resize(self.base + self.function.locals.len(), NOTHING);
+        self.steps += 4 + self.function.locals.len() as u64 / 2;
+        match self.run(self.function.body) {
+            Err(Stop::Return) => Ok(mem::replace(&mut self.carried, NOTHING)),
+            result => result,
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn call(&mut self, span: Span, id: FnId, arguments: &[Argument]) -> Flow<Value> {
+        if arguments.is_empty()
+            && let Some(value) = self.memo.get(&id)
+        {
+            return Ok(value.clone());
+        }
+        let (base, effects) = (self.stack.len(), self.effects);
+        let result = self.call_at(base, span, id, arguments);
+        self.stack.truncate(base);
+        if let (Ok(value), []) = (&result, arguments)
+            && effects == self.effects
+        {
+            self.memo.insert(id, value.clone());
+        }
+        result
+    }
+
+    fn call_at(
+        &mut self,
+        base: usize,
+        span: Span,
+        id: FnId,
+        arguments: &[Argument],
+    ) -> Flow<Value> {
+        let mut places = SmallVec::<[(usize, Slot, Route); 1]>::new();
+        for argument in arguments {
+            let value = match argument {
+                Argument::Value(value) => self.eval(*value)?,
+                Argument::Place(place) => {
+                    let mut route = Route::default();
+                    self.locate(place, &mut route)?;
+                    places.push((self.stack.len(), place.slot, route));
+                    NOTHING
+                }
+            };
+            self.stack.push(value);
+        }
+        for (at, slot, route) in &places {
+            self.stack[*at] = self.take(*slot, route);
+        }
+        self.check_steps(span)?;
+        let limit = self.options.limits.depth;
+        if self.depth >= limit {
+            return Err(self.fail(|_| Failure::limit(span, Limit::Depth, limit)));
+        }
+
+        let callee = &self.program[id];
+        let caller = (mem::replace(&mut self.function, callee), mem::replace(&mut self.base, base));
+        self.depth += 1;
+        let result = if callee.is_hint { self.enter_hint(span) } else { self.enter() };
+        self.depth -= 1;
+        (self.function, self.base) = caller;
+
+        if let Some(failure) = &mut self.failure {
+            failure.trace.push(Context::Call { span, function: callee.path.clone() });
+        } else if result.is_ok() {
+            for (at, slot, route) in &places {
+                let value = mem::replace(&mut self.stack[*at], NOTHING);
+                self.store(*slot, route, value);
+            }
+        }
+        result
+    }
+
+    fn enter_hint(&mut self, span: Span) -> Flow<Value> {
+        self.effects += 1;
+        match self.hints {
+            Hints::Run => return self.enter(),
+            Hints::Refuse => return Err(Stop::Hint),
+            Hints::Record => {}
+        }
+        // Each hint has the whole limit on steps to itself.
+        let steps = mem::take(&mut self.steps);
+        self.hints = Hints::Run;
+        let result = self.enter();
+        (self.hints, self.steps) = (Hints::Record, steps);
+        let (value, ty) = (result?, self.function.returns);
+        let len = self.program.types.scalars(ty);
+        let limits = self.options.limits;
+        if self.advice.len() as u64 + len > limits.constraints.max(limits.scalars) {
+            return Err(self.fail(|_| Failure::limit(span, Limit::Constraints, limits.constraints)));
+        }
+        if len > 0 {
+            values::to_signals(self.program, ty, &value, &mut self.advice);
+        }
+        Ok(value)
+    }
+
+    /// Takes turns until `begin` says that there are no more, or the body leaves.
+    #[inline]
+    fn turns(
+        &mut self,
+        expr: &Expr,
+        (label, body): (Label, ExprId),
+        pattern: Option<PatternId>,
+        mut begin: impl FnMut(&mut Self, u64) -> Flow<bool>,
+    ) -> Flow<Value> {
+        let (span, start) = (shape::header(self.function, expr, body), self.steps);
+        let mut turn = 0;
+        loop {
+            self.steps += 1;
+            let mut pattern_bound = None;
+            let result = match self.check_steps(span).and_then(|()| begin(self, turn)) {
+                Ok(false) => return Ok(NOTHING),
+                Ok(true) => {
+                    pattern_bound = pattern;
+                    self.run(body).map(drop)
+                }
+                Err(stop) => Err(stop),
+            };
+            turn += 1;
+            match result {
+                Ok(()) => {}
+                Err(Stop::Continue(target)) if target == label => {}
+                Err(Stop::Break(target)) if target == label => {
+                    return Ok(mem::replace(&mut self.carried, NOTHING));
+                }
+                Err(stop) => {
+                    self.note_turn(span, turn, pattern_bound, start);
+                    return Err(stop);
+                }
+            }
+        }
+    }
+
+    /// Adds a loop, which began at step `start`, to the failure if there is one.
+    #[cold]
+    fn note_turn(&mut self, span: Span, turn: u64, pattern: Option<PatternId>, start: u64) {
+        let Some(mut failure) = self.failure.take() else { return };
+        let took_most = self.steps.saturating_sub(start) > self.steps / 2;
+        if !(took_most && failure.blame_loop(span)) {
+            let slot = pattern.and_then(|pattern| shape::counter(self.function, pattern));
+            let counter = slot.and_then(|slot| {
+                let (local, value) = (&self.function[slot], self.local(slot));
+                let shown = matches!(value, Value::Int(_));
+                let text = shown.then(|| values::show(self.program, local.ty, value, 0))?;
+                Some(format!("{} = {text}", local.name))
+            });
+            failure.trace.push(Context::Loop { span, turn, counter });
+        }
+        self.failure = Some(failure);
+    }
+
+    #[inline(never)]
+    pub(super) fn repeat_while(
+        &mut self,
+        expr: &Expr,
+        label: Label,
+        condition: Option<ExprId>,
+        body: ExprId,
+    ) -> Flow<Value> {
+        self.turns(expr, (label, body), None, |this, _| {
+            condition.map_or(Ok(true), |condition| this.test(condition))
+        })
+    }
+
+    #[inline(never)]
+    pub(super) fn repeat_over(
+        &mut self,
+        expr: &Expr,
+        label: Label,
+        source: &Source,
+        pattern: PatternId,
+        body: ExprId,
+    ) -> Flow<Value> {
+        let sequence = self.sequence(source)?;
+        self.turns(expr, (label, body), Some(pattern), |this, turn| {
+            match sequence.get(turn.into()) {
+                Ok(item) => Ok(item.map(|item| this.bind(pattern, item)).is_some()),
+                Err(Overflow) => {
+                    let span = shape::header(this.function, expr, body);
+                    Err(this.fail(|_| Failure::new(span, Cause::Range, "the counter overflows")))
+                }
+            }
+        })
+    }
+
+    fn sequence(&mut self, source: &Source) -> Flow<Sequence<Value>> {
+        let inner = |this: &mut Self, source| deep(|| this.sequence(source)).map(Box::new);
+        Ok(match source {
+            &Source::Range { start, end, inclusive } => {
+                let int = int_of(self.program, self.function[start].ty);
+                let start = self.integer(start)?;
+                Sequence::range(
+                    int,
+                    start,
+                    end.map(|end| self.integer(end)).transpose()?,
+                    inclusive,
+                )
+            }
+            &Source::Array(array) => {
+                let len = self.program.types.parts(self.function[array].ty).unwrap_or(0);
+                Sequence::Array(self.eval(array)?, len)
+            }
+            Source::Rev(source) => Sequence::Rev(inner(self, source)?),
+            Source::StepBy(source, step) => match (inner(self, source)?, self.integer(*step)?) {
+                (_, 0) => {
+                    let span = self.function[*step].span;
+                    return Err(self.fail(|_| Failure::new(span, Cause::ZeroStep, "this is 0")));
+                }
+                (source, step) => Sequence::StepBy(source, step),
+            },
+            Source::Enumerate(source) => Sequence::Enumerate(inner(self, source)?),
+            Source::Zip(left, right) => Sequence::Zip(inner(self, left)?, inner(self, right)?),
+        })
+    }
+
+    #[inline(never)]
+    pub(super) fn matching(&mut self, span: Span, scrutinee: ExprId, arms: &[Arm]) -> Flow<Value> {
+        let value = self.eval(scrutinee)?;
+        for arm in arms {
+            for way in shape::ways(self.function, arm) {
+                self.check_steps(span)?;
+                if self.matches(arm.pattern, &value, way)
+                    && arm.guard.map_or(Ok(true), |guard| self.test(guard))?
+                {
+                    return self.run(arm.body);
+                }
+            }
+        }
+        unreachable!("the checker found the match exhaustive")
+    }
+
+    /// For a pattern that always matches.
+    #[inline]
+    pub(super) fn bind(&mut self, pattern: PatternId, value: Value) {
+        match self.function[pattern].kind {
+            PatternKind::Bind(slot) => self.set(slot, value),
+            _ => drop(self.matches(pattern, &value, None)),
+        }
+    }
+
+    /// Binds the pattern's variables as it goes.
+    fn matches(&mut self, pattern: PatternId, value: &Value, way: Way) -> bool {
+        let function = self.function;
+        let pattern = &function[pattern];
+        self.steps += 1;
+        match &pattern.kind {
+            PatternKind::Wildcard => true,
+            PatternKind::Bind(slot) => {
+                self.set(*slot, value.clone());
+                true
+            }
+            PatternKind::BindIf(slot, inner) => {
+                self.set(*slot, value.clone());
+                deep(|| self.matches(*inner, value, way))
+            }
+            PatternKind::Equal(constant) => {
+                scalar::equal(self.program, pattern.ty, constant, value)
+            }
+            PatternKind::Range(low, high) => {
+                let int = int_of(self.program, pattern.ty);
+                let [low, x, high] = [low, value, high].map(scalar::integer);
+                scalar::compare(int, low, x).is_le() && scalar::compare(int, x, high).is_le()
+            }
+            PatternKind::Parts(patterns) => deep(|| {
+                patterns.iter().enumerate().all(|(nth, &(at, part))| {
+                    let way = shape::way_of_part(function, patterns, nth, way);
+                    self.matches(part, &parts(value)[at as usize], way)
+                })
+            }),
+            PatternKind::Or(options) => deep(|| match way {
+                None => options.iter().any(|&option| self.matches(option, value, None)),
+                Some(way) => {
+                    let (option, way) = shape::way_of_option(function, options, way);
+                    self.matches(option, value, way)
+                }
+            }),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Plain evaluation of the typed tree, with the meaning that a debug build of Rust gives it.
+//!
+//! It computes constants and hints, gives the result or the failure that a user is shown, and is
+//! the oracle that circuits are tested against. It never emits a constraint. Every run ends, within
+//! the limits on steps and depth, and none overflows the stack.
+
+mod control;
+mod failure;
+mod machine;
+mod place;
+pub(crate) mod scalar;
+pub(crate) mod sequence;
+pub(crate) mod shape;
+pub mod values;
+
+pub(crate) use failure::add_trace;
+pub use failure::{Cause, Context, Failure, Limit, Operands};
+use machine::{Hints, Machine, Memo, Stop};
+
+use crate::diagnostic::Diagnostic;
+use crate::field::Fe;
+use crate::limits::Limits;
+use crate::source::Span;
+use crate::types::{Evaluator, FnId, Program, TypeId, Value};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    pub limits: Limits,
+    /// Whether to keep what `dbg` prints.
+    pub debug: bool,
+}
+
+/// One value that `dbg` printed. It may be secret.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Printed {
+    /// The operand.
+    pub span: Span,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    /// The signals of the result.
+    pub result: Result<Vec<Fe>, Failure>,
+    /// The signals of the results of the hints that circuit code called, in order.
+    pub advice: Vec<Fe>,
+    pub printed: Vec<Printed>,
+}
+
+/// Runs any function. `inputs` are the signals of its parameters, each already held to its type.
+pub fn run(program: &Program, function: FnId, inputs: &[Fe], options: &Options) -> Run {
+    let entry = &program[function];
+    let hints = if entry.is_hint { Hints::Run } else { Hints::Record };
+    let mut memo = Memo::default();
+    let mut machine = Machine::new(program, function, options, &mut memo, hints);
+    let mut inputs = inputs.iter().copied();
+    for parameter in &entry.locals[..entry.parameters.len()] {
+        machine.stack.push(values::from_signals(program, parameter.ty, &mut inputs));
+    }
+    let result = finish(&mut machine).map(|value| {
+        let mut signals = Vec::new();
+        let value = value.expect("hints are not refused");
+        values::to_signals(program, entry.returns, &value, &mut signals);
+        signals
+    });
+    Run {
+        result: result.map_err(|failure| *failure),
+        advice: machine.advice,
+        printed: machine.printed,
+    }
+}
+
+/// Runs the machine's entry point. Gives `None` if it refused a hint.
+fn finish(machine: &mut Machine) -> Result<Option<Value>, Box<Failure>> {
+    let returns = machine.function.returns;
+    match machine.enter() {
+        Ok(_) if returns == TypeId::UNIT => Ok(Some(Value::zero(&machine.program.types, returns))),
+        Ok(value) => Ok(Some(value)),
+        Err(Stop::Hint) => Ok(None),
+        Err(_) => Err(machine.failure.take().expect("only a failure leaves a function")),
+    }
+}
+
+/// Evaluates the functions of one program that have no parameters, each at most once.
+#[derive(Default)]
+pub struct Constants {
+    options: Options,
+    memo: Memo,
+}
+
+impl Constants {
+    pub fn new(limits: Limits) -> Constants {
+        Constants { options: Options { limits, debug: false }, memo: Memo::default() }
+    }
+
+    /// The result of `function`, or `None` if it reaches a hint, whose result is never known.
+    pub(crate) fn without_hints(
+        &mut self,
+        program: &Program,
+        function: FnId,
+    ) -> Result<Option<Value>, Box<Failure>> {
+        finish(&mut Machine::new(program, function, &self.options, &mut self.memo, Hints::Refuse))
+    }
+}
+
+impl Evaluator for Constants {
+    fn evaluate(&mut self, program: &Program, function: FnId) -> Result<Value, Diagnostic> {
+        let mut machine =
+            Machine::new(program, function, &self.options, &mut self.memo, Hints::Run);
+        match finish(&mut machine) {
+            Ok(value) => Ok(value.expect("hints are not refused")),
+            Err(failure) => {
+                let (constant, diagnostic) =
+                    (&program[function], failure.diagnostic(Operands::Shown));
+                Err(match constant.path.as_str() {
+                    "" => diagnostic.note("this happened while computing a constant"),
+                    path => diagnostic.note(format!("this happened while computing `{path}`")),
+                })
+            }
+        }
+    }
+}

@@ -1,0 +1,329 @@
+//! The operators and built-in methods on known values, as a debug build of Rust has them.
+//!
+//! An integer is a `u128`, extended from its width by its sign if it has one. Nothing here is
+//! shared with the gadgets, so that tests can hold one against the other.
+
+use std::cmp::Ordering;
+
+use super::failure::Cause;
+use crate::abi::Int;
+use crate::field::{Curve, Fe};
+use crate::types::tree::{BinaryOp, Builtin};
+use crate::types::{Program, TypeId, Value};
+
+/// The value of type `int` that has the same low bits as `x`.
+#[inline]
+pub fn wrap(int: Int, x: u128) -> u128 {
+    let spare = 128 - u32::from(int.bits);
+    if int.signed { ((x << spare) as i128 >> spare) as u128 } else { x << spare >> spare }
+}
+
+#[inline]
+pub fn is_negative(int: Int, x: u128) -> bool {
+    int.signed && (x as i128) < 0
+}
+
+#[inline]
+pub fn compare(int: Int, a: u128, b: u128) -> Ordering {
+    if int.signed { (a as i128).cmp(&(b as i128)) } else { a.cmp(&b) }
+}
+
+/// An integer as a field element.
+#[inline]
+pub fn embed(curve: Curve, int: Int, x: u128) -> Fe {
+    if int.signed { curve.from_i128(x as i128) } else { Fe::from(x) }
+}
+
+/// The two's complement bits of `x`, with zeros above its width.
+fn pattern(int: Int, x: u128) -> u128 {
+    wrap(Int::unsigned(int.bits), x)
+}
+
+/// `None` if the exact result is outside `int`.
+#[inline]
+fn checked(
+    int: Int,
+    (a, b): (u128, u128),
+    unsigned: impl Fn(u128, u128) -> Option<u128>,
+    signed: impl Fn(i128, i128) -> Option<i128>,
+) -> Option<u128> {
+    let exact = if int.signed { signed(a as i128, b as i128)? as u128 } else { unsigned(a, b)? };
+    (wrap(int, exact) == exact).then_some(exact)
+}
+
+#[inline]
+fn add(int: Int, a: u128, b: u128) -> Option<u128> {
+    checked(int, (a, b), u128::checked_add, i128::checked_add)
+}
+
+#[inline]
+fn sub(int: Int, a: u128, b: u128) -> Option<u128> {
+    checked(int, (a, b), u128::checked_sub, i128::checked_sub)
+}
+
+fn div(int: Int, a: u128, b: u128) -> Option<u128> {
+    checked(int, (a, b), u128::checked_div, i128::checked_div)
+}
+
+#[inline]
+fn holds(op: BinaryOp, order: Ordering) -> Value {
+    Value::Bool(match op {
+        BinaryOp::Eq => order.is_eq(),
+        BinaryOp::Ne => order.is_ne(),
+        BinaryOp::Lt => order.is_lt(),
+        BinaryOp::Le => order.is_le(),
+        BinaryOp::Gt => order.is_gt(),
+        BinaryOp::Ge => order.is_ge(),
+        _ => unreachable!("the checker allows no {op:?} on this type"),
+    })
+}
+
+#[inline]
+fn on_integers(op: BinaryOp, int: Int, a: u128, b: u128) -> Result<Value, Cause> {
+    let result = match op {
+        BinaryOp::Add => add(int, a, b),
+        BinaryOp::Sub => sub(int, a, b),
+        BinaryOp::Mul => checked(int, (a, b), u128::checked_mul, i128::checked_mul),
+        BinaryOp::Div | BinaryOp::Rem if b == 0 => return Err(Cause::ZeroDivisor(op)),
+        BinaryOp::Div => div(int, a, b),
+        // `MIN % -1` fails because its quotient does.
+        BinaryOp::Rem => div(int, a, b).map(|quotient| a.wrapping_sub(quotient.wrapping_mul(b))),
+        BinaryOp::And => Some(a & b),
+        BinaryOp::Or => Some(a | b),
+        BinaryOp::Xor => Some(a ^ b),
+        // A negative amount, being sign-extended, is past every width.
+        BinaryOp::Shl | BinaryOp::Shr if b >= u128::from(int.bits) => None,
+        BinaryOp::Shl => Some(wrap(int, a << b)),
+        BinaryOp::Shr if int.signed => Some((a as i128 >> b) as u128),
+        BinaryOp::Shr => Some(a >> b),
+        _ => return Ok(holds(op, compare(int, a, b))),
+    };
+    result.map(Value::Int).ok_or(Cause::Overflow(op))
+}
+
+#[inline]
+fn on_fields(op: BinaryOp, curve: Curve, a: Fe, b: Fe) -> Result<Value, Cause> {
+    Ok(Value::Field(match op {
+        BinaryOp::Add => curve.add(a, b),
+        BinaryOp::Sub => curve.sub(a, b),
+        BinaryOp::Mul => curve.mul(a, b),
+        BinaryOp::Div => curve.mul(a, curve.inverse(b).ok_or(Cause::ZeroDivisor(op))?),
+        _ => return Ok(holds(op, a.cmp(&b))),
+    }))
+}
+
+#[inline]
+pub(crate) fn int_of(program: &Program, ty: TypeId) -> Int {
+    program.types.int(ty).expect("the checker allows only an integer here")
+}
+
+/// `a op b`, where `a` has the type `ty`.
+#[inline]
+pub fn binary(
+    program: &Program,
+    op: BinaryOp,
+    ty: TypeId,
+    a: &Value,
+    b: &Value,
+) -> Result<Value, Cause> {
+    match (a, b) {
+        (&Value::Int(a), &Value::Int(b)) => on_integers(op, int_of(program, ty), a, b),
+        (&Value::Field(a), &Value::Field(b)) => on_fields(op, program.curve, a, b),
+        (&Value::Bool(a), &Value::Bool(b)) => Ok(match op {
+            BinaryOp::And => Value::Bool(a & b),
+            BinaryOp::Or => Value::Bool(a | b),
+            BinaryOp::Xor => Value::Bool(a ^ b),
+            _ => holds(op, a.cmp(&b)),
+        }),
+        _ => Ok(Value::Bool(equal(program, ty, a, b) == (op == BinaryOp::Eq))),
+    }
+}
+
+/// Takes time in proportion to the scalars of `ty`, however many empty parts it has.
+pub fn equal(program: &Program, ty: TypeId, a: &Value, b: &Value) -> bool {
+    let (Value::List(a), Value::List(b)) = (a, b) else { return a == b };
+    let mut pairs = (0..).zip(a.iter().zip(b.iter()));
+    program.types.scalars(ty) == 0
+        || crate::types::deep(|| {
+            pairs.all(|(at, (a, b))| equal(program, program.types.part(ty, at), a, b))
+        })
+}
+
+pub fn negate(program: &Program, ty: TypeId, a: &Value) -> Result<Value, Cause> {
+    match *a {
+        Value::Field(a) => Ok(Value::Field(program.curve.neg(a))),
+        _ => sub(int_of(program, ty), 0, integer(a)).map(Value::Int).ok_or(Cause::Negation),
+    }
+}
+
+pub fn not(program: &Program, ty: TypeId, a: &Value) -> Value {
+    match *a {
+        Value::Bool(a) => Value::Bool(!a),
+        _ => Value::Int(wrap(int_of(program, ty), !integer(a))),
+    }
+}
+
+/// A scalar of type `ty` as a field element, which is also its signal.
+#[inline]
+pub fn to_field(program: &Program, ty: TypeId, a: &Value) -> Fe {
+    match *a {
+        Value::Field(a) => a,
+        Value::Bool(a) => Fe::from(a),
+        _ => embed(program.curve, int_of(program, ty), integer(a)),
+    }
+}
+
+/// `a as to`
+#[inline]
+pub fn cast(program: &Program, from: TypeId, to: TypeId, a: &Value) -> Value {
+    if from == to {
+        return a.clone();
+    }
+    let Some(int) = program.types.int(to) else {
+        return Value::Field(to_field(program, from, a));
+    };
+    Value::Int(match *a {
+        Value::Field(a) => wrap(int, a.low_u128()),
+        Value::Bool(a) => u128::from(a),
+        _ => wrap(int, integer(a)),
+    })
+}
+
+/// A built-in method whose first argument has the type `from`, and whose result has the type `to`.
+pub fn builtin(
+    program: &Program,
+    builtin: Builtin,
+    (from, to): (TypeId, TypeId),
+    a: &Value,
+    b: Option<&Value>,
+) -> Result<Value, Cause> {
+    let b = b.map_or(0, integer);
+    let parts = || program.types.parts(to).unwrap_or(0);
+    match (builtin, a) {
+        (Builtin::Pow, &Value::Field(a)) => Ok(Value::Field(power(program.curve, a, b as u32))),
+        (Builtin::ToBits, &Value::Field(a)) if a.bits() > parts() => Err(Cause::TooManyBits),
+        (Builtin::ToBits, &Value::Field(a)) => {
+            Ok(Value::List((0..parts()).map(|at| Value::Bool(a.bit(at))).collect()))
+        }
+        (Builtin::CheckedFrom, _) => fit(program, from, to, a).ok_or(Cause::DoesNotFit),
+        (Builtin::FromBits, Value::List(bits)) if to == TypeId::FIELD => {
+            field_from_bits(program.curve, bits).map(Value::Field).ok_or(Cause::PastModulus)
+        }
+        (_, Value::List(items)) => {
+            let push = |word: u128, item: &Value| match *item {
+                Value::Bool(bit) => word << 1 | u128::from(bit),
+                _ => word << 8 | integer(item),
+            };
+            let word = match builtin {
+                Builtin::FromBeBytes => items.iter().fold(0, push),
+                _ => items.iter().rev().fold(0, push),
+            };
+            Ok(Value::Int(wrap(int_of(program, to), word)))
+        }
+        _ => method(builtin, int_of(program, from), integer(a), b),
+    }
+}
+
+fn method(builtin: Builtin, int: Int, a: u128, b: u128) -> Result<Value, Cause> {
+    let width = u32::from(int.bits);
+    let byte = |at: u32| Value::Int(a >> (8 * at) & 0xff);
+    let extreme = |low: bool| if low { int.min() as u128 } else { int.max() };
+    let rotate_left = |by: u32| match by % width {
+        0 => a,
+        by => wrap(int, a << by | pattern(int, a) >> (width - by)),
+    };
+    Ok(Value::Int(match builtin {
+        Builtin::Pow => {
+            let unsigned = |a: u128, b: u128| a.checked_pow(b as u32);
+            checked(int, (a, b), unsigned, |a, b| a.checked_pow(b as u32)).ok_or(Cause::Power)?
+        }
+        Builtin::WrappingAdd => wrap(int, a.wrapping_add(b)),
+        Builtin::WrappingSub => wrap(int, a.wrapping_sub(b)),
+        Builtin::WrappingMul => wrap(int, a.wrapping_mul(b)),
+        Builtin::SaturatingAdd => add(int, a, b).unwrap_or(extreme(is_negative(int, b))),
+        Builtin::SaturatingSub => sub(int, a, b).unwrap_or(extreme(!is_negative(int, b))),
+        Builtin::RotateLeft => rotate_left(b as u32),
+        Builtin::RotateRight => rotate_left(width - b as u32 % width),
+        Builtin::Min => std::cmp::min_by(a, b, |&a, &b| compare(int, a, b)),
+        Builtin::Max => std::cmp::max_by(a, b, |&a, &b| compare(int, a, b)),
+        Builtin::Abs if is_negative(int, a) => sub(int, 0, a).ok_or(Cause::Negation)?,
+        Builtin::Abs => a,
+        Builtin::CountOnes => pattern(int, a).count_ones().into(),
+        Builtin::LeadingZeros => (pattern(int, a).leading_zeros() - (128 - width)).into(),
+        Builtin::ToLeBytes => return Ok(Value::List((0..width / 8).map(byte).collect())),
+        Builtin::ToBeBytes => return Ok(Value::List((0..width / 8).rev().map(byte).collect())),
+        Builtin::ToBits => {
+            return Ok(Value::List((0..width).map(|at| Value::Bool(a >> at & 1 == 1)).collect()));
+        }
+        Builtin::FromBeBytes | Builtin::FromLeBytes | Builtin::FromBits | Builtin::CheckedFrom => {
+            unreachable!("{builtin:?} is not a method of integers")
+        }
+    }))
+}
+
+/// Square and multiply, which for the small exponents of hashes beats a change of representation.
+fn power(curve: Curve, base: Fe, exponent: u32) -> Fe {
+    let Some(top) = exponent.checked_ilog2() else { return Fe::ONE };
+    let factor = curve.factor(base);
+    (0..top).rev().fold(base, |power, at| {
+        let square =
+            if at + 1 == top { curve.scale(factor, base) } else { curve.mul(power, power) };
+        if exponent >> at & 1 == 1 { curve.scale(factor, square) } else { square }
+    })
+}
+
+fn fit(program: &Program, from: TypeId, to: TypeId, a: &Value) -> Option<Value> {
+    let (x, negative) = match *a {
+        Value::Field(a) => (a.to_u128()?, false),
+        Value::Bool(a) => (u128::from(a), false),
+        _ => (integer(a), is_negative(int_of(program, from), integer(a))),
+    };
+    let to = int_of(program, to);
+    (wrap(to, x) == x && is_negative(to, x) == negative).then_some(Value::Int(x))
+}
+
+fn field_from_bits(curve: Curve, bits: &[Value]) -> Option<Fe> {
+    let mut x = Fe::ZERO;
+    for (at, _) in bits.iter().enumerate().filter(|(_, bit)| truth(bit)) {
+        *x.0.get_mut(at / 64)? |= 1 << (at % 64);
+    }
+    curve.contains(x).then_some(x)
+}
+
+#[inline]
+pub(crate) fn integer(value: &Value) -> u128 {
+    match *value {
+        Value::Int(x) => x,
+        _ => unreachable!("the checker allows only an integer here"),
+    }
+}
+
+#[inline]
+pub(crate) fn truth(value: &Value) -> bool {
+    matches!(value, Value::Bool(true))
+}
+
+/// The steps that an operator takes beyond its first. They follow its time, so that the limit on
+/// steps ends every endless loop about as soon.
+#[inline]
+pub(crate) fn operator_steps(program: &Program, op: BinaryOp, ty: TypeId) -> u64 {
+    match op {
+        BinaryOp::Div if ty == TypeId::FIELD => 1000,
+        BinaryOp::Mul if ty == TypeId::FIELD => 8,
+        BinaryOp::Eq | BinaryOp::Ne => program.types.scalars(ty),
+        _ => 1,
+    }
+}
+
+/// The same for a built-in method. `b` is its second argument.
+pub(crate) fn builtin_steps(
+    program: &Program,
+    builtin: Builtin,
+    (from, to): (TypeId, TypeId),
+    b: Option<&Value>,
+) -> u64 {
+    match (builtin, b) {
+        (Builtin::Pow, Some(exponent)) => 16 * u64::from(128 - integer(exponent).leading_zeros()),
+        _ => program.types.scalars(from) + program.types.scalars(to),
+    }
+}

@@ -1,0 +1,105 @@
+//! Questions about the typed tree that both of its evaluators ask.
+
+use crate::source::Span;
+use crate::types::deep;
+use crate::types::tree::{Arm, Expr, ExprId, Function, PatternId, PatternKind, Slot};
+
+/// A loop up to its body, as in `for i in 0..n`.
+pub(crate) fn header(function: &Function, whole: &Expr, body: ExprId) -> Span {
+    let body = function[body].span;
+    let inside =
+        body.file == whole.span.file && whole.span.range().contains(&(body.start as usize));
+    if inside && body.start > whole.span.start {
+        Span { end: body.start + 1, ..whole.span }
+    } else {
+        whole.span
+    }
+}
+
+/// The variable that best tells the turns of a `for` apart: the first that its pattern binds.
+pub(crate) fn counter(function: &Function, mut pattern: PatternId) -> Option<Slot> {
+    loop {
+        match &function[pattern].kind {
+            PatternKind::Bind(slot) => return Some(*slot),
+            PatternKind::Parts(parts) => pattern = parts.first()?.1,
+            _ => return None,
+        }
+    }
+}
+
+/// Adds the variables that `pattern` binds.
+pub(crate) fn bound_slots(function: &Function, pattern: PatternId, slots: &mut Vec<Slot>) {
+    deep(|| match &function[pattern].kind {
+        PatternKind::Bind(slot) => slots.push(*slot),
+        PatternKind::BindIf(slot, inner) => {
+            slots.push(*slot);
+            bound_slots(function, *inner, slots);
+        }
+        PatternKind::Parts(parts) => {
+            parts.iter().for_each(|&(_, part)| bound_slots(function, part, slots));
+        }
+        PatternKind::Or(options) => bound_slots(function, options[0], slots),
+        PatternKind::Wildcard | PatternKind::Equal(_) | PatternKind::Range(..) => {}
+    })
+}
+
+/// Which alternatives of a pattern to try: all of them, or the way with this number.
+///
+/// Rust tries an arm's guard again for each way in which its pattern matches, so that
+/// `(x, _) | (_, x) if x > 3` looks at both items. Ways are numbered in the order that it tries them.
+pub(crate) type Way = Option<u64>;
+
+/// The ways in which to try an arm, one after another.
+pub(crate) fn ways(function: &Function, arm: &Arm) -> impl Iterator<Item = Way> + use<> {
+    let count = if arm.guard.is_some() { count_ways(function, arm.pattern) } else { 1 };
+    (0..count).map(move |way| (count > 1).then_some(way))
+}
+
+/// Alternatives that bind nothing count as one way, since the guard cannot tell them apart.
+fn count_ways(function: &Function, pattern: PatternId) -> u64 {
+    let count = |pattern| count_ways(function, pattern);
+    deep(|| match &function[pattern].kind {
+        PatternKind::BindIf(_, inner) => count(*inner),
+        PatternKind::Parts(parts) => parts.iter().map(|p| count(p.1)).fold(1, u64::saturating_mul),
+        PatternKind::Or(options) if binds(function, pattern) => {
+            options.iter().copied().map(count).fold(0, u64::saturating_add)
+        }
+        _ => 1,
+    })
+}
+
+fn binds(function: &Function, pattern: PatternId) -> bool {
+    let mut slots = Vec::new();
+    bound_slots(function, pattern, &mut slots);
+    !slots.is_empty()
+}
+
+/// The way to try `parts[at]`, when the whole is tried in the way `way`.
+pub(crate) fn way_of_part(
+    function: &Function,
+    parts: &[(u32, PatternId)],
+    at: usize,
+    way: Way,
+) -> Way {
+    let way = way?;
+    let count = |part: &(u32, PatternId)| count_ways(function, part.1);
+    let later = parts[at + 1..].iter().map(count).fold(1, u64::saturating_mul);
+    let own = count(&parts[at]);
+    (own > 1).then_some(way / later % own)
+}
+
+/// The alternative that `way` takes, and the way to try it.
+pub(crate) fn way_of_option(
+    function: &Function,
+    options: &[PatternId],
+    mut way: u64,
+) -> (PatternId, Way) {
+    for &option in options {
+        let count = count_ways(function, option);
+        if way < count {
+            return (option, (count > 1).then_some(way));
+        }
+        way -= count;
+    }
+    unreachable!("a way is below the count of ways")
+}
