@@ -4,6 +4,8 @@
 pub mod file;
 pub mod native;
 #[cfg(feature = "prover")]
+pub mod pino;
+#[cfg(feature = "prover")]
 pub mod ptau;
 pub mod r1cs;
 #[cfg(feature = "prover")]

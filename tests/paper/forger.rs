@@ -116,6 +116,7 @@ pub struct Secrets {
     pub rho: [Fe; 3],
     pub alpha: [Fe; 3],
     pub beta: Fe,
+    pub gamma: Fe,
     /// `t(s)`.
     pub t: Fe,
     /// For each operand and column, `ρ` times its polynomial at `s`.
@@ -181,7 +182,7 @@ impl<E: Engine> Forger<E> {
             powers: all(Fe::ONE, &powers).into(),
         };
         let alpha = [alpha_l, alpha_r, alpha_o];
-        (Forger::against(r1cs, key), Secrets { s, rho, alpha, beta, t, exponents })
+        (Forger::against(r1cs, key), Secrets { s, rho, alpha, beta, gamma, t, exponents })
     }
 
     /// A value for each wire, then the three δs.

@@ -12,3 +12,5 @@ mod forgeries;
 mod pinocchio;
 #[cfg(feature = "prover")]
 mod poly;
+#[cfg(feature = "prover")]
+mod rounds;

@@ -18,6 +18,8 @@ mod proof;
 mod verify;
 
 #[cfg(feature = "prover")]
+pub mod ceremony;
+#[cfg(feature = "prover")]
 mod prove;
 #[cfg(feature = "prover")]
 mod setup;

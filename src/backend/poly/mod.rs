@@ -24,7 +24,7 @@ use super::pairing::product_is_one;
 use super::point::{self, PointError, compress, compressed_size, decompress_to_curve};
 
 #[cfg(feature = "prover")]
-pub use prove::{ProveError, ProvingKey, SetupError, from_powers, prove, setup};
+pub use prove::{ProveError, ProvingKey, SetupError, from_powers, prove, setup, target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct VerifyingKey<E: Engine> {

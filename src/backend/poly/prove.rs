@@ -40,7 +40,7 @@ pub enum ProveError {
 }
 
 /// The coefficients of `t`, the product of `x − root`, lowest first.
-fn target(curve: Curve, roots: &[Fe]) -> Vec<Fe> {
+pub fn target(curve: Curve, roots: &[Fe]) -> Vec<Fe> {
     let mut t = vec![Fe::ONE];
     for &root in roots {
         let root = curve.factor(root);

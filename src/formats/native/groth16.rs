@@ -67,11 +67,9 @@ impl<E: Engine> VerifyingPoints for Verifier<E> {
 
 #[cfg(feature = "prover")]
 mod proving {
-    use super::super::schemes::ProvingPoints;
+    use super::super::schemes::{ProvingPoints, not_proved};
     use super::*;
-    use crate::backend::groth16::{ProveError, ProvingKey, prove};
-    use crate::backend::qap::WitnessError;
-    use crate::error::ErrorKind;
+    use crate::backend::groth16::{ProvingKey, prove};
     use crate::progress::Progress;
     use crate::r1cs::R1cs;
 
@@ -110,14 +108,7 @@ mod proving {
         }
 
         fn prove(&self, r1cs: &R1cs, witness: &[Fe], progress: &dyn Progress) -> Result<Vec<u8>> {
-            prove(self, r1cs, witness, progress).map(|proof| proof.to_bytes()).map_err(|error| {
-                let kind = match error {
-                    ProveError::Witness(WitnessError::Broken(_)) => ErrorKind::False,
-                    ProveError::Witness(_) => ErrorKind::Input,
-                    _ => ErrorKind::Format,
-                };
-                Error::new(kind, error)
-            })
+            prove(self, r1cs, witness, progress).map(|proof| proof.to_bytes()).map_err(not_proved)
         }
     }
 }

@@ -18,6 +18,11 @@ pub const PROOF: Format = Format { name: "proof", noun: "a proof", version: 1 };
 pub const VERIFYING_KEY: Format =
     Format { name: "verifying-key", noun: "a verifying key", version: 1 };
 
+pub const POLY_PROOF: Format =
+    Format { name: "poly-proof", noun: "a proof for `zkc poly`", version: 1 };
+pub const POLY_KEY: Format =
+    Format { name: "poly-key", noun: "a verifying key for `zkc poly`", version: 1 };
+
 /// How a proving key begins.
 pub const PROVING_KEY_MAGIC: &[u8; 8] = b"zkc-pk\0\0";
 
@@ -29,7 +34,7 @@ impl Format {
     pub fn check(self, file: &Value) -> Result<()> {
         let tag = file["format"].as_str().unwrap_or_default();
         let version = |format: Format| tag.strip_prefix(&format!("zkc-{}-", format.name));
-        let other = [PROOF, VERIFYING_KEY].into_iter().find(|&other| version(other).is_some());
+        let other = [PROOF, VERIFYING_KEY, POLY_PROOF, POLY_KEY].into_iter().find(|&other| version(other).is_some());
         let noun = self.noun;
         match (version(self), other) {
             _ if tag == self.tag() => Ok(()),

@@ -6,7 +6,10 @@
 mod container;
 mod groth16;
 mod json;
+mod pinocchio;
 mod points;
+#[cfg(feature = "prover")]
+pub mod poly;
 mod proof;
 mod provenance;
 #[cfg(feature = "prover")]

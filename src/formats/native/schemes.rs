@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::groth16;
+use super::{groth16, pinocchio};
 use super::points::{Sink, Source};
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
@@ -47,7 +47,7 @@ pub(super) fn load_verifying(
 ) -> Result<Arc<dyn VerifyingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => groth16::verifier(groth16::load_verifying::<E>(from)?, forgeable),
-        Scheme::Pinocchio => Err(Error::usage("Pinocchio is not available yet")),
+        Scheme::Pinocchio => pinocchio::verifier(pinocchio::load_verifying::<E>(from)?),
     })
 }
 
@@ -58,7 +58,7 @@ pub(super) fn load_proving(
 ) -> Result<Arc<dyn ProvingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => Ok(Arc::new(groth16::load_proving::<E>(from)?)),
-        Scheme::Pinocchio => Err(Error::usage("Pinocchio is not available yet")),
+        Scheme::Pinocchio => Ok(Arc::new(pinocchio::load_proving::<E>(from)?)),
     })
 }
 
@@ -73,8 +73,22 @@ pub(super) fn setup(
         Scheme::Groth16 => {
             Ok(Arc::new(backend::groth16::setup::<E>(r1cs, progress).map_err(Error::usage)?))
         }
-        Scheme::Pinocchio => Err(Error::usage("Pinocchio is not available yet")),
+        Scheme::Pinocchio => {
+            Ok(Arc::new(backend::pinocchio::setup::<E>(r1cs, progress).map_err(Error::usage)?))
+        }
     })
+}
+
+#[cfg(feature = "prover")]
+pub(super) fn not_proved(error: crate::backend::groth16::ProveError) -> Error {
+    use crate::backend::{groth16::ProveError, qap::WitnessError};
+    use crate::error::ErrorKind;
+    let kind = match error {
+        ProveError::Witness(WitnessError::Broken(_)) => ErrorKind::False,
+        ProveError::Witness(_) => ErrorKind::Input,
+        _ => ErrorKind::Format,
+    };
+    Error::new(kind, error)
 }
 
 /// Decodes the proofs, and has `verify` judge together those that decode.
