@@ -5,3 +5,6 @@ mod groth16;
 #[cfg(feature = "prover")]
 mod interop;
 mod paper;
+
+#[cfg(feature = "compiler")]
+mod syntax;

@@ -100,17 +100,22 @@ pub fn read<E: Engine>(bytes: &Bytes) -> Result<Transcript<E>, Malformed> {
 }
 
 /// A count, then for each record its label, its state's hash and its steps.
-fn read_round<E: Engine, S: State<E>>(mut body: Reader, state: S) -> Result<Round<E, S>, Malformed> {
+fn read_round<E: Engine, S: State<E>>(
+    mut body: Reader,
+    state: S,
+) -> Result<Round<E, S>, Malformed> {
     let (anchors, mut records) = (state.anchors(), Vec::new());
     for _ in 0..body.u32()? {
         let body = &mut body;
-        let mut record = Record { label: read_label(body)?, state: body.bytes()?, steps: Vec::new() };
+        let mut record =
+            Record { label: read_label(body)?, state: body.bytes()?, steps: Vec::new() };
         for anchor in &anchors {
             let after = match anchor {
                 Anchor::G1(_) => Anchor::G1(read_point(body)?),
                 Anchor::G2(_) => Anchor::G2(read_point(body)?),
             };
-            let proof = Knowledge { s: read_point(body)?, xs: read_point(body)?, xp: read_point(body)? };
+            let proof =
+                Knowledge { s: read_point(body)?, xs: read_point(body)?, xp: read_point(body)? };
             record.steps.push(Step { after, proof });
         }
         records.push(record);
@@ -144,7 +149,10 @@ pub fn write<E: Engine>(out: &mut dyn Write, transcript: &Transcript<E>) -> io::
         (first..).zip(bodies).try_for_each(|(id, body)| write_section(out, id, body))
     };
     run(HEADER, &[&header])?;
-    run(ROWS, &[r1cs.coefficients().as_bytes(), r1cs.starts().as_bytes(), r1cs.terms().as_bytes()])?;
+    run(
+        ROWS,
+        &[r1cs.coefficients().as_bytes(), r1cs.starts().as_bytes(), r1cs.terms().as_bytes()],
+    )?;
     run(BASE, &[base.powers.as_bytes(), bytes_of(&[base.s_g2, base.t_g2])])?;
 
     let Operands { l, r, r_g1, o, target_l, target } = &first.state;

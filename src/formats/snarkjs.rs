@@ -50,7 +50,8 @@ pub fn read_key<E: Engine>(file: &Value) -> Result<VerifyingKey<E>> {
     let Some(inputs) = file["IC"].as_array() else {
         return Err(Error::format("this is not snarkjs's verifying key: it has no list `IC`"));
     };
-    if file["nPublic"].as_u64().and_then(|count| count.checked_add(1)) != Some(inputs.len() as u64) {
+    if file["nPublic"].as_u64().and_then(|count| count.checked_add(1)) != Some(inputs.len() as u64)
+    {
         return Err(Error::format("`nPublic` is not one less than the length of `IC`"));
     }
     let input = |(index, point)| read_point(point, &format!("IC[{index}]"));
@@ -85,7 +86,10 @@ pub fn write_key<E: Engine>(key: &VerifyingKey<E>) -> String {
 /// A file of the wrong shape is [`ErrorKind::Format`], and a bad point [`ErrorKind::Invalid`].
 pub fn read_proof<E: Engine>(file: &Value) -> Result<Proof<E>> {
     if let Some(curve) = curve(file)?.filter(|&curve| curve != E::CURVE) {
-        return Err(Error::invalid(format!("the proof is on {curve}, but the key on {}", E::CURVE)));
+        return Err(Error::invalid(format!(
+            "the proof is on {curve}, but the key on {}",
+            E::CURVE
+        )));
     }
     let (a, b) = (named_point(file, "pi_a")?, named_point(file, "pi_b")?);
     Proof::new(a, b, named_point(file, "pi_c")?).map_err(Error::invalid)

@@ -4,7 +4,7 @@ use super::token::{Kind, Token};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
-/// Returns tokens whose brackets all match, and are at most `limit` deep.
+/// Returns tokens whose brackets all match, and hold nothing more than `limit` deep.
 pub fn balance(text: &str, tokens: Vec<Token>, limit: u64) -> (Vec<Token>, Vec<Diagnostic>) {
     let (mut tokens, mut errors) = (tokens, Vec::new());
     if !is_balanced(&tokens) {
@@ -13,12 +13,13 @@ pub fn balance(text: &str, tokens: Vec<Token>, limit: u64) -> (Vec<Token>, Vec<D
     let (mut depth, mut too_deep) = (0, None);
     tokens.retain(|token| {
         depth += u64::from(token.kind.opens());
-        let keep = depth <= limit;
+        let excess = depth.saturating_sub(limit);
         depth -= u64::from(token.kind.closes());
-        if !keep {
+        if excess > 0 {
             too_deep.get_or_insert(token.span);
         }
-        keep
+        // The first pair that is too deep stays, empty.
+        excess == 0 || (excess == 1 && (token.kind.opens() || token.kind.closes()))
     });
     errors.extend(too_deep.map(|span| {
         Diagnostic::error(format!("brackets are nested more than {limit} deep"))
@@ -57,6 +58,8 @@ struct Open {
     closer: Kind,
     /// The indentation of its line.
     indent: usize,
+    /// Whether it follows `fn name`.
+    has_parameters: bool,
 }
 
 struct Mender<'a> {
@@ -87,7 +90,10 @@ fn mend(text: &str, tokens: &[Token], errors: &mut Vec<Diagnostic>) -> Vec<Token
         {
             let outdented =
                 indent < last.indent || (indent == last.indent && token.kind != last.closer);
-            let cannot_hold = token.kind == Kind::Semicolon && last.closer == Kind::CloseParen;
+            let cannot_hold = last.closer == Kind::CloseParen
+                && (token.kind == Kind::Semicolon
+                    || (last.has_parameters
+                        && matches!(token.kind, Kind::OpenBrace | Kind::Arrow)));
             let other_closer = token.kind.closes()
                 && token.kind != last.closer
                 && mender.surplus[shape(token.kind)] >= 0;
@@ -99,7 +105,13 @@ fn mend(text: &str, tokens: &[Token], errors: &mut Vec<Diagnostic>) -> Vec<Token
         if token.kind.closes() {
             mender.close(token);
         } else {
-            let open = token.kind.closer().map(|closer| Open { span: token.span, closer, indent });
+            let has_parameters = matches!(mender.tokens[..], [.., Token { kind: Kind::Fn, .. }, _]);
+            let open = token.kind.closer().map(|closer| Open {
+                span: token.span,
+                closer,
+                indent,
+                has_parameters,
+            });
             mender.open.extend(open);
             mender.tokens.push(token);
         }

@@ -140,6 +140,9 @@ fn advice(stuck: &Stuck) -> Option<&'static str> {
     let owner = stuck.owner(stuck.at);
     Some(match kind {
         HashBang => "`#![…]` goes at the top of the file, before any item",
+        _ if before == Some(CloseBracket) && stuck.is_attribute(stuck.at - 1) => {
+            "only an item, a field or a variant takes an attribute"
+        }
         Let if expected.item() => "outside a function, write `const NAME: TYPE = VALUE;`",
         Eq if expected.operator() && expected.has("{") => "to compare, write `==`",
         Eq if owner == Some(Const) && expected.has(":") => {
@@ -164,12 +167,15 @@ fn advice(stuck: &Stuck) -> Option<&'static str> {
         }
         Dot if expected.operator() => "put the cast in parentheses, as in `(x as u32).pow(2)`",
         OpenParen if expected.operator() => "only a function or a method can be called, by name",
-        Number | Literal | OpenParen | Name if expected.has("{") && expected.operator() => {
+        Number | Literal | Name | Return | Break | Continue
+            if expected.has("{")
+                && expected.operator()
+                && !expected.has(";")
+                && !expected.has(",") =>
+        {
             "a body needs braces, even for one statement"
         }
-        _ if matches!(before, Some(CloseBracket)) && expected.item() && !expected.statement() => {
-            return stuck.is_attribute(stuck.at - 1).then_some("only an item takes an attribute");
-        }
+
         _ if is_keyword(stuck) && expected.has("name") && !expected.expression() => {
             "a keyword cannot be a name"
         }

@@ -1,11 +1,13 @@
-//! From text to a syntax tree: tokens, the parser, and the loading of modules.
+//! From text to a syntax tree: tokens, the parser, the loading of modules, and the formatter.
 
+mod actions;
 pub mod ast;
 mod attributes;
 mod brackets;
-mod build;
+
 mod complain;
 mod foreign;
+mod format;
 pub mod lexer;
 mod literal;
 mod load;
@@ -15,6 +17,7 @@ mod reader;
 mod recover;
 pub mod token;
 
+pub use format::format;
 pub use load::{LoadOptions, declared_curve, load, load_str};
 pub use parser::{Parsed, parse};
 pub use program::{Module, ModuleId, Program};

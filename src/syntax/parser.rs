@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use lalrpop_util::{ParseError, lalrpop_mod};
 
+use super::actions::Builder;
 use super::ast::{Ast, ModuleBody};
-use super::build::Builder;
 use super::recover::{Expected, Recovery, Stuck};
 use super::token::Token;
 use super::{brackets, complain, lexer};

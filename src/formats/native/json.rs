@@ -34,7 +34,9 @@ impl Format {
     pub fn check(self, file: &Value) -> Result<()> {
         let tag = file["format"].as_str().unwrap_or_default();
         let version = |format: Format| tag.strip_prefix(&format!("zkc-{}-", format.name));
-        let other = [PROOF, VERIFYING_KEY, POLY_PROOF, POLY_KEY].into_iter().find(|&other| version(other).is_some());
+        let other = [PROOF, VERIFYING_KEY, POLY_PROOF, POLY_KEY]
+            .into_iter()
+            .find(|&other| version(other).is_some());
         let noun = self.noun;
         match (version(self), other) {
             _ if tag == self.tag() => Ok(()),

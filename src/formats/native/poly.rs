@@ -218,7 +218,8 @@ impl Proof {
     pub fn from_json(text: &[u8]) -> Result<Proof> {
         let file = POLY_PROOF.parse(text)?;
         POLY_PROOF.check(&file)?;
-        let points = hex::decode(json::text(&file, "proof")?).map_err(|_| json::malformed("proof"))?;
+        let points =
+            hex::decode(json::text(&file, "proof")?).map_err(|_| json::malformed("proof"))?;
         Ok(Proof { curve: read_curve(&file)?, key: json::hash(&file, "key")?, points })
     }
 

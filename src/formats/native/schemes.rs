@@ -3,8 +3,8 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{groth16, pinocchio};
 use super::points::{Sink, Source};
+use super::{groth16, pinocchio};
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;

@@ -119,7 +119,14 @@ impl<E: Engine> Transcript<E> {
         let (size, circuit) = ((self.base.size() as u64).to_le_bytes(), self.r1cs.hash());
         let opening = |round: &str, before: &Hash| {
             let curve = E::CURVE.name().as_bytes();
-            round::hash_fields(&[b"zkc-ceremony-1", curve, round.as_bytes(), &size, &circuit, before])
+            round::hash_fields(&[
+                b"zkc-ceremony-1",
+                curve,
+                round.as_bytes(),
+                &size,
+                &circuit,
+                before,
+            ])
         };
         let first = opening("pinocchio-1", &self.base.hash());
         [first, opening("pinocchio-2", &self.first.last_hash(&first))]

@@ -41,7 +41,12 @@ impl<E: Engine> Operands<E> {
         powers: &Powers<E>,
         progress: &dyn Progress,
     ) -> Result<Self, Fault> {
-        fn list<G: Group>(r1cs: &R1cs, operand: usize, basis: &[Packed<G>], t: Packed<G>) -> Slab<Packed<G>> {
+        fn list<G: Group>(
+            r1cs: &R1cs,
+            operand: usize,
+            basis: &[Packed<G>],
+            t: Packed<G>,
+        ) -> Slab<Packed<G>> {
             let mut points = columns(r1cs, operand, basis);
             let column = |column| if column == operand { t } else { Packed::identity() };
             points.extend((0..BLINDING_COLUMNS).map(column));
@@ -70,8 +75,10 @@ impl<E: Engine> Operands<E> {
         let sums = [&self.l, &self.r_g1, &self.o].map(|list| G1::<E>::from(msm(list, &weights)));
         for (operand, target) in [self.target_l, target_r, self.target].into_iter().enumerate() {
             let start = msm(&base.powers, &weighted_column(r1cs, operand, &weights));
-            let holds = product_is_one::<E>(&[(sums[operand], base.t_g2), ((-start).into(), target)]);
-            let what = format!("{} is not the circuit's, times one secret", ["L", "R", "O"][operand]);
+            let holds =
+                product_is_one::<E>(&[(sums[operand], base.t_g2), ((-start).into(), target)]);
+            let what =
+                format!("{} is not the circuit's, times one secret", ["L", "R", "O"][operand]);
             Fault::unless(holds, Check::Structure, what)?;
         }
         let in_g2 = [Packed::generator(), msm(&self.r, &weights).into()];
@@ -91,7 +98,8 @@ fn weighted_column(r1cs: &R1cs, operand: usize, weights: &[Fe]) -> Vec<Fe> {
     let mut values = vec![Fe::ZERO; domain.size() + 1];
     values[..rows].par_iter_mut().enumerate().with_min_len(1024).for_each(|(row, sum)| {
         for term in r1cs.row(row)[operand] {
-            let product = curve.scale(factors[term.coefficient as usize], weights[term.wire as usize]);
+            let product =
+                curve.scale(factors[term.coefficient as usize], weights[term.wire as usize]);
             *sum = curve.add(*sum, product);
         }
     });

@@ -120,7 +120,8 @@ impl<E: Engine> Record<E> {
                 Anchor::G1(point) => uncompressed(point),
                 Anchor::G2(point) => uncompressed(point),
             };
-            [after, uncompressed(&proof.s), uncompressed(&proof.xs), uncompressed(&proof.xp)].concat()
+            [after, uncompressed(&proof.s), uncompressed(&proof.xs), uncompressed(&proof.xp)]
+                .concat()
         };
         let steps: Vec<u8> = self.steps.iter().flat_map(step).collect();
         hash_fields(&[before, self.label.name.as_bytes(), &self.beacon(), &self.state, &steps])
@@ -180,7 +181,9 @@ impl<E: Engine, S: State<E>> Round<E, S> {
     ) -> Result<(), Fault> {
         let mut before = *opening;
         for (index, record) in self.records.iter().enumerate() {
-            record.check(&before, S::SECRETS, &anchors).map_err(|it| it.at(index, &record.label))?;
+            record
+                .check(&before, S::SECRETS, &anchors)
+                .map_err(|it| it.at(index, &record.label))?;
             anchors = record.steps.iter().map(|step| step.after).collect();
             before = record.hash_after(&before);
         }

@@ -29,7 +29,8 @@ fn private_sum<G: Group>(list: &[Packed<G>], weights: &[Fe]) -> Packed<G> {
 impl<E: Engine> Shifted<E> {
     /// The first `bound` columns are the constant and the public wires.
     pub(super) fn start(operands: &Operands<E>, bound: usize) -> Self {
-        let [l, r, o] = [&operands.l, &operands.r_g1, &operands.o].map(|list| list[bound..].to_vec());
+        let [l, r, o] =
+            [&operands.l, &operands.r_g1, &operands.o].map(|list| list[bound..].to_vec());
         let mut z = l.clone();
         add_each(&mut z, &r, false);
         add_each(&mut z, &o, false);
@@ -66,7 +67,10 @@ impl<E: Engine> Shifted<E> {
         });
         let Some(&check) = failing.first() else { return Ok(()) };
         let list = ["L'", "R'", "O'", "Z"][check as usize - 1];
-        Err(Fault::new(Check::Structure, format!("{list} is not round 1's columns, times one secret")))
+        Err(Fault::new(
+            Check::Structure,
+            format!("{list} is not round 1's columns, times one secret"),
+        ))
     }
 
     fn fixed_points(&self) -> ([G1<E>; 2], [G2<E>; 4]) {

@@ -1,0 +1,252 @@
+//! The actions for items, with their attributes and doc comments.
+
+use super::{Builder, Enclosed};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+use crate::syntax::ast::*;
+use crate::syntax::literal;
+use crate::syntax::token::{Kind, Token};
+
+/// Attributes and `use` trees own their children, so dropping them recurses this deep at most.
+const MAX_OWNED_DEPTH: usize = 32;
+
+pub enum Parameter {
+    Receiver(Receiver),
+    Named(Param),
+}
+
+impl Builder<'_> {
+    pub fn item(
+        &mut self,
+        list: Vec<Attr>,
+        public: Option<Token>,
+        bare: (ItemKind, Span),
+    ) -> ItemId {
+        let (kind, span) = bare;
+        let public = public.map(|token| token.span);
+        let span = public.unwrap_or(span).to(span);
+        let attrs = self.attrs(list, span);
+        self.ast.items.push(Item { attrs, public, kind, span });
+        ItemId(self.ast.items.len() as u32 - 1)
+    }
+
+    pub fn bad_item(&mut self, token: Token, name: Ident) -> ItemId {
+        let kind = ItemKind::Error((!name.name.is_empty()).then_some(name));
+        // Public, so that no second error says that it is private.
+        let (attrs, span) = (Attrs::default(), token.span);
+        self.ast.items.push(Item { attrs, public: Some(span), kind, span });
+        ItemId(self.ast.items.len() as u32 - 1)
+    }
+
+    /// Adds the doc comments that lie between the previous token and `owner`.
+    fn attrs(&self, list: Vec<Attr>, owner: Span) -> Attrs {
+        let start = list.first().map_or(owner.start, |attr| attr.span.start);
+        let before = &self.tokens[..self.tokens.partition_point(|token| token.span.start < start)];
+        let from = before.last().map_or(0, |token| token.span.end);
+        Attrs { docs: self.docs(from, owner.start, "///"), list }
+    }
+
+    fn docs(&self, from: u32, to: u32, marker: &str) -> String {
+        let comments = &self.comments[self.comments.partition_point(|span| span.start < from)..];
+        let lines = comments.iter().take_while(|span| span.end <= to).filter_map(|&span| {
+            let line =
+                self.text(span).strip_prefix(marker).filter(|line| !line.starts_with('/'))?;
+            Some(line.strip_prefix(' ').unwrap_or(line).trim_end())
+        });
+        lines.collect::<Vec<_>>().join("\n")
+    }
+
+    pub fn module_body(&self, (list, items): (Vec<Attr>, Vec<ItemId>), span: Span) -> ModuleBody {
+        let end = items.first().map_or(span.end, |&first| self.ast[first].span.start);
+        ModuleBody { attrs: Attrs { docs: self.docs(span.start, end, "//!"), list }, items, span }
+    }
+
+    pub fn inline_module(
+        &mut self,
+        name: Ident,
+        contents: (Vec<Attr>, Vec<ItemId>),
+        span: Span,
+    ) -> ItemKind {
+        ItemKind::Mod(Mod { name, inline: Some(self.module_body(contents, span)), module: None })
+    }
+
+    pub fn meta(&mut self, path: Vec<Ident>, value: MetaValue, end: Option<Span>) -> Meta {
+        let span = path[0].span.to(path[path.len() - 1].span);
+        let name = path.iter().map(|ident| &*ident.name).collect::<Vec<_>>().join("::").into();
+        Meta { name: Ident { name, span }, value, span: span.to(end.unwrap_or(span)) }
+    }
+
+    pub fn meta_text(&mut self, path: Vec<Ident>, Token { span, .. }: Token) -> Meta {
+        let bytes = literal::string(self.text(span), span).unwrap_or_else(|error| {
+            self.errors.push(error);
+            Vec::new()
+        });
+        let text = String::from_utf8_lossy(&bytes).into_owned();
+        self.meta(path, MetaValue::Text(text, span), Some(span))
+    }
+
+    pub fn meta_list(&mut self, path: Vec<Ident>, all: Enclosed<Meta>) -> Meta {
+        let span = all.span;
+        let list = self.shallow(all, |meta| match &meta.value {
+            MetaValue::List(list) => list,
+            _ => &[],
+        });
+        self.meta(path, MetaValue::List(list), Some(span))
+    }
+
+    pub fn use_name(&mut self, path: Vec<Ident>, rename: Option<Ident>) -> UseTree {
+        let span = path[0].span.to(rename.as_ref().unwrap_or(&path[path.len() - 1]).span);
+        UseTree { path, kind: UseKind::Name { rename }, span }
+    }
+
+    pub fn use_group(&mut self, path: Vec<Ident>, all: Enclosed<UseTree>) -> UseTree {
+        let span = path.first().map_or(all.span, |first| first.span.to(all.span));
+        let list = self.shallow(all, |tree| match &tree.kind {
+            UseKind::Group(list) => list,
+            _ => &[],
+        });
+        UseTree { path, kind: UseKind::Group(list), span }
+    }
+
+    /// The list, or an error and nothing if it is nested too deeply.
+    fn shallow<T>(&mut self, all: Enclosed<T>, children: fn(&T) -> &[T]) -> Vec<T> {
+        fn depth<T>(list: &[T], children: fn(&T) -> &[T]) -> usize {
+            list.iter().map(|node| 1 + depth(children(node), children)).max().unwrap_or(0)
+        }
+        if depth(&all.list, children) <= MAX_OWNED_DEPTH {
+            return all.list;
+        }
+        if !std::mem::replace(&mut self.too_high, true) {
+            let message = format!("this list is nested more than {MAX_OWNED_DEPTH} deep");
+            self.errors.push(Diagnostic::error(message).at(all.span, ""));
+        }
+        Vec::new()
+    }
+
+    pub fn parameter(
+        &mut self,
+        public: Option<Token>,
+        pat: PatId,
+        ty: Option<TypeId>,
+    ) -> Parameter {
+        let pat_span = self.ast[pat].span;
+        let public = public.map(|token| token.span);
+        let span = public.unwrap_or(pat_span).to(ty.map_or(pat_span, |ty| self.ast[ty].span));
+        let (reference, inner) = match self.ast[pat].kind {
+            PatKind::Ref { mutable, inner } => (Some(mutable), inner),
+            _ => (None, pat),
+        };
+        if let PatKind::Binding { name, mutable, sub: None } = &self.ast[inner].kind
+            && &*name.name == "self"
+        {
+            if ty.is_some() || public.is_some() {
+                let error = Diagnostic::error("`self` takes no type and no `pub`").at(span, "");
+                self.errors.push(error.help("write `self`, `mut self`, `&self` or `&mut self`"));
+            }
+            let (by_ref, mutable) = (reference.is_some(), reference.unwrap_or(*mutable));
+            return Parameter::Receiver(Receiver { by_ref, mutable, span });
+        }
+        let ty = ty.unwrap_or_else(|| {
+            let error = Diagnostic::error("this parameter has no type").at(pat_span, "");
+            self.errors.push(error.help(format!("write `{}: field`, say", self.text(pat_span))));
+            self.ty(TypeKind::Error, Span { start: pat_span.end, ..pat_span })
+        });
+        Parameter::Named(Param { public, pat, ty, span })
+    }
+
+    pub fn function(
+        &mut self,
+        keyword: Token,
+        name: Ident,
+        generics: Vec<GenericParam>,
+        all: Enclosed<Parameter>,
+        result: Option<TypeId>,
+        body: ExprId,
+    ) -> (ItemKind, Span) {
+        let (mut receiver, mut params) = (None, Vec::new());
+        for (at, parameter) in all.list.into_iter().enumerate() {
+            match parameter {
+                Parameter::Named(param) => params.push(param),
+                Parameter::Receiver(found) if at == 0 => receiver = Some(found),
+                Parameter::Receiver(found) => {
+                    let error = Diagnostic::error("`self` must be the first parameter");
+                    self.errors.push(error.at(found.span, ""));
+                }
+            }
+        }
+        let function = Function {
+            is_hint: keyword.kind == Kind::Hint,
+            is_const: keyword.kind == Kind::Const,
+            name,
+            generics,
+            receiver,
+            params,
+            params_span: all.span,
+            result,
+            body,
+        };
+        (ItemKind::Fn(function), keyword.to_span(self.ast[body].span))
+    }
+
+    pub fn field_def(
+        &mut self,
+        list: Vec<Attr>,
+        public: Option<Token>,
+        name: Option<Ident>,
+        ty: TypeId,
+    ) -> FieldDef {
+        let name = name.unwrap_or_else(|| Ident { name: "".into(), span: self.ast[ty].span });
+        let public = public.map(|token| token.span);
+        let span = public.unwrap_or(name.span).to(self.ast[ty].span);
+        FieldDef { attrs: self.attrs(list, span), public, name, ty, span }
+    }
+
+    pub fn structure(
+        &mut self,
+        span: Span,
+        name: Ident,
+        generics: Vec<GenericParam>,
+        shape: StructShape,
+        fields: Option<Enclosed<FieldDef>>,
+    ) -> (ItemKind, Span) {
+        let (mut fields, fields_span) = match fields {
+            Some(all) => (all.list, all.span),
+            None => (Vec::new(), Span { start: span.end, ..span }),
+        };
+        if shape == StructShape::Tuple {
+            for (position, field) in fields.iter_mut().enumerate() {
+                field.name.name = position.to_string().into();
+            }
+        }
+        (ItemKind::Struct(Struct { name, generics, shape, fields, fields_span }), span)
+    }
+
+    pub fn variant(
+        &mut self,
+        list: Vec<Attr>,
+        name: Ident,
+        discriminant: Option<ExprId>,
+    ) -> Variant {
+        let span = name.span.to(discriminant.map_or(name.span, |value| self.ast[value].span));
+        Variant { attrs: self.attrs(list, span), name, discriminant, span }
+    }
+
+    pub fn implementation(
+        &mut self,
+        generics: Vec<GenericParam>,
+        ty: TypeId,
+        items: Vec<ItemId>,
+    ) -> ItemKind {
+        for &id in &items {
+            let item = &mut self.ast[id];
+            if !matches!(item.kind, ItemKind::Fn(_) | ItemKind::Const(_) | ItemKind::Error(_)) {
+                let name = item.name().cloned();
+                let error = Diagnostic::error("an `impl` holds only functions and constants");
+                let span = name.as_ref().map_or(item.span, |name| name.span);
+                self.errors.push(error.at(span, "move this out of the `impl`"));
+                item.kind = ItemKind::Error(name);
+            }
+        }
+        ItemKind::Impl(Impl { generics, ty, items })
+    }
+}

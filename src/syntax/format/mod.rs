@@ -1,0 +1,107 @@
+//! The formatter, which gives the layout of rustfmt with its default settings.
+//!
+//! Each statement and item is checked as it is laid out: unless its words, operators and comments
+//! come out as they went in, it is left as written. That is also what becomes of one with a comment
+//! in a place that has no rule, or too deep to fit the page.
+
+mod chain;
+mod control;
+mod expr;
+mod imports;
+mod item;
+mod lines;
+mod list;
+mod pattern;
+mod shape;
+
+use std::cell::{Cell, RefCell};
+
+use rustc_hash::FxHashMap;
+
+use self::shape::Shape;
+use super::ast::{Ast, ExprId};
+use super::token::Kind;
+use super::{lexer, parse};
+use crate::diagnostic::Diagnostic;
+use crate::source::{FileId, Span};
+
+/// Formats decoded text, in which brackets may be nested `depth` deep. Fails on a syntax error.
+pub fn format(text: &str, file: FileId, depth: u64) -> Result<String, Vec<Diagnostic>> {
+    let mut ast = Ast::default();
+    let parsed = parse(&mut ast, text, file, depth);
+    if !parsed.errors.is_empty() {
+        return Err(parsed.errors);
+    }
+    let printer = Printer {
+        text,
+        ast: &ast,
+        comments: &parsed.comments,
+        lenient: Cell::new(false),
+        expressions: RefCell::default(),
+        statements: RefCell::default(),
+    };
+    let lines = printer.lines(printer.module(&parsed.body, 0), parsed.body.span, 0, false);
+    Ok(lines.strip_prefix('\n').map_or_else(String::new, |lines| format!("{lines}\n")))
+}
+
+struct Printer<'a> {
+    text: &'a str,
+    ast: &'a Ast,
+    comments: &'a [Span],
+    /// Set for a second try at a statement: a long literal or name may now pass the margin.
+    lenient: Cell<bool>,
+    // Layouts are chosen by trying several, which without these takes exponential time.
+    expressions: RefCell<FxHashMap<(ExprId, Shape, bool), Option<String>>>,
+    statements: RefCell<FxHashMap<(Span, usize), String>>,
+}
+
+impl<'a> Printer<'a> {
+    fn source(&self, span: Span) -> &'a str {
+        &self.text[span.range()]
+    }
+
+    /// Text that cannot be broken.
+    fn word(&self, text: impl Into<String>, shape: Shape) -> Option<String> {
+        Some(text.into()).filter(|text| self.lenient.get() || shape.holds(text))
+    }
+
+    /// A whole statement or item, by `layout` if that works, and otherwise as written.
+    fn checked(&self, span: Span, indent: usize, layout: impl Fn() -> Option<String>) -> String {
+        if let Some(known) = self.statements.borrow().get(&(span, indent)) {
+            return known.clone();
+        }
+        let written = self.source(span);
+        let outer = self.lenient.replace(false);
+        let laid_out = layout().or_else(|| {
+            self.lenient.set(true);
+            layout()
+        });
+        self.lenient.set(outer);
+        let same = laid_out.filter(|text| text == written || substance(text) == substance(written));
+        let result = same.unwrap_or_else(|| written.to_owned());
+        self.statements.borrow_mut().insert((span, indent), result.clone());
+        result
+    }
+}
+
+/// What formatting must keep, in order: the comments, and the tokens other than the punctuation that
+/// comes and goes with layout and the imports that are sorted.
+fn substance(text: &str) -> (Vec<&str>, Vec<&str>) {
+    use Kind::*;
+    let lexed = lexer::lex(text, FileId(0));
+    let mut errors = Vec::new();
+    let tokens = lexer::prepare(text, &lexed.tokens, &mut errors);
+    let (mut words, mut in_import) = (Vec::new(), false);
+    for (at, token) in tokens.iter().enumerate() {
+        let ahead = |count: usize| tokens.get(at + count).map(|token| token.kind);
+        let keyword = usize::from(token.kind == Pub);
+        in_import |= ahead(keyword) == Some(Use)
+            || (ahead(keyword) == Some(Mod) && ahead(keyword + 2) == Some(Semicolon));
+        if !in_import && !matches!(token.kind, Comma | Semicolon | OpenBrace | CloseBrace | Or) {
+            let word = &text[token.span.range()];
+            words.push(if token.kind == AndMut { "&mut" } else { word });
+        }
+        in_import &= token.kind != Semicolon;
+    }
+    (words, lexed.comments.iter().map(|span| text[span.range()].trim_end()).collect())
+}

@@ -1,0 +1,147 @@
+//! Patterns, types and paths.
+
+use super::Printer;
+use super::list::{Frame, element_shape};
+use super::shape::*;
+use crate::source::Span;
+use crate::syntax::ast::*;
+use crate::syntax::deep;
+
+/// Alternatives no wider than this are packed several to a line.
+const SHORT_PATTERN: usize = 20;
+
+impl Printer<'_> {
+    /// In an expression or a pattern, generic arguments follow `::`.
+    pub fn path(&self, path: &Path, turbofish: bool, shape: Shape) -> Option<String> {
+        let segments = path.segments.iter().map(|segment| self.segment(segment, turbofish, shape));
+        Some(segments.collect::<Option<Vec<_>>>()?.join("::"))
+    }
+
+    pub fn segment(&self, segment: &Segment, turbofish: bool, shape: Shape) -> Option<String> {
+        let name = self.source(segment.ident.span);
+        if segment.args.is_empty() {
+            return Some(name.to_owned());
+        }
+        let room = Shape { end: MAX_WIDTH, ..shape.after(name).skip(1) };
+        let args = segment.args.iter().map(|arg| match *arg {
+            GenericArg::Type(ty) => self.ty(ty, room),
+            GenericArg::Const(value) => self.expr(value, room),
+        });
+        let args = args.collect::<Option<Vec<_>>>()?.join(", ");
+        Some(format!("{name}{}<{args}>", if turbofish { "::" } else { "" }))
+    }
+
+    pub fn ty(&self, id: TypeId, shape: Shape) -> Option<String> {
+        let Type { kind, span } = &self.ast[id];
+        deep(|| match kind {
+            _ if shape.start >= MAX_WIDTH => None,
+            TypeKind::Path(path) => self.word(self.path(path, false, shape)?, shape),
+            TypeKind::Array { element, len } => {
+                let head = format!("[{}; ", self.ty(*element, shape.skip(1))?);
+                Some(format!("{head}{}]", self.expr(*len, shape.after(&head).reserve(1))?))
+            }
+            TypeKind::Tuple(all) => {
+                let entry =
+                    |&id: &TypeId| Some((self.ast[id].span, self.ty(id, element_shape(shape))?));
+                let entries = all.iter().map(entry).collect::<Option<_>>()?;
+                self.list(Frame::tuple(*span), entries, false, shape)
+            }
+            TypeKind::Ref { mutable, inner } => {
+                let sign = if *mutable { "&mut " } else { "&" };
+                Some(sign.to_owned() + &self.ty(*inner, shape.after(sign))?)
+            }
+            TypeKind::Infer | TypeKind::Error => self.word("_", shape),
+        })
+    }
+
+    pub fn pat(&self, id: PatId, shape: Shape) -> Option<String> {
+        let Pat { kind, span } = &self.ast[id];
+        let prefixed =
+            |prefix: &str, id| Some(prefix.to_owned() + &self.pat(id, shape.after(prefix))?);
+        let list = |frame: Frame, all: &[PatId]| {
+            let entry =
+                |&id: &PatId| Some((self.ast[id].span, self.pat(id, element_shape(shape))?));
+            self.list(frame, all.iter().map(entry).collect::<Option<_>>()?, false, shape)
+        };
+        deep(|| match kind {
+            _ if shape.start >= MAX_WIDTH => None,
+            PatKind::Wild | PatKind::Rest | PatKind::Error => self.word(self.source(*span), shape),
+            PatKind::Binding { name, mutable, sub } => {
+                let name =
+                    format!("{}{}", if *mutable { "mut " } else { "" }, self.source(name.span));
+                sub.map_or_else(
+                    || self.word(&name, shape),
+                    |sub| prefixed(&format!("{name} @ "), sub),
+                )
+            }
+            PatKind::Value(value) => self.expr(*value, shape),
+            PatKind::Range { start, end, inclusive } => {
+                let side =
+                    |id: &Option<ExprId>| id.map_or(Some(String::new()), |id| self.expr(id, shape));
+                let dots = if *inclusive { "..=" } else { ".." };
+                self.word(format!("{}{dots}{}", side(start)?, side(end)?), shape)
+            }
+            PatKind::Tuple(all) => match all[..] {
+                [only] if matches!(self.ast[only].kind, PatKind::Rest) => self.word("(..)", shape),
+                _ => list(Frame::tuple(*span), all),
+            },
+            PatKind::Array(all) => {
+                list(Frame { limit: MAX_WIDTH, ..Frame::new("[", "]", *span) }, all)
+            }
+            PatKind::TupleStruct { path, elements } => {
+                list(Frame::new(&(self.path(path, true, shape)? + "("), ")", *span), elements)
+            }
+            PatKind::Struct { path, fields, rest } => {
+                self.struct_pat(path, fields, *rest, *span, shape)
+            }
+            PatKind::Or(all) => self.alternatives(all, shape),
+            PatKind::Ref { mutable, inner } => {
+                prefixed(if *mutable { "&mut " } else { "&" }, *inner)
+            }
+            PatKind::Paren(inner) => Some(prefixed("(", *inner)? + ")"),
+        })
+    }
+
+    fn struct_pat(
+        &self,
+        path: &Path,
+        fields: &[FieldPat],
+        rest: bool,
+        span: Span,
+        shape: Shape,
+    ) -> Option<String> {
+        let field = |field: &FieldPat| {
+            let (span, head) = match field.shorthand {
+                true => (self.ast[field.pat].span, String::new()),
+                false => {
+                    let name = field.name.span;
+                    (name.to(self.ast[field.pat].span), format!("{}: ", self.source(name)))
+                }
+            };
+            let pat = self.pat(field.pat, element_shape(shape).after(&head))?;
+            Some((span, head + &pat))
+        };
+        let mut entries = fields.iter().map(field).collect::<Option<Vec<_>>>()?;
+        if rest {
+            // The tree has no place for the dots, so comments around them come before.
+            entries.push((Span { start: span.end - 1, ..span }, "..".to_owned()));
+        }
+        self.fields(&self.path(path, true, shape)?, entries, rest, span, shape)
+    }
+
+    fn alternatives(&self, all: &[PatId], shape: Shape) -> Option<String> {
+        let all = all.iter().map(|&id| self.pat(id, shape)).collect::<Option<Vec<_>>>()?;
+        let line = all.join(" | ");
+        if shape.holds_on_one_line(&line) {
+            return Some(line);
+        }
+        let packs = all.iter().all(|text| width(text) <= SHORT_PATTERN && !text.contains("::"));
+        let mut text = all[0].clone();
+        for next in &all[1..] {
+            let fits = packs && shape.after(&text).skip(3).holds_on_one_line(next);
+            text +=
+                &format!("{}| {next}", if fits { " ".to_owned() } else { newline(shape.indent) });
+        }
+        Some(text)
+    }
+}
