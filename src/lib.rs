@@ -72,6 +72,10 @@ pub mod ir;
 #[doc(hidden)]
 pub mod limits;
 
+#[cfg(feature = "compiler")]
+#[doc(hidden)]
+pub mod lower;
+
 #[doc(hidden)]
 pub mod progress;
 

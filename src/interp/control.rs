@@ -171,7 +171,7 @@ impl Machine<'_> {
         let took_most = self.steps.saturating_sub(start) > self.steps / 2;
         if !(took_most && failure.blame_loop(span)) {
             let slot = pattern.and_then(|pattern| shape::counter(self.function, pattern));
-            let counter = slot.and_then(|slot| {
+            let counter = slot.and_then(|(slot, _)| {
                 let (local, value) = (&self.function[slot], self.local(slot));
                 let shown = matches!(value, Value::Int(_));
                 let text = shown.then(|| values::show(self.program, local.ty, value, 0))?;

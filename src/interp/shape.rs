@@ -16,14 +16,18 @@ pub(crate) fn header(function: &Function, whole: &Expr, body: ExprId) -> Span {
     }
 }
 
-/// The variable that best tells the turns of a `for` apart: the first that its pattern binds.
-pub(crate) fn counter(function: &Function, mut pattern: PatternId) -> Option<Slot> {
+/// The variable that best tells the turns of a `for` apart, which is the first that its pattern
+/// binds, and the positions that lead to it in an item.
+pub(crate) fn counter(function: &Function, mut pattern: PatternId) -> Option<(Slot, Vec<u32>)> {
+    let mut positions = Vec::new();
     loop {
-        match &function[pattern].kind {
-            PatternKind::Bind(slot) => return Some(*slot),
-            PatternKind::Parts(parts) => pattern = parts.first()?.1,
+        let &(at, first) = match &function[pattern].kind {
+            PatternKind::Bind(slot) => return Some((*slot, positions)),
+            PatternKind::Parts(parts) => parts.first()?,
             _ => return None,
-        }
+        };
+        positions.push(at);
+        pattern = first;
     }
 }
 

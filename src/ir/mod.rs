@@ -5,6 +5,8 @@
 //! and gives some value of its type, which nothing executed depends on. Operations that can
 //! fail, and hints, are effects: they stay even when their result is unused.
 
+pub mod print;
+
 use crate::abi::{Int, Interface};
 use crate::field::{Curve, Fe};
 use crate::source::Span;

@@ -1,0 +1,210 @@
+//! Appends instructions to an IR program. Constants, origins and frames are each stored once.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::sym::Sym;
+use crate::field::Fe;
+use crate::interp::scalar;
+use crate::ir::{self, Frame, Inst, Op, Origin, OriginId, Ty};
+use crate::source::Span;
+use crate::types::{FnId, Program, Type, TypeId};
+
+pub type Wire = ir::Value;
+
+/// About the bytes that an entry of one of the tables here takes, with its slack and what it indexes.
+const ENTRY_BYTES: usize = 96;
+
+pub struct Builder<'a> {
+    pub source: &'a Program,
+    pub program: ir::Program,
+    /// Where the next instruction comes from.
+    pub at: Origin,
+    /// The bytes in use, other than those of instructions.
+    pub overhead: usize,
+    last: Option<(Origin, OriginId)>,
+    origins: FxHashMap<Origin, OriginId>,
+    frames: FxHashMap<(OriginId, FnId), u32>,
+    constants: FxHashMap<(Ty, Fe), Wire>,
+    /// The logic of guards, which is shared so that equal guards can be recognised.
+    logic: FxHashMap<Op, Wire>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(source: &'a Program, entry: FnId) -> Self {
+        let program = ir::Program {
+            curve: source.curve,
+            interface: source.interface(entry),
+            frames: vec![Frame { function: source[entry].path.clone(), caller: None }],
+            ..ir::Program::default()
+        };
+        Builder {
+            source,
+            program,
+            at: Origin { span: source[entry].span, frame: 0 },
+            overhead: 0,
+            last: None,
+            origins: FxHashMap::default(),
+            frames: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            logic: FxHashMap::default(),
+        }
+    }
+
+    /// Roughly the memory that the program and its tables take.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.program.insts.len() * size_of::<Inst>() + self.overhead
+    }
+
+    /// The IR's type for a scalar.
+    #[inline]
+    pub fn ty(&self, ty: TypeId) -> Ty {
+        match &self.source.types[ty] {
+            Type::Field => Ty::Field,
+            Type::Bool => Ty::Bool,
+            Type::Int(int) => Ty::Int(*int),
+            Type::Enum(def) => Ty::Int(def.repr),
+            _ => unreachable!("only a scalar has an IR type"),
+        }
+    }
+
+    #[inline]
+    fn origin(&mut self) -> OriginId {
+        if let Some((origin, id)) = self.last
+            && origin == self.at
+        {
+            return id;
+        }
+        let id = *self.origins.entry(self.at).or_insert_with(|| {
+            self.overhead += ENTRY_BYTES;
+            self.program.origins.push(self.at);
+            OriginId(self.program.origins.len() as u32 - 1)
+        });
+        self.last = Some((self.at, id));
+        id
+    }
+
+    /// The frame of a call of `function` at `span`.
+    pub fn frame(&mut self, span: Span, function: FnId) -> u32 {
+        self.at.span = span;
+        let caller = self.origin();
+        *self.frames.entry((caller, function)).or_insert_with(|| {
+            let function = self.source[function].path.clone();
+            self.overhead += ENTRY_BYTES + function.len();
+            self.program.frames.push(Frame { function, caller: Some(caller) });
+            self.program.frames.len() as u32 - 1
+        })
+    }
+
+    #[inline]
+    pub fn emit(&mut self, op: Op, ty: Ty) -> Wire {
+        let origin = self.origin();
+        self.program.insts.push(Inst { op, ty, origin });
+        ir::Value(self.program.insts.len() as u32 - 1)
+    }
+
+    pub fn list(&mut self, wires: &[Wire]) -> ir::List {
+        let start = self.program.lists.len() as u32;
+        self.overhead += 2 * size_of_val(wires);
+        self.program.lists.extend_from_slice(wires);
+        ir::List { start, len: wires.len() as u32 }
+    }
+
+    #[inline]
+    pub fn constant(&mut self, ty: Ty, signal: Fe) -> Wire {
+        let next = ir::Value(self.program.insts.len() as u32);
+        match self.constants.entry((ty, signal)) {
+            Entry::Occupied(entry) => return *entry.get(),
+            Entry::Vacant(entry) => entry.insert(next),
+        };
+        self.overhead += 2 * ENTRY_BYTES;
+        self.program.constants.push(signal);
+        self.emit(Op::Const(self.program.constants.len() as u32 - 1), ty)
+    }
+
+    /// A constant of any scalar type. For a signed one, `x` is extended by its sign.
+    pub fn number(&mut self, ty: Ty, x: u128) -> Wire {
+        match ty {
+            Ty::Int(int) => self.constant(ty, scalar::embed(self.source.curve, int, x)),
+            _ => self.constant(ty, Fe::from(x)),
+        }
+    }
+
+    pub fn boolean(&mut self, x: bool) -> Wire {
+        self.constant(Ty::Bool, Fe::from(x))
+    }
+
+    /// A scalar as an operand.
+    #[inline]
+    pub fn wire(&mut self, ty: TypeId, scalar: &Sym) -> Wire {
+        match scalar {
+            Sym::Wire(wire) => *wire,
+            Sym::Known(value) => {
+                self.constant(self.ty(ty), scalar::to_field(self.source, ty, value))
+            }
+            Sym::Empty | Sym::List(_) => unreachable!("only a scalar is an operand"),
+        }
+    }
+
+    #[inline]
+    pub fn op(&self, wire: Wire) -> Op {
+        self.program.inst(wire).op
+    }
+
+    pub fn truth(&self, wire: Wire) -> Option<bool> {
+        self.program.constant(wire).map(|signal| !signal.is_zero())
+    }
+
+    fn shared(&mut self, op: Op) -> Wire {
+        if let Some(&wire) = self.logic.get(&op) {
+            return wire;
+        }
+        let wire = self.emit(op, Ty::Bool);
+        self.overhead += ENTRY_BYTES / 2;
+        self.logic.insert(op, wire);
+        wire
+    }
+
+    pub fn not(&mut self, a: Wire) -> Wire {
+        match (self.op(a), self.truth(a)) {
+            (Op::Not(a), _) => a,
+            (_, Some(a)) => self.boolean(!a),
+            _ => self.shared(Op::Not(a)),
+        }
+    }
+
+    pub fn and(&mut self, a: Wire, b: Wire) -> Wire {
+        match (self.truth(a), self.truth(b)) {
+            (Some(true), _) | (_, Some(false)) => b,
+            (Some(false), _) | (_, Some(true)) => a,
+            _ => self.shared(Op::And(a, b)),
+        }
+    }
+
+    pub fn or(&mut self, a: Wire, b: Wire) -> Wire {
+        match (self.truth(a), self.truth(b)) {
+            (Some(false), _) | (_, Some(true)) => b,
+            (Some(true), _) | (_, Some(false)) => a,
+            _ => self.shared(Op::Or(a, b)),
+        }
+    }
+
+    pub fn select(&mut self, ty: Ty, condition: Wire, then: Wire, otherwise: Wire) -> Wire {
+        match self.op(condition) {
+            _ if then == otherwise => then,
+            Op::Not(condition) => self.select(ty, condition, otherwise, then),
+            _ => self.emit(Op::Select { condition, then, otherwise }, ty),
+        }
+    }
+
+    /// A bit of an integer or of a `Split`.
+    pub fn bit(&mut self, of: Wire, at: u32) -> Wire {
+        self.emit(Op::Bit(of, at), Ty::Bool)
+    }
+
+    pub fn assert(&mut self, condition: Wire, guard: Wire) {
+        self.emit(Op::Assert { condition, guard }, Ty::None);
+    }
+}

@@ -1,0 +1,59 @@
+//! From the typed tree to the IR, in one walk that inlines, unrolls and folds.
+//!
+//! The IR fails on exactly the inputs on which the interpreter fails, and otherwise gives the same
+//! result. A value is folded only if it is computed from constants, so what compiles never depends
+//! on the optimiser. Algebra, common subexpressions and dead code are left to the flattener.
+
+mod builder;
+mod builtins;
+mod calls;
+mod data;
+mod flow;
+mod loops;
+mod names;
+mod operators;
+mod path;
+mod patterns;
+mod refusal;
+mod sym;
+mod testing;
+mod walk;
+
+use refusal::Refusal;
+pub use testing::{Test, lower_test};
+use walk::Lowerer;
+
+use crate::diagnostic::Diagnostic;
+use crate::ir;
+use crate::limits::Limits;
+use crate::types::{FnId, Program};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    pub limits: Limits,
+    /// Whether to fill in [`ir::Program::names`].
+    pub names: bool,
+}
+
+/// Refuses a program that passes a limit, that needs a secret to be known, or that always fails.
+pub fn lower(program: &Program, entry: FnId, options: &Options) -> Result<ir::Program, Diagnostic> {
+    let mut lowerer = Lowerer::new(program, entry, options);
+    match lowerer.entry() {
+        Ok(()) => Ok(finish(lowerer)),
+        Err(_) => Err(lowerer.diagnostic()),
+    }
+}
+
+fn finish(lowerer: Lowerer) -> ir::Program {
+    let names = lowerer.names.map(names::Names::finish).unwrap_or_default();
+    ir::Program { names, ..lowerer.ir.program }
+}
+
+impl Lowerer<'_> {
+    /// Why the entry point gave no value. If nothing was refused, each of its paths has failed.
+    fn diagnostic(self) -> Diagnostic {
+        let failure = self.failure.map(|failure| Box::new(Refusal::Failure(*failure)));
+        let refusal = self.refusal.or(failure).expect("a path that ends has failed or left");
+        refusal.diagnostic(&self.ir.program)
+    }
+}

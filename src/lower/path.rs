@@ -1,0 +1,111 @@
+//! The conditions under which a point of the program is executed.
+//!
+//! A path is a conjunction, kept as a branch of a tree of conditions. It becomes instructions only
+//! when something needs it, and then only from the point that matters: an early `return` selects
+//! its result by the conditions inside its function, whatever guards the call.
+
+use rustc_hash::FxHashMap;
+
+use super::builder::{Builder, Wire};
+use crate::ir::Op;
+
+/// How many instructions back a search for a cheaper form goes. Beyond it the plain form is used.
+pub const LOOK_BACK: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Path(u32);
+
+impl Path {
+    pub const ALWAYS: Path = Path(u32::MAX);
+}
+
+struct Fork {
+    parent: Path,
+    condition: Wire,
+    taken: bool,
+}
+
+#[derive(Default)]
+pub struct Paths {
+    forks: Vec<Fork>,
+    /// By a path and an ancestor of it.
+    built: FxHashMap<(Path, Path), Wire>,
+}
+
+impl Paths {
+    /// The part of `parent` on which `condition` equals `taken`. It is always a new path.
+    pub fn narrow(&mut self, ir: &mut Builder, parent: Path, condition: Wire, taken: bool) -> Path {
+        ir.overhead += 2 * size_of::<Fork>();
+        self.forks.push(Fork { parent, condition, taken });
+        Path(self.forks.len() as u32 - 1)
+    }
+
+    /// Whether a run that is on `since` is also on its descendant `path`.
+    pub fn holds(&mut self, ir: &mut Builder, path: Path, since: Path) -> Wire {
+        let (mut missing, mut at) = (Vec::new(), path);
+        let mut wire = loop {
+            if at == since {
+                break ir.boolean(true);
+            }
+            if let Some(&wire) = self.built.get(&(at, since)) {
+                break wire;
+            }
+            missing.push(at);
+            at = self.forks[at.0 as usize].parent;
+        };
+        for path in missing.into_iter().rev() {
+            let Fork { condition, taken, .. } = self.forks[path.0 as usize];
+            let condition = if taken { condition } else { ir.not(condition) };
+            wire = ir.and(wire, condition);
+            ir.overhead += 32;
+            self.built.insert((path, since), wire);
+        }
+        wire
+    }
+}
+
+impl Builder<'_> {
+    /// `whole && !part`. When `part` is `whole && c`, this gives `whole && !c`, which is the very
+    /// guard of the code that follows `if c { break; }`.
+    pub fn without(&mut self, whole: Wire, part: Wire) -> Wire {
+        let (mut conditions, mut rest) = (Vec::new(), part);
+        while rest != whole && conditions.len() < LOOK_BACK {
+            let Op::And(before, condition) = self.op(rest) else { break };
+            conditions.push(condition);
+            rest = before;
+        }
+        let own = if rest == whole { conditions } else { Vec::new() };
+        let own = own.into_iter().rev().reduce(|a, b| self.and(a, b)).unwrap_or(part);
+        let rest = self.not(own);
+        self.and(whole, rest)
+    }
+
+    /// Whether the form of `guard` shows that it is true only if `condition` equals `holds`.
+    pub fn implies(&self, mut guard: Wire, condition: Wire, holds: bool) -> bool {
+        let is_it = |term: Wire| match holds {
+            true => term == condition,
+            false => self.op(term) == Op::Not(condition) || self.op(condition) == Op::Not(term),
+        };
+        for _ in 0..LOOK_BACK {
+            match self.op(guard) {
+                _ if is_it(guard) => return true,
+                Op::And(_, last) if is_it(last) => return true,
+                Op::And(before, _) => guard = before,
+                _ => break,
+            }
+        }
+        false
+    }
+
+    /// Whether a run comes out of an `if`, given whether it comes out of each branch.
+    pub fn stays(&mut self, condition: Wire, then: Wire, otherwise: Wire) -> Wire {
+        let (enters, stays) = match (self.truth(then), self.truth(otherwise)) {
+            (_, Some(true)) => (condition, then),
+            (Some(true), _) => (self.not(condition), otherwise),
+            _ => return self.select(crate::ir::Ty::Bool, condition, then, otherwise),
+        };
+        let leaves = self.not(stays);
+        let leaves = self.and(enters, leaves);
+        self.not(leaves)
+    }
+}

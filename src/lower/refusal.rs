@@ -1,0 +1,135 @@
+//! Why a program has no circuit.
+
+use super::builder::Wire;
+use crate::diagnostic::Diagnostic;
+use crate::interp::{Cause, Context, Failure, Limit, Operands, add_trace};
+use crate::ir::{self, Op};
+use crate::source::Span;
+
+/// What had to be known, and was not.
+#[derive(Clone, Copy)]
+pub enum Need {
+    Bound,
+    Condition,
+    Slice,
+    /// A loop passed this limit, having found only exits that depend on inputs.
+    Exit(Limit, u64),
+    /// So did a recursion.
+    BaseCase(u64),
+}
+
+pub enum Refusal {
+    /// It is certain, or a limit was passed.
+    Failure(Failure),
+    Unknown {
+        need: Need,
+        span: Span,
+        value: Wire,
+        trace: Vec<Context>,
+    },
+}
+
+/// The inputs and the signals of hints that `value` is computed from, first to last.
+pub fn sources(program: &ir::Program, value: Wire) -> Vec<Wire> {
+    let mut needed = vec![false; value.0 as usize + 1];
+    needed[value.0 as usize] = true;
+    let mut sources = Vec::new();
+    for at in (0..=value.0).rev() {
+        match program.insts[at as usize].op {
+            _ if !needed[at as usize] => {}
+            Op::Input(_) | Op::Advice(..) => sources.push(ir::Value(at)),
+            op => {
+                // A guard decides whether a value is computed, not what it is.
+                let guard = guard_of(op);
+                let mut skipped = false;
+                program.for_each_operand(op, |operand| {
+                    let skip = !skipped && Some(operand) == guard;
+                    skipped |= skip;
+                    needed[operand.0 as usize] |= !skip;
+                });
+            }
+        }
+    }
+    sources.reverse();
+    sources
+}
+
+fn guard_of(op: Op) -> Option<Wire> {
+    match op {
+        Op::Checked { guard, .. } | Op::Shift { guard, .. } | Op::Fit { guard, .. } => Some(guard),
+        Op::Split { guard, .. } | Op::FromBits { guard, .. } | Op::Index { guard, .. } => {
+            Some(guard)
+        }
+        _ => None,
+    }
+}
+
+impl Refusal {
+    pub fn trace(&mut self) -> &mut Vec<Context> {
+        match self {
+            Refusal::Failure(failure) => &mut failure.trace,
+            Refusal::Unknown { trace, .. } => trace,
+        }
+    }
+
+    pub fn diagnostic(&self, program: &ir::Program) -> Diagnostic {
+        let (need, span, value, trace) = match self {
+            Refusal::Failure(failure) => return failed(failure),
+            Refusal::Unknown { need, span, value, trace } => (*need, *span, *value, trace),
+        };
+        let source = sources(program, value).first().map(|&source| program.inst(source));
+        let cause = match source.map(|source| source.op) {
+            Some(Op::Advice(..)) => "a hint",
+            _ => "an input",
+        };
+        const KNOWN: &str = "must be known when compiling";
+        const FIXED: &str = "loop a fixed number of times with `for`, and `break` early";
+        let (subject, label, help) = match need {
+            Need::Bound => (
+                "this loop's length",
+                KNOWN,
+                "loop to a fixed maximum, and `break` when the counter reaches this value",
+            ),
+            Need::Condition => ("this loop's length", KNOWN, FIXED),
+            Need::Exit(..) => {
+                ("this loop's length", "it found no exit known when compiling", FIXED)
+            }
+            Need::Slice => (
+                "the start of this range",
+                KNOWN,
+                "copy the items one at a time in a loop: an index may be secret",
+            ),
+            Need::BaseCase(_) => (
+                "the depth of this recursion",
+                "it found no base case known when compiling",
+                "pass a counter that starts from a constant, and stop when it runs out",
+            ),
+        };
+        let mut diagnostic =
+            Diagnostic::error(format!("{subject} depends on {cause}")).at(span, label);
+        if let Some(source) = source {
+            let origin = program.origins[source.origin.0 as usize];
+            diagnostic = diagnostic.also(origin.span, "known only when proving");
+        }
+        diagnostic = diagnostic.help(help);
+        diagnostic = match need {
+            Need::Exit(limit, value) => diagnostic.help(limit.help(value)),
+            Need::BaseCase(value) => diagnostic.help(Limit::Depth.help(value)),
+            Need::Bound | Need::Condition | Need::Slice => diagnostic,
+        };
+        let calls = trace.iter().filter(|context| match context {
+            Context::Call { span: call, .. } => *call != span,
+            Context::Loop { .. } => false,
+        });
+        add_trace(diagnostic, &calls.cloned().collect::<Vec<_>>(), Operands::Shown)
+    }
+}
+
+fn failed(failure: &Failure) -> Diagnostic {
+    let diagnostic = failure.diagnostic(Operands::Shown);
+    match failure.cause {
+        Cause::Limit(..) => diagnostic,
+        _ => diagnostic
+            .note("the program fails whatever its inputs are, so it could never be proved"),
+    }
+}

@@ -1,0 +1,413 @@
+//! The state of lowering, and its walk over expressions that do not branch.
+
+use rustc_hash::FxHashMap;
+
+use super::Options;
+use super::builder::{Builder, Wire};
+use super::data::{Hop, Route};
+use super::flow::{Join, Target};
+use super::names::Names;
+use super::path::{Path, Paths};
+use super::refusal::{Need, Refusal};
+use super::sym::Sym;
+use super::testing::Veil;
+use crate::interp::{Constants, Failure, Limit, scalar};
+use crate::ir::{Op, Ty};
+use crate::limits::Limits;
+use crate::source::Span;
+use crate::types::tree::{
+    Access, AccessKind, BinaryOp, Expr, ExprId, ExprKind, Function, Place, Slot, Step,
+};
+use crate::types::{FnId, Program, TypeId, Value, deep};
+
+/// The memory that the IR may take for each constraint allowed. It is 1.25 GiB at the default
+/// limit, so that an endless loop is stopped well inside 4 GB.
+const BYTES_PER_CONSTRAINT: u64 = 80;
+
+/// Keeps every position in the IR within 32 bits.
+const MOST_BYTES: u64 = 30 << 30;
+
+/// Why an expression gave no value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
+    /// Every run that entered this one of [`Lowerer::joins`] is on its way to its end, with
+    /// [`Lowerer::carried`].
+    Jump(u32),
+    /// No run goes on from here: it has failed, or its exit has been recorded.
+    Gone,
+    /// The reason is in [`Lowerer::refusal`].
+    Refused,
+}
+
+pub type Flow<T> = Result<T, Stop>;
+
+pub struct Lowerer<'a> {
+    pub program: &'a Program,
+    pub limits: Limits,
+    pub ir: Builder<'a>,
+    pub paths: Paths,
+    /// The runs that reach this point. It may include some that have already failed.
+    pub path: Path,
+    pub function: &'a Function,
+    /// The variables of `function`, as one list, so that a branch can keep a copy of them all.
+    pub locals: Sym,
+    /// The variables in scope, in the order of their declarations.
+    pub declared: Vec<Slot>,
+    pub joins: Vec<Join>,
+    /// How many exits are waiting at `joins`.
+    pub waiting: u64,
+    pub carried: Sym,
+    pub depth: u64,
+    pub steps: u64,
+    pub most_steps: u64,
+    pub most_bytes: usize,
+    pub refusal: Option<Box<Refusal>>,
+    /// The latest failure that ended a path.
+    pub failure: Option<Box<Failure>>,
+    pub constants: Constants,
+    /// The results of functions without parameters; `None` for those that must be inlined.
+    pub results: FxHashMap<FnId, Option<Sym>>,
+    /// Known lists that have been converted, by address. Holding each keeps its address unique.
+    lists: FxHashMap<*const Value, (Value, Sym)>,
+    pub names: Option<Names>,
+    /// Present when lowering a test.
+    pub veil: Option<Veil>,
+    /// Whether constants that are read here go behind the veil.
+    pub veiling: bool,
+}
+
+impl<'a> Lowerer<'a> {
+    pub fn new(program: &'a Program, entry: FnId, options: &Options) -> Self {
+        // These two bound the work of unrolling. Lowering them is meant for hints and for circuits.
+        let (limits, usual) = (options.limits, Limits::default());
+        let constraints = limits.constraints.max(usual.constraints);
+        let most_bytes = constraints.saturating_mul(BYTES_PER_CONSTRAINT).min(MOST_BYTES);
+        Lowerer {
+            program,
+            limits,
+            ir: Builder::new(program, entry),
+            paths: Paths::default(),
+            path: Path::ALWAYS,
+            function: &program[entry],
+            locals: Sym::Empty,
+            declared: Vec::new(),
+            joins: Vec::new(),
+            waiting: 0,
+            carried: Sym::Empty,
+            depth: 0,
+            steps: 0,
+            most_steps: limits.steps.max(usual.steps),
+            most_bytes: usize::try_from(most_bytes).unwrap_or(usize::MAX),
+            refusal: None,
+            failure: None,
+            constants: Constants::new(limits),
+            results: FxHashMap::default(),
+            lists: FxHashMap::default(),
+            names: options.names.then(Names::default),
+            veil: None,
+            veiling: false,
+        }
+    }
+
+    /// Whether a run reaches this point.
+    pub fn guard(&mut self) -> Wire {
+        self.paths.holds(&mut self.ir, self.path, Path::ALWAYS)
+    }
+
+    #[cold]
+    pub fn refuse(&mut self, refusal: Refusal) -> Stop {
+        self.refusal = Some(Box::new(refusal));
+        Stop::Refused
+    }
+
+    /// Every run that reaches this point fails.
+    #[cold]
+    #[inline(never)]
+    pub fn fail(&mut self, failure: impl FnOnce(&Program) -> Failure) -> Stop {
+        let failure = failure(self.program);
+        if failure.is_limit() || self.path == Path::ALWAYS && self.veil.is_none() {
+            return self.refuse(Refusal::Failure(failure));
+        }
+        self.ir.at.span = failure.span;
+        let (never, guard) = (self.ir.boolean(false), self.guard());
+        self.ir.assert(never, guard);
+        self.failure = Some(Box::new(failure));
+        self.steps += 100;
+        Stop::Gone
+    }
+
+    #[inline]
+    pub fn check_limits(&mut self, span: Span) -> Flow<()> {
+        if self.steps <= self.most_steps && self.ir.bytes() <= self.most_bytes {
+            return Ok(());
+        }
+        let (limit, value) = match self.steps > self.most_steps {
+            true => (Limit::Steps, self.most_steps),
+            false => (Limit::Constraints, self.most_bytes as u64 / BYTES_PER_CONSTRAINT),
+        };
+        Err(self.fail(|_| Failure::limit(span, limit, value)))
+    }
+
+    /// Evaluates something that must be known when compiling.
+    pub fn known(&mut self, id: ExprId, need: Need) -> Flow<Value> {
+        match self.plainly(id)? {
+            Sym::Known(value) => Ok(value),
+            Sym::Wire(value) => {
+                let span = self.function[id].span;
+                Err(self.refuse(Refusal::Unknown { need, span, value, trace: Vec::new() }))
+            }
+            Sym::Empty | Sym::List(_) => unreachable!("only a scalar needs to be known"),
+        }
+    }
+
+    #[inline]
+    pub fn lift(&mut self, value: &Value) -> Sym {
+        match value {
+            Value::List(items) if items.is_empty() => Sym::Empty,
+            Value::List(items) => self.lift_list(value, items),
+            _ => Sym::Known(value.clone()),
+        }
+    }
+
+    fn lift_list(&mut self, value: &Value, items: &[Value]) -> Sym {
+        if let Some((_, list)) = self.lists.get(&items.as_ptr()) {
+            return list.clone();
+        }
+        let list = deep(|| Sym::list(items.iter().map(|item| self.lift(item)).collect()));
+        self.lists.insert(items.as_ptr(), (value.clone(), list.clone()));
+        list
+    }
+
+    #[inline]
+    pub fn declare(&mut self, slot: Slot, value: Sym) {
+        self.name(slot, &Route::default(), &value);
+        self.declared.push(slot);
+        *self.locals.part_mut(slot.0) = value;
+    }
+
+    /// Ends the scope of the variables declared since there were `mark` of them, so that no merge
+    /// spends anything on them.
+    #[inline]
+    pub fn release(&mut self, mark: usize) {
+        for slot in self.declared.drain(mark..) {
+            *self.locals.part_mut(slot.0) = Sym::Empty;
+        }
+    }
+
+    #[inline]
+    pub fn eval(&mut self, id: ExprId) -> Flow<Sym> {
+        let expr = &self.function[id];
+        self.steps += 2;
+        match &expr.kind {
+            _ if self.veiling => self.eval_veiled(expr),
+            ExprKind::Literal(value) => Ok(self.lift(value)),
+            ExprKind::Local(slot) => Ok(self.locals.part(slot.0).clone()),
+            _ => self.compound(expr),
+        }
+    }
+
+    #[inline(never)]
+    pub fn compound(&mut self, expr: &'a Expr) -> Flow<Sym> {
+        self.check_limits(expr.span)?;
+        deep(|| self.dispatch(expr))
+    }
+
+    #[inline(always)]
+    fn dispatch(&mut self, expr: &'a Expr) -> Flow<Sym> {
+        let (program, function) = (self.program, self.function);
+        match &expr.kind {
+            ExprKind::Literal(value) => Ok(self.lift(value)),
+            ExprKind::Const(id) => Ok(self.lift(&program[*id])),
+            ExprKind::Local(slot) => Ok(self.locals.part(slot.0).clone()),
+            ExprKind::Read(place) => {
+                let mut route = Route::default();
+                self.locate(place, &mut route)?;
+                Ok(self.ir.read(self.locals.part(place.slot.0), &route, expr.ty))
+            }
+            ExprKind::Project { base, path } => {
+                let mut route = Route::default();
+                let whole = match function[*base].kind {
+                    ExprKind::Const(id) => self.lift(&program[id]),
+                    _ => self.eval(*base)?,
+                };
+                self.route(function[*base].ty, path, &mut route)?;
+                Ok(self.ir.read(&whole, &route, expr.ty))
+            }
+
+            ExprKind::List(items) => self.list(items),
+            ExprKind::Repeat(item) => {
+                Ok(Sym::repeat(self.eval(*item)?, program.types.parts(expr.ty).unwrap_or(0)))
+            }
+            ExprKind::Struct { fields, base } => self.structure(expr.ty, fields, *base),
+
+            ExprKind::Neg(a) => self.eval(*a).and_then(|a| self.negate(expr, &a)),
+            ExprKind::Not(a) => Ok(match self.eval(*a)? {
+                Sym::Known(a) => Sym::Known(scalar::not(program, expr.ty, &a)),
+                a => self.unary(expr, Op::Not, expr.ty, &a),
+            }),
+            ExprKind::Binary { first, rest } => self.chain(*first, rest),
+            ExprKind::All(operands) => self.short_circuit(expr, operands, false),
+            ExprKind::Any(operands) => self.short_circuit(expr, operands, true),
+            ExprKind::Cast(a) => Ok(match (function[*a].ty, self.eval(*a)?) {
+                (from, Sym::Known(a)) => Sym::Known(scalar::cast(program, from, expr.ty, &a)),
+                (from, a) if self.ir.ty(from) == self.ir.ty(expr.ty) => a,
+                (from, a) => self.unary(expr, Op::Cast, from, &a),
+            }),
+            ExprKind::Builtin { builtin, arguments } => self.builtin(expr, *builtin, arguments),
+            ExprKind::Call { function, arguments } => self.call(expr.span, *function, arguments),
+
+            ExprKind::Assert { check, message } => {
+                self.check(expr.span, *check, message.as_deref()).map(|()| Sym::Empty)
+            }
+            ExprKind::Dbg(a) => self.eval(*a),
+
+            ExprKind::Block { statements, tail } => {
+                let mark = self.declared.len();
+                let result = self.block(statements, *tail);
+                self.release(mark);
+                result
+            }
+            ExprKind::Let { pattern, value } => {
+                let value = self.eval(*value)?;
+                self.bind(*pattern, value);
+                Ok(Sym::Empty)
+            }
+            ExprKind::Assign { value, place, op } => self.assign(expr.span, *value, place, *op),
+            ExprKind::If { branches, otherwise } => self.conditional(expr, branches, *otherwise),
+            ExprKind::Match { scrutinee, arms } => self.matching(expr, *scrutinee, arms),
+            ExprKind::Loop { label, condition, body } => {
+                self.repeat_while(expr, *label, *condition, *body)
+            }
+            ExprKind::For { label, source, pattern, body } => {
+                self.repeat_over(expr, *label, source, *pattern, *body)
+            }
+            ExprKind::Break { label, value } => self.exit(expr.span, Target::Break(*label), *value),
+            ExprKind::Continue(label) => self.exit(expr.span, Target::Continue(*label), None),
+            ExprKind::Return(value) => self.exit(expr.span, Target::Return, *value),
+        }
+    }
+
+    #[inline]
+    fn block(&mut self, statements: &[ExprId], tail: Option<ExprId>) -> Flow<Sym> {
+        for &statement in statements {
+            self.eval(statement)?;
+        }
+        tail.map_or(Ok(Sym::Empty), |tail| self.eval(tail))
+    }
+
+    #[inline(never)]
+    fn list(&mut self, items: &[ExprId]) -> Flow<Sym> {
+        let mut values = Vec::with_capacity(items.len());
+        for &item in items {
+            values.push(self.eval(item)?);
+        }
+        self.steps += 8;
+        Ok(Sym::list(values))
+    }
+
+    #[inline(never)]
+    fn structure(
+        &mut self,
+        ty: TypeId,
+        fields: &[(u32, ExprId)],
+        base: Option<ExprId>,
+    ) -> Flow<Sym> {
+        let mut given = vec![None; self.program.types.parts(ty).unwrap_or(0) as usize];
+        for &(at, field) in fields {
+            given[at as usize] = Some(self.eval(field)?);
+        }
+        let base = base.map_or(Ok(Sym::Empty), |base| self.eval(base))?;
+        self.steps += 8 + given.len() as u64;
+        let fields =
+            (0..).zip(given).map(|(at, field)| field.unwrap_or_else(|| base.part(at).clone()));
+        Ok(Sym::list(fields.collect()))
+    }
+
+    #[inline(never)]
+    pub fn chain(&mut self, first: ExprId, rest: &[Step]) -> Flow<Sym> {
+        let mut left = self.eval(first)?;
+        for step in rest {
+            let right = self.eval(step.operand)?;
+            left = self.binary(step, &left, &right)?;
+        }
+        Ok(left)
+    }
+
+    /// Follows `path` from a value of type `ty`.
+    #[inline]
+    fn route(&mut self, mut ty: TypeId, path: &[Access], route: &mut Route) -> Flow<()> {
+        for access in path {
+            let offset = route.window.take().map_or(0, |(start, _)| start);
+            let len = self.program.types.parts(ty).unwrap_or(0);
+            match access.kind {
+                AccessKind::Field(at) => route.hops.push(Hop::At(offset + at)),
+                AccessKind::Index(index) => route.hops.push(match self.plainly(index)? {
+                    Sym::Known(Value::Int(at)) if at < u128::from(len) => {
+                        Hop::At(offset + at as u32)
+                    }
+                    Sym::Wire(index) if len > 0 => {
+                        self.ir.at.span = access.span;
+                        let guard = self.guard();
+                        let index = self.ir.emit(Op::Index { index, len, guard }, Ty::None);
+                        Hop::Secret { index, offset, len }
+                    }
+                    index => {
+                        let index = index.known().as_ref().map(scalar::integer);
+                        return Err(self.fail(|_| Failure::index(access.span, index, len)));
+                    }
+                }),
+                AccessKind::Slice { start, end, len: count } => {
+                    let start = scalar::integer(&self.known(start, Need::Slice)?);
+                    end.map(|end| self.plainly(end)).transpose()?;
+                    if start.saturating_add(count.into()) > u128::from(len) {
+                        return Err(self.fail(|_| Failure::slice(access.span, start, count, len)));
+                    }
+                    self.steps += 2 * u64::from(count);
+                    route.window = Some((offset + start as u32, count));
+                }
+            }
+            ty = access.ty;
+            self.ir.at.span = access.span;
+        }
+        Ok(())
+    }
+
+    /// Gives the type of the place.
+    #[inline]
+    pub fn locate(&mut self, place: &Place, route: &mut Route) -> Flow<TypeId> {
+        let whole = self.function[place.slot].ty;
+        self.route(whole, &place.path, route)?;
+        Ok(place.path.last().map_or(whole, |last| last.ty))
+    }
+
+    #[inline(never)]
+    fn assign(
+        &mut self,
+        span: Span,
+        operand: ExprId,
+        place: &Place,
+        op: Option<BinaryOp>,
+    ) -> Flow<Sym> {
+        let mut value = self.eval(operand)?;
+        let mut route = Route::default();
+        let ty = self.locate(place, &mut route)?;
+        self.ir.at.span = span;
+        match op {
+            Some(op @ (BinaryOp::Add | BinaryOp::Sub))
+                if ty == TypeId::FIELD && route.is_secret() =>
+            {
+                let op = if op == BinaryOp::Add { Op::Add } else { Op::Sub };
+                self.ir.adjust(self.locals.part_mut(place.slot.0), &route, op, &value);
+                return Ok(Sym::Empty);
+            }
+            Some(op) => {
+                let old = self.ir.read(self.locals.part(place.slot.0), &route, ty);
+                value = self.binary(&Step { op, operand, left: ty, span }, &old, &value)?;
+            }
+            None => {}
+        }
+        self.name(place.slot, &route, &value);
+        self.ir.write(self.locals.part_mut(place.slot.0), &route, ty, value);
+        Ok(Sym::Empty)
+    }
+}
