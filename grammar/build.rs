@@ -1,9 +1,19 @@
-//! Generates the parser from `zkc.lalrpop`, and the table that embeds `stdlib/` in the binary.
+//! Generates the parser from `zkc.lalrpop`, the table that embeds `stdlib/` in the binary, and the
+//! assembly of the arithmetic kernels.
+
+#[cfg(feature = "prover")]
+#[path = "../src/backend/arith/codegen/mod.rs"]
+mod kernels;
 
 fn main() {
     println!("cargo::rerun-if-changed=grammar");
     #[cfg(feature = "compiler")]
     compiler::generate();
+    #[cfg(feature = "prover")]
+    if std::env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86_64") {
+        let out = std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
+        kernels::generate(out.as_ref()).expect("OUT_DIR is writable");
+    }
 }
 
 #[cfg(feature = "compiler")]

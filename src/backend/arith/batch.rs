@@ -1,13 +1,24 @@
 //! Operations on many points at once, on all cores.
+//!
+//! These functions only turn typed points into bytes: the work is done by code that is not generic.
 
-use ark_ec::scalar_mul::BatchMulPreprocessing;
+use std::marker::PhantomData;
+
 use ark_ec::short_weierstrass::{Affine, Projective};
-use ark_poly::EvaluationDomain;
+use bytemuck::{cast_slice, cast_slice_mut};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha20Rng;
 use rayon::prelude::*;
 
-use super::{Domain, Engine, Flaw, Group, Packed, msm, mul, pack_all};
+use super::affine::{Adder, Arithmetic, BATCH};
+use super::fixed::Multiples;
+use super::group::horner;
+use super::ntt::reversed;
+use super::pippenger::{Sum, planes};
+use super::scratch::share;
+use super::{Domain, Engine, Flaw, Group, GroupId, Packed, powers, straus};
 use crate::field::Fe;
-use crate::progress::Progress;
+use crate::progress::{Progress, Silent};
 
 /// One sum of products, given as runs of points beside their scalars.
 pub type Terms<'a, G> = &'a [(&'a [Packed<G>], &'a [Fe])];
@@ -20,14 +31,24 @@ pub fn msm_many<E: Engine>(
     g2: &[Terms<E::C2>],
     progress: &dyn Progress,
 ) -> (Vec<E::G1>, Vec<E::G2>) {
-    fn sums<G: Group>(sums: &[Terms<G>], progress: &dyn Progress) -> Vec<Projective<G>> {
-        let run = |&(points, scalars): &(&[Packed<G>], &[Fe])| {
-            progress.advance(points.len() as u64);
-            msm(points, scalars)
-        };
-        sums.iter().map(|terms| terms.iter().map(run).sum()).collect()
-    }
-    rayon::join(|| sums(g1, progress), || sums(g2, progress))
+    let sums = g1.iter().map(|terms| untyped(terms)).chain(g2.iter().map(|terms| untyped(terms)));
+    let planes = planes(&sums.collect::<Vec<_>>(), progress);
+    let (g1, g2) = planes.split_at(g1.len());
+    (g1.iter().map(|planes| join(planes)).collect(), g2.iter().map(|planes| join(planes)).collect())
+}
+
+pub(super) fn long_sum<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
+    join(&planes(&[untyped(&[(points, scalars)])], &Silent)[0])
+}
+
+fn untyped<'a, G: Group>(terms: &[(&'a [Packed<G>], &'a [Fe])]) -> Sum<'a> {
+    let runs = terms.iter().map(|&(points, scalars)| (cast_slice(points), scalars)).collect();
+    Sum { id: G::ID, runs }
+}
+
+fn join<G: Group>(planes: &[u8]) -> Projective<G> {
+    let planes: &[Packed<G>] = cast_slice(planes);
+    horner(planes.len(), &|bit, add| add(&planes[bit].unpack()))
 }
 
 /// Many short sums: the i-th is `Σ k · points[j]` over the `(j, k)` of
@@ -37,60 +58,86 @@ pub fn msm_sparse<G: Group>(
     starts: &[usize],
     terms: &[(u32, Fe)],
 ) -> Vec<Packed<G>> {
-    let product = |&(j, k): &(u32, Fe)| {
-        let (negative, size) = G::ID.curve.signed(k);
-        let product = mul(points[j as usize].unpack().into(), size);
-        if negative { -product } else { product }
-    };
-    let sum = |ends: &[usize]| terms[ends[0]..ends[1]].iter().map(product).sum();
-    pack_all(&starts.par_windows(2).map(sum).collect::<Vec<_>>())
+    let mut sums = bytemuck::zeroed_vec(starts.len().saturating_sub(1));
+    let group = Arithmetic::new(G::ID);
+    straus::sparse(group, cast_slice(points), starts, terms, cast_slice_mut(&mut sums));
+    sums
 }
 
 /// A table of one point's multiples.
-pub struct FixedBase<G: Group>(BatchMulPreprocessing<Projective<G>>);
+pub struct FixedBase<G: Group>(Multiples, PhantomData<G>);
 
 impl<G: Group> FixedBase<G> {
     /// `uses` is about how many products will be asked for in all, and only sizes the table.
     pub fn new(base: Affine<G>, uses: usize) -> Self {
-        FixedBase(BatchMulPreprocessing::new(base.into(), uses))
+        let (group, base) = (Arithmetic::new(G::ID), Packed::from(base));
+        FixedBase(Multiples::new(group, bytemuck::bytes_of(&base), uses), PhantomData)
     }
 
     /// `scalars[i] · base`.
     pub fn mul(&self, scalars: &[Fe]) -> Vec<Packed<G>> {
-        let scalars: Vec<G::ScalarField> = scalars.iter().map(|k| k.to_ark()).collect();
-        self.0.batch_mul(&scalars).into_iter().map(Packed::from).collect()
+        let mut products = bytemuck::zeroed_vec(scalars.len());
+        self.0.multiply(scalars, cast_slice_mut(&mut products));
+        products
     }
 }
 
 /// `points[i] *= scalars[i]`.
 pub fn mul_each<G: Group>(points: &mut [Packed<G>], scalars: &[Fe]) {
     assert_eq!(points.len(), scalars.len(), "one scalar for each point");
-    let product = |(point, &k): (&Packed<G>, &Fe)| mul(point.unpack().into(), k).into();
-    let products: Vec<_> = points.par_iter().zip(scalars).map(product).collect();
-    points.copy_from_slice(&products);
+    straus::multiply(Arithmetic::new(G::ID), cast_slice_mut(points), &|index| scalars[index]);
 }
 
 /// `points[i] *= scalar`.
 pub fn mul_all<G: Group>(points: &mut [Packed<G>], scalar: Fe) {
-    mul_each(points, &vec![scalar; points.len()]);
+    straus::multiply(Arithmetic::new(G::ID), cast_slice_mut(points), &|_| scalar);
 }
 
 /// `points[i] += others[i]`, or `-=` if `subtract`.
 pub fn add_each<G: Group>(points: &mut [Packed<G>], others: &[Packed<G>], subtract: bool) {
     assert_eq!(points.len(), others.len(), "the points pair up");
-    for (point, &other) in points.iter_mut().zip(others) {
-        *point = (point.unpack() + if subtract { -other } else { other }.unpack()).into();
-    }
+    add_stored(Arithmetic::new(G::ID), cast_slice_mut(points), cast_slice(others), subtract);
+}
+
+fn add_stored(group: Arithmetic, points: &mut [u8], others: &[u8], subtract: bool) {
+    let piece = BATCH * group.bytes;
+    share(points.chunks_mut(piece).zip(others.chunks(piece)), |pieces| {
+        let mut adder = Adder::new(group);
+        pieces.for_each(|(points, others)| adder.add_all(points, others, subtract));
+    });
 }
 
 /// [`Domain::intt`] over points: turns `[τ^i]` into the Lagrange basis `[λ_j(τ)]`.
 ///
 /// Panics unless their number is the size of a [`Domain`].
 pub fn point_intt<G: Group>(points: &mut [Packed<G>]) {
-    let domain = Domain::new(G::ID.curve, points.len()).expect("the size of a domain");
-    let mut values: Vec<Projective<G>> = points.iter().map(|point| point.unpack().into()).collect();
-    domain.ark::<G::ScalarField>().ifft_in_place(&mut values);
-    points.copy_from_slice(&pack_all(&values));
+    interpolate(G::ID, cast_slice_mut(points));
+}
+
+/// Pease's form, in which every layer pairs the two halves and then interleaves them.
+fn interpolate(id: GroupId, points: &mut [u8]) {
+    let (curve, group) = (id.curve, Arithmetic::new(id));
+    let (bytes, size) = (group.bytes, points.len() / group.bytes);
+    let inverse = Domain::new(curve, size).expect("the size of a domain").inverse();
+    let roots = powers(curve, Fe::ONE, inverse.root, size / 2);
+    let mut halves = points.to_vec();
+    for layer in 0..size.ilog2() {
+        let (low, high) = points.split_at(points.len() / 2);
+        let (sums, differences) = halves.split_at_mut(low.len());
+        for (results, subtract) in [(&mut *sums, false), (&mut *differences, true)] {
+            results.copy_from_slice(low);
+            add_stored(group, results, high, subtract);
+        }
+        straus::multiply(group, differences, &|index| roots[index >> layer << layer]);
+        for (index, point) in points.chunks_mut(bytes).enumerate() {
+            point.copy_from_slice(&halves[(index % 2 * size + index) / 2 * bytes..][..bytes]);
+        }
+    }
+    halves.copy_from_slice(points);
+    for (index, point) in points.chunks_mut(bytes).enumerate() {
+        point.copy_from_slice(&halves[reversed(index, size) * bytes..][..bytes]);
+    }
+    straus::multiply(group, points, &|_| inverse.scale);
 }
 
 /// The first point of a list that fails a check.
@@ -102,8 +149,27 @@ pub struct BadPoint {
 }
 
 /// Checks that each point is in the group, as [`Packed::checked`] does. The identity passes.
+///
+/// A long list is checked through the planes of one sum with random 127-bit weights. Such weights
+/// never invoke φ, so each plane is a true signed sum of points. The curves' orders are odd, so a
+/// point outside the group moves the planes' cosets differently for each of its weights: at most
+/// one weight in 2^127 leaves them all inside. One check of the whole sum would not do, since a
+/// cofactor has factors as small as 3.
 pub fn check_points<G: Group>(points: &[Packed<G>]) -> Result<(), BadPoint> {
-    first_flaw(points.len(), &|index| points[index].checked().err())
+    let singly = |points: &[Packed<G>]| first_flaw(points.len(), &|i| points[i].checked().err());
+    if points.len() <= 256 || G::cofactor_is_one() {
+        return singly(points);
+    }
+    let off_curve = check_on_curve(points);
+    let points = &points[..off_curve.err().map_or(points.len(), |bad| bad.index)];
+    let weights = random_weights(points.len());
+    let planes = planes(&[untyped(&[(points, &weights)])], &Silent);
+    if singly(cast_slice(&planes[0])).is_err() { singly(points) } else { off_curve }
+}
+
+fn random_weights(count: usize) -> Vec<Fe> {
+    let mut random = ChaCha20Rng::from_entropy();
+    (0..count).map(|_| Fe::from(random.r#gen::<u128>() >> 1)).collect()
 }
 
 /// Checks that each point is on the curve, as [`Packed::on_curve`] does. The identity passes.

@@ -1,9 +1,9 @@
 //! Domains of roots of unity, chosen as snarkjs chooses them, and transforms over them.
 
-use ark_ff::{BigInt, PrimeField};
-use ark_poly::{EvaluationDomain, Radix2EvaluationDomain};
 use zeroize::Zeroizing;
 
+use super::ntt::{Scalars, Transform};
+use super::scratch::{Wiped, share};
 use crate::field::{Curve, Fe};
 
 /// Scalars that are wiped when dropped.
@@ -58,80 +58,81 @@ impl Domain {
 
     /// From coefficients to the values at `ω^j`.
     pub fn ntt(&self, values: &mut [Fe]) {
-        self.transform(values, false);
+        self.coset_ntt(values, Fe::ONE);
     }
 
     /// From the values at `ω^j` to coefficients.
     pub fn intt(&self, values: &mut [Fe]) {
-        self.transform(values, true);
+        self.apply(&[self.inverse()], &mut [values]);
     }
 
     /// From coefficients to the values at `shift · ω^j`.
     pub fn coset_ntt(&self, values: &mut [Fe], shift: Fe) {
-        self.distribute(values, shift);
-        self.ntt(values);
+        self.apply(&[Transform { root: self.root, shift, scale: Fe::ONE }], &mut [values]);
     }
 
     /// From the values at `shift · ω^j` to coefficients. Panics if `shift` is zero.
     pub fn coset_intt(&self, values: &mut [Fe], shift: Fe) {
-        self.intt(values);
-        self.distribute(values, self.curve.inverse(shift).expect("a coset's shift is not zero"));
+        let ratio = self.curve.inverse(shift).expect("a coset's shift is not zero");
+        let mut coefficients = Wiped::copy_of(values);
+        self.intt(&mut coefficients);
+        let factors = powers(self.curve, Fe::ONE, ratio, self.size);
+        Scalars::new(self.curve).products(&coefficients, &factors, values, false);
     }
 
     /// From the values at `ω^j` to those at the odd powers of the root of order 2n.
     ///
     /// Panics if there is no such root.
     pub fn shift_to_odd(&self, values: &mut [Fe]) {
-        let double = Domain::new(self.curve, 2 * self.size).expect("a root of order 2n");
-        self.intt(values);
-        self.coset_ntt(values, double.root);
+        self.apply(&self.odd_shift(), &mut [values]);
     }
 
     /// The scalars for a `.zkey`'s H points, from the rows' values `a` and `b`: with `c = a·b`,
     /// it is `a·b − c` after [`Domain::shift_to_odd`] of all three.
     pub fn odd_quotient(&self, mut a: Secret, mut b: Secret) -> Secret {
-        let curve = self.curve;
-        let mut c = Secret::new(a.iter().zip(b.iter()).map(|(&a, &b)| curve.mul(a, b)).collect());
-        for values in [&mut a, &mut b, &mut c] {
-            self.shift_to_odd(values);
-        }
-        for ((c, &a), &b) in c.iter_mut().zip(a.iter()).zip(b.iter()) {
-            *c = curve.sub(curve.mul(a, b), *c);
-        }
+        let scalars = Scalars::new(self.curve);
+        let mut c = Secret::new(bytemuck::zeroed_vec(self.size));
+        scalars.products(&a, &b, &mut c, false);
+        self.apply(&self.odd_shift(), &mut [&mut a, &mut b, &mut c]);
+        scalars.products(&a, &b, &mut c, true);
         c
     }
 
-    fn distribute(&self, values: &mut [Fe], ratio: Fe) {
-        for (value, &k) in values.iter_mut().zip(&*powers(self.curve, Fe::ONE, ratio, self.size)) {
-            *value = self.curve.mul(*value, k);
+    fn odd_shift(&self) -> [Transform; 2] {
+        let double = Domain::new(self.curve, 2 * self.size).expect("a root of order 2n");
+        [self.inverse(), Transform { root: self.root, shift: double.root, scale: Fe::ONE }]
+    }
+
+    pub(super) fn inverse(&self) -> Transform {
+        let invert = |x| self.curve.inverse(x).expect("neither ω nor n is zero");
+        let scale = invert(Fe::from(self.size as u64));
+        Transform { root: invert(self.root), shift: Fe::ONE, scale }
+    }
+
+    fn apply(&self, transforms: &[Transform], arrays: &mut [&mut [Fe]]) {
+        let (scalars, mut spare) = (Scalars::new(self.curve), Wiped::zeroed(self.size));
+        for values in arrays {
+            assert_eq!(values.len(), self.size, "one value for each point of the domain");
+            for &transform in transforms {
+                scalars.transform(transform, values, &mut spare);
+            }
         }
-    }
-
-    pub(super) fn ark<F: PrimeField<BigInt = BigInt<4>>>(&self) -> Radix2EvaluationDomain<F> {
-        let mut domain = Radix2EvaluationDomain::<F>::new(self.size).expect("a valid size");
-        domain.group_gen = self.root.to_ark();
-        domain.group_gen_inv = domain.group_gen.inverse().expect("a root is not zero");
-        domain
-    }
-
-    fn transform(&self, values: &mut [Fe], inverse: bool) {
-        assert_eq!(values.len(), self.size, "one value for each point of the domain");
-        crate::with_engine!(self.curve, E => {
-            let domain = self.ark::<<E as ark_ec::pairing::Pairing>::ScalarField>();
-            let mut work: Vec<<E as ark_ec::pairing::Pairing>::ScalarField> = values.iter().map(|x| x.to_ark()).collect();
-            if inverse { domain.ifft_in_place(&mut work) } else { domain.fft_in_place(&mut work) }
-            values.iter_mut().zip(work).for_each(|(value, x)| *value = Fe::from_ark(x));
-        })
     }
 }
 
 /// `first · ratio^i` for i below `count`.
 pub fn powers(curve: Curve, first: Fe, ratio: Fe, count: usize) -> Secret {
-    let ratio = curve.factor(ratio);
-    let mut values = Secret::new(vec![first; count]);
-    for index in 1..count {
-        values[index] = curve.scale(ratio, values[index - 1]);
-    }
+    const PIECE: usize = 1 << 13;
+    let factor = curve.factor(ratio);
+    let mut values = Secret::new(bytemuck::zeroed_vec(count));
+    share(values.chunks_mut(PIECE).enumerate(), |pieces| {
+        for (index, values) in pieces {
+            let mut power = curve.mul(first, curve.pow(ratio, Fe::from((index * PIECE) as u64)));
+            for value in values {
+                (*value, power) = (power, curve.scale(factor, power));
+            }
+        }
+    });
     values
 }
 

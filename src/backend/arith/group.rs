@@ -119,11 +119,27 @@ pub fn mul<G: Group>(point: Projective<G>, scalar: Fe) -> Projective<G> {
 #[inline(never)]
 pub fn msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
     assert_eq!(points.len(), scalars.len(), "one scalar for each point");
-    if points.len() < 4 {
-        let product = |(point, &k): (&Packed<G>, &Fe)| mul(point.unpack().into(), k);
-        return points.iter().zip(scalars).map(product).fold(Projective::ZERO, |a, b| a + b);
+    #[cfg(feature = "prover")]
+    if points.len() > 4 {
+        return super::batch::long_sum(points, scalars);
     }
-    let points: Vec<_> = points.iter().map(Packed::unpack).collect();
-    let scalars: Vec<_> = scalars.iter().map(|k| BigInt(k.0)).collect();
-    ark_ec::VariableBaseMSM::msm_bigint(&points, &scalars)
+    let terms: Vec<_> = points.iter().map(Packed::unpack).zip(scalars).collect();
+    let bits = scalars.iter().map(|k| k.bits()).max().unwrap_or(0);
+    horner(bits as usize, &|bit, add| {
+        terms.iter().filter(|(_, k)| k.bit(bit as u32)).for_each(|(point, _)| add(point));
+    })
+}
+
+/// Passes each point of a bit's plane to the function that it is given.
+type Plane<'a, G> = &'a dyn Fn(usize, &mut dyn FnMut(&Affine<G>));
+
+/// `Σ 2^bit · point`.
+#[inline(never)]
+pub(super) fn horner<G: Group>(bits: usize, plane: Plane<G>) -> Projective<G> {
+    let mut sum = Projective::ZERO;
+    for bit in (0..bits).rev() {
+        sum.double_in_place();
+        plane(bit, &mut |point| sum += point);
+    }
+    sum
 }

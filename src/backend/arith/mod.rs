@@ -4,18 +4,47 @@
 //! Scalars are canonical [`Fe`](crate::field::Fe)s. Points may be any bytes at all: those that are
 //! not in the group give a meaningless result, never a panic or a hang. Nothing here is constant
 //! in time. Without the `prover` feature only what a verifier needs is built.
+//!
+//! | layer | modules |
+//! |---|---|
+//! | what callers see | `group`, `point`, `batch`, `domain`, `rows` |
+//! | sums of products | `pippenger` and `windows`, `straus`, `fixed`; all over `glv` and `buckets` |
+//! | batches | `affine` for points, `ntt` for scalars |
+//! | field elements | `kernel`, whose assembly `codegen` writes at build time; `words` |
 
 mod group;
 mod point;
 
 #[cfg(feature = "prover")]
+mod affine;
+#[cfg(feature = "prover")]
 mod batch;
+#[cfg(feature = "prover")]
+mod buckets;
 #[cfg(feature = "prover")]
 mod domain;
 #[cfg(feature = "prover")]
-mod kernel;
+mod fixed;
+#[cfg(feature = "prover")]
+mod glv;
+#[cfg(feature = "prover")]
+pub mod kernel;
+#[cfg(feature = "prover")]
+mod ntt;
+#[cfg(feature = "prover")]
+mod pippenger;
 #[cfg(feature = "prover")]
 mod rows;
+#[cfg(feature = "prover")]
+mod sample;
+#[cfg(feature = "prover")]
+mod scratch;
+#[cfg(feature = "prover")]
+mod straus;
+#[cfg(feature = "prover")]
+mod windows;
+#[cfg(feature = "prover")]
+mod words;
 
 pub use group::{Engine, Group, GroupId, msm, mul};
 pub use point::{Flaw, G1, G2, Packed, pack_all};
@@ -28,5 +57,5 @@ pub use {
     },
     domain::{Domain, Secret, invert_all, powers},
     kernel::{Kernel, KernelError},
-    rows::evaluate_rows,
+    rows::{DotProducts, evaluate_rows},
 };

@@ -1,0 +1,74 @@
+//! Many multiples of one point, from a table that holds every digit's multiple in every window.
+
+use super::affine::{Adder, Arithmetic};
+use super::buckets::{Buckets, Space};
+use super::glv::{HALF_BITS, digit};
+use super::scratch::{Wiped, share};
+use super::straus::piece;
+use crate::field::Fe;
+
+/// At 16 bits a table in G2 takes 50 MB.
+const WIDEST: usize = 16;
+
+pub struct Multiples {
+    group: Arithmetic,
+    width: usize,
+    /// For each window, its power of two times the point times 1, 2, ... up to `2^(width − 1)`.
+    table: Vec<u8>,
+}
+
+impl Multiples {
+    pub fn new(group: Arithmetic, point: &[u8], uses: usize) -> Multiples {
+        // An entry of the table is also written to fresh memory, and read back from far away.
+        let cost =
+            |width: usize| HALF_BITS.div_ceil(width) as u64 * ((1 << width) + 2 * uses as u64);
+        let width = (2..=WIDEST).min_by_key(|&width| cost(width)).expect("some width");
+        let (bytes, row) = (group.bytes, group.bytes << (width - 1));
+        let mut table = vec![0; HALF_BITS.div_ceil(width) * row];
+        let (mut adder, mut power) = (Adder::new(group), point.to_vec());
+        for multiples in table.chunks_mut(row) {
+            multiples[..bytes].copy_from_slice(&power);
+            (0..width).for_each(|_| adder.double_all(&mut power));
+        }
+        share(table.chunks_mut(row), |rows| {
+            let mut adder = Adder::new(group);
+            for multiples in rows {
+                for known in (0..width - 1).map(|log| bytes << log) {
+                    let (low, high) = multiples[..2 * known].split_at_mut(known);
+                    high.copy_from_slice(low);
+                    adder.add_all(high, &low[known - bytes..], false);
+                }
+            }
+        });
+        Multiples { group, width, table }
+    }
+
+    /// Writes each scalar's multiple as a stored point.
+    pub fn multiply(&self, scalars: &[Fe], products: &mut [u8]) {
+        let (group, piece) = (self.group, piece(scalars.len()));
+        share(scalars.chunks(piece).zip(products.chunks_mut(piece * group.bytes)), |pieces| {
+            let (mut space, mut halves) = (Space::new(group), Wiped::<[i128; 2]>::zeroed(piece));
+            for (scalars, products) in pieces {
+                let halves = &mut halves[..scalars.len()];
+                halves.iter_mut().zip(scalars).for_each(|(halves, k)| *halves = group.glv.split(k));
+                let mut buckets = Buckets::new(&mut space, scalars.len());
+                self.add_side(&mut buckets, halves, 1);
+                buckets.rotate();
+                self.add_side(&mut buckets, halves, 0);
+                buckets.finish().write(products);
+            }
+        });
+    }
+
+    fn add_side<'p>(&'p self, buckets: &mut Buckets<'_, 'p>, halves: &[[i128; 2]], side: usize) {
+        let (bytes, width) = (self.group.bytes, self.width);
+        for (window, multiples) in self.table.chunks(bytes << (width - 1)).enumerate() {
+            for (bucket, halves) in halves.iter().enumerate() {
+                let digit = digit(halves[side], window * width, width);
+                if let Some(index) = (digit.unsigned_abs() as usize).checked_sub(1) {
+                    buckets.add(bucket, &multiples[index * bytes..][..bytes], digit < 0);
+                }
+            }
+        }
+    }
+}
