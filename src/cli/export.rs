@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::project::{Project, check_output, names_in};
-use super::{Context, keys};
+use super::project::{Project, check_output};
+use super::{Context, foreign, keys};
 use crate::abi;
 use crate::driver::ProvingKey;
 use crate::error::{Error, Result};
@@ -30,7 +30,23 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     pub key: Option<PathBuf>,
 
-    /// For input and vk: replace a file that exists
+    /// For snarkjs and calldata: the proof, zkc's or snarkjs's [default: NAME.proof.json in --dir]
+    #[arg(long, value_name = "FILE")]
+    pub proof: Option<PathBuf>,
+
+    /// The public signals of a proof in snarkjs's form
+    #[arg(long, value_name = "FILE")]
+    pub public: Option<PathBuf>,
+
+    /// For calldata: the whole call in hex, instead of its arguments
+    #[arg(long)]
+    pub raw: bool,
+
+    /// For calldata: call `verify`, which takes typed values, instead of `verifyProof`
+    #[arg(long)]
+    pub typed: bool,
+
+    /// For input, vk and zkey: replace a file that exists
     #[arg(long)]
     pub force: bool,
 }
@@ -45,17 +61,33 @@ pub enum What {
     Input,
     /// The verifying key that a proving key holds
     Vk,
+    /// The names of the wires, in circom's format
+    Sym,
+    /// The proving key, in snarkjs's format
+    Zkey,
+    /// verification_key.json, proof.json and public.json, in the folder that -o names
+    Snarkjs,
+    /// A contract that verifies proofs on Ethereum
+    Solidity,
+    /// A proof, as the arguments of a call to that contract
+    Calldata,
 }
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     if let Some(path) = args.output.as_ref().filter(|_| args.what != What::Vk) {
-        check_output(path, [&args.input, &args.key].into_iter().flatten().map(PathBuf::as_path))?;
+        let reads = [&args.input, &args.key, &args.proof, &args.public];
+        check_output(path, reads.into_iter().flatten().map(PathBuf::as_path))?;
     }
     match args.what {
         What::R1cs => export_r1cs(&args, cx),
         What::Wtns => export_wtns(&args, cx),
         What::Input => export_input(&args, cx),
         What::Vk => export_vk(&args, cx),
+        What::Sym => foreign::export::sym(&args, cx),
+        What::Zkey => foreign::export::zkey(&args, cx),
+        What::Snarkjs => foreign::export::snarkjs(&args, cx),
+        What::Solidity => foreign::export::solidity(&args, cx),
+        What::Calldata => foreign::export::calldata(&args, cx),
     }
 }
 
@@ -75,13 +107,7 @@ impl Args {
 
     /// `--key`, or else the program's proving key, or else the only one in `--dir`.
     pub fn proving_key_path(&self, cx: &Context) -> Result<PathBuf> {
-        match (&self.key, self.project(), &names_in(&cx.flags.dir, ".pk")[..]) {
-            (Some(path), ..) => Ok(path.clone()),
-            (None, Err(_), [only]) if self.program.is_none() => {
-                Ok(keys::Keys::named(cx, only).proving)
-            }
-            (None, project, _) => Ok(project?.keys(cx).proving),
-        }
+        self.key.clone().map_or_else(|| keys::default_proving(self.program.as_deref(), cx), Ok)
     }
 }
 

@@ -5,6 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::project::{Project, names_in};
 use super::{Context, plural};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Curve;
@@ -120,6 +121,14 @@ pub fn check_flags(cx: &Context, path: &Path, scheme: Scheme, curve: Curve) -> R
     let message = format!("--{flag} {asked} contradicts {}, which is for {actual}", path.display());
     Err(Error::new(ErrorKind::Mismatch, message)
         .help(format!("leave out --{flag}, or keep keys for {asked} in another --dir")))
+}
+
+/// The proving key of `program`, or of the program here, or else the only one in `--dir`.
+pub fn default_proving(program: Option<&Path>, cx: &Context) -> Result<PathBuf> {
+    match (Project::find(program), &names_in(&cx.flags.dir, ".pk")[..]) {
+        (Err(_), [only]) if program.is_none() => Ok(Keys::named(cx, only).proving),
+        (project, _) => Ok(project?.keys(cx).proving),
+    }
 }
 
 pub fn lock(cx: &Context) -> Result<Lock> {

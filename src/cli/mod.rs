@@ -4,12 +4,15 @@
 //! prints only through its [`Context`], which is what makes `--json` and `--quiet` hold for all.
 
 mod bars;
+mod ceremony;
 mod compile;
 mod completions;
 mod context;
 mod export;
 mod failures;
 mod flags;
+mod foreign;
+mod groth16;
 mod keys;
 mod lines;
 mod project;
@@ -53,6 +56,8 @@ enum Command {
     Prove(prove::Args),
     Verify(verify::Args),
     Export(export::Args),
+    Ceremony(ceremony::Args),
+    Groth16(groth16::Args),
     Completions(completions::Args),
 }
 
@@ -64,6 +69,8 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Prove(args) => prove::run(args, cx),
         Command::Verify(args) => verify::run(args, cx),
         Command::Export(args) => export::run(args, cx),
+        Command::Ceremony(args) => ceremony::run(args, cx),
+        Command::Groth16(args) => groth16::run(args, cx),
         Command::Completions(args) => completions::run(args, cx),
     }
 }

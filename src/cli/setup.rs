@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::Context;
 use super::project::Project;
+use super::{Context, ceremony, foreign};
 use crate::Provenance;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::native::KeyFile;
 
 /// Make a proving key, NAME.pk, and a verifying key, NAME.vk.json
@@ -31,13 +31,13 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     let project = Project::find(args.program.as_deref())?;
     let keys = project.keys(cx);
     keys.check_free(args.force)?;
-    if args.ptau.is_some() || project.path.extension().is_some_and(|end| end == "r1cs") {
-        return Err(Error::usage("not yet"));
+    if let Some(ptau) = &args.ptau {
+        return ceremony::setup(&project, ptau, args.force, cx);
     }
     // New keys are like the ones that they replace, unless a flag says otherwise.
     let old = keys.existing();
     let scheme = cx.flags.scheme.or(old.as_ref().map(|old| old.scheme)).unwrap_or_default();
-    let circuit = project.load_for(cx, old.map(|old| old.curve))?.compile()?;
-    let make = || KeyFile::setup(circuit.subject(), scheme, Provenance::SingleParty, cx.progress());
+    let subject = foreign::subject(&project, old.map(|old| old.curve), cx)?;
+    let make = || KeyFile::setup(subject, scheme, Provenance::SingleParty, cx.progress());
     keys.create(cx, args.force, make).map(drop)
 }

@@ -7,11 +7,13 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use super::foreign::{self, verify::Request};
 use super::keys::{self, Keys};
 use super::project::{Input, Project, names_in, read_bytes};
 use super::{Context, Failures, Style, count, lines, plural};
 use crate::abi::{self, Expectation};
 use crate::error::{Error, ErrorKind, Result};
+use crate::formats::snarkjs;
 use crate::{Proof, VerifyingKey};
 
 /// Check proofs, and print their public values
@@ -48,8 +50,10 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     let key_path = args.key.clone().map_or_else(|| default_key(&args.proofs, cx), Ok)?;
     let (bytes, key_name) = read_bytes(&key_path)?;
     let file = VerifyingKey::parse(&bytes).map_err(|error| error.at(&key_name))?;
-    if args.public.is_some() || file.get("protocol").is_some() {
-        return Err(Error::usage("not yet"));
+    if args.public.is_some() || snarkjs::matches(&file) {
+        let (public, expect) = (args.public.as_deref(), args.expect.as_deref());
+        let request = Request { key: &key_path, proofs: &args.proofs, public, expect };
+        return foreign::verify::run(request, &file, cx);
     }
     let key = VerifyingKey::from_value(&file, keys::forgeable(cx)).map_err(|e| e.at(&key_name))?;
     keys::check_flags(cx, &key_path, key.scheme(), key.curve())?;
@@ -67,7 +71,12 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     }
     keys::warn_of_provenance(cx, &key);
     report(judge(&key, claims, expectation.as_ref()), several, cx)?;
+    note_unchecked(&key, expectation, cx);
+    Ok(())
+}
 
+/// Says which public values no `--expect` demanded.
+pub fn note_unchecked(key: &VerifyingKey, expectation: Option<Expectation>, cx: &Context) {
     let unchecked = expectation.map(|expectation| expectation.unchecked);
     match unchecked.as_deref() {
         None if key.interface().public_signals() > 0 => cx.note(
@@ -78,11 +87,10 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         }
         _ => {}
     }
-    Ok(())
 }
 
 /// The public values of each proof that is valid and as expected.
-fn judge(
+pub fn judge(
     key: &VerifyingKey,
     claims: Vec<Claim>,
     expectation: Option<&Expectation>,
@@ -184,7 +192,7 @@ fn read_claims(path: &Path, claims: &mut Vec<Claim>) -> bool {
 }
 
 /// The key of the program here, or else the only one in `--dir`, or else the proof's namesake there.
-fn default_key(proofs: &[PathBuf], cx: &Context) -> Result<PathBuf> {
+pub fn default_key(proofs: &[PathBuf], cx: &Context) -> Result<PathBuf> {
     let (dir, names) = (&cx.flags.dir, names_in(&cx.flags.dir, ".vk.json"));
     let namesake = proofs.first().and_then(|proof| {
         let name =

@@ -13,6 +13,9 @@ mod records;
 mod scheme;
 pub mod sections;
 pub mod snarkjs;
+#[cfg(feature = "cli")]
+pub mod solidity;
+pub mod sym;
 pub mod wtns;
 #[cfg(feature = "prover")]
 pub mod zkey;

@@ -45,6 +45,14 @@ pub struct Zkey<E: Engine> {
     pub matrices: Matrices,
 }
 
+impl<E: Engine> Zkey<E> {
+    /// Whether the key has the size of `r1cs`, and its A and B. Only phase 1 can show that the
+    /// points follow from those, and from C.
+    pub fn is_for(&self, r1cs: &R1cs) -> bool {
+        self.transcript.key.fits(r1cs) && self.matrices == Matrices::of(r1cs)
+    }
+}
+
 /// One term of A or B, as the file holds it.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

@@ -168,6 +168,16 @@ impl<E: Engine> Transcript<E> {
         Ok(receipts)
     }
 
+    /// What can be verified without phase 1: that every point is in its group, and the records.
+    pub fn verify_alone(&self, progress: &dyn Progress) -> Result<Vec<Receipt>, Fault> {
+        let key = &self.key;
+        progress.begin("checking points", 3 * key.a.len() as u64);
+        check_list("A", &key.a, progress)?;
+        check_list("B in G1", &key.b_g1, progress)?;
+        check_list("B in G2", &key.b_g2, progress)?;
+        self.check_alone(progress)
+    }
+
     /// The points that contributions change, the records, and their link to δ.
     fn check_alone(&self, progress: &dyn Progress) -> Result<Vec<Receipt>, Fault> {
         let (key, delta_g2) = (&self.key, self.key.verifying.delta);

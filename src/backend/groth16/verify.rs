@@ -61,11 +61,13 @@ impl<E: Engine> VerifyingKey<E> {
         for (index, point) in self.inputs.iter().enumerate() {
             point::check(point).map_err(|error| KeyError::Point(format!("IC[{index}]"), error))?;
         }
+        if self.is_forgeable() { Err(KeyError::Forgeable) } else { Ok(()) }
+    }
+
+    /// See [`KeyError::Forgeable`].
+    pub fn is_forgeable(&self) -> bool {
         let known = [self.gamma, G2::<E>::generator()];
-        if known.contains(&self.delta) || known.contains(&-self.delta) {
-            return Err(KeyError::Forgeable);
-        }
-        Ok(())
+        known.contains(&self.delta) || known.contains(&-self.delta)
     }
 }
 

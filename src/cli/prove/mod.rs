@@ -9,7 +9,7 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::project::{Input, Project, check_output};
-use super::{Context, plural};
+use super::{Context, foreign, plural};
 use crate::Proof;
 use crate::backend::arith::Kernel;
 use crate::driver::ProvingKey;
@@ -73,9 +73,17 @@ pub fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     let kernel = Kernel::selected().map_err(Error::usage)?;
-    let is_zkey = |path: &PathBuf| path.extension().is_some_and(|end| end == "zkey");
+    let is_zkey = |path: &PathBuf| foreign::is(path, "zkey");
     if args.witness.is_some() || args.public.is_some() || args.key.as_ref().is_some_and(is_zkey) {
-        return Err(Error::usage("not yet"));
+        if args.batch.is_some() {
+            return Err(Error::usage("--batch needs a .pk file, not a .zkey")
+                .help("`zkc ceremony finish` makes one from the .zkey and its program"));
+        }
+        let Args { key, witness, program, input, proof, public, .. } = &args;
+        let [key, witness, program, input, proof, public] =
+            [key, witness, program, input, proof, public].map(Option::as_deref);
+        let request = foreign::prove::Request { key, witness, program, input, proof, public };
+        return foreign::prove::run(request, cx);
     }
     let project = Project::find(args.program.as_deref());
     let extension = if args.batch.is_some() { "proof.jsonl" } else { "proof.json" };

@@ -1,0 +1,107 @@
+//! Calls to the contract. Every argument has a static size, so a call is a list of words.
+
+use serde_json::{Value, json};
+use sha3::{Digest, Keccak256};
+
+use super::types::{canonical, members, public_values, scalars};
+use super::{Word, point_types, words};
+use crate::abi::{Int, Interface, Type};
+use crate::backend::arith::Engine;
+use crate::backend::groth16::Proof;
+use crate::field::{Curve, Fe};
+
+pub struct Call {
+    /// As in `verifyProof(uint256[2],uint256[2][2],uint256[2],uint256[1])`.
+    pub signature: String,
+    /// As ethers and Remix take them: a struct is a list.
+    pub arguments: Vec<Value>,
+    words: Vec<Word>,
+}
+
+fn word(signal: Fe) -> Word {
+    let mut bytes = signal.to_le_bytes();
+    bytes.reverse();
+    bytes
+}
+
+fn quoted(words: &[Word]) -> Value {
+    words.iter().map(|word| format!("0x{}", hex::encode(word))).collect()
+}
+
+impl Call {
+    /// The call of `verifyProof`.
+    pub fn of_signals<E: Engine>(proof: &Proof<E>, signals: &[Fe]) -> Call {
+        let (mut types, mut call) = Call::of_proof(proof);
+        if !signals.is_empty() {
+            let signals: Vec<Word> = signals.iter().copied().map(word).collect();
+            types += &format!(",uint256[{}]", signals.len());
+            call.arguments.push(quoted(&signals));
+            call.words.extend(signals);
+        }
+        Call { signature: format!("verifyProof({types})"), ..call }
+    }
+
+    /// The call of `verify`. There is at least one signal, and each is within its type.
+    pub fn of_values<E: Engine>(proof: &Proof<E>, signals: &[Fe], interface: &Interface) -> Call {
+        let ((types, mut call), values) = (Call::of_proof(proof), public_values(interface));
+        for (ty, &signal) in scalars(&values).into_iter().zip(signals) {
+            call.words.push(match negative(ty, signal, E::CURVE) {
+                // Two's complement: −x is the complement of x − 1.
+                Some(size) => word(E::CURVE.sub(size, Fe::ONE)).map(|byte| !byte),
+                None => word(signal),
+            });
+        }
+        let arguments = value(&values, &mut signals.iter().copied(), E::CURVE);
+        Call {
+            signature: format!("verify(({types}),{})", canonical(&values)),
+            arguments: vec![call.arguments.into(), arguments],
+            words: call.words,
+        }
+    }
+
+    /// The types of A, B and C, and a call that has only those.
+    fn of_proof<E: Engine>(proof: &Proof<E>) -> (String, Call) {
+        let ((a, b, c), [g1, g2]) = (proof.points(), point_types(E::CURVE));
+        let (a, b, c) = (words(&a), words(&b), words(&c));
+        let nested =
+            if E::CURVE == Curve::Bn254 { b.chunks(2).map(quoted).collect() } else { quoted(&b) };
+        let arguments = vec![quoted(&a), nested, quoted(&c)];
+        let call = Call { signature: String::new(), arguments, words: [a, b, c].concat() };
+        (format!("{g1},{g2},{g1}"), call)
+    }
+
+    /// The arguments with commas between them, as snarkjs prints them.
+    pub fn text(&self) -> String {
+        self.arguments.iter().map(Value::to_string).collect::<Vec<_>>().join(",")
+    }
+
+    /// The selector and the arguments, in hex after `0x`.
+    pub fn raw(&self) -> String {
+        let selector = &Keccak256::digest(&self.signature)[..4];
+        format!("0x{}{}", hex::encode(selector), hex::encode(self.words.as_flattened()))
+    }
+}
+
+/// The size of the integer that `signal` stands for, if that is negative.
+fn negative(ty: &Type, signal: Fe, curve: Curve) -> Option<Fe> {
+    let (is_negative, size) = curve.signed(signal);
+    let is_signed = matches!(ty, Type::Int(Int { signed: true, .. }) | Type::Enum { .. });
+    (is_signed && is_negative).then_some(size)
+}
+
+fn value(ty: &Type, signals: &mut dyn Iterator<Item = Fe>, curve: Curve) -> Value {
+    match ty {
+        Type::Array(item, length) => (0..*length).map(|_| value(item, signals, curve)).collect(),
+        Type::Struct { .. } | Type::Tuple(_) => {
+            members(ty).into_iter().map(|(_, ty)| value(ty, signals, curve)).collect()
+        }
+        scalar => {
+            let signal = signals.next().expect("a signal for each scalar");
+            match (scalar, negative(scalar, signal, curve)) {
+                (Type::Bool, _) => json!(!signal.is_zero()),
+                (_, Some(size)) => json!(format!("-{size}")),
+                (_, None) => json!(signal.to_string()),
+            }
+        }
+    }
+}

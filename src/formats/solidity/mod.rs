@@ -1,0 +1,114 @@
+//! A Solidity verifier for a Groth16 key, and the calls to it.
+//!
+//! On BN254 `verifyProof` has snarkjs's ABI. On BLS12-381 points are laid out as EIP-2537 lays them
+//! out. The only text of the user's that reaches the source is names, rebuilt from `[A-Za-z0-9_]`.
+
+mod calldata;
+mod types;
+
+pub use calldata::Call;
+
+use std::fmt::Write;
+
+use crate::abi::Interface;
+use crate::backend::arith::{Engine, Group, Packed};
+use crate::backend::ceremony::encoding::uncompressed;
+use crate::backend::groth16::VerifyingKey;
+use crate::field::Curve;
+
+const CONTRACT: &str = include_str!("verifier.sol.in");
+
+/// EIP-170's 24,576 bytes of code, less about 3,500 for all but the table of input points.
+const MOST_TABLE_BYTES: usize = 21_000;
+
+type Word = [u8; 32];
+
+/// A point as the curve's precompiles take it.
+fn words<G: Group>(point: &Packed<G>) -> Vec<Word> {
+    let bytes = uncompressed(point);
+    if G::ID.curve == Curve::Bn254 {
+        return bytes.as_chunks().0.to_vec();
+    }
+    // EIP-2537 pads each number to 64 bytes, and puts c0 first.
+    let numbers = bytes.chunks(48 * G::ID.degree).flat_map(|coordinate| coordinate.rchunks(48));
+    let padded: Vec<u8> = numbers.flat_map(|number| [&[0; 16], number].concat()).collect();
+    padded.as_chunks().0.to_vec()
+}
+
+/// The types of A (and C) and of B.
+fn point_types(curve: Curve) -> [&'static str; 2] {
+    match curve {
+        Curve::Bn254 => ["uint256[2]", "uint256[2][2]"],
+        Curve::Bls12_381 => ["uint256[4]", "uint256[8]"],
+    }
+}
+
+/// Whether the key has too many public signals for its contract to be deployed on Ethereum.
+pub fn is_oversized<E: Engine>(key: &VerifyingKey<E>) -> bool {
+    size_of_val(&key.inputs[..]) > MOST_TABLE_BYTES
+}
+
+/// The source of the contract `Groth16Verifier`. `interface` has the key's public signals.
+pub fn contract<E: Engine>(key: &VerifyingKey<E>, interface: &Interface) -> String {
+    let (curve, g1) = (E::CURVE, 32 * words(&key.alpha).len());
+    let pair = 3 * g1;
+    let store = |offset: usize, words: Vec<Word>| {
+        let line = |(index, word)| {
+            format!("mstore(add(pairs, {}), 0x{})", offset + 32 * index, hex::encode(word))
+        };
+        words.into_iter().enumerate().map(line).collect::<Vec<_>>().join("\n")
+    };
+    let table =
+        key.inputs[1..].iter().map(|it| format!("hex\"{}\"", hex::encode(uncompressed(it))));
+    let typed = types::Declarations::of(interface);
+    let [a, b] = point_types(curve);
+    let values = [
+        ("CURVE", curve.name().to_uppercase()),
+        ("MODULUS", curve.modulus().to_string()),
+        ("COUNT", key.public().to_string()),
+        ("A_TYPE", a.to_owned()),
+        ("B_TYPE", b.to_owned()),
+        ("TABLE", table.collect::<Vec<_>>().join("\n")),
+        ("FIRST_INPUT", store(2 * pair, words(&key.inputs[0]))),
+        ("ALPHA", store(pair, words(&key.alpha))),
+        ("BETA", store(pair + g1, words(&-key.beta))),
+        ("GAMMA", store(2 * pair + g1, words(&-key.gamma))),
+        ("DELTA", store(3 * pair + g1, words(&-key.delta))),
+        ("TYPES", typed.source),
+        ("RANGES", typed.checks.join("\n")),
+    ];
+    let conditions = [
+        ("bn254", curve == Curve::Bn254),
+        ("bls12-381", curve == Curve::Bls12_381),
+        ("signals", key.public() > 0),
+        ("no-signals", key.public() == 0),
+        ("ranges", !typed.checks.is_empty()),
+    ];
+    fill(CONTRACT, &values, &conditions)
+}
+
+/// Keeps the lines between `#if NAME` and `#end` where the condition holds, and replaces each
+/// `$NAME$` by its value, indented like its line. Values are not scanned again.
+fn fill(template: &str, values: &[(&str, String)], conditions: &[(&str, bool)]) -> String {
+    let (mut source, mut open) = (String::new(), Vec::new());
+    for line in template.lines() {
+        if let Some(name) = line.strip_prefix("#if ") {
+            open.push(conditions.iter().find(|it| it.0 == name).expect("a known condition").1);
+        } else if line == "#end" {
+            open.pop();
+        } else if !open.contains(&false) {
+            let indent = &line[..line.len() - line.trim_start().len()];
+            let piece = |(index, text): (usize, &str)| match index % 2 {
+                0 => text.to_owned(),
+                _ => {
+                    let value = &values.iter().find(|it| it.0 == text).expect("a known value").1;
+                    value.replace('\n', &format!("\n{indent}"))
+                }
+            };
+            for line in line.split('$').enumerate().map(piece).collect::<String>().split('\n') {
+                writeln!(source, "{}", line.trim_end()).expect("a string takes any text");
+            }
+        }
+    }
+    source
+}

@@ -1,0 +1,184 @@
+//! A program's public types as Solidity's.
+//!
+//! Every name is rebuilt from `[A-Za-z0-9_]`, and is neither reserved nor used twice in its scope.
+//! Types begin with a capital and members do not, so neither hides the other. Solidity has no empty
+//! struct or array, so a value with no signals is left out.
+
+use crate::abi::{Int, Interface, Type};
+
+const KEYWORDS: &str = "_ abstract address after alias anonymous apply as assembly at auto bool break \
+    byte calldata case catch constant constructor continue contract copyof days default define delete do \
+    else emit enum error ether event external fallback false final finney for function gwei hex hours if \
+    immutable implements import in indexed inline interface internal is layout leave let library macro \
+    mapping match memory minutes modifier mutable new null of override partial payable pragma private \
+    promise public pure receive reference relocatable return returns sealed seconds sizeof static \
+    storage string struct super supports switch szabo this throw transient true try type typedef typeof \
+    unchecked unicode using var view virtual weeks wei while years";
+
+/// These are keywords with any size after them, as in `uint24` and `fixed128x18`.
+const SIZED: [&str; 5] = ["int", "uint", "bytes", "fixed", "ufixed"];
+
+/// The capitalised names that the contract or the language already has.
+const TAKEN: [&str; 6] = ["Groth16Verifier", "Proof", "P", "INPUTS", "Error", "Panic"];
+
+/// Solidity's limit on the variants of an enum.
+const MOST_VARIANTS: usize = 256;
+
+/// The public values as one struct, in the order of their signals.
+pub(super) fn public_values(interface: &Interface) -> Type {
+    let result = interface.returns.iter().map(|ty| ("result".to_owned(), ty.clone()));
+    let inputs = interface.parameters.iter().filter(|each| each.public);
+    let fields = result.chain(inputs.map(|each| (each.name.clone(), each.ty.clone()))).collect();
+    Type::Struct { name: "PublicValues".to_owned(), fields }
+}
+
+/// The members of a struct or a tuple that have signals.
+pub(super) fn members(ty: &Type) -> Vec<(String, &Type)> {
+    let all: Vec<_> = match ty {
+        Type::Struct { fields, .. } => fields.iter().map(|(name, ty)| (name.clone(), ty)).collect(),
+        Type::Tuple(items) => (0..).zip(items).map(|(i, ty)| (format!("item{i}"), ty)).collect(),
+        _ => Vec::new(),
+    };
+    all.into_iter().filter(|(_, ty)| ty.signals() > 0).collect()
+}
+
+/// The type of each signal, in order.
+pub(super) fn scalars(ty: &Type) -> Vec<&Type> {
+    match ty {
+        Type::Array(item, length) => scalars(item).repeat(*length as usize),
+        Type::Struct { .. } | Type::Tuple(_) => {
+            members(ty).into_iter().flat_map(|(_, ty)| scalars(ty)).collect()
+        }
+        scalar => vec![scalar],
+    }
+}
+
+/// Solidity's enums count from zero.
+fn is_plain_enum(variants: &[(String, i128)]) -> bool {
+    variants.len() <= MOST_VARIANTS && (0..).zip(variants).all(|(i, variant)| variant.1 == i)
+}
+
+/// The type as a function's selector spells it.
+pub(super) fn canonical(ty: &Type) -> String {
+    match ty {
+        Type::Field => "uint256".to_owned(),
+        Type::Bool => "bool".to_owned(),
+        Type::Int(Int { signed, bits }) => {
+            format!("{}int{}", if *signed { "" } else { "u" }, bits.next_multiple_of(8))
+        }
+        Type::Enum { variants, .. } if is_plain_enum(variants) => "uint8".to_owned(),
+        Type::Enum { .. } => "int128".to_owned(),
+        Type::Array(item, length) => format!("{}[{length}]", canonical(item)),
+        Type::Struct { .. } | Type::Tuple(_) => {
+            let members: Vec<_> = members(ty).into_iter().map(|(_, ty)| canonical(ty)).collect();
+            format!("({})", members.join(","))
+        }
+    }
+}
+
+/// The least and the greatest value of a scalar other than a field.
+fn range(ty: &Type) -> Option<(i128, String)> {
+    match ty {
+        Type::Bool => Some((0, "1".to_owned())),
+        Type::Int(int) => Some((int.min(), int.max().to_string())),
+        Type::Enum { variants, .. } => {
+            let values = variants.iter().map(|variant| variant.1);
+            Some((values.clone().min()?, values.max()?.to_string()))
+        }
+        _ => None,
+    }
+}
+
+pub(super) struct Declarations {
+    /// The struct `PublicValues`, after the types that it uses.
+    pub source: String,
+    /// Statements that return false if a signal is outside its range.
+    pub checks: Vec<String>,
+}
+
+impl Declarations {
+    pub fn of(interface: &Interface) -> Declarations {
+        let values = public_values(interface);
+        let mut types = Types { scope: TAKEN.map(String::from).to_vec(), ..Types::default() };
+        types.name(&values);
+
+        let (mut checks, mut from) = (Vec::new(), 0);
+        for run in scalars(&values).chunk_by(|a, b| range(a) == range(b)) {
+            let to = from + run.len();
+            if let Some((min, max)) = range(run[0]) {
+                let within = format!("_within(signals, {from}, {to}, {min}, {max})");
+                checks.push(format!("if (!{within}) return false;"));
+            }
+            from = to;
+        }
+        Declarations { source: types.declarations.join("\n\n"), checks }
+    }
+}
+
+#[derive(Default)]
+struct Types<'a> {
+    scope: Vec<String>,
+    declared: Vec<(&'a Type, String)>,
+    declarations: Vec<String>,
+}
+
+impl<'a> Types<'a> {
+    /// What the source calls `ty`, which is declared if it has not been.
+    fn name(&mut self, ty: &'a Type) -> String {
+        if let Some((_, name)) = self.declared.iter().find(|(other, _)| *other == ty) {
+            return name.clone();
+        }
+        let wanted = match ty {
+            Type::Array(item, length) => return format!("{}[{length}]", self.name(item)),
+            Type::Enum { name, variants } if is_plain_enum(variants) => name,
+            Type::Struct { name, .. } => name,
+            Type::Tuple(_) => "Tuple",
+            scalar => return canonical(scalar),
+        };
+        let (name, mut inner) = (identifier(wanted, Case::Upper, &mut self.scope), Vec::new());
+        let declaration = if let Type::Enum { variants, .. } = ty {
+            let variants = variants.iter().map(|it| identifier(&it.0, Case::Upper, &mut inner));
+            format!("enum {name} {{ {} }}", variants.collect::<Vec<_>>().join(", "))
+        } else {
+            let member = |(name, ty): (String, _)| {
+                format!("    {} {};\n", self.name(ty), identifier(&name, Case::Lower, &mut inner))
+            };
+            format!(
+                "struct {name} {{\n{}}}",
+                members(ty).into_iter().map(member).collect::<String>()
+            )
+        };
+        self.declarations.push(declaration);
+        self.declared.push((ty, name.clone()));
+        name
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Case {
+    Upper,
+    Lower,
+}
+
+/// A safe name like `wanted` that is new to `scope`, and is added to it.
+fn identifier(wanted: &str, case: Case, scope: &mut Vec<String>) -> String {
+    let pieces = wanted.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    let mut name = pieces.filter(|piece| !piece.is_empty()).collect::<Vec<_>>().join("_");
+    if !name.starts_with(|first: char| first.is_ascii_alphabetic()) {
+        name.insert(0, 'v');
+    }
+    match case {
+        Case::Upper => name[..1].make_ascii_uppercase(),
+        Case::Lower => name[..1].make_ascii_lowercase(),
+    }
+    let is_size = |size: &str| size.bytes().all(|byte| byte.is_ascii_digit() || byte == b'x');
+    if KEYWORDS.split(' ').any(|keyword| keyword == name)
+        || SIZED.iter().any(|prefix| name.strip_prefix(prefix).is_some_and(is_size))
+    {
+        name.push('_');
+    }
+    let candidates = [name.clone()].into_iter().chain((2..).map(|n| format!("{name}_{n}")));
+    let unused = candidates.into_iter().find(|it| !scope.contains(it)).expect("numbers do not end");
+    scope.push(unused.clone());
+    unused
+}
