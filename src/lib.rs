@@ -1,6 +1,23 @@
 //! zkc compiles a statement in a small Rust-like language to constraints, and proves it in
 //! zero knowledge.
 //!
+//! ```
+//! use serde_json::json;
+//!
+//! let source = "fn main(pub threshold: u64, balance: u64) { assert(balance > threshold); }";
+//! let key = zkc::compile(source)?.setup(zkc::Scheme::Groth16)?;
+//! let proof = key.prove(&json!({ "threshold": 1000, "balance": 2500 }))?;
+//!
+//! key.verifying_key().verify_expecting(&proof, &json!({ "threshold": 1000 }))?;
+//! # Ok::<(), zkc::Error>(())
+//! ```
+//!
+//! A `Program` compiles to a `Circuit`, whose setup gives a `ProvingKey` and its [`VerifyingKey`].
+//! Compiling needs the feature `compiler`, and proving needs `prover` too; with no features, the
+//! crate only verifies. Nothing prints, and every type can be shared between threads.
+//!
+//! # Stages
+//!
 //! Data flows down this table, and a stage imports only from the rows above it.
 //!
 //! | stage | gives |
@@ -36,6 +53,10 @@ pub use formats::native::{Proof, Provenance, VerifyingKey};
 pub use limits::Limits;
 
 mod error;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+mod library_page {}
 
 #[doc(hidden)]
 pub mod abi;

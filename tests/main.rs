@@ -1,11 +1,18 @@
 //! Every test, in one binary so that it links once.
 
+mod abi;
 #[cfg(feature = "prover")]
 mod arith;
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(all(feature = "cli", unix))]
+mod docs;
 #[cfg(feature = "prover")]
 mod groth16;
 #[cfg(feature = "prover")]
 mod interop;
+#[cfg(all(feature = "compiler", feature = "prover"))]
+mod library;
 mod paper;
 
 #[cfg(feature = "compiler")]

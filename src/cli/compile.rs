@@ -6,8 +6,8 @@ use super::project::Project;
 use super::{Context, plural};
 use crate::backend::exact;
 use crate::driver::Circuit;
-use crate::driver::pending::{flatten, ir};
 use crate::error::Result;
+use crate::{flatten, ir};
 
 /// Check and compile a program, and print its size
 #[derive(clap::Args)]

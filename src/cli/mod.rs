@@ -15,6 +15,8 @@ mod foreign;
 mod groth16;
 mod keys;
 mod lines;
+mod new;
+mod profile;
 mod project;
 mod prove;
 mod run;
@@ -58,6 +60,8 @@ enum Command {
     Export(export::Args),
     Ceremony(ceremony::Args),
     Groth16(groth16::Args),
+    New(new::Args),
+    Profile(profile::Args),
     Completions(completions::Args),
 }
 
@@ -71,6 +75,8 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Export(args) => export::run(args, cx),
         Command::Ceremony(args) => ceremony::run(args, cx),
         Command::Groth16(args) => groth16::run(args, cx),
+        Command::New(args) => new::run(args, cx),
+        Command::Profile(args) => profile::run(args, cx),
         Command::Completions(args) => completions::run(args, cx),
     }
 }

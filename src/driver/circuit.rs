@@ -9,11 +9,11 @@ use zeroize::Zeroizing;
 
 use super::{Execution, Program};
 use crate::abi;
-use crate::driver::pending::interp::Operands;
-use crate::driver::pending::{flatten, witness};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
+use crate::interp::Operands;
 use crate::r1cs::R1cs;
+use crate::{flatten, witness};
 
 /// A program as constraints. It is cheap to clone.
 #[derive(Clone)]

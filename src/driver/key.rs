@@ -9,14 +9,14 @@ use zeroize::Zeroizing;
 
 use super::circuit::{check_rows, fill, our_bug};
 use super::{Circuit, Execution, Program};
-use crate::driver::pending::interp::Operands;
-use crate::driver::pending::witness;
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Fe;
 use crate::formats::native::{Compiled, Forgeable, KeyFile, Subject};
 use crate::formats::{Scheme, file};
+use crate::interp::Operands;
 use crate::progress::{Progress, Silent};
 use crate::slab::Bytes;
+use crate::witness;
 use crate::{Proof, Provenance, VerifyingKey, abi};
 
 /// Proves statements of one program. It is cheap to clone, and many threads can use one at once.

@@ -57,6 +57,13 @@ impl Proof {
     }
 }
 
+/// As the proof file. To read one, use [`Proof::from_json`], which refuses repeated keys.
+impl serde::Serialize for Proof {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.to_value().serialize(serializer)
+    }
+}
+
 #[doc(hidden)]
 impl Proof {
     pub fn from_value(mut file: Value) -> Result<Proof> {

@@ -1,0 +1,91 @@
+//! `zkc profile`: where a circuit's constraints come from.
+
+mod flame;
+mod table;
+mod tally;
+
+use std::path::PathBuf;
+
+use super::Context;
+use super::project::{Input, Project, check_output};
+use crate::abi;
+use crate::error::{Error, Result};
+use crate::formats::file;
+use tally::Profile;
+
+/// Count the constraints of each function and each line
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  zkc profile -o flame.svg
+  zkc profile -o before.json     then edit the program, and:
+  zkc profile --against before.json")]
+pub struct Args {
+    /// The program [default: main.zk, or the only .zk file here]
+    #[arg(value_name = "PROG")]
+    program: Option<PathBuf>,
+
+    /// Also write a flame graph (.svg), or the profile itself (.json)
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Show what has changed since a saved profile
+    #[arg(long, value_name = "FILE.json")]
+    against: Option<PathBuf>,
+
+    /// Count the standard library's lines too, rather than the lines that call it
+    #[arg(long)]
+    std: bool,
+
+    /// How many rows each table shows before it sums the rest
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    top: usize,
+}
+
+pub fn run(args: Args, cx: &Context) -> Result<()> {
+    let project = Project::find(args.program.as_deref())?;
+    let as_json = match args.output.as_ref().map(|path| path.extension().unwrap_or_default()) {
+        Some(end) if end != "svg" && end != "json" => {
+            return Err(Error::usage("-o takes FILE.svg for a flame graph, or FILE.json"));
+        }
+        end => end.is_some_and(|end| end == "json"),
+    };
+    if let Some(path) = &args.output {
+        check_output(path, [&*project.path.with_extension("json")])?;
+    }
+    let before = args.against.as_deref().map(|path| {
+        let Input { value, name } = Input::read(path)?;
+        serde_json::from_value::<Profile>(value).map_err(|error| {
+            Error::format(format!("{name}: not a profile: {error}"))
+                .help("save one with `zkc profile -o FILE.json`")
+        })
+    });
+    let before = before.transpose()?;
+
+    let program = project.load(cx)?;
+    let ir = program.lower(false)?;
+    let circuit = program.flatten(&ir, program.optimise(), false)?;
+    let (profile, calls) =
+        tally::tally(&ir, &circuit.flat().row_origins, program.sources(), args.std);
+
+    cx.set("constraints", profile.constraints);
+    cx.set("functions", &profile.functions);
+    cx.set("lines", &profile.lines);
+    match before {
+        Some(before) => {
+            let changes = table::Changes::between(&before, &profile);
+            cx.stream(|out| changes.write(out, args.top));
+            cx.set("against", changes);
+        }
+        None if cx.flags.quiet && args.output.is_some() => {}
+        None => cx.stream(|out| table::write(out, &profile, args.top)),
+    }
+    if let Some(path) = &args.output {
+        match as_json {
+            true => file::write_bytes(path, abi::pretty(&abi::to_value(&profile)?) + "\n")?,
+            false => file::write(path, |out| flame::write(out, &calls, &project.path))?,
+        }
+        cx.say(format_args!("\nwrote {}", path.display()));
+        cx.set_path("output", path);
+    }
+    Ok(())
+}
