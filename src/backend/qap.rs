@@ -5,12 +5,11 @@
 //! 2015/437), so that a proof binds even a public input that no constraint reads. Empty rows fill
 //! the domain; row `j` sits at `ω^j`, and the target is `t(x) = x^N − 1`.
 
-use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::arith::{Domain, Secret, evaluate_rows};
 use super::random;
-use crate::field::{Curve, Factor, Fe};
+use crate::field::{Curve, Fe};
 use crate::r1cs::{MINUS_ONE, ONE, R1cs};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -53,26 +52,33 @@ pub fn secret_point(domain: &Domain) -> Zeroizing<Fe> {
 pub fn columns_at(r1cs: &R1cs, domain: &Domain, s: Fe) -> [Secret; 3] {
     let (curve, shape) = (r1cs.curve(), r1cs.shape());
     let lagrange = domain.lagrange_at(s);
-    let factors: Vec<Factor> = r1cs.coefficients().iter().map(|&k| curve.factor(k)).collect();
-    let mut columns = [(); 3].map(|()| Secret::new(vec![Fe::ZERO; shape.wires as usize]));
     // l_i(s) = Σ_j A_ji · λ_j(s)
-    columns.par_iter_mut().enumerate().for_each(|(side, column)| {
-        for (row, &lambda) in r1cs.rows().zip(lagrange.iter()) {
-            for term in row[side] {
-                let sum = &mut column[term.wire as usize];
-                *sum = match term.coefficient {
-                    ONE => curve.add(*sum, lambda),
-                    MINUS_ONE => curve.sub(*sum, lambda),
-                    k => curve.add(*sum, curve.scale(factors[k as usize], lambda)),
-                };
-            }
-        }
-    });
+    let column = |side| weighted_columns(r1cs, side, &lagrange);
+    let (l, (r, o)) = rayon::join(|| column(0), || rayon::join(|| column(1), || column(2)));
+    let mut columns = [l, r, o];
     let input_rows = &lagrange[r1cs.constraints()..][..=shape.public()];
     for (sum, &lambda) in columns[0].iter_mut().zip(input_rows) {
         *sum = curve.add(*sum, lambda);
     }
     columns
+}
+
+/// For every wire, `Σ_j M_ji · weights[j]`, where M is A, B or C as `side` is 0, 1 or 2.
+pub fn weighted_columns(r1cs: &R1cs, side: usize, weights: &[Fe]) -> Secret {
+    let (curve, coefficients) = (r1cs.curve(), &**r1cs.coefficients());
+    let mut sums = Secret::new(bytemuck::zeroed_vec(r1cs.shape().wires as usize));
+    for (row, &weight) in r1cs.rows().zip(weights) {
+        let factor = curve.factor(weight);
+        for term in row[side] {
+            let sum = &mut sums[term.wire as usize];
+            *sum = match term.coefficient {
+                ONE => curve.add(*sum, weight),
+                MINUS_ONE => curve.sub(*sum, weight),
+                k => curve.add(*sum, curve.scale(factor, coefficients[k as usize])),
+            };
+        }
+    }
+    sums
 }
 
 /// Demands one element for each wire, beginning with 1.

@@ -171,6 +171,7 @@ pub fn read<E: Engine>(bytes: &Bytes) -> Result<Zkey<E>, Malformed> {
         b_g2: view(bytes, &file, B_G2, wires.into())?,
         l: view(bytes, &file, L, (wires - public - 1).into())?,
         h: view(bytes, &file, H, size.into())?,
+        folded: None,
     };
     if key.domain().is_none() {
         return malformed(format!("{size} is not the size of a domain"));

@@ -82,6 +82,26 @@ fn the_odd_quotient_is_the_upper_half_of_the_product() {
 }
 
 #[test]
+fn slopes_are_those_of_the_derivative() {
+    for (curve, size) in [(Curve::Bls12_381, 4096), (Curve::Bn254, 4)] {
+        let (domain, rng) = (Domain::new(curve, size).unwrap(), &mut seeded(22));
+        let [a, b] = [(); 2].map(|()| random_scalars(curve, size, rng));
+        let derive = |f: &[Fe]| -> Vec<Fe> {
+            (0u64..).zip(f).map(|(power, &k)| curve.mul(Fe::from(power), k)).collect()
+        };
+        let x = random_scalars(curve, 1, rng)[0];
+        let direct = dot(curve, &derive(&a), &powers(curve, Fe::ONE, x, size));
+        let [da, db, a, b] = [derive(&a), derive(&b), a, b].map(|f| evaluate(&domain, &f, Fe::ONE));
+        let leibniz = |j: usize| curve.add(curve.mul(da[j], b[j]), curve.mul(a[j], db[j]));
+        let expected: Vec<_> = (0..size).map(leibniz).collect();
+        each_kernel(&mut |kernel| {
+            assert!(*domain.product_slopes(&a, &b) == expected, "{kernel}");
+            assert_eq!(dot(curve, &domain.lagrange_slopes_at(x), &a), direct, "{kernel}");
+        });
+    }
+}
+
+#[test]
 fn lagrange_values_interpolate_inside_and_outside_the_domain() {
     let (curve, rng) = (Curve::Bls12_381, &mut seeded(20));
     let domain = Domain::new(curve, 16).unwrap();

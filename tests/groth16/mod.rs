@@ -33,6 +33,7 @@ pub(crate) use on_both_curves;
 
 on_both_curves!(
     arkworks_accepts_our_proofs,
+    a_key_proves_with_or_without_its_folded_points,
     a_circuit_with_no_rows_or_signals_proves,
     a_changed_signal_proof_or_key_is_rejected,
     a_false_witness_has_no_proof,
@@ -190,6 +191,21 @@ fn a_false_witness_has_no_proof<E: Engine>() {
 
     let short = ProvingKey { l: case.key.l[1..].to_vec().into(), ..case.key.clone() };
     assert_eq!(prove(&short, &case.rows, &case.witness, &Silent), Err(ProveError::KeyMismatch));
+}
+
+fn a_key_proves_with_or_without_its_folded_points<E: Engine>() {
+    let case = Case::<E>::new();
+    let accepts = |key: &ProvingKey<E>| {
+        let proof = prove(key, &case.rows, &case.witness, &Silent).unwrap();
+        arkworks_accepts(&key.verifying, &case.public, &proof.to_bytes())
+    };
+    let blank = vec![Packed::identity(); case.key.h.len()];
+    let mut key = ProvingKey { h: blank.into(), ..case.key.clone() };
+    assert!(accepts(&key));
+    assert!(!accepts(&ProvingKey { folded: None, ..key.clone() }));
+    assert!(accepts(&ProvingKey { folded: None, ..case.key.clone() }));
+    key.folded.as_mut().unwrap().wires = case.key.l.clone();
+    assert_eq!(prove(&key, &case.rows, &case.witness, &Silent), Err(ProveError::KeyMismatch));
 }
 
 fn a_bad_point_is_refused_in_every_position<E: Engine>() {

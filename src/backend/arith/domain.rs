@@ -2,7 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use super::ntt::{Scalars, Transform};
+use super::ntt::{Combine, Scalars, Transform};
 use super::scratch::{Wiped, share};
 use crate::field::{Curve, Fe};
 
@@ -56,6 +56,13 @@ impl Domain {
         values
     }
 
+    /// `x·λ_j'(x)` for every Lagrange polynomial.
+    pub fn lagrange_slopes_at(&self, x: Fe) -> Secret {
+        let mut values = powers(self.curve, Fe::ONE, x, self.size);
+        self.apply(&[Transform { derive: true, ..self.inverse() }], &mut [&mut values]);
+        values
+    }
+
     /// From coefficients to the values at `ω^j`.
     pub fn ntt(&self, values: &mut [Fe]) {
         self.coset_ntt(values, Fe::ONE);
@@ -68,7 +75,7 @@ impl Domain {
 
     /// From coefficients to the values at `shift · ω^j`.
     pub fn coset_ntt(&self, values: &mut [Fe], shift: Fe) {
-        self.apply(&[Transform { root: self.root, shift, scale: Fe::ONE }], &mut [values]);
+        self.apply(&[Transform { shift, ..Transform::plain(self.root) }], &mut [values]);
     }
 
     /// From the values at `shift · ω^j` to coefficients. Panics if `shift` is zero.
@@ -77,7 +84,7 @@ impl Domain {
         let mut coefficients = Wiped::copy_of(values);
         self.intt(&mut coefficients);
         let factors = powers(self.curve, Fe::ONE, ratio, self.size);
-        Scalars::new(self.curve).products(&coefficients, &factors, values, false);
+        Scalars::new(self.curve).products(&coefficients, &factors, values, Combine::Replace);
     }
 
     /// From the values at `ω^j` to those at the odd powers of the root of order 2n.
@@ -92,21 +99,34 @@ impl Domain {
     pub fn odd_quotient(&self, mut a: Secret, mut b: Secret) -> Secret {
         let scalars = Scalars::new(self.curve);
         let mut c = Secret::new(bytemuck::zeroed_vec(self.size));
-        scalars.products(&a, &b, &mut c, false);
+        scalars.products(&a, &b, &mut c, Combine::Replace);
         self.apply(&self.odd_shift(), &mut [&mut a, &mut b, &mut c]);
-        scalars.products(&a, &b, &mut c, true);
+        scalars.products(&a, &b, &mut c, Combine::Subtract);
         c
+    }
+
+    /// From the values of two polynomials on the domain, those of `x·(a·b)'`. It is zero wherever
+    /// both of them are.
+    pub fn product_slopes(&self, a: &[Fe], b: &[Fe]) -> Secret {
+        let (mut slopes_a, mut slopes_b) = (Wiped::copy_of(a), Wiped::copy_of(b));
+        let derive = Transform { derive: true, ..Transform::plain(self.root) };
+        self.apply(&[self.inverse(), derive], &mut [&mut slopes_a, &mut slopes_b]);
+        let scalars = Scalars::new(self.curve);
+        let mut slopes = Secret::new(bytemuck::zeroed_vec(self.size));
+        scalars.products(&slopes_a, b, &mut slopes, Combine::Replace);
+        scalars.products(a, &slopes_b, &mut slopes, Combine::Add);
+        slopes
     }
 
     fn odd_shift(&self) -> [Transform; 2] {
         let double = Domain::new(self.curve, 2 * self.size).expect("a root of order 2n");
-        [self.inverse(), Transform { root: self.root, shift: double.root, scale: Fe::ONE }]
+        [self.inverse(), Transform { shift: double.root, ..Transform::plain(self.root) }]
     }
 
     pub(super) fn inverse(&self) -> Transform {
         let invert = |x| self.curve.inverse(x).expect("neither ω nor n is zero");
         let scale = invert(Fe::from(self.size as u64));
-        Transform { root: invert(self.root), shift: Fe::ONE, scale }
+        Transform { scale, ..Transform::plain(invert(self.root)) }
     }
 
     fn apply(&self, transforms: &[Transform], arrays: &mut [&mut [Fe]]) {

@@ -32,6 +32,22 @@ pub struct Transform {
     pub root: Fe,
     pub shift: Fe,
     pub scale: Fe,
+    /// Whether `values[i]` is first multiplied by i, which turns `f(x)` into `x·f'(x)`.
+    pub derive: bool,
+}
+
+impl Transform {
+    pub fn plain(root: Fe) -> Transform {
+        Transform { root, shift: Fe::ONE, scale: Fe::ONE, derive: false }
+    }
+}
+
+/// What becomes of `c`: `a·b`, `a·b + c` or `a·b − c`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Combine {
+    Replace,
+    Add,
+    Subtract,
 }
 
 /// The start of an array whose threads each keep to their own items.
@@ -99,10 +115,11 @@ impl Scalars {
         let ratios =
             powers(curve, curve.mul(self.radix, power(of.shift, m)), power(of.root, m), done);
         let roots = powers(curve, self.radix, power(of.root, columns), rows / 2);
-        let scale = padded(curve.mul(self.radix, of.scale));
+        let (scale, derive) = (self.factor(of.scale), of.derive && done == 1);
         let twisted = done > 1 || of.shift != Fe::ONE || of.scale != Fe::ONE;
         // The tiles after the column's own.
-        let (twists, root_tiles, spare) = (rows, 2 * rows, 2 * rows + rows / 2);
+        let (twists, root_tiles, indices) = (rows, 2 * rows, 2 * rows + rows / 2);
+        let (step, spare) = (indices + 1, indices + 2);
 
         // Groups of columns with the same k, and so the same twists, come one after another.
         let (groups, span) = (columns.div_ceil(LANES), done.max(LANES));
@@ -113,6 +130,7 @@ impl Scalars {
             for (index, &root) in roots.iter().enumerate() {
                 tiles.set(root_tiles + index, &[padded(root); LANES]);
             }
+            tiles.set(step, &[self.factor(Fe::from(columns as u64)); LANES]);
             let mut twisted_for = None;
             for group in pieces.flat_map(|first| first..groups.min(first + together)) {
                 let first = group % alike * span + group / alike * LANES;
@@ -125,6 +143,9 @@ impl Scalars {
                         tiles.run(Op::Mul, row, [row - 1, spare]);
                     }
                 }
+                if derive {
+                    tiles.set(indices, &lanes.map(|column| self.factor(Fe::from(column as u64))));
+                }
                 let sources = lanes.map(|column| from.at(column));
                 for row in 0..rows {
                     let tile = reversed(row, rows);
@@ -133,6 +154,13 @@ impl Scalars {
                     unsafe { tiles.load(tile, &sources, row * columns * size_of::<Fe>()) };
                     if twisted {
                         tiles.run(Op::Mul, tile, [tile, twists + row]);
+                    }
+                    if derive {
+                        tiles.run(Op::Mul, tile, [tile, indices]);
+                        tiles.run(Op::Add, indices, [indices, step]);
+                        if row % 16 == 15 {
+                            tiles.run(Op::Reduce, indices, [indices]);
+                        }
                     }
                 }
                 butterflies(&mut tiles, 0, rows, &|index, size| root_tiles + index * (rows / size));
@@ -147,13 +175,12 @@ impl Scalars {
         });
     }
 
-    /// Sets each `c` to `a·b`, or to `a·b − c`.
-    pub fn products(&self, a: &[Fe], b: &[Fe], c: &mut [Fe], subtract: bool) {
+    /// Combines each `a·b` with its `c`.
+    pub fn products(&self, a: &[Fe], b: &[Fe], c: &mut [Fe], combine: Combine) {
         assert!(a.len() == c.len() && b.len() == c.len());
-        let radix_squared = padded(self.curve.mul(self.radix, self.radix));
         share(a.chunks(PIECE).zip(b.chunks(PIECE)).zip(c.chunks_mut(PIECE)), |pieces| {
             let mut tiles = Tiles::new(self.field, 3);
-            tiles.set(2, &[radix_squared; LANES]);
+            tiles.set(2, &[self.factor(self.radix); LANES]);
             for ((a, b), c) in pieces {
                 let last = c.len() - 1;
                 let arrays = [a.as_ptr().cast_mut(), b.as_ptr().cast_mut(), c.as_mut_ptr()];
@@ -167,15 +194,25 @@ impl Scalars {
                         tiles.load(1, &places(1), 0);
                         tiles.run(Op::Mul, 0, [0, 2]);
                         tiles.run(Op::Mul, 0, [0, 1]);
-                        if subtract {
+                        if combine != Combine::Replace {
                             tiles.load(1, &places(2), 0);
-                            tiles.run(Op::SubReduce, 0, [0, 1]);
+                            tiles.run(
+                                if combine == Combine::Add { Op::Add } else { Op::Sub },
+                                0,
+                                [0, 1],
+                            );
+                            tiles.run(Op::Reduce, 0, [0]);
                         }
                         tiles.store(&places(2), 0, 0);
                     }
                 }
             }
         });
+    }
+
+    /// What a tile must hold to multiply others by `x`.
+    fn factor(&self, x: Fe) -> Words {
+        padded(self.curve.mul(self.radix, x))
     }
 }
 

@@ -1,9 +1,9 @@
 //! A little work that calls every routine which the arithmetic uses, for a kernel's self-check.
 //!
-//! It stays on the calling thread, and takes well under a millisecond on a vector kernel.
+//! It is small enough to stay on the calling thread.
 
 use super::affine::{Adder, Arithmetic};
-use super::ntt::{Scalars, Transform};
+use super::ntt::{Combine, Scalars, Transform};
 use super::{Domain, GroupId, powers};
 use crate::field::{Curve, Fe};
 
@@ -15,9 +15,9 @@ pub fn results() -> Vec<u8> {
         let mut values = powers(curve, minus_one, Fe::from(u128::MAX), 64);
         let root = Domain::new(curve, values.len()).expect("a small domain").root();
         let (scalars, mut spare) = (Scalars::new(curve), values.clone());
-        let transform = Transform { root, shift: values[3], scale: minus_one };
+        let transform = Transform { root, shift: values[3], scale: minus_one, derive: true };
         scalars.transform(transform, &mut values, &mut spare);
-        scalars.products(&values, &values, &mut spare, true);
+        scalars.products(&values, &values, &mut spare, Combine::Subtract);
         results.extend_from_slice(bytemuck::cast_slice(&spare));
 
         for degree in [1, 2] {

@@ -99,6 +99,7 @@ impl<E: Engine> Transcript<E> {
             b_g2: columns(r1cs, 1, &in_g2).into(),
             l: l.into(),
             h: h.into(),
+            folded: None,
         };
         progress.advance(1);
         Ok(Transcript { circuit_hash: circuit_hash(&key, powers), key, records: Vec::new() })
@@ -124,6 +125,7 @@ impl<E: Engine> Transcript<E> {
         progress.begin("contributing", (key.l.len() + key.h.len()) as u64);
         key.l = scaled(&key.l, &inverse, &Fe::ONE, progress).into();
         key.h = scaled(&key.h, &inverse, &Fe::ONE, progress).into();
+        key.folded = None;
         key.delta_g1 = share.times(key.delta_g1);
         key.verifying.delta = share.times(key.verifying.delta);
 

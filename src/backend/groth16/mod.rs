@@ -20,6 +20,6 @@ pub use verify::{KeyError, Rejection, Verifier, VerifyingKey};
 
 #[cfg(feature = "prover")]
 pub use {
-    prove::{ProveError, ProvingKey, prove, prove_rows},
+    prove::{Folded, ProveError, ProvingKey, prove, prove_rows},
     setup::setup,
 };

@@ -30,6 +30,23 @@ pub struct ProvingKey<E: Engine> {
     pub l: Slab<G1<E>>,
     /// `[Λ_(2j+1)(s)/δ]₁` for j below N, where Λ is the Lagrange basis of the domain of size 2N.
     pub h: Slab<G1<E>>,
+    /// Stands in for `l` and `h` when proving. Whatever changes those must drop it.
+    pub folded: Option<Folded<E>>,
+}
+
+/// Points that make C cheaper. They are sums of multiples of `l` and `h` with public coefficients,
+/// so they tell nothing new; but only with the setup's secrets are they quick to find.
+///
+/// Write `Df` for `x·f'(x)`. Where t vanishes, the derivative of `l·r − o = h·t` gives
+/// `N·h = D(l·r) − Do`, and those N values fix h. `Do` is linear in the witness, so it is folded
+/// into the wires' points. That leaves four transforms instead of six, and no term at all for a
+/// row where l and r are both zero: the padding, and many rows of a circuit of bits.
+#[derive(Clone, Debug)]
+pub struct Folded<E: Engine> {
+    /// `[(k_i − Do_i(s)·t(s)/N) / δ]₁` for each wire, without the `k_i` if it is public.
+    pub wires: Slab<G1<E>>,
+    /// `[λ_j(s)·t(s) / Nδ]₁` for each row of the domain.
+    pub rows: Slab<G1<E>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -56,6 +73,8 @@ impl<E: Engine> ProvingKey<E> {
         let (wires, bound) = (self.a.len(), self.verifying.inputs.len());
         let agree =
             bound > 0 && [self.b_g1.len(), self.b_g2.len(), bound + self.l.len()] == [wires; 3];
+        let folds = |it: &Folded<E>| (it.wires.len(), it.rows.len()) == (wires, self.h.len());
+        let agree = agree && self.folded.as_ref().is_none_or(folds);
         Domain::new(E::CURVE, 2 * self.h.len()).filter(|_| agree)?;
         Domain::new(E::CURVE, self.h.len())
     }
@@ -87,14 +106,17 @@ pub fn prove_rows<E: Engine>(
     let domain = key.domain().filter(|domain| [a.len(), b.len()] == [domain.size(); 2]);
     let domain = domain.ok_or(ProveError::KeyMismatch)?;
     qap::check_witness(curve, key.a.len(), witness)?;
-    progress.begin("proving", (2 * witness.len() + key.l.len() + key.h.len()) as u64);
+    let (l, h) = key.folded.as_ref().map_or((&key.l, &key.h), |it| (&it.wires, &it.rows));
+    progress.begin("proving", (2 * witness.len() + l.len() + h.len()) as u64);
 
-    // l·r − o vanishes on the even half of the domain of size 2N, so its values on the odd half
-    // fix it, and nothing need be divided by t.
-    let h = domain.odd_quotient(a, b);
-    let private = &witness[fixed.inputs.len()..];
+    let quotient = match key.folded {
+        Some(_) => domain.product_slopes(&{ a }, &{ b }),
+        // l·r − o vanishes on the even half of the domain of size 2N, so its values on the odd half
+        // fix it, and nothing need be divided by t.
+        None => domain.odd_quotient(a, b),
+    };
     let (g1, g2) = msm_many::<E>(
-        &[&[(&key.a, witness)], &[(&key.l, private), (&key.h, &h)]],
+        &[&[(&key.a, witness)], &[(l, &witness[witness.len() - l.len()..]), (h, &quotient)]],
         &[&[(&key.b_g2, witness)]],
         progress,
     );

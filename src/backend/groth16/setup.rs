@@ -4,7 +4,7 @@ use ark_ec::AffineRepr;
 use rayon::prelude::*;
 use zeroize::Zeroizing;
 
-use super::{ProvingKey, VerifyingKey};
+use super::{Folded, ProvingKey, VerifyingKey};
 use crate::backend::arith::{Domain, Engine, FixedBase, Group, Packed};
 use crate::backend::qap::{self, TooLarge};
 use crate::backend::random;
@@ -20,7 +20,7 @@ pub fn setup<E: Engine>(r1cs: &R1cs, progress: &dyn Progress) -> Result<ProvingK
     let (curve, domain) = (E::CURVE, qap::domain(r1cs)?);
     assert_eq!(r1cs.curve(), curve, "the rows are on the engine's curve");
     let (wires, bound) = (r1cs.shape().wires as usize, r1cs.shape().public() + 1);
-    progress.begin("making keys", (4 * wires + domain.size()) as u64);
+    progress.begin("making keys", (5 * wires + 2 * domain.size()) as u64);
 
     let s = qap::secret_point(&domain);
     let [alpha, beta, gamma, delta] = [(); 4].map(|()| random::secret(curve));
@@ -41,7 +41,18 @@ pub fn setup<E: Engine>(r1cs: &R1cs, progress: &dyn Progress) -> Result<ProvingK
     divide(curve, &mut *divisor, &Zeroizing::new(domain.vanishing_at(*s)));
     divide(curve, &mut h, &divisor[0]);
 
-    let g1 = FixedBase::new(E::G1Affine::generator(), 3 * wires + domain.size());
+    // The scalars of `Folded`, from those of its comment: Nδ / t(s) divides all but k_i.
+    divisor[0] = curve.mul(Fe::from(domain.size() as u64), *delta);
+    divide(curve, &mut *divisor, &Zeroizing::new(domain.vanishing_at(*s)));
+    let mut rows = domain.lagrange_at(*s);
+    divide(curve, &mut rows, &divisor[0]);
+    let mut folded = qap::weighted_columns(r1cs, 2, &domain.lagrange_slopes_at(*s));
+    divide(curve, &mut folded, &divisor[0]);
+    for (i, slope) in folded.iter_mut().enumerate() {
+        *slope = curve.sub(if i < bound { Fe::ZERO } else { k[i] }, *slope);
+    }
+
+    let g1 = FixedBase::new(E::G1Affine::generator(), 4 * wires + 2 * domain.size());
     let g2 = FixedBase::new(E::G2Affine::generator(), wires);
     let in_g1 = g1.mul(&*Zeroizing::new([*alpha, *beta, *delta]));
     let in_g2 = g2.mul(&*Zeroizing::new([*beta, *gamma, *delta]));
@@ -61,12 +72,17 @@ pub fn setup<E: Engine>(r1cs: &R1cs, progress: &dyn Progress) -> Result<ProvingK
         b_g2: lift(&g2, &r, progress).into(),
         l: lift(&g1, &k[bound..], progress).into(),
         h: lift(&g1, &h, progress).into(),
+        folded: Some(Folded {
+            wires: lift(&g1, &folded, progress).into(),
+            rows: lift(&g1, &rows, progress).into(),
+        }),
     })
 }
 
 fn divide(curve: Curve, values: &mut [Fe], divisor: &Fe) {
     let inverse = Zeroizing::new(curve.inverse(*divisor).expect("no secret is zero"));
-    values.par_iter_mut().with_min_len(1024).for_each(|x| *x = curve.mul(*inverse, *x));
+    let factor = curve.factor(*inverse);
+    values.par_iter_mut().with_min_len(1024).for_each(|x| *x = curve.scale(factor, *x));
 }
 
 fn lift<G: Group>(table: &FixedBase<G>, scalars: &[Fe], progress: &dyn Progress) -> Vec<Packed<G>> {

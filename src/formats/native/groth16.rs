@@ -69,11 +69,15 @@ impl<E: Engine> VerifyingPoints for Verifier<E> {
 mod proving {
     use super::super::schemes::{ProvingPoints, not_proved};
     use super::*;
-    use crate::backend::groth16::{ProvingKey, prove};
+    use crate::backend::groth16::{Folded, ProvingKey, prove};
     use crate::progress::Progress;
     use crate::r1cs::R1cs;
 
     pub fn load_proving<E: Engine>(from: Source) -> Result<ProvingKey<E>> {
+        let folded = || -> Result<_> {
+            Ok(Folded { wires: from.many("folded_wires")?, rows: from.many("folded_rows")? })
+        };
+        let has_folded = matches!(from, Source::Sections(file) if file.has("folded_rows"));
         Ok(ProvingKey {
             verifying: load_verifying(from)?,
             beta_g1: from.one("beta_g1")?,
@@ -84,6 +88,7 @@ mod proving {
             l: from.many("l")?,
             // Named for its basis, the odd Lagrange polynomials, so that another can join it.
             h: from.many("h_odd")?,
+            folded: has_folded.then(folded).transpose()?,
         })
     }
 
@@ -105,6 +110,10 @@ mod proving {
             out.many("b_g2", &self.b_g2);
             out.many("l", &self.l);
             out.many("h_odd", &self.h);
+            if let Some(folded) = &self.folded {
+                out.many("folded_wires", &folded.wires);
+                out.many("folded_rows", &folded.rows);
+            }
         }
 
         fn prove(&self, r1cs: &R1cs, witness: &[Fe], progress: &dyn Progress) -> Result<Vec<u8>> {
