@@ -1,15 +1,80 @@
 //! Resolves names, infers types, and gives the typed tree.
+//!
+//! The unit of work is an *instance*: a function or a constant with its generics filled in. Each is
+//! checked once. All of the user's items are checked; those of `std` only when they are reached.
 
+mod advice;
+mod body;
+mod checker;
+mod constant;
+mod entry;
+mod exhaustive;
+mod index;
+mod infer;
+mod items;
+mod names;
+mod paths;
+mod signature;
 pub mod tree;
 mod ty;
 mod value;
+mod warning;
 
+pub use index::{Index, Mention, Owner, Receiver};
 pub use tree::{Evaluator, FnId, Program};
 pub use ty::{Enum, Struct, Type, TypeId, Types};
 pub use value::Value;
+pub use warning::{Allowed, Lint};
 
-/// Runs one level of a recursive walk, on a new piece of stack if this one is nearly used up.
-#[inline]
-pub(crate) fn deep<T>(walk: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 4 << 20, walk)
+use crate::diagnostic::Diagnostic;
+use crate::limits::Limits;
+use crate::syntax;
+pub(crate) use crate::syntax::deep;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub limits: Limits,
+    /// Each `--const NAME=VALUE`. A name may be a path, and a value is written as in an input file.
+    pub constants: Vec<(String, String)>,
+    pub entry: Entry,
+    /// Whether to fill [`Checked::index`].
+    pub index: bool,
+}
+
+/// What will be run, which decides whose constants are computed.
+#[derive(Clone, Debug, Default)]
+pub enum Entry {
+    #[default]
+    Main,
+    /// Fills [`Program::tests`], and [`Program::main`] if there is one.
+    Tests,
+    /// The same, with the tests of `std` in place of the user's.
+    StdTests,
+    /// Only `main`, if there is one.
+    Library,
+    /// Any function, private or not. Generics that `path` does not give in a turbofish are read
+    /// from `input`: an object keyed by the parameters' names, or an array of their values.
+    Function { path: String, input: Option<serde_json::Value> },
+}
+
+#[derive(Debug)]
+pub struct Checked {
+    /// `None` after an error. Only what the entry can reach may be run.
+    pub program: Option<Program>,
+    /// `main`, or the function that [`Entry::Function`] names.
+    pub entry: Option<FnId>,
+    /// Errors and warnings, in source order.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Where `#[allow]` silences the warnings of later stages.
+    pub allowed: Allowed,
+    pub index: Index,
+}
+
+/// Checks a program, which may hold syntax errors: those are not reported again.
+pub fn check(
+    syntax: &syntax::Program,
+    options: &Options,
+    evaluator: &mut dyn Evaluator,
+) -> Checked {
+    checker::Checker::new(syntax, options, evaluator).run()
 }

@@ -1,0 +1,78 @@
+//! The error for an expression of the wrong type, and the conversion that would mend it.
+
+use super::{Body, Want};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+use crate::types::infer::{Node, Ty};
+
+pub const NO_RESULT: &str = "declares no result";
+
+impl Body<'_, '_> {
+    pub(super) fn demand(&mut self, found: Ty, want: Want, span: Span) -> bool {
+        let agrees = self.cx.table.unify(found, want.ty);
+        if !agrees && !self.cx.context.quiet {
+            let error = self.mismatch(found, want, span);
+            self.cx.report(error);
+        }
+        agrees
+    }
+
+    pub(super) fn mismatch(&self, found: Ty, want: Want, span: Span) -> Diagnostic {
+        let (is, should) = (self.describe(found), self.describe(want.ty));
+        let mut error = Diagnostic::error(format!("expected {should}, found {is}"))
+            .at(span, format!("this is {is}"));
+        if let Some((why, reason)) = want.why.filter(|&(why, _)| why != span) {
+            let is_whole = reason == NO_RESULT;
+            error = error.also(why, if is_whole { reason.into() } else { format!("{reason} is {should}") });
+        }
+        let help = self.conversion(found, want, span);
+        help.into_iter().fold(error, Diagnostic::help)
+    }
+
+    pub(super) fn describe(&self, ty: Ty) -> String {
+        match self.cx.table.get(ty) {
+            Node::Number => "an integer".to_owned(),
+            _ => format!("`{}`", self.cx.show(ty)),
+        }
+    }
+
+    fn conversion(&self, found: Ty, want: Want, span: Span) -> Option<String> {
+        let whole = self.cx.quote(span, "…");
+        let is_simple = !whole.contains(' ') || whole.starts_with('(') && whole.ends_with(')');
+        let text = if is_simple { whole.to_owned() } else { format!("({whole})") };
+        let (from, to) = (self.cx.show(found), self.cx.show(want.ty));
+        let table = &self.cx.table;
+        Some(match (table.get(found), table.get(want.ty)) {
+            _ if want.why.is_some_and(|(_, reason)| reason == NO_RESULT) => {
+                let from = if table.get(found) == Node::Number { "i32" } else { &from };
+                format!("to return it, write `-> {from}` after the parameters")
+            }
+            (Node::Int(a), Node::Int(b)) if b.min() <= a.min() && a.max() <= b.max() => {
+                format!("widen it: `{text} as {to}`")
+            }
+            (Node::Int(_) | Node::Field, Node::Int(_)) => format!(
+                "`{to}::checked_from({whole})` fails unless it fits; `{text} as {to}` keeps the low bits"
+            ),
+            (Node::Int(_) | Node::Bool | Node::Enum(_), Node::Field | Node::Int(_)) => {
+                format!("convert it: `{text} as {to}`")
+            }
+            (Node::Int(_) | Node::Field | Node::Number, Node::Bool) => {
+                format!("compare it: `{text} != 0`")
+            }
+            (Node::Bool, Node::Tuple(parts)) if parts.is_empty() => {
+                format!("to require it, write `assert({whole})`")
+            }
+            (Node::Array(a, found), Node::Array(b, wanted)) if table.compatible(a, b) => {
+                let (found, wanted) = (table.constant(found)?, table.constant(wanted)?);
+                if self.cx.syntax.sources.text(span).ends_with(".to_bits()") {
+                    format!("a `u{wanted}` has {wanted} bits, and so has `to_bits::<{wanted}>()` of a field")
+                } else {
+                    format!("the length is part of an array's type: this one is {found}, not {wanted}")
+                }
+            }
+            (Node::Var, _) | (_, Node::Var) => "a type cannot contain itself".to_owned(),
+            _ if from == to => "they are two types of one name, from different modules".to_owned(),
+            _ => return None,
+        })
+    }
+}

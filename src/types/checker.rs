@@ -1,0 +1,439 @@
+//! The state of one run: its instances, what each is waiting for, and its diagnostics.
+//!
+//! A constant is computed only once everything that it can reach has been checked, so the
+//! evaluator never meets a function with an error.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::constant::Length;
+use super::index::Index;
+use super::infer::{Table, Ty};
+use super::items::Home;
+use super::names::{Names, ScopeId};
+use super::signature::{Env, Layout};
+use super::tree::{ConstId, Evaluator, FnId, Function, Program};
+use super::warning::{Allowed, Lint};
+use super::{Checked, Options, Value, body, deep};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+use crate::syntax::{self, ast};
+
+/// More errors than anyone reads before mending the first.
+const MOST_ERRORS: usize = 100;
+
+/// Generic functions that call each other with ever more arguments are stopped here. At this many
+/// the checker holds about a gigabyte.
+const MOST_INSTANCES: usize = 1 << 18;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    /// A function or a named constant.
+    Item(ast::ItemId),
+    /// A length, a constant argument or a `const` block.
+    Expr(ast::ExprId),
+    Discriminant(ast::ExprId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    Waiting,
+    Running,
+    Done,
+    Failed,
+}
+
+pub struct Instance<'a> {
+    pub origin: Origin,
+    pub env: Env<'a>,
+    /// The type of a constant that has no declaration.
+    pub returns: Option<Ty>,
+    /// Where it was first used, and by what.
+    site: Span,
+    user: Option<FnId>,
+    /// How many generic instances in a row led to it.
+    depth: u64,
+    checked: Progress,
+    /// The functions and constants that its body names.
+    pub uses: Vec<(FnId, Span)>,
+    /// Whether everything that it can reach is ready to run.
+    complete: bool,
+    pub constant: Option<ConstId>,
+    evaluated: Progress,
+}
+
+/// What belongs to the body being checked. It is set aside while another is checked for a constant.
+#[derive(Default)]
+pub struct Context<'a> {
+    pub instance: Option<FnId>,
+    /// Set in code that the generic arguments rule out. Nothing there is reported or instantiated.
+    pub quiet: bool,
+    /// Set beside `quiet` while asking whether constants decide a condition that does run.
+    pub probing: bool,
+    /// Whether an error was met, after which an undecided type is no news.
+    pub tainted: bool,
+    pub lengths: Vec<Length<'a>>,
+}
+
+pub struct Checker<'a> {
+    pub syntax: &'a syntax::Program,
+    pub ast: &'a ast::Ast,
+    pub options: &'a Options,
+    evaluator: &'a mut dyn Evaluator,
+    pub names: Names<'a>,
+    pub table: Table,
+    pub program: Program,
+    pub context: Context<'a>,
+    pub index: Index,
+
+    pub homes: FxHashMap<ast::ItemId, Home>,
+    /// The scope of each block that holds items.
+    pub blocks: FxHashMap<ast::ExprId, ScopeId>,
+    /// For each struct or enum and name, the functions and constants of its `impl` blocks.
+    pub members: FxHashMap<(ast::ItemId, &'a str), Vec<ast::ItemId>>,
+    /// The user's items that have not been looked at, last first.
+    pub unvisited: Vec<ast::ItemId>,
+    pub overrides: FxHashMap<ast::ItemId, &'a str>,
+
+    /// By `FnId`.
+    pub instances: Vec<Instance<'a>>,
+    ids: FxHashMap<(Origin, Rc<[Ty]>), FnId>,
+    unchecked: Vec<FnId>,
+
+    /// By closed type; `None` after an error.
+    pub layouts: FxHashMap<Ty, Option<Layout>>,
+    pub field_types: FxHashMap<Ty, Rc<[Ty]>>,
+    pub aliases: FxHashMap<(ast::ItemId, Rc<[Ty]>), Ty>,
+    /// The aliases, enums and lengths being worked out, with their generic arguments.
+    pub expanding: Vec<(Span, Rc<[Ty]>)>,
+    /// The variables in scope, in every body that is being checked.
+    pub variables: Vec<&'a ast::Ident>,
+
+    diagnostics: Vec<Diagnostic>,
+    reported: FxHashSet<(Span, bool)>,
+    errors: usize,
+    pub failed: bool,
+    /// Set once a runaway has been reported, to end the run.
+    pub stopped: bool,
+    allowed: Allowed,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(
+        syntax: &'a syntax::Program,
+        options: &'a Options,
+        evaluator: &'a mut dyn Evaluator,
+    ) -> Self {
+        Checker {
+            syntax,
+            ast: &syntax.ast,
+            options,
+            evaluator,
+            names: Names::new(syntax),
+            table: Table::new(),
+            program: Program { curve: syntax.curve, ..Program::default() },
+            context: Context::default(),
+            index: Index::default(),
+            homes: FxHashMap::default(),
+            blocks: FxHashMap::default(),
+            members: FxHashMap::default(),
+            unvisited: Vec::new(),
+            overrides: FxHashMap::default(),
+            instances: Vec::new(),
+            ids: FxHashMap::default(),
+            unchecked: Vec::new(),
+            layouts: FxHashMap::default(),
+            field_types: FxHashMap::default(),
+            aliases: FxHashMap::default(),
+            expanding: Vec::new(),
+            variables: Vec::new(),
+            diagnostics: Vec::new(),
+            reported: FxHashSet::default(),
+            errors: 0,
+            failed: false,
+            stopped: false,
+            allowed: Allowed::new(syntax),
+        }
+    }
+
+    pub fn run(mut self) -> Checked {
+        self.declare_modules();
+        self.read_overrides();
+        self.check_everything();
+        let entry = self.entry();
+        self.check_everything();
+
+        self.finish_index();
+        self.diagnostics.sort_by_key(|diagnostic| diagnostic.span());
+        if self.failed {
+            // They would mostly be about code that the errors hid.
+            self.diagnostics.retain(|each| each.is_error() || self.options.index);
+        }
+        Checked {
+            program: (!self.failed).then_some(self.program),
+            entry: entry.filter(|_| !self.failed),
+            diagnostics: self.diagnostics,
+            allowed: self.allowed,
+            index: self.index,
+        }
+    }
+
+    fn check_everything(&mut self) {
+        let mut generic = Vec::new();
+        while !self.stopped {
+            if let Some(id) = self.unchecked.pop() {
+                self.check_instance(id);
+            } else if let Some(item) = self.unvisited.pop() {
+                generic.extend(self.visit(item));
+            } else if let Some(item) = generic.pop() {
+                // After its uses, whose errors can name real types.
+                let env = self.unused_env(item);
+                self.apart(None, |cx| body::check(cx, Origin::Item(item), env, None, None));
+            } else {
+                break;
+            }
+        }
+    }
+
+    /// Runs `work` as the context of another body.
+    pub fn apart<T>(&mut self, instance: Option<FnId>, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.context, Context { instance, ..Context::default() });
+        let result = deep(|| work(self));
+        self.context = outer;
+        result
+    }
+
+    /// The one instance for these generic arguments; `None` if they are not all known.
+    pub fn instantiate(&mut self, origin: Origin, env: &Env<'a>, site: Span) -> Option<FnId> {
+        let arguments = self.table.close_all(&env.arguments())?;
+        let key = (origin, arguments);
+        if let Some(&id) = self.ids.get(&key) {
+            return Some(id);
+        }
+        let user = self.context.instance.filter(|_| !key.1.is_empty());
+        let depth = user.map_or(0, |user| self.instance(user).depth + 1);
+        if depth > self.options.limits.depth || self.instances.len() >= MOST_INSTANCES {
+            let error = Diagnostic::error("the uses of this generic function never come to an end")
+                .at(site, "each use asks for another, with other generic arguments")
+                .help("end the recursion with a test of a constant parameter, as in `if N == 0`")
+                .note("`--limit depth=N` allows deeper recursion");
+            self.report(error);
+            self.stopped = true;
+            return None;
+        }
+        let is_function = matches!(origin, Origin::Item(item) if self.function(item).is_some());
+        let constant = (!is_function).then(|| {
+            self.program.constants.push(Value::Bool(false));
+            ConstId(self.program.constants.len() as u32 - 1)
+        });
+        let id = FnId(self.instances.len() as u32);
+        self.instances.push(Instance {
+            origin,
+            env: env.clone(),
+            returns: None,
+            site,
+            user,
+            depth,
+            checked: Progress::Waiting,
+            uses: Vec::new(),
+            complete: false,
+            constant,
+            evaluated: Progress::Waiting,
+        });
+        self.program.functions.push(Function::default());
+        self.ids.insert(key, id);
+        self.unchecked.push(id);
+        Some(id)
+    }
+
+    pub fn instance(&self, id: FnId) -> &Instance<'a> {
+        &self.instances[id.0 as usize]
+    }
+
+    pub fn instance_mut(&mut self, id: FnId) -> &mut Instance<'a> {
+        &mut self.instances[id.0 as usize]
+    }
+
+    pub fn check_instance(&mut self, id: FnId) -> Progress {
+        if self.instance(id).checked == Progress::Waiting && !self.stopped {
+            let instance = self.instance_mut(id);
+            instance.checked = Progress::Running;
+            let (origin, env, returns) = (instance.origin, instance.env.clone(), instance.returns);
+            let function = self.apart(Some(id), |cx| body::check(cx, origin, env, returns, Some(id)));
+            self.failed |= function.is_none();
+            self.instance_mut(id).checked =
+                if function.is_some() { Progress::Done } else { Progress::Failed };
+            self.program.functions[id.0 as usize] = function.unwrap_or_default();
+        }
+        self.instance(id).checked
+    }
+
+    /// Checks everything that `root` can reach, and computes the constants there.
+    pub fn complete(&mut self, root: FnId, site: Span) -> bool {
+        let (mut seen, mut stack) = (FxHashSet::default(), vec![(root, site)]);
+        while let Some((id, site)) = stack.pop() {
+            if self.instance(id).complete || !seen.insert(id) {
+                continue;
+            }
+            match self.check_instance(id) {
+                Progress::Done => {}
+                Progress::Running => {
+                    self.cycle(id, site);
+                    return false;
+                }
+                Progress::Waiting | Progress::Failed => return false,
+            }
+            for (used, site) in self.instance(id).uses.clone() {
+                if self.instance(used).constant.is_none() {
+                    stack.push((used, site));
+                } else if self.value(used, site).is_none() {
+                    return false;
+                }
+            }
+        }
+        seen.into_iter().for_each(|id| self.instance_mut(id).complete = true);
+        true
+    }
+
+    /// The value of a constant, which is computed the first time.
+    pub fn value(&mut self, id: FnId, site: Span) -> Option<Value> {
+        let slot = self.instance(id).constant?.0 as usize;
+        match self.instance(id).evaluated {
+            Progress::Waiting => {
+                self.instance_mut(id).evaluated = Progress::Running;
+                let value = self.apart(Some(id), |cx| cx.evaluate(id, site));
+                self.instance_mut(id).evaluated =
+                    if value.is_some() { Progress::Done } else { Progress::Failed };
+                self.failed |= value.is_none();
+                self.program.constants[slot] = value.unwrap_or(Value::Bool(false));
+            }
+            Progress::Running => self.apart(None, |cx| cx.cycle(id, site)),
+            Progress::Done | Progress::Failed => {}
+        }
+        let is_done = self.instance(id).evaluated == Progress::Done;
+        self.context.tainted |= !is_done && !self.context.quiet;
+        is_done.then(|| self.program.constants[slot].clone())
+    }
+
+    fn evaluate(&mut self, id: FnId, site: Span) -> Option<Value> {
+        if let Origin::Item(item) = self.instance(id).origin
+            && let Some(&text) = self.overrides.get(&item)
+            && self.check_instance(id) == Progress::Done
+        {
+            return self.overridden(id, text);
+        }
+        if !self.complete(id, site) {
+            return None;
+        }
+        let mut error = match self.evaluator.evaluate(&self.program, id) {
+            Ok(value) => return Some(value),
+            Err(error) => error,
+        };
+        let span = self.program[id].span;
+        if !error.labels.iter().any(|label| contains(span, label.span)) {
+            error = error.also(span, "while computing this constant");
+        }
+        self.report(error);
+        None
+    }
+
+    fn cycle(&mut self, id: FnId, site: Span) {
+        let (name, span) = match self.instance(id).origin {
+            Origin::Item(item) => (format!("`{}`", self.name(item).name), self.name(item).span),
+            Origin::Expr(expr) | Origin::Discriminant(expr) => {
+                ("this constant".to_owned(), self.ast[expr].span)
+            }
+        };
+        let mut error = Diagnostic::error(format!("{name} depends on itself"))
+            .at(site, "needed here, before it is ready")
+            .note("a constant or a length cannot use anything that needs its value");
+        if span != site {
+            error = error.also(span, "declared here");
+        }
+        self.report(error);
+    }
+
+    /// Records an error, unless one has been given for the same place. Gives [`Ty::ERROR`].
+    pub fn report(&mut self, error: Diagnostic) -> Ty {
+        let is_new = !self.context.quiet
+            && !self.stopped
+            && error.span().is_none_or(|span| self.reported.insert((span, true)));
+        if is_new {
+            let error = self.with_uses(error);
+            self.diagnostics.push(error);
+            self.errors += 1;
+            self.stopped = self.errors == MOST_ERRORS;
+        }
+        self.taint()
+    }
+
+    pub fn reported_count(&self) -> usize {
+        self.diagnostics.len()
+    }
+
+    /// Points the errors given since `reported_count` was `from` at the use that led to them.
+    pub fn blame(&mut self, from: usize, site: Span, message: String) {
+        for error in self.diagnostics[from..].iter_mut().filter(|each| each.is_error()) {
+            if error.labels.iter().all(|label| label.span != site) {
+                *error = error.clone().also(site, &message);
+            }
+        }
+    }
+
+    /// Notes that an error has already been given for what is being checked.
+    pub fn taint(&mut self) -> Ty {
+        if !self.context.quiet {
+            (self.context.tainted, self.failed) = (true, true);
+        }
+        Ty::ERROR
+    }
+
+    pub fn warn(&mut self, lint: Lint, warning: Diagnostic) {
+        if let Some(span) = warning.span()
+            && !self.context.quiet
+            && !self.is_std(span)
+            && !self.allowed.allows(lint, span)
+            && self.reported.insert((span, false))
+        {
+            self.diagnostics.push(warning);
+        }
+    }
+
+    /// Adds the chain of generic uses that led to the body being checked.
+    fn with_uses(&self, mut error: Diagnostic) -> Diagnostic {
+        const SHOWN: usize = 3;
+        let chain = std::iter::successors(self.context.instance, |&id| self.instance(id).user);
+        let chain: Vec<&Instance> = chain
+            .map(|id| self.instance(id))
+            .filter(|each| !each.env.generics.is_empty() && matches!(each.origin, Origin::Item(_)))
+            .collect();
+        for (position, instance) in chain.iter().enumerate() {
+            let (Origin::Item(item), site) = (instance.origin, instance.site) else { continue };
+            let is_shown = position < SHOWN || position + 1 == chain.len();
+            if is_shown && error.labels.iter().all(|label| label.span != site) {
+                let (name, arguments) = (&self.name(item).name, self.show_generics(&instance.env));
+                error = error.also(site, format!("`{name}` is used here with {arguments}"));
+            }
+        }
+        error
+    }
+
+    pub fn is_std(&self, span: Span) -> bool {
+        self.syntax.sources.file(span.file).is_std
+    }
+
+    pub fn show(&self, ty: Ty) -> String {
+        self.table.show(ty, self.ast)
+    }
+
+    /// The source of an expression for a suggestion, or `otherwise` if it is too long to quote.
+    pub fn quote(&self, span: Span, otherwise: &'static str) -> &'a str {
+        let text = self.syntax.sources.text(span);
+        if text.len() <= 32 && !text.contains('\n') { text } else { otherwise }
+    }
+}
+
+fn contains(outer: Span, inner: Span) -> bool {
+    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
+}

@@ -1,0 +1,416 @@
+//! What is run, and what the command line adds: `main`, tests, `--fn` and `--const`.
+
+use serde_json::Value as Json;
+
+use super::checker::{Checker, Origin};
+use super::infer::{Node, Ty};
+use super::names::{Def, Namespace};
+use super::signature::{Env, Omitted, count};
+use super::tree::{FnId, Test};
+use super::ty::{Type, TypeId};
+use super::{Entry, Value, deep};
+use crate::abi::{self, listed, nearest};
+use crate::diagnostic::Diagnostic;
+use crate::field::Fe;
+use crate::source::Span;
+use crate::syntax::ast::{Ident, ItemId, ItemKind, PatKind, TypeKind};
+
+impl<'a> Checker<'a> {
+    pub fn entry(&mut self) -> Option<FnId> {
+        let main = self.main();
+        let tests = self.tests();
+        match &self.options.entry {
+            Entry::Function { path, input } => {
+                let (item, env) = self.named_function(path, input.as_ref())?;
+                return self.prepare(item, &env);
+            }
+            Entry::Main if main.is_none() && !self.failed => self.no_main(),
+            Entry::Tests | Entry::StdTests => {
+                for (item, should_fail) in tests {
+                    let env = self.unused_env(item);
+                    let function = self.prepare(item, &env);
+                    self.program.tests.extend(function.map(|function| Test { function, should_fail }));
+                }
+            }
+            Entry::Main | Entry::Library => {}
+        }
+        let env = self.unused_env(main?);
+        self.program.main = self.prepare(main?, &env);
+        self.program.main
+    }
+
+    fn prepare(&mut self, item: ItemId, env: &Env<'a>) -> Option<FnId> {
+        let site = self.name(item).span;
+        let id = self.instantiate(Origin::Item(item), env, site)?;
+        self.complete(id, site).then_some(id)
+    }
+
+    /// The `main` of the root module, whether it is declared there or imported.
+    pub fn find_main(&self) -> Option<ItemId> {
+        let name = Ident { name: "main".into(), span: Span::default() };
+        match self.names.member(Def::Module(self.syntax.root), &name, Namespace::Value, None) {
+            Ok(Def::Item(item)) => self.function(item).map(|_| item),
+            _ => None,
+        }
+    }
+
+    fn main(&mut self) -> Option<ItemId> {
+        let item = self.find_main()?;
+        self.check_entry(item, "`main`").then_some(item)
+    }
+
+    fn no_main(&mut self) {
+        let root = &self.syntax[self.syntax.root];
+        let file = &self.syntax.sources.file(root.file).name;
+        let error = Diagnostic::error(format!("`{file}` has no `main` function"));
+        let names = self.names.candidates(self.syntax.root.into(), Namespace::Value);
+        self.report(match nearest("main", names).filter(|&near| near != "main") {
+            Some(near) => error.help(format!("rename `{near}` to `main`")),
+            None => error.help("`fn main(…) { … }` is the statement to prove"),
+        });
+    }
+
+    fn tests(&mut self) -> Vec<(ItemId, bool)> {
+        let in_std = matches!(self.options.entry, Entry::StdTests);
+        let modules = self.syntax.modules.iter().filter(|module| self.is_std(module.span) == in_std);
+        let items = modules.flat_map(|module| &module.items).copied();
+        let functions = items.filter(|&item| self.function(item).is_some());
+        let mut tests: Vec<(ItemId, bool)> =
+            functions.filter_map(|item| Some((item, self.ast[item].attrs.test()?))).collect();
+        tests.retain(|&(item, _)| self.check_entry(item, "a test"));
+        for &(item, _) in &tests {
+            if let Some(result) = self.function(item).and_then(|function| function.result)
+                && !matches!(&self.ast[result].kind, TypeKind::Tuple(parts) if parts.is_empty())
+            {
+                self.report(
+                    Diagnostic::error("a test cannot return a value")
+                        .at(self.ast[result].span, "nothing would look at it")
+                        .help("`assert` what it should be"),
+                );
+            }
+        }
+        tests
+    }
+
+    /// Whether a function can be a statement, whose parameters come from outside.
+    fn check_entry(&mut self, item: ItemId, what: &str) -> bool {
+        let Some(function) = self.function(item) else { return false };
+        let mut errors = Vec::new();
+        if let Some(param) = function.generics.first() {
+            let error = Diagnostic::error(format!("{what} cannot be generic"));
+            errors.push(
+                error
+                    .at(param.span, "nothing would decide this")
+                    .help("declare a `const`, which `--const NAME=VALUE` can change"),
+            );
+        }
+        if function.is_hint {
+            let error = Diagnostic::error(format!("{what} cannot be a hint"));
+            errors.push(error.at(function.name.span, "it would have no constraints"));
+        }
+        for param in &function.params {
+            if let TypeKind::Ref { mutable: true, .. } = self.ast[param.ty].kind {
+                errors.push(
+                    Diagnostic::error(format!("a parameter of {what} cannot be `&mut`"))
+                        .at(self.ast[param.ty].span, "no caller would see the change")
+                        .help("declare it `mut name: T`, and return what should be public"),
+                );
+            }
+            let pattern = &self.ast[param.pat];
+            if !matches!(pattern.kind, PatKind::Binding { sub: None, .. } | PatKind::Error) {
+                errors.push(
+                    Diagnostic::error(format!("a parameter of {what} needs a name"))
+                        .at(pattern.span, "inputs are given by name")
+                        .help("name it, and take it apart with `let`"),
+                );
+            }
+        }
+        errors.into_iter().map(|error| self.report(error)).count() == 0
+    }
+
+    /// Follows a path from the command line. Gives its last step, and the type before that, if any.
+    fn outside_path(
+        &mut self,
+        text: &str,
+        last: Namespace,
+    ) -> Result<(Def, Option<Env<'a>>, Vec<Ty>), Diagnostic> {
+        let steps = split(text, "::");
+        let (mut def, mut owner, mut outer) = (Def::Module(self.syntax.root), None, None);
+        let mut arguments = Vec::new();
+        let mut steps = steps.iter().peekable();
+        let mut place = "this program".to_owned();
+        while let Some(&step) = steps.next() {
+            let (name, mut list) = step.split_at(step.find('<').unwrap_or(step.len()));
+            if let Some(next) = steps.next_if(|next| next.starts_with('<')) {
+                list = next;
+            }
+            let list = list.strip_prefix('<').and_then(|list| list.strip_suffix('>'));
+            let list = list.map_or(Vec::new(), |list| split(list, ","));
+            arguments =
+                list.iter().map(|text| self.outside_argument(text)).collect::<Result<_, _>>()?;
+            let space = if steps.peek().is_none() { last } else { Namespace::Type };
+            let ident = Ident { name: name.trim().into(), span: Span::default() };
+            let member = owner.and_then(|ty| self.candidates(ty, &ident.name).into_iter().next());
+            let found = match (member, def) {
+                (Some((item, env)), _) => {
+                    env.self_ty.zip(owner).map(|(own, ty)| self.table.unify(own, ty));
+                    outer = Some(env);
+                    Ok(Def::Item(item))
+                }
+                (None, Def::Module(root)) if root == self.syntax.root => {
+                    self.names.lexical(root.into(), &ident, space)
+                }
+                _ => self.names.member(def, &ident, space, None),
+            };
+            def = found.map_err(|_| {
+                let mut names = self.names.members(def, space);
+                names.extend(owner.and_then(|ty| self.owner_of(ty)).into_iter().flat_map(|it| self.member_names(it)));
+                let error = Diagnostic::error(format!("cannot find `{name}` in {place}"));
+                match nearest(name, names.iter().copied()) {
+                    Some(near) => error.help(format!("did you mean `{near}`?")),
+                    None if names.is_empty() => error,
+                    None => error.note(format!("it has {}", listed(names, "and"))),
+                }
+            })?;
+            place = format!("`{name}`");
+            if let (Def::Item(item), Namespace::Type) = (def, space) {
+                let env = self.outside_env(item, None, &arguments)?;
+                owner = Some(self.item_type(item, &env));
+            }
+        }
+        Ok((def, outer, arguments))
+    }
+
+    fn outside_env(
+        &mut self,
+        item: ItemId,
+        outer: Option<Env<'a>>,
+        arguments: &[Ty],
+    ) -> Result<Env<'a>, Diagnostic> {
+        let (name, params) = (self.name(item), self.generics(item));
+        let env = self.use_env(item, outer, None, &Env::at(self.homes[&item].scope), Omitted::Infer);
+        if !arguments.is_empty() && arguments.len() != params.len() {
+            let expected = count(params.len(), "generic argument");
+            let error = Diagnostic::error(format!("`{}` takes {expected}", name.name));
+            return Err(error.at(name.span, format!("given {}", arguments.len())));
+        }
+        let own = &env.generics[env.generics.len() - params.len()..];
+        for (generic, &argument) in own.iter().zip(arguments) {
+            let ty = self.constant_type(generic.param, env.scope).map(|ty| self.table.get(ty));
+            let fits = match (ty, self.table.get(argument)) {
+                (_, Node::Var) => true,
+                (Some(Node::Int(int)), Node::Const(value)) => value <= int.max(),
+                (Some(Node::Bool), Node::Const(value)) => value <= 1,
+                (ty, node) => ty.is_none() && !matches!(node, Node::Const(_)),
+            };
+            if !fits || !self.table.unify(generic.value, argument) {
+                let (name, argument) = (&generic.param.name.name, self.show(argument));
+                let error = Diagnostic::error(format!("`{name}` cannot be `{argument}`"));
+                return Err(error.at(generic.param.span, "declared here"));
+            }
+        }
+        Ok(env)
+    }
+
+    /// A number, `true`, `false`, `_` or a type.
+    fn outside_argument(&mut self, text: &str) -> Result<Ty, Diagnostic> {
+        let inside = |open, close| text.strip_prefix(open)?.strip_suffix(close);
+        let number = text.parse().ok().or(text.parse::<bool>().ok().map(u128::from));
+        if let Some(value) = number {
+            Ok(self.table.add(Node::Const(value)))
+        } else if text == "_" {
+            Ok(self.table.fresh())
+        } else if let Some(ty) = self.primitive(text) {
+            Ok(ty)
+        } else if let Some(parts) = inside('(', ')') {
+            let parts = split(parts, ",").into_iter().filter(|part| !part.is_empty());
+            let parts = parts.map(|part| deep(|| self.outside_argument(part)));
+            let parts: Vec<Ty> = parts.collect::<Result<_, _>>()?;
+            Ok(self.table.tuple(&parts))
+        } else if let Some([item, len]) = inside('[', ']').map(|text| split(text, ";")).as_deref()
+            && let Ok(len) = len.parse::<u32>()
+        {
+            let item = deep(|| self.outside_argument(item))?;
+            Ok(self.table.array(item, len as usize))
+        } else if let (Def::Item(item), _, arguments) =
+            deep(|| self.outside_path(text, Namespace::Type))?
+        {
+            let env = self.outside_env(item, None, &arguments)?;
+            Ok(self.item_type(item, &env))
+        } else {
+            Err(Diagnostic::error(format!("`{text}` is not a type or a number")))
+        }
+    }
+
+    fn named_function(&mut self, path: &str, input: Option<&Json>) -> Option<(ItemId, Env<'a>)> {
+        let found = self.outside_path(path, Namespace::Value).and_then(|found| match found {
+            (Def::Item(item), outer, arguments) if self.function(item).is_some() => {
+                Ok((item, self.outside_env(item, outer, &arguments)?))
+            }
+            _ => Err(Diagnostic::error(format!("`{path}` is not a function"))),
+        });
+        let (item, env) = found.map_err(|error| self.report(error)).ok()?;
+        let function = self.function(item)?;
+        let receiver = function.receiver.and(env.self_ty).map(|ty| ("self", ty));
+        let params = function.params.iter().map(|param| {
+            let name = match &self.ast[param.pat].kind {
+                PatKind::Binding { name, .. } => &*name.name,
+                _ => "",
+            };
+            (name, self.outer_ty(param.ty, &env, Omitted::Refuse).0)
+        });
+        let params: Vec<(&str, Ty)> = receiver.into_iter().chain(params).collect();
+        for (position, (name, ty)) in params.into_iter().enumerate() {
+            if let Some(value) = input.and_then(|input| input.get(name).or(input.get(position))) {
+                self.shape(ty, value);
+                self.solve_lengths(0);
+            }
+        }
+        if let Some(open) = env.generics.iter().find(|it| self.table.close(it.value).is_none()) {
+            let (name, function) = (&open.param.name.name, &function.name.name);
+            let example = self.generics(item).iter().map(|it| if it.const_ty.is_some() { "4" } else { "u8" });
+            let example = example.collect::<Vec<_>>().join(", ");
+            self.report(
+                Diagnostic::error(format!("the input does not say what `{name}` is"))
+                    .at(open.param.span, "not decided")
+                    .help(format!("check the input's keys, or write it out, as in `{function}::<{example}>`")),
+            );
+            return None;
+        }
+        Some((item, env))
+    }
+
+    /// Decides what it can of `ty` from a value of it. Reading the input finds any mismatch.
+    fn shape(&mut self, ty: Ty, value: &Json) {
+        deep(|| match (self.table.get(ty), value) {
+            (Node::Var, Json::Array(_)) => {
+                let node = Node::Array(self.table.fresh(), self.table.fresh());
+                let array = self.table.add(node);
+                self.table.unify(ty, array);
+                self.shape(ty, value);
+            }
+            (Node::Var, Json::Bool(_)) => _ = self.table.unify(ty, Ty::BOOL),
+            (Node::Var, Json::Number(_) | Json::String(_)) => _ = self.table.unify(ty, Ty::FIELD),
+            (Node::Array(item, _), Json::Array(items)) => {
+                let array = self.table.array(item, items.len());
+                self.table.unify(ty, array);
+                items.iter().take(1).for_each(|first| self.shape(item, first));
+            }
+            (Node::Array(..), Json::String(text)) => {
+                let digits = text.trim().strip_prefix("0x").or(text.trim().strip_prefix("0X"));
+                let digits = digits.filter(|digits| digits.bytes().all(|it| it.is_ascii_hexdigit()));
+                let len = digits.map_or(text.len(), |digits| digits.len().div_ceil(2));
+                let array = self.table.array(Ty::U8, len);
+                self.table.unify(ty, array);
+            }
+            (Node::Tuple(parts), Json::Array(items)) => {
+                parts.iter().zip(items).for_each(|(&part, item)| self.shape(part, item));
+            }
+            (Node::Struct(item, _), _) => {
+                let fields = self.structure(item).fields.iter().zip(self.fields(ty).to_vec());
+                for (position, (field, ty)) in fields.enumerate() {
+                    if let Some(value) = value.get(&*field.name.name).or(value.get(position)) {
+                        self.shape(ty, value);
+                    }
+                }
+            }
+            _ => {}
+        })
+    }
+
+    pub fn read_overrides(&mut self) {
+        for (name, text) in &self.options.constants {
+            let is_own_constant = |cx: &Self, item: ItemId| {
+                matches!(cx.ast[item].kind, ItemKind::Const(_)) && !cx.is_std(cx.ast[item].span)
+            };
+            let error = match self.outside_path(name, Namespace::Value) {
+                Ok((Def::Item(item), ..)) if is_own_constant(self, item) => {
+                    match self.overrides.insert(item, text) {
+                        Some(earlier) if earlier != text => {
+                            Diagnostic::error(format!("`--const` gives `{name}` two values"))
+                        }
+                        _ => continue,
+                    }
+                }
+                Ok((Def::Error, ..)) => continue,
+                _ => {
+                    let items = self.homes.iter().filter(|&(&item, home)| {
+                        is_own_constant(self, item) && self.names.scope(home.scope).parent.is_none()
+                    });
+                    let mut paths: Vec<String> = items.map(|(&item, _)| self.item_path(item)).collect();
+                    paths.sort_unstable();
+                    let paths = || paths.iter().map(String::as_str);
+                    let nested = paths().find(|path| path.ends_with(&format!("::{name}")));
+                    let error = Diagnostic::error(format!("`--const`: this program has no constant `{name}`"));
+                    match nested.or_else(|| nearest(name, paths())) {
+                        Some(near) => error.help(format!("did you mean `{near}`?")),
+                        None => error.note(format!("its constants are: {}", listed(paths(), "and"))),
+                    }
+                }
+            };
+            self.report(error);
+        }
+    }
+
+    /// The value that `--const` gives to a checked constant.
+    pub fn overridden(&mut self, id: FnId, text: &str) -> Option<Value> {
+        let function = &self.program[id];
+        let (name, span, ty) = (function.path.clone(), function.span, function.returns);
+        let is_number = text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit());
+        let text = match self.program.types[ty] {
+            Type::Int(_) | Type::Field if is_number => text.replace('_', ""),
+            Type::Enum(_) => text.rsplit("::").next().unwrap_or(text).to_owned(),
+            _ => text.to_owned(),
+        };
+        let is_list = self.program.types.parts(ty).is_some();
+        let json = abi::parse_json(&text).ok().filter(|json| !(is_list && json.is_number()));
+        let json = json.unwrap_or(Json::String(text));
+        let input = Json::Object([(name.clone(), json)].into_iter().collect());
+        let parameter = abi::Parameter { name, public: true, ty: self.program.types.to_abi(ty) };
+        let interface = abi::Interface { parameters: vec![parameter], returns: None };
+        match interface.read_inputs(&input, self.program.curve) {
+            Ok(signals) => self.value_from(ty, &mut signals.iter().copied()),
+            Err(error) => {
+                let mut report = Diagnostic::error(format!("`--const` {}", error.message()));
+                report.notes = error.notes().to_vec();
+                self.report(report.at(span, "declared here"));
+                None
+            }
+        }
+    }
+
+    fn value_from(&self, ty: TypeId, signals: &mut dyn Iterator<Item = Fe>) -> Option<Value> {
+        let types = &self.program.types;
+        if let Some(parts) = types.parts(ty) {
+            let parts = (0..parts).map(|at| deep(|| self.value_from(types.part(ty, at), signals)));
+            return parts.collect::<Option<_>>().map(Value::List);
+        }
+        let signal = signals.next()?;
+        Some(match types[ty] {
+            Type::Field => Value::Field(signal),
+            Type::Bool => Value::Bool(!signal.is_zero()),
+            _ => match self.program.curve.signed(signal) {
+                (true, size) => Value::Int(size.low_u128().wrapping_neg()),
+                (false, size) => Value::Int(size.low_u128()),
+            },
+        })
+    }
+}
+
+/// The trimmed pieces between the separators that are outside all brackets.
+fn split<'t>(text: &'t str, separator: &str) -> Vec<&'t str> {
+    let (mut pieces, mut start, mut depth) = (Vec::new(), 0, 0);
+    for (at, character) in text.char_indices() {
+        match character {
+            '<' | '[' | '(' => depth += 1,
+            '>' | ']' | ')' => depth -= 1,
+            _ if depth == 0 && at >= start && text[at..].starts_with(separator) => {
+                pieces.push(text[start..at].trim());
+                start = at + separator.len();
+            }
+            _ => {}
+        }
+    }
+    pieces.push(text[start..].trim());
+    pieces
+}

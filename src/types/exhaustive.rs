@@ -1,0 +1,259 @@
+//! Which values no arm of a `match` takes, and which arms no value reaches.
+//!
+//! This is the usefulness algorithm of Maranget, "Warnings for pattern matching" (2007): split the
+//! first column into the classes of values that its patterns tell apart, and look at each alone.
+
+use std::collections::BTreeSet;
+
+use super::tree::{Function, PatternId, PatternKind};
+use super::ty::{Type, TypeId, Types};
+use super::{Value, deep};
+use crate::field::Fe;
+
+/// The problem is NP-hard. This many rows are looked at, which takes about a second.
+const FUEL: usize = 20_000_000;
+
+/// Enough for a message to name three and say that there are more.
+const MOST_MISSING: usize = 4;
+
+pub struct Coverage {
+    /// As patterns. Not all of them, if there are many.
+    pub missing: Vec<String>,
+    /// For each arm, whether some value reaches it.
+    pub reached: Vec<bool>,
+}
+
+/// Each arm is a pattern and whether it has a guard. `None` if the match is too intricate.
+pub fn cover(
+    types: &Types,
+    function: &Function,
+    ty: TypeId,
+    arms: &[(PatternId, bool)],
+) -> Option<Coverage> {
+    let rows = arms.iter().enumerate().map(|(arm, &(pattern, guarded))| Row {
+        cells: vec![Some(pattern)],
+        arm,
+        guarded,
+    });
+    let mut search = Search { types, function, reached: vec![false; arms.len()], fuel: FUEL };
+    let missing = search.missing(rows.collect(), &[ty])?;
+    Some(Coverage { missing: missing.concat(), reached: search.reached })
+}
+
+#[derive(Clone)]
+struct Row {
+    /// The first column is last. `None` takes anything.
+    cells: Vec<Option<PatternId>>,
+    arm: usize,
+    guarded: bool,
+}
+
+/// A pattern for each column, the first last.
+type Witness = Vec<String>;
+
+struct Search<'a> {
+    types: &'a Types,
+    function: &'a Function,
+    reached: Vec<bool>,
+    fuel: usize,
+}
+
+impl<'a> Search<'a> {
+    fn missing(&mut self, mut rows: Vec<Row>, columns: &[TypeId]) -> Option<Vec<Witness>> {
+        self.fuel = self.fuel.checked_sub((1 + rows.len()) * (1 + columns.len() / 8))?;
+        // A row that takes anything hides those below it.
+        let takes_all = |row: &Row| row.cells.iter().all(Option::is_none);
+        if let Some(last) = rows.iter().position(|row| !row.guarded && takes_all(row)) {
+            rows.truncate(last + 1);
+        }
+        if rows.iter().all(takes_all) {
+            rows.iter().for_each(|row| self.reached[row.arm] = true);
+            let is_covered = rows.iter().any(|row| !row.guarded);
+            return Some(if is_covered { vec![] } else { vec![vec!["_".into(); columns.len()]] });
+        }
+        let (&ty, rest) = columns.split_last()?;
+        let mut heads = Vec::new();
+        for mut row in rows {
+            let head = row.cells.pop()?;
+            self.expand(head, row, &mut heads);
+        }
+        deep(|| match self.types.parts(ty) {
+            Some(_) => self.take_apart(heads, ty, rest),
+            None => self.split(heads, ty, rest),
+        })
+    }
+
+    /// Adds the row once for each alternative of its first pattern, which is set beside it.
+    fn expand(&self, head: Option<PatternId>, row: Row, heads: &mut Vec<Head<'a>>) {
+        match head.map(|head| &self.function[head].kind) {
+            None | Some(PatternKind::Wildcard | PatternKind::Bind(_)) => heads.push((None, row)),
+            Some(PatternKind::BindIf(_, inner)) => deep(|| self.expand(Some(*inner), row, heads)),
+            Some(PatternKind::Or(choices)) => {
+                for &choice in choices {
+                    deep(|| self.expand(Some(choice), row.clone(), heads));
+                }
+            }
+            kind => heads.push((kind, row)),
+        }
+    }
+
+    /// Replaces the column by one for each part that some row looks at.
+    fn take_apart(&mut self, heads: Vec<Head>, ty: TypeId, rest: &[TypeId]) -> Option<Vec<Witness>> {
+        fn parts(head: Option<&PatternKind>) -> &[(u32, PatternId)] {
+            if let Some(PatternKind::Parts(parts)) = head { parts } else { &[] }
+        }
+        let named = heads.iter().flat_map(|&(head, _)| parts(head)).map(|&(position, _)| position);
+        let positions: Vec<u32> = named.collect::<BTreeSet<_>>().into_iter().collect();
+        let mut columns = rest.to_vec();
+        columns.extend(positions.iter().rev().map(|&position| self.types.part(ty, position)));
+        self.fuel = self.fuel.checked_sub(heads.len() * columns.len() / 8)?;
+        let rows = heads.into_iter().map(|(head, mut row)| {
+            row.cells.resize(columns.len(), None);
+            for (position, pattern) in parts(head) {
+                let at = positions.partition_point(|other| other < position);
+                let is_wild = matches!(
+                    self.function[*pattern].kind,
+                    PatternKind::Wildcard | PatternKind::Bind(_)
+                );
+                row.cells[columns.len() - 1 - at] = Some(*pattern).filter(|_| !is_wild);
+            }
+            row
+        });
+        let mut witnesses = self.missing(rows.collect(), &columns)?;
+        for witness in &mut witnesses {
+            let shown = witness.split_off(rest.len()).into_iter().rev();
+            let parts = positions.iter().copied().zip(shown).filter(|(_, text)| text != "_");
+            witness.push(self.show_parts(ty, parts.collect()));
+        }
+        Some(witnesses)
+    }
+
+    fn show_parts(&self, ty: TypeId, parts: Vec<(u32, String)>) -> String {
+        const SPELT_OUT: u32 = 8;
+        let len = self.types.parts(ty).unwrap_or(0);
+        let list = |from: u32, to: u32| {
+            let part = |at| parts.iter().find(|part| part.0 == at).map_or("_", |part| &part.1);
+            (from..to).map(part).collect::<Vec<_>>()
+        };
+        match &self.types[ty] {
+            _ if parts.is_empty() => "_".to_owned(),
+            Type::Struct(def) => {
+                let name = def.name.split('<').next().unwrap_or_default();
+                if def.fields[0].0 == "0" {
+                    return format!("{name}({})", list(0, len).join(", "));
+                }
+                let field = |(at, text): &(u32, String)| format!("{}: {text}", def.fields[*at as usize].0);
+                let fields: Vec<String> = parts.iter().map(field).collect();
+                let more = if fields.len() < len as usize { ", .." } else { "" };
+                format!("{name} {{ {}{more} }}", fields.join(", "))
+            }
+            Type::Array(..) if len > SPELT_OUT => {
+                let positions = || parts.iter().map(|part| part.0);
+                let front = positions().filter(|&at| at < len / 2).max().map_or(0, |at| at + 1);
+                let back = positions().find(|&at| at >= len / 2).unwrap_or(len);
+                format!("[{}]", [list(0, front), vec![".."], list(back, len)].concat().join(", "))
+            }
+            Type::Array(..) => format!("[{}]", list(0, len).join(", ")),
+            _ => format!("({}{})", list(0, len).join(", "), if len == 1 { "," } else { "" }),
+        }
+    }
+
+    /// Cuts a scalar column into the runs of values that every pattern treats alike.
+    fn split(&mut self, heads: Vec<Head>, ty: TypeId, rest: &[TypeId]) -> Option<Vec<Witness>> {
+        let mut scale = Scale { ty: &self.types[ty], fields: Vec::new() };
+        let ranges: Vec<Option<(u128, u128)>> = heads
+            .iter()
+            .map(|(head, _)| match head {
+                Some(PatternKind::Equal(value)) => Some((scale.rank(value), scale.rank(value))),
+                Some(PatternKind::Range(low, high)) => Some((scale.rank(low), scale.rank(high))),
+                _ => None,
+            })
+            .collect();
+        let last = scale.last();
+        let cuts = ranges.iter().flatten().flat_map(|&(low, high)| [Some(low), high.checked_add(1)]);
+        let cuts: BTreeSet<u128> = cuts.flatten().filter(|&cut| cut <= last).chain([0]).collect();
+        let starts: Vec<u128> = cuts.into_iter().collect();
+        // The rows that name each run; those that take anything belong to all.
+        let (mut members, mut wild) = (vec![Vec::new(); starts.len()], Vec::new());
+        for (row, range) in ranges.iter().enumerate() {
+            let Some((low, high)) = *range else {
+                wild.push(row);
+                continue;
+            };
+            let runs = starts.partition_point(|&at| at < low)..starts.partition_point(|&at| at <= high);
+            self.fuel = self.fuel.checked_sub(runs.len())?;
+            members[runs].iter_mut().for_each(|list| list.push(row));
+        }
+        let (mut witnesses, mut unnamed) = (Vec::new(), None);
+        for (run, named) in members.iter().enumerate() {
+            let mut rows = [&named[..], &wild].concat();
+            rows.sort_unstable();
+            let found = match &unnamed {
+                Some(found) if named.is_empty() => Vec::clone(found),
+                _ => self.missing(rows.iter().map(|&row| heads[row].1.clone()).collect(), rest)?,
+            };
+            if named.is_empty() {
+                unnamed = Some(found.clone());
+            }
+            let end = starts.get(run + 1).map_or(last, |next| next - 1);
+            for witness in found {
+                let is_whole = wild.len() == heads.len();
+                let shown = if is_whole { vec!["_".into()] } else { scale.show(starts[run], end) };
+                witnesses.extend(shown.into_iter().map(|text| [witness.clone(), vec![text]].concat()));
+                witnesses.truncate(MOST_MISSING);
+            }
+        }
+        Some(witnesses)
+    }
+}
+
+type Head<'a> = (Option<&'a PatternKind>, Row);
+
+/// Numbers the values of a scalar type from 0, in order.
+struct Scale<'a> {
+    ty: &'a Type,
+    /// Fields are numbered as they are met, and one more number stands for all the others.
+    fields: Vec<Fe>,
+}
+
+impl Scale<'_> {
+    fn rank(&mut self, value: &Value) -> u128 {
+        match (self.ty, value) {
+            (Type::Int(int), Value::Int(value)) => value.wrapping_sub(int.min() as u128),
+            (Type::Enum(def), Value::Int(value)) => {
+                def.variants.iter().take_while(|variant| variant.1 as u128 != *value).count() as u128
+            }
+            (_, Value::Field(value)) => {
+                let rank = self.fields.iter().take_while(|&other| other != value).count();
+                self.fields.extend((rank == self.fields.len()).then_some(*value));
+                rank as u128
+            }
+            _ => u128::from(*value == Value::Bool(true)),
+        }
+    }
+
+    fn last(&self) -> u128 {
+        match self.ty {
+            Type::Int(int) => int.max().wrapping_sub(int.min() as u128),
+            Type::Enum(def) => def.variants.len() as u128 - 1,
+            Type::Field => self.fields.len() as u128,
+            _ => 1,
+        }
+    }
+
+    fn show(&self, first: u128, last: u128) -> Vec<String> {
+        let one = |rank: u128| match self.ty {
+            Type::Int(int) if rank == self.last() && first != last && int.bits > 8 => format!("{int}::MAX"),
+            Type::Int(int) if int.signed && rank == 0 && int.bits > 8 => format!("{int}::MIN"),
+            Type::Int(int) if int.signed => (rank as i128).wrapping_add(int.min()).to_string(),
+            Type::Int(_) => rank.to_string(),
+            Type::Enum(def) => format!("{}::{}", def.name, def.variants[rank as usize].0),
+            Type::Field => self.fields.get(rank as usize).map_or("_".into(), Fe::to_string),
+            _ => (rank == 1).to_string(),
+        };
+        match self.ty {
+            Type::Int(_) if first != last => vec![format!("{}..={}", one(first), one(last))],
+            _ => (first..=last).take(MOST_MISSING).map(one).collect(),
+        }
+    }
+}

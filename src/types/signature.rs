@@ -1,0 +1,446 @@
+//! From written types to inferred ones, and from those to the types of the typed tree.
+//!
+//! A type that reaches the tree is finite, within the limits, and has every length known.
+
+use std::rc::Rc;
+
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+
+use super::checker::{Checker, Origin};
+use super::infer::{Node, Ty};
+use super::names::ScopeId;
+use super::paths::Prefix;
+use super::ty::{Enum, Struct, Type, TypeId};
+use super::{Value, deep};
+use crate::abi::Int;
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+use crate::syntax::ast::{self, GenericArg, GenericParam, ItemId, ItemKind, Segment, TypeKind};
+
+/// What the names in a type or a constant expression mean.
+#[derive(Clone)]
+pub struct Env<'a> {
+    pub scope: ScopeId,
+    /// Those of the `impl`, then the item's own.
+    pub generics: Rc<[Generic<'a>]>,
+    pub self_ty: Option<Ty>,
+    /// The item that the generics belong to.
+    pub owner: Option<ItemId>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Generic<'a> {
+    pub param: &'a GenericParam,
+    pub value: Ty,
+}
+
+impl<'a> Env<'a> {
+    pub fn at(scope: ScopeId) -> Self {
+        Env { scope, generics: Rc::new([]), self_ty: None, owner: None }
+    }
+
+    pub fn arguments(&self) -> Rc<[Ty]> {
+        self.generics.iter().map(|generic| generic.value).collect()
+    }
+
+    pub fn generic(&self, name: &str) -> Option<Generic<'a>> {
+        self.generics.iter().rev().copied().find(|generic| &*generic.param.name.name == name)
+    }
+}
+
+/// What becomes of `_`, and of generic arguments that are left out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Omitted {
+    Infer,
+    Refuse,
+}
+
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub id: TypeId,
+    /// Its scalars, with an empty value counted as one since it too takes memory.
+    weight: u64,
+    depth: u64,
+}
+
+impl<'a> Checker<'a> {
+    pub fn ty(&mut self, id: ast::TypeId, env: &Env<'a>, omitted: Omitted) -> Ty {
+        let span = self.ast[id].span;
+        deep(|| match &self.ast[id].kind {
+            TypeKind::Path(path) => self.type_path(path, env, omitted),
+            TypeKind::Array { element, len } => {
+                let item = self.ty(*element, env, omitted);
+                let len = self.length(*len, Ty::U32, env, omitted);
+                self.table.add(Node::Array(item, len))
+            }
+            TypeKind::Tuple(parts) => {
+                let parts = parts.iter().map(|&part| self.ty(part, env, omitted)).collect();
+                self.table.add(Node::Tuple(parts))
+            }
+            TypeKind::Ref { mutable: false, inner } => self.ty(*inner, env, omitted),
+            TypeKind::Ref { mutable: true, .. } => self.report(
+                Diagnostic::error("`&mut` can only be the whole type of a parameter or a variable")
+                    .at(span, "a reference cannot be stored or returned")
+                    .help("hold the value itself, or its index"),
+            ),
+            TypeKind::Infer => self.placeholder(span, omitted),
+            TypeKind::Error => self.taint(),
+        })
+    }
+
+    /// The type of a parameter or a variable, and whether it is `&mut`.
+    pub fn outer_ty(&mut self, id: ast::TypeId, env: &Env<'a>, omitted: Omitted) -> (Ty, bool) {
+        match self.ast[id].kind {
+            TypeKind::Ref { mutable, inner } => (self.ty(inner, env, omitted), mutable),
+            _ => (self.ty(id, env, omitted), false),
+        }
+    }
+
+    pub fn placeholder(&mut self, span: Span, omitted: Omitted) -> Ty {
+        match omitted {
+            Omitted::Infer => self.table.fresh(),
+            Omitted::Refuse => self.report(
+                Diagnostic::error("`_` cannot stand in a declaration")
+                    .at(span, "only the inside of a function is inferred")
+                    .help("write it out, or make it a generic parameter"),
+            ),
+        }
+    }
+
+    pub fn type_path(&mut self, path: &'a ast::Path, env: &Env<'a>, omitted: Omitted) -> Ty {
+        match self.prefix(&path.segments, env, omitted) {
+            Prefix::Type(ty) => ty,
+            Prefix::Module(_) => {
+                let name = &path.segments[path.segments.len() - 1].ident.name;
+                match self.primitive(name).filter(|_| path.segments.len() == 1) {
+                    Some(ty) => ty,
+                    None => self.report(
+                        Diagnostic::error(format!("expected a type, found the module `{name}`"))
+                            .at(path.span, "not a type"),
+                    ),
+                }
+            }
+        }
+    }
+
+    pub fn primitive(&mut self, name: &str) -> Option<Ty> {
+        let (signed, digits) = match name {
+            "field" => return Some(Ty::FIELD),
+            "bool" => return Some(Ty::BOOL),
+            "usize" => return Some(Ty::U32),
+            _ => (name.starts_with('i'), name.strip_prefix(['u', 'i'])?),
+        };
+        let bits: u8 = digits.parse().ok().filter(|_| !digits.starts_with('0'))?;
+        let exists = bits > u8::from(signed) && bits <= 128;
+        exists.then(|| self.table.add(Node::Int(Int { signed, bits })))
+    }
+
+    /// The type of `const N: …`; `None` for a type parameter.
+    pub fn constant_type(&mut self, param: &GenericParam, scope: ScopeId) -> Option<Ty> {
+        let written = param.const_ty?;
+        let ty = self.guarded(self.ast[written].span, Rc::new([]), |cx| {
+            cx.ty(written, &Env::at(scope), Omitted::Refuse)
+        });
+        Some(match self.table.get(ty) {
+            Node::Int(_) | Node::Bool | Node::Error => ty,
+            _ => self.report(
+                Diagnostic::error("a constant parameter must be an integer or a `bool`")
+                    .at(self.ast[written].span, format!("this is `{}`", self.show(ty)))
+                    .help("pass it as a plain parameter: a constant argument is folded all the same"),
+            ),
+        })
+    }
+
+    /// The environment of `item` as `segment` uses it from `site`. For a member of an `impl`,
+    /// `outer` is that of the `impl`.
+    pub fn use_env(
+        &mut self,
+        item: ItemId,
+        outer: Option<Env<'a>>,
+        segment: Option<&'a Segment>,
+        site: &Env<'a>,
+        omitted: Omitted,
+    ) -> Env<'a> {
+        let scope = self.homes[&item].scope;
+        let inherits = matches!(self.ast[item].kind, ItemKind::Const(_) | ItemKind::Alias(_))
+            && site.owner.is_some()
+            && self.names.scope(scope).owner == site.owner;
+        let base = match outer {
+            Some(outer) => Env { owner: Some(item), ..outer },
+            None if inherits => Env { scope, ..site.clone() },
+            None => Env { owner: Some(item), ..Env::at(scope) },
+        };
+        let params = self.generics(item);
+        let mut arguments = segment.map_or(&[][..], |segment| &segment.args);
+        let mut is_broken = false;
+        if let Some(Segment { ident, .. }) = segment
+            && arguments.len() != params.len()
+            && (!arguments.is_empty() || omitted == Omitted::Refuse)
+        {
+            let (expected, given) = (count(params.len(), "generic argument"), arguments.len());
+            let error = Diagnostic::error(format!("`{}` takes {expected}", ident.name))
+                .at(ident.span, format!("given {given}"))
+                .also(self.name(item).span, "declared here");
+            self.report(error);
+            (arguments, is_broken) = (&[], true);
+        }
+        if params.is_empty() {
+            return base;
+        }
+        let mut generics = base.generics.to_vec();
+        for (position, param) in params.iter().enumerate() {
+            let value = match arguments.get(position) {
+                Some(&argument) => self.generic_argument(argument, param, scope, site, omitted),
+                None if is_broken => Ty::ERROR,
+                None => self.table.fresh(),
+            };
+            generics.push(Generic { param, value });
+        }
+        Env { generics: generics.into(), ..base }
+    }
+
+    fn generic_argument(
+        &mut self,
+        argument: GenericArg,
+        param: &GenericParam,
+        scope: ScopeId,
+        site: &Env<'a>,
+        omitted: Omitted,
+    ) -> Ty {
+        let (span, wanted) = match (argument, self.constant_type(param, scope)) {
+            (GenericArg::Type(ty), None) => return self.ty(ty, site, omitted),
+            (GenericArg::Const(expr), Some(ty)) => return self.length(expr, ty, site, omitted),
+            (GenericArg::Const(expr), None) => (self.ast[expr].span, "a type"),
+            (GenericArg::Type(written), Some(ty)) => match &self.ast[written].kind {
+                TypeKind::Path(path) => return self.named_argument(path, ty, site),
+                TypeKind::Infer | TypeKind::Error => return self.ty(written, site, omitted),
+                _ => (self.ast[written].span, "a constant"),
+            },
+        };
+        self.report(
+            Diagnostic::error(format!("`{}` must be {wanted}", param.name.name))
+                .at(span, format!("not {wanted}"))
+                .also(param.span, "declared here"),
+        )
+    }
+
+    /// As in "`T = u8, N = 3`".
+    pub fn show_generics(&self, env: &Env) -> String {
+        let pairs = env.generics.iter().map(|generic| {
+            format!("{} = {}", generic.param.name.name, self.show(generic.value))
+        });
+        format!("`{}`", pairs.collect::<Vec<_>>().join(", "))
+    }
+
+    /// Runs `work` on what is written at `span`, unless that is how it was reached.
+    pub fn guarded(
+        &mut self,
+        span: Span,
+        arguments: Rc<[Ty]>,
+        work: impl FnOnce(&mut Self) -> Ty,
+    ) -> Ty {
+        let key = (span, self.table.close_all(&arguments).unwrap_or(arguments));
+        let repeats = self.expanding.iter().rev().take(self.options.limits.depth as usize * 4);
+        let (mut same_place, mut is_cycle) = (0, false);
+        for earlier in repeats.filter(|earlier| earlier.0 == span) {
+            same_place += 1;
+            is_cycle |= *earlier == key;
+        }
+        let is_runaway = same_place >= self.options.limits.depth.min(200);
+        if is_cycle || is_runaway || self.stopped {
+            let error = Diagnostic::error(format!("`{}` depends on itself", self.quote(span, "…")))
+                .at(span, "needed in order to work out itself");
+            self.apart(None, |cx| cx.report(error));
+            self.stopped |= is_runaway;
+            return self.taint();
+        }
+        self.expanding.push(key);
+        let ty = deep(|| work(self));
+        self.expanding.pop();
+        ty
+    }
+
+    pub fn expand_alias(&mut self, item: ItemId, env: &Env<'a>) -> Ty {
+        let ItemKind::Alias(alias) = &self.ast[item].kind else { unreachable!("not an alias") };
+        let key = self.table.close_all(&env.arguments()).map(|arguments| (item, arguments));
+        if let Some(&ty) = key.as_ref().and_then(|key| self.aliases.get(key)) {
+            return ty;
+        }
+        let ty = self
+            .guarded(alias.name.span, env.arguments(), |cx| cx.ty(alias.ty, env, Omitted::Refuse));
+        if let (Some(key), Some(ty)) = (key, self.table.close(ty)) {
+            self.aliases.insert(key, ty);
+        }
+        ty
+    }
+
+    /// The types of the fields of a struct.
+    pub fn fields(&mut self, ty: Ty) -> Rc<[Ty]> {
+        let closed = self.table.close(ty);
+        if let Some(fields) = closed.and_then(|ty| self.field_types.get(&ty)) {
+            return fields.clone();
+        }
+        let Node::Struct(item, arguments) = self.table.get(ty) else { return Rc::new([]) };
+        let def = self.structure(item);
+        let generics = def.generics.iter().zip(&*arguments);
+        let env = Env {
+            scope: self.homes[&item].scope,
+            generics: generics.map(|(param, &value)| Generic { param, value }).collect(),
+            self_ty: Some(ty),
+            owner: Some(item),
+        };
+        let fields = def.fields.iter().map(|field| self.ty(field.ty, &env, Omitted::Refuse));
+        let fields: Rc<[Ty]> = fields.collect();
+        if let (Some(ty), Some(fields)) = (closed, self.table.close_all(&fields)) {
+            self.field_types.insert(ty, fields);
+        }
+        fields
+    }
+
+    /// The type in the typed tree. `None` if it is not known, or after an error at `site`.
+    pub fn layout(&mut self, ty: Ty, site: Span) -> Option<Layout> {
+        let ty = self.table.close(ty)?;
+        let layout = match self.layouts.get(&ty) {
+            Some(&layout) => layout,
+            None => {
+                let instance = self.context.instance;
+                self.apart(instance, |cx| cx.lay_out(ty, site, &mut Vec::new()))
+            }
+        };
+        if layout.is_none() {
+            self.taint();
+        }
+        layout
+    }
+
+    /// `around` holds the types that contain this one.
+    fn lay_out(&mut self, ty: Ty, site: Span, around: &mut Vec<Ty>) -> Option<Layout> {
+        let ty = self.table.close(ty)?;
+        if let Some(&layout) = self.layouts.get(&ty) {
+            return layout;
+        }
+        let limits = self.options.limits;
+        let node = self.table.get(ty);
+        if let Node::Struct(item, _) = node
+            && (around.contains(&ty) || around.len() as u64 > limits.depth)
+            && around.iter().any(|&outer| matches!(self.table.get(outer), Node::Struct(it, _) if it == item))
+        {
+            let name = self.name(item);
+            self.report(
+                Diagnostic::error(format!("`{}` contains itself", name.name))
+                    .at(name.span, "would have no end")
+                    .help("keep the items in an array, and link them by index"),
+            );
+            return None;
+        }
+        around.push(ty);
+        let built = deep(|| self.build(ty, node, site, around));
+        around.pop();
+        let layout = built.and_then(|(built, weight, depth)| {
+            let (message, limit) = if weight > limits.scalars {
+                let (ty, most) = (self.show(ty), limits.scalars);
+                (format!("a `{ty}` holds {weight} scalars, more than the limit of {most}"), "scalars")
+            } else if depth > limits.depth {
+                (format!("this type is nested more than {} deep", limits.depth), "depth")
+            } else {
+                let id = self.program.types.intern(built);
+                return Some(Layout { id, weight: weight.max(1), depth });
+            };
+            let error = Diagnostic::error(message).at(site, "too large");
+            self.report(error.help(format!("`--limit {limit}=N` raises the limit")));
+            None
+        });
+        self.layouts.insert(ty, layout);
+        layout
+    }
+
+    /// The type, its weight and its depth.
+    fn build(
+        &mut self,
+        ty: Ty,
+        node: Node,
+        site: Span,
+        around: &mut Vec<Ty>,
+    ) -> Option<(Type, u64, u64)> {
+        let (parts, times) = match &node {
+            Node::Array(item, len) => (Rc::from([*item]), self.table.constant(*len)? as u64),
+            Node::Tuple(parts) => (parts.clone(), 1),
+            Node::Struct(..) => (self.fields(ty), 1),
+            Node::Enum(item) => return Some((self.enumeration(*item)?, 1, 0)),
+            Node::Int(int) => return Some((Type::Int(*int), 1, 0)),
+            Node::Bool => return Some((Type::Bool, 1, 0)),
+            Node::Field => return Some((Type::Field, 1, 0)),
+            _ => return None,
+        };
+        let parts = parts.iter().map(|&part| self.lay_out(part, site, around));
+        let parts: Vec<Layout> = parts.collect::<Option<_>>()?;
+        let weight = parts.iter().map(|part| part.weight).fold(0, u64::saturating_add);
+        let depth = parts.iter().map(|part| part.depth + 1).max().unwrap_or(0);
+        let ids = parts.iter().map(|part| part.id);
+        let built = match node {
+            Node::Array(..) => Type::Array(parts[0].id, times as u32),
+            Node::Struct(item, _) => {
+                let names = self.structure(item).fields.iter().map(|each| each.name.name.to_string());
+                let fields = names.zip(ids).collect();
+                Type::Struct(Box::new(Struct { identity: ty.0, name: self.show(ty), fields }))
+            }
+            _ => Type::Tuple(ids.collect()),
+        };
+        Some((built, weight.saturating_mul(times), depth))
+    }
+
+    fn enumeration(&mut self, item: ItemId) -> Option<Type> {
+        let name = self.name(item);
+        let env = Env::at(self.homes[&item].scope);
+        let (mut variants, mut seen) = (Vec::new(), FxHashMap::default());
+        let mut value = BigInt::from(-1);
+        for variant in self.variants(item) {
+            value = match variant.discriminant {
+                Some(expr) => self.discriminant(expr, &env)?,
+                None => value + 1,
+            };
+            let Some(value) = i64::try_from(&value).ok().map(i128::from) else {
+                let error = Diagnostic::error("a discriminant must fit an `i64`");
+                self.report(error.at(variant.span, format!("this is {value}")));
+                return None;
+            };
+            if let Some(first) = seen.insert(value, variant.span) {
+                self.report(
+                    Diagnostic::error(format!("two variants have the discriminant {value}"))
+                        .at(variant.span, "given again here")
+                        .also(first, "first given here"),
+                );
+                return None;
+            }
+            variants.push((variant.name.name.to_string(), value));
+        }
+        let (Some(&least), Some(&most)) = (seen.keys().min(), seen.keys().max()) else {
+            let error = Diagnostic::error(format!("`{}` has no variants", name.name));
+            self.report(error.at(name.span, "no value can have this type"));
+            return None;
+        };
+        let signed = least < 0;
+        let mut widths = (1 + u8::from(signed)..=64).map(|bits| Int { signed, bits });
+        let repr = widths.find(|int| int.min() <= least && most <= int.max() as i128)?;
+        let name = name.name.to_string();
+        Some(Type::Enum(Box::new(Enum { identity: item.0, name, variants, repr })))
+    }
+
+    fn discriminant(&mut self, expr: ast::ExprId, env: &Env<'a>) -> Option<BigInt> {
+        let span = self.ast[expr].span;
+        let id = self.instantiate(Origin::Discriminant(expr), env, span)?;
+        let Value::Int(value) = self.value(id, span)? else { return None };
+        let int = self.program.types.int(self.program[id].returns)?;
+        Some(if int.signed { BigInt::from(value as i128) } else { BigInt::from(value) })
+    }
+}
+
+/// As in "1 argument" and "no arguments".
+pub fn count(how_many: usize, noun: &str) -> String {
+    match how_many {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{how_many} {noun}s"),
+    }
+}
