@@ -8,13 +8,13 @@ use serde_json::Value;
 use super::Context;
 use super::keys::Keys;
 use crate::abi;
-use crate::driver::pending::types::Entry;
 use crate::driver::{Execution, Options, Program};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::file;
 use crate::interp::Operands;
 use crate::syntax;
+use crate::types::Entry;
 
 /// A program's file, and the `NAME` of its keys, its input and its proof.
 pub struct Project {

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::project::{self, Input, Project};
 use super::{Context, plural};
-use crate::driver::pending::types::Entry;
 use crate::driver::{Execution, Program};
 use crate::error::{Error, Result};
+use crate::types::Entry;
 use crate::{abi, syntax};
 
 /// Compute the witness, check it against every constraint, and print the result

@@ -8,7 +8,6 @@ mod circuit;
 #[cfg(feature = "prover")]
 mod key;
 mod options;
-pub mod pending;
 mod program;
 
 pub use circuit::Circuit;

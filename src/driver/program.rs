@@ -12,12 +12,12 @@ use zeroize::Zeroizing;
 use super::{Circuit, Options};
 use crate::abi::{self, Interface};
 use crate::diagnostic::Diagnostic;
-use crate::driver::pending::types::{self, Entry, FnId};
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::{Curve, Fe};
 use crate::interp::{self, Operands};
 use crate::source::Sources;
 use crate::syntax;
+use crate::types::{self, Entry, FnId};
 use crate::{flatten, ir, lower};
 
 /// A program whose names and types have been checked. It is cheap to clone.

@@ -4,8 +4,10 @@
 pub const MACROS: &[&str] = &["assert", "assert_eq", "assert_ne", "panic", "dbg"];
 
 const ARRAY: &str = "use an array `[T; N]`, with a length beside it if not every item is in use";
-const OPTION: &str = "return a `bool` beside the value, as in `(bool, T)`, or `assert` that it exists";
-const RESULT: &str = "`assert` what must hold, since a failure means that no proof exists; or return a `bool`";
+const OPTION: &str =
+    "return a `bool` beside the value, as in `(bool, T)`, or `assert` that it exists";
+const RESULT: &str =
+    "`assert` what must hold, since a failure means that no proof exists; or return a `bool`";
 const TABLE: &str = "keep the entries in an array, and search it with a `for` loop";
 const ORDER: &str = "write `a.min(b)` or `a.max(b)`, or compare with `<` and `==`";
 const SWAP: &str = "write `(a, b) = (b, a)`";
@@ -33,7 +35,9 @@ pub fn for_name(name: &str) -> Option<(String, &'static str)> {
         "println" | "print" => "`dbg(x)` prints a value under `zkc run` and `zkc test`",
         "unreachable" | "todo" | "unimplemented" => "write `panic()`",
         "require" | "constrain" | "debug_assert" => "write `assert(…)`",
-        _ if is_width => "integers run from `u1` and `i2` to `u128` and `i128`; beyond, use `field` or an array of limbs",
+        _ if is_width => {
+            "integers run from `u1` and `i2` to `u128` and `i128`; beyond, use `field` or an array of limbs"
+        }
         _ => return None,
     };
     Some((format!("zkc has no `{name}`"), help))

@@ -198,7 +198,8 @@ impl<'a> Checker<'a> {
 
     /// Runs `work` as the context of another body.
     pub fn apart<T>(&mut self, instance: Option<FnId>, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.context, Context { instance, ..Context::default() });
+        let outer =
+            std::mem::replace(&mut self.context, Context { instance, ..Context::default() });
         let result = deep(|| work(self));
         self.context = outer;
         result
@@ -260,7 +261,8 @@ impl<'a> Checker<'a> {
             let instance = self.instance_mut(id);
             instance.checked = Progress::Running;
             let (origin, env, returns) = (instance.origin, instance.env.clone(), instance.returns);
-            let function = self.apart(Some(id), |cx| body::check(cx, origin, env, returns, Some(id)));
+            let function =
+                self.apart(Some(id), |cx| body::check(cx, origin, env, returns, Some(id)));
             self.failed |= function.is_none();
             self.instance_mut(id).checked =
                 if function.is_some() { Progress::Done } else { Progress::Failed };

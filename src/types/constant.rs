@@ -57,7 +57,9 @@ impl<'a> Checker<'a> {
         loop {
             expr = match &self.ast[expr].kind {
                 ExprKind::Paren(inner) => *inner,
-                ExprKind::Block(ast::Block { stmts, tail: Some(tail) }) if stmts.is_empty() => *tail,
+                ExprKind::Block(ast::Block { stmts, tail: Some(tail) }) if stmts.is_empty() => {
+                    *tail
+                }
                 _ => return expr,
             }
         }
@@ -235,7 +237,9 @@ impl<'a> Checker<'a> {
                 BinaryOp::Sub if is_right => target.checked_add(known)?,
                 BinaryOp::Sub => known.checked_sub(target)?,
                 BinaryOp::Mul => quotient?,
-                BinaryOp::Shl if !is_right => quotient.filter(|q| q.is_power_of_two())?.ilog2().into(),
+                BinaryOp::Shl if !is_right => {
+                    quotient.filter(|q| q.is_power_of_two())?.ilog2().into()
+                }
                 _ => return None,
             };
             if !is_right {

@@ -29,7 +29,9 @@ impl<'a> Checker<'a> {
                 for (item, should_fail) in tests {
                     let env = self.unused_env(item);
                     let function = self.prepare(item, &env);
-                    self.program.tests.extend(function.map(|function| Test { function, should_fail }));
+                    self.program
+                        .tests
+                        .extend(function.map(|function| Test { function, should_fail }));
                 }
             }
             Entry::Main | Entry::Library => {}
@@ -72,7 +74,8 @@ impl<'a> Checker<'a> {
 
     fn tests(&mut self) -> Vec<(ItemId, bool)> {
         let in_std = matches!(self.options.entry, Entry::StdTests);
-        let modules = self.syntax.modules.iter().filter(|module| self.is_std(module.span) == in_std);
+        let modules =
+            self.syntax.modules.iter().filter(|module| self.is_std(module.span) == in_std);
         let items = modules.flat_map(|module| &module.items).copied();
         let functions = items.filter(|&item| self.function(item).is_some());
         let mut tests: Vec<(ItemId, bool)> =
@@ -164,7 +167,12 @@ impl<'a> Checker<'a> {
             };
             def = found.map_err(|_| {
                 let mut names = self.names.members(def, space);
-                names.extend(owner.and_then(|ty| self.owner_of(ty)).into_iter().flat_map(|it| self.member_names(it)));
+                names.extend(
+                    owner
+                        .and_then(|ty| self.owner_of(ty))
+                        .into_iter()
+                        .flat_map(|it| self.member_names(it)),
+                );
                 let error = Diagnostic::error(format!("cannot find `{name}` in {place}"));
                 match nearest(name, names.iter().copied()) {
                     Some(near) => error.help(format!("did you mean `{near}`?")),
@@ -188,7 +196,8 @@ impl<'a> Checker<'a> {
         arguments: &[Ty],
     ) -> Result<Env<'a>, Diagnostic> {
         let (name, params) = (self.name(item), self.generics(item));
-        let env = self.use_env(item, outer, None, &Env::at(self.homes[&item].scope), Omitted::Infer);
+        let env =
+            self.use_env(item, outer, None, &Env::at(self.homes[&item].scope), Omitted::Infer);
         if !arguments.is_empty() && arguments.len() != params.len() {
             let expected = count(params.len(), "generic argument");
             let error = Diagnostic::error(format!("`{}` takes {expected}", name.name));
@@ -268,12 +277,15 @@ impl<'a> Checker<'a> {
         }
         if let Some(open) = env.generics.iter().find(|it| self.table.close(it.value).is_none()) {
             let (name, function) = (&open.param.name.name, &function.name.name);
-            let example = self.generics(item).iter().map(|it| if it.const_ty.is_some() { "4" } else { "u8" });
+            let example =
+                self.generics(item).iter().map(|it| if it.const_ty.is_some() { "4" } else { "u8" });
             let example = example.collect::<Vec<_>>().join(", ");
             self.report(
                 Diagnostic::error(format!("the input does not say what `{name}` is"))
                     .at(open.param.span, "not decided")
-                    .help(format!("check the input's keys, or write it out, as in `{function}::<{example}>`")),
+                    .help(format!(
+                        "check the input's keys, or write it out, as in `{function}::<{example}>`"
+                    )),
             );
             return None;
         }
@@ -298,7 +310,8 @@ impl<'a> Checker<'a> {
             }
             (Node::Array(..), Json::String(text)) => {
                 let digits = text.trim().strip_prefix("0x").or(text.trim().strip_prefix("0X"));
-                let digits = digits.filter(|digits| digits.bytes().all(|it| it.is_ascii_hexdigit()));
+                let digits =
+                    digits.filter(|digits| digits.bytes().all(|it| it.is_ascii_hexdigit()));
                 let len = digits.map_or(text.len(), |digits| digits.len().div_ceil(2));
                 let array = self.table.array(Ty::U8, len);
                 self.table.unify(ty, array);
@@ -337,14 +350,19 @@ impl<'a> Checker<'a> {
                     let items = self.homes.iter().filter(|&(&item, home)| {
                         is_own_constant(self, item) && self.names.scope(home.scope).parent.is_none()
                     });
-                    let mut paths: Vec<String> = items.map(|(&item, _)| self.item_path(item)).collect();
+                    let mut paths: Vec<String> =
+                        items.map(|(&item, _)| self.item_path(item)).collect();
                     paths.sort_unstable();
                     let paths = || paths.iter().map(String::as_str);
                     let nested = paths().find(|path| path.ends_with(&format!("::{name}")));
-                    let error = Diagnostic::error(format!("`--const`: this program has no constant `{name}`"));
+                    let error = Diagnostic::error(format!(
+                        "`--const`: this program has no constant `{name}`"
+                    ));
                     match nested.or_else(|| nearest(name, paths())) {
                         Some(near) => error.help(format!("did you mean `{near}`?")),
-                        None => error.note(format!("its constants are: {}", listed(paths(), "and"))),
+                        None => {
+                            error.note(format!("its constants are: {}", listed(paths(), "and")))
+                        }
                     }
                 }
             };

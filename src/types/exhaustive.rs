@@ -98,7 +98,12 @@ impl<'a> Search<'a> {
     }
 
     /// Replaces the column by one for each part that some row looks at.
-    fn take_apart(&mut self, heads: Vec<Head>, ty: TypeId, rest: &[TypeId]) -> Option<Vec<Witness>> {
+    fn take_apart(
+        &mut self,
+        heads: Vec<Head>,
+        ty: TypeId,
+        rest: &[TypeId],
+    ) -> Option<Vec<Witness>> {
         fn parts(head: Option<&PatternKind>) -> &[(u32, PatternId)] {
             if let Some(PatternKind::Parts(parts)) = head { parts } else { &[] }
         }
@@ -142,7 +147,8 @@ impl<'a> Search<'a> {
                 if def.fields[0].0 == "0" {
                     return format!("{name}({})", list(0, len).join(", "));
                 }
-                let field = |(at, text): &(u32, String)| format!("{}: {text}", def.fields[*at as usize].0);
+                let field =
+                    |(at, text): &(u32, String)| format!("{}: {text}", def.fields[*at as usize].0);
                 let fields: Vec<String> = parts.iter().map(field).collect();
                 let more = if fields.len() < len as usize { ", .." } else { "" };
                 format!("{name} {{ {}{more} }}", fields.join(", "))
@@ -170,7 +176,8 @@ impl<'a> Search<'a> {
             })
             .collect();
         let last = scale.last();
-        let cuts = ranges.iter().flatten().flat_map(|&(low, high)| [Some(low), high.checked_add(1)]);
+        let cuts =
+            ranges.iter().flatten().flat_map(|&(low, high)| [Some(low), high.checked_add(1)]);
         let cuts: BTreeSet<u128> = cuts.flatten().filter(|&cut| cut <= last).chain([0]).collect();
         let starts: Vec<u128> = cuts.into_iter().collect();
         // The rows that name each run; those that take anything belong to all.
@@ -180,7 +187,8 @@ impl<'a> Search<'a> {
                 wild.push(row);
                 continue;
             };
-            let runs = starts.partition_point(|&at| at < low)..starts.partition_point(|&at| at <= high);
+            let runs =
+                starts.partition_point(|&at| at < low)..starts.partition_point(|&at| at <= high);
             self.fuel = self.fuel.checked_sub(runs.len())?;
             members[runs].iter_mut().for_each(|list| list.push(row));
         }
@@ -199,7 +207,8 @@ impl<'a> Search<'a> {
             for witness in found {
                 let is_whole = wild.len() == heads.len();
                 let shown = if is_whole { vec!["_".into()] } else { scale.show(starts[run], end) };
-                witnesses.extend(shown.into_iter().map(|text| [witness.clone(), vec![text]].concat()));
+                witnesses
+                    .extend(shown.into_iter().map(|text| [witness.clone(), vec![text]].concat()));
                 witnesses.truncate(MOST_MISSING);
             }
         }
@@ -221,7 +230,8 @@ impl Scale<'_> {
         match (self.ty, value) {
             (Type::Int(int), Value::Int(value)) => value.wrapping_sub(int.min() as u128),
             (Type::Enum(def), Value::Int(value)) => {
-                def.variants.iter().take_while(|variant| variant.1 as u128 != *value).count() as u128
+                def.variants.iter().take_while(|variant| variant.1 as u128 != *value).count()
+                    as u128
             }
             (_, Value::Field(value)) => {
                 let rank = self.fields.iter().take_while(|&other| other != value).count();
@@ -243,7 +253,9 @@ impl Scale<'_> {
 
     fn show(&self, first: u128, last: u128) -> Vec<String> {
         let one = |rank: u128| match self.ty {
-            Type::Int(int) if rank == self.last() && first != last && int.bits > 8 => format!("{int}::MAX"),
+            Type::Int(int) if rank == self.last() && first != last && int.bits > 8 => {
+                format!("{int}::MAX")
+            }
             Type::Int(int) if int.signed && rank == 0 && int.bits > 8 => format!("{int}::MIN"),
             Type::Int(int) if int.signed => (rank as i128).wrapping_add(int.min()).to_string(),
             Type::Int(_) => rank.to_string(),

@@ -138,7 +138,8 @@ impl<'a> Checker<'a> {
                 });
                 let env = Env::at(scope);
                 if def.is_err()
-                    && let Prefix::Type(Ty::ERROR) = self.prefix(&path.segments, &env, Omitted::Infer)
+                    && let Prefix::Type(Ty::ERROR) =
+                        self.prefix(&path.segments, &env, Omitted::Infer)
                 {
                     return None;
                 }

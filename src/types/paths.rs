@@ -41,13 +41,17 @@ impl<'a> Checker<'a> {
                     let of = Def::Module(module);
                     match self.names.member(of, name, Namespace::Type, Some(env.scope)) {
                         Ok(def) => self.as_prefix(def, segment, env, omitted),
-                        Err(miss) => Prefix::Type(self.missing(name, miss, Some(Namespace::Type), env)),
+                        Err(miss) => {
+                            Prefix::Type(self.missing(name, miss, Some(Namespace::Type), env))
+                        }
                     }
                 }
                 Prefix::Type(Ty::ERROR) => prefix,
                 Prefix::Type(ty) => {
                     let message = format!("`{}::{}` is not a type", self.show(ty), name.name);
-                    Prefix::Type(self.report(Diagnostic::error(message).at(name.span, "not a type")))
+                    Prefix::Type(
+                        self.report(Diagnostic::error(message).at(name.span, "not a type")),
+                    )
                 }
             };
         }
@@ -59,12 +63,16 @@ impl<'a> Checker<'a> {
         let generic = env.generic(&name.name).filter(|generic| generic.param.const_ty.is_none());
         let (ty, definition) = match (generic, env.self_ty) {
             (Some(generic), _) => (generic.value, Some(generic.param.name.span)),
-            (_, Some(ty)) if &*name.name == "Self" => (ty, self.owner_of(ty).map(|it| self.name(it).span)),
+            (_, Some(ty)) if &*name.name == "Self" => {
+                (ty, self.owner_of(ty).map(|it| self.name(it).span))
+            }
             _ => match self.names.lexical(env.scope, name, Namespace::Type) {
                 Ok(def) => return self.as_prefix(def, segment, env, omitted),
                 Err(miss) => match self.primitive(&name.name) {
                     Some(ty) => (ty, None),
-                    None => return Prefix::Type(self.missing(name, miss, Some(Namespace::Type), env)),
+                    None => {
+                        return Prefix::Type(self.missing(name, miss, Some(Namespace::Type), env));
+                    }
                 },
             },
         };
@@ -157,7 +165,13 @@ impl<'a> Checker<'a> {
         self.value_of(def, name.span, Some(last), env)
     }
 
-    pub fn value_of(&mut self, def: Def, span: Span, segment: Option<&'a Segment>, site: &Env<'a>) -> Meaning<'a> {
+    pub fn value_of(
+        &mut self,
+        def: Def,
+        span: Span,
+        segment: Option<&'a Segment>,
+        site: &Env<'a>,
+    ) -> Meaning<'a> {
         self.mention_def(span, def);
         match def {
             Def::Item(item) => {
@@ -195,11 +209,14 @@ impl<'a> Checker<'a> {
             }
             let mut names = self.member_names(owner);
             names.extend(self.variants(owner).iter().map(|variant| &*variant.name.name));
-            let what = if self.variants(owner).is_empty() { "function" } else { "variant, function" };
+            let what =
+                if self.variants(owner).is_empty() { "function" } else { "variant, function" };
             let message = format!("`{}` has no {what} or constant `{}`", self.show(ty), name.name);
             let error = Diagnostic::error(message).at(name.span, "not found");
             self.report(match (advice::for_member(&name.name), nearest(&name.name, names)) {
-                (_, Some(near)) if *near != *name.name => error.help(format!("did you mean `{near}`?")),
+                (_, Some(near)) if *near != *name.name => {
+                    error.help(format!("did you mean `{near}`?"))
+                }
                 (Some(advice), _) => error.help(advice),
                 _ => error,
             });
@@ -244,9 +261,12 @@ impl<'a> Checker<'a> {
             if self.context.instance.is_some() && !self.context.tainted {
                 let (ty, count) = (self.show(ty), found.len());
                 self.report(
-                    Diagnostic::error(format!("{count} `impl` blocks give `{ty}` a `{}`", name.name))
-                        .at(name.span, "cannot tell which is meant")
-                        .help("write the type's generic arguments"),
+                    Diagnostic::error(format!(
+                        "{count} `impl` blocks give `{ty}` a `{}`",
+                        name.name
+                    ))
+                    .at(name.span, "cannot tell which is meant")
+                    .help("write the type's generic arguments"),
                 );
             }
             return Some(Meaning::Error);
@@ -296,7 +316,13 @@ impl<'a> Checker<'a> {
         self.report(error)
     }
 
-    fn absent_member(&self, name: &Ident, of: Def, space: Option<Namespace>, env: &Env) -> Diagnostic {
+    fn absent_member(
+        &self,
+        name: &Ident,
+        of: Def,
+        space: Option<Namespace>,
+        env: &Env,
+    ) -> Diagnostic {
         let text = &*name.name;
         let place = match of {
             Def::Module(module) if module == self.syntax.root => "crate".to_owned(),
@@ -304,7 +330,9 @@ impl<'a> Checker<'a> {
             Def::Item(item) | Def::Variant(item, _) => self.name(item).name.to_string(),
             Def::Error => String::new(),
         };
-        if let Some(error) = self.wrong_kind(name, space, |other| self.names.member(of, name, other, None)) {
+        if let Some(error) =
+            self.wrong_kind(name, space, |other| self.names.member(of, name, other, None))
+        {
             return error;
         }
         let error = Diagnostic::error(format!("cannot find `{text}` in `{place}`"))
@@ -314,11 +342,14 @@ impl<'a> Checker<'a> {
             spaces.iter().flat_map(|&space| self.names.members(of, space)).collect();
         names.retain(|&other| {
             let other = Ident { name: other.into(), span: name.span };
-            spaces.iter().any(|&space| self.names.member(of, &other, space, Some(env.scope)).is_ok())
+            spaces
+                .iter()
+                .any(|&space| self.names.member(of, &other, space, Some(env.scope)).is_ok())
         });
         names.sort_unstable();
         names.dedup();
-        let elsewhere = spaces.iter().find_map(|&space| self.names.elsewhere(name, space, env.scope));
+        let elsewhere =
+            spaces.iter().find_map(|&space| self.names.elsewhere(name, space, env.scope));
         let advice = advice::for_std(text).filter(|_| place.starts_with("std"));
         match (advice, nearest(text, names.iter().copied()), elsewhere) {
             (Some(advice), ..) => error.help(advice),
@@ -343,7 +374,9 @@ impl<'a> Checker<'a> {
         let text = &name.name;
         let (kind, help) = match find(other).ok()? {
             Def::Item(item) => match &self.ast[item].kind {
-                ItemKind::Struct(_) => ("struct", Some(format!("write `{text} {{ … }}` to make one"))),
+                ItemKind::Struct(_) => {
+                    ("struct", Some(format!("write `{text} {{ … }}` to make one")))
+                }
                 ItemKind::Enum(def) => {
                     let first = def.variants.first().map(|variant| &variant.name.name);
                     ("enum", first.map(|first| format!("name a variant, as in `{text}::{first}`")))
@@ -384,9 +417,11 @@ impl<'a> Checker<'a> {
         };
         let error = Diagnostic::error(format!("cannot find {what}`{text}`"))
             .at(name.span, "not found in this scope");
-        let mut owners = self.names.enclosing(env.scope).filter_map(|it| self.names.scope(it).owner);
+        let mut owners =
+            self.names.enclosing(env.scope).filter_map(|it| self.names.scope(it).owner);
         if owners.any(|it| self.generics(it).iter().any(|param| param.name.name == name.name)) {
-            return error.help("a nested function cannot see the generics around it: give it its own");
+            return error
+                .help("a nested function cannot see the generics around it: give it its own");
         }
         match text {
             "self" => return error.help("only a method has `self`: add it as the first parameter"),

@@ -147,7 +147,9 @@ impl<'a> Checker<'a> {
             _ => self.report(
                 Diagnostic::error("a constant parameter must be an integer or a `bool`")
                     .at(self.ast[written].span, format!("this is `{}`", self.show(ty)))
-                    .help("pass it as a plain parameter: a constant argument is folded all the same"),
+                    .help(
+                        "pass it as a plain parameter: a constant argument is folded all the same",
+                    ),
             ),
         })
     }
@@ -227,9 +229,10 @@ impl<'a> Checker<'a> {
 
     /// As in "`T = u8, N = 3`".
     pub fn show_generics(&self, env: &Env) -> String {
-        let pairs = env.generics.iter().map(|generic| {
-            format!("{} = {}", generic.param.name.name, self.show(generic.value))
-        });
+        let pairs = env
+            .generics
+            .iter()
+            .map(|generic| format!("{} = {}", generic.param.name.name, self.show(generic.value)));
         format!("`{}`", pairs.collect::<Vec<_>>().join(", "))
     }
 
@@ -324,7 +327,9 @@ impl<'a> Checker<'a> {
         let node = self.table.get(ty);
         if let Node::Struct(item, _) = node
             && (around.contains(&ty) || around.len() as u64 > limits.depth)
-            && around.iter().any(|&outer| matches!(self.table.get(outer), Node::Struct(it, _) if it == item))
+            && around
+                .iter()
+                .any(|&outer| matches!(self.table.get(outer), Node::Struct(it, _) if it == item))
         {
             let name = self.name(item);
             self.report(
@@ -340,7 +345,10 @@ impl<'a> Checker<'a> {
         let layout = built.and_then(|(built, weight, depth)| {
             let (message, limit) = if weight > limits.scalars {
                 let (ty, most) = (self.show(ty), limits.scalars);
-                (format!("a `{ty}` holds {weight} scalars, more than the limit of {most}"), "scalars")
+                (
+                    format!("a `{ty}` holds {weight} scalars, more than the limit of {most}"),
+                    "scalars",
+                )
             } else if depth > limits.depth {
                 (format!("this type is nested more than {} deep", limits.depth), "depth")
             } else {
@@ -381,7 +389,8 @@ impl<'a> Checker<'a> {
         let built = match node {
             Node::Array(..) => Type::Array(parts[0].id, times as u32),
             Node::Struct(item, _) => {
-                let names = self.structure(item).fields.iter().map(|each| each.name.name.to_string());
+                let names =
+                    self.structure(item).fields.iter().map(|each| each.name.name.to_string());
                 let fields = names.zip(ids).collect();
                 Type::Struct(Box::new(Struct { identity: ty.0, name: self.show(ty), fields }))
             }

@@ -66,7 +66,10 @@ impl Allowed {
 
     pub fn allows(&self, lint: Lint, at: Span) -> bool {
         self.0.iter().any(|(name, span)| {
-            span.file == at.file && span.start <= at.start && at.end <= span.end && lint.answers_to(name)
+            span.file == at.file
+                && span.start <= at.start
+                && at.end <= span.end
+                && lint.answers_to(name)
         })
     }
 }

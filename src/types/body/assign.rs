@@ -20,11 +20,13 @@ impl<'a> Body<'_, 'a> {
         span: Span,
         statements: &mut Vec<ExprId>,
     ) {
-        let declared = written.map(|ty| (self.cx.outer_ty(ty, &self.env, Omitted::Infer), self.ast[ty].span));
+        let declared =
+            written.map(|ty| (self.cx.outer_ty(ty, &self.env, Omitted::Infer), self.ast[ty].span));
         let want = declared.map(|((ty, _), span)| Want::because(ty, span, "the variable's type"));
         let may_alias = declared.is_none_or(|((_, is_reference), _)| is_reference);
         if let PatKind::Binding { name, sub: None, .. } = &self.ast[pat].kind
-            && let Some(operand) = value.filter(|_| may_alias).and_then(|value| self.reference(value))
+            && let Some(operand) =
+                value.filter(|_| may_alias).and_then(|value| self.reference(value))
         {
             let ty = operand.ty;
             want.map(|want| self.demand(ty, want, operand.span));
@@ -83,7 +85,9 @@ impl<'a> Body<'_, 'a> {
                 let (op, value) = self.operation(op, op_span, operand.ty, operand.span, value);
                 (Some(op), value)
             }
-            None => (None, self.check(value, Want::because(operand.ty, operand.span, "the left side"))),
+            None => {
+                (None, self.check(value, Want::because(operand.ty, operand.span, "the left side")))
+            }
         };
         match self.assignable(&operand, op.is_none()) {
             Some(place) => self.node(ExprKind::Assign { value, place, op }, Ty::UNIT, span),
@@ -103,7 +107,8 @@ impl<'a> Body<'_, 'a> {
             }
             Root::Value(value) if self.cx.table.get(self.ty(value)).is_unknown() => {}
             Root::Value(value) => {
-                let error = Diagnostic::error("only a variable, or a part of one, can be assigned to");
+                let error =
+                    Diagnostic::error("only a variable, or a part of one, can be assigned to");
                 self.cx.report(match self.state.function[value].kind {
                     ExprKind::Const(_) => error
                         .at(operand.span, "this is a constant")
@@ -117,7 +122,10 @@ impl<'a> Body<'_, 'a> {
 
     fn is_destructuring(&self, target: ast::ExprId) -> bool {
         let kind = &self.ast[self.unparen(target)].kind;
-        matches!(kind, Written::Tuple(_) | Written::Array(_) | Written::Struct { .. } | Written::Underscore)
+        matches!(
+            kind,
+            Written::Tuple(_) | Written::Array(_) | Written::Struct { .. } | Written::Underscore
+        )
     }
 
     /// The left of `(a, b) = …` as a pattern of temporaries, and the assignments from those.
@@ -140,7 +148,8 @@ impl<'a> Body<'_, 'a> {
                 fields.iter().map(|field| field.value).zip(layout).collect()
             }
             Written::Unary { op: UnaryOp::RefMut, .. } | Written::Struct { .. } => {
-                let error = Diagnostic::error("this cannot be assigned to").at(span, "not a variable");
+                let error =
+                    Diagnostic::error("this cannot be assigned to").at(span, "not a variable");
                 self.cx.report(error);
                 Vec::new()
             }
@@ -150,7 +159,11 @@ impl<'a> Body<'_, 'a> {
                 let slot = self.temporary(ty, span);
                 let value = self.node(ExprKind::Local(slot), ty, span);
                 if let Some(place) = self.assignable(&operand, true) {
-                    statements.push(self.node(ExprKind::Assign { value, place, op: None }, Ty::UNIT, span));
+                    statements.push(self.node(
+                        ExprKind::Assign { value, place, op: None },
+                        Ty::UNIT,
+                        span,
+                    ));
                 }
                 return self.pattern_node(PatternKind::Bind(slot), ty, span);
             }

@@ -100,8 +100,12 @@ impl<'a> Body<'_, 'a> {
             self.cx.no_generics(segment);
         }
         let expr = match (builtin, receiver, node) {
-            (Some(builtin), receiver, _) => self.arithmetic(builtin, owner, receiver, segment, args, span),
-            (None, Some(receiver), Node::Array(_, len)) => self.array_method(receiver, len, name, args, span),
+            (Some(builtin), receiver, _) => {
+                self.arithmetic(builtin, owner, receiver, segment, args, span)
+            }
+            (None, Some(receiver), Node::Array(_, len)) => {
+                self.array_method(receiver, len, name, args, span)
+            }
             _ => self.widen(owner, args, span),
         };
         self.cx.mention(name.span, None, Some(self.ty(expr)));
@@ -134,16 +138,19 @@ impl<'a> Body<'_, 'a> {
             _ if names.contains(&text) => {
                 let error = Diagnostic::error(format!("`{ty}::{text}` is not used like this"));
                 let is_constant = text.starts_with(char::is_uppercase);
-                let label = if is_constant { "a constant: leave out the brackets" } else { "a function: call it" };
+                let label = if is_constant {
+                    "a constant: leave out the brackets"
+                } else {
+                    "a function: call it"
+                };
                 return self.refuse(error.at(name.span, label));
             }
             _ if self.builtin_names(owner, false).contains(&text) => {
                 return self.refuse(error.help(format!("write `{ty}::{text}`")));
             }
             Node::Int(_) | Node::Number => advice::for_integer_method(text),
-            Node::Field => advice::for_field_method(text).or(is_on_integers.then_some(
-                "it is only on integers: convert first, as in `u64::checked_from(x)`",
-            )),
+            Node::Field => advice::for_field_method(text).or(is_on_integers
+                .then_some("it is only on integers: convert first, as in `u64::checked_from(x)`")),
             Node::Array(..) => advice::for_array_method(text),
             Node::Bool if text.starts_with("then") => Some("write an `if`"),
             _ => advice::for_member(text),
@@ -183,7 +190,8 @@ impl<'a> Body<'_, 'a> {
         let len = match &segment.args[..] {
             [argument] if builtin == ToBits => self.bit_count(*argument),
             [_, _, ..] => self.cx.report(
-                Diagnostic::error("`to_bits` takes 1 generic argument").at(segment.ident.span, "too many"),
+                Diagnostic::error("`to_bits` takes 1 generic argument")
+                    .at(segment.ident.span, "too many"),
             ),
             _ => self.cx.table.fresh(),
         };
@@ -226,7 +234,8 @@ impl<'a> Body<'_, 'a> {
                 TypeKind::Path(path) => self.cx.named_argument(path, Ty::U32, &self.env),
                 TypeKind::Infer => self.cx.table.fresh(),
                 _ => self.cx.report(
-                    Diagnostic::error("expected a number of bits").at(self.ast[ty].span, "this is a type"),
+                    Diagnostic::error("expected a number of bits")
+                        .at(self.ast[ty].span, "this is a type"),
                 ),
             },
         }
@@ -237,15 +246,17 @@ impl<'a> Body<'_, 'a> {
         use Builtin::*;
         let error = Diagnostic::error(format!("`{}` has no `{}`", self.cx.show(owner), name.name));
         let width = match (builtin, self.cx.table.get(owner)) {
-            (ToBits, Node::Field) if self.cx.table.get(len) == Node::Var => self.cx.program.curve.bits(),
+            (ToBits, Node::Field) if self.cx.table.get(len) == Node::Var => {
+                self.cx.program.curve.bits()
+            }
             (Pow | ToBits | FromBits, Node::Field) => return,
             (_, Node::Field) => {
- self.no_builtin(owner, name, true);
- return;
-}
+                self.no_builtin(owner, name, true);
+                return;
+            }
             (Abs, Node::Int(int)) if !int.signed => {
                 self.cx.report(error.at(name.span, "an unsigned integer is never negative"));
-return;
+                return;
             }
             (ToBits | FromBits, Node::Int(int)) => int.bits.into(),
             (ToBeBytes | ToLeBytes | FromBeBytes | FromLeBytes, Node::Int(int)) => {
@@ -253,7 +264,7 @@ return;
                     let whole = Int { bits: int.bits.next_multiple_of(8), ..int };
                     let error = error.at(name.span, "its width is not a whole number of bytes");
                     self.cx.report(error.help(format!("go through `{whole}`, with `as`")));
-return;
+                    return;
                 }
                 u32::from(int.bits / 8)
             }
@@ -262,14 +273,24 @@ return;
         let node = self.cx.table.add(Node::Const(width.into()));
         if !self.cx.table.unify(len, node) {
             let (owner, len) = (self.cx.show(owner), self.cx.show(len));
-            let error = Diagnostic::error(format!("`{}` of a `{owner}` has {width} items, not {len}", name.name))
-                .at(name.span, "the type decides the length");
+            let error = Diagnostic::error(format!(
+                "`{}` of a `{owner}` has {width} items, not {len}",
+                name.name
+            ))
+            .at(name.span, "the type decides the length");
             let help = format!("convert it first, as in `u{len}::checked_from(x).to_bits()`");
             self.cx.report(if builtin == ToBits { error.help(help) } else { error });
         }
     }
 
-    fn array_method(&mut self, array: Operand, len: Ty, name: &Ident, args: &[ast::ExprId], span: Span) -> ExprId {
+    fn array_method(
+        &mut self,
+        array: Operand,
+        len: Ty,
+        name: &Ident,
+        args: &[ast::ExprId],
+        span: Span,
+    ) -> ExprId {
         let copies = &*name.name == "copy_from_slice";
         if !self.arity(&name.name, copies.into(), args, None, span) {
             return self.blank(Ty::ERROR, span);
@@ -277,14 +298,16 @@ return;
         if copies {
             // A method's receiver is evaluated before its argument, unlike the left of `=`.
             self.writable(&array, "change", " with `copy_from_slice`");
-            let (want, mut statements) = (Want::because(array.ty, array.span, "the target"), Vec::new());
+            let (want, mut statements) =
+                (Want::because(array.ty, array.span, "the target"), Vec::new());
             let place = self.pin(array, &mut statements);
             let value = self.check(args[0], want);
             let assignment = self.node(ExprKind::Assign { value, place, op: None }, Ty::UNIT, span);
             return self.after(statements, assignment);
         }
         let is_field = |access: &Access| matches!(access.kind, AccessKind::Field(_));
-        let cannot_fail = matches!(array.root, Root::Variable { .. }) && array.path.iter().all(is_field);
+        let cannot_fail =
+            matches!(array.root, Root::Variable { .. }) && array.path.iter().all(is_field);
         let statements = if cannot_fail { Vec::new() } else { vec![self.read(array)] };
         let mut value = self.length_of(len, span);
         if &*name.name == "is_empty" {

@@ -5,7 +5,9 @@ use super::{Body, Want};
 use crate::abi::nearest;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::syntax::ast::{self, ExprKind as Written, ItemId, Literal, Segment, StructShape, UnaryOp};
+use crate::syntax::ast::{
+    self, ExprKind as Written, ItemId, Literal, Segment, StructShape, UnaryOp,
+};
 use crate::types::advice;
 use crate::types::infer::{Node, Ty};
 use crate::types::names::Namespace;
@@ -36,7 +38,8 @@ impl<'a> Body<'_, 'a> {
         span: Span,
     ) -> ExprId {
         if let [segment] = &path.segments[..]
-            && (bang || self.cx.names.lexical(self.env.scope, &segment.ident, Namespace::Value).is_err())
+            && (bang
+                || self.cx.names.lexical(self.env.scope, &segment.ident, Namespace::Value).is_err())
         {
             if advice::MACROS.contains(&&*segment.ident.name) {
                 self.cx.no_generics(segment);
@@ -144,9 +147,17 @@ impl<'a> Body<'_, 'a> {
     ) -> bool {
         if expected != args.len() {
             self.discard(args);
-            let error = Diagnostic::error(format!("`{name}` takes {}", count(expected, "argument")))
-                .at(span, format!("given {}", if args.is_empty() { "none".into() } else { args.len().to_string() }));
-            self.cx.report(declared.into_iter().fold(error, |error, at| error.also(at, "declared here")));
+            let error =
+                Diagnostic::error(format!("`{name}` takes {}", count(expected, "argument"))).at(
+                    span,
+                    format!(
+                        "given {}",
+                        if args.is_empty() { "none".into() } else { args.len().to_string() }
+                    ),
+                );
+            self.cx.report(
+                declared.into_iter().fold(error, |error, at| error.also(at, "declared here")),
+            );
         }
         expected == args.len()
     }
@@ -165,7 +176,11 @@ impl<'a> Body<'_, 'a> {
         let formals = self.parameters(function, &env);
         let result = function.result.map_or(Ty::UNIT, |ty| self.cx.ty(ty, &env, Omitted::Refuse));
         if !env.generics.is_empty() {
-            self.cx.blame(reported, span, format!("used here with {}", self.cx.show_generics(&env)));
+            self.cx.blame(
+                reported,
+                span,
+                format!("used here with {}", self.cx.show_generics(&env)),
+            );
         }
         let skipped = usize::from(receiver.is_some());
         let declared = Some(function.params_span);
@@ -178,7 +193,9 @@ impl<'a> Body<'_, 'a> {
             if passing == Passing::Mutable {
                 self.writable(&receiver, "change", &format!(" with `{}`", function.name.name));
             }
-            lent.extend(receiver.place().filter(|_| passing != Passing::Value).map(|it| (it, passing)));
+            lent.extend(
+                receiver.place().filter(|_| passing != Passing::Value).map(|it| (it, passing)),
+            );
             arguments.push(self.pass(receiver, passing));
         }
         let is_explicit = |lent: &[(Place, Passing)], from: usize| {
@@ -190,7 +207,9 @@ impl<'a> Body<'_, 'a> {
             let place = match &argument {
                 Argument::Place(place) => Some(place.clone()),
                 // As in Rust, a value may be read before it is lent, or for a method's arguments.
-                Argument::Value(value) if formal.passing == Passing::Shared || is_explicit(&lent, implicit) => {
+                Argument::Value(value)
+                    if formal.passing == Passing::Shared || is_explicit(&lent, implicit) =>
+                {
                     self.place_of(*value)
                 }
                 Argument::Value(_) => None,
@@ -203,7 +222,8 @@ impl<'a> Body<'_, 'a> {
             arguments.push(argument);
         }
         let changed = lent.iter().find(|(_, passing)| *passing == Passing::Mutable);
-        if let Some((place, _)) = changed.filter(|_| function.is_hint && !self.state.unconstrained) {
+        if let Some((place, _)) = changed.filter(|_| function.is_hint && !self.state.unconstrained)
+        {
             self.cx.report(
                 Diagnostic::error("a hint cannot change a variable of the circuit")
                     .at(place.span, "lent to a hint as `&mut`")
@@ -230,7 +250,10 @@ impl<'a> Body<'_, 'a> {
         let others = function.params.iter().map(|param| {
             let (ty, mutable) = self.cx.outer_ty(param.ty, env, Omitted::Refuse);
             let by_ref = matches!(self.ast[param.ty].kind, ast::TypeKind::Ref { .. });
-            Formal { want: Want::because(ty, param.span, "the parameter"), passing: passing(by_ref, mutable) }
+            Formal {
+                want: Want::because(ty, param.span, "the parameter"),
+                passing: passing(by_ref, mutable),
+            }
         });
         receiver.into_iter().chain(others).collect()
     }
@@ -266,13 +289,16 @@ impl<'a> Body<'_, 'a> {
                 .help("leave out `&mut`, or add it to the parameter's type"),
             _ => return Argument::Value(self.check(lent.unwrap_or(arg), formal.want)),
         };
-        self.cx.report(declared.into_iter().fold(error, |error, at| error.also(at, "declared here")));
+        self.cx
+            .report(declared.into_iter().fold(error, |error, at| error.also(at, "declared here")));
         Argument::Value(self.check(lent.unwrap_or(arg), formal.want))
     }
 
     fn place_of(&self, value: ExprId) -> Option<Place> {
         match &self.state.function[value].kind {
-            ExprKind::Local(slot) => Some(Place { slot: *slot, path: Box::new([]), span: self.span(value) }),
+            ExprKind::Local(slot) => {
+                Some(Place { slot: *slot, path: Box::new([]), span: self.span(value) })
+            }
             ExprKind::Read(place) => Some(place.clone()),
             _ => None,
         }
@@ -282,7 +308,10 @@ impl<'a> Body<'_, 'a> {
         for (other, how) in earlier {
             // Apart from a use, an index such as `N - 1` cannot be told from any other.
             let is_decidable = self.id.is_some() || place.path.is_empty() || other.path.is_empty();
-            if [passing, *how].contains(&Passing::Mutable) && is_decidable && self.may_overlap(place, other) {
+            if [passing, *how].contains(&Passing::Mutable)
+                && is_decidable
+                && self.may_overlap(place, other)
+            {
                 self.cx.report(
                     Diagnostic::error("these arguments may overlap, and the call changes one of them")
                         .at(place.span, "used again here")
@@ -309,14 +338,21 @@ impl<'a> Body<'_, 'a> {
         self.node(ExprKind::Struct { fields, base: None }, ty, span)
     }
 
-    fn intrinsic(&mut self, name: &ast::Ident, args: &[ast::ExprId], want: Option<Want>, span: Span) -> ExprId {
+    fn intrinsic(
+        &mut self,
+        name: &ast::Ident,
+        args: &[ast::ExprId],
+        want: Option<Want>,
+        span: Span,
+    ) -> ExprId {
         let name = &*name.name;
         let operands = match name {
             "panic" => 0,
             "assert" | "dbg" => 1,
             _ => 2,
         };
-        let (args, extra) = args.split_at(if name == "dbg" { args.len() } else { operands.min(args.len()) });
+        let (args, extra) =
+            args.split_at(if name == "dbg" { args.len() } else { operands.min(args.len()) });
         let message = self.message(extra);
         if !self.arity(name, operands, args, None, span) {
             return self.blank(Ty::ERROR, span);
@@ -324,13 +360,22 @@ impl<'a> Body<'_, 'a> {
         let check = match (name, args) {
             ("dbg", &[value]) => {
                 let value = self.expect(value, want);
-                return self.node(ExprKind::Dbg(value), want.map_or(self.ty(value), |it| it.ty), span);
+                return self.node(
+                    ExprKind::Dbg(value),
+                    want.map_or(self.ty(value), |it| it.ty),
+                    span,
+                );
             }
             (_, &[condition]) => Check::True(self.check(condition, Ty::BOOL)),
             (_, &[left, right]) => {
                 let left = self.infer(left);
-                let right = self.check(right, Want::because(self.ty(left), self.span(left), "the left side"));
-                if name == "assert_eq" { Check::Equal(left, right) } else { Check::NotEqual(left, right) }
+                let right = self
+                    .check(right, Want::because(self.ty(left), self.span(left), "the left side"));
+                if name == "assert_eq" {
+                    Check::Equal(left, right)
+                } else {
+                    Check::NotEqual(left, right)
+                }
             }
             _ => Check::Panic,
         };
@@ -341,10 +386,16 @@ impl<'a> Body<'_, 'a> {
     fn message(&mut self, args: &[ast::ExprId]) -> Option<Box<str>> {
         let (&first, values) = args.split_first()?;
         let error = match (&self.ast[first].kind, values) {
-            (Written::Literal(Literal::Str(text)), []) => return Some(String::from_utf8_lossy(text).into()),
-            (Written::Literal(Literal::Str(_)), [value, ..]) => Diagnostic::error("a message cannot be formatted")
-                .at(self.ast[*value].span, "only the literal is allowed")
-                .help("leave the values out: a failure shows its operands under `zkc run` and `zkc test`"),
+            (Written::Literal(Literal::Str(text)), []) => {
+                return Some(String::from_utf8_lossy(text).into());
+            }
+            (Written::Literal(Literal::Str(_)), [value, ..]) => Diagnostic::error(
+                "a message cannot be formatted",
+            )
+            .at(self.ast[*value].span, "only the literal is allowed")
+            .help(
+                "leave the values out: a failure shows its operands under `zkc run` and `zkc test`",
+            ),
             _ => Diagnostic::error("a message must be a string literal")
                 .at(self.ast[first].span, "expected a message here, as in \"balance too low\""),
         };

@@ -23,7 +23,12 @@ pub struct Loop<'a> {
 }
 
 impl<'a> Body<'_, 'a> {
-    pub(super) fn block(&mut self, id: ast::ExprId, block: &'a ast::Block, want: Option<Want>) -> ExprId {
+    pub(super) fn block(
+        &mut self,
+        id: ast::ExprId,
+        block: &'a ast::Block,
+        want: Option<Want>,
+    ) -> ExprId {
         let span = self.ast[id].span;
         let inner = self.cx.block_scope(id, block, &self.env);
         let outer = std::mem::replace(&mut self.env.scope, inner);
@@ -64,9 +69,7 @@ impl<'a> Body<'_, 'a> {
     }
 
     fn no_tail(&mut self, block: &ast::Block, last: Option<ExprId>, want: Want, span: Span) {
-        let is_broken = |stmt: &ast::Stmt| {
-            matches!(stmt.kind, StmtKind::Expr { expr, .. } if matches!(self.ast[expr].kind, Written::Error))
-        };
+        let is_broken = |stmt: &ast::Stmt| matches!(stmt.kind, StmtKind::Expr { expr, .. } if matches!(self.ast[expr].kind, Written::Error));
         if block.stmts.iter().any(is_broken) {
             return;
         }
@@ -88,7 +91,9 @@ impl<'a> Body<'_, 'a> {
     fn statement(&mut self, stmt: &'a ast::Stmt, statements: &mut Vec<ExprId>) {
         match stmt.kind {
             StmtKind::Let { pat, ty, value } => self.bind(pat, ty, value, stmt.span, statements),
-            StmtKind::Expr { expr, semicolon: false } => statements.push(self.check(expr, Ty::UNIT)),
+            StmtKind::Expr { expr, semicolon: false } => {
+                statements.push(self.check(expr, Ty::UNIT))
+            }
             StmtKind::Expr { expr, semicolon: true } => {
                 let node = self.infer(expr);
                 if self.ty(node) != Ty::UNIT {
@@ -133,7 +138,11 @@ impl<'a> Body<'_, 'a> {
         let (mut taken, mut all_refused, mut exits) = (false, true, false);
         let mut nodes = Vec::with_capacity(branches.len());
         for branch in branches {
-            let settled = if taken { Some(false) } else { self.cx.settled_condition(branch.condition, &self.env) };
+            let settled = if taken {
+                Some(false)
+            } else {
+                self.cx.settled_condition(branch.condition, &self.env)
+            };
             let condition = self.check_unless(taken, branch.condition, Ty::BOOL.into());
             diverged |= nodes.is_empty() && self.state.diverges;
             let (body, diverges) = self.arm(settled == Some(false), branch.body, &mut want);
@@ -193,7 +202,8 @@ impl<'a> Body<'_, 'a> {
             taken |= takes == Some(true) && arm.guard.is_none();
             self.scoped(|body| {
                 let pattern = body.refutable(arm.pat, body.ty(scrutinee));
-                let guard = arm.guard.map(|guard| body.check_unless(ruled_out, guard, Ty::BOOL.into()));
+                let guard =
+                    arm.guard.map(|guard| body.check_unless(ruled_out, guard, Ty::BOOL.into()));
                 let (body, diverges) = body.arm(ruled_out, arm.body, &mut want);
                 all_diverge &= diverges;
                 Arm { pattern, guard, body }
@@ -220,9 +230,9 @@ impl<'a> Body<'_, 'a> {
                 let (low, high) = (bound(*start, 0)?, bound(*end, u128::MAX)?);
                 Some(low <= value && (value < high || (*inclusive && value == high)))
             }
-            PatKind::Or(choices) => {
-                choices.iter().try_fold(false, |any, &choice| Some(self.takes(choice, value)? || any))
-            }
+            PatKind::Or(choices) => choices
+                .iter()
+                .try_fold(false, |any, &choice| Some(self.takes(choice, value)? || any)),
             _ => None,
         })
     }
@@ -251,7 +261,8 @@ impl<'a> Body<'_, 'a> {
         want: Option<Want>,
         span: Span,
     ) -> ExprId {
-        let value = condition.is_none().then(|| want.unwrap_or_else(|| self.cx.table.fresh().into()));
+        let value =
+            condition.is_none().then(|| want.unwrap_or_else(|| self.cx.table.fresh().into()));
         let ((condition, body), label, is_left) = self.in_loop(name, value, |this| {
             let own = this.state.loops.len() - 1;
             this.state.loops[own].in_condition = true;
@@ -269,7 +280,9 @@ impl<'a> Body<'_, 'a> {
 
     fn find_loop(&mut self, keyword: &str, name: Option<&Ident>, span: Span) -> Option<usize> {
         let loops = &self.state.loops;
-        let is_named = |entry: &Loop| name.is_none_or(|name| entry.name.is_some_and(|it| it.name == name.name));
+        let is_named = |entry: &Loop| {
+            name.is_none_or(|name| entry.name.is_some_and(|it| it.name == name.name))
+        };
         let error = match (loops.iter().rposition(is_named), name) {
             (Some(at), _) if !loops[at].in_condition => {
                 if let (Some(name), Some(declared)) = (name, loops[at].name) {
@@ -277,13 +290,18 @@ impl<'a> Body<'_, 'a> {
                 }
                 return Some(at);
             }
-            (Some(_), _) => Diagnostic::error(format!("`{keyword}` cannot stand in the condition of its `while`"))
-                .at(span, "in the condition")
-                .help("write a `loop`, and `break` out of it"),
-            (None, None) => Diagnostic::error(format!("`{keyword}` outside a loop")).at(span, "no loop is around this"),
+            (Some(_), _) => Diagnostic::error(format!(
+                "`{keyword}` cannot stand in the condition of its `while`"
+            ))
+            .at(span, "in the condition")
+            .help("write a `loop`, and `break` out of it"),
+            (None, None) => Diagnostic::error(format!("`{keyword}` outside a loop"))
+                .at(span, "no loop is around this"),
             (None, Some(name)) => {
-                let error = Diagnostic::error(format!("no loop around this is labelled `{}`", name.name));
-                let near = nearest(&name.name, loops.iter().filter_map(|entry| Some(&*entry.name?.name)));
+                let error =
+                    Diagnostic::error(format!("no loop around this is labelled `{}`", name.name));
+                let near =
+                    nearest(&name.name, loops.iter().filter_map(|entry| Some(&*entry.name?.name)));
                 near.into_iter().fold(error.at(name.span, "not found"), |error, near| {
                     error.help(format!("did you mean `{near}`?"))
                 })
@@ -319,12 +337,19 @@ impl<'a> Body<'_, 'a> {
     }
 
     pub(super) fn skip(&mut self, name: Option<&Ident>, want: Option<Want>, span: Span) -> ExprId {
-        let label = self.find_loop("continue", name, span).map_or(Label(0), |at| self.state.loops[at].label);
+        let label = self
+            .find_loop("continue", name, span)
+            .map_or(Label(0), |at| self.state.loops[at].label);
         let ty = self.never(want);
         self.node(ExprKind::Continue(label), ty, span)
     }
 
-    pub(super) fn give_back(&mut self, value: Option<ast::ExprId>, want: Option<Want>, span: Span) -> ExprId {
+    pub(super) fn give_back(
+        &mut self,
+        value: Option<ast::ExprId>,
+        want: Option<Want>,
+        span: Span,
+    ) -> ExprId {
         if self.state.returns.is_none() {
             let error = Diagnostic::error("`return` outside a function");
             self.cx.report(error.at(span, "a constant's value is its last expression"));
@@ -334,7 +359,12 @@ impl<'a> Body<'_, 'a> {
         self.node(ExprKind::Return(value), ty, span)
     }
 
-    fn result(&mut self, value: Option<ast::ExprId>, want: Option<Want>, span: Span) -> Option<ExprId> {
+    fn result(
+        &mut self,
+        value: Option<ast::ExprId>,
+        want: Option<Want>,
+        span: Span,
+    ) -> Option<ExprId> {
         if let Some(want) = want.filter(|_| value.is_none())
             && !self.cx.table.unify(want.ty, Ty::UNIT)
         {
@@ -357,7 +387,9 @@ impl<'a> Body<'_, 'a> {
             let span = self.span(expr);
             let text = self.cx.quote(span, "…");
             let help = match node {
-                Node::Bool => format!("to require it, write `assert({text})`; to ignore it, `let _ = {text};`"),
+                Node::Bool => format!(
+                    "to require it, write `assert({text})`; to ignore it, `let _ = {text};`"
+                ),
                 _ => format!("use it; or to ignore it, write `let _ = {text};`"),
             };
             match &self.state.function[expr].kind {
@@ -368,7 +400,8 @@ impl<'a> Body<'_, 'a> {
                 ExprKind::Match { arms, .. } => stack.extend(arms.iter().map(|arm| arm.body)),
                 ExprKind::Call { .. } | ExprKind::Builtin { .. } => {
                     let error = Diagnostic::error("the result of this call is thrown away");
-                    self.cx.report(error.at(span, format!("gives {}", self.describe(ty))).help(help));
+                    self.cx
+                        .report(error.at(span, format!("gives {}", self.describe(ty))).help(help));
                 }
                 ExprKind::Dbg(_) | ExprKind::Assert { .. } | ExprKind::Loop { .. } => {}
                 ExprKind::Return(_) | ExprKind::Break { .. } | ExprKind::Continue(_) => {}
@@ -377,7 +410,10 @@ impl<'a> Body<'_, 'a> {
                         stack.push(*inner);
                     }
                     let warning = Diagnostic::warning("this value is thrown away");
-                    self.cx.warn(Lint::UnusedResults, warning.at(span, "nothing checks it").help(help));
+                    self.cx.warn(
+                        Lint::UnusedResults,
+                        warning.at(span, "nothing checks it").help(help),
+                    );
                 }
             }
         }

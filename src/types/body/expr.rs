@@ -47,7 +47,11 @@ impl<'a> Body<'_, 'a> {
                 let mut item = self.wanted_item(want);
                 let items = items.iter().map(|&each| {
                     let node = self.expect(each, item);
-                    item.get_or_insert(Want::because(self.ty(node), self.span(node), "the first item"));
+                    item.get_or_insert(Want::because(
+                        self.ty(node),
+                        self.span(node),
+                        "the first item",
+                    ));
                     node
                 });
                 let items: Box<[ExprId]> = items.collect();
@@ -63,7 +67,9 @@ impl<'a> Body<'_, 'a> {
                 let ty = self.cx.table.add(Node::Array(item, len));
                 self.node(ExprKind::Repeat(value), ty, span)
             }
-            Written::Struct { path, fields, base } => self.structure(path, fields, *base, want, span),
+            Written::Struct { path, fields, base } => {
+                self.structure(path, fields, *base, want, span)
+            }
             Written::Call { path, bang, args } => self.call(path, *bang, args, want, span),
             Written::MethodCall { receiver, method, args } => {
                 if let Some(error) = self.stray_iterator(id) {
@@ -308,10 +314,15 @@ impl<'a> Body<'_, 'a> {
         let field = &def.fields[position];
         if field.public.is_none() && !self.cx.sees_private(item, self.env.scope) {
             let (field_name, name) = (&field.name.name, &def.name.name);
-            let error = Diagnostic::error(format!("the field `{field_name}` of `{name}` is private"))
-                .at(span, "cannot be used from this module")
-                .also(field.span, "declared here, without `pub`");
-            self.cx.report(if self.cx.is_std(field.span) { error } else { error.help("mark it `pub`") });
+            let error =
+                Diagnostic::error(format!("the field `{field_name}` of `{name}` is private"))
+                    .at(span, "cannot be used from this module")
+                    .also(field.span, "declared here, without `pub`");
+            self.cx.report(if self.cx.is_std(field.span) {
+                error
+            } else {
+                error.help("mark it `pub`")
+            });
         }
     }
 

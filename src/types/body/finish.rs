@@ -73,8 +73,11 @@ impl<'a> Body<'_, 'a> {
 
     fn warn_of_unused(&mut self) {
         for variable in self.state.variables.iter().filter(|variable| !variable.read) {
-            let Some(name) = variable.name.filter(|name| !name.name.starts_with('_')) else { continue };
-            let state = if variable.written { "is written, but never read" } else { "is never used" };
+            let Some(name) = variable.name.filter(|name| !name.name.starts_with('_')) else {
+                continue;
+            };
+            let state =
+                if variable.written { "is written, but never read" } else { "is never used" };
             let warning = Diagnostic::warning(format!("the variable `{}` {state}", name.name))
                 .at(name.span, "unused")
                 .help(format!("if that is meant, name it `_{}`", name.name));
@@ -88,22 +91,31 @@ impl<'a> Body<'_, 'a> {
             let (span, name) = (self.span(expr), &self.cx.name(item).name);
             if let Some(id) = self.cx.instantiate(Origin::Item(item), env, span) {
                 self.link(expr, id);
-            } else if let Some(open) = env.generics.iter().find(|it| self.cx.table.close(it.value).is_none())
+            } else if let Some(open) =
+                env.generics.iter().find(|it| self.cx.table.close(it.value).is_none())
                 && !self.cx.context.tainted
             {
                 let own = self.cx.generics(item);
                 let help = match own.iter().position(|param| param.span == open.param.span) {
                     Some(_) => {
                         let names: Vec<&str> = own.iter().map(|param| &*param.name.name).collect();
-                        format!("write it out, as in `{name}::<{}>(…)`; or give the result a type", names.join(", "))
+                        format!(
+                            "write it out, as in `{name}::<{}>(…)`; or give the result a type",
+                            names.join(", ")
+                        )
                     }
-                    None => format!("write the type's generic arguments, as in `Type::<…>::{name}`; or give the result a type"),
+                    None => format!(
+                        "write the type's generic arguments, as in `Type::<…>::{name}`; or give the result a type"
+                    ),
                 };
                 self.cx.report(
-                    Diagnostic::error(format!("cannot infer `{}` for this use of `{name}`", open.param.name.name))
-                        .at(span, "nothing decides it")
-                        .also(open.param.span, "declared here")
-                        .help(help),
+                    Diagnostic::error(format!(
+                        "cannot infer `{}` for this use of `{name}`",
+                        open.param.name.name
+                    ))
+                    .at(span, "nothing decides it")
+                    .also(open.param.span, "declared here")
+                    .help(help),
                 );
             }
         }
@@ -119,7 +131,9 @@ impl<'a> Body<'_, 'a> {
             self.settle(&mut expr.ty, expr.span)?;
             let mut paths: Vec<&mut [Access]> = Vec::new();
             match &mut expr.kind {
-                ExprKind::Read(place) | ExprKind::Assign { place, .. } => paths.push(&mut place.path),
+                ExprKind::Read(place) | ExprKind::Assign { place, .. } => {
+                    paths.push(&mut place.path)
+                }
                 ExprKind::Project { path, .. } => paths.push(path),
                 ExprKind::Call { arguments, .. } => {
                     paths.extend(arguments.iter_mut().filter_map(|argument| match argument {
@@ -132,7 +146,10 @@ impl<'a> Body<'_, 'a> {
                 }
                 _ => {}
             }
-            paths.into_iter().flatten().try_for_each(|access| self.settle(&mut access.ty, access.span))?;
+            paths
+                .into_iter()
+                .flatten()
+                .try_for_each(|access| self.settle(&mut access.ty, access.span))?;
         }
         for pattern in &mut function.patterns {
             self.settle(&mut pattern.ty, pattern.span)?;
@@ -159,7 +176,9 @@ impl<'a> Body<'_, 'a> {
 
     fn fill(&mut self, rule: &Rule<'a>) {
         let (expr, value) = match *rule {
-            Rule::Length { expr, len } => (expr, Value::Int(self.cx.table.constant(len).unwrap_or(0))),
+            Rule::Length { expr, len } => {
+                (expr, Value::Int(self.cx.table.constant(len).unwrap_or(0)))
+            }
             Rule::Unset(expr) => {
                 self.state.unset.push(expr);
                 (expr, Value::zero(&self.cx.program.types, self.state.function[expr].ty))
@@ -167,14 +186,15 @@ impl<'a> Body<'_, 'a> {
             Rule::Equal { pattern, value } => {
                 let Pattern { ty, span, .. } = self.state.function[pattern];
                 if let Some(value) = self.constant_value(value) {
-                    self.state.function.patterns[pattern.0 as usize].kind = self.equal_to(value, ty, span);
+                    self.state.function.patterns[pattern.0 as usize].kind =
+                        self.equal_to(value, ty, span);
                 }
                 return;
             }
             Rule::Range { pattern, ends, inclusive } => {
-self.range(pattern, ends, inclusive);
-return;
-}
+                self.range(pattern, ends, inclusive);
+                return;
+            }
             _ => return,
         };
         self.state.function.exprs[expr.0 as usize].kind = ExprKind::Literal(value);
@@ -199,7 +219,12 @@ return;
         PatternKind::Parts(parts.collect())
     }
 
-    fn range(&mut self, pattern: PatternId, ends: [Option<ExprId>; 2], inclusive: bool) -> Option<()> {
+    fn range(
+        &mut self,
+        pattern: PatternId,
+        ends: [Option<ExprId>; 2],
+        inclusive: bool,
+    ) -> Option<()> {
         let Pattern { ty, span, .. } = self.state.function[pattern];
         let Type::Int(int) = self.cx.program.types[ty] else {
             let message = format!("a range cannot match `{}`", self.cx.program.types.name(ty));
@@ -208,11 +233,12 @@ return;
         };
         // Counted from the least value, so that signed integers are in order too.
         let least = int.min() as u128;
-        let mut rank = |end: Option<ExprId>, default: u128| match end.map(|end| self.constant_value(end)) {
-            Some(Some(Value::Int(value))) => Some(value.wrapping_sub(least)),
-            Some(_) => None,
-            None => Some(default.wrapping_sub(least)),
-        };
+        let mut rank =
+            |end: Option<ExprId>, default: u128| match end.map(|end| self.constant_value(end)) {
+                Some(Some(Value::Int(value))) => Some(value.wrapping_sub(least)),
+                Some(_) => None,
+                None => Some(default.wrapping_sub(least)),
+            };
         let (low, high) = (rank(ends[0], least)?, rank(ends[1], int.max())?);
         let high = high.checked_sub(u128::from(!inclusive && ends[1].is_some()));
         let Some(high) = high.filter(|&high| low <= high) else {
@@ -227,7 +253,9 @@ return;
     fn check_coverage(&mut self, rule: &Rule<'a>) {
         let function = &self.state.function;
         let (ty, span, arms): (_, _, Vec<(PatternId, bool)>) = match *rule {
-            Rule::Irrefutable(pattern) => (function[pattern].ty, function[pattern].span, vec![(pattern, false)]),
+            Rule::Irrefutable(pattern) => {
+                (function[pattern].ty, function[pattern].span, vec![(pattern, false)])
+            }
             Rule::Exhaustive(expr) => {
                 let ExprKind::Match { scrutinee, arms } = &function[expr].kind else { return };
                 let arms = arms.iter().map(|arm| (arm.pattern, arm.guard.is_some())).collect();
@@ -235,19 +263,28 @@ return;
             }
             _ => return,
         };
-        let Some(Coverage { missing, reached }) = cover(&self.cx.program.types, function, ty, &arms) else {
+        let Some(Coverage { missing, reached }) =
+            cover(&self.cx.program.types, function, ty, &arms)
+        else {
             let takes_all = |&(pattern, guarded): &(PatternId, bool)| {
-                !guarded && matches!(function[pattern].kind, PatternKind::Wildcard | PatternKind::Bind(_))
+                !guarded
+                    && matches!(
+                        function[pattern].kind,
+                        PatternKind::Wildcard | PatternKind::Bind(_)
+                    )
             };
             if !arms.iter().any(takes_all) {
-                let error = Diagnostic::error("these patterns are too intricate to be checked for gaps");
-                self.cx.report(error.at(span, "may not be covered").help("end with an arm `_ => …`"));
+                let error =
+                    Diagnostic::error("these patterns are too intricate to be checked for gaps");
+                self.cx
+                    .report(error.at(span, "may not be covered").help("end with an arm `_ => …`"));
             }
             return;
         };
         for (&(pattern, _), _) in arms.iter().zip(reached).filter(|(_, reached)| !reached) {
             let warning = Diagnostic::warning("this arm is never taken");
-            let warning = warning.at(function[pattern].span, "earlier arms match all of these values");
+            let warning =
+                warning.at(function[pattern].span, "earlier arms match all of these values");
             self.cx.warn(Lint::UnreachablePatterns, warning);
         }
         let list = match missing.split_at(missing.len().min(3)) {

@@ -64,13 +64,17 @@ impl Walk<'_, '_> {
                 self.all([*base]);
                 self.path(path);
             }
-            ExprKind::List(items) | ExprKind::Builtin { arguments: items, .. } => self.all(items.to_vec()),
+            ExprKind::List(items) | ExprKind::Builtin { arguments: items, .. } => {
+                self.all(items.to_vec())
+            }
             ExprKind::Repeat(operand)
             | ExprKind::Neg(operand)
             | ExprKind::Not(operand)
             | ExprKind::Cast(operand)
             | ExprKind::Dbg(operand) => self.all([*operand]),
-            ExprKind::Struct { fields, base } => self.all(fields.iter().map(|field| field.1).chain(*base)),
+            ExprKind::Struct { fields, base } => {
+                self.all(fields.iter().map(|field| field.1).chain(*base))
+            }
             ExprKind::Binary { first, rest } => {
                 self.all([*first].into_iter().chain(rest.iter().map(|step| step.operand)));
             }
@@ -78,23 +82,33 @@ impl Walk<'_, '_> {
                 let otherwise = self.condition(id);
                 join(&mut self.here, otherwise);
             }
-            ExprKind::Call { arguments, .. } => arguments.iter().for_each(|argument| match argument {
-                Argument::Value(value) => self.all([*value]),
-                Argument::Place(place) => self.place(place),
-            }),
+            ExprKind::Call { arguments, .. } => {
+                arguments.iter().for_each(|argument| match argument {
+                    Argument::Value(value) => self.all([*value]),
+                    Argument::Place(place) => self.place(place),
+                })
+            }
             ExprKind::Assert { check, .. } => match *check {
                 Check::True(condition) => _ = self.condition(condition),
                 Check::Equal(a, b) | Check::NotEqual(a, b) => self.all([a, b]),
                 Check::Panic => self.here = None,
             },
-            ExprKind::Block { statements, tail } => self.all(statements.iter().copied().chain(*tail)),
-            ExprKind::Let { pattern, value } if self.state.unset.binary_search_by_key(&value.0, |it| it.0).is_ok() => {
+            ExprKind::Block { statements, tail } => {
+                self.all(statements.iter().copied().chain(*tail))
+            }
+            ExprKind::Let { pattern, value }
+                if self.state.unset.binary_search_by_key(&value.0, |it| it.0).is_ok() =>
+            {
                 self.declare(*pattern);
             }
             ExprKind::Let { value, .. } => self.all([*value]),
             ExprKind::Assign { value, place, op } => {
                 self.all([*value]);
-                if op.is_some() || !place.path.is_empty() { self.place(place) } else { self.write(place) }
+                if op.is_some() || !place.path.is_empty() {
+                    self.place(place)
+                } else {
+                    self.write(place)
+                }
             }
             ExprKind::If { branches, otherwise } => {
                 let mut after = None;
@@ -130,7 +144,9 @@ impl Walk<'_, '_> {
                 self.all(*value);
                 join(self.breaks.entry(*label).or_default(), self.here.take());
             }
-            ExprKind::Continue(label) => join(self.continues.entry(*label).or_default(), self.here.take()),
+            ExprKind::Continue(label) => {
+                join(self.continues.entry(*label).or_default(), self.here.take())
+            }
             ExprKind::Return(value) => {
                 self.all(*value);
                 self.here = None;
@@ -151,18 +167,29 @@ impl Walk<'_, '_> {
         let mut early = None;
         for &term in terms {
             let otherwise = deep(|| self.condition(term));
-            join(&mut early, if is_all { otherwise } else { std::mem::replace(&mut self.here, otherwise) });
+            join(
+                &mut early,
+                if is_all { otherwise } else { std::mem::replace(&mut self.here, otherwise) },
+            );
         }
         if is_all { early } else { std::mem::replace(&mut self.here, early) }
     }
 
     /// Walks a loop's body once. `finished` holds where the loop ends by itself.
-    fn turn(&mut self, label: Label, body: ExprId, before: Option<Facts>, mut finished: Option<Facts>) {
+    fn turn(
+        &mut self,
+        label: Label,
+        body: ExprId,
+        before: Option<Facts>,
+        mut finished: Option<Facts>,
+    ) {
         self.all([body]);
         let mut again = self.continues.remove(&label).flatten();
         join(&mut again, self.here.take());
         for (&slot, &span) in again.iter().flat_map(|facts| &facts.set) {
-            let was_unset = before.as_ref().is_some_and(|it| it.unset.contains(&slot) && !it.set.contains_key(&slot));
+            let was_unset = before
+                .as_ref()
+                .is_some_and(|it| it.unset.contains(&slot) && !it.set.contains_key(&slot));
             if was_unset && !self.state.variables[slot.0 as usize].mutable {
                 self.set_twice(slot, span, None);
             }
@@ -180,14 +207,18 @@ impl Walk<'_, '_> {
                 self.source(inner);
                 self.all([*step]);
             }
-            Source::Zip(first, second) => [first, second].into_iter().for_each(|it| self.source(it)),
+            Source::Zip(first, second) => {
+                [first, second].into_iter().for_each(|it| self.source(it))
+            }
         }
     }
 
     fn declare(&mut self, pattern: PatternId) {
         match (&self.state.function[pattern].kind, &mut self.here) {
             (PatternKind::Bind(slot), Some(facts)) => _ = facts.unset.insert(*slot),
-            (PatternKind::Parts(parts), _) => parts.iter().for_each(|part| deep(|| self.declare(part.1))),
+            (PatternKind::Parts(parts), _) => {
+                parts.iter().for_each(|part| deep(|| self.declare(part.1)))
+            }
             (PatternKind::Or(choices), _) => deep(|| self.declare(choices[0])),
             (PatternKind::BindIf(slot, inner), Some(facts)) => {
                 facts.unset.insert(*slot);
@@ -230,7 +261,8 @@ impl Walk<'_, '_> {
         let variable = &self.state.variables[place.slot.0 as usize];
         let Some(facts) = self.here.as_mut().filter(|_| variable.unset) else { return };
         facts.unset.remove(&place.slot);
-        if let Some(first) = facts.set.insert(place.slot, place.span).filter(|_| !variable.mutable) {
+        if let Some(first) = facts.set.insert(place.slot, place.span).filter(|_| !variable.mutable)
+        {
             self.set_twice(place.slot, place.span, Some(first));
         }
     }

@@ -34,7 +34,12 @@ struct Stream {
 enum Item {
     Value(Ty),
     /// A position of type `index` in a pinned array, and whether the item there may be changed.
-    Element { array: Place, index: Ty, ty: Ty, mutable: bool },
+    Element {
+        array: Place,
+        index: Ty,
+        ty: Ty,
+        mutable: bool,
+    },
     Pair(Box<Item>, Box<Item>),
 }
 
@@ -101,12 +106,17 @@ impl<'a> Body<'_, 'a> {
             Written::Range { start: Some(start), end, inclusive } => {
                 let start = self.infer(*start);
                 let (ty, inclusive) = (self.ty(start), *inclusive);
-                let end = end.map(|end| self.check(end, Want::because(ty, self.span(start), "the start")));
+                let end = end
+                    .map(|end| self.check(end, Want::because(ty, self.span(start), "the start")));
                 self.require(Rule::Counter { ty, span });
-                Iterated::Stream(Stream::new(Source::Range { start, end, inclusive }, Item::Value(ty)))
+                Iterated::Stream(Stream::new(
+                    Source::Range { start, end, inclusive },
+                    Item::Value(ty),
+                ))
             }
             Written::Range { .. } => {
-                let error = Diagnostic::error("this range has no start").at(span, "write one, as in `0..n`");
+                let error = Diagnostic::error("this range has no start")
+                    .at(span, "write one, as in `0..n`");
                 self.broken(error)
             }
             Written::Index { base, index } => match self.ast[self.unparen(*index)].kind {
@@ -151,11 +161,18 @@ impl<'a> Body<'_, 'a> {
         Iterated::Operand(self.whole(value))
     }
 
-    fn adapt(&mut self, inner: Stream, method: &Segment, args: &[ast::ExprId], span: Span) -> Iterated {
+    fn adapt(
+        &mut self,
+        inner: Stream,
+        method: &Segment,
+        args: &[ast::ExprId],
+        span: Span,
+    ) -> Iterated {
         let (name, at) = (&*method.ident.name, method.ident.span);
         if name == "iter_mut" {
             let error = Diagnostic::error("`iter_mut` needs an array of a constant length");
-            return self.broken(error.at(at, "not an array").help("loop over the positions instead"));
+            return self
+                .broken(error.at(at, "not an array").help("loop over the positions instead"));
         }
         if !STARTS.contains(&name) && !ADAPTORS.contains(&name) {
             return self.broken(no_adaptor(&method.ident));
@@ -178,14 +195,16 @@ impl<'a> Body<'_, 'a> {
             }
             "zip" => {
                 let other = self.stream(args[0]);
-                (is_endless, adaptors) = (is_endless || other.is_endless, adaptors + other.adaptors);
+                (is_endless, adaptors) =
+                    (is_endless || other.is_endless, adaptors + other.adaptors);
                 let item = Item::Pair(Box::new(item), Box::new(other.item));
                 (Source::Zip(Box::new(source), Box::new(other.source)), item)
             }
             _ => (source, item),
         };
         if adaptors >= MOST_ADAPTORS {
-            let error = Diagnostic::error(format!("a `for` can have at most {MOST_ADAPTORS} adaptors"));
+            let error =
+                Diagnostic::error(format!("a `for` can have at most {MOST_ADAPTORS} adaptors"));
             return self.broken(error.at(at, "one too many"));
         }
         Iterated::Stream(Stream { source, item, is_endless, adaptors: adaptors + 1 })
@@ -196,10 +215,16 @@ impl<'a> Body<'_, 'a> {
             Node::Array(item, len) => return (item, len),
             node if node.is_unknown() => {}
             node => {
-                let error = Diagnostic::error(format!("cannot loop over {}", self.describe(array.ty)))
-                    .at(array.span, "not a range or an array");
-                let help = format!("to count up to it, write `0..{}`", self.cx.quote(array.span, "n"));
-                self.cx.report(if matches!(node, Node::Int(_) | Node::Number) { error.help(help) } else { error });
+                let error =
+                    Diagnostic::error(format!("cannot loop over {}", self.describe(array.ty)))
+                        .at(array.span, "not a range or an array");
+                let help =
+                    format!("to count up to it, write `0..{}`", self.cx.quote(array.span, "n"));
+                self.cx.report(if matches!(node, Node::Int(_) | Node::Number) {
+                    error.help(help)
+                } else {
+                    error
+                });
             }
         }
         (Ty::ERROR, Ty::ERROR)
@@ -214,7 +239,8 @@ impl<'a> Body<'_, 'a> {
         let ((ty, len), span, mut statements) = (self.item_of(&array), array.span, Vec::new());
         let array = self.pin(array, &mut statements);
         let (zero, end) = (self.number(0, span), self.length_of(len, span));
-        let source = Source::Range { start: self.after(statements, zero), end: Some(end), inclusive: false };
+        let source =
+            Source::Range { start: self.after(statements, zero), end: Some(end), inclusive: false };
         Stream::new(source, Item::Element { array, index: Ty::U32, ty, mutable: true })
     }
 
@@ -225,10 +251,11 @@ impl<'a> Body<'_, 'a> {
         let (slot, _) = self.hold(copy, &mut statements);
         let wide = self.cx.table.add(Node::Int(crate::abi::Int::unsigned(128)));
         let (zero, len) = (self.number(0, span), self.length_of(len, span));
-        let [start, end, len] = [ends.start.unwrap_or(zero), ends.end.unwrap_or(len), len].map(|end| {
-            let end = self.node(ExprKind::Cast(end), wide, span);
-            self.hold(end, &mut statements).1
-        });
+        let [start, end, len] =
+            [ends.start.unwrap_or(zero), ends.end.unwrap_or(len), len].map(|end| {
+                let end = self.node(ExprKind::Cast(end), wide, span);
+                self.hold(end, &mut statements).1
+            });
         let within = if ends.inclusive { BinaryOp::Lt } else { BinaryOp::Le };
         let mut conditions = vec![self.compare(end, within, len, span)];
         if !ends.inclusive {
@@ -236,7 +263,11 @@ impl<'a> Body<'_, 'a> {
         }
         for condition in conditions {
             let message = Some("this range is not within its array".into());
-            statements.push(self.node(ExprKind::Assert { check: Check::True(condition), message }, Ty::UNIT, span));
+            statements.push(self.node(
+                ExprKind::Assert { check: Check::True(condition), message },
+                Ty::UNIT,
+                span,
+            ));
         }
         let start = self.after(statements, start);
         let array = Place { slot, path: Box::new([]), span };
@@ -256,7 +287,12 @@ impl<'a> Body<'_, 'a> {
     }
 
     /// The loop's pattern. What must open each turn is added to `statements`.
-    fn bind_item(&mut self, pat: ast::PatId, item: Item, statements: &mut Vec<ExprId>) -> PatternId {
+    fn bind_item(
+        &mut self,
+        pat: ast::PatId,
+        item: Item,
+        statements: &mut Vec<ExprId>,
+    ) -> PatternId {
         let (given, span) = (self.item_ty(&item), self.ast[pat].span);
         if item.is_plain() {
             return self.irrefutable(pat, given);
@@ -268,18 +304,25 @@ impl<'a> Body<'_, 'a> {
                 let path = array.path.iter().copied().chain([Access { kind, ty: open(ty), span }]);
                 let place = Place { slot: array.slot, path: path.collect(), span };
                 match written {
-                    PatKind::Binding { name, sub: None, .. } if mutable => self.alias(name, place, ty),
+                    PatKind::Binding { name, sub: None, .. } if mutable => {
+                        self.alias(name, place, ty)
+                    }
                     _ => {
                         let value = self.node(ExprKind::Read(place), ty, span);
                         let pattern = self.irrefutable(pat, ty);
-                        statements.push(self.node(ExprKind::Let { pattern, value }, Ty::UNIT, span));
+                        statements.push(self.node(
+                            ExprKind::Let { pattern, value },
+                            Ty::UNIT,
+                            span,
+                        ));
                     }
                 }
                 PatternKind::Bind(position)
             }
             (Item::Pair(first, second), PatKind::Tuple(parts)) if parts.len() == 2 => {
                 let parts = (0..).zip(parts).zip([first, second]);
-                let parts = parts.map(|((at, &part), item)| (at, self.bind_item(part, *item, statements)));
+                let parts =
+                    parts.map(|((at, &part), item)| (at, self.bind_item(part, *item, statements)));
                 PatternKind::Parts(parts.collect())
             }
             (_, PatKind::Wild) => PatternKind::Wildcard,
@@ -302,7 +345,8 @@ impl<'a> Body<'_, 'a> {
             receiver = self.unparen(*inner);
         }
         let is_range = matches!(self.ast[receiver].kind, Written::Range { .. });
-        let start = chain.iter().rposition(|(name, _)| is_range || STARTS.contains(&&*name.name))?;
+        let start =
+            chain.iter().rposition(|(name, _)| is_range || STARTS.contains(&&*name.name))?;
         if !is_range {
             // A struct may have an `iter` of its own.
             let from = self.rule_out();
@@ -317,7 +361,8 @@ impl<'a> Body<'_, 'a> {
                 self.infer(chain[start].1);
             }
         }
-        let is_foreign = |name: &&Ident| !STARTS.contains(&&*name.name) && !ADAPTORS.contains(&&*name.name);
+        let is_foreign =
+            |name: &&Ident| !STARTS.contains(&&*name.name) && !ADAPTORS.contains(&&*name.name);
         Some(match chain[..=start].iter().rev().map(|&(name, _)| name).find(is_foreign) {
             Some(name) => no_adaptor(name),
             None => Diagnostic::error("an iterator is not a value in zkc")
@@ -338,7 +383,9 @@ fn no_adaptor(name: &Ident) -> Diagnostic {
             "keep a flag: `let mut found = false; for x in xs { found |= x == wanted; }`"
         }
         "map" | "collect" => "fill an array: `let mut ys = [0; N]; for i in 0..N { ys[i] = …; }`",
-        "filter" | "take_while" | "skip_while" => "use `if`, `continue` or `break` inside a `for` loop",
+        "filter" | "take_while" | "skip_while" => {
+            "use `if`, `continue` or `break` inside a `for` loop"
+        }
         _ => "write a `for` loop",
     };
     Diagnostic::error(format!("zkc has no iterator method `{}`", name.name))

@@ -23,7 +23,8 @@ impl Body<'_, '_> {
             .at(span, format!("this is {is}"));
         if let Some((why, reason)) = want.why.filter(|&(why, _)| why != span) {
             let is_whole = reason == NO_RESULT;
-            error = error.also(why, if is_whole { reason.into() } else { format!("{reason} is {should}") });
+            error = error
+                .also(why, if is_whole { reason.into() } else { format!("{reason} is {should}") });
         }
         let help = self.conversion(found, want, span);
         help.into_iter().fold(error, Diagnostic::help)
@@ -65,9 +66,13 @@ impl Body<'_, '_> {
             (Node::Array(a, found), Node::Array(b, wanted)) if table.compatible(a, b) => {
                 let (found, wanted) = (table.constant(found)?, table.constant(wanted)?);
                 if self.cx.syntax.sources.text(span).ends_with(".to_bits()") {
-                    format!("a `u{wanted}` has {wanted} bits, and so has `to_bits::<{wanted}>()` of a field")
+                    format!(
+                        "a `u{wanted}` has {wanted} bits, and so has `to_bits::<{wanted}>()` of a field"
+                    )
                 } else {
-                    format!("the length is part of an array's type: this one is {found}, not {wanted}")
+                    format!(
+                        "the length is part of an array's type: this one is {found}, not {wanted}"
+                    )
                 }
             }
             (Node::Var, _) | (_, Node::Var) => "a type cannot contain itself".to_owned(),

@@ -35,7 +35,12 @@ impl<'a> Body<'_, 'a> {
         self.node(ExprKind::Not(operand), ty, span)
     }
 
-    pub(super) fn binary(&mut self, first: ast::ExprId, rest: &[ast::Operation], span: Span) -> ExprId {
+    pub(super) fn binary(
+        &mut self,
+        first: ast::ExprId,
+        rest: &[ast::Operation],
+        span: Span,
+    ) -> ExprId {
         if matches!(rest[0].op, Written::And | Written::Or) {
             return self.logical(first, rest, span);
         }
@@ -99,7 +104,13 @@ impl<'a> Body<'_, 'a> {
     }
 
     /// A comparison of the checker's own.
-    pub(super) fn compare(&mut self, first: ExprId, op: BinaryOp, operand: ExprId, span: Span) -> ExprId {
+    pub(super) fn compare(
+        &mut self,
+        first: ExprId,
+        op: BinaryOp,
+        operand: ExprId,
+        span: Span,
+    ) -> ExprId {
         let step = Step { op, operand, left: open(self.ty(first)), span };
         self.node(ExprKind::Binary { first, rest: Box::new([step]) }, Ty::BOOL, span)
     }

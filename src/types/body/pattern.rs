@@ -74,11 +74,15 @@ impl<'a> Body<'_, 'a> {
             PatKind::Binding { name, mutable, sub } if self.is_binding(name) => {
                 let slot = self.binding(name, *mutable, ty, bindings);
                 match sub {
-                    Some(sub) => PatternKind::BindIf(slot, deep(|| self.pattern(*sub, ty, bindings))),
+                    Some(sub) => {
+                        PatternKind::BindIf(slot, deep(|| self.pattern(*sub, ty, bindings)))
+                    }
                     None => PatternKind::Bind(slot),
                 }
             }
-            PatKind::Binding { name, mutable: false, sub: None } if self.env.generic(&name.name).is_none() => {
+            PatKind::Binding { name, mutable: false, sub: None }
+                if self.env.generic(&name.name).is_none() =>
+            {
                 let def = self.constant_named(name).unwrap_or(Def::Error);
                 let meaning = self.cx.value_of(def, name.span, None, &self.env);
                 let value = self.value_of(meaning, span);
@@ -86,9 +90,12 @@ impl<'a> Body<'_, 'a> {
             }
             PatKind::Binding { name, .. } => {
                 self.cx.report(
-                    Diagnostic::error(format!("`{}` is a constant, and cannot be declared again", name.name))
-                        .at(name.span, "cannot be a pattern here")
-                        .help("choose another name; to compare with it, use a guard: `x if x == …`"),
+                    Diagnostic::error(format!(
+                        "`{}` is a constant, and cannot be declared again",
+                        name.name
+                    ))
+                    .at(name.span, "cannot be a pattern here")
+                    .help("choose another name; to compare with it, use a guard: `x if x == …`"),
                 );
                 PatternKind::Wildcard
             }
@@ -108,7 +115,8 @@ impl<'a> Body<'_, 'a> {
                 return pattern;
             }
             kind @ (PatKind::Tuple(items) | PatKind::Array(items)) => {
-                let layout = self.sequence(ty, matches!(kind, PatKind::Array(_)), &self.rests(items), span);
+                let layout =
+                    self.sequence(ty, matches!(kind, PatKind::Array(_)), &self.rests(items), span);
                 self.parts(items, layout, bindings)
             }
             PatKind::TupleStruct { path, elements } => {
@@ -123,7 +131,8 @@ impl<'a> Body<'_, 'a> {
             }
             PatKind::Or(choices) => self.alternatives(choices, ty, bindings),
             PatKind::Rest => {
-                let error = Diagnostic::error("`..` can only stand among the parts of a tuple or an array");
+                let error =
+                    Diagnostic::error("`..` can only stand among the parts of a tuple or an array");
                 self.cx.report(error.at(span, "to match anything, write `_`"));
                 PatternKind::Wildcard
             }
@@ -135,8 +144,16 @@ impl<'a> Body<'_, 'a> {
         self.pattern_node(kind, ty, span)
     }
 
-    fn binding(&mut self, name: &'a Ident, mutable: bool, ty: Ty, bindings: &mut Bindings<'a>) -> Slot {
-        let same = |list: &[(&'a Ident, Slot)]| list.iter().rev().copied().find(|(it, _)| it.name == name.name);
+    fn binding(
+        &mut self,
+        name: &'a Ident,
+        mutable: bool,
+        ty: Ty,
+        bindings: &mut Bindings<'a>,
+    ) -> Slot {
+        let same = |list: &[(&'a Ident, Slot)]| {
+            list.iter().rev().copied().find(|(it, _)| it.name == name.name)
+        };
         if let Some((first, _)) = same(&bindings.bound) {
             self.cx.duplicate(first.span, name);
         }
@@ -144,14 +161,25 @@ impl<'a> Body<'_, 'a> {
             && self.cx.variants(item).iter().any(|variant| variant.name.name == name.name)
         {
             self.cx.report(
-                Diagnostic::error(format!("`{}` here would be a new variable, which matches anything", name.name))
-                    .at(name.span, "has the name of a variant")
-                    .help(format!("write `{}::{}`", self.cx.name(item).name, name.name)),
+                Diagnostic::error(format!(
+                    "`{}` here would be a new variable, which matches anything",
+                    name.name
+                ))
+                .at(name.span, "has the name of a variant")
+                .help(format!(
+                    "write `{}::{}`",
+                    self.cx.name(item).name,
+                    name.name
+                )),
             );
         }
         let slot = match same(&bindings.expected) {
             Some((first, slot)) => {
-                self.demand(ty, Want::because(self.local_ty(slot), first.span, "the first one"), name.span);
+                self.demand(
+                    ty,
+                    Want::because(self.local_ty(slot), first.span, "the first one"),
+                    name.span,
+                );
                 slot
             }
             None => self.temporary(ty, name.span),
@@ -161,7 +189,12 @@ impl<'a> Body<'_, 'a> {
         slot
     }
 
-    fn alternatives(&mut self, choices: &[ast::PatId], ty: Ty, bindings: &mut Bindings<'a>) -> PatternKind {
+    fn alternatives(
+        &mut self,
+        choices: &[ast::PatId],
+        ty: Ty,
+        bindings: &mut Bindings<'a>,
+    ) -> PatternKind {
         let (before, outer) = (bindings.bound.len(), bindings.expected.len());
         let (mut patterns, mut first) = (Vec::new(), Vec::new());
         for &choice in choices {
@@ -173,11 +206,16 @@ impl<'a> Body<'_, 'a> {
                 continue;
             }
             for (has, lacks, span) in [(&first, &these, choice), (&these, &first, choices[0])] {
-                for (name, _) in has.iter().filter(|(_, slot)| lacks.iter().all(|other| other.1 != *slot)) {
+                for (name, _) in
+                    has.iter().filter(|(_, slot)| lacks.iter().all(|other| other.1 != *slot))
+                {
                     self.cx.report(
-                        Diagnostic::error(format!("`{}` is not declared by every alternative", name.name))
-                            .at(self.ast[span].span, format!("has no `{}`", name.name))
-                            .also(name.span, "declared here"),
+                        Diagnostic::error(format!(
+                            "`{}` is not declared by every alternative",
+                            name.name
+                        ))
+                        .at(self.ast[span].span, format!("has no `{}`", name.name))
+                        .also(name.span, "declared here"),
                     );
                 }
             }
@@ -223,11 +261,18 @@ impl<'a> Body<'_, 'a> {
         items.iter().map(|&item: &ast::PatId| is_rest(item) || names_rest(item)).collect()
     }
 
-    fn parts(&mut self, items: &[ast::PatId], layout: Layout, bindings: &mut Bindings<'a>) -> PatternKind {
+    fn parts(
+        &mut self,
+        items: &[ast::PatId],
+        layout: Layout,
+        bindings: &mut Bindings<'a>,
+    ) -> PatternKind {
         let mut parts = Vec::new();
         for (&item, part) in items.iter().zip(layout) {
             match (part, &self.ast[item].kind) {
-                (Some((position, ty)), _) => parts.push((position, deep(|| self.pattern(item, ty, bindings)))),
+                (Some((position, ty)), _) => {
+                    parts.push((position, deep(|| self.pattern(item, ty, bindings))))
+                }
                 (None, PatKind::Binding { name, .. }) => {
                     let ty = self.cx.report(
                         Diagnostic::error("a pattern cannot name the rest")
@@ -243,12 +288,24 @@ impl<'a> Body<'_, 'a> {
     }
 
     /// Where the elements of a tuple or an array pattern lie in `ty`.
-    pub(super) fn sequence(&mut self, ty: Ty, is_array: bool, rests: &[bool], span: Span) -> Layout {
+    pub(super) fn sequence(
+        &mut self,
+        ty: Ty,
+        is_array: bool,
+        rests: &[bool],
+        span: Span,
+    ) -> Layout {
         let has_rest = rests.contains(&true);
         let node = if has_rest { self.shape(ty, span) } else { self.cx.table.get(ty) };
         match node {
             Node::Tuple(parts) if !is_array => {
-                return self.spread(rests, ty, Some(parts.len()), &|position| parts[position], span);
+                return self.spread(
+                    rests,
+                    ty,
+                    Some(parts.len()),
+                    &|position| parts[position],
+                    span,
+                );
             }
             Node::Array(item, len) if is_array => {
                 if has_rest {
@@ -260,28 +317,46 @@ impl<'a> Body<'_, 'a> {
                 let len = self.cx.table.constant(len).map(|len| len as usize);
                 if len.is_none() && !self.is_vague() {
                     let error = Diagnostic::error("the length of this array must be known here");
-                    self.cx.report(error.at(span, "not decided yet").help("give its variable a type"));
+                    self.cx
+                        .report(error.at(span, "not decided yet").help("give its variable a type"));
                 }
                 return self.spread(rests, ty, len, &|_| item, span);
             }
             Node::Var if !has_rest => {
                 let parts: Vec<Ty> = rests.iter().map(|_| self.cx.table.fresh()).collect();
                 let item = self.cx.table.fresh();
-                let own = if is_array { self.cx.table.array(item, parts.len()) } else { self.cx.table.tuple(&parts) };
+                let own = if is_array {
+                    self.cx.table.array(item, parts.len())
+                } else {
+                    self.cx.table.tuple(&parts)
+                };
                 self.cx.table.unify(ty, own);
                 return self.sequence(ty, is_array, rests, span);
             }
             node if node.is_unknown() => {}
             _ => {
-                let error = Diagnostic::error(format!("this pattern cannot match {}", self.describe(ty)));
-                self.cx.report(error.at(span, if is_array { "it is for an array" } else { "it is for a tuple" }));
+                let error =
+                    Diagnostic::error(format!("this pattern cannot match {}", self.describe(ty)));
+                self.cx.report(
+                    error.at(
+                        span,
+                        if is_array { "it is for an array" } else { "it is for a tuple" },
+                    ),
+                );
             }
         }
         self.spread(rests, ty, None, &|_| Ty::ERROR, span)
     }
 
     /// With no `len`, any number of elements is taken.
-    fn spread(&mut self, rests: &[bool], ty: Ty, len: Option<usize>, part: &dyn Fn(usize) -> Ty, span: Span) -> Layout {
+    fn spread(
+        &mut self,
+        rests: &[bool],
+        ty: Ty,
+        len: Option<usize>,
+        part: &dyn Fn(usize) -> Ty,
+        span: Span,
+    ) -> Layout {
         let named = rests.iter().filter(|&&is_rest| !is_rest).count();
         let len = len.unwrap_or(named);
         let error = match rests.len() - named {
@@ -291,7 +366,9 @@ impl<'a> Body<'_, 'a> {
                 Diagnostic::error(format!("a `{}` has {}", self.cx.show(ty), count(len, "part")))
                     .at(span, format!("this pattern has {named}")),
             ),
-            _ => Some(Diagnostic::error("a pattern can have only one `..`").at(span, "has several")),
+            _ => {
+                Some(Diagnostic::error("a pattern can have only one `..`").at(span, "has several"))
+            }
         };
         if let Some(error) = error {
             let ty = self.cx.report(error);
@@ -309,10 +386,14 @@ impl<'a> Body<'_, 'a> {
     fn positional(&mut self, ty: Ty, path: &'a ast::Path, rests: &[bool], span: Span) -> Layout {
         match self.cx.value_path(path, &self.env) {
             Meaning::Constructor(own) if self.shape_of(own) == Some(StructShape::Tuple) => {
-                if let (true, Some(item)) = (self.matches_type(own, ty, path.span), self.cx.owner_of(own)) {
+                if let (true, Some(item)) =
+                    (self.matches_type(own, ty, path.span), self.cx.owner_of(own))
+                {
                     let fields = self.cx.fields(own);
-                    let layout = self.spread(rests, own, Some(fields.len()), &|at| fields[at], span);
-                    for &(position, _) in layout.iter().flatten().filter(|part| part.1 != Ty::ERROR) {
+                    let layout =
+                        self.spread(rests, own, Some(fields.len()), &|at| fields[at], span);
+                    for &(position, _) in layout.iter().flatten().filter(|part| part.1 != Ty::ERROR)
+                    {
                         self.visible_field(item, position as usize, path.span);
                     }
                     return layout;
@@ -321,15 +402,27 @@ impl<'a> Body<'_, 'a> {
             Meaning::Error => {}
             meaning => {
                 let is_variant = matches!(meaning, Meaning::Variant(..));
-                let error = Diagnostic::error(format!("`{}` has no parts", self.cx.quote(path.span, "this")));
-                self.cx.report(error.at(path.span, if is_variant { "variants hold no values" } else { "not a tuple struct" }));
+                let error = Diagnostic::error(format!(
+                    "`{}` has no parts",
+                    self.cx.quote(path.span, "this")
+                ));
+                self.cx.report(error.at(
+                    path.span,
+                    if is_variant { "variants hold no values" } else { "not a tuple struct" },
+                ));
             }
         }
         self.spread(rests, ty, None, &|_| Ty::ERROR, span)
     }
 
     /// For `Name { a, b }`.
-    pub(super) fn record(&mut self, ty: Ty, path: &'a ast::Path, names: &[&Ident], has_rest: bool) -> Layout {
+    pub(super) fn record(
+        &mut self,
+        ty: Ty,
+        path: &'a ast::Path,
+        names: &[&Ident],
+        has_rest: bool,
+    ) -> Layout {
         let broken = Some((0, Ty::ERROR));
         let Some((own, item)) = self.struct_path(path) else { return vec![broken; names.len()] };
         self.matches_type(own, ty, path.span);

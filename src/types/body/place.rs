@@ -22,7 +22,10 @@ pub struct Operand {
 #[derive(Clone, Copy)]
 pub enum Root {
     /// The variable that holds it, and the one that was named, which may be an alias.
-    Variable { slot: Slot, named: Slot },
+    Variable {
+        slot: Slot,
+        named: Slot,
+    },
     Value(ExprId),
 }
 
@@ -52,7 +55,10 @@ impl<'a> Body<'_, 'a> {
         let span = self.ast[id].span;
         let value = match &self.ast[id].kind {
             Written::Paren(inner)
-            | Written::Unary { op: UnaryOp::Deref | UnaryOp::Ref | UnaryOp::RefMut, operand: inner } => {
+            | Written::Unary {
+                op: UnaryOp::Deref | UnaryOp::Ref | UnaryOp::RefMut,
+                operand: inner,
+            } => {
                 return deep(|| self.target(*inner));
             }
             Written::Path(path) => match self.lookup(path) {
@@ -121,14 +127,18 @@ impl<'a> Body<'_, 'a> {
             }
             Node::Tuple(parts) => match number.filter(|&position| position < parts.len()) {
                 Some(position) => return Some((position, parts[position])),
-                None => parts.len().checked_sub(1).map(|last| format!("its last part is `.{last}`")),
+                None => {
+                    parts.len().checked_sub(1).map(|last| format!("its last part is `.{last}`"))
+                }
             },
             Node::Array(..) if number.is_some() => Some(format!("index it: `[{}]`", name.name)),
             Node::Array(..) if name.name.starts_with("len") => Some("write `.len()`".to_owned()),
             _ => None,
         };
-        let error = Diagnostic::error(format!("{} has no field `{}`", self.describe(base.ty), name.name));
-        self.cx.report(help.into_iter().fold(error.at(name.span, "no such field"), Diagnostic::help));
+        let error =
+            Diagnostic::error(format!("{} has no field `{}`", self.describe(base.ty), name.name));
+        self.cx
+            .report(help.into_iter().fold(error.at(name.span, "no such field"), Diagnostic::help));
         None
     }
 
@@ -173,7 +183,8 @@ impl<'a> Body<'_, 'a> {
         let operand = match &self.ast[id].kind {
             Written::Unary { op: UnaryOp::RefMut, operand } => self.operand(*operand),
             Written::Path(path) => {
-                self.lookup(path).filter(|&slot| self.state.variables[slot.0 as usize].is_reference)?;
+                self.lookup(path)
+                    .filter(|&slot| self.state.variables[slot.0 as usize].is_reference)?;
                 self.operand(id)
             }
             _ => return None,
@@ -219,18 +230,26 @@ impl<'a> Body<'_, 'a> {
         let (name, text) = (&local.name, self.cx.quote(operand.span, "a part of it"));
         let subject = if text == name { "it".to_owned() } else { format!("`{name}`") };
         let help = match parameter {
-            Some(_) if name == "self" => "take `&mut self` to change the caller's value, or `mut self` to change a copy".to_owned(),
+            Some(_) if name == "self" => {
+                "take `&mut self` to change the caller's value, or `mut self` to change a copy"
+                    .to_owned()
+            }
             Some((ty, is_shared)) => {
                 let ty = self.cx.quote(ty, "…").trim_start_matches('&');
                 let lend = format!("declare it `{name}: &mut {ty}` to change the caller's value");
-                if is_shared { lend } else { format!("declare it `mut {name}` to change a copy; or {lend}") }
+                if is_shared {
+                    lend
+                } else {
+                    format!("declare it `mut {name}` to change a copy; or {lend}")
+                }
             }
             None => format!("declare it `mut {name}`"),
         };
-        let error = Diagnostic::error(format!("cannot {verb} `{text}`{manner}: {subject} is not `mut`"))
-            .at(operand.span, "cannot be changed")
-            .also(local.span, "declared here")
-            .help(help);
+        let error =
+            Diagnostic::error(format!("cannot {verb} `{text}`{manner}: {subject} is not `mut`"))
+                .at(operand.span, "cannot be changed")
+                .also(local.span, "declared here")
+                .help(help);
         self.cx.report(error);
     }
 
@@ -243,7 +262,9 @@ impl<'a> Body<'_, 'a> {
             let mut extent = |access: &Access| match access.kind {
                 AccessKind::Field(position) => Some((i128::from(position), 1)),
                 AccessKind::Index(index) => Some((self.known_position(index)?, 1)),
-                AccessKind::Slice { start, len, .. } => Some((self.known_position(start)?, len.into())),
+                AccessKind::Slice { start, len, .. } => {
+                    Some((self.known_position(start)?, len.into()))
+                }
             };
             if let (Some((a, a_len)), Some((b, b_len))) = (extent(a), extent(b))
                 && (a.saturating_add(a_len) <= b || b.saturating_add(b_len) <= a)

@@ -14,31 +14,80 @@ use crate::types::signature::Env;
 use crate::types::tree::{Builtin, ExprId, ExprKind, PatternId};
 
 pub enum Rule<'a> {
-    Literal { expr: ExprId, size: &'a BigUint, negative: bool },
-    Operator { op: BinaryOp, ty: Ty, span: Span },
-    ShiftAmount { ty: Ty, span: Span },
-    Negation { ty: Ty, span: Span },
-    Complement { ty: Ty, span: Span },
+    Literal {
+        expr: ExprId,
+        size: &'a BigUint,
+        negative: bool,
+    },
+    Operator {
+        op: BinaryOp,
+        ty: Ty,
+        span: Span,
+    },
+    ShiftAmount {
+        ty: Ty,
+        span: Span,
+    },
+    Negation {
+        ty: Ty,
+        span: Span,
+    },
+    Complement {
+        ty: Ty,
+        span: Span,
+    },
     /// `as`; or `from`, which may not lose anything.
-    Cast { expr: ExprId, from: Ty, is_lossless: bool },
-    Index { ty: Ty, span: Span },
+    Cast {
+        expr: ExprId,
+        from: Ty,
+        is_lossless: bool,
+    },
+    Index {
+        ty: Ty,
+        span: Span,
+    },
     /// The type of a `for` over a range.
-    Counter { ty: Ty, span: Span },
+    Counter {
+        ty: Ty,
+        span: Span,
+    },
     /// The argument of `checked_from`.
-    Numeric { ty: Ty, span: Span },
+    Numeric {
+        ty: Ty,
+        span: Span,
+    },
     /// A method of a literal's type. `len` is that of its bits or bytes.
-    Builtin { builtin: Builtin, owner: Ty, len: Ty, name: &'a Ident },
+    Builtin {
+        builtin: Builtin,
+        owner: Ty,
+        len: Ty,
+        name: &'a Ident,
+    },
     /// A statement whose value is dropped.
     Discarded(ExprId),
 
     // These fill in a node, and need a body with no error.
     /// A call or a constant whose generic arguments were still open.
-    Use { expr: ExprId, item: ItemId, env: Env<'a> },
-    Length { expr: ExprId, len: Ty },
+    Use {
+        expr: ExprId,
+        item: ItemId,
+        env: Env<'a>,
+    },
+    Length {
+        expr: ExprId,
+        len: Ty,
+    },
     /// The value of a `let` that has none.
     Unset(ExprId),
-    Equal { pattern: PatternId, value: ExprId },
-    Range { pattern: PatternId, ends: [Option<ExprId>; 2], inclusive: bool },
+    Equal {
+        pattern: PatternId,
+        value: ExprId,
+    },
+    Range {
+        pattern: PatternId,
+        ends: [Option<ExprId>; 2],
+        inclusive: bool,
+    },
     Exhaustive(ExprId),
     Irrefutable(PatternId),
 }
@@ -122,14 +171,16 @@ return;
     fn fit(&mut self, expr: ExprId, size: &BigUint, negative: bool) -> Result<(), Diagnostic> {
         let (ty, span, curve) = (self.ty(expr), self.span(expr), self.cx.program.curve);
         let value = match self.decided(ty) {
-            Some(Node::Field) => match Fe::from_biguint(size).filter(|&size| curve.contains(size)) {
-                Some(size) => Value::Field(if negative { curve.neg(size) } else { size }),
-                None => {
-                    return Err(Diagnostic::error("this literal does not fit a `field`")
-                        .at(span, "not below the modulus")
-                        .note(format!("on {curve}, the modulus is {}", curve.modulus())));
+            Some(Node::Field) => {
+                match Fe::from_biguint(size).filter(|&size| curve.contains(size)) {
+                    Some(size) => Value::Field(if negative { curve.neg(size) } else { size }),
+                    None => {
+                        return Err(Diagnostic::error("this literal does not fit a `field`")
+                            .at(span, "not below the modulus")
+                            .note(format!("on {curve}, the modulus is {}", curve.modulus())));
+                    }
                 }
-            },
+            }
             Some(Node::Int(int)) if negative && !int.signed => return Err(self.negated(ty, span)),
             Some(Node::Int(int)) => {
                 let most = if negative { int.min().unsigned_abs() } else { int.max() };
@@ -151,7 +202,11 @@ return;
         let wider = [8, 16, 32, 64, 128].into_iter().find(|&bits| u64::from(bits) >= needed);
         let wider = wider.map_or("field".into(), |bits| Int { signed: negative, bits }.to_string());
         let error = error.help(format!("use a type that holds it, such as `{wider}`"));
-        if int == Int::signed(32) { error.note("a literal is an `i32` if nothing decides its type") } else { error }
+        if int == Int::signed(32) {
+            error.note("a literal is an `i32` if nothing decides its type")
+        } else {
+            error
+        }
     }
 
     /// Reports an operator that the type does not have.
@@ -174,13 +229,16 @@ return;
                 return false;
             }
             (BitXor, Node::Field) => "for a power, write `x.pow(n)`; for bits, use an integer type",
-            (_, Node::Field) => "use an integer type: `u64::checked_from(x)` converts, and `x.to_bits()` gives the bits",
+            (_, Node::Field) => {
+                "use an integer type: `u64::checked_from(x)` converts, and `x.to_bits()` gives the bits"
+            }
             (_, Node::Bool | Node::Enum(_)) => "convert it to an integer first, as in `x as u32`",
             (_, Node::Array(..)) => "loop over the items",
             (_, Node::Struct(..)) => "zkc has no traits: write a method",
             _ => "apply it to each part",
         };
-        let error = Diagnostic::error(format!("`{symbol}` does not apply to `{}`", self.cx.show(ty)));
+        let error =
+            Diagnostic::error(format!("`{symbol}` does not apply to `{}`", self.cx.show(ty)));
         self.cx.report(error.at(span, "no such operator").help(help));
         false
     }
@@ -191,7 +249,9 @@ return;
         let (is, name) = (self.cx.show(from), self.cx.show(to));
         let is_scalar = matches!(source, Node::Int(_) | Node::Field | Node::Bool | Node::Enum(_));
         let help = match (&source, &target) {
-            (Node::Int(a), Node::Int(b)) if b.min() <= a.min() && a.max() <= b.max() => return None,
+            (Node::Int(a), Node::Int(b)) if b.min() <= a.min() && a.max() <= b.max() => {
+                return None;
+            }
             (Node::Int(_) | Node::Field, Node::Int(_)) if is_lossless => {
                 let error = Diagnostic::error(format!("not every `{is}` fits a `{name}`"));
                 return Some(error.at(span, "`from` never loses anything").help(format!(
@@ -213,8 +273,13 @@ return;
                 format!("use `{name}::from_bits`, or for bytes `from_be_bytes` or `std::bytes`")
             }
             (Node::Array(..), Node::Array(..)) => "convert each item in a loop".to_owned(),
-            _ => "`as` turns a `bool`, an integer, a field or an enum into an integer or a field".to_owned(),
+            _ => "`as` turns a `bool`, an integer, a field or an enum into an integer or a field"
+                .to_owned(),
         };
-        Some(Diagnostic::error(format!("cannot convert `{is}` to `{name}`")).at(span, "no such conversion").help(help))
+        Some(
+            Diagnostic::error(format!("cannot convert `{is}` to `{name}`"))
+                .at(span, "no such conversion")
+                .help(help),
+        )
     }
 }

@@ -62,12 +62,19 @@ impl Body<'_, '_> {
         inclusive: bool,
         span: Span,
     ) -> Ends {
-        let [(start, from), (end, to)] = [start, end].map(|written| written.map(|it| self.end(it)).unzip());
+        let [(start, from), (end, to)] =
+            [start, end].map(|written| written.map(|it| self.end(it)).unzip());
         if let (Some(start), Some(end)) = (start, end) {
             let want = super::Want::because(self.ty(start), self.span(start), "the start");
             self.demand(self.ty(end), want, self.span(end));
         }
-        Ends { start, end, inclusive, sums: [from.unwrap_or(Some(Sum::default())), to.flatten()], span }
+        Ends {
+            start,
+            end,
+            inclusive,
+            sums: [from.unwrap_or(Some(Sum::default())), to.flatten()],
+            span,
+        }
     }
 
     fn end(&mut self, written: ast::ExprId) -> (ExprId, Option<Sum>) {
@@ -76,11 +83,14 @@ impl Body<'_, '_> {
         let mut fuel = FUEL;
         let sum = self.sum(node, false, &mut fuel).or_else(|| {
             let reads = |kind: &ExprKind| matches!(kind, ExprKind::Local(_) | ExprKind::Read(_));
-            if self.is_vague() || self.state.function.exprs[first..].iter().any(|it| reads(&it.kind)) {
+            if self.is_vague()
+                || self.state.function.exprs[first..].iter().any(|it| reads(&it.kind))
+            {
                 return None;
             }
             let ty = self.cx.table.close(self.ty(node)).unwrap_or(Ty::U32);
-            let (_, Value::Int(value)) = self.cx.evaluate_expr(written, Some(ty), &self.env)? else {
+            let (_, Value::Int(value)) = self.cx.evaluate_expr(written, Some(ty), &self.env)?
+            else {
                 return None;
             };
             Some(Sum::constant(value.try_into().ok()?))
@@ -100,15 +110,26 @@ impl Body<'_, '_> {
         end.add(-1, ends.sums[0].as_ref()?)?.value()
     }
 
-    pub(super) fn slice(&mut self, base: Operand, item: Ty, whole: Ty, ends: &Ends, span: Span) -> Operand {
+    pub(super) fn slice(
+        &mut self,
+        base: Operand,
+        item: Ty,
+        whole: Ty,
+        ends: &Ends,
+        span: Span,
+    ) -> Operand {
         if ends.start.is_none() && ends.end.is_none() {
             return Operand { span, ..base };
         }
         let count = self.count(ends, whole);
         let len = count.and_then(|count| u32::try_from(count).ok());
         let error = match count {
-            Some(..0) => Diagnostic::error("this range starts after its end").at(ends.span, "has no length"),
-            Some(_) => Diagnostic::error("this range is longer than any array").at(ends.span, "too long"),
+            Some(..0) => {
+                Diagnostic::error("this range starts after its end").at(ends.span, "has no length")
+            }
+            Some(_) => {
+                Diagnostic::error("this range is longer than any array").at(ends.span, "too long")
+            }
             None => Diagnostic::error("the length of this range is not a constant")
                 .at(ends.span, "the length of an array is part of its type")
                 .help("give it a fixed length, as in `xs[i..i + 4]`; or loop over the positions"),
@@ -156,7 +177,9 @@ impl Body<'_, '_> {
                 for access in &place.path {
                     term += &match access.kind {
                         AccessKind::Field(position) => format!(".{position}"),
-                        AccessKind::Index(index) => format!("[{:?}]", self.sum(index, earlier, fuel)?),
+                        AccessKind::Index(index) => {
+                            format!("[{:?}]", self.sum(index, earlier, fuel)?)
+                        }
                         AccessKind::Slice { .. } => return None,
                     };
                 }
