@@ -21,6 +21,7 @@ mod project;
 mod prove;
 mod run;
 mod setup;
+mod test;
 mod verify;
 
 use std::process::ExitCode;
@@ -61,6 +62,7 @@ enum Command {
     Ceremony(ceremony::Args),
     Groth16(groth16::Args),
     New(new::Args),
+    Test(test::Args),
     Profile(profile::Args),
     Completions(completions::Args),
 }
@@ -76,6 +78,7 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Ceremony(args) => ceremony::run(args, cx),
         Command::Groth16(args) => groth16::run(args, cx),
         Command::New(args) => new::run(args, cx),
+        Command::Test(args) => test::run(args, cx),
         Command::Profile(args) => profile::run(args, cx),
         Command::Completions(args) => completions::run(args, cx),
     }

@@ -9,6 +9,9 @@ mod circuit;
 mod key;
 mod options;
 mod program;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod testing;
 
 pub use circuit::Circuit;
 #[cfg(feature = "prover")]

@@ -114,8 +114,9 @@ impl Machine<'_> {
         let steps = mem::take(&mut self.steps);
         self.hints = Hints::Run;
         let result = self.enter();
-        (self.hints, self.steps) = (Hints::Record, steps);
+        self.steps = steps;
         let (value, ty) = (result?, self.function.returns);
+        self.hints = Hints::Record;
         let len = self.program.types.scalars(ty);
         let limits = self.options.limits;
         if self.advice.len() as u64 + len > limits.constraints.max(limits.scalars) {

@@ -20,7 +20,7 @@ use machine::{Hints, Machine, Memo, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::field::Fe;
 use crate::limits::Limits;
-use crate::source::Span;
+use crate::source::{Sources, Span};
 use crate::types::{Evaluator, FnId, Program, TypeId, Value};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,6 +38,14 @@ pub struct Printed {
     pub text: String,
 }
 
+impl Printed {
+    /// As Rust's `dbg!` has it: `[main.zk:3] a + b = 5`.
+    pub fn line(&self, sources: &Sources) -> String {
+        let (file, line) = (&sources.file(self.span.file).name, sources.line(self.span));
+        format!("[{file}:{line}] {} = {}", sources.text(self.span), self.text)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Run {
     /// The signals of the result.
@@ -45,6 +53,8 @@ pub struct Run {
     /// The signals of the results of the hints that circuit code called, in order.
     pub advice: Vec<Fe>,
     pub printed: Vec<Printed>,
+    /// Whether the failure was inside a hint, where no constraint enforces it.
+    pub failed_in_hint: bool,
 }
 
 /// Runs any function. `inputs` are the signals of its parameters, each already held to its type.
@@ -65,6 +75,7 @@ pub fn run(program: &Program, function: FnId, inputs: &[Fe], options: &Options) 
     });
     Run {
         result: result.map_err(|failure| *failure),
+        failed_in_hint: machine.hints != hints,
         advice: machine.advice,
         printed: machine.printed,
     }
