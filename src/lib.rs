@@ -76,6 +76,10 @@ pub mod diagnostic;
 #[doc(hidden)]
 pub mod driver;
 
+#[cfg(all(feature = "compiler", feature = "prover"))]
+#[doc(hidden)]
+pub mod explain;
+
 #[doc(hidden)]
 pub mod field;
 

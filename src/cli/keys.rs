@@ -162,6 +162,10 @@ pub fn warn_of_provenance(cx: &Context, key: &VerifyingKey) {
     }
     if key.scheme() == Scheme::Pinocchio && matches!(key.provenance(), Provenance::Ceremony { .. })
     {
-        cx.warn("Pinocchio's ceremony is experimental: no published proof covers it");
+        warn_of_experiment(cx);
     }
+}
+
+pub fn warn_of_experiment(cx: &Context) {
+    cx.warn("Pinocchio's ceremony is experimental: no published proof covers it");
 }

@@ -8,6 +8,7 @@ mod ceremony;
 mod compile;
 mod completions;
 mod context;
+mod explain;
 mod export;
 mod failures;
 mod flags;
@@ -16,6 +17,7 @@ mod groth16;
 mod keys;
 mod lines;
 mod new;
+mod poly;
 mod profile;
 mod project;
 mod prove;
@@ -59,6 +61,8 @@ enum Command {
     Prove(prove::Args),
     Verify(verify::Args),
     Export(export::Args),
+    Explain(explain::Args),
+    Poly(poly::Args),
     Ceremony(ceremony::Args),
     Groth16(groth16::Args),
     New(new::Args),
@@ -75,6 +79,8 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Prove(args) => prove::run(args, cx),
         Command::Verify(args) => verify::run(args, cx),
         Command::Export(args) => export::run(args, cx),
+        Command::Explain(args) => explain::run(args, cx),
+        Command::Poly(args) => poly::run(args, cx),
         Command::Ceremony(args) => ceremony::run(args, cx),
         Command::Groth16(args) => groth16::run(args, cx),
         Command::New(args) => new::run(args, cx),

@@ -189,14 +189,14 @@ fn a_cheat_in_the_second_round_is_named<E: Engine>() {
     let (honest, two) = (after_one::<E>().next(&Silent).unwrap(), Fe::from(2u64));
     let cheat =
         |change: &dyn Fn(&mut Shifted<E>)| fault(&in_second(&honest, some::<E, 5>(), change));
-    let structure = (Check::Structure, Some(1));
+    let structure = (Check::Structure, Some(2));
     assert_eq!(cheat(&|state| nudge(&mut state.l, 0)), structure);
     assert_eq!(cheat(&|state| nudge(&mut state.r, 1)), structure);
     assert_eq!(cheat(&|state| nudge(&mut state.o, 3)), structure);
     assert_eq!(cheat(&|state| nudge(&mut state.z, 0)), structure);
     assert_eq!(cheat(&|s| s.shifts.beta_gamma_g1 = times(s.shifts.beta_gamma_g1, two)), structure);
     for (bad, _) in &bad_points::<E::C1>()[1..] {
-        assert_eq!(cheat(&|state| set(&mut state.z, 0, *bad)), (Check::Points, Some(1)));
+        assert_eq!(cheat(&|state| set(&mut state.z, 0, *bad)), (Check::Points, Some(2)));
     }
 }
 
@@ -207,7 +207,7 @@ fn a_secret_of_zero_or_one_is_refused() {
     for (position, secret) in [(0, Fe::ZERO), (1, Fe::ONE), (3, Fe::ZERO), (4, Fe::ONE)] {
         let mut secrets = some::<Bn254, 5>();
         secrets[position] = secret;
-        assert_eq!(fault(&in_second(&second, secrets, &|_| {})), (Check::Records, Some(1)));
+        assert_eq!(fault(&in_second(&second, secrets, &|_| {})), (Check::Records, Some(2)));
         if position < 2 {
             let cheat = in_first(&first, [secrets[0], secrets[1]], &|_| {});
             assert_eq!(fault(&cheat), (Check::Records, Some(2)));
@@ -251,7 +251,7 @@ fn a_replayed_reordered_or_altered_record_is_named() {
     let second = honest.next(&Silent).unwrap().contribute("third", SYSTEM, &Silent).unwrap();
     assert_eq!(
         fault(&Transcript { first: after_one().first, ..second }),
-        (Check::Records, Some(1))
+        (Check::Records, Some(2))
     );
 }
 

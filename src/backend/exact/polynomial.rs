@@ -4,6 +4,8 @@ use std::fmt::{self, Write};
 use std::iter::Sum;
 use std::ops::{Add, Mul, Sub};
 
+use num_bigint::BigInt;
+use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use super::{Rational, integer, lift, reduce};
@@ -65,6 +67,12 @@ impl Polynomial {
     /// Lowest first. The zero polynomial has none.
     pub fn coefficients(&self) -> &[Rational] {
         &self.coefficients
+    }
+
+    /// Integer coefficients, lowest first, and the least positive denominator that they share.
+    pub fn over_common_denominator(&self) -> (Vec<BigInt>, BigInt) {
+        let common = self.coefficients.iter().fold(BigInt::one(), |all, k| all.lcm(k.denom()));
+        (self.coefficients.iter().map(|k| k.numer() * (&common / k.denom())).collect(), common)
     }
 
     /// `None` for the zero polynomial.

@@ -30,7 +30,7 @@ pub use verify::{Check, Rejection, Verifier};
 
 #[cfg(feature = "prover")]
 pub use {
-    prove::{ProvingKey, prove},
+    prove::{ProvingKey, prove, prove_rows},
     setup::setup,
 };
 

@@ -30,14 +30,23 @@ pub struct ProvingKey<E: Engine> {
 impl<E: Engine> ProvingKey<E> {
     /// Whether the key's curve and the lengths of its arrays are those of a key for `r1cs`.
     pub fn fits(&self, r1cs: &R1cs) -> bool {
-        let shape = r1cs.shape();
-        let columns = shape.wires as usize - shape.public() - 1 + BLINDING_COLUMNS;
-        let in_g1 = [&self.l, &self.o, &self.l_shifted, &self.r_shifted, &self.o_shifted, &self.z];
         r1cs.curve() == E::CURVE
-            && self.verifying.public() == shape.public()
-            && self.r.len() == columns
-            && in_g1.iter().all(|points| points.len() == columns)
-            && qap::domain(r1cs).is_ok_and(|domain| self.powers.len() == domain.size() + 1)
+            && self.domain().is_some_and(|domain| qap::domain(r1cs) == Ok(domain))
+            && self.verifying.l.len() == r1cs.shape().public() + 1
+            && self.wires() == r1cs.shape().wires as usize
+    }
+
+    /// The domain of the rows, if the arrays' lengths agree with each other.
+    fn domain(&self) -> Option<Domain> {
+        let in_g1 = [&self.l, &self.o, &self.l_shifted, &self.r_shifted, &self.o_shifted, &self.z];
+        let agree = self.r.len() >= BLINDING_COLUMNS
+            && in_g1.iter().all(|points| points.len() == self.r.len());
+        Domain::new(E::CURVE, self.powers.len().checked_sub(1)?).filter(|_| agree)
+    }
+
+    /// Expects that there is a [`ProvingKey::domain`].
+    fn wires(&self) -> usize {
+        self.verifying.l.len() + self.l.len() - BLINDING_COLUMNS
     }
 }
 
@@ -50,15 +59,28 @@ pub fn prove<E: Engine>(
     witness: &[Fe],
     progress: &dyn Progress,
 ) -> Result<Proof<E>, ProveError> {
-    let domain = qap::domain(r1cs).ok().filter(|_| key.fits(r1cs));
+    let domain = key.domain().filter(|_| key.fits(r1cs)).ok_or(ProveError::KeyMismatch)?;
+    prove_rows(key, qap::rows(r1cs, &domain, witness)?, witness, progress)
+}
+
+/// Proves from the values `[A·z, B·z]` that [`qap::rows`] gives.
+///
+/// Nothing here can tell a false witness: its remainder is dropped, and its proof fails check 5.
+pub fn prove_rows<E: Engine>(
+    key: &ProvingKey<E>,
+    rows: [Secret; 2],
+    witness: &[Fe],
+    progress: &dyn Progress,
+) -> Result<Proof<E>, ProveError> {
+    let domain = key.domain().filter(|domain| rows.iter().all(|row| row.len() == domain.size()));
     let domain = domain.ok_or(ProveError::KeyMismatch)?;
-    let rows = qap::rows(r1cs, &domain, witness)?;
+    qap::check_witness(E::CURVE, key.wires(), witness)?;
     progress.begin("proving", (7 * key.l.len() + key.powers.len()) as u64);
 
     // §4.12: δl, δr and δo are the values of the blinding columns.
     let deltas = Zeroizing::new([(); BLINDING_COLUMNS].map(|()| *random::secret(E::CURVE)));
     let h = blinded_quotient(&domain, rows, &deltas);
-    let values = Secret::new([&witness[r1cs.shape().public() + 1..], &deltas[..]].concat());
+    let values = Secret::new([&witness[key.verifying.l.len()..], &deltas[..]].concat());
     let (g1, g2) = msm_many::<E>(
         &[
             &[(&key.l, &values)],

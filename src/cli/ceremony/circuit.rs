@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::receipts::{contributions, rejection};
-use super::{Fresh, Origin, Turn, powers};
+use super::{Fresh, Origin, Turn, pinocchio, powers};
 use crate::Provenance;
 use crate::backend::arith::Engine;
 use crate::backend::ceremony::circuit::{Record, Transcript, hash_is_portable};
@@ -44,7 +44,7 @@ pub fn start(program: Option<&Path>, ptau: &Path, output: &Fresh, cx: &Context) 
     let project = Project::find(program)?;
     output.check([ptau, &project.path])?;
     if cx.flags.scheme == Some(Scheme::Pinocchio) {
-        return Err(Error::usage("not yet"));
+        return pinocchio::start(&project, ptau, output, cx);
     }
     let curve = powers::curve(ptau, &file::map(ptau)?, cx)?;
     let rows = foreign::subject_on(&project, curve, ptau, cx)?.r1cs;
@@ -73,7 +73,7 @@ pub fn start(program: Option<&Path>, ptau: &Path, output: &Fresh, cx: &Context) 
 /// `zkc setup --ptau`: start, one contribution and finish.
 pub fn setup(project: &Project, ptau: &Path, force: bool, cx: &Context) -> Result<()> {
     if cx.flags.scheme == Some(Scheme::Pinocchio) {
-        return Err(Error::usage("not yet"));
+        return pinocchio::setup(project, ptau, force, cx);
     }
     let curve = powers::curve(ptau, &file::map(ptau)?, cx)?;
     let subject = foreign::subject_on(project, curve, ptau, cx)?;

@@ -3,6 +3,7 @@
 //! Nothing is multiplied by a secret, prepared or turned into keys until it has been verified.
 
 mod circuit;
+mod pinocchio;
 mod powers;
 mod receipts;
 
@@ -13,7 +14,7 @@ use super::{Context, foreign};
 use crate::backend::arith::Kernel;
 use crate::backend::ceremony::{Beacon, MAX_POWER, Source};
 use crate::error::{Error, Result};
-use crate::formats::{file, ptau, zkey};
+use crate::formats::{file, pino, ptau, zkey};
 use crate::slab::Bytes;
 use crate::with_engine;
 
@@ -22,7 +23,8 @@ pub use circuit::{setup, start};
 /// Make keys with several parties, so that one honest party is enough
 ///
 /// Phase 1, a .ptau file, serves every circuit up to a size. Phase 2, a .zkey file, is for one
-/// circuit. Both are snarkjs's formats, and either tool can take the next turn.
+/// circuit. Both are snarkjs's formats, and either tool can take the next turn. With
+/// `start --scheme pinocchio`, phase 2 is instead two experimental rounds in a .pino file.
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   zkc ceremony new --power 12 -o a.ptau
@@ -90,6 +92,13 @@ enum Step {
         /// The result of phase 1
         #[arg(long, value_name = "FILE")]
         ptau: PathBuf,
+        #[command(flatten)]
+        output: Fresh,
+    },
+    /// Close the first of Pinocchio's two rounds, and open the second
+    Next {
+        /// The last file of the first round
+        file: PathBuf,
         #[command(flatten)]
         output: Fresh,
     },
@@ -162,6 +171,7 @@ fn beacon_bytes(text: &str) -> Result<Box<[u8]>, &'static str> {
 enum Round {
     Powers(Bytes),
     Circuit(Bytes),
+    Pinocchio(Bytes),
 }
 
 impl Round {
@@ -170,6 +180,7 @@ impl Round {
         match (*bytes).as_ref() {
             head if ptau::KIND.matches(head) => Ok(Round::Powers(bytes)),
             head if zkey::KIND.matches(head) => Ok(Round::Circuit(bytes)),
+            head if pino::KIND.matches(head) => Ok(Round::Pinocchio(bytes)),
             _ => Err(Error::format("this is not the file of a ceremony").in_file(path)),
         }
     }
@@ -185,6 +196,9 @@ impl Fresh {
             }),
             Round::Circuit(bytes) => with_engine!(zkey::curve((*bytes).as_ref()).ok()?, E => {
                 Some(zkey::read::<E>(&bytes).ok()?.transcript.records.len())
+            }),
+            Round::Pinocchio(bytes) => with_engine!(pino::curve((*bytes).as_ref()).ok()?, E => {
+                Some(pino::read::<E>(&bytes).ok()?.first.records.len())
             }),
         };
         if self.force || !self.path.is_file() || records().unwrap_or(0) == 0 {
@@ -233,6 +247,11 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
                         circuit::verify::<E>(&file, &bytes, &origin, cx)?
                     })
                 }
+                Round::Pinocchio(bytes) => {
+                    with_engine!(pinocchio::curve(&file, &bytes, cx)?, E => {
+                        pinocchio::verify::<E>(&file, &bytes, &origin, cx)?
+                    })
+                }
             };
             receipts::conclude(&file, &receipts, &receipt, cx)
         }
@@ -244,12 +263,26 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
             })
         }
         Step::Start { program, ptau, output } => start(program.as_deref(), &ptau, &output, cx),
+        Step::Next { file, output } => {
+            output.check([])?;
+            let Round::Pinocchio(bytes) = Round::open(&file)? else {
+                return Err(Error::usage("only Pinocchio's ceremony has a next round")
+                    .in_file(&file)
+                    .help("after a .ptau comes `zkc ceremony start`, and after a .zkey `finish`"));
+            };
+            with_engine!(pinocchio::curve(&file, &bytes, cx)?, E => {
+                pinocchio::next::<E>(&file, &bytes, &output.path, cx)
+            })
+        }
         Step::Finish { file, origin, force } => match Round::open(&file)? {
             Round::Powers(_) => Err(Error::usage("phase 1 alone gives no keys")
                 .in_file(&file)
                 .help("begin the circuit's own phase with `zkc ceremony start`")),
             Round::Circuit(bytes) => with_engine!(foreign::zkey_curve(&file, &bytes, cx)?, E => {
                 circuit::finish::<E>(&file, &bytes, &origin, force, cx)
+            }),
+            Round::Pinocchio(bytes) => with_engine!(pinocchio::curve(&file, &bytes, cx)?, E => {
+                pinocchio::finish::<E>(&file, &bytes, &origin, force, cx)
             }),
         },
     }
@@ -269,6 +302,9 @@ fn contribute(turn: &Turn, source: Source, cx: &Context) -> Result<()> {
         }
         Round::Circuit(bytes) => with_engine!(foreign::zkey_curve(&turn.file, &bytes, cx)?, E => {
             circuit::contribute::<E>(turn, &bytes, source, &mut out, cx)?
+        }),
+        Round::Pinocchio(bytes) => with_engine!(pinocchio::curve(&turn.file, &bytes, cx)?, E => {
+            pinocchio::contribute::<E>(turn, &bytes, source, &mut out, cx)?
         }),
     };
     out.filled(|_| Ok(()))?.commit()?;

@@ -100,10 +100,6 @@ fn secret_contributions(receipts: &[Receipt]) -> u32 {
     receipts.iter().filter(|receipt| receipt.label.beacon.is_none()).count() as u32
 }
 
-fn in_round(number: usize) -> impl Fn(Fault) -> Fault {
-    move |fault| Fault { what: format!("in round {number}, {}", fault.what), ..fault }
-}
-
 impl<E: Engine> Transcript<E> {
     /// Opens the first round. Panics unless `powers` serves twice the circuit's domain.
     pub fn start(r1cs: &R1cs, powers: &Powers<E>, progress: &dyn Progress) -> Result<Self, Fault> {
@@ -145,26 +141,36 @@ impl<E: Engine> Transcript<E> {
         rounds.fold(self.base.contributions, u32::min)
     }
 
+    /// Names the round. Contributions are numbered on from the first round into the second.
+    fn in_round(&self, round: usize) -> impl Fn(Fault) -> Fault {
+        let earlier = if round == 2 { self.first.records.len() } else { 0 };
+        move |fault| Fault {
+            what: format!("in round {round}, {}", fault.what),
+            contribution: fault.contribution.map(|(number, name)| (earlier + number, name)),
+            ..fault
+        }
+    }
+
     /// Runs every check. The open round may still lack a contribution.
     pub fn check(&self, progress: &dyn Progress) -> Result<(), Fault> {
         let ([first, second], operands) = (self.openings(), &self.first.state);
         self.base.check(progress)?;
         let start = Operands::first_anchors(&self.base);
         let structure = || operands.check_structure(&self.r1cs, &self.base);
-        self.first.check(&first, start, &structure, progress).map_err(in_round(1))?;
+        self.first.check(&first, start, &structure, progress).map_err(self.in_round(1))?;
 
         let Some(round) = &self.second else { return Ok(()) };
-        Fault::unless_secret(&self.first.receipts(&first)).map_err(in_round(1))?;
+        Fault::unless_secret(&self.first.receipts(&first)).map_err(self.in_round(1))?;
         let start = Shifted::first_anchors(operands);
         let structure = || round.state.check_structure(operands);
-        round.check(&second, start, &structure, progress).map_err(in_round(2))
+        round.check(&second, start, &structure, progress).map_err(self.in_round(2))
     }
 
     /// [`Transcript::check`], and that somebody has contributed a secret to the open round.
     pub fn verify(&self, progress: &dyn Progress) -> Result<(), Fault> {
         self.check(progress)?;
         let rounds = self.receipts();
-        Fault::unless_secret(&rounds[rounds.len() - 1]).map_err(in_round(rounds.len()))
+        Fault::unless_secret(&rounds[rounds.len() - 1]).map_err(self.in_round(rounds.len()))
     }
 
     /// Checks the transcript so far, and adds to the open round. Unchecked, a state could get a

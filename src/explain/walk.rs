@@ -1,0 +1,130 @@
+//! Everything that the page tells of: the stages of one program, run on one input.
+
+use rayon::prelude::*;
+use serde_json::Value;
+use zeroize::Zeroizing;
+
+use super::markup::{Markup, digits};
+use super::source::Lines;
+use crate::backend::exact::{self, Rational};
+use crate::driver::{Circuit, Program};
+use crate::error::{Error, ErrorKind, Result};
+use crate::field::Fe;
+use crate::interp::{self, Operands};
+use crate::ir;
+use crate::r1cs::{R1cs, Term};
+
+pub struct Walk<'a> {
+    pub program: &'a Program,
+    pub inputs: Zeroizing<Vec<Fe>>,
+    /// Why the statement is false, if it is.
+    pub failure: Option<Error>,
+    pub ir: ir::Program,
+    pub circuit: Circuit,
+    /// Whether the optimiser was turned off, because it left no row for this input to break.
+    pub unoptimised: bool,
+    /// A value for each wire, even if the statement is false.
+    pub wires: Zeroizing<Vec<Fe>>,
+    /// The rows that do not hold, in order.
+    pub broken: Vec<usize>,
+    pub lines: Lines,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(program: &'a Program, inputs: &Value) -> Result<Self> {
+        let ir = program.lower(true)?;
+        let inputs = program.interface().read_inputs(inputs, program.curve())?;
+        let (typed, entry) = program.typed();
+        let options = interp::Options { limits: program.options().limits, debug: false };
+        let run = interp::run(typed, entry, &inputs, &options);
+        let advice = Zeroizing::new(run.advice);
+        let result = match run.result {
+            Err(limit) if limit.is_limit() => {
+                return Err(program.error(ErrorKind::Compile, limit.diagnostic(Operands::Shown)));
+            }
+            result => {
+                result.map_err(|it| program.error(ErrorKind::False, it.diagnostic(Operands::Shown)))
+            }
+        };
+
+        let fill = |optimise: bool| -> Result<_> {
+            let circuit = program.flatten(&ir, optimise, true)?;
+            let wires = circuit.flat().witness.run_unchecked(&inputs, &advice).map_err(our_bug)?;
+            let broken = broken_rows(circuit.r1cs(), &wires);
+            Ok((circuit, wires, broken))
+        };
+        let (mut filled, mut unoptimised) = (fill(program.optimise())?, false);
+        if result.is_err() && filled.2.is_empty() && program.optimise() {
+            let plain = fill(false).ok().filter(|(.., broken)| !broken.is_empty());
+            (filled, unoptimised) = plain.map_or((filled, false), |plain| (plain, true));
+        }
+        let (circuit, wires, broken) = filled;
+        if let Ok(result) = &result {
+            let public = program.interface().public_of(&inputs, result);
+            if !broken.is_empty() || wires[1..=circuit.public_signals()] != public {
+                return Err(our_bug("it does not accept the program's own run"));
+            }
+        }
+        let lines = Lines::new(&ir, &circuit.flat().row_origins, program.sources());
+        Ok(Walk {
+            program,
+            inputs,
+            failure: result.err(),
+            ir,
+            circuit,
+            unoptimised,
+            wires,
+            broken,
+            lines,
+        })
+    }
+
+    pub fn r1cs(&self) -> &R1cs {
+        self.circuit.r1cs()
+    }
+
+    pub fn name(&self, wire: u32) -> String {
+        self.circuit.flat().wire_name(wire)
+    }
+
+    /// The values of a row's left operand, right operand and output.
+    pub fn operands(&self, row: usize) -> [Fe; 3] {
+        self.r1cs().row(row).map(|side| side_value(self.r1cs(), side, &self.wires))
+    }
+
+    /// The source lines behind a row, as the page's script knows them.
+    pub fn row_lines(&self, row: usize) -> String {
+        self.lines.ids([self.circuit.flat().row_origins[row]])
+    }
+
+    /// An element as its simplest fraction.
+    pub fn number(&self, x: Fe) -> Markup {
+        digits(&fraction(&exact::lift(self.r1cs().curve(), x)))
+    }
+}
+
+/// With a true minus sign.
+pub fn fraction(x: &Rational) -> String {
+    x.to_string().replace('-', "−")
+}
+
+fn side_value(r1cs: &R1cs, side: &[Term], wires: &[Fe]) -> Fe {
+    let (curve, coefficients) = (r1cs.curve(), &**r1cs.coefficients());
+    let product =
+        |term: &Term| curve.mul(coefficients[term.coefficient as usize], wires[term.wire as usize]);
+    side.iter().map(product).fold(Fe::ZERO, |sum, product| curve.add(sum, product))
+}
+
+fn broken_rows(r1cs: &R1cs, wires: &[Fe]) -> Vec<usize> {
+    let Some(first) = r1cs.broken_row(wires) else { return Vec::new() };
+    let is_broken = |&row: &usize| {
+        let [l, r, o] = r1cs.row(row).map(|side| side_value(r1cs, side, wires));
+        r1cs.curve().mul(l, r) != o
+    };
+    (first..r1cs.constraints()).into_par_iter().filter(is_broken).collect()
+}
+
+pub fn our_bug(why: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Compile, format!("the circuit disagrees with its source: {why}"))
+        .note("this is a bug in zkc; please report it, with the program")
+}
