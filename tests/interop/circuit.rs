@@ -3,7 +3,7 @@
 use zeroize::Zeroizing;
 use zkc::backend::arith::{Domain, Engine, G1, G2, add_each};
 use zkc::backend::ceremony::circuit::Transcript;
-use zkc::backend::ceremony::{Check, Powers, Share, Source};
+use zkc::backend::ceremony::{Check, Powers, Share, Source, overread};
 use zkc::backend::groth16::{KeyError, Verifier, prove};
 use zkc::field::{Curve, Fe};
 use zkc::formats::zkey::{Matrices, Zkey};
@@ -71,6 +71,23 @@ fn a_circuit_may_fill_phase_1() {
     let witness = wtns::read(&fixture(Curve::Bn254, "mixed.wtns")).unwrap().1;
     let proof = prove(&key, &rows, &witness, &Silent).unwrap();
     assert_eq!(Verifier::new(key.verifying).unwrap().verify(&witness[1..6], &proof), Ok(()));
+}
+
+/// The expected values are from snarkjs's own arithmetic. `tests/snarkjs` compares whole keys.
+#[test]
+fn the_point_past_the_powers_is_hashed_as_snarkjs_hashes_it() {
+    fn y<E: Engine>() -> String {
+        overread::difference::<E>(1 << 15, G1::<E>::generator()).unpack().y.to_string()
+    }
+    assert_eq!(
+        y::<Bn>(),
+        "21029191817886620033655248660774026343019728989813402009200907180756505774568"
+    );
+    assert_eq!(
+        y::<ark_bls12_381::Bls12_381>(),
+        "2357486433957419458686698107100624257666000003500185633168834487098327392158335899773546152\
+         637482198330434326712092"
+    );
 }
 
 #[test]

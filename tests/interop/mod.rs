@@ -2,8 +2,12 @@
 
 mod circom;
 mod circuit;
+#[cfg(feature = "cli")]
+mod commands;
 mod keys;
 mod powers;
+#[cfg(feature = "cli")]
+mod solidity;
 
 use std::path::PathBuf;
 

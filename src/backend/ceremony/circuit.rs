@@ -10,7 +10,7 @@ use super::encoding::{feed_uncompressed, hash, uncompressed};
 use super::knowledge::check_beacon;
 use super::{
     Check, Fault, Hash, Knowledge, Label, Powers, Receipt, Share, Source, check_list, columns,
-    scaled,
+    overread, scaled,
 };
 use crate::backend::arith::{Engine, G1, G2, Group, Packed, add_each, msm};
 use crate::backend::groth16::{ProvingKey, VerifyingKey};
@@ -52,12 +52,6 @@ impl<E: Engine> Record<E> {
     pub fn receipt(&self) -> Receipt {
         Receipt { label: self.label.clone(), hash: hash(&[&self.hashed_form()]) }
     }
-}
-
-/// Whether snarkjs computes the same circuit hash. When the domain is large and fills phase 1, the
-/// extra point that it hashes is whatever bytes follow the powers in its file.
-pub fn hash_is_portable<E: Engine>(powers: &Powers<E>, domain: usize) -> bool {
-    domain < EXTRA_POINT_FROM || domain < powers.size()
 }
 
 impl<E: Engine> Transcript<E> {
@@ -155,8 +149,9 @@ impl<E: Engine> Transcript<E> {
             && key.b_g1.as_bytes() == first.b_g1.as_bytes()
             && key.b_g2.as_bytes() == first.b_g2.as_bytes()
             && (key.l.len(), key.h.len()) == (first.l.len(), first.h.len())
+            // A large key's hash depends on the size of the `.ptau`, which may have been another.
             // The hash only keeps one ceremony's proofs of knowledge out of another.
-            && (self.circuit_hash == start.circuit_hash || !hash_is_portable(powers, key.h.len()));
+            && (self.circuit_hash == start.circuit_hash || key.h.len() >= EXTRA_POINT_FROM);
         Fault::unless(same_circuit, Check::Link, "the key was not made for this circuit")?;
 
         let receipts = self.check_alone(progress)?;
@@ -234,7 +229,13 @@ fn circuit_hash<E: Engine>(key: &ProvingKey<E>, powers: &Powers<E>) -> Hash {
     feed_uncompressed(&[key.delta_g1], sink);
     feed_uncompressed(&[fixed.delta], sink);
     list(&mut hash, fixed.inputs.len(), &fixed.inputs);
-    list(&mut hash, n - 1, &powers.targets(n)[..if n < EXTRA_POINT_FROM { n - 1 } else { n }]);
+    let mut targets = powers.targets(n);
+    if n < EXTRA_POINT_FROM {
+        targets.pop();
+    } else if n == powers.size() {
+        targets[n - 1] = overread::difference::<E>(n, powers.tau_g1[n - 1]);
+    }
+    list(&mut hash, n - 1, &targets);
     for points in [&key.l, &key.a, &key.b_g1] {
         list(&mut hash, points.len(), points);
     }

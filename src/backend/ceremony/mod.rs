@@ -8,6 +8,7 @@ pub mod circuit;
 pub mod encoding;
 mod knowledge;
 mod lagrange;
+pub mod overread;
 mod powers;
 mod powers_check;
 mod record;

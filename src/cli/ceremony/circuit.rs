@@ -7,12 +7,12 @@ use super::receipts::{contributions, rejection};
 use super::{Fresh, Origin, Turn, pinocchio, powers};
 use crate::Provenance;
 use crate::backend::arith::Engine;
-use crate::backend::ceremony::circuit::{Record, Transcript, hash_is_portable};
+use crate::backend::ceremony::circuit::{Record, Transcript};
 use crate::backend::ceremony::{Check, Fault, Powers, Receipt, Source};
 use crate::backend::qap;
 use crate::cli::foreign::{self, read_zkey};
 use crate::cli::project::Project;
-use crate::cli::{Context, count, keys, plural};
+use crate::cli::{Context, keys, plural};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::Scheme;
 use crate::formats::file::{self, Staged};
@@ -50,15 +50,7 @@ pub fn start(program: Option<&Path>, ptau: &Path, output: &Fresh, cx: &Context) 
     let rows = foreign::subject_on(&project, curve, ptau, cx)?.r1cs;
     let out = Staged::new(&output.path, false)?;
     with_engine!(curve, E => {
-        let (powers, transcript) = begin::<E>(&rows, ptau, cx)?;
-        if !hash_is_portable(&powers, transcript.key.h.len()) {
-            cx.warn(format_args!(
-                "`snarkjs zkey verify` will reject this key's circuit hash, since the circuit fills \
-                 {} and has over {} rows; a .ptau of one power more avoids that",
-                ptau.display(),
-                count(1 << 14)
-            ));
-        }
+        let (_, transcript) = begin::<E>(&rows, ptau, cx)?;
         let key = Zkey { transcript, matrices: Matrices::of(&rows) };
         out.filled(|out| zkey::write(out, &key))?.commit()?;
     });

@@ -1,0 +1,191 @@
+// The exported contracts, compiled by solc and run on revm.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import { after, test } from "node:test";
+import * as snarkjs from "snarkjs";
+import solc from "solc";
+
+import { Folder, ROOT } from "./folder.js";
+
+const FIELDS = {
+  bn254: {
+    p: 21888242871839275222246405745257275088548364400416034343698204186575808495617n,
+    q: 21888242871839275222246405745257275088696311157297823662689037894645226208583n,
+    proofWords: 8,
+  },
+  "bls12-381": {
+    p: 0x73eda753299d7d483339d80809a1d80553bda402fffe5bfeffffffff00000001n,
+    q: 0x1a0111ea397fe69a4b1ba7b6434bacd764774b84f38512bf6730d2a0f6b0f6241eabfffeb153ffffb9feffffffffaaabn,
+    proofWords: 16,
+  },
+};
+
+const OPTIMISED = { optimizer: { enabled: true, runs: 200 } };
+const SETTINGS = [{}, OPTIMISED, { ...OPTIMISED, viaIR: true }];
+
+const TWO_SIGNALS = {
+  "main.zk": "fn main(pub k: field, x: field) -> field { x * x + k }",
+  "main.json": { k: 7, x: 3 },
+};
+
+after(async () => (await snarkjs.curves.getCurveFromName("bn128")).terminate());
+
+/** Compiles `source`, which must draw no warning. */
+function compile(source, settings = OPTIMISED) {
+  const outputSelection = { "*": { "*": ["abi", "evm.bytecode.object", "evm.methodIdentifiers"] } };
+  const sources = { "v.sol": { content: source } };
+  const input = { language: "Solidity", sources, settings: { evmVersion: "paris", outputSelection, ...settings } };
+  const output = JSON.parse(solc.compile(JSON.stringify(input)));
+  assert.deepEqual(output.errors?.map((error) => error.formattedMessage) ?? [], []);
+  assert.deepEqual(Object.keys(output.contracts["v.sol"]), ["Groth16Verifier"]);
+  return output.contracts["v.sol"].Groth16Verifier;
+}
+
+/** The answer to each call, and its gas. No call may revert. */
+function run(contract, calls, fork = "Prague") {
+  const input = [contract.evm.bytecode.object, ...calls].join("\n");
+  const lines = execFileSync(`${ROOT}/tests/evm/target/debug/evm`, [fork], { input }).toString().trim().split("\n");
+  assert.equal(lines.length, calls.length);
+  return lines.map((line) => {
+    const [status, output, gas] = line.split(" ");
+    assert.equal(status, "ok");
+    return { valid: [false, true][Number(BigInt(output))], gas: Number(gas) };
+  });
+}
+
+const verdicts = (...what) => run(...what).map((answer) => answer.valid);
+const word = (call, index) => BigInt(`0x${call.slice(10 + 64 * index, 74 + 64 * index)}`);
+const encode = (value) => BigInt.asUintN(256, BigInt(value)).toString(16).padStart(64, "0");
+
+/** `call` with its words replaced from `index` on. */
+function withWords(call, index, ...values) {
+  return call.slice(0, 10 + 64 * index) + values.map(encode).join("") + call.slice(10 + 64 * (index + values.length));
+}
+
+/** The call that solc's selector and these arguments make. */
+function encodeCall(contract, { function: signature, arguments: values }) {
+  return `0x${contract.evm.methodIdentifiers[signature]}${values.flat(Infinity).map(encode).join("")}`;
+}
+
+function proved(t, curve, files) {
+  const dir = new Folder(t, files);
+  dir.zkc(`prove --curve ${curve}`);
+  return { dir, source: dir.zkc("export solidity").solidity, call: dir.zkc("export calldata --raw").calldata };
+}
+
+for (const [curve, { p, q, proofWords }] of Object.entries(FIELDS)) {
+  test(`a proof passes, and no changed word does, on ${curve}`, (t) => {
+    const { source, call } = proved(t, curve, TWO_SIGNALS);
+    for (const settings of SETTINGS) {
+      const [{ valid, gas }] = run(compile(source, settings), [call]);
+      assert.equal(valid, true);
+      t.diagnostic(`${gas} gas with ${JSON.stringify(settings)}`);
+    }
+
+    const lies = Array.from({ length: proofWords + 2 }, (_, i) => withWords(call, i, word(call, i) + 1n));
+    for (const signal of [proofWords, proofWords + 1]) {
+      lies.push(withWords(call, signal, word(call, signal) + p), withWords(call, signal, p));
+    }
+    const size = proofWords / 4;
+    for (const [start, words] of [[0, size], [size, 2 * size], [3 * size, size], [0, proofWords]]) {
+      lies.push(withWords(call, start, ...Array(words).fill(0)));
+    }
+    if (curve === "bn254") {
+      lies.push(withWords(call, 0, word(call, 0) + q), withWords(call, 1, word(call, 1) + q));
+    } else {
+      const x = (word(call, 0) << 256n) + word(call, 1) + q;
+      // (0, 2) is on the curve, and has order 3.
+      lies.push(withWords(call, 0, x >> 256n, x), withWords(call, 0, 0, 0, 0, 2));
+    }
+    assert.deepEqual(verdicts(compile(source), lies), lies.map(() => false));
+  });
+
+  test(`a circuit with no public signal verifies on ${curve}`, (t) => {
+    const files = { "main.zk": "fn main(x: field) { assert(x * x == 9); }", "main.json": { x: 3 } };
+    const { source, call } = proved(t, curve, files);
+    assert.deepEqual(verdicts(compile(source), [call, withWords(call, 1, 5)]), [true, false]);
+    if (curve === "bls12-381") assert.deepEqual(verdicts(compile(source), [call], "Cancun"), [false]);
+  });
+
+  test(`the typed function takes the program's values on ${curve}`, (t) => {
+    const { dir, source, call } = proved(t, curve, {
+      "main.zk": `enum Side { Buy, Sell }
+        enum Code { Low = 3, High = 700 }
+        struct Proof { address: u12, ether: [i8; 2], none: [u8; 0] }
+        fn main(pub uint8: [Proof; 2], pub side: Side, pub code: Code, pub result: u128, pub f: field, x: i64)
+            -> (i64, bool) {
+          (x + uint8[1].ether[0] as i64, side == Side::Sell && code == Code::High && result > 0 && f != 0)
+        }`,
+      "main.json": {
+        uint8: [{ address: 4095, ether: [-128, 127], none: [] }, { address: 0, ether: [-1, 0], none: [] }],
+        side: "Sell", code: "High", result: String(2n ** 128n - 1n), f: -1, x: -40,
+      },
+    });
+    const typed = dir.zkc("export calldata --typed --raw");
+    assert.deepEqual(typed.arguments[1], [
+      ["-41", true], [["4095", ["-128", "127"]], ["0", ["-1", "0"]]], "1", "700", String(2n ** 128n - 1n), String(p - 1n),
+    ]);
+    for (const settings of SETTINGS) {
+      const contract = compile(source, settings);
+      assert.equal(typed.calldata, encodeCall(contract, typed));
+      assert.deepEqual(verdicts(contract, [call, typed.calldata]), [true, true]);
+    }
+    const contract = compile(source);
+    const names = contract.abi.find((it) => it.name === "verify").inputs[1].components.map((it) => it.name);
+    assert.deepEqual(names, ["result", "uint8_", "side", "code", "result_2", "f"]);
+    // p − 41 is the signal of −41, but no i64; and −1 is no field element.
+    const lies = [[0, -42], [0, p - 41n], [1, 0], [2, 4095n + p], [11, -1]];
+    const calls = lies.map(([index, value]) => withWords(typed.calldata, proofWords + index, value));
+    assert.deepEqual(verdicts(contract, calls), calls.map(() => false));
+  });
+}
+
+test("without EIP-2537 every proof is false", (t) => {
+  const { source, call } = proved(t, "bls12-381", TWO_SIGNALS);
+  const contract = compile(source);
+  assert.deepEqual(verdicts(contract, [call], "Prague"), [true]);
+  // With a 1 in the first word, a pairing that returns nothing would leave a 1 where its answer goes.
+  assert.deepEqual(verdicts(contract, [call, withWords(call, 0, 1)], "Cancun"), [false, false]);
+});
+
+test("the ABI and the calldata are snarkjs's, and the gas is no more", async (t) => {
+  const { dir, source, call } = proved(t, "bn254", TWO_SIGNALS);
+  dir.zkc("export zkey -o c.zkey");
+  dir.zkc("export snarkjs -o out");
+  const text = await snarkjs.groth16.exportSolidityCallData(dir.json("out/proof.json"), dir.json("out/public.json"));
+  assert.equal(dir.zkc("export calldata").calldata, text.replaceAll(" ", ""));
+
+  const template = fs.readFileSync(`${ROOT}/tests/snarkjs/node_modules/snarkjs/templates/verifier_groth16.sol.ejs`);
+  const theirs = await snarkjs.zKey.exportSolidityVerifier(dir.path("c.zkey"), { groth16: template.toString() });
+  for (const settings of [{}, OPTIMISED]) {
+    const [ours, peer] = [source, theirs].map((it) => run(compile(it, settings), [call])[0]);
+    t.diagnostic(`${ours.gas} gas against snarkjs's ${peer.gas}, with ${JSON.stringify(settings)}`);
+    assert.ok(ours.valid && peer.valid && ours.gas <= peer.gas);
+  }
+});
+
+test("snarkjs's own key and proof give a contract and a call", (t) => {
+  for (const curve of Object.keys(FIELDS)) {
+    const [dir, files] = [new Folder(t), `${ROOT}/tests/fixtures/snarkjs/${curve}`];
+    fs.cpSync(files, dir.root, { recursive: true });
+    const { solidity } = dir.zkc("export solidity --key mixed.zkey");
+    assert.equal(dir.zkc("export solidity --key verification_key.json").solidity, solidity);
+    const { calldata } = dir.zkc("export calldata --key mixed.zkey --proof proof.json --raw");
+    assert.deepEqual(verdicts(compile(solidity), [calldata]), [true]);
+  }
+});
+
+test("the largest contract that draws no warning can be deployed", (t) => {
+  for (const [curve, count] of [["bn254", 327], ["bls12-381", 217]]) {
+    const files = (n) => ({
+      "main.zk": `fn main(pub xs: [bool; ${n}]) { assert(xs[0]); }`,
+      "main.json": { xs: Array.from({ length: n }, (_, i) => i % 50 === 0) },
+    });
+    const warns = ({ dir }) => dir.zkc("export solidity").warnings.some((it) => it.includes("too large"));
+    const largest = proved(t, curve, files(count));
+    assert.deepEqual([warns(largest), warns(proved(t, curve, files(count + 1)))], [false, true]);
+    assert.deepEqual(verdicts(compile(largest.source), [largest.call]), [true]);
+  }
+});
