@@ -97,6 +97,9 @@ pub mod ir;
 #[doc(hidden)]
 pub mod limits;
 
+#[cfg(feature = "cli")]
+mod lsp;
+
 #[cfg(feature = "compiler")]
 #[doc(hidden)]
 pub mod lower;

@@ -12,10 +12,12 @@ mod explain;
 mod export;
 mod failures;
 mod flags;
+mod fmt;
 mod foreign;
 mod groth16;
 mod keys;
 mod lines;
+mod lsp;
 mod new;
 mod poly;
 mod profile;
@@ -66,6 +68,8 @@ enum Command {
     Ceremony(ceremony::Args),
     Groth16(groth16::Args),
     New(new::Args),
+    Fmt(fmt::Args),
+    Lsp(lsp::Args),
     Test(test::Args),
     Profile(profile::Args),
     Completions(completions::Args),
@@ -83,6 +87,8 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Poly(args) => poly::run(args, cx),
         Command::Ceremony(args) => ceremony::run(args, cx),
         Command::Groth16(args) => groth16::run(args, cx),
+        Command::Fmt(args) => fmt::run(args, cx),
+        Command::Lsp(args) => lsp::run(args, cx),
         Command::New(args) => new::run(args, cx),
         Command::Test(args) => test::run(args, cx),
         Command::Profile(args) => profile::run(args, cx),

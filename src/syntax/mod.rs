@@ -21,7 +21,7 @@ pub use format::format;
 pub use load::{LoadOptions, declared_curve, load, load_str};
 pub use parser::{Parsed, parse};
 pub use program::{Module, ModuleId, Program};
-pub use reader::{Disk, Memory, Reader, STDLIB, tidy};
+pub use reader::{Disk, MAX_FILE_BYTES, Memory, Reader, STDLIB, tidy};
 
 /// Runs one level of a recursive walk, on a fresh piece of stack if this one is nearly used up.
 #[inline]

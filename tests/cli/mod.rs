@@ -4,6 +4,7 @@ mod batch;
 mod commands;
 mod durability;
 mod files;
+mod fmt;
 mod keys;
 mod tools;
 mod verify;

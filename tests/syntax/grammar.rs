@@ -119,6 +119,7 @@ fn a_brace_after_a_head_opens_the_body() {
         ("if a[B { c }.c] {}", "⟨if ⟨a[⟨B { c }.c⟩]⟩⟩"),
         ("if { a } { b }", "⟨if { a }⟩"),
         ("for i in 0..N { i }", "⟨for ⟨0..N⟩⟩"),
+        ("for i in 0..if a { 4 } else { 1 } { i }", "⟨for ⟨0..⟨if a⟩⟩⟩"),
         ("for i in 0.. { i }", "⟨for ⟨0..⟩⟩"),
         ("while a { b } match a { b => c }", "while a { b }; match a { b => c }"),
     ]);

@@ -1,6 +1,7 @@
 //! Text to tree: precedence, the words of syntax errors, recovery, and modules.
 
 mod errors;
+mod format;
 mod grammar;
 mod modules;
 mod robustness;

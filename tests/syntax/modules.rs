@@ -8,7 +8,7 @@ use zkc::diagnostic::Diagnostic;
 use zkc::field::Curve;
 use zkc::syntax::ast::{ExprKind, ItemKind};
 use zkc::syntax::{Disk, LoadOptions, Memory, Program, STDLIB, declared_curve, load, load_str};
-use zkc::text::decode;
+use zkc::text::{decode, encode_like};
 
 use super::{render, valid};
 
@@ -149,6 +149,7 @@ fn every_encoding_gives_the_same_text() {
         let big: Vec<u8> = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
         for bytes in [saved.as_bytes(), &little, &big] {
             assert_eq!(decode(bytes).unwrap(), text);
+            assert_eq!(encode_like(bytes, text), bytes);
         }
     }
 }

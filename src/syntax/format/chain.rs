@@ -56,13 +56,8 @@ impl Printer<'_> {
         parts.push(below?);
         let mut text = parts.remove(0);
         for (part, &link) in parts.iter().zip(links.iter().rev()) {
-            let gap = self.link_gap(link);
-            for &comment in self.comments_in(gap.start, gap.end) {
-                let follows = is_one_line(self.between(gap.start, comment.start));
-                text += &if follows { " ".to_owned() } else { newline(indent) };
-                text += self.source(comment).trim_end();
-            }
-            text.extend([&newline(indent), part].map(String::as_str));
+            text += &self.line_break(self.link_gap(link), indent);
+            text += part;
         }
         Some(text)
     }

@@ -20,14 +20,14 @@ impl Printer<'_> {
         let wide = Shape { end: MAX_WIDTH, may_break_chain: true, ..shape };
         let (head, body) = match &self.ast[id].kind {
             ExprKind::Block(_) => {
-                let short = self.short_block(id, shape).filter(|_| is_value);
+                let short = is_value.then(|| self.short_block(id, shape)).flatten();
                 return short.or_else(|| self.block(id, shape.indent));
             }
             ExprKind::ConstBlock(body) => {
                 return Some(format!("const {}", self.expr(*body, shape.after("const "))?));
             }
             ExprKind::If { branches, otherwise } => {
-                let short = self.short_if(branches, *otherwise, shape).filter(|_| is_value);
+                let short = is_value.then(|| self.short_if(branches, *otherwise, shape)).flatten();
                 return short.or_else(|| self.long_if(branches, *otherwise, wide));
             }
             ExprKind::Match { scrutinee, arms } => {
@@ -65,6 +65,12 @@ impl Printer<'_> {
     }
 
     fn short_block(&self, id: ExprId, shape: Shape) -> Option<String> {
+        // Spares trying what plainly cannot fit, at every level of a deep nest.
+        let mut ink =
+            self.source(self.ast[id].span).chars().filter(|c| !c.is_whitespace() && *c != ',');
+        if ink.nth(MAX_WIDTH).is_some() {
+            return None;
+        }
         let text = format!("{{ {} }}", self.expr(self.lone_expr(id)?, shape.skip(2))?);
         shape.holds_on_one_line(&text).then_some(text)
     }

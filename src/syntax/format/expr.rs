@@ -138,22 +138,32 @@ impl Printer<'_> {
     /// Each run of one operator stays on the line, or else has a line for each operand.
     fn binary(&self, first: ExprId, rest: &[Operation], shape: Shape) -> Option<String> {
         let mut text = self.expr(first, shape)?;
+        let mut previous = first;
         for run in rest.chunk_by(|a, b| a.op == b.op) {
-            if let Some(line) = self.binary_on_one_line(&text, run, shape) {
+            let gap = |next: &Operation| {
+                let before = self.ast[std::mem::replace(&mut previous, next.operand)].span;
+                Span { start: before.end, end: self.ast[next.operand].span.start, ..before }
+            };
+            let gaps: Vec<Span> = run.iter().map(gap).collect();
+            let is_commented = gaps.iter().any(|&gap| self.has_comments(gap));
+            if !is_commented && let Some(line) = self.binary_on_one_line(&text, run, shape) {
                 text = line;
                 continue;
             }
-            for Operation { op, operand, .. } in run {
+            for (Operation { op, operand, .. }, gap) in run.iter().zip(gaps) {
                 let sign = op.symbol();
                 // An operand is not moved down to leave a line with next to nothing on it.
                 let here = shape.after(&text);
-                let snug =
-                    Some(here.skip(sign.len() + 2)).filter(|_| here.start <= shape.indent + TAB);
+                let snug = Some(here.skip(sign.len() + 2))
+                    .filter(|_| here.start <= shape.indent + TAB && !is_commented);
                 match snug.and_then(|room| self.expr(*operand, room)) {
                     Some(operand) => text += &format!(" {sign} {operand}"),
                     None => {
                         let operand = self.expr(*operand, shape.below().skip(sign.len() + 1))?;
-                        text += &format!("{}{sign} {operand}", newline(shape.indent + TAB));
+                        text += &format!(
+                            "{}{sign} {operand}",
+                            self.line_break(gap, shape.indent + TAB)
+                        );
                     }
                 }
             }

@@ -10,7 +10,8 @@ pub type Entry = (Span, String);
 struct Line {
     blank_before: bool,
     text: String,
-    is_comment: bool,
+    /// False for a comment, and for an entry under a doc comment.
+    may_align: bool,
     /// The comments that follow it on the same line.
     remark: String,
 }
@@ -57,7 +58,7 @@ impl Printer<'_> {
                     Some(last) if same_line => last.remark += &format!(" {text}"),
                     _ => {
                         let (text, remark) = (text.to_owned(), String::new());
-                        lines.push(Line { blank_before: blank, text, is_comment: true, remark });
+                        lines.push(Line { blank_before: blank, text, may_align: false, remark });
                     }
                 }
                 at = comment.end;
@@ -65,7 +66,8 @@ impl Printer<'_> {
             if let Some((span, text)) = entry {
                 let blank_before = blank_before.unwrap_or_else(|| self.has_blank_line(at, next));
                 let (text, remark) = (prefix + &text, String::new());
-                lines.push(Line { blank_before, text, is_comment: false, remark });
+                let may_align = !lines.last().is_some_and(|last| last.text.starts_with("///"));
+                lines.push(Line { blank_before, text, may_align, remark });
                 at = span.end;
             }
         }
@@ -80,6 +82,17 @@ impl Printer<'_> {
             out.extend([newline(indent), line.text, line.remark]);
         }
         out
+    }
+
+    /// A line break within an expression, with the comments of the `gap` that it stands for.
+    pub fn line_break(&self, gap: Span, indent: usize) -> String {
+        let comment = |&comment: &Span| {
+            let follows = is_one_line(self.between(gap.start, comment.start));
+            let space = if follows { " ".to_owned() } else { newline(indent) };
+            space + self.source(comment).trim_end()
+        };
+        self.comments_in(gap.start, gap.end).iter().map(comment).collect::<String>()
+            + &newline(indent)
     }
 
     /// `{ entries }`, for the braces that `within` ends with.
@@ -99,7 +112,7 @@ impl Printer<'_> {
 
 fn align_remarks(lines: &mut [Line], indent: usize) {
     let aligns = |line: &Line| {
-        !line.is_comment
+        line.may_align
             && !line.remark.is_empty()
             && is_one_line(&line.text)
             && indent + width(&line.text) + width(&line.remark) <= MAX_WIDTH

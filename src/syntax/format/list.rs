@@ -85,7 +85,7 @@ impl Printer<'_> {
         let line = shape.after(frame.open).reserve(1);
         let limited = Shape { end: line.end.min(line.start + frame.limit), ..line };
         let room = if alone && !self.is_call(last) { line } else { limited };
-        let is_chain = matches!(self.ast[last].kind, ExprKind::MethodCall { .. });
+        let is_chain = matches!(self.unwrap_prefixes(last), ExprKind::MethodCall { .. });
         let room = Shape { may_break_chain: short_callee || !is_chain, ..room.after(&before) };
         let text = self.expr(last, room)?;
         let broken_head =

@@ -1,0 +1,138 @@
+//! Finds the program that a file belongs to, and checks it quickly enough to do so at each edit.
+
+use std::path::{Path, PathBuf};
+
+use lsp_types::{Location, Position};
+
+use super::documents::{Documents, library_folder};
+use super::position;
+use crate::diagnostic::Diagnostic;
+use crate::driver::Options;
+use crate::interp::Constants;
+use crate::limits::Limits;
+use crate::source::{FileId, Span};
+use crate::syntax::ast::{Ident, ItemKind};
+use crate::syntax::{self, LoadOptions, Program, Reader, tidy};
+use crate::types::{self, Entry, Index};
+
+/// Some tens of milliseconds. A constant that needs more is left to the child process.
+const QUICK_STEPS: u64 = 1 << 20;
+
+/// How many folders, from a file's own upwards, may hold the program that it is a module of.
+const FOLDERS_SEARCHED: usize = 4;
+
+/// How many of the files beside it are looked at.
+const NEIGHBOURS_SEARCHED: usize = 100;
+
+pub struct Loaded {
+    pub program: Program,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Loaded {
+    fn new(path: &Path, documents: &Documents, options: &Options) -> Loaded {
+        let options = LoadOptions { curve: options.curve, with_std: false, limits: options.limits };
+        let (program, diagnostics) = syntax::load(path, documents, &options);
+        Loaded { program, diagnostics }
+    }
+
+    /// The program with `path` among its files: the file itself if it has a `main`, and otherwise
+    /// the largest that declares it as a module.
+    pub fn containing(path: &Path, documents: &Documents, options: &Options) -> Loaded {
+        let mut best = Loaded::new(path, documents, options);
+        if best.main().is_some() {
+            return best;
+        }
+        let folders = path.ancestors().skip(1).take(FOLDERS_SEARCHED);
+        let roots = folders.flat_map(|folder| [folder.join("main.zk"), folder.join("lib.zk")]);
+        let beside = path.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten();
+        let beside = beside.flatten().map(|entry| entry.path());
+        let beside =
+            beside.filter(|path| path.extension().is_some_and(|it| it == "zk") && path.is_file());
+        let mut candidates: Vec<_> = beside.take(NEIGHBOURS_SEARCHED).chain(roots).collect();
+        candidates.extend(documents.0.keys().cloned());
+        candidates.sort();
+        candidates.dedup();
+
+        let declares_modules =
+            |bytes: Vec<u8>| crate::text::decode(&bytes).is_ok_and(|text| text.contains("mod "));
+        for candidate in candidates {
+            if candidate != path && documents.read(&candidate).is_ok_and(declares_modules) {
+                let other = Loaded::new(&candidate, documents, options);
+                if other.file(path).is_some() && other.files().count() > best.files().count() {
+                    best = other;
+                }
+            }
+        }
+        best
+    }
+
+    /// The user's files, the root first.
+    pub fn files(&self) -> impl Iterator<Item = (FileId, PathBuf)> {
+        let files = self.program.sources.files().filter(|(_, file)| !file.is_std);
+        files.map(|(id, _)| (id, self.path(id)))
+    }
+
+    pub fn path(&self, file: FileId) -> PathBuf {
+        tidy(&self.program.paths[file.0 as usize])
+    }
+
+    pub fn file(&self, path: &Path) -> Option<FileId> {
+        self.files().find(|(_, own)| own == path).map(|(id, _)| id)
+    }
+
+    pub fn main(&self) -> Option<&Ident> {
+        let items = self.program[self.program.root].items.iter().map(|&id| &self.program.ast[id]);
+        let functions = items.filter(|item| matches!(item.kind, ItemKind::Fn(_)));
+        functions.filter_map(|item| item.name()).find(|name| &*name.name == "main")
+    }
+
+    pub fn is_same_as(&self, other: &Loaded) -> bool {
+        let texts = self.program.sources.files().zip(other.program.sources.files());
+        self.program.paths == other.program.paths
+            && texts.into_iter().all(|(a, b)| a.1.text == b.1.text)
+    }
+}
+
+pub struct Analysis {
+    /// Its diagnostics now include the checker's.
+    pub loaded: Loaded,
+    pub index: Index,
+}
+
+impl Analysis {
+    pub fn new(mut loaded: Loaded, options: &Options) -> Analysis {
+        let limits = Limits { steps: options.limits.steps.min(QUICK_STEPS), ..options.limits };
+        let constants =
+            if loaded.main().is_some() { options.constants.clone() } else { Vec::new() };
+        let options = types::Options { limits, constants, entry: Entry::Library, index: true };
+        let mut checked = types::check(&loaded.program, &options, &mut Constants::new(limits));
+
+        let ran_out =
+            |found: &Diagnostic| found.notes.iter().any(|note| note.contains("--limit steps"));
+        // What looks unused may be used by the text that did not parse.
+        let is_partial = loaded.diagnostics.iter().any(Diagnostic::is_error);
+        checked.diagnostics.retain(|found| !ran_out(found) && (found.is_error() || !is_partial));
+        loaded.diagnostics.extend(checked.diagnostics);
+        Analysis { loaded, index: checked.index }
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.loaded.program
+    }
+
+    /// The empty span at a position.
+    pub fn cursor(&self, path: &Path, at: Position) -> Option<Span> {
+        let file = self.loaded.file(path)?;
+        let offset = position::offset(&self.program().sources.file(file).text, at) as u32;
+        Some(Span { file, start: offset, end: offset })
+    }
+
+    pub fn location(&self, span: Span, documents: &Documents) -> Option<Location> {
+        let mut path = self.loaded.path(span.file);
+        if self.program().sources.file(span.file).is_std {
+            path = library_folder()?.join(path);
+        }
+        Some(Location::new(documents.uri(&path), position::range(&self.program().sources, span)))
+    }
+}

@@ -1,0 +1,63 @@
+//! The compiler's diagnostics in the protocol's form.
+
+use std::path::PathBuf;
+
+use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity};
+
+use super::analysis::Analysis;
+use super::costs::Finding;
+use super::documents::Documents;
+use super::position;
+use crate::diagnostic::{Diagnostic, Label};
+use crate::source::Span;
+
+/// Those of the quick check, and those that only compiling found, each with its file.
+pub fn all(
+    analysis: &Analysis,
+    findings: &[Finding],
+    documents: &Documents,
+) -> Vec<(PathBuf, lsp_types::Diagnostic)> {
+    let quick = &analysis.loaded.diagnostics;
+    let is_new = |late: &Diagnostic| {
+        !quick.iter().any(|early| early.message == late.message && early.span() == late.span())
+    };
+    let late: Vec<_> =
+        findings.iter().map(|finding| finding.diagnostic(analysis)).filter(is_new).collect();
+    quick.iter().chain(&late).map(|diagnostic| convert(diagnostic, analysis, documents)).collect()
+}
+
+fn convert(
+    diagnostic: &Diagnostic,
+    analysis: &Analysis,
+    documents: &Documents,
+) -> (PathBuf, lsp_types::Diagnostic) {
+    let sources = &analysis.program().sources;
+    // A fault found inside `std` is shown where the user's code led to it.
+    let own = diagnostic.labels.iter().filter(|label| !sources.file(label.span.file).is_std);
+    let shown = own.min_by_key(|label| !label.primary);
+    let main = analysis.loaded.main().map_or(Span::default(), |name| name.span);
+    let span = shown.map_or(main, |label| label.span);
+
+    let label =
+        shown.map(|label| &label.message).filter(|label| !diagnostic.message.contains(*label));
+    let lines = [&diagnostic.message].into_iter().chain(label).chain(&diagnostic.notes);
+    let relate = |label: &Label| {
+        let message = if label.message.is_empty() { &diagnostic.message } else { &label.message };
+        let location = analysis.location(label.span, documents)?;
+        Some(DiagnosticRelatedInformation { location, message: message.clone() })
+    };
+    let related: Vec<_> =
+        diagnostic.labels.iter().filter(|label| label.span != span).filter_map(relate).collect();
+    let converted = lsp_types::Diagnostic {
+        range: position::range(sources, span),
+        severity: Some(match diagnostic.is_error() {
+            true => DiagnosticSeverity::ERROR,
+            false => DiagnosticSeverity::WARNING,
+        }),
+        source: Some("zkc".to_owned()),
+        message: lines.map(String::as_str).collect::<Vec<_>>().join("\n"),
+        related_information: (!related.is_empty()).then_some(related),
+        ..Default::default()
+    };
+    (analysis.loaded.path(span.file), converted)
+}

@@ -1,0 +1,133 @@
+//! What a program declares: the outline of a file, and the signature and documentation of a name.
+
+use lsp_types::{DocumentSymbol, SymbolKind};
+
+use super::position::range;
+use crate::source::{FileId, Span};
+use crate::syntax::Program;
+use crate::syntax::ast::*;
+
+/// A constant longer than this is shown without its value.
+const SHORT_CONSTANT: usize = 160;
+
+/// An item, a field or a variant.
+pub struct Declared {
+    pub name: Ident,
+    pub kind: SymbolKind,
+    /// Its source, without a function's body or a long value.
+    pub signature: String,
+    pub docs: String,
+    pub span: Span,
+}
+
+pub fn item(program: &Program, id: ItemId) -> Option<Declared> {
+    let item = &program.ast[id];
+    let up_to = |end: u32| Span { end, ..item.span };
+    let (mut name, mut docs) = (item.name().cloned(), item.attrs.docs.clone());
+    let (kind, shown) = match &item.kind {
+        ItemKind::Fn(it) => {
+            let kind =
+                if it.receiver.is_some() { SymbolKind::METHOD } else { SymbolKind::FUNCTION };
+            (kind, up_to(it.result.map_or(it.params_span, |ty| program.ast[ty].span).end))
+        }
+        ItemKind::Struct(_) => (SymbolKind::STRUCT, item.span),
+        ItemKind::Enum(_) => (SymbolKind::ENUM, item.span),
+        ItemKind::Alias(_) => (SymbolKind::TYPE_PARAMETER, item.span),
+        ItemKind::Const(_) if item.span.range().len() <= SHORT_CONSTANT => {
+            (SymbolKind::CONSTANT, item.span)
+        }
+        ItemKind::Const(it) => (SymbolKind::CONSTANT, up_to(program.ast[it.ty].span.end)),
+        ItemKind::Mod(it) => {
+            let inner = it.module.map_or("", |module| &program[module].attrs.docs);
+            docs = format!("{docs}\n\n{inner}").trim().to_owned();
+            (SymbolKind::MODULE, up_to(it.name.span.end))
+        }
+        ItemKind::Impl(it) => {
+            let span = program.ast[it.ty].span;
+            name =
+                Some(Ident { name: format!("impl {}", program.sources.text(span)).into(), span });
+            (SymbolKind::OBJECT, up_to(span.end))
+        }
+        // Most often a function that is being written.
+        ItemKind::Error(it) => (SymbolKind::FUNCTION, it.as_ref()?.span),
+        ItemKind::Use(_) => return None,
+    };
+    Some(Declared { name: name?, kind, signature: source(program, shown), docs, span: item.span })
+}
+
+/// The fields of a struct, or the variants of an enum.
+pub fn members(program: &Program, id: ItemId) -> Vec<Declared> {
+    let member = |name: &Ident, kind, attrs: &Attrs, span| {
+        let (name, docs) = (name.clone(), attrs.docs.clone());
+        Declared { name, kind, signature: source(program, span), docs, span }
+    };
+    match &program.ast[id].kind {
+        ItemKind::Struct(it) => {
+            it.fields.iter().map(|f| member(&f.name, SymbolKind::FIELD, &f.attrs, f.span)).collect()
+        }
+        ItemKind::Enum(it) => it
+            .variants
+            .iter()
+            .map(|v| member(&v.name, SymbolKind::ENUM_MEMBER, &v.attrs, v.span))
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The text of a span, less the indentation of the line that it starts on.
+fn source(program: &Program, span: Span) -> String {
+    let file = program.sources.file(span.file);
+    let line = file.line_range(file.line_of(span.start)).map_or("", |line| &file.text[line]);
+    let margin = &line[..line.len() - line.trim_start_matches([' ', '\t']).len()];
+    program.sources.text(span).replace(&format!("\n{margin}"), "\n")
+}
+
+/// What is declared by the name at `span`. The empty start of a file stands for its module.
+pub fn declared_at(program: &Program, span: Span) -> Option<Declared> {
+    (0..program.ast.items.len() as u32).map(ItemId).find_map(|id| match &program.ast[id] {
+        Item { kind: ItemKind::Mod(Mod { module: Some(module), .. }), .. }
+            if Span { end: program[*module].span.start, ..program[*module].span } == span =>
+        {
+            item(program, id)
+        }
+        it if it.name().is_some_and(|name| name.span == span) => item(program, id),
+        it if super::position::touches(it.span, span) => {
+            members(program, id).into_iter().find(|member| member.name.span == span)
+        }
+        _ => None,
+    })
+}
+
+pub fn of_file(program: &Program, file: FileId) -> Vec<DocumentSymbol> {
+    let module = program.modules.iter().find(|module| module.file == file);
+    outline(program, module.map_or(&[], |module| &module.items))
+}
+
+fn outline(program: &Program, items: &[ItemId]) -> Vec<DocumentSymbol> {
+    let symbol = |declared: Declared, children: Vec<DocumentSymbol>| {
+        #[expect(deprecated, reason = "the field must be named, to be left out")]
+        DocumentSymbol {
+            name: declared.name.name.to_string(),
+            detail: declared.signature.lines().next().map(str::to_owned),
+            kind: declared.kind,
+            range: range(&program.sources, declared.span),
+            selection_range: range(&program.sources, declared.name.span),
+            children: (!children.is_empty()).then_some(children),
+            tags: None,
+            deprecated: None,
+        }
+    };
+    let describe = |&id: &ItemId| {
+        let children = match &program.ast[id].kind {
+            ItemKind::Impl(Impl { items, .. })
+            | ItemKind::Mod(Mod { inline: Some(ModuleBody { items, .. }), .. }) => {
+                crate::syntax::deep(|| outline(program, items))
+            }
+            _ => {
+                members(program, id).into_iter().map(|member| symbol(member, Vec::new())).collect()
+            }
+        };
+        Some(symbol(item(program, id)?, children))
+    };
+    items.iter().filter_map(describe).collect()
+}
