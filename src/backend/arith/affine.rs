@@ -68,6 +68,12 @@ const SPARE: usize = 16;
 /// G2 its norm. In G1 a denominator is its own norm.
 const KEPT: usize = 19;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Targets,
+    Sources,
+}
+
 /// Collects additions, and does them together.
 pub struct Adder {
     pub group: Arithmetic,
@@ -147,68 +153,67 @@ impl Adder {
     /// Each source must be a readable point, and each target a writable point that overlaps no
     /// other target and no source.
     pub unsafe fn add_pushed(&mut self) {
-        let pushed = std::mem::take(&mut self.count);
         let (bytes, degree) = (self.group.bytes, self.group.degree);
-        let (idle_target, idle_source) = self.prepare(pushed);
-        let (mut read, mut kept) = (0, 0);
+        let count = std::mem::take(&mut self.count);
+        let (idle, tiles) = (self.prepare(count), count.div_ceil(LANES));
+        self.targets[count..count + LANES].fill(idle.0);
+        self.sources[count..count + LANES].fill(idle.1);
         // SAFETY: every pointer is the caller's or the padding's.
         unsafe {
-            while read < pushed {
-                // Fill a tile with ordinary additions, and settle the others on the way.
-                let first = kept;
-                while read < pushed && kept < first + LANES {
-                    prefetch(self.targets[read + 2 * LANES], bytes / 2);
-                    prefetch(self.sources[read + 2 * LANES], bytes / 2);
-                    let (target, source) = (self.targets[read], self.sources[read]);
-                    let sign = self.signs[read];
-                    read += 1;
-                    let a = target.cast::<u64>().read_unaligned();
-                    let b = source.cast::<u64>().read_unaligned();
-                    if (a == b || a == 0 || b == 0) && self.settle(target, source, sign != 0) {
-                        continue;
-                    }
-                    (self.targets[kept], self.sources[kept]) = (target, source);
-                    self.signs[kept] = sign;
-                    kept += 1;
+            for tile in 0..tiles {
+                self.prefetch(tile + 2, 0);
+                if may_lack_chord(lanes(&self.targets, tile), lanes(&self.sources, tile)) {
+                    self.settle_tile(tile, idle);
                 }
-                if kept == first {
-                    break;
-                }
-                while kept < first + LANES {
-                    (self.targets[kept], self.sources[kept]) = (idle_target, idle_source);
-                    kept += 1;
-                }
-                let tile = first / LANES;
-                self.load(X, &lanes(&self.targets, tile), 0);
-                self.load(T, &lanes(&self.sources, tile), 0);
+                self.load(X, Side::Targets, tile, 0);
+                self.load(T, Side::Sources, tile, 0);
                 for part in 0..degree {
                     self.tiles.run(Op::Sub, self.denominator(tile) + part, [T + part, X + part]);
                 }
                 self.accumulate(tile);
             }
-            self.invert(kept / LANES, self.group.chord);
-            for tile in (0..kept / LANES).rev() {
-                for next in LANES * tile.saturating_sub(1)..LANES * tile {
-                    prefetch(self.targets[next], bytes);
-                    prefetch(self.sources[next].wrapping_add(bytes / 2), bytes / 2);
-                }
-                let targets = lanes(&self.targets, tile);
-                self.load(X, &targets, 0);
-                self.load(Y, &targets, 1);
-                self.load(RISE, &lanes(&self.sources, tile), 1);
+            self.invert(tiles, self.group.chord);
+            for tile in (0..tiles).rev() {
+                self.load(X, Side::Targets, tile, 0);
+                self.load(Y, Side::Targets, tile, 1);
+                self.load(RISE, Side::Sources, tile, 1);
                 for part in 0..degree {
                     let signs = &self.signs.as_chunks().0[tile];
                     self.tiles.sub_signed(RISE + part, RISE + part, Y + part, signs);
                 }
-                self.finish(tile, &targets, self.denominator(tile));
+                self.prefetch(tile.saturating_sub(1), bytes / 2);
+                self.finish(tile, self.denominator(tile));
             }
             let doublings = std::mem::take(&mut self.doublings);
             self.double(&doublings);
         }
     }
 
-    /// Deals with an addition that has no chord, and says whether this was one.
+    /// Asks for one coordinate of a tile's points, and for the start of its targets.
+    #[inline(always)]
+    fn prefetch(&self, tile: usize, offset: usize) {
+        let last = offset + self.group.bytes / 2 - 1;
+        for (target, source) in lanes(&self.targets, tile).iter().zip(lanes(&self.sources, tile)) {
+            prefetch(*target, 0);
+            prefetch(*target, last);
+            prefetch(*source, offset);
+            prefetch(*source, last);
+        }
+    }
+
+    /// Leaves idle the lanes whose additions have no chord.
     #[cold]
+    unsafe fn settle_tile(&mut self, tile: usize, idle: (Place, Place)) {
+        for at in LANES * tile..LANES * (tile + 1) {
+            let (target, source) = (self.targets[at], self.sources[at]);
+            // SAFETY: `add_pushed` passes on its caller's points.
+            if target != idle.0 && unsafe { self.settle(target, source, self.signs[at] != 0) } {
+                (self.targets[at], self.sources[at]) = idle;
+            }
+        }
+    }
+
+    /// Deals with an addition that has no chord, and says whether this was one.
     unsafe fn settle(&mut self, place: Place, source: Place, subtract: bool) -> bool {
         let bytes = self.group.bytes;
         // SAFETY: `add_pushed` passes on its caller's points.
@@ -254,16 +259,15 @@ impl Adder {
                 self.targets[kept..kept + LANES].fill(idle);
                 let tiles = kept.div_ceil(LANES);
                 for tile in 0..tiles {
-                    self.load(self.denominator(tile), &lanes(&self.targets, tile), 1);
+                    self.load(self.denominator(tile), Side::Targets, tile, 1);
                     self.accumulate(tile);
                 }
                 self.invert(tiles, self.group.tangent);
                 for tile in (0..tiles).rev() {
-                    let targets = lanes(&self.targets, tile);
-                    self.load(X, &targets, 0);
-                    self.load(Y, &targets, 1);
+                    self.load(X, Side::Targets, tile, 0);
+                    self.load(Y, Side::Targets, tile, 1);
                     self.square(RISE, X);
-                    self.finish(tile, &targets, ZERO);
+                    self.finish(tile, ZERO);
                 }
             }
         }
@@ -278,19 +282,20 @@ impl Adder {
         let field = self.group.field;
         let beta = field.modulus.shifted(self.group.glv.beta, 2 * field.shift());
         self.tiles.set(U, &[beta; LANES]);
-        for (index, some) in points.chunks(LANES).enumerate() {
-            for &next in points.iter().skip(LANES * (index + 2)).take(LANES) {
-                prefetch(next, self.group.bytes / 2);
-            }
-            let mut places = [some[0]; LANES];
-            places[..some.len()].copy_from_slice(some);
-            // SAFETY: the caller vouches for the points.
-            unsafe {
-                self.load(X, &places, 0);
-                for part in 0..self.group.degree {
-                    self.tiles.run(Op::Mul, X + part, [X + part, U]);
+        for batch in points.chunks(BATCH) {
+            let (idle, _) = self.prepare(0);
+            self.targets[..batch.len()].copy_from_slice(batch);
+            self.targets[batch.len()..][..LANES].fill(idle);
+            for tile in 0..batch.len().div_ceil(LANES) {
+                lanes(&self.targets, tile + 2).iter().for_each(|&next| prefetch(next, 0));
+                // SAFETY: every pointer is the caller's or the padding's.
+                unsafe {
+                    self.load(X, Side::Targets, tile, 0);
+                    for part in 0..self.group.degree {
+                        self.tiles.run(Op::Mul, X + part, [X + part, U]);
+                    }
+                    self.store(tile, 0, X);
                 }
-                self.store(&places, 0, X);
             }
         }
     }
@@ -356,7 +361,7 @@ impl Adder {
     }
 
     /// With `λ = RISE / denominator`, writes `x' = λ² − 2·X − run` and `y' = λ·(X − x') − Y`.
-    unsafe fn finish(&mut self, tile: usize, targets: &[Place; LANES], run: usize) {
+    unsafe fn finish(&mut self, tile: usize, run: usize) {
         let (degree, denominator) = (self.group.degree, self.denominator(tile));
         let mut inverse = REST;
         if tile > 0 {
@@ -391,8 +396,8 @@ impl Adder {
         }
         // SAFETY: the callers pass on writable points.
         unsafe {
-            self.store(targets, 0, T);
-            self.store(targets, 1, U);
+            self.store(tile, 0, T);
+            self.store(tile, 1, U);
         }
     }
 
@@ -408,9 +413,10 @@ impl Adder {
         self.tiles.run(Op::Mul, d, [d, SPARE]);
     }
 
-    /// Reads x (coordinate 0) or y (1) of readable points.
+    /// Reads x (coordinate 0) or y (1) of a tile's points, which must be readable.
     #[inline(always)]
-    unsafe fn load(&mut self, d: usize, points: &[Place; LANES], coordinate: usize) {
+    unsafe fn load(&mut self, d: usize, side: Side, tile: usize, coordinate: usize) {
+        let points = lanes(if side == Side::Targets { &self.targets } else { &self.sources }, tile);
         let (degree, bytes) = (self.group.degree, self.group.field.bytes());
         for part in 0..degree {
             // SAFETY: the element is within a point.
@@ -418,8 +424,10 @@ impl Adder {
         }
     }
 
-    /// Writes x or y of writable points.
-    unsafe fn store(&mut self, points: &[Place; LANES], coordinate: usize, a: usize) {
+    /// Writes x or y of a tile's targets, which must be writable.
+    #[inline(always)]
+    unsafe fn store(&mut self, tile: usize, coordinate: usize, a: usize) {
+        let points = lanes(&self.targets, tile);
         let (degree, bytes) = (self.group.degree, self.group.field.bytes());
         for part in 0..degree {
             // SAFETY: the element is within a point.
@@ -429,6 +437,17 @@ impl Adder {
 }
 
 #[inline(always)]
-fn lanes(places: &[Place], tile: usize) -> [Place; LANES] {
-    places.as_chunks().0[tile]
+fn lanes(places: &[Place], tile: usize) -> &[Place; LANES] {
+    &places.as_chunks().0[tile]
+}
+
+/// A quick test, on the first word of x, that misses no identity and no pair with equal x.
+#[inline(always)]
+unsafe fn may_lack_chord(targets: &[Place; LANES], sources: &[Place; LANES]) -> bool {
+    (0..LANES).any(|lane| {
+        // SAFETY: `add_pushed` passes on its caller's points.
+        let first_word = |point: Place| unsafe { point.cast::<u64>().read_unaligned() };
+        let (a, b) = (first_word(targets[lane]), first_word(sources[lane]));
+        a == b || a == 0 || b == 0
+    })
 }

@@ -9,7 +9,7 @@
 use std::marker::PhantomData;
 
 use super::affine::{Adder, Arithmetic, BATCH};
-use super::kernel::Place;
+use super::kernel::{Place, prefetch};
 use super::scratch::{Scratch, Wiped};
 
 /// A slot of the pool, doubled, plus one if it stands for the opposite of the point in it.
@@ -121,13 +121,18 @@ impl<'s, 'p> Buckets<'s, 'p> {
         places
     }
 
+    #[inline(always)]
     fn keep(&mut self, bucket: usize, point: &[u8], subtract: bool) {
         let slot = self.space.free.pop().unwrap_or_else(|| {
             self.fresh += 2;
             self.fresh - 2
         });
-        // SAFETY: `new` made room for every slot in use, and nothing else refers to this one.
-        unsafe { self.place(slot).copy_from_nonoverlapping(point.as_ptr(), self.bytes) };
+        let place = self.place(slot).cast::<[u8; 32]>();
+        // Every point is a few blocks of 32 bytes, too few to be worth a call of `memcpy`.
+        for (index, &block) in point.as_chunks().0.iter().enumerate().take(6) {
+            // SAFETY: `new` made room for every slot in use, and nothing else refers to this one.
+            unsafe { place.add(index).write(block) };
+        }
         self.space.waiting[bucket] = slot | Held::from(subtract);
     }
 
@@ -178,6 +183,16 @@ impl<'s> Sums<'s> {
     pub fn get(&self, bucket: usize) -> Option<(&'s [u8], bool)> {
         let (held, bytes) = (self.waiting[bucket] as usize, self.group.bytes);
         (held != EMPTY as usize).then(|| (&self.pool[held / 2 * bytes..][..bytes], held & 1 == 1))
+    }
+
+    /// Hints that a bucket, if there is one of that number, will soon be read.
+    #[inline(always)]
+    pub fn prefetch(&self, bucket: usize) {
+        let (held, bytes) =
+            (self.waiting.get(bucket).map_or(0, |&held| held as usize), self.group.bytes);
+        for offset in [0, bytes / 2, bytes - 1] {
+            prefetch(self.pool.as_ptr(), held / 2 * bytes + offset);
+        }
     }
 
     /// Writes the first sums, as many as there is room for.

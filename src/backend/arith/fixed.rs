@@ -2,7 +2,7 @@
 
 use super::affine::{Adder, Arithmetic};
 use super::buckets::{Buckets, Space};
-use super::glv::{HALF_BITS, digit};
+use super::glv::{Digit, HALF_BITS};
 use super::scratch::{Wiped, share};
 use super::straus::piece;
 use crate::field::Fe;
@@ -64,7 +64,7 @@ impl Multiples {
         let (bytes, width) = (self.group.bytes, self.width);
         for (window, multiples) in self.table.chunks(bytes << (width - 1)).enumerate() {
             for (bucket, halves) in halves.iter().enumerate() {
-                let digit = digit(halves[side], window * width, width);
+                let digit = Digit::new(window * width, width).of(&halves[side].to_le_bytes());
                 if let Some(index) = (digit.unsigned_abs() as usize).checked_sub(1) {
                     buckets.add(bucket, &multiples[index * bytes..][..bytes], digit < 0);
                 }

@@ -107,12 +107,30 @@ pub fn bits(half: i128) -> usize {
     HALF_BITS - half.unsigned_abs().leading_zeros() as usize
 }
 
-/// Booth's signed digit at a window of bits, of size at most `2^(width − 1)`.
+/// Reads Booth's signed digit, of size at most `2^(width − 1)`, at a window of up to 24 bits.
 ///
 /// Over windows that cover one bit more than `bits(half)`, `Σ digit · 2^offset = half`.
-#[inline(always)]
-pub fn digit(half: i128, offset: usize, width: usize) -> i32 {
-    let shifted = if offset == 0 { half << 1 } else { half >> (offset - 1) };
-    let window = shifted as i32 & ((2 << width) - 1);
-    ((window + 1) >> 1) - (window >> width << width)
+#[derive(Clone, Copy)]
+pub struct Digit {
+    /// The first of four bytes that hold the window and the bit below it.
+    byte: usize,
+    shift: usize,
+    width: usize,
+}
+
+impl Digit {
+    pub fn new(offset: usize, width: usize) -> Digit {
+        let byte = (offset.saturating_sub(1) / 8).min(12);
+        Digit { byte, shift: offset - 8 * byte, width }
+    }
+
+    /// `half` is little-endian.
+    #[inline(always)]
+    pub fn of(self, half: &[u8; 16]) -> i32 {
+        let bytes = half[self.byte..].first_chunk().expect("four bytes are left");
+        let bits = i64::from(i32::from_le_bytes(*bytes)) << 1 >> self.shift;
+        // The window's top bit is its sign, and the bit below it rounds it up.
+        let window = bits << (63 - self.width) >> (63 - self.width);
+        (window.wrapping_add(1) >> 1) as i32
+    }
 }

@@ -149,7 +149,9 @@ impl Scalars {
                 let sources = lanes.map(|column| from.at(column));
                 for row in 0..rows {
                     let tile = reversed(row, rows);
-                    prefetch(from.at(first + (row + 4) * columns), LANES * size_of::<Fe>());
+                    for lane in [0, 2, 4, 6, LANES] {
+                        prefetch(from.at(first + lane + (row + 4) * columns), 0);
+                    }
                     // SAFETY: the column is within the array, and no other group writes to it.
                     unsafe { tiles.load(tile, &sources, row * columns * size_of::<Fe>()) };
                     if twisted {

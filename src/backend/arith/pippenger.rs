@@ -12,7 +12,7 @@ use bytemuck::{Pod, Zeroable};
 use super::GroupId;
 use super::affine::{Adder, Arithmetic, is_identity};
 use super::buckets::{Buckets, Space, Sums};
-use super::glv::{HALF_BITS, bits, digit};
+use super::glv::{Digit, HALF_BITS, bits};
 use super::scratch::{Wiped, lock, on_threads, share};
 use super::windows::{Lengths, Window, plan};
 use crate::field::Fe;
@@ -68,9 +68,9 @@ pub fn planes(sums: &[Sum], progress: &dyn Progress) -> Vec<Wiped<u8>> {
 
 /// A half of a scalar that is not zero, and the place of its point in a chunk.
 #[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, packed(4))]
+#[repr(C)]
 struct Entry {
-    half: i128,
+    half: [u8; 16],
     index: u32,
 }
 
@@ -81,6 +81,27 @@ struct List<'a> {
     high: bool,
     /// The length of the longest.
     bits: usize,
+}
+
+impl<'a> List<'a> {
+    /// Adds each point to the bucket of its digit's size, counted from `first`.
+    #[inline(never)]
+    fn distribute(
+        &self,
+        window: &Window,
+        buckets: &mut Buckets<'_, 'a>,
+        first: usize,
+        bytes: usize,
+    ) {
+        let (digit, points) = (Digit::new(window.offset, window.width), self.points);
+        for Entry { half, index } in self.entries.iter() {
+            let digit = digit.of(half);
+            if digit != 0 {
+                let point = &points[*index as usize * bytes..][..bytes];
+                buckets.add(first + digit.unsigned_abs() as usize, point, digit < 0);
+            }
+        }
+    }
 }
 
 /// The scalars of one sum, high halves first.
@@ -115,7 +136,8 @@ fn split_scalars<'a>(sums: &[Sum<'a>], groups: &[Arithmetic], points: usize) -> 
                     if half != 0 {
                         // Only a scalar that is not an element has a longer half.
                         let bits = bits(half).min(HALF_BITS - 1);
-                        buffers[list][counts[list]] = Entry { half, index: index as u32 };
+                        buffers[list][counts[list]] =
+                            Entry { half: half.to_le_bytes(), index: index as u32 };
                         counts[list] += 1;
                         longest[list] = longest[list].max(bits);
                         lengths[bits] += 1;
@@ -199,8 +221,7 @@ impl Task<'_> {
         planes
     }
 
-    /// Adds each point to the bucket of its digit's size. The high halves come first, so that φ can
-    /// be applied to their buckets instead of to their points.
+    /// The high halves come first, so that φ can be applied to their buckets instead of their points.
     fn fill<'s>(&self, space: &'s mut Space, report: &dyn Fn()) -> Sums<'s> {
         let bytes = space.adder.group.bytes;
         let mut buckets = Buckets::new(space, self.windows.iter().map(Window::buckets).sum());
@@ -211,13 +232,7 @@ impl Task<'_> {
             }
             let mut first = 0;
             for window in self.windows.iter().take_while(|window| window.offset <= list.bits) {
-                for &Entry { half, index } in list.entries.iter() {
-                    let digit = digit(half, window.offset, window.width);
-                    if digit != 0 {
-                        let point = &list.points[index as usize * bytes..][..bytes];
-                        buckets.add(first + digit.unsigned_abs() as usize, point, digit < 0);
-                    }
-                }
+                list.distribute(window, &mut buckets, first, bytes);
                 first += window.buckets();
             }
             report();
@@ -236,6 +251,7 @@ impl Task<'_> {
         for window in &self.windows {
             let [(_, columns), (shift, rows)] = lines(window);
             for size in 1..window.buckets() {
+                sums.prefetch(from + size + 16);
                 let Some((point, opposite)) = sums.get(from + size) else { continue };
                 for (first, line) in [(to, size & (columns - 1)), (to + columns, size >> shift)] {
                     if line != 0 {

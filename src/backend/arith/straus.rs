@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use super::affine::{Arithmetic, BATCH};
 use super::buckets::{Buckets, Space};
-use super::glv::{bits, digit};
+use super::glv::{Digit, bits};
 use super::scratch::{Wiped, lock, share};
 use crate::field::Fe;
 
@@ -105,7 +105,7 @@ fn short_sums<'a>(
         buckets.double(WIDTH);
         for side in 0..2 {
             for (index, (&owner, halves)) in owners.iter().zip(halves.iter()).enumerate() {
-                let digit = digit(halves[side], offset, WIDTH);
+                let digit = Digit::new(offset, WIDTH).of(&halves[side].to_le_bytes());
                 if digit != 0 {
                     let multiple = side * MULTIPLES + digit.unsigned_abs() as usize - 1;
                     buckets.add(

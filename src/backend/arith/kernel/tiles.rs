@@ -141,21 +141,15 @@ impl Tiles {
     }
 }
 
-/// Hints that `bytes` bytes from `start` will soon be read. Any address will do.
+/// Hints that the cache line at `offset` bytes from `start` will soon be read. Any address will do.
 #[inline(always)]
-pub fn prefetch(start: *const u8, bytes: usize) {
+pub fn prefetch(start: *const u8, offset: usize) {
+    let address = start.wrapping_add(offset);
+    // SAFETY: every x86-64 processor has the instruction, and it cannot fault.
     #[cfg(target_arch = "x86_64")]
-    {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has the instruction, and it cannot fault.
-        let line = |at| unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(at).cast()) };
-        let mut at = 0;
-        while at < bytes {
-            line(at);
-            at += 64;
-        }
-        line(bytes - 1);
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = (start, bytes);
+    let _ = address;
 }
