@@ -9,10 +9,14 @@ use num_traits::Num;
 use rustc_hash::FxHashSet;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
+use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::path::Path;
 use crate::error::{Error, ErrorKind, Result};
+
+const THOUSANDS: &str = "write a number without separators between its thousands";
+const NO_BREAK_SPACE: &str = "there is a no-break space here; type a plain one";
 
 /// Decodes a file that a person saved: UTF-8 or UTF-16, with or without a mark.
 pub fn decode(bytes: &[u8]) -> Result<String> {
@@ -42,7 +46,7 @@ fn json_error(error: &serde_json::Error, text: &str) -> Error {
     let help = match rest {
         [b'x' | b'X', ..] if last(1) == Some(b'0') => Some("put a hex number in quotes"),
         [b'0'..=b'9', ..] if last(digits + 1) == Some(b',') || last(1) == Some(b',') => {
-            Some("write a number without separators between its thousands")
+            Some(THOUSANDS)
         }
         [b'0'..=b'9', ..] if last(1) == Some(b'0') => Some("leave out the leading zero"),
         [b'0'..=b'9' | b'_', ..] if last(1).is_some_and(|b| b == b' ' || b.is_ascii_digit()) => {
@@ -50,6 +54,10 @@ fn json_error(error: &serde_json::Error, text: &str) -> Error {
         }
         [b'/' | b'#', ..] => Some("JSON has no comments; a .toml input may have them"),
         [b'\'', ..] | [0xE2, 0x80, 0x98..=0x9D, ..] => Some("JSON needs plain double quotes"),
+        [0xC2, 0xA0, ..] => Some(NO_BREAK_SPACE),
+        [b'`', ..] => Some("remove the Markdown fence around it"),
+        [b'N' | b'I', ..] => Some("every number must be a whole number"),
+        [b'a', ..] if last(1) == Some(b'n') => Some("every number must be a whole number"),
         [b'T' | b'F', ..] => Some("write `true` and `false` in lower case"),
         _ => None,
     };
@@ -113,43 +121,49 @@ pub fn parse_toml(text: &str) -> Result<Value> {
     let text = text.trim_start_matches('\u{feff}');
     let table = DeTable::parse(text).map_err(|error| {
         let span = error.span().unwrap_or_default();
-        let before = text.get(..span.start).unwrap_or_default();
-        let line = 1 + before.matches('\n').count();
-        let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
-        let cause = match (error.message(), text.get(span)) {
+        let cause = match (error.message(), text.get(span.clone())) {
             ("duplicate key", Some(key)) => format!("the key `{key}` is repeated"),
             (message, _) => format!("not valid TOML: {message}"),
         };
-        let error = Error::new(ErrorKind::Input, format!("{cause} at line {line} column {column}"));
-        let after = text.get(before.len()..).unwrap_or_default().as_bytes();
-        match (before.as_bytes().last(), after) {
-            (Some(b'0'..=b'9'), [b',', b'0'..=b'9', ..]) => {
-                error.help("write a number without commas between its thousands")
-            }
-            _ => error,
-        }
+        toml_error(&cause, text, span.start)
     })?;
-    Ok(from_toml(&DeValue::Table(table.into_inner())))
+    from_toml(&DeValue::Table(table.into_inner()), 0).map_err(|at| {
+        toml_error("expected a whole number, text or a bool, found another kind of value", text, at)
+    })
 }
 
-/// The parser has bounded the depth.
-fn from_toml(value: &DeValue<'_>) -> Value {
-    let number = |text: String| text.parse().map_or(Value::String(text), Value::Number);
-    match value {
-        DeValue::String(text) => text.as_ref().into(),
-        DeValue::Boolean(flag) => (*flag).into(),
-        DeValue::Integer(int) if matches!(int.radix(), 10 | 16) => number(int.to_string()),
-        DeValue::Integer(int) => BigInt::from_str_radix(int.as_str(), int.radix())
-            .map_or(Value::Null, |int| number(int.to_string())),
-        // `inf`, `nan` and dates fit no type. As text, they could pass for bytes.
-        DeValue::Float(float) => {
-            float.as_str().trim_start_matches('+').parse().map_or(Value::Null, Value::Number)
+fn toml_error(cause: &str, text: &str, at: usize) -> Error {
+    let (before, after) = text.split_at_checked(at).unwrap_or(("", text));
+    let line = 1 + before.matches('\n').count();
+    let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
+    let error = Error::new(ErrorKind::Input, format!("{cause} at line {line} column {column}"));
+    match (before.as_bytes().last(), after.as_bytes()) {
+        (Some(b'0'..=b'9'), [b',', b'0'..=b'9', ..]) => error.help(THOUSANDS),
+        _ if after.lines().next().is_some_and(|rest| rest.contains('\u{a0}')) => {
+            error.help(NO_BREAK_SPACE)
         }
-        DeValue::Datetime(_) => Value::Null,
-        DeValue::Array(items) => items.iter().map(|item| from_toml(item.get_ref())).collect(),
+        _ => error,
+    }
+}
+
+/// Fails with the offset of a value that no type takes: a date, `inf` or `nan`. The parser has
+/// bounded the depth.
+fn from_toml(value: &DeValue<'_>, at: usize) -> Result<Value, usize> {
+    let number = |text: &str| text.trim_start_matches('+').parse().map(Value::Number).or(Err(at));
+    let inner = |value: &Spanned<DeValue<'_>>| from_toml(value.get_ref(), value.span().start);
+    match value {
+        DeValue::String(text) => Ok(text.as_ref().into()),
+        DeValue::Boolean(flag) => Ok((*flag).into()),
+        DeValue::Integer(int) if int.radix() == 10 => number(int.as_str()),
+        DeValue::Integer(int) => {
+            number(&BigInt::from_str_radix(int.as_str(), int.radix()).or(Err(at))?.to_string())
+        }
+        DeValue::Float(float) => number(float.as_str()),
+        DeValue::Datetime(_) => Err(at),
+        DeValue::Array(items) => items.iter().map(inner).collect(),
         DeValue::Table(table) => table
             .iter()
-            .map(|(key, value)| (key.get_ref().to_string(), from_toml(value.get_ref())))
+            .map(|(key, value)| Ok((key.get_ref().to_string(), inner(value)?)))
             .collect(),
     }
 }

@@ -237,7 +237,7 @@ fn expected(ty: &Type) -> String {
 
 pub(super) fn describe(value: &Value) -> &'static str {
     match value {
-        Value::Null => "no usable value",
+        Value::Null => "null",
         Value::Bool(_) => "a bool",
         Value::Number(_) => "a number",
         Value::String(_) => "text",
@@ -308,7 +308,9 @@ fn integer(text: &str) -> Result<(bool, Fe), Flaw> {
             () if only(".") && digits.matches('.').count() == 1 => Flaw::Fraction,
             () if only(".,_' \u{a0}\u{202f}\u{2019}") => Flaw::Separators,
             () if only(".eE+-") && digits.matches(['e', 'E']).count() == 1 => Flaw::Exponent,
-            () if only("abcdefABCDEF") => Flaw::BareHex,
+            () if !digits.is_empty() && digits.chars().all(|c| c.is_ascii_hexdigit()) => {
+                Flaw::BareHex
+            }
             () => Flaw::Text,
         });
     }

@@ -69,5 +69,9 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
 
 fn qap(circuit: &Circuit) -> String {
     let names = &circuit.flat().wire_names;
-    exact::describe(circuit.r1cs(), &|wire| names[wire as usize].clone())
+    let polynomials = exact::describe(circuit.r1cs(), &|wire| names[wire as usize].clone());
+    format!(
+        "// Constraint j is at x = j here, as in a textbook. Proofs put the constraints at roots of\n\
+         // unity instead, and add one for the constant and for each public signal.\n{polynomials}"
+    )
 }

@@ -182,7 +182,8 @@ impl Input {
         program.execute(&self.value, Operands::Shown, Some(&debug)).map_err(|e| self.blame(e))
     }
 
-    fn blame(&self, error: Error) -> Error {
+    /// Names the file, if the error is about what it holds.
+    pub fn blame(&self, error: Error) -> Error {
         if error.kind() == ErrorKind::Input { error.at(&self.name) } else { error }
     }
 }

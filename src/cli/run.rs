@@ -56,12 +56,12 @@ fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
         Err(_) if args.program.is_none() && function.starts_with("std::") => {
             let files: syntax::Memory = [("main.zk", "")].into_iter().collect();
             let options = project::options(cx, cx.flags.curve);
-            Program::load(Path::new("main.zk"), &files, &options, entry)?
+            Program::load(Path::new("main.zk"), &files, &options, entry).map_err(with_shape)?
         }
         project => {
             let project = project?;
-            let program =
-                Program::load(&project.path, &syntax::Disk, &project.options(cx)?, entry)?;
+            let program = Program::load(&project.path, &syntax::Disk, &project.options(cx)?, entry)
+                .map_err(with_shape)?;
             if function == "main" && input.is_none() {
                 input = Some(project.input(None, &program)?);
             }
@@ -92,6 +92,18 @@ fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
         cx.say(format_args!("`{function}` succeeded"));
     }
     Ok(())
+}
+
+/// A generic cannot be read from an input of the wrong shape, and `[1, 2]` for `[[1, 2]]` is the
+/// usual slip.
+fn with_shape(error: Error) -> Error {
+    match error.message().starts_with("the input does not say") {
+        true => error.help(
+            "--input is an object keyed by the parameters' names, or an array with an item for \
+             each: one argument that is an array is written [[1, 2]]",
+        ),
+        false => error,
+    }
 }
 
 /// Whether there was a result to print.

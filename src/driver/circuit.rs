@@ -20,7 +20,7 @@ use crate::{flatten, witness};
 pub struct Circuit {
     program: Program,
     flat: Arc<flatten::Circuit>,
-    pub(super) optimised: bool,
+    optimised: bool,
     rows: Arc<OnceLock<[u8; 32]>>,
 }
 
@@ -74,6 +74,10 @@ impl Circuit {
         &self.flat
     }
 
+    pub fn is_optimised(&self) -> bool {
+        self.optimised
+    }
+
     pub fn r1cs(&self) -> &R1cs {
         &self.flat.r1cs
     }
@@ -85,7 +89,8 @@ impl Circuit {
 
     /// A value for each wire, checked against every row.
     pub fn witness(&self, execution: &Execution) -> Result<Zeroizing<Vec<Fe>>> {
-        let wires = fill(&self.program, &self.flat.witness, self.r1cs(), execution);
+        let filled = self.flat.witness.run(&execution.inputs, &execution.advice);
+        let wires = agreed(&self.program, self.r1cs(), execution, filled);
         wires.and_then(|wires| check_rows(self.r1cs(), wires)).map_err(our_bug)
     }
 }
@@ -96,15 +101,15 @@ impl fmt::Debug for Circuit {
     }
 }
 
-/// Runs a witness program, and demands the interpreter's public values of it. The error says how
-/// the two differ, and holds no value.
-pub(super) fn fill(
+/// Demands the interpreter's public values of what a witness program gave. The error says how the
+/// two differ, and holds no value.
+pub(super) fn agreed(
     program: &Program,
-    steps: &witness::Program,
     r1cs: &R1cs,
     execution: &Execution,
+    filled: Result<Zeroizing<Vec<Fe>>, witness::Error>,
 ) -> Result<Zeroizing<Vec<Fe>>, String> {
-    let wires = steps.run(&execution.inputs, &execution.advice).map_err(|why| why.to_string())?;
+    let wires = filled.map_err(|why| why.to_string())?;
     let public = program.interface().public_of(&execution.inputs, &execution.result);
     if wires.len() != r1cs.shape().wires as usize {
         return Err("it fills the wrong number of wires".to_owned());

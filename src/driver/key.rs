@@ -5,9 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde::Serialize;
+use serde_json::Value;
 use zeroize::Zeroizing;
 
-use super::circuit::{check_rows, fill, our_bug};
+use super::circuit::{agreed, check_rows, our_bug};
 use super::{Circuit, Execution, Program};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Fe;
@@ -66,7 +67,7 @@ impl Circuit {
             compiled: Some(Compiled {
                 witness: self.flat().witness.to_bytes().into(),
                 source: self.program().source_hash(),
-                optimised: self.optimised,
+                optimised: self.is_optimised(),
             }),
         }
     }
@@ -117,8 +118,8 @@ impl ProvingKey {
     /// `inputs` is any value that serialises as an object keyed by the parameters' names. No error
     /// shows a private value. The work is spread over the current rayon pool.
     pub fn prove(&self, inputs: &impl Serialize) -> Result<Proof> {
-        let execution = self.program.execute(&abi::to_value(inputs)?, Operands::Hidden, None)?;
-        self.file.checked(self.prove_unverified(&self.fill(&execution)?, &Silent)?)
+        let wires = self.fill(&abi::to_value(inputs)?)?;
+        self.file.checked(self.prove_unverified(&wires, &Silent)?)
     }
 }
 
@@ -187,14 +188,28 @@ impl ProvingKey {
     }
 
     /// A value for each wire, with the interpreter's public values. Proving checks the rows.
-    pub fn fill(&self, execution: &Execution) -> Result<Zeroizing<Vec<Fe>>> {
-        fill(&self.program, &self.steps, &self.file.subject.r1cs, execution)
+    pub fn fill(&self, inputs: &Value) -> Result<Zeroizing<Vec<Fe>>> {
+        let inputs = self.program.interface().read_inputs(inputs, self.program.curve())?;
+        let interpret = || self.program.interpret(inputs.clone(), Operands::Hidden, None);
+        let (typed, _) = self.program.typed();
+        let (execution, filled) = if typed.functions.iter().any(|function| function.is_hint) {
+            let execution = interpret()?;
+            let filled = self.steps.run(&inputs, &execution.advice);
+            (execution, filled)
+        } else {
+            // Each takes one thread, and with no hints neither needs the other.
+            let (execution, filled) = rayon::join(interpret, || self.steps.run(&inputs, &[]));
+            (execution?, filled)
+        };
+        agreed(&self.program, &self.file.subject.r1cs, &execution, filled)
             .map_err(|why| self.file.blame(self.disagreement(why)))
     }
 
-    /// [`ProvingKey::fill`], checked against every row.
+    /// A value for each wire, checked against every row.
     pub fn witness(&self, execution: &Execution) -> Result<Zeroizing<Vec<Fe>>> {
-        check_rows(&self.file.subject.r1cs, self.fill(execution)?)
+        let filled = self.steps.run(&execution.inputs, &execution.advice);
+        agreed(&self.program, &self.file.subject.r1cs, execution, filled)
+            .and_then(|wires| check_rows(&self.file.subject.r1cs, wires))
             .map_err(|why| self.file.blame(self.disagreement(why)))
     }
 

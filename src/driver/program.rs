@@ -189,7 +189,16 @@ impl Program {
         operands: Operands,
         debug: Option<&dyn Fn(String)>,
     ) -> Result<Execution> {
-        let inputs = self.0.interface.read_inputs(inputs, self.curve())?;
+        self.interpret(self.0.interface.read_inputs(inputs, self.curve())?, operands, debug)
+    }
+
+    /// [`Program::execute`], on inputs that have been read as signals.
+    pub(super) fn interpret(
+        &self,
+        inputs: Zeroizing<Vec<Fe>>,
+        operands: Operands,
+        debug: Option<&dyn Fn(String)>,
+    ) -> Result<Execution> {
         let options = interp::Options { limits: self.0.options.limits, debug: debug.is_some() };
         let run = interp::run(&self.0.typed, self.0.entry, &inputs, &options);
         let advice = Zeroizing::new(run.advice);

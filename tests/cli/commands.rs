@@ -178,7 +178,16 @@ fn the_result_of_a_function_is_an_input() {
     assert_eq!(folder.piped("run --fn make --input -", "[[-2], false]").ok().json(), pair);
     folder.piped("run --fn make --input -", "[[32767, 1], false]").exits(1).says("overflow");
     folder.piped("run --fn make --input -", "[[1]]").exits(2).says("2 arguments");
+    folder.piped("run --fn make --input -", "[1, 2]").exits(2).says("[[1, 2]]");
     folder.piped("run --fn maek --input -", "[]").exits(2).says("make");
+}
+
+#[test]
+fn the_standard_library_runs_without_a_program() {
+    // circomlib's published vector.
+    let hash = "7853200120776062878684798364095072458815029376092732009249414926327459813530";
+    let command = "run --fn std::hash::poseidon --curve bn254 --input -";
+    assert_eq!(Folder::new().piped(command, "[[1, 2]]").ok().json(), hash);
 }
 
 #[test]

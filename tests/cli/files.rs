@@ -50,7 +50,7 @@ fn every_kind_of_file_in_every_form() {
     for bytes in saved(JSON) {
         folder.piped("run été --input -", bytes).ok().prints("\"1169\"");
     }
-    for bytes in saved(&batch) {
+    for bytes in saved(&batch).into_iter().chain([batch.replace('\n', "\r").into()]) {
         folder.write("in.jsonl", bytes);
         folder.zkc("prove été --dir clés --batch in.jsonl --proof out.jsonl").ok();
         folder.write("out.jsonl", &saved(&folder.read("out.jsonl"))[3]);
@@ -69,7 +69,8 @@ fn what_is_ambiguous_is_refused_with_its_cause() {
         ("1e21", "exponent"),
         ("\"1E+21\"", "exponent"),
         ("1.0", "decimal point"),
-        ("0x", "hex"),
+        ("nan", "whole number"),
+        ("\u{a0}1", "no-break space"),
     ] {
         folder.write("a.json", format!("{{\"n\": {number}}}"));
         folder.zkc("run --input a.json").exits(2).says("a.json").says(cause);

@@ -136,12 +136,20 @@ fn a_strangers_key_cannot_publish_a_secret() {
     assert!(!folder.path("build").exists());
 }
 
+/// Where a section of a proving key begins, by the table in `docs/formats.md`.
+fn section_start(key: &[u8], name: &str) -> usize {
+    let count = u32::from_le_bytes(key[12..16].try_into().unwrap()) as usize;
+    let before = key[16..].chunks(56).take_while(|entry| !entry.starts_with(name.as_bytes()));
+    let lengths = before.map(|entry| u64::from_le_bytes(entry[16..24].try_into().unwrap()));
+    let first = (16 + 56 * count + 32).next_multiple_of(64);
+    lengths.fold(first, |start, length| (start + length as usize).next_multiple_of(64))
+}
+
 #[test]
 fn a_damaged_key_is_reported_as_such() {
-    // Large enough that the points are mapped, and not hashed on loading.
-    let source =
-        "fn main(x: field) -> field { let mut y = x; for _ in 0..1100 { y = y * y + x; } y }";
-    let folder = Folder::with(source, r#"{"x": 3}"#);
+    // Enough wires that the points in G2 are not hashed on loading.
+    let source = "fn main(x: field, _rest: [field; 8200]) -> field { x * x }";
+    let folder = Folder::with(source, &format!(r#"{{"x": 3, "_rest": {:?}}}"#, [0; 8200]));
     folder.zkc("setup --curve bn254").ok();
     let whole = folder.bytes("build/main.pk");
     let flipped = |at: usize| {
@@ -149,17 +157,24 @@ fn a_damaged_key_is_reported_as_such() {
         bytes[at] ^= 1;
         bytes
     };
-    let end = whole.len();
-    let cut = [0, 5, 40, end / 2, end - 1].map(|length| whole[..length].to_vec());
+    // Wire 2 is x, and a point in G2 takes 128 bytes.
+    let in_use = section_start(&whole, "b_g2") + 2 * 128;
+    let places =
+        [0, 8, 12, 40, section_start(&whole, "meta"), section_start(&whole, "terms"), in_use];
+    let cut = [0, 5, 40, whole.len() / 2, whole.len() - 1].map(|length| whole[..length].to_vec());
     let longer = [&whole[..], &[0]].concat();
-    for bytes in cut.into_iter().chain([0, 8, 12, 40, 1100, end - 1].map(flipped)).chain([longer]) {
+    for bytes in cut.into_iter().chain([longer]).chain(places.map(flipped)) {
         folder.write("build/main.pk", &bytes);
         folder.zkc("prove").exits(2).says("build/main.pk").says("damaged");
-        assert_eq!(folder.bytes("build/main.pk"), bytes);
+        assert!(folder.bytes("build/main.pk") == bytes);
     }
     assert!(!folder.path("build/main.proof.json").exists());
+    folder
+        .zkc("export r1cs --key build/main.pk")
+        .exits(2)
+        .says("section `b_g2` fails its checksum");
 
-    let key = KeyFile::read(Arc::new(flipped(end - 1)), Forgeable::Refuse).unwrap();
+    let key = KeyFile::read(Arc::new(flipped(in_use)), Forgeable::Refuse).unwrap();
     assert!(key.write(&mut Vec::new()).is_err(), "a copy must not vouch for the damage");
 }
 

@@ -247,7 +247,7 @@ fn expectations_hold_at_any_depth() {
         .exits(1)
         .says("`order.tags[1]` is 5, but 6 was expected");
     expect(r#"{"order": {"side": "Buy"}}"#).exits(1).says("is Sell");
-    expect(r#"{"order": {"sise": 9}}"#).exits(2).says("did you mean `size`?");
+    expect(r#"{"order": {"sizes": 9}}"#).exits(2).says("did you mean `size`?");
     expect(r#"{"x": 4}"#).exits(2).says("unknown key `x`");
     expect(r#"{"order": {"tags": [0]}}"#).exits(2).says("found 1");
     expect(r#"{"flag": null}"#).exits(2);

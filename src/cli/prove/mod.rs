@@ -13,7 +13,7 @@ use super::{Context, foreign, plural};
 use crate::Proof;
 use crate::backend::arith::Kernel;
 use crate::driver::ProvingKey;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::formats::file;
 use crate::progress::Progress;
 
@@ -133,7 +133,12 @@ fn prove_one(
         timed(&mut seconds.witness, || input.execute_privately(plan.program()))?;
     }
     let key = plan.carry_out(project, seconds, cx)?;
-    let proof = prove(&key, &input, seconds, cx.progress())?;
+    let key_path = args.key.clone().unwrap_or(project.keys(cx).proving);
+    let proof =
+        prove(&key, &input, seconds, cx.progress()).map_err(|error| match error.kind() {
+            ErrorKind::Format | ErrorKind::Mismatch => error.in_file(&key_path),
+            _ => error,
+        })?;
     file::write_bytes(path, proof.to_json())?;
     cx.say(format_args!(
         "wrote {} ({}, proved in {:.2} s)",
@@ -151,7 +156,8 @@ fn prove(
     seconds: &mut Seconds,
     progress: &dyn Progress,
 ) -> Result<Proof> {
-    let wires = timed(&mut seconds.witness, || key.fill(&input.execute_privately(key.program())?))?;
+    let wires = timed(&mut seconds.witness, || key.fill(&input.value))
+        .map_err(|error| input.blame(error))?;
     let proof = timed(&mut seconds.prove, || key.prove_unverified(&wires, progress))?;
     timed(&mut seconds.verify, || key.file().checked(proof))
 }

@@ -7,7 +7,7 @@
 //! the sections in order, each after the zeros that bring it to a multiple of 64
 //! ```
 //!
-//! Opening checks the table and the small sections. Hashing the large ones would slow every
+//! Loading checks the table and the small sections. Hashing the large ones would slow every
 //! proof, so that waits until something fails: a proof from a damaged key does not verify.
 
 use std::io::{self, Write};
@@ -27,8 +27,8 @@ const NAME: usize = 16;
 const ENTRY: usize = NAME + 8 + 32;
 /// A cache line, and more than any item needs.
 const ALIGNMENT: usize = 64;
-/// Hashing a section of this size takes a fraction of a millisecond.
-const SMALL: usize = 1 << 16;
+/// Hashing a section of this size takes about a millisecond.
+const SMALL: usize = 1 << 20;
 
 const _: () = assert!(cfg!(target_endian = "little"), "sections are little-endian, in place");
 
@@ -54,7 +54,9 @@ impl Container {
         let cut = || damaged(format_args!("it is truncated, at {} bytes", file.len()));
         if !file.starts_with(&PROVING_KEY_MAGIC[..file.len().min(8)]) {
             return Err(Error::format(match file {
-                [b'{', ..] => "this is JSON, not a proving key; a proving key is named NAME.pk",
+                [b'{', b'"' | b' ' | b'\r' | b'\n', ..] => {
+                    "this is JSON, not a proving key; a proving key is named NAME.pk"
+                }
                 _ => "not a proving key, or one that is damaged at its start",
             }));
         }
@@ -90,10 +92,13 @@ impl Container {
         if end != file.len() {
             return Err(damaged(format_args!("{} stray bytes follow it", file.len() - end)));
         }
-        let container = Container { bytes, sections };
-        let mut small = container.sections.iter().filter(|section| section.range.len() <= SMALL);
-        small.try_for_each(|section| container.check(section))?;
-        Ok(container)
+        Ok(Container { bytes, sections })
+    }
+
+    /// Hashes the sections that cost next to nothing.
+    pub fn check_small(&self) -> Result<()> {
+        let mut small = self.sections.iter().filter(|section| section.range.len() <= SMALL);
+        small.try_for_each(|section| self.check(section))
     }
 
     pub fn has(&self, name: &str) -> bool {

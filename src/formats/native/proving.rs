@@ -117,6 +117,7 @@ impl KeyFile {
     /// Uses the arrays in place. Large ones are not hashed: see [`KeyFile::check_integrity`].
     pub fn read(bytes: Bytes, forgeable: Forgeable) -> Result<KeyFile> {
         let file = Container::open(bytes)?;
+        file.check_small()?;
         let key = KeyFile::from_sections(&file, forgeable);
         let key = key.map_err(|error| file.check_all().err().unwrap_or(error))?;
         Ok(KeyFile { stored: Some(Arc::new(file)), ..key })
