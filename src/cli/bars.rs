@@ -52,10 +52,12 @@ impl Bars {
 
 impl Progress for Bars {
     fn begin(&self, phase: &str, total: u64) {
-        if let Some(bar) = self.show() {
+        if let Some(bar) = &self.bar {
             bar.reset();
             bar.set_length(total.max(1));
             bar.set_message(phase.to_owned());
+            self.show();
+            bar.tick();
         }
     }
 
