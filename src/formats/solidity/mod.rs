@@ -66,6 +66,7 @@ pub fn contract<E: Engine>(key: &VerifyingKey<E>, interface: &Interface) -> Stri
         ("CURVE", curve.name().to_uppercase()),
         ("MODULUS", curve.modulus().to_string()),
         ("COUNT", key.public().to_string()),
+        ("SIGNAL_BYTES", (32 * key.public()).to_string()),
         ("A_TYPE", a.to_owned()),
         ("B_TYPE", b.to_owned()),
         ("TABLE", table.collect::<Vec<_>>().join("\n")),
