@@ -15,5 +15,7 @@ mod interop;
 mod library;
 mod paper;
 
+#[cfg(feature = "cli")]
+mod lsp;
 #[cfg(feature = "compiler")]
 mod syntax;

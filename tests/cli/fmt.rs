@@ -46,3 +46,17 @@ fn standard_input_goes_to_standard_output() {
     assert_eq!(Folder::new().piped("fmt -", UNTIDY).ok().out, TIDY);
     assert_eq!(Folder::new().piped("fmt -", "fn (").exits(2).out, "");
 }
+
+#[test]
+fn the_circuit_is_the_same_afterwards() {
+    let program = "use b::g;use a::f;mod b;mod a;
+        fn main(x:u8,y:u8)->(u8,){for _ in 0..2{if x==9{continue}};
+        (match x{0=>{f(y)} 1=>if y>3{g(y)}else{1},_=>{return (y,)}},)}";
+    let folder = Folder::with(program, "{}");
+    folder.write("a.zk", "pub fn f(y:u8)->u8{y/3}");
+    folder.write("b.zk", "pub fn g(y:u8)->u8{y*2}");
+    let before = folder.zkc("compile --json").ok().out;
+    assert!(before.contains("digest"));
+    folder.zkc("fmt").ok().prints("Formatted main.zk");
+    assert_eq!(folder.zkc("compile --json").ok().out, before);
+}
