@@ -125,6 +125,14 @@ impl Curve {
         in_field!(self, C => a.to_ark::<Mont<C>>().inverse().map(Fe::from_ark))
     }
 
+    /// `a / b`, or `None` if `b` is zero. Dividing by ±1 costs no inversion.
+    pub fn div(self, a: Fe, b: Fe) -> Option<Fe> {
+        match self.signed(b) {
+            (negative, Fe::ONE) => Some(if negative { self.neg(a) } else { a }),
+            _ => Some(self.mul(a, self.inverse(b)?)),
+        }
+    }
+
     pub fn pow(self, base: Fe, exponent: Fe) -> Fe {
         in_field!(self, C => Fe::from_ark(base.to_ark::<Mont<C>>().pow(exponent.0)))
     }

@@ -86,6 +86,8 @@ pub mod field;
 #[doc(hidden)]
 pub mod formats;
 
+mod fraction;
+
 #[cfg(feature = "compiler")]
 #[doc(hidden)]
 pub mod interp;

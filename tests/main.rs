@@ -19,3 +19,8 @@ mod paper;
 mod lsp;
 #[cfg(feature = "compiler")]
 mod syntax;
+
+#[cfg(feature = "compiler")]
+mod audit;
+#[cfg(feature = "compiler")]
+mod gadgets;

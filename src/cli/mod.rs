@@ -3,6 +3,7 @@
 //! Each command is a file with a clap `Args` and a `run(args, &Context) -> Result<()>`. A command
 //! prints only through its [`Context`], which is what makes `--json` and `--quiet` hold for all.
 
+mod audit;
 mod bars;
 mod ceremony;
 mod compile;
@@ -62,6 +63,7 @@ enum Command {
     Setup(setup::Args),
     Prove(prove::Args),
     Verify(verify::Args),
+    Audit(audit::Args),
     Export(export::Args),
     Explain(explain::Args),
     Poly(poly::Args),
@@ -82,6 +84,7 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Setup(args) => setup::run(args, cx),
         Command::Prove(args) => prove::run(args, cx),
         Command::Verify(args) => verify::run(args, cx),
+        Command::Audit(args) => audit::run(args, cx),
         Command::Export(args) => export::run(args, cx),
         Command::Explain(args) => explain::run(args, cx),
         Command::Poly(args) => poly::run(args, cx),

@@ -78,6 +78,18 @@ impl Circuit {
         self.optimised
     }
 
+    /// The same rows, followed by one that defines each input that was optimised away. `ir` is
+    /// what the circuit was flattened from.
+    pub fn with_all_inputs(&self, ir: &crate::ir::Program) -> Result<Circuit> {
+        if self.r1cs().lost_inputs() == 0 {
+            return Ok(self.clone());
+        }
+        let (optimise, keep_names) = (self.optimised, !self.flat.wire_names.is_empty());
+        let options =
+            flatten::Options { optimise, keep_names, restore_inputs: true, ..Default::default() };
+        self.program.flatten_with(ir, options)
+    }
+
     pub fn r1cs(&self) -> &R1cs {
         &self.flat.r1cs
     }

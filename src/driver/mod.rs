@@ -4,6 +4,7 @@
 //! the file system. Whatever circuit is proved, the interpreter runs the user's own source, and
 //! the two must agree on every public value.
 
+pub mod audit;
 mod circuit;
 #[cfg(feature = "prover")]
 mod key;

@@ -175,9 +175,17 @@ impl Program {
     }
 
     pub fn flatten(&self, ir: &ir::Program, optimise: bool, keep_names: bool) -> Result<Circuit> {
-        let options = flatten::Options { optimise, keep_names, limits: self.0.options.limits };
+        self.flatten_with(ir, flatten::Options { optimise, keep_names, ..Default::default() })
+    }
+
+    pub(super) fn flatten_with(
+        &self,
+        ir: &ir::Program,
+        options: flatten::Options,
+    ) -> Result<Circuit> {
+        let options = flatten::Options { limits: self.0.options.limits, ..options };
         match flatten::flatten(ir, &options) {
-            Ok(flat) => Ok(Circuit::new(self.clone(), flat, optimise)),
+            Ok(flat) => Ok(Circuit::new(self.clone(), flat, options.optimise)),
             Err(diagnostic) => Err(self.error(ErrorKind::Compile, diagnostic)),
         }
     }

@@ -4,9 +4,8 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::lc::{Lc, Wire};
 use crate::field::{Curve, Fe};
-use crate::r1cs::{Coefficients, MINUS_ONE, ONE, Term};
+use crate::r1cs::{Coefficients, Lc, MINUS_ONE, ONE, Term, Wire};
 
 /// A stored linear combination. Equal handles mean equal combinations.
 ///

@@ -1,14 +1,14 @@
 //! Picks the gadget for each IR instruction.
 
-use super::bounded::{Bounded, Bounds};
+use super::bounded::Bounded;
 use super::gadgets::{Builder, Word};
-use super::lc::{Lc, Wire};
 use super::logic::Bit;
 use super::plan::Need;
 use super::values::{Flat, Values};
 use crate::abi::Int;
 use crate::field::Fe;
 use crate::ir::{Arith, Inst, Op, Program, Ty, Value};
+use crate::r1cs::{Bounds, Lc, Wire};
 
 /// One instruction's view of the flattening so far.
 pub struct Context<'a> {

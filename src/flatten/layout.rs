@@ -1,13 +1,12 @@
 //! Writes the rows that remain in their final order, and numbers their wires as circom does.
 
 use super::forms::Forms;
-use super::lc::{Lc, Wire};
 use super::simplify::{Substitution, simplify};
 use super::system::{Row, System};
 use super::walk::Draft;
 use super::{Circuit, Hint, Options, names};
-use crate::ir::Program;
-use crate::r1cs::{MINUS_ONE, ONE, R1cs, Shape, Term};
+use crate::ir::{Program, Value};
+use crate::r1cs::{Lc, MINUS_ONE, ONE, R1cs, Shape, Term, Wire};
 
 /// From this many rows on, factors are swapped for the prover's sake. Smaller circuits are read
 /// by people, and keep the order of the source.
@@ -25,29 +24,36 @@ struct Table {
 impl Table {
     /// Appends `row`, unless substitution has made it hold for all values.
     fn push(&mut self, row: &Row, forms: &mut Forms, substitution: &mut Substitution) -> bool {
-        let mut ends = [self.terms.len(); 4];
         if row.sides.iter().any(|&side| forms.wires(side).any(|wire| substitution.is_solved(wire)))
         {
             let sides = row.sides.map(|side| substitution.apply(&forms.lc(side)));
             if always_holds(&sides) {
                 return false;
             }
-            for (side, end) in sides.iter().zip(&mut ends[1..]) {
-                let term = |&(wire, k)| Term { wire, coefficient: forms.coefficients.intern(k) };
-                self.terms.extend(side.terms().iter().map(term));
-                *end = self.terms.len();
-            }
+            self.push_sides(&sides, forms);
         } else {
-            for (&side, end) in row.sides.iter().zip(&mut ends[1..]) {
-                forms.write(side, &mut self.terms);
-                *end = self.terms.len();
-            }
+            self.push_with(|side, terms| forms.write(row.sides[side], terms));
+        }
+        true
+    }
+
+    fn push_sides(&mut self, sides: &[Lc; 3], forms: &mut Forms) {
+        self.push_with(|side, terms| {
+            let term = |&(wire, k)| Term { wire, coefficient: forms.coefficients.intern(k) };
+            terms.extend(sides[side].terms().iter().map(term));
+        });
+    }
+
+    fn push_with(&mut self, mut write_side: impl FnMut(usize, &mut Vec<Term>)) {
+        let mut ends = [self.terms.len(); 4];
+        for side in 0..3 {
+            write_side(side, &mut self.terms);
+            ends[side + 1] = self.terms.len();
         }
         if self.swap {
             ends[1] = ends[0] + self.order_factors(ends[0]..ends[2], ends[1] - ends[0]);
         }
         self.starts.extend(ends[1..].iter().map(|&end| end as u32));
-        true
     }
 
     /// A wire in B costs the prover a point in G2, nearly three times one in G1. So B gets the
@@ -86,32 +92,42 @@ fn input_registers(program: &Program) -> [Vec<Wire>; 2] {
 /// `None` if the rows have more terms than a file can index.
 pub fn lay_out(program: &Program, draft: Draft, options: &Options) -> Option<Circuit> {
     let curve = program.curve;
-    let [public, private] = input_registers(program);
-    let inputs = (public.len() + private.len()) as u32;
-    let (kept, mut substitution) = simplify(&draft, curve, inputs, options.optimise);
-    let Draft { system, input_rows, outputs, hints, names, assertions } = draft;
+    let [public, mut private] = input_registers(program);
+    let (kept, mut substitution) = simplify(&draft, curve, [&public, &private], options.optimise);
+    let Draft { system, input_rows, outputs, hints, names, assertions, .. } = draft;
     let System { mut forms, rows, steps, .. } = system;
 
     let count = steps.registers() as usize;
     let swap = options.optimise && rows.len() >= SWAP_FROM;
     let mut table = Table { starts: vec![0], terms: Vec::new(), in_b: vec![false; count], swap };
-    let row_origins = (input_rows..rows.len())
+    let mut row_origins: Vec<_> = (input_rows..rows.len())
         .chain(0..input_rows)
         .filter(|&index| kept[index] && table.push(&rows[index], &mut forms, &mut substitution))
         .map(|index| rows[index].origin)
         .collect();
+    let declared = private.len();
+    if options.restore_inputs {
+        for &input in &private {
+            if substitution.is_solved(input) {
+                let wire = Lc::wire(curve, input);
+                table
+                    .push_sides(&[substitution.apply(&wire), Lc::wire(curve, 0), wire], &mut forms);
+                row_origins.push(program.inst(Value(input - 1)).origin);
+            }
+        }
+    } else {
+        private.retain(|&input| !substitution.is_solved(input));
+    }
     let Table { starts, mut terms, .. } = table;
     u32::try_from(terms.len()).ok()?;
-    let hints: Vec<_> = hints
+    let hint_sums: Vec<[Lc; 2]> = hints
         .iter()
-        .map(|hint| (substitution.apply(&hint.value), substitution.apply(&hint.guard), hint.origin))
+        .map(|hint| [&Lc::wire(curve, hint.wire), &hint.guard].map(|lc| substitution.apply(lc)))
         .collect();
 
     let mut internal = vec![false; count];
     terms.iter().for_each(|term| internal[term.wire as usize] = true);
-    for &(wire, _) in hints.iter().flat_map(|hint| hint.0.terms().iter().chain(hint.1.terms())) {
-        internal[wire as usize] = true;
-    }
+    hint_sums.iter().flatten().flat_map(Lc::wires).for_each(|wire| internal[wire as usize] = true);
     let mut registers = [&[0], &outputs[..], &public, &private].concat();
     registers.iter().for_each(|&register| internal[register as usize] = false);
     registers.extend((0..count as Wire).filter(|&register| internal[register as usize]));
@@ -145,9 +161,23 @@ pub fn lay_out(program: &Program, draft: Draft, options: &Options) -> Option<Cir
         private_inputs: private.len() as u32,
     };
     let r1cs = R1cs::from_parts(curve, shape, coefficients.into(), starts.into(), terms.into())
-        .expect("the rows were built whole");
-    let numbered =
-        |lc: &Lc| lc.terms().iter().map(|&(wire, k)| (wires[wire as usize], k)).collect();
+        .expect("the rows were built whole")
+        .with_lost_inputs((declared - private.len()) as u32);
+    let numbered = |lc: Lc| {
+        Lc::sum(curve, lc.terms().iter().map(|&(wire, k)| (wires[wire as usize], k)).collect())
+    };
+    let named = 1 + outputs.len() + public.len() + private.len();
+    let hints = hints.iter().zip(hint_sums).map(|(hint, sums)| {
+        let [value, guard] = sums.map(numbered);
+        let earlier = registers[named..].partition_point(|&register| register < hint.first);
+        Hint {
+            value,
+            guard,
+            earlier: named as Wire..(named + earlier) as Wire,
+            origin: hint.origin,
+        }
+    });
+    let hints = hints.collect();
     Some(Circuit {
         r1cs,
         row_origins,
@@ -156,14 +186,7 @@ pub fn lay_out(program: &Program, draft: Draft, options: &Options) -> Option<Cir
         } else {
             Vec::new()
         },
-        hints: hints
-            .iter()
-            .map(|(value, guard, origin)| Hint {
-                value: numbered(value),
-                guard: numbered(guard),
-                origin: *origin,
-            })
-            .collect(),
+        hints,
         assertions: assertions.into_iter().collect(),
         witness: steps.finish(curve, constants, registers),
     })

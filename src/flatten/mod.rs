@@ -4,12 +4,13 @@
 //! agree with its result, given the results of its hints. The same IR gives the same rows on
 //! every machine. Nothing here knows of any particular function.
 
+mod accumulate;
 mod bounded;
 mod forms;
+mod fuse;
 mod gadgets;
 mod instruction;
 mod layout;
-mod lc;
 mod logic;
 mod names;
 mod plan;
@@ -20,10 +21,10 @@ mod values;
 mod walk;
 
 use crate::diagnostic::Diagnostic;
-use crate::field::Fe;
 use crate::ir::{self, OriginId};
 use crate::limits::Limits;
-use crate::r1cs::R1cs;
+use crate::r1cs::audit::Target;
+use crate::r1cs::{Lc, R1cs, Wire};
 use crate::witness;
 
 pub use print::print;
@@ -34,26 +35,41 @@ pub struct Options {
     pub optimise: bool,
     /// Whether to fill [`Circuit::wire_names`].
     pub keep_names: bool,
+    /// For the audit: an input that was solved for keeps its wire, and a last row that defines it.
+    pub restore_inputs: bool,
     pub limits: Limits,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { optimise: true, keep_names: false, limits: Limits::default() }
+        Options {
+            optimise: true,
+            keep_names: false,
+            restore_inputs: false,
+            limits: Limits::default(),
+        }
     }
 }
 
 /// A signal of a hint's result, and whether the hint ran, as sums of wires.
 #[derive(Clone, Debug)]
 pub struct Hint {
-    pub value: Vec<(u32, Fe)>,
-    pub guard: Vec<(u32, Fe)>,
+    pub value: Lc,
+    pub guard: Lc,
+    /// The internal wires that were computed before the hint was called.
+    pub earlier: std::ops::Range<Wire>,
     pub origin: OriginId,
+}
+
+impl Hint {
+    pub fn target(&self) -> Target {
+        Target { value: self.value.clone(), guard: self.guard.clone() }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Circuit {
-    /// Every input has a wire. The rows that hold the inputs to their types come last.
+    /// The rows that hold the inputs to their types come last.
     pub r1cs: R1cs,
     pub witness: witness::Program,
     /// Where each row came from.
@@ -68,7 +84,10 @@ pub struct Circuit {
 
 pub fn flatten(program: &ir::Program, options: &Options) -> Result<Circuit, Diagnostic> {
     let limit = options.limits.constraints;
-    let draft = walk::walk(program, options)?;
+    let mut draft = walk::walk(program, options)?;
+    if options.optimise {
+        fuse::fuse(&mut draft, program.curve);
+    }
     let circuit = layout::lay_out(program, draft, options).ok_or_else(|| {
         Diagnostic::error("the circuit's constraints have more than 2^32 terms between them")
             .help("split the statement into smaller ones")

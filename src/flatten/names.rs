@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lc::Wire;
 use super::logic::{Bit, Logic, Source};
 use super::values::Flat;
 use crate::abi::Type;
 use crate::ir::{Op, Program, Value};
+use crate::r1cs::Wire;
 
 /// Collects the wires that named values end up on.
 pub struct Namer<'a> {

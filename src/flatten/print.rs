@@ -2,25 +2,17 @@
 
 use std::fmt::Write;
 
+use num_traits::Signed;
+
 use super::Circuit;
 use crate::field::{Curve, Fe};
+use crate::fraction::lift;
 use crate::r1cs::Term;
 
-/// Coefficients as people would write them.
-///
-/// Solving for a bit divides by its weight, so a residue that is a small number over a power of
-/// two is shown as that fraction.
+/// Whether a coefficient is negative, and its size. Solving for a wire divides, so it may be a fraction.
 fn coefficient(curve: Curve, k: Fe) -> (bool, String) {
-    /// No residue is within this many bits of zero by chance.
-    const SMALL_BITS: u32 = 160;
-    let doublings = std::iter::successors(Some(k), |&k| Some(curve.add(k, k)));
-    let fraction = (0..=128).zip(doublings).find(|&(_, k)| curve.signed(k).1.bits() <= SMALL_BITS);
-    let (halvings, numerator) = fraction.unwrap_or((0, k));
-    let (negative, size) = curve.signed(numerator);
-    match halvings {
-        0 => (negative, size.to_string()),
-        _ => (negative, format!("{size}/{}", Fe::power_of_two(halvings))),
-    }
+    let k = lift(curve, k);
+    (k.is_negative(), k.abs().to_string())
 }
 
 impl Circuit {

@@ -1,14 +1,13 @@
 //! Removes rows that check nothing, and linear rows by substitution.
 //!
-//! The inputs and outputs that have a witness are the same before and after. Never reads a
-//! witness, and never removes an input or an output.
+//! The public values that have a witness are the same before and after. Never reads a
+//! witness, and never removes a public wire.
 
 use rustc_hash::FxHashMap;
 
-use super::forms::Form;
-use super::lc::{Lc, Wire};
 use super::walk::Draft;
 use crate::field::{Curve, Fe};
+use crate::r1cs::{Lc, Wire};
 
 /// The most terms that removing one row may add to the others. A term costs the prover about a
 /// thousandth of what a row does, but users count rows; this allows any split of a field.
@@ -59,32 +58,51 @@ impl Substitution {
     }
 }
 
-/// Which rows stay, and the substitution to apply to them. Wires 0 to `inputs` are kept.
+/// What may become of a wire.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Internal,
+    /// Solved for only to make room for an output, and if no internal wire will do.
+    PrivateInput,
+    Output,
+    Kept,
+}
+
+/// Which rows stay, and the substitution to apply to them.
 pub fn simplify(
     draft: &Draft,
     curve: Curve,
-    inputs: u32,
+    [public, private]: [&[Wire]; 2],
     optimise: bool,
 ) -> (Vec<bool>, Substitution) {
     let wires = draft.system.steps.registers() as usize;
+    let kept = vec![true; draft.system.rows.len()];
+    let substitution =
+        Substitution { curve, solved: vec![false; wires], values: FxHashMap::default() };
+    if !optimise {
+        return (kept, substitution);
+    }
+    let mut roles = vec![Role::Internal; wires];
+    let groups = [
+        (&[0][..], Role::Kept),
+        (public, Role::Kept),
+        (&draft.fused, Role::Kept),
+        (private, Role::PrivateInput),
+        (&draft.outputs, Role::Output),
+    ];
+    for (group, role) in groups {
+        group.iter().for_each(|&wire| roles[wire as usize] = role);
+    }
     let mut pass = Simplifier {
         draft,
-        kept: vec![true; draft.system.rows.len()],
-        uses: vec![0; wires],
-        fixed: (0..wires).map(|wire| wire <= inputs as usize).collect(),
-        substitution: Substitution {
-            curve,
-            solved: vec![false; wires],
-            values: FxHashMap::default(),
-        },
+        kept,
+        uses: draft.uses(),
+        roles,
+        substitution,
         inverses: FxHashMap::default(),
     };
-    if optimise {
-        draft.outputs.iter().for_each(|&wire| pass.fixed[wire as usize] = true);
-        pass.count_uses();
-        pass.drop_unused_definitions();
-        pass.substitute_linear_rows();
-    }
+    pass.drop_unused_definitions();
+    pass.substitute_linear_rows();
     (pass.kept, pass.substitution)
 }
 
@@ -93,39 +111,27 @@ struct Simplifier<'a> {
     kept: Vec<bool>,
     /// The terms that name each wire: exact at first, and an upper bound once substitution begins.
     uses: Vec<u32>,
-    fixed: Vec<bool>,
+    roles: Vec<Role>,
     substitution: Substitution,
     inverses: FxHashMap<Fe, Fe>,
 }
 
 impl Simplifier<'_> {
-    fn change_uses(&mut self, sides: [Form; 3], change: i32) {
-        for side in sides {
-            self.draft.system.forms.wires(side).for_each(|wire| {
-                self.uses[wire as usize] = self.uses[wire as usize].saturating_add_signed(change);
-            });
-        }
-    }
-
-    fn count_uses(&mut self) {
-        for row in &self.draft.system.rows {
-            self.change_uses(row.sides, 1);
-        }
-        // The audit asks when a hint ran, so its guard stays defined.
-        for &(wire, _) in self.draft.hints.iter().flat_map(|hint| hint.guard.terms()) {
-            self.uses[wire as usize] += 1;
-        }
-    }
-
     fn remove(&mut self, index: usize) {
         self.kept[index] = false;
-        self.change_uses(self.draft.system.rows[index].sides, -1);
+        for side in self.draft.system.rows[index].sides {
+            for wire in self.draft.system.forms.wires(side) {
+                self.uses[wire as usize] = self.uses[wire as usize].saturating_sub(1);
+            }
+        }
     }
 
     /// A row that only defines a wire which nothing else names can always be satisfied.
     fn drop_unused_definitions(&mut self) {
         for (index, row) in self.draft.system.rows.iter().enumerate().rev() {
-            if !self.fixed[row.defines as usize] && self.uses[row.defines as usize] == 1 {
+            if self.roles[row.defines as usize] == Role::Internal
+                && self.uses[row.defines as usize] == 1
+            {
                 self.remove(index);
             }
         }
@@ -155,13 +161,20 @@ impl Simplifier<'_> {
     fn choose_wire(&self, equation: &Lc, right: &Lc) -> Option<(Wire, Fe)> {
         let curve = self.substitution.curve;
         let growth = equation.terms().len().saturating_sub(2) as u64;
+        let role = |wire: Wire| self.roles[wire as usize];
+        let has_output = right.as_wire().is_some_and(|wire| role(wire) == Role::Output);
         let candidates = equation.terms().iter().filter(|&&(wire, _)| {
             let elsewhere = self.uses[wire as usize].saturating_sub(1);
-            !self.fixed[wire as usize] && growth * u64::from(elsewhere) <= MOST_GROWTH
+            let may_go = match role(wire) {
+                Role::PrivateInput => has_output && elsewhere > 0,
+                role => role == Role::Internal,
+            };
+            may_go && growth * u64::from(elsewhere) <= MOST_GROWTH
         });
         let rank = |&(wire, k): &(Wire, Fe)| {
             let on_right = right.terms().binary_search_by_key(&wire, |term| term.0).is_ok();
             (
+                role(wire) != Role::Internal,
                 !on_right,
                 self.uses[wire as usize],
                 curve.signed(k).1 != Fe::ONE,

@@ -3,10 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::forms::{self, Form, Forms};
-use super::lc::{Lc, Wire};
 use crate::field::Curve;
 use crate::ir::OriginId;
-use crate::r1cs::Term;
+use crate::r1cs::{Lc, Term, Wire};
 use crate::witness::Writer;
 
 /// `a · b = c`. A linear row has [`Form::ONE`] for `b`.
@@ -20,14 +19,31 @@ pub struct Row {
 }
 
 impl Row {
+    /// Makes it `0 · 1 = 0`, which the simplifier removes.
+    pub fn clear(&mut self) {
+        (self.sides, self.defines) = ([Form::ZERO, Form::ONE, Form::ZERO], 0);
+    }
+
     pub fn is_linear(&self) -> bool {
         self.sides[1] == Form::ONE
     }
 }
 
+/// A row that defines its wire as a function of two or three other wires, which are bits.
+#[derive(Clone, Copy)]
+pub struct Gate {
+    pub row: usize,
+    /// 0 where there is no third.
+    pub leaves: [Wire; 3],
+    pub table: u8,
+}
+
 pub struct System {
     pub forms: Forms,
     pub rows: Vec<Row>,
+    pub gates: Vec<Gate>,
+    /// The linear rows of splits, whose C is the sum of their bits.
+    pub splits: Vec<usize>,
     pub steps: Writer,
     /// Where the rows now being written come from.
     pub origin: OriginId,
@@ -42,6 +58,8 @@ impl System {
         System {
             forms: Forms::new(curve),
             rows: Vec::new(),
+            gates: Vec::new(),
+            splits: Vec::new(),
             steps: Writer::new(inputs),
             origin: OriginId::default(),
             linear_rows: 0,
@@ -58,6 +76,17 @@ impl System {
     /// Whether handles are running out. No one instruction uses half of them.
     pub fn is_full(&self) -> bool {
         self.forms.count().max(self.steps.registers() as usize) > forms::CAPACITY as usize / 2
+    }
+
+    /// How many terms name each wire.
+    pub fn uses(&self) -> Vec<u32> {
+        let mut uses = vec![0u32; self.steps.registers() as usize];
+        for side in self.rows.iter().flat_map(|row| row.sides) {
+            self.forms
+                .wires(side)
+                .for_each(|wire| uses[wire as usize] = uses[wire as usize].saturating_add(1));
+        }
+        uses
     }
 
     pub fn push(&mut self, sides: [Form; 3], defines: Wire) {

@@ -3,9 +3,9 @@
 
 use super::bounded::Bounded;
 use super::gadgets::{Selector, Word};
-use super::lc::{Lc, Wire};
 use super::logic::Bit;
 use crate::ir::Value;
+use crate::r1cs::{Lc, Wire};
 
 pub enum Flat {
     Nothing,

@@ -1,19 +1,19 @@
 //! Flattens the instructions in order, and decides when a sum is reduced.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::bounded::Bounds;
 use super::gadgets::{Builder, Word};
 use super::instruction::{Context, signal};
-use super::lc::{Lc, Wire};
 use super::logic::Bit;
 use super::names::Namer;
 use super::plan::{Need, Plan, has_effect};
 use super::system::System;
 use super::values::{Flat, Values};
-use super::{Options, too_large};
+use super::{Options, accumulate, too_large};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Inst, Op, OriginId, Program, Value};
+use crate::r1cs::{Bounds, Lc, Wire};
 
 /// Gates without a row are not constraints, but they take memory. Hashes make about two for each
 /// constraint, so this many for each one that the limit allows is where a program is refused.
@@ -24,7 +24,9 @@ const FREE_GATES: u64 = 1 << 20;
 
 /// A signal of a hint's result.
 pub struct HintWire {
-    pub value: Lc,
+    /// The first wire of the hint's result, and of this signal.
+    pub first: Wire,
+    pub wire: Wire,
     pub guard: Lc,
     pub origin: OriginId,
 }
@@ -35,9 +37,22 @@ pub struct Draft {
     /// The first rows hold the inputs to their types.
     pub input_rows: usize,
     pub outputs: Vec<Wire>,
+    /// Wires that stand for two gates. They are not solved for, so that the audit can read them.
+    pub fused: Vec<Wire>,
     pub hints: Vec<HintWire>,
     pub names: Vec<(Wire, String)>,
     pub assertions: BTreeMap<OriginId, Option<bool>>,
+}
+
+impl Draft {
+    /// How many terms name each wire. The audit asks when a hint ran, so its guard counts too.
+    pub fn uses(&self) -> Vec<u32> {
+        let mut uses = self.system.uses();
+        for wire in self.hints.iter().flat_map(|hint| hint.guard.wires()) {
+            uses[wire as usize] += 1;
+        }
+        uses
+    }
 }
 
 struct Walk<'a> {
@@ -51,6 +66,9 @@ struct Walk<'a> {
 }
 
 pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
+    let length = program.insts.len() as u32;
+    let program =
+        &*if options.optimise { accumulate::rewrite(program) } else { Cow::Borrowed(program) };
     let inputs = program.insts.iter().take_while(|inst| matches!(inst.op, Op::Input(_))).count();
     let mut walk = Walk {
         program,
@@ -63,14 +81,15 @@ pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
     };
     let limit = options.limits.constraints;
     let mut input_rows = 0;
-    for (value, &inst) in (0..).map(Value).zip(&program.insts) {
+    for value in (length..program.insts.len() as u32).chain(0..length).map(Value) {
+        let inst = *program.inst(value);
         walk.step(value, inst);
         let Builder { system, logic, .. } = &walk.builder;
         if (value.0 as usize) < inputs {
             input_rows = system.rows.len();
         }
-        // Substitution can still make a few rows trivial, so the exact count is checked at the end.
-        if system.products() as u64 > limit.saturating_add(limit / 8).saturating_add(1 << 10)
+        // Later passes remove some rows, so the exact count is checked at the end.
+        if system.products() as u64 > limit.saturating_add(limit / 4).saturating_add(1 << 10)
             || logic.gates() as u64 > limit.saturating_mul(GATES_PER_CONSTRAINT).max(FREE_GATES)
             || system.is_full()
         {
@@ -81,7 +100,15 @@ pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
     let outputs = program.outputs.iter().map(|&output| walk.output(output)).collect();
     let Walk { builder, namer, hints, assertions, .. } = walk;
     let names = namer.finish(&builder.logic);
-    Ok(Draft { system: builder.system, input_rows, outputs, hints, names, assertions })
+    Ok(Draft {
+        system: builder.system,
+        input_rows,
+        outputs,
+        fused: Vec::new(),
+        hints,
+        names,
+        assertions,
+    })
 }
 
 impl Walk<'_> {
@@ -107,7 +134,9 @@ impl Walk<'_> {
 
         match &mut flat {
             Flat::Field(lc) => {
-                if let Some(short) = self.builder.shortened(lc) {
+                let absorbed =
+                    self.spare_product(inst.op).and_then(|wire| self.builder.absorbed(lc, wire));
+                if let Some(short) = absorbed.or_else(|| self.builder.shortened(lc)) {
                     *lc = short;
                 }
             }
@@ -120,6 +149,19 @@ impl Walk<'_> {
             self.drop_value(value);
         }
         self.program.for_each_operand(inst.op, |operand| self.release(operand));
+    }
+
+    /// The wire of a product that only this sum or difference uses.
+    fn spare_product(&self, op: Op) -> Option<Wire> {
+        let (Op::Add(a, b) | Op::Sub(a, b), true) = (op, self.builder.optimise) else {
+            return None;
+        };
+        [a, b].into_iter().find_map(|term| {
+            let Op::Mul(x, y) = self.program.inst(term).op else { return None };
+            let is_spare = self.plan.uses[term.0 as usize] == 1
+                && [x, y].iter().all(|&factor| self.program.constant(factor).is_none());
+            self.values.field(term).as_wire().filter(|_| is_spare)
+        })
     }
 
     /// Reduces a sum now if it will have to be later, so that every use has the narrow value; or
@@ -142,8 +184,13 @@ impl Walk<'_> {
         match (inst.op, flat) {
             (Op::Advice(hint, index), _) => {
                 let (first, guard) = self.values.hint(hint);
-                let (value, guard) = (self.builder.wire(first + index), self.builder.bit_lc(guard));
-                self.hints.push(HintWire { value, guard, origin: inst.origin });
+                let guard = self.builder.bit_lc(guard);
+                self.hints.push(HintWire {
+                    first,
+                    wire: first + index,
+                    guard,
+                    origin: inst.origin,
+                });
             }
             _ if !self.builder.optimise => {}
             (Op::Add(a, b), Flat::Int(sum)) => {

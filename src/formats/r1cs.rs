@@ -23,7 +23,7 @@ pub fn read(bytes: &[u8]) -> Result<R1cs, Malformed> {
     let mut header = file.reader(HEADER)?;
     let curve = header.scalar_field()?;
     let (wires, outputs, public_inputs) = (header.u32()?, header.u32()?, header.u32()?);
-    let (private_inputs, _labels, constraints) = (header.u32()?, header.u64()?, header.u32()?);
+    let (declared_inputs, _labels, constraints) = (header.u32()?, header.u64()?, header.u32()?);
     header.finish()?;
 
     for id in CUSTOM_GATES {
@@ -63,19 +63,29 @@ pub fn read(bytes: &[u8]) -> Result<R1cs, Malformed> {
     }
     body.finish()?;
 
-    // circom also counts the private inputs that it optimised away.
-    let private_inputs = private_inputs.min(private_wires);
-    builder.finish(Shape { wires, outputs, public_inputs, private_inputs }).or_else(malformed)
+    // circom also counts the private inputs that it optimised away. The inputs have the lowest
+    // labels, which tells their wires from the ones after them; an audit must not confuse the two.
+    let mut private_inputs = declared_inputs.min(private_wires);
+    if file.has(LABELS) {
+        let public = (1 + outputs + public_inputs) as usize;
+        let labels = bytes[file.range(LABELS)?].as_chunks().0[public..]
+            .iter()
+            .map(|&label| u64::from_le_bytes(label));
+        let is_input = |label: &u64| *label < public as u64 + u64::from(declared_inputs);
+        private_inputs = labels.take(private_inputs as usize).take_while(is_input).count() as u32;
+    }
+    let r1cs = builder.finish(Shape { wires, outputs, public_inputs, private_inputs });
+    Ok(r1cs.or_else(malformed)?.with_lost_inputs(declared_inputs - private_inputs))
 }
 
-/// Each wire is its own label.
 pub fn write(out: &mut dyn Write, r1cs: &R1cs) -> io::Result<()> {
     let Shape { wires, outputs, public_inputs, private_inputs } = r1cs.shape();
     KIND.write_header(out, 3)?;
 
     let mut header = scalar_field(r1cs.curve());
-    write_u32s(&mut header, &[wires, outputs, public_inputs, private_inputs])?;
-    header.extend(u64::from(wires).to_le_bytes());
+    let declared_inputs = private_inputs + r1cs.lost_inputs();
+    write_u32s(&mut header, &[wires, outputs, public_inputs, declared_inputs])?;
+    header.extend(r1cs.label(wires).to_le_bytes());
     write_u32s(&mut header, &[r1cs.constraints() as u32])?;
     write_section(out, HEADER, &header)?;
 
@@ -95,5 +105,5 @@ pub fn write(out: &mut dyn Write, r1cs: &R1cs) -> io::Result<()> {
     }
 
     begin_section(out, LABELS, 8 * wires as usize)?;
-    (0..u64::from(wires)).try_for_each(|label| out.write_all(&label.to_le_bytes()))
+    (0..wires).try_for_each(|wire| out.write_all(&r1cs.label(wire).to_le_bytes()))
 }

@@ -3,7 +3,11 @@
 //! Wires are ordered as circom orders them: the constant one, the outputs, the public inputs,
 //! then every private wire. The rows that bind the public wires are added by the QAP, not here.
 
+#[cfg(feature = "compiler")]
+pub mod audit;
+mod bounds;
 mod builder;
+mod lc;
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
@@ -12,7 +16,9 @@ use sha2::{Digest, Sha256};
 use crate::field::{Curve, Factor, Fe};
 use crate::slab::Slab;
 
+pub use bounds::{Bounds, power_of_two};
 pub use builder::{Builder, Coefficients};
+pub use lc::{Lc, Wire};
 
 /// A wire times an interned coefficient.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
@@ -51,6 +57,7 @@ impl Shape {
 pub struct R1cs {
     curve: Curve,
     shape: Shape,
+    lost_inputs: u32,
     coefficients: Slab<Fe>,
     starts: Slab<u32>,
     terms: Slab<Term>,
@@ -85,7 +92,7 @@ impl R1cs {
         if !terms.par_chunks(1 << 16).all(|chunk| chunk.iter().all(in_range)) {
             return Err("a term names a wire or a coefficient that does not exist");
         }
-        Ok(R1cs { curve, shape, coefficients, starts, terms })
+        Ok(R1cs { curve, shape, lost_inputs: 0, coefficients, starts, terms })
     }
 
     pub fn curve(&self) -> Curve {
@@ -94,6 +101,22 @@ impl R1cs {
 
     pub fn shape(&self) -> Shape {
         self.shape
+    }
+
+    /// How many private inputs were optimised away. Two witnesses that agree on the inputs' wires
+    /// may still differ on these.
+    pub fn lost_inputs(&self) -> u32 {
+        self.lost_inputs
+    }
+
+    pub fn with_lost_inputs(self, lost_inputs: u32) -> R1cs {
+        R1cs { lost_inputs, ..self }
+    }
+
+    /// The number that circom's files give `wire` among all signals, the lost inputs included.
+    pub fn label(&self, wire: u32) -> u64 {
+        let is_later = wire as usize > self.shape.public() + self.shape.private_inputs as usize;
+        u64::from(wire) + if is_later { self.lost_inputs.into() } else { 0 }
     }
 
     pub fn constraints(&self) -> usize {

@@ -59,7 +59,7 @@ pub fn sym(args: &Args, cx: &Context) -> Result<()> {
         return Err(Error::new(ErrorKind::Mismatch, message));
     }
     let path = args.output_path("sym", cx)?;
-    file::write(&path, |out| sym::write(out, &circuit.flat().wire_names))?;
+    file::write(&path, |out| sym::write(out, circuit.r1cs(), &circuit.flat().wire_names))?;
     wrote(&path, cx);
     Ok(())
 }

@@ -54,7 +54,8 @@ pub fn public_beside(proof: &Path) -> PathBuf {
 pub fn subject(project: &Project, curve: Option<Curve>, cx: &Context) -> Result<Subject> {
     let path = &project.path;
     if !is(path, r1cs::KIND.magic) {
-        return Ok(project.load_for(cx, curve)?.compile()?.subject());
+        let program = project.load_for(cx, curve)?;
+        return Ok(super::audit::compile_for_keys(project, &program, cx)?.subject());
     }
     let rows = r1cs::read((*file::map(path)?).as_ref()).map_err(malformed(path))?;
     keys::check_flags(cx, path, cx.flags.scheme.unwrap_or_default(), rows.curve())?;

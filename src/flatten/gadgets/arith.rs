@@ -5,8 +5,9 @@
 
 use super::{Builder, Word};
 use crate::abi::Int;
-use crate::flatten::bounded::{Bounded, Bounds, capacity, power_of_two};
+use crate::flatten::bounded::{Bounded, capacity};
 use crate::flatten::logic::Bit;
+use crate::r1cs::{Bounds, power_of_two};
 
 /// A 128-bit word times a 64-bit limb has 192 bits, far below either modulus.
 const LIMB_BITS: usize = 64;
@@ -90,11 +91,13 @@ impl Builder {
         }
         let [b0, b1] = self.limbs(b);
         if !a.ty().signed {
-            // Two high limbs would make the product at least 2^128.
+            // Two high limbs would make the product at least 2^128. With one, it cannot wrap.
             let [_, a1] = self.limbs(a);
             let high = self.masked(a1.lc(), guard);
             self.require_either_zero(&high, b1.lc());
-            return self.low_product(a, b);
+            let product = self.mul(x.lc(), y.lc());
+            let bounds = Bounds::new(0, power_of_two(128 + LIMB_BITS as u64));
+            return Bounded::new(self.masked(&product, guard), bounds);
         }
         // |a·b₁| ≤ |a·b| / 2^64 + |a|, so if the product fits, a·b₁ is within ±2^128. Holding it to
         // that keeps a·b₀ + 2^64·a·b₁ far from p.

@@ -2,8 +2,8 @@
 
 use super::Builder;
 use crate::field::Fe;
-use crate::flatten::lc::Lc;
 use crate::flatten::logic::{Bit, Source, Test};
+use crate::r1cs::Lc;
 
 impl Builder {
     /// Requires `condition` when `guard` is true.

@@ -3,8 +3,9 @@
 use super::Builder;
 use crate::field::Fe;
 use crate::flatten::forms::Form;
-use crate::flatten::lc::{Lc, Wire};
 use crate::flatten::logic::{Bit, Cut, Source, Test};
+use crate::flatten::system::Gate;
+use crate::r1cs::{Lc, Wire};
 
 /// A conjunction of this many bits is cheaper as one test for zero, which takes two rows.
 const WIDE: usize = 4;
@@ -120,6 +121,11 @@ impl Builder {
             }
             Lc::sum(self.curve, terms)
         });
+        let leaves = &inputs[..cut.leaves().len()];
+        if leaves.iter().all(|form| form.as_wire().is_some_and(|wire| wire != 0)) {
+            let leaves = inputs.map(|form| form.as_wire().unwrap_or(0));
+            self.system.gates.push(Gate { row: self.system.rows.len(), leaves, table: cut.table });
+        }
         self.system.row(&a, &b, &c, wire);
         Form::wire(wire)
     }

@@ -5,10 +5,10 @@ use num_traits::{Signed, Zero};
 
 use super::{Builder, Word};
 use crate::field::Fe;
-use crate::flatten::bounded::{Bounded, Bounds, capacity, power_of_two};
+use crate::flatten::bounded::{Bounded, capacity};
 use crate::flatten::forms::Form;
-use crate::flatten::lc::Lc;
 use crate::flatten::logic::{Bit, Source, Test};
+use crate::r1cs::{Bounds, Lc, power_of_two};
 
 impl Builder {
     pub fn is_zero(&mut self, x: Lc) -> Bit {

@@ -5,8 +5,9 @@ use num_traits::{One, Signed, Zero};
 
 use super::{Builder, Word};
 use crate::abi::Int;
-use crate::flatten::bounded::{Bounded, Bounds};
+use crate::flatten::bounded::Bounded;
 use crate::flatten::logic::Bit;
+use crate::r1cs::Bounds;
 
 /// Holds the size of any integer.
 const SIZE: Int = Int::unsigned(128);
@@ -81,6 +82,9 @@ impl Builder {
     /// These are statements about integers, since q·d cannot wrap, and only the true quotient
     /// satisfies them. For d = 0 none does.
     fn divide_sizes(&mut self, a: &Bounded, d: &Bounded) -> [Bounded; 2] {
+        if d.as_constant().is_some_and(BigInt::is_one) {
+            return [a.clone(), Bounded::constant(self.curve, 0)];
+        }
         let ((a_form, a_register), (d_form, d_register)) =
             (self.operand(a.lc()), self.operand(d.lc()));
         if let Some(known) = self.shared.divisions.get(&[a_form, d_form]) {
@@ -96,14 +100,12 @@ impl Builder {
 
         let r = a.sub(&self.full_product(&q, &Word::new(SIZE, d.clone()), Bit::TRUE));
         let largest = (&d.bounds().hi - 1u8).clamp(BigInt::zero(), a.bounds().hi.clone());
-        let r_bits = self.split(r.lc(), largest.bits());
-        let r = r.narrowed(&Bounds::new(0, (BigInt::one() << largest.bits()) - 1));
-        match d.as_constant() {
-            Some(limit) if self.optimise => {
-                let below = self.bits_below(&r_bits, limit);
-                self.assert(below, Bit::TRUE);
-            }
-            _ => self.require_non_negative(&d.sub(&r).plus(-1), Bit::TRUE),
+        if d.as_constant().is_some() {
+            self.require_at_most(r.lc(), &largest);
+        } else {
+            self.split(r.lc(), largest.bits());
+            let r = r.narrowed(&Bounds::new(0, (BigInt::one() << largest.bits()) - 1));
+            self.require_non_negative(&d.sub(&r).plus(-1), Bit::TRUE);
         }
 
         // These follow from the checks above, which were written without them.

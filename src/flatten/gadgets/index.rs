@@ -5,9 +5,9 @@ use std::cell::OnceCell;
 use super::{Builder, Word};
 use crate::abi::Int;
 use crate::field::Fe;
-use crate::flatten::bounded::{Bounded, Bounds};
-use crate::flatten::lc::Lc;
+use crate::flatten::bounded::Bounded;
 use crate::flatten::logic::Bit;
+use crate::r1cs::{Bounds, Lc};
 
 /// An index in bits, proved to be below `count`. Items from `count` on are never picked.
 pub struct Selector {
@@ -35,7 +35,7 @@ impl Builder {
         let mut bits = &selector.bits[..];
         if self.optimise && items.iter().all(|item| item.as_constant().is_some()) {
             let low;
-            (low, bits) = bits.split_at(bits.len() / 2);
+            (low, bits) = bits.split_at(bits.len().div_ceil(2));
             let indicators = self.indicators(low, 1 << low.len());
             let pick = |block: &[Lc]| {
                 let terms = block.iter().zip(&indicators).flat_map(|(item, indicator)| {

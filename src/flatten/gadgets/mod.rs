@@ -22,10 +22,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounded::Bounded;
 use super::forms::Form;
-use super::lc::{Lc, Wire};
 use super::logic::{Bit, Logic};
 use super::system::System;
 use crate::field::{Curve, Fe};
+use crate::r1cs::{Lc, Wire};
 pub use index::Selector;
 pub use word::Word;
 

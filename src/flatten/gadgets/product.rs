@@ -4,12 +4,23 @@ use super::Builder;
 use crate::field::Fe;
 use crate::flatten::bounded::Bounded;
 use crate::flatten::forms::Form;
-use crate::flatten::lc::{Lc, Wire};
 use crate::flatten::logic::Bit;
+use crate::r1cs::{Lc, Wire};
 
 /// A longer sum gets a wire of its own, which keeps a running total linear in time. It is above
 /// the 256 terms of a field's bits, and the simplifier undoes it where that is cheap.
 const LONGEST_SUM: usize = 400;
+
+/// A sum of up to this many terms is not worth shortening, even for free.
+const SHORT_SUM: usize = 8;
+
+/// The same for either order and sign of the factors; and whether their product is its opposite.
+fn product_key(a: Form, b: Form) -> ([Form; 2], bool) {
+    (
+        [a.unsigned().min(b.unsigned()), a.unsigned().max(b.unsigned())],
+        a.is_negated() != b.is_negated(),
+    )
+}
 
 impl Builder {
     pub fn mul(&mut self, a: &Lc, b: &Lc) -> Lc {
@@ -30,8 +41,7 @@ impl Builder {
         }
         let left = self.system.forms.share(a);
         let right = if a == b { left } else { self.system.forms.share(b) };
-        let key = [left.unsigned().min(right.unsigned()), left.unsigned().max(right.unsigned())];
-        let negated = left.is_negated() != right.is_negated();
+        let (key, negated) = product_key(left, right);
         if let Some(known) = self.shared.products.get(&key) {
             return &self.system.forms.lc(known.negated_if(negated)) + addend;
         }
@@ -46,6 +56,15 @@ impl Builder {
             self.shared.products.insert(key, product.negated_if(negated));
         }
         result
+    }
+
+    /// Records a product that the rows already imply.
+    pub(super) fn remember_product(&mut self, a: &Lc, b: &Lc, product: &Lc) {
+        if self.optimise && a.as_constant().is_none() && b.as_constant().is_none() {
+            let [a, b, product] = [a, b, product].map(|lc| self.system.forms.share(lc));
+            let (key, negated) = product_key(a, b);
+            self.shared.products.entry(key).or_insert(product.negated_if(negated));
+        }
     }
 
     /// The product as an integer. Its bounds must fit the field.
@@ -65,6 +84,19 @@ impl Builder {
     pub fn shortened(&mut self, lc: &Lc) -> Option<Lc> {
         let wire = (lc.terms().len() > LONGEST_SUM).then(|| self.copy(lc))?;
         Some(self.wire(wire))
+    }
+
+    /// A wire for `lc`, if it is long, at no cost: the linear row has `spare`, one of its wires, on
+    /// the right, so the simplifier solves for that one.
+    pub fn absorbed(&mut self, lc: &Lc, spare: Wire) -> Option<Lc> {
+        if lc.terms().len() <= SHORT_SUM {
+            return None;
+        }
+        let form = self.system.forms.store(lc);
+        let wire = self.system.copy(form);
+        let (result, spare) = (self.wire(wire), lc.only(|wire| wire == spare));
+        self.system.row(&(&(&result - lc) + &spare), &self.constant(Fe::ONE), &spare, wire);
+        Some(result)
     }
 
     /// Requires `a · b = 0`: one row, which is linear if a factor is constant.

@@ -8,10 +8,10 @@ use num_traits::{One, Signed};
 use super::{Builder, Word};
 use crate::abi::Int;
 use crate::field::Fe;
-use crate::flatten::bounded::{Bounded, Bounds};
+use crate::flatten::bounded::Bounded;
 use crate::flatten::forms::Form;
-use crate::flatten::lc::{Lc, Wire};
 use crate::flatten::logic::Bit;
+use crate::r1cs::{Bounds, Lc, Wire, power_of_two};
 
 fn resized(bits: &[Bit], width: u64) -> Vec<Bit> {
     bits.iter().copied().chain(std::iter::repeat(Bit::FALSE)).take(width as usize).collect()
@@ -56,6 +56,7 @@ impl Builder {
         let first = self.system.steps.bits(register, width);
         let weights = (0..width).map(|index| (first + index, Fe::power_of_two(index)));
         let sum = self.system.forms.store(&Lc::sum(self.curve, weights.collect()));
+        self.system.splits.push(self.system.rows.len());
         self.system.push([x, Form::ONE, sum], 0);
         let bits: Vec<Bit> = (first..first + width).map(|wire| self.typed_bit(wire)).collect();
         self.require_canonical(&bits, Bit::TRUE);
@@ -93,6 +94,23 @@ impl Builder {
         let top = usize::from(ty.bits) - 1;
         bits[top] = bits[top].negated_if(ty.signed);
         bits
+    }
+
+    /// Requires `0 ≤ x ≤ most`, in as many rows as `most` has bits, at most 128. It is a split
+    /// whose top bit weighs just enough for the sum to reach `most`.
+    pub(super) fn require_at_most(&mut self, x: &Lc, most: &BigInt) {
+        let width = most.bits();
+        if (most + 1u8).bits() > width {
+            self.split(x, width);
+            return;
+        }
+        let half = power_of_two(width - 1);
+        let (_, value) = self.operand(x);
+        let (_, threshold) = self.operand(&self.constant(self.curve.reduce(&half)));
+        let top = self.system.steps.quotient(value, threshold);
+        self.typed_bit(top);
+        let weight = self.curve.reduce(&(most + 1u8 - half));
+        self.split(&(x - &self.wire(top).scaled(weight)), width - 1);
     }
 
     /// Requires `x ≥ 0` when `guard` is true. A negative x is a residue too large for any split.

@@ -3,8 +3,8 @@
 use super::{Builder, Word};
 use crate::field::Fe;
 use crate::flatten::bounded::Bounded;
-use crate::flatten::lc::Lc;
 use crate::flatten::logic::Bit;
+use crate::r1cs::Lc;
 
 impl Builder {
     /// One row, which leaves the result no freedom since the condition is a bit:
@@ -23,7 +23,15 @@ impl Builder {
             return then.clone();
         }
         let condition = self.bit_lc(condition);
-        self.mul_add(&condition, &(then - otherwise), otherwise)
+        let result = self.mul_add(&condition, &(then - otherwise), otherwise);
+        // A bit is its own square, so a value that is masked twice needs no second row.
+        if otherwise.as_constant().is_some() {
+            let change = &result - otherwise;
+            self.remember_product(&condition, &change, &change);
+        } else if then.as_constant().is_some() {
+            self.remember_product(&condition, &(&result - then), &self.constant(Fe::ZERO));
+        }
+        result
     }
 
     /// `x`, or 0 if `guard` is false.

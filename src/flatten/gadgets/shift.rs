@@ -6,9 +6,10 @@ use num_traits::ToPrimitive;
 use super::{Builder, Word};
 use crate::abi::Int;
 use crate::field::Fe;
-use crate::flatten::bounded::{Bounded, Bounds, power_of_two};
+use crate::flatten::bounded::Bounded;
 use crate::flatten::logic::Bit;
 use crate::ir::Direction;
+use crate::r1cs::{Bounds, power_of_two};
 
 /// The bits moved by `amount` places. Without a `fill` for the vacated places, they go round.
 fn moved(bits: &[Bit], direction: Direction, amount: usize, fill: Option<Bit>) -> Vec<Bit> {

@@ -9,9 +9,9 @@ use num_traits::{Signed, Zero};
 
 use super::Builder;
 use crate::abi::Int;
-use crate::flatten::bounded::{Bounded, Bounds, power_of_two};
-use crate::flatten::lc::Lc;
+use crate::flatten::bounded::Bounded;
 use crate::flatten::logic::Bit;
+use crate::r1cs::{Bounds, Lc, power_of_two};
 
 /// A value of an integer type. Clones share what is learnt about it.
 #[derive(Clone)]

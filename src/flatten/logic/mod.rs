@@ -16,8 +16,8 @@ use rustc_hash::FxHashMap;
 
 use super::bounded::Bounded;
 use super::forms::Form;
-use super::lc::Lc;
 use crate::ir::OriginId;
+use crate::r1cs::Lc;
 pub use cut::Cut;
 use cut::VARIABLES;
 use table::Table;
@@ -288,7 +288,7 @@ impl Logic {
                 }
             }
         }
-        found.sort_by_key(|known| known.0);
+        found.sort_by_key(|known| (known.0, known.1.nodes.into_iter().max()));
         let bit = found.iter().find_map(|known| known.1.as_bit()).or_else(|| self.existing(&found));
         let bit = bit.unwrap_or_else(|| self.add_gate(&mut found, conjuncts, origin));
         self.scratch = found;
@@ -311,6 +311,8 @@ impl Logic {
         let chosen = cuts.iter().position(|known| self.table.row(known.1.table).is_some());
         cuts[..=chosen.expect("the operands themselves are a cut with a row")].rotate_right(1);
         let best = cuts[0].1;
+        // The others are kept for gates still to come, and the deepest have most in common.
+        cuts[1..].sort_by_key(|known| known.1.nodes.into_iter().max());
         for &leaf in best.leaves() {
             if let Node::Gate(gate) = self.nodes[leaf as usize] {
                 self.gates[gate as usize].wanted = true;

@@ -4,7 +4,7 @@
 //! bc. A function of degree two therefore is such a product, plus a linear form. A function z of
 //! degree three can still satisfy (k·z + A)·B = C, if B is chosen so that z·B has degree two.
 //! Where B is never zero, the row has that one solution, so z needs no row to make it a bit.
-//! Only the functions that single out one of the eight inputs have no such B.
+//! Only a conjunction or disjunction of one bit with an and or an or of the others has no such B.
 
 use num_integer::Integer;
 

@@ -142,7 +142,7 @@ impl KeyFile {
             Ok(Compiled { witness: file.slab("witness")?, source, optimised })
         };
         let subject = Subject {
-            r1cs: r1cs.map_err(damaged)?,
+            r1cs: r1cs.map_err(damaged)?.with_lost_inputs(number("lost_inputs").unwrap_or(0)),
             rows: json::hash(&meta, "rows")?,
             interface: Interface::from_json(&meta["interface"])
                 .ok_or_else(|| json::malformed("interface"))?,
@@ -169,6 +169,7 @@ impl KeyFile {
             "outputs": outputs,
             "public_inputs": public_inputs,
             "private_inputs": private_inputs,
+            "lost_inputs": r1cs.lost_inputs(),
             "interface": interface.to_json(),
             "source": compiled.as_ref().map(|compiled| hex::encode(compiled.source)),
             "optimised": compiled.as_ref().map(|compiled| compiled.optimised),

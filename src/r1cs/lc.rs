@@ -5,7 +5,7 @@ use std::ops::{Add, Neg, Sub};
 
 use crate::field::{Curve, Fe};
 
-/// While flattening, a wire is the witness register that holds its value. Wire 0 is one.
+/// Wire 0 is one. While flattening, a wire is the witness register that holds its value.
 pub type Wire = u32;
 
 /// Terms sorted by wire, with no wire twice and no zero coefficient.
@@ -63,6 +63,33 @@ impl Lc {
             [(wire, Fe::ONE)] => Some(wire),
             _ => None,
         }
+    }
+
+    pub fn coefficient(&self, wire: Wire) -> Fe {
+        let at = self.terms.binary_search_by_key(&wire, |term| term.0);
+        at.map_or(Fe::ZERO, |at| self.terms[at].1)
+    }
+
+    /// Its wires, but for the constant one.
+    pub fn wires(&self) -> impl Iterator<Item = Wire> {
+        self.terms.iter().map(|term| term.0).filter(|&wire| wire != 0)
+    }
+
+    /// The terms of the wires that `keep` accepts.
+    pub fn only(&self, keep: impl Fn(Wire) -> bool) -> Lc {
+        Lc {
+            curve: self.curve,
+            terms: self.terms.iter().filter(|term| keep(term.0)).copied().collect(),
+        }
+    }
+
+    pub fn evaluate(&self, value: impl Fn(Wire) -> Fe) -> Fe {
+        let curve = self.curve;
+        self.terms.iter().fold(Fe::ZERO, |sum, &(wire, k)| match value(wire) {
+            Fe::ZERO => sum,
+            Fe::ONE => curve.add(sum, k),
+            value => curve.add(sum, curve.mul(k, value)),
+        })
     }
 
     /// Whether the last coefficient is negative. Exactly one of a non-zero sum and its opposite is.

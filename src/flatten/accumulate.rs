@@ -1,0 +1,84 @@
+//! Rewrites `if c { s += x }` as `s += if c { x } else { 0 }`.
+//!
+//! The two fail in the same runs, since adding zero cannot overflow, and give the same value. But
+//! the second is checked under the outer guard, so a loop of them needs one check for its whole
+//! sum, where the first needs one for each turn.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use crate::field::Fe;
+use crate::ir::{Arith, Inst, Op, Program, Ty, Value};
+
+/// `select` chooses between `old` and `sum`, which is `old + term` under `outer && taken`.
+struct Found {
+    select: Value,
+    sum: Value,
+    old: Value,
+    term: Value,
+    /// `None` if the condition is the whole guard.
+    outer: Option<Value>,
+    condition: Value,
+    holds: bool,
+}
+
+fn find(program: &Program, select: Value) -> Option<Found> {
+    let Op::Select { condition, then, otherwise } = program.inst(select).op else { return None };
+    [(then, otherwise, true), (otherwise, then, false)].into_iter().find_map(|(sum, old, holds)| {
+        let Op::Checked { op: Arith::Add, a, b, guard } = program.inst(sum).op else { return None };
+        let term = if a == old { b } else { Some(a).filter(|_| b == old)? };
+        let is_taken =
+            |bit| if holds { bit == condition } else { program.inst(bit).op == Op::Not(condition) };
+        let outer = match program.inst(guard).op {
+            _ if is_taken(guard) => None,
+            Op::And(outer, last) if is_taken(last) => Some(outer),
+            _ => return None,
+        };
+        Some(Found { select, sum, old, term, outer, condition, holds })
+    })
+}
+
+/// Instructions keep their places. The constants that are needed are added at the end, out of
+/// order, so whoever walks the result takes those first.
+pub fn rewrite(program: &Program) -> Cow<'_, Program> {
+    let values = (0..program.insts.len() as u32).map(Value);
+    let found: Vec<Found> = values.filter_map(|value| find(program, value)).collect();
+    if found.is_empty() {
+        return Cow::Borrowed(program);
+    }
+    let mut uses = vec![0u8; program.insts.len()];
+    let mut count =
+        |value: Value| uses[value.0 as usize] = uses[value.0 as usize].saturating_add(1);
+    program.insts.iter().for_each(|inst| program.for_each_operand(inst.op, &mut count));
+    program.outputs.iter().copied().for_each(count);
+
+    let (mut program, mut constants) = (program.clone(), FxHashMap::default());
+    let mut changed = vec![false; uses.len()];
+    for Found { select, sum, old, term, outer, condition, holds } in found {
+        if uses[sum.0 as usize] != 1 {
+            continue;
+        }
+        let Inst { ty, origin, .. } = *program.inst(sum);
+        let mut constant = |ty: Ty, value: Fe| {
+            *constants.entry(ty).or_insert_with(|| {
+                program.constants.push(value);
+                program.insts.push(Inst {
+                    op: Op::Const(program.constants.len() as u32 - 1),
+                    ty,
+                    origin,
+                });
+                Value(program.insts.len() as u32 - 1)
+            })
+        };
+        let (zero, guard) =
+            (constant(ty, Fe::ZERO), outer.unwrap_or_else(|| constant(Ty::Bool, Fe::ONE)));
+        let (then, otherwise) = if holds { (term, zero) } else { (zero, term) };
+        program.insts[sum.0 as usize].op = Op::Select { condition, then, otherwise };
+        let op = Op::Checked { op: Arith::Add, a: old, b: sum, guard };
+        program.insts[select.0 as usize] = Inst { op, ty, origin };
+        changed[sum.0 as usize] = true;
+    }
+    program.names.retain(|(value, _)| !changed[value.0 as usize]);
+    Cow::Owned(program)
+}

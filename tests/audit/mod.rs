@@ -1,0 +1,189 @@
+//! The audit: what it proves, what it refutes, and that it never proves too much.
+
+mod brute;
+#[cfg(feature = "cli")]
+mod command;
+mod rows;
+
+use zkc::abi::Int;
+use zkc::driver::audit::{Audit, Verdict};
+use zkc::field::Curve;
+
+use crate::gadgets::{Built, constructs, operations};
+
+fn name(verdict: &Verdict) -> &'static str {
+    match verdict {
+        Verdict::Unique { contradictory: true, .. } => "contradictory",
+        Verdict::Unique { assumed, .. } if !assumed.is_empty() => "assumed",
+        Verdict::Unique { .. } => "unique",
+        Verdict::Ambiguous { .. } => "ambiguous",
+        Verdict::Unknown { .. } => "unknown",
+    }
+}
+
+fn verdict(built: &Built, strict: bool) -> &'static str {
+    name(&Audit::new(&built.circuit, &built.ir, strict).verdict(None))
+}
+
+fn audit(source: &str, strict: bool) -> &'static str {
+    verdict(&Built::new(source, Curve::Bn254, true), strict)
+}
+
+fn assert_strictly_unique(sources: impl IntoIterator<Item = String>, curve: Curve, optimise: bool) {
+    let fails = |source: &String| verdict(&Built::new(source, curve, optimise), true) != "unique";
+    let failures: Vec<String> = sources.into_iter().filter(fails).collect();
+    assert!(failures.is_empty(), "not unique, optimise = {optimise}:\n{}", failures.join("\n"));
+}
+
+fn gadgets(types: &[Int]) -> Vec<String> {
+    types.iter().flat_map(|&ty| [operations(ty, false), operations(ty, true)]).flatten().collect()
+}
+
+#[test]
+fn narrow_integer_gadgets_are_strictly_unique() {
+    for optimise in [true, false] {
+        assert_strictly_unique(
+            gadgets(&[Int::unsigned(8), Int::signed(8)]),
+            Curve::Bn254,
+            optimise,
+        );
+    }
+    assert_strictly_unique(
+        gadgets(&[Int::unsigned(1), Int::signed(3), Int::unsigned(32)]),
+        Curve::Bls12_381,
+        true,
+    );
+}
+
+#[test]
+fn wide_integer_gadgets_are_strictly_unique() {
+    assert_strictly_unique(gadgets(&[Int::unsigned(128)]), Curve::Bn254, true);
+    assert_strictly_unique(gadgets(&[Int::signed(128)]), Curve::Bls12_381, true);
+}
+
+#[test]
+fn control_flow_is_strictly_unique() {
+    assert_strictly_unique(constructs().into_iter().map(String::from), Curve::Bn254, true);
+}
+
+#[test]
+fn sha256_is_strictly_unique() {
+    let sources = [
+        "fn main(x: [u8; 32]) -> [u8; 32] { std::hash::sha256(x) }",
+        "fn main(x: [u8; 8], len: u32) -> [u8; 32] { std::hash::sha256_var(x, len) }",
+        "fn main(state: [u32; 8], block: [u32; 16]) -> [u32; 8] { std::hash::sha256_compress(state, block) }",
+    ];
+    assert_strictly_unique(sources.map(String::from), Curve::Bn254, true);
+}
+
+#[test]
+fn the_other_hashes_and_merkle_trees_are_strictly_unique() {
+    let sources = [
+        "fn main(x: [u8; 32]) -> [u8; 32] { std::hash::keccak256(x) }",
+        "fn main(x: [u8; 64]) -> [u8; 32] { std::hash::blake2s(x) }",
+        "fn main(x: [field; 2]) -> field { std::hash::poseidon(x) }",
+        "fn main(x: [field; 5]) -> field { std::hash::poseidon_sponge(x) }",
+        "fn main(leaf: field, at: u4, path: [field; 4]) -> field { std::merkle::root(leaf, at.to_bits(), path) }",
+        "fn main(leaves: [field; 4]) -> field { std::merkle::root_of(leaves) }",
+    ];
+    assert_strictly_unique(sources.map(String::from), Curve::Bls12_381, true);
+}
+
+fn isqrt(check: &str) -> String {
+    format!(
+        "hint fn guess(n: u64) -> u32 {{ let mut r = 0u32; for i in (0..32).rev() {{ let t = r | 1 << i; if t as u64 * t as u64 <= n {{ r = t; }} }} r }}
+        fn main(n: u64) -> u32 {{
+            let r = guess(n);
+            let (low, high, n) = (r as u128, r as u128 + 1, n as u128);
+            assert({check});
+            r
+        }}"
+    )
+}
+
+#[test]
+fn a_root_bounded_on_both_sides_is_unique() {
+    assert_eq!(audit(&isqrt("low * low <= n && n < high * high"), true), "unique");
+    assert_eq!(audit(&isqrt("low * low == n"), true), "unique");
+}
+
+#[test]
+fn a_root_bounded_too_loosely_is_ambiguous() {
+    assert_eq!(audit(&isqrt("low * low <= n"), false), "ambiguous");
+    assert_eq!(audit(&isqrt("n < high * high"), false), "ambiguous");
+    assert_eq!(audit(&isqrt("low * low <= n && n <= high * high"), false), "ambiguous");
+}
+
+fn division(check: &str) -> String {
+    format!(
+        "hint fn divide(n: u32, d: u32) -> (u32, u32) {{ (n / d, n % d) }}
+        fn main(n: u32, d: u32) -> u32 {{
+            let (q, r) = divide(n, d);
+            assert(q as u128 * d as u128 + r as u128 == n as u128 && {check});
+            q
+        }}"
+    )
+}
+
+#[test]
+fn a_hinted_quotient_needs_its_remainder_strictly_below_the_divisor() {
+    assert_eq!(audit(&division("r < d"), true), "unique");
+    assert_eq!(audit(&division("r <= d"), true), "ambiguous");
+}
+
+#[test]
+fn a_square_root_in_the_field_has_two_signs() {
+    let source = "hint fn root(x: field) -> field { x } fn main(x: field) -> field { let r = root(x); assert_eq(r * r, x); r }";
+    assert_eq!(audit(source, false), "ambiguous");
+}
+
+#[test]
+fn a_hinted_ratio_is_free_only_at_zero_over_zero() {
+    let ratio = |check| {
+        format!("hint fn ratio(a: field, b: field) -> field {{ if b == 0 {{ 0 }} else {{ a / b }} }}
+        fn main(a: field, b: field) -> field {{ let q = ratio(a, b); assert_eq(q * b, a); {check} q }}")
+    };
+    assert_eq!(audit(&ratio(""), false), "ambiguous");
+    assert_eq!(audit(&ratio("assert(b != 0);"), true), "unique");
+}
+
+#[test]
+fn a_hint_need_be_pinned_down_only_where_it_runs() {
+    let source = |result, tail| {
+        format!("hint fn half(x: u8) -> u8 {{ x / 2 }}
+        fn main(on: bool, x: u8) {result} {{ let mut out = 0; if on {{ let h = half(x); assert(h + h == x); out = h; }} {tail} }}")
+    };
+    assert_eq!(audit(&source("-> u8", "out"), true), "unique");
+    assert_eq!(audit(&source("", "let _ = out;"), true), "unique");
+}
+
+#[test]
+fn with_no_result_the_hints_are_the_targets() {
+    assert_eq!(audit("fn main(a: u8, b: u8) { assert(a < b); }", true), "unique");
+    let source = "hint fn below(x: u8) -> u8 { 0 } fn main(x: u8) { assert(below(x) < x); }";
+    assert_eq!(audit(source, false), "ambiguous");
+}
+
+#[test]
+fn only_what_is_zkcs_own_is_ever_assumed() {
+    let low_byte = "fn main(x: field) -> u8 { x as u8 }";
+    assert_eq!(audit(low_byte, true), "unknown");
+    assert_eq!(audit(low_byte, false), "assumed");
+    // A loose hint is found before, after and through the assumed part.
+    let free = "hint fn any(x: field) -> field { x }";
+    assert_eq!(
+        audit(&format!("{free} fn main(x: field) -> u8 {{ any(x) as u8 }}"), false),
+        "ambiguous"
+    );
+    assert_eq!(
+        audit(
+            &format!("{free} fn main(x: field) -> field {{ (x as u8) as field + any(x) }}"),
+            false
+        ),
+        "ambiguous"
+    );
+    let pinned = format!(
+        "{free} fn main(x: field) -> u8 {{ let y = any(x); assert_eq(y * 3, (x as u8) as field); y as u8 }}"
+    );
+    assert_eq!(audit(&pinned, false), "assumed");
+}

@@ -1,0 +1,152 @@
+//! At small widths, the rows' solutions are exactly the interpreter's runs.
+
+use std::collections::BTreeSet;
+
+use zkc::abi::{Int, Type};
+use zkc::field::{Curve, Fe};
+
+use super::{Built, Cheat, constructs, operations, without_row};
+
+/// Every value of each scalar of a type.
+fn domains(ty: &Type, curve: Curve, out: &mut Vec<Vec<Fe>>) {
+    match ty {
+        Type::Bool => out.push(vec![Fe::ZERO, Fe::ONE]),
+        Type::Int(int) => {
+            out.push((int.min()..=int.max() as i128).map(|x| curve.from_i128(x)).collect())
+        }
+        Type::Enum { variants, .. } => {
+            out.push(variants.iter().map(|variant| curve.from_i128(variant.1)).collect())
+        }
+        Type::Array(item, len) => (0..*len).for_each(|_| domains(item, curve, out)),
+        other => panic!("{other} has too many values"),
+    }
+}
+
+/// The outputs and inputs of every run that succeeds. The honest prover must agree on each input.
+pub fn truth(built: &Built) -> BTreeSet<Vec<Fe>> {
+    let mut all = Vec::new();
+    for parameter in &built.program.interface().parameters {
+        domains(&parameter.ty, built.r1cs().curve(), &mut all);
+    }
+    let inputs = all.iter().fold(vec![Vec::new()], |heads, domain| {
+        heads
+            .iter()
+            .flat_map(|head: &Vec<Fe>| domain.iter().map(|&x| [&head[..], &[x]].concat()))
+            .collect()
+    });
+    let run = |inputs: Vec<Fe>| {
+        let result = built.interpret(&inputs).0;
+        let proved = built.honest(&inputs).map(|witness| witness[1..=built.outputs()].to_vec());
+        assert_eq!(proved, result, "the honest prover, on {inputs:?}:\n{}", built.listing());
+        Some([result?, inputs].concat())
+    };
+    inputs.into_iter().filter_map(run).collect()
+}
+
+/// No input is given: that the rows hold each one to its type is part of what is checked.
+pub fn check(built: &Built) {
+    let (truth, mut found) = (truth(built), BTreeSet::new());
+    let mut cheat = Cheat::new(built.r1cs());
+    cheat.solutions(&[], &mut |signals| {
+        assert!(truth.contains(signals), "a false witness, {signals:?}:\n{}", built.listing());
+        found.insert(signals.to_vec());
+        true
+    });
+    assert!(!cheat.guessed, "the search was not whole:\n{}", built.listing());
+    assert_eq!(found, truth, "{}", built.listing());
+}
+
+fn check_both_ways(source: &str, curve: Curve) {
+    for optimise in [true, false] {
+        check(&Built::new(source, curve, optimise));
+    }
+}
+
+fn check_operations(ty: Int) {
+    let curve = Curve::ALL[usize::from(ty.bits) % 2];
+    for source in [false, true].into_iter().flat_map(|guarded| operations(ty, guarded)) {
+        check_both_ways(&source, curve);
+    }
+}
+
+#[test]
+fn unsigned_operations_to_three_bits() {
+    (1..=3).for_each(|bits| check_operations(Int::unsigned(bits)));
+}
+
+#[test]
+fn signed_operations_to_three_bits() {
+    (2..=3).for_each(|bits| check_operations(Int::signed(bits)));
+}
+
+#[test]
+fn unsigned_operations_at_four_bits() {
+    check_operations(Int::unsigned(4));
+}
+
+#[test]
+fn signed_operations_at_four_bits() {
+    check_operations(Int::signed(4));
+}
+
+#[test]
+fn control_flow_and_rewrites() {
+    constructs().iter().for_each(|source| check_both_ways(source, Curve::Bn254));
+}
+
+/// Each function is spelt as a sum of minterms, the worst way to write it.
+#[test]
+fn every_function_of_three_bits_takes_one_row_if_any_row_can_hold_it() {
+    for table in 1..255u8 {
+        let literal =
+            |input: u8, at: u8| format!("{}b[{at}]", if input >> at & 1 == 1 { "" } else { "!" });
+        let minterm = |input| {
+            format!("({} & {} & {})", literal(input, 0), literal(input, 1), literal(input, 2))
+        };
+        let terms: Vec<String> =
+            (0..8).filter(|input| table >> input & 1 == 1).map(minterm).collect();
+        let source = format!("fn main(b: [bool; 3]) -> bool {{ {} }}", terms.join(" | "));
+        let built = Built::new(&source, Curve::Bn254, true);
+        check(&built);
+        // No row holds a function of degree three that is constant on half of the inputs.
+        let is_flat = |half: u8| table & half == 0 || table & half == half;
+        let needs_two = table.count_ones() % 2 == 1
+            && [0xaa, 0x55, 0xcc, 0x33, 0xf0, 0x0f].into_iter().any(is_flat);
+        assert!(needs_two || built.plain.constraints() <= 3 + 1, "{}", built.listing());
+    }
+}
+
+/// The rows whose deletion the cheating prover cannot turn into a false witness.
+pub fn idle_rows(built: &Built) -> Vec<usize> {
+    let truth = truth(built);
+    let is_idle = |&row: &usize| {
+        let (mut cheat, mut caught) = (Cheat::new(&without_row(built.r1cs(), row)), false);
+        cheat.branches_left = 20_000;
+        cheat.solutions(&[], &mut |signals| {
+            caught = !truth.contains(signals);
+            !caught
+        });
+        !caught
+    };
+    (0..built.plain.constraints()).filter(is_idle).collect()
+}
+
+/// The tests above have teeth: without any one row of a gadget, they fail. The rows listed in the
+/// snapshot are those that other rows imply in that one program.
+#[test]
+fn deleting_a_row_lets_a_false_witness_through() {
+    let (mut report, mut rows) = (String::new(), 0);
+    for ty in [Int::unsigned(3), Int::signed(3)] {
+        for source in operations(ty, false) {
+            let built = Built::new(&source, Curve::Bn254, true);
+            rows += built.plain.constraints();
+            let idle: Vec<_> =
+                idle_rows(&built).into_iter().map(|row| built.flat().row_text(row)).collect();
+            if !idle.is_empty() {
+                let main = &source[source.find("fn main").unwrap()..];
+                report += &format!("{ty}: {main}\n    {}\n", idle.join("\n    "));
+            }
+        }
+    }
+    insta::assert_snapshot!(format!("of {rows} rows:\n{report}"));
+}

@@ -1,0 +1,87 @@
+//! The gadgets and the optimiser: what they emit, and that no dishonest witness satisfies it.
+
+mod catalogue;
+mod cheat;
+mod emitted;
+mod exhaustive;
+mod fusion;
+mod wide;
+mod witness;
+
+pub use catalogue::{constructs, operations};
+pub use cheat::Cheat;
+
+use zkc::field::{Curve, Fe};
+use zkc::r1cs::{Builder, R1cs};
+use zkc::{Options, Program, flatten, interp, ir};
+
+/// A program at every stage.
+pub struct Built {
+    pub source: String,
+    pub program: Program,
+    pub ir: ir::Program,
+    /// As it is proved.
+    pub plain: zkc::Circuit,
+    /// With a wire for every input.
+    pub circuit: zkc::Circuit,
+}
+
+impl Built {
+    pub fn new(source: &str, curve: Curve, optimise: bool) -> Built {
+        let mut options = Options::default();
+        options.curve = Some(curve);
+        let stages = || -> zkc::Result<Built> {
+            let program = Program::from_source(source, &options)?;
+            let ir = program.lower(true)?;
+            let plain = program.flatten(&ir, optimise, true)?;
+            let circuit = plain.with_all_inputs(&ir)?;
+            Ok(Built { source: source.to_owned(), program, ir, plain, circuit })
+        };
+        stages().unwrap_or_else(|error| panic!("{source}\n{error}"))
+    }
+
+    pub fn flat(&self) -> &flatten::Circuit {
+        self.circuit.flat()
+    }
+
+    pub fn r1cs(&self) -> &R1cs {
+        self.circuit.r1cs()
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.r1cs().shape().outputs as usize
+    }
+
+    /// The interpreter's result, or `None` if it fails; and the results of its hints.
+    pub fn interpret(&self, inputs: &[Fe]) -> (Option<Vec<Fe>>, Vec<Fe>) {
+        let (typed, entry) = self.program.typed();
+        let options = interp::Options { limits: Default::default(), debug: false };
+        let run = interp::run(typed, entry, inputs, &options);
+        (run.result.ok(), run.advice)
+    }
+
+    /// The honest prover's witness, if it satisfies the rows.
+    pub fn honest(&self, inputs: &[Fe]) -> Option<Vec<Fe>> {
+        let witness = self.flat().witness.run(inputs, &self.interpret(inputs).1).ok()?;
+        self.r1cs().broken_row(&witness).is_none().then(|| witness.to_vec())
+    }
+
+    /// The source and the rows, for a failure's message.
+    pub fn listing(&self) -> String {
+        let rows = flatten::print(self.flat());
+        format!("{}\n{}", self.source, rows.lines().take(80).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+pub fn without_row(r1cs: &R1cs, dropped: usize) -> R1cs {
+    let mut builder = Builder::new(r1cs.curve());
+    for (_, row) in r1cs.rows().enumerate().filter(|(index, _)| *index != dropped) {
+        let [a, b, c] = row.map(|side| {
+            side.iter()
+                .map(|term| (term.wire, r1cs.coefficients()[term.coefficient as usize]))
+                .collect::<Vec<_>>()
+        });
+        builder.push(&a, &b, &c);
+    }
+    builder.finish(r1cs.shape()).unwrap()
+}
