@@ -95,7 +95,8 @@ fn slopes_are_those_of_the_derivative() {
         let leibniz = |j: usize| curve.add(curve.mul(da[j], b[j]), curve.mul(a[j], db[j]));
         let expected: Vec<_> = (0..size).map(leibniz).collect();
         each_kernel(&mut |kernel| {
-            assert!(*domain.product_slopes(&a, &b) == expected, "{kernel}");
+            let slopes = domain.product_slopes(a.clone().into(), b.clone().into());
+            assert!(*slopes == expected, "{kernel}");
             assert_eq!(dot(curve, &domain.lagrange_slopes_at(x), &a), direct, "{kernel}");
         });
     }

@@ -107,14 +107,20 @@ impl Domain {
 
     /// From the values of two polynomials on the domain, those of `x·(a·b)'`. It is zero wherever
     /// both of them are.
-    pub fn product_slopes(&self, a: &[Fe], b: &[Fe]) -> Secret {
-        let (mut slopes_a, mut slopes_b) = (Wiped::copy_of(a), Wiped::copy_of(b));
-        let derive = Transform { derive: true, ..Transform::plain(self.root) };
-        self.apply(&[self.inverse(), derive], &mut [&mut slopes_a, &mut slopes_b]);
+    pub fn product_slopes(&self, a: Secret, b: Secret) -> Secret {
         let scalars = Scalars::new(self.curve);
+        let steps = [self.inverse(), Transform { derive: true, ..Transform::plain(self.root) }];
+        let derive = |values: &[Fe]| {
+            let (mut slopes, mut spare) = (Wiped::copy_of(values), Wiped::zeroed(self.size));
+            steps.iter().for_each(|&step| scalars.transform(step, &mut slopes, &mut spare));
+            slopes
+        };
+        // Side by side, the two also share out the first touch of their memory and its wiping.
+        let (slopes_a, slopes_b) = rayon::join(|| derive(&a), || derive(&b));
         let mut slopes = Secret::new(bytemuck::zeroed_vec(self.size));
-        scalars.products(&slopes_a, b, &mut slopes, Combine::Replace);
-        scalars.products(a, &slopes_b, &mut slopes, Combine::Add);
+        scalars.products(&slopes_a, &b, &mut slopes, Combine::Replace);
+        scalars.products(&a, &slopes_b, &mut slopes, Combine::Add);
+        rayon::join(|| drop((a, slopes_a)), || drop((b, slopes_b)));
         slopes
     }
 

@@ -86,7 +86,13 @@ pub fn share<T>(
     worker: impl Fn(&mut dyn Iterator<Item = T>) + Sync,
 ) {
     let (count, items) = (items.len(), Mutex::new(items));
-    on_threads(count, &|| worker(&mut std::iter::from_fn(|| lock(&items).next())));
+    on_threads(count, &|| {
+        // A thread that comes too late need not prepare.
+        let mut items = std::iter::from_fn(|| lock(&items).next()).peekable();
+        if items.peek().is_some() {
+            worker(&mut items);
+        }
+    });
 }
 
 /// A panic in one worker reaches the caller through rayon, so the others need not repeat it.

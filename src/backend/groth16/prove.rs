@@ -110,7 +110,7 @@ pub fn prove_rows<E: Engine>(
     progress.begin("proving", (2 * witness.len() + l.len() + h.len()) as u64);
 
     let quotient = match key.folded {
-        Some(_) => domain.product_slopes(&{ a }, &{ b }),
+        Some(_) => domain.product_slopes(a, b),
         // l·r − o vanishes on the even half of the domain of size 2N, so its values on the odd half
         // fix it, and nothing need be divided by t.
         None => domain.odd_quotient(a, b),
