@@ -24,3 +24,5 @@ mod syntax;
 mod audit;
 #[cfg(feature = "compiler")]
 mod gadgets;
+#[cfg(feature = "compiler")]
+mod types;

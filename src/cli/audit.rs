@@ -102,6 +102,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
 pub fn compile_for_keys(project: &Project, program: &Program, cx: &Context) -> Result<Circuit> {
     let ir = program.lower(false)?;
     let circuit = program.flatten(&ir, program.optimise(), false)?;
+    cx.heed(circuit.warnings())?;
     if circuit.flat().hints.is_empty() {
         return Ok(circuit);
     }

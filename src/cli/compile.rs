@@ -36,6 +36,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     let program = project.load(cx)?;
     let ir = program.lower(args.emit.is_some())?;
     let circuit = program.flatten(&ir, program.optimise(), args.emit.is_some())?;
+    cx.heed(circuit.warnings())?;
 
     let size = format!(
         "{}: {}, {}, {} ({})",

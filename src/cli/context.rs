@@ -14,7 +14,8 @@ use serde_json::{Map, Value};
 
 use super::Flags;
 use super::bars::Bars;
-use crate::error::{Error, Report, Result};
+use crate::driver::{Circuit, Program};
+use crate::error::{Error, ErrorKind, Report, Result};
 use crate::progress::Progress;
 
 #[derive(Clone, Copy)]
@@ -102,6 +103,23 @@ impl Context {
     pub fn report(&self, report: &Report) {
         self.record_warning(report.message.clone());
         self.aside(format_args!("{}\n", report.render(self.colour_err)));
+    }
+
+    /// Prints the compiler's warnings, or fails with them under `--deny-warnings`.
+    pub fn heed(&self, warnings: &[Report]) -> Result<()> {
+        if self.flags.deny_warnings && !warnings.is_empty() {
+            let error = Error::from_reports(ErrorKind::Compile, warnings.to_vec());
+            return Err(error.note("--deny-warnings makes a warning an error"));
+        }
+        warnings.iter().for_each(|warning| self.report(warning));
+        Ok(())
+    }
+
+    /// Compiles a program, and heeds the circuit's warnings.
+    pub fn compile(&self, program: &Program) -> Result<Circuit> {
+        let circuit = program.compile()?;
+        self.heed(circuit.warnings())?;
+        Ok(circuit)
     }
 
     /// Prints a line on standard error as it is, unless `--quiet`.

@@ -127,7 +127,7 @@ fn export_r1cs(args: &Args, cx: &Context) -> Result<()> {
             }
             key.subject.r1cs
         }
-        None => args.project()?.load(cx)?.compile()?.r1cs().clone(),
+        None => cx.compile(&args.project()?.load(cx)?)?.r1cs().clone(),
     };
     let path = args.output_path("r1cs", cx)?;
     file::write(&path, |out| r1cs::write(out, &rows))?;

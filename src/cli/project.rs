@@ -75,11 +75,7 @@ impl Project {
 
     pub fn load_with(&self, cx: &Context, options: &Options, entry: Entry) -> Result<Program> {
         let program = Program::load(&self.path, &syntax::Disk, options, entry)?;
-        if cx.flags.deny_warnings && !program.warnings().is_empty() {
-            let error = Error::from_reports(ErrorKind::Compile, program.warnings().to_vec());
-            return Err(error.note("--deny-warnings makes a warning an error"));
-        }
-        program.warnings().iter().for_each(|warning| cx.report(warning));
+        cx.heed(program.warnings())?;
         Ok(program)
     }
 

@@ -35,7 +35,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     }
     let project = Project::find(args.program.as_deref())?;
     let program = project.load(cx)?;
-    let circuit = program.compile()?;
+    let circuit = cx.compile(&program)?;
     let execution = project.input(args.input.as_deref(), &program)?.execute(cx, &program)?;
     circuit.witness(&execution)?;
     let checked = plural(circuit.constraints(), "constraint");

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::project::{self, Project};
 use super::{Context, Style, context, count, exit_code, plural};
 use crate::driver::testing::{Outcome, Settings, Suite};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::syntax;
 use crate::types::tree::Test;
 
@@ -130,11 +130,7 @@ fn load(programs: &[&str], std: bool, cx: &Context) -> Result<Suite> {
             Suite::load(&project.path, &syntax::Disk, &project.options(cx)?)?
         }
     };
-    if cx.flags.deny_warnings && !suite.warnings.is_empty() {
-        let error = Error::from_reports(ErrorKind::Compile, suite.warnings);
-        return Err(error.note("--deny-warnings makes a warning an error"));
-    }
-    suite.warnings.iter().for_each(|warning| cx.report(warning));
+    cx.heed(&suite.warnings)?;
     Ok(suite)
 }
 

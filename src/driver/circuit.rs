@@ -9,7 +9,7 @@ use zeroize::Zeroizing;
 
 use super::{Execution, Program};
 use crate::abi;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::{Curve, Fe};
 use crate::interp::Operands;
 use crate::r1cs::R1cs;
@@ -21,6 +21,7 @@ pub struct Circuit {
     program: Program,
     flat: Arc<flatten::Circuit>,
     optimised: bool,
+    warnings: Arc<[Report]>,
     rows: Arc<OnceLock<[u8; 32]>>,
 }
 
@@ -51,6 +52,11 @@ impl Circuit {
         hex::encode(self.program.interface().digest(&self.rows(), self.curve()))
     }
 
+    /// What it leaves unchecked or gives away. These add to [`Program::warnings`].
+    pub fn warnings(&self) -> &[Report] {
+        &self.warnings
+    }
+
     /// The program that it was compiled from.
     pub fn program(&self) -> &Program {
         &self.program
@@ -66,8 +72,13 @@ impl Circuit {
 
 #[doc(hidden)]
 impl Circuit {
-    pub(super) fn new(program: Program, flat: flatten::Circuit, optimised: bool) -> Circuit {
-        Circuit { program, flat: Arc::new(flat), optimised, rows: Arc::default() }
+    pub(super) fn new(
+        program: Program,
+        flat: flatten::Circuit,
+        optimised: bool,
+        warnings: Arc<[Report]>,
+    ) -> Circuit {
+        Circuit { program, flat: Arc::new(flat), optimised, warnings, rows: Arc::default() }
     }
 
     pub fn flat(&self) -> &flatten::Circuit {

@@ -30,6 +30,7 @@ struct Checked {
     entry: FnId,
     interface: Interface,
     warnings: Vec<Report>,
+    allowed: types::Allowed,
     source_hash: [u8; 32],
     options: Options,
 }
@@ -133,6 +134,7 @@ impl Program {
         Ok(Program(Arc::new(Checked {
             interface: typed.interface(entry),
             warnings: diagnostics.iter().map(|each| Report::new(each, &parsed.sources)).collect(),
+            allowed: checked.allowed,
             source_hash: source_hash(&parsed.token_hash, &options.constants),
             sources: parsed.sources,
             options: options.clone(),
@@ -185,7 +187,14 @@ impl Program {
     ) -> Result<Circuit> {
         let options = flatten::Options { limits: self.0.options.limits, ..options };
         match flatten::flatten(ir, &options) {
-            Ok(flat) => Ok(Circuit::new(self.clone(), flat, options.optimise)),
+            Ok(flat) => {
+                let Checked { typed, entry, sources, allowed, .. } = &*self.0;
+                let (entry, decided) = (*entry, &flat.assertions[..]);
+                let subject = ir::lint::Subject { ir, typed, entry, sources, allowed, decided };
+                let warnings = ir::lint::warnings(&subject);
+                let warnings = warnings.iter().map(|each| Report::new(each, sources)).collect();
+                Ok(Circuit::new(self.clone(), flat, options.optimise, warnings))
+            }
             Err(diagnostic) => Err(self.error(ErrorKind::Compile, diagnostic)),
         }
     }

@@ -5,7 +5,10 @@
 //! and gives some value of its type, which nothing executed depends on. Operations that can
 //! fail, and hints, are effects: they stay even when their result is unused.
 
+pub mod lint;
 pub mod print;
+
+use std::collections::BTreeMap;
 
 use crate::abi::{Int, Interface};
 use crate::field::{Curve, Fe};
@@ -194,6 +197,16 @@ pub struct Program {
     /// Source names such as `m` or `me.balance`, sorted by value, at most one each. Several
     /// values can share a name. Empty unless lowering was asked to keep them.
     pub names: Vec<(Value, String)>,
+    /// For the warnings: how lowering found each condition that the source asserts.
+    pub assertions: BTreeMap<Span, Reached>,
+}
+
+/// Each is whether it was so at least once.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reached {
+    /// Known to hold, and so in no instruction.
+    pub true_already: bool,
+    pub secret: bool,
 }
 
 impl Program {

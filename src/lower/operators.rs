@@ -157,7 +157,9 @@ impl<'a> Lowerer<'a> {
             _ => self.binary(step, left, &right)?,
         };
         if !holds.same(&Sym::bool(false)) {
-            self.assert(step.span, &holds);
+            if step.op != BinaryOp::Eq {
+                self.assert(step.span, &holds);
+            }
             return Ok(());
         }
         let small = self.program.types.scalars(step.left) <= SHOWN_SCALARS;
@@ -177,6 +179,9 @@ impl<'a> Lowerer<'a> {
         if self.path != Path::ALWAYS {
             pairs = self.ir.pack(pairs);
         }
+        if pairs.is_empty() {
+            self.assert(step.span, &Sym::bool(true));
+        }
         for (a, b) in pairs {
             let equal = Sym::Wire(self.ir.emit(Op::Eq(a, b), Ty::Bool));
             self.assert(step.span, &equal);
@@ -186,7 +191,10 @@ impl<'a> Lowerer<'a> {
 
     /// Asserts a condition that is not known to be false.
     fn assert(&mut self, span: Span, condition: &Sym) {
+        let reached = self.ir.program.assertions.entry(span).or_default();
+        reached.true_already |= !matches!(condition, Sym::Wire(_));
         if let Sym::Wire(condition) = *condition {
+            reached.secret = true;
             self.ir.at.span = span;
             let guard = self.guard();
             self.ir.assert(condition, guard);

@@ -94,7 +94,8 @@ pub fn measure(options: &Options) -> Result<String> {
         let ir = program.lower(false)?;
         let circuit = program.flatten(&ir, program.optimise(), false)?;
         measured.lines = line_costs(&ir, &circuit.flat().row_origins, program.sources());
-        measured.findings.extend(program.warnings().iter().map(Finding::new));
+        let warnings = program.warnings().iter().chain(circuit.warnings());
+        measured.findings.extend(warnings.map(Finding::new));
         Ok(())
     };
     if let Err(error) = compile(&files.into_iter().collect()) {

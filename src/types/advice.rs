@@ -107,7 +107,6 @@ pub fn for_array_method(name: &str) -> Option<&'static str> {
         "concat" => "use `std::array::concat`",
         "sum" => "use `std::array::sum`",
         "get" | "first" | "last" | "get_mut" => "index it, as in `xs[i]`: out of bounds fails",
-        "swap" => "write `(xs[i], xs[j]) = (xs[j], xs[i])`",
         "fill" => "assign `[value; N]`",
         "split_at" => "take two ranges: `xs[..2]` and `xs[2..]`",
         "chunks" | "chunks_exact" | "windows" => {

@@ -13,9 +13,9 @@ use super::infer::{Table, Ty};
 use super::items::Home;
 use super::names::{Names, ScopeId};
 use super::signature::{Env, Layout};
-use super::tree::{ConstId, Evaluator, FnId, Function, Program};
+use super::tree::{Argument, ConstId, Evaluator, ExprKind, FnId, Function, Program};
 use super::warning::{Allowed, Lint};
-use super::{Checked, Options, Value, body, deep};
+use super::{Checked, Entry, Options, Value, body, deep};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::{self, ast};
@@ -57,6 +57,8 @@ pub struct Instance<'a> {
     checked: Progress,
     /// The functions and constants that its body names.
     pub uses: Vec<(FnId, Span)>,
+    /// The errors that it has if it is turned into constraints, as a hint and a constant never are.
+    pub in_circuit: Vec<Diagnostic>,
     /// Whether everything that it can reach is ready to run.
     complete: bool,
     pub constant: Option<ConstId>,
@@ -164,6 +166,8 @@ impl<'a> Checker<'a> {
         let entry = self.entry();
         self.check_everything();
 
+        self.check_circuits(entry);
+        debug_assert!(self.failed || calls_agree(&self.program), "a call and its callee differ");
         self.finish_index();
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span());
         if self.failed {
@@ -192,6 +196,39 @@ impl<'a> Checker<'a> {
                 self.apart(None, |cx| body::check(cx, Origin::Item(item), env, None, None));
             } else {
                 break;
+            }
+        }
+    }
+
+    /// Reports what only the prover can do, except in functions that only the prover runs.
+    fn check_circuits(&mut self, entry: Option<FnId>) {
+        let count = self.instances.len() as u32;
+        let all = || (0..count).map(FnId);
+        let evaluated = entry.filter(|_| matches!(self.options.entry, Entry::Function { .. }));
+        let is_free = |id: FnId| {
+            let is_hint = |item| self.function(item).is_some_and(|function| function.is_hint);
+            let instance = self.instance(id);
+            instance.constant.is_some()
+                || matches!(instance.origin, Origin::Item(item) if is_hint(item))
+        };
+        let reach = |mut stack: Vec<FnId>, enters: &dyn Fn(FnId) -> bool| {
+            let mut reached = vec![false; self.instances.len()];
+            while let Some(id) = stack.pop() {
+                if enters(id) && !std::mem::replace(&mut reached[id.0 as usize], true) {
+                    stack.extend(self.instance(id).uses.iter().map(|&(used, _)| used));
+                }
+            }
+            reached
+        };
+        let by_prover =
+            reach(all().filter(|&id| is_free(id)).chain(evaluated).collect(), &|_| true);
+        let main = self.find_main();
+        let is_statement = |id: FnId| matches!(self.instance(id).origin, Origin::Item(item) if Some(item) == main || self.ast[item].attrs.test().is_some());
+        let roots = all().filter(|&id| !by_prover[id.0 as usize] || is_statement(id)).collect();
+        let by_circuit = reach(roots, &|id| !is_free(id));
+        for id in all().filter(|id| by_circuit[id.0 as usize]) {
+            for error in std::mem::take(&mut self.instance_mut(id).in_circuit) {
+                self.apart(Some(id), |cx| cx.report(error));
             }
         }
     }
@@ -238,6 +275,7 @@ impl<'a> Checker<'a> {
             depth,
             checked: Progress::Waiting,
             uses: Vec::new(),
+            in_circuit: Vec::new(),
             complete: false,
             constant,
             evaluated: Progress::Waiting,
@@ -328,16 +366,8 @@ impl<'a> Checker<'a> {
         if !self.complete(id, site) {
             return None;
         }
-        let mut error = match self.evaluator.evaluate(&self.program, id) {
-            Ok(value) => return Some(value),
-            Err(error) => error,
-        };
-        let span = self.program[id].span;
-        if !error.labels.iter().any(|label| contains(span, label.span)) {
-            error = error.also(span, "while computing this constant");
-        }
-        self.report(error);
-        None
+        let result = self.evaluator.evaluate(&self.program, id);
+        result.map_err(|error| self.report(error)).ok()
     }
 
     fn cycle(&mut self, id: FnId, site: Span) {
@@ -436,6 +466,20 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn contains(outer: Span, inner: Span) -> bool {
-    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
+/// A signature is read once for each call and once for the body, and must come out the same.
+fn calls_agree(program: &Program) -> bool {
+    program.functions.iter().all(|caller| {
+        caller.exprs.iter().all(|expr| {
+            let ExprKind::Call { function, arguments } = &expr.kind else { return true };
+            let callee = &program[*function];
+            let given = arguments.iter().map(|argument| match argument {
+                Argument::Value(value) => caller[*value].ty,
+                Argument::Place(place) => {
+                    place.path.last().map_or(caller[place.slot].ty, |it| it.ty)
+                }
+            });
+            let taken = callee.locals[..callee.parameters.len()].iter().map(|local| local.ty);
+            expr.ty == callee.returns && given.eq(taken)
+        })
+    })
 }

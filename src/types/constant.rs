@@ -24,6 +24,13 @@ pub struct Length<'a> {
     quiet: bool,
 }
 
+impl Length<'_> {
+    /// Where it is written, unless that is in code that is ruled out.
+    pub fn live_span(&self, ast: &ast::Ast) -> Option<Span> {
+        (!self.quiet).then(|| ast[self.expr].span)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Folded {
     /// Never negative.
@@ -41,7 +48,9 @@ impl<'a> Checker<'a> {
     pub fn length(&mut self, expr: ExprId, ty: Ty, env: &Env<'a>, omitted: Omitted) -> Ty {
         match &self.ast[self.peel(expr)].kind {
             ExprKind::Underscore => return self.placeholder(self.ast[expr].span, omitted),
-            ExprKind::Path(path) => return self.named_argument(path, ty, env),
+            ExprKind::Path(path) if !self.may_wait(path, env) => {
+                return self.named_argument(path, ty, env);
+            }
             _ => {}
         }
         self.try_length(expr, ty, env).unwrap_or_else(|| {
@@ -65,9 +74,22 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Whether a path could be a constant that depends on generic arguments not yet inferred.
+    fn may_wait(&self, path: &ast::Path, env: &Env) -> bool {
+        path.as_ident().is_none_or(|name| env.generic(&name.name).is_none())
+            && self.table.is_undecided(&env.arguments())
+    }
+
     pub fn named_argument(&mut self, path: &'a ast::Path, ty: Ty, env: &Env<'a>) -> Ty {
         self.guarded(path.span, env.arguments(), |cx| {
             let meaning = cx.value_path(path, env);
+            if matches!(&meaning, Meaning::Item(_, env) if cx.table.is_undecided(&env.arguments()))
+            {
+                let error =
+                    Diagnostic::error("this constant's generic arguments are not known yet");
+                let help = "write them out; or in a generic argument, put the constant in braces";
+                return cx.report(error.at(path.span, "needed here").help(help));
+            }
             let (found, value) = match cx.named_constant(meaning, path.span) {
                 Some(constant) => constant,
                 None => {
@@ -87,7 +109,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// The type and the node of a constant that a path names.
+    /// The type and the node of a constant that a path names. The node is open if it has to wait.
     fn named_constant(&mut self, meaning: Meaning<'a>, site: Span) -> Option<(Ty, Ty)> {
         Some(match meaning {
             Meaning::Error => (Ty::ERROR, Ty::ERROR),
@@ -98,6 +120,9 @@ impl<'a> Checker<'a> {
             }
             Meaning::Item(item, env) if self.function(item).is_none() => {
                 let ty = self.declared_type(item, &env);
+                if self.table.is_undecided(&env.arguments()) {
+                    return Some((ty, self.table.fresh()));
+                }
                 let is_ruled_out = self.context.quiet && !self.context.probing;
                 let value = match self.table.get(ty) {
                     // It may fail for these arguments, which is no error where they rule it out.
@@ -140,8 +165,7 @@ impl<'a> Checker<'a> {
     /// `None` if it has to wait.
     fn try_length(&mut self, expr: ExprId, ty: Ty, env: &Env<'a>) -> Option<Ty> {
         let span = self.ast[expr].span;
-        let is_open = |generic: &Ty| matches!(self.table.get(*generic), Node::Var | Node::Number);
-        let may_wait = env.arguments().iter().any(is_open);
+        let may_wait = self.table.is_undecided(&env.arguments());
         let value = match self.fold(expr, ty, env) {
             Folded::Known(value) => return Some(self.table.add(Node::Const(value))),
             Folded::Waiting => return None,

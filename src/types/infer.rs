@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use super::deep;
 use crate::abi::Int;
@@ -53,11 +54,11 @@ impl Node {
         matches!(self, Node::Error | Node::Param(_) | Node::Var)
     }
 
-    fn parts(&self) -> smallvec::SmallVec<[Ty; 4]> {
+    fn parts(&self) -> SmallVec<[Ty; 4]> {
         match self {
-            Node::Array(item, len) => smallvec::smallvec![*item, *len],
+            Node::Array(item, len) => smallvec![*item, *len],
             Node::Tuple(parts) | Node::Struct(_, parts) => parts[..].into(),
-            _ => smallvec::SmallVec::new(),
+            _ => SmallVec::new(),
         }
     }
 
@@ -193,13 +194,22 @@ impl Table {
     }
 
     fn occurs(&self, var: Ty, within: Ty) -> bool {
-        let (mut seen, mut stack) = (FxHashSet::default(), self.get(within).parts());
+        self.any_open(self.get(within).parts(), |ty| ty == var)
+    }
+
+    /// Whether some part of these types may yet be decided.
+    pub fn is_undecided(&self, types: &[Ty]) -> bool {
+        self.any_open(types.into(), |ty| matches!(self.get(ty), Node::Var | Node::Number))
+    }
+
+    fn any_open(&self, mut stack: SmallVec<[Ty; 4]>, test: impl Fn(Ty) -> bool) -> bool {
+        let mut seen = FxHashSet::default();
         while let Some(ty) = stack.pop() {
             let ty = self.root(ty);
-            if ty == var {
-                return true;
-            }
             if !self.closed[ty.0 as usize] && seen.insert(ty) {
+                if test(ty) {
+                    return true;
+                }
                 stack.extend(self.get(ty).parts());
             }
         }

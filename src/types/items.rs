@@ -190,11 +190,13 @@ impl<'a> Checker<'a> {
                     let message = format!("`{}` is not a module or an enum", last.name);
                     self.report(Diagnostic::error(message).at(last.span, "has no names to import"));
                 }
-                (Err(_), Ok(_)) if !is_glob => self.mention_path(scope, &path),
-                (Ok(Def::Error), Ok(Def::Error)) if self.imports_are_circular() => {
+                (Ok(Def::Error), Ok(Def::Error) | Err(_)) | (Err(_), Ok(Def::Error))
+                    if self.imports_are_circular() =>
+                {
                     let message = format!("the import of `{}` depends on itself", last.name);
                     self.report(Diagnostic::error(message).at(last.span, "is declared nowhere"));
                 }
+                (Err(_), Ok(_)) if !is_glob => self.mention_path(scope, &path),
                 (Ok(_), _) => self.mention_path(scope, &path),
                 (Err((at, miss)), other) => {
                     let miss = match other {

@@ -386,7 +386,8 @@ impl<'a> Names<'a> {
     pub fn elsewhere(&self, name: &Ident, namespace: Namespace, from: ScopeId) -> Option<String> {
         let root = self.ancestors(self.scope(from).module).last();
         let reach = |module: ModuleId| {
-            self.member(Def::Module(module), name, namespace, Some(from)).ok()?;
+            let def = self.member(Def::Module(module), name, namespace, Some(from));
+            def.ok().filter(|&def| def != Def::Error)?;
             let mut path = vec![&*name.name];
             for step in self.ancestors(module) {
                 let def = &self.syntax[step];

@@ -155,7 +155,7 @@ pub enum ExprKind {
         builtin: Builtin,
         arguments: Box<[ExprId]>,
     },
-    /// Only a hint or a constant passes a hint an [`Argument::Place`].
+    /// Only code that is never lowered passes a hint an [`Argument::Place`].
     Call {
         function: FnId,
         arguments: Box<[Argument]>,
@@ -168,7 +168,8 @@ pub enum ExprKind {
     /// Prints its operand, and gives it back.
     Dbg(ExprId),
 
-    /// The results of `statements` are dropped. With no tail it gives `()`, or never finishes.
+    /// Ends the scope of what it declares. The results of `statements` are dropped.
+    /// With no tail it gives `()`, or never finishes.
     Block {
         statements: Box<[ExprId]>,
         tail: Option<ExprId>,
@@ -239,7 +240,7 @@ pub enum AccessKind {
     Field(u32),
     /// The index has any unsigned type.
     Index(ExprId),
-    /// `len` items from `start`, which is unsigned and need not be constant (`xs[i..i + 4]`).
+    /// `len` items from `start`, which is unsigned and need only be known once unrolled (`xs[i..i + 4]`).
     /// Fails unless they all exist. `end` is evaluated only because it may overflow.
     Slice { start: ExprId, end: Option<ExprId>, len: u32 },
 }
@@ -272,8 +273,8 @@ pub enum BinaryOp {
     /// These two are on any type.
     Eq,
     Ne,
-    /// These four are on integers, `bool` and enums. In a hint or a constant they are also on
-    /// fields, by canonical value.
+    /// These four are on integers, `bool` and enums. In code that only hints and constants
+    /// reach they are also on fields, by canonical value.
     Lt,
     Le,
     Gt,

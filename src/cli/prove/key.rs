@@ -39,7 +39,7 @@ impl Plan {
         if given.is_none() && !path.exists() {
             let old = keys.existing_verifying();
             let scheme = cx.flags.scheme.or(old.as_ref().map(|old| old.scheme)).unwrap_or_default();
-            let load = || project.load_for(cx, old.map(|old| old.curve))?.compile();
+            let load = || cx.compile(&project.load_for(cx, old.map(|old| old.curve))?);
             return Ok(Plan::Make {
                 circuit: timed(&mut seconds.compile, load)?,
                 scheme,
@@ -77,6 +77,7 @@ impl Plan {
                 Plan::Use(key)
             }
             Fit::Differs(circuit) => {
+                cx.heed(circuit.warnings())?;
                 let why = match () {
                     () if circuit.curve() != header.curve => "the curve has changed",
                     () if scheme != header.scheme => "the scheme has changed",

@@ -23,7 +23,12 @@ impl<'a> Body<'_, 'a> {
         let declared =
             written.map(|ty| (self.cx.outer_ty(ty, &self.env, Omitted::Infer), self.ast[ty].span));
         let want = declared.map(|((ty, _), span)| Want::because(ty, span, "the variable's type"));
-        let may_alias = declared.is_none_or(|((_, is_reference), _)| is_reference);
+        let is_lent = |value| {
+            matches!(self.ast[self.unparen(value)].kind, Written::Unary { op: UnaryOp::RefMut, .. })
+        };
+        let may_alias =
+            declared.map_or(value.is_some_and(is_lent), |((_, is_reference), _)| is_reference);
+        let copies = declared.is_none() && value.is_some_and(|value| self.names_reference(value));
         if let PatKind::Binding { name, sub: None, .. } = &self.ast[pat].kind
             && let Some(operand) =
                 value.filter(|_| may_alias).and_then(|value| self.reference(value))
@@ -50,11 +55,29 @@ impl<'a> Body<'_, 'a> {
             self.state.variables[first..].iter_mut().for_each(|variable| variable.unset = true);
             expr
         });
+        if copies {
+            self.copies_of_reference(first);
+        }
         if let PatternKind::Bind(slot) = self.state.function[pattern].kind {
             let variable = self.variable(slot);
             variable.value = node.filter(|_| !variable.mutable);
         }
         statements.push(self.node(ExprKind::Let { pattern, value }, Ty::UNIT, span));
+    }
+
+    /// A pattern on a `&mut` declares copies here, and the same places in Rust. The two differ only
+    /// if one is changed, so that is refused. `first` is the first variable of the pattern.
+    pub(super) fn copies_of_reference(&mut self, first: usize) {
+        for variable in &mut self.state.variables[first..] {
+            variable.is_copy = true;
+            if let Some(name) = variable.name.filter(|_| variable.mutable) {
+                self.cx.report(
+                    Diagnostic::error(format!("`{}` is taken from a `&mut`, and cannot be `mut`", name.name))
+                        .at(name.span, "could be a copy, or the same place")
+                        .help("for a copy, take it from `*r`; for the same place, write `let x = &mut *r;`"),
+                );
+            }
+        }
     }
 
     /// Declares another name for a pinned place.

@@ -1,6 +1,6 @@
 //! The methods and functions of integers, fields and arrays.
 
-use super::place::{Operand, Root};
+use super::place::{Operand, Root, element};
 use super::rules::Rule;
 use super::{Body, Want};
 use crate::abi::{Int, nearest};
@@ -41,6 +41,7 @@ pub const ARRAY_METHODS: &[(&str, &str)] = &[
     ("len", "(self) -> usize"),
     ("is_empty", "(self) -> bool"),
     ("copy_from_slice", "(&mut self, source: Self)"),
+    ("swap", "(&mut self, i: usize, j: usize)"),
     ("iter", "(self)"),
     ("iter_mut", "(&mut self)"),
 ];
@@ -103,6 +104,9 @@ impl<'a> Body<'_, 'a> {
             (Some(builtin), receiver, _) => {
                 self.arithmetic(builtin, owner, receiver, segment, args, span)
             }
+            (None, Some(receiver), Node::Array(item, _)) if &*name.name == "swap" => {
+                self.swap(receiver, item, args, span)
+            }
             (None, Some(receiver), Node::Array(_, len)) => {
                 self.array_method(receiver, len, name, args, span)
             }
@@ -120,7 +124,7 @@ impl<'a> Body<'_, 'a> {
             _ => (&[], &[]),
         };
         let functions = functions.iter().copied().filter(|_| !is_method);
-        methods.iter().map(|&(name, _)| name).chain(functions).collect()
+        functions.chain(methods.iter().map(|&(name, _)| name)).collect()
     }
 
     pub(super) fn no_builtin(&mut self, owner: Ty, name: &Ident, is_method: bool) -> ExprId {
@@ -274,7 +278,7 @@ impl<'a> Body<'_, 'a> {
         if !self.cx.table.unify(len, node) {
             let (owner, len) = (self.cx.show(owner), self.cx.show(len));
             let error = Diagnostic::error(format!(
-                "`{}` of a `{owner}` has {width} items, not {len}",
+                "`{}` of `{owner}` has {width} items, not {len}",
                 name.name
             ))
             .at(name.span, "the type decides the length");
@@ -315,6 +319,28 @@ impl<'a> Body<'_, 'a> {
             value = self.compare(value, BinaryOp::Eq, operand, span);
         }
         self.after(statements, value)
+    }
+
+    fn swap(&mut self, array: Operand, item: Ty, args: &[ast::ExprId], span: Span) -> ExprId {
+        if !self.arity("swap", 2, args, None, span) {
+            return self.blank(Ty::UNIT, span);
+        }
+        self.writable(&array, "change", " with `swap`");
+        let mut statements = Vec::new();
+        let array = self.pin(array, &mut statements);
+        let places = [args[0], args[1]].map(|index| {
+            let index = self.position(index);
+            let index = self.hold(index, &mut statements).1;
+            element(&array, index, item, self.span(index))
+        });
+        let values = places.clone().map(|place| {
+            let value = self.node(ExprKind::Read(place), item, span);
+            self.hold(value, &mut statements).1
+        });
+        for (place, value) in places.into_iter().zip(values.into_iter().rev()) {
+            statements.push(self.node(ExprKind::Assign { value, place, op: None }, Ty::UNIT, span));
+        }
+        self.node(ExprKind::Block { statements: statements.into(), tail: None }, Ty::UNIT, span)
     }
 
     pub(super) fn length_of(&mut self, len: Ty, span: Span) -> ExprId {

@@ -222,9 +222,8 @@ impl<'a> Body<'_, 'a> {
             arguments.push(argument);
         }
         let changed = lent.iter().find(|(_, passing)| *passing == Passing::Mutable);
-        if let Some((place, _)) = changed.filter(|_| function.is_hint && !self.state.unconstrained)
-        {
-            self.cx.report(
+        if let Some((place, _)) = changed.filter(|_| function.is_hint) {
+            self.refuse_in_circuit(
                 Diagnostic::error("a hint cannot change a variable of the circuit")
                     .at(place.span, "lent to a hint as `&mut`")
                     .help("return the new value from the hint, and check it"),

@@ -192,7 +192,7 @@ impl<'a> Body<'_, 'a> {
         want: Option<Want>,
         span: Span,
     ) -> ExprId {
-        let scrutinee = self.infer(written);
+        let (scrutinee, is_reference) = (self.infer(written), self.names_reference(written));
         let settled = self.cx.settled_number(written, &self.env);
         let mut want = want.unwrap_or_else(|| self.cx.table.fresh().into());
         let (diverged, mut all_diverge, mut taken) = (self.state.diverges, !arms.is_empty(), false);
@@ -201,7 +201,11 @@ impl<'a> Body<'_, 'a> {
             let ruled_out = taken || takes == Some(false);
             taken |= takes == Some(true) && arm.guard.is_none();
             self.scoped(|body| {
+                let first = body.state.variables.len();
                 let pattern = body.refutable(arm.pat, body.ty(scrutinee));
+                if is_reference {
+                    body.copies_of_reference(first);
+                }
                 let guard =
                     arm.guard.map(|guard| body.check_unless(ruled_out, guard, Ty::BOOL.into()));
                 let (body, diverges) = body.arm(ruled_out, arm.body, &mut want);

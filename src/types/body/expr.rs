@@ -71,13 +71,7 @@ impl<'a> Body<'_, 'a> {
                 self.structure(path, fields, *base, want, span)
             }
             Written::Call { path, bang, args } => self.call(path, *bang, args, want, span),
-            Written::MethodCall { receiver, method, args } => {
-                if let Some(error) = self.stray_iterator(id) {
-                    return self.refuse(error);
-                }
-                let receiver = self.operand(*receiver);
-                self.method(receiver, method, args, span)
-            }
+            Written::MethodCall { .. } => self.method_chain(id),
             Written::Block(block) => self.block(id, block, want),
             Written::ConstBlock(block) => self.const_block(*block, want, span),
             Written::If { branches, otherwise } => self.conditional(id, branches, *otherwise, want),

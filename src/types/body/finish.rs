@@ -36,6 +36,13 @@ impl<'a> Body<'_, 'a> {
             return None;
         }
         self.link_uses(&rules);
+        if let Some(span) =
+            self.cx.context.lengths.iter().find_map(|length| length.live_span(self.ast))
+            && !self.cx.context.tainted
+        {
+            let error = Diagnostic::error("cannot work out this length");
+            self.cx.report(error.at(span, "it needs generic arguments that nothing decides"));
+        }
         self.close()?;
         rules.iter().for_each(|rule| self.fill(rule));
         if !self.cx.context.tainted {

@@ -3,17 +3,18 @@
 //! A loop that changes an array through `iter_mut()` runs over its positions instead, and so does
 //! one over a range of an array whose length is not a constant.
 
-use super::place::{Operand, Root};
+use super::place::{Operand, element};
 use super::rules::Rule;
 use super::slice::Ends;
-use super::{Body, Want, open};
+use super::{Body, Want};
+use crate::abi::Int;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind as Written, Ident, PatKind, Segment, UnaryOp};
 use crate::types::deep;
 use crate::types::infer::{Node, Ty};
 use crate::types::tree::{
-    Access, AccessKind, BinaryOp, Check, ExprId, ExprKind, PatternId, PatternKind, Place, Source,
+    BinaryOp, Check, ExprId, ExprKind, PatternId, PatternKind, Place, Source,
 };
 
 /// The methods that begin an iterator, and those that may follow.
@@ -24,6 +25,8 @@ const ADAPTORS: &[&str] = &["rev", "step_by", "enumerate", "zip", "copied", "clo
 const MOST_ADAPTORS: usize = 64;
 
 struct Stream {
+    /// What must run before the loop.
+    statements: Vec<ExprId>,
     source: Source,
     item: Item,
     is_endless: bool,
@@ -62,7 +65,7 @@ impl Item {
 impl Stream {
     fn new(source: Source, item: Item) -> Stream {
         let is_endless = matches!(source, Source::Range { end: None, .. });
-        Stream { source, item, is_endless, adaptors: 0 }
+        Stream { statements: Vec::new(), source, item, is_endless, adaptors: 0 }
     }
 }
 
@@ -75,7 +78,7 @@ impl<'a> Body<'_, 'a> {
         body: ast::ExprId,
         span: Span,
     ) -> ExprId {
-        let Stream { source, item, .. } = self.stream(source);
+        let Stream { statements, source, item, .. } = self.stream(source);
         let ((pattern, body), label, _) = self.in_loop(name, None, |this| {
             this.scoped(|this| {
                 let mut statements = Vec::new();
@@ -84,7 +87,9 @@ impl<'a> Body<'_, 'a> {
                 (pattern, this.after(statements, body))
             })
         });
-        self.node(ExprKind::For { label, source: Box::new(source), pattern, body }, Ty::UNIT, span)
+        let kind = ExprKind::For { label, source: Box::new(source), pattern, body };
+        let node = self.node(kind, Ty::UNIT, span);
+        self.after(statements, node)
     }
 
     fn stream(&mut self, id: ast::ExprId) -> Stream {
@@ -181,7 +186,7 @@ impl<'a> Body<'_, 'a> {
         if !self.arity(name, usize::from(matches!(name, "step_by" | "zip")), args, None, span) {
             return Iterated::Stream(Stream { item: Item::Value(Ty::ERROR), ..inner });
         }
-        let Stream { source, item, mut is_endless, mut adaptors } = inner;
+        let Stream { mut statements, mut source, item, mut is_endless, mut adaptors } = inner;
         let (source, item) = match name {
             "rev" if is_endless => {
                 let error = Diagnostic::error("a range with no end cannot be reversed");
@@ -195,6 +200,10 @@ impl<'a> Body<'_, 'a> {
             }
             "zip" => {
                 let other = self.stream(args[0]);
+                if !other.statements.is_empty() {
+                    self.evaluate_early(&mut source, &mut statements);
+                    statements.extend(other.statements);
+                }
                 (is_endless, adaptors) =
                     (is_endless || other.is_endless, adaptors + other.adaptors);
                 let item = Item::Pair(Box::new(item), Box::new(other.item));
@@ -207,7 +216,29 @@ impl<'a> Body<'_, 'a> {
                 Diagnostic::error(format!("a `for` can have at most {MOST_ADAPTORS} adaptors"));
             return self.broken(error.at(at, "one too many"));
         }
-        Iterated::Stream(Stream { source, item, is_endless, adaptors: adaptors + 1 })
+        Iterated::Stream(Stream { statements, source, item, is_endless, adaptors: adaptors + 1 })
+    }
+
+    /// Moves a source's operands among `statements`, so that they still come before what follows.
+    fn evaluate_early(&mut self, source: &mut Source, statements: &mut Vec<ExprId>) {
+        let operands = match source {
+            Source::Range { start, end, .. } => [Some(start), end.as_mut()],
+            Source::Array(array) => [Some(array), None],
+            Source::Rev(inner) | Source::Enumerate(inner) => {
+                return self.evaluate_early(inner, statements);
+            }
+            Source::StepBy(inner, step) => {
+                self.evaluate_early(inner, statements);
+                [Some(step), None]
+            }
+            Source::Zip(first, second) => {
+                self.evaluate_early(first, statements);
+                return self.evaluate_early(second, statements);
+            }
+        };
+        for operand in operands.into_iter().flatten() {
+            *operand = self.hold(*operand, statements).1;
+        }
     }
 
     fn item_of(&mut self, array: &Operand) -> (Ty, Ty) {
@@ -239,9 +270,9 @@ impl<'a> Body<'_, 'a> {
         let ((ty, len), span, mut statements) = (self.item_of(&array), array.span, Vec::new());
         let array = self.pin(array, &mut statements);
         let (zero, end) = (self.number(0, span), self.length_of(len, span));
-        let source =
-            Source::Range { start: self.after(statements, zero), end: Some(end), inclusive: false };
-        Stream::new(source, Item::Element { array, index: Ty::U32, ty, mutable: true })
+        let source = Source::Range { start: zero, end: Some(end), inclusive: false };
+        let item = Item::Element { array, index: Ty::U32, ty, mutable: true };
+        Stream { statements, ..Stream::new(source, item) }
     }
 
     /// `xs[a..b]`, whose length need be known only once the loops around it are unrolled.
@@ -249,7 +280,7 @@ impl<'a> Body<'_, 'a> {
         let mut statements = Vec::new();
         let copy = self.read(base);
         let (slot, _) = self.hold(copy, &mut statements);
-        let wide = self.cx.table.add(Node::Int(crate::abi::Int::unsigned(128)));
+        let wide = self.cx.table.add(Node::Int(Int::unsigned(128)));
         let (zero, len) = (self.number(0, span), self.length_of(len, span));
         let [start, end, len] =
             [ends.start.unwrap_or(zero), ends.end.unwrap_or(len), len].map(|end| {
@@ -269,10 +300,10 @@ impl<'a> Body<'_, 'a> {
                 span,
             ));
         }
-        let start = self.after(statements, start);
         let array = Place { slot, path: Box::new([]), span };
         let source = Source::Range { start, end: Some(end), inclusive: ends.inclusive };
-        Stream::new(source, Item::Element { array, index: wide, ty, mutable: false })
+        let item = Item::Element { array, index: wide, ty, mutable: false };
+        Stream { statements, ..Stream::new(source, item) }
     }
 
     /// The type that the source gives.
@@ -300,16 +331,19 @@ impl<'a> Body<'_, 'a> {
         let kind = match (item, &self.ast[pat].kind) {
             (Item::Element { array, index, ty, mutable }, written) => {
                 let position = self.temporary(index, span);
-                let kind = AccessKind::Index(self.node(ExprKind::Local(position), index, span));
-                let path = array.path.iter().copied().chain([Access { kind, ty: open(ty), span }]);
-                let place = Place { slot: array.slot, path: path.collect(), span };
+                let index = self.node(ExprKind::Local(position), index, span);
+                let place = element(&array, index, ty, span);
                 match written {
                     PatKind::Binding { name, sub: None, .. } if mutable => {
                         self.alias(name, place, ty)
                     }
                     _ => {
                         let value = self.node(ExprKind::Read(place), ty, span);
+                        let first = self.state.variables.len();
                         let pattern = self.irrefutable(pat, ty);
+                        if mutable && !matches!(written, PatKind::Ref { .. }) {
+                            self.copies_of_reference(first);
+                        }
                         statements.push(self.node(
                             ExprKind::Let { pattern, value },
                             Ty::UNIT,
@@ -335,38 +369,36 @@ impl<'a> Body<'_, 'a> {
         self.pattern_node(kind, given, span)
     }
 
-    /// The error for a chain of methods on a range or on an array's iterator, outside a `for`.
-    pub(super) fn stray_iterator(&mut self, call: ast::ExprId) -> Option<Diagnostic> {
-        let (mut receiver, mut chain) = (call, Vec::new());
-        while let Written::MethodCall { receiver: inner, method, .. } = &self.ast[receiver].kind
-            && chain.len() < MOST_ADAPTORS
-        {
-            chain.push((&method.ident, *inner));
-            receiver = self.unparen(*inner);
+    /// A run of method calls outside a `for`, where no iterator can begin.
+    pub(super) fn method_chain(&mut self, last: ast::ExprId) -> ExprId {
+        let (mut first, mut calls) = (last, Vec::new());
+        while let Written::MethodCall { receiver, method, args } = &self.ast[first].kind {
+            calls.push((method, args, self.ast[first].span));
+            first = self.unparen(*receiver);
         }
-        let is_range = matches!(self.ast[receiver].kind, Written::Range { .. });
-        let start =
-            chain.iter().rposition(|(name, _)| is_range || STARTS.contains(&&*name.name))?;
-        if !is_range {
-            // A struct may have an `iter` of its own.
-            let from = self.rule_out();
-            let operand = self.operand(chain[start].1);
-            let is_variable = matches!(operand.root, Root::Variable { .. });
-            let is_array = matches!(self.cx.table.get(operand.ty), Node::Array(..));
-            self.resume(from, Ty::UNIT, operand.span);
-            if !is_array {
-                return None;
-            }
-            if !is_variable {
-                self.infer(chain[start].1);
-            }
+        let is_known =
+            |name: &Ident| STARTS.contains(&&*name.name) || ADAPTORS.contains(&&*name.name);
+        let is_range = matches!(self.ast[first].kind, Written::Range { .. });
+        let mut receiver = (!is_range).then(|| self.operand(first));
+        while let Some(&(method, args, span)) = calls.last() {
+            let Some(operand) = receiver.take_if(|operand| {
+                !is_known(&method.ident)
+                    || !matches!(self.cx.table.get(operand.ty), Node::Array(..))
+            }) else {
+                break;
+            };
+            let value = self.method(operand, method, args, span);
+            receiver = Some(self.whole(value));
+            calls.pop();
         }
-        let is_foreign =
-            |name: &&Ident| !STARTS.contains(&&*name.name) && !ADAPTORS.contains(&&*name.name);
-        Some(match chain[..=start].iter().rev().map(|&(name, _)| name).find(is_foreign) {
+        if let Some(result) = receiver.filter(|_| calls.is_empty()) {
+            return self.read(result);
+        }
+        let mut names = calls.iter().rev().map(|(method, ..)| &method.ident);
+        self.refuse(match names.find(|name| !is_known(name)) {
             Some(name) => no_adaptor(name),
             None => Diagnostic::error("an iterator is not a value in zkc")
-                .at(self.ast[call].span, "this can only follow `for … in`")
+                .at(self.ast[last].span, "this can only follow `for … in`")
                 .help("move it into the head of the loop"),
         })
     }

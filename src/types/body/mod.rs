@@ -33,6 +33,7 @@ use super::tree::{
 use super::ty::TypeId;
 use super::warning::Lint;
 use super::{Value, deep};
+use crate::abi::Int;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{self, Ident, ItemId, ItemKind, PatKind, TypeKind};
@@ -61,7 +62,7 @@ pub fn check<'a>(
         },
         Origin::Expr(expr) | Origin::Discriminant(expr) => {
             let ty = returns.unwrap_or_else(|| body.cx.table.fresh());
-            body.constant("const".into(), body.ast[expr].span, expr, ty.into());
+            body.constant(String::new(), body.ast[expr].span, expr, ty.into());
             if origin == Origin::Discriminant(expr) {
                 body.discriminant(ty, body.ast[expr].span);
             }
@@ -89,8 +90,6 @@ struct State<'a> {
     receiver: Option<Slot>,
     /// `None` in a constant.
     returns: Option<Want>,
-    /// Whether this is a hint or a constant, and so is never turned into constraints.
-    unconstrained: bool,
     loops: Vec<Loop<'a>>,
     labels: u32,
     /// Whether the code checked so far in this block never finishes.
@@ -118,6 +117,8 @@ struct Variable<'a> {
     alias: Option<Place>,
     /// For a parameter, where its type is written, and whether that is a `&`.
     parameter: Option<(Span, bool)>,
+    /// Whether a pattern took it from a `&mut`.
+    is_copy: bool,
     /// Declared without a value.
     unset: bool,
     /// For a plain `let` that is not `mut`, its value.
@@ -162,7 +163,6 @@ impl<'a> Body<'_, 'a> {
         self.state.function.path = self.cx.item_path(item);
         self.state.function.span = function.name.span;
         self.state.function.is_hint = function.is_hint;
-        self.state.unconstrained = function.is_hint;
         if let Some(receiver) = function.receiver {
             self.receiver(receiver);
         }
@@ -247,7 +247,6 @@ impl<'a> Body<'_, 'a> {
     }
 
     fn constant(&mut self, path: String, span: Span, value: ast::ExprId, want: Want) {
-        self.state.unconstrained = true;
         (self.state.function.path, self.state.function.span) = (path, span);
         self.state.function.returns = open(want.ty);
         self.state.function.body = self.check(value, want);
@@ -257,7 +256,7 @@ impl<'a> Body<'_, 'a> {
         match self.cx.table.get(ty) {
             Node::Int(_) | Node::Error => {}
             _ => {
-                let widest = self.cx.table.add(Node::Int(crate::abi::Int::signed(64)));
+                let widest = self.cx.table.add(Node::Int(Int::signed(64)));
                 self.demand(ty, widest.into(), span);
             }
         }
@@ -358,6 +357,13 @@ impl<'a> Body<'_, 'a> {
         let ty = want.map_or_else(|| self.cx.table.fresh(), |want| want.ty);
         self.state.nevers.push(ty);
         ty
+    }
+
+    /// Refuses something unless only hints and constants use this body.
+    fn refuse_in_circuit(&mut self, error: Diagnostic) {
+        if let Some(id) = self.id.filter(|_| !self.cx.context.quiet) {
+            self.cx.instance_mut(id).in_circuit.push(error);
+        }
     }
 
     fn require(&mut self, rule: Rule<'a>) {

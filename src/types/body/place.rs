@@ -41,6 +41,12 @@ impl Operand {
     }
 }
 
+/// `array[index]`, whose type is `item`.
+pub fn element(array: &Place, index: ExprId, item: Ty, span: Span) -> Place {
+    let access = Access { kind: AccessKind::Index(index), ty: open(item), span };
+    Place { slot: array.slot, path: array.path.iter().copied().chain([access]).collect(), span }
+}
+
 impl<'a> Body<'_, 'a> {
     pub(super) fn operand(&mut self, id: ast::ExprId) -> Operand {
         let operand = self.target(id);
@@ -177,16 +183,17 @@ impl<'a> Body<'_, 'a> {
         node
     }
 
+    pub(super) fn names_reference(&self, id: ast::ExprId) -> bool {
+        let Written::Path(path) = &self.ast[self.unparen(id)].kind else { return false };
+        self.lookup(path).is_some_and(|slot| self.state.variables[slot.0 as usize].is_reference)
+    }
+
     /// If the expression is `&mut place` or the name of a `&mut`, that place.
     pub(super) fn reference(&mut self, id: ast::ExprId) -> Option<Operand> {
         let id = self.unparen(id);
         let operand = match &self.ast[id].kind {
             Written::Unary { op: UnaryOp::RefMut, operand } => self.operand(*operand),
-            Written::Path(path) => {
-                self.lookup(path)
-                    .filter(|&slot| self.state.variables[slot.0 as usize].is_reference)?;
-                self.operand(id)
-            }
+            _ if self.names_reference(id) => self.operand(id),
             _ => return None,
         };
         self.writable(&operand, "lend", " as `&mut`");
@@ -225,7 +232,7 @@ impl<'a> Body<'_, 'a> {
         if variable.mutable || variable.is_reference {
             return;
         }
-        let parameter = variable.parameter;
+        let (parameter, is_copy) = (variable.parameter, variable.is_copy);
         let local = &self.state.function[named];
         let (name, text) = (&local.name, self.cx.quote(operand.span, "a part of it"));
         let subject = if text == name { "it".to_owned() } else { format!("`{name}`") };
@@ -243,6 +250,9 @@ impl<'a> Body<'_, 'a> {
                     format!("declare it `mut {name}` to change a copy; or {lend}")
                 }
             }
+            None if is_copy => format!(
+                "it is a copy: assign through the `&mut` itself, or write `let {name} = &mut …;`"
+            ),
             None => format!("declare it `mut {name}`"),
         };
         let error =

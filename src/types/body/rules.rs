@@ -157,7 +157,7 @@ return;
 
     fn negated(&self, ty: Ty, span: Span) -> Diagnostic {
         let name = self.cx.show(ty);
-        let error = Diagnostic::error(format!("cannot negate a `{name}`"));
+        let error = Diagnostic::error(format!("cannot negate `{name}`"));
         match self.cx.table.get(ty) {
             Node::Int(_) => error.at(span, "an unsigned value is never negative").help(format!(
                 "use a signed type; or for the wrapped value, `0{name}.wrapping_sub(…)`"
@@ -197,7 +197,7 @@ return;
 
     fn too_large(&self, int: Int, size: &BigUint, negative: bool, span: Span) -> Diagnostic {
         let error = Diagnostic::error(format!("this literal does not fit `{int}`"))
-            .at(span, format!("a `{int}` is from {} to {}", int.min(), int.max()));
+            .at(span, format!("`{int}` holds {} to {}", int.min(), int.max()));
         let needed = size.bits() + u64::from(negative);
         let wider = [8, 16, 32, 64, 128].into_iter().find(|&bits| u64::from(bits) >= needed);
         let wider = wider.map_or("field".into(), |bits| Int { signed: negative, bits }.to_string());
@@ -218,15 +218,14 @@ return;
             (Eq | Ne, _) | (_, Node::Int(_)) | (Add | Sub | Mul | Div, Node::Field) => return true,
             (BitAnd | BitOr | BitXor, Node::Bool) => return true,
             (_, Node::Bool | Node::Enum(_)) if is_order => return true,
-            (_, Node::Field) if is_order && self.state.unconstrained => return true,
             (_, Node::Field) if is_order => {
-                self.cx.report(
+                self.refuse_in_circuit(
                     Diagnostic::error(format!("fields have no order, so `{symbol}` does not apply to them"))
                         .at(span, "both sides are `field`")
                         .help("use an integer type such as `u64`, or convert each side with `u64::checked_from(x)`")
                         .note("inside a `hint fn` or a `const`, fields are compared by their canonical values"),
-                );
-                return false;
+);
+                return true;
             }
             (BitXor, Node::Field) => "for a power, write `x.pow(n)`; for bits, use an integer type",
             (_, Node::Field) => {
@@ -253,7 +252,7 @@ return;
                 return None;
             }
             (Node::Int(_) | Node::Field, Node::Int(_)) if is_lossless => {
-                let error = Diagnostic::error(format!("not every `{is}` fits a `{name}`"));
+                let error = Diagnostic::error(format!("not every `{is}` fits `{name}`"));
                 return Some(error.at(span, "`from` never loses anything").help(format!(
                     "`{name}::checked_from(x)` fails unless it fits; `x as {name}` keeps the low bits"
                 )));
