@@ -15,7 +15,7 @@ use super::names::{Names, ScopeId};
 use super::signature::{Env, Layout};
 use super::tree::{Argument, ConstId, Evaluator, ExprKind, FnId, Function, Program};
 use super::warning::{Allowed, Lint};
-use super::{Checked, Entry, Options, Value, body, deep};
+use super::{Checked, Options, Value, body, deep};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::{self, ast};
@@ -196,39 +196,6 @@ impl<'a> Checker<'a> {
                 self.apart(None, |cx| body::check(cx, Origin::Item(item), env, None, None));
             } else {
                 break;
-            }
-        }
-    }
-
-    /// Reports what only the prover can do, except in functions that only the prover runs.
-    fn check_circuits(&mut self, entry: Option<FnId>) {
-        let count = self.instances.len() as u32;
-        let all = || (0..count).map(FnId);
-        let evaluated = entry.filter(|_| matches!(self.options.entry, Entry::Function { .. }));
-        let is_free = |id: FnId| {
-            let is_hint = |item| self.function(item).is_some_and(|function| function.is_hint);
-            let instance = self.instance(id);
-            instance.constant.is_some()
-                || matches!(instance.origin, Origin::Item(item) if is_hint(item))
-        };
-        let reach = |mut stack: Vec<FnId>, enters: &dyn Fn(FnId) -> bool| {
-            let mut reached = vec![false; self.instances.len()];
-            while let Some(id) = stack.pop() {
-                if enters(id) && !std::mem::replace(&mut reached[id.0 as usize], true) {
-                    stack.extend(self.instance(id).uses.iter().map(|&(used, _)| used));
-                }
-            }
-            reached
-        };
-        let by_prover =
-            reach(all().filter(|&id| is_free(id)).chain(evaluated).collect(), &|_| true);
-        let main = self.find_main();
-        let is_statement = |id: FnId| matches!(self.instance(id).origin, Origin::Item(item) if Some(item) == main || self.ast[item].attrs.test().is_some());
-        let roots = all().filter(|&id| !by_prover[id.0 as usize] || is_statement(id)).collect();
-        let by_circuit = reach(roots, &|id| !is_free(id));
-        for id in all().filter(|id| by_circuit[id.0 as usize]) {
-            for error in std::mem::take(&mut self.instance_mut(id).in_circuit) {
-                self.apart(Some(id), |cx| cx.report(error));
             }
         }
     }

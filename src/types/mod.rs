@@ -14,6 +14,7 @@ mod infer;
 mod items;
 mod names;
 mod paths;
+mod prover_only;
 mod signature;
 pub mod tree;
 mod ty;

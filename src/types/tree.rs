@@ -240,7 +240,7 @@ pub enum AccessKind {
     Field(u32),
     /// The index has any unsigned type.
     Index(ExprId),
-    /// `len` items from `start`, which is unsigned and need only be known once unrolled (`xs[i..i + 4]`).
+    /// `len` items from `start`, which is unsigned and need only be known once unrolled.
     /// Fails unless they all exist. `end` is evaluated only because it may overflow.
     Slice { start: ExprId, end: Option<ExprId>, len: u32 },
 }
@@ -347,7 +347,8 @@ pub struct Arm {
 /// What a `for` runs over. `.iter()` has been dropped.
 #[derive(Clone, Debug)]
 pub enum Source {
-    /// Over integers of the type of `start`. One with no end fails when it overflows, and is never reversed.
+    /// Over integers of the type of `start`. One with no end fails when it overflows, and is
+    /// never reversed.
     Range {
         start: ExprId,
         end: Option<ExprId>,

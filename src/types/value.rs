@@ -8,7 +8,8 @@ use crate::field::Fe;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Bool(bool),
-    /// An integer, or an enum's discriminant. A signed one is extended to 128 bits, so `as i128` reads it.
+    /// An integer, or an enum's discriminant. A signed one is extended to 128 bits, so
+    /// `as i128` reads it.
     Int(u128),
     Field(Fe),
     /// An array, a tuple, or a struct's fields in declaration order. Shared on copy.

@@ -72,9 +72,15 @@ impl<'a> Body<'_, 'a> {
             variable.is_copy = true;
             if let Some(name) = variable.name.filter(|_| variable.mutable) {
                 self.cx.report(
-                    Diagnostic::error(format!("`{}` is taken from a `&mut`, and cannot be `mut`", name.name))
-                        .at(name.span, "could be a copy, or the same place")
-                        .help("for a copy, take it from `*r`; for the same place, write `let x = &mut *r;`"),
+                    Diagnostic::error(format!(
+                        "`{}` is taken from a `&mut`, and cannot be `mut`",
+                        name.name
+                    ))
+                    .at(name.span, "could be a copy, or the same place")
+                    .help(
+                        "for a copy, take it from `*r`; \
+                             for the same place, write `&mut *r`",
+                    ),
                 );
             }
         }

@@ -312,10 +312,15 @@ impl<'a> Body<'_, 'a> {
                 && self.may_overlap(place, other)
             {
                 self.cx.report(
-                    Diagnostic::error("these arguments may overlap, and the call changes one of them")
-                        .at(place.span, "used again here")
-                        .also(other.span, "lent here")
-                        .help("copy one into a variable first; or lend the whole array, and pass the indices"),
+                    Diagnostic::error(
+                        "these arguments may overlap, and the call changes one of them",
+                    )
+                    .at(place.span, "used again here")
+                    .also(other.span, "lent here")
+                    .help(
+                        "copy one into a variable first; \
+                             or lend the whole array, and pass the indices",
+                    ),
                 );
             }
         }

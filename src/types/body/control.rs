@@ -69,7 +69,10 @@ impl<'a> Body<'_, 'a> {
     }
 
     fn no_tail(&mut self, block: &ast::Block, last: Option<ExprId>, want: Want, span: Span) {
-        let is_broken = |stmt: &ast::Stmt| matches!(stmt.kind, StmtKind::Expr { expr, .. } if matches!(self.ast[expr].kind, Written::Error));
+        let is_broken = |stmt: &ast::Stmt| match stmt.kind {
+            StmtKind::Expr { expr, .. } => matches!(self.ast[expr].kind, Written::Error),
+            _ => false,
+        };
         if block.stmts.iter().any(is_broken) {
             return;
         }

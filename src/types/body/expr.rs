@@ -33,7 +33,10 @@ impl<'a> Body<'_, 'a> {
                 self.refuse(
                     Diagnostic::error("`&mut` cannot be used here")
                         .at(span, "a reference cannot be stored, chosen or returned")
-                        .help("`&mut` can be an argument, the whole value of a `let`, or the source of a `for`"),
+                        .help(
+                            "`&mut` can be an argument, the whole value of a `let`, \
+                             or the source of a `for`",
+                        ),
                 )
             }
             Written::Unary { op, operand } => self.unary(*op, *operand, want, span),

@@ -257,7 +257,10 @@ impl<'a> Body<'_, 'a> {
 
     fn rests(&self, items: &[ast::PatId]) -> Vec<bool> {
         let is_rest = |item: ast::PatId| matches!(self.ast[item].kind, PatKind::Rest);
-        let names_rest = |item: ast::PatId| matches!(self.ast[item].kind, PatKind::Binding { sub: Some(sub), .. } if is_rest(sub));
+        let names_rest = |item: ast::PatId| match self.ast[item].kind {
+            PatKind::Binding { sub, .. } => sub.is_some_and(is_rest),
+            _ => false,
+        };
         items.iter().map(|&item: &ast::PatId| is_rest(item) || names_rest(item)).collect()
     }
 

@@ -98,21 +98,29 @@ impl<'a> Body<'_, 'a> {
         let error = match *rule {
             Rule::Literal { expr, size, negative } => self.fit(expr, size, negative).err(),
             Rule::Operator { op, ty, span } => {
-self.operator_applies(op, ty, span);
-return;
-}
+                self.operator_applies(op, ty, span);
+                return;
+            }
             Rule::Cast { expr, from, is_lossless } => self.castable(expr, from, is_lossless),
             Rule::Discarded(expr) => return self.discarded(expr),
-            Rule::ShiftAmount { ty, span } => self.unless_integer(ty, span, "the amount of a shift"),
-            Rule::Counter { ty, span } => self.unless_integer(ty, span, "the ends of a range").map(|error| {
-                error.note("a counter takes the type that the loop uses it at: convert it there, as in `i as field`")
-            }),
+            Rule::ShiftAmount { ty, span } => {
+                self.unless_integer(ty, span, "the amount of a shift")
+            }
+            Rule::Counter { ty, span } => {
+                self.unless_integer(ty, span, "the ends of a range").map(|error| {
+                    error.note(
+                        "a counter takes the type that the loop uses it at: \
+                     convert it there, as in `i as field`",
+                    )
+                })
+            }
             Rule::Index { ty, span } => match self.decided(ty) {
                 None | Some(Node::Int(Int { signed: false, .. })) => None,
                 Some(node) => {
                     let text = self.cx.quote(span, "…");
-                    let error = Diagnostic::error(format!("an index cannot be `{}`", self.cx.show(ty)))
-                        .at(span, "must be an unsigned integer");
+                    let error =
+                        Diagnostic::error(format!("an index cannot be `{}`", self.cx.show(ty)))
+                            .at(span, "must be an unsigned integer");
                     Some(match node {
                         Node::Int(_) | Node::Field => {
                             error.help(format!("convert it: `usize::checked_from({text})`"))
@@ -220,11 +228,19 @@ return;
             (_, Node::Bool | Node::Enum(_)) if is_order => return true,
             (_, Node::Field) if is_order => {
                 self.refuse_in_circuit(
-                    Diagnostic::error(format!("fields have no order, so `{symbol}` does not apply to them"))
-                        .at(span, "both sides are `field`")
-                        .help("use an integer type such as `u64`, or convert each side with `u64::checked_from(x)`")
-                        .note("inside a `hint fn` or a `const`, fields are compared by their canonical values"),
-);
+                    Diagnostic::error(format!(
+                        "fields have no order, so `{symbol}` does not apply to them"
+                    ))
+                    .at(span, "both sides are `field`")
+                    .help(
+                        "use an integer type such as `u64`, \
+                         or convert each side with `u64::checked_from(x)`",
+                    )
+                    .note(
+                        "inside a `hint fn` or a `const`, \
+                         fields are compared by their canonical values",
+                    ),
+                );
                 return true;
             }
             (BitXor, Node::Field) => "for a power, write `x.pow(n)`; for bits, use an integer type",
