@@ -1,5 +1,7 @@
 //! What flattening needs to know of a value's future before it makes the value.
 
+use rustc_hash::FxHashMap;
+
 use crate::ir::{Arith, Direction, Op, Program, Ty, Value};
 
 /// The most that any use asks of an integer.
@@ -20,6 +22,8 @@ pub struct Plan {
     /// An unsigned sum is at least each of its terms, and a product with a non-zero constant at
     /// least its other factor. So under one guard, if the user's true result fits, so did this.
     pub deferred: Vec<bool>,
+    /// For a term of several wrapping sums: the last that will be reduced, and its other term.
+    pub last_reduced_sum: FxHashMap<Value, (Value, Value)>,
 }
 
 pub fn has_effect(op: Op) -> bool {
@@ -44,6 +48,7 @@ impl Plan {
             uses: vec![0; count],
             needs: vec![Need::Congruent; count],
             deferred: vec![false; count],
+            last_reduced_sum: FxHashMap::default(),
         };
         for &output in &program.outputs {
             plan.record(output, Need::Exact);
@@ -55,7 +60,17 @@ impl Plan {
             }
         }
         if optimise {
-            program.insts.iter().for_each(|inst| plan.defer_operands(program, inst.op, inst.ty));
+            for (value, inst) in (0..).map(Value).zip(&program.insts) {
+                plan.defer_operands(program, inst.op, inst.ty);
+                if let (Op::Add(a, b), Ty::Int(_)) = (inst.op, inst.ty)
+                    && plan.needs[value.0 as usize] > Need::Congruent
+                {
+                    let shared = [(a, b), (b, a)]
+                        .into_iter()
+                        .filter(|term| plan.uses[term.0.0 as usize] > 1);
+                    plan.last_reduced_sum.extend(shared.map(|(term, rest)| (term, (value, rest))));
+                }
+            }
         }
         plan
     }

@@ -1,7 +1,7 @@
 //! Flattens the instructions in order, and decides when a sum is reduced.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::gadgets::{Builder, Word};
 use super::instruction::{Context, signal};
@@ -80,10 +80,16 @@ pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
         assertions: BTreeMap::new(),
     };
     let limit = options.limits.constraints;
-    let mut input_rows = 0;
+    let (mut input_rows, mut early) = (0, BTreeSet::new());
     for value in (length..program.insts.len() as u32).chain(0..length).map(Value) {
         let inst = *program.inst(value);
-        walk.step(value, inst);
+        if let Some(sibling) = walk.better_first(value, inst.op) {
+            walk.step(sibling, *program.inst(sibling));
+            early.insert(sibling);
+        }
+        if !early.remove(&value) {
+            walk.step(value, inst);
+        }
         let Builder { system, logic, .. } = &walk.builder;
         if (value.0 as usize) < inputs {
             input_rows = system.rows.len();
@@ -141,6 +147,7 @@ impl Walk<'_> {
                 }
             }
             Flat::Int(word) => self.settle(word, index),
+            Flat::Bool(bit) if self.plan.uses[index] > 1 => self.builder.logic.share(*bit),
             _ => {}
         }
         self.learn(inst, &flat);
@@ -149,6 +156,23 @@ impl Walk<'_> {
             self.drop_value(value);
         }
         self.program.for_each_operand(inst.op, |operand| self.release(operand));
+    }
+
+    /// Of two wrapping sums with a long part in common, the one whose rest is reduced should be split
+    /// first, since the other can then be rebased on it. Gives that one, if it is still to come.
+    fn better_first(&mut self, value: Value, op: Op) -> Option<Value> {
+        let Op::Add(a, b) = op else { return None };
+        let excess = |value| {
+            if let Flat::Int(word) = self.values.get(value) { Some(word.excess()) } else { None }
+        };
+        let (part, sibling) = [(a, b), (b, a)].into_iter().find_map(|(part, rest)| {
+            let &(sibling, its_rest) = self.plan.last_reduced_sum.get(&part)?;
+            let pays =
+                excess(part)?? >= 2 && excess(rest)?.is_some() && excess(its_rest)?.is_none();
+            (sibling > value && pays).then_some((part, sibling))
+        })?;
+        self.plan.last_reduced_sum.remove(&part);
+        Some(sibling)
     }
 
     /// The wire of a product that only this sum or difference uses.
@@ -177,6 +201,9 @@ impl Walk<'_> {
             }
         }
         self.builder.shorten(word);
+        if let Some(bits) = word.current_bits().filter(|_| self.plan.uses[index] > 1) {
+            bits.iter().for_each(|&bit| self.builder.logic.share(bit));
+        }
     }
 
     /// Records what an instruction's rows, now written, say about other values.

@@ -30,8 +30,20 @@ fn audit(source: &str, strict: bool) -> &'static str {
 }
 
 fn assert_strictly_unique(sources: impl IntoIterator<Item = String>, curve: Curve, optimise: bool) {
-    let fails = |source: &String| verdict(&Built::new(source, curve, optimise), true) != "unique";
-    let failures: Vec<String> = sources.into_iter().filter(fails).collect();
+    let failure = |source: String| {
+        let built = Built::new(&source, curve, optimise);
+        match Audit::new(&built.circuit, &built.ir, true).verdict(None) {
+            Verdict::Unknown { stalled, .. } => {
+                let rows = stalled
+                    .iter()
+                    .take(3)
+                    .map(|&row| format!("\n  {row}: {:.150}", built.flat().row_text(row)));
+                Some(source + &rows.collect::<String>())
+            }
+            other => (name(&other) != "unique").then_some(source),
+        }
+    };
+    let failures: Vec<String> = sources.into_iter().filter_map(failure).collect();
     assert!(failures.is_empty(), "not unique, optimise = {optimise}:\n{}", failures.join("\n"));
 }
 

@@ -14,6 +14,8 @@ type Sum = Vec<(usize, Fe)>;
 pub struct Cheat {
     curve: Curve,
     rows: Vec<[Sum; 3]>,
+    /// The rows from here on only follow from the others.
+    derived: usize,
     rows_of: Vec<Vec<usize>>,
     is_bit: Vec<bool>,
     /// The wires in the order that they are branched on.
@@ -93,6 +95,7 @@ impl Cheat {
         }
         let named = 1 + shape.public() + shape.private_inputs as usize;
         let is_input = |wire: usize| wire > shape.outputs as usize && wire < named;
+        let derived = rows.len();
         rows.extend(consequences(curve, &rows, |wire| {
             wire != 0 && !is_bit[wire] && !is_input(wire)
         }));
@@ -117,6 +120,7 @@ impl Cheat {
             values: vec![None; is_bit.len()],
             named,
             rows,
+            derived,
             rows_of,
             is_bit,
             order,
@@ -219,10 +223,11 @@ impl Cheat {
             self.order.iter().copied().filter(|&wire| self.values[wire].is_none()).collect();
         // The bits of a long sum wait, in the hope that the sum becomes known.
         let is_long = |&row: &usize| {
-            self.rows[row].iter().any(|side| {
-                side.len() > 24
-                    && side.iter().filter(|term| self.values[term.0].is_none()).count() > 24
-            })
+            row < self.derived
+                && self.rows[row].iter().any(|side| {
+                    side.len() > 24
+                        && side.iter().filter(|term| self.values[term.0].is_none()).count() > 24
+                })
         };
         unknown.sort_by_cached_key(|&wire| {
             self.is_bit[wire] && self.rows_of[wire].iter().any(is_long)

@@ -114,8 +114,6 @@ fn every_spelling_of_majority_and_choice_costs_the_same() {
     for spelling in spellings {
         let plain = format!("fn main(x: u8, y: u8, z: u8) -> u8 {{ {spelling} }}");
         assert_eq!(rows(&plain, true).lines().count(), 24 + 8, "{spelling}");
-    }
-    for spelling in [spellings[0], spellings[4]] {
         // And of operands that are gates themselves.
         let nested = format!(
             "fn main(v: [u8; 6]) -> u8 {{ let (x, y, z) = (v[0] ^ v[1], v[2] ^ v[3], v[4] ^ v[5]); {spelling} }}"
@@ -155,4 +153,13 @@ fn restoring_an_input_only_adds_the_row_that_defines_it() {
     let (plain, whole) = (flatten::print(built.plain.flat()), flatten::print(built.flat()));
     assert_eq!(built.plain.r1cs().lost_inputs(), 1);
     assert_eq!(whole, format!("{plain}7: (return - a) * 1 = b\n"));
+}
+
+/// The published record by hand is 15,168 rows for a block whose inputs are already bits.
+#[test]
+fn a_block_of_sha256_takes_fewer_rows_than_the_record() {
+    let source =
+        "fn main(s: [u32; 8], b: [u32; 16]) -> [u32; 8] { std::hash::sha256_compress(s, b) }";
+    let block = Built::new(source, Curve::Bn254, true).plain.constraints() - 24 * 32;
+    assert!(block < 15_168, "{block}");
 }

@@ -76,13 +76,22 @@ pub enum Test {
 /// The cuts kept for each gate. Three find every spelling of majority and choice in the tests.
 const CUTS: usize = 3;
 
+/// How likely a gate is to get a row whatever the cut now being chosen.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Demand {
+    Single,
+    /// It is part of a value with several uses.
+    Shared,
+    /// Another gate's chosen cut has it as a leaf.
+    Wanted,
+}
+
 struct Gate {
     /// The chosen cut first; unused places repeat it.
     cuts: [Cut; CUTS],
     /// The operands, if the gate is their conjunction and has not been opened.
     conjuncts: Option<[Bit; 2]>,
-    /// Whether another gate's chosen cut has this one as a leaf.
-    wanted: bool,
+    demand: Demand,
     origin: OriginId,
 }
 
@@ -185,7 +194,19 @@ impl Logic {
 
     /// Whether `bit` is a gate that nothing else is expected to give a row.
     pub fn is_spare_gate(&self, bit: Bit) -> bool {
-        matches!(self.nodes[bit.node() as usize], Node::Gate(gate) if !self.gates[gate as usize].wanted)
+        matches!(self.nodes[bit.node() as usize], Node::Gate(gate) if self.gates[gate as usize].demand < Demand::Wanted)
+    }
+
+    /// Notes that `bit` will be used more than once.
+    pub fn share(&mut self, bit: Bit) {
+        self.demand(bit.node(), Demand::Shared);
+    }
+
+    fn demand(&mut self, node: u32, demand: Demand) {
+        if let Node::Gate(gate) = self.nodes[node as usize] {
+            let gate = &mut self.gates[gate as usize];
+            gate.demand = gate.demand.max(demand);
+        }
     }
 
     /// Whether [`Logic::conjuncts`] would open `node`.
@@ -259,10 +280,14 @@ impl Logic {
     }
 
     /// Mostly, how many gates would need a row for this cut's sake; then, how many leaves it has.
+    /// Two shared leaves cost less than one that is not, and one costs more than two wanted ones.
     fn cost(&self, cut: Cut) -> u32 {
         let leaf = |&node: &u32| match self.nodes[node as usize] {
-            Node::Gate(gate) if self.gates[gate as usize].wanted => 4,
-            Node::Gate(_) => 32,
+            Node::Gate(gate) => match self.gates[gate as usize].demand {
+                Demand::Single => 32,
+                Demand::Shared => 14,
+                Demand::Wanted => 4,
+            },
             _ => 0,
         };
         cut.leaves().iter().map(|node| 1 + leaf(node)).sum()
@@ -314,12 +339,10 @@ impl Logic {
         // The others are kept for gates still to come, and the deepest have most in common.
         cuts[1..].sort_by_key(|known| known.1.nodes.into_iter().max());
         for &leaf in best.leaves() {
-            if let Node::Gate(gate) = self.nodes[leaf as usize] {
-                self.gates[gate as usize].wanted = true;
-            }
+            self.demand(leaf, Demand::Wanted);
         }
         let cuts = std::array::from_fn(|index| cuts.get(index).map_or(best, |known| known.1));
-        self.gates.push(Gate { cuts, conjuncts, wanted: false, origin });
+        self.gates.push(Gate { cuts, conjuncts, demand: Demand::Single, origin });
         let bit = self.add(Node::Gate(self.gates.len() as u32 - 1));
         if self.optimise {
             let (cut, negated) = best.unsigned();

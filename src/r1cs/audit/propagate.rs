@@ -212,6 +212,30 @@ impl Analysis {
     fn costly_rules(&mut self, row: usize) -> Vec<Wire> {
         let relation = self.relation(row, System::is_non_zero).or_else(|| self.window(row));
         self.spend(self.system.non_zero.len());
-        relation.map_or(Vec::new(), |relation| self.eliminate(row, relation))
+        let found = relation.map_or(Vec::new(), |relation| self.eliminate(row, relation));
+        if found.is_empty() {
+            self.spread_equation(row);
+        }
+        found
+    }
+
+    /// An equation may fix a sum without fixing its terms. Products that have that sum in a side
+    /// get the equation's fixed wires instead.
+    fn spread_equation(&mut self, row: usize) {
+        let Some(open) = self.system.equation(row).map(|equation| self.open(equation)) else {
+            return;
+        };
+        let Some(wire) = open.wires().min_by_key(|&wire| self.system.rows_of(wire).len()) else {
+            return;
+        };
+        let rows = self.system.rows_of(wire).len();
+        self.spend(open.terms().len() * rows);
+        let fixed = &self.fixed;
+        let count = |lc: &Lc| lc.wires().filter(|&wire| !fixed[wire as usize]).count();
+        let removes_sum =
+            |_: &System, old: &Lc, new: &Lc| count(new) + open.terms().len() == count(old);
+        for changed in self.system.rewrite(row, wire, removes_sum) {
+            self.enqueue(changed);
+        }
     }
 }

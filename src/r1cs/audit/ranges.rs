@@ -56,9 +56,14 @@ impl System {
             let choices = equations
                 .take(MOST_EQUATIONS)
                 .map(|(row, equation)| (row, cancel(&lc, equation, wire)));
-            let (row, best) = choices.min_by_key(|(_, lc)| {
+            let (row, best) = choices.min_by_key(|(row, lc)| {
                 let range = self.plain_range(&lc.only(|wire| self.is_ranged(wire)));
-                (range.is_none(), loose(lc), range.map(|range| range.hi - range.lo))
+                (
+                    range.is_none(),
+                    loose(&self.rows[*row][0]) > 1,
+                    loose(lc),
+                    range.map(|range| range.hi - range.lo),
+                )
             })?;
             used.push(row);
             lc = best;

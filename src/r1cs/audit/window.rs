@@ -11,6 +11,9 @@ use crate::r1cs::{Bounds, Lc};
 /// The most rows that are searched for a second square, or for a product that is zero.
 const MOST_ROWS: usize = 16;
 
+/// Only a range check of so few bits is short enough to have been rewritten.
+const MOST_BITS: usize = 4;
+
 /// A product plus `offset`, which is fixed, is congruent to an integer in `range`.
 struct Window {
     offset: Lc,
@@ -39,6 +42,22 @@ impl Analysis {
         self.fixed.push(true);
         self.reduce(&mut forms, product);
         self.fixed.pop();
+        let system = &self.system;
+        // Recovering bits may have rewritten one range check in terms of the other's.
+        let through_bits =
+            forms.iter().filter(|form| !form.coefficient(product).is_zero()).flat_map(|form| {
+                let bits = form
+                    .wires()
+                    .filter(|&wire| wire != product && !self.is_fixed(wire))
+                    .take(MOST_BITS);
+                bits.flat_map(move |wire| {
+                    system
+                        .equations_of(wire)
+                        .take(MOST_BITS)
+                        .map(move |(_, other)| cancel(form, other, wire))
+                })
+            });
+        forms.extend(through_bits.take(MOST_ROWS).collect::<Vec<_>>());
         let window = |form: &Lc| {
             let form = cancel(
                 &Lc::wire(curve, product),
