@@ -5,8 +5,12 @@ mod abi;
 mod arith;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "compiler")]
+mod differential;
 #[cfg(all(feature = "cli", unix))]
 mod docs;
+#[cfg(feature = "compiler")]
+mod evaluation;
 #[cfg(feature = "prover")]
 mod groth16;
 #[cfg(feature = "prover")]

@@ -12,11 +12,15 @@ use super::scalar::{self, int_of};
 use super::sequence::{Overflow, Sequence};
 use super::shape::{self, Way};
 use super::values;
+use crate::limits::Limits;
 use crate::source::Span;
 use crate::types::tree::{
     Argument, Arm, Expr, ExprId, Label, PatternId, PatternKind, Slot, Source,
 };
 use crate::types::{FnId, Value, deep};
+
+/// Calls seldom nest deeper than this unless they recurse, so the memory of these is not counted.
+const SHALLOW: u64 = 12;
 
 impl Machine<'_> {
     #[inline]
@@ -85,12 +89,17 @@ impl Machine<'_> {
             return Err(self.fail(|_| Failure::limit(span, Limit::Depth, limit)));
         }
 
+        let holding = self.holding(span)?;
+
         let callee = &self.program[id];
+        let entered = mem::replace(&mut self.entered, self.steps);
+        self.held += holding;
         let caller = (mem::replace(&mut self.function, callee), mem::replace(&mut self.base, base));
         self.depth += 1;
         let result = if callee.is_hint { self.enter_hint(span) } else { self.enter() };
         self.depth -= 1;
         (self.function, self.base) = caller;
+        (self.entered, self.held) = (entered, self.held - holding);
 
         if let Some(failure) = &mut self.failure {
             failure.trace.push(Context::Call { span, function: callee.path.clone() });
@@ -103,6 +112,23 @@ impl Machine<'_> {
         result
     }
 
+    /// What the current call may hold while it waits for another: no more scalars than its
+    /// variables have, nor than the steps it has had to make them in. Refuses a recursion that
+    /// would run out of memory before it ran out of depth.
+    #[inline]
+    fn holding(&mut self, span: Span) -> Flow<u64> {
+        if self.depth < SHALLOW {
+            return Ok(0);
+        }
+        let sizes = self.function.locals.iter().map(|local| self.program.types.scalars(local.ty));
+        let holding = sizes.sum::<u64>().min(self.steps.saturating_sub(self.entered));
+        let limit = self.options.limits.scalars;
+        if self.held + holding > limit.max(Limits::default().scalars) {
+            return Err(self.fail(|_| Failure::limit(span, Limit::Scalars, limit)));
+        }
+        Ok(holding)
+    }
+
     fn enter_hint(&mut self, span: Span) -> Flow<Value> {
         self.effects += 1;
         match self.hints {
@@ -112,7 +138,7 @@ impl Machine<'_> {
         }
         // Each hint has the whole limit on steps to itself.
         let steps = mem::take(&mut self.steps);
-        self.hints = Hints::Run;
+        (self.hints, self.entered) = (Hints::Run, 0);
         let result = self.enter();
         self.steps = steps;
         let (value, ty) = (result?, self.function.returns);

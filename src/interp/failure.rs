@@ -109,7 +109,9 @@ impl Cause {
             Cause::Assertion => "assertion failed".into(),
             Cause::Panic => "the program panicked".into(),
             Cause::Overflow(op) => format!("attempt to {} with overflow", spelling(op).1),
-            Cause::ZeroDivisor(BinaryOp::Rem) => "attempt to take a remainder by zero".into(),
+            Cause::ZeroDivisor(BinaryOp::Rem) => {
+                "attempt to take a remainder with a divisor of zero".into()
+            }
             Cause::ZeroDivisor(_) => "attempt to divide by zero".into(),
             Cause::Negation => "attempt to negate with overflow".into(),
             Cause::Power => "attempt to raise to a power with overflow".into(),
@@ -120,7 +122,7 @@ impl Cause {
             Cause::ZeroStep => "attempt to step by zero".into(),
             Cause::Range => "this range ran past the end of its type".into(),
             Cause::Limit(Limit::Turns, n) => format!("this loop takes more than {n} turns"),
-            Cause::Limit(Limit::Scalars, n) => format!("this value has more than {n} parts"),
+            Cause::Limit(Limit::Scalars, _) => "the values here take too much memory".into(),
             Cause::Limit(Limit::Constraints, _) => "the circuit grows too large".into(),
             Cause::Limit(Limit::Depth, n) => format!("calls are nested more than {n} deep"),
             Cause::Limit(Limit::Steps, n) => format!("evaluation takes more than {n} steps"),
@@ -170,7 +172,7 @@ impl Failure {
         b: Typed,
     ) -> Failure {
         let (name, b) = (program.types.name(ty), text(program, b));
-        let a = a.map_or("_".into(), |a| text(program, (ty, a)));
+        let (both, a) = (a.is_some(), a.map(|a| text(program, (ty, a))).unwrap_or_default());
         match cause {
             Cause::Overflow(BinaryOp::Shl | BinaryOp::Shr) => {
                 let rule =
@@ -185,6 +187,7 @@ impl Failure {
                 Failure::new(span, cause, format!("the {what} does not fit in `{name}`"))
                     .showing(format!("{a} {symbol} {b} does not fit in `{name}`"))
             }
+            Cause::ZeroDivisor(_) if !both => Failure::new(span, cause, "the divisor is 0"),
             Cause::ZeroDivisor(op) => Failure::new(span, cause, "the divisor is 0")
                 .showing(format!("this is {a} {} 0", spelling(op).0)),
             _ => unreachable!("an operator does not fail with {cause:?}"),

@@ -61,6 +61,10 @@ pub(super) struct Machine<'a> {
     pub base: usize,
     pub depth: u64,
     pub steps: u64,
+    /// The step at which `function` was entered.
+    pub entered: u64,
+    /// An estimate of the scalars that the other open calls hold.
+    pub held: u64,
     pub hints: Hints,
     /// How many hints and `dbg`s have been reached.
     pub effects: u64,
@@ -89,6 +93,8 @@ impl<'a> Machine<'a> {
             base: 0,
             depth: 0,
             steps: 0,
+            entered: 0,
+            held: 0,
             hints,
             effects: 0,
             carried: NOTHING,

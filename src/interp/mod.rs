@@ -118,16 +118,7 @@ impl Evaluator for Constants {
     fn evaluate(&mut self, program: &Program, function: FnId) -> Result<Value, Diagnostic> {
         let mut machine =
             Machine::new(program, function, &self.options, &mut self.memo, Hints::Run);
-        match finish(&mut machine) {
-            Ok(value) => Ok(value.expect("hints are not refused")),
-            Err(failure) => {
-                let (constant, diagnostic) =
-                    (&program[function], failure.diagnostic(Operands::Shown));
-                Err(match constant.path.as_str() {
-                    "" => diagnostic.note("this happened while computing a constant"),
-                    path => diagnostic.note(format!("this happened while computing `{path}`")),
-                })
-            }
-        }
+        let value = finish(&mut machine).map_err(|failure| failure.diagnostic(Operands::Shown))?;
+        Ok(value.expect("hints are not refused"))
     }
 }
