@@ -44,12 +44,12 @@ fn blocks(page: &str) -> Vec<Block> {
 }
 
 /// A shell whose working folder lasts from one command to the next.
-struct Shell {
-    scratch: Folder,
+struct Shell<'a> {
+    scratch: &'a Folder,
     folder: PathBuf,
 }
 
-impl Shell {
+impl Shell<'_> {
     fn run(&mut self, script: &str) -> (Option<i32>, String) {
         let bin = Path::new(ZKC).parent().unwrap().display();
         let output = Command::new("sh")
@@ -122,6 +122,11 @@ fn matches(pattern: &str, line: &str) -> bool {
 fn run_page(path: &Path) -> Result<usize, String> {
     let scratch = Folder::new();
     scratch.copy("examples", "page/examples");
+    run_page_in(path, &scratch)
+}
+
+/// Runs a page in the folder `page` of `scratch`.
+pub fn run_page_in(path: &Path, scratch: &Folder) -> Result<usize, String> {
     let mut shell = Shell { folder: scratch.path("page"), scratch };
     let mut ran = 0;
     for Block { line, words, text } in blocks(&fs::read_to_string(path).unwrap()) {

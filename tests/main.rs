@@ -30,3 +30,4 @@ mod audit;
 mod gadgets;
 #[cfg(feature = "compiler")]
 mod types;
+mod stdlib;

@@ -1,0 +1,138 @@
+//! SHA-256, Keccak-256 and BLAKE2s against the RustCrypto crates, and bytes as fields.
+
+use num_bigint::BigUint;
+use rand::Rng;
+use serde_json::{Value, json};
+use sha2::Digest;
+use zkc::Curve;
+
+use super::{Statement, decimals, program, rng};
+
+fn message(len: usize) -> Vec<u8> {
+    let mut rng = rng();
+    (0..len).map(|_| rng.r#gen()).collect()
+}
+
+fn source(function: &str, len: usize) -> String {
+    format!("fn main(m: [u8; {len}]) -> [u8; 32] {{ std::hash::{function}(m) }}")
+}
+
+/// Interprets every length near the first few `boundaries`, and constrains one on each curve.
+fn agrees<D: Digest>(function: &str, boundaries: &[usize], constrained: [usize; 2]) {
+    let lengths = boundaries.iter().flat_map(|&at| at.saturating_sub(2)..=at + 1);
+    for (len, curve) in lengths.zip(Curve::ALL.into_iter().cycle()) {
+        let m = message(len);
+        let digest = program(curve, &source(function, len)).run(&json!({ "m": m })).unwrap();
+        assert_eq!(digest, decimals(D::digest(&m)), "{len} bytes");
+    }
+    for (len, curve) in constrained.into_iter().zip(Curve::ALL) {
+        let statement = Statement::new(curve, &source(function, len));
+        for m in [message(len), vec![0; len], vec![0xff; len]] {
+            assert_eq!(statement.gives(json!({ "m": m })), decimals(D::digest(&m)), "{m:?}");
+        }
+    }
+}
+
+#[test]
+fn sha256_at_every_padding_boundary() {
+    agrees::<sha2::Sha256>("sha256", &[0, 32, 56, 64, 120, 128, 184, 192, 1000], [55, 56]);
+}
+
+#[test]
+fn keccak256_at_every_padding_boundary() {
+    agrees::<sha3::Keccak256>("keccak256", &[0, 8, 32, 136, 272, 408], [135, 136]);
+}
+
+#[test]
+fn blake2s_at_every_padding_boundary() {
+    agrees::<blake2::Blake2s256>("blake2s", &[0, 32, 64, 128, 192, 1000], [64, 65]);
+}
+
+#[test]
+fn sha256_var_at_every_length() {
+    let source = |size| {
+        format!(
+            "fn main(m: [u8; {size}], len: u32) -> [u8; 32] {{ std::hash::sha256_var(m, len) }}"
+        )
+    };
+    let expected = |m: &[u8]| decimals(sha2::Sha256::digest(m));
+    for size in [0, 55, 56, 130] {
+        let (program, m) = (program(Curve::default(), &source(size)), message(size));
+        for len in 0..=size {
+            assert_eq!(program.run(&json!({ "m": m, "len": len })).unwrap(), expected(&m[..len]));
+        }
+    }
+    for (curve, size) in Curve::ALL.into_iter().zip([64, 120]) {
+        let (statement, m) = (Statement::new(curve, &source(size)), message(size));
+        for len in [0, 1, 55, 56, 63, 64, size - 1, size] {
+            assert_eq!(statement.gives(json!({ "m": m, "len": len })), expected(&m[..len]));
+        }
+        for len in [size as u32 + 1, 256, u32::MAX] {
+            statement.fails(json!({ "m": m, "len": len }));
+        }
+    }
+}
+
+/// The state after a message's padded block is its digest, and the start of a longer message's.
+#[test]
+fn a_compression_continues_from_a_secret_state() {
+    let library = "fn main(state: [u32; 8], block: [u32; 16]) -> [u32; 8] {
+        std::hash::sha256_compress(state, block)
+    }";
+    let padded = |m: &[u8]| [m, &[0x80], &(8 * m.len() as u64).to_be_bytes()].concat();
+    let words = |bytes: &[u8]| {
+        decimals(bytes.chunks(4).map(|word| u32::from_be_bytes(word.try_into().unwrap())))
+    };
+    let longer = [padded(&message(55)), message(55)].concat();
+    let state = words(&sha2::Sha256::digest(message(55)));
+    let inputs = json!({ "state": state, "block": words(&padded(&longer)[64..]) });
+    for (curve, source) in Curve::ALL.into_iter().zip([library, include_str!("own_sha256.zk")]) {
+        let result = Statement::new(curve, source).gives(inputs.clone());
+        assert_eq!(result, words(&sha2::Sha256::digest(&longer)));
+    }
+}
+
+#[test]
+fn bytes_become_the_numbers_that_they_spell() {
+    for (len, piece) in [(0, 1), (1, 1), (20, 20), (31, 31), (32, 16), (62, 31), (64, 22)] {
+        let source = format!(
+            "use std::bytes::{{pack_be, pack_le, unpack_be, unpack_le}};
+            fn main(m: [u8; {len}]) -> [[field; ({len} + 30) / 31]; 2] {{
+                assert_eq(unpack_be::<{len}>(pack_be(m)), m);
+                assert_eq(unpack_le::<{len}>(pack_le(m)), m);
+                [pack_be(m), pack_le(m)]
+            }}"
+        );
+        let statement = Statement::new(Curve::Bn254, &source);
+        for m in [message(len), vec![0xff; len]] {
+            let orders = [BigUint::from_bytes_be, BigUint::from_bytes_le];
+            let expected: Value =
+                orders.iter().map(|read| decimals(m.chunks(piece).map(read))).collect();
+            assert_eq!(statement.gives(json!({ "m": m })), expected);
+        }
+    }
+}
+
+#[test]
+fn no_field_has_two_spellings() {
+    for curve in Curve::ALL {
+        let p = curve.modulus().to_biguint();
+        let read =
+            Statement::new(curve, "fn main(m: [u8; 32]) -> field { std::bytes::to_field_be(m) }");
+        assert_eq!(read.gives(json!({ "m": (&p - 1u8).to_bytes_be() })), (&p - 1u8).to_string());
+        read.fails(json!({ "m": p.to_bytes_be() }));
+        read.fails(json!({ "m": vec![0xff; 32] }));
+
+        let write =
+            Statement::new(curve, "fn main(x: field) -> [u8; 2] { std::bytes::from_field_le(x) }");
+        assert_eq!(write.gives(json!({ "x": 0xff01 })), decimals([1, 255]));
+        write.fails(json!({ "x": 0x10000 }));
+
+        let halves = Statement::new(
+            curve,
+            "fn main(x: [field; 2]) -> [u8; 33] { std::bytes::unpack_be(x) }",
+        );
+        halves.fails(json!({ "x": [(BigUint::from(1u8) << 136u8).to_string(), 0] }));
+        halves.fails(json!({ "x": [0, (BigUint::from(1u8) << 128u8).to_string()] }));
+    }
+}

@@ -1,0 +1,165 @@
+//! Writes `docs/stdlib.md` from the library's doc comments, with the measured cost of each function.
+//! After changing either, run this test with `INSTA_UPDATE=always`.
+
+use rayon::prelude::*;
+use zkc::Curve;
+
+use super::costs::price;
+use super::{assert_page, grouped};
+
+const INTRODUCTION: &str = "# Standard library
+
+`std` is built into zkc, and its source is in [`stdlib/`](../stdlib). Any of its functions can be
+run on its own, to make an input:
+
+```console
+$ echo '[[1, 2]]' | zkc run --fn std::hash::poseidon --curve bn254 --input -
+\"7853200120776062878684798364095072458815029376092732009249414926327459813530\"
+```
+
+Costs are in constraints on BLS12-381, with every argument secret and already held to its type, and
+the result made public. See [costs](costs.md) for how to keep them down.
+
+A test writes this page from the doc comments: `INSTA_UPDATE=always cargo test stdlib::reference`.
+";
+
+/// A function, the case measured, its parameters and its result. It is called with its parameters.
+#[rustfmt::skip]
+const CASES: &[(&str, &str, &str, &str)] = &[
+    ("array::contains", "100 fields", "xs: [field; 100], x: field", "bool"),
+    ("array::sum", "100 of `u32`", "xs: [u32; 100]", "u32"),
+    ("array::concat", "", "", ""),
+    ("array::reverse", "", "", ""),
+    ("array::slice", "32 bytes of 1,024", "xs: [u8; 1024], at: u32", "[u8; 32]"),
+    ("array::sort", "100 of `u32`", "xs: [u32; 100]", "[u32; 100]"),
+    ("array::is_permutation", "100 fields", "a: [field; 100], b: [field; 100]", "bool"),
+    ("bytes::to_field_be", "31 bytes", "m: [u8; 31]", "field"),
+    ("bytes::to_field_be", "32", "m: [u8; 32]", "field"),
+    ("bytes::to_field_le", "31 bytes", "m: [u8; 31]", "field"),
+    ("bytes::to_field_le", "32", "m: [u8; 32]", "field"),
+    ("bytes::from_field_be", "20 bytes", "x: field", "[u8; 20]"),
+    ("bytes::from_field_le", "20 bytes", "x: field", "[u8; 20]"),
+    ("bytes::pack_be", "32 bytes", "m: [u8; 32]", "[field; 2]"),
+    ("bytes::pack_le", "32 bytes", "m: [u8; 32]", "[field; 2]"),
+    ("bytes::unpack_be", "32 bytes", "xs: [field; 2]", "[u8; 32]"),
+    ("bytes::unpack_le", "32 bytes", "xs: [field; 2]", "[u8; 32]"),
+    ("cmp::less", "", "a: field, b: field", "bool"),
+    ("curve::is_on_curve", "", "p: Point", "bool"),
+    ("curve::is_in_subgroup", "", "p: Point", "bool"),
+    ("curve::neg", "", "", ""),
+    ("curve::add", "", "p: Point, q: Point", "Point"),
+    ("curve::mul", "", "p: Point, k: field", "Point"),
+    ("curve::mul_bits", "64 bits", "p: Point, k: [bool; 64]", "Point"),
+    ("curve::mul_base", "", "k: field", "Point"),
+    ("eddsa::verify", "", "key: Point, m: field, r: Point, s: field", "bool"),
+    ("eddsa::public_key", "", "secret: field", "Point"),
+    ("eddsa::sign", "", "secret: field, m: field", "eddsa::Signature"),
+    ("hash::blake2s", "64 bytes", "m: [u8; 64]", "[u8; 32]"),
+    ("hash::keccak256", "64 bytes", "m: [u8; 64]", "[u8; 32]"),
+    ("hash::poseidon", "1 field", "xs: [field; 1]", "field"),
+    ("hash::poseidon", "2", "xs: [field; 2]", "field"),
+    ("hash::poseidon", "4", "xs: [field; 4]", "field"),
+    ("hash::poseidon", "16", "xs: [field; 16]", "field"),
+    ("hash::poseidon_sponge", "4 fields", "xs: [field; 4]", "field"),
+    ("hash::poseidon_sponge", "32", "xs: [field; 32]", "field"),
+    ("hash::poseidon_tagged", "4 fields, and a tag that is secret too", "tag: [u8; 8], xs: [field; 4]", "field"),
+    ("hash::sha256", "55 bytes", "m: [u8; 55]", "[u8; 32]"),
+    ("hash::sha256", "119", "m: [u8; 119]", "[u8; 32]"),
+    ("hash::sha256_compress", "", "state: [u32; 8], block: [u32; 16]", "[u32; 8]"),
+    ("hash::sha256_var", "up to 119 bytes", "m: [u8; 119], len: u32", "[u8; 32]"),
+    ("merkle::leaf", "4 fields", "xs: [field; 4]", "field"),
+    ("merkle::root", "depth 20", "x: field, is_right: [bool; 20], siblings: [field; 20]", "field"),
+    ("merkle::update", "depth 20", "root: field, a: field, b: field, is_right: [bool; 20], siblings: [field; 20]", "field"),
+    ("merkle::root_of", "16 leaves", "xs: [field; 16]", "field"),
+    ("merkle::path_of", "16 leaves", "xs: [field; 16], i: u32", "merkle::Path<4>"),
+    ("merkle::padded_root_of::<20, 16>", "16 leaves at depth 20", "xs: [field; 16]", "field"),
+    ("merkle::padded_path_of::<20, 16>", "16 leaves at depth 20", "xs: [field; 16], i: u32", "merkle::Path<20>"),
+    ("merkle::set_root_of::<2, 4>", "4 members at depth 2", "xs: [field; 4]", "field"),
+    ("merkle::gap_of::<2, 4>", "4 members at depth 2", "xs: [field; 4], x: field", "merkle::Gap<2>"),
+    ("merkle::assert_absent", "depth 20", "root: field, x: field, gap: merkle::Gap<20>", "()"),
+];
+
+/// A case with no parameters is a function that only moves values.
+fn cost(path: &str) -> String {
+    let cases = CASES.par_iter().filter(|case| case.0.split("::<").next() == Some(path));
+    let costs = cases.map(|&(function, case, parameters, returns)| {
+        if parameters.is_empty() {
+            return "none".to_owned();
+        }
+        let names: Vec<_> = parameters.split(", ").filter_map(|p| p.split(':').next()).collect();
+        let call = format!("{function}({})", names.join(", "));
+        let count = grouped(price(Curve::default(), (parameters, returns, &call)));
+        if case.is_empty() { count } else { format!("{count} for {case}") }
+    });
+    let costs: Vec<_> = costs.collect();
+    assert!(!costs.is_empty(), "`{path}` needs a line in CASES");
+    format!("\nCost: {}.\n", costs.join("; "))
+}
+
+fn source(name: &str) -> &'static str {
+    zkc::syntax::STDLIB.iter().find(|file| file.0 == format!("{name}.zk")).unwrap().1
+}
+
+fn comments(text: &str, marker: &str) -> String {
+    let lines = text.lines().filter_map(|line| line.strip_prefix(marker));
+    lines.map(|line| format!("{}\n", line.strip_prefix(' ').unwrap_or(line))).collect()
+}
+
+struct Item {
+    name: &'static str,
+    is_function: bool,
+    declaration: &'static str,
+    docs: String,
+}
+
+/// The public items of a formatted file, with those that it exports from its own modules.
+fn items(file: &str) -> Vec<Item> {
+    let mut found = Vec::new();
+    for paragraph in source(file).split("\n\n") {
+        for export in paragraph.lines().filter_map(|line| line.strip_prefix("pub use ")) {
+            let (module, names) = export.split_once("::").unwrap();
+            let names: Vec<_> = names.split(['{', '}', ',', ' ', ';']).collect();
+            let exported = items(&format!("{file}/{module}")).into_iter();
+            found.extend(exported.filter(|item| names.contains(&item.name)));
+        }
+        let public = paragraph.strip_prefix("pub ").map(|item| ("", item));
+        let Some((above, item)) = public.or(paragraph.split_once("\npub ")) else { continue };
+        let mut words = item.split([' ', '<', '(', ':']);
+        let (kind, name) = (words.next().unwrap(), words.next().unwrap());
+        let declaration = match kind {
+            "fn" => item.split(" {\n").next().unwrap(),
+            "const" => item.split(" =").next().unwrap(),
+            "struct" => item.trim_end(),
+            _ => continue,
+        };
+        let docs = comments(above, "///");
+        found.push(Item { name, is_function: kind == "fn", declaration, docs });
+    }
+    found
+}
+
+#[test]
+fn the_reference_is_current() {
+    let modules =
+        source("lib").lines().filter_map(|line| line.strip_prefix("pub mod ")?.strip_suffix(';'));
+    let (mut contents, mut body) = ("\n| module | has |\n|---|---|\n".to_owned(), String::new());
+    for module in modules {
+        let items = items(module);
+        let links = items
+            .iter()
+            .map(|item| format!("[`{}`](#{module}{})", item.name, item.name.to_lowercase()));
+        contents +=
+            &format!("| [`{module}`](#std{module}) | {} |\n", links.collect::<Vec<_>>().join(", "));
+        body += &format!("\n## `std::{module}`\n\n{}", comments(source(module), "//!"));
+
+        for Item { name, is_function, declaration, docs } in items {
+            let path = format!("{module}::{name}");
+            assert!(!docs.is_empty(), "`{path}` has no doc comment");
+            body += &format!("\n### `{path}`\n\n```rust ignore\n{declaration}\n```\n\n{docs}");
+            if is_function {
+                body += &cost(&path);
+            }
+        }
+    }
+    assert_page("docs/stdlib.md", &format!("{INTRODUCTION}{contents}{body}"));
+}
