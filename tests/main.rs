@@ -31,3 +31,6 @@ mod gadgets;
 #[cfg(feature = "compiler")]
 mod types;
 mod stdlib;
+
+#[cfg(all(feature = "compiler", feature = "prover"))]
+mod fuzz;
