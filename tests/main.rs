@@ -28,9 +28,9 @@ mod syntax;
 mod audit;
 #[cfg(feature = "compiler")]
 mod gadgets;
+mod stdlib;
 #[cfg(feature = "compiler")]
 mod types;
-mod stdlib;
 
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod fuzz;

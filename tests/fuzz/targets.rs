@@ -19,9 +19,16 @@ pub fn named(name: &str) -> Target {
         "json" => json,
         "r1cs" => rows,
         "wtns" => |data| drop(wtns::read(data)),
-        "zkey" => |data| _ = zkey::curve(data).map(|curve| with_engine!(curve, E => foreign_key::<E>(data))),
-        "ptau" => |data| _ = ptau::curve(data).map(|curve| with_engine!(curve, E => powers::<E>(data))),
-        "pino" => |data| _ = pino::curve(data).map(|curve| with_engine!(curve, E => drop(pino::read::<E>(&shared(data))))),
+        "zkey" => |data| {
+            _ = zkey::curve(data).map(|curve| with_engine!(curve, E => foreign_key::<E>(data)))
+        },
+        "ptau" => {
+            |data| _ = ptau::curve(data).map(|curve| with_engine!(curve, E => powers::<E>(data)))
+        }
+        "pino" => |data| {
+            _ = pino::curve(data)
+                .map(|curve| with_engine!(curve, E => drop(pino::read::<E>(&shared(data)))))
+        },
         _ => panic!("there is no target `{name}`"),
     }
 }
@@ -41,7 +48,8 @@ fn options() -> Options {
 }
 
 static PROGRAM: LazyLock<Program> = LazyLock::new(|| {
-    Program::from_source(include_str!("../fixtures/v1/main.zk"), &options()).expect("the sample compiles")
+    Program::from_source(include_str!("../fixtures/v1/main.zk"), &options())
+        .expect("the sample compiles")
 });
 
 /// The circuit must agree with the interpreter, and formatting must settle at once.
@@ -72,7 +80,8 @@ fn input(data: &[u8]) {
 
 /// Whatever is done to a key, a proof that it gives verifies.
 fn proving_key(data: &[u8]) {
-    let input = abi::parse_json(include_str!("../fixtures/v1/main.json")).expect("the sample is JSON");
+    let input =
+        abi::parse_json(include_str!("../fixtures/v1/main.json")).expect("the sample is JSON");
     if let Ok(key) = ProvingKey::from_bytes(data.to_vec(), &PROGRAM)
         && let Ok(proof) = key.prove(&input)
     {
@@ -83,7 +92,8 @@ fn proving_key(data: &[u8]) {
 /// Verifying keys and proofs, ours and snarkjs's. No change to a proof makes it prove anything else.
 fn json(data: &[u8]) {
     static SAMPLE: LazyLock<(VerifyingKey, Proof)> = LazyLock::new(|| {
-        let key = VerifyingKey::from_json(include_str!("../fixtures/v1/groth16-bn254/main.vk.json"));
+        let key =
+            VerifyingKey::from_json(include_str!("../fixtures/v1/groth16-bn254/main.vk.json"));
         let proof = Proof::from_json(include_str!("../fixtures/v1/groth16-bn254/main.proof.json"));
         (key.expect("the sample key opens"), proof.expect("the sample proof opens"))
     });
@@ -121,7 +131,8 @@ fn foreign_key<E: Engine>(data: &[u8]) {
 
 fn powers<E: Engine>(data: &[u8]) {
     // A file that was cut down from a larger ceremony takes as long to check as that one is large.
-    if let Some(powers) = ptau::read::<E>(&shared(data)).ok().filter(|powers| !powers.is_cut_down()) {
+    if let Some(powers) = ptau::read::<E>(&shared(data)).ok().filter(|powers| !powers.is_cut_down())
+    {
         let _ = powers.verify(&Silent);
     }
 }
