@@ -111,16 +111,18 @@ impl<'a> Audit<'a> {
         if self.targets.iter().all(|target| analysis.proves(target)) {
             return unique(&analysis, Vec::new());
         }
-        let assumed = analysis.frontier(r1cs);
-        if !self.strict && self.proves_by_assumption(&mut analysis) {
-            return unique(&analysis, assumed);
-        }
+        // Nothing is assumed that a search could have refuted.
         let runs = self.honest_runs(inputs);
-        self.vary_hints(&runs)
-            .or_else(|| {
-                search(r1cs, &analysis, &self.targets, runs.into_iter().map(|run| run.witness))
-            })
-            .unwrap_or_else(|| unknown(r1cs, &mut analysis, &self.targets))
+        let twins = self.vary_hints(&runs).or_else(|| {
+            search(r1cs, &analysis, &self.targets, runs.into_iter().map(|run| run.witness))
+        });
+        twins.unwrap_or_else(|| {
+            let assumed = analysis.frontier(r1cs);
+            if !self.strict && self.proves_by_assumption(&mut analysis) {
+                return unique(&analysis, assumed);
+            }
+            unknown(r1cs, &mut analysis, &self.targets)
+        })
     }
 
     /// Assumes that, given the user's hints, zkc's gadgets and `std` leave no choice that matters.

@@ -1,8 +1,9 @@
-//! Rewrites `if c { s += x }` as `s += if c { x } else { 0 }`.
+//! Rewrites `if c { s += x }` as `s += if executed { x } else { 0 }`, checked under no guard.
 //!
-//! The two fail in the same runs, since adding zero cannot overflow, and give the same value. But
-//! the second is checked under the outer guard, so a loop of them needs one check for its whole
-//! sum, where the first needs one for each turn.
+//! The two fail in the same runs, since adding zero cannot overflow. Where the sum is executed
+//! both give it; where `c` is false it is not, and both give `s`; elsewhere the first gave a value
+//! that nothing depends on. But a loop of the second needs one check for its whole sum, where the
+//! first needs one for each turn.
 
 use std::borrow::Cow;
 
@@ -11,16 +12,14 @@ use rustc_hash::FxHashMap;
 use crate::field::Fe;
 use crate::ir::{Arith, Inst, Op, Program, Ty, Value};
 
-/// `select` chooses between `old` and `sum`, which is `old + term` under `outer && taken`.
+/// `select` chooses between `old` and `sum`, which is `old + term` under `guard`. The guard is
+/// true only if `sum` is the one chosen.
 struct Found {
     select: Value,
     sum: Value,
     old: Value,
     term: Value,
-    /// `None` if the condition is the whole guard.
-    outer: Option<Value>,
-    condition: Value,
-    holds: bool,
+    guard: Value,
 }
 
 fn find(program: &Program, select: Value) -> Option<Found> {
@@ -30,12 +29,9 @@ fn find(program: &Program, select: Value) -> Option<Found> {
         let term = if a == old { b } else { Some(a).filter(|_| b == old)? };
         let is_taken =
             |bit| if holds { bit == condition } else { program.inst(bit).op == Op::Not(condition) };
-        let outer = match program.inst(guard).op {
-            _ if is_taken(guard) => None,
-            Op::And(outer, last) if is_taken(last) => Some(outer),
-            _ => return None,
-        };
-        Some(Found { select, sum, old, term, outer, condition, holds })
+        let implies_taken =
+            is_taken(guard) || matches!(program.inst(guard).op, Op::And(_, last) if is_taken(last));
+        implies_taken.then_some(Found { select, sum, old, term, guard })
     })
 }
 
@@ -55,7 +51,7 @@ pub fn rewrite(program: &Program) -> Cow<'_, Program> {
 
     let (mut program, mut constants) = (program.clone(), FxHashMap::default());
     let mut changed = vec![false; uses.len()];
-    for Found { select, sum, old, term, outer, condition, holds } in found {
+    for Found { select, sum, old, term, guard } in found {
         if uses[sum.0 as usize] != 1 {
             continue;
         }
@@ -71,11 +67,10 @@ pub fn rewrite(program: &Program) -> Cow<'_, Program> {
                 Value(program.insts.len() as u32 - 1)
             })
         };
-        let (zero, guard) =
-            (constant(ty, Fe::ZERO), outer.unwrap_or_else(|| constant(Ty::Bool, Fe::ONE)));
-        let (then, otherwise) = if holds { (term, zero) } else { (zero, term) };
-        program.insts[sum.0 as usize].op = Op::Select { condition, then, otherwise };
-        let op = Op::Checked { op: Arith::Add, a: old, b: sum, guard };
+        let (zero, always) = (constant(ty, Fe::ZERO), constant(Ty::Bool, Fe::ONE));
+        program.insts[sum.0 as usize].op =
+            Op::Select { condition: guard, then: term, otherwise: zero };
+        let op = Op::Checked { op: Arith::Add, a: old, b: sum, guard: always };
         program.insts[select.0 as usize] = Inst { op, ty, origin };
         changed[sum.0 as usize] = true;
     }

@@ -29,7 +29,7 @@ impl Row {
     }
 }
 
-/// A row that defines its wire as a function of two or three other wires, which are bits.
+/// A row that defines its wire as a function of two or three distinct wires, which are bits.
 #[derive(Clone, Copy)]
 pub struct Gate {
     pub row: usize,

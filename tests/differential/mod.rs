@@ -14,6 +14,7 @@ mod types;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use zkc::driver::audit::{Verdict, audit_rows};
 use zkc::field::Fe;
 use zkc::interp::{self, Cause, Run, values};
 use zkc::{flatten, lower};
@@ -26,6 +27,9 @@ const RUNS: usize = 8;
 /// Enough to make the cost of starting rustc and linking small.
 const BATCH: usize = 200;
 
+/// Larger circuits tend to have a field's bits in them, on which an audit spends its whole budget.
+const MOST_AUDITED: usize = 300;
+
 #[derive(Debug, Default)]
 struct Tally {
     programs: usize,
@@ -33,6 +37,7 @@ struct Tally {
     doomed: usize,
     successes: usize,
     failures: usize,
+    proved_unique: usize,
     faults: usize,
 }
 
@@ -119,6 +124,17 @@ fn check(program: &Program, answers: Option<&[String]>, tally: &mut Tally) -> Re
         for (at, run) in runs.iter().enumerate() {
             check_circuit(&circuit, &program.inputs[at].1, run, all_public)
                 .map_err(|fault| on(at, format!("{fault} with optimise = {optimise}")))?;
+        }
+    }
+    // Honest runs cannot show a missing row, but a second witness can.
+    let options = flatten::Options { restore_inputs: true, ..Default::default() };
+    let rows = flatten::flatten(&ir, &options).map_err(|error| checked.render(&error))?.r1cs;
+    if rows.constraints() < MOST_AUDITED && !program.text.contains("echo(") {
+        match audit_rows(&rows, None) {
+            Verdict::Ambiguous { .. } => return Err("the circuit is ambiguous".to_owned()),
+            verdict => {
+                tally.proved_unique += usize::from(matches!(verdict, Verdict::Unique { .. }))
+            }
         }
     }
     Ok(())

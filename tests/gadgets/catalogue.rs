@@ -121,6 +121,11 @@ pub fn constructs() -> Vec<&'static str> {
         "fn main(cs: [bool; 3], xs: [u2; 3]) -> u2 { let mut s = 0; for i in 0..3 { if cs[i] { s += xs[i]; } } s }",
         "fn main(on: bool, cs: [bool; 2], xs: [u2; 2]) -> u2 { let mut s = 1; if on { for i in 0..2 { if cs[i] { continue; } s += xs[i]; } } s }",
         "fn main(a: u2, b: u2, c: u2) -> (u2, u2) { let t = a.wrapping_add(b).wrapping_add(c).wrapping_add(3); (t.wrapping_add(a) ^ b, t.wrapping_add(c)) }",
+        // The sum's guard has the branch's condition twice, and more besides.
+        "fn main(c: bool, stop: bool, old: u2, x: u2) -> u2 { let mut s = old; if c { if stop { return 1; } if !c { return 2; } s += x; } s }",
+        // A gate whose condition is the same wire as one of its operands.
+        "fn main(x: u2, y: u2, z: u2) -> u2 { let m = if x & 1 != 0 { y } else { x }; (m ^ 1).wrapping_add(z) }",
+        "fn main(x: u2, y: u2, z: u2) -> u2 { let m = if x & 1 != 0 { x } else { y }; (m ^ 2).wrapping_add(z ^ y) ^ x }",
         "fn main(a: u2, b: u2) -> u4 { ((a as u4) << 2) + b as u4 }",
         "fn main(xs: [u2; 3], x: u2) -> u2 { let mut at = 3; for i in 0..3 { if xs[i] == x { at = i as u2; break; } } at }",
         "fn main(xs: [u2; 3]) -> u2 { let mut s = 0; for x in xs { if x == 1 { continue; } s += x; } s }",

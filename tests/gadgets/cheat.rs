@@ -25,6 +25,7 @@ pub struct Cheat {
     values: Vec<Option<Fe>>,
     trail: Vec<usize>,
     inverses: HashMap<Fe, Fe>,
+    roots: HashMap<Fe, Option<Fe>>,
     /// ±2^k, for k from −255 to 255.
     powers: HashMap<Fe, (bool, i32)>,
     /// Whether it ever had to guess, and so may have missed something.
@@ -126,6 +127,7 @@ impl Cheat {
             order,
             trail: Vec::new(),
             inverses: HashMap::default(),
+            roots: HashMap::default(),
             powers,
             guessed: false,
             branches_left: 1_000_000,
@@ -288,8 +290,9 @@ impl Cheat {
             let [(wire, k)] = linear[..] else { return Says::Nothing };
             let square = curve.mul(a[0].1, b[0].1);
             let twice = curve.add(square, square);
-            let width =
-                curve.sqrt(curve.add(curve.mul(k, k), curve.mul(curve.add(twice, twice), target)));
+            let discriminant =
+                curve.add(curve.mul(k, k), curve.mul(curve.add(twice, twice), target));
+            let width = *self.roots.entry(discriminant).or_insert_with(|| curve.sqrt(discriminant));
             let widths = width.into_iter().flat_map(|width| [width, curve.neg(width)]);
             return Says::OneOf(
                 widths.map(|width| vec![(wire, self.div(curve.sub(width, k), twice))]).collect(),

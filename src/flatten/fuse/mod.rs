@@ -49,7 +49,7 @@ pub fn fuse(draft: &mut Draft, curve: Curve) {
             sharing.entry(leaves).or_default().push(index);
         }
     }
-    let mut fuser = Fuser { draft, curve, pairs: Pairs::new(curve) };
+    let mut fuser = Fuser { draft, curve, pairs: Pairs::new(curve), undefined: Vec::new() };
     for index in 0..sums.len() {
         if sums[index].packed {
             continue;
@@ -59,6 +59,11 @@ pub fn fuse(draft: &mut Draft, curve: Curve) {
             Some(other) => sums[other].packed = true,
             None => _ = fuser.fuse_sums(&sums[index], None),
         }
+    }
+    if !fuser.undefined.is_empty() {
+        let uses = fuser.draft.uses();
+        let all_gone = fuser.undefined.iter().all(|&wire| uses[wire as usize] == 0);
+        assert!(all_gone, "a gate that lost its row is still in use");
     }
 }
 
@@ -158,6 +163,8 @@ struct Fuser<'a> {
     draft: &'a mut Draft,
     curve: Curve,
     pairs: Pairs,
+    /// The wires of the gates that were fused.
+    undefined: Vec<Wire>,
 }
 
 impl Fuser<'_> {
@@ -208,6 +215,7 @@ impl Fuser<'_> {
             let row = &mut system.rows[second.gate.row];
             (row.sides, row.defines) = (sides, 0);
             self.draft.fused.push(wire);
+            self.undefined.extend([first.wire, second.wire]);
         }
         let [left, right] = [left, right].map(|terms| system.forms.store(&Lc::sum(curve, terms)));
         system.rows[low.row].clear();

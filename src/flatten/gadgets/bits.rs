@@ -121,9 +121,10 @@ impl Builder {
             }
             Lc::sum(self.curve, terms)
         });
-        let leaves = &inputs[..cut.leaves().len()];
-        if leaves.iter().all(|form| form.as_wire().is_some_and(|wire| wire != 0)) {
-            let leaves = inputs.map(|form| form.as_wire().unwrap_or(0));
+        // Two nodes can turn out to be one wire, and then this is not a function of so many.
+        let leaves = inputs.map(|form| form.as_wire().unwrap_or(0));
+        let is_own_wire = |at: usize| leaves[at] != 0 && !leaves[..at].contains(&leaves[at]);
+        if (0..cut.leaves().len()).all(is_own_wire) {
             self.system.gates.push(Gate { row: self.system.rows.len(), leaves, table: cut.table });
         }
         self.system.row(&a, &b, &c, wire);
