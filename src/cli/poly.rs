@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Context, Style, keys, project};
-use crate::abi;
+use super::{Context, Style, keys, plural, project};
 use crate::backend::exact::{ParseError, Polynomial, Rational};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Curve;
@@ -210,9 +209,12 @@ fn describe(cx: &Context, key: &VerifyingKey) -> String {
     cx.set("curve", key.curve);
     cx.set("roots", &roots);
     cx.set("degree", key.degree);
-    let noun = if roots.len() == 1 { "root" } else { "roots" };
-    let roots = abi::listed(&roots, "and");
-    format!("a polynomial of degree at most {} with the {noun} {roots}", key.degree)
+    let roots = match &roots[..] {
+        [only] => format!("the root {only}"),
+        [rest @ .., last] if rest.len() < 12 => format!("the roots {} and {last}", rest.join(", ")),
+        many => format!("the key's {}", plural(many.len(), "root")),
+    };
+    format!("a polynomial of degree at most {} with {roots}", key.degree)
 }
 
 fn warn_of_provenance(cx: &Context, key: &VerifyingKey) {

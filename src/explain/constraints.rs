@@ -13,8 +13,10 @@ const MOST_ROWS: usize = 120;
 /// Of a longer circuit: this many rows for each source line, and this many that are broken.
 const ROWS_A_LINE: usize = 3;
 pub const MOST_BROKEN: usize = 8;
-const MOST_TERMS: usize = 12;
-const MOST_VARIABLES: usize = 48;
+const MOST_TERMS: usize = 6;
+const MOST_VARIABLES: usize = 32;
+/// Past this many rows the table scrolls, so the broken ones are repeated below it.
+const IN_VIEW: usize = 8;
 /// From this many rows on, the matrices are drawn.
 const DRAWN_FROM: usize = 13;
 
@@ -65,6 +67,11 @@ fn row(walk: &Walk, index: usize) -> Markup {
     )
 }
 
+fn listing(walk: &Walk, rows: &[usize]) -> Markup {
+    let head = markup!("<th>row</th><th>constraint</th><th>with these values</th><th></th>");
+    table("math", head, rows.iter().map(|&index| row(walk, index)).collect())
+}
+
 fn variables(walk: &Walk) -> Markup {
     let (wires, public) = (walk.wires.len(), walk.circuit.public_signals());
     let variable = |wire: usize| {
@@ -76,7 +83,7 @@ fn variables(walk: &Walk) -> Markup {
         )
     };
     markup!(
-        r#"<p>The values of the variables are the <em>witness</em>, part <span class="tag public">public</span> and part <span class="tag private">private</span>:</p><ul class="witness">{}</ul>{}"#,
+        r#"<p>The values of the variables are the <em>witness</em>, part <span class="tag public">public</span> and part <span class="tag private">private</span>. Those that the source does not name are called t1, t2 and so on.</p><ul class="witness">{}</ul>{}"#,
         (1..wires).take(MOST_VARIABLES).map(variable).collect::<Markup>(),
         and_more((wires - 1).saturating_sub(MOST_VARIABLES), "variable")
     )
@@ -94,8 +101,7 @@ pub fn step(walk: &Walk) -> Markup {
         );
     }
     if total > 0 {
-        let head = markup!("<th>row</th><th>constraint</th><th>with these values</th><th></th>");
-        body += table("math", head, rows.iter().map(|&index| row(walk, index)).collect());
+        body += listing(walk, &rows);
     }
     if rows.len() < total {
         body += markup!(
@@ -111,6 +117,9 @@ pub fn step(walk: &Walk) -> Markup {
                 (walk.broken.len() > 1)
                     .then(|| format!(", and {} more", count(walk.broken.len() - 1)))
             );
+            if rows.len() > IN_VIEW {
+                body += listing(walk, &walk.broken[..walk.broken.len().min(MOST_BROKEN)]);
+            }
         }
         (Some(_), None) => {
             body += markup!(

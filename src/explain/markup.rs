@@ -143,6 +143,23 @@ pub fn digits(text: &str) -> Markup {
     markup!(r#"<abbr title="{}">{}{}</abbr>"#, text, clipped(text, ENDS), end)
 }
 
+/// A formula, with [`digits`] for each of its numbers.
+pub fn numbers(text: &str) -> Markup {
+    let characters: Vec<char> = text.chars().collect();
+    let runs = characters.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+    runs.map(|run| digits(&run.iter().collect::<String>())).collect()
+}
+
+/// Text in which the operand's letter after a ρ or an α is lowered.
+pub fn symbols(text: &str) -> Markup {
+    let before = std::iter::once(' ').chain(text.chars());
+    let one = |(before, letter): (char, char)| match (before, letter) {
+        ('ρ' | 'α', 'l' | 'r' | 'o') => markup!("<sub>{}</sub>", letter.to_string()),
+        _ => markup!("{}", letter.to_string()),
+    };
+    before.zip(text.chars()).map(one).collect()
+}
+
 /// One step of the walk. `paper` names its sections in the paper.
 pub fn step(id: &str, title: &str, paper: &str, body: Markup) -> Markup {
     markup!(r#"<section id="{}"><h2>{} <small>{}</small></h2>{}</section>"#, id, title, paper, body)

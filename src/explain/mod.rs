@@ -133,7 +133,8 @@ fn statement(walk: &Walk) -> Markup {
             size
         ),
         Some(failure) => markup!(
-            r#"<p><span class="no">✗ The statement is false</span> for this input. The steps below follow a prover who presses on anyway, through {}.</p><pre class="failure">{}</pre>"#,
+            r#"<p><span class="no">✗ {}</span> for this input. The steps below follow a prover who presses on anyway, through {}.</p><pre class="failure">{}</pre>"#,
+            if walk.broken.is_empty() { "The program fails" } else { "The statement is false" },
             size,
             clipped(&failure.to_string(), 8000)
         ),

@@ -9,7 +9,7 @@ use crate::backend::exact::{Polynomial, Rational, integer};
 
 const HEIGHT: f64 = 230.0;
 /// Room for the labels of the axes.
-const LEFT: f64 = 44.0;
+const LEFT: f64 = 50.0;
 const BOTTOM: f64 = 22.0;
 /// Points of a curve from one row to the next.
 const SAMPLES: usize = 20;
@@ -69,14 +69,15 @@ fn heights(traces: &[Trace], samples: &[Vec<f64>], rows: usize) -> (f64, f64) {
 /// Round numbers between the two, each with its label.
 fn ticks(low: f64, high: f64) -> impl Iterator<Item = (f64, String)> {
     let power = ((high - low) / 6.0).log10().floor() as i32;
-    let unit = 10f64.powi(power);
-    let size = [1, 2, 5].into_iter().find(|&size| (high - low) / (size as f64 * unit) <= 6.0);
-    let size = size.unwrap_or(10i64);
-    let step = size as f64 * unit;
+    let is_sparse =
+        |&(size, power): &(i64, i32)| (high - low) / 10f64.powi(power) <= 6.0 * size as f64;
+    let round = [(1, power), (2, power), (5, power)].into_iter().find(is_sparse);
+    let (size, power) = round.unwrap_or((1, power + 1));
+    let step = size as f64 * 10f64.powi(power);
     ((low / step).ceil() as i64..=(high / step).floor() as i64).map(move |index| {
         let label = match power {
             _ if index == 0 => "0".to_owned(),
-            -3..=2 => format!("{:.*}", (-power).max(0) as usize, index as f64 * step),
+            -3..=3 => format!("{:.*}", (-power).max(0) as usize, index as f64 * step),
             _ => format!("{}e{power}", index * size),
         };
         (index as f64 * step, label.replace('-', "−"))
@@ -122,7 +123,7 @@ pub fn plot(caption: &str, width: f64, rows: &[Row], traces: &[Trace]) -> Markup
             down
         );
     }
-    let mut labels: Vec<(usize, f64, String)> = Vec::new();
+    let mut labels: Vec<(usize, f64, Vec<String>)> = Vec::new();
     for (trace, values) in traces.iter().zip(&samples) {
         let points: Markup =
             values.iter().enumerate().map(|(k, &v)| markup!("{},{} ", x(k), y(v))).collect();
@@ -139,14 +140,19 @@ pub fn plot(caption: &str, width: f64, rows: &[Row], traces: &[Trace]) -> Markup
                 number,
                 value
             );
-            let crowded =
-                labels.iter().any(|label| label.0 == number && (label.1 - height).abs() < 12.0);
-            if rows.len() <= LABELLED && value.chars().count() <= LABELLED && !crowded {
-                labels.push((number, height, value));
+            if rows.len() > LABELLED || value.chars().count() > LABELLED {
+                continue;
+            }
+            // Dots too close for a label each share one.
+            match labels.iter_mut().find(|it| it.0 == number && (it.1 - height).abs() < 12.0) {
+                Some((.., values)) if values.contains(&value) => {}
+                Some((.., values)) => values.push(value),
+                None => labels.push((number, height, vec![value])),
             }
         }
     }
-    for (number, height, value) in labels {
+    for (number, height, values) in labels {
+        let value = values.join(", ");
         dots += markup!(
             r#"<text class="value" x="{}" y="{}">{}</text>"#,
             x(number * SAMPLES) + 6.0,

@@ -3,7 +3,9 @@
 use num_traits::Zero;
 
 use super::constraints::MOST_BROKEN;
-use super::markup::{Markup, and_more, count, digits, markup, plural, step, table};
+use super::markup::{
+    Markup, and_more, clipped, count, digits, markup, numbers, plural, step, table,
+};
 use super::plot::{Row, Trace, plot, trace};
 use super::walk::{Walk, fraction};
 use crate::backend::exact::{self, Assigned, OPERANDS, Polynomial, Qap, Rational, integer};
@@ -17,8 +19,9 @@ const SUMS: [&str; 3] = ["L(x)", "R(x)", "O(x)"];
 const MOST_PLOTTED_ROWS: usize = 12;
 const MOST_TERMS: usize = 2000;
 const MOST_LISTED_VARIABLES: usize = 16;
+const MOST_PLOTTED_VARIABLES: usize = 6;
 /// The style sheet has this many colours for variables.
-const MOST_PLOTTED_VARIABLES: usize = 8;
+const COLOURS: usize = 8;
 /// The paper's own random point, in §3.2.
 const FIRST_POINT: usize = 23;
 
@@ -80,19 +83,15 @@ struct Exact<'a> {
 }
 
 impl Exact<'_> {
-    fn shown(&self, polynomial: &Polynomial) -> Polynomial {
+    fn shown(&self, polynomial: &Polynomial) -> Markup {
         let curve = self.walk.r1cs().curve();
         let reduced = (self.wrapped > 0).then(|| polynomial.reduce(curve)).flatten();
-        reduced.map_or_else(|| polynomial.clone(), |it| Polynomial::lift(curve, &it))
+        let reduced = reduced.map(|coefficients| Polynomial::lift(curve, &coefficients));
+        numbers(&format!("{:#}", reduced.as_ref().unwrap_or(polynomial)))
     }
 
     fn formula(&self, class: &str, name: &str, polynomial: &Polynomial) -> Markup {
-        markup!(
-            r#"<p class="formula {}">{} = {}</p>"#,
-            class,
-            name,
-            format!("{:#}", self.shown(polynomial))
-        )
+        markup!(r#"<p class="formula {}">{} = {}</p>"#, class, name, self.shown(polynomial))
     }
 
     fn is_plotted(&self) -> bool {
@@ -166,7 +165,7 @@ impl Exact<'_> {
                 OPERANDS[operand].to_string(),
                 self.walk.name(wire),
                 (1..).zip(&self.rows).map(cell).collect::<Markup>(),
-                format!("{:#}", self.shown(polynomial))
+                self.shown(polynomial)
             )
         };
         let head = markup!(
@@ -189,9 +188,13 @@ impl Exact<'_> {
             variables.iter().map(|(&wire, it)| it.scaled(&value(wire))).collect();
         let (mut bare, mut scaled) = (Vec::new(), Vec::new());
         for (index, ((&wire, polynomial), product)) in variables.iter().zip(&products).enumerate() {
-            let (name, class) = (self.walk.name(wire), format!("v{index}"));
-            bare.push(trace(&name, polynomial, &class, true));
-            let times = format!("{name} = {}", super::markup::clipped(&fraction(&value(wire)), 12));
+            // A variable keeps its colour in every operand, while there are colours enough.
+            let colour = if self.walk.wires.len() <= COLOURS { wire as usize } else { index };
+            let is_repeat = variables.values().take(index).any(|earlier| earlier == polynomial);
+            let (name, class) = (self.walk.name(wire), format!("v{colour}"));
+            let dashed = format!("{class} dashed");
+            bare.push(trace(&name, polynomial, if is_repeat { &dashed } else { &class }, true));
+            let times = format!("{name} = {}", clipped(&fraction(&value(wire)), 12));
             scaled.push(trace(if wire == 0 { "1" } else { &times }, product, &class, false));
         }
         let class = format!("{} sum", CLASSES[operand]);
@@ -211,6 +214,10 @@ impl Exact<'_> {
         for (operand, polynomial) in [l, r, o].into_iter().enumerate() {
             body += self.formula(CLASSES[operand], SUMS[operand], polynomial);
         }
+        let standing = match l == r || l == o || r == o {
+            true => "Each passes through its values. Equal ones hide each other.",
+            false => "Above each x stand the three values of that row.",
+        };
         let meeting = match self.walk.broken.first() {
             None => "They meet at every row: each constraint holds.".to_owned(),
             Some(row) => format!("They miss each other at x = {}.", row + 1),
@@ -218,7 +225,7 @@ impl Exact<'_> {
         let all =
             [0, 1, 2].map(|at| trace(SUMS[at], &self.assigned.operands[at], CLASSES[at], true));
         body += self.plots(&[
-            ("Above each x stand the three values of that row.", &all),
+            (standing, &all),
             (
                 &meeting,
                 &[trace("L(x)·R(x)", &product, "product", true), trace(SUMS[2], o, "o", true)],
@@ -269,7 +276,7 @@ impl Exact<'_> {
     fn one_point(&self) -> Markup {
         let [first, second]: [Polynomial; 2] = ["x^3 - 6x^2 + 11x - 6", "x^3 - 6x^2 + 10x - 5"]
             .map(|text| text.parse().expect("a polynomial"));
-        let cubics = [(&first, "v0"), (&second, "v1")]
+        let cubics = [(&first, "v1"), (&second, "v2")]
             .map(|(it, class)| trace(&format!("{it:#}"), it, class, false));
         let plain = [(); 3].map(|()| Row { lines: String::new(), broken: false });
         let body = markup!(

@@ -1,6 +1,6 @@
 //! The keys, the proof and the checks, in words and, when that is quick, in real points.
 
-use super::markup::{Markup, count, digits, markup, plural, step, table, verdict};
+use super::markup::{Markup, count, digits, markup, plural, step, symbols, table, verdict};
 use super::trial::Trial;
 use super::walk::Walk;
 use crate::backend::pinocchio::BLINDING_COLUMNS;
@@ -153,7 +153,7 @@ fn keys(description: &Description, size: usize, trial: Option<&Trial>) -> Markup
         markup!(
             r#"<tr><th>{}</th><td><span class="symbols">{}</span><br><span class="aside">{}</span></td><td class="at">{}</td>{}</tr>"#,
             key,
-            points,
+            symbols(points),
             purpose,
             count(number),
             trial.map(|trial| point(&trial.keys[index]))
@@ -170,7 +170,7 @@ fn keys(description: &Description, size: usize, trial: Option<&Trial>) -> Markup
         }
     };
     let body = markup!(
-        r#"<p>The prover must work at s without learning s. So a setup picks it, publishes values only in hiding, and forgets it. Write [v] for v times a fixed point of an elliptic curve: hidden values can be added, and multiplied by known numbers, but not read. Whoever kept the secrets could prove anything.</p><p>{} {}</p>{}<p class="aside">From here on the rows sit at the powers of a root of unity, not at 1, 2, 3…, which makes interpolation fast. With an extra row for each public value and for the constant 1, and padding, there are {} of them, and t(x) = x<sup>{}</sup> − 1.</p>"#,
+        r#"<p>The prover must work at s without learning s. So a setup picks it, publishes what is needed in hidden form, and forgets it. Write [v] for v times a fixed point of an elliptic curve: hidden values can be added, and multiplied by known numbers, but not read. Whoever kept the secrets could prove anything.</p><p>{} {}</p>{}<p class="aside">From here on the rows sit at the powers of a root of unity, not at 1, 2, 3…, which makes interpolation fast. With an extra row for each public value and for the constant 1, and padding, there are {} of them, and t(x) = x<sup>{}</sup> − 1.</p>"#,
         description.introduction,
         made,
         table("keys", head, description.keys.iter().enumerate().map(line).collect()),
@@ -183,7 +183,7 @@ fn keys(description: &Description, size: usize, trial: Option<&Trial>) -> Markup
 fn proof(walk: &Walk, description: &Description, trial: Option<&Trial>) -> Markup {
     let line = |(index, &(name, hides)): (usize, &(&str, &str))| {
         let bytes = trial.map(|trial| point(&hex::encode(&trial.proof[index])));
-        markup!(r#"<tr><th class="symbols">{}</th><td>{}</td>{}</tr>"#, name, hides, bytes)
+        markup!(r#"<tr><th class="symbols">{}</th><td>{}</td>{}</tr>"#, name, symbols(hides), bytes)
     };
     let head =
         markup!("<th>point</th><th>hides</th>{}", trial.map(|_| markup!("<th>this time</th>")));
@@ -209,7 +209,7 @@ fn checks(walk: &Walk, description: &Description, trial: Option<&Trial>) -> Mark
             r#"<tr class="check{}"><th>{}</th><td><span class="symbols">{}</span><br><span class="aside">{}</span></td>{}{}</tr>"#,
             trial.filter(|trial| !trial.checks[index]).map(|_| " broken"),
             index + 1,
-            equation,
+            symbols(equation),
             meaning,
             trial.map(|trial| cell(&trial.checks)),
             changed.map(cell)

@@ -4,6 +4,12 @@ mod circuits;
 mod examples;
 mod polynomials;
 
+#[cfg(feature = "cli")]
+mod commands;
+#[cfg(feature = "compiler")]
+mod compiled;
+#[cfg(all(feature = "compiler", feature = "prover"))]
+mod explain;
 #[cfg(feature = "prover")]
 mod forger;
 #[cfg(feature = "prover")]
