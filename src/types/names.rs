@@ -344,13 +344,14 @@ impl<'a> Names<'a> {
         self.ancestors(self.scope(scope).module).any(|ancestor| ancestor == module)
     }
 
-    /// Whether a name might be missing only because of an error that has been reported.
-    pub fn is_damaged(&self, scope: ScopeId) -> bool {
+    /// Whether a name might be missing only because of an error that has been reported. The name
+    /// in an import cannot blame a broken glob, which may be that very import.
+    pub fn is_damaged(&self, scope: ScopeId, is_import: bool) -> bool {
         self.enclosing(scope).map(|scope| self.scope(scope)).any(|scope| {
             let is_broken = |&glob: &usize| {
                 matches!(self.follow(glob, Namespace::Type), Some(Err(_) | Ok(Def::Error)))
             };
-            scope.damaged || scope.globs.iter().any(is_broken)
+            scope.damaged || !is_import && scope.globs.iter().any(is_broken)
         })
     }
 

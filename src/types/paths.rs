@@ -293,7 +293,7 @@ impl<'a> Checker<'a> {
         if self.context.quiet || self.stopped || name.name.is_empty() {
             return self.taint();
         }
-        let text = &*name.name;
+        let (text, is_import) = (&*name.name, space.is_none());
         let error = match miss {
             Miss::Private(declared) => {
                 let error = Diagnostic::error(format!("`{text}` is private"))
@@ -306,10 +306,14 @@ impl<'a> Checker<'a> {
                 .also(first, "one is from here")
                 .also(second, "another is from here")
                 .help("import the one that you mean by name"),
-            Miss::Absent(Some(Def::Module(module))) if self.names.is_damaged(module.into()) => {
+            Miss::Absent(Some(Def::Module(module)))
+                if self.names.is_damaged(module.into(), is_import) =>
+            {
                 return self.taint();
             }
-            Miss::Absent(None) if self.names.is_damaged(env.scope) => return self.taint(),
+            Miss::Absent(None) if self.names.is_damaged(env.scope, is_import) => {
+                return self.taint();
+            }
             Miss::Absent(Some(of)) => self.absent_member(name, of, space, env),
             Miss::Absent(None) => self.absent(name, space, env),
         };

@@ -158,3 +158,12 @@ fn deny_warnings_covers_those_of_the_circuit() {
         assert_eq!(run(&[command, "--deny-warnings"]), (Some(2), true), "{command}");
     }
 }
+
+#[cfg(feature = "cli")]
+#[test]
+fn right_programs_pass_through_real_constraints() {
+    for name in ["accepted/common", "accepted/own", "accepted/secret"] {
+        let output = Command::new(crate::cli::ZKC).arg("test").arg(path(name)).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    }
+}
