@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
 use ark_ff::{BigInt, BigInteger, Field, Fp256, MontBackend, MontConfig, PrimeField};
@@ -25,7 +26,7 @@ pub enum Curve {
 /// A scalar, as its canonical integer (not in Montgomery form), lowest limb first.
 ///
 /// The arithmetic is on [`Curve`], and expects elements below that curve's modulus.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Pod, Zeroable)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Fe(pub [u64; 4]);
 
@@ -281,6 +282,14 @@ impl From<u128> for Fe {
     #[inline]
     fn from(x: u128) -> Fe {
         Fe([x as u64, (x >> 64) as u64, 0, 0])
+    }
+}
+
+/// Limb by limb, which is far quicker than as a slice of bytes. Every term of every row is hashed.
+impl Hash for Fe {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.iter().for_each(|&limb| state.write_u64(limb));
     }
 }
 

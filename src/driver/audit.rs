@@ -224,7 +224,7 @@ fn push_sample(ty: &Type, curve: Curve, sample: u64, out: &mut Vec<Fe>) {
         0 | 1 => BigInt::from(sample),
         2 => range.hi.clone(),
         3 => range.lo.clone(),
-        _ if sample % 2 == 0 => BigInt::from(arbitrary.0[0] % 16) % (&range.hi + 1),
+        _ if sample.is_multiple_of(2) => BigInt::from(arbitrary.0[0] % 16) % (&range.hi + 1),
         _ => &range.lo + BigInt::from(arbitrary.to_biguint()) % (&range.hi - &range.lo + 1),
     };
     out.push(curve.reduce(&value));

@@ -56,6 +56,8 @@ pub struct Forms {
     terms: Vec<Term>,
     /// By the hash of their terms. A collision only loses a chance to share.
     shared: FxHashMap<u64, Form>,
+    /// The last long form that was shared. A power takes its base several times in a row.
+    recent: (Vec<(Wire, Fe)>, Form),
 }
 
 impl Forms {
@@ -67,6 +69,7 @@ impl Forms {
             starts: vec![0, 0],
             terms: Vec::new(),
             shared: FxHashMap::default(),
+            recent: (Vec::new(), Form::ZERO),
         }
     }
 
@@ -81,6 +84,9 @@ impl Forms {
 
     /// Stores `lc` once, so that it and its opposite can be recognised by their handles.
     pub fn share(&mut self, lc: &Lc) -> Form {
+        if self.recent.0 == lc.terms() {
+            return self.recent.1;
+        }
         let (count, negate) = (self.count(), lc.leads_negative());
         let mut form = self.append(lc, negate);
         if self.count() > count {
@@ -92,7 +98,12 @@ impl Forms {
                 form = earlier;
             }
         }
-        form.negated_if(negate)
+        let form = form.negated_if(negate);
+        if lc.terms().len() > 2 {
+            lc.terms().clone_into(&mut self.recent.0);
+            self.recent.1 = form;
+        }
+        form
     }
 
     fn append(&mut self, lc: &Lc, negate: bool) -> Form {

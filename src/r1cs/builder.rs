@@ -19,11 +19,17 @@ impl Coefficients {
         table
     }
 
+    #[inline]
     pub fn intern(&mut self, value: Fe) -> u32 {
-        *self.indices.entry(value).or_insert_with(|| {
-            self.values.push(value);
-            self.values.len() as u32 - 1
-        })
+        self.indices.get(&value).copied().unwrap_or_else(|| self.add(value))
+    }
+
+    #[cold]
+    fn add(&mut self, value: Fe) -> u32 {
+        let index = self.values.len() as u32;
+        self.values.push(value);
+        self.indices.insert(value, index);
+        index
     }
 
     pub fn values(&self) -> &[Fe] {

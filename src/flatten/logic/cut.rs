@@ -32,6 +32,11 @@ impl Cut {
         &self.nodes[..self.nodes.iter().filter(|&&node| node != 0).count()]
     }
 
+    /// The leaf that was made last.
+    pub fn newest(&self) -> u32 {
+        self.nodes[0].max(self.nodes[1]).max(self.nodes[2])
+    }
+
     pub fn negated_if(self, negate: bool) -> Cut {
         Cut { table: if negate { !self.table } else { self.table }, ..self }
     }

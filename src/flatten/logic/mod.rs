@@ -8,6 +8,7 @@
 //! Every rewrite here is an identity of truth tables.
 
 mod cut;
+mod known;
 mod table;
 
 use std::ops::Not;
@@ -20,6 +21,7 @@ use crate::ir::OriginId;
 use crate::r1cs::Lc;
 pub use cut::Cut;
 use cut::VARIABLES;
+use known::Known;
 use table::Table;
 
 /// A node, or its negation. Its value is 0 or 1 in every witness that satisfies the rows.
@@ -115,7 +117,7 @@ pub struct Logic {
     nodes: Vec<Node>,
     gates: Vec<Gate>,
     tests: FxHashMap<u32, (Test, OriginId)>,
-    by_function: FxHashMap<Cut, Bit>,
+    by_function: Known,
     pub table: Table,
     scratch: Vec<(u32, Cut)>,
 }
@@ -127,7 +129,7 @@ impl Logic {
             nodes: vec![Node::Wired(Form::ZERO)],
             gates: Vec::new(),
             tests: FxHashMap::default(),
-            by_function: FxHashMap::default(),
+            by_function: Known::default(),
             table: Table::default(),
             scratch: Vec::new(),
         }
@@ -313,7 +315,7 @@ impl Logic {
                 }
             }
         }
-        found.sort_by_key(|known| (known.0, known.1.nodes.into_iter().max()));
+        found.sort_by_key(|known| (known.0, known.1.newest()));
         let bit = found.iter().find_map(|known| known.1.as_bit()).or_else(|| self.existing(&found));
         let bit = bit.unwrap_or_else(|| self.add_gate(&mut found, conjuncts, origin));
         self.scratch = found;
@@ -337,7 +339,7 @@ impl Logic {
         cuts[..=chosen.expect("the operands themselves are a cut with a row")].rotate_right(1);
         let best = cuts[0].1;
         // The others are kept for gates still to come, and the deepest have most in common.
-        cuts[1..].sort_by_key(|known| known.1.nodes.into_iter().max());
+        cuts[1..].sort_by_key(|known| known.1.newest());
         for &leaf in best.leaves() {
             self.demand(leaf, Demand::Wanted);
         }

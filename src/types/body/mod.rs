@@ -207,7 +207,8 @@ impl<'a> Body<'_, 'a> {
                 }
             }
         }
-        for name in self.cx.variables[first_name..].to_vec() {
+        for at in first_name..self.cx.variables.len() {
+            let name = self.cx.variables[at];
             if let Some(first) = names.insert(&name.name, name.span) {
                 self.cx.duplicate(first, name);
             }
