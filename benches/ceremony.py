@@ -4,13 +4,15 @@
     cargo build --release && (cd tests/snarkjs && npm ci) && benches/ceremony.py [--power N]
 
 Both tools run as commands, on the same files and on every core. Prints a Markdown table of
-wall-clock seconds. zkc also verifies what each step starts from, and snarkjs does not.
+CPU seconds, or with --wall of elapsed ones. zkc also verifies what each step starts from.
 """
 
 import argparse
+import resource
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -53,10 +55,17 @@ fn main(seed: field) -> field {
 }"""
 
 
-def seconds(program: Path, arguments: str, folder: str) -> float:
-    started = time.perf_counter()
+def cpu_of_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def seconds(
+    program: Path, arguments: str, folder: str, clock: Callable[[], float] = cpu_of_children
+) -> float:
+    started = clock()
     subprocess.run([program, *arguments.split()], cwd=folder, check=True, capture_output=True)
-    return time.perf_counter() - started
+    return clock() - started
 
 
 def main() -> None:
@@ -65,9 +74,11 @@ def main() -> None:
     parser.add_argument(
         "--snarkjs", type=Path, default=ROOT / "tests/snarkjs/node_modules/.bin/snarkjs"
     )
-    parser.add_argument("--power", type=int, default=12, choices=range(8, 25), metavar="8..24")
+    parser.add_argument("--power", type=int, default=10, choices=range(8, 25), metavar="8..24")
     parser.add_argument("--curve", default="bn254", choices=["bn254", "bls12-381"])
+    parser.add_argument("--wall", action="store_true", help="report elapsed time")
     options = parser.parse_args()
+    clock = time.perf_counter if options.wall else cpu_of_children
     zkc, snarkjs = options.zkc.resolve(), options.snarkjs.resolve()
 
     with tempfile.TemporaryDirectory() as folder:
@@ -84,8 +95,8 @@ def main() -> None:
         print(f"| {options.curve}, power {options.power} | zkc | snarkjs | ratio |")
         print("|---|--:|--:|--:|")
         for name, our_arguments, their_arguments in STEPS:
-            ours = seconds(zkc, our_arguments, folder)
-            theirs = seconds(snarkjs, their_arguments, folder)
+            ours = seconds(zkc, our_arguments, folder, clock)
+            theirs = seconds(snarkjs, their_arguments, folder, clock)
             print(f"| {name} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.1f} |", flush=True)
 
 

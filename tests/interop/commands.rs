@@ -179,6 +179,30 @@ fn a_bad_file_is_named_and_takes_no_contribution() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_ceremony_too_large_for_memory_is_refused_at_once() {
+    use std::io::{Seek, SeekFrom, Write};
+
+    // A file of power 24 that is all holes, so it takes no room on the disk.
+    let (dir, size) = (Folder::new(), 1i64 << 24);
+    let small = fixture(Curve::Bn254, "pot8_beacon.ptau");
+    let mut file = std::fs::File::create(dir.path("large.ptau")).unwrap();
+    file.write_all(&patched(&small, 1, 36, &[24, 0, 0, 0, 24])[..68]).unwrap();
+    let lengths: [i64; 6] = [64 * (2 * size - 1), 128 * size, 64 * size, 64 * size, 128, 4];
+    for (id, length) in (2u32..).zip(lengths) {
+        file.write_all(&[&id.to_le_bytes()[..], &length.to_le_bytes()].concat()).unwrap();
+        file.seek(SeekFrom::Current(length - 1)).unwrap();
+        file.write_all(&[0]).unwrap();
+    }
+    for (step, needs) in [("contribute", "6,144 MiB"), ("prepare", "18,432 MiB")] {
+        let script = format!("ulimit -d 2000000 && exec \"$0\" ceremony {step} large.ptau -o out");
+        let mut shell = std::process::Command::new("sh");
+        let ran = shell.args(["-c", &script, crate::cli::ZKC]).current_dir(dir.path("")).output();
+        crate::cli::Ran::from(ran.unwrap()).exits(2).says(needs);
+    }
+}
+
+#[test]
 fn exports_are_of_this_program_and_of_valid_proofs() {
     let dir = Folder::with(SQUARE, INPUT);
     dir.zkc("prove").ok();

@@ -28,6 +28,20 @@ pub fn read<E: Engine>(path: &Path, bytes: &Bytes) -> Result<Powers<E>> {
     ptau::read(bytes).map_err(malformed(path))
 }
 
+/// Fails if the system will not grant `factor` times the memory of the file's four lists, since an
+/// allocation that failed part of the way through would abort.
+fn check_memory<E: Engine>(path: &Path, powers: &Powers<E>, factor: usize) -> Result<()> {
+    let bytes = factor * 3 * powers.tau_g2.as_bytes().len();
+    let mut trial = Vec::<u8>::new();
+    let granted = trial.try_reserve_exact(bytes);
+    // Otherwise the optimiser may drop the unused allocation, and call it a success.
+    std::hint::black_box(&trial);
+    granted.map_err(|_| {
+        let message = format!("power {} needs {} MiB of memory", powers.power, count(bytes >> 20));
+        Error::usage(message).and("the system will not grant that").in_file(path)
+    })
+}
+
 pub fn new(power: u32, output: &Fresh, cx: &Context) -> Result<()> {
     output.check([])?;
     let curve = cx.flags.curve.unwrap_or_default();
@@ -55,6 +69,7 @@ pub fn contribute<E: Engine>(
             .and("only the whole file can take a contribution")
             .help("use it as it is, with `zkc ceremony start`"));
     }
+    check_memory(&turn.file, &powers, 1)?;
     let next = powers.contribute(&turn.name, source, cx.progress());
     let next = next.map_err(|fault| rejection(&turn.file, fault, cx))?;
     out.append(|out| ptau::write(out, &next))?;
@@ -74,6 +89,7 @@ pub fn prepare<E: Engine>(path: &Path, bytes: &Bytes, output: &Path, cx: &Contex
         let message = format!("power {} cannot be prepared on {}", powers.power, E::CURVE);
         return Err(Error::usage(message).help("`zkc ceremony start` takes it unprepared"));
     }
+    check_memory(path, &powers, 3)?;
     powers
         .verify_up_to(powers.size(), cx.progress())
         .map_err(|fault| rejection(path, fault, cx))?;
