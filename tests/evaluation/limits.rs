@@ -136,7 +136,7 @@ mod capped {
         refused("fn main(x: u8) { loop { for i in 0..1000000 {} } }", "steps");
         refused(
             "fn f(n: u8) { if n > 0 { f(n - 1); f(n - 1); } } fn main(x: u8) { f(200); }",
-            "steps",
+            "constraints",
         );
         refused(
             "fn f(n: u8, x: u8) -> u8 { if n == 0 { x + 1 } else { f(n - 1, f(n - 1, x)) } } fn main(x: u8) -> u8 { f(200, x) }",
