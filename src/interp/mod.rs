@@ -118,7 +118,13 @@ impl Evaluator for Constants {
     fn evaluate(&mut self, program: &Program, function: FnId) -> Result<Value, Diagnostic> {
         let mut machine =
             Machine::new(program, function, &self.options, &mut self.memo, Hints::Run);
-        let value = finish(&mut machine).map_err(|failure| failure.diagnostic(Operands::Shown))?;
+        let value = finish(&mut machine).map_err(|failure| {
+            let diagnostic = failure.diagnostic(Operands::Shown);
+            match program[function].path.as_str() {
+                "" => diagnostic.note("this happened while computing a constant"),
+                path => diagnostic.note(format!("this happened while computing `{path}`")),
+            }
+        })?;
         Ok(value.expect("hints are not refused"))
     }
 }

@@ -195,7 +195,7 @@ fn only_what_is_zkcs_own_is_ever_assumed() {
         "ambiguous"
     );
     let pinned = format!(
-        "{free} fn main(x: field) -> u8 {{ let y = any(x); assert_eq(y * 3, (x as u8) as field); y as u8 }}"
+        "{free} fn main(x: field) -> u8 {{ let low = x as u8; let y = any(x); assert_eq(y * 3, low as field); y as u8 }}"
     );
     assert_eq!(audit(&pinned, false), "assumed");
 }

@@ -48,6 +48,15 @@ pub fn roots(curve: Curve, [a, b, c]: [[Fe; 2]; 3]) -> Option<[Fe; 2]> {
     Some([root(side, width)?, root(side, curve.neg(width))?])
 }
 
+pub fn is_power(k: Fe) -> bool {
+    k.0.iter().map(|limb| limb.count_ones()).sum::<u32>() == 1
+}
+
+/// Whether each wire's coefficient is a power of two, or the opposite of one.
+pub fn are_powers(lc: &Lc) -> bool {
+    lc.terms().iter().all(|&(wire, k)| wire == 0 || is_power(k) || is_power(lc.curve().neg(k)))
+}
+
 /// The multiple of `lc` whose coefficients, read as signed, are smallest: as it is, or divided by
 /// one of them.
 pub fn in_lowest_terms(lc: &Lc) -> Lc {
@@ -61,7 +70,8 @@ pub fn in_lowest_terms(lc: &Lc) -> Lc {
     let cost =
         |k: Fe| sizes.iter().map(|&size| curve.signed(curve.mul(k, size)).1.bits()).sum::<u32>();
     // Integers this small did not come about by chance.
-    if sizes.last().is_none_or(|size| size.bits() < curve.bits() - 64) {
+    let are_small = sizes.last().is_none_or(|size| size.bits() < curve.bits() - 64);
+    if are_small || are_powers(lc) {
         return lc.clone();
     }
     let inverses = sizes.iter().take(MOST_TRIES).filter_map(|&size| curve.inverse(size));

@@ -12,7 +12,7 @@ use crate::r1cs::{Lc, R1cs, Wire};
 
 /// Steps, about a term each, for the rules that are tried only when the cheap ones stall. They take
 /// some seconds to spend.
-const BUDGET: u64 = 1 << 25;
+const BUDGET: u64 = 1 << 24;
 
 /// How deeply cases nest.
 const DEPTH: u32 = 2;

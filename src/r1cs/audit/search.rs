@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 use sha2::{Digest, Sha256};
 
-use super::algebra::{in_lowest_terms, roots};
+use super::algebra::{are_powers, is_power, roots};
 use super::system::System;
 use super::{Analysis, Target, differing_target, inputs};
 use crate::field::{Curve, Fe};
@@ -13,6 +13,9 @@ use crate::r1cs::{Lc, R1cs, Wire};
 
 /// Terms evaluated in a whole search: a few seconds' worth.
 const BUDGET: u64 = 1 << 25;
+
+/// Solving a row may take an inversion or a square root, which cost as much as this many terms.
+const ROW_STEPS: u64 = 64;
 
 /// Guesses taken back before one attempt is given up.
 const MOST_RETREATS: usize = 64;
@@ -212,13 +215,7 @@ impl<'a> Search<'a> {
     fn expansions(&self, equation: &Lc) -> Option<Vec<Guess>> {
         let curve = self.system.curve;
         equation.wires().all(|wire| self.system.is_bit[wire as usize]).then_some(())?;
-        let is_power = |k: Fe| k.0.iter().map(|limb| limb.count_ones()).sum::<u32>() == 1;
-        let has_powers = |lc: &Lc| {
-            lc.terms().iter().all(|&(wire, k)| wire == 0 || is_power(k) || is_power(curve.neg(k)))
-        };
-        let equation = Some(equation.clone())
-            .filter(has_powers)
-            .or_else(|| Some(in_lowest_terms(equation)).filter(has_powers))?;
+        are_powers(equation).then_some(())?;
         // A bit with a negative weight counts as its negation.
         let (mut target, mut places) = (curve.neg(equation.coefficient(0)), Vec::new());
         for &(wire, k) in equation.terms().iter().filter(|term| term.0 != 0) {
@@ -248,7 +245,7 @@ impl<'a> Search<'a> {
     /// Assigns what the row forces. `None` if it cannot hold, or the budget is spent.
     fn examine(&mut self, row: usize) -> Option<()> {
         let terms: usize = self.system.rows[row].iter().map(|side| side.terms().len()).sum();
-        self.budget = self.budget.saturating_sub(terms as u64 + 8);
+        self.budget = self.budget.saturating_sub(terms as u64 + ROW_STEPS);
         self.budget.checked_sub(1)?;
         match self.solutions(row).as_deref() {
             Some([]) => None,
