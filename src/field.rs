@@ -31,7 +31,7 @@ pub enum Curve {
 pub struct Fe(pub [u64; 4]);
 
 /// A factor prepared by [`Curve::factor`], which halves the cost of each product with it.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Factor([u64; 4]);
 
@@ -308,6 +308,8 @@ impl PartialOrd for Fe {
 }
 
 impl zeroize::DefaultIsZeroes for Fe {}
+
+impl zeroize::DefaultIsZeroes for Factor {}
 
 /// In decimal.
 impl fmt::Display for Fe {

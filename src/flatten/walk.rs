@@ -13,14 +13,15 @@ use super::values::{Flat, Values};
 use super::{Options, accumulate, too_large};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Inst, Op, OriginId, Program, Value};
+use crate::limits::Limits;
 use crate::r1cs::{Bounds, Lc, Wire};
 
-/// Gates without a row are not constraints, but they take memory. Hashes make about two for each
-/// constraint, so this many for each one that the limit allows is where a program is refused.
-const GATES_PER_CONSTRAINT: u64 = 2;
-
-/// Gates that any program may have, however low the limit on constraints is set.
-const FREE_GATES: u64 = 1 << 20;
+/// Gates are not constraints, but each takes about 120 bytes. Seven for every eight constraints
+/// allowed keeps their tables from doubling just before the default limit, and so within 2 GB.
+fn most_gates(constraints: u64) -> u64 {
+    let constraints = constraints.max(Limits::default().constraints);
+    constraints - constraints / 8
+}
 
 /// A signal of a hint's result.
 pub struct HintWire {
@@ -96,10 +97,15 @@ pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
         }
         // Later passes remove some rows, so the exact count is checked at the end.
         if system.products() as u64 > limit.saturating_add(limit / 4).saturating_add(1 << 10)
-            || logic.gates() as u64 > limit.saturating_mul(GATES_PER_CONSTRAINT).max(FREE_GATES)
             || system.is_full()
         {
             return Err(too_large(program, inst.origin, limit));
+        }
+        if logic.gates() as u64 > most_gates(limit) {
+            let mut error = too_large(program, inst.origin, limit);
+            error.message =
+                format!("the circuit has more than {} operations on bits", most_gates(limit));
+            return Err(error);
         }
     }
 

@@ -35,6 +35,7 @@ on_both_curves!(
     arkworks_accepts_our_proofs,
     a_key_proves_with_or_without_its_folded_points,
     a_circuit_with_no_rows_or_signals_proves,
+    a_key_cannot_make_one_witness_fail,
     a_changed_signal_proof_or_key_is_rejected,
     a_false_witness_has_no_proof,
     a_bad_point_is_refused_in_every_position,
@@ -306,4 +307,17 @@ fn a_batch_names_its_bad_proofs<E: Engine>() {
     expected[..2].fill(Err(Rejection::Equation));
     expected[7] = Err(Rejection::Count { found: 4, expected: 5 });
     assert_eq!(verdicts(&proofs, 7), expected);
+}
+
+/// With no rows, nothing else in a key depends on α. So it is still well formed with the α that
+/// makes A the identity, and a failure would tell its maker that they had guessed the witness.
+fn a_key_cannot_make_one_witness_fail<E: Engine>() {
+    let shape = Shape { wires: 1, outputs: 0, public_inputs: 0, private_inputs: 0 };
+    let rows = Builder::new(E::CURVE).finish(shape).unwrap();
+    let mut key = setup::<E>(&rows, &Silent).unwrap();
+    key.verifying.alpha = (-key.a[0].unpack()).into();
+    let [first, second] =
+        [0; 2].map(|_| prove(&key, &rows, &[Fe::ONE], &Silent).unwrap().to_bytes());
+    assert_ne!(first, second);
+    assert!(arkworks_accepts(&key.verifying, &[], &first));
 }

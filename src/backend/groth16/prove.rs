@@ -2,6 +2,7 @@
 //!
 //! Every proof that leaves this file is blinded with fresh secrets.
 
+use ark_ff::Zero;
 use zeroize::Zeroizing;
 
 use super::{Proof, VerifyingKey};
@@ -128,11 +129,15 @@ pub fn prove_rows<E: Engine>(
     // makes A and B uniform, and they fix C: the usual distribution, with no sum for B in G1.
     // (A, B, C) → (A/u, u·(B + v·δ), C + v·A)
     let (u, v) = (random::secret(curve), random::secret(curve));
-    let u_inverse = Zeroizing::new(curve.inverse(*u).expect("a secret is not zero"));
-    Proof::new(
-        mul(*a, *u_inverse).into(),
-        mul(*b + mul(fixed.delta.unpack().into(), *v), *u).into(),
-        (g1[1] + mul(*a, *v)).into(),
-    )
-    .map_err(|_| ProveError::KeyDamaged)
+    let delta = fixed.delta.unpack().into();
+    let (a, b, c) = if a.is_zero() {
+        // A key's maker can arrange this for a witness that they guess, so it must not show.
+        // (0, B, C) → (u·δ, v·δ, C + uv·δ)
+        let a = mul(key.delta_g1.unpack().into(), *u);
+        (a, mul(delta, *v), g1[1] + mul(a, *v))
+    } else {
+        let u_inverse = Zeroizing::new(curve.inverse(*u).expect("a secret is not zero"));
+        (mul(*a, *u_inverse), mul(*b + mul(delta, *v), *u), g1[1] + mul(*a, *v))
+    };
+    Proof::new(a.into(), b.into(), c.into()).map_err(|_| ProveError::KeyDamaged)
 }

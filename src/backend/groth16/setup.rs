@@ -81,8 +81,8 @@ pub fn setup<E: Engine>(r1cs: &R1cs, progress: &dyn Progress) -> Result<ProvingK
 
 fn divide(curve: Curve, values: &mut [Fe], divisor: &Fe) {
     let inverse = Zeroizing::new(curve.inverse(*divisor).expect("no secret is zero"));
-    let factor = curve.factor(*inverse);
-    values.par_iter_mut().with_min_len(1024).for_each(|x| *x = curve.scale(factor, *x));
+    let factor = Zeroizing::new(curve.factor(*inverse));
+    values.par_iter_mut().with_min_len(1024).for_each(|x| *x = curve.scale(*factor, *x));
 }
 
 fn lift<G: Group>(table: &FixedBase<G>, scalars: &[Fe], progress: &dyn Progress) -> Vec<Packed<G>> {

@@ -293,7 +293,7 @@ impl<'a> Body<'_, 'a> {
         Argument::Value(self.check(lent.unwrap_or(arg), formal.want))
     }
 
-    fn place_of(&self, value: ExprId) -> Option<Place> {
+    pub(super) fn place_of(&self, value: ExprId) -> Option<Place> {
         match &self.state.function[value].kind {
             ExprKind::Local(slot) => {
                 Some(Place { slot: *slot, path: Box::new([]), span: self.span(value) })

@@ -209,8 +209,13 @@ impl<'a> Body<'_, 'a> {
                 if is_reference {
                     body.copies_of_reference(first);
                 }
-                let guard =
-                    arm.guard.map(|guard| body.check_unless(ruled_out, guard, Ty::BOOL.into()));
+                let guard = arm.guard.map(|guard| {
+                    let outer = body.state.matched.len();
+                    body.state.matched.extend(body.place_of(scrutinee));
+                    let guard = body.check_unless(ruled_out, guard, Ty::BOOL.into());
+                    body.state.matched.truncate(outer);
+                    guard
+                });
                 let (body, diverges) = body.arm(ruled_out, arm.body, &mut want);
                 all_diverge &= diverges;
                 Arm { pattern, guard, body }

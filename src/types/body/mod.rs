@@ -92,6 +92,8 @@ struct State<'a> {
     returns: Option<Want>,
     loops: Vec<Loop<'a>>,
     labels: u32,
+    /// The places that are being matched, while a guard of that `match` is checked.
+    matched: Vec<Place>,
     /// Whether the code checked so far in this block never finishes.
     diverges: bool,
     /// The last `if` that the generic arguments send into a branch that never finishes.

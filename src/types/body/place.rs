@@ -226,6 +226,7 @@ impl<'a> Body<'_, 'a> {
     /// Reports a variable that may not be changed. A temporary value may be.
     pub(super) fn writable(&mut self, operand: &Operand, verb: &str, manner: &str) {
         let Root::Variable { named, .. } = operand.root else { return };
+        self.refuse_if_matched(operand);
         let variable = self.variable(named);
         variable.written = true;
         variable.read |= variable.is_reference;
@@ -261,6 +262,19 @@ impl<'a> Body<'_, 'a> {
                 .also(local.span, "declared here")
                 .help(help);
         self.cx.report(error);
+    }
+
+    /// A `match` reads its value once, where in Rust a later arm could see what a guard wrote.
+    fn refuse_if_matched(&mut self, operand: &Operand) {
+        let Some(place) = operand.place() else { return };
+        let matched = self.state.matched.clone();
+        if let Some(matched) = matched.iter().find(|matched| self.may_overlap(matched, &place)) {
+            let error = Diagnostic::error("a guard cannot change the value that is being matched")
+                .at(operand.span, "changed here")
+                .also(matched.span, "matched here")
+                .help("change it in the arm's body, or match a copy");
+            self.cx.report(error);
+        }
     }
 
     /// Whether two places can share a scalar, for any values of their variable indices.
