@@ -43,9 +43,16 @@ pub fn run(programs: &[Program]) -> Vec<Vec<String>> {
     let folder = tempfile::tempdir().unwrap();
     let (file, binary) = (folder.path().join("programs.rs"), folder.path().join("programs.exe"));
     std::fs::write(&file, source).unwrap();
-    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-    rustc.args(["--edition=2021", "-Copt-level=0", "-Cdebug-assertions=on", "-Ccodegen-units=1"]);
-    let built = rustc.arg(&file).arg("-o").arg(&binary).output().expect("rustc is on the path");
+    let build = |level: &str| {
+        let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+        rustc.args(["--edition=2021", level, "-Cdebug-assertions=on", "-Ccodegen-units=1"]);
+        rustc.arg(&file).arg("-o").arg(&binary).output().expect("rustc is on the path")
+    };
+    // LLVM's unoptimised code generator crashes on a rare program. Overflow panics at either level.
+    let mut built = build("-Copt-level=0");
+    if String::from_utf8_lossy(&built.stderr).contains("LLVM ERROR") {
+        built = build("-Copt-level=1");
+    }
     let errors: String = String::from_utf8_lossy(&built.stderr).chars().take(4000).collect();
     assert!(built.status.success(), "rustc refused a program:\n{errors}");
 
