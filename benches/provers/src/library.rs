@@ -15,7 +15,9 @@ use zkc::r1cs::R1cs;
 use crate::Sample;
 use crate::statement::Statement;
 
-pub struct Library(Box<dyn Fn(&str) -> Result<f64>>);
+pub struct Library(Box<Timer>);
+
+type Timer = dyn Fn(&str) -> Result<f64>;
 
 impl Library {
     pub fn new(statement: &Statement) -> Result<Library> {
