@@ -143,3 +143,20 @@ fn a_link_is_written_through() {
     let piped = folder.zkc("prove --quiet --proof /dev/stdout").ok();
     folder.piped("verify -", piped.out).ok();
 }
+
+#[test]
+fn a_contribution_that_is_cut_short_or_raced_leaves_a_whole_transcript() {
+    let folder = Folder::new();
+    let contribute = "ceremony contribute a.ptau -o a.ptau";
+    folder.zkc("ceremony new --power 5 --curve bn254 -o a.ptau").ok();
+    folder.zkc(contribute).ok();
+    let before = folder.bytes("a.ptau");
+    capped(&folder, 4, false, contribute).exits(2).says("cannot write a.ptau");
+    assert_eq!(capped(&folder, 4, true, contribute).code, None);
+    assert!(folder.bytes("a.ptau") == before);
+
+    let runs = [0; 2].map(|_| folder.command(contribute).spawn().unwrap());
+    assert!(runs.map(|mut run| run.wait().unwrap().success()).contains(&true));
+    assert!(folder.bytes("a.ptau").len() > before.len());
+    folder.zkc("ceremony verify a.ptau").ok();
+}
