@@ -55,6 +55,17 @@ pub enum Type {
 }
 
 impl Type {
+    /// The type of each signal, in order.
+    pub fn scalars(&self) -> Vec<&Type> {
+        match self {
+            Type::Array(_, 0) => Vec::new(),
+            Type::Array(item, length) => item.scalars().repeat(*length as usize),
+            Type::Tuple(items) => items.iter().flat_map(Type::scalars).collect(),
+            Type::Struct { fields, .. } => fields.iter().flat_map(|(_, ty)| ty.scalars()).collect(),
+            scalar => vec![scalar],
+        }
+    }
+
     /// How many signals a value takes. Saturates, since a type can come from a file.
     pub fn signals(&self) -> u64 {
         match self {

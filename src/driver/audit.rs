@@ -191,34 +191,23 @@ struct Run {
 /// Inputs within their types: all 0, all 1, the ends of their ranges, and seeded arbitrary ones.
 fn sample_inputs(program: &Program) -> impl Iterator<Item = Vec<Fe>> {
     const SAMPLES: u64 = 24;
-    (0..SAMPLES).map(|sample| {
-        let mut signals = Vec::new();
-        for parameter in &program.interface().parameters {
-            push_sample(&parameter.ty, program.curve(), sample, &mut signals);
-        }
-        signals
+    let parameters = program.interface().parameters.iter();
+    let scalars: Vec<&Type> = parameters.flat_map(|each| each.ty.scalars()).collect();
+    (0..SAMPLES).map(move |sample| {
+        (0..).zip(&scalars).map(|(at, ty)| sample_scalar(ty, program.curve(), sample, at)).collect()
     })
 }
 
-fn push_sample(ty: &Type, curve: Curve, sample: u64, out: &mut Vec<Fe>) {
-    let arbitrary = Search::arbitrary(curve, sample << 32 | out.len() as u64);
+fn sample_scalar(ty: &Type, curve: Curve, sample: u64, position: u64) -> Fe {
+    let arbitrary = Search::arbitrary(curve, sample << 32 | position);
     let range = match ty {
-        Type::Array(item, len) => {
-            return (0..*len).for_each(|_| push_sample(item, curve, sample, out));
-        }
-        Type::Tuple(items) => {
-            return items.iter().for_each(|item| push_sample(item, curve, sample, out));
-        }
-        Type::Struct { fields, .. } => {
-            return fields.iter().for_each(|(_, item)| push_sample(item, curve, sample, out));
-        }
         Type::Enum { variants, .. } => {
             let variant = variants.iter().cycle().nth((arbitrary.0[0] % 256) as usize);
-            return out.push(variant.map_or(Fe::ZERO, |variant| curve.from_i128(variant.1)));
+            return variant.map_or(Fe::ZERO, |variant| curve.from_i128(variant.1));
         }
-        Type::Field => Bounds::new(0, curve.neg(Fe::ONE).to_biguint()),
         Type::Bool => Bounds::new(0, 1),
         Type::Int(int) => Bounds::of(*int),
+        _ => Bounds::new(0, curve.neg(Fe::ONE).to_biguint()),
     };
     let value = match sample {
         0 | 1 => BigInt::from(sample),
@@ -227,5 +216,5 @@ fn push_sample(ty: &Type, curve: Curve, sample: u64, out: &mut Vec<Fe>) {
         _ if sample.is_multiple_of(2) => BigInt::from(arbitrary.0[0] % 16) % (&range.hi + 1),
         _ => &range.lo + BigInt::from(arbitrary.to_biguint()) % (&range.hi - &range.lo + 1),
     };
-    out.push(curve.reduce(&value));
+    curve.reduce(&value)
 }

@@ -42,17 +42,6 @@ pub(super) fn members(ty: &Type) -> Vec<(String, &Type)> {
     all.into_iter().filter(|(_, ty)| ty.signals() > 0).collect()
 }
 
-/// The type of each signal, in order.
-pub(super) fn scalars(ty: &Type) -> Vec<&Type> {
-    match ty {
-        Type::Array(item, length) => scalars(item).repeat(*length as usize),
-        Type::Struct { .. } | Type::Tuple(_) => {
-            members(ty).into_iter().flat_map(|(_, ty)| scalars(ty)).collect()
-        }
-        scalar => vec![scalar],
-    }
-}
-
 /// Solidity's enums count from zero.
 fn is_plain_enum(variants: &[(String, i128)]) -> bool {
     variants.len() <= MOST_VARIANTS && (0..).zip(variants).all(|(i, variant)| variant.1 == i)
@@ -103,7 +92,7 @@ impl Declarations {
         types.name(&values);
 
         let (mut checks, mut from) = (Vec::new(), 0);
-        for run in scalars(&values).chunk_by(|a, b| range(a) == range(b)) {
+        for run in values.scalars().chunk_by(|a, b| range(a) == range(b)) {
             let to = from + run.len();
             if let Some((min, max)) = range(run[0]) {
                 let within = format!("_within(signals, {from}, {to}, {min}, {max})");
