@@ -18,6 +18,8 @@ mod interop;
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod library;
 mod paper;
+#[cfg(all(feature = "compiler", feature = "prover"))]
+mod shards;
 
 #[cfg(feature = "cli")]
 mod lsp;

@@ -222,7 +222,7 @@ impl ProvingKey {
         })
     }
 
-    fn disagreement(&self, why: impl fmt::Display) -> Error {
+    pub(super) fn disagreement(&self, why: impl fmt::Display) -> Error {
         if !self.stored {
             return our_bug(why);
         }

@@ -10,6 +10,8 @@ mod circuit;
 mod key;
 mod options;
 mod program;
+#[cfg(feature = "prover")]
+pub mod shards;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod testing;

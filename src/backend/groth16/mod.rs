@@ -14,12 +14,15 @@ mod verify;
 mod prove;
 #[cfg(feature = "prover")]
 mod setup;
+#[cfg(feature = "prover")]
+mod sums;
 
 pub use proof::{Proof, ProofError};
 pub use verify::{KeyError, Rejection, Verifier, VerifyingKey};
 
 #[cfg(feature = "prover")]
 pub use {
-    prove::{Folded, ProveError, ProvingKey, prove, prove_rows},
+    prove::{Folded, ProveError, ProvingKey, blind, prove, prove_rows},
     setup::setup,
+    sums::{Bases, Sums},
 };

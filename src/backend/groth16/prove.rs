@@ -5,8 +5,8 @@
 use ark_ff::Zero;
 use zeroize::Zeroizing;
 
-use super::{Proof, VerifyingKey};
-use crate::backend::arith::{Domain, Engine, G1, G2, Secret, msm_many, mul};
+use super::{Bases, Proof, Sums, VerifyingKey};
+use crate::backend::arith::{Domain, Engine, G1, G2, Secret, mul};
 use crate::backend::qap::{self, WitnessError};
 use crate::backend::random;
 use crate::field::Fe;
@@ -79,6 +79,22 @@ impl<E: Engine> ProvingKey<E> {
         Domain::new(E::CURVE, 2 * self.h.len()).filter(|_| agree)?;
         Domain::new(E::CURVE, self.h.len())
     }
+
+    /// The points that a proof is summed from.
+    pub fn bases(&self) -> Bases<'_, E> {
+        let (l, h) = self.folded.as_ref().map_or((&self.l, &self.h), |it| (&it.wires, &it.rows));
+        Bases { a: &self.a, b: &self.b_g2, l, h }
+    }
+
+    /// The scalars of [`Bases::h`], from the values that [`qap::rows`] gives.
+    pub fn quotient(&self, domain: &Domain, [a, b]: [Secret; 2]) -> Secret {
+        match self.folded {
+            Some(_) => domain.product_slopes(a, b),
+            // l·r − o vanishes on the even half of the domain of size 2N, so its values on the odd
+            // half fix it, and nothing need be divided by t.
+            None => domain.odd_quotient(a, b),
+        }
+    }
 }
 
 /// Checks every row of `r1cs` against `witness`, and proves.
@@ -103,27 +119,19 @@ pub fn prove_rows<E: Engine>(
     witness: &[Fe],
     progress: &dyn Progress,
 ) -> Result<Proof<E>, ProveError> {
-    let (curve, fixed) = (E::CURVE, &key.verifying);
     let domain = key.domain().filter(|domain| [a.len(), b.len()] == [domain.size(); 2]);
     let domain = domain.ok_or(ProveError::KeyMismatch)?;
-    qap::check_witness(curve, key.a.len(), witness)?;
-    let (l, h) = key.folded.as_ref().map_or((&key.l, &key.h), |it| (&it.wires, &it.rows));
-    progress.begin("proving", (2 * witness.len() + l.len() + h.len()) as u64);
+    qap::check_witness(E::CURVE, key.a.len(), witness)?;
+    let bases = key.bases();
+    progress.begin("proving", (2 * witness.len() + bases.l.len() + bases.h.len()) as u64);
+    blind(key, &bases.sums(witness, &key.quotient(&domain, [a, b]), progress))
+}
 
-    let quotient = match key.folded {
-        Some(_) => domain.product_slopes(a, b),
-        // l·r − o vanishes on the even half of the domain of size 2N, so its values on the odd half
-        // fix it, and nothing need be divided by t.
-        None => domain.odd_quotient(a, b),
-    };
-    let (g1, g2) = msm_many::<E>(
-        &[&[(&key.a, witness)], &[(l, &witness[witness.len() - l.len()..]), (h, &quotient)]],
-        &[&[(&key.b_g2, witness)]],
-        progress,
-    );
-    let (g1, g2) = (Zeroizing::new(g1), Zeroizing::new(g2));
-    let a = Zeroizing::new(g1[0] + fixed.alpha.unpack());
-    let b = Zeroizing::new(g2[0] + fixed.beta.unpack());
+/// Makes a proof of the sums over the whole key.
+pub fn blind<E: Engine>(key: &ProvingKey<E>, sums: &Sums<E>) -> Result<Proof<E>, ProveError> {
+    let (curve, fixed) = (E::CURVE, &key.verifying);
+    let a = Zeroizing::new(sums.a + fixed.alpha.unpack());
+    let b = Zeroizing::new(sums.b + fixed.beta.unpack());
 
     // That is the proof with both blinders zero. Re-randomising it (ePrint 2020/811, theorem 3)
     // makes A and B uniform, and they fix C: the usual distribution, with no sum for B in G1.
@@ -134,10 +142,10 @@ pub fn prove_rows<E: Engine>(
         // A key's maker can arrange this for a witness that they guess, so it must not show.
         // (0, B, C) → (u·δ, v·δ, C + uv·δ)
         let a = mul(key.delta_g1.unpack().into(), *u);
-        (a, mul(delta, *v), g1[1] + mul(a, *v))
+        (a, mul(delta, *v), sums.c + mul(a, *v))
     } else {
         let u_inverse = Zeroizing::new(curve.inverse(*u).expect("a secret is not zero"));
-        (mul(*a, *u_inverse), mul(*b + mul(delta, *v), *u), g1[1] + mul(*a, *v))
+        (mul(*a, *u_inverse), mul(*b + mul(delta, *v), *u), sums.c + mul(*a, *v))
     };
     Proof::new(a.into(), b.into(), c.into()).map_err(|_| ProveError::KeyDamaged)
 }

@@ -105,6 +105,13 @@ impl Container {
         self.section(name).is_ok()
     }
 
+    /// Where `part` begins in the file, if it is a part of it.
+    pub fn offset_of(&self, part: &[u8]) -> Option<usize> {
+        let file = (*self.bytes).as_ref();
+        let offset = part.as_ptr().addr().checked_sub(file.as_ptr().addr())?;
+        (offset + part.len() <= file.len()).then_some(offset)
+    }
+
     pub fn slab<T: Pod>(&self, name: &str) -> Result<Slab<T>> {
         Slab::view(&self.bytes, self.section(name)?.range.clone())
             .ok_or_else(|| damaged(format_args!("section `{name}` has the wrong length")))

@@ -195,6 +195,11 @@ impl KeyFile {
         (&*self.points as &dyn Any).downcast_ref()
     }
 
+    /// Where some of the key's bytes lie in the file that it was read from, if there is one.
+    pub fn offset_of(&self, part: &[u8]) -> Option<usize> {
+        self.stored.as_ref()?.offset_of(part)
+    }
+
     /// Hashes the whole file. Whatever uses the key without verifying a proof calls this first.
     pub fn check_integrity(&self) -> Result<()> {
         self.stored.as_ref().map_or(Ok(()), |file| file.check_all())
