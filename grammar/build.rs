@@ -1,5 +1,5 @@
 //! Generates the parser from `zkc.lalrpop`, the table that embeds `stdlib/` in the binary, and the
-//! assembly of the arithmetic kernels.
+//! arithmetic kernels.
 
 #[cfg(feature = "prover")]
 #[path = "../src/backend/arith/codegen/mod.rs"]
@@ -10,9 +10,13 @@ fn main() {
     #[cfg(feature = "compiler")]
     compiler::generate();
     #[cfg(feature = "prover")]
-    if std::env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86_64") {
+    {
         let out = std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
-        kernels::generate(out.as_ref()).expect("OUT_DIR is writable");
+        // On other targets only the tests read this one.
+        kernels::generate_wasm(out.as_ref()).expect("OUT_DIR is writable");
+        if std::env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86_64") {
+            kernels::generate_x86(out.as_ref()).expect("OUT_DIR is writable");
+        }
     }
 }
 

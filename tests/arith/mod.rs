@@ -7,6 +7,7 @@ mod points;
 mod routines;
 mod rows;
 mod sums;
+mod wasm;
 
 use ark_ec::short_weierstrass::{Affine, Projective};
 use ark_ec::{AffineRepr, PrimeGroup};

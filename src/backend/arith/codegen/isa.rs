@@ -20,9 +20,9 @@ pub struct Vector {
     /// The modulus, in limbs.
     pub modulus: Vec<u64>,
     /// The 64-bit words in a stored element.
-    words: usize,
+    pub words: usize,
     lanes: usize,
-    constants: Vec<u64>,
+    pub constants: Vec<u64>,
     pub text: String,
 }
 
@@ -105,12 +105,17 @@ impl Vector {
         format!("[{pointer} + {}]", 8 * self.lanes * index)
     }
 
-    pub fn constant(&mut self, value: u64) -> String {
+    /// The place of `value` among the constants.
+    pub fn intern(&mut self, value: u64) -> usize {
         if !self.constants.contains(&value) {
             self.constants.push(value);
         }
-        let index = self.constants.iter().position(|&known| known == value);
-        self.limb(CONSTANTS, index.expect("just added"))
+        self.constants.iter().position(|&known| known == value).expect("just added")
+    }
+
+    pub fn constant(&mut self, value: u64) -> String {
+        let index = self.intern(value);
+        self.limb(CONSTANTS, index)
     }
 
     pub fn copy(&mut self, to: &str, from: &str) {

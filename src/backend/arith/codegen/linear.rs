@@ -98,12 +98,18 @@ impl Vector {
         }
     }
 
-    /// Divides the leading 20 bits by those of p, rounded up. The quotient is never too large, and
-    /// is one too small only when the remainder is below about p / 300.
-    fn estimate_quotient(&mut self, quotient: &str, top: &str) {
+    /// How many bits to drop from a top limb to leave 20 of p's, and 2^40 over those, rounded up.
+    pub fn reciprocal(&self) -> (u32, u64) {
         let leading = self.modulus[self.limbs() - 1];
         let dropped = leading.ilog2().saturating_sub(19);
-        let reciprocal = self.constant((1 << 40) / ((leading >> dropped) + 1));
+        (dropped, (1 << 40) / ((leading >> dropped) + 1))
+    }
+
+    /// Divides the leading bits by those of p. The quotient is never too large, and is one too
+    /// small only when the remainder is below about p / 300.
+    fn estimate_quotient(&mut self, quotient: &str, top: &str) {
+        let (dropped, reciprocal) = self.reciprocal();
+        let reciprocal = self.constant(reciprocal);
         emit!(self, "vpsrlq {top}, {top}, {dropped}");
         self.low_product(quotient, top, &reciprocal);
         emit!(self, "vpsrlq {quotient}, {quotient}, 40");

@@ -1,6 +1,6 @@
-//! Writes the x86-64 kernels as assembly. This is part of the build step, not of the library.
+//! Writes the kernels for x86-64 and WebAssembly. This is part of the build step, not of the library.
 //!
-//! Each routine becomes one `.s` file and a naked function that includes it; `kernel/x86.rs`
+//! On x86-64 each routine becomes one `.s` file and a naked function that includes it; `kernel/x86.rs`
 //! includes the list of them. Arguments follow the System V convention on every system.
 
 #[path = "../kernel/op.rs"]
@@ -19,6 +19,7 @@ mod isa;
 mod linear;
 mod product;
 mod scalar;
+mod wasm;
 
 use std::path::Path;
 
@@ -52,8 +53,13 @@ fn factors(op: Op) -> Option<&'static [(&'static str, &'static str)]> {
     }
 }
 
+/// Writes `simd128.rs` into `folder`.
+pub fn generate_wasm(folder: &Path) -> std::io::Result<()> {
+    std::fs::write(folder.join("simd128.rs"), wasm::kernel(&MODULI))
+}
+
 /// Writes `kernels.rs` and the files that it includes into `folder`.
-pub fn generate(folder: &Path) -> std::io::Result<()> {
+pub fn generate_x86(folder: &Path) -> std::io::Result<()> {
     let mut rust = String::new();
     let mut define = |name: String, text: &str| {
         let file = folder.join(format!("{name}.s"));

@@ -53,16 +53,20 @@ impl Vector {
     }
 
     /// −1/p modulo one limb, by Newton's iteration.
-    fn negative_inverse(&self) -> u64 {
+    pub fn negative_inverse(&self) -> u64 {
         let step = |x: u64, _| x.wrapping_mul(self.modulus[0].wrapping_mul(x).wrapping_add(2));
         (0..6).fold(1, step) & self.mask()
     }
 
-    /// A limb of a factor, which is at most `32·p` or `4p · 2^h`.
-    fn factor_limb(&self, tile: &str, index: usize) -> Operand {
+    /// The most in a limb of a factor, which is at most `32·p` or `4p · 2^h`.
+    pub fn factor_bound(&self, index: usize) -> u128 {
         let top = (self.modulus[self.limbs() - 1] + 1) * (4 << self.shift()).max(32);
         assert!(top <= self.mask(), "a factor fits its limbs");
-        (self.limb(tile, index), if index + 1 < self.limbs() { self.mask() } else { top }.into())
+        if index + 1 < self.limbs() { self.mask() } else { top }.into()
+    }
+
+    fn factor_limb(&self, tile: &str, index: usize) -> Operand {
+        (self.limb(tile, index), self.factor_bound(index))
     }
 }
 

@@ -7,10 +7,14 @@
 
 mod op;
 mod portable;
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod simd128;
 mod tiles;
 #[cfg(target_arch = "x86_64")]
 pub mod x86;
 
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+use std::arch::wasm32 as intrinsics;
 use std::cell::Cell;
 use std::sync::OnceLock;
 
@@ -52,6 +56,8 @@ pub enum Kernel {
     Avx2,
     /// AVX-512 IFMA.
     Ifma,
+    /// WebAssembly's vectors, in a build that has them.
+    Simd128,
 }
 
 /// `ZKC_KERNEL` names a kernel that cannot be used.
@@ -71,7 +77,8 @@ thread_local! {
 
 impl Kernel {
     /// From the slowest to the fastest.
-    pub const ALL: [Kernel; 4] = [Kernel::Portable, Kernel::Adx, Kernel::Avx2, Kernel::Ifma];
+    pub const ALL: [Kernel; 5] =
+        [Kernel::Portable, Kernel::Adx, Kernel::Avx2, Kernel::Ifma, Kernel::Simd128];
 
     /// The kernel that `ZKC_KERNEL` names, or else the fastest that this processor runs.
     ///
@@ -96,6 +103,7 @@ impl Kernel {
             Kernel::Adx => "adx",
             Kernel::Avx2 => "avx2",
             Kernel::Ifma => "ifma",
+            Kernel::Simd128 => "simd128",
         }
     }
 
@@ -113,6 +121,8 @@ impl Kernel {
     fn table(self) -> Result<&'static Table, KernelError> {
         match self {
             Kernel::Portable => Ok(&portable::TABLE),
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            Kernel::Simd128 => Ok(&simd128::TABLE),
             #[cfg(target_arch = "x86_64")]
             _ => x86::table(self),
             #[cfg(not(target_arch = "x86_64"))]
