@@ -1,9 +1,27 @@
 //! Assertions. Only the truth of a condition is demanded, so most need no result bit.
 
+use std::vec::IntoIter;
+
 use super::Builder;
 use crate::field::Fe;
 use crate::flatten::logic::{Bit, Source, Test};
 use crate::r1cs::Lc;
+
+/// What is left of an assertion.
+enum Step {
+    Open {
+        condition: Bit,
+        guard: Bit,
+    },
+    /// The conjuncts that have not been looked at, and those that wait to share a row.
+    All {
+        rest: IntoIter<Bit>,
+        packed: Vec<Bit>,
+        guard: Bit,
+    },
+    /// An unguarded condition, all of whose rows are written.
+    Learn(Bit),
+}
 
 impl Builder {
     /// Requires `condition` when `guard` is true.
@@ -11,6 +29,22 @@ impl Builder {
     /// After an unguarded assertion the condition is known, but only once its rows are written,
     /// so that no check can be removed by a fact that came from itself.
     pub fn assert(&mut self, condition: Bit, guard: Bit) {
+        // `&&` and `||` can alternate as deeply as a loop is long, so this does not recurse.
+        let mut stack = Vec::new();
+        self.open(condition, guard, &mut stack);
+        while let Some(step) = stack.pop() {
+            match step {
+                Step::Open { condition, guard } => self.open(condition, guard, &mut stack),
+                Step::All { rest, packed, guard } => {
+                    self.assert_all(rest, packed, guard, &mut stack)
+                }
+                Step::Learn(condition) => self.logic.set_true(condition),
+            }
+        }
+    }
+
+    /// Writes the rows of an assertion, or leaves the steps that will.
+    fn open(&mut self, condition: Bit, guard: Bit, stack: &mut Vec<Step>) {
         let (condition, guard) = (self.logic.settled(condition), self.logic.settled(guard));
         if condition == Bit::TRUE || guard == Bit::FALSE {
             return;
@@ -19,17 +53,19 @@ impl Builder {
             return self.require_true(condition, guard);
         }
         if condition == Bit::FALSE && guard != Bit::TRUE {
-            return self.assert(!guard, Bit::TRUE);
+            return stack.push(Step::Open { condition: !guard, guard: Bit::TRUE });
         }
-        stacker::maybe_grow(1 << 16, 1 << 22, || {
-            match (self.logic.is_conjunction(condition.node()), condition.is_negated()) {
-                (true, false) => self.assert_all(condition, guard),
-                (true, true) => self.assert_any(condition, guard),
-                (false, _) => self.assert_one(condition, guard),
-            }
-        });
+        // It lies below the steps that write the rows, and so comes after them.
         if guard == Bit::TRUE {
-            self.logic.set_true(condition);
+            stack.push(Step::Learn(condition));
+        }
+        match (self.logic.is_conjunction(condition.node()), condition.is_negated()) {
+            (true, false) => {
+                let rest = self.logic.conjuncts(condition).into_iter();
+                stack.push(Step::All { rest, packed: Vec::new(), guard });
+            }
+            (true, true) => self.assert_any(condition, guard, stack),
+            (false, _) => self.assert_one(condition, guard),
         }
     }
 
@@ -75,14 +111,20 @@ impl Builder {
 
     /// Unguarded, each conjunct is its own, mostly linear, row. Under a guard each would be a
     /// product, so those that can be are packed into one.
-    fn assert_all(&mut self, condition: Bit, guard: Bit) {
-        let mut packed = Vec::new();
-        for bit in self.logic.conjuncts(condition) {
+    fn assert_all(
+        &mut self,
+        mut rest: IntoIter<Bit>,
+        mut packed: Vec<Bit>,
+        guard: Bit,
+        stack: &mut Vec<Step>,
+    ) {
+        while let Some(bit) = rest.next() {
             let wired = matches!(self.logic.source(bit.node()), Source::Wired(_));
             if guard != Bit::TRUE && (wired || self.small_zero_test(bit).is_some()) {
                 packed.push(bit);
             } else {
-                self.assert(bit, guard);
+                stack.push(Step::All { rest, packed, guard });
+                return stack.push(Step::Open { condition: bit, guard });
             }
         }
         for sum in self.zero_when_all(&packed) {
@@ -92,7 +134,7 @@ impl Builder {
 
     /// In a field, one of several values is zero exactly when their product is; and one of
     /// several bits is true exactly when their sum, which cannot reach p, is not zero.
-    fn assert_any(&mut self, condition: Bit, guard: Bit) {
+    fn assert_any(&mut self, condition: Bit, guard: Bit, stack: &mut Vec<Step>) {
         let (mut factors, mut others) = (Vec::<Lc>::new(), Vec::new());
         for bit in self.logic.conjuncts(!condition).into_iter().map(|bit| !bit) {
             match self.open_test(bit) {
@@ -111,7 +153,7 @@ impl Builder {
         if let Some(at) = test.or((others.len() == 2 && guard == Bit::TRUE).then_some(1)) {
             let last = others.remove(at);
             let guard = others.into_iter().fold(guard, |guard, bit| self.and(guard, !bit));
-            return self.assert(last, guard);
+            return stack.push(Step::Open { condition: last, guard });
         }
         let count = self.weighted(others.into_iter().map(|bit| (bit, Fe::ONE)));
         self.require_non_zero(&count, guard);

@@ -1,6 +1,9 @@
 //! Bits: holding a wire to 0 or 1, and giving rows to the logic graph where its values are needed.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::Builder;
+use super::compare::Conjuncts;
 use crate::field::Fe;
 use crate::flatten::forms::Form;
 use crate::flatten::logic::{Bit, Cut, Source, Test};
@@ -9,6 +12,17 @@ use crate::r1cs::{Lc, Wire};
 
 /// A conjunction of this many bits is cheaper as one test for zero, which takes two rows.
 const WIDE: usize = 4;
+
+/// What is left to do for a node, once the nodes that this names have their rows.
+enum Need {
+    /// Everything: its operands have not been looked at.
+    Operands,
+    Row(Cut),
+    /// The tests for zero of a wide conjunction.
+    Tests(Conjuncts),
+    /// To take the value of another bit.
+    Copy(Bit),
+}
 
 impl Builder {
     /// Requires `form` to be 0 or 1, the only roots of this one row:
@@ -82,24 +96,53 @@ impl Builder {
     }
 
     /// Writes whatever rows `node` still lacks. They are charged to the line that made the node.
+    ///
+    /// A chain of gates is as deep as the program is long, and WebAssembly's stack cannot grow, so
+    /// the walk keeps a stack of its own.
     fn node_form(&mut self, node: u32) -> Form {
-        let origin = match self.logic.source(node) {
-            Source::Wired(form) => return form,
-            Source::Gate(_, origin) | Source::Test(_, origin) => origin,
-        };
-        let outer = std::mem::replace(&mut self.system.origin, origin);
-        // A chain of gates is as deep as the program is long.
-        let form = stacker::maybe_grow(1 << 16, 1 << 22, || match self.logic.source(node) {
-            Source::Wired(form) => form,
-            Source::Gate(cut, _) => self.wide_and(node).unwrap_or_else(|| self.gate_row(cut)),
-            Source::Test(test, _) => {
-                let bit = self.test_bit(&test.clone());
-                self.bit_form(bit)
-            }
-        });
+        if let Source::Wired(form) = self.logic.source(node) {
+            return form;
+        }
+        let outer = self.system.origin;
+        let mut stack: SmallVec<[_; 8]> = smallvec![(node, Need::Operands)];
+        while let Some((node, need)) = stack.pop() {
+            self.system.origin = match self.logic.source(node) {
+                Source::Gate(_, origin) | Source::Test(_, origin) => origin,
+                Source::Wired(_) => continue,
+            };
+            let next = match need {
+                Need::Operands => self.first_need(node),
+                Need::Tests(conjuncts) => Need::Copy(self.all_zero(conjuncts)),
+                Need::Row(cut) => {
+                    let form = self.gate_row(cut);
+                    self.logic.set_form(node, form);
+                    continue;
+                }
+                Need::Copy(bit) => {
+                    let form = self.bit_form(bit);
+                    self.logic.set_form(node, form);
+                    continue;
+                }
+            };
+            let operands: SmallVec<[u32; 4]> = match &next {
+                Need::Operands => SmallVec::new(),
+                Need::Row(cut) => cut.nodes.into_iter().collect(),
+                Need::Tests(conjuncts) => conjuncts.plain.iter().map(|bit| bit.node()).collect(),
+                Need::Copy(bit) => smallvec![bit.node()],
+            };
+            stack.push((node, next));
+            stack.extend(operands.into_iter().rev().map(|node| (node, Need::Operands)));
+        }
         self.system.origin = outer;
-        self.logic.set_form(node, form);
-        form
+        self.node_form(node)
+    }
+
+    fn first_need(&mut self, node: u32) -> Need {
+        match self.logic.source(node) {
+            Source::Gate(cut, _) => self.wide_and(node).map_or(Need::Row(cut), Need::Tests),
+            Source::Test(test, _) => Need::Copy(self.test_bit(&test.clone())),
+            Source::Wired(_) => unreachable!("a node with wires needs nothing"),
+        }
     }
 
     fn bit_form(&mut self, bit: Bit) -> Form {
@@ -131,22 +174,23 @@ impl Builder {
         Form::wire(wire)
     }
 
-    /// A conjunction as a test that one packed sum is zero, where that takes fewer rows.
-    fn wide_and(&mut self, node: u32) -> Option<Form> {
+    /// The operands of a conjunction, if it takes fewer rows as a test that one packed sum is zero.
+    fn wide_and(&mut self, node: u32) -> Option<Conjuncts> {
         if !self.logic.is_conjunction(node) {
             return None;
         }
         let conjuncts = self.logic.conjuncts(Bit::of_node(node));
         let packable = conjuncts.iter().filter(|&&bit| self.small_zero_test(bit).is_some()).count();
         let ready = conjuncts.iter().filter(|&&bit| !self.logic.is_spare_gate(bit)).count();
-        if packable < 2 && ready < WIDE {
-            return None;
-        }
+        (packable >= 2 || ready >= WIDE).then(|| self.sort_conjuncts(&conjuncts))
+    }
+
+    fn all_zero(&mut self, conjuncts: Conjuncts) -> Bit {
         let mut all = Bit::TRUE;
-        for sum in self.zero_when_all(&conjuncts) {
+        for sum in self.pack_conjuncts(conjuncts) {
             let zero = self.test_bit(&Test::Zero(sum, None));
             all = self.and(all, zero);
         }
-        Some(self.bit_form(all))
+        all
     }
 }

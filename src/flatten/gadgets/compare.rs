@@ -10,6 +10,12 @@ use crate::flatten::forms::Form;
 use crate::flatten::logic::{Bit, Source, Test};
 use crate::r1cs::{Bounds, Lc, power_of_two};
 
+/// Bits that are all to be true: integers tested for zero, each with its size, and the others.
+pub(super) struct Conjuncts {
+    digits: Vec<(Lc, u64)>,
+    pub plain: Vec<Bit>,
+}
+
 impl Builder {
     pub fn is_zero(&mut self, x: Lc) -> Bit {
         self.zero_test(x, None)
@@ -147,15 +153,25 @@ impl Builder {
     /// with |d| < 2^size. In a sum of digits shifted past each other, the lowest that is not zero
     /// survives modulo the next one's weight; and the sum is too small to reach p.
     pub(super) fn zero_when_all(&mut self, bits: &[Bit]) -> Vec<Lc> {
+        self.pack_conjuncts(self.sort_conjuncts(bits))
+    }
+
+    /// The first half of [`Builder::zero_when_all`], which writes no row.
+    pub(super) fn sort_conjuncts(&self, bits: &[Bit]) -> Conjuncts {
         let (mut digits, mut plain) = (Vec::new(), Vec::new());
         for &bit in bits {
             match self.small_zero_test(bit) {
                 Some((x, size)) => digits.push((x.clone(), size)),
-                None => plain.push((!bit, Fe::ONE)),
+                None => plain.push(bit),
             }
         }
+        Conjuncts { digits, plain }
+    }
+
+    /// The second half.
+    pub(super) fn pack_conjuncts(&mut self, Conjuncts { mut digits, plain }: Conjuncts) -> Vec<Lc> {
         let size = BigInt::from(plain.len()).bits();
-        digits.push((self.weighted(plain), size));
+        digits.push((self.weighted(plain.into_iter().map(|bit| (!bit, Fe::ONE))), size));
 
         let (mut sums, mut used) = (Vec::<Lc>::new(), 0);
         for (digit, size) in digits {
