@@ -27,3 +27,20 @@ impl Default for Limits {
         }
     }
 }
+
+#[doc(hidden)]
+impl Limits {
+    /// What to say of a name that [`Limits::named`] does not know.
+    pub const NAMES: &str = "the limits are turns, scalars, constraints, depth and steps";
+
+    pub fn named(&mut self, name: &str) -> Option<&mut u64> {
+        match name {
+            "turns" => Some(&mut self.turns),
+            "scalars" => Some(&mut self.scalars),
+            "constraints" => Some(&mut self.constraints),
+            "depth" => Some(&mut self.depth),
+            "steps" => Some(&mut self.steps),
+            _ => None,
+        }
+    }
+}

@@ -60,8 +60,7 @@ impl Flags {
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         for (name, value) in &self.limits {
-            *limit_named(&mut limits, name).expect("the name was checked when it was parsed") =
-                *value;
+            *limits.named(name).expect("the name was checked when it was parsed") = *value;
         }
         limits
     }
@@ -88,21 +87,10 @@ fn constant(text: &str) -> Result<(String, String), String> {
     }
 }
 
-fn limit_named<'a>(limits: &'a mut Limits, name: &str) -> Option<&'a mut u64> {
-    match name {
-        "turns" => Some(&mut limits.turns),
-        "scalars" => Some(&mut limits.scalars),
-        "constraints" => Some(&mut limits.constraints),
-        "depth" => Some(&mut limits.depth),
-        "steps" => Some(&mut limits.steps),
-        _ => None,
-    }
-}
-
 fn limit(text: &str) -> Result<(String, u64), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=N, as in turns=2^24")?;
-    if limit_named(&mut Limits::default(), name).is_none() {
-        return Err("the limits are turns, scalars, constraints, depth and steps".to_owned());
+    if Limits::default().named(name).is_none() {
+        return Err(Limits::NAMES.to_owned());
     }
     let number = match value.strip_prefix("2^") {
         Some(power) => power.parse().ok().and_then(|power| 1u64.checked_shl(power)),

@@ -1,0 +1,46 @@
+// Builds dist/: the module by cargo, its glue by wasm-bindgen, and the wrapper by tsc.
+
+import { spawnSync } from "node:child_process";
+import fs from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+
+const TARGET = "wasm32-unknown-unknown";
+
+/**
+ * Gives a command's output, or exits as it did.
+ * @param {string} command
+ * @param {string[]} words
+ */
+function run(command, words) {
+  const ran = spawnSync(command, words, { stdio: ["ignore", "pipe", "inherit"], encoding: "utf8" });
+  if (ran.status === 0) return ran.stdout.trim();
+  console.error(ran.error ? `cannot run ${command}: ${ran.error.message}` : ran.stdout);
+  process.exit(1);
+}
+
+process.chdir(fileURLToPath(new URL(".", import.meta.url)));
+if (!fs.existsSync(run("rustc", ["--print", "target-libdir", "--target", TARGET]))) {
+  console.error(`Rust lacks its WebAssembly target: run \`rustup target add ${TARGET}\``);
+  process.exit(1);
+}
+
+// RUSTFLAGS, if it is set, replaces the flags in .cargo/config.toml.
+process.env.RUSTFLAGS &&= `${process.env.RUSTFLAGS} -C target-feature=+simd128`;
+run("cargo", ["build", "--locked", "--release", "--target", TARGET]);
+const { target_directory } = JSON.parse(run("cargo", ["metadata", "--no-deps", "--format-version=1"]));
+const module = `${target_directory}/${TARGET}/release/zkc_wasm.wasm`;
+run("cargo", ["run", "--locked", "--quiet", "--package", "zkc-bindgen", module, "generated"]);
+
+// The glue keeps its instance in variables of its own. In a function, each call has new ones.
+const [glue, types] = ["js", "d.ts"].map((end) => fs.readFileSync(`generated/zkc.${end}`, "utf8"));
+fs.rmSync("dist", { recursive: true, force: true });
+fs.mkdirSync("dist");
+fs.copyFileSync("generated/zkc_bg.wasm", "dist/zkc.wasm");
+fs.writeFileSync("dist/glue.js", `export function glue() {\n${glue}\nreturn wasm_bindgen;\n}\n`);
+fs.writeFileSync(
+  "generated/glue.d.ts",
+  `${types}\nexport type { wasm_bindgen as Raw };\n` +
+    "export function glue(): typeof wasm_bindgen & { initSync(from: { module: WebAssembly.Module }): unknown };\n",
+);
+run(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc")]);

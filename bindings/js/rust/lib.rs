@@ -1,0 +1,27 @@
+//! The library as a WebAssembly module. `src/` wraps it, and nothing else may depend on it.
+//!
+//! Values cross as JSON text, so that numbers stay exact. A failure is thrown as JSON text too, which
+//! tells it from a trap.
+
+mod failure;
+mod keys;
+mod options;
+mod program;
+
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(start)]
+fn start() {
+    // Only the place: the message could hold a private value.
+    std::panic::set_hook(Box::new(|panic| {
+        let place = panic.location().map(ToString::to_string).unwrap_or_default();
+        wasm_bindgen::throw_str(&format!("a panic at {place}"))
+    }));
+}
+
+/// The kernel in use, if it gives the portable kernel's results on this engine.
+#[wasm_bindgen(js_name = checkedKernel)]
+pub fn checked_kernel() -> Option<String> {
+    use zkc::backend::arith::kernel::{Kernel, agrees_with_portable};
+    Some(Kernel::selected().ok().filter(|_| agrees_with_portable())?.name().to_owned())
+}

@@ -1,0 +1,77 @@
+//! Programs and their circuits.
+
+use serde_json::json;
+use wasm_bindgen::prelude::*;
+use zkc::Error;
+use zkc::abi::parse_json;
+
+use crate::failure::{Result, describe};
+use crate::keys::ProvingKey;
+use crate::options;
+
+#[wasm_bindgen]
+pub struct Program(zkc::Program);
+
+#[wasm_bindgen]
+impl Program {
+    #[wasm_bindgen(constructor)]
+    pub fn new(root: &str, paths: Vec<String>, texts: Vec<String>, options: &str) -> Result<Self> {
+        let files = paths.iter().zip(&texts).map(|(path, text)| (path.as_str(), text.as_str()));
+        Ok(Program(zkc::Program::from_files(root, files, &options::parse(options)?)?))
+    }
+
+    pub fn facts(&self) -> String {
+        json!({ "curve": self.0.curve(), "warnings": self.0.warnings() }).to_string()
+    }
+
+    pub fn template(&self) -> String {
+        self.0.input_template().to_string()
+    }
+
+    pub fn compile(&self) -> Result<Circuit> {
+        Ok(Circuit(self.0.compile()?))
+    }
+
+    pub fn run(&self, inputs: &str) -> Result<String> {
+        Ok(self.0.run(&parse_json(inputs)?)?.to_string())
+    }
+
+    pub fn explain(&self, inputs: &str, scheme: &str) -> Result<String> {
+        let scheme = scheme.parse().map_err(Error::usage)?;
+        let page = zkc::explain::page(&self.0, &parse_json(inputs)?, scheme)?;
+        Ok(json!({ "html": page.html, "failure": page.failure.as_ref().map(describe) }).to_string())
+    }
+
+    #[wasm_bindgen(js_name = readKey)]
+    pub fn read_key(&self, bytes: Vec<u8>) -> Result<ProvingKey> {
+        Ok(ProvingKey::new(zkc::ProvingKey::from_bytes(bytes, &self.0)?))
+    }
+}
+
+#[wasm_bindgen]
+pub struct Circuit(zkc::Circuit);
+
+#[wasm_bindgen]
+impl Circuit {
+    pub fn facts(&self) -> String {
+        let facts = json!({
+            "constraints": self.0.constraints(),
+            "variables": self.0.variables(),
+            "publicSignals": self.0.public_signals(),
+            "warnings": self.0.warnings(),
+        });
+        facts.to_string()
+    }
+
+    pub fn digest(&self) -> String {
+        self.0.digest()
+    }
+
+    pub fn run(&self, inputs: &str) -> Result<String> {
+        Ok(self.0.run(&parse_json(inputs)?)?.to_string())
+    }
+
+    pub fn setup(&self, scheme: &str) -> Result<ProvingKey> {
+        Ok(ProvingKey::new(self.0.setup(scheme.parse().map_err(Error::usage)?)?))
+    }
+}

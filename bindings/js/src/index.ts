@@ -1,0 +1,17 @@
+/**
+ * Compiles, proves and verifies zero-knowledge statements on this device.
+ *
+ * ```js
+ * await zkc.init();
+ * const key = zkc.compile("fn main(x: field) -> field { x * x }").setup();
+ * key.verifyingKey.verify(key.prove({ x: 3n }), { return: 9n });
+ * ```
+ */
+
+export { init, type WasmSource } from "./engine.js";
+export { ZkcError, type ErrorKind, type Location, type Report } from "./errors.js";
+export { ProvingKey } from "./key.js";
+export { ParallelProver } from "./parallel.js";
+export { Circuit, Program, compile, type Explanation, type Options } from "./program.js";
+export type { Curve, Input, Inputs, Output, Scheme } from "./values.js";
+export { Proof, VerifyingKey, type Stored } from "./verify.js";

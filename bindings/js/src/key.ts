@@ -1,0 +1,43 @@
+import type { Engine } from "./engine.js";
+import type { Raw } from "./glue.js";
+import { ParallelProver } from "./parallel.js";
+import { type Inputs, encodeInputs } from "./values.js";
+import { Proof, VerifyingKey } from "./verify.js";
+
+/** Proves statements of one program. It comes from `Circuit.setup` or `Program.loadKey`. */
+export class ProvingKey {
+  /** The key that checks its proofs. */
+  readonly verifyingKey: VerifyingKey;
+  readonly #engine: Engine;
+  readonly #raw: Raw.ProvingKey;
+
+  private constructor(engine: Engine, raw: Raw.ProvingKey) {
+    this.#engine = engine;
+    this.#raw = raw;
+    this.verifyingKey = VerifyingKey.of(engine.run(() => raw.verifyingKey()));
+  }
+
+  /** @internal */
+  static of(engine: Engine, make: () => Raw.ProvingKey): ProvingKey {
+    return new ProvingKey(engine, engine.run(make));
+  }
+
+  /**
+   * Proves that `main` succeeds on `inputs`, and verifies the proof before returning it. No error
+   * shows a private value. It blocks this thread until it is done.
+   */
+  prove(inputs: Inputs): Proof {
+    const text = encodeInputs(inputs);
+    return Proof.of(this.#engine.run(() => this.#raw.prove(text)));
+  }
+
+  /** Starts workers that share each proof among them: by default, one for each core. Groth16 only. */
+  async parallel(options: { threads?: number } = {}): Promise<ParallelProver> {
+    return ParallelProver.start(this.#engine, this.#raw, this.verifyingKey.curve, options.threads);
+  }
+
+  /** The `.pk` file. */
+  toBytes(): Uint8Array {
+    return this.#engine.run(() => this.#raw.bytes());
+  }
+}

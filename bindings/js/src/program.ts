@@ -1,0 +1,163 @@
+// From source to constraints.
+
+import { Engine } from "./engine.js";
+import { type RawError, type RawReport, type Report, ZkcError, failure, report } from "./errors.js";
+import type { Raw } from "./glue.js";
+import { ProvingKey } from "./key.js";
+import {
+  type Curve,
+  type Inputs,
+  type Output,
+  type Scheme,
+  decode,
+  encode,
+  encodeInputs,
+  text,
+} from "./values.js";
+
+/** How to compile a program. Each is one of the command line's flags. */
+export interface Options {
+  /** By default the program's `#![curve]`, and failing that BLS12-381. */
+  curve?: Curve | undefined;
+  /** New values for the program's constants, by name. */
+  constants?: { readonly [name: string]: bigint | number | boolean | string } | undefined;
+  /** The sizes past which the program is refused. */
+  limits?: Partial<Record<"turns" | "scalars" | "constraints" | "depth" | "steps", number | bigint>> | undefined;
+  optimise?: boolean | undefined;
+}
+
+/** The page of `zkc explain`. */
+export interface Explanation {
+  /** A whole document that loads nothing. It shows the private inputs. */
+  readonly html: string;
+  /** Why the statement is false for this input, if it is. The page shows that too. */
+  readonly failure: ZkcError | null;
+}
+
+/** Compiles the text of a program. */
+export function compile(source: string, options: Options = {}): Circuit {
+  return Program.fromSource(source, options).compile();
+}
+
+/** A program whose names and types have been checked. */
+export class Program {
+  /** The curve whose field it computes in. */
+  readonly curve: Curve;
+  /** What the compiler found suspicious. */
+  readonly warnings: readonly Report[];
+  readonly #engine: Engine;
+  readonly #raw: Raw.Program;
+
+  private constructor(engine: Engine, raw: Raw.Program) {
+    const facts: { curve: Curve; warnings: RawReport[] } = JSON.parse(engine.run(() => raw.facts()));
+    this.curve = facts.curve;
+    this.warnings = facts.warnings.map(report);
+    this.#engine = engine;
+    this.#raw = raw;
+  }
+
+  /** Checks the text of a program, which messages call `main.zk`. It may use `std`. */
+  static fromSource(source: string, options: Options = {}): Program {
+    return Program.fromFiles("main.zk", { "main.zk": text(source, "the source") }, options);
+  }
+
+  /** Checks a program whose modules are given as texts by their paths. */
+  static fromFiles(root: string, files: { readonly [path: string]: string }, options: Options = {}): Program {
+    text(root, "the root's path");
+    const paths = Object.keys(files);
+    const texts = paths.map((path) => text(files[path], `the file ${path}`));
+    if (typeof options !== "object" || options === null) {
+      throw new ZkcError("usage", 'the options must be an object, as in { curve: "bn254" }');
+    }
+    const given = encode(new Map(Object.entries(options).filter(([, value]) => value !== undefined)), "", 0);
+    const engine = new Engine();
+    return new Program(engine, engine.run((raw) => new raw.Program(root, paths, texts, given)));
+  }
+
+  /** Flattens the program to constraints. */
+  compile(): Circuit {
+    return Circuit.of(this, this.#engine, this.#engine.run(() => this.#raw.compile()));
+  }
+
+  /**
+   * Evaluates `main`, with no constraints, and gives its result, or `null` if it has none. If the
+   * statement is false, the error shows the operands that failed, private or not.
+   */
+  run(inputs: Inputs): Output | null {
+    const given = encodeInputs(inputs);
+    return decode(this.#engine.run(() => this.#raw.run(given)));
+  }
+
+  /** Reads a `.pk` file that was made for this program, which need not be compiled. */
+  loadKey(file: Uint8Array | ArrayBuffer): ProvingKey {
+    const bytes = file instanceof ArrayBuffer ? new Uint8Array(file) : file;
+    if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1) {
+      throw new ZkcError("usage", "a proving key must be given as a Uint8Array or an ArrayBuffer");
+    }
+    return ProvingKey.of(this.#engine, () => this.#raw.readKey(bytes));
+  }
+
+  /** An input of the right shape, full of zeros, as JSON holds it. */
+  inputTemplate(): object {
+    return JSON.parse(this.#engine.run(() => this.#raw.template()));
+  }
+
+  /** Follows the program and an input from source to pairing checks. A false statement has a page too. */
+  explain(inputs: Inputs, scheme: Scheme = "pinocchio"): Explanation {
+    const [given, name] = [encodeInputs(inputs), text(scheme, "the scheme")];
+    const page: { html: string; failure: RawError | null } = JSON.parse(
+      this.#engine.run(() => this.#raw.explain(given, name)),
+    );
+    return { html: page.html, failure: page.failure && failure(page.failure) };
+  }
+}
+
+/** A program as constraints. */
+export class Circuit {
+  /** The program that it was compiled from. */
+  readonly program: Program;
+  /** How many constraints it has, which decides the time to prove. */
+  readonly constraints: number;
+  /** How many variables it has, the constant one included. */
+  readonly variables: number;
+  /** How many scalars its result and its public inputs have. */
+  readonly publicSignals: number;
+  /** What it leaves unchecked or gives away. These add to the program's warnings. */
+  readonly warnings: readonly Report[];
+  readonly #engine: Engine;
+  readonly #raw: Raw.Circuit;
+
+  private constructor(program: Program, engine: Engine, raw: Raw.Circuit) {
+    const facts = JSON.parse(engine.run(() => raw.facts()));
+    ({ constraints: this.constraints, variables: this.variables, publicSignals: this.publicSignals } = facts);
+    this.warnings = facts.warnings.map(report);
+    this.program = program;
+    this.#engine = engine;
+    this.#raw = raw;
+  }
+
+  /** @internal */
+  static of(program: Program, engine: Engine, raw: Raw.Circuit): Circuit {
+    return new Circuit(program, engine, raw);
+  }
+
+  /** A hash of its constraints, its curve and its public layout. Keys and proofs name it by this. */
+  get digest(): string {
+    return this.#engine.run(() => this.#raw.digest());
+  }
+
+  /** As `Program.run`, and also checks the witness against every constraint. */
+  run(inputs: Inputs): Output | null {
+    const given = encodeInputs(inputs);
+    return decode(this.#engine.run(() => this.#raw.run(given)));
+  }
+
+  /**
+   * Makes keys from fresh secrets, and forgets the secrets. Whoever runs this could keep them and
+   * forge proofs, so a verifier must not trust a key that the prover made.
+   */
+  setup(scheme: Scheme = "groth16"): ProvingKey {
+    const name = text(scheme, "the scheme");
+    return ProvingKey.of(this.#engine, () => this.#raw.setup(name));
+  }
+}

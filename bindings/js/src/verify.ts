@@ -1,0 +1,137 @@
+// Proofs and verifying keys. Both are kept as text, so they outlive any instance of the module.
+
+import { Engine } from "./engine.js";
+import { ZkcError } from "./errors.js";
+import type { Raw } from "./glue.js";
+import { type Curve, type Inputs, type Output, type Scheme, decode, encode, encodeInputs } from "./values.js";
+
+/** A JSON file: its text, its bytes, or what `JSON.parse` made of it. */
+export type Stored = string | Uint8Array | object;
+
+let current: Engine | undefined;
+
+/** The instance that all verifiers share. */
+function shared(): Engine {
+  if (!current || current.isLost) current = new Engine();
+  return current;
+}
+
+function bytesOf(file: Stored): Uint8Array {
+  if (file instanceof ArrayBuffer) return new Uint8Array(file);
+  if (ArrayBuffer.isView(file)) return new Uint8Array(file.buffer, file.byteOffset, file.byteLength);
+  if (file instanceof Proof || file instanceof VerifyingKey) return bytesOf(JSON.stringify(file));
+  try {
+    return new TextEncoder().encode(typeof file === "string" ? file : encode(file, "", 0));
+  } catch (error) {
+    throw error instanceof ZkcError ? new ZkcError("format", error.message) : error;
+  }
+}
+
+/** What both files say of themselves. */
+interface Labels {
+  scheme: Scheme;
+  curve: Curve;
+  circuit: string;
+}
+
+/** A proof, with the public values that it is about. It is only a claim until a key verifies it. */
+export class Proof {
+  readonly scheme: Scheme;
+  readonly curve: Curve;
+  /** The digest of the circuit that it is for. */
+  readonly digest: string;
+  /** The public inputs by name, and the result as `return`. */
+  readonly public: { readonly [name: string]: Output };
+  readonly #text: string;
+
+  private constructor(text: string) {
+    const file: Labels & { public: object } = JSON.parse(text);
+    ({ scheme: this.scheme, curve: this.curve, circuit: this.digest } = file);
+    this.public = decode(JSON.stringify(file.public)) as Proof["public"];
+    this.#text = text;
+    Object.freeze(this);
+  }
+
+  /** Reads a proof file. */
+  static fromJSON(file: Stored): Proof {
+    const bytes = bytesOf(file);
+    return new Proof(shared().run((raw) => raw.readProof(bytes)));
+  }
+
+  /** @internal */
+  static of(text: string): Proof {
+    return new Proof(text);
+  }
+
+  /** @internal */
+  static textOf(proof: Proof): string {
+    if (typeof proof === "object" && proof !== null && #text in proof) return proof.#text;
+    throw new ZkcError("usage", "expected a Proof; `Proof.fromJSON` reads one");
+  }
+
+  /** Makes `JSON.stringify` give the proof file. */
+  toJSON(): object {
+    return JSON.parse(this.#text);
+  }
+}
+
+/** Checks proofs of one circuit. */
+export class VerifyingKey {
+  readonly scheme: Scheme;
+  readonly curve: Curve;
+  /** The digest of its circuit. */
+  readonly digest: string;
+  readonly #text: string;
+  #read: { engine: Engine; key: Raw.VerifyingKey } | undefined;
+
+  private constructor(text: string) {
+    ({ scheme: this.scheme, curve: this.curve, circuit: this.digest } = JSON.parse(text) as Labels);
+    this.#text = text;
+  }
+
+  /** Reads a `.vk.json` file, and checks each of its points. */
+  static fromJSON(file: Stored): VerifyingKey {
+    const [engine, bytes] = [shared(), bytesOf(file)];
+    const key = engine.run((raw) => new raw.VerifyingKey(bytes));
+    const made = new VerifyingKey(engine.run(() => key.text()));
+    made.#read = { engine, key };
+    return made;
+  }
+
+  /** @internal */
+  static of(text: string): VerifyingKey {
+    return new VerifyingKey(text);
+  }
+
+  /**
+   * Whether `proof` is valid, and has the public values that `expected` names. The prover chose
+   * those values, so demand the ones that matter, or read them from the proof afterwards.
+   */
+  verify(proof: Proof, ...expected: [] | [expected: Inputs]): boolean {
+    // An `undefined` that was passed is a mistake, and must not mean that anything will do.
+    const demands = expected.length === 0 ? undefined : encodeInputs(expected[0]);
+    const text = Proof.textOf(proof);
+    return this.#run((key) => key.verify(text, demands));
+  }
+
+  /** The verdict on each proof, several times sooner than one by one. */
+  verifyBatch(proofs: Iterable<Proof>): boolean[] {
+    const texts = [...proofs].map(Proof.textOf);
+    return JSON.parse(this.#run((key) => key.verifyBatch(texts)));
+  }
+
+  /** Makes `JSON.stringify` give the `.vk.json` file. */
+  toJSON(): object {
+    return JSON.parse(this.#text);
+  }
+
+  #run<T>(work: (key: Raw.VerifyingKey) => T): T {
+    const engine = shared();
+    if (this.#read?.engine !== engine) {
+      const bytes = bytesOf(this.#text);
+      this.#read = { engine, key: engine.run((raw) => new raw.VerifyingKey(bytes)) };
+    }
+    const { key } = this.#read;
+    return engine.run(() => work(key));
+  }
+}
