@@ -1,0 +1,70 @@
+"""A checked program, and its plain evaluation."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from . import _native
+from ._errors import Report, read_reports
+from ._options import read_constants, read_limits, read_source
+from ._types import Curve, Inputs, Source
+
+
+class Recipe(NamedTuple):
+    """All that another process needs to check the same program, with no file system."""
+
+    root: str
+    files: dict[str, str] | None
+    curve: str | None
+    constants: dict[str, str]
+    limits: dict[str, int]
+
+
+class Program:
+    """A program whose names and types are checked. It is enough to run it, or to load its key.
+
+    The arguments are those of `zkc.compile`.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        *,
+        curve: Curve | None = None,
+        constants: Mapping[str, object] | None = None,
+        limits: Mapping[str, int] | None = None,
+    ) -> None:
+        root, files = read_source(source)
+        self._build(
+            Recipe(root, files, curve, read_constants(constants or {}), read_limits(limits or {}))
+        )
+
+    def _build(self, recipe: Recipe) -> None:
+        self._program = _native.Program(*recipe)
+        files = self._program.files()
+        self._recipe = recipe._replace(root=files[0][0], files=dict(files))
+
+    @property
+    def curve(self) -> Curve:
+        """The curve whose field it computes in."""
+        return self._program.curve()
+
+    @property
+    def warnings(self) -> tuple[Report, ...]:
+        """What the compiler found suspicious."""
+        return read_reports(self._program.warnings())
+
+    def run(self, inputs: Inputs | None = None) -> Any:
+        """The result of `main`, or None if it has none.
+
+        Raises `FalseStatementError`, which shows the operands that failed, private or not.
+        """
+        return self._program.run(inputs)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return tuple(self._recipe)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._build(Recipe(*state))
+
+    def __repr__(self) -> str:
+        return f"<zkc.Program {self._recipe.root} on {self.curve}>"

@@ -1,0 +1,85 @@
+"""A proving key, joined to the program that it proves."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from . import _native
+from ._program import Program, Recipe
+from ._types import FilePath, Inputs, require
+from ._verifying import Proof, VerifyingKey
+
+
+class ProvingKey:
+    """Proves statements of one program. Many threads can use one at once."""
+
+    _key: _native.ProvingKey
+    _recipe: Recipe
+    # The `.pk` file that it uses in place, if any, and where that was found.
+    _file: _native.Blob | None = None
+    _path: str | None = None
+
+    def __init__(self) -> None:
+        raise TypeError("a ProvingKey comes from Circuit.setup, ProvingKey.load or from_bytes")
+
+    @staticmethod
+    def _wrap(key: _native.ProvingKey, recipe: Recipe) -> ProvingKey:
+        self = object.__new__(ProvingKey)
+        self._key, self._recipe = key, recipe
+        return self
+
+    @staticmethod
+    def _read(file: _native.Blob, program: Program, path: FilePath | None) -> ProvingKey:
+        key = _native.ProvingKey(file, require(program, Program, "program")._program, path)
+        self = ProvingKey._wrap(key, program._recipe)
+        self._file, self._path = file, None if path is None else os.path.abspath(path)
+        return self
+
+    @staticmethod
+    def load(path: FilePath, program: Program) -> ProvingKey:
+        """Maps a `.pk` file that was made for `program`, with the same curve and constants.
+
+        The file is used in place. While the key lives, replace the file only by renaming another
+        over it, as `save` does, and never edit or truncate it.
+        """
+        return ProvingKey._read(_native.Blob.open(path), program, path)
+
+    @staticmethod
+    def from_bytes(data: bytes, program: Program) -> ProvingKey:
+        """As `load`, from the bytes of the file."""
+        data = data if isinstance(data, bytes) else bytes(memoryview(data))
+        return ProvingKey._read(_native.Blob(data), program, None)
+
+    def save(self, path: FilePath) -> None:
+        """Writes the `.pk` file. If that fails, a file that was there stays whole."""
+        self._key.save(path)
+
+    def to_bytes(self) -> bytes:
+        """The bytes of the `.pk` file."""
+        file = self._key.to_blob()
+        return file.read(0, len(file))
+
+    @property
+    def verifying_key(self) -> VerifyingKey:
+        """The key that checks its proofs."""
+        return VerifyingKey._wrap(self._key.verifying_key())
+
+    def prove(self, inputs: Inputs | None = None) -> Proof:
+        """Proves that `main` succeeds on `inputs`, and verifies the proof before returning it.
+
+        It uses every core, and releases the GIL. Raises `InputError` or `FalseStatementError`,
+        and neither shows a private value.
+        """
+        return Proof._wrap(self._key.prove(inputs))
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.to_bytes(), tuple(self._recipe)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._file, self._recipe = _native.Blob(state[0]), Recipe(*state[1])
+        self._key = _native.ProvingKey(self._file, _native.Program(*self._recipe), None)
+
+    def __repr__(self) -> str:
+        key = self.verifying_key
+        return f"<zkc.ProvingKey {key.scheme} on {key.curve}, circuit {key.digest:.12}>"

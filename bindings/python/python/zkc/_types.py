@@ -1,0 +1,31 @@
+"""The types that signatures share, and the check of an argument's class."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Protocol, TypeAlias, TypeVar
+
+T = TypeVar("T")
+
+
+class Dataclass(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+
+class NamedFields(Protocol):
+    """A named tuple."""
+
+    def _asdict(self) -> dict[str, Any]: ...
+
+
+Curve: TypeAlias = Literal["bls12-381", "bn254"]
+Scheme: TypeAlias = Literal["groth16", "pinocchio"]
+Inputs: TypeAlias = Mapping[str, object] | Dataclass | NamedFields
+Source: TypeAlias = str | Mapping[str, str] | os.PathLike[str]
+FilePath: TypeAlias = str | os.PathLike[str]
+
+
+def require(value: T, kind: type[T], name: str) -> T:
+    """`value`, which must be an instance of one of the package's classes."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a zkc.{kind.__name__}, not {type(value).__name__}")
+    return value

@@ -1,0 +1,156 @@
+"""Proofs, and the keys that check them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from . import _native
+from ._errors import InvalidProofError
+from ._types import Curve, Inputs, Scheme, require
+
+
+class Proof:
+    """A proof, with the public values that it is about. It holds nothing private.
+
+    One that was parsed is only a claim until `VerifyingKey.verify` accepts it. Anyone can turn a
+    valid proof into another for the same values, so its bytes identify nothing.
+    """
+
+    _proof: _native.Proof
+
+    def __init__(self) -> None:
+        raise TypeError("a Proof comes from ProvingKey.prove or Proof.from_json")
+
+    @staticmethod
+    def _wrap(proof: _native.Proof) -> Proof:
+        self = object.__new__(Proof)
+        self._proof = proof
+        return self
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Proof:
+        """Parses a proof file, or raises `FormatError`."""
+        return Proof._wrap(_native.Proof(encoded(text)))
+
+    def to_json(self) -> str:
+        """The proof file."""
+        return self._proof.to_json()
+
+    @property
+    def public(self) -> dict[str, Any]:
+        """A new dict of the public inputs by name, and of the result as `"return"`."""
+        return self._proof.public()
+
+    @property
+    def scheme(self) -> Scheme:
+        """The proof system that made it."""
+        return self._proof.scheme()
+
+    @property
+    def curve(self) -> Curve:
+        """The curve of its points."""
+        return self._proof.curve()
+
+    @property
+    def digest(self) -> str:
+        """The digest of the circuit that it is for."""
+        return self._proof.digest()
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_json() == other.to_json() if isinstance(other, Proof) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.to_json())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Proof.from_json, (self.to_json(),)
+
+    def __repr__(self) -> str:
+        public = repr(self.public)
+        public = public if len(public) <= 200 else f"{public[:200]}..."
+        return f"<zkc.Proof {self.scheme} on {self.curve}, public={public}>"
+
+
+class VerifyingKey:
+    """Checks proofs of one circuit. It is all that a verifier needs, and all that it trusts."""
+
+    _key: _native.VerifyingKey
+
+    def __init__(self) -> None:
+        raise TypeError("a VerifyingKey comes from ProvingKey.verifying_key or from_json")
+
+    @staticmethod
+    def _wrap(key: _native.VerifyingKey) -> VerifyingKey:
+        self = object.__new__(VerifyingKey)
+        self._key = key
+        return self
+
+    @staticmethod
+    def from_json(text: str | bytes) -> VerifyingKey:
+        """Parses a `.vk.json` file and checks each of its points, or raises `FormatError`."""
+        return VerifyingKey._wrap(_native.VerifyingKey(encoded(text)))
+
+    def to_json(self) -> str:
+        """The `.vk.json` file."""
+        return self._key.to_json()
+
+    def verify(self, proof: Proof, expected: Inputs | None = None) -> bool:
+        """Whether `proof` is valid, and has the public values that `expected` names.
+
+        The prover chose a proof's public values, so demand the ones that matter. `expected` is
+        written as inputs are, and any struct in it may leave fields out. A name or a value that
+        no proof could have raises `InputError`.
+        """
+        try:
+            self.check(proof, expected)
+        except InvalidProofError:
+            return False
+        return True
+
+    def check(self, proof: Proof, expected: Inputs | None = None) -> None:
+        """As `verify`, but raises `InvalidProofError`, which says why, in place of False."""
+        self._key.check(require(proof, Proof, "proof")._proof, expected)
+
+    def verify_batch(self, proofs: Iterable[Proof]) -> list[bool]:
+        """The verdict on each proof, sooner than one by one. Test it with `all`."""
+        return self._key.verify_batch([require(each, Proof, "a proof")._proof for each in proofs])
+
+    @property
+    def scheme(self) -> Scheme:
+        """The proof system."""
+        return self._key.scheme()
+
+    @property
+    def curve(self) -> Curve:
+        """The curve."""
+        return self._key.curve()
+
+    @property
+    def digest(self) -> str:
+        """The digest of its circuit."""
+        return self._key.digest()
+
+    @property
+    def is_single_party(self) -> bool:
+        """Whether, by the key's own account, one party alone could forge proofs."""
+        return self._key.is_single_party()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, VerifyingKey):
+            return NotImplemented
+        return self.to_json() == other.to_json()
+
+    def __hash__(self) -> int:
+        return hash(self.to_json())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return VerifyingKey.from_json, (self.to_json(),)
+
+    def __repr__(self) -> str:
+        return f"<zkc.VerifyingKey {self.scheme} on {self.curve}, circuit {self.digest:.12}>"
+
+
+def encoded(text: str | bytes) -> bytes:
+    # A lone surrogate is left for the parser to refuse.
+    return text.encode(errors="surrogatepass") if isinstance(text, str) else bytes(memoryview(text))

@@ -1,0 +1,182 @@
+"""Many proofs: one task for each, on whichever worker Dask picks.
+
+A task that finds its worker without the key says so, and is run again once the key is there. That
+one path serves a first call, a worker that joins late and a worker that has been restarted.
+"""
+
+import asyncio
+import contextlib
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Future
+
+from distributed import Client
+
+from .. import _native
+from .._errors import Error, FalseStatementError, InvalidProofError
+from .._proving import ProvingKey
+from .._types import Inputs, require
+from .._verifying import Proof
+from . import _worker
+from ._errors import ClusterError
+from ._messages import Missing, Name, Private
+from ._parcels import Cut
+from ._session import MOST_DEATHS, Session, WorkerLost, check_arguments, kept_dying, open_session
+
+# Each thread has a line to prove, and its next ones are on their way.
+LINES_PER_THREAD = 3
+
+# A worker that is given the key this often, and proves nothing in between, cannot keep it.
+MOST_DELIVERIES = 4
+
+
+def prove_many(
+    key: ProvingKey,
+    inputs: Iterable[Inputs],
+    *,
+    client: Client | str | None = None,
+    worker_timeout: float = 60,
+) -> list[Proof | Error]:
+    """Proves each line of a batch on a worker, and returns the results in the same order.
+
+    A result is a verified `Proof` of that line, or the line's exception, such as a
+    `FalseStatementError` or an `InputError`. The scheduler and the workers see the inputs.
+
+    Args:
+        key: Each worker loads it once, and keeps it for later calls.
+        inputs: Any iterable. It is read only a little ahead of the workers.
+        client: A Dask client, or a scheduler's address. With none, a local cluster is started.
+        worker_timeout: How many seconds to wait while the cluster has no running worker.
+
+    Raises:
+        ClusterError: If the cluster cannot finish. Its `results` has what was finished.
+    """
+    require(key, ProvingKey, "key")
+    check_arguments(client, worker_timeout)
+    if isinstance(inputs, Mapping | str | bytes):
+        raise TypeError("inputs must be an iterable with the inputs of each proof")
+    lines = iter(inputs)
+    first = list(itertools.islice(lines, 1))
+    if not first:
+        return []
+    with open_session(client, worker_timeout) as session:
+        return Batch(session, key).prove(itertools.chain(first, lines))
+
+
+class Batch:
+    """The caller's thread reads the lines and judges the answers."""
+
+    def __init__(self, session: Session, key: ProvingKey) -> None:
+        self._session, self._key = session, key
+        self._courier = Courier(session, Cut(key, None))
+        self._results: list[Proof | Error | None] = []
+        self._pending: dict[Future[bytes | Error], tuple[int, _native.Statement]] = {}
+        self._is_suspect = False
+
+    def prove(self, lines: Iterator[Inputs]) -> list[Proof | Error]:
+        try:
+            # A worker without zkc fails this plainly, whereas a task would bring it down.
+            cut = self._courier.cut
+            self._session.result(self._session.run_everywhere(_worker.shards_held, cut.name))
+            self._send(lines)
+            while self._pending:
+                self._session.wait(self._pending)
+                answers = self._take()
+                try:
+                    # The workers go on while their answers are judged.
+                    self._send(lines)
+                finally:
+                    self._judge(answers)
+        except ClusterError as error:
+            self._pending = {each: line for each, line in self._pending.items() if answered(each)}
+            self._judge(self._take())
+            error.results = self._results
+            raise
+        if self._is_suspect:
+            with contextlib.suppress(ClusterError):
+                self._session.result(cut.recall(self._session))
+        return [result for result in self._results if result is not None]
+
+    def _send(self, lines: Iterator[Inputs]) -> None:
+        window = LINES_PER_THREAD * max(1, sum(self._session.running.values()))
+        if len(self._pending) >= window:
+            return
+        for line in lines:
+            try:
+                statement = _native.Statement(self._key._key, line)
+            except Error as error:
+                self._results.append(error.with_traceback(None))
+                continue
+            future = self._session.start(self._courier.prove(Private(statement.to_json())))
+            self._pending[future] = len(self._results), statement
+            self._results.append(None)
+            if len(self._pending) >= window:
+                return
+
+    def _take(self) -> list[tuple[int, _native.Statement, bytes | Error]]:
+        """If one has failed, the rest stay pending."""
+        answers = {future: future.result() for future in self._pending if future.done()}
+        return [(*self._pending.pop(future), answer) for future, answer in answers.items()]
+
+    def _judge(self, answers: list[tuple[int, _native.Statement, bytes | Error]]) -> None:
+        files = {}
+        for index, statement, answer in answers:
+            if isinstance(answer, Error):
+                self._results[index] = self._confirm(statement, answer)
+            else:
+                files[index] = statement, answer
+        verdicts = _native.judge(self._key._key, list(files.values()))
+        for index, verdict in zip(files, verdicts, strict=True):
+            self._is_suspect |= isinstance(verdict, Error)
+            self._results[index] = verdict if isinstance(verdict, Error) else Proof._wrap(verdict)
+
+    def _confirm(self, statement: _native.Statement, claimed: Error) -> Error:
+        """A worker's word is not taken that a statement is false."""
+        try:
+            statement.check()
+        except Error as error:
+            return error.with_traceback(None)
+        self._is_suspect = True
+        if isinstance(claimed, FalseStatementError):
+            return InvalidProofError("a worker called the statement false, but it is true")
+        return claimed
+
+
+def answered(future: Future[bytes | Error]) -> bool:
+    return future.done() and not future.cancelled() and future.exception() is None
+
+
+class Courier:
+    """On the client's event loop, carries lines to the cluster, and the key where it is missed."""
+
+    def __init__(self, session: Session, cut: Cut) -> None:
+        self._session, self.cut = session, cut
+        self._locks: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        # To each worker, since the last answer from any.
+        self._deliveries: Counter[str] = Counter()
+
+    async def prove(self, inputs: Private) -> bytes | Error:
+        missed: set[str] = set()
+        while True:
+            before = self._deliveries.copy()
+            answer = await self._session.submit(_worker.prove_line, Name(self.cut.name), inputs)
+            if not isinstance(answer, Missing):
+                self._deliveries.clear()
+                return answer
+            # Dask counts the deaths under one task, but each miss starts the line on a new one.
+            missed.add(answer.worker)
+            lost = [worker for worker in missed if await self._session.is_lost(worker)]
+            if len(lost) >= MOST_DEATHS:
+                raise kept_dying(len(lost))
+            async with self._locks[answer.worker]:
+                # Otherwise the key has been brought since this line set out.
+                if self._deliveries[answer.worker] == before[answer.worker]:
+                    await self._deliver(answer.worker)
+
+    async def _deliver(self, worker: str) -> None:
+        if self._deliveries[worker] >= MOST_DELIVERIES:
+            raise ClusterError(f"worker {worker} keeps losing the key; too many may be in use")
+        with contextlib.suppress(WorkerLost):
+            await self.cut.deliver(self._session, worker)
+        self._deliveries[worker] += 1

@@ -1,0 +1,56 @@
+"""What passes between the client and the workers."""
+
+from dataclasses import dataclass, field
+
+from .._program import Recipe
+
+# Longer than any partial sum, which is three points of at most 192 bytes.
+PAD_BYTES = 576
+
+
+@dataclass(frozen=True)
+class Name:
+    """Names a parcel: a whole key, or one shard of one cut of it."""
+
+    cut: str
+    shard: int = 0
+
+
+@dataclass(frozen=True)
+class SharedFile:
+    """Where a parcel lies in the client's key file, for a worker that can see the same file."""
+
+    path: str
+    size: int
+    head: bytes
+    offsets: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """Describes a parcel. Only a whole key has a `recipe`."""
+
+    name: Name
+    lengths: tuple[int, ...]
+    file: SharedFile | None
+    recipe: Recipe | None
+    version: str
+
+
+@dataclass(frozen=True)
+class Missing:
+    """A task's answer when its worker lacks the parcel."""
+
+    worker: str
+
+
+@dataclass(frozen=True)
+class Private:
+    """An argument that is never shown, since Dask logs the arguments of a task that fails."""
+
+    data: bytes = field(repr=False)
+
+
+def masked(data: bytes, pad: Private) -> bytes:
+    """Adds or removes a one-time pad. Dask may spill a task's result, but not its arguments."""
+    return bytes(a ^ b for a, b in zip(data, pad.data, strict=False))

@@ -1,0 +1,160 @@
+"""One large proof: each worker sums the products for its own range of the key.
+
+The client computes the witness and the transforms. A shard is two tasks, so that the sums for the
+wires run during the transforms. Both are tied to the worker that holds the shard's points, and
+move with the points if that worker is lost.
+"""
+
+import asyncio
+import contextlib
+import operator
+import secrets
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future
+
+from distributed import Client
+
+from .. import _native
+from .._errors import Error, UsageError
+from .._proving import ProvingKey
+from .._types import Inputs, require
+from .._verifying import Proof
+from . import _worker
+from ._errors import ClusterError
+from ._messages import PAD_BYTES, Missing, Name, Private, masked
+from ._parcels import Cut
+from ._session import MOST_DEATHS, Session, WorkerLost, check_arguments, kept_dying, open_session
+
+# Each shard takes a few of the 65,530 mappings that Linux allows a process.
+MOST_SHARDS = 4096
+
+
+def prove(
+    key: ProvingKey,
+    inputs: Inputs | None = None,
+    *,
+    client: Client | str | None = None,
+    shards: int | None = None,
+    worker_timeout: float = 60,
+) -> Proof:
+    """As `key.prove`, with the sums of products shared among workers. Only for Groth16.
+
+    The scheduler and the workers see the witness. A false statement raises before anything is sent.
+
+    Args:
+        key: Each worker maps only its shards of it, and keeps them for later calls.
+        inputs: The arguments of `main`.
+        client: A Dask client, or a scheduler's address. With none, a local cluster is started.
+        shards: How many ranges the key is cut into. The default is one for each worker.
+        worker_timeout: How many seconds to wait while the cluster has no running worker.
+
+    Raises:
+        ClusterError: If the cluster cannot finish.
+        InvalidProofError: If a worker's sums are wrong.
+    """
+    require(key, ProvingKey, "key")
+    check_arguments(client, worker_timeout)
+    if shards is not None and not 1 <= (shards := operator.index(shards)) <= MOST_SHARDS:
+        raise UsageError(f"shards must be from 1 to {MOST_SHARDS}")
+    job = _native.Job(key._key, inputs)
+    with open_session(client, worker_timeout) as session:
+        count = shards or len(session.result(session.workers()))
+        cut = Cut(key, count)
+        crew = Crew(session, cut, job, count, key.verifying_key.curve)
+        session.result(crew.assign())
+        sums = [session.start(crew.sum(shard, of_rows=False)) for shard in range(count)]
+        job.transform()
+        sums += [session.start(crew.sum(shard, of_rows=True)) for shard in range(count)]
+        answers = collect(session, sums)
+        try:
+            return Proof._wrap(job.finish(answers))
+        except Error:
+            with contextlib.suppress(ClusterError):
+                session.result(cut.recall(session))
+            raise
+
+
+def collect(session: Session, futures: list[Future[bytes]]) -> list[bytes]:
+    """The results in any order, or the first failure."""
+    pending, results = set(futures), []
+    while pending:
+        session.wait(pending)
+        done = {future for future in pending if future.done()}
+        results += [future.result() for future in done]
+        pending -= done
+    return results
+
+
+def spread(count: int, held: Mapping[str, Sequence[int]]) -> dict[int, str]:
+    """A worker for each shard, evenly, leaving as many as it can with a worker that holds them."""
+    share, spare = divmod(count, len(held))
+    workers = sorted(held, key=lambda worker: -len(held[worker]))
+    room = {worker: share + (rank < spare) for rank, worker in enumerate(workers)}
+    homes: dict[int, str] = {}
+    # Those who hold least choose first, since they have fewest to choose from.
+    for worker in reversed(workers):
+        kept = [shard for shard in held[worker] if shard not in homes][: room[worker]]
+        homes |= dict.fromkeys(kept, worker)
+        room[worker] -= len(kept)
+    places = [worker for worker in workers for _ in range(room[worker])]
+    homeless = [shard for shard in range(count) if shard not in homes]
+    return homes | dict(zip(homeless, places, strict=True))
+
+
+class Crew:
+    """On the client's event loop, keeps each shard on a living worker and asks for its sums."""
+
+    def __init__(self, session: Session, cut: Cut, job: _native.Job, count: int, curve: str):
+        self._session, self._cut, self._job = session, cut, job
+        self._count, self._curve = count, curve
+        self._homes: dict[int, str] = {}
+        self._delivered: set[tuple[int, str]] = set()
+        self._locks: defaultdict[int, asyncio.Lock] = defaultdict(asyncio.Lock)
+
+    async def assign(self) -> None:
+        for _ in range(MOST_DEATHS):
+            if held := await self._session.run_everywhere(_worker.shards_held, self._cut.name):
+                self._homes = spread(self._count, held)
+                self._delivered = {(shard, worker) for worker in held for shard in held[worker]}
+                return
+        raise ClusterError("the scheduler lists workers, but none of them answers")
+
+    async def sum(self, shard: int, *, of_rows: bool) -> bytes:
+        lost = 0
+        for _ in range(MOST_DEATHS):
+            try:
+                worker = await self._settle(shard)
+                if (answer := await self._ask(shard, worker, of_rows)) is not None:
+                    return answer
+                self._delivered.discard((shard, worker))
+            except WorkerLost as error:
+                lost += 1
+                if self._homes.get(shard) == error.args[0]:
+                    del self._homes[shard]
+        if lost == MOST_DEATHS:
+            raise kept_dying(lost)
+        raise ClusterError("a worker keeps losing its shard of the key; too many may be in use")
+
+    async def _settle(self, shard: int) -> str:
+        """The shard's worker, once that has its points."""
+        async with self._locks[shard]:
+            if shard not in self._homes:
+                workers = await self._session.workers()
+                load = Counter(self._homes.values())
+                self._homes[shard] = min(workers, key=lambda worker: load[worker])
+            worker = self._homes[shard]
+            if (shard, worker) not in self._delivered:
+                await self._cut.deliver(self._session, worker, shard)
+                self._delivered.add((shard, worker))
+            return worker
+
+    async def _ask(self, shard: int, worker: str, of_rows: bool) -> bytes | None:
+        """None if the worker lacks the points after all."""
+        wires = Private(b"" if of_rows else self._job.wires(shard, self._count))
+        rows = Private(self._job.rows(shard, self._count) if of_rows else b"")
+        name, pad = Name(self._cut.name, shard), Private(secrets.token_bytes(PAD_BYTES))
+        answer = await self._session.submit(
+            _worker.sum_shard, name, self._curve, wires, rows, pad, worker=worker
+        )
+        return None if isinstance(answer, Missing) else masked(answer, pad)

@@ -1,0 +1,86 @@
+"""All that runs on a worker: two tasks, and the calls that manage its parcels.
+
+Those calls come by `Client.run`, on the worker's event loop, so they wait behind no task.
+"""
+
+import asyncio
+import os
+import threading
+import weakref
+
+from distributed import Worker, get_worker
+
+from .. import _native
+from .._errors import Error
+from ._errors import ClusterError
+from ._messages import Manifest, Missing, Name, Private, masked
+from ._store import Store
+
+STORES: weakref.WeakKeyDictionary[Worker, Store] = weakref.WeakKeyDictionary()
+LOCK = threading.Lock()
+
+
+def prove_line(name: Name, inputs: Private) -> bytes | Error | Missing:
+    """A proof file, or why there is none."""
+    worker = get_worker()
+    holding = store_of(worker).find(name)
+    if holding is None or holding.arrays is None:
+        return Missing(worker.address)
+    try:
+        return _native.prove_statement(holding.key(), inputs.data, threads_of(worker))
+    except Error as error:
+        return error.with_traceback(None)
+
+
+def sum_shard(
+    name: Name, curve: str, wires: Private, rows: Private, pad: Private
+) -> bytes | Missing:
+    """A shard's partial sums. They would confirm a guess of the witness, so they are masked."""
+    worker = get_worker()
+    holding = store_of(worker).find(name)
+    if holding is None or holding.arrays is None:
+        return Missing(worker.address)
+    sums = _native.partial_sums(curve, holding.arrays, wires.data, rows.data, threads_of(worker))
+    return masked(sums, pad)
+
+
+async def offer(manifest: Manifest, dask_worker: Worker) -> bool:
+    """Whether the worker has the parcel or can map it. If not, it now expects its chunks."""
+    if manifest.version != _native.VERSION:
+        raise ClusterError(
+            f"worker {dask_worker.address} has zkc {_native.VERSION}, "
+            f"but the client has {manifest.version}"
+        )
+    holding = await asyncio.to_thread(store_of(dask_worker).admit, manifest)
+    return holding.arrays is not None
+
+
+async def receive(name: Name, offset: int, chunk: bytes, dask_worker: Worker) -> None:
+    def write() -> None:
+        if holding := store_of(dask_worker).find(name):
+            holding.write(offset, chunk)
+
+    try:
+        await asyncio.to_thread(write)
+    except OSError as error:
+        await forget(name.cut, dask_worker)
+        message = f"worker {dask_worker.address} cannot store its part of the key: {error}"
+        raise ClusterError(message) from None
+
+
+async def shards_held(cut: str, dask_worker: Worker) -> list[int]:
+    return await asyncio.to_thread(store_of(dask_worker).shards, cut)
+
+
+async def forget(cut: str, dask_worker: Worker) -> None:
+    await asyncio.to_thread(store_of(dask_worker).forget, cut)
+
+
+def store_of(worker: Worker) -> Store:
+    with LOCK:
+        return STORES.setdefault(worker, Store(worker.local_directory))
+
+
+def threads_of(worker: Worker) -> int:
+    """A worker's tasks share as many threads as Dask gave it. 0 leaves the count to rayon."""
+    return 0 if "RAYON_NUM_THREADS" in os.environ else worker.state.nthreads

@@ -1,0 +1,33 @@
+//! `zkc._native`: handles on the library's types, which the Python package wraps. None is public.
+//!
+//! Python values are read and built with the GIL held, and all else runs without it.
+
+#![deny(unsafe_code)]
+#![cfg_attr(clippy, deny(warnings))]
+
+mod blob;
+mod error;
+mod inputs;
+mod outputs;
+mod pool;
+mod program;
+mod proving;
+mod shards;
+mod statement;
+mod verifying;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        blob::Blob,
+        program::{Circuit, Program},
+        proving::ProvingKey,
+        shards::{Job, partial_sums, shard_points},
+        statement::{Statement, judge, prove_statement},
+        verifying::{Proof, VerifyingKey},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,106 @@
+//! Checked programs, and their circuits.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use zkc::{Error, Options};
+
+use crate::error::{Result, reports};
+use crate::outputs::to_python;
+use crate::{inputs, pool};
+
+#[pyclass(frozen, module = "zkc._native")]
+pub struct Program(pub zkc::Program);
+
+#[pymethods]
+impl Program {
+    /// With no `files`, reads them from the disk.
+    #[new]
+    fn new(
+        py: Python,
+        root: PathBuf,
+        files: Option<BTreeMap<String, String>>,
+        curve: Option<&str>,
+        constants: BTreeMap<String, String>,
+        limits: BTreeMap<String, u64>,
+    ) -> Result<Program> {
+        let mut options = Options::default();
+        options.curve = curve.map(str::parse).transpose().map_err(Error::usage)?;
+        options.constants = constants.into_iter().collect();
+        for (name, value) in limits {
+            *limit(&mut options.limits, &name)? = value;
+        }
+        let check = || match &files {
+            Some(files) => {
+                let files = files.iter().map(|(name, text)| (name.as_str(), text.as_str()));
+                zkc::Program::from_files(&root.to_string_lossy(), files, &options)
+            }
+            None => zkc::Program::from_path(&root, &options),
+        };
+        pool::run(py, check).map(Program)
+    }
+
+    /// The name and text of each of the user's files, the root first.
+    fn files(&self) -> Vec<(&str, &str)> {
+        let files = self.0.sources().files().filter(|(_, file)| !file.is_std);
+        files.map(|(_, file)| (file.name.as_str(), &*file.text)).collect()
+    }
+
+    fn curve(&self) -> &'static str {
+        self.0.curve().name()
+    }
+
+    fn warnings(&self) -> String {
+        reports(self.0.warnings())
+    }
+
+    fn run<'py>(&self, py: Python<'py>, inputs: &Bound<PyAny>) -> Result<Bound<'py, PyAny>> {
+        let inputs = inputs::arguments(inputs, self.0.interface())?;
+        Ok(to_python(py, &pool::run(py, || self.0.run(&inputs))?)?)
+    }
+
+    fn compile(&self, py: Python) -> Result<Circuit> {
+        pool::run(py, || self.0.compile()).map(Circuit)
+    }
+}
+
+fn limit<'a>(limits: &'a mut zkc::Limits, name: &str) -> zkc::Result<&'a mut u64> {
+    match name {
+        "turns" => Ok(&mut limits.turns),
+        "scalars" => Ok(&mut limits.scalars),
+        "constraints" => Ok(&mut limits.constraints),
+        "depth" => Ok(&mut limits.depth),
+        "steps" => Ok(&mut limits.steps),
+        _ => Err(Error::usage(format!(
+            "unknown limit `{name}`: expected `turns`, `scalars`, `constraints`, `depth` or `steps`"
+        ))),
+    }
+}
+
+#[pyclass(frozen, module = "zkc._native")]
+pub struct Circuit(pub zkc::Circuit);
+
+#[pymethods]
+impl Circuit {
+    fn constraints(&self) -> usize {
+        self.0.constraints()
+    }
+
+    fn variables(&self) -> usize {
+        self.0.variables()
+    }
+
+    fn digest(&self, py: Python) -> Result<String> {
+        pool::run(py, || Ok(self.0.digest()))
+    }
+
+    fn warnings(&self) -> String {
+        reports(self.0.warnings())
+    }
+
+    fn run<'py>(&self, py: Python<'py>, inputs: &Bound<PyAny>) -> Result<Bound<'py, PyAny>> {
+        let inputs = inputs::arguments(inputs, self.0.program().interface())?;
+        Ok(to_python(py, &pool::run(py, || self.0.run(&inputs))?)?)
+    }
+}

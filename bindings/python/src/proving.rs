@@ -1,0 +1,50 @@
+//! Proving keys.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+
+use crate::blob::Blob;
+use crate::error::Result;
+use crate::program::{Circuit, Program};
+use crate::verifying::{Proof, VerifyingKey};
+use crate::{inputs, pool};
+
+#[pyclass(frozen, module = "zkc._native")]
+pub struct ProvingKey(pub zkc::ProvingKey);
+
+#[pymethods]
+impl ProvingKey {
+    /// Uses the bytes of a `.pk` file in place. `path` is only for messages.
+    #[new]
+    fn new(py: Python, file: &Blob, program: &Program, path: Option<PathBuf>) -> Result<Self> {
+        let read = || {
+            zkc::ProvingKey::from_bytes(file.clone(), &program.0)
+                .map_err(|error| path.iter().fold(error, |error, path| error.in_file(path)))
+        };
+        pool::run(py, read).map(ProvingKey)
+    }
+
+    #[staticmethod]
+    fn setup(py: Python, circuit: &Circuit, scheme: &str) -> Result<ProvingKey> {
+        let scheme = scheme.parse().map_err(zkc::Error::usage)?;
+        pool::run(py, || circuit.0.setup(scheme)).map(ProvingKey)
+    }
+
+    fn save(&self, py: Python, path: PathBuf) -> Result<()> {
+        pool::run(py, || self.0.save(path))
+    }
+
+    fn to_blob(&self, py: Python) -> Result<Blob> {
+        pool::run(py, || self.0.to_bytes()).map(Blob::of)
+    }
+
+    fn verifying_key(&self) -> VerifyingKey {
+        VerifyingKey(self.0.verifying_key().clone())
+    }
+
+    fn prove(&self, py: Python, inputs: &Bound<PyAny>) -> Result<Proof> {
+        let inputs = inputs::arguments(inputs, self.0.program().interface())?;
+        pool::run(py, || self.0.prove(&inputs)).map(Proof)
+    }
+}

@@ -1,0 +1,85 @@
+//! One proof shared among workers: the client's [`Job`], and a worker's [`partial_sums`].
+
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyBytes;
+use zkc::driver::shards::{self, Shard};
+
+use crate::blob::Blob;
+use crate::error::Result;
+use crate::proving::ProvingKey;
+use crate::verifying::Proof;
+use crate::{inputs, pool};
+
+/// One of the four arrays of a shard, where it lies in the key.
+struct Array {
+    key: zkc::ProvingKey,
+    shard: Shard,
+    position: usize,
+}
+
+impl AsRef<[u8]> for Array {
+    fn as_ref(&self) -> &[u8] {
+        self.key.shard(self.shard).expect("`shard_points` cut this shard")[self.position]
+    }
+}
+
+#[pyfunction]
+pub fn shard_points(key: &ProvingKey, index: usize, count: usize) -> Result<Vec<Blob>> {
+    let shard = Shard::new(index, count)?;
+    let array = |position| Blob::of(Array { key: key.0.clone(), shard, position });
+    Ok((0..key.0.shard(shard)?.len()).map(array).collect())
+}
+
+#[pyfunction]
+pub fn partial_sums(
+    py: Python,
+    curve: &str,
+    points: [Py<Blob>; 4],
+    wires: &[u8],
+    rows: &[u8],
+    threads: usize,
+) -> Result<Vec<u8>> {
+    let curve = curve.parse().map_err(zkc::Error::usage)?;
+    let points = points.each_ref().map(|array| array.get().as_ref());
+    pool::run_on(py, threads, || shards::partial_sums(curve, points, wires, rows))
+}
+
+#[pyclass(frozen, module = "zkc._native")]
+pub struct Job(shards::Job);
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(py: Python, key: &ProvingKey, inputs: &Bound<PyAny>) -> Result<Job> {
+        let inputs = inputs::arguments(inputs, key.0.program().interface())?;
+        pool::run(py, || key.0.begin(&inputs)).map(Job)
+    }
+
+    fn wires<'py>(
+        &self,
+        py: Python<'py>,
+        index: usize,
+        count: usize,
+    ) -> Result<Bound<'py, PyBytes>> {
+        Ok(PyBytes::new(py, self.0.wires(Shard::new(index, count)?)))
+    }
+
+    /// Runs the transforms. Call it once, and let it return before the first call of `rows`.
+    fn transform(&self, py: Python) -> Result<()> {
+        pool::run(py, || Shard::new(0, 1).map(|all| _ = self.0.rows(all)))
+    }
+
+    fn rows<'py>(
+        &self,
+        py: Python<'py>,
+        index: usize,
+        count: usize,
+    ) -> Result<Bound<'py, PyBytes>> {
+        Ok(PyBytes::new(py, self.0.rows(Shard::new(index, count)?)))
+    }
+
+    fn finish(&self, py: Python, answers: Vec<PyBackedBytes>) -> Result<Proof> {
+        pool::run(py, || self.0.finish(&answers)).map(Proof)
+    }
+}

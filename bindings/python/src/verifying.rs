@@ -1,0 +1,82 @@
+//! Proofs, and the keys that check them.
+
+use pyo3::prelude::*;
+
+use crate::error::Result;
+use crate::outputs::to_python;
+use crate::{inputs, pool};
+
+#[pyclass(frozen, module = "zkc._native")]
+pub struct Proof(pub zkc::Proof);
+
+#[pymethods]
+impl Proof {
+    #[new]
+    fn new(json: &[u8]) -> Result<Proof> {
+        Ok(Proof(zkc::Proof::from_json(json)?))
+    }
+
+    fn to_json(&self) -> String {
+        self.0.to_json()
+    }
+
+    fn public<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        to_python(py, self.0.public())
+    }
+
+    fn scheme(&self) -> &'static str {
+        self.0.scheme().name()
+    }
+
+    fn curve(&self) -> &'static str {
+        self.0.curve().name()
+    }
+
+    fn digest(&self) -> String {
+        self.0.digest()
+    }
+}
+
+#[pyclass(frozen, module = "zkc._native")]
+pub struct VerifyingKey(pub zkc::VerifyingKey);
+
+#[pymethods]
+impl VerifyingKey {
+    #[new]
+    fn new(py: Python, json: &[u8]) -> Result<VerifyingKey> {
+        pool::run(py, || zkc::VerifyingKey::from_json(json)).map(VerifyingKey)
+    }
+
+    fn to_json(&self, py: Python) -> Result<String> {
+        pool::run(py, || Ok(self.0.to_json()))
+    }
+
+    fn check(&self, py: Python, proof: &Proof, expected: Option<&Bound<PyAny>>) -> Result<()> {
+        let expected = expected.map(|values| inputs::expectation(values, self.0.interface()));
+        match expected.transpose()? {
+            Some(expected) => pool::run(py, || self.0.verify_expecting(&proof.0, &expected)),
+            None => pool::run(py, || self.0.verify(&proof.0)),
+        }
+    }
+
+    fn verify_batch(&self, py: Python, proofs: Vec<Py<Proof>>) -> Result<Vec<bool>> {
+        let proofs: Vec<_> = proofs.iter().map(|proof| &proof.get().0).collect();
+        pool::run(py, || Ok(self.0.verify_all(&proofs).iter().map(zkc::Result::is_ok).collect()))
+    }
+
+    fn scheme(&self) -> &'static str {
+        self.0.scheme().name()
+    }
+
+    fn curve(&self) -> &'static str {
+        self.0.curve().name()
+    }
+
+    fn digest(&self) -> String {
+        self.0.digest()
+    }
+
+    fn is_single_party(&self) -> bool {
+        self.0.provenance().is_single_party()
+    }
+}
