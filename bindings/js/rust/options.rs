@@ -6,6 +6,10 @@ use serde::Deserialize;
 use serde_json::Value;
 use zkc::{Error, Limits, Options, Result};
 
+/// A level of calls takes 2 to 5 kB of the engine's stack, which has under a megabyte and cannot
+/// grow. Within this depth, a runaway recursion is an error at its place rather than a trap.
+const DEPTH: u64 = 100;
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Given {
@@ -24,6 +28,7 @@ pub fn parse(text: &str) -> Result<Options> {
     let mut options = Options::default();
     options.curve = given.curve.map(|name| name.parse()).transpose().map_err(refuse)?;
     options.optimise = given.optimise;
+    options.limits.depth = DEPTH;
     for (name, value) in given.constants {
         options = match value {
             Value::String(text) => options.constant(name, text),

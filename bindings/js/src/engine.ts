@@ -84,8 +84,8 @@ function diagnose(error: unknown): string {
   if (/call stack|recursion/i.test(message)) {
     return "the program is nested too deeply for this JavaScript engine's stack";
   }
-  // A panic says where it was, so what aborts without a word is an allocation.
-  if (/unreachable|out of memory|allocat/i.test(message)) {
+  // A failed allocation aborts without a word; one above 2 GB panics in Rust's `alloc`.
+  if (/unreachable|out of memory|allocat|library.alloc/i.test(message)) {
     return "out of memory: WebAssembly has at most 4 GB, and less on many devices";
   }
   return `WebAssembly failed: ${message}`;

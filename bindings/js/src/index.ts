@@ -13,5 +13,5 @@ export { ZkcError, type ErrorKind, type Location, type Report } from "./errors.j
 export { ProvingKey } from "./key.js";
 export { ParallelProver } from "./parallel.js";
 export { Circuit, Program, compile, type Explanation, type Options } from "./program.js";
-export type { Curve, Input, Inputs, Output, Scheme } from "./values.js";
+export type { Curve, Inputs, Output, Scheme } from "./values.js";
 export { Proof, VerifyingKey, type Stored } from "./verify.js";

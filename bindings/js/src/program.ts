@@ -21,7 +21,7 @@ export interface Options {
   curve?: Curve | undefined;
   /** New values for the program's constants, by name. */
   constants?: { readonly [name: string]: bigint | number | boolean | string } | undefined;
-  /** The sizes past which the program is refused. */
+  /** The sizes past which the program is refused. `depth` is 100 here, to suit an engine's stack. */
   limits?: Partial<Record<"turns" | "scalars" | "constraints" | "depth" | "steps", number | bigint>> | undefined;
   optimise?: boolean | undefined;
 }

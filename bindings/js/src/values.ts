@@ -5,18 +5,10 @@ import { ZkcError } from "./errors.js";
 export type Curve = "bls12-381" | "bn254";
 export type Scheme = "groth16" | "pinocchio";
 
-/** A value of a parameter. A `number` must be a safe integer; give larger ones as `bigint`. */
-export type Input =
-  | bigint
-  | number
-  | boolean
-  | string
-  | null
-  | ArrayBufferView
-  | readonly Input[]
-  | { readonly [field: string]: Input };
-
-/** Values by their parameters' names, or the text of a JSON file that holds them. */
+/**
+ * Values by their parameters' names, or the text of a JSON file that holds them. A `number` must be a
+ * safe integer; give larger ones as `bigint`.
+ */
 export type Inputs = object | string;
 
 /** A result or a public value. Every number is a `bigint`, and a string names an enum's variant. */

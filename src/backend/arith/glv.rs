@@ -7,7 +7,7 @@ use ark_ec::scalar_mul::glv::GLVConfig;
 use ark_ff::BigInt;
 use num_bigint::{BigInt as Integer, Sign};
 
-use super::words::{Words, words};
+use super::words::{Words, widening_mul, words};
 use super::{Group, GroupId};
 use crate::field::{Curve, Fe};
 
@@ -93,7 +93,7 @@ fn rounded_product(a: &[u64; 4], b: &[u64; 4]) -> i128 {
     for (row, &a) in a.iter().enumerate() {
         let mut carry = 0;
         for (column, &b) in b.iter().enumerate() {
-            carry += u128::from(a) * u128::from(b) + u128::from(product[row + column]);
+            carry += widening_mul(a, b) + u128::from(product[row + column]);
             (product[row + column], carry) = (carry as u64, carry >> 64);
         }
         product[row + 4] = carry as u64;

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::Secret;
 use super::kernel::Field;
 use super::scratch::share;
+use super::words::widening_mul;
 use crate::field::{Curve, Fe};
 use crate::r1cs::{ONE, R1cs, Term};
 
@@ -110,7 +111,7 @@ impl DotProducts {
 fn add_row<const AT: usize>(columns: &mut [u128; 9], a: &Fe, factor: u64) {
     let mut carry = 0;
     for index in 0..4 {
-        let product = u128::from(a.0[index]).wrapping_mul(u128::from(factor)).wrapping_add(carry);
+        let product = widening_mul(a.0[index], factor).wrapping_add(carry);
         columns[AT + index] = columns[AT + index].wrapping_add(u128::from(product as u64));
         carry = product >> 64;
     }

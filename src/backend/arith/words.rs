@@ -10,6 +10,19 @@ pub fn words(bytes: &[u8]) -> Words {
     words
 }
 
+/// The whole product. Where the processor has none, four small ones beat the general routine that
+/// the compiler would call.
+#[inline(always)]
+pub fn widening_mul(a: u64, b: u64) -> u128 {
+    if cfg!(target_pointer_width = "64") {
+        return u128::from(a).wrapping_mul(u128::from(b));
+    }
+    let [[a0, a1], [b0, b1]] = [a, b].map(|x| [x & 0xffff_ffff, x >> 32]);
+    let first = a1 * b0 + ((a0 * b0) >> 32);
+    let second = a0 * b1 + (first & 0xffff_ffff);
+    u128::from(a1 * b1 + (first >> 32) + (second >> 32)) << 64 | u128::from(a.wrapping_mul(b))
+}
+
 /// An odd modulus with a spare bit in its last word.
 #[derive(Clone, Copy)]
 pub struct Modulus {

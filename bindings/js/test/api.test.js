@@ -1,0 +1,172 @@
+// The package as an application uses it.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { inspect } from "node:util";
+import * as zkc from "zkc-lang";
+import { BALANCE, CURVES, refusal } from "./common.js";
+
+const key = zkc.compile(BALANCE).setup();
+const proof = key.prove({ threshold: 1000, balance: 2500 });
+
+/** The proof with another file's contents. */
+const edited = (changes) => zkc.Proof.fromJSON({ ...proof.toJSON(), ...changes });
+
+for (const curve of CURVES) {
+  for (const scheme of ["groth16", "pinocchio"]) {
+    test(`${scheme} on ${curve} passes through text and bytes`, () => {
+      const circuit = zkc.compile(BALANCE, { curve });
+      const made = circuit.setup(scheme);
+      const key = zkc.Program.fromSource(BALANCE, { curve }).loadKey(made.toBytes());
+      const proof = zkc.Proof.fromJSON(JSON.stringify(key.prove({ threshold: 1000, balance: 2n ** 63n })));
+      const verifier = zkc.VerifyingKey.fromJSON(Buffer.from(JSON.stringify(made.verifyingKey)));
+      for (const labelled of [proof, verifier]) {
+        assert.deepEqual([labelled.scheme, labelled.curve, labelled.digest], [scheme, curve, circuit.digest]);
+      }
+      assert.deepEqual(proof.public, { threshold: 1000n });
+      assert.equal(verifier.verify(proof), true);
+      assert.equal(verifier.verify(proof, { threshold: 1000n }), true);
+      assert.equal(verifier.verify(proof, { threshold: 999n }), false);
+      assert.equal(circuit.setup(scheme).verifyingKey.verify(proof), false);
+    });
+  }
+}
+
+test("an altered proof is false, alone or in a batch", () => {
+  const points = proof.toJSON().proof;
+  const lies = [
+    { public: { threshold: "1001" } },
+    { public: { threshold: "01000" } },
+    { public: { threshold: 1000 } },
+    { public: {} },
+    { proof: points.slice(2) },
+    { proof: points.slice(0, -1) + (points.endsWith("0") ? "1" : "0") },
+    { curve: "bn254" },
+    { circuit: "00".repeat(32) },
+  ].map(edited);
+  for (const lie of lies) assert.equal(key.verifyingKey.verify(lie), false);
+  assert.deepEqual(key.verifyingKey.verifyBatch([proof, ...lies, proof]), [true, ...lies.map(() => false), true]);
+  assert.deepEqual(key.verifyingKey.verifyBatch([]), []);
+});
+
+test("a demand that makes no sense throws, rather than demand nothing", () => {
+  const verify = (expected) => () => key.verifyingKey.verify(proof, expected);
+  assert.throws(verify({ treshold: 5 }), refusal("input", /did you mean `threshold`/));
+  assert.throws(verify({ threshold: undefined }), refusal("input", /`threshold`: .* found undefined/));
+  assert.throws(verify(undefined), refusal("input", /found undefined/));
+  assert.throws(verify(null), refusal("input", /expected an object/));
+  assert.throws(verify(Promise.resolve({ threshold: 5 })), refusal("input", /found Promise/));
+  class Policy {
+    get threshold() {
+      return 5;
+    }
+  }
+  for (const demand of [new Policy(), Object.create({ threshold: 5 }), new Map([["threshold", 5]])]) {
+    assert.equal(verify(demand)(), false);
+  }
+});
+
+test("what a proof shows cannot drift from what is verified", () => {
+  assert.throws(() => (proof.public.threshold = 1n), TypeError);
+  assert.throws(() => (proof.public = {}), TypeError);
+  assert.throws(() => key.verifyingKey.verify(proof.toJSON()), refusal("usage", /Proof.fromJSON/));
+  const twice = JSON.stringify(proof).replace('"public":{', '"public":{"threshold":"1",');
+  assert.throws(() => zkc.Proof.fromJSON(twice), refusal("format", /repeated/));
+});
+
+test("values of every type go in and come out exactly", () => {
+  const program = zkc.Program.fromSource(`
+    enum Kind { Plain, Gold }
+    struct Card { id: u128, kind: Kind, pin: [u8; 4], at: (i64, bool), words: [u32; 2] }
+    fn main(card: Card, x: field) -> (Card, field) { (card, x) }`);
+  const card = { id: 2n ** 128n - 1n, kind: "Gold", pin: [48n, 120n, 49n, 50n], at: [-5n, true], words: [1n, 2n] };
+  const p = 0x73eda753299d7d483339d80809a1d80553bda402fffe5bfeffffffff00000001n;
+  // These bytes spell "0x12", which is not to be read as hex.
+  const given = { ...card, pin: Buffer.from("0x12"), at: [-5, 1], words: Uint32Array.of(1, 2) };
+  assert.deepEqual(program.run({ card: given, x: -1 }), [card, p - 1n]);
+  assert.deepEqual(program.compile().run({ card, x: "0x10" }), [card, 16n]);
+  assert.equal(program.run(program.inputTemplate())[0].kind, "Plain");
+  assert.equal(zkc.compile("fn main(x: field) -> field { x }").run(`{ "x": ${p - 2n} }`), p - 2n);
+  assert.equal(zkc.compile("fn main() {}").run({}), null);
+});
+
+test("a bad input is refused with its path, and without its value", () => {
+  const cycle = {};
+  cycle.next = cycle;
+  for (const [balance, pattern] of [
+    [2 ** 53 + 987654, /`balance`: .*bigint/],
+    [987654.5, /`balance`: expected an integer/],
+    [NaN, /`balance`: expected an integer/],
+    [987654n ** 5n, /`balance`: .*out of range/],
+    [[987654, , 1], /`balance\[1\]`: .*undefined/],
+    [() => 987654, /`balance`: .*function/],
+    [new Date(987654), /`balance`: .*Date/],
+    [cycle, /holds itself/],
+  ]) {
+    const check = (error) => refusal("input", pattern)(error) && !inspect(error).includes("987654");
+    assert.throws(() => key.prove({ threshold: 1, balance }), check);
+  }
+  assert.throws(() => key.prove({ threshold: 1 }), refusal("input", /`balance` is missing/));
+  assert.throws(() => key.prove("{ threshold: 1 }"), refusal("input", /not valid JSON/));
+});
+
+test("a false statement names its line, and only `run` shows its operands", () => {
+  const inputs = { threshold: 999999, balance: 987654 };
+  assert.throws(
+    () => key.prove(inputs),
+    (error) => {
+      assert.equal(error.reports[0].location.line, 1);
+      return refusal("false", /too poor/)(error) && !inspect(error).includes("987654");
+    },
+  );
+  assert.throws(() => zkc.compile(BALANCE).run(inputs), { kind: "false", rendered: /987654/ });
+});
+
+test("errors and warnings have places, in code points", () => {
+  assert.throws(
+    () => zkc.compile("fn main() -> u8 {\n    /* 🙂 */ 256\n}"),
+    (error) => {
+      assert.deepEqual(error.reports[0].location, { file: "main.zk", line: 2, column: 13, endLine: 2, endColumn: 16 });
+      return refusal("compile", /does not fit/)(error);
+    },
+  );
+  const { warnings } = zkc.Program.fromSource("fn main(x: u8) -> u8 {\n    let unused = 1;\n    x\n}");
+  assert.deepEqual(warnings.map(({ isError, location }) => [isError, location.line]), [[false, 2]]);
+});
+
+test("options and modules", () => {
+  const files = {
+    "app/main.zk": "mod sizes; const N: usize = 9; fn main(pub xs: [field; N]) -> field { xs[0] * sizes::two() }",
+    "app/sizes.zk": "pub fn two() -> field { 2 }",
+  };
+  const load = (options) => zkc.Program.fromFiles("app/main.zk", files, options);
+  const circuit = load({ curve: "bn254", constants: { N: 3 }, optimise: undefined }).compile();
+  assert.deepEqual([circuit.program.curve, circuit.publicSignals], ["bn254", 4]);
+  assert.equal(circuit.run({ xs: [4, 0, 0] }), 8n);
+  assert.throws(() => load({ limits: { scalars: 5 } }), refusal("compile", /scalars/));
+  assert.throws(() => load({ curve: "bn128" }), refusal("usage", /unknown curve/));
+  assert.throws(() => load({ curv: "bn254" }), refusal("usage", /unknown field `curv`/));
+  assert.throws(() => load({ limits: { size: 5 } }), refusal("usage", /the limits are/));
+  assert.throws(() => load("bn254"), refusal("usage", /must be an object/));
+  assert.throws(() => zkc.compile(Buffer.from(BALANCE)), refusal("usage", /must be a string/));
+  assert.throws(() => circuit.setup("plonk"), refusal("usage", /unknown scheme/));
+});
+
+test("a damaged or foreign key is refused", () => {
+  const [program, bytes] = [zkc.Program.fromSource(BALANCE), key.toBytes()];
+  assert.throws(() => program.loadKey(bytes.subarray(0, -1)), refusal("format", /truncated/));
+  assert.throws(() => program.loadKey(bytes.with(-9, ~bytes.at(-9))), refusal("format", /checksum/));
+  assert.throws(() => program.loadKey("main.pk"), refusal("usage", /Uint8Array/));
+  const other = zkc.Program.fromSource(BALANCE.replace("balance > threshold", "balance < threshold"));
+  assert.throws(() => other.loadKey(bytes), refusal("mismatch", /another circuit/));
+  assert.throws(() => zkc.VerifyingKey.fromJSON(proof), refusal("format", /proof/));
+  assert.equal(key.verifyingKey.verify(program.loadKey(bytes.buffer).prove({ threshold: 1, balance: 2 })), true);
+});
+
+test("explain gives a page for a true statement and for a false one", () => {
+  const program = zkc.Program.fromSource('fn main(x: field) { assert(x * x == 9, "<b>no</b>"); }');
+  const [good, bad] = [3, 4].map((x) => program.explain({ x }));
+  assert.deepEqual([good.failure, bad.failure.kind], [null, "false"]);
+  assert.match(good.html, /The statement is true/);
+  assert.ok(bad.html.includes("&lt;b&gt;no") && !bad.html.includes("<b>no"));
+});

@@ -1,0 +1,18 @@
+import assert from "node:assert/strict";
+import { fileURLToPath } from "node:url";
+import * as zkc from "zkc-lang";
+
+export { Folder, ROOT } from "../../../tests/snarkjs/folder.js";
+export const PACKAGE = fileURLToPath(new URL("..", import.meta.url));
+export const CURVES = ["bls12-381", "bn254"];
+export const BALANCE = 'fn main(pub threshold: u64, balance: u64) { assert(balance > threshold, "too poor"); }';
+
+await zkc.init();
+
+/** A test for `assert.throws` and `assert.rejects`. */
+export const refusal = (kind, pattern) => (error) => {
+  assert.ok(error instanceof zkc.ZkcError, error.stack);
+  assert.equal(error.kind, kind, error.message);
+  assert.match(error.message, pattern);
+  return true;
+};

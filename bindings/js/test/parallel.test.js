@@ -1,0 +1,65 @@
+// One proof on several threads.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import * as zkc from "zkc-lang";
+import { BALANCE, CURVES, refusal } from "./common.js";
+
+const HASH = "fn main(a: field, b: field) -> field { std::hash::poseidon([a, b]) }";
+
+/** The workers that `start` makes. */
+async function watching(start) {
+  const workers = [];
+  const note = (worker) => workers.push(worker);
+  process.on("worker", note);
+  const prover = await start();
+  process.off("worker", note);
+  return { prover, workers };
+}
+
+test("any number of threads proves circomlib's hash of 1 and 2", async () => {
+  const key = zkc.compile(HASH, { curve: "bn254" }).setup();
+  const hash = 7853200120776062878684798364095072458815029376092732009249414926327459813530n;
+  for (const threads of [undefined, 1, 5]) {
+    const { prover, workers } = await watching(() => key.parallel({ threads }));
+    assert.equal(workers.length, threads ?? prover.threads);
+    assert.equal(key.verifyingKey.verify(await prover.prove({ a: 1, b: 2 }), { return: hash }), true);
+    prover.close();
+  }
+});
+
+for (const curve of CURVES) {
+  test(`proofs asked at once on ${curve} each get their own answer`, async () => {
+    const key = zkc.compile(BALANCE, { curve }).setup();
+    const prover = await key.parallel({ threads: 2 });
+    const [first, failed, last] = [1, 9, 3].map((threshold) => prover.prove({ threshold, balance: 5 }));
+    await assert.rejects(failed, refusal("false", /too poor/));
+    assert.equal(key.verifyingKey.verify(await first, { threshold: 1 }), true);
+    assert.equal(key.verifyingKey.verify(await last, { threshold: 3 }), true);
+    prover.close();
+  });
+}
+
+test("a worker's death, or closing, fails the proof and leaves the key whole", async () => {
+  const [key, inputs] = [zkc.compile(HASH).setup(), { a: 1, b: 2 }];
+  const { prover, workers } = await watching(() => key.parallel({ threads: 2 }));
+  const dying = workers[1].terminate();
+  await assert.rejects(prover.prove(inputs), refusal("engine", /a worker failed/));
+  await dying;
+  await assert.rejects(prover.prove(inputs), refusal("engine", /a worker failed/));
+
+  const closed = await key.parallel({ threads: 2 });
+  const underWay = closed.prove(inputs);
+  await null;
+  closed.close();
+  await assert.rejects(underWay, refusal("usage", /closed/));
+  assert.equal(key.verifyingKey.verify(key.prove(inputs)), true);
+});
+
+test("what cannot be shared is refused", async () => {
+  const circuit = zkc.compile(BALANCE);
+  await assert.rejects(circuit.setup("pinocchio").parallel(), refusal("usage", /only a groth16 proof/));
+  for (const threads of [0, 1.5, "2", 1e9]) {
+    await assert.rejects(circuit.setup().parallel({ threads }), refusal("usage", /threads must be/));
+  }
+});
