@@ -54,7 +54,8 @@ pub struct Forms {
     pub coefficients: Coefficients,
     starts: Vec<usize>,
     terms: Vec<Term>,
-    /// By the hash of their terms. A collision only loses a chance to share.
+    /// By the hash of their terms, or the next free number after it. The hash differs between
+    /// targets, and has only 32 bits on some, so a collision must not change the rows.
     shared: FxHashMap<u64, Form>,
     /// The last long form that was shared. A power takes its base several times in a row.
     recent: (Vec<(Wire, Fe)>, Form),
@@ -90,9 +91,16 @@ impl Forms {
         let (count, negate) = (self.count(), lc.leads_negative());
         let mut form = self.append(lc, negate);
         if self.count() > count {
-            let hash = FxBuildHasher.hash_one(bytemuck::cast_slice::<Term, u8>(self.stored(form)));
-            let earlier = *self.shared.entry(hash).or_insert(form);
-            if earlier != form && self.stored(earlier) == self.stored(form) {
+            let mut key =
+                FxBuildHasher.hash_one(bytemuck::cast_slice::<Term, u8>(self.stored(form)));
+            let earlier = loop {
+                let found = *self.shared.entry(key).or_insert(form);
+                if found == form || self.stored(found) == self.stored(form) {
+                    break found;
+                }
+                key = key.wrapping_add(1);
+            };
+            if earlier != form {
                 self.starts.pop();
                 self.terms.truncate(self.starts[count]);
                 form = earlier;

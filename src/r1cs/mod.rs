@@ -72,7 +72,9 @@ impl R1cs {
         starts: Slab<u32>,
         terms: Slab<Term>,
     ) -> Result<R1cs, &'static str> {
-        if shape.public() as u64 + u64::from(shape.private_inputs) >= u64::from(shape.wires) {
+        // Summed as `usize`, these could wrap on a 32-bit target.
+        let named = [shape.outputs, shape.public_inputs, shape.private_inputs].map(u64::from);
+        if named.iter().sum::<u64>() >= u64::from(shape.wires) {
             return Err("there are more inputs and outputs than wires");
         }
         if !coefficients.starts_with(&[Fe::ONE, curve.neg(Fe::ONE)])

@@ -1,11 +1,12 @@
 // WebAssembly has 32 bits and its own kernel. It must still agree with the command line in everything.
 
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import * as zkc from "zkc-lang";
-import { BALANCE, CURVES, Folder, ROOT } from "./common.js";
+import { BALANCE, CURVES, Folder, ROOT, refusal } from "./common.js";
 
 const read = (...parts) => fs.readFileSync(path.join(ROOT, ...parts));
 
@@ -46,3 +47,27 @@ for (const curve of CURVES) {
     });
   }
 }
+
+test("sums whose 32-bit hashes collide are still shared", (t) => {
+  const source = `fn main(x: field) -> field {
+    let mut sum = 0;
+    for _ in 0..2 { for i in 0..200_000 { let y = x + i as field; sum += y * y; } }
+    sum
+  }`;
+  const circuit = zkc.compile(source);
+  assert.equal(circuit.constraints, 200_001);
+  assert.equal(circuit.digest, new Folder(t, { "main.zk": source }).zkc("compile").digest);
+});
+
+test("counts in a key cannot wrap at 32 bits", () => {
+  const circuit = zkc.compile(BALANCE);
+  const file = Buffer.from(circuit.setup().toBytes());
+  // The first section is the description. It keeps its length, and both checksums are made anew.
+  const table = 16 + 56 * file.readUInt32LE(12);
+  const meta = file.subarray(Math.ceil((table + 32) / 64) * 64).subarray(0, file.readUInt32LE(32));
+  const changed = { ...JSON.parse(meta), outputs: 2 ** 32 - 1, public_inputs: 2, circuit: undefined };
+  meta.fill(" ").write(JSON.stringify(changed));
+  createHash("sha256").update(meta).digest().copy(file, 40);
+  createHash("sha256").update(file.subarray(0, table)).digest().copy(file, table);
+  assert.throws(() => circuit.program.loadKey(file), refusal("format", /more inputs and outputs than wires/));
+});
