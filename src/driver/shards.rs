@@ -4,8 +4,10 @@
 //! has that shard's points. The worker calls [`partial_sums`], and needs neither the program nor the
 //! rest of the key. [`Job::finish`] adds the answers, blinds them and verifies the proof.
 //!
-//! A worker sees its part of the witness, and its answer is as secret. It is not trusted otherwise:
-//! a wrong, missing or repeated answer gives an error. Nothing here moves bytes between workers.
+//! Every worker must be trusted with the whole witness. It sees its own part, its answer is as
+//! secret, and it can bend that answer so that a proof appears only if a guess of the rest is right.
+//! Soundness needs no trust: a wrong, missing or repeated answer gives an error, not a proof.
+//! Nothing here moves bytes between workers.
 
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};

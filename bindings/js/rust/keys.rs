@@ -2,6 +2,7 @@
 
 use serde_json::json;
 use wasm_bindgen::prelude::*;
+use zeroize::{Zeroize, Zeroizing};
 use zkc::abi::parse_json;
 use zkc::driver::shards::{self, Shard};
 use zkc::{Curve, Error, ErrorKind, Proof};
@@ -46,7 +47,7 @@ impl ProvingKey {
 pub struct Job {
     job: shards::Job,
     count: usize,
-    answers: Vec<Vec<u8>>,
+    answers: Vec<Zeroizing<Vec<u8>>>,
 }
 
 #[wasm_bindgen]
@@ -61,7 +62,7 @@ impl Job {
     }
 
     pub fn add(&mut self, answer: Vec<u8>) {
-        self.answers.push(answer);
+        self.answers.push(Zeroizing::new(answer));
     }
 
     pub fn finish(&self) -> Result<String> {
@@ -84,12 +85,12 @@ impl Slice {
     }
 
     /// Wipes the scalars, both here and in the caller's arrays.
-    pub fn sums(&self, wires: &mut [u8], rows: &mut [u8]) -> Result<Vec<u8>> {
+    pub fn sums(&self, wires: &mut [u8], rows: &mut [u8]) -> Result<js_sys::Uint8Array> {
         let points = self.points.each_ref().map(Vec::as_slice);
         let answer = shards::partial_sums(self.curve, points, wires, rows);
-        wires.fill(0);
-        rows.fill(0);
-        Ok(answer?)
+        wires.zeroize();
+        rows.zeroize();
+        Ok(Zeroizing::new(answer?)[..].into())
     }
 }
 

@@ -93,7 +93,10 @@ export class ParallelProver {
       // The workers sum the wires while this thread runs the transforms for the rows.
       const sides = ["wires", "rows"] as const;
       const asked = sides.flatMap((side) => this.#workers.map((_, index) => send(index, side)));
-      for (const sums of await Promise.all(asked)) engine.run(() => job.add(sums));
+      for (const sums of await Promise.all(asked)) {
+        engine.run(() => job.add(sums));
+        sums.fill(0);
+      }
       return Proof.of(engine.run(() => job.finish()));
     } finally {
       if (!engine.isLost) engine.run(() => job.free());

@@ -57,7 +57,7 @@ impl<E: Engine> Sums<E> {
         Sums { a: Zero::zero(), b: Zero::zero(), c: Zero::zero() }
     }
 
-    /// A, C and B, as keys store points.
+    /// A, C and B, as keys store points. The caller wipes them.
     pub fn to_bytes(&self) -> Vec<u8> {
         let (g1, g2) = ([self.a, self.c].map(G1::<E>::from), G2::<E>::from(self.b));
         [bytemuck::bytes_of(&g1), bytemuck::bytes_of(&g2)].concat()
