@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from distributed import Client, Scheduler, SpecCluster
 from distributed.deploy.subprocess import SubprocessWorker
 from distributed.deploy.utils import nprocesses_nthreads
+from distributed.exceptions import WorkerStartTimeoutError
 
 from .._errors import UsageError
 from ._errors import ClusterError
@@ -53,6 +54,6 @@ def local_client() -> Iterator[Client]:
         ):
             try:
                 client.wait_for_workers(count, timeout=START_SECONDS)
-            except TimeoutError as error:
+            except WorkerStartTimeoutError as error:
                 raise ClusterError(f"the local workers did not start: {error}") from error
             yield client

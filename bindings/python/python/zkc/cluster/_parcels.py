@@ -35,6 +35,10 @@ class Cut:
         self._writing = asyncio.Lock()
         self._sending = asyncio.Semaphore(CHUNKS_IN_FLIGHT)
 
+    def is_empty(self, shard: int) -> bool:
+        """So it may be if there are more shards than wires."""
+        return self._count is not None and not any(map(len, self._shard(shard, self._count)))
+
     async def deliver(self, session: Session, worker: str, shard: int = 0) -> None:
         """Sends a parcel, unless the worker has it or can map it from the key's file."""
         arrays = await self._arrays(shard)

@@ -203,11 +203,11 @@ def translated() -> Iterator[None]:
         raise
     except KilledWorker as error:
         raise kept_dying(error.allowed_failures + 1) from error
-    except ImportError as error:
-        message = f"the scheduler and every worker need zkc-lang installed: {error}"
-        raise ClusterError(message) from error
     except Exception as error:
         cause = error.message if isinstance(error, Error) else f"{type(error).__name__}: {error}"
+        # Dask passes these on only as text.
+        if "ModuleNotFoundError" in cause or "deserialization of the task graph" in cause:
+            cause = f"the scheduler and every worker need zkc-lang installed: {cause}"
         raise ClusterError(f"the cluster failed: {cause}") from error
 
 

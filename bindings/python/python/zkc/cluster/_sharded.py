@@ -63,9 +63,10 @@ def prove(
         cut = Cut(key, count)
         crew = Crew(session, cut, job, count, key.verifying_key.curve)
         session.result(crew.assign())
-        sums = [session.start(crew.sum(shard, of_rows=False)) for shard in range(count)]
+        filled = [shard for shard in range(count) if not cut.is_empty(shard)]
+        sums = [session.start(crew.sum(shard, of_rows=False)) for shard in filled]
         job.transform()
-        sums += [session.start(crew.sum(shard, of_rows=True)) for shard in range(count)]
+        sums += [session.start(crew.sum(shard, of_rows=True)) for shard in filled]
         answers = collect(session, sums)
         try:
             return Proof._wrap(job.finish(answers))
@@ -110,6 +111,7 @@ class Crew:
         self._count, self._curve = count, curve
         self._homes: dict[int, str] = {}
         self._delivered: set[tuple[int, str]] = set()
+        self._deaths: Counter[int] = Counter()
         self._locks: defaultdict[int, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     async def assign(self) -> None:
@@ -121,33 +123,44 @@ class Crew:
         raise ClusterError("the scheduler lists workers, but none of them answers")
 
     async def sum(self, shard: int, *, of_rows: bool) -> bytes:
-        lost = 0
         for _ in range(MOST_DEATHS):
+            worker = await self._settle(shard)
             try:
-                worker = await self._settle(shard)
                 if (answer := await self._ask(shard, worker, of_rows)) is not None:
                     return answer
                 self._delivered.discard((shard, worker))
-            except WorkerLost as error:
-                lost += 1
-                if self._homes.get(shard) == error.args[0]:
-                    del self._homes[shard]
-        if lost == MOST_DEATHS:
-            raise kept_dying(lost)
+            except WorkerLost:
+                self._evacuate(shard, worker)
         raise ClusterError("a worker keeps losing its shard of the key; too many may be in use")
 
     async def _settle(self, shard: int) -> str:
         """The shard's worker, once that has its points."""
         async with self._locks[shard]:
-            if shard not in self._homes:
-                workers = await self._session.workers()
-                load = Counter(self._homes.values())
-                self._homes[shard] = min(workers, key=lambda worker: load[worker])
-            worker = self._homes[shard]
-            if (shard, worker) not in self._delivered:
-                await self._cut.deliver(self._session, worker, shard)
-                self._delivered.add((shard, worker))
-            return worker
+            while True:
+                if shard not in self._homes:
+                    self._check_deaths(shard)
+                    workers = await self._session.workers()
+                    load = Counter(self._homes.values())
+                    self._homes[shard] = min(workers, key=load.__getitem__)
+                worker = self._homes[shard]
+                try:
+                    if (shard, worker) not in self._delivered:
+                        await self._cut.deliver(self._session, worker, shard)
+                        self._delivered.add((shard, worker))
+                    return worker
+                except WorkerLost:
+                    self._evacuate(shard, worker)
+
+    def _evacuate(self, shard: int, worker: str) -> None:
+        """Both of a shard's tasks may report one loss."""
+        if self._homes.get(shard) == worker:
+            del self._homes[shard]
+            self._deaths[shard] += 1
+        self._check_deaths(shard)
+
+    def _check_deaths(self, shard: int) -> None:
+        if self._deaths[shard] >= MOST_DEATHS:
+            raise kept_dying(self._deaths[shard])
 
     async def _ask(self, shard: int, worker: str, of_rows: bool) -> bytes | None:
         """None if the worker lacks the points after all."""

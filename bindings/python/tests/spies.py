@@ -1,0 +1,130 @@
+"""Hooks in a worker's process, which record what it does or bring about a fault at a known step."""
+
+import functools
+import json
+import os
+import signal
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from distributed import Worker
+
+from zkc import _native
+from zkc.cluster._store import Holding
+
+FOLDER = Path()
+
+# The steps of a worker's job: who has the function, its name, and which of its calls count.
+STEPS: dict[str, tuple[Any, str, Callable[..., object]]] = {
+    "receive": (Holding, "write", lambda *_: True),
+    "load": (_native, "ProvingKey", lambda *_: True),
+    "prove": (_native, "prove_statement", lambda *_: True),
+    "wires": (_native, "partial_sums", lambda _curve, _points, wires, *_: wires),
+    "rows": (_native, "partial_sums", lambda _curve, _points, _wires, rows, *_: rows),
+    # The result is computed and reported, but the client does not have it yet.
+    "reply": (Worker, "get_data", lambda *_: True),
+}
+
+
+def wrap(step: str, hook: Callable[..., Any]) -> None:
+    """Has `hook(original, *arguments)` stand in for a step."""
+    owner, name, applies = STEPS[step]
+    original = getattr(owner, name)
+
+    @functools.wraps(original, updated=())
+    def wrapped(*arguments: Any, **named: Any) -> Any:
+        call = functools.partial(original, **named)
+        return hook(call, *arguments) if applies(*arguments) else call(*arguments)
+
+    setattr(owner, name, wrapped)
+
+
+def note(name: str) -> None:
+    with (FOLDER / "events").open("a") as file:
+        file.write(f"{name} {os.getpid()}\n")
+
+
+def events(folder: Path, name: str) -> list[int]:
+    lines = (folder / "events").read_text().splitlines()
+    return [int(pid) for event, pid in map(str.split, lines) if event == name]
+
+
+def install(folder: Path) -> None:
+    global FOLDER
+    FOLDER = folder
+    (folder / "events").touch()
+
+    def noted(step: str, original: Callable[..., Any], *arguments: Any) -> Any:
+        note(step)
+        return original(*arguments)
+
+    for step in STEPS:
+        wrap(step, functools.partial(noted, step))
+
+
+def die(step: str, *, after: int = 0, once: bool = True) -> None:
+    """SIGKILL at a step, when the cluster has been through it `after` times."""
+
+    def hook(original: Callable[..., Any], *arguments: Any) -> Any:
+        if len(events(FOLDER, step)) < after:
+            return original(*arguments)
+        try:
+            (FOLDER / "died").touch(exist_ok=not once)
+        except FileExistsError:
+            return original(*arguments)
+        note("death")
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    wrap(step, hook)
+
+
+def die_on_line(number: int) -> None:
+    def hook(original: Callable[..., Any], key: object, inputs: bytes, threads: int) -> Any:
+        if json.loads(inputs)["line"] == number:
+            note("death")
+            os.kill(os.getpid(), signal.SIGKILL)
+        return original(key, inputs, threads)
+
+    wrap("prove", hook)
+
+
+def crash(*steps: str) -> None:
+    def hook(*_: object) -> None:
+        raise MemoryError("no room")
+
+    for step in steps:
+        wrap(step, hook)
+
+
+def fill_disk() -> None:
+    def hook(*_: object) -> None:
+        raise OSError(28, "No space left on device")
+
+    wrap("receive", hook)
+
+
+def cheat_on_lines() -> None:
+    """Answers lines 1 to 5 wrongly, each in its own way."""
+
+    def hook(original: Callable[..., bytes], key: object, text: bytes, threads: int) -> bytes:
+        inputs = json.loads(text)
+        number = inputs["line"]
+        inputs |= {1: {"line": 0}, 2: {"secret": 5}, 3: {"secret": 0}}.get(number, {})
+        proof = json.loads(original(key, json.dumps(inputs).encode(), threads))
+        if number == 4:
+            proof["proof"] = proof["proof"][-64:] + proof["proof"][64:]
+        return b"nonsense" if number == 5 else json.dumps(proof).encode()
+
+    wrap("prove", hook)
+
+
+def cheat_on_sums(how: str) -> None:
+    def hook(original: Callable[..., bytes], curve: str, points: object, *scalars: Any) -> bytes:
+        wires, rows, threads = scalars
+        if how == "other scalars":
+            return original(curve, points, wires, rows[32:] + rows[:32], threads)
+        sums = original(curve, points, wires, rows, threads)
+        return sums[:-1] if how == "cut short" else sums[::-1]
+
+    wrap("rows", hook)
