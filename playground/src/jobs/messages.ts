@@ -1,0 +1,32 @@
+// What passes between the page and its workers.
+
+import type { ErrorKind, Report } from "zkc-lang";
+
+/** A `ZkcError` as plain data, since a message would drop its fields. */
+export interface Failure {
+  kind: ErrorKind | "cancelled";
+  message: string;
+  rendered: string;
+  reports: readonly Report[];
+}
+
+export type Outcome<T> = { value: T; failure?: never } | { value?: never; failure: Failure };
+
+/** Tells the page what a job is doing now. */
+export type Progress = (stage: string) => void;
+
+export interface Request {
+  module: WebAssembly.Module;
+  job: string;
+  argument: unknown;
+}
+
+export type Reply = { stage: string } | { outcome: Outcome<unknown> };
+
+export function failed(kind: Failure["kind"], message: string): { failure: Failure } {
+  return { failure: { kind, message, rendered: message, reports: [] } };
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

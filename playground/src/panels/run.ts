@@ -1,0 +1,16 @@
+import { find } from "../dom.ts";
+import { duration, plural } from "../wording.ts";
+import type { Kind } from "./panel.ts";
+import { listValues } from "./values.ts";
+
+/** The result of `main`. */
+export function runView(section: HTMLElement): Kind<"run"> {
+  return {
+    job: "run",
+    reads: ["source", "input", "curve"],
+    show({ output, constraints, time }) {
+      listValues(find(".values", section), output === null ? {} : { return: output });
+      return `The statement is true: ${plural(constraints, "constraint")} checked in ${duration(time)}.`;
+    },
+  };
+}

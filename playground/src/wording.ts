@@ -1,0 +1,36 @@
+// Numbers and values as the page writes them.
+
+import type { Curve, Output, Scheme } from "zkc-lang";
+
+export const NAMES: Record<Curve | Scheme, string> = {
+  "bls12-381": "BLS12-381",
+  bn254: "BN254",
+  groth16: "Groth16",
+  pinocchio: "Pinocchio",
+};
+
+/** A few screens. Laying out megabytes of text would freeze the page. */
+const MOST_CHARACTERS = 10_000;
+
+export function clipped(text: string): string {
+  return text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function duration(milliseconds: number): string {
+  return milliseconds < 999.5 ? `${Math.max(1, Math.round(milliseconds))} ms` : `${(milliseconds / 1000).toFixed(1)} s`;
+}
+
+export function sentence(message: string): string {
+  return `${message.charAt(0).toUpperCase()}${message.slice(1)}.`;
+}
+
+export function written(value: Output): string {
+  if (typeof value !== "object") return String(value);
+  if (Array.isArray(value)) return `[${value.map(written).join(", ")}]`;
+  const fields = Object.entries(value).map(([name, field]) => `${name}: ${written(field)}`);
+  return `{ ${fields.join(", ")} }`;
+}

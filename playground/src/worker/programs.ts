@@ -1,0 +1,23 @@
+// Remembers the last program, so that a new input costs no new compilation.
+
+import { type Circuit, Program } from "zkc-lang";
+import { type Code, sameCode } from "../statement.ts";
+
+let last: { code: Code; program: Program } | undefined;
+const circuits = new WeakMap<Program, Circuit>();
+
+export function programOf({ source, curve }: Code): Program {
+  const code = { source, curve };
+  if (!last || !sameCode(last.code, code)) {
+    // The old one may be large, and can now be collected to make room.
+    last = undefined;
+    last = { code, program: Program.fromSource(source, { curve }) };
+  }
+  return last.program;
+}
+
+export function circuitOf(program: Program): Circuit {
+  const circuit = circuits.get(program) ?? program.compile();
+  circuits.set(program, circuit);
+  return circuit;
+}
