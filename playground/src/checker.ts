@@ -27,10 +27,10 @@ export class Checker {
     this.#tell = tell;
   }
 
-  schedule(statement: Statement): void {
+  schedule(statement: Statement, isTyped: boolean): void {
     this.#latest = statement;
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => void this.#check(statement), PAUSE);
+    this.#timer = setTimeout(() => void this.#check(statement), isTyped ? PAUSE : 0);
   }
 
   stop(): void {

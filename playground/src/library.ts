@@ -74,6 +74,7 @@ export class Library {
     find("#duties div").innerHTML = example?.dutiesHtml ?? "";
     find("#duties").hidden = !example?.dutiesHtml;
     for (const part of ["#about", "#true-input", "#false-input"]) find(part).hidden = !example;
+    find("#about").classList.toggle("edited", this.#drafted.selected);
     this.#source.replace(source);
     this.#input.replace(input ?? "{}\n");
     if (input === undefined) this.#fillTemplate();
@@ -86,6 +87,7 @@ export class Library {
     this.#shared.remove();
     this.#menu.prepend(this.#drafted);
     this.#drafted.selected = true;
+    find("#about").classList.add("edited");
     // The address named what was there before, which a reload would bring back.
     if (location.hash) history.replaceState(null, "", bareAddress());
     say(find("#notice"), "");

@@ -38,9 +38,9 @@ function refreshPanels(): void {
   for (const panel of Object.values(panels)) panel.refresh();
 }
 
-function changed(): void {
+function changed(isTyped: boolean): void {
   findings.showPending();
-  checker.schedule(now());
+  checker.schedule(now(), isTyped);
   refreshPanels();
   say(find("#template-failure"), "");
   find("#other-curve").hidden = curve.value !== "bn254";
@@ -58,9 +58,9 @@ async function fillTemplate(): Promise<void> {
 
 source.onChange(changed);
 input.onChange(changed);
-curve.onchange = changed;
+curve.onchange = () => changed(false);
 scheme.onchange = refreshPanels;
-find("#retry").onclick = changed;
+find("#retry").onclick = () => changed(false);
 find("#stop").onclick = () => checker.stop();
 find("#template").onclick = fillTemplate;
 for (const [name, panel] of Object.entries(panels)) find(`#${name}`).onclick = () => panel.start();

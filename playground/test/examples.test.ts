@@ -1,5 +1,5 @@
-// Every example compiles, and holds for its true input alone. Those up to PROVE_UP_TO constraints are
-// also proved and verified.
+// Every example compiles, and holds for its true input alone. Each is also proved and verified,
+// unless it has more constraints than PROVE_UP_TO.
 
 import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";

@@ -55,7 +55,7 @@ export class Visitor {
 
   /** Waits until the program and the input have been checked as they now are. */
   async checked(): Promise<void> {
-    await this.page.locator('#input-verdict[aria-busy="false"]').waitFor({ state: "attached" });
+    await this.text('#input-verdict[aria-busy="false"]');
   }
 
   editor(name: "Program" | "Input" | "Proof"): Locator {
@@ -112,8 +112,16 @@ export class Visitor {
     return { name: file.suggestedFilename(), text: readFileSync(await file.path(), "utf8") };
   }
 
+  /** Waits for an element, and gives its text. A locator would look only twice a second. */
   async text(selector: string): Promise<string> {
-    return (await this.page.locator(selector).textContent()) ?? "";
+    const look = async ([selector, patience]: readonly [string, number]) => {
+      for (const end = Date.now() + patience; Date.now() < end; await new Promise((wake) => setTimeout(wake, 20))) {
+        const found = document.querySelector(selector);
+        if (found) return found.textContent;
+      }
+      throw new Error(`there is no ${selector}`);
+    };
+    return this.page.evaluate(look, [selector, PATIENCE] as const);
   }
 
   texts(selector: string): Promise<string[]> {

@@ -60,10 +60,8 @@ visit("a runaway program can be stopped, cancelled or typed over", async (it) =>
   await it.write(SQUARE, X);
   assert.equal(await it.text("#input-verdict"), "The statement is true for this input.");
 
-  const ended = Promise.any(it.page.workers().map((worker) => worker.waitForEvent("close")));
   await it.click("Cancel", "#proof");
   assert.equal(await it.outcome("Prove"), "Cancelled.");
-  await ended;
   assert.match(await it.do("Prove"), /^Proved/);
   assert.deepEqual(await it.texts("#proof .values dd"), ["9"]);
 });

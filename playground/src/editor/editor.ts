@@ -22,7 +22,7 @@ const colours = HighlightStyle.define([
 
 const LANGUAGES = {
   zk: [zk, indentUnit.of("    "), lineNumbers(), lintGutter()],
-  json: [jsonLanguage, EditorView.lineWrapping],
+  json: [jsonLanguage],
 };
 
 /** Marks a change that the page made. */
@@ -46,6 +46,7 @@ export class Editor {
         LANGUAGES[language],
         syntaxHighlighting(colours),
         highlightSpecialChars(),
+        EditorView.lineWrapping,
         history(),
         indentOnInput(),
         bracketMatching(),

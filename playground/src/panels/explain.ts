@@ -10,8 +10,11 @@ export function explainView(section: HTMLElement): Kind<"explain"> {
       const frame = make("iframe", "");
       frame.title = "The statement, from source to proof";
       frame.sandbox.add("allow-scripts");
-      // Without a base of its own, the links between its steps would lead to this page's address.
-      frame.srcdoc = html.replace("<head>", '<head><base href="about:srcdoc">');
+      frame.srcdoc = html
+        // Without a base of its own, the links between its steps would lead to this page's address.
+        .replace("<head>", '<head><base href="about:srcdoc">')
+        // A browser's translator would send its private values to a server.
+        .replace("<body>", '<body translate="no">');
       find(".result", section).replaceChildren(frame);
       return "Each step from the source to the verifier's checks.";
     },

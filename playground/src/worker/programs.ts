@@ -3,6 +3,9 @@
 import { type Circuit, Program } from "zkc-lang";
 import { type Code, sameCode } from "../statement.ts";
 
+/** A program is compiled unasked as it is typed, so a slip must not take all of a device's memory. */
+const limits = { constraints: 2 ** 21 };
+
 let last: { code: Code; program: Program } | undefined;
 const circuits = new WeakMap<Program, Circuit>();
 
@@ -11,7 +14,7 @@ export function programOf({ source, curve }: Code): Program {
   if (!last || !sameCode(last.code, code)) {
     // The old one may be large, and can now be collected to make room.
     last = undefined;
-    last = { code, program: Program.fromSource(source, { curve }) };
+    last = { code, program: Program.fromSource(source, { curve, limits }) };
   }
   return last.program;
 }
