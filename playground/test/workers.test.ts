@@ -68,8 +68,9 @@ visit("a runaway program can be stopped, cancelled or typed over", async (it) =>
 
 visit("the page recovers when the engine's stack overflows", async (it) => {
   await it.open();
-  const deep = "fn f(n: u32) -> u32 { if n == 0 { 0 } else { f(n - 1) + 1 } }\nfn main(x: u32) -> u32 { f(990) + x }";
-  await it.write(deep, X);
+  // Calls and brackets are each within the limit on depth, and together are far past the stack.
+  const call = `${"1 + (".repeat(80)}f(n - 1)${")".repeat(80)}`;
+  await it.write(`fn f(n: u32) -> u32 { if n == 0 { 0 } else { ${call} } }\nfn main(x: u32) -> u32 { f(90) + x }`, X);
   assert.match(await it.text("#problems"), /nested too deeply for this JavaScript engine/);
   assert.equal(await it.do("Run"), "zkc could not finish, and has been restarted.");
   await it.write(SQUARE, X);
