@@ -1,11 +1,9 @@
-// Every example compiles, and holds for its true input alone. Each is also proved and verified,
-// unless it has more constraints than PROVE_UP_TO.
+// Every example compiles, proves and verifies, and fails on its false input.
 
 import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import { visit } from "./visitor.ts";
 
-const most = Number(process.env.PROVE_UP_TO ?? Infinity);
 const folder = new URL("../../examples/", import.meta.url);
 const names = readdirSync(folder).filter((name) => existsSync(new URL(`${name}/main.zk`, folder)));
 
@@ -18,12 +16,9 @@ visit("the examples", async (it, context) => {
       assert.match(await it.text("#summary"), /\w+ \w+/);
       assert.equal(await it.text("#input-verdict"), "The statement is true for this input.");
       assert.deepEqual(await it.texts("#problems li"), []);
-      const constraints = parseInt((await it.text("#size")).replaceAll(",", ""));
-      assert.ok(constraints > 0);
-      if (constraints <= most) {
-        assert.match(await it.do("Prove"), /^Proved/);
-        assert.match(await it.verify(), /^Valid/);
-      }
+      assert.match(await it.text("#size"), /^[1-9][\d,]* constraints/);
+      assert.match(await it.do("Prove"), /^Proved/);
+      assert.match(await it.verify(), /^Valid/);
       await it.click("False input");
       await it.checked();
       assert.match(await it.text("#input-verdict"), /^The statement is false|: expected a/);
