@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
+import { crates, notices } from "./notices.js";
 
 const TARGET = "wasm32-unknown-unknown";
 
@@ -43,4 +44,7 @@ fs.writeFileSync(
   `${types}\nexport type { wasm_bindgen as Raw };\n` +
     "export function glue(): typeof wasm_bindgen & { initSync(from: { module: WebAssembly.Module }): unknown };\n",
 );
+const ours = `zkc\n\n${fs.readFileSync("../../LICENSE", "utf8")}`;
+const rust = "The Rust standard library (MIT OR Apache-2.0)\n\nCopyright (c) The Rust Project Contributors";
+fs.writeFileSync("dist/licences.txt", notices([ours, rust], crates(TARGET)));
 run(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc")]);

@@ -5,8 +5,8 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { notices } from "../../bindings/js/notices.js";
 import { readExamples } from "./examples.ts";
-import { notices } from "./notices.ts";
 
 const PACKAGE = "node_modules/zkc-lang/dist";
 
@@ -43,7 +43,7 @@ const folder = `assets-${hash.digest("hex").slice(0, 10)}`;
 const page = readFileSync("src/index.html", "utf8")
   .replaceAll("{assets}", folder)
   .replace("{explain-script}", await explainScriptHash());
-const licences = notices(Object.keys(metafile.inputs));
+const licences = notices([readFileSync(`${PACKAGE}/licences.txt`, "utf8")], packages(Object.keys(metafile.inputs)));
 
 rmSync("dist", { recursive: true, force: true });
 mkdirSync(`dist/${folder}`, { recursive: true });
@@ -51,6 +51,12 @@ for (const [name, bytes] of assets) writeFileSync(`dist/${folder}/${name}`, byte
 writeFileSync("dist/index.html", page);
 writeFileSync("dist/licences.txt", licences);
 console.log("wrote dist/");
+
+/** The npm packages that these files belong to. */
+function packages(bundled: string[]) {
+  const folders = new Set(bundled.flatMap((file) => file.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []));
+  return [...folders].sort().map((folder) => ({ ...JSON.parse(readFileSync(`${folder}/package.json`, "utf8")), folder }));
+}
 
 /** The explain view inherits the page's policy, which must therefore allow its one script too. */
 async function explainScriptHash(): Promise<string> {

@@ -19,7 +19,7 @@ export type ErrorKind =
   /** WebAssembly ran out of memory or stack, or a worker died. */
   | "engine";
 
-/** Lines and columns count from 1. Columns count code points, not UTF-16 units. */
+/** Lines and columns count from 1. Columns count code points, not UTF-16 units, after any byte-order mark. */
 export interface Location {
   readonly file: string;
   readonly line: number;
