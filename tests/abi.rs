@@ -208,3 +208,13 @@ fn pretty_json_is_the_same_json() {
     assert_eq!(abi::parse_json(&text).unwrap(), value);
     assert!(text.lines().count() < 40, "{text}");
 }
+
+#[test]
+fn deep_values_are_not_inflated_by_indenting() {
+    let nest = format!("{}{}", "[".repeat(120), "]".repeat(120));
+    let text = format!("[{}]", vec![nest; 50].join(","));
+    let value = zkc::abi::parse_json(&text).unwrap();
+    let written = zkc::abi::pretty(&value);
+    assert!(written.len() < 3 * text.len(), "{} bytes from {}", written.len(), text.len());
+    assert_eq!(zkc::abi::parse_json(&written).unwrap(), value);
+}

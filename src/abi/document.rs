@@ -176,6 +176,9 @@ pub fn pretty(value: &Value) -> String {
 }
 
 const WIDTH: usize = 100;
+/// Below this, a value stays on one line. Indenting all of a stranger's proof could make it a
+/// hundred times as long.
+const DEEPEST: usize = 12;
 
 fn write_block(out: &mut String, value: &Value, depth: usize) {
     let column = |out: &String| out.len() - out.rfind('\n').map_or(0, |at| at + 1);
@@ -186,6 +189,7 @@ fn write_block(out: &mut String, value: &Value, depth: usize) {
     let mut line = String::new();
     let fits = write_line(&mut line, value, WIDTH.saturating_sub(column(out))).is_some();
     match value {
+        _ if !fits && depth >= DEEPEST => out.push_str(&value.to_string()),
         Value::Array(items) if !fits && !items.is_empty() => {
             out.push('[');
             for (index, item) in items.iter().enumerate() {
