@@ -1,7 +1,8 @@
 import type { Engine } from "./engine.js";
+import { ZkcError } from "./errors.js";
 import type { Raw } from "./glue.js";
 import { ParallelProver } from "./parallel.js";
-import { type Inputs, encodeInputs } from "./values.js";
+import { type Inputs, encodeInputs, settings } from "./values.js";
 import { Proof, VerifyingKey } from "./verify.js";
 
 /** Proves statements of one program. It comes from `Circuit.setup` or `Program.loadKey`. */
@@ -32,8 +33,12 @@ export class ProvingKey {
   }
 
   /** Starts workers that share each proof among them: by default, one for each core. Groth16 only. */
-  async parallel(options: { threads?: number } = {}): Promise<ParallelProver> {
-    return ParallelProver.start(this.#engine, this.#raw, this.verifyingKey.curve, options.threads);
+  async parallel(options: { threads?: number | undefined } = {}): Promise<ParallelProver> {
+    const given = settings(options, "{ threads: 4 }");
+    const threads = given.get("threads") as number | undefined;
+    given.delete("threads");
+    if (given.size > 0) throw new ZkcError("usage", "the only option is `threads`");
+    return ParallelProver.start(this.#engine, this.#raw, this.verifyingKey.curve, threads);
   }
 
   /** The `.pk` file. */

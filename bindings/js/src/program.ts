@@ -12,6 +12,7 @@ import {
   decode,
   encode,
   encodeInputs,
+  settings,
   text,
 } from "./values.js";
 
@@ -66,10 +67,7 @@ export class Program {
     text(root, "the root's path");
     const paths = Object.keys(files);
     const texts = paths.map((path) => text(files[path], `the file ${path}`));
-    if (typeof options !== "object" || options === null) {
-      throw new ZkcError("usage", 'the options must be an object, as in { curve: "bn254" }');
-    }
-    const given = encode(new Map(Object.entries(options).filter(([, value]) => value !== undefined)), "", 0);
+    const given = encode(settings(options, '{ curve: "bn254" }'));
     const engine = new Engine();
     return new Program(engine, engine.run((raw) => new raw.Program(root, paths, texts, given)));
   }
@@ -94,6 +92,8 @@ export class Program {
     if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1) {
       throw new ZkcError("usage", "a proving key must be given as a Uint8Array or an ArrayBuffer");
     }
+    // Reading one that was transferred to a worker would throw, and look like a trap.
+    if (bytes.byteLength === 0) throw new ZkcError("format", "the proving key is empty, or was transferred away");
     return ProvingKey.of(this.#engine, () => this.#raw.readKey(bytes));
   }
 

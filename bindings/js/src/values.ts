@@ -19,15 +19,19 @@ const DEEPEST = 100;
 
 /** @internal */
 export function encodeInputs(inputs: Inputs): string {
-  return typeof inputs === "string" ? inputs : encode(inputs, "", 0);
+  return typeof inputs === "string" ? inputs : encode(inputs);
 }
 
-/**
- * @internal
- * Unlike `JSON.stringify`, this drops and rounds nothing: a demand on a public value that vanished
- * would let any proof pass. No message quotes a value, which may be private.
- */
-export function encode(value: unknown, path: string, depth: number): string {
+/** @internal Demands may leave fields out, so one that could not be seen would let any proof pass. */
+export function encodeDemands(demands: Inputs): string {
+  return typeof demands === "string" ? demands : encode(demands, plainFields);
+}
+
+/** An object's fields, or why it has none to give. */
+type Fields = (object: object) => [unknown, unknown][] | string;
+
+/** @internal Unlike `JSON.stringify`, this rounds nothing and skips no `undefined`. It quotes no value. */
+export function encode(value: unknown, fields: Fields = ownFields, path = "", depth = 0): string {
   const refuse = (why: string): never => {
     throw new ZkcError("input", path ? `\`${path}\`: ${why}` : why);
   };
@@ -43,30 +47,34 @@ export function encode(value: unknown, path: string, depth: number): string {
     throw new ZkcError("input", `\`${path.slice(0, 40)}…\`: it is nested too deeply, or holds itself`);
   }
   if (Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value)) {
-    const item = (item: unknown, index: number) => encode(item, `${path}[${index}]`, depth + 1);
+    const item = (item: unknown, index: number) => encode(item, fields, `${path}[${index}]`, depth + 1);
     return `[${Array.from(value as ArrayLike<unknown>, item).join()}]`;
   }
-  const kind = describe(value);
-  if (kind !== "Object" && kind !== "Map") refuse(`expected a plain value, found ${kind}`);
-  const entries: [unknown, unknown][] = kind === "Map" ? [...(value as Map<unknown, unknown>)] : fields(value);
+  const entries = fields(value);
+  if (typeof entries === "string") return refuse(entries);
   const entry = ([key, item]: [unknown, unknown]) =>
     typeof key === "string"
-      ? `${JSON.stringify(key)}:${encode(item, path ? `${path}.${key}` : key, depth + 1)}`
+      ? `${JSON.stringify(key)}:${encode(item, fields, path ? `${path}.${key}` : key, depth + 1)}`
       : refuse("a key is not a string");
   return `{${entries.map(entry).join()}}`;
 }
 
-/** The properties that a reader would see: an object's own, and those of its class's getters. */
-function fields(object: object): [string, unknown][] {
-  const names = new Set(Object.getOwnPropertyNames(object));
-  // The last prototype is Object's, in whichever realm.
-  for (let at = Object.getPrototypeOf(object); at && Object.getPrototypeOf(at); at = Object.getPrototypeOf(at)) {
-    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(at))) {
-      if (typeof value !== "function") names.add(name);
-    }
-  }
-  return [...names].map((name) => [name, Reflect.get(object, name)]);
-}
+const ownFields: Fields = (object) => {
+  const kind = describe(object);
+  const own = Object.getOwnPropertyNames(object).map((name): [string, unknown] => [name, Reflect.get(object, name)]);
+  if (kind === "Map") return [...(object as Map<unknown, unknown>), ...own];
+  return kind === "Object" ? own : `expected a plain value, found ${kind}`;
+};
+
+const plainFields: Fields = (object) => {
+  const entries = ownFields(object);
+  if (typeof entries === "string") return entries;
+  // By its marks, since an object from another frame has another `Object.prototype`.
+  const parent = Object.getPrototypeOf(object);
+  const isPlain = !parent || (!Object.getPrototypeOf(parent) && Object.hasOwn(parent, "isPrototypeOf"));
+  if (!isPlain && describe(object) !== "Map") return "give what is expected as a plain object or a Map";
+  return entries.length > 0 ? entries : "this demands nothing; name a public value, or leave it out";
+};
 
 function describe(value: unknown): string {
   return typeof value === "object" ? Object.prototype.toString.call(value).slice(8, -1) : typeof value;
@@ -83,4 +91,11 @@ export function decode(text: string): Output {
 export function text(value: unknown, name: string): string {
   if (typeof value === "string") return value;
   throw new ZkcError("usage", `${name} must be a string, not ${describe(value)}`);
+}
+
+/** @internal The options that are set. */
+export function settings(options: unknown, example: string): Map<unknown, unknown> {
+  const entries = typeof options === "object" && options !== null ? ownFields(options) : "";
+  if (typeof entries === "string") throw new ZkcError("usage", `the options must be an object, as in ${example}`);
+  return new Map(entries.filter(([, value]) => value !== undefined));
 }

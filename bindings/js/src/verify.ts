@@ -3,7 +3,7 @@
 import { Engine } from "./engine.js";
 import { ZkcError } from "./errors.js";
 import type { Raw } from "./glue.js";
-import { type Curve, type Inputs, type Output, type Scheme, decode, encode, encodeInputs } from "./values.js";
+import { type Curve, type Inputs, type Output, type Scheme, decode, encode, encodeDemands } from "./values.js";
 
 /** A JSON file: its text, its bytes, or what `JSON.parse` made of it. */
 export type Stored = string | Uint8Array | object;
@@ -21,7 +21,7 @@ function bytesOf(file: Stored): Uint8Array {
   if (ArrayBuffer.isView(file)) return new Uint8Array(file.buffer, file.byteOffset, file.byteLength);
   if (file instanceof Proof || file instanceof VerifyingKey) return bytesOf(JSON.stringify(file));
   try {
-    return new TextEncoder().encode(typeof file === "string" ? file : encode(file, "", 0));
+    return new TextEncoder().encode(typeof file === "string" ? file : encode(file));
   } catch (error) {
     throw error instanceof ZkcError ? new ZkcError("format", error.message) : error;
   }
@@ -108,14 +108,18 @@ export class VerifyingKey {
    * those values, so demand the ones that matter, or read them from the proof afterwards.
    */
   verify(proof: Proof, ...expected: [] | [expected: Inputs]): boolean {
+    if (expected.length > 1) throw new ZkcError("usage", "give all that is expected in one object");
     // An `undefined` that was passed is a mistake, and must not mean that anything will do.
-    const demands = expected.length === 0 ? undefined : encodeInputs(expected[0]);
+    const demands = expected.length === 0 ? undefined : encodeDemands(expected[0]);
     const text = Proof.textOf(proof);
     return this.#run((key) => key.verify(text, demands));
   }
 
-  /** The verdict on each proof, several times sooner than one by one. */
+  /** The verdict on each proof, several times sooner than one by one. The array itself is always truthy. */
   verifyBatch(proofs: Iterable<Proof>): boolean[] {
+    if (arguments.length > 1) {
+      throw new ZkcError("usage", "a batch takes no expected values; read each proof's `public`, or use `verify`");
+    }
     const texts = [...proofs].map(Proof.textOf);
     return JSON.parse(this.#run((key) => key.verifyBatch(texts)));
   }

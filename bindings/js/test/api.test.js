@@ -1,8 +1,10 @@
 // The package as an application uses it.
 
 import assert from "node:assert/strict";
+import { parse } from "node:querystring";
 import { test } from "node:test";
 import { inspect } from "node:util";
+import { runInNewContext } from "node:vm";
 import * as zkc from "zkc-lang";
 import { BALANCE, CURVES, refusal } from "./common.js";
 
@@ -61,9 +63,16 @@ test("a demand that makes no sense throws, rather than demand nothing", () => {
       return 5;
     }
   }
-  for (const demand of [new Policy(), Object.create({ threshold: 5 }), new Map([["threshold", 5]])]) {
-    assert.equal(verify(demand)(), false);
+  for (const hidden of [new Policy(), Object.create({ threshold: 5 }), Object.create(parse("threshold=5"))]) {
+    assert.throws(verify(hidden), refusal("input", /a plain object/));
   }
+  for (const empty of [{}, new Map(), new Proxy({}, { get: (_, name) => (name === "threshold" ? 5 : undefined) })]) {
+    assert.throws(verify(empty), refusal("input", /demands nothing/));
+  }
+  const seen = [new Map([["threshold", 5]]), Object.assign(new Map(), { threshold: 5 }), parse("threshold=5")];
+  for (const demand of [...seen, runInNewContext("({ threshold: 5 })")]) assert.equal(verify(demand)(), false);
+  assert.throws(() => key.verifyingKey.verify(proof, proof.public, { threshold: 5 }), refusal("usage", /one object/));
+  assert.throws(() => key.verifyingKey.verifyBatch([proof], { threshold: 5 }), refusal("usage", /no expected values/));
 });
 
 test("what a proof shows cannot drift from what is verified", () => {
@@ -147,6 +156,7 @@ test("options and modules", () => {
   assert.throws(() => load({ curve: "bn128" }), refusal("usage", /unknown curve/));
   assert.throws(() => load({ curv: "bn254" }), refusal("usage", /unknown field `curv`/));
   assert.throws(() => load({ limits: { size: 5 } }), refusal("usage", /the limits are/));
+  assert.equal(load(new Map([["curve", "bn254"]])).curve, "bn254");
   assert.throws(() => load("bn254"), refusal("usage", /must be an object/));
   assert.throws(() => zkc.compile(Buffer.from(BALANCE)), refusal("usage", /must be a string/));
   assert.throws(() => circuit.setup("plonk"), refusal("usage", /unknown scheme/));
@@ -157,6 +167,9 @@ test("a damaged or foreign key is refused", () => {
   assert.throws(() => program.loadKey(bytes.subarray(0, -1)), refusal("format", /truncated/));
   assert.throws(() => program.loadKey(bytes.with(-9, ~bytes.at(-9))), refusal("format", /checksum/));
   assert.throws(() => program.loadKey("main.pk"), refusal("usage", /Uint8Array/));
+  const moved = bytes.slice();
+  structuredClone(moved, { transfer: [moved.buffer] });
+  assert.throws(() => program.loadKey(moved), refusal("format", /transferred/));
   const other = zkc.Program.fromSource(BALANCE.replace("balance > threshold", "balance < threshold"));
   assert.throws(() => other.loadKey(bytes), refusal("mismatch", /another circuit/));
   assert.throws(() => zkc.VerifyingKey.fromJSON(proof), refusal("format", /proof/));

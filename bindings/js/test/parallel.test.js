@@ -59,6 +59,8 @@ test("a worker's death, or closing, fails the proof and leaves the key whole", a
 test("what cannot be shared is refused", async () => {
   const circuit = zkc.compile(BALANCE);
   await assert.rejects(circuit.setup("pinocchio").parallel(), refusal("usage", /only a groth16 proof/));
+  await assert.rejects(circuit.setup().parallel(2), refusal("usage", /must be an object/));
+  await assert.rejects(circuit.setup().parallel({ workers: 2 }), refusal("usage", /only option/));
   for (const threads of [0, 1.5, "2", 1e9]) {
     await assert.rejects(circuit.setup().parallel({ threads }), refusal("usage", /threads must be/));
   }
