@@ -63,13 +63,16 @@ class Cost:
     sent: int
 
 
-def measure(call: Callable[[], object], runs: int = 1) -> Cost:
-    def once() -> Cost:
-        start, cpu, sent = time.perf_counter(), time.process_time(), METER.sent
-        call()
-        return Cost(time.perf_counter() - start, time.process_time() - cpu, METER.sent - sent)
+def measure(call: Callable[[], object]) -> Cost:
+    start, cpu, sent = time.perf_counter(), time.process_time(), METER.sent
+    call()
+    return Cost(time.perf_counter() - start, time.process_time() - cpu, METER.sent - sent)
 
-    return min(once() for _ in range(runs))
+
+def in_turn(plain: Callable[[], object], other: Callable[[], object], runs: int) -> list[Cost]:
+    """The least cost of each. They alternate, so that a slow spell of the machine falls on both."""
+    pairs = [(measure(plain), measure(other)) for _ in range(runs)]
+    return [min(costs) for costs in zip(*pairs, strict=True)]
 
 
 def memory(field: str = "VmHWM", pid: int | str = "self") -> float:
@@ -135,11 +138,12 @@ def batch(source: str, title: str, size: int, lines: int, runs: int) -> None:
 
     title = f"{lines} proofs of {circuit.constraints:,} constraints, {title}"
     table(title, "time", "ratio", "client's CPU", "sent")
-    plain = measure(lambda: list(map(key.prove, inputs)), runs)
-    compare("`key.prove` on each in turn", plain, plain)
     with cluster(CORES) as client:
-        compare("`prove_many`, first call", measure(partial(spread, client)), plain)
-        compare("`prove_many`, warm", measure(partial(spread, client), runs), plain)
+        first = measure(partial(spread, client))
+        plain, warm = in_turn(lambda: list(map(key.prove, inputs)), partial(spread, client), runs)
+    compare("`key.prove` on each in turn", plain, plain)
+    compare("`prove_many`, first call", first, plain)
+    compare("`prove_many`, warm", warm, plain)
     compare("`prove_many` with no `client`", measure(partial(spread, None)), plain)
 
 
@@ -182,12 +186,13 @@ def load(path: Path, constants: dict[str, int], *, shared: bool) -> zkc.ProvingK
 def sharded(path: Path, constants: dict[str, int], runs: int) -> None:
     key, shared = (load(path, constants, shared=each) for each in (False, True))
     table("one proof", "time", "ratio", "client's CPU", "sent")
-    plain = measure(partial(key.prove, INPUTS), runs)
-    compare("`key.prove`", plain, plain)
     with cluster(CORES) as client:
         call = partial(zkc.cluster.prove, key, INPUTS, client=client)
-        compare("`prove`, first call, key sent", measure(call), plain)
-        compare("`prove`, warm", measure(call, runs), plain)
+        first = measure(call)
+        plain, warm = in_turn(partial(key.prove, INPUTS), call, runs)
+    compare("`key.prove`", plain, plain)
+    compare("`prove`, first call, key sent", first, plain)
+    compare("`prove`, warm", warm, plain)
     with cluster(CORES) as client:
         call = partial(zkc.cluster.prove, shared, INPUTS, client=client)
         compare("`prove`, first call, shared file", measure(call), plain)
@@ -232,26 +237,28 @@ def plain_peak(path: Path, constants: dict[str, int]) -> float:
     return memory() - idle
 
 
-def peaks(path: Path, constants: dict[str, int], workers: int) -> list[float]:
+def peaks(path: Path, constants: dict[str, int], workers: int, shared: bool) -> list[float]:
     """A worker's idle size and mapped key; then what the proof adds to each kind of process."""
     with cluster(workers) as client:
         pids = [*client.run(os.getpid).values(), client.run_on_scheduler(os.getpid), os.getpid()]
         idle = [memory("VmRSS", pid) for pid in pids]
-        zkc.cluster.prove(load(path, constants, shared=False), INPUTS, client=client)
+        zkc.cluster.prove(load(path, constants, shared=shared), INPUTS, client=client)
         added = [memory("VmHWM", pid) - before for pid, before in zip(pids, idle, strict=True)]
         maps = psutil.Process(pids[0]).memory_maps()
-        mapped = sum(each.size for each in maps if Path(each.path).name.startswith("zkc-")) / MB
+        names = ("zkc-", path.name)
+        mapped = sum(each.size for each in maps if Path(each.path).name.startswith(names)) / MB
     return [idle[0], mapped, max(added[:-2]), *added[-2:]]
 
 
 def footprints(path: Path, constants: dict[str, int], counts: list[int]) -> None:
     plain = apart(plain_peak, path, constants)
-    print(f"\n`key.prove` adds {plain:.0f} MB to its process. With the key sent:")
+    print(f"\n`key.prove` adds {plain:.0f} MB to its process.")
     table("workers", "idle worker", "its slice", "added to a worker", "scheduler", "client")
-    for workers in counts:
-        idle, mapped, worker, *others = apart(peaks, path, constants, workers)
+    for workers, shared in [*((count, False) for count in counts), (counts[-1], True)]:
+        idle, mapped, worker, *others = apart(peaks, path, constants, workers, shared)
+        name = f"{workers}, {'shared file' if shared else 'key sent'}"
         added = f"{worker:.0f} MB, {worker / plain:.2f}×"
-        row(workers, f"{idle:.0f} MB", f"{mapped:.0f} MB", added, *(f"{n:.0f} MB" for n in others))
+        row(name, f"{idle:.0f} MB", f"{mapped:.0f} MB", added, *(f"{n:.0f} MB" for n in others))
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ Dask's `LocalCluster` runs the caller's script again in each worker, so it needs
 These workers are plain commands. The scheduler is in this process, so they end if it is killed.
 """
 
+import asyncio
 import contextlib
 import logging
 import os
@@ -13,7 +14,7 @@ from collections.abc import Iterator
 from distributed import Client, Scheduler, SpecCluster
 from distributed.deploy.subprocess import SubprocessWorker
 from distributed.deploy.utils import nprocesses_nthreads
-from distributed.exceptions import WorkerStartTimeoutError
+from distributed.utils import silence_logging_cmgr
 
 from .._errors import UsageError
 from ._errors import ClusterError
@@ -45,15 +46,16 @@ def local_client() -> Iterator[Client]:
             "options": {"worker_class": "distributed.Worker", "worker_kwargs": options},
         }
         with (
+            # The cluster's own `silence_logs` ends before its event loop does.
+            silence_logging_cmgr(logging.ERROR),
             SpecCluster(
                 scheduler={"cls": Scheduler, "options": LOOPBACK | {"port": 0}},
                 workers=dict.fromkeys(range(count), worker),
-                silence_logs=logging.ERROR,
             ) as cluster,
             Client(cluster, set_as_default=False) as client,
         ):
             try:
                 client.wait_for_workers(count, timeout=START_SECONDS)
-            except WorkerStartTimeoutError as error:
+            except asyncio.TimeoutError as error:
                 raise ClusterError(f"the local workers did not start: {error}") from error
             yield client
