@@ -28,25 +28,19 @@ pub fn arguments(value: &Object, interface: &Interface) -> Result<Value> {
     if value.is_none() {
         return Ok(Map::new().into());
     }
-    named(value, &parameters(interface).collect::<Vec<_>>())
+    Walk { path: Vec::new(), partial: false }
+        .named(value, &parameters(interface).collect::<Vec<_>>())
 }
 
 /// Some of the public inputs, and of the result.
 pub fn expectation(value: &Object, interface: &Interface) -> Result<Value> {
     let result = interface.returns.iter().map(|ty| ("return", ty));
-    named(value, &parameters(interface).chain(result).collect::<Vec<_>>())
+    let fields: Vec<_> = parameters(interface).chain(result).collect();
+    Walk { path: Vec::new(), partial: true }.named(value, &fields)
 }
 
 fn parameters(interface: &Interface) -> impl Iterator<Item = (&str, &Type)> {
     interface.parameters.iter().map(|each| (each.name.as_str(), &each.ty))
-}
-
-fn named(value: &Object, fields: &[(&str, &Type)]) -> Result<Value> {
-    let mut walk = Walk { path: Vec::new() };
-    match entries(value)? {
-        Some(entries) => walk.record(&entries, fields),
-        None => Err(walk.wrong("a mapping or a dataclass, keyed by name", value)),
-    }
 }
 
 enum Step<'a> {
@@ -56,9 +50,18 @@ enum Step<'a> {
 
 struct Walk<'a> {
     path: Vec<Step<'a>>,
+    /// Whether fields may be left out. One that went unseen would then let any proof pass.
+    partial: bool,
 }
 
 impl<'a> Walk<'a> {
+    fn named(&mut self, value: &Object, fields: &[(&'a str, &'a Type)]) -> Result<Value> {
+        match entries(value)? {
+            Some(entries) => self.record(value, &entries, fields),
+            None => Err(self.wrong("a mapping or a dataclass, keyed by name", value)),
+        }
+    }
+
     fn at(&mut self, step: Step<'a>, value: &Object, ty: &'a Type) -> Result<Value> {
         self.path.push(step);
         let value = self.value(value, ty)?;
@@ -87,7 +90,7 @@ impl<'a> Walk<'a> {
             Type::Struct { fields, .. } => match entries(value)? {
                 Some(entries) => {
                     let fields = fields.iter().map(|(name, ty)| (name.as_str(), ty));
-                    self.record(&entries, &fields.collect::<Vec<_>>())
+                    self.record(value, &entries, &fields.collect::<Vec<_>>())
                 }
                 None if fields.is_empty() && value.is_none() => Ok(Value::Null),
                 None if fields.first().is_some_and(|(name, _)| name == "0") => {
@@ -147,6 +150,7 @@ impl<'a> Walk<'a> {
 
     fn record(
         &mut self,
+        object: &Object,
         entries: &Bound<PyMapping>,
         fields: &[(&'a str, &'a Type)],
     ) -> Result<Value> {
@@ -162,7 +166,25 @@ impl<'a> Walk<'a> {
                 Some(&(name, ty)) => self.at(Step::Key(name), &entries.get_item(&key)?, ty)?,
                 None => Value::Null,
             };
-            record.insert(name.into_owned(), value);
+            if record.insert(name.to_string(), value).is_some() {
+                return Err(self.refuse(format!("the key `{}` is repeated", name.escape_debug())));
+            }
+        }
+        if self.partial {
+            // A named tuple's own methods, such as `count`, are not meant as fields.
+            let is_unseen = |name: &str| {
+                !record.contains_key(name) && object.getattr(name).is_ok_and(|it| !it.is_callable())
+            };
+            if let Some((name, _)) = fields.iter().find(|(name, _)| is_unseen(name)) {
+                return Err(
+                    self.refuse(format!("`{name}` is an attribute, but not a field or a key"))
+                );
+            }
+            if record.is_empty() && !fields.is_empty() {
+                return Err(
+                    self.refuse("this demands nothing; name a public value, or leave it out")
+                );
+            }
         }
         Ok(record.into())
     }

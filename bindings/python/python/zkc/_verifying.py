@@ -3,11 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from types import MappingProxyType
 from typing import Any
 
 from . import _native
 from ._errors import InvalidProofError
 from ._types import Curve, Inputs, Scheme, require
+
+# Not None, which is what a failed lookup of the demands gives.
+NO_DEMANDS: Inputs = MappingProxyType({})
+
+
+class Verdicts(list[bool]):
+    """A plain list would be true even if every proof were invalid."""
+
+    def __bool__(self) -> bool:
+        raise TypeError("a batch has a verdict for each proof; test them with all()")
 
 
 class Proof:
@@ -95,12 +106,12 @@ class VerifyingKey:
         """The `.vk.json` file."""
         return self._key.to_json()
 
-    def verify(self, proof: Proof, expected: Inputs | None = None) -> bool:
+    def verify(self, proof: Proof, expected: Inputs = NO_DEMANDS) -> bool:
         """Whether `proof` is valid, and has the public values that `expected` names.
 
         The prover chose a proof's public values, so demand the ones that matter. `expected` is
         written as inputs are, and any struct in it may leave fields out. A name or a value that
-        no proof could have raises `InputError`.
+        no proof could have raises `InputError`, and so does an `expected` that names nothing.
         """
         try:
             self.check(proof, expected)
@@ -108,13 +119,19 @@ class VerifyingKey:
             return False
         return True
 
-    def check(self, proof: Proof, expected: Inputs | None = None) -> None:
+    def check(self, proof: Proof, expected: Inputs = NO_DEMANDS) -> None:
         """As `verify`, but raises `InvalidProofError`, which says why, in place of False."""
-        self._key.check(require(proof, Proof, "proof")._proof, expected)
+        if expected is None:
+            raise TypeError(
+                "expected is None; to demand nothing of the public values, leave it out"
+            )
+        demands = None if expected is NO_DEMANDS else expected
+        self._key.check(require(proof, Proof, "proof")._proof, demands)
 
     def verify_batch(self, proofs: Iterable[Proof]) -> list[bool]:
         """The verdict on each proof, sooner than one by one. Test it with `all`."""
-        return self._key.verify_batch([require(each, Proof, "a proof")._proof for each in proofs])
+        natives = [require(each, Proof, "a proof")._proof for each in proofs]
+        return Verdicts(self._key.verify_batch(natives))
 
     @property
     def scheme(self) -> Scheme:
