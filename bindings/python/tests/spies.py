@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from distributed import Worker
+from distributed import Status, Worker, get_worker
 
 from zkc import _native
 from zkc.cluster._store import Holding
@@ -89,6 +89,19 @@ def die_on_line(number: int) -> None:
     wrap("prove", hook)
 
 
+def pause_with_a_line_waiting() -> None:
+    """As when memory runs short: the task under way ends, and those behind it never start."""
+
+    def hook(original: Callable[..., Any], *arguments: Any) -> Any:
+        worker = get_worker()
+        if worker.state.ready:
+            worker.loop.add_callback(setattr, worker, "status", Status.paused)
+            note("pause")
+        return original(*arguments)
+
+    wrap("prove", hook)
+
+
 def crash(*steps: str) -> None:
     def hook(*_: object) -> None:
         raise MemoryError("no room")
@@ -105,11 +118,15 @@ def fill_disk() -> None:
 
 
 def cheat_on_lines() -> None:
-    """Answers lines 1 to 5 wrongly, each in its own way."""
+    """Answers lines 1 to 7 wrongly, each in its own way."""
 
-    def hook(original: Callable[..., bytes], key: object, text: bytes, threads: int) -> bytes:
+    def hook(original: Callable[..., bytes], key: object, text: bytes, threads: int) -> Any:
         inputs = json.loads(text)
         number = inputs["line"]
+        if number == 6:
+            return original(key, b"{}", threads)
+        if number == 7:
+            return None
         inputs |= {1: {"line": 0}, 2: {"secret": 5}, 3: {"secret": 0}}.get(number, {})
         proof = json.loads(original(key, json.dumps(inputs).encode(), threads))
         if number == 4:

@@ -1,10 +1,12 @@
 """Workers that die, lie or stall, and clusters that vanish."""
 
+import itertools
 import pickle
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import dask
@@ -77,6 +79,13 @@ def test_no_workers(farm: Farm, chain: zkc.ProvingKey, call: Callable[..., objec
     assert len(farm.events("death")) == 1
 
 
+def test_every_line_that_was_read_is_reported(farm: Farm, chain: zkc.ProvingKey) -> None:
+    lines = map(line, range(3))
+    with pytest.raises(ClusterError) as caught:
+        prove_many(chain, lines, client=farm.client, worker_timeout=0.1)
+    assert len(caught.value.results) + len(list(lines)) == 3
+
+
 def test_a_batch_that_fails_keeps_what_it_had(farm: Farm, chain: zkc.ProvingKey) -> None:
     farm.add(1, prepare=partial(spies.die_on_line, 8))
     with pytest.raises(ClusterError) as caught:
@@ -128,6 +137,17 @@ def test_paused_workers(farm: Farm, chain: zkc.ProvingKey) -> None:
     until(lambda: running() == 0)
     with pytest.raises(ClusterError, match="paused"):
         prove(chain, line(1), client=farm.client, worker_timeout=0.1)
+
+
+def test_lines_leave_a_worker_that_pauses(farm: Farm, chain: zkc.ProvingKey) -> None:
+    farm.add(1)
+    farm.add(1, prepare=spies.pause_with_a_line_waiting)
+
+    def lines() -> Iterator[dict[str, int]]:
+        yield from map(line, itertools.takewhile(lambda _: not farm.events("pause"), range(1000)))
+
+    results = prove_many(chain, lines(), client=farm.client, worker_timeout=0.5)
+    assert farm.events("pause") and publics(results) == list(map(public, range(len(results))))
 
 
 @pytest.mark.parametrize("what", ["scheduler", "client"])
@@ -189,8 +209,8 @@ def test_a_worker_that_is_unfit(
 
 def test_wrong_answers_to_lines_are_refused(farm: Farm, chain: zkc.ProvingKey) -> None:
     farm.add(1, prepare=spies.cheat_on_lines)
-    results = prove_many(chain, map(line, range(7)), client=farm.client)
-    assert publics(results) == [public(0), *[zkc.InvalidProofError] * 5, public(6)]
+    results = prove_many(chain, map(line, range(9)), client=farm.client)
+    assert publics(results) == [public(0), *[zkc.InvalidProofError] * 7, public(8)]
     assert "other public values" in str(results[2])
 
 
@@ -207,6 +227,19 @@ def test_a_wrong_sum_gives_no_proof(farm: Farm, chain: zkc.ProvingKey, how: str)
     farm.add(1, prepare=partial(spies.cheat_on_sums, how))
     with pytest.raises(zkc.InvalidProofError, match="does not verify"):
         prove(chain, line(1), client=farm.client)
+
+
+def test_a_damaged_shared_file_is_given_up(farm: Farm, tmp_path: Path) -> None:
+    farm.add(1)
+    circuit, path = zkc.compile(CHAIN, curve="bn254"), tmp_path / "main.pk"
+    circuit.setup().save(path)
+    key, data = zkc.ProvingKey.load(path, circuit), bytearray(path.read_bytes())
+    # The client keeps the whole file mapped, while the worker finds another with the same head.
+    data[-1000] ^= 1
+    path.unlink()
+    path.write_bytes(data)
+    results = [as_batch(key, line(1), client=farm.client) for _ in range(2)]
+    assert publics(results) == [zkc.FormatError, public(1)]
 
 
 def test_a_damaged_key_does_not_stay_on_the_workers(farm: Farm) -> None:

@@ -4,6 +4,7 @@ import os
 import pickle
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ import pytest
 import zkc
 from farm import Farm, until
 from programs import BALANCE, CHAIN, line, public, publics
-from zkc.cluster import prove_many
+from zkc.cluster import _store, prove, prove_many
 
 
 def test_order_false_lines_and_one_load_each(farm: Farm, chain: zkc.ProvingKey) -> None:
@@ -48,14 +49,30 @@ def test_a_generator_is_read_only_a_little_ahead(farm: Farm, balance: zkc.Provin
     assert max(leads) < 3
 
 
-def test_an_iterable_that_fails_leaves_no_task(farm: Farm, chain: zkc.ProvingKey) -> None:
+def test_an_iterable_that_fails_keeps_its_proofs_and_leaves_no_task(
+    farm: Farm, chain: zkc.ProvingKey
+) -> None:
     farm.add(1)
-    with pytest.raises(ZeroDivisionError):
-        prove_many(chain, (line(1 // (5 - n)) for n in range(9)), client=farm.client)
+    with pytest.raises(ZeroDivisionError) as caught:
+        prove_many(chain, (line(n if n < 5 else 1 // 0) for n in range(9)), client=farm.client)
+    results = vars(caught.value)["results"]
+    proved = {n: each.public for n, each in enumerate(results) if each is not None}
+    assert len(results) == 5 and len(proved) >= 3 and proved == {n: public(n) for n in proved}
     until(
         lambda: not farm.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
     )
     assert publics(prove_many(chain, [line(1)], client=farm.client)) == [public(1)]
+
+
+def test_a_line_that_raises_fails_alone(farm: Farm, chain: zkc.ProvingKey) -> None:
+    class Broken:
+        def __index__(self) -> int:
+            raise ValueError("the secret is 31337")
+
+    farm.add(1)
+    results = prove_many(chain, [{"line": 0, "secret": Broken()}, line(1)], client=farm.client)
+    assert publics(results) == [zkc.InputError, public(1)]
+    assert "ValueError" in str(results[0]) and "31337" not in str(results[0])
 
 
 def test_a_worker_that_joins_late_takes_lines(farm: Farm, chain: zkc.ProvingKey) -> None:
@@ -98,8 +115,25 @@ def test_workers_map_a_key_file_that_they_see(
     assert farm.mapped(farm.pids()[0], path) >= path.stat().st_size
 
 
-def test_a_worker_keeps_only_the_last_four_keys(farm: Farm) -> None:
+def let_keys_go_at_once() -> None:
+    _store.BUSY_SECONDS = 0
+
+
+def test_more_than_four_keys_can_be_in_use_at_once(farm: Farm) -> None:
     farm.add(1)
+    keys = [zkc.compile(CHAIN, curve="bn254", constants={"N": 20}).setup() for _ in range(8)]
+
+    def both(key: zkc.ProvingKey) -> list[object]:
+        batch = prove_many(key, map(line, range(3)), client=farm.client)
+        return publics([*batch, prove(key, line(3), client=farm.client)])
+
+    with ThreadPoolExecutor(len(keys)) as pool:
+        assert list(pool.map(both, keys)) == [[public(n, 20) for n in range(4)]] * len(keys)
+    assert len(farm.events("load")) == len(keys)
+
+
+def test_a_worker_keeps_only_the_last_four_idle_keys(farm: Farm) -> None:
+    farm.add(1, prepare=let_keys_go_at_once)
     keys = [zkc.compile(BALANCE, curve="bn254").setup() for _ in range(5)]
     loads = []
     for index in [0, 1, 2, 3, 0, 4, 0, 1]:

@@ -1,7 +1,8 @@
 """Proving on a Dask cluster: a batch by `prove_many`, and one large proof by `prove`.
 
-The scheduler and the workers see private values, so use only machines that may know them. They are
-not trusted to be right: every proof is verified by the caller's process.
+The scheduler and the workers see private values, so use only machines that may know them. Every
+proof is verified by the caller's process, which catches a faulty worker. Nothing stops a hostile
+one, since Dask unpickles what it sends.
 """
 
 try:

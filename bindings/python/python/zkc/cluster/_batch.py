@@ -14,7 +14,7 @@ from concurrent.futures import Future
 from distributed import Client
 
 from .. import _native
-from .._errors import Error, FalseStatementError, InvalidProofError
+from .._errors import Error, FormatError, InputError, InvalidProofError, MismatchError
 from .._proving import ProvingKey
 from .._types import Inputs, require
 from .._verifying import Proof
@@ -50,7 +50,8 @@ def prove_many(
         worker_timeout: How many seconds to wait while the cluster has no running worker.
 
     Raises:
-        ClusterError: If the cluster cannot finish. Its `results` has what was finished.
+        ClusterError: If the cluster cannot finish. Its `results` has what was finished. Any
+            other exception that stops the batch, such as one from `inputs`, is given `results` too.
     """
     require(key, ProvingKey, "key")
     check_arguments(client, worker_timeout)
@@ -60,21 +61,31 @@ def prove_many(
     first = list(itertools.islice(lines, 1))
     if not first:
         return []
-    with open_session(client, worker_timeout) as session:
-        return Batch(session, key).prove(itertools.chain(first, lines))
+    results: list[Proof | Error | None] = []
+    try:
+        with open_session(client, worker_timeout) as session:
+            Batch(session, key, results).prove(itertools.chain(first, lines))
+    except BaseException as error:
+        # Whatever stopped the batch, the caller can keep its proofs and resume after what was read.
+        vars(error)["results"] = results or [None]
+        raise
+    return [result for result in results if result is not None]
 
 
 class Batch:
     """The caller's thread reads the lines and judges the answers."""
 
-    def __init__(self, session: Session, key: ProvingKey) -> None:
+    def __init__(
+        self, session: Session, key: ProvingKey, results: list[Proof | Error | None]
+    ) -> None:
+        """`results` gets an entry for each line as it is read."""
         self._session, self._key = session, key
         self._courier = Courier(session, Cut(key, None))
-        self._results: list[Proof | Error | None] = []
+        self._results = results
         self._pending: dict[Future[bytes | Error], tuple[int, _native.Statement]] = {}
         self._is_suspect = False
 
-    def prove(self, lines: Iterator[Inputs]) -> list[Proof | Error]:
+    def prove(self, lines: Iterator[Inputs]) -> None:
         try:
             # A worker without zkc fails this plainly, whereas a task would bring it down.
             cut = self._courier.cut
@@ -88,29 +99,28 @@ class Batch:
                     self._send(lines)
                 finally:
                     self._judge(answers)
-        except ClusterError as error:
+        except BaseException:
             self._pending = {each: line for each, line in self._pending.items() if answered(each)}
             self._judge(self._take())
-            error.results = self._results
             raise
         if self._is_suspect:
             with contextlib.suppress(ClusterError):
                 self._session.result(cut.recall(self._session))
-        return [result for result in self._results if result is not None]
 
     def _send(self, lines: Iterator[Inputs]) -> None:
         window = LINES_PER_THREAD * max(1, sum(self._session.running.values()))
         if len(self._pending) >= window:
             return
         for line in lines:
+            index = len(self._results)
+            self._results.append(None)
             try:
                 statement = _native.Statement(self._key._key, line)
-            except Error as error:
-                self._results.append(error.with_traceback(None))
+            except Exception as error:
+                self._results[index] = unreadable(error)
                 continue
             future = self._session.start(self._courier.prove(Private(statement.to_json())))
-            self._pending[future] = len(self._results), statement
-            self._results.append(None)
+            self._pending[future] = index, statement
             if len(self._pending) >= window:
                 return
 
@@ -122,25 +132,34 @@ class Batch:
     def _judge(self, answers: list[tuple[int, _native.Statement, bytes | Error]]) -> None:
         files = {}
         for index, statement, answer in answers:
-            if isinstance(answer, Error):
-                self._results[index] = self._confirm(statement, answer)
-            else:
+            if isinstance(answer, bytes):
                 files[index] = statement, answer
+            else:
+                self._results[index] = self._confirm(statement, answer)
         verdicts = _native.judge(self._key._key, list(files.values()))
         for index, verdict in zip(files, verdicts, strict=True):
             self._is_suspect |= isinstance(verdict, Error)
             self._results[index] = verdict if isinstance(verdict, Error) else Proof._wrap(verdict)
 
-    def _confirm(self, statement: _native.Statement, claimed: Error) -> Error:
+    def _confirm(self, statement: _native.Statement, claimed: object) -> Error:
         """A worker's word is not taken that a statement is false."""
         try:
             statement.check()
         except Error as error:
             return error.with_traceback(None)
         self._is_suspect = True
-        if isinstance(claimed, FalseStatementError):
-            return InvalidProofError("a worker called the statement false, but it is true")
-        return claimed
+        if isinstance(claimed, FormatError | MismatchError):
+            # These are about the key, and the client's own may be at fault.
+            return claimed
+        why = claimed.message if isinstance(claimed, Error) else "its answer makes no sense"
+        return InvalidProofError(f"the statement is true, but a worker gave no proof: {why}")
+
+
+def unreadable(error: Exception) -> Error:
+    """The line's own objects may raise anything, and their message may hold a private value."""
+    if isinstance(error, Error):
+        return error.with_traceback(None)
+    return InputError(f"reading the inputs raised {type(error).__name__}")
 
 
 def answered(future: Future[bytes | Error]) -> bool:
@@ -160,7 +179,10 @@ class Courier:
         missed: set[str] = set()
         while True:
             before = self._deliveries.copy()
-            answer = await self._session.submit(_worker.prove_line, Name(self.cut.name), inputs)
+            try:
+                answer = await self._session.submit(_worker.prove_line, Name(self.cut.name), inputs)
+            except WorkerLost:
+                continue
             if not isinstance(answer, Missing):
                 self._deliveries.clear()
                 return answer

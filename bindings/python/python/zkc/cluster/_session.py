@@ -91,7 +91,10 @@ class Session:
         return list(self.running)
 
     async def submit(self, task: Callable[..., T], *args: object, worker: str | None = None) -> T:
-        """Runs a task. With no `worker`, Dask places it, and runs it again if its worker dies."""
+        """Runs a task. With no `worker`, Dask places it, and runs it again if its worker dies.
+
+        Dask does not move it from a worker that stays paused, so that may raise `WorkerLost`.
+        """
         # By default Dask would name the task by a hash of its arguments.
         key = f"zkc-{task.__name__}-{uuid.uuid4().hex}"
         with translated(), dask.config.set(LARGE_ARGUMENTS):
@@ -133,12 +136,20 @@ class Session:
         # It is never cancelled, as Dask fetches several results in one request. It ends by itself.
         answer = asyncio.ensure_future(request)
         answer.add_done_callback(lambda _: answer.cancelled() or answer.exception())
+        stalled_before = self._stalled()
         while True:
             await asyncio.wait([answer], timeout=POLL_SECONDS)
             if answer.done():
                 return answer.result()
             if worker is not None and await self.is_lost(worker):
                 raise WorkerLost(worker)
+            if worker is None and self._stalled() - stalled_before:
+                raise WorkerLost
+
+    def _stalled(self) -> set[str]:
+        """The workers that are listed, but have not been running for longer than the patience."""
+        since = time.monotonic() - self._patience
+        return {it for it, seen in self._seen.items() if it not in self.running and seen < since}
 
     async def is_lost(self, worker: str) -> bool:
         if worker not in self._seen:

@@ -9,6 +9,7 @@ import itertools
 import os
 import tempfile
 import threading
+import time
 from collections import OrderedDict
 
 from .. import _native
@@ -16,7 +17,10 @@ from .._errors import FileError
 from ._messages import Manifest, Name, SharedFile
 
 # Enough for a service to alternate between a few circuits. A cut is at most the size of its key.
-MOST_CUTS = 4
+KEPT_CUTS = 4
+# A cut that was used this lately may belong to a call under way, and is kept beyond that number.
+BUSY_SECONDS = 300.0
+MOST_CUTS = 64
 
 
 class Holding:
@@ -106,6 +110,9 @@ class Store:
     def __init__(self, folder: str) -> None:
         self._folder = folder
         self._cuts: OrderedDict[str, dict[int, Holding]] = OrderedDict()
+        self._used: dict[str, float] = {}
+        # Shared files that were in use when something went wrong, each with its stamp then.
+        self._suspects: dict[str, tuple[int, ...] | None] = {}
         self._lock = threading.RLock()
 
     def find(self, name: Name) -> Holding | None:
@@ -113,7 +120,7 @@ class Store:
             holding = self._cuts.get(name.cut, {}).get(name.shard)
             if holding is None or holding.is_stale():
                 return None
-            self._cuts.move_to_end(name.cut)
+            self._touch(name.cut)
             return holding
 
     def admit(self, manifest: Manifest) -> Holding:
@@ -123,12 +130,11 @@ class Store:
             if holding := self.find(name):
                 return holding
             holding = Holding(manifest, self._folder)
-            if manifest.file is not None:
-                holding.map_shared(manifest.file)
+            file = manifest.file
+            if file is not None and self._suspects.get(file.path) != stamp(file.path):
+                holding.map_shared(file)
             self._cuts.setdefault(name.cut, {})[name.shard] = holding
-            self._cuts.move_to_end(name.cut)
-            if len(self._cuts) > MOST_CUTS:
-                self.forget(next(iter(self._cuts)))
+            self._touch(name.cut)
             return holding
 
     def shards(self, cut: str) -> list[int]:
@@ -138,6 +144,22 @@ class Store:
             return [shard for shard, each in holdings if each.arrays and not each.is_stale()]
 
     def forget(self, cut: str) -> None:
+        """Drops a cut that may be damaged. If it came from a shared file, it is sent next time."""
         with self._lock:
-            for holding in self._cuts.pop(cut, {}).values():
-                holding.discard()
+            for holding in self._drop(cut):
+                if file := holding.manifest.file:
+                    self._suspects[file.path] = stamp(file.path)
+
+    def _touch(self, cut: str) -> None:
+        now = self._used[cut] = time.monotonic()
+        self._cuts.move_to_end(cut)
+        for oldest in list(self._cuts)[:-KEPT_CUTS]:
+            if len(self._cuts) > MOST_CUTS or now - self._used[oldest] >= BUSY_SECONDS:
+                self._drop(oldest)
+
+    def _drop(self, cut: str) -> list[Holding]:
+        self._used.pop(cut, None)
+        holdings = list(self._cuts.pop(cut, {}).values())
+        for holding in holdings:
+            holding.discard()
+        return holdings
