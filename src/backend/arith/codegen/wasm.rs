@@ -205,7 +205,7 @@ impl Writer {
         let pieces = 2 * self.field.words;
         for at in (0..pieces).step_by(4) {
             let names = [0, 1, 2, 3].map(|piece| format!("x{}", at + piece)).join(", ");
-            emit!(self, "let [{names}] = gather(a, b.addr() + {});", 4 * at);
+            emit!(self, "let [{names}] = gather(a, b.addr(), {});", at / 4);
         }
         for index in 0..self.field.limbs() {
             let bits = Writer::extract(WIDTH * index, WIDTH, 32, pieces);
@@ -220,7 +220,7 @@ impl Writer {
         }
         for at in (0..2 * self.field.words).step_by(4) {
             let pieces = [0, 1, 2, 3].map(|i| Writer::extract(32 * (at + i), 32, WIDTH, limbs));
-            emit!(self, "scatter(d, b.addr() + {}, [{}]);", 4 * at, pieces.join(", "));
+            emit!(self, "scatter(d, b.addr(), {}, [{}]);", at / 4, pieces.join(", "));
         }
     }
 }

@@ -62,20 +62,20 @@ unsafe fn put(array: Place, index: usize, x: v128) {
     unsafe { array.cast::<v128>().add(index).write_unaligned(x) }
 }
 
-/// Transposes the 16 bytes at `offset` from each of four pointers, which must be readable.
+/// Transposes vector `index` of the elements at `offset` from four pointers. Each must be readable.
 #[inline(always)]
-unsafe fn gather(pointers: Place, offset: usize) -> [v128; 4] {
+unsafe fn gather(pointers: Place, offset: usize, index: usize) -> [v128; 4] {
     // SAFETY: see above.
-    let lane = |lane| unsafe { get(pointers.cast::<Place>().add(lane).read().add(offset), 0) };
+    let lane = |lane| unsafe { get(pointers.cast::<Place>().add(lane).read().add(offset), index) };
     transpose([lane(0), lane(1), lane(2), lane(3)])
 }
 
 /// The reverse of `gather`. The bytes must be writable.
 #[inline(always)]
-unsafe fn scatter(pointers: Place, offset: usize, pieces: [v128; 4]) {
+unsafe fn scatter(pointers: Place, offset: usize, index: usize, pieces: [v128; 4]) {
     for (lane, x) in transpose(pieces).into_iter().enumerate() {
         // SAFETY: see above.
-        unsafe { put(pointers.cast::<Place>().add(lane).read().add(offset), 0, x) }
+        unsafe { put(pointers.cast::<Place>().add(lane).read().add(offset), index, x) }
     }
 }
 
