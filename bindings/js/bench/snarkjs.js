@@ -27,8 +27,8 @@ const { values: flags } = parseArgs({
     curves: { type: "string", default: "bn254,bls12-381" },
     circuits: { type: "string", default: "dense,bits" },
     /** Each circuit is sized to fill a domain of 2 to this power, or is one link of its chain. */
-    power: { type: "string", default: "16" },
-    runs: { type: "string", default: "3" },
+    power: { type: "string", default: "15" },
+    runs: { type: "string", default: "2" },
   },
 });
 

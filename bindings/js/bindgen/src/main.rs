@@ -10,7 +10,7 @@ fn main() -> anyhow::Result<()> {
     else {
         bail!("usage: zkc-bindgen MODULE.wasm FOLDER");
     };
-    // Profilers need the names of functions, which are a sixth of the module.
+    // Profilers need the names of functions; nothing else does.
     let keep_names = std::env::var_os("ZKC_KEEP_NAMES").is_some();
     Bindgen::new()
         .input_path(module)
