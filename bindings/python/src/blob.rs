@@ -72,11 +72,4 @@ impl Blob {
         let rest = self.as_ref().get(start..).unwrap_or_default();
         PyBytes::new(py, &rest[..length.min(rest.len())])
     }
-
-    /// Where these bytes begin in `whole`, if they are a part of it.
-    fn offset_in(&self, whole: &Blob) -> Option<usize> {
-        let (part, whole) = (self.as_ref(), whole.as_ref());
-        let offset = part.as_ptr().addr().checked_sub(whole.as_ptr().addr())?;
-        (offset + part.len() <= whole.len()).then_some(offset)
-    }
 }

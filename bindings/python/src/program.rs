@@ -29,7 +29,7 @@ impl Program {
         options.curve = curve.map(str::parse).transpose().map_err(Error::usage)?;
         options.constants = constants.into_iter().collect();
         for (name, value) in limits {
-            *limit(&mut options.limits, &name)? = value;
+            *options.limits.named(&name).ok_or_else(|| unknown_limit(&name))? = value;
         }
         let check = || match &files {
             Some(files) => {
@@ -65,17 +65,10 @@ impl Program {
     }
 }
 
-fn limit<'a>(limits: &'a mut zkc::Limits, name: &str) -> zkc::Result<&'a mut u64> {
-    match name {
-        "turns" => Ok(&mut limits.turns),
-        "scalars" => Ok(&mut limits.scalars),
-        "constraints" => Ok(&mut limits.constraints),
-        "depth" => Ok(&mut limits.depth),
-        "steps" => Ok(&mut limits.steps),
-        _ => Err(Error::usage(format!(
-            "unknown limit `{name}`: expected `turns`, `scalars`, `constraints`, `depth` or `steps`"
-        ))),
-    }
+fn unknown_limit(name: &str) -> Error {
+    Error::usage(format!(
+        "unknown limit `{name}`: expected `turns`, `scalars`, `constraints`, `depth` or `steps`"
+    ))
 }
 
 #[pyclass(frozen, module = "zkc._native")]

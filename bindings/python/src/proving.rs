@@ -39,6 +39,11 @@ impl ProvingKey {
         pool::run(py, || self.0.to_bytes()).map(Blob::of)
     }
 
+    /// Where some of its bytes begin in the file that it was read from, if they are a part of it.
+    fn offset_of(&self, part: &Blob) -> Option<usize> {
+        self.0.file().offset_of(part.as_ref())
+    }
+
     fn verifying_key(&self) -> VerifyingKey {
         VerifyingKey(self.0.verifying_key().clone())
     }

@@ -80,7 +80,7 @@ class Cut:
         file, path = self._key._file, self._key._path
         if file is None or path is None:
             return None
-        offsets = [array.offset_in(file) if len(array) else 0 for array in arrays]
+        offsets = [self._key._key.offset_of(array) if len(array) else 0 for array in arrays]
         found = tuple(offset for offset in offsets if offset is not None)
         if len(found) < len(arrays):
             return None
