@@ -4,8 +4,10 @@ use std::fmt;
 use std::io;
 use std::path::Path;
 
-#[cfg(feature = "compiler")]
-use crate::{diagnostic::Diagnostic, source::Sources};
+pub use crate::diagnostic::{Code, Report, Setting};
+use crate::diagnostic::{Diagnostic, Notes, Wording};
+use crate::limits::Limit;
+use crate::source::Sources;
 
 /// A result whose error is zkc's.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -46,73 +48,38 @@ impl ErrorKind {
             ErrorKind::Usage => "usage",
         }
     }
-}
 
-/// A place in a source file. Lines and columns count from 1, and columns count characters.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Location {
-    /// The file's path, or the name that was given with its text.
-    pub file: String,
-    /// The first line.
-    pub line: usize,
-    /// The first column.
-    pub column: usize,
-    /// The last line.
-    pub end_line: usize,
-    /// The column just past the end.
-    pub end_column: usize,
-}
-
-/// An error or a warning about source code. It displays as the compiler draws it.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Report {
-    /// False for a warning.
-    pub is_error: bool,
-    /// The cause, in one line.
-    pub message: String,
-    /// Where the cause is.
-    pub location: Option<Location>,
-    #[serde(rename = "rendered")]
-    plain: String,
-    #[serde(skip)]
-    coloured: String,
-}
-
-impl Report {
-    #[cfg(feature = "compiler")]
-    #[doc(hidden)]
-    pub fn new(diagnostic: &Diagnostic, sources: &Sources) -> Report {
-        let location = diagnostic.span().map(|span| {
-            let file = sources.file(span.file);
-            let [(line, column), (end_line, end_column)] = [span.start, span.end].map(|offset| {
-                let line = file.line_of(offset);
-                let start = file.line_range(line).map_or(0, |range| range.start);
-                let before = file.text.get(start..offset as usize).unwrap_or_default();
-                (line + 1, before.chars().count() + 1)
-            });
-            Location { file: file.name.clone(), line, column, end_line, end_column }
-        });
-        Report {
-            is_error: diagnostic.is_error(),
-            message: diagnostic.message.clone(),
-            location,
-            plain: diagnostic.render(sources, false),
-            coloured: diagnostic.render(sources, true),
+    /// The code of an error that was given no narrower one.
+    fn code(self) -> Code {
+        match self {
+            ErrorKind::False => Code::FalseStatement,
+            ErrorKind::Invalid => Code::Invalid,
+            ErrorKind::Compile => Code::NotCompiled,
+            ErrorKind::Input => Code::BadInput,
+            ErrorKind::Format => Code::BadFormat,
+            ErrorKind::Mismatch => Code::Mismatch,
+            ErrorKind::Io => Code::Io,
+            ErrorKind::Usage => Code::Usage,
         }
     }
-
-    /// The message with the source lines that it points at, in ANSI colours if asked.
-    pub fn render(&self, colour: bool) -> &str {
-        if colour { &self.coloured } else { &self.plain }.trim_end()
-    }
 }
 
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.render(false))
-    }
+/// The particulars of an error. Each is `None` where it does not apply, and JSON then leaves it out.
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Fields {
+    /// The limit that was passed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit: Option<Limit>,
+    /// The value of the input that is at fault, such as `accounts[2].id`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input_path: Option<String>,
+    /// The check of a ceremony that failed, such as `C3`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub check: Option<String>,
+    /// The contribution to a ceremony that is at fault, counted from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contribution: Option<usize>,
 }
 
 /// Why a job failed. It displays in full: the cause, the source lines and what to do.
@@ -122,8 +89,10 @@ pub struct Error(Box<Details>);
 #[derive(Clone)]
 struct Details {
     kind: ErrorKind,
+    code: Option<Code>,
     message: String,
-    notes: Vec<String>,
+    notes: Notes,
+    fields: Fields,
     reports: Vec<Report>,
 }
 
@@ -131,6 +100,28 @@ impl Error {
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    /// Which mistake it is, more narrowly than its kind says.
+    pub fn code(&self) -> Code {
+        self.0.code.unwrap_or(self.0.kind.code())
+    }
+
+    /// What a program may want to know of it, besides its code.
+    pub fn fields(&self) -> &Fields {
+        &self.0.fields
+    }
+
+    /// The settings that it, or one of its reports, advises changing.
+    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
+        self.0.notes.settings().chain(self.reports().iter().flat_map(Report::settings))
+    }
+
+    /// The same, with its advice naming each setting as `wording` does.
+    pub fn worded(mut self, wording: Wording) -> Error {
+        self.0.notes.word(wording);
+        self.0.reports = self.0.reports.into_iter().map(|report| report.worded(wording)).collect();
+        self
     }
 
     /// The cause, without source lines or advice.
@@ -147,8 +138,14 @@ impl Error {
 #[doc(hidden)]
 impl Error {
     pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Error {
-        let message = message.to_string();
-        Error(Box::new(Details { kind, message, notes: Vec::new(), reports: Vec::new() }))
+        Error(Box::new(Details {
+            kind,
+            code: None,
+            message: message.to_string(),
+            notes: Notes::default(),
+            fields: Fields::default(),
+            reports: Vec::new(),
+        }))
     }
 
     pub fn usage(message: impl fmt::Display) -> Error {
@@ -170,26 +167,54 @@ impl Error {
         Error::new(ErrorKind::Io, format!("cannot {verb} {}: {cause}", path.display()))
     }
 
-    /// Takes its message from the first error among `reports`.
+    /// Takes its message and its code from the first error among `reports`.
     pub fn from_reports(kind: ErrorKind, reports: Vec<Report>) -> Error {
         let first = reports.iter().find(|report| report.is_error).or(reports.first());
-        let message = first.map(|report| report.message.clone()).unwrap_or_default();
-        Error(Box::new(Details { kind, message, notes: Vec::new(), reports }))
+        let mut error = Error::new(kind, first.map_or("", |report| &report.message));
+        error.0.code = first.map(Report::code);
+        error.0.fields.limit = first.and_then(Report::limit);
+        error.0.reports = reports;
+        error
     }
 
-    #[cfg(feature = "compiler")]
     pub fn from_diagnostics(kind: ErrorKind, list: &[Diagnostic], sources: &Sources) -> Error {
         Error::from_reports(kind, list.iter().map(|each| Report::new(each, sources)).collect())
     }
 
     /// Says what to do about it.
     pub fn help(mut self, text: impl fmt::Display) -> Error {
-        self.0.notes.push(format!("help: {text}"));
+        self.0.notes.help(text, None);
+        self
+    }
+
+    /// A help that ends in the shell's spelling of `setting`, so `text` ends as in "… with".
+    pub fn cure(mut self, text: impl fmt::Display, setting: Setting) -> Error {
+        self.0.notes.help(text, Some(setting));
+        self
+    }
+
+    pub fn with_code(mut self, code: Code) -> Error {
+        self.0.code = Some(code);
+        self
+    }
+
+    pub fn with_input_path(mut self, path: impl fmt::Display) -> Error {
+        self.0.fields.input_path = Some(path.to_string());
+        self
+    }
+
+    pub fn with_check(mut self, name: impl fmt::Display) -> Error {
+        self.0.fields.check = Some(name.to_string());
+        self
+    }
+
+    pub fn with_contribution(mut self, number: usize) -> Error {
+        self.0.fields.contribution = Some(number);
         self
     }
 
     pub fn note(mut self, text: impl fmt::Display) -> Error {
-        self.0.notes.push(format!("note: {text}"));
+        self.0.notes.note(text);
         self
     }
 
@@ -220,8 +245,12 @@ impl Error {
     }
 
     /// Lines that each begin `help: ` or `note: `.
-    pub fn notes(&self) -> &[String] {
-        &self.0.notes
+    pub fn notes(&self) -> Vec<String> {
+        self.0.notes.lines()
+    }
+
+    pub fn into_notes(self) -> Notes {
+        self.0.notes
     }
 }
 

@@ -42,15 +42,16 @@
 
 #![deny(unsafe_code)]
 
+pub use diagnostic::{Code, Location, Report, Setting, Wording};
 #[cfg(all(feature = "compiler", feature = "prover"))]
 pub use driver::ProvingKey;
 #[cfg(feature = "compiler")]
 pub use driver::{Circuit, Options, Program, compile};
-pub use error::{Error, ErrorKind, Location, Report, Result};
+pub use error::{Error, ErrorKind, Fields, Result};
 pub use field::Curve;
 pub use formats::Scheme;
 pub use formats::native::{Proof, Provenance, VerifyingKey};
-pub use limits::Limits;
+pub use limits::{Limit, Limits};
 
 mod error;
 
@@ -68,7 +69,6 @@ pub mod backend;
 #[doc(hidden)]
 pub mod cli;
 
-#[cfg(feature = "compiler")]
 #[doc(hidden)]
 pub mod diagnostic;
 
@@ -115,7 +115,6 @@ pub mod r1cs;
 #[doc(hidden)]
 pub mod slab;
 
-#[cfg(feature = "compiler")]
 #[doc(hidden)]
 pub mod source;
 

@@ -1,6 +1,31 @@
 //! The sizes past which a program is refused rather than left to exhaust time or memory.
 
-/// Each field is one `--limit NAME=N`.
+/// Names a field of [`Limits`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Limit {
+    Turns,
+    Scalars,
+    Constraints,
+    Depth,
+    Steps,
+}
+
+impl Limit {
+    /// The name of its field.
+    pub fn name(self) -> &'static str {
+        match self {
+            Limit::Turns => "turns",
+            Limit::Scalars => "scalars",
+            Limit::Constraints => "constraints",
+            Limit::Depth => "depth",
+            Limit::Steps => "steps",
+        }
+    }
+}
+
+/// The sizes past which a program is refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {

@@ -49,10 +49,10 @@ impl File {
     }
 }
 
-/// Every file of one compilation.
+/// Every file of one compilation. A clone shares them.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
-    files: Vec<File>,
+    files: Arc<Vec<File>>,
 }
 
 impl Sources {
@@ -65,7 +65,7 @@ impl Sources {
         let text = text.into();
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(File { name: name.into(), text, is_std, line_starts });
+        Arc::make_mut(&mut self.files).push(File { name: name.into(), text, is_std, line_starts });
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -74,7 +74,7 @@ impl Sources {
     }
 
     pub fn files(&self) -> impl Iterator<Item = (FileId, &File)> {
-        (0..).map(FileId).zip(&self.files)
+        (0..).map(FileId).zip(self.files.iter())
     }
 
     pub fn text(&self, span: Span) -> &str {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::project::Project;
 use super::{Context, Style, foreign, keys, plural};
 use crate::abi;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::driver::audit::{Audit, Verdict, audit_rows};
 use crate::driver::{Circuit, Program};
 use crate::error::{Error, ErrorKind, Report, Result};
@@ -342,7 +342,7 @@ impl Source<'_> {
     fn blame(&self, witnesses: &[Vec<Fe>; 2]) -> Option<Diagnostic> {
         let flat = self.circuit.flat();
         let span = |origin: OriginId| self.ir.origins[origin.0 as usize].span;
-        let error = Diagnostic::error("the program is under-constrained");
+        let error = Diagnostic::error(Code::UnderConstrained, "the program is under-constrained");
         let hint = self.audit.hints.iter().copied().chain(&flat.hints).find_map(|hint| {
             let [a, b] = witnesses.each_ref().map(|witness| hint.target().evaluate(witness));
             (a != b).then(|| (hint.origin, format!("the prover can make this {a} or {b}")))

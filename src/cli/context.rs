@@ -14,6 +14,7 @@ use serde_json::{Map, Value};
 
 use super::Flags;
 use super::bars::Bars;
+use super::wording::as_flag;
 use crate::driver::{Circuit, Program};
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::progress::Progress;
@@ -101,6 +102,7 @@ impl Context {
 
     /// Draws a warning about source code.
     pub fn report(&self, report: &Report) {
+        let report = report.clone().worded(as_flag);
         self.record_warning(report.message.clone());
         self.aside(format_args!("{}\n", report.render(self.colour_err)));
     }
@@ -131,6 +133,7 @@ impl Context {
 
     /// Prints an error that does not end the command. The one that does is returned instead.
     pub fn error(&self, error: &Error) {
+        let error = error.clone().worded(as_flag);
         if error.reports().is_empty() {
             let label = paint(self.colour_err, Style::Bad, "error:");
             self.stderr(format_args!("{label} {}", error.message()));
@@ -205,9 +208,14 @@ fn paint(colour: bool, style: Style, text: impl Display) -> String {
 
 /// The keys that stand for a failure, in `--json` and in a line of a batch.
 pub(super) fn error_json(error: &Error) -> Map<String, Value> {
+    let error = error.clone().worded(as_flag);
     let mut object = Map::new();
     object.insert("error".to_owned(), error.message().into());
     object.insert("kind".to_owned(), error.kind().name().into());
+    object.insert("code".to_owned(), error.code().name().into());
+    if let Value::Object(fields) = serde_json::json!(error.fields()) {
+        object.extend(fields);
+    }
     if !error.reports().is_empty() {
         object.insert("diagnostics".to_owned(), serde_json::json!(error.reports()));
     }

@@ -26,5 +26,5 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         cx.print(crate::lsp::measure(&options)?);
         return Ok(());
     }
-    crate::lsp::serve(options)
+    crate::lsp::serve(options, super::wording::as_flag)
 }

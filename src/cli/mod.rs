@@ -28,6 +28,7 @@ mod run;
 mod setup;
 mod test;
 mod verify;
+mod wording;
 
 use std::process::ExitCode;
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::project::{self, Input, Project};
 use super::{Context, plural};
 use crate::driver::{Execution, Program};
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result};
 use crate::types::Entry;
 use crate::{abi, syntax};
 
@@ -97,7 +97,7 @@ fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
 /// A generic cannot be read from an input of the wrong shape, and `[1, 2]` for `[[1, 2]]` is the
 /// usual slip.
 fn with_shape(error: Error) -> Error {
-    match error.message().starts_with("the input does not say") {
+    match error.code() == Code::UndecidedGeneric {
         true => error.help(
             "--input is an object keyed by the parameters' names, or an array with an item for \
              each: one argument that is an array is written [[1, 2]]",

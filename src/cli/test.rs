@@ -181,6 +181,7 @@ fn explain_failures(results: &[(&str, &Outcome)], seed: u64, cx: &Context) {
             let tried = count(outcome.cases as usize);
             cx.print(format_args!("input: {input}\nfound at try {tried} with --seed {seed}\n"));
         }
+        let error = error.clone().worded(super::wording::as_flag);
         match error.reports() {
             [report] if error.notes().is_empty() => cx.print(report.render(cx.colour())),
             _ => cx.print(error),

@@ -20,9 +20,9 @@ mod system;
 mod values;
 mod walk;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{self, OriginId};
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
 use crate::r1cs::audit::Target;
 use crate::r1cs::{Lc, R1cs, Wire};
 use crate::witness;
@@ -31,7 +31,7 @@ pub use print::print;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
-    /// False for `-O0`: every operation is its own plain gadget, checked in full.
+    /// If false, every operation is its own plain gadget, checked in full.
     pub optimise: bool,
     /// Whether to fill [`Circuit::wire_names`].
     pub keep_names: bool,
@@ -89,8 +89,11 @@ pub fn flatten(program: &ir::Program, options: &Options) -> Result<Circuit, Diag
         fuse::fuse(&mut draft, program.curve);
     }
     let circuit = layout::lay_out(program, draft, options).ok_or_else(|| {
-        Diagnostic::error("the circuit's constraints have more than 2^32 terms between them")
-            .help("split the statement into smaller ones")
+        Diagnostic::error(
+            Code::TooComplex,
+            "the circuit's constraints have more than 2^32 terms between them",
+        )
+        .help("split the statement into smaller ones")
     })?;
     match usize::try_from(limit).ok().and_then(|limit| circuit.row_origins.get(limit)) {
         Some(&origin) => Err(too_large(program, origin, limit)),
@@ -101,9 +104,12 @@ pub fn flatten(program: &ir::Program, options: &Options) -> Result<Circuit, Diag
 fn too_large(program: &ir::Program, origin: OriginId, limit: u64) -> Diagnostic {
     let find = |id: OriginId| program.origins[id.0 as usize];
     let caller = |inner: &ir::Origin| program.frames[inner.frame as usize].caller.map(find);
-    let error = Diagnostic::error(format!("the circuit outgrows the limit of {limit} constraints"))
-        .at(find(origin).span, "the limit is passed here")
-        .help("raise the limit with `--limit constraints=N`");
+    let error = Diagnostic::error(
+        Code::LimitExceeded,
+        format!("the circuit outgrows the limit of {limit} constraints"),
+    )
+    .at(find(origin).span, "the limit is passed here")
+    .past(Limit::Constraints, limit);
     match std::iter::successors(caller(&find(origin)), caller).last() {
         Some(call) => error.also(call.span, "during this call"),
         None => error,

@@ -5,7 +5,8 @@
 
 use super::scalar;
 use super::values::{part_name, show};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
+pub use crate::limits::Limit;
 use crate::source::Span;
 use crate::types::tree::{BinaryOp, Builtin, Check};
 use crate::types::{Program, TypeId, Value};
@@ -36,15 +37,6 @@ pub enum Cause {
     Range,
     /// A limit was passed, so nothing is known of the statement.
     Limit(Limit, u64),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    Turns,
-    Scalars,
-    Constraints,
-    Depth,
-    Steps,
 }
 
 /// Whether a message may show what depends on the inputs.
@@ -80,30 +72,31 @@ pub struct Failure {
     pub operands: Vec<String>,
     /// Innermost first.
     pub trace: Vec<Context>,
+    /// Whether `span` was moved to a loop that is to blame for a limit.
+    blames_loop: bool,
 }
 
 /// A value with its type.
 pub type Typed<'a> = (TypeId, &'a Value);
 
-impl Limit {
-    /// As `--limit` spells it.
-    pub fn name(self) -> &'static str {
+impl Cause {
+    fn code(self) -> Code {
         match self {
-            Limit::Turns => "turns",
-            Limit::Scalars => "scalars",
-            Limit::Constraints => "constraints",
-            Limit::Depth => "depth",
-            Limit::Steps => "steps",
+            Cause::Assertion => Code::AssertionFailed,
+            Cause::Panic => Code::Panicked,
+            Cause::Overflow(_)
+            | Cause::Negation
+            | Cause::Power
+            | Cause::DoesNotFit
+            | Cause::TooManyBits
+            | Cause::PastModulus
+            | Cause::Range => Code::Overflow,
+            Cause::ZeroDivisor(_) | Cause::ZeroStep => Code::DivisionByZero,
+            Cause::Index | Cause::Slice => Code::OutOfBounds,
+            Cause::Limit(..) => Code::LimitExceeded,
         }
     }
 
-    /// Says how to raise it.
-    pub fn help(self, value: u64) -> String {
-        format!("if this is intended, raise the limit of {value} with `--limit {}=N`", self.name())
-    }
-}
-
-impl Cause {
     fn headline(self) -> String {
         match self {
             Cause::Assertion => "assertion failed".into(),
@@ -151,7 +144,7 @@ fn text(program: &Program, (ty, value): Typed) -> String {
 impl Failure {
     pub fn new(span: Span, cause: Cause, label: impl Into<String>) -> Failure {
         let (label, operands, trace) = (label.into(), Vec::new(), Vec::new());
-        Failure { span, cause, message: None, label, operands, trace }
+        Failure { span, cause, message: None, label, operands, trace, blames_loop: false }
     }
 
     fn showing(mut self, line: String) -> Failure {
@@ -269,11 +262,11 @@ impl Failure {
     /// Moves the blame for a limit that was passed from wherever that happened to the loop at
     /// `span`, unless a loop inside it already has the blame.
     pub(crate) fn blame_loop(&mut self, span: Span) -> bool {
-        const LABEL: &str = "this loop may never end";
         let movable = matches!(self.cause, Cause::Limit(Limit::Steps | Limit::Constraints, _));
-        let moved = movable && self.label != LABEL;
+        let moved = movable && !self.blames_loop;
         if moved {
-            (self.span, self.label) = (span, LABEL.into());
+            (self.span, self.label) = (span, "this loop may never end".into());
+            self.blames_loop = true;
             self.trace.clear();
         }
         moved
@@ -286,12 +279,12 @@ impl Failure {
         };
         let shown = if operands == Operands::Shown { &self.operands[..] } else { &[] };
         let label = shown.first().unwrap_or(&self.label);
-        let mut diagnostic = Diagnostic::error(headline).at(self.span, label);
+        let mut diagnostic = Diagnostic::error(self.cause.code(), headline).at(self.span, label);
         for line in shown.iter().skip(1) {
             diagnostic = diagnostic.note(line);
         }
         if let Cause::Limit(limit, value) = self.cause {
-            diagnostic = diagnostic.help(limit.help(value));
+            diagnostic = diagnostic.past(limit, value);
         }
         add_trace(diagnostic, &self.trace, operands)
     }

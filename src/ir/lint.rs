@@ -6,10 +6,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Op, OriginId, Program, Ty, Value};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span};
 use crate::types::tree::{Check, ExprId, ExprKind, Function};
-use crate::types::{self, Allowed, FnId, Lint};
+use crate::types::{self, Allowed, FnId};
 
 /// What the warnings are drawn from.
 pub struct Subject<'a> {
@@ -32,14 +32,15 @@ pub fn warnings(subject: &Subject) -> Vec<Diagnostic> {
     let mut found = subject.inputs(&marks);
     found.extend(subject.hints(&marks));
     found.extend(subject.assertions());
-    found.retain(|(lint, warning)| {
+    found.retain(|warning| {
         warning.span().is_some_and(|span| {
-            !subject.sources.file(span.file).is_std && !subject.allowed.allows(*lint, span)
+            !subject.sources.file(span.file).is_std && !subject.allowed.allows(warning.code, span)
         })
     });
-    found.sort_by_key(|(_, warning)| warning.span());
-    let silence = |(lint, warning): (Lint, Diagnostic)| {
-        warning.note(format!("`#[allow({})]` on the function silences this", lint.name()))
+    found.sort_by_key(Diagnostic::span);
+    let silence = |warning: Diagnostic| {
+        let code = warning.code;
+        warning.note(format!("`#[allow({code})]` on the function silences this"))
     };
     found.into_iter().map(silence).collect()
 }
@@ -83,7 +84,7 @@ impl Subject<'_> {
         marks
     }
 
-    fn inputs(&self, marks: &[u8]) -> Vec<(Lint, Diagnostic)> {
+    fn inputs(&self, marks: &[u8]) -> Vec<Diagnostic> {
         let outputs = self.ir.outputs.iter();
         let revealed: BTreeSet<usize> =
             outputs.filter_map(|&output| self.as_input(output)).collect();
@@ -103,19 +104,23 @@ impl Subject<'_> {
                 } else {
                     "`assert` something of it, or remove it".to_owned()
                 };
-                let warning = Diagnostic::warning(format!("nothing constrains the input `{name}`"))
-                    .at(local.span, "a proof can be made for any value of it");
-                found.push((Lint::UnconstrainedInputs, warning.help(help)));
+                let warning = Diagnostic::warning(
+                    Code::UnconstrainedInputs,
+                    format!("nothing constrains the input `{name}`"),
+                )
+                .at(local.span, "a proof can be made for any value of it");
+                found.push(warning.help(help));
             }
             let shown = revealed.range(signals.clone()).count();
             if shown > 0 && !parameter.public {
                 let part = if shown < signals.len() { "part of " } else { "" };
-                let warning = Diagnostic::warning(format!(
-                    "{part}the private input `{name}` is returned as it is"
-                ))
+                let warning = Diagnostic::warning(
+                    Code::RevealedInputs,
+                    format!("{part}the private input `{name}` is returned as it is"),
+                )
                 .at(local.span, "the result of `main` is public")
                 .help("return something computed from it, such as a hash; or mark it `pub`");
-                found.push((Lint::RevealedInputs, warning));
+                found.push(warning);
             }
         }
         found
@@ -138,7 +143,7 @@ impl Subject<'_> {
         }
     }
 
-    fn hints(&self, marks: &[u8]) -> Vec<(Lint, Diagnostic)> {
+    fn hints(&self, marks: &[u8]) -> Vec<Diagnostic> {
         // For each call, whether some signal is used unchecked, and whether some signal is checked.
         let mut calls: BTreeMap<Span, (bool, bool)> = BTreeMap::new();
         for (inst, &mark) in self.ir.insts.iter().zip(marks) {
@@ -150,16 +155,17 @@ impl Subject<'_> {
         let unchecked = calls.into_iter().filter(|&(_, (is_free, _))| is_free);
         let warn = |(span, (_, in_part))| {
             let part = if in_part { "part of " } else { "" };
-            let warning =
-                Diagnostic::warning(format!("{part}the result of this hint is never checked"))
-                    .at(span, "a dishonest prover can put anything here")
-                    .help("`assert` what makes it right, and confirm with `zkc audit`");
-            (Lint::UncheckedHints, warning)
+            Diagnostic::warning(
+                Code::UncheckedHints,
+                format!("{part}the result of this hint is never checked"),
+            )
+            .at(span, "a dishonest prover can put anything here")
+            .help("`assert` what makes it right, and confirm with `zkc audit`")
         };
         unchecked.map(warn).collect()
     }
 
-    fn assertions(&self) -> Vec<(Lint, Diagnostic)> {
+    fn assertions(&self) -> Vec<Diagnostic> {
         let mut parts: BTreeMap<Span, Option<bool>> = BTreeMap::new();
         let held = self.ir.assertions.iter().filter(|(_, reached)| reached.true_already);
         let decided = self.decided.iter().map(|&(origin, value)| (self.span(origin), value));
@@ -201,7 +207,7 @@ impl Subject<'_> {
             let warning = if let Some((part, _)) =
                 within.iter().find(|(part, _)| always_fails(**part))
             {
-                Diagnostic::warning("this assertion is always false")
+                Diagnostic::warning(Code::ConstantAssertions, "this assertion is always false")
                     .at(**part, "no proof exists for a run that gets here")
                     .help("to rule this path out on purpose, write `panic()`")
             } else if !within.is_empty()
@@ -209,13 +215,13 @@ impl Subject<'_> {
                 && (within.iter().any(|(part, _)| judged.contains(part))
                     || self.is_idle(function, check, span))
             {
-                Diagnostic::warning("this assertion is always true")
+                Diagnostic::warning(Code::ConstantAssertions, "this assertion is always true")
                     .at(span, "it checks nothing")
                     .note("each value is held to its type, and arithmetic that overflows already fails")
             } else {
                 continue;
             };
-            found.push((Lint::ConstantAssertions, warning));
+            found.push(warning);
         }
         found
     }

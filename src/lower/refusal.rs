@@ -1,7 +1,7 @@
 //! Why a program has no circuit.
 
 use super::builder::Wire;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::interp::{Cause, Context, Failure, Limit, Operands, add_trace};
 use crate::ir::{self, Op};
 use crate::source::Span;
@@ -106,15 +106,16 @@ impl Refusal {
             ),
         };
         let mut diagnostic =
-            Diagnostic::error(format!("{subject} depends on {cause}")).at(span, label);
+            Diagnostic::error(Code::DependsOnInput, format!("{subject} depends on {cause}"))
+                .at(span, label);
         if let Some(source) = source {
             let origin = program.origins[source.origin.0 as usize];
             diagnostic = diagnostic.also(origin.span, "known only when proving");
         }
         diagnostic = diagnostic.help(help);
         diagnostic = match need {
-            Need::Exit(limit, value) => diagnostic.help(limit.help(value)),
-            Need::BaseCase(value) => diagnostic.help(Limit::Depth.help(value)),
+            Need::Exit(limit, value) => diagnostic.past(limit, value),
+            Need::BaseCase(value) => diagnostic.past(Limit::Depth, value),
             Need::Bound | Need::Condition | Need::Slice => diagnostic,
         };
         let calls = trace.iter().filter(|context| match context {
@@ -129,7 +130,7 @@ fn failed(failure: &Failure) -> Diagnostic {
     let diagnostic = failure.diagnostic(Operands::Shown);
     match failure.cause {
         Cause::Limit(..) => diagnostic,
-        _ => diagnostic
+        _ => Diagnostic { code: Code::AlwaysFails, ..diagnostic }
             .note("the program fails whatever its inputs are, so it could never be proved"),
     }
 }

@@ -9,7 +9,7 @@ use super::position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::Options;
 use crate::interp::Constants;
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{Ident, ItemKind};
 use crate::syntax::{self, LoadOptions, Program, Reader, tidy};
@@ -108,8 +108,7 @@ impl Analysis {
         let options = types::Options { limits, constants, entry: Entry::Library, index: true };
         let mut checked = types::check(&loaded.program, &options, &mut Constants::new(limits));
 
-        let ran_out =
-            |found: &Diagnostic| found.notes.iter().any(|note| note.contains("--limit steps"));
+        let ran_out = |found: &Diagnostic| found.limit == Some(Limit::Steps);
         // What looks unused may be used by the text that did not parse.
         let is_partial = loaded.diagnostics.iter().any(Diagnostic::is_error);
         checked.diagnostics.retain(|found| !ran_out(found) && (found.is_error() || !is_partial));

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::analysis::Analysis;
 use super::position;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic, Notes};
 use crate::driver::{Options, Program};
 use crate::error::{Error, Report, Result};
 use crate::ir::{self, OriginId};
@@ -44,28 +44,29 @@ struct LineCost {
 #[derive(Serialize, Deserialize)]
 pub struct Finding {
     is_error: bool,
+    code: Code,
     message: String,
-    notes: Vec<String>,
+    notes: Notes,
     /// The file's name, and the line and the column in characters, from 1, of each end.
     place: Option<(String, [(usize, usize); 2])>,
 }
 
 impl Finding {
     fn new(report: &Report) -> Finding {
-        let notes =
-            report.render(false).lines().filter_map(|line| line.trim_start().strip_prefix("= "));
         let place = report.location.clone();
         Finding {
             is_error: report.is_error,
             message: report.message.clone(),
-            notes: notes.map(str::to_owned).collect(),
+            code: report.code(),
+            notes: report.diagnostic().notes.clone(),
             place: place.map(|at| (at.file, [(at.line, at.column), (at.end_line, at.end_column)])),
         }
     }
 
     pub fn diagnostic(&self, analysis: &Analysis) -> Diagnostic {
         let start = if self.is_error { Diagnostic::error } else { Diagnostic::warning };
-        let diagnostic = Diagnostic { notes: self.notes.clone(), ..start(&self.message) };
+        let diagnostic =
+            Diagnostic { notes: self.notes.clone(), ..start(self.code, &self.message) };
         match self.span(&analysis.program().sources) {
             Some(span) => diagnostic.at(span, ""),
             None => diagnostic,

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity};
+use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString};
 
 use super::analysis::Analysis;
 use super::costs::Finding;
 use super::documents::Documents;
 use super::position;
-use crate::diagnostic::{Diagnostic, Label};
+use crate::diagnostic::{Diagnostic, Label, Wording};
 use crate::source::Span;
 
 /// Those of the quick check, and those that only compiling found, each with its file.
@@ -16,20 +16,26 @@ pub fn all(
     analysis: &Analysis,
     findings: &[Finding],
     documents: &Documents,
+    wording: Wording,
 ) -> Vec<(PathBuf, lsp_types::Diagnostic)> {
     let quick = &analysis.loaded.diagnostics;
     let is_new = |late: &Diagnostic| {
-        !quick.iter().any(|early| early.message == late.message && early.span() == late.span())
+        !quick.iter().any(|early| early.code == late.code && early.span() == late.span())
     };
     let late: Vec<_> =
         findings.iter().map(|finding| finding.diagnostic(analysis)).filter(is_new).collect();
-    quick.iter().chain(&late).map(|diagnostic| convert(diagnostic, analysis, documents)).collect()
+    quick
+        .iter()
+        .chain(&late)
+        .map(|diagnostic| convert(diagnostic, analysis, documents, wording))
+        .collect()
 }
 
 fn convert(
     diagnostic: &Diagnostic,
     analysis: &Analysis,
     documents: &Documents,
+    wording: Wording,
 ) -> (PathBuf, lsp_types::Diagnostic) {
     let sources = &analysis.program().sources;
     // A fault found inside `std` is shown where the user's code led to it.
@@ -40,7 +46,10 @@ fn convert(
 
     let label =
         shown.map(|label| &label.message).filter(|label| !diagnostic.message.contains(*label));
-    let lines = [&diagnostic.message].into_iter().chain(label).chain(&diagnostic.notes);
+    let mut notes = diagnostic.notes.clone();
+    notes.word(wording);
+    let notes = notes.lines();
+    let lines = [&diagnostic.message].into_iter().chain(label).chain(&notes);
     let relate = |label: &Label| {
         let message = if label.message.is_empty() { &diagnostic.message } else { &label.message };
         let location = analysis.location(label.span, documents)?;
@@ -54,6 +63,7 @@ fn convert(
             true => DiagnosticSeverity::ERROR,
             false => DiagnosticSeverity::WARNING,
         }),
+        code: Some(NumberOrString::String(diagnostic.code.name().to_owned())),
         source: Some("zkc".to_owned()),
         message: lines.map(String::as_str).collect::<Vec<_>>().join("\n"),
         related_information: (!related.is_empty()).then_some(related),

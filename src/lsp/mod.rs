@@ -21,11 +21,12 @@ use serde_json::json;
 
 pub use costs::measure;
 
+use crate::diagnostic::Wording;
 use crate::driver::Options;
 use crate::error::{Error, Result};
 
 /// Serves one client on standard input and output, until it says to exit.
-pub fn serve(options: Options) -> Result<()> {
+pub fn serve(options: Options, wording: Wording) -> Result<()> {
     let broken = |why: &dyn std::fmt::Display| {
         Error::usage(format!("the editor's messages broke off: {why}"))
     };
@@ -35,7 +36,8 @@ pub fn serve(options: Options) -> Result<()> {
     let answer = json!({ "capabilities": capabilities(), "serverInfo": about });
     connection.initialize_finish(id, answer).map_err(|why| broken(&why))?;
 
-    let was_shut_down = server::Server::new(connection, &client["capabilities"], options).run();
+    let was_shut_down =
+        server::Server::new(connection, &client["capabilities"], options, wording).run();
     threads.join().map_err(|why| broken(&why))?;
     if was_shut_down { Ok(()) } else { Err(Error::invalid("the editor left without a `shutdown`")) }
 }

@@ -14,6 +14,7 @@ use super::analysis::{Analysis, Loaded};
 use super::costs::{Job, Measured};
 use super::documents::{Documents, path_of};
 use super::{complete, diagnostics, navigate, symbols};
+use crate::diagnostic::Wording;
 use crate::driver::Options;
 use crate::source::{FileId, Span};
 use crate::{syntax, text};
@@ -38,6 +39,7 @@ enum Compilation {
 pub struct Server {
     connection: Connection,
     options: Options,
+    wording: Wording,
     can_refresh_hints: bool,
     documents: Documents,
     /// Whether anything has changed since `projects` was made.
@@ -63,10 +65,16 @@ fn guarded<T>(work: impl FnOnce() -> T) -> Option<T> {
 }
 
 impl Server {
-    pub fn new(connection: Connection, client: &Value, options: Options) -> Server {
+    pub fn new(
+        connection: Connection,
+        client: &Value,
+        options: Options,
+        wording: Wording,
+    ) -> Server {
         Server {
             connection,
             options,
+            wording,
             can_refresh_hints: client["workspace"]["inlayHint"]["refreshSupport"] == true,
             documents: Documents::default(),
             stale: false,
@@ -310,7 +318,9 @@ impl Server {
                 Compilation::Done(measured) => &measured.findings[..],
                 _ => &[],
             };
-            for (path, diagnostic) in diagnostics::all(analysis, findings, &self.documents) {
+            for (path, diagnostic) in
+                diagnostics::all(analysis, findings, &self.documents, self.wording)
+            {
                 let list = current.entry(path).or_default();
                 if !list.contains(&diagnostic) {
                     list.push(diagnostic);

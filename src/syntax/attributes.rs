@@ -2,7 +2,7 @@
 //! a misspelt `#[test]` or `#[cfg]` would silently change what is checked.
 
 use super::ast::{Attrs, Item, ItemKind, Meta, MetaValue, Mod};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::field::Curve;
 use crate::source::Span;
 
@@ -26,7 +26,8 @@ pub fn check(attrs: &Attrs, place: Place, errors: &mut Vec<Diagnostic>) {
             && attrs.list[..at].iter().any(|earlier| earlier.meta.name.name == name.name);
         if repeated {
             errors.push(
-                Diagnostic::error(format!("`{}` is given twice", name.name)).at(attr.span, ""),
+                Diagnostic::error(Code::BadAttribute, format!("`{}` is given twice", name.name))
+                    .at(attr.span, ""),
             );
         } else if let Err(error) = check_one(&attr.meta, place) {
             errors.push(error);
@@ -69,7 +70,7 @@ fn check_one(meta: &Meta, place: Place) -> Result<(), Diagnostic> {
         "inline" | "must_use" | "rustfmt::skip" => return Ok(()),
         _ => return Err(unknown(meta)),
     };
-    let error = |message: String| Diagnostic::error(message).at(meta.span, "");
+    let error = |message: String| Diagnostic::error(Code::BadAttribute, message).at(meta.span, "");
     match (placed, formed) {
         (false, _) => {
             Err(error(format!("`{name}` does not belong here")).help(format!("it goes {home}")))
@@ -87,7 +88,8 @@ fn is_word(meta: &Meta, word: &str) -> bool {
 
 fn unknown(meta: &Meta) -> Diagnostic {
     let name = &*meta.name.name;
-    let error = Diagnostic::error(format!("unknown attribute `{name}`")).at(meta.name.span, "");
+    let error = Diagnostic::error(Code::BadAttribute, format!("unknown attribute `{name}`"))
+        .at(meta.name.span, "");
     match KNOWN.iter().find(|known| strsim::damerau_levenshtein(known, name) <= 1) {
         _ if name == "should_panic" => error.help("write `#[test(should_fail)]`"),
         Some(near) => error.help(format!("did you mean `{near}`?")),
@@ -120,7 +122,7 @@ fn holds(condition: &Meta, curve: Curve) -> Result<bool, Diagnostic> {
         ("not", MetaValue::List(list)) if list.len() == 1 => Ok(!holds(&list[0], curve)?),
         ("all", MetaValue::List(list)) => Ok(!each(list)?.contains(&false)),
         ("any", MetaValue::List(list)) => Ok(each(list)?.contains(&true)),
-        _ => Err(Diagnostic::error("unknown condition")
+        _ => Err(Diagnostic::error(Code::BadAttribute, "unknown condition")
             .at(condition.span, "")
             .help("a condition is `curve = \"…\"`, or `not`, `any` or `all` of conditions")),
     }
@@ -129,7 +131,7 @@ fn holds(condition: &Meta, curve: Curve) -> Result<bool, Diagnostic> {
 fn curve_named(name: &str, span: Span) -> Result<Curve, Diagnostic> {
     Curve::ALL.into_iter().find(|curve| curve.name() == name).ok_or_else(|| {
         let names = Curve::ALL.map(Curve::name).join("\" and \"");
-        Diagnostic::error(format!("unknown curve {name:?}"))
+        Diagnostic::error(Code::BadAttribute, format!("unknown curve {name:?}"))
             .at(span, "")
             .help(format!("the curves are \"{names}\""))
     })

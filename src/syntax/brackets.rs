@@ -1,7 +1,8 @@
 //! Balances the brackets before parsing, so that recovery can rely on them, and limits their depth.
 
 use super::token::{Kind, Token};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits::Limit;
 use crate::source::Span;
 
 /// Returns tokens whose brackets all match, and hold nothing more than `limit` deep.
@@ -22,9 +23,13 @@ pub fn balance(text: &str, tokens: Vec<Token>, limit: u64) -> (Vec<Token>, Vec<D
         excess == 0 || (excess == 1 && (token.kind.opens() || token.kind.closes()))
     });
     errors.extend(too_deep.map(|span| {
-        Diagnostic::error(format!("brackets are nested more than {limit} deep"))
-            .at(span, "")
-            .help("name the inner parts with `let`, or raise the limit with `--limit depth=N`")
+        Diagnostic::error(
+            Code::LimitExceeded,
+            format!("brackets are nested more than {limit} deep"),
+        )
+        .at(span, "")
+        .help("name the inner parts with `let`")
+        .past(Limit::Depth, limit)
     }));
     (tokens, errors)
 }
@@ -129,7 +134,9 @@ impl Mender<'_> {
         let end = self.tokens.last().expect("the bracket is a token").span.end;
         let span = Span { start: end, end, ..last.span };
         let (opener, closer) = (OPENERS[shape(last.closer)], CLOSERS[shape(last.closer)]);
-        let error = Diagnostic::error(format!("this `{opener}` is never closed")).at(last.span, "");
+        let error =
+            Diagnostic::error(Code::UnbalancedBracket, format!("this `{opener}` is never closed"))
+                .at(last.span, "");
         self.errors.push(match before {
             Some(token) => error.also(token.span, format!("expected `{closer}` before this")),
             None => error.also(span, format!("the file ends with no `{closer}`")),
@@ -146,13 +153,17 @@ impl Mender<'_> {
             Some(last) if self.surplus[found] >= 0 || self.surplus[shape(last.closer)] > 0 => {
                 let wanted = shape(last.closer);
                 let message = format!("expected `{}`, found `{closer}`", CLOSERS[wanted]);
-                let error = Diagnostic::error(message).at(token.span, "the wrong kind of bracket");
+                let error = Diagnostic::error(Code::UnbalancedBracket, message)
+                    .at(token.span, "the wrong kind of bracket");
                 self.errors.push(error.also(last.span, "to close this"));
                 self.surplus[found] += 1;
                 self.surplus[wanted] -= 1;
             }
             _ => {
-                let error = Diagnostic::error(format!("this `{closer}` closes nothing"));
+                let error = Diagnostic::error(
+                    Code::UnbalancedBracket,
+                    format!("this `{closer}` closes nothing"),
+                );
                 self.errors.push(error.at(token.span, format!("no `{}` is open", OPENERS[found])));
                 self.surplus[found] += 1;
                 return;

@@ -3,7 +3,7 @@
 use super::foreign;
 use super::recover::Stuck;
 use super::token::Kind;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
 pub struct Complaint {
@@ -22,7 +22,8 @@ pub fn about(stuck: &Stuck) -> Complaint {
         Some(Kind::Semicolon) => "`;`".to_owned(),
         _ => expected(stuck),
     };
-    let error = Diagnostic::error(format!("expected {expected}, found {found}"));
+    let error =
+        Diagnostic::error(Code::UnexpectedToken, format!("expected {expected}, found {found}"));
     let error = match missing {
         Some(Kind::Semicolon) => error.at(stuck.gap(), "add `;` here"),
         Some(Kind::Comma) => error.at(stuck.gap(), "add `,` here"),

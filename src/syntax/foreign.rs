@@ -3,7 +3,7 @@
 
 use super::recover::Stuck;
 use super::token::Kind;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 
 const GENERIC: &str = "write a plain `impl`, or a generic function, which is checked for each use";
 const NO_BOUND: &str =
@@ -14,7 +14,7 @@ pub fn recognise(stuck: &Stuck) -> Option<Diagnostic> {
         .or_else(|| rust(stuck).map(|(name, help)| (0, name.to_owned(), help)))
         .or_else(|| other_language(stuck))?;
     let span = stuck.token(offset)?.span;
-    Some(Diagnostic::error(format!("zkc has no {name}")).at(span, "").help(help))
+    Some(Diagnostic::error(Code::Unsupported, format!("zkc has no {name}")).at(span, "").help(help))
 }
 
 /// Which token to point at, what zkc lacks, and the cure.

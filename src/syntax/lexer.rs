@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::literal;
 use super::token::{Kind, Token, word_length};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 
 /// The functions that may be called with Rust's `!`.
@@ -62,19 +62,22 @@ impl Lexed {
         let opening = |length: usize| Span { end: span.start + length as u32, ..span };
         let error = if text.starts_with("/*") {
             self.cut_short = true;
-            Diagnostic::error("this comment is never closed")
+            Diagnostic::error(Code::Unclosed, "this comment is never closed")
                 .at(opening(2), "it has no matching `*/`")
         } else if let Some(quote) = text.find('"') {
             self.cut_short = true;
-            Diagnostic::error("this string is never closed")
+            Diagnostic::error(Code::Unclosed, "this string is never closed")
                 .at(opening(quote + 1), "it has no closing quote")
         } else if text.contains('\'') {
-            Diagnostic::error("this quote is never closed")
+            Diagnostic::error(Code::Unclosed, "this quote is never closed")
                 .at(span, "")
                 .help("a byte is written `b'a'`, and text `\"abc\"`")
         } else {
             let found = text.chars().next().unwrap_or_default();
-            let error = Diagnostic::error(format!("unexpected character {}", describe(found)));
+            let error = Diagnostic::error(
+                Code::UnexpectedCharacter,
+                format!("unexpected character {}", describe(found)),
+            );
             match lookalike(found) {
                 Some(meant) => error.at(span, format!("this looks like {meant}, but is not")),
                 None => error.at(span, "not part of the language"),
@@ -119,9 +122,12 @@ fn reordering(text: &str, span: Span) -> Option<Diagnostic> {
     let reorders = |c: char| matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
     let (at, found) = text.char_indices().find(|&(_, c)| reorders(c))?;
     let start = span.start + at as u32;
-    let error = Diagnostic::error(format!("{} changes the direction of text", describe(found)))
-        .at(Span { start, end: start + 3, ..span }, "a reader would not see what is compiled")
-        .help(format!("remove it, or in a string write `{}`", found.escape_unicode()));
+    let error = Diagnostic::error(
+        Code::UnexpectedCharacter,
+        format!("{} changes the direction of text", describe(found)),
+    )
+    .at(Span { start, end: start + 3, ..span }, "a reader would not see what is compiled")
+    .help(format!("remove it, or in a string write `{}`", found.escape_unicode()));
     Some(error)
 }
 

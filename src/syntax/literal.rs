@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::ast::Literal;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
 /// No type has more than 255 bits, and reading digits takes quadratic time.
@@ -20,11 +20,11 @@ pub fn value(text: &str, span: Span) -> Result<Literal, Diagnostic> {
                 true => format!("write `b{text}` for a `u8`"),
                 false => format!("write `\"{inner}\"` for an array of bytes"),
             };
-            Err(Diagnostic::error("zkc has no `char`").at(span, "").help(help))
+            Err(Diagnostic::error(Code::Unsupported, "zkc has no `char`").at(span, "").help(help))
         }
         [b'b', b'\'', ..] => match string(text, span)?[..] {
             [byte] => Ok(Literal::Byte(byte)),
-            _ => Err(Diagnostic::error("a byte literal holds exactly one byte")
+            _ => Err(Diagnostic::error(Code::BadLiteral, "a byte literal holds exactly one byte")
                 .at(span, "")
                 .help("for several, use double quotes")),
         },
@@ -33,7 +33,7 @@ pub fn value(text: &str, span: Span) -> Result<Literal, Diagnostic> {
 }
 
 pub fn no_floats(span: Span) -> Diagnostic {
-    Diagnostic::error("zkc has no floating-point numbers")
+    Diagnostic::error(Code::Unsupported, "zkc has no floating-point numbers")
         .at(span, "")
         .help("scale to an integer: count cents rather than euros")
 }
@@ -56,21 +56,30 @@ fn number(text: &str, span: Span) -> Result<Literal, Diagnostic> {
     }
     if !suffix.is_empty() && !is_number_type(suffix) {
         let span = Span { start: span.end - suffix.len() as u32, ..span };
-        return Err(Diagnostic::error(format!("`{suffix}` is not a suffix for a number"))
-            .at(span, "")
-            .help("the suffixes are `field`, `usize`, `u1` to `u128`, and `i2` to `i128`"));
+        return Err(Diagnostic::error(
+            Code::BadLiteral,
+            format!("`{suffix}` is not a suffix for a number"),
+        )
+        .at(span, "")
+        .help("the suffixes are `field`, `usize`, `u1` to `u128`, and `i2` to `i128`"));
     }
     let mut values = Vec::with_capacity(digits.len());
     for digit in digits.chars().filter(|&c| c != '_') {
-        let wrong =
-            || Diagnostic::error(format!("`{digit}` is not a digit in {base}")).at(span, "");
+        let wrong = || {
+            Diagnostic::error(Code::BadLiteral, format!("`{digit}` is not a digit in {base}"))
+                .at(span, "")
+        };
         values.push(digit.to_digit(radix).ok_or_else(wrong)? as u8);
     }
     if values.is_empty() {
-        return Err(Diagnostic::error("this number has no digits").at(span, ""));
+        return Err(Diagnostic::error(Code::BadLiteral, "this number has no digits").at(span, ""));
     }
     if values.len() > MAX_DIGITS {
-        return Err(Diagnostic::error("this number is too large for any type").at(span, ""));
+        return Err(Diagnostic::error(
+            Code::LiteralOutOfRange,
+            "this number is too large for any type",
+        )
+        .at(span, ""));
     }
     let value = BigUint::from_radix_be(&values, radix).expect("each digit is below the radix");
     Ok(Literal::Int { value, suffix: (!suffix.is_empty()).then(|| suffix.into()) })
@@ -100,10 +109,10 @@ pub fn string(text: &str, span: Span) -> Result<Vec<u8>, Diagnostic> {
         if c == '\\' && !is_raw {
             let shown = 1 + rest.chars().next().map_or(0, char::len_utf8);
             rest = escape(rest, is_bytes, &mut bytes).map_err(|help| {
-                Diagnostic::error("invalid escape").at(here(shown), "").help(help)
+                Diagnostic::error(Code::BadLiteral, "invalid escape").at(here(shown), "").help(help)
             })?;
         } else if is_bytes && !c.is_ascii() {
-            return Err(Diagnostic::error("a byte literal holds only ASCII")
+            return Err(Diagnostic::error(Code::BadLiteral, "a byte literal holds only ASCII")
                 .at(here(c.len_utf8()), "")
                 .help("use `\\x` escapes, or a string without the `b`, which is UTF-8"));
         } else {

@@ -13,7 +13,7 @@ use super::attributes::{self, Place};
 use super::reader::{Embedded, MAX_FILE_BYTES, Memory, Reader, tidy};
 use super::token::Kind;
 use super::{Module, ModuleId, Program, deep, lexer, parse};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic, Setting};
 use crate::field::Curve;
 use crate::limits::Limits;
 use crate::source::{FileId, Sources, Span};
@@ -100,7 +100,10 @@ impl Loader<'_> {
     fn root(&mut self, name: &str, path: &Path) -> ModuleId {
         let text = self.read(path).and_then(|text| text.ok_or("there is no such file".to_owned()));
         let text = text.unwrap_or_else(|why| {
-            self.errors.push(Diagnostic::error(format!("cannot read {}: {why}", path.display())));
+            self.errors.push(Diagnostic::error(
+                Code::BadModule,
+                format!("cannot read {}: {why}", path.display()),
+            ));
             String::new()
         });
         let span = Span { file: FileId(self.program.paths.len() as u32), start: 0, end: 0 };
@@ -159,15 +162,16 @@ impl Loader<'_> {
         match attributes::declared_curve(attrs) {
             Ok(Some((curve, _))) if !self.curve_is_fixed => self.program.curve = curve,
             Ok(Some((curve, span))) if curve != chosen => {
-                let (curve, chosen) = (curve.name(), chosen.name());
-                let help = match self.open.is_empty() {
-                    true => format!(
-                        "use `--curve {curve}` and keys for that curve, or change this line"
-                    ),
-                    false => format!("put `#![curve = \"{curve}\"]` at the top of the program"),
-                };
                 let message = format!("this file is for {curve}, but the curve in use is {chosen}");
-                self.errors.push(Diagnostic::error(message).at(span, "").help(help));
+                let error = Diagnostic::error(Code::WrongCurve, message).at(span, "");
+                self.errors.push(match self.open.is_empty() {
+                    true => error.cure(
+                        "change this line, or use keys for that curve and",
+                        Setting::Curve(curve),
+                    ),
+                    false => error
+                        .help(format!("put `#![curve = \"{curve}\"]` at the top of the program")),
+                });
             }
             Ok(_) => {}
             Err(error) => self.errors.push(error),
@@ -261,7 +265,7 @@ impl Loader<'_> {
                 (vec![folder.join(&file_name), own_folder, below], name.span)
             }
         };
-        let error = |message: String| Diagnostic::error(message).at(span, "");
+        let error = |message: String| Diagnostic::error(Code::BadModule, message).at(span, "");
         if self.program.paths.len() >= MAX_FILES && !self.in_std {
             return Err(error(format!("the program has more than {MAX_FILES} files")));
         }

@@ -14,9 +14,10 @@ use super::items::Home;
 use super::names::{Names, ScopeId};
 use super::signature::{Env, Layout};
 use super::tree::{Argument, ConstId, Evaluator, ExprKind, FnId, Function, Program};
-use super::warning::{Allowed, Lint};
+use super::warning::Allowed;
 use super::{Checked, Options, Value, body, deep};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits::Limit;
 use crate::source::Span;
 use crate::syntax::{self, ast};
 
@@ -219,10 +220,13 @@ impl<'a> Checker<'a> {
         let user = self.context.instance.filter(|_| !key.1.is_empty());
         let depth = user.map_or(0, |user| self.instance(user).depth + 1);
         if depth > self.options.limits.depth || self.instances.len() >= MOST_INSTANCES {
-            let error = Diagnostic::error("the uses of this generic function never come to an end")
-                .at(site, "each use asks for another, with other generic arguments")
-                .help("end the recursion with a test of a constant parameter, as in `if N == 0`")
-                .note("`--limit depth=N` allows deeper recursion");
+            let error = Diagnostic::error(
+                Code::LimitExceeded,
+                "the uses of this generic function never come to an end",
+            )
+            .at(site, "each use asks for another, with other generic arguments")
+            .help("end the recursion with a test of a constant parameter, as in `if N == 0`")
+            .past(Limit::Depth, self.options.limits.depth);
             self.report(error);
             self.stopped = true;
             return None;
@@ -344,9 +348,10 @@ impl<'a> Checker<'a> {
                 ("this constant".to_owned(), self.ast[expr].span)
             }
         };
-        let mut error = Diagnostic::error(format!("{name} depends on itself"))
-            .at(site, "needed here, before it is ready")
-            .note("a constant or a length cannot use anything that needs its value");
+        let mut error =
+            Diagnostic::error(Code::CyclicDefinition, format!("{name} depends on itself"))
+                .at(site, "needed here, before it is ready")
+                .note("a constant or a length cannot use anything that needs its value");
         if span != site {
             error = error.also(span, "declared here");
         }
@@ -388,11 +393,11 @@ impl<'a> Checker<'a> {
         Ty::ERROR
     }
 
-    pub fn warn(&mut self, lint: Lint, warning: Diagnostic) {
+    pub fn warn(&mut self, warning: Diagnostic) {
         if let Some(span) = warning.span()
             && !self.context.quiet
             && !self.is_std(span)
-            && !self.allowed.allows(lint, span)
+            && !self.allowed.allows(warning.code, span)
             && self.reported.insert((span, false))
         {
             self.diagnostics.push(warning);

@@ -8,7 +8,7 @@ use super::infer::{Node, Ty};
 use super::paths::Meaning;
 use super::signature::{Env, Omitted};
 use super::{Value, deep};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, BinaryOp, ExprId, ExprKind, ItemId, ItemKind, Literal, UnaryOp};
 
@@ -85,15 +85,17 @@ impl<'a> Checker<'a> {
             let meaning = cx.value_path(path, env);
             if matches!(&meaning, Meaning::Item(_, env) if cx.table.is_undecided(&env.arguments()))
             {
-                let error =
-                    Diagnostic::error("this constant's generic arguments are not known yet");
+                let error = Diagnostic::error(
+                    Code::CannotInfer,
+                    "this constant's generic arguments are not known yet",
+                );
                 let help = "write them out; or in a generic argument, put the constant in braces";
                 return cx.report(error.at(path.span, "needed here").help(help));
             }
             let (found, value) = match cx.named_constant(meaning, path.span) {
                 Some(constant) => constant,
                 None => {
-                    let error = Diagnostic::error("expected a constant integer");
+                    let error = Diagnostic::error(Code::NotConstant, "expected a constant integer");
                     return cx.report(error.at(path.span, "this is not one"));
                 }
             };
@@ -102,9 +104,12 @@ impl<'a> Checker<'a> {
             }
             let (found, ty, text) = (cx.show(found), cx.show(ty), cx.quote(path.span, "N"));
             cx.report(
-                Diagnostic::error(format!("expected `{ty}`, found `{found}`"))
-                    .at(path.span, format!("this is `{found}`"))
-                    .help(format!("convert it: `{{ {text} as {ty} }}`")),
+                Diagnostic::error(
+                    Code::MismatchedTypes,
+                    format!("expected `{ty}`, found `{found}`"),
+                )
+                .at(path.span, format!("this is `{found}`"))
+                .help(format!("convert it: `{{ {text} as {ty} }}`")),
             )
         })
     }
@@ -220,8 +225,11 @@ impl<'a> Checker<'a> {
         if !self.table.unify(value, result) {
             let (value, result) = (self.show(value), self.show(result));
             let text = self.quote(span, "the length");
-            let error = Diagnostic::error(format!("expected a length of {value}, found {result}"))
-                .at(span, format!("`{text}` is {value}, with {}", self.show_generics(env)));
+            let error = Diagnostic::error(
+                Code::MismatchedTypes,
+                format!("expected a length of {value}, found {result}"),
+            )
+            .at(span, format!("`{text}` is {value}, with {}", self.show_generics(env)));
             self.report(match site {
                 Some(site) => Diagnostic { labels: Vec::new(), ..error.clone() }
                     .at(site, "in this use")

@@ -1,4 +1,4 @@
-//! What is run, and what the command line adds: `main`, tests, `--fn` and `--const`.
+//! What is run, and what the caller adds: `main`, tests, a named function and constants.
 
 use serde_json::Value as Json;
 
@@ -10,7 +10,7 @@ use super::tree::{FnId, Test};
 use super::ty::{Type, TypeId};
 use super::{Entry, Value, deep};
 use crate::abi::{self, listed, nearest};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic, Setting};
 use crate::field::Fe;
 use crate::source::Span;
 use crate::syntax::ast::{Ident, ItemId, ItemKind, PatKind, TypeKind};
@@ -64,7 +64,8 @@ impl<'a> Checker<'a> {
     fn no_main(&mut self) {
         let root = &self.syntax[self.syntax.root];
         let file = &self.syntax.sources.file(root.file).name;
-        let error = Diagnostic::error(format!("`{file}` has no `main` function"));
+        let error =
+            Diagnostic::error(Code::MissingMain, format!("`{file}` has no `main` function"));
         let names = self.names.candidates(self.syntax.root.into(), Namespace::Value);
         self.report(match nearest("main", names).filter(|&near| near != "main") {
             Some(near) => error.help(format!("rename `{near}` to `main`")),
@@ -86,7 +87,7 @@ impl<'a> Checker<'a> {
                 && !matches!(&self.ast[result].kind, TypeKind::Tuple(parts) if parts.is_empty())
             {
                 self.report(
-                    Diagnostic::error("a test cannot return a value")
+                    Diagnostic::error(Code::BadEntry, "a test cannot return a value")
                         .at(self.ast[result].span, "nothing would look at it")
                         .help("`assert` what it should be"),
                 );
@@ -100,31 +101,37 @@ impl<'a> Checker<'a> {
         let Some(function) = self.function(item) else { return false };
         let mut errors = Vec::new();
         if let Some(param) = function.generics.first() {
-            let error = Diagnostic::error(format!("{what} cannot be generic"));
+            let error = Diagnostic::error(Code::BadEntry, format!("{what} cannot be generic"));
             errors.push(
                 error
                     .at(param.span, "nothing would decide this")
-                    .help("declare a `const`, which `--const NAME=VALUE` can change"),
+                    .cure("declare a `const`, and change it with", Setting::Constant),
             );
         }
         if function.is_hint {
-            let error = Diagnostic::error(format!("{what} cannot be a hint"));
+            let error = Diagnostic::error(Code::BadEntry, format!("{what} cannot be a hint"));
             errors.push(error.at(function.name.span, "it would have no constraints"));
         }
         for param in &function.params {
             if let TypeKind::Ref { mutable: true, .. } = self.ast[param.ty].kind {
                 errors.push(
-                    Diagnostic::error(format!("a parameter of {what} cannot be `&mut`"))
-                        .at(self.ast[param.ty].span, "no caller would see the change")
-                        .help("declare it `mut name: T`, and return what should be public"),
+                    Diagnostic::error(
+                        Code::BadEntry,
+                        format!("a parameter of {what} cannot be `&mut`"),
+                    )
+                    .at(self.ast[param.ty].span, "no caller would see the change")
+                    .help("declare it `mut name: T`, and return what should be public"),
                 );
             }
             let pattern = &self.ast[param.pat];
             if !matches!(pattern.kind, PatKind::Binding { sub: None, .. } | PatKind::Error) {
                 errors.push(
-                    Diagnostic::error(format!("a parameter of {what} needs a name"))
-                        .at(pattern.span, "inputs are given by name")
-                        .help("name it, and take it apart with `let`"),
+                    Diagnostic::error(
+                        Code::BadEntry,
+                        format!("a parameter of {what} needs a name"),
+                    )
+                    .at(pattern.span, "inputs are given by name")
+                    .help("name it, and take it apart with `let`"),
                 );
             }
         }
@@ -173,7 +180,10 @@ impl<'a> Checker<'a> {
                         .into_iter()
                         .flat_map(|it| self.member_names(it)),
                 );
-                let error = Diagnostic::error(format!("cannot find `{name}` in {place}"));
+                let error = Diagnostic::error(
+                    Code::UnknownName,
+                    format!("cannot find `{name}` in {place}"),
+                );
                 match nearest(name, names.iter().copied()) {
                     Some(near) => error.help(format!("did you mean `{near}`?")),
                     None if names.is_empty() => error,
@@ -200,7 +210,8 @@ impl<'a> Checker<'a> {
             self.use_env(item, outer, None, &Env::at(self.homes[&item].scope), Omitted::Infer);
         if !arguments.is_empty() && arguments.len() != params.len() {
             let expected = count(params.len(), "generic argument");
-            let error = Diagnostic::error(format!("`{}` takes {expected}", name.name));
+            let error =
+                Diagnostic::error(Code::BadGenerics, format!("`{}` takes {expected}", name.name));
             return Err(error.at(name.span, format!("given {}", arguments.len())));
         }
         let own = &env.generics[env.generics.len() - params.len()..];
@@ -214,7 +225,10 @@ impl<'a> Checker<'a> {
             };
             if !fits || !self.table.unify(generic.value, argument) {
                 let (name, argument) = (&generic.param.name.name, self.show(argument));
-                let error = Diagnostic::error(format!("`{name}` cannot be `{argument}`"));
+                let error = Diagnostic::error(
+                    Code::BadGenerics,
+                    format!("`{name}` cannot be `{argument}`"),
+                );
                 return Err(error.at(generic.param.span, "declared here"));
             }
         }
@@ -247,7 +261,7 @@ impl<'a> Checker<'a> {
             let env = self.outside_env(item, None, &arguments)?;
             Ok(self.item_type(item, &env))
         } else {
-            Err(Diagnostic::error(format!("`{text}` is not a type or a number")))
+            Err(Diagnostic::error(Code::BadGenerics, format!("`{text}` is not a type or a number")))
         }
     }
 
@@ -256,7 +270,9 @@ impl<'a> Checker<'a> {
             (Def::Item(item), outer, arguments) if self.function(item).is_some() => {
                 Ok((item, self.outside_env(item, outer, &arguments)?))
             }
-            _ => Err(Diagnostic::error(format!("`{path}` is not a function"))),
+            _ => {
+                Err(Diagnostic::error(Code::WrongKindOfName, format!("`{path}` is not a function")))
+            }
         });
         let (item, env) = found.map_err(|error| self.report(error)).ok()?;
         let function = self.function(item)?;
@@ -281,11 +297,14 @@ impl<'a> Checker<'a> {
                 self.generics(item).iter().map(|it| if it.const_ty.is_some() { "4" } else { "u8" });
             let example = example.collect::<Vec<_>>().join(", ");
             self.report(
-                Diagnostic::error(format!("the input does not say what `{name}` is"))
-                    .at(open.param.span, "not decided")
-                    .help(format!(
-                        "check the input's keys, or write it out, as in `{function}::<{example}>`"
-                    )),
+                Diagnostic::error(
+                    Code::UndecidedGeneric,
+                    format!("the input does not say what `{name}` is"),
+                )
+                .at(open.param.span, "not decided")
+                .help(format!(
+                    "check the input's keys, or write it out, as in `{function}::<{example}>`"
+                )),
             );
             return None;
         }
@@ -339,9 +358,10 @@ impl<'a> Checker<'a> {
             let error = match self.outside_path(name, Namespace::Value) {
                 Ok((Def::Item(item), ..)) if is_own_constant(self, item) => {
                     match self.overrides.insert(item, text) {
-                        Some(earlier) if earlier != text => {
-                            Diagnostic::error(format!("`--const` gives `{name}` two values"))
-                        }
+                        Some(earlier) if earlier != text => Diagnostic::error(
+                            Code::BadConstant,
+                            format!("the constant `{name}` is given two values"),
+                        ),
                         _ => continue,
                     }
                 }
@@ -355,9 +375,10 @@ impl<'a> Checker<'a> {
                     paths.sort_unstable();
                     let paths = || paths.iter().map(String::as_str);
                     let nested = paths().find(|path| path.ends_with(&format!("::{name}")));
-                    let error = Diagnostic::error(format!(
-                        "`--const`: this program has no constant `{name}`"
-                    ));
+                    let error = Diagnostic::error(
+                        Code::BadConstant,
+                        format!("this program has no constant `{name}` to replace"),
+                    );
                     match nested.or_else(|| nearest(name, paths())) {
                         Some(near) => error.help(format!("did you mean `{near}`?")),
                         None => {
@@ -370,7 +391,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The value that `--const` gives to a checked constant.
+    /// The value given from outside to a checked constant.
     pub fn overridden(&mut self, id: FnId, text: &str) -> Option<Value> {
         let function = &self.program[id];
         let (name, span, ty) = (function.path.clone(), function.span, function.returns);
@@ -389,8 +410,11 @@ impl<'a> Checker<'a> {
         match interface.read_inputs(&input, self.program.curve) {
             Ok(signals) => self.value_from(ty, &mut signals.iter().copied()),
             Err(error) => {
-                let mut report = Diagnostic::error(format!("`--const` {}", error.message()));
-                report.notes = error.notes().to_vec();
+                let mut report = Diagnostic::error(
+                    Code::BadConstant,
+                    format!("the value given for {}", error.message()),
+                );
+                report.notes = error.into_notes();
                 self.report(report.at(span, "declared here"));
                 None
             }

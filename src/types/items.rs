@@ -9,7 +9,7 @@ use super::infer::{Node, Ty};
 use super::names::{Def, Miss, Namespace, ScopeId};
 use super::paths::Prefix;
 use super::signature::{Env, Generic, Omitted};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ModuleId;
 use crate::syntax::ast::{self, GenericParam, Ident, ItemId, ItemKind, StmtKind, TypeKind};
@@ -170,9 +170,12 @@ impl<'a> Checker<'a> {
             _ => {}
         }
         self.report(
-            Diagnostic::error("an `impl` must be for a struct or an enum of this program")
-                .at(span, "not declared in this program")
-                .help("write plain functions, or wrap the type in a struct of your own"),
+            Diagnostic::error(
+                Code::BadImpl,
+                "an `impl` must be for a struct or an enum of this program",
+            )
+            .at(span, "not declared in this program")
+            .help("write plain functions, or wrap the type in a struct of your own"),
         );
         None
     }
@@ -188,13 +191,19 @@ impl<'a> Checker<'a> {
             match (as_type, as_value) {
                 (Ok(Def::Item(item)), _) if is_glob && self.variants(item).is_empty() => {
                     let message = format!("`{}` is not a module or an enum", last.name);
-                    self.report(Diagnostic::error(message).at(last.span, "has no names to import"));
+                    self.report(
+                        Diagnostic::error(Code::WrongKindOfName, message)
+                            .at(last.span, "has no names to import"),
+                    );
                 }
                 (Ok(Def::Error), Ok(Def::Error) | Err(_)) | (Err(_), Ok(Def::Error))
                     if self.imports_are_circular() =>
                 {
                     let message = format!("the import of `{}` depends on itself", last.name);
-                    self.report(Diagnostic::error(message).at(last.span, "is declared nowhere"));
+                    self.report(
+                        Diagnostic::error(Code::CyclicDefinition, message)
+                            .at(last.span, "is declared nowhere"),
+                    );
                 }
                 (Err(_), Ok(_)) if !is_glob => self.mention_path(scope, &path),
                 (Ok(_), _) => self.mention_path(scope, &path),
@@ -257,7 +266,7 @@ impl<'a> Checker<'a> {
 
     pub fn duplicate(&mut self, first: Span, again: &Ident) {
         self.report(
-            Diagnostic::error(format!("`{}` is declared twice", again.name))
+            Diagnostic::error(Code::DuplicateName, format!("`{}` is declared twice", again.name))
                 .at(again.span, "declared again here")
                 .also(first, "first declared here"),
         );

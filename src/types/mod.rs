@@ -25,7 +25,7 @@ pub use index::{Index, Mention, Owner, Receiver};
 pub use tree::{Evaluator, FnId, Program};
 pub use ty::{Enum, Struct, Type, TypeId, Types};
 pub use value::Value;
-pub use warning::{Allowed, Lint};
+pub use warning::Allowed;
 
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
@@ -35,7 +35,7 @@ pub(crate) use crate::syntax::deep;
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub limits: Limits,
-    /// Each `--const NAME=VALUE`. A name may be a path, and a value is written as in an input file.
+    /// Constants given from outside. A name may be a path, and a value is written as in an input file.
     pub constants: Vec<(String, String)>,
     pub entry: Entry,
     /// Whether to fill [`Checked::index`].

@@ -6,7 +6,7 @@ use super::infer::{Node, Ty};
 use super::names::{Def, Miss, Namespace};
 use super::signature::{Env, Omitted};
 use crate::abi::{listed, nearest};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ModuleId;
 use crate::syntax::ast::{Ident, ItemId, ItemKind, Path, Segment, StructShape};
@@ -50,7 +50,10 @@ impl<'a> Checker<'a> {
                 Prefix::Type(ty) => {
                     let message = format!("`{}::{}` is not a type", self.show(ty), name.name);
                     Prefix::Type(
-                        self.report(Diagnostic::error(message).at(name.span, "not a type")),
+                        self.report(
+                            Diagnostic::error(Code::WrongKindOfName, message)
+                                .at(name.span, "not a type"),
+                        ),
                     )
                 }
             };
@@ -84,7 +87,9 @@ impl<'a> Checker<'a> {
     pub fn no_generics(&mut self, segment: &Segment) {
         if !segment.args.is_empty() {
             let message = format!("`{}` takes no generic arguments", segment.ident.name);
-            self.report(Diagnostic::error(message).at(segment.ident.span, "not generic"));
+            self.report(
+                Diagnostic::error(Code::BadGenerics, message).at(segment.ident.span, "not generic"),
+            );
         }
     }
 
@@ -212,7 +217,7 @@ impl<'a> Checker<'a> {
             let what =
                 if self.variants(owner).is_empty() { "function" } else { "variant, function" };
             let message = format!("`{}` has no {what} or constant `{}`", self.show(ty), name.name);
-            let error = Diagnostic::error(message).at(name.span, "not found");
+            let error = Diagnostic::error(Code::UnknownMethod, message).at(name.span, "not found");
             self.report(match (advice::for_member(&name.name), nearest(&name.name, names)) {
                 (_, Some(near)) if *near != *name.name => {
                     error.help(format!("did you mean `{near}`?"))
@@ -261,10 +266,10 @@ impl<'a> Checker<'a> {
             if self.context.instance.is_some() && !self.context.tainted {
                 let (ty, count) = (self.show(ty), found.len());
                 self.report(
-                    Diagnostic::error(format!(
-                        "{count} `impl` blocks give `{ty}` a `{}`",
-                        name.name
-                    ))
+                    Diagnostic::error(
+                        Code::AmbiguousName,
+                        format!("{count} `impl` blocks give `{ty}` a `{}`", name.name),
+                    )
                     .at(name.span, "cannot tell which is meant")
                     .help("write the type's generic arguments"),
                 );
@@ -296,16 +301,18 @@ impl<'a> Checker<'a> {
         let (text, is_import) = (&*name.name, space.is_none());
         let error = match miss {
             Miss::Private(declared) => {
-                let error = Diagnostic::error(format!("`{text}` is private"))
+                let error = Diagnostic::error(Code::PrivateItem, format!("`{text}` is private"))
                     .at(name.span, "cannot be used from this module")
                     .also(declared, "declared here, without `pub`");
                 if self.is_std(declared) { error } else { error.help("mark it `pub`") }
             }
-            Miss::Ambiguous(first, second) => Diagnostic::error(format!("`{text}` is ambiguous"))
-                .at(name.span, "two imports give this name")
-                .also(first, "one is from here")
-                .also(second, "another is from here")
-                .help("import the one that you mean by name"),
+            Miss::Ambiguous(first, second) => {
+                Diagnostic::error(Code::AmbiguousName, format!("`{text}` is ambiguous"))
+                    .at(name.span, "two imports give this name")
+                    .also(first, "one is from here")
+                    .also(second, "another is from here")
+                    .help("import the one that you mean by name")
+            }
             Miss::Absent(Some(Def::Module(module)))
                 if self.names.is_damaged(module.into(), is_import) =>
             {
@@ -339,8 +346,9 @@ impl<'a> Checker<'a> {
         {
             return error;
         }
-        let error = Diagnostic::error(format!("cannot find `{text}` in `{place}`"))
-            .at(name.span, "not found");
+        let error =
+            Diagnostic::error(Code::UnknownName, format!("cannot find `{text}` in `{place}`"))
+                .at(name.span, "not found");
         let spaces = space.map_or(vec![Namespace::Type, Namespace::Value], |space| vec![space]);
         let mut names: Vec<&str> =
             spaces.iter().flat_map(|&space| self.names.members(of, space)).collect();
@@ -393,7 +401,10 @@ impl<'a> Checker<'a> {
             Def::Variant(..) => ("variant", None),
             Def::Error => return None,
         };
-        let error = Diagnostic::error(format!("expected {wanted}, found the {kind} `{text}`"));
+        let error = Diagnostic::error(
+            Code::WrongKindOfName,
+            format!("expected {wanted}, found the {kind} `{text}`"),
+        );
         Some(help.into_iter().fold(error.at(name.span, format!("not {wanted}")), Diagnostic::help))
     }
 
@@ -403,7 +414,7 @@ impl<'a> Checker<'a> {
         let variables = self.variables.iter().rev();
         let mut variables = variables.filter(|it| it.span.file == name.span.file && is_value);
         if let Some(variable) = variables.clone().find(|variable| variable.name == name.name) {
-            return Diagnostic::error(format!("`{text}` is not a constant"))
+            return Diagnostic::error(Code::NotConstant, format!("`{text}` is not a constant"))
                 .at(name.span, "a length or a constant cannot use a variable")
                 .also(variable.span, "declared here, as a variable")
                 .help("declare it with `const`, or as a generic parameter: `<const N: usize>`");
@@ -413,13 +424,15 @@ impl<'a> Checker<'a> {
             return error;
         }
         if let Some((message, help)) = advice::for_name(text) {
-            return Diagnostic::error(message).at(name.span, "not part of zkc").help(help);
+            return Diagnostic::error(Code::Unsupported, message)
+                .at(name.span, "not part of zkc")
+                .help(help);
         }
         let what = match space {
             Some(Namespace::Type) if text.starts_with(char::is_uppercase) => "the type ",
             _ => "",
         };
-        let error = Diagnostic::error(format!("cannot find {what}`{text}`"))
+        let error = Diagnostic::error(Code::UnknownName, format!("cannot find {what}`{text}`"))
             .at(name.span, "not found in this scope");
         let mut owners =
             self.names.enclosing(env.scope).filter_map(|it| self.names.scope(it).owner);

@@ -14,7 +14,8 @@ use super::paths::Prefix;
 use super::ty::{Enum, Struct, Type, TypeId};
 use super::{Value, deep};
 use crate::abi::Int;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits::Limit;
 use crate::source::Span;
 use crate::syntax::ast::{self, GenericArg, GenericParam, ItemId, ItemKind, Segment, TypeKind};
 
@@ -80,9 +81,12 @@ impl<'a> Checker<'a> {
             }
             TypeKind::Ref { mutable: false, inner } => self.ty(*inner, env, omitted),
             TypeKind::Ref { mutable: true, .. } => self.report(
-                Diagnostic::error("`&mut` can only be the whole type of a parameter or a variable")
-                    .at(span, "a reference cannot be stored or returned")
-                    .help("hold the value itself, or its index"),
+                Diagnostic::error(
+                    Code::UnsupportedReference,
+                    "`&mut` can only be the whole type of a parameter or a variable",
+                )
+                .at(span, "a reference cannot be stored or returned")
+                .help("hold the value itself, or its index"),
             ),
             TypeKind::Infer => self.placeholder(span, omitted),
             TypeKind::Error => self.taint(),
@@ -101,7 +105,7 @@ impl<'a> Checker<'a> {
         match omitted {
             Omitted::Infer => self.table.fresh(),
             Omitted::Refuse => self.report(
-                Diagnostic::error("`_` cannot stand in a declaration")
+                Diagnostic::error(Code::Misplaced, "`_` cannot stand in a declaration")
                     .at(span, "only the inside of a function is inferred")
                     .help("write it out, or make it a generic parameter"),
             ),
@@ -116,8 +120,11 @@ impl<'a> Checker<'a> {
                 match self.primitive(name).filter(|_| path.segments.len() == 1) {
                     Some(ty) => ty,
                     None => self.report(
-                        Diagnostic::error(format!("expected a type, found the module `{name}`"))
-                            .at(path.span, "not a type"),
+                        Diagnostic::error(
+                            Code::WrongKindOfName,
+                            format!("expected a type, found the module `{name}`"),
+                        )
+                        .at(path.span, "not a type"),
                     ),
                 }
             }
@@ -145,11 +152,12 @@ impl<'a> Checker<'a> {
         Some(match self.table.get(ty) {
             Node::Int(_) | Node::Bool | Node::Error => ty,
             _ => self.report(
-                Diagnostic::error("a constant parameter must be an integer or a `bool`")
-                    .at(self.ast[written].span, format!("this is `{}`", self.show(ty)))
-                    .help(
-                        "pass it as a plain parameter: a constant argument is folded all the same",
-                    ),
+                Diagnostic::error(
+                    Code::BadGenerics,
+                    "a constant parameter must be an integer or a `bool`",
+                )
+                .at(self.ast[written].span, format!("this is `{}`", self.show(ty)))
+                .help("pass it as a plain parameter: a constant argument is folded all the same"),
             ),
         })
     }
@@ -181,9 +189,10 @@ impl<'a> Checker<'a> {
             && (!arguments.is_empty() || omitted == Omitted::Refuse)
         {
             let (expected, given) = (count(params.len(), "generic argument"), arguments.len());
-            let error = Diagnostic::error(format!("`{}` takes {expected}", ident.name))
-                .at(ident.span, format!("given {given}"))
-                .also(self.name(item).span, "declared here");
+            let error =
+                Diagnostic::error(Code::BadGenerics, format!("`{}` takes {expected}", ident.name))
+                    .at(ident.span, format!("given {given}"))
+                    .also(self.name(item).span, "declared here");
             self.report(error);
             (arguments, is_broken) = (&[], true);
         }
@@ -221,7 +230,7 @@ impl<'a> Checker<'a> {
             },
         };
         self.report(
-            Diagnostic::error(format!("`{}` must be {wanted}", param.name.name))
+            Diagnostic::error(Code::BadGenerics, format!("`{}` must be {wanted}", param.name.name))
                 .at(span, format!("not {wanted}"))
                 .also(param.span, "declared here"),
         )
@@ -252,8 +261,11 @@ impl<'a> Checker<'a> {
         }
         let is_runaway = same_place >= self.options.limits.depth.min(200);
         if is_cycle || is_runaway || self.stopped {
-            let error = Diagnostic::error(format!("`{}` depends on itself", self.quote(span, "…")))
-                .at(span, "needed in order to work out itself");
+            let error = Diagnostic::error(
+                Code::CyclicDefinition,
+                format!("`{}` depends on itself", self.quote(span, "…")),
+            )
+            .at(span, "needed in order to work out itself");
             self.apart(None, |cx| cx.report(error));
             self.stopped |= is_runaway;
             return self.taint();
@@ -333,9 +345,12 @@ impl<'a> Checker<'a> {
         {
             let name = self.name(item);
             self.report(
-                Diagnostic::error(format!("`{}` contains itself", name.name))
-                    .at(name.span, "would have no end")
-                    .help("keep the items in an array, and link them by index"),
+                Diagnostic::error(
+                    Code::CyclicDefinition,
+                    format!("`{}` contains itself", name.name),
+                )
+                .at(name.span, "would have no end")
+                .help("keep the items in an array, and link them by index"),
             );
             return None;
         }
@@ -343,20 +358,25 @@ impl<'a> Checker<'a> {
         let built = deep(|| self.build(ty, node, site, around));
         around.pop();
         let layout = built.and_then(|(built, weight, depth)| {
-            let (message, limit) = if weight > limits.scalars {
+            let (message, limit, value) = if weight > limits.scalars {
                 let (ty, most) = (self.show(ty), limits.scalars);
                 (
                     format!("a `{ty}` holds {weight} scalars, more than the limit of {most}"),
-                    "scalars",
+                    Limit::Scalars,
+                    most,
                 )
             } else if depth > limits.depth {
-                (format!("this type is nested more than {} deep", limits.depth), "depth")
+                (
+                    format!("this type is nested more than {} deep", limits.depth),
+                    Limit::Depth,
+                    limits.depth,
+                )
             } else {
                 let id = self.program.types.intern(built);
                 return Some(Layout { id, weight: weight.max(1), depth });
             };
-            let error = Diagnostic::error(message).at(site, "too large");
-            self.report(error.help(format!("`--limit {limit}=N` raises the limit")));
+            let error = Diagnostic::error(Code::LimitExceeded, message).at(site, "too large");
+            self.report(error.past(limit, value));
             None
         });
         self.layouts.insert(ty, layout);
@@ -410,22 +430,26 @@ impl<'a> Checker<'a> {
                 None => value + 1,
             };
             let Some(value) = i64::try_from(&value).ok().map(i128::from) else {
-                let error = Diagnostic::error("a discriminant must fit an `i64`");
+                let error = Diagnostic::error(Code::BadEnum, "a discriminant must fit an `i64`");
                 self.report(error.at(variant.span, format!("this is {value}")));
                 return None;
             };
             if let Some(first) = seen.insert(value, variant.span) {
                 self.report(
-                    Diagnostic::error(format!("two variants have the discriminant {value}"))
-                        .at(variant.span, "given again here")
-                        .also(first, "first given here"),
+                    Diagnostic::error(
+                        Code::BadEnum,
+                        format!("two variants have the discriminant {value}"),
+                    )
+                    .at(variant.span, "given again here")
+                    .also(first, "first given here"),
                 );
                 return None;
             }
             variants.push((variant.name.name.to_string(), value));
         }
         let (Some(&least), Some(&most)) = (seen.keys().min(), seen.keys().max()) else {
-            let error = Diagnostic::error(format!("`{}` has no variants", name.name));
+            let error =
+                Diagnostic::error(Code::BadEnum, format!("`{}` has no variants", name.name));
             self.report(error.at(name.span, "no value can have this type"));
             return None;
         };

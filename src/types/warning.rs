@@ -1,40 +1,19 @@
-//! The names of the warnings, and where `#[allow(…)]` turns each off.
+//! Where `#[allow(…)]` turns each warning off.
 
+use crate::diagnostic::Code;
 use crate::source::Span;
 use crate::syntax::Program;
 use crate::syntax::ast::{Attrs, MetaValue};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lint {
-    UnusedVariables,
-    UnusedResults,
-    UnreachablePatterns,
-    MisplacedPub,
-    UnconstrainedInputs,
-    RevealedInputs,
-    ConstantAssertions,
-    UncheckedHints,
-}
-
-impl Lint {
-    /// As `#[allow(…)]` spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Lint::UnusedVariables => "unused_variables",
-            Lint::UnusedResults => "unused_must_use",
-            Lint::UnreachablePatterns => "unreachable_patterns",
-            Lint::MisplacedPub => "misplaced_pub",
-            Lint::UnconstrainedInputs => "unconstrained_inputs",
-            Lint::RevealedInputs => "revealed_inputs",
-            Lint::ConstantAssertions => "constant_assertions",
-            Lint::UncheckedHints => "unchecked_hints",
+/// Whether `#[allow(name)]` covers `code`.
+fn answers_to(code: Code, name: &str) -> bool {
+    match name {
+        // A free choice of the prover's is an error, and is only ever allowed by its own name.
+        "warnings" => code != Code::UncheckedHints,
+        "unused" => {
+            matches!(code, Code::UnusedVariables | Code::UnusedMustUse | Code::UnreachablePatterns)
         }
-    }
-
-    fn answers_to(self, name: &str) -> bool {
-        use Lint::*;
-        let is_unused = matches!(self, UnusedVariables | UnusedResults | UnreachablePatterns);
-        name == self.name() || name == "warnings" || (name == "unused" && is_unused)
+        _ => name == code.name(),
     }
 }
 
@@ -64,12 +43,12 @@ impl Allowed {
         }
     }
 
-    pub fn allows(&self, lint: Lint, at: Span) -> bool {
+    pub fn allows(&self, code: Code, at: Span) -> bool {
         self.0.iter().any(|(name, span)| {
             span.file == at.file
                 && span.start <= at.start
                 && at.end <= span.end
-                && lint.answers_to(name)
+                && answers_to(code, name)
         })
     }
 }

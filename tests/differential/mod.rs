@@ -108,9 +108,7 @@ fn check(program: &Program, answers: Option<&[String]>, tally: &mut Tally) -> Re
     }
     let ir = match lower::lower(&checked.program, checked.main, &lower::Options::default()) {
         Ok(ir) => ir,
-        Err(error)
-            if successes == 0 && error.notes.iter().any(|note| note.contains("whatever")) =>
-        {
+        Err(error) if successes == 0 && error.code == zkc::Code::AlwaysFails => {
             tally.doomed += 1;
             return Ok(());
         }

@@ -54,7 +54,7 @@ fn types_that_double_at_each_step_are_refused() {
         "fn main(_xs: [[u8; 0]; 4_000_000_000]) {}".to_owned(),
     ];
     for source in sources {
-        assert!(refuse(&source, &Options::default()).contains("--limit"), "{source}");
+        assert!(refuse(&source, &Options::default()).contains("options.limits"), "{source}");
     }
 }
 
@@ -67,7 +67,7 @@ fn endless_generic_recursion_is_refused() {
          fn main(_xs: [u8; S::<0>::K]) {}",
     ];
     for source in sources {
-        assert!(refuse(source, &Options::default()).contains("--limit depth"), "{source}");
+        assert!(refuse(source, &Options::default()).contains("limits.depth"), "{source}");
     }
 }
 

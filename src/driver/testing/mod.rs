@@ -14,7 +14,7 @@ use sha2::{Digest, Sha256};
 use super::Options;
 use super::circuit::our_bug;
 use crate::abi::Interface;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::Fe;
 use crate::interp::{self, Operands, Run};
@@ -176,8 +176,11 @@ impl Suite {
                 Err(self.error(ErrorKind::False, failure.diagnostic(Operands::Shown)))
             }
             Ok(_) if test.should_fail => {
-                let error = Diagnostic::error("this test should fail, but it succeeded")
-                    .at(self.typed[test.function].span, "nothing in it failed");
+                let error = Diagnostic::error(
+                    Code::TestDidNotFail,
+                    "this test should fail, but it succeeded",
+                )
+                .at(self.typed[test.function].span, "nothing in it failed");
                 Err(self.error(ErrorKind::False, error))
             }
             _ => Ok(()),

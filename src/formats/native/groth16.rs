@@ -6,7 +6,7 @@ use super::points::{Sink, Source};
 use super::schemes::{Forgeable, VerifyingPoints, verify_decoded};
 use crate::backend::arith::Engine;
 use crate::backend::groth16::{KeyError, Proof, Verifier, VerifyingKey};
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result, Setting};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
 
@@ -42,7 +42,9 @@ pub(super) fn verifier<E: Engine>(
     match verifier {
         Ok(verifier) => Ok(Arc::new(verifier)),
         Err(error @ KeyError::Forgeable) => Err(Error::format(error)
-            .help("contribute to it, or for a test only, pass --allow-forgeable-key")),
+            .with_code(Code::ForgeableKey)
+            .help("contribute to it")
+            .cure("for a test only, pass", Setting::AllowForgeableKey)),
         Err(error) => Err(Error::format(error)),
     }
 }

@@ -4,7 +4,7 @@ use std::iter::Peekable;
 use std::vec::IntoIter;
 
 use super::{Builder, Enclosed, FieldItem, pushed};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::*;
 use crate::syntax::literal;
@@ -55,12 +55,12 @@ impl Builder<'_> {
         // Both would parse, as `a * *b` and `a < - -b`, and mean something else than was meant.
         let ahead = &self.text[span.start as usize..];
         if ahead.starts_with("**") {
-            let error = Diagnostic::error("zkc has no `**` operator")
+            let error = Diagnostic::error(Code::Unsupported, "zkc has no `**` operator")
                 .at(Span { end: span.start + 2, ..span }, "")
                 .help("write `a.pow(n)`");
             self.errors.push(error);
         } else if ahead.starts_with("<--") {
-            let error = Diagnostic::error("zkc has no `<--` operator")
+            let error = Diagnostic::error(Code::Unsupported, "zkc has no `<--` operator")
                 .at(Span { end: span.start + 3, ..span }, "")
                 .help("compute the value in a `hint fn`, then check it with `assert`");
             self.errors.push(error);
@@ -152,7 +152,8 @@ impl Builder<'_> {
         if text.parse::<u32>().is_ok_and(|index| index.to_string() == text) {
             return self.ident(token);
         }
-        let error = Diagnostic::error(format!("`{text}` is not a position in a tuple"));
+        let error =
+            Diagnostic::error(Code::BadLiteral, format!("`{text}` is not a position in a tuple"));
         self.errors.push(error.at(token.span, "write plain digits, as in `pair.0`"));
         Ident { name: "".into(), span: token.span }
     }
@@ -253,7 +254,8 @@ impl Builder<'_> {
     pub fn item_stmt(&mut self, id: ItemId) -> Stmt {
         let item = &mut self.ast[id];
         if let ItemKind::Mod(module) = &item.kind {
-            let error = Diagnostic::error("a module cannot be declared inside a function");
+            let error =
+                Diagnostic::error(Code::Misplaced, "a module cannot be declared inside a function");
             self.errors.push(error.at(module.name.span, "move it to the top level of the file"));
             item.kind = ItemKind::Error(Some(module.name.clone()));
         }
@@ -262,7 +264,7 @@ impl Builder<'_> {
 }
 
 fn chained_comparison(first: Operation, second: Operation) -> Diagnostic {
-    let error = Diagnostic::error("comparisons cannot be chained")
+    let error = Diagnostic::error(Code::UnexpectedToken, "comparisons cannot be chained")
         .at(second.op_span, "")
         .also(first.op_span, "")
         .help("join two comparisons with `&&`, as in `a < b && b < c`");

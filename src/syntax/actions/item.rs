@@ -1,7 +1,7 @@
 //! The actions for items, with their attributes and doc comments.
 
 use super::{Builder, Enclosed};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::*;
 use crate::syntax::literal;
@@ -118,7 +118,7 @@ impl Builder<'_> {
         }
         if !std::mem::replace(&mut self.too_high, true) {
             let message = format!("this list is nested more than {MAX_OWNED_DEPTH} deep");
-            self.errors.push(Diagnostic::error(message).at(all.span, ""));
+            self.errors.push(Diagnostic::error(Code::TooComplex, message).at(all.span, ""));
         }
         Vec::new()
     }
@@ -140,14 +140,17 @@ impl Builder<'_> {
             && &*name.name == "self"
         {
             if ty.is_some() || public.is_some() {
-                let error = Diagnostic::error("`self` takes no type and no `pub`").at(span, "");
+                let error =
+                    Diagnostic::error(Code::UnexpectedToken, "`self` takes no type and no `pub`")
+                        .at(span, "");
                 self.errors.push(error.help("write `self`, `mut self`, `&self` or `&mut self`"));
             }
             let (by_ref, mutable) = (reference.is_some(), reference.unwrap_or(*mutable));
             return Parameter::Receiver(Receiver { by_ref, mutable, span });
         }
         let ty = ty.unwrap_or_else(|| {
-            let error = Diagnostic::error("this parameter has no type").at(pat_span, "");
+            let error = Diagnostic::error(Code::UnexpectedToken, "this parameter has no type")
+                .at(pat_span, "");
             self.errors.push(error.help(format!("write `{}: field`, say", self.text(pat_span))));
             self.ty(TypeKind::Error, Span { start: pat_span.end, ..pat_span })
         });
@@ -169,7 +172,8 @@ impl Builder<'_> {
                 Parameter::Named(param) => params.push(param),
                 Parameter::Receiver(found) if at == 0 => receiver = Some(found),
                 Parameter::Receiver(found) => {
-                    let error = Diagnostic::error("`self` must be the first parameter");
+                    let error =
+                        Diagnostic::error(Code::Misplaced, "`self` must be the first parameter");
                     self.errors.push(error.at(found.span, ""));
                 }
             }
@@ -241,7 +245,10 @@ impl Builder<'_> {
             let item = &mut self.ast[id];
             if !matches!(item.kind, ItemKind::Fn(_) | ItemKind::Const(_) | ItemKind::Error(_)) {
                 let name = item.name().cloned();
-                let error = Diagnostic::error("an `impl` holds only functions and constants");
+                let error = Diagnostic::error(
+                    Code::Misplaced,
+                    "an `impl` holds only functions and constants",
+                );
                 let span = name.as_ref().map_or(item.span, |name| name.span);
                 self.errors.push(error.at(span, "move this out of the `impl`"));
                 item.kind = ItemKind::Error(name);

@@ -10,7 +10,8 @@ pub use item::Parameter;
 
 use super::ast::*;
 use super::token::{Kind, Token};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic, Setting};
+use crate::limits::Limit;
 use crate::source::Span;
 
 /// A bracket can hold about this many levels of nodes: one for each precedence, and a few more.
@@ -81,10 +82,11 @@ impl<'a> Builder<'a> {
         let fits = height <= self.max_height;
         self.roots.push((span.start, if fits { height } else { 1 }));
         if !fits && !std::mem::replace(&mut self.too_high, true) {
-            let error = Diagnostic::error("this is nested too deeply")
+            let error = Diagnostic::error(Code::LimitExceeded, "this is nested too deeply")
                 .at(Span { end: span.start, ..span }, "")
-                .help("name the inner parts with `let`, or raise the limit with `--limit depth=N`");
-            self.errors.push(error);
+                .help("name the inner parts with `let`")
+                .cure("or raise the limit with", Setting::Limit(Limit::Depth));
+            self.errors.push(Diagnostic { limit: Some(Limit::Depth), ..error });
         }
         fits
     }
@@ -123,7 +125,8 @@ impl<'a> Builder<'a> {
     /// A name that is being defined.
     pub fn new_name(&mut self, ident: Ident) -> Ident {
         if matches!(&*ident.name, "self" | "Self" | "super" | "crate") {
-            let error = Diagnostic::error(format!("`{}` is a keyword", ident.name));
+            let error =
+                Diagnostic::error(Code::ReservedWord, format!("`{}` is a keyword", ident.name));
             self.errors.push(error.at(ident.span, "choose another name"));
         }
         ident
@@ -143,7 +146,7 @@ impl<'a> Builder<'a> {
     pub fn path_args(&mut self, mut path: Path, args: Enclosed<GenericArg>) -> Path {
         let last = path.segments.last_mut().expect("a path has a segment");
         if !last.args.is_empty() {
-            let error = Diagnostic::error("generic arguments are given twice");
+            let error = Diagnostic::error(Code::BadGenerics, "generic arguments are given twice");
             self.errors.push(error.at(args.span, "remove these"));
         }
         last.args = args.list;
@@ -171,7 +174,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn slice_type(&mut self, span: Span) -> TypeId {
-        let error = Diagnostic::error("zkc has no slices")
+        let error = Diagnostic::error(Code::Unsupported, "zkc has no slices")
             .at(span, "an array's length is part of its type")
             .help("write `[T; N]`; to take any length, declare `fn f<const N: usize>(xs: [T; N])`");
         self.errors.push(error);
@@ -186,7 +189,8 @@ impl<'a> Builder<'a> {
                 FieldItem::Field(field) => fields.push(field),
                 FieldItem::Rest(span, base) => {
                     if at + 1 != count {
-                        let error = Diagnostic::error("`..` must come after the fields");
+                        let error =
+                            Diagnostic::error(Code::Misplaced, "`..` must come after the fields");
                         self.errors.push(error.at(span, "move this to the end"));
                     }
                     rest = Some(base);
@@ -198,7 +202,7 @@ impl<'a> Builder<'a> {
 
     fn check_range_end(&mut self, dots: Token, end: Option<ExprId>) {
         if dots.kind == Kind::DotsEq && end.is_none() {
-            let error = Diagnostic::error("a range with `..=` needs an end");
+            let error = Diagnostic::error(Code::BadRange, "a range with `..=` needs an end");
             self.errors.push(error.at(dots.span, "add the end, or write `..`"));
         }
     }

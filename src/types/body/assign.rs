@@ -3,7 +3,7 @@
 use super::place::{Operand, Root};
 use super::rules::Rule;
 use super::{Body, Want};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind as Written, Ident, PatKind, UnaryOp};
 use crate::types::deep;
@@ -40,8 +40,11 @@ impl<'a> Body<'_, 'a> {
         }
         if let Some(((_, true), span)) = declared {
             self.cx.report(
-                Diagnostic::error("a `&mut` variable must be one name for one place")
-                    .at(span, "needs the form `let name: &mut T = &mut place;`"),
+                Diagnostic::error(
+                    Code::UnsupportedReference,
+                    "a `&mut` variable must be one name for one place",
+                )
+                .at(span, "needs the form `let name: &mut T = &mut place;`"),
             );
         }
         let node = value.map(|value| self.expect(value, want));
@@ -72,10 +75,10 @@ impl<'a> Body<'_, 'a> {
             variable.is_copy = true;
             if let Some(name) = variable.name.filter(|_| variable.mutable) {
                 self.cx.report(
-                    Diagnostic::error(format!(
-                        "`{}` is taken from a `&mut`, and cannot be `mut`",
-                        name.name
-                    ))
+                    Diagnostic::error(
+                        Code::UnsupportedReference,
+                        format!("`{}` is taken from a `&mut`, and cannot be `mut`", name.name),
+                    )
                     .at(name.span, "could be a copy, or the same place")
                     .help(
                         "for a copy, take it from `*r`; \
@@ -136,8 +139,10 @@ impl<'a> Body<'_, 'a> {
             }
             Root::Value(value) if self.cx.table.get(self.ty(value)).is_unknown() => {}
             Root::Value(value) => {
-                let error =
-                    Diagnostic::error("only a variable, or a part of one, can be assigned to");
+                let error = Diagnostic::error(
+                    Code::NotAssignable,
+                    "only a variable, or a part of one, can be assigned to",
+                );
                 self.cx.report(match self.state.function[value].kind {
                     ExprKind::Const(_) => error
                         .at(operand.span, "this is a constant")
@@ -177,8 +182,8 @@ impl<'a> Body<'_, 'a> {
                 fields.iter().map(|field| field.value).zip(layout).collect()
             }
             Written::Unary { op: UnaryOp::RefMut, .. } | Written::Struct { .. } => {
-                let error =
-                    Diagnostic::error("this cannot be assigned to").at(span, "not a variable");
+                let error = Diagnostic::error(Code::NotAssignable, "this cannot be assigned to")
+                    .at(span, "not a variable");
                 self.cx.report(error);
                 Vec::new()
             }

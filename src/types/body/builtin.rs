@@ -4,7 +4,7 @@ use super::place::{Operand, Root, element};
 use super::rules::Rule;
 use super::{Body, Want};
 use crate::abi::{Int, nearest};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, GenericArg, Ident, Segment, TypeKind};
 use crate::types::advice;
@@ -134,13 +134,19 @@ impl<'a> Body<'_, 'a> {
             return self.blank(ty, name.span);
         }
         let what = if is_method { "method" } else { "function or constant" };
-        let error = Diagnostic::error(format!("{} has no {what} `{text}`", self.describe(owner)))
-            .at(name.span, "not found");
+        let error = Diagnostic::error(
+            Code::UnknownMethod,
+            format!("{} has no {what} `{text}`", self.describe(owner)),
+        )
+        .at(name.span, "not found");
         let names = self.builtin_names(owner, is_method);
         let is_on_integers = by_name(text).is_some() || advice::for_integer_method(text).is_some();
         let advice = match self.cx.table.get(owner) {
             _ if names.contains(&text) => {
-                let error = Diagnostic::error(format!("`{ty}::{text}` is not used like this"));
+                let error = Diagnostic::error(
+                    Code::WrongKindOfName,
+                    format!("`{ty}::{text}` is not used like this"),
+                );
                 let is_constant = text.starts_with(char::is_uppercase);
                 let label = if is_constant {
                     "a constant: leave out the brackets"
@@ -194,7 +200,7 @@ impl<'a> Body<'_, 'a> {
         let len = match &segment.args[..] {
             [argument] if builtin == ToBits => self.bit_count(*argument),
             [_, _, ..] => self.cx.report(
-                Diagnostic::error("`to_bits` takes 1 generic argument")
+                Diagnostic::error(Code::BadGenerics, "`to_bits` takes 1 generic argument")
                     .at(segment.ident.span, "too many"),
             ),
             _ => self.cx.table.fresh(),
@@ -238,7 +244,7 @@ impl<'a> Body<'_, 'a> {
                 TypeKind::Path(path) => self.cx.named_argument(path, Ty::U32, &self.env),
                 TypeKind::Infer => self.cx.table.fresh(),
                 _ => self.cx.report(
-                    Diagnostic::error("expected a number of bits")
+                    Diagnostic::error(Code::BadGenerics, "expected a number of bits")
                         .at(self.ast[ty].span, "this is a type"),
                 ),
             },
@@ -248,7 +254,10 @@ impl<'a> Body<'_, 'a> {
     /// Judges a method once its receiver's type is known, and decides the length that it implies.
     pub(super) fn builtin_applies(&mut self, builtin: Builtin, owner: Ty, len: Ty, name: &Ident) {
         use Builtin::*;
-        let error = Diagnostic::error(format!("`{}` has no `{}`", self.cx.show(owner), name.name));
+        let error = Diagnostic::error(
+            Code::UnknownMethod,
+            format!("`{}` has no `{}`", self.cx.show(owner), name.name),
+        );
         let width = match (builtin, self.cx.table.get(owner)) {
             (ToBits, Node::Field) if self.cx.table.get(len) == Node::Var => {
                 self.cx.program.curve.bits()
@@ -277,10 +286,10 @@ impl<'a> Body<'_, 'a> {
         let node = self.cx.table.add(Node::Const(width.into()));
         if !self.cx.table.unify(len, node) {
             let (owner, len) = (self.cx.show(owner), self.cx.show(len));
-            let error = Diagnostic::error(format!(
-                "`{}` of `{owner}` has {width} items, not {len}",
-                name.name
-            ))
+            let error = Diagnostic::error(
+                Code::MismatchedTypes,
+                format!("`{}` of `{owner}` has {width} items, not {len}", name.name),
+            )
             .at(name.span, "the type decides the length");
             let help = format!("convert it first, as in `u{len}::checked_from(x).to_bits()`");
             self.cx.report(if builtin == ToBits { error.help(help) } else { error });

@@ -3,7 +3,7 @@
 use super::place::Operand;
 use super::{Body, Want};
 use crate::abi::nearest;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{
     self, ExprKind as Written, ItemId, Literal, Segment, StructShape, UnaryOp,
@@ -77,7 +77,10 @@ impl<'a> Body<'_, 'a> {
 
     fn not_a_function(&mut self, path: &ast::Path, kind: &str) -> ExprId {
         let message = format!("`{}` is not a function", self.cx.quote(path.span, "this"));
-        self.refuse(Diagnostic::error(message).at(path.span, format!("this is {kind}")))
+        self.refuse(
+            Diagnostic::error(Code::WrongKindOfName, message)
+                .at(path.span, format!("this is {kind}")),
+        )
     }
 
     pub(super) fn method(
@@ -103,9 +106,12 @@ impl<'a> Body<'_, 'a> {
                 function => {
                     let owner = self.cx.owner_of(ty).map_or("Self", |it| &self.cx.name(it).name);
                     let call = if function.is_some() { "(…)" } else { "" };
-                    let error = Diagnostic::error(format!("`{}` is not a method", name.name))
-                        .at(name.span, "it takes no `self`")
-                        .help(format!("write `{owner}::{}{call}`", name.name));
+                    let error = Diagnostic::error(
+                        Code::WrongKindOfName,
+                        format!("`{}` is not a method", name.name),
+                    )
+                    .at(name.span, "it takes no `self`")
+                    .help(format!("write `{owner}::{}{call}`", name.name));
                     Some(error)
                 }
             },
@@ -123,8 +129,11 @@ impl<'a> Body<'_, 'a> {
 
     fn no_method(&self, ty: Ty, owner: ItemId, name: &ast::Ident) -> Diagnostic {
         let text = &*name.name;
-        let error = Diagnostic::error(format!("`{}` has no method `{text}`", self.cx.show(ty)))
-            .at(name.span, "no such method");
+        let error = Diagnostic::error(
+            Code::UnknownMethod,
+            format!("`{}` has no method `{text}`", self.cx.show(ty)),
+        )
+        .at(name.span, "no such method");
         let is_field = matches!(self.cx.table.get(ty), Node::Struct(..))
             && self.cx.structure(owner).fields.iter().any(|field| field.name.name == name.name);
         match (nearest(text, self.cx.member_names(owner)), advice::for_member(text)) {
@@ -147,14 +156,17 @@ impl<'a> Body<'_, 'a> {
     ) -> bool {
         if expected != args.len() {
             self.discard(args);
-            let error =
-                Diagnostic::error(format!("`{name}` takes {}", count(expected, "argument"))).at(
-                    span,
-                    format!(
-                        "given {}",
-                        if args.is_empty() { "none".into() } else { args.len().to_string() }
-                    ),
-                );
+            let error = Diagnostic::error(
+                Code::ArgumentCount,
+                format!("`{name}` takes {}", count(expected, "argument")),
+            )
+            .at(
+                span,
+                format!(
+                    "given {}",
+                    if args.is_empty() { "none".into() } else { args.len().to_string() }
+                ),
+            );
             self.cx.report(
                 declared.into_iter().fold(error, |error, at| error.also(at, "declared here")),
             );
@@ -224,9 +236,12 @@ impl<'a> Body<'_, 'a> {
         let changed = lent.iter().find(|(_, passing)| *passing == Passing::Mutable);
         if let Some((place, _)) = changed.filter(|_| function.is_hint) {
             self.refuse_in_circuit(
-                Diagnostic::error("a hint cannot change a variable of the circuit")
-                    .at(place.span, "lent to a hint as `&mut`")
-                    .help("return the new value from the hint, and check it"),
+                Diagnostic::error(
+                    Code::HintChangesCircuit,
+                    "a hint cannot change a variable of the circuit",
+                )
+                .at(place.span, "lent to a hint as `&mut`")
+                .help("return the new value from the hint, and check it"),
             );
         }
         self.settle_lengths(waiting, span);
@@ -278,14 +293,19 @@ impl<'a> Body<'_, 'a> {
                 }
                 None => {
                     let text = self.cx.quote(span, "…").trim_start_matches('&');
-                    Diagnostic::error("this argument must be lent with `&mut`")
-                        .at(span, "the function changes it")
-                        .help(format!("write `&mut {text}`"))
+                    Diagnostic::error(
+                        Code::MismatchedTypes,
+                        "this argument must be lent with `&mut`",
+                    )
+                    .at(span, "the function changes it")
+                    .help(format!("write `&mut {text}`"))
                 }
             },
-            (Passing::Value, Some(_)) => Diagnostic::error("this parameter is not `&mut`")
-                .at(span, "the function would change only a copy")
-                .help("leave out `&mut`, or add it to the parameter's type"),
+            (Passing::Value, Some(_)) => {
+                Diagnostic::error(Code::MismatchedTypes, "this parameter is not `&mut`")
+                    .at(span, "the function would change only a copy")
+                    .help("leave out `&mut`, or add it to the parameter's type")
+            }
             _ => return Argument::Value(self.check(lent.unwrap_or(arg), formal.want)),
         };
         self.cx
@@ -313,6 +333,7 @@ impl<'a> Body<'_, 'a> {
             {
                 self.cx.report(
                     Diagnostic::error(
+                        Code::ConflictingBorrow,
                         "these arguments may overlap, and the call changes one of them",
                     )
                     .at(place.span, "used again here")
@@ -394,13 +415,14 @@ impl<'a> Body<'_, 'a> {
                 return Some(String::from_utf8_lossy(text).into());
             }
             (Written::Literal(Literal::Str(_)), [value, ..]) => Diagnostic::error(
+                Code::BadMessage,
                 "a message cannot be formatted",
             )
             .at(self.ast[*value].span, "only the literal is allowed")
             .help(
                 "leave the values out: a failure shows its operands under `zkc run` and `zkc test`",
             ),
-            _ => Diagnostic::error("a message must be a string literal")
+            _ => Diagnostic::error(Code::BadMessage, "a message must be a string literal")
                 .at(self.ast[first].span, "expected a message here, as in \"balance too low\""),
         };
         self.discard(args);

@@ -3,7 +3,7 @@
 use super::rules::Rule;
 use super::{Body, RuledOut, Want};
 use crate::abi::nearest;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind as Written, Ident, ItemId, ItemKind, PatKind, StmtKind};
 use crate::types::checker::Origin;
@@ -11,7 +11,6 @@ use crate::types::deep;
 use crate::types::infer::{Node, Ty};
 use crate::types::signature::Omitted;
 use crate::types::tree::{Arm, Branch, ExprId, ExprKind, Label};
-use crate::types::warning::Lint;
 
 pub struct Loop<'a> {
     name: Option<&'a Ident>,
@@ -166,7 +165,7 @@ impl<'a> Body<'_, 'a> {
         if otherwise.is_none() && !self.cx.table.unify(want.ty, Ty::UNIT) {
             let ty = self.describe(want.ty);
             self.cx.report(
-                Diagnostic::error("this `if` needs an `else`")
+                Diagnostic::error(Code::MissingElse, "this `if` needs an `else`")
                     .at(span, format!("should give {ty}, but gives nothing if no condition holds")),
             );
         }
@@ -302,16 +301,19 @@ impl<'a> Body<'_, 'a> {
                 }
                 return Some(at);
             }
-            (Some(_), _) => Diagnostic::error(format!(
-                "`{keyword}` cannot stand in the condition of its `while`"
-            ))
+            (Some(_), _) => Diagnostic::error(
+                Code::BadJump,
+                format!("`{keyword}` cannot stand in the condition of its `while`"),
+            )
             .at(span, "in the condition")
             .help("write a `loop`, and `break` out of it"),
-            (None, None) => Diagnostic::error(format!("`{keyword}` outside a loop"))
+            (None, None) => Diagnostic::error(Code::BadJump, format!("`{keyword}` outside a loop"))
                 .at(span, "no loop is around this"),
             (None, Some(name)) => {
-                let error =
-                    Diagnostic::error(format!("no loop around this is labelled `{}`", name.name));
+                let error = Diagnostic::error(
+                    Code::UnknownLabel,
+                    format!("no loop around this is labelled `{}`", name.name),
+                );
                 let near =
                     nearest(&name.name, loops.iter().filter_map(|entry| Some(&*entry.name?.name)));
                 near.into_iter().fold(error.at(name.span, "not found"), |error, near| {
@@ -338,7 +340,7 @@ impl<'a> Body<'_, 'a> {
         });
         if let (Some(value), None) = (value, wanted) {
             self.cx.report(
-                Diagnostic::error("only a `loop` can be left with a value")
+                Diagnostic::error(Code::BadJump, "only a `loop` can be left with a value")
                     .at(self.ast[value].span, "`for` and `while` give nothing")
                     .help("assign it to a variable, and then `break`"),
             );
@@ -363,7 +365,7 @@ impl<'a> Body<'_, 'a> {
         span: Span,
     ) -> ExprId {
         if self.state.returns.is_none() {
-            let error = Diagnostic::error("`return` outside a function");
+            let error = Diagnostic::error(Code::Misplaced, "`return` outside a function");
             self.cx.report(error.at(span, "a constant's value is its last expression"));
         }
         let value = self.result(value, self.state.returns, span);
@@ -411,7 +413,10 @@ impl<'a> Body<'_, 'a> {
                 }
                 ExprKind::Match { arms, .. } => stack.extend(arms.iter().map(|arm| arm.body)),
                 ExprKind::Call { .. } | ExprKind::Builtin { .. } => {
-                    let error = Diagnostic::error("the result of this call is thrown away");
+                    let error = Diagnostic::error(
+                        Code::UnusedResult,
+                        "the result of this call is thrown away",
+                    );
                     self.cx
                         .report(error.at(span, format!("gives {}", self.describe(ty))).help(help));
                 }
@@ -421,11 +426,9 @@ impl<'a> Body<'_, 'a> {
                     if let ExprKind::Not(inner) = kind {
                         stack.push(*inner);
                     }
-                    let warning = Diagnostic::warning("this value is thrown away");
-                    self.cx.warn(
-                        Lint::UnusedResults,
-                        warning.at(span, "nothing checks it").help(help),
-                    );
+                    let warning =
+                        Diagnostic::warning(Code::UnusedMustUse, "this value is thrown away");
+                    self.cx.warn(warning.at(span, "nothing checks it").help(help));
                 }
             }
         }

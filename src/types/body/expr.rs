@@ -3,7 +3,7 @@
 use super::rules::Rule;
 use super::{Body, Want};
 use crate::abi::{listed, nearest};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind as Written, Ident, ItemId, Literal, StructShape, UnaryOp};
 use crate::types::checker::Origin;
@@ -31,7 +31,7 @@ impl<'a> Body<'_, 'a> {
             Written::Unary { op: UnaryOp::RefMut, operand } => {
                 self.infer(*operand);
                 self.refuse(
-                    Diagnostic::error("`&mut` cannot be used here")
+                    Diagnostic::error(Code::UnsupportedReference, "`&mut` cannot be used here")
                         .at(span, "a reference cannot be stored, chosen or returned")
                         .help(
                             "`&mut` can be an argument, the whole value of a `let`, \
@@ -92,13 +92,13 @@ impl<'a> Body<'_, 'a> {
             Written::Range { start, end, .. } => {
                 self.discard(&[*start, *end].into_iter().flatten().collect::<Vec<_>>());
                 self.refuse(
-                    Diagnostic::error("a range is not a value in zkc")
+                    Diagnostic::error(Code::NotAValue, "a range is not a value in zkc")
                         .at(span, "only `for`, an index and a pattern can take a range")
                         .help("keep its two ends instead"),
                 )
             }
             Written::Underscore => self.refuse(
-                Diagnostic::error("`_` has no value")
+                Diagnostic::error(Code::Misplaced, "`_` has no value")
                     .at(span, "it can only stand on the left of `=`"),
             ),
             Written::Error => {
@@ -185,7 +185,7 @@ impl<'a> Body<'_, 'a> {
                 None => self.no_builtin(owner, name, false),
             },
             Meaning::Item(..) | Meaning::Constructor(_) => self.refuse(
-                Diagnostic::error("a function is not a value in zkc")
+                Diagnostic::error(Code::NotAValue, "a function is not a value in zkc")
                     .at(span, "it can only be called")
                     .help(format!("call it: `{text}(…)`")),
             ),
@@ -280,7 +280,10 @@ impl<'a> Body<'_, 'a> {
             node if node.is_unknown() => {}
             _ => {
                 let message = format!("`{}` is not a struct", self.cx.show(ty));
-                self.cx.report(Diagnostic::error(message).at(path.span, "has no fields"));
+                self.cx.report(
+                    Diagnostic::error(Code::WrongKindOfName, message)
+                        .at(path.span, "has no fields"),
+                );
             }
         }
         None
@@ -292,7 +295,8 @@ impl<'a> Body<'_, 'a> {
         let Some(position) = fields.iter().position(|field| field.name.name == name.name) else {
             let names = || fields.iter().map(|field| &*field.name.name);
             let message = format!("`{}` has no field `{}`", self.cx.show(ty), name.name);
-            let error = Diagnostic::error(message).at(name.span, "no such field");
+            let error =
+                Diagnostic::error(Code::UnknownField, message).at(name.span, "no such field");
             self.cx.report(match nearest(&name.name, names()).filter(|_| name.name.len() > 1) {
                 _ if self.cx.member_names(item).contains(&&*name.name) => {
                     error.help(format!("to call the method, write `{}(…)`", name.name))
@@ -311,10 +315,12 @@ impl<'a> Body<'_, 'a> {
         let field = &def.fields[position];
         if field.public.is_none() && !self.cx.sees_private(item, self.env.scope) {
             let (field_name, name) = (&field.name.name, &def.name.name);
-            let error =
-                Diagnostic::error(format!("the field `{field_name}` of `{name}` is private"))
-                    .at(span, "cannot be used from this module")
-                    .also(field.span, "declared here, without `pub`");
+            let error = Diagnostic::error(
+                Code::PrivateItem,
+                format!("the field `{field_name}` of `{name}` is private"),
+            )
+            .at(span, "cannot be used from this module")
+            .also(field.span, "declared here, without `pub`");
             self.cx.report(if self.cx.is_std(field.span) {
                 error
             } else {
@@ -348,9 +354,12 @@ impl<'a> Body<'_, 'a> {
             };
             if let Some(first) = seen[position].replace(field.name.span) {
                 self.cx.report(
-                    Diagnostic::error(format!("the field `{}` is given twice", field.name.name))
-                        .at(field.name.span, "given again here")
-                        .also(first, "first given here"),
+                    Diagnostic::error(
+                        Code::DuplicateName,
+                        format!("the field `{}` is given twice", field.name.name),
+                    )
+                    .at(field.name.span, "given again here")
+                    .also(first, "first given here"),
                 );
             }
             if !field.shorthand {
@@ -366,8 +375,11 @@ impl<'a> Body<'_, 'a> {
         } else if fields.len() == given.len() && absent().next().is_some() {
             let names = listed(absent().map(|position| &declared[position].name.name), "and");
             self.cx.report(
-                Diagnostic::error(format!("this `{}` lacks {names}", self.cx.name(item).name))
-                    .at(path.span, "every field needs a value"),
+                Diagnostic::error(
+                    Code::MissingField,
+                    format!("this `{}` lacks {names}", self.cx.name(item).name),
+                )
+                .at(path.span, "every field needs a value"),
             );
         }
         self.settle_lengths(waiting, span);

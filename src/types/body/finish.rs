@@ -3,7 +3,7 @@
 use super::rules::Rule;
 use super::{Body, initialised};
 use crate::abi::listed;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::types::checker::Origin;
 use crate::types::exhaustive::{Coverage, cover};
@@ -11,7 +11,6 @@ use crate::types::infer::{Node, Ty};
 use crate::types::tree::{
     Access, Argument, ExprId, ExprKind, Function, Pattern, PatternId, PatternKind,
 };
-use crate::types::warning::Lint;
 use crate::types::{Type, TypeId, Value, deep};
 
 impl<'a> Body<'_, 'a> {
@@ -40,7 +39,7 @@ impl<'a> Body<'_, 'a> {
             self.cx.context.lengths.iter().find_map(|length| length.live_span(self.ast))
             && !self.cx.context.tainted
         {
-            let error = Diagnostic::error("cannot work out this length");
+            let error = Diagnostic::error(Code::CannotInfer, "cannot work out this length");
             self.cx.report(error.at(span, "it needs generic arguments that nothing decides"));
         }
         self.close()?;
@@ -85,10 +84,13 @@ impl<'a> Body<'_, 'a> {
             };
             let state =
                 if variable.written { "is written, but never read" } else { "is never used" };
-            let warning = Diagnostic::warning(format!("the variable `{}` {state}", name.name))
-                .at(name.span, "unused")
-                .help(format!("if that is meant, name it `_{}`", name.name));
-            self.cx.warn(Lint::UnusedVariables, warning);
+            let warning = Diagnostic::warning(
+                Code::UnusedVariables,
+                format!("the variable `{}` {state}", name.name),
+            )
+            .at(name.span, "unused")
+            .help(format!("if that is meant, name it `_{}`", name.name));
+            self.cx.warn(warning);
         }
     }
 
@@ -116,10 +118,10 @@ impl<'a> Body<'_, 'a> {
                     ),
                 };
                 self.cx.report(
-                    Diagnostic::error(format!(
-                        "cannot infer `{}` for this use of `{name}`",
-                        open.param.name.name
-                    ))
+                    Diagnostic::error(
+                        Code::CannotInfer,
+                        format!("cannot infer `{}` for this use of `{name}`", open.param.name.name),
+                    )
                     .at(span, "nothing decides it")
                     .also(open.param.span, "declared here")
                     .help(help),
@@ -174,7 +176,8 @@ impl<'a> Body<'_, 'a> {
                 Node::Var => "nothing decides it".to_owned(),
                 _ => format!("only `{}` is known", self.cx.show(inferred)),
             };
-            let error = Diagnostic::error("cannot infer the type of this").at(span, label);
+            let error = Diagnostic::error(Code::CannotInfer, "cannot infer the type of this")
+                .at(span, label);
             self.cx.report(error.help("write the type, as in `let x: [u8; 4] = …;`"));
         }
         *ty = layout?.id;
@@ -235,7 +238,10 @@ impl<'a> Body<'_, 'a> {
         let Pattern { ty, span, .. } = self.state.function[pattern];
         let Type::Int(int) = self.cx.program.types[ty] else {
             let message = format!("a range cannot match `{}`", self.cx.program.types.name(ty));
-            self.cx.report(Diagnostic::error(message).at(span, "only integers have ranges"));
+            self.cx.report(
+                Diagnostic::error(Code::MismatchedTypes, message)
+                    .at(span, "only integers have ranges"),
+            );
             return None;
         };
         // Counted from the least value, so that signed integers are in order too.
@@ -249,7 +255,10 @@ impl<'a> Body<'_, 'a> {
         let (low, high) = (rank(ends[0], least)?, rank(ends[1], int.max())?);
         let high = high.checked_sub(u128::from(!inclusive && ends[1].is_some()));
         let Some(high) = high.filter(|&high| low <= high) else {
-            self.cx.report(Diagnostic::error("this range is empty").at(span, "it matches nothing"));
+            self.cx.report(
+                Diagnostic::error(Code::BadRange, "this range is empty")
+                    .at(span, "it matches nothing"),
+            );
             return None;
         };
         let [low, high] = [low, high].map(|rank| Value::Int(rank.wrapping_add(least)));
@@ -281,18 +290,20 @@ impl<'a> Body<'_, 'a> {
                     )
             };
             if !arms.iter().any(takes_all) {
-                let error =
-                    Diagnostic::error("these patterns are too intricate to be checked for gaps");
+                let error = Diagnostic::error(
+                    Code::TooComplex,
+                    "these patterns are too intricate to be checked for gaps",
+                );
                 self.cx
                     .report(error.at(span, "may not be covered").help("end with an arm `_ => …`"));
             }
             return;
         };
         for (&(pattern, _), _) in arms.iter().zip(reached).filter(|(_, reached)| !reached) {
-            let warning = Diagnostic::warning("this arm is never taken");
+            let warning = Diagnostic::warning(Code::UnreachablePatterns, "this arm is never taken");
             let warning =
                 warning.at(function[pattern].span, "earlier arms match all of these values");
-            self.cx.warn(Lint::UnreachablePatterns, warning);
+            self.cx.warn(warning);
         }
         let list = match missing.split_at(missing.len().min(3)) {
             ([], _) => return,
@@ -301,13 +312,16 @@ impl<'a> Body<'_, 'a> {
         };
         let name = self.cx.program.types.name(ty);
         self.cx.report(if matches!(rule, Rule::Irrefutable(_)) {
-            Diagnostic::error(format!("this pattern does not cover {list}"))
+            Diagnostic::error(Code::NonExhaustive, format!("this pattern does not cover {list}"))
                 .at(span, format!("must match every `{name}`"))
                 .help("use a `match`, or a new name: that of a constant is compared, not declared")
         } else {
-            let error = Diagnostic::error(format!("this `match` does not cover {list}"))
-                .at(span, format!("this is `{name}`"))
-                .help("add the missing arms, or end with `_ => …`");
+            let error = Diagnostic::error(
+                Code::NonExhaustive,
+                format!("this `match` does not cover {list}"),
+            )
+            .at(span, format!("this is `{name}`"))
+            .help("add the missing arms, or end with `_ => …`");
             let has_guard = arms.iter().any(|&(_, guarded)| guarded);
             if has_guard { error.note("an arm with a guard does not count") } else { error }
         });

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::State;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::types::deep;
 use crate::types::tree::{
@@ -249,10 +249,13 @@ impl Walk<'_, '_> {
             let local = &self.state.function[slot];
             let when = if facts.set.contains_key(&slot) { "may be" } else { "is" };
             self.errors.push(
-                Diagnostic::error(format!("`{}` {when} used before it has a value", local.name))
-                    .at(span, "used here")
-                    .also(local.span, "declared here, without a value")
-                    .help("give it a whole value where it is declared, or on every path to here"),
+                Diagnostic::error(
+                    Code::Uninitialised,
+                    format!("`{}` {when} used before it has a value", local.name),
+                )
+                .at(span, "used here")
+                .also(local.span, "declared here, without a value")
+                .help("give it a whole value where it is declared, or on every path to here"),
             );
         }
     }
@@ -269,7 +272,10 @@ impl Walk<'_, '_> {
 
     fn set_twice(&mut self, slot: Slot, span: Span, first: Option<Span>) {
         let name = &self.state.function[slot].name;
-        let error = Diagnostic::error(format!("`{name}` may be assigned twice, but is not `mut`"));
+        let error = Diagnostic::error(
+            Code::NotMutable,
+            format!("`{name}` may be assigned twice, but is not `mut`"),
+        );
         let error = match first {
             Some(first) => error.at(span, "assigned again here").also(first, "first assigned here"),
             None => error.at(span, "assigned on each turn of the loop"),

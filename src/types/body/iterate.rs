@@ -8,7 +8,7 @@ use super::rules::Rule;
 use super::slice::Ends;
 use super::{Body, Want};
 use crate::abi::Int;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind as Written, Ident, PatKind, Segment, UnaryOp};
 use crate::types::deep;
@@ -120,7 +120,7 @@ impl<'a> Body<'_, 'a> {
                 ))
             }
             Written::Range { .. } => {
-                let error = Diagnostic::error("this range has no start")
+                let error = Diagnostic::error(Code::BadRange, "this range has no start")
                     .at(span, "write one, as in `0..n`");
                 self.broken(error)
             }
@@ -175,7 +175,10 @@ impl<'a> Body<'_, 'a> {
     ) -> Iterated {
         let (name, at) = (&*method.ident.name, method.ident.span);
         if name == "iter_mut" {
-            let error = Diagnostic::error("`iter_mut` needs an array of a constant length");
+            let error = Diagnostic::error(
+                Code::BadOperand,
+                "`iter_mut` needs an array of a constant length",
+            );
             return self
                 .broken(error.at(at, "not an array").help("loop over the positions instead"));
         }
@@ -189,7 +192,8 @@ impl<'a> Body<'_, 'a> {
         let Stream { mut statements, mut source, item, mut is_endless, mut adaptors } = inner;
         let (source, item) = match name {
             "rev" if is_endless => {
-                let error = Diagnostic::error("a range with no end cannot be reversed");
+                let error =
+                    Diagnostic::error(Code::BadRange, "a range with no end cannot be reversed");
                 return self.broken(error.at(at, "nowhere to start from"));
             }
             "rev" => (Source::Rev(Box::new(source)), item),
@@ -212,8 +216,10 @@ impl<'a> Body<'_, 'a> {
             _ => (source, item),
         };
         if adaptors >= MOST_ADAPTORS {
-            let error =
-                Diagnostic::error(format!("a `for` can have at most {MOST_ADAPTORS} adaptors"));
+            let error = Diagnostic::error(
+                Code::TooComplex,
+                format!("a `for` can have at most {MOST_ADAPTORS} adaptors"),
+            );
             return self.broken(error.at(at, "one too many"));
         }
         Iterated::Stream(Stream { statements, source, item, is_endless, adaptors: adaptors + 1 })
@@ -246,9 +252,11 @@ impl<'a> Body<'_, 'a> {
             Node::Array(item, len) => return (item, len),
             node if node.is_unknown() => {}
             node => {
-                let error =
-                    Diagnostic::error(format!("cannot loop over {}", self.describe(array.ty)))
-                        .at(array.span, "not a range or an array");
+                let error = Diagnostic::error(
+                    Code::BadOperand,
+                    format!("cannot loop over {}", self.describe(array.ty)),
+                )
+                .at(array.span, "not a range or an array");
                 let help =
                     format!("to count up to it, write `0..{}`", self.cx.quote(array.span, "n"));
                 self.cx.report(if matches!(node, Node::Int(_) | Node::Number) {
@@ -361,7 +369,7 @@ impl<'a> Body<'_, 'a> {
             }
             (_, PatKind::Wild) => PatternKind::Wildcard,
             _ => {
-                let error = Diagnostic::error("this pair must be taken apart");
+                let error = Diagnostic::error(Code::BadPattern, "this pair must be taken apart");
                 self.cx.report(error.at(span, "write a pattern such as `(i, x)`"));
                 return self.irrefutable(pat, Ty::ERROR);
             }
@@ -397,7 +405,7 @@ impl<'a> Body<'_, 'a> {
         let mut names = calls.iter().rev().map(|(method, ..)| &method.ident);
         self.refuse(match names.find(|name| !is_known(name)) {
             Some(name) => no_adaptor(name),
-            None => Diagnostic::error("an iterator is not a value in zkc")
+            None => Diagnostic::error(Code::NotAValue, "an iterator is not a value in zkc")
                 .at(self.ast[last].span, "this can only follow `for … in`")
                 .help("move it into the head of the loop"),
         })
@@ -420,7 +428,7 @@ fn no_adaptor(name: &Ident) -> Diagnostic {
         }
         _ => "write a `for` loop",
     };
-    Diagnostic::error(format!("zkc has no iterator method `{}`", name.name))
+    Diagnostic::error(Code::Unsupported, format!("zkc has no iterator method `{}`", name.name))
         .at(name.span, "not part of zkc")
         .help(help)
         .note("the head of a `for` can use `iter`, `iter_mut`, `rev`, `step_by`, `enumerate` and `zip`")

@@ -1,7 +1,7 @@
 //! The error for an expression of the wrong type, and the conversion that would mend it.
 
 use super::{Body, Want};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::types::infer::{Node, Ty};
 
@@ -19,8 +19,9 @@ impl Body<'_, '_> {
 
     pub(super) fn mismatch(&self, found: Ty, want: Want, span: Span) -> Diagnostic {
         let (is, should) = (self.describe(found), self.describe(want.ty));
-        let mut error = Diagnostic::error(format!("expected {should}, found {is}"))
-            .at(span, format!("this is {is}"));
+        let mut error =
+            Diagnostic::error(Code::MismatchedTypes, format!("expected {should}, found {is}"))
+                .at(span, format!("this is {is}"));
         if let Some((why, reason)) = want.why.filter(|&(why, _)| why != span) {
             let is_whole = reason == NO_RESULT;
             error = error

@@ -31,10 +31,9 @@ use super::tree::{
     PatternKind, Place, Slot,
 };
 use super::ty::TypeId;
-use super::warning::Lint;
 use super::{Value, deep};
 use crate::abi::Int;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, Ident, ItemId, ItemKind, PatKind, TypeKind};
 
@@ -178,9 +177,10 @@ impl<'a> Body<'_, 'a> {
             let public = param.public.is_some() && is_statement;
             self.state.function.parameters.push(Parameter { public, by_reference });
             if let Some(span) = param.public.filter(|_| !is_statement) {
-                let warning = Diagnostic::warning("`pub` does nothing on this parameter")
-                    .at(span, "only a parameter of `main` can be a public input");
-                self.cx.warn(Lint::MisplacedPub, warning);
+                let warning =
+                    Diagnostic::warning(Code::MisplacedPub, "`pub` does nothing on this parameter")
+                        .at(span, "only a parameter of `main` can be a public input");
+                self.cx.warn(warning);
             }
         }
         let (mut statements, mut names) = (Vec::new(), FxHashMap::default());
@@ -231,7 +231,7 @@ impl<'a> Body<'_, 'a> {
     fn receiver(&mut self, receiver: ast::Receiver) {
         let ty = self.env.self_ty.unwrap_or_else(|| {
             self.cx.report(
-                Diagnostic::error("only a function in an `impl` can take `self`")
+                Diagnostic::error(Code::Misplaced, "only a function in an `impl` can take `self`")
                     .at(receiver.span, "this function belongs to no type"),
             )
         });
@@ -339,9 +339,12 @@ impl<'a> Body<'_, 'a> {
         match self.cx.table.get(ty) {
             Node::Var if !self.is_vague() => {
                 self.cx.report(
-                    Diagnostic::error("the type of this value must be known here")
-                        .at(span, "not decided yet")
-                        .help("give its variable a type: `let x: … = …;`"),
+                    Diagnostic::error(
+                        Code::CannotInfer,
+                        "the type of this value must be known here",
+                    )
+                    .at(span, "not decided yet")
+                    .help("give its variable a type: `let x: … = …;`"),
                 );
                 Node::Error
             }
@@ -402,7 +405,8 @@ impl<'a> Body<'_, 'a> {
     fn declare(&mut self, name: &'a Ident, slot: Slot) {
         if matches!(&*name.name, "self" | "Self" | "super" | "crate") {
             let message = format!("`{}` cannot name a variable", name.name);
-            self.cx.report(Diagnostic::error(message).at(name.span, "a keyword"));
+            self.cx
+                .report(Diagnostic::error(Code::ReservedWord, message).at(name.span, "a keyword"));
         }
         let local = &mut self.state.function.locals[slot.0 as usize];
         (local.name, local.span) = (name.name.to_string(), name.span);

@@ -3,7 +3,7 @@
 use super::rules::Rule;
 use super::{Body, Want};
 use crate::abi::listed;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, Ident, ItemKind, PatKind, StructShape};
 use crate::types::deep;
@@ -90,10 +90,10 @@ impl<'a> Body<'_, 'a> {
             }
             PatKind::Binding { name, .. } => {
                 self.cx.report(
-                    Diagnostic::error(format!(
-                        "`{}` is a constant, and cannot be declared again",
-                        name.name
-                    ))
+                    Diagnostic::error(
+                        Code::BadPattern,
+                        format!("`{}` is a constant, and cannot be declared again", name.name),
+                    )
                     .at(name.span, "cannot be a pattern here")
                     .help("choose another name; to compare with it, use a guard: `x if x == …`"),
                 );
@@ -131,8 +131,10 @@ impl<'a> Body<'_, 'a> {
             }
             PatKind::Or(choices) => self.alternatives(choices, ty, bindings),
             PatKind::Rest => {
-                let error =
-                    Diagnostic::error("`..` can only stand among the parts of a tuple or an array");
+                let error = Diagnostic::error(
+                    Code::Misplaced,
+                    "`..` can only stand among the parts of a tuple or an array",
+                );
                 self.cx.report(error.at(span, "to match anything, write `_`"));
                 PatternKind::Wildcard
             }
@@ -161,10 +163,10 @@ impl<'a> Body<'_, 'a> {
             && self.cx.variants(item).iter().any(|variant| variant.name.name == name.name)
         {
             self.cx.report(
-                Diagnostic::error(format!(
-                    "`{}` here would be a new variable, which matches anything",
-                    name.name
-                ))
+                Diagnostic::error(
+                    Code::BadPattern,
+                    format!("`{}` here would be a new variable, which matches anything", name.name),
+                )
                 .at(name.span, "has the name of a variant")
                 .help(format!(
                     "write `{}::{}`",
@@ -210,10 +212,10 @@ impl<'a> Body<'_, 'a> {
                     has.iter().filter(|(_, slot)| lacks.iter().all(|other| other.1 != *slot))
                 {
                     self.cx.report(
-                        Diagnostic::error(format!(
-                            "`{}` is not declared by every alternative",
-                            name.name
-                        ))
+                        Diagnostic::error(
+                            Code::BadPattern,
+                            format!("`{}` is not declared by every alternative", name.name),
+                        )
                         .at(self.ast[span].span, format!("has no `{}`", name.name))
                         .also(name.span, "declared here"),
                     );
@@ -229,7 +231,7 @@ impl<'a> Body<'_, 'a> {
         let span = self.ast[expr].span;
         match &self.ast[expr].kind {
             ast::ExprKind::Path(path) if self.lookup(path).is_some() => self.refuse(
-                Diagnostic::error("a pattern cannot use a variable")
+                Diagnostic::error(Code::NotConstant, "a pattern cannot use a variable")
                     .at(span, "not a constant")
                     .help("compare in a guard: `x if x < … =>`"),
             ),
@@ -249,7 +251,10 @@ impl<'a> Body<'_, 'a> {
         let agrees = self.cx.table.unify(pattern, value);
         if !agrees {
             let (pattern, value) = (self.describe(pattern), self.describe(value));
-            let error = Diagnostic::error(format!("this pattern cannot match {value}"));
+            let error = Diagnostic::error(
+                Code::MismatchedTypes,
+                format!("this pattern cannot match {value}"),
+            );
             self.cx.report(error.at(span, format!("it is for {pattern}")));
         }
         agrees
@@ -278,7 +283,7 @@ impl<'a> Body<'_, 'a> {
                 }
                 (None, PatKind::Binding { name, .. }) => {
                     let ty = self.cx.report(
-                        Diagnostic::error("a pattern cannot name the rest")
+                        Diagnostic::error(Code::Unsupported, "a pattern cannot name the rest")
                             .at(self.ast[item].span, "only a bare `..` is allowed")
                             .help("take a range of the array instead, as in `xs[1..]`"),
                     );
@@ -319,7 +324,10 @@ impl<'a> Body<'_, 'a> {
                 }
                 let len = self.cx.table.constant(len).map(|len| len as usize);
                 if len.is_none() && !self.is_vague() {
-                    let error = Diagnostic::error("the length of this array must be known here");
+                    let error = Diagnostic::error(
+                        Code::CannotInfer,
+                        "the length of this array must be known here",
+                    );
                     self.cx
                         .report(error.at(span, "not decided yet").help("give its variable a type"));
                 }
@@ -338,8 +346,10 @@ impl<'a> Body<'_, 'a> {
             }
             node if node.is_unknown() => {}
             _ => {
-                let error =
-                    Diagnostic::error(format!("this pattern cannot match {}", self.describe(ty)));
+                let error = Diagnostic::error(
+                    Code::MismatchedTypes,
+                    format!("this pattern cannot match {}", self.describe(ty)),
+                );
                 self.cx.report(
                     error.at(
                         span,
@@ -366,12 +376,16 @@ impl<'a> Body<'_, 'a> {
             0 if named == len => None,
             1 if named <= len => None,
             0 | 1 => Some(
-                Diagnostic::error(format!("a `{}` has {}", self.cx.show(ty), count(len, "part")))
-                    .at(span, format!("this pattern has {named}")),
+                Diagnostic::error(
+                    Code::MismatchedTypes,
+                    format!("a `{}` has {}", self.cx.show(ty), count(len, "part")),
+                )
+                .at(span, format!("this pattern has {named}")),
             ),
-            _ => {
-                Some(Diagnostic::error("a pattern can have only one `..`").at(span, "has several"))
-            }
+            _ => Some(
+                Diagnostic::error(Code::BadPattern, "a pattern can have only one `..`")
+                    .at(span, "has several"),
+            ),
         };
         if let Some(error) = error {
             let ty = self.cx.report(error);
@@ -405,10 +419,10 @@ impl<'a> Body<'_, 'a> {
             Meaning::Error => {}
             meaning => {
                 let is_variant = matches!(meaning, Meaning::Variant(..));
-                let error = Diagnostic::error(format!(
-                    "`{}` has no parts",
-                    self.cx.quote(path.span, "this")
-                ));
+                let error = Diagnostic::error(
+                    Code::BadPattern,
+                    format!("`{}` has no parts", self.cx.quote(path.span, "this")),
+                );
                 self.cx.report(error.at(
                     path.span,
                     if is_variant { "variants hold no values" } else { "not a tuple struct" },
@@ -444,7 +458,7 @@ impl<'a> Body<'_, 'a> {
             let absent = declared.iter().zip(&seen).filter(|(_, seen)| seen.is_none());
             let names = listed(absent.map(|(field, _)| &field.name.name), "and");
             self.cx.report(
-                Diagnostic::error(format!("this pattern leaves out {names}"))
+                Diagnostic::error(Code::MissingField, format!("this pattern leaves out {names}"))
                     .at(path.span, "every field must be named")
                     .help("end it with `..` to ignore the rest"),
             );

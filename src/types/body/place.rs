@@ -4,7 +4,7 @@
 
 use super::rules::Rule;
 use super::{Body, open};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind as Written, Ident, UnaryOp};
 use crate::types::deep;
@@ -141,8 +141,10 @@ impl<'a> Body<'_, 'a> {
             Node::Array(..) if name.name.starts_with("len") => Some("write `.len()`".to_owned()),
             _ => None,
         };
-        let error =
-            Diagnostic::error(format!("{} has no field `{}`", self.describe(base.ty), name.name));
+        let error = Diagnostic::error(
+            Code::UnknownField,
+            format!("{} has no field `{}`", self.describe(base.ty), name.name),
+        );
         self.cx
             .report(help.into_iter().fold(error.at(name.span, "no such field"), Diagnostic::help));
         None
@@ -155,8 +157,11 @@ impl<'a> Body<'_, 'a> {
             return (item, len);
         }
         if !node.is_unknown() {
-            let error = Diagnostic::error(format!("cannot index {}", self.describe(base.ty)))
-                .at(base.span, "not an array");
+            let error = Diagnostic::error(
+                Code::BadOperand,
+                format!("cannot index {}", self.describe(base.ty)),
+            )
+            .at(base.span, "not an array");
             self.cx.report(match node {
                 Node::Tuple(_) => error.help("the parts of a tuple are `.0`, `.1` and so on"),
                 Node::Int(_) | Node::Field => error.help("its bits are `.to_bits()`, lowest first"),
@@ -256,11 +261,13 @@ impl<'a> Body<'_, 'a> {
             ),
             None => format!("declare it `mut {name}`"),
         };
-        let error =
-            Diagnostic::error(format!("cannot {verb} `{text}`{manner}: {subject} is not `mut`"))
-                .at(operand.span, "cannot be changed")
-                .also(local.span, "declared here")
-                .help(help);
+        let error = Diagnostic::error(
+            Code::NotMutable,
+            format!("cannot {verb} `{text}`{manner}: {subject} is not `mut`"),
+        )
+        .at(operand.span, "cannot be changed")
+        .also(local.span, "declared here")
+        .help(help);
         self.cx.report(error);
     }
 
@@ -269,10 +276,13 @@ impl<'a> Body<'_, 'a> {
         let Some(place) = operand.place() else { return };
         let matched = self.state.matched.clone();
         if let Some(matched) = matched.iter().find(|matched| self.may_overlap(matched, &place)) {
-            let error = Diagnostic::error("a guard cannot change the value that is being matched")
-                .at(operand.span, "changed here")
-                .also(matched.span, "matched here")
-                .help("change it in the arm's body, or match a copy");
+            let error = Diagnostic::error(
+                Code::ConflictingBorrow,
+                "a guard cannot change the value that is being matched",
+            )
+            .at(operand.span, "changed here")
+            .also(matched.span, "matched here")
+            .help("change it in the arm's body, or match a copy");
             self.cx.report(error);
         }
     }

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::Body;
 use crate::abi::Int;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::field::Fe;
 use crate::source::Span;
 use crate::syntax::ast::{BinaryOp, Ident, ItemId};
@@ -118,9 +118,11 @@ impl<'a> Body<'_, 'a> {
                 None | Some(Node::Int(Int { signed: false, .. })) => None,
                 Some(node) => {
                     let text = self.cx.quote(span, "…");
-                    let error =
-                        Diagnostic::error(format!("an index cannot be `{}`", self.cx.show(ty)))
-                            .at(span, "must be an unsigned integer");
+                    let error = Diagnostic::error(
+                        Code::BadOperand,
+                        format!("an index cannot be `{}`", self.cx.show(ty)),
+                    )
+                    .at(span, "must be an unsigned integer");
                     Some(match node {
                         Node::Int(_) | Node::Field => {
                             error.help(format!("convert it: `usize::checked_from({text})`"))
@@ -140,8 +142,11 @@ impl<'a> Body<'_, 'a> {
             Rule::Complement { ty, span } => match self.decided(ty) {
                 None | Some(Node::Bool | Node::Int(_)) => None,
                 Some(_) => Some(
-                    Diagnostic::error(format!("`!` does not apply to `{}`", self.cx.show(ty)))
-                        .at(span, "needs a `bool` or an integer"),
+                    Diagnostic::error(
+                        Code::BadOperand,
+                        format!("`!` does not apply to `{}`", self.cx.show(ty)),
+                    )
+                    .at(span, "needs a `bool` or an integer"),
                 ),
             },
             _ => None,
@@ -158,14 +163,14 @@ impl<'a> Body<'_, 'a> {
     fn unless_integer(&self, ty: Ty, span: Span, what: &str) -> Option<Diagnostic> {
         let is_wrong = !matches!(self.decided(ty)?, Node::Int(_));
         is_wrong.then(|| {
-            Diagnostic::error(format!("{what} must be of an integer type"))
+            Diagnostic::error(Code::BadOperand, format!("{what} must be of an integer type"))
                 .at(span, format!("this is `{}`", self.cx.show(ty)))
         })
     }
 
     fn negated(&self, ty: Ty, span: Span) -> Diagnostic {
         let name = self.cx.show(ty);
-        let error = Diagnostic::error(format!("cannot negate `{name}`"));
+        let error = Diagnostic::error(Code::BadOperand, format!("cannot negate `{name}`"));
         match self.cx.table.get(ty) {
             Node::Int(_) => error.at(span, "an unsigned value is never negative").help(format!(
                 "use a signed type; or for the wrapped value, `0{name}.wrapping_sub(…)`"
@@ -183,9 +188,12 @@ impl<'a> Body<'_, 'a> {
                 match Fe::from_biguint(size).filter(|&size| curve.contains(size)) {
                     Some(size) => Value::Field(if negative { curve.neg(size) } else { size }),
                     None => {
-                        return Err(Diagnostic::error("this literal does not fit a `field`")
-                            .at(span, "not below the modulus")
-                            .note(format!("on {curve}, the modulus is {}", curve.modulus())));
+                        return Err(Diagnostic::error(
+                            Code::LiteralOutOfRange,
+                            "this literal does not fit a `field`",
+                        )
+                        .at(span, "not below the modulus")
+                        .note(format!("on {curve}, the modulus is {}", curve.modulus())));
                     }
                 }
             }
@@ -204,8 +212,11 @@ impl<'a> Body<'_, 'a> {
     }
 
     fn too_large(&self, int: Int, size: &BigUint, negative: bool, span: Span) -> Diagnostic {
-        let error = Diagnostic::error(format!("this literal does not fit `{int}`"))
-            .at(span, format!("`{int}` holds {} to {}", int.min(), int.max()));
+        let error = Diagnostic::error(
+            Code::LiteralOutOfRange,
+            format!("this literal does not fit `{int}`"),
+        )
+        .at(span, format!("`{int}` holds {} to {}", int.min(), int.max()));
         let needed = size.bits() + u64::from(negative);
         let wider = [8, 16, 32, 64, 128].into_iter().find(|&bits| u64::from(bits) >= needed);
         let wider = wider.map_or("field".into(), |bits| Int { signed: negative, bits }.to_string());
@@ -228,9 +239,10 @@ impl<'a> Body<'_, 'a> {
             (_, Node::Bool | Node::Enum(_)) if is_order => return true,
             (_, Node::Field) if is_order => {
                 self.refuse_in_circuit(
-                    Diagnostic::error(format!(
-                        "fields have no order, so `{symbol}` does not apply to them"
-                    ))
+                    Diagnostic::error(
+                        Code::BadOperand,
+                        format!("fields have no order, so `{symbol}` does not apply to them"),
+                    )
                     .at(span, "both sides are `field`")
                     .help(
                         "use an integer type such as `u64`, \
@@ -252,8 +264,10 @@ impl<'a> Body<'_, 'a> {
             (_, Node::Struct(..)) => "zkc has no traits: write a method",
             _ => "apply it to each part",
         };
-        let error =
-            Diagnostic::error(format!("`{symbol}` does not apply to `{}`", self.cx.show(ty)));
+        let error = Diagnostic::error(
+            Code::BadOperand,
+            format!("`{symbol}` does not apply to `{}`", self.cx.show(ty)),
+        );
         self.cx.report(error.at(span, "no such operator").help(help));
         false
     }
@@ -268,7 +282,10 @@ impl<'a> Body<'_, 'a> {
                 return None;
             }
             (Node::Int(_) | Node::Field, Node::Int(_)) if is_lossless => {
-                let error = Diagnostic::error(format!("not every `{is}` fits `{name}`"));
+                let error = Diagnostic::error(
+                    Code::BadConversion,
+                    format!("not every `{is}` fits `{name}`"),
+                );
                 return Some(error.at(span, "`from` never loses anything").help(format!(
                     "`{name}::checked_from(x)` fails unless it fits; `x as {name}` keeps the low bits"
                 )));
@@ -292,7 +309,7 @@ impl<'a> Body<'_, 'a> {
                 .to_owned(),
         };
         Some(
-            Diagnostic::error(format!("cannot convert `{is}` to `{name}`"))
+            Diagnostic::error(Code::BadConversion, format!("cannot convert `{is}` to `{name}`"))
                 .at(span, "no such conversion")
                 .help(help),
         )

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::Body;
 use super::place::Operand;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast;
 use crate::types::infer::{Node, Ty};
@@ -124,15 +124,17 @@ impl Body<'_, '_> {
         let count = self.count(ends, whole);
         let len = count.and_then(|count| u32::try_from(count).ok());
         let error = match count {
-            Some(..0) => {
-                Diagnostic::error("this range starts after its end").at(ends.span, "has no length")
+            Some(..0) => Diagnostic::error(Code::BadRange, "this range starts after its end")
+                .at(ends.span, "has no length"),
+            Some(_) => Diagnostic::error(Code::BadRange, "this range is longer than any array")
+                .at(ends.span, "too long"),
+            None => {
+                Diagnostic::error(Code::NotConstant, "the length of this range is not a constant")
+                    .at(ends.span, "the length of an array is part of its type")
+                    .help(
+                        "give it a fixed length, as in `xs[i..i + 4]`; or loop over the positions",
+                    )
             }
-            Some(_) => {
-                Diagnostic::error("this range is longer than any array").at(ends.span, "too long")
-            }
-            None => Diagnostic::error("the length of this range is not a constant")
-                .at(ends.span, "the length of an array is part of its type")
-                .help("give it a fixed length, as in `xs[i..i + 4]`; or loop over the positions"),
         };
         let node = match len {
             Some(len) => self.cx.table.add(Node::Const(len.into())),

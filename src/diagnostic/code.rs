@@ -1,0 +1,237 @@
+//! The codes of errors and warnings: one for each kind of mistake.
+//!
+//! Programs match on these, so a released name never changes, whatever happens to the wording of
+//! its messages.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+macro_rules! codes {
+    ($(#[doc = $meaning:literal] $variant:ident = $name:literal,)*) => {
+        /// Which mistake an error or a warning is about. That of a warning is its name in
+        /// `#[allow(…)]`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum Code {
+            $(#[doc = $meaning] #[serde(rename = $name)] $variant,)*
+        }
+
+        impl Code {
+            /// Every code.
+            pub const ALL: &[Code] = &[$(Code::$variant),*];
+
+            /// The name that JSON output gives it, such as `mismatched_types`.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Code::$variant => $name,)*
+                }
+            }
+
+            /// What it means, in one line.
+            pub fn meaning(self) -> &'static str {
+                match self {
+                    $(Code::$variant => $meaning.trim_ascii_start(),)*
+                }
+            }
+        }
+    };
+}
+
+codes! {
+    // Text and syntax
+    /// A file is not valid UTF-8, or UTF-16 with a byte-order mark.
+    NotText = "not_text",
+    /// A character is no part of the language, or changes the direction of text.
+    UnexpectedCharacter = "unexpected_character",
+    /// A comment, a string or a quote is never closed.
+    Unclosed = "unclosed",
+    /// A bracket has no partner, or one of the wrong kind.
+    UnbalancedBracket = "unbalanced_bracket",
+    /// A number, a byte or an escape is malformed.
+    BadLiteral = "bad_literal",
+    /// The text does not follow the grammar.
+    UnexpectedToken = "unexpected_token",
+    /// A keyword is used as a name.
+    ReservedWord = "reserved_word",
+    /// An item, `self`, `..`, `_` or `return` stands where it cannot.
+    Misplaced = "misplaced",
+    /// A feature of Rust or of another language that zkc lacks.
+    Unsupported = "unsupported",
+    /// An attribute or a condition is unknown, malformed, repeated or out of place.
+    BadAttribute = "bad_attribute",
+    /// A module's file is missing, unreadable or ambiguous, or includes itself.
+    BadModule = "bad_module",
+    /// A file is for another curve than the one in use.
+    WrongCurve = "wrong_curve",
+
+    // Names
+    /// No variable, item or module has this name.
+    UnknownName = "unknown_name",
+    /// The type has no such field.
+    UnknownField = "unknown_field",
+    /// The type has no such method, function, constant or variant.
+    UnknownMethod = "unknown_method",
+    /// No loop around this has the label.
+    UnknownLabel = "unknown_label",
+    /// A name stands for another kind of thing than is needed here.
+    WrongKindOfName = "wrong_kind_of_name",
+    /// An item or a field is private to another module.
+    PrivateItem = "private_item",
+    /// Two imports or two `impl` blocks give the name.
+    AmbiguousName = "ambiguous_name",
+    /// A name is declared twice, or a field is given twice.
+    DuplicateName = "duplicate_name",
+    /// A constant, a type or an import depends on itself.
+    CyclicDefinition = "cyclic_definition",
+    /// An `impl` is not for a struct or an enum of this program.
+    BadImpl = "bad_impl",
+    /// An enum has no variants, or a discriminant is repeated or too large.
+    BadEnum = "bad_enum",
+
+    // Types
+    /// A value or a pattern has another type than is needed.
+    MismatchedTypes = "mismatched_types",
+    /// Nothing decides a type, a length or a generic argument.
+    CannotInfer = "cannot_infer",
+    /// A call has too many or too few arguments.
+    ArgumentCount = "argument_count",
+    /// Generic arguments or parameters are of the wrong number or kind.
+    BadGenerics = "bad_generics",
+    /// A struct's literal or pattern leaves out a field.
+    MissingField = "missing_field",
+    /// An `if` with no `else` is used for its value.
+    MissingElse = "missing_else",
+    /// An operator, an index or a loop does not apply to this type.
+    BadOperand = "bad_operand",
+    /// There is no such conversion between two types.
+    BadConversion = "bad_conversion",
+    /// A literal does not fit its type.
+    LiteralOutOfRange = "literal_out_of_range",
+    /// A range is empty, backwards, too long or lacks an end that it needs.
+    BadRange = "bad_range",
+    /// A length, a pattern or a constant uses what is not a constant.
+    NotConstant = "not_constant",
+    /// A function, a range or an iterator is used as a value.
+    NotAValue = "not_a_value",
+    /// The message of an assertion is not one string literal.
+    BadMessage = "bad_message",
+    /// A `break` or a `continue` has no loop that it can leave in this way.
+    BadJump = "bad_jump",
+    /// A pattern is malformed, or would declare what it seems to name.
+    BadPattern = "bad_pattern",
+    /// Patterns do not cover every value.
+    NonExhaustive = "non_exhaustive",
+    /// The program passes a fixed bound of the compiler, which no setting raises.
+    TooComplex = "too_complex",
+
+    // Variables and references
+    /// The left side of an assignment is not a variable or a part of one.
+    NotAssignable = "not_assignable",
+    /// Something that is not `mut` is changed.
+    NotMutable = "not_mutable",
+    /// A variable may be used before it has a value.
+    Uninitialised = "uninitialised",
+    /// Something is changed while it is in use elsewhere.
+    ConflictingBorrow = "conflicting_borrow",
+    /// A use of `&mut` that zkc does not support.
+    UnsupportedReference = "unsupported_reference",
+    /// A value is dropped, so that what it says is never checked.
+    UnusedResult = "unused_result",
+
+    // Statements and circuits
+    /// The program has no `main`.
+    MissingMain = "missing_main",
+    /// `main`, a test or the function to run has a signature that it cannot have.
+    BadEntry = "bad_entry",
+    /// The input does not decide a generic argument of the function to run.
+    UndecidedGeneric = "undecided_generic",
+    /// A constant given from outside is unknown, given twice or outside its type.
+    BadConstant = "bad_constant",
+    /// A hint is lent a variable of the circuit to change.
+    HintChangesCircuit = "hint_changes_circuit",
+    /// A hint is called only for its checks, which bind no prover.
+    HintBindsNothing = "hint_binds_nothing",
+    /// A hint's result is used but never checked.
+    UncheckedHints = "unchecked_hints",
+    /// The constraints accept two results for one input.
+    UnderConstrained = "under_constrained",
+    /// A loop's length, a recursion's depth or a range is known only when proving.
+    DependsOnInput = "depends_on_input",
+    /// The program fails whatever its inputs are.
+    AlwaysFails = "always_fails",
+    /// A limit was passed. The field `limit` says which.
+    LimitExceeded = "limit_exceeded",
+
+    // Warnings
+    /// A variable is never read.
+    UnusedVariables = "unused_variables",
+    /// A value is computed and thrown away.
+    UnusedMustUse = "unused_must_use",
+    /// An arm of a `match` is never taken.
+    UnreachablePatterns = "unreachable_patterns",
+    /// `pub` marks a parameter of a function other than `main`.
+    MisplacedPub = "misplaced_pub",
+    /// Nothing constrains an input.
+    UnconstrainedInputs = "unconstrained_inputs",
+    /// A private input is returned as it is.
+    RevealedInputs = "revealed_inputs",
+    /// An assertion is always true, or always false.
+    ConstantAssertions = "constant_assertions",
+
+    // Running
+    /// An assertion is false.
+    AssertionFailed = "assertion_failed",
+    /// `panic` was reached.
+    Panicked = "panicked",
+    /// A result or a converted value does not fit its type.
+    Overflow = "overflow",
+    /// A divisor or a step is zero.
+    DivisionByZero = "division_by_zero",
+    /// An index or a range is outside its array.
+    OutOfBounds = "out_of_bounds",
+    /// A test marked `should_fail` succeeded.
+    TestDidNotFail = "test_did_not_fail",
+
+    // Inputs, keys and files
+    /// The input lacks a value. The field `input_path` says which.
+    MissingInput = "missing_input",
+    /// The input has a key that the program does not take. The field `input_path` says which.
+    UnknownInput = "unknown_input",
+    /// A value of the input is outside its type. The field `input_path` says which.
+    WrongInput = "wrong_input",
+    /// Anyone can forge proofs for the key.
+    ForgeableKey = "forgeable_key",
+    /// Going on would replace a file that cannot be made again.
+    WouldOverwrite = "would_overwrite",
+    /// A key or a ceremony's file is for another circuit than the program's.
+    OtherCircuit = "other_circuit",
+    /// Nothing has shown that a ceremony's file is for the program's circuit.
+    UnconfirmedCircuit = "unconfirmed_circuit",
+    /// A ceremony's file cannot be checked without the files that it began from.
+    NeedsOrigin = "needs_origin",
+
+    // For an error of each kind that has no narrower code
+    /// The statement is false for this input.
+    FalseStatement = "false_statement",
+    /// A proof or a contribution is not valid.
+    Invalid = "invalid",
+    /// The program does not compile.
+    NotCompiled = "not_compiled",
+    /// An input cannot be read.
+    BadInput = "bad_input",
+    /// A key or a proof is malformed, damaged or unsafe to use.
+    BadFormat = "bad_format",
+    /// A key was made for another program, curve or scheme.
+    Mismatch = "mismatch",
+    /// A file could not be read or written.
+    Io = "io",
+    /// The request makes no sense as given.
+    Usage = "usage",
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
