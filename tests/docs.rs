@@ -7,7 +7,7 @@
 //! |---|---|
 //! | `rust` | a zkc program, which must compile and pass its tests; an empty `main` is added if it has none |
 //! | `rust body` | the same for statements, which are put in `main` |
-//! | `rust fail` | a program that must be a compile error |
+//! | `rust fail=CODE` | a program whose first compile error must have that code |
 //! | `LANGUAGE file=NAME` | saved as `NAME`, for the commands below it |
 //! | `sh` | commands that must succeed; `cd` lasts |
 //! | `console` | `$ command`, then lines that its output must have, in order. `...` matches anything, and a command ending `# exit N` must exit with N |
@@ -92,7 +92,7 @@ impl Shell<'_> {
     }
 
     /// The program lies in the page's folder, where it can use the modules that the page has saved.
-    fn program(&mut self, text: &str, body: bool, fails: bool) -> Result<(), String> {
+    fn program(&mut self, text: &str, body: bool, fails: Option<&str>) -> Result<(), String> {
         let source = match () {
             () if body => format!("fn main() {{\n{text}}}\n"),
             () if text.contains("fn main(") => text.to_owned(),
@@ -100,12 +100,24 @@ impl Shell<'_> {
         };
         let path = self.folder.join("example.zk");
         fs::write(&path, source).unwrap();
-        let mut verdict = self.expect("zkc compile example.zk", if fails { 2 } else { 0 }, &[]);
-        if !fails && text.contains("#[test") {
+        let mut verdict = match fails {
+            Some(code) => self.refusal(code),
+            None => self.expect("zkc compile example.zk", 0, &[]),
+        };
+        if fails.is_none() && text.contains("#[test") {
             verdict = verdict.and_then(|()| self.expect("zkc test example.zk", 0, &[]));
         }
         fs::remove_file(path).unwrap();
         verdict
+    }
+
+    fn refusal(&mut self, code: &str) -> Result<(), String> {
+        let (status, output) = self.run("zkc compile example.zk --json 2> /dev/null");
+        let answer: serde_json::Value = serde_json::from_str(&output).unwrap_or_default();
+        match status == Some(2) && answer["code"] == code {
+            true => Ok(()),
+            false => Err(format!("expected the error `{code}`, but got {status:?}:\n{output}")),
+        }
     }
 }
 
@@ -131,15 +143,17 @@ pub fn run_page_in(path: &Path, scratch: &Folder) -> Result<usize, String> {
     let mut ran = 0;
     for Block { line, words, text } in blocks(&fs::read_to_string(path).unwrap()) {
         let has = |word: &str| words.iter().any(|each| each == word);
-        let verdict = match words.iter().find_map(|word| word.strip_prefix("file=")) {
+        let value = |key: &str| words.iter().find_map(|word| word.strip_prefix(key));
+        let verdict = match value("file=") {
             _ if has("ignore") => continue,
+            _ if has("fail") => Err("name the error's code, as in `fail=unknown_name`".to_owned()),
             Some(name) => {
                 let file = shell.folder.join(name);
                 fs::create_dir_all(file.parent().unwrap()).unwrap();
                 fs::write(file, text).map_err(|error| error.to_string())
             }
             None if has("rust") && !path.ends_with("library.md") => {
-                shell.program(&text, has("body"), has("fail"))
+                shell.program(&text, has("body"), value("fail="))
             }
             None if has("sh") => shell.expect(&text, 0, &[]),
             None if has("console") => shell.console(&text),
@@ -176,7 +190,10 @@ fn a_wrong_example_is_caught() {
         ("```console\n$ true # exit 1\n```", true),
         ("```sh\nfalse\ntrue\n```", true),
         ("```rust\nfn f() -> u8 { true }\n```", true),
-        ("```rust fail\nfn f() -> u8 { 1 }\n```", true),
+        ("```rust fail=mismatched_types\nfn f() -> u8 { true }\n```", false),
+        ("```rust fail=mismatched_types\nfn f() -> u8 { 1 }\n```", true),
+        ("```rust fail=mismatched_types\nfn f() -> u8 { x }\n```", true),
+        ("```rust fail\nfn f() -> u8 { true }\n```", true),
     ] {
         folder.write("page.md", page);
         assert_eq!(run_page(&folder.path("page.md")).is_err(), caught, "{page}");
