@@ -10,7 +10,7 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         "zkc.cluster needs Dask: install zkc-lang with its `cluster` extra, "
-        "or run pip install 'dask[distributed]'",
+        "or run pip install cryptography 'dask[distributed]'",
         name=error.name,
     ) from error
 
