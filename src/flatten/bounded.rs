@@ -26,6 +26,7 @@ impl Bounded {
     pub fn new(lc: Lc, bounds: Bounds) -> Bounded {
         let curve = lc.curve();
         assert!(bounds.magnitude() <= capacity(curve), "an integer could wrap around the field");
+        assert!(bounds.lo <= bounds.hi, "an empty range is a check that fails, and needs its row");
         if bounds.lo == bounds.hi {
             return Bounded { lc: Lc::constant(curve, curve.reduce(&bounds.lo)), bounds };
         }

@@ -71,25 +71,57 @@ const UNSIGNED: &[(&str, &str, &str)] = &[
     ("i: T, v: u2", "[u2; 5]", "{ let mut xs = [1, 2, 3, 0, 1]; xs[i] = v; xs }"),
 ];
 
-/// Every operation on `ty`: as it is, or in a branch that an input may skip.
-pub fn operations(ty: Int, guarded: bool) -> Vec<String> {
-    let program = |&(parameters, result, body): &(&str, &str, &str)| {
-        let nothing = match result {
+/// An expression on the type under test, which it calls `T`.
+pub struct Operation {
+    ty: Int,
+    pub parameters: &'static str,
+    result: &'static str,
+    pub body: &'static str,
+}
+
+impl Operation {
+    pub fn all(ty: Int) -> impl Iterator<Item = Operation> {
+        let rows = OPERATIONS.iter().chain(if ty.signed { SIGNED } else { UNSIGNED });
+        rows.map(move |&(parameters, result, body)| Operation { ty, parameters, result, body })
+    }
+
+    /// The same, but an array that was written to is returned as one number. Where facts make its
+    /// items sums of each other, the cheating prover cannot solve for them one at a time.
+    pub fn with_one_result(self) -> Operation {
+        let body = "{ let mut xs = [1, 2, 3]; xs[i] = v; \
+            xs[0] as u6 + 4 * xs[1] as u6 + 16 * xs[2] as u6 }";
+        if self.result == "[u2; 5]" { Operation { result: "u6", body, ..self } } else { self }
+    }
+
+    /// The operation in a branch that the input `on` may skip.
+    pub fn guarded(&self) -> String {
+        let nothing = match self.result {
             "bool" => "false",
             "[bool; 2]" => "[false; 2]",
             "[bool; W]" => "[false; W]",
             "[u2; 5]" => "[0; 5]",
             _ => "0",
         };
-        let main = match guarded {
-            true => format!(
-                "fn main(on: bool, {parameters}) -> {result} {{ if on {{ {body} }} else {{ {nothing} }} }}"
-            ),
-            false => format!("fn main({parameters}) -> {result} {{ {body} }}"),
-        };
-        format!("type T = {ty}; const W: usize = {}; {main}", ty.bits)
+        format!("if on {{ {} }} else {{ {nothing} }}", self.body)
+    }
+
+    /// A program with the operation's parameters and result, and with `on` if it is `guarded`.
+    pub fn program(&self, guarded: bool, body: &str) -> String {
+        let Operation { ty, parameters, result, .. } = self;
+        let (width, on) = (ty.bits, if guarded { "on: bool, " } else { "" });
+        format!(
+            "type T = {ty}; const W: usize = {width}; fn main({on}{parameters}) -> {result} {{ {body} }}"
+        )
+    }
+}
+
+/// Every operation on `ty`: as it is, or in a branch that an input may skip.
+pub fn operations(ty: Int, guarded: bool) -> Vec<String> {
+    let program = |operation: Operation| match guarded {
+        true => operation.program(true, &operation.guarded()),
+        false => operation.program(false, operation.body),
     };
-    OPERATIONS.iter().chain(if ty.signed { SIGNED } else { UNSIGNED }).map(program).collect()
+    Operation::all(ty).map(program).collect()
 }
 
 /// Control flow, and the shapes that the optimiser rewrites.

@@ -4,6 +4,7 @@ mod catalogue;
 mod cheat;
 mod emitted;
 mod exhaustive;
+mod facts;
 mod fusion;
 mod wide;
 mod witness;

@@ -82,6 +82,12 @@ impl Builder {
     /// These are statements about integers, since q·d cannot wrap, and only the true quotient
     /// satisfies them. For d = 0 none does.
     fn divide_sizes(&mut self, a: &Bounded, d: &Bounded) -> [Bounded; 2] {
+        // No r is below 0, and a range check cannot say so. The caller may not have seen this zero:
+        // a word's bounds tighten when it is read, by what was asserted of its bits.
+        if !d.bounds().hi.is_positive() {
+            self.assert(Bit::FALSE, Bit::TRUE);
+            return [0, 0].map(|zero| Bounded::constant(self.curve, zero));
+        }
         if d.as_constant().is_some_and(BigInt::is_one) {
             return [a.clone(), Bounded::constant(self.curve, 0)];
         }
@@ -99,7 +105,7 @@ impl Builder {
         let q = Word::with_bits(SIZE, loose.clone(), padded.collect());
 
         let r = a.sub(&self.full_product(&q, &Word::new(SIZE, d.clone()), Bit::TRUE));
-        let largest = (&d.bounds().hi - 1u8).clamp(BigInt::zero(), a.bounds().hi.clone());
+        let largest = (&d.bounds().hi - 1u8).min(a.bounds().hi.clone());
         if d.as_constant().is_some() {
             self.require_at_most(r.lc(), &largest);
         } else {

@@ -3,6 +3,9 @@
 //! Every gadget is argued against a prover who picks each new wire. A guard is always an operand.
 //! With it false the gadget works on a harmless value, and returns the value that it checked, so
 //! all bounds and cached bits are facts about wires that hold in every run.
+//!
+//! A fact is used only once the rows that prove it are written. Facts can show that an operation
+//! always fails: its gadget must then write a row that cannot hold, and may return anything.
 
 mod arith;
 mod assert;

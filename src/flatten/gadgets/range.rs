@@ -99,6 +99,7 @@ impl Builder {
     /// Requires `0 ≤ x ≤ most`, in as many rows as `most` has bits, at most 128. It is a split
     /// whose top bit weighs just enough for the sum to reach `most`.
     pub(super) fn require_at_most(&mut self, x: &Lc, most: &BigInt) {
+        assert!(!most.is_negative(), "an empty range has no split");
         let width = most.bits();
         if (most + 1u8).bits() > width {
             self.split(x, width);

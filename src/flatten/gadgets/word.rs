@@ -81,6 +81,9 @@ impl Word {
     }
 
     /// Bounds of the value itself, within its type. Writes no row.
+    ///
+    /// Those of [`Builder::exact`] may be tighter, since it sees what was asserted of the bits. So
+    /// these can show that a check is needless, but never that a value is not a constant.
     pub fn bounds(&self) -> Bounds {
         let range = Bounds::of(self.ty());
         match (&*self.0.number.borrow(), &*self.0.bits.borrow()) {
