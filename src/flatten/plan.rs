@@ -26,21 +26,6 @@ pub struct Plan {
     pub last_reduced_sum: FxHashMap<Value, (Value, Value)>,
 }
 
-pub fn has_effect(op: Op) -> bool {
-    matches!(
-        op,
-        Op::Input(_)
-            | Op::Checked { .. }
-            | Op::Shift { .. }
-            | Op::Fit { .. }
-            | Op::Split { .. }
-            | Op::FromBits { .. }
-            | Op::Index { .. }
-            | Op::Assert { .. }
-            | Op::Hint { .. }
-    )
-}
-
 impl Plan {
     pub fn new(program: &Program, optimise: bool) -> Plan {
         let count = program.insts.len();
@@ -54,7 +39,7 @@ impl Plan {
             plan.record(output, Need::Exact);
         }
         for (index, inst) in program.insts.iter().enumerate().rev() {
-            if plan.uses[index] > 0 || has_effect(inst.op) {
+            if plan.uses[index] > 0 || inst.op.has_effect() {
                 let need = need_of_operands(program, inst.op, inst.ty);
                 program.for_each_operand(inst.op, |operand| plan.record(operand, need));
             }
@@ -100,6 +85,8 @@ impl Plan {
     }
 }
 
+/// Only the cost depends on this: a gadget reduces or splits any operand that is not ready.
+#[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 fn need_of_operands(program: &Program, op: Op, ty: Ty) -> Need {
     match op {
         Op::Add(..) | Op::Sub(..) | Op::Mul(..) | Op::Not(_) => Need::Congruent,
@@ -112,6 +99,9 @@ fn need_of_operands(program: &Program, op: Op, ty: Ty) -> Need {
             (Ty::Int(from), Ty::Int(to)) if to.bits <= from.bits => Need::Congruent,
             _ => Need::Exact,
         },
-        _ => Need::Exact,
+        Op::Checked { .. } | Op::Eq(..) | Op::Lt(..) | Op::Fit { .. } => Need::Exact,
+        // These have no integer among their operands.
+        Op::Const(_) | Op::Input(_) | Op::Hint { .. } | Op::Advice(..) => Need::Exact,
+        Op::Split { .. } | Op::FromBits { .. } | Op::Hit { .. } | Op::Assert { .. } => Need::Exact,
     }
 }

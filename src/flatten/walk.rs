@@ -7,7 +7,7 @@ use super::gadgets::{Builder, Word};
 use super::instruction::{Context, signal};
 use super::logic::Bit;
 use super::names::Namer;
-use super::plan::{Need, Plan, has_effect};
+use super::plan::{Need, Plan};
 use super::system::System;
 use super::values::{Flat, Values};
 use super::{Options, accumulate, too_large};
@@ -126,7 +126,7 @@ pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
 impl Walk<'_> {
     fn step(&mut self, value: Value, inst: Inst) {
         let index = value.0 as usize;
-        if self.plan.uses[index] == 0 && !has_effect(inst.op) {
+        if self.plan.uses[index] == 0 && !inst.op.has_effect() {
             return;
         }
         self.builder.system.origin = inst.origin;

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Op, OriginId, Program, Ty, Value};
+use super::{Op, OriginId, Program, Role, Ty, Value};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span};
 use crate::types::tree::{Check, ExprId, ExprKind, Function};
@@ -66,16 +66,18 @@ impl Subject<'_> {
         self.ir.outputs.iter().for_each(|output| marks[output.0 as usize] = MATTERS);
         for (position, inst) in insts.iter().enumerate().rev() {
             let mark = marks[position];
-            let passed = match inst.op {
-                Op::Hint { .. } => continue,
-                Op::Assert { .. } if is_source[inst.origin.0 as usize] => continue,
-                Op::Assert { .. } | Op::Fit { .. } | Op::Split { .. } => MATTERS | CHECKED,
+            let holds_to_type =
+                matches!(inst.op, Op::Assert { .. }) && is_source[inst.origin.0 as usize];
+            let passed = match inst.op.role() {
+                Role::Hint => continue,
+                Role::Check if holds_to_type => continue,
+                Role::Check => MATTERS | CHECKED,
                 // With its result unused, as in `let _ = 1 / x;`, failing is all that it is for.
-                Op::Checked { .. } if mark == 0 => MATTERS | CHECKED,
-                Op::Checked { .. } | Op::Shift { .. } | Op::FromBits { .. } | Op::Index { .. } => {
-                    mark | MATTERS
+                Role::Fallible if mark == 0 && matches!(inst.op, Op::Checked { .. }) => {
+                    MATTERS | CHECKED
                 }
-                _ => mark,
+                Role::Fallible => mark | MATTERS,
+                Role::Pure | Role::Input | Role::Advice => mark,
             };
             if passed != 0 {
                 self.ir.for_each_operand(inst.op, |operand| marks[operand.0 as usize] |= passed);

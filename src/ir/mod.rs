@@ -7,8 +7,11 @@
 
 pub mod lint;
 pub mod print;
+mod properties;
 
 use std::collections::BTreeMap;
+
+pub use properties::Role;
 
 use crate::abi::{Int, Interface};
 use crate::field::{Curve, Fe};
@@ -223,31 +226,6 @@ impl Program {
         match self.inst(value).op {
             Op::Const(index) => Some(self.constants[index as usize]),
             _ => None,
-        }
-    }
-
-    /// Calls `visit` with each operand of `op`, its guard included.
-    pub fn for_each_operand(&self, op: Op, mut visit: impl FnMut(Value)) {
-        let mut all = |values: &[Value]| values.iter().copied().for_each(&mut visit);
-        match op {
-            Op::Const(_) | Op::Input(_) => {}
-            Op::Not(a) | Op::Cast(a) | Op::Bit(a, _) | Op::Advice(a, _) => all(&[a]),
-            Op::Hit { index: a, .. } | Op::Hint { guard: a, .. } => all(&[a]),
-            Op::Add(a, b) | Op::Sub(a, b) | Op::Mul(a, b) => all(&[a, b]),
-            Op::And(a, b) | Op::Or(a, b) | Op::Xor(a, b) => all(&[a, b]),
-            Op::Eq(a, b) | Op::Lt(a, b) | Op::Rotate { a, amount: b, .. } => all(&[a, b]),
-            Op::Fit { a, guard } | Op::Split { a, guard, .. } => all(&[a, guard]),
-            Op::Index { index: a, guard, .. } | Op::Assert { condition: a, guard } => {
-                all(&[a, guard])
-            }
-            Op::Checked { a, b, guard, .. } | Op::Shift { a, amount: b, guard, .. } => {
-                all(&[a, b, guard])
-            }
-            Op::Select { condition, then, otherwise } => all(&[condition, then, otherwise]),
-            Op::FromBits { bits: list, guard: a } | Op::Read { index: a, items: list } => {
-                all(&[a]);
-                all(self.list(list));
-            }
         }
     }
 }

@@ -37,10 +37,10 @@ pub fn sources(program: &ir::Program, value: Wire) -> Vec<Wire> {
     for at in (0..=value.0).rev() {
         match program.insts[at as usize].op {
             _ if !needed[at as usize] => {}
-            Op::Input(_) | Op::Advice(..) => sources.push(ir::Value(at)),
+            op if op.is_chosen() => sources.push(ir::Value(at)),
             op => {
                 // A guard decides whether a value is computed, not what it is.
-                let guard = guard_of(op);
+                let guard = op.guard();
                 let mut skipped = false;
                 program.for_each_operand(op, |operand| {
                     let skip = !skipped && Some(operand) == guard;
@@ -52,16 +52,6 @@ pub fn sources(program: &ir::Program, value: Wire) -> Vec<Wire> {
     }
     sources.reverse();
     sources
-}
-
-fn guard_of(op: Op) -> Option<Wire> {
-    match op {
-        Op::Checked { guard, .. } | Op::Shift { guard, .. } | Op::Fit { guard, .. } => Some(guard),
-        Op::Split { guard, .. } | Op::FromBits { guard, .. } | Op::Index { guard, .. } => {
-            Some(guard)
-        }
-        _ => None,
-    }
 }
 
 impl Refusal {
