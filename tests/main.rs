@@ -17,7 +17,11 @@ mod groth16;
 mod interop;
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod library;
+#[cfg(feature = "compiler")]
+mod oracle;
 mod paper;
+#[cfg(feature = "compiler")]
+mod reference;
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod shards;
 

@@ -7,9 +7,10 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use zkc::abi::Int;
-use zkc::field::{Curve, Fe};
+use zkc::field::Curve;
 
 use super::types::{PRELUDE, Ty, U32, ZKC_PRELUDE, integer};
+use crate::oracle::{Case, Input};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -23,11 +24,8 @@ pub struct Program {
     pub seed: u64,
     pub curve: Curve,
     pub dialect: Dialect,
-    /// The functions, without the prelude.
-    pub text: String,
-    pub parameters: usize,
-    /// The arguments of each run, as text and as signals.
-    pub inputs: Vec<(Vec<String>, Vec<Fe>)>,
+    /// Without the prelude.
+    pub case: Case,
     /// Whether zkc is to make every input public.
     pub public: bool,
 }
@@ -35,7 +33,7 @@ pub struct Program {
 impl Program {
     pub fn source(&self) -> String {
         let hints = if self.dialect == Dialect::Zkc { ZKC_PRELUDE } else { "" };
-        let text = self.text.replace("/*pub*/", if self.public { "pub" } else { "" });
+        let text = self.case.text.replace("/*pub*/", if self.public { "pub" } else { "" });
         format!("{PRELUDE}{hints}{text}")
     }
 }
@@ -89,18 +87,11 @@ pub fn generate(seed: u64, dialect: Dialect, runs: usize) -> Program {
     let parameters = functions.pop().unwrap().parameters;
     let input = |_| {
         let mut signals = Vec::new();
-        (parameters.iter().map(|ty| ty.value(&mut rng, curve, &mut signals)).collect(), signals)
+        let arguments = parameters.iter().map(|ty| ty.value(&mut rng, curve, &mut signals));
+        Input { arguments: arguments.collect(), signals }
     };
     let inputs = (0..runs).map(input).collect();
-    Program {
-        seed,
-        curve,
-        dialect,
-        text,
-        parameters: parameters.len(),
-        inputs,
-        public: rng.gen_bool(0.6),
-    }
+    Program { seed, curve, dialect, case: Case { text, inputs }, public: rng.gen_bool(0.6) }
 }
 
 impl Generator {

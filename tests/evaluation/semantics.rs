@@ -1,7 +1,7 @@
 //! The rules of the language that Rust has no word for, or that random programs seldom reach.
 
 use super::Checked;
-use crate::differential::check_circuit;
+use crate::oracle::check_circuit;
 
 /// The signals of the inputs, and those of the result unless the statement is false.
 type Case<'a> = (&'a [i128], Option<&'a [i128]>);

@@ -6,7 +6,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use zkc::abi::Int;
 
 use super::Checked;
-use crate::differential::check_circuit;
+use crate::oracle::check_circuit;
 
 /// Each is of `a` and `b`, and has their type.
 const EXPRESSIONS: [&str; 27] = [

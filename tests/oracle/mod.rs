@@ -1,0 +1,159 @@
+//! Holds zkc to rustc: the interpreter must give Rust's answer, and the circuit the interpreter's.
+
+pub mod rustc;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use zkc::field::{Curve, Fe};
+use zkc::interp::{self, Cause, Failure, Run, values};
+use zkc::{Code, Options, Program, flatten, ir};
+
+/// Items that include a `main`, and what to run it on.
+pub struct Case {
+    pub text: String,
+    pub inputs: Vec<Input>,
+}
+
+/// The arguments of one run, as source text and as signals.
+pub struct Input {
+    pub arguments: Vec<String>,
+    pub signals: Vec<Fe>,
+}
+
+pub struct Agreement {
+    /// `None` if lowering saw that the program always fails.
+    pub ir: Option<ir::Program>,
+    /// The runs that did not fail.
+    pub successes: usize,
+}
+
+pub enum Objection {
+    /// zkc does not compile the program, and says so in these words.
+    Refused(Code, String),
+    Different(String),
+}
+
+impl From<zkc::Error> for Objection {
+    fn from(error: zkc::Error) -> Objection {
+        Objection::Refused(error.code(), error.to_string())
+    }
+}
+
+/// Runs `source` every way on each input. Without `answers` from rustc, the interpreter is the judge.
+pub fn compare(
+    source: &str,
+    curve: Curve,
+    inputs: &[Input],
+    answers: Option<&[String]>,
+) -> Result<Agreement, Objection> {
+    catch_unwind(AssertUnwindSafe(|| compare_or_panic(source, curve, inputs, answers)))
+        .unwrap_or_else(|_| Err(Objection::Different("zkc panicked".to_owned())))
+}
+
+fn compare_or_panic(
+    source: &str,
+    curve: Curve,
+    inputs: &[Input],
+    answers: Option<&[String]>,
+) -> Result<Agreement, Objection> {
+    let mut options = Options::default();
+    options.curve = Some(curve);
+    let program = Program::from_source(source, &options)?;
+    let (typed, main) = program.typed();
+    let run = |input: &Input| interp::run(typed, main, &input.signals, &Default::default());
+    let runs: Vec<Run> = inputs.iter().map(run).collect();
+    let successes = runs.iter().filter(|run| run.result.is_ok()).count();
+    let on = |at: usize, fault: String| {
+        Objection::Different(format!("{fault}, on ({})", inputs[at].arguments.join(", ")))
+    };
+
+    for (at, answer) in answers.into_iter().flatten().enumerate() {
+        let differs = match &runs[at].result {
+            Ok(signals) => Some(as_debug(&program, signals)).filter(|text| text != answer),
+            Err(failure) => {
+                (!is_same_panic(failure, answer)).then(|| format!("{:?}", failure.cause))
+            }
+        };
+        if let Some(ours) = differs {
+            return Err(on(at, format!("Rust gives {answer}, but zkc {ours}")));
+        }
+    }
+    let ir = match program.lower(false) {
+        Err(error) if error.code() == Code::AlwaysFails => {
+            return match runs.iter().position(|run| run.result.is_ok()) {
+                Some(at) => Err(on(at, format!("{error}\nbut it succeeds"))),
+                None => Ok(Agreement { ir: None, successes }),
+            };
+        }
+        lowered => lowered?,
+    };
+    // A hint's result is the prover's choice, as a private input is.
+    let all_public = ir.interface.parameters.iter().all(|each| each.public) && !has_hints(&ir);
+    for optimise in [false, true] {
+        let circuit = flatten::flatten(&ir, &flatten::Options { optimise, ..Default::default() })
+            .map_err(|error| Objection::Refused(error.code, error.message))?;
+        for (at, run) in runs.iter().enumerate() {
+            check_circuit(&circuit, &inputs[at].signals, run, all_public)
+                .map_err(|fault| on(at, format!("{fault} with optimise = {optimise}")))?;
+        }
+    }
+    Ok(Agreement { ir: Some(ir), successes })
+}
+
+pub fn has_hints(ir: &ir::Program) -> bool {
+    ir.insts.iter().any(|inst| inst.op.role() == ir::Role::Hint)
+}
+
+/// The result as Rust's `Debug` has it, which leaves out the enum's name before a variant.
+fn as_debug(program: &Program, signals: &[Fe]) -> String {
+    let (typed, main) = program.typed();
+    let ty = typed[main].returns;
+    let value = values::from_signals(typed, ty, &mut signals.iter().copied());
+    let text = values::show(typed, ty, &value, usize::MAX);
+    let pieces = text.split_inclusive("::").map(|piece| match piece.strip_suffix("::") {
+        Some(piece) => piece.trim_end_matches(char::is_alphanumeric),
+        None => piece,
+    });
+    pieces.collect()
+}
+
+/// A failure must be of the same kind too, which tests the order of evaluation.
+fn is_same_panic(failure: &Failure, answer: &str) -> bool {
+    let Some(panic) = answer.strip_prefix("panic ") else { return false };
+    let headline = failure.diagnostic(interp::Operands::Hidden).message;
+    match (failure.cause, &failure.message) {
+        (Cause::Assertion | Cause::Panic, Some(message)) => panic.ends_with(message),
+        (Cause::Assertion, None) => panic.starts_with("assertion"),
+        (Cause::Panic, None) => panic == "explicit panic",
+        (Cause::ZeroDivisor(_), _) => panic.ends_with("zero"),
+        (Cause::ZeroStep, _) => panic.ends_with("step != 0"),
+        (Cause::Power | Cause::Range, _) => panic.ends_with("with overflow"),
+        (Cause::Slice, _) => panic.starts_with("range") || panic.starts_with("slice index"),
+        _ if headline.contains("remainder") => panic.ends_with("remainder with overflow"),
+        _ => panic.contains(&headline),
+    }
+}
+
+/// With every input public, no check can be dropped for being the prover's to satisfy: a row must break.
+pub fn check_circuit(
+    circuit: &flatten::Circuit,
+    inputs: &[Fe],
+    run: &Run,
+    all_public: bool,
+) -> Result<(), String> {
+    let wires = match run.result {
+        Err(_) if all_public => circuit.witness.run_unchecked(inputs, &run.advice),
+        _ => circuit.witness.run(inputs, &run.advice),
+    };
+    let wires = wires.map(|wires| (circuit.r1cs.broken_row(&wires), wires));
+    match (&run.result, wires) {
+        (Ok(result), Ok((None, wires))) if wires[1..=result.len()] == result[..] => Ok(()),
+        (Ok(result), Ok((None, wires))) => {
+            Err(format!("the circuit gives {:?} for {result:?}", &wires[1..=result.len()]))
+        }
+        (Ok(_), Ok((Some(row), _))) => Err(format!("a true statement breaks row {row}")),
+        (Ok(_), Err(error)) => Err(format!("a true statement has no witness: {error}")),
+        (Err(failure), Ok((None, _))) => Err(format!("the circuit accepts {:?}", failure.cause)),
+        (Err(_), _) => Ok(()),
+    }
+}
