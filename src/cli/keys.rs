@@ -132,7 +132,14 @@ pub fn default_proving(program: Option<&Path>, cx: &Context) -> Result<PathBuf> 
 }
 
 pub fn lock(cx: &Context) -> Result<Lock> {
-    let dir = &cx.flags.dir;
+    lock_folder(&cx.flags.dir, cx)
+}
+
+pub fn lock_beside(key: &Path, cx: &Context) -> Result<Lock> {
+    lock_folder(key.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new(".")), cx)
+}
+
+fn lock_folder(dir: &Path, cx: &Context) -> Result<Lock> {
     let waiting =
         || cx.note(format_args!("waiting for another zkc to make keys in {}", dir.display()));
     Lock::folder(dir, waiting)

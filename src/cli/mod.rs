@@ -5,6 +5,7 @@
 
 mod audit;
 mod bars;
+mod bind;
 mod ceremony;
 mod compile;
 mod completions;
@@ -64,6 +65,7 @@ enum Command {
     Setup(setup::Args),
     Prove(prove::Args),
     Verify(verify::Args),
+    Bind(bind::Args),
     Audit(audit::Args),
     Export(export::Args),
     Explain(explain::Args),
@@ -85,6 +87,7 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Setup(args) => setup::run(args, cx),
         Command::Prove(args) => prove::run(args, cx),
         Command::Verify(args) => verify::run(args, cx),
+        Command::Bind(args) => bind::run(args, cx),
         Command::Audit(args) => audit::run(args, cx),
         Command::Export(args) => export::run(args, cx),
         Command::Explain(args) => explain::run(args, cx),

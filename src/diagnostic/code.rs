@@ -206,6 +206,8 @@ codes! {
     WouldOverwrite = "would_overwrite",
     /// A key or a ceremony's file is for another circuit than the program's.
     OtherCircuit = "other_circuit",
+    /// The circuit in a key gives another result than the source does.
+    CircuitDisagrees = "circuit_disagrees",
     /// Nothing has shown that a ceremony's file is for the program's circuit.
     UnconfirmedCircuit = "unconfirmed_circuit",
     /// A ceremony's file cannot be checked without the files that it began from.

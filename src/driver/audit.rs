@@ -4,10 +4,13 @@ use num_bigint::BigInt;
 
 use super::{Circuit, Program};
 use crate::abi::Type;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::error::{ErrorKind, Report, Result};
 use crate::field::{Curve, Fe};
 use crate::flatten::Hint;
 use crate::r1cs::audit::{Analysis, Search, Target, differing_target};
 use crate::r1cs::{Bounds, R1cs};
+use crate::source::Span;
 use crate::{interp, ir};
 
 /// Terms evaluated while trying other results for hints: a few seconds' worth.
@@ -37,7 +40,7 @@ pub fn audit_rows(r1cs: &R1cs, first: Option<Vec<Fe>>) -> Verdict {
         return unique(&analysis, Vec::new());
     }
     // Two witnesses might differ on an input that has no wire, and that would be no fault.
-    let twins = (r1cs.lost_inputs() == 0).then(|| search(r1cs, &analysis, &targets, first));
+    let twins = (r1cs.lost_inputs() == 0).then(|| search(r1cs, &analysis, &targets, &[], first));
     twins.flatten().unwrap_or_else(|| unknown(r1cs, &mut analysis, &targets))
 }
 
@@ -50,7 +53,16 @@ fn unknown(r1cs: &R1cs, analysis: &mut Analysis, targets: &[Target]) -> Verdict 
     Verdict::Unknown { open, stalled: analysis.frontier(r1cs) }
 }
 
-fn ambiguous(r1cs: &R1cs, targets: &[Target], first: &[Fe], second: &[Fe]) -> Option<Verdict> {
+/// The two witnesses count only if they made the same `choices`.
+fn ambiguous(
+    r1cs: &R1cs,
+    targets: &[Target],
+    choices: &[Target],
+    [first, second]: [&[Fe]; 2],
+) -> Option<Verdict> {
+    if choices.iter().any(|choice| choice.evaluate(first) != choice.evaluate(second)) {
+        return None;
+    }
     let target = differing_target(r1cs, targets, [first, second])?;
     Some(Verdict::Ambiguous { witnesses: [first.to_vec(), second.to_vec()], target })
 }
@@ -59,11 +71,12 @@ fn search(
     r1cs: &R1cs,
     analysis: &Analysis,
     targets: &[Target],
+    choices: &[Target],
     known: impl IntoIterator<Item = Vec<Fe>>,
 ) -> Option<Verdict> {
     let mut search = Search::new(r1cs, analysis);
     let twin = |search: &mut Search, first: Vec<Fe>| {
-        ambiguous(r1cs, targets, &first, &search.second(&first, targets)?)
+        ambiguous(r1cs, targets, choices, [&first, &search.second(&first, targets)?])
     };
     known.into_iter().find_map(|first| twin(&mut search, first)).or_else(|| {
         search.first_inputs().iter().find_map(|inputs| {
@@ -76,29 +89,50 @@ fn search(
 /// A program's circuit, with what the audit needs to know of its source.
 pub struct Audit<'a> {
     circuit: &'a Circuit,
+    ir: &'a ir::Program,
     /// The hints' signals that are the user's to answer for.
     pub hints: Vec<&'a Hint>,
     /// The outputs or, if there are none, `hints`.
     pub targets: Vec<Target>,
+    /// The hints' signals that are meant to be the prover's choice, and so count as inputs.
+    choices: Vec<Target>,
     strict: bool,
 }
 
 impl<'a> Audit<'a> {
     /// If `strict`, nothing is assumed, and the hints of `std` count like any others.
     /// `circuit` comes from [`Circuit::with_all_inputs`].
-    pub fn new(circuit: &'a Circuit, ir: &ir::Program, strict: bool) -> Self {
+    pub fn new(circuit: &'a Circuit, ir: &'a ir::Program, strict: bool) -> Self {
+        Audit::with_choices(circuit, ir, strict, |_| false)
+    }
+
+    /// `is_meant` says whether the call of a hint is a free choice on purpose.
+    fn with_choices(
+        circuit: &'a Circuit,
+        ir: &'a ir::Program,
+        strict: bool,
+        is_meant: impl Fn(Span) -> bool,
+    ) -> Self {
         assert_eq!(circuit.r1cs().lost_inputs(), 0, "an audit needs a wire for each input");
         let sources = circuit.program().sources();
-        let in_std =
-            |hint: &Hint| sources.file(ir.origins[hint.origin.0 as usize].span.file).is_std;
-        let mut hints: Vec<&Hint> =
-            circuit.flat().hints.iter().filter(|hint| strict || !in_std(hint)).collect();
+        let (choices, mut hints): (Vec<&Hint>, Vec<&Hint>) = (circuit.flat().hints.iter())
+            .filter(|hint| strict || !sources.file(call_of(ir, hint).file).is_std)
+            .partition(|hint| is_meant(call_of(ir, hint)));
         hints.sort_by_key(|hint| hint.earlier.end);
         let targets = match circuit.r1cs().shape().outputs {
             0 => hints.iter().map(|hint| hint.target()).collect(),
             _ => Target::outputs(circuit.r1cs()),
         };
-        Audit { circuit, hints, targets, strict }
+        let choices = choices.into_iter().map(Hint::target).collect();
+        Audit { circuit, ir, hints, targets, choices, strict }
+    }
+
+    /// The call of the first hint on which two witnesses differ, and its two values.
+    pub fn loose_hint(&self, witnesses: &[Vec<Fe>; 2]) -> Option<(Span, [Fe; 2])> {
+        self.hints.iter().copied().chain(&self.circuit.flat().hints).find_map(|hint| {
+            let [a, b] = witnesses.each_ref().map(|witness| hint.target().evaluate(witness));
+            (a != b).then(|| (call_of(self.ir, hint), [a, b]))
+        })
     }
 
     /// `inputs` are the signals of a true input, if one is known.
@@ -114,7 +148,8 @@ impl<'a> Audit<'a> {
         // Nothing is assumed that a search could have refuted.
         let runs = self.honest_runs(inputs);
         let twins = self.vary_hints(&runs).or_else(|| {
-            search(r1cs, &analysis, &self.targets, runs.into_iter().map(|run| run.witness))
+            let known = runs.into_iter().map(|run| run.witness);
+            search(r1cs, &analysis, &self.targets, &self.choices, known)
         });
         twins.unwrap_or_else(|| {
             let assumed = analysis.frontier(r1cs);
@@ -177,8 +212,74 @@ impl<'a> Audit<'a> {
         tries.take(1 + HINT_BUDGET / (1 + r1cs.terms().len())).find_map(|(run, at, value)| {
             let mut advice = run.advice.clone();
             advice[at] = value;
-            ambiguous(r1cs, &self.targets, &run.witness, &self.witness(&run.inputs, &advice)?)
+            let second = self.witness(&run.inputs, &advice)?;
+            ambiguous(r1cs, &self.targets, &self.choices, [&run.witness, &second])
         })
+    }
+}
+
+fn call_of(ir: &ir::Program, hint: &Hint) -> Span {
+    ir.origins[hint.origin.0 as usize].span
+}
+
+#[doc(hidden)]
+impl Circuit {
+    /// The audit that comes before any keys are made. It is run once, and only of a program that
+    /// has hints of its own which are not marked as free choices.
+    ///
+    /// Fails if the constraints accept two results for one input. Gives a warning if the audit
+    /// could not tell, or found a choice that changes no result. `inputs` are the signals of a true
+    /// input, which help the search. No message shows a value.
+    pub fn audit_for_keys(&self, inputs: Option<&[Fe]>) -> Result<Option<Report>> {
+        if self.flat().hints.is_empty() || !self.program().has_own_hints() {
+            return Ok(None);
+        }
+        if let Some(found) = self.audited.get() {
+            return found.clone();
+        }
+        let found = self.audit_own_hints(inputs);
+        self.audited.get_or_init(|| found).clone()
+    }
+
+    fn audit_own_hints(&self, inputs: Option<&[Fe]>) -> Result<Option<Report>> {
+        let program = self.program();
+        let ir = program.lower(false)?;
+        let whole = self.with_all_inputs(&ir)?;
+        let is_meant = |call| program.allowed().allows(Code::UncheckedHints, call);
+        let audit = Audit::with_choices(&whole, &ir, false, is_meant);
+        let Some(first) = audit.hints.first().map(|hint| call_of(&ir, hint)) else {
+            return Ok(None);
+        };
+        let warning = |message| Diagnostic::warning(Code::UnderConstrained, message);
+        let diagnostic = match audit.verdict(inputs) {
+            Verdict::Unique { .. } => return Ok(None),
+            Verdict::Unknown { .. } => warning(
+                "the audit of this program is `unknown`: it could not show that the hints are \
+                 pinned down",
+            )
+            .at(first, "the first hint is called here"),
+            Verdict::Ambiguous { witnesses, .. } => {
+                let call = audit.loose_hint(&witnesses).map_or(first, |(call, _)| call);
+                let diagnostic = match self.r1cs().shape().outputs {
+                    0 => warning(
+                        "the audit of this program is `ambiguous`: a hint leaves the prover a choice",
+                    ),
+                    _ => Diagnostic::error(
+                        Code::UnderConstrained,
+                        "the program is under-constrained: its result is `ambiguous`, so it gets \
+                         no keys",
+                    ),
+                };
+                diagnostic
+                    .at(call, "for one input, the constraints accept two values here")
+                    .help("assert enough about the hint's result that only one value passes")
+                    .help("if the prover is meant to choose, mark the calling function `#[allow(unchecked_hints)]`")
+            }
+        };
+        match diagnostic.is_error() {
+            true => Err(program.error(ErrorKind::Compile, diagnostic)),
+            false => Ok(Some(Report::new(&diagnostic, program.sources()))),
+        }
     }
 }
 

@@ -7,13 +7,14 @@ use serde::Serialize;
 use serde_json::Value;
 use zeroize::Zeroizing;
 
+use super::program::Filled;
 use super::{Execution, Program};
 use crate::abi;
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::{Curve, Fe};
+use crate::flatten;
 use crate::interp::Operands;
 use crate::r1cs::R1cs;
-use crate::{flatten, witness};
 
 /// A program as constraints. It is cheap to clone.
 #[derive(Clone)]
@@ -23,6 +24,8 @@ pub struct Circuit {
     optimised: bool,
     warnings: Arc<[Report]>,
     rows: Arc<OnceLock<[u8; 32]>>,
+    /// What [`Circuit::audit_for_keys`] found.
+    pub(super) audited: Arc<OnceLock<Result<Option<Report>>>>,
 }
 
 impl Circuit {
@@ -78,7 +81,8 @@ impl Circuit {
         optimised: bool,
         warnings: Arc<[Report]>,
     ) -> Circuit {
-        Circuit { program, flat: Arc::new(flat), optimised, warnings, rows: Arc::default() }
+        let (rows, audited) = Default::default();
+        Circuit { program, flat: Arc::new(flat), optimised, warnings, rows, audited }
     }
 
     pub fn flat(&self) -> &flatten::Circuit {
@@ -112,7 +116,7 @@ impl Circuit {
 
     /// A value for each wire, checked against every row.
     pub fn witness(&self, execution: &Execution) -> Result<Zeroizing<Vec<Fe>>> {
-        let filled = self.flat.witness.run(&execution.inputs, &execution.advice);
+        let filled = execution.fill(&self.flat.witness);
         let wires = agreed(&self.program, self.r1cs(), execution, filled);
         wires.and_then(|wires| check_rows(self.r1cs(), wires)).map_err(our_bug)
     }
@@ -130,7 +134,7 @@ pub(super) fn agreed(
     program: &Program,
     r1cs: &R1cs,
     execution: &Execution,
-    filled: Result<Zeroizing<Vec<Fe>>, witness::Error>,
+    filled: Filled,
 ) -> Result<Zeroizing<Vec<Fe>>, String> {
     let wires = filled.map_err(|why| why.to_string())?;
     let public = program.interface().public_of(&execution.inputs, &execution.result);

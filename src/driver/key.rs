@@ -8,33 +8,20 @@ use serde::Serialize;
 use serde_json::Value;
 use zeroize::Zeroizing;
 
-use super::circuit::{agreed, check_rows, our_bug};
-use super::{Circuit, Execution, Program};
-use crate::error::{Error, ErrorKind, Result};
+use super::{BoundCircuit, Circuit, Execution, Fit, Program};
+use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Fe;
-use crate::formats::native::{Compiled, Forgeable, KeyFile, Subject};
+use crate::formats::native::{Forgeable, KeyFile};
 use crate::formats::{Scheme, file};
-use crate::interp::Operands;
 use crate::progress::{Progress, Silent};
 use crate::slab::Bytes;
-use crate::witness;
 use crate::{Proof, Provenance, VerifyingKey, abi};
 
 /// Proves statements of one program. It is cheap to clone, and many threads can use one at once.
 #[derive(Clone)]
 pub struct ProvingKey {
-    program: Program,
+    circuit: BoundCircuit,
     file: Arc<KeyFile>,
-    steps: Arc<witness::Program>,
-    /// Whether the circuit came out of the key, rather than out of this compiler.
-    stored: bool,
-}
-
-/// Whether a key is for a program.
-pub enum Fit {
-    Fits(ProvingKey),
-    /// What the program compiles to instead.
-    Differs(Circuit),
 }
 
 impl Circuit {
@@ -42,6 +29,9 @@ impl Circuit {
     ///
     /// Whoever runs this could keep them and forge proofs. That is harmless when it is the
     /// verifier; otherwise take the keys from a ceremony.
+    ///
+    /// A program with hints of its own is audited first, and refused if its constraints are found
+    /// to accept two results for one input.
     pub fn setup(&self, scheme: Scheme) -> Result<ProvingKey> {
         self.setup_as(scheme, Provenance::SingleParty, &Silent)
     }
@@ -53,23 +43,13 @@ impl Circuit {
         provenance: Provenance,
         progress: &dyn Progress,
     ) -> Result<ProvingKey> {
-        let file = KeyFile::setup(self.subject(), scheme, provenance, progress)?;
-        Ok(ProvingKey::fresh(self, file))
-    }
-
-    /// The circuit as a key stores it.
-    #[doc(hidden)]
-    pub fn subject(&self) -> Subject {
-        Subject {
-            r1cs: self.r1cs().clone(),
-            rows: self.rows(),
-            interface: self.program().interface().clone(),
-            compiled: Some(Compiled {
-                witness: self.flat().witness.to_bytes().into(),
-                source: self.program().source_hash(),
-                optimised: self.is_optimised(),
-            }),
+        // With no result there is nothing to refuse, and nobody to warn.
+        if self.r1cs().shape().outputs > 0 {
+            self.audit_for_keys(None)?;
         }
+        let circuit = BoundCircuit::fresh(self);
+        let file = KeyFile::setup(circuit.subject().clone(), scheme, provenance, progress)?;
+        Ok(ProvingKey { circuit, file: Arc::new(file) })
     }
 }
 
@@ -91,6 +71,18 @@ impl ProvingKey {
         ProvingKey::read(Arc::new(bytes), program)
     }
 
+    /// As [`ProvingKey::load`], for a key that was made before `program` was edited in a way that
+    /// keeps its meaning, as an upgrade of zkc may demand. [`ProvingKey::save`] makes that last.
+    ///
+    /// `main` must have the same parameters and result. The key's circuit stays as it is, so its
+    /// verifier checks none of the edit, and proving fails wherever the two disagree.
+    pub fn rebind(path: impl AsRef<Path>, program: &Program) -> Result<ProvingKey> {
+        let path = path.as_ref();
+        KeyFile::read(file::map(path)?, Forgeable::Refuse)
+            .and_then(|file| ProvingKey::rebind_file(file, program))
+            .map_err(|error| error.in_file(path))
+    }
+
     /// Writes the `.pk` file. If that fails, a file that was there stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         file::write(path.as_ref(), |out| self.file.write(out))
@@ -110,7 +102,7 @@ impl ProvingKey {
 
     /// The program that it proves.
     pub fn program(&self) -> &Program {
-        &self.program
+        self.circuit.program()
     }
 
     /// Proves that `main` succeeds on `inputs`, and verifies the proof before returning it.
@@ -125,61 +117,28 @@ impl ProvingKey {
 
 #[doc(hidden)]
 impl ProvingKey {
-    fn fresh(circuit: &Circuit, file: KeyFile) -> ProvingKey {
-        let (program, steps) = (circuit.program().clone(), circuit.flat().witness.clone());
-        ProvingKey { program, file: Arc::new(file), steps: Arc::new(steps), stored: false }
-    }
-
     fn read(bytes: Bytes, program: &Program) -> Result<ProvingKey> {
         ProvingKey::bind(KeyFile::read(bytes, Forgeable::Refuse)?, program)
     }
 
-    /// [`ProvingKey::fit`], where a key for another program is an error.
+    /// See [`BoundCircuit::bind`].
     pub fn bind(file: KeyFile, program: &Program) -> Result<ProvingKey> {
-        let (theirs, ours) = (file.header.curve, program.curve());
-        if theirs != ours {
-            let message =
-                format!("the key is for {theirs}, but the program is compiled for {ours}");
-            return Err(Error::new(ErrorKind::Mismatch, message));
-        }
-        let digest = file.verifying.digest();
-        match ProvingKey::fit(file, program, true)? {
-            Fit::Fits(key) => Ok(key),
-            Fit::Differs(circuit) => Err(Error::new(
-                ErrorKind::Mismatch,
-                "the key is for another circuit: the program or its constants have changed",
-            )
-            .note(format!(
-                "the key's digest begins {digest:.12}, and the program's {:.12}",
-                circuit.digest()
-            ))),
-        }
+        let circuit = BoundCircuit::bind(file.subject.clone(), program)?;
+        Ok(ProvingKey { circuit, file: Arc::new(file) })
     }
 
-    /// Takes the key's own circuit if `trust_stored` and the key was made from this very source.
-    /// Otherwise compiles the program, and compares digests.
-    pub fn fit(file: KeyFile, program: &Program, trust_stored: bool) -> Result<Fit> {
-        let compiled = file.subject.compiled.as_ref();
-        let made_optimised = compiled.map(|compiled| compiled.optimised);
-        let optimise = program.options().optimise.or(made_optimised).unwrap_or(true);
-        if let Some(compiled) = compiled.filter(|_| trust_stored)
-            && (compiled.source, compiled.optimised) == (program.source_hash(), optimise)
-            && (file.header.curve, &file.subject.interface)
-                == (program.curve(), program.interface())
-        {
-            match witness::Program::from_bytes(compiled.witness.clone(), program.curve()) {
-                Ok(steps) => {
-                    let (program, file, steps) = (program.clone(), Arc::new(file), Arc::new(steps));
-                    return Ok(Fit::Fits(ProvingKey { program, file, steps, stored: true }));
-                }
-                // If the file is whole, a newer zkc wrote steps that this one cannot run.
-                Err(_) => file.check_integrity()?,
-            }
-        }
-        let circuit = program.flatten(&program.lower(false)?, optimise, false)?;
-        Ok(match circuit.digest() == file.verifying.digest() {
-            true => Fit::Fits(ProvingKey::fresh(&circuit, file)),
-            false => Fit::Differs(circuit),
+    /// See [`BoundCircuit::rebind`].
+    pub fn rebind_file(mut file: KeyFile, program: &Program) -> Result<ProvingKey> {
+        file.check_integrity()?;
+        BoundCircuit::rebind(&mut file.subject, program)?;
+        ProvingKey::bind(file, program)
+    }
+
+    /// See [`BoundCircuit::fit`].
+    pub fn fit(file: KeyFile, program: &Program, trust_stored: bool) -> Result<Fit<ProvingKey>> {
+        Ok(match BoundCircuit::fit(file.subject.clone(), program, trust_stored)? {
+            Fit::Fits(circuit) => Fit::Fits(ProvingKey { circuit, file: Arc::new(file) }),
+            Fit::Differs(circuit) => Fit::Differs(circuit),
         })
     }
 
@@ -189,28 +148,12 @@ impl ProvingKey {
 
     /// A value for each wire, with the interpreter's public values. Proving checks the rows.
     pub fn fill(&self, inputs: &Value) -> Result<Zeroizing<Vec<Fe>>> {
-        let inputs = self.program.interface().read_inputs(inputs, self.program.curve())?;
-        let interpret = || self.program.interpret(inputs.clone(), Operands::Hidden, None);
-        let (typed, _) = self.program.typed();
-        let (execution, filled) = if typed.functions.iter().any(|function| function.is_hint) {
-            let execution = interpret()?;
-            let filled = self.steps.run(&inputs, &execution.advice);
-            (execution, filled)
-        } else {
-            // Each takes one thread, and with no hints neither needs the other.
-            let (execution, filled) = rayon::join(interpret, || self.steps.run(&inputs, &[]));
-            (execution?, filled)
-        };
-        agreed(&self.program, &self.file.subject.r1cs, &execution, filled)
-            .map_err(|why| self.file.blame(self.disagreement(why)))
+        self.circuit.fill(inputs).map_err(|error| self.blame(error))
     }
 
     /// A value for each wire, checked against every row.
     pub fn witness(&self, execution: &Execution) -> Result<Zeroizing<Vec<Fe>>> {
-        let filled = self.steps.run(&execution.inputs, &execution.advice);
-        agreed(&self.program, &self.file.subject.r1cs, execution, filled)
-            .and_then(|wires| check_rows(&self.file.subject.r1cs, wires))
-            .map_err(|why| self.file.blame(self.disagreement(why)))
+        self.circuit.witness(execution).map_err(|error| self.blame(error))
     }
 
     /// The caller passes the proof through [`KeyFile::checked`].
@@ -223,14 +166,12 @@ impl ProvingKey {
     }
 
     pub(super) fn disagreement(&self, why: impl fmt::Display) -> Error {
-        if !self.stored {
-            return our_bug(why);
-        }
-        let message = format!("the circuit in the proving key disagrees with the source: {why}");
-        Error::new(ErrorKind::Mismatch, message).note(format!(
-            "the key claims to be made from this source, by zkc {}; do not trust it",
-            self.file.header.compiler
-        ))
+        self.circuit.disagreement(why)
+    }
+
+    /// Damage to the file is the likelier cause of a disagreement.
+    fn blame(&self, error: Error) -> Error {
+        if error.code() == Code::CircuitDisagrees { self.file.blame(error) } else { error }
     }
 }
 

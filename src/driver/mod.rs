@@ -5,6 +5,8 @@
 //! the two must agree on every public value.
 
 pub mod audit;
+#[cfg(feature = "prover")]
+mod bound;
 mod circuit;
 #[cfg(feature = "prover")]
 mod key;
@@ -16,9 +18,11 @@ pub mod shards;
 #[doc(hidden)]
 pub mod testing;
 
+#[cfg(feature = "prover")]
+pub use bound::{BoundCircuit, Fit};
 pub use circuit::Circuit;
 #[cfg(feature = "prover")]
-pub use key::{Fit, ProvingKey};
+pub use key::ProvingKey;
 pub use options::Options;
 pub use program::{Execution, Program};
 

@@ -18,7 +18,7 @@ use crate::interp::{self, Operands};
 use crate::source::Sources;
 use crate::syntax;
 use crate::types::{self, Entry, FnId};
-use crate::{flatten, ir, lower};
+use crate::{flatten, ir, lower, witness};
 
 /// A program whose names and types have been checked. It is cheap to clone.
 #[derive(Clone)]
@@ -41,7 +41,26 @@ pub struct Execution {
     pub result: Vec<Fe>,
     /// The results of its hints.
     pub advice: Zeroizing<Vec<Fe>>,
+    /// The same without those of `std`'s hints.
+    pub users_advice: Zeroizing<Vec<Fe>>,
 }
+
+impl Execution {
+    /// What a witness program makes of this run.
+    ///
+    /// One of the first release takes the results of `std`'s hints in the order of that release,
+    /// which today's `std` still has. Before the hints of one of its functions change, the old body
+    /// must move to where this can run it; `tests/fixtures/v1-std` fails until then.
+    pub(super) fn fill(&self, steps: &witness::Program) -> Filled {
+        match steps.has_solvers() {
+            true => steps.solve(&self.inputs, &self.users_advice),
+            false => steps.run(&self.inputs, &self.advice),
+        }
+    }
+}
+
+/// A value for each wire, or why a witness program gave none.
+pub(super) type Filled = Result<Zeroizing<Vec<Fe>>, witness::Error>;
 
 impl Program {
     /// Checks the text of a program, which messages call `main.zk`. It may use `std`.
@@ -152,6 +171,15 @@ impl Program {
         (&self.0.typed, self.0.entry)
     }
 
+    pub(super) fn allowed(&self) -> &types::Allowed {
+        &self.0.allowed
+    }
+
+    /// Whether it declares a hint that anything reaches.
+    pub(super) fn has_own_hints(&self) -> bool {
+        self.0.typed.functions.iter().any(|function| function.is_hint && !function.in_std)
+    }
+
     pub fn interface(&self) -> &Interface {
         &self.0.interface
     }
@@ -218,7 +246,7 @@ impl Program {
     ) -> Result<Execution> {
         let options = interp::Options { limits: self.0.options.limits, debug: debug.is_some() };
         let run = interp::run(&self.0.typed, self.0.entry, &inputs, &options);
-        let advice = Zeroizing::new(run.advice);
+        let [advice, users_advice] = [run.advice, run.users_advice].map(Zeroizing::new);
         for interp::Printed { span, text } in run.printed {
             let sources = &self.0.sources;
             let (file, line) = (&sources.file(span.file).name, sources.line(span));
@@ -229,7 +257,7 @@ impl Program {
             let kind = if failure.is_limit() { ErrorKind::Compile } else { ErrorKind::False };
             self.error(kind, failure.diagnostic(operands))
         })?;
-        Ok(Execution { inputs, result, advice })
+        Ok(Execution { inputs, result, advice, users_advice })
     }
 
     /// `None` if the function returns nothing.

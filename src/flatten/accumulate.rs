@@ -47,7 +47,8 @@ pub fn rewrite(program: &Program) -> Cow<'_, Program> {
     let mut count =
         |value: Value| uses[value.0 as usize] = uses[value.0 as usize].saturating_add(1);
     program.insts.iter().for_each(|inst| program.for_each_operand(inst.op, &mut count));
-    program.outputs.iter().copied().for_each(count);
+    let observed = program.std_hints.values().flat_map(|hint| program.list(hint.arguments));
+    program.outputs.iter().chain(observed).copied().for_each(count);
 
     let (mut program, mut constants) = (program.clone(), FxHashMap::default());
     let mut changed = vec![false; uses.len()];

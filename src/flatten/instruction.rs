@@ -3,38 +3,34 @@
 use super::bounded::Bounded;
 use super::gadgets::{Builder, Word};
 use super::logic::Bit;
+use super::observe::Observer;
 use super::plan::Need;
 use super::values::{Flat, Values};
 use crate::abi::Int;
 use crate::field::Fe;
 use crate::ir::{Arith, Inst, Op, Program, Ty, Value};
 use crate::r1cs::{Bounds, Lc, Wire};
+use crate::witness::Solver;
 
 /// One instruction's view of the flattening so far.
 pub struct Context<'a> {
     pub program: &'a Program,
     pub values: &'a Values,
+    pub observer: &'a Observer,
     pub builder: &'a mut Builder,
     pub need: Need,
     pub deferred: bool,
 }
 
 impl Context<'_> {
-    pub fn flatten(&mut self, inst: Inst) -> Flat {
+    pub fn flatten(&mut self, value: Value, inst: Inst) -> Flat {
         let Context { program, values, .. } = *self;
         let b = &mut *self.builder;
         match (inst.op, inst.ty) {
             (Op::Const(index), ty) => constant(b, program.constants[index as usize], ty),
             (Op::Input(index), ty) => typed(b, 1 + index, ty),
             (Op::Advice(hint, index), ty) => typed(b, values.hint(hint).0 + index, ty),
-            (Op::Hint { len, guard }, _) => {
-                let register = b.bit_register(values.bit(guard));
-                let first = b.system.steps.registers();
-                for _ in 0..len {
-                    b.system.steps.advice(register);
-                }
-                Flat::Hint(first, values.bit(guard))
-            }
+            (Op::Hint { len, guard }, _) => self.hint(value, len, values.bit(guard)),
             (Op::Assert { condition, guard }, _) => {
                 b.assert(values.bit(condition), values.bit(guard));
                 Flat::Nothing
@@ -58,6 +54,28 @@ impl Context<'_> {
             (op, Ty::Int(ty)) => Flat::Int(self.int(op, ty)),
             (op, Ty::None) => unreachable!("{op:?} has a result"),
         }
+    }
+
+    fn hint(&mut self, value: Value, len: u32, guard: Bit) -> Flat {
+        let register = self.builder.bit_register(guard);
+        let steps = &mut self.builder.system.steps;
+        let call = self.program.std_hints.get(&value);
+        if let Some(call) = call {
+            let solver = Solver::of_hint(&call.function)
+                .unwrap_or_else(|| panic!("`{}` needs a solver in `witness`", call.function));
+            let arguments = self.program.list(call.arguments).iter();
+            let arguments: Vec<Wire> = arguments.map(|&it| self.observer.register(it)).collect();
+            steps.solve(solver, register, call.items, &arguments);
+        }
+        let first = steps.registers();
+        for _ in 0..len {
+            if call.is_some() {
+                steps.solved(register)
+            } else {
+                steps.advice(register)
+            };
+        }
+        Flat::Hint(first, guard)
     }
 
     fn field(&mut self, op: Op) -> Lc {

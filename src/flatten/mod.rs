@@ -2,7 +2,7 @@
 //!
 //! For any inputs, the rows have a solution exactly when the IR does not fail, and all solutions
 //! agree with its result, given the results of its hints. The same IR gives the same rows on
-//! every machine. Nothing here knows of any particular function.
+//! every machine. No row depends on which function an instruction came from.
 
 mod accumulate;
 mod bounded;
@@ -13,6 +13,7 @@ mod instruction;
 mod layout;
 mod logic;
 mod names;
+mod observe;
 mod plan;
 mod print;
 mod simplify;

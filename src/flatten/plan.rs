@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::observe::needs_no_rows;
 use crate::ir::{Arith, Direction, Op, Program, Ty, Value};
 
 /// The most that any use asks of an integer.
@@ -17,6 +18,8 @@ pub struct Plan {
     /// Uses by live instructions and by the result. An instruction with none, and no effect, is dead.
     pub uses: Vec<u32>,
     pub needs: Vec<Need>,
+    /// Whether a solver needs it. That is no use: the rows are the same without solvers.
+    pub observed: Vec<bool>,
     /// Checked operations whose check is made by their one user.
     ///
     /// An unsigned sum is at least each of its terms, and a product with a non-zero constant at
@@ -32,13 +35,24 @@ impl Plan {
         let mut plan = Plan {
             uses: vec![0; count],
             needs: vec![Need::Congruent; count],
+            observed: vec![false; count],
             deferred: vec![false; count],
             last_reduced_sum: FxHashMap::default(),
         };
         for &output in &program.outputs {
             plan.record(output, Need::Exact);
         }
+        for argument in program.std_hints.values().flat_map(|hint| program.list(hint.arguments)) {
+            plan.observed[argument.0 as usize] = true;
+        }
         for (index, inst) in program.insts.iter().enumerate().rev() {
+            if plan.observed[index] && plan.uses[index] == 0 && !inst.op.has_effect() {
+                if needs_no_rows(inst) {
+                    program.for_each_operand(inst.op, |it| plan.observed[it.0 as usize] = true);
+                } else {
+                    plan.uses[index] = 1;
+                }
+            }
             if plan.uses[index] > 0 || inst.op.has_effect() {
                 let need = need_of_operands(program, inst.op, inst.ty);
                 program.for_each_operand(inst.op, |operand| plan.record(operand, need));

@@ -7,6 +7,7 @@ use super::gadgets::{Builder, Word};
 use super::instruction::{Context, signal};
 use super::logic::Bit;
 use super::names::Namer;
+use super::observe::Observer;
 use super::plan::{Need, Plan};
 use super::system::System;
 use super::values::{Flat, Values};
@@ -62,6 +63,7 @@ struct Walk<'a> {
     values: Values,
     builder: Builder,
     namer: Namer<'a>,
+    observer: Observer,
     hints: Vec<HintWire>,
     assertions: BTreeMap<OriginId, Option<bool>>,
 }
@@ -77,6 +79,7 @@ pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
         values: Values::new(program.insts.len()),
         builder: Builder::new(program.curve, inputs as u32, options.optimise),
         namer: Namer::new(if options.keep_names { &program.names } else { &[] }),
+        observer: Observer::default(),
         hints: Vec::new(),
         assertions: BTreeMap::new(),
     };
@@ -127,6 +130,9 @@ impl Walk<'_> {
     fn step(&mut self, value: Value, inst: Inst) {
         let index = value.0 as usize;
         if self.plan.uses[index] == 0 && !inst.op.has_effect() {
+            if self.plan.observed[index] {
+                self.observer.compute(&mut self.builder, self.program, value);
+            }
             return;
         }
         self.builder.system.origin = inst.origin;
@@ -138,11 +144,12 @@ impl Walk<'_> {
         let mut flat = Context {
             program: self.program,
             values: &self.values,
+            observer: &self.observer,
             builder: &mut self.builder,
             need: self.plan.needs[index],
             deferred: self.plan.deferred[index],
         }
-        .flatten(inst);
+        .flatten(value, inst);
 
         match &mut flat {
             Flat::Field(lc) => {
@@ -155,6 +162,9 @@ impl Walk<'_> {
             Flat::Int(word) => self.settle(word, index),
             Flat::Bool(bit) if self.plan.uses[index] > 1 => self.builder.logic.share(*bit),
             _ => {}
+        }
+        if self.plan.observed[index] {
+            self.observer.observe(&mut self.builder, value, &flat);
         }
         self.learn(inst, &flat);
         self.values.set(value, flat);

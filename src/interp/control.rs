@@ -151,6 +151,9 @@ impl Machine<'_> {
         if len > 0 {
             values::to_signals(self.program, ty, &value, &mut self.advice);
         }
+        if !self.function.in_std {
+            self.users_advice.extend(&self.advice[self.advice.len() - len as usize..]);
+        }
         Ok(value)
     }
 

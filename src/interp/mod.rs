@@ -52,6 +52,8 @@ pub struct Run {
     pub result: Result<Vec<Fe>, Failure>,
     /// The signals of the results of the hints that circuit code called, in order.
     pub advice: Vec<Fe>,
+    /// The same without those of `std`'s hints.
+    pub users_advice: Vec<Fe>,
     pub printed: Vec<Printed>,
     /// Whether the failure was inside a hint, where no constraint enforces it.
     pub failed_in_hint: bool,
@@ -77,6 +79,7 @@ pub fn run(program: &Program, function: FnId, inputs: &[Fe], options: &Options) 
         result: result.map_err(|failure| *failure),
         failed_in_hint: machine.hints != hints,
         advice: machine.advice,
+        users_advice: machine.users_advice,
         printed: machine.printed,
     }
 }

@@ -197,11 +197,24 @@ pub struct Program {
     pub lists: Vec<Value>,
     pub origins: Vec<Origin>,
     pub frames: Vec<Frame>,
+    /// The `Hint`s that are `std`'s.
+    pub std_hints: BTreeMap<Value, StdHint>,
     /// Source names such as `m` or `me.balance`, sorted by value, at most one each. Several
     /// values can share a name. Empty unless lowering was asked to keep them.
     pub names: Vec<(Value, String)>,
     /// For the warnings: how lowering found each condition that the source asserts.
     pub assertions: BTreeMap<Span, Reached>,
+}
+
+/// A call of a hint of `std`, whose result the witness program computes for itself.
+#[derive(Clone, Debug)]
+pub struct StdHint {
+    /// The function's path, as in `std::network::sorting`.
+    pub function: String,
+    /// The length of the first argument, if that is a list.
+    pub items: u32,
+    /// Their scalars. They are not operands of the `Hint`, since no constraint reads them.
+    pub arguments: List,
 }
 
 /// Each is whether it was so at least once.

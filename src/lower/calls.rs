@@ -10,9 +10,9 @@ use super::refusal::{Need, Refusal};
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer, Stop};
 use crate::interp::{Context, Failure, Limit};
-use crate::ir::{Op, Ty};
+use crate::ir::{Op, StdHint, Ty};
 use crate::source::Span;
-use crate::types::tree::{Argument, Slot};
+use crate::types::tree::{Argument, Function, Slot};
 use crate::types::{Enum, FnId, Type, TypeId};
 
 impl<'a> Lowerer<'a> {
@@ -80,7 +80,7 @@ impl<'a> Lowerer<'a> {
             values[*at] = old.clone();
         }
         if callee.is_hint {
-            return Ok(self.hint(callee.returns));
+            return Ok(self.hint(callee, &values));
         }
         self.check_depth(span)?;
 
@@ -153,15 +153,31 @@ impl<'a> Lowerer<'a> {
         Err(self.refuse(refusal))
     }
 
-    fn hint(&mut self, ty: TypeId) -> Sym {
+    fn hint(&mut self, callee: &Function, arguments: &[Sym]) -> Sym {
+        let ty = callee.returns;
         let (len, guard) = (self.program.types.scalars(ty) as u32, self.guard());
+        let call = (callee.in_std && len > 0).then(|| self.std_hint(callee, arguments));
         let hint = self.ir.emit(Op::Hint { len, guard }, Ty::None);
+        self.ir.program.std_hints.extend(call.map(|call| (hint, call)));
         let mut signals = 0..;
         let result = self.ir.assemble(ty, &mut |ir, ty| {
             Sym::Wire(ir.emit(Op::Advice(hint, signals.next().unwrap_or(0)), ir.ty(ty)))
         });
         self.hold_enums(ty, &result, self.path);
         result
+    }
+
+    fn std_hint(&mut self, callee: &Function, arguments: &[Sym]) -> StdHint {
+        let mut scalars = Vec::new();
+        for (parameter, argument) in callee.locals.iter().zip(arguments) {
+            self.ir.zip(parameter.ty, (argument, argument), &mut |ir, ty, scalar, _| {
+                scalars.push(ir.wire(ty, scalar));
+            });
+        }
+        let items = callee.locals.first().and_then(|first| self.program.types.parts(first.ty));
+        self.ir.overhead += 2 * size_of::<StdHint>() + callee.path.len();
+        let arguments = self.ir.list(&scalars);
+        StdHint { function: callee.path.clone(), items: items.unwrap_or(0), arguments }
     }
 
     /// Holds each enum in `value` to its variants, on `path`. The IR holds it only to its width.

@@ -77,6 +77,8 @@ pub struct Function {
     /// Its name where it is declared.
     pub span: Span,
     pub is_hint: bool,
+    /// Whether the standard library declares it.
+    pub in_std: bool,
     /// Parameter `i` is `Slot(i)`. One written as a pattern is taken apart by the body.
     pub parameters: Vec<Parameter>,
     pub returns: TypeId,

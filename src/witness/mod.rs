@@ -3,8 +3,12 @@
 //! Register 0 holds one and the inputs follow; each step appends its results. The program is
 //! stored in proving keys, so its encoding is a file format, and running it trusts nothing:
 //! a damaged program gives an error, never a panic.
+//!
+//! The results of the user's hints come from the interpreter, in the order of their calls. Those of
+//! `std`'s hints come from [solvers](Solver), so that `std` can change under a stored program.
 
 mod run;
+mod solver;
 mod writer;
 
 use std::sync::Arc;
@@ -12,6 +16,7 @@ use std::sync::Arc;
 use crate::field::{Curve, Fe};
 use crate::slab::{Bytes, Slab};
 
+pub use solver::Solver;
 pub use writer::Writer;
 
 /// The low byte of a step's first word. The upper bytes hold its count or truth table, and the
@@ -37,6 +42,13 @@ mod step {
     pub const ADVICE: u8 = 8;
     /// `a`: no result. The statement is false unless it is zero.
     pub const CHECK: u8 = 9;
+    /// No result. It begins every program but those of the first release, which have no solvers.
+    pub const HAS_SOLVERS: u8 = 10;
+    /// `guard`, then two numbers, `items` and `n`, then `n` arguments: no result. Unless the guard
+    /// is 0, it runs the solver whose number is `count`.
+    pub const SOLVE: u8 = 11;
+    /// `guard`: the next signal of the last solver's result, or 0 if the guard is.
+    pub const SOLVED: u8 = 12;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -70,6 +82,12 @@ impl Program {
 
     pub fn wires(&self) -> usize {
         self.wires.len()
+    }
+
+    /// False for a program of the first release, which needs the results of `std`'s hints from the
+    /// interpreter too, in the order in which that release's `std` called them.
+    pub fn has_solvers(&self) -> bool {
+        self.code.first() == Some(&step::HAS_SOLVERS.into())
     }
 
     /// The header, the constants, the code, then the registers of the wires.

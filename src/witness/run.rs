@@ -2,30 +2,47 @@
 
 use zeroize::Zeroizing;
 
-use super::{Error, Program, step};
+use super::{Error, Program, Solver, step};
 use crate::field::{Curve, Factor, Fe};
 
 type Values = Zeroizing<Vec<Fe>>;
 
+/// Where the results of `std`'s hints come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum StdAdvice {
+    Solved,
+    /// They are among the advice, so that a test or the audit can play a prover who lies.
+    Listed,
+}
+
 impl Program {
     /// The value of every wire. `inputs` are the signals of all parameters in declaration order,
-    /// and `advice` the results of the hints that ran.
+    /// and `advice` the results of the user's hints that ran.
     ///
     /// Fails where the optimiser removed a check's row. The caller checks the rows that remain.
+    pub fn solve(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
+        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Solved)?;
+        fault.map_or(Ok(wires), Err)
+    }
+
+    /// Like [`Program::solve`], but runs no solver: `advice` has the results of `std`'s hints too.
     pub fn run(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        match self.execute(inputs, advice)? {
-            (wires, None) => Ok(wires),
-            (_, Some(error)) => Err(error),
-        }
+        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Listed)?;
+        fault.map_or(Ok(wires), Err)
     }
 
     /// Like [`Program::run`], but carries on past a false check, with zeros for missing advice,
     /// so that a false statement has a witness whose broken rows can be shown.
     pub fn run_unchecked(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        Ok(self.execute(inputs, advice)?.0)
+        Ok(self.execute(inputs, advice, StdAdvice::Listed)?.0)
     }
 
-    fn execute(&self, inputs: &[Fe], advice: &[Fe]) -> Result<(Values, Option<Error>), Error> {
+    fn execute(
+        &self,
+        inputs: &[Fe],
+        advice: &[Fe],
+        std: StdAdvice,
+    ) -> Result<(Values, Option<Error>), Error> {
         let curve = self.curve;
         if inputs.len() != self.inputs() || !inputs.iter().chain(advice).all(|&x| curve.contains(x))
         {
@@ -42,8 +59,16 @@ impl Program {
         registers.extend_from_slice(inputs);
 
         let constants = self.constants.iter().map(|&k| Constant::new(curve, k)).collect();
-        let mut machine =
-            Machine { curve, constants, registers, advice, late: Vec::new(), fault: None };
+        let mut machine = Machine {
+            curve,
+            constants,
+            registers,
+            advice,
+            std,
+            solved: Values::default(),
+            late: Vec::new(),
+            fault: None,
+        };
         for step in Steps(&self.code) {
             machine.step(step?).ok_or(Error::Damaged)?;
         }
@@ -71,7 +96,7 @@ impl Step<'_> {
     fn results(self) -> usize {
         match self.kind {
             step::BITS => self.argument as usize,
-            step::CHECK => 0,
+            step::CHECK | step::HAS_SOLVERS | step::SOLVE => 0,
             _ => 1,
         }
     }
@@ -91,7 +116,9 @@ impl<'a> Iterator for Steps<'a> {
             step::MUL_ADD | step::GATE => 3,
             step::LATE_RATIO | step::QUOTIENT => 2,
             step::BITS if argument <= 256 => 1,
-            step::IS_ZERO | step::INVERSE | step::ADVICE | step::CHECK => 1,
+            step::IS_ZERO | step::INVERSE | step::ADVICE | step::SOLVED | step::CHECK => 1,
+            step::HAS_SOLVERS => 0,
+            step::SOLVE => rest.get(2).map_or(3, |&n| (n as usize).saturating_add(3)),
             _ => return Some(Err(Error::Damaged)),
         };
         let Some((operands, rest)) = rest.split_at_checked(count) else {
@@ -122,6 +149,9 @@ struct Machine<'a> {
     constants: Vec<Constant>,
     registers: Values,
     advice: &'a [Fe],
+    std: StdAdvice,
+    /// What is left of the last solver's result, backwards.
+    solved: Values,
     /// Registers that hold a numerator, each with the register of its non-zero denominator.
     late: Vec<(usize, usize)>,
     fault: Option<Error>,
@@ -170,17 +200,36 @@ impl Machine<'_> {
                 let quotient = operand(0)?.low_u128().checked_div(operand(1)?.low_u128());
                 Fe::from(quotient.unwrap_or(0))
             }
-            step::ADVICE if operand(0)?.is_zero() => Fe::ZERO,
-            step::ADVICE => self.advice.split_off_first().copied().unwrap_or_else(|| {
-                self.fault.get_or_insert(Error::Mismatch);
-                Fe::ZERO
-            }),
+            step::HAS_SOLVERS => return Some(()),
+            step::SOLVE => return self.solve(Solver::numbered(argument)?, operands),
+            step::ADVICE | step::SOLVED if operand(0)?.is_zero() => Fe::ZERO,
+            step::SOLVED if self.std == StdAdvice::Solved => self.solved.pop().unwrap_or_default(),
+            step::ADVICE | step::SOLVED => {
+                self.advice.split_off_first().copied().unwrap_or_else(|| {
+                    self.fault.get_or_insert(Error::Mismatch);
+                    Fe::ZERO
+                })
+            }
             _ => {
                 self.require(operand(0)?.is_zero());
                 return Some(());
             }
         };
         self.registers.push(result);
+        Some(())
+    }
+
+    #[inline(never)]
+    fn solve(&mut self, solver: Solver, operands: &[u32]) -> Option<()> {
+        let (&[guard, items, _], registers) = operands.split_first_chunk()?;
+        if self.std == StdAdvice::Solved && !self.read(guard)?.is_zero() {
+            let mut arguments = Zeroizing::new(Vec::with_capacity(registers.len()));
+            for &register in registers {
+                arguments.push(self.read(register)?);
+            }
+            self.solved = solver.solve(self.curve, items as usize, &arguments);
+            self.solved.reverse();
+        }
         Some(())
     }
 

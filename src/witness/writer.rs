@@ -1,6 +1,6 @@
 //! Appends steps to a witness program. Each method returns the register of its first result.
 
-use super::{Program, step};
+use super::{Program, Solver, step};
 use crate::field::{Curve, Fe};
 use crate::r1cs::Term;
 
@@ -15,7 +15,7 @@ pub struct Writer {
 
 impl Writer {
     pub fn new(inputs: u32) -> Self {
-        Writer { inputs, registers: 1 + inputs, code: Vec::new() }
+        Writer { inputs, registers: 1 + inputs, code: vec![step::HAS_SOLVERS.into()] }
     }
 
     pub fn registers(&self) -> u32 {
@@ -70,6 +70,16 @@ impl Writer {
 
     pub fn advice(&mut self, guard: u32) -> u32 {
         self.push(step::ADVICE, 0, &[guard], 1)
+    }
+
+    /// Each signal of the result is then read by one [`Writer::solved`].
+    pub fn solve(&mut self, solver: Solver, guard: u32, items: u32, arguments: &[u32]) {
+        self.push(step::SOLVE, solver as u32, &[guard, items, arguments.len() as u32], 0);
+        self.code.extend_from_slice(arguments);
+    }
+
+    pub fn solved(&mut self, guard: u32) -> u32 {
+        self.push(step::SOLVED, 0, &[guard], 1)
     }
 
     pub fn check_zero(&mut self, a: u32) {

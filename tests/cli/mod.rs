@@ -7,6 +7,7 @@ mod files;
 mod fmt;
 mod keys;
 mod tools;
+mod upgrade;
 mod verify;
 
 use std::fs;

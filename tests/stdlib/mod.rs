@@ -12,6 +12,7 @@ mod examples;
 mod model;
 mod poseidon;
 mod reference;
+mod solvers;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;

@@ -217,7 +217,7 @@ impl Compiled {
     /// Holds the rows to what the interpreter found.
     fn check(&self, inputs: &[Fe], run: &Run) -> Result<()> {
         let flatten::Circuit { r1cs, witness, .. } = &self.circuit;
-        let wires = witness.run(inputs, &[&self.advice[..], &run.advice].concat());
+        let wires = witness.solve(inputs, &[&self.advice[..], &run.users_advice].concat());
         match (&run.result, wires.map(|wires| r1cs.broken_row(&wires))) {
             (Ok(_), Ok(None)) | (Err(_), Err(_) | Ok(Some(_))) => Ok(()),
             // A failure inside a hint stops an honest prover, and is not the rows' to catch.

@@ -1,4 +1,4 @@
-//! The frame of a proving key: named sections that are used in place.
+//! The frame of a proving key, or of a circuit alone: named sections that are used in place.
 //!
 //! ```text
 //! magic (8)  version (u32)  sections (u32)
@@ -15,13 +15,15 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 use rayon::prelude::*;
+use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 
 use super::json::PROVING_KEY_MAGIC;
 use crate::error::{Error, Result};
 use crate::slab::{Bytes, Slab};
 
-const VERSION: u32 = 1;
+/// Version 2 added the steps that solve `std`'s hints, which version 1's reader cannot run.
+const VERSION: u32 = 2;
 const PREAMBLE: usize = 16;
 const NAME: usize = 16;
 const ENTRY: usize = NAME + 8 + 32;
@@ -49,11 +51,12 @@ pub fn damaged(why: impl std::fmt::Display) -> Error {
 }
 
 impl Container {
-    pub fn open(bytes: Bytes) -> Result<Container> {
+    pub fn open(bytes: Bytes, magic: &[u8; 8]) -> Result<Container> {
         let file = (*bytes).as_ref();
         let cut = || damaged(format_args!("it is truncated, at {} bytes", file.len()));
-        if !file.starts_with(&PROVING_KEY_MAGIC[..file.len().min(8)]) {
+        if !file.starts_with(&magic[..file.len().min(8)]) {
             return Err(Error::format(match file {
+                _ if magic != PROVING_KEY_MAGIC => "neither a circuit of zkc's nor a proving key",
                 [b'{', b'"' | b' ' | b'\r' | b'\n', ..] => {
                     "this is JSON, not a proving key; a proving key is named NAME.pk"
                 }
@@ -62,10 +65,10 @@ impl Container {
         }
         let word = |at: usize| Some(u32::from_le_bytes(*file.get(at..)?.first_chunk()?));
         let (version, count) = word(8).zip(word(12)).ok_or_else(cut)?;
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(Error::format(format!(
                 "the proving key is damaged, or from a newer zkc: its format has version \
-                 {version}, and this zkc reads version {VERSION}"
+                 {version}, and this zkc reads versions up to {VERSION}"
             )));
         }
         let size = (count as usize).saturating_mul(ENTRY).saturating_add(PREAMBLE);
@@ -117,10 +120,11 @@ impl Container {
             .ok_or_else(|| damaged(format_args!("section `{name}` has the wrong length")))
     }
 
-    /// A section that has passed its checksum, whatever its size.
-    pub fn checked(&self, name: &str) -> Result<Slab<u8>> {
-        self.check(self.section(name)?)?;
-        self.slab(name)
+    /// What the section `meta` says, once it has passed its checksum.
+    pub fn meta<T: DeserializeOwned>(&self) -> Result<T> {
+        self.check(self.section("meta")?)?;
+        serde_json::from_slice(&self.slab("meta")?)
+            .map_err(|error| damaged(error.to_string().escape_debug()))
     }
 
     /// Hashes every section.
@@ -143,11 +147,11 @@ impl Container {
     }
 }
 
-pub fn write(out: &mut dyn Write, sections: &[(&str, &[u8])]) -> io::Result<()> {
+pub fn write(out: &mut dyn Write, magic: &[u8; 8], sections: &[(&str, &[u8])]) -> io::Result<()> {
     let hashes: Vec<_> =
         sections.par_iter().with_max_len(1).map(|(_, b)| Sha256::digest(b)).collect();
     let counts = [VERSION, sections.len() as u32].map(u32::to_le_bytes);
-    let mut head = [PROVING_KEY_MAGIC, counts.as_flattened()].concat();
+    let mut head = [magic, counts.as_flattened()].concat();
     for (index, ((name, body), hash)) in sections.iter().zip(hashes).enumerate() {
         assert!(sections[..index].iter().all(|(other, _)| other != name), "`{name}` is repeated");
         let mut padded = [0; NAME];

@@ -25,6 +25,9 @@ pub const POLY_KEY: Format =
 
 /// How a proving key begins.
 pub const PROVING_KEY_MAGIC: &[u8; 8] = b"zkc-pk\0\0";
+/// How a circuit with no points begins.
+#[cfg(feature = "prover")]
+pub const CIRCUIT_MAGIC: &[u8; 8] = b"zkc-crct";
 
 impl Format {
     pub fn tag(self) -> String {

@@ -15,6 +15,8 @@ mod provenance;
 #[cfg(feature = "prover")]
 mod proving;
 mod schemes;
+#[cfg(feature = "prover")]
+mod subject;
 mod verifying;
 
 pub use proof::Proof;
@@ -24,6 +26,7 @@ pub use verifying::VerifyingKey;
 
 #[cfg(feature = "prover")]
 pub use {
-    proving::{Compiled, Header, KeyFile, Subject},
+    proving::{Header, KeyFile},
     schemes::ProvingPoints,
+    subject::{Compiled, Subject},
 };

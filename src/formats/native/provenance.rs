@@ -47,3 +47,20 @@ impl Provenance {
         }
     }
 }
+
+/// For `#[serde(with)]`, which keeps the stored form out of the public type's traits.
+#[cfg(feature = "prover")]
+pub(super) mod stored {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::{Provenance, Value};
+
+    pub fn serialize<S: Serializer>(setup: &Provenance, out: S) -> Result<S::Ok, S::Error> {
+        setup.to_json().serialize(out)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Provenance, D::Error> {
+        Provenance::from_json(&Value::deserialize(from)?).map_err(D::Error::custom)
+    }
+}

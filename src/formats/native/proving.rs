@@ -7,58 +7,29 @@ use std::any::Any;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 
-use super::container::{self, Container, damaged};
-use super::json::{self, PROVING_KEY_MAGIC};
+use super::container::{Container, damaged};
+use super::json::PROVING_KEY_MAGIC;
 use super::points::{Sink, Source};
 use super::schemes::{self, Forgeable, ProvingPoints};
-use super::{Proof, Provenance, VerifyingKey};
-use crate::abi::{self, Interface};
+use super::{Proof, Provenance, Subject, VerifyingKey, provenance};
 use crate::backend::arith::Kernel;
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
 use crate::progress::Progress;
-use crate::r1cs::{R1cs, Shape};
-use crate::slab::{Bytes, Slab};
+use crate::slab::Bytes;
 
-/// The circuit that a key is for.
-#[derive(Clone)]
-pub struct Subject {
-    pub r1cs: R1cs,
-    /// [`R1cs::hash`].
-    pub rows: [u8; 32],
-    pub interface: Interface,
-    /// `None` for rows from another compiler, whose witnesses come in files.
-    pub compiled: Option<Compiled>,
-}
-
-/// What a circuit from a zkc program has besides its rows.
-#[derive(Clone)]
-pub struct Compiled {
-    /// The bytes of its witness program.
-    pub witness: Slab<u8>,
-    /// The hash of the program's tokens and of its `--const` values.
-    pub source: [u8; 32],
-    pub optimised: bool,
-}
-
-impl Subject {
-    pub fn of_rows(r1cs: R1cs) -> Subject {
-        let interface = Interface::of_signals(r1cs.shape().outputs, r1cs.shape().public_inputs);
-        Subject { rows: r1cs.hash(), r1cs, interface, compiled: None }
-    }
-}
-
-/// What a proving key says of itself.
-#[derive(Clone, Debug)]
+/// What a proving key says of itself: its part of the section `meta`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Header {
-    pub scheme: Scheme,
-    pub curve: Curve,
-    pub provenance: Provenance,
     /// The version of zkc that made it.
     pub compiler: String,
+    pub scheme: Scheme,
+    pub curve: Curve,
+    #[serde(rename = "setup", with = "provenance::stored")]
+    pub provenance: Provenance,
 }
 
 /// The contents of a proving key. It is cheap to clone.
@@ -81,7 +52,7 @@ impl KeyFile {
         progress: &dyn Progress,
     ) -> Result<KeyFile> {
         Kernel::selected().map_err(Error::usage)?;
-        check_storable(&subject.interface)?;
+        subject.check_storable()?;
         let points = schemes::setup(scheme, &subject.r1cs, progress)?;
         KeyFile::new(subject, points, provenance, Forgeable::Refuse)
     }
@@ -93,7 +64,7 @@ impl KeyFile {
         provenance: Provenance,
         forgeable: Forgeable,
     ) -> Result<KeyFile> {
-        check_storable(&subject.interface)?;
+        subject.check_storable()?;
         if !points.fits(&subject.r1cs) {
             return Err(Error::format("the key's points are not for a circuit of this size"));
         }
@@ -111,12 +82,12 @@ impl KeyFile {
 
     /// Reads only the header.
     pub fn peek(bytes: &Bytes) -> Result<Header> {
-        read_header(&read_meta(&Container::open(bytes.clone())?)?)
+        Container::open(bytes.clone(), PROVING_KEY_MAGIC)?.meta()
     }
 
     /// Uses the arrays in place. Large ones are not hashed: see [`KeyFile::check_integrity`].
     pub fn read(bytes: Bytes, forgeable: Forgeable) -> Result<KeyFile> {
-        let file = Container::open(bytes)?;
+        let file = Container::open(bytes, PROVING_KEY_MAGIC)?;
         file.check_small()?;
         let key = KeyFile::from_sections(&file, forgeable);
         let key = key.map_err(|error| file.check_all().err().unwrap_or(error))?;
@@ -124,30 +95,7 @@ impl KeyFile {
     }
 
     fn from_sections(file: &Container, forgeable: Forgeable) -> Result<KeyFile> {
-        let meta = read_meta(file)?;
-        let header = read_header(&meta)?;
-        let number = |key: &str| {
-            meta[key].as_u64().and_then(|n| n.try_into().ok()).ok_or_else(|| json::malformed(key))
-        };
-        let shape = Shape {
-            wires: number("wires")?,
-            outputs: number("outputs")?,
-            public_inputs: number("public_inputs")?,
-            private_inputs: number("private_inputs")?,
-        };
-        let (coefficients, starts) = (file.slab("coefficients")?, file.slab("starts")?);
-        let r1cs = R1cs::from_parts(header.curve, shape, coefficients, starts, file.slab("terms")?);
-        let compiled = || -> Result<Compiled> {
-            let (source, optimised) = (json::hash(&meta, "source")?, meta["optimised"] == true);
-            Ok(Compiled { witness: file.slab("witness")?, source, optimised })
-        };
-        let subject = Subject {
-            r1cs: r1cs.map_err(damaged)?.with_lost_inputs(number("lost_inputs").unwrap_or(0)),
-            rows: json::hash(&meta, "rows")?,
-            interface: Interface::from_json(&meta["interface"])
-                .ok_or_else(|| json::malformed("interface"))?,
-            compiled: file.has("witness").then(compiled).transpose()?,
-        };
+        let (header, subject): (Header, _) = (file.meta()?, Subject::from_sections(file)?);
         let points = schemes::load_proving((header.scheme, header.curve), Source::Sections(file))?;
         let key = KeyFile::new(subject, points, header.provenance, forgeable)?;
         Ok(KeyFile { header, ..key })
@@ -156,38 +104,9 @@ impl KeyFile {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         // Otherwise the copy of a damaged key would get checksums that vouch for it.
         self.check_integrity().map_err(|error| io::Error::other(error.message()))?;
-        let Subject { r1cs, rows, interface, compiled } = &self.subject;
-        let Shape { wires, outputs, public_inputs, private_inputs } = r1cs.shape();
-        let meta = json!({
-            "compiler": self.header.compiler,
-            "scheme": self.header.scheme,
-            "curve": self.header.curve,
-            "setup": self.header.provenance.to_json(),
-            "circuit": self.verifying.digest(),
-            "rows": hex::encode(rows),
-            "wires": wires,
-            "outputs": outputs,
-            "public_inputs": public_inputs,
-            "private_inputs": private_inputs,
-            "lost_inputs": r1cs.lost_inputs(),
-            "interface": interface.to_json(),
-            "source": compiled.as_ref().map(|compiled| hex::encode(compiled.source)),
-            "optimised": compiled.as_ref().map(|compiled| compiled.optimised),
-        })
-        .to_string();
-        let mut sections = vec![
-            ("meta", meta.as_bytes()),
-            ("coefficients", r1cs.coefficients().as_bytes()),
-            ("starts", r1cs.starts().as_bytes()),
-            ("terms", r1cs.terms().as_bytes()),
-        ];
-        sections.extend(compiled.iter().map(|compiled| ("witness", compiled.witness.as_bytes())));
         let mut points = Sink::default();
         self.points.save(&mut points);
-        for section in points.sections() {
-            sections.push(section);
-        }
-        container::write(out, &sections)
+        self.subject.write_with(out, PROVING_KEY_MAGIC, &self.header, points.sections())
     }
 
     /// The scheme's own key, if it is a `T`, such as `groth16::ProvingKey<E>`.
@@ -231,25 +150,5 @@ impl KeyFile {
             Ok(()) => Ok(proof),
             Err(_) => Err(self.blame(damaged("its points give a proof that does not verify"))),
         }
-    }
-}
-
-fn read_meta(file: &Container) -> Result<Value> {
-    serde_json::from_slice(&file.checked("meta")?).map_err(damaged)
-}
-
-fn read_header(meta: &Value) -> Result<Header> {
-    let (scheme, curve) = json::system(meta)?;
-    let compiler = json::text(meta, "compiler")?.escape_debug().to_string();
-    Ok(Header { scheme, curve, provenance: Provenance::from_json(&meta["setup"])?, compiler })
-}
-
-/// Refuses to make a key that could not be read back.
-fn check_storable(interface: &Interface) -> Result<()> {
-    let stored = abi::parse_json(&json!({ "interface": interface.to_json() }).to_string());
-    match stored.ok().and_then(|stored| Interface::from_json(&stored["interface"])) {
-        Some(_) => Ok(()),
-        None => Err(Error::usage("the types of `main` are too deep or too large for a key")
-            .help("nest them less than 40 deep, with at most 2^20 empty values")),
     }
 }

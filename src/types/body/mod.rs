@@ -164,6 +164,7 @@ impl<'a> Body<'_, 'a> {
         self.state.function.path = self.cx.item_path(item);
         self.state.function.span = function.name.span;
         self.state.function.is_hint = function.is_hint;
+        self.state.function.in_std = self.cx.is_std(function.name.span);
         if let Some(receiver) = function.receiver {
             self.receiver(receiver);
         }

@@ -1,0 +1,156 @@
+//! The circuit that a key is for, as a proving key holds it and as a file of its own.
+
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::container::{self, Container, damaged};
+use super::json::{self, CIRCUIT_MAGIC, PROVING_KEY_MAGIC};
+use crate::abi::{self, Interface};
+use crate::error::{Error, Result};
+use crate::field::Curve;
+use crate::r1cs::{R1cs, Shape};
+use crate::slab::{Bytes, Slab};
+
+/// The circuit that a key is for.
+#[derive(Clone)]
+pub struct Subject {
+    pub r1cs: R1cs,
+    /// [`R1cs::hash`].
+    pub rows: [u8; 32],
+    pub interface: Interface,
+    /// `None` for rows from another compiler, whose witnesses come in files.
+    pub compiled: Option<Compiled>,
+}
+
+/// What a circuit from a zkc program has besides its rows.
+#[derive(Clone)]
+pub struct Compiled {
+    /// The bytes of its witness program.
+    pub witness: Slab<u8>,
+    /// The hash of the program's tokens and of its `--const` values.
+    pub source: [u8; 32],
+    pub optimised: bool,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Hash(#[serde(with = "hex")] [u8; 32]);
+
+/// The circuit's part of the section `meta`.
+#[derive(Serialize, Deserialize)]
+struct Meta {
+    curve: Curve,
+    /// The digest, for other readers. It follows from the rest.
+    #[serde(skip_deserializing)]
+    circuit: String,
+    rows: Hash,
+    wires: u32,
+    outputs: u32,
+    public_inputs: u32,
+    private_inputs: u32,
+    #[serde(default)]
+    lost_inputs: u32,
+    interface: Value,
+    source: Option<Hash>,
+    optimised: Option<bool>,
+}
+
+impl Subject {
+    pub fn of_rows(r1cs: R1cs) -> Subject {
+        let interface = Interface::of_signals(r1cs.shape().outputs, r1cs.shape().public_inputs);
+        Subject { rows: r1cs.hash(), r1cs, interface, compiled: None }
+    }
+
+    /// In hex, as keys and proofs name it.
+    pub fn digest(&self) -> String {
+        hex::encode(self.interface.digest(&self.rows, self.r1cs.curve()))
+    }
+
+    /// Reads a file of [`Subject::write`], or a proving key. All of it is checked.
+    pub fn read(bytes: Bytes) -> Result<Subject> {
+        let is_key = (*bytes).as_ref().starts_with(PROVING_KEY_MAGIC);
+        let file = Container::open(bytes, if is_key { PROVING_KEY_MAGIC } else { CIRCUIT_MAGIC })?;
+        file.check_all()?;
+        let subject = Subject::from_sections(&file)?;
+        match subject.r1cs.hash() == subject.rows {
+            true => Ok(subject),
+            false => Err(damaged("its constraints are not those that it names")),
+        }
+    }
+
+    /// Writes the circuit alone, with no points.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.check_storable().map_err(|error| io::Error::other(error.message()))?;
+        self.write_with(out, CIRCUIT_MAGIC, &json!({ "compiler": env!("CARGO_PKG_VERSION") }), [])
+    }
+
+    pub(super) fn from_sections(file: &Container) -> Result<Subject> {
+        let meta: Meta = file.meta()?;
+        let Meta { wires, outputs, public_inputs, private_inputs, .. } = meta;
+        let shape = Shape { wires, outputs, public_inputs, private_inputs };
+        let (coefficients, starts) = (file.slab("coefficients")?, file.slab("starts")?);
+        let r1cs = R1cs::from_parts(meta.curve, shape, coefficients, starts, file.slab("terms")?);
+        let compiled = || -> Result<Compiled> {
+            let Hash(source) = meta.source.ok_or_else(|| json::malformed("source"))?;
+            let optimised = meta.optimised.unwrap_or(false);
+            Ok(Compiled { witness: file.slab("witness")?, source, optimised })
+        };
+        let interface = Interface::from_json(&meta.interface);
+        Ok(Subject {
+            r1cs: r1cs.map_err(damaged)?.with_lost_inputs(meta.lost_inputs),
+            rows: meta.rows.0,
+            interface: interface.ok_or_else(|| json::malformed("interface"))?,
+            compiled: file.has("witness").then(compiled).transpose()?,
+        })
+    }
+
+    /// Writes the circuit with `header` in its `meta`, and `more` sections after it.
+    pub(super) fn write_with<'a>(
+        &self,
+        out: &mut dyn Write,
+        magic: &[u8; 8],
+        header: &impl Serialize,
+        more: impl IntoIterator<Item = (&'static str, &'a [u8])>,
+    ) -> io::Result<()> {
+        let Subject { r1cs, rows, interface, compiled } = self;
+        let Shape { wires, outputs, public_inputs, private_inputs } = r1cs.shape();
+        let own = Meta {
+            curve: r1cs.curve(),
+            circuit: self.digest(),
+            rows: Hash(*rows),
+            wires,
+            outputs,
+            public_inputs,
+            private_inputs,
+            lost_inputs: r1cs.lost_inputs(),
+            interface: interface.to_json(),
+            source: compiled.as_ref().map(|compiled| Hash(compiled.source)),
+            optimised: compiled.as_ref().map(|compiled| compiled.optimised),
+        };
+        let parts = [json!(header), json!(own)];
+        let meta = parts.iter().filter_map(Value::as_object).flatten();
+        let meta = meta.map(|(key, value)| (key, value.clone())).collect::<Value>().to_string();
+        let mut sections = vec![
+            ("meta", meta.as_bytes()),
+            ("coefficients", r1cs.coefficients().as_bytes()),
+            ("starts", r1cs.starts().as_bytes()),
+            ("terms", r1cs.terms().as_bytes()),
+        ];
+        sections.extend(compiled.iter().map(|compiled| ("witness", compiled.witness.as_bytes())));
+        for section in more {
+            sections.push(section);
+        }
+        container::write(out, magic, &sections)
+    }
+
+    /// Refuses to make a file that could not be read back.
+    pub(super) fn check_storable(&self) -> Result<()> {
+        let stored = abi::parse_json(&json!({ "interface": self.interface.to_json() }).to_string());
+        match stored.ok().and_then(|stored| Interface::from_json(&stored["interface"])) {
+            Some(_) => Ok(()),
+            None => Err(Error::usage("the types of `main` are too deep or too large for a key")
+                .help("nest them less than 40 deep, with at most 2^20 empty values")),
+        }
+    }
+}
