@@ -1,4 +1,4 @@
-//! `zkc audit`, and the audit that comes before a setup.
+//! `zkc audit`.
 
 use std::path::{Path, PathBuf};
 
@@ -8,8 +8,8 @@ use super::project::Project;
 use super::{Context, Style, foreign, keys, plural};
 use crate::abi;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::driver::Circuit;
 use crate::driver::audit::{Audit, Verdict, audit_rows};
-use crate::driver::{Circuit, Program};
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::Fe;
 use crate::formats::{file, r1cs, wtns};
@@ -96,38 +96,6 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     let audit = Audit::new(&circuit, &ir, args.strict);
     Source { audit: &audit, circuit: &circuit, ir: &ir }
         .report(audit.verdict(input.as_deref().map(Vec::as_slice)), cx)
-}
-
-/// Compiles a program that keys are about to be made for, and warns if its own hints are loose.
-pub fn compile_for_keys(project: &Project, program: &Program, cx: &Context) -> Result<Circuit> {
-    let ir = program.lower(false)?;
-    let circuit = program.flatten(&ir, program.optimise(), false)?;
-    cx.heed(circuit.warnings())?;
-    if circuit.flat().hints.is_empty() {
-        return Ok(circuit);
-    }
-    let whole = circuit.with_all_inputs(&ir)?;
-    let audit = Audit::new(&whole, &ir, false);
-    if audit.hints.is_empty() {
-        return Ok(circuit);
-    }
-    cx.progress().begin("auditing", 1);
-    let input = project.input(None, program).ok();
-    let input =
-        input.and_then(|input| program.interface().read_inputs(&input.value, program.curve()).ok());
-    let found = match audit.verdict(input.as_deref().map(Vec::as_slice)) {
-        Verdict::Unique { .. } => return Ok(circuit),
-        Verdict::Ambiguous { .. } => "is `ambiguous`: a hint leaves the prover a choice",
-        Verdict::Unknown { .. } => "is `unknown`: it could not show that the hints are pinned down",
-    };
-    let message =
-        format!("the audit of this program {found}; see `zkc audit {}`", project.path.display());
-    if cx.flags.deny_warnings {
-        return Err(Error::new(ErrorKind::Compile, message)
-            .note("--deny-warnings makes a warning an error"));
-    }
-    cx.warn(message);
-    Ok(circuit)
 }
 
 fn announce(verdict: &Verdict, summary: &str, cx: &Context) {
@@ -343,14 +311,10 @@ impl Source<'_> {
         let flat = self.circuit.flat();
         let span = |origin: OriginId| self.ir.origins[origin.0 as usize].span;
         let error = Diagnostic::error(Code::UnderConstrained, "the program is under-constrained");
-        let hint = self.audit.hints.iter().copied().chain(&flat.hints).find_map(|hint| {
-            let [a, b] = witnesses.each_ref().map(|witness| hint.target().evaluate(witness));
-            (a != b).then(|| (hint.origin, format!("the prover can make this {a} or {b}")))
-        });
-        if let Some((origin, label)) = hint {
+        if let Some((call, [a, b])) = self.audit.loose_hint(witnesses) {
             return Some(
                 error
-                    .at(span(origin), label)
+                    .at(call, format!("the prover can make this {a} or {b}"))
                     .help("assert enough about the hint's result that only one value passes"),
             );
         }

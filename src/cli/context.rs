@@ -17,6 +17,7 @@ use super::bars::Bars;
 use super::wording::as_flag;
 use crate::driver::{Circuit, Program};
 use crate::error::{Error, ErrorKind, Report, Result};
+use crate::field::Fe;
 use crate::progress::Progress;
 
 #[derive(Clone, Copy)]
@@ -122,6 +123,14 @@ impl Context {
         let circuit = program.compile()?;
         self.heed(circuit.warnings())?;
         Ok(circuit)
+    }
+
+    /// Refuses a circuit that must have no keys, and prints the audit's warning about any other.
+    pub fn audit_for_keys(&self, circuit: &Circuit, inputs: Option<&[Fe]>) -> Result<()> {
+        self.progress().begin("auditing", 1);
+        let more = "`zkc audit` says more";
+        let warning = circuit.audit_for_keys(inputs).map_err(|error| error.help(more))?;
+        warning.map_or(Ok(()), |warning| self.heed(&[warning]).map(|()| self.note(more)))
     }
 
     /// Prints a line on standard error as it is, unless `--quiet`.

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::Context;
 use super::keys::Keys;
 use crate::abi;
-use crate::driver::{Execution, Options, Program};
+use crate::driver::{Circuit, Execution, Options, Program};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::file;
@@ -77,6 +77,19 @@ impl Project {
         let program = Program::load(&self.path, &syntax::Disk, options, entry)?;
         cx.heed(program.warnings())?;
         Ok(program)
+    }
+
+    /// Compiles a program that keys are about to be made for, and audits it.
+    pub fn compile_for_keys(&self, program: &Program, cx: &Context) -> Result<Circuit> {
+        let circuit = cx.compile(program)?;
+        if !circuit.flat().hints.is_empty() {
+            // The input only helps the search, so it need not be there, or be right.
+            let read =
+                |input: Input| program.interface().read_inputs(&input.value, program.curve());
+            let inputs = self.input(None, program).and_then(read).ok();
+            cx.audit_for_keys(&circuit, inputs.as_deref().map(Vec::as_slice))?;
+        }
+        Ok(circuit)
     }
 
     /// The input that `--input` names, or else `NAME.json` or `NAME.toml` beside the program.

@@ -1,4 +1,4 @@
-//! `zkc audit`, and the warning of `zkc setup`.
+//! `zkc audit`.
 
 use std::process::Command;
 
@@ -48,21 +48,9 @@ fn unknown_and_assumed_name_their_places() {
 }
 
 #[test]
-fn setup_warns_of_a_loose_hint_and_only_of_that() {
-    let folder = Folder::with(LOOSE, r#"{"x": 10}"#);
-    assert_eq!(zkc(&folder, "setup --deny-warnings").0, 2);
-    let (code, text) = zkc(&folder, "setup");
-    assert!(
-        code == 0 && text.contains("is `ambiguous`") && text.contains("zkc audit main.zk"),
-        "{text}"
-    );
-    folder.write("main.zk", LOOSE.replace("<=", "=="));
-    assert!(!zkc(&folder, "setup --force").1.contains("audit"));
-}
-
-#[test]
 fn exported_rows_and_deployed_keys_are_audited_too() {
-    let folder = Folder::with(LOOSE, r#"{"x": 10}"#);
+    let meant = LOOSE.replace("fn main", "#[allow(unchecked_hints)]\nfn main");
+    let folder = Folder::with(&meant, r#"{"x": 10}"#);
     for command in ["setup", "export r1cs -o loose.r1cs", "export wtns -o loose.wtns"] {
         assert_eq!(zkc(&folder, command).0, 0);
     }

@@ -3,6 +3,8 @@
 mod brute;
 #[cfg(feature = "cli")]
 mod command;
+#[cfg(feature = "cli")]
+mod keys;
 mod rows;
 
 use zkc::abi::Int;

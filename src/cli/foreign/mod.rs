@@ -55,7 +55,7 @@ pub fn subject(project: &Project, curve: Option<Curve>, cx: &Context) -> Result<
     let path = &project.path;
     if !is(path, r1cs::KIND.magic) {
         let program = project.load_for(cx, curve)?;
-        return Ok(super::audit::compile_for_keys(project, &program, cx)?.subject());
+        return Ok(project.compile_for_keys(&program, cx)?.subject());
     }
     let rows = r1cs::read((*file::map(path)?).as_ref()).map_err(malformed(path))?;
     keys::check_flags(cx, path, cx.flags.scheme.unwrap_or_default(), rows.curve())?;

@@ -37,8 +37,13 @@ pub fn prove(
         return Err(Error::usage(format!("{name} has no line to prove")));
     }
     lines::refuse_one_document(&text).map_err(|error| error.at(&name))?;
-    let key =
-        Plan::new(project, args.key.as_deref(), seconds, cx)?.carry_out(project, seconds, cx)?;
+    let plan = Plan::new(project, args.key.as_deref(), seconds, cx)?;
+    if plan.makes_keys() {
+        let (program, first) = (plan.program(), lines::parse(lines[0].1).ok());
+        let first = first.and_then(|it| program.interface().read_inputs(&it, program.curve()).ok());
+        plan.audit(first.as_deref().map(Vec::as_slice), cx)?;
+    }
+    let key = plan.carry_out(project, seconds, cx)?;
     let constraints = key.file().subject.r1cs.constraints();
     let at_once = (CONSTRAINTS_AT_ONCE / constraints.max(1)).clamp(1, LINES_AT_ONCE);
 

@@ -11,6 +11,7 @@ use crate::cli::keys::{self, Keys};
 use crate::cli::project::Project;
 use crate::driver::{Circuit, Fit, Program, ProvingKey};
 use crate::error::{Error, ErrorKind, Result};
+use crate::field::Fe;
 use crate::formats::native::{Forgeable, KeyFile};
 use crate::formats::{Scheme, file};
 use crate::slab::Bytes;
@@ -95,6 +96,14 @@ impl Plan {
         }
     }
 
+    /// Audits the circuit that keys are about to be made for, if they are.
+    pub fn audit(&self, inputs: Option<&[Fe]>, cx: &Context) -> Result<()> {
+        match self {
+            Plan::Use(_) => Ok(()),
+            Plan::Make { circuit, .. } => cx.audit_for_keys(circuit, inputs),
+        }
+    }
+
     pub fn makes_keys(&self) -> bool {
         matches!(self, Plan::Make { .. })
     }
@@ -145,7 +154,8 @@ fn kept(error: Error, path: &Path) -> Error {
     match error.kind() {
         ErrorKind::Mismatch => error
             .in_file(path)
-            .help("go back to the source that it was made from, or run `zkc setup --force`"),
+            .help("go back to the source that it was made from, or run `zkc setup --force`")
+            .help("if the edit keeps the program's meaning, `zkc bind` keeps the key in use"),
         _ => error.in_file(path),
     }
 }

@@ -130,7 +130,8 @@ fn prove_one(
     let input = project.input(args.input.as_deref(), plan.program())?;
     if plan.makes_keys() {
         // A setup can take minutes, and would replace keys, for an input that has no proof.
-        timed(&mut seconds.witness, || input.execute_privately(plan.program()))?;
+        let run = timed(&mut seconds.witness, || input.execute_privately(plan.program()))?;
+        timed(&mut seconds.setup, || plan.audit(Some(&run.inputs), cx))?;
     }
     let key = plan.carry_out(project, seconds, cx)?;
     let key_path = args.key.clone().unwrap_or(project.keys(cx).proving);

@@ -1,0 +1,82 @@
+//! No way of making keys takes a program whose result is ambiguous.
+
+use zkc::{Code, Scheme};
+
+use crate::cli::Folder;
+
+const LOOSE: &str = "hint fn half(x: u32) -> u32 { x / 2 }
+
+fn main(x: u32) -> u32 {
+    let h = half(x);
+    assert(h <= x / 2);
+    h
+}
+";
+const INPUT: &str = r#"{"x": 31415926}"#;
+
+#[test]
+fn every_command_refuses_and_shows_no_value() {
+    let folder = Folder::with(LOOSE, INPUT);
+    folder.write("in.jsonl", INPUT);
+    folder.zkc("ceremony new --power 7 -o p.ptau").ok();
+    folder.zkc("ceremony contribute p.ptau -o p.ptau").ok();
+    for command in [
+        "setup",
+        "setup --scheme pinocchio",
+        "setup --ptau p.ptau",
+        "prove",
+        "prove --batch in.jsonl",
+        "ceremony start --ptau p.ptau -o build/c.zkey",
+    ] {
+        let ran = folder.zkc(&format!("{command} --json")).exits(2).says("main.zk:4");
+        let ran = ran.never_shows("3141592").never_shows("1570796");
+        assert_eq!(ran.json()["code"], "under_constrained", "{command}");
+        assert!(!folder.path("build/main.pk").exists() && !folder.path("build/c.zkey").exists());
+    }
+    folder.write("main.zk", LOOSE.replace("<=", "=="));
+    folder.zkc("setup").ok().never_shows("audit");
+}
+
+#[test]
+fn the_library_refuses() {
+    let error = zkc::compile(LOOSE).unwrap().setup(Scheme::Groth16).unwrap_err();
+    assert_eq!(error.code(), Code::UnderConstrained);
+}
+
+#[test]
+fn the_input_helps_to_find_the_choice() {
+    let source = LOOSE.replace("h <= x / 2", "h == x / 2 || x == 31415926");
+    let folder = Folder::with(&source, INPUT);
+    for command in ["setup", "prove"] {
+        folder.zkc(command).exits(2).says("under-constrained").never_shows("1570796");
+    }
+}
+
+#[test]
+fn a_choice_that_is_meant_excuses_no_other() {
+    let source = "hint fn half(x: u32) -> u32 { x / 2 }
+        #[allow(unchecked_hints)]
+        fn any_below(x: u32) -> u32 { let h = half(x); assert(h <= x); h }
+        fn main(x: u32) -> (u32, u32) { let h = half(x); assert(h == x / 2); (any_below(x), h) }";
+    let folder = Folder::with(source, INPUT);
+    folder.zkc("setup --deny-warnings").ok();
+    folder.zkc("audit").exits(1).prints("ambiguous");
+    folder.write("main.zk", source.replace("h == x", "h <= x"));
+    folder.zkc("setup --force").exits(2).says("main.zk:4");
+
+    let marked = LOOSE.replace("fn main", "#[allow(unchecked_hints)]\nfn main");
+    zkc::compile(&marked).unwrap().setup(Scheme::Groth16).unwrap();
+}
+
+#[test]
+fn a_choice_of_witness_and_an_unknown_verdict_are_only_warnings() {
+    let no_result = LOOSE.replace("-> u32 {\n", "{\n").replace("    h\n", "");
+    let unknown = "hint fn same(x: field) -> field { x }
+        fn main(x: field) -> field { let h = same(x); assert_eq(h * h * h * h * h, x * x * x * x * x); h }";
+    for (source, verdict) in [(&*no_result, "`ambiguous`"), (unknown, "`unknown`")] {
+        let folder = Folder::with(source, INPUT);
+        folder.zkc("setup --deny-warnings").exits(2).says(verdict);
+        folder.zkc("setup").ok().says(verdict).never_shows("1570796");
+        zkc::compile(source).unwrap().setup(Scheme::Groth16).unwrap();
+    }
+}
