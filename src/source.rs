@@ -3,11 +3,21 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+use serde::{Deserialize, Serialize};
+
+/// Characters are counted ahead in blocks of this many bytes, so a column is found as quickly at the
+/// end of a long line as at its start.
+const BLOCK: usize = 1024;
+
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 pub struct FileId(pub u32);
 
 /// A range of bytes in one file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 pub struct Span {
     pub file: FileId,
     pub start: u32,
@@ -33,12 +43,30 @@ pub struct File {
     /// Whether it is part of the standard library.
     pub is_std: bool,
     line_starts: Vec<u32>,
+    /// How many characters begin before each block.
+    block_starts: Vec<u32>,
+}
+
+/// How many characters of UTF-8 begin within `bytes`.
+fn characters(bytes: &[u8]) -> u32 {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u32
 }
 
 impl File {
     /// The line that holds byte `offset`, counted from 0.
     pub fn line_of(&self, offset: u32) -> usize {
         self.line_starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    /// Both are counted from 1, and the column in characters.
+    pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
+        let before = |offset: u32| {
+            let block = offset as usize / BLOCK;
+            let rest = &self.text.as_bytes()[block * BLOCK..offset as usize];
+            self.block_starts[block] + characters(rest)
+        };
+        let line = self.line_of(offset);
+        (line + 1, (before(offset) - before(self.line_starts[line])) as usize + 1)
     }
 
     /// The bytes of a line, with its line break.
@@ -62,10 +90,15 @@ impl Sources {
         text: impl Into<Arc<str>>,
         is_std: bool,
     ) -> FileId {
-        let text = text.into();
+        let text: Arc<str> = text.into();
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Arc::make_mut(&mut self.files).push(File { name: name.into(), text, is_std, line_starts });
+        let mut block_starts = vec![0];
+        for (index, block) in text.as_bytes().chunks(BLOCK).enumerate() {
+            block_starts.push(block_starts[index] + characters(block));
+        }
+        let file = File { name: name.into(), text, is_std, line_starts, block_starts };
+        Arc::make_mut(&mut self.files).push(file);
         FileId(self.files.len() as u32 - 1)
     }
 

@@ -6,6 +6,8 @@ mod arith;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "compiler")]
+mod diagnostics;
+#[cfg(feature = "compiler")]
 mod differential;
 #[cfg(all(feature = "cli", unix))]
 mod docs;

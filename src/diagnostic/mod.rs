@@ -5,10 +5,14 @@
 mod code;
 #[cfg(feature = "compiler")]
 mod draw;
+#[cfg(feature = "compiler")]
+mod excerpt;
 mod note;
 mod report;
 
 use std::fmt::Display;
+
+use serde::{Deserialize, Serialize};
 
 pub use code::Code;
 pub use note::{Notes, Setting, Wording};
@@ -17,20 +21,20 @@ pub use report::{Location, Report};
 use crate::limits::Limit;
 use crate::source::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Severity {
     Error,
     Warning,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Label {
     pub span: Span,
     pub message: String,
     pub primary: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diagnostic {
     pub severity: Severity,
     pub code: Code,

@@ -30,12 +30,8 @@ pub struct Location {
 impl Location {
     fn new(span: Span, sources: &Sources) -> Location {
         let file = sources.file(span.file);
-        let [(line, column), (end_line, end_column)] = [span.start, span.end].map(|offset| {
-            let line = file.line_of(offset);
-            let start = file.line_range(line).map_or(0, |range| range.start);
-            let before = file.text.get(start..offset as usize).unwrap_or_default();
-            (line + 1, before.chars().count() + 1)
-        });
+        let [(line, column), (end_line, end_column)] =
+            [span.start, span.end].map(|offset| file.line_and_column(offset));
         Location { file: file.name.clone(), line, column, end_line, end_column }
     }
 }
