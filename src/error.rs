@@ -162,8 +162,8 @@ impl Error {
 
     /// As in "cannot read main.json: No such file or directory".
     pub fn io(verb: &str, path: &Path, error: io::Error) -> Error {
-        let cause = error.to_string();
-        let cause = cause.split(" (os error").next().unwrap_or_default();
+        let (whole, number) = (error.to_string(), error.raw_os_error().unwrap_or_default());
+        let cause = whole.trim_end_matches(&format!(" (os error {number})"));
         Error::new(ErrorKind::Io, format!("cannot {verb} {}: {cause}", path.display()))
     }
 
@@ -227,11 +227,6 @@ impl Error {
     /// Puts a second clause after the message.
     pub fn and(mut self, clause: impl fmt::Display) -> Error {
         self.0.message = format!("{}; {clause}", self.0.message);
-        self
-    }
-
-    pub fn reworded(mut self, from: &str, to: &str) -> Error {
-        self.0.message = self.0.message.replace(from, to);
         self
     }
 

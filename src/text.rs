@@ -1,81 +1,42 @@
 //! Turns the bytes of a file that a person wrote into text, whatever editor or shell saved it.
 
+use encoding_rs::UTF_8;
+
 /// Why bytes are not text. Reads well after the name of the file and a colon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {line} is not valid {encoding}; save the file as UTF-8")]
-pub struct NotText {
-    /// Counted from 1.
-    pub line: usize,
-    pub encoding: &'static str,
+pub enum NotText {
+    /// The line is counted from 1.
+    #[error("line {line} is not valid {encoding}; save the file as UTF-8")]
+    Malformed { line: usize, encoding: &'static str },
+    #[error(
+        "it has a NUL byte at its start, as UTF-16 with no byte-order mark does; \
+         save the file as UTF-8"
+    )]
+    Nul,
 }
 
-/// Decodes UTF-8 or UTF-16, drops a byte-order mark, and turns each CRLF into LF.
+/// Decodes UTF-8, or UTF-16 if a byte-order mark says so. Drops the mark, and turns each CRLF
+/// into LF.
 ///
 /// Nothing else is changed, and nothing is guessed: a file in a legacy code page is refused, since
 /// a wrong guess would change the bytes of its strings.
 pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
-    let text = decode_exactly(bytes)?;
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n") } else { text })
-}
-
-/// Encodes `text` with the encoding, the byte-order mark and the first line ending of `original`.
-pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
-    let old = decode_exactly(original).unwrap_or_default();
-    let is_crlf = old.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r'));
-    let text = text.replace('\n', if is_crlf { "\r\n" } else { "\n" });
-    let (encoding, mark) = detect(original);
-    let mut bytes = original[..mark].to_vec();
-    match encoding {
-        Encoding::Utf8 => bytes.extend(text.bytes()),
-        Encoding::Utf16Little => bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
-        Encoding::Utf16Big => bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes)),
+    let (text, encoding, is_malformed) = UTF_8.decode(bytes);
+    // NUL is valid UTF-8, so a parser would otherwise complain of every other byte.
+    if text.chars().take(2).any(|c| c == '\0') {
+        return Err(NotText::Nul);
     }
-    bytes
-}
-
-enum Encoding {
-    Utf8,
-    Utf16Little,
-    Utf16Big,
-}
-
-/// The encoding, and the length of its byte-order mark.
-fn detect(bytes: &[u8]) -> (Encoding, usize) {
-    match bytes {
-        [0xEF, 0xBB, 0xBF, ..] => (Encoding::Utf8, 3),
-        [0xFF, 0xFE, ..] => (Encoding::Utf16Little, 2),
-        [0xFE, 0xFF, ..] => (Encoding::Utf16Big, 2),
-        // With no mark: every format we read begins with an ASCII character, and none holds NUL.
-        [1..=0x7F, 0, ..] => (Encoding::Utf16Little, 0),
-        [0, 1..=0x7F, ..] => (Encoding::Utf16Big, 0),
-        _ => (Encoding::Utf8, 0),
+    if is_malformed {
+        let valid = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
+        let line = 1 + valid.matches('\n').count();
+        return Err(NotText::Malformed { line, encoding: encoding.name() });
     }
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n") } else { text.into_owned() })
 }
 
-fn decode_exactly(bytes: &[u8]) -> Result<String, NotText> {
-    match detect(bytes) {
-        (Encoding::Utf8, mark) => utf8(&bytes[mark..]),
-        (Encoding::Utf16Little, mark) => utf16(&bytes[mark..], u16::from_le_bytes),
-        (Encoding::Utf16Big, mark) => utf16(&bytes[mark..], u16::from_be_bytes),
-    }
-}
-
-fn utf8(bytes: &[u8]) -> Result<String, NotText> {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => Ok(text.to_owned()),
-        Err(error) => Err(after(&bytes[..error.valid_up_to()], "UTF-8")),
-    }
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, NotText> {
-    let (pairs, odd) = bytes.as_chunks::<2>();
-    let mut text = String::with_capacity(pairs.len());
-    for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
-        text.push(decoded.map_err(|_| after(text.as_bytes(), "UTF-16"))?);
-    }
-    if odd.is_empty() { Ok(text) } else { Err(after(text.as_bytes(), "UTF-16")) }
-}
-
-fn after(valid: &[u8], encoding: &'static str) -> NotText {
-    NotText { line: 1 + valid.iter().filter(|&&byte| byte == b'\n').count(), encoding }
+/// `text`, with its lines ended as the first line of `original` is.
+pub fn with_line_endings_of(original: &[u8], text: &str) -> String {
+    let (original, ..) = UTF_8.decode(original);
+    let is_crlf = original.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r'));
+    text.replace('\n', if is_crlf { "\r\n" } else { "\n" })
 }

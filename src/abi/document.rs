@@ -13,18 +13,30 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::path::Path;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Code, Error, ErrorKind, Result};
 
 const THOUSANDS: &str = "write a number without separators between its thousands";
 const NO_BREAK_SPACE: &str = "there is a no-break space here; type a plain one";
 
-/// Decodes a file that a person saved: UTF-8 or UTF-16, with or without a mark.
+/// Decodes a file that a person saved: UTF-8, or UTF-16 with a byte-order mark.
 pub fn decode(bytes: &[u8]) -> Result<String> {
-    crate::text::decode(bytes).map_err(|error| Error::new(ErrorKind::Input, error))
+    crate::text::decode(bytes)
+        .map_err(|why| Error::new(ErrorKind::Input, why).with_code(Code::NotText))
 }
 
 pub fn parse_json(text: &str) -> Result<Value> {
-    let text = text.trim_start_matches('\u{feff}');
+    parse_placed(text, |line, column| format!("line {line} column {column}"))
+}
+
+/// One line of a longer file, whose number the caller knows.
+pub fn parse_json_line(text: &str) -> Result<Value> {
+    parse_placed(text, |_, column| format!("column {column}"))
+}
+
+/// Words a line and a column.
+type Place = fn(usize, usize) -> String;
+
+fn parse_placed(text: &str, place: Place) -> Result<Value> {
     if text.trim().is_empty() {
         return Err(Error::new(ErrorKind::Input, "expected JSON, but it is empty"));
     }
@@ -32,12 +44,16 @@ pub fn parse_json(text: &str) -> Result<Value> {
     Unique(&Path::Root)
         .deserialize(&mut serde_json::Deserializer::from_str(text))
         .and_then(|()| serde_json::from_str(text))
-        .map_err(|error| json_error(&error, text))
+        .map_err(|error| json_error(&error, text, place))
 }
 
-fn json_error(error: &serde_json::Error, text: &str) -> Error {
+fn json_error(error: &serde_json::Error, text: &str, place: Place) -> Error {
+    // serde_json gives its cause only together with its own words for the place.
+    let (line, column, whole) = (error.line(), error.column(), error.to_string());
+    let cause = whole.trim_end_matches(&format!(" at line {line} column {column}"));
+    let cause = format!("{cause} at {}", place(line, column));
     if error.is_data() {
-        return Error::new(ErrorKind::Input, error);
+        return Error::new(ErrorKind::Input, cause);
     }
     let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default().as_bytes();
     let (before, rest) = line.split_at(error.column().saturating_sub(1).min(line.len()));
@@ -61,7 +77,7 @@ fn json_error(error: &serde_json::Error, text: &str) -> Error {
         [b'T' | b'F', ..] => Some("write `true` and `false` in lower case"),
         _ => None,
     };
-    let error = Error::new(ErrorKind::Input, format!("not valid JSON: {error}"));
+    let error = Error::new(ErrorKind::Input, format!("not valid JSON: {cause}"));
     help.into_iter().fold(error, Error::help)
 }
 
@@ -118,7 +134,6 @@ impl<'de> Visitor<'de> for Unique<'_> {
 
 /// Integers may be of any size, though TOML itself promises only 64 bits.
 pub fn parse_toml(text: &str) -> Result<Value> {
-    let text = text.trim_start_matches('\u{feff}');
     let table = DeTable::parse(text).map_err(|error| {
         let span = error.span().unwrap_or_default();
         let cause = match (error.message(), text.get(span.clone())) {

@@ -11,7 +11,7 @@ mod schema;
 mod ty;
 mod write;
 
-pub use document::{decode, parse_json, parse_toml, pretty, to_value};
+pub use document::{decode, parse_json, parse_json_line, parse_toml, pretty, to_value};
 pub use layout::Expectation;
 pub use path::{listed, nearest};
 pub use ty::{Int, Interface, Parameter, Type};

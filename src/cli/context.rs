@@ -9,6 +9,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::sync::Mutex;
 
+use anstream::{AutoStream, ColorChoice};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -40,12 +41,10 @@ pub struct Context {
 
 impl Context {
     pub fn new(flags: Flags) -> Context {
-        let dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
-        let colour = !dumb && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         Context {
-            bars: Bars::new(io::stderr().is_terminal() && !dumb && !flags.quiet),
-            colour_out: colour && io::stdout().is_terminal(),
-            colour_err: colour && io::stderr().is_terminal(),
+            bars: Bars::new(io::stderr().is_terminal() && !flags.quiet),
+            colour_out: AutoStream::choice(&io::stdout()) != ColorChoice::Never,
+            colour_err: AutoStream::choice(&io::stderr()) != ColorChoice::Never,
             object: Mutex::default(),
             broken: Mutex::default(),
             flags,
@@ -69,7 +68,7 @@ impl Context {
         let mut broken = self.broken.lock().expect("printing does not panic");
         if !self.flags.json && broken.is_none() {
             self.bars.clear();
-            let mut out = BufWriter::new(io::stdout().lock());
+            let mut out = BufWriter::new(AutoStream::always(io::stdout().lock()));
             *broken = fill(&mut out).and_then(|()| out.flush()).err();
         }
     }
@@ -201,7 +200,7 @@ impl Context {
 
     fn stderr(&self, line: impl Display) {
         self.bars.clear();
-        let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+        let _ = AutoStream::always(io::stderr()).write_all(format!("{line}\n").as_bytes());
     }
 }
 

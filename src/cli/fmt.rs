@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::{Context, Style, plural};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Code, Error, ErrorKind, Result};
 use crate::formats::file;
 use crate::source::Sources;
 use crate::syntax::{self, Reader};
@@ -93,23 +93,25 @@ fn format_file(path: &Path, check: bool, cx: &Context) -> Result<bool> {
     if bytes.len() > syntax::MAX_FILE_BYTES {
         return Err(Error::format("this is too large to be source code").in_file(name));
     }
-    let text = crate::text::decode(&bytes).map_err(|why| Error::format(why).in_file(name))?;
+    let text = crate::text::decode(&bytes)
+        .map_err(|why| Error::format(why).with_code(Code::NotText).in_file(name))?;
 
     let mut sources = Sources::default();
     let id = sources.add(name.to_string_lossy(), text.as_str(), false);
     let formatted = syntax::format(&text, id, cx.flags.limits().depth)
         .map_err(|errors| Error::from_diagnostics(ErrorKind::Compile, &errors, &sources))?;
     let differs = formatted != text;
+    let saved = || crate::text::with_line_endings_of(&bytes, &formatted);
     if check {
         print_difference(&name.to_string_lossy(), &text, &formatted, cx);
     } else if is_piped {
-        cx.stream(|out| out.write_all(&crate::text::encode_like(&bytes, &formatted)));
+        cx.stream(|out| out.write_all(saved().as_bytes()));
         cx.set("text", formatted);
     } else if differs {
         if path.metadata().is_ok_and(|metadata| metadata.permissions().readonly()) {
             return Err(Error::usage("it is read-only, and was not formatted").in_file(path));
         }
-        file::write_bytes(path, crate::text::encode_like(&bytes, &formatted))?;
+        file::write_bytes(path, saved())?;
         cx.say(format_args!("Formatted {}", path.display()));
     }
     Ok(differs)

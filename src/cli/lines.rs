@@ -7,13 +7,13 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// The lines that are not blank, each with its number from 1. `text` was decoded, so has no CRLF.
 pub fn numbered(text: &str) -> Vec<(usize, &str)> {
-    // Files joined with `cat` have a byte-order mark at the start of each.
-    let lines = text.split(['\n', '\r']).map(|line| line.trim_start_matches('\u{feff}'));
+    let lines = text.split(['\n', '\r']);
     (1..).zip(lines).filter(|(_, line)| !line.trim().is_empty()).collect()
 }
 
+/// Files joined with `cat` have a byte-order mark at the start of each, so a line is decoded too.
 pub fn parse(line: &str) -> Result<Value> {
-    abi::parse_json(line).map_err(|error| error.reworded(" at line 1 column ", " at column "))
+    abi::parse_json_line(&abi::decode(line.as_bytes())?)
 }
 
 /// Catches a `.json` file in the place of a `.jsonl`, which would otherwise fail line by line.

@@ -12,6 +12,10 @@ pub struct Args {
     #[arg(long, hide = true)]
     stdio: bool,
 
+    /// Some editors pass this; the server ends when its input is closed
+    #[arg(long = "clientProcessId", hide = true)]
+    client_process_id: Option<String>,
+
     /// Be the child process that compiles one program for the server
     #[arg(long, hide = true)]
     measure: bool,

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use lsp_types::{Location, Position};
+use lsp_types::{Location, Position, Range};
 
 use super::documents::{Documents, library_folder};
-use super::position;
+use super::position::Lines;
 use crate::diagnostic::Diagnostic;
 use crate::driver::Options;
 use crate::interp::Constants;
@@ -27,13 +27,27 @@ const NEIGHBOURS_SEARCHED: usize = 100;
 pub struct Loaded {
     pub program: Program,
     pub diagnostics: Vec<Diagnostic>,
+    /// For each file.
+    lines: Vec<Lines>,
 }
 
 impl Loaded {
     fn new(path: &Path, documents: &Documents, options: &Options) -> Loaded {
         let options = LoadOptions { curve: options.curve, with_std: false, limits: options.limits };
         let (program, diagnostics) = syntax::load(path, documents, &options);
-        Loaded { program, diagnostics }
+        let lines = program.sources.files().zip(&program.paths).map(|((_, file), path)| {
+            let buffer = documents.0.get(&tidy(path)).map(|document| document.text.as_str());
+            Lines::of_source(&file.text, buffer)
+        });
+        Loaded { lines: lines.collect(), program, diagnostics }
+    }
+
+    pub fn lines(&self, file: FileId) -> &Lines {
+        &self.lines[file.0 as usize]
+    }
+
+    pub fn range(&self, span: Span) -> Range {
+        self.lines(span.file).range(span)
     }
 
     /// The program with `path` among its files: the file itself if it has a `main`, and otherwise
@@ -90,6 +104,7 @@ impl Loaded {
     pub fn is_same_as(&self, other: &Loaded) -> bool {
         let texts = self.program.sources.files().zip(other.program.sources.files());
         self.program.paths == other.program.paths
+            && self.lines == other.lines
             && texts.into_iter().all(|(a, b)| a.1.text == b.1.text)
     }
 }
@@ -123,7 +138,7 @@ impl Analysis {
     /// The empty span at a position.
     pub fn cursor(&self, path: &Path, at: Position) -> Option<Span> {
         let file = self.loaded.file(path)?;
-        let offset = position::offset(&self.program().sources.file(file).text, at) as u32;
+        let offset = self.loaded.lines(file).offset(at) as u32;
         Some(Span { file, start: offset, end: offset })
     }
 
@@ -132,6 +147,6 @@ impl Analysis {
         if self.program().sources.file(span.file).is_std {
             path = library_folder()?.join(path);
         }
-        Some(Location::new(documents.uri(&path), position::range(&self.program().sources, span)))
+        Some(Location::new(documents.uri(&path)?.parse().ok()?, self.loaded.range(span)))
     }
 }

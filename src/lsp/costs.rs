@@ -11,12 +11,12 @@ use lsp_types::{InlayHint, InlayHintLabel, Range};
 use serde::{Deserialize, Serialize};
 
 use super::analysis::Analysis;
-use super::position;
-use crate::diagnostic::{Code, Diagnostic, Notes};
+use super::position::Lines;
+use crate::diagnostic::Diagnostic;
 use crate::driver::{Options, Program};
 use crate::error::{Error, Report, Result};
 use crate::ir::{self, OriginId};
-use crate::source::{FileId, Sources, Span};
+use crate::source::{FileId, Sources};
 use crate::syntax::Memory;
 use crate::types::Entry;
 
@@ -27,62 +27,18 @@ type Files = Vec<(PathBuf, String)>;
 #[derive(Default, Serialize, Deserialize)]
 pub struct Measured {
     lines: Vec<LineCost>,
-    pub findings: Vec<Finding>,
+    pub findings: Vec<Diagnostic>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
 struct LineCost {
     file: u32,
-    /// Counted from 0.
-    line: usize,
+    /// Counted from 0, as the editor does.
+    line: u32,
     /// From the line itself and from `std`. These add up to the size of the circuit.
     own: usize,
     /// With those of the user's functions that it calls.
     total: usize,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Finding {
-    is_error: bool,
-    code: Code,
-    message: String,
-    notes: Notes,
-    /// The file's name, and the line and the column in characters, from 1, of each end.
-    place: Option<(String, [(usize, usize); 2])>,
-}
-
-impl Finding {
-    fn new(report: &Report) -> Finding {
-        let place = report.location.clone();
-        Finding {
-            is_error: report.is_error,
-            message: report.message.clone(),
-            code: report.code(),
-            notes: report.diagnostic().notes.clone(),
-            place: place.map(|at| (at.file, [(at.line, at.column), (at.end_line, at.end_column)])),
-        }
-    }
-
-    pub fn diagnostic(&self, analysis: &Analysis) -> Diagnostic {
-        let start = if self.is_error { Diagnostic::error } else { Diagnostic::warning };
-        let diagnostic =
-            Diagnostic { notes: self.notes.clone(), ..start(self.code, &self.message) };
-        match self.span(&analysis.program().sources) {
-            Some(span) => diagnostic.at(span, ""),
-            None => diagnostic,
-        }
-    }
-
-    fn span(&self, sources: &Sources) -> Option<Span> {
-        let (name, ends) = self.place.as_ref()?;
-        let (id, file) = sources.files().find(|(_, file)| file.name == *name)?;
-        let [start, end] = ends.map(|(line, column)| {
-            let range = file.line_range(line - 1)?;
-            let before = file.text[range.clone()].chars().take(column - 1);
-            Some((range.start + before.map(char::len_utf8).sum::<usize>()) as u32)
-        });
-        Some(Span { file: id, start: start?, end: end? })
-    }
 }
 
 /// The whole work of the child: reads the files on standard input, and gives its answer.
@@ -96,11 +52,11 @@ pub fn measure(options: &Options) -> Result<String> {
         let circuit = program.flatten(&ir, program.optimise(), false)?;
         measured.lines = line_costs(&ir, &circuit.flat().row_origins, program.sources());
         let warnings = program.warnings().iter().chain(circuit.warnings());
-        measured.findings.extend(warnings.map(Finding::new));
+        measured.findings.extend(warnings.map(Report::diagnostic).cloned());
         Ok(())
     };
     if let Err(error) = compile(&files.into_iter().collect()) {
-        measured.findings.extend(error.reports().iter().map(Finding::new));
+        measured.findings.extend(error.reports().iter().map(Report::diagnostic).cloned());
     }
     serde_json::to_string(&measured).map_err(Error::format)
 }
@@ -110,12 +66,14 @@ fn line_costs(ir: &ir::Program, rows: &[OriginId], sources: &Sources) -> Vec<Lin
     rows.iter().for_each(|origin| counts[origin.0 as usize] += 1);
     let caller =
         |inner: &&ir::Origin| Some(&ir.origins[ir.frames[inner.frame as usize].caller?.0 as usize]);
+    let lines: Vec<_> =
+        sources.files().map(|(_, file)| Lines::of_source(&file.text, None)).collect();
     let mut costs = BTreeMap::new();
     for (origin, count) in ir.origins.iter().zip(counts).filter(|&(_, count)| count > 0) {
         let calls = std::iter::successors(Some(origin), caller).map(|origin| origin.span);
         let mut seen = BTreeSet::new();
         for span in calls.filter(|span| !sources.file(span.file).is_std) {
-            let (file, line) = (span.file.0, sources.line(span) - 1);
+            let (file, line) = (span.file.0, lines[span.file.0 as usize].position(span.start).line);
             if seen.insert((file, line)) {
                 let cost =
                     costs.entry((file, line)).or_insert(LineCost { file, line, own: 0, total: 0 });
@@ -128,11 +86,8 @@ fn line_costs(ir: &ir::Program, rows: &[OriginId], sources: &Sources) -> Vec<Lin
 }
 
 impl Measured {
-    pub fn hints(&self, sources: &Sources, id: FileId, wanted: Range) -> Vec<InlayHint> {
-        let file = sources.file(id);
+    pub fn hints(&self, lines: &Lines, id: FileId, wanted: Range) -> Vec<InlayHint> {
         let hint = |cost: &LineCost| {
-            let range = file.line_range(cost.line)?;
-            let end = range.start + file.text[range].trim_end().len();
             let rows =
                 |count: usize| format!("{count} constraint{}", if count == 1 { "" } else { "s" });
             let label = match *cost {
@@ -141,7 +96,7 @@ impl Measured {
                 LineCost { own, total, .. } => format!("{}, {total} with calls", rows(own)),
             };
             Some(InlayHint {
-                position: position::position(file, end as u32),
+                position: lines.end_of(cost.line)?,
                 label: InlayHintLabel::String(label),
                 padding_left: Some(true),
                 padding_right: None,
@@ -167,7 +122,8 @@ pub struct Job {
 impl Job {
     /// Runs this program again, with the same flags and `--measure`.
     pub fn start(analysis: &Analysis) -> io::Result<Job> {
-        let text = |id| analysis.program().sources.file(id).text.to_string();
+        // The child decodes each text, and must get back these very bytes for its spans to hold.
+        let text = |id| analysis.program().sources.file(id).text.replace('\n', "\r\n");
         let files: Files = analysis.loaded.files().map(|(id, path)| (path, text(id))).collect();
         let question = serde_json::to_vec(&files)?;
         let mut child = Command::new(std::env::current_exe()?)

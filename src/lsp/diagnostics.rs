@@ -1,34 +1,27 @@
 //! The compiler's diagnostics in the protocol's form.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString};
 
 use super::analysis::Analysis;
-use super::costs::Finding;
 use super::documents::Documents;
-use super::position;
 use crate::diagnostic::{Diagnostic, Label, Wording};
 use crate::source::Span;
 
 /// Those of the quick check, and those that only compiling found, each with its file.
 pub fn all(
     analysis: &Analysis,
-    findings: &[Finding],
+    findings: &[Diagnostic],
     documents: &Documents,
     wording: Wording,
 ) -> Vec<(PathBuf, lsp_types::Diagnostic)> {
     let quick = &analysis.loaded.diagnostics;
-    let is_new = |late: &Diagnostic| {
-        !quick.iter().any(|early| early.code == late.code && early.span() == late.span())
-    };
-    let late: Vec<_> =
-        findings.iter().map(|finding| finding.diagnostic(analysis)).filter(is_new).collect();
-    quick
-        .iter()
-        .chain(&late)
-        .map(|diagnostic| convert(diagnostic, analysis, documents, wording))
-        .collect()
+    let known: HashSet<_> = quick.iter().map(|early| (early.code, early.span())).collect();
+    let late = findings.iter().filter(|late| !known.contains(&(late.code, late.span())));
+    let all = quick.iter().chain(late);
+    all.map(|diagnostic| convert(diagnostic, analysis, documents, wording)).collect()
 }
 
 fn convert(
@@ -58,7 +51,7 @@ fn convert(
     let related: Vec<_> =
         diagnostic.labels.iter().filter(|label| label.span != span).filter_map(relate).collect();
     let converted = lsp_types::Diagnostic {
-        range: position::range(sources, span),
+        range: analysis.loaded.range(span),
         severity: Some(match diagnostic.is_error() {
             true => DiagnosticSeverity::ERROR,
             false => DiagnosticSeverity::WARNING,

@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
+use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
 use sha2::{Digest, Sha256};
 
-use super::position;
+use super::position::Lines;
 use crate::formats::file;
 use crate::syntax::{Disk, Reader, STDLIB, tidy};
 
 pub struct Document {
-    /// As the editor spells it.
-    pub uri: Uri,
+    /// As the editor spells it, which may be how it knows the file again.
+    pub uri: String,
     pub version: i32,
     pub text: String,
 }
@@ -22,8 +22,8 @@ impl Document {
     pub fn apply(&mut self, change: TextDocumentContentChangeEvent) {
         match change.range {
             Some(range) => {
-                let [start, end] =
-                    [range.start, range.end].map(|at| position::offset(&self.text, at));
+                let lines = Lines::of_buffer(&self.text);
+                let [start, end] = [range.start, range.end].map(|at| lines.offset(at));
                 self.text.replace_range(start..end.max(start), &change.text);
             }
             None => self.text = change.text,
@@ -35,12 +35,20 @@ impl Document {
 pub struct Documents(pub BTreeMap<PathBuf, Document>);
 
 impl Documents {
-    pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
-        self.0.insert(path_of(&uri), Document { uri, version, text });
+    pub fn open(
+        &mut self,
+        TextDocumentItem { uri, version, text, .. }: TextDocumentItem,
+        spelt: String,
+    ) {
+        self.0.insert(path_of(&uri), Document { uri: spelt, version, text });
     }
 
-    pub fn uri(&self, path: &Path) -> Uri {
-        self.0.get(path).map_or_else(|| file_uri(path), |document| document.uri.clone())
+    /// `None` for a path that is not absolute.
+    pub fn uri(&self, path: &Path) -> Option<String> {
+        match self.0.get(path) {
+            Some(document) => Some(document.uri.clone()),
+            None => Url::from_file_path(path).ok().map(String::from),
+        }
     }
 }
 
@@ -58,26 +66,11 @@ impl Reader for Documents {
 }
 
 /// A buffer that has no file gets a path at which there is none.
-pub fn path_of(uri: &Uri) -> PathBuf {
-    if !uri.scheme().is_some_and(|scheme| scheme.eq_lowercase("file")) {
-        return Path::new("/unsaved").join(hex::encode(uri.as_str())).join("main.zk");
+pub fn path_of(uri: &Url) -> PathBuf {
+    match uri.to_file_path() {
+        Ok(path) if uri.scheme() == "file" => tidy(&path),
+        _ => Path::new("/unsaved").join(hex::encode(uri.as_str())).join("main.zk"),
     }
-    let path = uri.path().as_estr().decode().into_string_lossy();
-    let has_drive = cfg!(windows) && path.as_bytes().get(2) == Some(&b':');
-    tidy(Path::new(&path[usize::from(has_drive)..]))
-}
-
-fn file_uri(path: &Path) -> Uri {
-    let path = path.to_string_lossy();
-    let mut uri = String::from(if path.starts_with('/') { "file://" } else { "file:///" });
-    for byte in path.bytes() {
-        match byte {
-            b'\\' if cfg!(windows) => uri.push('/'),
-            _ if byte.is_ascii_alphanumeric() || b"/-._~:".contains(&byte) => uri.push(byte.into()),
-            _ => uri += &format!("%{byte:02X}"),
-        }
-    }
-    uri.parse().expect("all that a URI cannot hold is escaped")
 }
 
 /// A folder in the user's cache with a copy of the standard library, for the editor to open.

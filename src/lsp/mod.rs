@@ -14,10 +14,13 @@ mod position;
 mod scope;
 mod server;
 mod symbols;
+mod transport;
 
-use lsp_server::Connection;
+use std::sync::mpsc::Receiver;
+
+use lsp_server::{ErrorCode, Message, Response};
 use lsp_types::*;
-use serde_json::json;
+use serde_json::{Value, json};
 
 pub use costs::measure;
 
@@ -27,19 +30,33 @@ use crate::error::{Error, Result};
 
 /// Serves one client on standard input and output, until it says to exit.
 pub fn serve(options: Options, wording: Wording) -> Result<()> {
-    let broken = |why: &dyn std::fmt::Display| {
-        Error::usage(format!("the editor's messages broke off: {why}"))
+    let messages = transport::listen();
+    let Some(client) = initialize(&messages) else {
+        return Err(Error::usage("the editor left before `initialize`"));
     };
-    let (connection, threads) = Connection::stdio();
-    let (id, client) = connection.initialize_start().map_err(|why| broken(&why))?;
-    let about = json!({ "name": "zkc", "version": env!("CARGO_PKG_VERSION") });
-    let answer = json!({ "capabilities": capabilities(), "serverInfo": about });
-    connection.initialize_finish(id, answer).map_err(|why| broken(&why))?;
-
     let was_shut_down =
-        server::Server::new(connection, &client["capabilities"], options, wording).run();
-    threads.join().map_err(|why| broken(&why))?;
+        server::Server::new(&client["capabilities"], options, wording).run(&messages);
     if was_shut_down { Ok(()) } else { Err(Error::invalid("the editor left without a `shutdown`")) }
+}
+
+/// Waits for the editor's `initialize`, answers it, and gives what it said of itself.
+fn initialize(messages: &Receiver<Message>) -> Option<Value> {
+    loop {
+        match messages.recv().ok()? {
+            Message::Request(request) if request.method == "initialize" => {
+                let about = json!({ "name": "zkc", "version": env!("CARGO_PKG_VERSION") });
+                let answer = json!({ "capabilities": capabilities(), "serverInfo": about });
+                transport::send(Response::new_ok(request.id, answer));
+                return Some(request.params);
+            }
+            Message::Request(request) => {
+                let (code, why) = (ErrorCode::ServerNotInitialized, "send `initialize` first");
+                transport::send(Response::new_err(request.id, code as i32, why.to_owned()));
+            }
+            Message::Notification(message) if message.method == "exit" => return None,
+            Message::Notification(_) | Message::Response(_) => {}
+        }
+    }
 }
 
 fn capabilities() -> ServerCapabilities {

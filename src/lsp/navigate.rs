@@ -3,7 +3,7 @@
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
 use super::analysis::Analysis;
-use super::position::{range, touches};
+use super::position::touches;
 use super::symbols;
 use crate::source::Span;
 use crate::syntax::ast::{ItemKind, Mod};
@@ -99,7 +99,7 @@ pub fn hover(analysis: &Analysis, cursor: Span) -> Option<Hover> {
     })?;
     let value = format!("```zk\n{signature}\n```\n\n{docs}").trim_end().to_owned();
     let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
-    Some(Hover { contents, range: Some(range(&program.sources, span)) })
+    Some(Hover { contents, range: Some(analysis.loaded.range(span)) })
 }
 
 /// The letters and digits around the cursor.

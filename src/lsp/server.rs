@@ -1,11 +1,12 @@
 //! The loop that takes messages, keeps each open program's analysis current, and answers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::*;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -13,6 +14,8 @@ use serde_json::{Value, json};
 use super::analysis::{Analysis, Loaded};
 use super::costs::{Job, Measured};
 use super::documents::{Documents, path_of};
+use super::position::Lines;
+use super::transport::send;
 use super::{complete, diagnostics, navigate, symbols};
 use crate::diagnostic::Wording;
 use crate::driver::Options;
@@ -37,7 +40,6 @@ enum Compilation {
 }
 
 pub struct Server {
-    connection: Connection,
     options: Options,
     wording: Wording,
     can_refresh_hints: bool,
@@ -46,7 +48,7 @@ pub struct Server {
     stale: bool,
     projects: Vec<Project>,
     /// The diagnostics that the editor has for each file, and the version that they are of.
-    published: BTreeMap<PathBuf, (Uri, Option<i32>, Vec<Diagnostic>)>,
+    published: BTreeMap<PathBuf, (String, Option<i32>, Vec<Diagnostic>)>,
     /// Requests for hints, which wait until their program is compiled.
     waiting: Vec<(RequestId, InlayHintParams)>,
     requests_sent: i32,
@@ -59,20 +61,18 @@ fn read<T: DeserializeOwned>(params: Value) -> Result<T, Refusal> {
     serde_json::from_value(params).map_err(|why| (ErrorCode::InvalidParams, why.to_string()))
 }
 
+fn refuse(id: RequestId, (code, why): Refusal) {
+    send(Response::new_err(id, code as i32, why));
+}
+
 /// Keeps a bug in one answer from ending the session. The panic's message goes to standard error.
 fn guarded<T>(work: impl FnOnce() -> T) -> Option<T> {
     catch_unwind(AssertUnwindSafe(work)).ok()
 }
 
 impl Server {
-    pub fn new(
-        connection: Connection,
-        client: &Value,
-        options: Options,
-        wording: Wording,
-    ) -> Server {
+    pub fn new(client: &Value, options: Options, wording: Wording) -> Server {
         Server {
-            connection,
             options,
             wording,
             can_refresh_hints: client["workspace"]["inlayHint"]["refreshSupport"] == true,
@@ -87,7 +87,7 @@ impl Server {
     }
 
     /// Returns whether the editor asked for a shutdown before it left.
-    pub fn run(mut self) -> bool {
+    pub fn run(mut self, messages: &Receiver<Message>) -> bool {
         loop {
             // Edits that come in a burst are checked once, after the last.
             let is_compiling =
@@ -97,13 +97,13 @@ impl Server {
                 (_, true) => TICK,
                 _ => Duration::MAX,
             };
-            match self.connection.receiver.recv_timeout(patience) {
+            match messages.recv_timeout(patience) {
                 Ok(Message::Request(request)) => self.request(request),
                 Ok(Message::Notification(message)) if message.method == "exit" => break,
                 Ok(Message::Notification(message)) => drop(self.notification(message)),
                 Ok(Message::Response(_)) => {}
-                Err(error) if error.is_timeout() => self.refresh(),
-                Err(_) => break,
+                Err(RecvTimeoutError::Timeout) => self.refresh(),
+                Err(RecvTimeoutError::Disconnected) => break,
             }
             if !self.stale {
                 self.compile();
@@ -112,24 +112,16 @@ impl Server {
         self.is_shut_down
     }
 
-    /// If the editor has gone, the next `recv` says so.
-    fn send(&self, message: impl Into<Message>) {
-        let _ = self.connection.sender.send(message.into());
-    }
-
-    fn refuse(&self, id: RequestId, (code, why): Refusal) {
-        self.send(Response::new_err(id, code as i32, why));
-    }
-
     fn notification(
         &mut self,
         Notification { method, mut params }: Notification,
     ) -> Result<(), Refusal> {
         match method.as_str() {
             "textDocument/didOpen" => {
+                let spelt = params["textDocument"]["uri"].as_str().unwrap_or_default().to_owned();
                 let opened = read::<DidOpenTextDocumentParams>(params)?.text_document;
                 self.published.remove(&path_of(&opened.uri));
-                self.documents.open(opened);
+                self.documents.open(opened, spelt);
             }
             "textDocument/didChange" => {
                 let DidChangeTextDocumentParams { text_document: id, content_changes } =
@@ -163,31 +155,30 @@ impl Server {
     fn give_up(&mut self, code: ErrorCode, which: impl Fn(&RequestId, &InlayHintParams) -> bool) {
         let dropped: Vec<_> = self.waiting.extract_if(.., |(id, asked)| which(id, asked)).collect();
         for (id, _) in dropped {
-            self.refuse(id, (code, "the hints are no longer wanted".to_owned()));
+            refuse(id, (code, "the hints are no longer wanted".to_owned()));
         }
     }
 
     fn request(&mut self, Request { id, method, params }: Request) {
         if self.is_shut_down {
-            return self
-                .refuse(id, (ErrorCode::InvalidRequest, "the server is shut down".to_owned()));
+            return refuse(id, (ErrorCode::InvalidRequest, "the server is shut down".to_owned()));
         }
         if method == "shutdown" {
             self.give_up(ErrorCode::RequestCanceled, |_, _| true);
             (self.is_shut_down, self.projects) = (true, Vec::new());
-            return self.send(Response::new_ok(id, ()));
+            return send(Response::new_ok(id, ()));
         }
         self.refresh();
         if method == "textDocument/inlayHint" {
             return match read(params) {
                 Ok(asked) => self.waiting.push((id, asked)),
-                Err(refusal) => self.refuse(id, refusal),
+                Err(refusal) => refuse(id, refusal),
             };
         }
         match guarded(|| self.answer(&method, params)) {
-            Some(Ok(result)) => self.send(Response::new_ok(id, result)),
-            Some(Err(refusal)) => self.refuse(id, refusal),
-            None => self.refuse(id, (ErrorCode::InternalError, "this is a bug in zkc".to_owned())),
+            Some(Ok(result)) => send(Response::new_ok(id, result)),
+            Some(Err(refusal)) => refuse(id, refusal),
+            None => refuse(id, (ErrorCode::InternalError, "this is a bug in zkc".to_owned())),
         }
     }
 
@@ -221,9 +212,7 @@ impl Server {
             "textDocument/completion" => json!(place(params)?.map(|(it, at)| complete::at(it, at))),
             "textDocument/documentSymbol" => {
                 let found = self.project(&path(params)?);
-                json!(
-                    found.map(|(project, file)| symbols::of_file(project.analysis.program(), file))
-                )
+                json!(found.map(|(project, file)| symbols::of_file(&project.analysis.loaded, file)))
             }
             "textDocument/formatting" => json!(self.format(&path(params)?)),
             _ => {
@@ -247,16 +236,12 @@ impl Server {
     /// `None` after a syntax error, which the editor is already showing.
     fn format(&self, path: &Path) -> Option<Vec<TextEdit>> {
         let old = &self.documents.0.get(path)?.text;
-        let new = syntax::format(
-            &text::decode(old.as_bytes()).ok()?,
-            FileId(0),
-            self.options.limits.depth,
-        );
-        let new = String::from_utf8(text::encode_like(old.as_bytes(), &new.ok()?)).ok()?;
-        let last = old.rsplit('\n').next().unwrap_or_default();
-        let end =
-            Position::new(old.matches('\n').count() as u32, last.encode_utf16().count() as u32);
-        let edit = (new != *old).then(|| TextEdit::new(Range::new(Position::default(), end), new));
+        let decoded = text::decode(old.as_bytes()).ok()?;
+        let new = syntax::format(&decoded, FileId(0), self.options.limits.depth).ok()?;
+        let edit = (new != decoded).then(|| {
+            let new = text::with_line_endings_of(old.as_bytes(), &new);
+            TextEdit::new(Lines::of_buffer(old).whole(), new)
+        });
         Some(edit.into_iter().collect())
     }
 
@@ -290,7 +275,7 @@ impl Server {
             self.publish();
             if self.can_refresh_hints {
                 self.requests_sent += 1;
-                self.send(Request::new(
+                send(Request::new(
                     self.requests_sent.into(),
                     "workspace/inlayHint/refresh".to_owned(),
                     (),
@@ -300,11 +285,11 @@ impl Server {
         for (id, asked) in std::mem::take(&mut self.waiting) {
             match self.project(&path_of(&asked.text_document.uri)) {
                 Some((Project { analysis, compilation: Compilation::Done(measured) }, file)) => {
-                    let hints = measured.hints(&analysis.program().sources, file, asked.range);
-                    self.send(Response::new_ok(id, hints));
+                    let hints = measured.hints(analysis.loaded.lines(file), file, asked.range);
+                    send(Response::new_ok(id, hints));
                 }
                 Some(_) => self.waiting.push((id, asked)),
-                None => self.send(Response::new_ok(id, ())),
+                None => send(Response::new_ok(id, ())),
             }
         }
     }
@@ -313,6 +298,8 @@ impl Server {
     fn publish(&mut self) {
         let mut current: BTreeMap<_, Vec<Diagnostic>> = BTreeMap::new();
         current.extend(self.documents.0.keys().map(|path| (path.clone(), Vec::new())));
+        // Two programs may share a module.
+        let mut seen = HashSet::new();
         for Project { analysis, compilation } in &self.projects {
             let findings = match compilation {
                 Compilation::Done(measured) => &measured.findings[..],
@@ -321,9 +308,8 @@ impl Server {
             for (path, diagnostic) in
                 diagnostics::all(analysis, findings, &self.documents, self.wording)
             {
-                let list = current.entry(path).or_default();
-                if !list.contains(&diagnostic) {
-                    list.push(diagnostic);
+                if seen.insert((path.clone(), diagnostic.range, diagnostic.message.clone())) {
+                    current.entry(path).or_default().push(diagnostic);
                 }
             }
         }
@@ -331,7 +317,8 @@ impl Server {
         let mut news = Vec::new();
         for (path, list) in current {
             let version = self.documents.0.get(&path).map(|document| document.version);
-            let state = (self.documents.uri(&path), version, list);
+            let Some(uri) = self.documents.uri(&path) else { continue };
+            let state = (uri, version, list);
             if old.remove(&path).as_ref() != Some(&state) {
                 news.push(state.clone());
             }
@@ -339,8 +326,11 @@ impl Server {
         }
         news.extend(old.into_values().map(|(uri, ..)| (uri, None, Vec::new())));
         for (uri, version, list) in news {
-            let params = PublishDiagnosticsParams::new(uri, list, version);
-            self.send(Notification::new("textDocument/publishDiagnostics".to_owned(), params));
+            let mut params = json!({ "uri": uri, "diagnostics": list });
+            if let Some(version) = version {
+                params["version"] = version.into();
+            }
+            send(Notification::new("textDocument/publishDiagnostics".to_owned(), params));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use lsp_types::{DocumentSymbol, SymbolKind};
 
-use super::position::range;
+use super::analysis::Loaded;
 use crate::source::{FileId, Span};
 use crate::syntax::Program;
 use crate::syntax::ast::*;
@@ -98,20 +98,21 @@ pub fn declared_at(program: &Program, span: Span) -> Option<Declared> {
     })
 }
 
-pub fn of_file(program: &Program, file: FileId) -> Vec<DocumentSymbol> {
-    let module = program.modules.iter().find(|module| module.file == file);
-    outline(program, module.map_or(&[], |module| &module.items))
+pub fn of_file(loaded: &Loaded, file: FileId) -> Vec<DocumentSymbol> {
+    let module = loaded.program.modules.iter().find(|module| module.file == file);
+    outline(loaded, module.map_or(&[], |module| &module.items))
 }
 
-fn outline(program: &Program, items: &[ItemId]) -> Vec<DocumentSymbol> {
+fn outline(loaded: &Loaded, items: &[ItemId]) -> Vec<DocumentSymbol> {
+    let program = &loaded.program;
     let symbol = |declared: Declared, children: Vec<DocumentSymbol>| {
         #[expect(deprecated, reason = "the field must be named, to be left out")]
         DocumentSymbol {
             name: declared.name.name.to_string(),
             detail: declared.signature.lines().next().map(str::to_owned),
             kind: declared.kind,
-            range: range(&program.sources, declared.span),
-            selection_range: range(&program.sources, declared.name.span),
+            range: loaded.range(declared.span),
+            selection_range: loaded.range(declared.name.span),
             children: (!children.is_empty()).then_some(children),
             tags: None,
             deprecated: None,
@@ -121,7 +122,7 @@ fn outline(program: &Program, items: &[ItemId]) -> Vec<DocumentSymbol> {
         let children = match &program.ast[id].kind {
             ItemKind::Impl(Impl { items, .. })
             | ItemKind::Mod(Mod { inline: Some(ModuleBody { items, .. }), .. }) => {
-                crate::syntax::deep(|| outline(program, items))
+                crate::syntax::deep(|| outline(loaded, items))
             }
             _ => {
                 members(program, id).into_iter().map(|member| symbol(member, Vec::new())).collect()

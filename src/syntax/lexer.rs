@@ -49,6 +49,9 @@ pub fn lex(text: &str, file: FileId) -> Lexed {
         if matches!(kind, Kind::Comment | Kind::String) && !slice.is_ascii() {
             lexed.errors.extend(reordering(slice, span));
         }
+        if kind == Kind::Comment && slice.starts_with("//") {
+            lexed.errors.extend(hidden_line(slice, span));
+        }
         match kind {
             Kind::Comment => lexed.comments.push(span),
             _ => lexed.tokens.push(Token { kind, span }),
@@ -128,6 +131,17 @@ fn reordering(text: &str, span: Span) -> Option<Diagnostic> {
     )
     .at(Span { start, end: start + 3, ..span }, "a reader would not see what is compiled")
     .help(format!("remove it, or in a string write `{}`", found.escape_unicode()));
+    Some(error)
+}
+
+/// Refuses a comment that goes on past a lone carriage return. Rust reads the rest as comment, and an
+/// editor shows it as a line of code, such as an `assert` that would then check nothing.
+fn hidden_line(comment: &str, span: Span) -> Option<Diagnostic> {
+    let start = span.start + comment.trim_end().find('\r')? as u32;
+    let message = "a carriage return with no line feed does not end a comment";
+    let error = Diagnostic::error(Code::UnexpectedCharacter, message)
+        .at(Span { start, end: start + 1, ..span }, "an editor may show what follows as code")
+        .help("save the file with LF or CRLF at the ends of its lines");
     Some(error)
 }
 

@@ -3,6 +3,7 @@
 //! Always gives a [`Program`], so that an editor has something to work with. Reads files only
 //! through the [`Reader`], and never one that `#[cfg]` turns off.
 
+use std::fmt::Display;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -83,6 +84,10 @@ pub fn declared_curve(text: &str) -> Option<Curve> {
     None
 }
 
+fn unreadable(code: Code, path: &Path, why: impl Display) -> Diagnostic {
+    Diagnostic::error(code, format!("cannot read {}: {why}", path.display()))
+}
+
 struct Loader<'a> {
     program: Program,
     errors: Vec<Diagnostic>,
@@ -98,29 +103,27 @@ struct Loader<'a> {
 
 impl Loader<'_> {
     fn root(&mut self, name: &str, path: &Path) -> ModuleId {
-        let text = self.read(path).and_then(|text| text.ok_or("there is no such file".to_owned()));
-        let text = text.unwrap_or_else(|why| {
-            self.errors.push(Diagnostic::error(
-                Code::BadModule,
-                format!("cannot read {}: {why}", path.display()),
-            ));
-            String::new()
-        });
+        let missing = || unreadable(Code::BadModule, path, "there is no such file");
+        let text = self.read(path).and_then(|text| text.ok_or_else(missing));
+        let text = text.map_err(|error| self.errors.push(error)).unwrap_or_default();
         let span = Span { file: FileId(self.program.paths.len() as u32), start: 0, end: 0 };
         self.file(Ident { name: name.into(), span }, None, path, text)
     }
 
     /// `None` if there is no such file.
-    fn read(&self, path: &Path) -> Result<Option<String>, String> {
+    fn read(&self, path: &Path) -> Result<Option<String>, Diagnostic> {
         match self.reader.read(path) {
             Ok(bytes) if bytes.len() > MAX_FILE_BYTES => {
-                Err(format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20))
+                let why = format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20);
+                Err(unreadable(Code::BadModule, path, why))
             }
-            Ok(bytes) => crate::text::decode(&bytes).map(Some).map_err(|why| why.to_string()),
+            Ok(bytes) => crate::text::decode(&bytes)
+                .map(Some)
+                .map_err(|why| unreadable(Code::NotText, path, why)),
             Err(why) if matches!(why.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
                 Ok(None)
             }
-            Err(why) => Err(why.to_string()),
+            Err(why) => Err(unreadable(Code::BadModule, path, why)),
         }
     }
 
@@ -271,8 +274,7 @@ impl Loader<'_> {
         }
         for path in &candidates {
             let shown = tidy(path);
-            let unreadable = |why| error(format!("cannot read {}: {why}", shown.display()));
-            let Some(text) = self.read(path).map_err(unreadable)? else { continue };
+            let Some(text) = self.read(path).map_err(|error| error.at(span, ""))? else { continue };
             if self.open.contains(&self.reader.identity(path)) {
                 return Err(error(format!("{} would contain itself", shown.display())).help(
                     "declare each module once, and reach it from others with `use crate::…`",

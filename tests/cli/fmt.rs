@@ -30,7 +30,7 @@ fn a_file_with_an_error_is_left_and_the_others_are_formatted() {
 }
 
 #[test]
-fn a_file_keeps_its_encoding_and_its_line_endings() {
+fn a_file_is_written_as_utf8_and_keeps_its_line_endings() {
     let saved = |text: &str| -> Vec<u8> {
         let text = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         text.encode_utf16().flat_map(u16::to_le_bytes).collect()
@@ -38,7 +38,7 @@ fn a_file_keeps_its_encoding_and_its_line_endings() {
     let folder = Folder::new();
     folder.write("main.zk", saved(UNTIDY));
     folder.zkc("fmt main.zk").ok();
-    assert_eq!(folder.bytes("main.zk"), saved(TIDY));
+    assert_eq!(folder.read("main.zk"), TIDY.replace('\n', "\r\n"));
 }
 
 #[test]

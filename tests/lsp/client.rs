@@ -77,7 +77,11 @@ impl Client {
     fn send(&mut self, message: Value) {
         let body = message.to_string();
         let framed = format!("Content-Length: {}\r\n\r\n{body}", body.len());
-        self.server.stdin.as_mut().unwrap().write_all(framed.as_bytes()).unwrap();
+        self.write(framed.as_bytes());
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) {
+        self.server.stdin.as_mut().unwrap().write_all(bytes).unwrap();
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
@@ -102,7 +106,8 @@ impl Client {
         }
     }
 
-    pub fn response(&mut self, id: u32) -> Value {
+    pub fn response(&mut self, id: impl Into<Value>) -> Value {
+        let id = id.into();
         self.await_message(|message| message["id"] == id && message.get("method").is_none())
     }
 

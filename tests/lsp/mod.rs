@@ -1,6 +1,7 @@
 //! The language server, over its real protocol: the binary, with messages on its pipes.
 
 mod client;
+mod clients;
 
 use serde_json::{Value, json};
 

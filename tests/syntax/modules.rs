@@ -8,7 +8,7 @@ use zkc::diagnostic::Diagnostic;
 use zkc::field::Curve;
 use zkc::syntax::ast::{ExprKind, ItemKind};
 use zkc::syntax::{Disk, LoadOptions, Memory, Program, STDLIB, declared_curve, load, load_str};
-use zkc::text::{decode, encode_like};
+use zkc::text::{decode, with_line_endings_of};
 
 use super::{render, valid};
 
@@ -144,12 +144,13 @@ fn the_token_hash_ignores_layout_and_nothing_else() {
 #[test]
 fn every_encoding_gives_the_same_text() {
     let text = "// é😀\n\tfn f() { \"a\nb\" }\n";
-    for saved in [text.to_owned(), text.replace('\n', "\r\n"), format!("\u{feff}{text}")] {
-        let little: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let big: Vec<u8> = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
-        for bytes in [saved.as_bytes(), &little, &big] {
+    for saved in [text.to_owned(), text.replace('\n', "\r\n")] {
+        let marked = format!("\u{feff}{saved}");
+        let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [saved.as_bytes(), marked.as_bytes(), &little, &big] {
             assert_eq!(decode(bytes).unwrap(), text);
-            assert_eq!(encode_like(bytes, text), bytes);
+            assert_eq!(with_line_endings_of(bytes, text), saved);
         }
     }
 }
@@ -158,6 +159,22 @@ fn every_encoding_gives_the_same_text() {
 fn undecodable_text_is_refused_with_its_line() {
     let why = |bytes: &[u8]| decode(bytes).unwrap_err().to_string();
     assert_eq!(why(b"a\n\ncaf\xe9"), "line 3 is not valid UTF-8; save the file as UTF-8");
-    assert_eq!(why(b"\xff\xfe\n\0\x00\xd8"), "line 2 is not valid UTF-16; save the file as UTF-8");
-    assert_eq!(why(b"\xff\xfea\0b"), "line 1 is not valid UTF-16; save the file as UTF-8");
+    assert_eq!(
+        why(b"\xff\xfe\n\0\x00\xd8"),
+        "line 2 is not valid UTF-16LE; save the file as UTF-8"
+    );
+    assert_eq!(why(b"\xff\xfea\0b"), "line 1 is not valid UTF-16LE; save the file as UTF-8");
+    for unmarked in [b"f\0n\0", b"\0f\0n"] {
+        assert!(why(unmarked).contains("UTF-16 with no byte-order mark"));
+    }
+    let reader = Memory::from([("main.zk", "f\0n\0")]);
+    let (_, errors) = load(Path::new("main.zk"), &reader, &LoadOptions::default());
+    assert_eq!(errors[0].code, zkc::Code::NotText);
+}
+
+#[test]
+fn a_lone_carriage_return_hides_no_code_in_a_comment() {
+    let (_, errors) = super::load("fn main(x: u8) {\n    // Adults only.\r    assert(x >= 18);\n}");
+    assert!(matches!(&errors[..], [only] if only.code == zkc::Code::UnexpectedCharacter));
+    valid("fn main() {\r    /* a\rb */\r} // The end.\r\r\n");
 }

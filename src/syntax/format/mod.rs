@@ -3,6 +3,10 @@
 //! Each statement and item is checked as it is laid out: unless its words, operators and comments
 //! come out as they went in, it is left as written. That is also what becomes of one with a comment
 //! in a place that has no rule, or too deep to fit the page.
+//!
+//! rustfmt lays a piece out in several ways and compares the results, as by their counts of lines,
+//! and it limits a list's width apart from the page's. A Wadler-style printer can ask only whether a
+//! group fits the page, so none can give this layout.
 
 mod chain;
 mod control;
