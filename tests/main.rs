@@ -30,6 +30,8 @@ mod shards;
 #[cfg(feature = "cli")]
 mod lsp;
 #[cfg(feature = "compiler")]
+mod snapshot;
+#[cfg(feature = "compiler")]
 mod syntax;
 
 #[cfg(feature = "compiler")]

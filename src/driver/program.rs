@@ -213,6 +213,10 @@ impl Program {
         ir: &ir::Program,
         options: flatten::Options,
     ) -> Result<Circuit> {
+        let unchecked = ir::lint::unchecked_hints(ir, &self.0.sources, &self.0.allowed);
+        if !unchecked.is_empty() {
+            return Err(Error::from_diagnostics(ErrorKind::Compile, &unchecked, &self.0.sources));
+        }
         let options = flatten::Options { limits: self.0.options.limits, ..options };
         match flatten::flatten(ir, &options) {
             Ok(flat) => {

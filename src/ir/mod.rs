@@ -204,6 +204,8 @@ pub struct Program {
     pub names: Vec<(Value, String)>,
     /// For the warnings: how lowering found each condition that the source asserts.
     pub assertions: BTreeMap<Span, Reached>,
+    /// For the lints: each `Hint`, in order, with one value from each argument that is not constant.
+    pub hint_arguments: Vec<(Value, Value)>,
 }
 
 /// A call of a hint of `std`, whose result the witness program computes for itself.

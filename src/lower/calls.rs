@@ -163,6 +163,10 @@ impl<'a> Lowerer<'a> {
         let result = self.ir.assemble(ty, &mut |ir, ty| {
             Sym::Wire(ir.emit(Op::Advice(hint, signals.next().unwrap_or(0)), ir.ty(ty)))
         });
+        for wire in arguments.iter().filter_map(Sym::early_wire) {
+            self.ir.program.hint_arguments.push((hint, wire));
+            self.ir.overhead += 2 * size_of::<(Wire, Wire)>();
+        }
         self.hold_enums(ty, &result, self.path);
         result
     }

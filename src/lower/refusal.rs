@@ -87,7 +87,8 @@ impl Refusal {
             Need::Slice => (
                 "the start of this range",
                 KNOWN,
-                "copy the items one at a time in a loop: an index may be secret",
+                "`std::array::slice` takes a start that is secret, \
+                 as in `let part: [u8; 4] = slice(items, start);`",
             ),
             Need::BaseCase(_) => (
                 "the depth of this recursion",

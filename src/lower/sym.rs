@@ -126,6 +126,21 @@ impl Sym {
         }
     }
 
+    /// The first scalar that is not known, if it comes early. A hint may be given a large table of
+    /// constants on each turn of a loop, and looking through all of it would be quadratic.
+    pub fn early_wire(&self) -> Option<ir::Value> {
+        const MOST_NODES: usize = 1024;
+        let mut pending = vec![self];
+        for _ in 0..MOST_NODES {
+            match pending.pop()? {
+                Sym::Wire(wire) => return Some(*wire),
+                Sym::List(list) => pending.extend(list.nodes.iter().rev()),
+                Sym::Empty | Sym::Known(_) => {}
+            }
+        }
+        None
+    }
+
     /// The value, if all of it is known.
     pub fn known(&self) -> Option<Value> {
         match self {

@@ -184,7 +184,7 @@ fn only_what_is_zkcs_own_is_ever_assumed() {
     assert_eq!(audit(low_byte, true), "unknown");
     assert_eq!(audit(low_byte, false), "assumed");
     // A loose hint is found before, after and through the assumed part.
-    let free = "hint fn any(x: field) -> field { x }";
+    let free = "hint fn any(x: field) -> field { x } #[allow(unchecked_hints)]";
     assert_eq!(
         audit(&format!("{free} fn main(x: field) -> u8 {{ any(x) as u8 }}"), false),
         "ambiguous"

@@ -1,11 +1,11 @@
 //! Programs that never end, or that are very deep or very long.
 
-use insta::assert_snapshot;
 use zkc::field::Curve;
 use zkc::interp::Operands;
 use zkc::limits::Limits;
 
 use super::{Checked, refusal};
+use crate::snapshot;
 
 fn small() -> Limits {
     let mut limits = Limits::default();
@@ -13,15 +13,15 @@ fn small() -> Limits {
     limits
 }
 
-#[test]
-fn each_limit_names_its_place_and_its_flag() {
-    let refusals = [
-        "fn main() {\n    loop {}\n}",
-        "fn main(x: u8) {\n    let mut i = 0u32;\n    loop {\n        if i == x as u32 { break; }\n        i += 1;\n    }\n}",
-        "fn up(n: u32) -> u32 { up(n + 1) }\nfn main() -> u32 { up(0) }",
-        "const N: u32 = {\n    loop {\n        for i in 0..10 {}\n    }\n};\nfn main() -> u32 { N }",
-    ];
-    assert_snapshot!(refusals.map(|source| refusal(source, small())).concat());
+fn refused(source: &str) -> String {
+    refusal(source, small())
+}
+
+snapshot::cases! { "evaluation/limits", refused;
+    endless_loop: "fn main() {\n    loop {}\n}",
+    only_secret_exits: "fn main(x: u8) {\n    let mut i = 0u32;\n    loop {\n        if i == x as u32 { break; }\n        i += 1;\n    }\n}",
+    endless_recursion: "fn up(n: u32) -> u32 { up(n + 1) }\nfn main() -> u32 { up(0) }",
+    endless_constant: "const N: u32 = {\n    loop {\n        for i in 0..10 {}\n    }\n};\nfn main() -> u32 { N }",
 }
 
 #[test]
@@ -44,7 +44,8 @@ fn each_hint_has_its_own_steps() {
     assert!(checked.run(&checked.signals(&[2_000])).result.is_ok());
     let failure = checked.run(&checked.signals(&[200_000])).result.unwrap_err();
     assert!(failure.is_limit());
-    assert_snapshot!(checked.render(&failure.diagnostic(Operands::Hidden)));
+    let said = checked.render(&failure.diagnostic(Operands::Hidden));
+    snapshot::check("evaluation/limits", "long hint", source, &said);
 }
 
 #[test]
@@ -143,16 +144,16 @@ mod capped {
             "constraints",
         );
         refused(
-            "hint fn f(mut xs: [u8; 1000000]) -> bool { xs[0] ^= 1; f(xs) && xs[0] == 0 } fn main(x: u8) { assert(f([x; 1000000])); }",
+            "hint fn f(mut xs: [u8; 1000000]) -> bool { xs[0] ^= 1; f(xs) && xs[0] == 0 } fn main(x: u8) { assert_eq(f([x; 1000000]), x > 0); }",
             "scalars",
         );
         refused("const N: u8 = loop {}; fn main(x: u8) -> u8 { N }", "steps");
         refused(
-            "hint fn f(mut x: field) -> bool { loop { x = 1 / x; } } fn main(x: field) { assert(f(x)); }",
+            "hint fn f(mut x: field) -> bool { loop { x = 1 / x; } } fn main(x: field) { assert_eq(f(x), x == 0); }",
             "steps",
         );
         refused(
-            "hint fn f(x: u8) -> bool { loop { dbg([x; 100000]); } } fn main(x: u8) { assert(f(x)); }",
+            "hint fn f(x: u8) -> bool { loop { dbg([x; 100000]); } } fn main(x: u8) { assert_eq(f(x), x == 0); }",
             "steps",
         );
     }

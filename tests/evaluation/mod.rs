@@ -1,6 +1,7 @@
 //! The interpreter, lowering, the limits, and the runner of `#[test]` functions.
 
 mod failures;
+mod hints;
 mod ir;
 mod limits;
 #[cfg(feature = "cli")]
@@ -13,6 +14,8 @@ use zkc::field::{Curve, Fe};
 use zkc::limits::Limits;
 use zkc::source::Sources;
 use zkc::{flatten, interp, lower, syntax, types};
+
+use crate::snapshot;
 
 /// A program that has passed the checker.
 pub struct Checked {
@@ -41,9 +44,7 @@ impl Checked {
             (Some(program), Some(main)) if diagnostics.is_empty() => {
                 Ok(Checked { program, main, sources: parsed.sources, limits })
             }
-            _ => {
-                Err(diagnostics.iter().map(|error| error.render(&parsed.sources, false)).collect())
-            }
+            _ => Err(snapshot::diagnostics(&diagnostics, &parsed.sources)),
         }
     }
 
@@ -71,7 +72,7 @@ impl Checked {
     }
 
     pub fn render(&self, diagnostic: &Diagnostic) -> String {
-        diagnostic.render(&self.sources, false)
+        snapshot::diagnostics(std::slice::from_ref(diagnostic), &self.sources)
     }
 }
 

@@ -85,7 +85,7 @@ fn a_row_that_the_optimiser_removed_is_brought_back() {
 #[test]
 fn a_failure_inside_a_hint_breaks_no_row() {
     let source = "hint fn half(n: u4) -> u4 { assert(n % 2 == 0); n / 2 }
-        fn main(n: u4) -> u4 { half(n) }";
+        #[allow(unchecked_hints)] fn main(n: u4) -> u4 { half(n) }";
     let page = explain(source, json!({ "n": 3 }));
     assert!(page.failure.is_some());
     shows(&page, &["No constraint is broken"]);
