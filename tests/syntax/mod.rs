@@ -18,7 +18,7 @@ fn messages(text: &str) -> Vec<String> {
 }
 
 fn render((program, errors): &(Program, Vec<Diagnostic>)) -> String {
-    errors.iter().map(|error| error.render(&program.sources, false)).collect()
+    crate::snapshot::diagnostics(errors, &program.sources)
 }
 
 fn valid(text: &str) -> Program {

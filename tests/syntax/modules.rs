@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use insta::assert_snapshot;
 use sha2::{Digest, Sha256};
 use zkc::diagnostic::Diagnostic;
 use zkc::field::Curve;
@@ -42,13 +41,16 @@ fn modules_are_found_beside_below_and_by_path() {
     assert_eq!(found.collect::<Vec<_>>().join(", "), expected);
 }
 
-#[test]
-fn modules_that_cannot_be_loaded() {
-    assert_snapshot!(render(&project(&[
-        ("main.zk", "mod missing;\nmod std;\nmod a;\nmod other;"),
-        ("a.zk", "#[path = \"x/../main.zk\"]\nmod again;"),
-        ("other.zk", "#![curve = \"bn254\"]"),
-    ])));
+/// `main` beside the file `a.zk`.
+fn with_module(main: &str, a: &str) -> String {
+    render(&project(&[("main.zk", main), ("a.zk", a)]))
+}
+
+crate::snapshot::cases! { "syntax/modules", with_module;
+    module_without_a_file: "mod missing;" => "",
+    std_as_a_module: "mod std;" => "",
+    module_within_itself: "mod a;" => "#[path = \"x/../main.zk\"]\nmod again;",
+    module_for_another_curve: "mod a;" => "#![curve = \"bn254\"]",
 }
 
 #[test]
