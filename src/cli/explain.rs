@@ -6,6 +6,7 @@ use super::project::{self, Project};
 use super::{Context, plural};
 use crate::error::{ErrorKind, Result};
 use crate::explain;
+use crate::formats::kind::FileKind;
 use crate::formats::{Scheme, file};
 
 /// Write a web page that walks a program and its input from source to proof
@@ -26,6 +27,10 @@ pub struct Args {
     /// Where to write the page [default: NAME.html in --dir]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// Write the page even over a file of another kind
+    #[arg(long)]
+    force: bool,
 }
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
@@ -33,6 +38,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     let output = args.output.unwrap_or_else(|| project.output(cx, "html"));
     let usual = ["json", "toml"].map(|extension| project.path.with_extension(extension));
     project::check_output(&output, args.input.iter().chain(&usual).map(PathBuf::as_path))?;
+    FileKind::Page.check_output(&output, args.force)?;
     // The keys decide the curve, as for `zkc run`, but not the scheme: the page makes its own.
     let program = project.load_for(cx, project.keys(cx).existing().map(|keys| keys.curve))?;
     let input = project.input(args.input.as_deref(), &program)?;

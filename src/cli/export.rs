@@ -6,7 +6,9 @@ use super::project::{Project, check_output};
 use super::{Context, foreign, keys};
 use crate::abi;
 use crate::driver::ProvingKey;
-use crate::error::{Error, Result};
+use crate::driver::store::KeyStore;
+use crate::error::{Code, Error, Result, Setting};
+use crate::formats::kind::FileKind;
 use crate::formats::{file, r1cs, wtns};
 
 /// Write a circuit, a witness, a key or a proof for another tool
@@ -46,7 +48,7 @@ pub struct Args {
     #[arg(long)]
     pub typed: bool,
 
-    /// For input, vk and zkey: replace a file that exists
+    /// Replace a file of another kind; for input, vk and zkey, any file
     #[arg(long)]
     pub force: bool,
 }
@@ -105,6 +107,12 @@ impl Args {
         }
     }
 
+    /// [`Args::output_path`], unless a file of another kind is there.
+    pub fn free_path(&self, kind: FileKind, extension: &str, cx: &Context) -> Result<PathBuf> {
+        let path = self.output_path(extension, cx)?;
+        kind.check_output(&path, self.force).map(|()| path)
+    }
+
     /// `--key`, or else the program's proving key, or else the only one in `--dir`.
     pub fn proving_key_path(&self, cx: &Context) -> Result<PathBuf> {
         self.key.clone().map_or_else(|| keys::default_proving(self.program.as_deref(), cx), Ok)
@@ -129,7 +137,7 @@ fn export_r1cs(args: &Args, cx: &Context) -> Result<()> {
         }
         None => cx.compile(&args.project()?.load(cx)?)?.r1cs().clone(),
     };
-    let path = args.output_path("r1cs", cx)?;
+    let path = args.free_path(FileKind::R1cs, "r1cs", cx)?;
     file::write(&path, |out| r1cs::write(out, &rows))?;
     wrote(&path, cx);
     Ok(())
@@ -151,7 +159,7 @@ fn export_wtns(args: &Args, cx: &Context) -> Result<()> {
             (program.curve(), program.compile()?.witness(&execute(&program)?)?)
         }
     };
-    let path = args.output_path("wtns", cx)?;
+    let path = args.free_path(FileKind::Witness, "wtns", cx)?;
     file::write_private(&path, |out| wtns::write(out, curve, &wires))?;
     wrote(&path, cx);
     cx.warn(format_args!("{} holds the private values; keep it secret", path.display()));
@@ -173,10 +181,15 @@ fn export_input(args: &Args, cx: &Context) -> Result<()> {
 }
 
 fn export_vk(args: &Args, cx: &Context) -> Result<()> {
-    let key = keys::read_proving(cx, &args.proving_key_path(cx)?)?.verifying;
+    let from = args.proving_key_path(cx)?;
+    let key = keys::read_proving(cx, &from)?.verifying;
     if let Some(path) = args.output.as_ref().filter(|p| !p.to_string_lossy().ends_with(".vk.json"))
     {
         check_output(path, args.key.as_deref())?;
+    }
+    // Writing the key's own verifying key again hands nobody a verifier.
+    if args.output != KeyStore::around(&from).map(|store| store.verifying) {
+        keys::before_export(cx, &from, &key)?;
     }
     let text = key.to_json();
     cx.set("key", abi::parse_json(&text)?);
@@ -191,7 +204,9 @@ fn deliver(text: &str, args: &Args, cx: &Context) -> Result<()> {
     };
     let differs = |old: Vec<u8>| !old.is_empty() && old != text.as_bytes();
     if !args.force && path.is_file() && file::read(path).is_ok_and(differs) {
-        return Err(Error::usage(format!("{} exists", path.display())).help("--force replaces it"));
+        return Err(Error::usage(format!("{} exists", path.display()))
+            .with_code(Code::WouldOverwrite)
+            .cure("replace it with", Setting::Force));
     }
     file::write_bytes(path, text)?;
     wrote(path, cx);

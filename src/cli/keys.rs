@@ -1,62 +1,31 @@
-//! The pair of keys in `--dir`: what they decide, and how they are replaced.
-//!
-//! Keys are written under a lock on the folder. Both are complete on disk before either is renamed,
-//! and the proving key, which holds the other, goes first.
+//! The pair of keys in `--dir`, as flags name them and as messages speak of them.
 
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
 use super::project::{Project, names_in};
 use super::{Context, plural};
+use crate::driver::store::KeyStore;
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::Scheme;
-use crate::formats::file::{self, Lock, Staged};
+use crate::formats::file::{self, Lock};
 use crate::formats::native::{Forgeable, KeyFile};
 use crate::{Provenance, VerifyingKey};
 
-/// Where a program's keys are, whether or not they exist.
-pub struct Keys {
-    pub proving: PathBuf,
-    pub verifying: PathBuf,
-}
+pub struct Keys(KeyStore);
 
-/// What a key on disk says of itself.
-pub struct Existing {
-    pub path: PathBuf,
-    pub scheme: Scheme,
-    pub curve: Curve,
-    pub provenance: Provenance,
+impl Deref for Keys {
+    type Target = KeyStore;
+
+    fn deref(&self) -> &KeyStore {
+        &self.0
+    }
 }
 
 impl Keys {
     pub fn named(cx: &Context, name: &str) -> Keys {
-        let path = |extension| cx.flags.dir.join(format!("{name}.{extension}"));
-        Keys { proving: path("pk"), verifying: path("vk.json") }
-    }
-
-    /// `None` if neither key can be read.
-    pub fn existing(&self) -> Option<Existing> {
-        let proving = || {
-            let header = KeyFile::peek(&file::map(&self.proving).ok()?).ok()?;
-            let (scheme, curve, provenance) = (header.scheme, header.curve, header.provenance);
-            Some(Existing { path: self.proving.clone(), scheme, curve, provenance })
-        };
-        proving().or_else(|| self.existing_verifying())
-    }
-
-    pub fn existing_verifying(&self) -> Option<Existing> {
-        let file = VerifyingKey::parse(&file::read(&self.verifying).ok()?).ok()?;
-        let (scheme, curve, provenance) = VerifyingKey::peek(&file).ok()?;
-        Some(Existing { path: self.verifying.clone(), scheme, curve, provenance })
-    }
-
-    /// Fails if there are keys, unless `force`.
-    pub fn check_free(&self, force: bool) -> Result<()> {
-        match [&self.proving, &self.verifying].into_iter().find(|path| path.exists()) {
-            Some(path) if !force => Err(Error::usage(format!("{} exists", path.display()))
-                .help("--force replaces the keys; the new ones will reject every earlier proof")),
-            _ => Ok(()),
-        }
+        Keys(KeyStore::named(&cx.flags.dir, name))
     }
 
     /// All that a command does to deliver keys: takes the lock, refuses to replace keys without
@@ -70,7 +39,7 @@ impl Keys {
         let _lock = lock(cx)?;
         self.check_free(force)?;
         let key = make()?;
-        self.write(&key)?;
+        note_moved(cx, self.replace(&key, false)?);
         let (verifying, constraints) = (&key.verifying, key.subject.r1cs.constraints());
         cx.say(format_args!(
             "wrote {} and {} ({} on {}, {})",
@@ -89,26 +58,25 @@ impl Keys {
         warn_of_provenance(cx, verifying);
         Ok(key)
     }
+}
 
-    /// The caller holds the lock.
-    pub fn write(&self, key: &KeyFile) -> Result<()> {
-        let proving = Staged::new(&self.proving, false)?.filled(|out| key.write(out))?;
-        let text = key.verifying.to_json();
-        let verifying = Staged::new(&self.verifying, false)?;
-        let verifying = verifying.filled(|out| out.write_all(text.as_bytes()))?;
-        proving.commit()?;
-        verifying.commit()
+/// Says where [`KeyStore::replace`] moved the old keys, if it did.
+pub fn note_moved(cx: &Context, folder: Option<PathBuf>) {
+    if let Some(folder) = folder {
+        cx.note(format_args!("the old keys were moved to {}", folder.display()));
+        cx.set_path("old_keys", &folder);
     }
 }
 
-impl Existing {
-    pub fn is_development(&self) -> bool {
-        self.provenance == Provenance::Development
-    }
-
-    pub fn check_flags(&self, cx: &Context) -> Result<()> {
-        check_flags(cx, &self.path, self.scheme, self.curve)
-    }
+/// To be called before a verifier is written from `key`, which was read from `path`. Its proving key
+/// must match it, and is kept from then on.
+pub fn before_export(cx: &Context, path: &Path, key: &VerifyingKey) -> Result<()> {
+    let Some(store) = KeyStore::around(path).filter(|store| store.proving.exists()) else {
+        return Ok(());
+    };
+    // A folder that cannot be locked cannot have its keys replaced either.
+    let _lock = lock_beside(path, cx);
+    store.mark_exported(key)
 }
 
 /// Fails if `--curve` or `--scheme` contradicts the key at `path`.
@@ -126,8 +94,8 @@ pub fn check_flags(cx: &Context, path: &Path, scheme: Scheme, curve: Curve) -> R
 /// The proving key of `program`, or of the program here, or else the only one in `--dir`.
 pub fn default_proving(program: Option<&Path>, cx: &Context) -> Result<PathBuf> {
     match (Project::find(program), &names_in(&cx.flags.dir, ".pk")[..]) {
-        (Err(_), [only]) if program.is_none() => Ok(Keys::named(cx, only).proving),
-        (project, _) => Ok(project?.keys(cx).proving),
+        (Err(_), [only]) if program.is_none() => Ok(Keys::named(cx, only).proving.clone()),
+        (project, _) => Ok(project?.keys(cx).proving.clone()),
     }
 }
 
@@ -136,7 +104,7 @@ pub fn lock(cx: &Context) -> Result<Lock> {
 }
 
 pub fn lock_beside(key: &Path, cx: &Context) -> Result<Lock> {
-    lock_folder(key.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new(".")), cx)
+    lock_folder(file::folder_of(key), cx)
 }
 
 fn lock_folder(dir: &Path, cx: &Context) -> Result<Lock> {

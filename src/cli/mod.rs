@@ -36,6 +36,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::formats::mapping;
 
 pub use context::{Context, Style, count, plural};
 pub use failures::Failures;
@@ -116,9 +117,18 @@ pub fn main() -> ExitCode {
         Ok(cli) => cli,
         Err(error) => return refuse_arguments(&error),
     };
+    let for_fatal = flags.clone();
+    mapping::allow(move |error| {
+        std::process::exit(end(Context::new(for_fatal.clone()), Err(error)).into())
+    });
     let cx = Context::new(flags);
     let result = start_threads(cx.flags.threads).and_then(|()| dispatch(command, &cx));
-    ExitCode::from(cx.finish(result).map_or_else(|error| exit_code(&error), |()| 0))
+    // A file that changed under the command explains whatever came of it.
+    ExitCode::from(end(cx, mapping::check().and(result)))
+}
+
+fn end(cx: Context, result: Result<()>) -> u8 {
+    cx.finish(result).map_or_else(|error| exit_code(&error), |()| 0)
 }
 
 fn start_threads(threads: Option<u16>) -> Result<()> {

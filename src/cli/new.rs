@@ -34,7 +34,25 @@ fn a_factor_of_one_is_refused() {
 const INPUT: &str = r#"{ "product": 3233, "a": 61, "b": 53 }
 "#;
 
-const IGNORED: &str = "# Keys and proofs. Keep a copy of any key that is deployed.\n/build/\n";
+const IGNORED: &str = "\
+# Keys and proofs. Keep a copy of any key that is deployed.
+/build/
+
+# Inputs and witnesses hold secrets. `git add -f` takes one that does not.
+*.json
+*.jsonl
+/main.toml
+*.wtns
+!*.vk.json
+";
+
+/// For a folder with a `.gitignore` of its own, whose other files are not ours to hide.
+const ALSO_IGNORED: &str = "
+# zkc's keys and proofs, and the input, which holds secrets.
+/build/
+/main.json
+/main.toml
+";
 
 pub fn run(Args { folder }: Args, cx: &Context) -> Result<()> {
     let mut taken = ["main.zk", "main.json", "main.toml"].iter().map(|name| folder.join(name));
@@ -42,11 +60,14 @@ pub fn run(Args { folder }: Args, cx: &Context) -> Result<()> {
         return Err(Error::usage(format!("{} exists", path.display())).help("choose another name"));
     }
     let curve = cx.flags.curve.map(|curve| format!("#![curve = \"{curve}\"]\n\n"));
+    let ignore = folder.join(".gitignore");
+    let ignored = match ignore.exists() {
+        true => [&file::read(&ignore)?, ALSO_IGNORED.as_bytes()].concat(),
+        false => IGNORED.into(),
+    };
+    file::write_bytes(&ignore, ignored)?;
     file::write_bytes(&folder.join("main.zk"), curve.unwrap_or_default() + PROGRAM)?;
     file::write_bytes(&folder.join("main.json"), INPUT)?;
-    if !folder.join(".gitignore").exists() {
-        file::write_bytes(&folder.join(".gitignore"), IGNORED)?;
-    }
     cx.say(format_args!(
         "made main.zk and main.json in {}. There, try `zkc test`, `zkc prove` and `zkc verify`",
         folder.display()

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::{Context, Style, keys, plural, project};
 use crate::backend::exact::{ParseError, Polynomial, Rational};
+use crate::driver::store::KeyStore;
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::file::{self, Staged};
+use crate::formats::kind::FileKind;
 use crate::formats::native::poly::{Proof, ProvingKey, VerifyingKey};
 use crate::formats::ptau;
 use crate::with_engine;
@@ -75,6 +77,10 @@ struct Prove {
     /// Where to write the proof [default: poly-proof.json in --dir]
     #[arg(long, value_name = "FILE")]
     proof: Option<PathBuf>,
+
+    /// Write the proof even over a file of another kind
+    #[arg(long)]
+    force: bool,
 }
 
 #[derive(clap::Args)]
@@ -99,7 +105,7 @@ fn setup(args: Setup, cx: &Context) -> Result<()> {
     let roots = args.roots.split(',').map(root).collect::<Result<Vec<_>>>()?;
     let [proving, verifying] = [PROVING_KEY, VERIFYING_KEY].map(|name| cx.flags.dir.join(name));
     let _lock = keys::lock(cx)?;
-    keys::Keys { proving: proving.clone(), verifying: verifying.clone() }.check_free(args.force)?;
+    KeyStore { proving: proving.clone(), verifying: verifying.clone() }.check_free(args.force)?;
     let key = match (&args.ptau, args.degree) {
         (Some(path), _) => from_ceremony(&roots, path, cx)?,
         (None, degree) => {
@@ -112,7 +118,7 @@ fn setup(args: Setup, cx: &Context) -> Result<()> {
         Staged::new(&proving, false)?.filled(|out| key.write(out))?,
         Staged::new(&verifying, false)?.filled(|out| out.write_all(text.as_bytes()))?,
     ];
-    staged.into_iter().try_for_each(Staged::commit)?;
+    file::commit_all(staged)?;
 
     let (curve, claim) = (key.verifying.curve, describe(cx, &key.verifying));
     cx.say(format_args!("wrote {} and {} ({curve})", proving.display(), verifying.display()));
@@ -156,6 +162,7 @@ fn prove(args: Prove, cx: &Context) -> Result<()> {
     check_curve(cx, &path, key.verifying.curve)?;
     let output = args.proof.unwrap_or_else(|| cx.flags.dir.join(PROOF));
     project::check_output(&output, [&*path, &cx.flags.dir.join(VERIFYING_KEY)])?;
+    FileKind::PolyProof.check_output(&output, args.force)?;
 
     let proof = key.prove(&polynomial).map_err(|error| match error.kind() {
         ErrorKind::Format => error.in_file(&path),

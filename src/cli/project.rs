@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::Context;
-use super::keys::Keys;
+use super::keys::{Keys, check_flags};
 use crate::abi;
 use crate::driver::{Circuit, Execution, Options, Program};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::file;
 use crate::interp::Operands;
@@ -56,9 +56,10 @@ impl Project {
     /// The options for a command that uses no key. The keys in `--dir` still decide the curve, so
     /// that a hash computed by `run` is the one that `prove` will check.
     pub fn options(&self, cx: &Context) -> Result<Options> {
-        let keys = self.keys(cx).existing();
-        if let Some(keys) = keys.as_ref().filter(|keys| !keys.is_development()) {
-            keys.check_flags(cx)?;
+        let store = self.keys(cx);
+        let keys = store.existing();
+        if let Some(keys) = keys.as_ref().filter(|keys| !store.is_disposable(keys.provenance)) {
+            check_flags(cx, &keys.path, keys.scheme, keys.curve)?;
         }
         Ok(options(cx, self.wanted_curve(cx).or(keys.map(|keys| keys.curve))))
     }
@@ -225,5 +226,6 @@ pub fn check_output<'a>(path: &Path, reads: impl IntoIterator<Item = &'a Path>) 
     } else {
         return Ok(());
     };
-    Err(Error::usage(format!("will not write over {}, which is {what}", path.display())))
+    let message = format!("will not write over {}, which is {what}", path.display());
+    Err(Error::usage(message).with_code(Code::WouldOverwrite))
 }

@@ -13,7 +13,7 @@ use super::project::{Input, Project, names_in, read_bytes};
 use super::{Context, Failures, Style, count, lines, plural};
 use crate::abi::{self, Expectation};
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::snarkjs;
+use crate::formats::{file, snarkjs};
 use crate::{Proof, VerifyingKey};
 
 /// Check proofs, and print their public values
@@ -198,12 +198,13 @@ pub fn default_key(proofs: &[PathBuf], cx: &Context) -> Result<PathBuf> {
         let name =
             proof.file_name()?.to_str()?.trim_end_matches('l').strip_suffix(".proof.json")?;
         // Only a proof in `--dir` is ours. A stranger must not pick the key by naming a file.
-        (proof.parent()?.canonicalize().ok()? == dir.canonicalize().ok()?).then(|| name.to_owned())
+        (file::folder_of(proof).canonicalize().ok()? == dir.canonicalize().ok()?)
+            .then(|| name.to_owned())
     });
     let program = Project::find(None).ok().map(|project| project.name);
     let only = names.first().filter(|_| names.len() == 1).cloned();
     match [namesake, program, only].into_iter().flatten().find(|name| names.contains(name)) {
-        Some(name) => Ok(Keys::named(cx, &name).verifying),
+        Some(name) => Ok(Keys::named(cx, &name).verifying.clone()),
         None if names.is_empty() => {
             Err(Error::usage(format!("there is no verifying key in {}", dir.display()))
                 .help("name one with --key FILE; `zkc setup` and `zkc prove` make them"))

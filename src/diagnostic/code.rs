@@ -204,6 +204,8 @@ codes! {
     ForgeableKey = "forgeable_key",
     /// Going on would replace a file that cannot be made again.
     WouldOverwrite = "would_overwrite",
+    /// A file was truncated or overwritten while it was in use.
+    FileChanged = "file_changed",
     /// A key or a ceremony's file is for another circuit than the program's.
     OtherCircuit = "other_circuit",
     /// The circuit in a key gives another result than the source does.

@@ -54,16 +54,14 @@ impl Circuit {
 }
 
 impl ProvingKey {
-    /// Maps a `.pk` file that was made for `program`.
-    ///
-    /// The file is used in place. While the key lives, replace the file only by renaming another
-    /// over it, as zkc does, and never edit or truncate it.
+    /// Reads a `.pk` file that was made for `program`. The file may then change or go.
     pub fn load(path: impl AsRef<Path>, program: &Program) -> Result<ProvingKey> {
         let path = path.as_ref();
         ProvingKey::read(file::map(path)?, program).map_err(|error| error.in_file(path))
     }
 
-    /// As [`ProvingKey::load`], from the bytes of the file.
+    /// As [`ProvingKey::load`], from the bytes of the file, which are used in place. So a mapping of
+    /// the file lets processes share one copy.
     pub fn from_bytes(
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
         program: &Program,

@@ -14,6 +14,8 @@ mod options;
 mod program;
 #[cfg(feature = "prover")]
 pub mod shards;
+#[cfg(feature = "prover")]
+pub mod store;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod testing;

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use tempfile::NamedTempFile;
 
+use super::mapping;
 use crate::error::{Error, Result};
 use crate::slab::Bytes;
 
@@ -20,19 +21,17 @@ const SUFFIX: &str = ".zkc-partial";
 /// Below this, reading is cheaper than setting up and tearing down a mapping.
 const SMALLEST_MAPPED: u64 = 1 << 16;
 
-/// The bytes of a file: mapped if it is large and regular, otherwise read.
+/// The bytes of a file: mapped if it is large and regular, and the process [allows](mapping::allow)
+/// that. Otherwise they are read.
 pub fn map(path: &Path) -> Result<Bytes> {
     let open = || -> io::Result<Bytes> {
         let mut file = File::open(path)?;
         let metadata = file.metadata()?;
-        if metadata.is_file() && metadata.len() >= SMALLEST_MAPPED {
-            // SAFETY: the bytes must not change while they are mapped. zkc replaces a file by
-            // renaming, which leaves a mapping of the old one as it was; that other programs do
-            // not edit a key in use is a documented condition of loading one.
-            #[allow(unsafe_code)]
-            if let Ok(map) = unsafe { memmap2::Mmap::map(&file) } {
-                return Ok(Arc::new(map));
-            }
+        if metadata.is_file()
+            && metadata.len() >= SMALLEST_MAPPED
+            && let Some(mapped) = mapping::map(path, &file)
+        {
+            return Ok(mapped);
         }
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes)?;
@@ -96,10 +95,32 @@ impl Staged {
 
     /// Call [`Staged::filled`] first.
     pub fn commit(self) -> Result<()> {
+        mapping::check()?;
         let Some((temporary, target)) = self.rename else { return Ok(()) };
         assert!(self.out.buffer().is_empty(), "a staged file is filled before it is committed");
         temporary.persist(target).map_err(|error| Error::io("write", &self.path, error.error))
     }
+}
+
+/// Commits files that belong together. The old versions of all but the first are removed before any
+/// is replaced, so that a kill leaves some missing, and never a new one beside an old one.
+pub fn commit_all(files: impl IntoIterator<Item = Staged>) -> Result<()> {
+    mapping::check()?;
+    let files: Vec<Staged> = files.into_iter().collect();
+    for file in files.iter().skip(1) {
+        match file.rename.as_ref().map(|(_, target)| fs::remove_file(target)) {
+            Some(Err(error)) if error.kind() != io::ErrorKind::NotFound => {
+                return Err(Error::io("write", &file.path, error));
+            }
+            _ => {}
+        }
+    }
+    files.into_iter().try_for_each(Staged::commit)
+}
+
+/// The folder that holds `path`, which is `.` for a bare name.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn open(path: &Path, private: bool) -> io::Result<(File, Option<(tempfile::TempPath, PathBuf)>)> {
@@ -108,19 +129,37 @@ fn open(path: &Path, private: bool) -> io::Result<(File, Option<(tempfile::TempP
     if old.as_ref().is_some_and(|old| !old.is_file()) || path == Path::new("/dev/stdout") {
         return Ok((File::options().append(true).open(path)?, None));
     }
-    // A symbolic link keeps pointing at the file.
-    let target = if old.is_some() { fs::canonicalize(path)? } else { path.to_owned() };
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new("."));
+    let target = through_links(path)?;
+    let folder = folder_of(&target);
     fs::create_dir_all(folder)?;
     sweep(folder);
-    let (file, temporary) = temporary(folder, private)?.into_parts();
-    // The lock tells `sweep` that the writer lives. Without locks, nothing is swept either.
-    let _ = file.lock();
+    let (file, temporary) = loop {
+        let (file, temporary) = temporary(folder, private)?.into_parts();
+        // The lock tells `sweep` that the writer lives. Without locks, nothing is swept either.
+        let _ = file.lock();
+        // Another writer may have swept it away before it was locked.
+        if temporary.try_exists()? {
+            break (file, temporary);
+        }
+    };
     if let Some(old) = old.filter(|_| !private) {
         let _ = file.set_permissions(old.permissions());
     }
     Ok((file, Some((temporary, target))))
+}
+
+/// The file that a symbolic link names, even if it is missing, so that the link survives a write.
+fn through_links(path: &Path) -> io::Result<PathBuf> {
+    /// Linux's own bound.
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(next) => path = folder_of(&path).join(next),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
 }
 
 fn temporary(folder: &Path, private: bool) -> io::Result<NamedTempFile> {
@@ -133,16 +172,16 @@ fn temporary(folder: &Path, private: bool) -> io::Result<NamedTempFile> {
     tempfile::Builder::new().prefix(".").suffix(SUFFIX).make_in(folder, |path| options.open(path))
 }
 
-/// Removes what killed writers left in `folder`. A writer locks its file before the first byte,
-/// so one that has bytes and no lock is abandoned.
+/// Removes what killed writers left in `folder`. A writer's file is locked while it lives.
 fn sweep(folder: &Path) {
     /// Keeps a write into a folder of a million proofs quick.
     const MOST_ENTRIES: usize = 1000;
     let is_ours = |name: OsString| name.to_str().is_some_and(|name| name.ends_with(SUFFIX));
     for entry in fs::read_dir(folder).into_iter().flatten().flatten().take(MOST_ENTRIES) {
         if is_ours(entry.file_name())
-            && entry.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
-            && File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
+            && entry.metadata().is_ok_and(|metadata| metadata.is_file())
+            && let Ok(file) = File::open(entry.path())
+            && file.try_lock().is_ok()
         {
             let _ = fs::remove_file(entry.path());
         }
@@ -159,9 +198,19 @@ impl Lock {
     pub fn folder(folder: &Path, waiting: impl FnOnce()) -> Result<Lock> {
         let take = || -> io::Result<File> {
             fs::create_dir_all(folder)?;
-            let path = folder.join(".zkc-lock");
-            let file = File::options().create(true).append(true).open(path)?;
-            match file.try_lock() {
+            // Locking the folder itself leaves nothing behind, but Windows and NFS cannot do it.
+            let itself = File::open(folder).ok().map(|file| (file.try_lock(), file));
+            let (locked, file) = match itself {
+                Some(tried @ (Ok(()) | Err(fs::TryLockError::WouldBlock), _)) => tried,
+                _ => {
+                    // Windows cannot lock a file that is open only for appending.
+                    let mut options = File::options();
+                    options.read(true).write(true).create(true).truncate(false);
+                    let file = options.open(folder.join(".zkc-lock"))?;
+                    (file.try_lock(), file)
+                }
+            };
+            match locked {
                 Err(fs::TryLockError::WouldBlock) => {
                     waiting();
                     file.lock()?;

@@ -2,6 +2,9 @@
 
 #[cfg(feature = "prover")]
 pub mod file;
+pub mod kind;
+#[cfg(feature = "prover")]
+pub mod mapping;
 pub mod native;
 #[cfg(feature = "prover")]
 pub mod pino;

@@ -45,7 +45,8 @@ fn line_n_answers_line_n_and_the_exit_code_is_the_highest() {
 #[test]
 fn a_file_that_is_not_lines_is_refused_whole() {
     let folder = Folder::with(PROGRAM, "");
-    folder.write("out.jsonl", "old");
+    let old = r#"{"format": "zkc-proof-1"}"#;
+    folder.write("out.jsonl", old);
     for (text, reason) in [
         ("\n", "no line"),
         ("[{}, {}]", "not JSON Lines"),
@@ -54,5 +55,5 @@ fn a_file_that_is_not_lines_is_refused_whole() {
         folder.write("in.jsonl", text);
         folder.zkc(PROVE).exits(2).says(reason).says("still the old one");
     }
-    assert_eq!(folder.read("out.jsonl"), "old");
+    assert_eq!(folder.read("out.jsonl"), old);
 }

@@ -135,7 +135,7 @@ fn making_keys_waits_for_the_lock() {
 #[test]
 fn a_link_is_written_through() {
     let folder = proved();
-    folder.write("real.json", "old");
+    folder.write("real.json", "");
     std::os::unix::fs::symlink("real.json", folder.path("link.json")).unwrap();
     folder.zkc("prove --proof link.json").ok();
     assert!(folder.path("link.json").is_symlink());

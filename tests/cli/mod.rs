@@ -6,6 +6,7 @@ mod durability;
 mod files;
 mod fmt;
 mod keys;
+mod losses;
 mod tools;
 mod upgrade;
 mod verify;

@@ -14,6 +14,7 @@ use crate::driver::ProvingKey;
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Fe;
 use crate::formats::file::{self, Staged};
+use crate::formats::kind::FileKind;
 use crate::formats::native::KeyFile;
 use crate::formats::solidity::{self, Call};
 use crate::formats::zkey::{self, Matrices, Zkey};
@@ -58,7 +59,7 @@ pub fn sym(args: &Args, cx: &Context) -> Result<()> {
         let message = "a key holds no names, and the program no longer compiles to its circuit";
         return Err(Error::new(ErrorKind::Mismatch, message));
     }
-    let path = args.output_path("sym", cx)?;
+    let path = args.free_path(FileKind::Sym, "sym", cx)?;
     file::write(&path, |out| sym::write(out, circuit.r1cs(), &circuit.flat().wire_names))?;
     wrote(&path, cx);
     Ok(())
@@ -72,6 +73,8 @@ pub fn zkey(args: &Args, cx: &Context) -> Result<()> {
     demand_program(args, &path, &key, cx)?;
     let output = args.output.clone().unwrap_or_else(|| in_dir(&path, "zkey", cx));
     Fresh { path: output.clone(), force: args.force }.check([])?;
+    FileKind::Zkey.check_output(&output, args.force)?;
+    keys::before_export(cx, &path, &key.verifying)?;
     with_engine!(key.header.curve, E => {
         let points = key.points::<groth16::ProvingKey<E>>().expect("the scheme is Groth16").clone();
         let transcript = Transcript { key: points, circuit_hash: [0; 64], records: Vec::new() };
@@ -93,7 +96,7 @@ fn in_dir(key: &Path, extension: &str, cx: &Context) -> PathBuf {
 fn verifying_key(args: &Args, cx: &Context) -> Result<(PathBuf, VerifyingKey)> {
     let path = match (&args.key, &args.program) {
         (Some(path), _) => path.clone(),
-        (None, Some(_)) => args.project()?.keys(cx).verifying,
+        (None, Some(_)) => args.project()?.keys(cx).verifying.clone(),
         (None, None) => verify::default_key(&[], cx)?,
     };
     let bytes = file::map(&path)?;
@@ -181,12 +184,17 @@ pub fn snarkjs(args: &Args, cx: &Context) -> Result<()> {
             cx.note(format_args!("there is no {}, so only the key is written", proof.display()));
         }
     });
+    let kinds = [FileKind::SnarkjsKey, FileKind::SnarkjsProof, FileKind::PublicSignals];
+    for ((name, _), kind) in files.iter().zip(kinds) {
+        kind.check_output(&folder.join(name), args.force)?;
+    }
+    keys::before_export(cx, &path, &key)?;
     let stage = |(name, text): &(&str, String)| {
         check_output(&folder.join(name), [&*proof])?;
         Staged::new(&folder.join(name), false)?.filled(|out| out.write_all(text.as_bytes()))
     };
     let staged = files.iter().map(stage).collect::<Result<Vec<_>>>()?;
-    staged.into_iter().try_for_each(|file| file.commit())?;
+    file::commit_all(staged)?;
     for (name, _) in &files {
         cx.say(format_args!("wrote {}", folder.join(name).display()));
     }
@@ -195,7 +203,9 @@ pub fn snarkjs(args: &Args, cx: &Context) -> Result<()> {
 }
 
 pub fn solidity(args: &Args, cx: &Context) -> Result<()> {
-    let (_, key) = verifying_key(args, cx)?;
+    let (path, key) = verifying_key(args, cx)?;
+    args.output.iter().try_for_each(|to| FileKind::Solidity.check_output(to, args.force))?;
+    keys::before_export(cx, &path, &key)?;
     let source = with_engine!(key.curve(), E => {
         let points = points::<E>(&key);
         if solidity::is_oversized(points) {
@@ -211,6 +221,7 @@ pub fn solidity(args: &Args, cx: &Context) -> Result<()> {
 
 pub fn calldata(args: &Args, cx: &Context) -> Result<()> {
     let (path, key) = verifying_key(args, cx)?;
+    args.output.iter().try_for_each(|to| FileKind::Calldata.check_output(to, args.force))?;
     let call = with_engine!(key.curve(), E => {
         match verified::<E>(args, &proof_path(args, &path, cx), &key)? {
             (proof, signals) if args.typed && !signals.is_empty() => {

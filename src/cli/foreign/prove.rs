@@ -17,6 +17,7 @@ use crate::cli::{Context, keys};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::file::{self, Staged};
+use crate::formats::kind::FileKind;
 use crate::formats::zkey::{self, Zkey};
 use crate::formats::{snarkjs, wtns};
 use crate::slab::Bytes;
@@ -31,6 +32,7 @@ pub struct Request<'a> {
     pub input: Option<&'a Path>,
     pub proof: Option<&'a Path>,
     pub public: Option<&'a Path>,
+    pub force: bool,
 }
 
 pub fn run(request: Request, cx: &Context) -> Result<()> {
@@ -47,12 +49,14 @@ pub fn run(request: Request, cx: &Context) -> Result<()> {
         request.proof.map_or(cx.flags.dir.join(format!("{name}.proof.json")), PathBuf::from);
     let reads = || [Some(&*key), request.witness, request.input].into_iter().flatten();
     check_output(&proof, reads())?;
+    FileKind::Proof.check_output(&proof, request.force)?;
 
     let mut seconds = Seconds::default();
     let written = match (is(&key, zkey::KIND.magic), request.witness, request.public) {
         (true, ..) => {
             let public = request.public.map_or_else(|| public_beside(&proof), PathBuf::from);
             check_output(&public, reads())?;
+            FileKind::PublicSignals.check_output(&public, request.force)?;
             if std::path::absolute(&public).ok() == std::path::absolute(&proof).ok() {
                 return Err(Error::usage("the proof and the public signals need a file each"));
             }
@@ -114,7 +118,7 @@ fn with_zkey(
     let stage =
         |path, text: &str| Staged::new(path, false)?.filled(|out| out.write_all(text.as_bytes()));
     let staged = [stage(outputs[0], &proof)?, stage(outputs[1], &snarkjs::write_public(&signals))?];
-    staged.into_iter().try_for_each(|file| file.commit())?;
+    file::commit_all(staged)?;
     let [proof, public] = outputs.map(Path::display);
     cx.say(format_args!("wrote {proof} and {public} (proved in {:.2} s)", seconds.prove));
     cx.set("public", signals.iter().map(Fe::to_string).collect::<Vec<_>>());

@@ -11,6 +11,7 @@ use super::project::{Input, Project, check_output};
 use crate::abi;
 use crate::error::{Error, Result};
 use crate::formats::file;
+use crate::formats::kind::FileKind;
 use tally::Profile;
 
 /// Count the constraints of each function and each line
@@ -27,6 +28,10 @@ pub struct Args {
     /// Also write a flame graph (.svg), or the profile itself (.json)
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// Write even over a file of another kind
+    #[arg(long)]
+    force: bool,
 
     /// Show what has changed since a saved profile
     #[arg(long, value_name = "FILE.json")]
@@ -51,6 +56,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     };
     if let Some(path) = &args.output {
         check_output(path, [&*project.path.with_extension("json")])?;
+        if as_json { FileKind::Profile } else { FileKind::Svg }.check_output(path, args.force)?;
     }
     let before = args.against.as_deref().map(|path| {
         let Input { value, name } = Input::read(path)?;

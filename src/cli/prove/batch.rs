@@ -15,6 +15,7 @@ use crate::cli::project::{Input, Project, read_text};
 use crate::cli::{Context, Failures, count, lines, plural};
 use crate::error::{Error, Result};
 use crate::formats::file::Staged;
+use crate::formats::mapping;
 use crate::progress::Silent;
 
 /// A small circuit cannot keep the cores busy, so lines are proved together, up to about this
@@ -59,7 +60,9 @@ pub fn prove(
             cx.progress().advance(1);
             (number, proof, seconds)
         };
-        for (number, proof, spent) in chunk.par_iter().map(answer).collect::<Vec<_>>() {
+        let answers: Vec<_> = chunk.par_iter().map(answer).collect();
+        mapping::check()?;
+        for (number, proof, spent) in answers {
             seconds.witness += spent.witness;
             seconds.prove += spent.prove;
             seconds.verify += spent.verify;

@@ -6,25 +6,32 @@
 use std::path::Path;
 
 use super::{Seconds, timed};
+use crate::Provenance;
 use crate::cli::Context;
 use crate::cli::keys::{self, Keys};
 use crate::cli::project::Project;
 use crate::driver::{Circuit, Fit, Program, ProvingKey};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Fe;
-use crate::formats::native::{Forgeable, KeyFile};
+use crate::formats::native::KeyFile;
 use crate::formats::{Scheme, file};
 use crate::slab::Bytes;
-use crate::{Provenance, VerifyingKey};
 
 pub enum Plan {
     Use(ProvingKey),
     Make {
         circuit: Circuit,
         scheme: Scheme,
-        /// The development key that was there, and why it will not do.
-        old: Option<(Bytes, &'static str)>,
+        /// The development key that was there.
+        old: Option<Old>,
     },
+}
+
+pub struct Old {
+    head: Vec<u8>,
+    why: &'static str,
+    /// An earlier release did not record that it had exported a verifier.
+    may_be_deployed: bool,
 }
 
 impl Plan {
@@ -50,7 +57,7 @@ impl Plan {
 
         let bytes = timed(&mut seconds.load_key, || file::map(path))?;
         let header = KeyFile::peek(&bytes).map_err(|error| error.in_file(path))?;
-        let ours = given.is_none() && header.provenance == Provenance::Development;
+        let ours = given.is_none() && keys.is_disposable(header.provenance);
         if !ours {
             keys::check_flags(cx, path, header.scheme, header.curve)?;
         }
@@ -63,12 +70,18 @@ impl Plan {
         });
         let (program, file) = (program?, file.map_err(|error| error.in_file(path))?);
 
-        let scheme = cx.flags.scheme.unwrap_or(header.scheme);
+        let (scheme, is_current) = (cx.flags.scheme.unwrap_or(header.scheme), file.is_current());
         let fit = timed(compile, || match ours {
-            false => ProvingKey::bind(file, &program).map(Fit::Fits).map_err(|e| kept(e, path)),
+            false => ProvingKey::bind(file, &program).map(Fit::Fits).map_err(|error| {
+                let error = kept(error, path);
+                match given.is_none() && keys.is_exported() {
+                    true => error.note("a verifier was exported from these keys, so they are kept"),
+                    false => error,
+                }
+            }),
             true if scheme != header.scheme => program.compile().map(Fit::Differs),
             // Nothing is deployed on development keys, so they follow the compiler.
-            true => ProvingKey::fit(file, &program, header.compiler == env!("CARGO_PKG_VERSION")),
+            true => ProvingKey::fit(file, &program, is_current),
         })?;
         Ok(match fit {
             Fit::Fits(key) => {
@@ -84,7 +97,8 @@ impl Plan {
                     () if scheme != header.scheme => "the scheme has changed",
                     () => "the program has changed",
                 };
-                Plan::Make { circuit, scheme, old: Some((bytes, why)) }
+                let old = Old { head: head(&bytes), why, may_be_deployed: !is_current };
+                Plan::Make { circuit, scheme, old: Some(old) }
             }
         })
     }
@@ -121,7 +135,9 @@ impl Plan {
                 Plan::Make { circuit, scheme, old } => (circuit, scheme, old),
             };
             let lock = keys::lock(cx)?;
-            if is_still(&keys.proving, old.as_ref().map(|(bytes, _)| bytes)) {
+            if is_still(&keys.proving, old.as_ref().map(|old| &old.head))
+                && (old.is_none() || !keys.is_exported())
+            {
                 break (circuit, scheme, old, lock);
             }
             // Another run made keys meanwhile, and they may well fit.
@@ -130,17 +146,19 @@ impl Plan {
         };
         if !may_replace_verifying(&keys) {
             let (verifying, proving) = (keys.verifying.display(), keys.proving.display());
-            let message = format!("{verifying} is not a development key, so it is never replaced");
+            let message = format!("{verifying} may be deployed, so it is never replaced");
             return Err(Error::new(ErrorKind::Mismatch, message)
                 .help(format!("put its proving key at {proving}, or name that with --key"))
                 .help("or make development keys in another --dir"));
         }
         let key = timed(&mut seconds.setup, || {
             let key = circuit.setup_as(scheme, Provenance::Development, cx.progress())?;
-            keys.write(key.file()).map(|()| key)
+            let keep_old = old.as_ref().is_some_and(|old| old.may_be_deployed);
+            keys::note_moved(cx, keys.replace(key.file(), keep_old)?);
+            Ok::<_, Error>(key)
         })?;
         let (proving, verifying) = (keys.proving.display(), keys.verifying.display());
-        let made = old.map_or("made".to_owned(), |(_, why)| format!("{why}, so remade the"));
+        let made = old.map_or("made".to_owned(), |old| format!("{}, so remade the", old.why));
         cx.warn(format_args!(
             "{made} development keys {proving} and {verifying}\n  = note: they are single-party: \
              whoever made them could forge proofs\n  = help: for real use, take keys from the \
@@ -160,14 +178,18 @@ fn kept(error: Error, path: &Path) -> Error {
     }
 }
 
-/// Whether the proving key at `path` is still `seen`. Its first bytes hold the hashes of the rest.
-fn is_still(path: &Path, seen: Option<&Bytes>) -> bool {
-    let head = |bytes: &Bytes| (**bytes).as_ref().iter().take(4096).copied().collect::<Vec<u8>>();
-    file::map(path).ok().as_ref().map(head) == seen.map(head)
+/// The first bytes of a proving key hold the hashes of the rest.
+fn head(key: &Bytes) -> Vec<u8> {
+    (**key).as_ref().iter().take(4096).copied().collect()
+}
+
+fn is_still(path: &Path, seen: Option<&Vec<u8>>) -> bool {
+    file::map(path).ok().as_ref().map(head).as_ref() == seen
 }
 
 fn may_replace_verifying(keys: &Keys) -> bool {
-    !keys.verifying.exists() || keys.existing_verifying().is_some_and(|old| old.is_development())
+    !keys.verifying.exists()
+        || keys.existing_verifying().is_some_and(|old| keys.is_disposable(old.provenance))
 }
 
 /// Sees to it that the verifying key beside a proving key is its own. It may have been deleted, or
@@ -175,18 +197,12 @@ fn may_replace_verifying(keys: &Keys) -> bool {
 fn mend_verifying(keys: &Keys, key: &ProvingKey, seen: &Bytes, cx: &Context) {
     let (ours, path) = (key.verifying_key(), &keys.verifying);
     let text = ours.to_json();
-    let is_ours = || {
-        let Ok(bytes) = file::read(path) else { return false };
-        bytes == text.as_bytes()
-            || VerifyingKey::parse(&bytes)
-                .and_then(|file| VerifyingKey::from_value(&file, Forgeable::Allow))
-                .is_ok_and(|theirs| theirs.same_as(ours))
-    };
+    let is_ours = || keys.has_verifying(ours);
     if is_ours() {
         return;
     }
     let lock = keys::lock(cx);
-    if is_ours() || !is_still(&keys.proving, Some(seen)) {
+    if is_ours() || !is_still(&keys.proving, Some(&head(seen))) {
         return;
     }
     let (verifying, proving) = (path.display(), keys.proving.display());

@@ -15,12 +15,13 @@ use crate::backend::arith::Kernel;
 use crate::driver::ProvingKey;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::file;
+use crate::formats::kind::FileKind;
 use crate::progress::Progress;
 
 /// Prove that the program succeeds on an input, and write NAME.proof.json
 ///
 /// With no keys, it makes development keys, and makes them again when the program changes. Keys
-/// from `zkc setup` or a ceremony are never replaced.
+/// from `zkc setup` or a ceremony, and keys that a verifier was exported from, are never replaced.
 #[derive(clap::Args)]
 pub struct Args {
     /// The program [default: main.zk, or the only .zk file here]
@@ -50,6 +51,10 @@ pub struct Args {
     /// With a .zkey: where to write the public signals, as snarkjs does
     #[arg(long, value_name = "FILE", conflicts_with = "batch")]
     public: Option<PathBuf>,
+
+    /// Write the proof even over a file of another kind
+    #[arg(long)]
+    force: bool,
 }
 
 /// The time that each phase took.
@@ -82,7 +87,15 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         let Args { key, witness, program, input, proof, public, .. } = &args;
         let [key, witness, program, input, proof, public] =
             [key, witness, program, input, proof, public].map(Option::as_deref);
-        let request = foreign::prove::Request { key, witness, program, input, proof, public };
+        let request = foreign::prove::Request {
+            key,
+            witness,
+            program,
+            input,
+            proof,
+            public,
+            force: args.force,
+        };
         return foreign::prove::run(request, cx);
     }
     let project = Project::find(args.program.as_deref());
@@ -98,6 +111,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     let defaults = ["json", "toml"].map(|extension| project.path.with_extension(extension));
     let reads = [&args.input, &args.batch, &args.key].into_iter().flatten().chain(&defaults);
     check_output(&path, reads.map(PathBuf::as_path))?;
+    FileKind::Proof.check_output(&path, args.force)?;
 
     let mut seconds = Seconds::default();
     let written = match &args.batch {
@@ -134,7 +148,7 @@ fn prove_one(
         timed(&mut seconds.setup, || plan.audit(Some(&run.inputs), cx))?;
     }
     let key = plan.carry_out(project, seconds, cx)?;
-    let key_path = args.key.clone().unwrap_or(project.keys(cx).proving);
+    let key_path = args.key.clone().unwrap_or(project.keys(cx).proving.clone());
     let proof =
         prove(&key, &input, seconds, cx.progress()).map_err(|error| match error.kind() {
             ErrorKind::Format | ErrorKind::Mismatch => error.in_file(&key_path),

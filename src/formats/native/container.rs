@@ -36,6 +36,7 @@ const _: () = assert!(cfg!(target_endian = "little"), "sections are little-endia
 
 pub struct Container {
     bytes: Bytes,
+    version: u32,
     sections: Vec<Section>,
 }
 
@@ -95,13 +96,17 @@ impl Container {
         if end != file.len() {
             return Err(damaged(format_args!("{} stray bytes follow it", file.len() - end)));
         }
-        Ok(Container { bytes, sections })
+        Ok(Container { bytes, version, sections })
     }
 
     /// Hashes the sections that cost next to nothing.
     pub fn check_small(&self) -> Result<()> {
         let mut small = self.sections.iter().filter(|section| section.range.len() <= SMALL);
         small.try_for_each(|section| self.check(section))
+    }
+
+    pub fn has_latest_version(&self) -> bool {
+        self.version == VERSION
     }
 
     pub fn has(&self, name: &str) -> bool {

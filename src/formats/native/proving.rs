@@ -109,6 +109,12 @@ impl KeyFile {
         self.subject.write_with(out, PROVING_KEY_MAGIC, &self.header, points.sections())
     }
 
+    /// Whether this release of zkc wrote it.
+    pub fn is_current(&self) -> bool {
+        self.header.compiler == env!("CARGO_PKG_VERSION")
+            && self.stored.as_ref().is_none_or(|file| file.has_latest_version())
+    }
+
     /// The scheme's own key, if it is a `T`, such as `groth16::ProvingKey<E>`.
     pub fn points<T: ProvingPoints>(&self) -> Option<&T> {
         (&*self.points as &dyn Any).downcast_ref()
