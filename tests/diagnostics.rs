@@ -74,3 +74,12 @@ fn a_label_may_span_long_lines_or_many() {
         );
     }
 }
+
+#[test]
+fn a_control_character_in_the_source_is_drawn_as_a_picture() {
+    let drawn = zkc::compile("fn main() { /* \x1b[2J\r */ nope }").unwrap_err().to_string();
+    assert!(
+        drawn.contains("1 │ fn main() { /* ␛[2J␍ */ nope }\n  │                         ^^^^"),
+        "{drawn}"
+    );
+}

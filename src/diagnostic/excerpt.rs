@@ -79,9 +79,12 @@ impl<'a> Excerpt<'a> {
                 self.text.push('…');
             }
             copied = boundary((centre + margin).min(line.end));
-            self.text.push_str(&source[from..copied]);
+            self.text.push_str(&visible(&source[from..copied]));
             if !ends.is_empty() {
-                self.ends.insert(centre, self.text.len() - (copied - centre));
+                self.ends.insert(
+                    centre,
+                    self.text.len() - visible(&source[boundary(centre)..copied]).len(),
+                );
             }
         }
         if copied < line.end {
@@ -95,6 +98,17 @@ impl<'a> Excerpt<'a> {
         let missing = Error::IndexTooLarge { given: offset, max: self.text.len() };
         end.map(|(&original, _)| original as u32).ok_or(missing)
     }
+}
+
+/// With a picture, such as `␛`, for each control character, which a terminal would obey.
+fn visible(text: &str) -> String {
+    let picture = |c: char| match c {
+        '\t' | '\n' => c,
+        '\0'..' ' => char::from_u32(u32::from('␀') + u32::from(c)).unwrap_or(c),
+        _ if c.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    };
+    text.chars().map(picture).collect()
 }
 
 impl<'a> Files<'a> for Excerpts<'a> {
