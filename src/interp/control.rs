@@ -187,28 +187,29 @@ impl Machine<'_> {
                     return Ok(mem::replace(&mut self.carried, NOTHING));
                 }
                 Err(stop) => {
-                    self.note_turn(span, turn, pattern_bound, start);
+                    let took_most = self.steps.saturating_sub(start) > self.steps / 2;
+                    let failure = self.failure.as_mut().filter(|_| took_most);
+                    if !failure.is_some_and(|it| it.blame_loop(span, pattern.is_some())) {
+                        self.note_turn(span, turn, pattern_bound);
+                    }
                     return Err(stop);
                 }
             }
         }
     }
 
-    /// Adds a loop, which began at step `start`, to the failure if there is one.
+    /// Adds a loop to the failure if there is one.
     #[cold]
-    fn note_turn(&mut self, span: Span, turn: u64, pattern: Option<PatternId>, start: u64) {
+    fn note_turn(&mut self, span: Span, turn: u64, pattern: Option<PatternId>) {
         let Some(mut failure) = self.failure.take() else { return };
-        let took_most = self.steps.saturating_sub(start) > self.steps / 2;
-        if !(took_most && failure.blame_loop(span)) {
-            let slot = pattern.and_then(|pattern| shape::counter(self.function, pattern));
-            let counter = slot.and_then(|(slot, _)| {
-                let (local, value) = (&self.function[slot], self.local(slot));
-                let shown = matches!(value, Value::Int(_));
-                let text = shown.then(|| values::show(self.program, local.ty, value, 0))?;
-                Some(format!("{} = {text}", local.name))
-            });
-            failure.trace.push(Context::Loop { span, turn, counter });
-        }
+        let slot = pattern.and_then(|pattern| shape::counter(self.function, pattern));
+        let counter = slot.and_then(|(slot, _)| {
+            let (local, value) = (&self.function[slot], self.local(slot));
+            let shown = matches!(value, Value::Int(_));
+            let text = shown.then(|| values::show(self.program, local.ty, value, 0))?;
+            Some(format!("{} = {text}", local.name))
+        });
+        failure.trace.push(Context::Loop { span, turn, counter });
         self.failure = Some(failure);
     }
 

@@ -260,12 +260,14 @@ impl Failure {
     }
 
     /// Moves the blame for a limit that was passed from wherever that happened to the loop at
-    /// `span`, unless a loop inside it already has the blame.
-    pub(crate) fn blame_loop(&mut self, span: Span) -> bool {
+    /// `span`, unless a loop inside it already has the blame. A `for` is long, but not endless.
+    pub(crate) fn blame_loop(&mut self, span: Span, is_for: bool) -> bool {
         let movable = matches!(self.cause, Cause::Limit(Limit::Steps | Limit::Constraints, _));
         let moved = movable && !self.blames_loop;
         if moved {
-            (self.span, self.label) = (span, "this loop may never end".into());
+            let label =
+                if is_for { "most of the work is in this loop" } else { "this loop may never end" };
+            (self.span, self.label) = (span, label.into());
             self.blames_loop = true;
             self.trace.clear();
         }

@@ -84,7 +84,7 @@ impl<'a> Lowerer<'a> {
                     Err(stop) => {
                         if stop == Stop::Refused {
                             this.path = before;
-                            this.blame_loop(span, start);
+                            this.blame_loop(span, pattern.is_some(), start);
                         }
                         return Err(stop);
                     }
@@ -118,7 +118,7 @@ impl<'a> Lowerer<'a> {
 
     /// Moves the blame for a limit to this loop, if it did most of the work.
     #[cold]
-    fn blame_loop(&mut self, span: Span, start: Work) {
+    fn blame_loop(&mut self, span: Span, is_for: bool, start: Work) {
         let Some(Refusal::Failure(failure)) = self.refusal.as_deref_mut() else { return };
         let Cause::Limit(limit, value) = failure.cause else { return };
         let did_most = match limit {
@@ -126,7 +126,7 @@ impl<'a> Lowerer<'a> {
             _ => start.bytes < self.ir.bytes() / 2,
         };
         if did_most
-            && failure.blame_loop(span)
+            && failure.blame_loop(span, is_for)
             && let Some(refusal) = self.unknown_exit(span, limit, value)
         {
             self.refuse(refusal);

@@ -92,3 +92,14 @@ mod an_unknown_length_points_at_its_input {
         slice_from_an_input: "fn main(xs: [u8; 4], at: u32) -> [u8; 2] { xs[at..at + 2] }",
     }
 }
+
+#[test]
+fn the_advice_for_a_slice_at_a_secret_start_works() {
+    let source = "fn main(items: [u8; 6], start: u32) -> [u8; 4] {
+        let part: [u8; 4] = std::array::slice(items, start);
+        part
+    }";
+    let input = serde_json::json!({ "items": [1, 2, 3, 4, 5, 6], "start": 1 });
+    let result = zkc::compile(source).unwrap().run(&input).unwrap();
+    assert_eq!(result, serde_json::json!(["2", "3", "4", "5"]));
+}

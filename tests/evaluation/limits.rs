@@ -21,6 +21,7 @@ snapshot::cases! { "evaluation/limits", refused;
     endless_loop: "fn main() {\n    loop {}\n}",
     only_secret_exits: "fn main(x: u8) {\n    let mut i = 0u32;\n    loop {\n        if i == x as u32 { break; }\n        i += 1;\n    }\n}",
     endless_recursion: "fn up(n: u32) -> u32 { up(n + 1) }\nfn main() -> u32 { up(0) }",
+    long_for_in_a_constant: "const N: u8 = {\n    for _ in 0..1000000 {}\n    1\n};\nfn main() -> u8 { N }",
     endless_constant: "const N: u32 = {\n    loop {\n        for i in 0..10 {}\n    }\n};\nfn main() -> u32 { N }",
 }
 
