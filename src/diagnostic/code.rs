@@ -166,8 +166,6 @@ codes! {
     // Warnings
     /// A variable is never read.
     UnusedVariables = "unused_variables",
-    /// A value is computed and thrown away.
-    UnusedMustUse = "unused_must_use",
     /// An arm of a `match` is never taken.
     UnreachablePatterns = "unreachable_patterns",
     /// `pub` marks a parameter of a function other than `main`.

@@ -331,7 +331,7 @@ impl Machine<'_> {
                     self.matches(part, &parts(value)[at as usize], way)
                 })
             }),
-            PatternKind::Or(options) => deep(|| match way {
+            PatternKind::Or { choices: options, .. } => deep(|| match way {
                 None => options.iter().any(|&option| self.matches(option, value, None)),
                 Some(way) => {
                     let (option, way) = shape::way_of_option(function, options, way);

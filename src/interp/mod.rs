@@ -17,10 +17,12 @@ pub(crate) use failure::add_trace;
 pub use failure::{Cause, Context, Failure, Limit, Operands};
 use machine::{Hints, Machine, Memo, Stop};
 
+use crate::abi::Int;
 use crate::diagnostic::Diagnostic;
 use crate::field::Fe;
 use crate::limits::Limits;
 use crate::source::{Sources, Span};
+use crate::types::tree::BinaryOp;
 use crate::types::{Evaluator, FnId, Program, TypeId, Value};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -129,5 +131,10 @@ impl Evaluator for Constants {
             }
         })?;
         Ok(value.expect("hints are not refused"))
+    }
+
+    fn operate(&self, op: BinaryOp, int: Int, left: u128, right: u128) -> Option<u128> {
+        let Ok(Value::Int(value)) = scalar::on_integers(op, int, left, right) else { return None };
+        Some(value)
     }
 }

@@ -79,7 +79,7 @@ fn holds(op: BinaryOp, order: Ordering) -> Value {
 }
 
 #[inline]
-fn on_integers(op: BinaryOp, int: Int, a: u128, b: u128) -> Result<Value, Cause> {
+pub(super) fn on_integers(op: BinaryOp, int: Int, a: u128, b: u128) -> Result<Value, Cause> {
     let result = match op {
         BinaryOp::Add => add(int, a, b),
         BinaryOp::Sub => sub(int, a, b),

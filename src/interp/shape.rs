@@ -42,7 +42,7 @@ pub(crate) fn bound_slots(function: &Function, pattern: PatternId, slots: &mut V
         PatternKind::Parts(parts) => {
             parts.iter().for_each(|&(_, part)| bound_slots(function, part, slots));
         }
-        PatternKind::Or(options) => bound_slots(function, options[0], slots),
+        PatternKind::Or { choices, .. } => bound_slots(function, choices[0], slots),
         PatternKind::Wildcard | PatternKind::Equal(_) | PatternKind::Range(..) => {}
     })
 }
@@ -59,23 +59,16 @@ pub(crate) fn ways(function: &Function, arm: &Arm) -> impl Iterator<Item = Way> 
     (0..count).map(move |way| (count > 1).then_some(way))
 }
 
-/// Alternatives that bind nothing count as one way, since the guard cannot tell them apart.
 fn count_ways(function: &Function, pattern: PatternId) -> u64 {
     let count = |pattern| count_ways(function, pattern);
     deep(|| match &function[pattern].kind {
         PatternKind::BindIf(_, inner) => count(*inner),
         PatternKind::Parts(parts) => parts.iter().map(|p| count(p.1)).fold(1, u64::saturating_mul),
-        PatternKind::Or(options) if binds(function, pattern) => {
-            options.iter().copied().map(count).fold(0, u64::saturating_add)
+        PatternKind::Or { choices, is_retried: true } => {
+            choices.iter().copied().map(count).fold(0, u64::saturating_add)
         }
         _ => 1,
     })
-}
-
-fn binds(function: &Function, pattern: PatternId) -> bool {
-    let mut slots = Vec::new();
-    bound_slots(function, pattern, &mut slots);
-    !slots.is_empty()
 }
 
 /// The way to try `parts[at]`, when the whole is tried in the way `way`.

@@ -95,7 +95,7 @@ impl<'a> Lowerer<'a> {
                     self.logic(all, part, false)
                 })
             }
-            PatternKind::Or(options) => match way {
+            PatternKind::Or { choices: options, .. } => match way {
                 None => self.first_match(id, options, value),
                 Some(way) => {
                     let (option, way) = shape::way_of_option(function, options, way);

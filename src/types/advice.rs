@@ -1,8 +1,5 @@
 //! The parts of Rust that zkc leaves out, by name, and what to write instead.
 
-/// Called like functions, with or without Rust's `!`.
-pub const MACROS: &[&str] = &["assert", "assert_eq", "assert_ne", "panic", "dbg"];
-
 const ARRAY: &str = "use an array `[T; N]`, with a length beside it if not every item is in use";
 const OPTION: &str =
     "return a `bool` beside the value, as in `(bool, T)`, or `assert` that it exists";

@@ -9,13 +9,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constant::Length;
 use super::index::Index;
-use super::infer::{Table, Ty};
 use super::items::Home;
-use super::names::{Names, ScopeId};
-use super::signature::{Env, Layout};
-use super::tree::{Argument, ConstId, Evaluator, ExprKind, FnId, Function, Program};
+use super::layout::Layout;
+use super::resolve::Resolved;
+use super::resolve::names::Names;
+use super::signature::{Env, Generic};
+use super::table::{Strip, Table, Ty};
+use super::tree::{Argument, ConstId, Evaluator, ExprKind, FnId, Function, Program, Slot};
 use super::warning::Allowed;
-use super::{Checked, Options, Value, body, deep};
+use super::{Checked, Options, Value, deep};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits::Limit;
 use crate::source::Span;
@@ -32,9 +34,13 @@ const MOST_INSTANCES: usize = 1 << 18;
 pub enum Origin {
     /// A function or a named constant.
     Item(ast::ItemId),
-    /// A length, a constant argument or a `const` block.
-    Expr(ast::ExprId),
-    Discriminant(ast::ExprId),
+    /// A length, a constant argument or a `const` block, with its type.
+    Expr(ast::ExprId, Ty),
+    /// An expression whose value would be of use, but need not be constant: the condition of an
+    /// `if`, say. That it has an error or fails is not reported.
+    Probe(ast::ExprId, Ty),
+    /// With the type that its literals take.
+    Discriminant(ast::ExprId, Ty),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,8 +54,6 @@ pub enum Progress {
 pub struct Instance<'a> {
     pub origin: Origin,
     pub env: Env<'a>,
-    /// The type of a constant that has no declaration.
-    pub returns: Option<Ty>,
     /// Where it was first used, and by what.
     site: Span,
     user: Option<FnId>,
@@ -60,6 +64,11 @@ pub struct Instance<'a> {
     pub uses: Vec<(FnId, Span)>,
     /// The errors that it has if it is turned into constraints, as a hint and a constant never are.
     pub in_circuit: Vec<Diagnostic>,
+    /// The hints that it calls for no result, each with the call.
+    pub idle_hints: Vec<(FnId, Span)>,
+    /// The copies that it passes for a `&mut`: the callee, the parameter, and the error to give if
+    /// the callee changes it.
+    pub lent_copies: Vec<(FnId, Slot, Diagnostic)>,
     /// Whether everything that it can reach is ready to run.
     complete: bool,
     pub constant: Option<ConstId>,
@@ -72,8 +81,8 @@ pub struct Context<'a> {
     pub instance: Option<FnId>,
     /// Set in code that the generic arguments rule out. Nothing there is reported or instantiated.
     pub quiet: bool,
-    /// Set beside `quiet` while asking whether constants decide a condition that does run.
-    pub probing: bool,
+    /// Set in an [`Origin::Probe`], whose errors are not the program's.
+    muted: bool,
     /// Whether an error was met, after which an undecided type is no news.
     pub tainted: bool,
     pub lengths: Vec<Length<'a>>,
@@ -83,16 +92,15 @@ pub struct Checker<'a> {
     pub syntax: &'a syntax::Program,
     pub ast: &'a ast::Ast,
     pub options: &'a Options,
-    evaluator: &'a mut dyn Evaluator,
+    pub evaluator: &'a mut dyn Evaluator,
     pub names: Names<'a>,
+    pub resolved: Resolved<'a>,
     pub table: Table,
     pub program: Program,
     pub context: Context<'a>,
     pub index: Index,
 
     pub homes: FxHashMap<ast::ItemId, Home>,
-    /// The scope of each block that holds items.
-    pub blocks: FxHashMap<ast::ExprId, ScopeId>,
     /// For each struct or enum and name, the functions and constants of its `impl` blocks.
     pub members: FxHashMap<(ast::ItemId, &'a str), Vec<ast::ItemId>>,
     /// The user's items that have not been looked at, last first.
@@ -103,6 +111,8 @@ pub struct Checker<'a> {
     pub instances: Vec<Instance<'a>>,
     ids: FxHashMap<(Origin, Rc<[Ty]>), FnId>,
     unchecked: Vec<FnId>,
+    /// How many of them are of items.
+    item_instances: usize,
 
     /// By closed type; `None` after an error.
     pub layouts: FxHashMap<Ty, Option<Layout>>,
@@ -110,8 +120,8 @@ pub struct Checker<'a> {
     pub aliases: FxHashMap<(ast::ItemId, Rc<[Ty]>), Ty>,
     /// The aliases, enums and lengths being worked out, with their generic arguments.
     pub expanding: Vec<(Span, Rc<[Ty]>)>,
-    /// The variables in scope, in every body that is being checked.
-    pub variables: Vec<&'a ast::Ident>,
+    /// The generic lengths that have been checked apart from any use.
+    pub generic_lengths: FxHashSet<ast::ExprId>,
 
     diagnostics: Vec<Diagnostic>,
     reported: FxHashSet<(Span, bool)>,
@@ -139,18 +149,19 @@ impl<'a> Checker<'a> {
             context: Context::default(),
             index: Index::default(),
             homes: FxHashMap::default(),
-            blocks: FxHashMap::default(),
+            resolved: Resolved::default(),
             members: FxHashMap::default(),
             unvisited: Vec::new(),
             overrides: FxHashMap::default(),
             instances: Vec::new(),
             ids: FxHashMap::default(),
             unchecked: Vec::new(),
+            item_instances: 0,
             layouts: FxHashMap::default(),
             field_types: FxHashMap::default(),
             aliases: FxHashMap::default(),
             expanding: Vec::new(),
-            variables: Vec::new(),
+            generic_lengths: FxHashSet::default(),
             diagnostics: Vec::new(),
             reported: FxHashSet::default(),
             errors: 0,
@@ -162,12 +173,16 @@ impl<'a> Checker<'a> {
 
     pub fn run(mut self) -> Checked {
         self.declare_modules();
+        self.resolve_all();
+        self.unvisited.reverse();
         self.read_overrides();
         self.check_everything();
         let entry = self.entry();
         self.check_everything();
 
         self.check_circuits(entry);
+        self.check_idle_hints();
+        self.check_lent_copies();
         debug_assert!(self.failed || calls_agree(&self.program), "a call and its callee differ");
         self.finish_index();
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span());
@@ -194,7 +209,7 @@ impl<'a> Checker<'a> {
             } else if let Some(item) = generic.pop() {
                 // After its uses, whose errors can name real types.
                 let env = self.unused_env(item);
-                self.apart(None, |cx| body::check(cx, Origin::Item(item), env, None, None));
+                self.apart(None, |cx| cx.check_body(Origin::Item(item), &env, None));
             } else {
                 break;
             }
@@ -210,16 +225,33 @@ impl<'a> Checker<'a> {
         result
     }
 
+    /// Runs `work` as the context of an instance.
+    fn within<T>(&mut self, id: FnId, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.apart(Some(id), |cx| {
+            cx.context.muted = cx.is_probe(id);
+            work(cx)
+        })
+    }
+
+    fn is_probe(&self, id: FnId) -> bool {
+        matches!(self.instance(id).origin, Origin::Probe(..))
+    }
+
     /// The one instance for these generic arguments; `None` if they are not all known.
     pub fn instantiate(&mut self, origin: Origin, env: &Env<'a>, site: Span) -> Option<FnId> {
         let arguments = self.table.close_all(&env.arguments())?;
-        let key = (origin, arguments);
+        // A `&T` is a copy of the `T`, so one instance serves both.
+        let arguments = arguments.iter().map(|&ty| self.table.strip(ty, Strip::Shared));
+        let key: (Origin, Rc<[Ty]>) = (origin, arguments.collect());
         if let Some(&id) = self.ids.get(&key) {
             return Some(id);
         }
+        // Every endless recursion passes through an item, so only those are counted.
+        let is_item = matches!(origin, Origin::Item(_));
         let user = self.context.instance.filter(|_| !key.1.is_empty());
-        let depth = user.map_or(0, |user| self.instance(user).depth + 1);
-        if depth > self.options.limits.depth || self.instances.len() >= MOST_INSTANCES {
+        let depth = user.map_or(0, |user| self.instance(user).depth + u64::from(is_item));
+        self.item_instances += usize::from(is_item);
+        if depth > self.options.limits.depth || self.item_instances > MOST_INSTANCES {
             let error = Diagnostic::error(
                 Code::LimitExceeded,
                 "the uses of this generic function never come to an end",
@@ -236,17 +268,25 @@ impl<'a> Checker<'a> {
             self.program.constants.push(Value::Bool(false));
             ConstId(self.program.constants.len() as u32 - 1)
         });
+        let generics = env.generics.iter().zip(&*key.1);
+        let generics = generics.map(|(generic, &value)| Generic { value, ..*generic }).collect();
+        let self_ty = env.self_ty.map(|ty| match self.table.close(ty) {
+            Some(ty) => self.table.strip(ty, Strip::Shared),
+            None => ty,
+        });
+        let env = Env { generics, self_ty, ..env.clone() };
         let id = FnId(self.instances.len() as u32);
         self.instances.push(Instance {
             origin,
-            env: env.clone(),
-            returns: None,
+            env,
             site,
             user,
             depth,
             checked: Progress::Waiting,
             uses: Vec::new(),
             in_circuit: Vec::new(),
+            idle_hints: Vec::new(),
+            lent_copies: Vec::new(),
             complete: false,
             constant,
             evaluated: Progress::Waiting,
@@ -265,14 +305,25 @@ impl<'a> Checker<'a> {
         &mut self.instances[id.0 as usize]
     }
 
+    /// The instance being checked, if it is not a generic body apart from its uses.
+    pub fn current(&mut self) -> Option<&mut Instance<'a>> {
+        Some(self.instance_mut(self.context.instance?))
+    }
+
+    /// Notes that the instance being checked cannot run until `on` can.
+    pub fn depend(&mut self, on: FnId, site: Span) {
+        if let Some(user) = self.current() {
+            user.uses.push((on, site));
+        }
+    }
+
     pub fn check_instance(&mut self, id: FnId) -> Progress {
         if self.instance(id).checked == Progress::Waiting && !self.stopped {
             let instance = self.instance_mut(id);
             instance.checked = Progress::Running;
-            let (origin, env, returns) = (instance.origin, instance.env.clone(), instance.returns);
-            let function =
-                self.apart(Some(id), |cx| body::check(cx, origin, env, returns, Some(id)));
-            self.failed |= function.is_none();
+            let (origin, env) = (instance.origin, instance.env.clone());
+            let function = self.within(id, |cx| cx.check_body(origin, &env, Some(id)));
+            self.failed |= function.is_none() && !self.is_probe(id);
             self.instance_mut(id).checked =
                 if function.is_some() { Progress::Done } else { Progress::Failed };
             self.program.functions[id.0 as usize] = function.unwrap_or_default();
@@ -313,17 +364,17 @@ impl<'a> Checker<'a> {
         match self.instance(id).evaluated {
             Progress::Waiting => {
                 self.instance_mut(id).evaluated = Progress::Running;
-                let value = self.apart(Some(id), |cx| cx.evaluate(id, site));
+                let value = self.within(id, |cx| cx.evaluate(id, site));
                 self.instance_mut(id).evaluated =
                     if value.is_some() { Progress::Done } else { Progress::Failed };
-                self.failed |= value.is_none();
+                self.failed |= value.is_none() && !self.is_probe(id);
                 self.program.constants[slot] = value.unwrap_or(Value::Bool(false));
             }
             Progress::Running => self.apart(None, |cx| cx.cycle(id, site)),
             Progress::Done | Progress::Failed => {}
         }
         let is_done = self.instance(id).evaluated == Progress::Done;
-        self.context.tainted |= !is_done && !self.context.quiet;
+        self.context.tainted |= !is_done && !self.context.quiet && !self.is_probe(id);
         is_done.then(|| self.program.constants[slot].clone())
     }
 
@@ -344,7 +395,7 @@ impl<'a> Checker<'a> {
     fn cycle(&mut self, id: FnId, site: Span) {
         let (name, span) = match self.instance(id).origin {
             Origin::Item(item) => (format!("`{}`", self.name(item).name), self.name(item).span),
-            Origin::Expr(expr) | Origin::Discriminant(expr) => {
+            Origin::Expr(expr, _) | Origin::Probe(expr, _) | Origin::Discriminant(expr, _) => {
                 ("this constant".to_owned(), self.ast[expr].span)
             }
         };
@@ -361,6 +412,7 @@ impl<'a> Checker<'a> {
     /// Records an error, unless one has been given for the same place. Gives [`Ty::ERROR`].
     pub fn report(&mut self, error: Diagnostic) -> Ty {
         let is_new = !self.context.quiet
+            && !self.context.muted
             && !self.stopped
             && error.span().is_none_or(|span| self.reported.insert((span, true)));
         if is_new {
@@ -388,7 +440,8 @@ impl<'a> Checker<'a> {
     /// Notes that an error has already been given for what is being checked.
     pub fn taint(&mut self) -> Ty {
         if !self.context.quiet {
-            (self.context.tainted, self.failed) = (true, true);
+            self.context.tainted = true;
+            self.failed |= !self.context.muted;
         }
         Ty::ERROR
     }
@@ -396,6 +449,7 @@ impl<'a> Checker<'a> {
     pub fn warn(&mut self, warning: Diagnostic) {
         if let Some(span) = warning.span()
             && !self.context.quiet
+            && !self.context.muted
             && !self.is_std(span)
             && !self.allowed.allows(warning.code, span)
             && self.reported.insert((span, false))

@@ -1,16 +1,18 @@
-//! Lengths and constant arguments, which are needed while types are still being inferred.
+//! Values that are needed while types are still being inferred: lengths, constant arguments, and
+//! the conditions that rule code out.
 //!
-//! Plain arithmetic on literals and constants is folded here. Anything else, and anything that
-//! would fail, is checked as a body of its own and run by the evaluator, which has the last word.
+//! No arithmetic is done here. An expression is checked as a body of its own and run by the
+//! evaluator, so it means what it would mean anywhere else.
 
 use super::checker::{Checker, Origin};
-use super::infer::{Node, Ty};
 use super::paths::Meaning;
 use super::signature::{Env, Omitted};
-use super::{Value, deep};
+use super::table::{Node, Ty};
+use super::tree::BinaryOp;
+use super::{Value, deep, written};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, BinaryOp, ExprId, ExprKind, ItemId, ItemKind, Literal, UnaryOp};
+use crate::syntax::ast::{self, ExprId, ExprKind, ItemId, ItemKind, Literal, TypeKind, UnaryOp};
 
 /// A length that waits for a generic argument to be inferred.
 #[derive(Clone)]
@@ -31,24 +33,12 @@ impl Length<'_> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Folded {
-    /// Never negative.
-    Known(u128),
-    /// It names a generic argument that is not decided yet.
-    Waiting,
-    /// It has an error, or names a generic parameter that stands for itself.
-    Unknown,
-    /// Only the evaluator can tell.
-    Hard,
-}
-
 impl<'a> Checker<'a> {
     /// The node for a constant expression of type `ty`. It may be filled in later.
     pub fn length(&mut self, expr: ExprId, ty: Ty, env: &Env<'a>, omitted: Omitted) -> Ty {
-        match &self.ast[self.peel(expr)].kind {
+        match &self.ast[written::unwrapped(self.ast, expr)].kind {
             ExprKind::Underscore => return self.placeholder(self.ast[expr].span, omitted),
-            ExprKind::Path(path) if !self.may_wait(path, env) => {
+            ExprKind::Path(path) if !self.must_wait(expr, path, env) => {
                 return self.named_argument(path, ty, env);
             }
             _ => {}
@@ -61,23 +51,48 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// Without brackets, or the braces of a block that holds nothing else.
-    pub fn peel(&self, mut expr: ExprId) -> ExprId {
-        loop {
-            expr = match &self.ast[expr].kind {
-                ExprKind::Paren(inner) => *inner,
-                ExprKind::Block(ast::Block { stmts, tail: Some(tail) }) if stmts.is_empty() => {
-                    *tail
-                }
-                _ => return expr,
-            }
-        }
+    /// Whether a path is a constant that depends on generic arguments not yet inferred. A generic
+    /// parameter itself never waits: it is the very node that inference will decide.
+    fn must_wait(&self, expr: ExprId, path: &ast::Path, env: &Env<'a>) -> bool {
+        self.table.is_undecided(&env.arguments())
+            && self.constant_parameter(env, path).is_none()
+            && self.table.is_undecided(&self.needed(expr, env).arguments())
     }
 
-    /// Whether a path could be a constant that depends on generic arguments not yet inferred.
-    fn may_wait(&self, path: &ast::Path, env: &Env) -> bool {
-        path.as_ident().is_none_or(|name| env.generic(&name.name).is_none())
-            && self.table.is_undecided(&env.arguments())
+    /// The part of `env` that an expression needs, so that `A + B` in `[T; A + B]` does not wait
+    /// for `T`, and is computed once for all `T`.
+    fn needed(&self, expr: ExprId, env: &Env<'a>) -> Env<'a> {
+        self.narrowed(expr, env).unwrap_or_else(|| env.clone())
+    }
+
+    /// `None` if the expression may use generics that it does not name.
+    fn narrowed(&self, expr: ExprId, env: &Env<'a>) -> Option<Env<'a>> {
+        let mut blocks =
+            self.names.enclosing(env.scope).filter_map(|it| self.names.scope(it).owner);
+        let has_local_items = blocks.any(|owner| Some(owner) == env.owner);
+        let mut named = Vec::new();
+        let mut is_direct = |path: &'a ast::Path| {
+            let first = &*path.segments[0].ident.name;
+            named.push(first);
+            first != "Self" && path.segments.iter().all(|segment| segment.args.is_empty())
+        };
+        let is_simple = written::all(self.ast, expr, |_, kind| match kind {
+            ExprKind::Path(path) | ExprKind::Call { path, .. } => {
+                // A constant in a block sees all the generics around it.
+                is_direct(path)
+                    && (!has_local_items || self.constant_parameter(env, path).is_some())
+            }
+            ExprKind::Cast { ty, .. } => {
+                matches!(&self.ast[*ty].kind, TypeKind::Path(path) if is_direct(path) && !has_local_items)
+            }
+            kind => is_arithmetic(kind),
+        });
+        let generics = env.generics.iter().filter(|it| named.contains(&&*it.param.name.name));
+        is_simple.then(|| Env {
+            generics: generics.copied().collect(),
+            self_ty: None,
+            ..env.clone()
+        })
     }
 
     pub fn named_argument(&mut self, path: &'a ast::Path, ty: Ty, env: &Env<'a>) -> Ty {
@@ -114,7 +129,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// The type and the node of a constant that a path names. The node is open if it has to wait.
+    /// The type and the node of a constant that a path names.
     fn named_constant(&mut self, meaning: Meaning<'a>, site: Span) -> Option<(Ty, Ty)> {
         Some(match meaning {
             Meaning::Error => (Ty::ERROR, Ty::ERROR),
@@ -125,13 +140,9 @@ impl<'a> Checker<'a> {
             }
             Meaning::Item(item, env) if self.function(item).is_none() => {
                 let ty = self.declared_type(item, &env);
-                if self.table.is_undecided(&env.arguments()) {
-                    return Some((ty, self.table.fresh()));
-                }
-                let is_ruled_out = self.context.quiet && !self.context.probing;
                 let value = match self.table.get(ty) {
                     // It may fail for these arguments, which is no error where they rule it out.
-                    _ if is_ruled_out && !env.generics.is_empty() => None,
+                    _ if self.context.quiet && !env.generics.is_empty() => None,
                     Node::Int(_) | Node::Bool => self
                         .instantiate(Origin::Item(item), &env, site)
                         .and_then(|id| self.value(id, site)),
@@ -169,35 +180,66 @@ impl<'a> Checker<'a> {
 
     /// `None` if it has to wait.
     fn try_length(&mut self, expr: ExprId, ty: Ty, env: &Env<'a>) -> Option<Ty> {
-        let span = self.ast[expr].span;
-        let may_wait = self.table.is_undecided(&env.arguments());
-        let value = match self.fold(expr, ty, env) {
-            Folded::Known(value) => return Some(self.table.add(Node::Const(value))),
-            Folded::Waiting => return None,
-            Folded::Hard if may_wait => return None,
-            Folded::Hard if self.context.quiet => return Some(Ty::ERROR),
-            Folded::Hard => self.evaluate_expr(expr, Some(ty), env),
-            Folded::Unknown => None,
-        };
-        if value.is_none() && self.table.close_all(&env.arguments()).is_none() {
-            let text = self.quote(span, "_").trim_start_matches('{').trim_end_matches('}').trim();
+        let arguments = self.needed(expr, env).arguments();
+        if self.table.is_undecided(&arguments) {
+            return None;
+        }
+        if self.table.close_all(&arguments).is_none() {
+            // It names a parameter that stands for itself, and so it stands for itself too.
+            if !self.context.quiet && self.generic_lengths.insert(expr) {
+                self.apart(None, |cx| cx.check_body(Origin::Expr(expr, ty), env, None));
+            }
+            let text = self.quote(self.ast[expr].span, "_");
+            let text = text.trim_start_matches('{').trim_end_matches('}').trim();
             return Some(self.table.add(Node::Param(text.into())));
         }
-        Some(self.node_of(value.map(|(_, value)| value)))
+        let value = if self.context.quiet {
+            self.probe(expr, ty, env)
+        } else {
+            self.compute(expr, ty, env)
+        };
+        Some(self.node_of(value))
     }
 
-    /// Checks and runs an expression by itself. With no `ty`, its type is inferred from it alone.
-    pub fn evaluate_expr(
+    /// The value of an expression that has to be a constant of type `ty`.
+    pub fn compute(&mut self, expr: ExprId, ty: Ty, env: &Env<'a>) -> Option<Value> {
+        self.run_expr(Origin::Expr, expr, ty, env)
+    }
+
+    /// The value of an expression, if it is arithmetic on constants and does not fail.
+    pub fn probe(&mut self, expr: ExprId, ty: Ty, env: &Env<'a>) -> Option<Value> {
+        // In code that is ruled out, a constant of a generic type may fail, and must not be run.
+        let is_ruled_out = self.context.quiet;
+        let is_constant = written::all(self.ast, expr, |id, kind| match kind {
+            ExprKind::Path(path) => {
+                !self.resolved.uses.contains_key(&id)
+                    && (!is_ruled_out || path.as_ident().is_some())
+            }
+            ExprKind::Cast { .. } => true,
+            kind => is_arithmetic(kind),
+        });
+        let is_safe = is_constant && (!is_ruled_out || self.narrowed(expr, env).is_some());
+        is_safe.then(|| self.run_expr(Origin::Probe, expr, ty, env))?
+    }
+
+    fn run_expr(
         &mut self,
+        origin: fn(ExprId, Ty) -> Origin,
         expr: ExprId,
-        ty: Option<Ty>,
+        ty: Ty,
         env: &Env<'a>,
-    ) -> Option<(Ty, Value)> {
+    ) -> Option<Value> {
+        let ty = self.table.close(ty)?;
+        // Most lengths are a bare number, which is not worth a body.
+        if let ExprKind::Literal(Literal::Int { value, suffix: None }) = &self.ast[expr].kind
+            && let (Ok(value), Node::Int(int)) = (u128::try_from(value), self.table.get(ty))
+            && value <= int.max()
+        {
+            return Some(Value::Int(value));
+        }
         let span = self.ast[expr].span;
-        let id = self.instantiate(Origin::Expr(expr), env, span)?;
-        let fresh = ty.unwrap_or_else(|| self.table.fresh());
-        let ty = *self.instance_mut(id).returns.get_or_insert(fresh);
-        Some((ty, self.value(id, span)?))
+        let id = self.instantiate(origin(expr, ty), &self.needed(expr, env), span)?;
+        self.value(id, span)
     }
 
     /// Works out those of the waiting lengths from position `from` on that can be by now.
@@ -243,11 +285,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Decides the one open generic argument in `expr`, if only one value makes it equal `target`.
+    /// This is only a guess, which [`solve`](Self::solve) checks by running the expression.
     fn invert(&mut self, expr: ExprId, ty: Ty, env: &Env<'a>, target: u128) -> Option<()> {
-        let (first, rest) = match &self.ast[self.peel(expr)].kind {
+        let (first, rest) = match &self.ast[written::unwrapped(self.ast, expr)].kind {
             ExprKind::Binary { first, rest } => (*first, rest),
             ExprKind::Path(path) => {
-                let generic = env.generic(&path.as_ident()?.name)?;
+                let generic = self.constant_parameter(env, path)?;
                 let fits = matches!(self.table.get(ty), Node::Int(int) if target <= int.max());
                 let value = self.table.add(Node::Const(target));
                 return (fits && self.table.unify(generic.value, value)).then_some(());
@@ -256,15 +299,12 @@ impl<'a> Checker<'a> {
         };
         let mut target = target;
         for (position, step) in rest.iter().enumerate().rev() {
-            let (known, is_right) = match self.fold(step.operand, ty, env) {
-                Folded::Known(right) => (right, true),
-                _ => match self.fold_chain(first, &rest[..position], ty, env) {
-                    Folded::Known(left) => (left, false),
-                    _ => return None,
-                },
+            let (known, is_right) = match self.known_chain(step.operand, &[], ty, env) {
+                Some(right) => (right, true),
+                None => (self.known_chain(first, &rest[..position], ty, env)?, false),
             };
             let quotient = target.checked_div(known).filter(|quotient| quotient * known == target);
-            target = match step.op {
+            target = match BinaryOp::from(step.op) {
                 BinaryOp::Add => target.checked_sub(known)?,
                 BinaryOp::Sub if is_right => target.checked_add(known)?,
                 BinaryOp::Sub => known.checked_sub(target)?,
@@ -281,122 +321,45 @@ impl<'a> Checker<'a> {
         deep(|| self.invert(first, ty, env, target))
     }
 
-    /// The value of `expr`, if it is plain arithmetic that stays within the unsigned type `ty`.
-    pub fn fold(&mut self, expr: ExprId, ty: Ty, env: &Env<'a>) -> Folded {
-        let folded = deep(|| match &self.ast[self.peel(expr)].kind {
-            ExprKind::Literal(Literal::Int { value, suffix }) => {
-                let agrees = suffix.as_ref().is_none_or(|name| self.primitive(name) == Some(ty));
-                let value = u128::try_from(value).ok().filter(|_| agrees && ty != Ty::BOOL);
-                value.map_or(Folded::Hard, Folded::Known)
-            }
-            ExprKind::Literal(Literal::Bool(value)) if ty == Ty::BOOL => {
-                Folded::Known((*value).into())
-            }
-            ExprKind::Path(path) => {
-                let mut agrees = true;
-                let value = self.guarded(path.span, env.arguments(), |cx| {
-                    let meaning = cx.value_path(path, env);
-                    let (found, value) = cx.named_constant(meaning, path.span).unzip();
-                    agrees = found.is_some_and(|found| cx.table.compatible(found, ty));
-                    value.unwrap_or(Ty::ERROR)
-                });
-                match self.table.get(value) {
-                    _ if !agrees => Folded::Hard,
-                    Node::Const(value) => Folded::Known(value),
-                    Node::Var => Folded::Waiting,
-                    _ => Folded::Unknown,
-                }
-            }
-            ExprKind::Binary { first, rest } if ty != Ty::BOOL => {
-                self.fold_chain(*first, rest, ty, env)
-            }
-            ExprKind::Error => {
-                self.taint();
-                Folded::Unknown
-            }
-            _ => Folded::Hard,
-        });
-        match (folded, self.table.get(ty)) {
-            (Folded::Known(value), Node::Int(int)) if value > int.max() => Folded::Hard,
-            _ => folded,
-        }
-    }
-
-    fn fold_chain(
+    /// The value of the start of a chain of operators, if its generics are decided.
+    fn known_chain(
         &mut self,
         first: ExprId,
         rest: &[ast::Operation],
         ty: Ty,
         env: &Env<'a>,
-    ) -> Folded {
-        let Node::Int(int) = self.table.get(ty) else { return Folded::Unknown };
-        let mut total = self.fold(first, ty, env);
-        for step in rest {
-            total = match (total, self.fold(step.operand, ty, env)) {
-                (Folded::Known(a), Folded::Known(b)) => {
-                    let result = match step.op {
-                        BinaryOp::Add => a.checked_add(b),
-                        BinaryOp::Sub => a.checked_sub(b),
-                        BinaryOp::Mul => a.checked_mul(b),
-                        BinaryOp::Div => a.checked_div(b),
-                        BinaryOp::Rem => a.checked_rem(b),
-                        BinaryOp::Shl if b < int.bits.into() => a.checked_mul(1 << b),
-                        BinaryOp::Shr if b < int.bits.into() => Some(a >> b),
-                        _ => None,
-                    };
-                    result.filter(|&result| result <= int.max()).map_or(Folded::Hard, Folded::Known)
-                }
-                (Folded::Unknown, _) | (_, Folded::Unknown) => Folded::Unknown,
-                (Folded::Waiting, _) | (_, Folded::Waiting) => Folded::Waiting,
-                _ => Folded::Hard,
-            };
-        }
-        total
+    ) -> Option<u128> {
+        let Node::Int(int) = self.table.get(ty) else { return None };
+        let Value::Int(first) = self.probe(first, ty, env)? else { return None };
+        rest.iter().try_fold(first, |left, step| {
+            let Value::Int(right) = self.probe(step.operand, ty, env)? else { return None };
+            self.evaluator.operate(step.op.into(), int, left, right)
+        })
     }
 
-    /// The value of a `usize` expression in a generic body, if constants alone decide it.
-    pub fn settled_number(&mut self, expr: ExprId, env: &Env<'a>) -> Option<u128> {
-        self.settled(expr, Ty::U32, env)
-    }
-
-    fn settled(&mut self, expr: ExprId, ty: Ty, env: &Env<'a>) -> Option<u128> {
+    /// The value of an expression in a generic body, if constants alone decide it.
+    pub fn settled(&mut self, expr: ExprId, ty: Ty, env: &Env<'a>) -> Option<Value> {
         if env.generics.is_empty() || self.context.quiet {
             return None;
         }
-        // Variables are not found, and that is no error here.
-        (self.context.quiet, self.context.probing) = (true, true);
-        let folded = self.fold(expr, ty, env);
-        (self.context.quiet, self.context.probing) = (false, false);
-        if let Folded::Known(value) = folded { Some(value) } else { None }
+        self.probe(expr, ty, env)
     }
 
-    /// The value of a condition in a generic body, if constants alone decide it.
+    /// The same for a condition, where one side of `&&` or `||` may be enough.
     pub fn settled_condition(&mut self, expr: ExprId, env: &Env<'a>) -> Option<bool> {
         if env.generics.is_empty() {
             return None;
         }
-        deep(|| match &self.ast[self.peel(expr)].kind {
+        deep(|| match &self.ast[written::unwrapped(self.ast, expr)].kind {
             ExprKind::Unary { op: UnaryOp::Not, operand } => {
                 Some(!self.settled_condition(*operand, env)?)
             }
-            ExprKind::Binary { first, rest } if rest[0].op.is_comparison() => {
-                let left = self.settled_number(*first, env)?;
-                let order = left.cmp(&self.settled_number(rest[0].operand, env)?);
-                Some(match rest[0].op {
-                    BinaryOp::Eq => order.is_eq(),
-                    BinaryOp::Ne => order.is_ne(),
-                    BinaryOp::Lt => order.is_lt(),
-                    BinaryOp::Le => order.is_le(),
-                    BinaryOp::Gt => order.is_gt(),
-                    _ => order.is_ge(),
-                })
-            }
-            ExprKind::Binary { first, rest }
-                if matches!(rest[0].op, BinaryOp::And | BinaryOp::Or) =>
+            kind @ ExprKind::Binary { rest, .. }
+                if matches!(rest[0].op, ast::BinaryOp::And | ast::BinaryOp::Or) =>
             {
-                let decisive = rest[0].op == BinaryOp::Or;
+                let decisive = rest[0].op == ast::BinaryOp::Or;
                 let mut result = Some(!decisive);
-                for term in std::iter::once(*first).chain(rest.iter().map(|step| step.operand)) {
+                for term in written::children(kind) {
                     match self.settled_condition(term, env) {
                         Some(value) if value == decisive => return Some(decisive),
                         Some(_) => {}
@@ -405,7 +368,19 @@ impl<'a> Checker<'a> {
                 }
                 result
             }
-            _ => Some(self.settled(expr, Ty::BOOL, env)? == 1),
+            _ => Some(self.settled(expr, Ty::BOOL, env)? == Value::Bool(true)),
         })
+    }
+}
+
+/// Whether it is a literal or an operator, which does nothing but compute from its operands.
+fn is_arithmetic(kind: &ExprKind) -> bool {
+    match kind {
+        ExprKind::Literal(_)
+        | ExprKind::Paren(_)
+        | ExprKind::Unary { .. }
+        | ExprKind::Binary { .. } => true,
+        ExprKind::Block(block) => block.stmts.is_empty(),
+        _ => false,
     }
 }

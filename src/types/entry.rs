@@ -3,9 +3,9 @@
 use serde_json::Value as Json;
 
 use super::checker::{Checker, Origin};
-use super::infer::{Node, Ty};
-use super::names::{Def, Namespace};
+use super::resolve::names::{Def, Namespace};
 use super::signature::{Env, Omitted, count};
+use super::table::{Node, Ty};
 use super::tree::{FnId, Test};
 use super::ty::{Type, TypeId};
 use super::{Entry, Value, deep};
@@ -54,6 +54,11 @@ impl<'a> Checker<'a> {
             Ok(Def::Item(item)) => self.function(item).map(|_| item),
             _ => None,
         }
+    }
+
+    /// Whether a function is `main` or a test, whose parameters come from outside.
+    pub fn is_statement(&self, item: ItemId) -> bool {
+        self.find_main() == Some(item) || self.ast[item].attrs.test().is_some()
     }
 
     fn main(&mut self) -> Option<ItemId> {
@@ -282,7 +287,7 @@ impl<'a> Checker<'a> {
                 PatKind::Binding { name, .. } => &*name.name,
                 _ => "",
             };
-            (name, self.outer_ty(param.ty, &env, Omitted::Refuse).0)
+            (name, self.outer_ty(param.ty, &env, Omitted::Refuse))
         });
         let params: Vec<(&str, Ty)> = receiver.into_iter().chain(params).collect();
         for (position, (name, ty)) in params.into_iter().enumerate() {

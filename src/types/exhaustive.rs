@@ -5,6 +5,8 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
+
 use super::tree::{Function, PatternId, PatternKind};
 use super::ty::{Type, TypeId, Types};
 use super::{Value, deep};
@@ -34,6 +36,7 @@ pub fn cover(
         cells: vec![Some(pattern)],
         arm,
         guarded,
+        source: arm,
     });
     let mut search = Search { types, function, reached: vec![false; arms.len()], fuel: FUEL };
     let missing = search.missing(rows.collect(), &[ty])?;
@@ -46,6 +49,8 @@ struct Row {
     cells: Vec<Option<PatternId>>,
     arm: usize,
     guarded: bool,
+    /// Which row it was before its first pattern's alternatives were spread out.
+    source: usize,
 }
 
 /// A pattern for each column, the first last.
@@ -73,8 +78,9 @@ impl<'a> Search<'a> {
         }
         let (&ty, rest) = columns.split_last()?;
         let mut heads = Vec::new();
-        for mut row in rows {
+        for (source, mut row) in rows.into_iter().enumerate() {
             let head = row.cells.pop()?;
+            row.source = source;
             self.expand(head, row, &mut heads);
         }
         deep(|| match self.types.parts(ty) {
@@ -88,7 +94,7 @@ impl<'a> Search<'a> {
         match head.map(|head| &self.function[head].kind) {
             None | Some(PatternKind::Wildcard | PatternKind::Bind(_)) => heads.push((None, row)),
             Some(PatternKind::BindIf(_, inner)) => deep(|| self.expand(Some(*inner), row, heads)),
-            Some(PatternKind::Or(choices)) => {
+            Some(PatternKind::Or { choices, .. }) => {
                 for &choice in choices {
                     deep(|| self.expand(Some(choice), row.clone(), heads));
                 }
@@ -166,7 +172,8 @@ impl<'a> Search<'a> {
 
     /// Cuts a scalar column into the runs of values that every pattern treats alike.
     fn split(&mut self, heads: Vec<Head>, ty: TypeId, rest: &[TypeId]) -> Option<Vec<Witness>> {
-        let mut scale = Scale { ty: &self.types[ty], fields: Vec::new() };
+        let mut scale =
+            Scale { ty: &self.types[ty], fields: Vec::new(), ranks: FxHashMap::default() };
         let ranges: Vec<Option<(u128, u128)>> = heads
             .iter()
             .map(|(head, _)| match head {
@@ -192,17 +199,24 @@ impl<'a> Search<'a> {
             self.fuel = self.fuel.checked_sub(runs.len())?;
             members[runs].iter_mut().for_each(|list| list.push(row));
         }
-        let (mut witnesses, mut unnamed) = (Vec::new(), None);
+        // Runs that leave the same rows are searched once, or `[0 | 1; 30]` would take 2^30 steps.
+        let sources = |rows: &[usize]| rows.iter().map(|&row| heads[row].1.source).collect();
+        let always: BTreeSet<usize> = sources(&wild);
+        let (mut witnesses, mut searched) = (Vec::new(), FxHashMap::default());
         for (run, named) in members.iter().enumerate() {
-            let mut rows = [&named[..], &wild].concat();
-            rows.sort_unstable();
-            let found = match &unnamed {
-                Some(found) if named.is_empty() => Vec::clone(found),
-                _ => self.missing(rows.iter().map(|&row| heads[row].1.clone()).collect(), rest)?,
+            let key: Vec<usize> = sources(named).difference(&always).copied().collect();
+            let found = match searched.get(&key) {
+                Some(found) => Vec::clone(found),
+                None => {
+                    let mut rows = [&named[..], &wild].concat();
+                    rows.sort_unstable();
+                    rows.dedup_by_key(|row| heads[*row].1.source);
+                    let rows = rows.iter().map(|&row| heads[row].1.clone());
+                    let found = self.missing(rows.collect(), rest)?;
+                    searched.insert(key, found.clone());
+                    found
+                }
             };
-            if named.is_empty() {
-                unnamed = Some(found.clone());
-            }
             let end = starts.get(run + 1).map_or(last, |next| next - 1);
             for witness in found {
                 let is_whole = wild.len() == heads.len();
@@ -223,21 +237,25 @@ struct Scale<'a> {
     ty: &'a Type,
     /// Fields are numbered as they are met, and one more number stands for all the others.
     fields: Vec<Fe>,
+    /// Of the fields met so far, or of an enum's variants.
+    ranks: FxHashMap<Value, u128>,
 }
 
 impl Scale<'_> {
     fn rank(&mut self, value: &Value) -> u128 {
         match (self.ty, value) {
             (Type::Int(int), Value::Int(value)) => value.wrapping_sub(int.min() as u128),
-            (Type::Enum(def), Value::Int(value)) => {
-                def.variants.iter().take_while(|variant| variant.1 as u128 != *value).count()
-                    as u128
+            (Type::Enum(def), Value::Int(_)) => {
+                if self.ranks.is_empty() {
+                    let values = def.variants.iter().map(|variant| Value::Int(variant.1 as u128));
+                    self.ranks = values.zip(0..).collect();
+                }
+                self.ranks[value]
             }
-            (_, Value::Field(value)) => {
-                let rank = self.fields.iter().take_while(|&other| other != value).count();
-                self.fields.extend((rank == self.fields.len()).then_some(*value));
-                rank as u128
-            }
+            (_, Value::Field(field)) => *self.ranks.entry(value.clone()).or_insert_with(|| {
+                self.fields.push(*field);
+                self.fields.len() as u128 - 1
+            }),
             _ => u128::from(*value == Value::Bool(true)),
         }
     }

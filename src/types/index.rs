@@ -3,10 +3,10 @@
 //! It covers as much as could be checked, errors or not. In a generic body it speaks of the
 //! generic parameters, not of any one use.
 
-use super::body::builtin::{ARRAY_METHODS, FIELD_METHODS, INTEGER_METHODS};
+use super::builtin::{ARRAY_METHODS, FIELD_METHODS, INTEGER_METHODS};
 use super::checker::Checker;
-use super::infer::{Node, Ty};
-use super::names::Def;
+use super::resolve::names::Def;
+use super::table::{Node, Ty};
 use crate::source::Span;
 use crate::syntax::ast::ItemId;
 

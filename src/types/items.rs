@@ -5,10 +5,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::checker::{Checker, Origin};
-use super::infer::{Node, Ty};
-use super::names::{Def, Miss, Namespace, ScopeId};
 use super::paths::Prefix;
+use super::resolve::names::{Def, Miss, Namespace, ScopeId};
 use super::signature::{Env, Generic, Omitted};
+use super::table::{Node, Ty};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ModuleId;
@@ -49,6 +49,23 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// The generic parameters of an item, after those of its `impl`.
+    pub fn all_generics(&self, item: ItemId) -> impl Iterator<Item = &'a GenericParam> + use<'a> {
+        let block = self.homes[&item].within.map(|(block, _)| self.generics(block));
+        block.unwrap_or_default().iter().chain(self.generics(item))
+    }
+
+    /// The names in each `#[attribute(…)]` of an item.
+    pub fn attribute_list(&self, item: ItemId, attribute: &str) -> Vec<&'a str> {
+        let metas = self.ast[item].attrs.list.iter().map(|attr| &attr.meta);
+        let lists =
+            metas.filter(|meta| &*meta.name.name == attribute).map(|meta| match &meta.value {
+                ast::MetaValue::List(list) => &list[..],
+                _ => &[],
+            });
+        lists.flatten().map(|meta| &*meta.name.name).collect()
+    }
+
     /// As in `std::hash::sha256` or `Point::add`.
     pub fn item_path(&self, item: ItemId) -> String {
         let home = self.homes[&item];
@@ -74,7 +91,6 @@ impl<'a> Checker<'a> {
         for (scope, module) in modules {
             self.declare(scope, &module.items);
         }
-        self.unvisited.reverse();
     }
 
     /// The scope inside a block, which is the one around it unless the block holds items.
@@ -87,12 +103,12 @@ impl<'a> Checker<'a> {
         if items.is_empty() {
             return env.scope;
         }
-        if let Some(&scope) = self.blocks.get(&id) {
+        if let Some(&scope) = self.resolved.blocks.get(&id) {
             return scope;
         }
-        let (module, imports) = (self.names.scope(env.scope).module, self.names.imports.len());
-        let scope = self.names.add_scope(module, Some(env.scope), env.owner, &items);
-        self.blocks.insert(id, scope);
+        let imports = self.names.imports.len();
+        let scope = self.names.add_block(env.scope, env.owner, self.ast[id].span, &items);
+        self.resolved.blocks.insert(id, scope);
         self.place(scope, &items);
         self.apart(None, |cx| {
             cx.check_imports(imports);
@@ -184,6 +200,7 @@ impl<'a> Checker<'a> {
         for id in from..self.names.imports.len() {
             let import = &self.names.imports[id];
             let (scope, path, is_glob) = (import.scope, import.path.clone(), import.is_glob);
+            let last_space = if import.is_self { Namespace::Type } else { Namespace::Value };
             let [as_type, as_value] =
                 [Namespace::Type, Namespace::Value].map(|space| self.names.follow(id, space));
             let (Some(as_type), Some(as_value)) = (as_type, as_value) else { continue };
@@ -205,8 +222,8 @@ impl<'a> Checker<'a> {
                             .at(last.span, "is declared nowhere"),
                     );
                 }
-                (Err(_), Ok(_)) if !is_glob => self.mention_path(scope, &path),
-                (Ok(_), _) => self.mention_path(scope, &path),
+                (Err(_), Ok(_)) if !is_glob => self.mention_path(scope, &path, last_space),
+                (Ok(_), _) => self.mention_path(scope, &path, last_space),
                 (Err((at, miss)), other) => {
                     let miss = match other {
                         Err((_, telling @ (Miss::Private(_) | Miss::Ambiguous(..)))) => telling,
@@ -231,7 +248,7 @@ impl<'a> Checker<'a> {
         !self.ast.items.iter().any(is_error) && !(0..self.names.imports.len()).any(fails)
     }
 
-    fn mention_path(&mut self, scope: ScopeId, path: &[&Ident]) {
+    fn mention_path(&mut self, scope: ScopeId, path: &[&Ident], last: Namespace) {
         let mut def = None;
         for name in path.iter().filter(|_| self.options.index) {
             let find = |space| match def {
@@ -239,7 +256,7 @@ impl<'a> Checker<'a> {
                 Some(of) => self.names.member(of, name, space, Some(scope)),
             };
             let mut spaces = [Namespace::Type, Namespace::Value];
-            if name.span == path[path.len() - 1].span {
+            if name.span == path[path.len() - 1].span && last == Namespace::Value {
                 spaces.reverse();
             }
             let Ok(found) = find(spaces[0]).or_else(|_| find(spaces[1])) else { return };
@@ -286,8 +303,7 @@ impl<'a> Checker<'a> {
     pub fn unused_env(&mut self, item: ItemId) -> Env<'a> {
         let home = self.homes[&item];
         let block = home.within.map(|(block, _)| block);
-        let params = block.map_or(&[][..], |block| self.generics(block));
-        let generics = params.iter().chain(self.generics(item)).map(|param| Generic {
+        let generics = self.all_generics(item).map(|param| Generic {
             param,
             value: self.table.add(Node::Param(param.name.name.clone())),
         });

@@ -2,24 +2,40 @@
 //!
 //! The unit of work is an *instance*: a function or a constant with its generics filled in. Each is
 //! checked once. All of the user's items are checked; those of `std` only when they are reached.
+//!
+//! A body goes through three passes, each of which reads the syntax tree and the tables of those
+//! before it:
+//!
+//! | pass | decides | runs |
+//! |---|---|---|
+//! | `resolve` | which variable a name is, and which loop a jump leaves | once for each body |
+//! | `infer` | each type, and what each path, call and method means | for each instance |
+//! | `elaborate` | the typed tree, with no references left in it | for each instance with no error |
 
 mod advice;
 mod body;
+mod builtin;
 mod checker;
 mod constant;
+mod effects;
+mod elaborate;
 mod entry;
 mod exhaustive;
 mod index;
 mod infer;
 mod items;
-mod names;
+mod layout;
+mod missing;
 mod paths;
 mod prover_only;
+mod resolve;
 mod signature;
+mod table;
 pub mod tree;
 mod ty;
 mod value;
 mod warning;
+mod written;
 
 pub use index::{Index, Mention, Owner, Receiver};
 pub use tree::{Evaluator, FnId, Program};

@@ -1,15 +1,21 @@
-//! What a path means as a type or as a value, and what to say when it means nothing.
+//! What a path means as a type or as a value.
 
 use super::advice;
 use super::checker::Checker;
-use super::infer::{Node, Ty};
-use super::names::{Def, Miss, Namespace};
-use super::signature::{Env, Omitted};
-use crate::abi::{listed, nearest};
+use super::resolve::names::{Def, Miss, Namespace};
+use super::signature::{Env, Generic, Omitted};
+use super::table::{Node, Ty};
+use crate::abi::nearest;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ModuleId;
-use crate::syntax::ast::{Ident, ItemId, ItemKind, Path, Segment, StructShape};
+use crate::syntax::ast::{GenericParam, Ident, ItemId, ItemKind, Path, Segment, StructShape};
+
+/// What the first segment of a path is, if not a variable.
+enum Named<'a> {
+    Generic(Generic<'a>),
+    Def(Def),
+}
 
 /// What can stand before `::`.
 pub enum Prefix {
@@ -61,16 +67,48 @@ impl<'a> Checker<'a> {
         prefix
     }
 
+    /// The generic parameter that a name means: one of this item's, or of a function around it,
+    /// unless a block since then has an item of that name.
+    pub fn generic_parameter(
+        &self,
+        env: &Env<'a>,
+        name: &Ident,
+        namespace: Namespace,
+    ) -> Option<&'a GenericParam> {
+        let around = self.names.enclosing(env.scope).filter_map(|it| self.names.scope(it).owner);
+        let mut params = env.owner.into_iter().chain(around).flat_map(|it| self.all_generics(it));
+        let is_constant = namespace == Namespace::Value;
+        let param =
+            params.find(|it| it.name.name == name.name && it.const_ty.is_some() == is_constant)?;
+        (!self.names.hides(env.scope, name, namespace, param.span)).then_some(param)
+    }
+
+    fn lexical(&self, env: &Env<'a>, name: &Ident, space: Namespace) -> Result<Named<'a>, Miss> {
+        let Some(param) = self.generic_parameter(env, name, space) else {
+            return self.names.lexical(env.scope, name, space).map(Named::Def);
+        };
+        // That of a function around this one cannot be used, but still hides what is beyond it.
+        let generic = env.generics.iter().find(|generic| generic.param.span == param.span);
+        generic.copied().map(Named::Generic).ok_or(Miss::Absent(None))
+    }
+
+    /// The constant parameter that a path is, with its argument.
+    pub fn constant_parameter(&self, env: &Env<'a>, path: &Path) -> Option<Generic<'a>> {
+        match self.lexical(env, path.as_ident()?, Namespace::Value).ok()? {
+            Named::Generic(generic) => Some(generic),
+            Named::Def(_) => None,
+        }
+    }
+
     fn first_prefix(&mut self, segment: &'a Segment, env: &Env<'a>, omitted: Omitted) -> Prefix {
         let name = &segment.ident;
-        let generic = env.generic(&name.name).filter(|generic| generic.param.const_ty.is_none());
-        let (ty, definition) = match (generic, env.self_ty) {
-            (Some(generic), _) => (generic.value, Some(generic.param.name.span)),
-            (_, Some(ty)) if &*name.name == "Self" => {
+        let (ty, definition) = match env.self_ty {
+            Some(ty) if &*name.name == "Self" => {
                 (ty, self.owner_of(ty).map(|it| self.name(it).span))
             }
-            _ => match self.names.lexical(env.scope, name, Namespace::Type) {
-                Ok(def) => return self.as_prefix(def, segment, env, omitted),
+            _ => match self.lexical(env, name, Namespace::Type) {
+                Ok(Named::Generic(generic)) => (generic.value, Some(generic.param.name.span)),
+                Ok(Named::Def(def)) => return self.as_prefix(def, segment, env, omitted),
                 Err(miss) => match self.primitive(&name.name) {
                     Some(ty) => (ty, None),
                     None => {
@@ -134,20 +172,22 @@ impl<'a> Checker<'a> {
         let (last, before) = path.segments.split_last().expect("a path is never empty");
         let name = &last.ident;
         let found = if before.is_empty() {
-            if let Some(generic) = env.generic(&name.name)
-                && let Some(ty) = self.constant_type(generic.param, env.scope)
-            {
-                self.no_generics(last);
-                self.mention(name.span, Some(generic.param.name.span), Some(ty));
-                return Meaning::Generic(ty, generic.value);
-            }
             if let Some(ty) = env.self_ty.filter(|_| &*name.name == "Self")
                 && let Node::Struct(item, _) = self.table.get(ty)
                 && self.structure(item).shape != StructShape::Named
             {
                 return Meaning::Constructor(ty);
             }
-            self.names.lexical(env.scope, name, Namespace::Value)
+            match self.lexical(env, name, Namespace::Value) {
+                Ok(Named::Generic(generic)) => {
+                    let ty = self.constant_type(generic.param, env.scope).unwrap_or(Ty::ERROR);
+                    self.no_generics(last);
+                    self.mention(name.span, Some(generic.param.name.span), Some(ty));
+                    return Meaning::Generic(ty, generic.value);
+                }
+                Ok(Named::Def(def)) => Ok(def),
+                Err(miss) => Err(miss),
+            }
         } else {
             let of = match self.prefix(before, env, Omitted::Infer) {
                 Prefix::Module(module) => Def::Module(module),
@@ -199,7 +239,7 @@ impl<'a> Checker<'a> {
 
     /// `ty::name`
     fn associated(&mut self, ty: Ty, segment: &'a Segment, site: &Env<'a>) -> Meaning<'a> {
-        let name = &segment.ident;
+        let (name, ty) = (&segment.ident, self.table.referent(ty));
         let Some(owner) = self.owner_of(ty) else {
             let is_unknown = self.table.get(ty).is_unknown();
             return if is_unknown { Meaning::Error } else { Meaning::Builtin(ty, name) };
@@ -291,197 +331,5 @@ impl<'a> Checker<'a> {
         }
         let env = self.use_env(member, Some(outer), Some(segment), site, Omitted::Infer);
         Some(Meaning::Item(member, env))
-    }
-
-    /// Reports a name that leads nowhere. With no namespace, it is an import.
-    pub fn missing(&mut self, name: &Ident, miss: Miss, space: Option<Namespace>, env: &Env) -> Ty {
-        if self.context.quiet || self.stopped || name.name.is_empty() {
-            return self.taint();
-        }
-        let (text, is_import) = (&*name.name, space.is_none());
-        let error = match miss {
-            Miss::Private(declared) => {
-                let error = Diagnostic::error(Code::PrivateItem, format!("`{text}` is private"))
-                    .at(name.span, "cannot be used from this module")
-                    .also(declared, "declared here, without `pub`");
-                if self.is_std(declared) { error } else { error.help("mark it `pub`") }
-            }
-            Miss::Ambiguous(first, second) => {
-                Diagnostic::error(Code::AmbiguousName, format!("`{text}` is ambiguous"))
-                    .at(name.span, "two imports give this name")
-                    .also(first, "one is from here")
-                    .also(second, "another is from here")
-                    .help("import the one that you mean by name")
-            }
-            Miss::Absent(Some(Def::Module(module)))
-                if self.names.is_damaged(module.into(), is_import) =>
-            {
-                return self.taint();
-            }
-            Miss::Absent(None) if self.names.is_damaged(env.scope, is_import) => {
-                return self.taint();
-            }
-            Miss::Absent(Some(of)) => self.absent_member(name, of, space, env),
-            Miss::Absent(None) => self.absent(name, space, env),
-        };
-        self.report(error)
-    }
-
-    fn absent_member(
-        &self,
-        name: &Ident,
-        of: Def,
-        space: Option<Namespace>,
-        env: &Env,
-    ) -> Diagnostic {
-        let text = &*name.name;
-        let place = match of {
-            Def::Module(module) if module == self.syntax.root => "crate".to_owned(),
-            Def::Module(module) => self.names.module_path(module),
-            Def::Item(item) | Def::Variant(item, _) => self.name(item).name.to_string(),
-            Def::Error => String::new(),
-        };
-        if let Some(error) =
-            self.wrong_kind(name, space, |other| self.names.member(of, name, other, None))
-        {
-            return error;
-        }
-        let error =
-            Diagnostic::error(Code::UnknownName, format!("cannot find `{text}` in `{place}`"))
-                .at(name.span, "not found");
-        let spaces = space.map_or(vec![Namespace::Type, Namespace::Value], |space| vec![space]);
-        let mut names: Vec<&str> =
-            spaces.iter().flat_map(|&space| self.names.members(of, space)).collect();
-        names.retain(|&other| {
-            let other = Ident { name: other.into(), span: name.span };
-            spaces
-                .iter()
-                .any(|&space| self.names.member(of, &other, space, Some(env.scope)).is_ok())
-        });
-        names.sort_unstable();
-        names.dedup();
-        let elsewhere =
-            spaces.iter().find_map(|&space| self.names.elsewhere(name, space, env.scope));
-        let advice = advice::for_std(text).filter(|_| place.starts_with("std"));
-        match (advice, nearest(text, names.iter().copied()), elsewhere) {
-            (Some(advice), ..) => error.help(advice),
-            (_, _, Some(path)) => error.help(format!("there is `{path}`")),
-            (_, Some(near), _) => error.help(format!("did you mean `{near}`?")),
-            _ if names.is_empty() => error,
-            _ => error.note(format!("`{place}` has {}", listed(names, "and"))),
-        }
-    }
-
-    /// The error for a name that exists, but in the other namespace.
-    fn wrong_kind(
-        &self,
-        name: &Ident,
-        space: Option<Namespace>,
-        find: impl Fn(Namespace) -> Result<Def, Miss>,
-    ) -> Option<Diagnostic> {
-        let (wanted, other) = match space? {
-            Namespace::Type => ("a type or a module", Namespace::Value),
-            Namespace::Value => ("a value", Namespace::Type),
-        };
-        let text = &name.name;
-        let (kind, help) = match find(other).ok()? {
-            Def::Item(item) => match &self.ast[item].kind {
-                ItemKind::Struct(_) => {
-                    ("struct", Some(format!("write `{text} {{ … }}` to make one")))
-                }
-                ItemKind::Enum(def) => {
-                    let first = def.variants.first().map(|variant| &variant.name.name);
-                    ("enum", first.map(|first| format!("name a variant, as in `{text}::{first}`")))
-                }
-                ItemKind::Fn(_) => ("function", None),
-                ItemKind::Const(_) => ("constant", None),
-                _ => ("type", None),
-            },
-            Def::Module(_) => ("module", None),
-            Def::Variant(..) => ("variant", None),
-            Def::Error => return None,
-        };
-        let error = Diagnostic::error(
-            Code::WrongKindOfName,
-            format!("expected {wanted}, found the {kind} `{text}`"),
-        );
-        Some(help.into_iter().fold(error.at(name.span, format!("not {wanted}")), Diagnostic::help))
-    }
-
-    fn absent(&self, name: &Ident, space: Option<Namespace>, env: &Env) -> Diagnostic {
-        let text = &*name.name;
-        let is_value = space == Some(Namespace::Value);
-        let variables = self.variables.iter().rev();
-        let mut variables = variables.filter(|it| it.span.file == name.span.file && is_value);
-        if let Some(variable) = variables.clone().find(|variable| variable.name == name.name) {
-            return Diagnostic::error(Code::NotConstant, format!("`{text}` is not a constant"))
-                .at(name.span, "a length or a constant cannot use a variable")
-                .also(variable.span, "declared here, as a variable")
-                .help("declare it with `const`, or as a generic parameter: `<const N: usize>`");
-        }
-        let find = |other| self.names.lexical(env.scope, name, other);
-        if let Some(error) = self.wrong_kind(name, space.filter(|_| text != "self"), find) {
-            return error;
-        }
-        if let Some((message, help)) = advice::for_name(text) {
-            return Diagnostic::error(Code::Unsupported, message)
-                .at(name.span, "not part of zkc")
-                .help(help);
-        }
-        let what = match space {
-            Some(Namespace::Type) if text.starts_with(char::is_uppercase) => "the type ",
-            _ => "",
-        };
-        let error = Diagnostic::error(Code::UnknownName, format!("cannot find {what}`{text}`"))
-            .at(name.span, "not found in this scope");
-        let mut owners =
-            self.names.enclosing(env.scope).filter_map(|it| self.names.scope(it).owner);
-        if owners.any(|it| self.generics(it).iter().any(|param| param.name.name == name.name)) {
-            return error
-                .help("a nested function cannot see the generics around it: give it its own");
-        }
-        match text {
-            "self" => return error.help("only a method has `self`: add it as the first parameter"),
-            "Self" => return error.help("`Self` is known only inside an `impl` or a struct"),
-            "super" => return error.note("this is the outermost module"),
-            _ => {}
-        }
-        if let Some(owner) = env.self_ty.and_then(|ty| self.owner_of(ty)).filter(|_| is_value) {
-            if self.member_names(owner).contains(&text) {
-                return error.help(format!("write `Self::{text}`"));
-            }
-            if let ItemKind::Struct(def) = &self.ast[owner].kind
-                && def.fields.iter().any(|field| field.name.name == name.name)
-            {
-                return error.help(format!("to read the field, write `self.{text}`"));
-            }
-        }
-        let space = space.unwrap_or(Namespace::Type);
-        if let Some(path) = self.names.elsewhere(name, space, env.scope) {
-            return error.help(format!("import it: `use {path};`"));
-        }
-        if let Some(path) = advice::in_std(text) {
-            return error.help(format!("import it: `use {path};`"));
-        }
-        let scopes = || self.names.enclosing(env.scope);
-        let types = scopes().flat_map(|scope| self.names.candidates(scope, Namespace::Type));
-        for owner in types.filter(|_| is_value) {
-            let owner = Ident { name: owner.into(), span: name.span };
-            if let Ok(def @ Def::Item(_)) = self.names.lexical(env.scope, &owner, Namespace::Type)
-                && self.names.member(def, name, space, None).is_ok()
-            {
-                return error.help(format!("write `{}::{text}`", owner.name));
-            }
-        }
-        let mut names: Vec<&str> = variables.by_ref().map(|variable| &*variable.name).collect();
-        names.extend(env.generics.iter().map(|generic| &*generic.param.name.name));
-        names.extend(scopes().flat_map(|scope| self.names.candidates(scope, space)));
-        names.extend(if is_value { advice::MACROS } else { &["field", "bool", "usize", "std"] });
-        // Any one letter is a misspelling of any other.
-        names.retain(|other| other.len().max(text.len()) > 1 || other.eq_ignore_ascii_case(text));
-        match nearest(text, names).filter(|&near| near != text) {
-            Some(near) => error.help(format!("did you mean `{near}`?")),
-            None => error,
-        }
     }
 }

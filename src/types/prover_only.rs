@@ -1,11 +1,13 @@
 //! Some things, such as ordering fields, have no constraints. They are allowed in hints, in
-//! constants, and in functions that only those use, and so never reach lowering.
+//! constants, and in functions that only those use, and so never reach lowering. Nor can the
+//! circuit rely on them.
 
 use std::collections::VecDeque;
 
-use super::Entry;
 use super::checker::{Checker, Origin};
-use super::tree::FnId;
+use super::tree::{ExprKind, FnId};
+use super::{Entry, TypeId, effects};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
 /// How an instance was reached.
@@ -22,9 +24,8 @@ impl Checker<'_> {
         let evaluated = entry.filter(|_| matches!(self.options.entry, Entry::Function { .. }));
         let free = all.iter().copied().filter(|&id| self.is_unconstrained(id)).chain(evaluated);
         let by_prover = self.reach(free, |_| true);
-        let main = self.find_main();
         let is_statement = |id: FnId| match self.instance(id).origin {
-            Origin::Item(item) => Some(item) == main || self.ast[item].attrs.test().is_some(),
+            Origin::Item(item) => self.is_statement(item),
             _ => false,
         };
         let is_plain = |id: FnId| self.instance(id).env.generics.is_empty();
@@ -47,10 +48,44 @@ impl Checker<'_> {
         }
     }
 
+    /// Reports each hint that the statement calls only for what it checks. No constraint holds a
+    /// prover to that. A test may call one, and so may a hint that is there for its `dbg`.
+    pub fn check_idle_hints(&mut self) {
+        let all = || (0..self.instances.len() as u32).map(FnId);
+        let main = self.find_main().map(Origin::Item);
+        let roots = all().filter(|&id| Some(self.instance(id).origin) == main);
+        let routes = self.reach(roots, |id| !self.is_unconstrained(id));
+        let calls = all().filter(|id| routes[id.0 as usize].is_some());
+        let calls: Vec<(FnId, Span)> =
+            calls.flat_map(|id| self.instance(id).idle_hints.clone()).collect();
+        for (hint, call) in calls {
+            let gives_nothing = self.program[hint].returns == TypeId::UNIT;
+            let does = |test| effects::reaches(&self.program, hint, test);
+            if does(|kind| matches!(kind, ExprKind::Assert { .. }))
+                || gives_nothing && !does(|kind| matches!(kind, ExprKind::Dbg(_)))
+            {
+                let message = "this call of a hint binds no prover";
+                let error = Diagnostic::error(Code::HintBindsNothing, message)
+                    .at(call, "has no result that the circuit could check")
+                    .also(self.program[hint].span, "a hint makes no constraints")
+                    .note("a dishonest prover need not run a hint, so its assertions prove nothing")
+                    .help(
+                        "make it a plain `fn`; or return a value, and `assert` what pins it down",
+                    );
+                self.apart(None, |cx| cx.report(error));
+            }
+        }
+    }
+
+    pub fn is_hint(&self, id: FnId) -> bool {
+        let Origin::Item(item) = self.instance(id).origin else { return false };
+        self.function(item).is_some_and(|function| function.is_hint)
+    }
+
     fn is_unconstrained(&self, id: FnId) -> bool {
         match self.instance(id).origin {
             Origin::Item(item) => self.function(item).is_none_or(|function| function.is_hint),
-            Origin::Expr(_) | Origin::Discriminant(_) => true,
+            Origin::Expr(..) | Origin::Probe(..) | Origin::Discriminant(..) => true,
         }
     }
 

@@ -18,6 +18,7 @@ use crate::abi;
 use crate::diagnostic::Diagnostic;
 use crate::field::Curve;
 use crate::source::Span;
+use crate::syntax::ast;
 
 /// Runs code for the checker, which needs constants for lengths and patterns.
 pub trait Evaluator {
@@ -26,6 +27,9 @@ pub trait Evaluator {
     /// Every function that it can reach is complete and never changes again, and every constant
     /// that those name has its value. The rest of `program` is still under construction.
     fn evaluate(&mut self, program: &Program, function: FnId) -> Result<Value, Diagnostic>;
+
+    /// `left op right` on integers of type `int`, unless that fails or gives no integer.
+    fn operate(&self, op: BinaryOp, int: abi::Int, left: u128, right: u128) -> Option<u128>;
 }
 
 #[derive(Clone, Debug, Default)]
@@ -283,6 +287,30 @@ pub enum BinaryOp {
     Ge,
 }
 
+impl From<ast::BinaryOp> for BinaryOp {
+    /// `&&` and `||` become their strict forms, and so need a node of their own.
+    fn from(op: ast::BinaryOp) -> BinaryOp {
+        match op {
+            ast::BinaryOp::Add => BinaryOp::Add,
+            ast::BinaryOp::Sub => BinaryOp::Sub,
+            ast::BinaryOp::Mul => BinaryOp::Mul,
+            ast::BinaryOp::Div => BinaryOp::Div,
+            ast::BinaryOp::Rem => BinaryOp::Rem,
+            ast::BinaryOp::BitAnd | ast::BinaryOp::And => BinaryOp::And,
+            ast::BinaryOp::BitOr | ast::BinaryOp::Or => BinaryOp::Or,
+            ast::BinaryOp::BitXor => BinaryOp::Xor,
+            ast::BinaryOp::Shl => BinaryOp::Shl,
+            ast::BinaryOp::Shr => BinaryOp::Shr,
+            ast::BinaryOp::Eq => BinaryOp::Eq,
+            ast::BinaryOp::Ne => BinaryOp::Ne,
+            ast::BinaryOp::Lt => BinaryOp::Lt,
+            ast::BinaryOp::Le => BinaryOp::Le,
+            ast::BinaryOp::Gt => BinaryOp::Gt,
+            ast::BinaryOp::Ge => BinaryOp::Ge,
+        }
+    }
+}
+
 /// On integers, unless it says otherwise. The result's type is the expression's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Builtin {
@@ -386,7 +414,13 @@ pub enum PatternKind {
     /// Some parts of a tuple, a struct or an array, by position.
     Parts(Box<[(u32, PatternId)]>),
     /// The first that matches. All bind the same slots.
-    Or(Box<[PatternId]>),
+    Or {
+        choices: Box<[PatternId]>,
+        /// Whether the arm's guard runs again for each choice that matches, as it does in Rust.
+        /// That is left out where nothing could tell: the choices bind nothing, and the guard
+        /// changes nothing.
+        is_retried: bool,
+    },
 }
 
 impl Program {

@@ -10,9 +10,7 @@ fn answers_to(code: Code, name: &str) -> bool {
     match name {
         // A free choice of the prover's is an error, and is only ever allowed by its own name.
         "warnings" => code != Code::UncheckedHints,
-        "unused" => {
-            matches!(code, Code::UnusedVariables | Code::UnusedMustUse | Code::UnreachablePatterns)
-        }
+        "unused" => matches!(code, Code::UnusedVariables | Code::UnreachablePatterns),
         _ => name == code.name(),
     }
 }

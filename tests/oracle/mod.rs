@@ -121,14 +121,17 @@ fn as_debug(program: &Program, signals: &[Fe]) -> String {
 fn is_same_panic(failure: &Failure, answer: &str) -> bool {
     let Some(panic) = answer.strip_prefix("panic ") else { return false };
     let headline = failure.diagnostic(interp::Operands::Hidden).message;
+    let is_slice = panic.starts_with("range") || panic.starts_with("slice index");
     match (failure.cause, &failure.message) {
+        // The source of a `for` whose length is not a constant is checked by assertions.
+        (Cause::Assertion, Some(message)) if is_slice => message.contains("not within its array"),
         (Cause::Assertion | Cause::Panic, Some(message)) => panic.ends_with(message),
         (Cause::Assertion, None) => panic.starts_with("assertion"),
         (Cause::Panic, None) => panic == "explicit panic",
         (Cause::ZeroDivisor(_), _) => panic.ends_with("zero"),
         (Cause::ZeroStep, _) => panic.ends_with("step != 0"),
         (Cause::Power | Cause::Range, _) => panic.ends_with("with overflow"),
-        (Cause::Slice, _) => panic.starts_with("range") || panic.starts_with("slice index"),
+        (Cause::Slice, _) => is_slice,
         _ if headline.contains("remainder") => panic.ends_with("remainder with overflow"),
         _ => panic.contains(&headline),
     }

@@ -109,6 +109,9 @@ fn the_standard_library_is_checked_only_where_it_is_reached() {
 
 #[test]
 fn a_generic_constant_is_computed_once_for_each_instance() {
+    use zkc::abi::Int;
+    use zkc::types::tree::BinaryOp;
+
     struct Counting(zkc::interp::Constants, Vec<String>);
     impl zkc::types::Evaluator for Counting {
         fn evaluate(
@@ -118,6 +121,10 @@ fn a_generic_constant_is_computed_once_for_each_instance() {
         ) -> Result<zkc::types::Value, zkc::diagnostic::Diagnostic> {
             self.1.push(program[function].path.clone());
             self.0.evaluate(program, function)
+        }
+
+        fn operate(&self, op: BinaryOp, int: Int, left: u128, right: u128) -> Option<u128> {
+            self.0.operate(op, int, left, right)
         }
     }
     let source = "

@@ -76,3 +76,22 @@ fn a_flood_of_errors_is_cut_short() {
     let source = format!("fn main() {{ {} }}", repeat(5000, |i| format!("let _v{i} = w{i}; ")));
     assert_eq!(refuse(&source, &Options::default()).matches("error:").count(), 100);
 }
+
+#[test]
+fn many_globs_variants_and_alternatives_are_accepted() {
+    let modules = repeat(3000, |i| {
+        let before = i - 1;
+        format!("pub use m{i}::*; mod m{i} {{ use super::*; pub fn f{i}() {{ f{before}(); }} }}\n")
+    });
+    let (variants, arms) =
+        (repeat(40_000, |i| format!("V{i}, ")), repeat(40_000, |i| format!("E::V{i} => {i}, ")));
+    let sources = [
+        format!("fn f0() {{}} {modules} fn main() {{}}"),
+        format!("enum E {{ {variants} }} fn main(e: E) -> u32 {{ match e {{ {arms} }} }}"),
+        // No last arm saves this from being searched.
+        format!("fn main(xs: [bool; 30]) {{ let [{}] = xs; }}", "true | false, ".repeat(30)),
+    ];
+    for source in sources {
+        accept(&source, &Options::default());
+    }
+}

@@ -2,14 +2,17 @@
 //!
 //! Knows nothing of types or variables. An import is followed when its name is first looked up.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::deep;
 use crate::source::Span;
-use crate::syntax::ast::{Ident, ItemId, ItemKind, StructShape, UseKind, UseTree};
+use crate::syntax::ast::{Ident, Item, ItemId, ItemKind, StructShape, UseKind, UseTree};
 use crate::syntax::{ModuleId, Program};
+use crate::types::deep;
+
+/// A scope with more globs than this gets an index of what they give.
+const FEW_GLOBS: usize = 8;
 
 /// Modules come first, at their own ids; then the blocks that hold items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,17 +60,37 @@ pub struct Scope<'a> {
     pub parent: Option<ScopeId>,
     /// For a block, the item whose generics its constants can see.
     pub owner: Option<ItemId>,
+    /// For a block, where it begins in its file.
+    start: u32,
     pub entries: FxHashMap<&'a str, Vec<Entry<'a>>>,
     /// Into [`Names::imports`].
     globs: Vec<usize>,
+    glob_index: OnceCell<GlobIndex<'a>>,
     /// Whether an item was too broken to have a name.
     damaged: bool,
+}
+
+/// Which of a scope's globs can give which name.
+#[derive(Default)]
+struct GlobIndex<'a> {
+    by_name: FxHashMap<&'a str, Vec<usize>>,
+    /// Those whose module passes on globs of its own, and so may give any name.
+    open: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Visibility {
+    /// Marked `pub` in any of its forms, which is all that a written path needs.
+    public: bool,
+    /// The module within which a glob imports it, if not everywhere. Here `pub(super)` counts,
+    /// since a name that Rust's glob leaves out must not hide the one that Rust finds.
+    within: Option<ModuleId>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
     pub name: &'a Ident,
-    public: bool,
+    visibility: Visibility,
     target: Target,
 }
 
@@ -81,8 +104,10 @@ pub struct Import<'a> {
     pub scope: ScopeId,
     pub path: Vec<&'a Ident>,
     pub is_glob: bool,
+    /// Written `a::{self}`, which leaves out a function or a constant `a`.
+    pub is_self: bool,
     pub span: Span,
-    public: bool,
+    visibility: Visibility,
     /// By namespace.
     states: [Cell<State>; 2],
 }
@@ -101,16 +126,17 @@ pub struct Names<'a> {
     /// How often an import was asked about while it was being followed. A failure that involved
     /// such a question may succeed later.
     loops: Cell<u32>,
-    /// The scopes whose globs are being searched, and for what.
-    searching: RefCell<Vec<(ScopeId, Span)>>,
+    /// Every name that is declared or imported anywhere. No glob is searched for another.
+    known: FxHashSet<&'a str>,
+    variants: FxHashMap<(ItemId, &'a str), u32>,
 }
 
 impl<'a> Names<'a> {
     pub fn new(syntax: &'a Program) -> Self {
-        let (loops, searching) = Default::default();
-        let mut names = Names { syntax, scopes: Vec::new(), imports: Vec::new(), loops, searching };
+        let (scopes, imports, loops, known, variants) = Default::default();
+        let mut names = Names { syntax, scopes, imports, loops, known, variants };
         for (id, module) in (0..).map(ModuleId).zip(&syntax.modules) {
-            names.add_scope(id, None, None, &module.items);
+            names.add_scope(id, None, None, 0, &module.items);
         }
         names
     }
@@ -119,33 +145,70 @@ impl<'a> Names<'a> {
         &self.scopes[id.0 as usize]
     }
 
-    pub fn add_scope(
+    /// The scope of the block at `span`, which is inside `parent` and holds `items`.
+    pub fn add_block(
+        &mut self,
+        parent: ScopeId,
+        owner: Option<ItemId>,
+        span: Span,
+        items: &[ItemId],
+    ) -> ScopeId {
+        self.add_scope(self.scope(parent).module, Some(parent), owner, span.start, items)
+    }
+
+    fn add_scope(
         &mut self,
         module: ModuleId,
         parent: Option<ScopeId>,
         owner: Option<ItemId>,
+        start: u32,
         items: &[ItemId],
     ) -> ScopeId {
         let id = ScopeId(self.scopes.len() as u32);
-        let (entries, globs) = Default::default();
-        self.scopes.push(Scope { module, parent, owner, entries, globs, damaged: false });
+        let (entries, globs, glob_index, damaged) = Default::default();
+        self.scopes.push(Scope {
+            module,
+            parent,
+            owner,
+            start,
+            entries,
+            globs,
+            glob_index,
+            damaged,
+        });
         for &item_id in items {
             let item = &self.syntax.ast[item_id];
-            let public = item.public.is_some();
+            let visibility = self.visibility(item, module);
             match (&item.kind, item.name()) {
-                (ItemKind::Use(tree), _) => self.add_imports(id, tree, &[], public),
+                (ItemKind::Use(tree), _) => self.add_imports(id, tree, &[], visibility),
                 (ItemKind::Error(None), _) => self.scopes[id.0 as usize].damaged = true,
                 (_, Some(name)) => {
-                    self.add_entry(id, Entry { name, public, target: Target::Item(item_id) })
+                    self.add_entry(id, Entry { name, visibility, target: Target::Item(item_id) })
                 }
                 (_, None) => {}
+            }
+            if let ItemKind::Enum(def) = &item.kind {
+                for (position, variant) in (0..).zip(&def.variants) {
+                    self.known.insert(&variant.name.name);
+                    self.variants.entry((item_id, &variant.name.name)).or_insert(position);
+                }
             }
         }
         id
     }
 
+    fn visibility(&self, item: &Item, module: ModuleId) -> Visibility {
+        let within = match item.public.map(|span| self.syntax.sources.text(span)) {
+            None => Some(module),
+            Some(text) if text.contains("super") => self.syntax[module].parent,
+            Some(_) => None,
+        };
+        Visibility { public: item.public.is_some(), within }
+    }
+
     fn add_entry(&mut self, scope: ScopeId, entry: Entry<'a>) {
         if &*entry.name.name != "_" {
+            self.known.insert(&entry.name.name);
             let entries = &mut self.scopes[scope.0 as usize].entries;
             entries.entry(&entry.name.name).or_default().push(entry);
         }
@@ -156,34 +219,35 @@ impl<'a> Names<'a> {
         scope: ScopeId,
         tree: &'a UseTree,
         prefix: &[&'a Ident],
-        public: bool,
+        visibility: Visibility,
     ) {
         let mut path: Vec<&Ident> = prefix.iter().copied().chain(&tree.path).collect();
-        let import = self.imports.len();
+        let (import, mut is_self) = (self.imports.len(), false);
         match &tree.kind {
             UseKind::Group(trees) => {
                 return deep(|| {
-                    trees.iter().for_each(|tree| self.add_imports(scope, tree, &path, public))
+                    trees.iter().for_each(|tree| self.add_imports(scope, tree, &path, visibility))
                 });
             }
             _ if path.is_empty() => return,
             UseKind::Glob => self.scopes[scope.0 as usize].globs.push(import),
             UseKind::Name { rename } => {
-                if path.len() > 1 && &*path[path.len() - 1].name == "self" {
-                    path.pop();
-                }
+                is_self = path.len() > 1 && path.pop_if(|last| &*last.name == "self").is_some();
                 let name = rename.as_ref().unwrap_or(path[path.len() - 1]);
-                self.add_entry(scope, Entry { name, public, target: Target::Import(import) });
+                self.add_entry(scope, Entry { name, visibility, target: Target::Import(import) });
             }
         }
-        let is_glob = matches!(tree.kind, UseKind::Glob);
+        let (is_glob, span) = (matches!(tree.kind, UseKind::Glob), tree.span);
         let states = [State::Unknown; 2].map(Cell::new);
-        self.imports.push(Import { scope, path, is_glob, span: tree.span, public, states });
+        self.imports.push(Import { scope, path, is_glob, is_self, span, visibility, states });
     }
 
     /// Where an import leads. `None` while it is being followed.
     pub fn follow(&self, import: usize, namespace: Namespace) -> Option<Followed> {
         let import = &self.imports[import];
+        if import.is_self && namespace == Namespace::Value {
+            return Some(Err((import.path.len() - 1, Miss::Absent(None))));
+        }
         let state = &import.states[namespace as usize];
         match state.replace(State::Following) {
             State::Following => {
@@ -245,7 +309,6 @@ impl<'a> Names<'a> {
                 "self" => Some(module),
                 "super" => self.syntax[module].parent,
                 "crate" => root,
-                "std" if !self.scope(module.into()).entries.contains_key("std") => self.syntax.std,
                 _ => None,
             };
             if let Some(module) = keyword {
@@ -260,6 +323,15 @@ impl<'a> Names<'a> {
         }
         let std = self.syntax.std.filter(|_| &*name.name == "std" && namespace == Namespace::Type);
         std.map(Def::Module).ok_or(Miss::Absent(None))
+    }
+
+    /// Whether a block around `from` gives `name`, and so hides the variable or the generic
+    /// parameter that is `declared` before that block begins.
+    pub fn hides(&self, from: ScopeId, name: &Ident, namespace: Namespace, declared: Span) -> bool {
+        let mut blocks =
+            self.enclosing(from).take_while(|&it| self.scope(it).start > declared.start);
+        blocks
+            .any(|it| !matches!(self.within(it, name, namespace, Some(from)), Err(Miss::Absent(_))))
     }
 
     /// A later segment of a path. With no `from`, privacy is ignored.
@@ -279,16 +351,22 @@ impl<'a> Names<'a> {
                 Err(Miss::Absent(_)) => Err(absent),
                 found => found,
             },
-            Def::Item(item) => match &self.syntax.ast[item].kind {
-                ItemKind::Enum(def) if namespace == Namespace::Value => {
-                    let at = def.variants.iter().position(|each| each.name.name == name.name);
-                    at.map(|at| Def::Variant(item, at as u32)).ok_or(absent)
-                }
-                _ => Err(absent),
-            },
+            Def::Item(item) => self.variant(item, name, namespace).ok_or(absent),
             Def::Variant(..) => Err(absent),
             Def::Error => Ok(Def::Error),
         }
+    }
+
+    fn variant(&self, item: ItemId, name: &Ident, namespace: Namespace) -> Option<Def> {
+        let variants: &FxHashMap<(ItemId, &str), u32> = &self.variants;
+        let position = variants.get(&(item, &name.name)).filter(|_| namespace == Namespace::Value);
+        Some(Def::Variant(item, *position?))
+    }
+
+    /// What a scope declares or imports by name.
+    fn entry(&self, id: ScopeId, name: &Ident, space: Namespace) -> Option<(&Entry<'a>, Def)> {
+        let entries = self.scope(id).entries.get(&*name.name)?;
+        entries.iter().find_map(|entry| Some((entry, self.meaning(entry, space)?)))
     }
 
     fn within(
@@ -298,36 +376,117 @@ impl<'a> Names<'a> {
         namespace: Namespace,
         from: Option<ScopeId>,
     ) -> Result<Def, Miss> {
-        let scope = self.scope(id);
-        let sees_private = from.is_none_or(|from| self.is_inside(from, scope.module));
-        for entry in scope.entries.get(&*name.name).into_iter().flatten() {
-            match self.meaning(entry, namespace) {
-                Some(def) if entry.public || sees_private || def == Def::Error => return Ok(def),
-                Some(_) => return Err(Miss::Private(entry.name.span)),
-                None => {}
-            }
-        }
-        if scope.globs.is_empty() || self.searching.borrow().contains(&(id, name.span)) {
-            return Err(Miss::Absent(None));
-        }
-        self.searching.borrow_mut().push((id, name.span));
-        let (mut found, mut span) = (Err(Miss::Absent(None)), name.span);
-        for &glob in &scope.globs {
-            let import = &self.imports[glob];
-            if (import.public || sees_private)
-                && let Some(Ok(of @ (Def::Module(_) | Def::Item(_)))) =
-                    self.follow(glob, Namespace::Type)
-                && let Ok(def) = deep(|| self.member(of, name, namespace, Some(id)))
+        let from = from.unwrap_or(id);
+        let sees_private = || self.is_inside(from, self.scope(id).module);
+        match self.entry(id, name, namespace) {
+            Some((entry, def))
+                if entry.visibility.public || def == Def::Error || sees_private() =>
             {
-                match found {
-                    Err(Miss::Absent(_)) => (found, span) = (Ok(def), import.span),
-                    Ok(first) if first != def => found = Err(Miss::Ambiguous(span, import.span)),
+                Ok(def)
+            }
+            Some((entry, _)) => Err(Miss::Private(entry.name.span)),
+            None if self.scope(id).globs.is_empty() || !self.known.contains(&*name.name) => {
+                Err(Miss::Absent(None))
+            }
+            None => self.through_globs(id, name, namespace, self.scope(from).module),
+        }
+    }
+
+    /// Searches the globs of a scope, and those of the modules that they import in turn.
+    ///
+    /// A name arrives only if every module on its way can see it, which is so just if their nearest
+    /// common ancestor can. That ancestor is the `viewer`.
+    fn through_globs(
+        &self,
+        id: ScopeId,
+        name: &Ident,
+        namespace: Namespace,
+        from: ModuleId,
+    ) -> Result<Def, Miss> {
+        let (mut found, mut seen) = (None::<(Def, Span)>, FxHashSet::default());
+        let mut queue = std::collections::VecDeque::from([(id, from, None)]);
+        while let Some((scope, viewer, first_glob)) = queue.pop_front() {
+            let onward = self.common_ancestor(viewer, self.scope(scope).module);
+            for glob in self.globs_for(scope, &name.name) {
+                let import = &self.imports[glob];
+                if !self.reaches(import.visibility, viewer) {
+                    continue;
+                }
+                let span = first_glob.unwrap_or(import.span);
+                let def = match self.follow(glob, Namespace::Type) {
+                    Some(Ok(Def::Item(item))) => self.variant(item, name, namespace),
+                    Some(Ok(Def::Module(module))) if seen.insert((module, onward)) => {
+                        let entry = self.entry(module.into(), name, namespace);
+                        queue.extend(entry.is_none().then_some((
+                            module.into(),
+                            onward,
+                            Some(span),
+                        )));
+                        entry.filter(|it| self.reaches(it.0.visibility, onward)).map(|it| it.1)
+                    }
+                    _ => None,
+                };
+                match (found, def) {
+                    (None, Some(def)) => found = Some((def, span)),
+                    (Some((first, at)), Some(def)) if first != def => {
+                        return Err(Miss::Ambiguous(at, span));
+                    }
                     _ => {}
                 }
             }
         }
-        self.searching.borrow_mut().pop();
-        found
+        found.map(|(def, _)| def).ok_or(Miss::Absent(None))
+    }
+
+    /// Those of a scope's globs that could give a name, in order.
+    fn globs_for(&self, id: ScopeId, name: &str) -> Vec<usize> {
+        let scope = self.scope(id);
+        if scope.glob_index.get().is_none()
+            && let Some(index) = self.index_globs(scope)
+        {
+            scope.glob_index.get_or_init(|| index);
+        }
+        let Some(index) = scope.glob_index.get() else { return scope.globs.clone() };
+        let mut globs = [&index.open[..], index.by_name.get(name).map_or(&[], |it| it)].concat();
+        globs.sort_unstable();
+        globs
+    }
+
+    /// `None` for a scope with few globs, and until all of them have been followed.
+    fn index_globs(&self, scope: &Scope) -> Option<GlobIndex<'a>> {
+        let target = |glob: usize| match self.imports[glob].states[Namespace::Type as usize].get() {
+            State::Followed(result) => Some(result.unwrap_or(Def::Error)),
+            State::Unknown | State::Following => None,
+        };
+        if scope.globs.len() <= FEW_GLOBS || scope.globs.iter().any(|&it| target(it).is_none()) {
+            return None;
+        }
+        let mut index = GlobIndex::default();
+        for &glob in &scope.globs {
+            let names = match target(glob)? {
+                Def::Module(module) => {
+                    let source = self.scope(module.into());
+                    let mut passed = source.globs.iter().map(|&it| self.imports[it].visibility);
+                    if passed.any(|visibility| self.reaches(visibility, scope.module)) {
+                        index.open.push(glob);
+                        continue;
+                    }
+                    source.entries.keys().copied().collect()
+                }
+                def => self.members(def, Namespace::Value),
+            };
+            names.into_iter().for_each(|name| index.by_name.entry(name).or_default().push(glob));
+        }
+        Some(index)
+    }
+
+    fn reaches(&self, visibility: Visibility, viewer: ModuleId) -> bool {
+        visibility.within.is_none_or(|module| self.is_inside(viewer.into(), module))
+    }
+
+    /// `a` itself if they have none, as a module of the user's and one of `std` do not.
+    fn common_ancestor(&self, a: ModuleId, b: ModuleId) -> ModuleId {
+        self.ancestors(a).find(|&ancestor| self.is_inside(b.into(), ancestor)).unwrap_or(a)
     }
 
     fn ancestors(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {

@@ -4,21 +4,33 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::State;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::types::deep;
 use crate::types::tree::{
-    Access, AccessKind, Argument, Check, ExprId, ExprKind, Label, PatternId, PatternKind, Place,
-    Slot, Source,
+    Access, AccessKind, Argument, Check, ExprId, ExprKind, Function, Label, PatternId, PatternKind,
+    Place, Slot, Source,
 };
 
-pub(super) fn check(state: &State) -> Vec<Diagnostic> {
+/// What was declared without a value.
+#[derive(Default)]
+pub struct Unset {
+    /// The zeros that such a `let` is given in the tree.
+    pub stand_ins: FxHashSet<ExprId>,
+    /// With whether each is `mut`.
+    pub variables: FxHashMap<Slot, bool>,
+}
+
+pub fn check(function: &Function, unset: &Unset) -> Vec<Diagnostic> {
+    if unset.variables.is_empty() {
+        return Vec::new();
+    }
     let (breaks, continues, errors) = Default::default();
-    let mut walk = Walk { state, here: Some(Facts::default()), breaks, continues, errors };
-    walk.expr(state.function.body);
+    let mut walk =
+        Walk { function, unset, here: Some(Facts::default()), breaks, continues, errors };
+    walk.expr(function.body);
     walk.errors
 }
 
@@ -41,21 +53,22 @@ fn join(into: &mut Option<Facts>, other: Option<Facts>) {
     }
 }
 
-struct Walk<'s, 'a> {
-    state: &'s State<'a>,
+struct Walk<'a> {
+    function: &'a Function,
+    unset: &'a Unset,
     here: Option<Facts>,
     breaks: FxHashMap<Label, Option<Facts>>,
     continues: FxHashMap<Label, Option<Facts>>,
     errors: Vec<Diagnostic>,
 }
 
-impl Walk<'_, '_> {
+impl Walk<'_> {
     fn all(&mut self, exprs: impl IntoIterator<Item = ExprId>) {
         exprs.into_iter().for_each(|expr| deep(|| self.expr(expr)));
     }
 
     fn expr(&mut self, id: ExprId) {
-        let expr = &self.state.function[id];
+        let expr = &self.function[id];
         match &expr.kind {
             ExprKind::Literal(_) | ExprKind::Const(_) => {}
             ExprKind::Local(slot) => self.read(*slot, expr.span),
@@ -96,9 +109,7 @@ impl Walk<'_, '_> {
             ExprKind::Block { statements, tail } => {
                 self.all(statements.iter().copied().chain(*tail))
             }
-            ExprKind::Let { pattern, value }
-                if self.state.unset.binary_search_by_key(&value.0, |it| it.0).is_ok() =>
-            {
+            ExprKind::Let { pattern, value } if self.unset.stand_ins.contains(value) => {
                 self.declare(*pattern);
             }
             ExprKind::Let { value, .. } => self.all([*value]),
@@ -156,7 +167,7 @@ impl Walk<'_, '_> {
 
     /// Goes on where the condition holds, and gives the facts where it does not.
     fn condition(&mut self, id: ExprId) -> Option<Facts> {
-        let (terms, is_all) = match &self.state.function[id].kind {
+        let (terms, is_all) = match &self.function[id].kind {
             ExprKind::All(terms) => (terms, true),
             ExprKind::Any(terms) => (terms, false),
             _ => {
@@ -190,7 +201,7 @@ impl Walk<'_, '_> {
             let was_unset = before
                 .as_ref()
                 .is_some_and(|it| it.unset.contains(&slot) && !it.set.contains_key(&slot));
-            if was_unset && !self.state.variables[slot.0 as usize].mutable {
+            if was_unset && self.unset.variables.get(&slot) == Some(&false) {
                 self.set_twice(slot, span, None);
             }
         }
@@ -214,12 +225,12 @@ impl Walk<'_, '_> {
     }
 
     fn declare(&mut self, pattern: PatternId) {
-        match (&self.state.function[pattern].kind, &mut self.here) {
+        match (&self.function[pattern].kind, &mut self.here) {
             (PatternKind::Bind(slot), Some(facts)) => _ = facts.unset.insert(*slot),
             (PatternKind::Parts(parts), _) => {
                 parts.iter().for_each(|part| deep(|| self.declare(part.1)))
             }
-            (PatternKind::Or(choices), _) => deep(|| self.declare(choices[0])),
+            (PatternKind::Or { choices, .. }, _) => deep(|| self.declare(choices[0])),
             (PatternKind::BindIf(slot, inner), Some(facts)) => {
                 facts.unset.insert(*slot);
                 deep(|| self.declare(*inner));
@@ -246,7 +257,7 @@ impl Walk<'_, '_> {
     fn read(&mut self, slot: Slot, span: Span) {
         let Some(facts) = &mut self.here else { return };
         if facts.unset.remove(&slot) {
-            let local = &self.state.function[slot];
+            let local = &self.function[slot];
             let when = if facts.set.contains_key(&slot) { "may be" } else { "is" };
             self.errors.push(
                 Diagnostic::error(
@@ -261,17 +272,16 @@ impl Walk<'_, '_> {
     }
 
     fn write(&mut self, place: &Place) {
-        let variable = &self.state.variables[place.slot.0 as usize];
-        let Some(facts) = self.here.as_mut().filter(|_| variable.unset) else { return };
+        let Some(&mutable) = self.unset.variables.get(&place.slot) else { return };
+        let Some(facts) = &mut self.here else { return };
         facts.unset.remove(&place.slot);
-        if let Some(first) = facts.set.insert(place.slot, place.span).filter(|_| !variable.mutable)
-        {
+        if let Some(first) = facts.set.insert(place.slot, place.span).filter(|_| !mutable) {
             self.set_twice(place.slot, place.span, Some(first));
         }
     }
 
     fn set_twice(&mut self, slot: Slot, span: Span, first: Option<Span>) {
-        let name = &self.state.function[slot].name;
+        let name = &self.function[slot].name;
         let error = Diagnostic::error(
             Code::NotMutable,
             format!("`{name}` may be assigned twice, but is not `mut`"),

@@ -1,14 +1,19 @@
 //! The error for an expression of the wrong type, and the conversion that would mend it.
 
-use super::{Body, Want};
+use super::{Infer, Want};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::types::infer::{Node, Ty};
+use crate::types::table::{Node, Ty};
 
 pub const NO_RESULT: &str = "declares no result";
 
-impl Body<'_, '_> {
+impl Infer<'_, '_> {
     pub(super) fn demand(&mut self, found: Ty, want: Want, span: Span) -> bool {
+        if let (Some(operand), Some((mutable, _))) = (want.operand, self.cx.table.reference(found))
+            && (mutable || !self.out.references.contains_key(&operand))
+        {
+            self.out.references.insert(operand, found);
+        }
         let agrees = self.cx.table.unify(found, want.ty);
         if !agrees && !self.cx.context.quiet {
             let error = self.mismatch(found, want, span);
@@ -42,7 +47,7 @@ impl Body<'_, '_> {
         let whole = self.cx.quote(span, "…");
         let is_simple = !whole.contains(' ') || whole.starts_with('(') && whole.ends_with(')');
         let text = if is_simple { whole.to_owned() } else { format!("({whole})") };
-        let (from, to) = (self.cx.show(found), self.cx.show(want.ty));
+        let [from, to] = [found, want.ty].map(|ty| self.cx.show(self.cx.table.referent(ty)));
         let table = &self.cx.table;
         Some(match (table.get(found), table.get(want.ty)) {
             _ if want.why.is_some_and(|(_, reason)| reason == NO_RESULT) => {

@@ -2,106 +2,58 @@
 
 use num_bigint::BigUint;
 
-use super::Body;
+use super::Infer;
+use super::assign::Change;
 use crate::abi::Int;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::field::Fe;
 use crate::source::Span;
-use crate::syntax::ast::{BinaryOp, Ident, ItemId};
-use crate::types::Value;
-use crate::types::infer::{Node, Ty};
+use crate::syntax::ast::{BinaryOp, ExprId, Ident, ItemId};
 use crate::types::signature::Env;
-use crate::types::tree::{Builtin, ExprId, ExprKind, PatternId};
+use crate::types::table::{Node, Ty};
+use crate::types::tree::Builtin;
 
 pub enum Rule<'a> {
-    Literal {
-        expr: ExprId,
-        size: &'a BigUint,
-        negative: bool,
-    },
-    Operator {
-        op: BinaryOp,
-        ty: Ty,
-        span: Span,
-    },
-    ShiftAmount {
-        ty: Ty,
-        span: Span,
-    },
-    Negation {
-        ty: Ty,
-        span: Span,
-    },
-    Complement {
-        ty: Ty,
-        span: Span,
-    },
-    /// `as`; or `from`, which may not lose anything.
-    Cast {
-        expr: ExprId,
-        from: Ty,
-        is_lossless: bool,
-    },
-    Index {
-        ty: Ty,
-        span: Span,
-    },
-    /// The type of a `for` over a range.
-    Counter {
-        ty: Ty,
-        span: Span,
-    },
-    /// The argument of `checked_from`.
-    Numeric {
-        ty: Ty,
-        span: Span,
-    },
-    /// A method of a literal's type. `len` is that of its bits or bytes.
-    Builtin {
-        builtin: Builtin,
-        owner: Ty,
-        len: Ty,
-        name: &'a Ident,
-    },
-    /// A statement whose value is dropped.
+    /// A number fits its type.
+    Literal { ty: Ty, size: &'a BigUint, negative: bool, span: Span },
+    /// The type has the operator.
+    Operator { op: BinaryOp, ty: Ty, span: Span },
+    /// The amount of a shift is an integer.
+    ShiftAmount { ty: Ty, span: Span },
+    /// The type has `-`.
+    Negation { ty: Ty, span: Span },
+    /// The type has `!`.
+    Complement { ty: Ty, span: Span },
+    /// `as` applies; or `from`, which may not lose anything.
+    Cast { from: Ty, to: Ty, is_lossless: bool, span: Span },
+    /// An index is unsigned.
+    Index { ty: Ty, span: Span },
+    /// The ends of the range of a `for` are integers.
+    Counter { ty: Ty, span: Span },
+    /// The argument of `checked_from` is a number.
+    Numeric { ty: Ty, span: Span },
+    /// A literal's type has this method. `len` is that of its bits or bytes.
+    Builtin { builtin: Builtin, owner: Ty, len: Ty, name: &'a Ident },
+    /// The place may be changed.
+    Change { place: ExprId, change: Change<'a> },
+    /// A statement drops no value.
     Discarded(ExprId),
-
-    // These fill in a node, and need a body with no error.
-    /// A call or a constant whose generic arguments were still open.
-    Use {
-        expr: ExprId,
-        item: ItemId,
-        env: Env<'a>,
-    },
-    Length {
-        expr: ExprId,
-        len: Ty,
-    },
-    /// The value of a `let` that has none.
-    Unset(ExprId),
-    Equal {
-        pattern: PatternId,
-        value: ExprId,
-    },
-    Range {
-        pattern: PatternId,
-        ends: [Option<ExprId>; 2],
-        inclusive: bool,
-    },
-    Exhaustive(ExprId),
-    Irrefutable(PatternId),
+    /// The generic arguments of a call or a constant are decided.
+    Use { item: ItemId, env: Env<'a>, span: Span },
 }
 
-impl<'a> Body<'_, 'a> {
+impl<'a> Infer<'_, 'a> {
     /// Says nothing of a type that is still undecided.
     pub(super) fn judge(&mut self, rule: &Rule<'a>) {
         let error = match *rule {
-            Rule::Literal { expr, size, negative } => self.fit(expr, size, negative).err(),
+            Rule::Literal { ty, size, negative, span } => self.misfit(ty, size, negative, span),
             Rule::Operator { op, ty, span } => {
                 self.operator_applies(op, ty, span);
                 return;
             }
-            Rule::Cast { expr, from, is_lossless } => self.castable(expr, from, is_lossless),
+            Rule::Cast { from, to, is_lossless, span } => {
+                self.castable(from, to, is_lossless, span)
+            }
+            Rule::Change { place, change } => self.immutable(place, change),
             Rule::Discarded(expr) => return self.discarded(expr),
             Rule::ShiftAmount { ty, span } => {
                 self.unless_integer(ty, span, "the amount of a shift")
@@ -149,14 +101,15 @@ impl<'a> Body<'_, 'a> {
                     .at(span, "needs a `bool` or an integer"),
                 ),
             },
-            _ => None,
+            // The last two are judged as the defaults are applied, and after that.
+            Rule::Numeric { .. } | Rule::Builtin { .. } | Rule::Use { .. } => None,
         };
         if let Some(error) = error {
             self.cx.report(error);
         }
     }
 
-    fn decided(&self, ty: Ty) -> Option<Node> {
+    pub(super) fn decided(&self, ty: Ty) -> Option<Node> {
         Some(self.cx.table.get(ty)).filter(|node| !node.is_unknown() && *node != Node::Number)
     }
 
@@ -168,8 +121,8 @@ impl<'a> Body<'_, 'a> {
         })
     }
 
-    fn negated(&self, ty: Ty, span: Span) -> Diagnostic {
-        let name = self.cx.show(ty);
+    pub(super) fn negated(&self, ty: Ty, span: Span) -> Diagnostic {
+        let name = self.cx.show(self.cx.table.referent(ty));
         let error = Diagnostic::error(Code::BadOperand, format!("cannot negate `{name}`"));
         match self.cx.table.get(ty) {
             Node::Int(_) => error.at(span, "an unsigned value is never negative").help(format!(
@@ -177,54 +130,6 @@ impl<'a> Body<'_, 'a> {
             )),
             Node::Bool => error.at(span, "not a number").help("the opposite of a `bool` is `!`"),
             _ => error.at(span, "not a number"),
-        }
-    }
-
-    /// Gives a literal its value, if it is within its type.
-    fn fit(&mut self, expr: ExprId, size: &BigUint, negative: bool) -> Result<(), Diagnostic> {
-        let (ty, span, curve) = (self.ty(expr), self.span(expr), self.cx.program.curve);
-        let value = match self.decided(ty) {
-            Some(Node::Field) => {
-                match Fe::from_biguint(size).filter(|&size| curve.contains(size)) {
-                    Some(size) => Value::Field(if negative { curve.neg(size) } else { size }),
-                    None => {
-                        return Err(Diagnostic::error(
-                            Code::LiteralOutOfRange,
-                            "this literal does not fit a `field`",
-                        )
-                        .at(span, "not below the modulus")
-                        .note(format!("on {curve}, the modulus is {}", curve.modulus())));
-                    }
-                }
-            }
-            Some(Node::Int(int)) if negative && !int.signed => return Err(self.negated(ty, span)),
-            Some(Node::Int(int)) => {
-                let most = if negative { int.min().unsigned_abs() } else { int.max() };
-                match u128::try_from(size).ok().filter(|&size| size <= most) {
-                    Some(size) => Value::Int(if negative { size.wrapping_neg() } else { size }),
-                    None => return Err(self.too_large(int, size, negative, span)),
-                }
-            }
-            _ => return Ok(()),
-        };
-        self.state.function.exprs[expr.0 as usize].kind = ExprKind::Literal(value);
-        Ok(())
-    }
-
-    fn too_large(&self, int: Int, size: &BigUint, negative: bool, span: Span) -> Diagnostic {
-        let error = Diagnostic::error(
-            Code::LiteralOutOfRange,
-            format!("this literal does not fit `{int}`"),
-        )
-        .at(span, format!("`{int}` holds {} to {}", int.min(), int.max()));
-        let needed = size.bits() + u64::from(negative);
-        let wider = [8, 16, 32, 64, 128].into_iter().find(|&bits| u64::from(bits) >= needed);
-        let wider = wider.map_or("field".into(), |bits| Int { signed: negative, bits }.to_string());
-        let error = error.help(format!("use a type that holds it, such as `{wider}`"));
-        if int == Int::signed(32) {
-            error.note("a literal is an `i32` if nothing decides its type")
-        } else {
-            error
         }
     }
 
@@ -237,24 +142,8 @@ impl<'a> Body<'_, 'a> {
             (Eq | Ne, _) | (_, Node::Int(_)) | (Add | Sub | Mul | Div, Node::Field) => return true,
             (BitAnd | BitOr | BitXor, Node::Bool) => return true,
             (_, Node::Bool | Node::Enum(_)) if is_order => return true,
-            (_, Node::Field) if is_order => {
-                self.refuse_in_circuit(
-                    Diagnostic::error(
-                        Code::BadOperand,
-                        format!("fields have no order, so `{symbol}` does not apply to them"),
-                    )
-                    .at(span, "both sides are `field`")
-                    .help(
-                        "use an integer type such as `u64`, \
-                         or convert each side with `u64::checked_from(x)`",
-                    )
-                    .note(
-                        "inside a `hint fn` or a `const`, \
-                         fields are compared by their canonical values",
-                    ),
-                );
-                return true;
-            }
+            // A hint or a constant may order fields, so this is refused only once it is in a circuit.
+            (_, Node::Field) if is_order => return true,
             (BitXor, Node::Field) => "for a power, write `x.pow(n)`; for bits, use an integer type",
             (_, Node::Field) => {
                 "use an integer type: `u64::checked_from(x)` converts, and `x.to_bits()` gives the bits"
@@ -272,8 +161,7 @@ impl<'a> Body<'_, 'a> {
         false
     }
 
-    fn castable(&mut self, expr: ExprId, from: Ty, is_lossless: bool) -> Option<Diagnostic> {
-        let (to, span) = (self.ty(expr), self.span(expr));
+    fn castable(&mut self, from: Ty, to: Ty, is_lossless: bool, span: Span) -> Option<Diagnostic> {
         let (source, target) = (self.decided(from)?, self.decided(to)?);
         let (is, name) = (self.cx.show(from), self.cx.show(to));
         let is_scalar = matches!(source, Node::Int(_) | Node::Field | Node::Bool | Node::Enum(_));
@@ -292,10 +180,6 @@ impl<'a> Body<'_, 'a> {
             }
             (_, Node::Int(_) | Node::Field) if is_scalar => return None,
             _ if self.cx.table.compatible(from, to) => {
-                let node = &mut self.state.function.exprs[expr.0 as usize];
-                if let ExprKind::Cast(operand) = node.kind {
-                    node.kind = ExprKind::Block { statements: Box::new([]), tail: Some(operand) };
-                }
                 self.cx.table.unify(from, to);
                 return None;
             }

@@ -2,6 +2,9 @@
 //!
 //! Lengths and other constant arguments are nodes like any type, so one procedure infers both.
 //! A type with nothing left open is interned, and two such types are the same only if their ids are.
+//!
+//! A reference is a type of its own, so that [`elaborate`](super::elaborate) can see every `&mut`.
+//! But the language lets `&` and `*` be left out, so two types agree whatever references they have.
 
 use std::rc::Rc;
 
@@ -39,6 +42,8 @@ pub enum Node {
     Field,
     Bool,
     Int(Int),
+    /// Whether it is `&mut`, and what it refers to.
+    Ref(bool, Ty),
     /// The item and the length.
     Array(Ty, Ty),
     Tuple(Rc<[Ty]>),
@@ -56,6 +61,7 @@ impl Node {
 
     fn parts(&self) -> SmallVec<[Ty; 4]> {
         match self {
+            Node::Ref(_, inner) => smallvec![*inner],
             Node::Array(item, len) => smallvec![*item, *len],
             Node::Tuple(parts) | Node::Struct(_, parts) => parts[..].into(),
             _ => SmallVec::new(),
@@ -73,17 +79,34 @@ impl Node {
     }
 }
 
+/// How two types came to agree. Only those that agree exactly may become one node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Agreement {
+    Exact,
+    ButForReferences,
+}
+
+#[derive(Default)]
 pub struct Table {
     nodes: Vec<Node>,
     /// Whether each node is interned.
     closed: Vec<bool>,
     interned: FxHashMap<Node, Ty>,
+    /// The pairs that agree but for references, so that each is walked only once.
+    alike: FxHashSet<(Ty, Ty)>,
+    stripped: FxHashMap<(Ty, Strip), Ty>,
+}
+
+/// Which references to take out of a type.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Strip {
+    Shared,
+    All,
 }
 
 impl Table {
     pub fn new() -> Table {
-        let mut table =
-            Table { nodes: Vec::new(), closed: Vec::new(), interned: FxHashMap::default() };
+        let mut table = Table::default();
         let ints = [Int::unsigned(8), Int::unsigned(32), Int::signed(32)].map(Node::Int);
         let others = [Node::Error, Node::Tuple(Rc::new([])), Node::Bool, Node::Field];
         for node in others.into_iter().chain(ints) {
@@ -128,9 +151,68 @@ impl Table {
         ty
     }
 
-    /// What is known of the type so far; never a link.
+    fn node(&self, ty: Ty) -> &Node {
+        &self.nodes[self.root(ty).0 as usize]
+    }
+
+    /// What is known so far of the value behind any references; never a link or a reference.
     pub fn get(&self, ty: Ty) -> Node {
-        self.nodes[self.root(ty).0 as usize].clone()
+        self.node(self.referent(ty)).clone()
+    }
+
+    /// If the type is a reference: whether it is `&mut`, and what it refers to.
+    pub fn reference(&self, ty: Ty) -> Option<(bool, Ty)> {
+        if let Node::Ref(mutable, inner) = *self.node(ty) { Some((mutable, inner)) } else { None }
+    }
+
+    pub fn is_mutable_reference(&self, ty: Ty) -> bool {
+        matches!(self.node(ty), Node::Ref(true, _))
+    }
+
+    /// The type behind all of its outer references.
+    pub fn referent(&self, mut ty: Ty) -> Ty {
+        while let Some((_, inner)) = self.reference(ty) {
+            ty = inner;
+        }
+        self.root(ty)
+    }
+
+    /// Whether each of the outer references is `&mut`, outermost first.
+    pub fn layers(&self, ty: Ty) -> impl Iterator<Item = bool> {
+        let layers = std::iter::successors(self.reference(ty), |&(_, inner)| self.reference(inner));
+        layers.map(|(mutable, _)| mutable)
+    }
+
+    /// How many of the outer references are `&mut`.
+    pub fn mutable_depth(&self, ty: Ty) -> usize {
+        self.layers(ty).filter(|&mutable| mutable).count()
+    }
+
+    /// `&mut ty` for `Some(true)`, `&ty` for `Some(false)`, and else `ty`.
+    pub fn borrowed(&mut self, mutable: Option<bool>, ty: Ty) -> Ty {
+        mutable.map_or(ty, |mutable| self.add(Node::Ref(mutable, ty)))
+    }
+
+    /// A closed type without its references, however deep they lie.
+    pub fn strip(&mut self, ty: Ty, which: Strip) -> Ty {
+        if let Some(&known) = self.stripped.get(&(ty, which)) {
+            return known;
+        }
+        let node = self.node(ty).clone();
+        let mut part = |part: Ty| deep(|| self.strip(part, which));
+        let node = match node {
+            Node::Ref(true, inner) if which == Strip::Shared => Node::Ref(true, part(inner)),
+            Node::Ref(_, inner) => return part(inner),
+            Node::Array(item, len) => Node::Array(part(item), len),
+            Node::Tuple(parts) => Node::Tuple(parts.iter().copied().map(part).collect()),
+            Node::Struct(item, parts) => {
+                Node::Struct(item, parts.iter().copied().map(part).collect())
+            }
+            _ => return ty,
+        };
+        let stripped = self.add(node);
+        self.stripped.insert((ty, which), stripped);
+        stripped
     }
 
     pub fn constant(&self, ty: Ty) -> Option<u128> {
@@ -144,7 +226,8 @@ impl Table {
             return Some(ty);
         }
         let node = deep(|| {
-            Some(match self.get(ty) {
+            Some(match self.node(ty).clone() {
+                Node::Ref(mutable, inner) => Node::Ref(mutable, self.close(inner)?),
                 Node::Array(item, len) => Node::Array(self.close(item)?, self.close(len)?),
                 Node::Tuple(parts) => Node::Tuple(self.close_all(&parts)?),
                 Node::Struct(item, parts) => Node::Struct(item, self.close_all(&parts)?),
@@ -160,41 +243,63 @@ impl Table {
         types.iter().map(|&ty| self.close(ty)).collect()
     }
 
-    /// Makes the two the same type. If they cannot be, some of their parts may already have been.
+    /// Makes the two agree. If they cannot, some of their parts may already have been made to.
     pub fn unify(&mut self, a: Ty, b: Ty) -> bool {
+        self.agree(a, b).is_some()
+    }
+
+    fn agree(&mut self, a: Ty, b: Ty) -> Option<Agreement> {
+        use Agreement::{ButForReferences, Exact};
         let (a, b) = (self.root(a), self.root(b));
         // The newer is linked to the older, which keeps the links of a long chain of literals short.
         let (old, new) = if a.0 < b.0 { (a, b) } else { (b, a) };
-        let (from, to) = match (self.get(new), self.get(old)) {
-            _ if old == new => return true,
-            (Node::Error, _) | (_, Node::Error) => return true,
+        let (from, to) = match (self.node(new).clone(), self.node(old).clone()) {
+            _ if old == new => return Some(Exact),
+            (Node::Error, _) | (_, Node::Error) => return Some(Exact),
+            _ if self.referent(old) == self.referent(new) => {
+                let is_exact = self.layers(old).eq(self.layers(new));
+                return Some(if is_exact { Exact } else { ButForReferences });
+            }
+            // A type that is not decided takes the other whole, references and all.
             (Node::Var, _) => (new, old),
             (_, Node::Var) => (old, new),
-            (Node::Param(_), _) | (_, Node::Param(_)) => return true,
+            (Node::Param(_), _) | (_, Node::Param(_)) => return Some(Exact),
+            (Node::Ref(this, x), Node::Ref(that, y)) => {
+                let inner = deep(|| self.agree(x, y))?;
+                return Some(if this == that { inner } else { ButForReferences });
+            }
+            (Node::Ref(_, x), _) => return deep(|| self.agree(x, old)).map(|_| ButForReferences),
+            (_, Node::Ref(_, y)) => return deep(|| self.agree(new, y)).map(|_| ButForReferences),
             (Node::Number, Node::Number | Node::Int(_) | Node::Field) => (new, old),
             (Node::Int(_) | Node::Field, Node::Number) => (old, new),
+            (x, y) if !x.resembles(&y) => return None,
+            _ if self.alike.contains(&(old, new)) => return Some(ButForReferences),
             (x, y) => {
-                let mut pairs = x.parts().into_iter().zip(y.parts());
-                if !x.resembles(&y) || !deep(|| pairs.all(|(x, y)| self.unify(x, y))) {
-                    return false;
+                let mut is_exact = true;
+                for (x, y) in x.parts().into_iter().zip(y.parts()) {
+                    is_exact &= deep(|| self.agree(x, y))? == Exact;
+                }
+                if !is_exact {
+                    self.alike.insert((old, new));
+                    return Some(ButForReferences);
                 }
                 // So that a part that both types repeat is walked only once.
                 match (self.closed[new.0 as usize], self.closed[old.0 as usize]) {
                     (false, _) => (new, old),
                     (true, false) => (old, new),
-                    (true, true) => return true,
+                    (true, true) => return Some(Exact),
                 }
             }
         };
         if self.nodes[from.0 as usize] == Node::Var && self.occurs(from, to) {
-            return false;
+            return None;
         }
         self.nodes[from.0 as usize] = Node::Link(to);
-        true
+        Some(Exact)
     }
 
     fn occurs(&self, var: Ty, within: Ty) -> bool {
-        self.any_open(self.get(within).parts(), |ty| ty == var)
+        self.any_open(self.node(within).parts(), |ty| ty == var)
     }
 
     /// Whether some part of these types may yet be decided.
@@ -210,7 +315,7 @@ impl Table {
                 if test(ty) {
                     return true;
                 }
-                stack.extend(self.get(ty).parts());
+                stack.extend(self.node(ty).parts());
             }
         }
         false
@@ -251,7 +356,7 @@ impl Table {
                 }
             }
         };
-        match self.get(ty) {
+        match self.node(ty).clone() {
             _ if text.len() > LONGEST => text.push('…'),
             Node::Error | Node::Var | Node::Link(_) => text.push('_'),
             Node::Param(name) => text.push_str(&name),
@@ -261,6 +366,10 @@ impl Table {
             Node::Int(int) => text.push_str(&int.to_string()),
             Node::Const(value) => text.push_str(&(value as i128).to_string()),
             Node::Enum(item) => text.push_str(name(item)),
+            Node::Ref(mutable, inner) => {
+                text.push_str(if mutable { "&mut " } else { "&" });
+                self.write(inner, ast, text);
+            }
             Node::Array(item, len) => {
                 text.push('[');
                 self.write(item, ast, text);

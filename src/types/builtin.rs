@@ -1,0 +1,153 @@
+//! What the language itself provides: the methods of integers, fields and arrays, and `assert`
+//! and its like. This is the one place where they are known by name.
+
+use super::tree::Builtin;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// Of an integer or a field, with a node of its own in the typed tree.
+    Scalar(Builtin),
+    From,
+    Clone,
+    Len,
+    IsEmpty,
+    CopyFromSlice,
+    Swap,
+    /// Only in the head of a `for`.
+    Iterator(Adaptor),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Adaptor {
+    Iter,
+    IntoIter,
+    IterMut,
+    Rev,
+    StepBy,
+    Enumerate,
+    Zip,
+    Copied,
+}
+
+/// Called like a function, with or without Rust's `!`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intrinsic {
+    Assert,
+    AssertEq,
+    AssertNe,
+    Panic,
+    Dbg,
+}
+
+/// Each with its signature, for editors.
+pub const INTEGER_METHODS: &[(&str, &str)] = &[
+    ("pow", "(self, exponent: u32) -> Self"),
+    ("wrapping_add", "(self, other: Self) -> Self"),
+    ("wrapping_sub", "(self, other: Self) -> Self"),
+    ("wrapping_mul", "(self, other: Self) -> Self"),
+    ("saturating_add", "(self, other: Self) -> Self"),
+    ("saturating_sub", "(self, other: Self) -> Self"),
+    ("rotate_left", "(self, amount: u32) -> Self"),
+    ("rotate_right", "(self, amount: u32) -> Self"),
+    ("min", "(self, other: Self) -> Self"),
+    ("max", "(self, other: Self) -> Self"),
+    ("abs", "(self) -> Self"),
+    ("count_ones", "(self) -> u32"),
+    ("leading_zeros", "(self) -> u32"),
+    ("to_be_bytes", "(self) -> [u8; BITS / 8]"),
+    ("to_le_bytes", "(self) -> [u8; BITS / 8]"),
+    ("to_bits", "(self) -> [bool; BITS]"),
+];
+
+pub const FIELD_METHODS: &[(&str, &str)] = &[
+    ("pow", "(self, exponent: u32) -> field"),
+    ("to_bits", "<const N: usize>(self) -> [bool; N]"),
+];
+
+pub const ARRAY_METHODS: &[(&str, &str)] = &[
+    ("len", "(self) -> usize"),
+    ("is_empty", "(self) -> bool"),
+    ("copy_from_slice", "(&mut self, source: Self)"),
+    ("swap", "(&mut self, i: usize, j: usize)"),
+    ("iter", "(self)"),
+    ("iter_mut", "(&mut self)"),
+];
+
+/// What stands after `u8::` or `field::`, besides the methods.
+pub const INTEGER_ITEMS: &[&str] =
+    &["from", "checked_from", "from_bits", "from_be_bytes", "from_le_bytes", "MAX", "MIN", "BITS"];
+pub const FIELD_ITEMS: &[&str] = &["from", "from_bits", "BITS"];
+
+impl Method {
+    /// Whichever type has it.
+    pub fn named(name: &str) -> Option<Method> {
+        Some(match name {
+            "pow" => Method::Scalar(Builtin::Pow),
+            "wrapping_add" => Method::Scalar(Builtin::WrappingAdd),
+            "wrapping_sub" => Method::Scalar(Builtin::WrappingSub),
+            "wrapping_mul" => Method::Scalar(Builtin::WrappingMul),
+            "saturating_add" => Method::Scalar(Builtin::SaturatingAdd),
+            "saturating_sub" => Method::Scalar(Builtin::SaturatingSub),
+            "rotate_left" => Method::Scalar(Builtin::RotateLeft),
+            "rotate_right" => Method::Scalar(Builtin::RotateRight),
+            "min" => Method::Scalar(Builtin::Min),
+            "max" => Method::Scalar(Builtin::Max),
+            "abs" => Method::Scalar(Builtin::Abs),
+            "count_ones" => Method::Scalar(Builtin::CountOnes),
+            "leading_zeros" => Method::Scalar(Builtin::LeadingZeros),
+            "to_be_bytes" => Method::Scalar(Builtin::ToBeBytes),
+            "to_le_bytes" => Method::Scalar(Builtin::ToLeBytes),
+            "from_be_bytes" => Method::Scalar(Builtin::FromBeBytes),
+            "from_le_bytes" => Method::Scalar(Builtin::FromLeBytes),
+            "to_bits" => Method::Scalar(Builtin::ToBits),
+            "from_bits" => Method::Scalar(Builtin::FromBits),
+            "checked_from" => Method::Scalar(Builtin::CheckedFrom),
+            "from" => Method::From,
+            "clone" => Method::Clone,
+            "len" => Method::Len,
+            "is_empty" => Method::IsEmpty,
+            "copy_from_slice" => Method::CopyFromSlice,
+            "swap" => Method::Swap,
+            _ => Method::Iterator(Adaptor::named(name)?),
+        })
+    }
+}
+
+impl Adaptor {
+    pub fn named(name: &str) -> Option<Adaptor> {
+        Some(match name {
+            "iter" => Adaptor::Iter,
+            "into_iter" => Adaptor::IntoIter,
+            "iter_mut" => Adaptor::IterMut,
+            "rev" => Adaptor::Rev,
+            "step_by" => Adaptor::StepBy,
+            "enumerate" => Adaptor::Enumerate,
+            "zip" => Adaptor::Zip,
+            "copied" | "cloned" => Adaptor::Copied,
+            _ => return None,
+        })
+    }
+}
+
+impl Intrinsic {
+    pub const ALL: [(&str, Intrinsic); 5] = [
+        ("assert", Intrinsic::Assert),
+        ("assert_eq", Intrinsic::AssertEq),
+        ("assert_ne", Intrinsic::AssertNe),
+        ("panic", Intrinsic::Panic),
+        ("dbg", Intrinsic::Dbg),
+    ];
+
+    pub fn named(name: &str) -> Option<Intrinsic> {
+        Intrinsic::ALL.into_iter().find(|(it, _)| *it == name).map(|(_, intrinsic)| intrinsic)
+    }
+
+    /// How many arguments come before the message.
+    pub fn operands(self) -> usize {
+        match self {
+            Intrinsic::Panic => 0,
+            Intrinsic::Assert | Intrinsic::Dbg => 1,
+            Intrinsic::AssertEq | Intrinsic::AssertNe => 2,
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! The types of the methods and functions of integers, fields and arrays.
+
+use super::assign::Change;
+use super::call::Call;
+use super::rules::Rule;
+use super::{Infer, Target, Want};
+use crate::abi::{Int, nearest};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::ast::{GenericArg, Ident, Segment, TypeKind};
+use crate::types::advice;
+use crate::types::builtin::{
+    ARRAY_METHODS, FIELD_ITEMS, FIELD_METHODS, INTEGER_ITEMS, INTEGER_METHODS, Method,
+};
+use crate::types::signature::Omitted;
+use crate::types::table::{Node, Ty};
+use crate::types::tree::Builtin;
+
+impl<'a> Infer<'_, 'a> {
+    /// `receiver.name(args)`, or with no receiver `owner::name(args)`.
+    pub(super) fn builtin(&mut self, owner: Ty, segment: &'a Segment, call: Call<'a>) -> Ty {
+        let (name, is_method) = (&segment.ident, call.receiver.is_some());
+        let method = Method::named(&name.name)
+            .filter(|_| self.builtin_names(owner, is_method).contains(&&*name.name));
+        let (arity, result) = match method {
+            Some(Method::Scalar(builtin)) => return self.scalar(builtin, owner, segment, call),
+            Some(Method::From) => (1, owner),
+            Some(Method::Len) => (0, Ty::U32),
+            Some(Method::IsEmpty) => (0, Ty::BOOL),
+            Some(Method::CopyFromSlice) => (1, Ty::UNIT),
+            Some(Method::Swap) => (2, Ty::UNIT),
+            Some(Method::Clone | Method::Iterator(_)) | None => {
+                self.skim(call.args);
+                return self.no_builtin(owner, name, is_method);
+            }
+        };
+        self.cx.no_generics(segment);
+        self.cx.mention(name.span, None, Some(result));
+        if !self.arity(&name.name, arity, call, None) {
+            return result;
+        }
+        match (method, call.receiver) {
+            (Some(Method::From), _) => {
+                let from = self.converted(call.args[0], owner);
+                self.require(Rule::Cast { from, to: owner, is_lossless: true, span: call.span });
+            }
+            (Some(Method::CopyFromSlice), Some(place)) => {
+                self.require(Rule::Change { place, change: Change::Method(&name.name) });
+                self.check(call.args[0], Want::because(owner, self.span(place), "the target"));
+            }
+            (Some(Method::Swap), Some(place)) => {
+                self.require(Rule::Change { place, change: Change::Method(&name.name) });
+                call.args.iter().for_each(|&index| _ = self.position(index));
+            }
+            _ => {}
+        }
+        self.out.targets.extend(method.map(|method| (call.id, Target::Method(method))));
+        result
+    }
+
+    fn builtin_names(&self, owner: Ty, is_method: bool) -> Vec<&'static str> {
+        let (methods, items): (&[(&str, &str)], &[&str]) = match self.cx.table.get(owner) {
+            Node::Int(_) | Node::Number => (INTEGER_METHODS, INTEGER_ITEMS),
+            Node::Field => (FIELD_METHODS, FIELD_ITEMS),
+            Node::Array(..) if is_method => (ARRAY_METHODS, &[]),
+            _ => (&[], &[]),
+        };
+        let items = items.iter().copied().filter(|_| !is_method);
+        items.chain(methods.iter().map(|&(name, _)| name)).collect()
+    }
+
+    pub(super) fn no_builtin(&mut self, owner: Ty, name: &Ident, is_method: bool) -> Ty {
+        let (text, ty) = (&*name.name, self.cx.show(owner));
+        if text.is_empty() {
+            return self.cx.taint();
+        }
+        let what = if is_method { "method" } else { "function or constant" };
+        let message = format!("{} has no {what} `{text}`", self.describe(owner));
+        let error = Diagnostic::error(Code::UnknownMethod, message).at(name.span, "not found");
+        let names = self.builtin_names(owner, is_method);
+        let is_on_integers = matches!(Method::named(text), Some(Method::Scalar(_)))
+            || advice::for_integer_method(text).is_some();
+        let advice = match self.cx.table.get(owner) {
+            _ if names.contains(&text) => {
+                let message = format!("`{ty}::{text}` is not used like this");
+                let label = match Method::named(text) {
+                    Some(_) => "a function: call it",
+                    None => "a constant: leave out the brackets",
+                };
+                let error = Diagnostic::error(Code::WrongKindOfName, message);
+                return self.cx.report(error.at(name.span, label));
+            }
+            _ if self.builtin_names(owner, false).contains(&text) => {
+                return self.cx.report(error.help(format!("write `{ty}::{text}`")));
+            }
+            Node::Int(_) | Node::Number => advice::for_integer_method(text),
+            Node::Field => advice::for_field_method(text).or(is_on_integers
+                .then_some("it is only on integers: convert first, as in `u64::checked_from(x)`")),
+            Node::Array(..) => advice::for_array_method(text),
+            Node::Bool if text.starts_with("then") => Some("write an `if`"),
+            _ => advice::for_member(text),
+        };
+        self.cx.report(match (advice, nearest(text, names)) {
+            (Some(advice), _) => error.help(advice),
+            (_, Some(near)) => error.help(format!("did you mean `{near}`?")),
+            _ => error,
+        })
+    }
+
+    fn scalar(&mut self, builtin: Builtin, owner: Ty, segment: &'a Segment, call: Call<'a>) -> Ty {
+        use Builtin::*;
+        let name = &segment.ident;
+        let len = self.bit_count(builtin, segment);
+        let item = if matches!(builtin, ToBits | FromBits) { Ty::BOOL } else { Ty::U8 };
+        let array = self.cx.table.add(Node::Array(item, len));
+        let (params, result) = match builtin {
+            Pow | RotateLeft | RotateRight => (vec![owner, Ty::U32], owner),
+            WrappingAdd | WrappingSub | WrappingMul | SaturatingAdd | SaturatingSub | Min | Max => {
+                (vec![owner, owner], owner)
+            }
+            Abs => (vec![owner], owner),
+            CountOnes | LeadingZeros => (vec![owner], Ty::U32),
+            ToBeBytes | ToLeBytes | ToBits => (vec![owner], array),
+            FromBeBytes | FromLeBytes | FromBits => (vec![array], owner),
+            CheckedFrom => (vec![self.cx.table.fresh()], owner),
+        };
+        if self.cx.table.get(owner) == Node::Number {
+            self.require(Rule::Builtin { builtin, owner, len, name });
+        } else {
+            self.builtin_applies(builtin, owner, len, name);
+        }
+        self.cx.mention(name.span, None, Some(result));
+        let params = &params[call.receiver.iter().len()..];
+        if !self.arity(&name.name, params.len(), call, None) {
+            return result;
+        }
+        for (&arg, &ty) in call.args.iter().zip(params) {
+            self.check(arg, Want { operand: Some(call.id), ..ty.into() });
+        }
+        if builtin == CheckedFrom {
+            self.require(Rule::Numeric { ty: params[0], span: self.span(call.args[0]) });
+        }
+        self.out.targets.insert(call.id, Target::Method(Method::Scalar(builtin)));
+        // References are ordered too, and the lesser of two is one of those references.
+        let gives_reference = self.out.references.remove(&call.id).is_some();
+        match call.receiver {
+            Some(receiver) if gives_reference && matches!(builtin, Min | Max) => self.ty(receiver),
+            _ => result,
+        }
+    }
+
+    /// The `N` of `to_bits::<N>`, which is the only generic argument that any of them takes.
+    fn bit_count(&mut self, builtin: Builtin, segment: &'a Segment) -> Ty {
+        if builtin != Builtin::ToBits {
+            self.cx.no_generics(segment);
+            return self.cx.table.fresh();
+        }
+        let error = match segment.args[..] {
+            [] => return self.cx.table.fresh(),
+            [GenericArg::Const(expr)] => {
+                return self.cx.length(expr, Ty::U32, &self.env, Omitted::Infer);
+            }
+            [GenericArg::Type(ty)] => match &self.ast[ty].kind {
+                TypeKind::Path(path) => return self.cx.named_argument(path, Ty::U32, &self.env),
+                TypeKind::Infer => return self.cx.table.fresh(),
+                _ => Diagnostic::error(Code::BadGenerics, "expected a number of bits")
+                    .at(self.ast[ty].span, "this is a type"),
+            },
+            _ => Diagnostic::error(Code::BadGenerics, "`to_bits` takes 1 generic argument")
+                .at(segment.ident.span, "too many"),
+        };
+        self.cx.report(error)
+    }
+
+    /// Judges a method once its receiver's type is known, and decides the length that it implies.
+    pub(super) fn builtin_applies(&mut self, builtin: Builtin, owner: Ty, len: Ty, name: &Ident) {
+        use Builtin::*;
+        let error = Diagnostic::error(
+            Code::UnknownMethod,
+            format!("`{}` has no `{}`", self.cx.show(owner), name.name),
+        );
+        let width = match (builtin, self.cx.table.get(owner)) {
+            (ToBits, Node::Field) if self.cx.table.get(len) == Node::Var => {
+                self.cx.program.curve.bits()
+            }
+            (Pow | ToBits | FromBits, Node::Field) => return,
+            (_, Node::Field) => {
+                self.no_builtin(owner, name, true);
+                return;
+            }
+            (Abs, Node::Int(int)) if !int.signed => {
+                self.cx.report(error.at(name.span, "an unsigned integer is never negative"));
+                return;
+            }
+            (ToBits | FromBits, Node::Int(int)) => int.bits.into(),
+            (ToBeBytes | ToLeBytes | FromBeBytes | FromLeBytes, Node::Int(int)) => {
+                if int.bits % 8 != 0 {
+                    let whole = Int { bits: int.bits.next_multiple_of(8), ..int };
+                    let error = error.at(name.span, "its width is not a whole number of bytes");
+                    self.cx.report(error.help(format!("go through `{whole}`, with `as`")));
+                    return;
+                }
+                u32::from(int.bits / 8)
+            }
+            _ => return,
+        };
+        let node = self.cx.table.add(Node::Const(width.into()));
+        if !self.cx.table.unify(len, node) {
+            let (owner, len) = (self.cx.show(owner), self.cx.show(len));
+            let error = Diagnostic::error(
+                Code::MismatchedTypes,
+                format!("`{}` of `{owner}` has {width} items, not {len}", name.name),
+            )
+            .at(name.span, "the type decides the length");
+            let help = format!("convert it first, as in `u{len}::checked_from(x).to_bits()`");
+            self.cx.report(if builtin == ToBits { error.help(help) } else { error });
+        }
+    }
+}

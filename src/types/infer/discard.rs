@@ -1,0 +1,59 @@
+//! A statement may not drop a value: `verify(…);` or `a == b;` would look like a check, and prove
+//! nothing.
+
+use super::{Infer, Target};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::ast::{ExprId, ExprKind};
+use crate::types::builtin::Intrinsic;
+use crate::types::table::{Node, Ty};
+use crate::types::written;
+
+impl Infer<'_, '_> {
+    /// Reports each expression that could give the value of `statement`.
+    pub(super) fn discarded(&mut self, statement: ExprId) {
+        let ty = self.ty(statement);
+        let node = self.cx.table.get(ty);
+        if node.is_unknown() || self.cx.table.referent(ty) == Ty::UNIT {
+            return;
+        }
+        let mut stack = vec![statement];
+        while let Some(expr) = stack.pop() {
+            if self.out.ruled_out.contains(&expr) || self.out.cuts.contains_key(&expr) {
+                continue;
+            }
+            let expr = written::unparen(self.ast, expr);
+            let (message, label) = match (&self.ast[expr].kind, self.out.targets.get(&expr)) {
+                (ExprKind::Block(block), _) => {
+                    stack.extend(block.tail);
+                    continue;
+                }
+                (ExprKind::If { branches, otherwise }, _) => {
+                    stack.extend(branches.iter().map(|branch| branch.body).chain(*otherwise));
+                    continue;
+                }
+                (ExprKind::Match { arms, .. }, _) => {
+                    stack.extend(arms.iter().map(|arm| arm.body));
+                    continue;
+                }
+                (ExprKind::Loop { .. }, _) if !self.state.left_loops.contains(&expr) => continue,
+                (ExprKind::Return(_) | ExprKind::Break { .. } | ExprKind::Continue { .. }, _)
+                | (_, Some(Target::Intrinsic(Intrinsic::Dbg | Intrinsic::Panic))) => continue,
+                (ExprKind::Call { .. } | ExprKind::MethodCall { .. }, _) => (
+                    "the result of this call is thrown away",
+                    format!("gives {}", self.describe(ty)),
+                ),
+                _ => ("this value is thrown away", "nothing checks it".to_owned()),
+            };
+            let span = self.ast[expr].span;
+            let text = self.cx.quote(span, "…");
+            let help = match node {
+                Node::Bool => format!(
+                    "to require it, write `assert({text})`; to ignore it, `let _ = {text};`"
+                ),
+                _ => format!("use it; or to ignore it, write `let _ = {text};`"),
+            };
+            self.cx
+                .report(Diagnostic::error(Code::UnusedResult, message).at(span, label).help(help));
+        }
+    }
+}

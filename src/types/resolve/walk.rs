@@ -1,0 +1,290 @@
+//! The walk over a body's expressions, with the variables and the loops that are in scope.
+
+use rustc_hash::FxHashMap;
+
+use super::names::Namespace;
+use super::{Body, VarId, Variable};
+use crate::abi::nearest;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::ast::{
+    Ast, Block, ExprId, ExprKind, Function, Ident, ItemId, PatId, PatKind, Path, StmtKind, TypeId,
+    TypeKind,
+};
+use crate::types::checker::Checker;
+use crate::types::signature::Env;
+use crate::types::{deep, written};
+
+pub struct Walk<'c, 'a> {
+    pub cx: &'c mut Checker<'a>,
+    pub ast: &'a Ast,
+    pub env: Env<'a>,
+    body: Body,
+    /// The variables in scope, in order of declaration.
+    in_scope: Vec<VarId>,
+    /// The same by name; the last hides the others.
+    by_name: FxHashMap<&'a str, Vec<VarId>>,
+    loops: Vec<Loop<'a>>,
+}
+
+struct Loop<'a> {
+    id: ExprId,
+    label: Option<&'a Ident>,
+    in_condition: bool,
+}
+
+impl<'c, 'a> Walk<'c, 'a> {
+    pub fn body(
+        cx: &'c mut Checker<'a>,
+        root: ExprId,
+        function: Option<ItemId>,
+        env: &Env<'a>,
+    ) -> Body {
+        let body = Body { root, receiver: None, variables: Vec::new(), is_broken: false };
+        let (in_scope, by_name, loops) = Default::default();
+        let mut walk = Walk { ast: cx.ast, cx, env: env.clone(), body, in_scope, by_name, loops };
+        if let Some(item) = function
+            && let Some(function) = walk.cx.function(item)
+        {
+            walk.parameters(item, function);
+        }
+        walk.expr(root);
+        Body { is_broken: walk.cx.context.tainted, ..walk.body }
+    }
+
+    fn parameters(&mut self, item: ItemId, function: &'a Function) {
+        let visible = self.ast[function.body].span;
+        if let Some(receiver) = function.receiver {
+            let id = self.add_variable("self", receiver.span, receiver.mutable && !receiver.by_ref);
+            let variable = self.variable(id);
+            (variable.parameter, variable.read) = (Some((receiver.span, receiver.by_ref)), true);
+            self.body.receiver = Some(id);
+        }
+        let is_main = self.cx.find_main() == Some(item);
+        let mut names = FxHashMap::default();
+        for param in &function.params {
+            for (name, _) in self.declare(param.pat, visible) {
+                if let Some(first) = names.insert(&name.name, name.span) {
+                    self.cx.duplicate(first, name);
+                }
+            }
+            if let Some(id) = self.cx.resolved.declared_by(param.pat) {
+                let written = &self.ast[param.ty];
+                let variable = self.variable(id);
+                let is_reference = matches!(written.kind, TypeKind::Ref { .. });
+                variable.parameter = Some((written.span, is_reference));
+                // An input that nothing reads has a warning of its own.
+                variable.read = is_main;
+            }
+        }
+    }
+
+    pub fn add_variable(&mut self, name: &'a str, span: Span, mutable: bool) -> VarId {
+        let id = VarId(self.cx.resolved.variables.len() as u32);
+        self.cx.resolved.variables.push(Variable {
+            name,
+            span,
+            mutable,
+            parameter: None,
+            unset: false,
+            value: None,
+            read: false,
+            written: false,
+            visible: Span::default(),
+            owner: self.env.owner,
+        });
+        self.body.variables.push(id);
+        id
+    }
+
+    pub fn variable(&mut self, id: VarId) -> &mut Variable<'a> {
+        &mut self.cx.resolved.variables[id.0 as usize]
+    }
+
+    /// Brings the variables of a pattern into scope, for the source `visible`.
+    fn declare(&mut self, pat: PatId, visible: Span) -> Vec<(&'a Ident, VarId)> {
+        let bound = self.whole_pattern(pat);
+        for &(name, id) in &bound {
+            self.variable(id).visible = visible;
+            self.by_name.entry(&name.name).or_default().push(id);
+            self.in_scope.push(id);
+        }
+        bound
+    }
+
+    /// Runs `work`, and then forgets the variables that it declared.
+    fn scoped(&mut self, work: impl FnOnce(&mut Self)) {
+        let outer = self.in_scope.len();
+        work(self);
+        for id in self.in_scope.drain(outer..) {
+            self.by_name.get_mut(self.cx.resolved[id].name).and_then(Vec::pop);
+        }
+    }
+
+    pub fn lookup(&self, path: &Path) -> Option<VarId> {
+        let name = path.as_ident()?;
+        if &*name.name == "self" {
+            return self.body.receiver;
+        }
+        let id = *self.by_name.get(&*name.name)?.last()?;
+        // An item of a block hides the variables from outside that block.
+        let declared = self.cx.resolved[id].span;
+        let is_hidden = self.cx.names.hides(self.env.scope, name, Namespace::Value, declared);
+        (!is_hidden).then_some(id)
+    }
+
+    fn name(&mut self, id: ExprId, path: &Path) -> Option<&mut Variable<'a>> {
+        let variable = self.lookup(path)?;
+        self.cx.resolved.uses.insert(id, variable);
+        Some(self.variable(variable))
+    }
+
+    fn expr(&mut self, id: ExprId) {
+        let span = self.ast[id].span;
+        deep(|| match &self.ast[id].kind {
+            ExprKind::Path(path) => _ = self.name(id, path).map(|variable| variable.read = true),
+            ExprKind::Call { path, args, .. } => {
+                // No variable can be called, so a function of the same name is the one meant.
+                if let Some(name) = path.as_ident()
+                    && self.cx.names.lexical(self.env.scope, name, Namespace::Value).is_err()
+                {
+                    self.name(id, path);
+                }
+                args.iter().for_each(|&arg| self.expr(arg));
+            }
+            ExprKind::Assign { target, value, .. } => {
+                self.target(*target);
+                self.expr(*value);
+            }
+            ExprKind::Block(block) => self.block(id, block),
+            ExprKind::ConstBlock(block) => {
+                let body = self.cx.resolve_root(*block, None, &self.env);
+                self.cx.context.tainted |= body.is_broken;
+            }
+            ExprKind::Match { scrutinee, arms } => {
+                self.expr(*scrutinee);
+                for arm in arms {
+                    self.scoped(|walk| {
+                        let first = walk.ast[arm.guard.unwrap_or(arm.body)].span;
+                        walk.declare(arm.pat, first.to(walk.ast[arm.body].span));
+                        arm.guard.into_iter().chain([arm.body]).for_each(|it| walk.expr(it));
+                    });
+                }
+            }
+            ExprKind::While { label, condition, body } => {
+                self.in_loop(Loop { id, label: label.as_ref(), in_condition: true }, *condition);
+                self.in_loop(Loop { id, label: label.as_ref(), in_condition: false }, *body);
+            }
+            ExprKind::Loop { label, body } => {
+                self.in_loop(Loop { id, label: label.as_ref(), in_condition: false }, *body);
+            }
+            ExprKind::For { label, pat, iter, body } => {
+                self.expr(*iter);
+                self.scoped(|walk| {
+                    walk.declare(*pat, walk.ast[*body].span);
+                    walk.in_loop(Loop { id, label: label.as_ref(), in_condition: false }, *body);
+                });
+            }
+            ExprKind::Break { label, value } => {
+                self.jump(id, "break", label.as_ref(), span);
+                value.iter().for_each(|&value| self.expr(value));
+            }
+            ExprKind::Continue { label } => self.jump(id, "continue", label.as_ref(), span),
+            kind => written::children(kind).into_iter().for_each(|child| self.expr(child)),
+        })
+    }
+
+    /// The left of an assignment, whose variables do not count as read.
+    fn target(&mut self, id: ExprId) {
+        deep(|| match &self.ast[id].kind {
+            ExprKind::Path(path) => _ = self.name(id, path).map(|variable| variable.written = true),
+            ExprKind::Index { base, index } => {
+                self.target(*base);
+                self.expr(*index);
+            }
+            kind @ (ExprKind::Paren(_)
+            | ExprKind::Unary { .. }
+            | ExprKind::Field { .. }
+            | ExprKind::Tuple(_)
+            | ExprKind::Array(_)
+            | ExprKind::Struct { .. }) => {
+                written::children(kind).into_iter().for_each(|child| self.target(child))
+            }
+            _ => self.expr(id),
+        })
+    }
+
+    fn block(&mut self, id: ExprId, block: &'a Block) {
+        let inner = self.cx.block_scope(id, block, &self.env);
+        let outer = std::mem::replace(&mut self.env.scope, inner);
+        self.scoped(|walk| {
+            for stmt in &block.stmts {
+                match stmt.kind {
+                    StmtKind::Let { pat, ty, value } => {
+                        let rest = Span { start: stmt.span.end, ..walk.ast[id].span };
+                        walk.bind(pat, ty, value, rest);
+                    }
+                    StmtKind::Expr { expr, .. } => walk.expr(expr),
+                    StmtKind::Item(_) => {}
+                }
+            }
+            block.tail.iter().for_each(|&tail| walk.expr(tail));
+        });
+        self.env.scope = outer;
+    }
+
+    fn bind(&mut self, pat: PatId, ty: Option<TypeId>, value: Option<ExprId>, visible: Span) {
+        value.iter().for_each(|&value| self.expr(value));
+        for (_, id) in self.declare(pat, visible) {
+            self.variable(id).unset = value.is_none();
+        }
+        let is_lent = value.is_some_and(|value| written::lent(self.ast, value).is_some())
+            || ty
+                .is_some_and(|ty| matches!(self.ast[ty].kind, TypeKind::Ref { mutable: true, .. }));
+        if let PatKind::Binding { mutable: false, sub: None, .. } = self.ast[pat].kind
+            && let Some(id) = self.cx.resolved.declared_by(pat).filter(|_| !is_lent)
+        {
+            self.variable(id).value = value.map(|value| (value, self.env.scope));
+        }
+    }
+
+    fn in_loop(&mut self, entry: Loop<'a>, part: ExprId) {
+        self.loops.push(entry);
+        self.expr(part);
+        self.loops.pop();
+    }
+
+    fn jump(&mut self, id: ExprId, keyword: &str, label: Option<&Ident>, span: Span) {
+        let is_named = |entry: &&Loop| {
+            label.is_none_or(|label| entry.label.is_some_and(|it| it.name == label.name))
+        };
+        let error = match (self.loops.iter().rev().find(is_named), label) {
+            (Some(entry), _) if !entry.in_condition => {
+                if let (Some(label), Some(declared)) = (label, entry.label) {
+                    self.cx.mention(label.span, Some(declared.span), None);
+                }
+                self.cx.resolved.jumps.insert(id, entry.id);
+                return;
+            }
+            (Some(_), _) => {
+                let message = format!("`{keyword}` cannot stand in the condition of its `while`");
+                Diagnostic::error(Code::BadJump, message)
+                    .at(span, "in the condition")
+                    .help("write a `loop`, and `break` out of it")
+            }
+            (None, None) => Diagnostic::error(Code::BadJump, format!("`{keyword}` outside a loop"))
+                .at(span, "no loop is around this"),
+            (None, Some(label)) => {
+                let message = format!("no loop around this is labelled `{}`", label.name);
+                let error =
+                    Diagnostic::error(Code::UnknownLabel, message).at(label.span, "not found");
+                let labels = self.loops.iter().filter_map(|entry| Some(&*entry.label?.name));
+                match nearest(&label.name, labels) {
+                    Some(near) => error.help(format!("did you mean `{near}`?")),
+                    None => error,
+                }
+            }
+        };
+        self.cx.report(error);
+    }
+}
