@@ -12,7 +12,7 @@ use crate::interp::Constants;
 use crate::limits::{Limit, Limits};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{Ident, ItemKind};
-use crate::syntax::{self, LoadOptions, Program, Reader, tidy};
+use crate::syntax::{self, LoadOptions, Program, Reader, normalise};
 use crate::types::{self, Entry, Index};
 
 /// Some tens of milliseconds. A constant that needs more is left to the child process.
@@ -36,7 +36,7 @@ impl Loaded {
         let options = LoadOptions { curve: options.curve, with_std: false, limits: options.limits };
         let (program, diagnostics) = syntax::load(path, documents, &options);
         let lines = program.sources.files().zip(&program.paths).map(|((_, file), path)| {
-            let buffer = documents.0.get(&tidy(path)).map(|document| document.text.as_str());
+            let buffer = documents.0.get(&normalise(path)).map(|document| document.text.as_str());
             Lines::of_source(&file.text, buffer)
         });
         Loaded { lines: lines.collect(), program, diagnostics }
@@ -88,7 +88,7 @@ impl Loaded {
     }
 
     pub fn path(&self, file: FileId) -> PathBuf {
-        tidy(&self.program.paths[file.0 as usize])
+        normalise(&self.program.paths[file.0 as usize])
     }
 
     pub fn file(&self, path: &Path) -> Option<FileId> {

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::position::Lines;
 use crate::formats::file;
-use crate::syntax::{Disk, Reader, STDLIB, tidy};
+use crate::syntax::{Disk, Reader, STDLIB, normalise};
 
 pub struct Document {
     /// As the editor spells it, which may be how it knows the file again.
@@ -54,7 +54,7 @@ impl Documents {
 
 impl Reader for Documents {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        match self.0.get(&tidy(path)) {
+        match self.0.get(&normalise(path)) {
             Some(document) => Ok(document.text.clone().into_bytes()),
             None => Disk.read(path),
         }
@@ -68,7 +68,7 @@ impl Reader for Documents {
 /// A buffer that has no file gets a path at which there is none.
 pub fn path_of(uri: &Url) -> PathBuf {
     match uri.to_file_path() {
-        Ok(path) if uri.scheme() == "file" => tidy(&path),
+        Ok(path) if uri.scheme() == "file" => normalise(&path),
         _ => Path::new("/unsaved").join(hex::encode(uri.as_str())).join("main.zk"),
     }
 }

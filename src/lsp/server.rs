@@ -66,7 +66,7 @@ fn refuse(id: RequestId, (code, why): Refusal) {
 }
 
 /// Keeps a bug in one answer from ending the session. The panic's message goes to standard error.
-fn guarded<T>(work: impl FnOnce() -> T) -> Option<T> {
+fn catch_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     catch_unwind(AssertUnwindSafe(work)).ok()
 }
 
@@ -133,7 +133,7 @@ impl Server {
                 }
                 let is_outdated =
                     |asked: &InlayHintParams| path_of(&asked.text_document.uri) == path;
-                self.give_up(ErrorCode::ContentModified, |_, asked| is_outdated(asked));
+                self.cancel_hints(ErrorCode::ContentModified, |_, asked| is_outdated(asked));
             }
             "textDocument/didClose" => {
                 let closed: DidCloseTextDocumentParams = read(params)?;
@@ -143,7 +143,7 @@ impl Server {
             "$/cancelRequest" => {
                 let cancelled: RequestId =
                     read(params.get_mut("id").map(Value::take).unwrap_or_default())?;
-                self.give_up(ErrorCode::RequestCanceled, |id, _| *id == cancelled);
+                self.cancel_hints(ErrorCode::RequestCanceled, |id, _| *id == cancelled);
                 return Ok(());
             }
             _ => return Ok(()),
@@ -152,7 +152,11 @@ impl Server {
         Ok(())
     }
 
-    fn give_up(&mut self, code: ErrorCode, which: impl Fn(&RequestId, &InlayHintParams) -> bool) {
+    fn cancel_hints(
+        &mut self,
+        code: ErrorCode,
+        which: impl Fn(&RequestId, &InlayHintParams) -> bool,
+    ) {
         let dropped: Vec<_> = self.waiting.extract_if(.., |(id, asked)| which(id, asked)).collect();
         for (id, _) in dropped {
             refuse(id, (code, "the hints are no longer wanted".to_owned()));
@@ -164,7 +168,7 @@ impl Server {
             return refuse(id, (ErrorCode::InvalidRequest, "the server is shut down".to_owned()));
         }
         if method == "shutdown" {
-            self.give_up(ErrorCode::RequestCanceled, |_, _| true);
+            self.cancel_hints(ErrorCode::RequestCanceled, |_, _| true);
             (self.is_shut_down, self.projects) = (true, Vec::new());
             return send(Response::new_ok(id, ()));
         }
@@ -175,7 +179,7 @@ impl Server {
                 Err(refusal) => refuse(id, refusal),
             };
         }
-        match guarded(|| self.answer(&method, params)) {
+        match catch_panic(|| self.answer(&method, params)) {
             Some(Ok(result)) => send(Response::new_ok(id, result)),
             Some(Err(refusal)) => refuse(id, refusal),
             None => refuse(id, (ErrorCode::InternalError, "this is a bug in zkc".to_owned())),
@@ -255,7 +259,7 @@ impl Server {
             if self.project(path).is_some() {
                 continue;
             }
-            self.projects.extend(guarded(|| {
+            self.projects.extend(catch_panic(|| {
                 let loaded = Loaded::containing(path, &self.documents, &self.options);
                 match old.iter().position(|project| project.analysis.loaded.is_same_as(&loaded)) {
                     Some(unchanged) => old.swap_remove(unchanged),

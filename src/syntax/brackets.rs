@@ -9,7 +9,7 @@ use crate::source::Span;
 pub fn balance(text: &str, tokens: Vec<Token>, limit: u64) -> (Vec<Token>, Vec<Diagnostic>) {
     let (mut tokens, mut errors) = (tokens, Vec::new());
     if !is_balanced(&tokens) {
-        tokens = mend(text, &tokens, &mut errors);
+        tokens = rebalance(text, &tokens, &mut errors);
     }
     let (mut depth, mut too_deep) = (0, None);
     tokens.retain(|token| {
@@ -76,7 +76,7 @@ struct Mender<'a> {
 }
 
 /// Counting says which shape of bracket is missing, and indentation says where.
-fn mend(text: &str, tokens: &[Token], errors: &mut Vec<Diagnostic>) -> Vec<Token> {
+fn rebalance(text: &str, tokens: &[Token], errors: &mut Vec<Diagnostic>) -> Vec<Token> {
     let mut mender = Mender { tokens: Vec::new(), open: Vec::new(), surplus: [0; 3], errors };
     for token in tokens {
         match token.kind.closer() {

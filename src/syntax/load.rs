@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::ast::*;
 use super::attributes::{self, Place};
-use super::reader::{Embedded, MAX_FILE_BYTES, Memory, Reader, tidy};
+use super::reader::{Embedded, MAX_FILE_BYTES, Memory, Reader, normalise};
 use super::token::Kind;
 use super::{Module, ModuleId, Program, deep, lexer, parse};
 use crate::diagnostic::{Code, Diagnostic, Setting};
@@ -135,8 +135,8 @@ impl Loader<'_> {
         text: String,
     ) -> ModuleId {
         let shown = match self.in_std {
-            true => format!("std/{}", tidy(path).display()).replace('\\', "/"),
-            false => tidy(path).display().to_string(),
+            true => format!("std/{}", normalise(path).display()).replace('\\', "/"),
+            false => normalise(path).display().to_string(),
         };
         let file = self.program.sources.add(shown, text.as_str(), self.in_std);
         self.program.paths.push(path.to_owned());
@@ -273,7 +273,7 @@ impl Loader<'_> {
             return Err(error(format!("the program has more than {MAX_FILES} files")));
         }
         for path in &candidates {
-            let shown = tidy(path);
+            let shown = normalise(path);
             let Some(text) = self.read(path).map_err(|error| error.at(span, ""))? else { continue };
             if self.open.contains(&self.reader.identity(path)) {
                 return Err(error(format!("{} would contain itself", shown.display())).help(
@@ -282,7 +282,7 @@ impl Loader<'_> {
             }
             return Ok(self.file(name, Some(parent), path, text));
         }
-        let expected = tidy(&candidates[0]);
+        let expected = normalise(&candidates[0]);
         let missing = error(format!("there is no file for module `{}`", name.name));
         Err(match &*name.name {
             "std" => missing.help("remove this line: `std` is built in"),

@@ -5,8 +5,6 @@ pub mod ast;
 mod attributes;
 mod brackets;
 
-mod complain;
-mod foreign;
 mod format;
 pub mod lexer;
 mod literal;
@@ -16,12 +14,14 @@ mod program;
 mod reader;
 mod recover;
 pub mod token;
+mod unexpected;
+mod unsupported;
 
 pub use format::format;
 pub use load::{LoadOptions, declared_curve, load, load_str};
 pub use parser::{Parsed, parse};
 pub use program::{Module, ModuleId, Program};
-pub use reader::{Disk, MAX_FILE_BYTES, Memory, Reader, STDLIB, tidy};
+pub use reader::{Disk, MAX_FILE_BYTES, Memory, Reader, STDLIB, normalise};
 
 /// Runs one level of a recursive walk, on a fresh piece of stack if this one is nearly used up.
 #[inline]

@@ -8,7 +8,7 @@ use super::actions::Builder;
 use super::ast::{Ast, ModuleBody};
 use super::recover::{Expected, Recovery, Stuck};
 use super::token::Token;
-use super::{brackets, complain, lexer};
+use super::{brackets, lexer, unexpected};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -72,12 +72,12 @@ pub fn parse(ast: &mut Ast, text: &str, file: FileId, depth: u64) -> Parsed {
         tokens_read += count.get();
 
         let stuck = Stuck { text, tokens: &tokens, at, expected: Expected(expected) };
-        let complaint = complain::about(&stuck);
+        let diagnosis = unexpected::diagnose(&stuck);
         if !recovery.is_echo(&stuck) && stuck.span().end <= echoes_from {
-            errors.push(complaint.error);
+            errors.push(diagnosis.error);
         }
         let give_up = errors.len() > MAX_ERRORS || tokens_read > MAX_TOKENS_READ;
-        let (range, replacement) = recovery.repair(&stuck, complaint.missing, give_up);
+        let (range, replacement) = recovery.repair(&stuck, diagnosis.missing, give_up);
         tokens.splice(range, replacement);
     };
 

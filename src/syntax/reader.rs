@@ -17,7 +17,7 @@ pub trait Reader {
 
     /// A path that is the same for all the names of one file.
     fn identity(&self, path: &Path) -> PathBuf {
-        tidy(path)
+        normalise(path)
     }
 }
 
@@ -31,7 +31,7 @@ impl Reader for Disk {
     }
 
     fn identity(&self, path: &Path) -> PathBuf {
-        path.canonicalize().unwrap_or_else(|_| tidy(path))
+        path.canonicalize().unwrap_or_else(|_| normalise(path))
     }
 }
 
@@ -41,7 +41,9 @@ pub struct Memory(HashMap<PathBuf, String>);
 
 impl<P: AsRef<Path>, T: Into<String>> FromIterator<(P, T)> for Memory {
     fn from_iter<I: IntoIterator<Item = (P, T)>>(files: I) -> Self {
-        Memory(files.into_iter().map(|(path, text)| (tidy(path.as_ref()), text.into())).collect())
+        Memory(
+            files.into_iter().map(|(path, text)| (normalise(path.as_ref()), text.into())).collect(),
+        )
     }
 }
 
@@ -53,7 +55,7 @@ impl<P: AsRef<Path>, T: Into<String>, const N: usize> From<[(P, T); N]> for Memo
 
 impl Reader for Memory {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let text = self.0.get(&tidy(path)).ok_or(io::ErrorKind::NotFound)?;
+        let text = self.0.get(&normalise(path)).ok_or(io::ErrorKind::NotFound)?;
         Ok(text.clone().into_bytes())
     }
 }
@@ -62,14 +64,14 @@ pub(super) struct Embedded;
 
 impl Reader for Embedded {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let path = tidy(path);
+        let path = normalise(path);
         let file = STDLIB.iter().find(|(name, _)| Path::new(name) == path);
         Ok(file.ok_or(io::ErrorKind::NotFound)?.1.into())
     }
 }
 
 /// Removes `.` and `name/..` from a path, without looking at the disk.
-pub fn tidy(path: &Path) -> PathBuf {
+pub fn normalise(path: &Path) -> PathBuf {
     let mut parts = Vec::new();
     for part in path.components() {
         match (part, parts.last()) {

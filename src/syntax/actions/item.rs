@@ -87,7 +87,7 @@ impl Builder<'_> {
 
     pub fn meta_list(&mut self, path: Vec<Ident>, all: Enclosed<Meta>) -> Meta {
         let span = all.span;
-        let list = self.shallow(all, |meta| match &meta.value {
+        let list = self.within_depth(all, |meta| match &meta.value {
             MetaValue::List(list) => list,
             _ => &[],
         });
@@ -101,7 +101,7 @@ impl Builder<'_> {
 
     pub fn use_group(&mut self, path: Vec<Ident>, all: Enclosed<UseTree>) -> UseTree {
         let span = path.first().map_or(all.span, |first| first.span.to(all.span));
-        let list = self.shallow(all, |tree| match &tree.kind {
+        let list = self.within_depth(all, |tree| match &tree.kind {
             UseKind::Group(list) => list,
             _ => &[],
         });
@@ -109,7 +109,7 @@ impl Builder<'_> {
     }
 
     /// The list, or an error and nothing if it is nested too deeply.
-    fn shallow<T>(&mut self, all: Enclosed<T>, children: fn(&T) -> &[T]) -> Vec<T> {
+    fn within_depth<T>(&mut self, all: Enclosed<T>, children: fn(&T) -> &[T]) -> Vec<T> {
         fn depth<T>(list: &[T], children: fn(&T) -> &[T]) -> usize {
             list.iter().map(|node| 1 + depth(children(node), children)).max().unwrap_or(0)
         }

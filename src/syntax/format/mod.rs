@@ -81,7 +81,9 @@ impl<'a> Printer<'a> {
             layout()
         });
         self.lenient.set(outer);
-        let same = laid_out.filter(|text| text == written || substance(text) == substance(written));
+        let same = laid_out.filter(|text| {
+            text == written || significant_tokens(text) == significant_tokens(written)
+        });
         let result = same.unwrap_or_else(|| written.to_owned());
         self.statements.borrow_mut().insert((span, indent), result.clone());
         result
@@ -90,7 +92,7 @@ impl<'a> Printer<'a> {
 
 /// What formatting must keep, in order: the comments, and the tokens other than the punctuation that
 /// comes and goes with layout and the imports that are sorted.
-fn substance(text: &str) -> (Vec<&str>, Vec<&str>) {
+fn significant_tokens(text: &str) -> (Vec<&str>, Vec<&str>) {
     use Kind::*;
     let lexed = lexer::lex(text, FileId(0));
     let mut errors = Vec::new();

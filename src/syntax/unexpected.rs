@@ -1,20 +1,20 @@
 //! Words for a syntax error: what was expected, and what the writer probably meant.
 
-use super::foreign;
 use super::recover::Stuck;
 use super::token::Kind;
+use super::unsupported;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
-pub struct Complaint {
+pub struct Diagnosis {
     pub error: Diagnostic,
     /// The token that was probably left out.
     pub missing: Option<Kind>,
 }
 
-pub fn about(stuck: &Stuck) -> Complaint {
-    if let Some(error) = foreign::recognise(stuck) {
-        return Complaint { error, missing: None };
+pub fn diagnose(stuck: &Stuck) -> Diagnosis {
+    if let Some(error) = unsupported::recognise(stuck) {
+        return Diagnosis { error, missing: None };
     }
     let missing = missing(stuck);
     let (found, span) = found(stuck);
@@ -36,7 +36,7 @@ pub fn about(stuck: &Stuck) -> Complaint {
         Some(help) => error.help(help),
         None => error,
     };
-    Complaint { error, missing }
+    Diagnosis { error, missing }
 }
 
 fn missing(stuck: &Stuck) -> Option<Kind> {
