@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use zkc::types::{Entry, Options};
 
 use super::{accept, refuse};
+use crate::snapshot;
 
 const CONFIGURED: &str = "
     enum Mode { Fast, Safe }
@@ -30,12 +31,18 @@ fn a_constant_is_replaced_before_anything_uses_it() {
     assert_eq!(run.result.unwrap(), [-1000, 1, 49, 50].map(|x| program.curve.from_i128(x)));
 }
 
-#[test]
-fn a_wrong_constant_is_refused() {
-    let wrong =
-        [("MOST", "1"), ("MOD", "1"), ("main", "1"), ("N", "-1"), ("N", "two"), ("MODE", "Save")];
-    let answers = wrong.map(|given| refuse(CONFIGURED, &with(&[("limits::MOST", "0"), given])));
-    insta::assert_snapshot!(answers.concat());
+fn wrong_constant(source: &str, (name, value): (&str, &str)) -> String {
+    format!("given: {name} = {value}\n\n{}", refuse(source, &with(&[(name, value)])))
+}
+
+snapshot::cases! { "types/entries", wrong_constant;
+    constant_without_its_module: "mod limits { pub const MOST: i16 = 1; }\nfn main() {}" => ("MOST", "1"),
+    misspelt_constant: "const MODE: u8 = 0;\nfn main() {}" => ("MOD", "1"),
+    function_as_a_constant: "fn main() {}" => ("main", "1"),
+    constant_out_of_range: "const N: usize = 2;\nfn main() {}" => ("N", "-1"),
+    constant_that_is_no_number: "const N: usize = 2;\nfn main() {}" => ("N", "two"),
+    constant_that_is_no_variant:
+        "enum Mode { Fast, Safe }\nconst MODE: Mode = Mode::Fast;\nfn main() {}" => ("MODE", "Save"),
 }
 
 const LIBRARY: &str = "
@@ -84,18 +91,20 @@ fn generics_come_from_the_path_or_from_the_input() {
     }
 }
 
-#[test]
-fn a_wrong_function_is_refused() {
-    let paths = [
-        "inner::frist",
-        "inner::zeros",
-        "inner::zeros::<u8>",
-        "inner::zeros::<1, 2>",
-        "inner",
-        "",
-        "a::<",
-    ];
-    insta::assert_snapshot!(paths.map(|path| refuse(LIBRARY, &function(path, None))).concat());
+fn wrong_function(source: &str, path: &str) -> String {
+    format!("function: {path}\n\n{}", refuse(source, &function(path, None)))
+}
+
+const ZEROS: &str = "mod inner { fn zeros<const N: usize>() -> [u8; N] { [0; N] } }";
+
+snapshot::cases! { "types/entries", wrong_function;
+    misspelt_function: ZEROS => "inner::zeroes",
+    undecided_generic: ZEROS => "inner::zeros",
+    type_for_a_length: ZEROS => "inner::zeros::<u8>",
+    too_many_generics: ZEROS => "inner::zeros::<1, 2>",
+    module_as_a_function: ZEROS => "inner",
+    empty_path: ZEROS => "",
+    unfinished_path: ZEROS => "a::<",
 }
 
 #[test]

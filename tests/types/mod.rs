@@ -14,6 +14,8 @@ use zkc::source::Sources;
 use zkc::types::{self, Checked, Entry, Options};
 use zkc::{interp, syntax};
 
+use crate::snapshot;
+
 const REFUSED: [&str; 6] = ["names", "mismatches", "changes", "patterns", "constants", "rust"];
 
 /// Syntax errors come first among the diagnostics.
@@ -26,17 +28,13 @@ fn check(source: &str, options: &Options) -> (Checked, Sources) {
     (checked, parsed.sources)
 }
 
-fn render(diagnostics: &[Diagnostic], sources: &Sources) -> String {
-    diagnostics.iter().map(|each| each.render(sources, false)).collect()
-}
-
 #[track_caller]
 fn accept(source: &str, options: &Options) -> Checked {
     let (checked, sources) = check(source, options);
     assert!(
         !checked.diagnostics.iter().any(Diagnostic::is_error),
         "{}",
-        render(&checked.diagnostics, &sources)
+        snapshot::diagnostics(&checked.diagnostics, &sources)
     );
     assert!(checked.program.is_some());
     checked
@@ -49,7 +47,7 @@ fn refuse(source: &str, options: &Options) -> String {
         checked.program.is_none() && checked.diagnostics.iter().any(Diagnostic::is_error),
         "accepted:\n{source}"
     );
-    render(&checked.diagnostics, &sources)
+    snapshot::diagnostics(&checked.diagnostics, &sources)
 }
 
 fn path(name: &str) -> PathBuf {
@@ -72,10 +70,11 @@ fn rustc(arguments: &[&str], source: &Path, output: &Path) -> std::process::Outp
 #[test]
 fn wrong_programs_are_refused_with_cause_and_cure() {
     for name in REFUSED {
-        let answers = cases(&format!("refused/{name}")).into_iter().map(|(title, source)| {
-            format!("=== {title}\n{}", refuse(&source, &Options::default()))
-        });
-        insta::assert_snapshot!(name, answers.collect::<String>());
+        for (title, source) in cases(&format!("refused/{name}")) {
+            let said = refuse(&source, &Options::default());
+            let title = title.trim_start_matches("zkc only: ");
+            snapshot::check(&format!("types/{name}"), title, &source, &said);
+        }
     }
 }
 
@@ -126,19 +125,17 @@ fn the_common_programs_pass_as_rust() {
 
 #[test]
 fn warnings_name_real_mistakes_and_nothing_else() {
-    let mut answers = String::new();
     for (title, source) in cases("warned") {
         let program = zkc::Program::from_source(&source, &Default::default());
         let circuit = program
             .and_then(|program| program.compile())
             .unwrap_or_else(|error| panic!("{title}: {error}"));
-        let warnings = circuit.program().warnings().iter().chain(circuit.warnings());
-        let text: String =
-            warnings.map(|warning| format!("{}\n\n", warning.render(false).trim_end())).collect();
-        assert_eq!(text.is_empty(), title.starts_with("quiet"), "{title}\n{text}");
-        answers += &format!("=== {title}\n{text}");
+        let said = snapshot::reports(&[circuit.program().warnings(), circuit.warnings()].concat());
+        assert_eq!(said.is_empty(), title.starts_with("quiet"), "{title}\n{said}");
+        if !said.is_empty() {
+            snapshot::check("types/warnings", &title, &source, &said);
+        }
     }
-    insta::assert_snapshot!(answers);
 }
 
 #[cfg(feature = "cli")]
