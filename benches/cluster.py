@@ -204,6 +204,7 @@ def sharded(path: Path, constants: dict[str, int], runs: int) -> None:
 def steps(key: zkc.ProvingKey, plain: Cost, runs: int) -> None:
     """Each step of a sharded proof by itself, without Dask."""
     costs: dict[str, list[Cost]] = {}
+    system = key.verifying_key.scheme, key.verifying_key.curve
 
     def timed(name: str, call: Callable[..., T], *arguments: object) -> T:
         results = []
@@ -212,7 +213,7 @@ def steps(key: zkc.ProvingKey, plain: Cost, runs: int) -> None:
 
     def sums(job: _native.Job, count: int) -> list[bytes]:
         return [
-            _native.partial_sums(key.verifying_key.curve, points, wires, rows, 0)
+            _native.partial_sums(system, points, wires, rows, 0)
             for shard in range(count)
             for points in [_native.shard_points(key._key, shard, count)]
             for wires, rows in [(job.wires(shard, count), b""), (b"", job.rows(shard, count))]

@@ -74,6 +74,9 @@ pub struct Fields {
     /// The value of the input that is at fault, such as `accounts[2].id`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub input_path: Option<String>,
+    /// The line of a JSON or TOML file that cannot be parsed, counted from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input_line: Option<usize>,
     /// The check of a ceremony that failed, such as `C3`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub check: Option<String>,
@@ -200,6 +203,11 @@ impl Error {
 
     pub fn with_input_path(mut self, path: impl fmt::Display) -> Error {
         self.0.fields.input_path = Some(path.to_string());
+        self
+    }
+
+    pub fn with_input_line(mut self, line: usize) -> Error {
+        self.0.fields.input_line = Some(line);
         self
     }
 

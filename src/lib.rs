@@ -65,6 +65,9 @@ pub mod abi;
 #[doc(hidden)]
 pub mod backend;
 
+#[doc(hidden)]
+pub mod catalog;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

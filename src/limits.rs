@@ -13,6 +13,10 @@ pub enum Limit {
 }
 
 impl Limit {
+    /// Every limit.
+    pub const ALL: &[Limit] =
+        &[Limit::Turns, Limit::Scalars, Limit::Constraints, Limit::Depth, Limit::Steps];
+
     /// The name of its field.
     pub fn name(self) -> &'static str {
         match self {

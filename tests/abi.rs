@@ -1,9 +1,9 @@
 //! Values in and out, by the rules of the manual.
 
 use serde_json::{Value, json};
-use zkc::abi::{self, Int, Interface, Parameter, Type};
+use zkc::abi::{self, Document, HostValue, Int, Interface, Parameter, Type};
 use zkc::field::Fe;
-use zkc::{Curve, ErrorKind};
+use zkc::{Code, Curve, ErrorKind};
 
 const CURVE: Curve = Curve::Bn254;
 /// BN254's scalar modulus, from EIP-197.
@@ -26,7 +26,11 @@ fn interface(ty: &Type, public: bool) -> Interface {
 }
 
 /// The signals in decimal, or the message.
-fn read_value(ty: &Type, input: zkc::Result<Value>, public: bool) -> Result<String, String> {
+fn read_value(
+    ty: &Type,
+    input: zkc::Result<impl HostValue>,
+    public: bool,
+) -> Result<String, String> {
     match input.and_then(|input| interface(ty, public).read_inputs(&input, CURVE)) {
         Ok(signals) => Ok(signals.iter().map(Fe::to_string).collect::<Vec<_>>().join(" ")),
         Err(error) if error.kind() == ErrorKind::Input => Err(error.to_string()),
@@ -35,7 +39,7 @@ fn read_value(ty: &Type, input: zkc::Result<Value>, public: bool) -> Result<Stri
 }
 
 fn read(ty: &Type, text: &str) -> Result<String, String> {
-    read_value(ty, abi::parse_json(&format!("{{\"x\": {text}}}")), true)
+    read_value(ty, Document::json(format!("{{\"x\": {text}}}")), true)
 }
 
 fn account() -> Type {
@@ -176,10 +180,95 @@ fn only_a_public_value_is_quoted() {
     }
 }
 
+/// All that a value holds, by the reader's view of it.
+fn tree_of(value: &dyn HostValue) -> Value {
+    use abi::View;
+    match value.view(abi::Shape::Record).unwrap() {
+        View::Null => Value::Null,
+        View::Bool(flag) => flag.into(),
+        View::Number(text) => Value::Number(text.parse().unwrap()),
+        View::Text(text) => text.into(),
+        View::List(length, items) => {
+            let items: Vec<Value> = items.map(|item| tree_of(&*item.unwrap())).collect();
+            assert_eq!(items.len(), length);
+            items.into()
+        }
+        View::Record(entries) => {
+            entries.map(Result::unwrap).map(|(key, it)| (key, tree_of(&*it))).collect()
+        }
+        View::Other(words) => panic!("{words}"),
+    }
+}
+
+#[test]
+fn text_that_is_read_lazily_is_what_serde_parses() {
+    use rand::seq::SliceRandom;
+    use rand::{Rng, SeedableRng};
+
+    fn random(rng: &mut impl Rng, depth: u32) -> Value {
+        let text = |rng: &mut dyn rand::RngCore| -> String {
+            let letters = ['"', '\\', ',', ':', '[', ']', '{', '}', ' ', '\n', 'é', '🦀', 'a'];
+            (0..rng.gen_range(0..4)).map(|_| letters.choose(rng).unwrap()).collect()
+        };
+        match rng.gen_range(0..if depth == 0 { 4 } else { 8 }) {
+            0 => Value::Null,
+            1 => rng.gen_bool(0.5).into(),
+            2 => rng.gen_range(-99..99).into(),
+            3 => text(rng).into(),
+            4 | 5 => (0..rng.gen_range(0..4)).map(|_| random(rng, depth - 1)).collect(),
+            _ => (0..rng.gen_range(0..4)).map(|_| (text(rng), random(rng, depth - 1))).collect(),
+        }
+    }
+
+    let rng = &mut rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    for _ in 0..2000 {
+        let value = random(rng, 4);
+        for text in [format!("{value}"), format!(" \r\n{value:#}\t").replace("\": ", "\" :  ")] {
+            let parsed: Value = serde_json::from_str(&text).unwrap();
+            assert_eq!(tree_of(&Document::json(text.clone()).unwrap()), parsed, "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_tree_has_a_limit_and_a_typed_value_needs_none() {
+    let count = (1 << 22) + 1;
+    let text = format!("{{\"x\": [{}0]}}", "0,".repeat(count - 1));
+    assert_eq!(abi::parse_json(&text).unwrap_err().code(), Code::FileTooLarge);
+    let document = Document::json(text).unwrap();
+    let read = |ty| interface(&ty, false).read_inputs(&document, CURVE).map(|all| all.len());
+    assert_eq!(read(array(U8, count as u32)).unwrap(), count);
+    assert_eq!(read(array(U8, 2)).unwrap_err().code(), Code::WrongInput);
+
+    let toml = format!("x = [{}0]", "0,".repeat(4 << 20));
+    assert_eq!(abi::parse_toml(&toml).unwrap_err().code(), Code::FileTooLarge);
+}
+
+#[test]
+fn long_text_is_cut_where_it_is_quoted() {
+    let long = "é".repeat(100_000);
+    let proof = |format: &str, scheme: &str| {
+        zkc::Proof::from_json(json!({ "format": format, "scheme": scheme }).to_string())
+    };
+    let messages = [
+        read(&U8, &format!("\"{long}\"")).unwrap_err(),
+        read(&U8, &"9".repeat(100_000)).unwrap_err(),
+        read(&account(), &format!("{{\"{long}\": 1}}")).unwrap_err(),
+        abi::parse_json(&format!("{{\"{long}\": 1, \"{long}\": 1}}")).unwrap_err().to_string(),
+        abi::parse_toml(&format!("\"{long}\" = 1\n\"{long}\" = 1")).unwrap_err().to_string(),
+        proof(&format!("zkc-proof-{long}"), "groth16").unwrap_err().to_string(),
+        proof("zkc-proof-1", &long).unwrap_err().to_string(),
+    ];
+    for message in messages {
+        assert!(message.contains('…') && message.len() < 400, "{message:.500}");
+    }
+}
+
 #[test]
 fn deep_nesting_is_an_error() {
     let deep = "[".repeat(100_000) + &"]".repeat(100_000);
     assert!(abi::parse_json(&deep).is_err());
+    assert!(Document::json(deep.clone()).is_err());
     assert!(abi::parse_toml(&format!("x = {deep}")).is_err());
     assert!(abi::parse_toml(&format!("{}x = 1", "a.".repeat(100_000))).is_err());
 }

@@ -46,7 +46,8 @@ fn kind<T: std::fmt::Debug>(result: zkc::Result<T>) -> ErrorKind {
 
 #[test]
 fn everything_passes_through_text_and_bytes() {
-    for (curve, scheme) in Curve::ALL.into_iter().zip(Scheme::ALL) {
+    let schemes = || zkc::catalog::schemes().map(|row| row.scheme);
+    for (curve, scheme) in Curve::ALL.into_iter().flat_map(|c| schemes().map(move |s| (c, s))) {
         let program = Program::from_source(SOURCE, &Options::default().curve(curve)).unwrap();
         let made = program.compile().unwrap().setup(scheme).unwrap();
         let key = ProvingKey::from_bytes(made.to_bytes().unwrap(), &program).unwrap();

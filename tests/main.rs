@@ -4,7 +4,11 @@ mod abi;
 #[cfg(feature = "prover")]
 mod arith;
 #[cfg(feature = "cli")]
+mod catalog;
+#[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
+mod corpus;
 #[cfg(feature = "compiler")]
 mod diagnostics;
 #[cfg(feature = "compiler")]

@@ -43,7 +43,9 @@ fn answers(key: &ProvingKey, job: &Job, count: usize) -> Vec<Vec<u8>> {
     });
     let curve = key.program().curve();
     calls
-        .map(|(shard, wires, rows)| partial_sums(curve, key.shard(shard).unwrap(), wires, rows))
+        .map(|(shard, wires, rows)| {
+            partial_sums((Scheme::Groth16, curve), &key.shard(shard).unwrap(), wires, rows)
+        })
         .collect::<Result<_, _>>()
         .unwrap()
 }
@@ -94,7 +96,7 @@ fn what_cannot_be_sharded_is_refused() {
 
     let (job, shard) = (key.begin(&inputs()).unwrap(), Shard::new(0, 2).unwrap());
     let (points, wires) = (key.shard(shard).unwrap(), job.wires(shard));
-    let [a, b, l, h] = points;
+    let points @ [a, b, l, h]: [&[u8]; 4] = points.try_into().unwrap();
     for (points, wires) in [
         (points, &wires[32..]),
         (points, &wires[1..]),
@@ -102,7 +104,7 @@ fn what_cannot_be_sharded_is_refused() {
         ([a, &b[128..], l, h], wires),
         ([&a[1..], b, l, h], wires),
     ] {
-        let answer = partial_sums(Curve::Bn254, points, wires, job.rows(shard));
+        let answer = partial_sums((Scheme::Groth16, Curve::Bn254), &points, wires, job.rows(shard));
         assert_eq!(answer.unwrap_err().kind(), ErrorKind::Usage);
     }
 }

@@ -2,18 +2,28 @@
 //!
 //! An error here gives a line and a column, and never quotes the text, which may be private.
 
+use std::cell::Cell;
+use std::collections::HashSet;
 use std::fmt::{self, Write};
 
 use num_bigint::BigInt;
 use num_traits::Num;
-use rustc_hash::FxHashSet;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::path::Path;
+use super::path::{Path, clipped};
 use crate::error::{Code, Error, ErrorKind, Result};
+
+/// JSON stays text until it is read by a type, so this is also about the memory that it takes.
+const MOST_JSON_MIB: usize = 1024;
+/// The TOML parser takes up to 80 times the size of its text.
+const MOST_TOML_MIB: usize = 8;
+/// In one tree, where each takes up to 200 bytes. A key counts as a value.
+const MOST_VALUES: usize = 1 << 22;
+/// An array or an object counts as this many values, since it starts with room for them.
+const CONTAINER: usize = 4;
 
 const THOUSANDS: &str = "write a number without separators between its thousands";
 const NO_BREAK_SPACE: &str = "there is a no-break space here; type a plain one";
@@ -24,36 +34,71 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
         .map_err(|why| Error::new(ErrorKind::Input, why).with_code(Code::NotText))
 }
 
+/// A tree, for a file that has no type. Values that have one are read from a
+/// [`Document`](super::Document), which may be far larger.
 pub fn parse_json(text: &str) -> Result<Value> {
-    parse_placed(text, |line, column| format!("line {line} column {column}"))
+    parse_tree(text, Extent::File)
 }
 
-/// One line of a longer file, whose number the caller knows.
 pub fn parse_json_line(text: &str) -> Result<Value> {
-    parse_placed(text, |_, column| format!("column {column}"))
+    parse_tree(text, Extent::Line)
 }
 
-/// Words a line and a column.
-type Place = fn(usize, usize) -> String;
+/// How much of a file a text is.
+#[derive(Clone, Copy)]
+pub(super) enum Extent {
+    File,
+    /// One line, whose number the caller knows.
+    Line,
+}
 
-fn parse_placed(text: &str, place: Place) -> Result<Value> {
+fn parse_tree(text: &str, extent: Extent) -> Result<Value> {
+    // A `Value` keeps the last of two equal keys, and may not fit in memory, so a scan goes first.
+    let values = Cell::new(0);
+    let scanned = scan(text, extent, Some(&values));
+    if values.get() > MOST_VALUES {
+        let message = format!("the JSON holds more than {MOST_VALUES} values, which is the limit");
+        return Err(Error::new(ErrorKind::Input, message).with_code(Code::FileTooLarge));
+    }
+    scanned?;
+    serde_json::from_str(text).map_err(|error| json_error(&error, text, extent))
+}
+
+/// Checks the syntax alone, in constant memory.
+pub(super) fn check_json(text: &str, extent: Extent) -> Result<()> {
+    scan(text, extent, None)
+}
+
+fn scan(text: &str, extent: Extent, values: Option<&Cell<usize>>) -> Result<()> {
     if text.trim().is_empty() {
         return Err(Error::new(ErrorKind::Input, "expected JSON, but it is empty"));
     }
-    // A `Value` keeps the last of two equal keys, so a first pass looks for them.
-    Unique(&Path::Root)
-        .deserialize(&mut serde_json::Deserializer::from_str(text))
-        .and_then(|()| serde_json::from_str(text))
-        .map_err(|error| json_error(&error, text, place))
+    check_size(text, "JSON", MOST_JSON_MIB)?;
+    let mut reader = serde_json::Deserializer::from_str(text);
+    let scanned = Scan { path: &Path::Root, values }.deserialize(&mut reader);
+    scanned.and_then(|()| reader.end()).map_err(|error| json_error(&error, text, extent))
 }
 
-fn json_error(error: &serde_json::Error, text: &str, place: Place) -> Error {
+fn check_size(text: &str, language: &str, most_mib: usize) -> Result<()> {
+    if text.len() <= most_mib << 20 {
+        return Ok(());
+    }
+    let message = format!("the {language} is over {most_mib} MiB, which is the limit");
+    Err(Error::new(ErrorKind::Input, message).with_code(Code::FileTooLarge))
+}
+
+fn json_error(error: &serde_json::Error, text: &str, extent: Extent) -> Error {
     // serde_json gives its cause only together with its own words for the place.
     let (line, column, whole) = (error.line(), error.column(), error.to_string());
     let cause = whole.trim_end_matches(&format!(" at line {line} column {column}"));
-    let cause = format!("{cause} at {}", place(line, column));
+    let refusal = |lead: &str| match extent {
+        Extent::File => {
+            Error::new(ErrorKind::Input, format!("{lead}{whole}")).with_input_line(line)
+        }
+        Extent::Line => Error::new(ErrorKind::Input, format!("{lead}{cause} at column {column}")),
+    };
     if error.is_data() {
-        return Error::new(ErrorKind::Input, cause);
+        return refusal("");
     }
     let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default().as_bytes();
     let (before, rest) = line.split_at(error.column().saturating_sub(1).min(line.len()));
@@ -77,14 +122,27 @@ fn json_error(error: &serde_json::Error, text: &str, place: Place) -> Error {
         [b'T' | b'F', ..] => Some("write `true` and `false` in lower case"),
         _ => None,
     };
-    let error = Error::new(ErrorKind::Input, format!("not valid JSON: {cause}"));
-    help.into_iter().fold(error, Error::help)
+    help.into_iter().fold(refusal("not valid JSON: "), Error::help)
 }
 
-/// Walks a value, and fails at the first repeated key.
-struct Unique<'a>(&'a Path<'a>);
+/// Walks a value, and keeps none of it.
+#[derive(Clone, Copy)]
+struct Scan<'a> {
+    path: &'a Path<'a>,
+    /// If a tree is to be built: its size so far. The walk then stops at the limit, or at the first
+    /// repeated key.
+    values: Option<&'a Cell<usize>>,
+}
 
-impl<'de> DeserializeSeed<'de> for Unique<'_> {
+impl Scan<'_> {
+    fn count<E: de::Error>(self, more: usize) -> Result<(), E> {
+        let Some(values) = self.values else { return Ok(()) };
+        values.set(values.get() + more);
+        if values.get() > MOST_VALUES { Err(E::custom("too many values")) } else { Ok(()) }
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Scan<'_> {
     type Value = ();
 
     fn deserialize<D: de::Deserializer<'de>>(self, reader: D) -> Result<(), D::Error> {
@@ -94,13 +152,13 @@ impl<'de> DeserializeSeed<'de> for Unique<'_> {
 
 macro_rules! accept {
     ($($method:ident($($ty:ty)?)),*) => {
-        $(fn $method<E>(self $(, _: $ty)?) -> Result<(), E> {
-            Ok(())
+        $(fn $method<E: de::Error>(self $(, _: $ty)?) -> Result<(), E> {
+            self.count(1)
         })*
     };
 }
 
-impl<'de> Visitor<'de> for Unique<'_> {
+impl<'de> Visitor<'de> for Scan<'_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -111,22 +169,28 @@ impl<'de> Visitor<'de> for Unique<'_> {
     accept!(visit_u64(u64), visit_i64(i64), visit_u128(u128), visit_i128(i128));
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
+        self.count(CONTAINER)?;
         let mut index = 0;
-        while items.next_element_seed(Unique(&Path::Item(self.0, index)))?.is_some() {
+        while items
+            .next_element_seed(Scan { path: &Path::Item(self.path, index), ..self })?
+            .is_some()
+        {
             index += 1;
         }
         Ok(())
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
-        let mut seen = FxHashSet::default();
+        self.count(CONTAINER)?;
+        let mut seen = HashSet::new();
         while let Some(key) = entries.next_key::<String>()? {
-            let path = Path::Key(self.0, &key);
+            let path = Path::Key(self.path, &key);
             if seen.contains(&key) {
                 return Err(de::Error::custom(format_args!("the key `{path}` is repeated")));
             }
-            entries.next_value_seed(Unique(&path))?;
-            seen.insert(key);
+            self.count(1)?;
+            entries.next_value_seed(Scan { path: &path, ..self })?;
+            seen.extend(self.values.map(|_| key));
         }
         Ok(())
     }
@@ -134,10 +198,11 @@ impl<'de> Visitor<'de> for Unique<'_> {
 
 /// Integers may be of any size, though TOML itself promises only 64 bits.
 pub fn parse_toml(text: &str) -> Result<Value> {
+    check_size(text, "TOML", MOST_TOML_MIB).map_err(|error| error.help("write it as JSON"))?;
     let table = DeTable::parse(text).map_err(|error| {
         let span = error.span().unwrap_or_default();
         let cause = match (error.message(), text.get(span.clone())) {
-            ("duplicate key", Some(key)) => format!("the key `{key}` is repeated"),
+            ("duplicate key", Some(key)) => format!("the key `{}` is repeated", clipped(key)),
             (message, _) => format!("not valid TOML: {message}"),
         };
         toml_error(&cause, text, span.start)
@@ -152,6 +217,7 @@ fn toml_error(cause: &str, text: &str, at: usize) -> Error {
     let line = 1 + before.matches('\n').count();
     let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
     let error = Error::new(ErrorKind::Input, format!("{cause} at line {line} column {column}"));
+    let error = error.with_input_line(line);
     match (before.as_bytes().last(), after.as_bytes()) {
         (Some(b'0'..=b'9'), [b',', b'0'..=b'9', ..]) => error.help(THOUSANDS),
         _ if after.lines().next().is_some_and(|rest| rest.contains('\u{a0}')) => {
@@ -170,6 +236,8 @@ fn from_toml(value: &DeValue<'_>, at: usize) -> Result<Value, usize> {
         DeValue::String(text) => Ok(text.as_ref().into()),
         DeValue::Boolean(flag) => Ok((*flag).into()),
         DeValue::Integer(int) if int.radix() == 10 => number(int.as_str()),
+        // Converting takes quadratic time, and no type holds a number with so many digits.
+        DeValue::Integer(int) if int.as_str().trim_start_matches('0').len() > 1 << 14 => Err(at),
         DeValue::Integer(int) => {
             number(&BigInt::from_str_radix(int.as_str(), int.radix()).or(Err(at))?.to_string())
         }

@@ -6,10 +6,11 @@
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
+use super::host::HostValue;
 use super::path::Path;
-use super::read::{Reader, describe};
+use super::read::{Field, Reader};
 use super::{Interface, Parameter, Type};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
 
 const RETURN: &str = "return";
@@ -72,7 +73,7 @@ impl Interface {
     }
 
     /// In the order of their signals.
-    fn public_values(&self) -> impl Iterator<Item = (&str, &Type)> + Clone {
+    fn public_values(&self) -> impl Iterator<Item = Field<'_>> {
         let inputs = self.parameters.iter().filter(|each| each.public);
         let result = self.returns.iter().map(|ty| (RETURN, ty));
         result.chain(inputs.map(|each| (each.name.as_str(), &each.ty)))
@@ -111,7 +112,8 @@ impl Interface {
     pub fn read_public(&self, values: &Value, curve: Curve) -> Result<Vec<Fe>> {
         let mut signals = Vec::new();
         self.walk(values, curve, false, &mut |_, _, signal| signals.extend(signal))
-            .map_err(|error| error.with_kind(ErrorKind::Invalid).at("public values"))?;
+            .map_err(|error| error.with_kind(ErrorKind::Invalid).with_code(Code::Invalid))
+            .map_err(|error| error.at("public values"))?;
         let canonical = self.write_public(&signals, curve)?;
         match self.public_values().find(|(name, _)| canonical[name] != values[name]) {
             None => Ok(signals),
@@ -123,7 +125,7 @@ impl Interface {
     }
 
     /// Reads demands on some of the public values. Any struct in `values` may leave fields out.
-    pub fn expect(&self, values: &Value, curve: Curve) -> Result<Expectation> {
+    pub fn expect(&self, values: &dyn HostValue, curve: Curve) -> Result<Expectation> {
         let mut expectation = Expectation { curve, demands: Vec::new(), unchecked: Vec::new() };
         let mut signal = 0;
         self.walk(values, curve, true, &mut |path, ty, value| {
@@ -141,16 +143,13 @@ impl Interface {
 
     fn walk(
         &self,
-        values: &Value,
+        values: &dyn HostValue,
         curve: Curve,
         partial: bool,
         found: &mut dyn FnMut(&Path, &Type, Option<Fe>),
     ) -> Result<()> {
-        let entries = values.as_object().ok_or_else(|| {
-            Error::new(ErrorKind::Input, format!("expected an object, found {}", describe(values)))
-        })?;
-        let mut reader = Reader { curve, quote: true, partial, found };
-        reader.fields(entries, self.public_values(), &Path::Root)
+        let fields: Vec<Field> = self.public_values().collect();
+        Reader { curve, quote: true, partial, bounded: true, found }.record(values, &fields)
     }
 
     /// A circuit's identity, from the hash of its rows, its curve and this layout. The names of

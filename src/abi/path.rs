@@ -1,5 +1,6 @@
 //! Places within a value, as messages name them: `me.balance`, `path[3]`.
 
+use std::borrow::Cow;
 use std::fmt;
 
 /// Lives on the stack of a walk, so that it costs nothing until it is shown.
@@ -15,10 +16,20 @@ impl fmt::Display for Path<'_> {
         // A key can come from a stranger's file, so control characters are escaped.
         match self {
             Path::Root => Ok(()),
-            Path::Key(Path::Root, key) => write!(f, "{}", key.escape_debug()),
-            Path::Key(parent, key) => write!(f, "{parent}.{}", key.escape_debug()),
+            Path::Key(Path::Root, key) => write!(f, "{}", clipped(key).escape_debug()),
+            Path::Key(parent, key) => write!(f, "{parent}.{}", clipped(key).escape_debug()),
             Path::Item(parent, index) => write!(f, "{parent}[{index}]"),
         }
+    }
+}
+
+/// Text that a message can quote. A file may hold megabytes where a name should be.
+pub fn clipped(text: &str) -> Cow<'_, str> {
+    // Room for any element of a field, in decimal.
+    const MOST_CHARACTERS: usize = 90;
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &text[..end]).into(),
+        None => text.into(),
     }
 }
 

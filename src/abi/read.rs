@@ -1,54 +1,94 @@
-//! From a JSON value to signals.
+//! From a host's value to signals: the one reader, for files, Rust, Python and JavaScript.
 //!
 //! Nothing is reduced, rounded or padded: a value fits its type exactly, or is refused with its
-//! path. No message quotes a private value.
+//! path. No message quotes a private value. The walk follows the type, so it ends whatever the value.
 
-use num_bigint::BigUint;
-use serde_json::{Map, Value};
+use std::fmt::Display;
+
+use rustc_hash::FxHashMap;
+use serde_json::Value;
 use zeroize::Zeroizing;
 
+use super::host::{Entries, HostValue, Items, Part, Shape, View};
 use super::path::{Path, listed, nearest};
+use super::spelling::{Flaw, bytes, integer};
 use super::{Int, Interface, Type};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
 
+const BYTE: Type = Type::Int(Int::unsigned(8));
+
+/// The name and the type of a parameter, or of a struct's field.
+pub(super) type Field<'t> = (&'t str, &'t Type);
+
 impl Interface {
-    /// The signals of all the parameters, from an object keyed by their names.
-    pub fn read_inputs(&self, input: &Value, curve: Curve) -> Result<Zeroizing<Vec<Fe>>> {
-        let names: Vec<&str> = self.parameters.iter().map(|each| each.name.as_str()).collect();
-        let empty = Map::new();
-        let entries = match input {
-            Value::Object(entries) => entries,
-            Value::Null if names.is_empty() => &empty,
-            _ => {
-                let (names, found) = (listed(&names, "and"), describe(input));
-                let message = format!("expected an object with the keys {names}, found {found}");
-                return Err(Error::new(ErrorKind::Input, message));
+    /// The signals of all the parameters, from a record keyed by their names.
+    pub fn read_inputs(&self, input: &dyn HostValue, curve: Curve) -> Result<Zeroizing<Vec<Fe>>> {
+        self.read_all(input, curve, true)
+    }
+
+    /// The same, where an integer or a `bool` may be any element of the field. It is what a prover
+    /// who ignores the types would start from, and is only for showing why that fails.
+    pub fn read_unbounded(
+        &self,
+        input: &dyn HostValue,
+        curve: Curve,
+    ) -> Result<Zeroizing<Vec<Fe>>> {
+        self.read_all(input, curve, false)
+    }
+
+    fn read_all(
+        &self,
+        input: &dyn HostValue,
+        curve: Curve,
+        bounded: bool,
+    ) -> Result<Zeroizing<Vec<Fe>>> {
+        let fields: Vec<Field> =
+            self.parameters.iter().map(|each| (each.name.as_str(), &each.ty)).collect();
+        let mut signals = Zeroizing::new(Vec::new());
+        let values = match view(input, Shape::Record, &Path::Root)? {
+            View::Record(entries) => by_field(entries, &fields, &Path::Root)?,
+            View::Null if fields.is_empty() => Vec::new(),
+            other => {
+                let (names, found) = (listed(names(&fields), "and"), other.describe());
+                let cause = format!("expected an object with the keys {names}, found {found}");
+                return Err(wrong_at(&Path::Root, cause));
             }
         };
-        let types = self.parameters.iter().map(|each| (each.name.as_str(), &each.ty));
-        check_keys(entries, types, &Path::Root, false)?;
-        // Growing would leave copies unwiped. The input bounds the size, as a type need not.
-        let mut signals = Zeroizing::new(Vec::with_capacity(most_signals(input)));
-        for parameter in &self.parameters {
-            let mut found = |_: &Path, _: &Type, signal: Option<Fe>| signals.extend(signal);
-            Reader { curve, quote: parameter.public, partial: false, found: &mut found }.read(
-                &entries[&parameter.name],
-                &parameter.ty,
-                &Path::Key(&Path::Root, &parameter.name),
-            )?;
+        refuse_missing(&left_out(&fields, &values), &Path::Root)?;
+        for (parameter, value) in self.parameters.iter().zip(values.iter().flatten()) {
+            let mut found = |_: &Path, _: &Type, signal: Option<Fe>| {
+                make_room(&mut signals);
+                signals.extend(signal);
+            };
+            let mut reader = Reader {
+                curve,
+                quote: parameter.public,
+                partial: false,
+                bounded,
+                found: &mut found,
+            };
+            reader.read(&**value, &parameter.ty, &Path::Key(&Path::Root, &parameter.name))?;
         }
         Ok(signals)
     }
+
+    /// The same inputs as JSON, which can pass to another thread or process.
+    pub fn inputs_to_json(&self, input: &dyn HostValue, curve: Curve) -> Result<Value> {
+        let signals = self.read_inputs(input, curve)?;
+        let mut signals = signals.iter().copied();
+        let mut write = |ty: &Type| ty.write(&mut signals, curve).expect("read by this type");
+        Ok(self.parameters.iter().map(|each| (each.name.as_str(), write(&each.ty))).collect())
+    }
 }
 
-fn most_signals(value: &Value) -> usize {
-    match value {
-        Value::Array(items) => items.iter().map(most_signals).sum(),
-        Value::Object(entries) => entries.values().map(most_signals).sum(),
-        Value::String(text) if text.bytes().all(|byte| byte.is_ascii_digit()) => 1,
-        Value::String(text) => text.len(),
-        _ => 1,
+/// A `Vec` that grew by itself would leave copies unwiped. Nor can the type give the size at the
+/// start, since it may be vast while the input is not.
+fn make_room(signals: &mut Zeroizing<Vec<Fe>>) {
+    if signals.len() == signals.capacity() {
+        let mut larger = Vec::with_capacity((2 * signals.len()).max(16));
+        larger.extend_from_slice(signals);
+        *signals = Zeroizing::new(larger);
     }
 }
 
@@ -58,54 +98,79 @@ pub(super) struct Reader<'a> {
     pub quote: bool,
     /// Whether a struct may leave fields out.
     pub partial: bool,
+    /// Whether an integer or a `bool` is held to its range.
+    pub bounded: bool,
     /// Called with each scalar in order, and with `None` for each field left out.
     pub found: &'a mut dyn FnMut(&Path, &Type, Option<Fe>),
 }
 
 impl Reader<'_> {
-    pub fn read(&mut self, value: &Value, ty: &Type, path: &Path) -> Result<()> {
-        match (ty, value) {
-            (Type::Array(item, length), Value::String(text)) if **item == BYTE => {
-                let bytes = bytes(text, *length as usize).map_err(|cause| refuse(path, cause))?;
+    fn read(&mut self, value: &dyn HostValue, ty: &Type, path: &Path) -> Result<()> {
+        match (ty, view(value, shape(ty), path)?) {
+            (Type::Array(item, length), View::Text(text)) if **item == BYTE => {
+                let bytes = bytes(&text, *length as usize).map_err(|why| wrong_at(path, why))?;
                 for (index, &byte) in bytes.iter().enumerate() {
                     (self.found)(&Path::Item(path, index), item, Some(u64::from(byte).into()));
                 }
                 Ok(())
             }
-            (Type::Array(item, length), Value::Array(items)) => {
-                self.items(items, std::iter::repeat_n(&**item, *length as usize), ty, path)
+            (Type::Array(item, length), View::List(count, items)) => {
+                let types = std::iter::repeat_n(&**item, *length as usize);
+                self.items(count, items, types, ty, path)
             }
-            (Type::Tuple(types), Value::Array(items)) => self.items(items, types.iter(), ty, path),
-            (Type::Struct { fields, .. }, Value::Object(entries)) => {
-                let fields = fields.iter().map(|(name, ty)| (name.as_str(), ty));
-                self.fields(entries, fields, path)
+            (Type::Tuple(types), View::List(count, items)) => {
+                self.items(count, items, types.iter(), ty, path)
+            }
+            (Type::Struct { fields, .. }, View::Record(entries)) => {
+                let fields: Vec<Field> = fields.iter().map(|(name, ty)| (&**name, ty)).collect();
+                self.fields(value, entries, &fields, path)
             }
             // How serde writes a tuple struct, `()` and a struct with no fields.
-            (Type::Struct { fields, .. }, Value::Array(items))
+            (Type::Struct { fields, .. }, View::List(count, items))
                 if fields.first().is_some_and(|(name, _)| name == "0") =>
             {
-                self.items(items, fields.iter().map(|(_, ty)| ty), ty, path)
+                self.items(count, items, fields.iter().map(|(_, ty)| ty), ty, path)
             }
-            (Type::Tuple(types), Value::Null) if types.is_empty() => Ok(()),
-            (Type::Struct { fields, .. }, Value::Null) if fields.is_empty() => Ok(()),
-            _ => {
-                let signal = self.scalar(value, ty, path)?;
+            (Type::Tuple(types), View::Null) if types.is_empty() => Ok(()),
+            (Type::Struct { fields, .. }, View::Null) if fields.is_empty() => Ok(()),
+            (_, view) => {
+                let signal = self.scalar(&view, ty, path)?;
                 (self.found)(path, ty, Some(signal));
                 Ok(())
             }
         }
     }
 
-    pub fn fields<'t>(
+    /// Reads the outermost record, which has no type of its own.
+    pub fn record(&mut self, value: &dyn HostValue, fields: &[Field]) -> Result<()> {
+        match view(value, Shape::Record, &Path::Root)? {
+            View::Record(entries) => self.fields(value, entries, fields, &Path::Root),
+            other => Err(wrong_at(
+                &Path::Root,
+                format!("expected an object, found {}", other.describe()),
+            )),
+        }
+    }
+
+    fn fields(
         &mut self,
-        entries: &Map<String, Value>,
-        fields: impl Iterator<Item = (&'t str, &'t Type)> + Clone,
+        record: &dyn HostValue,
+        entries: Entries,
+        fields: &[Field],
         path: &Path,
     ) -> Result<()> {
-        check_keys(entries, fields.clone(), path, self.partial)?;
-        for (name, ty) in fields {
-            match entries.get(name) {
-                Some(value) => self.read(value, ty, &Path::Key(path, name))?,
+        let values = by_field(entries, fields, path)?;
+        let missing = left_out(fields, &values);
+        if self.partial && !missing.is_empty() {
+            let names: Vec<&str> = names(&missing).collect();
+            let confirmed = record.confirm_left_out(&names, fields.len() - missing.len());
+            confirmed.map_err(|error| placed(error, path))?;
+        } else {
+            refuse_missing(&missing, path)?;
+        }
+        for (&(name, ty), value) in fields.iter().zip(values) {
+            match value {
+                Some(value) => self.read(&*value, ty, &Path::Key(path, name))?,
                 None => (self.found)(&Path::Key(path, name), ty, None),
             }
         }
@@ -114,28 +179,35 @@ impl Reader<'_> {
 
     fn items<'t>(
         &mut self,
-        items: &[Value],
+        count: usize,
+        mut items: Items,
         types: impl ExactSizeIterator<Item = &'t Type>,
         whole: &Type,
         path: &Path,
     ) -> Result<()> {
-        if items.len() != types.len() {
-            let cause = format!("expected {}, found {}", expected(whole), items.len());
-            return Err(refuse(path, cause));
+        let miscounted =
+            |count| wrong_at(path, format!("expected {}, found {count}", expected(whole)));
+        if count != types.len() {
+            return Err(miscounted(count));
         }
-        let mut pairs = items.iter().zip(types).enumerate();
-        pairs.try_for_each(|(index, (item, ty))| self.read(item, ty, &Path::Item(path, index)))
+        for (index, ty) in types.enumerate() {
+            // A host's list may give fewer items than it claims.
+            let item = items.next().ok_or_else(|| miscounted(index))?;
+            let path = Path::Item(path, index);
+            self.read(&*item.map_err(|error| placed(error, &path))?, ty, &path)?;
+        }
+        Ok(())
     }
 
-    fn scalar(&self, value: &Value, ty: &Type, path: &Path) -> Result<Fe> {
+    fn scalar(&self, view: &View, ty: &Type, path: &Path) -> Result<Fe> {
         let wrong = |found: &str| {
-            let text = if self.quote { shown(value) } else { None };
+            let text = if self.quote { view.quoted() } else { None };
             let found = text.map_or(found.to_owned(), |text| format!("{found}: {text}"));
-            refuse(path, format!("expected {}, found {found}", expected(ty)))
+            wrong_at(path, format!("expected {}, found {found}", expected(ty)))
         };
-        let text = match (ty, value) {
-            (Type::Bool, Value::Bool(flag)) => return Ok((*flag).into()),
-            (Type::Enum { variants, .. }, Value::String(text)) => {
+        let text = match (ty, view) {
+            (Type::Bool, View::Bool(flag)) => return Ok((*flag).into()),
+            (Type::Enum { variants, .. }, View::Text(text)) => {
                 return match variants.iter().find(|(name, _)| name == text.trim()) {
                     Some(&(_, discriminant)) => Ok(self.curve.from_i128(discriminant)),
                     None => Err(nearest(text, variants.iter().map(|(name, _)| name.as_str()))
@@ -145,9 +217,10 @@ impl Reader<'_> {
                         .fold(wrong("another name"), Error::help)),
                 };
             }
-            (Type::Field | Type::Bool | Type::Int(_), Value::Number(number)) => number.as_str(),
-            (Type::Field | Type::Bool | Type::Int(_), Value::String(text)) => text,
-            _ => return Err(wrong(describe(value))),
+            (Type::Field | Type::Bool | Type::Int(_), View::Number(text) | View::Text(text)) => {
+                text
+            }
+            _ => return Err(wrong(view.describe())),
         };
         let (negative, size) = integer(text).map_err(|flaw| match (flaw, ty) {
             (Flaw::Text, Type::Bool) => {
@@ -156,6 +229,7 @@ impl Reader<'_> {
             (flaw, _) => flaw.help().into_iter().fold(wrong(flaw.describe()), Error::help),
         })?;
         let fits = match ty {
+            _ if !self.bounded => self.curve.contains(size),
             Type::Bool => !negative && size <= Fe::ONE,
             Type::Int(int) if negative => size <= Fe::from(int.min().unsigned_abs()),
             Type::Int(int) => size <= Fe::from(int.max()),
@@ -174,44 +248,90 @@ impl Reader<'_> {
     }
 }
 
-const BYTE: Type = Type::Int(Int::unsigned(8));
-
-fn refuse(path: &Path, cause: String) -> Error {
-    Error::new(ErrorKind::Input, format!("`{path}`: {cause}"))
+fn shape(ty: &Type) -> Shape {
+    match ty {
+        Type::Field | Type::Bool | Type::Int(_) => Shape::Scalar,
+        Type::Enum { .. } => Shape::Name,
+        Type::Array(item, _) if **item == BYTE => Shape::Bytes,
+        Type::Array(..) | Type::Tuple(_) => Shape::List,
+        Type::Struct { .. } => Shape::Record,
+    }
 }
 
-/// An unknown key is reported before a missing one, since it is usually the same key misspelt.
-fn check_keys<'t>(
-    entries: &Map<String, Value>,
-    fields: impl Iterator<Item = (&'t str, &'t Type)> + Clone,
-    path: &Path,
-    partial: bool,
-) -> Result<()> {
-    let missing: Vec<_> = fields.clone().filter(|(name, _)| !entries.contains_key(*name)).collect();
-    let names = || fields.clone().map(|(name, _)| name);
-    if entries.len() + missing.len() > names().count()
-        && let Some(key) = entries.keys().find(|key| !names().any(|name| name == *key))
-    {
-        let error = Error::new(ErrorKind::Input, format!("unknown key `{}`", Path::Key(path, key)));
-        let guess = nearest(key, missing.iter().map(|&(name, _)| name));
-        return Err(match (guess.or_else(|| nearest(key, names())), names().count()) {
-            (Some(name), _) => error.and(format!("did you mean `{name}`?")),
-            (None, 0) => error.and("none is expected"),
-            (None, _) => error.and(format!("expected {}", listed(names(), "or"))),
-        });
+fn view<'a>(value: &'a dyn HostValue, wanted: Shape, path: &Path) -> Result<View<'a>> {
+    value.view(wanted).map_err(|error| placed(error, path))
+}
+
+fn placed(error: Error, path: &Path) -> Error {
+    let error = error.with_code(Code::WrongInput);
+    match path {
+        Path::Root => error,
+        _ => error.at(format_args!("`{path}`")).with_input_path(path),
     }
-    let message = match missing[..] {
-        [] => return Ok(()),
-        _ if partial => return Ok(()),
-        [(name, ty)] => {
-            format!("`{}` is missing: expected {}", Path::Key(path, name), expected(ty))
+}
+
+fn wrong_at(path: &Path, cause: impl Display) -> Error {
+    placed(Error::new(ErrorKind::Input, cause), path)
+}
+
+fn key_error(code: Code, key: &Path, message: String) -> Error {
+    Error::new(ErrorKind::Input, message).with_code(code).with_input_path(key)
+}
+
+fn names<'t>(fields: &[Field<'t>]) -> impl Iterator<Item = &'t str> {
+    fields.iter().map(|&(name, _)| name)
+}
+
+fn left_out<'t>(fields: &[Field<'t>], values: &[Option<Part>]) -> Vec<Field<'t>> {
+    let pairs = fields.iter().zip(values);
+    pairs.filter(|(_, value)| value.is_none()).map(|(&field, _)| field).collect()
+}
+
+/// The value of each field, if the record has one.
+///
+/// An unknown key is reported before a missing one, since it is usually the same key misspelt.
+fn by_field<'a>(
+    entries: Entries<'a>,
+    fields: &[Field],
+    path: &Path,
+) -> Result<Vec<Option<Part<'a>>>> {
+    let places: FxHashMap<&str, usize> = names(fields).zip(0..).collect();
+    let mut values: Vec<Option<Part>> = fields.iter().map(|_| None).collect();
+    let mut unknown = None;
+    // One entry too many is sure to be unknown or repeated, so the rest are never looked at.
+    for entry in entries.take(fields.len() + 1) {
+        let (key, value) = entry.map_err(|error| placed(error, path))?;
+        let Some(&place) = places.get(&*key) else {
+            unknown.get_or_insert(key);
+            continue;
+        };
+        if values[place].replace(value).is_some() {
+            let key = Path::Key(path, &key);
+            return Err(key_error(Code::WrongInput, &key, format!("the key `{key}` is repeated")));
         }
+    }
+    let Some(name) = unknown else { return Ok(values) };
+    let key = Path::Key(path, &name);
+    let error = key_error(Code::UnknownInput, &key, format!("unknown key `{key}`"));
+    let guess = nearest(&name, names(&left_out(fields, &values)));
+    Err(match guess.or_else(|| nearest(&name, names(fields))) {
+        Some(name) => error.and(format!("did you mean `{name}`?")),
+        None if fields.is_empty() => error.and("none is expected"),
+        None => error.and(format!("expected {}", listed(names(fields), "or"))),
+    })
+}
+
+fn refuse_missing(missing: &[Field], path: &Path) -> Result<()> {
+    let Some(&(name, ty)) = missing.first() else { return Ok(()) };
+    let first = Path::Key(path, name);
+    let message = match missing.len() {
+        1 => format!("`{first}` is missing: expected {}", expected(ty)),
         _ => {
-            let paths = missing.iter().map(|(name, _)| Path::Key(path, name));
+            let paths = names(missing).map(|name| Path::Key(path, name));
             format!("{} are missing", listed(paths, "and"))
         }
     };
-    Err(Error::new(ErrorKind::Input, message))
+    Err(key_error(Code::MissingInput, &first, message))
 }
 
 fn expected(ty: &Type) -> String {
@@ -233,119 +353,4 @@ fn expected(ty: &Type) -> String {
             format!("{name} (the name {})", listed(variants.iter().map(|(name, _)| name), "or"))
         }
     }
-}
-
-pub(super) fn describe(value: &Value) -> &'static str {
-    match value {
-        Value::Null => "null",
-        Value::Bool(_) => "a bool",
-        Value::Number(_) => "a number",
-        Value::String(_) => "text",
-        Value::Array(_) => "an array",
-        Value::Object(_) => "an object",
-    }
-}
-
-/// A scalar, if it is short enough to quote.
-fn shown(value: &Value) -> Option<String> {
-    let is_scalar = matches!(value, Value::Bool(_) | Value::Number(_) | Value::String(_));
-    is_scalar.then(|| value.to_string()).filter(|text| text.len() <= 90)
-}
-
-/// Why text is not an integer.
-#[derive(Clone, Copy)]
-enum Flaw {
-    Empty,
-    Fraction,
-    Exponent,
-    Separators,
-    BareHex,
-    Huge,
-    Text,
-}
-
-impl Flaw {
-    fn describe(self) -> &'static str {
-        match self {
-            Flaw::Empty => "empty text",
-            Flaw::Fraction => "a number with a decimal point",
-            Flaw::Exponent => "a number with an exponent",
-            Flaw::Separators => "a number with separators",
-            Flaw::Huge => "a number out of range",
-            Flaw::BareHex | Flaw::Text => "text that is not a number",
-        }
-    }
-
-    fn help(self) -> Option<&'static str> {
-        match self {
-            Flaw::Fraction => Some("write a whole number, with no point: nothing is rounded"),
-            Flaw::Exponent => {
-                Some("write every digit, in quotes: whatever wrote the exponent may have rounded")
-            }
-            Flaw::Separators => Some("write only the digits: 1,000 is not a thousand everywhere"),
-            Flaw::BareHex => Some("a hex number begins with 0x"),
-            Flaw::Empty | Flaw::Huge | Flaw::Text => None,
-        }
-    }
-}
-
-/// Whether the number is below zero, and its size.
-fn integer(text: &str) -> Result<(bool, Fe), Flaw> {
-    let text = text.trim();
-    let (negative, size) = match text.strip_prefix(['-', '\u{2212}']) {
-        Some(size) => (true, size),
-        None => (false, text.strip_prefix('+').unwrap_or(text)),
-    };
-    let (radix, digits) = strip_hex(size).map_or((10, size), |digits| (16, digits));
-    if digits.is_empty() || !digits.chars().all(|c| c.is_digit(radix)) {
-        let only = |others: &str| {
-            digits.contains(|c: char| c.is_ascii_digit())
-                && digits.chars().all(|c| c.is_ascii_digit() || others.contains(c))
-        };
-        return Err(match () {
-            () if text.is_empty() => Flaw::Empty,
-            () if radix == 16 => Flaw::Text,
-            () if only(".") && digits.matches('.').count() == 1 => Flaw::Fraction,
-            () if only(".,_' \u{a0}\u{202f}\u{2019}") => Flaw::Separators,
-            () if only(".eE+-") && digits.matches(['e', 'E']).count() == 1 => Flaw::Exponent,
-            () if !digits.is_empty() && digits.chars().all(|c| c.is_ascii_hexdigit()) => {
-                Flaw::BareHex
-            }
-            () => Flaw::Text,
-        });
-    }
-    let size = match u128::from_str_radix(digits, radix) {
-        Ok(small) => Fe::from(small),
-        // 2^256 has 78 digits, and parsing is quadratic.
-        Err(_) => Some(digits.trim_start_matches('0'))
-            .filter(|digits| digits.len() <= 78)
-            .and_then(|digits| BigUint::parse_bytes(digits.as_bytes(), radix))
-            .and_then(|size| Fe::from_biguint(&size))
-            .ok_or(Flaw::Huge)?,
-    };
-    Ok((negative && !size.is_zero(), size))
-}
-
-fn strip_hex(text: &str) -> Option<&str> {
-    text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
-}
-
-fn bytes(text: &str, length: usize) -> Result<Zeroizing<Vec<u8>>, String> {
-    let digits = strip_hex(text.trim())
-        .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()))
-        .filter(|digits| !digits.is_empty() || length == 0);
-    let found = match digits {
-        Some(digits) if digits.len() as u64 == 2 * length as u64 => {
-            return Ok(Zeroizing::new(hex::decode(digits).expect("the digits were checked")));
-        }
-        // Even if it has `length` characters, this is a digest cut short, not a message.
-        Some(digits) => format!("{} hex digits", digits.len()),
-        None if text.len() == length => return Ok(Zeroizing::new(text.as_bytes().to_vec())),
-        None => format!("text of {} bytes", text.len()),
-    };
-    Err(format!(
-        "expected [u8; {length}] (0x and {} hex digits, text of exactly {length} bytes, or an \
-         array), found {found}",
-        2 * length as u64
-    ))
 }

@@ -41,7 +41,8 @@ impl Type {
         value.expect("every scalar has a template")
     }
 
-    fn build(&self, scalar: &mut dyn FnMut(&Type) -> Option<Value>) -> Option<Value> {
+    /// A value of this type, from what `scalar` gives for each of its scalars in turn.
+    pub fn build(&self, scalar: &mut dyn FnMut(&Type) -> Option<Value>) -> Option<Value> {
         match self {
             Type::Array(item, length) => (0..*length).map(|_| item.build(scalar)).collect(),
             Type::Tuple(items) => items.iter().map(|item| item.build(scalar)).collect(),

@@ -16,6 +16,11 @@ pub fn parse(line: &str) -> Result<Value> {
     abi::parse_json_line(&abi::decode(line.as_bytes())?)
 }
 
+/// The same, for a line that a type will read.
+pub fn inputs(line: &str) -> Result<abi::Document> {
+    abi::Document::json_line(abi::decode(line.as_bytes())?)
+}
+
 /// Catches a `.json` file in the place of a `.jsonl`, which would otherwise fail line by line.
 pub fn refuse_one_document(text: &str) -> Result<()> {
     match abi::parse_json(text) {

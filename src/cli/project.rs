@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::Context;
 use super::keys::{Keys, check_flags};
-use crate::abi;
+use crate::abi::{self, Document};
 use crate::driver::{Circuit, Execution, Options, Program};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Curve;
@@ -160,13 +160,13 @@ pub fn names_in(folder: &Path, suffix: &str) -> Vec<String> {
 
 /// Values from a file, and what messages call the file.
 pub struct Input {
-    pub value: Value,
+    pub value: Document,
     pub name: String,
 }
 
 impl Input {
     pub fn none() -> Input {
-        Input { value: Value::Null, name: "the input".to_owned() }
+        Input { value: Document::from(&Value::Null), name: "the input".to_owned() }
     }
 
     /// JSON, unless the file is named `.toml` or looks like it. `-` is JSON on standard input.
@@ -177,7 +177,7 @@ impl Input {
             Some(end) if end == "json" => false,
             _ => path != Path::new("-") && !text.trim_start().starts_with(['{', '[']),
         };
-        let value = if is_toml { abi::parse_toml(&text) } else { abi::parse_json(&text) };
+        let value = if is_toml { Document::toml(&text) } else { Document::json(text) };
         Ok(Input { value: value.map_err(|error| error.at(&name))?, name })
     }
 

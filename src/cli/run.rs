@@ -2,7 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use serde_json::Value;
+
 use super::project::{self, Input, Project};
+
 use super::{Context, plural};
 use crate::driver::{Execution, Program};
 use crate::error::{Code, Error, Result};
@@ -48,8 +51,10 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
 
 fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
     let mut input = args.input.as_deref().map(Input::read).transpose()?;
-    let value = input.as_ref().map(|input| input.value.clone());
-    let entry = Entry::Function { path: function.to_owned(), input: value };
+    // The values decide the function's generics, so they are needed before there is a type.
+    let tree = |input: &Input| input.value.to_tree().map_err(|error| input.blame(error));
+    let values = input.as_ref().map(tree).transpose()?;
+    let entry = Entry::Function { path: function.to_owned(), input: values.clone() };
     let project = Project::find(args.program.as_deref());
     let program = match project {
         // The standard library needs no program.
@@ -79,14 +84,14 @@ fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
         }
         Some(input) => input,
     };
-    if let Some(arguments) = input.value.as_array_mut() {
+    if let Some(Value::Array(arguments)) = values {
         if arguments.len() != parameters.len() {
             let (wanted, found) = (plural(parameters.len(), "argument"), arguments.len());
             let message = format!("`{function}` takes {wanted}, but the array has {found}");
             return Err(Error::new(crate::ErrorKind::Input, message).at(&input.name));
         }
         let names = parameters.iter().map(|parameter| parameter.name.clone());
-        input.value = names.zip(arguments.drain(..)).collect();
+        input.value = (&names.zip(arguments).collect::<Value>()).into();
     }
     if !print_result(cx, &program, &input.execute(cx, &program)?) {
         cx.say(format_args!("`{function}` succeeded"));

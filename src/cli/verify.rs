@@ -181,6 +181,7 @@ fn read_claims(path: &Path, claims: &mut Vec<Claim>) -> bool {
         let name = format!("{name}, line {number}");
         let proof = lines::parse(line).and_then(|value| match value.get("error") {
             Some(error) => {
+                let error = abi::clipped(&error.to_string()).into_owned();
                 Err(Error::invalid(format!("there is no proof, only the error {error}")))
             }
             None => Proof::from_value(value),

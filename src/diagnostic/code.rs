@@ -198,6 +198,8 @@ codes! {
     UnknownInput = "unknown_input",
     /// A value of the input is outside its type. The field `input_path` says which.
     WrongInput = "wrong_input",
+    /// A JSON or TOML file is over the limit of its size.
+    FileTooLarge = "file_too_large",
     /// Anyone can forge proofs for the key.
     ForgeableKey = "forgeable_key",
     /// Going on would replace a file that cannot be made again.

@@ -89,6 +89,12 @@ impl Notes {
         self.list.iter().filter_map(|note| note.setting.as_ref())
     }
 
+    /// Each help, up to where the spelling of its setting would follow.
+    pub fn helps(&self) -> impl Iterator<Item = (&str, Option<&Setting>)> {
+        let notes = self.list.iter();
+        notes.filter_map(|note| Some((note.text.strip_prefix("help: ")?, note.setting.as_ref())))
+    }
+
     /// Each begins `help: ` or `note: `.
     pub fn lines(&self) -> Vec<String> {
         let line = |note: &Note| match &note.setting {

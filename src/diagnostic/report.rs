@@ -47,7 +47,6 @@ pub struct Report {
     /// Where the cause is.
     pub location: Option<Location>,
     diagnostic: Diagnostic,
-    #[cfg_attr(not(feature = "compiler"), expect(dead_code))]
     sources: Sources,
     /// Without colours and with them. Drawn on demand, since the wording may yet change.
     drawn: [OnceLock<String>; 2],
@@ -74,6 +73,12 @@ impl Report {
     /// Which mistake it is about.
     pub fn code(&self) -> Code {
         self.diagnostic.code
+    }
+
+    /// The other places that it points at, such as the calls that led to the cause.
+    pub fn related(&self) -> Vec<Location> {
+        let others = self.diagnostic.labels.iter().filter(|label| !label.primary);
+        others.map(|label| Location::new(label.span, &self.sources)).collect()
     }
 
     /// The limit that was passed, if any.

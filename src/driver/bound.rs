@@ -6,11 +6,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use serde_json::Value;
 use zeroize::Zeroizing;
 
 use super::circuit::{agreed, check_rows, our_bug};
 use super::{Circuit, Execution, Program};
+use crate::abi::HostValue;
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Fe;
 use crate::formats::native::{Compiled, Subject};
@@ -128,7 +128,7 @@ impl BoundCircuit {
     }
 
     /// A value for each wire, with the interpreter's public values. Proving checks the rows.
-    pub fn fill(&self, inputs: &Value) -> Result<Zeroizing<Vec<Fe>>> {
+    pub fn fill(&self, inputs: &dyn HostValue) -> Result<Zeroizing<Vec<Fe>>> {
         let inputs = self.program.interface().read_inputs(inputs, self.program.curve())?;
         let interpret = || self.program.interpret(inputs.clone(), Operands::Hidden, None);
         let (execution, filled) = if self.steps.has_solvers() && !self.program.has_own_hints() {

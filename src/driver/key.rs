@@ -5,7 +5,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde::Serialize;
-use serde_json::Value;
 use zeroize::Zeroizing;
 
 use super::{BoundCircuit, Circuit, Execution, Fit, Program};
@@ -145,7 +144,7 @@ impl ProvingKey {
     }
 
     /// A value for each wire, with the interpreter's public values. Proving checks the rows.
-    pub fn fill(&self, inputs: &Value) -> Result<Zeroizing<Vec<Fe>>> {
+    pub fn fill(&self, inputs: &dyn abi::HostValue) -> Result<Zeroizing<Vec<Fe>>> {
         self.circuit.fill(inputs).map_err(|error| self.blame(error))
     }
 

@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
 use super::{Circuit, Options};
-use crate::abi::{self, Interface};
+use crate::abi::{self, HostValue, Interface};
 use crate::diagnostic::Diagnostic;
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::{Curve, Fe};
@@ -234,7 +234,7 @@ impl Program {
     /// Interprets the program. `debug` is given each line that `dbg` prints, even if it then fails.
     pub fn execute(
         &self,
-        inputs: &Value,
+        inputs: &dyn HostValue,
         operands: Operands,
         debug: Option<&dyn Fn(String)>,
     ) -> Result<Execution> {

@@ -13,17 +13,17 @@ use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use bytemuck::{cast_slice, try_cast_slice};
-use serde_json::Value;
 use zeroize::Zeroizing;
 
 use super::ProvingKey;
+use crate::abi::HostValue;
 use crate::backend::arith::{Domain, Engine, Kernel, Secret};
 use crate::backend::groth16::{self, Bases, Sums};
 use crate::backend::qap;
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
 use crate::progress::Silent;
-use crate::{Proof, with_engine};
+use crate::{Proof, Scheme, with_engine};
 
 /// Part `index` of a key that is cut into `count` parts of equal size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,8 +46,9 @@ impl Shard {
     }
 }
 
-/// The bytes of a shard's points: three arrays for its wires, and one for its rows. Any may be empty.
-pub type Points<'a> = [&'a [u8]; 4];
+/// The bytes of a shard's points, as arrays whose number and meaning are the scheme's. Any may be
+/// empty. Groth16 has three for the wires, and one for the rows.
+pub type Points<'a> = Vec<&'a [u8]>;
 
 #[doc(hidden)]
 impl ProvingKey {
@@ -58,12 +59,12 @@ impl ProvingKey {
             let bases = self.groth16::<E>()?.bases();
             let Bases { a, b, l, h } =
                 bases.part(shard.of(bases.a.len()), shard.of(self.live_rows::<E>()?));
-            Ok([cast_slice(a), cast_slice(b), cast_slice(l), cast_slice(h)])
+            Ok(vec![cast_slice(a), cast_slice(b), cast_slice(l), cast_slice(h)])
         })
     }
 
     /// Computes the witness and checks it. A false statement fails here.
-    pub fn begin(&self, inputs: &Value) -> Result<Job> {
+    pub fn begin(&self, inputs: &dyn HostValue) -> Result<Job> {
         Kernel::selected().map_err(Error::usage)?;
         let (file, r1cs) = (self.file(), &self.file().subject.r1cs);
         let live_rows = with_engine!(file.header.curve, E => self.live_rows::<E>())?;
@@ -148,15 +149,24 @@ impl Job {
 
 /// A worker's answer for one shard. Either list of scalars may be empty, and is then left for
 /// another call; one call with both is a little cheaper.
-pub fn partial_sums(curve: Curve, points: Points, wires: &[u8], rows: &[u8]) -> Result<Vec<u8>> {
+pub fn partial_sums(
+    (scheme, curve): (Scheme, Curve),
+    points: &[&[u8]],
+    wires: &[u8],
+    rows: &[u8],
+) -> Result<Vec<u8>> {
     Kernel::selected().map_err(Error::usage)?;
-    let answer = scalars(curve, wires)
-        .zip(scalars(curve, rows))
-        .and_then(|(wires, rows)| with_engine!(curve, E => sum::<E>(points, &wires, &rows)));
+    let scalars = scalars(curve, wires).zip(scalars(curve, rows));
+    let answer = scalars.and_then(|(wires, rows)| match scheme {
+        Scheme::Groth16 => {
+            with_engine!(curve, E => sum::<E>(points.try_into().ok()?, &wires, &rows))
+        }
+        Scheme::Pinocchio => None,
+    });
     answer.ok_or_else(|| Error::usage("the scalars are not those of this shard of the key"))
 }
 
-fn sum<E: Engine>([a, b, l, h]: Points, wires: &[Fe], rows: &[Fe]) -> Option<Vec<u8>> {
+fn sum<E: Engine>([a, b, l, h]: [&[u8]; 4], wires: &[Fe], rows: &[Fe]) -> Option<Vec<u8>> {
     let [a, l, h] = [a, l, h].map(|points| try_cast_slice(points).ok());
     let all = Bases::<E> { a: a?, b: try_cast_slice(b).ok()?, l: l?, h: h? };
     let fits = all.b.len() == all.a.len()

@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::markup::{self, Markup, and_more, clipped, count, markup, plural, table, verdict};
+use super::markup::{
+    self, Markup, and_more, clipped, count, markup, numbers, plural, table, verdict,
+};
 use super::matrices;
 use super::polynomials::wraps;
 use super::walk::Walk;
@@ -14,6 +16,8 @@ const MOST_ROWS: usize = 120;
 const ROWS_A_LINE: usize = 3;
 pub const MOST_BROKEN: usize = 8;
 const MOST_TERMS: usize = 6;
+/// Characters, with room for a constant of 77 digits in each term.
+const SIDE_ROOM: usize = 120 * MOST_TERMS;
 const MOST_VARIABLES: usize = 32;
 /// Past this many rows the table scrolls, so the broken ones are repeated below it.
 const IN_VIEW: usize = 8;
@@ -38,13 +42,13 @@ fn chosen_rows(walk: &Walk) -> Vec<usize> {
     rows
 }
 
-fn side(walk: &Walk, terms: &[Term], is_factor: bool) -> String {
+fn side(walk: &Walk, terms: &[Term], is_factor: bool) -> Markup {
     let text = walk.circuit.flat().side_text(&terms[..terms.len().min(MOST_TERMS)]);
-    let mut text = clipped(&text.replace('-', "−").replace('*', "·"), 200);
+    let mut text = clipped(&text.replace('-', "−").replace('*', "·"), SIDE_ROOM);
     if terms.len() > MOST_TERMS {
         text += &format!(" … ({} in all)", plural(terms.len(), "term"));
     }
-    if is_factor && terms.len() > 1 { format!("({text})") } else { text }
+    numbers(&if is_factor && terms.len() > 1 { format!("({text})") } else { text })
 }
 
 fn row(walk: &Walk, index: usize) -> Markup {
@@ -83,7 +87,7 @@ fn variables(walk: &Walk) -> Markup {
         )
     };
     markup!(
-        r#"<p>The values of the variables are the <em>witness</em>, part <span class="tag public">public</span> and part <span class="tag private">private</span>. Those that the source does not name are called t1, t2 and so on.</p><ul class="witness">{}</ul>{}"#,
+        r#"<p>The values of the variables, besides the constant 1, are the <em>witness</em>, part <span class="tag public">public</span> and part <span class="tag private">private</span>. Those that the source does not name are called t1, t2 and so on.</p><ul class="witness">{}</ul>{}"#,
         (1..wires).take(MOST_VARIABLES).map(variable).collect::<Markup>(),
         and_more((wires - 1).saturating_sub(MOST_VARIABLES), "variable")
     )
@@ -97,7 +101,7 @@ pub fn step(walk: &Walk) -> Markup {
     );
     if walk.unoptimised {
         body += markup!(
-            r#"<p class="aside">These are the constraints of <code>-O0</code>. The optimiser solves the failing one for a private variable, which leaves no row for this input to break.</p>"#
+            r#"<p class="aside">These are the constraints without the optimiser. It solves the failing one for a private variable, which leaves no row for this input to break.</p>"#
         );
     }
     if total > 0 {
@@ -105,8 +109,12 @@ pub fn step(walk: &Walk) -> Markup {
     }
     if rows.len() < total {
         body += markup!(
-            r#"<p class="aside">These are the first few of each source line, out of {}. <code>zkc compile --emit constraints</code> prints them all.</p>"#,
-            count(total)
+            r#"<p class="aside">These are {} of the {}: at most {} for each source line until there are {}, and the first {} that are broken.</p>"#,
+            count(rows.len()),
+            count(total),
+            ROWS_A_LINE,
+            MOST_ROWS,
+            MOST_BROKEN
         );
     }
     match (&walk.failure, walk.broken.first()) {

@@ -18,11 +18,13 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use crate::abi;
+use crate::backend::exact;
 use crate::driver::Program;
 use crate::error::{Error, Result};
+use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
 use markup::{Markup, and_more, clipped, markup, plural};
-use walk::Walk;
+use walk::{Walk, fraction};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
@@ -41,7 +43,7 @@ pub struct Page {
 /// Explains `program` on `inputs`. The paper's protocol is [`Scheme::Pinocchio`].
 ///
 /// A false statement gives a page, not an error.
-pub fn page(program: &Program, inputs: &Value, scheme: Scheme) -> Result<Page> {
+pub fn page(program: &Program, inputs: &dyn abi::HostValue, scheme: Scheme) -> Result<Page> {
     let walk = Walk::new(program, inputs)?;
     let (polynomials, stops) = polynomials::steps(&walk);
     let steps: Markup =
@@ -71,6 +73,7 @@ pub fn page(program: &Program, inputs: &Value, scheme: Scheme) -> Result<Page> {
 <header>
 <h1><code>{}</code> from source to proof</h1>
 <p class="aside">Each step cites its section of Maksym Petkus, <cite>Why and How zk-SNARK Works</cite> (arXiv 1906.07221).</p>
+<p id="hint" class="aside">Point at a line of the source to light up what it becomes. Tap it, click it or press Enter to keep it lit, and to see its constraints. The number on its right counts those, with the constraints of its calls.</p>
 <nav>{}</nav>
 </header>
 <div class="columns">
@@ -102,7 +105,7 @@ pub fn page(program: &Program, inputs: &Value, scheme: Scheme) -> Result<Page> {
 fn statement(walk: &Walk) -> Markup {
     let (interface, curve) = (walk.program.interface(), walk.program.curve());
     let entry = |name: &str, ty: &abi::Type, public: bool, signals: &mut dyn Iterator<Item = _>| {
-        let value = ty.write(signals, curve).unwrap_or_default().to_string();
+        let value = spelt(ty, signals, curve);
         markup!(
             r#"<li><span class="tag {0}">{0}</span> <code>{1}: {2} = <b>{3}</b></code></li>"#,
             if public { "public" } else { "private" },
@@ -123,9 +126,9 @@ fn statement(walk: &Walk) -> Markup {
     }
 
     let size = format!(
-        "{} over {}, on {curve}",
+        "{} over {} (the constant 1 among them), on {curve}",
         plural(walk.circuit.constraints(), "constraint"),
-        plural(walk.circuit.variables() - 1, "variable")
+        plural(walk.circuit.variables(), "variable")
     );
     let outcome = match &walk.failure {
         None => markup!(
@@ -136,15 +139,32 @@ fn statement(walk: &Walk) -> Markup {
             r#"<p><span class="no">✗ {}</span> for this input. The steps below follow a prover who presses on anyway, through {}.</p><pre class="failure">{}</pre>"#,
             if walk.broken.is_empty() { "The program fails" } else { "The statement is false" },
             size,
-            clipped(&failure.to_string(), 8000)
+            clipped(&failure.clone().worded(|_| None).to_string(), 8000)
         ),
     };
     markup!(
-        r#"<section id="statement"><h2>The statement</h2><ul class="values">{}</ul>{}{}</section>"#,
+        r#"<section id="statement"><h2>The statement</h2><ul class="values">{}</ul>{}<p class="aside">Numbers are taken modulo a prime, and each is written as its simplest fraction.</p>{}</section>"#,
         values,
         and_more(interface.parameters.len().saturating_sub(MOST_PARAMETERS), "parameter"),
         outcome
     )
+}
+
+/// A value with its numbers as the rest of the page writes them. One may be outside its type.
+fn spelt(ty: &abi::Type, signals: &mut dyn Iterator<Item = Fe>, curve: Curve) -> String {
+    let mut count = 0;
+    let value = ty.build(&mut |scalar| {
+        let signal = signals.next()?;
+        count += 1;
+        let typed = match scalar {
+            // The line is cut before these.
+            _ if count > VALUE_ROOM => Some(Value::Null),
+            abi::Type::Field => None,
+            _ => scalar.write(&mut [signal].into_iter(), curve),
+        };
+        Some(typed.unwrap_or_else(|| fraction(&exact::lift(curve, signal)).into()))
+    });
+    value.unwrap_or_default().to_string().replace('-', "−")
 }
 
 fn base64(bytes: &[u8]) -> String {

@@ -27,13 +27,29 @@ function light(element) {
 for (const type of ["mouseover", "focusin"]) {
   document.addEventListener(type, (event) => light(pointedAt(event) ?? pinned));
 }
-document.addEventListener("click", (event) => {
+
+/**
+ * Keeps a source line lit and brings its first constraint into view, or lets it go.
+ * @param {Event} event
+ */
+function pin(event) {
   const element = pointedAt(event);
   if (!element?.hasAttribute("data-line")) return;
-  pinned?.classList.remove("pinned");
-  pinned = element === pinned ? null : element;
-  pinned?.classList.add("pinned");
+  const next = element === pinned ? null : element;
+  for (const line of [pinned, next]) {
+    line?.classList.toggle("pinned", line === next);
+    if (line?.hasAttribute("aria-pressed")) line.setAttribute("aria-pressed", String(line === next));
+  }
+  pinned = next;
   light(pinned);
+  document.querySelector(".constraint.lit")?.scrollIntoView({ block: "center" });
+}
+
+document.addEventListener("click", pin);
+document.addEventListener("keydown", (event) => {
+  if (!["Enter", " "].includes(event.key) || !pointedAt(event)) return;
+  event.preventDefault();
+  pin(event);
 });
 
 /**
@@ -53,11 +69,16 @@ function valueAt(output, s) {
 
 const trial = document.getElementById("try");
 trial?.addEventListener("input", ({ target }) => {
-  if (!(target instanceof HTMLInputElement) || !/^-?\d{1,30}$/.test(target.value)) return;
+  if (!(target instanceof HTMLInputElement)) return;
+  const outputs = [...trial.querySelectorAll("output")];
+  if (!/^-?\d{1,30}$/.test(target.value)) {
+    for (const output of outputs) output.value = "";
+    trial.className = "refused";
+    return;
+  }
   for (const input of trial.querySelectorAll("input")) {
     if (input !== target) input.value = target.value;
   }
-  const outputs = [...trial.querySelectorAll("output")];
   for (const output of outputs) output.value = valueAt(output, BigInt(target.value));
   const [left, right] = outputs.slice(-2);
   trial.className = left.value === right.value ? "agree" : "differ";

@@ -319,7 +319,7 @@ impl Exact<'_> {
             ("side", "t·h", sides[1]),
         ];
         markup!(
-            r#"<div id="try" class="{}"><label>Try your own: s = <input type="number" value="{1}" step="1" autocomplete="off"></label><input type="range" min="-10" max="60" value="{1}" aria-label="s" autocomplete="off"><table class="math">{2}</table><p><span class="yes">✓ The two sides agree.</span><span class="no">✗ The two sides differ.</span></p></div>"#,
+            r#"<div id="try" class="{}"><label>Try your own: s = <input type="number" value="{1}" step="1" autocomplete="off"></label><input type="range" min="-10" max="60" value="{1}" aria-label="s" autocomplete="off"><table class="math">{2}</table><p role="status"><span class="yes">✓ The two sides agree.</span><span class="no">✗ The two sides differ.</span><span class="no refusal">s must be a whole number, of at most 30 digits.</span></p></div>"#,
             if at(sides[0]) == at(sides[1]) { "agree" } else { "differ" },
             FIRST_POINT,
             lines.into_iter().map(line).collect::<Markup>()

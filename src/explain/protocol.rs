@@ -31,7 +31,7 @@ fn pinocchio(size: usize, bound: usize, private: usize) -> Description {
     let columns = private + BLINDING_COLUMNS;
     Description {
         introduction: markup!(
-            "This is the paper's protocol, Pinocchio, which is <code>--scheme pinocchio</code>. Its other secrets are ρ, α, β and γ."
+            "This is the paper's protocol, Pinocchio. Its other secrets are ρ, α, β and γ."
         ),
         keys: vec![
             ("proving", "[sᵏ]", size + 1, "to evaluate h at s without knowing s"),
@@ -93,7 +93,7 @@ fn pinocchio(size: usize, bound: usize, private: usize) -> Description {
 fn groth16(size: usize, bound: usize, private: usize) -> Description {
     Description {
         introduction: markup!(
-            "This is Groth16, the default of <code>zkc prove</code>, which folds the paper's five checks into one. Its other secrets are α, β, γ and δ, and kᵢ is β·lᵢ(s) + α·rᵢ(s) + oᵢ(s)."
+            "This is Groth16, zkc's default, which folds the paper's five checks into one. Its other secrets are α, β, γ and δ, and kᵢ is β·lᵢ(s) + α·rᵢ(s) + oᵢ(s)."
         ),
         keys: vec![
             ("proving", "a basis for [t(s)·h(s)/δ]", size, "to evaluate h at s without knowing s"),
@@ -165,9 +165,7 @@ fn keys(description: &Description, size: usize, trial: Option<&Trial>) -> Markup
     );
     let made = match trial {
         Some(_) => "The keys below were made for this page, and thrown away.",
-        None => {
-            "This circuit is too large to make keys for while you wait; zkc setup and zkc prove do it."
-        }
+        None => "This circuit is too large to make keys for while you wait.",
     };
     let body = markup!(
         r#"<p>The prover must work at s without learning s. So a setup picks it, publishes what is needed in hidden form, and forgets it. Write [v] for v times a fixed point of an elliptic curve: hidden values can be added, and multiplied by known numbers, but not read. Whoever kept the secrets could prove anything.</p><p>{} {}</p>{}<p class="aside">From here on the rows sit at the powers of a root of unity, not at 1, 2, 3…, which makes interpolation fast. With an extra row for each public value and for the constant 1, and padding, there are {} of them, and t(x) = x<sup>{}</sup> − 1.</p>"#,

@@ -141,7 +141,7 @@ pub fn pane(walk: &Walk) -> Markup {
                 r#"<div class="line{}" data-line="{}"{}><i>{}</i><code>{}</code>{}</div>"#,
                 broken.contains(&line).then_some(" broken"),
                 id(line),
-                rows.map(|_| markup!(r#" tabindex="0""#)),
+                rows.map(|_| markup!(r#" tabindex="0" role="button" aria-pressed="false""#)),
                 line.1,
                 coloured(file, index, &colours),
                 rows.map(|rows| markup!(
@@ -153,7 +153,7 @@ pub fn pane(walk: &Walk) -> Markup {
         }
     }
     markup!(
-        r#"<aside id="source"><div class="listing">{}{}</div><p class="aside">Point at a line to light up what it becomes; click to keep it lit. The number on its right counts its constraints, with those of its calls.</p></aside>"#,
+        r#"<aside id="source"><div class="listing">{}{}</div></aside>"#,
         html,
         and_more(total - shown, "line")
     )

@@ -1,7 +1,7 @@
 //! A real setup, proof and verification, for the page alone.
 //!
 //! With a false statement, the prover drops the remainder and presses on. The verifier is the one
-//! that `zkc verify` runs.
+//! that checks every other proof.
 
 use super::walk::{Walk, our_bug};
 use crate::backend::arith::{Engine, Group, Kernel, Packed, Secret};

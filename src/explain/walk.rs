@@ -1,11 +1,11 @@
 //! Everything that the page tells of: the stages of one program, run on one input.
 
 use rayon::prelude::*;
-use serde_json::Value;
 use zeroize::Zeroizing;
 
 use super::markup::{Markup, digits};
 use super::source::Lines;
+use crate::abi::HostValue;
 use crate::backend::exact::{self, Rational};
 use crate::driver::{Circuit, Program};
 use crate::error::{Error, ErrorKind, Result};
@@ -31,25 +31,26 @@ pub struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(program: &'a Program, inputs: &Value) -> Result<Self> {
+    pub fn new(program: &'a Program, input: &dyn HostValue) -> Result<Self> {
         let ir = program.lower(true)?;
-        let inputs = program.interface().read_inputs(inputs, program.curve())?;
-        let (typed, entry) = program.typed();
-        let options = interp::Options { limits: program.options().limits, debug: false };
-        let run = interp::run(typed, entry, &inputs, &options);
-        let advice = Zeroizing::new(run.advice);
-        let result = match run.result {
-            Err(limit) if limit.is_limit() => {
-                return Err(program.error(ErrorKind::Compile, limit.diagnostic(Operands::Shown)));
-            }
-            result => {
-                result.map_err(|it| program.error(ErrorKind::False, it.diagnostic(Operands::Shown)))
-            }
+        let (interface, curve) = (program.interface(), program.curve());
+        let (inputs, ill_typed) = match interface.read_inputs(input, curve) {
+            Ok(inputs) => (inputs, None),
+            // The constraints hold a private input to its type, and the page can show how.
+            Err(error) => match interface.read_unbounded(input, curve) {
+                Ok(inputs) => (inputs, Some(error)),
+                Err(_) => return Err(error),
+            },
+        };
+        let (result, advice) = match &ill_typed {
+            Some(error) => (Err(error.clone().with_kind(ErrorKind::False)), Zeroizing::default()),
+            None => interpret(program, &inputs)?,
         };
 
         let fill = |optimise: bool| -> Result<_> {
             let circuit = program.flatten(&ir, optimise, true)?;
-            let wires = circuit.flat().witness.run_unchecked(&inputs, &advice).map_err(our_bug)?;
+            let wires = circuit.flat().witness.run_unchecked(&inputs, &advice);
+            let wires = wires.map_err(|why| ill_typed.clone().unwrap_or_else(|| our_bug(why)))?;
             let broken = broken_rows(circuit.r1cs(), &wires);
             Ok((circuit, wires, broken))
         };
@@ -59,6 +60,10 @@ impl<'a> Walk<'a> {
             (filled, unoptimised) = plain.map_or((filled, false), |plain| (plain, true));
         }
         let (circuit, wires, broken) = filled;
+        // A public input is held to its type by the verifier, and may break no row.
+        if let Some(error) = ill_typed.filter(|_| broken.is_empty()) {
+            return Err(error);
+        }
         if let Ok(result) = &result {
             let public = program.interface().public_of(&inputs, result);
             if !broken.is_empty() || wires[1..=circuit.public_signals()] != public {
@@ -101,6 +106,26 @@ impl<'a> Walk<'a> {
     pub fn number(&self, x: Fe) -> Markup {
         digits(&fraction(&exact::lift(self.r1cs().curve(), x)))
     }
+}
+
+/// The result, or why the statement is false.
+type Verdict = Result<Vec<Fe>>;
+
+/// The verdict, and the results of the hints. Passing a limit is an error, not a verdict.
+fn interpret(program: &Program, inputs: &[Fe]) -> Result<(Verdict, Zeroizing<Vec<Fe>>)> {
+    let (typed, entry) = program.typed();
+    let options = interp::Options { limits: program.options().limits, debug: false };
+    let run = interp::run(typed, entry, inputs, &options);
+    let advice = Zeroizing::new(run.advice);
+    let verdict = match run.result {
+        Err(limit) if limit.is_limit() => {
+            return Err(program.error(ErrorKind::Compile, limit.diagnostic(Operands::Shown)));
+        }
+        result => {
+            result.map_err(|it| program.error(ErrorKind::False, it.diagnostic(Operands::Shown)))
+        }
+    };
+    Ok((verdict, advice))
 }
 
 /// With a true minus sign.

@@ -127,6 +127,51 @@ explained("a false input", { source: ROOTS, input: { y: 83, x: 3 }, status: 1 },
   assert.equal(await page.locator("#try p").innerText(), "✓ The two sides agree.");
 });
 
+explained("a number outside its type breaks the row that bounds it", { source: CALC, input: { w: 2, a: 3, b: 2 }, status: 1 }, async (page) => {
+  assert.match(await page.locator("#statement").innerText(), /w: bool = 2.*The statement is false/s);
+  assert.ok((await texts(page, ".constraint.broken th")).includes("3"));
+  assert.equal(await page.locator(".formula.remainder").count(), 1);
+});
+
+explained("s must be a whole number", { source: CALC, input: { w: 1, a: 3, b: 2 } }, async (page) => {
+  await page.locator("#try [type=number]").fill("2.5");
+  assert.match(await page.locator("#try p").innerText(), /^s must be a whole number/);
+  assert.deepEqual(await texts(page, "#try output"), Array(7).fill(""));
+  await page.locator("#try [type=number]").fill("2");
+  assert.equal(await page.locator("#try p").innerText(), "✓ The two sides agree.");
+});
+
+explained("one count of variables, and one spelling of a value", { source: CALC, input: { w: 1, a: -5, b: 2 } }, async (page) => {
+  assert.match(await page.locator("#statement").innerText(), /a: field = −5\n.*over 6 variables/s);
+  assert.ok((await texts(page, ".witness li")).includes("a = −5"));
+});
+
+const LONG = `fn main(x: field) -> field {
+    let k = 31415926535897932384626433832795028841971693993751058209749445923078164062862;
+    (x + k) * (x * k + k * k)
+}`;
+
+explained("long constants leave the verdicts in view", { source: LONG, input: { x: 3 } }, async (page) => {
+  const table = page.locator("#constraints .scroll").first();
+  assert.ok(await table.evaluate(({ scrollWidth, clientWidth }) => scrollWidth <= clientWidth));
+});
+
+const CHAIN = `fn main(mut x: field) -> field {\n${"    x = x * x + 1;\n".repeat(150)}    x\n}`;
+
+explained("the keyboard picks a line, and its rows come into view", { source: CHAIN, input: { x: 3 } }, async (page) => {
+  assert.match(await page.locator("#constraints").innerText(), /These are 120 of the 150/);
+  const line = page.locator(".line").nth(100);
+  await line.press("Enter");
+  await page.locator("nav a").first().evaluate((other) => /** @type {HTMLElement} */ (other).focus({ preventScroll: true }));
+  assert.deepEqual(await texts(page, ".constraint.lit th"), ["100"]);
+  assert.equal(await line.getAttribute("aria-pressed"), "true");
+  const isSeen = await page.locator(".constraint.lit").evaluate((row) => {
+    const { x, y, width, height } = row.getBoundingClientRect();
+    return row.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+  });
+  assert.ok(isSeen);
+});
+
 const MARKUP = `// </script></code><script>alert(1)</script><img src=x onerror=alert(2)> &lt; <!--
 fn main(a: field) {
     assert(a * a == 4, "</pre><svg onload=alert(3)>");
@@ -150,6 +195,7 @@ explained("a large circuit", { source: SHA256, input: { preimage: Array(32).fill
 });
 
 explained("a narrow screen", { source: CALC, input: { w: 0, a: 4, b: 2 }, width: 390 }, async (page) => {
+  assert.ok(await page.locator("#hint").isVisible());
   await page.getByRole("link", { name: "t and h" }).click();
   const [pane, heading] = [await page.locator("#source").boundingBox(), await page.locator("#quotient h2").boundingBox()];
   assert.ok(pane && heading && pane.y + pane.height <= heading.y, "the source does not cover the step");

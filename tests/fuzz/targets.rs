@@ -76,6 +76,13 @@ fn input(data: &[u8]) {
     for value in [abi::parse_json(&text), abi::parse_toml(&text)].into_iter().flatten() {
         let _ = EVERY_TYPE.run(&value);
     }
+    if let Ok(document) = abi::Document::json(text.clone()) {
+        let read = |value: &dyn abi::HostValue| {
+            EVERY_TYPE.interface().read_inputs(value, EVERY_TYPE.curve()).ok()
+        };
+        let (lazily, tree) = (read(&document), abi::parse_json(&text));
+        assert_eq!(lazily, tree.as_ref().ok().and_then(|tree| read(tree)));
+    }
 }
 
 /// Whatever is done to a key, a proof that it gives verifies.

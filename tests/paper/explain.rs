@@ -79,7 +79,10 @@ fn a_false_input_shows_its_row_its_remainder_and_the_check_that_fails() {
 fn a_row_that_the_optimiser_removed_is_brought_back() {
     let source = "hint fn guess(a: field) -> field { a }
         fn main(a: field) { assert_eq(guess(a), a + 1); }";
-    shows(&explain(source, json!({ "a": 1 })), &["constraints of -O0", "is broken", "rejects"]);
+    shows(
+        &explain(source, json!({ "a": 1 })),
+        &["constraints without the optimiser", "is broken", "rejects"],
+    );
 }
 
 #[test]

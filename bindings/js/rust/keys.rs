@@ -3,11 +3,11 @@
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 use zeroize::{Zeroize, Zeroizing};
-use zkc::abi::parse_json;
 use zkc::driver::shards::{self, Shard};
-use zkc::{Curve, Error, ErrorKind, Proof};
+use zkc::{Curve, Error, Proof, Scheme};
 
 use crate::failure::Result;
+use crate::values;
 
 #[wasm_bindgen]
 pub struct ProvingKey(zkc::ProvingKey);
@@ -30,16 +30,16 @@ impl ProvingKey {
     }
 
     pub fn prove(&self, inputs: &str) -> Result<String> {
-        Ok(self.0.prove(&parse_json(inputs)?)?.to_json())
+        Ok(self.0.prove(&values::inputs(self.0.program(), inputs)?)?.to_json())
     }
 
-    /// One of the four arrays of a shard.
-    pub fn points(&self, index: usize, count: usize, array: usize) -> Result<Vec<u8>> {
-        Ok(self.0.shard(Shard::new(index, count)?)?[array].to_vec())
+    /// The arrays of a shard.
+    pub fn points(&self, index: usize, count: usize) -> Result<Vec<js_sys::Uint8Array>> {
+        Ok(self.0.shard(Shard::new(index, count)?)?.into_iter().map(Into::into).collect())
     }
 
     pub fn begin(&self, inputs: &str, count: usize) -> Result<Job> {
-        Ok(Job { job: self.0.begin(&parse_json(inputs)?)?, count, answers: Vec::new() })
+        Ok(Job { job: self.0.begin(&values::document(inputs)?)?, count, answers: Vec::new() })
     }
 }
 
@@ -73,21 +73,22 @@ impl Job {
 /// What a worker holds of a key.
 #[wasm_bindgen]
 pub struct Slice {
-    curve: Curve,
-    points: [Vec<u8>; 4],
+    system: (Scheme, Curve),
+    points: Vec<Vec<u8>>,
 }
 
 #[wasm_bindgen]
 impl Slice {
     #[wasm_bindgen(constructor)]
-    pub fn new(curve: &str, a: Vec<u8>, b: Vec<u8>, l: Vec<u8>, h: Vec<u8>) -> Result<Slice> {
-        Ok(Slice { curve: curve.parse().map_err(Error::usage)?, points: [a, b, l, h] })
+    pub fn new(scheme: &str, curve: &str, points: Vec<js_sys::Uint8Array>) -> Result<Slice> {
+        let system = (scheme.parse().map_err(Error::usage)?, curve.parse().map_err(Error::usage)?);
+        Ok(Slice { system, points: points.iter().map(js_sys::Uint8Array::to_vec).collect() })
     }
 
     /// Wipes the scalars, both here and in the caller's arrays.
     pub fn sums(&self, wires: &mut [u8], rows: &mut [u8]) -> Result<js_sys::Uint8Array> {
-        let points = self.points.each_ref().map(Vec::as_slice);
-        let answer = shards::partial_sums(self.curve, points, wires, rows);
+        let points: Vec<_> = self.points.iter().map(Vec::as_slice).collect();
+        let answer = shards::partial_sums(self.system, &points, wires, rows);
         wires.zeroize();
         rows.zeroize();
         Ok(Zeroizing::new(answer?)[..].into())
@@ -109,17 +110,11 @@ impl VerifyingKey {
         self.0.to_json()
     }
 
-    /// False for an invalid proof. Demands that make no sense are an error.
-    pub fn verify(&self, proof: &str, expected: Option<String>) -> Result<bool> {
+    pub fn check(&self, proof: &str, expected: Option<String>) -> Result<()> {
         let proof = Proof::from_json(proof)?;
-        let verdict = match expected {
-            Some(expected) => self.0.verify_expecting(&proof, &parse_json(&expected)?),
-            None => self.0.verify(&proof),
-        };
-        match verdict {
-            Err(error) if error.kind() != ErrorKind::Invalid => Err(error.into()),
-            verdict => Ok(verdict.is_ok()),
-        }
+        let Some(expected) = expected else { return Ok(self.0.verify(&proof)?) };
+        let expectation = self.0.expect(&values::document(&expected)?)?;
+        Ok(expectation.check(&self.0.verify_all(&[&proof]).remove(0)?)?)
     }
 
     #[wasm_bindgen(js_name = verifyBatch)]
@@ -134,4 +129,9 @@ impl VerifyingKey {
 #[wasm_bindgen(js_name = readProof)]
 pub fn read_proof(file: &[u8]) -> Result<String> {
     Ok(Proof::from_json(file)?.to_json())
+}
+
+#[wasm_bindgen(js_name = publicValues)]
+pub fn public_values(proof: &str) -> Result<JsValue> {
+    Ok(values::output(Proof::from_json(proof)?.public()))
 }

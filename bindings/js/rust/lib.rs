@@ -1,13 +1,15 @@
 //! The library as a WebAssembly module. `src/` wraps it, and nothing else may depend on it.
 //!
-//! Values cross as JSON text, so that numbers stay exact. A failure is thrown as JSON text too, which
+//! Inputs cross as JSON text, so that numbers stay exact. A failure is thrown as JSON text too, which
 //! tells it from a trap.
 
 mod failure;
 mod keys;
 mod options;
 mod program;
+mod values;
 
+use serde_json::json;
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(start)]
@@ -24,4 +26,13 @@ fn start() {
 pub fn checked_kernel() -> Option<String> {
     use zkc::backend::arith::kernel::{Kernel, agrees_with_portable};
     Some(Kernel::selected().ok().filter(|_| agrees_with_portable())?.name().to_owned())
+}
+
+/// What `build.js` makes the package's unions and tables from.
+#[wasm_bindgen]
+pub fn catalog() -> String {
+    let schemes: Vec<_> = zkc::catalog::schemes().collect();
+    let curves: Vec<_> = zkc::catalog::curves().collect();
+    let (codes, limits) = (zkc::Code::ALL, zkc::Limit::ALL);
+    json!({ "schemes": schemes, "curves": curves, "codes": codes, "limits": limits }).to_string()
 }

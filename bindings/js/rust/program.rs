@@ -3,11 +3,10 @@
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 use zkc::Error;
-use zkc::abi::parse_json;
 
-use crate::failure::{Result, describe};
+use crate::failure::{Result, describe, reports};
 use crate::keys::ProvingKey;
-use crate::options;
+use crate::{options, values};
 
 #[wasm_bindgen]
 pub struct Program(zkc::Program);
@@ -21,7 +20,7 @@ impl Program {
     }
 
     pub fn facts(&self) -> String {
-        json!({ "curve": self.0.curve(), "warnings": self.0.warnings() }).to_string()
+        json!({ "curve": self.0.curve(), "warnings": reports(self.0.warnings()) }).to_string()
     }
 
     pub fn template(&self) -> String {
@@ -32,13 +31,13 @@ impl Program {
         Ok(Circuit(self.0.compile()?))
     }
 
-    pub fn run(&self, inputs: &str) -> Result<String> {
-        Ok(self.0.run(&parse_json(inputs)?)?.to_string())
+    pub fn run(&self, inputs: &str) -> Result<JsValue> {
+        Ok(values::output(&self.0.run(&values::inputs(&self.0, inputs)?)?))
     }
 
     pub fn explain(&self, inputs: &str, scheme: &str) -> Result<String> {
         let scheme = scheme.parse().map_err(Error::usage)?;
-        let page = zkc::explain::page(&self.0, &parse_json(inputs)?, scheme)?;
+        let page = zkc::explain::page(&self.0, &values::document(inputs)?, scheme)?;
         Ok(json!({ "html": page.html, "failure": page.failure.as_ref().map(describe) }).to_string())
     }
 
@@ -58,7 +57,7 @@ impl Circuit {
             "constraints": self.0.constraints(),
             "variables": self.0.variables(),
             "publicSignals": self.0.public_signals(),
-            "warnings": self.0.warnings(),
+            "warnings": reports(self.0.warnings()),
         });
         facts.to_string()
     }
@@ -67,8 +66,8 @@ impl Circuit {
         self.0.digest()
     }
 
-    pub fn run(&self, inputs: &str) -> Result<String> {
-        Ok(self.0.run(&parse_json(inputs)?)?.to_string())
+    pub fn run(&self, inputs: &str) -> Result<JsValue> {
+        Ok(values::output(&self.0.run(&values::inputs(self.0.program(), inputs)?)?))
     }
 
     pub fn setup(&self, scheme: &str) -> Result<ProvingKey> {

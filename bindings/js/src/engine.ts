@@ -79,6 +79,7 @@ export class Engine {
   }
 }
 
+/** A trap has no code, and each engine words it in its own way. */
 function diagnose(error: unknown): string {
   const message = cause(error);
   if (/call stack|recursion/i.test(message)) {

@@ -1,8 +1,10 @@
+import type { Curve, ErrorCode, Limit } from "./catalog.js";
+
 /** What went wrong, for a program to act on. */
 export type ErrorKind =
   /** The statement is false for this input. */
   | "false"
-  /** A proof is not valid. `verify` gives `false` instead. */
+  /** A proof is not valid. `check` throws this, where `verify` gives `false`. */
   | "invalid"
   /** The program does not compile, or passes a limit. */
   | "compile"
@@ -29,13 +31,32 @@ export interface Location {
   readonly endColumn: number;
 }
 
+/** An option that an error advises changing. */
+export type Setting =
+  | { readonly name: "limit"; readonly value: Limit }
+  | { readonly name: "curve"; readonly value: Curve }
+  | { readonly name: "constant" };
+
+/** What to do about an error. */
+export interface Advice {
+  /** It spells the setting as this package's options do. An application may word its own instead. */
+  readonly text: string;
+  readonly setting: Setting | null;
+}
+
 /** An error or a warning about source code. */
 export interface Report {
   readonly isError: boolean;
+  readonly code: ErrorCode;
   readonly message: string;
   readonly location: Location | null;
-  /** The message with the source lines that it points at. */
+  /** The other places that it points at, such as the calls that led to the cause. */
+  readonly related: readonly Location[];
+  readonly advice: readonly Advice[];
+  /** The message with the source lines that it points at, and the advice. */
   readonly rendered: string;
+  /** The same without the advice that names an option. */
+  readonly excerpt: string;
 }
 
 /** Every error that zkc throws. Its `message` is the cause, in one line. */
@@ -43,60 +64,53 @@ export class ZkcError extends Error {
   override readonly name = "ZkcError";
 
   /** @internal */
-  constructor(
-    kind: ErrorKind,
-    message: string,
-    { rendered = message, reports = [], ...options }: Details & ErrorOptions = {},
-  ) {
-    super(message, options);
+  constructor(kind: ErrorKind, message: string, details: Partial<RawError> & ErrorOptions = {}) {
+    super(message, details);
     this.kind = kind;
-    this.rendered = rendered;
-    this.reports = reports;
+    this.code = details.code ?? WIDEST_CODES[kind];
+    this.rendered = details.rendered ?? message;
+    this.reports = details.reports ?? [];
+    this.advice = details.advice ?? [];
+    this.limit = details.limit ?? null;
+    this.inputPath = details.inputPath ?? null;
+    this.inputLine = details.inputLine ?? null;
   }
 
   readonly kind: ErrorKind;
-  /** The cause with its source lines and advice, as the command line prints it. */
+  /** Which mistake it is, more narrowly than its kind says. */
+  readonly code: ErrorCode | "engine";
+  /** The cause with its source lines and advice. */
   readonly rendered: string;
   /** The places in source code that the error is about, if any. */
   readonly reports: readonly Report[];
+  /** What to do, besides what its reports advise. */
+  readonly advice: readonly Advice[];
+  /** The limit that was passed. */
+  readonly limit: Limit | null;
+  /** The value of the input that is at fault, such as `accounts[2].id`. */
+  readonly inputPath: string | null;
+  /** The line of the JSON that cannot be parsed. */
+  readonly inputLine: number | null;
 }
 
-interface Details {
-  rendered?: string;
-  reports?: readonly Report[];
-}
-
-/** @internal A report as the module writes it. */
-export interface RawReport {
-  is_error: boolean;
-  message: string;
-  rendered: string;
-  location: { file: string; line: number; column: number; end_line: number; end_column: number } | null;
-}
+const WIDEST_CODES: Record<ErrorKind, ZkcError["code"]> = {
+  false: "false_statement",
+  invalid: "invalid",
+  compile: "not_compiled",
+  input: "bad_input",
+  format: "bad_format",
+  mismatch: "mismatch",
+  io: "io",
+  usage: "usage",
+  engine: "engine",
+};
 
 /** @internal An error as the module writes it. */
-export interface RawError {
-  kind: ErrorKind;
-  message: string;
-  rendered: string;
-  reports: RawReport[];
-}
+export type RawError = Omit<ZkcError, "name" | "stack" | "cause">;
 
 /** @internal */
-export function report({ is_error, message, rendered, location: at }: RawReport): Report {
-  const location = at && {
-    file: at.file,
-    line: at.line,
-    column: at.column,
-    endLine: at.end_line,
-    endColumn: at.end_column,
-  };
-  return { isError: is_error, message, location, rendered: rendered.trimEnd() };
-}
-
-/** @internal */
-export function failure({ kind, message, rendered, reports }: RawError): ZkcError {
-  return new ZkcError(kind, message, { rendered, reports: reports.map(report) });
+export function failure(raw: RawError): ZkcError {
+  return new ZkcError(raw.kind, raw.message, raw);
 }
 
 /** @internal The first line of anything that was thrown. */

@@ -8,10 +8,11 @@
  * ```
  */
 
+export { CURVES, SCHEMES, type Curve, type ErrorCode, type Limit, type Scheme } from "./catalog.js";
 export { init, type WasmSource } from "./engine.js";
-export { ZkcError, type ErrorKind, type Location, type Report } from "./errors.js";
+export { ZkcError, type Advice, type ErrorKind, type Location, type Report, type Setting } from "./errors.js";
 export { ProvingKey } from "./key.js";
 export { ParallelProver } from "./parallel.js";
 export { Circuit, Program, compile, type Explanation, type Options } from "./program.js";
-export type { Curve, Inputs, Output, Scheme } from "./values.js";
+export type { Inputs, Output } from "./values.js";
 export { Proof, VerifyingKey, type Stored } from "./verify.js";

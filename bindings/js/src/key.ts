@@ -32,13 +32,13 @@ export class ProvingKey {
     return Proof.of(this.#engine.run(() => this.#raw.prove(text)));
   }
 
-  /** Starts workers that share each proof among them: by default, one for each core. Groth16 only. */
+  /** Starts workers that share each proof among them: by default, one for each core. The scheme must have `shards`. */
   async parallel(options: { threads?: number | undefined } = {}): Promise<ParallelProver> {
     const given = settings(options, "{ threads: 4 }");
     const threads = given.get("threads") as number | undefined;
     given.delete("threads");
     if (given.size > 0) throw new ZkcError("usage", "the only option is `threads`");
-    return ParallelProver.start(this.#engine, this.#raw, this.verifyingKey.curve, threads);
+    return ParallelProver.start(this.#engine, this.#raw, this.verifyingKey, threads);
   }
 
   /** The `.pk` file. */

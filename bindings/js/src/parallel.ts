@@ -4,8 +4,8 @@ import { type Engine, loaded } from "./engine.js";
 import { ZkcError, cause } from "./errors.js";
 import type { Raw } from "./glue.js";
 import { type Thread, cores, spawn } from "./platform.js";
-import { type Curve, type Inputs, encodeInputs } from "./values.js";
-import { Proof } from "./verify.js";
+import { type Inputs, encodeInputs } from "./values.js";
+import { Proof, type VerifyingKey } from "./verify.js";
 import type { Reply, Request } from "./worker.js";
 
 /** Far more than could help: the caller's own share of a proof is about a sixth. */
@@ -18,7 +18,7 @@ interface Waiter {
   reject(error: ZkcError): void;
 }
 
-/** A Groth16 key, cut among workers that stay ready for one proof after another. */
+/** A key, cut among workers that stay ready for one proof after another. */
 export class ParallelProver {
   readonly #engine: Engine;
   readonly #key: Raw.ProvingKey;
@@ -37,7 +37,7 @@ export class ParallelProver {
   static async start(
     engine: Engine,
     key: Raw.ProvingKey,
-    curve: Curve,
+    { scheme, curve }: VerifyingKey,
     threads = Math.min(cores(), MOST_BY_DEFAULT),
   ): Promise<ParallelProver> {
     if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
@@ -45,10 +45,10 @@ export class ParallelProver {
     }
     const prover = new ParallelProver(engine, key);
     const hand = async (index: number) => {
-      const part = (array: number) => engine.run(() => key.points(index, threads, array));
-      const request: Request = { module: loaded(), curve, points: [part(0), part(1), part(2), part(3)] };
+      const points = engine.run(() => key.points(index, threads));
+      const request: Request = { module: loaded(), scheme, curve, points };
       prover.#hire();
-      return prover.#ask(index, request, request.points);
+      return prover.#ask(index, request, points);
     };
     try {
       await Promise.all(Array.from({ length: threads }, (_, index) => hand(index)));

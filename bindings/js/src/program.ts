@@ -1,29 +1,20 @@
 // From source to constraints.
 
+import { type Curve, type Limit, SCHEMES, type Scheme } from "./catalog.js";
 import { Engine } from "./engine.js";
-import { type RawError, type RawReport, type Report, ZkcError, failure, report } from "./errors.js";
+import { type RawError, type Report, ZkcError, failure } from "./errors.js";
 import type { Raw } from "./glue.js";
 import { ProvingKey } from "./key.js";
-import {
-  type Curve,
-  type Inputs,
-  type Output,
-  type Scheme,
-  decode,
-  encode,
-  encodeInputs,
-  settings,
-  text,
-} from "./values.js";
+import { type Inputs, type Output, encode, encodeInputs, settings, text } from "./values.js";
 
-/** How to compile a program. Each is one of the command line's flags. */
+/** How to compile a program. */
 export interface Options {
   /** By default the program's `#![curve]`, and failing that BLS12-381. */
   curve?: Curve | undefined;
   /** New values for the program's constants, by name. */
   constants?: { readonly [name: string]: bigint | number | boolean | string } | undefined;
   /** The sizes past which the program is refused. `depth` is 100 here, to suit an engine's stack. */
-  limits?: Partial<Record<"turns" | "scalars" | "constraints" | "depth" | "steps", number | bigint>> | undefined;
+  limits?: Partial<Record<Limit, number | bigint>> | undefined;
   optimise?: boolean | undefined;
 }
 
@@ -50,9 +41,9 @@ export class Program {
   readonly #raw: Raw.Program;
 
   private constructor(engine: Engine, raw: Raw.Program) {
-    const facts: { curve: Curve; warnings: RawReport[] } = JSON.parse(engine.run(() => raw.facts()));
+    const facts: { curve: Curve; warnings: Report[] } = JSON.parse(engine.run(() => raw.facts()));
     this.curve = facts.curve;
-    this.warnings = facts.warnings.map(report);
+    this.warnings = facts.warnings;
     this.#engine = engine;
     this.#raw = raw;
   }
@@ -83,7 +74,7 @@ export class Program {
    */
   run(inputs: Inputs): Output | null {
     const given = encodeInputs(inputs);
-    return decode(this.#engine.run(() => this.#raw.run(given)));
+    return this.#engine.run(() => this.#raw.run(given));
   }
 
   /** Reads a `.pk` file that was made for this program, which need not be compiled. */
@@ -130,7 +121,7 @@ export class Circuit {
   private constructor(program: Program, engine: Engine, raw: Raw.Circuit) {
     const facts = JSON.parse(engine.run(() => raw.facts()));
     ({ constraints: this.constraints, variables: this.variables, publicSignals: this.publicSignals } = facts);
-    this.warnings = facts.warnings.map(report);
+    this.warnings = facts.warnings;
     this.program = program;
     this.#engine = engine;
     this.#raw = raw;
@@ -149,14 +140,14 @@ export class Circuit {
   /** As `Program.run`, and also checks the witness against every constraint. */
   run(inputs: Inputs): Output | null {
     const given = encodeInputs(inputs);
-    return decode(this.#engine.run(() => this.#raw.run(given)));
+    return this.#engine.run(() => this.#raw.run(given));
   }
 
   /**
    * Makes keys from fresh secrets, and forgets the secrets. Whoever runs this could keep them and
    * forge proofs, so a verifier must not trust a key that the prover made.
    */
-  setup(scheme: Scheme = "groth16"): ProvingKey {
+  setup(scheme: Scheme = SCHEMES[0].name): ProvingKey {
     const name = text(scheme, "the scheme");
     return ProvingKey.of(this.#engine, () => this.#raw.setup(name));
   }

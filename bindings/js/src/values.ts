@@ -1,9 +1,6 @@
-// JavaScript's values to and from the JSON that the module reads and writes.
+// JavaScript's values as JSON text. This knows no type of zkc's: the module reads the text by those.
 
 import { ZkcError } from "./errors.js";
-
-export type Curve = "bls12-381" | "bn254";
-export type Scheme = "groth16" | "pinocchio";
 
 /**
  * Values by their parameters' names, or the text of a JSON file that holds them. A `number` must be a
@@ -33,7 +30,7 @@ type Fields = (object: object) => [unknown, unknown][] | string;
 /** @internal Unlike `JSON.stringify`, this rounds nothing and skips no `undefined`. It quotes no value. */
 export function encode(value: unknown, fields: Fields = ownFields, path = "", depth = 0): string {
   const refuse = (why: string): never => {
-    throw new ZkcError("input", path ? `\`${path}\`: ${why}` : why);
+    throw new ZkcError("input", path ? `\`${path}\`: ${why}` : why, { code: "wrong_input", inputPath: path || null });
   };
   if (value === null || ["bigint", "boolean"].includes(typeof value)) return String(value);
   if (typeof value === "string") return JSON.stringify(value);
@@ -44,7 +41,7 @@ export function encode(value: unknown, fields: Fields = ownFields, path = "", de
   }
   if (typeof value !== "object") return refuse(`expected a value, found ${describe(value)}`);
   if (depth > DEEPEST) {
-    throw new ZkcError("input", `\`${path.slice(0, 40)}…\`: it is nested too deeply, or holds itself`);
+    throw new ZkcError("input", `\`${path.slice(0, 40)}…\`: it is nested too deeply, or holds itself`, { code: "wrong_input" });
   }
   if (Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value)) {
     const item = (item: unknown, index: number) => encode(item, fields, `${path}[${index}]`, depth + 1);
@@ -78,13 +75,6 @@ const plainFields: Fields = (object) => {
 
 function describe(value: unknown): string {
   return typeof value === "object" ? Object.prototype.toString.call(value).slice(8, -1) : typeof value;
-}
-
-/** @internal No variant's name begins with a digit, and no signal has more than 77. */
-export function decode(text: string): Output {
-  const revive = (_: string, value: unknown) =>
-    typeof value === "string" && /^-?\d{1,77}$/.test(value) ? BigInt(value) : Object.freeze(value);
-  return JSON.parse(text, revive);
 }
 
 /** @internal Throws unless `value` is text, for callers that have no type checker. */

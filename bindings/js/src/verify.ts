@@ -1,9 +1,10 @@
 // Proofs and verifying keys. Both are kept as text, so they outlive any instance of the module.
 
+import type { Curve, Scheme } from "./catalog.js";
 import { Engine } from "./engine.js";
 import { ZkcError } from "./errors.js";
 import type { Raw } from "./glue.js";
-import { type Curve, type Inputs, type Output, type Scheme, decode, encode, encodeDemands } from "./values.js";
+import { type Inputs, type Output, encode, encodeDemands } from "./values.js";
 
 /** A JSON file: its text, its bytes, or what `JSON.parse` made of it. */
 export type Stored = string | Uint8Array | object;
@@ -45,9 +46,8 @@ export class Proof {
   readonly #text: string;
 
   private constructor(text: string) {
-    const file: Labels & { public: object } = JSON.parse(text);
-    ({ scheme: this.scheme, curve: this.curve, circuit: this.digest } = file);
-    this.public = decode(JSON.stringify(file.public)) as Proof["public"];
+    ({ scheme: this.scheme, curve: this.curve, circuit: this.digest } = JSON.parse(text) as Labels);
+    this.public = shared().run((raw) => raw.publicValues(text));
     this.#text = text;
     Object.freeze(this);
   }
@@ -108,11 +108,22 @@ export class VerifyingKey {
    * those values, so demand the ones that matter, or read them from the proof afterwards.
    */
   verify(proof: Proof, ...expected: [] | [expected: Inputs]): boolean {
+    try {
+      this.check(proof, ...expected);
+      return true;
+    } catch (error) {
+      if (error instanceof ZkcError && error.kind === "invalid") return false;
+      throw error;
+    }
+  }
+
+  /** As `verify`, but throws an error of the kind `invalid`, which says why, in place of `false`. */
+  check(proof: Proof, ...expected: [] | [expected: Inputs]): void {
     if (expected.length > 1) throw new ZkcError("usage", "give all that is expected in one object");
     // An `undefined` that was passed is a mistake, and must not mean that anything will do.
     const demands = expected.length === 0 ? undefined : encodeDemands(expected[0]);
     const text = Proof.textOf(proof);
-    return this.#run((key) => key.verify(text, demands));
+    this.#run((key) => key.check(text, demands));
   }
 
   /** The verdict on each proof, several times sooner than one by one. The array itself is always truthy. */

@@ -7,7 +7,7 @@ import { serve } from "./platform.js";
 
 /** @internal The first message is the slice, and the rest are scalars. */
 export type Request =
-  | { module: WebAssembly.Module; curve: string; points: [Uint8Array, Uint8Array, Uint8Array, Uint8Array] }
+  | { module: WebAssembly.Module; scheme: string; curve: string; points: Uint8Array[] }
   | { wires: Uint8Array; rows: Uint8Array };
 
 /** @internal */
@@ -20,7 +20,7 @@ serve((request: Request): Reply => {
   try {
     if ("wires" in request) return { sums: engine.run(() => slice.sums(request.wires, request.rows)) };
     engine = new Engine(request.module);
-    slice = engine.run((raw) => new raw.Slice(request.curve, ...request.points));
+    slice = engine.run((raw) => new raw.Slice(request.scheme, request.curve, request.points));
     return { sums: new Uint8Array() };
   } catch (error) {
     return { failed: cause(error) };

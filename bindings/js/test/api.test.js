@@ -15,7 +15,7 @@ const proof = key.prove({ threshold: 1000, balance: 2500 });
 const edited = (changes) => zkc.Proof.fromJSON({ ...proof.toJSON(), ...changes });
 
 for (const curve of CURVES) {
-  for (const scheme of ["groth16", "pinocchio"]) {
+  for (const { name: scheme } of zkc.SCHEMES) {
     test(`${scheme} on ${curve} passes through text and bytes`, () => {
       const circuit = zkc.compile(BALANCE, { curve });
       const made = circuit.setup(scheme);
@@ -97,6 +97,7 @@ test("values of every type go in and come out exactly", () => {
   assert.equal(program.run(program.inputTemplate())[0].kind, "Plain");
   assert.equal(zkc.compile("fn main(x: field) -> field { x }").run(`{ "x": ${p - 2n} }`), p - 2n);
   assert.equal(zkc.compile("fn main() {}").run({}), null);
+  assert.equal(zkc.compile("fn main() {}").run("\ufeff{}\r\n"), null);
 });
 
 test("a bad input is refused with its path, and without its value", () => {
@@ -141,6 +142,29 @@ test("errors and warnings have places, in code points", () => {
   );
   const { warnings } = zkc.Program.fromSource("fn main(x: u8) -> u8 {\n    let unused = 1;\n    x\n}");
   assert.deepEqual(warnings.map(({ isError, location }) => [isError, location.line]), [[false, 2]]);
+});
+
+test("an error has a code and fields, and its advice names this package's options", () => {
+  const endless = "fn main(mut x: field) -> field { for _ in 0..99 { x *= x; } x }";
+  assert.throws(
+    () => zkc.compile(endless, { limits: { turns: 9 } }),
+    ({ code, limit, rendered, reports: [report] }) => {
+      assert.deepEqual([code, limit, report.advice.at(-1).setting], [report.code, "turns", { name: "limit", value: "turns" }]);
+      for (const text of [rendered, report.rendered, report.advice.at(-1).text]) assert.match(text, /`{ limits: { turns: N } }`/);
+      return !report.excerpt.includes("limits");
+    },
+  );
+  assert.throws(() => key.prove("{\n\n oops"), { code: "bad_input", inputLine: 3 });
+  assert.throws(() => key.verifyingKey.check(proof, { threshold: 5 }), refusal("invalid", /is 1000, but 5/));
+});
+
+test("no keys are made for an ambiguous result", () => {
+  const circuit = zkc.compile("hint fn half(x: u8) -> u8 { x / 2 } fn main(x: u8) -> u8 { let h = half(x); assert(h <= x / 2); h }");
+  for (const { name } of zkc.SCHEMES) assert.throws(() => circuit.setup(name), { kind: "compile", code: "under_constrained" });
+});
+
+test("a number of any type to come is a bigint", () => {
+  assert.deepEqual(edited({ public: { threshold: String(2n ** 4096n) } }).public, { threshold: 2n ** 4096n });
 });
 
 test("options and modules", () => {

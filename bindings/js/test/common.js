@@ -4,7 +4,7 @@ import * as zkc from "zkc-lang";
 
 export { Folder, ROOT } from "../../../tests/snarkjs/folder.js";
 export const PACKAGE = fileURLToPath(new URL("..", import.meta.url));
-export const CURVES = ["bls12-381", "bn254"];
+export const CURVES = zkc.CURVES.map(({ name }) => name);
 export const BALANCE = 'fn main(pub threshold: u64, balance: u64) { assert(balance > threshold, "too poor"); }';
 
 await zkc.init();

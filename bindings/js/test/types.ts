@@ -21,6 +21,12 @@ export function place(error: unknown): number | undefined {
   return error instanceof zkc.ZkcError && error.kind === "compile" ? error.reports[0]?.location?.endColumn : undefined;
 }
 
+export function isMissing(error: zkc.ZkcError): boolean {
+  // @ts-expect-error: not a code.
+  void (error.code === "missing");
+  return error.code === "missing_input" && zkc.SCHEMES.some(({ shards }) => shards);
+}
+
 export function refuses(key: zkc.ProvingKey, proof: zkc.Proof): void {
   // @ts-expect-error: not a curve.
   zkc.compile("", { curve: "bn128" });

@@ -2,6 +2,7 @@
 
 use pyo3::prelude::*;
 use serde_json::json;
+use zkc::Setting;
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
@@ -27,11 +28,30 @@ impl From<Failure> for PyErr {
 }
 
 pub fn exception<'py>(py: Python<'py>, error: &zkc::Error) -> PyResult<Bound<'py, PyAny>> {
-    let parts = (error.kind().name(), error.to_string(), error.message(), reports(error.reports()));
-    py.import("zkc._errors")?.call_method1("from_native", parts)
+    let error = error.clone().worded(as_argument);
+    let parts = json!({
+        "kind": error.kind().name(),
+        "code": error.code(),
+        "message": error.message(),
+        "rendered": error.to_string(),
+        "fields": error.fields(),
+        "reports": error.reports(),
+    });
+    py.import("zkc._errors")?.call_method1("from_native", (parts.to_string(),))
 }
 
 /// As JSON, which `zkc._errors.read_reports` reads.
 pub fn reports(reports: &[zkc::Report]) -> String {
-    json!(reports).to_string()
+    let worded: Vec<_> = reports.iter().map(|it| it.clone().worded(as_argument)).collect();
+    json!(worded).to_string()
+}
+
+/// A setting as the arguments of `zkc.compile` spell it.
+fn as_argument(setting: &Setting) -> Option<String> {
+    match setting {
+        Setting::Limit(limit) => Some(format!("`limits={{\"{}\": N}}`", limit.name())),
+        Setting::Constant => Some("`constants={\"NAME\": value}`".to_owned()),
+        Setting::Curve(curve) => Some(format!("`curve=\"{curve}\"`")),
+        _ => None,
+    }
 }

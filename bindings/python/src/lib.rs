@@ -3,10 +3,10 @@
 //! Python values are read and built with the GIL held, and all else runs without it.
 
 #![deny(unsafe_code)]
-#![cfg_attr(clippy, deny(warnings))]
 
 mod blob;
 mod error;
+mod fork;
 mod inputs;
 mod outputs;
 mod pool;
@@ -21,6 +21,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         blob::Blob,
+        fork::{after_fork_in_child, after_fork_in_parent, before_fork},
         program::{Circuit, Program},
         proving::ProvingKey,
         shards::{Job, partial_sums, shard_points},

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use zkc::{Error, Options};
+use zkc::{Error, Limits, Options};
 
 use crate::error::{Result, reports};
 use crate::outputs::to_python;
@@ -56,7 +56,7 @@ impl Program {
     }
 
     fn run<'py>(&self, py: Python<'py>, inputs: &Bound<PyAny>) -> Result<Bound<'py, PyAny>> {
-        let inputs = inputs::arguments(inputs, self.0.interface())?;
+        let inputs = inputs::arguments(inputs, &self.0)?;
         Ok(to_python(py, &pool::run(py, || self.0.run(&inputs))?)?)
     }
 
@@ -66,9 +66,7 @@ impl Program {
 }
 
 fn unknown_limit(name: &str) -> Error {
-    Error::usage(format!(
-        "unknown limit `{name}`: expected `turns`, `scalars`, `constraints`, `depth` or `steps`"
-    ))
+    Error::usage(format!("unknown limit `{name}`")).and(Limits::NAMES)
 }
 
 #[pyclass(frozen, module = "zkc._native")]
@@ -93,7 +91,7 @@ impl Circuit {
     }
 
     fn run<'py>(&self, py: Python<'py>, inputs: &Bound<PyAny>) -> Result<Bound<'py, PyAny>> {
-        let inputs = inputs::arguments(inputs, self.0.program().interface())?;
+        let inputs = inputs::arguments(inputs, self.0.program())?;
         Ok(to_python(py, &pool::run(py, || self.0.run(&inputs))?)?)
     }
 }

@@ -49,7 +49,7 @@ impl ProvingKey {
     }
 
     fn prove(&self, py: Python, inputs: &Bound<PyAny>) -> Result<Proof> {
-        let inputs = inputs::arguments(inputs, self.0.program().interface())?;
+        let inputs = inputs::arguments(inputs, self.0.program())?;
         pool::run(py, || self.0.prove(&inputs)).map(Proof)
     }
 }

@@ -11,7 +11,7 @@ use crate::proving::ProvingKey;
 use crate::verifying::Proof;
 use crate::{inputs, pool};
 
-/// One of the four arrays of a shard, where it lies in the key.
+/// One of the arrays of a shard, where it lies in the key.
 struct Array {
     key: zkc::ProvingKey,
     shard: Shard,
@@ -31,18 +31,20 @@ pub fn shard_points(key: &ProvingKey, index: usize, count: usize) -> Result<Vec<
     Ok((0..key.0.shard(shard)?.len()).map(array).collect())
 }
 
+/// `system` is the names of the scheme and the curve.
 #[pyfunction]
 pub fn partial_sums(
     py: Python,
-    curve: &str,
-    points: [Py<Blob>; 4],
+    system: (String, String),
+    points: Vec<Py<Blob>>,
     wires: &[u8],
     rows: &[u8],
     threads: usize,
 ) -> Result<Vec<u8>> {
-    let curve = curve.parse().map_err(zkc::Error::usage)?;
-    let points = points.each_ref().map(|array| array.get().as_ref());
-    pool::run_on(py, threads, || shards::partial_sums(curve, points, wires, rows))
+    let scheme = system.0.parse().map_err(zkc::Error::usage)?;
+    let curve = system.1.parse().map_err(zkc::Error::usage)?;
+    let points: Vec<_> = points.iter().map(|array| array.get().as_ref()).collect();
+    pool::run_on(py, threads, || shards::partial_sums((scheme, curve), &points, wires, rows))
 }
 
 #[pyclass(frozen, module = "zkc._native")]
@@ -52,7 +54,7 @@ pub struct Job(shards::Job);
 impl Job {
     #[new]
     fn new(py: Python, key: &ProvingKey, inputs: &Bound<PyAny>) -> Result<Job> {
-        let inputs = inputs::arguments(inputs, key.0.program().interface())?;
+        let inputs = inputs::arguments(inputs, key.0.program())?;
         pool::run(py, || key.0.begin(&inputs)).map(Job)
     }
 
@@ -65,7 +67,7 @@ impl Job {
         Ok(PyBytes::new(py, self.0.wires(Shard::new(index, count)?)))
     }
 
-    /// Runs the transforms. Call it once, and let it return before the first call of `rows`.
+    /// Runs the transforms. Let it return before the first call of `rows`.
     fn transform(&self, py: Python) -> Result<()> {
         pool::run(py, || Shard::new(0, 1).map(|all| _ = self.0.rows(all)))
     }

@@ -26,8 +26,7 @@ impl Statement {
     #[new]
     fn new(key: &ProvingKey, inputs: &Bound<PyAny>) -> Result<Statement> {
         let program = key.0.program().clone();
-        let inputs = inputs::arguments(inputs, program.interface())?;
-        program.interface().read_inputs(&inputs, program.curve())?;
+        let inputs = inputs::arguments(inputs, &program)?;
         Ok(Statement { program, inputs })
     }
 

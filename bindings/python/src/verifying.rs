@@ -44,24 +44,27 @@ pub struct VerifyingKey(pub zkc::VerifyingKey);
 impl VerifyingKey {
     #[new]
     fn new(py: Python, json: &[u8]) -> Result<VerifyingKey> {
-        pool::run(py, || zkc::VerifyingKey::from_json(json)).map(VerifyingKey)
+        pool::run_soon(py, || zkc::VerifyingKey::from_json(json)).map(VerifyingKey)
     }
 
     fn to_json(&self, py: Python) -> Result<String> {
-        pool::run(py, || Ok(self.0.to_json()))
+        pool::run_soon(py, || Ok(self.0.to_json()))
     }
 
     fn check(&self, py: Python, proof: &Proof, expected: Option<&Bound<PyAny>>) -> Result<()> {
-        let expected = expected.map(|values| inputs::expectation(values, self.0.interface()));
-        match expected.transpose()? {
-            Some(expected) => pool::run(py, || self.0.verify_expecting(&proof.0, &expected)),
-            None => pool::run(py, || self.0.verify(&proof.0)),
-        }
+        let expectation =
+            expected.map(|values| inputs::expectation(values, &self.0)).transpose()?;
+        pool::run_soon(py, || {
+            let public = self.0.verify_all(&[&proof.0]).remove(0)?;
+            expectation.map_or(Ok(()), |expectation| expectation.check(&public))
+        })
     }
 
     fn verify_batch(&self, py: Python, proofs: Vec<Py<Proof>>) -> Result<Vec<bool>> {
         let proofs: Vec<_> = proofs.iter().map(|proof| &proof.get().0).collect();
-        pool::run(py, || Ok(self.0.verify_all(&proofs).iter().map(zkc::Result::is_ok).collect()))
+        pool::run_soon(py, || {
+            Ok(self.0.verify_all(&proofs).iter().map(zkc::Result::is_ok).collect())
+        })
     }
 
     fn scheme(&self) -> &'static str {

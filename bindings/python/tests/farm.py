@@ -66,7 +66,12 @@ class Farm:
         self.client: Any = stack.enter_context(Client(self.address, set_as_default=False))
 
     def add(
-        self, count: int = 1, *, nanny: bool = False, prepare: Callable[[], None] = nothing
+        self,
+        count: int = 1,
+        *,
+        nanny: bool = False,
+        prepare: Callable[[], None] = nothing,
+        **more: object,
     ) -> None:
         """Starts workers, each of which first calls `prepare`, and waits for them to join."""
         names = {f"worker-{next(self._names)}" for _ in range(count)}
@@ -78,7 +83,7 @@ class Farm:
                 "memory_limit": 0,
                 "local_directory": str(self.folder / "local"),
             }
-            self._start(Nanny if nanny else Worker, options, prepare)
+            self._start(Nanny if nanny else Worker, options | more, prepare)
 
         def joined() -> bool:
             workers = self.client.scheduler_info(n_workers=-1)["workers"].values()

@@ -20,8 +20,8 @@ STEPS: dict[str, tuple[Any, str, Callable[..., object]]] = {
     "receive": (Holding, "write", lambda *_: True),
     "load": (_native, "ProvingKey", lambda *_: True),
     "prove": (_native, "prove_statement", lambda *_: True),
-    "wires": (_native, "partial_sums", lambda _curve, _points, wires, *_: wires),
-    "rows": (_native, "partial_sums", lambda _curve, _points, _wires, rows, *_: rows),
+    "wires": (_native, "partial_sums", lambda _system, _points, wires, *_: wires),
+    "rows": (_native, "partial_sums", lambda _system, _points, _wires, rows, *_: rows),
     # The result is computed and reported, but the client does not have it yet.
     "reply": (Worker, "get_data", lambda *_: True),
 }
@@ -81,7 +81,7 @@ def die(step: str, *, after: int = 0, once: bool = True) -> None:
 
 def die_on_line(number: int) -> None:
     def hook(original: Callable[..., Any], key: object, inputs: bytes, threads: int) -> Any:
-        if json.loads(inputs)["line"] == number:
+        if int(json.loads(inputs)["line"]) == number:
             note("death")
             os.kill(os.getpid(), signal.SIGKILL)
         return original(key, inputs, threads)
@@ -122,7 +122,7 @@ def cheat_on_lines() -> None:
 
     def hook(original: Callable[..., bytes], key: object, text: bytes, threads: int) -> Any:
         inputs = json.loads(text)
-        number = inputs["line"]
+        number = int(inputs["line"])
         if number == 6:
             return original(key, b"{}", threads)
         if number == 7:
@@ -137,11 +137,13 @@ def cheat_on_lines() -> None:
 
 
 def cheat_on_sums(how: str) -> None:
-    def hook(original: Callable[..., bytes], curve: str, points: object, *scalars: Any) -> bytes:
+    def hook(
+        original: Callable[..., bytes], system: object, points: object, *scalars: Any
+    ) -> bytes:
         wires, rows, threads = scalars
         if how == "other scalars":
-            return original(curve, points, wires, rows[32:] + rows[:32], threads)
-        sums = original(curve, points, wires, rows, threads)
+            return original(system, points, wires, rows[32:] + rows[:32], threads)
+        sums = original(system, points, wires, rows, threads)
         return sums[:-1] if how == "cut short" else sums[::-1]
 
     wrap("rows", hook)

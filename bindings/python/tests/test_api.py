@@ -1,20 +1,23 @@
 """Compiling, keys, proofs and errors."""
 
+import importlib.metadata
 import json
 import os
 import pickle
 import shutil
 import subprocess
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import psutil
 import pytest
 
 import zkc
 from programs import BALANCE, BLS12_381, CHAIN, ROOT, line, public, python
+from zkc._catalog import Curve, Scheme
 
 V1 = ROOT / "tests/fixtures/v1"
+
 TRUE = {"threshold": 1000, "balance": 2500}
 MODULES = {
     "shapes.zk": "pub fn area(side: u8) -> u16 { side as u16 * side as u16 }",
@@ -26,8 +29,8 @@ def edited(proof: zkc.Proof, /, **changes: object) -> zkc.Proof:
     return zkc.Proof.from_json(json.dumps(json.loads(proof.to_json()) | changes))
 
 
-@pytest.mark.parametrize("curve", ["bls12-381", "bn254"])
-@pytest.mark.parametrize("scheme", ["groth16", "pinocchio"])
+@pytest.mark.parametrize("curve", get_args(Curve))
+@pytest.mark.parametrize("scheme", get_args(Scheme))
 def test_source_to_proof(curve: Any, scheme: Any) -> None:
     circuit = zkc.compile(BALANCE, curve=curve)
     key = circuit.setup(scheme)
@@ -89,6 +92,29 @@ def test_constants_of_each_kind() -> None:
     assert zkc.compile(source, constants=constants).run() == [2**200, True, [48, 120], -3]
 
 
+def test_no_keys_are_made_for_an_ambiguous_result() -> None:
+    circuit = zkc.compile("""
+        hint fn half(x: u8) -> u8 { x / 2 }
+        fn main(x: u8) -> u8 { let h = half(x); assert(h <= x / 2); h }
+    """)
+    for scheme in get_args(Scheme):
+        with pytest.raises(zkc.CompileError) as caught:
+            circuit.setup(scheme)
+        assert caught.value.code == "under_constrained"
+
+
+def test_codes_and_fields_survive_a_pickle() -> None:
+    with pytest.raises(zkc.CompileError) as caught:
+        zkc.compile(CHAIN, limits={"turns": 100})
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert (error.limit, error.code) == ("turns", caught.value.reports[0].code)
+
+
+def test_a_number_of_any_type_to_come_is_an_int(balance: zkc.ProvingKey) -> None:
+    proof = edited(balance.prove(TRUE), public={"threshold": str(2**4096)})
+    assert proof.public == {"threshold": 2**4096}
+
+
 def test_a_limit_is_named_as_python_takes_it() -> None:
     with pytest.raises(zkc.CompileError, match=r'limits=\{"constraints": N\}'):
         zkc.compile(CHAIN, limits={"constraints": 100})
@@ -100,7 +126,7 @@ def test_a_limit_is_named_as_python_takes_it() -> None:
         ({"curve": "bn255"}, zkc.UsageError, "unknown curve `bn255`"),
         ({"limits": {"turn": 1}}, zkc.UsageError, "unknown limit `turn`"),
         ({"limits": {"turns": -1}}, zkc.UsageError, "limit `turns` must be"),
-        ({"constants": {"M": 1}}, zkc.CompileError, "`constants`: .* no constant `M`"),
+        ({"constants": {"M": 1}}, zkc.CompileError, "no constant `M`"),
         ({"constants": {"N": 1.0}}, zkc.CompileError, "decimal point"),
         ({"constants": {"N": object()}}, zkc.UsageError, "constant `N`"),
         ({"source": "main.zk"}, zkc.UsageError, "pathlib.Path"),
@@ -266,3 +292,8 @@ for statement in ("zkc.cluster", "import zkc.cluster"):
 def test_dask_is_imported_on_first_use(tmp_path: Path) -> None:
     script = "import sys, zkc; print('dask' in sys.modules, zkc.cluster.prove.__name__)"
     assert python("-c", script, folder=tmp_path) == "False prove\n"
+
+
+def test_the_wheel_has_its_crates_notices() -> None:
+    text = importlib.metadata.distribution("zkc-lang").read_text("licenses/licences.txt") or ""
+    assert all(part in text for part in ("\nark-ff ", "\npyo3 ", "The zkc authors"))

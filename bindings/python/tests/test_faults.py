@@ -1,7 +1,10 @@
 """Workers that die, lie or stall, and clusters that vanish."""
 
 import itertools
+import os
 import pickle
+import signal
+import socket
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -17,7 +20,7 @@ import spies
 import zkc
 from farm import Farm, until
 from programs import CHAIN, SECRET, line, public, publics
-from zkc.cluster import ClusterError, prove, prove_many
+from zkc.cluster import ClusterError, _session, prove, prove_many
 
 NANNIES = pytest.mark.parametrize("nanny", [False, True], ids=["two workers", "one and a nanny"])
 
@@ -111,11 +114,11 @@ def test_a_task_that_keeps_killing_workers(
 
 
 def test_a_line_that_kills_warm_workers(farm: Farm, chain: zkc.ProvingKey) -> None:
-    farm.add(5, prepare=partial(spies.die_on_line, -1))
+    farm.add(5, prepare=partial(spies.die_on_line, 99))
     while len(set(farm.events("load"))) < 5:
         prove_many(chain, map(line, range(15)), client=farm.client)
     with pytest.raises(ClusterError, match="4 workers in turn died"):
-        as_batch(chain, line(-1), client=farm.client)
+        as_batch(chain, line(99), client=farm.client)
     assert len(farm.pids()) == 1
 
 
@@ -164,6 +167,41 @@ def test_a_cluster_that_goes_away(farm: Farm, chain: zkc.ProvingKey, what: str) 
     assert sum(isinstance(each, zkc.Proof) for each in caught.value.results) >= 4
     with pytest.raises(ClusterError):
         prove(chain, line(1), client=farm.client)
+
+
+def test_a_worker_that_cannot_be_reached(farm: Farm, chain: zkc.ProvingKey) -> None:
+    """It joins, but the port that it names never answers, as behind a firewall."""
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        farm.add(1, contact_address=address)
+        with pytest.raises(ClusterError, match=f"cannot reach {address}"):
+            as_batch(chain, line(1), client=farm.client, worker_timeout=1)
+        farm.add(1)
+        results = prove_many(chain, map(line, range(20)), client=farm.client, worker_timeout=10)
+        assert publics(results) == list(map(public, range(20)))
+        assert prove(chain, line(1), client=farm.client).public == public(1)
+        assert len(set(farm.events("prove"))) == 1
+
+
+def test_a_scheduler_that_is_stopped(
+    farm: Farm, chain: zkc.ProvingKey, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    farm.add(1)
+    pid = farm.scheduler.pid
+    assert pid is not None
+    monkeypatch.setattr(_session, "LEAST_SILENCE_SECONDS", 5)
+
+    def lines() -> Iterator[dict[str, int]]:
+        yield from map(line, range(6))
+        os.kill(pid, signal.SIGSTOP)
+        yield from map(line, range(6, 100))
+
+    try:
+        with pytest.raises(ClusterError, match="has not answered") as caught:
+            prove_many(chain, lines(), client=farm.address, worker_timeout=5)
+    finally:
+        os.kill(pid, signal.SIGCONT)
+    assert sum(isinstance(each, zkc.Proof) for each in caught.value.results) >= 4
 
 
 def test_an_address_where_no_scheduler_is(farm: Farm, chain: zkc.ProvingKey) -> None:
@@ -229,17 +267,27 @@ def test_a_wrong_sum_gives_no_proof(farm: Farm, chain: zkc.ProvingKey, how: str)
         prove(chain, line(1), client=farm.client)
 
 
-def test_a_damaged_shared_file_is_given_up(farm: Farm, tmp_path: Path) -> None:
+def test_a_damaged_shared_file_is_replaced(
+    farm: Farm, tmp_path: Path, caplog: pytest.LogCaptureFixture
+) -> None:
     farm.add(1)
     circuit, path = zkc.compile(CHAIN, curve="bn254"), tmp_path / "main.pk"
     circuit.setup().save(path)
     key, data = zkc.ProvingKey.load(path, circuit), bytearray(path.read_bytes())
     # The client keeps the whole file mapped, while the worker finds another with the same head.
-    data[-1000] ^= 1
+    data[len(data) // 2 :] = bytes(len(data) - len(data) // 2)
     path.unlink()
     path.write_bytes(data)
-    results = [as_batch(key, line(1), client=farm.client) for _ in range(2)]
-    assert publics(results) == [zkc.FormatError, public(1)]
+    results = prove_many(key, map(line, range(8)), client=farm.client)
+    assert publics(results) == list(map(public, range(8)))
+    (worker,) = farm.client.nthreads()
+    assert caplog.text.count(f"replacing the key on worker {worker}") == 1
+
+    # The worker maps a file anew once it has changed.
+    path.unlink()
+    path.write_bytes(data[:-1] + b"\1")
+    assert prove(key, line(1), client=farm.client).public == public(1)
+    assert "replacing the key on all of them" in caplog.text
 
 
 def test_a_damaged_key_does_not_stay_on_the_workers(farm: Farm) -> None:

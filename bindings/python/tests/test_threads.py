@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import zkc
+from farm import Farm
 from programs import CHAIN, line, public, python
 
 
@@ -86,3 +87,65 @@ print([key.verifying_key.verify(proof, public(n)) for n, proof in enumerate(proo
 """
     output = python("-W", "ignore::DeprecationWarning", "-c", script, folder=tmp_path)
     assert output == "[True, True, True, True]\n"
+
+
+def test_a_child_finishes_what_a_thread_of_its_parent_had_begun(tmp_path: Path) -> None:
+    script = """
+import os, signal, threading, time, zkc
+from programs import CHAIN
+
+for delay in (0.0005, 0.002, 0.005):
+    circuit = zkc.compile(CHAIN, constants={"N": 100_000})
+    threading.Thread(target=lambda: circuit.digest).start()
+    time.sleep(delay)
+    if os.fork() == 0:
+        signal.alarm(60)
+        os._exit(len(circuit.digest))
+    print(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    output = python("-W", "ignore::DeprecationWarning", "-c", script, folder=tmp_path)
+    assert output == "64\n" * 3
+
+
+def test_verifying_waits_behind_no_other_work(tmp_path: Path) -> None:
+    script = """
+import os, threading, time
+os.environ["RAYON_NUM_THREADS"] = "1"
+import zkc
+from programs import BALANCE
+
+key = zkc.compile(BALANCE).setup()
+proof = key.prove({"threshold": 1, "balance": 2})
+endless = "hint fn spin(x: field) -> field { loop {} } fn main(x: field) { assert(spin(x) == x); }"
+program = zkc.Program(endless, limits={"steps": 2**63})
+busy = threading.Thread(target=program.run, args=[{"x": 1}])
+busy.start()
+time.sleep(0.5)
+print(key.verifying_key.verify(proof), busy.is_alive(), flush=True)
+os._exit(0)
+"""
+    assert python("-c", script, folder=tmp_path) == "True True\n"
+
+
+def test_a_cluster_across_a_fork_proves_or_says_why_not(farm: Farm, tmp_path: Path) -> None:
+    script = """
+import os, signal, sys, zkc
+from distributed import Client
+from programs import BALANCE
+
+key, lines = zkc.compile(BALANCE).setup(), [{"threshold": 1, "balance": 2}]
+client = Client(sys.argv[1]) if sys.argv[1:] else None
+zkc.cluster.prove_many(key, lines, client=client)
+if os.fork() == 0:
+    signal.alarm(120)
+    try:
+        print(type(zkc.cluster.prove_many(key, lines, client=client)[0]).__name__, flush=True)
+    except zkc.UsageError as error:
+        print("forked" in error.message, flush=True)
+    os._exit(0)
+os.wait()
+"""
+    farm.add(1)
+    command = ["-W", "ignore::DeprecationWarning", "-c", script]
+    assert python(*command, folder=tmp_path) in ("True\n", "Proof\n")
+    assert python(*command, farm.address, folder=tmp_path) == "True\n"

@@ -45,6 +45,7 @@ pub fn run(request: Request, file: &Value, cx: &Context) -> Result<()> {
     };
     let expectation = expect.map(|path| {
         let Input { value, name } = Input::read(path)?;
+        let value = value.to_tree().map_err(|error| error.at(&name))?;
         let value = if bare && value.is_array() { json!({ "inputs": value }) } else { value };
         key.expect(&value).map_err(|error| error.at(name))
     });

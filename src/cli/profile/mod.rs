@@ -60,6 +60,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     }
     let before = args.against.as_deref().map(|path| {
         let Input { value, name } = Input::read(path)?;
+        let value = value.to_tree().map_err(|error| error.at(&name))?;
         serde_json::from_value::<Profile>(value).map_err(|error| {
             Error::format(format!("{name}: not a profile: {error}"))
                 .help("save one with `zkc profile -o FILE.json`")

@@ -40,7 +40,7 @@ pub fn prove(
     lines::refuse_one_document(&text).map_err(|error| error.at(&name))?;
     let plan = Plan::new(project, args.key.as_deref(), seconds, cx)?;
     if plan.makes_keys() {
-        let (program, first) = (plan.program(), lines::parse(lines[0].1).ok());
+        let (program, first) = (plan.program(), lines::inputs(lines[0].1).ok());
         let first = first.and_then(|it| program.interface().read_inputs(&it, program.curve()).ok());
         plan.audit(first.as_deref().map(Vec::as_slice), cx)?;
     }
@@ -54,7 +54,7 @@ pub fn prove(
     for chunk in lines.chunks(at_once) {
         let answer = |&(number, line): &(usize, &str)| {
             let (name, mut seconds) = (format!("{name}, line {number}"), Seconds::default());
-            let proof = lines::parse(line).map_err(|error| error.at(&name)).and_then(|value| {
+            let proof = lines::inputs(line).map_err(|error| error.at(&name)).and_then(|value| {
                 super::prove(&key, &Input { value, name }, &mut seconds, &Silent)
             });
             cx.progress().advance(1);

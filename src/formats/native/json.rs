@@ -45,7 +45,7 @@ impl Format {
             _ if tag == self.tag() => Ok(()),
             (Some(version), _) => Err(Error::format(format!(
                 "this is {noun} in version {} of the format, and this zkc reads version {}",
-                version.escape_debug(),
+                crate::abi::clipped(version).escape_debug(),
                 self.version
             ))
             .help("upgrade zkc")),
@@ -81,7 +81,8 @@ pub fn hash(file: &Value, key: &str) -> Result<[u8; 32]> {
 }
 
 pub fn system(file: &Value) -> Result<(Scheme, Curve)> {
-    let name = |key| text(file, key).map(|name| name.escape_debug().to_string());
+    let name =
+        |key| text(file, key).map(|name| crate::abi::clipped(name).escape_debug().to_string());
     let scheme = name("scheme")?.parse().map_err(Error::format)?;
     Ok((scheme, name("curve")?.parse().map_err(Error::format)?))
 }

@@ -159,7 +159,7 @@ impl VerifyingKey {
         self.0.digest == other.0.digest && ours.sections().eq(theirs.sections())
     }
 
-    pub fn expect(&self, values: &Value) -> Result<Expectation> {
+    pub fn expect(&self, values: &dyn abi::HostValue) -> Result<Expectation> {
         self.0.interface.expect(values, self.curve())
     }
 

@@ -11,6 +11,7 @@
 """
 
 import importlib
+import os
 import typing
 
 from . import _native
@@ -57,6 +58,13 @@ __all__ = [
 # Tracebacks and pickles then hold the public names, and the private modules are free to move.
 for _name in __all__:
     globals()[_name].__module__ = __name__
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_native.before_fork,
+        after_in_parent=_native.after_fork_in_parent,
+        after_in_child=_native.after_fork_in_child,
+    )
 
 if typing.TYPE_CHECKING:
     from . import cluster as cluster

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from . import _native
+from ._catalog import DEFAULT_SCHEME, Curve, Scheme
 from ._errors import Report, read_reports
 from ._program import Program, Recipe
 from ._proving import ProvingKey
-from ._types import Curve, Inputs, Scheme, Source
+from ._types import Inputs, Source
 
 
 class Circuit(Program):
@@ -41,7 +42,7 @@ class Circuit(Program):
         """As `Program.run`, and also checks the witness against every constraint."""
         return self._circuit.run(inputs)
 
-    def setup(self, scheme: Scheme = "groth16") -> ProvingKey:
+    def setup(self, scheme: Scheme = DEFAULT_SCHEME) -> ProvingKey:
         """Makes keys from fresh secrets, and forgets the secrets.
 
         Whoever runs this could keep them and forge proofs. That is harmless when it is the
@@ -67,6 +68,6 @@ def compile(
             first; or the `Path` of its root file, or of a folder that holds `main.zk`.
         curve: The default is the program's `#![curve]`, and failing that BLS12-381.
         constants: New values for the program's constants, by name.
-        limits: New values for `turns`, `scalars`, `constraints`, `depth` or `steps`.
+        limits: New values for the compiler's limits, such as `turns` or `constraints`.
     """
     return Circuit(source, curve=curve, constants=constants, limits=limits)

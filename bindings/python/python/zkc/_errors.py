@@ -1,8 +1,8 @@
 """The exceptions, and the places in source code that they point at."""
 
 import json
-import re
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Report:
     is_error: bool
     message: str
     location: Location | None
+    code: str
     _rendered: str = field(repr=False)
 
     def __str__(self) -> str:
@@ -34,6 +35,15 @@ class Error(Exception):
 
     message: str
     """The cause, in one line."""
+
+    code: str
+    """Which mistake it is, more narrowly than its class says. Unlike the words, it is stable."""
+
+    limit: str | None = None
+    """The limit that was passed, if any."""
+
+    input_path: str | None = None
+    """The value of the input that is at fault, such as `accounts[2].id`, if any."""
 
     reports: tuple[Report, ...] = ()
     """The places in source code that it is about, if any."""
@@ -49,33 +59,49 @@ class Error(Exception):
 class FalseStatementError(Error):
     """The statement is false for these inputs: an assertion, overflow, division or index failed."""
 
+    code = "false_statement"
+
 
 class InvalidProofError(Error):
     """A proof is not valid, or not for this key, or not as expected."""
+
+    code = "invalid"
 
 
 class CompileError(Error):
     """The program does not compile, or passes a limit."""
 
+    code = "not_compiled"
+
 
 class InputError(Error):
     """An input or an expected value is missing, unknown or outside its type."""
+
+    code = "bad_input"
 
 
 class FormatError(Error):
     """A key or a proof is malformed, damaged or unsafe to use."""
 
+    code = "bad_format"
+
 
 class MismatchError(Error):
     """The key was made for another program or curve."""
+
+    code = "mismatch"
 
 
 class FileError(Error):
     """A file could not be read or written."""
 
+    code = "io"
+
 
 class UsageError(Error):
     """The request makes no sense as given."""
+
+    code = "usage"
 
 
 KINDS: dict[str, type[Error]] = {
@@ -89,35 +115,22 @@ KINDS: dict[str, type[Error]] = {
     "usage": UsageError,
 }
 
-# The compiler's advice names the command line's flags.
-FLAGS = [
-    (r"`--limit (\w+)=N`", r'`limits={"\1": N}`'),
-    (r"`--curve ([\w-]+)`", r'`curve="\1"`'),
-    (r"`--const( NAME=VALUE)?`", "`constants`"),
-]
 
-
-def from_native(kind: str, text: str, message: str, reports: str) -> Error:
+def from_native(text: str) -> Error:
     """Called by the native module for each of the library's errors."""
-    error = KINDS.get(kind, Error)(reworded(text))
-    error.message = reworded(message)
-    error.reports = read_reports(reports)
+    parts = json.loads(text)
+    error = KINDS.get(parts["kind"], Error)(parts["rendered"])
+    error.code, error.message = parts["code"], parts["message"]
+    error.limit, error.input_path = parts["fields"].get("limit"), parts["fields"].get("input_path")
+    error.reports = tuple(map(report, parts["reports"]))
     return error
 
 
 def read_reports(text: str) -> tuple[Report, ...]:
-    return tuple(
-        Report(
-            each["is_error"],
-            reworded(each["message"]),
-            each["location"] and Location(**each["location"]),
-            reworded(each["rendered"].rstrip()),
-        )
-        for each in json.loads(text)
-    )
+    return tuple(map(report, json.loads(text)))
 
 
-def reworded(text: str) -> str:
-    for flag, argument in FLAGS:
-        text = re.sub(flag, argument, text)
-    return text
+def report(parts: dict[str, Any]) -> Report:
+    location = parts["location"] and Location(**parts["location"])
+    rendered = parts["rendered"].rstrip()
+    return Report(parts["is_error"], parts["message"], location, parts["code"], rendered)

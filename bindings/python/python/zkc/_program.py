@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from . import _native
+from ._catalog import Curve
 from ._errors import Report, read_reports
 from ._options import read_constants, read_limits, read_source
-from ._types import Curve, Inputs, Source
+from ._types import Inputs, Source
 
 
 class Recipe(NamedTuple):

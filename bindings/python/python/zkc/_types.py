@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any, ClassVar, Literal, Protocol, TypeAlias, TypeVar
+from typing import Any, ClassVar, Protocol, TypeAlias, TypeVar
 
 T = TypeVar("T")
 
@@ -17,8 +17,6 @@ class NamedFields(Protocol):
     def _asdict(self) -> dict[str, Any]: ...
 
 
-Curve: TypeAlias = Literal["bls12-381", "bn254"]
-Scheme: TypeAlias = Literal["groth16", "pinocchio"]
 Inputs: TypeAlias = Mapping[str, object] | Dataclass | NamedFields
 Source: TypeAlias = str | Mapping[str, str] | os.PathLike[str]
 FilePath: TypeAlias = str | os.PathLike[str]

@@ -7,8 +7,9 @@ from types import MappingProxyType
 from typing import Any
 
 from . import _native
+from ._catalog import Curve, Scheme
 from ._errors import InvalidProofError
-from ._types import Curve, Inputs, Scheme, require
+from ._types import Inputs, require
 
 # Not None, which is what a failed lookup of the demands gives.
 NO_DEMANDS: Inputs = MappingProxyType({})

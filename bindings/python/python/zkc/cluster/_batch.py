@@ -20,8 +20,8 @@ from .._types import Inputs, require
 from .._verifying import Proof
 from . import _worker
 from ._errors import ClusterError
-from ._messages import Missing, Name, Private
-from ._parcels import Cut
+from ._messages import Damaged, Missing, Name, Private
+from ._parcels import Cut, logger
 from ._session import MOST_DEATHS, Session, WorkerLost, check_arguments, kept_dying, open_session
 
 # Each thread has a line to prove, and its next ones are on their way.
@@ -174,14 +174,22 @@ class Courier:
         self._locks: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         # To each worker, since the last answer from any.
         self._deliveries: Counter[str] = Counter()
+        # The workers whose copy of the key was found damaged, and dropped.
+        self._mended: set[str] = set()
 
     async def prove(self, inputs: Private) -> bytes | Error:
         missed: set[str] = set()
         while True:
-            before = self._deliveries.copy()
+            before, mended = self._deliveries.copy(), self._mended.copy()
             try:
                 answer = await self._session.submit(_worker.prove_line, Name(self.cut.name), inputs)
             except WorkerLost:
+                continue
+            if isinstance(answer, Damaged):
+                if answer.worker in mended:
+                    # This copy came from the client, whose own must be at fault.
+                    return answer.error
+                await self._mend(answer)
                 continue
             if not isinstance(answer, Missing):
                 self._deliveries.clear()
@@ -195,6 +203,16 @@ class Courier:
                 # Otherwise the key has been brought since this line set out.
                 if self._deliveries[answer.worker] == before[answer.worker]:
                     await self._deliver(answer.worker)
+
+    async def _mend(self, damaged: Damaged) -> None:
+        """Has the worker drop its copy. It then misses the key, and is sent the client's."""
+        worker = damaged.worker
+        async with self._locks[worker]:
+            if worker not in self._mended:
+                logger.warning("replacing the key on worker %s: %s", worker, damaged.error.message)
+                with contextlib.suppress(WorkerLost):
+                    await self._session.run(worker, _worker.forget, self.cut.name)
+                self._mended.add(worker)
 
     async def _deliver(self, worker: str) -> None:
         if self._deliveries[worker] >= MOST_DELIVERIES:

@@ -1,11 +1,13 @@
 """What passes between the client and the workers."""
 
+import hashlib
 from dataclasses import dataclass, field
 
+from .._errors import Error
 from .._program import Recipe
 
-# Longer than any partial sum, which is three points of at most 192 bytes.
-PAD_BYTES = 576
+# The seed of a pad, which SHAKE stretches to the length of any scheme's sums.
+PAD_BYTES = 32
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,14 @@ class Missing:
 
 
 @dataclass(frozen=True)
+class Damaged:
+    """A task's answer when its worker's copy of the key is at fault."""
+
+    worker: str
+    error: Error
+
+
+@dataclass(frozen=True)
 class Private:
     """An argument that is never shown, since Dask logs the arguments of a task that fails."""
 
@@ -53,4 +63,5 @@ class Private:
 
 def masked(data: bytes, pad: Private) -> bytes:
     """Adds or removes a one-time pad. Dask may spill a task's result, but not its arguments."""
-    return bytes(a ^ b for a, b in zip(data, pad.data, strict=False))
+    stream = hashlib.shake_256(pad.data).digest(len(data))
+    return bytes(a ^ b for a, b in zip(data, stream, strict=True))

@@ -8,6 +8,7 @@ workers, and turns that wait into an error. Its coroutines run on the client's e
 import asyncio
 import concurrent.futures
 import contextlib
+import os
 import time
 import uuid
 from collections.abc import Awaitable, Callable, Collection, Coroutine, Iterator
@@ -15,6 +16,7 @@ from concurrent.futures import Future
 from typing import Any, TypeVar
 
 import dask
+import distributed.utils
 from distributed import Client, KilledWorker
 
 from .._errors import Error, UsageError
@@ -29,6 +31,13 @@ POLL_SECONDS = 0.25
 # A broken connection to a worker is seen a moment before the scheduler drops that worker.
 SETTLE_SECONDS = 2
 
+# A worker can join and yet be out of the scheduler's reach. A call waits this long for a new one to
+# answer before it goes on with the others.
+REACH_SECONDS = 5
+
+# A busy scheduler may be silent for this long, however short the caller's patience with workers.
+LEAST_SILENCE_SECONDS = 30
+
 # As many as Dask allows one task by default.
 MOST_DEATHS = 4
 
@@ -37,7 +46,7 @@ LARGE_ARGUMENTS = {"distributed.admin.large-graph-warning-threshold": 2**62}
 
 
 class WorkerLost(Exception):
-    """The worker that a request was for has died, left or stayed paused."""
+    """The worker that a request was for has died, left, or stayed paused or out of reach."""
 
 
 class Session:
@@ -49,6 +58,10 @@ class Session:
         self._seen: dict[str, float] = {}
         self.running: dict[str, int] = {}
         """The thread count of each worker that takes tasks."""
+        self._reached: set[str] = set()
+        # The listed workers that have yet to answer, and when each was first asked.
+        self._unreached: dict[str, float] = {}
+        self._heard = time.monotonic()
         self._watcher = self.start(self._watch())
 
     def start(self, coroutine: Coroutine[Any, Any, T]) -> Future[T]:
@@ -62,12 +75,15 @@ class Session:
 
     def wait(self, futures: Collection[Future[Any]]) -> None:
         """Blocks until one of `futures` is done, or raises `ClusterError`."""
+        began, most = time.monotonic(), max(self._patience, LEAST_SILENCE_SECONDS)
         while not any(future.done() for future in futures):
             # Closing a client may stop its loop, and cancel all that runs there.
             if self._client.status != "running":
                 raise disconnected()
             if self._watcher.done():
                 self._watcher.result()
+            if time.monotonic() - max(began, self._heard) > most:
+                raise ClusterError(f"the scheduler has not answered for {most:g} s")
             awaited = [*futures, self._watcher]
             concurrent.futures.wait(awaited, POLL_SECONDS, concurrent.futures.FIRST_COMPLETED)
         if any(future.cancelled() for future in futures):
@@ -80,14 +96,15 @@ class Session:
 
     def close(self) -> None:
         """Withdraws every task that is still on the cluster."""
+        self._unreached = {}
         for future in self._started.copy():
             future.cancel()
 
     async def workers(self) -> list[str]:
         """The workers that take tasks, once there is one."""
         await self._refresh()
-        while not self.running:
-            await asyncio.sleep(POLL_SECONDS)
+        while not self.running or self._joining():
+            await asyncio.sleep(POLL_SECONDS / 10)
         return list(self.running)
 
     async def submit(self, task: Callable[..., T], *args: object, worker: str | None = None) -> T:
@@ -97,11 +114,13 @@ class Session:
         """
         # By default Dask would name the task by a hash of its arguments.
         key = f"zkc-{task.__name__}-{uuid.uuid4().hex}"
+        # Dask would also place it on a worker from which no result can be fetched.
+        allowed = [worker] if worker else list(self.running) if self._unreached else []
         with translated(), dask.config.set(LARGE_ARGUMENTS):
-            future = self._client.submit(task, *args, key=key, workers=worker)
+            future = self._client.submit(task, *args, key=key, workers=allowed or None)
         try:
             with translated():
-                answer: T = await self._answer(future.result(), worker)
+                answer: T = await self._answer(future.result(), allowed)
                 return answer
         finally:
             future.release()
@@ -111,7 +130,7 @@ class Session:
         with translated():
             try:
                 request = self._client.run(function, *args, workers=[worker])
-                answers: dict[str, T] = await self._answer(request, worker)
+                answers: dict[str, T] = await self._answer(request, [worker])
             except OSError as error:
                 deadline = time.monotonic() + SETTLE_SECONDS
                 while not await self.is_lost(worker) and time.monotonic() < deadline:
@@ -132,7 +151,8 @@ class Session:
         await together([ask(worker) for worker in await self.workers()])
         return answers
 
-    async def _answer(self, request: Awaitable[T], worker: str | None) -> T:
+    async def _answer(self, request: Awaitable[T], workers: list[str]) -> T:
+        """`workers` are those that may answer, or none if any may."""
         # It is never cancelled, as Dask fetches several results in one request. It ends by itself.
         answer = asyncio.ensure_future(request)
         answer.add_done_callback(lambda _: answer.cancelled() or answer.exception())
@@ -141,34 +161,57 @@ class Session:
             await asyncio.wait([answer], timeout=POLL_SECONDS)
             if answer.done():
                 return answer.result()
-            if worker is not None and await self.is_lost(worker):
-                raise WorkerLost(worker)
-            if worker is None and self._stalled() - stalled_before:
+            if workers and all([await self.is_lost(worker) for worker in workers]):
+                raise WorkerLost
+            if len(workers) != 1 and self._stalled() - stalled_before:
                 raise WorkerLost
 
     def _stalled(self) -> set[str]:
         """The workers that are listed, but have not been running for longer than the patience."""
         since = time.monotonic() - self._patience
-        return {it for it, seen in self._seen.items() if it not in self.running and seen < since}
+        idle = self._seen.keys() - self.running.keys() - self._joining()
+        return {worker for worker in idle if self._seen[worker] < since}
+
+    def _joining(self) -> set[str]:
+        """The workers that have only just been asked whether they can be reached."""
+        since = time.monotonic() - REACH_SECONDS
+        return {worker for worker, asked in self._unreached.items() if asked > since}
 
     async def is_lost(self, worker: str) -> bool:
         if worker not in self._seen:
             # It may have joined since the last look.
             await self._refresh()
-        if worker in self.running:
-            return False
-        return worker not in self._seen or time.monotonic() - self._seen[worker] > self._patience
+        return worker not in self._seen or worker in self._stalled()
+
+    async def _reach(self, worker: str) -> None:
+        """Asks until the worker answers or leaves."""
+        while worker in self._unreached:
+            # Another failure is an answer too. The call that meets it again will report it.
+            with contextlib.suppress(Exception):
+                try:
+                    await self._client.run(os.getpid, workers=[worker])
+                except OSError:
+                    await asyncio.sleep(POLL_SECONDS)
+                    continue
+            self._reached.add(worker)
+            with contextlib.suppress(ClusterError):
+                await self._refresh()
+            return
 
     async def _refresh(self) -> None:
         if self._client.status != "running":
             raise disconnected()
         with translated():
             workers = (await self._client.scheduler.identity(n_workers=-1))["workers"]
-        now = time.monotonic()
+        now = self._heard = time.monotonic()
+        asked = self._unreached
+        self._unreached = {it: asked.get(it, now) for it in workers if it not in self._reached}
+        for worker in self._unreached.keys() - asked.keys():
+            self.start(self._reach(worker))
         self.running = {
             address: each["nthreads"]
             for address, each in workers.items()
-            if each["status"] == "running"
+            if each["status"] == "running" and address in self._reached
         }
         self._seen = {
             address: now if address in self.running else self._seen.get(address, now)
@@ -180,10 +223,12 @@ class Session:
         staffed = time.monotonic()
         while True:
             await self._refresh()
-            if self.running:
+            if self.running or self._joining():
                 staffed = time.monotonic()
             elif time.monotonic() - staffed > self._patience:
                 why = "; those it has are paused for lack of memory, or closing"
+                if self._unreached:
+                    why = f"; the scheduler cannot reach {', '.join(self._unreached)}"
                 raise ClusterError(
                     f"the cluster has had no running worker for {self._patience:g} s"
                     + (why if self._seen else "")
@@ -228,11 +273,27 @@ def kept_dying(count: int) -> ClusterError:
     )
 
 
+def is_inherited(client: Client | str | None) -> bool:
+    """Whether Dask would wait for ever on a thread that only the parent of this process has.
+
+    Dask has no public way to tell.
+    """
+    threads = list(getattr(getattr(distributed.utils, "_offload_executor", None), "_threads", ()))
+    if isinstance(client, Client) and client.status == "running":
+        threads.append(getattr(getattr(client._loop_runner, "_loop_thread", None), "_thread", None))
+    return any(thread is not None and not thread.is_alive() for thread in threads)
+
+
 def check_arguments(client: Client | str | None, patience: float) -> None:
     if not isinstance(client, Client | str | None):
         raise TypeError(f"client must be a Client or an address, not {type(client).__name__}")
     if isinstance(client, Client) and client.asynchronous:
         raise UsageError("the client is asynchronous; pass its scheduler's address, in a thread")
+    if is_inherited(client):
+        raise UsageError(
+            "Dask's threads were left behind when this process was forked; start processes "
+            'with multiprocessing\'s "spawn" or "forkserver", or fork before using a cluster'
+        )
     if not patience >= 0:
         raise UsageError("worker_timeout must be zero or more")
 

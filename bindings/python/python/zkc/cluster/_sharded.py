@@ -16,14 +16,14 @@ from concurrent.futures import Future
 from distributed import Client
 
 from .. import _native
-from .._errors import Error, UsageError
+from .._errors import Error, InvalidProofError, UsageError
 from .._proving import ProvingKey
 from .._types import Inputs, require
 from .._verifying import Proof
 from . import _worker
 from ._errors import ClusterError
 from ._messages import PAD_BYTES, Missing, Name, Private, masked
-from ._parcels import Cut
+from ._parcels import Cut, logger
 from ._session import MOST_DEATHS, Session, WorkerLost, check_arguments, kept_dying, open_session
 
 # Each shard takes a few of the 65,530 mappings that Linux allows a process.
@@ -38,7 +38,7 @@ def prove(
     shards: int | None = None,
     worker_timeout: float = 60,
 ) -> Proof:
-    """As `key.prove`, with the sums of products shared among workers. Only for Groth16.
+    """As `key.prove`, with the sums of products shared among workers, if the scheme allows.
 
     The scheduler and the workers see the witness. A false statement raises before anything is sent.
 
@@ -51,7 +51,7 @@ def prove(
 
     Raises:
         ClusterError: If the cluster cannot finish.
-        InvalidProofError: If a worker's sums are wrong.
+        InvalidProofError: If a worker's sums are wrong, even from a new copy of its shards.
     """
     require(key, ProvingKey, "key")
     check_arguments(client, worker_timeout)
@@ -61,19 +61,29 @@ def prove(
     with open_session(client, worker_timeout) as session:
         count = shards or len(session.result(session.workers()))
         cut = Cut(key, count)
-        crew = Crew(session, cut, job, count, key.verifying_key.curve)
-        session.result(crew.assign())
-        filled = [shard for shard in range(count) if not cut.is_empty(shard)]
-        sums = [session.start(crew.sum(shard, of_rows=False)) for shard in filled]
-        job.transform()
-        sums += [session.start(crew.sum(shard, of_rows=True)) for shard in filled]
-        answers = collect(session, sums)
+        system = key.verifying_key.scheme, key.verifying_key.curve
+
+        def attempt() -> Proof:
+            crew = Crew(session, cut, job, count, system)
+            session.result(crew.assign())
+            filled = [shard for shard in range(count) if not cut.is_empty(shard)]
+            sums = [session.start(crew.sum(shard, of_rows=False)) for shard in filled]
+            job.transform()
+            sums += [session.start(crew.sum(shard, of_rows=True)) for shard in filled]
+            answers = collect(session, sums)
+            try:
+                return Proof._wrap(job.finish(answers))
+            except Error:
+                with contextlib.suppress(ClusterError):
+                    session.result(cut.recall(session))
+                raise
+
         try:
-            return Proof._wrap(job.finish(answers))
-        except Error:
-            with contextlib.suppress(ClusterError):
-                session.result(cut.recall(session))
-            raise
+            return attempt()
+        except InvalidProofError:
+            # A worker's copy may be damaged, and the sums do not tell whose.
+            logger.warning("the workers' sums are wrong; replacing the key on all of them")
+        return attempt()
 
 
 def collect(session: Session, futures: list[Future[bytes]]) -> list[bytes]:
@@ -106,9 +116,11 @@ def spread(count: int, held: Mapping[str, Sequence[int]]) -> dict[int, str]:
 class Crew:
     """On the client's event loop, keeps each shard on a living worker and asks for its sums."""
 
-    def __init__(self, session: Session, cut: Cut, job: _native.Job, count: int, curve: str):
+    def __init__(
+        self, session: Session, cut: Cut, job: _native.Job, count: int, system: tuple[str, str]
+    ) -> None:
         self._session, self._cut, self._job = session, cut, job
-        self._count, self._curve = count, curve
+        self._count, self._system = count, system
         self._homes: dict[int, str] = {}
         self._delivered: set[tuple[int, str]] = set()
         self._deaths: Counter[int] = Counter()
@@ -168,6 +180,6 @@ class Crew:
         rows = Private(self._job.rows(shard, self._count) if of_rows else b"")
         name, pad = Name(self._cut.name, shard), Private(secrets.token_bytes(PAD_BYTES))
         answer = await self._session.submit(
-            _worker.sum_shard, name, self._curve, wires, rows, pad, worker=worker
+            _worker.sum_shard, name, self._system, wires, rows, pad, worker=worker
         )
         return None if isinstance(answer, Missing) else masked(answer, pad)

@@ -11,16 +11,16 @@ import weakref
 from distributed import Worker, get_worker
 
 from .. import _native
-from .._errors import Error
+from .._errors import Error, FormatError, MismatchError
 from ._errors import ClusterError
-from ._messages import Manifest, Missing, Name, Private, masked
+from ._messages import Damaged, Manifest, Missing, Name, Private, masked
 from ._store import Store
 
 STORES: weakref.WeakKeyDictionary[Worker, Store] = weakref.WeakKeyDictionary()
 LOCK = threading.Lock()
 
 
-def prove_line(name: Name, inputs: Private) -> bytes | Error | Missing:
+def prove_line(name: Name, inputs: Private) -> bytes | Error | Missing | Damaged:
     """A proof file, or why there is none."""
     worker = get_worker()
     holding = store_of(worker).find(name)
@@ -28,19 +28,21 @@ def prove_line(name: Name, inputs: Private) -> bytes | Error | Missing:
         return Missing(worker.address)
     try:
         return _native.prove_statement(holding.key(), inputs.data, threads_of(worker))
+    except (FormatError, MismatchError) as error:
+        return Damaged(worker.address, error.with_traceback(None))
     except Error as error:
         return error.with_traceback(None)
 
 
 def sum_shard(
-    name: Name, curve: str, wires: Private, rows: Private, pad: Private
+    name: Name, system: tuple[str, str], wires: Private, rows: Private, pad: Private
 ) -> bytes | Missing:
     """A shard's partial sums. They would confirm a guess of the witness, so they are masked."""
     worker = get_worker()
     holding = store_of(worker).find(name)
     if holding is None or holding.arrays is None:
         return Missing(worker.address)
-    sums = _native.partial_sums(curve, holding.arrays, wires.data, rows.data, threads_of(worker))
+    sums = _native.partial_sums(system, holding.arrays, wires.data, rows.data, threads_of(worker))
     return masked(sums, pad)
 
 

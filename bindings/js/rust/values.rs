@@ -1,0 +1,56 @@
+//! Values in and out. They come in as JSON text, which the library reads by their types.
+
+use js_sys::{Array, Object};
+use num_bigint::BigInt;
+use serde_json::Value;
+use wasm_bindgen::JsValue;
+use zkc::abi::{self, Document, HostBuilder};
+
+/// The text may have been read from a file, with its byte-order mark.
+pub fn document(json: &str) -> zkc::Result<Document> {
+    Document::json(abi::decode(json.as_bytes())?)
+}
+
+pub fn inputs(program: &zkc::Program, json: &str) -> zkc::Result<Value> {
+    program.interface().inputs_to_json(&document(json)?, program.curve())
+}
+
+/// A result or public values, frozen, so that what a proof shows cannot drift from what it says.
+pub fn output(value: &Value) -> JsValue {
+    abi::to_host(value, &JavaScript).unwrap_or_else(|thrown| wasm_bindgen::throw_val(thrown))
+}
+
+struct JavaScript;
+
+impl HostBuilder for JavaScript {
+    type Value = JsValue;
+    type Error = JsValue;
+
+    fn null(&self) -> Result<JsValue, JsValue> {
+        Ok(JsValue::NULL)
+    }
+
+    fn bool(&self, flag: bool) -> Result<JsValue, JsValue> {
+        Ok(flag.into())
+    }
+
+    fn integer(&self, value: BigInt) -> Result<JsValue, JsValue> {
+        Ok(JsValue::bigint_from_str(&value.to_string()))
+    }
+
+    fn text(&self, text: &str) -> Result<JsValue, JsValue> {
+        Ok(text.into())
+    }
+
+    fn list(&self, items: Vec<JsValue>) -> Result<JsValue, JsValue> {
+        let items: Object = Array::from_iter(items).into();
+        Ok(Object::freeze(&items).into())
+    }
+
+    fn record(&self, fields: Vec<(&str, JsValue)>) -> Result<JsValue, JsValue> {
+        // Unlike an assignment, this makes a plain field even of `__proto__`.
+        let entries = fields.iter().map(|(name, value)| Array::of2(&(*name).into(), value));
+        let entries: Array = entries.collect();
+        Ok(Object::freeze(&Object::from_entries(&entries)?).into())
+    }
+}
