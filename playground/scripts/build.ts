@@ -24,7 +24,9 @@ const { outputFiles, metafile } = await build({
     // The package looks for its threads' script under this name, beside the script that imports it.
     worker: `./${PACKAGE}/worker.js`,
   },
-  define: { EXAMPLES: JSON.stringify(readExamples()) },
+  // A worker that runs from a blob is told where its script came from.
+  define: { EXAMPLES: JSON.stringify(readExamples()), "import.meta.url": "scriptUrl" },
+  banner: { js: "const scriptUrl = globalThis.SCRIPT_URL ?? import.meta.url;" },
   bundle: true,
   minify: true,
   format: "esm",

@@ -1,44 +1,48 @@
-// All that outlives the page: a program in storage, or in a link. Inputs never come here.
+// The programs that the visitor has edited, in this browser's storage. Inputs never come here.
+//
+// Each has an entry of its own, so that neither a new draft nor another tab writes over one. A browser
+// may forbid storage, or have none left. The page then forgets, and works on.
 
-const KEY = "zkc-playground-draft";
+const PREFIX = "zkc-playground-draft";
 
 export interface Draft {
+  key: string;
   source: string;
   /** The example that it began as. */
   example?: string | undefined;
+  /** When, in milliseconds. */
+  edited: number;
 }
 
-/** A browser may forbid storage, or have none left. The page then forgets, and works on. */
-export function saveDraft({ source, example }: Draft): void {
+export function newDraft(example: string | undefined): Draft {
+  return { key: `${PREFIX}-${crypto.getRandomValues(new BigUint64Array(1))[0]}`, source: "", example, edited: 0 };
+}
+
+export function saveDraft({ key, source, example, edited }: Draft): void {
   try {
-    localStorage.setItem(KEY, JSON.stringify({ source, example }));
+    localStorage.setItem(key, JSON.stringify({ source, example, edited }));
   } catch {}
 }
 
-export function loadDraft(): Draft | undefined {
+export function deleteDraft({ key }: Draft): void {
   try {
-    const { source, example } = JSON.parse(localStorage.getItem(KEY) ?? "");
-    return typeof source === "string" ? { source, example } : undefined;
+    localStorage.removeItem(key);
+  } catch {}
+}
+
+export function loadDrafts(): Draft[] {
+  try {
+    return Object.keys(localStorage).flatMap((key) => (key.startsWith(PREFIX) ? loadDraft(key) : []));
   } catch {
-    return undefined;
+    return [];
   }
 }
 
-/** A browser sends no fragment to the server. */
-export function fragmentOf(source: string): string {
-  const bytes = Array.from(new TextEncoder().encode(source), (byte) => String.fromCharCode(byte));
-  return `#source=${btoa(bytes.join("")).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
-}
-
-/** What a fragment asks for. `source` is null if it cannot be read. */
-export function readFragment(fragment: string): { example: string | null; source?: string | null } {
-  const fields = new URLSearchParams(fragment.slice(1));
-  const [example, encoded] = [fields.get("example"), fields.get("source")];
-  if (encoded === null) return { example };
+function loadDraft(key: string): Draft[] {
   try {
-    const bytes = Uint8Array.from(atob(encoded.replaceAll("-", "+").replaceAll("_", "/")), (it) => it.charCodeAt(0));
-    return { example, source: new TextDecoder("utf-8", { fatal: true }).decode(bytes) };
+    const { source, example, edited } = JSON.parse(localStorage.getItem(key) ?? "");
+    return typeof source === "string" ? [{ key, source, example, edited: Number(edited) || 0 }] : [];
   } catch {
-    return { example, source: null };
+    return [];
   }
 }

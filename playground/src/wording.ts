@@ -1,13 +1,24 @@
 // Numbers and values as the page writes them.
 
-import type { Curve, Output, Scheme } from "zkc-lang";
+import { type Advice, CURVES, type Curve, type Output, SCHEMES, type Scheme } from "zkc-lang";
 
-export const NAMES: Record<Curve | Scheme, string> = {
-  "bls12-381": "BLS12-381",
-  bn254: "BN254",
-  groth16: "Groth16",
-  pinocchio: "Pinocchio",
-};
+export function titleOf(name: Curve | Scheme): string {
+  return [...CURVES, ...SCHEMES].find((row) => row.name === name)?.title ?? name;
+}
+
+/** zkc's advice, with each setting as the page has it. */
+export function help({ text, setting }: Advice): string {
+  switch (setting?.name) {
+    case undefined:
+      return `help: ${text}`;
+    case "limit":
+      return `help: this page's limit on ${setting.value} is fixed; zkc on your own machine can raise it`;
+    case "curve":
+      return `help: change this line, or choose ${titleOf(setting.value)} in the Curve menu`;
+    case "constant":
+      return "help: declare a `const` instead";
+  }
+}
 
 /** A few screens. Laying out megabytes of text would freeze the page. */
 const MOST_CHARACTERS = 10_000;

@@ -99,4 +99,12 @@ visit("the program's own curve is used unless another is chosen", async (it) => 
   assert.match(await it.text("#size"), /BN254$/);
   await it.choose("Curve", "bls12-381");
   assert.deepEqual(await it.texts(ERROR), ['"bn254"']);
+  assert.match(await it.text("#problems .help"), /in the Curve menu$/);
+});
+
+visit("advice names no flag and no option, since the page has none", async (it) => {
+  await it.open();
+  await it.write("fn f(x: field) -> field { f(x) }\nfn main(x: field) -> field { f(x) }", '{ "x": 1 }');
+  assert.match(await it.text("#problems"), /this page's limit on depth is fixed/);
+  assert.doesNotMatch(await it.text("#problems"), /--limit|limits/);
 });

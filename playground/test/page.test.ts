@@ -17,24 +17,95 @@ visit("a draft outlives a reload and a look at an example, and a link carries a 
   await it.open();
   await it.write(MINE, '{ "n": 77 }');
   await it.choose("Example", "password");
-  await it.choose("Example", "Your draft");
+  await it.choose("Example", "// Größe 🦀 ???>>>");
   assert.deepEqual([await it.read("Program"), await it.read("Input")], [MINE, '{ "n": 77 }']);
   await it.click("Share");
-  assert.match(await it.text("#notice:not(:empty)"), /holds the program, and not the input/);
+  assert.match(await it.text("#notice:not(:empty)"), /holds the program, .* and not your input/);
   const { hash } = new URL(it.page.url());
 
   await it.paste("Program", "fn main() {}");
   assert.equal(new URL(it.page.url()).hash, "");
   await it.open(hash);
-  await it.editor("Input").getByText('"n"').waitFor();
-  assert.deepEqual([await it.read("Program"), await it.read("Input")], [MINE, '{\n  "n": "0"\n}\n']);
+  assert.equal(await it.read("Program"), MINE);
 
-  for (const fragment of ["#source=%25", "#example=nothing"]) {
+  const cuts = [4, 12, 25, -1, -4, -8].map((end) => hash.slice(0, end));
+  for (const fragment of ["#source=%25", "#example=nothing", "#curve=bn2&example=calc", ...cuts]) {
     await it.open(fragment);
     assert.match(await it.text("#notice"), /^The link is damaged/);
     assert.equal(await it.read("Program"), "fn main() {}");
   }
 });
+
+visit("undoing after a reload leaves the draft", async (it) => {
+  await it.open();
+  await it.paste("Program", MINE);
+  await it.open();
+  await it.editor("Program").press("ControlOrMeta+z");
+  assert.equal(await it.read("Program"), MINE);
+  await it.open();
+  assert.equal(await it.read("Program"), MINE);
+});
+
+visit("editing an example, a link or a new program keeps every other draft", async (it) => {
+  const drafts = () => it.texts('#example [label="Your drafts"] option');
+  await it.open();
+  await it.paste("Program", "// one");
+  await it.choose("Example", "password");
+  await it.paste("Program", "// two");
+  await it.open(`#source=${btoa("fn main() {}")}`);
+  await it.paste("Program", "// three");
+  await it.click("New program");
+  await it.checked();
+  assert.equal(await it.text("#input-verdict"), "The statement is true for this input.");
+  await it.paste("Program", "// four");
+  await it.open();
+  assert.deepEqual(await drafts(), ["// four", "// three", "// two", "// one"]);
+
+  await it.choose("Example", "// two");
+  assert.equal(await it.read("Program"), "// two");
+  await it.click("Delete draft");
+  await it.open();
+  assert.deepEqual(await drafts(), ["// four", "// three", "// one"]);
+});
+
+visit("a link keeps the curve, the scheme and an example's own input", async (it) => {
+  const chosen = () => Promise.all(["#curve", "#scheme"].map((menu) => it.page.locator(menu).inputValue()));
+  const share = async () => (await it.click("Share"), new URL(it.page.url()).hash);
+  await it.open();
+  const input = await it.read("Input");
+  await it.choose("Curve", "bn254");
+  await it.choose("Scheme", "pinocchio");
+  await it.paste("Input", '{ "w": false, "a": 777, "b": 1 }');
+  await it.open(await share());
+  assert.deepEqual([await chosen(), await it.read("Input")], [["bn254", "pinocchio"], input]);
+
+  await it.click("New program");
+  await it.paste("Program", MINE);
+  await it.open(await share());
+  await it.editor("Input").getByText('"n"').waitFor();
+  assert.deepEqual([await chosen(), await it.read("Input")], [["bn254", "pinocchio"], '{\n  "n": "0"\n}\n']);
+});
+
+visit("an example whose input holds hashes says which curve to use", async (it) => {
+  await it.open("#curve=bn254&example=password");
+  assert.match(await it.text("#other-curve:not([hidden])"), /made on BLS12-381/);
+  await it.click("Use BLS12-381");
+  await it.checked();
+  assert.equal(await it.text("#input-verdict"), "The statement is true for this input.");
+  await it.open("#curve=bn254&example=calc");
+  assert.ok(await it.page.locator("#other-curve").isHidden());
+});
+
+const fingers = async (it: Visitor) => {
+  await it.open("#example=password");
+  await it.click("False input");
+  await it.do("Run");
+  const small = await it.page.locator("button:visible, select:visible, summary:visible").evaluateAll((all) =>
+    all.filter((each) => Math.min(each.getBoundingClientRect().width, each.getBoundingClientRect().height) < 44).map((each) => each.outerHTML),
+  );
+  assert.deepEqual(small, []);
+};
+visit("every control is large enough for a finger", fingers, { hasTouch: true, isMobile: true, viewport: { width: 390, height: 800 } });
 
 visit("the page works where storage is forbidden", async (it) => {
   await it.page.addInitScript(`Object.defineProperty(window, "localStorage", { get() { throw new Error("no"); } })`);

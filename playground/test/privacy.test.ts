@@ -31,14 +31,15 @@ visit("a secret reaches no request, address, storage or download", async (it, co
   }
   assert.deepEqual(asked.filter((url) => !url.replace(/^blob:/, "").startsWith(`${new URL(site.url).origin}/`)), []);
 
-  const shared = new URL(page.url()).hash.replace("#source=", "");
+  const [fields = "", shared = ""] = new URL(page.url()).hash.split("source=");
+  assert.match(fields, /^#size=\d+&curve=bn254&example=calc&$/);
   assert.equal(Buffer.from(shared, "base64url").toString(), await it.read("Program"));
   const kept = await page.evaluate(async () => ({
-    local: Object.values(localStorage).map((value) => JSON.parse(value)),
+    local: Object.values(localStorage).map((value) => ({ ...JSON.parse(value), edited: 0 })),
     rest: [sessionStorage.length, (await indexedDB.databases()).length, (await caches.keys()).length],
     texts: [document.cookie, history.state, window.name, location.search],
   }));
-  const local = [{ source: await it.read("Program"), example: "calc" }];
+  const local = [{ source: await it.read("Program"), example: "calc", edited: 0 }];
   assert.deepEqual(kept, { local, rest: [0, 0, 0], texts: ["", null, "", ""] });
   for (const button of ["Download proof", "Download verifying key"]) {
     assert.doesNotMatch((await it.download(button)).text, RegExp(SECRET));

@@ -64,6 +64,7 @@ visit("a runaway program can be stopped, cancelled or typed over", async (it) =>
   assert.equal(await it.outcome("Prove"), "Cancelled.");
   assert.match(await it.do("Prove"), /^Proved/);
   assert.deepEqual(await it.texts("#proof .values dd"), ["9"]);
+  assert.equal(it.site.requests.filter(({ url }) => url.endsWith("/jobs.js")).length, 1);
 });
 
 visit("the page recovers when the engine's stack overflows", async (it) => {
@@ -82,7 +83,7 @@ visit("a file that cannot be loaded is named, and can be tried again", async (it
   for (const [file, fault, message] of [
     ["zkc.wasm", "missing", /^Cannot load zkc\.wasm: the server answered 404\.$/],
     ["zkc.wasm", "damaged", /^Cannot load zkc\.wasm: the file is damaged/],
-    ["jobs.js", "missing", /^Cannot load jobs\.js\.$/],
+    ["jobs.js", "missing", /^Cannot load jobs\.js: the server answered 404\.$/],
   ] as const) {
     it.site.faults.set(file, fault);
     await it.open();

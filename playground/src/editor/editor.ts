@@ -6,7 +6,7 @@ import { jsonLanguage } from "@codemirror/lang-json";
 import { HighlightStyle, bracketMatching, indentOnInput, indentUnit, syntaxHighlighting } from "@codemirror/language";
 import { type Diagnostic, lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
-import { Annotation, type EditorState } from "@codemirror/state";
+import { Annotation, EditorState, type Extension } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import { zk } from "./zk.ts";
@@ -35,31 +35,30 @@ export interface Range {
 
 export class Editor {
   readonly #view: EditorView;
+  readonly #extensions: Extension;
   readonly #listeners: ((byVisitor: boolean) => void)[] = [];
 
   constructor(parent: HTMLElement, language: keyof typeof LANGUAGES, label: string) {
     // Tab is left to move the focus, and Mod-Enter to the page.
     const editing = defaultKeymap.filter(({ key }) => key !== "Mod-Enter");
-    this.#view = new EditorView({
-      parent,
-      extensions: [
-        LANGUAGES[language],
-        syntaxHighlighting(colours),
-        highlightSpecialChars(),
-        EditorView.lineWrapping,
-        history(),
-        indentOnInput(),
-        bracketMatching(),
-        closeBrackets(),
-        keymap.of([...closeBracketsKeymap, ...editing, ...historyKeymap, ...searchKeymap, ...lintKeymap]),
-        EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" }),
-        EditorView.updateListener.of(({ docChanged, transactions }) => {
-          if (!docChanged) return;
-          const byVisitor = !transactions.some((change) => change.annotation(replaced));
-          for (const listener of this.#listeners) listener(byVisitor);
-        }),
-      ],
-    });
+    this.#extensions = [
+      LANGUAGES[language],
+      syntaxHighlighting(colours),
+      highlightSpecialChars(),
+      EditorView.lineWrapping,
+      history(),
+      indentOnInput(),
+      bracketMatching(),
+      closeBrackets(),
+      keymap.of([...closeBracketsKeymap, ...editing, ...historyKeymap, ...searchKeymap, ...lintKeymap]),
+      EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" }),
+      EditorView.updateListener.of(({ docChanged, transactions }) => {
+        if (!docChanged) return;
+        const byVisitor = !transactions.some((change) => change.annotation(replaced));
+        for (const listener of this.#listeners) listener(byVisitor);
+      }),
+    ];
+    this.#view = new EditorView({ parent, extensions: this.#extensions });
   }
 
   get state(): EditorState {
@@ -69,6 +68,13 @@ export class Editor {
   /** Its lines end in LF, whatever they were given with, so zkc and the editor count them alike. */
   get text(): string {
     return this.state.doc.toString();
+  }
+
+  /** Starts on another document. Undoing cannot lead back to the last one, nor to none. */
+  load(text: string): void {
+    this.#view.setState(EditorState.create({ doc: text, extensions: this.#extensions }));
+    this.#view.scrollDOM.scrollTo(0, 0);
+    for (const listener of this.#listeners) listener(false);
   }
 
   /** Replaces all of the text, in one step that can be undone. */

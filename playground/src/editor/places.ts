@@ -4,19 +4,15 @@ import { ensureSyntaxTree } from "@codemirror/language";
 import type { EditorState, Text } from "@codemirror/state";
 import type { SyntaxNode } from "@lezer/common";
 import type { Location, Report } from "zkc-lang";
+import type { Failure } from "../jobs/messages.ts";
 import type { Range } from "./editor.ts";
 
 /** What the package calls a program that is given as text. */
 const FILE = "main.zk";
 
 /** Where a report touches the visitor's program. For one inside `std`, that is the call that led there. */
-export function locate({ location, rendered }: Report): Location | undefined {
-  if (!location || location.file === FILE) return location ?? undefined;
-  // Only the rendered text has the calls.
-  const call = rendered.match(/^ *┌─ main\.zk:(\d+):(\d+)$/m);
-  if (!call) return undefined;
-  const [line, column] = [Number(call[1]), Number(call[2])];
-  return { file: FILE, line, column, endLine: line, endColumn: Infinity };
+export function locate({ location, related }: Pick<Report, "location" | "related">): Location | undefined {
+  return location ? [location, ...related].find(({ file }) => file === FILE) : undefined;
 }
 
 /** A place that the text no longer has gives the nearest that it does. */
@@ -32,18 +28,16 @@ function offsetOf(text: Text, line: number, column: number): number {
   return from + [...characters].slice(0, Math.max(column - 1, 0) + mark).join("").length;
 }
 
-/** The part of an input that a message names: by its line, or by a path such as `order.items[2]`. */
-export function rangeInInput(state: EditorState, message: string): Range | undefined {
-  const line = Number(message.match(/ at line (\d+) column \d+$/)?.[1]);
-  if (line >= 1 && line <= state.doc.lines) {
-    const { from, to, text } = state.doc.line(line);
+/** The part of an input that a failure names: by its line, or by a path such as `order.items[2]`. */
+export function rangeInInput(state: EditorState, { code, inputLine, inputPath }: Failure): Range | undefined {
+  if (inputLine !== null && inputLine >= 1 && inputLine <= state.doc.lines) {
+    const { from, to, text } = state.doc.line(inputLine);
     return { from: to - text.trimStart().length, to: Math.max(from, to) };
   }
-  const [, unknown, path] = message.match(/^(unknown key )?`([^`]+)`/) ?? [];
-  if (!path) return undefined;
+  if (inputPath === null) return undefined;
   let node = ensureSyntaxTree(state, state.doc.length)?.topNode.firstChild;
-  for (const step of path.match(/[^.[\]]+/g) ?? []) node &&= child(state, node, step);
-  if (unknown) node = node?.parent?.firstChild;
+  for (const step of inputPath.match(/[^.[\]]+/g) ?? []) node &&= child(state, node, step);
+  if (code === "unknown_input") node = node?.parent?.firstChild;
   return node ? { from: node.from, to: node.to } : undefined;
 }
 

@@ -8,8 +8,11 @@ const Base = globalThis.Worker ?? class {};
  * server sends none. One that comes from a blob inherits the policy, so a blob imports the script.
  */
 export class ConfinedWorker extends Base {
-  constructor(script: URL | string) {
-    const loader = new Blob([`import ${JSON.stringify(String(script))};`], { type: "text/javascript" });
+  /** Given the script's `text` too, it fetches nothing. The build has each script take its address from `SCRIPT_URL`. */
+  constructor(script: URL | string, { text }: WorkerOptions & { text?: string } = {}) {
+    const quoted = JSON.stringify(String(script));
+    const parts = text === undefined ? [`import ${quoted};`] : [`globalThis.SCRIPT_URL = ${quoted};\n`, text];
+    const loader = new Blob(parts, { type: "text/javascript" });
     const address = URL.createObjectURL(loader);
     super(address, { type: "module" });
     for (const sign of ["message", "error"]) {

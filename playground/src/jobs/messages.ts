@@ -1,13 +1,11 @@
 // What passes between the page and its workers.
 
-import type { ErrorKind, Report } from "zkc-lang";
+import type { ErrorKind, ZkcError } from "zkc-lang";
 
 /** A `ZkcError` as plain data, since a message would drop its fields. */
-export interface Failure {
+export interface Failure extends Pick<ZkcError, "message" | "reports" | "advice" | "inputPath" | "inputLine"> {
   kind: ErrorKind | "cancelled";
-  message: string;
-  rendered: string;
-  reports: readonly Report[];
+  code?: ZkcError["code"];
 }
 
 export type Outcome<T> = { value: T; failure?: never } | { value?: never; failure: Failure };
@@ -24,7 +22,7 @@ export interface Request {
 export type Reply = { stage: string } | { outcome: Outcome<unknown> };
 
 export function failed(kind: Failure["kind"], message: string): { failure: Failure } {
-  return { failure: { kind, message, rendered: message, reports: [] } };
+  return { failure: { kind, message, reports: [], advice: [], inputPath: null, inputLine: null } };
 }
 
 export function messageOf(error: unknown): string {

@@ -1,25 +1,40 @@
-// Fetches and compiles zkc.wasm once for all the workers. The page's own thread never runs it.
+// Fetches zkc.wasm and jobs.js once for all the workers. The page's own thread runs neither.
 
 import { type Outcome, failed, messageOf } from "./messages.ts";
 
-let loading: Promise<Outcome<WebAssembly.Module>> | undefined;
+export interface Loaded {
+  module: WebAssembly.Module;
+  script: { address: URL; text: string };
+}
+
+let loading: Promise<Outcome<Loaded>> | undefined;
 
 /** After a failure, the next call tries again. */
-export function loadModule(): Promise<Outcome<WebAssembly.Module>> {
-  loading ??= fetchModule().then(
-    (value) => ({ value }),
+export function load(): Promise<Outcome<Loaded>> {
+  const script = async (response: Response, address: URL) => ({ address, text: await response.text() });
+  loading ??= Promise.all([fetched("zkc.wasm", compile), fetched("jobs.js", script)]).then(
+    ([module, script]) => ({ value: { module, script } }),
     (error: unknown) => {
       loading = undefined;
-      return failed("io", `cannot load zkc.wasm: ${messageOf(error)}`);
+      return failed("io", messageOf(error));
     },
   );
   return loading;
 }
 
-async function fetchModule(): Promise<WebAssembly.Module> {
+async function fetched<T>(name: string, read: (response: Response, address: URL) => Promise<T>): Promise<T> {
+  try {
+    const address = new URL(name, import.meta.url);
+    const response = await fetch(address);
+    if (!response.ok) throw new Error(`the server answered ${response.status}`);
+    return await read(response, address);
+  } catch (error) {
+    throw new Error(`cannot load ${name}: ${messageOf(error)}`);
+  }
+}
+
+async function compile(response: Response): Promise<WebAssembly.Module> {
   if (typeof WebAssembly === "undefined") throw new Error("this browser has WebAssembly turned off");
-  const response = await fetch(new URL("zkc.wasm", import.meta.url));
-  if (!response.ok) throw new Error(`the server answered ${response.status}`);
   try {
     // Streaming lets a browser keep the compiled code, but demands the right type.
     const streams = response.headers.get("content-type") === "application/wasm";

@@ -3,7 +3,7 @@
 import type { Jobs } from "../worker/jobs.ts";
 import { ConfinedWorker } from "./confined.ts";
 import { type Outcome, type Progress, type Reply, type Request, failed, messageOf } from "./messages.ts";
-import { loadModule } from "./module.ts";
+import { type Loaded, load } from "./module.ts";
 
 export type Job = keyof Jobs;
 export type Argument<J extends Job> = Parameters<Jobs[J]>[0];
@@ -25,10 +25,10 @@ export class Runner {
     return new Promise((settle) => {
       const pending = { progress, settle } as Pending;
       this.#pending = pending;
-      void loadModule().then(({ value: module, failure }) => {
+      void load().then(({ value, failure }) => {
         if (this.#pending !== pending) return;
         if (failure) this.#settle({ failure });
-        else this.#send({ module, job, argument });
+        else this.#send({ module: value.module, job, argument }, value.script);
       });
     });
   }
@@ -38,16 +38,16 @@ export class Runner {
     if (this.#pending) this.#abandon(failed("cancelled", "cancelled"));
   }
 
-  #send(request: Request): void {
+  #send(request: Request, script: Loaded["script"]): void {
     try {
-      (this.#worker ??= this.#spawn()).postMessage(request);
+      (this.#worker ??= this.#spawn(script)).postMessage(request);
     } catch (error) {
       this.#abandon(failed("io", `cannot start a worker: ${messageOf(error)}`));
     }
   }
 
-  #spawn(): Worker {
-    const worker = new ConfinedWorker(new URL("jobs.js", import.meta.url));
+  #spawn({ address, text }: Loaded["script"]): Worker {
+    const worker = new ConfinedWorker(address, { text });
     worker.onmessage = ({ data }: MessageEvent<Reply>) => {
       if ("stage" in data) this.#pending?.progress(data.stage);
       // Its memory may be full, and a memory never shrinks.

@@ -1,14 +1,13 @@
 // Shows what the checker found: the circuit's size, the underlines, the list, and the input's verdict.
 
 import type { Diagnostic } from "@codemirror/lint";
-import type { Report } from "zkc-lang";
 import type { Compiled, Findings } from "../checker.ts";
 import { find, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import { locate, rangeInInput, rangeOf } from "../editor/places.ts";
 import type { Outcome } from "../jobs/messages.ts";
-import { NAMES, clipped, plural, sentence } from "../wording.ts";
-import { MOST_REPORTS, helpOf, reportItem, reportsOf } from "./reports.ts";
+import { clipped, help, plural, sentence, titleOf } from "../wording.ts";
+import { MOST_REPORTS, type Shown, reportItem, reportsOf } from "./reports.ts";
 
 export class FindingsView {
   readonly #source: Editor;
@@ -40,19 +39,19 @@ export class FindingsView {
 
     tell(this.#verdict, verdict(evaluated));
     const message = broken?.kind === "input" ? clipped(broken.message) : "";
-    const range = rangeInInput(this.#input.state, message);
+    const range = broken?.kind === "input" ? rangeInInput(this.#input.state, broken) : undefined;
     this.#input.underline(range ? [{ ...range, severity: "error", message }] : []);
     if (range) this.#input.reveal(range);
     this.#problems.ariaBusy = "false";
     find("#checking").hidden = true;
   }
 
-  #showReports(all: Report[]): void {
+  #showReports(all: Shown[]): void {
     const reports = all.slice(0, MOST_REPORTS);
-    const underline = (report: Report): Diagnostic[] => {
+    const underline = (report: Shown): Diagnostic[] => {
       const place = locate(report);
       const severity = report.isError ? "error" : "warning";
-      const message = clipped(`${report.message}\n${helpOf(report) ?? ""}`.trim());
+      const message = clipped([report.message, ...report.advice.map(help)].join("\n"));
       return place ? [{ ...rangeOf(this.#source.state.doc, place), severity, message }] : [];
     };
     const underlines = reports.flatMap(underline);
@@ -77,7 +76,7 @@ function size({ value, failure }: Compiled): Line {
   if (value) {
     const { constraints, variables, publicSignals, curve, reports } = value;
     const counts = [plural(constraints, "constraint"), plural(variables, "variable")];
-    counts.push(plural(publicSignals, "public signal"), NAMES[curve]);
+    counts.push(plural(publicSignals, "public signal"), titleOf(curve));
     if (reports.length > 0) counts.push(plural(reports.length, "warning"));
     return ["plain", counts.join(" · ")];
   }

@@ -2,7 +2,7 @@ import { download, find, say } from "../dom.ts";
 import { Editor } from "../editor/editor.ts";
 import type { Outcome } from "../jobs/messages.ts";
 import { Runner, type Value } from "../jobs/runner.ts";
-import { NAMES, clipped, duration, plural } from "../wording.ts";
+import { clipped, duration, plural, titleOf } from "../wording.ts";
 import type { Kind } from "./panel.ts";
 import { listValues } from "./values.ts";
 
@@ -12,7 +12,9 @@ export function proofView(section: HTMLElement): Kind<"prove"> {
   const verifier = new Runner();
   const verdict = find("#verdict");
   const restore = find("#restore");
+  const values = find(".values", section);
   let files = { proof: "", verifyingKey: "" };
+  let proved: Value<"prove">["public"] = {};
 
   function tell(tone: "good" | "bad" | "plain", text: string): void {
     verdict.dataset.tone = tone;
@@ -23,11 +25,15 @@ export function proofView(section: HTMLElement): Kind<"prove"> {
     verifier.cancel();
     tell("plain", "Not verified yet.");
     restore.hidden = editor.text === files.proof;
+    // What an edited file says is known once it has been read.
+    listValues(values, restore.hidden ? proved : {});
   });
   find("#verify").onclick = async () => {
     tell("plain", "Verifying…");
     const outcome = await verifier.run("verify", { ...files, proof: editor.text });
-    if (outcome.failure?.kind !== "cancelled") tell(outcome.value?.isValid ? "good" : "bad", judgement(outcome));
+    if (outcome.failure?.kind === "cancelled") return;
+    listValues(values, outcome.value?.public ?? {});
+    tell(outcome.value && outcome.value.rejection === undefined ? "good" : "bad", judgement(outcome));
   };
   restore.onclick = () => {
     find("#verify").focus();
@@ -40,19 +46,18 @@ export function proofView(section: HTMLElement): Kind<"prove"> {
     job: "prove",
     reads: ["source", "input", "curve", "scheme"],
     show(made) {
-      files = made.files;
-      editor.replace(files.proof);
-      listValues(find(".values", section), made.public);
+      [files, proved] = [made.files, made.public];
+      editor.load(files.proof);
       const keys = made.setupTime === undefined ? "keys reused" : `keys made in ${duration(made.setupTime)}`;
-      say(find("#setup"), `${NAMES[made.scheme]} on ${NAMES[made.curve]}, ${keys}.`);
+      say(find("#setup"), `${titleOf(made.scheme)} on ${titleOf(made.curve)}, ${keys}.`);
       return `Proved in ${duration(made.time)} on ${plural(made.threads, "thread")}.`;
     },
   };
 }
 
 function judgement({ value, failure }: Outcome<Value<"verify">>): string {
-  if (value?.isValid) return `Valid for the public values in this file. Verified in ${duration(value.time)}.`;
-  if (value) return "Rejected: this is not a proof of these public values.";
+  if (value?.rejection !== undefined) return `Rejected: ${clipped(value.rejection)}`;
+  if (value) return `Valid for the public values in this file. Verified in ${duration(value.time)}.`;
   const isOurFault = failure.kind === "engine" || failure.kind === "io";
   return `${isOurFault ? "Could not verify" : "Rejected"}: ${clipped(failure.message)}`;
 }

@@ -1,6 +1,6 @@
 // All that the page asks of zkc. Arguments and results are plain data.
 
-import { Proof, VerifyingKey } from "zkc-lang";
+import { Proof, SCHEMES, VerifyingKey, ZkcError } from "zkc-lang";
 import type { Progress } from "../jobs/messages.ts";
 import type { Code, Statement } from "../statement.ts";
 import { circuitOf, programOf } from "./programs.ts";
@@ -43,7 +43,7 @@ export const jobs = {
   },
 
   async prove(statement: Statement, progress: Progress) {
-    const { input, scheme } = statement;
+    const { input, scheme = SCHEMES[0].name } = statement;
     progress("Compiling");
     const program = programOf(statement);
     const circuit = circuitOf(program);
@@ -72,7 +72,14 @@ export const jobs = {
     const key = VerifyingKey.fromJSON(files.verifyingKey);
     const elapsed = stopwatch();
     const proof = Proof.fromJSON(files.proof);
-    return { isValid: key.verify(proof), time: elapsed() };
+    let rejection: string | undefined;
+    try {
+      key.check(proof);
+    } catch (error) {
+      if (!(error instanceof ZkcError && error.kind === "invalid")) throw error;
+      rejection = error.message;
+    }
+    return { rejection, public: proof.public, time: elapsed() };
   },
 
   explain(statement: Statement, progress: Progress): string {

@@ -17,8 +17,8 @@ async function answer({ module, job, argument }: Request): Promise<Outcome<unkno
     return { value: await work(argument, (stage) => reply({ stage })) };
   } catch (error) {
     if (!(error instanceof ZkcError)) return failed("engine", messageOf(error));
-    const { kind, message, rendered, reports } = error;
-    return { failure: { kind, message, rendered, reports } };
+    const { kind, code, message, reports, advice, inputPath, inputLine } = error;
+    return { failure: { kind, code, message, reports, advice, inputPath, inputLine } };
   }
 }
 

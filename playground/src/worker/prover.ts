@@ -1,7 +1,7 @@
 // Keeps the keys of recent circuits, and proves with as many threads as pay.
 
 import type { Circuit, ParallelProver, Program, Proof, ProvingKey, Scheme } from "zkc-lang";
-import { ZkcError } from "zkc-lang";
+import { SCHEMES, ZkcError } from "zkc-lang";
 
 /** Enough to go back and forth between circuits. Each key holds a memory that never shrinks. */
 const MOST_KEYS = 4;
@@ -51,7 +51,8 @@ export async function prove(key: ProvingKey, circuit: Circuit, input: string): P
 }
 
 async function hire(key: ProvingKey, circuit: Circuit): Promise<ParallelProver | undefined> {
-  const divides = key.verifyingKey.scheme === "groth16" && circuit.constraints >= LEAST_FOR_THREADS;
+  const shards = SCHEMES.some((row) => row.name === key.verifyingKey.scheme && row.shards);
+  const divides = shards && circuit.constraints >= LEAST_FOR_THREADS;
   if (!divides || !(navigator.hardwareConcurrency > 1)) return undefined;
   return key.parallel().catch(rethrowUnlessThreadsFailed);
 }
