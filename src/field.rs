@@ -178,13 +178,28 @@ impl fmt::Display for Curve {
     }
 }
 
+impl Curve {
+    /// What circom, snarkjs and Ethereum call it.
+    pub fn aliases(self) -> &'static [&'static str] {
+        match self {
+            Curve::Bls12_381 => &["bls12381", "bls12_381"],
+            Curve::Bn254 => &["bn128", "altbn128", "alt_bn128"],
+        }
+    }
+}
+
+/// Takes [`Curve::aliases`] too, in either case.
 impl FromStr for Curve {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
+        let plain = |name: &str| name.to_ascii_lowercase().replace(['-', '_'], "");
+        let is_called = |curve: &Curve| {
+            [curve.name()].iter().chain(curve.aliases()).any(|known| plain(known) == plain(name))
+        };
         Curve::ALL
             .into_iter()
-            .find(|curve| curve.name() == name)
+            .find(is_called)
             .ok_or_else(|| format!("unknown curve `{name}`: expected `bls12-381` or `bn254`"))
     }
 }

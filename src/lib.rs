@@ -43,17 +43,20 @@
 #![deny(unsafe_code)]
 
 pub use diagnostic::{Code, Location, Report, Setting, Wording};
-#[cfg(all(feature = "compiler", feature = "prover"))]
-pub use driver::ProvingKey;
 #[cfg(feature = "compiler")]
 pub use driver::{Circuit, Options, Program, compile};
+#[cfg(all(feature = "compiler", feature = "prover"))]
+#[doc(inline)]
+pub use driver::{ProvingKey, ceremony, interop};
 pub use error::{Error, ErrorKind, Fields, Result};
 pub use field::Curve;
 pub use formats::Scheme;
-pub use formats::native::{Proof, Provenance, VerifyingKey};
+pub use formats::native::{Forgeable, Proof, Provenance, VerifyingKey};
 pub use limits::{Limit, Limits};
 
 mod error;
+
+mod quantity;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

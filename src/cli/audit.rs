@@ -12,7 +12,7 @@ use crate::driver::Circuit;
 use crate::driver::audit::{Audit, Verdict, audit_rows};
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::Fe;
-use crate::formats::{file, r1cs, wtns};
+use crate::formats::{file, wtns};
 use crate::ir::{self, OriginId};
 use crate::r1cs::R1cs;
 use crate::r1cs::audit::inputs;
@@ -62,13 +62,11 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         deployed = Some(key.subject.r1cs);
     }
     let project = Project::find(args.program.as_deref())?;
-    if foreign::is(&project.path, r1cs::KIND.magic) {
+    if let Some(constraints) = foreign::constraints(&project, cx)? {
         if deployed.is_some() {
             return Err(Error::usage("give an .r1cs file or --key, not both"));
         }
-        let bytes = file::map(&project.path)?;
-        let read = r1cs::read((*bytes).as_ref()).map_err(foreign::malformed(&project.path))?;
-        return rows(&read, &args, cx);
+        return rows(constraints.r1cs(), &args, cx);
     }
 
     let program = match &deployed {
@@ -153,7 +151,7 @@ fn conclude(verdict: &Verdict, error: impl FnOnce() -> Error, cx: &Context) -> R
 
 fn read_witness(path: &Path, r1cs: &R1cs) -> Result<Vec<Fe>> {
     let (curve, witness) =
-        wtns::read((*file::map(path)?).as_ref()).map_err(foreign::malformed(path))?;
+        wtns::read((*file::map(path)?).as_ref()).map_err(|why| Error::format(why).in_file(path))?;
     if curve != r1cs.curve() || witness.len() != r1cs.shape().wires as usize {
         return Err(Error::usage("the witness is for another circuit").in_file(path));
     }

@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 
 use super::project::Project;
-use super::{Context, plural};
+use super::{Context, foreign, plural};
 use crate::backend::exact;
-use crate::driver::Circuit;
-use crate::error::Result;
-use crate::{flatten, ir};
+use crate::error::{Error, Result};
+use crate::flatten::NamedRows;
+use crate::ir;
 
 /// Check and compile a program, and print its size
 #[derive(clap::Args)]
 pub struct Args {
-    /// The program [default: main.zk, or the only .zk file here]
+    /// The program, or an .r1cs file [default: main.zk, or the only .zk file here]
     #[arg(value_name = "PROG")]
     program: Option<PathBuf>,
 
@@ -33,34 +33,55 @@ enum Stage {
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     let project = Project::find(args.program.as_deref())?;
+    if let Some(constraints) = foreign::constraints(&project, cx)? {
+        let mut names = Vec::new();
+        if args.emit.is_some() {
+            let mut known = foreign::wire_names(&project, cx)?;
+            let name = |wire| known.remove(&wire).unwrap_or_else(|| format!("w{wire}"));
+            names.extend((0..constraints.variables() as u32).map(name));
+        }
+        let rows = NamedRows { r1cs: constraints.r1cs(), names: &names };
+        return show(&args, &project, (rows, None), || constraints.digest(), cx);
+    }
     let program = project.load(cx)?;
     let ir = program.lower(args.emit.is_some())?;
     let circuit = program.flatten(&ir, program.optimise(), args.emit.is_some())?;
     cx.heed(circuit.warnings())?;
+    show(&args, &project, (circuit.flat().named_rows(), Some(&ir)), || circuit.digest(), cx)
+}
 
+fn show(
+    args: &Args,
+    project: &Project,
+    (rows, ir): (NamedRows, Option<&ir::Program>),
+    digest: impl FnOnce() -> String,
+    cx: &Context,
+) -> Result<()> {
+    let (r1cs, shape) = (rows.r1cs, rows.r1cs.shape());
     let size = format!(
         "{}: {}, {}, {} ({})",
         project.path.display(),
-        plural(circuit.constraints(), "constraint"),
-        plural(circuit.variables(), "variable"),
-        plural(circuit.public_signals(), "public signal"),
-        circuit.curve()
+        plural(r1cs.constraints(), "constraint"),
+        plural(shape.wires as usize, "variable"),
+        plural(shape.public(), "public signal"),
+        r1cs.curve()
     );
     if cx.flags.json {
-        cx.set("constraints", circuit.constraints());
-        cx.set("variables", circuit.variables());
-        cx.set("public", circuit.public_signals());
-        cx.set("curve", circuit.curve());
-        cx.set("digest", circuit.digest());
+        cx.set("constraints", r1cs.constraints());
+        cx.set("variables", shape.wires);
+        cx.set("public", shape.public());
+        cx.set("curve", r1cs.curve());
+        cx.set("digest", digest());
     }
     let Some(stage) = args.emit else {
         cx.say(size);
         return Ok(());
     };
+    let no_ir = || Error::usage("an .r1cs file has no IR").help("emit `constraints` or `qap`");
     let text = match stage {
-        Stage::Ir => ir::print::print(&ir),
-        Stage::Constraints => flatten::print(circuit.flat()),
-        Stage::Qap => qap(&circuit),
+        Stage::Ir => ir::print::print(ir.ok_or_else(no_ir)?),
+        Stage::Constraints => rows.text(),
+        Stage::Qap => qap(rows),
     };
     cx.print(text.trim_end());
     cx.set("emit", text);
@@ -68,9 +89,8 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     Ok(())
 }
 
-fn qap(circuit: &Circuit) -> String {
-    let names = &circuit.flat().wire_names;
-    let polynomials = exact::describe(circuit.r1cs(), &|wire| names[wire as usize].clone());
+fn qap(rows: NamedRows) -> String {
+    let polynomials = exact::describe(rows.r1cs, &|wire| rows.wire_name(wire));
     format!(
         "// Constraint j is at x = j here, as in a textbook. Proofs put the constraints at roots of\n\
          // unity instead, and add one for the constant and for each public signal.\n{polynomials}"

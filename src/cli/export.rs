@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::project::{Project, check_output};
+use super::export_args::{Args, What};
+use super::foreign::wrote;
+use super::project::check_output;
 use super::{Context, foreign, keys};
 use crate::abi;
 use crate::driver::ProvingKey;
@@ -10,70 +12,6 @@ use crate::driver::store::KeyStore;
 use crate::error::{Code, Error, Result, Setting};
 use crate::formats::kind::FileKind;
 use crate::formats::{file, r1cs, wtns};
-
-/// Write a circuit, a witness, a key or a proof for another tool
-#[derive(clap::Args)]
-pub struct Args {
-    pub what: What,
-
-    /// The program [default: main.zk, or the only .zk file here]
-    #[arg(value_name = "PROG")]
-    pub program: Option<PathBuf>,
-
-    /// Where to write [default: NAME.WHAT in --dir, or standard output for text]
-    #[arg(long, short, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-
-    /// For wtns: JSON or TOML, or - for standard input [default: NAME.json or NAME.toml]
-    #[arg(long, short, value_name = "FILE")]
-    pub input: Option<PathBuf>,
-
-    /// Take the circuit from this key, as it was deployed
-    #[arg(long, value_name = "FILE")]
-    pub key: Option<PathBuf>,
-
-    /// For snarkjs and calldata: the proof, zkc's or snarkjs's [default: NAME.proof.json in --dir]
-    #[arg(long, value_name = "FILE")]
-    pub proof: Option<PathBuf>,
-
-    /// The public signals of a proof in snarkjs's form
-    #[arg(long, value_name = "FILE")]
-    pub public: Option<PathBuf>,
-
-    /// For calldata: the whole call in hex, instead of its arguments
-    #[arg(long)]
-    pub raw: bool,
-
-    /// For calldata: call `verify`, which takes typed values, instead of `verifyProof`
-    #[arg(long)]
-    pub typed: bool,
-
-    /// Replace a file of another kind; for input, vk and zkey, any file
-    #[arg(long)]
-    pub force: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum What {
-    /// The constraints, in circom's format
-    R1cs,
-    /// The witness for an input, in circom's format. It holds the private values
-    Wtns,
-    /// An input to fill in: JSON, or TOML if the file is named .toml
-    Input,
-    /// The verifying key that a proving key holds
-    Vk,
-    /// The names of the wires, in circom's format
-    Sym,
-    /// The proving key, in snarkjs's format
-    Zkey,
-    /// verification_key.json, proof.json and public.json, in the folder that -o names
-    Snarkjs,
-    /// A contract that verifies proofs on Ethereum
-    Solidity,
-    /// A proof, as the arguments of a call to that contract
-    Calldata,
-}
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     if let Some(path) = args.output.as_ref().filter(|_| args.what != What::Vk) {
@@ -91,37 +29,6 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         What::Solidity => foreign::export::solidity(&args, cx),
         What::Calldata => foreign::export::calldata(&args, cx),
     }
-}
-
-impl Args {
-    pub fn project(&self) -> Result<Project> {
-        Project::find(self.program.as_deref())
-    }
-
-    /// `-o`, or else a file in `--dir` that is named like the key or the program.
-    pub fn output_path(&self, extension: &str, cx: &Context) -> Result<PathBuf> {
-        match (&self.output, self.key.as_deref().and_then(Path::file_stem)) {
-            (Some(path), _) => Ok(path.clone()),
-            (None, Some(name)) => Ok(cx.flags.dir.join(format!("{}.{extension}", name.display()))),
-            (None, None) => Ok(self.project()?.output(cx, extension)),
-        }
-    }
-
-    /// [`Args::output_path`], unless a file of another kind is there.
-    pub fn free_path(&self, kind: FileKind, extension: &str, cx: &Context) -> Result<PathBuf> {
-        let path = self.output_path(extension, cx)?;
-        kind.check_output(&path, self.force).map(|()| path)
-    }
-
-    /// `--key`, or else the program's proving key, or else the only one in `--dir`.
-    pub fn proving_key_path(&self, cx: &Context) -> Result<PathBuf> {
-        self.key.clone().map_or_else(|| keys::default_proving(self.program.as_deref(), cx), Ok)
-    }
-}
-
-pub fn wrote(path: &Path, cx: &Context) {
-    cx.say(format_args!("wrote {}", path.display()));
-    cx.set_path("output", path);
 }
 
 fn export_r1cs(args: &Args, cx: &Context) -> Result<()> {
@@ -182,11 +89,16 @@ fn export_input(args: &Args, cx: &Context) -> Result<()> {
 
 fn export_vk(args: &Args, cx: &Context) -> Result<()> {
     let from = args.proving_key_path(cx)?;
-    let key = keys::read_proving(cx, &from)?.verifying;
     if let Some(path) = args.output.as_ref().filter(|p| !p.to_string_lossy().ends_with(".vk.json"))
     {
         check_output(path, args.key.as_deref())?;
     }
+    if foreign::is(&from, FileKind::Zkey, "zkey") {
+        let text = foreign::export::snarkjs_key(args, cx)?;
+        cx.set("key", abi::parse_json(&text)?);
+        return deliver(&text, args, cx);
+    }
+    let key = keys::read_proving(cx, &from)?.verifying;
     // Writing the key's own verifying key again hands nobody a verifier.
     if args.output != KeyStore::around(&from).map(|store| store.verifying) {
         keys::before_export(cx, &from, &key)?;

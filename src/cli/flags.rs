@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::field::Curve;
 use crate::formats::Scheme;
@@ -12,7 +12,7 @@ use crate::limits::Limits;
 #[command(next_help_heading = "Common options")]
 pub struct Flags {
     /// The curve [default: that of the keys or the program, else bls12-381]
-    #[arg(long, global = true, value_parser = named::<Curve>(Curve::ALL.map(Curve::name)))]
+    #[arg(long, global = true, value_parser = curve(), ignore_case = true)]
     pub curve: Option<Curve>,
 
     /// The proof system [default: that of the keys, else groth16]
@@ -69,6 +69,11 @@ impl Flags {
     pub fn optimise(&self) -> Option<bool> {
         self.level.map(|level| level > 0)
     }
+}
+
+fn curve() -> impl TypedValueParser<Value = Curve> {
+    let names = Curve::ALL.map(|curve| PossibleValue::new(curve.name()).aliases(curve.aliases()));
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Curve>())
 }
 
 fn named<T>(names: [&'static str; 2]) -> impl TypedValueParser<Value = T>

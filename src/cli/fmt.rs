@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Context, Style, plural};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::formats::file;
+use crate::formats::kind::FileKind;
 use crate::source::Sources;
 use crate::syntax::{self, Reader};
 
@@ -93,6 +94,7 @@ fn format_file(path: &Path, check: bool, cx: &Context) -> Result<bool> {
     if bytes.len() > syntax::MAX_FILE_BYTES {
         return Err(Error::format("this is too large to be source code").in_file(name));
     }
+    FileKind::demand_text(&bytes, "a program").map_err(|error| error.in_file(name))?;
     let text = crate::text::decode(&bytes)
         .map_err(|why| Error::format(why).with_code(Code::NotText).in_file(name))?;
 

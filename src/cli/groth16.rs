@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::ceremony::{self, Fresh};
+use super::ceremony::{self, Output};
 use super::{Context, foreign};
-use crate::backend::arith::Kernel;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// Set up, prove and verify with snarkjs's files, and its arguments in its order
 #[derive(clap::Args)]
@@ -38,6 +37,9 @@ enum Job {
         proof: PathBuf,
         #[arg(default_value = "public.json")]
         public: PathBuf,
+        /// Write the proof and the signals even over files of another kind
+        #[arg(long)]
+        force: bool,
     },
     /// Check a proof against its public signals
     Verify {
@@ -53,21 +55,26 @@ enum Job {
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     match args.job {
         Job::Setup { r1cs, ptau, zkey, force } => {
-            Kernel::selected().map_err(Error::usage)?;
-            ceremony::start(Some(&r1cs), &ptau, &Fresh { path: zkey, force }, cx)
+            ceremony::start(Some(&r1cs), &ptau, &Output { path: zkey, force }, cx)
         }
-        Job::Prove { zkey, witness, proof, public } => {
+        Job::Prove { zkey, witness, proof, public, force } => {
             let [key, witness, proof, public] =
                 [&zkey, &witness, &proof, &public].map(|it| Some(&**it));
-            let request =
-                foreign::prove::Request { key, witness, proof, public, ..Default::default() };
+            let request = foreign::prove::Request {
+                key,
+                witness,
+                proof,
+                public,
+                force,
+                ..Default::default()
+            };
             foreign::prove::run(request, cx)
         }
         Job::Verify { key, public, proof } => {
             cx.set("valid", false);
             let (proofs, public) = (&[proof], Some(&*public));
-            let request = foreign::verify::Request { key: &key, proofs, public, expect: None };
-            foreign::verify::run(request, &foreign::read_json(&key)?, cx)
+            let request = foreign::verify::Request { proofs, public, expect: None };
+            foreign::verify::run(request, &foreign::open_verifying_key(&key, cx)?, cx)
         }
     }
 }

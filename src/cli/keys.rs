@@ -130,6 +130,10 @@ pub fn warn_of_provenance(cx: &Context, key: &VerifyingKey) {
         Provenance::Ceremony { contributions: 0 } => {
             cx.warn("nobody contributed to this key: anyone can forge proofs for it");
         }
+        Provenance::Ceremony { contributions: 1 } => cx.warn(
+            "this key is single-party: a phase of its ceremony had one contribution, whose maker \
+             could forge proofs",
+        ),
         provenance if provenance.is_single_party() => {
             cx.warn("this key is from a single-party setup: whoever made it could forge proofs");
         }

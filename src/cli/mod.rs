@@ -12,6 +12,7 @@ mod completions;
 mod context;
 mod explain;
 mod export;
+mod export_args;
 mod failures;
 mod flags;
 mod fmt;
@@ -28,6 +29,8 @@ mod prove;
 mod run;
 mod setup;
 mod test;
+mod timing;
+mod verdicts;
 mod verify;
 mod wording;
 
@@ -38,7 +41,8 @@ use clap::{Parser, Subcommand};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::mapping;
 
-pub use context::{Context, Style, count, plural};
+pub use crate::quantity::{count, plural};
+pub use context::{Context, Style};
 pub use failures::Failures;
 pub use flags::Flags;
 
@@ -68,7 +72,7 @@ enum Command {
     Verify(verify::Args),
     Bind(bind::Args),
     Audit(audit::Args),
-    Export(export::Args),
+    Export(export_args::Args),
     Explain(explain::Args),
     Poly(poly::Args),
     Ceremony(ceremony::Args),

@@ -12,6 +12,7 @@ use crate::driver::{Circuit, Execution, Options, Program};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::file;
+use crate::formats::kind::FileKind;
 use crate::interp::Operands;
 use crate::syntax;
 use crate::types::Entry;
@@ -75,7 +76,8 @@ impl Project {
     }
 
     pub fn load_with(&self, cx: &Context, options: &Options, entry: Entry) -> Result<Program> {
-        let program = Program::load(&self.path, &syntax::Disk, options, entry)?;
+        let program = Program::load(&self.path, &syntax::Disk, options, entry);
+        let program = program.map_err(|error| not_a_program(&self.path).unwrap_or(error))?;
         cx.heed(program.warnings())?;
         Ok(program)
     }
@@ -83,14 +85,20 @@ impl Project {
     /// Compiles a program that keys are about to be made for, and audits it.
     pub fn compile_for_keys(&self, program: &Program, cx: &Context) -> Result<Circuit> {
         let circuit = cx.compile(program)?;
+        self.audit_for_keys(&circuit, cx).map(|()| circuit)
+    }
+
+    /// Refuses a circuit of this program that must have no keys.
+    pub fn audit_for_keys(&self, circuit: &Circuit, cx: &Context) -> Result<()> {
+        let program = circuit.program();
         if !circuit.flat().hints.is_empty() {
             // The input only helps the search, so it need not be there, or be right.
             let read =
                 |input: Input| program.interface().read_inputs(&input.value, program.curve());
             let inputs = self.input(None, program).and_then(read).ok();
-            cx.audit_for_keys(&circuit, inputs.as_deref().map(Vec::as_slice))?;
+            cx.audit_for_keys(circuit, inputs.as_deref().map(Vec::as_slice))?;
         }
-        Ok(circuit)
+        Ok(())
     }
 
     /// The input that `--input` names, or else `NAME.json` or `NAME.toml` beside the program.
@@ -122,6 +130,12 @@ impl Project {
 pub fn options(cx: &Context, curve: Option<Curve>) -> Options {
     let (constants, limits) = (cx.flags.constants.clone(), cx.flags.limits());
     Options { curve, constants, limits, optimise: cx.flags.optimise() }
+}
+
+/// The error for a file that zkc knows as something else.
+pub fn not_a_program(path: &Path) -> Option<Error> {
+    let kind = FileKind::of_path(path).filter(|&kind| kind != FileKind::Program)?;
+    Some(kind.instead_of("a program").in_file(path))
 }
 
 fn program_in(folder: &Path) -> Result<PathBuf> {
@@ -201,6 +215,7 @@ impl Input {
 /// The text of a file, or of standard input for `-`, and what messages call it.
 pub fn read_text(path: &Path) -> Result<(String, String)> {
     let (bytes, name) = read_bytes(path)?;
+    FileKind::demand_text(&bytes, "text").map_err(|error| error.at(&name))?;
     Ok((abi::decode(&bytes).map_err(|error| error.at(&name))?, name))
 }
 

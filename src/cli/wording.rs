@@ -7,6 +7,8 @@ pub fn as_flag(setting: &Setting) -> Option<String> {
         Setting::Limit(limit) => format!("`--limit {}=N`", limit.name()),
         Setting::Constant => "`--const NAME=VALUE`".to_owned(),
         Setting::Curve(curve) => format!("`--curve {curve}`"),
+        Setting::Phase1 => "--ptau FILE".to_owned(),
+        Setting::Circuit => "--circuit FILE".to_owned(),
         Setting::Force => "--force".to_owned(),
         Setting::AllowForgeableKey => "--allow-forgeable-key".to_owned(),
     })

@@ -212,6 +212,10 @@ codes! {
     CircuitDisagrees = "circuit_disagrees",
     /// Nothing has shown that a ceremony's file is for the program's circuit.
     UnconfirmedCircuit = "unconfirmed_circuit",
+    /// A file is of another kind than is needed here.
+    WrongKindOfFile = "wrong_kind_of_file",
+    /// A step of a ceremony does not apply to the round that its file has open.
+    WrongRound = "wrong_round",
     /// A ceremony's file cannot be checked without the files that it began from.
     NeedsOrigin = "needs_origin",
 

@@ -26,6 +26,10 @@ pub enum Setting {
     Force,
     /// Accept a key that anyone can forge proofs for.
     AllowForgeableKey,
+    /// Name the phase 1 that a circuit's ceremony began from.
+    Phase1,
+    /// Name a file of one's own that holds the circuit which an earlier zkc compiled.
+    Circuit,
 }
 
 /// How a shell spells a setting. With `None` it has no such setting, and the advice is left out.
@@ -37,6 +41,8 @@ fn in_rust(setting: &Setting) -> Option<String> {
         Setting::Limit(limit) => Some(format!("`options.limits.{}`", limit.name())),
         Setting::Constant => Some("`options.constants`".to_owned()),
         Setting::Curve(curve) => Some(format!("`options.curve = Some(Curve::{curve:?})`")),
+        Setting::Phase1 => Some("an `Origin`".to_owned()),
+        Setting::Circuit => Some("a `StoredCircuit`".to_owned()),
         Setting::Force | Setting::AllowForgeableKey => None,
     }
 }

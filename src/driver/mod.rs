@@ -7,7 +7,11 @@
 pub mod audit;
 #[cfg(feature = "prover")]
 mod bound;
+#[cfg(feature = "prover")]
+pub mod ceremony;
 mod circuit;
+#[cfg(feature = "prover")]
+pub mod interop;
 #[cfg(feature = "prover")]
 mod key;
 mod options;
@@ -16,6 +20,8 @@ mod program;
 pub mod shards;
 #[cfg(feature = "prover")]
 pub mod store;
+#[cfg(feature = "prover")]
+mod stored;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod testing;

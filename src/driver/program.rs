@@ -162,6 +162,11 @@ impl Program {
         })))
     }
 
+    /// The path of its root file, as messages give it.
+    pub fn name(&self) -> &str {
+        self.0.sources.files().next().map_or("", |(_, file)| &file.name)
+    }
+
     pub fn sources(&self) -> &Sources {
         &self.0.sources
     }
@@ -278,8 +283,7 @@ impl Program {
 
 impl fmt::Debug for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let root = self.0.sources.files().next().map(|(_, file)| file.name.as_str());
-        write!(f, "Program({}, {})", root.unwrap_or_default(), self.curve())
+        write!(f, "Program({}, {})", self.name(), self.curve())
     }
 }
 

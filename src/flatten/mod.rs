@@ -28,7 +28,7 @@ use crate::r1cs::audit::Target;
 use crate::r1cs::{Lc, R1cs, Wire};
 use crate::witness;
 
-pub use print::print;
+pub use print::{NamedRows, print};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {

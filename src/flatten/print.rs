@@ -7,7 +7,7 @@ use num_traits::Signed;
 use super::Circuit;
 use crate::field::{Curve, Fe};
 use crate::fraction::lift;
-use crate::r1cs::Term;
+use crate::r1cs::{R1cs, Term};
 
 /// Whether a coefficient is negative, and its size. Solving for a wire divides, so it may be a fraction.
 fn coefficient(curve: Curve, k: Fe) -> (bool, String) {
@@ -15,10 +15,35 @@ fn coefficient(curve: Curve, k: Fe) -> (bool, String) {
     (k.is_negative(), k.abs().to_string())
 }
 
+/// Rows, and the names of their wires. A wire past the end of `names` goes by its number.
+#[derive(Clone, Copy)]
+pub struct NamedRows<'a> {
+    pub r1cs: &'a R1cs,
+    pub names: &'a [String],
+}
+
 impl Circuit {
+    pub fn named_rows(&self) -> NamedRows<'_> {
+        NamedRows { r1cs: &self.r1cs, names: &self.wire_names }
+    }
+
+    pub fn wire_name(&self, wire: u32) -> String {
+        self.named_rows().wire_name(wire)
+    }
+
+    pub fn side_text(&self, terms: &[Term]) -> String {
+        self.named_rows().side_text(terms)
+    }
+
+    pub fn row_text(&self, index: usize) -> String {
+        self.named_rows().row_text(index)
+    }
+}
+
+impl NamedRows<'_> {
     /// A wire's source name, or its number if names were not kept.
     pub fn wire_name(&self, wire: u32) -> String {
-        self.wire_names.get(wire as usize).cloned().unwrap_or_else(|| format!("w{wire}"))
+        self.names.get(wire as usize).cloned().unwrap_or_else(|| format!("w{wire}"))
     }
 
     /// One side of a row, such as `m - a - b`: positive terms first, and a constant last.
@@ -55,15 +80,20 @@ impl Circuit {
         };
         format!("{} * {} = {}", factor(a), factor(b), self.side_text(c))
     }
+
+    /// Every row, numbered from 1, a line each.
+    pub fn text(&self) -> String {
+        let count = self.r1cs.constraints();
+        let width = count.to_string().len();
+        let mut text = String::new();
+        for index in 0..count {
+            let _ = writeln!(text, "{:>width$}: {}", index + 1, self.row_text(index));
+        }
+        text
+    }
 }
 
-/// Every row, numbered from 1, a line each.
+/// [`NamedRows::text`], in source names.
 pub fn print(circuit: &Circuit) -> String {
-    let count = circuit.r1cs.constraints();
-    let width = count.to_string().len();
-    let mut text = String::new();
-    for index in 0..count {
-        let _ = writeln!(text, "{:>width$}: {}", index + 1, circuit.row_text(index));
-    }
-    text
+    circuit.named_rows().text()
 }

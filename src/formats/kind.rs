@@ -51,12 +51,26 @@ const MAGIC: [(&[u8], FileKind); 8] = [
 impl FileKind {
     /// `None` for any other file, such as an input. A program is known only by its name.
     pub fn of(bytes: &[u8]) -> Option<FileKind> {
+        let head = &bytes[..bytes.len().min(HEAD)];
+        FileKind::of_binary(bytes).or_else(|| of_text(&crate::text::decode(head).ok()?))
+    }
+
+    /// The kind, if it is one of those that are not text.
+    pub fn of_binary(bytes: &[u8]) -> Option<FileKind> {
         // A version follows the magic, and has a zero byte. Text that begins alike has none.
         let is_binary = bytes.iter().take(12).any(|&byte| byte == 0);
-        match MAGIC.iter().find(|(magic, _)| is_binary && bytes.starts_with(magic)) {
-            Some(&(_, kind)) => Some(kind),
-            None => of_text(&crate::text::decode(&bytes[..bytes.len().min(HEAD)]).ok()?),
-        }
+        MAGIC.iter().find(|(magic, _)| is_binary && bytes.starts_with(magic)).map(|it| it.1)
+    }
+
+    /// Fails, naming the file's kind, if `bytes` should be text and are one of the other kinds.
+    pub fn demand_text(bytes: &[u8], wanted: &str) -> Result<()> {
+        FileKind::of_binary(bytes).map_or(Ok(()), |kind| Err(kind.instead_of(wanted)))
+    }
+
+    /// The error for a file of this kind, where `wanted` should be.
+    pub fn instead_of(self, wanted: &str) -> Error {
+        Error::format(format!("this is {}, not {wanted}", self.noun()))
+            .with_code(Code::WrongKindOfFile)
     }
 
     /// Reads only the start of the file, and nothing of a pipe or a device.

@@ -16,7 +16,7 @@ mod records;
 mod scheme;
 pub mod sections;
 pub mod snarkjs;
-#[cfg(feature = "cli")]
+#[cfg(feature = "solidity")]
 pub mod solidity;
 pub mod sym;
 pub mod wtns;

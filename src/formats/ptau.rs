@@ -50,8 +50,12 @@ pub fn read<E: Engine>(bytes: &Bytes) -> Result<Powers<E>, Malformed> {
     }
 
     let mut body = file.reader(RECORDS)?;
-    let records = (0..body.u32()?).map(|_| read_record(&mut body)).collect::<Result<_, _>>()?;
+    let records = (0..body.u32()?).map(|_| read_record(&mut body));
+    let records = records.collect::<Result<Vec<_>, _>>()?;
     body.finish()?;
+    // When snarkjs prepares a file that was cut down, it forgets the power that it was cut from.
+    let first_power = records.first().and_then(PowersRecord::power);
+    let ceremony_power = ceremony_power.max(first_power.unwrap_or(0));
 
     let size = 1u64 << power;
     let prepared = match (TAU_G1..=BETA).any(|id| file.has(PREPARED + id)) {

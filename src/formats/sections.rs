@@ -6,6 +6,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use super::kind::FileKind;
 use crate::field::{Curve, Fe};
 
 /// What is wrong with a file, in words that follow its name and a colon.
@@ -49,11 +50,8 @@ impl<'a> Sections<'a> {
     pub fn read(bytes: &'a [u8], kind: Kind) -> Result<Self, Malformed> {
         let Kind { magic, version } = kind;
         if !kind.matches(bytes) {
-            let other = ["r1cs", "wtns", "zkey", "ptau"];
-            return match other.iter().find(|other| bytes.starts_with(other.as_bytes())) {
-                Some(other) => malformed(format!("this is a .{other} file, not a .{magic} file")),
-                None => malformed(format!("this is not a .{magic} file")),
-            };
+            let article = if magic == "r1cs" { "an" } else { "a" };
+            return malformed(FileKind::unexpected(bytes, &format!("{article} .{magic} file")));
         }
         let mut file = Reader { rest: &bytes[4..], section: None };
         let found = file.u32()?;

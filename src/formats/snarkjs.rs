@@ -1,7 +1,7 @@
 //! snarkjs's `verification_key.json`, `proof.json` and `public.json`.
 //!
 //! Stricter than snarkjs: a number is a decimal string with one spelling, nothing is reduced, and
-//! a point has z = 1. What is written is laid out as snarkjs lays it out.
+//! a point has z = 1, if it has a z. What is written is laid out as snarkjs lays it out.
 
 use ark_ec::AffineRepr;
 use ark_ec::short_weierstrass::Affine;
@@ -11,10 +11,13 @@ use serde::Serialize;
 use serde_json::ser::PrettyFormatter;
 use serde_json::{Value, json};
 
+use super::kind::FileKind;
+use crate::abi;
 use crate::backend::arith::{Engine, Flaw, Group, Packed};
 use crate::backend::groth16::{Proof, VerifyingKey};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
+use crate::quantity::plural;
 
 /// A coordinate on BLS12-381 has 115. The bound keeps parsing from taking quadratic time.
 const MOST_DIGITS: usize = 200;
@@ -26,6 +29,23 @@ fn curve_name(curve: Curve) -> &'static str {
     }
 }
 
+/// The JSON of a file that should be `wanted`, such as "a proof".
+pub fn parse(bytes: &[u8], wanted: &str) -> Result<Value> {
+    FileKind::demand_text(bytes, wanted)?;
+    let parsed = abi::decode(bytes).and_then(|text| {
+        match text.chars().rev().take_while(|&last| last == '\0').count() {
+            0 => abi::parse_json(&text),
+            padding => {
+                let padding = plural(padding, "NUL byte");
+                Err(Error::format(format!("the text is followed by {padding} (\\0)"))
+                    .note("some builds of rapidsnark pad their files so")
+                    .help("remove them, as with `tr -d '\\000'`"))
+            }
+        }
+    });
+    parsed.map_err(|error| error.with_kind(ErrorKind::Format))
+}
+
 /// Whether `file` is meant as one of snarkjs's keys or proofs rather than as one of ours.
 pub fn matches(file: &Value) -> bool {
     ["protocol", "vk_alpha_1", "pi_a"].iter().any(|key| file.get(key).is_some())
@@ -33,15 +53,31 @@ pub fn matches(file: &Value) -> bool {
 
 /// The curve that a key or a proof names. rapidsnark's proofs name none.
 pub fn curve(file: &Value) -> Result<Option<Curve>> {
-    if let Some(protocol) = file.get("protocol").filter(|protocol| *protocol != "groth16") {
+    // "groth" is the name that snarkjs's early versions wrote.
+    let is_other = |protocol: &&Value| *protocol != "groth16" && *protocol != "groth";
+    if let Some(protocol) = file.get("protocol").filter(is_other) {
         return Err(Error::format(format!("the protocol is {protocol}; zkc reads only Groth16")));
     }
     let Some(name) = file.get("curve") else { return Ok(None) };
-    let plain = name.as_str().unwrap_or_default().to_ascii_lowercase().replace(['-', '_'], "");
-    match plain.as_str() {
-        "bn128" | "bn254" | "altbn128" => Ok(Some(Curve::Bn254)),
-        "bls12381" => Ok(Some(Curve::Bls12_381)),
+    match name.as_str().map(str::parse) {
+        Some(Ok(curve)) => Ok(Some(curve)),
         _ => Err(Error::format(format!("the curve {name} is neither bn128 nor bls12381"))),
+    }
+}
+
+/// Names a key that was given for a proof.
+pub fn demand_proof(file: &Value) -> Result<()> {
+    match file.get("vk_alpha_1") {
+        Some(_) => Err(FileKind::SnarkjsKey.instead_of("a proof")),
+        None => Ok(()),
+    }
+}
+
+/// Names a proof that was given for a key.
+pub fn demand_key(file: &Value) -> Result<()> {
+    match file.get("pi_a") {
+        Some(_) => Err(FileKind::SnarkjsProof.instead_of("a verifying key")),
+        None => Ok(()),
     }
 }
 
@@ -50,8 +86,8 @@ pub fn read_key<E: Engine>(file: &Value) -> Result<VerifyingKey<E>> {
     let Some(inputs) = file["IC"].as_array() else {
         return Err(Error::format("this is not snarkjs's verifying key: it has no list `IC`"));
     };
-    if file["nPublic"].as_u64().and_then(|count| count.checked_add(1)) != Some(inputs.len() as u64)
-    {
+    let agrees = |count: &Value| count.as_u64() == (inputs.len() as u64).checked_sub(1);
+    if !file.get("nPublic").is_none_or(agrees) {
         return Err(Error::format("`nPublic` is not one less than the length of `IC`"));
     }
     let input = |(index, point)| read_point(point, &format!("IC[{index}]"));
@@ -85,6 +121,7 @@ pub fn write_key<E: Engine>(key: &VerifyingKey<E>) -> String {
 
 /// A file of the wrong shape is [`ErrorKind::Format`], and a bad point [`ErrorKind::Invalid`].
 pub fn read_proof<E: Engine>(file: &Value) -> Result<Proof<E>> {
+    demand_proof(file)?;
     if let Some(curve) = curve(file)?.filter(|&curve| curve != E::CURVE) {
         return Err(Error::invalid(format!(
             "the proof is on {curve}, but the key on {}",
@@ -142,11 +179,13 @@ fn named_point<G: Group>(file: &Value, key: &str) -> Result<Packed<G>> {
 }
 
 fn read_point<G: Group>(value: &Value, name: &str) -> Result<Packed<G>> {
-    let Some([x, y, z]) = value.as_array().map(Vec::as_slice) else {
-        return Err(Error::format(format!("`{name}` must be a list of x, y and z")));
+    let read = |coordinate| read_coordinate::<G::BaseField>(coordinate, name);
+    let coordinates = match value.as_array().map(Vec::as_slice) {
+        Some([x, y, z]) => (read(x)?, read(y)?, read(z)?),
+        Some([x, y]) => (read(x)?, read(y)?, Field::ONE),
+        _ => return Err(Error::format(format!("`{name}` must be a list of x, y and perhaps z"))),
     };
-    let [x, y, z] = [x, y, z].map(|coordinate| read_coordinate::<G::BaseField>(coordinate, name));
-    match (x?, y?, z?) {
+    match coordinates {
         (x, y, z) if z == Field::ONE => Ok(Affine::<G>::new_unchecked(x, y).into()),
         (_, _, z) if ark_ff::Zero::is_zero(&z) => Ok(Packed::identity()),
         _ => Err(Error::invalid(format!("`{name}` has a z that is not 1"))),

@@ -1,8 +1,10 @@
 //! circom's `.sym` files: a line `label,wire,component,name` for each wire but the constant.
 
+use std::collections::BTreeMap;
 use std::collections::HashSet;
 use std::io::{self, Write};
 
+use super::sections::{Malformed, malformed};
 use crate::r1cs::R1cs;
 
 /// `names` has one for each wire.
@@ -19,4 +21,23 @@ pub fn write(out: &mut dyn Write, r1cs: &R1cs, names: &[String]) -> io::Result<(
         writeln!(out, "{},{wire},0,main.{name}", r1cs.label(wire as u32))?;
     }
     Ok(())
+}
+
+/// The first name of each wire. A signal that was optimised away has wire −1, and is left out.
+pub fn read(text: &str) -> Result<BTreeMap<u32, String>, Malformed> {
+    let mut names = BTreeMap::new();
+    for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()) {
+        let signal = match line.splitn(4, ',').collect::<Vec<_>>()[..] {
+            [_, "-1", _, _] => continue,
+            [_, wire, _, name] if !name.contains(char::is_control) => {
+                wire.parse().ok().zip(Some(name))
+            }
+            _ => None,
+        };
+        let Some((wire, name)) = signal else {
+            return malformed(format!("line {number} is not `label,wire,component,name`"));
+        };
+        names.entry(wire).or_insert_with(|| name.to_owned());
+    }
+    Ok(names)
 }

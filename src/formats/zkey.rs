@@ -51,6 +51,12 @@ impl<E: Engine> Zkey<E> {
     pub fn is_for(&self, r1cs: &R1cs) -> bool {
         self.transcript.key.fits(r1cs) && self.matrices == Matrices::of(r1cs)
     }
+
+    /// The file does not count them, but its last rows are one for each public wire.
+    pub fn constraints(&self) -> usize {
+        let rows = self.matrices.0.iter().map(|entry| entry.row as usize + 1).max().unwrap_or(0);
+        rows.saturating_sub(self.transcript.key.verifying.inputs.len())
+    }
 }
 
 /// One term of A or B, as the file holds it.
@@ -130,6 +136,11 @@ pub fn curve(bytes: &[u8]) -> Result<Curve, Malformed> {
     header(&Sections::read(bytes, KIND)?).map(|(curve, _)| curve)
 }
 
+/// Whether it is a key with no section for records, which proving does not need.
+pub fn is_stripped(bytes: &[u8]) -> bool {
+    Sections::read(bytes, KIND).is_ok_and(|file| !file.has(RECORDS))
+}
+
 /// The curve, and the rest of the header.
 fn header<'a>(file: &Sections<'a>) -> Result<(Curve, Reader<'a>), Malformed> {
     match file.reader(PROTOCOL)?.u32()? {
@@ -178,6 +189,9 @@ pub fn read<E: Engine>(bytes: &Bytes) -> Result<Zkey<E>, Malformed> {
     }
     let matrices = read_matrices(bytes, &file, curve, wires, size)?;
 
+    if !file.has(RECORDS) {
+        return Ok(Zkey { transcript: Transcript::unrecorded(key), matrices });
+    }
     let mut body = file.reader(RECORDS)?;
     let circuit_hash = body.bytes()?;
     let records = (0..body.u32()?).map(|_| read_record(&mut body)).collect::<Result<_, _>>()?;

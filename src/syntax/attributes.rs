@@ -129,7 +129,7 @@ fn holds(condition: &Meta, curve: Curve) -> Result<bool, Diagnostic> {
 }
 
 fn curve_named(name: &str, span: Span) -> Result<Curve, Diagnostic> {
-    Curve::ALL.into_iter().find(|curve| curve.name() == name).ok_or_else(|| {
+    name.parse().map_err(|_| {
         let names = Curve::ALL.map(Curve::name).join("\" and \"");
         Diagnostic::error(Code::BadAttribute, format!("unknown curve {name:?}"))
             .at(span, "")

@@ -188,7 +188,8 @@ fn a_degenerate_or_edited_key_is_refused() {
         folder.write("edited.json", key.to_string());
         folder.zkc(&format!("verify --key edited.json {flags}"))
     };
-    edited("/points/alpha", hex_of(G1Affine::generator()).into(), "").exits(1);
+    edited("/points/alpha", key["points"]["inputs"][0].clone(), "").exits(1);
+    edited("/points/alpha", hex_of(G1Affine::generator()).into(), "").exits(2).says("can forge");
     for (names, points) in [
         (&["alpha", "inputs/0", "inputs/7"], bad_points::<g1::Config>()),
         (&["beta", "gamma", "delta"], bad_points::<g2::Config>()),

@@ -59,7 +59,7 @@ fn malformed_rows_are_named() {
     let file = fixture(Curve::Bn254, "mixed.r1cs");
     let unlabelled = rebuilt(&file, |all| all.retain(|section| section.0 != 3));
     for (bytes, why) in [
-        (fixture(Curve::Bn254, "mixed.wtns"), "this is a .wtns file, not a .r1cs file"),
+        (fixture(Curve::Bn254, "mixed.wtns"), "this is a .wtns file, not an .r1cs file"),
         (patched(&file, 1, 4, &[3]), "neither BN254"),
         (patched(&file, 1, 36, &[255; 4]), "section 3 has 144 bytes"),
         (patched(&unlabelled, 1, 36, &[255; 4]), "too short to have 4294967295 wires"),

@@ -43,7 +43,7 @@ fn a_witness_that_does_not_fit_gives_no_proof() {
         ("mixed.zkey false.wtns", 1, "does not satisfy the circuit"),
         ("mixed.zkey wide.wtns", 2, "205 values, but the circuit has 18 wires"),
         ("mixed.zkey other.wtns", 2, "other.wtns is for bls12-381, but mixed.zkey is for bn254"),
-        ("mixed.zkey mixed.r1cs", 2, "this is a .r1cs file, not a .wtns file"),
+        ("mixed.zkey mixed.r1cs", 2, "this is an .r1cs file, not a .wtns file"),
         ("damaged.zkey mixed.wtns", 2, "damaged"),
     ] {
         dir.zkc(&format!("groth16 prove {files}")).exits(code).says(why).says("still the old one");
@@ -84,7 +84,7 @@ fn a_key_with_no_secret_is_refused_unless_allowed() {
             format!("groth16 prove {key} mixed.wtns"),
             format!("export solidity --key {key}"),
             format!("export snarkjs --key {key} -o {key}.out"),
-            format!("ceremony finish {key} --program mixed.r1cs --force"),
+            format!("ceremony finish {key} --program mixed.r1cs --ptau pot8.ptau --force"),
         ] {
             dir.zkc(&line).exits(2).says("anyone can forge");
             dir.zkc(&format!("{line} --allow-forgeable-key")).ok().says("anyone can forge");
@@ -134,9 +134,9 @@ fn the_manuals_ceremony_gives_keys_that_prove() {
     dir.zkc(&format!("{verify} {first}")).exits(1).says("no contribution has the receipt");
     dir.zkc("ceremony verify c.zkey").exits(2).says("--ptau");
 
-    dir.zkc("ceremony finish c.zkey --program main.zk").ok().says("without --ptau");
+    dir.zkc("ceremony finish c.zkey --ptau b.ptau").ok();
     dir.zkc("ceremony finish c.zkey --ptau b.ptau").exits(2).says("exists");
-    dir.zkc("ceremony finish c.zkey --ptau b.ptau --force").ok().never_shows("warning");
+    dir.zkc("ceremony finish c.zkey --ptau b.ptau --force").ok().never_shows("forge");
     dir.zkc("prove").ok();
     dir.zkc("verify").ok().prints("32").never_shows("single-party");
     dir.zkc("prove --key c.zkey -o p.json --public s.json").ok();
@@ -149,7 +149,9 @@ fn the_manuals_ceremony_gives_keys_that_prove() {
         .says("this circuit");
     dir.zkc("prove other.zk --key c.zkey --input main.json").exits(2);
     dir.write("other.zk", SQUARE.replace("x * x * x", "x * x"));
-    dir.zkc("ceremony finish c.zkey --program other.zk").exits(2).says("not made for other.zk");
+    dir.zkc("ceremony finish c.zkey --program other.zk --ptau b.ptau")
+        .exits(2)
+        .says("not made for other.zk");
 }
 
 #[test]

@@ -114,7 +114,7 @@ fn numbers_have_one_spelling_and_are_never_reduced() {
         ("/pi_c", json!(["0", "0", "1"]), ErrorKind::Invalid, "C is the point at infinity"),
         ("/curve", json!("bls12381"), ErrorKind::Invalid, "the proof is on bls12-381"),
         ("/pi_b/0", json!("1"), ErrorKind::Format, "must be a pair"),
-        ("/pi_b", json!([]), ErrorKind::Format, "a list of x, y and z"),
+        ("/pi_b", json!([]), ErrorKind::Format, "a list of x, y and perhaps z"),
         ("/protocol", json!("plonk"), ErrorKind::Format, "only Groth16"),
     ] {
         let mut changed = proof.clone();

@@ -5,9 +5,15 @@ mod circuit;
 #[cfg(feature = "cli")]
 mod commands;
 mod keys;
+#[cfg(feature = "cli")]
+mod losses;
 mod powers;
 #[cfg(feature = "cli")]
 mod solidity;
+#[cfg(feature = "cli")]
+mod stored;
+#[cfg(feature = "cli")]
+mod variants;
 
 use std::path::PathBuf;
 

@@ -130,7 +130,7 @@ fn pinocchios_ceremony_runs_from_start_to_finish() {
     ceremony("next 1.pino -o 2.pino").ok();
     ceremony("next 2.pino -o x.pino").exits(2).says("no third");
     ceremony("beacon 2.pino -o 2.pino --hash 0123").ok();
-    ceremony("finish 2.pino").exits(1).says("in round 2, nobody has contributed");
+    ceremony("finish 2.pino --ptau b.ptau").exits(1).says("in round 2, nobody has contributed");
     ceremony("contribute 2.pino -o 3.pino --name second").ok().prints("contribution 4");
     ceremony("contribute 3.pino -o 3.pino --name third").ok();
     ceremony("next 1.pino -o 3.pino").exits(2).says("holds contributions");
@@ -140,7 +140,9 @@ fn pinocchios_ceremony_runs_from_start_to_finish() {
     ceremony("verify 3.pino").exits(2).says("--ptau");
     ceremony("verify 3.pino --ptau a.ptau").exits(1).says("not made from this phase 1");
     folder.write("other.zk", CALC.replace("a + b", "a - b"));
-    ceremony("finish 3.pino --program other.zk").exits(1).says("not made for this circuit");
+    ceremony("finish 3.pino --program other.zk --ptau b.ptau")
+        .exits(1)
+        .says("not made for this circuit");
     let mut bytes = folder.bytes("3.pino");
     let name = bytes.windows(6).position(|window| window == b"second").unwrap();
     bytes[name] = b'S';
@@ -182,7 +184,7 @@ fn stored_files_still_work() {
     folder.zkc("prove --key calc.pk --witness calc.wtns --proof new.json").ok();
     folder.zkc("verify new.json --key calc.vk.json").ok();
     folder.zkc("ceremony verify calc.pino --program calc.r1cs --ptau powers.ptau").ok();
-    folder.zkc("ceremony finish calc.pino --program calc.r1cs").ok();
+    folder.zkc("ceremony finish calc.pino --program calc.r1cs --ptau powers.ptau").ok();
     assert_eq!(folder.json("build/calc.vk.json")["points"], folder.json("calc.vk.json")["points"]);
 }
 

@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import fs from "node:fs";
 import { after, test } from "node:test";
 import * as snarkjs from "snarkjs";
 
@@ -96,10 +97,96 @@ for (const curve of Object.keys(CURVES)) {
     assert.equal(await zKey.verifyFromR1cs(at("c.r1cs"), at("final.ptau"), at("4.zkey"), log), true);
     assert.deepEqual(listed("4.zkey --program main.zk --ptau final.ptau"), receipts);
 
-    dir.zkc("ceremony finish 4.zkey --program main.zk");
+    dir.zkc("ceremony finish 4.zkey --program main.zk --ptau final.ptau");
     for (const line of ["prove", "export snarkjs -o out", "export wtns -o w.wtns"]) dir.zkc(line);
     const key = await proveBothWays(dir, "4.zkey");
     assert.equal(await groth16.verify(key, dir.json("out/public.json"), dir.json("out/proof.json")), true);
+  });
+}
+
+for (const curve of Object.keys(CURVES)) {
+  /** `p.ptau` of `power` with one contribution, prepared; `c.r1cs`; and `w.wtns`. */
+  const begun = (t, power) => {
+    const dir = new Folder(t, program(20));
+    dir.zkc(`ceremony new --power ${power} -o 0.ptau --curve ${CURVES[curve]}`);
+    dir.zkc("ceremony contribute 0.ptau -o p.ptau");
+    dir.zkc("ceremony prepare p.ptau -o p.ptau");
+    for (const what of ["r1cs -o c.r1cs", "wtns -o w.wtns"]) dir.zkc(`export ${what} --curve ${CURVES[curve]}`);
+    return dir;
+  };
+
+  test(`a contribution made in bellman's format verifies on ${curve}`, async (t) => {
+    for (const power of [5, 6]) {
+      const dir = begun(t, power);
+      const at = dir.path;
+      dir.zkc("groth16 setup c.r1cs p.ptau 0.zkey");
+      await zKey.exportBellman(at("0.zkey"), at("challenge"));
+      const engine = await snarkjs.curves.getCurveFromName(CURVES[curve]);
+      const receipt = hex(await zKey.bellmanContribute(engine, at("challenge"), at("response"), "entropy"));
+      assert.equal(await zKey.importBellman(at("0.zkey"), at("response"), at("1.zkey"), "bellman", log), true);
+
+      const origin = "--program c.r1cs --ptau p.ptau";
+      dir.zkc(`ceremony verify 1.zkey ${origin} --receipt ${receipt}`);
+      dir.zkc(`ceremony contribute 1.zkey -o 2.zkey ${origin}`);
+      assert.equal(await zKey.verifyFromR1cs(at("c.r1cs"), at("p.ptau"), at("2.zkey"), log), true);
+      dir.zkc(`ceremony finish 2.zkey ${origin}`);
+      await proveBothWays(dir, "2.zkey");
+    }
+  });
+
+  test(`a phase 1 that was truncated and prepared again gives snarkjs's key on ${curve}`, async (t) => {
+    const dir = begun(t, 6);
+    const at = dir.path;
+    await powersOfTau.truncate(at("p.ptau"), at("cut_"));
+    await powersOfTau.preparePhase2(at("cut_05.ptau"), at("again.ptau"));
+    dir.zkc("ceremony verify again.ptau");
+    dir.zkc("groth16 setup c.r1cs again.ptau 0.zkey");
+    await zKey.newZKey(at("c.r1cs"), at("again.ptau"), at("theirs.zkey"));
+    assert.ok(dir.bytes("0.zkey").equals(dir.bytes("theirs.zkey")));
+  });
+
+  test(`a phase 1 with no contribution gives snarkjs's key, if allowed, on ${curve}`, async (t) => {
+    const dir = begun(t, 6);
+    const [at, allow] = [dir.path, "--allow-forgeable-key"];
+    dir.zkc(`ceremony prepare 0.ptau -o empty.ptau ${allow}`);
+    await powersOfTau.preparePhase2(at("0.ptau"), at("theirs.ptau"));
+    assert.ok(dir.bytes("empty.ptau").equals(dir.bytes("theirs.ptau")));
+    dir.zkc("groth16 setup c.r1cs empty.ptau 0.zkey", 1);
+    dir.zkc(`groth16 setup c.r1cs empty.ptau 0.zkey ${allow}`);
+    await zKey.newZKey(at("c.r1cs"), at("empty.ptau"), at("theirs.zkey"));
+    assert.ok(dir.bytes("0.zkey").equals(dir.bytes("theirs.zkey")));
+
+    await zKey.contribute(at("0.zkey"), at("1.zkey"), "one", "entropy");
+    assert.equal(dir.zkc("groth16 prove 1.zkey w.wtns", 2).code, "forgeable_key");
+    dir.zkc(`groth16 prove 1.zkey w.wtns ${allow}`);
+    const key = await zKey.exportVerificationKey(at("1.zkey"));
+    assert.equal(await groth16.verify(key, dir.json("public.json"), dir.json("proof.json")), true);
+  });
+
+  test(`both tools take the looser forms of a key and a proof on ${curve}`, async (t) => {
+    const dir = new Folder(t, program(20));
+    dir.zkc(`prove --curve ${curve}`);
+    for (const what of ["zkey -o c.zkey", "wtns -o w.wtns", "snarkjs -o out"]) dir.zkc(`export ${what}`);
+    const key = await zKey.exportVerificationKey(dir.path("c.zkey"));
+    assert.deepEqual(dir.zkc("export vk --key c.zkey").key, key);
+
+    const affine = (file, names) => Object.fromEntries(names.map((name) => [name, file[name].slice(0, 2)]));
+    const proof = { ...affine(dir.json("out/proof.json"), ["pi_a", "pi_b", "pi_c"]), protocol: "groth" };
+    const points = affine(key, ["vk_alpha_1", "vk_beta_2", "vk_gamma_2", "vk_delta_2"]);
+    const loose = { ...points, IC: key.IC.map((it) => it.slice(0, 2)), curve: key.curve, protocol: "groth" };
+    assert.equal(await groth16.verify(loose, dir.json("out/public.json"), proof), true);
+    dir.write("vk.json", loose);
+    dir.write("proof.json", proof);
+    dir.zkc("groth16 verify vk.json out/public.json proof.json");
+
+    // Section 10 is the last: its head, a hash and a count of no records.
+    const stripped = dir.bytes("c.zkey").subarray(0, -(12 + 64 + 4));
+    stripped.writeUInt32LE(9, 8);
+    fs.writeFileSync(dir.path("stripped.zkey"), stripped);
+    dir.zkc("groth16 prove stripped.zkey w.wtns");
+    const theirs = await groth16.prove(dir.path("stripped.zkey"), dir.path("w.wtns"));
+    assert.deepEqual(dir.json("public.json"), theirs.publicSignals);
+    assert.equal(await groth16.verify(key, theirs.publicSignals, dir.json("proof.json")), true);
   });
 }
 

@@ -33,14 +33,14 @@ const TWO_SIGNALS = {
 after(async () => (await snarkjs.curves.getCurveFromName("bn128")).terminate());
 
 /** Compiles `source`, which must draw no warning. */
-function compile(source, settings = OPTIMISED) {
-  const outputSelection = { "*": { "*": ["abi", "evm.bytecode.object", "evm.methodIdentifiers"] } };
+function compile(source, settings = OPTIMISED, name = "Groth16Verifier") {
+  const outputSelection = { "*": { "*": ["abi", "evm.bytecode.object", "evm.deployedBytecode.object", "evm.methodIdentifiers"] } };
   const sources = { "v.sol": { content: source } };
   const input = { language: "Solidity", sources, settings: { evmVersion: "paris", outputSelection, ...settings } };
   const output = JSON.parse(solc.compile(JSON.stringify(input)));
   assert.deepEqual(output.errors?.map((error) => error.formattedMessage) ?? [], []);
-  assert.deepEqual(Object.keys(output.contracts["v.sol"]), ["Groth16Verifier"]);
-  return output.contracts["v.sol"].Groth16Verifier;
+  assert.deepEqual(Object.keys(output.contracts["v.sol"]), [name]);
+  return output.contracts["v.sol"][name];
 }
 
 /** The answer to each call, and its gas. No call may revert. */
@@ -187,4 +187,61 @@ test("the largest contract that draws no warning can be deployed", (t) => {
     assert.deepEqual([warns(largest), warns(proved(t, curve, files(count + 1)))], [false, true]);
     assert.deepEqual(verdicts(compile(largest.source), [largest.call]), [true]);
   }
+});
+
+test("an array of mixed types is checked in a loop, and can be deployed", (t) => {
+  const rows = Array.from({ length: 150 }, (_, i) => ({ id: 2 ** 32 - 1 - i, ok: i % 2 === 0 }));
+  const { dir, source } = proved(t, "bn254", {
+    "main.zk": "struct Row { id: u32, ok: bool } fn main(pub x: [Row; 150]) { assert(x[0].ok); }",
+    "main.json": { x: rows },
+  });
+  const [contract, { calldata }] = [compile(source), dir.zkc("export calldata --typed --raw")];
+  t.diagnostic(`${contract.evm.deployedBytecode.object.length / 2} bytes`);
+  assert.deepEqual(verdicts(contract, [calldata]), [true]);
+});
+
+test("a loop holds each signal to its own range", (t) => {
+  const { dir, source } = proved(t, "bn254", {
+    "main.zk": `struct Row { f: field, cells: [(i8, bool); 3], last: i16 }
+      fn main(pub first: bool, pub x: [Row; 2], pub tail: i8) { assert(first); }`,
+    "main.json": { first: true, x: Array(2).fill({ f: 300, cells: Array(3).fill([-1, true]), last: -200 }), tail: -3 },
+  });
+  const { calldata } = dir.zkc("export calldata --typed --raw");
+  // p − x is the very signal of −x, so only the check of its range can refuse it.
+  const negative = [2, 4, 6, 8, 10, 12, 14, 16, 17].map((index) => FIELDS.bn254.proofWords + index);
+  const lies = negative.map((at) => withWords(calldata, at, FIELDS.bn254.p + BigInt.asIntN(256, word(calldata, at))));
+  for (const settings of SETTINGS) {
+    assert.deepEqual(verdicts(compile(source, settings), [calldata, ...lies]), [true, ...lies.map(() => false)]);
+  }
+});
+
+test("no contract is larger than the export says", (t) => {
+  const list = (count, item) => Array.from({ length: count }, (_, i) => item(i)).join(", ");
+  const types = [
+    "field",
+    `(${list(120, (i) => ["u32", "bool"][i % 2])})`,
+    `(${list(100, (i) => `i${128 - i}`)})`,
+    `(${list(30, (i) => `[(u${128 - i}, i${128 - i}); 2]`)})`,
+    `[(${list(80, (i) => `i${100 - i}`)}); 2]`,
+    "[([([([([([(u8, bool); 2], u9); 2], u10); 2], u11); 2], u12); 2], u13); 2]",
+  ];
+  for (const curve of Object.keys(FIELDS)) {
+    for (const type of types) {
+      const dir = new Folder(t, { "main.zk": `fn main(pub _x: ${type}) {}` });
+      dir.zkc(`setup --curve ${curve}`);
+      const { solidity, code_bytes: bound } = dir.zkc("export solidity");
+      const bytes = compile(solidity).evm.deployedBytecode.object.length / 2;
+      t.diagnostic(`${bytes} of ${bound} bytes for ${type.slice(0, 30)} on ${curve}`);
+      assert.ok(bytes <= bound, `${bytes} bytes for ${type}`);
+    }
+  }
+});
+
+test("the contract takes the user's name, even that of a type", (t) => {
+  const { dir, call } = proved(t, "bn254", {
+    "main.zk": "struct Vote { yes: bool } fn main(pub vote: Vote) { assert(vote.yes); }",
+    "main.json": { vote: { yes: true } },
+  });
+  const { solidity } = dir.zkc("export solidity --name Vote");
+  assert.deepEqual(verdicts(compile(solidity, OPTIMISED, "Vote"), [call]), [true]);
 });

@@ -161,7 +161,7 @@ mod attributes {
         repeated: "#[test] #[test(should_fail)] fn f() {}",
         test_on_struct: "#[test] struct A;",
         curve_on_function: "#[curve = \"bn254\"] fn f() {}",
-        unknown_curve: "#![curve = \"bn128\"]",
+        unknown_curve: "#![curve = \"bn129\"]",
         cfg_feature: "#[cfg(feature = \"a\")] fn f() {}",
         cfg_not_test: "#[cfg(not(test))] fn f() {}",
         cfg_on_field: "struct A { #[cfg(curve = \"bn254\")] x: u8 }",

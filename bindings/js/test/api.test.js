@@ -177,7 +177,7 @@ test("options and modules", () => {
   assert.deepEqual([circuit.program.curve, circuit.publicSignals], ["bn254", 4]);
   assert.equal(circuit.run({ xs: [4, 0, 0] }), 8n);
   assert.throws(() => load({ limits: { scalars: 5 } }), refusal("compile", /scalars/));
-  assert.throws(() => load({ curve: "bn128" }), refusal("usage", /unknown curve/));
+  assert.throws(() => load({ curve: "bn129" }), refusal("usage", /unknown curve/));
   assert.throws(() => load({ curv: "bn254" }), refusal("usage", /unknown field `curv`/));
   assert.throws(() => load({ limits: { size: 5 } }), refusal("usage", /the limits are/));
   assert.equal(load(new Map([["curve", "bn254"]])).curve, "bn254");

@@ -42,14 +42,32 @@ impl Engine for ark_bn254::Bn254 {
 #[macro_export]
 macro_rules! with_engine {
     ($curve:expr, $engine:ident => $body:expr) => {
-        if $curve == $crate::field::Curve::Bn254 {
-            type $engine = ::ark_bn254::Bn254;
-            $body
-        } else {
-            type $engine = ::ark_bls12_381::Bls12_381;
-            $body
+        match $crate::backend::arith::EngineId::of($curve) {
+            $crate::backend::arith::EngineId::Bn254 => {
+                type $engine = ::ark_bn254::Bn254;
+                $body
+            }
+            $crate::backend::arith::EngineId::Bls12_381 => {
+                type $engine = ::ark_bls12_381::Bls12_381;
+                $body
+            }
         }
     };
+}
+
+/// A [`Curve`] that other crates can match in full, as [`with_engine`] must.
+pub enum EngineId {
+    Bn254,
+    Bls12_381,
+}
+
+impl EngineId {
+    pub fn of(curve: Curve) -> EngineId {
+        match curve {
+            Curve::Bn254 => EngineId::Bn254,
+            Curve::Bls12_381 => EngineId::Bls12_381,
+        }
+    }
 }
 
 /// Names a group at run time, so that the kernels need not be generic.

@@ -46,7 +46,7 @@ mod windows;
 #[cfg(feature = "prover")]
 mod words;
 
-pub use group::{Engine, Group, GroupId, msm, mul};
+pub use group::{Engine, EngineId, Group, GroupId, msm, mul};
 pub use point::{Flaw, G1, G2, Packed, pack_all};
 
 #[cfg(feature = "prover")]

@@ -61,10 +61,39 @@ impl<E: Engine> Transcript<E> {
     pub fn start(r1cs: &R1cs, powers: &Powers<E>, progress: &dyn Progress) -> Result<Self, Fault> {
         let n = qap::domain(r1cs).expect("the domain fits in phase 1").size();
         powers.verify_up_to(n, progress)?;
-        let (g1, g2) = (G1::<E>::generator(), G2::<E>::generator());
-        let what = "tau is a root of unity, so everyone knows it";
+        let (g1, what) = (G1::<E>::generator(), "tau is a root of unity, so everyone knows it");
         Fault::unless(![g1, -g1].contains(&powers.tau_g1[n]), Check::Structure, what)?;
+        Transcript::derive(r1cs, powers, n, progress)
+    }
 
+    /// [`Transcript::start`] from a phase 1 whose secrets everyone may know, as a test may want.
+    pub fn start_forgeable(
+        r1cs: &R1cs,
+        powers: &Powers<E>,
+        progress: &dyn Progress,
+    ) -> Result<Self, Fault> {
+        let n = qap::domain(r1cs).expect("the domain fits in phase 1").size();
+        powers.check(n.max(2), progress)?;
+        Transcript::derive(r1cs, powers, n, progress)
+    }
+
+    /// A key that no ceremony made, or whose records are lost.
+    pub fn unrecorded(key: ProvingKey<E>) -> Self {
+        Transcript { key, circuit_hash: [0; 64], records: Vec::new() }
+    }
+
+    pub fn is_recorded(&self) -> bool {
+        self.circuit_hash != [0; 64]
+    }
+
+    /// The key with γ = δ = 1, on a domain of size `n`.
+    fn derive(
+        r1cs: &R1cs,
+        powers: &Powers<E>,
+        n: usize,
+        progress: &dyn Progress,
+    ) -> Result<Self, Fault> {
+        let (g1, g2) = (G1::<E>::generator(), G2::<E>::generator());
         progress.begin("changing basis", 5 * n as u64);
         let in_g1 = powers.lagrange_g1(n, progress)?;
         let in_g2 = powers.lagrange_g2(n, progress)?;
@@ -163,16 +192,6 @@ impl<E: Engine> Transcript<E> {
         let what = "the key's points are not the starting ones divided by delta";
         Fault::unless(divided, Check::Structure, what).map_err(|fault| self.blame_last(fault))?;
         Ok(receipts)
-    }
-
-    /// What can be verified without phase 1: that every point is in its group, and the records.
-    pub fn verify_alone(&self, progress: &dyn Progress) -> Result<Vec<Receipt>, Fault> {
-        let key = &self.key;
-        progress.begin("checking points", 3 * key.a.len() as u64);
-        check_list("A", &key.a, progress)?;
-        check_list("B in G1", &key.b_g1, progress)?;
-        check_list("B in G2", &key.b_g2, progress)?;
-        self.check_alone(progress)
     }
 
     /// The points that contributions change, the records, and their link to δ.

@@ -118,8 +118,9 @@ impl<E: Engine> Powers<E> {
     /// Whether `h`, of checked points, is [`Powers::lagrange_odd`] over the secret of `delta`.
     ///
     /// That basis gives `Z_i = −2·Σ_j ζ^((2j+1)·i) · Λ_(2j+1)`. An honest proof never uses the last
-    /// Z, and files differ in whether it has its term τ^(2n−1). Both forms pass, but nothing else:
-    /// left free, it would let the maker of a key have any point divided by δ, and so forge.
+    /// Z, and files differ in it: it may lack its term τ^(2n−1), and a key that has been through
+    /// bellman's format has the identity there. Those three forms pass, but nothing else: left
+    /// free, it would let the maker of a key have any point divided by δ, and so forge.
     pub(super) fn is_quotient_basis(&self, h: &[G1<E>], delta: G2<E>) -> bool {
         let (curve, n, g2) = (E::CURVE, h.len(), G2::<E>::generator());
         let combine = |mut weights: Vec<Fe>| {
@@ -136,7 +137,9 @@ impl<E: Engine> Powers<E> {
         let top = (-self.tau_g1[2 * n - 2], self.tau_g2[1]);
         let last = [(combine(last), delta), (self.tau_g1[n - 1], g2), top];
         product_is_one::<E>(&[(combine(weights), delta), (expected, g2)])
-            && (product_is_one::<E>(&last) || product_is_one::<E>(&last[..2]))
+            && (last[0].0.is_identity()
+                || product_is_one::<E>(&last)
+                || product_is_one::<E>(&last[..2]))
     }
 
     /// Every basis, as snarkjs computes them. Panics if the field has no domain of size 2N.
@@ -159,7 +162,8 @@ impl<E: Engine> Powers<E> {
         }
     }
 
-    pub(super) fn check_prepared(&self, progress: &dyn Progress) -> Result<(), Fault> {
+    /// Demands that the Lagrange bases, if there are any, are those of the powers.
+    pub fn check_prepared(&self, progress: &dyn Progress) -> Result<(), Fault> {
         let Some(prepared) = &self.prepared else { return Ok(()) };
         progress.begin("checking prepared points", 10 * self.size() as u64 - 4);
         for n in (0..=self.power).map(|power| 1 << power) {

@@ -69,6 +69,14 @@ impl<E: Engine> Anchors<E> {
 }
 
 impl<E: Engine> PowersRecord<E> {
+    /// The power of the state that it was made on, which the length of its hash gives away.
+    pub fn power(&self) -> Option<u32> {
+        // A challenge, then 4N − 1 points of G1 and N + 1 of G2, each compressed to half its size.
+        let (g1, g2) = (size_of::<G1<E>>() as u64 / 2, size_of::<G2<E>>() as u64 / 2);
+        let length = |n: u64| size_of::<Hash>() as u64 + (4 * n - 1) * g1 + (n + 1) * g2;
+        (1..=MAX_POWER).find(|power| length(1 << power) == self.response.hashed())
+    }
+
     /// What snarkjs shows as the contribution's response hash.
     pub fn receipt(&self) -> Receipt {
         let mut response = self.response.clone();
@@ -111,6 +119,11 @@ impl<E: Engine> Powers<E> {
     /// A file that was cut down has lost points that its last record covers, so it cannot go on.
     pub fn is_cut_down(&self) -> bool {
         self.power < self.ceremony_power
+    }
+
+    /// The receipt that each record claims. Checks nothing.
+    pub fn receipts(&self) -> Vec<Receipt> {
+        self.records.iter().map(PowersRecord::receipt).collect()
     }
 
     pub fn anchors(&self) -> Anchors<E> {

@@ -28,7 +28,7 @@ impl<E: Engine> Powers<E> {
     }
 
     /// [`Powers::verify_up_to`], but content with a transcript that holds no secret yet.
-    pub(super) fn check(&self, n: usize, progress: &dyn Progress) -> Result<Vec<Receipt>, Fault> {
+    pub fn check(&self, n: usize, progress: &dyn Progress) -> Result<Vec<Receipt>, Fault> {
         let blame_last = |fault: Fault| match self.records.last() {
             Some(record) => fault.at(self.records.len() - 1, &record.label),
             None => fault,
@@ -37,7 +37,7 @@ impl<E: Engine> Powers<E> {
         self.check_records(progress)?;
         self.check_link(n).map_err(blame_last)?;
         self.check_structure(n, progress).map_err(blame_last)?;
-        Ok(self.records.iter().map(PowersRecord::receipt).collect())
+        Ok(self.receipts())
     }
 
     fn first_powers(&self, n: usize) -> &[G1<E>] {

@@ -8,7 +8,7 @@ pub type Hash = [u8; 64];
 /// Public randomness that closes a round. It is no contribution: everyone knows its secrets.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Beacon {
-    /// At most 255.
+    /// The randomness: at most 255 bytes.
     pub bytes: Vec<u8>,
     /// The bytes are hashed 2^exponent times.
     pub exponent: u8,
@@ -18,6 +18,7 @@ impl Beacon {
     /// 2^28 hashes take under a minute. A file can ask for 2^63, which would never end.
     pub const MAX_EXPONENT: u8 = 28;
 
+    /// Whether verifying hashes it again, which it does up to [`Beacon::MAX_EXPONENT`].
     pub fn is_reproducible(&self) -> bool {
         self.exponent <= Self::MAX_EXPONENT
     }
@@ -28,14 +29,24 @@ impl Beacon {
 pub struct Label {
     /// At most 255 bytes. Empty if none was given.
     pub name: String,
+    /// `None` if the secrets were the contributor's own.
     pub beacon: Option<Beacon>,
 }
 
 /// What a contributor publishes, and later finds in the finished transcript.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Receipt {
+    /// What the contribution says of itself.
     pub label: Label,
+    /// The hash that snarkjs prints for it, which covers the transcript before it too.
     pub hash: Hash,
+}
+
+impl Receipt {
+    /// How many of `receipts` are for secrets that are not public.
+    pub fn secrets(receipts: &[Receipt]) -> usize {
+        receipts.iter().filter(|receipt| receipt.label.beacon.is_none()).count()
+    }
 }
 
 /// What verification demands of a transcript, in order.
@@ -49,6 +60,12 @@ pub enum Check {
     Link,
     /// C4: the state's points have the structure that the round calls for.
     Structure,
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "C{}", *self as u8 + 1)
+    }
 }
 
 /// The first thing found wrong with a transcript.
@@ -80,8 +97,7 @@ impl Fault {
             [] => "nobody has contributed yet",
             _ => "nobody has contributed yet: a beacon's secrets are public",
         };
-        let secret = receipts.iter().any(|receipt| receipt.label.beacon.is_none());
-        Fault::unless(secret, Check::Points, what)
+        Fault::unless(Receipt::secrets(receipts) > 0, Check::Points, what)
     }
 }
 
@@ -92,7 +108,7 @@ impl fmt::Display for Fault {
             Some((number, name)) => write!(f, "contribution {number} ({name:?}): ")?,
             None => {}
         }
-        write!(f, "{} (check C{})", self.what, self.check as u8 + 1)
+        write!(f, "{} (check {})", self.what, self.check)
     }
 }
 

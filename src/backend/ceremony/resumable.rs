@@ -68,6 +68,11 @@ impl Resumable {
         self.buffer.into_iter().chain(words.flat_map(u64::to_le_bytes)).collect()
     }
 
+    /// How many bytes it has taken in.
+    pub fn hashed(&self) -> u64 {
+        self.compressed.wrapping_add(self.buffered as u64)
+    }
+
     pub fn update(&mut self, mut bytes: &[u8]) {
         while !bytes.is_empty() {
             if self.buffered == BLOCK {

@@ -25,8 +25,9 @@ pub enum KeyError {
     Point(String, PointError),
     #[error("the key has no point for the constant wire")]
     NoInputs,
-    /// With δ = ±γ, `(α, β, ∓I)` proves any statement; with δ = ±1, δ is known to all.
-    #[error("anyone can forge proofs for this key: nobody has contributed a secret to its δ")]
+    /// With δ = ±γ, `(α, β, ∓I)` proves any statement; with δ = ±1, δ is known to all. With
+    /// α = 1, nobody contributed to phase 1.
+    #[error("anyone can forge proofs for this key: a phase of its setup had no secret")]
     Forgeable,
 }
 
@@ -59,7 +60,10 @@ impl<E: Engine> VerifyingKey<E> {
             return Err(KeyError::NoInputs);
         }
         for (index, point) in self.inputs.iter().enumerate() {
-            point::check(point).map_err(|error| KeyError::Point(format!("IC[{index}]"), error))?;
+            // With τ = 1 most of these are the identity, and being forgeable is the cause to name.
+            if !(point.is_identity() && self.is_forgeable()) {
+                point::check(point).map_err(|why| KeyError::Point(format!("IC[{index}]"), why))?;
+            }
         }
         if self.is_forgeable() { Err(KeyError::Forgeable) } else { Ok(()) }
     }
@@ -67,7 +71,9 @@ impl<E: Engine> VerifyingKey<E> {
     /// See [`KeyError::Forgeable`].
     pub fn is_forgeable(&self) -> bool {
         let known = [self.gamma, G2::<E>::generator()];
-        known.contains(&self.delta) || known.contains(&-self.delta)
+        known.contains(&self.delta)
+            || known.contains(&-self.delta)
+            || self.alpha == G1::<E>::generator()
     }
 }
 

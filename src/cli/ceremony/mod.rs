@@ -1,313 +1,228 @@
-//! `zkc ceremony`: its arguments, and the choice of a round by a file's first bytes.
-//!
-//! Nothing is multiplied by a secret, prepared or turned into keys until it has been verified.
+//! `zkc ceremony`: opens the files that a step names, takes the step, and says what it wrote.
 
-mod circuit;
-mod pinocchio;
-mod powers;
+mod args;
+mod origin;
 mod receipts;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::project::check_output;
-use super::{Context, foreign};
-use crate::backend::arith::Kernel;
-use crate::backend::ceremony::{Beacon, MAX_POWER, Source};
-use crate::error::{Error, Result};
-use crate::formats::{file, pino, ptau, zkey};
-use crate::slab::Bytes;
-use crate::with_engine;
+use self::args::{OriginFiles, Step, Turn};
+use super::project::{Project, check_output};
+use super::{Context, foreign, keys};
+use crate::ceremony::{Contribution, Destination, Origin, Receipt, Round, Transcript};
+use crate::error::{Code, Error, Result};
+use crate::formats::Scheme;
+use crate::quantity::{count, plural};
 
-pub use circuit::{setup, start};
-
-/// Make keys with several parties, so that one honest party is enough
-///
-/// Phase 1, a .ptau file, serves every circuit up to a size. Phase 2, a .zkey file, is for one
-/// circuit. Both are snarkjs's formats, and either tool can take the next turn. With
-/// `start --scheme pinocchio`, phase 2 is instead two experimental rounds in a .pino file.
-#[derive(clap::Args)]
-#[command(after_help = "Example:
-  zkc ceremony new --power 12 -o a.ptau
-  zkc ceremony contribute a.ptau -o b.ptau --name first
-  zkc ceremony start main.zk --ptau b.ptau -o a.zkey
-  zkc ceremony contribute a.zkey -o b.zkey --name second
-  zkc ceremony verify b.zkey --program main.zk --ptau b.ptau
-  zkc ceremony finish b.zkey --program main.zk --ptau b.ptau")]
-pub struct Args {
-    #[command(subcommand)]
-    step: Step,
-}
-
-#[derive(clap::Subcommand)]
-enum Step {
-    /// Begin phase 1
-    New {
-        /// Serve circuits of up to 2^POWER rows: constraints, public signals and one more
-        #[arg(long, value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_POWER)))]
-        power: u32,
-        #[command(flatten)]
-        output: Fresh,
-    },
-    /// Check the file of any round, add fresh secrets to it, and print a receipt
-    Contribute {
-        #[command(flatten)]
-        turn: Turn,
-        /// Text to mix in with the operating system's randomness
-        #[arg(long, value_name = "TEXT")]
-        entropy: Option<String>,
-    },
-    /// Close a round with public randomness, which counts as no contribution
-    Beacon {
-        #[command(flatten)]
-        turn: Turn,
-        /// The public randomness, such as the hash of a block agreed on beforehand
-        #[arg(long, value_name = "HEX", value_parser = beacon_bytes)]
-        hash: Box<[u8]>,
-        /// Hash it 2^N times
-        #[arg(long, value_name = "N", default_value_t = 10)]
-        #[arg(value_parser = clap::value_parser!(u8).range(10..=i64::from(Beacon::MAX_EXPONENT)))]
-        exponent: u8,
-    },
-    /// Check every contribution to a file, and list their receipts
-    Verify {
-        file: PathBuf,
-        #[command(flatten)]
-        origin: Origin,
-        /// Demand that this receipt is among them. May be repeated
-        #[arg(long, value_name = "HEX", value_parser = receipts::parse)]
-        receipt: Vec<String>,
-    },
-    /// Add to a .ptau file the points that snarkjs needs for phase 2, and that speed up `start`
-    Prepare {
-        file: PathBuf,
-        /// Where to write the prepared file
-        #[arg(long, short, value_name = "FILE")]
-        output: PathBuf,
-    },
-    /// Begin a circuit's own phase
-    Start {
-        /// The program, or an .r1cs file [default: main.zk, or the only .zk file here]
-        #[arg(value_name = "PROG")]
-        program: Option<PathBuf>,
-        /// The result of phase 1
-        #[arg(long, value_name = "FILE")]
-        ptau: PathBuf,
-        #[command(flatten)]
-        output: Fresh,
-    },
-    /// Close the first of Pinocchio's two rounds, and open the second
-    Next {
-        /// The last file of the first round
-        file: PathBuf,
-        #[command(flatten)]
-        output: Fresh,
-    },
-    /// Turn a circuit's last file into NAME.pk and NAME.vk.json
-    Finish {
-        file: PathBuf,
-        #[command(flatten)]
-        origin: Origin,
-        /// Replace existing keys
-        #[arg(long)]
-        force: bool,
-    },
-}
-
-/// The first file of a round.
-#[derive(clap::Args)]
-pub struct Fresh {
-    /// The file to write
-    #[arg(long = "output", short = 'o', value_name = "FILE")]
-    pub path: PathBuf,
-    /// Replace it even if it holds contributions
-    #[arg(long)]
-    pub force: bool,
-}
-
-/// One party's turn.
-#[derive(clap::Args)]
-struct Turn {
-    /// The file that the party before you wrote
-    file: PathBuf,
-    /// Where to write the file for the party after you
-    #[arg(long, short, value_name = "FILE")]
-    output: PathBuf,
-    /// A name to list beside your receipt
-    #[arg(long, default_value = "", hide_default_value = true, value_parser = name)]
-    name: String,
-    #[command(flatten)]
-    origin: Origin,
-}
-
-/// What a circuit's phase was started from.
-#[derive(clap::Args)]
-struct Origin {
-    /// For a circuit's phase: the program, or an .r1cs file [default: main.zk, or the only .zk file]
-    #[arg(long, value_name = "PROG")]
-    program: Option<PathBuf>,
-    /// For a circuit's phase: the phase 1 that it started from
-    #[arg(long, value_name = "FILE")]
-    ptau: Option<PathBuf>,
-}
-
-fn name(text: &str) -> Result<String, &'static str> {
-    match text.len() {
-        _ if text.contains(char::is_control) => Err("a name cannot hold control characters"),
-        // snarkjs cuts a name there when it rewrites the file.
-        65.. => Err("a name has at most 64 bytes"),
-        _ => Ok(text.to_owned()),
-    }
-}
-
-fn beacon_bytes(text: &str) -> Result<Box<[u8]>, &'static str> {
-    let bytes = hex::decode(text.strip_prefix("0x").unwrap_or(text)).unwrap_or_default();
-    match bytes.len() {
-        1..=255 => Ok(bytes.into()),
-        _ => Err("expected 1 to 255 bytes, as two hex digits each"),
-    }
-}
-
-/// The file of a round.
-enum Round {
-    Powers(Bytes),
-    Circuit(Bytes),
-    Pinocchio(Bytes),
-}
-
-impl Round {
-    fn open(path: &Path) -> Result<Round> {
-        let bytes = file::map(path)?;
-        match (*bytes).as_ref() {
-            head if ptau::KIND.matches(head) => Ok(Round::Powers(bytes)),
-            head if zkey::KIND.matches(head) => Ok(Round::Circuit(bytes)),
-            head if pino::KIND.matches(head) => Ok(Round::Pinocchio(bytes)),
-            _ => Err(Error::format("this is not the file of a ceremony").in_file(path)),
-        }
-    }
-}
-
-impl Fresh {
-    /// Contributions cannot be made again, so a file that has any is kept.
-    pub fn check<'a>(&self, reads: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-        check_output(&self.path, reads)?;
-        let records = || match Round::open(&self.path).ok()? {
-            Round::Powers(bytes) => with_engine!(ptau::curve((*bytes).as_ref()).ok()?, E => {
-                Some(ptau::read::<E>(&bytes).ok()?.records.len())
-            }),
-            Round::Circuit(bytes) => with_engine!(zkey::curve((*bytes).as_ref()).ok()?, E => {
-                Some(zkey::read::<E>(&bytes).ok()?.transcript.records.len())
-            }),
-            Round::Pinocchio(bytes) => with_engine!(pino::curve((*bytes).as_ref()).ok()?, E => {
-                Some(pino::read::<E>(&bytes).ok()?.first.records.len())
-            }),
-        };
-        if self.force || !self.path.is_file() || records().unwrap_or(0) == 0 {
-            return Ok(());
-        }
-        let message = format!("{} exists, and holds contributions", self.path.display());
-        Err(Error::usage(message).help("--force replaces it"))
-    }
-}
-
-impl Origin {
-    fn reads(&self) -> impl Iterator<Item = &Path> {
-        [&self.program, &self.ptau].into_iter().flatten().map(PathBuf::as_path)
-    }
-
-    /// Fails if either flag was given, so that nobody believes that it was checked.
-    fn refuse(&self) -> Result<()> {
-        match self.reads().next() {
-            Some(_) => Err(Error::usage("--program and --ptau are for a circuit's phase")),
-            None => Ok(()),
-        }
-    }
-}
+pub use args::{Args, Output};
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
-    Kernel::selected().map_err(Error::usage)?;
     match args.step {
-        Step::New { power, output } => powers::new(power, &output, cx),
+        Step::New { power, output } => new(power, &output, cx),
         Step::Contribute { turn, entropy } => {
-            contribute(&turn, Source::System(entropy.unwrap_or_default().as_bytes()), cx)
+            let entropy = entropy.unwrap_or_default();
+            contribute(&turn, &Contribution::secret_with(&turn.name, entropy.as_bytes())?, cx)
         }
         Step::Beacon { turn, hash, exponent } => {
-            contribute(&turn, Source::Beacon(&Beacon { bytes: hash.into(), exponent }), cx)
+            contribute(&turn, &Contribution::beacon(&turn.name, &hash, exponent)?, cx)
         }
-        Step::Verify { file, origin, receipt } => {
-            cx.set("valid", false);
-            let receipts = match Round::open(&file)? {
-                Round::Powers(bytes) => {
-                    origin.refuse()?;
-                    with_engine!(powers::curve(&file, &bytes, cx)?, E => {
-                        powers::verify::<E>(&file, &bytes, cx)?
-                    })
-                }
-                Round::Circuit(bytes) => {
-                    with_engine!(foreign::zkey_curve(&file, &bytes, cx)?, E => {
-                        circuit::verify::<E>(&file, &bytes, &origin, cx)?
-                    })
-                }
-                Round::Pinocchio(bytes) => {
-                    with_engine!(pinocchio::curve(&file, &bytes, cx)?, E => {
-                        pinocchio::verify::<E>(&file, &bytes, &origin, cx)?
-                    })
-                }
-            };
-            receipts::conclude(&file, &receipts, &receipt, cx)
-        }
-        Step::Prepare { file, output } => {
-            check_output(&output, [])?;
-            let bytes = file::map(&file)?;
-            with_engine!(powers::curve(&file, &bytes, cx)?, E => {
-                powers::prepare::<E>(&file, &bytes, &output, cx)
-            })
-        }
+        Step::Verify { file, origin, receipt } => verify(&file, &origin, &receipt, cx),
+        Step::Prepare { file, output } => prepare(&file, &output, cx),
         Step::Start { program, ptau, output } => start(program.as_deref(), &ptau, &output, cx),
-        Step::Next { file, output } => {
-            output.check([])?;
-            let Round::Pinocchio(bytes) = Round::open(&file)? else {
-                return Err(Error::usage("only Pinocchio's ceremony has a next round")
-                    .in_file(&file)
-                    .help("after a .ptau comes `zkc ceremony start`, and after a .zkey `finish`"));
-            };
-            with_engine!(pinocchio::curve(&file, &bytes, cx)?, E => {
-                pinocchio::next::<E>(&file, &bytes, &output.path, cx)
-            })
-        }
-        Step::Finish { file, origin, force } => match Round::open(&file)? {
-            Round::Powers(_) => Err(Error::usage("phase 1 alone gives no keys")
-                .in_file(&file)
-                .help("begin the circuit's own phase with `zkc ceremony start`")),
-            Round::Circuit(bytes) => with_engine!(foreign::zkey_curve(&file, &bytes, cx)?, E => {
-                circuit::finish::<E>(&file, &bytes, &origin, force, cx)
-            }),
-            Round::Pinocchio(bytes) => with_engine!(pinocchio::curve(&file, &bytes, cx)?, E => {
-                pinocchio::finish::<E>(&file, &bytes, &origin, force, cx)
-            }),
-        },
+        Step::Next { file, output } => next(&file, &output, cx),
+        Step::Finish { file, origin, force } => finish(&file, &origin, force, cx),
     }
 }
 
-fn contribute(turn: &Turn, source: Source, cx: &Context) -> Result<()> {
-    check_output(&turn.output, turn.origin.reads())?;
-    let round = Round::open(&turn.file)?;
-    // Opened first, so that a path that cannot be written is found before the work is done.
-    let mut out = file::Staged::new(&turn.output, false)?;
-    let receipts = match round {
-        Round::Powers(bytes) => {
-            turn.origin.refuse()?;
-            with_engine!(powers::curve(&turn.file, &bytes, cx)?, E => {
-                powers::contribute::<E>(turn, &bytes, source, &mut out, cx)?
-            })
-        }
-        Round::Circuit(bytes) => with_engine!(foreign::zkey_curve(&turn.file, &bytes, cx)?, E => {
-            circuit::contribute::<E>(turn, &bytes, source, &mut out, cx)?
-        }),
-        Round::Pinocchio(bytes) => with_engine!(pinocchio::curve(&turn.file, &bytes, cx)?, E => {
-            pinocchio::contribute::<E>(turn, &bytes, source, &mut out, cx)?
-        }),
-    };
-    out.filled(|_| Ok(()))?.commit()?;
-    receipts::hand_over(&turn.output, &receipts, cx);
+fn new(power: u32, output: &Output, cx: &Context) -> Result<()> {
+    let curve = cx.flags.curve.unwrap_or_default();
+    destination(output, [])?.write_new(curve, power)?;
+    let (path, rows) = (output.path.display(), count(1 << power));
+    cx.say(format_args!("wrote {path} ({curve}, for circuits of up to {rows} rows)"));
+    cx.set_path("output", &output.path);
+    cx.set("curve", curve);
+    cx.set("power", power);
     Ok(())
+}
+
+pub fn start(program: Option<&Path>, ptau: &Path, output: &Output, cx: &Context) -> Result<()> {
+    let (project, scheme) = (Project::find(program)?, cx.flags.scheme.unwrap_or_default());
+    let destination = destination(output, [ptau, &project.path])?;
+    destination.check_first(Round::first_of(scheme))?;
+    let phase_1 = origin::phase_1(ptau, cx)?;
+    let statement = origin::fresh_statement(&project, phase_1.curve(), cx)?;
+    let origin = Origin { statement: &statement, phase_1: &phase_1 };
+    let first = Transcript::start(origin, scheme, origin::options(cx))?;
+    open_round(&first, &destination, &output.path, cx)
+}
+
+/// `zkc setup --ptau`.
+pub fn setup(project: &Project, ptau: &Path, force: bool, cx: &Context) -> Result<()> {
+    let phase_1 = origin::phase_1(ptau, cx)?;
+    let statement = origin::fresh_statement(project, phase_1.curve(), cx)?;
+    let origin = Origin { statement: &statement, phase_1: &phase_1 };
+    let scheme = cx.flags.scheme.unwrap_or_default();
+    let make = || Ok(origin.setup(scheme, origin::options(cx))?.into_file());
+    project.keys(cx).create(cx, force, make)?;
+    receipts::name_weak_rounds(&phase_1, &[1], cx);
+    Ok(())
+}
+
+fn contribute(turn: &Turn, contribution: &Contribution, cx: &Context) -> Result<()> {
+    // Made first, so that `--force` covers no file newer than the one that is read.
+    let destination = destination(&turn.output, turn.origin.paths())?;
+    let transcript = origin::open(&turn.file, cx)?;
+    destination.check_after(&transcript)?;
+    let files = turn.origin.load_if_named(&transcript, cx)?;
+    let origin = match &files {
+        Some(files) if files.phase_1.is_none() => {
+            files.advise(transcript.check_statement(&files.statement), cx)?;
+            None
+        }
+        files => files.as_ref().map(|files| files.origin(&transcript)).transpose()?,
+    };
+    let next = transcript.contribute(contribution, origin, origin::options(cx));
+    let next = match &files {
+        Some(files) => files.advise(next, cx)?,
+        None => next?,
+    };
+    let circuit = destination.write(&next)?;
+
+    match (&files, transcript.round()) {
+        (Some(files), _) => files.tell_basis(cx),
+        (None, Round::Groth16) => {
+            cx.note("the key was not checked against its circuit; --program and --ptau do that");
+        }
+        (None, Round::Powers | Round::PinocchioFirst | Round::PinocchioSecond) => {}
+    }
+    warn_of_round(&next, cx);
+    receipts::hand_over(&turn.output.path, &next.receipts(), cx);
+    tell_circuit(circuit.as_deref(), cx);
+    Ok(())
+}
+
+fn verify(path: &Path, files: &OriginFiles, wanted: &[[u8; 64]], cx: &Context) -> Result<()> {
+    cx.set("valid", false);
+    let (transcript, options) = (origin::open(path, cx)?, origin::options(cx));
+    let receipts = match transcript.power() {
+        Some(power) => {
+            cx.set("power", power);
+            cx.set("prepared", transcript.is_prepared());
+            files.refuse()?;
+            transcript.verify(None, options)?
+        }
+        None => {
+            let files = files.load(&transcript, cx)?;
+            let receipts = transcript.verify(Some(files.origin(&transcript)?), options);
+            let receipts = files.advise(receipts, cx)?;
+            files.tell_basis(cx);
+            files.phase_1.iter().for_each(|phase_1| receipts::warn_if_public(phase_1, cx));
+            receipts
+        }
+    };
+    if transcript.round().scheme() == Some(Scheme::Pinocchio) {
+        for (number, round) in (1..).zip(transcript.receipts_by_round()) {
+            cx.say(format_args!("round {number} of 2 has {}", plural(round.len(), "receipt")));
+        }
+    }
+    warn_of_round(&transcript, cx);
+    receipts::warn_if_public(&transcript, cx);
+    receipts::conclude(path, &receipts, wanted, cx)
+}
+
+fn prepare(path: &Path, output: &Output, cx: &Context) -> Result<()> {
+    let (destination, phase_1) = (destination(output, [])?, origin::phase_1(path, cx)?);
+    destination.check_after(&phase_1)?;
+    destination.write(&phase_1.prepare(origin::options(cx))?)?;
+    receipts::warn_if_public(&phase_1, cx);
+    foreign::wrote(&output.path, cx);
+    Ok(())
+}
+
+fn next(path: &Path, output: &Output, cx: &Context) -> Result<()> {
+    let (destination, first) = (destination(output, [])?, origin::open(path, cx)?);
+    if first.round() == Round::PinocchioFirst {
+        destination.check_after(&first)?;
+    }
+    let second = first.next_round(origin::options(cx)).map_err(|error| redirect(error, &first))?;
+    open_round(&second, &destination, &output.path, cx)
+}
+
+fn finish(path: &Path, files: &OriginFiles, force: bool, cx: &Context) -> Result<()> {
+    let last = origin::open(path, cx)?;
+    last.demand_last_round().map_err(|error| redirect(error, &last))?;
+    let files = files.load(&last, cx)?;
+    if let Some(circuit) = files.statement.compiled() {
+        files.project.audit_for_keys(circuit, cx)?;
+    }
+    let origin = files.origin(&last)?;
+    let make = || Ok(files.advise(last.finish(origin, origin::options(cx)), cx)?.into_file());
+    files.project.keys(cx).create(cx, force, make)?;
+    let rounds: Vec<_> = last.receipts_by_round().iter().map(|it| Receipt::secrets(it)).collect();
+    receipts::name_weak_rounds(origin.phase_1, &rounds, cx);
+    files.tell_basis(cx);
+    Ok(())
+}
+
+/// `reads` are the other files of the command, which not even `--force` replaces.
+pub fn destination<'a>(
+    output: &Output,
+    reads: impl IntoIterator<Item = &'a Path>,
+) -> Result<Destination> {
+    check_output(&output.path, reads)?;
+    Ok(if output.force { Destination::replacing } else { Destination::new }(&output.path))
+}
+
+/// Writes the first file of a circuit's round, and says what comes next.
+fn open_round(first: &Transcript, to: &Destination, path: &Path, cx: &Context) -> Result<()> {
+    let circuit = to.write(first)?;
+    let (round, then) = match first.round() {
+        Round::Powers | Round::Groth16 => (None, "finish"),
+        Round::PinocchioFirst => (Some(1), "next"),
+        Round::PinocchioSecond => (Some(2), "finish"),
+    };
+    let (scheme, constraints) =
+        first.round().scheme().zip(first.constraints()).expect("it has rows");
+    cx.say(format_args!(
+        "wrote {} ({scheme} on {}, {}{})",
+        path.display(),
+        first.curve(),
+        plural(constraints, "constraint"),
+        round.map_or(String::new(), |round| format!(", round {round} of 2"))
+    ));
+    tell_circuit(circuit.as_deref(), cx);
+    cx.note(format_args!(
+        "anyone can forge proofs for it until someone runs `zkc ceremony contribute`; after the \
+         last contribution comes `zkc ceremony {then}`"
+    ));
+    warn_of_round(first, cx);
+    cx.set_path("output", path);
+    cx.set("constraints", constraints);
+    round.inspect(|round| cx.set("round", round));
+    Ok(())
+}
+
+fn tell_circuit(path: Option<&Path>, cx: &Context) {
+    if let Some(path) = path {
+        cx.say(format_args!("wrote {}, its circuit; keep the two together", path.display()));
+        cx.set_path("circuit", path);
+    }
+}
+
+fn warn_of_round(transcript: &Transcript, cx: &Context) {
+    if transcript.round().scheme() == Some(Scheme::Pinocchio) {
+        keys::warn_of_experiment(cx);
+    }
+}
+
+/// Names the step that does follow a file, in an error about one that does not.
+fn redirect(error: Error, transcript: &Transcript) -> Error {
+    if error.code() != Code::WrongRound {
+        return error;
+    }
+    error.help(match transcript.round() {
+        Round::Powers => "begin the circuit's own phase with `zkc ceremony start`",
+        Round::PinocchioFirst => "open the second with `zkc ceremony next`",
+        Round::Groth16 | Round::PinocchioSecond => "`zkc ceremony finish` turns it into keys",
+    })
 }

@@ -4,31 +4,35 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::backend::ceremony::{Fault, Receipt};
-use crate::cli::{Context, Style, plural};
+use crate::ceremony::{Receipt, Transcript};
+use crate::cli::{Context, Style};
 use crate::error::{Error, Result};
+use crate::quantity::plural;
 
-/// A receipt as typed. snarkjs prints them in groups of eight digits.
-pub fn parse(text: &str) -> Result<String, &'static str> {
-    let digits: String = text.split_whitespace().collect();
-    match hex::decode(digits.strip_prefix("0x").unwrap_or(&digits)) {
-        Ok(bytes) if bytes.len() == 64 => Ok(hex::encode(bytes)),
-        _ => Err("a receipt is 128 hex digits"),
+/// Warns of a file that got this far only by `--allow-forgeable-key`.
+pub fn warn_if_public(transcript: &Transcript, cx: &Context) {
+    if Receipt::secrets(&transcript.receipts()) == 0 {
+        let name = transcript.name().display();
+        cx.warn(format_args!("nobody contributed to {name}: anyone can forge proofs for its keys"));
     }
 }
 
-/// How many of `receipts` are for secrets that are not public.
-pub fn contributions(receipts: &[Receipt]) -> usize {
-    receipts.iter().filter(|receipt| receipt.label.beacon.is_none()).count()
-}
-
-/// The error for a transcript that failed, with the details under `--json`.
-pub fn rejection(path: &Path, fault: Fault, cx: &Context) -> Error {
-    cx.set("check", format!("C{}", fault.check as u8 + 1));
-    if let Some((number, _)) = &fault.contribution {
-        cx.set("contribution", number);
+/// Names each round whose one contributor could forge proofs for the keys, had they kept their
+/// secrets. `later` has the count of contributions to each round after phase 1.
+pub fn name_weak_rounds(phase_1: &Transcript, later: &[usize], cx: &Context) {
+    let path = phase_1.name().display();
+    let first = (format!("phase 1 ({path})"), Receipt::secrets(&phase_1.receipts()));
+    let name = |number| match later.len() {
+        1 => "phase 2".to_owned(),
+        _ => format!("round {number} of phase 2"),
+    };
+    let rounds = [first].into_iter().chain((1..).map(name).zip(later.iter().copied()));
+    for (name, count) in rounds.filter(|(_, count)| *count < 2) {
+        cx.note(format_args!(
+            "{name} had {}; each needs two or more",
+            plural(count, "contribution")
+        ));
     }
-    Error::invalid(fault).in_file(path)
 }
 
 fn to_json(Receipt { label, hash }: &Receipt) -> Value {
@@ -50,7 +54,12 @@ pub fn hand_over(path: &Path, receipts: &[Receipt], cx: &Context) {
 }
 
 /// Lists the receipts of a file that has been verified, and demands those in `wanted`.
-pub fn conclude(path: &Path, receipts: &[Receipt], wanted: &[String], cx: &Context) -> Result<()> {
+pub fn conclude(
+    path: &Path,
+    receipts: &[Receipt],
+    wanted: &[[u8; 64]],
+    cx: &Context,
+) -> Result<()> {
     for (number, Receipt { label, hash }) in (1..).zip(receipts) {
         let mut line = format!("{number:>3}  {}", hex::encode(hash));
         if !label.name.is_empty() {
@@ -68,12 +77,12 @@ pub fn conclude(path: &Path, receipts: &[Receipt], wanted: &[String], cx: &Conte
         cx.say(line);
     }
     cx.set("contributions", receipts.iter().map(to_json).collect::<Value>());
-    let is_listed = |hash: &&String| receipts.iter().any(|it| hex::encode(it.hash) == **hash);
-    if let Some(missing) = wanted.iter().find(|hash| !is_listed(hash)) {
+    let is_listed = |hash: &[u8; 64]| receipts.iter().any(|it| it.hash == *hash);
+    if let Some(missing) = wanted.iter().find(|hash| !is_listed(hash)).map(hex::encode) {
         let message = format!("no contribution has the receipt that begins {missing:.16}");
         return Err(Error::invalid(message).in_file(path));
     }
-    let (secret, valid) = (contributions(receipts), cx.paint(Style::Good, "valid"));
+    let (secret, valid) = (Receipt::secrets(receipts), cx.paint(Style::Good, "valid"));
     let beacons = match receipts.len() - secret {
         0 => String::new(),
         count => format!(" and {}", plural(count, "beacon")),

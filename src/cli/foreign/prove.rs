@@ -1,27 +1,17 @@
 //! `zkc prove` with a `.zkey` or a `.wtns`.
-//!
-//! A `.zkey` lacks the matrix C, so it cannot check a witness. Verifying the proof does, and only a
-//! proof that verifies is written.
 
 use std::path::{Path, PathBuf};
 
-use zeroize::Zeroizing;
-
-use super::{demand_circuit, is, key_of_zkey, malformed, public_beside, read_zkey, same_curve};
-use crate::backend::arith::{Engine, Kernel, check_on_curve};
-use crate::backend::groth16::{ProvingKey, Verifier, prove_rows};
-use crate::backend::qap;
+use super::files::{advise_circuit, is, public_beside, warn_if_forgeable};
+use crate::backend::arith::Kernel;
+use crate::ceremony::StoredCircuit;
 use crate::cli::project::{Project, check_output};
-use crate::cli::prove::{Seconds, still_old, timed};
+use crate::cli::timing::{Seconds, still_old, timed};
 use crate::cli::{Context, keys};
 use crate::error::{Error, ErrorKind, Result};
-use crate::field::{Curve, Fe};
 use crate::formats::file::{self, Staged};
 use crate::formats::kind::FileKind;
-use crate::formats::zkey::{self, Zkey};
-use crate::formats::{snarkjs, wtns};
-use crate::slab::Bytes;
-use crate::with_engine;
+use crate::interop::{Witness, Zkey};
 
 /// The files that the command line names.
 #[derive(Default)]
@@ -29,6 +19,7 @@ pub struct Request<'a> {
     pub key: Option<&'a Path>,
     pub witness: Option<&'a Path>,
     pub program: Option<&'a Path>,
+    pub circuit: Option<&'a Path>,
     pub input: Option<&'a Path>,
     pub proof: Option<&'a Path>,
     pub public: Option<&'a Path>,
@@ -47,12 +38,17 @@ pub fn run(request: Request, cx: &Context) -> Result<()> {
     };
     let proof =
         request.proof.map_or(cx.flags.dir.join(format!("{name}.proof.json")), PathBuf::from);
-    let reads = || [Some(&*key), request.witness, request.input].into_iter().flatten();
+    let reads =
+        || [Some(&*key), request.witness, request.circuit, request.input].into_iter().flatten();
     check_output(&proof, reads())?;
     FileKind::Proof.check_output(&proof, request.force)?;
+    let is_zkey = is(&key, FileKind::Zkey, "zkey");
+    if request.circuit.is_some() && !is_zkey {
+        return Err(Error::usage("--circuit goes with a .zkey; a .pk holds its own circuit"));
+    }
 
     let mut seconds = Seconds::default();
-    let written = match (is(&key, zkey::KIND.magic), request.witness, request.public) {
+    let written = match (is_zkey, request.witness, request.public) {
         (true, ..) => {
             let public = request.public.map_or_else(|| public_beside(&proof), PathBuf::from);
             check_output(&public, reads())?;
@@ -73,15 +69,6 @@ pub fn run(request: Request, cx: &Context) -> Result<()> {
     Ok(())
 }
 
-/// The values in a `.wtns` file, one for each wire of the key at `key`.
-fn read_witness(path: &Path, key: (&Path, Curve), wires: usize) -> Result<Zeroizing<Vec<Fe>>> {
-    let (curve, values) =
-        wtns::read(&Zeroizing::new(file::read(path)?)).map_err(malformed(path))?;
-    same_curve((path, curve), key)?;
-    let fits = qap::check_witness(curve, wires, &values);
-    fits.map_err(|error| Error::new(ErrorKind::Mismatch, error).in_file(path)).map(|()| values)
-}
-
 fn with_our_key(
     path: &Path,
     witness: &Path,
@@ -91,11 +78,12 @@ fn with_our_key(
 ) -> Result<()> {
     let key = timed(&mut seconds.load_key, || keys::read_proving(cx, path))?;
     let (curve, wires) = (key.header.curve, key.subject.r1cs.shape().wires as usize);
-    let values = timed(&mut seconds.witness, || read_witness(witness, (path, curve), wires))?;
-    let proof = timed(&mut seconds.prove, || key.prove_unverified(&values, cx.progress()));
+    let witness = timed(&mut seconds.witness, || Witness::open(witness))?;
+    let values = witness.values_for((path, curve), wires)?;
+    let proof = timed(&mut seconds.prove, || key.prove_unverified(values, cx.progress()));
     let blame = |error: Error| match error.kind() {
         ErrorKind::Format => error.in_file(path),
-        _ => error.in_file(witness),
+        _ => error.in_file(witness.name()),
     };
     let proof = timed(&mut seconds.verify, || key.checked(proof?)).map_err(blame)?;
     file::write_bytes(output, proof.to_json())?;
@@ -111,83 +99,48 @@ fn with_zkey(
     seconds: &mut Seconds,
     cx: &Context,
 ) -> Result<()> {
-    let bytes = timed(&mut seconds.load_key, || file::map(path))?;
-    let curve = super::zkey_curve(path, &bytes, cx)?;
-    let (proof, signals) =
-        with_engine!(curve, E => prove::<E>(request, path, &bytes, seconds, cx)?);
+    let key = timed(&mut seconds.load_key, || Zkey::open(path, keys::forgeable(cx)))?;
+    keys::check_flags(cx, path, key.verifying_key().scheme(), key.curve())?;
+    cx.set("curve", key.curve());
+    warn_if_forgeable(key.is_forgeable(), cx);
+    let witness = match request.witness {
+        Some(file) => timed(&mut seconds.witness, || Witness::open(file)),
+        None => run_program(request, &key, seconds, cx),
+    }?;
+    let proof = timed(&mut seconds.prove, || key.prove_unverified(&witness, cx.progress()))?;
+    let cause = || match request.witness {
+        Some(_) => key.unsatisfied(&witness).help(
+            "to find the constraint, prove it with keys from `zkc setup` on the circuit's .r1cs",
+        ),
+        None => key.other_circuit(),
+    };
+    let files = timed(&mut seconds.verify, || key.checked(&proof, cause))?;
+
     let stage =
         |path, text: &str| Staged::new(path, false)?.filled(|out| out.write_all(text.as_bytes()));
-    let staged = [stage(outputs[0], &proof)?, stage(outputs[1], &snarkjs::write_public(&signals))?];
-    file::commit_all(staged)?;
+    file::commit_all([stage(outputs[0], &files.proof)?, stage(outputs[1], &files.public)?])?;
     let [proof, public] = outputs.map(Path::display);
     cx.say(format_args!("wrote {proof} and {public} (proved in {:.2} s)", seconds.prove));
-    cx.set("public", signals.iter().map(Fe::to_string).collect::<Vec<_>>());
+    cx.set("public", files.signals);
     cx.set_path("public_file", outputs[1]);
     Ok(())
 }
 
-/// The text of a proof that verifies, and its public signals.
-fn prove<E: Engine>(
+fn run_program(
     request: &Request,
-    path: &Path,
-    bytes: &Bytes,
+    key: &Zkey,
     seconds: &mut Seconds,
     cx: &Context,
-) -> Result<(String, Vec<Fe>)> {
-    let (zkey, verifying) = timed(&mut seconds.load_key, || {
-        let zkey = read_zkey::<E>(path, bytes)?;
-        key_of_zkey(path, &zkey, cx).map(|verifying| (zkey, verifying))
-    })?;
-    let key = &zkey.transcript.key;
-    let witness = match request.witness {
-        Some(file) => {
-            timed(&mut seconds.witness, || read_witness(file, (path, E::CURVE), key.a.len()))
-        }
-        None => run_program(request, path, &zkey, seconds, cx),
-    }?;
-    let proof = timed(&mut seconds.prove, || {
-        let rows = zkey.matrices.rows(E::CURVE, key.h.len(), &witness);
-        prove_rows(key, rows, &witness, cx.progress())
-    });
-    let proof = proof.map_err(|error| Error::format(error).in_file(path))?;
-
-    let signals = witness[1..key.verifying.inputs.len()].to_vec();
-    let verifier = verifying.points::<Verifier<E>>().expect("a .zkey is for Groth16");
-    match (timed(&mut seconds.verify, || verifier.verify(&signals, &proof)), request.witness) {
-        (Ok(()), _) => Ok((snarkjs::write_proof(&proof), signals)),
-        _ if !is_on_curve(key) => {
-            Err(Error::format("the key is damaged: a point is not on the curve").in_file(path))
-        }
-        (_, Some(file)) => {
-            let message = format!("the witness does not satisfy the circuit of {}", path.display());
-            Err(Error::new(ErrorKind::False, message).in_file(file).help(
-                "to find the constraint, prove it with keys from `zkc setup` on the circuit's .r1cs",
-            ))
-        }
-        (_, None) => {
-            Err(Error::new(ErrorKind::Mismatch, "the key is for another circuit").in_file(path))
-        }
-    }
-}
-
-fn run_program<E: Engine>(
-    request: &Request,
-    path: &Path,
-    key: &Zkey<E>,
-    seconds: &mut Seconds,
-    cx: &Context,
-) -> Result<Zeroizing<Vec<Fe>>> {
+) -> Result<Witness> {
     let project = Project::find(request.program);
     let project = project.map_err(|error| error.help("or name a witness with --witness FILE"))?;
-    let program = timed(&mut seconds.compile, || project.load_for(cx, Some(E::CURVE)))?;
-    same_curve((&project.path, program.curve()), (path, E::CURVE))?;
-    let circuit = timed(&mut seconds.compile, || program.compile())?;
-    timed(&mut seconds.load_key, || demand_circuit(path, key, circuit.r1cs(), &project))?;
+    let program = timed(&mut seconds.compile, || project.load_for(cx, Some(key.curve())))?;
+    let own =
+        timed(&mut seconds.load_key, || request.circuit.map(StoredCircuit::load).transpose())?;
+    let circuit = timed(&mut seconds.compile, || key.circuit(&program, own.as_ref()));
+    let circuit = circuit.map_err(|error| advise_circuit(error, &project, key.curve(), cx))?;
     let input = project.input(request.input, &program)?;
-    timed(&mut seconds.witness, || circuit.witness(&input.execute_privately(&program)?))
-}
-
-fn is_on_curve<E: Engine>(key: &ProvingKey<E>) -> bool {
-    [&key.a, &key.l, &key.h].iter().all(|list| check_on_curve(list).is_ok())
-        && check_on_curve(&key.b_g2).is_ok()
+    let wires =
+        timed(&mut seconds.witness, || circuit.witness(&input.execute_privately(&program)?));
+    Ok(Witness::new(key.curve(), wires?))
 }

@@ -4,45 +4,29 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::{claim, key_of_json, public_beside, read_json};
+use super::files::{AnyProof, read_proof, warn_of_key};
 use crate::cli::project::Input;
-use crate::cli::{Context, keys, verify};
+use crate::cli::{Context, verdicts};
 use crate::error::{Error, Result};
-use crate::formats::snarkjs;
-use crate::{Proof, VerifyingKey};
+use crate::interop::AnyKey;
 
-/// The files that the command line names.
+/// The files that the command line names, besides the key.
 pub struct Request<'a> {
-    pub key: &'a Path,
     pub proofs: &'a [PathBuf],
     pub public: Option<&'a Path>,
     pub expect: Option<&'a Path>,
 }
 
-/// `file` is the key's JSON.
-pub fn run(request: Request, file: &Value, cx: &Context) -> Result<()> {
-    cx.set("valid", false);
-    let Request { key: key_path, proofs, public, expect } = request;
-    match (proofs.len(), public) {
-        (0, _) => return Err(Error::usage("no proof to check").help("name snarkjs's proof.json")),
-        (2.., Some(_)) => {
-            return Err(Error::usage("--public goes with one proof").help(
-                "without it, the signals of each NAME.proof.json are read from NAME.public.json",
-            ));
-        }
-        _ => {}
+pub fn run(request: Request, any: &AnyKey, cx: &Context) -> Result<()> {
+    let Request { proofs, public, expect } = request;
+    if proofs.len() > 1 && public.is_some() {
+        return Err(Error::usage("--public goes with one proof").help(
+            "without it, the signals of each NAME.proof.json are read from NAME.public.json",
+        ));
     }
+    warn_of_key(any, cx);
     // snarkjs's key has no names or types, so its public values are a bare list.
-    let bare = snarkjs::matches(file);
-    let key = if bare {
-        key_of_json(key_path, file, cx)?
-    } else {
-        let key = VerifyingKey::from_value(file, keys::forgeable(cx));
-        let key = key.map_err(|error| error.in_file(key_path))?;
-        keys::check_flags(cx, key_path, key.scheme(), key.curve())?;
-        keys::warn_of_provenance(cx, &key);
-        key
-    };
+    let (key, bare) = (&any.key, any.is_snarkjs);
     let expectation = expect.map(|path| {
         let Input { value, name } = Input::read(path)?;
         let value = value.to_tree().map_err(|error| error.at(&name))?;
@@ -51,22 +35,20 @@ pub fn run(request: Request, file: &Value, cx: &Context) -> Result<()> {
     });
     let expectation = expectation.transpose()?;
 
-    let read = |path: &PathBuf| (path.display().to_string(), read_claim(&key, path, public));
-    let mut verdicts = verify::judge(&key, proofs.iter().map(read).collect(), expectation.as_ref());
-    for values in verdicts.iter_mut().filter_map(|it| it.1.as_mut().ok()).filter(|_| bare) {
+    let read = |path: &PathBuf| {
+        let proof = read_proof(key, path, public).and_then(|proof| match proof {
+            AnyProof::Snarkjs(proof) => Ok(proof),
+            AnyProof::Ours(_) => Err(Error::format("this is not a proof in snarkjs's form")
+                .in_file(path)
+                .help("check one of zkc's proofs with its NAME.vk.json and no --public")),
+        });
+        (path.display().to_string(), proof)
+    };
+    let mut list = verdicts::judge(key, proofs.iter().map(read).collect(), expectation.as_ref());
+    for values in list.iter_mut().filter_map(|it| it.1.as_mut().ok()).filter(|_| bare) {
         *values = values.get_mut("inputs").map_or(json!([]), Value::take);
     }
-    verify::report(verdicts, proofs.len() > 1, cx)?;
-    verify::note_unchecked(&key, expectation, cx);
+    verdicts::report(list, proofs.len() > 1, cx)?;
+    verdicts::note_unchecked(key, expectation, cx);
     Ok(())
-}
-
-fn read_claim(key: &VerifyingKey, path: &Path, public: Option<&Path>) -> Result<Proof> {
-    let file = read_json(path)?;
-    if !snarkjs::matches(&file) {
-        return Err(Error::format("this is not a proof in snarkjs's form")
-            .in_file(path)
-            .help("check one of zkc's proofs with its NAME.vk.json and no --public"));
-    }
-    claim(key, path, &file, public.unwrap_or(&public_beside(path)))
 }

@@ -1,18 +1,19 @@
 //! `zkc profile`: where a circuit's constraints come from.
 
+mod components;
 mod flame;
 mod table;
 mod tally;
 
 use std::path::PathBuf;
 
-use super::Context;
 use super::project::{Input, Project, check_output};
+use super::{Context, foreign};
 use crate::abi;
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::formats::kind::FileKind;
-use tally::Profile;
+use tally::{Call, Profile};
 
 /// Count the constraints of each function and each line
 #[derive(clap::Args)]
@@ -21,7 +22,7 @@ use tally::Profile;
   zkc profile -o before.json     then edit the program, and:
   zkc profile --against before.json")]
 pub struct Args {
-    /// The program [default: main.zk, or the only .zk file here]
+    /// The program, or an .r1cs file with its .sym beside it [default: main.zk, or the only .zk file here]
     #[arg(value_name = "PROG")]
     program: Option<PathBuf>,
 
@@ -68,28 +69,44 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     });
     let before = before.transpose()?;
 
+    let show = |(profile, calls): (Profile, Vec<Call>)| {
+        show(&args, &project, (&profile, &calls), before.as_ref(), as_json, cx)
+    };
+
+    if let Some(constraints) = foreign::constraints(&project, cx)? {
+        let names = foreign::wire_names(&project, cx)?;
+        return show(components::tally(constraints.r1cs(), &names));
+    }
     let program = project.load(cx)?;
     let ir = program.lower(false)?;
     let circuit = program.flatten(&ir, program.optimise(), false)?;
-    let (profile, calls) =
-        tally::tally(&ir, &circuit.flat().row_origins, program.sources(), args.std);
+    show(tally::tally(&ir, &circuit.flat().row_origins, program.sources(), args.std))
+}
 
+fn show(
+    args: &Args,
+    project: &Project,
+    (profile, calls): (&Profile, &[Call]),
+    before: Option<&Profile>,
+    as_json: bool,
+    cx: &Context,
+) -> Result<()> {
     cx.set("constraints", profile.constraints);
     cx.set("functions", &profile.functions);
     cx.set("lines", &profile.lines);
     match before {
         Some(before) => {
-            let changes = table::Changes::between(&before, &profile);
+            let changes = table::Changes::between(before, profile);
             cx.stream(|out| changes.write(out, args.top));
             cx.set("against", changes);
         }
         None if cx.flags.quiet && args.output.is_some() => {}
-        None => cx.stream(|out| table::write(out, &profile, args.top)),
+        None => cx.stream(|out| table::write(out, profile, args.top)),
     }
     if let Some(path) = &args.output {
         match as_json {
             true => file::write_bytes(path, abi::pretty(&abi::to_value(&profile)?) + "\n")?,
-            false => file::write(path, |out| flame::write(out, &calls, &project.path))?,
+            false => file::write(path, |out| flame::write(out, calls, &project.path))?,
         }
         cx.say(format_args!("\nwrote {}", path.display()));
         cx.set_path("output", path);

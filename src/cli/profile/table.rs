@@ -27,6 +27,9 @@ pub fn write(out: &mut dyn Write, profile: &Profile, top: usize) -> io::Result<(
         writeln!(out, "{own:>11} {:18}  {}", "", plural(rest.len(), "other function"))?;
     }
 
+    if profile.lines.is_empty() {
+        return Ok(());
+    }
     writeln!(out, "\n{:>11} {:>6}  line", "constraints", "")?;
     let (shown, rest) = profile.lines.split_at(top.min(profile.lines.len()));
     let places: Vec<_> = shown.iter().map(|each| format!("{}:{}", each.file, each.line)).collect();

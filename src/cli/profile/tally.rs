@@ -110,7 +110,7 @@ impl<'a> Tree<'a> {
     }
 }
 
-fn functions(calls: &[Call]) -> Vec<Function> {
+pub fn functions(calls: &[Call]) -> Vec<Function> {
     let mut costs: BTreeMap<&str, (usize, usize)> = BTreeMap::new();
     for call in calls {
         let (own, total) = costs.entry(call.function).or_default();

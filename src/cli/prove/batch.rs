@@ -8,10 +8,11 @@ use std::time::Instant;
 use rayon::prelude::*;
 use serde_json::Value;
 
+use super::Args;
 use super::key::Plan;
-use super::{Args, Seconds};
 use crate::cli::context::error_json;
 use crate::cli::project::{Input, Project, read_text};
+use crate::cli::timing::Seconds;
 use crate::cli::{Context, Failures, count, lines, plural};
 use crate::error::{Error, Result};
 use crate::formats::file::Staged;

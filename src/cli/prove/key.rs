@@ -5,11 +5,11 @@
 
 use std::path::Path;
 
-use super::{Seconds, timed};
 use crate::Provenance;
 use crate::cli::Context;
 use crate::cli::keys::{self, Keys};
 use crate::cli::project::Project;
+use crate::cli::timing::{Seconds, timed};
 use crate::driver::{Circuit, Fit, Program, ProvingKey};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Fe;

@@ -4,11 +4,9 @@ mod batch;
 mod key;
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
-
-use serde::Serialize;
 
 use super::project::{Input, Project, check_output};
+use super::timing::{Seconds, still_old, timed};
 use super::{Context, foreign, plural};
 use crate::Proof;
 use crate::backend::arith::Kernel;
@@ -48,6 +46,10 @@ pub struct Args {
     #[arg(long, value_name = "FILE.wtns", conflicts_with_all = ["input", "batch"])]
     witness: Option<PathBuf>,
 
+    /// With a .zkey from an earlier zkc: a .pk or a .circuit file of the same program
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["witness", "batch"])]
+    circuit: Option<PathBuf>,
+
     /// With a .zkey: where to write the public signals, as snarkjs does
     #[arg(long, value_name = "FILE", conflicts_with = "batch")]
     public: Option<PathBuf>,
@@ -57,29 +59,12 @@ pub struct Args {
     force: bool,
 }
 
-/// The time that each phase took.
-#[derive(Clone, Copy, Default, Serialize)]
-pub struct Seconds {
-    pub compile: f64,
-    pub load_key: f64,
-    pub setup: f64,
-    pub witness: f64,
-    pub prove: f64,
-    pub verify: f64,
-}
-
-/// Adds the time that `work` takes to `seconds`.
-pub fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
-    let started = Instant::now();
-    let result = work();
-    *seconds += started.elapsed().as_secs_f64();
-    result
-}
-
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     let kernel = Kernel::selected().map_err(Error::usage)?;
-    let is_zkey = |path: &PathBuf| foreign::is(path, "zkey");
-    if args.witness.is_some() || args.public.is_some() || args.key.as_ref().is_some_and(is_zkey) {
+    let is_zkey = |path: &PathBuf| foreign::is(path, FileKind::Zkey, "zkey");
+    if [&args.witness, &args.public, &args.circuit].into_iter().any(Option::is_some)
+        || args.key.as_ref().is_some_and(is_zkey)
+    {
         if args.batch.is_some() {
             return Err(Error::usage("--batch needs a .pk file, not a .zkey")
                 .help("`zkc ceremony finish` makes one from the .zkey and its program"));
@@ -91,6 +76,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
             key,
             witness,
             program,
+            circuit: args.circuit.as_deref(),
             input,
             proof,
             public,
@@ -123,14 +109,6 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     cx.set("seconds", seconds);
     cx.set("kernel", kernel.name());
     verdict
-}
-
-/// Tells the user that the proof at `path`, if there is one, is not the one that they asked for.
-pub fn still_old(error: Error, path: &Path) -> Error {
-    match path.is_file() {
-        true => error.note(format!("nothing was written: {} is still the old one", path.display())),
-        false => error,
-    }
 }
 
 fn prove_one(

@@ -20,6 +20,7 @@ use sha2::{Digest, Sha256};
 
 use super::json::PROVING_KEY_MAGIC;
 use crate::error::{Error, Result};
+use crate::formats::kind::FileKind;
 use crate::slab::{Bytes, Slab};
 
 /// Version 2 added the steps that solve `std`'s hints, which version 1's reader cannot run.
@@ -56,6 +57,10 @@ impl Container {
         let file = (*bytes).as_ref();
         let cut = || damaged(format_args!("it is truncated, at {} bytes", file.len()));
         if !file.starts_with(&magic[..file.len().min(8)]) {
+            if let Some(kind) = FileKind::of(file) {
+                let is_key = magic == PROVING_KEY_MAGIC;
+                return Err(kind.instead_of(if is_key { "a proving key" } else { "a circuit" }));
+            }
             return Err(Error::format(match file {
                 _ if magic != PROVING_KEY_MAGIC => "neither a circuit of zkc's nor a proving key",
                 [b'{', b'"' | b' ' | b'\r' | b'\n', ..] => {

@@ -5,6 +5,7 @@ use serde_json::Value;
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::Scheme;
+use crate::formats::kind::FileKind;
 
 /// A kind of file. Its `format` key is `zkc-NAME-VERSION`.
 #[derive(Clone, Copy)]
@@ -52,6 +53,12 @@ impl Format {
             (None, Some(other)) => {
                 Err(Error::format(format!("this is {}, not {noun}", other.noun)))
             }
+            (None, None) if file.get("vk_alpha_1").is_some() => {
+                Err(FileKind::SnarkjsKey.instead_of(&format!("{noun} of zkc's")))
+            }
+            (None, None) if file.get("pi_a").is_some() => {
+                Err(FileKind::SnarkjsProof.instead_of(&format!("{noun} of zkc's")))
+            }
             (None, None) => {
                 Err(Error::format(format!("not {noun}: `format` is not \"{}\"", self.tag())))
             }
@@ -60,9 +67,7 @@ impl Format {
 
     /// Parses text in any encoding that an editor or a shell may have given it.
     pub fn parse(self, bytes: &[u8]) -> Result<Value> {
-        if bytes.starts_with(PROVING_KEY_MAGIC) {
-            return Err(Error::format(format!("this is a proving key, not {}", self.noun)));
-        }
+        FileKind::demand_text(bytes, self.noun)?;
         let value = crate::abi::decode(bytes).and_then(|text| crate::abi::parse_json(&text));
         value.map_err(|error| error.with_kind(ErrorKind::Format))
     }

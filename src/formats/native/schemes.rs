@@ -15,7 +15,9 @@ use crate::{progress::Progress, r1cs::R1cs};
 /// What to do with a key for which anyone can make a proof of anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Forgeable {
+    /// It is an error.
     Refuse,
+    /// Go on with it, as a test may.
     Allow,
 }
 

@@ -10,6 +10,8 @@ use crate::backend::arith::Engine;
 use crate::backend::groth16::Proof;
 use crate::field::{Curve, Fe};
 
+/// A call of the contract.
+#[derive(Clone, Debug)]
 pub struct Call {
     /// As in `verifyProof(uint256[2],uint256[2][2],uint256[2],uint256[1])`.
     pub signature: String,
@@ -30,6 +32,7 @@ fn quoted(words: &[Word]) -> Value {
 
 impl Call {
     /// The call of `verifyProof`.
+    #[doc(hidden)]
     pub fn of_signals<E: Engine>(proof: &Proof<E>, signals: &[Fe]) -> Call {
         let (mut types, mut call) = Call::of_proof(proof);
         if !signals.is_empty() {
@@ -42,6 +45,7 @@ impl Call {
     }
 
     /// The call of `verify`. There is at least one signal, and each is within its type.
+    #[doc(hidden)]
     pub fn of_values<E: Engine>(proof: &Proof<E>, signals: &[Fe], interface: &Interface) -> Call {
         let ((types, mut call), values) = (Call::of_proof(proof), public_values(interface));
         for (ty, &signal) in values.scalars().into_iter().zip(signals) {

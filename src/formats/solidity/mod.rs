@@ -4,9 +4,11 @@
 //! out. The only text of the user's that reaches the source is names, rebuilt from `[A-Za-z0-9_]`.
 
 mod calldata;
+mod ranges;
 mod types;
 
 pub use calldata::Call;
+pub use types::is_contract_name;
 
 use std::fmt::Write;
 
@@ -18,8 +20,14 @@ use crate::field::Curve;
 
 const CONTRACT: &str = include_str!("verifier.sol.in");
 
-/// EIP-170's 24,576 bytes of code, less about 3,500 for all but the table of input points.
-const MOST_TABLE_BYTES: usize = 21_000;
+/// The name that snarkjs gives its contract too.
+pub const DEFAULT_NAME: &str = "Groth16Verifier";
+
+/// EIP-170's limit on the code of a contract.
+pub const MOST_CODE_BYTES: usize = 24_576;
+
+/// All of the code but the table of input points and the checks of ranges, with room to spare.
+const FIXED_BYTES: usize = 3_500;
 
 type Word = [u8; 32];
 
@@ -43,13 +51,16 @@ fn point_types(curve: Curve) -> [&'static str; 2] {
     }
 }
 
-/// Whether the key has too many public signals for its contract to be deployed on Ethereum.
-pub fn is_oversized<E: Engine>(key: &VerifyingKey<E>) -> bool {
-    size_of_val(&key.inputs[..]) > MOST_TABLE_BYTES
+/// A bound on the bytes of the contract's code, when solc's optimiser is on.
+pub fn code_bytes<E: Engine>(key: &VerifyingKey<E>, interface: &Interface) -> usize {
+    let checks = ranges::Checks::of(&types::public_values(interface));
+    FIXED_BYTES + size_of_val(&key.inputs[..]) + checks.code_bytes
 }
 
-/// The source of the contract `Groth16Verifier`. `interface` has the key's public signals.
-pub fn contract<E: Engine>(key: &VerifyingKey<E>, interface: &Interface) -> String {
+/// The source of the contract. `interface` has the key's public signals, and `name` has passed
+/// [`is_contract_name`].
+pub fn contract<E: Engine>(key: &VerifyingKey<E>, interface: &Interface, name: &str) -> String {
+    assert!(is_contract_name(name), "the caller refuses a name that is not an identifier");
     let (curve, g1) = (E::CURVE, 32 * words(&key.alpha).len());
     let pair = 3 * g1;
     let store = |offset: usize, words: Vec<Word>| {
@@ -60,9 +71,11 @@ pub fn contract<E: Engine>(key: &VerifyingKey<E>, interface: &Interface) -> Stri
     };
     let table =
         key.inputs[1..].iter().map(|it| format!("hex\"{}\"", hex::encode(uncompressed(it))));
-    let typed = types::Declarations::of(interface);
+    let public = types::public_values(interface);
+    let checks = ranges::Checks::of(&public).lines;
     let [a, b] = point_types(curve);
     let values = [
+        ("NAME", name.to_owned()),
         ("CURVE", curve.name().to_uppercase()),
         ("MODULUS", curve.modulus().to_string()),
         ("COUNT", key.public().to_string()),
@@ -75,15 +88,15 @@ pub fn contract<E: Engine>(key: &VerifyingKey<E>, interface: &Interface) -> Stri
         ("BETA", store(pair + g1, words(&-key.beta))),
         ("GAMMA", store(2 * pair + g1, words(&-key.gamma))),
         ("DELTA", store(3 * pair + g1, words(&-key.delta))),
-        ("TYPES", typed.source),
-        ("RANGES", typed.checks.join("\n")),
+        ("TYPES", types::declarations(&public, name)),
+        ("RANGES", checks.join("\n")),
     ];
     let conditions = [
         ("bn254", curve == Curve::Bn254),
         ("bls12-381", curve == Curve::Bls12_381),
         ("signals", key.public() > 0),
         ("no-signals", key.public() == 0),
-        ("ranges", !typed.checks.is_empty()),
+        ("ranges", !checks.is_empty()),
     ];
     fill(CONTRACT, &values, &conditions)
 }

@@ -19,7 +19,9 @@ const KEYWORDS: &str = "_ abstract address after alias anonymous apply as assemb
 const SIZED: [&str; 5] = ["int", "uint", "bytes", "fixed", "ufixed"];
 
 /// The capitalised names that the contract or the language already has.
-const TAKEN: [&str; 6] = ["Groth16Verifier", "Proof", "P", "INPUTS", "Error", "Panic"];
+const TAKEN: [&str; 5] = ["Proof", "P", "INPUTS", "Error", "Panic"];
+
+const PUBLIC_VALUES: &str = "PublicValues";
 
 /// Solidity's limit on the variants of an enum.
 const MOST_VARIANTS: usize = 256;
@@ -29,7 +31,7 @@ pub(super) fn public_values(interface: &Interface) -> Type {
     let result = interface.returns.iter().map(|ty| ("result".to_owned(), ty.clone()));
     let inputs = interface.parameters.iter().filter(|each| each.public);
     let fields = result.chain(inputs.map(|each| (each.name.clone(), each.ty.clone()))).collect();
-    Type::Struct { name: "PublicValues".to_owned(), fields }
+    Type::Struct { name: PUBLIC_VALUES.to_owned(), fields }
 }
 
 /// The members of a struct or a tuple that have signals.
@@ -65,43 +67,21 @@ pub(super) fn canonical(ty: &Type) -> String {
     }
 }
 
-/// The least and the greatest value of a scalar other than a field.
-fn range(ty: &Type) -> Option<(i128, String)> {
-    match ty {
-        Type::Bool => Some((0, "1".to_owned())),
-        Type::Int(int) => Some((int.min(), int.max().to_string())),
-        Type::Enum { variants, .. } => {
-            let values = variants.iter().map(|variant| variant.1);
-            Some((values.clone().min()?, values.max()?.to_string()))
-        }
-        _ => None,
-    }
+/// Whether the contract can be called `name` as it stands. Functions, members and keywords all
+/// begin with a small letter, so a capital keeps clear of them.
+pub fn is_contract_name(name: &str) -> bool {
+    name.starts_with(|first: char| first.is_ascii_uppercase())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && name != PUBLIC_VALUES
+        && !TAKEN.contains(&name)
 }
 
-pub(super) struct Declarations {
-    /// The struct `PublicValues`, after the types that it uses.
-    pub source: String,
-    /// Statements that return false if a signal is outside its range.
-    pub checks: Vec<String>,
-}
-
-impl Declarations {
-    pub fn of(interface: &Interface) -> Declarations {
-        let values = public_values(interface);
-        let mut types = Types { scope: TAKEN.map(String::from).to_vec(), ..Types::default() };
-        types.name(&values);
-
-        let (mut checks, mut from) = (Vec::new(), 0);
-        for run in values.scalars().chunk_by(|a, b| range(a) == range(b)) {
-            let to = from + run.len();
-            if let Some((min, max)) = range(run[0]) {
-                let within = format!("_within(signals, {from}, {to}, {min}, {max})");
-                checks.push(format!("if (!{within}) return false;"));
-            }
-            from = to;
-        }
-        Declarations { source: types.declarations.join("\n\n"), checks }
-    }
+/// The struct `PublicValues`, after the types that it uses, inside the contract called `contract`.
+pub(super) fn declarations(values: &Type, contract: &str) -> String {
+    let scope = TAKEN.into_iter().chain([contract]).map(String::from).collect();
+    let mut types = Types { scope, ..Types::default() };
+    types.name(values);
+    types.declarations.join("\n\n")
 }
 
 #[derive(Default)]

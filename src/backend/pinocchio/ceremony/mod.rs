@@ -59,7 +59,7 @@ impl<E: Engine> Base<E> {
             powers: powers.tau_g1[..=n].to_vec().into(),
             s_g2: powers.tau_g2[1],
             t_g2: (powers.tau_g2[n].unpack() - G2::<E>::generator().unpack()).into(),
-            contributions: secret_contributions(&receipts),
+            contributions: Receipt::secrets(&receipts) as u32,
         };
         let what = "tau is a root of unity, so everyone knows it";
         Fault::unless(!base.t_g2.is_identity(), Check::Structure, what).map(|()| base)
@@ -94,10 +94,6 @@ impl<E: Engine> Base<E> {
             && same_ratio::<E>([g1, self.t_g1()], [g2, self.t_g2]);
         Fault::unless(holds, Check::Structure, "the powers are not those of one secret")
     }
-}
-
-fn secret_contributions(receipts: &[Receipt]) -> u32 {
-    receipts.iter().filter(|receipt| receipt.label.beacon.is_none()).count() as u32
 }
 
 impl<E: Engine> Transcript<E> {
@@ -137,7 +133,7 @@ impl<E: Engine> Transcript<E> {
 
     /// The fewest contributions that phase 1 or an opened round has, beacons aside.
     pub fn contributions(&self) -> u32 {
-        let rounds = self.receipts().into_iter().map(|receipts| secret_contributions(&receipts));
+        let rounds = self.receipts().into_iter().map(|receipts| Receipt::secrets(&receipts) as u32);
         rounds.fold(self.base.contributions, u32::min)
     }
 

@@ -1,0 +1,56 @@
+//! A Solidity verifier for a key, and the calls to it.
+
+use super::snarkjs::{points, verified};
+use crate::error::{Error, Result};
+use crate::formats::solidity;
+pub use crate::formats::solidity::Call;
+use crate::{Proof, VerifyingKey, with_engine};
+
+/// A contract that verifies the proofs of one Groth16 key.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Contract {
+    /// Its Solidity source.
+    pub source: String,
+    /// A bound on the bytes of its code, when solc's optimiser is on.
+    pub code_bytes: usize,
+}
+
+impl Contract {
+    /// The name that snarkjs gives its contract too.
+    pub const DEFAULT_NAME: &str = solidity::DEFAULT_NAME;
+
+    /// The most code that Ethereum deploys, by EIP-170.
+    pub const MOST_CODE_BYTES: usize = solidity::MOST_CODE_BYTES;
+
+    /// `name` begins with a capital letter, and has only ASCII letters, digits and `_`.
+    pub fn new(key: &VerifyingKey, name: &str) -> Result<Contract> {
+        if !solidity::is_contract_name(name) {
+            return Err(Error::usage(format!("a contract cannot be called {name:?}")).help(
+                "begin with a capital letter, use only ASCII letters, digits and `_`, and avoid \
+                 the contract's own names, such as `Proof`",
+            ));
+        }
+        with_engine!(key.curve(), E => {
+            let (points, interface) = (points::<E>(key)?, key.interface());
+            let source = solidity::contract(points, interface, name);
+            Ok(Contract { source, code_bytes: solidity::code_bytes(points, interface) })
+        })
+    }
+
+    /// Verifies a proof, and gives its call of `verifyProof`.
+    pub fn call(key: &VerifyingKey, proof: &Proof) -> Result<Call> {
+        with_engine!(key.curve(), E => {
+            verified::<E>(key, proof).map(|(proof, signals)| Call::of_signals(&proof, &signals))
+        })
+    }
+
+    /// Verifies a proof, and gives its call of `verify`, which takes typed values. A contract with
+    /// no public signal has only `verifyProof`, so that is called instead.
+    pub fn typed_call(key: &VerifyingKey, proof: &Proof) -> Result<Call> {
+        with_engine!(key.curve(), E => Ok(match verified::<E>(key, proof)? {
+            (proof, signals) if signals.is_empty() => Call::of_signals(&proof, &signals),
+            (proof, signals) => Call::of_values(&proof, &signals, key.interface()),
+        }))
+    }
+}

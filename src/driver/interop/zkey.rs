@@ -1,0 +1,220 @@
+//! Proving with snarkjs's `.zkey` files, and writing them.
+//!
+//! A `.zkey` lacks the matrix C, so it cannot check a witness. Verifying the proof does, and only a
+//! proof that verifies is given out.
+
+use std::any::Any;
+use std::fmt;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::mismatch::{demand_groth16, not_made_for, same_curve};
+use super::snarkjs::{SnarkjsProof, adopt, forgeable_key};
+use super::witness::Witness;
+use crate::backend::arith::{Engine, Kernel, check_on_curve};
+use crate::backend::ceremony::circuit::Transcript;
+use crate::backend::groth16::{self, prove_rows};
+use crate::driver::stored::StoredCircuit;
+use crate::driver::{BoundCircuit, Program, ProvingKey};
+use crate::error::{Code, Error, ErrorKind, Result};
+use crate::field::Curve;
+use crate::formats::file;
+use crate::formats::native::{Forgeable, KeyFile};
+use crate::formats::zkey::{self, Matrices};
+use crate::interp::Operands;
+use crate::progress::{Progress, Silent};
+use crate::r1cs::R1cs;
+use crate::slab::Bytes;
+use crate::{Proof, VerifyingKey, abi, with_engine};
+
+/// A Groth16 proving key in snarkjs's format, used in place. It is cheap to clone.
+#[derive(Clone)]
+pub struct Zkey {
+    /// A [`zkey::Zkey`] of the curve's engine.
+    contents: Arc<dyn Any + Send + Sync>,
+    verifying: VerifyingKey,
+    is_forgeable: bool,
+    path: Option<PathBuf>,
+}
+
+impl Zkey {
+    /// Reads a `.zkey` file.
+    pub fn open(path: impl AsRef<Path>, forgeable: Forgeable) -> Result<Zkey> {
+        let path = path.as_ref();
+        let key = Zkey::read(&file::map(path)?, forgeable).map_err(|error| error.in_file(path))?;
+        Ok(Zkey { path: Some(path.to_owned()), ..key })
+    }
+
+    /// As [`Zkey::open`], from the bytes of the file.
+    pub fn from_bytes(
+        bytes: impl AsRef<[u8]> + Send + Sync + 'static,
+        forgeable: Forgeable,
+    ) -> Result<Zkey> {
+        Zkey::read(&(Arc::new(bytes) as Bytes), forgeable)
+    }
+
+    /// The key that checks its proofs. Its only public value is a list of field elements, `inputs`.
+    pub fn verifying_key(&self) -> &VerifyingKey {
+        &self.verifying
+    }
+
+    /// The curve.
+    pub fn curve(&self) -> Curve {
+        self.verifying.curve()
+    }
+
+    /// Whether anyone can forge proofs for it, which was allowed when it was opened.
+    pub fn is_forgeable(&self) -> bool {
+        self.is_forgeable
+    }
+
+    /// Proves a witness, and verifies the proof before returning it.
+    pub fn prove(&self, witness: &Witness) -> Result<SnarkjsProof> {
+        let proof = self.prove_unverified(witness, &Silent)?;
+        self.checked(&proof, || self.unsatisfied(witness))
+    }
+
+    /// Proves that `program` succeeds on `inputs`.
+    ///
+    /// The circuit is `circuit`, or else the one beside the key's file, or else what the program
+    /// compiles to. Whichever it is, the public values are those that the source gives.
+    pub fn prove_program(
+        &self,
+        program: &Program,
+        circuit: Option<&StoredCircuit>,
+        inputs: &impl Serialize,
+    ) -> Result<SnarkjsProof> {
+        let circuit = self.circuit(program, circuit)?;
+        let run = program.execute(&abi::to_value(inputs)?, Operands::Hidden, None)?;
+        let witness = Witness::new(self.curve(), circuit.witness(&run)?);
+        self.checked(&self.prove_unverified(&witness, &Silent)?, || self.other_circuit())
+    }
+}
+
+#[doc(hidden)]
+impl Zkey {
+    pub(super) fn read(bytes: &Bytes, forgeable: Forgeable) -> Result<Zkey> {
+        with_engine!(zkey::curve((**bytes).as_ref()).map_err(Error::format)?, E => {
+            let key = zkey::read::<E>(bytes).map_err(Error::format)?;
+            let is_forgeable = refuse_forgeable(&key, forgeable)?;
+            let verifying = adopt(key.transcript.key.verifying.clone())?;
+            Ok(Zkey { contents: Arc::new(key), verifying, is_forgeable, path: None })
+        })
+    }
+
+    /// The circuit of `program` that has the key's matrices.
+    pub fn circuit(&self, program: &Program, own: Option<&StoredCircuit>) -> Result<BoundCircuit> {
+        same_curve((Path::new(program.name()), program.curve()), (self.name(), self.curve()))?;
+        let fits = |rows: &R1cs| {
+            rows.curve() == self.curve()
+                && with_engine!(self.curve(), E => self.contents::<E>().is_for(rows))
+        };
+        let beside = match (own, &self.path) {
+            (None, Some(path)) => StoredCircuit::beside(path, fits),
+            _ => Ok(None),
+        };
+        let stored = own.or(beside.as_ref().ok().and_then(Option::as_ref));
+        if let Some(stored) = stored.filter(|it| it.claims(program) && fits(&it.subject.r1cs)) {
+            let bound = BoundCircuit::bind(stored.subject.clone(), program);
+            return bound.map_err(|error| error.in_file(&stored.path));
+        }
+        let optimise = StoredCircuit::optimise(stored, program);
+        let circuit = program.flatten(&program.lower(false)?, optimise, false)?;
+        if fits(circuit.r1cs()) {
+            return Ok(BoundCircuit::fresh(&circuit));
+        }
+        own.map_or(Ok(()), |own| own.demand_claim(program))?;
+        beside?;
+        Err(not_made_for(program.name()).in_file(self.name()))
+    }
+
+    /// The caller passes the proof through [`Zkey::checked`].
+    pub fn prove_unverified(&self, witness: &Witness, progress: &dyn Progress) -> Result<Proof> {
+        Kernel::selected().map_err(Error::usage)?;
+        with_engine!(self.curve(), E => {
+            let zkey::Zkey { transcript: Transcript { key, .. }, matrices } = self.contents::<E>();
+            let values = witness.values_for((self.name(), E::CURVE), key.a.len())?;
+            let rows = matrices.rows(E::CURVE, key.h.len(), values);
+            let proof = prove_rows(key, rows, values, progress);
+            let proof = proof.map_err(|error| Error::format(error).in_file(self.name()))?;
+            self.verifying.claim(&values[1..key.verifying.inputs.len()], proof.to_bytes())
+        })
+    }
+
+    /// The proof if it verifies. If not, the error is `cause`, unless damage to the key explains it.
+    pub fn checked(&self, proof: &Proof, cause: impl FnOnce() -> Error) -> Result<SnarkjsProof> {
+        SnarkjsProof::of(&self.verifying, proof).map_err(|_| match self.is_on_curve() {
+            true => cause(),
+            false => Error::format("the key is damaged: a point is not on the curve")
+                .in_file(self.name()),
+        })
+    }
+
+    /// Why the proof of a witness from elsewhere would not verify.
+    pub fn unsatisfied(&self, witness: &Witness) -> Error {
+        let key = self.name().display();
+        Error::new(ErrorKind::False, format!("the witness does not satisfy the circuit of {key}"))
+            .in_file(witness.name())
+    }
+
+    /// Why the proof of a witness that satisfies the program's own circuit would not.
+    pub fn other_circuit(&self) -> Error {
+        Error::new(ErrorKind::Mismatch, "the key is for another circuit")
+            .with_code(Code::OtherCircuit)
+            .in_file(self.name())
+    }
+
+    fn name(&self) -> &Path {
+        self.path.as_deref().unwrap_or(Path::new("the .zkey"))
+    }
+
+    fn contents<E: Engine>(&self) -> &zkey::Zkey<E> {
+        self.contents.downcast_ref().expect("`E` is the engine of the key's curve")
+    }
+
+    fn is_on_curve(&self) -> bool {
+        with_engine!(self.curve(), E => {
+            let key = &self.contents::<E>().transcript.key;
+            [&key.a, &key.l, &key.h].iter().all(|list| check_on_curve(list).is_ok())
+                && check_on_curve(&key.b_g2).is_ok()
+        })
+    }
+}
+
+impl fmt::Debug for Zkey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Zkey({}, {})", self.name().display(), self.curve())
+    }
+}
+
+/// Refuses a key whose secrets are 1, or were made by beacons alone, which its points cannot show.
+/// Returns whether it is forgeable, but allowed.
+pub fn refuse_forgeable<E: Engine>(key: &zkey::Zkey<E>, forgeable: Forgeable) -> Result<bool> {
+    let records = &key.transcript.records;
+    let public = !records.is_empty() && records.iter().all(|record| record.label.beacon.is_some());
+    match (public || key.transcript.key.verifying.is_forgeable(), forgeable) {
+        (true, Forgeable::Refuse) => Err(forgeable_key()),
+        (is_forgeable, _) => Ok(is_forgeable),
+    }
+}
+
+/// Writes a Groth16 key as a `.zkey`. It proves, but holds no transcript to verify or add to.
+pub fn write_zkey(key: &ProvingKey, out: &mut dyn Write) -> Result<()> {
+    zkey_of_file(key.file())?(out).map_err(|error| Error::io("write", Path::new("the key"), error))
+}
+
+/// Checks a key, and gives what writes it as a `.zkey`.
+pub fn zkey_of_file(file: &KeyFile) -> Result<impl FnOnce(&mut dyn Write) -> io::Result<()>> {
+    demand_groth16(file.header.scheme)?;
+    file.check_integrity()?;
+    Ok(|out: &mut dyn Write| {
+        with_engine!(file.header.curve, E => {
+            let key = file.points::<groth16::ProvingKey<E>>().expect("the scheme is Groth16");
+            let transcript = Transcript::unrecorded(key.clone());
+            zkey::write(out, &zkey::Zkey { transcript, matrices: Matrices::of(&file.subject.r1cs) })
+        })
+    })
+}
