@@ -47,13 +47,21 @@ impl Elaborate<'_, '_> {
             self.state.unset.stand_ins.insert(zeros);
             zeros
         });
-        let is_unread = |variable| !self.cx.resolved[variable].read;
-        if matches!(self.ast[pat].kind, PatKind::Wild)
-            || self.lone_variable(pat).is_some_and(is_unread)
-        {
+        if self.is_unread(pat) {
             self.dropped(value);
         }
         statements.push(self.node(ExprKind::Let { pattern, value }, TypeId::UNIT, span));
+    }
+
+    /// Whether a pattern throws its whole value away.
+    fn is_unread(&self, pat: ast::PatId) -> bool {
+        match &self.ast[pat].kind {
+            PatKind::Wild | PatKind::Rest => true,
+            PatKind::Tuple(parts) | PatKind::Array(parts) => {
+                deep(|| parts.iter().all(|&part| self.is_unread(part)))
+            }
+            _ => self.lone_variable(pat).is_some_and(|variable| !self.cx.resolved[variable].read),
+        }
     }
 
     pub(super) fn assign(
@@ -94,9 +102,11 @@ impl Elaborate<'_, '_> {
         let (table, given) = (&self.cx.table, self.types.references.get(&target));
         let depth = given.map_or(0, |&given| table.layers(given).count());
         let is_mutable = given.is_some_and(|&given| table.is_mutable_reference(given));
+        // Rust takes `if c { a_mut } else { b }` for a `&`, so such a variable may be given another.
+        let takes_shared = operand.at.aliases == 0 && operand.at.may_change;
         let mut ty = operand.ty;
         while let Some((mutable, inner)) = table.reference(ty)
-            && (table.layers(ty).count() > depth || mutable && !is_mutable)
+            && (table.layers(ty).count() > depth || mutable && !is_mutable && !takes_shared)
         {
             ty = inner;
         }

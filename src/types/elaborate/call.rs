@@ -158,6 +158,8 @@ impl<'a> Elaborate<'_, 'a> {
             let expr = &self.function[expr];
             match &expr.kind {
                 ExprKind::Block { tail, .. } => stack.extend(tail),
+                ExprKind::List(items) => stack.extend(items),
+                ExprKind::Not(operand) | ExprKind::Cast(operand) => stack.push(*operand),
                 ExprKind::If { branches, otherwise } => {
                     stack.extend(branches.iter().map(|branch| branch.body).chain(*otherwise))
                 }

@@ -112,6 +112,9 @@ impl Elaborate<'_, '_> {
             }
             (&Written::Unary { op: op @ (UnaryOp::Ref | UnaryOp::RefMut), operand }, _) => {
                 match deep(|| self.iterated(operand)) {
+                    Iterated::Array(array) if op == UnaryOp::Ref => {
+                        Iterated::Array(Operand { ty: self.inferred(id), ..self.copied(array) })
+                    }
                     Iterated::Array(array) => {
                         Iterated::Array(self.retype(array, self.inferred(id)))
                     }

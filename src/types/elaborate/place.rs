@@ -22,6 +22,10 @@ pub struct Location {
     pub aliases: usize,
     /// Set if it lies behind such a copy, to where that was looked through.
     pub behind_copy: Option<Span>,
+    /// Whether its variable is `mut`, or is an alias.
+    pub may_change: bool,
+    /// Whether it lies behind a `&`.
+    pub is_shared: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -40,7 +44,8 @@ pub struct Operand {
 
 impl Location {
     fn new(root: Root) -> Location {
-        Location { root, path: Vec::new(), aliases: 0, behind_copy: None }
+        let (path, aliases, behind_copy, may_change, is_shared) = Default::default();
+        Location { root, path, aliases, behind_copy, may_change, is_shared }
     }
 
     pub fn of(slot: Slot) -> Location {
@@ -49,7 +54,7 @@ impl Location {
 
     /// A pinned place, under the name of a `&mut`.
     pub fn alias(place: Place, aliases: usize, behind_copy: Option<Span>) -> Location {
-        Location { root: Root::Variable(place.slot), path: place.path.into(), aliases, behind_copy }
+        Location { path: place.path.into(), aliases, behind_copy, ..Location::of(place.slot) }
     }
 }
 
@@ -71,14 +76,19 @@ impl Elaborate<'_, '_> {
         let id = written::unparen(self.ast, id);
         let (ty, span) = (self.inferred(id), self.ast[id].span);
         let at = match (&self.ast[id].kind, self.target(id)) {
-            (
-                Written::Unary { op: UnaryOp::Deref | UnaryOp::Ref | UnaryOp::RefMut, operand },
-                _,
-            ) => {
+            (Written::Unary { op: UnaryOp::Ref, operand }, _) => {
+                let operand = deep(|| self.operand(*operand));
+                return Operand { ty, ..self.copied(operand) };
+            }
+            (Written::Unary { op: UnaryOp::Deref | UnaryOp::RefMut, operand }, _) => {
                 let operand = deep(|| self.operand(*operand));
                 return self.retype(operand, ty);
             }
-            (Written::Path(_), None) => self.state.variables[&self.cx.resolved.uses[&id]].clone(),
+            (Written::Path(_), None) => {
+                let variable = self.cx.resolved.uses[&id];
+                let at = self.state.variables[&variable].clone();
+                Location { may_change: at.aliases > 0 || self.cx.resolved[variable].mutable, ..at }
+            }
             (Written::Path(_), Some(target)) => {
                 let own = self.layout(ty, span);
                 Location::new(Root::Value(self.named(target, own, span)))
@@ -93,14 +103,24 @@ impl Elaborate<'_, '_> {
         Operand { at, ty, span }
     }
 
+    /// The operand's value at this point, which nothing done later changes.
+    pub(super) fn copied(&mut self, operand: Operand) -> Operand {
+        let (ty, span) = (operand.ty, operand.span);
+        Operand { at: Location::new(Root::Value(self.read(operand))), ty, span }
+    }
+
     fn step(&mut self, mut at: Location, kind: AccessKind, whole: ast::ExprId) -> Location {
         at.path.push(Access { kind, ty: self.type_of(whole), span: self.ast[whole].span });
         at
     }
 
     fn index(&mut self, id: ast::ExprId, base: ast::ExprId, index: ast::ExprId) -> Location {
-        let base = self.referent(base);
-        let kind = match (written::range(self.ast, index), self.target(id)) {
+        let (mut base, range) = (self.referent(base), written::range(self.ast, index));
+        // A range borrows its array at once, so in `r[..][{ r = s; 0 }]` the old `r` is read.
+        if range.is_some() && base.at.is_shared && base.at.may_change {
+            base = self.copied(base);
+        }
+        let kind = match (range, self.target(id)) {
             (Some(Range { start: None, end: None, .. }), _) => return base.at,
             (Some(range), Some(&Target::Slice(Some(len)))) => {
                 self.confirm_length(range, base.ty, len);

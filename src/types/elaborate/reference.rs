@@ -25,7 +25,10 @@ impl Elaborate<'_, '_> {
     /// The same operand, with references put on or taken off until it has the type `ty`.
     pub(super) fn retype(&self, mut operand: Operand, ty: Ty) -> Operand {
         let [before, after] = [operand.ty, ty].map(|ty| self.cx.table.mutable_depth(ty));
+        let [shared_before, shared_after] =
+            [operand.ty, ty].map(|ty| self.cx.table.layers(ty).filter(|mutable| !mutable).count());
         let at = &mut operand.at;
+        at.is_shared |= shared_after < shared_before;
         if at.aliases + after < before {
             at.behind_copy.get_or_insert(operand.span);
         }

@@ -119,6 +119,10 @@ impl<'a> Infer<'_, 'a> {
         let (is_whole, span) = (matches!(change, Change::Assign), self.span(place));
         let given = self.out.references.get(&place).filter(|_| is_whole);
         let is_repointed = given.is_some_and(|&given| table.is_mutable_reference(given));
+        // A `mut` variable that holds a `&` holds a copy, and `x += 1` may replace that.
+        let variable = self.cx.resolved.uses.get(&place);
+        let is_mutable = variable.is_some_and(|&variable| self.cx.resolved[variable].mutable);
+        let is_replaced = is_whole || is_mutable && matches!(change, Change::Update);
         // A `*` looks through one reference, and a field, an index or a method through all.
         let (mut at, mut looked_through, mut behind_shared) = (place, usize::MAX, None);
         let variable = loop {
@@ -127,7 +131,7 @@ impl<'a> Infer<'_, 'a> {
             let ty = self.ty(at);
             if at != place || !(is_repointed || matches!(change, Change::Lend)) {
                 let is_shared = table.layers(ty).take(looked_through).any(|mutable| !mutable);
-                if is_shared && (at != place || !is_whole) {
+                if is_shared && (at != place || !is_replaced) {
                     behind_shared.get_or_insert(self.ast[at].span);
                 }
                 if table.mutable_depth(ty) > 0 || table.get(ty).is_unknown() {
@@ -139,7 +143,7 @@ impl<'a> Infer<'_, 'a> {
             at = match self.ast[at].kind {
                 ExprKind::Field { base, .. }
                 | ExprKind::Index { base, .. }
-                | ExprKind::Unary { op: UnaryOp::Deref | UnaryOp::Ref, operand: base } => {
+                | ExprKind::Unary { op: UnaryOp::Deref, operand: base } => {
                     written::unparen(self.ast, base)
                 }
                 ExprKind::Path(_) => break self.cx.resolved.uses.get(&at),

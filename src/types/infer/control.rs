@@ -161,12 +161,17 @@ impl<'a> Infer<'_, 'a> {
         want: Option<Want>,
     ) -> Ty {
         let ty = self.infer(scrutinee);
-        let settled = self.cx.settled(scrutinee, ty, &self.env);
+        // A literal's type that is still open is taken at its default, and confirmed in the end.
+        let guess = if self.cx.table.get(ty) == Node::Number { Ty::I32 } else { ty };
+        let settled = self.cx.settled(scrutinee, guess, &self.env);
+        if let Some(value) = settled.clone().filter(|_| guess != ty) {
+            self.require(Rule::Settled { scrutinee, value, env: self.env.clone() });
+        }
         let mut want = want.unwrap_or_else(|| self.cx.table.fresh().into());
         let (diverged, mut all_diverge, mut taken) = (self.state.diverges, !arms.is_empty(), false);
         for arm in arms {
             self.pattern(arm.pat, ty);
-            let takes = settled.as_ref().and_then(|value| self.takes(arm.pat, value, ty));
+            let takes = settled.as_ref().and_then(|value| self.takes(arm.pat, value, guess));
             let is_ruled_out = taken || takes == Some(false);
             taken |= takes == Some(true) && arm.guard.is_none();
             if let Some(guard) = arm.guard {

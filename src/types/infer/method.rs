@@ -55,7 +55,7 @@ impl<'a> Infer<'_, 'a> {
         let error = match (member, self.cx.owner_of(ty)) {
             (Some(Meaning::Item(item, env)), Some(owner)) => {
                 match self.cx.function(item).and_then(|function| function.receiver) {
-                    Some(takes) => match self.derived_rival(owner, name, takes, found) {
+                    Some(takes) => match self.trait_rival(owner, item, name, takes, found) {
                         None => return self.apply(item, env, call),
                         error => error,
                     },
@@ -67,7 +67,7 @@ impl<'a> Infer<'_, 'a> {
                 if Method::named(&name.name) == Some(Method::Clone) && call.args.is_empty() =>
             {
                 self.out.targets.insert(call.id, Target::Method(Method::Clone));
-                return ty;
+                return self.cloned(found);
             }
             (None, Some(owner)) => Some(self.no_method(ty, owner, name)),
             (None, None) => return self.builtin(ty, segment, call),
@@ -76,41 +76,74 @@ impl<'a> Infer<'_, 'a> {
         error.map_or(Ty::ERROR, |error| self.cx.report(error))
     }
 
-    /// The error for a call that Rust gives to a derived trait, although an `impl` has the name.
+    /// The type of `receiver.clone()`. It takes off one reference, but a `&mut` cannot be cloned.
+    fn cloned(&self, receiver: Ty) -> Ty {
+        let table = &self.cx.table;
+        match table.reference(receiver) {
+            Some((true, inner)) if table.is_mutable_reference(inner) => self.cloned(inner),
+            Some((_, inner)) if !table.is_mutable_reference(inner) => inner,
+            _ => receiver,
+        }
+    }
+
+    /// The error for a call that Rust gives to a trait of its library, although an `impl` has the
+    /// name.
     ///
     /// Rust tries the receiver as it is, then with `&`, then with `&mut`, and only then takes off
     /// one reference and starts again. The `impl` wins a tie, but not a later step.
-    fn derived_rival(
+    fn trait_rival(
         &self,
         owner: ItemId,
+        method: ItemId,
         name: &Ident,
         takes: ast::Receiver,
         receiver: Ty,
     ) -> Option<Diagnostic> {
-        let (rival, takes_value) = match &*name.name {
-            "min" | "max" | "clamp" => ("Ord", true),
-            "cmp" => ("Ord", false),
-            "eq" | "ne" => ("PartialEq", false),
-            "lt" | "le" | "gt" | "ge" | "partial_cmp" => ("PartialOrd", false),
-            "clone" | "to_owned" => ("Clone", false),
+        const VALUE: u8 = 0;
+        const SHARED: u8 = 1;
+        const MUTABLE: u8 = 2;
+        let (rival, rival_takes) = match &*name.name {
+            "min" | "max" | "clamp" => ("Ord", VALUE),
+            "cmp" => ("Ord", SHARED),
+            "eq" | "ne" => ("PartialEq", SHARED),
+            "lt" | "le" | "gt" | "ge" | "partial_cmp" => ("PartialOrd", SHARED),
+            "clone" | "to_owned" => ("Clone", SHARED),
+            "clone_from" => ("Clone", MUTABLE),
+            "into" => ("Into", VALUE),
             _ => return None,
         };
+        let own = if takes.by_ref { SHARED + u8::from(takes.mutable) } else { VALUE };
         let layers: Vec<bool> = self.cx.table.layers(receiver).collect();
-        let wins = match (&layers[..], takes.by_ref.then_some(takes.mutable)) {
-            ([], None) => true,
-            ([given], Some(wanted)) if *given == wanted => true,
-            ([], Some(false)) => !takes_value,
+        let wins = match layers[..] {
+            [] => own <= rival_takes,
+            [mutable] if own == SHARED + u8::from(mutable) => true,
             // A `&mut` cannot be cloned, so the search goes on behind it.
-            ([true], _) => rival == "Clone",
+            [true] => rival == "Clone" && rival_takes == SHARED,
             _ => false,
         };
-        (!wins && self.cx.attribute_list(owner, "derive").contains(&rival)).then(|| {
+        let derives = self.cx.attribute_list(owner, "derive");
+        let exists = match rival {
+            // Every type converts into itself, and a program can mean no other conversion.
+            "Into" => self.returns_own_type(owner, method),
+            "Clone" if layers.contains(&false) => true,
+            _ => derives.iter().any(|path| path.rsplit("::").next() == Some(rival)),
+        };
+        (exists && !wins).then(|| {
             let (text, ty) = (&name.name, &self.cx.name(owner).name);
             Diagnostic::error(Code::AmbiguousName, format!("`{text}` is ambiguous"))
                 .at(name.span, format!("Rust would call the derived `{rival}` here"))
                 .also(takes.span, "and not this method")
                 .help(format!("write `{ty}::{text}(…)`, or rename the method"))
         })
+    }
+
+    fn returns_own_type(&self, owner: ItemId, method: ItemId) -> bool {
+        let result = self.cx.function(method).and_then(|function| function.result);
+        let Some(ast::TypeKind::Path(path)) = result.map(|ty| &self.ast[ty].kind) else {
+            return false;
+        };
+        let name = &path.segments[path.segments.len() - 1].ident.name;
+        &**name == "Self" || *name == self.cx.name(owner).name
     }
 
     fn not_a_method(&self, owner: ItemId, member: ItemId, name: &Ident) -> Diagnostic {

@@ -3,11 +3,15 @@
 use super::assign::Change;
 use super::rules::Rule;
 use super::{Infer, Want};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, BinaryOp, ExprId, ExprKind, UnaryOp};
 use crate::types::signature::Omitted;
 use crate::types::table::{Node, Ty};
 use crate::types::written;
+
+/// Each look at a type walks through them all. rustc stops at as many.
+const MOST_REFERENCES: usize = 128;
 
 impl Infer<'_, '_> {
     pub(super) fn unary(
@@ -25,7 +29,7 @@ impl Infer<'_, '_> {
                 Want { ty, operand: None, ..want }
             });
             let ty = self.guided(operand, want);
-            return self.cx.table.add(Node::Ref(false, ty));
+            return self.reference_to(ty, false, span);
         }
         let found = self.infer(operand);
         let ty = self.cx.table.referent(found);
@@ -49,7 +53,15 @@ impl Infer<'_, '_> {
             return ty;
         }
         self.require(Rule::Change { place, change: Change::Lend });
-        self.cx.table.add(Node::Ref(true, ty))
+        self.reference_to(ty, true, self.ast[place].span)
+    }
+
+    fn reference_to(&mut self, ty: Ty, mutable: bool, span: Span) -> Ty {
+        if self.cx.table.layers(ty).count() < MOST_REFERENCES {
+            return self.cx.table.add(Node::Ref(mutable, ty));
+        }
+        let message = format!("a value can be behind at most {MOST_REFERENCES} references");
+        self.cx.report(Diagnostic::error(Code::TooComplex, message).at(span, "one too many"))
     }
 
     pub(super) fn binary(&mut self, first: ExprId, rest: &[ast::Operation]) -> Ty {

@@ -92,6 +92,8 @@ impl<'a> Infer<'_, 'a> {
     fn lone_name(&mut self, pat: PatId, name: &Ident, ty: Ty, borrow: Option<bool>) {
         match self.cx.resolved.patterns[&pat] {
             LoneName::Variable(variable) => {
+                // `mut x` asks for a copy, whatever the pattern has looked through.
+                let borrow = borrow.filter(|_| !self.cx.resolved[variable].mutable);
                 let ty = self.cx.table.borrowed(borrow, ty);
                 self.binding(variable, name, ty);
             }

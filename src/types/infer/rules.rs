@@ -8,6 +8,7 @@ use crate::abi::Int;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{BinaryOp, ExprId, Ident, ItemId};
+use crate::types::Value;
 use crate::types::signature::Env;
 use crate::types::table::{Node, Ty};
 use crate::types::tree::Builtin;
@@ -35,6 +36,8 @@ pub enum Rule<'a> {
     Builtin { builtin: Builtin, owner: Ty, len: Ty, name: &'a Ident },
     /// The place may be changed.
     Change { place: ExprId, change: Change<'a> },
+    /// The value by which arms of a `match` were ruled out is the one that it has.
+    Settled { scrutinee: ExprId, value: Value, env: Env<'a> },
     /// A statement drops no value.
     Discarded(ExprId),
     /// The generic arguments of a call or a constant are decided.
@@ -54,6 +57,15 @@ impl<'a> Infer<'_, 'a> {
                 self.castable(from, to, is_lossless, span)
             }
             Rule::Change { place, change } => self.immutable(place, change),
+            Rule::Settled { scrutinee, ref value, ref env } => {
+                let found = self.cx.settled(scrutinee, self.ty(scrutinee), env);
+                found.filter(|found| found != value).map(|_| {
+                    let message = "this value depends on a type that is decided later";
+                    Diagnostic::error(Code::CannotInfer, message)
+                        .at(self.ast[scrutinee].span, "must be known here")
+                        .help("give its literals a type, as in `1u32`")
+                })
+            }
             Rule::Discarded(expr) => return self.discarded(expr),
             Rule::ShiftAmount { ty, span } => {
                 self.unless_integer(ty, span, "the amount of a shift")
