@@ -105,6 +105,9 @@ pub mod ir;
 #[doc(hidden)]
 pub mod limits;
 
+#[cfg_attr(not(feature = "compiler"), allow(dead_code))]
+mod memory;
+
 #[cfg(feature = "cli")]
 mod lsp;
 

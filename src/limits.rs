@@ -10,12 +10,19 @@ pub enum Limit {
     Constraints,
     Depth,
     Steps,
+    Memory,
 }
 
 impl Limit {
     /// Every limit.
-    pub const ALL: &[Limit] =
-        &[Limit::Turns, Limit::Scalars, Limit::Constraints, Limit::Depth, Limit::Steps];
+    pub const ALL: &[Limit] = &[
+        Limit::Turns,
+        Limit::Scalars,
+        Limit::Constraints,
+        Limit::Depth,
+        Limit::Steps,
+        Limit::Memory,
+    ];
 
     /// The name of its field.
     pub fn name(self) -> &'static str {
@@ -25,6 +32,7 @@ impl Limit {
             Limit::Constraints => "constraints",
             Limit::Depth => "depth",
             Limit::Steps => "steps",
+            Limit::Memory => "memory",
         }
     }
 }
@@ -43,6 +51,8 @@ pub struct Limits {
     pub depth: u64,
     /// Steps of a constant or a hint.
     pub steps: u64,
+    /// Bytes that compiling or running a program may take, by the compiler's own count.
+    pub memory: u64,
 }
 
 impl Default for Limits {
@@ -53,6 +63,8 @@ impl Default for Limits {
             constraints: 1 << 24,
             depth: 1000,
             steps: 1 << 30,
+            // Leaves room within 4 GB, which is all that WebAssembly has, for what is not counted.
+            memory: 3 << 30,
         }
     }
 }
@@ -60,7 +72,7 @@ impl Default for Limits {
 #[doc(hidden)]
 impl Limits {
     /// What to say of a name that [`Limits::named`] does not know.
-    pub const NAMES: &str = "the limits are turns, scalars, constraints, depth and steps";
+    pub const NAMES: &str = "the limits are turns, scalars, constraints, depth, steps and memory";
 
     pub fn named(&mut self, name: &str) -> Option<&mut u64> {
         match name {
@@ -69,6 +81,7 @@ impl Limits {
             "constraints" => Some(&mut self.constraints),
             "depth" => Some(&mut self.depth),
             "steps" => Some(&mut self.steps),
+            "memory" => Some(&mut self.memory),
             _ => None,
         }
     }

@@ -8,6 +8,7 @@
 use num_bigint::BigInt;
 
 use crate::field::Curve;
+use crate::memory::{BLOCK, Footprint};
 use crate::r1cs::{Bounds, Lc};
 
 /// The modulus exceeds 2^(capacity + 2), which leaves room for a sign and an offset.
@@ -81,5 +82,12 @@ impl Bounded {
     /// −1 − x, which is negative exactly when x is not.
     pub fn complement(&self) -> Bounded {
         Bounded::constant(self.lc.curve(), -1).sub(self)
+    }
+}
+
+impl Footprint for Bounded {
+    fn footprint(&self) -> u64 {
+        // Each bound has up to four limbs.
+        self.lc.footprint() + 2 * (32 + BLOCK)
     }
 }

@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::field::{Curve, Fe};
+use crate::memory::Footprint;
 use crate::r1cs::{Coefficients, Lc, MINUS_ONE, ONE, Term, Wire};
 
 /// A stored linear combination. Equal handles mean equal combinations.
@@ -182,5 +183,14 @@ impl Forms {
         let mut terms = Vec::new();
         self.write_scaled(form, Fe::ONE, &mut terms);
         Lc::sum(self.curve, terms)
+    }
+}
+
+impl Footprint for Forms {
+    fn footprint(&self) -> u64 {
+        self.coefficients.footprint()
+            + self.starts.footprint()
+            + self.terms.footprint()
+            + self.shared.footprint()
     }
 }

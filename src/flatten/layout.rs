@@ -4,8 +4,9 @@ use super::forms::Forms;
 use super::simplify::{Substitution, simplify};
 use super::system::{Row, System};
 use super::walk::Draft;
-use super::{Circuit, Hint, Options, names};
+use super::{Circuit, Excess, Hint, Options, names};
 use crate::ir::{Program, Value};
+use crate::memory::{Budget, Footprint};
 use crate::r1cs::{Lc, MINUS_ONE, ONE, R1cs, Shape, Term, Wire};
 
 /// From this many rows on, factors are swapped for the prover's sake. Smaller circuits are read
@@ -89,22 +90,43 @@ fn input_registers(program: &Program) -> [Vec<Wire>; 2] {
     groups
 }
 
-/// `None` if the rows have more terms than a file can index.
-pub fn lay_out(program: &Program, draft: Draft, options: &Options) -> Option<Circuit> {
+/// The most that the tables here and in the simplifier take for each wire, and each hint's signal.
+const BYTES_PER_WIRE: u64 = 24;
+const BYTES_PER_HINT: u64 = 512;
+
+pub(super) fn lay_out(
+    program: &Program,
+    draft: Draft,
+    options: &Options,
+    budget: Budget,
+) -> Result<Circuit, Excess> {
+    let per_wire = BYTES_PER_WIRE + if options.keep_names { names::BYTES_PER_WIRE } else { 0 };
+    let (wires, hints) = (u64::from(draft.system.steps.registers()), draft.hints.len() as u64);
+    let held = draft.footprint() + wires * per_wire + hints * BYTES_PER_HINT;
+    if !budget.allows(held) {
+        return Err(Excess::Memory(None));
+    }
+    let budget = budget.less(held);
     let curve = program.curve;
     let [public, mut private] = input_registers(program);
-    let (kept, mut substitution) = simplify(&draft, curve, [&public, &private], options.optimise);
+    let (kept, mut substitution) =
+        simplify(&draft, curve, [&public, &private], options.optimise, budget)?;
     let Draft { system, input_rows, outputs, hints, names, assertions, .. } = draft;
     let System { mut forms, rows, steps, .. } = system;
 
     let count = steps.registers() as usize;
     let swap = options.optimise && rows.len() >= SWAP_FROM;
     let mut table = Table { starts: vec![0], terms: Vec::new(), in_b: vec![false; count], swap };
-    let mut row_origins: Vec<_> = (input_rows..rows.len())
-        .chain(0..input_rows)
-        .filter(|&index| kept[index] && table.push(&rows[index], &mut forms, &mut substitution))
-        .map(|index| rows[index].origin)
-        .collect();
+    let mut row_origins = Vec::new();
+    for index in (input_rows..rows.len()).chain(0..input_rows).filter(|&index| kept[index]) {
+        if table.push(&rows[index], &mut forms, &mut substitution) {
+            row_origins.push(rows[index].origin);
+        }
+        let tables = table.starts.footprint() + table.terms.footprint() + row_origins.footprint();
+        if !budget.allows(tables + substitution.footprint()) {
+            return Err(Excess::Memory(Some(rows[index].origin)));
+        }
+    }
     let declared = private.len();
     if options.restore_inputs {
         for &input in &private {
@@ -119,7 +141,7 @@ pub fn lay_out(program: &Program, draft: Draft, options: &Options) -> Option<Cir
         private.retain(|&input| !substitution.is_solved(input));
     }
     let Table { starts, mut terms, .. } = table;
-    u32::try_from(terms.len()).ok()?;
+    u32::try_from(terms.len()).map_err(|_| Excess::Terms)?;
     let hint_sums: Vec<[Lc; 2]> = hints
         .iter()
         .map(|hint| [&Lc::wire(curve, hint.wire), &hint.guard].map(|lc| substitution.apply(lc)))
@@ -178,7 +200,7 @@ pub fn lay_out(program: &Program, draft: Draft, options: &Options) -> Option<Cir
         }
     });
     let hints = hints.collect();
-    Some(Circuit {
+    Ok(Circuit {
         r1cs,
         row_origins,
         wire_names: if options.keep_names {

@@ -24,6 +24,7 @@ mod walk;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{self, OriginId};
 use crate::limits::{Limit, Limits};
+use crate::memory::{Budget, Footprint};
 use crate::r1cs::audit::Target;
 use crate::r1cs::{Lc, R1cs, Wire};
 use crate::witness;
@@ -85,33 +86,56 @@ pub struct Circuit {
 
 pub fn flatten(program: &ir::Program, options: &Options) -> Result<Circuit, Diagnostic> {
     let limit = options.limits.constraints;
-    let mut draft = walk::walk(program, options)?;
+    let budget = Budget::new(&options.limits).less(program.constants_bytes + program.footprint());
+    let mut draft = walk::walk(program, options, budget)?;
+    let last = draft.system.rows.last().map(|row| row.origin);
     if options.optimise {
+        if !budget.allows(draft.footprint() + fuse::bytes_needed(&draft)) {
+            return Err(out_of_memory(program, last, options));
+        }
         fuse::fuse(&mut draft, program.curve);
     }
-    let circuit = layout::lay_out(program, draft, options).ok_or_else(|| {
-        Diagnostic::error(
-            Code::TooComplex,
-            "the circuit's constraints have more than 2^32 terms between them",
-        )
-        .help("split the statement into smaller ones")
-    })?;
+    let circuit =
+        layout::lay_out(program, draft, options, budget).map_err(|excess| match excess {
+            Excess::Memory(origin) => out_of_memory(program, origin.or(last), options),
+            Excess::Terms => Diagnostic::error(
+                Code::TooComplex,
+                "the circuit's constraints have more than 2^32 terms between them",
+            )
+            .help("split the statement into smaller ones"),
+        })?;
     match usize::try_from(limit).ok().and_then(|limit| circuit.row_origins.get(limit)) {
         Some(&origin) => Err(too_large(program, origin, limit)),
         None => Ok(circuit),
     }
 }
 
+/// What stopped the passes after the walk.
+enum Excess {
+    /// With the origin of the row at which it ran out.
+    Memory(Option<OriginId>),
+    /// The rows have more terms than a file can index.
+    Terms,
+}
+
 fn too_large(program: &ir::Program, origin: OriginId, limit: u64) -> Diagnostic {
+    let message = format!("the circuit outgrows the limit of {limit} constraints");
+    passed_at(program, Some(origin), message).past(Limit::Constraints, limit)
+}
+
+fn out_of_memory(program: &ir::Program, origin: Option<OriginId>, options: &Options) -> Diagnostic {
+    let limit = options.limits.memory;
+    let message = format!("the circuit needs over {limit} bytes of memory to compile");
+    passed_at(program, origin, message).past(Limit::Memory, limit)
+}
+
+fn passed_at(program: &ir::Program, origin: Option<OriginId>, message: String) -> Diagnostic {
     let find = |id: OriginId| program.origins[id.0 as usize];
     let caller = |inner: &ir::Origin| program.frames[inner.frame as usize].caller.map(find);
-    let error = Diagnostic::error(
-        Code::LimitExceeded,
-        format!("the circuit outgrows the limit of {limit} constraints"),
-    )
-    .at(find(origin).span, "the limit is passed here")
-    .past(Limit::Constraints, limit);
-    match std::iter::successors(caller(&find(origin)), caller).last() {
+    let error = Diagnostic::error(Code::LimitExceeded, message);
+    let Some(origin) = origin.map(find) else { return error };
+    let error = error.at(origin.span, "the limit is passed here");
+    match std::iter::successors(caller(&origin), caller).last() {
         Some(call) => error.also(call.span, "during this call"),
         None => error,
     }

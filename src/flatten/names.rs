@@ -6,7 +6,14 @@ use super::logic::{Bit, Logic, Source};
 use super::values::Flat;
 use crate::abi::Type;
 use crate::ir::{Op, Program, Value};
+use crate::memory::Footprint;
 use crate::r1cs::Wire;
+
+/// About what the text of a name takes.
+const NAME_BYTES: u64 = 48;
+
+/// What [`wire_names`] takes for each wire: three copies of a name, two of them in tables.
+pub const BYTES_PER_WIRE: u64 = 6 * NAME_BYTES;
 
 /// Collects the wires that named values end up on.
 pub struct Namer<'a> {
@@ -110,4 +117,12 @@ pub fn wire_names(
         }
     };
     registers.iter().map(name).collect()
+}
+
+impl Footprint for Namer<'_> {
+    fn footprint(&self) -> u64 {
+        self.wires.footprint()
+            + self.bits.footprint()
+            + (self.wires.len() + self.bits.len()) as u64 * NAME_BYTES
+    }
 }

@@ -13,6 +13,7 @@ use super::logic::{Bit, Source, Test};
 use super::values::Flat;
 use crate::field::Fe;
 use crate::ir::{Inst, Op, Program, Ty, Value};
+use crate::memory::Footprint;
 use crate::r1cs::{Lc, Term, Wire, power_of_two};
 
 /// Whether steps alone can compute it, from registers with its operands. Any other value that only
@@ -152,4 +153,10 @@ fn split(b: &mut Builder, lc: &Lc, count: u64) -> Wire {
 fn non_negative(b: &mut Builder, x: &Bounded) -> Wire {
     let k = x.bounds().signed_magnitude();
     split(b, &x.lc().plus(Fe::power_of_two(k as u32)), k + 1) + k as Wire
+}
+
+impl Footprint for Observer {
+    fn footprint(&self) -> u64 {
+        self.values.footprint() + self.nodes.footprint()
+    }
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::observe::needs_no_rows;
 use crate::ir::{Arith, Direction, Op, Program, Ty, Value};
+use crate::memory::Footprint;
 
 /// The most that any use asks of an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -117,5 +118,15 @@ fn need_of_operands(program: &Program, op: Op, ty: Ty) -> Need {
         // These have no integer among their operands.
         Op::Const(_) | Op::Input(_) | Op::Hint { .. } | Op::Advice(..) => Need::Exact,
         Op::Split { .. } | Op::FromBits { .. } | Op::Hit { .. } | Op::Assert { .. } => Need::Exact,
+    }
+}
+
+impl Footprint for Plan {
+    fn footprint(&self) -> u64 {
+        self.uses.footprint()
+            + self.needs.footprint()
+            + self.deferred.footprint()
+            + self.observed.footprint()
+            + self.last_reduced_sum.footprint()
     }
 }

@@ -5,8 +5,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Excess;
 use super::walk::Draft;
 use crate::field::{Curve, Fe};
+use crate::memory::{Budget, Footprint};
 use crate::r1cs::{Lc, Wire};
 
 /// The most terms that removing one row may add to the others. A term costs the prover about a
@@ -17,12 +19,24 @@ const MOST_GROWTH: u64 = 1 << 14;
 pub struct Substitution {
     curve: Curve,
     solved: Vec<bool>,
+    /// Without those that nothing names any more.
     values: FxHashMap<Wire, Lc>,
+    /// The memory of their terms.
+    bytes: u64,
 }
 
 impl Substitution {
     pub fn is_solved(&self, wire: Wire) -> bool {
         self.solved[wire as usize]
+    }
+
+    fn set(&mut self, wire: Wire, value: Lc) {
+        self.bytes += value.footprint();
+        self.bytes -= self.values.insert(wire, value).map_or(0, |old| old.footprint());
+    }
+
+    fn forget(&mut self, wire: Wire) {
+        self.bytes -= self.values.remove(&wire).map_or(0, |old| old.footprint());
     }
 
     fn solved_in(&self, lc: &Lc) -> impl Iterator<Item = Wire> {
@@ -36,7 +50,7 @@ impl Substitution {
         while let Some((wire, ready)) = stale.pop() {
             let value = &self.values[&wire];
             if ready {
-                self.values.insert(wire, self.replace(value));
+                self.set(wire, self.replace(value));
             } else if self.solved_in(value).next().is_some() {
                 stale.push((wire, true));
                 stale.extend(self.solved_in(value).map(|inner| (inner, false)));
@@ -69,18 +83,19 @@ enum Role {
 }
 
 /// Which rows stay, and the substitution to apply to them.
-pub fn simplify(
+pub(super) fn simplify(
     draft: &Draft,
     curve: Curve,
     [public, private]: [&[Wire]; 2],
     optimise: bool,
-) -> (Vec<bool>, Substitution) {
+    budget: Budget,
+) -> Result<(Vec<bool>, Substitution), Excess> {
     let wires = draft.system.steps.registers() as usize;
     let kept = vec![true; draft.system.rows.len()];
     let substitution =
-        Substitution { curve, solved: vec![false; wires], values: FxHashMap::default() };
+        Substitution { curve, solved: vec![false; wires], values: FxHashMap::default(), bytes: 0 };
     if !optimise {
-        return (kept, substitution);
+        return Ok((kept, substitution));
     }
     let mut roles = vec![Role::Internal; wires];
     let groups = [
@@ -93,24 +108,36 @@ pub fn simplify(
     for (group, role) in groups {
         group.iter().for_each(|&wire| roles[wire as usize] = role);
     }
+    let (uses, mut readers) = (draft.uses(), draft.uses());
+    for &wire in private.iter().chain(draft.hints.iter().map(|hint| &hint.wire)) {
+        readers[wire as usize] = FOR_EVER;
+    }
     let mut pass = Simplifier {
         draft,
         kept,
-        uses: draft.uses(),
+        uses,
+        readers,
         roles,
         substitution,
         inverses: FxHashMap::default(),
     };
     pass.drop_unused_definitions();
-    pass.substitute_linear_rows();
-    (pass.kept, pass.substitution)
+    pass.substitute_linear_rows(budget)?;
+    Ok((pass.kept, pass.substitution))
 }
+
+/// A count of readers that never falls.
+const FOR_EVER: u32 = u32::MAX;
 
 struct Simplifier<'a> {
     draft: &'a Draft,
     kept: Vec<bool>,
     /// The terms that name each wire: exact at first, and an upper bound once substitution begins.
     uses: Vec<u32>,
+    /// The terms of the remaining rows, as they were written, that name each wire. With none left
+    /// its value is dropped: each link of a long running sum would otherwise keep all the earlier
+    /// terms. A wire that a value names, or that the layout asks for, is read for ever.
+    readers: Vec<u32>,
     roles: Vec<Role>,
     substitution: Substitution,
     inverses: FxHashMap<Fe, Fe>,
@@ -122,6 +149,11 @@ impl Simplifier<'_> {
         for side in self.draft.system.rows[index].sides {
             for wire in self.draft.system.forms.wires(side) {
                 self.uses[wire as usize] = self.uses[wire as usize].saturating_sub(1);
+                let readers = &mut self.readers[wire as usize];
+                *readers -= u32::from(*readers != FOR_EVER);
+                if *readers == 0 && self.substitution.is_solved(wire) {
+                    self.substitution.forget(wire);
+                }
             }
         }
     }
@@ -139,7 +171,7 @@ impl Simplifier<'_> {
 
     /// A linear row with a private wire is solved for it. The row then holds whatever the other
     /// wires are, and each remaining row says of them what it said before.
-    fn substitute_linear_rows(&mut self) {
+    fn substitute_linear_rows(&mut self, budget: Budget) -> Result<(), Excess> {
         let system = &self.draft.system;
         for (index, row) in system.rows.iter().enumerate() {
             if !self.kept[index] || !row.is_linear() {
@@ -153,7 +185,11 @@ impl Simplifier<'_> {
                 self.remove(index);
                 self.solve(&equation, wire, k);
             }
+            if !budget.allows(self.substitution.footprint()) {
+                return Err(Excess::Memory(Some(row.origin)));
+            }
         }
+        Ok(())
     }
 
     /// The wire to solve for. One on the right, which for a split means one of its own bits; then
@@ -192,8 +228,15 @@ impl Simplifier<'_> {
         let spread = self.uses[wire as usize];
         for &(other, _) in value.terms() {
             self.uses[other as usize] = self.uses[other as usize].saturating_add(spread);
+            self.readers[other as usize] = FOR_EVER;
         }
         self.substitution.solved[wire as usize] = true;
-        self.substitution.values.insert(wire, value);
+        self.substitution.set(wire, value);
+    }
+}
+
+impl Footprint for Substitution {
+    fn footprint(&self) -> u64 {
+        self.values.footprint() + self.bytes
     }
 }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::forms::{self, Form, Forms};
 use crate::field::Curve;
 use crate::ir::OriginId;
+use crate::memory::Footprint;
 use crate::r1cs::{Lc, Term, Wire};
 use crate::witness::Writer;
 
@@ -121,5 +122,16 @@ impl System {
         self.scratch.clear();
         self.forms.write(form, &mut self.scratch);
         self.steps.sum(&self.scratch)
+    }
+}
+
+impl Footprint for System {
+    fn footprint(&self) -> u64 {
+        self.forms.footprint()
+            + self.rows.footprint()
+            + self.gates.footprint()
+            + self.splits.footprint()
+            + self.steps.footprint()
+            + self.registers.footprint()
     }
 }

@@ -5,6 +5,7 @@ use super::bounded::Bounded;
 use super::gadgets::{Selector, Word};
 use super::logic::Bit;
 use crate::ir::Value;
+use crate::memory::{BLOCK, Footprint, bytes_of};
 use crate::r1cs::{Lc, Wire};
 
 pub enum Flat {
@@ -22,6 +23,9 @@ pub enum Flat {
 
 pub struct Values {
     slots: Vec<Flat>,
+    /// The memory that each slot pointed to when it was last measured, and their sum.
+    sizes: Vec<u64>,
+    bytes: u64,
     free: Vec<u32>,
     slot_of: Vec<u32>,
 }
@@ -38,22 +42,45 @@ macro_rules! operand {
 
 impl Values {
     pub fn new(count: usize) -> Self {
-        Values { slots: vec![Flat::Nothing], free: Vec::new(), slot_of: vec![0; count] }
+        Values {
+            slots: vec![Flat::Nothing],
+            sizes: vec![0],
+            bytes: 0,
+            free: Vec::new(),
+            slot_of: vec![0; count],
+        }
     }
 
     pub fn set(&mut self, value: Value, flat: Flat) {
         let slot = self.free.pop().unwrap_or_else(|| {
             self.slots.push(Flat::Nothing);
+            self.sizes.push(0);
             self.slots.len() as u32 - 1
         });
         self.slots[slot as usize] = flat;
         self.slot_of[value.0 as usize] = slot;
+        self.measure(value);
+    }
+
+    /// Counts its memory anew: a word gains a sum or bits as it is used.
+    pub fn measure(&mut self, value: Value) {
+        let slot = self.slot_of[value.0 as usize] as usize;
+        let size = match &self.slots[slot] {
+            Flat::Nothing | Flat::Bool(_) | Flat::Hint(..) => 0,
+            Flat::Field(lc) => lc.footprint(),
+            Flat::Int(word) => word.footprint(),
+            Flat::Unchecked(number) => bytes_of::<Bounded>(1) + number.footprint(),
+            Flat::Bits(bits) => bits.footprint() + BLOCK,
+            Flat::Selector(_) => bytes_of::<Selector>(1) + 4 * BLOCK,
+        };
+        self.bytes = self.bytes - std::mem::replace(&mut self.sizes[slot], size) + size;
     }
 
     pub fn take(&mut self, value: Value) -> Flat {
         let slot = std::mem::take(&mut self.slot_of[value.0 as usize]);
         if slot != 0 {
             self.free.push(slot);
+            self.bytes -= std::mem::take(&mut self.sizes[slot as usize]);
         }
         std::mem::replace(&mut self.slots[slot as usize], Flat::Nothing)
     }
@@ -81,5 +108,15 @@ impl Values {
 
     pub fn hint(&self, value: Value) -> (Wire, Bit) {
         operand!(self, value, Flat::Hint(first, guard) => (*first, *guard))
+    }
+}
+
+impl Footprint for Values {
+    fn footprint(&self) -> u64 {
+        self.slots.footprint()
+            + self.sizes.footprint()
+            + self.free.footprint()
+            + self.slot_of.footprint()
+            + self.bytes
     }
 }

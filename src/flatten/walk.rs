@@ -11,18 +11,18 @@ use super::observe::Observer;
 use super::plan::{Need, Plan};
 use super::system::System;
 use super::values::{Flat, Values};
-use super::{Options, accumulate, too_large};
+use super::{Options, accumulate, out_of_memory, too_large};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Inst, Op, OriginId, Program, Value};
-use crate::limits::Limits;
+use crate::memory::{Budget, Footprint, bytes_of};
 use crate::r1cs::{Bounds, Lc, Wire};
 
-/// Gates are not constraints, but each takes about 120 bytes. Seven for every eight constraints
-/// allowed keeps their tables from doubling just before the default limit, and so within 2 GB.
-fn most_gates(constraints: u64) -> u64 {
-    let constraints = constraints.max(Limits::default().constraints);
-    constraints - constraints / 8
-}
+/// Memory is counted once this many operands have been flattened, which is too few to fill the
+/// last sixteenth of a table that is large enough to matter.
+const OPERANDS_PER_COUNT: u64 = 256;
+
+/// What a gadget may hold for each item of a list, while it picks among them.
+const BYTES_PER_OPERAND: u64 = 512;
 
 /// A signal of a hint's result.
 pub struct HintWire {
@@ -68,10 +68,18 @@ struct Walk<'a> {
     assertions: BTreeMap<OriginId, Option<bool>>,
 }
 
-pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
+pub fn walk(program: &Program, options: &Options, mut budget: Budget) -> Result<Draft, Diagnostic> {
     let length = program.insts.len() as u32;
-    let program =
-        &*if options.optimise { accumulate::rewrite(program) } else { Cow::Borrowed(program) };
+    // The rewrite may copy the program, and the plan takes less than that again.
+    if !budget.allows(program.footprint() + bytes_of::<Inst>(program.insts.len()) / 2) {
+        return Err(out_of_memory(program, program.insts.last().map(|inst| inst.origin), options));
+    }
+    let rewritten =
+        if options.optimise { accumulate::rewrite(program) } else { Cow::Borrowed(program) };
+    if let Cow::Owned(copy) = &rewritten {
+        budget = budget.less(copy.footprint());
+    }
+    let program = &*rewritten;
     let inputs = program.insts.iter().take_while(|inst| matches!(inst.op, Op::Input(_))).count();
     let mut walk = Walk {
         program,
@@ -85,8 +93,16 @@ pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
     };
     let limit = options.limits.constraints;
     let (mut input_rows, mut early) = (0, BTreeSet::new());
+    let mut operands = 0;
     for value in (length..program.insts.len() as u32).chain(0..length).map(Value) {
         let inst = *program.inst(value);
+        operands += 1;
+        program.for_each_operand(inst.op, |_| operands += 1);
+        if operands >= OPERANDS_PER_COUNT
+            && !budget.allows(walk.footprint() + std::mem::take(&mut operands) * BYTES_PER_OPERAND)
+        {
+            return Err(out_of_memory(program, Some(inst.origin), options));
+        }
         if let Some(sibling) = walk.better_first(value, inst.op) {
             walk.step(sibling, *program.inst(sibling));
             early.insert(sibling);
@@ -101,18 +117,21 @@ pub fn walk(program: &Program, options: &Options) -> Result<Draft, Diagnostic> {
         // Later passes remove some rows, so the exact count is checked at the end.
         if system.products() as u64 > limit.saturating_add(limit / 4).saturating_add(1 << 10)
             || system.is_full()
+            || logic.is_full()
         {
             return Err(too_large(program, inst.origin, limit));
         }
-        if logic.gates() as u64 > most_gates(limit) {
-            let mut error = too_large(program, inst.origin, limit);
-            error.message =
-                format!("the circuit has more than {} operations on bits", most_gates(limit));
-            return Err(error);
-        }
     }
 
-    let outputs = program.outputs.iter().map(|&output| walk.output(output)).collect();
+    let mut outputs = Vec::with_capacity(program.outputs.len());
+    for &output in &program.outputs {
+        if (outputs.len() as u64 + 1).is_multiple_of(OPERANDS_PER_COUNT)
+            && !budget.allows(walk.footprint())
+        {
+            return Err(out_of_memory(program, Some(program.inst(output).origin), options));
+        }
+        outputs.push(walk.output(output));
+    }
     let Walk { builder, namer, hints, assertions, .. } = walk;
     let names = namer.finish(&builder.logic);
     Ok(Draft {
@@ -291,6 +310,8 @@ impl Walk<'_> {
         *uses -= 1;
         if *uses == 0 {
             self.drop_value(value);
+        } else {
+            self.values.measure(value);
         }
     }
 
@@ -305,5 +326,27 @@ impl Walk<'_> {
         let lc = signal(&mut self.builder, self.values.get(value));
         self.release(value);
         self.builder.copy(&lc)
+    }
+}
+
+/// The guard of each is mostly one term.
+fn hints_footprint(hints: &Vec<HintWire>) -> u64 {
+    hints.footprint() + hints.first().map_or(0, |hint| hint.guard.footprint()) * hints.len() as u64
+}
+
+impl Footprint for Walk<'_> {
+    fn footprint(&self) -> u64 {
+        let Walk { plan, values, builder, namer, observer, hints, .. } = self;
+        let parts: [&dyn Footprint; _] = [plan, values, builder, namer, observer];
+        parts.iter().map(|part| part.footprint()).sum::<u64>() + hints_footprint(hints)
+    }
+}
+
+impl Footprint for Draft {
+    fn footprint(&self) -> u64 {
+        self.system.footprint()
+            + self.outputs.footprint()
+            + self.names.footprint()
+            + hints_footprint(&self.hints)
     }
 }

@@ -12,15 +12,11 @@ use super::scalar::{self, int_of};
 use super::sequence::{Overflow, Sequence};
 use super::shape::{self, Way};
 use super::values;
-use crate::limits::Limits;
 use crate::source::Span;
 use crate::types::tree::{
     Argument, Arm, Expr, ExprId, Label, PatternId, PatternKind, Slot, Source,
 };
 use crate::types::{FnId, Value, deep};
-
-/// Calls seldom nest deeper than this unless they recurse, so the memory of these is not counted.
-const SHALLOW: u64 = 12;
 
 impl Machine<'_> {
     #[inline]
@@ -29,7 +25,7 @@ impl Machine<'_> {
         if self.steps > limit {
             return Err(self.fail(|_| Failure::limit(span, Limit::Steps, limit)));
         }
-        Ok(())
+        self.check_memory(span, 0)
     }
 
     /// Runs the body of `self.function`, whose arguments are the top of the stack.
@@ -45,7 +41,7 @@ impl Machine<'_> {
     #[inline(never)]
     pub(super) fn call(&mut self, span: Span, id: FnId, arguments: &[Argument]) -> Flow<Value> {
         if arguments.is_empty()
-            && let Some(value) = self.memo.get(&id)
+            && let Some(value) = self.memo.results.get(&id)
         {
             return Ok(value.clone());
         }
@@ -55,7 +51,7 @@ impl Machine<'_> {
         if let (Ok(value), []) = (&result, arguments)
             && effects == self.effects
         {
-            self.memo.insert(id, value.clone());
+            self.memo.results.insert(id, value.clone());
         }
         result
     }
@@ -89,17 +85,14 @@ impl Machine<'_> {
             return Err(self.fail(|_| Failure::limit(span, Limit::Depth, limit)));
         }
 
-        let holding = self.holding(span)?;
-
         let callee = &self.program[id];
-        let entered = mem::replace(&mut self.entered, self.steps);
-        self.held += holding;
+        let read_again = mem::replace(&mut self.read_again, self.memo.read_again(self.program, id));
         let caller = (mem::replace(&mut self.function, callee), mem::replace(&mut self.base, base));
         self.depth += 1;
         let result = if callee.is_hint { self.enter_hint(span) } else { self.enter() };
         self.depth -= 1;
         (self.function, self.base) = caller;
-        (self.entered, self.held) = (entered, self.held - holding);
+        self.read_again = read_again;
 
         if let Some(failure) = &mut self.failure {
             failure.trace.push(Context::Call { span, function: callee.path.clone() });
@@ -112,23 +105,6 @@ impl Machine<'_> {
         result
     }
 
-    /// What the current call may hold while it waits for another: no more scalars than its
-    /// variables have, nor than the steps it has had to make them in. Refuses a recursion that
-    /// would run out of memory before it ran out of depth.
-    #[inline]
-    fn holding(&mut self, span: Span) -> Flow<u64> {
-        if self.depth < SHALLOW {
-            return Ok(0);
-        }
-        let sizes = self.function.locals.iter().map(|local| self.program.types.scalars(local.ty));
-        let holding = sizes.sum::<u64>().min(self.steps.saturating_sub(self.entered));
-        let limit = self.options.limits.scalars;
-        if self.held + holding > limit.max(Limits::default().scalars) {
-            return Err(self.fail(|_| Failure::limit(span, Limit::Scalars, limit)));
-        }
-        Ok(holding)
-    }
-
     fn enter_hint(&mut self, span: Span) -> Flow<Value> {
         self.effects += 1;
         match self.hints {
@@ -138,8 +114,9 @@ impl Machine<'_> {
         }
         // Each hint has the whole limit on steps to itself.
         let steps = mem::take(&mut self.steps);
-        (self.hints, self.entered) = (Hints::Run, 0);
+        (self.hints, self.next_census) = (Hints::Run, self.next_census.saturating_sub(steps));
         let result = self.enter();
+        self.next_census = steps + self.next_census.saturating_sub(self.steps);
         self.steps = steps;
         let (value, ty) = (result?, self.function.returns);
         self.hints = Hints::Record;
@@ -235,16 +212,21 @@ impl Machine<'_> {
         pattern: PatternId,
         body: ExprId,
     ) -> Flow<Value> {
-        let sequence = self.sequence(source)?;
-        self.turns(expr, (label, body), Some(pattern), |this, turn| {
-            match sequence.get(turn.into()) {
-                Ok(item) => Ok(item.map(|item| this.bind(pattern, item)).is_some()),
-                Err(Overflow) => {
-                    let span = shape::header(this.function, expr, body);
-                    Err(this.fail(|_| Failure::new(span, Cause::Range, "the counter overflows")))
+        let mark = self.in_use.len();
+        let result = self.sequence(source).and_then(|sequence| {
+            self.turns(expr, (label, body), Some(pattern), |this, turn| {
+                match sequence.get(turn.into()) {
+                    Ok(item) => Ok(item.map(|item| this.bind(pattern, item)).is_some()),
+                    Err(Overflow) => {
+                        let span = shape::header(this.function, expr, body);
+                        Err(this
+                            .fail(|_| Failure::new(span, Cause::Range, "the counter overflows")))
+                    }
                 }
-            }
-        })
+            })
+        });
+        self.in_use.truncate(mark);
+        result
     }
 
     fn sequence(&mut self, source: &Source) -> Flow<Sequence<Value>> {
@@ -262,7 +244,9 @@ impl Machine<'_> {
             }
             &Source::Array(array) => {
                 let len = self.program.types.parts(self.function[array].ty).unwrap_or(0);
-                Sequence::Array(self.eval(array)?, len)
+                let array = self.eval(array)?;
+                self.in_use.push(array.clone());
+                Sequence::Array(array, len)
             }
             Source::Rev(source) => Sequence::Rev(inner(self, source)?),
             Source::StepBy(source, step) => match (inner(self, source)?, self.integer(*step)?) {
@@ -280,13 +264,21 @@ impl Machine<'_> {
     #[inline(never)]
     pub(super) fn matching(&mut self, span: Span, scrutinee: ExprId, arms: &[Arm]) -> Flow<Value> {
         let value = self.eval(scrutinee)?;
+        self.in_use.push(value.clone());
+        let body = self.choose_arm(span, value, arms);
+        self.in_use.pop();
+        self.run(body?)
+    }
+
+    /// Binds the variables of the arm that is taken, and gives its body.
+    fn choose_arm(&mut self, span: Span, value: Value, arms: &[Arm]) -> Flow<ExprId> {
         for arm in arms {
             for way in shape::ways(self.function, arm) {
                 self.check_steps(span)?;
                 if self.matches(arm.pattern, &value, way)
                     && arm.guard.map_or(Ok(true), |guard| self.test(guard))?
                 {
-                    return self.run(arm.body);
+                    return Ok(arm.body);
                 }
             }
         }

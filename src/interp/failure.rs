@@ -118,6 +118,7 @@ impl Cause {
             Cause::Limit(Limit::Scalars, _) => "the values here take too much memory".into(),
             Cause::Limit(Limit::Constraints, _) => "the circuit grows too large".into(),
             Cause::Limit(Limit::Depth, n) => format!("calls are nested more than {n} deep"),
+            Cause::Limit(Limit::Memory, n) => format!("the program needs over {n} bytes of memory"),
             Cause::Limit(Limit::Steps, n) => format!("evaluation takes more than {n} steps"),
         }
     }
@@ -262,7 +263,10 @@ impl Failure {
     /// Moves the blame for a limit that was passed from wherever that happened to the loop at
     /// `span`, unless a loop inside it already has the blame. A `for` is long, but not endless.
     pub(crate) fn blame_loop(&mut self, span: Span, is_for: bool) -> bool {
-        let movable = matches!(self.cause, Cause::Limit(Limit::Steps | Limit::Constraints, _));
+        let movable = matches!(
+            self.cause,
+            Cause::Limit(Limit::Steps | Limit::Constraints | Limit::Memory, _)
+        );
         let moved = movable && !self.blames_loop;
         if moved {
             let label =

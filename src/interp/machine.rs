@@ -1,13 +1,15 @@
 //! The interpreter's state, and its walk over expressions that do not branch.
 
+use std::mem;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::census::FIRST_CENSUS;
 use super::failure::{Failure, Limit};
 use super::place::{Route, parts};
 use super::scalar::{self, truth};
-use super::{Options, Printed, values};
+use super::{Options, Printed, liveness, values};
 use crate::field::Fe;
 use crate::source::Span;
 use crate::types::tree::{
@@ -48,23 +50,39 @@ pub(super) enum Hints {
     Refuse,
 }
 
-/// The results of functions that have no parameters, and that reached no hint and no `dbg`.
-pub(super) type Memo = FxHashMap<FnId, Value>;
+/// What one run leaves to the next of the same program.
+#[derive(Default)]
+pub(super) struct Memo {
+    /// Of the functions that have no parameters, and that reached no hint and no `dbg`.
+    pub results: FxHashMap<FnId, Value>,
+    /// Constants stay in memory, so many small ones must add up to a count.
+    pub steps_to_census: Option<u64>,
+    read_again: FxHashMap<FnId, Arc<[bool]>>,
+}
+
+impl Memo {
+    pub fn read_again(&mut self, program: &Program, id: FnId) -> Arc<[bool]> {
+        let find = || liveness::read_again(&program[id]).into();
+        self.read_again.entry(id).or_insert_with(find).clone()
+    }
+}
 
 pub(super) struct Machine<'a> {
     pub program: &'a Program,
     pub options: &'a Options,
     pub memo: &'a mut Memo,
     pub function: &'a Function,
+    /// For each of its expressions that reads a variable, whether the variable is read again.
+    pub read_again: Arc<[bool]>,
     /// The variables of every open call. Those of `function` start at `base`.
     pub stack: Vec<Value>,
     pub base: usize,
     pub depth: u64,
     pub steps: u64,
-    /// The step at which `function` was entered.
-    pub entered: u64,
-    /// An estimate of the scalars that the other open calls hold.
-    pub held: u64,
+    /// The step at which memory is next counted.
+    pub next_census: u64,
+    /// The lists that open loops and matches are working on, which no variable may hold.
+    pub in_use: Vec<Value>,
     pub hints: Hints,
     /// How many hints and `dbg`s have been reached.
     pub effects: u64,
@@ -88,14 +106,15 @@ impl<'a> Machine<'a> {
         Machine {
             program,
             options,
+            read_again: memo.read_again(program, entry),
+            next_census: memo.steps_to_census.unwrap_or(FIRST_CENSUS),
             memo,
             function: &program[entry],
             stack: Vec::new(),
             base: 0,
             depth: 0,
             steps: 0,
-            entered: 0,
-            held: 0,
+            in_use: Vec::new(),
             hints,
             effects: 0,
             carried: NOTHING,
@@ -125,13 +144,22 @@ impl<'a> Machine<'a> {
         self.stack[self.base + slot.0 as usize] = value;
     }
 
+    /// The value of a variable, for the expression `id`. Its last reader becomes a list's only owner.
+    #[inline]
+    fn load(&mut self, id: ExprId, slot: Slot) -> Value {
+        match &mut self.stack[self.base + slot.0 as usize] {
+            list @ Value::List(_) if !self.read_again[id.0 as usize] => mem::replace(list, NOTHING),
+            value => value.clone(),
+        }
+    }
+
     #[inline]
     pub fn eval(&mut self, id: ExprId) -> Flow<Value> {
         let expr = &self.function[id];
         self.steps += 1;
         match &expr.kind {
             ExprKind::Literal(value) => Ok(value.clone()),
-            ExprKind::Local(slot) => Ok(self.local(*slot).clone()),
+            ExprKind::Local(slot) => Ok(self.load(id, *slot)),
             _ if expr.ty == TypeId::UNIT => self.run(id).map(|_| self.unit.clone()),
             _ => self.run(id),
         }
@@ -153,22 +181,26 @@ impl<'a> Machine<'a> {
     /// Like [`Machine::eval`], except that it may give [`NOTHING`] for `()`.
     #[inline(never)]
     pub fn run(&mut self, id: ExprId) -> Flow<Value> {
-        let expr = &self.function[id];
         self.steps += 1;
-        deep(|| self.dispatch(expr))
+        deep(|| self.dispatch(id))
     }
 
     #[inline(always)]
-    fn dispatch(&mut self, expr: &'a Expr) -> Flow<Value> {
+    fn dispatch(&mut self, id: ExprId) -> Flow<Value> {
         let (program, function) = (self.program, self.function);
+        let expr = &function[id];
         match &expr.kind {
             ExprKind::Literal(value) => Ok(value.clone()),
             ExprKind::Const(id) => Ok(program[*id].clone()),
-            ExprKind::Local(slot) => Ok(self.local(*slot).clone()),
+            ExprKind::Local(slot) => Ok(self.load(id, *slot)),
             ExprKind::Read(place) => {
                 let mut route = Route::default();
                 self.locate(place, &mut route)?;
-                Ok(route.read(self.local(place.slot)))
+                let part = route.read(self.local(place.slot));
+                if !self.read_again[id.0 as usize] {
+                    self.set(place.slot, NOTHING);
+                }
+                Ok(part)
             }
             ExprKind::Project { base, path } => {
                 let mut route = Route::default();
@@ -275,6 +307,7 @@ impl<'a> Machine<'a> {
             return Err(self.fail(|_| Failure::limit(expr.span, Limit::Scalars, limit)));
         }
         self.steps += 4 + 2 * u64::from(len);
+        self.check_memory(expr.span, len)?;
         Ok(Value::List(std::iter::repeat_n(item, len as usize).collect()))
     }
 
@@ -357,6 +390,7 @@ impl<'a> Machine<'a> {
             value = self.binary(&Step { op, operand, left, span }, &old, &value)?;
         }
         self.store(place.slot, &route, value);
+        self.check_memory(span, 0)?;
         Ok(NOTHING)
     }
 

@@ -2,10 +2,12 @@
 //!
 //! It computes constants and hints, gives the result or the failure that a user is shown, and is
 //! the oracle that circuits are tested against. It never emits a constraint. Every run ends, within
-//! the limits on steps and depth, and none overflows the stack.
+//! the limits on steps, depth and memory, and none overflows the stack.
 
+pub(crate) mod census;
 mod control;
 mod failure;
+mod liveness;
 mod machine;
 mod place;
 pub(crate) mod scalar;
@@ -89,7 +91,9 @@ pub fn run(program: &Program, function: FnId, inputs: &[Fe], options: &Options) 
 /// Runs the machine's entry point. Gives `None` if it refused a hint.
 fn finish(machine: &mut Machine) -> Result<Option<Value>, Box<Failure>> {
     let returns = machine.function.returns;
-    match machine.enter() {
+    let result = machine.enter();
+    machine.memo.steps_to_census = Some(machine.next_census.saturating_sub(machine.steps));
+    match result {
         Ok(_) if returns == TypeId::UNIT => Ok(Some(Value::zero(&machine.program.types, returns))),
         Ok(value) => Ok(Some(value)),
         Err(Stop::Hint) => Ok(None),

@@ -72,6 +72,7 @@ impl Machine<'_> {
                         return Err(self.fail(|_| Failure::slice(access.span, start, count, len)));
                     }
                     self.steps += u64::from(count);
+                    self.check_memory(access.span, count)?;
                     route.window = Some((offset + start as u32, count));
                 }
             }

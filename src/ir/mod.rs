@@ -15,6 +15,7 @@ pub use properties::Role;
 
 use crate::abi::{Int, Interface};
 use crate::field::{Curve, Fe};
+use crate::memory::{BLOCK, Footprint};
 use crate::source::Span;
 
 /// The result of the instruction at this position. Operands come before their uses.
@@ -206,6 +207,8 @@ pub struct Program {
     pub assertions: BTreeMap<Span, Reached>,
     /// For the lints: each `Hint`, in order, with one value from each argument that is not constant.
     pub hint_arguments: Vec<(Value, Value)>,
+    /// The memory of the source's constants, which the checked program keeps while this is in use.
+    pub constants_bytes: u64,
 }
 
 /// A call of a hint of `std`, whose result the witness program computes for itself.
@@ -242,5 +245,14 @@ impl Program {
             Op::Const(index) => Some(self.constants[index as usize]),
             _ => None,
         }
+    }
+}
+
+impl Footprint for Program {
+    fn footprint(&self) -> u64 {
+        let names = self.names.iter().map(|(_, name)| name.len() as u64 + BLOCK);
+        let values = self.insts.footprint() + self.constants.footprint() + self.lists.footprint();
+        let places = self.origins.footprint() + self.frames.footprint() + self.names.footprint();
+        values + places + names.sum::<u64>() + self.outputs.footprint()
     }
 }

@@ -8,6 +8,7 @@ use super::sym::Sym;
 use crate::field::Fe;
 use crate::interp::scalar;
 use crate::ir::{self, Frame, Inst, Op, Origin, OriginId, Ty};
+use crate::memory::Footprint;
 use crate::source::Span;
 use crate::types::{FnId, Program, Type, TypeId};
 
@@ -52,7 +53,13 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Roughly the memory that the program and its tables take.
+    /// The memory that the program and its tables take.
+    #[inline]
+    pub fn footprint(&self) -> u64 {
+        self.program.insts.footprint() + self.overhead as u64
+    }
+
+    /// The part of that which is filled, and so a measure of the work done.
     #[inline]
     pub fn bytes(&self) -> usize {
         self.program.insts.len() * size_of::<Inst>() + self.overhead

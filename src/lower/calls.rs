@@ -9,6 +9,7 @@ use super::path::Path;
 use super::refusal::{Need, Refusal};
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer, Stop};
+use crate::interp::census::Census;
 use crate::interp::{Context, Failure, Limit};
 use crate::ir::{Op, StdHint, Ty};
 use crate::source::Span;
@@ -21,6 +22,8 @@ impl<'a> Lowerer<'a> {
         let function = self.function;
         let parameters = &function.locals[..function.parameters.len()];
         let (mut inputs, mut signals) = (Vec::new(), 0..);
+        let sizes = parameters.iter().map(|parameter| self.program.types.scalars(parameter.ty));
+        self.make_room(function.span, sizes.sum())?;
         for parameter in parameters {
             self.ir.at.span = parameter.span;
             inputs.push(self.ir.assemble(parameter.ty, &mut |ir, ty| {
@@ -80,6 +83,7 @@ impl<'a> Lowerer<'a> {
             values[*at] = old.clone();
         }
         if callee.is_hint {
+            self.make_room(span, self.program.types.scalars(callee.returns))?;
             return Ok(self.hint(callee, &values));
         }
         self.check_depth(span)?;
@@ -125,7 +129,12 @@ impl<'a> Lowerer<'a> {
             return Ok(result.clone());
         }
         let result = match self.constants.without_hints(self.program, id) {
-            Ok(value) => value.map(|value| self.lift(&value)),
+            Ok(Some(value)) => {
+                // The interpreter keeps it too.
+                self.ir.overhead += Census::of([&value]).bytes as usize;
+                Some(self.constant(span, &value)?)
+            }
+            Ok(None) => None,
             Err(mut failure) if failure.is_limit() => {
                 failure.trace.push(Context::Call { span, function: self.program[id].path.clone() });
                 return Err(self.refuse(Refusal::Failure(*failure)));

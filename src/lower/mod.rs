@@ -11,6 +11,7 @@ mod data;
 mod flow;
 mod loops;
 mod names;
+mod nodes;
 mod operators;
 mod path;
 mod patterns;
@@ -44,7 +45,8 @@ pub fn lower(program: &Program, entry: FnId, options: &Options) -> Result<ir::Pr
     }
 }
 
-fn finish(lowerer: Lowerer) -> ir::Program {
+fn finish(mut lowerer: Lowerer) -> ir::Program {
+    lowerer.ir.program.insts.shrink_to_fit();
     let names = lowerer.names.map(names::Names::finish).unwrap_or_default();
     ir::Program { names, ..lowerer.ir.program }
 }

@@ -60,6 +60,7 @@ impl<'a> Lowerer<'a> {
         self.ir.at.span = step.span;
         if self.program.types.parts(step.left).is_some() {
             self.steps += 4 * self.program.types.scalars(step.left);
+            self.make_room(step.span, 2 * self.program.types.scalars(step.left))?;
             return Ok(match (self.ir.equal(step.left, a, b), step.op) {
                 (equal, BinaryOp::Eq) => equal,
                 (Sym::Wire(equal), _) => Sym::Wire(self.ir.emit(Op::Not(equal), Ty::Bool)),
@@ -152,6 +153,7 @@ impl<'a> Lowerer<'a> {
 
     fn compare(&mut self, left: &Sym, step: &Step, failure: impl FnOnce() -> Failure) -> Flow<()> {
         let right = self.eval(step.operand)?;
+        self.make_room(step.span, 2 * self.program.types.scalars(step.left))?;
         let holds = match step.op {
             BinaryOp::Eq => Sym::bool(self.assert_equal(step, left, &right)),
             _ => self.binary(step, left, &right)?,

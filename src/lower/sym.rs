@@ -3,8 +3,7 @@
 //! A long list is a tree of short chunks, all shared on copy. Writing one item of a copy therefore
 //! costs the depth of the tree, and so does finding where two versions differ.
 
-use std::rc::Rc;
-
+use super::nodes::Nodes;
 use crate::interp::sequence::Item;
 use crate::ir;
 use crate::types::{Value, deep};
@@ -29,7 +28,7 @@ pub enum Sym {
 pub struct List {
     /// Each node stands for 2^`shift` items: it is an item if that is 1, and otherwise a `List`.
     pub shift: u8,
-    pub nodes: Rc<[Sym]>,
+    pub nodes: Nodes,
 }
 
 impl Sym {
@@ -43,11 +42,12 @@ impl Sym {
         }
         let mut shift = 0;
         while nodes.len() > CHUNK {
-            let chunk = |chunk: &[Sym]| Sym::List(List { shift, nodes: chunk.into() });
+            let chunk =
+                |chunk: &[Sym]| Sym::List(List { shift, nodes: chunk.iter().cloned().collect() });
             nodes = nodes.chunks(CHUNK).map(chunk).collect();
             shift += CHUNK_BITS;
         }
-        Sym::List(List { shift, nodes: nodes.into() })
+        Sym::List(List { shift, nodes: nodes.into_iter().collect() })
     }
 
     /// `len` copies of `item`, in space that grows with the logarithm of `len`.
@@ -89,7 +89,7 @@ impl Sym {
         loop {
             match node {
                 Sym::List(list) => {
-                    node = &mut Rc::make_mut(&mut list.nodes)[(at >> list.shift) as usize % CHUNK];
+                    node = &mut list.nodes.make_mut()[(at >> list.shift) as usize % CHUNK];
                     if list.shift == 0 {
                         return node;
                     }
@@ -106,7 +106,7 @@ impl Sym {
             (Sym::Empty, Sym::Empty) => true,
             (Sym::Known(a), Sym::Known(b)) => a == b,
             (Sym::Wire(a), Sym::Wire(b)) => a == b,
-            (Sym::List(a), Sym::List(b)) => Rc::ptr_eq(&a.nodes, &b.nodes),
+            (Sym::List(a), Sym::List(b)) => a.nodes.is(&b.nodes),
             _ => false,
         }
     }
@@ -161,7 +161,7 @@ impl Item for Sym {
     }
 
     fn pair(a: Sym, b: Sym) -> Sym {
-        Sym::List(List { shift: 0, nodes: [a, b].into() })
+        Sym::List(List { shift: 0, nodes: [a, b].into_iter().collect() })
     }
 
     fn item(&self, at: u32) -> Sym {

@@ -7,24 +7,23 @@ use super::builder::{Builder, Wire};
 use super::data::{Hop, Route};
 use super::flow::{Join, Target};
 use super::names::Names;
+use super::nodes;
 use super::path::{Path, Paths};
 use super::refusal::{Need, Refusal};
 use super::sym::Sym;
 use super::testing::Veil;
+use crate::interp::census::Census;
 use crate::interp::{Constants, Failure, Limit, scalar};
-use crate::ir::{Op, Ty};
+use crate::ir::{Inst, Op, Ty};
 use crate::limits::Limits;
+use crate::memory::{Budget, bytes_of};
 use crate::source::Span;
 use crate::types::tree::{
     Access, AccessKind, BinaryOp, Expr, ExprId, ExprKind, Function, Place, Slot, Step,
 };
 use crate::types::{FnId, Program, TypeId, Value, deep};
 
-/// The memory that the IR may take for each constraint allowed. It is 1.25 GiB at the default
-/// limit, so that an endless loop is stopped well inside 4 GB.
-const BYTES_PER_CONSTRAINT: u64 = 80;
-
-/// Keeps every position in the IR within 32 bits.
+/// Keeps every position in the IR within 32 bits, whatever the limit on memory is.
 const MOST_BYTES: u64 = 30 << 30;
 
 /// Why an expression gave no value.
@@ -60,7 +59,8 @@ pub struct Lowerer<'a> {
     pub depth: u64,
     pub steps: u64,
     pub most_steps: u64,
-    pub most_bytes: usize,
+    /// What the constants leave.
+    budget: Budget,
     pub refusal: Option<Box<Refusal>>,
     /// The latest failure that ended a path.
     pub failure: Option<Box<Failure>>,
@@ -78,14 +78,14 @@ pub struct Lowerer<'a> {
 
 impl<'a> Lowerer<'a> {
     pub fn new(program: &'a Program, entry: FnId, options: &Options) -> Self {
-        // These two bound the work of unrolling. Lowering them is meant for hints and for circuits.
-        let (limits, usual) = (options.limits, Limits::default());
-        let constraints = limits.constraints.max(usual.constraints);
-        let most_bytes = constraints.saturating_mul(BYTES_PER_CONSTRAINT).min(MOST_BYTES);
+        let limits = options.limits;
+        let mut ir = Builder::new(program, entry);
+        ir.program.constants_bytes = Census::of(&program.constants).bytes;
         Lowerer {
             program,
             limits,
-            ir: Builder::new(program, entry),
+            budget: Budget::new(&limits).less(ir.program.constants_bytes),
+            ir,
             paths: Paths::default(),
             path: Path::ALWAYS,
             function: &program[entry],
@@ -96,8 +96,8 @@ impl<'a> Lowerer<'a> {
             carried: Sym::Empty,
             depth: 0,
             steps: 0,
-            most_steps: limits.steps.max(usual.steps),
-            most_bytes: usize::try_from(most_bytes).unwrap_or(usize::MAX),
+            // A lower limit is meant for hints, and not for unrolling.
+            most_steps: limits.steps.max(Limits::default().steps),
             refusal: None,
             failure: None,
             constants: Constants::new(limits),
@@ -138,14 +138,29 @@ impl<'a> Lowerer<'a> {
 
     #[inline]
     pub fn check_limits(&mut self, span: Span) -> Flow<()> {
-        if self.steps <= self.most_steps && self.ir.bytes() <= self.most_bytes {
+        if self.steps > self.most_steps {
+            let most = self.most_steps;
+            return Err(self.fail(|_| Failure::limit(span, Limit::Steps, most)));
+        }
+        self.check_memory(span, 0)
+    }
+
+    /// Refuses to go on unless `coming` more bytes would fit.
+    #[inline]
+    fn check_memory(&mut self, span: Span, coming: u64) -> Flow<()> {
+        let bytes = self.ir.footprint() + nodes::footprint() + coming;
+        if self.budget.allows(bytes) && self.ir.bytes() as u64 <= MOST_BYTES {
             return Ok(());
         }
-        let (limit, value) = match self.steps > self.most_steps {
-            true => (Limit::Steps, self.most_steps),
-            false => (Limit::Constraints, self.most_bytes as u64 / BYTES_PER_CONSTRAINT),
-        };
-        Err(self.fail(|_| Failure::limit(span, limit, value)))
+        let limit = self.limits.memory;
+        Err(self.fail(|_| Failure::limit(span, Limit::Memory, limit)))
+    }
+
+    /// The same before this many scalars are made at once. Each may take an instruction, in a table
+    /// that is half empty, and is copied once on its way into a chunk.
+    #[inline]
+    pub fn make_room(&mut self, span: Span, scalars: u64) -> Flow<()> {
+        self.check_memory(span, scalars.saturating_mul(2 * bytes_of::<(Inst, Sym)>(1)))
     }
 
     /// Evaluates something that must be known when compiling.
@@ -169,11 +184,23 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Lifts a value that may be large.
+    #[inline]
+    pub fn constant(&mut self, span: Span, value: &Value) -> Flow<Sym> {
+        if let Value::List(items) = value
+            && !self.lists.contains_key(&items.as_ptr())
+        {
+            self.check_memory(span, 3 * Census::of([value]).bytes)?;
+        }
+        Ok(self.lift(value))
+    }
+
     fn lift_list(&mut self, value: &Value, items: &[Value]) -> Sym {
         if let Some((_, list)) = self.lists.get(&items.as_ptr()) {
             return list.clone();
         }
         let list = deep(|| Sym::list(items.iter().map(|item| self.lift(item)).collect()));
+        self.ir.overhead += 3 * size_of::<(*const Value, (Value, Sym))>();
         self.lists.insert(items.as_ptr(), (value.clone(), list.clone()));
         list
     }
@@ -217,7 +244,7 @@ impl<'a> Lowerer<'a> {
         let (program, function) = (self.program, self.function);
         match &expr.kind {
             ExprKind::Literal(value) => Ok(self.lift(value)),
-            ExprKind::Const(id) => Ok(self.lift(&program[*id])),
+            ExprKind::Const(id) => self.constant(expr.span, &program[*id]),
             ExprKind::Local(slot) => Ok(self.locals.part(slot.0).clone()),
             ExprKind::Read(place) => {
                 let mut route = Route::default();
@@ -227,7 +254,7 @@ impl<'a> Lowerer<'a> {
             ExprKind::Project { base, path } => {
                 let mut route = Route::default();
                 let whole = match function[*base].kind {
-                    ExprKind::Const(id) => self.lift(&program[id]),
+                    ExprKind::Const(id) => self.constant(expr.span, &program[id])?,
                     _ => self.eval(*base)?,
                 };
                 self.route(function[*base].ty, path, &mut route)?;
@@ -346,6 +373,7 @@ impl<'a> Lowerer<'a> {
                         Hop::At(offset + at as u32)
                     }
                     Sym::Wire(index) if len > 0 => {
+                        self.make_room(access.span, self.program.types.scalars(ty))?;
                         self.ir.at.span = access.span;
                         let guard = self.guard();
                         let index = self.ir.emit(Op::Index { index, len, guard }, Ty::None);
@@ -363,6 +391,7 @@ impl<'a> Lowerer<'a> {
                         return Err(self.fail(|_| Failure::slice(access.span, start, count, len)));
                     }
                     self.steps += 2 * u64::from(count);
+                    self.make_room(access.span, count.into())?;
                     route.window = Some((offset + start as u32, count));
                 }
             }

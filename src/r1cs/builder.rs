@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{R1cs, Shape, Term};
 use crate::field::{Curve, Fe};
+use crate::memory::Footprint;
 
 /// Gives each distinct element an index, beginning with 1 and −1.
 pub struct Coefficients {
@@ -70,5 +71,11 @@ impl Builder {
     pub fn finish(self, shape: Shape) -> Result<R1cs, &'static str> {
         let coefficients = self.coefficients.into_values().into();
         R1cs::from_parts(self.curve, shape, coefficients, self.starts.into(), self.terms.into())
+    }
+}
+
+impl Footprint for Coefficients {
+    fn footprint(&self) -> u64 {
+        self.values.footprint() + self.indices.footprint()
     }
 }

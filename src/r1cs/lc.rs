@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::ops::{Add, Neg, Sub};
 
 use crate::field::{Curve, Fe};
+use crate::memory::{BLOCK, Footprint, bytes_of};
 
 /// Wire 0 is one. While flattening, a wire is the witness register that holds its value.
 pub type Wire = u32;
@@ -166,5 +167,11 @@ impl Neg for &Lc {
 
     fn neg(self) -> Lc {
         &Lc::constant(self.curve, Fe::ZERO) - self
+    }
+}
+
+impl Footprint for Lc {
+    fn footprint(&self) -> u64 {
+        bytes_of::<(Wire, Fe)>(self.terms.capacity()) + BLOCK
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Program, Solver, step};
 use crate::field::{Curve, Fe};
+use crate::memory::Footprint;
 use crate::r1cs::Term;
 
 /// A step's count has 24 bits.
@@ -97,5 +98,11 @@ impl Writer {
             code: code.into(),
             wires: wires.into(),
         }
+    }
+}
+
+impl Footprint for Writer {
+    fn footprint(&self) -> u64 {
+        self.code.footprint()
     }
 }

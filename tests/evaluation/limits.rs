@@ -120,33 +120,30 @@ mod capped {
         refused("fn main(mut x: field) { loop { x = x * x + 1; } }", "turns");
         refused(
             "fn main(x: u64) { let mut i = 0; loop { if i == x { break; } i += 1; } }",
-            "constraints",
+            "memory",
         );
-        refused(
-            "fn main(mut x: field) { loop { x = std::hash::poseidon([x, 1]); } }",
-            "constraints",
-        );
+        refused("fn main(mut x: field) { loop { x = std::hash::poseidon([x, 1]); } }", "memory");
         refused(
             "fn main(x: u32) { let mut xs = [0; 100000]; loop { xs[x] = xs[x] + x; } }",
-            "constraints",
+            "memory",
         );
-        refused("fn main(x: u32) { loop { let _ = [1; 100000][x]; } }", "constraints");
+        refused("fn main(x: u32) { loop { let _ = [1; 100000][x]; } }", "memory");
         refused(
             "fn main(mut x: field) { let mut k = 0; loop { for _ in 0..9 { k += 1; x *= k; } } }",
-            "constraints",
+            "memory",
         );
         refused("fn main(x: u8) { loop { for i in 0..1000000 {} } }", "steps");
         refused(
             "fn f(n: u8) { if n > 0 { f(n - 1); f(n - 1); } } fn main(x: u8) { f(200); }",
-            "constraints",
+            "memory",
         );
         refused(
             "fn f(n: u8, x: u8) -> u8 { if n == 0 { x + 1 } else { f(n - 1, f(n - 1, x)) } } fn main(x: u8) -> u8 { f(200, x) }",
-            "constraints",
+            "memory",
         );
         refused(
             "hint fn f(mut xs: [u8; 1000000]) -> bool { xs[0] ^= 1; f(xs) && xs[0] == 0 } fn main(x: u8) { assert_eq(f([x; 1000000]), x > 0); }",
-            "scalars",
+            "memory",
         );
         refused("const N: u8 = loop {}; fn main(x: u8) -> u8 { N }", "steps");
         refused(

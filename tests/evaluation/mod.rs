@@ -4,6 +4,7 @@ mod failures;
 mod hints;
 mod ir;
 mod limits;
+mod memory;
 #[cfg(feature = "cli")]
 mod runner;
 mod semantics;

@@ -38,6 +38,13 @@ struct Sum {
     packed: bool,
 }
 
+/// The most that [`fuse`] adds to a draft: for each gate its place in a map, in a sum, and in the
+/// lists of those that share two of its leaves.
+pub fn bytes_needed(draft: &Draft) -> u64 {
+    const BYTES_PER_GATE: u64 = 256;
+    draft.system.gates.len() as u64 * BYTES_PER_GATE
+}
+
 pub fn fuse(draft: &mut Draft, curve: Curve) {
     if draft.system.gates.len() < 2 {
         return;

@@ -7,6 +7,7 @@ use super::{Builder, Word};
 use crate::abi::Int;
 use crate::flatten::bounded::Bounded;
 use crate::flatten::logic::Bit;
+use crate::memory::Footprint;
 use crate::r1cs::Bounds;
 
 /// Holds the size of any integer.
@@ -117,6 +118,7 @@ impl Builder {
         // These follow from the checks above, which were written without them.
         let results = [loose.narrowed(&Bounds::new(0, most)), r.narrowed(&Bounds::new(0, largest))];
         if self.optimise {
+            self.shared.bytes += results.iter().map(Bounded::footprint).sum::<u64>();
             self.shared.divisions.insert([a_form, d_form], results.clone());
         }
         results

@@ -28,6 +28,7 @@ use super::forms::Form;
 use super::logic::{Bit, Logic};
 use super::system::System;
 use crate::field::{Curve, Fe};
+use crate::memory::Footprint;
 use crate::r1cs::{Lc, Wire};
 pub use index::Selector;
 pub use word::Word;
@@ -43,6 +44,8 @@ struct Shared {
     zero_tests: FxHashMap<Form, Bit>,
     sign_tests: FxHashMap<Form, Bit>,
     divisions: FxHashMap<[Form; 2], [Bounded; 2]>,
+    /// The memory of the bits and the sums that those point to.
+    bytes: u64,
 }
 
 pub struct Builder {
@@ -72,5 +75,34 @@ impl Builder {
     fn operand(&mut self, lc: &Lc) -> (Form, Wire) {
         let form = self.system.forms.share(lc);
         (form, self.system.register(form))
+    }
+}
+
+impl Footprint for Builder {
+    fn footprint(&self) -> u64 {
+        let Shared {
+            products,
+            checks,
+            non_zero,
+            inverses,
+            splits,
+            zero_tests,
+            sign_tests,
+            divisions,
+            bytes,
+        } = &self.shared;
+        let tables: [&dyn Footprint; _] = [
+            &self.system,
+            &self.logic,
+            products,
+            checks,
+            non_zero,
+            inverses,
+            splits,
+            zero_tests,
+            sign_tests,
+            divisions,
+        ];
+        tables.iter().map(|table| table.footprint()).sum::<u64>() + bytes
     }
 }

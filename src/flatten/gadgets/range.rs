@@ -11,6 +11,7 @@ use crate::field::Fe;
 use crate::flatten::bounded::Bounded;
 use crate::flatten::forms::Form;
 use crate::flatten::logic::Bit;
+use crate::memory::{BLOCK, bytes_of};
 use crate::r1cs::{Bounds, Lc, Wire, power_of_two};
 
 fn resized(bits: &[Bit], width: u64) -> Vec<Bit> {
@@ -35,8 +36,8 @@ impl Builder {
                 let form = self.system.forms.share(x);
                 let bits = self.shared.splits.get(&form).cloned();
                 let bits = bits.unwrap_or_else(|| self.new_split(form, width).into());
-                if self.optimise {
-                    self.shared.splits.insert(form, bits.clone());
+                if self.optimise && self.shared.splits.insert(form, bits.clone()).is_none() {
+                    self.shared.bytes += bytes_of::<Bit>(bits.len()) + 2 * BLOCK;
                 }
                 bits
             }

@@ -11,6 +11,7 @@ use super::Builder;
 use crate::abi::Int;
 use crate::flatten::bounded::Bounded;
 use crate::flatten::logic::Bit;
+use crate::memory::{BLOCK, Footprint, bytes_of};
 use crate::r1cs::{Bounds, Lc, power_of_two};
 
 /// A value of an integer type. Clones share what is learnt about it.
@@ -246,5 +247,13 @@ impl Builder {
     pub fn forget_bounds(&mut self, word: &Word) {
         let exact = self.exact(word);
         word.set_number(Bounded::new(exact.lc().clone(), Bounds::of(word.ty())));
+    }
+}
+
+impl Footprint for Word {
+    fn footprint(&self) -> u64 {
+        let number = self.0.number.borrow().as_ref().map_or(0, Bounded::footprint);
+        let bits = self.0.bits.borrow().as_ref().map_or(0, |bits| bytes_of::<Bit>(bits.len()));
+        bytes_of::<Shapes>(1) + number + bits + 4 * BLOCK
     }
 }

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Bit, Cut};
+use crate::memory::Footprint;
 
 /// A leaf of more gates than this, such as a guard, keeps the others in a table.
 const LONGEST_CHAIN: usize = 8;
@@ -45,5 +46,11 @@ impl Known {
         }
         self.links.push((cut, bit, self.heads[leaf]));
         self.heads[leaf] = self.links.len() as u32;
+    }
+}
+
+impl Footprint for Known {
+    fn footprint(&self) -> u64 {
+        self.heads.footprint() + self.links.footprint() + self.overflow.footprint()
     }
 }

@@ -18,6 +18,7 @@ use rustc_hash::FxHashMap;
 use super::bounded::Bounded;
 use super::forms::Form;
 use crate::ir::OriginId;
+use crate::memory::Footprint;
 use crate::r1cs::Lc;
 pub use cut::Cut;
 use cut::VARIABLES;
@@ -117,6 +118,8 @@ pub struct Logic {
     nodes: Vec<Node>,
     gates: Vec<Gate>,
     tests: FxHashMap<u32, (Test, OriginId)>,
+    /// The memory of their sums.
+    tests_bytes: u64,
     by_function: Known,
     pub table: Table,
     scratch: Vec<(u32, Cut)>,
@@ -129,14 +132,16 @@ impl Logic {
             nodes: vec![Node::Wired(Form::ZERO)],
             gates: Vec::new(),
             tests: FxHashMap::default(),
+            tests_bytes: 0,
             by_function: Known::default(),
             table: Table::default(),
             scratch: Vec::new(),
         }
     }
 
-    pub fn gates(&self) -> usize {
-        self.gates.len()
+    /// Whether the numbers of nodes are running out. No one instruction uses half of them.
+    pub fn is_full(&self) -> bool {
+        self.nodes.len() > 1 << 30
     }
 
     fn add(&mut self, node: Node) -> Bit {
@@ -152,6 +157,7 @@ impl Logic {
 
     pub fn test(&mut self, test: Test, origin: OriginId) -> Bit {
         let node = self.nodes.len() as u32;
+        self.tests_bytes += test.footprint();
         self.tests.insert(node, (test, origin));
         self.add(Node::Test)
     }
@@ -173,7 +179,7 @@ impl Logic {
     /// Records that rows now force `node` to equal `form`.
     pub fn set_form(&mut self, node: u32, form: Form) {
         if let Node::Test = self.nodes[node as usize] {
-            self.tests.remove(&node);
+            self.tests_bytes -= self.tests.remove(&node).map_or(0, |(test, _)| test.footprint());
         }
         self.nodes[node as usize] = Node::Wired(form);
     }
@@ -351,5 +357,24 @@ impl Logic {
             self.by_function.insert(cut, bit.negated_if(negated));
         }
         bit
+    }
+}
+
+impl Footprint for Logic {
+    fn footprint(&self) -> u64 {
+        self.nodes.footprint()
+            + self.gates.footprint()
+            + self.tests.footprint()
+            + self.by_function.footprint()
+            + self.tests_bytes
+    }
+}
+
+impl Footprint for Test {
+    fn footprint(&self) -> u64 {
+        match self {
+            Test::Zero(x, _) => x.footprint(),
+            Test::NonNegative(x) => x.footprint(),
+        }
     }
 }
