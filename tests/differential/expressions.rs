@@ -2,7 +2,7 @@
 
 use zkc::abi::Int;
 
-use super::programs::{Dialect, Generator};
+use super::generator::{Access, Dialect, Generator};
 use super::types::{I16, Ty, U8, U32};
 
 impl Generator {
@@ -31,7 +31,7 @@ impl Generator {
         }
     }
 
-    fn leaf(&mut self, ty: &Ty) -> String {
+    pub fn leaf(&mut self, ty: &Ty) -> String {
         if self.chance(0.85) {
             if let Some(place) = self.place(ty, false) {
                 return place;
@@ -49,24 +49,33 @@ impl Generator {
         self.literal(ty)
     }
 
-    fn literal(&mut self, ty: &Ty) -> String {
+    pub fn literal(&mut self, ty: &Ty) -> String {
         format!("({})", ty.value(&mut self.rng, self.curve, &mut Vec::new()))
-    }
-
-    fn int(&mut self) -> Int {
-        self.one_of(&self.integers.clone())
     }
 
     /// A variable or a part of one.
     pub fn place(&mut self, wanted: &Ty, to_change: bool) -> Option<String> {
-        let usable = self.variables.iter().skip(if to_change { self.frozen } else { 0 });
-        let usable = usable.filter(|each| each.ty.holds(wanted) && (each.mutable || !to_change));
-        let usable: Vec<_> = usable.cloned().collect();
+        self.rooted_place(wanted, to_change).map(|(_, place)| place)
+    }
+
+    /// The same, after the variable's position in `variables`.
+    pub fn rooted_place(&mut self, wanted: &Ty, to_change: bool) -> Option<(usize, String)> {
+        let (first, access) =
+            if to_change { (self.frozen, Access::Write) } else { (0, Access::Read) };
+        let usable: Vec<usize> = (first..self.variables.len())
+            .filter(|&at| {
+                self.variables[at].access >= access && self.variables[at].ty.holds(wanted)
+            })
+            .collect();
         if usable.is_empty() {
             return None;
         }
-        let variable = self.one_of(&usable);
-        Some(variable.name + &self.path(variable.ty, wanted))
+        let root = self.one_of(&usable);
+        let variable = self.variables[root].clone();
+        let path = self.path(variable.ty, wanted);
+        // A field or an item is reached through a reference without the `*`.
+        let bare = !path.is_empty() && variable.text.starts_with("(*") && self.chance(0.7);
+        Some((root, if bare { variable.name } else { variable.text } + &path))
     }
 
     fn path(&mut self, mut ty: Ty, wanted: &Ty) -> String {
@@ -79,8 +88,7 @@ impl Generator {
                 Ty::Array(_, len) if self.fuel > -10 && self.chance(0.6) => {
                     format!("[{}]", self.index(len))
                 }
-                Ty::Array(..) => format!("[{name}]"),
-                _ => format!(".{name}"),
+                _ => ty.step(&name),
             };
             ty = part;
         }
@@ -88,7 +96,7 @@ impl Generator {
     }
 
     /// Nearly always below `len`.
-    fn index(&mut self, len: usize) -> String {
+    pub fn index(&mut self, len: usize) -> String {
         let ty = self.one_of(&[U8, U8, U32]);
         let index = self.borrowing(|this| this.expr(&ty));
         match self.below(12) {
@@ -120,7 +128,11 @@ impl Generator {
                 let Some(place) = self.place(changed, true) else { return self.leaf(ty) };
                 arguments.push(format!("&mut {place}"));
             }
-            return format!("{}({})", function.name, arguments.join(", "));
+            return format!(
+                "{}({})",
+                function.path,
+                [arguments, vec!["seen".into()]].concat().join(", ")
+            );
         }
         match self.below(10) {
             0 | 1 => format!("({})", self.matching(Some(ty))),

@@ -22,6 +22,15 @@ impl Pair {
 const TABLE: [u8; 5] = [3, 0, 255, 7, 1];
 fn pick<T>(first: bool, a: T, b: T) -> T { if first { return a; } b }
 fn halve(times: u32, x: u8) -> u8 { if times == 0 || x == 0 { x } else { halve(times - 1, x / 2) } }
+fn note(x: u64, seen: &mut u64) { *seen = seen.rotate_left(5) ^ x; }
+struct Hold<T> { it: T }
+const K: usize = 2;
+type Word = u16;
+fn tweak(x: u8) -> u8 { !x }
+struct Scale(u8);
+impl Scale { fn get(self) -> u8 { self.0 } }
+enum Mode { On }
+mod limits { pub const CAP: u8 = 200; }
 ";
 
 /// Comes before a program that is only zkc.
@@ -89,6 +98,22 @@ impl Ty {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// What follows a place to name its part: `[2]`, `.0` or `.pair`.
+    pub fn step(&self, part: &str) -> String {
+        if matches!(self, Ty::Array(..)) { format!("[{part}]") } else { format!(".{part}") }
+    }
+
+    /// The steps to each of its scalars.
+    pub fn scalar_paths(&self) -> Vec<String> {
+        if !self.is_aggregate() {
+            return vec![String::new()];
+        }
+        let inside = |(name, part): (String, Ty)| {
+            part.scalar_paths().into_iter().map(move |path| self.step(&name) + &path)
+        };
+        self.parts().into_iter().flat_map(inside).collect()
     }
 
     pub fn is_aggregate(&self) -> bool {
@@ -161,6 +186,16 @@ pub fn integer(rng: &mut ChaCha8Rng, int: Int) -> u128 {
         5 | 6 if int.signed => rng.gen_range(-4i128..0) as u128,
         _ => rng.gen_range(0..7),
     };
+    wrapped(x, int)
+}
+
+/// The low bits of `x` as an `int`, extended by its sign.
+pub fn wrapped(x: u128, int: Int) -> u128 {
     let spare = 128 - int.bits;
     if int.signed { ((x << spare) as i128 >> spare) as u128 } else { x << spare >> spare }
+}
+
+/// A number that is extended by its sign, in decimal.
+pub fn decimal(x: u128, int: Int) -> String {
+    if int.signed { (x as i128).to_string() } else { x.to_string() }
 }
