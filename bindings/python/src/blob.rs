@@ -37,7 +37,7 @@ impl Blob {
         Blob::of(data)
     }
 
-    /// A whole file, mapped if it is large.
+    /// A whole file, which is read, so that nothing done to it later matters.
     #[staticmethod]
     fn open(py: Python, path: PathBuf) -> Result<Blob> {
         Ok(Blob(py.detach(|| file::map(&path))?))
@@ -54,7 +54,8 @@ impl Blob {
                     return Err(io::ErrorKind::UnexpectedEof.into());
                 }
                 // SAFETY: the bytes must not change while they are mapped. A worker maps a spool
-                // file after its last write, and a key file under the condition of `load`.
+                // file after its last write. It checks a key file for changes before each task, and
+                // that none is edited during one is a documented condition of sharing it.
                 #[allow(unsafe_code)]
                 unsafe { MmapOptions::new().offset(offset).len(length).map(&file) }.map(Blob::of)
             };

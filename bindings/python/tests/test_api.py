@@ -9,7 +9,6 @@ import subprocess
 from pathlib import Path
 from typing import Any, get_args
 
-import psutil
 import pytest
 
 import zkc
@@ -214,13 +213,14 @@ def test_proofs_and_keys_pickle_and_compare(balance: zkc.ProvingKey) -> None:
     assert key != zkc.compile(BALANCE).setup().verifying_key
 
 
-def test_a_saved_key_is_mapped(tmp_path: Path) -> None:
+def test_a_loaded_key_outlives_its_file(tmp_path: Path) -> None:
     key, path = zkc.compile(CHAIN).setup(), tmp_path / "keys/main.pk"
     key.save(path)
     assert path.read_bytes() == key.to_bytes()
     loaded = zkc.ProvingKey.load(str(path), zkc.Program(CHAIN))
-    assert str(path) in [each.path for each in psutil.Process().memory_maps()]
-    for each in (loaded, zkc.ProvingKey.from_bytes(path.read_bytes(), zkc.compile(CHAIN))):
+    copied = zkc.ProvingKey.from_bytes(path.read_bytes(), zkc.compile(CHAIN))
+    path.write_bytes(b"")
+    for each in (loaded, copied):
         assert key.verifying_key.verify(each.prove(line(3)), public(3, modulus=BLS12_381))
 
 

@@ -274,7 +274,7 @@ def test_a_damaged_shared_file_is_replaced(
     circuit, path = zkc.compile(CHAIN, curve="bn254"), tmp_path / "main.pk"
     circuit.setup().save(path)
     key, data = zkc.ProvingKey.load(path, circuit), bytearray(path.read_bytes())
-    # The client keeps the whole file mapped, while the worker finds another with the same head.
+    # The client keeps the whole file, while the worker finds another with the same head.
     data[len(data) // 2 :] = bytes(len(data) - len(data) // 2)
     path.unlink()
     path.write_bytes(data)

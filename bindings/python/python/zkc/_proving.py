@@ -16,7 +16,7 @@ class ProvingKey:
 
     _key: _native.ProvingKey
     _recipe: Recipe
-    # The `.pk` file that it uses in place, if any, and where that was found.
+    # The bytes of the `.pk` file that it uses in place, if any, and where that was found.
     _file: _native.Blob | None = None
     _path: str | None = None
 
@@ -38,11 +38,7 @@ class ProvingKey:
 
     @staticmethod
     def load(path: FilePath, program: Program) -> ProvingKey:
-        """Maps a `.pk` file that was made for `program`, with the same curve and constants.
-
-        The file is used in place. While the key lives, replace the file only by renaming another
-        over it, as `save` does, and never edit or truncate it.
-        """
+        """Reads a `.pk` file that was made for `program`, with the same curve and constants."""
         return ProvingKey._read(_native.Blob.open(path), program, path)
 
     @staticmethod
