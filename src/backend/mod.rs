@@ -1,6 +1,7 @@
 //! Proof systems over a pairing. Knows rows and witnesses, and nothing of the language.
 
 pub mod arith;
+pub mod batch;
 #[cfg(feature = "prover")]
 pub mod ceremony;
 pub mod exact;

@@ -1,5 +1,7 @@
 //! Groth16 on both curves, against arkworks' verifier and against lies.
 
+mod textbook;
+
 use ark_ec::short_weierstrass::Affine;
 use ark_ec::{AffineRepr, CurveGroup};
 use ark_ff::{Field, UniformRand};
@@ -33,6 +35,7 @@ pub(crate) use on_both_curves;
 
 on_both_curves!(
     arkworks_accepts_our_proofs,
+    the_fast_prover_sums_to_the_textbooks_points,
     a_key_proves_with_or_without_its_folded_points,
     a_circuit_with_no_rows_or_signals_proves,
     a_key_cannot_make_one_witness_fail,
@@ -120,6 +123,46 @@ fn arkworks_accepts_our_proofs<E: Engine>() {
         first.0 != second.0 && first.1 != second.1 && first.2 != second.2,
         "proofs are blinded"
     );
+}
+
+/// With no blinding a proof is a function of the key and the witness, so the two must be equal.
+fn the_fast_prover_sums_to_the_textbooks_points<E: Engine>() {
+    let Case { rows, witness, public, key, verifier } = Case::<E>::new();
+    let mut rng = rand_chacha::ChaCha20Rng::seed_from_u64(2);
+    let (a, b, c) = textbook::prove(&key, &rows, &witness, [(); 2].map(|()| UniformRand::rand(&mut rng)));
+    assert_eq!(verifier.verify(&public, &Proof::new(a.into(), b.into(), c.into()).unwrap()), Ok(()));
+
+    let plain = textbook::prove(&key, &rows, &witness, [0u8.into(); 2]);
+    for key in [ProvingKey { folded: None, ..key.clone() }, key] {
+        let domain = key.domain().unwrap();
+        let quotient = key.quotient(&domain, qap::rows(&rows, &domain, &witness).unwrap());
+        let sums = key.bases().sums(&witness, &quotient, &Silent);
+        let (a, b) = (sums.a + key.verifying.alpha.unpack(), sums.b + key.verifying.beta.unpack());
+        assert_eq!((a.into_affine(), b.into_affine(), sums.c.into_affine()), plain);
+    }
+}
+
+/// Work is counted, not timed: each claim is in one equation, and is checked alone at most once.
+#[test]
+fn a_bad_batch_checks_no_claim_more_than_twice() {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+    for every in [1, 2, 100, 1999] {
+        let claims: Vec<bool> = (1..=2000).map(|n| n % every != 0).collect();
+        let [together, alone, largest] = [(); 3].map(|()| AtomicUsize::new(0));
+        let all_hold = |group: &[bool]| {
+            together.fetch_add(group.len(), Relaxed);
+            largest.fetch_max(group.len(), Relaxed);
+            group.iter().all(|&valid| valid)
+        };
+        let verdict = |&valid: &bool| {
+            alone.fetch_add(1, Relaxed);
+            valid.then_some(()).ok_or(())
+        };
+        let verdicts = zkc::backend::batch::judge(&claims, all_hold, verdict);
+        assert!(verdicts.iter().map(Result::is_ok).eq(claims.iter().copied()));
+        let [together, alone, largest] = [together, alone, largest].map(AtomicUsize::into_inner);
+        assert!(together == 2000 && largest <= 64 && alone <= 2000.min(64 * (2000 / every)));
+    }
 }
 
 fn a_circuit_with_no_rows_or_signals_proves<E: Engine>() {

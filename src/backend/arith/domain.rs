@@ -87,15 +87,8 @@ impl Domain {
         Scalars::new(self.curve).products(&coefficients, &factors, values, Combine::Replace);
     }
 
-    /// From the values at `ω^j` to those at the odd powers of the root of order 2n.
-    ///
-    /// Panics if there is no such root.
-    pub fn shift_to_odd(&self, values: &mut [Fe]) {
-        self.apply(&self.odd_shift(), &mut [values]);
-    }
-
     /// The scalars for a `.zkey`'s H points, from the rows' values `a` and `b`: with `c = a·b`,
-    /// it is `a·b − c` after [`Domain::shift_to_odd`] of all three.
+    /// it is `a·b − c` at the odd powers of the root of order 2n. Panics if there is no such root.
     pub fn odd_quotient(&self, mut a: Secret, mut b: Secret) -> Secret {
         let scalars = Scalars::new(self.curve);
         let mut c = Secret::new(bytemuck::zeroed_vec(self.size));

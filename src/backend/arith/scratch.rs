@@ -37,7 +37,7 @@ impl<T: Pod> DerefMut for Wiped<T> {
 impl<T: Pod> Drop for Wiped<T> {
     fn drop(&mut self) {
         bytemuck::fill_zeroes(&mut self.0);
-        std::hint::black_box(&mut self.0);
+        zeroize::optimization_barrier(self.0.as_slice());
     }
 }
 

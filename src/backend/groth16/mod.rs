@@ -6,6 +6,8 @@
 //! A = [α + l(s)]₁    B = [β + r(s)]₂    C = [(Σ private z_i·k_i + l(s)·r(s) − o(s)) / δ]₁
 //! e(A, B) = e([α]₁, [β]₂) · e(Σ public z_i·[k_i/γ]₁, [γ]₂) · e(C, [δ]₂)
 //! ```
+//!
+//! `tests/groth16/textbook.rs` is a prover that reads like the paper, and the oracle for this one.
 
 mod proof;
 mod verify;

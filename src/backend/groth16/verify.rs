@@ -6,7 +6,7 @@ use super::Proof;
 use crate::backend::arith::{Engine, G1, G2, msm, mul};
 use crate::backend::pairing::product_is_one;
 use crate::backend::point::{self, PointError};
-use crate::backend::random;
+use crate::backend::{batch, random};
 use crate::field::Fe;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -105,22 +105,13 @@ impl<E: Engine> Verifier<E> {
         if holds { Ok(()) } else { Err(Rejection::Equation) }
     }
 
-    /// The verdict on each proof. While all are valid, k proofs cost k + 3 pairings; a batch that
-    /// fails is halved, with new weights, until the bad ones are found.
+    /// The verdict on each proof. A group of k valid ones costs k + 3 pairings.
     pub fn verify_batch(&self, claims: &[(&[Fe], &Proof<E>)]) -> Vec<Result<(), Rejection>> {
-        let mut verdicts: Vec<_> = claims.iter().map(|claim| self.check_signals(claim.0)).collect();
-        let open: Vec<usize> = (0..claims.len()).filter(|&i| verdicts[i].is_ok()).collect();
-        let mut batches = vec![&open[..]];
-        while let Some(batch) = batches.pop() {
-            let chosen: Vec<_> = batch.iter().map(|&index| claims[index]).collect();
-            match *batch {
-                [] => {}
-                [index] => verdicts[index] = self.verify(claims[index].0, claims[index].1),
-                _ if self.holds(&chosen, &random::weights(batch.len())) => {}
-                _ => batches.extend(batch.chunks(batch.len().div_ceil(2))),
-            }
-        }
-        verdicts
+        let all_hold = |group: &[(&[Fe], &Proof<E>)]| {
+            group.iter().all(|claim| self.check_signals(claim.0).is_ok())
+                && self.holds(group, &random::weights(group.len()))
+        };
+        batch::judge(claims, all_hold, |claim| self.verify(claim.0, claim.1))
     }
 
     fn check_signals(&self, public: &[Fe]) -> Result<(), Rejection> {

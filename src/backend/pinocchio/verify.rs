@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use super::{KeyError, Points, Proof, Shifts, VerifyingKey};
 use crate::backend::arith::{Engine, G1, G2, Group, Packed, msm};
 use crate::backend::pairing::product_is_one;
-use crate::backend::random;
+use crate::backend::{batch, random};
 use crate::field::Fe;
 
 /// One of the five equations, under its number.
@@ -118,28 +118,13 @@ impl<E: Engine> Verifier<E> {
         self.verdict(&self.claim(public, proof)?)
     }
 
-    /// The verdict on each proof. While all are valid, k proofs cost 2k + 6 pairings; a batch that
-    /// fails is halved, with new weights, until the bad ones are found.
+    /// The verdict on each proof. A group of k valid ones costs 2k + 6 pairings.
     pub fn verify_batch(&self, claims: &[(&[Fe], &Proof<E>)]) -> Vec<Result<(), Rejection>> {
-        let claims: Vec<_> = claims.par_iter().map(|claim| self.claim(claim.0, claim.1)).collect();
-        let mut verdicts = vec![Ok(()); claims.len()];
-        let mut open = Vec::new();
-        for (index, claim) in claims.iter().enumerate() {
-            match claim {
-                Ok(claim) => open.push((index, claim)),
-                Err(rejection) => verdicts[index] = Err(rejection.clone()),
-            }
-        }
-        let mut batches = vec![&open[..]];
-        while let Some(batch) = batches.pop() {
-            match *batch {
-                [] => {}
-                [(index, claim)] => verdicts[index] = self.verdict(claim),
-                _ if self.holds(&batch.iter().map(|&(_, claim)| claim).collect::<Vec<_>>()) => {}
-                _ => batches.extend(batch.chunks(batch.len().div_ceil(2))),
-            }
-        }
-        verdicts
+        let all_hold = |group: &[(&[Fe], &Proof<E>)]| {
+            let folded = group.par_iter().map(|claim| self.claim(claim.0, claim.1).ok());
+            folded.collect::<Option<Vec<_>>>().is_some_and(|claims| self.holds(&claims))
+        };
+        batch::judge(claims, all_hold, |claim| self.verify(claim.0, claim.1))
     }
 
     fn claim(&self, public: &[Fe], proof: &Proof<E>) -> Result<Claim<E>, Rejection> {
@@ -161,7 +146,7 @@ impl<E: Engine> Verifier<E> {
     }
 
     fn verdict(&self, claim: &Claim<E>) -> Result<(), Rejection> {
-        if self.holds(&[claim]) {
+        if self.holds(std::slice::from_ref(claim)) {
             return Ok(());
         }
         let mut failing = self.0.shifts.failing(&claim.proof);
@@ -182,13 +167,13 @@ impl<E: Engine> Verifier<E> {
     ///   · e(−Σ w5·H, T) · e(Σ w1·L, [αl]₂) · e(Σ w3·O, [αo]₂) · e(Σ w4·(L + O), [βγ]₂)
     ///   · e(−Σ w4·Z, [γ]₂) · e(−Σ (w5·O* + w1·L' + w2·R' + w3·O'), g2) = 1
     /// ```
-    fn holds(&self, claims: &[&Claim<E>]) -> bool {
+    fn holds(&self, claims: &[Claim<E>]) -> bool {
         let (shifts, mut weights) = (&self.0.shifts, random::weights(5 * claims.len()));
         // One equation needs no weight: only the ratios between them must be unforeseeable.
         weights[4] = Fe::ONE;
         let weights = weights.as_chunks::<5>().0;
 
-        let own = |(claim, &[_, w2, _, w4, w5]): (&&Claim<E>, &[Fe; 5])| {
+        let own = |(claim, &[_, w2, _, w4, w5]): (&Claim<E>, &[Fe; 5])| {
             let shift = combine(vec![(shifts.alpha_r, w2), (shifts.beta_gamma_g1, w4)]);
             [(combine(vec![(claim.l_star, w5)]), claim.r_star), (shift, claim.proof.r)]
         };
