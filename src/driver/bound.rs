@@ -22,7 +22,7 @@ use crate::witness;
 pub struct BoundCircuit {
     program: Program,
     subject: Arc<Subject>,
-    steps: witness::Program,
+    steps: witness::Generator,
     /// Whether the steps came out of the key, rather than out of this compiler.
     stored: bool,
 }
@@ -90,7 +90,7 @@ impl BoundCircuit {
             && (compiled.source, compiled.optimised) == (program.source_hash(), optimise)
             && (subject.r1cs.curve(), &subject.interface) == (program.curve(), program.interface())
             && let Ok(steps) =
-                witness::Program::from_bytes(compiled.witness.clone(), program.curve())
+                witness::Generator::from_bytes(compiled.witness.clone(), program.curve())
         {
             let (program, subject) = (program.clone(), Arc::new(subject));
             return Ok(Fit::Fits(BoundCircuit { program, subject, steps, stored: true }));

@@ -51,7 +51,7 @@ impl Execution {
     /// One of the first release takes the results of `std`'s hints in the order of that release,
     /// which today's `std` still has. Before the hints of one of its functions change, the old body
     /// must move to where this can run it; `tests/fixtures/v1-std` fails until then.
-    pub(super) fn fill(&self, steps: &witness::Program) -> Filled {
+    pub(super) fn fill(&self, steps: &witness::Generator) -> Filled {
         match steps.has_solvers() {
             true => steps.solve(&self.inputs, &self.users_advice),
             false => steps.run(&self.inputs, &self.advice),

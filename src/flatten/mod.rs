@@ -73,7 +73,7 @@ impl Hint {
 pub struct Circuit {
     /// The rows that hold the inputs to their types come last.
     pub r1cs: R1cs,
-    pub witness: witness::Program,
+    pub witness: witness::Generator,
     /// Where each row came from.
     pub row_origins: Vec<OriginId>,
     /// A distinct name for each wire, or none at all unless names were kept.

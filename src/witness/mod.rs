@@ -61,20 +61,24 @@ pub enum Error {
     Damaged,
 }
 
+/// Holds one value of a run. Only some registers become wires of the circuit.
+pub type Register = u32;
+
+/// A witness program.
 #[derive(Clone, Debug)]
-pub struct Program {
+pub struct Generator {
     curve: Curve,
     inputs: u32,
     constants: Slab<Fe>,
     code: Slab<u32>,
     /// The register that each wire takes its value from.
-    wires: Slab<u32>,
+    wires: Slab<Register>,
 }
 
 /// The counts of inputs, constants, code words and wires.
 type Header = [u32; 4];
 
-impl Program {
+impl Generator {
     /// How many signals the parameters have.
     pub fn inputs(&self) -> usize {
         self.inputs as usize
@@ -99,7 +103,7 @@ impl Program {
     }
 
     /// Views the bytes in place.
-    pub fn from_bytes(bytes: Slab<u8>, curve: Curve) -> Result<Program, Error> {
+    pub fn from_bytes(bytes: Slab<u8>, curve: Curve) -> Result<Generator, Error> {
         let header = bytes.get(..size_of::<Header>()).ok_or(Error::Damaged)?;
         let [inputs, constants, code, wires]: Header = bytemuck::pod_read_unaligned(header);
         let code_start = size_of::<Header>() as u64 + 32 * u64::from(constants);
@@ -111,7 +115,7 @@ impl Program {
         let (code_start, wires_start) = (code_start as usize, wires_start as usize);
         let bytes: Bytes = Arc::new(bytes);
         let view = || {
-            Some(Program {
+            Some(Generator {
                 curve,
                 inputs,
                 constants: Slab::view(&bytes, size_of::<Header>()..code_start)?,

@@ -2,7 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use super::{Error, Program, Solver, step};
+use super::{Error, Generator, Register, Solver, step};
 use crate::field::{Curve, Factor, Fe};
 
 type Values = Zeroizing<Vec<Fe>>;
@@ -15,7 +15,7 @@ enum StdAdvice {
     Listed,
 }
 
-impl Program {
+impl Generator {
     /// The value of every wire. `inputs` are the signals of all parameters in declaration order,
     /// and `advice` the results of the user's hints that ran.
     ///
@@ -25,13 +25,13 @@ impl Program {
         fault.map_or(Ok(wires), Err)
     }
 
-    /// Like [`Program::solve`], but runs no solver: `advice` has the results of `std`'s hints too.
+    /// Like [`Generator::solve`], but runs no solver: `advice` has the results of `std`'s hints too.
     pub fn run(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
         let (wires, fault) = self.execute(inputs, advice, StdAdvice::Listed)?;
         fault.map_or(Ok(wires), Err)
     }
 
-    /// Like [`Program::run`], but carries on past a false check, with zeros for missing advice,
+    /// Like [`Generator::run`], but carries on past a false check, with zeros for missing advice,
     /// so that a false statement has a witness whose broken rows can be shown.
     pub fn run_unchecked(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
         Ok(self.execute(inputs, advice, StdAdvice::Listed)?.0)
@@ -159,7 +159,7 @@ struct Machine<'a> {
 
 impl Machine<'_> {
     #[inline]
-    fn read(&self, register: u32) -> Option<Fe> {
+    fn read(&self, register: Register) -> Option<Fe> {
         self.registers.get(register as usize).copied()
     }
 

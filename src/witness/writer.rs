@@ -1,6 +1,6 @@
 //! Appends steps to a witness program. Each method returns the register of its first result.
 
-use super::{Program, Solver, step};
+use super::{Generator, Register, Solver, step};
 use crate::field::{Curve, Fe};
 use crate::memory::Footprint;
 use crate::r1cs::Term;
@@ -23,7 +23,7 @@ impl Writer {
         self.registers
     }
 
-    fn push(&mut self, step: u8, argument: u32, operands: &[u32], results: u32) -> u32 {
+    fn push(&mut self, step: u8, argument: u32, operands: &[u32], results: u32) -> Register {
         self.code.push(argument << 8 | u32::from(step));
         self.code.extend_from_slice(operands);
         self.registers += results;
@@ -31,7 +31,7 @@ impl Writer {
     }
 
     /// Each term's coefficient indexes the constants given to [`Writer::finish`].
-    pub fn sum(&mut self, terms: &[Term]) -> u32 {
+    pub fn sum(&mut self, terms: &[Term]) -> Register {
         if terms.len() > MOST_TERMS {
             let part = |part| Term { wire: self.sum(part), coefficient: crate::r1cs::ONE };
             let parts: Vec<Term> = terms.chunks(MOST_TERMS).map(part).collect();
@@ -40,58 +40,58 @@ impl Writer {
         self.push(step::SUM, terms.len() as u32, bytemuck::cast_slice(terms), 1)
     }
 
-    pub fn mul_add(&mut self, a: u32, b: u32, c: u32) -> u32 {
+    pub fn mul_add(&mut self, a: Register, b: Register, c: Register) -> Register {
         self.push(step::MUL_ADD, 0, &[a, b, c], 1)
     }
 
-    pub fn gate(&mut self, table: u8, inputs: [u32; 3]) -> u32 {
+    pub fn gate(&mut self, table: u8, inputs: [Register; 3]) -> Register {
         self.push(step::GATE, table.into(), &inputs, 1)
     }
 
-    pub fn bits(&mut self, a: u32, count: u32) -> u32 {
+    pub fn bits(&mut self, a: Register, count: u32) -> Register {
         self.push(step::BITS, count, &[a], count)
     }
 
-    pub fn is_zero(&mut self, a: u32) -> u32 {
+    pub fn is_zero(&mut self, a: Register) -> Register {
         self.push(step::IS_ZERO, 0, &[a], 1)
     }
 
-    pub fn inverse(&mut self, a: u32) -> u32 {
+    pub fn inverse(&mut self, a: Register) -> Register {
         self.push(step::INVERSE, 0, &[a], 1)
     }
 
     /// `numerator / denominator`, which no later step may read.
-    pub fn late_ratio(&mut self, numerator: u32, denominator: u32) -> u32 {
+    pub fn late_ratio(&mut self, numerator: Register, denominator: Register) -> Register {
         self.push(step::LATE_RATIO, 0, &[denominator, numerator], 1)
     }
 
-    pub fn quotient(&mut self, dividend: u32, divisor: u32) -> u32 {
+    pub fn quotient(&mut self, dividend: Register, divisor: Register) -> Register {
         self.push(step::QUOTIENT, 0, &[dividend, divisor], 1)
     }
 
-    pub fn advice(&mut self, guard: u32) -> u32 {
+    pub fn advice(&mut self, guard: Register) -> Register {
         self.push(step::ADVICE, 0, &[guard], 1)
     }
 
     /// Each signal of the result is then read by one [`Writer::solved`].
-    pub fn solve(&mut self, solver: Solver, guard: u32, items: u32, arguments: &[u32]) {
+    pub fn solve(&mut self, solver: Solver, guard: Register, items: u32, arguments: &[Register]) {
         self.push(step::SOLVE, solver as u32, &[guard, items, arguments.len() as u32], 0);
         self.code.extend_from_slice(arguments);
     }
 
-    pub fn solved(&mut self, guard: u32) -> u32 {
+    pub fn solved(&mut self, guard: Register) -> Register {
         self.push(step::SOLVED, 0, &[guard], 1)
     }
 
-    pub fn check_zero(&mut self, a: u32) {
+    pub fn check_zero(&mut self, a: Register) {
         self.push(step::CHECK, 0, &[a], 0);
     }
 
     /// `wires` gives the register of each wire of the circuit.
-    pub fn finish(mut self, curve: Curve, constants: Vec<Fe>, wires: Vec<u32>) -> Program {
+    pub fn finish(mut self, curve: Curve, constants: Vec<Fe>, wires: Vec<Register>) -> Generator {
         self.code.shrink_to_fit();
         let Writer { inputs, code, .. } = self;
-        Program {
+        Generator {
             curve,
             inputs,
             constants: constants.into(),

@@ -129,8 +129,12 @@ fn arkworks_accepts_our_proofs<E: Engine>() {
 fn the_fast_prover_sums_to_the_textbooks_points<E: Engine>() {
     let Case { rows, witness, public, key, verifier } = Case::<E>::new();
     let mut rng = rand_chacha::ChaCha20Rng::seed_from_u64(2);
-    let (a, b, c) = textbook::prove(&key, &rows, &witness, [(); 2].map(|()| UniformRand::rand(&mut rng)));
-    assert_eq!(verifier.verify(&public, &Proof::new(a.into(), b.into(), c.into()).unwrap()), Ok(()));
+    let (a, b, c) =
+        textbook::prove(&key, &rows, &witness, [(); 2].map(|()| UniformRand::rand(&mut rng)));
+    assert_eq!(
+        verifier.verify(&public, &Proof::new(a.into(), b.into(), c.into()).unwrap()),
+        Ok(())
+    );
 
     let plain = textbook::prove(&key, &rows, &witness, [0u8.into(); 2]);
     for key in [ProvingKey { folded: None, ..key.clone() }, key] {

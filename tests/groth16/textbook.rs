@@ -31,9 +31,12 @@ pub fn prove<E: Engine>(
     // §2.3: u(X) = Σ aᵢ·uᵢ(X) is the left side of constraint j at X = ωʲ; likewise v and w. After
     // the constraints come the rows aᵢ · 0 = 0, for i up to ℓ, which bind the statement.
     let [u, v, w] = [0, 1, 2].map(|side| {
-        let coefficient = |index: u32| r1cs.coefficients()[index as usize].to_ark::<E::ScalarField>();
+        let coefficient =
+            |index: u32| r1cs.coefficients()[index as usize].to_ark::<E::ScalarField>();
         let mut values: Vec<E::ScalarField> = (r1cs.rows())
-            .map(|row| row[side].iter().map(|t| coefficient(t.coefficient) * a[t.wire as usize]).sum())
+            .map(|row| {
+                row[side].iter().map(|t| coefficient(t.coefficient) * a[t.wire as usize]).sum()
+            })
             .collect();
         if side == 0 {
             values.extend(&a[..=l]);

@@ -20,7 +20,7 @@ use super::{Domain, Engine, Flaw, Group, GroupId, Packed, powers, straus};
 use crate::field::Fe;
 use crate::progress::{Progress, Silent};
 
-/// One sum of products, given as runs of points beside their scalars.
+/// One MSM, given as runs of points beside their scalars.
 pub type Terms<'a, G> = &'a [(&'a [Packed<G>], &'a [Fe])];
 
 /// Computes several sums in each group as one job.
@@ -37,7 +37,7 @@ pub fn msm_many<E: Engine>(
     (g1.iter().map(|planes| join(planes)).collect(), g2.iter().map(|planes| join(planes)).collect())
 }
 
-pub(super) fn long_sum<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
+pub(super) fn long_msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
     join(&planes(&[untyped(&[(points, scalars)])], &Silent)[0])
 }
 

@@ -1,4 +1,4 @@
-//! Domains of roots of unity, chosen as snarkjs chooses them, and transforms over them.
+//! Domains of roots of unity, chosen as snarkjs chooses them, and NTTs over them.
 
 use zeroize::Zeroizing;
 

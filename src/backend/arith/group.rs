@@ -139,7 +139,7 @@ pub fn msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
     assert_eq!(points.len(), scalars.len(), "one scalar for each point");
     #[cfg(feature = "prover")]
     if points.len() > 4 {
-        return super::batch::long_sum(points, scalars);
+        return super::batch::long_msm(points, scalars);
     }
     let terms: Vec<_> = points.iter().map(Packed::unpack).zip(scalars).collect();
     let bits = scalars.iter().map(|k| k.bits()).max().unwrap_or(0);

@@ -1,5 +1,5 @@
-//! The arithmetic under every proof system: points as keys store them, sums of products of
-//! points, and transforms.
+//! The arithmetic under every proof system: points as keys store them, multi-scalar multiplication
+//! (MSM), and the number-theoretic transform (NTT).
 //!
 //! Scalars are canonical [`Fe`](crate::field::Fe)s. Points may be any bytes at all: those that are
 //! not in the group give a meaningless result, never a panic or a hang. Nothing here is constant
@@ -8,7 +8,7 @@
 //! | layer | modules |
 //! |---|---|
 //! | what callers see | `group`, `point`, `batch`, `domain`, `rows` |
-//! | sums of products | `pippenger` and `windows`, `straus`, `fixed`; all over `glv` and `buckets` |
+//! | MSM | `pippenger` and `windows`, `straus`, `fixed`; all over `glv` and `buckets` |
 //! | batches | `affine` for points, `ntt` for scalars |
 //! | field elements | `kernel`, whose assembly `codegen` writes at build time; `words` |
 

@@ -1,4 +1,4 @@
-//! Long sums of products by Pippenger's buckets, several sums at a time, on all threads.
+//! Long MSMs by Pippenger's buckets, several at a time, on all threads.
 //!
 //! Points are read where they lie. A sum comes back as its *planes*: the points `S_b` for which it is
 //! `Σ 2^b · S_b`.

@@ -1,4 +1,4 @@
-//! Many short sums of products by Straus's method: each term has a small table of its point's
+//! Many short MSMs by Straus's method: each term has a small table of its point's
 //! multiples, and the terms of a sum share its doublings.
 
 use std::sync::Mutex;

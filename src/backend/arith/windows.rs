@@ -1,4 +1,4 @@
-//! Chooses the windows of a sum of products from the lengths of its scalars.
+//! Chooses the windows of an MSM from the lengths of its scalars.
 
 use super::glv::HALF_BITS;
 

@@ -40,7 +40,7 @@ pub struct ProvingKey<E: Engine> {
 ///
 /// Write `Df` for `x·f'(x)`. Where t vanishes, the derivative of `l·r − o = h·t` gives
 /// `N·h = D(l·r) − Do`, and those N values fix h. `Do` is linear in the witness, so it is folded
-/// into the wires' points. That leaves four transforms instead of six, and no term at all for a
+/// into the wires' points. That leaves four NTTs instead of six, and no term at all for a
 /// row where l and r are both zero: the padding, and many rows of a circuit of bits.
 #[derive(Clone, Debug)]
 pub struct Folded<E: Engine> {
@@ -134,7 +134,7 @@ pub fn blind<E: Engine>(key: &ProvingKey<E>, sums: &Sums<E>) -> Result<Proof<E>,
     let b = Zeroizing::new(sums.b + fixed.beta.unpack());
 
     // That is the proof with both blinders zero. Re-randomising it (ePrint 2020/811, theorem 3)
-    // makes A and B uniform, and they fix C: the usual distribution, with no sum for B in G1.
+    // makes A and B uniform, and they fix C: the usual distribution, with no MSM for B in G1.
     // (A, B, C) → (A/u, u·(B + v·δ), C + v·A)
     let (u, v) = (random::secret(curve), random::secret(curve));
     let delta = fixed.delta.unpack().into();
