@@ -42,6 +42,8 @@
 
 #![deny(unsafe_code)]
 
+#[cfg(feature = "prover")]
+pub use backend::context::ProvingContext;
 pub use diagnostic::{Code, Location, Report, Setting, Wording};
 #[cfg(feature = "compiler")]
 pub use driver::{Circuit, Options, Program, compile};
@@ -53,6 +55,8 @@ pub use field::Curve;
 pub use formats::Scheme;
 pub use formats::native::{Forgeable, Proof, Provenance, VerifyingKey};
 pub use limits::{Limit, Limits};
+#[cfg(feature = "prover")]
+pub use progress::Progress;
 
 mod error;
 

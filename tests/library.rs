@@ -103,7 +103,7 @@ fn errors_have_kinds_and_places() {
 
 #[test]
 fn a_statement_with_no_constraints_has_a_proof() {
-    for scheme in Scheme::ALL {
+    for &scheme in Scheme::ALL {
         let key = zkc::compile("fn main() {}").unwrap().setup(scheme).unwrap();
         assert_eq!(key.prove(&()).unwrap().public(), &json!({}));
     }

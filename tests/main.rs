@@ -7,6 +7,8 @@ mod arith;
 mod catalog;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(all(feature = "compiler", feature = "prover"))]
+mod context;
 #[cfg(feature = "cli")]
 mod corpus;
 #[cfg(feature = "compiler")]

@@ -4,6 +4,8 @@ pub mod arith;
 pub mod batch;
 #[cfg(feature = "prover")]
 pub mod ceremony;
+#[cfg(feature = "prover")]
+pub mod context;
 pub mod exact;
 pub mod groth16;
 pub mod pairing;

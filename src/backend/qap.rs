@@ -8,6 +8,7 @@
 use zeroize::Zeroizing;
 
 use super::arith::{Domain, Secret, evaluate_rows};
+use super::context::Stopped;
 use super::random;
 use crate::field::{Curve, Fe};
 use crate::r1cs::{MINUS_ONE, ONE, R1cs};
@@ -17,6 +18,15 @@ use crate::r1cs::{MINUS_ONE, ONE, R1cs};
 pub struct TooLarge {
     pub rows: usize,
     pub curve: Curve,
+}
+
+/// Why a setup gave no keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum SetupError {
+    #[error(transparent)]
+    TooLarge(#[from] TooLarge),
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
 }
 
 /// Why a witness has no proof. It never holds a value.

@@ -46,7 +46,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     let program = project.load(cx)?;
     let ir = program.lower(args.emit.is_some())?;
     let circuit = program.flatten(&ir, program.optimise(), args.emit.is_some())?;
-    cx.heed(circuit.warnings())?;
+    cx.check_warnings(circuit.warnings())?;
     show(&args, &project, (circuit.flat().named_rows(), Some(&ir)), || circuit.digest(), cx)
 }
 

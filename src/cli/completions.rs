@@ -1,8 +1,6 @@
 //! `zkc completions`.
 
-use clap::CommandFactory;
-
-use super::{Cli, Context};
+use super::Context;
 use crate::error::Result;
 
 /// Print a script that teaches a shell zkc's commands and flags
@@ -16,9 +14,9 @@ pub struct Args {
     shell: clap_complete::Shell,
 }
 
-pub fn run(args: Args, cx: &Context) -> Result<()> {
+pub fn run(args: Args, mut command: clap::Command, cx: &Context) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "zkc", &mut script);
+    clap_complete::generate(args.shell, &mut command, "zkc", &mut script);
     let script = String::from_utf8_lossy(&script);
     cx.print(script.trim_end());
     cx.set("script", script);

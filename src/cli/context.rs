@@ -16,6 +16,7 @@ use serde_json::{Map, Value};
 use super::Flags;
 use super::bars::Bars;
 use super::wording::as_flag;
+use crate::ProvingContext;
 use crate::driver::{Circuit, Program};
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::Fe;
@@ -108,7 +109,7 @@ impl Context {
     }
 
     /// Prints the compiler's warnings, or fails with them under `--deny-warnings`.
-    pub fn heed(&self, warnings: &[Report]) -> Result<()> {
+    pub fn check_warnings(&self, warnings: &[Report]) -> Result<()> {
         if self.flags.deny_warnings && !warnings.is_empty() {
             let error = Error::from_reports(ErrorKind::Compile, warnings.to_vec());
             return Err(error.note("--deny-warnings makes a warning an error"));
@@ -117,10 +118,10 @@ impl Context {
         Ok(())
     }
 
-    /// Compiles a program, and heeds the circuit's warnings.
+    /// Compiles a program, and checks the circuit's warnings.
     pub fn compile(&self, program: &Program) -> Result<Circuit> {
         let circuit = program.compile()?;
-        self.heed(circuit.warnings())?;
+        self.check_warnings(circuit.warnings())?;
         Ok(circuit)
     }
 
@@ -129,7 +130,7 @@ impl Context {
         self.progress().begin("auditing", 1);
         let more = "`zkc audit` says more";
         let warning = circuit.audit_for_keys(inputs).map_err(|error| error.help(more))?;
-        warning.map_or(Ok(()), |warning| self.heed(&[warning]).map(|()| self.note(more)))
+        warning.map_or(Ok(()), |warning| self.check_warnings(&[warning]).map(|()| self.note(more)))
     }
 
     /// Prints a line on standard error as it is, unless `--quiet`.
@@ -167,6 +168,11 @@ impl Context {
 
     pub fn progress(&self) -> &dyn Progress {
         &self.bars
+    }
+
+    /// `--threads` has sized the global pool, which compiling and ceremonies use too.
+    pub fn proving(&self) -> ProvingContext<'_> {
+        ProvingContext::default().with_progress(&self.bars)
     }
 
     /// Prints the error and the JSON object, and returns what the exit code should reflect.

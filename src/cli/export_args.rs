@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::project::Project;
-use super::{Context, keys};
+use super::Context;
+use super::project::{Project, default_proving_key};
 use crate::error::Result;
 use crate::formats::kind::FileKind;
 
@@ -97,6 +97,6 @@ impl Args {
 
     /// `--key`, or else the program's proving key, or else the only one in `--dir`.
     pub fn proving_key_path(&self, cx: &Context) -> Result<PathBuf> {
-        self.key.clone().map_or_else(|| keys::default_proving(self.program.as_deref(), cx), Ok)
+        self.key.clone().map_or_else(|| default_proving_key(self.program.as_deref(), cx), Ok)
     }
 }

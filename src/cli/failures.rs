@@ -1,9 +1,17 @@
-//! The failures of a command that goes on past them.
+//! Exit codes, and the failures of a command that goes on past them.
 
 use std::fmt::Display;
 
-use super::{Context, exit_code};
+use super::Context;
 use crate::error::{Error, ErrorKind, Result};
+
+/// 1 when the answer is "no", and 2 when there is no answer until the user mends something.
+pub fn exit_code(error: &Error) -> u8 {
+    match error.kind() {
+        ErrorKind::False | ErrorKind::Invalid => 1,
+        _ => 2,
+    }
+}
 
 /// Prints each failure, and keeps the kind with the highest exit code.
 #[derive(Default)]

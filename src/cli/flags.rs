@@ -16,7 +16,7 @@ pub struct Flags {
     pub curve: Option<Curve>,
 
     /// The proof system [default: that of the keys, else groth16]
-    #[arg(long, global = true, value_parser = named::<Scheme>(Scheme::ALL.map(Scheme::name)))]
+    #[arg(long, global = true, value_parser = scheme())]
     pub scheme: Option<Scheme>,
 
     /// The folder for keys and proofs
@@ -76,11 +76,9 @@ fn curve() -> impl TypedValueParser<Value = Curve> {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Curve>())
 }
 
-fn named<T>(names: [&'static str; 2]) -> impl TypedValueParser<Value = T>
-where
-    T: std::str::FromStr<Err = String> + Clone + Send + Sync + 'static,
-{
-    PossibleValuesParser::new(names).try_map(|name| name.parse())
+fn scheme() -> impl TypedValueParser<Value = Scheme> {
+    let names = Scheme::ALL.iter().map(|scheme| scheme.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Scheme>())
 }
 
 fn constant(text: &str) -> Result<(String, String), String> {

@@ -3,7 +3,6 @@
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
-use super::project::{Project, names_in};
 use super::{Context, plural};
 use crate::driver::store::KeyStore;
 use crate::error::{Error, ErrorKind, Result};
@@ -91,14 +90,6 @@ pub fn check_flags(cx: &Context, path: &Path, scheme: Scheme, curve: Curve) -> R
         .help(format!("leave out --{flag}, or keep keys for {asked} in another --dir")))
 }
 
-/// The proving key of `program`, or of the program here, or else the only one in `--dir`.
-pub fn default_proving(program: Option<&Path>, cx: &Context) -> Result<PathBuf> {
-    match (Project::find(program), &names_in(&cx.flags.dir, ".pk")[..]) {
-        (Err(_), [only]) if program.is_none() => Ok(Keys::named(cx, only).proving.clone()),
-        (project, _) => Ok(project?.keys(cx).proving.clone()),
-    }
-}
-
 pub fn lock(cx: &Context) -> Result<Lock> {
     lock_folder(&cx.flags.dir, cx)
 }
@@ -108,9 +99,11 @@ pub fn lock_beside(key: &Path, cx: &Context) -> Result<Lock> {
 }
 
 fn lock_folder(dir: &Path, cx: &Context) -> Result<Lock> {
-    let waiting =
-        || cx.note(format_args!("waiting for another zkc to make keys in {}", dir.display()));
-    Lock::folder(dir, waiting)
+    Lock::folder(dir, || note_waiting(dir, cx))
+}
+
+pub fn note_waiting(dir: &Path, cx: &Context) {
+    cx.note(format_args!("waiting for another zkc to make keys in {}", dir.display()));
 }
 
 pub fn forgeable(cx: &Context) -> Forgeable {

@@ -29,21 +29,20 @@ mod prove;
 mod run;
 mod setup;
 mod test;
-mod timing;
 mod verdicts;
 mod verify;
 mod wording;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::formats::mapping;
 
 pub use crate::quantity::{count, plural};
 pub use context::{Context, Style};
-pub use failures::Failures;
+pub use failures::{Failures, exit_code};
 pub use flags::Flags;
 
 const AFTER_HELP: &str = "\
@@ -104,15 +103,7 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::New(args) => new::run(args, cx),
         Command::Test(args) => test::run(args, cx),
         Command::Profile(args) => profile::run(args, cx),
-        Command::Completions(args) => completions::run(args, cx),
-    }
-}
-
-/// 1 when the answer is "no", and 2 when there is no answer until the user mends something.
-fn exit_code(error: &Error) -> u8 {
-    match error.kind() {
-        ErrorKind::False | ErrorKind::Invalid => 1,
-        _ => 2,
+        Command::Completions(args) => completions::run(args, Cli::command(), cx),
     }
 }
 

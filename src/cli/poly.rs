@@ -169,7 +169,7 @@ fn prove(args: Prove, cx: &Context) -> Result<()> {
         _ => error,
     });
     let written = proof.and_then(|proof| file::write_bytes(&output, proof.to_json()));
-    written.map_err(|error| super::timing::still_old(error, &output))?;
+    written.map_err(|error| project::still_old(error, &output))?;
     let claim = describe(cx, &key.verifying);
     cx.say(format_args!("wrote {}: knowledge of {claim}", output.display()));
     cx.set_path("proof", &output);

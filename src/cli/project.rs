@@ -78,7 +78,7 @@ impl Project {
     pub fn load_with(&self, cx: &Context, options: &Options, entry: Entry) -> Result<Program> {
         let program = Program::load(&self.path, &syntax::Disk, options, entry);
         let program = program.map_err(|error| not_a_program(&self.path).unwrap_or(error))?;
-        cx.heed(program.warnings())?;
+        cx.check_warnings(program.warnings())?;
         Ok(program)
     }
 
@@ -124,6 +124,14 @@ impl Project {
                     json.display()
                 ))),
         }
+    }
+}
+
+/// The proving key of `program`, or of the program here, or else the only one in `--dir`.
+pub fn default_proving_key(program: Option<&Path>, cx: &Context) -> Result<PathBuf> {
+    match (Project::find(program), &names_in(&cx.flags.dir, ".pk")[..]) {
+        (Err(_), [only]) if program.is_none() => Ok(Keys::named(cx, only).proving.clone()),
+        (project, _) => Ok(project?.keys(cx).proving.clone()),
     }
 }
 
@@ -243,4 +251,12 @@ pub fn check_output<'a>(path: &Path, reads: impl IntoIterator<Item = &'a Path>) 
     };
     let message = format!("will not write over {}, which is {what}", path.display());
     Err(Error::usage(message).with_code(Code::WouldOverwrite))
+}
+
+/// Tells the user that the proof at `path`, if there is one, is not the one that they asked for.
+pub fn still_old(error: Error, path: &Path) -> Error {
+    match path.is_file() {
+        true => error.note(format!("nothing was written: {} is still the old one", path.display())),
+        false => error,
+    }
 }

@@ -38,6 +38,6 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     let old = keys.existing();
     let scheme = cx.flags.scheme.or(old.as_ref().map(|old| old.scheme)).unwrap_or_default();
     let subject = foreign::subject(&project, old.map(|old| old.curve), cx)?;
-    let make = || KeyFile::setup(subject, scheme, Provenance::SingleParty, cx.progress());
+    let make = || KeyFile::setup(subject, scheme, Provenance::SingleParty, &cx.proving());
     keys.create(cx, args.force, make).map(drop)
 }

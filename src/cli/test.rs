@@ -130,7 +130,7 @@ fn load(programs: &[&str], std: bool, cx: &Context) -> Result<Suite> {
             Suite::load(&project.path, &syntax::Disk, &project.options(cx)?)?
         }
     };
-    cx.heed(&suite.warnings)?;
+    cx.check_warnings(&suite.warnings)?;
     Ok(suite)
 }
 

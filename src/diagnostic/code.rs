@@ -204,6 +204,8 @@ codes! {
     ForgeableKey = "forgeable_key",
     /// Going on would replace a file that cannot be made again.
     WouldOverwrite = "would_overwrite",
+    /// The caller cancelled the work.
+    Cancelled = "cancelled",
     /// A file was truncated or overwritten while it was in use.
     FileChanged = "file_changed",
     /// A key or a ceremony's file is for another circuit than the program's.

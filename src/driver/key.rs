@@ -12,9 +12,8 @@ use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Fe;
 use crate::formats::native::{Forgeable, KeyFile};
 use crate::formats::{Scheme, file};
-use crate::progress::{Progress, Silent};
 use crate::slab::Bytes;
-use crate::{Proof, Provenance, VerifyingKey, abi};
+use crate::{Proof, Provenance, ProvingContext, VerifyingKey, abi};
 
 /// Proves statements of one program. It is cheap to clone, and many threads can use one at once.
 #[derive(Clone)]
@@ -32,7 +31,12 @@ impl Circuit {
     /// A program with hints of its own is audited first, and refused if its constraints are found
     /// to accept two results for one input.
     pub fn setup(&self, scheme: Scheme) -> Result<ProvingKey> {
-        self.setup_as(scheme, Provenance::SingleParty, &Silent)
+        self.setup_with(scheme, &ProvingContext::default())
+    }
+
+    /// As [`Circuit::setup`], on the threads of `context`, which can follow it and cancel it.
+    pub fn setup_with(&self, scheme: Scheme, context: &ProvingContext) -> Result<ProvingKey> {
+        self.setup_as(scheme, Provenance::SingleParty, context)
     }
 
     #[doc(hidden)]
@@ -40,14 +44,14 @@ impl Circuit {
         &self,
         scheme: Scheme,
         provenance: Provenance,
-        progress: &dyn Progress,
+        context: &ProvingContext,
     ) -> Result<ProvingKey> {
         // With no result there is nothing to refuse, and nobody to warn.
         if self.r1cs().shape().outputs > 0 {
             self.audit_for_keys(None)?;
         }
         let circuit = BoundCircuit::fresh(self);
-        let file = KeyFile::setup(circuit.subject().clone(), scheme, provenance, progress)?;
+        let file = KeyFile::setup(circuit.subject().clone(), scheme, provenance, context)?;
         Ok(ProvingKey { circuit, file: Arc::new(file) })
     }
 }
@@ -107,8 +111,26 @@ impl ProvingKey {
     /// `inputs` is any value that serialises as an object keyed by the parameters' names. No error
     /// shows a private value. The work is spread over the current rayon pool.
     pub fn prove(&self, inputs: &impl Serialize) -> Result<Proof> {
-        let wires = self.fill(&abi::to_value(inputs)?)?;
-        self.file.checked(self.prove_unverified(&wires, &Silent)?)
+        self.prove_with(inputs, &ProvingContext::default())
+    }
+
+    /// As [`ProvingKey::prove`], on the threads of `context`, which can follow it and cancel it.
+    ///
+    /// ```
+    /// use std::sync::atomic::{AtomicBool, Ordering};
+    ///
+    /// let key = zkc::compile("fn main(a: u8) -> u8 { a + 1 }")?.setup(zkc::Scheme::Groth16)?;
+    /// let (inputs, stop) = (serde_json::json!({ "a": 1 }), AtomicBool::new(false));
+    /// let context = zkc::ProvingContext::default().with_threads(2)?.cancelled_by(&stop);
+    /// key.prove_with(&inputs, &context)?;
+    ///
+    /// stop.store(true, Ordering::Relaxed);
+    /// assert_eq!(key.prove_with(&inputs, &context).unwrap_err().code(), zkc::Code::Cancelled);
+    /// # Ok::<(), zkc::Error>(())
+    /// ```
+    pub fn prove_with(&self, inputs: &impl Serialize, context: &ProvingContext) -> Result<Proof> {
+        let inputs = abi::to_value(inputs)?;
+        context.run(|| self.file.checked(self.prove_unverified(&self.fill(&inputs)?, context)?))
     }
 }
 
@@ -154,9 +176,9 @@ impl ProvingKey {
     }
 
     /// The caller passes the proof through [`KeyFile::checked`].
-    pub fn prove_unverified(&self, wires: &[Fe], progress: &dyn Progress) -> Result<Proof> {
+    pub fn prove_unverified(&self, wires: &[Fe], context: &ProvingContext) -> Result<Proof> {
         // The interpreter has found the statement true, so a broken row is the circuit's fault.
-        self.file.prove_unverified(wires, progress).map_err(|error| match error.kind() {
+        self.file.prove_unverified(wires, context).map_err(|error| match error.kind() {
             ErrorKind::False | ErrorKind::Input => self.disagreement(error.message()),
             _ => error,
         })

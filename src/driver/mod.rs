@@ -15,6 +15,8 @@ pub mod interop;
 #[cfg(feature = "prover")]
 mod key;
 mod options;
+#[cfg(feature = "prover")]
+pub mod plan;
 mod program;
 #[cfg(feature = "prover")]
 pub mod shards;
@@ -25,6 +27,8 @@ mod stored;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod testing;
+#[cfg(feature = "prover")]
+pub mod timing;
 
 #[cfg(feature = "prover")]
 pub use bound::{BoundCircuit, Fit};

@@ -22,8 +22,7 @@ use crate::backend::groth16::{self, Bases, Sums};
 use crate::backend::qap;
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
-use crate::progress::Silent;
-use crate::{Proof, Scheme, with_engine};
+use crate::{Proof, ProvingContext, Scheme, with_engine};
 
 /// Part `index` of a key that is cut into `count` parts of equal size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -173,7 +172,8 @@ fn sum<E: Engine>([a, b, l, h]: [&[u8]; 4], wires: &[Fe], rows: &[Fe]) -> Option
         && all.l.len() <= all.a.len()
         && [0, all.a.len()].contains(&wires.len())
         && [0, all.h.len()].contains(&rows.len());
-    fits.then(|| all.part(0..wires.len(), 0..rows.len()).sums(wires, rows, &Silent).to_bytes())
+    let part = fits.then(|| all.part(0..wires.len(), 0..rows.len()))?;
+    Some(part.sums(wires, rows, &ProvingContext::default()).expect("nothing cancels it").to_bytes())
 }
 
 /// A copy, since bytes that have travelled need not be aligned.

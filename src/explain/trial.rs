@@ -4,13 +4,13 @@
 //! that checks every other proof.
 
 use super::walk::{Walk, our_bug};
+use crate::ProvingContext;
 use crate::backend::arith::{Engine, Group, Kernel, Packed, Secret};
 use crate::backend::point::compress;
 use crate::backend::{groth16, pinocchio, qap};
 use crate::error::{Error, Result};
 use crate::field::Fe;
 use crate::formats::Scheme;
-use crate::progress::Silent;
 
 /// Each list is in the order of the scheme's description on the page.
 pub struct Trial {
@@ -66,8 +66,10 @@ fn operand_values(walk: &Walk) -> Result<[Secret; 2]> {
 }
 
 fn with_pinocchio<E: Engine>(walk: &Walk) -> Result<Trial> {
-    let key = pinocchio::setup::<E>(walk.r1cs(), &Silent).map_err(Error::usage)?;
-    let proof = pinocchio::prove_rows(&key, operand_values(walk)?, &walk.wires, &Silent);
+    let key =
+        pinocchio::setup::<E>(walk.r1cs(), &ProvingContext::default()).map_err(Error::usage)?;
+    let proof =
+        pinocchio::prove_rows(&key, operand_values(walk)?, &walk.wires, &ProvingContext::default());
     let proof = proof.map_err(our_bug)?;
     let verifier = pinocchio::Verifier::new(key.verifying.clone()).map_err(our_bug)?;
     let fixed = verifier.key();
@@ -93,8 +95,9 @@ fn with_pinocchio<E: Engine>(walk: &Walk) -> Result<Trial> {
 }
 
 fn with_groth16<E: Engine>(walk: &Walk) -> Result<Trial> {
-    let key = groth16::setup::<E>(walk.r1cs(), &Silent).map_err(Error::usage)?;
-    let proof = groth16::prove_rows(&key, operand_values(walk)?, &walk.wires, &Silent);
+    let key = groth16::setup::<E>(walk.r1cs(), &ProvingContext::default()).map_err(Error::usage)?;
+    let proof =
+        groth16::prove_rows(&key, operand_values(walk)?, &walk.wires, &ProvingContext::default());
     let proof = proof.map_err(our_bug)?;
     let verifier = groth16::Verifier::new(key.verifying.clone()).map_err(our_bug)?;
     let fixed = verifier.key();

@@ -19,7 +19,7 @@ pub enum Scheme {
 
 impl Scheme {
     /// Every supported scheme.
-    pub const ALL: [Scheme; 2] = [Scheme::Groth16, Scheme::Pinocchio];
+    pub const ALL: &[Scheme] = &[Scheme::Groth16, Scheme::Pinocchio];
 
     /// The name used by flags and files.
     pub fn name(self) -> &'static str {
@@ -40,9 +40,8 @@ impl FromStr for Scheme {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        Scheme::ALL
-            .into_iter()
-            .find(|scheme| scheme.name() == name)
-            .ok_or_else(|| format!("unknown scheme `{name}`: expected `groth16` or `pinocchio`"))
+        Scheme::ALL.iter().copied().find(|scheme| scheme.name() == name).ok_or_else(|| {
+            format!("unknown scheme `{name}`: expected {}", crate::abi::listed(Scheme::ALL, "or"))
+        })
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use zkc::ProvingContext;
 use zkc::formats::native::{Forgeable, KeyFile};
-use zkc::progress::Silent;
 use zkc::{Options, Program, Provenance, Scheme};
 
 use super::{Folder, INPUT, PROGRAM};
@@ -103,7 +103,13 @@ fn key_claiming(claimed: &str, actual: &str, options: &Options) -> Vec<u8> {
     compiled.source = Program::from_source(claimed, options).unwrap().source_hash();
     compiled.optimised = true;
     let mut bytes = Vec::new();
-    let key = KeyFile::setup(subject, Scheme::Groth16, Provenance::SingleParty, &Silent).unwrap();
+    let key = KeyFile::setup(
+        subject,
+        Scheme::Groth16,
+        Provenance::SingleParty,
+        &ProvingContext::default(),
+    )
+    .unwrap();
     key.write(&mut bytes).unwrap();
     bytes
 }

@@ -5,6 +5,7 @@ mod commands;
 mod durability;
 mod files;
 mod fmt;
+mod imports;
 mod keys;
 mod losses;
 mod tools;

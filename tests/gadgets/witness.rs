@@ -1,7 +1,7 @@
 //! The witness program as a stored thing.
 
 use zkc::field::{Curve, Fe};
-use zkc::witness::{Error, Program};
+use zkc::witness::{Error, Generator};
 
 use super::Built;
 
@@ -32,7 +32,7 @@ fn a_damaged_program_is_an_error_or_another_witness_and_never_a_panic() {
     let built = Built::new(SOURCE, Curve::Bn254, true);
     let bytes = built.flat().witness.to_bytes();
     let run = |bytes: Vec<u8>| {
-        let witness = Program::from_bytes(bytes.into(), Curve::Bn254)?
+        let witness = Generator::from_bytes(bytes.into(), Curve::Bn254)?
             .run(&values([9, 2, 5]), &values([9]))?;
         Ok(witness.to_vec())
     };

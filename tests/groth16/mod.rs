@@ -6,6 +6,7 @@ use ark_ec::short_weierstrass::Affine;
 use ark_ec::{AffineRepr, CurveGroup};
 use ark_ff::{Field, UniformRand};
 use rand::SeedableRng;
+use zkc::ProvingContext;
 use zkc::backend::arith::{Engine, Flaw, G1, G2, Group, Packed};
 use zkc::backend::groth16::{
     KeyError, Proof, ProofError, ProveError, ProvingKey, Rejection, Verifier, VerifyingKey, prove,
@@ -15,7 +16,6 @@ use zkc::backend::point::{PointError, compress, decompress};
 use zkc::backend::qap::{self, WitnessError};
 use zkc::field::{Curve, Fe};
 use zkc::formats::{r1cs, wtns};
-use zkc::progress::Silent;
 use zkc::r1cs::{Builder, R1cs, Shape};
 
 use crate::interop::fixture;
@@ -87,13 +87,13 @@ impl<E: Engine> Case<E> {
     fn new() -> Self {
         let rows = r1cs::read(&fixture(E::CURVE, "mixed.r1cs")).unwrap();
         let witness = wtns::read(&fixture(E::CURVE, "mixed.wtns")).unwrap().1.to_vec();
-        let key = setup::<E>(&rows, &Silent).unwrap();
+        let key = setup::<E>(&rows, &ProvingContext::default()).unwrap();
         let verifier = Verifier::new(key.verifying.clone()).unwrap();
         Case { rows, public: witness[1..6].to_vec(), witness, key, verifier }
     }
 
     fn prove(&self) -> Proof<E> {
-        prove(&self.key, &self.rows, &self.witness, &Silent).unwrap()
+        prove(&self.key, &self.rows, &self.witness, &ProvingContext::default()).unwrap()
     }
 }
 
@@ -140,7 +140,7 @@ fn the_fast_prover_sums_to_the_textbooks_points<E: Engine>() {
     for key in [ProvingKey { folded: None, ..key.clone() }, key] {
         let domain = key.domain().unwrap();
         let quotient = key.quotient(&domain, qap::rows(&rows, &domain, &witness).unwrap());
-        let sums = key.bases().sums(&witness, &quotient, &Silent);
+        let sums = key.bases().sums(&witness, &quotient, &ProvingContext::default()).unwrap();
         let (a, b) = (sums.a + key.verifying.alpha.unpack(), sums.b + key.verifying.beta.unpack());
         assert_eq!((a.into_affine(), b.into_affine(), sums.c.into_affine()), plain);
     }
@@ -172,8 +172,8 @@ fn a_bad_batch_checks_no_claim_more_than_twice() {
 fn a_circuit_with_no_rows_or_signals_proves<E: Engine>() {
     let shape = Shape { wires: 1, outputs: 0, public_inputs: 0, private_inputs: 0 };
     let rows = Builder::new(E::CURVE).finish(shape).unwrap();
-    let key = setup::<E>(&rows, &Silent).unwrap();
-    let proof = prove(&key, &rows, &[Fe::ONE], &Silent).unwrap();
+    let key = setup::<E>(&rows, &ProvingContext::default()).unwrap();
+    let proof = prove(&key, &rows, &[Fe::ONE], &ProvingContext::default()).unwrap();
     assert!(arkworks_accepts(&key.verifying, &[], &proof.to_bytes()));
     assert_eq!(Verifier::new(key.verifying).unwrap().verify(&[], &proof), Ok(()));
 }
@@ -220,7 +220,9 @@ fn a_changed_signal_proof_or_key_is_rejected<E: Engine>() {
 
 fn a_false_witness_has_no_proof<E: Engine>() {
     let case = Case::<E>::new();
-    let refusal = |witness: &[Fe]| prove(&case.key, &case.rows, witness, &Silent).unwrap_err();
+    let refusal = |witness: &[Fe]| {
+        prove(&case.key, &case.rows, witness, &ProvingContext::default()).unwrap_err()
+    };
     let with = |wire: usize, value: Fe| {
         let mut witness = case.witness.clone();
         witness[wire] = value;
@@ -234,17 +236,20 @@ fn a_false_witness_has_no_proof<E: Engine>() {
 
     // A prover who skips the check of the rows gains nothing.
     let rows = qap::rows(&case.rows, &case.key.domain().unwrap(), &case.witness).unwrap();
-    let proof = prove_rows(&case.key, rows, &false_witness, &Silent).unwrap();
+    let proof = prove_rows(&case.key, rows, &false_witness, &ProvingContext::default()).unwrap();
     assert_eq!(case.verifier.verify(&false_witness[1..6], &proof), Err(Rejection::Equation));
 
     let short = ProvingKey { l: case.key.l[1..].to_vec().into(), ..case.key.clone() };
-    assert_eq!(prove(&short, &case.rows, &case.witness, &Silent), Err(ProveError::KeyMismatch));
+    assert_eq!(
+        prove(&short, &case.rows, &case.witness, &ProvingContext::default()),
+        Err(ProveError::KeyMismatch)
+    );
 }
 
 fn a_key_proves_with_or_without_its_folded_points<E: Engine>() {
     let case = Case::<E>::new();
     let accepts = |key: &ProvingKey<E>| {
-        let proof = prove(key, &case.rows, &case.witness, &Silent).unwrap();
+        let proof = prove(key, &case.rows, &case.witness, &ProvingContext::default()).unwrap();
         arkworks_accepts(&key.verifying, &case.public, &proof.to_bytes())
     };
     let blank = vec![Packed::identity(); case.key.h.len()];
@@ -253,7 +258,10 @@ fn a_key_proves_with_or_without_its_folded_points<E: Engine>() {
     assert!(!accepts(&ProvingKey { folded: None, ..key.clone() }));
     assert!(accepts(&ProvingKey { folded: None, ..case.key.clone() }));
     key.folded.as_mut().unwrap().wires = case.key.l.clone();
-    assert_eq!(prove(&key, &case.rows, &case.witness, &Silent), Err(ProveError::KeyMismatch));
+    assert_eq!(
+        prove(&key, &case.rows, &case.witness, &ProvingContext::default()),
+        Err(ProveError::KeyMismatch)
+    );
 }
 
 fn a_bad_point_is_refused_in_every_position<E: Engine>() {
@@ -361,10 +369,10 @@ fn a_batch_names_its_bad_proofs<E: Engine>() {
 fn a_key_cannot_make_one_witness_fail<E: Engine>() {
     let shape = Shape { wires: 1, outputs: 0, public_inputs: 0, private_inputs: 0 };
     let rows = Builder::new(E::CURVE).finish(shape).unwrap();
-    let mut key = setup::<E>(&rows, &Silent).unwrap();
+    let mut key = setup::<E>(&rows, &ProvingContext::default()).unwrap();
     key.verifying.alpha = (-key.a[0].unpack()).into();
-    let [first, second] =
-        [0; 2].map(|_| prove(&key, &rows, &[Fe::ONE], &Silent).unwrap().to_bytes());
+    let [first, second] = [0; 2]
+        .map(|_| prove(&key, &rows, &[Fe::ONE], &ProvingContext::default()).unwrap().to_bytes());
     assert_ne!(first, second);
     assert!(arkworks_accepts(&key.verifying, &[], &first));
 }

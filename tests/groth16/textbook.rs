@@ -27,6 +27,7 @@ pub fn prove<E: Engine>(
 ) -> Proof<E> {
     let a: Vec<E::ScalarField> = wires.iter().map(|value| value.to_ark()).collect();
     let (l, n) = (r1cs.shape().public(), key.h.len());
+    let roots = domain::<E::ScalarField>(n);
 
     // §2.3: u(X) = Σ aᵢ·uᵢ(X) is the left side of constraint j at X = ωʲ; likewise v and w. After
     // the constraints come the rows aᵢ · 0 = 0, for i up to ℓ, which bind the statement.
@@ -41,16 +42,16 @@ pub fn prove<E: Engine>(
         if side == 0 {
             values.extend(&a[..=l]);
         }
-        DensePolynomial::from_coefficients_vec(domain(n).ifft(&values))
+        DensePolynomial::from_coefficients_vec(roots.ifft(&values))
     });
 
     // u(X)·v(X) = w(X) + h(X)·t(X), with t(X) = Xⁿ − 1.
-    let (h, remainder) = (&(&u * &v) - &w).divide_by_vanishing_poly(domain(n));
+    let (h, remainder) = (&(&u * &v) - &w).divide_by_vanishing_poly(roots);
     assert!(remainder.is_zero(), "the witness satisfies the constraints");
 
     // The paper's key has [xⁱ·t(x)/δ]₁. This one has snarkjs's basis for the same space: the
     // Lagrange polynomials of the odd powers of ζ, a root of order 2n. At the even ones t is 0.
-    let ht = h.mul_by_vanishing_poly(domain(n));
+    let ht = h.mul_by_vanishing_poly(roots);
     let odd_powers = domain::<E::ScalarField>(2 * n).elements().skip(1).step_by(2);
     let ht: Vec<_> = odd_powers.map(|point| ht.evaluate(&point)).collect();
 

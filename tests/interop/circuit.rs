@@ -1,6 +1,7 @@
 //! Phase 2 of the ceremony: snarkjs's keys, and keys that were tampered with.
 
 use zeroize::Zeroizing;
+use zkc::ProvingContext;
 use zkc::backend::arith::{Domain, Engine, G1, G2, add_each};
 use zkc::backend::ceremony::circuit::Transcript;
 use zkc::backend::ceremony::{Check, Powers, Share, Source, overread};
@@ -52,7 +53,7 @@ fn snarkjss_contributions_verify_and_ours_follow_them<E: Engine>() {
     let last = after.contribute("c", Source::System(&[]), &Silent).unwrap();
     assert_eq!(last.verify(&start, &powers, &Silent).unwrap()[2], last.records[2].receipt());
     let witness = wtns::read(&fixture(E::CURVE, "mixed.wtns")).unwrap().1;
-    let proof = prove(&last.key, &mixed(E::CURVE), &witness, &Silent).unwrap();
+    let proof = prove(&last.key, &mixed(E::CURVE), &witness, &ProvingContext::default()).unwrap();
     assert!(arkworks_accepts(&last.key.verifying, &witness[1..6], &proof.to_bytes()));
 }
 
@@ -69,7 +70,7 @@ fn a_circuit_may_fill_phase_1() {
     assert!(theirs::<Bn>("mixed.zkey").transcript.verify(&start, &cut, &Silent).is_ok());
     let key = start.contribute("a", Source::System(&[]), &Silent).unwrap().key;
     let witness = wtns::read(&fixture(Curve::Bn254, "mixed.wtns")).unwrap().1;
-    let proof = prove(&key, &rows, &witness, &Silent).unwrap();
+    let proof = prove(&key, &rows, &witness, &ProvingContext::default()).unwrap();
     assert_eq!(Verifier::new(key.verifying).unwrap().verify(&witness[1..6], &proof), Ok(()));
 }
 
@@ -158,7 +159,7 @@ fn a_point_hidden_in_the_highest_power_of_h_is_found() {
     rigged.key.h = changed(&start.key.h, |h| add_each(h, &extra, false));
     let finished = rigged.contribute("honest", Source::System(&[]), &Silent).unwrap();
     let witness = wtns::read(&fixture(Curve::Bn254, "mixed.wtns")).unwrap().1;
-    let proof = prove(&finished.key, &rows, &witness, &Silent).unwrap();
+    let proof = prove(&finished.key, &rows, &witness, &ProvingContext::default()).unwrap();
     assert!(arkworks_accepts(&finished.key.verifying, &witness[1..6], &proof.to_bytes()));
     assert_eq!(finished.verify(&start, &powers, &Silent).unwrap_err().check, Check::Structure);
 

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 use zkc::ErrorKind;
+use zkc::ProvingContext;
 use zkc::backend::arith::Engine;
 use zkc::backend::groth16::{Verifier, prove_rows};
 use zkc::field::{Curve, Fe};
 use zkc::formats::sections::Malformed;
 use zkc::formats::zkey::{self, Matrices, Zkey};
 use zkc::formats::{r1cs, snarkjs, wtns};
-use zkc::progress::Silent;
 
 use super::{edited, fixture, patched, sections};
 use crate::groth16::{arkworks_accepts, on_both_curves};
@@ -59,7 +59,8 @@ fn a_zkey_proves_for_snarkjss_verifying_key<E: Engine>() {
             _ => "21270941256270302687984024733638953405637267143816113793182644536702732923272",
         };
         assert_eq!(h[0].to_string(), first);
-        let proof = prove_rows(&transcript.key, [a, b], &witness, &Silent).unwrap();
+        let proof =
+            prove_rows(&transcript.key, [a, b], &witness, &ProvingContext::default()).unwrap();
         assert!(arkworks_accepts(&theirs, &witness[1..6], &proof.to_bytes()));
     }
 }

@@ -3,12 +3,12 @@
 //! Written from the protocol's equations with schoolbook polynomials. It shares neither the QAP,
 //! the transforms nor the setup with the library, so agreement between the two checks both.
 
+use zkc::ProvingContext;
 use zkc::backend::arith::{Engine, G1, Group, Packed, mul};
 use zkc::backend::pinocchio::{
     Points, Proof, ProvingKey, Rejection, Shifts, Verifier, VerifyingKey, setup,
 };
 use zkc::field::{Curve, Fe};
-use zkc::progress::Silent;
 use zkc::r1cs::R1cs;
 
 pub use crate::groth16::plus;
@@ -132,7 +132,7 @@ pub struct Forger<E: Engine> {
 impl<E: Engine> Forger<E> {
     /// Against the library's setup.
     pub fn new(r1cs: &R1cs) -> Self {
-        Forger::against(r1cs, setup(r1cs, &Silent).unwrap())
+        Forger::against(r1cs, setup(r1cs, &ProvingContext::default()).unwrap())
     }
 
     pub fn against(r1cs: &R1cs, key: ProvingKey<E>) -> Self {

@@ -1,11 +1,11 @@
 //! Each forgery that the paper shows against a draft of its protocol, and some that it does not,
 //! built on real curves. Every test asserts exactly which of the five checks reject it.
 
+use zkc::ProvingContext;
 use zkc::backend::arith::{Engine, G1, G2, Packed};
 use zkc::backend::pairing::product_is_one;
 use zkc::backend::pinocchio::{Check, Points, Proof, Rejection, prove};
 use zkc::field::{Curve, Fe};
-use zkc::progress::Silent;
 use zkc::r1cs::R1cs;
 
 use super::circuits::{calc, circuit, values};
@@ -49,7 +49,9 @@ fn wires<E: Engine>(a: i128, b: i128) -> Vec<Fe> {
 
 /// The library's own proof that 3·3 = 9.
 fn honest<E: Engine>(forger: &Forger<E>) -> Points<E> {
-    *prove(&forger.key, &square(E::CURVE), &wires::<E>(3, 9), &Silent).unwrap().points()
+    *prove(&forger.key, &square(E::CURVE), &wires::<E>(3, 9), &ProvingContext::default())
+        .unwrap()
+        .points()
 }
 
 fn square_case<E: Engine>() -> (Forger<E>, Points<E>) {
@@ -299,7 +301,9 @@ fn errors_that_cancel_across_two_proofs<E: Engine>() {
 fn an_unread_public_input_is_bound<E: Engine>() {
     let r1cs = circuit(E::CURVE, 4, 2, &[[&[(3, 1)], &[(3, 1)], &[(1, 1)]]]);
     let forger = Forger::<E>::new(&r1cs);
-    let proof = prove(&forger.key, &r1cs, &values(E::CURVE, &[1, 9, 42, 3]), &Silent).unwrap();
+    let proof =
+        prove(&forger.key, &r1cs, &values(E::CURVE, &[1, 9, 42, 3]), &ProvingContext::default())
+            .unwrap();
     assert_eq!(forger.failing(&[9, 42], *proof.points()), ACCEPTED);
     assert_eq!(forger.failing(&[9, 43], *proof.points()), [5]);
 }

@@ -1,5 +1,6 @@
 //! The final protocol on honest input and on damaged input.
 
+use zkc::ProvingContext;
 use zkc::backend::arith::{Engine, Packed};
 use zkc::backend::groth16::{ProofError, ProveError};
 use zkc::backend::pinocchio::{
@@ -9,7 +10,6 @@ use zkc::backend::point::PointError;
 use zkc::backend::qap::WitnessError;
 use zkc::field::{Curve, Fe};
 use zkc::formats::{r1cs, wtns};
-use zkc::progress::Silent;
 
 use super::circuits::{calc, circuit, values};
 use super::forger::{Forger, plus};
@@ -27,16 +27,22 @@ crate::groth16::on_both_curves!(
 );
 
 fn calc_case<E: Engine>() -> (ProvingKey<E>, Proof<E>) {
-    let key = setup(&calc(E::CURVE), &Silent).unwrap();
-    let proof = prove(&key, &calc(E::CURVE), &values(E::CURVE, &[1, 6, 1, 3, 2, 6]), &Silent);
+    let key = setup(&calc(E::CURVE), &ProvingContext::default()).unwrap();
+    let proof = prove(
+        &key,
+        &calc(E::CURVE),
+        &values(E::CURVE, &[1, 6, 1, 3, 2, 6]),
+        &ProvingContext::default(),
+    );
     (key, proof.unwrap())
 }
 
 fn a_circom_circuit_proves_and_binds_each_signal<E: Engine>() {
     let rows = r1cs::read(&fixture(E::CURVE, "mixed.r1cs")).unwrap();
     let witness = wtns::read(&fixture(E::CURVE, "mixed.wtns")).unwrap().1.to_vec();
-    let key = setup::<E>(&rows, &Silent).unwrap();
-    let (proof, public) = (prove(&key, &rows, &witness, &Silent).unwrap(), &witness[1..6]);
+    let key = setup::<E>(&rows, &ProvingContext::default()).unwrap();
+    let (proof, public) =
+        (prove(&key, &rows, &witness, &ProvingContext::default()).unwrap(), &witness[1..6]);
     let verifier = Verifier::new(key.verifying).unwrap();
     assert_eq!(verifier.verify(public, &proof), Ok(()));
 
@@ -55,7 +61,8 @@ fn a_circom_circuit_proves_and_binds_each_signal<E: Engine>() {
         let count = Rejection::Count { found: changed.len(), expected: 5 };
         assert_eq!(verifier.verify(changed, &proof), Err(count));
     }
-    let other = Verifier::new(setup::<E>(&rows, &Silent).unwrap().verifying).unwrap();
+    let other =
+        Verifier::new(setup::<E>(&rows, &ProvingContext::default()).unwrap().verifying).unwrap();
     assert_eq!(other.verify(public, &proof), Err(Rejection::Checks(Check::ALL.into())));
 
     let bytes = proof.to_bytes();
@@ -68,8 +75,8 @@ fn a_circom_circuit_proves_and_binds_each_signal<E: Engine>() {
 
 fn a_circuit_with_no_rows_or_signals_proves<E: Engine>() {
     let rows = circuit(E::CURVE, 1, 0, &[]);
-    let key = setup::<E>(&rows, &Silent).unwrap();
-    let proof = prove(&key, &rows, &[Fe::ONE], &Silent).unwrap();
+    let key = setup::<E>(&rows, &ProvingContext::default()).unwrap();
+    let proof = prove(&key, &rows, &[Fe::ONE], &ProvingContext::default()).unwrap();
     assert_eq!(Verifier::new(key.verifying).unwrap().verify(&[], &proof), Ok(()));
 }
 
@@ -77,14 +84,14 @@ fn a_circuit_with_no_rows_or_signals_proves<E: Engine>() {
 fn the_keys_definition_holds_beyond_four_rows<E: Engine>() {
     let (rows, witness) = (calc(E::CURVE), values(E::CURVE, &[1, 6, 0, 4, 2, 8]));
     let (forger, _) = Forger::<E>::keeping_secrets(&rows);
-    let proof = prove(&forger.key, &rows, &witness, &Silent).unwrap();
+    let proof = prove(&forger.key, &rows, &witness, &ProvingContext::default()).unwrap();
     assert_eq!((forger.columns.size, forger.verifier.verify(&witness[1..2], &proof)), (8, Ok(())));
 }
 
 fn a_false_witness_or_another_key_gives_no_proof<E: Engine>() {
     let ((key, _), rows) = (calc_case::<E>(), calc(E::CURVE));
     let refusal = |key: &ProvingKey<E>, witness: &[i128]| {
-        prove(key, &rows, &values(E::CURVE, witness), &Silent).unwrap_err()
+        prove(key, &rows, &values(E::CURVE, witness), &ProvingContext::default()).unwrap_err()
     };
     assert_eq!(refusal(&key, &[1, 7, 2, 3, 2, 6]), WitnessError::Broken(2).into());
     assert_eq!(refusal(&key, &[0, 6, 1, 3, 2, 6]), WitnessError::Values.into());
@@ -179,7 +186,7 @@ fn a_batch_names_its_bad_proofs<E: Engine>() {
     let (curve, (key, _)) = (E::CURVE, calc_case::<E>());
     let run = |a| {
         let witness = values(curve, &[1, a + 2, 0, a, 2, 2 * a]);
-        (vec![witness[1]], prove(&key, &calc(curve), &witness, &Silent).unwrap())
+        (vec![witness[1]], prove(&key, &calc(curve), &witness, &ProvingContext::default()).unwrap())
     };
     let mut claims: Vec<_> = (0..7).map(run).collect();
     let verifier = Verifier::new(key.verifying.clone()).unwrap();

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use zeroize::Zeroizing;
+use zkc::ProvingContext;
 use zkc::backend::arith::{Engine, G1, Group, Packed};
 use zkc::backend::ceremony::{Beacon, Check, Fault, Hash, Label, Powers, Share, Source};
 use zkc::backend::pinocchio::ceremony::{
@@ -156,7 +157,9 @@ fn honest_rounds_give_a_key_that_proves<E: Engine>() {
     assert_eq!((&second.receipts()[..1], second.contributions()), (&first.receipts()[..], 1));
 
     let forger = Forger::against(&rows, second.finish(&Silent).unwrap());
-    let proof = prove(&forger.key, &rows, &values(E::CURVE, &[1, 9, 3]), &Silent).unwrap();
+    let proof =
+        prove(&forger.key, &rows, &values(E::CURVE, &[1, 9, 3]), &ProvingContext::default())
+            .unwrap();
     assert!(forger.failing(&[9], *proof.points()).is_empty());
     assert_eq!(forger.failing(&[10], *proof.points()), [5]);
 }

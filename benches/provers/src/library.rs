@@ -9,7 +9,7 @@ use zkc::backend::arith::{Domain, Engine, FixedBase, Group, msm};
 use zkc::backend::groth16::{ProvingKey, Verifier, prove, setup};
 use zkc::field::{Curve, Fe};
 use zkc::formats::{r1cs, wtns};
-use zkc::progress::Silent;
+use zkc::ProvingContext;
 use zkc::r1cs::R1cs;
 
 use crate::Sample;
@@ -63,7 +63,7 @@ impl<E: Engine> Case<E> {
     fn time(&self, task: &str) -> Result<f64> {
         Ok(match task {
             "setup" => {
-                let (key, seconds) = timed(|| setup::<E>(&self.rows, &Silent));
+                let (key, seconds) = timed(|| setup::<E>(&self.rows, &ProvingContext::default()));
                 let key = ProvingKey { folded: None, ..key? };
                 self.key.get_or_init(|| key);
                 seconds
@@ -82,7 +82,7 @@ impl<E: Engine> Case<E> {
         let key = self.key.get().ok_or_else(|| anyhow!("setup comes first"))?;
         let verifier = Verifier::new(key.verifying.clone())?;
         let public = &self.witness[1..=self.rows.shape().public()];
-        let (proof, proving) = timed(|| prove(key, &self.rows, &self.witness, &Silent));
+        let (proof, proving) = timed(|| prove(key, &self.rows, &self.witness, &ProvingContext::default()));
         let proof = proof?;
         let (verdict, verifying) = timed(|| verifier.verify(public, &proof));
         verdict?;

@@ -23,22 +23,37 @@ use crate::progress::{Progress, Silent};
 /// One MSM, given as runs of points beside their scalars.
 pub type Terms<'a, G> = &'a [(&'a [Packed<G>], &'a [Fe])];
 
-/// Computes several sums in each group as one job.
+/// The results of several MSMs in G1, and of several in G2.
+pub type MsmResults<E> = (Vec<Projective<<E as Engine>::C1>>, Vec<Projective<<E as Engine>::C2>>);
+
+/// Computes several MSMs in each group as one job.
 ///
 /// Advances `progress` by the number of points in all.
 pub fn msm_many<E: Engine>(
     g1: &[Terms<E::C1>],
     g2: &[Terms<E::C2>],
     progress: &dyn Progress,
-) -> (Vec<E::G1>, Vec<E::G2>) {
+) -> MsmResults<E> {
+    msm_many_unless::<E>(g1, g2, progress, &|| false).expect("nothing stops it")
+}
+
+/// [`msm_many`], which gives up once `stop` says so.
+pub fn msm_many_unless<E: Engine>(
+    g1: &[Terms<E::C1>],
+    g2: &[Terms<E::C2>],
+    progress: &dyn Progress,
+    stop: &(dyn Fn() -> bool + Sync),
+) -> Option<MsmResults<E>> {
     let sums = g1.iter().map(|terms| untyped(terms)).chain(g2.iter().map(|terms| untyped(terms)));
-    let planes = planes(&sums.collect::<Vec<_>>(), progress);
+    let planes = planes(&sums.collect::<Vec<_>>(), progress, stop)?;
     let (g1, g2) = planes.split_at(g1.len());
-    (g1.iter().map(|planes| join(planes)).collect(), g2.iter().map(|planes| join(planes)).collect())
+    let in_g1 = g1.iter().map(|planes| join(planes)).collect();
+    Some((in_g1, g2.iter().map(|planes| join(planes)).collect()))
 }
 
 pub(super) fn long_msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
-    join(&planes(&[untyped(&[(points, scalars)])], &Silent)[0])
+    let planes = planes(&[untyped(&[(points, scalars)])], &Silent, &|| false);
+    join(&planes.expect("nothing stops it")[0])
 }
 
 fn untyped<'a, G: Group>(terms: &[(&'a [Packed<G>], &'a [Fe])]) -> Sum<'a> {
@@ -163,8 +178,12 @@ pub fn check_points<G: Group>(points: &[Packed<G>]) -> Result<(), BadPoint> {
     let off_curve = check_on_curve(points);
     let points = &points[..off_curve.err().map_or(points.len(), |bad| bad.index)];
     let weights = random_weights(points.len());
-    let planes = planes(&[untyped(&[(points, &weights)])], &Silent);
-    if singly(cast_slice(&planes[0])).is_err() { singly(points) } else { off_curve }
+    let planes = planes(&[untyped(&[(points, &weights)])], &Silent, &|| false);
+    if singly(cast_slice(&planes.expect("nothing stops it")[0])).is_err() {
+        singly(points)
+    } else {
+        off_curve
+    }
 }
 
 fn random_weights(count: usize) -> Vec<Fe> {

@@ -52,8 +52,8 @@ pub use point::{Flaw, G1, G2, Packed, pack_all};
 #[cfg(feature = "prover")]
 pub use {
     batch::{
-        BadPoint, FixedBase, Terms, add_each, check_on_curve, check_points, msm_many, msm_sparse,
-        mul_all, mul_each, point_intt,
+        BadPoint, FixedBase, MsmResults, Terms, add_each, check_on_curve, check_points, msm_many,
+        msm_many_unless, msm_sparse, mul_all, mul_each, point_intt,
     },
     domain::{Domain, Secret, invert_all, powers},
     kernel::{Kernel, KernelError},

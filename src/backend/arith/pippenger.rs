@@ -5,7 +5,7 @@
 
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 
 use bytemuck::{Pod, Zeroable};
 
@@ -32,7 +32,13 @@ pub struct Sum<'a> {
 }
 
 /// The planes of each sum, from bit 0 up. Advances `progress` by the number of points.
-pub fn planes(sums: &[Sum], progress: &dyn Progress) -> Vec<Wiped<u8>> {
+///
+/// `stop` is asked before each task. If it ever says so, there is no result.
+pub fn planes(
+    sums: &[Sum],
+    progress: &dyn Progress,
+    stop: &(dyn Fn() -> bool + Sync),
+) -> Option<Vec<Wiped<u8>>> {
     let groups: Vec<_> = sums.iter().map(|sum| Arithmetic::new(sum.id)).collect();
     let points = sums.iter().flat_map(|sum| &sum.runs).map(|run| run.1.len()).sum::<usize>();
     let digits = split_scalars(sums, &groups, points);
@@ -50,11 +56,14 @@ pub fn planes(sums: &[Sum], progress: &dyn Progress) -> Vec<Wiped<u8>> {
     if steps == 0 {
         progress.advance(points as u64);
     }
-    let unstarted = AtomicUsize::new(0);
+    let (unstarted, stopped) = (AtomicUsize::new(0), AtomicBool::new(false));
     let work: f64 = tasks.iter().map(|task| task.cost).sum();
     on_threads((2.0 * work / TASK).ceil() as usize, &|| {
         let mut spaces: Option<(GroupId, [Space; 2])> = None;
         while let Some(task) = next_task(&tasks, &unstarted) {
+            if stop() {
+                return stopped.store(true, Relaxed);
+            }
             let (id, group) = (sums[task.sum].id, groups[task.sum]);
             spaces.take_if(|(known, _)| *known != id);
             let (_, spaces) = spaces.get_or_insert_with(|| (id, [group; 2].map(Space::new)));
@@ -63,7 +72,9 @@ pub fn planes(sums: &[Sum], progress: &dyn Progress) -> Vec<Wiped<u8>> {
             adder.add_all(&mut lock(&results[task.sum]), &planes, false);
         }
     });
-    results.into_iter().map(|planes| planes.into_inner().expect("no worker panicked")).collect()
+    let results =
+        results.into_iter().map(|planes| planes.into_inner().expect("no worker panicked"));
+    (!stopped.into_inner()).then(|| results.collect())
 }
 
 /// A half of a scalar that is not zero, and the place of its point in a chunk.

@@ -7,10 +7,10 @@ use zeroize::Zeroizing;
 
 use super::{Bases, Proof, Sums, VerifyingKey};
 use crate::backend::arith::{Domain, Engine, G1, G2, Secret, mul};
+use crate::backend::context::{ProvingContext, Stopped};
 use crate::backend::qap::{self, WitnessError};
 use crate::backend::random;
 use crate::field::Fe;
-use crate::progress::Progress;
 use crate::r1cs::R1cs;
 use crate::slab::Slab;
 
@@ -58,6 +58,8 @@ pub enum ProveError {
     KeyDamaged,
     #[error(transparent)]
     Witness(#[from] WitnessError),
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
 }
 
 impl<E: Engine> ProvingKey<E> {
@@ -104,10 +106,10 @@ pub fn prove<E: Engine>(
     key: &ProvingKey<E>,
     r1cs: &R1cs,
     witness: &[Fe],
-    progress: &dyn Progress,
+    context: &ProvingContext,
 ) -> Result<Proof<E>, ProveError> {
     let domain = key.domain().filter(|_| key.fits(r1cs)).ok_or(ProveError::KeyMismatch)?;
-    prove_rows(key, qap::rows(r1cs, &domain, witness)?, witness, progress)
+    prove_rows(key, qap::rows(r1cs, &domain, witness)?, witness, context)
 }
 
 /// Proves from the values `[A·z, B·z]` that [`qap::rows`] gives, or a `.zkey`'s two matrices.
@@ -117,14 +119,14 @@ pub fn prove_rows<E: Engine>(
     key: &ProvingKey<E>,
     [a, b]: [Secret; 2],
     witness: &[Fe],
-    progress: &dyn Progress,
+    context: &ProvingContext,
 ) -> Result<Proof<E>, ProveError> {
     let domain = key.domain().filter(|domain| [a.len(), b.len()] == [domain.size(); 2]);
     let domain = domain.ok_or(ProveError::KeyMismatch)?;
     qap::check_witness(E::CURVE, key.a.len(), witness)?;
     let bases = key.bases();
-    progress.begin("proving", (2 * witness.len() + bases.l.len() + bases.h.len()) as u64);
-    blind(key, &bases.sums(witness, &key.quotient(&domain, [a, b]), progress))
+    context.progress().begin("proving", (2 * witness.len() + bases.l.len() + bases.h.len()) as u64);
+    blind(key, &bases.sums(witness, &key.quotient(&domain, [a, b]), context)?)
 }
 
 /// Makes a proof of the sums over the whole key.

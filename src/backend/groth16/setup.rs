@@ -6,21 +6,24 @@ use zeroize::Zeroizing;
 
 use super::{Folded, ProvingKey, VerifyingKey};
 use crate::backend::arith::{Domain, Engine, FixedBase, Group, Packed};
-use crate::backend::qap::{self, TooLarge};
+use crate::backend::context::{ProvingContext, Stopped};
+use crate::backend::qap::{self, SetupError};
 use crate::backend::random;
 use crate::field::{Curve, Fe};
-use crate::progress::Progress;
 use crate::r1cs::R1cs;
 
 /// Products between two reports of progress.
 const CHUNK: usize = 1 << 16;
 
 /// Makes keys for `r1cs`, which must be on the curve of `E`. Whoever runs it could forge proofs.
-pub fn setup<E: Engine>(r1cs: &R1cs, progress: &dyn Progress) -> Result<ProvingKey<E>, TooLarge> {
+pub fn setup<E: Engine>(
+    r1cs: &R1cs,
+    context: &ProvingContext,
+) -> Result<ProvingKey<E>, SetupError> {
     let (curve, domain) = (E::CURVE, qap::domain(r1cs)?);
     assert_eq!(r1cs.curve(), curve, "the rows are on the engine's curve");
     let (wires, bound) = (r1cs.shape().wires as usize, r1cs.shape().public() + 1);
-    progress.begin("making keys", (5 * wires + 2 * domain.size()) as u64);
+    context.progress().begin("making keys", (5 * wires + 2 * domain.size()) as u64);
 
     let s = qap::secret_point(&domain);
     let [alpha, beta, gamma, delta] = [(); 4].map(|()| random::secret(curve));
@@ -56,7 +59,7 @@ pub fn setup<E: Engine>(r1cs: &R1cs, progress: &dyn Progress) -> Result<ProvingK
     let g2 = FixedBase::new(E::G2Affine::generator(), wires);
     let in_g1 = g1.mul(&*Zeroizing::new([*alpha, *beta, *delta]));
     let in_g2 = g2.mul(&*Zeroizing::new([*beta, *gamma, *delta]));
-    let inputs = lift(&g1, &k[..bound], progress);
+    let inputs = lift(&g1, &k[..bound], context)?;
     Ok(ProvingKey {
         verifying: VerifyingKey {
             alpha: in_g1[0],
@@ -67,14 +70,14 @@ pub fn setup<E: Engine>(r1cs: &R1cs, progress: &dyn Progress) -> Result<ProvingK
         },
         beta_g1: in_g1[1],
         delta_g1: in_g1[2],
-        a: lift(&g1, &l, progress).into(),
-        b_g1: lift(&g1, &r, progress).into(),
-        b_g2: lift(&g2, &r, progress).into(),
-        l: lift(&g1, &k[bound..], progress).into(),
-        h: lift(&g1, &h, progress).into(),
+        a: lift(&g1, &l, context)?.into(),
+        b_g1: lift(&g1, &r, context)?.into(),
+        b_g2: lift(&g2, &r, context)?.into(),
+        l: lift(&g1, &k[bound..], context)?.into(),
+        h: lift(&g1, &h, context)?.into(),
         folded: Some(Folded {
-            wires: lift(&g1, &folded, progress).into(),
-            rows: lift(&g1, &rows, progress).into(),
+            wires: lift(&g1, &folded, context)?.into(),
+            rows: lift(&g1, &rows, context)?.into(),
         }),
     })
 }
@@ -85,11 +88,16 @@ fn divide(curve: Curve, values: &mut [Fe], divisor: &Fe) {
     values.par_iter_mut().with_min_len(1024).for_each(|x| *x = curve.scale(*factor, *x));
 }
 
-fn lift<G: Group>(table: &FixedBase<G>, scalars: &[Fe], progress: &dyn Progress) -> Vec<Packed<G>> {
+fn lift<G: Group>(
+    table: &FixedBase<G>,
+    scalars: &[Fe],
+    context: &ProvingContext,
+) -> Result<Vec<Packed<G>>, Stopped> {
     let mut points = Vec::with_capacity(scalars.len());
     for chunk in scalars.chunks(CHUNK) {
+        context.check()?;
         points.extend(table.mul(chunk));
-        progress.advance(chunk.len() as u64);
+        context.progress().advance(chunk.len() as u64);
     }
-    points
+    Ok(points)
 }

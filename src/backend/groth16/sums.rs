@@ -1,4 +1,4 @@
-//! The three sums of products in a proof. They are linear, so any cut of the key's points gives
+//! The three MSMs in a proof. They are linear, so any cut of the key's points gives
 //! parts that can be computed apart and added.
 
 use std::ops::Range;
@@ -6,9 +6,9 @@ use std::ops::Range;
 use ark_ff::Zero;
 use zeroize::Zeroize;
 
-use crate::backend::arith::{Engine, G1, G2, Packed, msm_many};
+use crate::backend::arith::{Engine, G1, G2, Packed};
+use crate::backend::context::{ProvingContext, Stopped};
 use crate::field::Fe;
-use crate::progress::Progress;
 
 /// The points for some adjacent wires and some adjacent rows.
 #[derive(Clone, Copy)]
@@ -30,17 +30,21 @@ impl<'a, E: Engine> Bases<'a, E> {
     }
 
     /// Panics unless there is a scalar for each wire and each row.
-    pub fn sums(&self, wires: &[Fe], rows: &[Fe], progress: &dyn Progress) -> Sums<E> {
+    pub fn sums(
+        &self,
+        wires: &[Fe],
+        rows: &[Fe],
+        context: &ProvingContext,
+    ) -> Result<Sums<E>, Stopped> {
         let last = &wires[wires.len() - self.l.len()..];
-        let (mut g1, mut g2) = msm_many::<E>(
+        let (mut g1, mut g2) = context.msm::<E>(
             &[&[(self.a, wires)], &[(self.l, last), (self.h, rows)]],
             &[&[(self.b, wires)]],
-            progress,
-        );
+        )?;
         let sums = Sums { a: g1[0], b: g2[0], c: g1[1] };
         g1.zeroize();
         g2.zeroize();
-        sums
+        Ok(sums)
     }
 }
 

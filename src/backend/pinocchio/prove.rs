@@ -4,11 +4,11 @@ use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::{BLINDING_COLUMNS, Points, Proof, VerifyingKey};
-use crate::backend::arith::{Domain, Engine, G1, G2, Secret, msm_many, pack_all};
+use crate::backend::arith::{Domain, Engine, G1, G2, Secret, pack_all};
+use crate::backend::context::ProvingContext;
 use crate::backend::groth16::ProveError;
 use crate::backend::{qap, random};
 use crate::field::Fe;
-use crate::progress::Progress;
 use crate::r1cs::R1cs;
 use crate::slab::Slab;
 
@@ -57,10 +57,10 @@ pub fn prove<E: Engine>(
     key: &ProvingKey<E>,
     r1cs: &R1cs,
     witness: &[Fe],
-    progress: &dyn Progress,
+    context: &ProvingContext,
 ) -> Result<Proof<E>, ProveError> {
     let domain = key.domain().filter(|_| key.fits(r1cs)).ok_or(ProveError::KeyMismatch)?;
-    prove_rows(key, qap::rows(r1cs, &domain, witness)?, witness, progress)
+    prove_rows(key, qap::rows(r1cs, &domain, witness)?, witness, context)
 }
 
 /// Proves from the values `[A·z, B·z]` that [`qap::rows`] gives.
@@ -70,18 +70,18 @@ pub fn prove_rows<E: Engine>(
     key: &ProvingKey<E>,
     rows: [Secret; 2],
     witness: &[Fe],
-    progress: &dyn Progress,
+    context: &ProvingContext,
 ) -> Result<Proof<E>, ProveError> {
     let domain = key.domain().filter(|domain| rows.iter().all(|row| row.len() == domain.size()));
     let domain = domain.ok_or(ProveError::KeyMismatch)?;
     qap::check_witness(E::CURVE, key.wires(), witness)?;
-    progress.begin("proving", (7 * key.l.len() + key.powers.len()) as u64);
+    context.progress().begin("proving", (7 * key.l.len() + key.powers.len()) as u64);
 
     // §4.12: δl, δr and δo are the values of the blinding columns.
     let deltas = Zeroizing::new([(); BLINDING_COLUMNS].map(|()| *random::secret(E::CURVE)));
     let h = blinded_quotient(&domain, rows, &deltas);
     let values = Secret::new([&witness[key.verifying.l.len()..], &deltas[..]].concat());
-    let (g1, g2) = msm_many::<E>(
+    let (g1, g2) = context.msm::<E>(
         &[
             &[(&key.l, &values)],
             &[(&key.o, &values)],
@@ -92,8 +92,7 @@ pub fn prove_rows<E: Engine>(
             &[(&key.z, &values)],
         ],
         &[&[(&key.r, &values)]],
-        progress,
-    );
+    )?;
     let [l, o, h, l_shifted, r_shifted, o_shifted, z] = pack_all(&g1)[..] else {
         unreachable!("seven sums were asked for")
     };

@@ -6,23 +6,26 @@ use zeroize::Zeroizing;
 
 use super::{BLINDING_COLUMNS, ProvingKey, Shifts, VerifyingKey};
 use crate::backend::arith::{Engine, FixedBase, Group, Packed, Secret, powers};
-use crate::backend::qap::{self, TooLarge};
+use crate::backend::context::{ProvingContext, Stopped};
+use crate::backend::qap::{self, SetupError};
 use crate::backend::random;
 use crate::field::{Curve, Fe};
-use crate::progress::Progress;
 use crate::r1cs::R1cs;
 
 /// Products between two reports of progress.
 const CHUNK: usize = 1 << 16;
 
 /// Makes keys for `r1cs`, which must be on the curve of `E`. Whoever runs it could forge proofs.
-pub fn setup<E: Engine>(r1cs: &R1cs, progress: &dyn Progress) -> Result<ProvingKey<E>, TooLarge> {
+pub fn setup<E: Engine>(
+    r1cs: &R1cs,
+    context: &ProvingContext,
+) -> Result<ProvingKey<E>, SetupError> {
     let (curve, domain) = (E::CURVE, qap::domain(r1cs)?);
     assert_eq!(r1cs.curve(), curve, "the rows are on the engine's curve");
     let wires = r1cs.shape().wires as usize;
     let (columns, bound) = (wires + BLINDING_COLUMNS, r1cs.shape().public() + 1);
     let products = 3 * columns + 4 * (columns - bound) + domain.size() + 1;
-    progress.begin("making keys", products as u64);
+    context.progress().begin("making keys", products as u64);
 
     let s = qap::secret_point(&domain);
     let [rho_l, rho_r, alpha_l, alpha_r, alpha_o, beta, gamma] =
@@ -58,18 +61,18 @@ pub fn setup<E: Engine>(r1cs: &R1cs, progress: &dyn Progress) -> Result<ProvingK
                 beta_gamma_g2: in_g2[3],
             },
             target: in_g2[4],
-            l: hide(&g1, &l[..bound], progress),
-            r: hide(&g2, &r[..bound], progress),
-            o: hide(&g1, &o[..bound], progress),
+            l: hide(&g1, &l[..bound], context)?,
+            r: hide(&g2, &r[..bound], context)?,
+            o: hide(&g1, &o[..bound], context)?,
         },
-        l: hide(&g1, &l[bound..], progress).into(),
-        r: hide(&g2, &r[bound..], progress).into(),
-        o: hide(&g1, &o[bound..], progress).into(),
-        l_shifted: hide(&g1, &times(curve, &l[bound..], &alpha_l), progress).into(),
-        r_shifted: hide(&g1, &times(curve, &r[bound..], &alpha_r), progress).into(),
-        o_shifted: hide(&g1, &times(curve, &o[bound..], &alpha_o), progress).into(),
-        z: hide(&g1, &times(curve, &checksum, &beta), progress).into(),
-        powers: hide(&g1, &powers(curve, Fe::ONE, *s, domain.size() + 1), progress).into(),
+        l: hide(&g1, &l[bound..], context)?.into(),
+        r: hide(&g2, &r[bound..], context)?.into(),
+        o: hide(&g1, &o[bound..], context)?.into(),
+        l_shifted: hide(&g1, &times(curve, &l[bound..], &alpha_l), context)?.into(),
+        r_shifted: hide(&g1, &times(curve, &r[bound..], &alpha_r), context)?.into(),
+        o_shifted: hide(&g1, &times(curve, &o[bound..], &alpha_o), context)?.into(),
+        z: hide(&g1, &times(curve, &checksum, &beta), context)?.into(),
+        powers: hide(&g1, &powers(curve, Fe::ONE, *s, domain.size() + 1), context)?.into(),
     })
 }
 
@@ -80,11 +83,16 @@ fn times(curve: Curve, values: &[Fe], factor: &Fe) -> Secret {
 }
 
 /// The paper's "encryption" of each scalar.
-fn hide<G: Group>(table: &FixedBase<G>, scalars: &[Fe], progress: &dyn Progress) -> Vec<Packed<G>> {
+fn hide<G: Group>(
+    table: &FixedBase<G>,
+    scalars: &[Fe],
+    context: &ProvingContext,
+) -> Result<Vec<Packed<G>>, Stopped> {
     let mut points = Vec::with_capacity(scalars.len());
     for chunk in scalars.chunks(CHUNK) {
+        context.check()?;
         points.extend(table.mul(chunk));
-        progress.advance(chunk.len() as u64);
+        context.progress().advance(chunk.len() as u64);
     }
-    points
+    Ok(points)
 }

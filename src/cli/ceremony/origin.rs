@@ -94,7 +94,7 @@ impl OriginFiles {
                 transcript.statement(&program, own.as_ref())?
             }
         };
-        statement.compiled().map_or(Ok(()), |circuit| cx.heed(circuit.warnings()))?;
+        statement.compiled().map_or(Ok(()), |circuit| cx.check_warnings(circuit.warnings()))?;
         Ok(Loaded { project, statement, phase_1 })
     }
 }

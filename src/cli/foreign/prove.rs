@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::files::{advise_circuit, is, public_beside, warn_if_forgeable};
-use crate::backend::arith::Kernel;
 use crate::ceremony::StoredCircuit;
-use crate::cli::project::{Project, check_output};
-use crate::cli::timing::{Seconds, still_old, timed};
+use crate::cli::project::{Project, check_output, default_proving_key, still_old};
 use crate::cli::{Context, keys};
+use crate::driver::timing::{Seconds, timed};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::file::{self, Staged};
 use crate::formats::kind::FileKind;
@@ -27,10 +26,10 @@ pub struct Request<'a> {
 }
 
 pub fn run(request: Request, cx: &Context) -> Result<()> {
-    let kernel = Kernel::selected().map_err(Error::usage)?;
+    let kernel = cx.proving().kernel()?;
     let key = match request.key {
         Some(path) => path.to_owned(),
-        None => keys::default_proving(request.program, cx)?,
+        None => default_proving_key(request.program, cx)?,
     };
     let name = match request.program {
         Some(_) => Project::find(request.program)?.name,
@@ -80,7 +79,7 @@ fn with_our_key(
     let (curve, wires) = (key.header.curve, key.subject.r1cs.shape().wires as usize);
     let witness = timed(&mut seconds.witness, || Witness::open(witness))?;
     let values = witness.values_for((path, curve), wires)?;
-    let proof = timed(&mut seconds.prove, || key.prove_unverified(values, cx.progress()));
+    let proof = timed(&mut seconds.prove, || key.prove_unverified(values, &cx.proving()));
     let blame = |error: Error| match error.kind() {
         ErrorKind::Format => error.in_file(path),
         _ => error.in_file(witness.name()),
@@ -107,7 +106,7 @@ fn with_zkey(
         Some(file) => timed(&mut seconds.witness, || Witness::open(file)),
         None => run_program(request, &key, seconds, cx),
     }?;
-    let proof = timed(&mut seconds.prove, || key.prove_unverified(&witness, cx.progress()))?;
+    let proof = timed(&mut seconds.prove, || key.prove_unverified(&witness, &cx.proving()))?;
     let cause = || match request.witness {
         Some(_) => key.unsatisfied(&witness).help(
             "to find the constraint, prove it with keys from `zkc setup` on the circuit's .r1cs",

@@ -8,16 +8,16 @@ use std::time::Instant;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::Args;
-use super::key::Plan;
+use super::{key, one};
+use crate::ProvingContext;
 use crate::cli::context::error_json;
 use crate::cli::project::{Input, Project, read_text};
-use crate::cli::timing::Seconds;
 use crate::cli::{Context, Failures, count, lines, plural};
+use crate::driver::Program;
+use crate::driver::timing::Seconds;
 use crate::error::{Error, Result};
 use crate::formats::file::Staged;
 use crate::formats::mapping;
-use crate::progress::Silent;
 
 /// A small circuit cannot keep the cores busy, so lines are proved together, up to about this
 /// many constraints in all. That also bounds the memory.
@@ -26,8 +26,8 @@ const LINES_AT_ONCE: usize = 256;
 
 /// The outer error is a failure to write the file, and the inner one that of lines within it.
 pub fn prove(
-    args: &Args,
     project: &Project,
+    given_key: Option<&Path>,
     batch: &Path,
     path: &Path,
     seconds: &mut Seconds,
@@ -39,13 +39,11 @@ pub fn prove(
         return Err(Error::usage(format!("{name} has no line to prove")));
     }
     lines::refuse_one_document(&text).map_err(|error| error.at(&name))?;
-    let plan = Plan::new(project, args.key.as_deref(), seconds, cx)?;
-    if plan.makes_keys() {
-        let (program, first) = (plan.program(), lines::inputs(lines[0].1).ok());
-        let first = first.and_then(|it| program.interface().read_inputs(&it, program.curve()).ok());
-        plan.audit(first.as_deref().map(Vec::as_slice), cx)?;
-    }
-    let key = plan.carry_out(project, seconds, cx)?;
+    let first_line = |program: &Program, _: &mut Seconds| {
+        let first = lines::inputs(lines[0].1).ok();
+        Ok(first.and_then(|it| program.interface().read_inputs(&it, program.curve()).ok()))
+    };
+    let key = key::obtain(project, given_key, first_line, seconds, cx)?;
     let constraints = key.file().subject.r1cs.constraints();
     let at_once = (CONSTRAINTS_AT_ONCE / constraints.max(1)).clamp(1, LINES_AT_ONCE);
 
@@ -56,7 +54,7 @@ pub fn prove(
         let answer = |&(number, line): &(usize, &str)| {
             let (name, mut seconds) = (format!("{name}, line {number}"), Seconds::default());
             let proof = lines::inputs(line).map_err(|error| error.at(&name)).and_then(|value| {
-                super::prove(&key, &Input { value, name }, &mut seconds, &Silent)
+                one::prove(&key, &Input { value, name }, &mut seconds, &ProvingContext::default())
             });
             cx.progress().advance(1);
             (number, proof, seconds)

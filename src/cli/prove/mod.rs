@@ -2,19 +2,15 @@
 
 mod batch;
 mod key;
+mod one;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::project::{Input, Project, check_output};
-use super::timing::{Seconds, still_old, timed};
-use super::{Context, foreign, plural};
-use crate::Proof;
-use crate::backend::arith::Kernel;
-use crate::driver::ProvingKey;
-use crate::error::{Error, ErrorKind, Result};
-use crate::formats::file;
+use super::project::{Project, check_output, still_old};
+use super::{Context, foreign};
+use crate::driver::timing::Seconds;
+use crate::error::{Error, Result};
 use crate::formats::kind::FileKind;
-use crate::progress::Progress;
 
 /// Prove that the program succeeds on an input, and write NAME.proof.json
 ///
@@ -60,7 +56,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
-    let kernel = Kernel::selected().map_err(Error::usage)?;
+    let kernel = cx.proving().kernel()?;
     let is_zkey = |path: &PathBuf| foreign::is(path, FileKind::Zkey, "zkey");
     if [&args.witness, &args.public, &args.circuit].into_iter().any(Option::is_some)
         || args.key.as_ref().is_some_and(is_zkey)
@@ -99,58 +95,14 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     check_output(&path, reads.map(PathBuf::as_path))?;
     FileKind::Proof.check_output(&path, args.force)?;
 
-    let mut seconds = Seconds::default();
+    let (key, mut seconds) = (args.key.as_deref(), Seconds::default());
     let written = match &args.batch {
-        Some(batch) => batch::prove(&args, &project, batch, &path, &mut seconds, cx),
-        None => prove_one(&args, &project, &path, &mut seconds, cx).map(Ok),
+        Some(batch) => batch::prove(&project, key, batch, &path, &mut seconds, cx),
+        None => one::run(&project, key, args.input.as_deref(), &path, &mut seconds, cx).map(Ok),
     };
     let verdict = written.map_err(|error| still_old(error, &path))?;
     cx.set_path("proof", &path);
     cx.set("seconds", seconds);
     cx.set("kernel", kernel.name());
     verdict
-}
-
-fn prove_one(
-    args: &Args,
-    project: &Project,
-    path: &Path,
-    seconds: &mut Seconds,
-    cx: &Context,
-) -> Result<()> {
-    let plan = key::Plan::new(project, args.key.as_deref(), seconds, cx)?;
-    let input = project.input(args.input.as_deref(), plan.program())?;
-    if plan.makes_keys() {
-        // A setup can take minutes, and would replace keys, for an input that has no proof.
-        let run = timed(&mut seconds.witness, || input.execute_privately(plan.program()))?;
-        timed(&mut seconds.setup, || plan.audit(Some(&run.inputs), cx))?;
-    }
-    let key = plan.carry_out(project, seconds, cx)?;
-    let key_path = args.key.clone().unwrap_or(project.keys(cx).proving.clone());
-    let proof =
-        prove(&key, &input, seconds, cx.progress()).map_err(|error| match error.kind() {
-            ErrorKind::Format | ErrorKind::Mismatch => error.in_file(&key_path),
-            _ => error,
-        })?;
-    file::write_bytes(path, proof.to_json())?;
-    cx.say(format_args!(
-        "wrote {} ({}, proved in {:.2} s)",
-        path.display(),
-        plural(key.file().subject.r1cs.constraints(), "constraint"),
-        seconds.witness + seconds.prove
-    ));
-    cx.set("public", proof.public());
-    Ok(())
-}
-
-fn prove(
-    key: &ProvingKey,
-    input: &Input,
-    seconds: &mut Seconds,
-    progress: &dyn Progress,
-) -> Result<Proof> {
-    let wires = timed(&mut seconds.witness, || key.fill(&input.value))
-        .map_err(|error| input.blame(error))?;
-    let proof = timed(&mut seconds.prove, || key.prove_unverified(&wires, progress))?;
-    timed(&mut seconds.verify, || key.file().checked(proof))
 }

@@ -14,9 +14,10 @@ use serde::Serialize;
 use super::mismatch::{demand_groth16, not_made_for, same_curve};
 use super::snarkjs::{SnarkjsProof, adopt, forgeable_key};
 use super::witness::Witness;
-use crate::backend::arith::{Engine, Kernel, check_on_curve};
+use crate::ProvingContext;
+use crate::backend::arith::{Engine, check_on_curve};
 use crate::backend::ceremony::circuit::Transcript;
-use crate::backend::groth16::{self, prove_rows};
+use crate::backend::groth16::{self, ProveError, prove_rows};
 use crate::driver::stored::StoredCircuit;
 use crate::driver::{BoundCircuit, Program, ProvingKey};
 use crate::error::{Code, Error, ErrorKind, Result};
@@ -25,7 +26,6 @@ use crate::formats::file;
 use crate::formats::native::{Forgeable, KeyFile};
 use crate::formats::zkey::{self, Matrices};
 use crate::interp::Operands;
-use crate::progress::{Progress, Silent};
 use crate::r1cs::R1cs;
 use crate::slab::Bytes;
 use crate::{Proof, VerifyingKey, abi, with_engine};
@@ -73,7 +73,7 @@ impl Zkey {
 
     /// Proves a witness, and verifies the proof before returning it.
     pub fn prove(&self, witness: &Witness) -> Result<SnarkjsProof> {
-        let proof = self.prove_unverified(witness, &Silent)?;
+        let proof = self.prove_unverified(witness, &ProvingContext::default())?;
         self.checked(&proof, || self.unsatisfied(witness))
     }
 
@@ -90,7 +90,9 @@ impl Zkey {
         let circuit = self.circuit(program, circuit)?;
         let run = program.execute(&abi::to_value(inputs)?, Operands::Hidden, None)?;
         let witness = Witness::new(self.curve(), circuit.witness(&run)?);
-        self.checked(&self.prove_unverified(&witness, &Silent)?, || self.other_circuit())
+        self.checked(&self.prove_unverified(&witness, &ProvingContext::default())?, || {
+            self.other_circuit()
+        })
     }
 }
 
@@ -132,16 +134,18 @@ impl Zkey {
     }
 
     /// The caller passes the proof through [`Zkey::checked`].
-    pub fn prove_unverified(&self, witness: &Witness, progress: &dyn Progress) -> Result<Proof> {
-        Kernel::selected().map_err(Error::usage)?;
-        with_engine!(self.curve(), E => {
+    pub fn prove_unverified(&self, witness: &Witness, context: &ProvingContext) -> Result<Proof> {
+        context.run(|| with_engine!(self.curve(), E => {
             let zkey::Zkey { transcript: Transcript { key, .. }, matrices } = self.contents::<E>();
             let values = witness.values_for((self.name(), E::CURVE), key.a.len())?;
             let rows = matrices.rows(E::CURVE, key.h.len(), values);
-            let proof = prove_rows(key, rows, values, progress);
-            let proof = proof.map_err(|error| Error::format(error).in_file(self.name()))?;
+            let proof = prove_rows(key, rows, values, context);
+            let proof = proof.map_err(|error| match error {
+                ProveError::Stopped(stopped) => stopped.into(),
+                _ => Error::format(error).in_file(self.name()),
+            })?;
             self.verifying.claim(&values[1..key.verifying.inputs.len()], proof.to_bytes())
-        })
+        }))
     }
 
     /// The proof if it verifies. If not, the error is `cause`, unless damage to the key explains it.

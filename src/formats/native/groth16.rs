@@ -69,10 +69,10 @@ impl<E: Engine> VerifyingPoints for Verifier<E> {
 
 #[cfg(feature = "prover")]
 mod proving {
-    use super::super::schemes::{ProvingPoints, not_proved};
+    use super::super::schemes::{ProvingPoints, Witness, not_proved};
     use super::*;
+    use crate::backend::context::ProvingContext;
     use crate::backend::groth16::{Folded, ProvingKey, prove};
-    use crate::progress::Progress;
     use crate::r1cs::R1cs;
 
     pub fn load_proving<E: Engine>(from: Source) -> Result<ProvingKey<E>> {
@@ -118,8 +118,15 @@ mod proving {
             }
         }
 
-        fn prove(&self, r1cs: &R1cs, witness: &[Fe], progress: &dyn Progress) -> Result<Vec<u8>> {
-            prove(self, r1cs, witness, progress).map(|proof| proof.to_bytes()).map_err(not_proved)
+        fn prove(
+            &self,
+            r1cs: &R1cs,
+            witness: &mut dyn Witness,
+            context: &ProvingContext,
+        ) -> Result<Vec<u8>> {
+            prove(self, r1cs, witness.wires(&[])?, context)
+                .map(|proof| proof.to_bytes())
+                .map_err(not_proved)
         }
     }
 }

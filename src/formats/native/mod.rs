@@ -19,6 +19,7 @@ mod schemes;
 mod subject;
 mod verifying;
 
+pub use points::Sink;
 pub use proof::Proof;
 pub use provenance::Provenance;
 pub use schemes::{Forgeable, VerifyingPoints};
@@ -27,6 +28,6 @@ pub use verifying::VerifyingKey;
 #[cfg(feature = "prover")]
 pub use {
     proving::{Header, KeyFile},
-    schemes::ProvingPoints,
+    schemes::{ProvingPoints, Witness},
     subject::{Compiled, Subject},
 };

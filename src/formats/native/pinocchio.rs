@@ -68,10 +68,10 @@ impl<E: Engine> VerifyingPoints for Verifier<E> {
 
 #[cfg(feature = "prover")]
 mod proving {
-    use super::super::schemes::{Forgeable, ProvingPoints, not_proved};
+    use super::super::schemes::{Forgeable, ProvingPoints, Witness, not_proved};
     use super::*;
+    use crate::backend::context::ProvingContext;
     use crate::backend::pinocchio::{ProvingKey, prove};
-    use crate::progress::Progress;
     use crate::r1cs::R1cs;
 
     pub fn load_proving<E: Engine>(from: Source) -> Result<ProvingKey<E>> {
@@ -109,8 +109,15 @@ mod proving {
             out.many("powers", &self.powers);
         }
 
-        fn prove(&self, r1cs: &R1cs, witness: &[Fe], progress: &dyn Progress) -> Result<Vec<u8>> {
-            prove(self, r1cs, witness, progress).map(|proof| proof.to_bytes()).map_err(not_proved)
+        fn prove(
+            &self,
+            r1cs: &R1cs,
+            witness: &mut dyn Witness,
+            context: &ProvingContext,
+        ) -> Result<Vec<u8>> {
+            prove(self, r1cs, witness.wires(&[])?, context)
+                .map(|proof| proof.to_bytes())
+                .map_err(not_proved)
         }
     }
 }

@@ -12,13 +12,12 @@ use serde::{Deserialize, Serialize};
 use super::container::{Container, damaged};
 use super::json::PROVING_KEY_MAGIC;
 use super::points::{Sink, Source};
-use super::schemes::{self, Forgeable, ProvingPoints};
+use super::schemes::{self, Forgeable, ProvingPoints, Witness};
 use super::{Proof, Provenance, Subject, VerifyingKey, provenance};
-use crate::backend::arith::Kernel;
-use crate::error::{Error, Result};
+use crate::backend::context::ProvingContext;
+use crate::error::{Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
-use crate::progress::Progress;
 use crate::slab::Bytes;
 
 /// What a proving key says of itself: its part of the section `meta`.
@@ -49,11 +48,10 @@ impl KeyFile {
         subject: Subject,
         scheme: Scheme,
         provenance: Provenance,
-        progress: &dyn Progress,
+        context: &ProvingContext,
     ) -> Result<KeyFile> {
-        Kernel::selected().map_err(Error::usage)?;
         subject.check_storable()?;
-        let points = schemes::setup(scheme, &subject.r1cs, progress)?;
+        let points = context.run(|| schemes::setup(scheme, &subject.r1cs, context))?;
         KeyFile::new(subject, points, provenance, Forgeable::Refuse)
     }
 
@@ -136,18 +134,28 @@ impl KeyFile {
     }
 
     /// Proves that `witness`, a value for each wire, satisfies the rows; then verifies the proof.
-    pub fn prove(&self, witness: &[Fe], progress: &dyn Progress) -> Result<Proof> {
-        self.checked(self.prove_unverified(witness, progress)?)
+    pub fn prove(&self, witness: &[Fe], context: &ProvingContext) -> Result<Proof> {
+        self.checked(self.prove_unverified(witness, context)?)
     }
 
     /// The first half of [`KeyFile::prove`], for a caller that times the two.
-    pub fn prove_unverified(&self, witness: &[Fe], progress: &dyn Progress) -> Result<Proof> {
-        Kernel::selected().map_err(Error::usage)?;
+    pub fn prove_unverified(&self, mut witness: &[Fe], context: &ProvingContext) -> Result<Proof> {
+        self.prove_in_rounds(&mut witness, context)
+    }
+
+    /// [`KeyFile::prove_unverified`], for a witness that may depend on the scheme's challenges.
+    pub fn prove_in_rounds(
+        &self,
+        witness: &mut dyn Witness,
+        context: &ProvingContext,
+    ) -> Result<Proof> {
         let r1cs = &self.subject.r1cs;
-        let points = self.points.prove(r1cs, witness, progress);
-        let public = || &witness[1..=r1cs.shape().public()];
-        let proof = points.and_then(|points| self.verifying.claim(public(), points));
-        proof.map_err(|error| self.blame(error))
+        let proof = context.run(|| {
+            let points = self.points.prove(r1cs, witness, context)?;
+            self.verifying.claim(&witness.wires(&[])?[1..=r1cs.shape().public()], points)
+        });
+        // Hashing the key would only delay the answer to a cancellation.
+        proof.map_err(|e| if e.kind() == ErrorKind::Usage { e } else { self.blame(e) })
     }
 
     /// The second half.

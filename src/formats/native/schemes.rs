@@ -10,7 +10,7 @@ use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
 use crate::with_engine;
 #[cfg(feature = "prover")]
-use crate::{progress::Progress, r1cs::R1cs};
+use crate::{backend::context::ProvingContext, r1cs::R1cs};
 
 /// What to do with a key for which anyone can make a proof of anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +39,29 @@ pub trait ProvingPoints: Any + Send + Sync {
     fn save<'a>(&'a self, out: &mut Sink<'a>);
     /// Checks the rows, and gives the bytes of a proof that has not been verified. A broken row
     /// is [`crate::ErrorKind::False`].
-    fn prove(&self, r1cs: &R1cs, witness: &[Fe], progress: &dyn Progress) -> Result<Vec<u8>>;
+    fn prove(
+        &self,
+        r1cs: &R1cs,
+        witness: &mut dyn Witness,
+        context: &ProvingContext,
+    ) -> Result<Vec<u8>>;
+}
+
+/// The values of the wires, which a scheme draws as it goes. So it can commit to some, draw a
+/// challenge, and only then ask for those that depend on it.
+#[cfg(feature = "prover")]
+pub trait Witness: Send {
+    /// The wires, from the first, as far as they are fixed by the `challenges` drawn so far. The
+    /// public signals need none. Given them all, it gives every wire.
+    fn wires(&mut self, challenges: &[Fe]) -> Result<&[Fe]>;
+}
+
+/// The witness of a circuit that has no challenge.
+#[cfg(feature = "prover")]
+impl Witness for &[Fe] {
+    fn wires(&mut self, _: &[Fe]) -> Result<&[Fe]> {
+        Ok(self)
+    }
 }
 
 pub(super) fn load_verifying(
@@ -68,17 +90,26 @@ pub(super) fn load_proving(
 pub(super) fn setup(
     scheme: Scheme,
     r1cs: &R1cs,
-    progress: &dyn Progress,
+    context: &ProvingContext,
 ) -> Result<Arc<dyn ProvingPoints>> {
     use crate::backend;
     with_engine!(r1cs.curve(), E => match scheme {
         Scheme::Groth16 => {
-            Ok(Arc::new(backend::groth16::setup::<E>(r1cs, progress).map_err(Error::usage)?))
+            Ok(Arc::new(backend::groth16::setup::<E>(r1cs, context).map_err(not_set_up)?))
         }
         Scheme::Pinocchio => {
-            Ok(Arc::new(backend::pinocchio::setup::<E>(r1cs, progress).map_err(Error::usage)?))
+            Ok(Arc::new(backend::pinocchio::setup::<E>(r1cs, context).map_err(not_set_up)?))
         }
     })
+}
+
+#[cfg(feature = "prover")]
+fn not_set_up(error: crate::backend::qap::SetupError) -> Error {
+    use crate::backend::qap::SetupError;
+    match error {
+        SetupError::TooLarge(error) => Error::usage(error),
+        SetupError::Stopped(stopped) => stopped.into(),
+    }
 }
 
 #[cfg(feature = "prover")]
@@ -88,7 +119,8 @@ pub(super) fn not_proved(error: crate::backend::groth16::ProveError) -> Error {
     let kind = match error {
         ProveError::Witness(WitnessError::Broken(_)) => ErrorKind::False,
         ProveError::Witness(_) => ErrorKind::Input,
-        _ => ErrorKind::Format,
+        ProveError::KeyMismatch | ProveError::KeyDamaged => ErrorKind::Format,
+        ProveError::Stopped(stopped) => return stopped.into(),
     };
     Error::new(kind, error)
 }

@@ -1,11 +1,8 @@
-//! What every way of proving reports: the time of each phase, and a proof that was not replaced.
+//! How long each phase of proving took.
 
-use std::path::Path;
 use std::time::Instant;
 
 use serde::Serialize;
-
-use crate::error::Error;
 
 /// The time that each phase took.
 #[derive(Clone, Copy, Default, Serialize)]
@@ -24,12 +21,4 @@ pub fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     let result = work();
     *seconds += started.elapsed().as_secs_f64();
     result
-}
-
-/// Tells the user that the proof at `path`, if there is one, is not the one that they asked for.
-pub fn still_old(error: Error, path: &Path) -> Error {
-    match path.is_file() {
-        true => error.note(format!("nothing was written: {} is still the old one", path.display())),
-        false => error,
-    }
 }

@@ -1,0 +1,137 @@
+//! Where setup and proving do their work, who hears of it, and how it is stopped.
+//!
+//! Every scheme takes its MSMs from here, so that a device which can fail has one place to go.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
+
+use super::arith::{Engine, Kernel, MsmResults, Terms, msm_many_unless};
+use crate::error::{Code, Error, Result};
+use crate::progress::{Progress, Silent};
+
+/// What computes the MSMs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Device {
+    #[default]
+    Cpu,
+}
+
+/// Why work ended through no fault of its key or its witness.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Stopped {
+    #[error("the work was cancelled")]
+    Cancelled,
+}
+
+impl From<Stopped> for Error {
+    fn from(stopped: Stopped) -> Error {
+        match stopped {
+            Stopped::Cancelled => Error::usage(stopped).with_code(Code::Cancelled),
+        }
+    }
+}
+
+/// How to make a key or a proof: on which threads, reporting to whom, and until when.
+///
+/// By default the work is spread over the current rayon pool, in silence, to its end. A context is
+/// cheap to clone, and clones share their threads.
+#[derive(Clone)]
+pub struct ProvingContext<'a> {
+    pool: Option<Arc<ThreadPool>>,
+    /// `None` leaves it to `ZKC_KERNEL` and the processor.
+    kernel: Option<Kernel>,
+    device: Device,
+    progress: &'a dyn Progress,
+    cancelled: Option<&'a AtomicBool>,
+}
+
+impl Default for ProvingContext<'_> {
+    fn default() -> Self {
+        let device = Device::default();
+        ProvingContext { pool: None, kernel: None, device, progress: &Silent, cancelled: None }
+    }
+}
+
+impl<'a> ProvingContext<'a> {
+    /// Starts `count` threads of its own.
+    pub fn with_threads(self, count: usize) -> Result<Self> {
+        let kernel = self.kernel;
+        let spawn = |thread: ThreadBuilder| {
+            let work = move || match kernel {
+                Some(kernel) => kernel.force(|| thread.run()).expect("`with_kernel` has tried it"),
+                None => thread.run(),
+            };
+            std::thread::Builder::new().spawn(work).map(drop)
+        };
+        let pool = ThreadPoolBuilder::new().num_threads(count).spawn_handler(spawn).build();
+        let pool = pool.map_err(|e| Error::usage(format!("cannot start {count} threads: {e}")))?;
+        Ok(ProvingContext { pool: Some(Arc::new(pool)), ..self })
+    }
+
+    /// Tells `progress` of each phase, possibly from many threads.
+    pub fn with_progress(self, progress: &'a dyn Progress) -> Self {
+        ProvingContext { progress, ..self }
+    }
+
+    /// Once `flag` is set, work soon fails with [`Code::Cancelled`].
+    pub fn cancelled_by(self, flag: &'a AtomicBool) -> Self {
+        ProvingContext { cancelled: Some(flag), ..self }
+    }
+}
+
+#[doc(hidden)]
+impl ProvingContext<'_> {
+    /// A kernel belongs to a thread, so this starts threads of its own.
+    pub fn with_kernel(self, kernel: Kernel) -> Result<Self> {
+        kernel.force(|| ()).map_err(Error::usage)?;
+        let threads = self.pool.as_deref().map_or(0, ThreadPool::current_num_threads);
+        ProvingContext { kernel: Some(kernel), ..self }.with_threads(threads)
+    }
+
+    /// Fails if `ZKC_KERNEL` names one that cannot be used.
+    pub fn kernel(&self) -> Result<Kernel> {
+        self.kernel.map_or_else(|| Kernel::selected().map_err(Error::usage), Ok)
+    }
+
+    pub fn progress(&self) -> &dyn Progress {
+        self.progress
+    }
+
+    /// Does `work` on this context's threads, with its kernel.
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        self.kernel()?;
+        self.check()?;
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    /// To be asked between the steps of long work.
+    pub fn check(&self) -> Result<(), Stopped> {
+        let cancelled = self.cancelled.is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if cancelled { Err(Stopped::Cancelled) } else { Ok(()) }
+    }
+
+    /// Several MSMs in each group, as one job. Advances the progress by the number of points.
+    pub fn msm<E: Engine>(
+        &self,
+        g1: &[Terms<E::C1>],
+        g2: &[Terms<E::C2>],
+    ) -> Result<MsmResults<E>, Stopped> {
+        match self.device {
+            Device::Cpu => msm_many_unless::<E>(g1, g2, self.progress, &|| self.check().is_err())
+                .ok_or(Stopped::Cancelled),
+        }
+    }
+}
+
+impl fmt::Debug for ProvingContext<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let threads = self.pool.as_deref().map(ThreadPool::current_num_threads);
+        write!(f, "ProvingContext({:?}, threads: {threads:?})", self.device)
+    }
+}
