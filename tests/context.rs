@@ -15,6 +15,8 @@ use zkc::{Code, Progress, Provenance, ProvingContext, Result, Scheme};
 const CHAIN: &str = "#![curve = \"bn254\"]
     fn main(x: field) -> field { let mut y = x; for _ in 0..3000 { y = y * y + x; } y }";
 
+type Job<'a> = &'a dyn Fn(&ProvingContext) -> Result<()>;
+
 /// Cancels at the first report of progress.
 #[derive(Default)]
 struct Impatient {
@@ -39,7 +41,7 @@ fn cancelled_work_stops_midway_and_spoils_nothing() {
     let (circuit, inputs) = (zkc::compile(CHAIN).unwrap(), json!({ "x": 3 }));
     for &scheme in Scheme::ALL {
         let key = circuit.setup(scheme).unwrap();
-        let jobs: [&dyn Fn(&ProvingContext) -> Result<()>; 2] =
+        let jobs: [Job; 2] =
             [&|context| circuit.setup_with(scheme, context).map(drop), &|context| {
                 key.prove_with(&inputs, context).map(drop)
             }];

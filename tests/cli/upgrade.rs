@@ -1,6 +1,7 @@
 //! Keys outlive releases: edits to `std`, to the optimiser, and those that an upgrade asks for.
 //!
-//! `tests/fixtures/v1-std` was written by the first release, and is never made again.
+//! `tests/fixtures/v1-std` was written by the first release, and `tests/fixtures/v2` holds keys for
+//! two of its programs in version 2 of the format. Neither is ever made again.
 
 use std::sync::Arc;
 
@@ -26,7 +27,7 @@ fn public(folder: &Folder, command: &str) -> Value {
 fn released_keys_prove_with_each_hint_of_std() {
     let folder = released();
     for name in ["curve", "arrays", "sign"] {
-        let verify = format!("verify ./{name}.proof.json");
+        let verify = format!("verify {name}.proof.json");
         let expected = public(&folder, &verify);
         assert_eq!(public(&folder, &format!("prove {name}.zk")), expected);
         assert_eq!(public(&folder, &verify), expected);
@@ -34,6 +35,18 @@ fn released_keys_prove_with_each_hint_of_std() {
     // The branch that the stored input skips.
     folder.write("other.json", folder.read("curve.json").replace("d\": false", "d\": true"));
     assert_eq!(public(&folder, "prove curve.zk --input other.json")["return"][1], true);
+}
+
+#[test]
+fn keys_of_version_2_prove() {
+    let folder = released();
+    folder.copy("tests/fixtures/v2", "v2");
+    for (name, at, expected) in [("curve", 1, json!(true)), ("arrays", 0, json!(["-3", "1", "2"]))]
+    {
+        folder.zkc(&format!("prove {name}.zk --dir v2")).ok();
+        let verified = folder.zkc(&format!("verify v2/{name}.proof.json --dir v2 --json"));
+        assert_eq!(verified.ok().json()["public"]["return"][at], expected);
+    }
 }
 
 #[test]
@@ -111,7 +124,10 @@ fn a_released_key_keeps_its_order_of_advice_when_it_is_bound() {
 
 #[test]
 fn a_released_key_that_disagrees_may_hold_the_wrong_circuit() {
-    // What the source of that key means in Rust, spelt so that any release reads it so.
+    let folder = released();
+    folder.zkc("prove shadowed.zk --dir .").exits(2).says("a possible cause").says("wrong circuit");
+
+    // Binding does not hide it.
     let source = "fn main(x: u4) -> u4 { assert(x > 0); 3 }";
     let program = Program::from_source(source, &Options::default().curve(Curve::Bn254)).unwrap();
     let key = ProvingKey::rebind(format!("{RELEASED}/shadowed.pk"), &program).unwrap();

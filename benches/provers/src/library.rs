@@ -5,11 +5,11 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use anyhow::{Result, anyhow, bail, ensure};
+use zkc::ProvingContext;
 use zkc::backend::arith::{Domain, Engine, FixedBase, Group, msm};
 use zkc::backend::groth16::{ProvingKey, Verifier, prove, setup};
 use zkc::field::{Curve, Fe};
 use zkc::formats::{r1cs, wtns};
-use zkc::ProvingContext;
 use zkc::r1cs::R1cs;
 
 use crate::Sample;
@@ -82,7 +82,8 @@ impl<E: Engine> Case<E> {
         let key = self.key.get().ok_or_else(|| anyhow!("setup comes first"))?;
         let verifier = Verifier::new(key.verifying.clone())?;
         let public = &self.witness[1..=self.rows.shape().public()];
-        let (proof, proving) = timed(|| prove(key, &self.rows, &self.witness, &ProvingContext::default()));
+        let (proof, proving) =
+            timed(|| prove(key, &self.rows, &self.witness, &ProvingContext::default()));
         let proof = proof?;
         let (verdict, verifying) = timed(|| verifier.verify(public, &proof));
         verdict?;
