@@ -61,7 +61,9 @@ impl Context<'_> {
         let steps = &mut self.builder.system.steps;
         let call = self.program.std_hints.get(&value);
         if let Some(call) = call {
-            let solver = Solver::of_hint(&call.function)
+            let first = self.program.list(call.arguments).first();
+            let on_fields = first.is_some_and(|&it| self.program.inst(it).ty == Ty::Field);
+            let solver = Solver::of_hint(&call.function, on_fields)
                 .unwrap_or_else(|| panic!("`{}` needs a solver in `witness`", call.function));
             let arguments = self.program.list(call.arguments).iter();
             let arguments: Vec<Wire> = arguments.map(|&it| self.observer.register(it)).collect();

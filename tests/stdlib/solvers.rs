@@ -77,6 +77,15 @@ fn networks_take_any_number_of_items() {
 }
 
 #[test]
+fn fields_are_sorted_by_canonical_value() {
+    let source = "fn main(set: [field; 4]) -> field { std::merkle::set_root_of::<2, 4>(set) }";
+    let large = "340282366920938463463374607431768211456";
+    let inputs =
+        [json!({ "set": [1, -1, 0, -5] }), json!({ "set": [-1, large, 2, format!("-{large}")] })];
+    agree(Curve::Bn254, source, inputs);
+}
+
+#[test]
 fn curve_solvers_work_on_both_curves() {
     let source = "use std::{curve::{self, Point}, eddsa};
         fn main(secret: field, twisted: bool) -> (bool, field) {

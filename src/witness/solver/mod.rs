@@ -24,18 +24,28 @@ pub enum Solver {
     Sorting = 3,
     /// Two lists: the switches that turn one into the other, then an item that tells them apart.
     Matching = 4,
+    /// As `Sorting`, by canonical value.
+    SortingFields = 5,
 }
 
 impl Solver {
-    const ALL: [Solver; 5] =
-        [Solver::Quotient, Solver::Eighth, Solver::Response, Solver::Sorting, Solver::Matching];
+    const ALL: [Solver; 6] = [
+        Solver::Quotient,
+        Solver::Eighth,
+        Solver::Response,
+        Solver::Sorting,
+        Solver::Matching,
+        Solver::SortingFields,
+    ];
 
-    /// The solver that stands for a `hint fn` of `std`, by its path.
-    pub fn of_hint(path: &str) -> Option<Solver> {
+    /// The solver that stands for a `hint fn` of `std`, by its path, and by whether its first
+    /// argument begins with a `field`.
+    pub fn of_hint(path: &str, on_fields: bool) -> Option<Solver> {
         Some(match path {
             "std::edwards::guess_quotient" => Solver::Quotient,
             "std::curve::guess_eighth" => Solver::Eighth,
             "std::eddsa::response" => Solver::Response,
+            "std::network::sorting" if on_fields => Solver::SortingFields,
             "std::network::sorting" => Solver::Sorting,
             "std::network::matching" => Solver::Matching,
             _ => return None,
@@ -56,7 +66,11 @@ impl Solver {
                 vec![curve::response(curve, nonce, h, secret)]
             }
             (Solver::Quotient | Solver::Eighth | Solver::Response, _) => Vec::new(),
-            (Solver::Sorting, _) => network::sorting(curve, items, arguments),
+            // Integers have at most 128 bits, so adding 2^128 puts the negative ones first.
+            (Solver::Sorting, _) => {
+                network::sorting(items, arguments, |x| curve.add(x, Fe::power_of_two(128)))
+            }
+            (Solver::SortingFields, _) => network::sorting(items, arguments, |x| x),
             (Solver::Matching, _) => network::matching(items, arguments),
         })
     }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use zeroize::Zeroizing;
 
-use crate::field::{Curve, Fe};
+use crate::field::Fe;
 
 /// An order reveals much of the items.
 type Places = Zeroizing<Vec<usize>>;
@@ -17,10 +17,9 @@ fn split(signals: &[Fe], items: usize) -> Option<Vec<&[Fe]>> {
     (width * items == signals.len()).then(|| signals.chunks(width).collect())
 }
 
-pub fn sorting(curve: Curve, items: usize, signals: &[Fe]) -> Vec<Fe> {
+pub fn sorting(items: usize, signals: &[Fe], rank: impl Fn(Fe) -> Fe) -> Vec<Fe> {
     let Some(list) = split(signals, items) else { return Vec::new() };
-    // Integers have at most 128 bits, so adding 2^128 puts the negative ones first.
-    let key = |at: usize| list[at].iter().map(|&x| curve.add(x, Fe::power_of_two(128)));
+    let key = |at: usize| list[at].iter().map(|&x| rank(x));
     let mut order: Places = Zeroizing::new((0..items).collect());
     order.sort_unstable_by(|&a, &b| key(a).cmp(key(b)).then(a.cmp(&b)));
     route(order, &[])
