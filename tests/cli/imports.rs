@@ -47,7 +47,9 @@ fn paths_after<'a>(text: &'a str, marker: &'a str) -> impl Iterator<Item = Vec<S
 fn resolve(all: &BTreeMap<Module, String>, mut module: Module, path: &[String]) -> Module {
     for name in path {
         let inner = [&module[..], std::slice::from_ref(name)].concat();
-        if name == "super" {
+        if name == "crate" {
+            return path.to_vec();
+        } else if name == "super" {
             module.pop();
         } else if all.contains_key(&inner) {
             module = inner;
