@@ -60,7 +60,7 @@ impl<'a> Lowerer<'a> {
         self.ir.at.span = step.span;
         if self.program.types.parts(step.left).is_some() {
             self.steps += 4 * self.program.types.scalars(step.left);
-            self.make_room(step.span, 2 * self.program.types.scalars(step.left))?;
+            self.make_room_to_compare(step, a, b)?;
             return Ok(match (self.ir.equal(step.left, a, b), step.op) {
                 (equal, BinaryOp::Eq) => equal,
                 (Sym::Wire(equal), _) => Sym::Wire(self.ir.emit(Op::Not(equal), Ty::Bool)),
@@ -95,6 +95,15 @@ impl<'a> Lowerer<'a> {
             BinaryOp::Ge => (Op::Not(self.ir.emit(Op::Lt(a, b), Ty::Bool)), Ty::Bool),
         };
         Ok(Sym::Wire(self.ir.emit(op, ty)))
+    }
+
+    /// Two known scalars are compared at once. Any other pair takes a few instructions.
+    fn make_room_to_compare(&mut self, step: &Step, a: &Sym, b: &Sym) -> Flow<()> {
+        let mut pairs = 0;
+        self.ir.zip(step.left, (a, b), &mut |_, _, a, b| {
+            pairs += u64::from(!matches!((a, b), (Sym::Known(_), Sym::Known(_))));
+        });
+        self.make_room(step.span, 2 * pairs)
     }
 
     /// Fails if a known right operand makes the operator fail whatever the left is. Otherwise says
@@ -153,9 +162,11 @@ impl<'a> Lowerer<'a> {
 
     fn compare(&mut self, left: &Sym, step: &Step, failure: impl FnOnce() -> Failure) -> Flow<()> {
         let right = self.eval(step.operand)?;
-        self.make_room(step.span, 2 * self.program.types.scalars(step.left))?;
         let holds = match step.op {
-            BinaryOp::Eq => Sym::bool(self.assert_equal(step, left, &right)),
+            BinaryOp::Eq => {
+                self.make_room_to_compare(step, left, &right)?;
+                Sym::bool(self.assert_equal(step, left, &right))
+            }
             _ => self.binary(step, left, &right)?,
         };
         if !holds.same(&Sym::bool(false)) {

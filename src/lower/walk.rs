@@ -148,8 +148,9 @@ impl<'a> Lowerer<'a> {
     /// Refuses to go on unless `coming` more bytes would fit.
     #[inline]
     fn check_memory(&mut self, span: Span, coming: u64) -> Flow<()> {
-        let bytes = self.ir.footprint() + nodes::footprint() + coming;
-        if self.budget.allows(bytes) && self.ir.bytes() as u64 <= MOST_BYTES {
+        let bytes = self.ir.footprint() + nodes::footprint();
+        if self.budget.allows(bytes.saturating_add(coming)) && self.ir.bytes() as u64 <= MOST_BYTES
+        {
             return Ok(());
         }
         let limit = self.limits.memory;
@@ -363,6 +364,8 @@ impl<'a> Lowerer<'a> {
     /// Follows `path` from a value of type `ty`.
     #[inline]
     fn route(&mut self, mut ty: TypeId, path: &[Access], route: &mut Route) -> Flow<()> {
+        // The parts that secret indices choose among.
+        let mut candidates = 0;
         for access in path {
             let offset = route.window.take().map_or(0, |(start, _)| start);
             let len = self.program.types.parts(ty).unwrap_or(0);
@@ -373,7 +376,7 @@ impl<'a> Lowerer<'a> {
                         Hop::At(offset + at as u32)
                     }
                     Sym::Wire(index) if len > 0 => {
-                        self.make_room(access.span, self.program.types.scalars(ty))?;
+                        candidates = u64::from(len).saturating_mul(candidates.max(1));
                         self.ir.at.span = access.span;
                         let guard = self.guard();
                         let index = self.ir.emit(Op::Index { index, len, guard }, Ty::None);
@@ -397,6 +400,10 @@ impl<'a> Lowerer<'a> {
             }
             ty = access.ty;
             self.ir.at.span = access.span;
+        }
+        if candidates > 0 {
+            let scalars = self.program.types.scalars(ty).max(1);
+            self.make_room(self.ir.at.span, candidates.saturating_mul(scalars))?;
         }
         Ok(())
     }

@@ -84,6 +84,16 @@ fn a_hint_is_held_to_the_limit_too() {
     assert_eq!(run(64), Ok(Vec::new()));
 }
 
+#[test]
+fn shared_rows_and_known_items_are_not_charged_for() {
+    for rest in ["assert(a == b);", "assert(a != b);", "assert(a[x][0] == 0);"] {
+        let source = format!(
+            "fn main(x: u8) {{ let b = [[0u8; 700]; 700]; let mut a = b; a[0][0] = x; {rest} }}"
+        );
+        compile(&source, 8).unwrap();
+    }
+}
+
 /// Each link of its sums once kept the terms of all the earlier ones, which came to 250 MB more.
 #[test]
 fn a_tally_takes_little_more_than_its_rows() {
