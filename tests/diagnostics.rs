@@ -1,6 +1,7 @@
 //! What holds of every error and warning: its code, its advice, and the size of its drawing.
 
 use std::fs;
+use std::path::{Path, PathBuf};
 
 use zkc::{Code, Limit, Options, Program, Setting};
 
@@ -14,6 +15,34 @@ fn the_manual_lists_each_code_with_its_meaning() {
     let missing: Vec<_> = rows.iter().filter(|row| !listed.contains(&row.as_str())).collect();
     let stale: Vec<_> = listed.iter().filter(|line| !rows.iter().any(|row| row == *line)).collect();
     assert!(missing.is_empty() && stale.is_empty(), "add {missing:#?}\nremove {stale:#?}");
+}
+
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files_below(&path) } else { vec![path] }).collect()
+}
+
+/// A flag means nothing in Python or in a browser, so the core's advice holds a `Setting` instead.
+#[test]
+fn the_core_names_no_flag() {
+    let is_core = |path: &PathBuf| {
+        path.extension().is_some_and(|end| end == "rs")
+            && !path.starts_with("src/cli")
+            && !path.starts_with("src/lsp")
+    };
+    let names_a_flag = |line: &&str| {
+        let is_flag = |word: &str| {
+            let name = word.strip_prefix("--").unwrap_or_default();
+            name.starts_with(|c: char| c.is_ascii_lowercase()) || word == "-O0"
+        };
+        !line.trim_start().starts_with("//") && line.split([' ', '`', '"', '>', '<']).any(is_flag)
+    };
+    let mut found = Vec::new();
+    for path in files_below(Path::new("src")).into_iter().filter(is_core) {
+        let text = fs::read_to_string(&path).unwrap();
+        found.extend(text.lines().filter(names_a_flag).map(|it| format!("{path:?}: {it}")));
+    }
+    assert!(found.is_empty(), "{found:#?}");
 }
 
 #[test]

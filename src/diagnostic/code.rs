@@ -152,7 +152,7 @@ codes! {
     HintChangesCircuit = "hint_changes_circuit",
     /// A hint is called only for its checks, which bind no prover.
     HintBindsNothing = "hint_binds_nothing",
-    /// A hint's result is returned unchecked, or no check ties it to an input.
+    /// A hint's result is returned unchecked, or no check ties it to its arguments.
     UncheckedHints = "unchecked_hints",
     /// The constraints accept two results for one input.
     UnderConstrained = "under_constrained",

@@ -205,8 +205,8 @@ pub struct Program {
     pub names: Vec<(Value, String)>,
     /// For the warnings: how lowering found each condition that the source asserts.
     pub assertions: BTreeMap<Span, Reached>,
-    /// For the lints: each `Hint`, in order, with one value from each argument that is not constant.
-    pub hint_arguments: Vec<(Value, Value)>,
+    /// For the lints: what each `Hint` is given.
+    pub hint_arguments: BTreeMap<Value, HintArguments>,
     /// The memory of the source's constants, which the checked program keeps while this is in use.
     pub constants_bytes: u64,
 }
@@ -222,6 +222,14 @@ pub struct StdHint {
     pub arguments: List,
 }
 
+/// The scalars of a hint's arguments that are not constants.
+#[derive(Clone, Copy, Debug)]
+pub struct HintArguments {
+    pub values: List,
+    /// False if an argument was too large to list whole.
+    pub is_complete: bool,
+}
+
 /// Each is whether it was so at least once.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reached {
@@ -233,6 +241,11 @@ pub struct Reached {
 impl Program {
     pub fn inst(&self, value: Value) -> &Inst {
         &self.insts[value.0 as usize]
+    }
+
+    /// The result of each instruction, in order.
+    pub fn values(&self) -> impl Iterator<Item = Value> + use<> {
+        (0..self.insts.len() as u32).map(Value)
     }
 
     pub fn list(&self, list: List) -> &[Value] {

@@ -11,7 +11,7 @@ use super::sym::Sym;
 use super::walk::{Flow, Lowerer, Stop};
 use crate::interp::census::Census;
 use crate::interp::{Context, Failure, Limit};
-use crate::ir::{Op, StdHint, Ty};
+use crate::ir::{HintArguments, Op, StdHint, Ty};
 use crate::source::Span;
 use crate::types::tree::{Argument, Function, Slot};
 use crate::types::{Enum, FnId, Type, TypeId};
@@ -172,12 +172,17 @@ impl<'a> Lowerer<'a> {
         let result = self.ir.assemble(ty, &mut |ir, ty| {
             Sym::Wire(ir.emit(Op::Advice(hint, signals.next().unwrap_or(0)), ir.ty(ty)))
         });
-        for wire in arguments.iter().filter_map(Sym::early_wire) {
-            self.ir.program.hint_arguments.push((hint, wire));
-            self.ir.overhead += 2 * size_of::<(Wire, Wire)>();
-        }
+        self.note_arguments(hint, arguments);
         self.hold_enums(ty, &result, self.path);
         result
+    }
+
+    fn note_arguments(&mut self, hint: Wire, arguments: &[Sym]) {
+        let (mut wires, mut is_complete) = (Vec::new(), true);
+        arguments.iter().for_each(|argument| is_complete &= argument.list_wires(&mut wires));
+        let values = self.ir.list(&wires);
+        self.ir.program.hint_arguments.insert(hint, HintArguments { values, is_complete });
+        self.ir.overhead += 2 * size_of::<(Wire, HintArguments)>();
     }
 
     fn std_hint(&mut self, callee: &Function, arguments: &[Sym]) -> StdHint {

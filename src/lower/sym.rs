@@ -126,19 +126,24 @@ impl Sym {
         }
     }
 
-    /// The first scalar that is not known, if it comes early. A hint may be given a large table of
-    /// constants on each turn of a loop, and looking through all of it would be quadratic.
-    pub fn early_wire(&self) -> Option<ir::Value> {
+    /// Adds the scalars that are not known to `wires`, and returns whether it added all. Of a large
+    /// value it adds only the first: a hint may be given a whole table on each turn of a loop, and
+    /// to list it each time would be quadratic.
+    pub fn list_wires(&self, wires: &mut Vec<ir::Value>) -> bool {
         const MOST_NODES: usize = 1024;
-        let mut pending = vec![self];
+        const MOST_WIRES: usize = 64;
+        let (start, mut pending) = (wires.len(), vec![self]);
         for _ in 0..MOST_NODES {
-            match pending.pop()? {
-                Sym::Wire(wire) => return Some(*wire),
-                Sym::List(list) => pending.extend(list.nodes.iter().rev()),
-                Sym::Empty | Sym::Known(_) => {}
+            match pending.pop() {
+                None => return true,
+                Some(Sym::Wire(_)) if wires.len() - start == MOST_WIRES => break,
+                Some(Sym::Wire(wire)) => wires.push(*wire),
+                Some(Sym::List(list)) => pending.extend(list.nodes.iter().rev()),
+                Some(Sym::Empty | Sym::Known(_)) => {}
             }
         }
-        None
+        wires.truncate(start + 1);
+        false
     }
 
     /// The value, if all of it is known.

@@ -11,6 +11,12 @@ const HINTS: &str = "
     hint fn sign(_n: u32) -> Sign { Sign::Plus }
     hint fn is_adult(age: u32) -> bool { age >= 18 }
     hint fn last(xs: [u32; 40]) -> u32 { xs[39] }
+    hint fn find<const N: usize>(xs: [u32; N], x: u32) -> u32 {
+        let mut at = 0;
+        while xs[at] != x { at += 1; }
+        at
+    }
+    hint fn second(pair: (u32, u32)) -> u32 { pair.1 }
     fn checked_half(n: u32) -> u32 { let h = half(n); assert_eq(h * 2 + n % 2, n); h }";
 
 /// The code of the error, which the optimiser has no say in.
@@ -54,7 +60,7 @@ fn a_hint_may_not_decide_the_result_unchecked() {
 }
 
 #[test]
-fn a_check_of_a_hint_must_involve_an_input() {
+fn a_check_of_a_hint_must_involve_its_arguments() {
     for main in [
         "fn main(n: u32) { assert(is_adult(n)); }",
         "fn main(pub square: u32, n: u32) { assert_eq(n * n, square); assert(is_adult(n + 1)); }",
@@ -71,6 +77,39 @@ fn a_check_of_a_hint_must_involve_an_input() {
 }
 
 #[test]
+fn a_branch_or_an_unrelated_input_ties_nothing() {
+    for body in [
+        "if on { assert(is_adult(n)); BOUND }",
+        "if other == 0 { return; } BOUND assert(is_adult(n));",
+        "BOUND for i in 0..3 { if i == other { break; } assert(is_adult(n)); }",
+        "BOUND assert(!on || is_adult(n));",
+        "BOUND assert(is_adult(n) == on);",
+        "BOUND if on { assert(half(n) > 9); }",
+        "BOUND if on && !is_adult(n) { panic() }",
+        "if !is_adult(n) { panic() } BOUND",
+    ] {
+        for bound in ["", "assert_eq(n * n, square);"] {
+            let body = body.replace("BOUND", bound);
+            let main = format!(
+                "fn main(pub square: u32, pub on: bool, pub other: u32, n: u32) {{ {body} }}"
+            );
+            assert_eq!(refusal(&main), Some(Code::UncheckedHints), "{main}");
+        }
+    }
+    // Here it is what the verifier knows of `n` that makes the hint more than a witness.
+    for main in [
+        "fn main(pub least: u32, pub n: u32) { assert(half(n) >= least); }",
+        "fn main(pub least: u32, n: u32) -> u32 { assert(half(n ^ 1) >= least); n % 7 }",
+        "fn main(pub least: u32, pub hash: field, n: u32) {
+            assert_eq(std::hash::poseidon([n as field]), hash);
+            assert(half(half(n)) >= least);
+        }",
+    ] {
+        assert_eq!(refusal(main), Some(Code::UncheckedHints), "{main}");
+    }
+}
+
+#[test]
 fn a_hint_that_is_checked_compiles() {
     for main in [
         "fn main(n: u32) -> u32 { checked_half(n) }",
@@ -81,6 +120,23 @@ fn a_hint_that_is_checked_compiles() {
         "fn main(n: u32) -> u32 { let h = half(n); let _ = u1::checked_from(n - 2 * h); h }",
         // The witness comes from one input, and is checked against another.
         "fn main(pub even: u32, _twice: u32) { assert_eq(half(_twice) * 2, even); }",
+        "fn main(pub root: field, table: [u32; 40]) {
+            assert_eq(std::hash::poseidon([last(table) as field]), root);
+        }",
+        "fn main(pub even: u32, seed: u32) { assert_eq(half(seed + 2) * 2, even); }",
+        "fn main(pub a: u32, pub b: u32, n: u32) { if is_adult(n) { assert(a > 1) } else { assert(b > 1) } }",
+        // The tie is a guard, a later part of an argument, another hint, or an equal input.
+        "fn main(pub n: u32) -> bool { let a = is_adult(n); if n >= 18 { assert(a) } else { assert(!a) } a }",
+        "fn main(pub xs: [u32; 100], pub x: u32) {
+            let at = find(xs, x);
+            assert(at < 100);
+            for i in 0..100 { if i == at { assert_eq(xs[i], x); } }
+        }",
+        "fn main(pub xs: [u32; 4], pub x: u32) { assert_eq(xs[find(xs, x)], x); }",
+        "fn main(pub a: u32, pub b: u32) { assert(a > 1); assert_eq(second((a, b)), b); }",
+        "fn main(pub n: u32) -> u32 { let q = half(half(n)); assert_eq(q * 4, n); q }",
+        "fn main(pub a: u32, pub b: u32) { assert_eq(a, b); assert_eq(half(a) * 2, b); }",
+        "fn main(pub on: bool, pub n: u32) -> u32 { if on { return 0; } checked_half(n) }",
         // Too weak, but only the audit can tell.
         "fn main(n: u32) -> u32 { let h = half(n); assert(h <= n / 2); h }",
     ] {
@@ -122,6 +178,6 @@ snapshot::cases! { "evaluation/hints", message;
     returned: "hint fn half(n: u32) -> u32 { n / 2 }\nfn main(n: u32) -> u32 { half(n) }",
     returned_in_part: "hint fn divide(n: u8) -> (u8, u8) { (n / 3, n % 3) }\n\
         fn main(n: u8) -> u8 {\n    let (q, r) = divide(n);\n    assert_eq(r, n % 3);\n    q\n}",
-    tied_to_no_input: "hint fn is_adult(age: u8) -> bool { age >= 18 }\n\
+    not_tied_to_its_arguments: "hint fn is_adult(age: u8) -> bool { age >= 18 }\n\
         fn main(age: u8) { assert(is_adult(age)); }",
 }

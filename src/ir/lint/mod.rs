@@ -6,6 +6,7 @@ mod assertions;
 mod hints;
 mod inputs;
 mod reach;
+mod ties;
 
 pub use hints::unchecked_hints;
 
