@@ -37,8 +37,7 @@ fn convert(
     let main = analysis.loaded.main().map_or(Span::default(), |name| name.span);
     let span = shown.map_or(main, |label| label.span);
 
-    let label =
-        shown.map(|label| &label.message).filter(|label| !diagnostic.message.contains(*label));
+    let label = shown.map(|label| &label.message).filter(|label| !label.is_empty());
     let mut notes = diagnostic.notes.clone();
     notes.word(wording);
     let notes = notes.lines();
