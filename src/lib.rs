@@ -18,24 +18,7 @@
 //!
 //! # Stages
 //!
-//! Data flows down this table, and a stage imports only from the rows above it.
-//!
-//! | stage | gives |
-//! |---|---|
-//! | `field`, `slab`, `abi` | the scalar fields; mappable arrays; the types of inputs and results |
-//! | `source`, `diagnostic` | files and spans; the one error type of the compiler |
-//! | `syntax` | tokens, the syntax tree, the formatter |
-//! | `types` | resolved names, a typed tree |
-//! | `interp` | plain evaluation: constants, hints, and the result or failure a user is shown |
-//! | `ir` | a flat list of typed scalar operations |
-//! | `lower` | IR from the typed tree: inlined, unrolled and folded |
-//! | `r1cs` | sparse rows, the check of a witness, the audit |
-//! | `witness` | the straight-line program that fills the wires |
-//! | `flatten` | rows and a witness program from IR |
-//! | `backend` | arithmetic kernels, the QAP, the proof systems, ceremonies |
-//! | `formats` | our files, circom's and snarkjs's, Solidity |
-//! | `driver` | compile, run, set up, prove, verify |
-//! | `cli`, `explain`, `lsp` | thin shells over `driver`; the only code that prints |
+//! `docs/architecture.md` lists the stages, and the rules that keep them sound.
 //!
 //! The stages are reachable so that the tests and benchmarks can drive them, but they are hidden
 //! from this documentation and change without notice. Only what is documented here is stable.
