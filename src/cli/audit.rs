@@ -218,7 +218,7 @@ fn rows(r1cs: &R1cs, args: &Args, cx: &Context) -> Result<()> {
 struct Source<'a> {
     audit: &'a Audit<'a>,
     circuit: &'a Circuit,
-    ir: &'a ir::Program,
+    ir: &'a ir::Unrolled,
 }
 
 impl Source<'_> {

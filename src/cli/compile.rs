@@ -53,7 +53,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
 fn show(
     args: &Args,
     project: &Project,
-    (rows, ir): (NamedRows, Option<&ir::Program>),
+    (rows, ir): (NamedRows, Option<&ir::Unrolled>),
     digest: impl FnOnce() -> String,
     cx: &Context,
 ) -> Result<()> {

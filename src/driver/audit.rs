@@ -89,7 +89,7 @@ fn search(
 /// A program's circuit, with what the audit needs to know of its source.
 pub struct Audit<'a> {
     circuit: &'a Circuit,
-    ir: &'a ir::Program,
+    ir: &'a ir::Unrolled,
     /// The hints' signals that are the user's to answer for.
     pub hints: Vec<&'a Hint>,
     /// The outputs or, if there are none, `hints`.
@@ -102,14 +102,14 @@ pub struct Audit<'a> {
 impl<'a> Audit<'a> {
     /// If `strict`, nothing is assumed, and the hints of `std` count like any others.
     /// `circuit` comes from [`Circuit::with_all_inputs`].
-    pub fn new(circuit: &'a Circuit, ir: &'a ir::Program, strict: bool) -> Self {
+    pub fn new(circuit: &'a Circuit, ir: &'a ir::Unrolled, strict: bool) -> Self {
         Audit::with_choices(circuit, ir, strict, |_| false)
     }
 
     /// `is_meant` says whether the call of a hint is a free choice on purpose.
     fn with_choices(
         circuit: &'a Circuit,
-        ir: &'a ir::Program,
+        ir: &'a ir::Unrolled,
         strict: bool,
         is_meant: impl Fn(Span) -> bool,
     ) -> Self {
@@ -218,7 +218,7 @@ impl<'a> Audit<'a> {
     }
 }
 
-fn call_of(ir: &ir::Program, hint: &Hint) -> Span {
+fn call_of(ir: &ir::Unrolled, hint: &Hint) -> Span {
     ir.origins[hint.origin.0 as usize].span
 }
 

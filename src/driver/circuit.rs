@@ -95,7 +95,7 @@ impl Circuit {
 
     /// The same rows, followed by one that defines each input that was optimised away. `ir` is
     /// what the circuit was flattened from.
-    pub fn with_all_inputs(&self, ir: &crate::ir::Program) -> Result<Circuit> {
+    pub fn with_all_inputs(&self, ir: &crate::ir::Unrolled) -> Result<Circuit> {
         if self.r1cs().lost_inputs() == 0 {
             return Ok(self.clone());
         }

@@ -203,19 +203,19 @@ impl Program {
     }
 
     /// `names` keeps the source names of values, for printing.
-    pub fn lower(&self, names: bool) -> Result<ir::Program> {
+    pub fn lower(&self, names: bool) -> Result<ir::Unrolled> {
         let options = lower::Options { limits: self.0.options.limits, names };
         lower::lower(&self.0.typed, self.0.entry, &options)
             .map_err(|diagnostic| self.error(ErrorKind::Compile, diagnostic))
     }
 
-    pub fn flatten(&self, ir: &ir::Program, optimise: bool, keep_names: bool) -> Result<Circuit> {
+    pub fn flatten(&self, ir: &ir::Unrolled, optimise: bool, keep_names: bool) -> Result<Circuit> {
         self.flatten_with(ir, flatten::Options { optimise, keep_names, ..Default::default() })
     }
 
     pub(super) fn flatten_with(
         &self,
-        ir: &ir::Program,
+        ir: &ir::Unrolled,
         options: flatten::Options,
     ) -> Result<Circuit> {
         let unchecked = ir::lint::unchecked_hints(ir, &self.0.sources, &self.0.allowed);

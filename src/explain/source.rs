@@ -30,7 +30,7 @@ pub struct Lines {
 }
 
 /// The instructions that the page lists, each with its line in the printed IR.
-fn listed(program: &ir::Program) -> impl Iterator<Item = (usize, (usize, &ir::Inst))> {
+fn listed(program: &ir::Unrolled) -> impl Iterator<Item = (usize, (usize, &ir::Inst))> {
     let inputs = program.interface.input_signals() as usize;
     let printed =
         program.insts.iter().enumerate().filter(|(_, inst)| !matches!(inst.op, Op::Const(_)));
@@ -42,7 +42,7 @@ fn listed(program: &ir::Program) -> impl Iterator<Item = (usize, (usize, &ir::In
 }
 
 impl Lines {
-    pub fn new(program: &ir::Program, row_origins: &[OriginId], sources: &Sources) -> Lines {
+    pub fn new(program: &ir::Unrolled, row_origins: &[OriginId], sources: &Sources) -> Lines {
         let mut counts: FxHashMap<OriginId, usize> =
             listed(program).map(|(_, (_, inst))| (inst.origin, 0)).collect();
         row_origins.iter().for_each(|&origin| *counts.entry(origin).or_default() += 1);
@@ -168,7 +168,7 @@ pub fn ir(walk: &Walk) -> Markup {
         .filter(|inst| !matches!(inst.op, Op::Const(_)))
         .count();
     // Printing only the start keeps this quick, whatever the size of the rest.
-    let start = (left_out > 0).then(|| ir::Program {
+    let start = (left_out > 0).then(|| ir::Unrolled {
         curve: whole.curve,
         interface: whole.interface.clone(),
         insts: whole.insts[..end].to_vec(),

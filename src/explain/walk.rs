@@ -19,7 +19,7 @@ pub struct Walk<'a> {
     pub inputs: Zeroizing<Vec<Fe>>,
     /// Why the statement is false, if it is.
     pub failure: Option<Error>,
-    pub ir: ir::Program,
+    pub ir: ir::Unrolled,
     pub circuit: Circuit,
     /// Whether the optimiser was turned off, because it left no row for this input to break.
     pub unoptimised: bool,

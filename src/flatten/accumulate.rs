@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use crate::field::Fe;
-use crate::ir::{Arith, Inst, Op, Program, Ty, Value};
+use crate::ir::{Arith, Inst, Op, Ty, Unrolled, Value};
 
 /// `select` chooses between `old` and `sum`, which is `old + term` under `guard`. The guard is
 /// true only if `sum` is the one chosen.
@@ -22,7 +22,7 @@ struct Found {
     guard: Value,
 }
 
-fn find(program: &Program, select: Value) -> Option<Found> {
+fn find(program: &Unrolled, select: Value) -> Option<Found> {
     let Op::Select { condition, then, otherwise } = program.inst(select).op else { return None };
     [(then, otherwise, true), (otherwise, then, false)].into_iter().find_map(|(sum, old, holds)| {
         let Op::Checked { op: Arith::Add, a, b, guard } = program.inst(sum).op else { return None };
@@ -37,7 +37,7 @@ fn find(program: &Program, select: Value) -> Option<Found> {
 
 /// Instructions keep their places. The constants that are needed are added at the end, out of
 /// order, so whoever walks the result takes those first.
-pub fn rewrite(program: &Program) -> Cow<'_, Program> {
+pub fn rewrite(program: &Unrolled) -> Cow<'_, Unrolled> {
     let values = (0..program.insts.len() as u32).map(Value);
     let found: Vec<Found> = values.filter_map(|value| find(program, value)).collect();
     if found.is_empty() {

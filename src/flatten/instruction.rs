@@ -8,13 +8,13 @@ use super::plan::Need;
 use super::values::{Flat, Values};
 use crate::abi::Int;
 use crate::field::Fe;
-use crate::ir::{Arith, Inst, Op, Program, Ty, Value};
+use crate::ir::{Arith, Inst, Op, Ty, Unrolled, Value};
 use crate::r1cs::{Bounds, Lc, Wire};
 use crate::witness::Solver;
 
 /// One instruction's view of the flattening so far.
 pub struct Context<'a> {
-    pub program: &'a Program,
+    pub program: &'a Unrolled,
     pub values: &'a Values,
     pub observer: &'a Observer,
     pub builder: &'a mut Builder,

@@ -5,7 +5,7 @@ use super::simplify::{Substitution, simplify};
 use super::system::{Row, System};
 use super::walk::Draft;
 use super::{Circuit, Excess, Hint, Options, names};
-use crate::ir::{Program, Value};
+use crate::ir::{Unrolled, Value};
 use crate::memory::{Budget, Footprint};
 use crate::r1cs::{Lc, MINUS_ONE, ONE, R1cs, Shape, Term, Wire};
 
@@ -80,7 +80,7 @@ fn always_holds([a, b, c]: &[Lc; 3]) -> bool {
 }
 
 /// The registers of the public and of the private inputs.
-fn input_registers(program: &Program) -> [Vec<Wire>; 2] {
+fn input_registers(program: &Unrolled) -> [Vec<Wire>; 2] {
     let (mut groups, mut next) = ([Vec::new(), Vec::new()], 1);
     for parameter in &program.interface.parameters {
         let end = next + parameter.ty.signals() as Wire;
@@ -95,7 +95,7 @@ const BYTES_PER_WIRE: u64 = 24;
 const BYTES_PER_HINT: u64 = 512;
 
 pub(super) fn lay_out(
-    program: &Program,
+    program: &Unrolled,
     draft: Draft,
     options: &Options,
     budget: Budget,

@@ -84,7 +84,7 @@ pub struct Circuit {
     pub assertions: Vec<(OriginId, Option<bool>)>,
 }
 
-pub fn flatten(program: &ir::Program, options: &Options) -> Result<Circuit, Diagnostic> {
+pub fn flatten(program: &ir::Unrolled, options: &Options) -> Result<Circuit, Diagnostic> {
     let limit = options.limits.constraints;
     let budget = Budget::new(&options.limits).less(program.constants_bytes + program.footprint());
     let mut draft = walk::walk(program, options, budget)?;
@@ -118,18 +118,22 @@ enum Excess {
     Terms,
 }
 
-fn too_large(program: &ir::Program, origin: OriginId, limit: u64) -> Diagnostic {
+fn too_large(program: &ir::Unrolled, origin: OriginId, limit: u64) -> Diagnostic {
     let message = format!("the circuit outgrows the limit of {limit} constraints");
     passed_at(program, Some(origin), message).past(Limit::Constraints, limit)
 }
 
-fn out_of_memory(program: &ir::Program, origin: Option<OriginId>, options: &Options) -> Diagnostic {
+fn out_of_memory(
+    program: &ir::Unrolled,
+    origin: Option<OriginId>,
+    options: &Options,
+) -> Diagnostic {
     let limit = options.limits.memory;
     let message = format!("the circuit needs over {limit} bytes of memory to compile");
     passed_at(program, origin, message).past(Limit::Memory, limit)
 }
 
-fn passed_at(program: &ir::Program, origin: Option<OriginId>, message: String) -> Diagnostic {
+fn passed_at(program: &ir::Unrolled, origin: Option<OriginId>, message: String) -> Diagnostic {
     let find = |id: OriginId| program.origins[id.0 as usize];
     let caller = |inner: &ir::Origin| program.frames[inner.frame as usize].caller.map(find);
     let error = Diagnostic::error(Code::LimitExceeded, message);

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::logic::{Bit, Logic, Source};
 use super::values::Flat;
 use crate::abi::Type;
-use crate::ir::{Op, Program, Value};
+use crate::ir::{Op, Unrolled, Value};
 use crate::memory::Footprint;
 use crate::r1cs::Wire;
 
@@ -83,7 +83,7 @@ fn push_paths(path: String, ty: &Type, out: &mut Vec<String>) {
 /// Inputs go by their paths. A scalar result goes by its variable if it has one, and else results
 /// are `return`. Other wires take the first variable that held them, or `t1`, `t2` and so on.
 pub fn wire_names(
-    program: &Program,
+    program: &Unrolled,
     registers: &[Wire],
     found: Vec<(Wire, String)>,
 ) -> Vec<String> {

@@ -12,7 +12,7 @@ use super::gadgets::{Builder, Word};
 use super::logic::{Bit, Source, Test};
 use super::values::Flat;
 use crate::field::Fe;
-use crate::ir::{Inst, Op, Program, Ty, Value};
+use crate::ir::{Inst, Op, Ty, Unrolled, Value};
 use crate::memory::Footprint;
 use crate::r1cs::{Lc, Term, Wire, power_of_two};
 
@@ -54,7 +54,7 @@ impl Observer {
     }
 
     /// Observes a value that the circuit does not use, and that [`needs_no_rows`].
-    pub fn compute(&mut self, b: &mut Builder, program: &Program, value: Value) {
+    pub fn compute(&mut self, b: &mut Builder, program: &Unrolled, value: Value) {
         let operand = |value| b.wire(self.register(value));
         let lc = match program.inst(value).op {
             Op::Add(x, y) => &operand(x) + &operand(y),

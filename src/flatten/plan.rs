@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::observe::needs_no_rows;
-use crate::ir::{Arith, Direction, Op, Program, Ty, Value};
+use crate::ir::{Arith, Direction, Op, Ty, Unrolled, Value};
 use crate::memory::Footprint;
 
 /// The most that any use asks of an integer.
@@ -31,7 +31,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(program: &Program, optimise: bool) -> Plan {
+    pub fn new(program: &Unrolled, optimise: bool) -> Plan {
         let count = program.insts.len();
         let mut plan = Plan {
             uses: vec![0; count],
@@ -81,7 +81,7 @@ impl Plan {
         self.needs[index] = self.needs[index].max(need);
     }
 
-    fn defer_operands(&mut self, program: &Program, op: Op, ty: Ty) {
+    fn defer_operands(&mut self, program: &Unrolled, op: Op, ty: Ty) {
         let (Op::Checked { op, a, b, guard }, Ty::Int(int)) = (op, ty) else { return };
         for (operand, other) in [(a, b), (b, a)] {
             let grows = match op {
@@ -102,7 +102,7 @@ impl Plan {
 
 /// Only the cost depends on this: a gadget reduces or splits any operand that is not ready.
 #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
-fn need_of_operands(program: &Program, op: Op, ty: Ty) -> Need {
+fn need_of_operands(program: &Unrolled, op: Op, ty: Ty) -> Need {
     match op {
         Op::Add(..) | Op::Sub(..) | Op::Mul(..) | Op::Not(_) => Need::Congruent,
         Op::Select { .. } | Op::Read { .. } | Op::Shift { direction: Direction::Left, .. } => {

@@ -13,7 +13,7 @@ use super::system::System;
 use super::values::{Flat, Values};
 use super::{Options, accumulate, out_of_memory, too_large};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Inst, Op, OriginId, Program, Value};
+use crate::ir::{Inst, Op, OriginId, Unrolled, Value};
 use crate::memory::{Budget, Footprint, bytes_of};
 use crate::r1cs::{Bounds, Lc, Wire};
 
@@ -58,7 +58,7 @@ impl Draft {
 }
 
 struct Walk<'a> {
-    program: &'a Program,
+    program: &'a Unrolled,
     plan: Plan,
     values: Values,
     builder: Builder,
@@ -68,7 +68,11 @@ struct Walk<'a> {
     assertions: BTreeMap<OriginId, Option<bool>>,
 }
 
-pub fn walk(program: &Program, options: &Options, mut budget: Budget) -> Result<Draft, Diagnostic> {
+pub fn walk(
+    program: &Unrolled,
+    options: &Options,
+    mut budget: Budget,
+) -> Result<Draft, Diagnostic> {
     let length = program.insts.len() as u32;
     // The rewrite may copy the program, and the plan takes less than that again.
     if !budget.allows(program.footprint() + bytes_of::<Inst>(program.insts.len()) / 2) {

@@ -22,7 +22,7 @@ use crate::source::Span;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Value(pub u32);
 
-/// A run of [`Program::lists`].
+/// A run of [`Unrolled::lists`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct List {
     pub start: u32,
@@ -57,7 +57,7 @@ pub enum Direction {
 /// Both operands of a binary operation have one type, unless it says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
-    /// An index into [`Program::constants`], which holds it as a signal.
+    /// An index into [`Unrolled::constants`], which holds it as a signal.
     Const(u32),
     /// This signal of the parameters, counted through all of them in declaration order.
     Input(u32),
@@ -159,14 +159,14 @@ pub enum Op {
     Advice(Value, u32),
 }
 
-/// Where an instruction came from: an index into [`Program::origins`].
+/// Where an instruction came from: an index into [`Unrolled::origins`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct OriginId(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Origin {
     pub span: Span,
-    /// An index into [`Program::frames`].
+    /// An index into [`Unrolled::frames`].
     pub frame: u32,
 }
 
@@ -187,7 +187,7 @@ pub struct Inst {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Program {
+pub struct Unrolled {
     pub curve: Curve,
     pub interface: Interface,
     /// Begins with one `Input` for each signal of the parameters, in order.
@@ -238,7 +238,7 @@ pub struct Reached {
     pub secret: bool,
 }
 
-impl Program {
+impl Unrolled {
     pub fn inst(&self, value: Value) -> &Inst {
         &self.insts[value.0 as usize]
     }
@@ -261,7 +261,7 @@ impl Program {
     }
 }
 
-impl Footprint for Program {
+impl Footprint for Unrolled {
     fn footprint(&self) -> u64 {
         let names = self.names.iter().map(|(_, name)| name.len() as u64 + BLOCK);
         let values = self.insts.footprint() + self.constants.footprint() + self.lists.footprint();

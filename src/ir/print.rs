@@ -8,9 +8,9 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::{Arith, Direction, Inst, List, Op, Program, Ty, Value};
+use super::{Arith, Direction, Inst, List, Op, Ty, Unrolled, Value};
 
-pub fn print(program: &Program) -> String {
+pub fn print(program: &Unrolled) -> String {
     let printer = Printer { program, names: names(program) };
     let parameters = program.interface.parameters.iter();
     let ends = parameters.scan(0, |end, parameter| {
@@ -49,7 +49,7 @@ fn type_name(ty: Ty) -> String {
 }
 
 /// What each value is called.
-fn names(program: &Program) -> Vec<String> {
+fn names(program: &Unrolled) -> Vec<String> {
     let mut given = program.names.iter().peekable();
     let (mut uses, mut unnamed) = (FxHashMap::<&str, u32>::default(), 0);
     let name = |(at, inst): (u32, &Inst)| {
@@ -72,7 +72,7 @@ fn names(program: &Program) -> Vec<String> {
 }
 
 struct Printer<'a> {
-    program: &'a Program,
+    program: &'a Unrolled,
     names: Vec<String>,
 }
 

@@ -5,7 +5,7 @@
 
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
-use super::{Op, Program, Value};
+use super::{Op, Unrolled, Value};
 
 /// What an operation does, besides computing its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,7 +77,7 @@ impl Op {
     }
 }
 
-impl Program {
+impl Unrolled {
     /// Calls `visit` with each operand of `op`, its guard included.
     pub fn for_each_operand(&self, op: Op, mut visit: impl FnMut(Value)) {
         let mut all = |values: &[Value]| values.iter().copied().for_each(&mut visit);

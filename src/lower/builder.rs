@@ -12,14 +12,15 @@ use crate::memory::Footprint;
 use crate::source::Span;
 use crate::types::{FnId, Program, Type, TypeId};
 
-pub type Wire = ir::Value;
+/// The result of an instruction, under a name that the interpreter's values do not have too.
+pub type Operand = ir::Value;
 
 /// About the bytes that an entry of one of the tables here takes, with its slack and what it indexes.
 const ENTRY_BYTES: usize = 96;
 
 pub struct Builder<'a> {
     pub source: &'a Program,
-    pub program: ir::Program,
+    pub program: ir::Unrolled,
     /// Where the next instruction comes from.
     pub at: Origin,
     /// The bytes in use, other than those of instructions.
@@ -27,18 +28,18 @@ pub struct Builder<'a> {
     last: Option<(Origin, OriginId)>,
     origins: FxHashMap<Origin, OriginId>,
     frames: FxHashMap<(OriginId, FnId), u32>,
-    constants: FxHashMap<(Ty, Fe), Wire>,
+    constants: FxHashMap<(Ty, Fe), Operand>,
     /// The logic of guards, which is shared so that equal guards can be recognised.
-    logic: FxHashMap<Op, Wire>,
+    logic: FxHashMap<Op, Operand>,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(source: &'a Program, entry: FnId) -> Self {
-        let program = ir::Program {
+        let program = ir::Unrolled {
             curve: source.curve,
             interface: source.interface(entry),
             frames: vec![Frame { function: source[entry].path.clone(), caller: None }],
-            ..ir::Program::default()
+            ..ir::Unrolled::default()
         };
         Builder {
             source,
@@ -106,21 +107,21 @@ impl<'a> Builder<'a> {
     }
 
     #[inline]
-    pub fn emit(&mut self, op: Op, ty: Ty) -> Wire {
+    pub fn emit(&mut self, op: Op, ty: Ty) -> Operand {
         let origin = self.origin();
         self.program.insts.push(Inst { op, ty, origin });
         ir::Value(self.program.insts.len() as u32 - 1)
     }
 
-    pub fn list(&mut self, wires: &[Wire]) -> ir::List {
+    pub fn list(&mut self, operands: &[Operand]) -> ir::List {
         let start = self.program.lists.len() as u32;
-        self.overhead += 2 * size_of_val(wires);
-        self.program.lists.extend_from_slice(wires);
-        ir::List { start, len: wires.len() as u32 }
+        self.overhead += 2 * size_of_val(operands);
+        self.program.lists.extend_from_slice(operands);
+        ir::List { start, len: operands.len() as u32 }
     }
 
     #[inline]
-    pub fn constant(&mut self, ty: Ty, signal: Fe) -> Wire {
+    pub fn constant(&mut self, ty: Ty, signal: Fe) -> Operand {
         let next = ir::Value(self.program.insts.len() as u32);
         match self.constants.entry((ty, signal)) {
             Entry::Occupied(entry) => return *entry.get(),
@@ -132,22 +133,22 @@ impl<'a> Builder<'a> {
     }
 
     /// A constant of any scalar type. For a signed one, `x` is extended by its sign.
-    pub fn number(&mut self, ty: Ty, x: u128) -> Wire {
+    pub fn number(&mut self, ty: Ty, x: u128) -> Operand {
         match ty {
             Ty::Int(int) => self.constant(ty, scalar::embed(self.source.curve, int, x)),
             _ => self.constant(ty, Fe::from(x)),
         }
     }
 
-    pub fn boolean(&mut self, x: bool) -> Wire {
+    pub fn boolean(&mut self, x: bool) -> Operand {
         self.constant(Ty::Bool, Fe::from(x))
     }
 
     /// A scalar as an operand.
     #[inline]
-    pub fn wire(&mut self, ty: TypeId, scalar: &Sym) -> Wire {
+    pub fn operand(&mut self, ty: TypeId, scalar: &Sym) -> Operand {
         match scalar {
-            Sym::Wire(wire) => *wire,
+            Sym::Secret(operand) => *operand,
             Sym::Known(value) => {
                 self.constant(self.ty(ty), scalar::to_field(self.source, ty, value))
             }
@@ -156,25 +157,25 @@ impl<'a> Builder<'a> {
     }
 
     #[inline]
-    pub fn op(&self, wire: Wire) -> Op {
-        self.program.inst(wire).op
+    pub fn op(&self, operand: Operand) -> Op {
+        self.program.inst(operand).op
     }
 
-    pub fn truth(&self, wire: Wire) -> Option<bool> {
-        self.program.constant(wire).map(|signal| !signal.is_zero())
+    pub fn truth(&self, operand: Operand) -> Option<bool> {
+        self.program.constant(operand).map(|signal| !signal.is_zero())
     }
 
-    fn shared(&mut self, op: Op) -> Wire {
-        if let Some(&wire) = self.logic.get(&op) {
-            return wire;
+    fn shared(&mut self, op: Op) -> Operand {
+        if let Some(&operand) = self.logic.get(&op) {
+            return operand;
         }
-        let wire = self.emit(op, Ty::Bool);
+        let operand = self.emit(op, Ty::Bool);
         self.overhead += ENTRY_BYTES / 2;
-        self.logic.insert(op, wire);
-        wire
+        self.logic.insert(op, operand);
+        operand
     }
 
-    pub fn not(&mut self, a: Wire) -> Wire {
+    pub fn not(&mut self, a: Operand) -> Operand {
         match (self.op(a), self.truth(a)) {
             (Op::Not(a), _) => a,
             (_, Some(a)) => self.boolean(!a),
@@ -182,7 +183,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn and(&mut self, a: Wire, b: Wire) -> Wire {
+    pub fn and(&mut self, a: Operand, b: Operand) -> Operand {
         match (self.truth(a), self.truth(b)) {
             (Some(true), _) | (_, Some(false)) => b,
             (Some(false), _) | (_, Some(true)) => a,
@@ -190,7 +191,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn or(&mut self, a: Wire, b: Wire) -> Wire {
+    pub fn or(&mut self, a: Operand, b: Operand) -> Operand {
         match (self.truth(a), self.truth(b)) {
             (Some(false), _) | (_, Some(true)) => b,
             (Some(true), _) | (_, Some(false)) => a,
@@ -198,7 +199,13 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn select(&mut self, ty: Ty, condition: Wire, then: Wire, otherwise: Wire) -> Wire {
+    pub fn select(
+        &mut self,
+        ty: Ty,
+        condition: Operand,
+        then: Operand,
+        otherwise: Operand,
+    ) -> Operand {
         match self.op(condition) {
             _ if then == otherwise => then,
             Op::Not(condition) => self.select(ty, condition, otherwise, then),
@@ -207,11 +214,11 @@ impl<'a> Builder<'a> {
     }
 
     /// A bit of an integer or of a `Split`.
-    pub fn bit(&mut self, of: Wire, at: u32) -> Wire {
+    pub fn bit(&mut self, of: Operand, at: u32) -> Operand {
         self.emit(Op::Bit(of, at), Ty::Bool)
     }
 
-    pub fn assert(&mut self, condition: Wire, guard: Wire) {
+    pub fn assert(&mut self, condition: Operand, guard: Operand) {
         self.emit(Op::Assert { condition, guard }, Ty::None);
     }
 }

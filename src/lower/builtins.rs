@@ -1,6 +1,6 @@
 //! The built-in methods, in terms of the IR's few primitives.
 
-use super::builder::{Builder, Wire};
+use super::builder::{Builder, Operand};
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer};
 use crate::abi::Int;
@@ -28,19 +28,19 @@ impl<'a> Lowerer<'a> {
             }
         }
         if let Sym::List(_) = a {
-            return Ok(Sym::Wire(self.assemble_word(builtin, &a, to)));
+            return Ok(Sym::Secret(self.assemble_word(builtin, &a, to)));
         }
-        let x = self.ir.wire(from, &a);
+        let x = self.ir.operand(from, &a);
         Ok(match (builtin, b) {
-            (Builtin::Pow, Some(Sym::Known(n))) => Sym::Wire(self.power(x, scalar::integer(&n))),
+            (Builtin::Pow, Some(Sym::Known(n))) => Sym::Secret(self.power(x, scalar::integer(&n))),
             (_, Some(b)) => {
-                let y = self.ir.wire(self.function[arguments[1]].ty, &b);
-                Sym::Wire(self.method_of_two(builtin, x, y))
+                let y = self.ir.operand(self.function[arguments[1]].ty, &b);
+                Sym::Secret(self.method_of_two(builtin, x, y))
             }
             (Builtin::ToBits, None) if from == TypeId::FIELD => self.split(x, to),
             (Builtin::CheckedFrom, None) => {
                 let guard = self.guard();
-                Sym::Wire(self.ir.emit(Op::Fit { a: x, guard }, self.ir.ty(to)))
+                Sym::Secret(self.ir.emit(Op::Fit { a: x, guard }, self.ir.ty(to)))
             }
             (_, None) => self.method_of_one(builtin, scalar::int_of(self.program, from), x),
         })
@@ -66,7 +66,7 @@ impl<'a> Lowerer<'a> {
 
     /// `from_bits` or `from_…_bytes`. Bytes go through their bits, which they nearly always have
     /// already, and which the word then has for nothing.
-    fn assemble_word(&mut self, builtin: Builtin, parts: &Sym, to: TypeId) -> Wire {
+    fn assemble_word(&mut self, builtin: Builtin, parts: &Sym, to: TypeId) -> Operand {
         let mut parts = parts.items();
         if builtin == Builtin::FromBeBytes {
             parts.reverse();
@@ -77,10 +77,10 @@ impl<'a> Lowerer<'a> {
                 Sym::Known(Value::Int(byte)) => {
                     bits.extend((0..8).map(|at| self.ir.boolean(byte >> at & 1 == 1)));
                 }
-                Sym::Wire(byte) if builtin != Builtin::FromBits => {
+                Sym::Secret(byte) if builtin != Builtin::FromBits => {
                     bits.extend(self.ir.bits(byte, 8))
                 }
-                _ => bits.push(self.ir.wire(TypeId::BOOL, part)),
+                _ => bits.push(self.ir.operand(TypeId::BOOL, part)),
             }
         }
         if to != TypeId::FIELD || bits.len() < self.program.curve.bits() as usize {
@@ -91,7 +91,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The bits of a field. Those past the modulus's length are always 0.
-    fn split(&mut self, a: Wire, to: TypeId) -> Sym {
+    fn split(&mut self, a: Operand, to: TypeId) -> Sym {
         let len = self.program.types.parts(to).unwrap_or(0);
         let (width, guard) = (len.min(self.program.curve.bits()), self.guard());
         if width == 0 {
@@ -101,23 +101,23 @@ impl<'a> Lowerer<'a> {
             return Sym::Empty;
         }
         let split = self.ir.emit(Op::Split { a, width, guard }, Ty::None);
-        let mut bits: Vec<Sym> = self.ir.bits(split, width).into_iter().map(Sym::Wire).collect();
+        let mut bits: Vec<Sym> = self.ir.bits(split, width).into_iter().map(Sym::Secret).collect();
         bits.resize(len as usize, Sym::bool(false));
         Sym::list(bits)
     }
 
-    fn method_of_one(&mut self, builtin: Builtin, int: Int, x: Wire) -> Sym {
+    fn method_of_one(&mut self, builtin: Builtin, int: Int, x: Operand) -> Sym {
         let (ty, width) = (Ty::Int(int), u32::from(int.bits));
         if builtin == Builtin::Abs {
             // The negation fails only at the minimum, where it is the side that is chosen.
             let (zero, negative) = (self.ir.number(ty, 0), self.ir.bit(x, width - 1));
             let opposite = self.arithmetic(Arith::Sub, ty, zero, x);
-            return Sym::Wire(self.ir.select(ty, negative, opposite, x));
+            return Sym::Secret(self.ir.select(ty, negative, opposite, x));
         }
         let mut bits = self.ir.bits(x, width);
         match builtin {
-            Builtin::ToBits => Sym::list(bits.into_iter().map(Sym::Wire).collect()),
-            Builtin::CountOnes => Sym::Wire(self.ir.count(&bits, U32)),
+            Builtin::ToBits => Sym::list(bits.into_iter().map(Sym::Secret).collect()),
+            Builtin::CountOnes => Sym::Secret(self.ir.count(&bits, U32)),
             Builtin::LeadingZeros => {
                 // Each bit becomes whether it and all above it are 0.
                 let mut above = None;
@@ -127,11 +127,11 @@ impl<'a> Lowerer<'a> {
                         above.map_or(clear, |above| self.ir.emit(Op::And(above, clear), Ty::Bool));
                     above = Some(*bit);
                 }
-                Sym::Wire(self.ir.count(&bits, U32))
+                Sym::Secret(self.ir.count(&bits, U32))
             }
             Builtin::ToLeBytes | Builtin::ToBeBytes => {
                 let mut bytes: Vec<Sym> =
-                    bits.chunks(8).map(|bits| Sym::Wire(self.ir.word(bits, U8))).collect();
+                    bits.chunks(8).map(|bits| Sym::Secret(self.ir.word(bits, U8))).collect();
                 if builtin == Builtin::ToBeBytes {
                     bytes.reverse();
                 }
@@ -141,7 +141,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn method_of_two(&mut self, builtin: Builtin, a: Wire, b: Wire) -> Wire {
+    fn method_of_two(&mut self, builtin: Builtin, a: Operand, b: Operand) -> Operand {
         let ty = self.ir.program.inst(a).ty;
         let op = match (builtin, ty) {
             (Builtin::Pow, Ty::Int(int)) => return self.secret_power(int, a, b),
@@ -165,7 +165,7 @@ impl<'a> Lowerer<'a> {
 
     /// Squares and multiplies from the top bit down. Every step is then a lower power of `x`, so
     /// none overflows unless the result does.
-    fn power(&mut self, x: Wire, exponent: u128) -> Wire {
+    fn power(&mut self, x: Operand, exponent: u128) -> Operand {
         let ty = self.ir.program.inst(x).ty;
         let Some(top) = exponent.checked_ilog2() else { return self.ir.number(ty, 1) };
         (0..top).rev().fold(x, |power, at| {
@@ -180,7 +180,7 @@ impl<'a> Lowerer<'a> {
 
     /// From the width up, an exponent overflows any base but 0 and ±1, for which only its parity
     /// matters. So all its high bits can count as one.
-    fn secret_power(&mut self, int: Int, x: Wire, exponent: Wire) -> Wire {
+    fn secret_power(&mut self, int: Int, x: Operand, exponent: Operand) -> Operand {
         let (ty, low) = (Ty::Int(int), int.bits.max(2).next_power_of_two().ilog2());
         let bits = self.ir.bits(exponent, 32);
         let high = self.ir.count(&bits[low as usize..], U32);
@@ -196,18 +196,18 @@ impl<'a> Lowerer<'a> {
 }
 
 impl Builder<'_> {
-    fn bits(&mut self, of: Wire, width: u32) -> Vec<Wire> {
+    fn bits(&mut self, of: Operand, width: u32) -> Vec<Operand> {
         (0..width).map(|at| self.bit(of, at)).collect()
     }
 
     /// From bits that always fit.
-    fn word(&mut self, bits: &[Wire], ty: Ty) -> Wire {
+    fn word(&mut self, bits: &[Operand], ty: Ty) -> Operand {
         let (bits, guard) = (self.list(bits), self.boolean(true));
         self.emit(Op::FromBits { bits, guard }, ty)
     }
 
     /// Goes from the lowest bit up, so that the squares of a known base are constants.
-    fn field_power(&mut self, mut square: Wire, exponent: Wire) -> Wire {
+    fn field_power(&mut self, mut square: Operand, exponent: Operand) -> Operand {
         let one = self.number(Ty::Field, 1);
         let lowest = self.bit(exponent, 0);
         let mut power = self.select(Ty::Field, lowest, square, one);
@@ -220,7 +220,7 @@ impl Builder<'_> {
         power
     }
 
-    fn saturate(&mut self, int: Int, subtract: bool, a: Wire, b: Wire) -> Wire {
+    fn saturate(&mut self, int: Int, subtract: bool, a: Operand, b: Operand) -> Operand {
         let (ty, top) = (Ty::Int(int), u32::from(int.bits) - 1);
         let op = if subtract { Op::Sub } else { Op::Add };
         // With one more bit the result is exact, and one split gives both it and the carry.
@@ -245,7 +245,7 @@ impl Builder<'_> {
 
     /// The bit above the top of `a ± b`, from the top bits of the operands and the result: if
     /// those of `a` and `±b` agree they decide it, and otherwise the result's does.
-    fn carry(&mut self, int: Int, subtract: bool, words: [Wire; 3]) -> Wire {
+    fn carry(&mut self, int: Int, subtract: bool, words: [Operand; 3]) -> Operand {
         let [a, b, result] = words.map(|word| self.bit(word, u32::from(int.bits) - 1));
         let b = if subtract { self.not(b) } else { b };
         let differ = self.emit(Op::Xor(a, b), Ty::Bool);

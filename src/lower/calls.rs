@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::builder::{Builder, Wire};
+use super::builder::{Builder, Operand};
 use super::data::Route;
 use super::flow::Target;
 use super::path::Path;
@@ -27,18 +27,18 @@ impl<'a> Lowerer<'a> {
         for parameter in parameters {
             self.ir.at.span = parameter.span;
             inputs.push(self.ir.assemble(parameter.ty, &mut |ir, ty| {
-                Sym::Wire(ir.emit(Op::Input(signals.next().unwrap_or(0)), ir.ty(ty)))
+                Sym::Secret(ir.emit(Op::Input(signals.next().unwrap_or(0)), ir.ty(ty)))
             }));
             self.check_limits(parameter.span)?;
         }
         self.name_inputs(&inputs);
-        self.open_veil();
+        self.begin_advice();
         let result = self.enter(inputs.clone())?;
 
         self.ir.at.span = function[function.body].span;
         self.ir.zip(function.returns, (&result, &result), &mut |ir, ty, scalar, _| {
-            let wire = ir.wire(ty, scalar);
-            ir.program.outputs.push(wire);
+            let operand = ir.operand(ty, scalar);
+            ir.program.outputs.push(operand);
         });
         for (parameter, input) in parameters.iter().zip(&inputs) {
             self.ir.at.span = parameter.span;
@@ -89,9 +89,10 @@ impl<'a> Lowerer<'a> {
         self.check_depth(span)?;
 
         // A test's helper that only checks things is as much the test as its own body is.
-        let veiling = self.veiling && arguments.is_empty() && callee.returns == TypeId::UNIT;
+        let constants_are_advice =
+            self.constants_are_advice && arguments.is_empty() && callee.returns == TypeId::UNIT;
         if arguments.is_empty()
-            && !veiling
+            && !constants_are_advice
             && let Some(result) = self.known_result(span, id)?
         {
             return Ok(result);
@@ -100,13 +101,15 @@ impl<'a> Lowerer<'a> {
         let frame = self.ir.frame(span, id);
         let frame = mem::replace(&mut self.ir.at.frame, frame);
         let caller = mem::replace(&mut self.function, callee);
-        let (locals, veiling) =
-            (mem::take(&mut self.locals), mem::replace(&mut self.veiling, veiling));
+        let (locals, constants_are_advice) = (
+            mem::take(&mut self.locals),
+            mem::replace(&mut self.constants_are_advice, constants_are_advice),
+        );
         self.depth += 1;
         let result = self.enter(values);
         self.depth -= 1;
         let left = mem::replace(&mut self.locals, locals);
-        (self.function, self.veiling) = (caller, veiling);
+        (self.function, self.constants_are_advice) = (caller, constants_are_advice);
         (self.ir.at.frame, self.ir.at.span) = (frame, span);
 
         if let Some(refusal) = &mut self.refusal {
@@ -170,26 +173,26 @@ impl<'a> Lowerer<'a> {
         self.ir.program.std_hints.extend(call.map(|call| (hint, call)));
         let mut signals = 0..;
         let result = self.ir.assemble(ty, &mut |ir, ty| {
-            Sym::Wire(ir.emit(Op::Advice(hint, signals.next().unwrap_or(0)), ir.ty(ty)))
+            Sym::Secret(ir.emit(Op::Advice(hint, signals.next().unwrap_or(0)), ir.ty(ty)))
         });
         self.note_arguments(hint, arguments);
         self.hold_enums(ty, &result, self.path);
         result
     }
 
-    fn note_arguments(&mut self, hint: Wire, arguments: &[Sym]) {
-        let (mut wires, mut is_complete) = (Vec::new(), true);
-        arguments.iter().for_each(|argument| is_complete &= argument.list_wires(&mut wires));
-        let values = self.ir.list(&wires);
+    fn note_arguments(&mut self, hint: Operand, arguments: &[Sym]) {
+        let (mut operands, mut is_complete) = (Vec::new(), true);
+        arguments.iter().for_each(|argument| is_complete &= argument.list_secrets(&mut operands));
+        let values = self.ir.list(&operands);
         self.ir.program.hint_arguments.insert(hint, HintArguments { values, is_complete });
-        self.ir.overhead += 2 * size_of::<(Wire, HintArguments)>();
+        self.ir.overhead += 2 * size_of::<(Operand, HintArguments)>();
     }
 
     fn std_hint(&mut self, callee: &Function, arguments: &[Sym]) -> StdHint {
         let mut scalars = Vec::new();
         for (parameter, argument) in callee.locals.iter().zip(arguments) {
             self.ir.zip(parameter.ty, (argument, argument), &mut |ir, ty, scalar, _| {
-                scalars.push(ir.wire(ty, scalar));
+                scalars.push(ir.operand(ty, scalar));
             });
         }
         let items = callee.locals.first().and_then(|first| self.program.types.parts(first.ty));
@@ -202,9 +205,9 @@ impl<'a> Lowerer<'a> {
     fn hold_enums(&mut self, ty: TypeId, value: &Sym, path: Path) {
         let types = &self.program.types;
         self.ir.zip(ty, (value, value), &mut |ir, ty, scalar, _| {
-            if let (Type::Enum(def), &Sym::Wire(wire)) = (&types[ty], scalar) {
+            if let (Type::Enum(def), &Sym::Secret(operand)) = (&types[ty], scalar) {
                 let guard = self.paths.holds(ir, path, Path::ALWAYS);
-                ir.hold_enum(def, wire, guard);
+                ir.hold_enum(def, operand, guard);
             }
         });
     }
@@ -213,7 +216,7 @@ impl<'a> Lowerer<'a> {
 impl Builder<'_> {
     /// Takes the cheaper of two ways: a product (x − d₁)(x − d₂)… = 0 at a row for each variant
     /// past the first, or, if the discriminants have no gaps, a comparison at each end that needs one.
-    fn hold_enum(&mut self, def: &Enum, x: Wire, guard: Wire) {
+    fn hold_enum(&mut self, def: &Enum, x: Operand, guard: Operand) {
         let discriminants = || def.variants.iter().map(|&(_, discriminant)| discriminant);
         let (low, high) = (discriminants().min().unwrap_or(0), discriminants().max().unwrap_or(0));
         let (int, count) = (def.repr, def.variants.len() as u128);

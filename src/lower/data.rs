@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::builder::{Builder, Wire};
+use super::builder::{Builder, Operand};
 use super::path::LOOK_BACK;
 use super::sym::{List, Sym};
 use crate::field::Fe;
@@ -25,7 +25,7 @@ pub enum Hop {
     At(u32),
     /// The item that an `Index` picks among `len` from `offset`.
     Secret {
-        index: Wire,
+        index: Operand,
         offset: u32,
         len: u32,
     },
@@ -46,7 +46,7 @@ impl Route {
 }
 
 /// What to do with each part that a route may lead to, given whether it does.
-type Change<'a, 'b> = &'a mut dyn FnMut(&mut Builder<'b>, Option<Wire>, &mut Sym);
+type Change<'a, 'b> = &'a mut dyn FnMut(&mut Builder<'b>, Option<Operand>, &mut Sym);
 
 impl<'a> Builder<'a> {
     /// Calls `visit` with the scalars of `a` and `b` in step.
@@ -81,14 +81,14 @@ impl<'a> Builder<'a> {
     }
 
     /// `if condition { then } else { otherwise }`
-    pub fn choose(&mut self, shape: Shape, condition: Wire, then: &Sym, otherwise: &Sym) -> Sym {
+    pub fn choose(&mut self, shape: Shape, condition: Operand, then: &Sym, otherwise: &Sym) -> Sym {
         self.merge(shape, condition, [then, otherwise, otherwise])
     }
 
     /// `if condition { new } else { merged }`, given that `merged` equals `old` whenever
     /// `condition` holds. So only what differs between `new` and `old` is visited, which keeps a
     /// loop with an exit in each turn linear.
-    pub fn merge(&mut self, shape: Shape, condition: Wire, versions: [&Sym; 3]) -> Sym {
+    pub fn merge(&mut self, shape: Shape, condition: Operand, versions: [&Sym; 3]) -> Sym {
         let [new, old, merged] = versions;
         match (versions, shape) {
             _ if new.same(old) => merged.clone(),
@@ -103,7 +103,7 @@ impl<'a> Builder<'a> {
     fn merge_chunks(
         &mut self,
         shape: Shape,
-        condition: Wire,
+        condition: Operand,
         chunks: [&Sym; 3],
         start: u32,
     ) -> Sym {
@@ -124,14 +124,20 @@ impl<'a> Builder<'a> {
         Sym::List(List { shift: new.shift, nodes: (0..new.nodes.len()).map(node).collect() })
     }
 
-    fn choose_scalar(&mut self, ty: TypeId, condition: Wire, then: &Sym, otherwise: &Sym) -> Sym {
+    fn choose_scalar(
+        &mut self,
+        ty: TypeId,
+        condition: Operand,
+        then: &Sym,
+        otherwise: &Sym,
+    ) -> Sym {
         let (when, fixed, other) = match (then, otherwise) {
             _ if then.same(otherwise) => return then.clone(),
             (&Sym::Known(Value::Bool(fixed)), other) => (true, fixed, other),
             (other, &Sym::Known(Value::Bool(fixed))) => (false, fixed, other),
             _ => {
-                let (then, otherwise) = (self.wire(ty, then), self.wire(ty, otherwise));
-                return Sym::Wire(match () {
+                let (then, otherwise) = (self.operand(ty, then), self.operand(ty, otherwise));
+                return Sym::Secret(match () {
                     _ if self.written_only_if((condition, true), then, otherwise) => then,
                     _ if self.written_only_if((condition, false), otherwise, then) => otherwise,
                     _ => self.select(self.ty(ty), condition, then, otherwise),
@@ -140,16 +146,21 @@ impl<'a> Builder<'a> {
         };
         // A choice with one side fixed is `||` or `&&`.
         let condition = if when == fixed { condition } else { self.not(condition) };
-        Sym::Wire(match *other {
-            Sym::Wire(other) if fixed => self.or(condition, other),
-            Sym::Wire(other) => self.and(condition, other),
+        Sym::Secret(match *other {
+            Sym::Secret(other) if fixed => self.or(condition, other),
+            Sym::Secret(other) => self.and(condition, other),
             _ => condition,
         })
     }
 
     /// Whether `new` is `old` but for writes at secret indices whose guards imply that `condition`
     /// equals `holds`. An index whose guard is off hits nothing, so such a write needs no merge.
-    fn written_only_if(&self, (condition, holds): (Wire, bool), mut new: Wire, old: Wire) -> bool {
+    fn written_only_if(
+        &self,
+        (condition, holds): (Operand, bool),
+        mut new: Operand,
+        old: Operand,
+    ) -> bool {
         for _ in 0..LOOK_BACK {
             let (hit, before) = match self.op(new) {
                 Op::Select { condition, otherwise, .. } => (condition, otherwise),
@@ -175,7 +186,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The guard of the index, if `hit` is a `Hit`, alone or as the last term of a conjunction.
-    fn guard_of_hit(&self, hit: Wire) -> Option<Wire> {
+    fn guard_of_hit(&self, hit: Operand) -> Option<Operand> {
         let hit = if let Op::And(_, inner) = self.op(hit) { inner } else { hit };
         let Op::Hit { index, .. } = self.op(hit) else { return None };
         let Op::Index { guard, .. } = self.op(index) else { return None };
@@ -217,13 +228,13 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn pick(&mut self, index: Wire, ty: TypeId, items: &[&Sym]) -> Sym {
+    fn pick(&mut self, index: Operand, ty: TypeId, items: &[&Sym]) -> Sym {
         let types = &self.source.types;
         match types.parts(ty) {
             None => {
-                let items: Vec<Wire> = items.iter().map(|item| self.wire(ty, item)).collect();
+                let items: Vec<Operand> = items.iter().map(|item| self.operand(ty, item)).collect();
                 let items = self.list(&items);
-                Sym::Wire(self.emit(Op::Read { index, items }, self.ty(ty)))
+                Sym::Secret(self.emit(Op::Read { index, items }, self.ty(ty)))
             }
             Some(_) if types.scalars(ty) == 0 => Sym::Empty,
             Some(parts) => {
@@ -251,7 +262,7 @@ impl<'a> Builder<'a> {
     }
 
     fn write_each(&mut self, whole: &mut Sym, route: &Route, ty: TypeId, value: &Sym) {
-        let put = |this: &mut Self, hit: Option<Wire>, ty, part: &mut Sym, value: &Sym| {
+        let put = |this: &mut Self, hit: Option<Operand>, ty, part: &mut Sym, value: &Sym| {
             *part =
                 hit.map_or(value.clone(), |hit| this.choose(Shape::Value(ty), hit, value, part));
         };
@@ -266,16 +277,28 @@ impl<'a> Builder<'a> {
 
     /// Adds to the field that a secret `route` leads to, or subtracts from it. This needs no read,
     /// so it costs one product an item rather than two.
-    pub fn adjust(&mut self, whole: &mut Sym, route: &Route, op: fn(Wire, Wire) -> Op, by: &Sym) {
-        let (by, zero) = (self.wire(TypeId::FIELD, by), self.number(Ty::Field, 0));
+    pub fn adjust(
+        &mut self,
+        whole: &mut Sym,
+        route: &Route,
+        op: fn(Operand, Operand) -> Op,
+        by: &Sym,
+    ) {
+        let (by, zero) = (self.operand(TypeId::FIELD, by), self.number(Ty::Field, 0));
         self.change(whole, &route.hops, None, &mut |this, hit, part| {
-            let old = this.wire(TypeId::FIELD, part);
+            let old = this.operand(TypeId::FIELD, part);
             let by = hit.map_or(by, |hit| this.select(Ty::Field, hit, by, zero));
-            *part = Sym::Wire(this.emit(op(old, by), Ty::Field));
+            *part = Sym::Secret(this.emit(op(old, by), Ty::Field));
         });
     }
 
-    fn change(&mut self, whole: &mut Sym, hops: &[Hop], hit: Option<Wire>, change: Change<'_, 'a>) {
+    fn change(
+        &mut self,
+        whole: &mut Sym,
+        hops: &[Hop],
+        hit: Option<Operand>,
+        change: Change<'_, 'a>,
+    ) {
         deep(|| match *hops {
             [] => change(self, hit, whole),
             [Hop::At(at), ref rest @ ..] => self.change(whole.part_mut(at), rest, hit, change),
@@ -291,11 +314,11 @@ impl<'a> Builder<'a> {
 
     /// The pairs of scalars that are equal exactly when `a` and `b` are, or `None` if two known
     /// scalars differ.
-    pub fn pairs(&mut self, ty: TypeId, a: &Sym, b: &Sym) -> Option<Vec<(Wire, Wire)>> {
+    pub fn pairs(&mut self, ty: TypeId, a: &Sym, b: &Sym) -> Option<Vec<(Operand, Operand)>> {
         let (mut pairs, mut differ) = (Vec::new(), false);
         self.zip(ty, (a, b), &mut |this, ty, a, b| match (a, b) {
             (Sym::Known(a), Sym::Known(b)) => differ |= a != b,
-            _ => pairs.push((this.wire(ty, a), this.wire(ty, b))),
+            _ => pairs.push((this.operand(ty, a), this.operand(ty, b))),
         });
         (!differ).then_some(pairs)
     }
@@ -305,7 +328,7 @@ impl<'a> Builder<'a> {
     /// Two values of n bits differ by less than 2^n. So if Σ (aᵢ − bᵢ)·2^(offset of i) is 0, the
     /// lowest difference is a multiple of 2^n and hence 0, and so on up; and the sum is too small
     /// to be another multiple of p.
-    pub fn pack(&mut self, pairs: Vec<(Wire, Wire)>) -> Vec<(Wire, Wire)> {
+    pub fn pack(&mut self, pairs: Vec<(Operand, Operand)>) -> Vec<(Operand, Operand)> {
         let (mut packed, mut open, mut used) = (Vec::new(), None, 0);
         for (a, b) in pairs {
             let width = match self.program.inst(a).ty {
@@ -332,14 +355,14 @@ impl<'a> Builder<'a> {
     }
 
     /// `low + high · 2^offset`, as a field.
-    fn append(&mut self, low: Wire, high: Wire, offset: u32) -> Wire {
+    fn append(&mut self, low: Operand, high: Operand, offset: u32) -> Operand {
         let (low, high) = (self.cast(low, Ty::Field), self.cast(high, Ty::Field));
         let weight = self.constant(Ty::Field, Fe::power_of_two(offset));
         let high = self.emit(Op::Mul(high, weight), Ty::Field);
         self.emit(Op::Add(low, high), Ty::Field)
     }
 
-    pub fn cast(&mut self, a: Wire, to: Ty) -> Wire {
+    pub fn cast(&mut self, a: Operand, to: Ty) -> Operand {
         if self.program.inst(a).ty == to { a } else { self.emit(Op::Cast(a), to) }
     }
 
@@ -347,19 +370,19 @@ impl<'a> Builder<'a> {
     pub fn equal(&mut self, ty: TypeId, a: &Sym, b: &Sym) -> Sym {
         let Some(pairs) = self.pairs(ty, a, b) else { return Sym::bool(false) };
         let pairs = self.pack(pairs).into_iter();
-        let equal: Vec<Wire> = pairs.map(|(a, b)| self.emit(Op::Eq(a, b), Ty::Bool)).collect();
+        let equal: Vec<Operand> = pairs.map(|(a, b)| self.emit(Op::Eq(a, b), Ty::Bool)).collect();
         // Counting the true ones takes two rows, and joining them one row each.
         if equal.len() > 3 {
             let (count, all) = (self.count(&equal, Ty::Field), equal.len() as u128);
             let all = self.number(Ty::Field, all);
-            return Sym::Wire(self.emit(Op::Eq(count, all), Ty::Bool));
+            return Sym::Secret(self.emit(Op::Eq(count, all), Ty::Bool));
         }
         let all = equal.into_iter().reduce(|a, b| self.emit(Op::And(a, b), Ty::Bool));
-        all.map_or(Sym::bool(true), Sym::Wire)
+        all.map_or(Sym::bool(true), Sym::Secret)
     }
 
     /// How many of one or more `bits` are true.
-    pub fn count(&mut self, bits: &[Wire], ty: Ty) -> Wire {
+    pub fn count(&mut self, bits: &[Operand], ty: Ty) -> Operand {
         let first = self.cast(bits[0], ty);
         bits[1..].iter().fold(first, |sum, &bit| {
             let bit = self.cast(bit, ty);

@@ -11,7 +11,7 @@ use std::mem;
 
 use smallvec::SmallVec;
 
-use super::builder::Wire;
+use super::builder::Operand;
 use super::data::Shape;
 use super::path::Path;
 use super::sym::Sym;
@@ -53,12 +53,12 @@ struct Arrivals {
     /// The state at the exit that a run takes, or at the latest if it takes none of them.
     merged: State,
     /// Whether a run takes no exit before the latest.
-    remaining: Wire,
+    remaining: Operand,
 }
 
 /// A secret condition whose first branch has been lowered.
 struct Fork {
-    condition: Wire,
+    condition: Operand,
     entry: Path,
     waiting: u64,
     /// Where each branch began.
@@ -72,7 +72,7 @@ impl<'a> Lowerer<'a> {
         State { locals: self.locals.clone(), value }
     }
 
-    fn merge(&mut self, ty: TypeId, condition: Wire, states: [&State; 3]) -> State {
+    fn merge(&mut self, ty: TypeId, condition: Operand, states: [&State; 3]) -> State {
         self.steps += 64;
         let value = self.ir.merge(Shape::Value(ty), condition, states.map(|state| &state.value));
         let locals = states.map(|state| &state.locals);
@@ -98,7 +98,7 @@ impl<'a> Lowerer<'a> {
         let mut result = loop {
             match test(self, case) {
                 Ok(Some(Sym::Known(Value::Bool(false)))) => {}
-                Ok(Some(Sym::Wire(condition))) => {
+                Ok(Some(Sym::Secret(condition))) => {
                     forks.push(self.fork(condition, |this| body(this, case))?);
                 }
                 Ok(Some(_)) => break body(self, case),
@@ -120,7 +120,11 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Lowers the branch where `condition` holds, and moves on to the other.
-    fn fork(&mut self, condition: Wire, then: impl FnOnce(&mut Self) -> Flow<Sym>) -> Flow<Fork> {
+    fn fork(
+        &mut self,
+        condition: Operand,
+        then: impl FnOnce(&mut Self) -> Flow<Sym>,
+    ) -> Flow<Fork> {
         let (entry, waiting, locals) = (self.path, self.waiting, self.locals.clone());
         let starts =
             [true, false].map(|taken| self.paths.narrow(&mut self.ir, entry, condition, taken));

@@ -98,7 +98,7 @@ impl<'a> Lowerer<'a> {
     #[inline]
     fn check_turn(&mut self, span: Span, turn: u64) -> Flow<()> {
         let limit = self.limits.turns;
-        if turn >= limit || self.veil_may_hide_exit(turn) {
+        if turn >= limit || self.advice_may_hide_exit(turn) {
             let failure = Failure::limit(span, Limit::Turns, limit);
             let refusal = self.unknown_exit(span, Limit::Turns, limit);
             return Err(self.refuse(refusal.unwrap_or(Refusal::Failure(failure))));

@@ -32,12 +32,16 @@ use crate::types::{FnId, Program};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     pub limits: Limits,
-    /// Whether to fill in [`ir::Program::names`].
+    /// Whether to fill in [`ir::Unrolled::names`].
     pub names: bool,
 }
 
 /// Refuses a program that passes a limit, that needs a secret to be known, or that always fails.
-pub fn lower(program: &Program, entry: FnId, options: &Options) -> Result<ir::Program, Diagnostic> {
+pub fn lower(
+    program: &Program,
+    entry: FnId,
+    options: &Options,
+) -> Result<ir::Unrolled, Diagnostic> {
     let mut lowerer = Lowerer::new(program, entry, options);
     match lowerer.entry() {
         Ok(()) => Ok(finish(lowerer)),
@@ -45,10 +49,10 @@ pub fn lower(program: &Program, entry: FnId, options: &Options) -> Result<ir::Pr
     }
 }
 
-fn finish(mut lowerer: Lowerer) -> ir::Program {
+fn finish(mut lowerer: Lowerer) -> ir::Unrolled {
     lowerer.ir.program.insts.shrink_to_fit();
     let names = lowerer.names.map(names::Names::finish).unwrap_or_default();
-    ir::Program { names, ..lowerer.ir.program }
+    ir::Unrolled { names, ..lowerer.ir.program }
 }
 
 impl Lowerer<'_> {

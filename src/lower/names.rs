@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::builder::Wire;
+use super::builder::Operand;
 use super::data::{Hop, Route};
 use super::sym::Sym;
 use super::walk::Lowerer;
@@ -16,7 +16,7 @@ const MOST_SCALARS: u64 = 256;
 
 /// Each value keeps the first name that it is given in the outermost call that names it.
 #[derive(Default)]
-pub struct Names(BTreeMap<Wire, (u64, String)>);
+pub struct Names(BTreeMap<Operand, (u64, String)>);
 
 impl Names {
     fn give(
@@ -28,8 +28,10 @@ impl Names {
         value: &Sym,
     ) {
         match value {
-            Sym::Wire(wire) if self.0.get(wire).is_none_or(|(named_at, _)| depth < *named_at) => {
-                self.0.insert(*wire, (depth, name()));
+            Sym::Secret(operand)
+                if self.0.get(operand).is_none_or(|(named_at, _)| depth < *named_at) =>
+            {
+                self.0.insert(*operand, (depth, name()));
             }
             Sym::List(_) => deep(|| {
                 for (at, item) in (0..).zip(value.items()) {
@@ -41,8 +43,8 @@ impl Names {
         }
     }
 
-    pub fn finish(self) -> Vec<(Wire, String)> {
-        self.0.into_iter().map(|(wire, (_, name))| (wire, name)).collect()
+    pub fn finish(self) -> Vec<(Operand, String)> {
+        self.0.into_iter().map(|(operand, (_, name))| (operand, name)).collect()
     }
 }
 
@@ -76,7 +78,7 @@ impl Lowerer<'_> {
         if self.names.is_some() {
             let locals = self.locals.clone();
             for slot in 0..self.function.locals.len() as u32 {
-                if let value @ (Sym::Wire(_) | Sym::List(_)) = locals.part(slot) {
+                if let value @ (Sym::Secret(_) | Sym::List(_)) = locals.part(slot) {
                     self.name_part(Slot(slot), &[], value);
                 }
             }

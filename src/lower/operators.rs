@@ -1,6 +1,6 @@
 //! Operators and assertions. Known operands are folded by the interpreter's arithmetic.
 
-use super::builder::Wire;
+use super::builder::Operand;
 use super::path::Path;
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer};
@@ -15,10 +15,10 @@ const SHOWN_SCALARS: u64 = 1 << 12;
 
 impl<'a> Lowerer<'a> {
     /// `op` of an operand that has the type `ty`.
-    pub fn unary(&mut self, expr: &Expr, op: fn(Wire) -> Op, ty: TypeId, a: &Sym) -> Sym {
+    pub fn unary(&mut self, expr: &Expr, op: fn(Operand) -> Op, ty: TypeId, a: &Sym) -> Sym {
         self.ir.at.span = expr.span;
-        let a = self.ir.wire(ty, a);
-        Sym::Wire(self.ir.emit(op(a), self.ir.ty(expr.ty)))
+        let a = self.ir.operand(ty, a);
+        Sym::Secret(self.ir.emit(op(a), self.ir.ty(expr.ty)))
     }
 
     pub fn negate(&mut self, expr: &Expr, a: &Sym) -> Flow<Sym> {
@@ -30,13 +30,13 @@ impl<'a> Lowerer<'a> {
         }
         self.ir.at.span = expr.span;
         let ty = self.ir.ty(expr.ty);
-        let (zero, a) = (self.ir.number(ty, 0), self.ir.wire(expr.ty, a));
-        Ok(Sym::Wire(self.arithmetic(Arith::Sub, ty, zero, a)))
+        let (zero, a) = (self.ir.number(ty, 0), self.ir.operand(expr.ty, a));
+        Ok(Sym::Secret(self.arithmetic(Arith::Sub, ty, zero, a)))
     }
 
     /// Arithmetic that fails where Rust's would.
     #[inline]
-    pub fn arithmetic(&mut self, op: Arith, ty: Ty, a: Wire, b: Wire) -> Wire {
+    pub fn arithmetic(&mut self, op: Arith, ty: Ty, a: Operand, b: Operand) -> Operand {
         let op = match (ty, op) {
             (Ty::Field, Arith::Add) => Op::Add(a, b),
             (Ty::Field, Arith::Sub) => Op::Sub(a, b),
@@ -63,7 +63,7 @@ impl<'a> Lowerer<'a> {
             self.make_room_to_compare(step, a, b)?;
             return Ok(match (self.ir.equal(step.left, a, b), step.op) {
                 (equal, BinaryOp::Eq) => equal,
-                (Sym::Wire(equal), _) => Sym::Wire(self.ir.emit(Op::Not(equal), Ty::Bool)),
+                (Sym::Secret(equal), _) => Sym::Secret(self.ir.emit(Op::Not(equal), Ty::Bool)),
                 (equal, _) => Sym::bool(equal.same(&Sym::bool(false))),
             });
         }
@@ -72,14 +72,14 @@ impl<'a> Lowerer<'a> {
             Sym::Known(b) => self.decided_by_right(step, ty, (right, b))?,
             _ => false,
         };
-        let (a, b) = (self.ir.wire(step.left, a), self.ir.wire(right, b));
+        let (a, b) = (self.ir.operand(step.left, a), self.ir.operand(right, b));
         let guard = |this: &mut Self| if safe { this.ir.boolean(true) } else { this.guard() };
         let shift =
             |this: &mut Self, direction| Op::Shift { direction, a, amount: b, guard: guard(this) };
         let (op, ty) = match step.op {
-            BinaryOp::Add => return Ok(Sym::Wire(self.arithmetic(Arith::Add, ty, a, b))),
-            BinaryOp::Sub => return Ok(Sym::Wire(self.arithmetic(Arith::Sub, ty, a, b))),
-            BinaryOp::Mul => return Ok(Sym::Wire(self.arithmetic(Arith::Mul, ty, a, b))),
+            BinaryOp::Add => return Ok(Sym::Secret(self.arithmetic(Arith::Add, ty, a, b))),
+            BinaryOp::Sub => return Ok(Sym::Secret(self.arithmetic(Arith::Sub, ty, a, b))),
+            BinaryOp::Mul => return Ok(Sym::Secret(self.arithmetic(Arith::Mul, ty, a, b))),
             BinaryOp::Div => (Op::Checked { op: Arith::Div, a, b, guard: guard(self) }, ty),
             BinaryOp::Rem => (Op::Checked { op: Arith::Rem, a, b, guard: guard(self) }, ty),
             BinaryOp::And => (Op::And(a, b), ty),
@@ -94,7 +94,7 @@ impl<'a> Lowerer<'a> {
             BinaryOp::Le => (Op::Not(self.ir.emit(Op::Lt(b, a), Ty::Bool)), Ty::Bool),
             BinaryOp::Ge => (Op::Not(self.ir.emit(Op::Lt(a, b), Ty::Bool)), Ty::Bool),
         };
-        Ok(Sym::Wire(self.ir.emit(op, ty)))
+        Ok(Sym::Secret(self.ir.emit(op, ty)))
     }
 
     /// Two known scalars are compared at once. Any other pair takes a few instructions.
@@ -196,7 +196,7 @@ impl<'a> Lowerer<'a> {
             self.assert(step.span, &Sym::bool(true));
         }
         for (a, b) in pairs {
-            let equal = Sym::Wire(self.ir.emit(Op::Eq(a, b), Ty::Bool));
+            let equal = Sym::Secret(self.ir.emit(Op::Eq(a, b), Ty::Bool));
             self.assert(step.span, &equal);
         }
         true
@@ -205,8 +205,8 @@ impl<'a> Lowerer<'a> {
     /// Asserts a condition that is not known to be false.
     fn assert(&mut self, span: Span, condition: &Sym) {
         let reached = self.ir.program.assertions.entry(span).or_default();
-        reached.true_already |= !matches!(condition, Sym::Wire(_));
-        if let Sym::Wire(condition) = *condition {
+        reached.true_already |= !matches!(condition, Sym::Secret(_));
+        if let Sym::Secret(condition) = *condition {
             reached.secret = true;
             self.ir.at.span = span;
             let guard = self.guard();

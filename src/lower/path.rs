@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, Wire};
+use super::builder::{Builder, Operand};
 use crate::ir::Op;
 
 /// How many instructions back a search for a cheaper form goes. Beyond it the plain form is used.
@@ -21,7 +21,7 @@ impl Path {
 
 struct Fork {
     parent: Path,
-    condition: Wire,
+    condition: Operand,
     taken: bool,
 }
 
@@ -29,26 +29,32 @@ struct Fork {
 pub struct Paths {
     forks: Vec<Fork>,
     /// By a path and an ancestor of it.
-    built: FxHashMap<(Path, Path), Wire>,
+    built: FxHashMap<(Path, Path), Operand>,
 }
 
 impl Paths {
     /// The part of `parent` on which `condition` equals `taken`. It is always a new path.
-    pub fn narrow(&mut self, ir: &mut Builder, parent: Path, condition: Wire, taken: bool) -> Path {
+    pub fn narrow(
+        &mut self,
+        ir: &mut Builder,
+        parent: Path,
+        condition: Operand,
+        taken: bool,
+    ) -> Path {
         ir.overhead += 2 * size_of::<Fork>();
         self.forks.push(Fork { parent, condition, taken });
         Path(self.forks.len() as u32 - 1)
     }
 
     /// Whether a run that is on `since` is also on its descendant `path`.
-    pub fn holds(&mut self, ir: &mut Builder, path: Path, since: Path) -> Wire {
+    pub fn holds(&mut self, ir: &mut Builder, path: Path, since: Path) -> Operand {
         let (mut missing, mut at) = (Vec::new(), path);
-        let mut wire = loop {
+        let mut operand = loop {
             if at == since {
                 break ir.boolean(true);
             }
-            if let Some(&wire) = self.built.get(&(at, since)) {
-                break wire;
+            if let Some(&operand) = self.built.get(&(at, since)) {
+                break operand;
             }
             missing.push(at);
             at = self.forks[at.0 as usize].parent;
@@ -56,18 +62,18 @@ impl Paths {
         for path in missing.into_iter().rev() {
             let Fork { condition, taken, .. } = self.forks[path.0 as usize];
             let condition = if taken { condition } else { ir.not(condition) };
-            wire = ir.and(wire, condition);
+            operand = ir.and(operand, condition);
             ir.overhead += 32;
-            self.built.insert((path, since), wire);
+            self.built.insert((path, since), operand);
         }
-        wire
+        operand
     }
 }
 
 impl Builder<'_> {
     /// `whole && !part`. When `part` is `whole && c`, this gives `whole && !c`, which is the very
     /// guard of the code that follows `if c { break; }`.
-    pub fn without(&mut self, whole: Wire, part: Wire) -> Wire {
+    pub fn without(&mut self, whole: Operand, part: Operand) -> Operand {
         let (mut conditions, mut rest) = (Vec::new(), part);
         while rest != whole && conditions.len() < LOOK_BACK {
             let Op::And(before, condition) = self.op(rest) else { break };
@@ -81,8 +87,8 @@ impl Builder<'_> {
     }
 
     /// Whether the form of `guard` shows that it is true only if `condition` equals `holds`.
-    pub fn implies(&self, mut guard: Wire, condition: Wire, holds: bool) -> bool {
-        let is_it = |term: Wire| match holds {
+    pub fn implies(&self, mut guard: Operand, condition: Operand, holds: bool) -> bool {
+        let is_it = |term: Operand| match holds {
             true => term == condition,
             false => self.op(term) == Op::Not(condition) || self.op(condition) == Op::Not(term),
         };
@@ -98,7 +104,7 @@ impl Builder<'_> {
     }
 
     /// Whether a run comes out of an `if`, given whether it comes out of each branch.
-    pub fn stays(&mut self, condition: Wire, then: Wire, otherwise: Wire) -> Wire {
+    pub fn stays(&mut self, condition: Operand, then: Operand, otherwise: Operand) -> Operand {
         let (enters, stays) = match (self.truth(then), self.truth(otherwise)) {
             (_, Some(true)) => (condition, then),
             (Some(true), _) => (self.not(condition), otherwise),

@@ -118,7 +118,7 @@ impl<'a> Lowerer<'a> {
             for (&slot, later) in slots.iter().zip(later) {
                 let (bound, ty) = (self.locals.part_mut(slot.0), self.function[slot].ty);
                 match matches {
-                    Sym::Wire(matches) => {
+                    Sym::Secret(matches) => {
                         *bound = self.ir.choose(Shape::Value(ty), matches, bound, &later)
                     }
                     Sym::Known(Value::Bool(false)) => *bound = later,
@@ -137,14 +137,14 @@ impl<'a> Lowerer<'a> {
                 scalar::compare(int, low, x).is_le() && scalar::compare(int, x, high).is_le();
             return Sym::bool(inside);
         }
-        let x = self.ir.wire(ty, value);
+        let x = self.ir.operand(ty, value);
         let mut inside = Sym::bool(true);
         for (end, extreme, is_low) in [(low, int.min() as u128, true), (high, int.max(), false)] {
             if end != extreme {
                 let end = self.ir.number(Ty::Int(int), end);
                 let beyond =
                     self.ir.emit(if is_low { Op::Lt(x, end) } else { Op::Lt(end, x) }, Ty::Bool);
-                let before = Sym::Wire(self.ir.not(beyond));
+                let before = Sym::Secret(self.ir.not(beyond));
                 inside = self.logic(inside, before, false);
             }
         }
@@ -154,8 +154,8 @@ impl<'a> Lowerer<'a> {
     /// `a | b` if `decisive` is true, and otherwise `a & b`.
     fn logic(&mut self, a: Sym, b: Sym, decisive: bool) -> Sym {
         match (a, b) {
-            (Sym::Wire(a), Sym::Wire(b)) if decisive => Sym::Wire(self.ir.or(a, b)),
-            (Sym::Wire(a), Sym::Wire(b)) => Sym::Wire(self.ir.and(a, b)),
+            (Sym::Secret(a), Sym::Secret(b)) if decisive => Sym::Secret(self.ir.or(a, b)),
+            (Sym::Secret(a), Sym::Secret(b)) => Sym::Secret(self.ir.and(a, b)),
             (Sym::Known(known), other) | (other, Sym::Known(known)) => {
                 if scalar::truth(&known) == decisive { Sym::bool(decisive) } else { other }
             }

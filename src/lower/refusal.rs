@@ -1,6 +1,6 @@
 //! Why a program has no circuit.
 
-use super::builder::Wire;
+use super::builder::Operand;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::interp::{Cause, Context, Failure, Limit, Operands, add_trace};
 use crate::ir::{self, Op};
@@ -24,13 +24,13 @@ pub enum Refusal {
     Unknown {
         need: Need,
         span: Span,
-        value: Wire,
+        value: Operand,
         trace: Vec<Context>,
     },
 }
 
 /// The inputs and the signals of hints that `value` is computed from, first to last.
-pub fn sources(program: &ir::Program, value: Wire) -> Vec<Wire> {
+pub fn sources(program: &ir::Unrolled, value: Operand) -> Vec<Operand> {
     let mut needed = vec![false; value.0 as usize + 1];
     needed[value.0 as usize] = true;
     let mut sources = Vec::new();
@@ -62,7 +62,7 @@ impl Refusal {
         }
     }
 
-    pub fn diagnostic(&self, program: &ir::Program) -> Diagnostic {
+    pub fn diagnostic(&self, program: &ir::Unrolled) -> Diagnostic {
         let (need, span, value, trace) = match self {
             Refusal::Failure(failure) => return failed(failure),
             Refusal::Unknown { need, span, value, trace } => (*need, *span, *value, trace),

@@ -19,7 +19,8 @@ pub enum Sym {
     Empty,
     /// A scalar that is computed from constants alone.
     Known(Value),
-    Wire(ir::Value),
+    /// A scalar that depends on an input or a hint.
+    Secret(ir::Value),
     List(List),
 }
 
@@ -105,7 +106,7 @@ impl Sym {
         match (self, other) {
             (Sym::Empty, Sym::Empty) => true,
             (Sym::Known(a), Sym::Known(b)) => a == b,
-            (Sym::Wire(a), Sym::Wire(b)) => a == b,
+            (Sym::Secret(a), Sym::Secret(b)) => a == b,
             (Sym::List(a), Sym::List(b)) => a.nodes.is(&b.nodes),
             _ => false,
         }
@@ -126,23 +127,23 @@ impl Sym {
         }
     }
 
-    /// Adds the scalars that are not known to `wires`, and returns whether it added all. Of a large
+    /// Adds the scalars that are not known to `operands`, and returns whether it added all. Of a large
     /// value it adds only the first: a hint may be given a whole table on each turn of a loop, and
     /// to list it each time would be quadratic.
-    pub fn list_wires(&self, wires: &mut Vec<ir::Value>) -> bool {
+    pub fn list_secrets(&self, operands: &mut Vec<ir::Value>) -> bool {
         const MOST_NODES: usize = 1024;
-        const MOST_WIRES: usize = 64;
-        let (start, mut pending) = (wires.len(), vec![self]);
+        const MOST_SECRETS: usize = 64;
+        let (start, mut pending) = (operands.len(), vec![self]);
         for _ in 0..MOST_NODES {
             match pending.pop() {
                 None => return true,
-                Some(Sym::Wire(_)) if wires.len() - start == MOST_WIRES => break,
-                Some(Sym::Wire(wire)) => wires.push(*wire),
+                Some(Sym::Secret(_)) if operands.len() - start == MOST_SECRETS => break,
+                Some(Sym::Secret(operand)) => operands.push(*operand),
                 Some(Sym::List(list)) => pending.extend(list.nodes.iter().rev()),
                 Some(Sym::Empty | Sym::Known(_)) => {}
             }
         }
-        wires.truncate(start + 1);
+        operands.truncate(start + 1);
         false
     }
 
@@ -150,7 +151,7 @@ impl Sym {
     pub fn known(&self) -> Option<Value> {
         match self {
             Sym::Known(value) => Some(value.clone()),
-            Sym::Wire(_) => None,
+            Sym::Secret(_) => None,
             Sym::Empty | Sym::List(_) => {
                 deep(|| self.items().into_iter().map(Sym::known).collect::<Option<_>>())
                     .map(Value::List)

@@ -1,15 +1,15 @@
 //! Lowers a `#[test]` so that its values go through constraints instead of being folded.
 //!
-//! Each constant that the test's own body reads is *veiled*: the prover supplies it, as if from a
-//! hint, so the functions under test are lowered as they are for secret arguments. Where a veiled
+//! Each constant that the test's own body reads becomes advice: the prover supplies it, as if from a
+//! hint, so the functions under test are lowered as they are for secret arguments. Where such a
 //! value turns out to decide a loop's length or a recursion's depth, the expressions that it came
-//! from are left bare, and lowering starts again.
+//! from are folded after all, and lowering starts again.
 
 use std::mem;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builder::Wire;
+use super::builder::Operand;
 use super::refusal::{self, Refusal};
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer, Stop};
@@ -22,43 +22,46 @@ use crate::source::Span;
 use crate::types::tree::{Expr, ExprId, ExprKind};
 use crate::types::{FnId, Program};
 
-/// A loop that lasts this long with exits behind the veil is taken to need them.
+/// A loop that lasts this long with exits that depend on advice is taken to need them.
 const PATIENCE: u64 = 256;
 
 /// A test as a circuit.
 pub struct Test {
-    pub program: ir::Program,
+    pub program: ir::Unrolled,
     /// The test's own constants. They come before the interpreter's advice.
     pub advice: Vec<Fe>,
 }
 
 #[derive(Default)]
-pub struct Veil {
-    bare: FxHashSet<Span>,
-    /// The one `Hint` that supplies `values`. It is absent if everything is bare.
-    hint: Option<Wire>,
+pub struct TestAdvice {
+    folded: FxHashSet<Span>,
+    /// The one `Hint` that supplies `values`. It is absent if everything is folded.
+    hint: Option<Operand>,
     values: Vec<Fe>,
-    /// The expression that each veiled scalar was read by.
-    readers: FxHashMap<Wire, Span>,
+    /// The expression that each signal of the advice was read by.
+    readers: FxHashMap<Operand, Span>,
 }
 
 /// A failure that is certain is no error here: it gives a circuit with no witness.
 pub fn lower_test(program: &Program, test: FnId, options: &Options) -> Result<Test, Diagnostic> {
-    let mut bare = Some(FxHashSet::default());
+    let mut folded = Some(FxHashSet::default());
     loop {
         let mut lowerer = Lowerer::new(program, test, options);
-        lowerer.veiling = bare.is_some();
-        lowerer.veil = Some(Veil { bare: bare.clone().unwrap_or_default(), ..Veil::default() });
+        lowerer.constants_are_advice = folded.is_some();
+        lowerer.test_advice = Some(TestAdvice {
+            folded: folded.clone().unwrap_or_default(),
+            ..TestAdvice::default()
+        });
         let result = lowerer.entry();
         let needed = match lowerer.refusal.as_deref() {
             Some(&Refusal::Unknown { value, .. }) => lowerer.readers(value),
             _ => Vec::new(),
         };
-        match (result, &mut bare) {
+        match (result, &mut folded) {
             (Ok(()) | Err(Stop::Gone), _) => return Ok(lowerer.into_test()),
-            (Err(_), Some(bare)) if !needed.is_empty() => bare.extend(needed),
-            // The veil may have led into a branch that no run takes.
-            (Err(_), Some(_)) => bare = None,
+            (Err(_), Some(folded)) if !needed.is_empty() => folded.extend(needed),
+            // Advice may have led into a branch that no run takes.
+            (Err(_), Some(_)) => folded = None,
             (Err(_), None) => return Err(lowerer.diagnostic()),
         }
     }
@@ -66,34 +69,34 @@ pub fn lower_test(program: &Program, test: FnId, options: &Options) -> Result<Te
 
 impl<'a> Lowerer<'a> {
     fn into_test(mut self) -> Test {
-        let veil = self.veil.take().unwrap_or_default();
-        if let Some(hint) = veil.hint
+        let test_advice = self.test_advice.take().unwrap_or_default();
+        if let Some(hint) = test_advice.hint
             && let Op::Hint { len, .. } = &mut self.ir.program.insts[hint.0 as usize].op
         {
-            *len = veil.values.len() as u32;
+            *len = test_advice.values.len() as u32;
         }
-        Test { program: finish(self), advice: veil.values }
+        Test { program: finish(self), advice: test_advice.values }
     }
 
     /// Called once the inputs are in place.
-    pub fn open_veil(&mut self) {
-        if let (Some(veil), true) = (&mut self.veil, self.veiling) {
+    pub fn begin_advice(&mut self) {
+        if let (Some(test_advice), true) = (&mut self.test_advice, self.constants_are_advice) {
             let guard = self.ir.boolean(true);
-            veil.hint = Some(self.ir.emit(Op::Hint { len: 0, guard }, Ty::None));
+            test_advice.hint = Some(self.ir.emit(Op::Hint { len: 0, guard }, Ty::None));
         }
     }
 
-    /// The expressions whose veiled values `value` is computed from.
-    fn readers(&self, value: Wire) -> Vec<Span> {
-        let Some(veil) = &self.veil else { return Vec::new() };
+    /// The expressions whose advice `value` is computed from.
+    fn readers(&self, value: Operand) -> Vec<Span> {
+        let Some(test_advice) = &self.test_advice else { return Vec::new() };
         let sources = refusal::sources(&self.ir.program, value);
-        sources.iter().filter_map(|source| veil.readers.get(source).copied()).collect()
+        sources.iter().filter_map(|source| test_advice.readers.get(source).copied()).collect()
     }
 
     /// Whether the innermost join's loop, now at `turn`, has gone on suspiciously long.
     #[inline]
-    pub fn veil_may_hide_exit(&mut self, turn: u64) -> bool {
-        if turn != PATIENCE || self.veil.is_none() {
+    pub fn advice_may_hide_exit(&mut self, turn: u64) -> bool {
+        if turn != PATIENCE || self.test_advice.is_none() {
             return false;
         }
         let entry = self.joins.last().map_or(self.path, |join| join.entry);
@@ -103,25 +106,27 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Evaluates an index or a bound, whose constants are never veiled.
+    /// Evaluates an index or a bound, whose constants never become advice.
     #[inline]
-    pub fn plainly(&mut self, id: ExprId) -> Flow<Sym> {
-        let veiling = mem::replace(&mut self.veiling, false);
+    pub fn eval_folded(&mut self, id: ExprId) -> Flow<Sym> {
+        let constants_are_advice = mem::replace(&mut self.constants_are_advice, false);
         let result = self.eval(id);
-        self.veiling = veiling;
+        self.constants_are_advice = constants_are_advice;
         result
     }
 
     #[inline(never)]
-    pub fn eval_veiled(&mut self, expr: &'a Expr) -> Flow<Sym> {
+    pub fn eval_as_advice(&mut self, expr: &'a Expr) -> Flow<Sym> {
         use ExprKind::{Call, Const, Literal, Local, Project, Read};
         let value = self.compound(expr)?;
         let reads = matches!(
             expr.kind,
             Literal(_) | Const(_) | Local(_) | Read(_) | Project { .. } | Call { .. }
         );
-        let Some(veil) = &mut self.veil else { return Ok(value) };
-        let Some(hint) = veil.hint.filter(|_| reads && !veil.bare.contains(&expr.span)) else {
+        let Some(test_advice) = &mut self.test_advice else { return Ok(value) };
+        let Some(hint) =
+            test_advice.hint.filter(|_| reads && !test_advice.folded.contains(&expr.span))
+        else {
             return Ok(value);
         };
         let mut scalars = Vec::new();
@@ -134,11 +139,11 @@ impl<'a> Lowerer<'a> {
         let mut scalars = scalars.into_iter();
         Ok(self.ir.assemble(expr.ty, &mut |ir, ty| match scalars.next().unwrap_or_default() {
             Sym::Known(value) => {
-                let wire = ir.emit(Op::Advice(hint, veil.values.len() as u32), ir.ty(ty));
+                let operand = ir.emit(Op::Advice(hint, test_advice.values.len() as u32), ir.ty(ty));
                 ir.overhead += 128;
-                veil.values.push(scalar::to_field(ir.source, ty, &value));
-                veil.readers.insert(wire, expr.span);
-                Sym::Wire(wire)
+                test_advice.values.push(scalar::to_field(ir.source, ty, &value));
+                test_advice.readers.insert(operand, expr.span);
+                Sym::Secret(operand)
             }
             scalar => scalar,
         }))

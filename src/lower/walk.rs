@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Options;
-use super::builder::{Builder, Wire};
+use super::builder::{Builder, Operand};
 use super::data::{Hop, Route};
 use super::flow::{Join, Target};
 use super::names::Names;
@@ -11,7 +11,7 @@ use super::nodes;
 use super::path::{Path, Paths};
 use super::refusal::{Need, Refusal};
 use super::sym::Sym;
-use super::testing::Veil;
+use super::testing::TestAdvice;
 use crate::interp::census::Census;
 use crate::interp::{Constants, Failure, Limit, scalar};
 use crate::ir::{Inst, Op, Ty};
@@ -71,9 +71,9 @@ pub struct Lowerer<'a> {
     lists: FxHashMap<*const Value, (Value, Sym)>,
     pub names: Option<Names>,
     /// Present when lowering a test.
-    pub veil: Option<Veil>,
-    /// Whether constants that are read here go behind the veil.
-    pub veiling: bool,
+    pub test_advice: Option<TestAdvice>,
+    /// Whether constants that are read here become advice.
+    pub constants_are_advice: bool,
 }
 
 impl<'a> Lowerer<'a> {
@@ -104,13 +104,13 @@ impl<'a> Lowerer<'a> {
             results: FxHashMap::default(),
             lists: FxHashMap::default(),
             names: options.names.then(Names::default),
-            veil: None,
-            veiling: false,
+            test_advice: None,
+            constants_are_advice: false,
         }
     }
 
     /// Whether a run reaches this point.
-    pub fn guard(&mut self) -> Wire {
+    pub fn guard(&mut self) -> Operand {
         self.paths.holds(&mut self.ir, self.path, Path::ALWAYS)
     }
 
@@ -125,7 +125,7 @@ impl<'a> Lowerer<'a> {
     #[inline(never)]
     pub fn fail(&mut self, failure: impl FnOnce(&Program) -> Failure) -> Stop {
         let failure = failure(self.program);
-        if failure.is_limit() || self.path == Path::ALWAYS && self.veil.is_none() {
+        if failure.is_limit() || self.path == Path::ALWAYS && self.test_advice.is_none() {
             return self.refuse(Refusal::Failure(failure));
         }
         self.ir.at.span = failure.span;
@@ -166,9 +166,9 @@ impl<'a> Lowerer<'a> {
 
     /// Evaluates something that must be known when compiling.
     pub fn known(&mut self, id: ExprId, need: Need) -> Flow<Value> {
-        match self.plainly(id)? {
+        match self.eval_folded(id)? {
             Sym::Known(value) => Ok(value),
-            Sym::Wire(value) => {
+            Sym::Secret(value) => {
                 let span = self.function[id].span;
                 Err(self.refuse(Refusal::Unknown { need, span, value, trace: Vec::new() }))
             }
@@ -227,7 +227,7 @@ impl<'a> Lowerer<'a> {
         let expr = &self.function[id];
         self.steps += 2;
         match &expr.kind {
-            _ if self.veiling => self.eval_veiled(expr),
+            _ if self.constants_are_advice => self.eval_as_advice(expr),
             ExprKind::Literal(value) => Ok(self.lift(value)),
             ExprKind::Local(slot) => Ok(self.locals.part(slot.0).clone()),
             _ => self.compound(expr),
@@ -371,11 +371,11 @@ impl<'a> Lowerer<'a> {
             let len = self.program.types.parts(ty).unwrap_or(0);
             match access.kind {
                 AccessKind::Field(at) => route.hops.push(Hop::At(offset + at)),
-                AccessKind::Index(index) => route.hops.push(match self.plainly(index)? {
+                AccessKind::Index(index) => route.hops.push(match self.eval_folded(index)? {
                     Sym::Known(Value::Int(at)) if at < u128::from(len) => {
                         Hop::At(offset + at as u32)
                     }
-                    Sym::Wire(index) if len > 0 => {
+                    Sym::Secret(index) if len > 0 => {
                         candidates = u64::from(len).saturating_mul(candidates.max(1));
                         self.ir.at.span = access.span;
                         let guard = self.guard();
@@ -389,7 +389,7 @@ impl<'a> Lowerer<'a> {
                 }),
                 AccessKind::Slice { start, end, len: count } => {
                     let start = scalar::integer(&self.known(start, Need::Slice)?);
-                    end.map(|end| self.plainly(end)).transpose()?;
+                    end.map(|end| self.eval_folded(end)).transpose()?;
                     if start.saturating_add(count.into()) > u128::from(len) {
                         return Err(self.fail(|_| Failure::slice(access.span, start, count, len)));
                     }

@@ -61,7 +61,7 @@ pub fn measure(options: &Options) -> Result<String> {
     serde_json::to_string(&measured).map_err(Error::format)
 }
 
-fn line_costs(ir: &ir::Program, rows: &[OriginId], sources: &Sources) -> Vec<LineCost> {
+fn line_costs(ir: &ir::Unrolled, rows: &[OriginId], sources: &Sources) -> Vec<LineCost> {
     let mut counts = vec![0; ir.origins.len()];
     rows.iter().for_each(|origin| counts[origin.0 as usize] += 1);
     let caller =

@@ -145,13 +145,13 @@ fn check(program: &Program, answer: Option<&Answer>, tally: &mut Tally) -> Resul
 }
 
 /// The rows, with a wire for every input.
-fn rows(ir: &ir::Program) -> R1cs {
+fn rows(ir: &ir::Unrolled) -> R1cs {
     let options = flatten::Options { restore_inputs: true, ..Default::default() };
     flatten::flatten(ir, &options).expect("it has been flattened before").r1cs
 }
 
 /// Honest runs cannot show a missing row, but a second witness can.
-fn audit(ir: &ir::Program, tally: &mut Tally) -> Result<(), String> {
+fn audit(ir: &ir::Unrolled, tally: &mut Tally) -> Result<(), String> {
     let rows = rows(ir);
     if rows.constraints() < MOST_AUDITED && !oracle::has_hints(ir) {
         match audit_rows(&rows, None) {
@@ -164,7 +164,7 @@ fn audit(ir: &ir::Program, tally: &mut Tally) -> Result<(), String> {
     Ok(())
 }
 
-fn search_for_a_witness(ir: &ir::Program, tally: &mut Tally) -> Result<(), String> {
+fn search_for_a_witness(ir: &ir::Unrolled, tally: &mut Tally) -> Result<(), String> {
     let (mut cheat, mut found) = (Cheat::new(&rows(ir)), None);
     cheat.branches_left = MOST_BRANCHES;
     cheat.solutions(&[], &mut |signals| {

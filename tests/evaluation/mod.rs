@@ -58,7 +58,7 @@ impl Checked {
         numbers.iter().map(|&x| self.program.curve.from_i128(x)).collect()
     }
 
-    pub fn lower(&self, names: bool) -> Result<zkc::ir::Program, String> {
+    pub fn lower(&self, names: bool) -> Result<zkc::ir::Unrolled, String> {
         let options = lower::Options { limits: self.limits, names };
         lower::lower(&self.program, self.main, &options).map_err(|error| self.render(&error))
     }

@@ -20,7 +20,7 @@ use zkc::{Options, Program, flatten, interp, ir};
 pub struct Built {
     pub source: String,
     pub program: Program,
-    pub ir: ir::Program,
+    pub ir: ir::Unrolled,
     /// As it is proved.
     pub plain: zkc::Circuit,
     /// With a wire for every input.

@@ -22,7 +22,7 @@ pub struct Input {
 
 pub struct Agreement {
     /// `None` if lowering saw that the program always fails.
-    pub ir: Option<ir::Program>,
+    pub ir: Option<ir::Unrolled>,
     /// The runs that did not fail.
     pub successes: usize,
 }
@@ -100,7 +100,7 @@ fn compare_or_panic(
     Ok(Agreement { ir: Some(ir), successes })
 }
 
-pub fn has_hints(ir: &ir::Program) -> bool {
+pub fn has_hints(ir: &ir::Unrolled) -> bool {
     ir.insts.iter().any(|inst| inst.op.role() == ir::Role::Hint)
 }
 

@@ -45,7 +45,7 @@ pub struct Call<'a> {
 
 /// Unless `into_std`, a row from the standard library is charged to the line that called into it.
 pub fn tally<'a>(
-    ir: &'a ir::Program,
+    ir: &'a ir::Unrolled,
     rows: &[OriginId],
     sources: &Sources,
     into_std: bool,
@@ -91,7 +91,7 @@ struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    fn call_of(&mut self, ir: &'a ir::Program, frame: u32) -> usize {
+    fn call_of(&mut self, ir: &'a ir::Unrolled, frame: u32) -> usize {
         let outer = |&frame: &u32| {
             ir.frames[frame as usize].caller.map(|origin| ir.origins[origin.0 as usize].frame)
         };

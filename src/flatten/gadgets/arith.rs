@@ -23,7 +23,7 @@ impl Builder {
     }
 
     /// An integer congruent to the word, reduced only if it has grown too large.
-    pub(super) fn roomy(&mut self, word: &Word) -> Bounded {
+    pub(super) fn congruent_with_room(&mut self, word: &Word) -> Bounded {
         let number = self.congruent(word);
         if self.has_room(number.bounds()) { number } else { self.exact(word) }
     }
@@ -39,12 +39,13 @@ impl Builder {
     }
 
     pub fn wrapping_add(&mut self, a: &Word, b: &Word) -> Word {
-        self.disjoint_sum(a, b)
-            .unwrap_or_else(|| Word::new(a.ty(), self.roomy(a).add(&self.roomy(b))))
+        self.disjoint_sum(a, b).unwrap_or_else(|| {
+            Word::new(a.ty(), self.congruent_with_room(a).add(&self.congruent_with_room(b)))
+        })
     }
 
     pub fn wrapping_sub(&mut self, a: &Word, b: &Word) -> Word {
-        Word::new(a.ty(), self.roomy(a).sub(&self.roomy(b)))
+        Word::new(a.ty(), self.congruent_with_room(a).sub(&self.congruent_with_room(b)))
     }
 
     /// Once `sum` = `part` + `rest` has been reduced, `part` is also congruent to `sum` − `rest`.

@@ -60,7 +60,7 @@ impl Builder {
 
     pub fn read_word(&mut self, selector: &Selector, items: &[Word], ty: Int) -> Word {
         let items: Vec<Bounded> =
-            items.iter().take(selector.count).map(|word| self.roomy(word)).collect();
+            items.iter().take(selector.count).map(|word| self.congruent_with_room(word)).collect();
         let bounds = items.iter().map(|item| item.bounds().clone()).reduce(|a, b| a.hull(&b));
         let item = self.read(selector, items.iter().map(|item| item.lc().clone()).collect());
         Word::new(ty, Bounded::new(item, bounds.unwrap_or_else(|| Bounds::point(0))))

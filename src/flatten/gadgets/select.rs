@@ -72,7 +72,7 @@ impl Builder {
             let bits = left.iter().zip(&*right).map(|(&a, &b)| self.choose(condition, a, b));
             return Word::from_bits(then.ty(), bits.collect());
         }
-        let (left, right) = (self.roomy(then), self.roomy(otherwise));
+        let (left, right) = (self.congruent_with_room(then), self.congruent_with_room(otherwise));
         Word::new(then.ty(), self.select_bounded(condition, &left, &right))
     }
 }

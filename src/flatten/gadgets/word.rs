@@ -229,7 +229,7 @@ impl Builder {
     pub fn not(&mut self, word: &Word) -> Word {
         match word.current_bits() {
             Some(bits) => Word::from_bits(word.ty(), bits.iter().map(|&bit| !bit).collect()),
-            None => Word::new(word.ty(), self.roomy(word).complement()),
+            None => Word::new(word.ty(), self.congruent_with_room(word).complement()),
         }
     }
 

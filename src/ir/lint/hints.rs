@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use super::reach::{self, CHECK, RESULT};
 use super::ties::Ties;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::{Op, Program, Role, Value};
+use crate::ir::{Op, Role, Unrolled, Value};
 use crate::source::{Sources, Span};
 use crate::types::Allowed;
 
@@ -26,7 +26,7 @@ struct Call {
 }
 
 /// An error for each such call, unless it is in `std` or is allowed.
-pub fn unchecked_hints(ir: &Program, sources: &Sources, allowed: &Allowed) -> Vec<Diagnostic> {
+pub fn unchecked_hints(ir: &Unrolled, sources: &Sources, allowed: &Allowed) -> Vec<Diagnostic> {
     let span = |hint: Value| ir.origins[ir.inst(hint).origin.0 as usize].span;
     let hints = ir.values().filter(|&value| ir.inst(value).op.role() == Role::Hint);
     let (meant, judged): (Vec<_>, Vec<_>) = hints

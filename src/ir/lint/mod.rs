@@ -10,14 +10,14 @@ mod ties;
 
 pub use hints::unchecked_hints;
 
-use super::{OriginId, Program};
+use super::{OriginId, Unrolled};
 use crate::diagnostic::Diagnostic;
 use crate::source::Sources;
 use crate::types::{self, Allowed, FnId};
 
 /// What the warnings are drawn from.
 pub struct Subject<'a> {
-    pub ir: &'a Program,
+    pub ir: &'a Unrolled,
     pub typed: &'a types::Program,
     pub entry: FnId,
     pub sources: &'a Sources,

@@ -1,6 +1,6 @@
 //! What each value of a program flows into.
 
-use crate::ir::{Op, Program, Role};
+use crate::ir::{Op, Role, Unrolled};
 
 /// The value reaches the result.
 pub const RESULT: u8 = 1;
@@ -10,7 +10,7 @@ pub const FAILURE: u8 = 2;
 pub const CHECK: u8 = 4;
 
 /// For each value, the flags above. Nothing flows through a hint, which no constraint follows.
-pub fn of(ir: &Program) -> Vec<u8> {
+pub fn of(ir: &Unrolled) -> Vec<u8> {
     // An enum is held to its variants by assertions, which come from where the value does. So does
     // the user's own in `assert(hint(x))`, which lowering has listed.
     let mut holds_to_type = vec![false; ir.origins.len()];

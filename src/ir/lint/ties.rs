@@ -14,14 +14,14 @@
 use rustc_hash::FxHashSet;
 
 use super::reach::{FAILURE, RESULT};
-use crate::ir::{Op, Program, Role, Ty, Value};
+use crate::ir::{Op, Role, Ty, Unrolled, Value};
 
 /// The values looked at to find the sources of one hint, which keeps the whole pass linear. Past
 /// this, the hint is given the benefit of the doubt, as one that finds a witness.
 const MOST_VISITED: usize = 256;
 
 pub struct Ties<'a> {
-    ir: &'a Program,
+    ir: &'a Unrolled,
     reach: &'a [u8],
     /// For each value, whether an honest prover computes it from the inputs.
     from_inputs: Vec<bool>,
@@ -47,7 +47,7 @@ fn at(value: Value) -> usize {
 
 impl<'a> Ties<'a> {
     /// A hint whose free choice is `meant` is an input by another name.
-    pub fn new(ir: &'a Program, reach: &'a [u8], meant: &[Value]) -> Ties<'a> {
+    pub fn new(ir: &'a Unrolled, reach: &'a [u8], meant: &[Value]) -> Ties<'a> {
         let constrained = || {
             let is_constrained = |&value: &Value| reach[at(value)] & FAILURE != 0;
             ir.values().filter(is_constrained).filter(|&it| ir.inst(it).op.role() != Role::Hint)
@@ -132,7 +132,7 @@ impl<'a> Ties<'a> {
 }
 
 /// The operands that decide what a value is: neither its guard nor a constant.
-fn for_each_datum(ir: &Program, value: Value, mut visit: impl FnMut(Value)) {
+fn for_each_datum(ir: &Unrolled, value: Value, mut visit: impl FnMut(Value)) {
     let op = ir.inst(value).op;
     let mut guard = op.guard();
     ir.for_each_operand(op, |operand| {
@@ -142,7 +142,7 @@ fn for_each_datum(ir: &Program, value: Value, mut visit: impl FnMut(Value)) {
     });
 }
 
-fn from_inputs(ir: &Program) -> Vec<bool> {
+fn from_inputs(ir: &Unrolled) -> Vec<bool> {
     let mut found = vec![false; ir.insts.len()];
     for value in ir.values() {
         let role = ir.inst(value).op.role();
