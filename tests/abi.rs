@@ -240,8 +240,9 @@ fn a_tree_has_a_limit_and_a_typed_value_needs_none() {
     assert_eq!(read(array(U8, count as u32)).unwrap(), count);
     assert_eq!(read(array(U8, 2)).unwrap_err().code(), Code::WrongInput);
 
-    let toml = format!("x = [{}0]", "0,".repeat(4 << 20));
-    assert_eq!(abi::parse_toml(&toml).unwrap_err().code(), Code::FileTooLarge);
+    for toml in [format!("x = [{}0]", "0,".repeat(4 << 20)), "[[x]]\na.b = {}\n".repeat(90_000)] {
+        assert_eq!(abi::parse_toml(&toml).unwrap_err().code(), Code::FileTooLarge);
+    }
 }
 
 #[test]

@@ -20,6 +20,8 @@ use crate::error::{Code, Error, ErrorKind, Result};
 const MOST_JSON_MIB: usize = 1024;
 /// The TOML parser takes up to 80 times the size of its text.
 const MOST_TOML_MIB: usize = 8;
+/// It also takes over a kilobyte for each table, however small.
+const MOST_TOML_TABLES: usize = 1 << 18;
 /// In one tree, where each takes up to 200 bytes. A key counts as a value.
 const MOST_VALUES: usize = 1 << 22;
 /// An array or an object counts as this many values, since it starts with room for them.
@@ -198,7 +200,9 @@ impl<'de> Visitor<'de> for Scan<'_> {
 
 /// Integers may be of any size, though TOML itself promises only 64 bits.
 pub fn parse_toml(text: &str) -> Result<Value> {
-    check_size(text, "TOML", MOST_TOML_MIB).map_err(|error| error.help("write it as JSON"))?;
+    check_size(text, "TOML", MOST_TOML_MIB)
+        .and_then(|()| check_tables(text))
+        .map_err(|error| error.help("write it as JSON"))?;
     let table = DeTable::parse(text).map_err(|error| {
         let span = error.span().unwrap_or_default();
         let cause = match (error.message(), text.get(span.clone())) {
@@ -210,6 +214,16 @@ pub fn parse_toml(text: &str) -> Result<Value> {
     from_toml(&DeValue::Table(table.into_inner()), 0).map_err(|at| {
         toml_error("expected a whole number, text or a bool, found another kind of value", text, at)
     })
+}
+
+/// Counts all that could open a table, even in a comment or a string, since it cannot yet parse.
+fn check_tables(text: &str) -> Result<()> {
+    let headers = text.lines().filter(|line| line.trim_start().starts_with('[')).count();
+    if headers + text.matches(['{', '.']).count() <= MOST_TOML_TABLES {
+        return Ok(());
+    }
+    let message = format!("the TOML may hold over {MOST_TOML_TABLES} tables, which is the limit");
+    Err(Error::new(ErrorKind::Input, message).with_code(Code::FileTooLarge))
 }
 
 fn toml_error(cause: &str, text: &str, at: usize) -> Error {

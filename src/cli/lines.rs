@@ -6,9 +6,9 @@ use crate::abi;
 use crate::error::{Error, ErrorKind, Result};
 
 /// The lines that are not blank, each with its number from 1. `text` was decoded, so has no CRLF.
-pub fn numbered(text: &str) -> Vec<(usize, &str)> {
+pub fn numbered(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let lines = text.split(['\n', '\r']);
-    (1..).zip(lines).filter(|(_, line)| !line.trim().is_empty()).collect()
+    (1..).zip(lines).filter(|(_, line)| !line.trim().is_empty())
 }
 
 /// Files joined with `cat` have a byte-order mark at the start of each, so a line is decoded too.
@@ -24,7 +24,7 @@ pub fn inputs(line: &str) -> Result<abi::Document> {
 /// Catches a `.json` file in the place of a `.jsonl`, which would otherwise fail line by line.
 pub fn refuse_one_document(text: &str) -> Result<()> {
     match abi::parse_json(text) {
-        Ok(value) if value.is_array() || numbered(text).len() > 1 => {
+        Ok(value) if value.is_array() || numbered(text).nth(1).is_some() => {
             Err(Error::new(ErrorKind::Input, "this is one JSON value, not JSON Lines")
                 .help("write one object on each line, with no commas or brackets between them"))
         }

@@ -78,8 +78,8 @@ fn read_claims(path: &Path, claims: &mut Vec<Claim>) -> bool {
     };
     let whole = Proof::from_json(&bytes).map_err(|error| error.at(&name));
     let text = abi::decode(&bytes).unwrap_or_default();
-    let lines = lines::numbered(&text);
-    let is_lines = match &lines[..] {
+    let first_two: Vec<_> = lines::numbered(&text).take(2).collect();
+    let is_lines = match &first_two[..] {
         [] => false,
         [_] => path.extension().is_some_and(|end| end == "jsonl"),
         [(_, first), ..] => {
@@ -92,7 +92,7 @@ fn read_claims(path: &Path, claims: &mut Vec<Claim>) -> bool {
         claims.push((name, whole));
         return false;
     }
-    for (number, line) in lines {
+    for (number, line) in lines::numbered(&text) {
         let name = format!("{name}, line {number}");
         let proof = lines::parse(line).and_then(|value| match value.get("error") {
             Some(error) => {

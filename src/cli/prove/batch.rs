@@ -34,7 +34,7 @@ pub fn prove(
     cx: &Context,
 ) -> Result<Result<()>> {
     let (text, name) = read_text(batch)?;
-    let lines = lines::numbered(&text);
+    let lines: Vec<_> = lines::numbered(&text).collect();
     if lines.is_empty() {
         return Err(Error::usage(format!("{name} has no line to prove")));
     }
