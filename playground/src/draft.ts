@@ -14,14 +14,22 @@ export interface Draft {
   edited: number;
 }
 
+const newKey = () => `${PREFIX}-${crypto.getRandomValues(new BigUint64Array(1))[0]}`;
+
 export function newDraft(example: string | undefined): Draft {
-  return { key: `${PREFIX}-${crypto.getRandomValues(new BigUint64Array(1))[0]}`, source: "", example, edited: 0 };
+  return { key: newKey(), source: "", example, edited: 0 };
 }
 
-export function saveDraft({ key, source, example, edited }: Draft): void {
+/** Gives a draft new text. If another tab has changed its entry meanwhile, it takes a new entry. */
+export function saveDraft(draft: Draft, source: string): void {
+  if (loadDraft(draft.key).some(({ edited }) => edited !== draft.edited)) draft.key = newKey();
+  [draft.source, draft.edited] = [source, Math.max(Date.now(), draft.edited + 1)];
   try {
-    localStorage.setItem(key, JSON.stringify({ source, example, edited }));
-  } catch {}
+    localStorage.setItem(draft.key, JSON.stringify({ source, example: draft.example, edited: draft.edited }));
+  } catch {
+    // So that the entry, which stays as it was, is not taken for another tab's.
+    draft.edited = loadDraft(draft.key)[0]?.edited ?? draft.edited;
+  }
 }
 
 export function deleteDraft({ key }: Draft): void {

@@ -114,8 +114,8 @@ export class Library {
 
   #keepDraft(): void {
     const draft = (this.#draft ??= newDraft(this.#example?.name));
-    [draft.source, draft.edited, this.#title] = [this.#source.text, Date.now(), undefined];
-    saveDraft(draft);
+    this.#title = undefined;
+    saveDraft(draft, this.#source.text);
     this.#inputs.set(draft, this.#input.text);
     this.#drafts = [draft, ...this.#drafts.filter((other) => other !== draft)];
     this.#list();

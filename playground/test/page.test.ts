@@ -9,7 +9,7 @@ import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import type { run } from "axe-core";
 import { DIST } from "./site.ts";
-import { type Visitor, visit } from "./visitor.ts";
+import { Visitor, visit } from "./visitor.ts";
 
 const MINE = "// Größe 🦀 ???>>>\nfn main(n: u8) -> u8 { n / 2 }";
 
@@ -66,6 +66,17 @@ visit("editing an example, a link or a new program keeps every other draft", asy
   await it.click("Delete draft");
   await it.open();
   assert.deepEqual(await drafts(), ["// four", "// three", "// one"]);
+});
+
+visit("two tabs that edit one draft both keep their text", async (it) => {
+  await it.open();
+  await it.paste("Program", "// shared");
+  const other = new Visitor(await it.page.context().newPage(), it.site);
+  await other.open();
+  await other.write("// theirs", "{}");
+  await it.write("// ours", "{}");
+  await it.open();
+  assert.deepEqual(await it.texts('#example [label="Your drafts"] option'), ["// ours", "// theirs"]);
 });
 
 visit("a link keeps the curve, the scheme and an example's own input", async (it) => {

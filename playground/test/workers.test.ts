@@ -53,7 +53,7 @@ visit("a runaway program can be stopped, cancelled or typed over", async (it) =>
   await it.checked();
   assert.match(await it.text("#size"), /^Checking was stopped/);
 
-  await it.paste("Program", `${ENDLESS}\nfn main(x: field) -> field { spin(x) * x * x }`);
+  await it.paste("Program", `${ENDLESS}\n#[allow(unchecked_hints)]\nfn main(x: field) -> field { spin(x) * x * x }`);
   await it.page.locator("#size").getByText("2 constraints").waitFor();
   await it.click("Prove");
   await it.page.locator("#proof").getByText("Running…").waitFor();

@@ -51,12 +51,22 @@ test("logic as deep as a long loop needs no stack", () => {
   assert.equal(zkc.compile(looped("(a || b ^ c) && !(b & c)", "assert(a); a")).run({ x: 3 }), true);
 });
 
+test("a program too large for the memory is an error, and no trap", () => {
+  const source = "fn main(x: field) -> field { let xs = [x; 200_000_000]; xs[7] }";
+  const program = zkc.Program.fromSource(source, { limits: { scalars: 1e9 } });
+  assert.throws(() => program.run({ x: 1 }), { kind: "compile", limit: "memory" });
+});
+
 test("a trap loses its own program, and nothing else", () => {
   const key = zkc.compile(BALANCE).setup();
-  const huge = "fn main(x: field) -> field { let xs = [x; 200_000_000]; xs[7] }";
-  for (const [source, pattern] of [[RUNAWAY, /nested too deeply/], [huge, /out of memory/]]) {
+  // The compiler counts its own memory, but not that of a template.
+  const huge = "fn main(xs: [field; 200_000_000]) -> field { xs[7] }";
+  for (const [source, use, pattern] of [
+    [RUNAWAY, (program) => program.run({ x: 1 }), /nested too deeply/],
+    [huge, (program) => program.inputTemplate(), /out of memory/],
+  ]) {
     const program = zkc.Program.fromSource(source, { limits: { depth: 1e6, scalars: 1e9 } });
-    assert.throws(() => program.run({ x: 1 }), refusal("engine", pattern));
+    assert.throws(() => use(program), refusal("engine", pattern));
     assert.throws(() => program.inputTemplate(), refusal("engine", /make it again/));
   }
   assert.equal(key.verifyingKey.verify(key.prove({ threshold: 1, balance: 2 })), true);
