@@ -42,7 +42,11 @@ fn export_r1cs(args: &Args, cx: &Context) -> Result<()> {
             }
             key.subject.r1cs
         }
-        None => cx.compile(&args.project()?.load(cx)?)?.r1cs().clone(),
+        None => {
+            // Keys are what the file is for, and it cannot say which choices are meant.
+            let project = args.project()?;
+            project.compile_for_keys(&project.load(cx)?, cx)?.r1cs().clone()
+        }
     };
     let path = args.free_path(FileKind::R1cs, "r1cs", cx)?;
     file::write(&path, |out| r1cs::write(out, &rows))?;

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::Context;
-use super::project::{Project, default_proving_key};
+use super::project::{self, Project, default_proving_key};
 use crate::error::Result;
 use crate::formats::kind::FileKind;
+use crate::{Program, VerifyingKey};
 
 /// Write a circuit, a witness, a key or a proof for another tool
 #[derive(clap::Args)]
@@ -78,6 +79,18 @@ pub enum What {
 impl Args {
     pub fn project(&self) -> Result<Project> {
         Project::find(self.program.as_deref())
+    }
+
+    /// Fails if the program at hand compiles to the circuit of `key`, and its result is ambiguous.
+    /// The first release made keys for such programs.
+    pub fn refuse_ambiguous(&self, key: &VerifyingKey, cx: &Context) -> Result<()> {
+        let options = project::options(cx, Some(key.curve()));
+        let program = self.project().and_then(|it| Program::from_path(it.path, &options));
+        let circuit = program.ok().filter(Program::has_own_hints).and_then(|it| it.compile().ok());
+        match circuit.filter(|circuit| circuit.digest() == key.digest()) {
+            Some(circuit) => circuit.audit_for_keys(None).map(drop),
+            None => Ok(()),
+        }
     }
 
     /// `-o`, or else a file in `--dir` that is named like the key or the program.

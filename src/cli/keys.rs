@@ -70,12 +70,24 @@ pub fn note_moved(cx: &Context, folder: Option<PathBuf>) {
 /// To be called before a verifier is written from `key`, which was read from `path`. Its proving key
 /// must match it, and is kept from then on.
 pub fn before_export(cx: &Context, path: &Path, key: &VerifyingKey) -> Result<()> {
-    let Some(store) = KeyStore::around(path).filter(|store| store.proving.exists()) else {
-        return Ok(());
-    };
-    // A folder that cannot be locked cannot have its keys replaced either.
-    let _lock = lock_beside(path, cx);
-    store.mark_exported(key)
+    // `path` may be a copy of a key in `--dir`, under any name.
+    let in_dir = cx.flags.dir.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    let copied = in_dir
+        .filter(|path| path.extension().is_some_and(|end| end == "pk"))
+        .filter_map(|path| KeyStore::around(&path))
+        .filter(|store| store.has_verifying(key));
+    let mut rebound = false;
+    for store in KeyStore::around(path).filter(|it| it.proving.exists()).into_iter().chain(copied) {
+        // A folder that cannot be locked cannot have its keys replaced either.
+        let _lock = lock_folder(store.folder(), cx);
+        rebound |= store.mark_exported(key)?;
+    }
+    if rebound {
+        cx.warn(
+            "the key was bound to an edited source: its verifier enforces the source as it was",
+        );
+    }
+    Ok(())
 }
 
 /// Fails if `--curve` or `--scheme` contradicts the key at `path`.

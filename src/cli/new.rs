@@ -38,11 +38,13 @@ const IGNORED: &str = "\
 # Keys and proofs. Keep a copy of any key that is deployed.
 /build/
 
-# Inputs and witnesses hold secrets. `git add -f` takes one that does not.
+# Inputs, witnesses and the pages of `zkc explain` hold secrets.
+# `git add -f` takes one that does not.
 *.json
 *.jsonl
-/main.toml
+*.toml
 *.wtns
+*.html
 !*.vk.json
 ";
 

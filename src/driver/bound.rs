@@ -104,7 +104,7 @@ impl BoundCircuit {
 
     /// Declares that `program` is the source of the circuit, though it has been edited since. The
     /// rows and the witness program stay as they are.
-    pub fn rebind(subject: &mut Subject, program: &Program) -> Result<()> {
+    pub(super) fn rebind(subject: &mut Subject, program: &Program) -> Result<()> {
         same_curve(subject, program)?;
         let refuse =
             |message| Error::new(ErrorKind::Mismatch, message).with_code(Code::OtherCircuit);
@@ -125,6 +125,18 @@ impl BoundCircuit {
 
     pub fn subject(&self) -> &Subject {
         &self.subject
+    }
+
+    pub(super) fn is_stored(&self) -> bool {
+        self.stored
+    }
+
+    /// Whether the rows hold on the inputs and the advice of a run, whatever its result.
+    pub(super) fn is_satisfied_by(&self, execution: &Execution) -> bool {
+        let r1cs = &self.subject.r1cs;
+        execution.fill(&self.steps).is_ok_and(|wires| {
+            wires.len() == r1cs.shape().wires as usize && r1cs.broken_row(&wires).is_none()
+        })
     }
 
     /// A value for each wire, with the interpreter's public values. Proving checks the rows.

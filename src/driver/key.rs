@@ -12,6 +12,7 @@ use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Fe;
 use crate::formats::native::{Forgeable, KeyFile};
 use crate::formats::{Scheme, file};
+use crate::interp::Operands;
 use crate::slab::Bytes;
 use crate::{Proof, Provenance, ProvingContext, VerifyingKey, abi};
 
@@ -76,11 +77,17 @@ impl ProvingKey {
     /// keeps its meaning, as an upgrade of zkc may demand. [`ProvingKey::save`] makes that last.
     ///
     /// `main` must have the same parameters and result. The key's circuit stays as it is, so its
-    /// verifier checks none of the edit, and proving fails wherever the two disagree.
-    pub fn rebind(path: impl AsRef<Path>, program: &Program) -> Result<ProvingKey> {
+    /// verifier checks none of the edit. So this searches, from `true_input`, for an input on which
+    /// the two disagree, and fails on one. The search can miss a check that the edit added.
+    pub fn rebind(
+        path: impl AsRef<Path>,
+        program: &Program,
+        true_input: &impl Serialize,
+    ) -> Result<ProvingKey> {
         let path = path.as_ref();
+        let run = program.execute(&abi::to_value(true_input)?, Operands::Hidden, None)?;
         KeyFile::read(file::map(path)?, Forgeable::Refuse)
-            .and_then(|file| ProvingKey::rebind_file(file, program))
+            .and_then(|file| ProvingKey::rebind_file(file, program, &run))
             .map_err(|error| error.in_file(path))
     }
 
@@ -147,10 +154,16 @@ impl ProvingKey {
     }
 
     /// See [`BoundCircuit::rebind`].
-    pub fn rebind_file(mut file: KeyFile, program: &Program) -> Result<ProvingKey> {
+    pub fn rebind_file(
+        mut file: KeyFile,
+        program: &Program,
+        run: &Execution,
+    ) -> Result<ProvingKey> {
         file.check_integrity()?;
         BoundCircuit::rebind(&mut file.subject, program)?;
-        ProvingKey::bind(file, program)
+        file.header.rebound = true;
+        let key = ProvingKey::bind(file, program)?;
+        key.circuit.compare_with_source(Some(&run.inputs)).map(|()| key)
     }
 
     /// See [`BoundCircuit::fit`].

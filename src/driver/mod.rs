@@ -11,6 +11,9 @@ mod bound;
 pub mod ceremony;
 mod circuit;
 #[cfg(feature = "prover")]
+mod compare;
+pub mod inputs;
+#[cfg(feature = "prover")]
 pub mod interop;
 #[cfg(feature = "prover")]
 mod key;

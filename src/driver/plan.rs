@@ -186,7 +186,7 @@ impl Request<'_> {
             && self.given.is_none()
             && self.store.is_exported()
         {
-            true => error.note("a verifier was exported from these keys, so they are kept"),
+            true => error.note("these keys are kept, since a verifier was exported from them or they were bound to an edit"),
             false => error,
         }
     }

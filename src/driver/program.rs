@@ -181,7 +181,7 @@ impl Program {
     }
 
     /// Whether it declares a hint that anything reaches.
-    pub(super) fn has_own_hints(&self) -> bool {
+    pub fn has_own_hints(&self) -> bool {
         self.0.typed.functions.iter().any(|function| function.is_hint && !function.in_std)
     }
 

@@ -15,8 +15,7 @@ use crate::formats::file::{self, Staged};
 use crate::formats::native::{Forgeable, KeyFile};
 use crate::{Provenance, VerifyingKey};
 
-const EXPORTED: &str =
-    "A verifier was exported from the development keys beside this file, so they are kept.\n";
+const EXPORTED: &str = "The development keys beside this file may be deployed, so they are kept.\n";
 
 /// Where a program's keys are, whether or not they exist.
 #[derive(Clone)]
@@ -92,7 +91,7 @@ impl KeyStore {
     }
 
     /// Writes both keys. Gives the folder that the old ones were moved to, which they are if
-    /// `keep_old`, or if they are or may be a ceremony's.
+    /// `keep_old`, if a verifier was exported from them, or if they are or may be a ceremony's.
     pub fn replace(&self, key: &KeyFile, keep_old: bool) -> Result<Option<PathBuf>> {
         let text = key.verifying.to_json();
         let staged = [
@@ -100,7 +99,9 @@ impl KeyStore {
             Staged::new(&self.verifying, false)?.filled(|out| out.write_all(text.as_bytes()))?,
         ];
         let is_precious = |(path, old): (&PathBuf, Option<Existing>)| match old {
-            Some(old) => matches!(old.provenance, Provenance::Ceremony { .. }),
+            Some(old) => {
+                self.is_exported() || matches!(old.provenance, Provenance::Ceremony { .. })
+            }
             None => path.is_file(),
         };
         let old = [
@@ -149,16 +150,23 @@ impl KeyStore {
 
     /// Records that a verifier is about to be made from `key`, which was read from here, so that
     /// the proving key is kept. Fails if that is not the proving key of `key`.
-    pub fn mark_exported(&self, key: &VerifyingKey) -> Result<()> {
+    ///
+    /// Gives whether the proving key was bound to an edited source.
+    pub fn mark_exported(&self, key: &VerifyingKey) -> Result<bool> {
         let proving = file::map(&self.proving).and_then(|it| KeyFile::read(it, Forgeable::Allow));
-        let Ok(proving) = proving else { return Ok(()) };
+        let Ok(proving) = proving else { return Ok(false) };
         if !proving.verifying.same_as(key) {
             let [verifying, proving] = [&self.verifying, &self.proving].map(|it| it.display());
             let message = format!("{verifying} does not belong with {proving}");
             return Err(Error::new(ErrorKind::Mismatch, message)
                 .help("name the proving key, or move the verifying key that you mean elsewhere"));
         }
-        match self.is_disposable(proving.header.provenance) {
+        self.keep(proving.header.provenance).map(|()| proving.header.rebound)
+    }
+
+    /// Stops keys that were made in this way from being disposable.
+    pub fn keep(&self, provenance: Provenance) -> Result<()> {
+        match self.is_disposable(provenance) {
             true => file::write_bytes(&self.export_mark(), EXPORTED),
             false => Ok(()),
         }

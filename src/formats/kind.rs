@@ -171,6 +171,12 @@ fn of_json(text: &str) -> Option<FileKind> {
     struct Tagged {
         format: String,
     }
+    /// The answer to a line of a batch that failed.
+    #[derive(serde::Deserialize)]
+    struct Failed {
+        error: String,
+        kind: String,
+    }
     fn first<'a, T: serde::Deserialize<'a>>(text: &'a str) -> Option<T> {
         serde_json::Deserializer::from_str(text).into_iter().next()?.ok()
     }
@@ -181,14 +187,17 @@ fn of_json(text: &str) -> Option<FileKind> {
     }
     let keys: Keys = first(text)?;
     let has = |names: &[&str]| names.iter().all(|name| keys.contains_key(*name));
+    let is_failure = |line: Failed| {
+        let kinds = ["false", "invalid", "compile", "input", "format", "mismatch", "io", "usage"];
+        line.error.contains(' ') && kinds.contains(&&*line.kind)
+    };
     let tag = first::<Tagged>(text).map(|file| file.format).unwrap_or_default();
     Some(match tag.trim_end_matches(|digit: char| digit.is_ascii_digit()) {
         "zkc-proof-" => FileKind::Proof,
         "zkc-verifying-key-" => FileKind::VerifyingKey,
         "zkc-poly-proof-" => FileKind::PolyProof,
         "zkc-poly-key-" => FileKind::PolyVerifyingKey,
-        // The answer to a line of a batch that failed.
-        _ if has(&["error", "kind"]) => FileKind::Proof,
+        _ if first(text).is_some_and(is_failure) => FileKind::Proof,
         _ if has(&["vk_alpha_1"]) => FileKind::SnarkjsKey,
         _ if has(&["pi_a", "pi_b", "pi_c"]) => FileKind::SnarkjsProof,
         _ if has(&["constraints", "functions", "lines"]) => FileKind::Profile,

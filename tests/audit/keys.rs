@@ -25,6 +25,7 @@ fn every_command_refuses_and_shows_no_value() {
         "setup --scheme pinocchio",
         "setup --ptau p.ptau",
         "prove",
+        "export r1cs",
         "prove --batch in.jsonl",
         "ceremony start --ptau p.ptau -o build/c.zkey",
     ] {
@@ -35,6 +36,19 @@ fn every_command_refuses_and_shows_no_value() {
     }
     folder.write("main.zk", LOOSE.replace("<=", "=="));
     folder.zkc("setup").ok().never_shows("audit");
+}
+
+/// The mark changes no row, so these are the keys that the first release made without it.
+#[test]
+fn no_verifier_is_exported_from_keys_that_were_made_anyway() {
+    let marked = LOOSE.replace("fn main", "#[allow(unchecked_hints)]\nfn main");
+    let folder = Folder::with(&marked, INPUT);
+    folder.zkc("setup").ok();
+    folder.zkc("export solidity").ok();
+    folder.write("main.zk", LOOSE);
+    for export in ["solidity", "solidity main.zk", "snarkjs", "zkey"] {
+        folder.zkc(&format!("export {export}")).exits(2).says("under-constrained");
+    }
 }
 
 #[test]

@@ -30,10 +30,13 @@ fn git_stages_no_input_of_a_new_project() {
 
 #[test]
 fn keys_that_a_verifier_was_exported_from_are_kept() {
-    for export in ["solidity", "solidity --key build/main.pk", "snarkjs", "zkey", "vk"] {
+    for export in
+        ["solidity", "solidity --key build/main.pk", "snarkjs", "zkey", "vk", "solidity --key copy"]
+    {
         let folder = Folder::with(PROGRAM, INPUT);
         folder.zkc("prove --curve bn254").ok();
         let made = keys_in(&folder, "build");
+        folder.write("copy", &made[1]);
         folder.zkc(&format!("export {export}")).ok();
         folder.zkc("prove").ok();
         folder.zkc("prove -O0").exits(2).says("a verifier was exported");
@@ -41,6 +44,10 @@ fn keys_that_a_verifier_was_exported_from_are_kept() {
         folder.write("main.zk", PROGRAM.replace("% 10", "% 7"));
         folder.zkc("prove").exits(2).says("a verifier was exported");
         assert!(keys_in(&folder, "build") == made, "{export}");
+
+        folder.zkc("setup --force").ok().says("build/replaced-1");
+        assert!(keys_in(&folder, "build/replaced-1") == made, "{export}");
+        folder.write("build/main.exported", "");
 
         // Keys that are made afresh are for development again.
         for name in ["build/main.pk", "build/main.vk.json"] {
@@ -123,6 +130,8 @@ fn no_output_replaces_a_file_of_another_kind() {
     }
     folder.zkc("export sym -o main.json").exits(2).says("will not write over main.json");
     assert_eq!(folder.read("main.json"), INPUT);
+    folder.write("alike.json", r#"{"error": "0", "kind": "Plain"}"#);
+    folder.zkc("prove -o alike.json").exits(2).says("will not write over");
     folder.zkc("export calldata --raw -o call").ok();
     folder.zkc("export calldata -o call").ok();
     for _ in 0..2 {

@@ -110,6 +110,37 @@ fn a_key_is_bound_to_an_edited_source_only_on_purpose() {
     assert_eq!(folder.zkc("prove --json").ok().json()["public"]["return"], "3");
     assert!(folder.bytes("build/main.vk.json") == made[1]);
     folder.zkc("verify").ok();
+    folder.zkc("export solidity").ok().says("bound to an edited source");
+}
+
+#[test]
+fn an_edit_that_adds_a_check_is_not_bound() {
+    let main =
+        |body: &str| format!("fn main(pub hash: field, secret: field, age: u64) {{ {body} }}");
+    let input = r#"{"hash": 49, "secret": 7, "age": 271828183}"#;
+    for (old, new) in [
+        ("", "assert(secret * secret == hash);"),
+        ("assert(age >= 1);", "assert(age >= 18);"),
+        ("assert(age >= 31415926);", "assert(age > 31415926);"),
+    ] {
+        let folder = Folder::with(&main(old), input);
+        folder.zkc("setup").ok();
+        let made = folder.bytes("build/main.pk");
+        folder.write("main.zk", main(new));
+        folder.zkc("bind").exits(2).says("that the source refuses").never_shows("271828183");
+        folder.write("main.json", r#"{"hash": 1, "secret": 7, "age": 0}"#);
+        folder.zkc("bind").exits(1).says("from a true input");
+        assert!(folder.bytes("build/main.pk") == made);
+    }
+}
+
+#[test]
+fn development_keys_are_kept_once_bound() {
+    let folder = Folder::with(PROGRAM, INPUT);
+    folder.zkc("prove").ok();
+    folder.zkc("bind").ok();
+    folder.write("main.zk", PROGRAM.replace("% 10", "% 7"));
+    folder.zkc("prove").exits(2).says("these keys are kept");
 }
 
 #[test]
@@ -127,14 +158,11 @@ fn a_released_key_that_disagrees_may_hold_the_wrong_circuit() {
     let folder = released();
     folder.zkc("prove shadowed.zk --dir .").exits(2).says("a possible cause").says("wrong circuit");
 
-    // Binding does not hide it.
+    // Binding does not hide it, even from the one input on which the two agree.
     let source = "fn main(x: u4) -> u4 { assert(x > 0); 3 }";
     let program = Program::from_source(source, &Options::default().curve(Curve::Bn254)).unwrap();
-    let key = ProvingKey::rebind(format!("{RELEASED}/shadowed.pk"), &program).unwrap();
-    key.prove(&json!({ "x": 3 })).unwrap();
-    let error = key.prove(&json!({ "x": 5 })).unwrap_err();
-    assert_eq!(error.code(), Code::CircuitDisagrees);
-    assert!(error.to_string().contains("the wrong circuit"), "{error}");
+    let bound = ProvingKey::rebind(format!("{RELEASED}/shadowed.pk"), &program, &json!({ "x": 3 }));
+    assert_eq!(bound.unwrap_err().code(), Code::CircuitDisagrees);
 }
 
 #[test]

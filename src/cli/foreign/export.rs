@@ -62,6 +62,7 @@ pub fn zkey(args: &Args, cx: &Context) -> Result<()> {
     check_output(&output, [])?;
     let destination = if args.force { Destination::replacing } else { Destination::new }(&output);
     destination.check_first(Round::Groth16)?;
+    args.refuse_ambiguous(&key.verifying, cx)?;
     keys::before_export(cx, &path, &key.verifying)?;
     destination.write_first(Round::Groth16, fill)?;
     wrote(&output, cx);
@@ -162,6 +163,7 @@ pub fn snarkjs(args: &Args, cx: &Context) -> Result<()> {
         Staged::new(path, false)?.filled(|out| out.write_all(text.as_bytes()))
     };
     let staged = files.iter().map(stage).collect::<Result<Vec<_>>>()?;
+    args.refuse_ambiguous(&key, cx)?;
     keys::before_export(cx, &path, &key)?;
     file::commit_all(staged)?;
     files.iter().for_each(|(path, ..)| cx.say(format_args!("wrote {}", path.display())));
@@ -183,6 +185,7 @@ pub fn solidity(args: &Args, cx: &Context) -> Result<()> {
         ));
     }
     cx.set("code_bytes", contract.code_bytes);
+    args.refuse_ambiguous(&key, cx)?;
     keys::before_export(cx, &path, &key)?;
     deliver("solidity", &contract.source, args, cx)
 }

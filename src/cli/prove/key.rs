@@ -74,7 +74,7 @@ fn advise(error: Error) -> Error {
     match (error.kind(), error.code()) {
         (_, Code::OtherCircuit) => error
             .help("go back to the source that it was made from, or run `zkc setup --force`")
-            .help("if the edit keeps the program's meaning, `zkc bind` keeps the key in use"),
+            .help("`zkc bind` is only for an edit that changes no result and adds no check"),
         (ErrorKind::Mismatch, Code::WouldOverwrite) => {
             error.help("or name that key with --key, or make development keys in another --dir")
         }

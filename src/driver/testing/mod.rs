@@ -4,8 +4,6 @@
 //! when the source succeeds, and is refused when it fails. The same seed gives the same inputs,
 //! whichever other tests are run.
 
-mod inputs;
-
 use std::path::Path;
 
 use serde_json::Value;
@@ -13,6 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::Options;
 use super::circuit::our_bug;
+use super::inputs::{self, Case, Inputs};
 use crate::abi::Interface;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::error::{Error, ErrorKind, Report, Result};
@@ -22,7 +21,6 @@ use crate::source::Sources;
 use crate::types::tree::Test;
 use crate::types::{self, Entry};
 use crate::{flatten, lower, syntax};
-use inputs::{Case, Inputs};
 
 /// Shrinking reruns a test about this many instructions' worth, which takes a few seconds.
 const SHRINKING_WORK: u64 = 1 << 26;

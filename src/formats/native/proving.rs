@@ -29,6 +29,9 @@ pub struct Header {
     pub curve: Curve,
     #[serde(rename = "setup", with = "provenance::stored")]
     pub provenance: Provenance,
+    /// Whether its source is one that it was bound to after an edit.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub rebound: bool,
 }
 
 /// The contents of a proving key. It is cheap to clone.
@@ -70,7 +73,7 @@ impl KeyFile {
         let verifying = VerifyingKey::new(verifying, &subject.interface, subject.rows, provenance)?;
         let (scheme, curve) = (verifying.scheme(), verifying.curve());
         let compiler = env!("CARGO_PKG_VERSION").to_owned();
-        let header = Header { scheme, curve, provenance, compiler };
+        let header = Header { scheme, curve, provenance, compiler, rebound: false };
         Ok(KeyFile { header, subject, verifying, points, stored: None })
     }
 

@@ -1,4 +1,4 @@
-//! Inputs for property tests: seeded, rich in edge cases, and shrunk once one fails.
+//! Inputs for property tests and searches: seeded, rich in edge cases, and shrunk once one fails.
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -141,6 +141,41 @@ impl Inputs {
             case.push(value);
         }
         case
+    }
+
+    /// The inverse of [`Inputs::signals`].
+    pub fn case_of(&self, signals: &[Fe]) -> Case {
+        let number = |(domain, &signal): (&Domain, &Fe)| match &domain.variants {
+            Some(variants) => variants
+                .iter()
+                .position(|&it| self.curve.from_i128(it) == signal)
+                .unwrap_or(0)
+                .into(),
+            None if domain.min.is_negative() => self.curve.to_bigint(signal),
+            None => signal.to_biguint().into(),
+        };
+        self.each_domain().zip(signals).map(number).collect()
+    }
+
+    pub fn is_field(&self, signal: usize) -> bool {
+        self.domains[self.signals[signal]].max.bits() > 128
+    }
+
+    /// Other values for one signal of `case`: its neighbours, then the ends of its range. Each
+    /// kind of change goes through every signal before the next begins.
+    pub fn changes<'a>(&'a self, case: &'a Case) -> impl Iterator<Item = (usize, BigInt)> + 'a {
+        (0..5).flat_map(move |kind| {
+            self.each_domain().zip(case).enumerate().filter_map(move |(at, (domain, old))| {
+                let new = match kind {
+                    0 => domain.clamp(old + 1),
+                    1 => domain.clamp(old - 1),
+                    2 => domain.min.clone(),
+                    3 => domain.max.clone(),
+                    _ => Some(BigInt::ZERO).filter(|_| domain.min.is_negative())?,
+                };
+                (new != *old).then_some((at, new))
+            })
+        })
     }
 
     pub fn signals(&self, case: &Case) -> Vec<Fe> {
