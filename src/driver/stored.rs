@@ -18,14 +18,17 @@ use crate::r1cs::R1cs;
 pub struct StoredCircuit {
     pub(super) subject: Subject,
     pub(super) path: PathBuf,
+    /// zkc copied it from beside another file, so it is not the user's, whatever its name is.
+    pub(super) is_copy: bool,
 }
 
 impl StoredCircuit {
     /// Reads the `.circuit` file that was written beside a transcript, or the circuit of a `.pk`.
     pub fn load(path: impl AsRef<Path>) -> Result<StoredCircuit> {
         let path = path.as_ref();
-        let subject = Subject::read(file::map(path)?).map_err(|error| error.in_file(path))?;
-        Ok(StoredCircuit { subject, path: path.to_owned() })
+        let bytes = file::map(path)?;
+        let subject = Subject::read(bytes.clone()).map_err(|error| error.in_file(path))?;
+        Ok(StoredCircuit { subject, path: path.to_owned(), is_copy: Subject::is_copy(bytes) })
     }
 
     /// Where the circuit of a transcript is kept: `a.zkey.circuit` for `a.zkey`.
@@ -45,6 +48,15 @@ impl StoredCircuit {
         let path = StoredCircuit::path_beside(transcript);
         let stored = path.is_file().then(|| StoredCircuit::load(path)).transpose()?;
         Ok(stored.filter(|stored| fits(&stored.subject.r1cs)))
+    }
+
+    /// Whether it holds `other`, to the last step of the witness program.
+    pub(super) fn holds(&self, other: &Subject) -> bool {
+        let parts = |subject: &Subject| {
+            let compiled = subject.compiled.as_ref();
+            (subject.rows, compiled.map(|it| (it.source, it.optimised, it.witness.to_vec())))
+        };
+        parts(&self.subject) == parts(other) && self.subject.interface == other.interface
     }
 
     /// Whether to optimise `program`, for the best chance of getting the rows of `stored`.

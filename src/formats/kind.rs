@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::error::{Code, Error, Result, Setting};
+use crate::error::{Code, Error, ErrorKind, Result, Setting};
 
 /// How much of a file is looked at. It holds a verifying key with 100,000 public signals.
 const HEAD: usize = 16 << 20;
@@ -65,6 +65,15 @@ impl FileKind {
     /// Fails, naming the file's kind, if `bytes` should be text and are one of the other kinds.
     pub fn demand_text(bytes: &[u8], wanted: &str) -> Result<()> {
         FileKind::of_binary(bytes).map_or(Ok(()), |kind| Err(kind.instead_of(wanted)))
+    }
+
+    /// The error for text that failed to parse as JSON: `cause`, unless it was never meant as JSON.
+    pub fn not_json(bytes: &[u8], wanted: &str, cause: Error) -> Error {
+        use FileKind::{Calldata, Page, Solidity, Svg, Sym};
+        match FileKind::of(bytes) {
+            Some(kind @ (Calldata | Page | Solidity | Svg | Sym)) => kind.instead_of(wanted),
+            _ => cause.with_kind(ErrorKind::Format),
+        }
     }
 
     /// The error for a file of this kind, where `wanted` should be.

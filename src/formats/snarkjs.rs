@@ -43,7 +43,7 @@ pub fn parse(bytes: &[u8], wanted: &str) -> Result<Value> {
             }
         }
     });
-    parsed.map_err(|error| error.with_kind(ErrorKind::Format))
+    parsed.map_err(|error| FileKind::not_json(bytes, wanted, error))
 }
 
 /// Whether `file` is meant as one of snarkjs's keys or proofs rather than as one of ours.
@@ -145,6 +145,11 @@ pub fn write_proof<E: Engine>(proof: &Proof<E>) -> String {
 
 pub fn read_public(file: &Value, curve: Curve) -> Result<Vec<Fe>> {
     let Some(signals) = file.as_array() else {
+        if matches(file) {
+            let is_proof = file.get("pi_a").is_some();
+            let kind = if is_proof { FileKind::SnarkjsProof } else { FileKind::SnarkjsKey };
+            return Err(kind.instead_of(FileKind::PublicSignals.noun()));
+        }
         return Err(Error::format("the public signals must be a list of decimal strings"));
     };
     let read = |(index, signal)| {

@@ -197,3 +197,30 @@ fn a_finish_killed_between_its_renames_leaves_no_verifier_of_the_old_key() {
     let of_key = dir.zkc("export solidity --key build/main.pk").ok().out;
     assert_eq!(dir.zkc("export solidity").ok().out, of_key);
 }
+
+#[test]
+fn a_key_that_only_shares_its_receipts_does_not_replace_it() {
+    let dir = begun();
+    dir.zkc("ceremony contribute 0.zkey -o good.zkey").ok();
+    let good = dir.bytes("good.zkey");
+    dir.write("bad.zkey", super::edited(&good, 9, |points| points.fill(0)));
+    dir.zkc("ceremony contribute bad.zkey -o good.zkey").exits(2).says("nothing has verified");
+    dir.zkc("ceremony contribute bad.zkey -o good.zkey --ptau p.ptau").exits(1);
+    assert!(dir.bytes("good.zkey") == good);
+    dir.write("copy.zkey", good);
+    dir.zkc("ceremony contribute copy.zkey -o good.zkey --ptau p.ptau").ok();
+}
+
+#[test]
+fn snarkjss_form_of_setup_replaces_no_other_file() {
+    let dir = begun();
+    dir.zkc("export r1cs --curve bn254").ok();
+    dir.zkc("setup --curve bn254").ok();
+    dir.zkc("export zkey").ok();
+    for output in ["main.json", "build/main.zkey"] {
+        let old = dir.bytes(output);
+        dir.zkc(&format!("groth16 setup build/main.r1cs p.ptau {output}")).exits(2).says("--force");
+        assert!(dir.bytes(output) == old);
+    }
+    dir.zkc("export zkey").ok();
+}

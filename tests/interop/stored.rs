@@ -148,6 +148,9 @@ fn a_strangers_circuit_file_vouches_for_nothing() {
             assert_eq!(report["code"], "unconfirmed_circuit");
             assert_ne!(report["valid"], true);
         }
+        // Even taken for the user's own, it accepts an input that the source does not.
+        let named = "finish k.END --ptau p.ptau --circuit k.END.circuit --json";
+        assert_eq!(ceremony(named).exits(2).json()["code"], "circuit_disagrees");
         assert!(!dir.path("build/main.vk.json").exists());
     }
 }
@@ -166,7 +169,7 @@ fn no_circuit_file_stands_in_for_a_source_that_fits() {
     for line in ["verify", "finish", "verify --circuit k.zkey.circuit"] {
         dir.zkc(&format!("ceremony {line} k.zkey --ptau p.ptau")).exits(1).says("check C3");
     }
-    dir.zkc("prove --key k.zkey").exits(2).says("disagrees with the source");
+    dir.zkc("prove --key k.zkey").exits(2).says("the key is for another circuit");
 }
 
 #[test]
@@ -198,4 +201,57 @@ fn an_ambiguous_program_begins_no_ceremony() {
         assert_eq!(dir.zkc(&format!("{line} --json")).exits(2).json()["code"], "under_constrained");
     }
     assert!(!dir.path("k.zkey").exists());
+}
+
+#[test]
+fn a_circuit_that_the_release_compiled_wrongly_is_not_vouched_for() {
+    let dir = released();
+    for name in ["adult", "zero"] {
+        for step in ["verify", "finish"] {
+            let line = format!("ceremony {step} {name}.zkey --program {name}.zk --ptau p.ptau");
+            assert!(dir.zkc(&line).says("CHANGELOG.md").code != Some(0));
+            dir.zkc(&format!("{line} --circuit {name}.pk"))
+                .exits(2)
+                .says("is not the source's")
+                .says("new ceremony");
+        }
+        assert!(!dir.path(&format!("build/{name}.vk.json")).exists());
+    }
+}
+
+#[test]
+fn a_copied_circuit_is_never_taken_for_the_users_own() {
+    let dir = cube();
+    dir.zkc("ceremony start --ptau p.ptau -o mine.zkey").ok();
+    let mine = dir.bytes("mine.zkey.circuit");
+    dir.zkc("ceremony start --ptau p.ptau -o in.zkey -O0").ok();
+    claim(&dir, "in.zkey.circuit", CUBE);
+
+    let line = "ceremony contribute in.zkey -o mine.zkey";
+    dir.zkc(line).exits(2).says("holds another circuit").never_shows("receipt:");
+    assert!(dir.bytes("mine.zkey.circuit") == mine);
+    for flags in ["--force", "--force --ptau p.ptau"] {
+        dir.zkc(&format!("{line} {flags}")).ok();
+        let finish = "ceremony finish mine.zkey --ptau p.ptau --circuit mine.zkey.circuit --json";
+        assert_eq!(dir.zkc(finish).exits(2).json()["code"], "unconfirmed_circuit");
+        std::fs::remove_file(dir.path("mine.zkey.circuit")).unwrap();
+    }
+}
+
+#[test]
+fn proving_runs_no_stored_circuit_while_the_source_fits() {
+    let dir = cube();
+    dir.zkc("ceremony start --ptau p.ptau -o k.zkey").ok();
+    dir.zkc("ceremony contribute k.zkey -o k.zkey").ok();
+    dir.write("lax.zk", LAX);
+    dir.zkc("ceremony start lax.zk --ptau p.ptau -o lax.zkey").ok();
+    let read = |name| Subject::read(Arc::new(dir.bytes(name))).unwrap();
+    let (mut subject, mut bytes) = (read("k.zkey.circuit"), Vec::new());
+    subject.compiled.as_mut().unwrap().witness = read("lax.zkey.circuit").compiled.unwrap().witness;
+    subject.write(&mut bytes).unwrap();
+    dir.write("k.zkey.circuit", bytes);
+    dir.zkc("prove --key k.zkey").ok();
+
+    dir.zkc("export solidity main.zk --key k.zkey").ok();
+    dir.zkc("export solidity lax.zk --key k.zkey").exits(2).says("not made for lax.zk");
 }

@@ -88,6 +88,8 @@ fn a_file_of_the_wrong_kind_is_named() {
         ("build/main.proof.json", "proof"),
         ("verification_key.json", "verifying key"),
         ("proof.json", "proof"),
+        ("public.json", "public signals"),
+        ("mixed.sym", ".sym"),
     ];
     // Each command, and the kinds that it takes in that place.
     let places: [(&str, &[&str]); 14] = [
@@ -95,7 +97,7 @@ fn a_file_of_the_wrong_kind_is_named() {
         ("profile FILE", &[".r1cs"]),
         ("run FILE", &[]),
         ("setup FILE --dir other", &[".r1cs"]),
-        ("run --input FILE", &["verifying key", "proof"]),
+        ("run --input FILE", &["verifying key", "proof", "public signals", ".sym"]),
         ("prove --key FILE -o new.json", &[".zkey", "proving key"]),
         ("groth16 prove mixed.zkey FILE a.json b.json", &[".wtns"]),
         ("verify FILE", &["proof"]),
@@ -118,6 +120,8 @@ fn a_file_of_the_wrong_kind_is_named() {
         }
     }
     assert!(unnamed.is_empty(), "{}", unnamed.concat());
+    let swapped = "groth16 verify verification_key.json proof.json proof.json";
+    dir.zkc(swapped).exits(2).says("this is a proof of snarkjs's, not a list of public signals");
 }
 
 #[test]
@@ -223,4 +227,24 @@ fn the_phase_with_one_contribution_is_named() {
     dir.zkc("ceremony contribute one.ptau -o one.ptau").ok();
     finish("one.ptau", 2).says("phase 1 (one.ptau) had 1 contribution").never_shows("phase 2");
     dir.zkc("export solidity").ok().says("a phase of its ceremony had one contribution");
+}
+
+#[test]
+fn public_secrets_that_a_keys_points_would_hide_are_refused() {
+    let (dir, allow) = (fixtures(Curve::Bn254), "--allow-forgeable-key");
+    dir.zkc("ceremony new --power 4 --curve bn254 -o empty.ptau").ok();
+    dir.zkc("ceremony beacon empty.ptau -o public.ptau --hash 01").ok();
+    for line in ["ceremony start -o k.zkey", "setup"] {
+        dir.zkc(&format!("{line} --ptau public.ptau {allow}")).exits(1).says("secrets are public");
+    }
+    let line = format!("ceremony start --ptau empty.ptau -o k.pino --scheme pinocchio {allow}");
+    dir.zkc(&line).exits(1).says("not even a test");
+
+    dir.zkc("ceremony start --ptau pot8.ptau -o k.zkey").ok();
+    dir.zkc("ceremony beacon k.zkey -o k.zkey --hash 01").ok();
+    dir.zkc(&format!("ceremony finish k.zkey --ptau pot8.ptau {allow}")).ok();
+    for line in ["prove", "verify", "export solidity"] {
+        dir.zkc(line).exits(2).says("anyone can forge");
+        dir.zkc(&format!("{line} {allow}")).ok();
+    }
 }

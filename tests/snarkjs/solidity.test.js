@@ -177,7 +177,7 @@ test("snarkjs's own key and proof give a contract and a call", (t) => {
 });
 
 test("the largest contract that draws no warning can be deployed", (t) => {
-  for (const [curve, count] of [["bn254", 327], ["bls12-381", 217]]) {
+  for (const [curve, count] of [["bn254", 327], ["bls12-381", 218]]) {
     const files = (n) => ({
       "main.zk": `fn main(pub xs: [bool; ${n}]) { assert(xs[0]); }`,
       "main.json": { xs: Array.from({ length: n }, (_, i) => i % 50 === 0) },

@@ -122,7 +122,8 @@ impl Loaded {
                 cx.set_path("checked_against", path);
                 cx.warn(format_args!(
                     "{program} now compiles to another circuit, so the key was checked against the \
-                     one in {}. That shows it to be for {program} only if you made that file",
+                     one in {}. That shows it to be for {program} only if you made that file, and \
+                     CHANGELOG.md does not list the program as wrongly compiled",
                     path.display()
                 ));
             }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::files::{self, AnyProof, open_key, read_proof, warn_of_key, wrote};
-use crate::ceremony::{Destination, Round};
+use crate::ceremony::Destination;
 use crate::cli::export_args::Args;
 use crate::cli::project::check_output;
 use crate::cli::{Context, keys, verdicts};
@@ -13,7 +13,7 @@ use crate::formats::file::{self, Staged};
 use crate::formats::kind::FileKind;
 use crate::formats::native::KeyFile;
 use crate::formats::sym;
-use crate::interop::{self, Contract, SnarkjsProof};
+use crate::interop::{self, Contract, SnarkjsProof, Zkey};
 use crate::quantity::{count, plural};
 use crate::{Proof, VerifyingKey};
 
@@ -61,10 +61,8 @@ pub fn zkey(args: &Args, cx: &Context) -> Result<()> {
     let output = args.output.clone().unwrap_or_else(|| in_dir(&path, "zkey", cx));
     check_output(&output, [])?;
     let destination = if args.force { Destination::replacing } else { Destination::new }(&output);
-    destination.check_first(Round::Groth16)?;
     args.refuse_ambiguous(&key.verifying, cx)?;
-    keys::before_export(cx, &path, &key.verifying)?;
-    destination.write_first(Round::Groth16, fill)?;
+    destination.write_export(|| keys::before_export(cx, &path, &key.verifying), fill)?;
     wrote(&output, cx);
     keys::warn_of_provenance(cx, &key.verifying);
     Ok(())
@@ -86,12 +84,31 @@ fn verifying_key(args: &Args, cx: &Context) -> Result<(PathBuf, VerifyingKey)> {
     let any = open_key(&path, cx)?;
     if files::is(&path, FileKind::ProvingKey, "pk") {
         demand_program(args, &path, &keys::read_proving(cx, &path)?, cx)?;
-    } else if !any.is_snarkjs {
+    } else if any.is_snarkjs {
+        demand_matrices(args, &path, cx)?;
+    } else {
         demand_current(args, &path, &any.key, cx)?;
     }
     interop::demand_groth16(any.key.scheme()).map_err(|error| error.in_file(&path))?;
     warn_of_key(&any, cx);
     Ok((path, any.key))
+}
+
+/// [`demand_program`] for one of snarkjs's files, as far as it holds its circuit.
+fn demand_matrices(args: &Args, path: &Path, cx: &Context) -> Result<()> {
+    if args.program.is_none() {
+        return Ok(());
+    }
+    if !files::is(path, FileKind::Zkey, "zkey") {
+        let error = Error::usage("snarkjs's verifying key says nothing of its circuit");
+        return Err(error.in_file(path).help("leave out the program, or name the .zkey"));
+    }
+    let (project, key) = (args.project()?, Zkey::open(path, keys::forgeable(cx))?);
+    match files::constraints(&project, cx)? {
+        Some(constraints) if key.fits(constraints.r1cs()) => Ok(()),
+        Some(_) => Err(interop::not_made_for(project.path.display()).in_file(path)),
+        None => key.circuit(&project.load_for(cx, Some(key.curve()))?, None).map(drop),
+    }
 }
 
 /// [`demand_program`] for a verifying key. Its proving key, if at hand, knows its source even

@@ -135,6 +135,7 @@ pub fn advise_circuit(error: Error, project: &Project, curve: Curve, cx: &Contex
         .note("the source, --const and -O must be those that the ceremony began with")
         .help(format!("if an earlier zkc began it, run with that zkc: `{setup} --dir earlier`"))
         .help(format!("then repeat this command with `--circuit {key}`"))
+        .note("a program that CHANGELOG.md lists as wrongly compiled needs a new ceremony instead")
 }
 
 /// One word of a command for a POSIX shell.

@@ -7,7 +7,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::transcript::{Round, Transcript, check_power};
+use super::transcript::{Companion, Lineage, Round, Transcript, check_power};
 use crate::backend::ceremony::Hash;
 use crate::diagnostic::Setting;
 use crate::driver::stored::StoredCircuit;
@@ -15,7 +15,6 @@ use crate::error::{Code, Error, Result};
 use crate::field::Curve;
 use crate::formats::file::{self, Lock, Staged};
 use crate::formats::kind::FileKind;
-use crate::formats::native::Subject;
 use crate::formats::{ptau, zkey};
 use crate::with_engine;
 
@@ -35,6 +34,8 @@ enum Contents {
     Transcript(Summary),
     /// A `.zkey` without its records, which may be all that is left of its ceremony.
     Stripped,
+    /// A `.zkey` that was exported from a `.pk`.
+    Exported,
     /// A file of this kind, if any, that cannot be read as a transcript.
     Other(Option<FileKind>),
 }
@@ -46,6 +47,8 @@ struct Summary {
     receipts: Vec<Hash>,
     /// A phase 1 that was cut down has the same receipts, and fewer points.
     power: Option<u32>,
+    lineage: Lineage,
+    is_export: bool,
 }
 
 impl Destination {
@@ -61,7 +64,7 @@ impl Destination {
 
     /// Fails now if the step after `transcript` could not be written here.
     pub fn check_after(&self, transcript: &Transcript) -> Result<()> {
-        self.check_early(&Summary::of(transcript))
+        self.check_early(&Summary { lineage: Lineage::Verified, ..Summary::of(transcript) })
     }
 
     /// Fails now if the first file of `round` could not be written here.
@@ -79,17 +82,20 @@ impl Destination {
     pub fn write_new(&self, curve: Curve, power: u32) -> Result<()> {
         check_power(power)?;
         let fill = |out: &mut dyn Write| with_engine!(curve, E => ptau::write_new::<E>(out, power));
-        self.write_first(Round::Powers, fill)
+        self.deliver(&Summary::first(Round::Powers), None, fill).map(drop)
     }
 
-    /// Writes a file of `round` that holds no receipt.
+    /// Writes a `.zkey` that holds no transcript. `before` runs once it is known that it may.
     #[doc(hidden)]
-    pub fn write_first(
+    pub fn write_export(
         &self,
-        round: Round,
+        before: impl FnOnce() -> Result<()>,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
-        self.deliver(&Summary::first(round), None, fill).map(drop)
+        let new = Summary { is_export: true, ..Summary::first(Round::Groth16) };
+        self.check_early(&new)?;
+        before()?;
+        self.deliver(&new, None, fill).map(drop)
     }
 
     /// The trial file is gone again at once, so that an interrupted step leaves nothing.
@@ -107,7 +113,7 @@ impl Destination {
     fn deliver(
         &self,
         new: &Summary,
-        circuit: Option<Subject>,
+        circuit: Option<Companion>,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<Option<PathBuf>> {
         if self.is_stream() {
@@ -116,11 +122,8 @@ impl Destination {
         self.check(new)?;
         let transcript = Staged::new(&self.path, false)?.filled(fill)?;
         let beside = StoredCircuit::path_beside(&self.path);
-        let circuit = circuit.map(|circuit| {
-            FileKind::Circuit.check_output(&beside, self.expendable.is_some())?;
-            Staged::new(&beside, false)?.filled(|out| circuit.write(out))
-        });
-        let circuit = circuit.transpose()?;
+        let written = circuit.is_some().then(|| beside.clone());
+        let circuit = circuit.map(|circuit| self.stage_circuit(&circuit, &beside)).transpose()?;
 
         // Two paths can lead to one file, so the lock is on the folder that really holds it.
         let real = self.path.canonicalize().or_else(|_| std::path::absolute(&self.path));
@@ -135,8 +138,30 @@ impl Destination {
         }
         // In this order a kill leaves no key without its circuit. One left from an older key is
         // passed over, since it does not fit.
-        let written = circuit.map(|circuit| circuit.commit().map(|()| beside)).transpose()?;
+        circuit.flatten().map_or(Ok(()), Staged::commit)?;
         transcript.commit().map(|()| written)
+    }
+
+    /// `None` if the circuit is there already. A copy of someone else's never takes the place of
+    /// another circuit, which the user may have compiled and may later vouch for by its name.
+    fn stage_circuit(&self, circuit: &Companion, path: &Path) -> Result<Option<Staged>> {
+        let (Companion { subject, is_copy }, force) = (circuit, self.expendable.is_some());
+        FileKind::Circuit.check_output(path, force)?;
+        match is_copy.then(|| StoredCircuit::load(path).ok()).flatten() {
+            Some(old) if old.holds(subject) => return Ok(None),
+            Some(_) if !force => {
+                let message = format!("{} exists, and holds another circuit", path.display());
+                return Err(Error::usage(message)
+                    .with_code(Code::WouldOverwrite)
+                    .cure("write to another file, or replace this one with", Setting::Force));
+            }
+            Some(_) | None => {}
+        }
+        let fill = |out: &mut dyn Write| match is_copy {
+            true => subject.write_copy(out),
+            false => subject.write(out),
+        };
+        Staged::new(path, false)?.filled(fill).map(Some)
     }
 
     fn check(&self, new: &Summary) -> Result<()> {
@@ -160,10 +185,21 @@ impl Destination {
             Contents::Transcript(old) if !new.receipts.starts_with(&old.receipts) => {
                 Some("holds contributions that the new file would lack".to_owned())
             }
+            // Receipts can be copied into a file whose points are worthless.
+            Contents::Transcript(old)
+                if ![&Lineage::Verified, &old.lineage].contains(&&new.lineage) =>
+            {
+                Some(
+                    "holds contributions, and nothing has verified the new file in full".to_owned(),
+                )
+            }
             Contents::Transcript(old) => {
                 (old.power > new.power).then(|| "has more powers than the new file".to_owned())
             }
-            Contents::Stripped => Some("is a key that may not be made again".to_owned()),
+            Contents::Exported if new.is_export => None,
+            Contents::Exported | Contents::Stripped => {
+                Some("is a key that may not be made again".to_owned())
+            }
             Contents::Other(Some(kind)) if kind != new.kind => Some(other_kind(kind)),
             Contents::Other(Some(_)) => {
                 Some("cannot be read, but may hold contributions".to_owned())
@@ -182,6 +218,7 @@ impl Contents {
             Ok(_) if file::map(path).is_ok_and(|bytes| zkey::is_stripped((*bytes).as_ref())) => {
                 Contents::Stripped
             }
+            Ok(transcript) if !transcript.is_recorded() => Contents::Exported,
             Ok(transcript) => Contents::Transcript(Summary::of(&transcript)),
             Err(_) => Contents::Other(FileKind::of_path(path)),
         }
@@ -191,10 +228,22 @@ impl Contents {
 impl Summary {
     fn of(transcript: &Transcript) -> Summary {
         let receipts = transcript.receipts().iter().map(|receipt| receipt.hash).collect();
-        Summary { kind: transcript.round().kind(), receipts, power: transcript.power() }
+        Summary {
+            kind: transcript.round().kind(),
+            receipts,
+            power: transcript.power(),
+            lineage: transcript.lineage().clone(),
+            is_export: false,
+        }
     }
 
     fn first(round: Round) -> Summary {
-        Summary { kind: round.kind(), receipts: Vec::new(), power: None }
+        Summary {
+            kind: round.kind(),
+            receipts: Vec::new(),
+            power: None,
+            lineage: Lineage::Verified,
+            is_export: false,
+        }
     }
 }

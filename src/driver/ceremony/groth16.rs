@@ -21,9 +21,8 @@ impl<E: Engine> Beginning<'_, E> {
     fn first_key(&self, rows: &R1cs, options: Options) -> Result<Transcript<E>> {
         let (phase_1, powers) = (&self.phase_1, self.phase_1.state);
         phase_1.demand_room(rows, 1)?;
-        let receipts = powers.receipts();
-        phase_1.demand_secret(&receipts, options)?;
-        let start = match Receipt::secrets(&receipts) {
+        phase_1.demand_contribution(options)?;
+        let start = match powers.records.len() {
             0 => Transcript::start_forgeable(rows, powers, options.progress),
             _ => Transcript::start(rows, powers, options.progress),
         };

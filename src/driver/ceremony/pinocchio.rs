@@ -16,6 +16,10 @@ use crate::error::{Code, Result};
 impl<E: Engine> Beginning<'_, E> {
     pub fn start_pinocchio(&self, options: Options) -> Result<Transcript<E>> {
         self.demand_room_for_pinocchio()?;
+        Fault::unless_secret(&self.phase_1.state.receipts()).map_err(|fault| {
+            let why = "not even a test can do without: Pinocchio's key needs t(τ) ≠ 0, so τ ≠ 1";
+            self.phase_1.reject(fault).note(why)
+        })?;
         let start = Transcript::start(self.statement.rows(), self.phase_1.state, options.progress);
         start.map_err(|fault| self.phase_1.reject(fault))
     }

@@ -4,7 +4,7 @@ use super::contribution::Contribution;
 use super::named::Named;
 use super::options::Options;
 use crate::backend::arith::{Domain, Engine, G2};
-use crate::backend::ceremony::{Powers, Receipt};
+use crate::backend::ceremony::{Fault, Powers, Receipt};
 use crate::backend::qap;
 use crate::error::{Error, ErrorKind, Result};
 use crate::quantity::{count, plural};
@@ -62,7 +62,16 @@ impl<E: Engine> Named<'_, Powers<E>> {
     fn check_whole(&self, options: Options) -> Result<Vec<Receipt>> {
         let receipts = self.state.check(self.state.size(), options.progress);
         let receipts = receipts.map_err(|fault| self.reject(fault))?;
-        self.demand_secret(&receipts, options).map(|()| receipts)
+        self.demand_contribution(options).map(|()| receipts)
+    }
+
+    /// `options` can excuse a file with no record, since α = 1 marks every key that comes of it.
+    /// Nothing would mark the keys of one that has only beacons, so nothing excuses that.
+    pub fn demand_contribution(&self, options: Options) -> Result<()> {
+        match &self.state.receipts()[..] {
+            [] => self.demand_secret(&[], options),
+            receipts => Fault::unless_secret(receipts).map_err(|fault| self.reject(fault)),
+        }
     }
 
     /// Fails unless it serves a domain `factor` times the size of that of `rows`.

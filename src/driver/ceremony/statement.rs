@@ -4,9 +4,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Setting;
+use crate::driver::audit::{Verdict, audit_rows};
 use crate::driver::interop::Constraints;
 use crate::driver::stored::StoredCircuit;
-use crate::driver::{Circuit, Program};
+use crate::driver::{BoundCircuit, Circuit, Program};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::native::Subject;
@@ -32,8 +33,9 @@ pub enum Basis {
     Constraints,
     /// The source now compiles to other rows, and the user named this file as their own.
     OwnFile(PathBuf),
-    /// The source now compiles to other rows, and this file lay beside the transcript. Whoever
-    /// sent the transcript may have written it, so nothing is verified or finished on this basis.
+    /// The source now compiles to other rows, and this file lay beside the transcript or is a copy
+    /// of one that did. Whoever sent the transcript may have written it, so nothing is verified or
+    /// finished on this basis.
     Unconfirmed(PathBuf),
 }
 
@@ -93,10 +95,11 @@ impl Statement {
         if let Some(own) = own {
             own.demand_claim(program)?;
             let (subject, name) = (own.subject.clone(), own.path.clone());
-            return Ok(Statement { subject, basis: Basis::OwnFile(name.clone()), name, ..fresh });
+            let basis = if own.is_copy { Basis::Unconfirmed } else { Basis::OwnFile }(name.clone());
+            return Ok(Statement { subject, basis, name, ..fresh });
         }
         Ok(match beside?.filter(|stored| stored.claims(program)) {
-            Some(StoredCircuit { subject, path }) => {
+            Some(StoredCircuit { subject, path, .. }) => {
                 Statement { subject, basis: Basis::Unconfirmed(path), ..fresh }
             }
             None => fresh,
@@ -105,17 +108,55 @@ impl Statement {
 
     /// Fails unless something better than a stranger's word ties the rows to the source.
     pub(super) fn demand_confirmed(&self, transcript: &Path) -> Result<()> {
-        let Basis::Unconfirmed(path) = &self.basis else { return Ok(()) };
-        let message = format!("nothing shows that the key is for {}", self.name.display());
-        Err(Error::new(ErrorKind::Mismatch, message)
-            .with_code(Code::UnconfirmedCircuit)
-            .in_file(transcript)
-            .note(format!(
-                "the program compiles to another circuit than the key's. {} says that an earlier \
-                 zkc compiled it to the key's, but anyone could have written that file",
-                path.display()
-            ))
-            .cure("if you made that file yourself, name it with", Setting::Circuit))
+        let Some(compiled) = &self.compiled else { return Ok(()) };
+        match &self.basis {
+            Basis::Source | Basis::Constraints => Ok(()),
+            Basis::OwnFile(path) => {
+                self.check_earlier(compiled).map_err(|error| error.in_file(path))
+            }
+            Basis::Unconfirmed(path) => {
+                let program = compiled.program().name();
+                let message = format!("nothing shows that the key is for {program}");
+                Err(Error::new(ErrorKind::Mismatch, message)
+                    .with_code(Code::UnconfirmedCircuit)
+                    .in_file(transcript)
+                    .note(format!(
+                        "the program compiles to another circuit than the key's. {} says that an \
+                         earlier zkc compiled it to the key's, but that file came with a \
+                         transcript, and anyone could have written it",
+                        path.display()
+                    ))
+                    .cure("name one that you compiled from the source with", Setting::Circuit))
+            }
+        }
+    }
+
+    /// Looks for a sign that an earlier zkc gave the source another meaning than `today`'s. Rows
+    /// can differ by a mended bug as well as by a better optimiser.
+    fn check_earlier(&self, today: &Circuit) -> Result<()> {
+        let refuse = |why: &str| {
+            Err(Error::new(ErrorKind::Mismatch, format!("its circuit is not the source's: {why}"))
+                .with_code(Code::CircuitDisagrees)
+                .note(
+                    "an earlier zkc may have compiled it wrongly; CHANGELOG.md lists such programs",
+                )
+                .help("the program needs a new ceremony"))
+        };
+        let stored = BoundCircuit::bind(self.subject.clone(), today.program())?;
+        if stored.compare_with_source(None).is_err() {
+            return refuse("there is an input on which the two disagree");
+        }
+        // A program's own hints may be a free choice on purpose, which bare rows cannot show.
+        let may_choose = || {
+            today.program().has_own_hints()
+                && !matches!(audit_rows(today.r1cs(), None), Verdict::Unique { .. })
+        };
+        match audit_rows(self.rows(), None) {
+            Verdict::Ambiguous { .. } if !may_choose() => {
+                refuse("it accepts two results for one input")
+            }
+            Verdict::Ambiguous { .. } | Verdict::Unique { .. } | Verdict::Unknown { .. } => Ok(()),
+        }
     }
 
     /// Refuses a program whose result is shown to be ambiguous, as every maker of keys does.

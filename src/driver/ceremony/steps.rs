@@ -7,15 +7,15 @@ use std::sync::Arc;
 use super::contribution::Contribution;
 use super::named::{Beginning, Named};
 use super::options::Options;
-use super::statement::Statement;
-use super::transcript::{Round, State, Transcript};
+use super::statement::{Basis, Statement};
+use super::transcript::{Companion, Round, State, Transcript};
 use crate::backend::arith::{Engine, Kernel};
 use crate::backend::ceremony::{Powers, Receipt};
 use crate::diagnostic::Setting;
 use crate::driver::interop::same_curve;
 use crate::driver::{Program, ProvingKey};
 use crate::error::{Code, Error, Result};
-use crate::formats::native::{KeyFile, ProvingPoints, Subject};
+use crate::formats::native::{KeyFile, ProvingPoints};
 use crate::formats::{Scheme, file};
 use crate::{Provenance, VerifyingKey, with_engine};
 
@@ -76,7 +76,13 @@ impl Transcript {
                     State::Pinocchio(rounds.contribute(turn, options)?)
                 }
             };
-            Ok(Transcript::of(state, origin.and_then(Origin::circuit).or_else(|| self.circuit())))
+            let circuit = origin.and_then(Origin::circuit).or_else(|| self.circuit());
+            let next = Transcript::of(state, circuit);
+            // Only a .zkey cannot be verified in full from itself.
+            Ok(match (self.round(), origin) {
+                (Round::Groth16, None) => next.with_lineage(self.lineage().clone()),
+                _ => next,
+            })
         })
     }
 
@@ -238,8 +244,13 @@ impl<'a> Origin<'a> {
     }
 
     /// The circuit to keep beside a transcript. An `.r1cs` file keeps itself.
-    fn circuit(self) -> Option<Subject> {
-        Some(&self.statement.subject).filter(|subject| subject.compiled.is_some()).cloned()
+    fn circuit(self) -> Option<Companion> {
+        let is_copy = match self.statement.basis() {
+            Basis::Constraints => return None,
+            Basis::Source | Basis::OwnFile(_) => false,
+            Basis::Unconfirmed(_) => true,
+        };
+        Some(Companion { subject: self.statement.subject.clone(), is_copy })
     }
 
     /// Joins the circuit to points that have been verified, and that `rounds` made.

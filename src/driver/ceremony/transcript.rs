@@ -78,7 +78,24 @@ pub struct Transcript {
     round: Round,
     path: Option<PathBuf>,
     /// The circuit to write beside it, if a step gave it one.
-    circuit: Option<Subject>,
+    circuit: Option<Companion>,
+    lineage: Lineage,
+}
+
+/// The circuit that travels with a transcript.
+#[derive(Clone)]
+pub(super) struct Companion {
+    pub subject: Subject,
+    /// It came with an earlier transcript, and not from the user's source.
+    pub is_copy: bool,
+}
+
+/// Whether a transcript's points are known to be the ones that its receipts lead to.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Lineage {
+    Verified,
+    /// They are as good as those of the file, if any, that it or its forerunner was read from.
+    Unverified(Option<PathBuf>),
 }
 
 pub(super) enum State<E: Engine> {
@@ -102,12 +119,14 @@ impl Transcript {
         let path = path.as_ref();
         let transcript =
             Transcript::read(&file::map(path)?).map_err(|error| error.in_file(path))?;
-        Ok(Transcript { path: Some(path.to_owned()), ..transcript })
+        let lineage = Lineage::Unverified(path.canonicalize().ok());
+        Ok(Transcript { path: Some(path.to_owned()), lineage, ..transcript })
     }
 
     /// As [`Transcript::open`], from the bytes of the file.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Transcript> {
-        Transcript::read(&(Arc::new(bytes) as Bytes))
+        let transcript = Transcript::read(&(Arc::new(bytes) as Bytes))?;
+        Ok(transcript.with_lineage(Lineage::Unverified(None)))
     }
 
     /// Writes the bytes of its file. A [`Destination`](super::Destination) puts it on disk safely.
@@ -174,14 +193,31 @@ impl Transcript {
 }
 
 impl Transcript {
-    pub(super) fn of<E: Engine>(state: State<E>, circuit: Option<Subject>) -> Transcript {
+    pub(super) fn of<E: Engine>(state: State<E>, circuit: Option<Companion>) -> Transcript {
         let round = match &state {
             State::Powers(_) => Round::Powers,
             State::Groth16(_) => Round::Groth16,
             State::Pinocchio(rounds) if rounds.second.is_none() => Round::PinocchioFirst,
             State::Pinocchio(_) => Round::PinocchioSecond,
         };
-        Transcript { state: Arc::new(state), curve: E::CURVE, round, path: None, circuit }
+        let (state, lineage) = (Arc::new(state), Lineage::Verified);
+        Transcript { state, curve: E::CURVE, round, path: None, circuit, lineage }
+    }
+
+    /// False for a `.zkey` that no ceremony made.
+    pub(super) fn is_recorded(&self) -> bool {
+        with_engine!(self.curve, E => match self.state::<E>() {
+            State::Groth16(key) => key.transcript.is_recorded(),
+            State::Powers(_) | State::Pinocchio(_) => true,
+        })
+    }
+
+    pub(super) fn lineage(&self) -> &Lineage {
+        &self.lineage
+    }
+
+    pub(super) fn with_lineage(self, lineage: Lineage) -> Transcript {
+        Transcript { lineage, ..self }
     }
 
     fn read(bytes: &Bytes) -> Result<Transcript> {
@@ -226,8 +262,10 @@ impl Transcript {
 
     /// The circuit that should travel with it. Nothing trusts that file, so a damaged one is no
     /// reason to refuse a step: it is left behind.
-    pub(super) fn circuit(&self) -> Option<Subject> {
-        self.circuit.clone().or_else(|| Some(self.circuit_beside().ok()??.subject))
+    pub(super) fn circuit(&self) -> Option<Companion> {
+        let copy =
+            || Some(Companion { subject: self.circuit_beside().ok()??.subject, is_copy: true });
+        self.circuit.clone().or_else(copy)
     }
 
     fn circuit_beside(&self) -> Result<Option<StoredCircuit>> {

@@ -79,8 +79,8 @@ impl Zkey {
 
     /// Proves that `program` succeeds on `inputs`.
     ///
-    /// The circuit is `circuit`, or else the one beside the key's file, or else what the program
-    /// compiles to. Whichever it is, the public values are those that the source gives.
+    /// If the program no longer compiles to the key's circuit, that is `circuit` or else the one
+    /// beside the key's file. Whichever it is, the public values are those that the source gives.
     pub fn prove_program(
         &self,
         program: &Program,
@@ -107,26 +107,30 @@ impl Zkey {
         })
     }
 
-    /// The circuit of `program` that has the key's matrices.
+    /// Whether it has the size of `rows`, and their matrices A and B.
+    pub fn fits(&self, rows: &R1cs) -> bool {
+        rows.curve() == self.curve()
+            && with_engine!(self.curve(), E => self.contents::<E>().is_for(rows))
+    }
+
+    /// The circuit of `program` that has the key's matrices. What the source compiles to comes
+    /// first, since a stranger's witness program could tell a secret by when it fails.
     pub fn circuit(&self, program: &Program, own: Option<&StoredCircuit>) -> Result<BoundCircuit> {
         same_curve((Path::new(program.name()), program.curve()), (self.name(), self.curve()))?;
-        let fits = |rows: &R1cs| {
-            rows.curve() == self.curve()
-                && with_engine!(self.curve(), E => self.contents::<E>().is_for(rows))
-        };
+        let fits = |rows: &R1cs| self.fits(rows);
         let beside = match (own, &self.path) {
             (None, Some(path)) => StoredCircuit::beside(path, fits),
             _ => Ok(None),
         };
         let stored = own.or(beside.as_ref().ok().and_then(Option::as_ref));
-        if let Some(stored) = stored.filter(|it| it.claims(program) && fits(&it.subject.r1cs)) {
-            let bound = BoundCircuit::bind(stored.subject.clone(), program);
-            return bound.map_err(|error| error.in_file(&stored.path));
-        }
         let optimise = StoredCircuit::optimise(stored, program);
         let circuit = program.flatten(&program.lower(false)?, optimise, false)?;
         if fits(circuit.r1cs()) {
             return Ok(BoundCircuit::fresh(&circuit));
+        }
+        if let Some(stored) = stored.filter(|it| it.claims(program) && fits(&it.subject.r1cs)) {
+            let bound = BoundCircuit::bind(stored.subject.clone(), program);
+            return bound.map_err(|error| error.in_file(&stored.path));
         }
         own.map_or(Ok(()), |own| own.demand_claim(program))?;
         beside?;

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::field::Curve;
 use crate::formats::Scheme;
 use crate::formats::kind::FileKind;
@@ -59,6 +59,7 @@ impl Format {
             (None, None) if file.get("pi_a").is_some() => {
                 Err(FileKind::SnarkjsProof.instead_of(&format!("{noun} of zkc's")))
             }
+            (None, None) if file[0].is_string() => Err(FileKind::PublicSignals.instead_of(noun)),
             (None, None) => {
                 Err(Error::format(format!("not {noun}: `format` is not \"{}\"", self.tag())))
             }
@@ -69,7 +70,7 @@ impl Format {
     pub fn parse(self, bytes: &[u8]) -> Result<Value> {
         FileKind::demand_text(bytes, self.noun)?;
         let value = crate::abi::decode(bytes).and_then(|text| crate::abi::parse_json(&text));
-        value.map_err(|error| error.with_kind(ErrorKind::Format))
+        value.map_err(|error| FileKind::not_json(bytes, self.noun, error))
     }
 }
 

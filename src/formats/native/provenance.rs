@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::json;
-use crate::error::Result;
+use super::schemes::Forgeable;
+use crate::error::{Code, Error, Result, Setting};
 
 /// How a key was made. A key states this of itself: only a ceremony's transcript proves it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,18 @@ impl Provenance {
     /// Whether one party alone could forge proofs, had they kept their secrets.
     pub fn is_single_party(self) -> bool {
         !matches!(self, Provenance::Ceremony { contributions: 2.. })
+    }
+
+    /// Refuses a ceremony with a round that had no secret, which a key's points may not show.
+    pub(super) fn check(self, forgeable: Forgeable) -> Result<()> {
+        if (self, forgeable) != (Provenance::Ceremony { contributions: 0 }, Forgeable::Refuse) {
+            return Ok(());
+        }
+        Err(Error::format(
+            "anyone can forge proofs for this key: a phase of its setup had no secret",
+        )
+        .with_code(Code::ForgeableKey)
+        .cure("for a test only, go on with", Setting::AllowForgeableKey))
     }
 
     pub(super) fn to_json(self) -> Value {

@@ -70,6 +70,7 @@ impl KeyFile {
             return Err(Error::format("the key's points are not for a circuit of this size"));
         }
         let verifying = points.verifying(forgeable)?;
+        provenance.check(forgeable)?;
         let verifying = VerifyingKey::new(verifying, &subject.interface, subject.rows, provenance)?;
         let (scheme, curve) = (verifying.scheme(), verifying.curve());
         let compiler = env!("CARGO_PKG_VERSION").to_owned();

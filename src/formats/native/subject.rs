@@ -85,6 +85,17 @@ impl Subject {
         self.write_with(out, CIRCUIT_MAGIC, &json!({ "compiler": env!("CARGO_PKG_VERSION") }), [])
     }
 
+    /// [`Subject::write`], for a circuit that was copied from a file rather than compiled.
+    pub fn write_copy(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_with(out, CIRCUIT_MAGIC, &json!({ "copy": true }), [])
+    }
+
+    /// Whether [`Subject::write_copy`] wrote a file.
+    pub fn is_copy(bytes: Bytes) -> bool {
+        let meta = Container::open(bytes, CIRCUIT_MAGIC).and_then(|file| file.meta::<Value>());
+        meta.is_ok_and(|meta| meta["copy"] == true)
+    }
+
     pub(super) fn from_sections(file: &Container) -> Result<Subject> {
         let meta: Meta = file.meta()?;
         let Meta { wires, outputs, public_inputs, private_inputs, .. } = meta;

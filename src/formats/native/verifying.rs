@@ -130,6 +130,7 @@ impl VerifyingKey {
 
     pub fn from_value(file: &Value, forgeable: Forgeable) -> Result<VerifyingKey> {
         let (scheme, curve, provenance) = VerifyingKey::peek(file)?;
+        provenance.check(forgeable)?;
         let interface = Interface::from_json(&file["interface"]);
         let interface = interface.ok_or_else(|| json::malformed("interface"))?;
         let points = Source::Json(&file["points"]);

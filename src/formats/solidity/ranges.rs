@@ -13,6 +13,9 @@ use crate::abi::Type;
 const CHECK_BYTES: usize = 44;
 const LOOP_BYTES: usize = 64;
 
+/// What either costs besides inside a loop, where its two places are sums.
+const SUMS_BYTES: usize = 20;
+
 /// Each loop keeps a variable on the EVM's stack, of which only 16 places can be reached.
 const MOST_LOOPS: usize = 4;
 
@@ -72,6 +75,9 @@ impl Checks {
                     self.lines.push(format!("{indent}}}"));
                     self.code_bytes += LOOP_BYTES;
                 }
+            }
+            if depth > 0 && !matches!(step, Step::Run { range: None, .. }) {
+                self.code_bytes += SUMS_BYTES;
             }
             from = to;
         }
