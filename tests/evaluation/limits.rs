@@ -120,7 +120,7 @@ mod capped {
         refused("fn main(mut x: field) { loop { x = x * x + 1; } }", "turns");
         refused(
             "fn main(x: u64) { let mut i = 0; loop { if i == x { break; } i += 1; } }",
-            "memory",
+            "turns",
         );
         refused("fn main(mut x: field) { loop { x = std::hash::poseidon([x, 1]); } }", "memory");
         refused(
