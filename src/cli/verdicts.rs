@@ -54,42 +54,62 @@ pub fn report(
     several: bool,
     cx: &Context,
 ) -> Result<()> {
-    let valid = cx.paint(Style::Good, "valid");
-    cx.set("valid", verdicts.iter().all(|(_, verdict)| verdict.is_ok()));
-    if let [(_, only)] = &verdicts[..] {
-        cx.set("public", only.as_ref().ok());
+    if several {
+        let mut tally = Tally::default();
+        tally.add(verdicts, cx);
+        return tally.finish(cx);
     }
-    if !several {
-        let (name, verdict) = verdicts.remove(0);
-        let public = verdict.inspect_err(|error| {
-            if error.kind() == ErrorKind::Invalid {
-                cx.say(format_args!("{name}: {}", cx.paint(Style::Bad, "invalid")));
-            }
-        })?;
-        cx.say(format_args!("{name}: {valid}\n{}", abi::pretty(&public)));
-        return Ok(());
-    }
-    let (mut failures, mut list) = (Failures::default(), Vec::new());
-    for (name, verdict) in verdicts {
-        match verdict {
-            Ok(public) => {
-                cx.say(format_args!("{name}: {valid} {public}"));
-                list.push(json!({ "proof": name, "valid": true, "public": public }));
-            }
-            Err(error) => {
-                let message = error.message();
-                list.push(
-                    json!({ "proof": name, "valid": false, "public": null, "error": message }),
-                );
-                failures.add(cx, error);
+    let (name, verdict) = verdicts.remove(0);
+    cx.set("valid", verdict.is_ok());
+    cx.set("public", verdict.as_ref().ok());
+    let public = verdict.inspect_err(|error| {
+        if error.kind() == ErrorKind::Invalid {
+            cx.say(format_args!("{name}: {}", cx.paint(Style::Bad, "invalid")));
+        }
+    })?;
+    cx.say(format_args!("{name}: {}\n{}", cx.paint(Style::Good, "valid"), abi::pretty(&public)));
+    Ok(())
+}
+
+/// Prints the verdicts on several proofs as they come. It keeps nothing of each, but for `--json`.
+#[derive(Default)]
+pub struct Tally {
+    total: usize,
+    failures: Failures,
+    list: Vec<Value>,
+}
+
+impl Tally {
+    pub fn add(&mut self, verdicts: Vec<(String, Result<Value>)>, cx: &Context) {
+        for (name, verdict) in verdicts {
+            self.total += 1;
+            self.list.extend(cx.flags.json.then(|| match &verdict {
+                Ok(public) => json!({ "proof": name, "valid": true, "public": public }),
+                Err(error) => {
+                    json!({ "proof": name, "valid": false, "public": null, "error": error.message() })
+                }
+            }));
+            match verdict {
+                Ok(public) => {
+                    cx.say(format_args!("{name}: {} {public}", cx.paint(Style::Good, "valid")));
+                }
+                Err(error) => self.failures.add(cx, error),
             }
         }
     }
-    let total = plural(list.len(), "proof");
-    cx.set("proofs", list);
-    failures.verdict(format_args!("{} of {total} failed", count(failures.count())))?;
-    cx.say(format_args!("{total}, all {valid}"));
-    Ok(())
+
+    /// Fails unless all were valid.
+    pub fn finish(self, cx: &Context) -> Result<()> {
+        let (failed, total) = (self.failures.count(), plural(self.total, "proof"));
+        cx.set("valid", failed == 0);
+        if let [only] = &self.list[..] {
+            cx.set("public", &only["public"]);
+        }
+        cx.set("proofs", self.list);
+        self.failures.verdict(format_args!("{} of {total} failed", count(failed)))?;
+        cx.say(format_args!("{total}, all {}", cx.paint(Style::Good, "valid")));
+        Ok(())
+    }
 }
 
 /// The key of the program here, or else the only one in `--dir`, or else the proof's namesake there.

@@ -7,11 +7,14 @@ use std::path::{Path, PathBuf};
 
 use super::foreign::{self, verify::Request};
 use super::project::{Input, Project, read_bytes};
-use super::verdicts::{Claim, default_key, judge, note_unchecked, report};
+use super::verdicts::{Claim, Tally, default_key, judge, note_unchecked, report};
 use super::{Context, keys, lines};
 use crate::error::{Error, Result};
 use crate::formats::kind::FileKind;
 use crate::{Proof, abi};
+
+/// How many proofs are read before they are judged and forgotten. It gives each core some groups.
+const PROOFS_AT_ONCE: usize = 4096;
 
 /// Check proofs, and print their public values
 ///
@@ -57,22 +60,33 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     let expectation = expectation.transpose()?;
 
     let paths = proof_paths(args.proofs, &key_path, cx)?;
-    let (mut claims, mut several) = (Vec::new(), paths.len() > 1);
-    for path in &paths {
-        several |= read_claims(path, &mut claims);
-    }
     keys::warn_of_provenance(cx, &key);
-    report(judge(&key, claims, expectation.as_ref()), several, cx)?;
+    let verdicts = |claims| judge(&key, claims, expectation.as_ref());
+    let (mut claims, mut tally, mut several) = (Vec::new(), Tally::default(), paths.len() > 1);
+    for path in &paths {
+        several |= read_claims(path, &mut |claim| {
+            if claims.len() == PROOFS_AT_ONCE {
+                tally.add(verdicts(std::mem::take(&mut claims)), cx);
+            }
+            claims.push(claim);
+        });
+    }
+    if several {
+        tally.add(verdicts(claims), cx);
+        tally.finish(cx)?;
+    } else {
+        report(verdicts(claims), false, cx)?;
+    }
     note_unchecked(&key, expectation, cx);
     Ok(())
 }
 
-/// Adds the proofs in a file, or else an error. Returns whether it is a file of lines.
-fn read_claims(path: &Path, claims: &mut Vec<Claim>) -> bool {
+/// Passes on the proofs in a file, or else an error. Returns whether it is a file of lines.
+fn read_claims(path: &Path, found: &mut dyn FnMut(Claim)) -> bool {
     let (bytes, name) = match read_bytes(path) {
         Ok(file) => file,
         Err(error) => {
-            claims.push((path.display().to_string(), Err(error)));
+            found((path.display().to_string(), Err(error)));
             return false;
         }
     };
@@ -89,7 +103,7 @@ fn read_claims(path: &Path, claims: &mut Vec<Claim>) -> bool {
         }
     };
     if !is_lines {
-        claims.push((name, whole));
+        found((name, whole));
         return false;
     }
     for (number, line) in lines::numbered(&text) {
@@ -102,7 +116,7 @@ fn read_claims(path: &Path, claims: &mut Vec<Claim>) -> bool {
             None => Proof::from_value(value),
         });
         let proof = proof.map_err(|error| error.at(&name));
-        claims.push((name, proof));
+        found((name, proof));
     }
     true
 }

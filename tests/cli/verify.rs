@@ -255,3 +255,14 @@ fn expectations_hold_at_any_depth() {
     folder.write("expected.toml", "[order]\nsize = 8");
     assert_eq!(folder.zkc("verify --expect expected.toml --json").exits(1).json()["valid"], false);
 }
+
+#[test]
+fn a_long_file_of_lines_is_counted_whole() {
+    let folder = Folder::with("fn main(a: field) -> field { a * a }", r#"{"a": 3}"#);
+    folder.zkc("prove").ok();
+    let proof = std::fs::read(folder.path("build/main.proof.json")).unwrap();
+    let proof: serde_json::Value = serde_json::from_slice(&proof).unwrap();
+    // The one bad line is judged and forgotten long before the last is read.
+    folder.write("first.jsonl", format!("x\n{}", format!("{proof}\n").repeat(4100)));
+    folder.zkc("verify first.jsonl").exits(2).says("1 of 4,101 proofs failed");
+}
