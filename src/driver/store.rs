@@ -121,7 +121,8 @@ impl KeyStore {
         let mut names = (1..).map(|n| self.proving.with_file_name(format!("replaced-{n}")));
         let folder = names.find(|it| it.symlink_metadata().is_err()).expect("names are endless");
         fs::create_dir(&folder).map_err(|error| Error::io("make", &folder, error))?;
-        for path in [&self.verifying, &self.proving] {
+        // The mark goes too, or `prove` would take the keys there for ones that it may remake.
+        for path in [&self.verifying, &self.proving, &self.export_mark()] {
             let new = folder.join(path.file_name().unwrap_or_default());
             // The new key will be written through a link, so what the link names is copied.
             let moved = if path.is_symlink() {

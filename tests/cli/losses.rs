@@ -47,6 +47,7 @@ fn keys_that_a_verifier_was_exported_from_are_kept() {
 
         folder.zkc("setup --force").ok().says("build/replaced-1");
         assert!(keys_in(&folder, "build/replaced-1") == made, "{export}");
+        folder.zkc("prove --dir build/replaced-1").exits(2).says("a verifier was exported");
         folder.write("build/main.exported", "");
 
         // Keys that are made afresh are for development again.
