@@ -177,3 +177,17 @@ fn a_circuit_is_read_from_a_key_or_from_a_file_of_its_own() {
     *bytes.last_mut().unwrap() ^= 1;
     assert!(Subject::read(Arc::new(bytes)).is_err());
 }
+
+#[test]
+fn a_long_array_does_not_hide_an_added_check_from_bind() {
+    let program = |check: &str| {
+        format!(
+            "fn main(pad: [field; 5000], age: u8) -> u8 {{ assert(pad[0] == 7); {check} age / 2 }}"
+        )
+    };
+    let input = json!({ "pad": vec![7; 5000], "age": 30 });
+    let folder = Folder::with(&program(""), &input.to_string());
+    folder.zkc("setup").ok();
+    folder.write("main.zk", program("assert(age >= 18);"));
+    folder.zkc("bind").exits(2).says("that the source refuses");
+}
