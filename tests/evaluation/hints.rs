@@ -132,6 +132,12 @@ fn a_hint_that_is_checked_compiles() {
             assert(at < 100);
             for i in 0..100 { if i == at { assert_eq(xs[i], x); } }
         }",
+        "hint fn is_large(xs: [u32; 100]) -> bool { xs[70] > 5 }
+        fn main(pub xs: [u32; 100]) -> bool {
+            let h = is_large(xs);
+            if xs[70] > 5 { assert(h) } else { assert(!h) }
+            h
+        }",
         "fn main(pub xs: [u32; 4], pub x: u32) { assert_eq(xs[find(xs, x)], x); }",
         "fn main(pub a: u32, pub b: u32) { assert(a > 1); assert_eq(second((a, b)), b); }",
         "fn main(pub n: u32) -> u32 { let q = half(half(n)); assert_eq(q * 4, n); q }",

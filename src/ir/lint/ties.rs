@@ -39,6 +39,7 @@ struct Group {
     /// It holds a public input, or a value that reaches the result.
     is_public: bool,
     guards_an_input: bool,
+    is_guarded_by_input: bool,
 }
 
 fn at(value: Value) -> usize {
@@ -74,6 +75,7 @@ impl<'a> Ties<'a> {
             if let Some(guard) = ir.inst(value).op.guard().filter(|&it| ir.constant(it).is_none()) {
                 let (guard, guarded) = (roots[at(guard)], roots[at(value)]);
                 groups[at(guard)].guards_an_input |= groups[at(guarded)].has_input;
+                groups[at(guarded)].is_guarded_by_input |= groups[at(guard)].has_input;
                 guards.insert((guard, guarded));
             }
         }
@@ -95,9 +97,9 @@ impl<'a> Ties<'a> {
         if sources.iter().any(is_near) {
             return false;
         }
-        let Group { has_input, guards_an_input, .. } = self.groups[at(own)];
+        let Group { has_input, guards_an_input, is_guarded_by_input, .. } = self.groups[at(own)];
         if !is_complete {
-            return !(has_input || guards_an_input);
+            return !(has_input || guards_an_input || is_guarded_by_input);
         }
         let is_verdict = matches!(self.ir.inst(hint).op, Op::Hint { len: 1, .. })
             && self.ir.inst(Value(hint.0 + 1)).ty == Ty::Bool;
