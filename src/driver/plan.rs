@@ -158,11 +158,11 @@ impl Request<'_> {
             };
             let lock = Lock::folder(store.folder(), self.waiting)?;
             let seen = old.as_ref().map(|old| &old.head[..]);
-            if self.still_has(seen) && (old.is_none() || !store.is_exported()) {
+            let is_unchanged = self.still_has(seen) && (old.is_none() || !store.is_exported());
+            if let Some(lock) = is_unchanged.then_some(lock) {
                 break (circuit, scheme, old, lock);
             }
             // Another run made or exported keys meanwhile, and they may well fit.
-            drop(lock);
             plan = self.plan(seconds)?;
         };
         if !self.may_replace_verifying() {

@@ -25,6 +25,7 @@ pub const POLY_KEY: Format =
     Format { name: "poly-key", noun: "a verifying key for `zkc poly`", version: 1 };
 
 /// How a proving key begins.
+#[cfg(feature = "prover")]
 pub const PROVING_KEY_MAGIC: &[u8; 8] = b"zkc-pk\0\0";
 /// How a circuit with no points begins.
 #[cfg(feature = "prover")]
