@@ -42,6 +42,8 @@ pub struct File {
     pub text: Arc<str>,
     /// Whether it is part of the standard library.
     pub is_std: bool,
+    /// Whether it is part of another package than the user's.
+    pub is_dependency: bool,
     line_starts: Vec<u32>,
     /// How many characters begin before each block.
     block_starts: Vec<u32>,
@@ -97,9 +99,20 @@ impl Sources {
         for (index, block) in text.as_bytes().chunks(BLOCK).enumerate() {
             block_starts.push(block_starts[index] + characters(block));
         }
-        let file = File { name: name.into(), text, is_std, line_starts, block_starts };
+        let file = File {
+            name: name.into(),
+            text,
+            is_std,
+            is_dependency: false,
+            line_starts,
+            block_starts,
+        };
         Arc::make_mut(&mut self.files).push(file);
         FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn mark_as_dependency(&mut self, id: FileId) {
+        Arc::make_mut(&mut self.files)[id.0 as usize].is_dependency = true;
     }
 
     pub fn file(&self, id: FileId) -> &File {

@@ -65,6 +65,24 @@ codes! {
     /// A file is for another curve than the one in use.
     WrongCurve = "wrong_curve",
 
+    // Packages and included files
+    /// `zkc.toml` or `zkc.lock` is malformed, or cannot be read or written.
+    BadManifest = "bad_manifest",
+    /// A dependency is missing, or is not a package with a library.
+    BadDependency = "bad_dependency",
+    /// A package depends on itself.
+    CyclicDependency = "cyclic_dependency",
+    /// A package names a file, or a fetched one a folder, outside itself.
+    OutsidePackage = "outside_package",
+    /// A git dependency is not in the cache, and could not be fetched.
+    NotFetched = "not_fetched",
+    /// `zkc.lock` would have to change, which was forbidden.
+    NotLocked = "not_locked",
+    /// A git dependency is no longer what `zkc.lock` pins.
+    DependencyChanged = "dependency_changed",
+    /// An included file is missing, unreadable or too large.
+    BadInclude = "bad_include",
+
     // Names
     /// No variable, item or module has this name.
     UnknownName = "unknown_name",

@@ -1,19 +1,19 @@
-//! Reads a program and every module that it declares.
+//! Reads a program, the crates that it depends on, and every module that they declare.
 //!
 //! Always gives a [`Program`], so that an editor has something to work with. Reads files only
 //! through the [`Reader`], and never one that `#[cfg]` turns off.
 
 use std::fmt::Display;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
 use super::ast::*;
 use super::attributes::{self, Place};
-use super::reader::{Embedded, MAX_FILE_BYTES, Memory, Reader, normalise};
+use super::reader::{Embedded, MAX_FILE_BYTES, Memory, Reader, is_missing, unreadable};
 use super::token::Kind;
-use super::{Module, ModuleId, Program, deep, lexer, parse};
+use super::{Crate, Module, ModuleId, Program, Unit, deep, lexer, mentions, parse};
 use crate::diagnostic::{Code, Diagnostic, Setting};
 use crate::field::Curve;
 use crate::limits::Limits;
@@ -22,11 +22,19 @@ use crate::source::{FileId, Sources, Span};
 /// Two `#[path]`s to one file load it twice, so a few files can ask for exponentially many.
 const MAX_FILES: usize = 4096;
 
+/// The modules of `std` that a program which never mentions `std` gets only if the rest of `std`
+/// names them. None may hold an `impl` for a type that is declared elsewhere.
+const ON_DEMAND: &[&str] =
+    &["array", "bytes", "curve", "eddsa", "edwards", "hash", "merkle", "montgomery", "network"];
+
+/// Begins each record of the hash that is not a token, which is never this long.
+const NOT_A_TOKEN: [u8; 4] = [0xFF; 4];
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LoadOptions {
     /// The curve that the user or a key asks for. `#![curve]` must agree with it.
     pub curve: Option<Curve>,
-    /// Loads the standard library even if the program does not mention it.
+    /// Loads all of the standard library even if the program does not mention it.
     pub with_std: bool,
     pub limits: Limits,
 }
@@ -36,14 +44,32 @@ pub fn load_str(text: &str, options: &LoadOptions) -> (Program, Vec<Diagnostic>)
     load(Path::new("main.zk"), &Memory::from([("main.zk", text)]), options)
 }
 
+/// Loads a program that is in no package.
 pub fn load(path: &Path, reader: &dyn Reader, options: &LoadOptions) -> (Program, Vec<Diagnostic>) {
+    load_units(&[Unit::lone(path)], reader, options)
+}
+
+/// Loads the first unit, and those that it reaches.
+pub fn load_units(
+    units: &[Unit],
+    reader: &dyn Reader,
+    options: &LoadOptions,
+) -> (Program, Vec<Diagnostic>) {
+    let std = Unit {
+        name: "std".to_owned(),
+        folder: Some(PathBuf::new()),
+        label: Some("std".to_owned()),
+        ..Unit::lone(Path::new("lib.zk"))
+    };
     let program = Program {
         sources: Sources::default(),
         paths: Vec::new(),
         ast: Ast::default(),
         modules: Vec::new(),
         root: ModuleId(0),
+        crates: Vec::new(),
         std: None,
+        prelude: None,
         curve: options.curve.unwrap_or_default(),
         token_hash: [0; 32],
     };
@@ -51,18 +77,18 @@ pub fn load(path: &Path, reader: &dyn Reader, options: &LoadOptions) -> (Program
         program,
         errors: Vec::new(),
         reader,
+        unit: &units[0],
         depth: options.limits.depth,
         in_std: false,
         curve_is_fixed: options.curve.is_some(),
         wants_std: options.with_std,
+        mentioned: FxHashSet::default(),
+        deferred: Vec::new(),
         hash: Sha256::new(),
         open: Vec::new(),
     };
-    loader.root("crate", path);
-    if loader.wants_std {
-        (loader.reader, loader.in_std, loader.depth) = (&Embedded, true, Limits::default().depth);
-        loader.program.std = Some(loader.root("std", Path::new("lib.zk")));
-    }
+    loader.crates(units);
+    loader.std(&std);
     loader.program.token_hash = loader.hash.finalize().into();
     loader.errors.sort_by_key(Diagnostic::span);
     (loader.program, loader.errors)
@@ -84,46 +110,102 @@ pub fn declared_curve(text: &str) -> Option<Curve> {
     None
 }
 
-fn unreadable(code: Code, path: &Path, why: impl Display) -> Diagnostic {
-    Diagnostic::error(code, format!("cannot read {}: {why}", path.display()))
-}
-
 struct Loader<'a> {
     program: Program,
     errors: Vec<Diagnostic>,
     reader: &'a dyn Reader,
+    /// The crate that is being loaded.
+    unit: &'a Unit,
     depth: u64,
     in_std: bool,
     curve_is_fixed: bool,
     wants_std: bool,
+    /// The names in that crate's paths.
+    mentioned: FxHashSet<String>,
+    /// Modules of `std` that wait to be mentioned.
+    deferred: Vec<(ItemId, Ident)>,
     hash: Sha256,
     /// The identities of the files that are being loaded, outermost first.
     open: Vec<PathBuf>,
 }
 
-impl Loader<'_> {
-    fn root(&mut self, name: &str, path: &Path) -> ModuleId {
-        let missing = || unreadable(Code::BadModule, path, "there is no such file");
-        let text = self.read(path).and_then(|text| text.ok_or_else(missing));
+impl<'a> Loader<'a> {
+    /// Loads breadth first, in an order that only the names of the dependencies decide.
+    fn crates(&mut self, units: &'a [Unit]) {
+        let (mut order, mut edges) = (vec![0], Vec::new());
+        while let Some(&next) = order.get(self.program.crates.len()) {
+            let from = self.program.crates.len();
+            self.root(&units[next]);
+            for (name, unit) in &units[next].dependencies {
+                // The library beside a program may be one of its modules, or nothing to it.
+                if units[*unit].is_dependency || self.mentioned.contains(name) {
+                    let to = order.iter().position(|known| known == unit).unwrap_or(order.len());
+                    order.extend((to == order.len()).then_some(*unit));
+                    edges.push((from, name, to));
+                }
+            }
+        }
+        for (from, name, to) in edges {
+            self.record(format!("crate {from} calls {to} {name}").as_bytes());
+            let root = self.program.crates[to].root;
+            self.program.crates[from].dependencies.push((name.as_str().into(), root));
+        }
+    }
+
+    fn std(&mut self, unit: &'a Unit) {
+        (self.reader, self.in_std, self.depth) = (&Embedded, true, Limits::default().depth);
+        let root = self.root(unit);
+        while let Some(at) =
+            self.deferred.iter().position(|it| self.mentioned.contains(&*it.1.name))
+        {
+            let (item, _) = self.deferred.remove(at);
+            self.child(item, root, &unit.root);
+        }
+        let items = &mut self.program.modules[root.0 as usize].items;
+        items.retain(|&item| self.deferred.iter().all(|(unused, _)| item != *unused));
+
+        let is_prelude = |it: &Module| it.parent == Some(root) && &*it.name.name == "prelude";
+        let prelude = self.program.modules.iter().position(is_prelude);
+        (self.program.std, self.program.prelude) =
+            (Some(root), prelude.map(|at| ModuleId(at as u32)));
+    }
+
+    fn root(&mut self, unit: &'a Unit) -> ModuleId {
+        self.unit = unit;
+        self.mentioned.clear();
+        let path = &unit.root;
+        let text = self.read(path).and_then(|text| {
+            text.ok_or_else(|| self.unreadable(Code::BadModule, path, "there is no such file"))
+        });
         let text = text.map_err(|error| self.errors.push(error)).unwrap_or_default();
         let span = Span { file: FileId(self.program.paths.len() as u32), start: 0, end: 0 };
-        self.file(Ident { name: name.into(), span }, None, path, text)
+        let root = self.file(Ident { name: unit.name.as_str().into(), span }, None, path, text);
+        self.program.crates.push(Crate { root, dependencies: Vec::new() });
+        root
+    }
+
+    /// Adds to the hash what is not in the tokens.
+    fn record(&mut self, bytes: &[u8]) {
+        self.hash.update(NOT_A_TOKEN);
+        self.hash.update(Sha256::digest(bytes));
+    }
+
+    fn unreadable(&self, code: Code, path: &Path, why: impl Display) -> Diagnostic {
+        Diagnostic::error(code, format!("cannot read {}: {why}", self.unit.shown(path)))
     }
 
     /// `None` if there is no such file.
     fn read(&self, path: &Path) -> Result<Option<String>, Diagnostic> {
-        match self.reader.read(path) {
+        match self.unit.read(self.reader, path) {
             Ok(bytes) if bytes.len() > MAX_FILE_BYTES => {
                 let why = format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20);
-                Err(unreadable(Code::BadModule, path, why))
+                Err(self.unreadable(Code::BadModule, path, why))
             }
             Ok(bytes) => crate::text::decode(&bytes)
                 .map(Some)
-                .map_err(|why| unreadable(Code::NotText, path, why)),
-            Err(why) if matches!(why.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-                Ok(None)
-            }
-            Err(why) => Err(unreadable(Code::BadModule, path, why)),
+                .map_err(|why| self.unreadable(Code::NotText, path, why)),
+            Err(why) if is_missing(&why) => Ok(None),
+            Err(why) => Err(unreadable(Code::BadModule, &self.unit.shown(path), &why)),
         }
     }
 
@@ -134,11 +216,10 @@ impl Loader<'_> {
         path: &Path,
         text: String,
     ) -> ModuleId {
-        let shown = match self.in_std {
-            true => format!("std/{}", normalise(path).display()).replace('\\', "/"),
-            false => normalise(path).display().to_string(),
-        };
-        let file = self.program.sources.add(shown, text.as_str(), self.in_std);
+        let file = self.program.sources.add(self.unit.shown(path), text.as_str(), self.in_std);
+        if self.unit.is_dependency {
+            self.program.sources.mark_as_dependency(file);
+        }
         self.program.paths.push(path.to_owned());
 
         let ast = &mut self.program.ast;
@@ -148,6 +229,17 @@ impl Loader<'_> {
         if !self.in_std {
             lexer::hash_tokens(&mut self.hash, &text, &parsed.tokens);
             self.wants_std |= parsed.tokens.iter().any(|token| &text[token.span.range()] == "std");
+        }
+        if self.in_std && !self.wants_std || !self.unit.dependencies.is_empty() {
+            self.mentioned.extend(mentions::modules(&text, &parsed.tokens).map(str::to_owned));
+        }
+        if self.unit.is_dependency {
+            let claims = self.program.ast.items[first_item..].iter().filter_map(mentions::as_std);
+            self.errors.extend(claims.map(|span| {
+                Diagnostic::error(Code::BadModule, "a dependency cannot call anything `std`")
+                    .at(span, "an import of `*` would put this in place of the standard library")
+                    .help("give it another name")
+            }));
         }
         self.settle_curve(&parsed.body.attrs);
         let mut body = parsed.body;
@@ -167,7 +259,7 @@ impl Loader<'_> {
             Ok(Some((curve, span))) if curve != chosen => {
                 let message = format!("this file is for {curve}, but the curve in use is {chosen}");
                 let error = Diagnostic::error(Code::WrongCurve, message).at(span, "");
-                self.errors.push(match self.open.is_empty() {
+                self.errors.push(match self.open.is_empty() && self.program.crates.is_empty() {
                     true => error.cure(
                         "change this line, or use keys for that curve and",
                         Setting::Curve(curve),
@@ -232,21 +324,32 @@ impl Loader<'_> {
         let ModuleBody { attrs, items, span } = body;
         let module = Module { name, parent, file: span.file, attrs, items: items.clone(), span };
         self.program.modules.push(module);
+        let defers = self.in_std && parent.is_none() && !self.wants_std;
         for item in items {
-            let ItemKind::Mod(declared) = &self.program.ast[item].kind else { continue };
-            let Mod { name, inline, .. } = declared.clone();
-            let child = deep(|| match inline {
-                Some(body) => {
-                    self.settle_curve(&body.attrs);
-                    Some(self.module(name, Some(id), body, path))
+            match &self.program.ast[item].kind {
+                ItemKind::Mod(Mod { name, .. }) if defers && ON_DEMAND.contains(&&*name.name) => {
+                    self.deferred.push((item, name.clone()));
                 }
-                None => self.child_file(item, name, id, path).map_err(|e| self.errors.push(e)).ok(),
-            });
-            if let ItemKind::Mod(declared) = &mut self.program.ast[item].kind {
-                declared.module = child;
+                _ => self.child(item, id, path),
             }
         }
         id
+    }
+
+    /// Loads `item` if it is a module. It is written in the file `from`.
+    fn child(&mut self, item: ItemId, parent: ModuleId, from: &Path) {
+        let ItemKind::Mod(declared) = &self.program.ast[item].kind else { return };
+        let Mod { name, inline, .. } = declared.clone();
+        let child = deep(|| match inline {
+            Some(body) => {
+                self.settle_curve(&body.attrs);
+                Some(self.module(name, Some(parent), body, from))
+            }
+            None => self.child_file(item, name, parent, from).map_err(|e| self.errors.push(e)).ok(),
+        });
+        if let ItemKind::Mod(declared) = &mut self.program.ast[item].kind {
+            declared.module = child;
+        }
     }
 
     /// Loads the file of `mod name;`, which is written in the file `from`.
@@ -273,23 +376,22 @@ impl Loader<'_> {
             return Err(error(format!("the program has more than {MAX_FILES} files")));
         }
         for path in &candidates {
-            let shown = normalise(path);
             let Some(text) = self.read(path).map_err(|error| error.at(span, ""))? else { continue };
             if self.open.contains(&self.reader.identity(path)) {
-                return Err(error(format!("{} would contain itself", shown.display())).help(
+                return Err(error(format!("{} would contain itself", self.unit.shown(path))).help(
                     "declare each module once, and reach it from others with `use crate::…`",
                 ));
             }
             return Ok(self.file(name, Some(parent), path, text));
         }
-        let expected = normalise(&candidates[0]);
+        let expected = self.unit.shown(&candidates[0]);
         let missing = error(format!("there is no file for module `{}`", name.name));
         Err(match &*name.name {
             "std" => missing.help("remove this line: `std` is built in"),
-            _ => missing.help(format!(
-                "create {}, or name another file with `#[path]`",
-                expected.display()
-            )),
+            _ if self.unit.label.is_some() => {
+                missing.note(format!("looked for {expected}; links and submodules are not fetched"))
+            }
+            _ => missing.help(format!("create {expected}, or name another file with `#[path]`")),
         })
     }
 }

@@ -9,19 +9,23 @@ mod format;
 pub mod lexer;
 mod literal;
 mod load;
+mod mentions;
 mod parser;
 mod program;
 mod reader;
 mod recover;
 pub mod token;
 mod unexpected;
+mod unit;
 mod unsupported;
 
 pub use format::format;
-pub use load::{LoadOptions, declared_curve, load, load_str};
+pub use load::{LoadOptions, declared_curve, load, load_str, load_units};
 pub use parser::{Parsed, parse};
-pub use program::{Module, ModuleId, Program};
-pub use reader::{Disk, MAX_FILE_BYTES, Memory, Reader, STDLIB, normalise};
+pub use program::{Crate, Module, ModuleId, Program};
+pub use reader::{Disk, MAX_FILE_BYTES, Memory, Reader, STDLIB, Withheld};
+pub use reader::{is_below, is_missing, normalise, unreadable};
+pub use unit::Unit;
 
 /// Runs one level of a recursive walk, on a fresh piece of stack if this one is nearly used up.
 #[inline]

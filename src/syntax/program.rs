@@ -3,7 +3,7 @@
 use std::ops::Index;
 use std::path::PathBuf;
 
-use super::ast::{Ast, Attrs, Ident, ItemId};
+use super::ast::{Ast, Attrs, Ident, ItemId, Name};
 use crate::field::Curve;
 use crate::source::{FileId, Sources, Span};
 
@@ -21,17 +21,31 @@ pub struct Program {
     pub modules: Vec<Module>,
     /// The module of the file that the user named: `crate`.
     pub root: ModuleId,
-    /// The root of the standard library, which is loaded only if the program mentions `std`.
+    /// The user's first, then those that it depends on, and `std` last.
+    pub crates: Vec<Crate>,
+    /// The root of the standard library. Its large modules are loaded only if the program mentions
+    /// `std`.
     pub std: Option<ModuleId>,
+    /// `std::prelude`, whose names every module sees after its own.
+    pub prelude: Option<ModuleId>,
     /// The curve that `#[cfg]` was decided for.
     pub curve: Curve,
-    /// SHA-256 of the tokens of the user's files. Comments and layout do not change it.
+    /// SHA-256 of the tokens of every file outside `std`, and of which crate depends on which.
+    /// Comments, layout and where the files lie do not change it.
     pub token_hash: [u8; 32],
+}
+
+/// A tree of modules.
+#[derive(Clone, Debug)]
+pub struct Crate {
+    pub root: ModuleId,
+    /// The roots of the crates that it can name, besides `std`.
+    pub dependencies: Vec<(Name, ModuleId)>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Module {
-    /// The name in its `mod` item; `crate` or `std`, with an empty span, for a root.
+    /// The name in its `mod` item; for a root, `crate` or its package's name, with an empty span.
     pub name: Ident,
     pub parent: Option<ModuleId>,
     pub file: FileId,
@@ -40,6 +54,37 @@ pub struct Module {
     pub items: Vec<ItemId>,
     /// The whole file, or the braces of an inline module.
     pub span: Span,
+}
+
+impl Program {
+    /// What `crate` means in `module`.
+    pub fn crate_root(&self, module: ModuleId) -> ModuleId {
+        std::iter::successors(Some(module), |&module| self[module].parent).last().unwrap_or(module)
+    }
+
+    /// The other crates that `from` can name, with `std` last.
+    pub fn externs(&self, from: ModuleId) -> impl Iterator<Item = (&str, ModuleId)> {
+        let root = self.crate_root(from);
+        let own = self.crates.iter().find(|each| each.root == root);
+        let dependencies = own.into_iter().flat_map(|own| &own.dependencies);
+        dependencies.map(|(name, root)| (&**name, *root)).chain(self.std.map(|std| ("std", std)))
+    }
+
+    /// The root of the crate that `from` calls `name`.
+    pub fn external(&self, from: ModuleId, name: &str) -> Option<ModuleId> {
+        self.externs(from).find(|&(each, _)| each == name).map(|(_, root)| root)
+    }
+
+    pub fn same_crate(&self, a: Span, b: Span) -> bool {
+        let of = |span: Span| self.crates.partition_point(|it| self[it.root].file <= span.file);
+        of(a) == of(b)
+    }
+
+    /// Whether `span` is in the user's own package: not in `std`, nor in a dependency.
+    pub fn is_own(&self, span: Span) -> bool {
+        let file = self.sources.file(span.file);
+        !file.is_std && !file.is_dependency
+    }
 }
 
 impl Index<ModuleId> for Program {

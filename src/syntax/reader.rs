@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
+use crate::diagnostic::{Code, Diagnostic};
+
 /// The files of the standard library, by their paths within `stdlib/`.
 pub const STDLIB: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/stdlib.rs"));
 
@@ -15,10 +17,56 @@ pub trait Reader {
     /// The bytes of a file, not yet decoded. A missing file is `ErrorKind::NotFound`.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
 
+    /// As [`Reader::read`], for a regular file that no link may take out of `folder`.
+    fn read_within(&self, _folder: &Path, path: &Path) -> io::Result<Vec<u8>> {
+        self.read(path)
+    }
+
+    /// Whether its paths are those of the machine, so that files can be fetched for it to read.
+    fn is_disk(&self) -> bool {
+        false
+    }
+
     /// A path that is the same for all the names of one file.
     fn identity(&self, path: &Path) -> PathBuf {
         normalise(path)
     }
+}
+
+/// Why a reader will not give a file, as the payload of an [`io::Error`].
+#[derive(Debug, thiserror::Error)]
+#[error("{why}")]
+pub struct Withheld {
+    pub code: Code,
+    pub why: &'static str,
+    pub help: String,
+}
+
+pub(super) fn outside_package() -> io::Error {
+    io::Error::other(Withheld {
+        code: Code::OutsidePackage,
+        why: "it is outside its package",
+        help: "copy the file into the package, or depend on a package that holds it".to_owned(),
+    })
+}
+
+/// The error for a file that messages call `name`. `code` is for a cause that has none of its own.
+pub fn unreadable(code: Code, name: &str, why: &io::Error) -> Diagnostic {
+    let message = format!("cannot read {name}: {why}");
+    match why.get_ref().and_then(|why| why.downcast_ref::<Withheld>()) {
+        Some(withheld) => Diagnostic::error(withheld.code, message).help(&withheld.help),
+        None => Diagnostic::error(code, message),
+    }
+}
+
+pub fn is_missing(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
+}
+
+/// Whether `path` begins with `folder` and, going by its text alone, never leaves it.
+pub fn is_below(folder: &Path, path: &Path) -> bool {
+    let is_name = |part| matches!(part, Component::Normal(_));
+    path.strip_prefix(folder).is_ok_and(|rest| normalise(rest).components().all(is_name))
 }
 
 pub struct Disk;
@@ -30,8 +78,24 @@ impl Reader for Disk {
         Ok(bytes)
     }
 
+    fn read_within(&self, folder: &Path, path: &Path) -> io::Result<Vec<u8>> {
+        let real = path.canonicalize()?;
+        if !real.starts_with(Path::new(".").join(folder).canonicalize()?) {
+            return Err(outside_package());
+        }
+        // Opening a pipe would wait for ever.
+        if !real.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        self.read(&real)
+    }
+
+    fn is_disk(&self) -> bool {
+        true
+    }
+
     fn identity(&self, path: &Path) -> PathBuf {
-        path.canonicalize().unwrap_or_else(|_| normalise(path))
+        Path::new(".").join(path).canonicalize().unwrap_or_else(|_| normalise(path))
     }
 }
 

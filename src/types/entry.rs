@@ -80,8 +80,10 @@ impl<'a> Checker<'a> {
 
     fn tests(&mut self) -> Vec<(ItemId, bool)> {
         let in_std = matches!(self.options.entry, Entry::StdTests);
-        let modules =
-            self.syntax.modules.iter().filter(|module| self.is_std(module.span) == in_std);
+        let modules = self.syntax.modules.iter().filter(|module| match in_std {
+            true => self.is_std(module.span),
+            false => self.syntax.is_own(module.span),
+        });
         let items = modules.flat_map(|module| &module.items).copied();
         let functions = items.filter(|&item| self.function(item).is_some());
         let mut tests: Vec<(ItemId, bool)> =

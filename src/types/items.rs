@@ -178,7 +178,7 @@ impl<'a> Checker<'a> {
                 let scope = self.homes[&item].scope;
                 return super::deep(|| self.impl_owner(alias.ty, scope, aliases + 1));
             }
-            Some((item, def)) if self.is_std(def.span) == self.is_std(span) => {
+            Some((item, def)) if self.syntax.same_crate(def.span, span) => {
                 if matches!(def.kind, ItemKind::Struct(_) | ItemKind::Enum(_)) {
                     return Some(item);
                 }

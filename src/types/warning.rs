@@ -30,6 +30,10 @@ impl Allowed {
             let around = std::iter::successors(Some(module), |it| Some(&syntax[it.parent?]));
             around.for_each(|outer| allowed.add(&outer.attrs, module.span));
         }
+        // A dependency cannot excuse its own hints: the user's call of it must.
+        allowed.0.retain(|(name, span)| {
+            name != Code::UncheckedHints.name() || !syntax.sources.file(span.file).is_dependency
+        });
         allowed
     }
 

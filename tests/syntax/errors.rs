@@ -197,12 +197,13 @@ fn one_run_reports_each_mistake_once() {
 fn names_survive_the_mistakes_around_them() {
     let (program, _) = load(SEVERAL);
     let items =
-        program.ast.items.iter().filter_map(|item| {
+        program.ast.items.iter().filter(|item| program.is_own(item.span)).filter_map(|item| {
             Some((&*item.name()?.name, matches!(item.kind, ItemKind::Error(_))))
         });
     let expected = [("A", true), ("f", false), ("broken", true), ("whole", false)];
     assert_eq!(items.collect::<Vec<_>>(), expected);
-    let variables = program.ast.pats.iter().filter_map(|pat| match &pat.kind {
+    let variables = program.ast.pats.iter().filter(|pat| program.is_own(pat.span));
+    let variables = variables.filter_map(|pat| match &pat.kind {
         PatKind::Binding { name, .. } => Some(&*name.name),
         _ => None,
     });

@@ -32,7 +32,7 @@ fn modules_are_found_beside_below_and_by_path() {
     ]);
     assert_eq!(render(&loaded), "");
     let program = &loaded.0;
-    let found = program.modules[1..].iter().map(|module| {
+    let found = program.modules[1..program.std.unwrap().0 as usize].iter().map(|module| {
         let (parent, file) = (&program[module.parent.unwrap()], program.sources.file(module.file));
         format!("{}::{} {}", parent.name.name, module.name.name, file.name.replace('\\', "/"))
     });
@@ -93,7 +93,8 @@ fn cfg_keeps_the_items_of_one_curve() {
         assert_eq!(&*program.ast[function].name().unwrap().name, name);
         let ItemKind::Impl(methods) = &program.ast[methods].kind else { panic!() };
         assert_eq!(methods.items.len(), 1 + extra);
-        let ExprKind::Block(body) = &program.ast.exprs.last().unwrap().kind else { panic!() };
+        let last = program.ast.exprs.iter().rfind(|expr| program.is_own(expr.span));
+        let ExprKind::Block(body) = &last.unwrap().kind else { panic!() };
         assert_eq!(body.stmts.len(), extra);
     }
 }
@@ -110,8 +111,10 @@ fn a_program_can_fix_its_curve() {
 }
 
 #[test]
-fn the_library_is_parsed_only_when_mentioned() {
-    assert_eq!(valid("// std\nfn f() { \"std\" }").sources.files().count(), 1);
+fn the_librarys_large_modules_are_parsed_only_when_it_is_mentioned() {
+    let plain = valid("// std\nfn f() { \"std\" }");
+    let has = |name: &str| plain.sources.files().any(|(_, file)| file.name == name);
+    assert!(has("std/lib.zk") && !has("std/hash.zk") && !has("std/eddsa.zk"));
     let mut loaded = Vec::new();
     for curve in Curve::ALL {
         let both = load_str("use std::hash;", &on(curve));

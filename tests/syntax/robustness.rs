@@ -85,6 +85,7 @@ fn damaged_programs_get_errors_that_can_be_drawn() {
         let drawn = render(&loaded);
         assert!(!has_hole || !drawn.is_empty(), "{text}");
         assert!(!drawn.contains("something else"), "{drawn}");
-        assert!(ast.exprs.iter().all(|expr| text.get(expr.span.range()).is_some()), "{text}");
+        let mut own = ast.exprs.iter().filter(|expr| loaded.0.is_own(expr.span));
+        assert!(own.all(|expr| text.get(expr.span.range()).is_some()), "{text}");
     }
 }

@@ -321,8 +321,9 @@ impl<'a> Names<'a> {
                 found => return found,
             }
         }
-        let std = self.syntax.std.filter(|_| &*name.name == "std" && namespace == Namespace::Type);
-        std.map(Def::Module).ok_or(Miss::Absent(None))
+        let root =
+            self.syntax.external(module, &name.name).filter(|_| namespace == Namespace::Type);
+        root.map(Def::Module).ok_or(Miss::Absent(None))
     }
 
     /// Whether a block around `from` gives `name`, and so hides the variable or the generic
@@ -558,8 +559,10 @@ impl<'a> Names<'a> {
                         path.push(&def.name.name);
                     }
                     None if Some(step) == root => path.push("crate"),
-                    None if Some(step) == self.syntax.std => path.push("std"),
-                    None => return None,
+                    None => {
+                        let mut externs = self.syntax.externs(self.scope(from).module);
+                        path.push(externs.find(|&(_, root)| root == step)?.0);
+                    }
                 }
             }
             path.reverse();
