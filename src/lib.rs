@@ -102,6 +102,10 @@ mod lsp;
 #[doc(hidden)]
 pub mod lower;
 
+#[cfg(feature = "compiler")]
+#[doc(hidden)]
+pub mod package;
+
 #[doc(hidden)]
 pub mod progress;
 

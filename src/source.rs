@@ -55,6 +55,11 @@ fn characters(bytes: &[u8]) -> u32 {
 }
 
 impl File {
+    /// Whether it is in the user's own package: not in `std`, nor in a dependency.
+    pub fn is_own(&self) -> bool {
+        !self.is_std && !self.is_dependency
+    }
+
     /// The line that holds byte `offset`, counted from 0.
     pub fn line_of(&self, offset: u32) -> usize {
         self.line_starts.partition_point(|&start| start <= offset) - 1

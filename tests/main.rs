@@ -27,6 +27,8 @@ mod interop;
 mod library;
 #[cfg(feature = "compiler")]
 mod oracle;
+#[cfg(feature = "cli")]
+mod packages;
 mod paper;
 #[cfg(feature = "compiler")]
 mod reference;

@@ -17,7 +17,9 @@ async function activate() {
       { language: "zk", scheme: "file" },
       { language: "zk", scheme: "untitled" },
     ],
-    synchronize: { fileEvents: vscode.workspace.createFileSystemWatcher("**/*.zk") },
+    synchronize: {
+      fileEvents: vscode.workspace.createFileSystemWatcher("**/{*.zk,zkc.toml,zkc.lock}"),
+    },
   });
   await client.start();
 }

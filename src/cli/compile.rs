@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use super::project::Project;
 use super::{Context, foreign, plural};
 use crate::backend::exact;
+use crate::driver::testing::Suite;
 use crate::error::{Error, Result};
 use crate::flatten::NamedRows;
 use crate::ir;
+use crate::syntax::Disk;
 
 /// Check and compile a program, and print its size
 #[derive(clap::Args)]
@@ -42,6 +44,15 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         }
         let rows = NamedRows { r1cs: constraints.r1cs(), names: &names };
         return show(&args, &project, (rows, None), || constraints.digest(), cx);
+    }
+    if project.is_library() && args.emit.is_none() {
+        let library = Suite::load(&project.path, &Disk, &project.options(cx)?)?;
+        if !library.has_main() {
+            cx.check_warnings(&library.warnings)?;
+            cx.say(format_args!("{}: a library, with no errors", project.path.display()));
+            cx.set("library", true);
+            return Ok(());
+        }
     }
     let program = project.load(cx)?;
     let ir = program.lower(args.emit.is_some())?;

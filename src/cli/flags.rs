@@ -19,8 +19,8 @@ pub struct Flags {
     #[arg(long, global = true, value_parser = scheme())]
     pub scheme: Option<Scheme>,
 
-    /// The folder for keys and proofs
-    #[arg(long, global = true, default_value = "build")]
+    /// The folder for keys and proofs [default: build, in the package's folder or else here]
+    #[arg(long, global = true, default_value = "build", hide_default_value = true)]
     pub dir: PathBuf,
 
     /// Replace the value of one of the program's constants
@@ -34,6 +34,10 @@ pub struct Flags {
     /// -O0 turns the optimiser off
     #[arg(short = 'O', global = true, value_name = "LEVEL", value_parser = 0..=3)]
     level: Option<i64>,
+
+    /// Fail if zkc.lock would have to change
+    #[arg(long, global = true)]
+    pub locked: bool,
 
     /// Treat the compiler's warnings as errors
     #[arg(long, global = true)]

@@ -1,9 +1,11 @@
 //! `zkc fmt`.
 
+use std::collections::HashSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::{Context, Style, plural};
+use super::project::Project;
+use super::{Context, Style, package, plural};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::formats::file;
 use crate::formats::kind::FileKind;
@@ -23,16 +25,24 @@ pub struct Args {
     /// Change nothing: print the differences, and exit 1 if there are any
     #[arg(long)]
     check: bool,
+
+    /// Also format the packages that a folder's package depends on by path
+    #[arg(long)]
+    all: bool,
 }
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     let mut files = Vec::new();
-    if args.paths.is_empty() {
-        search(Path::new("."), &mut files)?;
+    let mut paths = if args.paths.is_empty() { vec![PathBuf::from(".")] } else { args.paths };
+    if args.all {
+        let found = paths.iter().map(|path| local_dependencies(path, cx));
+        paths.extend(found.collect::<Result<Vec<_>>>()?.concat());
     }
-    for path in args.paths {
+    for path in paths {
         if path.is_dir() { search(&path, &mut files)? } else { files.push(path) }
     }
+    let mut seen = HashSet::new();
+    files.retain(|path| seen.insert(syntax::Disk.identity(path)));
     if files.is_empty() {
         return Err(Error::usage("there are no .zk files to format"));
     }
@@ -57,6 +67,16 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         return Err(Error::invalid(message).help("run `zkc fmt`"));
     }
     Ok(())
+}
+
+/// The folders of the packages that the one in `folder` reaches by path. Fetched ones are not ours.
+fn local_dependencies(folder: &Path, cx: &Context) -> Result<Vec<PathBuf>> {
+    if !folder.join(crate::package::MANIFEST).is_file() {
+        return Ok(Vec::new());
+    }
+    let units = package::resolve(&Project::find(Some(folder))?, None, cx)?.units.into_iter();
+    let local = units.filter(|unit| unit.is_dependency && unit.label.is_none());
+    Ok(local.filter_map(|unit| Some(Path::new(".").join(unit.folder?))).collect())
 }
 
 /// Passes over hidden folders and those of other tools, and follows no link to a folder.

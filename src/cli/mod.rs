@@ -22,6 +22,7 @@ mod keys;
 mod lines;
 mod lsp;
 mod new;
+mod package;
 mod poly;
 mod profile;
 mod project;
@@ -29,13 +30,14 @@ mod prove;
 mod run;
 mod setup;
 mod test;
+mod update;
 mod verdicts;
 mod verify;
 mod wording;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Error, Result};
 use crate::formats::mapping;
@@ -77,6 +79,7 @@ enum Command {
     Ceremony(ceremony::Args),
     Groth16(groth16::Args),
     New(new::Args),
+    Update(update::Args),
     Fmt(fmt::Args),
     Lsp(lsp::Args),
     Test(test::Args),
@@ -101,6 +104,7 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Fmt(args) => fmt::run(args, cx),
         Command::Lsp(args) => lsp::run(args, cx),
         Command::New(args) => new::run(args, cx),
+        Command::Update(args) => update::run(args, cx),
         Command::Test(args) => test::run(args, cx),
         Command::Profile(args) => profile::run(args, cx),
         Command::Completions(args) => completions::run(args, Cli::command(), cx),
@@ -108,15 +112,19 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
 }
 
 pub fn main() -> ExitCode {
-    let Cli { command, flags } = match Cli::try_parse() {
-        Ok(cli) => cli,
+    let parsed = Cli::command().try_get_matches();
+    let parsed = parsed.and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches)));
+    let (Cli { command, mut flags }, matches) = match parsed {
+        Ok(parsed) => parsed,
         Err(error) => return refuse_arguments(&error),
     };
+    let left_behind = package::settle_dir(&mut flags, &matches);
     let for_fatal = flags.clone();
     mapping::allow(move |error| {
         std::process::exit(end(Context::new(for_fatal.clone()), Err(error)).into())
     });
     let cx = Context::new(flags);
+    left_behind.inspect(|warning| cx.warn(warning));
     let result = start_threads(cx.flags.threads).and_then(|()| dispatch(command, &cx));
     // A file that changed under the command explains whatever came of it.
     ExitCode::from(end(cx, mapping::check().and(result)))

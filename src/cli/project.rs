@@ -14,6 +14,7 @@ use crate::field::Curve;
 use crate::formats::file;
 use crate::formats::kind::FileKind;
 use crate::interp::Operands;
+use crate::package::{self, LIBRARY, LOCK, MANIFEST};
 use crate::syntax;
 use crate::types::Entry;
 
@@ -24,8 +25,8 @@ pub struct Project {
 }
 
 impl Project {
-    /// `given` is a file or a folder, by default this one. In a folder, the program is `main.zk`
-    /// or else the only `.zk` file.
+    /// `given` is a file or a folder, by default this one. In a folder, the program is `main.zk`,
+    /// a package's `lib.zk`, or else the only `.zk` file.
     pub fn find(given: Option<&Path>) -> Result<Project> {
         let path = match given {
             Some(path) if path.is_dir() => program_in(path)?,
@@ -37,6 +38,15 @@ impl Project {
         };
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Project { path, name })
+    }
+
+    /// Its folder, if there is a manifest there.
+    pub fn package_folder(&self) -> Option<&Path> {
+        package::manifest_of(&self.path).filter(|path| path.is_file()).and(self.path.parent())
+    }
+
+    pub fn is_library(&self) -> bool {
+        self.path.ends_with(LIBRARY) && self.package_folder().is_some()
     }
 
     pub fn keys(&self, cx: &Context) -> Keys {
@@ -56,7 +66,10 @@ impl Project {
 
     /// The options for a command that uses no key. The keys in `--dir` still decide the curve, so
     /// that a hash computed by `run` is the one that `prove` will check.
+    ///
+    /// Dependencies are fetched here, where that can be said.
     pub fn options(&self, cx: &Context) -> Result<Options> {
+        super::package::resolve(self, None, cx)?;
         let store = self.keys(cx);
         let keys = store.existing();
         if let Some(keys) = keys.as_ref().filter(|keys| !store.is_disposable(keys.provenance)) {
@@ -72,12 +85,17 @@ impl Project {
 
     /// As [`Project::load`], for the curve of a key or a ceremony, unless another is asked for.
     pub fn load_for(&self, cx: &Context, curve: Option<Curve>) -> Result<Program> {
+        super::package::resolve(self, None, cx)?;
         self.load_with(cx, &options(cx, self.wanted_curve(cx).or(curve)), Entry::Main)
     }
 
     pub fn load_with(&self, cx: &Context, options: &Options, entry: Entry) -> Result<Program> {
         let program = Program::load(&self.path, &syntax::Disk, options, entry);
-        let program = program.map_err(|error| not_a_program(&self.path).unwrap_or(error))?;
+        let program = program.map_err(|error| match error.code() {
+            Code::MissingMain if self.is_library() => error
+                .note("this package is a library: `zkc test` and `zkc run --fn` run its functions"),
+            _ => not_a_program(&self.path).unwrap_or(error),
+        })?;
         cx.check_warnings(program.warnings())?;
         Ok(program)
     }
@@ -137,7 +155,7 @@ pub fn default_proving_key(program: Option<&Path>, cx: &Context) -> Result<PathB
 
 pub fn options(cx: &Context, curve: Option<Curve>) -> Options {
     let (constants, limits) = (cx.flags.constants.clone(), cx.flags.limits());
-    Options { curve, constants, limits, optimise: cx.flags.optimise() }
+    Options { curve, constants, limits, optimise: cx.flags.optimise(), locked: cx.flags.locked }
 }
 
 /// The error for a file that zkc knows as something else.
@@ -149,6 +167,9 @@ pub fn not_a_program(path: &Path) -> Option<Error> {
 fn program_in(folder: &Path) -> Result<PathBuf> {
     if folder.join("main.zk").is_file() {
         return Ok(folder.join("main.zk"));
+    }
+    if folder.join(MANIFEST).is_file() && folder.join(LIBRARY).is_file() {
+        return Ok(folder.join(LIBRARY));
     }
     let place = match folder.as_os_str().is_empty() {
         true => "here".to_owned(),
@@ -244,6 +265,11 @@ pub fn check_output<'a>(path: &Path, reads: impl IntoIterator<Item = &'a Path>) 
         "a program"
     } else if name.ends_with(".pk") || name.ends_with(".vk.json") {
         "a key"
+    } else if real.with_file_name(MANIFEST).is_file()
+        && (real.ends_with(LOCK) || real.ends_with(MANIFEST))
+        && !real.with_file_name("zkc.zk").exists()
+    {
+        "a manifest or a lock"
     } else if reads.into_iter().any(|read| read.canonicalize().is_ok_and(|read| read == real)) {
         "an input of this command"
     } else {

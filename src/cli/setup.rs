@@ -7,6 +7,7 @@ use super::{Context, ceremony, foreign};
 use crate::Provenance;
 use crate::error::Result;
 use crate::formats::native::KeyFile;
+use crate::syntax::normalise;
 
 /// Make a proving key, NAME.pk, and a verifying key, NAME.vk.json
 ///
@@ -30,7 +31,15 @@ pub struct Args {
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     let project = Project::find(args.program.as_deref())?;
     let keys = project.keys(cx);
-    keys.check_free(args.force)?;
+    // Programs in several folders share the keys of one name, unless they are packages.
+    let is_elsewhere =
+        project.path.parent().is_some_and(|it| !normalise(it).as_os_str().is_empty());
+    keys.check_free(args.force).map_err(|error| match project.package_folder() {
+        None if is_elsewhere => error.help(
+            "if they are another program's, use another --dir, or put a zkc.toml beside this one",
+        ),
+        _ => error,
+    })?;
     if let Some(ptau) = &args.ptau {
         return ceremony::setup(&project, ptau, args.force, cx);
     }

@@ -110,9 +110,10 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     }
 }
 
-/// A test's name has no dot and no slash, and a folder of modules has no `main.zk`.
-fn names_a_program(word: &str) -> bool {
-    word.contains(['.', '/', '\\']) || !word.is_empty() && Path::new(word).join("main.zk").is_file()
+/// A test's name has no dot and no slash, and a folder of modules has no `main.zk` or manifest.
+pub(super) fn names_a_program(word: &str) -> bool {
+    let holds = |name| Path::new(word).join(name).is_file();
+    word.contains(['.', '/', '\\']) || !word.is_empty() && (holds("main.zk") || holds("zkc.toml"))
 }
 
 fn load(programs: &[&str], std: bool, cx: &Context) -> Result<Suite> {

@@ -117,7 +117,7 @@ impl<'a> Audit<'a> {
         let sources = circuit.program().sources();
         let (choices, mut hints): (Vec<&Hint>, Vec<&Hint>) = (circuit.flat().hints.iter())
             .filter(|hint| strict || !sources.file(call_of(ir, hint).file).is_std)
-            .partition(|hint| is_meant(call_of(ir, hint)));
+            .partition(|hint| is_meant(ir.users_span(hint.origin, sources)));
         hints.sort_by_key(|hint| hint.earlier.end);
         let targets = match circuit.r1cs().shape().outputs {
             0 => hints.iter().map(|hint| hint.target()).collect(),

@@ -1,7 +1,11 @@
 //! What decides a circuit besides its source.
 
+use std::path::Path;
+
 use crate::field::Curve;
 use crate::limits::Limits;
+use crate::package::{self, Loaded, Policy};
+use crate::syntax::{LoadOptions, Reader};
 
 /// How to compile a program. Each field is one of the command line's flags.
 ///
@@ -23,6 +27,8 @@ pub struct Options {
     pub limits: Limits,
     /// `None` optimises, except to match a key that was made without.
     pub optimise: Option<bool>,
+    /// Makes it an error for a git dependency to have no pin in `zkc.lock`, which is never written.
+    pub locked: bool,
 }
 
 impl Options {
@@ -35,5 +41,15 @@ impl Options {
     pub fn constant(mut self, name: impl Into<String>, value: impl ToString) -> Options {
         self.constants.push((name.into(), value.to_string()));
         self
+    }
+
+    /// Parses a program and its dependencies.
+    pub(super) fn load(&self, path: &Path, reader: &dyn Reader, with_std: bool) -> Loaded {
+        let policy = Policy { locked: self.locked, ..Policy::default() };
+        package::load(path, reader, &self.for_loading(with_std), policy)
+    }
+
+    pub(super) fn for_loading(&self, with_std: bool) -> LoadOptions {
+        LoadOptions { curve: self.curve, with_std, limits: self.limits }
     }
 }

@@ -15,6 +15,7 @@ use crate::diagnostic::Diagnostic;
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::{Curve, Fe};
 use crate::interp::{self, Operands};
+use crate::package::{Bundle, Loaded};
 use crate::source::Sources;
 use crate::syntax;
 use crate::types::{self, Entry, FnId};
@@ -26,6 +27,7 @@ pub struct Program(Arc<Checked>);
 
 struct Checked {
     sources: Sources,
+    bundle: Bundle,
     typed: types::Program,
     entry: FnId,
     interface: Interface,
@@ -89,6 +91,9 @@ impl Program {
     }
 
     /// Reads a program and its modules from the file system, and checks it.
+    ///
+    /// With a `zkc.toml` beside it, its dependencies are read too. Those in git are fetched if they
+    /// are not in the cache, and pinned in `zkc.lock` unless [`Options::locked`] forbids that.
     pub fn from_path(path: impl AsRef<Path>, options: &Options) -> Result<Program> {
         Program::load(path.as_ref(), &syntax::Disk, options, Entry::Main)
     }
@@ -132,10 +137,23 @@ impl Program {
         options: &Options,
         entry: Entry,
     ) -> Result<Program> {
-        let Options { curve, limits, .. } = *options;
         let with_std = matches!(&entry, Entry::Function { path, .. } if path.contains("std"));
-        let (parsed, mut diagnostics) =
-            syntax::load(path, reader, &syntax::LoadOptions { curve, with_std, limits });
+        Program::check(options.load(path, reader, with_std), options, entry)
+    }
+
+    /// Checks again the program that gave `bundle`.
+    pub fn from_bundle(bundle: Bundle, options: &Options) -> Result<Program> {
+        Program::check(bundle.load(&options.for_loading(false)), options, Entry::Main)
+    }
+
+    /// All the files that it was read from.
+    pub fn bundle(&self) -> &Bundle {
+        &self.0.bundle
+    }
+
+    fn check(loaded: Loaded, options: &Options, entry: Entry) -> Result<Program> {
+        let Loaded { program: parsed, mut diagnostics, bundle } = loaded;
+        let limits = options.limits;
         let refuse = |diagnostics: &[Diagnostic]| {
             Error::from_diagnostics(ErrorKind::Compile, diagnostics, &parsed.sources)
         };
@@ -156,6 +174,7 @@ impl Program {
             allowed: checked.allowed,
             source_hash: source_hash(&parsed.token_hash, &options.constants),
             sources: parsed.sources,
+            bundle,
             options: options.clone(),
             typed,
             entry,
@@ -197,7 +216,7 @@ impl Program {
         self.0.options.optimise.unwrap_or(true)
     }
 
-    /// Changes with the tokens of the user's modules and with the constants that were set.
+    /// Changes with the tokens of the user's modules and dependencies, and with the constants that were set.
     pub fn source_hash(&self) -> [u8; 32] {
         self.0.source_hash
     }

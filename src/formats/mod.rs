@@ -1,9 +1,9 @@
 //! Files: ours, circom's and snarkjs's, and Solidity verifiers.
 
-#[cfg(feature = "prover")]
+#[cfg(any(feature = "compiler", feature = "prover"))]
 pub mod file;
 pub mod kind;
-#[cfg(feature = "prover")]
+#[cfg(any(feature = "compiler", feature = "prover"))]
 pub mod mapping;
 pub mod native;
 #[cfg(feature = "prover")]

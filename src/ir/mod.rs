@@ -16,7 +16,7 @@ pub use properties::Role;
 use crate::abi::{Int, Interface};
 use crate::field::{Curve, Fe};
 use crate::memory::{BLOCK, Footprint};
-use crate::source::Span;
+use crate::source::{Sources, Span};
 
 /// The result of the instruction at this position. Operands come before their uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -241,6 +241,16 @@ pub struct Reached {
 impl Unrolled {
     pub fn inst(&self, value: Value) -> &Inst {
         &self.insts[value.0 as usize]
+    }
+
+    /// The place in the user's own package that led to `origin`: itself, or the call that left it.
+    pub fn users_span(&self, origin: OriginId, sources: &Sources) -> Span {
+        let origin = &self.origins[origin.0 as usize];
+        let caller = |inner: &&Origin| {
+            Some(&self.origins[self.frames[inner.frame as usize].caller?.0 as usize])
+        };
+        let mut chain = std::iter::successors(Some(origin), caller);
+        chain.find(|it| sources.file(it.span.file).is_own()).unwrap_or(origin).span
     }
 
     /// The result of each instruction, in order.

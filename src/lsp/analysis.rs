@@ -10,9 +10,10 @@ use crate::diagnostic::Diagnostic;
 use crate::driver::Options;
 use crate::interp::Constants;
 use crate::limits::{Limit, Limits};
+use crate::package::{self, Bundle, Policy};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{Ident, ItemKind};
-use crate::syntax::{self, LoadOptions, Program, Reader, normalise};
+use crate::syntax::{LoadOptions, Program, Reader, normalise};
 use crate::types::{self, Entry, Index};
 
 /// Some tens of milliseconds. A constant that needs more is left to the child process.
@@ -27,6 +28,8 @@ const NEIGHBOURS_SEARCHED: usize = 100;
 pub struct Loaded {
     pub program: Program,
     pub diagnostics: Vec<Diagnostic>,
+    /// What was read, for the child that compiles it.
+    pub bundle: Bundle,
     /// For each file.
     lines: Vec<Lines>,
 }
@@ -34,12 +37,15 @@ pub struct Loaded {
 impl Loaded {
     fn new(path: &Path, documents: &Documents, options: &Options) -> Loaded {
         let options = LoadOptions { curve: options.curve, with_std: false, limits: options.limits };
-        let (program, diagnostics) = syntax::load(path, documents, &options);
+        // Opening a file in an editor neither reaches the network nor writes a lock.
+        let policy = Policy { offline: true, ..Policy::default() };
+        let package::Loaded { program, diagnostics, bundle } =
+            package::load(path, documents, &options, policy);
         let lines = program.sources.files().zip(&program.paths).map(|((_, file), path)| {
             let buffer = documents.0.get(&normalise(path)).map(|document| document.text.as_str());
             Lines::of_source(&file.text, buffer)
         });
-        Loaded { lines: lines.collect(), program, diagnostics }
+        Loaded { lines: lines.collect(), program, diagnostics, bundle }
     }
 
     pub fn lines(&self, file: FileId) -> &Lines {
@@ -73,7 +79,7 @@ impl Loaded {
         for candidate in candidates {
             if candidate != path && documents.read(&candidate).is_ok_and(declares_modules) {
                 let other = Loaded::new(&candidate, documents, options);
-                if other.file(path).is_some() && other.files().count() > best.files().count() {
+                if other.size_around(path) > best.size_around(path) {
                     best = other;
                 }
             }
@@ -81,7 +87,13 @@ impl Loaded {
         best
     }
 
-    /// The user's files, the root first.
+    /// How many files its first crate has, if `path` is one of them.
+    fn size_around(&self, path: &Path) -> Option<usize> {
+        let end = self.program[self.program.crates[1].root].file;
+        self.file(path).filter(|&file| file < end).map(|_| end.0 as usize)
+    }
+
+    /// The files outside `std`, the root first.
     pub fn files(&self) -> impl Iterator<Item = (FileId, PathBuf)> {
         let files = self.program.sources.files().filter(|(_, file)| !file.is_std);
         files.map(|(id, _)| (id, self.path(id)))
@@ -105,6 +117,9 @@ impl Loaded {
         let texts = self.program.sources.files().zip(other.program.sources.files());
         self.program.paths == other.program.paths
             && self.lines == other.lines
+            && self.bundle == other.bundle
+            // Why a dependency is missing may change while no file does.
+            && other.diagnostics.iter().all(|found| self.diagnostics.contains(found))
             && texts.into_iter().all(|(a, b)| a.1.text == b.1.text)
     }
 }

@@ -149,7 +149,7 @@ fn in_scope(analysis: &Analysis, scope: &Scope) -> Vec<CompletionItem> {
     variables
         .chain(describe(analysis.program(), scope.items()))
         .chain(BUILT_IN.map(|(name, signature, docs)| entry(name, Icon::FUNCTION, signature, docs)))
-        .chain(words("std", Icon::MODULE))
+        .chain(scope.crates().map(|name| entry(name, Icon::MODULE, "", "")))
         .chain(words(TYPES, Icon::STRUCT))
         .chain(words(KEYWORDS, Icon::KEYWORD))
         .collect()

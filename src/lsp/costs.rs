@@ -3,7 +3,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
-use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::thread::JoinHandle;
 
@@ -16,12 +15,8 @@ use crate::diagnostic::Diagnostic;
 use crate::driver::{Options, Program};
 use crate::error::{Error, Report, Result};
 use crate::ir::{self, OriginId};
+use crate::package::Bundle;
 use crate::source::{FileId, Sources};
-use crate::syntax::Memory;
-use crate::types::Entry;
-
-/// What the child is told: the path and the text of each of the user's files, the root first.
-type Files = Vec<(PathBuf, String)>;
 
 /// What the child answers. It numbers the files as the server does, having loaded the same ones.
 #[derive(Default, Serialize, Deserialize)]
@@ -43,11 +38,10 @@ struct LineCost {
 
 /// The whole work of the child: reads the files on standard input, and gives its answer.
 pub fn measure(options: &Options) -> Result<String> {
-    let files: Files = serde_json::from_reader(io::stdin().lock()).map_err(Error::format)?;
-    let root = files.first().map(|(path, _)| path.clone()).unwrap_or_default();
+    let files: Bundle = serde_json::from_reader(io::stdin().lock()).map_err(Error::format)?;
     let mut measured = Measured::default();
-    let mut compile = |files: &Memory| -> Result<()> {
-        let program = Program::load(&root, files, options, Entry::Main)?;
+    let compile = || -> Result<()> {
+        let program = Program::from_bundle(files, options)?;
         let ir = program.lower(false)?;
         let circuit = program.flatten(&ir, program.optimise(), false)?;
         measured.lines = line_costs(&ir, &circuit.flat().row_origins, program.sources());
@@ -55,7 +49,7 @@ pub fn measure(options: &Options) -> Result<String> {
         measured.findings.extend(warnings.map(Report::diagnostic).cloned());
         Ok(())
     };
-    if let Err(error) = compile(&files.into_iter().collect()) {
+    if let Err(error) = compile() {
         measured.findings.extend(error.reports().iter().map(Report::diagnostic).cloned());
     }
     serde_json::to_string(&measured).map_err(Error::format)
@@ -122,10 +116,7 @@ pub struct Job {
 impl Job {
     /// Runs this program again, with the same flags and `--measure`.
     pub fn start(analysis: &Analysis) -> io::Result<Job> {
-        // The child decodes each text, and must get back these very bytes for its spans to hold.
-        let text = |id| analysis.program().sources.file(id).text.replace('\n', "\r\n");
-        let files: Files = analysis.loaded.files().map(|(id, path)| (path, text(id))).collect();
-        let question = serde_json::to_vec(&files)?;
+        let question = analysis.loaded.bundle.to_bytes();
         let mut child = Command::new(std::env::current_exe()?)
             .args(std::env::args_os().skip(1))
             .arg("--measure")

@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::position::Lines;
 use crate::formats::file;
+use crate::package::cache_folder;
 use crate::syntax::{Disk, Reader, STDLIB, normalise};
 
 pub struct Document {
@@ -43,6 +44,15 @@ impl Documents {
         self.0.insert(path_of(&uri), Document { uri: spelt, version, text });
     }
 
+    /// The open files. Those of fetched packages come last: they belong to the programs whose locks
+    /// pin them.
+    pub fn paths(&self) -> Vec<&Path> {
+        let mut paths: Vec<&Path> = self.0.keys().map(PathBuf::as_path).collect();
+        let cache = cache_folder();
+        paths.sort_by_key(|path| cache.as_ref().is_some_and(|cache| path.starts_with(cache)));
+        paths
+    }
+
     /// `None` for a path that is not absolute.
     pub fn uri(&self, path: &Path) -> Option<String> {
         match self.0.get(path) {
@@ -60,6 +70,17 @@ impl Reader for Documents {
         }
     }
 
+    fn read_within(&self, folder: &Path, path: &Path) -> io::Result<Vec<u8>> {
+        match self.0.contains_key(&normalise(path)) {
+            true => self.read(path),
+            false => Disk.read_within(folder, path),
+        }
+    }
+
+    fn is_disk(&self) -> bool {
+        true
+    }
+
     fn identity(&self, path: &Path) -> PathBuf {
         Disk.identity(path)
     }
@@ -75,13 +96,8 @@ pub fn path_of(uri: &Url) -> PathBuf {
 
 /// A folder in the user's cache with a copy of the standard library, for the editor to open.
 pub fn library_folder() -> Option<PathBuf> {
-    let variable =
-        |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let cache = variable("XDG_CACHE_HOME")
-        .or_else(|| variable("LOCALAPPDATA"))
-        .or_else(|| Some(std::env::home_dir()?.join(".cache")))?;
     let digest = STDLIB.iter().fold(Sha256::new(), |hash, (_, text)| hash.chain_update(text));
-    let folder = cache.join("zkc").join(hex::encode(&digest.finalize()[..8])).join("std");
+    let folder = cache_folder()?.join(hex::encode(&digest.finalize()[..8])).join("std");
     for (name, text) in STDLIB {
         let path = folder.join(name);
         if std::fs::read(&path).ok().as_deref() != Some(text.as_bytes()) {

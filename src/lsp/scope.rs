@@ -115,6 +115,11 @@ impl<'a> Scope<'a> {
         self.names(self.module, &all, None)
     }
 
+    /// `std`, and the dependencies of the package.
+    pub fn crates(&self) -> impl Iterator<Item = &'a str> {
+        self.program.externs(self.module).map(|(name, _)| name)
+    }
+
     /// What can follow `path::` at the cursor.
     pub fn after(&self, path: &[Name]) -> Option<Vec<(Name, Target)>> {
         let (first, rest) = path.split_first()?;
@@ -149,7 +154,8 @@ impl<'a> Scope<'a> {
         let start = match &**first {
             "crate" => Target::Module(ancestors.last()?),
             "std" => Target::Module(self.program.std?),
-            _ => self.step(Target::Module(from), first)?,
+            _ => (self.step(Target::Module(from), first))
+                .or_else(|| self.program.external(from, first).map(Target::Module))?,
         };
         rest.iter().try_fold(start, |target, name| self.step(target, name))
     }

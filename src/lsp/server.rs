@@ -255,7 +255,7 @@ impl Server {
             return;
         }
         let mut old = std::mem::take(&mut self.projects);
-        for path in self.documents.0.keys() {
+        for path in self.documents.paths() {
             if self.project(path).is_some() {
                 continue;
             }

@@ -82,8 +82,7 @@ impl Program {
 
     /// Whether `span` is in the user's own package: not in `std`, nor in a dependency.
     pub fn is_own(&self, span: Span) -> bool {
-        let file = self.sources.file(span.file);
-        !file.is_std && !file.is_dependency
+        self.sources.file(span.file).is_own()
     }
 }
 

@@ -65,7 +65,7 @@ pub fn is_missing(error: &io::Error) -> bool {
 
 /// Whether `path` begins with `folder` and, going by its text alone, never leaves it.
 pub fn is_below(folder: &Path, path: &Path) -> bool {
-    let is_name = |part| matches!(part, Component::Normal(_));
+    let is_name = |part: Component| matches!(part, Component::Normal(_));
     path.strip_prefix(folder).is_ok_and(|rest| normalise(rest).components().all(is_name))
 }
 

@@ -2,6 +2,8 @@
 
 mod client;
 mod clients;
+#[cfg(unix)]
+mod packages;
 
 use serde_json::{Value, json};
 

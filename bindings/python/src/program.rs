@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use zkc::package::Bundle;
 use zkc::{Error, Limits, Options};
 
 use crate::error::{Result, reports};
@@ -13,6 +15,12 @@ use crate::{inputs, pool};
 #[pyclass(frozen, module = "zkc._native")]
 pub struct Program(pub zkc::Program);
 
+#[derive(FromPyObject)]
+enum Files {
+    Bundle(PyBackedBytes),
+    Texts(BTreeMap<String, String>),
+}
+
 #[pymethods]
 impl Program {
     /// With no `files`, reads them from the disk.
@@ -20,19 +28,24 @@ impl Program {
     fn new(
         py: Python,
         root: PathBuf,
-        files: Option<BTreeMap<String, String>>,
+        files: Option<Files>,
         curve: Option<&str>,
         constants: BTreeMap<String, String>,
         limits: BTreeMap<String, u64>,
+        locked: bool,
     ) -> Result<Program> {
         let mut options = Options::default();
         options.curve = curve.map(str::parse).transpose().map_err(Error::usage)?;
+        options.locked = locked;
         options.constants = constants.into_iter().collect();
         for (name, value) in limits {
             *options.limits.named(&name).ok_or_else(|| unknown_limit(&name))? = value;
         }
         let check = || match &files {
-            Some(files) => {
+            Some(Files::Bundle(bytes)) => {
+                zkc::Program::from_bundle(Bundle::from_bytes(bytes)?, &options)
+            }
+            Some(Files::Texts(files)) => {
                 let files = files.iter().map(|(name, text)| (name.as_str(), text.as_str()));
                 zkc::Program::from_files(&root.to_string_lossy(), files, &options)
             }
@@ -41,10 +54,13 @@ impl Program {
         pool::run(py, check).map(Program)
     }
 
-    /// The name and text of each of the user's files, the root first.
-    fn files(&self) -> Vec<(&str, &str)> {
-        let files = self.0.sources().files().filter(|(_, file)| !file.is_std);
-        files.map(|(_, file)| (file.name.as_str(), &*file.text)).collect()
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    /// All that it was read from, which can be given back as `files`.
+    fn bundle(&self) -> Vec<u8> {
+        self.0.bundle().to_bytes()
     }
 
     fn curve(&self) -> &'static str {

@@ -82,6 +82,22 @@ def test_a_program_from_a_path_pickles_as_its_texts(tmp_path: Path) -> None:
     assert key.prove({"side": 12}).public == {"return": 146}
 
 
+def test_a_package_pickles_with_its_dependencies(tmp_path: Path) -> None:
+    files = {
+        "app/zkc.toml": '[package]\nname = "app"\n[dependencies]\nk = { path = "../k" }',
+        "app/main.zk": "fn main(x: u8) -> u8 { x + k::K }",
+        "k/zkc.toml": '[package]\nname = "k"',
+        "k/lib.zk": "pub const K: u8 = 5;",
+    }
+    for name, text in files.items():
+        path = tmp_path / "source" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    pickled = pickle.dumps(zkc.compile(tmp_path / "source" / "app", locked=True).setup())
+    shutil.rmtree(tmp_path / "source")
+    assert pickle.loads(pickled).prove({"x": 1}).public == {"return": 6}
+
+
 def test_constants_of_each_kind() -> None:
     source = """
         const A: field = 0; const B: bool = false; const C: [u8; 2] = [0, 0]; const D: i8 = 0;

@@ -77,10 +77,9 @@ impl Suite {
         options: &Options,
         entry: Entry,
     ) -> Result<Suite> {
-        let Options { curve, limits, .. } = *options;
-        let with_std = matches!(entry, Entry::StdTests);
-        let (parsed, mut diagnostics) =
-            syntax::load(path, reader, &syntax::LoadOptions { curve, with_std, limits });
+        let limits = options.limits;
+        let loaded = options.load(path, reader, matches!(entry, Entry::StdTests));
+        let (parsed, mut diagnostics) = (loaded.program, loaded.diagnostics);
         if !diagnostics.iter().any(Diagnostic::is_error) {
             let constants = options.constants.clone();
             let checking = types::Options { limits, constants, entry, ..Default::default() };
@@ -93,6 +92,10 @@ impl Suite {
             }
         }
         Err(Error::from_diagnostics(ErrorKind::Compile, &diagnostics, &parsed.sources))
+    }
+
+    pub fn has_main(&self) -> bool {
+        self.typed.main.is_some()
     }
 
     /// In source order.

@@ -28,10 +28,11 @@ struct Call {
 /// An error for each such call, unless it is in `std` or is allowed.
 pub fn unchecked_hints(ir: &Unrolled, sources: &Sources, allowed: &Allowed) -> Vec<Diagnostic> {
     let span = |hint: Value| ir.origins[ir.inst(hint).origin.0 as usize].span;
+    let users = |hint: Value| ir.users_span(ir.inst(hint).origin, sources);
     let hints = ir.values().filter(|&value| ir.inst(value).op.role() == Role::Hint);
     let (meant, judged): (Vec<_>, Vec<_>) = hints
         .filter(|&hint| !sources.file(span(hint).file).is_std)
-        .partition(|&hint| allowed.allows(Code::UncheckedHints, span(hint)));
+        .partition(|&hint| allowed.allows(Code::UncheckedHints, users(hint)));
     if judged.is_empty() {
         return Vec::new();
     }
@@ -39,12 +40,12 @@ pub fn unchecked_hints(ir: &Unrolled, sources: &Sources, allowed: &Allowed) -> V
     let reach = reach::of(ir);
     let ties = Ties::new(ir, &reach, &meant);
     let mut last_judged = None;
-    let mut calls: BTreeMap<Span, Call> = BTreeMap::new();
+    let mut calls: BTreeMap<(Span, Span), Call> = BTreeMap::new();
     for (inst, &reach) in ir.insts.iter().zip(&reach) {
         if let Op::Advice(hint, _) = inst.op
             && judged.binary_search(&hint).is_ok()
         {
-            let call = calls.entry(span(hint)).or_default();
+            let call = calls.entry((span(hint), users(hint))).or_default();
             call.returns_unchecked |= reach & (RESULT | CHECK) == RESULT;
             call.has_checked_part |= reach & CHECK != 0;
             if reach != 0 && last_judged.replace(hint) != Some(hint) {
@@ -52,11 +53,12 @@ pub fn unchecked_hints(ir: &Unrolled, sources: &Sources, allowed: &Allowed) -> V
             }
         }
     }
-    calls.into_iter().filter_map(|(span, call)| call.error(span)).collect()
+    calls.into_iter().filter_map(|((span, users), call)| call.error(span, users)).collect()
 }
 
 impl Call {
-    fn error(&self, span: Span) -> Option<Diagnostic> {
+    /// `users` is where the user's own code leads to it.
+    fn error(&self, span: Span, users: Span) -> Option<Diagnostic> {
         let (message, label, help) = if self.returns_unchecked {
             let part = if self.has_checked_part { "part of " } else { "" };
             (
@@ -73,7 +75,10 @@ impl Call {
         } else {
             return None;
         };
-        let error = Diagnostic::error(Code::UncheckedHints, message).at(span, label).help(help);
+        let mut error = Diagnostic::error(Code::UncheckedHints, message).at(span, label).help(help);
+        if users != span {
+            error = error.also(users, "only an `#[allow]` here counts, and none in the dependency");
+        }
         Some(error.note(
             "if the prover is meant to choose, put `#[allow(unchecked_hints)]` on the calling function",
         ))

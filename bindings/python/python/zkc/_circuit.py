@@ -60,14 +60,17 @@ def compile(
     curve: Curve | None = None,
     constants: Mapping[str, object] | None = None,
     limits: Mapping[str, int] | None = None,
+    locked: bool = False,
 ) -> Circuit:
     """Checks a program and compiles it, or raises `CompileError`.
 
     Args:
         source: Its text; or a mapping from paths to texts, whose root is `main.zk` or else the
-            first; or the `Path` of its root file, or of a folder that holds `main.zk`.
+            first; or the `Path` of its root file, or of a folder that holds `main.zk`. A `zkc.toml`
+            beside the root names its dependencies.
         curve: The default is the program's `#![curve]`, and failing that BLS12-381.
         constants: New values for the program's constants, by name.
         limits: New values for the compiler's limits, such as `turns` or `constraints`.
+        locked: Makes it an error for a git dependency to have no pin in `zkc.lock`.
     """
-    return Circuit(source, curve=curve, constants=constants, limits=limits)
+    return Circuit(source, curve=curve, constants=constants, limits=limits, locked=locked)

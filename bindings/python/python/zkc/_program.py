@@ -14,10 +14,11 @@ class Recipe(NamedTuple):
     """All that another process needs to check the same program, with no file system."""
 
     root: str
-    files: dict[str, str] | None
+    files: dict[str, str] | bytes | None
     curve: str | None
     constants: dict[str, str]
     limits: dict[str, int]
+    locked: bool = False
 
 
 class Program:
@@ -33,16 +34,15 @@ class Program:
         curve: Curve | None = None,
         constants: Mapping[str, object] | None = None,
         limits: Mapping[str, int] | None = None,
+        locked: bool = False,
     ) -> None:
         root, files = read_source(source)
-        self._build(
-            Recipe(root, files, curve, read_constants(constants or {}), read_limits(limits or {}))
-        )
+        texts, numbers = read_constants(constants or {}), read_limits(limits or {})
+        self._build(Recipe(root, files, curve, texts, numbers, locked))
 
     def _build(self, recipe: Recipe) -> None:
         self._program = _native.Program(*recipe)
-        files = self._program.files()
-        self._recipe = recipe._replace(root=files[0][0], files=dict(files))
+        self._recipe = recipe._replace(root=self._program.name(), files=self._program.bundle())
 
     @property
     def curve(self) -> Curve:
