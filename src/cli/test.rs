@@ -156,6 +156,9 @@ fn report(suite: &Suite, test: &Test, outcome: &Outcome, cx: &Context) {
         if suite.has_parameters(test) {
             let all = if outcome.exhaustive { "all " } else { "" };
             details.push(format!("{all}{}", plural(outcome.cases as usize, "input")));
+            if !test.lies.is_empty() {
+                details.push(format!("{} with a lie", count(outcome.lies as usize)));
+            }
         }
         details.extend(outcome.constraints.map(|rows| plural(rows, "constraint")));
     }
@@ -195,6 +198,7 @@ fn to_json(name: &str, outcome: &Outcome) -> Value {
     object.insert("name".to_owned(), name.into());
     object.insert("passed".to_owned(), outcome.error.is_none().into());
     object.insert("cases".to_owned(), outcome.cases.into());
+    object.extend((outcome.lies > 0).then(|| ("lies".to_owned(), outcome.lies.into())));
     object.extend(outcome.constraints.map(|rows| ("constraints".to_owned(), rows.into())));
     object.extend(outcome.input.clone().map(|input| ("input".to_owned(), input)));
     object.into()

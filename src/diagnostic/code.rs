@@ -190,6 +190,10 @@ codes! {
     OutOfBounds = "out_of_bounds",
     /// A test marked `should_fail` succeeded.
     TestDidNotFail = "test_did_not_fail",
+    /// A test marked `should_fail` failed with another message, or only outside the constraints.
+    WrongFailure = "wrong_failure",
+    /// A test's `#[lie]` names no hint, has the wrong type, or is never told.
+    BadLie = "bad_lie",
 
     // Inputs, keys and files
     /// The input lacks a value. The field `input_path` says which.

@@ -1,7 +1,7 @@
 //! Checks attributes, and decides `#[cfg]`. One that is not understood is an error, never ignored:
 //! a misspelt `#[test]` or `#[cfg]` would silently change what is checked.
 
-use super::ast::{Attrs, Item, ItemKind, Meta, MetaValue, Mod};
+use super::ast::{Ast, Attrs, Item, ItemKind, Meta, MetaValue, Mod, Param, PatKind};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::field::Curve;
 use crate::source::Span;
@@ -16,8 +16,9 @@ pub enum Place<'a> {
     Member,
 }
 
-const KNOWN: [&str; 9] =
-    ["test", "cfg", "path", "curve", "derive", "allow", "inline", "must_use", "repr"];
+const KNOWN: [&str; 11] = [
+    "test", "lie", "bound", "cfg", "path", "curve", "derive", "allow", "inline", "must_use", "repr",
+];
 
 pub fn check(attrs: &Attrs, place: Place, errors: &mut Vec<Diagnostic>) {
     for (at, attr) in attrs.list.iter().enumerate() {
@@ -41,16 +42,30 @@ fn check_one(meta: &Meta, place: Place) -> Result<(), Diagnostic> {
     let is_text = matches!(meta.value, MetaValue::Text(..));
     let on_fn = matches!(place, Place::Item(ItemKind::Fn(_)));
     let on_data = matches!(place, Place::Item(ItemKind::Struct(_) | ItemKind::Enum(_)));
+    let names = match &meta.value {
+        MetaValue::List(list) if list.iter().all(|it| matches!(it.value, MetaValue::Word)) => {
+            list.len()
+        }
+        _ => 0,
+    };
     let (placed, home, formed, form) = match name {
         "test" => {
             let formed = match &meta.value {
                 MetaValue::List(list) => {
-                    matches!(&list[..], [only] if is_word(only, "should_fail"))
+                    matches!(&list[..], [only] if &*only.name.name == "should_fail"
+                        && !matches!(only.value, MetaValue::List(_)))
                 }
                 _ => !is_text,
             };
-            (on_fn, "before a function", formed, "`#[test]` or `#[test(should_fail)]`")
+            let form = "`#[test]`, `#[test(should_fail)]` or `#[test(should_fail = \"message\")]`";
+            (on_fn, "before a function", formed, form)
         }
+        "lie" => {
+            let form =
+                "`#[lie(hint, liar)]`, where `liar` is a function or a parameter of the test";
+            (on_fn, "before a test", names == 2, form)
+        }
+        "bound" => (on_fn, "before `main`", names > 0, "`#[bound(message)]`, with public inputs"),
         "cfg" => {
             let formed = matches!(&meta.value, MetaValue::List(list) if list.len() == 1);
             let placed = matches!(place, Place::Item(_));
@@ -79,6 +94,56 @@ fn check_one(meta: &Meta, place: Place) -> Result<(), Diagnostic> {
             Err(error(format!("this `{name}` is malformed")).help(format!("write {form}")))
         }
         _ => Ok(()),
+    }
+}
+
+/// Checks that `#[lie]` is on a test, and that `#[bound]` names public inputs.
+pub fn check_marks(item: &Item, ast: &Ast, errors: &mut Vec<Diagnostic>) {
+    if !matches!(item.kind, ItemKind::Fn(_)) {
+        return;
+    }
+    let error = |message: String, span| Diagnostic::error(Code::BadAttribute, message).at(span, "");
+    if let (Some(lie), None) = (item.attrs.find("lie"), item.attrs.test()) {
+        let error = error("only a test can make a hint lie".to_owned(), lie.span);
+        errors.push(error.help("add `#[test(should_fail)]`"));
+    }
+    for Meta { name, .. } in item.attrs.lists("bound").flatten() {
+        let (span, name) = (name.span, &name.name);
+        errors.push(match ast.parameter(item, name) {
+            Some(Param { public: Some(_), .. }) => continue,
+            Some(param) => error(format!("a proof cannot be bound to the private `{name}`"), span)
+                .also(param.span, "a verifier never sees this")
+                .help("mark it `pub`"),
+            None => error(format!("this function has no parameter `{name}`"), span),
+        });
+    }
+}
+
+impl Attrs {
+    /// What is in the brackets of each `#[name(…)]`.
+    pub fn lists(&self, name: &str) -> impl Iterator<Item = &[Meta]> {
+        self.list.iter().filter_map(move |attr| match &attr.meta.value {
+            MetaValue::List(list) if &*attr.meta.name.name == name => Some(&list[..]),
+            _ => None,
+        })
+    }
+
+    /// The text of `#[test(should_fail = "text")]`.
+    pub fn expected_failure(&self) -> Option<(String, Span)> {
+        match &self.lists("test").flatten().next()?.value {
+            MetaValue::Text(text, span) => Some((text.clone(), *span)),
+            _ => None,
+        }
+    }
+}
+
+impl Ast {
+    /// The parameter of a function that an attribute names.
+    pub fn parameter<'a>(&self, item: &'a Item, wanted: &str) -> Option<&'a Param> {
+        let ItemKind::Fn(function) = &item.kind else { return None };
+        function.params.iter().find(|param| {
+            matches!(&self[param.pat].kind, PatKind::Binding { name, .. } if &*name.name == wanted)
+        })
     }
 }
 

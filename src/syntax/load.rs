@@ -189,6 +189,7 @@ impl Loader<'_> {
         let mut enabled = Vec::new();
         for item in &ast.items[first_item..] {
             attributes::check(&item.attrs, Place::Item(&item.kind), errors);
+            attributes::check_marks(item, ast, errors);
             let mut check = |attrs, place| attributes::check(attrs, place, errors);
             match &item.kind {
                 ItemKind::Struct(it) => {

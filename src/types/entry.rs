@@ -28,10 +28,10 @@ impl<'a> Checker<'a> {
             Entry::Tests | Entry::StdTests => {
                 for (item, should_fail) in tests {
                     let env = self.unused_env(item);
-                    let function = self.prepare(item, &env);
-                    self.program
-                        .tests
-                        .extend(function.map(|function| Test { function, should_fail }));
+                    let Some(function) = self.prepare(item, &env) else { continue };
+                    let message = self.ast[item].attrs.expected_failure();
+                    let lies = self.lies(item, function);
+                    self.program.tests.push(Test { function, should_fail, message, lies });
                 }
             }
             Entry::Main | Entry::Library => {}
@@ -41,7 +41,7 @@ impl<'a> Checker<'a> {
         self.program.main
     }
 
-    fn prepare(&mut self, item: ItemId, env: &Env<'a>) -> Option<FnId> {
+    pub fn prepare(&mut self, item: ItemId, env: &Env<'a>) -> Option<FnId> {
         let site = self.name(item).span;
         let id = self.instantiate(Origin::Item(item), env, site)?;
         self.complete(id, site).then_some(id)
@@ -149,8 +149,17 @@ impl<'a> Checker<'a> {
         text: &str,
         last: Namespace,
     ) -> Result<(Def, Option<Env<'a>>, Vec<Ty>), Diagnostic> {
+        self.path_from(self.syntax.root, text, last)
+    }
+
+    pub fn path_from(
+        &mut self,
+        from: crate::syntax::ModuleId,
+        text: &str,
+        last: Namespace,
+    ) -> Result<(Def, Option<Env<'a>>, Vec<Ty>), Diagnostic> {
         let steps = split(text, "::");
-        let (mut def, mut owner, mut outer) = (Def::Module(self.syntax.root), None, None);
+        let (mut def, mut owner, mut outer) = (Def::Module(from), None, None);
         let mut arguments = Vec::new();
         let mut steps = steps.iter().peekable();
         let mut place = "this program".to_owned();
@@ -172,7 +181,7 @@ impl<'a> Checker<'a> {
                     outer = Some(env);
                     Ok(Def::Item(item))
                 }
-                (None, Def::Module(root)) if root == self.syntax.root => {
+                (None, Def::Module(root)) if root == from => {
                     self.names.lexical(root.into(), &ident, space)
                 }
                 _ => self.names.member(def, &ident, space, None),
@@ -204,7 +213,7 @@ impl<'a> Checker<'a> {
         Ok((def, outer, arguments))
     }
 
-    fn outside_env(
+    pub fn outside_env(
         &mut self,
         item: ItemId,
         outer: Option<Env<'a>>,

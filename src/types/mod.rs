@@ -25,6 +25,7 @@ mod index;
 mod infer;
 mod items;
 mod layout;
+mod lies;
 mod missing;
 mod paths;
 mod prover_only;

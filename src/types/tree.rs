@@ -47,6 +47,26 @@ pub struct Program {
 pub struct Test {
     pub function: FnId,
     pub should_fail: bool,
+    /// What the failure must say, and where that is written.
+    pub message: Option<(String, Span)>,
+    pub lies: Vec<Lie>,
+}
+
+/// A test's `#[lie(hint, liar)]`.
+#[derive(Clone, Debug)]
+pub struct Lie {
+    pub hint: ast::Ident,
+    pub liar: ast::Ident,
+    /// Each instance of the hint that the test can reach, and what answers in its place. Their
+    /// types have not been compared.
+    pub liars: Vec<(FnId, Liar)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Liar {
+    Function(FnId),
+    /// A parameter of the test.
+    Input(Slot),
 }
 
 /// An index into [`Program::functions`].

@@ -24,6 +24,14 @@ impl Allowed {
         let mut allowed = Allowed::default();
         for item in &syntax.ast.items {
             allowed.add(&item.attrs, item.span);
+            // A parameter that is only bound to the proof, or told as a lie, has a use.
+            let liars = item.attrs.lists("lie").filter_map(|names| names.get(1));
+            for meta in item.attrs.lists("bound").flatten().chain(liars) {
+                if let Some(param) = syntax.ast.parameter(item, &meta.name.name) {
+                    let codes = [Code::UnusedVariables, Code::UnconstrainedInputs];
+                    allowed.0.extend(codes.map(|code| (code.name().to_owned(), param.span)));
+                }
+            }
         }
         for module in &syntax.modules {
             // That of a file covers the modules within it, wherever their files are.

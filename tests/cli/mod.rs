@@ -1,6 +1,7 @@
 //! The command line, end to end: the real binary, on real files.
 
 mod batch;
+mod bound;
 mod commands;
 mod durability;
 mod files;

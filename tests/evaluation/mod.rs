@@ -3,6 +3,8 @@
 mod failures;
 mod hints;
 mod ir;
+#[cfg(feature = "cli")]
+mod lies;
 mod limits;
 mod memory;
 #[cfg(feature = "cli")]

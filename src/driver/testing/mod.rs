@@ -4,11 +4,14 @@
 //! when the source succeeds, and is refused when it fails. The same seed gives the same inputs,
 //! whichever other tests are run.
 
+mod lies;
+
 use std::path::Path;
 
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
+use self::lies::{Dishonest, Trial};
 use super::Options;
 use super::circuit::our_bug;
 use super::inputs::{self, Case, Inputs};
@@ -16,11 +19,11 @@ use crate::abi::Interface;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::Fe;
-use crate::interp::{self, Operands, Run};
+use crate::interp::{self, Failure, Operands, Run};
 use crate::source::Sources;
 use crate::types::tree::Test;
 use crate::types::{self, Entry};
-use crate::{flatten, lower, syntax};
+use crate::{flatten, ir, lower, syntax, witness};
 
 /// Shrinking reruns a test about this many instructions' worth, which takes a few seconds.
 const SHRINKING_WORK: u64 = 1 << 26;
@@ -49,6 +52,8 @@ pub struct Outcome {
     /// How many inputs were tried, and whether there are no others.
     pub cases: u64,
     pub exhaustive: bool,
+    /// On how many of them a hint lied.
+    pub lies: u64,
     pub constraints: Option<usize>,
     /// What `dbg` printed in the run that failed, or else in the first.
     pub printed: Vec<String>,
@@ -59,6 +64,8 @@ struct Compiled {
     circuit: flatten::Circuit,
     advice: Vec<Fe>,
     instructions: u64,
+    /// How many signals its hints have between them.
+    hinted: usize,
 }
 
 impl Suite {
@@ -116,35 +123,69 @@ impl Suite {
     }
 
     fn try_cases(&self, test: &Test, settings: Settings, outcome: &mut Outcome) -> Result<()> {
+        let refuse = |diagnostic| self.error(ErrorKind::Compile, diagnostic);
         let interface = self.typed.interface(test.function);
         let inputs = Inputs::new(&interface, self.typed.curve);
+        let dishonest = (!test.lies.is_empty()).then(|| Dishonest::new(&self.typed, test));
+        let mut dishonest = dishonest.transpose().map_err(refuse)?;
         let compiled = self.compile(test)?;
         outcome.constraints = Some(compiled.circuit.r1cs.constraints());
         outcome.exhaustive = inputs.count_up_to(settings.cases).is_some();
+        let mut attempt = |case: &Case, debug| match &mut dishonest {
+            Some(dishonest) => dishonest.run(&inputs.signals(case), &self.interpreting(debug)),
+            None => {
+                Trial { run: self.interpret(test, &inputs.signals(case), debug), told: Vec::new() }
+            }
+        };
 
         let seed =
             Sha256::new().chain_update(settings.seed.to_le_bytes()).chain_update(self.name(test));
+        let (mut told, mut obstacle) = (vec![false; test.lies.len()], None);
         for mut case in inputs.cases(settings.cases, seed.finalize().into()) {
             outcome.cases += 1;
-            let signals = inputs.signals(&case);
-            let mut run = self.interpret(test, &signals, outcome.cases == 1);
-            let mut verdict =
-                self.verdict(test, &run).and_then(|()| compiled.check(&signals, &run));
-            if verdict.as_ref().is_err_and(|error| error.kind() == ErrorKind::False) {
-                case = self.shrink(test, &inputs, case, compiled.instructions);
-                run = self.interpret(test, &inputs.signals(&case), true);
-                verdict = self.verdict(test, &run);
+            let mut trial = attempt(&case, outcome.cases == 1);
+            let mut fault = self.fault(test, &trial);
+            if let Some((ErrorKind::False, _)) = fault {
+                let tries = (SHRINKING_WORK / compiled.instructions.max(1)).clamp(64, 20_000);
+                case = inputs::shrink(case, tries, |case| {
+                    matches!(self.fault(test, &attempt(case, false)), Some((ErrorKind::False, _)))
+                });
+                trial = attempt(&case, true);
+                fault = self.fault(test, &trial);
             }
+            let signals = inputs.signals(&case);
+            let verdict = match fault {
+                Some((kind, diagnostic)) => Err(self.error(kind, diagnostic)),
+                None if test.lies.is_empty() => compiled.check(&signals, &trial.run),
+                None if trial.told.contains(&true) => {
+                    outcome.lies += 1;
+                    let honest = self.interpret(test, &signals, false);
+                    compiled.check_lie(&signals, &trial.run, &honest.advice)
+                }
+                None => {
+                    obstacle = obstacle.or(trial.run.result.as_ref().err().cloned());
+                    Ok(())
+                }
+            };
+            told.iter_mut().zip(trial.told).for_each(|(ever, now)| *ever |= now);
             if verdict.is_err() || outcome.cases == 1 {
-                outcome.printed = run.printed.iter().map(|each| each.line(&self.sources)).collect();
+                outcome.printed =
+                    trial.run.printed.iter().map(|each| each.line(&self.sources)).collect();
             }
             if verdict.is_err() {
-                let input = || self.write(&interface, inputs.signals(&case));
-                outcome.input = self.has_parameters(test).then(input);
+                outcome.input = self.has_parameters(test).then(|| self.write(&interface, signals));
                 return verdict;
             }
         }
-        Ok(())
+        let Some(at) = told.iter().position(|told| !told) else { return Ok(()) };
+        let error = lies::never_told(&test.lies[at], "no call of this hint gave a false result");
+        Err(refuse(match obstacle {
+            Some(failure) => {
+                let message = failure.diagnostic(Operands::Shown).message;
+                error.also(failure.span, format!("the run ended here: {message}"))
+            }
+            None => error,
+        }))
     }
 
     fn compile(&self, test: &Test) -> Result<Compiled> {
@@ -156,44 +197,51 @@ impl Suite {
         let optimise = self.options.optimise.unwrap_or(true);
         let options = flatten::Options { optimise, limits, ..Default::default() };
         let circuit = flatten::flatten(&program, &options).map_err(refuse)?;
-        Ok(Compiled { circuit, advice, instructions: program.insts.len() as u64 })
+        let hinted = program.insts.iter().map(|inst| match inst.op {
+            ir::Op::Hint { len, .. } => len as usize,
+            _ => 0,
+        });
+        Ok(Compiled {
+            circuit,
+            advice,
+            hinted: hinted.sum(),
+            instructions: program.insts.len() as u64,
+        })
+    }
+
+    fn interpreting(&self, debug: bool) -> interp::Options {
+        interp::Options { limits: self.options.limits, debug }
     }
 
     fn interpret(&self, test: &Test, signals: &[Fe], debug: bool) -> Run {
-        let options = interp::Options { limits: self.options.limits, debug };
-        interp::run(&self.typed, test.function, signals, &options)
+        interp::run(&self.typed, test.function, signals, &self.interpreting(debug))
     }
 
-    /// Whether the source did what the test expects. Passing a limit is not the failure it means.
-    fn verdict(&self, test: &Test, run: &Run) -> Result<()> {
-        match &run.result {
+    /// How the source did other than the test expects. Passing a limit is not the failure it means,
+    /// and a run in which none of its lies was told shows nothing.
+    fn fault(&self, test: &Test, Trial { run, told }: &Trial) -> Option<(ErrorKind, Diagnostic)> {
+        let mut error = match &run.result {
             Err(failure) if failure.is_limit() => {
-                Err(self.error(ErrorKind::Compile, failure.diagnostic(Operands::Shown)))
+                return Some((ErrorKind::Compile, failure.diagnostic(Operands::Shown)));
             }
-            Err(failure) if !test.should_fail => {
-                Err(self.error(ErrorKind::False, failure.diagnostic(Operands::Shown)))
-            }
+            _ if !told.is_empty() && !told.contains(&true) => return None,
+            Err(failure) if test.should_fail => wrong_failure(test, failure, run.failed_in_hint)?,
+            Err(failure) => failure.diagnostic(Operands::Shown),
             Ok(_) if test.should_fail => {
-                let error = Diagnostic::error(
-                    Code::TestDidNotFail,
-                    "this test should fail, but it succeeded",
-                )
-                .at(self.typed[test.function].span, "nothing in it failed");
-                Err(self.error(ErrorKind::False, error))
+                Diagnostic::error(Code::TestDidNotFail, "this test should fail, but it succeeded")
+                    .at(self.typed[test.function].span, "nothing in it failed")
             }
-            _ => Ok(()),
+            Ok(_) => return None,
+        };
+        for (lie, _) in test.lies.iter().zip(told).filter(|it| *it.1) {
+            let label =
+                if run.result.is_ok() { "this lie was accepted" } else { "this lie was told" };
+            error = error.also(lie.hint.span.to(lie.liar.span), label);
         }
-    }
-
-    fn shrink(&self, test: &Test, inputs: &Inputs, case: Case, instructions: u64) -> Case {
-        let tries = (SHRINKING_WORK / instructions.max(1)).clamp(64, 20_000);
-        inputs::shrink(case, tries, |case| {
-            let result = self.interpret(test, &inputs.signals(case), false).result;
-            result.map_or_else(
-                |failure| !test.should_fail && !failure.is_limit(),
-                |_| test.should_fail,
-            )
-        })
+        if run.result.is_ok() && !told.is_empty() {
+            error = error.help("assert enough about the hint's result that only one value passes");
+        }
+        Some((ErrorKind::False, error))
     }
 
     /// The signals as an input file would hold them.
@@ -211,7 +259,46 @@ impl Suite {
     }
 }
 
+/// Why a failure is not the one that a test wants, if it is not.
+fn wrong_failure(test: &Test, failure: &Failure, in_hint: bool) -> Option<Diagnostic> {
+    let found = failure.diagnostic(Operands::Shown).message;
+    let error = |message| Diagnostic::error(Code::WrongFailure, message).at(failure.span, &found);
+    let in_test = !failure.trace.iter().any(|it| matches!(it, interp::Context::Call { .. }));
+    if !test.lies.is_empty() && in_hint {
+        let error =
+            error("the lie was stopped only by a hint, which a dishonest prover need not run");
+        return Some(error.help("check this outside the hint, or make that hint lie too"));
+    }
+    if !test.lies.is_empty() && in_test {
+        let error = error("the lie was stopped only by the test's own code");
+        return Some(error.help("the function under test must refuse it: a proof runs no test"));
+    }
+    let (_, span) = test.message.as_ref().filter(|(wanted, _)| !found.contains(wanted))?;
+    Some(
+        error("this test failed, but with another message")
+            .also(*span, "the message should contain this"),
+    )
+}
+
 impl Compiled {
+    /// Holds the rows to what the interpreter made of a lie. `honest` is the advice of a true run.
+    fn check_lie(&self, inputs: &[Fe], run: &Run, honest: &[Fe]) -> Result<()> {
+        let flatten::Circuit { r1cs, witness, .. } = &self.circuit;
+        // The interpreter stopped at its failure. Later hints still answer, so that it is the lie
+        // that the rows refuse, and not a lack of advice.
+        let later = honest.get(run.advice.len()..).unwrap_or_default();
+        let advice = [&self.advice, &run.advice, later, &vec![Fe::ZERO; self.hinted]].concat();
+        let wires = witness.run_unchecked(inputs, &advice).map_err(our_bug)?;
+        // Where a row was solved for the hint's wire, the rows have no place for the lie at all.
+        let is_refused = r1cs.broken_row(&wires).is_some()
+            || witness.run(inputs, &advice).err() == Some(witness::Error::False);
+        match (run.result.is_err(), is_refused) {
+            (true, false) => Err(our_bug("its constraints accept a lie that the source refuses")),
+            (false, true) => Err(our_bug("its constraints refuse a lie that the source accepts")),
+            _ => Ok(()),
+        }
+    }
+
     /// Holds the rows to what the interpreter found.
     fn check(&self, inputs: &[Fe], run: &Run) -> Result<()> {
         let flatten::Circuit { r1cs, witness, .. } = &self.circuit;

@@ -24,7 +24,9 @@ impl Subject<'_> {
             }
             if reach[signals.clone()].iter().all(|&flags| flags == 0) {
                 let help = if parameter.public {
-                    format!("if it is there only to be bound to the proof, name it `_{name}`")
+                    format!(
+                        "if it is there only to be bound to the proof, put `#[bound({name})]` on the function"
+                    )
                 } else {
                     "`assert` something of it, or remove it".to_owned()
                 };
