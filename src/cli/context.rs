@@ -74,6 +74,11 @@ impl Context {
         }
     }
 
+    /// False once standard output has been closed, or has failed.
+    pub fn is_heard(&self) -> bool {
+        self.broken.lock().expect("printing does not panic").is_none()
+    }
+
     /// Sets a key of the object that `--json` prints, whether or not the command then fails.
     pub fn set(&self, key: &str, value: impl Serialize) {
         if self.flags.json {

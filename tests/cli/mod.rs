@@ -1,5 +1,6 @@
 //! The command line, end to end: the real binary, on real files.
 
+mod answers;
 mod batch;
 mod bound;
 mod commands;
