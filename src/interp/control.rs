@@ -89,7 +89,7 @@ impl Machine<'_> {
         let read_again = mem::replace(&mut self.read_again, self.memo.read_again(self.program, id));
         let caller = (mem::replace(&mut self.function, callee), mem::replace(&mut self.base, base));
         self.depth += 1;
-        let result = if callee.is_hint { self.enter_hint(span) } else { self.enter() };
+        let result = if callee.is_hint { self.enter_hint(span, id) } else { self.enter() };
         self.depth -= 1;
         (self.function, self.base) = caller;
         self.read_again = read_again;
@@ -105,7 +105,7 @@ impl Machine<'_> {
         result
     }
 
-    fn enter_hint(&mut self, span: Span) -> Flow<Value> {
+    fn enter_hint(&mut self, span: Span, id: FnId) -> Flow<Value> {
         self.effects += 1;
         match self.hints {
             Hints::Run => return self.enter(),
@@ -115,7 +115,19 @@ impl Machine<'_> {
         // Each hint has the whole limit on steps to itself.
         let steps = mem::take(&mut self.steps);
         (self.hints, self.next_census) = (Hints::Run, self.next_census.saturating_sub(steps));
-        let result = self.enter();
+        let given = self.script.as_ref().and_then(|script| script.given.get(self.advice.len()..));
+        let result = match given {
+            Some(given @ [_, ..]) => Ok(values::from_signals(
+                self.program,
+                self.function.returns,
+                &mut given.iter().copied(),
+            )),
+            _ => self.enter(),
+        };
+        if let Some(script) = &mut self.script {
+            script.hints.extend(result.is_ok().then_some(id));
+            script.steps_in_hints += self.steps;
+        }
         self.next_census = steps + self.next_census.saturating_sub(self.steps);
         self.steps = steps;
         let (value, ty) = (result?, self.function.returns);

@@ -90,9 +90,17 @@ pub(super) struct Machine<'a> {
     pub failure: Option<Box<Failure>>,
     pub advice: Vec<Fe>,
     pub users_advice: Vec<Fe>,
+    pub script: Option<Script<'a>>,
     pub printed: Vec<Printed>,
     printed_bytes: usize,
     unit: Value,
+}
+
+/// What a [replay](super::replay) is given, and what it notes.
+pub(super) struct Script<'a> {
+    pub given: &'a [Fe],
+    pub hints: Vec<FnId>,
+    pub steps_in_hints: u64,
 }
 
 impl<'a> Machine<'a> {
@@ -121,6 +129,7 @@ impl<'a> Machine<'a> {
             failure: None,
             advice: Vec::new(),
             users_advice: Vec::new(),
+            script: None,
             printed: Vec::new(),
             printed_bytes: 0,
             unit: Value::List(Arc::new([])),

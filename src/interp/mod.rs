@@ -17,7 +17,7 @@ pub mod values;
 
 pub(crate) use failure::add_trace;
 pub use failure::{Cause, Context, Failure, Limit, Operands};
-use machine::{Hints, Machine, Memo, Stop};
+use machine::{Hints, Machine, Memo, Script, Stop};
 
 use crate::abi::Int;
 use crate::diagnostic::Diagnostic;
@@ -65,10 +65,41 @@ pub struct Run {
 
 /// Runs any function. `inputs` are the signals of its parameters, each already held to its type.
 pub fn run(program: &Program, function: FnId, inputs: &[Fe], options: &Options) -> Run {
+    execute(program, function, inputs, None, options).run
+}
+
+/// A run, with the hints that circuit code called, in order, and the steps that it took in all.
+pub struct Replay {
+    pub run: Run,
+    pub hints: Vec<FnId>,
+    pub steps: u64,
+}
+
+/// [`run`], for a prover who chooses the first hints' results. `given` holds whole results, each
+/// within its type. The hints after those are honest.
+pub fn replay(
+    program: &Program,
+    function: FnId,
+    inputs: &[Fe],
+    given: &[Fe],
+    options: &Options,
+) -> Replay {
+    let script = Script { given, hints: Vec::new(), steps_in_hints: 0 };
+    execute(program, function, inputs, Some(script), options)
+}
+
+fn execute(
+    program: &Program,
+    function: FnId,
+    inputs: &[Fe],
+    script: Option<Script>,
+    options: &Options,
+) -> Replay {
     let entry = &program[function];
     let hints = if entry.is_hint { Hints::Run } else { Hints::Record };
     let mut memo = Memo::default();
     let mut machine = Machine::new(program, function, options, &mut memo, hints);
+    machine.script = script;
     let mut inputs = inputs.iter().copied();
     for parameter in &entry.locals[..entry.parameters.len()] {
         machine.stack.push(values::from_signals(program, parameter.ty, &mut inputs));
@@ -79,13 +110,15 @@ pub fn run(program: &Program, function: FnId, inputs: &[Fe], options: &Options) 
         values::to_signals(program, entry.returns, &value, &mut signals);
         signals
     });
-    Run {
+    let run = Run {
         result: result.map_err(|failure| *failure),
         failed_in_hint: machine.hints != hints,
         advice: machine.advice,
         users_advice: machine.users_advice,
         printed: machine.printed,
-    }
+    };
+    let (hints, steps) = machine.script.map(|it| (it.hints, it.steps_in_hints)).unwrap_or_default();
+    Replay { run, hints, steps: steps + machine.steps }
 }
 
 /// Runs the machine's entry point. Gives `None` if it refused a hint.

@@ -6,6 +6,7 @@ mod command;
 #[cfg(feature = "cli")]
 mod keys;
 mod rows;
+mod small;
 
 use zkc::abi::Int;
 use zkc::driver::audit::{Audit, Verdict};

@@ -1,0 +1,325 @@
+//! Audits rows, alone or with the program that they came from: is the result fixed by the inputs?
+
+mod small;
+
+use num_bigint::BigInt;
+
+use super::{Circuit, Program};
+use crate::abi::Type;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::error::{ErrorKind, Report, Result};
+use crate::field::{Curve, Fe};
+use crate::flatten::Hint;
+use crate::r1cs::audit::{Analysis, Search, Target, differing_target};
+use crate::r1cs::{Bounds, R1cs};
+use crate::source::Span;
+use crate::{interp, ir};
+
+/// Terms evaluated while trying other results for hints: a few seconds' worth.
+const HINT_BUDGET: usize = 1 << 26;
+
+pub enum Verdict {
+    /// A proof that every target is fixed, but for what was assumed.
+    Unique {
+        /// The rows where the proof took zkc's own gadgets and `std` on trust.
+        assumed: Vec<usize>,
+        /// The rows have no solution at all.
+        contradictory: bool,
+    },
+    /// Two witnesses that satisfy every row, agree on the inputs and differ on this target.
+    Ambiguous { witnesses: [Vec<Fe>; 2], target: usize },
+    /// The targets that are not known to be fixed, and the rows where the proof stopped.
+    Unknown { open: Vec<usize>, stalled: Vec<usize> },
+}
+
+/// Audits bare rows. `first` is a witness to look for a twin of.
+pub fn audit_rows(r1cs: &R1cs, first: Option<Vec<Fe>>) -> Verdict {
+    let (mut analysis, targets) = (Analysis::new(r1cs), Target::outputs(r1cs));
+    if targets.is_empty() {
+        return Verdict::Unknown { open: Vec::new(), stalled: Vec::new() };
+    }
+    if targets.iter().all(|target| analysis.proves(target)) {
+        return unique(&analysis, Vec::new());
+    }
+    // Two witnesses might differ on an input that has no wire, and that would be no fault.
+    let twins = (r1cs.lost_inputs() == 0).then(|| search(r1cs, &analysis, &targets, &[], first));
+    twins.flatten().unwrap_or_else(|| unknown(r1cs, &mut analysis, &targets))
+}
+
+fn unique(analysis: &Analysis, assumed: Vec<usize>) -> Verdict {
+    Verdict::Unique { assumed, contradictory: analysis.is_contradictory() }
+}
+
+fn unknown(r1cs: &R1cs, analysis: &mut Analysis, targets: &[Target]) -> Verdict {
+    let open = (0..targets.len()).filter(|&at| !analysis.proves(&targets[at])).collect();
+    Verdict::Unknown { open, stalled: analysis.frontier(r1cs) }
+}
+
+/// The two witnesses count only if they made the same `choices`.
+fn ambiguous(
+    r1cs: &R1cs,
+    targets: &[Target],
+    choices: &[Target],
+    [first, second]: [&[Fe]; 2],
+) -> Option<Verdict> {
+    if choices.iter().any(|choice| choice.evaluate(first) != choice.evaluate(second)) {
+        return None;
+    }
+    let target = differing_target(r1cs, targets, [first, second])?;
+    Some(Verdict::Ambiguous { witnesses: [first.to_vec(), second.to_vec()], target })
+}
+
+fn search(
+    r1cs: &R1cs,
+    analysis: &Analysis,
+    targets: &[Target],
+    choices: &[Target],
+    known: impl IntoIterator<Item = Vec<Fe>>,
+) -> Option<Verdict> {
+    let mut search = Search::new(r1cs, analysis);
+    let twin = |search: &mut Search, first: Vec<Fe>| {
+        ambiguous(r1cs, targets, choices, [&first, &search.second(&first, targets)?])
+    };
+    known.into_iter().find_map(|first| twin(&mut search, first)).or_else(|| {
+        search.first_inputs().iter().find_map(|inputs| {
+            let first = search.first(inputs)?;
+            twin(&mut search, first)
+        })
+    })
+}
+
+/// A program's circuit, with what the audit needs to know of its source.
+pub struct Audit<'a> {
+    circuit: &'a Circuit,
+    ir: &'a ir::Unrolled,
+    /// The hints' signals that are the user's to answer for.
+    pub hints: Vec<&'a Hint>,
+    /// The outputs or, if there are none, `hints`.
+    pub targets: Vec<Target>,
+    /// The hints' signals that are meant to be the prover's choice, and so count as inputs.
+    choices: Vec<Target>,
+    strict: bool,
+}
+
+impl<'a> Audit<'a> {
+    /// If `strict`, nothing is assumed, and the hints of `std` count like any others.
+    /// `circuit` comes from [`Circuit::with_all_inputs`].
+    pub fn new(circuit: &'a Circuit, ir: &'a ir::Unrolled, strict: bool) -> Self {
+        Audit::with_choices(circuit, ir, strict, |_| false)
+    }
+
+    /// `is_meant` says whether the call of a hint is a free choice on purpose.
+    fn with_choices(
+        circuit: &'a Circuit,
+        ir: &'a ir::Unrolled,
+        strict: bool,
+        is_meant: impl Fn(Span) -> bool,
+    ) -> Self {
+        assert_eq!(circuit.r1cs().lost_inputs(), 0, "an audit needs a wire for each input");
+        let sources = circuit.program().sources();
+        let (choices, mut hints): (Vec<&Hint>, Vec<&Hint>) = (circuit.flat().hints.iter())
+            .filter(|hint| strict || !sources.file(call_of(ir, hint).file).is_std)
+            .partition(|hint| is_meant(call_of(ir, hint)));
+        hints.sort_by_key(|hint| hint.earlier.end);
+        let targets = match circuit.r1cs().shape().outputs {
+            0 => hints.iter().map(|hint| hint.target()).collect(),
+            _ => Target::outputs(circuit.r1cs()),
+        };
+        let choices = choices.into_iter().map(Hint::target).collect();
+        Audit { circuit, ir, hints, targets, choices, strict }
+    }
+
+    /// The call of the first hint on which two witnesses differ, and its two values.
+    pub fn loose_hint(&self, witnesses: &[Vec<Fe>; 2]) -> Option<(Span, [Fe; 2])> {
+        self.hints.iter().copied().chain(&self.circuit.flat().hints).find_map(|hint| {
+            let [a, b] = witnesses.each_ref().map(|witness| hint.target().evaluate(witness));
+            (a != b).then(|| (call_of(self.ir, hint), [a, b]))
+        })
+    }
+
+    /// `inputs` are the signals of a true input, if one is known.
+    pub fn verdict(&self, inputs: Option<&[Fe]>) -> Verdict {
+        let r1cs = self.circuit.r1cs();
+        if self.targets.is_empty() {
+            return Verdict::Unique { assumed: Vec::new(), contradictory: false };
+        }
+        let mut analysis = Analysis::new(r1cs);
+        if self.targets.iter().all(|target| analysis.proves(target)) {
+            return unique(&analysis, Vec::new());
+        }
+        // Nothing is assumed that a search could have refuted.
+        let runs = self.honest_runs(inputs);
+        let twins = self.vary_hints(&runs).or_else(|| self.try_small_hints(&runs)).or_else(|| {
+            let known = runs.into_iter().map(|run| run.witness);
+            search(r1cs, &analysis, &self.targets, &self.choices, known)
+        });
+        twins.unwrap_or_else(|| {
+            let assumed = analysis.frontier(r1cs);
+            if !self.strict && self.proves_by_assumption(&mut analysis) {
+                return unique(&analysis, assumed);
+            }
+            unknown(r1cs, &mut analysis, &self.targets)
+        })
+    }
+
+    /// Assumes that, given the user's hints, zkc's gadgets and `std` leave no choice that matters.
+    /// So all that was computed before the first hint that is not pinned down counts as fixed.
+    fn proves_by_assumption(&self, analysis: &mut Analysis) -> bool {
+        analysis.renew_budget();
+        let mut assumed = 0;
+        let all_pinned = self.hints.iter().all(|hint| {
+            hint.earlier.clone().skip(assumed).for_each(|wire| analysis.fix(wire));
+            assumed = hint.earlier.len();
+            analysis.proves(&hint.target())
+        });
+        all_pinned || self.targets.iter().all(|target| analysis.proves(target))
+    }
+
+    fn witness(&self, inputs: &[Fe], advice: &[Fe]) -> Option<Vec<Fe>> {
+        let witness = self.circuit.flat().witness.run_unchecked(inputs, advice).ok()?;
+        self.circuit.r1cs().broken_row(&witness).is_none().then(|| witness.to_vec())
+    }
+
+    /// A hint need not end on inputs that nobody meant it for.
+    fn bounded(&self) -> interp::Options {
+        let mut limits = self.circuit.program().options().limits;
+        limits.steps = limits.steps.min(1 << 22);
+        interp::Options { limits, debug: false }
+    }
+
+    fn honest_runs(&self, given: Option<&[Fe]>) -> Vec<Run> {
+        let program = self.circuit.program();
+        let run = |inputs: Vec<Fe>| {
+            let (typed, entry) = program.typed();
+            let advice = interp::run(typed, entry, &inputs, &self.bounded()).advice;
+            Some(Run { witness: self.witness(&inputs, &advice)?, inputs, advice })
+        };
+        given
+            .map(<[Fe]>::to_vec)
+            .into_iter()
+            .chain(sample_inputs(program))
+            .filter_map(run)
+            .collect()
+    }
+
+    /// Plays a prover who gives another result for one signal of a hint, and is otherwise honest.
+    fn vary_hints(&self, runs: &[Run]) -> Option<Verdict> {
+        let r1cs = self.circuit.r1cs();
+        let tries = runs.iter().flat_map(|run| {
+            let others = move |at| {
+                Search::alternatives(r1cs.curve(), run.advice[at])
+                    .into_iter()
+                    .map(move |value| (run, at, value))
+            };
+            (0..run.advice.len()).flat_map(others)
+        });
+        tries.take(1 + HINT_BUDGET / (1 + r1cs.terms().len())).find_map(|(run, at, value)| {
+            let mut advice = run.advice.clone();
+            advice[at] = value;
+            let second = self.witness(&run.inputs, &advice)?;
+            ambiguous(r1cs, &self.targets, &self.choices, [&run.witness, &second])
+        })
+    }
+}
+
+fn call_of(ir: &ir::Unrolled, hint: &Hint) -> Span {
+    ir.origins[hint.origin.0 as usize].span
+}
+
+#[doc(hidden)]
+impl Circuit {
+    /// The audit that comes before any keys are made. It is run once, and only of a program that
+    /// has hints of its own which are not marked as free choices.
+    ///
+    /// Fails if the constraints accept two results for one input. Gives a warning if the audit
+    /// could not tell, or found a choice that changes no result. `inputs` are the signals of a true
+    /// input, which help the search. No message shows a value.
+    pub fn audit_for_keys(&self, inputs: Option<&[Fe]>) -> Result<Option<Report>> {
+        if self.flat().hints.is_empty() || !self.program().has_own_hints() {
+            return Ok(None);
+        }
+        if let Some(found) = self.audited.get() {
+            return found.clone();
+        }
+        let found = self.audit_own_hints(inputs);
+        self.audited.get_or_init(|| found).clone()
+    }
+
+    fn audit_own_hints(&self, inputs: Option<&[Fe]>) -> Result<Option<Report>> {
+        let program = self.program();
+        let ir = program.lower(false)?;
+        let whole = self.with_all_inputs(&ir)?;
+        let is_meant = |call| program.allowed().allows(Code::UncheckedHints, call);
+        let audit = Audit::with_choices(&whole, &ir, false, is_meant);
+        let Some(first) = audit.hints.first().map(|hint| call_of(&ir, hint)) else {
+            return Ok(None);
+        };
+        let warning = |message| Diagnostic::warning(Code::UnderConstrained, message);
+        let diagnostic = match audit.verdict(inputs) {
+            Verdict::Unique { .. } => return Ok(None),
+            Verdict::Unknown { .. } => warning(
+                "the audit of this program is `unknown`: it could not show that the hints are \
+                 pinned down",
+            )
+            .at(first, "the first hint is called here"),
+            Verdict::Ambiguous { witnesses, .. } => {
+                let call = audit.loose_hint(&witnesses).map_or(first, |(call, _)| call);
+                let diagnostic = match self.r1cs().shape().outputs {
+                    0 => warning(
+                        "the audit of this program is `ambiguous`: a hint leaves the prover a choice",
+                    ),
+                    _ => Diagnostic::error(
+                        Code::UnderConstrained,
+                        "the program is under-constrained: its result is `ambiguous`, so it gets \
+                         no keys",
+                    ),
+                };
+                diagnostic
+                    .at(call, "for one input, the constraints accept two values here")
+                    .help("assert enough about the hint's result that only one value passes")
+                    .help("if the prover is meant to choose, mark the calling function `#[allow(unchecked_hints)]`")
+            }
+        };
+        match diagnostic.is_error() {
+            true => Err(program.error(ErrorKind::Compile, diagnostic)),
+            false => Ok(Some(Report::new(&diagnostic, program.sources()))),
+        }
+    }
+}
+
+struct Run {
+    inputs: Vec<Fe>,
+    advice: Vec<Fe>,
+    witness: Vec<Fe>,
+}
+
+/// Inputs within their types: all 0, all 1, the ends of their ranges, and seeded arbitrary ones.
+fn sample_inputs(program: &Program) -> impl Iterator<Item = Vec<Fe>> {
+    const SAMPLES: u64 = 24;
+    let parameters = program.interface().parameters.iter();
+    let scalars: Vec<&Type> = parameters.flat_map(|each| each.ty.scalars()).collect();
+    (0..SAMPLES).map(move |sample| {
+        (0..).zip(&scalars).map(|(at, ty)| sample_scalar(ty, program.curve(), sample, at)).collect()
+    })
+}
+
+fn sample_scalar(ty: &Type, curve: Curve, sample: u64, position: u64) -> Fe {
+    let arbitrary = Search::arbitrary(curve, sample << 32 | position);
+    let range = match ty {
+        Type::Enum { variants, .. } => {
+            let variant = variants.iter().cycle().nth((arbitrary.0[0] % 256) as usize);
+            return variant.map_or(Fe::ZERO, |variant| curve.from_i128(variant.1));
+        }
+        Type::Bool => Bounds::new(0, 1),
+        Type::Int(int) => Bounds::of(*int),
+        _ => Bounds::new(0, curve.neg(Fe::ONE).to_biguint()),
+    };
+    let value = match sample {
+        0 | 1 => BigInt::from(sample),
+        2 => range.hi.clone(),
+        3 => range.lo.clone(),
+        _ if sample.is_multiple_of(2) => BigInt::from(arbitrary.0[0] % 16) % (&range.hi + 1),
+        _ => &range.lo + BigInt::from(arbitrary.to_biguint()) % (&range.hi - &range.lo + 1),
+    };
+    curve.reduce(&value)
+}

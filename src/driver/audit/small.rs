@@ -1,0 +1,146 @@
+//! Plays a prover who tries every value of a small hint, and is honest in all that follows.
+
+use super::{Audit, Run, Verdict, ambiguous};
+use crate::abi::Type;
+use crate::field::{Curve, Fe};
+use crate::interp;
+
+/// Steps interpreted and terms evaluated in all: a second's worth or two.
+const BUDGET: u64 = 1 << 25;
+
+/// A hint's result, or else one signal of it, is small if it has at most this many values.
+const MOST_VALUES: u64 = 1 << 16;
+
+/// Any wider integer may be a position in the input, or a byte.
+const FEWEST_POSITIONS: u64 = 256;
+
+/// Some consecutive signals of one call's result, and the values to try.
+struct Choice<'a> {
+    ty: &'a Type,
+    /// Where that result is in the advice.
+    result: std::ops::Range<usize>,
+    first: usize,
+    domains: Vec<Domain<'a>>,
+}
+
+#[derive(Clone, Copy)]
+enum Domain<'a> {
+    Range { from: i128, count: u64 },
+    Variants(&'a [(String, i128)]),
+}
+
+impl<'a> Domain<'a> {
+    /// Every value of a scalar, if they are few.
+    fn whole(scalar: &'a Type) -> Option<Domain<'a>> {
+        match scalar {
+            Type::Bool => Some(Domain::Range { from: 0, count: 2 }),
+            Type::Int(int) if u32::from(int.bits) <= MOST_VALUES.ilog2() => {
+                Some(Domain::Range { from: int.min(), count: 1 << int.bits })
+            }
+            Type::Enum { variants, .. } => Some(Domain::Variants(variants)),
+            _ => None,
+        }
+    }
+
+    fn count(self) -> u64 {
+        match self {
+            Domain::Range { count, .. } => count,
+            Domain::Variants(variants) => variants.len() as u64,
+        }
+    }
+
+    fn value(self, at: u64, curve: Curve) -> Fe {
+        curve.from_i128(match self {
+            Domain::Range { from, .. } => from + i128::from(at),
+            Domain::Variants(variants) => variants[at as usize].1,
+        })
+    }
+}
+
+impl Choice<'_> {
+    fn count(&self) -> u64 {
+        self.domains.iter().map(|domain| domain.count()).fold(1, u64::saturating_mul)
+    }
+
+    /// The advice as far as the end of this result, unless that is the truth or is outside its type.
+    fn advice(&self, honest: &[Fe], mut number: u64, curve: Curve) -> Option<Vec<Fe>> {
+        let mut advice = honest[..self.result.end].to_vec();
+        for (signal, domain) in advice[self.first..].iter_mut().zip(&self.domains) {
+            *signal = domain.value(number % domain.count(), curve);
+            number /= domain.count();
+        }
+        self.ty.write(&mut advice[self.result.clone()].iter().copied(), curve)?;
+        (!honest.starts_with(&advice)).then_some(advice)
+    }
+}
+
+/// What to try of results of these types, fewest values first. `None` is a hint that is trusted.
+fn choices(results: &[(Option<Type>, usize)], positions: u64) -> Vec<Choice<'_>> {
+    let (mut found, mut start) = (Vec::new(), 0);
+    for (ty, len) in results {
+        let result = start..start + len;
+        start = result.end;
+        let Some(ty) = ty else { continue };
+        let choice = |first, domains| Choice { ty, result: result.clone(), first, domains };
+        let scalars = ty.scalars();
+        let whole: Option<Vec<Domain>> = scalars.iter().map(|it| Domain::whole(it)).collect();
+        match whole.map(|domains| choice(result.start, domains)) {
+            Some(whole) if whole.count() <= MOST_VALUES => found.push(whole),
+            _ => found.extend(result.clone().zip(scalars).filter_map(|(at, scalar)| {
+                let low = Domain::Range { from: 0, count: positions };
+                let low = matches!(scalar, Type::Int(_)).then_some(low);
+                Some(choice(at, vec![Domain::whole(scalar).or(low)?]))
+            })),
+        }
+    }
+    found.sort_by_key(Choice::count);
+    found
+}
+
+impl Audit<'_> {
+    /// The interpreter weeds out the values that the source refuses, and gives the results of later
+    /// hints. The rows judge the rest.
+    pub(super) fn try_small_hints(&self, runs: &[Run]) -> Option<Verdict> {
+        let (program, r1cs) = (self.circuit.program(), self.circuit.r1cs());
+        let ((typed, entry), options) = (program.typed(), self.bounded());
+        let mut budget = BUDGET;
+        for run in runs {
+            let replay = |given: &[Fe]| interp::replay(typed, entry, &run.inputs, given, &options);
+            let result = |&hint| {
+                let hint: &crate::types::tree::Function = &typed[hint];
+                let ty = (self.strict || !hint.in_std).then(|| typed.types.to_abi(hint.returns));
+                (ty, typed.types.scalars(hint.returns) as usize)
+            };
+            let results: Vec<_> = replay(&run.advice).hints.iter().map(result).collect();
+            let positions = (run.inputs.len() as u64 + 1).clamp(FEWEST_POSITIONS, MOST_VALUES);
+            for choice in choices(&results, positions) {
+                for number in 0..choice.count() {
+                    // Copying, and setting up a run, cost about this much.
+                    budget =
+                        budget.checked_sub((64 + run.inputs.len() + choice.result.end) as u64)?;
+                    let Some(given) = choice.advice(&run.advice, number, r1cs.curve()) else {
+                        continue;
+                    };
+                    let lie = replay(&given);
+                    budget = budget.saturating_sub(lie.steps);
+                    // A prover need not stop where a later hint does.
+                    if lie.run.result.is_err() && !lie.run.failed_in_hint {
+                        continue;
+                    }
+                    budget = budget.saturating_sub(2 * r1cs.terms().len() as u64);
+                    let mut advice = lie.run.advice;
+                    if lie.run.failed_in_hint {
+                        advice.extend(run.advice.get(advice.len()..).unwrap_or_default());
+                    }
+                    let twins = self.witness(&run.inputs, &advice).and_then(|second| {
+                        ambiguous(r1cs, &self.targets, &self.choices, [&run.witness, &second])
+                    });
+                    if twins.is_some() {
+                        return twins;
+                    }
+                }
+            }
+        }
+        None
+    }
+}
