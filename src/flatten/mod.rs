@@ -18,13 +18,16 @@ mod plan;
 mod print;
 mod simplify;
 mod system;
+mod tabulate;
 mod values;
 mod walk;
+
+use std::collections::BTreeMap;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{self, OriginId};
 use crate::limits::{Limit, Limits};
-use crate::memory::{Budget, Footprint};
+use crate::memory::{Budget, Footprint, bytes_of};
 use crate::r1cs::audit::Target;
 use crate::r1cs::{Lc, R1cs, Wire};
 use crate::witness;
@@ -85,8 +88,31 @@ pub struct Circuit {
 }
 
 pub fn flatten(program: &ir::Unrolled, options: &Options) -> Result<Circuit, Diagnostic> {
+    // A copy with tables, and the search for them.
+    let held = program.footprint();
+    let budget = Budget::new(&options.limits).less(program.constants_bytes + held);
+    if !budget.allows(held + bytes_of::<ir::Inst>(program.insts.len()) / 2) {
+        return Err(out_of_memory(program, program.insts.last().map(|inst| inst.origin), options));
+    }
+    let Some(tabulated) = options.optimise.then(|| tabulate::rewrite(program)).flatten() else {
+        return flatten_as_is(program, options, 0);
+    };
+    let mut circuit = flatten_as_is(&tabulated.program, options, held)?;
+    let unjudged = tabulated.assertions.into_iter().map(|origin| (origin, None));
+    let assertions: BTreeMap<_, _> = circuit.assertions.into_iter().chain(unjudged).collect();
+    circuit.assertions = assertions.into_iter().collect();
+    Ok(circuit)
+}
+
+/// `held` is the memory that the caller keeps besides `program`.
+fn flatten_as_is(
+    program: &ir::Unrolled,
+    options: &Options,
+    held: u64,
+) -> Result<Circuit, Diagnostic> {
     let limit = options.limits.constraints;
-    let budget = Budget::new(&options.limits).less(program.constants_bytes + program.footprint());
+    let budget =
+        Budget::new(&options.limits).less(held + program.constants_bytes + program.footprint());
     let mut draft = walk::walk(program, options, budget)?;
     let last = draft.system.rows.last().map(|row| row.origin);
     if options.optimise {

@@ -7,7 +7,7 @@ use crate::ir::{Arith, Direction, Op, Ty, Unrolled, Value};
 use crate::memory::Footprint;
 
 /// The most that any use asks of an integer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Need {
     /// Any sum that is congruent to it.
     Congruent,
@@ -102,7 +102,7 @@ impl Plan {
 
 /// Only the cost depends on this: a gadget reduces or splits any operand that is not ready.
 #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
-fn need_of_operands(program: &Unrolled, op: Op, ty: Ty) -> Need {
+pub fn need_of_operands(program: &Unrolled, op: Op, ty: Ty) -> Need {
     match op {
         Op::Add(..) | Op::Sub(..) | Op::Mul(..) | Op::Not(_) => Need::Congruent,
         Op::Select { .. } | Op::Read { .. } | Op::Shift { direction: Direction::Left, .. } => {

@@ -5,7 +5,7 @@
 
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
-use super::{Op, Unrolled, Value};
+use super::{List, Op, Unrolled, Value};
 
 /// What an operation does, besides computing its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,7 +77,59 @@ impl Op {
     }
 }
 
+impl Op {
+    /// The same operation on other operands. A list is read in `from`, and appended to `to`.
+    pub fn map_operands(
+        mut self,
+        from: &[Value],
+        to: &mut Vec<Value>,
+        mut map: impl FnMut(Value) -> Value,
+    ) -> Op {
+        let mut all = |values: &mut [&mut Value]| values.iter_mut().for_each(|it| **it = map(**it));
+        match &mut self {
+            Op::Const(_) | Op::Input(_) => {}
+            Op::Not(a) | Op::Cast(a) | Op::Bit(a, _) | Op::Advice(a, _) => all(&mut [a]),
+            Op::Hit { index: a, .. } | Op::Hint { guard: a, .. } => all(&mut [a]),
+            Op::Add(a, b) | Op::Sub(a, b) | Op::Mul(a, b) => all(&mut [a, b]),
+            Op::And(a, b) | Op::Or(a, b) | Op::Xor(a, b) => all(&mut [a, b]),
+            Op::Eq(a, b) | Op::Lt(a, b) | Op::Rotate { a, amount: b, .. } => all(&mut [a, b]),
+            Op::Fit { a, guard } | Op::Split { a, guard, .. } => all(&mut [a, guard]),
+            Op::Index { index: a, guard, .. } | Op::Assert { condition: a, guard } => {
+                all(&mut [a, guard])
+            }
+            Op::Checked { a, b, guard, .. } | Op::Shift { a, amount: b, guard, .. } => {
+                all(&mut [a, b, guard])
+            }
+            Op::Select { condition, then, otherwise } => all(&mut [condition, then, otherwise]),
+            Op::FromBits { bits: list, guard: a } | Op::Read { index: a, items: list } => {
+                all(&mut [a]);
+                *list = list.map(from, to, map);
+            }
+        }
+        self
+    }
+}
+
+impl List {
+    /// Appends to `to` what `map` makes of these items of `from`.
+    pub fn map(self, from: &[Value], to: &mut Vec<Value>, map: impl FnMut(Value) -> Value) -> List {
+        let start = to.len() as u32;
+        to.extend(from[self.start as usize..][..self.len as usize].iter().copied().map(map));
+        List { start, ..self }
+    }
+}
+
 impl Unrolled {
+    /// Calls `visit` with each operand of `op` but its guard, which may also be one of those.
+    pub fn for_each_argument(&self, op: Op, mut visit: impl FnMut(Value)) {
+        let mut guard = op.guard();
+        self.for_each_operand(op, |operand| {
+            if guard.take_if(|guard| *guard == operand).is_none() {
+                visit(operand);
+            }
+        });
+    }
+
     /// Calls `visit` with each operand of `op`, its guard included.
     pub fn for_each_operand(&self, op: Op, mut visit: impl FnMut(Value)) {
         let mut all = |values: &[Value]| values.iter().copied().for_each(&mut visit);

@@ -6,6 +6,7 @@ mod emitted;
 mod exhaustive;
 mod facts;
 mod fusion;
+mod tables;
 mod wide;
 mod witness;
 
