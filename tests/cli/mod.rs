@@ -1,6 +1,8 @@
 //! The command line, end to end: the real binary, on real files.
 
+mod answers;
 mod batch;
+mod bound;
 mod commands;
 mod durability;
 mod files;

@@ -1,11 +1,12 @@
 //! `zkc run`. Standard output holds only the result, as JSON that an input can take as it is.
 
+mod batch;
+
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
 use super::project::{self, Input, Project};
-
 use super::{Context, plural};
 use crate::driver::{Execution, Program};
 use crate::error::{Code, Error, Result};
@@ -16,6 +17,7 @@ use crate::{abi, syntax};
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
   zkc run --input other.json
+  zkc run --batch inputs.jsonl > answers.jsonl
   echo '[["1", "2"]]' | zkc run --fn std::hash::poseidon --input -"#)]
 pub struct Args {
     /// The program [default: main.zk, or the only .zk file here]
@@ -26,6 +28,10 @@ pub struct Args {
     #[arg(long, short, value_name = "FILE")]
     input: Option<PathBuf>,
 
+    /// Run each line of a JSON Lines file, or of standard input for -. Line n of the output answers line n
+    #[arg(long, value_name = "FILE.jsonl", conflicts_with = "input")]
+    batch: Option<PathBuf>,
+
     /// Evaluate this function instead, with no constraints. Its input is an object keyed by its
     /// parameters' names, or an array of its arguments
     #[arg(long = "fn", value_name = "PATH")]
@@ -33,6 +39,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
+    if let Some(batch) = &args.batch {
+        return batch::run(batch, &args, cx);
+    }
     if let Some(function) = &args.function {
         return evaluate(function, &args, cx);
     }
@@ -54,25 +63,10 @@ fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
     // The values decide the function's generics, so they are needed before there is a type.
     let tree = |input: &Input| input.value.to_tree().map_err(|error| input.blame(error));
     let values = input.as_ref().map(tree).transpose()?;
-    let entry = Entry::Function { path: function.to_owned(), input: values.clone() };
-    let project = Project::find(args.program.as_deref());
-    let program = match project {
-        // The standard library needs no program.
-        Err(_) if args.program.is_none() && function.starts_with("std::") => {
-            let files: syntax::Memory = [("main.zk", "")].into_iter().collect();
-            let options = project::options(cx, cx.flags.curve);
-            Program::load(Path::new("main.zk"), &files, &options, entry).map_err(with_shape)?
-        }
-        project => {
-            let project = project?;
-            let program = Program::load(&project.path, &syntax::Disk, &project.options(cx)?, entry)
-                .map_err(with_shape)?;
-            if function == "main" && input.is_none() {
-                input = Some(project.input(None, &program)?);
-            }
-            program
-        }
-    };
+    let program = load_function(function, values.clone(), args, cx)?;
+    if function == "main" && input.is_none() {
+        input = Some(Project::find(args.program.as_deref())?.input(None, &program)?);
+    }
 
     let parameters = &program.interface().parameters;
     let template = || abi::pretty(&program.input_template());
@@ -84,7 +78,40 @@ fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
         }
         Some(input) => input,
     };
-    if let Some(Value::Array(arguments)) = values {
+    by_name(&mut input, values.unwrap_or_default(), function, &program)?;
+    if !print_result(cx, &program, &input.execute(cx, &program)?) {
+        cx.say(format_args!("`{function}` succeeded"));
+    }
+    Ok(())
+}
+
+/// `values` are the function's arguments, which decide its generics.
+fn load_function(
+    function: &str,
+    values: Option<Value>,
+    args: &Args,
+    cx: &Context,
+) -> Result<Program> {
+    let entry = Entry::Function { path: function.to_owned(), input: values };
+    match Project::find(args.program.as_deref()) {
+        // The standard library needs no program.
+        Err(_) if args.program.is_none() && function.starts_with("std::") => {
+            let files: syntax::Memory = [("main.zk", "")].into_iter().collect();
+            let options = project::options(cx, cx.flags.curve);
+            Program::load(Path::new("main.zk"), &files, &options, entry).map_err(with_shape)
+        }
+        project => {
+            let project = project?;
+            Program::load(&project.path, &syntax::Disk, &project.options(cx)?, entry)
+                .map_err(with_shape)
+        }
+    }
+}
+
+/// If the input's `values` are an array of arguments, keys them by the parameters' names.
+fn by_name(input: &mut Input, values: Value, function: &str, program: &Program) -> Result<()> {
+    let parameters = &program.interface().parameters;
+    if let Value::Array(arguments) = values {
         if arguments.len() != parameters.len() {
             let (wanted, found) = (plural(parameters.len(), "argument"), arguments.len());
             let message = format!("`{function}` takes {wanted}, but the array has {found}");
@@ -92,9 +119,6 @@ fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
         }
         let names = parameters.iter().map(|parameter| parameter.name.clone());
         input.value = (&names.zip(arguments).collect::<Value>()).into();
-    }
-    if !print_result(cx, &program, &input.execute(cx, &program)?) {
-        cx.say(format_args!("`{function}` succeeded"));
     }
     Ok(())
 }

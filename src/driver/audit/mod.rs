@@ -1,5 +1,7 @@
 //! Audits rows, alone or with the program that they came from: is the result fixed by the inputs?
 
+mod small;
+
 use num_bigint::BigInt;
 
 use super::{Circuit, Program};
@@ -147,7 +149,7 @@ impl<'a> Audit<'a> {
         }
         // Nothing is assumed that a search could have refuted.
         let runs = self.honest_runs(inputs);
-        let twins = self.vary_hints(&runs).or_else(|| {
+        let twins = self.vary_hints(&runs).or_else(|| self.try_small_hints(&runs)).or_else(|| {
             let known = runs.into_iter().map(|run| run.witness);
             search(r1cs, &analysis, &self.targets, &self.choices, known)
         });
@@ -178,16 +180,18 @@ impl<'a> Audit<'a> {
         self.circuit.r1cs().broken_row(&witness).is_none().then(|| witness.to_vec())
     }
 
+    /// A hint need not end on inputs that nobody meant it for.
+    fn bounded(&self) -> interp::Options {
+        let mut limits = self.circuit.program().options().limits;
+        limits.steps = limits.steps.min(1 << 22);
+        interp::Options { limits, debug: false }
+    }
+
     fn honest_runs(&self, given: Option<&[Fe]>) -> Vec<Run> {
         let program = self.circuit.program();
         let run = |inputs: Vec<Fe>| {
             let (typed, entry) = program.typed();
-            let mut limits = program.options().limits;
-            // A hint need not end on inputs that nobody meant it for.
-            limits.steps = limits.steps.min(1 << 22);
-            let advice =
-                interp::run(typed, entry, &inputs, &interp::Options { limits, debug: false })
-                    .advice;
+            let advice = interp::run(typed, entry, &inputs, &self.bounded()).advice;
             Some(Run { witness: self.witness(&inputs, &advice)?, inputs, advice })
         };
         given
