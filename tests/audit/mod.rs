@@ -99,6 +99,7 @@ fn the_other_hashes_and_merkle_trees_are_strictly_unique() {
         "fn main(x: [field; 5]) -> field { std::hash::poseidon_sponge(x) }",
         "fn main(leaf: field, at: u4, path: [field; 4]) -> field { std::merkle::root(leaf, at.to_bits(), path) }",
         "fn main(leaves: [field; 4]) -> field { std::merkle::root_of(leaves) }",
+        "fn main(x: field, path: std::merkle::LeanPath<3>) -> field { std::hash::poseidon2([std::merkle::lean_root(x, path)]) }",
     ];
     assert_strictly_unique(sources.map(String::from), Curve::Bls12_381, true);
 }

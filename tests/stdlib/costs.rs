@@ -33,6 +33,8 @@ const COMPARISONS: &[Comparison] = &[
      "fn main(m: [u8; 32]) -> [u8; 32] { std::hash::sha256(m) }", "29,636", "26,635", 17_800),
     ("SHA-256 of 64 bytes",
      "fn main(m: [u8; 64]) -> [u8; 32] { std::hash::sha256(m) }", "59,793", "48,999", 31_500),
+    ("SHA-512 of 111 bytes",
+     "fn main(m: [u8; 111]) -> [u8; 64] { std::hash::sha512(m) }", "67,472 ¹", "", 39_000),
     ("Keccak-256 of 32 bytes",
      "fn main(m: [u8; 32]) -> [u8; 32] { std::hash::keccak256(m) }", "144,832 ¹", "149,955", 92_416),
     ("BLAKE2s of 64 bytes",
@@ -43,6 +45,14 @@ const COMPARISONS: &[Comparison] = &[
      "fn main(leaf: field, is_right: [bool; 20], siblings: [field; 20]) -> field {
           std::merkle::root(leaf, is_right, siblings)
       }", "4,840", "4,861", 4_840),
+    ("an entry of a sparse tree, depth 20",
+     "fn main(key: field, value: field, siblings: [field; 20]) -> field {
+          std::merkle::sparse_root(key, value, siblings)
+      }", "6,230", "", 6_230),
+    ("insertion in a sparse tree, depth 20",
+     "fn main(root: field, key: field, value: field, gap: std::merkle::SparseGap<20>) -> field {
+          std::merkle::sparse_insert(root, key, value, gap)
+      }", "11,758", "", 11_758),
     ("EdDSA, asserted",
      "use std::curve::Point;
       fn main(key: Point, message: field, r: Point, s: field) {

@@ -1,4 +1,4 @@
-//! SHA-256, Keccak-256 and BLAKE2s against the RustCrypto crates, and bytes as fields.
+//! The hashes of bytes against the RustCrypto crates and OpenSSL, and bytes as fields.
 
 use num_bigint::BigUint;
 use rand::Rng;
@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use sha2::Digest;
 use zkc::Curve;
 
+use super::peers::fixture;
 use super::{Statement, decimals, program, rng};
 
 fn message(len: usize) -> Vec<u8> {
@@ -13,20 +14,21 @@ fn message(len: usize) -> Vec<u8> {
     (0..len).map(|_| rng.r#gen()).collect()
 }
 
-fn source(function: &str, len: usize) -> String {
-    format!("fn main(m: [u8; {len}]) -> [u8; 32] {{ std::hash::{function}(m) }}")
+fn source(function: &str, len: usize, size: usize) -> String {
+    format!("fn main(m: [u8; {len}]) -> [u8; {size}] {{ std::hash::{function}(m) }}")
 }
 
-/// Interprets every length near the first few `boundaries`, and constrains one on each curve.
-fn agrees<D: Digest>(function: &str, boundaries: &[usize], constrained: [usize; 2]) {
+/// Interprets every length near the first few `boundaries`, and constrains a few, on each curve in turn.
+fn agrees<D: Digest>(function: &str, boundaries: &[usize], constrained: &[usize]) {
+    let source = |len| source(function, len, <D as Digest>::output_size());
     let lengths = boundaries.iter().flat_map(|&at| at.saturating_sub(2)..=at + 1);
     for (len, curve) in lengths.zip(Curve::ALL.into_iter().cycle()) {
         let m = message(len);
-        let digest = program(curve, &source(function, len)).run(&json!({ "m": m })).unwrap();
+        let digest = program(curve, &source(len)).run(&json!({ "m": m })).unwrap();
         assert_eq!(digest, decimals(D::digest(&m)), "{len} bytes");
     }
-    for (len, curve) in constrained.into_iter().zip(Curve::ALL) {
-        let statement = Statement::new(curve, &source(function, len));
+    for (&len, curve) in constrained.iter().zip(Curve::ALL) {
+        let statement = Statement::new(curve, &source(len));
         for m in [message(len), vec![0; len], vec![0xff; len]] {
             assert_eq!(statement.gives(json!({ "m": m })), decimals(D::digest(&m)), "{m:?}");
         }
@@ -35,17 +37,67 @@ fn agrees<D: Digest>(function: &str, boundaries: &[usize], constrained: [usize; 
 
 #[test]
 fn sha256_at_every_padding_boundary() {
-    agrees::<sha2::Sha256>("sha256", &[0, 32, 56, 64, 120, 128, 184, 192, 1000], [55, 56]);
+    agrees::<sha2::Sha256>("sha256", &[0, 32, 56, 64, 120, 128, 184, 192, 1000], &[55, 56]);
 }
 
 #[test]
 fn keccak256_at_every_padding_boundary() {
-    agrees::<sha3::Keccak256>("keccak256", &[0, 8, 32, 136, 272, 408], [135, 136]);
+    agrees::<sha3::Keccak256>("keccak256", &[0, 8, 32, 136, 272, 408], &[135, 136]);
 }
 
 #[test]
 fn blake2s_at_every_padding_boundary() {
-    agrees::<blake2::Blake2s256>("blake2s", &[0, 32, 64, 128, 192, 1000], [64, 65]);
+    agrees::<blake2::Blake2s256>("blake2s", &[0, 32, 64, 128, 192, 1000], &[64, 65]);
+}
+
+#[test]
+fn sha512_and_sha384_at_every_padding_boundary() {
+    agrees::<sha2::Sha512>("sha512", &[0, 112, 128, 240], &[111]);
+    agrees::<sha2::Sha384>("sha384", &[112], &[]);
+}
+
+#[test]
+fn sha3_at_every_padding_boundary() {
+    agrees::<sha3::Sha3_256>("sha3_256", &[0, 136], &[]);
+}
+
+/// The messages of `peers.json`, whose keys are the same in reverse.
+fn pattern(len: &Value) -> Vec<u8> {
+    (0..len.as_u64().unwrap()).map(|i| (i * 167 + 13) as u8).collect()
+}
+
+fn digest_of(vector: &Value) -> Value {
+    decimals(hex::decode(vector["digest"].as_str().unwrap()).unwrap())
+}
+
+#[test]
+fn sha1_at_every_padding_boundary() {
+    for vector in fixture("/sha1") {
+        let m = pattern(&vector["len"]);
+        let (source, inputs) = (source("sha1", m.len(), 20), json!({ "m": m }));
+        let digest = match m.len() {
+            56 => Statement::new(Curve::Bn254, &source).gives(inputs),
+            _ => program(Curve::Bn254, &source).run(&inputs).unwrap(),
+        };
+        assert_eq!(digest, digest_of(&vector), "{vector}");
+    }
+}
+
+#[test]
+fn hmac_takes_keys_of_any_length() {
+    for vector in fixture("/hmac_sha256") {
+        let (key, m) = (Vec::from_iter(pattern(&vector["key"]).into_iter().rev()), &vector["len"]);
+        let source = format!(
+            "fn main(key: [u8; {}], m: [u8; {m}]) -> [u8; 32] {{ std::hash::hmac_sha256(key, m) }}",
+            key.len()
+        );
+        let inputs = json!({ "key": key, "m": pattern(m) });
+        let digest = match key.len() {
+            20 => Statement::new(Curve::Bn254, &source).gives(inputs),
+            _ => program(Curve::Bn254, &source).run(&inputs).unwrap(),
+        };
+        assert_eq!(digest, digest_of(&vector), "{vector}");
+    }
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod digests;
 #[cfg(all(feature = "cli", unix))]
 mod examples;
 mod model;
+mod peers;
 mod poseidon;
 mod reference;
 mod solvers;
