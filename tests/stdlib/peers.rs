@@ -222,7 +222,7 @@ fn evidence_for_sparse_trees_is_circomlibs() {
             assert!(run(wrong).unwrap_err().to_string().contains("in the tree"));
         }
     }
-    let make = sparse("root_of::<D, 2>", "entries: [(field, field); 2]", "field");
+    let make = sparse("root_of::<D, 2>", "entries: [(field,field); 2]", "field");
     assert_eq!(make.gives(json!({ "entries": [[9, 0], [1, 10]] })), history()[1].0["root"]);
     make.fails(json!({ "entries": [[1, 0], [17, 0]] }));
 }
