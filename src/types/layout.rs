@@ -129,7 +129,12 @@ impl<'a> Checker<'a> {
                 let names =
                     self.structure(item).fields.iter().map(|each| each.name.name.to_string());
                 let fields = names.zip(ids).collect();
-                Type::Struct(Box::new(Struct { identity: ty.0, name: self.show(ty), fields }))
+                Type::Struct(Box::new(Struct {
+                    identity: ty.0,
+                    name: self.show(ty),
+                    fields,
+                    is_vector: false,
+                }))
             }
             _ => Type::Tuple(ids.collect()),
         };

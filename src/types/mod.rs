@@ -39,7 +39,7 @@ mod written;
 
 pub use index::{Index, Mention, Owner, Receiver};
 pub use tree::{Evaluator, FnId, Program};
-pub use ty::{Enum, Struct, Type, TypeId, Types};
+pub use ty::{Enum, Struct, Sum, Type, TypeId, Types, Variant};
 pub use value::Value;
 pub use warning::Allowed;
 

@@ -1,7 +1,8 @@
 //! The typed tree: what the interpreter runs and lowering unrolls.
 //!
 //! It is monomorphic: every name is resolved, every length is a number, and each use of a generic
-//! function has its own copy. It has no references, and no variable is read before it is written.
+//! function has its own copy. A `&` is a copy of its referent, a closure is a struct of what it
+//! captures, and a trait's method is a plain function. No variable is read before it is written.
 //! Operands are evaluated in the order of their fields, unless a node says otherwise.
 //!
 //! There is no never type. An expression that cannot finish (`return`, `break`, `panic()`, a block
@@ -97,7 +98,8 @@ pub struct Function {
 pub struct Parameter {
     /// Marked `pub`.
     pub public: bool,
-    /// Declared `&mut`.
+    /// Whether it stands for a `&mut` that cannot outlive the call, and so is copied in and back.
+    /// Its type is then the referent's.
     pub by_reference: bool,
 }
 
@@ -107,6 +109,9 @@ pub struct Local {
     pub name: String,
     pub ty: TypeId,
     pub span: Span,
+    /// Whether a [`ExprKind::Borrow`] names it, so that it can be reached without its name until
+    /// its scope ends.
+    pub is_borrowed: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -121,6 +126,9 @@ pub enum ExprKind {
     /// Within its type. `-128i8` is one literal.
     Literal(Value),
     Const(ConstId),
+    /// A value whose content never matters: the fields of the other variants, the slots past a
+    /// vector's length, or a variable that is not set yet. It may be copied and partly overwritten.
+    Blank,
     /// A whole variable.
     Local(Slot),
     /// A part of a variable, which is read after the indices are evaluated.
@@ -131,11 +139,18 @@ pub enum ExprKind {
         path: Box<[Access]>,
     },
 
+    /// `&mut place`. Its indices are evaluated and checked now. Using it after the scope of the
+    /// variable that it ends in is an error in the program, as it is in Rust.
+    Borrow(Place),
+    /// Of a slice or a vector, as a `u32`.
+    Len(ExprId),
+
     /// An array or a tuple. `()` has no items.
     List(Box<[ExprId]>),
     /// `[item; N]`. The item is evaluated once, even if N is 0.
     Repeat(ExprId),
     /// Fields by position, in the order written. `base` comes last, and supplies the others.
+    /// A variant of a [`Sum`](super::Sum) is its tag and its fields, on a blank base.
     Struct {
         fields: Box<[(u32, ExprId)]>,
         base: Option<ExprId>,
@@ -161,7 +176,7 @@ pub enum ExprKind {
         builtin: Builtin,
         arguments: Box<[ExprId]>,
     },
-    /// Only code that is never lowered passes a hint an [`Argument::Place`].
+    /// Only code that is never lowered passes a hint an [`Argument::Place`] or a reference.
     Call {
         function: FnId,
         arguments: Box<[Argument]>,
@@ -170,6 +185,8 @@ pub enum ExprKind {
     Assert {
         check: Check,
         message: Option<Box<str>>,
+        /// In order. They are evaluated only after a failure, and only to be shown.
+        fills: Box<[Fill]>,
     },
     /// Prints its operand, and gives it back.
     Dbg(ExprId),
@@ -180,12 +197,18 @@ pub enum ExprKind {
         statements: Box<[ExprId]>,
         tail: Option<ExprId>,
     },
-    /// The pattern always matches. `let x;` is given zeros, which are never read.
+    /// The pattern always matches. `let x;` is given a blank.
     Let {
         pattern: PatternId,
         value: ExprId,
     },
-    /// `place = value` or `place op= value`. The value is evaluated first.
+    /// Whether the value matches. If so, the pattern's variables are declared, as by a `Let`.
+    Matches {
+        value: ExprId,
+        pattern: PatternId,
+    },
+    /// `place = value` or `place op= value`. The value is evaluated first. A range of items is
+    /// given a value of its own length; a variable or a field that holds a slice, any other slice.
     Assign {
         value: ExprId,
         place: Place,
@@ -221,6 +244,18 @@ pub enum ExprKind {
     },
     Continue(Label),
     Return(Option<ExprId>),
+    /// Only in the function of a [`Source::Generator`]: runs one turn of that `for`, and gives `()`.
+    Yield(ExprId),
+}
+
+/// A placeholder in a message, such as `{depth}`.
+#[derive(Clone, Debug)]
+pub struct Fill {
+    /// Its bytes in the message.
+    pub at: std::ops::Range<usize>,
+    pub value: ExprId,
+    /// Written `{:?}`. Otherwise bytes are shown as text.
+    pub is_debug: bool,
 }
 
 /// A variable, or a part of one. Each index is checked before the next is evaluated.
@@ -244,11 +279,17 @@ pub struct Access {
 pub enum AccessKind {
     /// Of a tuple or a struct, by position.
     Field(u32),
-    /// The index has any unsigned type.
+    /// What a reference refers to.
+    Deref,
+    /// Of an array or a slice. The index has any unsigned type.
     Index(ExprId),
-    /// `len` items from `start`, which is unsigned and need only be known once unrolled.
+    /// An array of `len` items from `start`, which is unsigned, out of an array or a slice.
     /// Fails unless they all exist. `end` is evaluated only because it may overflow.
     Slice { start: ExprId, end: Option<ExprId>, len: u32 },
+    /// A slice out of an array or a slice. The ends have any unsigned types. Fails unless
+    /// start ≤ end ≤ length, where an inclusive end counts as one more. With neither end it is the
+    /// whole, and then applies to a vector too, whose items below its length it gives.
+    Range { start: Option<ExprId>, end: Option<ExprId>, inclusive: bool },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -276,7 +317,7 @@ pub enum BinaryOp {
     Xor,
     Shl,
     Shr,
-    /// These two are on any type.
+    /// These two are on any type that holds no reference, and look at nothing that may be blank.
     Eq,
     Ne,
     /// These four are on integers, `bool` and enums. In code that only hints and constants
@@ -374,7 +415,7 @@ pub struct Arm {
     pub body: ExprId,
 }
 
-/// What a `for` runs over. `.iter()` has been dropped.
+/// What a `for` runs over. Only the first two kinds, and adaptors of them, are adapted.
 #[derive(Clone, Debug)]
 pub enum Source {
     /// Over integers of the type of `start`. One with no end fails when it overflows, and is
@@ -384,6 +425,7 @@ pub enum Source {
         end: Option<ExprId>,
         inclusive: bool,
     },
+    /// An array or a slice.
     Array(ExprId),
     Rev(Box<Source>),
     /// The step is a `u32`, and fails if it is 0.
@@ -392,6 +434,13 @@ pub enum Source {
     Enumerate(Box<Source>),
     /// Gives pairs, until either side ends.
     Zip(Box<Source>, Box<Source>),
+    /// Calls the function with one argument, a reference to the iterator. Each [`ExprKind::Yield`]
+    /// of that call is a turn, and the loop ends when the call does. A jump out of the loop
+    /// abandons the call where it stands.
+    Generator {
+        function: FnId,
+        iterator: ExprId,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -411,8 +460,20 @@ pub enum PatternKind {
     Equal(Value),
     /// Integers from the first to the second, both included.
     Range(Value, Value),
-    /// Some parts of a tuple, a struct or an array, by position.
+    /// Some parts of a tuple, a struct or an array, by position. For a [`Sum`](super::Sum) the tag
+    /// comes first, and the others are blank unless it matches.
     Parts(Box<[(u32, PatternId)]>),
+    /// A slice; or an array, whose `rest` is an array too. With no `rest`, `back` is empty and the
+    /// length must be that of `front`.
+    Items {
+        front: Box<[PatternId]>,
+        rest: Option<PatternId>,
+        back: Box<[PatternId]>,
+    },
+    /// A reference, whose referent matches.
+    Deref(PatternId),
+    /// Only within a `Deref`: binds a reference to this part, if that matches the other pattern.
+    Borrow(Slot, Option<PatternId>),
     /// The first that matches. All bind the same slots.
     Or {
         choices: Box<[PatternId]>,

@@ -5,6 +5,7 @@ use std::ops::Index;
 use rustc_hash::FxHashMap;
 
 use crate::abi::{self, Int};
+use crate::syntax::ast::StructShape;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeId(pub u32);
@@ -25,7 +26,26 @@ pub enum Type {
     Array(TypeId, u32),
     Tuple(Box<[TypeId]>),
     Struct(Box<Struct>),
+    /// An enum whose variants have no fields.
     Enum(Box<Enum>),
+    Sum(Box<Sum>),
+    /// Items, with a length that belongs to the value and may be secret. Never in an interface.
+    Slice(TypeId),
+    /// `&mut`, whose value is a place. Never in an interface or a constant.
+    Ref(TypeId),
+}
+
+impl Type {
+    /// The types that it is made of. That of the items of an array is there once.
+    pub fn inner(&self) -> Vec<TypeId> {
+        match self {
+            Type::Field | Type::Bool | Type::Int(_) | Type::Enum(_) => Vec::new(),
+            Type::Array(only, _) | Type::Slice(only) | Type::Ref(only) => vec![*only],
+            Type::Tuple(items) => items.to_vec(),
+            Type::Struct(def) => def.fields.iter().map(|(_, ty)| *ty).collect(),
+            Type::Sum(def) => def.parts.clone(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -36,6 +56,32 @@ pub struct Struct {
     pub name: String,
     /// The fields of a tuple struct are named `0`, `1` and so on.
     pub fields: Vec<(String, TypeId)>,
+    /// Whether it is a `BoundedVec`: an array, then a `u32` that is at most the array's length and
+    /// says how many items are in use. The others are blank, and zero in an interface.
+    pub is_vector: bool,
+}
+
+/// An enum with fields. Its parts are a tag, then slots that the variants share where their
+/// fields have one type. A slot that the variant does not use is blank, and zero in an interface.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Sum {
+    /// Tells apart types that look alike.
+    pub identity: u32,
+    /// With its generic arguments, as in `Option<u8>`.
+    pub name: String,
+    /// The first is an [`Enum`] of the variants' names, whose discriminants count from 0.
+    pub parts: Vec<TypeId>,
+    pub variants: Vec<Variant>,
+    /// Whether it is the `Option` of `std`: `None`, then `Some`.
+    pub is_option: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub name: String,
+    pub shape: StructShape,
+    /// Each with its position among the parts. Those of a tuple are named `0`, `1` and so on.
+    pub fields: Vec<(String, u32)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -53,12 +99,14 @@ pub struct Enum {
 pub struct Types {
     types: Vec<Type>,
     scalars: Vec<u64>,
+    references: Vec<bool>,
     ids: FxHashMap<Type, TypeId>,
 }
 
 impl Default for Types {
     fn default() -> Self {
-        let mut types = Types { types: Vec::new(), scalars: Vec::new(), ids: FxHashMap::default() };
+        let (types, scalars, references, ids) = Default::default();
+        let mut types = Types { types, scalars, references, ids };
         let (byte, word) = (Type::Int(Int::unsigned(8)), Type::Int(Int::unsigned(32)));
         for ty in [Type::Tuple(Box::new([])), Type::Bool, Type::Field, byte, word] {
             types.intern(ty);
@@ -81,13 +129,23 @@ impl Types {
         if let Some(&id) = self.ids.get(&ty) {
             return id;
         }
-        let sum = |total: u64, &part: &TypeId| total.saturating_add(self.scalars(part));
+        let (inner, times) = (ty.inner(), if let Type::Array(_, len) = ty { len } else { 1 });
         let scalars = match &ty {
-            Type::Field | Type::Bool | Type::Int(_) | Type::Enum(_) => 1,
-            Type::Array(item, len) => self.scalars(*item).saturating_mul(u64::from(*len)),
-            Type::Tuple(items) => items.iter().fold(0, sum),
-            Type::Struct(def) => def.fields.iter().map(|(_, ty)| ty).fold(0, sum),
+            Type::Field
+            | Type::Bool
+            | Type::Int(_)
+            | Type::Enum(_)
+            | Type::Slice(_)
+            | Type::Ref(_) => 1,
+            _ => inner
+                .iter()
+                .map(|&part| self.scalars(part))
+                .fold(0, u64::saturating_add)
+                .saturating_mul(times.into()),
         };
+        let holds_reference =
+            matches!(ty, Type::Ref(_)) || inner.iter().any(|&part| self.holds_reference(part));
+        self.references.push(holds_reference);
         let id = TypeId(self.types.len() as u32);
         self.types.push(ty.clone());
         self.scalars.push(scalars);
@@ -100,7 +158,14 @@ impl Types {
         &self.types
     }
 
+    /// Whether there is a `&mut` anywhere in it.
+    #[inline]
+    pub fn holds_reference(&self, ty: TypeId) -> bool {
+        self.references[ty.0 as usize]
+    }
+
     /// How many scalars a value holds. Within the limit, for any type in a checked function.
+    /// A slice and a reference count as one.
     #[inline]
     pub fn scalars(&self, ty: TypeId) -> u64 {
         self.scalars[ty.0 as usize]
@@ -116,13 +181,14 @@ impl Types {
         }
     }
 
-    /// How many items or fields there are; `None` for a scalar.
+    /// How many items or fields there are; `None` for a scalar, a slice or a reference.
     #[inline]
     pub fn parts(&self, ty: TypeId) -> Option<u32> {
         match &self[ty] {
             Type::Array(_, len) => Some(*len),
             Type::Tuple(items) => Some(items.len() as u32),
             Type::Struct(def) => Some(def.fields.len() as u32),
+            Type::Sum(def) => Some(def.parts.len() as u32),
             _ => None,
         }
     }
@@ -131,7 +197,8 @@ impl Types {
     #[inline]
     pub fn part(&self, ty: TypeId, position: u32) -> TypeId {
         match &self[ty] {
-            Type::Array(item, _) => *item,
+            Type::Array(item, _) | Type::Slice(item) => *item,
+            Type::Sum(def) => def.parts[position as usize],
             Type::Tuple(items) => items[position as usize],
             Type::Struct(def) => def.fields[position as usize].1,
             _ => unreachable!("a scalar has no parts"),
@@ -151,6 +218,9 @@ impl Types {
             }
             Type::Struct(def) => def.name.clone(),
             Type::Enum(def) => def.name.clone(),
+            Type::Sum(def) => def.name.clone(),
+            Type::Slice(item) => format!("[{}]", self.name(*item)),
+            Type::Ref(referent) => format!("&mut {}", self.name(*referent)),
         })
     }
 

@@ -188,7 +188,7 @@ impl<'a> Elaborate<'_, 'a> {
             Intrinsic::AssertNe => Check::NotEqual(operands[0], operands[1]),
             Intrinsic::Panic => Check::Panic,
         };
-        ExprKind::Assert { check, message }
+        ExprKind::Assert { check, message, fills: Box::new([]) }
     }
 }
 

@@ -70,9 +70,9 @@ impl Walk<'_> {
     fn expr(&mut self, id: ExprId) {
         let expr = &self.function[id];
         match &expr.kind {
-            ExprKind::Literal(_) | ExprKind::Const(_) => {}
+            ExprKind::Literal(_) | ExprKind::Const(_) | ExprKind::Blank => {}
             ExprKind::Local(slot) => self.read(*slot, expr.span),
-            ExprKind::Read(place) => self.place(place),
+            ExprKind::Read(place) | ExprKind::Borrow(place) => self.place(place),
             ExprKind::Project { base, path } => {
                 self.all([*base]);
                 self.path(path);
@@ -84,6 +84,8 @@ impl Walk<'_> {
             | ExprKind::Neg(operand)
             | ExprKind::Not(operand)
             | ExprKind::Cast(operand)
+            | ExprKind::Len(operand)
+            | ExprKind::Yield(operand)
             | ExprKind::Dbg(operand) => self.all([*operand]),
             ExprKind::Struct { fields, base } => {
                 self.all(fields.iter().map(|field| field.1).chain(*base))
@@ -112,7 +114,7 @@ impl Walk<'_> {
             ExprKind::Let { pattern, value } if self.unset.stand_ins.contains(value) => {
                 self.declare(*pattern);
             }
-            ExprKind::Let { value, .. } => self.all([*value]),
+            ExprKind::Let { value, .. } | ExprKind::Matches { value, .. } => self.all([*value]),
             ExprKind::Assign { value, place, op } => {
                 self.all([*value]);
                 if op.is_some() || !place.path.is_empty() {
@@ -168,6 +170,10 @@ impl Walk<'_> {
     /// Goes on where the condition holds, and gives the facts where it does not.
     fn condition(&mut self, id: ExprId) -> Option<Facts> {
         let (terms, is_all) = match &self.function[id].kind {
+            ExprKind::Not(operand) => {
+                let otherwise = deep(|| self.condition(*operand));
+                return std::mem::replace(&mut self.here, otherwise);
+            }
             ExprKind::All(terms) => (terms, true),
             ExprKind::Any(terms) => (terms, false),
             _ => {
@@ -212,7 +218,7 @@ impl Walk<'_> {
     fn source(&mut self, source: &Source) {
         match source {
             Source::Range { start, end, .. } => self.all([*start].into_iter().chain(*end)),
-            Source::Array(array) => self.all([*array]),
+            Source::Array(array) | Source::Generator { iterator: array, .. } => self.all([*array]),
             Source::Rev(inner) | Source::Enumerate(inner) => self.source(inner),
             Source::StepBy(inner, step) => {
                 self.source(inner);
@@ -242,7 +248,8 @@ impl Walk<'_> {
     fn path(&mut self, path: &[Access]) {
         for access in path {
             match access.kind {
-                AccessKind::Field(_) => {}
+                AccessKind::Field(_) | AccessKind::Deref => {}
+                AccessKind::Range { start, end, .. } => self.all(start.into_iter().chain(end)),
                 AccessKind::Index(index) => self.all([index]),
                 AccessKind::Slice { start, end, .. } => self.all([start].into_iter().chain(end)),
             }

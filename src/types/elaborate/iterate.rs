@@ -171,7 +171,7 @@ impl Elaborate<'_, '_> {
     fn evaluate_early(&mut self, source: &mut Source, statements: &mut Vec<ExprId>) {
         let operands = match source {
             Source::Range { start, end, .. } => [Some(start), end.as_mut()],
-            Source::Array(array) => [Some(array), None],
+            Source::Array(array) | Source::Generator { iterator: array, .. } => [Some(array), None],
             Source::Rev(inner) | Source::Enumerate(inner) => {
                 return self.evaluate_early(inner, statements);
             }
@@ -235,7 +235,11 @@ impl Elaborate<'_, '_> {
         for (left, op, right) in [(end, within, len), (start, BinaryOp::Le, past)] {
             let check = Check::True(self.operation(left, op, right, TypeId::BOOL, span));
             let message = Some("this range is not within its array".into());
-            statements.push(self.node(ExprKind::Assert { check, message }, TypeId::UNIT, span));
+            statements.push(self.node(
+                ExprKind::Assert { check, message, fills: Box::new([]) },
+                TypeId::UNIT,
+                span,
+            ));
         }
         let source = Source::Range { start, end: Some(end), inclusive: range.inclusive };
         let element = Element { array, index: wide, ty, is_lent, behind_copy };

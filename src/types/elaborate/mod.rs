@@ -189,7 +189,11 @@ impl<'c, 'a> Elaborate<'c, 'a> {
 
     /// A node to stand where nothing can run: in code that is ruled out, or has an error.
     fn unreachable(&mut self, ty: TypeId, span: Span) -> ExprId {
-        self.node(ExprKind::Assert { check: Check::Panic, message: None }, ty, span)
+        self.node(
+            ExprKind::Assert { check: Check::Panic, message: None, fills: Box::new([]) },
+            ty,
+            span,
+        )
     }
 
     fn refuse(&mut self, error: Diagnostic, ty: TypeId) -> ExprId {
@@ -219,7 +223,7 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     }
 
     fn temporary(&mut self, ty: TypeId, span: Span) -> Slot {
-        self.function.locals.push(Local { name: String::new(), ty, span });
+        self.function.locals.push(Local { name: String::new(), ty, span, is_borrowed: false });
         Slot(self.function.locals.len() as u32 - 1)
     }
 
@@ -243,12 +247,17 @@ impl<'c, 'a> Elaborate<'c, 'a> {
             ExprKind::Assign { .. }
             | ExprKind::Break { .. }
             | ExprKind::Continue(_)
+            | ExprKind::Yield(_)
             | ExprKind::Return(_) => true,
             ExprKind::Call { arguments, .. } => {
                 arguments.iter().any(|argument| matches!(argument, Argument::Place(_)))
             }
             ExprKind::Literal(_)
             | ExprKind::Const(_)
+            | ExprKind::Blank
+            | ExprKind::Borrow(_)
+            | ExprKind::Len(_)
+            | ExprKind::Matches { .. }
             | ExprKind::Local(_)
             | ExprKind::Read(_)
             | ExprKind::Project { .. }

@@ -189,7 +189,7 @@ impl Elaborate<'_, '_> {
         };
         for at in 0..path.len() {
             match &mut path[at].kind {
-                AccessKind::Field(_) => continue,
+                AccessKind::Field(_) | AccessKind::Deref | AccessKind::Range { .. } => continue,
                 AccessKind::Index(index) => *index = self.hold(*index, statements).1,
                 AccessKind::Slice { start, end, .. } => {
                     *start = self.hold(*start, statements).1;
@@ -211,6 +211,7 @@ impl Elaborate<'_, '_> {
         for (a, b) in a.path.iter().zip(&b.path) {
             let mut extent = |access: &Access| match access.kind {
                 AccessKind::Field(position) => Some((i128::from(position), 1)),
+                AccessKind::Deref | AccessKind::Range { .. } => None,
                 AccessKind::Index(index) => Some((self.known_position(index)?, 1)),
                 AccessKind::Slice { start, len, .. } => {
                     Some((self.known_position(start)?, len.into()))
