@@ -160,6 +160,7 @@ impl<'a> Lowerer<'a> {
                 let len = self.program.types.parts(self.function[array].ty).unwrap_or(0);
                 Sequence::Array(self.eval(array)?, len)
             }
+            Source::Generator { .. } => todo!(),
             Source::Rev(source) => Sequence::Rev(inner(self, source)?),
             Source::StepBy(source, step) => match (inner(self, source)?, bound(self, *step)?) {
                 (_, 0) => {

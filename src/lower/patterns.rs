@@ -95,6 +95,7 @@ impl<'a> Lowerer<'a> {
                     self.logic(all, part, false)
                 })
             }
+            PatternKind::Items { .. } | PatternKind::Deref(_) | PatternKind::Borrow(..) => todo!(),
             PatternKind::Or { choices: options, .. } => match way {
                 None => self.first_match(id, options, value),
                 Some(way) => {

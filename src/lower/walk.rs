@@ -284,7 +284,12 @@ impl<'a> Lowerer<'a> {
             ExprKind::Builtin { builtin, arguments } => self.builtin(expr, *builtin, arguments),
             ExprKind::Call { function, arguments } => self.call(expr.span, *function, arguments),
 
-            ExprKind::Assert { check, message } => {
+            ExprKind::Blank => Ok(self.lift(&Value::zero(&program.types, expr.ty))),
+            ExprKind::Borrow(_)
+            | ExprKind::Len(_)
+            | ExprKind::Matches { .. }
+            | ExprKind::Yield(_) => todo!(),
+            ExprKind::Assert { check, message, .. } => {
                 self.check(expr.span, *check, message.as_deref()).map(|()| Sym::Empty)
             }
             ExprKind::Dbg(a) => self.eval(*a),
@@ -387,6 +392,7 @@ impl<'a> Lowerer<'a> {
                         return Err(self.fail(|_| Failure::index(access.span, index, len)));
                     }
                 }),
+                AccessKind::Deref | AccessKind::Range { .. } => todo!(),
                 AccessKind::Slice { start, end, len: count } => {
                     let start = scalar::integer(&self.known(start, Need::Slice)?);
                     end.map(|end| self.eval_folded(end)).transpose()?;
