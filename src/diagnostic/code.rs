@@ -136,6 +136,8 @@ codes! {
     ConflictingBorrow = "conflicting_borrow",
     /// A use of `&mut` that zkc does not support.
     UnsupportedReference = "unsupported_reference",
+    /// A reference is used after the scope of the variable that it refers to.
+    DanglingReference = "dangling_reference",
     /// A value is dropped, so that what it says is never checked.
     UnusedResult = "unused_result",
 

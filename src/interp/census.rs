@@ -8,7 +8,7 @@ use super::failure::{Failure, Limit};
 use super::machine::{Flow, Machine};
 use crate::memory::{BLOCK, Budget, Footprint, bytes_of};
 use crate::source::Span;
-use crate::types::Value;
+use crate::types::{Reference, Value};
 
 /// A step makes at most one value, perhaps in a list of its own.
 const BYTES_PER_STEP: u64 = size_of::<Value>() as u64 + BLOCK;
@@ -31,11 +31,16 @@ impl Census {
             open.push(std::slice::from_ref(root).iter());
             while let Some(items) = open.last_mut() {
                 match items.next() {
-                    Some(Value::List(list))
+                    Some(Value::List(list) | Value::Window(list, ..))
                         if Arc::strong_count(list) == 1 || shared.insert(list.as_ptr()) =>
                     {
                         census.add(list.len());
                         open.push(list.iter());
+                    }
+                    Some(Value::Ref(reference)) => {
+                        census.bytes += bytes_of::<Reference>(1)
+                            + bytes_of::<u32>(reference.positions.len())
+                            + 2 * BLOCK;
                     }
                     Some(_) => {}
                     None => drop(open.pop()),
@@ -64,6 +69,7 @@ impl Machine<'_> {
     #[cold]
     fn take_census(&mut self, span: Span, coming: u32) -> Flow<()> {
         let kept = self.program.constants.iter().chain(self.memo.results.values());
+        let kept = kept.chain(self.memo.blanks.values());
         let mut census = Census::of(kept.chain(&self.stack).chain(&self.in_use));
         census.add(coming as usize);
         let tables =

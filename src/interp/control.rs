@@ -1,4 +1,4 @@
-//! Calls, loops and patterns in the interpreter. These are where the limits are checked, and where
+//! Calls and loops in the interpreter. These are where the limits are checked, and where
 //! a failure on its way out learns how it was reached.
 
 use std::mem;
@@ -6,21 +6,18 @@ use std::mem;
 use smallvec::SmallVec;
 
 use super::failure::{Cause, Context, Failure, Limit};
-use super::machine::{Flow, Hints, Machine, NOTHING, Stop};
-use super::place::{Route, parts};
-use super::scalar::{self, int_of};
+use super::machine::{Flow, Frame, Hints, Machine, NOTHING, Stop};
+use super::place::{Root, Route, parts};
+use super::scalar::int_of;
 use super::sequence::{Overflow, Sequence};
-use super::shape::{self, Way};
-use super::values;
+use super::{shape, values};
 use crate::source::Span;
-use crate::types::tree::{
-    Argument, Arm, Expr, ExprId, Label, PatternId, PatternKind, Slot, Source,
-};
+use crate::types::tree::{Argument, Expr, ExprId, Label, PatternId, Place, Slot, Source};
 use crate::types::{FnId, Value, deep};
 
 impl Machine<'_> {
     #[inline]
-    fn check_steps(&mut self, span: Span) -> Flow<()> {
+    pub(super) fn check_steps(&mut self, span: Span) -> Flow<()> {
         let limit = self.options.limits.steps;
         if self.steps > limit {
             return Err(self.fail(|_| Failure::limit(span, Limit::Steps, limit)));
@@ -32,7 +29,11 @@ impl Machine<'_> {
     pub(super) fn enter(&mut self) -> Flow<Value> {
         self.stack.resize(self.base + self.function.locals.len(), NOTHING);
         self.steps += 4 + self.function.locals.len() as u64 / 2;
-        match self.run(self.function.body) {
+        let mark = self.alive.len();
+        (0..self.function.parameters.len() as u32).for_each(|slot| self.begin_life(Slot(slot)));
+        let result = self.run(self.function.body);
+        self.alive.truncate(mark);
+        match result {
             Err(Stop::Return) => Ok(mem::replace(&mut self.carried, NOTHING)),
             result => result,
         }
@@ -45,9 +46,8 @@ impl Machine<'_> {
         {
             return Ok(value.clone());
         }
-        let (base, effects) = (self.stack.len(), self.effects);
-        let result = self.call_at(base, span, id, arguments);
-        self.stack.truncate(base);
+        let effects = self.effects;
+        let result = self.call_for(None, span, id, arguments);
         if let (Ok(value), []) = (&result, arguments)
             && effects == self.effects
         {
@@ -56,29 +56,36 @@ impl Machine<'_> {
         result
     }
 
-    fn call_at(
+    /// `consumer` is the loop that waits for the callee's items, if that is a generator.
+    #[inline]
+    pub(super) fn call_for(
         &mut self,
-        base: usize,
+        consumer: Option<usize>,
         span: Span,
         id: FnId,
         arguments: &[Argument],
     ) -> Flow<Value> {
-        let mut places = SmallVec::<[(usize, Slot, Route); 1]>::new();
-        for argument in arguments {
+        let base = self.stack.len();
+        let read_again = self.memo.read_again(self.program, id);
+        let result = self.call_in(Frame { id, base, read_again, consumer }, span, arguments);
+        self.stack.truncate(base);
+        result
+    }
+
+    fn call_in(&mut self, frame: Frame, span: Span, arguments: &[Argument]) -> Flow<Value> {
+        let (id, base) = (frame.id, frame.base);
+        let mut places = SmallVec::<[(usize, &Place, Route); 1]>::new();
+        for (nth, argument) in arguments.iter().enumerate() {
             let value = match argument {
                 Argument::Value(value) => self.eval(*value)?,
                 Argument::Place(place) => {
-                    let mut route = Route::default();
-                    self.locate(place, &mut route)?;
-                    places.push((self.stack.len(), place.slot, route));
+                    places.push((nth, place, self.locate(place)?));
                     NOTHING
                 }
             };
             self.stack.push(value);
         }
-        for (at, slot, route) in &places {
-            self.stack[*at] = self.take(*slot, route);
-        }
+        self.lend(id, base, &mut places)?;
         self.check_steps(span)?;
         let limit = self.options.limits.depth;
         if self.depth >= limit {
@@ -86,23 +93,47 @@ impl Machine<'_> {
         }
 
         let callee = &self.program[id];
-        let read_again = mem::replace(&mut self.read_again, self.memo.read_again(self.program, id));
-        let caller = (mem::replace(&mut self.function, callee), mem::replace(&mut self.base, base));
+        let caller = self.switch(frame);
         self.depth += 1;
         let result = if callee.is_hint { self.enter_hint(span) } else { self.enter() };
         self.depth -= 1;
-        (self.function, self.base) = caller;
-        self.read_again = read_again;
+        self.switch(caller);
 
         if let Some(failure) = &mut self.failure {
-            failure.trace.push(Context::Call { span, function: callee.path.clone() });
-        } else if result.is_ok() {
-            for (at, slot, route) in &places {
-                let value = mem::replace(&mut self.stack[*at], NOTHING);
-                self.store(*slot, route, value);
-            }
+            failure.leave_call(span, self.function, callee);
         }
-        result
+        let result = result?;
+        for (nth, place, route) in &places {
+            let value = mem::replace(&mut self.stack[base + nth], NOTHING);
+            self.store(route, value, place.span)?;
+        }
+        Ok(result)
+    }
+
+    /// Copies places into the parameters of `callee`. One that the callee can reach in no other way
+    /// is moved, so that its lists are written in place.
+    fn lend(
+        &mut self,
+        callee: FnId,
+        base: usize,
+        places: &mut [(usize, &Place, Route)],
+    ) -> Flow<()> {
+        let (types, callee) = (&self.program.types, &self.program[callee]);
+        let parameters = &callee.locals[..callee.parameters.len()];
+        for at in 0..places.len() {
+            let (nth, place, ref route) = places[at];
+            let is_borrowed =
+                matches!(route.root, Root::Borrowed(_)) || self.function[place.slot].is_borrowed;
+            let is_reachable = is_borrowed
+                && parameters.iter().any(|parameter| types.holds_reference(parameter.ty))
+                || places.iter().any(|other| other.0 != nth && other.2.overlaps(route));
+            let (ty, route) = (parameters[nth].ty, &mut places[at].2);
+            self.stack[base + nth] = match is_reachable {
+                true => self.read(route, ty, place.span)?,
+                false => self.take(route, ty, place.span)?,
+            };
+        }
+        Ok(())
     }
 
     fn enter_hint(&mut self, span: Span) -> Flow<Value> {
@@ -148,25 +179,24 @@ impl Machine<'_> {
         loop {
             self.steps += 1;
             let mut pattern_bound = None;
-            let result = match self.check_steps(span).and_then(|()| begin(self, turn)) {
-                Ok(false) => return Ok(NOTHING),
-                Ok(true) => {
-                    pattern_bound = pattern;
-                    self.run(body).map(drop)
+            let result = self.scoped(|this| {
+                this.check_steps(span)?;
+                if !begin(this, turn)? {
+                    return Ok(false);
                 }
-                Err(stop) => Err(stop),
-            };
+                pattern_bound = pattern;
+                this.run(body).map(|_| true)
+            });
             turn += 1;
             match result {
-                Ok(()) => {}
+                Ok(true) => {}
+                Ok(false) => return Ok(NOTHING),
                 Err(Stop::Continue(target)) if target == label => {}
                 Err(Stop::Break(target)) if target == label => {
                     return Ok(mem::replace(&mut self.carried, NOTHING));
                 }
                 Err(stop) => {
-                    let took_most = self.steps.saturating_sub(start) > self.steps / 2;
-                    let failure = self.failure.as_mut().filter(|_| took_most);
-                    if !failure.is_some_and(|it| it.blame_loop(span, pattern.is_some())) {
+                    if !self.blame_loop(span, start, pattern.is_some()) {
                         self.note_turn(span, turn, pattern_bound);
                     }
                     return Err(stop);
@@ -175,9 +205,16 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether a limit that was passed is now blamed on the loop at `span`, which began at the step
+    /// `start`.
+    pub(super) fn blame_loop(&mut self, span: Span, start: u64, is_for: bool) -> bool {
+        let took_most = self.steps.saturating_sub(start) > self.steps / 2;
+        took_most && self.failure.as_mut().is_some_and(|failure| failure.blame_loop(span, is_for))
+    }
+
     /// Adds a loop to the failure if there is one.
     #[cold]
-    fn note_turn(&mut self, span: Span, turn: u64, pattern: Option<PatternId>) {
+    pub(super) fn note_turn(&mut self, span: Span, turn: u64, pattern: Option<PatternId>) {
         let Some(mut failure) = self.failure.take() else { return };
         let slot = pattern.and_then(|pattern| shape::counter(self.function, pattern));
         let counter = slot.and_then(|(slot, _)| {
@@ -212,11 +249,14 @@ impl Machine<'_> {
         pattern: PatternId,
         body: ExprId,
     ) -> Flow<Value> {
+        if let Source::Generator { function, iterator } = *source {
+            return self.consume(expr, (function, iterator), (label, pattern, body));
+        }
         let mark = self.in_use.len();
         let result = self.sequence(source).and_then(|sequence| {
             self.turns(expr, (label, body), Some(pattern), |this, turn| {
                 match sequence.get(turn.into()) {
-                    Ok(item) => Ok(item.map(|item| this.bind(pattern, item)).is_some()),
+                    Ok(item) => item.map_or(Ok(false), |item| this.bind(pattern, item)),
                     Err(Overflow) => {
                         let span = shape::header(this.function, expr, body);
                         Err(this
@@ -243,8 +283,8 @@ impl Machine<'_> {
                 )
             }
             &Source::Array(array) => {
-                let len = self.program.types.parts(self.function[array].ty).unwrap_or(0);
                 let array = self.eval(array)?;
+                let len = parts(&array).len() as u32;
                 self.in_use.push(array.clone());
                 Sequence::Array(array, len)
             }
@@ -256,80 +296,9 @@ impl Machine<'_> {
                 }
                 (source, step) => Sequence::StepBy(source, step),
             },
+            Source::Generator { .. } => unreachable!("a generator is never adapted"),
             Source::Enumerate(source) => Sequence::Enumerate(inner(self, source)?),
             Source::Zip(left, right) => Sequence::Zip(inner(self, left)?, inner(self, right)?),
         })
-    }
-
-    #[inline(never)]
-    pub(super) fn matching(&mut self, span: Span, scrutinee: ExprId, arms: &[Arm]) -> Flow<Value> {
-        let value = self.eval(scrutinee)?;
-        self.in_use.push(value.clone());
-        let body = self.choose_arm(span, value, arms);
-        self.in_use.pop();
-        self.run(body?)
-    }
-
-    /// Binds the variables of the arm that is taken, and gives its body.
-    fn choose_arm(&mut self, span: Span, value: Value, arms: &[Arm]) -> Flow<ExprId> {
-        for arm in arms {
-            for way in shape::ways(self.function, arm) {
-                self.check_steps(span)?;
-                if self.matches(arm.pattern, &value, way)
-                    && arm.guard.map_or(Ok(true), |guard| self.test(guard))?
-                {
-                    return Ok(arm.body);
-                }
-            }
-        }
-        unreachable!("the checker found the match exhaustive")
-    }
-
-    /// For a pattern that always matches.
-    #[inline]
-    pub(super) fn bind(&mut self, pattern: PatternId, value: Value) {
-        match self.function[pattern].kind {
-            PatternKind::Bind(slot) => self.set(slot, value),
-            _ => drop(self.matches(pattern, &value, None)),
-        }
-    }
-
-    /// Binds the pattern's variables as it goes.
-    fn matches(&mut self, pattern: PatternId, value: &Value, way: Way) -> bool {
-        let function = self.function;
-        let pattern = &function[pattern];
-        self.steps += 1;
-        match &pattern.kind {
-            PatternKind::Wildcard => true,
-            PatternKind::Bind(slot) => {
-                self.set(*slot, value.clone());
-                true
-            }
-            PatternKind::BindIf(slot, inner) => {
-                self.set(*slot, value.clone());
-                deep(|| self.matches(*inner, value, way))
-            }
-            PatternKind::Equal(constant) => {
-                scalar::equal(self.program, pattern.ty, constant, value)
-            }
-            PatternKind::Range(low, high) => {
-                let int = int_of(self.program, pattern.ty);
-                let [low, x, high] = [low, value, high].map(scalar::integer);
-                scalar::compare(int, low, x).is_le() && scalar::compare(int, x, high).is_le()
-            }
-            PatternKind::Parts(patterns) => deep(|| {
-                patterns.iter().enumerate().all(|(nth, &(at, part))| {
-                    let way = shape::way_of_part(function, patterns, nth, way);
-                    self.matches(part, &parts(value)[at as usize], way)
-                })
-            }),
-            PatternKind::Or { choices: options, .. } => deep(|| match way {
-                None => options.iter().any(|&option| self.matches(option, value, None)),
-                Some(way) => {
-                    let (option, way) = shape::way_of_option(function, options, way);
-                    self.matches(option, value, way)
-                }
-            }),
-        }
     }
 }

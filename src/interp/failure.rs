@@ -1,18 +1,20 @@
 //! Why a run stopped, and how it got there.
 //!
-//! Whatever can depend on a secret is kept apart from the rest: the operands, the turn that each
-//! loop was in, and the depth of a recursion. [`Operands::Hidden`] leaves all of that out.
+//! Whatever can depend on a secret is kept apart from the rest: the operands, the values in a
+//! message, the turn that each loop was in, and the depth of a recursion. [`Operands::Hidden`] leaves
+//! all of that out.
 
+use super::compound::{Difference, difference};
 use super::scalar;
-use super::values::{part_name, show};
+use super::show::{show, used_part_name};
 use crate::diagnostic::{Code, Diagnostic};
 pub use crate::limits::Limit;
 use crate::source::Span;
-use crate::types::tree::{BinaryOp, Builtin, Check};
+use crate::types::tree::{BinaryOp, Builtin, Check, Function, Local};
 use crate::types::{Program, TypeId, Value};
 
 /// The bytes of one operand that a message shows: enough for a digest, or for a few fields.
-const ROOM: usize = 400;
+pub(super) const ROOM: usize = 400;
 
 /// The most calls and loops that a message points at. Those in the middle are left out.
 const TRACE_LABELS: usize = 10;
@@ -29,12 +31,16 @@ pub enum Cause {
     Power,
     Index,
     Slice,
+    /// A range of items was given more or fewer.
+    Lengths,
     DoesNotFit,
     TooManyBits,
     PastModulus,
     ZeroStep,
     /// A range with no end reached the end of its type.
     Range,
+    /// A reference outlived its variable. Rust would have refused the program.
+    Dangling,
     /// A limit was passed, so nothing is known of the statement.
     Limit(Limit, u64),
 }
@@ -64,8 +70,10 @@ pub enum Context {
 pub struct Failure {
     pub span: Span,
     pub cause: Cause,
-    /// The program's own message.
+    /// The program's own message, as it is written.
     pub message: Option<String>,
+    /// The same with its values.
+    pub(super) filled: Option<String>,
     /// What went wrong at `span`, with no values.
     pub label: String,
     /// The same with values, then further lines of them.
@@ -74,6 +82,14 @@ pub struct Failure {
     pub trace: Vec<Context>,
     /// Whether `span` was moved to a loop that is to blame for a limit.
     blames_loop: bool,
+    /// Whether `span` is in the standard library. That is learnt when its function is left.
+    in_std: Option<bool>,
+    /// If so, the user's call that led there, and the path of its callee.
+    entry: Option<(Span, String)>,
+    /// How much of `trace` there was when the last call was left.
+    users_trace: usize,
+    /// Other places that explain it.
+    related: Vec<(Span, String)>,
 }
 
 /// A value with its type.
@@ -92,7 +108,8 @@ impl Cause {
             | Cause::PastModulus
             | Cause::Range => Code::Overflow,
             Cause::ZeroDivisor(_) | Cause::ZeroStep => Code::DivisionByZero,
-            Cause::Index | Cause::Slice => Code::OutOfBounds,
+            Cause::Index | Cause::Slice | Cause::Lengths => Code::OutOfBounds,
+            Cause::Dangling => Code::DanglingReference,
             Cause::Limit(..) => Code::LimitExceeded,
         }
     }
@@ -110,6 +127,8 @@ impl Cause {
             Cause::Power => "attempt to raise to a power with overflow".into(),
             Cause::Index => "index out of bounds".into(),
             Cause::Slice => "range out of bounds".into(),
+            Cause::Lengths => "the two slices have different lengths".into(),
+            Cause::Dangling => "a borrowed value does not live long enough".into(),
             Cause::DoesNotFit | Cause::TooManyBits => "the value does not fit".into(),
             Cause::PastModulus => "these bits are not a field element".into(),
             Cause::ZeroStep => "attempt to step by zero".into(),
@@ -144,8 +163,20 @@ fn text(program: &Program, (ty, value): Typed) -> String {
 
 impl Failure {
     pub fn new(span: Span, cause: Cause, label: impl Into<String>) -> Failure {
-        let (label, operands, trace) = (label.into(), Vec::new(), Vec::new());
-        Failure { span, cause, message: None, label, operands, trace, blames_loop: false }
+        Failure {
+            span,
+            cause,
+            message: None,
+            filled: None,
+            label: label.into(),
+            operands: Vec::new(),
+            trace: Vec::new(),
+            blames_loop: false,
+            in_std: None,
+            entry: None,
+            users_trace: 0,
+            related: Vec::new(),
+        }
     }
 
     fn showing(mut self, line: String) -> Failure {
@@ -209,19 +240,46 @@ impl Failure {
             .showing(format!("{value} does not fit in {room}"))
     }
 
-    /// `index` is absent if it is not known, and the array is empty.
+    /// `index` is absent if it is not known, and the array is empty. The length of a slice may be
+    /// secret, so the label leaves it out.
     pub fn index(span: Span, index: Option<u128>, len: u32) -> Failure {
-        let failure = Failure::new(span, Cause::Index, format!("the length is {len}"));
-        match index {
-            Some(index) => failure.showing(format!("the length is {len} but the index is {index}")),
-            None => failure,
-        }
+        Failure::new(span, Cause::Index, "the index is past the end").showing(match index {
+            Some(index) => format!("the length is {len} but the index is {index}"),
+            None => format!("the length is {len}"),
+        })
     }
 
     pub fn slice(span: Span, start: u128, count: u32, len: u32) -> Failure {
-        let end = start.saturating_add(count.into());
-        Failure::new(span, Cause::Slice, format!("the length is {len}"))
-            .showing(format!("the length is {len} but the range is {start}..{end}"))
+        Failure::range(span, start, start.saturating_add(count.into()), len)
+    }
+
+    pub fn range(span: Span, start: u128, end: u128, len: u32) -> Failure {
+        let failure = Failure::new(span, Cause::Slice, "the range is not within the items");
+        failure.showing(match start > end && end < len.into() {
+            true => format!("the range starts at {start} but ends at {end}"),
+            false if start > end => format!("the length is {len} but the range starts at {start}"),
+            false => format!("the length is {len} but the range is {start}..{end}"),
+        })
+    }
+
+    /// A range of `len` items was given another number of them.
+    pub fn lengths(span: Span, len: u32, given: u32) -> Failure {
+        Failure::new(span, Cause::Lengths, "the lengths differ")
+            .showing(format!("the destination has length {len} but the source has {given}"))
+    }
+
+    /// A reference to `variable`, made at `borrow`, was used at `span` after the variable's scope.
+    pub fn dangling(span: Span, variable: &Local, borrow: Span) -> Failure {
+        let (name, declared) = match variable.name.as_str() {
+            "" => ("a temporary value".into(), "the value is made here"),
+            name => (format!("`{name}`"), "declared here"),
+        };
+        let mut related = vec![(borrow, format!("{name} is borrowed here"))];
+        if variable.span != borrow {
+            related.push((variable.span, declared.into()));
+        }
+        let failure = Failure::new(span, Cause::Dangling, "used here, after its scope has ended");
+        Failure { message: Some(format!("{name} does not live long enough")), related, ..failure }
     }
 
     /// A failed `assert`, `assert_eq`, `assert_ne` or `panic`.
@@ -241,12 +299,11 @@ impl Failure {
         self.operands.push(format!(" left: {}", text(program, (ty, a))));
         self.operands.push(format!("right: {}", text(program, (ty, b))));
         let (mut path, mut ty, mut a, mut b) = (String::new(), ty, a, b);
-        while let (Value::List(left), Value::List(right)) = (a, b) {
-            let part = |at: usize| program.types.part(ty, at as u32);
-            let differs = |&at: &usize| !scalar::equal(program, part(at), &left[at], &right[at]);
-            let Some(at) = (0..left.len()).find(differs) else { return self };
-            path += &part_name(program, ty, at as u32);
-            (ty, a, b) = (part(at), &left[at], &right[at]);
+        while let Some(Difference::Part(at, part, left, right)) =
+            difference(program, ty, (a, b), &mut { u64::MAX })
+        {
+            path += &used_part_name(program, ty, a, at);
+            (ty, a, b) = (part, left, right);
         }
         if path.is_empty() {
             return self;
@@ -255,9 +312,34 @@ impl Failure {
         self.showing(format!("they first differ at `{path}`: {a} and {b}"))
     }
 
-    /// Whether a limit stopped the run, rather than the statement being false.
+    /// Whether a limit or a fault in the program stopped the run, rather than the statement being
+    /// false.
     pub fn is_limit(&self) -> bool {
-        matches!(self.cause, Cause::Limit(..))
+        matches!(self.cause, Cause::Limit(..) | Cause::Dangling)
+    }
+
+    /// The program's own message, with its values filled in only if they may be shown.
+    pub fn message(&self, operands: Operands) -> Option<&str> {
+        self.filled.as_deref().filter(|_| operands == Operands::Shown).or(self.message.as_deref())
+    }
+
+    /// Notes that the failure has left the call at `span`. Of the way through the standard library,
+    /// only the user's call of it is kept.
+    pub(crate) fn leave_call(&mut self, span: Span, caller: &Function, callee: &Function) {
+        let is_inside = *self.in_std.get_or_insert(callee.in_std) && self.entry.is_none();
+        let function = callee.path.clone();
+        if is_inside && !caller.in_std {
+            self.trace.clear();
+            self.entry = Some((span, function));
+            return;
+        }
+        if callee.in_std && !is_inside {
+            self.trace.truncate(self.users_trace);
+        }
+        if is_inside || !caller.in_std {
+            self.trace.push(Context::Call { span, function });
+        }
+        self.users_trace = self.trace.len();
     }
 
     /// Moves the blame for a limit that was passed from wherever that happened to the loop at
@@ -273,19 +355,35 @@ impl Failure {
                 if is_for { "most of the work is in this loop" } else { "this loop may never end" };
             (self.span, self.label) = (span, label.into());
             self.blames_loop = true;
+            (self.in_std, self.entry) = (None, None);
             self.trace.clear();
         }
         moved
     }
 
     pub fn diagnostic(&self, operands: Operands) -> Diagnostic {
-        let headline = match &self.message {
+        let headline = match self.message(operands) {
+            Some(message) if self.cause == Cause::Dangling => message.to_owned(),
             Some(message) => format!("{}: {message}", self.cause.headline()),
             None => self.cause.headline(),
         };
         let shown = if operands == Operands::Shown { &self.operands[..] } else { &[] };
         let label = shown.first().unwrap_or(&self.label);
-        let mut diagnostic = Diagnostic::error(self.cause.code(), headline).at(self.span, label);
+        let mut diagnostic = Diagnostic::error(self.cause.code(), headline);
+        diagnostic = match &self.entry {
+            Some((call, function)) => {
+                diagnostic.at(*call, format!("in this call of `{function}`")).also(self.span, label)
+            }
+            None => diagnostic.at(self.span, label),
+        };
+        for (span, label) in &self.related {
+            diagnostic = diagnostic.also(*span, label);
+        }
+        if self.cause == Cause::Dangling {
+            diagnostic = diagnostic.help(
+                "declare the variable in an outer scope, or keep its value in place of a reference, as a `move` closure does",
+            );
+        }
         for line in shown.iter().skip(1) {
             diagnostic = diagnostic.note(line);
         }

@@ -61,9 +61,9 @@ impl Walk<'_> {
     fn dispatch(&mut self, id: ExprId) {
         let function = self.function;
         match &function[id].kind {
-            ExprKind::Literal(_) | ExprKind::Const(_) => {}
+            ExprKind::Literal(_) | ExprKind::Const(_) | ExprKind::Blank => {}
             ExprKind::Local(slot) => self.read(id, *slot),
-            ExprKind::Read(place) => {
+            ExprKind::Read(place) | ExprKind::Borrow(place) => {
                 self.read(id, place.slot);
                 self.path(&place.path);
             }
@@ -78,6 +78,9 @@ impl Walk<'_> {
             | ExprKind::Neg(a)
             | ExprKind::Not(a)
             | ExprKind::Cast(a)
+            | ExprKind::Len(a)
+            | ExprKind::Yield(a)
+            | ExprKind::Matches { value: a, .. }
             | ExprKind::Dbg(a) => self.expr(*a),
             ExprKind::Struct { fields, base } => {
                 self.exprs(fields.iter().map(|field| field.1).chain(*base))
@@ -93,11 +96,17 @@ impl Walk<'_> {
                 }
             }
             ExprKind::Call { arguments, .. } => self.arguments(arguments),
-            ExprKind::Assert { check, .. } => match *check {
-                Check::True(a) => self.expr(a),
-                Check::Equal(a, b) | Check::NotEqual(a, b) => self.exprs([a, b]),
-                Check::Panic => {}
-            },
+            ExprKind::Assert { check, fills, .. } => {
+                // They run only after a failure.
+                for fill in fills.iter().rev() {
+                    self.repeated(|walk| walk.expr(fill.value));
+                }
+                match *check {
+                    Check::True(a) => self.expr(a),
+                    Check::Equal(a, b) | Check::NotEqual(a, b) => self.exprs([a, b]),
+                    Check::Panic => {}
+                }
+            }
             ExprKind::Block { statements, tail } => {
                 self.exprs(statements.iter().copied().chain(*tail))
             }
@@ -146,14 +155,17 @@ impl Walk<'_> {
     }
 
     fn read(&mut self, id: ExprId, slot: Slot) {
-        self.read_again[id.0 as usize] |= self.live.bit(slot.0.into());
+        // A reference may read a borrowed variable at any time.
+        self.read_again[id.0 as usize] |=
+            self.live.bit(slot.0.into()) || self.function[slot].is_borrowed;
         self.set(slot, true);
     }
 
     fn path(&mut self, path: &[Access]) {
         for access in path.iter().rev() {
             match access.kind {
-                AccessKind::Field(_) => {}
+                AccessKind::Field(_) | AccessKind::Deref => {}
+                AccessKind::Range { start, end, .. } => self.exprs(start.into_iter().chain(end)),
                 AccessKind::Index(index) => self.expr(index),
                 AccessKind::Slice { start, end, .. } => self.exprs([start].into_iter().chain(end)),
             }
@@ -224,7 +236,7 @@ impl Walk<'_> {
     fn source(&mut self, source: &Source) {
         deep(|| match source {
             Source::Range { start, end, .. } => self.exprs([*start].into_iter().chain(*end)),
-            Source::Array(array) => self.expr(*array),
+            Source::Array(a) | Source::Generator { iterator: a, .. } => self.expr(*a),
             Source::Rev(inner) | Source::Enumerate(inner) => self.source(inner),
             Source::StepBy(inner, step) => {
                 self.expr(*step);

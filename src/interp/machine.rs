@@ -6,16 +6,17 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::census::FIRST_CENSUS;
-use super::failure::{Failure, Limit};
-use super::place::{Route, parts};
+use super::failure::{Failure, Limit, ROOM};
+use super::generator::Consumer;
+use super::place::{Root, Route, parts};
 use super::scalar::{self, truth};
-use super::{Options, Printed, liveness, values};
+use super::{Options, Printed, compound, liveness};
 use crate::field::Fe;
 use crate::source::Span;
 use crate::types::tree::{
-    BinaryOp, Builtin, Check, Expr, ExprId, ExprKind, Function, Label, Place, Slot, Step,
+    BinaryOp, Builtin, Check, Expr, ExprId, ExprKind, Fill, Function, Label, Place, Slot, Step,
 };
-use crate::types::{FnId, Program, TypeId, Value, deep};
+use crate::types::{FnId, Program, Type, TypeId, Value, Variable, deep};
 
 /// Stands for a value that is never read, and for `()` where that is dropped. Unlike the real
 /// `()`, it has no count of references to keep.
@@ -36,7 +37,12 @@ pub(super) enum Stop {
     Failed,
     /// A hint was reached under [`Hints::Refuse`].
     Hint,
+    /// The loop that called this generator has been left.
+    Abandoned,
 }
+
+/// How a check failed, if it did.
+type Verdict = Option<Box<Failure>>;
 
 pub(super) type Flow<T> = Result<T, Stop>;
 
@@ -57,6 +63,10 @@ pub(super) struct Memo {
     pub results: FxHashMap<FnId, Value>,
     /// Constants stay in memory, so many small ones must add up to a count.
     pub steps_to_census: Option<u64>,
+    /// The blank of each type, which all its uses share.
+    pub blanks: FxHashMap<TypeId, Value>,
+    /// That of the last [`Variable`].
+    pub serial: u64,
     read_again: FxHashMap<FnId, Arc<[bool]>>,
 }
 
@@ -67,16 +77,31 @@ impl Memo {
     }
 }
 
+/// The fields of the [`Machine`] that belong to one call.
+#[derive(Clone)]
+pub(super) struct Frame {
+    pub id: FnId,
+    pub base: usize,
+    pub read_again: Arc<[bool]>,
+    pub consumer: Option<usize>,
+}
+
 pub(super) struct Machine<'a> {
     pub program: &'a Program,
     pub options: &'a Options,
     pub memo: &'a mut Memo,
+    pub id: FnId,
     pub function: &'a Function,
     /// For each of its expressions that reads a variable, whether the variable is read again.
     pub read_again: Arc<[bool]>,
     /// The variables of every open call. Those of `function` start at `base`.
     pub stack: Vec<Value>,
     pub base: usize,
+    /// The borrowed variables that are in scope, oldest first.
+    pub alive: Vec<Variable>,
+    /// The open loops over generators, and which of them `function` yields to.
+    pub consumers: Vec<Consumer>,
+    pub consumer: Option<usize>,
     pub depth: u64,
     pub steps: u64,
     /// The step at which memory is next counted.
@@ -109,9 +134,13 @@ impl<'a> Machine<'a> {
             read_again: memo.read_again(program, entry),
             next_census: memo.steps_to_census.unwrap_or(FIRST_CENSUS),
             memo,
+            id: entry,
             function: &program[entry],
             stack: Vec::new(),
             base: 0,
+            alive: Vec::new(),
+            consumers: Vec::new(),
+            consumer: None,
             depth: 0,
             steps: 0,
             in_use: Vec::new(),
@@ -124,6 +153,23 @@ impl<'a> Machine<'a> {
             printed: Vec::new(),
             printed_bytes: 0,
             unit: Value::List(Arc::new([])),
+        }
+    }
+
+    pub fn frame(&self) -> Frame {
+        let Machine { id, base, consumer, .. } = *self;
+        Frame { id, base, read_again: self.read_again.clone(), consumer }
+    }
+
+    /// Goes on in another call, and gives the one that it leaves.
+    #[inline]
+    pub fn switch(&mut self, frame: Frame) -> Frame {
+        self.function = &self.program[frame.id];
+        Frame {
+            id: mem::replace(&mut self.id, frame.id),
+            base: mem::replace(&mut self.base, frame.base),
+            read_again: mem::replace(&mut self.read_again, frame.read_again),
+            consumer: mem::replace(&mut self.consumer, frame.consumer),
         }
     }
 
@@ -148,7 +194,9 @@ impl<'a> Machine<'a> {
     #[inline]
     fn load(&mut self, id: ExprId, slot: Slot) -> Value {
         match &mut self.stack[self.base + slot.0 as usize] {
-            list @ Value::List(_) if !self.read_again[id.0 as usize] => mem::replace(list, NOTHING),
+            list @ (Value::List(_) | Value::Window(..)) if !self.read_again[id.0 as usize] => {
+                mem::replace(list, NOTHING)
+            }
             value => value.clone(),
         }
     }
@@ -194,16 +242,14 @@ impl<'a> Machine<'a> {
             ExprKind::Const(id) => Ok(program[*id].clone()),
             ExprKind::Local(slot) => Ok(self.load(id, *slot)),
             ExprKind::Read(place) => {
-                let mut route = Route::default();
-                self.locate(place, &mut route)?;
-                let part = route.read(self.local(place.slot));
+                let route = self.locate(place)?;
+                let part = self.read(&route, expr.ty, expr.span)?;
                 if !self.read_again[id.0 as usize] {
                     self.set(place.slot, NOTHING);
                 }
                 Ok(part)
             }
             ExprKind::Project { base, path } => {
-                let mut route = Route::default();
                 let evaluated;
                 let whole = match function[*base].kind {
                     ExprKind::Const(id) => &program[id],
@@ -212,8 +258,19 @@ impl<'a> Machine<'a> {
                         &evaluated
                     }
                 };
+                let mut route = Route::new(Root::Temporary(whole));
                 self.route(function[*base].ty, path, &mut route)?;
-                Ok(route.read(whole))
+                self.read(&route, expr.ty, expr.span)
+            }
+            ExprKind::Blank => self.blank(expr.ty, expr.span),
+            ExprKind::Borrow(place) => {
+                let route = self.locate(place)?;
+                Ok(self.borrow(&route, expr.span))
+            }
+            ExprKind::Len(list) => {
+                let value = self.eval(*list)?;
+                let items = compound::items(program, function[*list].ty, &value);
+                Ok(Value::Int(items.expect("only a list has a length").1.len() as u128))
             }
 
             ExprKind::List(items) => self.list(items),
@@ -237,21 +294,24 @@ impl<'a> Machine<'a> {
             ExprKind::Builtin { builtin, arguments } => self.builtin(expr, *builtin, arguments),
             ExprKind::Call { function, arguments } => self.call(expr.span, *function, arguments),
 
-            ExprKind::Assert { check, message } => {
-                self.check(expr.span, *check, message.as_deref())
+            ExprKind::Assert { check, message, fills } => {
+                self.check(expr.span, *check, message.as_deref(), fills)
             }
             ExprKind::Dbg(a) => self.print(expr, *a),
 
-            ExprKind::Block { statements, tail } => {
+            ExprKind::Block { statements, tail } => self.scoped(|this| {
                 for &statement in statements {
-                    self.run(statement)?;
+                    this.run(statement)?;
                 }
-                tail.map_or(Ok(NOTHING), |tail| self.run(tail))
-            }
+                tail.map_or(Ok(NOTHING), |tail| this.run(tail))
+            }),
             ExprKind::Let { pattern, value } => {
                 let value = self.eval(*value)?;
-                self.bind(*pattern, value);
-                Ok(NOTHING)
+                self.bind(*pattern, value).map(|_| NOTHING)
+            }
+            ExprKind::Matches { value, pattern } => {
+                let value = self.eval(*value)?;
+                self.bind(*pattern, value).map(Value::Bool)
             }
             ExprKind::Assign { value, place, op } => self.assign(expr.span, *value, place, *op),
             ExprKind::If { branches, otherwise } => {
@@ -272,7 +332,29 @@ impl<'a> Machine<'a> {
             ExprKind::Break { label, value } => self.leave(*value, Stop::Break(*label)),
             ExprKind::Continue(label) => Err(Stop::Continue(*label)),
             ExprKind::Return(value) => self.leave(*value, Stop::Return),
+            ExprKind::Yield(item) => self.give(*item),
         }
+    }
+
+    /// Zeros, though nothing may depend on that.
+    #[inline(never)]
+    fn blank(&mut self, ty: TypeId, span: Span) -> Flow<Value> {
+        if let Some(blank) = self.memo.blanks.get(&ty) {
+            return Ok(blank.clone());
+        }
+        let types = &self.program.types;
+        let blank = deep(|| match types[ty] {
+            Type::Array(item, len) => {
+                self.blank(item, span).and_then(|it| self.copies(it, len, span))
+            }
+            Type::Tuple(_) | Type::Struct(_) | Type::Sum(_) => {
+                let parts = types[ty].inner().into_iter().map(|part| self.blank(part, span));
+                parts.collect::<Flow<_>>().map(Value::List)
+            }
+            _ => Ok(Value::zero(types, ty)),
+        })?;
+        self.memo.blanks.insert(ty, blank.clone());
+        Ok(blank)
     }
 
     #[inline(never)]
@@ -300,14 +382,17 @@ impl<'a> Machine<'a> {
     #[inline(never)]
     fn repeat(&mut self, expr: &Expr, item: ExprId) -> Flow<Value> {
         let item = self.eval(item)?;
-        let len = self.program.types.parts(expr.ty).unwrap_or(0);
+        self.copies(item, self.program.types.parts(expr.ty).unwrap_or(0), expr.span)
+    }
+
+    fn copies(&mut self, item: Value, len: u32, span: Span) -> Flow<Value> {
         // The checker counts scalars, of which `[(); N]` has none.
         let limit = self.options.limits.scalars;
         if u64::from(len) > limit {
-            return Err(self.fail(|_| Failure::limit(expr.span, Limit::Scalars, limit)));
+            return Err(self.fail(|_| Failure::limit(span, Limit::Scalars, limit)));
         }
         self.steps += 4 + 2 * u64::from(len);
-        self.check_memory(expr.span, len)?;
+        self.check_memory(span, len)?;
         Ok(Value::List(std::iter::repeat_n(item, len as usize).collect()))
     }
 
@@ -345,10 +430,26 @@ impl<'a> Machine<'a> {
     #[inline]
     fn binary(&mut self, step: &Step, a: &Value, b: &Value) -> Flow<Value> {
         self.steps += scalar::operator_steps(self.program, step.op, step.left);
+        if let Value::List(_) | Value::Window(..) = a {
+            return self.equal(step, a, b).map(|it| Value::Bool(it == (step.op == BinaryOp::Eq)));
+        }
         scalar::binary(self.program, step.op, step.left, a, b).map_err(|cause| {
             let b = (self.function[step.operand].ty, b);
             self.fail(|p| Failure::binary(p, step.span, cause, (step.left, Some(a)), b))
         })
+    }
+
+    /// The lengths of slices are not in their type, so their items are counted as they are compared.
+    #[inline(never)]
+    fn equal(&mut self, step: &Step, a: &Value, b: &Value) -> Flow<bool> {
+        let allowed = self.options.limits.steps.saturating_sub(self.steps).saturating_add(1);
+        let mut budget = allowed;
+        let is_equal = compound::difference(self.program, step.left, (a, b), &mut budget).is_none();
+        self.steps += allowed - budget;
+        if budget == 0 {
+            self.check_steps(step.span)?;
+        }
+        Ok(is_equal)
     }
 
     /// Gives `decisive` as soon as an operand does.
@@ -382,48 +483,61 @@ impl<'a> Machine<'a> {
         op: Option<BinaryOp>,
     ) -> Flow<Value> {
         let mut value = self.eval(operand)?;
-        let mut route = Route::default();
-        self.locate(place, &mut route)?;
+        let route = self.locate(place)?;
         if let Some(op) = op {
             let left = place.path.last().map_or(self.function[place.slot].ty, |last| last.ty);
-            let old = route.read(self.local(place.slot));
+            let old = self.read(&route, left, span)?;
             value = self.binary(&Step { op, operand, left, span }, &old, &value)?;
         }
-        self.store(place.slot, &route, value);
+        self.store(&route, value, span)?;
         self.check_memory(span, 0)?;
         Ok(NOTHING)
     }
 
     #[inline(never)]
-    fn check(&mut self, span: Span, check: Check, message: Option<&str>) -> Flow<Value> {
-        let (left, op, right) = match check {
-            Check::Equal(a, b) => (self.eval(a)?, BinaryOp::Eq, b),
-            Check::NotEqual(a, b) => (self.eval(a)?, BinaryOp::Ne, b),
-            Check::True(condition) => return self.require(span, condition, message),
-            Check::Panic => return Err(self.fail(|_| Failure::check(span, check, message))),
+    fn check(
+        &mut self,
+        span: Span,
+        check: Check,
+        message: Option<&str>,
+        fills: &[Fill],
+    ) -> Flow<Value> {
+        let failure = || Failure::check(span, check, message);
+        let mut sides = |a, op, b| {
+            let left = self.eval(a)?;
+            self.compare(&left, &Step { op, operand: b, left: self.function[b].ty, span }, failure)
         };
-        let step = Step { op, operand: right, left: self.function[right].ty, span };
-        self.compare(&left, &step, || Failure::check(span, check, message))
+        let failed = match check {
+            Check::Equal(a, b) => sides(a, BinaryOp::Eq, b)?,
+            Check::NotEqual(a, b) => sides(a, BinaryOp::Ne, b)?,
+            Check::True(condition) => self.require(span, condition, message)?,
+            Check::Panic => Some(Box::new(failure())),
+        };
+        let Some(mut failure) = failed else { return Ok(NOTHING) };
+        failure.filled = message.map(|message| self.fill(message, fills));
+        Err(self.fail(|_| *failure))
     }
 
     /// `assert(condition)`, which finds the operand of `&&` and the two sides that are to blame.
-    fn require(&mut self, span: Span, condition: ExprId, message: Option<&str>) -> Flow<Value> {
+    fn require(&mut self, span: Span, condition: ExprId, message: Option<&str>) -> Flow<Verdict> {
         let failure = || Failure::check(span, Check::True(condition), message);
         let function = self.function;
         match &function[condition].kind {
             ExprKind::All(operands) => {
                 for &operand in operands {
-                    deep(|| self.require(function[operand].span, operand, message))?;
+                    let failed = deep(|| self.require(function[operand].span, operand, message))?;
+                    if failed.is_some() {
+                        return Ok(failed);
+                    }
                 }
-                Ok(NOTHING)
+                Ok(None)
             }
             ExprKind::Binary { first, rest } if !rest.is_empty() => {
                 let (last, before) = (&rest[rest.len() - 1], &rest[..rest.len() - 1]);
                 let left = self.chain(*first, before)?;
                 self.compare(&left, last, failure)
             }
-            _ if self.test(condition)? => Ok(NOTHING),
-            _ => Err(self.fail(|_| failure())),
+            _ => Ok((!self.test(condition)?).then(|| Box::new(failure()))),
         }
     }
 
@@ -432,12 +546,29 @@ impl<'a> Machine<'a> {
         left: &Value,
         step: &Step,
         failure: impl FnOnce() -> Failure,
-    ) -> Flow<Value> {
+    ) -> Flow<Verdict> {
         let right = self.eval(step.operand)?;
-        if truth(&self.binary(step, left, &right)?) {
-            return Ok(NOTHING);
+        let holds = truth(&self.binary(step, left, &right)?);
+        Ok((!holds).then(|| Box::new(failure().with_sides(self.program, step.left, left, &right))))
+    }
+
+    /// The message of a check that has failed, with its values. One that cannot be computed is left
+    /// as it was written, and nothing that they do changes the failure or the advice.
+    #[cold]
+    fn fill(&mut self, message: &str, fills: &[Fill]) -> String {
+        let hints = self.hints;
+        if hints == Hints::Record {
+            self.hints = Hints::Run;
         }
-        Err(self.fail(|program| failure().with_sides(program, step.left, left, &right)))
+        let (mut text, mut end) = (String::new(), 0);
+        for fill in fills {
+            let Ok(value) = self.eval(fill.value) else { break };
+            text += &message[end..fill.at.start];
+            text += &self.show(self.function[fill.value].ty, &value, fill.is_debug, ROOM);
+            end = fill.at.end;
+        }
+        self.hints = hints;
+        text + &message[end..]
     }
 
     #[inline(never)]
@@ -446,7 +577,7 @@ impl<'a> Machine<'a> {
         self.effects += 1;
         if self.options.debug && self.printed_bytes <= PRINTED_IN_ALL {
             let span = self.function[operand].span;
-            let mut text = values::show(self.program, expr.ty, &value, PRINTED_AT_ONCE);
+            let mut text = self.show(expr.ty, &value, true, PRINTED_AT_ONCE);
             self.printed_bytes += size_of::<Printed>() + text.len();
             if self.printed_bytes > PRINTED_IN_ALL {
                 text.push_str(" (there is too much output: no more is shown)");

@@ -5,14 +5,19 @@
 //! the limits on steps, depth and memory, and none overflows the stack.
 
 pub(crate) mod census;
+mod compound;
 mod control;
 mod failure;
+mod generator;
 mod liveness;
 mod machine;
+mod pattern;
 mod place;
+mod reference;
 pub(crate) mod scalar;
 pub(crate) mod sequence;
 pub(crate) mod shape;
+mod show;
 pub mod values;
 
 pub(crate) use failure::add_trace;
@@ -119,7 +124,9 @@ impl Constants {
         program: &Program,
         function: FnId,
     ) -> Result<Option<Value>, Box<Failure>> {
-        finish(&mut Machine::new(program, function, &self.options, &mut self.memo, Hints::Refuse))
+        let mut machine =
+            Machine::new(program, function, &self.options, &mut self.memo, Hints::Refuse);
+        Ok(finish(&mut machine)?.as_ref().map(compound::settled))
     }
 }
 
@@ -134,7 +141,7 @@ impl Evaluator for Constants {
                 path => diagnostic.note(format!("this happened while computing `{path}`")),
             }
         })?;
-        Ok(value.expect("hints are not refused"))
+        Ok(compound::settled(&value.expect("hints are not refused")))
     }
 
     fn operate(&self, op: BinaryOp, int: Int, left: u128, right: u128) -> Option<u128> {

@@ -5,6 +5,7 @@
 
 use std::cmp::Ordering;
 
+pub use super::compound::equal;
 use super::failure::Cause;
 use crate::abi::Int;
 use crate::field::{Curve, Fe};
@@ -137,16 +138,6 @@ pub fn binary(
         }),
         _ => Ok(Value::Bool(equal(program, ty, a, b) == (op == BinaryOp::Eq))),
     }
-}
-
-/// Takes time in proportion to the scalars of `ty`, however many empty parts it has.
-pub fn equal(program: &Program, ty: TypeId, a: &Value, b: &Value) -> bool {
-    let (Value::List(a), Value::List(b)) = (a, b) else { return a == b };
-    let mut pairs = (0..).zip(a.iter().zip(b.iter()));
-    program.types.scalars(ty) == 0
-        || crate::types::deep(|| {
-            pairs.all(|(at, (a, b))| equal(program, program.types.part(ty, at), a, b))
-        })
 }
 
 pub fn negate(program: &Program, ty: TypeId, a: &Value) -> Result<Value, Cause> {

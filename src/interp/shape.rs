@@ -34,8 +34,12 @@ pub(crate) fn counter(function: &Function, mut pattern: PatternId) -> Option<(Sl
 /// Adds the variables that `pattern` binds.
 pub(crate) fn bound_slots(function: &Function, pattern: PatternId, slots: &mut Vec<Slot>) {
     deep(|| match &function[pattern].kind {
-        PatternKind::Bind(slot) => slots.push(*slot),
-        PatternKind::BindIf(slot, inner) => {
+        PatternKind::Bind(slot) | PatternKind::Borrow(slot, None) => slots.push(*slot),
+        PatternKind::Deref(inner) => bound_slots(function, *inner, slots),
+        PatternKind::Items { front, rest, back } => {
+            front.iter().chain(rest).chain(back).for_each(|&it| bound_slots(function, it, slots));
+        }
+        PatternKind::BindIf(slot, inner) | PatternKind::Borrow(slot, Some(inner)) => {
             slots.push(*slot);
             bound_slots(function, *inner, slots);
         }
@@ -62,13 +66,27 @@ pub(crate) fn ways(function: &Function, arm: &Arm) -> impl Iterator<Item = Way> 
 fn count_ways(function: &Function, pattern: PatternId) -> u64 {
     let count = |pattern| count_ways(function, pattern);
     deep(|| match &function[pattern].kind {
-        PatternKind::BindIf(_, inner) => count(*inner),
+        PatternKind::BindIf(_, inner)
+        | PatternKind::Deref(inner)
+        | PatternKind::Borrow(_, Some(inner)) => count(*inner),
+        PatternKind::Items { front, rest, back } => {
+            front.iter().chain(rest).chain(back).copied().map(count).fold(1, u64::saturating_mul)
+        }
         PatternKind::Parts(parts) => parts.iter().map(|p| count(p.1)).fold(1, u64::saturating_mul),
         PatternKind::Or { choices, is_retried: true } => {
             choices.iter().copied().map(count).fold(0, u64::saturating_add)
         }
         _ => 1,
     })
+}
+
+/// The patterns of a [`PatternKind::Items`], numbered in order, as [`way_of_part`] takes them.
+pub(crate) fn items(
+    front: &[PatternId],
+    rest: Option<PatternId>,
+    back: &[PatternId],
+) -> Vec<(u32, PatternId)> {
+    (0..).zip(front.iter().chain(&rest).chain(back).copied()).collect()
 }
 
 /// The way to try `parts[at]`, when the whole is tried in the way `way`.

@@ -40,7 +40,7 @@ mod written;
 pub use index::{Index, Mention, Owner, Receiver};
 pub use tree::{Evaluator, FnId, Program};
 pub use ty::{Enum, Struct, Sum, Type, TypeId, Types, Variant};
-pub use value::Value;
+pub use value::{Reference, Value, Variable};
 pub use warning::Allowed;
 
 use crate::diagnostic::Diagnostic;
