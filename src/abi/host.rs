@@ -19,9 +19,9 @@ const MOST_BITS: u64 = 1 << 16;
 pub enum Shape {
     /// An integer or a `bool`.
     Scalar,
-    /// The name of a variant.
+    /// The name of a variant, or a record with that one key.
     Name,
-    /// A list of bytes.
+    /// A list of bytes, or a record that says that they are text.
     Bytes,
     List,
     Record,
@@ -85,9 +85,10 @@ impl View<'_> {
 pub trait HostValue {
     fn view(&self, wanted: Shape) -> Result<View<'_>>;
 
-    /// Asked of a record of demands that leaves some of its fields out. A host whose objects can
-    /// hold a field and not list it fails here, or a demand that went unseen would let any proof pass.
-    fn confirm_left_out(&self, _left_out: &[&str], _given: usize) -> Result<()> {
+    /// Asked of a record that leaves some of its fields out. A host whose objects can hold a field
+    /// and not list it fails here, or an `Option` that went unseen would be `None`, and a demand
+    /// would let any proof pass. The record `is_void` if it is of demands, and makes none.
+    fn confirm_left_out(&self, _left_out: &[&str], _is_void: bool) -> Result<()> {
         Ok(())
     }
 }
@@ -97,8 +98,8 @@ impl<T: HostValue + ?Sized> HostValue for &T {
         (**self).view(wanted)
     }
 
-    fn confirm_left_out(&self, left_out: &[&str], given: usize) -> Result<()> {
-        (**self).confirm_left_out(left_out, given)
+    fn confirm_left_out(&self, left_out: &[&str], is_void: bool) -> Result<()> {
+        (**self).confirm_left_out(left_out, is_void)
     }
 }
 

@@ -3,13 +3,15 @@
 //! As signals, the result comes first and then the public inputs, as in circom. As JSON, the
 //! inputs come first, and the result is named `return`.
 
+use std::ops::Range;
+
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::host::HostValue;
 use super::path::Path;
-use super::read::{Field, Reader};
-use super::{Interface, Parameter, Type};
+use super::read::{Field, Found, Reader};
+use super::{Interface, LENGTH, Parameter, Type, Variant};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
 
@@ -28,7 +30,10 @@ struct Demand {
 #[derive(Clone, Debug)]
 pub struct Expectation {
     curve: Curve,
+    /// A tag or a length comes before what it puts in use.
     demands: Vec<Demand>,
+    /// The signals that the demands leave out of use.
+    unused: Vec<Range<usize>>,
     /// The paths of the values that it says nothing of.
     pub unchecked: Vec<String>,
 }
@@ -37,7 +42,11 @@ impl Expectation {
     pub fn check(&self, public: &[Fe]) -> Result<()> {
         let differs = |demand: &&Demand| public.get(demand.signal) != Some(&demand.value);
         let Some(Demand { signal, value, path, ty }) = self.demands.iter().find(differs) else {
-            return Ok(());
+            let mut unused = self.unused.iter().cloned().flatten();
+            return match unused.all(|signal| public.get(signal) == Some(&Fe::ZERO)) {
+                true => Ok(()),
+                false => Err(Error::invalid("a public signal that is not in use is not zero")),
+            };
         };
         let [found, wanted] = [public.get(*signal), Some(value)].map(|value| {
             match ty.write(&mut value.copied().into_iter(), self.curve).unwrap_or_default() {
@@ -111,32 +120,43 @@ impl Interface {
     /// `"5"`, a service that remembers spent nullifiers by their text would accept one twice.
     pub fn read_public(&self, values: &Value, curve: Curve) -> Result<Vec<Fe>> {
         let mut signals = Vec::new();
-        self.walk(values, curve, false, &mut |_, _, signal| signals.extend(signal))
+        self.walk(values, curve, false, &mut |_, _, found| signals.extend(found.signals()))
             .map_err(|error| error.with_kind(ErrorKind::Invalid).with_code(Code::Invalid))
             .map_err(|error| error.at("public values"))?;
         let canonical = self.write_public(&signals, curve)?;
-        match self.public_values().find(|(name, _)| canonical[name] != values[name]) {
+        match self.public_values().find(|(name, _)| canonical.get(name) != values.get(name)) {
             None => Ok(signals),
             Some((name, _)) => Err(Error::invalid(format!(
                 "public values: `{name}` is not in its one canonical form, in which numbers are \
-                 decimal strings and a field has no sign"
+                 decimal strings, a field has no sign and no key is left out"
             ))),
         }
     }
 
     /// Reads demands on some of the public values. Any struct in `values` may leave fields out.
     pub fn expect(&self, values: &dyn HostValue, curve: Curve) -> Result<Expectation> {
-        let mut expectation = Expectation { curve, demands: Vec::new(), unchecked: Vec::new() };
+        let (demands, unused, unchecked) = Default::default();
+        let mut expectation = Expectation { curve, demands, unused, unchecked };
         let mut signal = 0;
-        self.walk(values, curve, true, &mut |path, ty, value| {
-            let path = path.to_string();
-            match value {
-                Some(value) => {
-                    expectation.demands.push(Demand { signal, value, path, ty: ty.clone() });
+        self.walk(values, curve, true, &mut |path, ty, found| {
+            let demands = &mut expectation.demands;
+            let demand =
+                |value, path: &Path, ty: &Type| Demand { signal, value, path: path.to_string(), ty: ty.clone() };
+            match found {
+                Found::Scalar(value) => demands.push(demand(value, path, ty)),
+                Found::Length(length) => {
+                    let start = signal + 1 - ty.signals() as usize;
+                    let before = demands.iter().rposition(|it| it.signal < start);
+                    let length = demand(length, &Path::Key(path, "len()"), &LENGTH);
+                    demands.insert(before.map_or(0, |at| at + 1), length);
                 }
-                None => expectation.unchecked.push(path),
+                Found::Unused(count) => expectation.unused.push(signal..signal + count as usize),
+                Found::LeftOut => {
+                    expectation.unchecked.push(path.to_string());
+                    signal += ty.signals() as usize;
+                }
             }
-            signal += ty.signals() as usize;
+            signal += found.signals().len();
         })?;
         Ok(expectation)
     }
@@ -146,7 +166,7 @@ impl Interface {
         values: &dyn HostValue,
         curve: Curve,
         partial: bool,
-        found: &mut dyn FnMut(&Path, &Type, Option<Fe>),
+        found: &mut dyn FnMut(&Path, &Type, Found),
     ) -> Result<()> {
         let fields: Vec<Field> = self.public_values().collect();
         Reader { curve, quote: true, partial, bounded: true, found }.record(values, &fields)
@@ -174,6 +194,12 @@ fn shape(ty: &Type) -> Value {
             let variants = variants.iter().map(|(name, value)| json!([name, value.to_string()]));
             json!(["enum", variants.collect::<Value>()])
         }
+        Type::Sum(sum) if sum.is_option => json!(["option", shape(&sum.parts[1])]),
+        Type::Sum(sum) => {
+            let slots: Value = sum.parts[1..].iter().map(shape).collect();
+            json!(["sum", slots, sum.variants.iter().map(Variant::to_json).collect::<Value>()])
+        }
+        Type::Vector(item, most) => json!(["vector", shape(item), most]),
         scalar => scalar.to_string().into(),
     }
 }

@@ -1,9 +1,12 @@
 //! The types of a statement's inputs and result, which is all that a verifier knows of a program.
 //!
 //! A value is a list of *signals*, one for each scalar, in declaration order. A `bool` is 0 or 1,
-//! a negative integer is p minus its size, and an enum is its discriminant.
+//! a negative integer is p minus its size, and an enum is its discriminant. An enum with fields is a
+//! tag and then its slots, and a vector is its items and then its length. Each value has one list:
+//! the signals of a slot or an item that is not in use are zero.
 
 mod document;
+mod expected;
 mod host;
 mod layout;
 mod lazy;
@@ -11,6 +14,7 @@ mod path;
 mod read;
 mod schema;
 mod spelling;
+mod sum;
 mod ty;
 mod write;
 
@@ -19,4 +23,5 @@ pub use host::{Entries, HostBuilder, HostValue, Items, Part, Shape, View, to_hos
 pub use layout::Expectation;
 pub use lazy::Document;
 pub use path::{clipped, listed, nearest};
-pub use ty::{Int, Interface, Parameter, Type};
+pub use sum::{Form, Sum, Variant, part_name};
+pub use ty::{Int, Interface, LENGTH, Parameter, Type};

@@ -8,7 +8,7 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use super::{Int, Interface, Parameter, Type};
+use super::{Form, Int, Interface, Parameter, Sum, Type, Variant};
 
 /// Scalars and containers in an interface. No circuit has 2^32 wires, and without a bound an
 /// array of empty arrays could take for ever to write out.
@@ -28,6 +28,8 @@ impl fmt::Display for Type {
                 write!(f, "({}{})", items.join(", "), if items.len() == 1 { "," } else { "" })
             }
             Type::Struct { name, .. } | Type::Enum { name, .. } => f.write_str(name),
+            Type::Sum(sum) => f.write_str(&sum.name),
+            Type::Vector(item, most) => write!(f, "BoundedVec<{item}, {most}>"),
         }
     }
 }
@@ -45,6 +47,13 @@ impl Type {
                 let variants = variants.iter().map(|(name, at)| json!([name, at.to_string()]));
                 json!({ "enum": name, "variants": variants.collect::<Value>() })
             }
+            Type::Sum(sum) if sum.is_option => json!({ "option": sum.parts[1].to_json() }),
+            Type::Sum(sum) => json!({
+                "sum": sum.name,
+                "slots": sum.parts[1..].iter().map(Type::to_json).collect::<Value>(),
+                "variants": sum.variants.iter().map(Variant::to_json).collect::<Value>(),
+            }),
+            Type::Vector(item, most) => json!({ "vector": item.to_json(), "capacity": most }),
             scalar => scalar.to_string().into(),
         }
     }
@@ -65,6 +74,14 @@ impl Type {
                 let length = value["length"].as_u64()?.try_into().ok()?;
                 Type::Array(Box::new(Type::from_json(&value["array"])?), length)
             }
+            _ if value.get("vector").is_some() => {
+                let most = value["capacity"].as_u64()?.try_into().ok()?;
+                Type::Vector(Box::new(Type::from_json(&value["vector"])?), most)
+            }
+            _ if value.get("option").is_some() => {
+                Type::Sum(Box::new(Sum::option(Type::from_json(&value["option"])?)))
+            }
+            _ if value.get("sum").is_some() => Type::Sum(Box::new(Sum::from_json(value)?)),
             _ if value.get("struct").is_some() => Type::Struct {
                 name: identifier(&value["struct"])?,
                 fields: named(&value["fields"], Type::from_json)?,
@@ -80,7 +97,12 @@ impl Type {
     /// How many values within this one, itself included, pass `counts`.
     fn nodes(&self, counts: fn(&Type) -> bool) -> u64 {
         let within = match self {
-            Type::Array(item, length) => item.nodes(counts).saturating_mul(u64::from(*length)),
+            Type::Array(item, length) | Type::Vector(item, length) => {
+                item.nodes(counts).saturating_mul(u64::from(*length))
+            }
+            Type::Sum(sum) => {
+                sum.parts.iter().map(|ty| ty.nodes(counts)).fold(0, u64::saturating_add)
+            }
             Type::Tuple(items) => {
                 items.iter().map(|ty| ty.nodes(counts)).fold(0, u64::saturating_add)
             }
@@ -90,6 +112,44 @@ impl Type {
             _ => 0,
         };
         within.saturating_add(counts(self).into())
+    }
+}
+
+impl Sum {
+    fn from_json(value: &Value) -> Option<Sum> {
+        let slots = value["slots"].as_array()?.iter().map(Type::from_json);
+        let slots: Vec<Type> = slots.collect::<Option<_>>()?;
+        let variants = value["variants"].as_array().filter(|variants| !variants.is_empty())?;
+        let variants = variants.iter().map(|variant| Variant::from_json(variant, slots.len()));
+        let variants: Vec<Variant> = variants.collect::<Option<_>>()?;
+        all_differ(variants.iter().map(|variant| &variant.name))?;
+        Some(Sum::new(identifier(&value["sum"])?, slots, variants))
+    }
+}
+
+impl Variant {
+    /// `[name]`, `[name, [slot, …]]` or `[name, {"fields": [[field, slot], …]}]`.
+    pub(super) fn to_json(&self) -> Value {
+        match self.form {
+            Form::Unit => json!([self.name]),
+            Form::Tuple => json!([self.name, self.fields.iter().map(|it| it.1).collect::<Value>()]),
+            Form::Named => json!([self.name, { "fields": self.fields }]),
+        }
+    }
+
+    fn from_json(value: &Value, slots: usize) -> Option<Variant> {
+        let slot: fn(&Value) -> Option<u32> = |slot| slot.as_u64()?.try_into().ok();
+        let (form, fields) = match value.as_array()?.get(1) {
+            None => (Form::Unit, Vec::new()),
+            Some(Value::Array(slots)) => {
+                let field = |(at, it): (usize, _)| Some((at.to_string(), slot(it)?));
+                (Form::Tuple, slots.iter().enumerate().map(field).collect::<Option<_>>()?)
+            }
+            Some(other) => (Form::Named, named(&other["fields"], slot)?),
+        };
+        all_differ(fields.iter().map(|field| field.1))?;
+        let exist = fields.iter().all(|field| (1..=slots).contains(&(field.1 as usize)));
+        exist.then_some(Variant { name: identifier(&value[0])?, form, fields })
     }
 }
 

@@ -102,3 +102,18 @@ pub fn bytes(text: &str, length: usize) -> Result<Zeroizing<Vec<u8>>, String> {
         2 * length as u64
     ))
 }
+
+/// The bytes of a vector, and what they were spelt as. With no length to catch a slip, text that
+/// begins as hex does must be hex. The error says what was found.
+pub fn any_bytes(text: &str) -> Result<(Zeroizing<Vec<u8>>, &'static str), String> {
+    match strip_hex(text.trim()) {
+        None => Ok((Zeroizing::new(text.as_bytes().to_vec()), "text")),
+        Some(digits) if !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) => {
+            Err("text that begins with 0x and is not hex".to_owned())
+        }
+        Some(digits) => match hex::decode(digits) {
+            Ok(bytes) => Ok((Zeroizing::new(bytes), "hex")),
+            Err(_) => Err(format!("an odd number of hex digits, {}", digits.len())),
+        },
+    }
+}

@@ -153,8 +153,7 @@ fn statement(walk: &Walk) -> Markup {
 /// A value with its numbers as the rest of the page writes them. One may be outside its type.
 fn spelt(ty: &abi::Type, signals: &mut dyn Iterator<Item = Fe>, curve: Curve) -> String {
     let mut count = 0;
-    let value = ty.build(&mut |scalar| {
-        let signal = signals.next()?;
+    let value = ty.write_with(signals, &mut |scalar, signal| {
         count += 1;
         let typed = match scalar {
             // The line is cut before these.

@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 
 use super::logic::{Bit, Logic, Source};
 use super::values::Flat;
-use crate::abi::Type;
 use crate::ir::{Op, Unrolled, Value};
 use crate::memory::Footprint;
 use crate::r1cs::Wire;
@@ -59,25 +58,6 @@ fn name_of(names: &[(Value, String)], value: Value) -> Option<&str> {
     names.binary_search_by_key(&value, |entry| entry.0).ok().map(|at| names[at].1.as_str())
 }
 
-fn push_paths(path: String, ty: &Type, out: &mut Vec<String>) {
-    match ty {
-        Type::Array(_, _) if ty.signals() == 0 => {}
-        Type::Array(item, len) => {
-            (0..*len).for_each(|at| push_paths(format!("{path}[{at}]"), item, out))
-        }
-        Type::Tuple(items) => {
-            items
-                .iter()
-                .enumerate()
-                .for_each(|(at, item)| push_paths(format!("{path}.{at}"), item, out));
-        }
-        Type::Struct { fields, .. } => {
-            fields.iter().for_each(|(name, item)| push_paths(format!("{path}.{name}"), item, out));
-        }
-        _ => out.push(path),
-    }
-}
-
 /// A distinct name for each wire of the circuit, whose registers are `registers`.
 ///
 /// Inputs go by their paths. A scalar result goes by its variable if it has one, and else results
@@ -89,10 +69,10 @@ pub fn wire_names(
 ) -> Vec<String> {
     let (mut inputs, mut outputs) = (vec!["1".to_owned()], Vec::new());
     for parameter in &program.interface.parameters {
-        push_paths(parameter.name.clone(), &parameter.ty, &mut inputs);
+        parameter.ty.paths(&parameter.name, &mut inputs);
     }
     if let Some(ty) = &program.interface.returns {
-        push_paths("return".into(), ty, &mut outputs);
+        ty.paths("return", &mut outputs);
     }
     if let [output] = program.outputs[..]
         && !matches!(program.inst(output).op, Op::Input(_))

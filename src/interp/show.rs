@@ -154,9 +154,12 @@ impl Printer<'_> {
 pub fn part_name(program: &Program, ty: TypeId, at: u32) -> String {
     match &program.types[ty] {
         Type::Array(..) | Type::Slice(_) => format!("[{at}]"),
+        Type::Struct(def) if def.is_vector && at == 0 => String::new(),
         Type::Struct(def) => format!(".{}", def.fields[at as usize].0),
-        Type::Sum(_) if at == 0 => ".tag".into(),
-        Type::Sum(_) => format!(".{}", at - 1),
+        Type::Sum(def) => {
+            let variants = def.variants.iter().map(|it| (it.name.as_str(), it.fields.as_slice()));
+            format!(".{}", crate::abi::part_name(def.is_option, variants, at as usize))
+        }
         _ => format!(".{at}"),
     }
 }

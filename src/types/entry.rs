@@ -8,10 +8,9 @@ use super::signature::{Env, Omitted, count};
 use super::table::{Node, Ty};
 use super::tree::{FnId, Test};
 use super::ty::{Type, TypeId};
-use super::{Entry, Value, deep};
+use super::{Entry, Value, deep, outside};
 use crate::abi::{self, listed, nearest};
 use crate::diagnostic::{Code, Diagnostic, Setting};
-use crate::field::Fe;
 use crate::source::Span;
 use crate::syntax::ast::{Ident, ItemId, ItemKind, PatKind, TypeKind};
 
@@ -409,11 +408,8 @@ impl<'a> Checker<'a> {
         let is_list = self.program.types.parts(ty).is_some();
         let json = abi::parse_json(&text).ok().filter(|json| !(is_list && json.is_number()));
         let json = json.unwrap_or(Json::String(text));
-        let input = Json::Object([(name.clone(), json)].into_iter().collect());
-        let parameter = abi::Parameter { name, public: true, ty: self.program.types.to_abi(ty) };
-        let interface = abi::Interface { parameters: vec![parameter], returns: None };
-        match interface.read_inputs(&input, self.program.curve) {
-            Ok(signals) => self.value_from(ty, &mut signals.iter().copied()),
+        match outside::read(&self.program.types, self.program.curve, ty, &name, &json) {
+            Ok(value) => Some(value),
             Err(error) => {
                 let mut report = Diagnostic::error(
                     Code::BadConstant,
@@ -424,23 +420,6 @@ impl<'a> Checker<'a> {
                 None
             }
         }
-    }
-
-    fn value_from(&self, ty: TypeId, signals: &mut dyn Iterator<Item = Fe>) -> Option<Value> {
-        let types = &self.program.types;
-        if let Some(parts) = types.parts(ty) {
-            let parts = (0..parts).map(|at| deep(|| self.value_from(types.part(ty, at), signals)));
-            return parts.collect::<Option<_>>().map(Value::List);
-        }
-        let signal = signals.next()?;
-        Some(match types[ty] {
-            Type::Field => Value::Field(signal),
-            Type::Bool => Value::Bool(!signal.is_zero()),
-            _ => match self.program.curve.signed(signal) {
-                (true, size) => Value::Int(size.low_u128().wrapping_neg()),
-                (false, size) => Value::Int(size.low_u128()),
-            },
-        })
     }
 }
 

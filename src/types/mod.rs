@@ -26,6 +26,7 @@ mod infer;
 mod items;
 mod layout;
 mod missing;
+pub mod outside;
 mod paths;
 mod prover_only;
 mod resolve;

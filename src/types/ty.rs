@@ -233,6 +233,27 @@ impl Types {
             Type::Tuple(items) => {
                 abi::Type::Tuple(items.iter().map(|&item| self.to_abi(item)).collect())
             }
+            Type::Struct(def) if def.is_vector => match self[def.fields[0].1] {
+                Type::Array(item, most) => abi::Type::Vector(Box::new(self.to_abi(item)), most),
+                _ => unreachable!("a vector begins with its items"),
+            },
+            Type::Sum(def) if def.is_option => {
+                abi::Type::Sum(Box::new(abi::Sum::option(self.to_abi(def.parts[1]))))
+            }
+            Type::Sum(def) => {
+                let slots = def.parts[1..].iter().map(|&slot| self.to_abi(slot)).collect();
+                let variants = def.variants.iter().map(|variant| abi::Variant {
+                    name: variant.name.clone(),
+                    form: match variant.shape {
+                        StructShape::Unit => abi::Form::Unit,
+                        StructShape::Tuple => abi::Form::Tuple,
+                        StructShape::Named => abi::Form::Named,
+                    },
+                    fields: variant.fields.clone(),
+                });
+                abi::Type::Sum(Box::new(abi::Sum::new(def.name.clone(), slots, variants.collect())))
+            }
+            Type::Slice(_) | Type::Ref(_) => unreachable!("the checker keeps it out of interfaces"),
             Type::Struct(def) => {
                 let fields = def.fields.iter().map(|(name, ty)| (name.clone(), self.to_abi(*ty)));
                 abi::Type::Struct { name: def.name.clone(), fields: fields.collect() }

@@ -48,14 +48,14 @@ impl HostValue for Object<'_, '_> {
         self.passing(self.look(wanted))
     }
 
-    fn confirm_left_out(&self, left_out: &[&str], given: usize) -> zkc::Result<()> {
+    fn confirm_left_out(&self, left_out: &[&str], is_void: bool) -> zkc::Result<()> {
         // A named tuple's own methods, such as `count`, are not meant as fields.
         let is_unseen = |name: &str| self.value.getattr(name).is_ok_and(|it| !it.is_callable());
         match left_out.iter().find(|name| is_unseen(name)) {
             Some(name) => {
                 Err(refusal(format!("`{name}` is an attribute, but not a field or a key")))
             }
-            None if given == 0 => {
+            None if is_void => {
                 Err(refusal("this demands nothing; name a public value, or leave it out"))
             }
             None => Ok(()),
@@ -89,7 +89,10 @@ impl<'py> Object<'_, 'py> {
         let view = match wanted {
             _ if value.is_none() => Some(View::Null),
             Shape::Scalar => scalar(value)?,
-            Shape::Name => None,
+            Shape::Name => entries(value)?.map(|entries| self.record(entries)).transpose()?,
+            Shape::Bytes if value.is_instance_of::<PyDict>() => {
+                entries(value)?.map(|entries| self.record(entries)).transpose()?
+            }
             Shape::Bytes | Shape::List => self.list(wanted)?,
             Shape::Record => match entries(value)? {
                 Some(entries) => Some(self.record(entries)?),

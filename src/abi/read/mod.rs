@@ -1,7 +1,9 @@
 //! From a host's value to signals: the one reader, for files, Rust, Python and JavaScript.
 //!
-//! Nothing is reduced, rounded or padded: a value fits its type exactly, or is refused with its
+//! Nothing is reduced, rounded or cut short: a value fits its type exactly, or is refused with its
 //! path. No message quotes a private value. The walk follows the type, so it ends whatever the value.
+
+mod varying;
 
 use std::fmt::Display;
 
@@ -9,17 +11,38 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 use zeroize::Zeroizing;
 
+use super::expected::expected;
 use super::host::{Entries, HostValue, Items, Part, Shape, View};
 use super::path::{Path, listed, nearest};
 use super::spelling::{Flaw, bytes, integer};
-use super::{Int, Interface, Type};
+use super::{Interface, Type};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
 
-const BYTE: Type = Type::Int(Int::unsigned(8));
-
 /// The name and the type of a parameter, or of a struct's field.
 pub(super) type Field<'t> = (&'t str, &'t Type);
+
+/// What the reader has come to.
+#[derive(Clone, Copy)]
+pub(super) enum Found {
+    Scalar(Fe),
+    /// The last signal of a vector.
+    Length(Fe),
+    /// So many signals that are not in use.
+    Unused(u64),
+    /// A whole value that a record of demands says nothing of.
+    LeftOut,
+}
+
+impl Found {
+    pub fn signals(self) -> std::iter::RepeatN<Fe> {
+        match self {
+            Found::Scalar(signal) | Found::Length(signal) => std::iter::repeat_n(signal, 1),
+            Found::Unused(count) => std::iter::repeat_n(Fe::ZERO, count as usize),
+            Found::LeftOut => std::iter::repeat_n(Fe::ZERO, 0),
+        }
+    }
+}
 
 impl Interface {
     /// The signals of all the parameters, from a record keyed by their names.
@@ -55,11 +78,13 @@ impl Interface {
                 return Err(wrong_at(&Path::Root, cause));
             }
         };
-        refuse_missing(&left_out(&fields, &values), &Path::Root)?;
-        for (parameter, value) in self.parameters.iter().zip(values.iter().flatten()) {
-            let mut found = |_: &Path, _: &Type, signal: Option<Fe>| {
-                make_room(&mut signals);
-                signals.extend(signal);
+        check_left_out(input, &fields, &values, false, &Path::Root)?;
+        for (parameter, value) in self.parameters.iter().zip(&values) {
+            let mut found = |_: &Path, _: &Type, found: Found| {
+                for signal in found.signals() {
+                    make_room(&mut signals);
+                    signals.push(signal);
+                }
             };
             let mut reader = Reader {
                 curve,
@@ -68,7 +93,7 @@ impl Interface {
                 bounded,
                 found: &mut found,
             };
-            reader.read(&**value, &parameter.ty, &Path::Key(&Path::Root, &parameter.name))?;
+            reader.field(value.as_deref(), &parameter.ty, &Path::Key(&Path::Root, &parameter.name))?;
         }
         Ok(signals)
     }
@@ -100,18 +125,22 @@ pub(super) struct Reader<'a> {
     pub partial: bool,
     /// Whether an integer or a `bool` is held to its range.
     pub bounded: bool,
-    /// Called with each scalar in order, and with `None` for each field left out.
-    pub found: &'a mut dyn FnMut(&Path, &Type, Option<Fe>),
+    /// Called in the order of the signals.
+    pub found: &'a mut dyn FnMut(&Path, &Type, Found),
 }
 
 impl Reader<'_> {
     fn read(&mut self, value: &dyn HostValue, ty: &Type, path: &Path) -> Result<()> {
-        match (ty, view(value, shape(ty), path)?) {
-            (Type::Array(item, length), View::Text(text)) if **item == BYTE => {
+        self.read_view(value, view(value, shape(ty), path)?, ty, path)
+    }
+
+    fn read_view(&mut self, value: &dyn HostValue, view: View, ty: &Type, path: &Path) -> Result<()> {
+        match (ty, view) {
+            (Type::Sum(sum), view) => self.sum(value, view, ty, sum, path),
+            (Type::Vector(item, most), view) => self.vector(view, ty, item, *most, path),
+            (Type::Array(item, length), View::Text(text)) if item.is_byte() => {
                 let bytes = bytes(&text, *length as usize).map_err(|why| wrong_at(path, why))?;
-                for (index, &byte) in bytes.iter().enumerate() {
-                    (self.found)(&Path::Item(path, index), item, Some(u64::from(byte).into()));
-                }
+                self.bytes(&bytes, item, path);
                 Ok(())
             }
             (Type::Array(item, length), View::List(count, items)) => {
@@ -133,11 +162,33 @@ impl Reader<'_> {
             }
             (Type::Tuple(types), View::Null) if types.is_empty() => Ok(()),
             (Type::Struct { fields, .. }, View::Null) if fields.is_empty() => Ok(()),
-            (_, view) => {
-                let signal = self.scalar(&view, ty, path)?;
-                (self.found)(path, ty, Some(signal));
+            (_, view) => match ty.wrapped() {
+                // As serde writes it. An array or an object would have two meanings.
+                Some(inner) if !matches!(view, View::Null) => self.read(value, inner, path),
+                _ => {
+                    let signal = self.scalar(&view, ty, path)?;
+                    (self.found)(path, ty, Found::Scalar(signal));
+                    Ok(())
+                }
+            },
+        }
+    }
+
+    fn bytes(&mut self, bytes: &[u8], item: &Type, path: &Path) {
+        for (index, &byte) in bytes.iter().enumerate() {
+            (self.found)(&Path::Item(path, index), item, Found::Scalar(u64::from(byte).into()));
+        }
+    }
+
+    /// Reads a record's field. One that is left out is no demand, or else is `None`.
+    fn field(&mut self, value: Option<&dyn HostValue>, ty: &Type, path: &Path) -> Result<()> {
+        match value {
+            Some(value) => self.read(value, ty, path),
+            None if self.partial => {
+                (self.found)(path, ty, Found::LeftOut);
                 Ok(())
             }
+            None => self.read(&Value::Null, ty, path),
         }
     }
 
@@ -160,19 +211,9 @@ impl Reader<'_> {
         path: &Path,
     ) -> Result<()> {
         let values = by_field(entries, fields, path)?;
-        let missing = left_out(fields, &values);
-        if self.partial && !missing.is_empty() {
-            let names: Vec<&str> = names(&missing).collect();
-            let confirmed = record.confirm_left_out(&names, fields.len() - missing.len());
-            confirmed.map_err(|error| placed(error, path))?;
-        } else {
-            refuse_missing(&missing, path)?;
-        }
-        for (&(name, ty), value) in fields.iter().zip(values) {
-            match value {
-                Some(value) => self.read(&*value, ty, &Path::Key(path, name))?,
-                None => (self.found)(&Path::Key(path, name), ty, None),
-            }
+        check_left_out(record, fields, &values, self.partial, path)?;
+        for (&(name, ty), value) in fields.iter().zip(&values) {
+            self.field(value.as_deref(), ty, &Path::Key(path, name))?;
         }
         Ok(())
     }
@@ -199,23 +240,35 @@ impl Reader<'_> {
         Ok(())
     }
 
+    fn wrong(&self, view: &View, found: &str, ty: &Type, path: &Path) -> Error {
+        let text = if self.quote { view.quoted() } else { None };
+        let found = text.map_or(found.to_owned(), |text| format!("{found}: {text}"));
+        wrong_at(path, format!("expected {}, found {found}", expected(ty)))
+    }
+
+    /// The position of the variant called `text`.
+    fn variant_named<'t>(
+        &self,
+        text: &str,
+        names: impl Iterator<Item = &'t str> + Clone,
+        ty: &Type,
+        path: &Path,
+    ) -> Result<usize> {
+        names.clone().position(|name| name == text.trim()).ok_or_else(|| {
+            let error = self.wrong(&View::Text(text.into()), "another name", ty, path);
+            let near = nearest(text, names).filter(|_| self.quote);
+            near.map(|name| format!("did you mean `{name}`?")).into_iter().fold(error, Error::help)
+        })
+    }
+
     fn scalar(&self, view: &View, ty: &Type, path: &Path) -> Result<Fe> {
-        let wrong = |found: &str| {
-            let text = if self.quote { view.quoted() } else { None };
-            let found = text.map_or(found.to_owned(), |text| format!("{found}: {text}"));
-            wrong_at(path, format!("expected {}, found {found}", expected(ty)))
-        };
+        let wrong = |found: &str| self.wrong(view, found, ty, path);
         let text = match (ty, view) {
             (Type::Bool, View::Bool(flag)) => return Ok((*flag).into()),
             (Type::Enum { variants, .. }, View::Text(text)) => {
-                return match variants.iter().find(|(name, _)| name == text.trim()) {
-                    Some(&(_, discriminant)) => Ok(self.curve.from_i128(discriminant)),
-                    None => Err(nearest(text, variants.iter().map(|(name, _)| name.as_str()))
-                        .filter(|_| self.quote)
-                        .map(|name| format!("did you mean `{name}`?"))
-                        .into_iter()
-                        .fold(wrong("another name"), Error::help)),
-                };
+                let names = variants.iter().map(|(name, _)| name.as_str());
+                let at = self.variant_named(text, names, ty, path)?;
+                return Ok(self.curve.from_i128(variants[at].1));
             }
             (Type::Field | Type::Bool | Type::Int(_), View::Number(text) | View::Text(text)) => {
                 text
@@ -252,8 +305,9 @@ fn shape(ty: &Type) -> Shape {
     match ty {
         Type::Field | Type::Bool | Type::Int(_) => Shape::Scalar,
         Type::Enum { .. } => Shape::Name,
-        Type::Array(item, _) if **item == BYTE => Shape::Bytes,
-        Type::Array(..) | Type::Tuple(_) => Shape::List,
+        Type::Sum(sum) => sum.bare_value().map_or(Shape::Name, shape),
+        Type::Array(item, _) | Type::Vector(item, _) if item.is_byte() => Shape::Bytes,
+        Type::Array(..) | Type::Vector(..) | Type::Tuple(_) => Shape::List,
         Type::Struct { .. } => Shape::Record,
     }
 }
@@ -321,6 +375,25 @@ fn by_field<'a>(
     })
 }
 
+/// Demands may leave out any field, and other records only an `Option`.
+fn check_left_out(
+    record: &dyn HostValue,
+    fields: &[Field],
+    values: &[Option<Part>],
+    partial: bool,
+    path: &Path,
+) -> Result<()> {
+    let mut missing = left_out(fields, values);
+    let names: Vec<&str> = names(&missing).collect();
+    missing.retain(|(_, ty)| !partial && !ty.is_option());
+    refuse_missing(&missing, path)?;
+    if names.is_empty() {
+        return Ok(());
+    }
+    let is_void = partial && names.len() == fields.len();
+    record.confirm_left_out(&names, is_void).map_err(|error| placed(error, path))
+}
+
 fn refuse_missing(missing: &[Field], path: &Path) -> Result<()> {
     let Some(&(name, ty)) = missing.first() else { return Ok(()) };
     let first = Path::Key(path, name);
@@ -332,25 +405,4 @@ fn refuse_missing(missing: &[Field], path: &Path) -> Result<()> {
         }
     };
     Err(key_error(Code::MissingInput, &first, message))
-}
-
-fn expected(ty: &Type) -> String {
-    let items = |count: usize| format!("{count} item{}", if count == 1 { "" } else { "s" });
-    match ty {
-        Type::Field => "a field (an integer of size below p)".to_owned(),
-        Type::Bool => "a bool (true, false, 0 or 1)".to_owned(),
-        Type::Int(int) => {
-            let article = if int.signed { "an" } else { "a" };
-            format!("{article} {int} (an integer from {} to {})", int.min(), int.max())
-        }
-        Type::Array(_, length) => format!("{ty} (an array of {})", items(*length as usize)),
-        Type::Tuple(types) => format!("{ty} (an array of {})", items(types.len())),
-        Type::Struct { name, fields } => {
-            let keys = listed(fields.iter().map(|(name, _)| name), "and");
-            format!("{name} (an object with the keys {keys})")
-        }
-        Type::Enum { name, variants } => {
-            format!("{name} (the name {})", listed(variants.iter().map(|(name, _)| name), "or"))
-        }
-    }
 }
