@@ -140,8 +140,12 @@ impl Interface {
         let mut signal = 0;
         self.walk(values, curve, true, &mut |path, ty, found| {
             let demands = &mut expectation.demands;
-            let demand =
-                |value, path: &Path, ty: &Type| Demand { signal, value, path: path.to_string(), ty: ty.clone() };
+            let demand = |value, path: &Path, ty: &Type| Demand {
+                signal,
+                value,
+                path: path.to_string(),
+                ty: ty.clone(),
+            };
             match found {
                 Found::Scalar(value) => demands.push(demand(value, path, ty)),
                 Found::Length(length) => {

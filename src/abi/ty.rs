@@ -98,7 +98,8 @@ impl Type {
 
     /// Appends a name for each signal of a value called `path`, as in `me.keys[2]`.
     pub fn paths(&self, path: &str, out: &mut Vec<String>) {
-        let mut part = |name: &dyn fmt::Display, ty: &Type| ty.paths(&format!("{path}.{name}"), out);
+        let mut part =
+            |name: &dyn fmt::Display, ty: &Type| ty.paths(&format!("{path}.{name}"), out);
         match self {
             Type::Array(item, length) | Type::Vector(item, length) => {
                 let items = if item.signals() == 0 { 0 } else { *length };
@@ -110,7 +111,9 @@ impl Type {
             Type::Sum(sum) => {
                 sum.parts.iter().enumerate().for_each(|(at, ty)| part(&sum.part_name(at), ty));
             }
-            Type::Field | Type::Bool | Type::Int(_) | Type::Enum { .. } => out.push(path.to_owned()),
+            Type::Field | Type::Bool | Type::Int(_) | Type::Enum { .. } => {
+                out.push(path.to_owned())
+            }
         }
     }
 

@@ -293,9 +293,12 @@ struct Run {
 fn sample_inputs(program: &Program) -> impl Iterator<Item = Vec<Fe>> {
     const SAMPLES: u64 = 24;
     let parameters = program.interface().parameters.iter();
-    let scalars: Vec<&Type> = parameters.flat_map(|each| each.ty.scalars()).collect();
+    let scalars: Vec<&Type> = parameters.clone().flat_map(|each| each.ty.scalars()).collect();
     (0..SAMPLES).map(move |sample| {
-        (0..).zip(&scalars).map(|(at, ty)| sample_scalar(ty, program.curve(), sample, at)).collect()
+        let scalar = |(at, ty): (u64, &&Type)| sample_scalar(ty, program.curve(), sample, at);
+        let mut signals: Vec<Fe> = (0..).zip(&scalars).map(scalar).collect();
+        parameters.clone().fold(&mut signals[..], |rest, each| each.ty.tidy(rest));
+        signals
     })
 }
 

@@ -5,10 +5,12 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use rand::rngs::StdRng;
 use rand::{Rng, RngCore, SeedableRng};
 
-use crate::abi::{Interface, Type};
+use crate::abi::{Interface, Sum, Type, Variant};
 use crate::field::{Curve, Fe};
+use crate::syntax::deep;
 
-/// One number for each signal. An enum's is the position of its variant.
+/// One number for each signal. An enum's is the position of its variant. Those that are not in
+/// use may be anything within their types.
 pub type Case = Vec<BigInt>;
 
 /// The values of one signal: a range that holds 0.
@@ -22,6 +24,8 @@ struct Domain {
 
 pub struct Inputs {
     curve: Curve,
+    /// The parameters, as a tuple.
+    ty: Type,
     domains: Vec<Domain>,
     /// The domain of each signal.
     signals: Vec<usize>,
@@ -65,7 +69,8 @@ fn below(rng: &mut StdRng, bound: &BigInt) -> BigInt {
 
 impl Inputs {
     pub fn new(interface: &Interface, curve: Curve) -> Inputs {
-        let mut inputs = Inputs { curve, domains: Vec::new(), signals: Vec::new() };
+        let ty = Type::Tuple(interface.parameters.iter().map(|each| each.ty.clone()).collect());
+        let mut inputs = Inputs { curve, ty, domains: Vec::new(), signals: Vec::new() };
         interface.parameters.iter().for_each(|parameter| inputs.add(&parameter.ty));
         inputs
     }
@@ -78,6 +83,12 @@ impl Inputs {
             Type::Enum { variants, .. } => {
                 (0, (variants.len() - 1).into(), Some(variants.iter().map(|each| each.1).collect()))
             }
+            Type::Vector(item, most) => {
+                let items = if item.signals() == 0 { 0 } else { *most };
+                (0..items).for_each(|_| self.add_part(item));
+                (0, (*most).into(), None)
+            }
+            Type::Sum(sum) => return sum.parts.iter().for_each(|part| self.add_part(part)),
             _ if ty.signals() == 0 => return,
             Type::Array(item, len) => return (0..*len).for_each(|_| self.add_part(item)),
             Type::Tuple(items) => return items.iter().for_each(|item| self.add_part(item)),
@@ -94,7 +105,7 @@ impl Inputs {
     }
 
     fn add_part(&mut self, ty: &Type) {
-        crate::syntax::deep(|| self.add(ty));
+        deep(|| self.add(ty));
     }
 
     fn each_domain(&self) -> impl Iterator<Item = &Domain> {
@@ -103,32 +114,23 @@ impl Inputs {
 
     /// How many inputs there are, if that is at most `most`.
     pub fn count_up_to(&self, most: u64) -> Option<u64> {
-        self.each_domain().try_fold(1u64, |count, domain| {
-            count.checked_mul(domain.size().to_u64()?).filter(|&count| count <= most)
-        })
+        count(&self.ty).filter(|&count| count <= most)
     }
 
     /// Every input if there are at most `count`, and otherwise that many.
     pub fn cases(&self, count: u64, seed: [u8; 32]) -> impl Iterator<Item = Case> {
         let (all, mut rng) = (self.count_up_to(count), StdRng::from_seed(seed));
         (0..all.unwrap_or(count)).map(move |number| match (all, number) {
-            (Some(_), _) => self.numbered(number),
+            (Some(_), _) => {
+                let mut case = Case::new();
+                numbered(&self.ty, &mut { number }, &mut case);
+                case
+            }
             (None, 0..5) => {
                 self.each_domain().map(|domain| domain.corners()[number as usize].clone()).collect()
             }
             (None, _) => self.random(&mut rng),
         })
-    }
-
-    /// Input 0 is all zeros.
-    fn numbered(&self, number: u64) -> Case {
-        let mut rest = BigInt::from(number);
-        let digit = |domain: &Domain| {
-            let digit = &rest % domain.size();
-            rest /= domain.size();
-            if digit > domain.max { digit - domain.size() } else { digit }
-        };
-        self.each_domain().map(digit).collect()
     }
 
     fn random(&self, rng: &mut StdRng) -> Case {
@@ -183,8 +185,83 @@ impl Inputs {
             Some(variants) => self.curve.from_i128(variants[x.to_usize().unwrap_or(0)]),
             None => self.curve.reduce(x),
         };
-        self.each_domain().zip(case).map(signal).collect()
+        let mut signals: Vec<Fe> = self.each_domain().zip(case).map(signal).collect();
+        self.ty.tidy(&mut signals);
+        signals
     }
+}
+
+/// How many values there are, if a `u64` can say.
+fn count(ty: &Type) -> Option<u64> {
+    deep(|| match ty {
+        Type::Field => None,
+        Type::Bool => Some(2),
+        Type::Int(int) => 1u64.checked_shl(int.bits.into()),
+        Type::Enum { variants, .. } => Some(variants.len() as u64),
+        Type::Array(_, 0) | Type::Vector(_, 0) => Some(1),
+        Type::Array(item, len) => count(item)?.checked_pow(*len),
+        Type::Tuple(items) => product(items.iter()),
+        Type::Struct { fields, .. } => product(fields.iter().map(|(_, ty)| ty)),
+        Type::Sum(sum) => {
+            let mut variants = sum.variants.iter();
+            variants.try_fold(0u64, |all, variant| all.checked_add(count_variant(sum, variant)?))
+        }
+        Type::Vector(item, most) => {
+            let each = count(item)?;
+            (0..=*most).try_fold(0u64, |all, len| all.checked_add(each.checked_pow(len)?))
+        }
+    })
+}
+
+fn product<'a>(mut parts: impl Iterator<Item = &'a Type>) -> Option<u64> {
+    parts.try_fold(1u64, |all, part| all.checked_mul(count(part)?))
+}
+
+fn count_variant(sum: &Sum, variant: &Variant) -> Option<u64> {
+    product(variant.fields.iter().map(|field| &sum.parts[field.1 as usize]))
+}
+
+/// Appends the value that the lowest digit of `number` stands for, in the base that [`count`]
+/// gives, and takes that digit away. Value 0 is all zeros.
+fn numbered(ty: &Type, number: &mut u64, case: &mut Case) {
+    if ty.signals() == 0 {
+        return;
+    }
+    let base = count(ty).expect("the values were counted");
+    let mut digit = *number % base;
+    *number /= base;
+    let unused = |signals: u64, case: &mut Case| case.extend((0..signals).map(|_| BigInt::ZERO));
+    deep(|| match ty {
+        Type::Int(int) if u128::from(digit) > int.max() => case.push(BigInt::from(digit) - base),
+        Type::Field | Type::Bool | Type::Int(_) | Type::Enum { .. } => case.push(digit.into()),
+        Type::Array(item, len) => (0..*len).for_each(|_| numbered(item, &mut digit, case)),
+        Type::Tuple(items) => items.iter().for_each(|item| numbered(item, &mut digit, case)),
+        Type::Struct { fields, .. } => {
+            fields.iter().for_each(|it| numbered(&it.1, &mut digit, case))
+        }
+        Type::Sum(sum) => {
+            let tag =
+                kind(&mut digit, sum.variants.iter().map(|variant| count_variant(sum, variant)));
+            case.push(tag.into());
+            for (part, ty) in sum.parts.iter().enumerate().skip(1) {
+                match sum.variants[tag].field_in(part) {
+                    Some(_) => numbered(ty, &mut digit, case),
+                    None => unused(ty.signals(), case),
+                }
+            }
+        }
+        Type::Vector(item, most) => {
+            let len = kind(&mut digit, (0..*most).map(|len| count(item)?.checked_pow(len)));
+            (0..len).for_each(|_| numbered(item, &mut digit, case));
+            unused((u64::from(*most) - len as u64) * item.signals(), case);
+            case.push(len.into());
+        }
+    })
+}
+
+/// Which of the kinds of value, of these sizes, has the value `number`. Leaves its number among them.
+fn kind(number: &mut u64, sizes: impl Iterator<Item = Option<u64>>) -> usize {
+    sizes.map_while(|size| number.checked_sub(size?).map(|less| *number = less)).count()
 }
 
 /// Moves a failing case toward zeros while it still `fails`, which is asked at most `tries` times.

@@ -93,7 +93,11 @@ impl Interface {
                 bounded,
                 found: &mut found,
             };
-            reader.field(value.as_deref(), &parameter.ty, &Path::Key(&Path::Root, &parameter.name))?;
+            reader.field(
+                value.as_deref(),
+                &parameter.ty,
+                &Path::Key(&Path::Root, &parameter.name),
+            )?;
         }
         Ok(signals)
     }
@@ -134,7 +138,13 @@ impl Reader<'_> {
         self.read_view(value, view(value, shape(ty), path)?, ty, path)
     }
 
-    fn read_view(&mut self, value: &dyn HostValue, view: View, ty: &Type, path: &Path) -> Result<()> {
+    fn read_view(
+        &mut self,
+        value: &dyn HostValue,
+        view: View,
+        ty: &Type,
+        path: &Path,
+    ) -> Result<()> {
         match (ty, view) {
             (Type::Sum(sum), view) => self.sum(value, view, ty, sum, path),
             (Type::Vector(item, most), view) => self.vector(view, ty, item, *most, path),

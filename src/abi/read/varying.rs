@@ -80,7 +80,9 @@ impl Reader<'_> {
         let wanted = if variant.form == Form::Named { Shape::Record } else { Shape::List };
         match (variant.form, view(content, wanted, path)?) {
             (Form::Unit, View::Null) => Ok(Vec::new()),
-            (Form::Tuple, View::List(claimed, _)) if claimed != count => Err(wrong(&items(claimed))),
+            (Form::Tuple, View::List(claimed, _)) if claimed != count => {
+                Err(wrong(&items(claimed)))
+            }
             (Form::Tuple, View::List(_, mut given)) => (0..count)
                 .map(|index| match given.next() {
                     Some(item) => item.map(Some).map_err(|it| placed(it, &Path::Item(path, index))),
@@ -107,7 +109,8 @@ impl Reader<'_> {
         most: u32,
         path: &Path,
     ) -> Result<()> {
-        let wrong = |found: &str| wrong_at(path, format!("expected {}, found {found}", expected(ty)));
+        let wrong =
+            |found: &str| wrong_at(path, format!("expected {}, found {found}", expected(ty)));
         let mut bytes = |bytes: &[u8], spelling: &str| {
             if bytes.len() > most as usize {
                 return Err(wrong(&format!("{spelling} of {} bytes", bytes.len())));
@@ -118,7 +121,8 @@ impl Reader<'_> {
         let length = match seen {
             View::Text(text) if item.is_byte() => {
                 let (decoded, spelling) = any_bytes(&text).map_err(|found| {
-                    wrong(&found).help(format!("if it is meant as text, write {{\"{TEXT}\": \"…\"}}"))
+                    wrong(&found)
+                        .help(format!("if it is meant as text, write {{\"{TEXT}\": \"…\"}}"))
                 })?;
                 bytes(&decoded, spelling)?
             }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use sha3::{Digest, Keccak256};
 
-use super::types::{canonical, members, public_values};
+use super::types::{canonical, members, plain, public_values};
 use super::{Word, point_types, words};
 use crate::abi::{Int, Interface, Type};
 use crate::backend::arith::Engine;
@@ -47,7 +47,7 @@ impl Call {
     /// The call of `verify`. There is at least one signal, and each is within its type.
     #[doc(hidden)]
     pub fn of_values<E: Engine>(proof: &Proof<E>, signals: &[Fe], interface: &Interface) -> Call {
-        let ((types, mut call), values) = (Call::of_proof(proof), public_values(interface));
+        let ((types, mut call), values) = (Call::of_proof(proof), plain(&public_values(interface)));
         for (ty, &signal) in values.scalars().into_iter().zip(signals) {
             call.words.push(match negative(ty, signal, E::CURVE) {
                 // Two's complement: −x is the complement of x − 1.

@@ -88,7 +88,7 @@ pub fn contract<E: Engine>(key: &VerifyingKey<E>, interface: &Interface, name: &
         ("BETA", store(pair + g1, words(&-key.beta))),
         ("GAMMA", store(2 * pair + g1, words(&-key.gamma))),
         ("DELTA", store(3 * pair + g1, words(&-key.delta))),
-        ("TYPES", types::declarations(&public, name)),
+        ("TYPES", types::declarations(&types::plain(&public), name)),
         ("RANGES", checks.join("\n")),
     ];
     let conditions = [

@@ -4,7 +4,7 @@
 //! Types begin with a capital and members do not, so neither hides the other. Solidity has no empty
 //! struct or array, so a value with no signals is left out.
 
-use crate::abi::{Int, Interface, Type};
+use crate::abi::{Int, Interface, LENGTH, Sum, Type};
 
 const KEYWORDS: &str = "_ abstract address after alias anonymous apply as assembly at auto bool break \
     byte calldata case catch constant constructor continue contract copyof days default define delete do \
@@ -34,6 +34,45 @@ pub(super) fn public_values(interface: &Interface) -> Type {
     Type::Struct { name: PUBLIC_VALUES.to_owned(), fields }
 }
 
+/// The type with structs in place of its vectors and its enums with fields, and the same signals.
+/// It is what the contract declares.
+pub(super) fn plain(ty: &Type) -> Type {
+    let record = |fields| Type::Struct { name: ty.to_string(), fields };
+    match ty {
+        Type::Field | Type::Bool | Type::Int(_) | Type::Enum { .. } => ty.clone(),
+        Type::Array(item, length) => Type::Array(Box::new(plain(item)), *length),
+        Type::Tuple(items) => Type::Tuple(items.iter().map(plain).collect()),
+        Type::Struct { fields, .. } => {
+            record(fields.iter().map(|(name, ty)| (name.clone(), plain(ty))).collect())
+        }
+        Type::Vector(item, most) => {
+            let items = Type::Array(Box::new(plain(item)), *most);
+            record(vec![("items".to_owned(), items), ("len".to_owned(), LENGTH.clone())])
+        }
+        Type::Sum(sum) => {
+            let tag = match &sum.parts[0] {
+                Type::Enum { name, variants } if !sum.is_option => {
+                    Type::Enum { name: format!("{name}Tag"), variants: variants.clone() }
+                }
+                _ => Type::Bool,
+            };
+            let parts = [tag].into_iter().chain(sum.parts[1..].iter().map(plain));
+            record(parts.enumerate().map(|(part, ty)| (member_name(sum, part), ty)).collect())
+        }
+    }
+}
+
+/// A slot is called after every field that it may hold.
+fn member_name(sum: &Sum, part: usize) -> String {
+    let users = sum.variants.iter().filter_map(|variant| {
+        Some(format!("{}_{}", variant.name, variant.fields[variant.field_in(part)?].0))
+    });
+    match users.collect::<Vec<_>>() {
+        users if users.len() > 1 => users.join("_or_"),
+        _ => sum.part_name(part),
+    }
+}
+
 /// The members of a struct or a tuple that have signals.
 pub(super) fn members(ty: &Type) -> Vec<(String, &Type)> {
     let all: Vec<_> = match ty {
@@ -60,6 +99,7 @@ pub(super) fn canonical(ty: &Type) -> String {
         Type::Enum { variants, .. } if is_plain_enum(variants) => "uint8".to_owned(),
         Type::Enum { .. } => "int128".to_owned(),
         Type::Array(item, length) => format!("{}[{length}]", canonical(item)),
+        Type::Sum(_) | Type::Vector(..) => canonical(&plain(ty)),
         Type::Struct { .. } | Type::Tuple(_) => {
             let members: Vec<_> = members(ty).into_iter().map(|(_, ty)| canonical(ty)).collect();
             format!("({})", members.join(","))
