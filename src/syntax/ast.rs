@@ -230,7 +230,7 @@ pub struct Struct {
     pub fields_span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StructShape {
     /// `struct A { x: u8 }`
     Named,

@@ -7,7 +7,7 @@ use super::resolve::names::{Def, Namespace};
 use super::signature::{Env, Omitted, count};
 use super::table::{Node, Ty};
 use super::tree::{FnId, Test};
-use super::ty::{Type, TypeId};
+use super::ty::Type;
 use super::{Entry, Value, deep, outside};
 use crate::abi::{self, listed, nearest};
 use crate::diagnostic::{Code, Diagnostic, Setting};
