@@ -40,7 +40,7 @@ export function sentence(message: string): string {
 }
 
 export function written(value: Output): string {
-  if (typeof value !== "object") return String(value);
+  if (value === null || typeof value !== "object") return String(value);
   if (Array.isArray(value)) return `[${value.map(written).join(", ")}]`;
   const fields = Object.entries(value).map(([name, field]) => `${name}: ${written(field)}`);
   return `{ ${fields.join(", ")} }`;

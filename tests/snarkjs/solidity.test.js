@@ -215,6 +215,29 @@ test("a loop holds each signal to its own range", (t) => {
   }
 });
 
+test("the typed function takes enums with fields, options and vectors", (t) => {
+  const { dir, source } = proved(t, "bn254", {
+    "main.zk": `enum Code { Low = 3, High = 700 }
+      enum Op { Halt, Push(i8), Jump { by: i8, code: Code }, Add(i8), Load(field) }
+      fn main(pub ops: BoundedVec<Op, 3>, pub text: BoundedVec<i8, 2>) -> Option<i16> { Some(-(ops.len() as i16) - text.len() as i16) }`,
+    "main.json": { ops: [{ Jump: { by: -5, code: "High" } }, { Push: -1 }], text: [-7] },
+  });
+  const typed = dir.zkc("export calldata --typed --raw");
+  const ops = [["2", "-5", "700", "0"], ["1", "-1", "0", "0"], ["0", "0", "0", "0"]];
+  assert.deepEqual(typed.arguments[1], [[true, "-3"], [ops, "2"], [["-7", "0"], "1"]]);
+  const { p, proofWords } = FIELDS.bn254;
+  const lie = ([index, value]) => withWords(typed.calldata, proofWords + index, value);
+  // Only the checks can refuse the first four, which are the signals themselves. Nor may a vast length revert.
+  const lies = [[1, p - 3n], [3, p - 5n], [7, p - 1n], [15, p - 7n], [0, 0], [8, 3], [9, 1], [11, 1], [16, 1], [14, 4], [14, -1], [17, 2n ** 255n - 1n]];
+  // With a pairing check that always passes, the checks alone must refuse them all.
+  const unproved = source.replace(/view returns \(bool\) \{/, "view returns (bool) { if (proof.a[0] == gasleft()) return false;").replace(/return this\.verifyProof.*/, "return true;");
+  for (const [text, settings] of [...SETTINGS.map((it) => [source, it]), [unproved, OPTIMISED]]) {
+    const contract = compile(text, settings);
+    assert.equal(typed.calldata, encodeCall(contract, typed));
+    assert.deepEqual(verdicts(contract, [typed.calldata, ...lies.map(lie)]), [true, ...lies.map(() => false)]);
+  }
+});
+
 test("no contract is larger than the export says", (t) => {
   const list = (count, item) => Array.from({ length: count }, (_, i) => item(i)).join(", ");
   const types = [
@@ -224,6 +247,10 @@ test("no contract is larger than the export says", (t) => {
     `(${list(30, (i) => `[(u${128 - i}, i${128 - i}); 2]`)})`,
     `[(${list(80, (i) => `i${100 - i}`)}); 2]`,
     "[([([([([([(u8, bool); 2], u9); 2], u10); 2], u11); 2], u12); 2], u13); 2]",
+    `(${list(40, (i) => `Option<i${100 - i}>`)})`,
+    `[(${list(20, (i) => `Result<BoundedVec<i${100 - i}, 2>, field>`)}); 2]`,
+    `(${list(20, (i) => `BoundedVec<(u${100 - i}, bool), 2>`)})`,
+    `${"BoundedVec<".repeat(6)}Option<i8>${", 1>".repeat(6)}`,
   ];
   for (const curve of Object.keys(FIELDS)) {
     for (const type of types) {

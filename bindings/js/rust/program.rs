@@ -20,7 +20,12 @@ impl Program {
     }
 
     pub fn facts(&self) -> String {
-        json!({ "curve": self.0.curve(), "warnings": reports(self.0.warnings()) }).to_string()
+        let facts = json!({
+            "curve": self.0.curve(),
+            "hasResult": self.0.interface().returns.is_some(),
+            "warnings": reports(self.0.warnings()),
+        });
+        facts.to_string()
     }
 
     pub fn template(&self) -> String {

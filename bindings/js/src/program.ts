@@ -35,14 +35,17 @@ export function compile(source: string, options: Options = {}): Circuit {
 export class Program {
   /** The curve whose field it computes in. */
   readonly curve: Curve;
+  /** Whether `main` has a result, and so whether the `null` that `run` gives is `None`. */
+  readonly hasResult: boolean;
   /** What the compiler found suspicious. */
   readonly warnings: readonly Report[];
   readonly #engine: Engine;
   readonly #raw: Raw.Program;
 
   private constructor(engine: Engine, raw: Raw.Program) {
-    const facts: { curve: Curve; warnings: Report[] } = JSON.parse(engine.run(() => raw.facts()));
+    const facts: { curve: Curve; hasResult: boolean; warnings: Report[] } = JSON.parse(engine.run(() => raw.facts()));
     this.curve = facts.curve;
+    this.hasResult = facts.hasResult;
     this.warnings = facts.warnings;
     this.#engine = engine;
     this.#raw = raw;
@@ -72,7 +75,7 @@ export class Program {
    * Evaluates `main`, with no constraints, and gives its result, or `null` if it has none. If the
    * statement is false, the error shows the operands that failed, private or not.
    */
-  run(inputs: Inputs): Output | null {
+  run(inputs: Inputs): Output {
     const given = encodeInputs(inputs);
     return this.#engine.run(() => this.#raw.run(given));
   }
@@ -138,7 +141,7 @@ export class Circuit {
   }
 
   /** As `Program.run`, and also checks the witness against every constraint. */
-  run(inputs: Inputs): Output | null {
+  run(inputs: Inputs): Output {
     const given = encodeInputs(inputs);
     return this.#engine.run(() => this.#raw.run(given));
   }

@@ -8,15 +8,15 @@ import { ZkcError } from "./errors.js";
  */
 export type Inputs = object | string;
 
-/** A result or a public value. Every number is a `bigint`, and a string names an enum's variant. */
-export type Output = bigint | boolean | string | readonly Output[] | { readonly [field: string]: Output };
+/** A result or a public value. Every number is a `bigint`, a string names a variant, and `null` is `None`. */
+export type Output = null | bigint | boolean | string | readonly Output[] | { readonly [field: string]: Output };
 
 /** Deeper than any type that a key can hold, and within what the module's parser takes. */
 const DEEPEST = 100;
 
 /** @internal */
 export function encodeInputs(inputs: Inputs): string {
-  return typeof inputs === "string" ? inputs : encode(inputs);
+  return typeof inputs === "string" ? inputs : encode(inputs, inputFields);
 }
 
 /** @internal Demands may leave fields out, so one that could not be seen would let any proof pass. */
@@ -61,6 +61,12 @@ const ownFields: Fields = (object) => {
   const own = Object.getOwnPropertyNames(object).map((name): [string, unknown] => [name, Reflect.get(object, name)]);
   if (kind === "Map") return [...(object as Map<unknown, unknown>), ...own];
   return kind === "Object" ? own : `expected a plain value, found ${kind}`;
+};
+
+/** An optional property that is `undefined` is `None`, which only an `Option` takes. */
+const inputFields: Fields = (object) => {
+  const entries = ownFields(object);
+  return typeof entries === "string" ? entries : entries.map(([key, item]): [unknown, unknown] => [key, item ?? null]);
 };
 
 const plainFields: Fields = (object) => {

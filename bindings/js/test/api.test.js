@@ -100,6 +100,16 @@ test("values of every type go in and come out exactly", () => {
   assert.equal(zkc.compile("fn main() {}").run("\ufeff{}\r\n"), null);
 });
 
+test("None is null, and in an input also undefined or left out", () => {
+  const circuit = zkc.compile("fn main(pub x: Option<u8>, y: BoundedVec<u8, 4>) -> Option<u8> { assert(y.len() == 2); x }");
+  for (const none of [{ x: null }, { x: undefined }, {}]) assert.equal(circuit.run({ ...none, y: "hi" }), null);
+  assert.deepEqual([circuit.program.hasResult, zkc.compile("fn main() {}").program.hasResult], [true, false]);
+  assert.throws(() => circuit.run({ y: undefined }), refusal("input", /`y`: .*found null/));
+  const made = circuit.setup();
+  const some = made.prove({ x: 0, y: Uint8Array.of(1, 2) });
+  assert.deepEqual([{ x: 0 }, { x: null }].map((demand) => made.verifyingKey.verify(some, demand)), [true, false]);
+});
+
 test("a bad input is refused with its path, and without its value", () => {
   const cycle = {};
   cycle.next = cycle;

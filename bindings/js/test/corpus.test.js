@@ -30,7 +30,7 @@ for (const each of cases) {
     const source = each.source ?? `${types} fn main(v: ${each.type}) -> ${each.type} { v }`;
     for (const input of [each.input, JSON.stringify(each.input)]) {
       const found = answer(source, input);
-      for (const name of ["result", "code", "input_path", "limit"]) assert.deepEqual(found[name] ?? undefined, each[name], name);
+      for (const name of ["result", "code", "input_path", "limit"]) assert.deepEqual(found[name] ?? null, each[name] ?? null, name);
     }
   });
 }

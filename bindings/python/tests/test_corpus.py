@@ -19,7 +19,7 @@ def as_json(value: object) -> object:
         return {name: as_json(item) for name, item in value.items()}
     if isinstance(value, str):
         return value if value.isidentifier() else f"the text {value}"
-    return value if isinstance(value, bool) else str(value)
+    return value if value is None or isinstance(value, bool) else str(value)
 
 
 @pytest.mark.parametrize("case", CORPUS["cases"], ids=lambda case: case.get("type", "source"))

@@ -18,6 +18,8 @@ TYPES = """
 enum Way { Left = -1, Right = 1, NaN = 2, _1 = 3, e5 = 4 }
 struct Point { x: i8, y: i8 }
 struct Pair(u8, bool);
+struct Id([u8; 2]);
+enum Op { Left, Push(u8), Move { x: i8, y: i8 } }
 """
 
 
@@ -90,6 +92,15 @@ ACCEPTED: list[tuple[str, object, object]] = [
     ("Point", Swapped(y=-2, x=1), {"x": 1, "y": -2}),
     ("Point", MappingProxyType({"y": -2, "x": 1}), {"x": 1, "y": -2}),
     ("Pair", (3, False), {"0": 3, "1": False}),
+    ("Id", b"ab", {"0": [97, 98]}),
+    ("[Op; 2]", [Way.Left, {"Push": 1}], ["Left", {"Push": 1}]),
+    ("Op", {"Move": Point(1, -2)}, {"Move": {"x": 1, "y": -2}}),
+    ("Option<u8>", None, None),
+    ("Option<Point>", Point(0, 0), {"x": 0, "y": 0}),
+    ("Option<Option<u8>>", {"Some": None}, {"Some": None}),
+    ("BoundedVec<u8, 5>", b"0x1", [48, 120, 49]),
+    ("BoundedVec<u8, 5>", {"text": "0x1"}, [48, 120, 49]),
+    ("BoundedVec<i8, 3>", np.array([-1]), [-1]),
 ]
 
 
@@ -132,6 +143,9 @@ REFUSED: list[tuple[str, object, str]] = [
     ("Point", Point, "`v`: expected Point"),
     ("Way", 1, "`v`: expected Way .* type int"),
     ("Way", "Up4242", "`v`: .* another name"),
+    ("Op", {"Up4242": 1}, "`v`: .* another name"),
+    ("BoundedVec<u8, 3>", b"4242", "`v`: .* found 4 items"),
+    ("BoundedVec<u16, 1>", range(10**18), "`v`: .* found 1000000000000000000"),
 ]
 
 

@@ -8,8 +8,8 @@ export function runView(section: HTMLElement): Kind<"run"> {
   return {
     job: "run",
     reads: ["source", "input", "curve"],
-    show({ output, constraints, time }) {
-      listValues(find(".values", section), output === null ? {} : { return: output });
+    show({ output, hasResult, constraints, time }) {
+      listValues(find(".values", section), hasResult ? { return: output } : {});
       return `The statement is true: ${plural(constraints, "constraint")} checked in ${duration(time)}.`;
     },
   };

@@ -39,7 +39,8 @@ export const jobs = {
     const circuit = circuitOf(programOf(statement));
     progress("Running");
     const elapsed = stopwatch();
-    return { output: circuit.run(statement.input), constraints: circuit.constraints, time: elapsed() };
+    const output = circuit.run(statement.input);
+    return { output, hasResult: circuit.program.hasResult, constraints: circuit.constraints, time: elapsed() };
   },
 
   async prove(statement: Statement, progress: Progress) {
