@@ -10,6 +10,7 @@ mod keys;
 mod losses;
 mod tools;
 mod upgrade;
+mod values;
 mod verify;
 
 use std::fs;
