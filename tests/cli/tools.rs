@@ -57,6 +57,21 @@ fn a_profile_charges_each_constraint_once() {
 }
 
 #[test]
+fn a_profile_shows_a_closure_and_not_the_iterator_around_it() {
+    let program = "fn main(xs: [field; 4]) -> field {
+        let cube = |x: &field| *x * *x * *x;
+        xs.iter().map(cube).rev().fold(1, |all, x| all * x)
+    }";
+    let folder = Folder::with(program, "");
+    let profile = folder.zkc("profile --json").ok().json();
+    assert_eq!(costs(&profile["lines"], "line", "constraints"), [(2.into(), 8), (3.into(), 3)]);
+    let functions = costs(&profile["functions"], "function", "total");
+    let names = ["main", "main::{closure}", "std::iter::Iterator::fold"];
+    assert_eq!(functions, names.map(|name| (name.into(), 11)));
+    folder.zkc("profile --std").ok().prints("Map");
+}
+
+#[test]
 fn every_profile_adds_up() {
     let folder = Folder::new();
     folder.copy("examples/balance", ".");

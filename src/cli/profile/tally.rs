@@ -43,7 +43,8 @@ pub struct Call<'a> {
     pub total: usize,
 }
 
-/// Unless `into_std`, a row from the standard library is charged to the line that called into it.
+/// Unless `into_std`, a row from the standard library is charged to the line that called into it,
+/// and the [inner workings](is_inner) of iterators and their like to the function that did.
 pub fn tally<'a>(
     ir: &'a ir::Unrolled,
     rows: &[OriginId],
@@ -63,7 +64,7 @@ pub fn tally<'a>(
         let shown = |span: &Span| into_std || !sources.file(span.file).is_std;
         let span = spans.into_iter().find(shown).unwrap_or(origin.span);
         *by_line.entry((span.file, sources.line(span))).or_insert(0) += count;
-        let call = tree.call_of(ir, origin.frame);
+        let call = tree.call_of(ir, origin.frame, into_std);
         tree.calls[call].own += count;
     }
     let mut calls = tree.calls;
@@ -91,7 +92,7 @@ struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    fn call_of(&mut self, ir: &'a ir::Unrolled, frame: u32) -> usize {
+    fn call_of(&mut self, ir: &'a ir::Unrolled, frame: u32, into_std: bool) -> usize {
         let outer = |&frame: &u32| {
             ir.frames[frame as usize].caller.map(|origin| ir.origins[origin.0 as usize].frame)
         };
@@ -100,6 +101,11 @@ impl<'a> Tree<'a> {
         for frame in new.into_iter().rev() {
             let parent = outer(&frame).map(|outer| self.of_frame[&outer]);
             let function = ir.frames[frame as usize].function.as_str();
+            let caller = outer(&frame).map_or("", |outer| &ir.frames[outer as usize].function);
+            if let Some(parent) = parent.filter(|_| !into_std && is_inner(function, caller)) {
+                self.of_frame.insert(frame, parent);
+                continue;
+            }
             let call = *self.children.entry((parent, function)).or_insert_with(|| {
                 self.calls.push(Call { function, parent, own: 0, total: 0 });
                 self.calls.len() - 1
@@ -108,6 +114,19 @@ impl<'a> Tree<'a> {
         }
         self.of_frame[&frame]
     }
+}
+
+/// The modules of `std` that stand for Rust's own, in which one call makes many more.
+const LIKE_RUST: &str =
+    "array::methods ascii clone cmp convert default iter mem num ops option range result slice vec";
+
+/// Whether this call is one that no reader of the program would look for: a turn of a `for`, or what
+/// `std` does to run a closure, an iterator or an operator.
+fn is_inner(function: &str, caller: &str) -> bool {
+    let Some(path) = function.strip_prefix("std::") else { return false };
+    let is_in = |module| path.strip_prefix(module).is_some_and(|rest| rest.starts_with("::"));
+    path.contains("::__")
+        || caller.starts_with("std::") && (path.contains('{') || LIKE_RUST.split(' ').any(is_in))
 }
 
 pub fn functions(calls: &[Call]) -> Vec<Function> {
