@@ -27,6 +27,7 @@ mod items;
 mod layout;
 mod lies;
 mod missing;
+pub mod outside;
 mod paths;
 mod prover_only;
 mod resolve;
@@ -40,8 +41,8 @@ mod written;
 
 pub use index::{Index, Mention, Owner, Receiver};
 pub use tree::{Evaluator, FnId, Program};
-pub use ty::{Enum, Struct, Type, TypeId, Types};
-pub use value::Value;
+pub use ty::{Enum, Struct, Sum, Type, TypeId, Types, Variant};
+pub use value::{Reference, Value, Variable};
 pub use warning::Allowed;
 
 use crate::diagnostic::Diagnostic;
