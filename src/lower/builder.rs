@@ -4,13 +4,15 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
+use super::bounds::Bounds;
 use super::sym::Sym;
+use crate::abi::Int;
 use crate::field::Fe;
 use crate::interp::scalar;
 use crate::ir::{self, Frame, Inst, Op, Origin, OriginId, Ty};
 use crate::memory::Footprint;
 use crate::source::Span;
-use crate::types::{FnId, Program, Type, TypeId};
+use crate::types::{FnId, Program, Type, TypeId, Value, deep};
 
 /// The result of an instruction, under a name that the interpreter's values do not have too.
 pub type Operand = ir::Value;
@@ -31,6 +33,45 @@ pub struct Builder<'a> {
     constants: FxHashMap<(Ty, Fe), Operand>,
     /// The logic of guards, which is shared so that equal guards can be recognised.
     logic: FxHashMap<Op, Operand>,
+    /// By type.
+    kinds: Vec<Kind>,
+    pub bounds: FxHashMap<Operand, Bounds>,
+    /// Whether any of those is of a length.
+    pub has_lengths: bool,
+    /// Each `bool` that says whether an integer is above a constant, with the two.
+    pub thresholds: FxHashMap<Operand, (Operand, i128)>,
+    /// Each integer that is the lesser of two.
+    pub minimums: FxHashMap<Operand, [Operand; 2]>,
+    /// While an exit is merged: how many instructions there were at the exit before, if the sums since
+    /// then may be rewritten.
+    pub since_exit: Option<u32>,
+    /// The copy of an integer that is at most this much.
+    pub copies: FxHashMap<(Operand, u32), Operand>,
+}
+
+#[derive(Clone, Default)]
+struct Kind {
+    is_plain: bool,
+    is_flag: bool,
+    blank: Option<Sym>,
+}
+
+fn kinds(source: &Program) -> Vec<Kind> {
+    let mut kinds: Vec<Kind> = Vec::new();
+    for ty in source.types.all() {
+        let is_plain = match ty {
+            Type::Sum(def) => {
+                kinds[def.parts[0].0 as usize].is_flag =
+                    source.types.int(def.parts[0]) == Some(Int::unsigned(1));
+                false
+            }
+            Type::Slice(_) | Type::Ref(_) => false,
+            Type::Struct(def) if def.is_vector => false,
+            _ => ty.inner().iter().all(|part| kinds[part.0 as usize].is_plain),
+        };
+        kinds.push(Kind { is_plain, ..Kind::default() });
+    }
+    kinds
 }
 
 impl<'a> Builder<'a> {
@@ -51,7 +92,65 @@ impl<'a> Builder<'a> {
             frames: FxHashMap::default(),
             constants: FxHashMap::default(),
             logic: FxHashMap::default(),
+            kinds: kinds(source),
+            bounds: FxHashMap::default(),
+            has_lengths: false,
+            thresholds: FxHashMap::default(),
+            minimums: FxHashMap::default(),
+            since_exit: None,
+            copies: FxHashMap::default(),
         }
+    }
+
+    /// Whether it is made of scalars that are all in use: it holds no sum, vector, slice or reference.
+    #[inline]
+    pub fn is_plain(&self, ty: TypeId) -> bool {
+        self.kinds[ty.0 as usize].is_plain
+    }
+
+    /// Whether it is a tag of one bit, which is chosen and compared as a `bool` would be.
+    #[inline]
+    pub fn is_flag(&self, ty: TypeId) -> bool {
+        self.kinds[ty.0 as usize].is_flag
+    }
+
+    /// Such a tag, as a `bool`.
+    pub fn flag(&mut self, tag: &Sym) -> Operand {
+        match *tag {
+            Sym::Secret(tag) => match self.op(tag) {
+                Op::Cast(flag) if self.program.inst(flag).ty == Ty::Bool => flag,
+                _ => self.shared(Op::Bit(tag, 0)),
+            },
+            _ => self.boolean(matches!(tag, Sym::Known(Value::Int(1)))),
+        }
+    }
+
+    /// A value whose every leaf is blank.
+    pub fn blank(&mut self, ty: TypeId) -> Sym {
+        if let Some(blank) = &self.kinds[ty.0 as usize].blank {
+            return blank.clone();
+        }
+        let types = &self.source.types;
+        let blank = deep(|| match (&types[ty], types.parts(ty)) {
+            (_, None) => Sym::Blank,
+            _ if types.scalars(ty) == 0 => Sym::Empty,
+            (&Type::Array(item, len), _) => Sym::repeat(self.blank(item), len),
+            (_, Some(parts)) => {
+                Sym::list((0..parts).map(|at| self.blank(types.part(ty, at))).collect())
+            }
+        });
+        self.kinds[ty.0 as usize].blank.insert(blank).clone()
+    }
+
+    /// Whether it is plainly the result of [`Builder::blank`].
+    #[inline]
+    pub fn is_blank(&self, ty: TypeId, value: &Sym) -> bool {
+        self.kinds[ty.0 as usize].blank.as_ref().is_some_and(|blank| blank.same(value))
+    }
+
+    /// A `bool`, which is known if it is a constant.
+    pub fn condition(&self, x: Operand) -> Sym {
+        self.truth(x).map_or(Sym::Secret(x), Sym::bool)
     }
 
     /// The memory that the program and its tables take.
@@ -152,7 +251,8 @@ impl<'a> Builder<'a> {
             Sym::Known(value) => {
                 self.constant(self.ty(ty), scalar::to_field(self.source, ty, value))
             }
-            Sym::Empty | Sym::List(_) => unreachable!("only a scalar is an operand"),
+            Sym::Blank => self.number(self.ty(ty), 0),
+            _ => unreachable!("only a scalar is an operand"),
         }
     }
 
@@ -165,7 +265,8 @@ impl<'a> Builder<'a> {
         self.program.constant(operand).map(|signal| !signal.is_zero())
     }
 
-    fn shared(&mut self, op: Op) -> Operand {
+    /// A `bool` that is emitted once.
+    pub fn shared(&mut self, op: Op) -> Operand {
         if let Some(&operand) = self.logic.get(&op) {
             return operand;
         }
@@ -187,8 +288,47 @@ impl<'a> Builder<'a> {
         match (self.truth(a), self.truth(b)) {
             (Some(true), _) | (_, Some(false)) => b,
             (Some(false), _) | (_, Some(true)) => a,
-            _ => self.shared(Op::And(a, b)),
+            _ => self.stronger(a, b).unwrap_or_else(|| self.shared(Op::And(a, b))),
         }
+    }
+
+    /// Of two thresholds of one integer, or the negations of two, the one that implies the other.
+    pub fn stronger(&self, a: Operand, b: Operand) -> Option<Operand> {
+        let threshold = |x| match self.op(x) {
+            Op::Not(x) => Some((false, *self.thresholds.get(&x)?)),
+            _ => Some((true, *self.thresholds.get(&x)?)),
+        };
+        let ((is_above, first), (other, second)) = (threshold(a)?, threshold(b)?);
+        (is_above == other && first.0 == second.0).then_some(if (first.1 > second.1) == is_above {
+            a
+        } else {
+            b
+        })
+    }
+
+    /// A choice between `bool`s, as the plainest logic.
+    pub fn choose_bit(&mut self, condition: Operand, then: Operand, otherwise: Operand) -> Operand {
+        let (is_decisive, fixed, other) =
+            match (self.truth(condition), self.truth(then), self.truth(otherwise)) {
+                _ if then == otherwise => return then,
+                (Some(holds), ..) => return if holds { then } else { otherwise },
+                (_, Some(fixed), _) => (fixed, fixed, otherwise),
+                (_, _, Some(fixed)) => (!fixed, fixed, then),
+                _ => {
+                    return self.shared(match self.op(condition) {
+                        Op::Not(condition) => {
+                            Op::Select { condition, then: otherwise, otherwise: then }
+                        }
+                        _ => Op::Select { condition, then, otherwise },
+                    });
+                }
+            };
+        let condition = if is_decisive { condition } else { self.not(condition) };
+        if fixed { self.or(condition, other) } else { self.and(condition, other) }
+    }
+
+    pub fn cast(&mut self, a: Operand, to: Ty) -> Operand {
+        if self.program.inst(a).ty == to { a } else { self.emit(Op::Cast(a), to) }
     }
 
     pub fn or(&mut self, a: Operand, b: Operand) -> Operand {
@@ -208,6 +348,13 @@ impl<'a> Builder<'a> {
     ) -> Operand {
         match self.op(condition) {
             _ if then == otherwise => then,
+            Op::Const(_) => {
+                if self.truth(condition) == Some(true) {
+                    then
+                } else {
+                    otherwise
+                }
+            }
             Op::Not(condition) => self.select(ty, condition, otherwise, then),
             _ => self.emit(Op::Select { condition, then, otherwise }, ty),
         }

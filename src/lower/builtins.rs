@@ -1,6 +1,7 @@
 //! The built-in methods, in terms of the IR's few primitives.
 
 use super::builder::{Builder, Operand};
+use super::counts::{Count, U32};
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer};
 use crate::abi::Int;
@@ -10,7 +11,6 @@ use crate::types::tree::{Builtin, Expr, ExprId};
 use crate::types::{TypeId, Value};
 
 const U8: Ty = Ty::Int(Int::unsigned(8));
-const U32: Ty = Ty::Int(Int::unsigned(32));
 
 impl<'a> Lowerer<'a> {
     #[inline(never)]
@@ -35,7 +35,11 @@ impl<'a> Lowerer<'a> {
             (Builtin::Pow, Some(Sym::Known(n))) => Sym::Secret(self.power(x, scalar::integer(&n))),
             (_, Some(b)) => {
                 let y = self.ir.operand(self.function[arguments[1]].ty, &b);
-                Sym::Secret(self.method_of_two(builtin, x, y))
+                let result = self.method_of_two(builtin, x, y);
+                self.ir
+                    .int(result)
+                    .and(self.ir.integer(result))
+                    .map_or(Sym::Secret(result), |known| Sym::Known(Value::Int(known)))
             }
             (Builtin::ToBits, None) if from == TypeId::FIELD => self.split(x, to),
             (Builtin::CheckedFrom, None) => {
@@ -79,6 +83,9 @@ impl<'a> Lowerer<'a> {
                 }
                 Sym::Secret(byte) if builtin != Builtin::FromBits => {
                     bits.extend(self.ir.bits(byte, 8))
+                }
+                Sym::Blank if builtin != Builtin::FromBits => {
+                    bits.extend([self.ir.boolean(false); 8])
                 }
                 _ => bits.push(self.ir.operand(TypeId::BOOL, part)),
             }
@@ -147,16 +154,21 @@ impl<'a> Lowerer<'a> {
             (Builtin::Pow, Ty::Int(int)) => return self.secret_power(int, a, b),
             (Builtin::Pow, _) => return self.ir.field_power(a, b),
             (Builtin::SaturatingAdd, Ty::Int(int)) => return self.ir.saturate(int, false, a, b),
+            (Builtin::SaturatingSub, U32) if self.ir.is_length(a) => {
+                let taken = self.ir.minimum(a, b);
+                let rest = self.ir.minus(Count::Secret(a), Count::Secret(taken));
+                return self.ir.count_operand(rest);
+            }
             (Builtin::SaturatingSub, Ty::Int(int)) => return self.ir.saturate(int, true, a, b),
             (Builtin::WrappingAdd, _) => Op::Add(a, b),
             (Builtin::WrappingSub, _) => Op::Sub(a, b),
             (Builtin::WrappingMul, _) => Op::Mul(a, b),
             (Builtin::RotateLeft, _) => Op::Rotate { direction: Direction::Left, a, amount: b },
             (Builtin::RotateRight, _) => Op::Rotate { direction: Direction::Right, a, amount: b },
-            (Builtin::Min | Builtin::Max, _) => {
-                let condition = self.ir.emit(Op::Lt(a, b), Ty::Bool);
-                let (then, otherwise) = if builtin == Builtin::Min { (a, b) } else { (b, a) };
-                Op::Select { condition, then, otherwise }
+            (Builtin::Min, _) => return self.ir.minimum(a, b),
+            (Builtin::Max, _) => {
+                let condition = self.ir.less(a, b);
+                return self.ir.select(ty, condition, b, a);
             }
             _ => unreachable!("{builtin:?} is not a method of two operands"),
         };

@@ -2,19 +2,28 @@
 
 use std::mem;
 
-use super::builder::{Builder, Operand};
-use super::data::Route;
+use super::builder::Operand;
 use super::flow::Target;
 use super::path::Path;
 use super::refusal::{Need, Refusal};
+use super::stack::Call;
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer, Stop};
 use crate::interp::census::Census;
-use crate::interp::{Context, Failure, Limit};
+use crate::interp::{Failure, Limit};
 use crate::ir::{HintArguments, Op, StdHint, Ty};
 use crate::source::Span;
 use crate::types::tree::{Argument, Function, Slot};
-use crate::types::{Enum, FnId, Type, TypeId};
+use crate::types::{FnId, TypeId};
+
+/// What lowering needs in order to go on with a call, apart from its variables.
+#[derive(Clone, Copy)]
+pub struct Context {
+    call: Call,
+    frame: u32,
+    depth: u64,
+    constants_are_advice: bool,
+}
 
 impl<'a> Lowerer<'a> {
     /// Lowers the entry point, whose parameters are the inputs and whose result is the outputs.
@@ -26,25 +35,80 @@ impl<'a> Lowerer<'a> {
         self.make_room(function.span, sizes.sum())?;
         for parameter in parameters {
             self.ir.at.span = parameter.span;
-            inputs.push(self.ir.assemble(parameter.ty, &mut |ir, ty| {
-                Sym::Secret(ir.emit(Op::Input(signals.next().unwrap_or(0)), ir.ty(ty)))
-            }));
+            inputs.push(
+                self.ir.assemble(parameter.ty, &mut || Op::Input(signals.next().unwrap_or(0))),
+            );
             self.check_limits(parameter.span)?;
         }
         self.name_inputs(&inputs);
+        for (parameter, input) in parameters.iter().zip(&mut inputs) {
+            self.ir.at.span = parameter.span;
+            self.ir.hold_lengths(parameter.ty, input);
+        }
         self.begin_advice();
         let result = self.enter(inputs.clone())?;
 
         self.ir.at.span = function[function.body].span;
-        self.ir.zip(function.returns, (&result, &result), &mut |ir, ty, scalar, _| {
-            let operand = ir.operand(ty, scalar);
-            ir.program.outputs.push(operand);
-        });
+        if !self.ir.is_plain(function.returns) {
+            self.make_room(self.ir.at.span, self.program.types.scalars(function.returns))?;
+        }
+        let (always, mut outputs) = (self.ir.boolean(true), Vec::new());
+        self.ir.push_signals(function.returns, &result, always, &mut outputs);
+        self.ir.program.outputs = outputs;
         for (parameter, input) in parameters.iter().zip(&inputs) {
             self.ir.at.span = parameter.span;
-            self.hold_enums(parameter.ty, input, Path::ALWAYS);
+            self.hold(parameter.ty, input, Path::ALWAYS)?;
         }
         Ok(())
+    }
+
+    #[inline]
+    pub fn context(&self) -> Context {
+        let Lowerer { call, depth, constants_are_advice, .. } = *self;
+        Context { call, frame: self.ir.at.frame, depth, constants_are_advice }
+    }
+
+    #[inline]
+    fn resume_context(&mut self, context: Context) {
+        Context {
+            call: self.call,
+            frame: self.ir.at.frame,
+            depth: self.depth,
+            constants_are_advice: self.constants_are_advice,
+        } = context;
+        self.function = &self.program[self.call.function];
+    }
+
+    /// Lowers `body` in the call of `context`, while the current one waits. Gives its variables too.
+    #[inline]
+    fn within(
+        &mut self,
+        context: Context,
+        body: impl FnOnce(&mut Self) -> Flow<Sym>,
+    ) -> (Flow<Sym>, Sym) {
+        let caller = self.context();
+        self.stack.push(self.call, mem::take(&mut self.locals));
+        self.resume_context(context);
+        let result = body(self);
+        self.resume_context(caller);
+        (result, mem::replace(&mut self.locals, self.stack.pop()))
+    }
+
+    /// The same in a call that was waiting.
+    #[inline]
+    pub fn back_in(
+        &mut self,
+        context: Context,
+        body: impl FnOnce(&mut Self) -> Flow<Sym>,
+    ) -> Flow<Sym> {
+        let serial = context.call.serial;
+        let locals = mem::take(self.stack.locals_mut(serial));
+        let (result, locals) = self.within(context, |this| {
+            this.locals = locals;
+            body(this)
+        });
+        *self.stack.locals_mut(serial) = locals;
+        result
     }
 
     /// Lowers the body of `self.function`. Its `&mut` parameters are left in `self.locals`.
@@ -54,12 +118,40 @@ impl<'a> Lowerer<'a> {
         locals.resize(function.locals.len(), Sym::Empty);
         self.locals = Sym::list(locals);
         self.name_locals();
-        self.joined((function.span, function.returns), Target::Return, |this| {
+        let mark = self.declared.len();
+        let slots = |by_reference| {
             let parameters = (0..).map(Slot).zip(&function.parameters);
-            let by_value = parameters.filter(|(_, parameter)| !parameter.by_reference);
-            this.declared.extend(by_value.map(|(slot, _)| slot));
+            parameters.filter(move |it| it.1.by_reference == by_reference).map(|it| it.0)
+        };
+        slots(true).for_each(|slot| self.begin_scope(slot));
+        let result = self.joined((function.span, function.returns), Target::Return, |this| {
+            slots(false).for_each(|slot| this.begin_scope(slot));
             this.eval(function.body)
-        })
+        });
+        self.declared.truncate(mark);
+        result
+    }
+
+    /// Lowers a call of `id` at `span`, and gives the variables that it leaves too.
+    #[inline]
+    pub fn inline(
+        &mut self,
+        (span, id): (Span, FnId),
+        arguments: Vec<Sym>,
+        consumer: Option<u32>,
+        constants_are_advice: bool,
+    ) -> (Flow<Sym>, Sym) {
+        self.serials += 1;
+        let call = Call { serial: self.serials, function: id, consumer };
+        let (frame, depth) = (self.ir.frame(span, id), self.depth + 1);
+        let result = self.within(Context { call, frame, depth, constants_are_advice }, |this| {
+            this.enter(arguments)
+        });
+        self.ir.at.span = span;
+        if let (Some(refusal), None) = (&mut self.refusal, self.refused_in) {
+            refusal.leave_call(span, self.function, &self.program[id]);
+        }
+        result
     }
 
     #[inline(never)]
@@ -70,21 +162,19 @@ impl<'a> Lowerer<'a> {
             values.push(match argument {
                 Argument::Value(value) => self.eval(*value)?,
                 Argument::Place(place) => {
-                    let mut route = Route::default();
-                    let ty = self.locate(place, &mut route)?;
-                    places.push((values.len(), place.slot, route, ty, Sym::Empty));
+                    places.push((values.len(), self.locate(place)?, Sym::Empty));
                     Sym::Empty
                 }
             });
         }
         self.ir.at.span = span;
-        for (at, slot, route, ty, old) in &mut places {
-            *old = self.ir.read(self.locals.part(slot.0), route, *ty);
+        for (at, (location, ty), old) in &mut places {
+            *old = self.load(location, *ty);
             values[*at] = old.clone();
         }
         if callee.is_hint {
             self.make_room(span, self.program.types.scalars(callee.returns))?;
-            return Ok(self.hint(callee, &values));
+            return self.hint(callee, &values);
         }
         self.check_depth(span)?;
 
@@ -93,33 +183,18 @@ impl<'a> Lowerer<'a> {
             self.constants_are_advice && arguments.is_empty() && callee.returns == TypeId::UNIT;
         if arguments.is_empty()
             && !constants_are_advice
+            && !self.program.types.holds_reference(callee.returns)
             && let Some(result) = self.known_result(span, id)?
         {
             return Ok(result);
         }
 
-        let frame = self.ir.frame(span, id);
-        let frame = mem::replace(&mut self.ir.at.frame, frame);
-        let caller = mem::replace(&mut self.function, callee);
-        let (locals, constants_are_advice) = (
-            mem::take(&mut self.locals),
-            mem::replace(&mut self.constants_are_advice, constants_are_advice),
-        );
-        self.depth += 1;
-        let result = self.enter(values);
-        self.depth -= 1;
-        let left = mem::replace(&mut self.locals, locals);
-        (self.function, self.constants_are_advice) = (caller, constants_are_advice);
-        (self.ir.at.frame, self.ir.at.span) = (frame, span);
-
-        if let Some(refusal) = &mut self.refusal {
-            refusal.trace().push(Context::Call { span, function: callee.path.clone() });
-        }
+        let (result, left) = self.inline((span, id), values, None, constants_are_advice);
         let result = result?;
-        for (at, slot, route, ty, old) in places {
+        for (at, (mut location, ty), old) in places {
             let new = left.part(at as u32);
             if !new.same(&old) {
-                self.ir.write(self.locals.part_mut(slot.0), &route, ty, new.clone());
+                self.store(&mut location, ty, new.clone(), true);
             }
         }
         Ok(result)
@@ -135,11 +210,11 @@ impl<'a> Lowerer<'a> {
             Ok(Some(value)) => {
                 // The interpreter keeps it too.
                 self.ir.overhead += Census::of([&value]).bytes as usize;
-                Some(self.constant(span, &value)?)
+                Some(self.constant(span, self.program[id].returns, &value)?)
             }
             Ok(None) => None,
             Err(mut failure) if failure.is_limit() => {
-                failure.trace.push(Context::Call { span, function: self.program[id].path.clone() });
+                failure.leave_call(span, self.function, &self.program[id]);
                 return Err(self.refuse(Refusal::Failure(*failure)));
             }
             Err(_) => None,
@@ -148,7 +223,7 @@ impl<'a> Lowerer<'a> {
         Ok(result)
     }
 
-    fn check_depth(&mut self, span: Span) -> Result<(), Stop> {
+    pub fn check_depth(&mut self, span: Span) -> Result<(), Stop> {
         let limit = self.limits.depth;
         if self.depth < limit {
             return Ok(());
@@ -156,28 +231,26 @@ impl<'a> Lowerer<'a> {
         // If the deeper half of the calls passed secret conditions, one was the base case.
         let mut calls = self.joins.iter().filter(|join| join.target == Target::Return);
         let middle = calls.nth(self.depth as usize / 2).map_or(self.path, |join| join.entry);
-        let refusal = if middle == self.path {
-            Refusal::Failure(Failure::limit(span, Limit::Depth, limit))
-        } else {
-            let value = self.paths.holds(&mut self.ir, self.path, middle);
-            Refusal::Unknown { need: Need::BaseCase(limit), span, value, trace: Vec::new() }
-        };
-        Err(self.refuse(refusal))
+        if middle == self.path {
+            return Err(self.refuse(Refusal::Failure(Failure::limit(span, Limit::Depth, limit))));
+        }
+        let value = self.paths.holds(&mut self.ir, self.path, middle);
+        Err(self.unknown(Need::BaseCase(limit), span, value))
     }
 
-    fn hint(&mut self, callee: &Function, arguments: &[Sym]) -> Sym {
+    fn hint(&mut self, callee: &Function, arguments: &[Sym]) -> Flow<Sym> {
         let ty = callee.returns;
         let (len, guard) = (self.program.types.scalars(ty) as u32, self.guard());
         let call = (callee.in_std && len > 0).then(|| self.std_hint(callee, arguments));
         let hint = self.ir.emit(Op::Hint { len, guard }, Ty::None);
         self.ir.program.std_hints.extend(call.map(|call| (hint, call)));
         let mut signals = 0..;
-        let result = self.ir.assemble(ty, &mut |ir, ty| {
-            Sym::Secret(ir.emit(Op::Advice(hint, signals.next().unwrap_or(0)), ir.ty(ty)))
-        });
+        let mut result =
+            self.ir.assemble(ty, &mut || Op::Advice(hint, signals.next().unwrap_or(0)));
         self.note_arguments(hint, arguments);
-        self.hold_enums(ty, &result, self.path);
-        result
+        self.ir.hold_lengths(ty, &mut result);
+        self.hold(ty, &result, self.path)?;
+        Ok(result)
     }
 
     fn note_arguments(&mut self, hint: Operand, arguments: &[Sym]) {
@@ -189,11 +262,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn std_hint(&mut self, callee: &Function, arguments: &[Sym]) -> StdHint {
-        let mut scalars = Vec::new();
+        let (mut scalars, always) = (Vec::new(), self.ir.boolean(true));
         for (parameter, argument) in callee.locals.iter().zip(arguments) {
-            self.ir.zip(parameter.ty, (argument, argument), &mut |ir, ty, scalar, _| {
-                scalars.push(ir.operand(ty, scalar));
-            });
+            self.ir.push_signals(parameter.ty, argument, always, &mut scalars);
         }
         let items = callee.locals.first().and_then(|first| self.program.types.parts(first.ty));
         self.ir.overhead += 2 * size_of::<StdHint>() + callee.path.len();
@@ -201,49 +272,12 @@ impl<'a> Lowerer<'a> {
         StdHint { function: callee.path.clone(), items: items.unwrap_or(0), arguments }
     }
 
-    /// Holds each enum in `value` to its variants, on `path`. The IR holds it only to its width.
-    fn hold_enums(&mut self, ty: TypeId, value: &Sym, path: Path) {
-        let types = &self.program.types;
-        self.ir.zip(ty, (value, value), &mut |ir, ty, scalar, _| {
-            if let (Type::Enum(def), &Sym::Secret(operand)) = (&types[ty], scalar) {
-                let guard = self.paths.holds(ir, path, Path::ALWAYS);
-                ir.hold_enum(def, operand, guard);
-            }
-        });
-    }
-}
-
-impl Builder<'_> {
-    /// Takes the cheaper of two ways: a product (x − d₁)(x − d₂)… = 0 at a row for each variant
-    /// past the first, or, if the discriminants have no gaps, a comparison at each end that needs one.
-    fn hold_enum(&mut self, def: &Enum, x: Operand, guard: Operand) {
-        let discriminants = || def.variants.iter().map(|&(_, discriminant)| discriminant);
-        let (low, high) = (discriminants().min().unwrap_or(0), discriminants().max().unwrap_or(0));
-        let (int, count) = (def.repr, def.variants.len() as u128);
-        let ends = [low != int.min(), high as u128 != int.max()];
-        let comparing = ends.iter().filter(|&&end| end).count() as u128 * u128::from(int.bits);
-
-        if high.abs_diff(low) == count - 1 && comparing < count {
-            let [low, high] = [low, high].map(|end| self.number(Ty::Int(int), end as u128));
-            for (needed, outside) in ends.into_iter().zip([Op::Lt(x, low), Op::Lt(high, x)]) {
-                if needed {
-                    let outside = self.emit(outside, Ty::Bool);
-                    let inside = self.not(outside);
-                    self.assert(inside, guard);
-                }
-            }
-            return;
+    /// Holds what the prover supplies on `path` to its one spelling.
+    fn hold(&mut self, ty: TypeId, value: &Sym, path: Path) -> Flow<()> {
+        if !self.ir.is_plain(ty) {
+            self.make_room(self.ir.at.span, 4 * self.program.types.scalars(ty))?;
         }
-        let x = self.cast(x, Ty::Field);
-        let mut product = None;
-        for discriminant in discriminants() {
-            let root = self.constant(Ty::Field, self.source.curve.from_i128(discriminant));
-            let factor = self.emit(Op::Sub(x, root), Ty::Field);
-            product =
-                Some(product.map_or(factor, |rest| self.emit(Op::Mul(rest, factor), Ty::Field)));
-        }
-        let zero = self.number(Ty::Field, 0);
-        let is_variant = self.emit(Op::Eq(product.expect("an enum has a variant"), zero), Ty::Bool);
-        self.assert(is_variant, guard);
+        self.ir.hold(ty, value, &mut |ir| self.paths.holds(ir, path, Path::ALWAYS));
+        Ok(())
     }
 }

@@ -14,6 +14,7 @@ use smallvec::SmallVec;
 use super::builder::Operand;
 use super::data::Shape;
 use super::path::Path;
+use super::stack::Stack;
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer, Stop};
 use crate::source::Span;
@@ -31,6 +32,11 @@ pub enum Target {
 pub struct Join {
     pub target: Target,
     pub entry: Path,
+    /// Whether it ends a loop that runs up to a secret length.
+    pub is_guarded: bool,
+    /// The serial of its call, and how many were waiting below that.
+    call: u64,
+    height: u32,
     ty: TypeId,
     /// [`Lowerer::declared`] and [`Lowerer::waiting`] when it began.
     declared: usize,
@@ -42,6 +48,7 @@ pub struct Join {
 #[derive(Clone)]
 struct State {
     locals: Sym,
+    stack: Stack,
     value: Sym,
 }
 
@@ -54,6 +61,8 @@ struct Arrivals {
     merged: State,
     /// Whether a run takes no exit before the latest.
     remaining: Operand,
+    /// How many instructions there were after the latest.
+    mark: u32,
 }
 
 /// A secret condition whose first branch has been lowered.
@@ -69,18 +78,23 @@ struct Fork {
 
 impl<'a> Lowerer<'a> {
     fn state(&self, value: Sym) -> State {
-        State { locals: self.locals.clone(), value }
+        State { locals: self.locals.clone(), stack: self.stack.clone(), value }
     }
 
     fn merge(&mut self, ty: TypeId, condition: Operand, states: [&State; 3]) -> State {
         self.steps += 64;
         let value = self.ir.merge(Shape::Value(ty), condition, states.map(|state| &state.value));
         let locals = states.map(|state| &state.locals);
-        State { locals: self.ir.merge(Shape::Locals(self.function), condition, locals), value }
+        let locals = self.ir.merge(Shape::Locals(self.function), condition, locals);
+        State {
+            locals,
+            stack: self.ir.merge_stacks(condition, states.map(|state| &state.stack)),
+            value,
+        }
     }
 
     fn resume(&mut self, state: State) -> Sym {
-        self.locals = state.locals;
+        (self.locals, self.stack) = (state.locals, state.stack);
         self.name_locals();
         state.value
     }
@@ -98,9 +112,11 @@ impl<'a> Lowerer<'a> {
         let mut result = loop {
             match test(self, case) {
                 Ok(Some(Sym::Known(Value::Bool(false)))) => {}
-                Ok(Some(Sym::Secret(condition))) => {
-                    forks.push(self.fork(condition, |this| body(this, case))?);
-                }
+                Ok(Some(Sym::Secret(condition))) => match self.decide(condition) {
+                    Some(true) => break body(self, case),
+                    Some(false) => {}
+                    None => forks.push(self.fork(condition, |this| body(this, case))?),
+                },
                 Ok(Some(_)) => break body(self, case),
                 Ok(None) => break Err(Stop::Gone),
                 Err(stop) => break Err(stop),
@@ -125,7 +141,7 @@ impl<'a> Lowerer<'a> {
         condition: Operand,
         then: impl FnOnce(&mut Self) -> Flow<Sym>,
     ) -> Flow<Fork> {
-        let (entry, waiting, locals) = (self.path, self.waiting, self.locals.clone());
+        let (entry, waiting, before) = (self.path, self.waiting, self.state(Sym::Empty));
         let starts =
             [true, false].map(|taken| self.paths.narrow(&mut self.ir, entry, condition, taken));
         self.path = starts[0];
@@ -133,7 +149,7 @@ impl<'a> Lowerer<'a> {
             Err(Stop::Gone) => None,
             value => Some((self.path, self.state(value?))),
         };
-        (self.path, self.locals) = (starts[1], locals);
+        (self.path, self.locals, self.stack) = (starts[1], before.locals, before.stack);
         Ok(Fork { condition, entry, waiting, starts, then })
     }
 
@@ -163,6 +179,19 @@ impl<'a> Lowerer<'a> {
             self.path = fork.entry;
         }
         Ok(value)
+    }
+
+    /// Lowers `body` for the runs in which `condition` holds.
+    pub fn when(
+        &mut self,
+        span: Span,
+        condition: Operand,
+        mut body: impl FnMut(&mut Self) -> Flow<Sym>,
+    ) -> Flow<()> {
+        let conditions = [self.ir.condition(condition), Sym::bool(true)];
+        let test = |_: &mut Self, case: usize| Ok(Some(conditions[case].clone()));
+        let body = |this: &mut Self, case| if case == 0 { body(this) } else { Ok(Sym::Empty) };
+        self.cases((span, TypeId::UNIT), test, body).map(drop)
     }
 
     #[inline(never)]
@@ -223,7 +252,19 @@ impl<'a> Lowerer<'a> {
     ) -> Flow<Sym> {
         let (entry, declared, waiting) = (self.path, self.declared.len(), self.waiting);
         let at = self.joins.len();
-        self.joins.push(Join { target, entry, ty, declared, waiting, arrivals: None });
+        let (call, height, is_guarded) =
+            (self.call.serial, self.stack.height(), self.call.consumer.is_some());
+        self.joins.push(Join {
+            target,
+            entry,
+            is_guarded,
+            call,
+            height,
+            ty,
+            declared,
+            waiting,
+            arrivals: None,
+        });
         let mut result = body(self);
         self.release(declared);
         if matches!(result, Err(Stop::Jump(to)) if to as usize == at) {
@@ -264,7 +305,10 @@ impl<'a> Lowerer<'a> {
     #[inline(never)]
     pub fn exit(&mut self, span: Span, target: Target, value: Option<ExprId>) -> Flow<Sym> {
         let value = value.map_or(Ok(Sym::Empty), |value| self.eval(value))?;
-        let at = self.joins.iter().rposition(|join| join.target == target);
+        let at = self
+            .joins
+            .iter()
+            .rposition(|join| join.target == target && join.call == self.call.serial);
         let at = at.expect("an exit is inside what it leaves");
         // An open branch or a waiting exit would have narrowed the path.
         if self.joins[at].entry == self.path {
@@ -278,27 +322,29 @@ impl<'a> Lowerer<'a> {
 
     /// Ends the current path at a join.
     fn arrive(&mut self, at: usize, value: Sym) {
-        let Join { entry, ty, declared, .. } = self.joins[at];
-        for slot in &self.declared[declared..] {
-            *self.locals.part_mut(slot.0) = Sym::Empty;
-        }
-        let state = self.state(value);
+        let Join { entry, ty, declared, height, is_guarded, .. } = self.joins[at];
+        self.forget(declared);
+        // An exit from a turn abandons the generators that were running it.
+        let state = State { locals: self.locals.clone(), stack: self.stack.up_to(height), value };
         let mut arrivals = match self.joins[at].arrivals.take() {
             None => {
                 let (merged, remaining) = (state.clone(), self.ir.boolean(true));
-                Box::new(Arrivals { paths: Vec::new(), latest: state, merged, remaining })
+                Box::new(Arrivals { paths: Vec::new(), latest: state, merged, remaining, mark: 0 })
             }
             Some(mut arrivals) => {
                 let before = *arrivals.paths.last().expect("there was an earlier exit");
                 let before = self.paths.holds(&mut self.ir, before, entry);
                 arrivals.remaining = self.ir.without(arrivals.remaining, before);
                 let versions = [&state, &arrivals.latest, &arrivals.merged];
+                self.ir.since_exit = is_guarded.then_some(arrivals.mark);
                 arrivals.merged = self.merge(ty, arrivals.remaining, versions);
+                self.ir.since_exit = None;
                 arrivals.latest = state;
                 arrivals
             }
         };
         arrivals.paths.push(self.path);
+        arrivals.mark = self.ir.program.insts.len() as u32;
         self.waiting += 1;
         self.joins[at].arrivals = Some(arrivals);
     }

@@ -1,21 +1,35 @@
 //! From the typed tree to the IR, in one walk that inlines, unrolls and folds.
 //!
 //! The IR fails on exactly the inputs on which the interpreter fails, and otherwise gives the same
-//! result. A value is folded only if it is computed from constants, so what compiles never depends
-//! on the optimiser. Algebra, common subexpressions and dead code are left to the flattener.
+//! result. A value is folded only if it is computed from constants, or if it is a condition that
+//! the bounds of integers or the path decide; so what compiles never depends on the optimiser.
+//! Algebra, common subexpressions and dead code are left to the flattener.
 
+mod boundary;
+mod bounds;
 mod builder;
 mod builtins;
 mod calls;
+mod constants;
+mod counts;
 mod data;
+mod equality;
+mod facts;
 mod flow;
+mod generators;
+mod indexing;
 mod loops;
 mod names;
 mod nodes;
 mod operators;
 mod path;
 mod patterns;
+mod places;
 mod refusal;
+mod routes;
+mod sources;
+mod stack;
+mod sums;
 mod sym;
 mod testing;
 mod walk;

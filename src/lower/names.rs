@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::builder::Operand;
-use super::data::{Hop, Route};
+use super::routes::{Hop, Route};
 use super::sym::Sym;
 use super::walk::Lowerer;
 use crate::interp::values::part_name;
@@ -61,7 +61,7 @@ impl Lowerer<'_> {
         let (program, local) = (self.program, &self.function[slot]);
         let (mut ty, mut name) = (local.ty, local.name.clone());
         for hop in hops {
-            let Hop::At(at) = *hop else { return };
+            let (Hop::Field(at) | Hop::Item(at)) = *hop else { return };
             name += &part_name(program, ty, at);
             ty = program.types.part(ty, at);
         }

@@ -48,6 +48,9 @@ impl<'a> Lowerer<'a> {
 
     #[inline]
     pub fn binary(&mut self, step: &Step, a: &Sym, b: &Sym) -> Flow<Sym> {
+        if self.slack.is_some() {
+            self.note_slack(step, a, b);
+        }
         let (Sym::Known(a), Sym::Known(b)) = (a, b) else { return self.emit_binary(step, a, b) };
         self.steps += scalar::operator_steps(self.program, step.op, step.left);
         scalar::binary(self.program, step.op, step.left, a, b).map(Sym::Known).map_err(|cause| {
@@ -58,8 +61,11 @@ impl<'a> Lowerer<'a> {
 
     fn emit_binary(&mut self, step: &Step, a: &Sym, b: &Sym) -> Flow<Sym> {
         self.ir.at.span = step.span;
-        if self.program.types.parts(step.left).is_some() {
-            self.steps += 4 * self.program.types.scalars(step.left);
+        let is_scalar =
+            self.program.types.parts(step.left).is_none() && self.ir.is_plain(step.left);
+        if !is_scalar
+            || self.ir.is_flag(step.left) && matches!(step.op, BinaryOp::Eq | BinaryOp::Ne)
+        {
             self.make_room_to_compare(step, a, b)?;
             return Ok(match (self.ir.equal(step.left, a, b), step.op) {
                 (equal, BinaryOp::Eq) => equal,
@@ -87,22 +93,46 @@ impl<'a> Lowerer<'a> {
             BinaryOp::Xor => (Op::Xor(a, b), ty),
             BinaryOp::Shl => (shift(self, Direction::Left), ty),
             BinaryOp::Shr => (shift(self, Direction::Right), ty),
-            BinaryOp::Eq => (Op::Eq(a, b), Ty::Bool),
-            BinaryOp::Lt => (Op::Lt(a, b), Ty::Bool),
-            BinaryOp::Gt => (Op::Lt(b, a), Ty::Bool),
-            BinaryOp::Ne => (Op::Not(self.ir.emit(Op::Eq(a, b), Ty::Bool)), Ty::Bool),
-            BinaryOp::Le => (Op::Not(self.ir.emit(Op::Lt(b, a), Ty::Bool)), Ty::Bool),
-            BinaryOp::Ge => (Op::Not(self.ir.emit(Op::Lt(a, b), Ty::Bool)), Ty::Bool),
+            BinaryOp::Eq
+            | BinaryOp::Ne
+            | BinaryOp::Lt
+            | BinaryOp::Gt
+            | BinaryOp::Le
+            | BinaryOp::Ge => {
+                return Ok(self.comparison(step.op, a, b));
+            }
         };
         Ok(Sym::Secret(self.ir.emit(op, ty)))
     }
 
+    fn comparison(&mut self, op: BinaryOp, a: Operand, b: Operand) -> Sym {
+        let result = match op {
+            BinaryOp::Eq | BinaryOp::Ne => self.ir.equal_scalars(a, b),
+            BinaryOp::Lt | BinaryOp::Ge => self.ir.less(a, b),
+            _ => self.ir.less(b, a),
+        };
+        let is_negated = matches!(op, BinaryOp::Ne | BinaryOp::Le | BinaryOp::Ge);
+        let result = if is_negated { self.ir.not(result) } else { result };
+        self.ir.condition(result)
+    }
+
     /// Two known scalars are compared at once. Any other pair takes a few instructions.
     fn make_room_to_compare(&mut self, step: &Step, a: &Sym, b: &Sym) -> Flow<()> {
-        let mut pairs = 0;
-        self.ir.zip(step.left, (a, b), &mut |_, _, a, b| {
-            pairs += u64::from(!matches!((a, b), (Sym::Known(_), Sym::Known(_))));
-        });
+        let (mut secrets, mut pending) = (0, vec![a, b]);
+        while let Some(part) = pending.pop() {
+            self.steps += 2;
+            match part {
+                Sym::Secret(_) => secrets += 1,
+                Sym::List(list) => pending.extend(list.nodes.iter()),
+                Sym::Slice(slice) => pending.extend((0..slice.capacity).map(|at| part.part(at))),
+                _ => {}
+            }
+        }
+        let pairs = if self.ir.is_plain(step.left) {
+            secrets.min(self.program.types.scalars(step.left))
+        } else {
+            secrets
+        };
         self.make_room(step.span, 2 * pairs)
     }
 
@@ -176,7 +206,11 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         }
         let small = self.program.types.scalars(step.left) <= SHOWN_SCALARS;
-        let sides = if small { left.known().zip(right.known()) } else { None };
+        let sides = if small {
+            self.ir.value(step.left, left).zip(self.ir.value(step.left, &right))
+        } else {
+            None
+        };
         Err(self.fail(|program| match &sides {
             Some((left, right)) => failure().with_sides(program, step.left, left, right),
             None => failure(),
@@ -186,7 +220,6 @@ impl<'a> Lowerer<'a> {
     /// Gives false, and asserts nothing, if the two are known to differ.
     fn assert_equal(&mut self, step: &Step, a: &Sym, b: &Sym) -> bool {
         self.ir.at.span = step.span;
-        self.steps += 4 * self.program.types.scalars(step.left);
         let Some(mut pairs) = self.ir.pairs(step.left, a, b) else { return false };
         // With no guard an equality is a linear row, which is substituted away. With one it is a product.
         if self.path != Path::ALWAYS {
@@ -211,6 +244,9 @@ impl<'a> Lowerer<'a> {
             self.ir.at.span = span;
             let guard = self.guard();
             self.ir.assert(condition, guard);
+            if !matches!(self.ir.op(condition), Op::Eq(..)) {
+                self.remember(condition);
+            }
         }
     }
 }

@@ -46,6 +46,13 @@ impl Paths {
         Path(self.forks.len() as u32 - 1)
     }
 
+    /// From `path` up: each path, and the condition and value by which it left its parent.
+    pub fn conditions(&self, path: Path) -> impl Iterator<Item = (Path, Operand, bool)> {
+        let fork = |path: Path| Some((path, self.forks.get(path.0 as usize)?));
+        std::iter::successors(fork(path), move |(_, below)| fork(below.parent))
+            .map(|(path, fork)| (path, fork.condition, fork.taken))
+    }
+
     /// Whether a run that is on `since` is also on its descendant `path`.
     pub fn holds(&mut self, ir: &mut Builder, path: Path, since: Path) -> Operand {
         let (mut missing, mut at) = (Vec::new(), path);
@@ -89,7 +96,7 @@ impl Builder<'_> {
     /// Whether the form of `guard` shows that it is true only if `condition` equals `holds`.
     pub fn implies(&self, mut guard: Operand, condition: Operand, holds: bool) -> bool {
         let is_it = |term: Operand| match holds {
-            true => term == condition,
+            true => term == condition || self.stronger(term, condition) == Some(term),
             false => self.op(term) == Op::Not(condition) || self.op(condition) == Op::Not(term),
         };
         for _ in 0..LOOK_BACK {

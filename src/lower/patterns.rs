@@ -2,14 +2,19 @@
 
 use std::cell::Cell;
 
+use super::counts::Count;
 use super::data::Shape;
+use super::places::{Location, Root};
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer};
 use crate::interp::scalar;
 use crate::interp::shape::{self, Way};
-use crate::ir::{Op, Ty};
+use crate::ir::Ty;
 use crate::types::tree::{Arm, Expr, ExprId, PatternId, PatternKind};
 use crate::types::{TypeId, Value, deep};
+
+/// What a pattern is tried on, and where that lies if it was reached through a reference.
+type Subject<'a> = (&'a Sym, Option<&'a Location>);
 
 impl<'a> Lowerer<'a> {
     #[inline(never)]
@@ -23,12 +28,16 @@ impl<'a> Lowerer<'a> {
                 this.release(mark);
                 let Some(arm) = arms.get(case) else { return Ok(None) };
                 if case + 1 == arms.len() && arm.guard.is_none() {
-                    this.bind(arm.pattern, value.clone());
+                    this.bind(arm.pattern, value.clone())?;
                     return Ok(Some(Sym::bool(true)));
                 }
                 this.try_arm(arm, &value).map(Some)
             },
-            |this, case| this.eval(arms[case].body),
+            |this, case| {
+                let result = this.eval(arms[case].body);
+                this.forget(mark);
+                result
+            },
         );
         self.release(mark);
         result
@@ -37,7 +46,7 @@ impl<'a> Lowerer<'a> {
     /// Whether the arm is taken, if it is reached.
     fn try_arm(&mut self, arm: &Arm, value: &Sym) -> Flow<Sym> {
         let span = self.function[arm.pattern].span;
-        let Some(guard) = arm.guard else { return Ok(self.matches(arm.pattern, value, None)) };
+        let Some(guard) = arm.guard else { return self.matches(arm.pattern, value, None) };
         let mut ways = shape::ways(self.function, arm);
         let out_of_ways = Cell::new(false);
         self.cases(
@@ -48,7 +57,7 @@ impl<'a> Lowerer<'a> {
                     out_of_ways.set(true);
                     return Ok(Some(Sym::bool(true)));
                 };
-                let matches = this.matches(arm.pattern, value, way);
+                let matches = this.matches(arm.pattern, value, way)?;
                 this.unless_decided(span, matches, false, |this| this.eval(guard)).map(Some)
             },
             |_, _| Ok(Sym::bool(!out_of_ways.get())),
@@ -57,65 +66,138 @@ impl<'a> Lowerer<'a> {
 
     /// For a pattern that always matches.
     #[inline]
-    pub fn bind(&mut self, pattern: PatternId, value: Sym) {
+    pub fn bind(&mut self, pattern: PatternId, value: Sym) -> Flow<()> {
         match self.function[pattern].kind {
             PatternKind::Bind(slot) => self.declare(slot, value),
-            _ => drop(self.matches(pattern, &value, None)),
+            _ => drop(self.matches(pattern, &value, None)?),
         }
+        Ok(())
     }
 
-    /// Whether `value` matches. Binds every variable of the pattern, whatever the answer.
-    fn matches(&mut self, id: PatternId, value: &Sym, way: Way) -> Sym {
-        let function = self.function;
+    /// Whether `value` matches. Binds every variable of the pattern, whatever the answer, and so
+    /// emits nothing that can fail.
+    pub fn matches(&mut self, id: PatternId, value: &Sym, way: Way) -> Flow<Sym> {
+        self.fits(id, (value, None), way)
+    }
+
+    fn fits(&mut self, id: PatternId, subject: Subject, way: Way) -> Flow<Sym> {
+        let (function, (value, location)) = (self.function, subject);
         let pattern = &function[id];
         self.steps += 4;
         self.ir.at.span = pattern.span;
         deep(|| match &pattern.kind {
-            PatternKind::Wildcard => Sym::bool(true),
+            PatternKind::Wildcard => Ok(Sym::bool(true)),
             PatternKind::Bind(slot) => {
                 self.declare(*slot, value.clone());
-                Sym::bool(true)
+                Ok(Sym::bool(true))
             }
             PatternKind::BindIf(slot, inner) => {
                 self.declare(*slot, value.clone());
-                self.matches(*inner, value, way)
+                self.fits(*inner, subject, way)
             }
-            PatternKind::Equal(Value::Bool(true)) => value.clone(),
+            PatternKind::Borrow(slot, inner) => {
+                let location = location.expect("a pattern borrows through a reference");
+                self.declare(*slot, location.clone().into_reference());
+                inner.map_or(Ok(Sym::bool(true)), |inner| self.fits(inner, subject, way))
+            }
+            PatternKind::Deref(inner) => {
+                let location = self.referent(pattern.span, value)?;
+                let value = self.load(&location, function[*inner].ty);
+                self.fits(*inner, (&value, Some(&location)), way)
+            }
             PatternKind::Equal(constant) => {
-                let constant = self.lift(constant);
-                self.ir.equal(pattern.ty, value, &constant)
+                let constant = self.lift(pattern.ty, constant);
+                Ok(self.ir.equal(pattern.ty, value, &constant))
             }
-            PatternKind::Range(low, high) => {
-                self.within(pattern.ty, value, scalar::integer(low), scalar::integer(high))
-            }
+            PatternKind::Range(low, high) => Ok(self.within_range(
+                pattern.ty,
+                value,
+                scalar::integer(low),
+                scalar::integer(high),
+            )),
             PatternKind::Parts(parts) => {
-                parts.iter().enumerate().fold(Sym::bool(true), |all, (nth, &(at, part))| {
+                let mut all = Sym::bool(true);
+                for (nth, &(at, part)) in parts.iter().enumerate() {
                     let way = shape::way_of_part(function, parts, nth, way);
-                    let part = self.matches(part, value.part(at), way);
-                    self.logic(all, part, false)
-                })
+                    let mut location = location.cloned();
+                    location
+                        .iter_mut()
+                        .for_each(|location| self.enter_part(location, pattern.ty, at));
+                    let part = self.fits(part, (value.part(at), location.as_ref()), way)?;
+                    all = self.logic(all, part, false);
+                }
+                Ok(all)
             }
-            PatternKind::Items { .. } | PatternKind::Deref(_) | PatternKind::Borrow(..) => todo!(),
+            PatternKind::Items { front, rest, back } => {
+                let parts = shape::items(front, *rest, back);
+                self.fits_items(pattern.ty, (&parts, rest.map(|_| front.len())), subject, way)
+            }
             PatternKind::Or { choices: options, .. } => match way {
-                None => self.first_match(id, options, value),
+                None => self.first_match(id, options, subject),
                 Some(way) => {
                     let (option, way) = shape::way_of_option(function, options, way);
-                    self.matches(option, value, way)
+                    self.fits(option, subject, way)
                 }
             },
         })
     }
 
+    /// `rest` says which of `parts` stands for any number of items.
+    fn fits_items(
+        &mut self,
+        ty: TypeId,
+        (parts, rest): (&[(u32, PatternId)], Option<usize>),
+        subject: Subject,
+        way: Way,
+    ) -> Flow<Sym> {
+        let mut wholes = [Some(Location::of(Root::Value(subject.0.clone()))), subject.1.cloned()];
+        wholes.iter_mut().flatten().for_each(|whole| self.open(whole, ty));
+        let len = wholes[0].as_ref().map_or(Count::ZERO, |whole| self.ir.length_at(whole));
+        let single = Count::Known(parts.len() as u32 - u32::from(rest.is_some()));
+        let is_long = match rest {
+            Some(_) => self.ir.count_within(single, len),
+            None => self.ir.counts_equal(single, len),
+        };
+        let (mut all, spare) = (self.ir.condition(is_long), self.ir.minus(len, single));
+        for (nth, &(at, part)) in parts.iter().enumerate() {
+            let position = match rest {
+                Some(rest) if nth > rest => self.ir.plus(spare, Count::Known(at - 1)),
+                _ => Count::Known(at),
+            };
+            let mut places = wholes.clone();
+            for place in places.iter_mut().flatten() {
+                place.0.retain(|it| {
+                    if rest != Some(nth) {
+                        return self.ir.enter_item(&mut it.route, position);
+                    }
+                    self.ir.enter_range(&mut it.route, position, spare);
+                    true
+                });
+            }
+            let [own, location] = places;
+            let value = self.load(&own.unwrap_or_default(), self.function[part].ty);
+            let way = shape::way_of_part(self.function, parts, nth, way);
+            let part = self.fits(part, (&value, location.as_ref()), way)?;
+            all = self.logic(all, part, false);
+        }
+        Ok(all)
+    }
+
     /// Tries the options from last to first, each overriding the bindings where it matches.
-    fn first_match(&mut self, whole: PatternId, options: &[PatternId], value: &Sym) -> Sym {
+    fn first_match(
+        &mut self,
+        whole: PatternId,
+        options: &[PatternId],
+        subject: Subject,
+    ) -> Flow<Sym> {
         let mut slots = Vec::new();
         shape::bound_slots(self.function, whole, &mut slots);
         let (&last, earlier) = options.split_last().expect("there is an alternative");
-        let mut any = self.matches(last, value, None);
+        let mut any = self.fits(last, subject, None)?;
         for &option in earlier.iter().rev() {
             let later: Vec<Sym> =
                 slots.iter().map(|slot| self.locals.part(slot.0).clone()).collect();
-            let matches = self.matches(option, value, None);
+            let matches = self.fits(option, subject, None)?;
             for (&slot, later) in slots.iter().zip(later) {
                 let (bound, ty) = (self.locals.part_mut(slot.0), self.function[slot].ty);
                 match matches {
@@ -128,10 +210,10 @@ impl<'a> Lowerer<'a> {
             }
             any = self.logic(matches, any, true);
         }
-        any
+        Ok(any)
     }
 
-    fn within(&mut self, ty: TypeId, value: &Sym, low: u128, high: u128) -> Sym {
+    fn within_range(&mut self, ty: TypeId, value: &Sym, low: u128, high: u128) -> Sym {
         let int = scalar::int_of(self.program, ty);
         if let Sym::Known(Value::Int(x)) = *value {
             let inside =
@@ -143,10 +225,9 @@ impl<'a> Lowerer<'a> {
         for (end, extreme, is_low) in [(low, int.min() as u128, true), (high, int.max(), false)] {
             if end != extreme {
                 let end = self.ir.number(Ty::Int(int), end);
-                let beyond =
-                    self.ir.emit(if is_low { Op::Lt(x, end) } else { Op::Lt(end, x) }, Ty::Bool);
-                let before = Sym::Secret(self.ir.not(beyond));
-                inside = self.logic(inside, before, false);
+                let beyond = if is_low { self.ir.less(x, end) } else { self.ir.less(end, x) };
+                let before = self.ir.not(beyond);
+                inside = self.logic(inside, self.ir.condition(before), false);
             }
         }
         inside

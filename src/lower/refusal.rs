@@ -5,13 +5,16 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::interp::{Cause, Context, Failure, Limit, Operands, add_trace};
 use crate::ir::{self, Op};
 use crate::source::Span;
+use crate::types::tree::Function;
 
 /// What had to be known, and was not.
 #[derive(Clone, Copy)]
 pub enum Need {
     Bound,
     Condition,
-    Slice,
+    Step,
+    /// A range with no end might overflow before the slice that it is zipped with ends.
+    End,
     /// A loop passed this limit, having found only exits that depend on inputs.
     Exit(Limit, u64),
     /// So did a recursion.
@@ -26,6 +29,8 @@ pub enum Refusal {
         span: Span,
         value: Operand,
         trace: Vec<Context>,
+        /// Whether `span` is in the standard library.
+        in_std: bool,
     },
 }
 
@@ -62,10 +67,25 @@ impl Refusal {
         }
     }
 
+    /// Notes that it has left the call at `span`. The user's call stands for what happens in `std`.
+    pub fn leave_call(&mut self, call: Span, caller: &Function, callee: &Function) {
+        match self {
+            Refusal::Failure(failure) => failure.leave_call(call, caller, callee),
+            Refusal::Unknown { span, trace, in_std: in_std @ true, .. } if !caller.in_std => {
+                (*span, *in_std) = (call, false);
+                trace.clear();
+            }
+            Refusal::Unknown { in_std: false, .. } if caller.in_std => {}
+            Refusal::Unknown { trace, .. } => {
+                trace.push(Context::Call { span: call, function: callee.path.clone() })
+            }
+        }
+    }
+
     pub fn diagnostic(&self, program: &ir::Unrolled) -> Diagnostic {
         let (need, span, value, trace) = match self {
             Refusal::Failure(failure) => return failed(failure),
-            Refusal::Unknown { need, span, value, trace } => (*need, *span, *value, trace),
+            Refusal::Unknown { need, span, value, trace, .. } => (*need, *span, *value, trace),
         };
         let source = sources(program, value).first().map(|&source| program.inst(source));
         let cause = match source.map(|source| source.op) {
@@ -78,18 +98,18 @@ impl Refusal {
             Need::Bound => (
                 "this loop's length",
                 KNOWN,
-                "loop to a fixed maximum, and `break` when the counter reaches this value",
+                "give it a maximum, as in `n.min(16)`; or loop to one, and `break` when the counter reaches this value",
             ),
             Need::Condition => ("this loop's length", KNOWN, FIXED),
             Need::Exit(..) => {
                 ("this loop's length", "it found no exit known when compiling", FIXED)
             }
-            Need::Slice => (
-                "the start of this range",
-                KNOWN,
-                "`std::array::slice` takes a start that is secret, \
-                 as in `let part: [u8; 4] = slice(items, start);`",
-            ),
+            Need::Step => {
+                ("this loop's step", KNOWN, "step by 1, and skip the turns that you do not want")
+            }
+            Need::End => {
+                ("this loop's length", "a range here could overflow", "give the range an end")
+            }
             Need::BaseCase(_) => (
                 "the depth of this recursion",
                 "it found no base case known when compiling",
@@ -107,7 +127,7 @@ impl Refusal {
         diagnostic = match need {
             Need::Exit(limit, value) => diagnostic.past(limit, value),
             Need::BaseCase(value) => diagnostic.past(Limit::Depth, value),
-            Need::Bound | Need::Condition | Need::Slice => diagnostic,
+            Need::Bound | Need::Condition | Need::Step | Need::End => diagnostic,
         };
         let calls = trace.iter().filter(|context| match context {
             Context::Call { span: call, .. } => *call != span,
@@ -120,7 +140,7 @@ impl Refusal {
 fn failed(failure: &Failure) -> Diagnostic {
     let diagnostic = failure.diagnostic(Operands::Shown);
     match failure.cause {
-        Cause::Limit(..) => diagnostic,
+        Cause::Limit(..) | Cause::Dangling => diagnostic,
         _ => Diagnostic { code: Code::AlwaysFails, ..diagnostic }
             .note("the program fails whatever its inputs are, so it could never be proved"),
     }

@@ -3,7 +3,12 @@
 //! A long list is a tree of short chunks, all shared on copy. Writing one item of a copy therefore
 //! costs the depth of the tree, and so does finding where two versions differ.
 
+use std::rc::Rc;
+
+use super::counts::Count;
 use super::nodes::Nodes;
+use super::places::Location;
+use super::routes::Window;
 use crate::interp::sequence::Item;
 use crate::ir;
 use crate::types::{Value, deep};
@@ -22,6 +27,40 @@ pub enum Sym {
     /// A scalar that depends on an input or a hint.
     Secret(ir::Value),
     List(List),
+    /// A scalar, a slice or a reference that no run depends on, so that any other will do for it.
+    Blank,
+    Slice(Rc<Slice>),
+    Ref(Rc<Location>),
+}
+
+/// Up to `capacity` items, from `offset` in a list of `of`.
+#[derive(Clone)]
+pub struct Slice {
+    pub items: Sym,
+    pub of: u32,
+    pub offset: u32,
+    pub capacity: u32,
+    /// At most `capacity`, in every run that depends on the slice.
+    pub len: Count,
+}
+
+impl Slice {
+    pub fn new(items: Sym, capacity: u32, len: Count) -> Slice {
+        Slice { items, of: capacity, offset: 0, capacity, len }
+    }
+
+    pub fn sym(self) -> Sym {
+        Sym::Slice(Rc::new(self))
+    }
+
+    fn is_same(&self, other: &Slice) -> bool {
+        self.is_laid_like(other) && self.len == other.len && self.items.same(&other.items)
+    }
+
+    /// Whether the two keep their items in the same places.
+    pub fn is_laid_like(&self, other: &Slice) -> bool {
+        (self.of, self.offset, self.capacity) == (other.of, other.offset, other.capacity)
+    }
 }
 
 /// Lists of one length have one shape.
@@ -71,11 +110,18 @@ impl Sym {
         }
     }
 
+    /// Past the end it gives some item, or a blank. Of `Empty` or a blank, it gives the value itself.
     #[inline]
-    pub fn part(&self, at: u32) -> &Sym {
+    pub fn part(&self, mut at: u32) -> &Sym {
         let mut node = self;
+        if let Sym::Slice(slice) = self {
+            if at >= slice.capacity {
+                return &Sym::Blank;
+            }
+            (node, at) = (&slice.items, slice.offset + at);
+        }
         while let Sym::List(list) = node {
-            node = &list.nodes[(at >> list.shift) as usize % CHUNK];
+            node = list.nodes.get((at >> list.shift) as usize % CHUNK).unwrap_or(&Sym::Blank);
             if list.shift == 0 {
                 break;
             }
@@ -83,20 +129,49 @@ impl Sym {
         node
     }
 
-    /// Copies whichever chunks on the way are shared. Of `Empty`, it gives the value itself.
+    /// A part that exists. Copies whichever chunks on the way are shared.
     #[inline]
     pub fn part_mut(&mut self, at: u32) -> &mut Sym {
-        let mut node = self;
-        loop {
-            match node {
-                Sym::List(list) => {
-                    node = &mut list.nodes.make_mut()[(at >> list.shift) as usize % CHUNK];
-                    if list.shift == 0 {
-                        return node;
-                    }
-                }
-                _ => return node,
+        self.item_mut(at).expect("the list has this part")
+    }
+
+    /// The same for a part that may not.
+    #[inline]
+    pub fn item_mut(&mut self, mut at: u32) -> Option<&mut Sym> {
+        let mut node = match self {
+            Sym::Slice(slice) => {
+                at = (at < slice.capacity).then(|| slice.offset + at)?;
+                &mut Rc::make_mut(slice).items
             }
+            other => other,
+        };
+        while let Sym::List(list) = node {
+            node = list.nodes.make_mut().get_mut((at >> list.shift) as usize % CHUNK)?;
+            if list.shift == 0 {
+                return Some(node);
+            }
+        }
+        None
+    }
+
+    /// How many items a list has.
+    pub fn len(&self) -> u32 {
+        let (mut len, mut node) = (0, self);
+        while let Sym::List(list) = node {
+            len += (list.nodes.len() as u32 - 1) << list.shift;
+            if list.shift == 0 {
+                return len + 1;
+            }
+            node = &list.nodes[list.nodes.len() - 1];
+        }
+        len
+    }
+
+    /// All the items of a slice. A blank has none.
+    pub fn window(&self) -> Window {
+        match self {
+            Sym::Slice(slice) => Window::whole(slice.len, slice.capacity),
+            _ => Window::whole(Count::ZERO, 0),
         }
     }
 
@@ -104,10 +179,12 @@ impl Sym {
     #[inline]
     pub fn same(&self, other: &Sym) -> bool {
         match (self, other) {
-            (Sym::Empty, Sym::Empty) => true,
+            (Sym::Empty, Sym::Empty) | (Sym::Blank, Sym::Blank) => true,
             (Sym::Known(a), Sym::Known(b)) => a == b,
             (Sym::Secret(a), Sym::Secret(b)) => a == b,
             (Sym::List(a), Sym::List(b)) => a.nodes.is(&b.nodes),
+            (Sym::Slice(a), Sym::Slice(b)) => a.is_same(b),
+            (Sym::Ref(a), Sym::Ref(b)) => Rc::ptr_eq(a, b),
             _ => false,
         }
     }
@@ -140,18 +217,46 @@ impl Sym {
                 Some(Sym::Secret(_)) if operands.len() - start == MOST_SECRETS => break,
                 Some(Sym::Secret(operand)) => operands.push(*operand),
                 Some(Sym::List(list)) => pending.extend(list.nodes.iter().rev()),
-                Some(Sym::Empty | Sym::Known(_)) => {}
+                Some(Sym::Slice(slice)) => {
+                    operands.extend(
+                        Some(slice.len)
+                            .filter(|_| operands.len() - start < MOST_SECRETS)
+                            .and_then(Count::secret),
+                    );
+                    pending.extend(
+                        (0..slice.capacity.min(MOST_NODES as u32))
+                            .rev()
+                            .map(|at| slice.items.part(slice.offset + at)),
+                    );
+                }
+                Some(Sym::Empty | Sym::Known(_) | Sym::Blank | Sym::Ref(_)) => {}
             }
         }
         operands.truncate(start + 1);
         false
     }
 
-    /// The value, if all of it is known.
+    /// Adds every secret scalar of a value that holds no slice.
+    pub fn push_secrets(&self, operands: &mut Vec<ir::Value>) {
+        match self {
+            Sym::Secret(operand) => operands.push(*operand),
+            Sym::List(list) => {
+                deep(|| list.nodes.iter().for_each(|node| node.push_secrets(operands)))
+            }
+            _ => {}
+        }
+    }
+
+    /// The value, if all of it is known and none is blank.
     pub fn known(&self) -> Option<Value> {
         match self {
             Sym::Known(value) => Some(value.clone()),
-            Sym::Secret(_) => None,
+            Sym::Secret(_) | Sym::Blank | Sym::Ref(_) => None,
+            Sym::Slice(slice) => {
+                let Count::Known(len) = slice.len else { return None };
+                deep(|| (0..len).map(|at| self.part(at).known()).collect::<Option<_>>())
+                    .map(Value::List)
+            }
             Sym::Empty | Sym::List(_) => {
                 deep(|| self.items().into_iter().map(Sym::known).collect::<Option<_>>())
                     .map(Value::List)

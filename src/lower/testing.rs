@@ -9,9 +9,10 @@ use std::mem;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builder::Operand;
+use super::builder::{Builder, Operand};
+use super::counts::Count;
 use super::refusal::{self, Refusal};
-use super::sym::Sym;
+use super::sym::{Slice, Sym};
 use super::walk::{Flow, Lowerer, Stop};
 use super::{Options, finish};
 use crate::diagnostic::Diagnostic;
@@ -20,7 +21,7 @@ use crate::interp::scalar;
 use crate::ir::{self, Op, Ty};
 use crate::source::Span;
 use crate::types::tree::{Expr, ExprId, ExprKind};
-use crate::types::{FnId, Program};
+use crate::types::{FnId, Program, TypeId, Value, deep};
 
 /// A loop that lasts this long with exits that depend on advice is taken to need them.
 const PATIENCE: u64 = 256;
@@ -129,23 +130,51 @@ impl<'a> Lowerer<'a> {
         else {
             return Ok(value);
         };
-        let mut scalars = Vec::new();
-        self.ir.zip(expr.ty, (&value, &value), &mut |_, _, scalar, _| scalars.push(scalar.clone()));
-        self.steps += scalars.len() as u64;
-        if !scalars.iter().any(|scalar| matches!(scalar, Sym::Known(_))) {
-            return Ok(value);
-        }
         self.ir.at.span = expr.span;
-        let mut scalars = scalars.into_iter();
-        Ok(self.ir.assemble(expr.ty, &mut |ir, ty| match scalars.next().unwrap_or_default() {
-            Sym::Known(value) => {
-                let operand = ir.emit(Op::Advice(hint, test_advice.values.len() as u32), ir.ty(ty));
-                ir.overhead += 128;
-                test_advice.values.push(scalar::to_field(ir.source, ty, &value));
-                test_advice.readers.insert(operand, expr.span);
-                Sym::Secret(operand)
-            }
-            scalar => scalar,
-        }))
+        let mut supply = |ir: &mut Builder, ty, value: &Value| {
+            let operand = ir.emit(Op::Advice(hint, test_advice.values.len() as u32), ir.ty(ty));
+            ir.overhead += 128;
+            test_advice.values.push(scalar::to_field(ir.source, ty, value));
+            test_advice.readers.insert(operand, expr.span);
+            operand
+        };
+        Ok(self.ir.hidden(expr.ty, &value, &mut self.steps, &mut supply).unwrap_or(value))
+    }
+}
+
+impl Builder<'_> {
+    /// `value` with what `supply` gives for each known scalar, or `None` if it has none. The length of
+    /// a slice stays as it is.
+    fn hidden(
+        &mut self,
+        ty: TypeId,
+        value: &Sym,
+        steps: &mut u64,
+        supply: &mut impl FnMut(&mut Self, TypeId, &Value) -> Operand,
+    ) -> Option<Sym> {
+        let types = &self.source.types;
+        *steps += 1;
+        let count = match value {
+            Sym::Known(known) => return Some(Sym::Secret(supply(self, ty, known))),
+            Sym::List(_) => types.parts(ty)?,
+            Sym::Slice(slice) => slice.capacity,
+            _ => return None,
+        };
+        let part = |at| self.hidden(types.part(ty, at), value.part(at), steps, supply);
+        let parts: Vec<Option<Sym>> = deep(|| (0..count).map(part).collect());
+        if parts.iter().all(Option::is_none) {
+            return None;
+        }
+        let mut parts: Vec<Sym> = (0..)
+            .zip(parts)
+            .map(|(at, part)| part.unwrap_or_else(|| value.part(at).clone()))
+            .collect();
+        if let Some(capacity) = self.vector(ty) {
+            parts[1] = self.bounded(Count::of(&parts[1]), capacity).sym();
+        }
+        Some(match value {
+            Sym::Slice(slice) => Slice::new(Sym::list(parts), count, slice.len).sym(),
+            _ => Sym::list(parts),
+        })
     }
 }

@@ -4,12 +4,16 @@ use rustc_hash::FxHashMap;
 
 use super::Options;
 use super::builder::{Builder, Operand};
-use super::data::{Hop, Route};
 use super::flow::{Join, Target};
+use super::generators::Consumer;
+use super::loops::Slack;
 use super::names::Names;
 use super::nodes;
 use super::path::{Path, Paths};
+use super::places::{Location, Root};
 use super::refusal::{Need, Refusal};
+use super::routes::Route;
+use super::stack::{Call, Declared, Stack};
 use super::sym::Sym;
 use super::testing::TestAdvice;
 use crate::interp::census::Census;
@@ -18,9 +22,7 @@ use crate::ir::{Inst, Op, Ty};
 use crate::limits::Limits;
 use crate::memory::{Budget, bytes_of};
 use crate::source::Span;
-use crate::types::tree::{
-    Access, AccessKind, BinaryOp, Expr, ExprId, ExprKind, Function, Place, Slot, Step,
-};
+use crate::types::tree::{Access, Expr, ExprId, ExprKind, Function, Slot, Step};
 use crate::types::{FnId, Program, TypeId, Value, deep};
 
 /// Keeps every position in the IR within 32 bits, whatever the limit on memory is.
@@ -47,11 +49,25 @@ pub struct Lowerer<'a> {
     pub paths: Paths,
     /// The runs that reach this point. It may include some that have already failed.
     pub path: Path,
+    /// The latest assertions, each with its path.
+    pub asserted: Vec<(Path, Operand)>,
+    pub call: Call,
     pub function: &'a Function,
     /// The variables of `function`, as one list, so that a branch can keep a copy of them all.
     pub locals: Sym,
-    /// The variables in scope, in the order of their declarations.
-    pub declared: Vec<Slot>,
+    pub stack: Stack,
+    /// The variables in scope in every call, in the order of their declarations.
+    pub declared: Vec<Declared>,
+    /// How many calls and declarations there have been.
+    pub serials: u64,
+    /// The loops over generators that are open.
+    pub consumers: Vec<Consumer>,
+    /// Which of them `refusal` came from the body of, while it passes back through its generator.
+    pub refused_in: Option<u32>,
+    /// How many open `while` loops have had a secret condition.
+    pub open_loops: u32,
+    /// Of the innermost, in this turn.
+    pub slack: Option<Slack>,
     pub joins: Vec<Join>,
     /// How many exits are waiting at `joins`.
     pub waiting: u64,
@@ -68,7 +84,7 @@ pub struct Lowerer<'a> {
     /// The results of functions without parameters; `None` for those that must be inlined.
     pub results: FxHashMap<FnId, Option<Sym>>,
     /// Known lists that have been converted, by address. Holding each keeps its address unique.
-    lists: FxHashMap<*const Value, (Value, Sym)>,
+    pub lists: FxHashMap<(*const Value, TypeId), (Value, Sym)>,
     pub names: Option<Names>,
     /// Present when lowering a test.
     pub test_advice: Option<TestAdvice>,
@@ -88,7 +104,15 @@ impl<'a> Lowerer<'a> {
             ir,
             paths: Paths::default(),
             path: Path::ALWAYS,
+            asserted: Vec::new(),
+            call: Call { serial: 0, function: entry, consumer: None },
             function: &program[entry],
+            stack: Stack::default(),
+            serials: 0,
+            consumers: Vec::new(),
+            refused_in: None,
+            open_loops: 0,
+            slack: None,
             locals: Sym::Empty,
             declared: Vec::new(),
             joins: Vec::new(),
@@ -147,7 +171,7 @@ impl<'a> Lowerer<'a> {
 
     /// Refuses to go on unless `coming` more bytes would fit.
     #[inline]
-    fn check_memory(&mut self, span: Span, coming: u64) -> Flow<()> {
+    pub fn check_memory(&mut self, span: Span, coming: u64) -> Flow<()> {
         let bytes = self.ir.footprint() + nodes::footprint();
         if self.budget.allows(bytes.saturating_add(coming)) && self.ir.bytes() as u64 <= MOST_BYTES
         {
@@ -164,62 +188,48 @@ impl<'a> Lowerer<'a> {
         self.check_memory(span, scalars.saturating_mul(2 * bytes_of::<(Inst, Sym)>(1)))
     }
 
-    /// Evaluates something that must be known when compiling.
+    #[cold]
+    pub fn unknown(&mut self, need: Need, span: Span, value: Operand) -> Stop {
+        let in_std = self.function.in_std;
+        self.refuse(Refusal::Unknown { need, span, value, trace: Vec::new(), in_std })
+    }
+
+    /// Evaluates an integer that must be known when compiling.
     pub fn known(&mut self, id: ExprId, need: Need) -> Flow<Value> {
         match self.eval_folded(id)? {
             Sym::Known(value) => Ok(value),
-            Sym::Secret(value) => {
-                let span = self.function[id].span;
-                Err(self.refuse(Refusal::Unknown { need, span, value, trace: Vec::new() }))
-            }
-            Sym::Empty | Sym::List(_) => unreachable!("only a scalar needs to be known"),
+            Sym::Secret(value) => Err(self.unknown(need, self.function[id].span, value)),
+            _ => Err(self.unreached(self.function[id].span)),
         }
-    }
-
-    #[inline]
-    pub fn lift(&mut self, value: &Value) -> Sym {
-        match value {
-            Value::List(items) if items.is_empty() => Sym::Empty,
-            Value::List(items) => self.lift_list(value, items),
-            _ => Sym::Known(value.clone()),
-        }
-    }
-
-    /// Lifts a value that may be large.
-    #[inline]
-    pub fn constant(&mut self, span: Span, value: &Value) -> Flow<Sym> {
-        if let Value::List(items) = value
-            && !self.lists.contains_key(&items.as_ptr())
-        {
-            self.check_memory(span, 3 * Census::of([value]).bytes)?;
-        }
-        Ok(self.lift(value))
-    }
-
-    fn lift_list(&mut self, value: &Value, items: &[Value]) -> Sym {
-        if let Some((_, list)) = self.lists.get(&items.as_ptr()) {
-            return list.clone();
-        }
-        let list = deep(|| Sym::list(items.iter().map(|item| self.lift(item)).collect()));
-        self.ir.overhead += 3 * size_of::<(*const Value, (Value, Sym))>();
-        self.lists.insert(items.as_ptr(), (value.clone(), list.clone()));
-        list
     }
 
     #[inline]
     pub fn declare(&mut self, slot: Slot, value: Sym) {
         self.name(slot, &Route::default(), &value);
-        self.declared.push(slot);
+        self.begin_scope(slot);
         *self.locals.part_mut(slot.0) = value;
     }
 
-    /// Ends the scope of the variables declared since there were `mark` of them, so that no merge
+    #[inline]
+    pub fn begin_scope(&mut self, slot: Slot) {
+        self.serials += 1;
+        self.declared.push(Declared { serial: self.serials, call: self.call.serial, slot });
+    }
+
+    /// Empties this call's variables that were declared since there were `mark`, so that no merge
     /// spends anything on them.
     #[inline]
-    pub fn release(&mut self, mark: usize) {
-        for slot in self.declared.drain(mark..) {
-            *self.locals.part_mut(slot.0) = Sym::Empty;
+    pub fn forget(&mut self, mark: usize) {
+        for declared in self.declared[mark..].iter().filter(|it| it.call == self.call.serial) {
+            *self.locals.part_mut(declared.slot.0) = Sym::Empty;
         }
+    }
+
+    /// Ends their scope too.
+    #[inline]
+    pub fn release(&mut self, mark: usize) {
+        self.forget(mark);
+        self.declared.truncate(mark);
     }
 
     #[inline]
@@ -228,8 +238,8 @@ impl<'a> Lowerer<'a> {
         self.steps += 2;
         match &expr.kind {
             _ if self.constants_are_advice => self.eval_as_advice(expr),
-            ExprKind::Literal(value) => Ok(self.lift(value)),
-            ExprKind::Local(slot) => Ok(self.locals.part(slot.0).clone()),
+            ExprKind::Literal(value) => Ok(self.lift(expr.ty, value)),
+            ExprKind::Local(slot) => Ok(self.resolve(self.locals.part(slot.0).clone())),
             _ => self.compound(expr),
         }
     }
@@ -244,23 +254,24 @@ impl<'a> Lowerer<'a> {
     fn dispatch(&mut self, expr: &'a Expr) -> Flow<Sym> {
         let (program, function) = (self.program, self.function);
         match &expr.kind {
-            ExprKind::Literal(value) => Ok(self.lift(value)),
-            ExprKind::Const(id) => self.constant(expr.span, &program[*id]),
-            ExprKind::Local(slot) => Ok(self.locals.part(slot.0).clone()),
+            ExprKind::Literal(value) => Ok(self.lift(expr.ty, value)),
+            ExprKind::Const(id) => self.constant(expr.span, expr.ty, &program[*id]),
+            ExprKind::Blank => Ok(self.ir.blank(expr.ty)),
+            ExprKind::Local(slot) => Ok(self.resolve(self.locals.part(slot.0).clone())),
             ExprKind::Read(place) => {
-                let mut route = Route::default();
-                self.locate(place, &mut route)?;
-                Ok(self.ir.read(self.locals.part(place.slot.0), &route, expr.ty))
+                self.read(expr, Root::Local(place.slot), function[place.slot].ty, &place.path)
             }
             ExprKind::Project { base, path } => {
-                let mut route = Route::default();
                 let whole = match function[*base].kind {
-                    ExprKind::Const(id) => self.constant(expr.span, &program[id])?,
+                    ExprKind::Const(id) => {
+                        self.constant(expr.span, function[*base].ty, &program[id])?
+                    }
                     _ => self.eval(*base)?,
                 };
-                self.route(function[*base].ty, path, &mut route)?;
-                Ok(self.ir.read(&whole, &route, expr.ty))
+                self.read(expr, Root::Value(whole), function[*base].ty, path)
             }
+            ExprKind::Borrow(place) => self.borrow(expr.span, place),
+            ExprKind::Len(of) => self.len(*of),
 
             ExprKind::List(items) => self.list(items),
             ExprKind::Repeat(item) => {
@@ -284,11 +295,6 @@ impl<'a> Lowerer<'a> {
             ExprKind::Builtin { builtin, arguments } => self.builtin(expr, *builtin, arguments),
             ExprKind::Call { function, arguments } => self.call(expr.span, *function, arguments),
 
-            ExprKind::Blank => Ok(self.lift(&Value::zero(&program.types, expr.ty))),
-            ExprKind::Borrow(_)
-            | ExprKind::Len(_)
-            | ExprKind::Matches { .. }
-            | ExprKind::Yield(_) => todo!(),
             ExprKind::Assert { check, message, .. } => {
                 self.check(expr.span, *check, message.as_deref()).map(|()| Sym::Empty)
             }
@@ -302,8 +308,11 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Let { pattern, value } => {
                 let value = self.eval(*value)?;
-                self.bind(*pattern, value);
-                Ok(Sym::Empty)
+                self.bind(*pattern, value).map(|()| Sym::Empty)
+            }
+            ExprKind::Matches { value, pattern } => {
+                let value = self.eval(*value)?;
+                self.matches(*pattern, &value, None)
             }
             ExprKind::Assign { value, place, op } => self.assign(expr.span, *value, place, *op),
             ExprKind::If { branches, otherwise } => self.conditional(expr, branches, *otherwise),
@@ -317,6 +326,7 @@ impl<'a> Lowerer<'a> {
             ExprKind::Break { label, value } => self.exit(expr.span, Target::Break(*label), *value),
             ExprKind::Continue(label) => self.exit(expr.span, Target::Continue(*label), None),
             ExprKind::Return(value) => self.exit(expr.span, Target::Return, *value),
+            ExprKind::Yield(item) => self.take_turn(*item),
         }
     }
 
@@ -366,90 +376,12 @@ impl<'a> Lowerer<'a> {
         Ok(left)
     }
 
-    /// Follows `path` from a value of type `ty`.
-    #[inline]
-    fn route(&mut self, mut ty: TypeId, path: &[Access], route: &mut Route) -> Flow<()> {
-        // The parts that secret indices choose among.
-        let mut candidates = 0;
-        for access in path {
-            let offset = route.window.take().map_or(0, |(start, _)| start);
-            let len = self.program.types.parts(ty).unwrap_or(0);
-            match access.kind {
-                AccessKind::Field(at) => route.hops.push(Hop::At(offset + at)),
-                AccessKind::Index(index) => route.hops.push(match self.eval_folded(index)? {
-                    Sym::Known(Value::Int(at)) if at < u128::from(len) => {
-                        Hop::At(offset + at as u32)
-                    }
-                    Sym::Secret(index) if len > 0 => {
-                        candidates = u64::from(len).saturating_mul(candidates.max(1));
-                        self.ir.at.span = access.span;
-                        let guard = self.guard();
-                        let index = self.ir.emit(Op::Index { index, len, guard }, Ty::None);
-                        Hop::Secret { index, offset, len }
-                    }
-                    index => {
-                        let index = index.known().as_ref().map(scalar::integer);
-                        return Err(self.fail(|_| Failure::index(access.span, index, len)));
-                    }
-                }),
-                AccessKind::Deref | AccessKind::Range { .. } => todo!(),
-                AccessKind::Slice { start, end, len: count } => {
-                    let start = scalar::integer(&self.known(start, Need::Slice)?);
-                    end.map(|end| self.eval_folded(end)).transpose()?;
-                    if start.saturating_add(count.into()) > u128::from(len) {
-                        return Err(self.fail(|_| Failure::slice(access.span, start, count, len)));
-                    }
-                    self.steps += 2 * u64::from(count);
-                    self.make_room(access.span, count.into())?;
-                    route.window = Some((offset + start as u32, count));
-                }
-            }
-            ty = access.ty;
-            self.ir.at.span = access.span;
-        }
-        if candidates > 0 {
-            let scalars = self.program.types.scalars(ty).max(1);
-            self.make_room(self.ir.at.span, candidates.saturating_mul(scalars))?;
-        }
-        Ok(())
-    }
-
-    /// Gives the type of the place.
-    #[inline]
-    pub fn locate(&mut self, place: &Place, route: &mut Route) -> Flow<TypeId> {
-        let whole = self.function[place.slot].ty;
-        self.route(whole, &place.path, route)?;
-        Ok(place.path.last().map_or(whole, |last| last.ty))
-    }
-
+    /// The part that `path` leads to from `root`, which has the type `ty`.
     #[inline(never)]
-    fn assign(
-        &mut self,
-        span: Span,
-        operand: ExprId,
-        place: &Place,
-        op: Option<BinaryOp>,
-    ) -> Flow<Sym> {
-        let mut value = self.eval(operand)?;
-        let mut route = Route::default();
-        let ty = self.locate(place, &mut route)?;
-        self.ir.at.span = span;
-        match op {
-            Some(op @ (BinaryOp::Add | BinaryOp::Sub))
-                if ty == TypeId::FIELD && route.is_secret() =>
-            {
-                let op = if op == BinaryOp::Add { Op::Add } else { Op::Sub };
-                self.ir.adjust(self.locals.part_mut(place.slot.0), &route, op, &value);
-                return Ok(Sym::Empty);
-            }
-            Some(op) => {
-                let old = self.ir.read(self.locals.part(place.slot.0), &route, ty);
-                value = self.binary(&Step { op, operand, left: ty, span }, &old, &value)?;
-            }
-            None => {}
-        }
-        self.name(place.slot, &route, &value);
-        self.ir.write(self.locals.part_mut(place.slot.0), &route, ty, value);
-        Ok(Sym::Empty)
+    fn read(&mut self, expr: &Expr, root: Root, ty: TypeId, path: &[Access]) -> Flow<Sym> {
+        let mut location = Location::of(root);
+        self.follow(&mut location, ty, path)?;
+        let value = self.load(&location, expr.ty);
+        Ok(self.resolve(value))
     }
 }
