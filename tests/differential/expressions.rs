@@ -2,7 +2,7 @@
 
 use zkc::abi::Int;
 
-use super::generator::{Access, Dialect, Generator};
+use super::generator::{Access, Dialect, Generator, Theme};
 use super::types::{I16, Ty, U8, U32};
 
 impl Generator {
@@ -10,6 +10,11 @@ impl Generator {
         self.fuel -= 1;
         if self.fuel < -10 || self.chance(if self.fuel < 0 { 0.7 } else { 0.4 }) {
             return self.leaf(ty);
+        }
+        if self.chance(0.15)
+            && let Some(text) = self.question(ty)
+        {
+            return text;
         }
         if self.chance(0.3) {
             return self.control(ty);
@@ -24,6 +29,8 @@ impl Generator {
             Ty::Pair if self.chance(0.3) => {
                 format!("(Pair {{ b: {}, ..{} }})", self.expr(&I16), self.expr(ty))
             }
+            Ty::Vector(item, capacity) => self.vector(item, *capacity),
+            _ if ty.is_sum() => self.variant(ty),
             _ if ty.is_aggregate() => {
                 format!("({})", ty.build(ty.parts().iter().map(|(_, ty)| self.expr(ty)).collect()))
             }
@@ -46,11 +53,24 @@ impl Generator {
                 _ => {}
             }
         }
-        self.literal(ty)
+        // With no variable of its own type to read, it is still made of secrets.
+        match ty {
+            Ty::Option(value) if self.chance(0.7) => {
+                format!("{}.then_some({})", self.leaf(&Ty::Bool), self.leaf(value))
+            }
+            Ty::Vector(item, capacity) if self.chance(0.7) => self.vector(item, *capacity),
+            Ty::Result(of) if self.chance(0.7) => {
+                format!("{}.ok_or({})", self.leaf(&Ty::option(of[0].clone())), self.leaf(&of[1]))
+            }
+            Ty::Array(_, ..5) | Ty::Tuple(_) if self.chance(0.7) => {
+                ty.build(ty.parts().iter().map(|(_, ty)| self.leaf(ty)).collect())
+            }
+            _ => self.literal(ty),
+        }
     }
 
     pub fn literal(&mut self, ty: &Ty) -> String {
-        format!("({})", ty.value(&mut self.rng, self.curve, &mut Vec::new()))
+        format!("({})", ty.value(&mut self.rng, self.curve).0)
     }
 
     /// A variable or a part of one.
@@ -133,6 +153,11 @@ impl Generator {
                 function.path,
                 [arguments, vec!["seen".into()]].concat().join(", ")
             );
+        }
+        if self.themes.contains(&Theme::Enums) && self.chance(0.2) {
+            let mut scene = self.scene();
+            scene.t = ty.clone();
+            return self.form("options", &scene, Some(ty)).0;
         }
         match self.below(10) {
             0 | 1 => format!("({})", self.matching(Some(ty))),

@@ -67,7 +67,7 @@ impl Generator {
 
     fn failure(&mut self, int: Int, facts: &Facts) -> String {
         let (min, max, any) = (int.min() as u128, int.max(), self.unknown(int));
-        let (kind, byte) = (self.below(16), Int::unsigned(8));
+        let (kind, byte) = (self.below(21), Int::unsigned(8));
         let [divide, shift] = [["/", "%"], ["<<", ">>"]].map(|ops| self.one_of(&ops));
         let mut is = |int, value| self.exactly(int, value, facts);
         match kind {
@@ -84,6 +84,18 @@ impl Generator {
             10 => format!("[{any}, 1, 2][{} as usize]", is(byte, 3)),
             11 => format!("{{ let mut xs = [0; 4]; xs[{} as usize] = {any}; xs[0] }}", is(byte, 4)),
             12 => format!("{{ assert!({}); {any} }}", self.truth(false, facts)),
+            13 => format!("{}.checked_add({}).unwrap()", is(int, max), is(int, 1)),
+            14 => format!(
+                "[{any}, 1, 2][{} as usize..{} as usize].len() as {int}",
+                is(byte, 2),
+                is(byte, 1)
+            ),
+            15 => format!("[{any}, 1, 2][..{} as usize][{} as usize]", is(byte, 2), is(byte, 2)),
+            16 | 17 => {
+                let last = if kind == 16 { "xs.push(0); xs.push(0); 1" } else { "xs[1]" };
+                let start = format!("let mut xs = BoundedVec::<{int}, 2>::from([{any}, 1]);");
+                format!("{{ {start} xs.truncate({} as usize); {last} }}", is(byte, 1))
+            }
             _ => format!("{any} {divide} {}", is(int, 0)),
         }
     }

@@ -11,7 +11,8 @@ use rand_chacha::ChaCha8Rng;
 use zkc::abi::Int;
 use zkc::field::Curve;
 
-use super::types::Ty;
+use super::forms::Around;
+use super::types::{Ty, Variant};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -25,17 +26,26 @@ pub enum Dialect {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Theme {
     References,
-    /// Writes through a `&mut` that was chosen or pointed elsewhere, which zkc may refuse.
+    /// Writes through a `&mut` that was chosen, pointed elsewhere, stored or returned.
     Redirection,
     Shadowing,
     Guards,
     Slices,
     Discriminants,
     Literals,
+    Enums,
+    Integers,
+    Traits,
+    Operators,
+    Closures,
+    Iterators,
+    /// Slices whose ends are secret, and their patterns.
+    Views,
+    Vectors,
 }
 
 impl Theme {
-    pub const ALL: [Theme; 7] = [
+    pub const ALL: [Theme; 15] = [
         Theme::References,
         Theme::Redirection,
         Theme::Shadowing,
@@ -43,10 +53,18 @@ impl Theme {
         Theme::Slices,
         Theme::Discriminants,
         Theme::Literals,
+        Theme::Enums,
+        Theme::Integers,
+        Theme::Traits,
+        Theme::Operators,
+        Theme::Closures,
+        Theme::Iterators,
+        Theme::Views,
+        Theme::Vectors,
     ];
 }
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Access {
     /// It is lent with `&mut`, or its name is hidden.
     None,
@@ -86,7 +104,7 @@ pub struct Generator {
     pub integers: Vec<Int>,
     pub palette: Vec<Ty>,
     pub functions: Vec<Function>,
-    /// Modules that the functions import from.
+    /// The modules that the functions import from, and the small functions that they call.
     pub modules: String,
     pub variables: Vec<Variable>,
     /// How many of `variables` may be borrowed, and so must not change.
@@ -96,6 +114,9 @@ pub struct Generator {
     /// `u32` counters of enclosing loops, which are known when compiling.
     pub counters: Vec<String>,
     pub returns: Ty,
+    /// How many closures and small functions enclose this point.
+    pub closures: usize,
+    pub around: Around,
     /// Whether the function has the parameters `<T, const N: usize>`.
     pub is_generic: bool,
     /// How many more nodes the function may have before they are all leaves.
@@ -116,9 +137,7 @@ impl Generator {
             Int { signed: signed && bits > 1, bits }
         };
         let integers = (0..2).map(int).collect();
-        // A program that is refused tests nothing else, so few may risk it.
-        let draw =
-            |theme: &Theme| rng.gen_bool(if *theme == Theme::Redirection { 0.06 } else { 0.3 });
+        let draw = |theme: &Theme| rng.gen_bool(if *theme == Theme::Iterators { 0.4 } else { 0.2 });
         let themes = Theme::ALL.into_iter().filter(draw).collect();
         let mut generator = Generator {
             curve: *Curve::ALL.choose(&mut rng).unwrap(),
@@ -135,6 +154,8 @@ impl Generator {
             loops: Vec::new(),
             counters: Vec::new(),
             returns: Ty::Bool,
+            closures: 0,
+            around: Around::default(),
             is_generic: false,
             fuel: 0,
             names: 0,
@@ -148,15 +169,24 @@ impl Generator {
         if self.dialect == Dialect::Zkc && self.chance(0.6) {
             self.palette.extend([Ty::Field, Ty::Field]);
         }
+        if self.themes.contains(&Theme::Enums) {
+            let sum = self.new_sum();
+            self.palette.extend([sum.clone(), sum]);
+        }
+        if self.themes.contains(&Theme::Vectors) {
+            let vector = Ty::Vector(Box::new(self.small_ty()), 1 + self.below(4));
+            self.palette.extend([vector.clone(), vector]);
+        }
         for _ in 0..3 {
             let ty = match self.below(10) {
                 // Lowering keeps a list of more than 16 in chunks.
                 0 if self.chance(0.3) => Ty::array(Ty::Int(self.integers[0]), 18),
+                1 | 2 if self.themes.contains(&Theme::Enums) => self.new_sum(),
                 0..=4 => Ty::array(self.ty(), 1 + self.below(4)),
                 5 | 6 => Ty::Tuple(vec![self.ty(), self.ty()]),
                 _ => self.one_of(&[Ty::Pair, Ty::Nest, Ty::Colour, Ty::Code]),
             };
-            if ty.value(&mut self.rng, self.curve, &mut Vec::new()).matches(',').count() < 24 {
+            if ty.size() < 24 {
                 self.palette.push(ty);
             }
         }
@@ -176,6 +206,11 @@ impl Generator {
 
     pub fn ty(&mut self) -> Ty {
         self.palette.choose(&mut self.rng).unwrap().clone()
+    }
+
+    pub fn small_ty(&mut self) -> Ty {
+        let found = (0..4).map(|_| self.ty()).find(|ty| ty.size() <= 4);
+        found.unwrap_or(Ty::Bool)
     }
 
     pub fn int(&mut self) -> Int {
@@ -242,7 +277,7 @@ impl Generator {
     }
 
     pub fn may_loop(&self) -> bool {
-        self.loops.len() < 2
+        self.loops.len() + self.closures < 2
     }
 }
 
@@ -253,5 +288,44 @@ pub fn note(scalar: &str) -> String {
 
 /// The same for the first few scalars of a place.
 pub fn note_parts(place: &str, ty: &Ty) -> String {
-    ty.scalar_paths().iter().take(5).map(|path| note(&format!("{place}{path}"))).collect()
+    note_some(place, ty, &mut 5)
+}
+
+fn note_some(place: &str, ty: &Ty, left: &mut usize) -> String {
+    match ty {
+        _ if *left == 0 => String::new(),
+        Ty::Vector(item, _) => {
+            *left -= 1;
+            let each = note_some("n", item, &mut 1);
+            format!("{}for &n in {place}.iter() {{ {each}}} ", note(&format!("{place}.len()")))
+        }
+        _ if ty.is_sum() => {
+            *left -= 1;
+            let arm = |(at, variant): (usize, &Variant)| {
+                let names: Vec<_> = (0..variant.fields.len()).map(|at| format!("n{at}")).collect();
+                let (fields, mut left) = (names.iter().zip(&variant.fields), 2);
+                let notes: String =
+                    fields.map(|(name, field)| note_some(name, &field.1, &mut left)).collect();
+                format!(
+                    "{} => {{ {}{notes}}} ",
+                    variant.build(&variant.path, names),
+                    note(&at.to_string())
+                )
+            };
+            format!(
+                "match {place} {{ {}}} ",
+                ty.variants().iter().enumerate().map(arm).collect::<String>()
+            )
+        }
+        _ if ty.is_aggregate() => {
+            let part = |(name, part): &(String, Ty)| {
+                note_some(&format!("{place}{}", ty.step(name)), part, left)
+            };
+            ty.parts().iter().map(part).collect()
+        }
+        _ => {
+            *left -= 1;
+            note(place)
+        }
+    }
 }

@@ -6,8 +6,11 @@
 //! cargo test differential -- --ignored --nocapture
 //! ```
 
+mod closures;
+mod enums;
 mod expressions;
 mod failing;
+mod forms;
 mod generator;
 mod literals;
 mod names;
@@ -23,7 +26,7 @@ use std::ops::Range;
 
 use zkc::driver::audit::{Verdict, audit_rows};
 use zkc::r1cs::R1cs;
-use zkc::{Code, flatten, ir};
+use zkc::{flatten, ir};
 
 use crate::gadgets::Cheat;
 use crate::oracle::rustc::{self, Answer};
@@ -45,8 +48,6 @@ const MOST_BRANCHES: u32 = 6000;
 struct Tally {
     programs: usize,
     agreed: usize,
-    /// Those that write through a `&mut` that zkc cannot follow, and that it refused for that.
-    refused: usize,
     faults: usize,
     /// Of those that agreed: how many use each theme, and how their runs ended.
     themes: BTreeMap<Theme, usize>,
@@ -110,8 +111,8 @@ fn compare(dialect: Dialect, seeds: Range<u64>) {
     let runs = tally.successes + tally.failures;
     assert!(tally.successes > runs / 3 && tally.failures > runs / 10);
     assert!(tally.doomed < tally.programs / 5 && tally.no_witness > tally.programs / 25);
-    for theme in Theme::ALL.into_iter().filter(|&theme| theme != Theme::Redirection) {
-        assert!(tally.themes[&theme] > tally.programs / 10, "{theme:?} is rare");
+    for theme in Theme::ALL {
+        assert!(tally.themes[&theme] > tally.programs / 25, "{theme:?} is rare");
     }
 }
 
@@ -121,12 +122,6 @@ fn check(program: &Program, answer: Option<&Answer>, tally: &mut Tally) -> Resul
     let inputs = &program.case.inputs;
     let agreement = match oracle::compare(&program.source(), program.curve, inputs, answers) {
         Ok(agreement) => agreement,
-        Err(Objection::Refused(Code::UnsupportedReference, _))
-            if program.themes.contains(&Theme::Redirection) =>
-        {
-            tally.refused += 1;
-            return Ok(());
-        }
         Err(Objection::Refused(code, error)) => {
             return Err(format!("refused with `{code}`: {error}"));
         }

@@ -62,7 +62,7 @@ impl Generator {
             });
         }
         let value = self.literal(&ty);
-        let kind = self.below(6);
+        let kind = self.below(if ty.holds_vector() { 2 } else { 6 });
         let (text, item) = match (kind, &ty) {
             (0, _) => (format!("{name}()"), format!("fn {name}() -> {ty} {{ {value} }}")),
             (1, _) => (format!("{name}({value}).0"), format!("struct {name}(pub {ty});")),

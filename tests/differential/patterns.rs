@@ -3,48 +3,76 @@
 use rand::seq::SliceRandom;
 
 use super::generator::{Access, Generator, Theme, note, note_parts};
-use super::types::{Ty, decimal, integer};
+use super::types::{Ty, U8, decimal, integer};
 
 /// A guard is compiled once for each way through its pattern, which doubles with each `|`.
 const MOST_ALTERNATIVES: u32 = 3;
 
 /// The pattern of one arm, as it is being written.
 struct Arm {
-    /// Whether the value is matched through `&`, so that each name is a reference.
-    by_reference: bool,
+    /// Whether the value is matched through `&` or `&mut`, so that each name is a reference.
+    through: Option<Access>,
     alternatives_left: u32,
 }
 
 impl Generator {
     pub fn matching(&mut self, gives: Option<&Ty>) -> String {
         let ty = if self.chance(0.25) { Ty::Tuple(vec![self.ty(); 2]) } else { self.ty() };
-        let (value, by_reference) = (self.expr(&ty), self.chance(0.15));
-        let mut text = match by_reference {
-            true => format!("match &({{ {value} }}) {{ "),
-            false => format!("match ({value}) {{ "),
+        let (value, through) = (self.expr(&ty), self.chance(0.15).then_some(Access::Read));
+        let start = match through {
+            Some(_) => format!("match &({{ {value} }})"),
+            None => format!("match ({value})"),
         };
+        self.arms(start, &ty, through, gives)
+    }
+
+    /// The rest of a `match`. `through` is what a reference to its value allows, if it is given one.
+    pub fn arms(
+        &mut self,
+        start: String,
+        ty: &Ty,
+        through: Option<Access>,
+        gives: Option<&Ty>,
+    ) -> String {
         let mut arms: Vec<Option<String>> = vec![None; 1 + self.below(3)];
         if ty.variants().is_empty() || self.chance(0.5) {
             arms.push(Some("_".to_owned()));
         } else {
-            arms = ty.variants().iter().map(|(name, _)| Some(format!("{ty}::{name}"))).collect();
-            arms.shuffle(&mut self.rng);
+            let mut all: Vec<_> = ty.variants().iter().map(|variant| Some(variant.any())).collect();
+            all.shuffle(&mut self.rng);
+            arms.truncate(if ty.is_sum() { 2 } else { 0 });
+            arms.extend(all);
         }
-        let last = arms.len() - 1;
+        let (mut text, last) = (start + " { ", arms.len() - 1);
         for (at, head) in arms.into_iter().enumerate() {
             text += &self.scoped(|this| {
-                let head = head.unwrap_or_else(|| this.head(&ty, by_reference));
-                format!("{head} => {}, ", this.block(gives, at != last))
+                let outer = this.variables.len();
+                let head = head.unwrap_or_else(|| this.head(ty, through));
+                let first = match this.variables.get(outer).cloned() {
+                    Some(bound) if bound.access == Access::Write => {
+                        this.assign(&bound.text, &bound.ty)
+                    }
+                    Some(bound) if ty.is_sum() => note_parts(&bound.text, &bound.ty),
+                    _ => return format!("{head} => {}, ", this.block(gives, at != last)),
+                };
+                format!("{head} => {{ {first} {} }}, ", this.block(gives, at != last))
             });
         }
         text + "}"
     }
 
+    pub fn whole_pattern(&mut self, ty: &Ty, through: Option<Access>) -> String {
+        self.pattern(ty, &mut Arm { through, alternatives_left: MOST_ALTERNATIVES })
+    }
+
+    pub fn any_test(&mut self, ty: &Ty) -> String {
+        format!("({})", self.test(ty, &mut Arm { through: None, alternatives_left: 1 }))
+    }
+
     /// A pattern, and perhaps a guard.
-    fn head(&mut self, ty: &Ty, by_reference: bool) -> String {
+    pub fn head(&mut self, ty: &Ty, through: Option<Access>) -> String {
         let outer = self.variables.len();
-        let pattern =
-            self.pattern(ty, &mut Arm { by_reference, alternatives_left: MOST_ALTERNATIVES });
+        let pattern = self.whole_pattern(ty, through);
         let has_effects = self.themes.contains(&Theme::Guards);
         if !self.chance(if has_effects { 0.8 } else { 0.35 }) {
             return pattern;
@@ -68,6 +96,15 @@ impl Generator {
                 let name = self.bind(&parts[0], arm);
                 format!("({name}, {right}) | ({left}, {name})")
             }
+            Ty::Op if self.alternative(arm, 0.2) => {
+                let (name, test) = (self.bind(&U8, arm), self.test(&U8, arm));
+                format!(
+                    "Op::Set({name}, _) | Op::Move {{ x: {name}, y: {test}, .. }} | Op::Move {{ y: {name}, .. }}"
+                )
+            }
+            _ if ty.is_sum() && self.chance(0.8) => {
+                self.variant_pattern(ty, arm, Self::field_pattern)
+            }
             _ if self.chance(0.2) => self.bind(ty, arm),
             _ if ty.is_aggregate() => self.parts_pattern(ty, arm, Self::pattern),
             _ if self.chance(0.15) => format!("{} @ ({})", self.bind(ty, arm), self.test(ty, arm)),
@@ -78,10 +115,30 @@ impl Generator {
         }
     }
 
+    fn field_pattern(&mut self, ty: &Ty, arm: &mut Arm) -> String {
+        if self.chance(0.6) { self.bind(ty, arm) } else { self.pattern(ty, arm) }
+    }
+
+    fn variant_pattern(
+        &mut self,
+        ty: &Ty,
+        arm: &mut Arm,
+        inner: fn(&mut Self, &Ty, &mut Arm) -> String,
+    ) -> String {
+        let variant = self.one_of(&ty.variants());
+        if self.chance(0.15) {
+            return variant.any();
+        }
+        variant.build(
+            &variant.path,
+            variant.fields.iter().map(|(_, ty)| inner(self, ty, arm)).collect(),
+        )
+    }
+
     fn bind(&mut self, ty: &Ty, arm: &Arm) -> String {
-        match arm.by_reference {
-            true => self.declare_reference(ty, Access::Read),
-            false => self.declare(ty, Access::Read),
+        match arm.through {
+            Some(access) => self.declare_reference(ty, access),
+            None => self.declare(ty, Access::Read),
         }
     }
 
@@ -146,8 +203,9 @@ impl Generator {
                 }
             }
             _ if ty.is_aggregate() && self.chance(0.5) => self.parts_pattern(ty, arm, Self::test),
-            _ if ty.is_aggregate() => "_".to_owned(),
-            _ => ty.value(&mut self.rng, self.curve, &mut Vec::new()),
+            _ if ty.is_sum() => self.variant_pattern(ty, arm, Self::wide_test),
+            _ if ty.is_aggregate() || ty.holds_vector() => "_".to_owned(),
+            _ => ty.value(&mut self.rng, self.curve).0,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Seeded random programs: their functions and their inputs.
 
 use std::collections::BTreeSet;
+use std::mem;
 
 use zkc::field::Curve;
 
@@ -33,9 +34,8 @@ impl Program {
         let public = generator.chance(0.6);
         let Generator { mut rng, curve, used: themes, .. } = generator;
         let input = |_| {
-            let mut signals = Vec::new();
-            let arguments = parameters.iter().map(|ty| ty.value(&mut rng, curve, &mut signals));
-            Input { arguments: arguments.collect(), signals }
+            let (arguments, values) = parameters.iter().map(|ty| ty.value(&mut rng, curve)).unzip();
+            Input { arguments, values }
         };
         let case = Case { text, inputs: (0..RUNS).map(input).collect() };
         Program { seed, curve, dialect, themes, always_fails, case, public }
@@ -67,6 +67,35 @@ impl Generator {
              let mut seen = 1;\n    ({path}(x0, x1, x2, x3, &mut seen), seen)\n}}\n"
         );
         (format!("{}{text}{main}", self.modules), parameters)
+    }
+
+    /// Adds a small function that sees only its parameters, and gives its name.
+    pub fn helper(&mut self, parameters: Vec<Ty>, returns: Ty) -> String {
+        let outer = (
+            mem::take(&mut self.variables),
+            mem::take(&mut self.loops),
+            mem::take(&mut self.counters),
+            mem::take(&mut self.frozen),
+            mem::take(&mut self.is_generic),
+            mem::replace(&mut self.returns, returns.clone()),
+            mem::replace(&mut self.fuel, -4),
+        );
+        self.closures += 1;
+        let declare = |ty| format!("mut {}: {ty}, ", self.declare(ty, Access::Write));
+        let list: String = parameters.iter().map(declare).collect();
+        let (name, body) = (self.fresh("g"), self.expr(&returns));
+        self.modules += &format!("fn {name}({list}seen: &mut u64) -> {returns} {{ {body} }}\n");
+        self.closures -= 1;
+        (
+            self.variables,
+            self.loops,
+            self.counters,
+            self.frozen,
+            self.is_generic,
+            self.returns,
+            self.fuel,
+        ) = outer;
+        name
     }
 
     /// The outermost function takes the inputs, and returns what became of the first two.

@@ -26,7 +26,7 @@ impl Generator {
         })
     }
 
-    fn exit(&mut self) -> String {
+    pub fn exit(&mut self) -> String {
         if self.chance(0.08) {
             return format!("panic!(\"{}\");", self.fresh("check"));
         }
@@ -42,7 +42,7 @@ impl Generator {
 
     pub fn statement(&mut self) -> String {
         self.fuel -= 2;
-        if !self.themes.is_empty() && self.fuel > -6 && self.chance(0.4) {
+        if !self.themes.is_empty() && self.fuel > -6 && self.chance(0.55) {
             return self.themed();
         }
         let ty = self.ty();
@@ -63,7 +63,7 @@ impl Generator {
                 }
             }
             13 => self.matching(None),
-            _ if self.loops.len() >= 2 => {
+            _ if !self.may_loop() => {
                 format!("if {} {{ {} }}", self.expr(&Ty::Bool), self.exit())
             }
             14 => self.counted(None),
@@ -74,7 +74,21 @@ impl Generator {
     fn themed(&mut self) -> String {
         let theme = self.one_of(&self.themes.clone());
         self.used.insert(theme);
+        let mut scene = self.scene();
         match theme {
+            Theme::Enums => self.enum_statement(),
+            Theme::Integers => {
+                (scene.t, scene.u) = (Ty::Int(self.int()), Ty::Int(self.int()));
+                self.form_statement("integers", &scene)
+            }
+            Theme::Traits => self.form_statement("traits", &scene),
+            Theme::Operators => self.form_statement("operators", &scene),
+            Theme::Closures if self.chance(0.6) => self.stored_closure(),
+            Theme::Closures => self.form_statement("closures", &scene),
+            Theme::Iterators => self.chain(),
+            Theme::Views => self.form_statement("views", &scene),
+            Theme::Vectors => self.vector_statement(),
+            Theme::Redirection if self.chance(0.65) => self.form_statement("redirection", &scene),
             Theme::References => self.reference(),
             Theme::Redirection => self.chosen_reference(Access::Write),
             Theme::Shadowing => self.shadowing(),

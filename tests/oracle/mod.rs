@@ -5,7 +5,7 @@ pub mod rustc;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use zkc::field::{Curve, Fe};
-use zkc::interp::{self, Cause, Failure, Run, values};
+use zkc::interp::{self, Cause, Failure, Operands, Run, values};
 use zkc::{Code, Options, Program, flatten, ir};
 
 /// Items that include a `main`, and what to run it on.
@@ -14,10 +14,10 @@ pub struct Case {
     pub inputs: Vec<Input>,
 }
 
-/// The arguments of one run, as source text and as signals.
+/// The arguments of one run, as source text and as they are written in an input.
 pub struct Input {
     pub arguments: Vec<String>,
-    pub signals: Vec<Fe>,
+    pub values: Vec<serde_json::Value>,
 }
 
 pub struct Agreement {
@@ -60,8 +60,10 @@ fn compare_or_panic(
     options.curve = Some(curve);
     let program = Program::from_source(source, &options)?;
     let (typed, main) = program.typed();
-    let run = |input: &Input| interp::run(typed, main, &input.signals, &Default::default());
-    let runs: Vec<Run> = inputs.iter().map(run).collect();
+    let signals =
+        inputs.iter().map(|input| read(&program, input)).collect::<Result<Vec<_>, _>>()?;
+    let run = |signals: &Vec<Fe>| interp::run(typed, main, signals, &Default::default());
+    let runs: Vec<Run> = signals.iter().map(run).collect();
     let successes = runs.iter().filter(|run| run.result.is_ok()).count();
     let on = |at: usize, fault: String| {
         Objection::Different(format!("{fault}, on ({})", inputs[at].arguments.join(", ")))
@@ -71,7 +73,9 @@ fn compare_or_panic(
         let differs = match &runs[at].result {
             Ok(signals) => Some(as_debug(&program, signals)).filter(|text| text != answer),
             Err(failure) => {
-                (!is_same_panic(failure, answer)).then(|| format!("{:?}", failure.cause))
+                let in_std = program.sources().file(failure.span.file).is_std;
+                (!is_same_panic(failure, in_std, answer))
+                    .then(|| failure.diagnostic(Operands::Shown).message)
             }
         };
         if let Some(ours) = differs {
@@ -93,36 +97,42 @@ fn compare_or_panic(
         let circuit = flatten::flatten(&ir, &flatten::Options { optimise, ..Default::default() })
             .map_err(|error| Objection::Refused(error.code, error.message))?;
         for (at, run) in runs.iter().enumerate() {
-            check_circuit(&circuit, &inputs[at].signals, run, all_public)
+            check_circuit(&circuit, &signals[at], run, all_public)
                 .map_err(|fault| on(at, format!("{fault} with optimise = {optimise}")))?;
         }
     }
     Ok(Agreement { ir: Some(ir), successes })
 }
 
+fn read(program: &Program, input: &Input) -> zkc::Result<Vec<Fe>> {
+    let names = program.interface().parameters.iter().map(|each| each.name.clone());
+    let record: serde_json::Value = names.zip(input.values.clone()).collect();
+    Ok(program.interface().read_inputs(&record, program.curve())?.to_vec())
+}
+
 pub fn has_hints(ir: &ir::Unrolled) -> bool {
     ir.insts.iter().any(|inst| inst.op.role() == ir::Role::Hint)
 }
 
-/// The result as Rust's `Debug` has it, which leaves out the enum's name before a variant.
+/// The result as Rust's `Debug` has it.
 fn as_debug(program: &Program, signals: &[Fe]) -> String {
     let (typed, main) = program.typed();
     let ty = typed[main].returns;
     let value = values::from_signals(typed, ty, &mut signals.iter().copied());
-    let text = values::show(typed, ty, &value, usize::MAX);
-    let pieces = text.split_inclusive("::").map(|piece| match piece.strip_suffix("::") {
-        Some(piece) => piece.trim_end_matches(char::is_alphanumeric),
-        None => piece,
-    });
-    pieces.collect()
+    values::show(typed, ty, &value, usize::MAX)
 }
 
 /// A failure must be of the same kind too, which tests the order of evaluation.
-fn is_same_panic(failure: &Failure, answer: &str) -> bool {
+fn is_same_panic(failure: &Failure, in_std: bool, answer: &str) -> bool {
     let Some(panic) = answer.strip_prefix("panic ") else { return false };
-    let headline = failure.diagnostic(interp::Operands::Hidden).message;
+    let headline = failure.diagnostic(Operands::Hidden).message;
     let is_slice = panic.starts_with("range") || panic.starts_with("slice index");
-    match (failure.cause, &failure.message) {
+    // The two libraries word their own failures differently. A program's messages say `check`.
+    if in_std {
+        return panic.contains("check")
+            == failure.message(Operands::Shown).is_some_and(|it| it.contains("check"));
+    }
+    match (failure.cause, failure.message(Operands::Shown)) {
         // The source of a `for` whose length is not a constant is checked by assertions.
         (Cause::Assertion, Some(message)) if is_slice => message.contains("not within its array"),
         (Cause::Assertion | Cause::Panic, Some(message)) => panic.ends_with(message),
@@ -132,6 +142,7 @@ fn is_same_panic(failure: &Failure, answer: &str) -> bool {
         (Cause::ZeroStep, _) => panic.ends_with("step != 0"),
         (Cause::Power | Cause::Range, _) => panic.ends_with("with overflow"),
         (Cause::Slice, _) => is_slice,
+        (Cause::Lengths, _) => panic.contains("slice length"),
         _ if headline.contains("remainder") => panic.ends_with("remainder with overflow"),
         _ => panic.contains(&headline),
     }

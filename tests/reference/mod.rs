@@ -64,7 +64,7 @@ fn examples() -> Vec<Example> {
 fn grid(text: &str) -> Vec<Input> {
     let (_, signature) = text.split_once("fn main(").expect("a program has a `main`");
     let parameters = signature[..signature.find(')').unwrap()].split(", ");
-    let mut inputs = vec![Input { arguments: Vec::new(), signals: Vec::new() }];
+    let mut inputs = vec![Input { arguments: Vec::new(), values: Vec::new() }];
     for (_, ty) in parameters.filter_map(|parameter| parameter.split_once(": ")) {
         let values: &[i128] = match ty {
             "bool" => &[0, 1],
@@ -76,9 +76,10 @@ fn grid(text: &str) -> Vec<Input> {
         };
         let extended = |head: &Input, value: i128| {
             let text = if ty == "bool" { (value == 1).to_string() } else { value.to_string() };
+            let value = if ty == "bool" { (value == 1).into() } else { text.as_str().into() };
             Input {
+                values: [&head.values[..], &[value]].concat(),
                 arguments: [&head.arguments[..], &[text]].concat(),
-                signals: [&head.signals[..], &[Curve::default().from_i128(value)]].concat(),
             }
         };
         let each = |head| values.iter().map(move |&value| extended(head, value));
