@@ -119,7 +119,7 @@ fn entries(table: &str) -> Vec<Entry> {
     let (_, text) = TABLES.iter().find(|each| each.0 == table).expect(table);
     for line in text.lines().filter(|line| !line.starts_with("//")) {
         if line.starts_with(' ') {
-            entries.last_mut().unwrap().text += &format!(" {}", line.trim());
+            entries.last_mut().unwrap().text += &format!("\n{}", line.trim());
         } else {
             let (head, text) = line.split_once(" | ").expect(line);
             entries.push(Entry { head: head.split(' ').collect(), text: text.to_owned() });
@@ -290,7 +290,7 @@ impl Generator {
                 let (choices, count) = (choices(text), 2 + self.below(2));
                 let one = |_| {
                     let chosen = self.one_of(&choices);
-                    self.expand(chosen, scene) + " "
+                    self.expand(chosen, scene) + "\n"
                 };
                 (0..count).map(one).collect()
             }

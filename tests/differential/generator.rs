@@ -98,6 +98,8 @@ pub struct Generator {
     pub curve: Curve,
     pub dialect: Dialect,
     pub themes: Vec<Theme>,
+    /// Whether it is one statement on a theme, which no earlier failure can hide.
+    pub is_short: bool,
     /// The themes that the program has used so far.
     pub used: BTreeSet<Theme>,
     /// The few types that this program mostly uses, so that its values meet.
@@ -138,12 +140,14 @@ impl Generator {
         };
         let integers = (0..2).map(int).collect();
         let draw = |theme: &Theme| rng.gen_bool(if *theme == Theme::Iterators { 0.4 } else { 0.2 });
-        let themes = Theme::ALL.into_iter().filter(draw).collect();
+        let themes: Vec<Theme> = Theme::ALL.into_iter().filter(draw).collect();
+        let is_short = !themes.is_empty() && rng.gen_bool(0.4);
         let mut generator = Generator {
             curve: *Curve::ALL.choose(&mut rng).unwrap(),
             rng,
             dialect,
             themes,
+            is_short,
             used: BTreeSet::new(),
             integers,
             palette: vec![Ty::Bool],

@@ -23,7 +23,9 @@ mod types;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Mutex;
 
+use rayon::prelude::*;
 use zkc::driver::audit::{Verdict, audit_rows};
 use zkc::r1cs::R1cs;
 use zkc::{flatten, ir};
@@ -53,12 +55,19 @@ struct Tally {
     themes: BTreeMap<Theme, usize>,
     successes: usize,
     failures: usize,
-    proved_unique: usize,
-    /// Programs that lowering found to fail on every input.
-    doomed: usize,
-    /// Programs that were made to fail, by whether the search of their rows for a witness was whole.
-    no_witness: usize,
-    none_found: usize,
+    rows: BTreeMap<Rows, usize>,
+}
+
+/// What is known of a program's rows, beyond its honest runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Rows {
+    Unaudited,
+    Unique,
+    /// There are none: lowering found that it fails on every input.
+    Doomed,
+    /// It was made to fail, and the search for a witness was whole; or was not.
+    NoWitness,
+    NoneFound,
 }
 
 #[test]
@@ -90,53 +99,69 @@ fn long_seeds() -> Range<u64> {
 }
 
 fn compare(dialect: Dialect, seeds: Range<u64>) {
-    let mut tally = Tally::default();
-    for seeds in seeds.collect::<Vec<_>>().chunks(BATCH) {
+    let tally = Mutex::new(Tally::default());
+    seeds.collect::<Vec<_>>().par_chunks(BATCH).for_each(|seeds| {
         let programs: Vec<Program> =
             seeds.iter().map(|&seed| Program::generate(seed, dialect)).collect();
         let cases: Vec<_> = programs.iter().map(|program| &program.case).collect();
         let answers = (dialect == Dialect::Shared).then(|| rustc::judge(PRELUDE, &cases));
         for (at, program) in programs.iter().enumerate() {
-            tally.programs += 1;
-            if let Err(fault) = check(program, answers.as_ref().map(|it| &it[at]), &mut tally) {
-                tally.faults += 1;
-                let Program { seed, curve, themes, case, .. } = program;
-                println!("seed {seed} on {curve}, with {themes:?}: {fault}\n{}", case.text);
-            }
+            let verdict = check(program, answers.as_ref().map(|it| &it[at]));
+            tally.lock().unwrap().add(program, verdict);
         }
-        println!("{tally:?}");
-    }
+        println!("{:?}", tally.lock().unwrap());
+    });
+    let tally = tally.into_inner().unwrap();
     assert_eq!(tally.faults, 0);
     // The comparison means little unless both outcomes, and every theme, are common.
     let runs = tally.successes + tally.failures;
     assert!(tally.successes > runs / 3 && tally.failures > runs / 10);
-    assert!(tally.doomed < tally.programs / 5 && tally.no_witness > tally.programs / 25);
+    let count = |rows| tally.rows.get(&rows).copied().unwrap_or(0);
+    assert!(
+        count(Rows::Doomed) < tally.programs / 5 && count(Rows::NoWitness) > tally.programs / 25
+    );
     for theme in Theme::ALL {
         assert!(tally.themes[&theme] > tally.programs / 25, "{theme:?} is rare");
     }
 }
 
-fn check(program: &Program, answer: Option<&Answer>, tally: &mut Tally) -> Result<(), String> {
+impl Tally {
+    fn add(&mut self, program: &Program, verdict: Result<(usize, Rows), String>) {
+        let Program { seed, curve, themes, case, .. } = program;
+        self.programs += 1;
+        let (successes, rows) = match verdict {
+            Ok(agreement) => agreement,
+            Err(fault) => {
+                self.faults += 1;
+                return println!("seed {seed} on {curve}, with {themes:?}: {fault}\n{}", case.text);
+            }
+        };
+        self.agreed += 1;
+        themes.iter().for_each(|&theme| *self.themes.entry(theme).or_default() += 1);
+        self.successes += successes;
+        self.failures += case.inputs.len() - successes;
+        *self.rows.entry(rows).or_default() += 1;
+    }
+}
+
+/// How many of its runs succeed, and what is known of its rows; or else the fault.
+fn check(program: &Program, answer: Option<&Answer>) -> Result<(usize, Rows), String> {
     let answers = answer.map(Answer::as_deref).transpose();
     let answers = answers.map_err(|error| format!("rustc refuses it with {error}"))?;
-    let inputs = &program.case.inputs;
-    let agreement = match oracle::compare(&program.source(), program.curve, inputs, answers) {
-        Ok(agreement) => agreement,
-        Err(Objection::Refused(code, error)) => {
-            return Err(format!("refused with `{code}`: {error}"));
-        }
-        Err(Objection::Different(fault)) => return Err(fault),
+    let agreement =
+        oracle::compare(&program.source(), program.curve, &program.case.inputs, answers);
+    let agreement = agreement.map_err(|objection| match objection {
+        Objection::Refused(code, error) => format!("refused with `{code}`: {error}"),
+        Objection::Different(fault) => fault,
+    })?;
+    let rows = match &agreement.ir {
+        None => Rows::Doomed,
+        Some(ir) if program.always_fails => search_for_a_witness(ir)?,
+        // Restoring the inputs only adds rows.
+        Some(ir) if agreement.constraints < MOST_AUDITED && !oracle::has_hints(ir) => audit(ir)?,
+        Some(_) => Rows::Unaudited,
     };
-    match &agreement.ir {
-        None => tally.doomed += 1,
-        Some(ir) if program.always_fails => search_for_a_witness(ir, tally)?,
-        Some(ir) => audit(ir, tally)?,
-    }
-    tally.agreed += 1;
-    program.themes.iter().for_each(|&theme| *tally.themes.entry(theme).or_default() += 1);
-    tally.successes += agreement.successes;
-    tally.failures += inputs.len() - agreement.successes;
-    Ok(())
+    Ok((agreement.successes, rows))
 }
 
 /// The rows, with a wire for every input.
@@ -146,27 +171,21 @@ fn rows(ir: &ir::Unrolled) -> R1cs {
 }
 
 /// Honest runs cannot show a missing row, but a second witness can.
-fn audit(ir: &ir::Unrolled, tally: &mut Tally) -> Result<(), String> {
+fn audit(ir: &ir::Unrolled) -> Result<Rows, String> {
     let rows = rows(ir);
-    if rows.constraints() < MOST_AUDITED && !oracle::has_hints(ir) {
-        match audit_rows(&rows, None) {
-            Verdict::Ambiguous { .. } => return Err("the circuit is ambiguous".to_owned()),
-            verdict => {
-                tally.proved_unique += usize::from(matches!(verdict, Verdict::Unique { .. }))
-            }
-        }
+    match (rows.constraints() < MOST_AUDITED).then(|| audit_rows(&rows, None)) {
+        Some(Verdict::Ambiguous { .. }) => Err("the circuit is ambiguous".to_owned()),
+        Some(Verdict::Unique { .. }) => Ok(Rows::Unique),
+        _ => Ok(Rows::Unaudited),
     }
-    Ok(())
 }
 
-fn search_for_a_witness(ir: &ir::Unrolled, tally: &mut Tally) -> Result<(), String> {
+fn search_for_a_witness(ir: &ir::Unrolled) -> Result<Rows, String> {
     let (mut cheat, mut found) = (Cheat::new(&rows(ir)), None);
     cheat.branches_left = MOST_BRANCHES;
     cheat.solutions(&[], &mut |signals| {
         found = Some(format!("it always fails, but its rows accept {signals:?}"));
         false
     });
-    found.map_or(Ok(()), Err)?;
-    *if cheat.guessed { &mut tally.none_found } else { &mut tally.no_witness } += 1;
-    Ok(())
+    found.map_or(Ok(if cheat.guessed { Rows::NoneFound } else { Rows::NoWitness }), Err)
 }

@@ -52,7 +52,7 @@ impl Generator {
     /// The text, and the types of the inputs.
     fn program(&mut self) -> (String, Vec<Ty>) {
         let mut text = String::new();
-        for at in 0..self.below(3) {
+        for at in 0..if self.is_short { 0 } else { self.below(3) } {
             text += &self.function(&format!("f{at}"), false);
         }
         text += &self.function("run", true);
@@ -121,10 +121,15 @@ impl Generator {
                 list += &format!("{}: &mut {ty}, ", this.declare_reference(ty, Access::Write));
             }
             let mut body = String::new();
+            if this.is_short {
+                this.fuel = 4;
+                body += &format!("    {}\n", this.themed());
+                this.fuel = 0;
+            }
             while this.fuel > 0 {
                 body += &format!("    {}\n", this.statement());
             }
-            this.fuel = 3;
+            this.fuel = if this.is_short { -10 } else { 3 };
             let tail = match &returns {
                 Ty::Tuple(parts) if is_outermost => {
                     let [first, second, third] = [0, 1, 2].map(|at| this.variables[at].clone());

@@ -9,7 +9,7 @@ use super::types::{Ty, U32};
 impl Generator {
     pub fn statements(&mut self) -> String {
         let count = if self.fuel < -12 { 0 } else { 1 + self.below(2) };
-        (0..count).map(|_| self.statement() + " ").collect()
+        (0..count).map(|_| self.statement() + "\n").collect()
     }
 
     /// A block that gives `ty`, if that is given, and that now and then leaves instead.
@@ -71,7 +71,7 @@ impl Generator {
         }
     }
 
-    fn themed(&mut self) -> String {
+    pub fn themed(&mut self) -> String {
         let theme = self.one_of(&self.themes.clone());
         self.used.insert(theme);
         let mut scene = self.scene();

@@ -23,6 +23,8 @@ pub struct Input {
 pub struct Agreement {
     /// `None` if lowering saw that the program always fails.
     pub ir: Option<ir::Unrolled>,
+    /// Those of the optimised circuit.
+    pub constraints: usize,
     /// The runs that did not fail.
     pub successes: usize,
 }
@@ -86,22 +88,24 @@ fn compare_or_panic(
         Err(error) if error.code() == Code::AlwaysFails => {
             return match runs.iter().position(|run| run.result.is_ok()) {
                 Some(at) => Err(on(at, format!("{error}\nbut it succeeds"))),
-                None => Ok(Agreement { ir: None, successes }),
+                None => Ok(Agreement { ir: None, constraints: 0, successes }),
             };
         }
         lowered => lowered?,
     };
     // A hint's result is the prover's choice, as a private input is.
     let all_public = ir.interface.parameters.iter().all(|each| each.public) && !has_hints(&ir);
+    let mut constraints = 0;
     for optimise in [false, true] {
         let circuit = flatten::flatten(&ir, &flatten::Options { optimise, ..Default::default() })
             .map_err(|error| Objection::Refused(error.code, error.message))?;
+        constraints = circuit.r1cs.constraints();
         for (at, run) in runs.iter().enumerate() {
             check_circuit(&circuit, &signals[at], run, all_public)
                 .map_err(|fault| on(at, format!("{fault} with optimise = {optimise}")))?;
         }
     }
-    Ok(Agreement { ir: Some(ir), successes })
+    Ok(Agreement { ir: Some(ir), constraints, successes })
 }
 
 fn read(program: &Program, input: &Input) -> zkc::Result<Vec<Fe>> {
