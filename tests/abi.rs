@@ -92,7 +92,7 @@ fn every_width_takes_exactly_its_range() {
     use num_bigint::BigInt;
     for (signed, bits) in (1..=128).map(|n| (false, n)).chain((2..=128).map(|n| (true, n))) {
         let ty = Type::Int(Int { signed, bits });
-        let end = BigInt::from(1) << (bits - u8::from(signed));
+        let end = BigInt::from(1) << (bits - u16::from(signed));
         let start = if signed { -&end } else { BigInt::ZERO };
         for inside in [&start, &(&end - 1)] {
             let input = abi::parse_json(&format!("{{\"x\": {inside}}}")).unwrap();

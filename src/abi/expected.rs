@@ -13,7 +13,7 @@ pub fn expected(ty: &Type) -> String {
         Type::Bool => "a bool (true, false, 0 or 1)".to_owned(),
         Type::Int(int) => {
             let article = if int.signed { "an" } else { "a" };
-            format!("{article} {int} (an integer from {} to {})", int.min(), int.max())
+            format!("{article} {int} (an integer from {})", int.span())
         }
         Type::Array(_, length) => format!("{ty} (an array of {})", items(*length as usize)),
         Type::Tuple(types) => format!("{ty} (an array of {})", items(types.len())),

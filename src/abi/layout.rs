@@ -41,15 +41,18 @@ pub struct Expectation {
 impl Expectation {
     pub fn check(&self, public: &[Fe]) -> Result<()> {
         let differs = |demand: &&Demand| public.get(demand.signal) != Some(&demand.value);
-        let Some(Demand { signal, value, path, ty }) = self.demands.iter().find(differs) else {
+        let Some(Demand { path, ty, .. }) = self.demands.iter().find(differs) else {
             let mut unused = self.unused.iter().cloned().flatten();
             return match unused.all(|signal| public.get(signal) == Some(&Fe::ZERO)) {
                 true => Ok(()),
                 false => Err(Error::invalid("a public signal that is not in use is not zero")),
             };
         };
-        let [found, wanted] = [public.get(*signal), Some(value)].map(|value| {
-            match ty.write(&mut value.copied().into_iter(), self.curve).unwrap_or_default() {
+        // A wide integer has a demand for each of its signals.
+        let demands = self.demands.iter().filter(|it| it.path == *path && it.ty == *ty);
+        let found: Vec<Fe> = demands.clone().flat_map(|it| public.get(it.signal)).copied().collect();
+        let [found, wanted] = [found, demands.map(|it| it.value).collect()].map(|signals| {
+            match ty.write(&mut signals.into_iter(), self.curve).unwrap_or_default() {
                 Value::String(text) => text,
                 other => other.to_string(),
             }

@@ -3,7 +3,8 @@
 //! A value is a list of *signals*, one for each scalar, in declaration order. A `bool` is 0 or 1,
 //! a negative integer is p minus its size, and an enum is its discriminant. An enum with fields is a
 //! tag and then its slots, and a vector is its items and then its length. Each value has one list:
-//! the signals of a slot or an item that is not in use are zero.
+//! the signals of a slot or an item that is not in use are zero. An integer of more than 128 bits is
+//! one signal for each 128, lowest first.
 
 mod document;
 mod expected;

@@ -62,11 +62,7 @@ impl Type {
         Some(match value {
             Value::String(name) if name == "field" => Type::Field,
             Value::String(name) if name == "bool" => Type::Bool,
-            Value::String(name) => {
-                let int = Int { signed: name.starts_with('i'), bits: name.get(1..)?.parse().ok()? };
-                let exists = (1 + u8::from(int.signed)..=128).contains(&int.bits);
-                (exists && int.to_string() == *name).then_some(Type::Int(int))?
-            }
+            Value::String(name) => Type::Int(Int::named(name)?),
             Value::Array(items) => {
                 Type::Tuple(items.iter().map(Type::from_json).collect::<Option<_>>()?)
             }
@@ -109,6 +105,7 @@ impl Type {
             Type::Struct { fields, .. } => {
                 fields.iter().map(|(_, ty)| ty.nodes(counts)).fold(0, u64::saturating_add)
             }
+            Type::Int(int) if counts(self) => int.signals() - 1,
             _ => 0,
         };
         within.saturating_add(counts(self).into())

@@ -42,8 +42,8 @@ impl Flaw {
     }
 }
 
-/// Whether the number is below zero, and its size.
-pub fn integer(text: &str) -> Result<(bool, Fe), Flaw> {
+/// Whether there is a minus sign, the radix, and the digits.
+fn digits(text: &str) -> Result<(bool, u32, &str), Flaw> {
     let text = text.trim();
     let (negative, size) = match text.strip_prefix(['-', '\u{2212}']) {
         Some(size) => (true, size),
@@ -67,14 +67,34 @@ pub fn integer(text: &str) -> Result<(bool, Fe), Flaw> {
             () => Flaw::Text,
         });
     }
+    Ok((negative, radix, digits))
+}
+
+/// A number of at most `bits` bits.
+fn parse(digits: &str, radix: u32, bits: u16) -> Option<BigUint> {
+    // A digit has over three bits, and parsing is quadratic.
+    match digits.trim_start_matches('0') {
+        "" => Some(BigUint::ZERO),
+        digits if digits.len() > usize::from(bits / 3) + 1 => None,
+        digits => BigUint::parse_bytes(digits.as_bytes(), radix),
+    }
+    .filter(|size| size.bits() <= bits.into())
+}
+
+/// A number from 0 to 2^bits − 1.
+pub fn unsigned(text: &str, bits: u16) -> Result<BigUint, Flaw> {
+    let (negative, radix, digits) = digits(text)?;
+    parse(digits, radix, bits).filter(|size| !negative || size.bits() == 0).ok_or(Flaw::Huge)
+}
+
+/// Whether the number is below zero, and its size.
+pub fn integer(text: &str) -> Result<(bool, Fe), Flaw> {
+    let (negative, radix, digits) = digits(text)?;
     let size = match u128::from_str_radix(digits, radix) {
         Ok(small) => Fe::from(small),
-        // 2^256 has 78 digits, and parsing is quadratic.
-        Err(_) => Some(digits.trim_start_matches('0'))
-            .filter(|digits| digits.len() <= 78)
-            .and_then(|digits| BigUint::parse_bytes(digits.as_bytes(), radix))
-            .and_then(|size| Fe::from_biguint(&size))
-            .ok_or(Flaw::Huge)?,
+        Err(_) => {
+            parse(digits, radix, 256).and_then(|size| Fe::from_biguint(&size)).ok_or(Flaw::Huge)?
+        }
     };
     Ok((negative && !size.is_zero(), size))
 }

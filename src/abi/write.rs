@@ -29,7 +29,8 @@ impl Type {
         })
     }
 
-    /// The same, where `scalar` spells each scalar that is in use, other than a tag or a length.
+    /// The same, where `scalar` spells each scalar that is in use, other than a tag, a length
+    /// or a wide integer.
     pub fn write_with(
         &self,
         signals: &mut dyn Iterator<Item = Fe>,
@@ -62,6 +63,7 @@ impl Type {
                 let items = (0..length).map(|_| item.write_with(&mut slots, scalar));
                 items.collect::<Option<_>>().filter(|_| slots.all(|unused| unused.is_zero()))
             }
+            Type::Int(int) if int.is_wide() => Some(int.join(signals)?.to_string().into()),
             Type::Field | Type::Bool | Type::Int(_) | Type::Enum { .. } => {
                 scalar(self, signals.next()?)
             }

@@ -5,7 +5,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use rand::rngs::StdRng;
 use rand::{Rng, RngCore, SeedableRng};
 
-use crate::abi::{Interface, Sum, Type, Variant};
+use crate::abi::{Int, Interface, Sum, Type, Variant};
 use crate::field::{Curve, Fe};
 use crate::syntax::deep;
 
@@ -29,6 +29,8 @@ pub struct Inputs {
     domains: Vec<Domain>,
     /// The domain of each signal.
     signals: Vec<usize>,
+    /// The wide integers, each with its first signal. They are drawn whole.
+    wide: Vec<(Int, usize)>,
 }
 
 impl Domain {
@@ -60,9 +62,9 @@ impl Domain {
     }
 }
 
-/// Nearly uniform, for a bound of up to 256 bits.
+/// Nearly uniform.
 fn below(rng: &mut StdRng, bound: &BigInt) -> BigInt {
-    let mut bytes = [0; 40];
+    let mut bytes = vec![0; (bound.bits() as usize / 8 + 8).max(40)];
     rng.fill_bytes(&mut bytes);
     BigInt::from(BigUint::from_bytes_le(&bytes)) % bound
 }
@@ -70,7 +72,8 @@ fn below(rng: &mut StdRng, bound: &BigInt) -> BigInt {
 impl Inputs {
     pub fn new(interface: &Interface, curve: Curve) -> Inputs {
         let ty = Type::Tuple(interface.parameters.iter().map(|each| each.ty.clone()).collect());
-        let mut inputs = Inputs { curve, ty, domains: Vec::new(), signals: Vec::new() };
+        let (domains, signals, wide) = Default::default();
+        let mut inputs = Inputs { curve, ty, domains, signals, wide };
         interface.parameters.iter().for_each(|parameter| inputs.add(&parameter.ty));
         inputs
     }
@@ -79,6 +82,10 @@ impl Inputs {
         let (min, max, variants) = match ty {
             Type::Field => (0, BigInt::from(self.curve.modulus().to_biguint()) - 1, None),
             Type::Bool => (0, 1.into(), None),
+            Type::Int(int) if int.is_wide() => {
+                self.wide.push((*int, self.signals.len()));
+                return int.limbs().for_each(|limb| self.add(&Type::Int(limb)));
+            }
             Type::Int(int) => (int.min(), int.max().into(), None),
             Type::Enum { variants, .. } => {
                 (0, (variants.len() - 1).into(), Some(variants.iter().map(|each| each.1).collect()))
@@ -127,7 +134,8 @@ impl Inputs {
                 case
             }
             (None, 0..5) => {
-                self.each_domain().map(|domain| domain.corners()[number as usize].clone()).collect()
+                let corner = |domain: &Domain| domain.corners()[number as usize].clone();
+                self.with_wide(self.each_domain().map(corner).collect(), corner)
             }
             (None, _) => self.random(&mut rng),
         })
@@ -141,6 +149,21 @@ impl Inputs {
             let value = self.domains[domain].draw(rng, earlier.map(|&at| &case[at]));
             drawn[domain].push(case.len());
             case.push(value);
+        }
+        let mut earlier = None;
+        self.with_wide(case, |domain| {
+            let value = domain.draw(rng, earlier.as_ref());
+            earlier.insert(value).clone()
+        })
+    }
+
+    /// Replaces the signals of each wide integer by those of what `choose` gives.
+    fn with_wide(&self, mut case: Case, mut choose: impl FnMut(&Domain) -> BigInt) -> Case {
+        for &(int, first) in &self.wide {
+            let value = choose(&Domain { min: 0.into(), max: int.greatest().into(), variants: None });
+            for (signal, limb) in case[first..].iter_mut().zip(int.split(value.magnitude())) {
+                *signal = limb.to_biguint().into();
+            }
         }
         case
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
 use super::failure::{Failure, Limit};
@@ -41,6 +42,11 @@ impl Census {
                         census.bytes += bytes_of::<Reference>(1)
                             + bytes_of::<u32>(reference.positions.len())
                             + 2 * BLOCK;
+                    }
+                    Some(Value::Wide(x))
+                        if Arc::strong_count(x) == 1 || shared.insert(Arc::as_ptr(x).cast()) =>
+                    {
+                        census.bytes += bytes_of::<BigUint>(1) + 3 * BLOCK + x.bits() / 8;
                     }
                     Some(_) => {}
                     None => drop(open.pop()),

@@ -45,7 +45,7 @@ pub(super) fn difference<'v>(
     if types.scalars(ty) == 0 {
         return None;
     }
-    if matches!(a, Value::Bool(_) | Value::Int(_) | Value::Field(_)) {
+    if matches!(a, Value::Bool(_) | Value::Int(_) | Value::Wide(_) | Value::Field(_)) {
         return (a != b).then_some(Difference::Whole);
     }
     let lists = items(program, ty, a).zip(items(program, ty, b));
@@ -84,7 +84,7 @@ pub(super) fn settled(value: &Value) -> Value {
     /// `None` if it is so already. A list that is shared is looked at once.
     fn settle(value: &Value, seen: &mut FxHashMap<*const [Value], Option<Value>>) -> Option<Value> {
         let is_shared = match value {
-            Value::Bool(_) | Value::Int(_) | Value::Field(_) => return None,
+            Value::Bool(_) | Value::Int(_) | Value::Wide(_) | Value::Field(_) => return None,
             Value::Ref(_) => return Some(Value::List(Arc::new([]))),
             Value::List(items) | Value::Window(items, ..) => Arc::strong_count(items) > 1,
         };

@@ -26,6 +26,8 @@ pub enum Cause {
     /// For a shift, the amount is negative or not below the width.
     Overflow(BinaryOp),
     ZeroDivisor(BinaryOp),
+    ZeroModulus,
+    NoInverse,
     /// Of a minimum, by `-` or `abs`.
     Negation,
     Power,
@@ -107,7 +109,9 @@ impl Cause {
             | Cause::TooManyBits
             | Cause::PastModulus
             | Cause::Range => Code::Overflow,
-            Cause::ZeroDivisor(_) | Cause::ZeroStep => Code::DivisionByZero,
+            Cause::ZeroDivisor(_) | Cause::ZeroStep | Cause::ZeroModulus | Cause::NoInverse => {
+                Code::DivisionByZero
+            }
             Cause::Index | Cause::Slice | Cause::Lengths => Code::OutOfBounds,
             Cause::Dangling => Code::DanglingReference,
             Cause::Limit(..) => Code::LimitExceeded,
@@ -123,6 +127,8 @@ impl Cause {
                 "attempt to take a remainder with a divisor of zero".into()
             }
             Cause::ZeroDivisor(_) => "attempt to divide by zero".into(),
+            Cause::ZeroModulus => "attempt to reduce with a modulus of zero".into(),
+            Cause::NoInverse => "attempt to invert a number that has no inverse".into(),
             Cause::Negation => "attempt to negate with overflow".into(),
             Cause::Power => "attempt to raise to a power with overflow".into(),
             Cause::Index => "index out of bounds".into(),
@@ -224,14 +230,20 @@ impl Failure {
         program: &Program,
         span: Span,
         (cause, builtin): (Cause, Option<Builtin>),
-        (a, b): (Typed, Option<&Value>),
+        (a, rest): (Typed, &[Value]),
         to: TypeId,
     ) -> Failure {
         let (a, name) = (text(program, a), format!("`{}`", program.types.name(to)));
         let (value, room) = match cause {
             Cause::PastModulus => return Failure::new(span, cause, "they make p or more"),
+            Cause::ZeroModulus => return Failure::new(span, cause, "the modulus is 0"),
+            Cause::NoInverse => {
+                let modulus = text(program, (to, &rest[0]));
+                return Failure::new(span, cause, "it has a factor in common with the modulus")
+                    .showing(format!("{a} has no inverse modulo {modulus}"));
+            }
             Cause::TooManyBits => (a, format!("{} bits", program.types.scalars(to))),
-            Cause::Power => (format!("{a} to the power {}", b.map_or(0, scalar::integer)), name),
+            Cause::Power => (format!("{a} to the power {}", scalar::integer(&rest[0])), name),
             Cause::Negation if builtin.is_some() => (format!("the size of {a}"), name),
             Cause::Negation => (format!("-({a})"), name),
             _ => (a, name),

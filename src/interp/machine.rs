@@ -289,15 +289,19 @@ impl<'a> Machine<'a> {
             ExprKind::Neg(a) => {
                 let a = self.eval(*a)?;
                 scalar::negate(program, expr.ty, &a).map_err(|cause| {
-                    let operands = ((expr.ty, &a), None);
+                    let operands = ((expr.ty, &a), &[][..]);
                     self.fail(|p| Failure::unary(p, expr.span, (cause, None), operands, expr.ty))
                 })
             }
-            ExprKind::Not(a) => Ok(scalar::not(program, expr.ty, &self.eval(*a)?)),
+            ExprKind::Not(a) => {
+                self.steps += scalar::unary_steps(program, expr.ty);
+                Ok(scalar::not(program, expr.ty, &self.eval(*a)?))
+            }
             ExprKind::Binary { first, rest } => self.chain(*first, rest),
             ExprKind::All(operands) => self.short_circuit(operands, false),
             ExprKind::Any(operands) => self.short_circuit(operands, true),
             ExprKind::Cast(a) => {
+                self.steps += scalar::unary_steps(program, expr.ty);
                 Ok(scalar::cast(program, function[*a].ty, expr.ty, &self.eval(*a)?))
             }
             ExprKind::Builtin { builtin, arguments } => self.builtin(expr, *builtin, arguments),
@@ -475,9 +479,15 @@ impl<'a> Machine<'a> {
     #[inline(never)]
     fn builtin(&mut self, expr: &Expr, builtin: Builtin, arguments: &[ExprId]) -> Flow<Value> {
         let a = self.eval(arguments[0])?;
-        let b = arguments.get(1).map(|&b| self.eval(b)).transpose()?;
-        let (from, to, b) = (self.function[arguments[0]].ty, expr.ty, b.as_ref());
+        let mut rest = [NOTHING, NOTHING];
+        for (value, &argument) in rest.iter_mut().zip(&arguments[1..]) {
+            *value = self.eval(argument)?;
+        }
+        let (from, to, b) = (self.function[arguments[0]].ty, expr.ty, &rest[..arguments.len() - 1]);
         self.steps += scalar::builtin_steps(self.program, builtin, (from, to), b);
+        if builtin.is_modular() {
+            self.check_steps(expr.span)?;
+        }
         scalar::builtin(self.program, builtin, (from, to), &a, b).map_err(|cause| {
             self.fail(|p| Failure::unary(p, expr.span, (cause, Some(builtin)), ((from, &a), b), to))
         })

@@ -19,6 +19,7 @@ pub(crate) mod sequence;
 pub(crate) mod shape;
 mod show;
 pub mod values;
+mod wide;
 
 pub(crate) use failure::add_trace;
 pub use failure::{Cause, Context, Failure, Limit, Operands};

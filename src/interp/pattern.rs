@@ -73,6 +73,9 @@ impl Machine<'_> {
             PatternKind::Equal(constant) => {
                 Ok(compound::equal(self.program, pattern.ty, constant, value))
             }
+            PatternKind::Range(Value::Wide(low), Value::Wide(high)) => {
+                Ok(matches!(value, Value::Wide(x) if low <= x && x <= high))
+            }
             PatternKind::Range(low, high) => {
                 let int = int_of(self.program, pattern.ty);
                 let [low, x, high] = [low, value, high].map(scalar::integer);

@@ -1,12 +1,15 @@
 //! The operators and built-in methods on known values, as a debug build of Rust has them.
 //!
-//! An integer is a `u128`, extended from its width by its sign if it has one. Nothing here is
-//! shared with the gadgets, so that tests can hold one against the other.
+//! An integer is a `u128`, extended from its width by its sign if it has one, unless it is for
+//! `wide`. Nothing here is shared with the gadgets, so that tests can hold one against the other.
 
 use std::cmp::Ordering;
 
+use num_bigint::BigInt;
+
 pub use super::compound::equal;
 use super::failure::Cause;
+use super::wide;
 use crate::abi::Int;
 use crate::field::{Curve, Fe};
 use crate::types::tree::{BinaryOp, Builtin};
@@ -67,7 +70,7 @@ fn div(int: Int, a: u128, b: u128) -> Option<u128> {
 }
 
 #[inline]
-fn holds(op: BinaryOp, order: Ordering) -> Value {
+pub(super) fn holds(op: BinaryOp, order: Ordering) -> Value {
     Value::Bool(match op {
         BinaryOp::Eq => order.is_eq(),
         BinaryOp::Ne => order.is_ne(),
@@ -129,6 +132,8 @@ pub fn binary(
 ) -> Result<Value, Cause> {
     match (a, b) {
         (&Value::Int(a), &Value::Int(b)) => on_integers(op, int_of(program, ty), a, b),
+        (Value::Wide(a), _) => wide::binary(op, int_of(program, ty), a, b),
+        (&Value::Int(a), Value::Wide(_)) => on_integers(op, int_of(program, ty), a, wide::amount(b)),
         (&Value::Field(a), &Value::Field(b)) => on_fields(op, program.curve, a, b),
         (&Value::Bool(a), &Value::Bool(b)) => Ok(match op {
             BinaryOp::And => Value::Bool(a & b),
@@ -150,17 +155,29 @@ pub fn negate(program: &Program, ty: TypeId, a: &Value) -> Result<Value, Cause> 
 pub fn not(program: &Program, ty: TypeId, a: &Value) -> Value {
     match *a {
         Value::Bool(a) => Value::Bool(!a),
+        Value::Wide(ref a) => wide::not(int_of(program, ty), a),
         _ => Value::Int(wrap(int_of(program, ty), !integer(a))),
     }
 }
 
-/// A scalar of type `ty` as a field element, which is also its signal.
+/// A scalar of type `ty` as a field element, which is also its signal unless it is wide.
 #[inline]
 pub fn to_field(program: &Program, ty: TypeId, a: &Value) -> Fe {
     match *a {
         Value::Field(a) => a,
         Value::Bool(a) => Fe::from(a),
+        Value::Wide(_) => program.curve.reduce(&a.magnitude().into()),
         _ => embed(program.curve, int_of(program, ty), integer(a)),
+    }
+}
+
+/// The number that a scalar of type `ty` stands for. That of a field is below the modulus.
+fn exact(program: &Program, ty: TypeId, a: &Value) -> BigInt {
+    match *a {
+        Value::Field(a) => a.to_biguint().into(),
+        Value::Bool(a) => a.into(),
+        Value::Int(a) if int_of(program, ty).signed => (a as i128).into(),
+        _ => a.magnitude().into(),
     }
 }
 
@@ -173,7 +190,14 @@ pub fn cast(program: &Program, from: TypeId, to: TypeId, a: &Value) -> Value {
     let Some(int) = program.types.int(to) else {
         return Value::Field(to_field(program, from, a));
     };
+    if int.is_wide() {
+        return wide::truncate(int, exact(program, from, a));
+    }
     Value::Int(match *a {
+        Value::Wide(ref a) => {
+            let low = a.iter_u64_digits().take(2).rev();
+            wrap(int, low.fold(0, |high, word| high << 64 | u128::from(word)))
+        }
         Value::Field(a) => wrap(int, a.low_u128()),
         Value::Bool(a) => u128::from(a),
         _ => wrap(int, integer(a)),
@@ -186,12 +210,12 @@ pub fn builtin(
     builtin: Builtin,
     (from, to): (TypeId, TypeId),
     a: &Value,
-    b: Option<&Value>,
+    rest: &[Value],
 ) -> Result<Value, Cause> {
-    let b = b.map_or(0, integer);
+    let b = || rest.first().map_or(0, integer);
     let parts = || program.types.parts(to).unwrap_or(0);
     match (builtin, a) {
-        (Builtin::Pow, &Value::Field(a)) => Ok(Value::Field(power(program.curve, a, b as u32))),
+        (Builtin::Pow, &Value::Field(a)) => Ok(Value::Field(power(program.curve, a, b() as u32))),
         (Builtin::ToBits, &Value::Field(a)) if a.bits() > parts() => Err(Cause::TooManyBits),
         (Builtin::ToBits, &Value::Field(a)) => {
             Ok(Value::List((0..parts()).map(|at| Value::Bool(a.bit(at))).collect()))
@@ -199,6 +223,11 @@ pub fn builtin(
         (Builtin::CheckedFrom, _) => fit(program, from, to, a).ok_or(Cause::DoesNotFit),
         (Builtin::FromBits, Value::List(bits)) if to == TypeId::FIELD => {
             field_from_bits(program.curve, bits).map(Value::Field).ok_or(Cause::PastModulus)
+        }
+        _ if builtin.is_modular() => wide::modular(builtin, int_of(program, to), a, rest),
+        (_, Value::Wide(a)) => wide::method(builtin, int_of(program, from), a, rest.first()),
+        (_, Value::List(items)) if int_of(program, to).is_wide() => {
+            Ok(wide::assemble(builtin, items))
         }
         (_, Value::List(items)) => {
             let push = |word: u128, item: &Value| match *item {
@@ -211,7 +240,7 @@ pub fn builtin(
             };
             Ok(Value::Int(wrap(int_of(program, to), word)))
         }
-        _ => method(builtin, int_of(program, from), integer(a), b),
+        _ => method(builtin, int_of(program, from), integer(a), b()),
     }
 }
 
@@ -246,9 +275,7 @@ fn method(builtin: Builtin, int: Int, a: u128, b: u128) -> Result<Value, Cause> 
         Builtin::ToBits => {
             return Ok(Value::List((0..width).map(|at| Value::Bool(a >> at & 1 == 1)).collect()));
         }
-        Builtin::FromBeBytes | Builtin::FromLeBytes | Builtin::FromBits | Builtin::CheckedFrom => {
-            unreachable!("{builtin:?} is not a method of integers")
-        }
+        _ => unreachable!("{builtin:?} is not a method of narrow integers alone"),
     }))
 }
 
@@ -264,6 +291,10 @@ fn power(curve: Curve, base: Fe, exponent: u32) -> Fe {
 }
 
 fn fit(program: &Program, from: TypeId, to: TypeId, a: &Value) -> Option<Value> {
+    if matches!(a, Value::Wide(_)) || program.types.int(to).is_none_or(Int::is_wide) {
+        let cast = cast(program, from, to, a);
+        return (exact(program, to, &cast) == exact(program, from, a)).then_some(cast);
+    }
     let (x, negative) = match *a {
         Value::Field(a) => (a.to_u128()?, false),
         Value::Bool(a) => (u128::from(a), false),
@@ -302,19 +333,31 @@ pub(crate) fn operator_steps(program: &Program, op: BinaryOp, ty: TypeId) -> u64
         BinaryOp::Div if ty == TypeId::FIELD => 1000,
         BinaryOp::Mul if ty == TypeId::FIELD => 8,
         BinaryOp::Eq | BinaryOp::Ne => program.types.scalars(ty),
-        _ => 1,
+        _ if program.types.scalars(ty) <= 1 => 1,
+        BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem => wide::quadratic_steps(int_of(program, ty)),
+        _ => unary_steps(program, ty),
     }
 }
 
-/// The same for a built-in method. `b` is its second argument.
+/// The same for a cast or a `!` that gives the scalar type `ty`.
+#[inline]
+pub(crate) fn unary_steps(program: &Program, ty: TypeId) -> u64 {
+    program.types.int(ty).filter(|int| int.is_wide()).map_or(0, wide::linear_steps)
+}
+
+/// The same for a built-in method. `rest` is its arguments after the first.
 pub(crate) fn builtin_steps(
     program: &Program,
     builtin: Builtin,
     (from, to): (TypeId, TypeId),
-    b: Option<&Value>,
+    rest: &[Value],
 ) -> u64 {
-    match (builtin, b) {
+    match (builtin, rest.first()) {
+        _ if builtin.is_modular() => wide::modular_steps(builtin, int_of(program, to), rest),
+        (Builtin::Pow | Builtin::WrappingMul, _) if program.types.scalars(to) > 1 => {
+            2 * wide::quadratic_steps(int_of(program, to))
+        }
         (Builtin::Pow, Some(exponent)) => 16 * u64::from(128 - integer(exponent).leading_zeros()),
-        _ => program.types.scalars(from) + program.types.scalars(to),
+        _ => program.types.scalars(from) + program.types.scalars(to) + unary_steps(program, to),
     }
 }

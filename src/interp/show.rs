@@ -8,6 +8,9 @@ use super::place::parts;
 use super::scalar::integer;
 use crate::types::{Program, Type, TypeId, Value, deep};
 
+/// The digits that are shown at each end of a number that is too long.
+const ENDS: usize = 20;
+
 /// Parts that start past `room` bytes are left out.
 pub fn show(program: &Program, ty: TypeId, value: &Value, room: usize) -> String {
     Printer { program, machine: None, room, text: String::new() }.finish(ty, value)
@@ -67,6 +70,13 @@ impl Printer<'_> {
             (Type::Int(int), &Value::Int(x)) if int.signed => write!(text, "{}", x as i128),
             (&Type::Ref(referent), _) => return deep(|| self.referent(referent, value)),
             (_, Value::Int(x)) => write!(text, "{x}"),
+            (_, Value::Wide(x)) => match x.to_string() {
+                all if all.len() <= self.room.max(4 * ENDS) => text.write_str(&all),
+                all => {
+                    let len = all.len();
+                    write!(text, "{}…{} ({len} digits)", &all[..ENDS], &all[len - ENDS..])
+                }
+            },
             (_, Value::Bool(x)) => write!(text, "{x}"),
             (_, Value::Field(x)) => write!(text, "{x}"),
             _ => return deep(|| self.compound(ty, value)),

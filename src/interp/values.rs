@@ -8,6 +8,9 @@ use crate::types::{Program, Sum, Type, TypeId, Value, Variant, deep, outside};
 /// Appends the signals of `value`. What is not in use may hold anything, and gives zeros.
 pub fn to_signals(program: &Program, ty: TypeId, value: &Value, signals: &mut Vec<Fe>) {
     let types = &program.types;
+    if let Value::Wide(x) = value {
+        return signals.extend(scalar::int_of(program, ty).split(x));
+    }
     let Value::List(items) = value else {
         return signals.push(scalar::to_field(program, ty, value));
     };

@@ -29,7 +29,7 @@ impl Builder<'_> {
             _ if types.scalars(ty) == 0 => Sym::Empty,
             (_, Some(capacity)) => {
                 let items = deep(|| self.assemble(types.part(ty, 0), next));
-                let len = self.emit(next(), Ty::Int(Int::unsigned(width(capacity.into()) as u8)));
+                let len = self.emit(next(), Ty::Int(Int::unsigned(width(capacity.into()) as u16)));
                 Sym::list(vec![items, Sym::Secret(len)])
             }
             (Some(parts), None) => deep(|| {

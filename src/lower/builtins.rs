@@ -17,16 +17,15 @@ impl<'a> Lowerer<'a> {
     pub fn builtin(&mut self, expr: &Expr, builtin: Builtin, arguments: &[ExprId]) -> Flow<Sym> {
         let (from, to) = (self.function[arguments[0]].ty, expr.ty);
         let a = self.eval(arguments[0])?;
-        let b = arguments.get(1).map(|&b| self.eval(b)).transpose()?;
+        let rest: Vec<Sym> = arguments[1..].iter().map(|&b| self.eval(b)).collect::<Flow<_>>()?;
         self.ir.at.span = expr.span;
         self.steps += self.program.types.scalars(from);
-        if let Some(a) = a.known() {
-            match &b {
-                None => return self.fold(expr, builtin, (from, &a), None),
-                Some(Sym::Known(b)) => return self.fold(expr, builtin, (from, &a), Some(b)),
-                Some(_) => {}
-            }
+        if let Some(a) = a.known()
+            && let Some(rest) = rest.iter().map(Sym::known).collect::<Option<Vec<Value>>>()
+        {
+            return self.fold(expr, builtin, (from, &a), &rest);
         }
+        let b = rest.into_iter().next();
         if let Sym::List(_) = a {
             return Ok(Sym::Secret(self.assemble_word(builtin, &a, to)));
         }
@@ -55,7 +54,7 @@ impl<'a> Lowerer<'a> {
         expr: &Expr,
         builtin: Builtin,
         a: (TypeId, &Value),
-        b: Option<&Value>,
+        b: &[Value],
     ) -> Flow<Sym> {
         self.steps += 2 * scalar::builtin_steps(self.program, builtin, (a.0, expr.ty), b);
         match scalar::builtin(self.program, builtin, (a.0, expr.ty), a.1, b) {

@@ -100,7 +100,7 @@ impl Builder<'_> {
         let range = range.meet(known.range);
         let bits = range.most().filter(|_| range.low >= 0).map(|most| width(most.max(0) as u128));
         let narrow = match bits.filter(|&bits| bits < int.bits.into()) {
-            Some(bits) => self.emit(Op::Cast(x), Ty::Int(Int::unsigned(bits as u8))),
+            Some(bits) => self.emit(Op::Cast(x), Ty::Int(Int::unsigned(bits as u16))),
             None => x,
         };
         let copy = self.emit(Op::Cast(narrow), Ty::Int(int));

@@ -24,7 +24,7 @@ impl<'a> Lowerer<'a> {
     pub fn negate(&mut self, expr: &Expr, a: &Sym) -> Flow<Sym> {
         if let Sym::Known(a) = a {
             return scalar::negate(self.program, expr.ty, a).map(Sym::Known).map_err(|cause| {
-                let operands = ((expr.ty, a), None);
+                let operands = ((expr.ty, a), &[][..]);
                 self.fail(|p| Failure::unary(p, expr.span, (cause, None), operands, expr.ty))
             });
         }

@@ -19,7 +19,7 @@ use crate::types::Owner;
 
 const KEYWORDS: &str = "as break const continue crate else enum false fn for hint if impl in let loop match \
                         mod mut pub return self Self struct super true type use while";
-const TYPES: &str = "field bool u4 u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128";
+const TYPES: &str = "field bool u4 u8 u16 u32 u64 u128 u256 usize i8 i16 i32 i64 i128";
 const OF_INTEGERS: &str = "MAX MIN BITS checked_from from from_be_bytes from_bits from_le_bytes";
 const OF_FIELD: &str = "BITS from from_bits";
 

@@ -3,11 +3,12 @@
 use num_bigint::BigUint;
 
 use super::ast::Literal;
+use crate::abi::Int;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
-/// No type has more than 255 bits, and reading digits takes quadratic time.
-const MAX_DIGITS: usize = 1000;
+/// Those of the widest type in binary. Reading digits takes quadratic time.
+const MAX_DIGITS: usize = Int::WIDEST as usize;
 
 pub fn value(text: &str, span: Span) -> Result<Literal, Diagnostic> {
     match text.as_bytes() {
@@ -61,7 +62,7 @@ fn number(text: &str, span: Span) -> Result<Literal, Diagnostic> {
             format!("`{suffix}` is not a suffix for a number"),
         )
         .at(span, "")
-        .help("the suffixes are `field`, `usize`, `u1` to `u128`, and `i2` to `i128`"));
+        .help("the suffixes are `field`, `usize`, `u1` to `u8192`, and `i2` to `i128`"));
     }
     let mut values = Vec::with_capacity(digits.len());
     for digit in digits.chars().filter(|&c| c != '_') {
@@ -86,13 +87,7 @@ fn number(text: &str, span: Span) -> Result<Literal, Diagnostic> {
 }
 
 fn is_number_type(name: &str) -> bool {
-    let width = |sign: char| {
-        let digits = name.strip_prefix(sign).filter(|digits| !digits.starts_with('0'))?;
-        digits.parse::<u32>().ok()
-    };
-    matches!(name, "field" | "usize")
-        || matches!(width('u'), Some(1..=128))
-        || matches!(width('i'), Some(2..=128))
+    matches!(name, "field" | "usize") || Int::named(name).is_some()
 }
 
 /// The bytes between the quotes of any kind of string, or of a byte.

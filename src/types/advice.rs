@@ -33,7 +33,7 @@ pub fn for_name(name: &str) -> Option<(String, &'static str)> {
         "unreachable" | "todo" | "unimplemented" => "write `panic()`",
         "require" | "constrain" | "debug_assert" => "write `assert(…)`",
         _ if is_width => {
-            "integers run from `u1` and `i2` to `u128` and `i128`; beyond, use `field` or an array of limbs"
+            "integers run from `u1` to `u8192`, and from `i2` to `i128`"
         }
         _ => return None,
     };

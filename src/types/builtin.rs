@@ -57,6 +57,11 @@ pub const INTEGER_METHODS: &[(&str, &str)] = &[
     ("to_be_bytes", "(self) -> [u8; BITS / 8]"),
     ("to_le_bytes", "(self) -> [u8; BITS / 8]"),
     ("to_bits", "(self) -> [bool; BITS]"),
+    ("add_mod", "(self, other: Self, modulus: Self) -> Self"),
+    ("sub_mod", "(self, other: Self, modulus: Self) -> Self"),
+    ("mul_mod", "(self, other: Self, modulus: Self) -> Self"),
+    ("pow_mod", "(self, exponent: impl Unsigned, modulus: Self) -> Self"),
+    ("inv_mod", "(self, modulus: Self) -> Self"),
 ];
 
 pub const FIELD_METHODS: &[(&str, &str)] = &[
@@ -76,7 +81,7 @@ pub const ARRAY_METHODS: &[(&str, &str)] = &[
 /// What stands after `u8::` or `field::`, besides the methods.
 pub const INTEGER_ITEMS: &[&str] =
     &["from", "checked_from", "from_bits", "from_be_bytes", "from_le_bytes", "MAX", "MIN", "BITS"];
-pub const FIELD_ITEMS: &[&str] = &["from", "from_bits", "BITS"];
+pub const FIELD_ITEMS: &[&str] = &["from", "checked_from", "from_bits", "BITS"];
 
 impl Method {
     /// Whichever type has it.
@@ -101,6 +106,11 @@ impl Method {
             "from_le_bytes" => Method::Scalar(Builtin::FromLeBytes),
             "to_bits" => Method::Scalar(Builtin::ToBits),
             "from_bits" => Method::Scalar(Builtin::FromBits),
+            "add_mod" => Method::Scalar(Builtin::AddMod),
+            "sub_mod" => Method::Scalar(Builtin::SubMod),
+            "mul_mod" => Method::Scalar(Builtin::MulMod),
+            "pow_mod" => Method::Scalar(Builtin::PowMod),
+            "inv_mod" => Method::Scalar(Builtin::InvMod),
             "checked_from" => Method::Scalar(Builtin::CheckedFrom),
             "from" => Method::From,
             "clone" => Method::Clone,

@@ -170,8 +170,8 @@ impl<'a> Checker<'a> {
     /// `u8::MAX` and its like, with its type.
     pub fn builtin_constant(&self, owner: Ty, name: &str) -> Option<(Ty, Value)> {
         Some(match (self.table.get(owner), name) {
-            (Node::Int(int), "MAX") => (owner, Value::Int(int.max())),
-            (Node::Int(int), "MIN") => (owner, Value::Int(int.min() as u128)),
+            (Node::Int(int), "MAX") => (owner, Value::unsigned(int, int.greatest())),
+            (Node::Int(int), "MIN") => (owner, Value::of_rank(int, 0u8.into())),
             (Node::Int(int), "BITS") => (Ty::U32, Value::Int(int.bits.into())),
             (Node::Field, "BITS") => (Ty::U32, Value::Int(self.program.curve.bits().into())),
             _ => return None,
@@ -233,9 +233,9 @@ impl<'a> Checker<'a> {
         // Most lengths are a bare number, which is not worth a body.
         if let ExprKind::Literal(Literal::Int { value, suffix: None }) = &self.ast[expr].kind
             && let (Ok(value), Node::Int(int)) = (u128::try_from(value), self.table.get(ty))
-            && value <= int.max()
+            && int.holds(value)
         {
-            return Some(Value::Int(value));
+            return Some(Value::unsigned(int, value.into()));
         }
         let span = self.ast[expr].span;
         let id = self.instantiate(origin(expr, ty), &self.needed(expr, env), span)?;
@@ -291,7 +291,7 @@ impl<'a> Checker<'a> {
             ExprKind::Binary { first, rest } => (*first, rest),
             ExprKind::Path(path) => {
                 let generic = self.constant_parameter(env, path)?;
-                let fits = matches!(self.table.get(ty), Node::Int(int) if target <= int.max());
+                let fits = matches!(self.table.get(ty), Node::Int(int) if int.holds(target));
                 let value = self.table.add(Node::Const(target));
                 return (fits && self.table.unify(generic.value, value)).then_some(());
             }

@@ -234,7 +234,7 @@ impl<'a> Checker<'a> {
             let ty = self.constant_type(generic.param, env.scope).map(|ty| self.table.get(ty));
             let fits = match (ty, self.table.get(argument)) {
                 (_, Node::Var) => true,
-                (Some(Node::Int(int)), Node::Const(value)) => value <= int.max(),
+                (Some(Node::Int(int)), Node::Const(value)) => int.holds(value),
                 (Some(Node::Bool), Node::Const(value)) => value <= 1,
                 (ty, node) => ty.is_none() && !matches!(node, Node::Const(_)),
             };

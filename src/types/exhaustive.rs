@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::tree::{Function, PatternId, PatternKind};
@@ -172,8 +173,7 @@ impl<'a> Search<'a> {
 
     /// Cuts a scalar column into the runs of values that every pattern treats alike.
     fn split(&mut self, heads: Vec<Head>, ty: TypeId, rest: &[TypeId]) -> Option<Vec<Witness>> {
-        let mut scale =
-            Scale { ty: &self.types[ty], fields: Vec::new(), ranks: FxHashMap::default() };
+        let mut scale = Scale::new(&self.types[ty], &heads);
         let ranges: Vec<Option<(u128, u128)>> = heads
             .iter()
             .map(|(head, _)| match head {
@@ -239,12 +239,33 @@ struct Scale<'a> {
     fields: Vec<Fe>,
     /// Of the fields met so far, or of an enum's variants.
     ranks: FxHashMap<Value, u128>,
+    /// A wide integer is numbered by the run that it lies in. These are where the runs start.
+    starts: Vec<BigUint>,
 }
 
-impl Scale<'_> {
+impl<'a> Scale<'a> {
+    fn new(ty: &'a Type, heads: &[Head]) -> Self {
+        let mut starts = BTreeSet::new();
+        if let Type::Int(int) = ty
+            && int.is_wide()
+        {
+            let ends = heads.iter().filter_map(|(head, _)| match head {
+                Some(PatternKind::Equal(value)) => Some((value, value)),
+                Some(PatternKind::Range(low, high)) => Some((low, high)),
+                _ => None,
+            });
+            starts.extend(ends.flat_map(|(low, high)| [low.magnitude(), high.magnitude() + 1u8]));
+            starts.insert(BigUint::ZERO);
+            starts.remove(&(int.greatest() + 1u8));
+        }
+        let starts = starts.into_iter().collect();
+        Scale { ty, fields: Vec::new(), ranks: FxHashMap::default(), starts }
+    }
+
     fn rank(&mut self, value: &Value) -> u128 {
         match (self.ty, value) {
             (Type::Int(int), Value::Int(value)) => value.wrapping_sub(int.min() as u128),
+            (_, Value::Wide(x)) => self.starts.partition_point(|start| start <= x) as u128 - 1,
             (Type::Enum(def), Value::Int(_)) => {
                 if self.ranks.is_empty() {
                     let values = def.variants.iter().map(|variant| Value::Int(variant.1 as u128));
@@ -262,6 +283,7 @@ impl Scale<'_> {
 
     fn last(&self) -> u128 {
         match self.ty {
+            Type::Int(int) if int.is_wide() => self.starts.len() as u128 - 1,
             Type::Int(int) => int.max().wrapping_sub(int.min() as u128),
             Type::Enum(def) => def.variants.len() as u128 - 1,
             Type::Field => self.fields.len() as u128,
@@ -270,6 +292,14 @@ impl Scale<'_> {
     }
 
     fn show(&self, first: u128, last: u128) -> Vec<String> {
+        if let (Some(low), Type::Int(int)) = (self.starts.get(first as usize), self.ty) {
+            return vec![match self.starts.get(last as usize + 1).map(|next| next - 1u8) {
+                Some(high) if high == *low => low.to_string(),
+                Some(high) => format!("{low}..={high}"),
+                None if *low == int.greatest() => format!("{int}::MAX"),
+                None => format!("{low}..={int}::MAX"),
+            }];
+        }
         let one = |rank: u128| match self.ty {
             Type::Int(int) if rank == self.last() && first != last && int.bits > 8 => {
                 format!("{int}::MAX")

@@ -162,7 +162,7 @@ impl<'a> Checker<'a> {
                 return None;
             };
             if let Node::Int(int) = self.table.get(ty)
-                && (value < int.min() || u128::try_from(value).is_ok_and(|it| it > int.max()))
+                && (value < int.min() || u128::try_from(value).is_ok_and(|it| !int.holds(it)))
             {
                 let message = format!("a discriminant of this enum must fit `{int}`");
                 let error = Diagnostic::error(Code::BadEnum, message);
@@ -189,7 +189,7 @@ impl<'a> Checker<'a> {
             return None;
         };
         let signed = least < 0;
-        let mut widths = (1 + u8::from(signed)..=64).map(|bits| Int { signed, bits });
+        let mut widths = (1 + u16::from(signed)..=64).map(|bits| Int { signed, bits });
         let repr = widths.find(|int| int.min() <= least && most <= int.max() as i128)?;
         let name = name.name.to_string();
         Some(Type::Enum(Box::new(Enum { identity: item.0, name, variants, repr })))
@@ -198,8 +198,8 @@ impl<'a> Checker<'a> {
     fn discriminant(&mut self, expr: ast::ExprId, ty: Ty, env: &Env<'a>) -> Option<BigInt> {
         let span = self.ast[expr].span;
         let id = self.instantiate(Origin::Discriminant(expr, ty), env, span)?;
-        let Value::Int(value) = self.value(id, span)? else { return None };
+        let value = self.value(id, span)?;
         let int = self.program.types.int(self.program[id].returns)?;
-        Some(if int.signed { BigInt::from(value as i128) } else { BigInt::from(value) })
+        Some(BigInt::from(value.rank(int)) + int.min())
     }
 }

@@ -50,6 +50,10 @@ pub fn from_signals(
         let part = |at| from_signals(types, curve, types.part(ty, at), signals);
         return deep(|| Value::List((0..parts).map(part).collect()));
     }
+    if let Some(int) = types.int(ty).filter(|int| int.is_wide()) {
+        let limbs = int.limbs().zip(signals).map(|(limb, it)| Fe::from(it.low_u128() & limb.max()));
+        return Value::wide(int.join(&mut { limbs }).expect("there is a signal for each limb"));
+    }
     let signal = signals.next().expect("there is a signal for each scalar");
     match types[ty] {
         Type::Field => Value::Field(signal),

@@ -119,15 +119,12 @@ impl<'a> Checker<'a> {
     }
 
     pub fn primitive(&mut self, name: &str) -> Option<Ty> {
-        let (signed, digits) = match name {
-            "field" => return Some(Ty::FIELD),
-            "bool" => return Some(Ty::BOOL),
-            "usize" => return Some(Ty::U32),
-            _ => (name.starts_with('i'), name.strip_prefix(['u', 'i'])?),
-        };
-        let bits: u8 = digits.parse().ok().filter(|_| !digits.starts_with('0'))?;
-        let exists = bits > u8::from(signed) && bits <= 128;
-        exists.then(|| self.table.add(Node::Int(Int { signed, bits })))
+        Some(match name {
+            "field" => Ty::FIELD,
+            "bool" => Ty::BOOL,
+            "usize" => Ty::U32,
+            _ => self.table.add(Node::Int(Int::named(name)?)),
+        })
     }
 
     /// The type of `const N: …`; `None` for a type parameter.
@@ -137,6 +134,11 @@ impl<'a> Checker<'a> {
             cx.ty(written, &Env::at(scope), Omitted::Refuse)
         });
         Some(match self.table.get(ty) {
+            Node::Int(int) if int.is_wide() => self.report(
+                Diagnostic::error(Code::BadGenerics, "a constant parameter has at most 128 bits")
+                    .at(self.ast[written].span, format!("this is `{int}`"))
+                    .help("pass it as a plain parameter, or as an associated constant"),
+            ),
             Node::Int(_) | Node::Bool | Node::Error => self.table.referent(ty),
             _ => self.report(
                 Diagnostic::error(

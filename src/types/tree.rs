@@ -401,8 +401,24 @@ pub enum Builtin {
     ToBits,
     /// An integer takes exactly its width. A field takes any number of bits, and fails at p or more.
     FromBits,
-    /// From a field or an integer; fails unless it fits.
+    /// From a field or an integer to either; fails unless it fits.
     CheckedFrom,
+    /// These five are on unsigned integers, and give the least residue. The last argument is the
+    /// modulus, and they fail if it is 0. The others need not be below it.
+    AddMod,
+    SubMod,
+    MulMod,
+    /// The exponent has any unsigned type.
+    PowMod,
+    /// Fails unless there is an inverse. Modulo 1 it is 0.
+    InvMod,
+}
+
+impl Builtin {
+    pub fn is_modular(self) -> bool {
+        use Builtin::*;
+        matches!(self, AddMod | SubMod | MulMod | PowMod | InvMod)
+    }
 }
 
 #[derive(Clone, Debug)]

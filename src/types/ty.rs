@@ -131,12 +131,8 @@ impl Types {
         }
         let (inner, times) = (ty.inner(), if let Type::Array(_, len) = ty { len } else { 1 });
         let scalars = match &ty {
-            Type::Field
-            | Type::Bool
-            | Type::Int(_)
-            | Type::Enum(_)
-            | Type::Slice(_)
-            | Type::Ref(_) => 1,
+            Type::Field | Type::Bool | Type::Enum(_) | Type::Slice(_) | Type::Ref(_) => 1,
+            Type::Int(int) => int.signals(),
             _ => inner
                 .iter()
                 .map(|&part| self.scalars(part))
@@ -165,7 +161,7 @@ impl Types {
     }
 
     /// How many scalars a value holds. Within the limit, for any type in a checked function.
-    /// A slice and a reference count as one.
+    /// A slice and a reference count as one, and a wide integer as its signals.
     #[inline]
     pub fn scalars(&self, ty: TypeId) -> u64 {
         self.scalars[ty.0 as usize]

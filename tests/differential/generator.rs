@@ -222,7 +222,7 @@ impl Generator {
     }
 
     /// One of the program's integer types if it has that many bits, and otherwise `u8`.
-    pub fn int_of_at_least(&mut self, bits: u8) -> Int {
+    pub fn int_of_at_least(&mut self, bits: u16) -> Int {
         Some(self.int()).filter(|int| int.bits >= bits).unwrap_or(Int::unsigned(8))
     }
 

@@ -14,7 +14,7 @@ use zeroize::Zeroizing;
 use super::expected::expected;
 use super::host::{Entries, HostValue, Items, Part, Shape, View};
 use super::path::{Path, listed, nearest};
-use super::spelling::{Flaw, bytes, integer};
+use super::spelling::{Flaw, bytes, integer, unsigned};
 use super::{Interface, Type};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
@@ -25,6 +25,7 @@ pub(super) type Field<'t> = (&'t str, &'t Type);
 /// What the reader has come to.
 #[derive(Clone, Copy)]
 pub(super) enum Found {
+    /// One signal. A wide integer is found once for each of its own.
     Scalar(Fe),
     /// The last signal of a vector.
     Length(Fe),
@@ -148,6 +149,13 @@ impl Reader<'_> {
         match (ty, view) {
             (Type::Sum(sum), view) => self.sum(value, view, ty, sum, path),
             (Type::Vector(item, most), view) => self.vector(view, ty, item, *most, path),
+            (Type::Int(int), ref view @ (View::Number(ref text) | View::Text(ref text)))
+                if int.is_wide() =>
+            {
+                let x = unsigned(text, int.bits).map_err(|it| self.flawed(view, it, ty, path))?;
+                int.split(&x).for_each(|limb| (self.found)(path, ty, Found::Scalar(limb)));
+                Ok(())
+            }
             (Type::Array(item, length), View::Text(text)) if item.is_byte() => {
                 let bytes = bytes(&text, *length as usize).map_err(|why| wrong_at(path, why))?;
                 self.bytes(&bytes, item, path);
@@ -256,6 +264,10 @@ impl Reader<'_> {
         wrong_at(path, format!("expected {}, found {found}", expected(ty)))
     }
 
+    fn flawed(&self, view: &View, flaw: Flaw, ty: &Type, path: &Path) -> Error {
+        flaw.help().into_iter().fold(self.wrong(view, flaw.describe(), ty, path), Error::help)
+    }
+
     /// The position of the variant called `text`.
     fn variant_named<'t>(
         &self,
@@ -289,7 +301,7 @@ impl Reader<'_> {
             (Flaw::Text, Type::Bool) => {
                 wrong("text").help("write `true` or `false` without quotes")
             }
-            (flaw, _) => flaw.help().into_iter().fold(wrong(flaw.describe()), Error::help),
+            (flaw, _) => self.flawed(view, flaw, ty, path),
         })?;
         let fits = match ty {
             _ if !self.bounded => self.curve.contains(size),

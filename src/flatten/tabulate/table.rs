@@ -101,7 +101,7 @@ impl Table {
             let condition = out.push(Op::Not(bit), Ty::Bool);
             out.push(Op::Assert { condition, guard: always }, Ty::None);
         }
-        let low = out.push(Op::Cast(root), Ty::Int(Int::unsigned(self.width)));
+        let low = out.push(Op::Cast(root), Ty::Int(Int::unsigned(self.width.into())));
         let index =
             out.push(Op::Index { index: low, len: 1 << self.width, guard: always }, Ty::None);
         let exits: Vec<Value> = self.exits.iter().map(|it| it.read(out, index, origin)).collect();

@@ -46,7 +46,7 @@ fn rows(shape: &Shape, table: Option<&Table>, has_bits: bool) -> Option<usize> {
     };
     let root_type = shape.insts[0].1;
     let narrow = match root_type {
-        Ty::Int(int) if !int.signed => Ty::Int(Int::unsigned(shape.width)),
+        Ty::Int(int) if !int.signed => Ty::Int(Int::unsigned(shape.width.into())),
         signed => signed,
     };
     let [then, otherwise, condition] = [narrow, narrow, Ty::Bool].map(&mut input);

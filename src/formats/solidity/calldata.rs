@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use sha3::{Digest, Keccak256};
 
-use super::types::{canonical, members, plain, public_values};
+use super::types::{canonical, members, plain, public_values, word_types, words_of};
 use super::{Word, point_types, words};
 use crate::abi::{Int, Interface, Type};
 use crate::backend::arith::Engine;
@@ -48,8 +48,10 @@ impl Call {
     #[doc(hidden)]
     pub fn of_values<E: Engine>(proof: &Proof<E>, signals: &[Fe], interface: &Interface) -> Call {
         let ((types, mut call), values) = (Call::of_proof(proof), plain(&public_values(interface)));
-        for (ty, &signal) in values.scalars().into_iter().zip(signals) {
-            call.words.push(match negative(ty, signal, E::CURVE) {
+        let mut rest = signals.iter().copied();
+        for ty in word_types(&values) {
+            let signal = take(&ty, &mut rest);
+            call.words.push(match negative(&ty, signal, E::CURVE) {
                 // Two's complement: −x is the complement of x − 1.
                 Some(size) => word(E::CURVE.sub(size, Fe::ONE)).map(|byte| !byte),
                 None => word(signal),
@@ -86,11 +88,22 @@ impl Call {
     }
 }
 
+/// Takes the signal of one word, or joins its two. Those may make more than the modulus.
+fn take(ty: &Type, signals: &mut dyn Iterator<Item = Fe>) -> Fe {
+    let mut next = || signals.next().expect("there are signals for each word");
+    let low = next();
+    if ty.signals() == 1 {
+        return low;
+    }
+    let high = next();
+    Fe([low.0[0], low.0[1], high.0[0], high.0[1]])
+}
+
 /// The size of the integer that `signal` stands for, if that is negative.
 fn negative(ty: &Type, signal: Fe, curve: Curve) -> Option<Fe> {
-    let (is_negative, size) = curve.signed(signal);
     let is_signed = matches!(ty, Type::Int(Int { signed: true, .. }) | Type::Enum { .. });
-    (is_signed && is_negative).then_some(size)
+    let (is_negative, size) = is_signed.then(|| curve.signed(signal))?;
+    is_negative.then_some(size)
 }
 
 fn value(ty: &Type, signals: &mut dyn Iterator<Item = Fe>, curve: Curve) -> Value {
@@ -99,8 +112,11 @@ fn value(ty: &Type, signals: &mut dyn Iterator<Item = Fe>, curve: Curve) -> Valu
         Type::Struct { .. } | Type::Tuple(_) => {
             members(ty).into_iter().map(|(_, ty)| value(ty, signals, curve)).collect()
         }
+        Type::Int(int) if int.signals() > 2 => {
+            words_of(*int).map(|word| value(&word, signals, curve)).collect()
+        }
         scalar => {
-            let signal = signals.next().expect("a signal for each scalar");
+            let signal = take(scalar, signals);
             match (scalar, negative(scalar, signal, curve)) {
                 (Type::Bool, _) => json!(!signal.is_zero()),
                 (_, Some(size)) => json!(format!("-{size}")),

@@ -12,7 +12,7 @@ pub use types::is_contract_name;
 
 use std::fmt::Write;
 
-use crate::abi::Interface;
+use crate::abi::{Interface, Type};
 use crate::backend::arith::{Engine, Group, Packed};
 use crate::backend::ceremony::encoding::uncompressed;
 use crate::backend::groth16::VerifyingKey;
@@ -28,6 +28,9 @@ pub const MOST_CODE_BYTES: usize = 24_576;
 
 /// All of the code but the table of input points and the checks of ranges, with room to spare.
 const FIXED_BYTES: usize = 3_500;
+
+/// The code that splits words into signals, without its table.
+const SPLIT_BYTES: usize = 500;
 
 type Word = [u8; 32];
 
@@ -53,8 +56,16 @@ fn point_types(curve: Curve) -> [&'static str; 2] {
 
 /// A bound on the bytes of the contract's code, when solc's optimiser is on.
 pub fn code_bytes<E: Engine>(key: &VerifyingKey<E>, interface: &Interface) -> usize {
-    let checks = ranges::Checks::of(&types::public_values(interface));
-    FIXED_BYTES + size_of_val(&key.inputs[..]) + checks.code_bytes
+    let public = types::public_values(interface);
+    let split = pairs(&public).map_or(0, |table| SPLIT_BYTES + 2 * table.len());
+    FIXED_BYTES + size_of_val(&key.inputs[..]) + ranges::Checks::of(&public).code_bytes + split
+}
+
+/// A bit for each word of the values, set if it is two signals. `None` if no word is.
+fn pairs(values: &Type) -> Option<Vec<u8>> {
+    let words = types::word_types(&types::plain(values));
+    let byte = |words: &[Type]| words.iter().rfold(0, |byte, it| byte << 1 | (it.signals() - 1) as u8);
+    Some(words.chunks(8).map(byte).collect::<Vec<u8>>()).filter(|it| it.iter().any(|&it| it != 0))
 }
 
 /// The source of the contract. `interface` has the key's public signals, and `name` has passed
@@ -73,7 +84,7 @@ pub fn contract<E: Engine>(key: &VerifyingKey<E>, interface: &Interface, name: &
         key.inputs[1..].iter().map(|it| format!("hex\"{}\"", hex::encode(uncompressed(it))));
     let public = types::public_values(interface);
     let checks = ranges::Checks::of(&public).lines;
-    let [a, b] = point_types(curve);
+    let ([a, b], pairs) = (point_types(curve), pairs(&public));
     let values = [
         ("NAME", name.to_owned()),
         ("CURVE", curve.name().to_uppercase()),
@@ -89,6 +100,7 @@ pub fn contract<E: Engine>(key: &VerifyingKey<E>, interface: &Interface, name: &
         ("GAMMA", store(2 * pair + g1, words(&-key.gamma))),
         ("DELTA", store(3 * pair + g1, words(&-key.delta))),
         ("TYPES", types::declarations(&types::plain(&public), name)),
+        ("PAIRS", hex::encode(pairs.as_deref().unwrap_or_default())),
         ("RANGES", checks.join("\n")),
     ];
     let conditions = [
@@ -96,6 +108,8 @@ pub fn contract<E: Engine>(key: &VerifyingKey<E>, interface: &Interface, name: &
         ("bls12-381", curve == Curve::Bls12_381),
         ("signals", key.public() > 0),
         ("no-signals", key.public() == 0),
+        ("narrow", pairs.is_none()),
+        ("wide", pairs.is_some()),
         ("ranges", !checks.is_empty()),
     ];
     fill(CONTRACT, &values, &conditions)

@@ -221,7 +221,9 @@ fn plan(ty: &Type, depth: usize, steps: &mut Vec<Step>) {
         }
         Type::Field => extend(steps, None, 1),
         Type::Bool => extend(steps, Some((0.into(), 1.into())), 1),
-        Type::Int(int) => extend(steps, Some((int.min().into(), int.max().into())), 1),
+        Type::Int(int) => {
+            int.limbs().for_each(|it| extend(steps, Some((it.min().into(), it.max().into())), 1));
+        }
         Type::Enum { variants, .. } => {
             let values = variants.iter().map(|variant| BigInt::from(variant.1));
             extend(steps, values.clone().min().zip(values.max()), 1);

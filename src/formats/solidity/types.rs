@@ -34,6 +34,9 @@ pub(super) fn public_values(interface: &Interface) -> Type {
     Type::Struct { name: PUBLIC_VALUES.to_owned(), fields }
 }
 
+/// The bits of the EVM's word.
+const WORD: u16 = 256;
+
 /// The type with structs in place of its vectors and its enums with fields, and the same signals.
 /// It is what the contract declares.
 pub(super) fn plain(ty: &Type) -> Type {
@@ -59,6 +62,25 @@ pub(super) fn plain(ty: &Type) -> Type {
             let parts = [tag].into_iter().chain(sum.parts[1..].iter().map(plain));
             record(parts.enumerate().map(|(part, ty)| (member_name(sum, part), ty)).collect())
         }
+    }
+}
+
+/// The words of an integer, lowest first.
+pub(super) fn words_of(int: Int) -> impl Iterator<Item = Type> {
+    let starts = (0..int.bits).step_by(WORD.into());
+    starts.map(move |start| Type::Int(Int { bits: (int.bits - start).min(WORD), ..int }))
+}
+
+/// The type of each word that encodes a [`plain`] type.
+pub(super) fn word_types(ty: &Type) -> Vec<Type> {
+    match ty {
+        _ if ty.signals() == 0 => Vec::new(),
+        Type::Int(int) => words_of(*int).collect(),
+        Type::Array(item, length) => vec![word_types(item); *length as usize].concat(),
+        Type::Struct { .. } | Type::Tuple(_) => {
+            members(ty).into_iter().flat_map(|(_, member)| word_types(member)).collect()
+        }
+        _ => vec![ty.clone()],
     }
 }
 
@@ -93,6 +115,7 @@ pub(super) fn canonical(ty: &Type) -> String {
     match ty {
         Type::Field => "uint256".to_owned(),
         Type::Bool => "bool".to_owned(),
+        Type::Int(int) if int.bits > WORD => format!("uint256[{}]", int.bits.div_ceil(WORD)),
         Type::Int(Int { signed, bits }) => {
             format!("{}int{}", if *signed { "" } else { "u" }, bits.next_multiple_of(8))
         }

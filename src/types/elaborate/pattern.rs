@@ -145,22 +145,18 @@ impl<'c> Elaborate<'c, '_> {
             self.cx.report(error.at(span, "only integers have ranges"));
             return None;
         };
-        // Counted from the least value, so that signed integers are in order too.
-        let least = int.min() as u128;
-        let mut rank = |end: Option<ast::ExprId>, default: u128| match end
-            .map_or(Some(Value::Int(default)), |end| self.pattern_value(end))?
-        {
-            Value::Int(value) => Some(value.wrapping_sub(least)),
-            _ => None,
+        let mut rank = |end: Option<ast::ExprId>, default: Value| {
+            Some(end.map_or(Some(default), |end| self.pattern_value(end))?.rank(int))
         };
-        let (low, high) = (rank(ends[0], least)?, rank(ends[1], int.max())?);
-        let high = high.checked_sub(u128::from(!inclusive && ends[1].is_some()));
-        let Some(high) = high.filter(|&high| low <= high) else {
+        let low = rank(ends[0], Value::of_rank(int, 0u8.into()))?;
+        let high = rank(ends[1], Value::unsigned(int, int.greatest()))?;
+        let short = u8::from(!inclusive && ends[1].is_some());
+        if &low + short > high {
             let error = Diagnostic::error(Code::BadRange, "this range is empty");
             self.cx.report(error.at(span, "it matches nothing"));
             return None;
-        };
-        let [low, high] = [low, high].map(|rank| Value::Int(rank.wrapping_add(least)));
+        }
+        let [low, high] = [low, high - short].map(|rank| Value::of_rank(int, rank));
         Some(PatternKind::Range(low, high))
     }
 }

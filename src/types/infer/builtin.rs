@@ -117,6 +117,8 @@ impl<'a> Infer<'_, 'a> {
             WrappingAdd | WrappingSub | WrappingMul | SaturatingAdd | SaturatingSub | Min | Max => {
                 (vec![owner, owner], owner)
             }
+            AddMod | SubMod | MulMod | PowMod => (vec![owner; 3], owner),
+            InvMod => (vec![owner; 2], owner),
             Abs => (vec![owner], owner),
             CountOnes | LeadingZeros => (vec![owner], Ty::U32),
             ToBeBytes | ToLeBytes | ToBits => (vec![owner], array),
@@ -133,7 +135,11 @@ impl<'a> Infer<'_, 'a> {
         if !self.arity(&name.name, params.len(), call, None) {
             return result;
         }
-        for (&arg, &ty) in call.args.iter().zip(params) {
+        for (at, (&arg, &ty)) in call.args.iter().zip(params).enumerate() {
+            if builtin == PowMod && at + 2 == params.len() {
+                self.exponent(arg, owner);
+                continue;
+            }
             self.check(arg, Want { operand: Some(call.id), ..ty.into() });
         }
         if builtin == CheckedFrom {
@@ -145,6 +151,19 @@ impl<'a> Infer<'_, 'a> {
         match call.receiver {
             Some(receiver) if gives_reference && matches!(builtin, Min | Max) => self.ty(receiver),
             _ => result,
+        }
+    }
+
+    /// That of `pow_mod`, which has the type of the base unless it has another unsigned one.
+    fn exponent(&mut self, arg: crate::syntax::ast::ExprId, base: Ty) {
+        let ty = self.cx.table.fresh();
+        self.check(arg, ty.into());
+        if !matches!(self.cx.table.get(ty), Node::Int(Int { signed: false, .. }))
+            && !self.cx.table.unify(ty, base)
+        {
+            let error = Diagnostic::error(Code::BadOperand, "an exponent must be unsigned");
+            let label = format!("this is `{}`", self.cx.show(ty));
+            self.cx.report(error.at(self.span(arg), label));
         }
     }
 
@@ -182,13 +201,17 @@ impl<'a> Infer<'_, 'a> {
             (ToBits, Node::Field) if self.cx.table.get(len) == Node::Var => {
                 self.cx.program.curve.bits()
             }
-            (Pow | ToBits | FromBits, Node::Field) => return,
+            (Pow | ToBits | FromBits | CheckedFrom, Node::Field) => return,
             (_, Node::Field) => {
                 self.no_builtin(owner, name, true);
                 return;
             }
             (Abs, Node::Int(int)) if !int.signed => {
                 self.cx.report(error.at(name.span, "an unsigned integer is never negative"));
+                return;
+            }
+            (_, Node::Int(int)) if int.signed && builtin.is_modular() => {
+                self.cx.report(error.at(name.span, "it is only on unsigned integers"));
                 return;
             }
             (ToBits | FromBits, Node::Int(int)) => int.bits.into(),

@@ -192,13 +192,8 @@ impl<'a> Infer<'_, 'a> {
             PatKind::Value(expr) => Some(self.cx.settled(*expr, ty, &self.env)? == *value),
             PatKind::Range { start, end, inclusive } => {
                 let Node::Int(int) = self.cx.table.get(ty) else { return None };
-                // Counted from the least value, so that signed integers are in order too.
-                let rank = |value: &Value| match value {
-                    Value::Int(value) => Some(value.wrapping_sub(int.min() as u128)),
-                    _ => None,
-                };
-                let mut bound = |end: ExprId| rank(&self.cx.settled(end, ty, &self.env)?);
-                let (at, low) = (rank(value)?, start.map_or(Some(0), &mut bound)?);
+                let mut bound = |end: ExprId| Some(self.cx.settled(end, ty, &self.env)?.rank(int));
+                let (at, low) = (value.rank(int), start.map_or(Some(0u8.into()), &mut bound)?);
                 let is_below = match *end {
                     Some(end) => bound(end).map(|high| at < high || *inclusive && at == high)?,
                     None => true,

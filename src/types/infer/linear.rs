@@ -38,7 +38,7 @@ enum Unknown {
     Cast {
         value: Sum,
         signed: bool,
-        bits: u8,
+        bits: u16,
     },
     Operation(Sum, Nonlinear, Sum),
 }
@@ -267,8 +267,8 @@ impl<'r, 'a> Linear<'r, 'a> {
         let value = self.sum(operand, when)?;
         let is_exact = match (value.value(), from) {
             (_, Node::Field) => return None,
-            (Some(value), _) => u128::try_from(value).is_ok_and(|value| value <= to.max()),
-            (_, Node::Int(from)) => !from.signed && from.max() <= to.max(),
+            (Some(value), _) => u128::try_from(value).is_ok_and(|value| to.holds(value)),
+            (_, Node::Int(from)) => !from.signed && from.fits(to),
             _ => false,
         };
         let (signed, bits) = (to.signed, to.bits);

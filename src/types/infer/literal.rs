@@ -29,6 +29,9 @@ fn number(size: &BigUint, negative: bool, node: &Node, curve: Curve) -> Option<V
             let size = Fe::from_biguint(size).filter(|&size| curve.contains(size))?;
             Some(Value::Field(if negative { curve.neg(size) } else { size }))
         }
+        Node::Int(int) if int.is_wide() => {
+            (!negative && size.bits() <= int.bits.into()).then(|| Value::wide(size.clone()))
+        }
         Node::Int(int) if int.signed || !negative => {
             let most = if negative { int.min().unsigned_abs() } else { int.max() };
             let size = u128::try_from(size).ok().filter(|&size| size <= most)?;
@@ -78,12 +81,16 @@ impl<'a> Infer<'_, 'a> {
 
 fn too_large(int: Int, size: &BigUint, negative: bool, span: Span) -> Diagnostic {
     let needed = size.bits() + u64::from(negative);
-    let wider = [8, 16, 32, 64, 128].into_iter().find(|&bits| u64::from(bits) >= needed);
-    let wider = wider.map_or("field".into(), |bits| Int { signed: negative, bits }.to_string());
+    let name = format!("{}{}", if negative { 'i' } else { 'u' }, needed.next_power_of_two().max(8));
+    let help = match Int::named(&name) {
+        Some(wider) => format!("use a type that holds it, such as `{wider}`"),
+        None if negative => "no signed integer has more than 128 bits".to_owned(),
+        None => format!("no integer has more than {} bits", Int::WIDEST),
+    };
     let message = format!("this literal does not fit `{int}`");
     let error = Diagnostic::error(Code::LiteralOutOfRange, message)
-        .at(span, format!("`{int}` holds {} to {}", int.min(), int.max()))
-        .help(format!("use a type that holds it, such as `{wider}`"));
+        .at(span, format!("`{int}` holds {}", int.span()))
+        .help(help);
     if int == Int::signed(32) {
         error.note("a literal is an `i32` if nothing decides its type")
     } else {

@@ -54,7 +54,7 @@ impl Infer<'_, '_> {
                 let from = if table.get(found) == Node::Number { "i32" } else { &from };
                 format!("to return it, write `-> {from}` after the parameters")
             }
-            (Node::Int(a), Node::Int(b)) if b.min() <= a.min() && a.max() <= b.max() => {
+            (Node::Int(a), Node::Int(b)) if a.fits(b) => {
                 format!("widen it: `{text} as {to}`")
             }
             (Node::Int(_) | Node::Field, Node::Int(_)) => format!(

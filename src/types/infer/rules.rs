@@ -70,6 +70,15 @@ impl<'a> Infer<'_, 'a> {
             Rule::ShiftAmount { ty, span } => {
                 self.unless_integer(ty, span, "the amount of a shift")
             }
+            Rule::Counter { ty, span } | Rule::Index { ty, span }
+                if matches!(self.decided(ty), Some(Node::Int(int)) if int.is_wide()) =>
+            {
+                let what = if let Rule::Index { .. } = rule { "an index" } else { "a counter" };
+                let message = format!("{what} cannot be `{}`", self.cx.show(ty));
+                let error = Diagnostic::error(Code::BadOperand, message);
+                let help = "convert it: `usize::checked_from(x)` narrows, and `as` widens";
+                Some(error.at(span, "must have at most 128 bits").help(help))
+            }
             Rule::Counter { ty, span } => {
                 self.unless_integer(ty, span, "the ends of a range").map(|error| {
                     error.note(
@@ -178,8 +187,13 @@ impl<'a> Infer<'_, 'a> {
         let (is, name) = (self.cx.show(from), self.cx.show(to));
         let is_scalar = matches!(source, Node::Int(_) | Node::Field | Node::Bool | Node::Enum(_));
         let help = match (&source, &target) {
-            (Node::Int(a), Node::Int(b)) if b.min() <= a.min() && a.max() <= b.max() => {
-                return None;
+            (Node::Int(a), Node::Int(b)) if a.fits(*b) => return None,
+            (Node::Int(int), Node::Field) if is_lossless && !int.fits_field() => {
+                let message = format!("not every `{is}` fits `field`");
+                let error = Diagnostic::error(Code::BadConversion, message);
+                return Some(error.at(span, "`from` never loses anything").help(
+                    "`field::checked_from(x)` fails unless it fits; `x as field` reduces it",
+                ));
             }
             (Node::Int(_) | Node::Field, Node::Int(_)) if is_lossless => {
                 let error = Diagnostic::error(
