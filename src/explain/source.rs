@@ -33,7 +33,7 @@ pub struct Lines {
 fn listed(program: &ir::Unrolled) -> impl Iterator<Item = (usize, (usize, &ir::Inst))> {
     let inputs = program.interface.input_signals() as usize;
     let printed =
-        program.insts.iter().enumerate().filter(|(_, inst)| !matches!(inst.op, Op::Const(_)));
+        program.insts.iter().enumerate().filter(|(_, inst)| !matches!(inst.op, Op::Const(_) | Op::Big(_)));
     let skipped = MOST_INPUTS..inputs;
     printed
         .enumerate()
@@ -165,7 +165,7 @@ pub fn ir(walk: &Walk) -> Markup {
     let inputs = whole.interface.input_signals() as usize;
     let left_out = whole.insts[end.max(inputs)..]
         .iter()
-        .filter(|inst| !matches!(inst.op, Op::Const(_)))
+        .filter(|inst| !matches!(inst.op, Op::Const(_) | Op::Big(_)))
         .count();
     // Printing only the start keeps this quick, whatever the size of the rest.
     let start = (left_out > 0).then(|| ir::Unrolled {

@@ -84,6 +84,13 @@ impl Forms {
         self.append(lc, false)
     }
 
+    /// The same for terms that are in the order of their wires, with no wire twice.
+    pub fn store_terms(&mut self, terms: impl Iterator<Item = Term>) -> Form {
+        self.terms.extend(terms);
+        self.starts.push(self.terms.len());
+        Form(self.count() as u32 - 1)
+    }
+
     /// Stores `lc` once, so that it and its opposite can be recognised by their handles.
     pub fn share(&mut self, lc: &Lc) -> Form {
         if self.recent.0 == lc.terms() {

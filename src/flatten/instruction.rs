@@ -2,6 +2,7 @@
 
 use super::bounded::Bounded;
 use super::gadgets::{Builder, Word};
+use super::lazy::Lazy;
 use super::logic::Bit;
 use super::observe::Observer;
 use super::plan::Need;
@@ -17,13 +18,18 @@ pub struct Context<'a> {
     pub program: &'a Unrolled,
     pub values: &'a Values,
     pub observer: &'a Observer,
+    pub lazy: &'a Lazy,
     pub builder: &'a mut Builder,
+    pub uses: u32,
     pub need: Need,
     pub deferred: bool,
 }
 
 impl Context<'_> {
     pub fn flatten(&mut self, value: Value, inst: Inst) -> Flat {
+        if let Some(flat) = self.wide(value, inst) {
+            return flat;
+        }
         let Context { program, values, .. } = *self;
         let b = &mut *self.builder;
         match (inst.op, inst.ty) {
@@ -52,7 +58,7 @@ impl Context<'_> {
             (op, Ty::Field) => Flat::Field(self.field(op)),
             (op, Ty::Bool) => Flat::Bool(self.bool(op)),
             (op, Ty::Int(ty)) => Flat::Int(self.int(op, ty)),
-            (op, Ty::None) => unreachable!("{op:?} has a result"),
+            (op, ty @ (Ty::Wide(_) | Ty::None)) => unreachable!("{op:?} does not give {ty:?}"),
         }
     }
 
@@ -236,7 +242,7 @@ fn constant(builder: &Builder, value: Fe, ty: Ty) -> Flat {
     match ty {
         Ty::Bool => Flat::Bool(Bit::from(!value.is_zero())),
         Ty::Int(ty) => Flat::Int(builder.constant_word(ty, builder.curve.to_bigint(value))),
-        Ty::Field | Ty::None => Flat::Field(builder.constant(value)),
+        Ty::Field | Ty::Wide(_) | Ty::None => Flat::Field(builder.constant(value)),
     }
 }
 
@@ -245,12 +251,12 @@ fn typed(builder: &mut Builder, wire: Wire, ty: Ty) -> Flat {
     match ty {
         Ty::Bool => Flat::Bool(builder.typed_bit(wire)),
         Ty::Int(ty) => Flat::Int(builder.typed_word(wire, ty)),
-        Ty::Field | Ty::None => Flat::Field(builder.wire(wire)),
+        Ty::Field | Ty::Wide(_) | Ty::None => Flat::Field(builder.wire(wire)),
     }
 }
 
 /// A `bool` is a `u1`.
-fn as_word(flat: &Flat) -> Word {
+pub fn as_word(flat: &Flat) -> Word {
     match flat {
         Flat::Int(word) => word.clone(),
         Flat::Bool(bit) => Word::from_bits(Int::unsigned(1), vec![*bit]),

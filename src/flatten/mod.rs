@@ -11,6 +11,7 @@ mod fuse;
 mod gadgets;
 mod instruction;
 mod layout;
+mod lazy;
 mod logic;
 mod names;
 mod observe;
@@ -21,6 +22,7 @@ mod system;
 mod tabulate;
 mod values;
 mod walk;
+mod wide;
 
 use std::collections::BTreeMap;
 
@@ -32,6 +34,7 @@ use crate::r1cs::audit::Target;
 use crate::r1cs::{Lc, R1cs, Wire};
 use crate::witness;
 
+pub use gadgets::carries;
 pub use print::{NamedRows, print};
 
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +45,8 @@ pub struct Options {
     pub keep_names: bool,
     /// For the audit: an input that was solved for keeps its wire, and a last row that defines it.
     pub restore_inputs: bool,
+    /// For tests: the bits of a limb, so that a small integer has several.
+    pub limb_width: Option<u32>,
     pub limits: Limits,
 }
 
@@ -51,6 +56,7 @@ impl Default for Options {
             optimise: true,
             keep_names: false,
             restore_inputs: false,
+            limb_width: None,
             limits: Limits::default(),
         }
     }

@@ -46,9 +46,7 @@ impl Observer {
                 let lc = self.bit(b, *bit);
                 sum(b, &lc)
             }
-            Flat::Nothing | Flat::Bits(_) | Flat::Selector(_) | Flat::Hint(..) => {
-                unreachable!("an argument is a scalar")
-            }
+            _ => unreachable!("an argument is a signal"),
         };
         self.values.insert(value, register);
     }

@@ -112,10 +112,14 @@ pub fn need_of_operands(program: &Unrolled, op: Op, ty: Ty) -> Need {
         Op::Shift { .. } | Op::Rotate { .. } | Op::Index { .. } => Need::Bits,
         Op::Cast(a) => match (program.inst(a).ty, ty) {
             (Ty::Int(from), Ty::Int(to)) if to.bits <= from.bits => Need::Congruent,
+            (_, Ty::Wide(_)) => Need::Bits,
             _ => Need::Exact,
         },
         Op::Checked { .. } | Op::Eq(..) | Op::Lt(..) | Op::Fit { .. } => Need::Exact,
-        // These have no integer among their operands.
+        Op::Join(_) => Need::Bits,
+        // These have no narrow integer among their operands.
+        Op::Big(_) | Op::Part(..) | Op::Modulus { .. } => Need::Exact,
+        Op::Modular { .. } | Op::Inverse { .. } => Need::Exact,
         Op::Const(_) | Op::Input(_) | Op::Hint { .. } | Op::Advice(..) => Need::Exact,
         Op::Split { .. } | Op::FromBits { .. } | Op::Hit { .. } | Op::Assert { .. } => Need::Exact,
     }

@@ -2,8 +2,9 @@
 //! is live and not the length of the program.
 
 use super::bounded::Bounded;
-use super::gadgets::{Selector, Word};
+use super::gadgets::{Selector, Sum, Wide, Word};
 use super::logic::Bit;
+use super::wide::Congruence;
 use crate::ir::Value;
 use crate::memory::{BLOCK, Footprint, bytes_of};
 use crate::r1cs::{Lc, Wire};
@@ -15,6 +16,10 @@ pub enum Flat {
     Int(Word),
     /// The true result of a checked operation whose check is deferred. It may exceed its type.
     Unchecked(Box<Bounded>),
+    Wide(Wide),
+    /// An inverse that is only a factor of one product, as the integer to divide by.
+    Divisor(Box<Sum>),
+    Congruence(Box<Congruence>),
     Bits(Vec<Bit>),
     Selector(Box<Selector>),
     /// The first wire of a hint's result, and the hint's guard.
@@ -70,6 +75,9 @@ impl Values {
             Flat::Field(lc) => lc.footprint(),
             Flat::Int(word) => word.footprint(),
             Flat::Unchecked(number) => bytes_of::<Bounded>(1) + number.footprint(),
+            Flat::Wide(wide) => wide.footprint(),
+            Flat::Divisor(sum) => bytes_of::<Sum>(1) + sum.footprint(),
+            Flat::Congruence(_) => bytes_of::<Congruence>(1) + 4 * BLOCK,
             Flat::Bits(bits) => bits.footprint() + BLOCK,
             Flat::Selector(_) => bytes_of::<Selector>(1) + 4 * BLOCK,
         };
@@ -100,6 +108,10 @@ impl Values {
 
     pub fn word(&self, value: Value) -> &Word {
         operand!(self, value, Flat::Int(word) => word)
+    }
+
+    pub fn wide(&self, value: Value) -> &Wide {
+        operand!(self, value, Flat::Wide(wide) => wide)
     }
 
     pub fn selector(&self, value: Value) -> &Selector {

@@ -3,8 +3,11 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
+use num_bigint::BigInt;
+
 use super::gadgets::{Builder, Word};
 use super::instruction::{Context, signal};
+use super::lazy::Lazy;
 use super::logic::Bit;
 use super::names::Namer;
 use super::observe::Observer;
@@ -13,9 +16,9 @@ use super::system::System;
 use super::values::{Flat, Values};
 use super::{Options, accumulate, out_of_memory, too_large};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Inst, Op, OriginId, Unrolled, Value};
+use crate::ir::{Inst, Op, OriginId, Ty, Unrolled, Value};
 use crate::memory::{Budget, Footprint, bytes_of};
-use crate::r1cs::{Bounds, Lc, Wire};
+use crate::r1cs::{Bounds, Lc, Wire, power_of_two};
 
 /// Memory is counted once this many operands have been flattened, which is too few to fill the
 /// last sixteenth of a table that is large enough to matter.
@@ -60,6 +63,7 @@ impl Draft {
 struct Walk<'a> {
     program: &'a Unrolled,
     plan: Plan,
+    lazy: Lazy,
     values: Values,
     builder: Builder,
     namer: Namer<'a>,
@@ -85,9 +89,11 @@ pub fn walk(
     }
     let program = &*rewritten;
     let inputs = program.insts.iter().take_while(|inst| matches!(inst.op, Op::Input(_))).count();
+    let plan = Plan::new(program, options.optimise);
     let mut walk = Walk {
         program,
-        plan: Plan::new(program, options.optimise),
+        lazy: Lazy::new(program, &plan.uses, options.optimise),
+        plan,
         values: Values::new(program.insts.len()),
         builder: Builder::new(program.curve, inputs as u32, options.optimise),
         namer: Namer::new(if options.keep_names { &program.names } else { &[] }),
@@ -95,12 +101,14 @@ pub fn walk(
         hints: Vec::new(),
         assertions: BTreeMap::new(),
     };
+    walk.builder.wides.limb_width = options.limb_width;
     let limit = options.limits.constraints;
     let (mut input_rows, mut early) = (0, BTreeSet::new());
     let mut operands = 0;
     for value in (length..program.insts.len() as u32).chain(0..length).map(Value) {
         let inst = *program.inst(value);
-        operands += 1;
+        // One on wide integers can write more than all the others between two counts.
+        operands += if let Ty::Wide(_) = inst.ty { OPERANDS_PER_COUNT } else { 1 };
         program.for_each_operand(inst.op, |_| operands += 1);
         if operands >= OPERANDS_PER_COUNT
             && !budget.allows(walk.footprint() + std::mem::take(&mut operands) * BYTES_PER_OPERAND)
@@ -160,7 +168,10 @@ impl Walk<'_> {
         }
         self.builder.system.origin = inst.origin;
         if let Op::Assert { condition, .. } = inst.op {
-            let known = self.builder.logic.settled(self.values.bit(condition)).as_constant();
+            let known = match *self.values.get(condition) {
+                Flat::Bool(bit) => self.builder.logic.settled(bit).as_constant(),
+                _ => None,
+            };
             let all = self.assertions.entry(inst.origin).or_insert(known);
             *all = known.filter(|_| *all == known);
         }
@@ -168,7 +179,9 @@ impl Walk<'_> {
             program: self.program,
             values: &self.values,
             observer: &self.observer,
+            lazy: &self.lazy,
             builder: &mut self.builder,
+            uses: self.plan.uses[index],
             need: self.plan.needs[index],
             deferred: self.plan.deferred[index],
         }
@@ -292,15 +305,17 @@ impl Walk<'_> {
                 }
                 (Op::Lt(a, b), _) => {
                     for (subject, other, is_lower) in [(a, b, holds), (b, a, !holds)] {
-                        if let (Flat::Int(word), Some(limit)) =
-                            (self.values.get(subject), program.constant(other))
-                        {
-                            let (limit, strict) = (program.curve.to_bigint(limit), u8::from(holds));
-                            let Bounds { lo, hi } = Bounds::of(word.ty());
-                            word.narrow(&match is_lower {
-                                true => Bounds::new(lo, limit - strict),
-                                false => Bounds::new(limit + strict, hi),
-                            });
+                        let beside = |limit: BigInt, Bounds { lo, hi }| match is_lower {
+                            true => Bounds::new(lo, limit - u8::from(holds)),
+                            false => Bounds::new(limit + u8::from(holds), hi),
+                        };
+                        match (self.values.get(subject), program.constant(other)) {
+                            (Flat::Int(word), Some(limit)) => word.narrow(&beside(program.curve.to_bigint(limit), Bounds::of(word.ty()))),
+                            (Flat::Wide(wide), _) => if let Some(limit) = program.magnitude(other) {
+                                let ty = Bounds::new(0, power_of_two(wide.width().into()) - 1);
+                                wide.narrow(&beside(limit.into(), ty));
+                            }
+                            _ => {}
                         }
                     }
                 }
@@ -340,8 +355,8 @@ fn hints_footprint(hints: &Vec<HintWire>) -> u64 {
 
 impl Footprint for Walk<'_> {
     fn footprint(&self) -> u64 {
-        let Walk { plan, values, builder, namer, observer, hints, .. } = self;
-        let parts: [&dyn Footprint; _] = [plan, values, builder, namer, observer];
+        let Walk { plan, lazy, values, builder, namer, observer, hints, .. } = self;
+        let parts: [&dyn Footprint; _] = [plan, lazy, values, builder, namer, observer];
         parts.iter().map(|part| part.footprint()).sum::<u64>() + hints_footprint(hints)
     }
 }

@@ -10,7 +10,9 @@ pub mod print;
 mod properties;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use num_bigint::BigUint;
 pub use properties::Role;
 
 use crate::abi::{Int, Interface};
@@ -34,9 +36,19 @@ pub struct List {
 pub enum Ty {
     Field,
     Bool,
+    /// Of at most 128 bits.
     Int(Int),
-    /// The type of `Assert`, `Split`, `Index` and `Hint`, which give no scalar themselves.
+    /// An unsigned integer of this many bits, in limbs. It is no signal: see `Join` and `Part`. A
+    /// narrow integer becomes one only for modular arithmetic.
+    Wide(u16),
+    /// The type of `Assert`, `Split`, `Index`, `Modulus` and `Hint`, which give no scalar themselves.
     None,
+}
+
+impl Ty {
+    pub fn of(int: Int) -> Ty {
+        if int.is_wide() { Ty::Wide(int.bits) } else { Ty::Int(int) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -59,6 +71,8 @@ pub enum Direction {
 pub enum Op {
     /// An index into [`Unrolled::constants`], which holds it as a signal.
     Const(u32),
+    /// An index into [`Unrolled::integers`]. A wide constant below 2^128 is a `Const`.
+    Big(u32),
     /// This signal of the parameters, counted through all of them in declaration order.
     Input(u32),
 
@@ -74,12 +88,31 @@ pub enum Op {
         guard: Value,
     },
 
+    /// Fails if the wide `m` is 0. It stands for `m`, or for 1 if that is 0.
+    Modulus {
+        m: Value,
+        guard: Value,
+    },
+    /// The least residue of the sum, difference or product of wide integers.
+    Modular {
+        op: Arith,
+        a: Value,
+        b: Value,
+        modulus: Value,
+    },
+    /// The least residue whose product with `a` is congruent to 1. Fails if there is none.
+    Inverse {
+        a: Value,
+        modulus: Value,
+        guard: Value,
+    },
+
     /// On `bool` or, bit by bit, on integers.
     Not(Value),
     And(Value, Value),
     Or(Value, Value),
     Xor(Value, Value),
-    /// `amount` has any integer type; fails if it is negative or not below the width.
+    /// `amount` has any narrow integer type; fails if it is negative or not below the width.
     Shift {
         direction: Direction,
         a: Value,
@@ -105,8 +138,8 @@ pub enum Op {
 
     /// `as`, from any scalar to an integer or a field.
     Cast(Value),
-    /// `checked_from`, from any scalar to an integer: fails unless the value fits. A field is
-    /// read as its canonical value, so it is never negative.
+    /// `checked_from`, from any scalar to an integer or from a wide one to a field: fails unless the
+    /// value fits. A field is read as its canonical value, so it is never negative.
     Fit {
         a: Value,
         guard: Value,
@@ -125,6 +158,11 @@ pub enum Op {
         bits: List,
         guard: Value,
     },
+
+    /// The wide integer that has these signals: 128 bits in each, lowest first.
+    Join(List),
+    /// One of those signals.
+    Part(Value, u32),
 
     /// Fails unless the unsigned `index` is below `len`. Used by `Read` and `Hit`.
     Index {
@@ -157,6 +195,16 @@ pub enum Op {
     },
     /// A signal of a `Hint`. Held to its type, and otherwise the prover's choice.
     Advice(Value, u32),
+}
+
+impl Op {
+    /// The `Modulus` of which its result is a least residue.
+    pub fn modulus(self) -> Option<Value> {
+        match self {
+            Op::Modular { modulus, .. } | Op::Inverse { modulus, .. } => Some(modulus),
+            _ => None,
+        }
+    }
 }
 
 /// Where an instruction came from: an index into [`Unrolled::origins`].
@@ -195,6 +243,7 @@ pub struct Unrolled {
     /// The signals of the result.
     pub outputs: Vec<Value>,
     pub constants: Vec<Fe>,
+    pub integers: Vec<Arc<BigUint>>,
     pub lists: Vec<Value>,
     pub origins: Vec<Origin>,
     pub frames: Vec<Frame>,
@@ -262,7 +311,19 @@ impl Unrolled {
         &self.lists[list.start as usize..][..list.len as usize]
     }
 
-    /// The value as a signal, if it is a constant.
+    pub fn is_constant(&self, value: Value) -> bool {
+        matches!(self.inst(value).op, Op::Const(_) | Op::Big(_))
+    }
+
+    /// The value of an unsigned integer of any width, if it is a constant.
+    pub fn magnitude(&self, value: Value) -> Option<BigUint> {
+        match self.inst(value).op {
+            Op::Big(index) => Some((*self.integers[index as usize]).clone()),
+            _ => self.constant(value).map(Fe::to_biguint),
+        }
+    }
+
+    /// The value as a signal, if it is a constant that has one.
     pub fn constant(&self, value: Value) -> Option<Fe> {
         match self.inst(value).op {
             Op::Const(index) => Some(self.constants[index as usize]),
@@ -276,6 +337,7 @@ impl Footprint for Unrolled {
         let names = self.names.iter().map(|(_, name)| name.len() as u64 + BLOCK);
         let values = self.insts.footprint() + self.constants.footprint() + self.lists.footprint();
         let places = self.origins.footprint() + self.frames.footprint() + self.names.footprint();
-        values + places + names.sum::<u64>() + self.outputs.footprint()
+        let integers = self.integers.iter().map(|x| x.bits() / 8 + 5 * BLOCK);
+        values + places + integers.sum::<u64>() + names.sum::<u64>() + self.outputs.footprint()
     }
 }

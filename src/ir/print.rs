@@ -22,7 +22,7 @@ pub fn print(program: &Unrolled) -> String {
     let mut text = String::new();
     for (inst, name) in program.insts.iter().zip(&printer.names) {
         let _ = match (inst.op, inst.ty) {
-            (Op::Const(_), _) => continue,
+            (Op::Const(_) | Op::Big(_), _) => continue,
             (Op::Input(signal), ty) => {
                 let (_, public) = ends[ends.partition_point(|&(end, _)| end <= signal.into())];
                 let kind = if public { "public" } else { "private" };
@@ -44,6 +44,7 @@ fn type_name(ty: Ty) -> String {
         Ty::Field => "field".into(),
         Ty::Bool => "bool".into(),
         Ty::Int(int) => int.to_string(),
+        Ty::Wide(bits) => format!("u{bits}"),
         Ty::None => "()".into(),
     }
 }
@@ -57,6 +58,9 @@ fn names(program: &Unrolled) -> Vec<String> {
         match (program.constant(Value(at)), inst.ty, given) {
             (Some(signal), Ty::Bool, _) => (!signal.is_zero()).to_string(),
             (Some(signal), ..) => program.curve.to_bigint(signal).to_string(),
+            _ if program.is_constant(Value(at)) => {
+                program.magnitude(Value(at)).unwrap_or_default().to_string()
+            }
             _ if matches!(inst.op, Op::Assert { .. }) => String::new(),
             (.., Some((_, name))) => match *uses.entry(name).and_modify(|n| *n += 1).or_insert(1) {
                 1 => name.clone(),
@@ -101,7 +105,7 @@ impl Printer<'_> {
         let infix = |a, symbol: &str, b| format!("{} {symbol} {}", name(a), name(b));
         let call = |function: &str, values: &[Value]| format!("{function}({})", self.all(values));
         match inst.op {
-            Op::Const(_) | Op::Input(_) => unreachable!("these are not operations"),
+            Op::Const(_) | Op::Big(_) | Op::Input(_) => unreachable!("these are not operations"),
             Op::Add(a, b) if inst.ty == Ty::Field => infix(a, "+", b),
             Op::Sub(a, b) if inst.ty == Ty::Field => infix(a, "-", b),
             Op::Mul(a, b) if inst.ty == Ty::Field => infix(a, "*", b),
@@ -118,6 +122,13 @@ impl Printer<'_> {
                 };
                 self.guarded(infix(a, symbol, b), guard)
             }
+            Op::Modulus { m, guard } => self.guarded(call("modulus", &[m]), guard),
+            Op::Modular { op: Arith::Add, a, b, modulus } => call("add_mod", &[a, b, modulus]),
+            Op::Modular { op: Arith::Sub, a, b, modulus } => call("sub_mod", &[a, b, modulus]),
+            Op::Modular { a, b, modulus, .. } => call("mul_mod", &[a, b, modulus]),
+            Op::Inverse { a, modulus, guard } => self.guarded(call("inv_mod", &[a, modulus]), guard),
+            Op::Join(signals) => format!("join({})", self.list(signals)),
+            Op::Part(a, at) => format!("part({}, {at})", name(a)),
             Op::Not(a) => format!("!{}", name(a)),
             Op::And(a, b) => infix(a, "&", b),
             Op::Or(a, b) => infix(a, "|", b),

@@ -31,7 +31,9 @@ impl Op {
             Op::Not(_) | Op::And(..) | Op::Or(..) | Op::Xor(..) | Op::Rotate { .. } => Role::Pure,
             Op::Eq(..) | Op::Lt(..) | Op::Select { .. } | Op::Cast(_) => Role::Pure,
             Op::Bit(..) | Op::Read { .. } | Op::Hit { .. } => Role::Pure,
+            Op::Big(_) | Op::Modular { .. } | Op::Join(_) | Op::Part(..) => Role::Pure,
             Op::Checked { .. } | Op::Shift { .. } => Role::Fallible,
+            Op::Modulus { .. } | Op::Inverse { .. } => Role::Fallible,
             Op::FromBits { .. } | Op::Index { .. } => Role::Fallible,
             Op::Assert { .. } | Op::Fit { .. } | Op::Split { .. } => Role::Check,
             Op::Input(_) => Role::Input,
@@ -61,6 +63,8 @@ impl Op {
     pub fn guard(self) -> Option<Value> {
         match self {
             Op::Checked { guard, .. }
+            | Op::Modulus { guard, .. }
+            | Op::Inverse { guard, .. }
             | Op::Shift { guard, .. }
             | Op::Fit { guard, .. }
             | Op::Split { guard, .. }
@@ -73,6 +77,7 @@ impl Op {
             Op::Not(_) | Op::And(..) | Op::Or(..) | Op::Xor(..) | Op::Rotate { .. } => None,
             Op::Eq(..) | Op::Lt(..) | Op::Select { .. } | Op::Cast(_) => None,
             Op::Bit(..) | Op::Read { .. } | Op::Hit { .. } => None,
+            Op::Big(_) | Op::Modular { .. } | Op::Join(_) | Op::Part(..) => None,
         }
     }
 }
@@ -87,7 +92,7 @@ impl Op {
     ) -> Op {
         let mut all = |values: &mut [&mut Value]| values.iter_mut().for_each(|it| **it = map(**it));
         match &mut self {
-            Op::Const(_) | Op::Input(_) => {}
+            Op::Const(_) | Op::Big(_) | Op::Input(_) => {}
             Op::Not(a) | Op::Cast(a) | Op::Bit(a, _) | Op::Advice(a, _) => all(&mut [a]),
             Op::Hit { index: a, .. } | Op::Hint { guard: a, .. } => all(&mut [a]),
             Op::Add(a, b) | Op::Sub(a, b) | Op::Mul(a, b) => all(&mut [a, b]),
@@ -101,6 +106,11 @@ impl Op {
                 all(&mut [a, b, guard])
             }
             Op::Select { condition, then, otherwise } => all(&mut [condition, then, otherwise]),
+            Op::Part(a, _) => all(&mut [a]),
+            Op::Modulus { m, guard } => all(&mut [m, guard]),
+            Op::Modular { a, b, modulus, .. } => all(&mut [a, b, modulus]),
+            Op::Inverse { a, modulus, guard } => all(&mut [a, modulus, guard]),
+            Op::Join(list) => *list = list.map(from, to, map),
             Op::FromBits { bits: list, guard: a } | Op::Read { index: a, items: list } => {
                 all(&mut [a]);
                 *list = list.map(from, to, map);
@@ -134,7 +144,7 @@ impl Unrolled {
     pub fn for_each_operand(&self, op: Op, mut visit: impl FnMut(Value)) {
         let mut all = |values: &[Value]| values.iter().copied().for_each(&mut visit);
         match op {
-            Op::Const(_) | Op::Input(_) => {}
+            Op::Const(_) | Op::Big(_) | Op::Input(_) => {}
             Op::Not(a) | Op::Cast(a) | Op::Bit(a, _) | Op::Advice(a, _) => all(&[a]),
             Op::Hit { index: a, .. } | Op::Hint { guard: a, .. } => all(&[a]),
             Op::Add(a, b) | Op::Sub(a, b) | Op::Mul(a, b) => all(&[a, b]),
@@ -148,6 +158,11 @@ impl Unrolled {
                 all(&[a, b, guard])
             }
             Op::Select { condition, then, otherwise } => all(&[condition, then, otherwise]),
+            Op::Part(a, _) => all(&[a]),
+            Op::Modulus { m, guard } => all(&[m, guard]),
+            Op::Modular { a, b, modulus, .. } => all(&[a, b, modulus]),
+            Op::Inverse { a, modulus, guard } => all(&[a, modulus, guard]),
+            Op::Join(list) => all(self.list(list)),
             Op::FromBits { bits: list, guard: a } | Op::Read { index: a, items: list } => {
                 all(&[a]);
                 all(self.list(list));

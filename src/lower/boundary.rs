@@ -21,11 +21,17 @@ impl Builder<'_> {
     }
 
     /// A value whose signals are what `next` emits. A length has only the bits that it needs, until
-    /// [`Builder::hold_lengths`] widens it.
+    /// [`Builder::hold_lengths`] widens it, and a wide integer is a list until [`Builder::join_all`].
     pub fn assemble(&mut self, ty: TypeId, next: &mut impl FnMut() -> Op) -> Sym {
         let types = &self.source.types;
         match (types.parts(ty), self.vector(ty)) {
-            (None, _) => Sym::Secret(self.emit(next(), self.ty(ty))),
+            (None, _) => match self.ty(ty) {
+                Ty::Wide(bits) => {
+                    let signal = |limb| Sym::Secret(self.emit(next(), Ty::Int(limb)));
+                    Sym::list(Int::unsigned(bits).limbs().map(signal).collect())
+                }
+                narrow => Sym::Secret(self.emit(next(), narrow)),
+            },
             _ if types.scalars(ty) == 0 => Sym::Empty,
             (_, Some(capacity)) => {
                 let items = deep(|| self.assemble(types.part(ty, 0), next));
@@ -35,6 +41,21 @@ impl Builder<'_> {
             (Some(parts), None) => deep(|| {
                 Sym::list((0..parts).map(|at| self.assemble(types.part(ty, at), next)).collect())
             }),
+        }
+    }
+
+    /// Makes each wide integer in an assembled value from its signals.
+    pub fn join_all(&mut self, ty: TypeId, value: &mut Sym) {
+        let types = &self.source.types;
+        match types.parts(ty) {
+            _ if !self.has_wide(ty) || types.scalars(ty) == 0 => {}
+            Some(parts) => (0..parts)
+                .for_each(|at| deep(|| self.join_all(types.part(ty, at), value.part_mut(at)))),
+            None => {
+                let mut signals = Vec::new();
+                value.push_secrets(&mut signals);
+                *value = Sym::Secret(self.join(self.ty(ty), &signals));
+            }
         }
     }
 
@@ -218,7 +239,8 @@ impl Builder<'_> {
             ),
             (def, None) => {
                 let Some(parts) = types.parts(ty) else {
-                    return signals.push(self.masked(ty, value, used));
+                    let scalar = self.masked(ty, value, used);
+                    return self.push_parts(scalar, signals);
                 };
                 return (0..parts).for_each(|at| {
                     let used = match def {

@@ -273,7 +273,7 @@ impl Builder<'_> {
                 }
                 Ty::Int(_) if matches!(self.op(x), Op::Fit { .. }) => checked(self.ready(a)?),
                 Ty::Int(_) => wrapping(self.ready(a)?),
-                Ty::Field | Ty::None => unknown,
+                Ty::Field | Ty::Wide(_) | Ty::None => unknown,
             },
             Op::And(a, b) if !int.signed => {
                 let (a, b) = (self.ready(a)?, self.ready(b)?);

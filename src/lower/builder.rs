@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::Bounds;
 use super::sym::Sym;
+use super::wide::Wides;
 use crate::abi::Int;
 use crate::field::Fe;
 use crate::interp::scalar;
@@ -18,7 +19,7 @@ use crate::types::{FnId, Program, Type, TypeId, Value, deep};
 pub type Operand = ir::Value;
 
 /// About the bytes that an entry of one of the tables here takes, with its slack and what it indexes.
-const ENTRY_BYTES: usize = 96;
+pub const ENTRY_BYTES: usize = 96;
 
 pub struct Builder<'a> {
     pub source: &'a Program,
@@ -47,12 +48,14 @@ pub struct Builder<'a> {
     pub since_exit: Option<u32>,
     /// The copy of an integer that is at most this much.
     pub copies: FxHashMap<(Operand, u32), Operand>,
+    pub wides: Wides,
 }
 
 #[derive(Clone, Default)]
 struct Kind {
     is_plain: bool,
     is_flag: bool,
+    has_wide: bool,
     blank: Option<Sym>,
 }
 
@@ -69,7 +72,12 @@ fn kinds(source: &Program) -> Vec<Kind> {
             Type::Struct(def) if def.is_vector => false,
             _ => ty.inner().iter().all(|part| kinds[part.0 as usize].is_plain),
         };
-        kinds.push(Kind { is_plain, ..Kind::default() });
+        let has_wide = match ty {
+            Type::Int(int) => int.is_wide(),
+            Type::Slice(_) | Type::Ref(_) => false,
+            _ => ty.inner().iter().any(|part| kinds[part.0 as usize].has_wide),
+        };
+        kinds.push(Kind { is_plain, has_wide, ..Kind::default() });
     }
     kinds
 }
@@ -99,6 +107,7 @@ impl<'a> Builder<'a> {
             minimums: FxHashMap::default(),
             since_exit: None,
             copies: FxHashMap::default(),
+            wides: Wides::default(),
         }
     }
 
@@ -106,6 +115,11 @@ impl<'a> Builder<'a> {
     #[inline]
     pub fn is_plain(&self, ty: TypeId) -> bool {
         self.kinds[ty.0 as usize].is_plain
+    }
+
+    /// Whether it is or holds a wide integer, other than through a slice or a reference.
+    pub fn has_wide(&self, ty: TypeId) -> bool {
+        self.kinds[ty.0 as usize].has_wide
     }
 
     /// Whether it is a tag of one bit, which is chosen and compared as a `bool` would be.
@@ -171,7 +185,7 @@ impl<'a> Builder<'a> {
         match &self.source.types[ty] {
             Type::Field => Ty::Field,
             Type::Bool => Ty::Bool,
-            Type::Int(int) => Ty::Int(*int),
+            Type::Int(int) => Ty::of(*int),
             Type::Enum(def) => Ty::Int(def.repr),
             _ => unreachable!("only a scalar has an IR type"),
         }
@@ -248,6 +262,7 @@ impl<'a> Builder<'a> {
     pub fn operand(&mut self, ty: TypeId, scalar: &Sym) -> Operand {
         match scalar {
             Sym::Secret(operand) => *operand,
+            Sym::Known(Value::Wide(x)) => self.big(self.ty(ty), x),
             Sym::Known(value) => {
                 self.constant(self.ty(ty), scalar::to_field(self.source, ty, value))
             }

@@ -25,6 +25,12 @@ impl<'a> Lowerer<'a> {
         {
             return self.fold(expr, builtin, (from, &a), &rest);
         }
+        if builtin.is_modular() {
+            let operands = std::iter::once(&a).chain(&rest).zip(arguments);
+            let operands = operands.map(|(it, &id)| self.ir.operand(self.function[id].ty, it));
+            let operands: Vec<Operand> = operands.collect();
+            return self.modular(expr.span, builtin, &operands).map(Sym::Secret);
+        }
         let b = rest.into_iter().next();
         if let Sym::List(_) = a {
             return Ok(Sym::Secret(self.assemble_word(builtin, &a, to)));
@@ -41,6 +47,9 @@ impl<'a> Lowerer<'a> {
                     .map_or(Sym::Secret(result), |known| Sym::Known(Value::Int(known)))
             }
             (Builtin::ToBits, None) if from == TypeId::FIELD => self.split(x, to),
+            (Builtin::CheckedFrom, None) if to == TypeId::FIELD && !self.ir.has_wide(from) => {
+                Sym::Secret(self.ir.cast(x, Ty::Field))
+            }
             (Builtin::CheckedFrom, None) => {
                 let guard = self.guard();
                 Sym::Secret(self.ir.emit(Op::Fit { a: x, guard }, self.ir.ty(to)))
@@ -113,7 +122,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn method_of_one(&mut self, builtin: Builtin, int: Int, x: Operand) -> Sym {
-        let (ty, width) = (Ty::Int(int), u32::from(int.bits));
+        let (ty, width) = (Ty::of(int), u32::from(int.bits));
         if builtin == Builtin::Abs {
             // The negation fails only at the minimum, where it is the side that is chosen.
             let (zero, negative) = (self.ir.number(ty, 0), self.ir.bit(x, width - 1));
@@ -151,6 +160,7 @@ impl<'a> Lowerer<'a> {
         let ty = self.ir.program.inst(a).ty;
         let op = match (builtin, ty) {
             (Builtin::Pow, Ty::Int(int)) => return self.secret_power(int, a, b),
+            (Builtin::Pow, Ty::Wide(bits)) => return self.secret_power(Int::unsigned(bits), a, b),
             (Builtin::Pow, _) => return self.ir.field_power(a, b),
             (Builtin::SaturatingAdd, Ty::Int(int)) => return self.ir.saturate(int, false, a, b),
             (Builtin::SaturatingSub, U32) if self.ir.is_length(a) => {
@@ -159,6 +169,8 @@ impl<'a> Lowerer<'a> {
                 return self.ir.count_operand(rest);
             }
             (Builtin::SaturatingSub, Ty::Int(int)) => return self.ir.saturate(int, true, a, b),
+            (Builtin::SaturatingAdd, Ty::Wide(bits)) => return self.ir.sum_or_most(bits, a, b),
+            (Builtin::SaturatingSub, Ty::Wide(_)) => return self.ir.difference_or_zero(a, b),
             (Builtin::WrappingAdd, _) => Op::Add(a, b),
             (Builtin::WrappingSub, _) => Op::Sub(a, b),
             (Builtin::WrappingMul, _) => Op::Mul(a, b),
@@ -192,7 +204,7 @@ impl<'a> Lowerer<'a> {
     /// From the width up, an exponent overflows any base but 0 and ±1, for which only its parity
     /// matters. So all its high bits can count as one.
     fn secret_power(&mut self, int: Int, x: Operand, exponent: Operand) -> Operand {
-        let (ty, low) = (Ty::Int(int), int.bits.max(2).next_power_of_two().ilog2());
+        let (ty, low) = (Ty::of(int), int.bits.max(2).next_power_of_two().ilog2());
         let bits = self.ir.bits(exponent, 32);
         let high = self.ir.count(&bits[low as usize..], U32);
         let (zero, one) = (self.ir.number(U32, 0), self.ir.number(ty, 1));

@@ -40,6 +40,10 @@ impl<'a> Lowerer<'a> {
             );
             self.check_limits(parameter.span)?;
         }
+        for (parameter, input) in parameters.iter().zip(&mut inputs) {
+            self.ir.at.span = parameter.span;
+            self.ir.join_all(parameter.ty, input);
+        }
         self.name_inputs(&inputs);
         for (parameter, input) in parameters.iter().zip(&mut inputs) {
             self.ir.at.span = parameter.span;
@@ -49,7 +53,7 @@ impl<'a> Lowerer<'a> {
         let result = self.enter(inputs.clone())?;
 
         self.ir.at.span = function[function.body].span;
-        if !self.ir.is_plain(function.returns) {
+        if !self.ir.is_plain(function.returns) || self.ir.has_wide(function.returns) {
             self.make_room(self.ir.at.span, self.program.types.scalars(function.returns))?;
         }
         let (always, mut outputs) = (self.ir.boolean(true), Vec::new());
@@ -248,6 +252,7 @@ impl<'a> Lowerer<'a> {
         let mut result =
             self.ir.assemble(ty, &mut || Op::Advice(hint, signals.next().unwrap_or(0)));
         self.note_arguments(hint, arguments);
+        self.ir.join_all(ty, &mut result);
         self.ir.hold_lengths(ty, &mut result);
         self.hold(ty, &result, self.path)?;
         Ok(result)

@@ -139,7 +139,7 @@ impl Builder<'_> {
             let width = match self.program.inst(a).ty {
                 Ty::Int(int) => u32::from(int.bits),
                 Ty::Bool => 1,
-                Ty::Field | Ty::None => {
+                Ty::Field | Ty::Wide(_) | Ty::None => {
                     packed.push((a, b));
                     continue;
                 }

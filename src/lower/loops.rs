@@ -137,7 +137,7 @@ impl<'a> Lowerer<'a> {
     pub fn note_slack(&mut self, step: &Step, a: &Sym, b: &Sym) {
         use BinaryOp::{Eq, Ge, Gt, Le, Lt, Ne};
         if !matches!(step.op, Eq | Ne | Lt | Le | Gt | Ge)
-            || self.program.types.int(step.left).is_none()
+            || self.program.types.int(step.left).is_none_or(|int| int.is_wide())
         {
             return;
         }

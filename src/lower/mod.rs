@@ -33,6 +33,7 @@ mod sums;
 mod sym;
 mod testing;
 mod walk;
+mod wide;
 
 use refusal::Refusal;
 pub use testing::{Test, lower_test};

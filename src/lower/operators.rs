@@ -4,6 +4,7 @@ use super::builder::Operand;
 use super::path::Path;
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer};
+use crate::abi::Int;
 use crate::interp::{Cause, Failure, scalar};
 use crate::ir::{Arith, Direction, Op, Ty};
 use crate::source::Span;
@@ -79,6 +80,11 @@ impl<'a> Lowerer<'a> {
             _ => false,
         };
         let (a, b) = (self.ir.operand(step.left, a), self.ir.operand(right, b));
+        if let (BinaryOp::Rem, Ty::Wide(_), true) = (step.op, ty, safe) {
+            let (modulus, zero) = (self.modulus(b), self.ir.number(ty, 0));
+            return Ok(Sym::Secret(self.ir.modular(Arith::Add, [a, zero], modulus)));
+        }
+        let b = if matches!(step.op, BinaryOp::Shl | BinaryOp::Shr) { self.amount(b) } else { b };
         let guard = |this: &mut Self| if safe { this.ir.boolean(true) } else { this.guard() };
         let shift =
             |this: &mut Self, direction| Op::Shift { direction, a, amount: b, guard: guard(this) };
@@ -143,8 +149,11 @@ impl<'a> Lowerer<'a> {
         let cause = match (step.op, ty, right.1) {
             (BinaryOp::Div | BinaryOp::Rem, _, Value::Int(0)) => Cause::ZeroDivisor(step.op),
             (BinaryOp::Div, _, Value::Field(b)) if b.is_zero() => Cause::ZeroDivisor(step.op),
-            (BinaryOp::Shl | BinaryOp::Shr, Ty::Int(int), &Value::Int(b))
-                if b >= int.bits.into() =>
+            (BinaryOp::Div | BinaryOp::Rem, _, Value::Wide(b)) if b.bits() == 0 => {
+                Cause::ZeroDivisor(step.op)
+            }
+            (BinaryOp::Shl | BinaryOp::Shr, Ty::Int(Int { bits, .. }) | Ty::Wide(bits), b)
+                if b.magnitude() >= bits.into() =>
             {
                 Cause::Overflow(step.op)
             }

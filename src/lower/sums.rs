@@ -27,6 +27,7 @@ impl Builder<'_> {
         let &[&Sym::Secret(new), &Sym::Secret(old), &Sym::Secret(merged)] = &versions else {
             return None;
         };
+        self.int(new)?;
         let (mut additions, mut total) = (Vec::new(), new);
         while total != old {
             let addition =

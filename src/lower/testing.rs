@@ -132,11 +132,20 @@ impl<'a> Lowerer<'a> {
         };
         self.ir.at.span = expr.span;
         let mut supply = |ir: &mut Builder, ty, value: &Value| {
-            let operand = ir.emit(Op::Advice(hint, test_advice.values.len() as u32), ir.ty(ty));
-            ir.overhead += 128;
-            test_advice.values.push(scalar::to_field(ir.source, ty, value));
-            test_advice.readers.insert(operand, expr.span);
-            operand
+            let mut advise = |ir: &mut Builder, ty, signal| {
+                let operand = ir.emit(Op::Advice(hint, test_advice.values.len() as u32), ty);
+                ir.overhead += 128;
+                test_advice.values.push(signal);
+                test_advice.readers.insert(operand, expr.span);
+                operand
+            };
+            let Value::Wide(x) = value else {
+                return advise(ir, ir.ty(ty), scalar::to_field(ir.source, ty, value));
+            };
+            let int = scalar::int_of(ir.source, ty);
+            let limbs = int.limbs().zip(int.split(x));
+            let signals: Vec<_> = limbs.map(|(it, x)| advise(ir, Ty::Int(it), x)).collect();
+            ir.join(ir.ty(ty), &signals)
         };
         Ok(self.ir.hidden(expr.ty, &value, &mut self.steps, &mut supply).unwrap_or(value))
     }

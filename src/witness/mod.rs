@@ -7,8 +7,10 @@
 //! The results of the user's hints come from the interpreter, in the order of their calls. Those of
 //! `std`'s hints come from [solvers](Solver), so that `std` can change under a stored program.
 
+mod natural;
 mod run;
 mod solver;
+mod wide;
 mod writer;
 
 use std::sync::Arc;
@@ -49,6 +51,18 @@ mod step {
     pub const SOLVE: u8 = 11;
     /// `guard`: the next signal of the last solver's result, or 0 if the guard is.
     pub const SOLVED: u8 = 12;
+
+    // The steps on wide integers take five numbers: how many limbs each of two results has, and each
+    // of three operands `a`, `b` and `c`. The operands' limbs follow, lowest first. A limb may be
+    // negative, and weighs 2^`count` times the one before. In a result only the last limb may be
+    // negative or that large.
+
+    /// The coefficients of the product of `a` and `b`, as polynomials.
+    pub const PRODUCT: u8 = 13;
+    /// The quotient of `a + c` by `b`, rounded down, and the remainder. Zeros unless `b` is positive.
+    pub const DIVIDE: u8 = 14;
+    /// The least residue of `a / c` modulo `b`, or 0.
+    pub const RATIO: u8 = 15;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

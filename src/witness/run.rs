@@ -2,7 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use super::{Error, Generator, Register, Solver, step};
+use super::{Error, Generator, Register, Solver, step, wide};
 use crate::field::{Curve, Factor, Fe};
 
 type Values = Zeroizing<Vec<Fe>>;
@@ -96,6 +96,9 @@ impl Step<'_> {
     fn results(self) -> usize {
         match self.kind {
             step::BITS => self.argument as usize,
+            step::PRODUCT | step::DIVIDE | step::RATIO => {
+                self.operands[0] as usize + self.operands[1] as usize
+            }
             step::CHECK | step::HAS_SOLVERS | step::SOLVE => 0,
             _ => 1,
         }
@@ -119,6 +122,10 @@ impl<'a> Iterator for Steps<'a> {
             step::IS_ZERO | step::INVERSE | step::ADVICE | step::SOLVED | step::CHECK => 1,
             step::HAS_SOLVERS => 0,
             step::SOLVE => rest.get(2).map_or(3, |&n| (n as usize).saturating_add(3)),
+            step::PRODUCT | step::DIVIDE | step::RATIO => match wide::operands(argument, rest) {
+                Some(count) => count,
+                None => return Some(Err(Error::Damaged)),
+            },
             _ => return Some(Err(Error::Damaged)),
         };
         let Some((operands, rest)) = rest.split_at_checked(count) else {
@@ -199,6 +206,9 @@ impl Machine<'_> {
             step::QUOTIENT => {
                 let quotient = operand(0)?.low_u128().checked_div(operand(1)?.low_u128());
                 Fe::from(quotient.unwrap_or(0))
+            }
+            step::PRODUCT | step::DIVIDE | step::RATIO => {
+                return wide::run(curve, (kind, argument), operands, &mut self.registers);
             }
             step::HAS_SOLVERS => return Some(()),
             step::SOLVE => return self.solve(Solver::numbered(argument)?, operands),

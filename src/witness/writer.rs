@@ -69,6 +69,39 @@ impl Writer {
         self.push(step::QUOTIENT, 0, &[dividend, divisor], 1)
     }
 
+    fn wide(&mut self, step: u8, width: u32, results: [u32; 2], lists: [&[Register]; 3]) -> Register {
+        let first = self.push(step, width, &results, results[0] + results[1]);
+        self.code.extend(lists.map(|list| list.len() as u32));
+        lists.iter().for_each(|list| self.code.extend_from_slice(list));
+        first
+    }
+
+    /// The coefficients of the product of two polynomials, neither of which is empty.
+    pub fn product(&mut self, a: &[Register], b: &[Register]) -> Register {
+        self.wide(step::PRODUCT, 1, [(a.len() + b.len() - 1) as u32, 0], [a, b, &[]])
+    }
+
+    /// So many limbs of `width` bits of the quotient of `a + addend` by `divisor`, then of the remainder.
+    pub fn divide(
+        &mut self,
+        width: u32,
+        limbs: [u32; 2],
+        [a, addend]: [&[Register]; 2],
+        divisor: &[Register],
+    ) -> Register {
+        self.wide(step::DIVIDE, width, limbs, [a, divisor, addend])
+    }
+
+    /// As many limbs as `modulus` has of `numerator / denominator`.
+    pub fn ratio(
+        &mut self,
+        width: u32,
+        [numerator, denominator]: [&[Register]; 2],
+        modulus: &[Register],
+    ) -> Register {
+        self.wide(step::RATIO, width, [modulus.len() as u32, 0], [numerator, modulus, denominator])
+    }
+
     pub fn advice(&mut self, guard: Register) -> Register {
         self.push(step::ADVICE, 0, &[guard], 1)
     }

@@ -19,6 +19,16 @@ pub struct Selector {
     hits: OnceCell<Vec<Bit>>,
 }
 
+impl Selector {
+    pub(super) fn bits(&self) -> &[Bit] {
+        &self.bits
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.count
+    }
+}
+
 impl Builder {
     pub fn selector(&mut self, index: &Word, len: u32, guard: Bit) -> Selector {
         let unmasked = index.bounds().hi < len.into();
@@ -45,6 +55,11 @@ impl Builder {
             };
             items = items.chunks(indicators.len()).map(pick).collect();
         }
+        self.tree(bits, items)
+    }
+
+    /// The item whose position `bits` spell.
+    pub(super) fn tree(&mut self, bits: &[Bit], mut items: Vec<Lc>) -> Lc {
         for &bit in bits {
             let choose = |pair: &[Lc]| self.select(bit, &pair[pair.len() - 1], &pair[0]);
             items = items.chunks(2).map(choose).collect();
@@ -86,7 +101,7 @@ impl Builder {
     /// Lay the numbers out in a grid, by the high and the low half of their bits. A cell is the
     /// product of its line's and its column's indicator. The cells of a line or column add up to
     /// its indicator, so the first line and column are differences: n − log₂ n − 1 rows in all.
-    fn indicators(&mut self, bits: &[Bit], count: usize) -> Vec<Lc> {
+    pub(super) fn indicators(&mut self, bits: &[Bit], count: usize) -> Vec<Lc> {
         let (low, high) = match (bits, count) {
             (_, 0) => return Vec::new(),
             ([], _) | (_, 1) => return vec![self.constant(Fe::ONE)],

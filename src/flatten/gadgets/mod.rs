@@ -17,6 +17,7 @@ mod product;
 mod range;
 mod select;
 mod shift;
+mod wide;
 mod word;
 
 use std::rc::Rc;
@@ -31,6 +32,8 @@ use crate::field::{Curve, Fe};
 use crate::memory::Footprint;
 use crate::r1cs::{Lc, Wire};
 pub use index::Selector;
+use wide::Wides;
+pub use wide::{Ring, Sum, Uses, Wide, carries};
 pub use word::Word;
 
 /// Work already done, by the forms that it was done on. All of it holds unconditionally.
@@ -54,13 +57,14 @@ pub struct Builder {
     pub optimise: bool,
     pub system: System,
     pub logic: Logic,
+    pub wides: Wides,
     shared: Shared,
 }
 
 impl Builder {
     pub fn new(curve: Curve, inputs: u32, optimise: bool) -> Self {
         let (system, logic) = (System::new(curve, inputs), Logic::new(optimise));
-        Builder { curve, optimise, system, logic, shared: Shared::default() }
+        Builder { curve, optimise, system, logic, wides: Wides::default(), shared: Shared::default() }
     }
 
     pub fn constant(&self, value: Fe) -> Lc {
@@ -94,6 +98,7 @@ impl Footprint for Builder {
         let tables: [&dyn Footprint; _] = [
             &self.system,
             &self.logic,
+            &self.wides,
             products,
             checks,
             non_zero,

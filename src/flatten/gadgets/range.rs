@@ -48,6 +48,11 @@ impl Builder {
         resized(&bits, width)
     }
 
+    /// Whether the bits of `x` are to be had for nothing.
+    pub(super) fn is_split(&mut self, x: &Lc) -> bool {
+        x.as_constant().is_some() || self.shared.splits.contains_key(&self.system.forms.share(x))
+    }
+
     fn new_split(&mut self, x: Form, width: u64) -> Vec<Bit> {
         let width = width.min(self.curve.bits().into()) as u32;
         if width == 1 {

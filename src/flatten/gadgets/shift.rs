@@ -117,7 +117,7 @@ impl Builder {
     }
 
     /// Moves by each power of two in turn, if that bit of the amount is set.
-    fn barrel(
+    pub(super) fn barrel(
         &mut self,
         bits: &[Bit],
         direction: Direction,

@@ -6,12 +6,12 @@ use crate::abi::Int;
 use crate::field::{Curve, Fe};
 use crate::ir::{Arith, Direction, Inst, Op, Ty, Unrolled, Value};
 
-/// Integers this wide are computed in an `i128`.
-const WIDEST: u8 = 64;
+/// Narrower integers are computed in an `i128`.
+const TOO_WIDE: u16 = 65;
 
 /// Whether [`run`] knows the operation.
 pub fn supports(program: &Unrolled, inst: &Inst) -> bool {
-    let is_narrow = |ty| !matches!(ty, Ty::Int(int) if int.bits > WIDEST);
+    let is_narrow = |ty| !matches!(ty, Ty::Wide(_) | Ty::Int(Int { bits: TOO_WIDE.., .. }));
     let mut are_narrow = is_narrow(inst.ty);
     program.for_each_operand(inst.op, |it| are_narrow &= is_narrow(program.inst(it).ty));
     are_narrow
@@ -25,7 +25,8 @@ pub fn supports(program: &Unrolled, inst: &Inst) -> bool {
             Op::Shift { .. } | Op::Rotate { .. } | Op::Assert { .. } => true,
             Op::Index { .. } | Op::Read { .. } => true,
             Op::Const(_) | Op::Input(_) | Op::Hint { .. } | Op::Advice(..) => false,
-            Op::Split { .. } | Op::Hit { .. } => false,
+            Op::Split { .. } | Op::Hit { .. } | Op::Big(_) | Op::Join(_) | Op::Part(..) => false,
+            Op::Modulus { .. } | Op::Modular { .. } | Op::Inverse { .. } => false,
         }
 }
 

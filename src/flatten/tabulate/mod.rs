@@ -70,6 +70,7 @@ fn replace(program: &Unrolled, regions: &Regions, chosen: &[Chosen]) -> Tabulate
         curve: program.curve,
         interface: program.interface.clone(),
         constants: program.constants.clone(),
+        integers: program.integers.clone(),
         origins: program.origins.clone(),
         frames: program.frames.clone(),
         constants_bytes: program.constants_bytes,

@@ -26,7 +26,7 @@ pub fn of(ir: &Unrolled) -> Vec<u8> {
             (_, Op::Assert { .. }) if holds_to_type[inst.origin.0 as usize] => continue,
             (Role::Check, _) => FAILURE | CHECK,
             // With its result unused, as in `let _ = 1 / x;`, failing is all that it is for.
-            (_, Op::Checked { .. }) if reach[position] == 0 => FAILURE | CHECK,
+            (_, Op::Checked { .. } | Op::Inverse { .. }) if reach[position] == 0 => FAILURE | CHECK,
             (Role::Fallible, _) => FAILURE,
             (Role::Pure | Role::Input | Role::Advice, _) => 0,
         };

@@ -138,10 +138,15 @@ fn for_each_datum(ir: &Unrolled, value: Value, mut visit: impl FnMut(Value)) {
     let op = ir.inst(value).op;
     let mut guard = op.guard();
     ir.for_each_operand(op, |operand| {
-        if guard.take_if(|guard| *guard == operand).is_none() && ir.constant(operand).is_none() {
+        if guard.take_if(|guard| *guard == operand).is_none() && !is_constant(ir, operand) {
             visit(operand);
         }
     });
+}
+
+/// A constant modulus is shared by all its uses, and joins them no more than the constant would.
+fn is_constant(ir: &Unrolled, value: Value) -> bool {
+    ir.is_constant(if let Op::Modulus { m, .. } = ir.inst(value).op { m } else { value })
 }
 
 fn from_inputs(ir: &Unrolled) -> Vec<bool> {
