@@ -48,7 +48,14 @@ impl<'a> Lowerer<'a> {
             }
             (Builtin::ToBits, None) if from == TypeId::FIELD => self.split(x, to),
             (Builtin::CheckedFrom, None) if to == TypeId::FIELD && !self.ir.has_wide(from) => {
-                Sym::Secret(self.ir.cast(x, Ty::Field))
+                let unsigned = match self.ir.int(x) {
+                    Some(Int { signed: true, bits }) => {
+                        let guard = self.guard();
+                        self.ir.emit(Op::Fit { a: x, guard }, Ty::Int(Int::unsigned(bits)))
+                    }
+                    _ => x,
+                };
+                Sym::Secret(self.ir.cast(unsigned, Ty::Field))
             }
             (Builtin::CheckedFrom, None) => {
                 let guard = self.guard();

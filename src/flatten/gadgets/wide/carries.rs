@@ -51,7 +51,7 @@ pub fn low_part(x: &BigInt, bits: u64) -> BigInt {
         return x.clone();
     }
     let turn = power_of_two(bits);
-    let low = x & (&turn - 1);
+    let low = x & (&turn - 1u8);
     if low.bits() == bits { low - turn } else { low }
 }
 
