@@ -348,7 +348,7 @@ impl Lowerer<'_> {
         range: Interval,
         counts_itself: bool,
     ) -> Count {
-        let (ir, ty) = (&mut self.ir, self.ir.program.inst(x).ty);
+        let (ty, ir) = (self.ir.program.inst(x).ty, &mut self.ir);
         let (count, extra) = ((range.high - range.low + 1) as u32, u32::from(counts_itself));
         if known.high < range.low || known.low > range.high {
             return Count::Known(if known.high < range.low { 0 } else { count });

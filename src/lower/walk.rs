@@ -18,7 +18,7 @@ use super::sym::Sym;
 use super::testing::TestAdvice;
 use crate::interp::census::Census;
 use crate::interp::{Constants, Failure, Limit, scalar};
-use crate::ir::{Inst, Op, Ty};
+use crate::ir::{Inst, Op};
 use crate::limits::Limits;
 use crate::memory::{Budget, bytes_of};
 use crate::source::Span;
