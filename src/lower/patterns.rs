@@ -109,12 +109,7 @@ impl<'a> Lowerer<'a> {
                 let constant = self.lift(pattern.ty, constant);
                 Ok(self.ir.equal(pattern.ty, value, &constant))
             }
-            PatternKind::Range(low, high) => Ok(self.within_range(
-                pattern.ty,
-                value,
-                scalar::integer(low),
-                scalar::integer(high),
-            )),
+            PatternKind::Range(low, high) => Ok(self.within_range(pattern.ty, value, low, high)),
             PatternKind::Parts(parts) => {
                 let mut all = Sym::bool(true);
                 for (nth, &(at, part)) in parts.iter().enumerate() {
@@ -213,18 +208,18 @@ impl<'a> Lowerer<'a> {
         Ok(any)
     }
 
-    fn within_range(&mut self, ty: TypeId, value: &Sym, low: u128, high: u128) -> Sym {
+    fn within_range(&mut self, ty: TypeId, value: &Sym, low: &Value, high: &Value) -> Sym {
         let int = scalar::int_of(self.program, ty);
-        if let Sym::Known(Value::Int(x)) = *value {
-            let inside =
-                scalar::compare(int, low, x).is_le() && scalar::compare(int, x, high).is_le();
-            return Sym::bool(inside);
+        let ranks = low.rank(int)..=high.rank(int);
+        if let Sym::Known(x) = value {
+            return Sym::bool(ranks.contains(&x.rank(int)));
         }
         let x = self.ir.operand(ty, value);
         let mut inside = Sym::bool(true);
-        for (end, extreme, is_low) in [(low, int.min() as u128, true), (high, int.max(), false)] {
-            if end != extreme {
-                let end = self.ir.number(Ty::Int(int), end);
+        let is_extreme = [ranks.start().bits() == 0, ranks.end().count_ones() == int.bits.into()];
+        for (end, is_extreme, is_low) in [(low, is_extreme[0], true), (high, is_extreme[1], false)] {
+            if !is_extreme {
+                let end = self.ir.operand(ty, &Sym::Known(end.clone()));
                 let beyond = if is_low { self.ir.less(x, end) } else { self.ir.less(end, x) };
                 let before = self.ir.not(beyond);
                 inside = self.logic(inside, self.ir.condition(before), false);
