@@ -67,7 +67,7 @@ pub fn for_std(name: &str) -> Option<&'static str> {
 pub fn in_std(name: &str) -> Option<String> {
     match name {
         "sha256" | "keccak256" | "blake2s" | "poseidon" => Some(format!("std::hash::{name}")),
-        "hash" | "merkle" | "eddsa" | "curve" | "bytes" | "array" => Some(format!("std::{name}")),
+        "hash" | "merkle" | "rsa" | "eddsa" | "curve" | "bytes" | "array" => Some(format!("std::{name}")),
         _ => None,
     }
 }
