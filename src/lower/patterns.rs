@@ -9,7 +9,6 @@ use super::sym::Sym;
 use super::walk::{Flow, Lowerer};
 use crate::interp::scalar;
 use crate::interp::shape::{self, Way};
-use crate::ir::Ty;
 use crate::types::tree::{Arm, Expr, ExprId, PatternId, PatternKind};
 use crate::types::{TypeId, Value, deep};
 
@@ -216,7 +215,7 @@ impl<'a> Lowerer<'a> {
         }
         let x = self.ir.operand(ty, value);
         let mut inside = Sym::bool(true);
-        let is_extreme = [ranks.start().bits() == 0, ranks.end().count_ones() == int.bits.into()];
+        let is_extreme = [ranks.start().bits() == 0, ranks.end().count_ones() == u64::from(int.bits)];
         for (end, is_extreme, is_low) in [(low, is_extreme[0], true), (high, is_extreme[1], false)] {
             if !is_extreme {
                 let end = self.ir.operand(ty, &Sym::Known(end.clone()));
