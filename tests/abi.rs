@@ -1,6 +1,7 @@
 //! Values in and out, by the rules of the manual.
 
 mod varying;
+mod wide;
 
 use serde_json::{Value, json};
 use zkc::abi::{self, Document, HostValue, Int, Interface, Parameter, Type};

@@ -12,7 +12,7 @@ use super::checker::{Checker, Origin};
 use super::signature::Env;
 use super::table::{Node, Strip, Ty};
 use super::ty::{Enum, Struct, Type, TypeId};
-use super::{Value, deep};
+use super::{deep};
 use crate::abi::Int;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits::Limit;

@@ -20,6 +20,7 @@ mod references;
 mod slices;
 mod statements;
 mod types;
+mod wide;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -93,8 +94,12 @@ fn long_run_beyond_rust() {
 }
 
 fn long_seeds() -> Range<u64> {
-    let seeds = std::env::var("ZKC_SEEDS").unwrap_or("1000..21000".to_owned());
-    let (start, end) = seeds.split_once("..").expect("ZKC_SEEDS is a range");
+    seeds("ZKC_SEEDS", "1000..21000")
+}
+
+fn seeds(variable: &str, default: &str) -> Range<u64> {
+    let seeds = std::env::var(variable).unwrap_or(default.to_owned());
+    let (start, end) = seeds.split_once("..").expect("the seeds are a range");
     start.parse().unwrap()..end.parse().unwrap()
 }
 

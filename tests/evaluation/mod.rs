@@ -10,6 +10,7 @@ mod memory;
 #[cfg(feature = "cli")]
 mod runner;
 mod semantics;
+mod wide;
 mod widths;
 
 use zkc::diagnostic::Diagnostic;

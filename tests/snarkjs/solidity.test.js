@@ -215,6 +215,24 @@ test("a loop holds each signal to its own range", (t) => {
   }
 });
 
+test("the typed function takes wide integers as words", (t) => {
+  const [key, address] = [2n ** 256n - 2n, 2n ** 160n - 1n];
+  const { dir, source, call } = proved(t, "bn254", {
+    "main.zk": `fn main(pub first: i8, pub rows: [(u160, bool); 4], pub n: u600, pub none: Option<u256>, key: u256) -> u256 { key }`,
+    "main.json": { first: -3, rows: Array(4).fill([String(address), true]), n: String((7n << 512n) + (key << 256n) + 5n), key: String(key) },
+  });
+  const typed = dir.zkc("export calldata --typed --raw");
+  assert.deepEqual(typed.arguments[1], [String(key), "-3", Array(4).fill([String(address), true]), ["5", String(key), "7"], [false, "0"]]);
+  const { p, proofWords } = FIELDS.bn254;
+  const lie = ([index, value]) => withWords(typed.calldata, proofWords + index, value);
+  const lies = [[0, key - p], [0, key ^ (1n << 200n)], [2, address + 2n ** 160n], [12, 7n + p], [14, 1n << 128n]].map(lie);
+  for (const settings of SETTINGS) {
+    const contract = compile(source, settings);
+    assert.equal(typed.calldata, encodeCall(contract, typed));
+    assert.deepEqual(verdicts(contract, [call, typed.calldata, ...lies]), [true, true, ...lies.map(() => false)]);
+  }
+});
+
 test("the typed function takes enums with fields, options and vectors", (t) => {
   const { dir, source } = proved(t, "bn254", {
     "main.zk": `enum Code { Low = 3, High = 700 }

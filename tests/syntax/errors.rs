@@ -84,7 +84,7 @@ mod characters_and_literals {
         unknown_escape: r#"fn f() { "a\qb" }"#,
         high_escape_in_text: r#"fn f() { "\xff" }"#,
         surrogate_escape: r#"fn f() { "\u{d800}" }"#,
-        unknown_suffix: "fn f() { 1u129 }",
+        unknown_suffix: "fn f() { 1i129 }",
         wrong_digit: "fn f() { 0b12 }",
         no_digits: "fn f() { 0x }",
         suffix_on_tuple_index: "fn f() { t.0u8 }",

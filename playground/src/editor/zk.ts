@@ -4,7 +4,7 @@ import { StreamLanguage, type StringStream } from "@codemirror/language";
 
 const KEYWORD =
   /^(as|break|const|continue|crate|else|enum|fn|for|if|impl|in|let|loop|match|mod|mut|pub|return|self|Self|struct|super|type|use|while)$/;
-const TYPE = /^(bool|field|usize|[ui]\d{1,3}|[A-Z]\w*)$/;
+const TYPE = /^(bool|field|usize|[ui]\d{1,4}|[A-Z]\w*)$/;
 const CONSTANT = /^[A-Z][A-Z\d_]+$/;
 
 interface State {

@@ -11,7 +11,7 @@ const WIDEST: u8 = 64;
 
 /// Whether [`run`] knows the operation.
 pub fn supports(program: &Unrolled, inst: &Inst) -> bool {
-    let is_narrow = |ty| !matches!(ty, Ty::Int(int) if int.bits > WIDEST);
+    let is_narrow = |ty| !matches!(ty, Ty::Int(int) if int.bits > WIDEST.into());
     let mut are_narrow = is_narrow(inst.ty);
     program.for_each_operand(inst.op, |it| are_narrow &= is_narrow(program.inst(it).ty));
     are_narrow

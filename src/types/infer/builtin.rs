@@ -157,7 +157,7 @@ impl<'a> Infer<'_, 'a> {
     /// That of `pow_mod`, which has the type of the base unless it has another unsigned one.
     fn exponent(&mut self, arg: crate::syntax::ast::ExprId, base: Ty) {
         let ty = self.cx.table.fresh();
-        self.check(arg, ty.into());
+        self.check(arg, ty);
         if !matches!(self.cx.table.get(ty), Node::Int(Int { signed: false, .. }))
             && !self.cx.table.unify(ty, base)
         {
