@@ -145,10 +145,11 @@ fn a_programs_own_name_wins() {
 
 #[test]
 fn wide_work_counts_toward_the_limits() {
-    let limits = Limits { steps: 1 << 20, ..Limits::default() };
+    let mut limits = Limits::default();
+    limits.steps = 1 << 20;
     let power = "fn main(x: u8192) -> u8192 { x.pow_mod(!x, !x) }";
     assert!(outcome(power, json!({ "x": 2 }), limits).unwrap_err().contains("steps"));
-    let limits = Limits { memory: 16 << 20, ..Limits::default() };
+    (limits.steps, limits.memory) = (Limits::default().steps, 16 << 20);
     let table = "fn main(x: u8192) -> u8192 {
         let mut all = [x; 30000];
         for i in 0..30000 { all[i] = !x; }
