@@ -32,8 +32,11 @@ pub struct Lines {
 /// The instructions that the page lists, each with its line in the printed IR.
 fn listed(program: &ir::Unrolled) -> impl Iterator<Item = (usize, (usize, &ir::Inst))> {
     let inputs = program.interface.input_signals() as usize;
-    let printed =
-        program.insts.iter().enumerate().filter(|(_, inst)| !matches!(inst.op, Op::Const(_) | Op::Big(_)));
+    let printed = program
+        .insts
+        .iter()
+        .enumerate()
+        .filter(|(_, inst)| !matches!(inst.op, Op::Const(_) | Op::Big(_)));
     let skipped = MOST_INPUTS..inputs;
     printed
         .enumerate()

@@ -45,7 +45,8 @@ impl Lazy {
         if !(optimise && program.insts.iter().any(|inst| matches!(inst.ty, Ty::Wide(_)))) {
             return lazy;
         }
-        let insts = || (0..program.insts.len() as u32).map(|at| (Value(at), program.inst(Value(at))));
+        let insts =
+            || (0..program.insts.len() as u32).map(|at| (Value(at), program.inst(Value(at))));
         for (value, inst) in insts().filter(|(_, inst)| matches!(inst.ty, Ty::Wide(_))) {
             let modulus = lazy.modulus_of(program, inst);
             lazy.moduli.extend(modulus.map(|m| (value, m)));
@@ -110,7 +111,9 @@ impl Lazy {
             Op::Modular { op: Arith::Mul, a, b, .. } => [b, a].into_iter().find(|&factor| {
                 let own = program.inst(factor);
                 let is_inverse = matches!(own.op, Op::Inverse { .. });
-                is_inverse && is_used_once(factor) && ring_of(program, own) == ring_of(program, inst)
+                is_inverse
+                    && is_used_once(factor)
+                    && ring_of(program, own) == ring_of(program, inst)
             }),
             _ => None,
         };
@@ -119,7 +122,10 @@ impl Lazy {
 
     fn ask(&mut self, value: Value, ring: Option<Ring>, is_factor: bool) {
         let all = self.demands.entry(value).or_insert(Demand { ring, is_factor });
-        *all = Demand { ring: ring.filter(|_| all.ring == ring), is_factor: all.is_factor | is_factor };
+        *all = Demand {
+            ring: ring.filter(|_| all.ring == ring),
+            is_factor: all.is_factor | is_factor,
+        };
     }
 
     fn ask_operands(&mut self, program: &Unrolled, value: Value, inst: &Inst) {

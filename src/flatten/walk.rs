@@ -310,10 +310,15 @@ impl Walk<'_> {
                             false => Bounds::new(limit + u8::from(holds), hi),
                         };
                         match (self.values.get(subject), program.constant(other)) {
-                            (Flat::Int(word), Some(limit)) => word.narrow(&beside(program.curve.to_bigint(limit), Bounds::of(word.ty()))),
-                            (Flat::Wide(wide), _) => if let Some(limit) = program.magnitude(other) {
-                                let ty = Bounds::new(0, power_of_two(wide.width().into()) - 1);
-                                wide.narrow(&beside(limit.into(), ty));
+                            (Flat::Int(word), Some(limit)) => word.narrow(&beside(
+                                program.curve.to_bigint(limit),
+                                Bounds::of(word.ty()),
+                            )),
+                            (Flat::Wide(wide), _) => {
+                                if let Some(limit) = program.magnitude(other) {
+                                    let ty = Bounds::new(0, power_of_two(wide.width().into()) - 1);
+                                    wide.narrow(&beside(limit.into(), ty));
+                                }
                             }
                             _ => {}
                         }

@@ -66,7 +66,8 @@ impl Context<'_> {
 
     fn equality(&mut self, value: Value, sides: [(Value, &Wide); 2]) -> Flat {
         let (builder, [(_, a), (_, b)]) = (&mut *self.builder, sides);
-        let Some(m) = self.lazy.congruence(value).filter(|_| !(a.is_normal() && b.is_normal())) else {
+        let Some(m) = self.lazy.congruence(value).filter(|_| !(a.is_normal() && b.is_normal()))
+        else {
             return Flat::Bool(builder.wide_equal(a, b));
         };
         let (modulus, mut also) = (builder.modulus(Ring::Modulo(m)), Bit::TRUE);
@@ -76,9 +77,14 @@ impl Context<'_> {
                 also = builder.and(also, is_below);
             }
         }
-        let difference = builder.congruent_sum(a, &modulus).sub(&builder.congruent_sum(b, &modulus));
+        let difference =
+            builder.congruent_sum(a, &modulus).sub(&builder.congruent_sum(b, &modulus));
         if self.lazy.is_fused(value) {
-            return Flat::Congruence(Box::new(Congruence { difference, ring: Ring::Modulo(m), also }));
+            return Flat::Congruence(Box::new(Congruence {
+                difference,
+                ring: Ring::Modulo(m),
+                also,
+            }));
         }
         let is_multiple = builder.is_multiple(&difference, &modulus);
         Flat::Bool(builder.and(also, is_multiple))
@@ -87,7 +93,8 @@ impl Context<'_> {
     /// What is known of the uses of `value`, if all are in `ring`.
     fn uses_in(&self, value: Value, ring: Ring) -> Option<Uses> {
         let demand = self.lazy.demand(value);
-        (demand.ring == Some(ring)).then_some(Uses { count: self.uses, is_factor: demand.is_factor })
+        (demand.ring == Some(ring))
+            .then_some(Uses { count: self.uses, is_factor: demand.is_factor })
     }
 
     fn modular(&mut self, value: Value, op: Op, (bits, ring): (u16, Ring)) -> Flat {
@@ -108,7 +115,9 @@ impl Context<'_> {
             }
             _ => unreachable!("{op:?} has no modulus"),
         };
-        if let (Flat::Wide(a), Flat::Divisor(b)) | (Flat::Divisor(b), Flat::Wide(a)) = (values.get(a), values.get(b)) {
+        if let (Flat::Wide(a), Flat::Divisor(b)) | (Flat::Divisor(b), Flat::Wide(a)) =
+            (values.get(a), values.get(b))
+        {
             let operands = [builder.congruent_sum(a, &m), (**b).clone()];
             return Flat::Wide(builder.div_mod(bits, operands, &m, uses.is_none()));
         }
@@ -131,7 +140,9 @@ impl Context<'_> {
             }
             Op::Join(signals) => {
                 let signals = program.list(signals).iter();
-                Wide::from_bits(signals.flat_map(|&it| builder.bits(values.word(it)).to_vec()).collect())
+                Wide::from_bits(
+                    signals.flat_map(|&it| builder.bits(values.word(it)).to_vec()).collect(),
+                )
             }
             Op::FromBits { bits, .. } => {
                 Wide::from_bits(program.list(bits).iter().map(|&bit| values.bit(bit)).collect())
@@ -142,7 +153,9 @@ impl Context<'_> {
                 let m = builder.modulus(ring);
                 builder.wide_divide(wide(a), &m)[usize::from(op == Arith::Rem)].clone()
             }
-            Op::Checked { op, a, b, guard } => builder.wide_checked(op, [wide(a), wide(b)], values.bit(guard)),
+            Op::Checked { op, a, b, guard } => {
+                builder.wide_checked(op, [wide(a), wide(b)], values.bit(guard))
+            }
             Op::Not(a) => builder.wide_not(wide(a)),
             Op::And(a, b) => builder.wide_bitwise(wide(a), wide(b), Builder::and),
             Op::Or(a, b) => builder.wide_bitwise(wide(a), wide(b), Builder::or),
@@ -150,7 +163,9 @@ impl Context<'_> {
             Op::Shift { direction, a, amount, guard } => {
                 builder.wide_shift(direction, wide(a), values.word(amount), values.bit(guard))
             }
-            Op::Rotate { direction, a, amount } => builder.wide_rotate(direction, wide(a), values.word(amount)),
+            Op::Rotate { direction, a, amount } => {
+                builder.wide_rotate(direction, wide(a), values.word(amount))
+            }
             Op::Select { .. } | Op::Read { .. } => self.choice(value, op, bits),
             Op::Cast(a) | Op::Fit { a, .. } => {
                 let guard = op.guard().map(|guard| values.bit(guard));
@@ -184,8 +199,12 @@ impl Context<'_> {
         let builder = &mut *self.builder;
         let m = ring.map(|ring| builder.modulus(ring));
         let chosen = match op {
-            Op::Select { condition, .. } => builder.select_wide(values.bit(condition), &items, m.as_deref()),
-            Op::Read { index, .. } => builder.read_wide(bits, values.selector(index), &items, m.as_deref()),
+            Op::Select { condition, .. } => {
+                builder.select_wide(values.bit(condition), &items, m.as_deref())
+            }
+            Op::Read { index, .. } => {
+                builder.read_wide(bits, values.selector(index), &items, m.as_deref())
+            }
             _ => unreachable!("{op:?} is no choice"),
         };
         let Some(m) = m.filter(|_| chosen.is_unreduced()) else { return chosen };

@@ -126,7 +126,9 @@ impl Printer<'_> {
             Op::Modular { op: Arith::Add, a, b, modulus } => call("add_mod", &[a, b, modulus]),
             Op::Modular { op: Arith::Sub, a, b, modulus } => call("sub_mod", &[a, b, modulus]),
             Op::Modular { a, b, modulus, .. } => call("mul_mod", &[a, b, modulus]),
-            Op::Inverse { a, modulus, guard } => self.guarded(call("inv_mod", &[a, modulus]), guard),
+            Op::Inverse { a, modulus, guard } => {
+                self.guarded(call("inv_mod", &[a, modulus]), guard)
+            }
             Op::Join(signals) => format!("join({})", self.list(signals)),
             Op::Part(a, at) => format!("part({}, {at})", name(a)),
             Op::Not(a) => format!("!{}", name(a)),

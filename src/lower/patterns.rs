@@ -215,8 +215,10 @@ impl<'a> Lowerer<'a> {
         }
         let x = self.ir.operand(ty, value);
         let mut inside = Sym::bool(true);
-        let is_extreme = [ranks.start().bits() == 0, ranks.end().count_ones() == u64::from(int.bits)];
-        for (end, is_extreme, is_low) in [(low, is_extreme[0], true), (high, is_extreme[1], false)] {
+        let is_extreme =
+            [ranks.start().bits() == 0, ranks.end().count_ones() == u64::from(int.bits)];
+        for (end, is_extreme, is_low) in [(low, is_extreme[0], true), (high, is_extreme[1], false)]
+        {
             if !is_extreme {
                 let end = self.ir.operand(ty, &Sym::Known(end.clone()));
                 let beyond = if is_low { self.ir.less(x, end) } else { self.ir.less(end, x) };

@@ -124,7 +124,8 @@ impl Builder<'_> {
     pub fn sum_or_most(&mut self, bits: u16, a: Operand, b: Operand) -> Operand {
         let ty = Ty::Wide(bits);
         let sum = self.emit(Op::Add(a, b), ty);
-        let (wraps, most) = (self.less(sum, a), self.big(ty, &Int::unsigned(bits).greatest().into()));
+        let (wraps, most) =
+            (self.less(sum, a), self.big(ty, &Int::unsigned(bits).greatest().into()));
         self.select(ty, wraps, most, sum)
     }
 

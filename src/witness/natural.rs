@@ -90,7 +90,8 @@ impl Natural {
 
     pub fn times(&self, other: &Natural) -> Natural {
         let (a, b) = (self.words(), other.words());
-        let (mut product, mut line) = (Natural::zero(a.len() + b.len()), Natural::zero(a.len() + 1));
+        let (mut product, mut line) =
+            (Natural::zero(a.len() + b.len()), Natural::zero(a.len() + 1));
         for (at, &word) in b.iter().enumerate() {
             line.set_multiple(a, word);
             product.add(&line.0, 64 * at);

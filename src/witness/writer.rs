@@ -69,7 +69,13 @@ impl Writer {
         self.push(step::QUOTIENT, 0, &[dividend, divisor], 1)
     }
 
-    fn wide(&mut self, step: u8, width: u32, results: [u32; 2], lists: [&[Register]; 3]) -> Register {
+    fn wide(
+        &mut self,
+        step: u8,
+        width: u32,
+        results: [u32; 2],
+        lists: [&[Register]; 3],
+    ) -> Register {
         let first = self.push(step, width, &results, results[0] + results[1]);
         self.code.extend(lists.map(|list| list.len() as u32));
         lists.iter().for_each(|list| self.code.extend_from_slice(list));

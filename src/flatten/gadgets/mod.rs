@@ -64,7 +64,14 @@ pub struct Builder {
 impl Builder {
     pub fn new(curve: Curve, inputs: u32, optimise: bool) -> Self {
         let (system, logic) = (System::new(curve, inputs), Logic::new(optimise));
-        Builder { curve, optimise, system, logic, wides: Wides::default(), shared: Shared::default() }
+        Builder {
+            curve,
+            optimise,
+            system,
+            logic,
+            wides: Wides::default(),
+            shared: Shared::default(),
+        }
     }
 
     pub fn constant(&self, value: Fe) -> Lc {

@@ -64,7 +64,8 @@ pub fn code_bytes<E: Engine>(key: &VerifyingKey<E>, interface: &Interface) -> us
 /// A bit for each word of the values, set if it is two signals. `None` if no word is.
 fn pairs(values: &Type) -> Option<Vec<u8>> {
     let words = types::word_types(&types::plain(values));
-    let byte = |words: &[Type]| words.iter().rfold(0, |byte, it| byte << 1 | (it.signals() - 1) as u8);
+    let byte =
+        |words: &[Type]| words.iter().rfold(0, |byte, it| byte << 1 | (it.signals() - 1) as u8);
     Some(words.chunks(8).map(byte).collect::<Vec<u8>>()).filter(|it| it.iter().any(|&it| it != 0))
 }
 

@@ -98,13 +98,15 @@ pub fn carries(mut terms: Vec<Term>, prime: &BigInt, step: u64) -> Vec<Carry> {
 
 /// The carry out of the lowest `width` bits of what is left of the weights, unless its row could wrap.
 fn carry(terms: &[Term], before: Option<&Carry>, prime: &BigInt, width: u64) -> Option<Carry> {
-    let reached = terms.iter().enumerate().filter(|(_, it)| it.shift < width && !it.weight.is_zero());
+    let reached =
+        terms.iter().enumerate().filter(|(_, it)| it.shift < width && !it.weight.is_zero());
     let digits = reached.map(|(at, term)| (at, low_part(&(&term.weight << term.shift), width)));
     let digits: Vec<(usize, BigInt)> = digits.filter(|digit| !digit.1.is_zero()).collect();
     let group = total(digits.iter().map(|(at, digit)| (&terms[*at].bounds, digit)));
 
     let unit = power_of_two(width);
-    let honest = before.map_or(Bounds::point(0), |it| Bounds::new(it.least.clone(), it.most.clone()));
+    let honest =
+        before.map_or(Bounds::point(0), |it| Bounds::new(it.least.clone(), it.most.clone()));
     let Bounds { lo, hi } = group.add(&honest);
     // With no multiple in between, E is never 0, and no range could let it pass.
     let least = lo.div_ceil(&unit);

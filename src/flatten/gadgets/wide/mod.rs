@@ -73,7 +73,11 @@ impl Wide {
 
     pub fn from_bits(bits: Vec<Bit>) -> Wide {
         let width = bits.len() as u16;
-        Wide(Rc::new(Shapes { width, sum: RefCell::new(None), bits: RefCell::new(Some(bits.into())) }))
+        Wide(Rc::new(Shapes {
+            width,
+            sum: RefCell::new(None),
+            bits: RefCell::new(Some(bits.into())),
+        }))
     }
 
     /// The bits of its type.
@@ -137,7 +141,10 @@ impl Builder {
     }
 
     fn registers(&mut self, limbs: &[Limb]) -> Vec<Wire> {
-        limbs.iter().map(|limb| limb.lc.as_wire().unwrap_or_else(|| self.operand(&limb.lc).1)).collect()
+        limbs
+            .iter()
+            .map(|limb| limb.lc.as_wire().unwrap_or_else(|| self.operand(&limb.lc).1))
+            .collect()
     }
 
     pub fn wide_constant(&self, bits: u16, value: impl Into<BigInt>) -> Wide {
@@ -149,12 +156,19 @@ impl Builder {
         if let Some(sum) = &*x.0.sum.borrow() {
             return sum.clone();
         }
-        let (bits, width) = (x.current_bits().expect("it has a sum or bits"), self.limb_width(x.width()));
+        let (bits, width) =
+            (x.current_bits().expect("it has a sum or bits"), self.limb_width(x.width()));
         let bits: Vec<Bit> = bits.iter().map(|&bit| self.logic.settled(bit)).collect();
         let len = bits.iter().rposition(|&bit| bit != Bit::FALSE).map_or(0, |top| top + 1);
         let limb = |bits: &[Bit]| {
-            let ones = |keep: fn(Bit) -> bool| bits.iter().rev().fold(0, |sum, &it| sum << 1 | i128::from(keep(it)));
-            Limb { lc: self.pack(bits), lo: ones(|it| it == Bit::TRUE), hi: ones(|it| it != Bit::FALSE) }
+            let ones = |keep: fn(Bit) -> bool| {
+                bits.iter().rev().fold(0, |sum, &it| sum << 1 | i128::from(keep(it)))
+            };
+            Limb {
+                lc: self.pack(bits),
+                lo: ones(|it| it == Bit::TRUE),
+                hi: ones(|it| it != Bit::FALSE),
+            }
         };
         let limbs: Vec<Limb> = bits[..len].chunks(width as usize).map(limb).collect();
         let range = range_of(width, &limbs);
@@ -190,7 +204,11 @@ impl Builder {
         for limb in sum.limbs_in(self.curve, start / width..end.div_ceil(width)) {
             bits.extend(self.known_bits(&limb.bounded(), width as u64));
         }
-        bits.into_iter().chain(std::iter::repeat(Bit::FALSE)).skip(start % width).take(end - start).collect()
+        bits.into_iter()
+            .chain(std::iter::repeat(Bit::FALSE))
+            .skip(start % width)
+            .take(end - start)
+            .collect()
     }
 
     fn all_bits(&mut self, x: &Wide) -> Rc<[Bit]> {
@@ -201,7 +219,11 @@ impl Builder {
 
     pub fn wide_bit(&mut self, x: &Wide, at: u16) -> Bit {
         // Without the optimiser a limb would be split again for each of its bits.
-        if self.optimise { self.wide_bits(x, at..at + 1)[0] } else { self.all_bits(x)[usize::from(at)] }
+        if self.optimise {
+            self.wide_bits(x, at..at + 1)[0]
+        } else {
+            self.all_bits(x)[usize::from(at)]
+        }
     }
 }
 

@@ -90,7 +90,8 @@ impl Builder {
     /// would reduce a sum of its own.
     pub fn result(&mut self, bits: u16, x: Sum, m: &Modulus, uses: Option<Uses>) -> Wide {
         let x = m.tidy(x);
-        let (Some(Uses { count, is_factor }), None) = (uses, x.as_constant().and(m.known.as_ref())) else {
+        let (Some(Uses { count, is_factor }), None) = (uses, x.as_constant().and(m.known.as_ref()))
+        else {
             return self.least_residue(bits, &x, m);
         };
         let (degree, is_shared) = (m.degree(&x), is_factor && count > 1);
@@ -121,7 +122,9 @@ impl Builder {
     pub(super) fn exact_result(&mut self, bits: u16, x: Sum) -> Wide {
         match x.as_constant() {
             Some(_) => Wide::new(bits, x, Shape::Normal),
-            None if x.magnitude() > MOST_BITS => Wide::new(bits, self.carried(&x, bits), Shape::Normal),
+            None if x.magnitude() > MOST_BITS => {
+                Wide::new(bits, self.carried(&x, bits), Shape::Normal)
+            }
             None => Wide::new(bits, self.gathered(x, MOST_ATOMS), Shape::Equal),
         }
     }

@@ -75,7 +75,9 @@ impl Known {
     }
 
     pub fn is_prime(&self) -> bool {
-        *self.is_prime.get_or_init(|| self.value.bits() <= LARGEST_PRIME && is_prime(self.value.magnitude()))
+        *self
+            .is_prime
+            .get_or_init(|| self.value.bits() <= LARGEST_PRIME && is_prime(self.value.magnitude()))
     }
 }
 
@@ -109,7 +111,9 @@ impl Modulus {
     /// How many times as long as a residue `x` is, rounded up.
     pub(super) fn degree(&self, x: &Sum) -> usize {
         let bits = match &self.known {
-            Some(known) => known.value.bits() - u64::from(known.value.magnitude().count_ones() == 1),
+            Some(known) => {
+                known.value.bits() - u64::from(known.value.magnitude().count_ones() == 1)
+            }
             None => self.value.len() as u64 * u64::from(self.width()),
         };
         x.len().div_ceil(bits.div_ceil(self.width().into()).max(1) as usize)
@@ -119,7 +123,8 @@ impl Modulus {
     pub(super) fn turns(&self, x: &Sum) -> Bounds {
         let least = self.value.range().lo;
         let over = |range: &Bounds| {
-            Bounds::new(range.lo.div_floor(&least), range.hi.div_ceil(&least)).hull(&Bounds::point(0))
+            Bounds::new(range.lo.div_floor(&least), range.hi.div_ceil(&least))
+                .hull(&Bounds::point(0))
         };
         let of = |atom: &Atom| match &atom.turns {
             Some(turns) if turns.modulus == self.number => turns.bounds.clone(),
@@ -143,7 +148,8 @@ impl Builder {
         let Bounds { lo, hi } = value.range();
         let mut limbs = value.limbs(self.curve);
         if lo.is_zero() {
-            let is_zero = self.is_zero(weighted(self.curve, limbs.iter().map(|it| (&it.lc, Fe::ONE))));
+            let is_zero =
+                self.is_zero(weighted(self.curve, limbs.iter().map(|it| (&it.lc, Fe::ONE))));
             self.assert(!is_zero, guard);
             let range = Bounds::new(1, hi.max(BigInt::one()));
             match self.logic.settled(is_zero).as_constant() {
@@ -172,7 +178,8 @@ impl Builder {
         let (number, registers) = (self.wides.moduli.len(), self.registers(&value.limbs(curve)));
         // Five weights for each limb, each as long as the modulus.
         self.wides.bytes += 5 * value.len() as u64 * (value.range().hi.bits() / 8 + 96);
-        let modulus = Modulus { number, value, registers, known, products, powers: RefCell::default() };
+        let modulus =
+            Modulus { number, value, registers, known, products, powers: RefCell::default() };
         self.wides.moduli.push(Rc::new(modulus));
         self.wides.rings.insert(ring, number);
     }
@@ -187,7 +194,10 @@ impl Builder {
     }
 
     /// The first modulus of which something is known that the ranges of `sums` do not say.
-    pub(super) fn modulus_among<'a>(&self, sums: impl IntoIterator<Item = &'a Sum>) -> Option<Rc<Modulus>> {
+    pub(super) fn modulus_among<'a>(
+        &self,
+        sums: impl IntoIterator<Item = &'a Sum>,
+    ) -> Option<Rc<Modulus>> {
         let turns = sums.into_iter().flat_map(Sum::atoms).find_map(|atom| atom.turns.as_ref())?;
         Some(self.wides.moduli[turns.modulus].clone())
     }

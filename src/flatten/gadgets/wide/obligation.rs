@@ -64,7 +64,9 @@ impl Builder {
         turns: Option<Turns>,
     ) -> Sum {
         let curve = self.curve;
-        let less = |lc: Lc, k: i128| if k == 0 { lc } else { lc.plus(curve.sub(Fe::ZERO, curve.from_i128(k))) };
+        let less = |lc: Lc, k: i128| {
+            if k == 0 { lc } else { lc.plus(curve.sub(Fe::ZERO, curve.from_i128(k))) }
+        };
         let mut limbs = Vec::with_capacity(layout.limbs.len());
         for ((wire, &(least, bits)), half) in (first..).zip(&layout.limbs).zip(layout.halves()) {
             self.require_range(&less(self.wire(wire), least), bits);

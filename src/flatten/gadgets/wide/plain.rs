@@ -37,7 +37,8 @@ impl Builder {
     /// The quotient and the remainder. Only they satisfy `a = q·m + r` with `0 ≤ r < m`.
     pub fn wide_divide(&mut self, a: &Wide, m: &Modulus) -> [Wide; 2] {
         let key = (self.normal(a), m.number);
-        if let Some(known) = self.wides.divisions.get(&key).filter(|it| it[0].width() == a.width()) {
+        if let Some(known) = self.wides.divisions.get(&key).filter(|it| it[0].width() == a.width())
+        {
             return known.clone();
         }
         let [q, r] = self.long_division(&key.0, m, &m.layout());
@@ -63,8 +64,15 @@ impl Builder {
     }
 
     /// Fails, when `guard` is true, unless the amount is from 0 to the width less one.
-    pub fn wide_shift(&mut self, direction: Direction, a: &Wide, amount: &Word, guard: Bit) -> Wide {
-        let ((amount, _), bits) = (self.split_below(amount, a.width().into(), guard), self.all_bits(a));
+    pub fn wide_shift(
+        &mut self,
+        direction: Direction,
+        a: &Wide,
+        amount: &Word,
+        guard: Bit,
+    ) -> Wide {
+        let ((amount, _), bits) =
+            (self.split_below(amount, a.width().into(), guard), self.all_bits(a));
         Wide::from_bits(self.barrel(&bits, direction, &amount, Some(Bit::FALSE)))
     }
 
@@ -77,7 +85,8 @@ impl Builder {
                 self.divide(&amount, &self.constant_word(ty, a.width()), Bit::TRUE, true)
             }
         };
-        let ((amount, _), bits) = (self.split_below(&amount, a.width().into(), Bit::TRUE), self.all_bits(a));
+        let ((amount, _), bits) =
+            (self.split_below(&amount, a.width().into(), Bit::TRUE), self.all_bits(a));
         Wide::from_bits(self.barrel(&bits, direction, &amount, None))
     }
 
@@ -122,7 +131,9 @@ impl Builder {
             let limbs = limbs.get(usize::from(start / width)..).unwrap_or_default();
             let limbs = &limbs[..limbs.len().min((end - start).div_ceil(width).into())];
             let number = self.chunk(width.into(), limbs);
-            if number.bounds().within(&Bounds::of(ty)) && !limbs.iter().all(|it| self.is_split(&it.lc)) {
+            if number.bounds().within(&Bounds::of(ty))
+                && !limbs.iter().all(|it| self.is_split(&it.lc))
+            {
                 return Word::new(ty, number);
             }
         }

@@ -34,7 +34,8 @@ impl Points {
         self.powers.resize(self.powers.len().max(degree + 1), Vec::new());
         for exponent in 0..=degree {
             for at in self.powers[exponent].len()..count {
-                let point = curve.from_i128((at as i128 / 2 + 1) * if at % 2 == 0 { 1 } else { -1 });
+                let point =
+                    curve.from_i128((at as i128 / 2 + 1) * if at % 2 == 0 { 1 } else { -1 });
                 let lower = exponent.checked_sub(1).map(|lower| self.powers[lower][at]);
                 self.powers[exponent].push(lower.map_or(Fe::ONE, |it| curve.mul(it, point)));
                 self.bytes += bytes_of::<Fe>(2);
@@ -57,7 +58,11 @@ impl Points {
         for &(exponent, k) in terms {
             let factor = curve.factor(k);
             for (sum, &power) in sums.iter_mut().zip(&self.powers[exponent]) {
-                *sum = if k == Fe::ONE { curve.add(*sum, power) } else { curve.add(*sum, curve.scale(factor, power)) };
+                *sum = if k == Fe::ONE {
+                    curve.add(*sum, power)
+                } else {
+                    curve.add(*sum, curve.scale(factor, power))
+                };
             }
         }
         let intern = |sum: Fe| if sum.is_zero() { NONE } else { coefficients.intern(sum) };
@@ -152,7 +157,8 @@ impl Builder {
         let registers = [&left, &right].map(|limbs| self.registers(limbs));
         let first = self.system.steps.product(&registers[0], &registers[1]);
         let limbs = (first..).zip(product_bounds(&left, &right));
-        let limbs: Vec<Limb> = limbs.map(|(at, (lo, hi))| Limb { lc: self.wire(at), lo, hi }).collect();
+        let limbs: Vec<Limb> =
+            limbs.map(|(at, (lo, hi))| Limb { lc: self.wire(at), lo, hi }).collect();
 
         let count = limbs.len();
         let (x, z) = (self.evaluate(&left, count), self.evaluate(&limbs, count));
@@ -177,7 +183,8 @@ impl Builder {
         for group in terms.chunk_by(|a, b| a.0 == b.0) {
             own.clear();
             own.extend(group.iter().map(|term| term.1));
-            let column = self.wides.points.values((self.curve, &mut forms.coefficients), &own, count);
+            let column =
+                self.wides.points.values((self.curve, &mut forms.coefficients), &own, count);
             columns.push((group[0].0, column));
         }
         values.extend((0..count).map(|at| {

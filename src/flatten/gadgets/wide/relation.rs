@@ -48,7 +48,8 @@ impl Builder {
         let mut carry = self.constant(Fe::ZERO);
         for next in carries(terms, &self.prime(), step.into()) {
             let scale = curve.pow(half, Fe::from(next.width));
-            let group = next.digits.iter().map(|(at, k)| (xs[*at], curve.mul(curve.reduce(k), scale)));
+            let group =
+                next.digits.iter().map(|(at, k)| (xs[*at], curve.mul(curve.reduce(k), scale)));
             carry = weighted(curve, std::iter::once((&carry, scale)).chain(group));
             self.require_range(&carry.plus(curve.reduce(&-next.least)), next.bits);
         }
@@ -58,9 +59,17 @@ impl Builder {
     pub(super) fn require_nothing(&mut self, x: &Sum) {
         let limbs = x.limbs(self.curve);
         self.require_zero(&packed(self.curve, x.width, &limbs), Bit::TRUE);
-        let term = |(shift, limb): (u64, &Limb)| Term { bounds: limb.bounds(), weight: BigInt::one(), shift };
+        let term = |(shift, limb): (u64, &Limb)| Term {
+            bounds: limb.bounds(),
+            weight: BigInt::one(),
+            shift,
+        };
         let terms = (0..).step_by(x.width as usize).zip(&limbs).map(term).collect();
-        self.require_carries(&limbs.iter().map(|limb| &limb.lc).collect::<Vec<_>>(), terms, x.width);
+        self.require_carries(
+            &limbs.iter().map(|limb| &limb.lc).collect::<Vec<_>>(),
+            terms,
+            x.width,
+        );
     }
 
     /// `x` in normal limbs, which it is required to have: `0 ≤ x < 2^bits`.
@@ -72,7 +81,8 @@ impl Builder {
         if x.as_constant().is_some() {
             return x.clone();
         }
-        let (layout, registers) = (Layout::holding(x.width, &range), self.registers(&x.limbs(self.curve)));
+        let (layout, registers) =
+            (Layout::holding(x.width, &range), self.registers(&x.limbs(self.curve)));
         let first = self.system.steps.divide(x.width, [layout.len(), 0], [&registers, &[]], &[0]);
         let turns = self.turns_among(std::slice::from_ref(x));
         let normal = self.supplied(first, &layout, false, turns);
@@ -84,7 +94,8 @@ impl Builder {
     /// Some q and r with `x = q·m + r`, where r has the limbs of `remainder`. An honest prover rounds q down.
     pub(super) fn long_division(&mut self, x: &Sum, m: &Modulus, remainder: &Layout) -> [Sum; 2] {
         let quotient = Layout::holding(x.width, &m.turns(x));
-        let (counts, limbs) = ([quotient.len(), remainder.len()], self.registers(&x.limbs(self.curve)));
+        let (counts, limbs) =
+            ([quotient.len(), remainder.len()], self.registers(&x.limbs(self.curve)));
         let first = self.system.steps.divide(x.width, counts, [&limbs, &[]], &m.registers);
         let q = self.supplied(first, &quotient, false, None);
         let r = self.supplied(first + counts[0], remainder, false, m.one_turn());
@@ -109,11 +120,22 @@ impl Builder {
 
     /// Limbs that an honest prover fills with a residue of the integer in `registers`. Nothing but their
     /// ranges is checked.
-    pub(super) fn claimed_residue(&mut self, registers: &[Wire], m: &Modulus, is_centred: bool) -> Sum {
+    pub(super) fn claimed_residue(
+        &mut self,
+        registers: &[Wire],
+        m: &Modulus,
+        is_centred: bool,
+    ) -> Sum {
         let (layout, is_centred) = (m.layout(), is_centred && m.known.is_some());
-        let halves = layout.halves().filter(|_| is_centred).map(|it| Limb::constant(self.curve, it));
+        let halves =
+            layout.halves().filter(|_| is_centred).map(|it| Limb::constant(self.curve, it));
         let halves = self.registers(&halves.collect::<Vec<_>>());
-        let first = self.system.steps.divide(m.width(), [0, layout.len()], [registers, &halves], &m.registers);
+        let first = self.system.steps.divide(
+            m.width(),
+            [0, layout.len()],
+            [registers, &halves],
+            &m.registers,
+        );
         self.supplied(first, &layout, is_centred, m.one_turn())
     }
 
@@ -141,7 +163,11 @@ impl Builder {
     fn fold(&self, limbs: &[Limb], m: &Known, width: u32) -> Folded {
         let weights = m.weights(self.curve, width, limbs.len());
         let parts = || limbs.iter().zip(weights.iter());
-        let term = |(limb, (weight, _)): (&Limb, &(BigInt, Fe))| Term { bounds: limb.bounds(), weight: weight.clone(), shift: 0 };
+        let term = |(limb, (weight, _)): (&Limb, &(BigInt, Fe))| Term {
+            bounds: limb.bounds(),
+            weight: weight.clone(),
+            shift: 0,
+        };
         let terms: Vec<Term> = parts().map(term).collect();
         let bounds = total(terms.iter().map(|term| (&term.bounds, &term.weight)));
         let quotients = Bounds::new(bounds.lo.div_ceil(&m.value), bounds.hi.div_floor(&m.value));
@@ -156,16 +182,25 @@ impl Builder {
         let piece = len.div_ceil(PIECES);
         let pays = m.products >= FOLDED_FROM && len >= FOLDED_LIMBS && x.len() > len + 2 * piece;
         let is_full = range.hi.bits() - range.lo.bits() <= width.into();
-        if !(self.optimise && pays && is_full && m.degree(x) <= 2 && can_multiply(&x.times(PIECES as i128), &m.value)) {
+        if !(self.optimise
+            && pays
+            && is_full
+            && m.degree(x) <= 2
+            && can_multiply(&x.times(PIECES as i128), &m.value))
+        {
             return x.clone();
         }
         let limbs = x.limbs(self.curve);
-        let part = |this: &mut Self, limbs: &[Limb]| this.atom(width, limbs.to_vec(), range_of(width, limbs), None);
+        let part = |this: &mut Self, limbs: &[Limb]| {
+            this.atom(width, limbs.to_vec(), range_of(width, limbs), None)
+        };
         let (low, high) = limbs.split_at(len + piece);
         let mut folded = part(self, low);
         for (at, limbs) in high.chunks(piece).enumerate() {
             if m.powers.borrow().len() == at {
-                let unit = |limbs: usize| Sum::constant(width, power_of_two(limbs as u64 * u64::from(width)));
+                let unit = |limbs: usize| {
+                    Sum::constant(width, power_of_two(limbs as u64 * u64::from(width)))
+                };
                 let before = m.powers.borrow().last().cloned().unwrap_or_else(|| unit(len));
                 let next = self.multiply(&before, &unit(piece));
                 let [_, power] = self.long_division(&next, m, &m.layout());
@@ -201,11 +236,13 @@ impl Builder {
         if t > 0 {
             let turn = Some(power_of_two(t)).filter(|_| t < capacity(curve))?;
             let inverse = known.value.modinv(&turn).expect("the modulus is odd");
-            let weights: Vec<BigInt> = terms.iter().map(|it| low_part(&(&it.weight * &inverse), t)).collect();
+            let weights: Vec<BigInt> =
+                terms.iter().map(|it| low_part(&(&it.weight * &inverse), t)).collect();
             let range = total(terms.iter().map(|term| &term.bounds).zip(&weights));
             // It is congruent to −q₀, and makes U positive.
             let offset = (&range.lo - &least).mod_floor(&turn) - &range.lo;
-            let bits = Some((range.hi + &offset).bits().max(t)).filter(|&it| it <= capacity(curve))?;
+            let bits =
+                Some((range.hi + &offset).bits().max(t)).filter(|&it| it <= capacity(curve))?;
             assert!(!(range.lo + &offset).is_negative(), "a negative integer has no plain bits");
             let parts = limbs.iter().zip(&weights).map(|(limb, k)| (&limb.lc, curve.reduce(k)));
             let whole = weighted(curve, parts).plus(curve.reduce(&offset));
@@ -213,7 +250,8 @@ impl Builder {
             pieces = [low, middle];
         }
         let [low, middle] = pieces;
-        let (is_whole, agrees) = (self.is_zero(middle), self.is_zero(&quotient - &low.plus(curve.reduce(&least))));
+        let (is_whole, agrees) =
+            (self.is_zero(middle), self.is_zero(&quotient - &low.plus(curve.reduce(&least))));
         Some(self.and(is_whole, agrees))
     }
 }

@@ -19,7 +19,8 @@ impl Builder {
         let mut all: Vec<_> = sums.iter().map(|sum| sum.limbs(curve).into_iter()).collect();
         let mut limbs = Vec::with_capacity(len);
         for _ in 0..len {
-            let place = all.iter_mut().map(|it| it.next().unwrap_or_else(|| Limb::constant(curve, 0)));
+            let place =
+                all.iter_mut().map(|it| it.next().unwrap_or_else(|| Limb::constant(curve, 0)));
             let (ends, items): (Vec<_>, Vec<_>) = place.map(|it| ((it.lo, it.hi), it.lc)).unzip();
             let (lo, hi) = hull(ends.into_iter());
             limbs.push(Limb { lc: pick(self, items), lo, hi });
@@ -28,7 +29,8 @@ impl Builder {
     }
 
     fn chosen(&mut self, sums: &[Sum], limbs: Vec<Limb>) -> Sum {
-        let range = sums.iter().map(Sum::range).reduce(|a, b| a.hull(&b)).expect("there is an item");
+        let range =
+            sums.iter().map(Sum::range).reduce(|a, b| a.hull(&b)).expect("there is an item");
         let turns = self.turns_among(sums);
         self.atom(sums[0].width, limbs, range, turns)
     }
@@ -47,7 +49,8 @@ impl Builder {
     /// The sum of each, and the least that can be said of them all. One that is only congruent to its
     /// value is so modulo `m`.
     fn alternatives(&mut self, items: &[Wide], m: Option<&Modulus>) -> (Vec<Sum>, Shape) {
-        let (sums, shapes): (Vec<Sum>, Vec<Shape>) = items.iter().map(|it| self.any_sum(it)).unzip();
+        let (sums, shapes): (Vec<Sum>, Vec<Shape>) =
+            items.iter().map(|it| self.any_sum(it)).unzip();
         match shapes.into_iter().min().unwrap_or(Shape::Normal) {
             Shape::Congruent => {
                 let m = m.expect("only modular arithmetic leaves a value unreduced");
@@ -63,7 +66,13 @@ impl Builder {
     }
 
     /// A table is mostly read many times, so its items are reduced first.
-    pub fn read_wide(&mut self, bits: u16, selector: &Selector, items: &[Wide], m: Option<&Modulus>) -> Wide {
+    pub fn read_wide(
+        &mut self,
+        bits: u16,
+        selector: &Selector,
+        items: &[Wide],
+        m: Option<&Modulus>,
+    ) -> Wide {
         let (mut sums, shape) = self.alternatives(&items[..items.len().min(selector.count())], m);
         if let (Shape::Congruent, Some(m)) = (shape, m) {
             sums = sums.into_iter().map(|sum| self.shortest(sum, m)).collect();
@@ -92,7 +101,10 @@ impl Builder {
         for at in 0..len {
             let digit = |digits: &Vec<i128>| digits.get(at).copied().unwrap_or(0);
             let pick = |block: &[Vec<i128>]| {
-                weighted(curve, indicators.iter().zip(block.iter().map(|it| curve.from_i128(digit(it)))))
+                weighted(
+                    curve,
+                    indicators.iter().zip(block.iter().map(|it| curve.from_i128(digit(it)))),
+                )
             };
             let lc = self.tree(high, table.chunks(indicators.len()).map(pick).collect());
             let (lo, hi) = hull(table.iter().map(|it| (digit(it), digit(it))));

@@ -200,8 +200,12 @@ impl Sum {
         let words = self.constant.magnitude().to_u64_digits();
         let word = |at: u64| u128::from(words.get(at as usize).copied().unwrap_or(0));
         let sign = if self.constant.is_negative() { -1 } else { 1 };
-        let digit = |at| (word(at / 64 + 1) << 64 | word(at / 64)) >> (at % 64) & ((1 << self.width) - 1);
-        (0..self.constant.bits()).step_by(self.width as usize).map(|at| sign * digit(at) as i128).collect()
+        let digit =
+            |at| (word(at / 64 + 1) << 64 | word(at / 64)) >> (at % 64) & ((1 << self.width) - 1);
+        (0..self.constant.bits())
+            .step_by(self.width as usize)
+            .map(|at| sign * digit(at) as i128)
+            .collect()
     }
 
     pub fn limbs(&self, curve: Curve) -> Vec<Limb> {
