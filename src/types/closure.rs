@@ -1,0 +1,55 @@
+//! Closures, and functions that are used as values. Each has a type of its own: a struct of what it
+//! captures, with one function that takes that struct first.
+
+use std::rc::Rc;
+
+use super::checker::Checker;
+use super::resolve::VarId;
+use super::table::{Node, Ty};
+use super::tree::{FnId, Function};
+use crate::source::Span;
+
+/// One closure in one instance of the body that holds it.
+pub struct Closure {
+    pub span: Span,
+    pub params: Rc<[Ty]>,
+    pub result: Ty,
+    pub captures: Vec<Capture>,
+    /// Whether a call changes what it holds, as a `move` closure may.
+    pub is_stateful: bool,
+    /// Where it first changes a variable from outside.
+    pub changes: Option<Span>,
+    /// A use that demands `Fn` of it.
+    pub needs_fn: Option<Span>,
+    /// Its instance, once something has asked for it.
+    pub instance: Option<FnId>,
+    /// Built along with the body that holds it, and kept here until its instance is checked.
+    pub function: Option<Function>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Capture {
+    pub variable: VarId,
+    pub ty: Ty,
+    /// A variable that the closure only reads is copied, as a `&` is.
+    pub is_lent: bool,
+}
+
+impl Checker<'_> {
+    pub fn add_closure(&mut self, span: Span, params: Rc<[Ty]>, result: Ty) -> (u32, Ty) {
+        let (captures, is_stateful, changes, needs_fn, instance, function) = Default::default();
+        let id = self.closures.len() as u32;
+        self.closures.push(Closure { span, params, result, captures, is_stateful, changes, needs_fn, instance, function });
+        (id, self.table.add(Node::Closure(id)))
+    }
+
+    /// The types of the fields of its struct.
+    pub fn captured_types(&mut self, id: u32) -> Vec<Ty> {
+        let captures = self.closures[id as usize].captures.clone();
+        let types = captures.into_iter().map(|capture| {
+            let ty = self.table.borrowed(capture.is_lent.then_some(true), capture.ty);
+            self.erase(ty).unwrap_or(Ty::ERROR)
+        });
+        types.collect()
+    }
+}
