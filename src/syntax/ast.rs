@@ -5,7 +5,7 @@
 //! of nodes high, so a recursive walk goes through [`deep`](super::deep).
 //!
 //! An `Error` node stands where a diagnostic has already been given: say nothing more about it.
-//! The spelling of a literal is the text of its span.
+//! The spelling of a literal is the text of its span. Lifetimes are kept only for the formatter.
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
@@ -67,7 +67,9 @@ impl Path {
     /// The identifier, if the path is nothing more.
     pub fn as_ident(&self) -> Option<&Ident> {
         match &self.segments[..] {
-            [Segment { ident, args }] if args.is_empty() => Some(ident),
+            [Segment { ident, args, lifetimes }] if args.is_empty() && lifetimes.is_empty() => {
+                Some(ident)
+            }
             _ => None,
         }
     }
@@ -76,7 +78,24 @@ impl Path {
 #[derive(Clone, Debug)]
 pub struct Segment {
     pub ident: Ident,
+    /// The types and constants.
     pub args: Vec<GenericArg>,
+    pub lifetimes: Vec<Ident>,
+}
+
+impl Segment {
+    pub fn plain(ident: Ident) -> Segment {
+        Segment { ident, args: Vec::new(), lifetimes: Vec::new() }
+    }
+}
+
+/// `<ty as Trait>::a::b`, or `<ty>::a`.
+#[derive(Clone, Debug)]
+pub struct Qualified {
+    pub ty: TypeId,
+    pub of_trait: Option<Path>,
+    /// What follows `>::`.
+    pub path: Path,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -98,6 +117,15 @@ pub struct Attrs {
 impl Attrs {
     pub fn find(&self, name: &str) -> Option<&Meta> {
         self.list.iter().map(|attr| &attr.meta).find(|meta| &*meta.name.name == name)
+    }
+
+    /// The names in every `#[derive(…)]`. A path is one name, such as `std::fmt::Debug`.
+    pub fn derives(&self) -> impl Iterator<Item = &Ident> {
+        let lists = self.list.iter().filter_map(|attr| match &attr.meta.value {
+            MetaValue::List(list) if &*attr.meta.name.name == "derive" => Some(list),
+            _ => None,
+        });
+        lists.flatten().map(|meta| &meta.name)
     }
 
     /// For `#[test]` and `#[test(should_fail)]`, whether the test should fail.
@@ -155,6 +183,7 @@ impl Item {
             ItemKind::Fn(Function { name, .. })
             | ItemKind::Struct(Struct { name, .. })
             | ItemKind::Enum(Enum { name, .. })
+            | ItemKind::Trait(Trait { name, .. })
             | ItemKind::Const(Const { name, .. })
             | ItemKind::Alias(Alias { name, .. })
             | ItemKind::Mod(Mod { name, .. }) => Some(name),
@@ -169,6 +198,7 @@ pub enum ItemKind {
     Fn(Function),
     Struct(Struct),
     Enum(Enum),
+    Trait(Trait),
     Impl(Impl),
     Const(Const),
     Alias(Alias),
@@ -185,17 +215,17 @@ pub struct Function {
     /// `const fn`, which changes nothing.
     pub is_const: bool,
     pub name: Ident,
-    pub generics: Vec<GenericParam>,
+    pub generics: Generics,
     pub receiver: Option<Receiver>,
     pub params: Vec<Param>,
     /// The parameter list, with its brackets.
     pub params_span: Span,
     pub result: Option<TypeId>,
-    /// A `Block`.
-    pub body: ExprId,
+    /// A `Block`. Absent only in a trait, and under `#[builtin]`.
+    pub body: Option<ExprId>,
 }
 
-/// `self`, `mut self`, `&self` or `&mut self`.
+/// `self`, `mut self`, `&self` or `&mut self`. A lifetime is only in the text of the span.
 #[derive(Clone, Copy, Debug)]
 pub struct Receiver {
     pub by_ref: bool,
@@ -212,18 +242,107 @@ pub struct Param {
     pub span: Span,
 }
 
-/// `T`, or `const N: usize`.
+/// An item's `<…>` and its `where` clause.
+#[derive(Clone, Debug, Default)]
+pub struct Generics {
+    /// The types and constants.
+    pub params: Vec<GenericParam>,
+    pub lifetimes: Vec<Lifetime>,
+    /// Those among the parameters, then those after `where`.
+    pub predicates: Vec<Predicate>,
+    /// The parameter list, with its brackets.
+    pub span: Option<Span>,
+    /// From `where` to the end of the clause.
+    pub where_span: Option<Span>,
+}
+
+/// `'a`, or `'a: 'b + 'c`.
+#[derive(Clone, Debug)]
+pub struct Lifetime {
+    pub name: Ident,
+    pub outlives: Vec<Ident>,
+    /// Whether it is among the parameters, and not after `where`.
+    pub inline: bool,
+    pub span: Span,
+}
+
+/// `ty: A + B`
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    /// For an inline one, a `Path` that names the parameter.
+    pub ty: TypeId,
+    pub bounds: Vec<Bound>,
+    /// Whether it is among the parameters, and not after `where`.
+    pub inline: bool,
+    /// `for<'a>`
+    pub lifetimes: Vec<Ident>,
+    pub span: Span,
+}
+
+/// Only a `Trait` has a meaning.
+#[derive(Clone, Debug)]
+pub enum Bound {
+    Trait(TraitBound),
+    /// `?Sized`
+    Unsized(Span),
+    Lifetime(Ident),
+    /// `use<'a, T>`
+    Use(Vec<Ident>, Span),
+}
+
+impl Bound {
+    pub fn as_trait(&self) -> Option<&TraitBound> {
+        match self {
+            Bound::Trait(bound) => Some(bound),
+            _ => None,
+        }
+    }
+
+    pub fn span(&self) -> Span {
+        match self {
+            Bound::Trait(TraitBound { span, .. })
+            | Bound::Unsized(span)
+            | Bound::Lifetime(Ident { span, .. })
+            | Bound::Use(_, span) => *span,
+        }
+    }
+}
+
+/// `Copy`, `Add<u8, Output = T>`, `for<'a> Fn(&'a A, B) -> R`
+#[derive(Clone, Debug)]
+pub struct TraitBound {
+    pub path: Path,
+    /// `Output = T`
+    pub bindings: Vec<(Ident, TypeId)>,
+    /// `(A, B) -> R`. The path then has no generic arguments.
+    pub call: Option<Signature>,
+    /// `for<'a>`
+    pub lifetimes: Vec<Ident>,
+    pub span: Span,
+}
+
+/// `(A, B) -> R`
+#[derive(Clone, Debug)]
+pub struct Signature {
+    pub params: Vec<TypeId>,
+    /// The parameter list, with its brackets.
+    pub params_span: Span,
+    pub result: Option<TypeId>,
+}
+
+/// `T`, `const N: usize`, `Rhs = Self`. Its bounds are among the predicates.
 #[derive(Clone, Debug)]
 pub struct GenericParam {
     pub name: Ident,
     pub const_ty: Option<TypeId>,
+    pub default: Option<GenericArg>,
     pub span: Span,
 }
 
 #[derive(Clone, Debug)]
 pub struct Struct {
     pub name: Ident,
-    pub generics: Vec<GenericParam>,
+    pub generics: Generics,
     pub shape: StructShape,
     pub fields: Vec<FieldDef>,
     /// The field list, with its brackets.
@@ -252,6 +371,7 @@ pub struct FieldDef {
 #[derive(Clone, Debug)]
 pub struct Enum {
     pub name: Ident,
+    pub generics: Generics,
     pub variants: Vec<Variant>,
 }
 
@@ -259,17 +379,36 @@ pub struct Enum {
 pub struct Variant {
     pub attrs: Attrs,
     pub name: Ident,
+    pub shape: StructShape,
+    pub fields: Vec<FieldDef>,
+    /// The field list, with its brackets.
+    pub fields_span: Span,
     /// `= value`
     pub discriminant: Option<ExprId>,
     pub span: Span,
 }
 
 #[derive(Clone, Debug)]
-pub struct Impl {
-    pub generics: Vec<GenericParam>,
-    pub ty: TypeId,
-    /// Functions, constants and errors.
+pub struct Trait {
+    pub name: Ident,
+    pub generics: Generics,
+    pub supertraits: Vec<Bound>,
+    /// Functions, constants, aliases and errors.
     pub items: Vec<ItemId>,
+    /// The items, with their braces.
+    pub items_span: Span,
+}
+
+/// `impl<…> ty { … }`, or `impl<…> Trait<…> for ty { … }`.
+#[derive(Clone, Debug)]
+pub struct Impl {
+    pub generics: Generics,
+    pub of_trait: Option<Path>,
+    pub ty: TypeId,
+    /// Functions, constants and errors; with a trait, also aliases.
+    pub items: Vec<ItemId>,
+    /// The items, with their braces.
+    pub items_span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -277,15 +416,18 @@ pub struct Const {
     /// May be `_`.
     pub name: Ident,
     pub ty: TypeId,
-    pub value: ExprId,
+    /// Absent only in a trait.
+    pub value: Option<ExprId>,
 }
 
-/// `type Name<…> = ty;`
+/// `type Name<…> = ty;`, or in a trait `type Name<…>: bounds;`.
 #[derive(Clone, Debug)]
 pub struct Alias {
     pub name: Ident,
-    pub generics: Vec<GenericParam>,
-    pub ty: TypeId,
+    pub generics: Generics,
+    pub bounds: Vec<Bound>,
+    /// Absent in a trait, and only there.
+    pub ty: Option<TypeId>,
 }
 
 #[derive(Clone, Debug)]
@@ -325,6 +467,13 @@ pub struct Type {
 pub enum TypeKind {
     /// `u8`, `field`, `Self`, `m::Pair<u8, 3>`
     Path(Path),
+    Qualified(Qualified),
+    /// `impl A + B`. It is parsed wherever a type may be.
+    Impl(Vec<Bound>),
+    /// `fn(A, B) -> R`
+    Fn(Signature),
+    /// `[element]`
+    Slice(TypeId),
     /// `[element; len]`
     Array {
         element: TypeId,
@@ -334,6 +483,7 @@ pub enum TypeKind {
     Tuple(Vec<TypeId>),
     /// `&inner`, `&mut inner`
     Ref {
+        lifetime: Option<Ident>,
         mutable: bool,
         inner: TypeId,
     },
@@ -354,9 +504,11 @@ pub enum PatKind {
     Wild,
     /// `..` among the elements of a tuple or an array, or after `name @`.
     Rest,
-    /// `x`, `mut x`, `x @ sub`. A lone name may turn out to be a constant or a variant.
+    /// `x`, `mut x`, `ref x`, `ref mut x`, `x @ sub`. A lone name may turn out to be a constant
+    /// or a variant.
     Binding {
         name: Ident,
+        by_ref: bool,
         mutable: bool,
         sub: Option<PatId>,
     },
@@ -395,7 +547,7 @@ pub enum PatKind {
 #[derive(Clone, Debug)]
 pub struct FieldPat {
     pub name: Ident,
-    /// For the shorthand `x` or `mut x`, a `Binding`.
+    /// For the shorthand `x`, `mut x` or `ref x`, a `Binding`.
     pub pat: PatId,
     pub shorthand: bool,
 }
@@ -410,6 +562,7 @@ pub struct Expr {
 pub enum ExprKind {
     Literal(Literal),
     Path(Path),
+    Qualified(Qualified),
     /// `_`, which is meaningful only in the target of an assignment or as a length.
     Underscore,
     Paren(ExprId),
@@ -455,11 +608,44 @@ pub enum ExprKind {
         end: Option<ExprId>,
         inclusive: bool,
     },
-    /// `f(args)`. `bang` is set only for `assert!`, `assert_eq!`, `assert_ne!`, `panic!`, `dbg!`.
+    /// `f(args)`. `bang` is set only for `assert!`, `assert_eq!`, `assert_ne!`, their `debug_`
+    /// forms, `panic!`, `unreachable!`, `todo!`, `unimplemented!` and `dbg!`.
     Call {
         path: Path,
         bang: bool,
         args: Vec<ExprId>,
+    },
+    /// `callee(args)`, where the callee is anything but a `Path`.
+    Apply {
+        callee: ExprId,
+        args: Vec<ExprId>,
+    },
+    /// `"depth {depth} of {}", limit`: only ever the last argument of a `Call` with a `bang`. A
+    /// message with no braces stays a `Literal`, and so does a lone one that Rust could not read as
+    /// a format, such as `"{"` or `"{}"`.
+    Message(Message),
+    /// `matches!(scrutinee, pat if guard)`
+    Matches {
+        scrutinee: ExprId,
+        pat: PatId,
+        guard: Option<ExprId>,
+    },
+    /// `include_bytes!("path")`, `include_json!("path")`
+    Include {
+        kind: IncludeKind,
+        path: String,
+        path_span: Span,
+    },
+    /// `yield!(value)`, which is for the standard library.
+    Yield(ExprId),
+    /// `value?`
+    Try(ExprId),
+    Closure(Closure),
+    /// `let pat = value`: only ever the condition of an `if` or a `while`, the guard of an arm, or
+    /// an operand of the chain of `&&` that is one of these.
+    Let {
+        pat: PatId,
+        value: ExprId,
     },
     /// `receiver.method::<…>(args)`
     MethodCall {
@@ -533,6 +719,55 @@ impl ExprKind {
     }
 }
 
+/// `move |a, b: B| -> R { … }`
+#[derive(Clone, Debug)]
+pub struct Closure {
+    pub is_move: bool,
+    pub params: Vec<ClosureParam>,
+    /// The parameter list, with its bars.
+    pub params_span: Span,
+    pub result: Option<TypeId>,
+    pub body: ExprId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ClosureParam {
+    pub pat: PatId,
+    pub ty: Option<TypeId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Message {
+    /// The string as written, a `Literal`.
+    pub literal: ExprId,
+    /// Those written after the string, then a `Path` for each `{name}` that names none of them.
+    pub args: Vec<MessageArg>,
+    pub pieces: Vec<Piece>,
+}
+
+#[derive(Clone, Debug)]
+pub struct MessageArg {
+    /// `name = value`
+    pub name: Option<Ident>,
+    pub value: ExprId,
+    /// Whether it is a `{name}` within the string.
+    pub captured: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Piece {
+    /// With `{{` and `}}` made single.
+    Text(String),
+    /// `{}`, `{0}` or `{name}`, by its index in `args`. `debug` is `{:?}`; there are no other forms.
+    Value { arg: usize, debug: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IncludeKind {
+    Bytes,
+    Json,
+}
+
 #[derive(Clone, Debug)]
 pub enum Literal {
     /// Never negative. A suffix is `field`, `usize`, `u1` to `u128`, or `i2` to `i128`.
@@ -543,7 +778,7 @@ pub enum Literal {
     Bool(bool),
     /// `b'a'`
     Byte(u8),
-    /// `"abc"` as UTF-8, or `b"abc"`, with escapes decoded.
+    /// `"abc"` as UTF-8, `b"abc"`, or a raw form of either, with escapes decoded.
     Str(Vec<u8>),
 }
 
@@ -664,8 +899,8 @@ pub struct Stmt {
 
 #[derive(Clone, Debug)]
 pub enum StmtKind {
-    /// `let pat: ty = value;`
-    Let { pat: PatId, ty: Option<TypeId>, value: Option<ExprId> },
+    /// `let pat: ty = value else { … };`. `otherwise` is a `Block`, and comes only with a value.
+    Let { pat: PatId, ty: Option<TypeId>, value: Option<ExprId>, otherwise: Option<ExprId> },
     /// Without a semicolon it is a block form, whose type must be `()`.
     Expr { expr: ExprId, semicolon: bool },
     /// Anything but a `Mod`. Visible in the whole block.

@@ -189,17 +189,7 @@ impl Loader<'_> {
         let mut enabled = Vec::new();
         for item in &ast.items[first_item..] {
             attributes::check(&item.attrs, Place::Item(&item.kind), errors);
-            let mut check = |attrs, place| attributes::check(attrs, place, errors);
-            match &item.kind {
-                ItemKind::Struct(it) => {
-                    it.fields.iter().for_each(|f| check(&f.attrs, Place::Member))
-                }
-                ItemKind::Enum(it) => {
-                    it.variants.iter().for_each(|v| check(&v.attrs, Place::Member))
-                }
-                ItemKind::Mod(Mod { inline: Some(body), .. }) => check(&body.attrs, Place::Inside),
-                _ => {}
-            }
+            attributes::check_members(&item.kind, errors);
             enabled.push(attributes::is_enabled(item, self.program.curve, errors));
         }
 
@@ -207,6 +197,7 @@ impl Loader<'_> {
         body.items.retain(is_enabled);
         for item in &mut ast.items[first_item..] {
             if let ItemKind::Impl(Impl { items, .. })
+            | ItemKind::Trait(Trait { items, .. })
             | ItemKind::Mod(Mod { inline: Some(ModuleBody { items, .. }), .. }) = &mut item.kind
             {
                 items.retain(is_enabled);
