@@ -84,7 +84,7 @@ codes! {
     DuplicateName = "duplicate_name",
     /// A constant, a type or an import depends on itself.
     CyclicDefinition = "cyclic_definition",
-    /// An `impl` is not for a struct or an enum of this program.
+    /// An `impl` is for a foreign type, differs from its trait, or conflicts with another.
     BadImpl = "bad_impl",
     /// An enum has no variants, or a discriminant is repeated or too large.
     BadEnum = "bad_enum",
@@ -92,7 +92,9 @@ codes! {
     // Types
     /// A value or a pattern has another type than is needed.
     MismatchedTypes = "mismatched_types",
-    /// Nothing decides a type, a length or a generic argument.
+    /// A type lacks a trait that is needed.
+MissingImpl = "missing_impl",
+/// Nothing decides a type, a length or a generic argument.
     CannotInfer = "cannot_infer",
     /// A call has too many or too few arguments.
     ArgumentCount = "argument_count",

@@ -14,7 +14,19 @@ impl<'a> Checker<'a> {
         env: &Env<'a>,
         id: Option<FnId>,
     ) -> Option<Function> {
+        match origin {
+            // One in a `const` block is built with that block, and here stays empty.
+            Origin::Closure(closure) => {
+                return self.closures[closure as usize].function.take().or_else(|| (!self.failed).then(Function::default));
+            }
+            Origin::Derived(method) => {
+                let function = elaborate::derived(self, method, env);
+                return (!self.context.tainted).then_some(function);
+            }
+            _ => {}
+        }
         let body = self.resolve(origin, env)?;
+        let env = &self.assume(env);
         let types = infer::body(self, origin, &body, env, id.is_some());
         // A constant in a block sees the generics around it, so it is checked with them, and is
         // computed even if nothing names it: it may be there for its assertions.

@@ -1,6 +1,7 @@
 //! What the language itself provides: the methods of integers, fields and arrays, and `assert`
 //! and its like. This is the one place where they are known by name.
 
+use super::table::Node;
 use super::tree::Builtin;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,20 +14,7 @@ pub enum Method {
     IsEmpty,
     CopyFromSlice,
     Swap,
-    /// Only in the head of a `for`.
-    Iterator(Adaptor),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Adaptor {
-    Iter,
-    IntoIter,
-    IterMut,
-    Rev,
-    StepBy,
-    Enumerate,
-    Zip,
-    Copied,
+    
 }
 
 /// Called like a function, with or without Rust's `!`.
@@ -36,8 +24,10 @@ pub enum Intrinsic {
     AssertEq,
     AssertNe,
     Panic,
-    Dbg,
-}
+/// These two are a `panic` with a message of their own.
+Unreachable, Todo, Dbg,
+/// `__blank()`, which only `std` can call.
+Blank, }
 
 /// Each with its signature, for editors.
 pub const INTEGER_METHODS: &[(&str, &str)] = &[
@@ -69,8 +59,7 @@ pub const ARRAY_METHODS: &[(&str, &str)] = &[
     ("is_empty", "(self) -> bool"),
     ("copy_from_slice", "(&mut self, source: Self)"),
     ("swap", "(&mut self, i: usize, j: usize)"),
-    ("iter", "(self)"),
-    ("iter_mut", "(&mut self)"),
+    
 ];
 
 /// What stands after `u8::` or `field::`, besides the methods.
@@ -108,34 +97,30 @@ impl Method {
             "is_empty" => Method::IsEmpty,
             "copy_from_slice" => Method::CopyFromSlice,
             "swap" => Method::Swap,
-            _ => Method::Iterator(Adaptor::named(name)?),
-        })
-    }
-}
-
-impl Adaptor {
-    pub fn named(name: &str) -> Option<Adaptor> {
-        Some(match name {
-            "iter" => Adaptor::Iter,
-            "into_iter" => Adaptor::IntoIter,
-            "iter_mut" => Adaptor::IterMut,
-            "rev" => Adaptor::Rev,
-            "step_by" => Adaptor::StepBy,
-            "enumerate" => Adaptor::Enumerate,
-            "zip" => Adaptor::Zip,
-            "copied" | "cloned" => Adaptor::Copied,
             _ => return None,
         })
     }
 }
 
+/// The names that are built into a kind of type: its methods, or all that may follow `::`.
+pub fn names(node: &Node, only_methods: bool) -> Vec<&'static str> {
+    let (methods, items): (&[(&str, &str)], &[&str]) = match node {
+        Node::Int(_) | Node::Number => (INTEGER_METHODS, INTEGER_ITEMS),
+        Node::Field => (FIELD_METHODS, FIELD_ITEMS),
+        Node::Array(..) | Node::Slice(_) if only_methods => (ARRAY_METHODS, &[]),
+        _ => (&[], &[]),
+    };
+    let items = items.iter().copied().filter(|_| !only_methods);
+    items.chain(methods.iter().map(|&(name, _)| name)).collect()
+}
+
 impl Intrinsic {
-    pub const ALL: [(&str, Intrinsic); 5] = [
+    pub const ALL: [(&str, Intrinsic); 11] = [
         ("assert", Intrinsic::Assert),
         ("assert_eq", Intrinsic::AssertEq),
         ("assert_ne", Intrinsic::AssertNe),
         ("panic", Intrinsic::Panic),
-        ("dbg", Intrinsic::Dbg),
+        ("dbg", Intrinsic::Dbg), ("debug_assert", Intrinsic::Assert), ("debug_assert_eq", Intrinsic::AssertEq), ("debug_assert_ne", Intrinsic::AssertNe), ("unreachable", Intrinsic::Unreachable), ("todo", Intrinsic::Todo), ("unimplemented", Intrinsic::Todo),
     ];
 
     pub fn named(name: &str) -> Option<Intrinsic> {
@@ -145,7 +130,7 @@ impl Intrinsic {
     /// How many arguments come before the message.
     pub fn operands(self) -> usize {
         match self {
-            Intrinsic::Panic => 0,
+            Intrinsic::Panic | Intrinsic::Unreachable | Intrinsic::Todo | Intrinsic::Blank => 0,
             Intrinsic::Assert | Intrinsic::Dbg => 1,
             Intrinsic::AssertEq | Intrinsic::AssertNe => 2,
         }

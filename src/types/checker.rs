@@ -14,8 +14,13 @@ use super::layout::Layout;
 use super::resolve::Resolved;
 use super::resolve::names::Names;
 use super::signature::{Env, Generic};
-use super::table::{Strip, Table, Ty};
-use super::tree::{Argument, ConstId, Evaluator, ExprKind, FnId, Function, Program, Slot};
+use super::table::{Table, Ty};
+use super::traits::{Solver, Traits};
+use super::closure::Closure;
+use super::implicit::Implicit;
+use super::lang::LangItems;
+use super::passing::Signature;
+use super::tree::{Argument, ConstId, Evaluator, ExprKind, FnId, Function, Program};
 use super::warning::Allowed;
 use super::{Checked, Options, Value, deep};
 use crate::diagnostic::{Code, Diagnostic};
@@ -41,6 +46,9 @@ pub enum Origin {
     Probe(ast::ExprId, Ty),
     /// With the type that its literals take.
     Discriminant(ast::ExprId, Ty),
+    /// A method of a trait, as the compiler implements it for a tuple or by a `derive`.
+    Derived(ast::ItemId),
+    Closure(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,9 +74,9 @@ pub struct Instance<'a> {
     pub in_circuit: Vec<Diagnostic>,
     /// The hints that it calls for no result, each with the call.
     pub idle_hints: Vec<(FnId, Span)>,
-    /// The copies that it passes for a `&mut`: the callee, the parameter, and the error to give if
-    /// the callee changes it.
-    pub lent_copies: Vec<(FnId, Slot, Diagnostic)>,
+    /// The type of its result, once that is inferred.
+    pub returns: Option<Ty>,
+    pub signature: Option<Rc<Signature>>,
     /// Whether everything that it can reach is ready to run.
     complete: bool,
     pub constant: Option<ConstId>,
@@ -86,6 +94,9 @@ pub struct Context<'a> {
     /// Whether an error was met, after which an undecided type is no news.
     pub tainted: bool,
     pub lengths: Vec<Length<'a>>,
+    pub solver: Solver<'a>,
+    /// Set while a function reads its own result, to the type that stands for each `impl Trait`.
+    pub defining: Option<Vec<(ast::TypeId, Ty)>>,
 }
 
 pub struct Checker<'a> {
@@ -94,6 +105,10 @@ pub struct Checker<'a> {
     pub options: &'a Options,
     pub evaluator: &'a mut dyn Evaluator,
     pub names: Names<'a>,
+pub implicit: &'a Implicit,
+pub lang: LangItems,
+pub traits: Traits<'a>,
+pub closures: Vec<Closure>,
     pub resolved: Resolved<'a>,
     pub table: Table,
     pub program: Program,
@@ -101,9 +116,14 @@ pub struct Checker<'a> {
     pub index: Index,
 
     pub homes: FxHashMap<ast::ItemId, Home>,
-    /// For each struct or enum and name, the functions and constants of its `impl` blocks.
-    pub members: FxHashMap<(ast::ItemId, &'a str), Vec<ast::ItemId>>,
-    /// The user's items that have not been looked at, last first.
+    /// For each struct or enum and name, the functions and constants of its own `impl` blocks.
+/// Those that `std` gives the built-in types are under `None`.
+    pub members: FxHashMap<(Option<ast::ItemId>, &'a str), Vec<ast::ItemId>>,
+    /// The struct or enum that each `impl` is for, if it is for one.
+pub heads: FxHashMap<ast::ItemId, ast::ItemId>,
+/// The enums that have a variant with fields.
+pub with_fields: FxHashSet<ast::ItemId>,
+/// The user's items that have not been looked at, last first.
     pub unvisited: Vec<ast::ItemId>,
     pub overrides: FxHashMap<ast::ItemId, &'a str>,
 
@@ -116,7 +136,8 @@ pub struct Checker<'a> {
 
     /// By closed type; `None` after an error.
     pub layouts: FxHashMap<Ty, Option<Layout>>,
-    pub field_types: FxHashMap<Ty, Rc<[Ty]>>,
+    pub erased: FxHashMap<Ty, Ty>,
+pub field_types: FxHashMap<Ty, Rc<[Ty]>>,
     pub aliases: FxHashMap<(ast::ItemId, Rc<[Ty]>), Ty>,
     /// The aliases, enums and lengths being worked out, with their generic arguments.
     pub expanding: Vec<(Span, Rc<[Ty]>)>,
@@ -134,16 +155,14 @@ pub struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub fn new(
-        syntax: &'a syntax::Program,
-        options: &'a Options,
-        evaluator: &'a mut dyn Evaluator,
-    ) -> Self {
+        syntax: &'a syntax::Program, implicit: &'a Implicit, options: &'a Options, evaluator: &'a mut dyn Evaluator, ) -> Self {
+let names = Names::new(syntax);
         Checker {
             syntax,
             ast: &syntax.ast,
             options,
             evaluator,
-            names: Names::new(syntax),
+            lang: LangItems::find(syntax, &names), names, implicit, traits: Traits::default(), closures: Vec::new(), erased: FxHashMap::default(),
             table: Table::new(),
             program: Program { curve: syntax.curve, ..Program::default() },
             context: Context::default(),
@@ -151,7 +170,7 @@ impl<'a> Checker<'a> {
             homes: FxHashMap::default(),
             resolved: Resolved::default(),
             members: FxHashMap::default(),
-            unvisited: Vec::new(),
+            heads: FxHashMap::default(), with_fields: FxHashSet::default(), unvisited: Vec::new(),
             overrides: FxHashMap::default(),
             instances: Vec::new(),
             ids: FxHashMap::default(),
@@ -182,7 +201,7 @@ impl<'a> Checker<'a> {
 
         self.check_circuits(entry);
         self.check_idle_hints();
-        self.check_lent_copies();
+        
         debug_assert!(self.failed || calls_agree(&self.program), "a call and its callee differ");
         self.finish_index();
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span());
@@ -220,8 +239,10 @@ impl<'a> Checker<'a> {
     pub fn apart<T>(&mut self, instance: Option<FnId>, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer =
             std::mem::replace(&mut self.context, Context { instance, ..Context::default() });
+        // What is decided there stands, even if this is a trial.
+        let trail = self.table.trail.take();
         let result = deep(|| work(self));
-        self.context = outer;
+        (self.context, self.table.trail) = (outer, trail);
         result
     }
 
@@ -237,17 +258,29 @@ impl<'a> Checker<'a> {
         matches!(self.instance(id).origin, Origin::Probe(..))
     }
 
-    /// The one instance for these generic arguments; `None` if they are not all known.
+    /// The one instance for these generic arguments; `None` if they are not all known. An item of a
+/// trait leads to that of its `impl`.
     pub fn instantiate(&mut self, origin: Origin, env: &Env<'a>, site: Span) -> Option<FnId> {
-        let arguments = self.table.close_all(&env.arguments())?;
-        // A `&T` is a copy of the `T`, so one instance serves both.
-        let arguments = arguments.iter().map(|&ty| self.table.strip(ty, Strip::Shared));
-        let key: (Origin, Rc<[Ty]>) = (origin, arguments.collect());
+        let arguments = self.erase_all(&env.arguments())?;
+        if let Origin::Item(member) = origin
+            && let Some(of) = self.declaring_trait(member)
+        {
+            let Some((origin, env)) = self.dispatch(of, member, &arguments, site) else {
+                self.taint();
+                return None;
+            };
+            return self.instance_of((origin, env.arguments()), &env, site);
+        }
+        self.instance_of((origin, arguments), env, site)
+    }
+
+    fn instance_of(&mut self, key: (Origin, Rc<[Ty]>), env: &Env<'a>, site: Span) -> Option<FnId> {
+        let origin = key.0;
         if let Some(&id) = self.ids.get(&key) {
             return Some(id);
         }
         // Every endless recursion passes through an item, so only those are counted.
-        let is_item = matches!(origin, Origin::Item(_));
+        let is_item = matches!(origin, Origin::Item(_) | Origin::Derived(_));
         let user = self.context.instance.filter(|_| !key.1.is_empty());
         let depth = user.map_or(0, |user| self.instance(user).depth + u64::from(is_item));
         self.item_instances += usize::from(is_item);
@@ -263,18 +296,19 @@ impl<'a> Checker<'a> {
             self.stopped = true;
             return None;
         }
-        let is_function = matches!(origin, Origin::Item(item) if self.function(item).is_some());
+        let is_function = match origin {
+            Origin::Item(item) => self.function(item).is_some(),
+            Origin::Derived(_) | Origin::Closure(_) => true,
+            Origin::Expr(..) | Origin::Probe(..) | Origin::Discriminant(..) => false,
+        };
         let constant = (!is_function).then(|| {
             self.program.constants.push(Value::Bool(false));
             ConstId(self.program.constants.len() as u32 - 1)
         });
         let generics = env.generics.iter().zip(&*key.1);
         let generics = generics.map(|(generic, &value)| Generic { value, ..*generic }).collect();
-        let self_ty = env.self_ty.map(|ty| match self.table.close(ty) {
-            Some(ty) => self.table.strip(ty, Strip::Shared),
-            None => ty,
-        });
-        let env = Env { generics, self_ty, ..env.clone() };
+        let self_ty = env.self_ty.map(|ty| self.erase(ty).unwrap_or(ty));
+let env = Env { generics, self_ty, ..env.clone() };
         let id = FnId(self.instances.len() as u32);
         self.instances.push(Instance {
             origin,
@@ -286,7 +320,7 @@ impl<'a> Checker<'a> {
             uses: Vec::new(),
             in_circuit: Vec::new(),
             idle_hints: Vec::new(),
-            lent_copies: Vec::new(),
+            returns: None, signature: None,
             complete: false,
             constant,
             evaluated: Progress::Waiting,
@@ -394,7 +428,8 @@ impl<'a> Checker<'a> {
 
     fn cycle(&mut self, id: FnId, site: Span) {
         let (name, span) = match self.instance(id).origin {
-            Origin::Item(item) => (format!("`{}`", self.name(item).name), self.name(item).span),
+            Origin::Item(item) | Origin::Derived(item) => (format!("`{}`", self.name(item).name), self.name(item).span),
+Origin::Closure(id) => ("this closure".to_owned(), self.closures[id as usize].span),
             Origin::Expr(expr, _) | Origin::Probe(expr, _) | Origin::Discriminant(expr, _) => {
                 ("this constant".to_owned(), self.ast[expr].span)
             }
@@ -464,8 +499,18 @@ impl<'a> Checker<'a> {
         let chain = std::iter::successors(self.context.instance, |&id| self.instance(id).user);
         let chain: Vec<&Instance> = chain
             .map(|id| self.instance(id))
-            .filter(|each| !each.env.generics.is_empty() && matches!(each.origin, Origin::Item(_)))
+            .filter(|each| !each.env.generics.is_empty() && matches!(each.origin, Origin::Item(_) | Origin::Derived(_)))
             .collect();
+        let is_about_types = matches!(error.code, Code::MissingImpl | Code::BadOperand | Code::UnknownMethod | Code::MismatchedTypes);
+// What goes wrong inside `std` is shown where the program asks for it.
+        let own = chain.iter().find(|instance| !self.is_std(instance.site)).filter(|_| is_about_types);
+        if let (Some(own), Some(label)) = (own, error.labels.first_mut())
+            && self.is_std(label.span)
+        {
+            label.span = own.site;
+            error.labels.retain(|label| !self.is_std(label.span));
+        }
+        let chain: Vec<&Instance> = chain.into_iter().filter(|it| !self.is_std(it.site)).collect();
         for (position, instance) in chain.iter().enumerate() {
             let (Origin::Item(item), site) = (instance.origin, instance.site) else { continue };
             let is_shown = position < SHOWN || position + 1 == chain.len();
@@ -481,9 +526,7 @@ impl<'a> Checker<'a> {
         self.syntax.sources.file(span.file).is_std
     }
 
-    pub fn show(&self, ty: Ty) -> String {
-        self.table.show(ty, self.ast)
-    }
+
 
     /// The source of an expression for a suggestion, or `otherwise` if it is too long to quote.
     pub fn quote(&self, span: Span, otherwise: &'static str) -> &'a str {

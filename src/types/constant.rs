@@ -74,7 +74,9 @@ impl<'a> Checker<'a> {
         let mut is_direct = |path: &'a ast::Path| {
             let first = &*path.segments[0].ident.name;
             named.push(first);
-            first != "Self" && path.segments.iter().all(|segment| segment.args.is_empty())
+            // What `T::N` means depends on the bounds, and those on all the generics.
+let is_projected = path.segments.len() > 1 && env.generics.iter().any(|it| *it.param.name.name == *first);
+first != "Self" && !is_projected && path.segments.iter().all(|segment| segment.args.is_empty())
         };
         let is_simple = written::all(self.ast, expr, |_, kind| match kind {
             ExprKind::Path(path) | ExprKind::Call { path, .. } => {
@@ -143,8 +145,7 @@ impl<'a> Checker<'a> {
                 let value = match self.table.get(ty) {
                     // It may fail for these arguments, which is no error where they rule it out.
                     _ if self.context.quiet && !env.generics.is_empty() => None,
-                    Node::Int(_) | Node::Bool => self
-                        .instantiate(Origin::Item(item), &env, site)
+                    Node::Int(_) | Node::Bool => self .instantiate(Origin::Item(item), &env, site)
                         .and_then(|id| self.value(id, site)),
                     _ => None,
                 };
@@ -229,8 +230,8 @@ impl<'a> Checker<'a> {
         ty: Ty,
         env: &Env<'a>,
     ) -> Option<Value> {
-        let ty = self.table.close(ty)?;
-        // Most lengths are a bare number, which is not worth a body.
+        let ty = self.erase(ty)?;
+// Most lengths are a bare number, which is not worth a body.
         if let ExprKind::Literal(Literal::Int { value, suffix: None }) = &self.ast[expr].kind
             && let (Ok(value), Node::Int(int)) = (u128::try_from(value), self.table.get(ty))
             && value <= int.max()

@@ -3,6 +3,7 @@
 use serde_json::Value as Json;
 
 use super::checker::{Checker, Origin};
+use super::implicit::unnamed;
 use super::resolve::names::{Def, Namespace};
 use super::signature::{Env, Omitted, count};
 use super::table::{Node, Ty};
@@ -44,7 +45,20 @@ impl<'a> Checker<'a> {
     fn prepare(&mut self, item: ItemId, env: &Env<'a>) -> Option<FnId> {
         let site = self.name(item).span;
         let id = self.instantiate(Origin::Item(item), env, site)?;
-        self.complete(id, site).then_some(id)
+        self.complete(id, site).then_some(())?;
+        let function = &self.program[id];
+        let mut ends: Vec<(TypeId, Span)> = function.locals[..function.parameters.len()].iter().map(|it| (it.ty, it.span)).collect();
+        let result = self.function(item)?.result;
+        ends.extend(result.map(|ty| (function.returns, self.ast[ty].span)));
+        let opaque = unnamed(self.ast, result.into_iter().collect()).first().map(|&ty| self.ast[ty].span);
+        let inner = ends.iter().find(|(ty, _)| !outside::can_hold(&self.program.types, *ty));
+        if let Some(span) = inner.map(|it| it.1).or(opaque) {
+            let message = "an input or a result cannot hold a slice, a `&mut` or an `impl Trait`";
+            let error = Diagnostic::error(Code::BadEntry, message).at(span, "has no fixed size outside the program");
+            self.report(error.help("use `[T; N]`, or for a length that varies `BoundedVec<T, N>`"));
+            return None;
+        }
+        Some(id)
     }
 
     /// The `main` of the root module, whether it is declared there or imported.
@@ -105,7 +119,7 @@ impl<'a> Checker<'a> {
     fn check_entry(&mut self, item: ItemId, what: &str) -> bool {
         let Some(function) = self.function(item) else { return false };
         let mut errors = Vec::new();
-        if let Some(param) = function.generics.first() {
+        if let Some(param) = self.own_generics(item).next() {
             let error = Diagnostic::error(Code::BadEntry, format!("{what} cannot be generic"));
             errors.push(
                 error
@@ -165,7 +179,10 @@ impl<'a> Checker<'a> {
                 list.iter().map(|text| self.outside_argument(text)).collect::<Result<_, _>>()?;
             let space = if steps.peek().is_none() { last } else { Namespace::Type };
             let ident = Ident { name: name.trim().into(), span: Span::default() };
-            let member = owner.and_then(|ty| self.candidates(ty, &ident.name).into_iter().next());
+            let member = owner.and_then(|ty| {
+                let member = self.own_members(ty, &ident.name).into_iter().find(|&it| self.is_for(it, ty, false))?;
+                Some((member, self.impl_env(self.homes[&member].within?)))
+            });
             let found = match (member, def) {
                 (Some((item, env)), _) => {
                     env.self_ty.zip(owner).map(|(own, ty)| self.table.unify(own, ty));
@@ -196,7 +213,7 @@ impl<'a> Checker<'a> {
                 }
             })?;
             place = format!("`{name}`");
-            if let (Def::Item(item), Namespace::Type) = (def, space) {
+            if let (Def::Item(item), Namespace::Type) = (def, space) && !self.is_trait(item) {
                 let env = self.outside_env(item, None, &arguments)?;
                 owner = Some(self.item_type(item, &env));
             }
@@ -219,8 +236,8 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(Code::BadGenerics, format!("`{}` takes {expected}", name.name));
             return Err(error.at(name.span, format!("given {}", arguments.len())));
         }
-        let own = &env.generics[env.generics.len() - params.len()..];
-        for (generic, &argument) in own.iter().zip(arguments) {
+        let own = env.generics.iter().filter(|it| params.iter().any(|param| param.span == it.param.span));
+        for (generic, &argument) in own.zip(arguments) {
             let ty = self.constant_type(generic.param, env.scope).map(|ty| self.table.get(ty));
             let fits = match (ty, self.table.get(argument)) {
                 (_, Node::Var) => true,
@@ -261,8 +278,7 @@ impl<'a> Checker<'a> {
             let item = deep(|| self.outside_argument(item))?;
             Ok(self.table.array(item, len as usize))
         } else if let (Def::Item(item), _, arguments) =
-            deep(|| self.outside_path(text, Namespace::Type))?
-        {
+            deep(|| self.outside_path(text, Namespace::Type))? && !self.is_trait(item) {
             let env = self.outside_env(item, None, &arguments)?;
             Ok(self.item_type(item, &env))
         } else {
@@ -287,7 +303,7 @@ impl<'a> Checker<'a> {
                 PatKind::Binding { name, .. } => &*name.name,
                 _ => "",
             };
-            (name, self.outer_ty(param.ty, &env, Omitted::Refuse))
+            (name, self.ty(param.ty, &env, Omitted::Refuse))
         });
         let params: Vec<(&str, Ty)> = receiver.into_iter().chain(params).collect();
         for (position, (name, ty)) in params.into_iter().enumerate() {

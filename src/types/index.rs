@@ -65,7 +65,7 @@ impl<'a> Checker<'a> {
     /// A generic body is recorded when it is checked apart from its uses.
     fn is_recording(&self) -> bool {
         let is_plain = |id| self.instance(id).env.generics.is_empty();
-        self.options.index && self.context.instance.is_none_or(is_plain)
+        self.options.index && self.table.trail.is_none() && self.context.instance.is_none_or(is_plain)
     }
 
     pub(super) fn mention(&mut self, span: Span, definition: Option<Span>, inferred: Option<Ty>) {
@@ -90,10 +90,10 @@ impl<'a> Checker<'a> {
     pub(super) fn mention_receiver(&mut self, span: Span, ty: Ty) {
         if self.is_recording() {
             let owner = match self.table.get(ty) {
-                Node::Struct(item, _) | Node::Enum(item) => Owner::Item(item),
+                Node::Struct(item, _) | Node::Enum(item, _) => Owner::Item(item),
                 Node::Int(_) | Node::Number => Owner::Integer,
                 Node::Field => Owner::Field,
-                Node::Array(..) => Owner::Array,
+                Node::Array(..) | Node::Slice(_) => Owner::Array,
                 Node::Tuple(parts) => Owner::Tuple(parts.len()),
                 _ => Owner::Other,
             };

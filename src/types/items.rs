@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::checker::{Checker, Origin};
-use super::paths::Prefix;
+
 use super::resolve::names::{Def, Miss, Namespace, ScopeId};
 use super::signature::{Env, Generic, Omitted};
 use super::table::{Node, Ty};
@@ -17,8 +17,8 @@ use crate::syntax::ast::{self, GenericParam, Ident, ItemId, ItemKind, StmtKind, 
 #[derive(Clone, Copy)]
 pub struct Home {
     pub scope: ScopeId,
-    /// The `impl` that holds it, and the struct or enum that this is for.
-    pub within: Option<(ItemId, ItemId)>,
+    /// The `impl` or the trait that holds it.
+    pub within: Option<ItemId>,
 }
 
 impl<'a> Checker<'a> {
@@ -39,20 +39,39 @@ impl<'a> Checker<'a> {
         if let ItemKind::Enum(def) = &self.ast[item].kind { &def.variants } else { &[] }
     }
 
-    pub fn generics(&self, item: ItemId) -> &'a [GenericParam] {
+    /// Whether it is an enum that is no more than its discriminant.
+    pub fn is_fieldless(&self, item: ItemId) -> bool {
+        !self.with_fields.contains(&item)
+    }
+
+    pub fn written_generics(&self, item: ItemId) -> Option<&'a ast::Generics> {
         match &self.ast[item].kind {
             ItemKind::Fn(ast::Function { generics, .. })
             | ItemKind::Struct(ast::Struct { generics, .. })
+            | ItemKind::Enum(ast::Enum { generics, .. })
+            | ItemKind::Trait(ast::Trait { generics, .. })
             | ItemKind::Alias(ast::Alias { generics, .. })
-            | ItemKind::Impl(ast::Impl { generics, .. }) => generics,
-            _ => &[],
+            | ItemKind::Impl(ast::Impl { generics, .. }) => Some(generics),
+            _ => None,
         }
+    }
+
+    /// Those in its `<…>`.
+    pub fn generics(&self, item: ItemId) -> &'a [GenericParam] {
+        self.written_generics(item).map_or(&[], |generics| &generics.params)
+    }
+
+    /// The same, after a trait's `Self`, or before a function's `impl Trait`s.
+    pub fn own_generics(&self, item: ItemId) -> impl Iterator<Item = &'a GenericParam> + use<'a> {
+        let (written, implicit) = (self.generics(item), self.implicit.params(item));
+        let (first, second) = if self.is_trait(item) { (implicit, written) } else { (written, implicit) };
+        first.iter().chain(second)
     }
 
     /// The generic parameters of an item, after those of its `impl`.
     pub fn all_generics(&self, item: ItemId) -> impl Iterator<Item = &'a GenericParam> + use<'a> {
-        let block = self.homes[&item].within.map(|(block, _)| self.generics(block));
-        block.unwrap_or_default().iter().chain(self.generics(item))
+        let block = self.homes[&item].within.map(|block| self.own_generics(block));
+        block.into_iter().flatten().chain(self.own_generics(item))
     }
 
     /// The names in each `#[attribute(…)]` of an item.
@@ -70,16 +89,30 @@ impl<'a> Checker<'a> {
     pub fn item_path(&self, item: ItemId) -> String {
         let home = self.homes[&item];
         let prefix = match home.within {
-            Some((_, owner)) => self.item_path(owner),
+            Some(block) => match (self.heads.get(&block), &self.ast[block].kind) {
+                (Some(&owner), _) => self.item_path(owner),
+                (None, ItemKind::Impl(def)) => match self.implemented_trait(block) {
+                    Some(of) => self.item_path(of),
+                    None => {
+                        let module = self.names.module_path(self.names.scope(home.scope).module);
+                        format!("{module}::<{}>", self.quote(self.ast[def.ty].span, "_"))
+                    }
+                },
+                (None, _) => self.item_path(block),
+            },
             None => self.names.module_path(self.names.scope(home.scope).module),
         };
         let name = &self.name(item).name;
         if prefix.is_empty() { name.to_string() } else { format!("{prefix}::{name}") }
     }
 
-    /// Whether code in `from` can see a part of `item`, or the item, that is not marked `pub`.
-    pub fn sees_private(&self, item: ItemId, from: ScopeId) -> bool {
-        self.names.is_inside(from, self.names.scope(self.homes[&item].scope).module)
+    /// Whether code in `from` can see a part of `item`, or the item, that is marked as `public` says.
+    pub fn sees(&self, item: ItemId, public: Option<Span>, from: ScopeId) -> bool {
+        let module = self.names.scope(self.homes[&item].scope).module;
+        match public {
+            Some(span) => self.names.is_exported(span) || self.names.is_inside(from, self.syntax.crate_root(module)),
+            None => self.names.is_inside(from, module),
+        }
     }
 
     pub fn declare_modules(&mut self) {
@@ -119,6 +152,11 @@ impl<'a> Checker<'a> {
 
     fn place(&mut self, scope: ScopeId, items: &[ItemId]) {
         self.homes.extend(items.iter().map(|&item| (item, Home { scope, within: None })));
+        for &item in items {
+            if self.variants(item).iter().any(|variant| !variant.fields.is_empty()) {
+                self.with_fields.insert(item);
+            }
+        }
     }
 
     fn declare(&mut self, scope: ScopeId, items: &[ItemId]) {
@@ -127,78 +165,71 @@ impl<'a> Checker<'a> {
             if !self.is_std(self.ast[item].span) {
                 self.unvisited.push(item);
             }
-            if let ItemKind::Impl(block) = &self.ast[item].kind
-                && let Some(owner) = self.impl_owner(block.ty, scope, 0)
-            {
-                for &member in &block.items {
-                    self.homes.insert(member, Home { scope, within: Some((item, owner)) });
-                    if let Some(name) = self.ast[member].name() {
-                        self.members.entry((owner, &name.name)).or_default().push(member);
-                        self.unvisited.extend((!self.is_std(name.span)).then_some(member));
-                    }
+            let members = match &self.ast[item].kind {
+                ItemKind::Trait(def) => {
+                    self.declare_trait(item, def);
+                    &def.items
                 }
+                ItemKind::Impl(def) if self.declare_block(item, def, scope) => &def.items,
+                _ => continue,
+            };
+            for &member in members {
+                self.homes.insert(member, Home { scope, within: Some(item) });
+                let name = self.ast[member].name();
+                self.unvisited.extend(name.filter(|name| !self.is_std(name.span)).map(|_| member));
             }
         }
     }
 
-    /// The struct or enum that an `impl` is for, found without computing any length.
-    fn impl_owner(&mut self, ty: ast::TypeId, scope: ScopeId, aliases: u64) -> Option<ItemId> {
-        let span = self.ast[ty].span;
-        let def = match &self.ast[ty].kind {
-            TypeKind::Error => Some(Def::Error),
-            TypeKind::Path(path) => {
-                let first = self.names.lexical(scope, &path.segments[0].ident, Namespace::Type);
-                let rest = path.segments[1..].iter();
-                let def = rest.fold(first, |def, segment| {
-                    self.names.member(def?, &segment.ident, Namespace::Type, Some(scope))
-                });
-                let env = Env::at(scope);
-                if def.is_err()
-                    && let Prefix::Type(Ty::ERROR) =
-                        self.prefix(&path.segments, &env, Omitted::Infer)
-                {
-                    return None;
-                }
-                def.ok()
-            }
-            _ => None,
-        };
-        let item = match def {
-            Some(Def::Error) => {
-                self.taint();
-                return None;
-            }
-            Some(Def::Item(item)) => Some(item),
-            _ => None,
-        };
-        match item.map(|item| (item, &self.ast[item])) {
-            Some((item, ast::Item { kind: ItemKind::Alias(alias), .. }))
-                if aliases < self.options.limits.depth =>
-            {
-                let scope = self.homes[&item].scope;
-                return super::deep(|| self.impl_owner(alias.ty, scope, aliases + 1));
-            }
-            Some((item, def)) if self.is_std(def.span) == self.is_std(span) => {
-                if matches!(def.kind, ItemKind::Struct(_) | ItemKind::Enum(_)) {
-                    return Some(item);
-                }
-            }
-            _ => {}
+    /// False after an error.
+    fn declare_block(&mut self, block: ItemId, def: &'a ast::Impl, scope: ScopeId) -> bool {
+        let head = if self.is_blanket(block) { None } else { self.head(def.ty, scope, 0) };
+        self.heads.extend(head.map(|head| (block, head)));
+        if let Some(path) = &def.of_trait {
+            return self.declare_impl(block, def, path, head);
         }
-        self.report(
-            Diagnostic::error(
-                Code::BadImpl,
-                "an `impl` must be for a struct or an enum of this program",
-            )
-            .at(span, "not declared in this program")
-            .help("write plain functions, or wrap the type in a struct of your own"),
-        );
-        None
+        let span = self.ast[def.ty].span;
+        if !self.is_std(span) && head.is_none_or(|head| !self.syntax.same_crate(self.ast[head].span, span)) {
+            // If the type is unknown, that is the error for this place.
+            if head.is_none() && self.apart(None, |cx| cx.unused_env(block).self_ty) == Some(Ty::ERROR) {
+                return false;
+            }
+            self.report(
+                Diagnostic::error(Code::BadImpl, "an `impl` must be for a struct or an enum of this program")
+                    .at(span, "not declared in this program")
+                    .help("declare a trait, and implement that; or wrap the type in a struct of your own"),
+            );
+            return false;
+        }
+        for &member in &def.items {
+            if let Some(name) = self.ast[member].name() {
+                self.members.entry((head, &name.name)).or_default().push(member);
+            }
+        }
+        true
+    }
+
+    /// The struct or enum that a type is, found without computing any length.
+    fn head(&self, ty: ast::TypeId, scope: ScopeId, aliases: u64) -> Option<ItemId> {
+        let TypeKind::Path(path) = &self.ast[ty].kind else { return None };
+        let first = self.names.lexical(scope, &path.segments[0].ident, Namespace::Type);
+        let def = path.segments[1..].iter().fold(first, |def, segment| {
+            self.names.member(def?, &segment.ident, Namespace::Type, Some(scope))
+        });
+        let Def::Item(item) = def.ok()? else { return None };
+        match &self.ast[item].kind {
+            ItemKind::Struct(_) | ItemKind::Enum(_) => Some(item),
+            ItemKind::Alias(alias) if aliases < self.options.limits.depth => {
+                let (ty, scope) = (alias.ty?, self.homes[&item].scope);
+                super::deep(|| self.head(ty, scope, aliases + 1))
+            }
+            _ => None,
+        }
     }
 
     fn check_imports(&mut self, from: usize) {
-        for id in from..self.names.imports.len() {
-            let import = &self.names.imports[id];
+        for id in from..self.names.imports.len() { let import = &self.names.imports[id];
+if self.is_std(import.span) && !matches!(self.options.entry, super::Entry::StdTests) { continue; }
             let (scope, path, is_glob) = (import.scope, import.path.clone(), import.is_glob);
             let last_space = if import.is_self { Namespace::Type } else { Namespace::Value };
             let [as_type, as_value] =
@@ -289,7 +320,7 @@ impl<'a> Checker<'a> {
         );
     }
 
-    fn check_distinct(&mut self, names: impl Iterator<Item = &'a Ident>) {
+    pub fn check_distinct(&mut self, names: impl Iterator<Item = &'a Ident>) {
         let mut seen = FxHashMap::default();
         for name in names {
             let first = *seen.entry(&name.name).or_insert(name.span);
@@ -301,20 +332,29 @@ impl<'a> Checker<'a> {
 
     /// The environment of an item apart from any use: each generic stands for itself.
     pub fn unused_env(&mut self, item: ItemId) -> Env<'a> {
-        let home = self.homes[&item];
-        let block = home.within.map(|(block, _)| block);
-        let generics = self.all_generics(item).map(|param| Generic {
-            param,
-            value: self.table.add(Node::Param(param.name.name.clone())),
-        });
+        let params = self.all_generics(item);
+        let args: Vec<Ty> = params.map(|param| self.table.add(Node::Param(param.name.name.clone()))).collect();
+        self.env_for(item, &args)
+    }
+
+    /// The environment of an item, with a type or a constant for each of [`Self::all_generics`].
+    pub fn env_for(&mut self, item: ItemId, args: &[Ty]) -> Env<'a> {
+        let generics = self.all_generics(item).zip(args).map(|(param, &value)| Generic { param, value });
         let generics: Rc<[Generic]> = generics.collect();
-        let mut env = Env { generics, owner: Some(item), ..Env::at(home.scope) };
-        env.self_ty = match &self.ast[block.unwrap_or(item)].kind {
-            ItemKind::Impl(block) => Some(self.ty(block.ty, &env, Omitted::Refuse)),
-            ItemKind::Struct(_) => Some(self.table.add(Node::Struct(item, env.arguments()))),
-            _ => None,
-        };
+        let mut env = Env { generics, owner: Some(item), ..Env::at(self.homes[&item].scope) };
+        env.self_ty = self.own_type(item, &env);
         env
+    }
+
+    /// What `Self` is in an item.
+    pub fn own_type(&mut self, item: ItemId, env: &Env<'a>) -> Option<Ty> {
+        let block = self.homes[&item].within.unwrap_or(item);
+        match &self.ast[block].kind {
+            ItemKind::Impl(def) => Some(self.ty(def.ty, &Env { self_ty: None, ..env.clone() }, Omitted::Refuse)),
+            ItemKind::Struct(_) | ItemKind::Enum(_) => Some(self.item_type(block, env)),
+            ItemKind::Trait(_) => Some(env.generics[0].value),
+            _ => None,
+        }
     }
 
     /// Checks a declaration of the user's, and gives it back if it has a generic body.
@@ -328,47 +368,75 @@ impl<'a> Checker<'a> {
             return None;
         }
         let env = self.unused_env(item);
-        self.check_distinct(env.generics.iter().map(|generic| &generic.param.name));
+        let block = home.within.map_or(&[][..], |block| self.generics(block));
+self.check_distinct(block.iter().chain(self.generics(item)).map(|param| &param.name));
         for param in self.generics(item) {
             self.constant_type(param, env.scope);
         }
-        if let (Some(name), Some((_, owner))) = (def.name(), home.within) {
+        if let (Some(name), Some(block)) = (def.name(), home.within)
+            && self.implemented_trait(block).is_none()
+            && let Some(&owner) = self.heads.get(&block)
+        {
             self.check_overlap(item, owner, name, &env);
+        }
+        if let Some(attribute) = def.attrs.find("builtin") {
+            self.report(Diagnostic::error(Code::BadAttribute, "only `std` can use `#[builtin]`").at(attribute.span, ""));
         }
         if let Some(name) = def.name() {
             self.mention_def(name.span, Def::Item(item));
         }
         let is_generic = !env.generics.is_empty();
         match &def.kind {
+            ItemKind::Fn(ast::Function { body: None, params, result, .. }) => {
+                self.check_types(params.iter().map(|param| param.ty).chain(*result), &env);
+            }
+            ItemKind::Const(ast::Const { value: None, ty, .. }) => self.check_types([*ty].into_iter(), &env),
             ItemKind::Fn(_) | ItemKind::Const(_) if is_generic => return Some(item),
             ItemKind::Fn(_) | ItemKind::Const(_) => {
                 let site = self.name(item).span;
                 let id = self.instantiate(Origin::Item(item), &env, site)?;
                 self.value(id, site);
             }
-            ItemKind::Struct(def) => {
-                self.check_distinct(def.fields.iter().map(|field| &field.name));
-                let ty = env.self_ty?;
-                for (field, &ty) in def.fields.iter().zip(&*self.fields(ty)) {
-                    self.mention(field.name.span, Some(field.name.span), Some(ty));
-                }
-                self.layout(ty, def.name.span);
-            }
+            ItemKind::Struct(def) => self.check_type(item, [&def.fields[..]].into_iter(), &env),
             ItemKind::Enum(def) => {
                 self.check_distinct(def.variants.iter().map(|variant| &variant.name));
-                let ty = self.table.add(Node::Enum(item));
-                self.layout(ty, def.name.span);
+                self.check_type(item, def.variants.iter().map(|variant| &variant.fields[..]), &env);
             }
-            ItemKind::Alias(_) => drop(self.expand_alias(item, &env)),
+            ItemKind::Trait(def) => self.check_trait(item, def, &env),
+            ItemKind::Impl(def) => self.check_impl(item, def, &env),
+            ItemKind::Alias(_) if home.within.is_none() => drop(self.expand_alias(item, &env)),
             ItemKind::Error(_) | ItemKind::Mod(ast::Mod { module: None, .. }) => drop(self.taint()),
-            ItemKind::Impl(_) | ItemKind::Use(_) | ItemKind::Mod(_) => {}
+            ItemKind::Alias(_) | ItemKind::Use(_) | ItemKind::Mod(_) => {}
         }
         None
     }
 
+    /// Reads types that no body is checked with.
+    fn check_types(&mut self, types: impl Iterator<Item = ast::TypeId>, env: &Env<'a>) {
+        self.apart(None, |cx| {
+            let env = cx.assume(env);
+            types.for_each(|ty| _ = cx.ty(ty, &env, Omitted::Refuse));
+        });
+    }
+
+    /// A struct or an enum, with the fields of each of its forms.
+    fn check_type(&mut self, item: ItemId, forms: impl Iterator<Item = &'a [ast::FieldDef]>, env: &Env<'a>) {
+        let Some(ty) = env.self_ty else { return };
+        self.check_derives(item);
+        self.check_types([].into_iter(), env);
+        let mut types = self.fields(ty).to_vec().into_iter();
+        for fields in forms {
+            self.check_distinct(fields.iter().map(|field| &field.name));
+            for field in fields {
+                self.mention(field.name.span, Some(field.name.span), types.next());
+            }
+        }
+        self.layout(ty, self.name(item).span);
+    }
+
     /// Two `impl` blocks may repeat a name only if no type has both.
     fn check_overlap(&mut self, member: ItemId, owner: ItemId, name: &'a Ident, env: &Env<'a>) {
-        for earlier in self.members[&(owner, &*name.name)].clone() {
+        for earlier in self.members[&(Some(owner), &*name.name)].clone() {
             if earlier == member {
                 break;
             }

@@ -1,17 +1,18 @@
 //! From inferred types to those of the typed tree.
 //!
 //! A type that reaches the tree is finite, within the limits, and has every length known. It has
-//! no references: by then each is a copy of its referent, or another name for a place.
+//! no `&`: by then each is a copy of its referent.
 
-use std::rc::Rc;
+
 
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::checker::{Checker, Origin};
+use super::lang::Lang;
 use super::signature::Env;
-use super::table::{Node, Strip, Ty};
-use super::ty::{Enum, Struct, Type, TypeId};
+use super::table::{Node, Ty};
+use super::ty::{Enum, Struct, Sum, Type, TypeId, Variant};
 use super::{Value, deep};
 use crate::abi::Int;
 use crate::diagnostic::{Code, Diagnostic};
@@ -30,8 +31,7 @@ pub struct Layout {
 impl<'a> Checker<'a> {
     /// The type in the typed tree. `None` if it is not known, or after an error at `site`.
     pub fn layout(&mut self, ty: Ty, site: Span) -> Option<Layout> {
-        let ty = self.table.close(ty)?;
-        let ty = self.table.strip(ty, Strip::All);
+        let ty = self.erase(ty)?;
         let layout = match self.layouts.get(&ty) {
             Some(&layout) => layout,
             None => {
@@ -47,18 +47,19 @@ impl<'a> Checker<'a> {
 
     /// `around` holds the types that contain this one.
     fn lay_out(&mut self, ty: Ty, site: Span, around: &mut Vec<Ty>) -> Option<Layout> {
-        let ty = self.table.close(ty)?;
-        let ty = self.table.strip(ty, Strip::All);
+        let mut ty = self.erase(ty)?;
+        while let Some((false, inner)) = self.table.reference(ty) {
+            ty = inner;
+        }
         if let Some(&layout) = self.layouts.get(&ty) {
             return layout;
         }
         let limits = self.options.limits;
-        let node = self.table.get(ty);
-        if let Node::Struct(item, _) = node
+        let node = self.table.raw(ty).clone(); if let Node::Struct(item, _) | Node::Enum(item, _) = node
             && (around.contains(&ty) || around.len() as u64 > limits.depth)
             && around
                 .iter()
-                .any(|&outer| matches!(self.table.get(outer), Node::Struct(it, _) if it == item))
+                .any(|&outer| self.owner_of(outer) == Some(item))
         {
             let name = self.name(item);
             self.report(
@@ -109,10 +110,12 @@ impl<'a> Checker<'a> {
         around: &mut Vec<Ty>,
     ) -> Option<(Type, u64, u64)> {
         let (parts, times) = match &node {
-            Node::Array(item, len) => (Rc::from([*item]), self.table.constant(*len)? as u64),
-            Node::Tuple(parts) => (parts.clone(), 1),
-            Node::Struct(..) => (self.fields(ty), 1),
-            Node::Enum(item) => return Some((self.enumeration(*item)?, 1, 0)),
+            Node::Array(item, len) => (vec![*item], self.table.constant(*len)? as u64),
+Node::Slice(inner) | Node::Ref(_, inner) => (vec![*inner], 0),
+Node::Closure(id) => (self.captured_types(*id), 1),
+            Node::Tuple(parts) => (parts.to_vec(), 1),
+            Node::Enum(item, _) if self.is_fieldless(*item) => return Some((self.enumeration(*item)?, 1, 0)),
+Node::Struct(..) | Node::Enum(..) => (self.plain_fields(ty), 1),
             Node::Int(int) => return Some((Type::Int(*int), 1, 0)),
             Node::Bool => return Some((Type::Bool, 1, 0)),
             Node::Field => return Some((Type::Field, 1, 0)),
@@ -125,20 +128,56 @@ impl<'a> Checker<'a> {
         let ids = parts.iter().map(|part| part.id);
         let built = match node {
             Node::Array(..) => Type::Array(parts[0].id, times as u32),
+            Node::Slice(_) => Type::Slice(parts[0].id),
+            Node::Ref(..) => Type::Ref(parts[0].id),
+            Node::Enum(item, _) => {
+                let (sum, weight) = self.sum(ty, item, &parts)?;
+                return Some((Type::Sum(Box::new(sum)), weight, depth));
+            }
+            Node::Closure(id) => {
+                let captures = self.closures[id as usize].captures.iter();
+                let fields = captures.map(|it| self.resolved[it.variable].name.to_owned()).zip(ids).collect();
+                Type::Struct(Box::new(Struct { identity: ty.0, name: self.show(ty), fields, is_vector: false }))
+            }
             Node::Struct(item, _) => {
-                let names =
-                    self.structure(item).fields.iter().map(|each| each.name.name.to_string());
-                let fields = names.zip(ids).collect();
-                Type::Struct(Box::new(Struct {
-                    identity: ty.0,
-                    name: self.show(ty),
-                    fields,
-                    is_vector: false,
-                }))
+                let names = self.structure(item).fields.iter().map(|each| each.name.name.to_string());
+                let (fields, ty) = (names.zip(ids).collect(), self.table.strip(ty));
+                let is_vector = self.lang.role(item) == Some(Lang::BoundedVec);
+                Type::Struct(Box::new(Struct { identity: ty.0, name: self.show(ty), fields, is_vector }))
             }
             _ => Type::Tuple(ids.collect()),
         };
         Some((built, weight.saturating_mul(times), depth))
+    }
+
+    /// An enum with fields, and its weight. `fields` are those of all its variants in turn.
+    fn sum(&mut self, ty: Ty, item: ItemId, fields: &[Layout]) -> Option<(Sum, u64)> {
+        let declared = self.variants(item);
+        if let Some(given) = declared.iter().find_map(|variant| variant.discriminant) {
+            let error = Diagnostic::error(Code::BadEnum, "an enum with fields cannot have discriminants");
+            self.report(error.at(self.ast[given].span, "its variants count from 0").help("give the number in a method, by a `match`"));
+            return None;
+        }
+        let tag = self.enumeration(item)?;
+        let (mut parts, mut weight, mut fields) = (vec![self.program.types.intern(tag)], 1u64, fields.iter());
+        let mut slots: FxHashMap<TypeId, Vec<u32>> = FxHashMap::default();
+        let variants = declared.iter().map(|variant| {
+            let mut taken: FxHashMap<TypeId, usize> = FxHashMap::default();
+            let own = variant.fields.iter().zip(&mut fields).map(|(field, layout)| {
+                let (slots, taken) = (slots.entry(layout.id).or_default(), taken.entry(layout.id).or_default());
+                if *taken == slots.len() {
+                    slots.push(parts.len() as u32);
+                    parts.push(layout.id);
+                    weight = weight.saturating_add(layout.weight);
+                }
+                *taken += 1;
+                (field.name.name.to_string(), slots[*taken - 1])
+            });
+            Variant { name: variant.name.name.to_string(), shape: variant.shape, fields: own.collect() }
+        });
+        let (variants, ty) = (variants.collect(), self.table.strip(ty));
+        let is_option = self.lang.role(item) == Some(Lang::Option);
+        Some((Sum { identity: ty.0, name: self.show(ty), parts, variants, is_option }, weight))
     }
 
     fn enumeration(&mut self, item: ItemId) -> Option<Type> {

@@ -10,27 +10,34 @@
 //! |---|---|---|
 //! | `resolve` | which variable a name is, and which loop a jump leaves | once for each body |
 //! | `infer` | each type, and what each path, call and method means | for each instance |
-//! | `elaborate` | the typed tree, with no references left in it | for each instance with no error |
+//! | `elaborate` | the typed tree, with no traits, closures or `&` left in it | for each instance with no error |
 
 mod advice;
 mod body;
 mod builtin;
 mod checker;
+mod closure;
 mod constant;
 mod effects;
 mod elaborate;
 mod entry;
+mod erase;
 mod exhaustive;
+mod implicit;
 mod index;
 mod infer;
 mod items;
+mod lang;
 mod layout;
 mod missing;
+mod passing;
 mod paths;
 mod prover_only;
 mod resolve;
+mod show;
 mod signature;
 mod table;
+mod traits;
 pub mod tree;
 mod ty;
 mod value;
@@ -93,5 +100,6 @@ pub fn check(
     options: &Options,
     evaluator: &mut dyn Evaluator,
 ) -> Checked {
-    checker::Checker::new(syntax, options, evaluator).run()
+    let implicit = implicit::Implicit::new(syntax);
+ checker::Checker::new(syntax, &implicit, options, evaluator).run()
 }

@@ -1,6 +1,7 @@
 //! What a path means as a type or as a value.
 
-use super::advice;
+use super::builtin;
+use super::traits::Claim;
 use super::checker::Checker;
 use super::resolve::names::{Def, Miss, Namespace};
 use super::signature::{Env, Generic, Omitted};
@@ -9,7 +10,7 @@ use crate::abi::nearest;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ModuleId;
-use crate::syntax::ast::{GenericParam, Ident, ItemId, ItemKind, Path, Segment, StructShape};
+use crate::syntax::ast::{GenericParam, Ident, ItemId, ItemKind, Path, Qualified, Segment, StructShape};
 
 /// What the first segment of a path is, if not a variable.
 enum Named<'a> {
@@ -18,10 +19,9 @@ enum Named<'a> {
 }
 
 /// What can stand before `::`.
-pub enum Prefix {
-    Module(ModuleId),
-    Type(Ty),
-}
+pub enum Prefix<'a> { Module(ModuleId), Type(Ty),
+/// With the segment that holds its arguments.
+Trait(ItemId, &'a Segment), }
 
 /// A value that is not a variable.
 pub enum Meaning<'a> {
@@ -29,18 +29,17 @@ pub enum Meaning<'a> {
     Generic(Ty, Ty),
     /// A function or a constant.
     Item(ItemId, Env<'a>),
-    /// The name of a tuple struct or a unit struct.
-    Constructor(Ty),
-    Variant(ItemId, u32),
+    /// The name of a tuple struct or a unit struct, or a variant.
+Constructor(Ty, Option<u32>),
     /// Something of a built-in type, as in `u8::MAX`. It may not exist.
     Builtin(Ty, &'a Ident),
     Error,
 }
 
 impl<'a> Checker<'a> {
-    pub fn prefix(&mut self, segments: &'a [Segment], env: &Env<'a>, omitted: Omitted) -> Prefix {
+    pub fn prefix(&mut self, segments: &'a [Segment], env: &Env<'a>, omitted: Omitted) -> Prefix<'a> {
         let mut prefix = self.first_prefix(&segments[0], env, omitted);
-        for segment in &segments[1..] {
+        for (before, segment) in segments[1..].iter().enumerate() {
             let name = &segment.ident;
             prefix = match prefix {
                 Prefix::Module(module) => {
@@ -54,14 +53,11 @@ impl<'a> Checker<'a> {
                 }
                 Prefix::Type(Ty::ERROR) => prefix,
                 Prefix::Type(ty) => {
-                    let message = format!("`{}::{}` is not a type", self.show(ty), name.name);
-                    Prefix::Type(
-                        self.report(
-                            Diagnostic::error(Code::WrongKindOfName, message)
-                                .at(name.span, "not a type"),
-                        ),
-                    )
+                    self.no_generics(segment);
+                    let subject = (before == 0).then_some(&*segments[0].ident.name);
+                    Prefix::Type(self.associated_type(ty, subject, name, env))
                 }
+                Prefix::Trait(of, _) => Prefix::Type(self.no_associated_type(self.name(of).name.to_string(), name)),
             };
         }
         prefix
@@ -100,7 +96,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn first_prefix(&mut self, segment: &'a Segment, env: &Env<'a>, omitted: Omitted) -> Prefix {
+    fn first_prefix(&mut self, segment: &'a Segment, env: &Env<'a>, omitted: Omitted) -> Prefix<'a> {
         let name = &segment.ident;
         let (ty, definition) = match env.self_ty {
             Some(ty) if &*name.name == "Self" => {
@@ -137,15 +133,15 @@ impl<'a> Checker<'a> {
         segment: &'a Segment,
         site: &Env<'a>,
         omitted: Omitted,
-    ) -> Prefix {
+    ) -> Prefix<'a> {
         self.mention_def(segment.ident.span, def);
         match def {
             Def::Module(module) => {
                 self.no_generics(segment);
                 Prefix::Module(module)
             }
-            Def::Item(item) => {
-                let env = self.use_env(item, None, Some(segment), site, omitted);
+            Def::Item(item) if self.is_trait(item) => Prefix::Trait(item, segment),
+Def::Item(item) => { let env = self.use_env(item, None, Some(segment), site, omitted);
                 Prefix::Type(self.item_type(item, &env))
             }
             Def::Variant(..) | Def::Error => Prefix::Type(self.taint()),
@@ -156,14 +152,14 @@ impl<'a> Checker<'a> {
     pub fn item_type(&mut self, item: ItemId, env: &Env<'a>) -> Ty {
         match self.ast[item].kind {
             ItemKind::Struct(_) => self.table.add(Node::Struct(item, env.arguments())),
-            ItemKind::Enum(_) => self.table.add(Node::Enum(item)),
+            ItemKind::Enum(_) => self.table.add(Node::Enum(item, env.arguments())),
             _ => self.expand_alias(item, env),
         }
     }
 
     pub fn owner_of(&self, ty: Ty) -> Option<ItemId> {
         match self.table.get(ty) {
-            Node::Struct(item, _) | Node::Enum(item) => Some(item),
+            Node::Struct(item, _) | Node::Enum(item, _) => Some(item),
             _ => None,
         }
     }
@@ -176,7 +172,7 @@ impl<'a> Checker<'a> {
                 && let Node::Struct(item, _) = self.table.get(ty)
                 && self.structure(item).shape != StructShape::Named
             {
-                return Meaning::Constructor(ty);
+                return Meaning::Constructor(ty, None);
             }
             match self.lexical(env, name, Namespace::Value) {
                 Ok(Named::Generic(generic)) => {
@@ -191,16 +187,19 @@ impl<'a> Checker<'a> {
         } else {
             let of = match self.prefix(before, env, Omitted::Infer) {
                 Prefix::Module(module) => Def::Module(module),
-                Prefix::Type(ty) => return self.associated(ty, last, env),
+                Prefix::Type(ty) => return self.associated_value(ty, last, env),
+                Prefix::Trait(of, segment) => {
+                    let subject = self.table.fresh();
+                    let claim = self.claim_of(subject, of, Some(segment), env, Omitted::Infer);
+                    return self.trait_value(claim, last, env);
+                }
             };
             let found = self.names.member(of, name, Namespace::Value, Some(env.scope));
             // A module may have the name of a built-in type, which is then the second guess.
             match (found, before) {
                 (Err(_), [only]) if self.primitive(&only.ident.name).is_some() => {
                     let ty = self.primitive(&only.ident.name).unwrap_or(Ty::ERROR);
-                    return Meaning::Builtin(ty, name);
-                }
-                _ => found,
+                    return self.associated_value(ty, last, env); } _ => found,
             }
         };
         let def = found.unwrap_or_else(|miss| {
@@ -222,13 +221,13 @@ impl<'a> Checker<'a> {
             Def::Item(item) => {
                 let env = self.use_env(item, None, segment, site, Omitted::Infer);
                 match self.ast[item].kind {
-                    ItemKind::Struct(_) => Meaning::Constructor(self.item_type(item, &env)),
+                    ItemKind::Struct(_) => Meaning::Constructor(self.item_type(item, &env), None),
                     _ => Meaning::Item(item, env),
                 }
             }
             Def::Variant(item, position) => {
-                segment.inspect(|segment| self.no_generics(segment));
-                Meaning::Variant(item, position)
+                let env = self.use_env(item, None, segment, site, Omitted::Infer);
+Meaning::Constructor(self.item_type(item, &env), Some(position))
             }
             Def::Module(_) | Def::Error => {
                 self.taint();
@@ -237,99 +236,140 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// `ty::name`
-    fn associated(&mut self, ty: Ty, segment: &'a Segment, site: &Env<'a>) -> Meaning<'a> {
-        let (name, ty) = (&segment.ident, self.table.referent(ty));
-        let Some(owner) = self.owner_of(ty) else {
-            let is_unknown = self.table.get(ty).is_unknown();
-            return if is_unknown { Meaning::Error } else { Meaning::Builtin(ty, name) };
-        };
-        if let Ok(def) = self.names.member(Def::Item(owner), name, Namespace::Value, None) {
-            return self.value_of(def, name.span, Some(segment), site);
-        }
-        self.member(ty, segment, site).unwrap_or_else(|| {
-            if name.name.is_empty() {
-                self.taint();
-                return Meaning::Error;
-            }
-            let mut names = self.member_names(owner);
-            names.extend(self.variants(owner).iter().map(|variant| &*variant.name.name));
-            let what =
-                if self.variants(owner).is_empty() { "function" } else { "variant, function" };
-            let message = format!("`{}` has no {what} or constant `{}`", self.show(ty), name.name);
-            let error = Diagnostic::error(Code::UnknownMethod, message).at(name.span, "not found");
-            self.report(match (advice::for_member(&name.name), nearest(&name.name, names)) {
-                (_, Some(near)) if *near != *name.name => {
-                    error.help(format!("did you mean `{near}`?"))
+    /// `<ty as Trait>::…` or `<ty>::…`, as far as `segments` go.
+    pub fn qualified_type(&mut self, path: &'a Qualified, segments: &'a [Segment], env: &Env<'a>, omitted: Omitted) -> Ty {
+        let mut ty = self.ty(path.ty, env, omitted);
+        for (position, segment) in segments.iter().enumerate() {
+            let name = &segment.ident;
+            self.no_generics(segment);
+            ty = match path.of_trait.as_ref().filter(|_| position == 0) {
+                _ if ty == Ty::ERROR => return ty,
+                Some(of) => {
+                    let Some(claim) = self.written_claim(ty, of, env, omitted) else { return Ty::ERROR };
+                    match self.associated_in(&claim, &name.name) {
+                        Some((claim, item)) => self.project(claim, item, self.context.solver.site.unwrap_or(name.span)),
+                        None => self.no_associated_type(self.show_trait(&claim), name),
+                    }
                 }
-                (Some(advice), _) => error.help(advice),
-                _ => error,
-            });
-            Meaning::Error
-        })
+                None => self.associated_type(ty, None, name, env),
+            };
+        }
+        ty
+    }
+
+    fn written_claim(&mut self, ty: Ty, path: &'a Path, env: &Env<'a>, omitted: Omitted) -> Option<Claim> {
+        let of = self.trait_named(path, env)?;
+        Some(self.claim_of(ty, of, path.segments.last(), env, omitted))
+    }
+
+    pub fn qualified_value(&mut self, path: &'a Qualified, env: &Env<'a>) -> Meaning<'a> {
+        let (last, before) = path.path.segments.split_last().expect("a path is never empty");
+        let ty = self.qualified_type(path, before, env, Omitted::Infer);
+        match path.of_trait.as_ref().filter(|_| before.is_empty()) {
+            Some(of) => match self.written_claim(ty, of, env, Omitted::Default) {
+                Some(claim) => self.trait_value(claim, last, env),
+                None => Meaning::Error,
+            },
+            None => self.associated_value(ty, last, env),
+        }
+    }
+
+    /// `Trait::name`
+    fn trait_value(&mut self, claim: Claim, segment: &'a Segment, site: &Env<'a>) -> Meaning<'a> {
+        let name = &segment.ident;
+        let is_hidden = name.name.starts_with("__") && self.is_std(self.ast[claim.of].span) && !self.is_std(name.span);
+        match self.member_of(claim.of, &name.name).map(|member| (member, &self.ast[member].kind)) {
+            Some((member, ItemKind::Fn(_) | ItemKind::Const(_))) if !is_hidden => {
+                self.mention_def(name.span, Def::Item(member));
+                let outer = self.env_for(claim.of, &claim.args);
+                return Meaning::Item(member, self.use_env(member, Some(outer), Some(segment), site, Omitted::Infer));
+            }
+            Some((_, ItemKind::Error(_))) => self.taint(),
+            _ => {
+                let message = format!("the trait `{}` has no function or constant `{}`", self.name(claim.of).name, name.name);
+                self.report(Diagnostic::error(Code::UnknownMethod, message).at(name.span, "not found"))
+            }
+        };
+        Meaning::Error
+    }
+
+    /// `ty::name`
+    fn associated_value(&mut self, ty: Ty, segment: &'a Segment, site: &Env<'a>) -> Meaning<'a> {
+        let (name, plain) = (&segment.ident, self.table.referent(ty));
+        let (owner, is_bound) = (self.owner_of(ty), !self.bound_members(ty, &name.name).is_empty());
+        let variant = owner.and_then(|it| self.names.member(Def::Item(it), name, Namespace::Value, None).ok());
+        if let Some(def @ Def::Variant(_, position)) = variant.filter(|_| !is_bound) {
+            let Meaning::Constructor(own, _) = self.value_of(def, name.span, Some(segment), site) else { return Meaning::Error };
+            self.table.unify(own, plain);
+            return Meaning::Constructor(own, Some(position));
+        }
+        // Rust cannot see through a parameter, so there a trait of the program's comes first.
+        let is_built_in = !is_bound && builtin::names(&self.table.get(ty), false).contains(&&*name.name);
+        let is_contested = self.table.is_abstract(ty) && self.has_own_trait_member(&name.name, site);
+        if is_built_in && !is_contested {
+            return Meaning::Builtin(plain, name);
+        }
+        if let Some(meaning) = self.member(ty, segment, site) {
+            return meaning;
+        }
+        let Some(owner) = owner else {
+            let is_unknown = self.table.get(ty).is_unknown();
+            return if is_unknown { Meaning::Error } else { Meaning::Builtin(plain, name) };
+        };
+        if name.name.is_empty() {
+            self.taint();
+            return Meaning::Error;
+        }
+        let mut names = self.member_names(owner);
+        names.extend(self.variants(owner).iter().map(|variant| &*variant.name.name));
+        let what = if self.variants(owner).is_empty() { "function" } else { "variant, function" };
+        let message = format!("`{}` has no {what} or constant `{}`", self.show(ty), name.name);
+        let error = Diagnostic::error(Code::UnknownMethod, message).at(name.span, "not found");
+        let advice = self.trait_advice(&[ty], &name.name, site);
+        self.report(match (advice, nearest(&name.name, names)) {
+            (Some(advice), _) => error.help(advice),
+            (_, Some(near)) if *near != *name.name => error.help(format!("did you mean `{near}`?")),
+            _ => error,
+        });
+        Meaning::Error
+    }
+
+    /// Whether a trait that is in scope, and is not of `std`, has a member of this name.
+    pub fn has_own_trait_member(&mut self, name: &str, site: &Env<'a>) -> bool {
+        self.visible_members(name, site).iter().any(|&member| !self.is_std(self.ast[member].span))
+    }
+
+    /// The struct or the variant that a literal or a pattern with braces names.
+    pub fn record_path(&mut self, path: &'a Path, env: &Env<'a>) -> (Ty, Option<u32>) {
+        let (last, before) = path.segments.split_last().expect("a path is never empty");
+        let find = |cx: &Self, of: Option<Def>, space| match of {
+            Some(of) => cx.names.member(of, &last.ident, space, Some(env.scope)),
+            None => cx.names.lexical(env.scope, &last.ident, space),
+        };
+        let is_variant = |cx: &Self, of| {
+            find(cx, of, Namespace::Type).is_err() && matches!(find(cx, of, Namespace::Value), Ok(Def::Variant(..)))
+        };
+        let is_variant = match (!before.is_empty()).then(|| self.prefix(before, env, Omitted::Infer)) {
+            None => is_variant(self, None),
+            Some(Prefix::Module(module)) => is_variant(self, Some(Def::Module(module))),
+            Some(Prefix::Type(ty)) => matches!(self.table.get(ty), Node::Enum(..)),
+            Some(Prefix::Trait(..)) => false,
+        };
+        match is_variant.then(|| self.value_path(path, env)) {
+            Some(Meaning::Constructor(ty, variant)) => (ty, variant),
+            Some(Meaning::Error) => (Ty::ERROR, None),
+            _ => (self.type_path(path, env, Omitted::Infer), None),
+        }
     }
 
     pub fn member_names(&self, owner: ItemId) -> Vec<&'a str> {
-        let keys = self.members.keys().filter(|(item, _)| *item == owner);
+        let keys = self.members.keys().filter(|(item, _)| *item == Some(owner));
         let mut names: Vec<&str> = keys.map(|&(_, name)| name).collect();
         names.sort_unstable();
         names
     }
 
-    /// The members of that name whose `impl` could be for `ty`, each with that `impl`'s environment.
-    pub fn candidates(&mut self, ty: Ty, name: &str) -> Vec<(ItemId, Env<'a>)> {
-        let Some(owner) = self.owner_of(ty) else { return Vec::new() };
-        let mut found = Vec::new();
-        let members: &rustc_hash::FxHashMap<(ItemId, &str), _> = &self.members;
-        for member in members.get(&(owner, name)).cloned().unwrap_or_default() {
-            let home = self.homes[&member];
-            let Some((id, _)) = home.within else { continue };
-            let ItemKind::Impl(block) = &self.ast[id].kind else { continue };
-            let mut env = self.use_env(id, None, None, &Env::at(home.scope), Omitted::Infer);
-            let waiting = self.context.lengths.len();
-            let own = self.ty(block.ty, &env, Omitted::Refuse);
-            env.self_ty = Some(own);
-            if self.table.compatible(own, ty) {
-                found.push((member, env));
-            } else {
-                self.context.lengths.truncate(waiting);
-            }
-        }
-        found
-    }
 
-    /// A function or a constant from an `impl` of `ty`; `None` if there is none.
-    pub fn member(&mut self, ty: Ty, segment: &'a Segment, site: &Env<'a>) -> Option<Meaning<'a>> {
-        let name = &segment.ident;
-        let mut found = self.candidates(ty, &name.name);
-        if found.len() > 1 && self.table.close(ty).is_none() {
-            if self.context.instance.is_some() && !self.context.tainted {
-                let (ty, count) = (self.show(ty), found.len());
-                self.report(
-                    Diagnostic::error(
-                        Code::AmbiguousName,
-                        format!("{count} `impl` blocks give `{ty}` a `{}`", name.name),
-                    )
-                    .at(name.span, "cannot tell which is meant")
-                    .help("write the type's generic arguments"),
-                );
-            }
-            return Some(Meaning::Error);
-        }
-        found.truncate(1);
-        let (member, outer) = found.pop()?;
-        self.mention_def(name.span, Def::Item(member));
-        if matches!(self.ast[member].kind, ItemKind::Error(_)) {
-            self.taint();
-            return Some(Meaning::Error);
-        }
-        if !self.table.unify(outer.self_ty?, ty) {
-            return None;
-        }
-        if self.ast[member].public.is_none() && !self.sees_private(member, site.scope) {
-            self.missing(name, Miss::Private(self.name(member).span), None, site);
-        }
-        let env = self.use_env(member, Some(outer), Some(segment), site, Omitted::Infer);
-        Some(Meaning::Item(member, env))
-    }
+
+
 }

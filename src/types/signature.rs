@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use super::checker::Checker;
 use super::deep;
+use super::lang::Lang;
 use super::paths::Prefix;
 use super::resolve::names::ScopeId;
-use super::table::{Node, Ty};
+use super::table::{Hidden, Node, Ty};
 use crate::abi::Int;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
@@ -29,6 +30,17 @@ pub struct Generic<'a> {
     pub value: Ty,
 }
 
+pub struct Record<'a> {
+    pub ty: Ty,
+    pub item: ItemId,
+    pub variant: Option<u32>,
+    pub name: &'a ast::Ident,
+    pub shape: ast::StructShape,
+    pub fields: &'a [ast::FieldDef],
+    pub fields_span: Span,
+    pub types: Vec<Ty>,
+}
+
 impl<'a> Env<'a> {
     pub fn at(scope: ScopeId) -> Self {
         Env { scope, generics: Rc::new([]), self_ty: None, owner: None }
@@ -43,14 +55,22 @@ impl<'a> Env<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Omitted {
     Infer,
-    Refuse,
-}
+/// As `Infer`, but a parameter that has a default takes it, as it does in any written type.
+Default,
+ Refuse, }
 
 impl<'a> Checker<'a> {
     pub fn ty(&mut self, id: ast::TypeId, env: &Env<'a>, omitted: Omitted) -> Ty {
         let span = self.ast[id].span;
         deep(|| match &self.ast[id].kind {
+            TypeKind::Path(path) if omitted == Omitted::Infer => self.type_path(path, env, Omitted::Default),
             TypeKind::Path(path) => self.type_path(path, env, omitted),
+            TypeKind::Qualified(path) => self.qualified_type(path, &path.path.segments, env, omitted),
+            TypeKind::Impl(_) | TypeKind::Fn(_) => self.unnamed_type(id, env),
+            TypeKind::Slice(item) => {
+                let item = self.ty(*item, env, omitted);
+                self.table.add(Node::Slice(item))
+            }
             TypeKind::Array { element, len } => {
                 let item = self.ty(*element, env, omitted);
                 let len = self.length(*len, Ty::U32, env, omitted);
@@ -60,37 +80,44 @@ impl<'a> Checker<'a> {
                 let parts = parts.iter().map(|&part| self.ty(part, env, omitted)).collect();
                 self.table.add(Node::Tuple(parts))
             }
-            TypeKind::Ref { mutable: false, inner } => {
+            TypeKind::Ref { mutable, inner, .. } => {
                 let inner = self.ty(*inner, env, omitted);
-                self.table.add(Node::Ref(false, inner))
+                self.table.add(Node::Ref(*mutable, inner))
             }
-            TypeKind::Ref { mutable: true, .. } => self.report(
-                Diagnostic::error(
-                    Code::UnsupportedReference,
-                    "`&mut` can only be the whole type of a parameter or a variable",
-                )
-                .at(span, "a reference cannot be stored or returned")
-                .help("hold the value itself, or its index"),
-            ),
             TypeKind::Infer => self.placeholder(span, omitted),
             TypeKind::Error => self.taint(),
         })
     }
 
-    /// The type of a parameter or a variable, which alone may be `&mut`.
-    pub fn outer_ty(&mut self, id: ast::TypeId, env: &Env<'a>, omitted: Omitted) -> Ty {
-        match self.ast[id].kind {
-            TypeKind::Ref { mutable, inner } => {
-                let inner = self.ty(inner, env, omitted);
-                self.table.add(Node::Ref(mutable, inner))
-            }
-            _ => self.ty(id, env, omitted),
+    /// `impl Trait` or `fn(…)`: a generic parameter, or a type that the function's body decides.
+    fn unnamed_type(&mut self, id: ast::TypeId, env: &Env<'a>) -> Ty {
+        let span = self.ast[id].span;
+        if let Some(generic) = env.generics.iter().find(|generic| generic.param.span == span) {
+            return generic.value;
         }
+        let result = env.owner.and_then(|owner| Some((owner, self.ast[self.function(owner)?.result?].span)));
+        if let Some((owner, _)) = result.filter(|(_, whole)| whole.file == span.file && whole.range().contains(&span.range().start)) {
+            let Some(defining) = &mut self.context.defining else {
+                return self.table.add(Node::Hidden(Hidden::Opaque(owner, id), env.arguments()));
+            };
+            if defining.iter().all(|it| it.0 != id) {
+                defining.push((id, self.table.fresh()));
+            }
+            return defining.iter().find(|it| it.0 == id).map_or(Ty::ERROR, |it| it.1);
+        }
+        self.report(match self.ast[id].kind {
+            TypeKind::Fn(_) => Diagnostic::error(Code::Unsupported, "zkc has no function pointers")
+                .at(span, "can only be a parameter or a result")
+                .help("make it a generic parameter, `F: Fn(…)`; to choose among functions, `match` on an enum"),
+            _ => Diagnostic::error(Code::Misplaced, "`impl Trait` can only be in a function's parameters or result")
+                .at(span, "not allowed here")
+                .help("make it a generic parameter; or in a `let`, leave the type out"),
+        })
     }
 
     pub fn placeholder(&mut self, span: Span, omitted: Omitted) -> Ty {
         match omitted {
-            Omitted::Infer => self.table.fresh(),
+            Omitted::Infer | Omitted::Default => self.table.fresh(),
             Omitted::Refuse => self.report(
                 Diagnostic::error(Code::Misplaced, "`_` cannot stand in a declaration")
                     .at(span, "only the inside of a function is inferred")
@@ -102,6 +129,11 @@ impl<'a> Checker<'a> {
     pub fn type_path(&mut self, path: &'a ast::Path, env: &Env<'a>, omitted: Omitted) -> Ty {
         match self.prefix(&path.segments, env, omitted) {
             Prefix::Type(ty) => ty,
+            Prefix::Trait(of, _) => {
+                let name = &self.name(of).name;
+                let error = Diagnostic::error(Code::WrongKindOfName, format!("expected a type, found the trait `{name}`"));
+                self.report(error.at(path.span, "not a type").help(format!("write `impl {name}`, or a parameter `T: {name}`")))
+            }
             Prefix::Module(_) => {
                 let name = &path.segments[path.segments.len() - 1].ident.name;
                 match self.primitive(name).filter(|_| path.segments.len() == 1) {
@@ -123,6 +155,7 @@ impl<'a> Checker<'a> {
             "field" => return Some(Ty::FIELD),
             "bool" => return Some(Ty::BOOL),
             "usize" => return Some(Ty::U32),
+"str" => return Some(self.table.add(Node::Slice(Ty::U8))),
             _ => (name.starts_with('i'), name.strip_prefix(['u', 'i'])?),
         };
         let bits: u8 = digits.parse().ok().filter(|_| !digits.starts_with('0'))?;
@@ -172,8 +205,10 @@ impl<'a> Checker<'a> {
         let params = self.generics(item);
         let mut arguments = segment.map_or(&[][..], |segment| &segment.args);
         let mut is_broken = false;
+        let is_inferred = arguments.is_empty() && omitted == Omitted::Infer;
+        let least = params.iter().take_while(|param| param.default.is_none()).count();
         if let Some(Segment { ident, .. }) = segment
-            && arguments.len() != params.len()
+            && !(least..=params.len()).contains(&arguments.len())
             && (!arguments.is_empty() || omitted == Omitted::Refuse)
         {
             let (expected, given) = (count(params.len(), "generic argument"), arguments.len());
@@ -184,15 +219,18 @@ impl<'a> Checker<'a> {
             self.report(error);
             (arguments, is_broken) = (&[], true);
         }
-        if params.is_empty() {
-            return base;
-        }
+        let implicit = if self.is_trait(item) { &[] } else { self.implicit.params(item) };
+if params.is_empty() && implicit.is_empty() { return base; }
         let mut generics = base.generics.to_vec();
-        for (position, param) in params.iter().enumerate() {
-            let value = match arguments.get(position) {
-                Some(&argument) => self.generic_argument(argument, param, scope, site, omitted),
-                None if is_broken => Ty::ERROR,
-                None => self.table.fresh(),
+        for (position, param) in params.iter().chain(implicit).enumerate() {
+            let value = match (arguments.get(position), param.default) {
+                (Some(&argument), _) => self.generic_argument(argument, param, scope, site, omitted),
+                (None, _) if is_broken => Ty::ERROR,
+                (None, Some(default)) if !is_inferred => {
+                    let own = Env { generics: generics[..].into(), ..base.clone() };
+                    self.guarded(param.span, own.arguments(), |cx| cx.generic_argument(default, param, scope, &own, Omitted::Refuse))
+                }
+                (None, _) => self.table.fresh(),
             };
             generics.push(Generic { param, value });
         }
@@ -266,39 +304,73 @@ impl<'a> Checker<'a> {
 
     pub fn expand_alias(&mut self, item: ItemId, env: &Env<'a>) -> Ty {
         let ItemKind::Alias(alias) = &self.ast[item].kind else { unreachable!("not an alias") };
-        let key = self.table.close_all(&env.arguments()).map(|arguments| (item, arguments));
+        let Some(written) = alias.ty else { return self.taint() };
+let key = self.table.close_all(&env.arguments()).filter(|args| args.iter().all(|&ty| self.table.is_plain(ty))).map(|arguments| (item, arguments));
         if let Some(&ty) = key.as_ref().and_then(|key| self.aliases.get(key)) {
             return ty;
         }
         let ty = self
-            .guarded(alias.name.span, env.arguments(), |cx| cx.ty(alias.ty, env, Omitted::Refuse));
+            .guarded(alias.name.span, env.arguments(), |cx| cx.ty(written, env, Omitted::Refuse));
         if let (Some(key), Some(ty)) = (key, self.table.close(ty)) {
             self.aliases.insert(key, ty);
         }
         ty
     }
 
-    /// The types of the fields of a struct.
+    /// The types of the fields of a struct, or of all the variants of an enum in turn.
     pub fn fields(&mut self, ty: Ty) -> Rc<[Ty]> {
-        let closed = self.table.close(ty);
+        let closed = self.table.close(ty).filter(|&ty| self.table.is_plain(ty));
         if let Some(fields) = closed.and_then(|ty| self.field_types.get(&ty)) {
             return fields.clone();
         }
-        let Node::Struct(item, arguments) = self.table.get(ty) else { return Rc::new([]) };
-        let def = self.structure(item);
-        let generics = def.generics.iter().zip(&*arguments);
-        let env = Env {
-            scope: self.homes[&item].scope,
-            generics: generics.map(|(param, &value)| Generic { param, value }).collect(),
-            self_ty: Some(ty),
-            owner: Some(item),
+        let (item, arguments, declared) = match self.table.get(ty) {
+            Node::Struct(item, arguments) => (item, arguments, &self.structure(item).fields[..]),
+            Node::Enum(item, arguments) => (item, arguments, &[][..]),
+            _ => return Rc::new([]),
         };
-        let fields = def.fields.iter().map(|field| self.ty(field.ty, &env, Omitted::Refuse));
-        let fields: Rc<[Ty]> = fields.collect();
+        let env = self.env_for(item, &arguments);
+        let declared = declared.iter().chain(self.variants(item).iter().flat_map(|variant| &variant.fields));
+        let fields: Rc<[Ty]> = declared.map(|field| self.ty(field.ty, &env, Omitted::Refuse)).collect();
         if let (Some(ty), Some(fields)) = (closed, self.table.close_all(&fields)) {
             self.field_types.insert(ty, fields);
         }
         fields
+    }
+
+    /// The same for a plain type, as plain types.
+    pub fn plain_fields(&mut self, ty: Ty) -> Vec<Ty> {
+        let fields = self.unassuming(|cx| cx.fields(ty));
+        fields.iter().map(|&ty| self.erase(ty).unwrap_or(Ty::ERROR)).collect()
+    }
+
+    /// A struct, or one variant of an enum.
+    pub fn record(&mut self, ty: Ty, variant: Option<u32>) -> Option<Record<'a>> {
+        let item = self.owner_of(ty)?;
+        let (name, shape, fields, fields_span) = match variant {
+            Some(position) => {
+                let it = &self.variants(item)[position as usize];
+                (&it.name, it.shape, &it.fields[..], it.fields_span)
+            }
+            None if self.variants(item).is_empty() && matches!(self.ast[item].kind, ItemKind::Struct(_)) => {
+                let it = self.structure(item);
+                (&it.name, it.shape, &it.fields[..], it.fields_span)
+            }
+            None => return None,
+        };
+        let types = if fields.is_empty() { Vec::new() } else {
+            let before = self.variants(item).iter().take(variant.unwrap_or(0) as usize);
+            self.fields(ty)[before.map(|it| it.fields.len()).sum()..][..fields.len()].to_vec()
+        };
+        Some(Record { ty: self.table.referent(ty), item, variant, name, shape, fields, fields_span, types })
+    }
+
+    /// The items of an array, a slice or a vector, behind any references.
+    pub fn item_of(&self, ty: Ty) -> Option<Ty> {
+        match self.table.get(ty) {
+            Node::Array(item, _) | Node::Slice(item) => Some(item),
+            Node::Struct(vector, args) if self.lang.role(vector) == Some(Lang::BoundedVec) => Some(args[0]),
+            _ => None,
+        }
     }
 }
 

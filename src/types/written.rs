@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::source::Span;
-use crate::syntax::ast::{Ast, Block, ExprId, ExprKind, Literal, StmtKind, UnaryOp};
+use crate::syntax::ast::{Ast, Block, Closure, ExprId, ExprKind, Literal, StmtKind, UnaryOp};
 
 pub fn unparen(ast: &Ast, mut expr: ExprId) -> ExprId {
     while let ExprKind::Paren(inner) = ast[expr].kind {
@@ -68,6 +68,11 @@ pub fn range(ast: &Ast, expr: ExprId) -> Option<Range> {
     Some(Range { start, end, inclusive, span: ast[expr].span })
 }
 
+/// Whether it is `xs[a..b]`.
+pub fn is_range_of(ast: &Ast, expr: ExprId) -> bool {
+    matches!(ast[unparen(ast, expr)].kind, ExprKind::Index { index, .. } if range(ast, index).is_some())
+}
+
 /// Whether the left of an `=` takes its value apart, as in `(a, b) = …`.
 pub fn is_destructuring(ast: &Ast, target: ExprId) -> bool {
     matches!(
@@ -81,12 +86,11 @@ pub fn is_destructuring(ast: &Ast, target: ExprId) -> bool {
 pub fn children(kind: &ExprKind) -> SmallVec<[ExprId; 4]> {
     match kind {
         ExprKind::Literal(_)
-        | ExprKind::Path(_)
-        | ExprKind::Underscore
+        | ExprKind::Path(_) | ExprKind::Qualified(_) | ExprKind::Include { .. } | ExprKind::Underscore
         | ExprKind::ConstBlock(_)
         | ExprKind::Continue { .. }
         | ExprKind::Error => SmallVec::new(),
-        ExprKind::Paren(only)
+        ExprKind::Paren(only) | ExprKind::Yield(only) | ExprKind::Try(only) | ExprKind::Let { value: only, .. } | ExprKind::Closure(Closure { body: only, .. })
         | ExprKind::Repeat { value: only, .. }
         | ExprKind::Unary { operand: only, .. }
         | ExprKind::Cast { value: only, .. }
@@ -106,15 +110,18 @@ pub fn children(kind: &ExprKind) -> SmallVec<[ExprId; 4]> {
             [*first].into_iter().chain(rest.iter().map(|step| step.operand)).collect()
         }
         ExprKind::Range { start, end, .. } => start.iter().chain(end).copied().collect(),
-        ExprKind::MethodCall { receiver, args, .. } => {
+        ExprKind::Message(message) => message.args.iter().map(|arg| arg.value).collect(),
+ExprKind::Matches { scrutinee, guard, .. } => [*scrutinee].into_iter().chain(*guard).collect(),
+ExprKind::MethodCall { receiver, args, .. } | ExprKind::Apply { callee: receiver, args } => {
             [receiver].into_iter().chain(args).copied().collect()
         }
         ExprKind::Block(block) => {
-            let statements = block.stmts.iter().filter_map(|stmt| match stmt.kind {
-                StmtKind::Let { value, .. } => value,
-                StmtKind::Expr { expr, .. } => Some(expr),
-                StmtKind::Item(_) => None,
+            let statements = block.stmts.iter().flat_map(|stmt| match stmt.kind {
+                StmtKind::Let { value, otherwise, .. } => [value, otherwise],
+                StmtKind::Expr { expr, .. } => [Some(expr), None],
+                StmtKind::Item(_) => [None, None],
             });
+            let statements = statements.flatten();
             statements.chain(block.tail).collect()
         }
         ExprKind::If { branches, otherwise } => {

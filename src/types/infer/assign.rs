@@ -1,13 +1,15 @@
 //! `let` and assignment, and whether what is changed may be.
 
+use super::closure::EffectKind;
+use super::overload::Operation;
 use super::rules::Rule;
 use super::{Infer, Target, Want};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, BinaryOp, ExprId, ExprKind, Ident, PatId, UnaryOp};
-use crate::types::resolve::Variable;
+use crate::types::resolve::{VarId, Variable};
 use crate::types::signature::Omitted;
-use crate::types::table::Ty;
+use crate::types::table::{Node, Ty};
 use crate::types::{deep, written};
 
 /// What is done to a place.
@@ -17,18 +19,13 @@ pub enum Change<'a> {
     /// `+=` and its like.
     Update,
     Lend,
-    /// A range of it is lent.
-    LendPart,
-    /// It is the receiver of a method with this name.
-    Method(&'a str),
+    /// It is lent to a method with this name.
+Receiver(&'a str),
+/// What lies behind its references is.
+Method(&'a str),
 }
 
-/// The error for `r = s`, where `r` is another name for a place.
-pub fn repointed(span: Span) -> Diagnostic {
-    Diagnostic::error(Code::UnsupportedReference, "a `&mut` cannot be pointed at another place")
-        .at(span, "names one place for good")
-        .help("to copy the value, write `*r = *s`; to change one of two places, use an `if` around each change")
-}
+
 
 fn shared(place: Span, reference: Span) -> Diagnostic {
     let error = Diagnostic::error(Code::NotMutable, "cannot change a value through a `&`")
@@ -39,18 +36,37 @@ fn shared(place: Span, reference: Span) -> Diagnostic {
 }
 
 impl<'a> Infer<'_, 'a> {
-    pub(super) fn bind(&mut self, pat: PatId, written: Option<ast::TypeId>, value: Option<ExprId>) {
+    pub(super) fn bind(&mut self, pat: PatId, written: Option<ast::TypeId>, value: Option<ExprId>, otherwise: Option<ExprId>) {
         let want = written.map(|written| {
-            let ty = self.cx.outer_ty(written, &self.env, Omitted::Infer);
+            let ty = self.cx.ty(written, &self.env, Omitted::Infer);
             Want::because(ty, self.ast[written].span, "the variable's type")
         });
         let found = value.map(|value| self.expect(value, want));
         let ty = want.map(|want| want.ty).or(found).unwrap_or_else(|| self.cx.table.fresh());
-        if value.is_none() && !self.cx.context.quiet {
-            self.state.live_exprs.push((ty, self.ast[pat].span));
+        otherwise.inspect(|&otherwise| self.way_out(otherwise));
+        let Some(value) = value else {
+            self.state.live_exprs.extend((!self.cx.context.quiet).then_some((ty, self.ast[pat].span)));
+            return self.pattern(pat, ty);
+        };
+        let ty = self.scrutinee(value, ty, &[pat], otherwise.is_none());
+        self.pattern_of(pat, ty, value);
+    }
+
+    /// The `else` of a `let`.
+    fn way_out(&mut self, block: ExprId) {
+        let diverged = std::mem::take(&mut self.state.diverges);
+        let ty = self.infer(block);
+        self.state.nevers.push(ty);
+        if !std::mem::replace(&mut self.state.diverges, diverged) && !self.cx.context.tainted {
+            let error = Diagnostic::error(Code::MismatchedTypes, "the `else` of a `let` must not finish");
+            self.cx.report(error.at(self.ast[block].span, "the variables would have no value").help("end it with `return`, `break`, `continue` or `panic!()`"));
         }
-        self.out.lets.insert(pat, ty);
-        self.pattern(pat, ty);
+    }
+
+    /// Notes that a place is changed, which it must allow.
+    pub(super) fn change(&mut self, place: ExprId, change: Change<'a>) {
+        self.require(Rule::Change { place, change });
+        self.note_effect(EffectKind::Change(place, change), self.span(place));
     }
 
     pub(super) fn assign(&mut self, target: ExprId, op: Option<(BinaryOp, Span)>, value: ExprId) {
@@ -60,11 +76,15 @@ impl<'a> Infer<'_, 'a> {
         }
         let want = self.left_side(target);
         let change = if op.is_some() { Change::Update } else { Change::Assign };
-        match op {
-            Some((op, span)) => self.operation(op, span, want, value),
-            None => self.check(value, want),
-        };
-        self.require(Rule::Change { place: target, change });
+        if let Some((op, span)) = op {
+            let (left, left_span) = (self.ty(target), self.span(target));
+            self.operation(Operation { op, span, left, left_span, right: value, target: want.operand });
+        } else {
+            let outer = std::mem::replace(&mut self.state.assigned, want.operand);
+            self.check(value, want);
+            self.state.assigned = outer;
+        }
+        self.change(target, change);
     }
 
     /// What may be assigned to a place. This leaves out the place's own references, so that those
@@ -86,11 +106,20 @@ impl<'a> Infer<'_, 'a> {
                     matches!(self.ast[item].kind, ExprKind::Range { start: None, end: None, .. })
                 };
                 let rests: Vec<bool> = items.iter().map(is_rest).collect();
+                if let Node::Slice(_) = self.cx.table.get(ty) {
+                    let error = Diagnostic::error(Code::NonExhaustive, "this does not cover a slice of every length");
+                    self.cx.report(error.at(span, "write `let … else`"));
+                }
                 self.sequence(ty, matches!(kind, ExprKind::Array(_)), &rests, span)
             }
             ExprKind::Struct { path, fields, base: None } => {
                 let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
-                self.record_pattern(ty, path, &names, false)
+                let (layout, variant) = self.record_pattern(ty, path, &names, false);
+                if variant.is_some() {
+                    let error = Diagnostic::error(Code::NotAssignable, "a variant cannot be assigned to");
+                    self.cx.report(error.at(span, "write `let` or `if let`"));
+                }
+                layout
             }
             ExprKind::Unary { op: UnaryOp::RefMut, .. } | ExprKind::Struct { .. } => {
                 let error = Diagnostic::error(Code::NotAssignable, "this cannot be assigned to");
@@ -99,8 +128,10 @@ impl<'a> Infer<'_, 'a> {
             }
             _ => {
                 let want = self.left_side(target);
-                self.demand(ty, want, span);
-                return self.require(Rule::Change { place: target, change: Change::Assign });
+                let outer = std::mem::replace(&mut self.state.assigned, want.operand);
+self.demand(ty, want, span);
+self.state.assigned = outer;
+return self.change(target, Change::Assign);
             }
         };
         let positions = layout.iter().map(|part| part.map(|(position, _)| position));
@@ -112,13 +143,13 @@ impl<'a> Infer<'_, 'a> {
         }
     }
 
-    /// The error for changing a variable that is not `mut`, or what lies behind a `&`. What lies
-    /// behind a `&mut` may be changed, and so may a temporary value.
-    pub(super) fn immutable(&self, place: ExprId, change: Change) -> Option<Diagnostic> {
+    /// The variable whose own value a change is to, and any `&` on the way. What lies behind a `&mut`
+    /// is no variable's, and nor is a temporary value.
+    pub(super) fn changed_variable(&self, place: ExprId, change: Change) -> (Option<VarId>, Option<Span>) {
         let (table, place) = (&self.cx.table, written::unparen(self.ast, place));
-        let (is_whole, span) = (matches!(change, Change::Assign), self.span(place));
+        let is_whole = matches!(change, Change::Assign);
         let given = self.out.references.get(&place).filter(|_| is_whole);
-        let is_repointed = given.is_some_and(|&given| table.is_mutable_reference(given));
+        let is_repointed = given.is_some_and(|&given| table.is_mutable_reference(given) && table.layers(given).count() >= table.layers(self.ty(place)).count());
         // A `mut` variable that holds a `&` holds a copy, and `x += 1` may replace that.
         let variable = self.cx.resolved.uses.get(&place);
         let is_mutable = variable.is_some_and(|&variable| self.cx.resolved[variable].mutable);
@@ -129,12 +160,12 @@ impl<'a> Infer<'_, 'a> {
             // A place that is itself a reference may be replaced or lent, which leaves its
             // referent alone.
             let ty = self.ty(at);
-            if at != place || !(is_repointed || matches!(change, Change::Lend)) {
+            if at != place || !(is_repointed || matches!(change, Change::Lend | Change::Receiver(_))) {
                 let is_shared = table.layers(ty).take(looked_through).any(|mutable| !mutable);
                 if is_shared && (at != place || !is_replaced) {
                     behind_shared.get_or_insert(self.ast[at].span);
                 }
-                if table.mutable_depth(ty) > 0 || table.get(ty).is_unknown() {
+                if table.mutable_depth(ty) > 0 || matches!(table.get(ty), Node::Var | Node::Error | Node::Param(_)) {
                     break None;
                 }
             }
@@ -150,7 +181,14 @@ impl<'a> Infer<'_, 'a> {
                 _ => break None,
             };
         };
-        let variable = variable.map(|&variable| &self.cx.resolved[variable]);
+        (variable.copied(), behind_shared)
+    }
+
+    /// The error for changing a variable that is not `mut`, or what lies behind a `&`.
+    pub(super) fn immutable(&self, place: ExprId, change: Change) -> Option<Diagnostic> {
+        let (place, span) = (written::unparen(self.ast, place), self.span(place));
+        let (variable, behind_shared) = self.changed_variable(place, change);
+        let variable = variable.map(|variable| &self.cx.resolved[variable]);
         // For a parameter, the error below can say how to declare it.
         if let Some(reference) = behind_shared
             && !variable.is_some_and(|it| it.parameter.is_some() && !it.mutable)
@@ -159,25 +197,28 @@ impl<'a> Infer<'_, 'a> {
         }
         let variable = variable?;
         // Whether it is the only assignment is a matter of flow, and is checked on the tree.
-        let initialises = variable.unset && at == place && is_whole;
+        let initialises = variable.unset && self.cx.resolved.uses.contains_key(&place) && matches!(change, Change::Assign);
         if variable.mutable || initialises {
             return None;
         }
-        if is_repointed && table.is_mutable_reference(self.ty(place)) {
-            return Some(repointed(span));
-        }
+        
         let (name, text) = (variable.name, self.cx.quote(span, "a part of it"));
         let action = match change {
             Change::Assign | Change::Update => format!("assign to `{text}`"),
-            Change::Lend | Change::LendPart => format!("lend `{text}` as `&mut`"),
-            Change::Method(method) => format!("change `{text}` with `{method}`"),
+            Change::Lend => format!("lend `{text}` as `&mut`"),
+            Change::Receiver(method) | Change::Method(method) => format!("change `{text}` with `{method}`"),
         };
         let subject = if text == name { "it".to_owned() } else { format!("`{name}`") };
         let message = format!("cannot {action}: {subject} is not `mut`");
         let error = Diagnostic::error(Code::NotMutable, message)
             .at(span, "cannot be changed")
             .also(variable.span, "declared here");
-        Some(error.help(self.how_to_change(variable)))
+        let is_lent = self.cx.table.is_mutable_reference(self.ty(place)) && text == name;
+        Some(error.help(match change {
+            Change::Assign if is_lent => format!("to copy the value, write `*{name} = *…`; to point it elsewhere, declare it `mut {name}`"),
+            _ if is_lent => format!("declare it `mut {name}`"),
+            _ => self.how_to_change(variable),
+        }))
     }
 
     fn how_to_change(&self, variable: &Variable) -> String {

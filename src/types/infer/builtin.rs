@@ -8,9 +8,9 @@ use crate::abi::{Int, nearest};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{GenericArg, Ident, Segment, TypeKind};
 use crate::types::advice;
-use crate::types::builtin::{
-    ARRAY_METHODS, FIELD_ITEMS, FIELD_METHODS, INTEGER_ITEMS, INTEGER_METHODS, Method,
-};
+use crate::source::Span;
+use crate::types::builtin::{self, Method};
+use crate::types::lang::Lang;
 use crate::types::signature::Omitted;
 use crate::types::table::{Node, Ty};
 use crate::types::tree::Builtin;
@@ -28,7 +28,7 @@ impl<'a> Infer<'_, 'a> {
             Some(Method::IsEmpty) => (0, Ty::BOOL),
             Some(Method::CopyFromSlice) => (1, Ty::UNIT),
             Some(Method::Swap) => (2, Ty::UNIT),
-            Some(Method::Clone | Method::Iterator(_)) | None => {
+            Some(Method::Clone) | None => {
                 self.skim(call.args);
                 return self.no_builtin(owner, name, is_method);
             }
@@ -41,14 +41,26 @@ impl<'a> Infer<'_, 'a> {
         match (method, call.receiver) {
             (Some(Method::From), _) => {
                 let from = self.converted(call.args[0], owner);
+                let is_named = match self.cx.table.get(from) {
+                    Node::Enum(item, _) => !self.cx.is_fieldless(item) || self.cx.is_overridden(Lang::From, None),
+                    node => matches!(node, Node::Struct(..) | Node::Hidden(..)),
+                };
+                if is_named {
+                    let (target, _) = self.conversion_to(owner, from, call.span);
+                    self.out.targets.insert(call.id, target);
+                    return owner;
+                }
                 self.require(Rule::Cast { from, to: owner, is_lossless: true, span: call.span });
             }
             (Some(Method::CopyFromSlice), Some(place)) => {
-                self.require(Rule::Change { place, change: Change::Method(&name.name) });
-                self.check(call.args[0], Want::because(owner, self.span(place), "the target"));
+                self.change(place, Change::Method(&name.name));
+                let slice = self.cx.table.add(Node::Slice(self.cx.item_of(owner).unwrap_or(Ty::ERROR)));
+                let found = self.guided(call.args[0], Some(slice.into()));
+                let ty = if let Node::Array(..) = self.cx.table.get(found) { owner } else { slice };
+                self.coerce(call.args[0], found, Want::because(ty, self.span(place), "the target"));
             }
             (Some(Method::Swap), Some(place)) => {
-                self.require(Rule::Change { place, change: Change::Method(&name.name) });
+                self.change(place, Change::Method(&name.name));
                 call.args.iter().for_each(|&index| _ = self.position(index));
             }
             _ => {}
@@ -57,15 +69,36 @@ impl<'a> Infer<'_, 'a> {
         result
     }
 
+    /// `From::from`, and the type that it takes.
+    fn conversion_to(&mut self, to: Ty, from: Ty, site: Span) -> (Target<'a>, Ty) {
+        let item = self.cx.lang_member(Lang::From, "from");
+        let env = self.cx.env_for(item, &[to, from]);
+        let (formals, _) = self.signature(item, &env, site);
+        (Target::Function(item, env, formals), from)
+    }
+
+    /// `u8::from` or `u8::wrapping_add` as a value.
+    pub(super) fn builtin_value(&mut self, owner: Ty, name: &'a Ident, span: Span) -> (Ty, Option<Target<'a>>) {
+        match Method::named(&name.name).filter(|_| self.builtin_names(owner, false).contains(&&*name.name)) {
+            Some(Method::From) => {
+                let from = self.cx.table.fresh();
+                let (target, from) = self.conversion_to(owner, from, span);
+                self.function_value(target, [from].into(), owner, span)
+            }
+            Some(method @ Method::Scalar(builtin)) => {
+                let len = self.cx.table.fresh();
+                let (params, result) = self.scalar_signature(builtin, owner, len, name);
+                if builtin == Builtin::CheckedFrom {
+                    self.require(Rule::Numeric { ty: params[0], span });
+                }
+                self.function_value(Target::Method(method), params.into(), result, span)
+            }
+            _ => (self.no_builtin(owner, name, false), None),
+        }
+    }
+
     fn builtin_names(&self, owner: Ty, is_method: bool) -> Vec<&'static str> {
-        let (methods, items): (&[(&str, &str)], &[&str]) = match self.cx.table.get(owner) {
-            Node::Int(_) | Node::Number => (INTEGER_METHODS, INTEGER_ITEMS),
-            Node::Field => (FIELD_METHODS, FIELD_ITEMS),
-            Node::Array(..) if is_method => (ARRAY_METHODS, &[]),
-            _ => (&[], &[]),
-        };
-        let items = items.iter().copied().filter(|_| !is_method);
-        items.chain(methods.iter().map(|&(name, _)| name)).collect()
+        builtin::names(&self.cx.table.get(owner), is_method)
     }
 
     pub(super) fn no_builtin(&mut self, owner: Ty, name: &Ident, is_method: bool) -> Ty {
@@ -77,8 +110,9 @@ impl<'a> Infer<'_, 'a> {
         let message = format!("{} has no {what} `{text}`", self.describe(owner));
         let error = Diagnostic::error(Code::UnknownMethod, message).at(name.span, "not found");
         let names = self.builtin_names(owner, is_method);
-        let is_on_integers = matches!(Method::named(text), Some(Method::Scalar(_)))
-            || advice::for_integer_method(text).is_some();
+        let others = self.cx.builtin_member_names(owner);
+        let is_on_integers = matches!(Method::named(text), Some(Method::Scalar(_))) || self.cx.builtin_member_names(Ty::U32).contains(&text);
+        let of_trait = self.cx.trait_advice(&[owner], text, &self.env);
         let advice = match self.cx.table.get(owner) {
             _ if names.contains(&text) => {
                 let message = format!("`{ty}::{text}` is not used like this");
@@ -95,21 +129,19 @@ impl<'a> Infer<'_, 'a> {
             Node::Int(_) | Node::Number => advice::for_integer_method(text),
             Node::Field => advice::for_field_method(text).or(is_on_integers
                 .then_some("it is only on integers: convert first, as in `u64::checked_from(x)`")),
-            Node::Array(..) => advice::for_array_method(text),
-            Node::Bool if text.starts_with("then") => Some("write an `if`"),
+            Node::Array(..) | Node::Slice(_) => advice::for_array_method(text),
             _ => advice::for_member(text),
         };
-        self.cx.report(match (advice, nearest(text, names)) {
+        self.cx.report(match (advice.or(of_trait.as_deref()), nearest(text, names.into_iter().chain(others)).filter(|&near| near != text)) {
             (Some(advice), _) => error.help(advice),
             (_, Some(near)) => error.help(format!("did you mean `{near}`?")),
             _ => error,
         })
     }
 
-    fn scalar(&mut self, builtin: Builtin, owner: Ty, segment: &'a Segment, call: Call<'a>) -> Ty {
+    /// The parameters, with the receiver, and the result. `len` is that of the bits or the bytes.
+    fn scalar_signature(&mut self, builtin: Builtin, owner: Ty, len: Ty, name: &'a Ident) -> (Vec<Ty>, Ty) {
         use Builtin::*;
-        let name = &segment.ident;
-        let len = self.bit_count(builtin, segment);
         let item = if matches!(builtin, ToBits | FromBits) { Ty::BOOL } else { Ty::U8 };
         let array = self.cx.table.add(Node::Array(item, len));
         let (params, result) = match builtin {
@@ -129,6 +161,13 @@ impl<'a> Infer<'_, 'a> {
             self.builtin_applies(builtin, owner, len, name);
         }
         self.cx.mention(name.span, None, Some(result));
+        (params, result)
+    }
+
+    fn scalar(&mut self, builtin: Builtin, owner: Ty, segment: &'a Segment, call: Call<'a>) -> Ty {
+        use Builtin::*;
+        let (name, len) = (&segment.ident, self.bit_count(builtin, segment));
+        let (params, result) = self.scalar_signature(builtin, owner, len, name);
         let params = &params[call.receiver.iter().len()..];
         if !self.arity(&name.name, params.len(), call, None) {
             return result;
@@ -141,9 +180,10 @@ impl<'a> Infer<'_, 'a> {
         }
         self.out.targets.insert(call.id, Target::Method(Method::Scalar(builtin)));
         // References are ordered too, and the lesser of two is one of those references.
-        let gives_reference = self.out.references.remove(&call.id).is_some();
+        let gives_reference = self.out.references.remove(&call.id).is_some_and(|ty| self.cx.table.reference(ty).is_some());
         match call.receiver {
-            Some(receiver) if gives_reference && matches!(builtin, Min | Max) => self.ty(receiver),
+            Some(receiver) if gives_reference && matches!(builtin, Min | Max) => {
+self.ty(receiver) }
             _ => result,
         }
     }

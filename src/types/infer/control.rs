@@ -3,8 +3,10 @@
 //! There is no never type. Code that cannot finish sets `diverges` instead, and takes whatever type
 //! is wanted of it.
 
-use super::rules::Rule;
-use super::{Infer, Want};
+use std::rc::Rc;
+
+use super::rules::Rule; use super::{Infer, Target, Want};
+use crate::types::lang::Lang;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprId, ExprKind, ItemId, ItemKind, PatId, PatKind, StmtKind};
@@ -30,7 +32,7 @@ impl<'a> Infer<'_, 'a> {
         }
         let tail = block.tail.map(|tail| self.expect(tail, want));
         let ty = match (tail, want) {
-            (Some(_), Some(want)) => want.ty,
+            (Some(_), Some(want)) => self.outcome(want),
             (Some(tail), None) => tail,
             (None, _) if self.state.diverges => self.never(want),
             (None, Some(want)) => {
@@ -74,7 +76,7 @@ impl<'a> Infer<'_, 'a> {
 
     fn statement(&mut self, stmt: &'a ast::Stmt) {
         match stmt.kind {
-            StmtKind::Let { pat, ty, value } => self.bind(pat, ty, value),
+            StmtKind::Let { pat, ty, value, otherwise } => self.bind(pat, ty, value, otherwise),
             StmtKind::Expr { expr, semicolon: false } => _ = self.check(expr, Ty::UNIT),
             StmtKind::Expr { expr, semicolon: true } => {
                 if self.infer(expr) != Ty::UNIT {
@@ -91,7 +93,7 @@ impl<'a> Infer<'_, 'a> {
         let mut env = || self.cx.use_env(item, None, None, &self.env, Omitted::Infer);
         match &self.ast[item].kind {
             ItemKind::Const(_) => self.out.local_constants.push((item, env())),
-            ItemKind::Alias(alias) if alias.generics.is_empty() => {
+            ItemKind::Alias(alias) if alias.generics.params.is_empty() => {
                 let env = env();
                 self.cx.expand_alias(item, &env);
             }
@@ -106,7 +108,7 @@ impl<'a> Infer<'_, 'a> {
         otherwise: Option<ExprId>,
         want: Option<Want>,
     ) -> Ty {
-        let mut want = want.unwrap_or_else(|| self.cx.table.fresh().into());
+        let mut want = self.joined(want);
         let (mut diverged, mut all_diverge) = (self.state.diverges, otherwise.is_some());
         // Whether the generic arguments choose an earlier branch, and whether they refuse them all.
         let (mut taken, mut all_refused, mut exits) = (false, true, false);
@@ -134,9 +136,7 @@ impl<'a> Infer<'_, 'a> {
             let ty = self.describe(want.ty);
             let label = format!("should give {ty}, but gives nothing if no condition holds");
             let error = Diagnostic::error(Code::MissingElse, "this `if` needs an `else`");
-            self.cx.report(error.at(self.ast[id].span, label));
-        }
-        want.ty
+            self.cx.report(error.at(self.ast[id].span, label)); } self.outcome(want)
     }
 
     /// One of several ways to give `want`. Says whether it never finishes.
@@ -160,17 +160,18 @@ impl<'a> Infer<'_, 'a> {
         arms: &[ast::Arm],
         want: Option<Want>,
     ) -> Ty {
-        let ty = self.infer(scrutinee);
+        let (ty, pats) = (self.infer(scrutinee), arms.iter().map(|arm| arm.pat).collect::<Vec<PatId>>());
+let ty = self.scrutinee(scrutinee, ty, &pats, false);
         // A literal's type that is still open is taken at its default, and confirmed in the end.
         let guess = if self.cx.table.get(ty) == Node::Number { Ty::I32 } else { ty };
         let settled = self.cx.settled(scrutinee, guess, &self.env);
         if let Some(value) = settled.clone().filter(|_| guess != ty) {
             self.require(Rule::Settled { scrutinee, value, env: self.env.clone() });
         }
-        let mut want = want.unwrap_or_else(|| self.cx.table.fresh().into());
+        let mut want = self.joined(want);
         let (diverged, mut all_diverge, mut taken) = (self.state.diverges, !arms.is_empty(), false);
         for arm in arms {
-            self.pattern(arm.pat, ty);
+            self.pattern_of(arm.pat, ty, scrutinee);
             let takes = settled.as_ref().and_then(|value| self.takes(arm.pat, value, guess));
             let is_ruled_out = taken || takes == Some(false);
             taken |= takes == Some(true) && arm.guard.is_none();
@@ -181,7 +182,46 @@ impl<'a> Infer<'_, 'a> {
         }
         self.state.diverges = diverged || all_diverge;
         self.state.nevers.push(want.ty);
-        want.ty
+        self.outcome(want)
+    }
+
+    /// `let pat = value` as a condition, or `matches!(value, pat if guard)`.
+    pub(super) fn test(&mut self, value: ExprId, pat: PatId, guard: Option<ExprId>) -> Ty {
+        let ty = self.infer(value);
+        let ty = self.scrutinee(value, ty, &[pat], false);
+        self.pattern_of(pat, ty, value);
+        let diverged = self.state.diverges;
+        guard.inspect(|&guard| _ = self.check(guard, Ty::BOOL));
+        self.state.diverges = diverged;
+        Ty::BOOL
+    }
+
+    /// `value?`
+    pub(super) fn attempt(&mut self, id: ExprId, value: ExprId) -> Ty {
+        let (ty, span) = (self.infer(value), self.ast[id].span);
+        let (item, args) = match self.shape(ty, span) {
+            Node::Enum(item, args) if matches!(self.cx.lang.role(item), Some(Lang::Option | Lang::Result)) => (item, args),
+            node if node.is_unknown() => return Ty::ERROR,
+            _ => {
+                let error = Diagnostic::error(Code::BadOperand, format!("`?` does not apply to {}", self.describe(ty)));
+                return self.cx.report(error.at(span, "not an `Option` or a `Result`"));
+            }
+        };
+        let own: Rc<[Ty]> = args.iter().map(|_| self.cx.table.fresh()).collect();
+        let (result, name) = (self.cx.table.add(Node::Enum(item, own.clone())), &self.cx.name(item).name);
+        if !self.state.returns.is_some_and(|want| self.cx.table.unify(want.ty, result)) {
+            let error = Diagnostic::error(Code::MismatchedTypes, format!("this `?` needs the function to return `{name}`"));
+            let mut error = error.at(span, "may return from the function");
+            if let Some(Want { ty, why: Some((declared, _)), .. }) = self.state.returns {
+                error = error.also(declared, format!("it returns `{}`", self.cx.show(ty)));
+            }
+            let other = if args.len() == 1 { "ok_or(…)" } else { "ok()" };
+            self.cx.report(error.help(format!("to fail the proof instead, write `.unwrap()`; to convert it, `.{other}`")));
+        } else if let ([_, to], [_, from]) = (&*own, &*args) {
+            self.cx.require(self.cx.claim(Lang::From, &[*to, *from]).into(), span);
+            self.out.targets.insert(id, Target::Converts([*to, *from]));
+        }
+        args[0]
     }
 
     /// Whether a pattern matches a value, if constants alone decide that.
@@ -223,10 +263,9 @@ impl<'a> Infer<'_, 'a> {
     }
 
     pub(super) fn endless_loop(&mut self, id: ExprId, body: ExprId, want: Option<Want>) -> Ty {
-        let value = want.unwrap_or_else(|| self.cx.table.fresh().into());
-        self.state.loop_values.insert(id, value);
+        let value = self.joined(want); self.state.loop_values.insert(id, value);
         self.in_loop(None, body);
-        if self.state.left_loops.contains(&id) { value.ty } else { self.never(Some(value)) }
+        if self.state.left_loops.contains(&id) { self.outcome(value) } else { self.never(Some(value)) }
     }
 
     pub(super) fn leave(&mut self, id: ExprId, value: Option<ExprId>, want: Option<Want>) -> Ty {

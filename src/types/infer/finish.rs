@@ -11,19 +11,16 @@ use crate::types::table::{Node, Ty};
 
 impl<'a> Infer<'_, 'a> {
     pub(super) fn finish(mut self, body: &resolve::Body) -> Inferred<'a> {
-        let rules = std::mem::take(&mut self.state.rules);
-        self.cx.solve_lengths(0);
+        self.settle();
         // After an error, a literal may be undecided only because of it, and `i32` would mislead.
         // The defaults are then applied last and in silence, for the editor's sake.
         let is_vague = self.is_vague();
-        if !is_vague {
-            self.apply_defaults(&rules);
-        }
-        rules.iter().for_each(|rule| self.judge(rule));
+        if !is_vague { self.apply_defaults(); }
+let rules = std::mem::take(&mut self.state.rules);
+rules.iter().for_each(|rule| self.judge(rule));
         if is_vague {
             self.cx.context.quiet = true;
-            self.apply_defaults(&rules);
-            self.cx.context.quiet = false;
+            self.default_numbers(); self.cx.context.quiet = false;
         }
         if !self.cx.context.tainted {
             self.warn_of_unused(body);
@@ -34,7 +31,7 @@ impl<'a> Infer<'_, 'a> {
         self.out
     }
 
-    fn apply_defaults(&mut self, rules: &[Rule<'a>]) {
+    fn default_numbers(&mut self) {
         let table = &mut self.cx.table;
         for (types, default) in [(&self.state.indices, Ty::U32), (&self.state.numbers, Ty::I32)] {
             for &ty in types {
@@ -43,17 +40,28 @@ impl<'a> Infer<'_, 'a> {
                 }
             }
         }
-        for rule in rules {
-            if let Rule::Builtin { builtin, owner, len, name } = *rule {
+    }
+
+    fn apply_defaults(&mut self) {
+        // A goal may only be waiting for a literal's default, and then decide an operand.
+        if self.cx.context.solver.waiting() == 0 {
+            self.force_operators();
+        }
+        self.default_numbers();
+        self.settle();
+        self.force_operators();
+        for at in 0..self.state.rules.len() {
+            if let Rule::Builtin { builtin, owner, len, name } = self.state.rules[at] {
                 self.builtin_applies(builtin, owner, len, name);
             }
         }
+        self.settle();
         for &ty in &self.state.nevers {
             if self.cx.table.get(ty) == Node::Var {
                 self.cx.table.unify(ty, Ty::UNIT);
             }
         }
-        self.cx.solve_lengths(0);
+        self.settle();
     }
 
     fn warn_of_unused(&mut self, body: &resolve::Body) {
@@ -93,9 +101,17 @@ impl<'a> Infer<'_, 'a> {
             let error = Diagnostic::error(Code::CannotInfer, "cannot work out this length");
             self.cx.report(error.at(span, "it needs generic arguments that nothing decides"));
         }
+        if !self.cx.context.tainted {
+            let returns = self.out.returns;
+            self.cx.current().into_iter().for_each(|instance| instance.returns = returns);
+            self.finish_closures();
+        }
         let variables = std::mem::take(&mut self.state.live_variables);
         let exprs = std::mem::take(&mut self.state.live_exprs);
         _ = variables.into_iter().chain(exprs).all(|(ty, span)| self.require_type(ty, span));
+        if !self.cx.context.tainted {
+            self.cx.require_solved();
+        }
     }
 
     fn require_generics(&mut self, item: ItemId, env: &Env<'a>, span: Span) {
@@ -104,7 +120,9 @@ impl<'a> Infer<'_, 'a> {
             return;
         };
         let (name, own) = (&self.cx.name(item).name, self.cx.generics(item));
-        let help = if own.iter().any(|param| param.span == open.param.span) {
+        let help = if &*open.param.name.name == "Self" {
+            format!("name the type, as in `Type::{name}`")
+        } else if own.iter().any(|param| param.span == open.param.span) {
             let names: Vec<&str> = own.iter().map(|param| &*param.name.name).collect();
             format!("write it out, as in `{name}::<{}>(…)`", names.join(", "))
         } else {
@@ -121,7 +139,7 @@ impl<'a> Infer<'_, 'a> {
 
     /// Whether the type is decided, and within the limits.
     fn require_type(&mut self, ty: Ty, span: Span) -> bool {
-        let is_known = self.cx.layout(ty, span).is_some();
+        let is_known = !self.cx.context.tainted && self.cx.layout(ty, span).is_some();
         if !is_known && !self.cx.context.tainted {
             let label = match self.cx.table.get(ty) {
                 Node::Var => "nothing decides it".to_owned(),

@@ -1,79 +1,91 @@
 //! Which method `receiver.name(…)` calls.
+//!
+//! Rust tries the receiver as it is, then with `&`, then with `&mut`, and only then takes off one
+//! reference and starts again. At each try the type's own methods and those of its bounds come
+//! before those of the traits in scope.
 
+use super::assign::Change;
 use super::call::Call;
-use super::iterate::no_adaptor;
-use super::{Infer, Target};
+use super::{Infer, Target, Want};
 use crate::abi::nearest;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::ast::{self, ExprId, ExprKind, Ident, ItemId, Segment};
-use crate::types::builtin::{Adaptor, Method};
+use crate::syntax::ast::{ExprId, Ident, ItemId, Segment};
+use crate::types::builtin::{self, Method};
+use crate::types::lang::Lang;
 use crate::types::paths::Meaning;
 use crate::types::table::{Node, Ty};
-use crate::types::{advice, written};
+use crate::types::traits::Found;
+
+enum Pick {
+    /// More than one is an error.
+    Members(Vec<Found>),
+    Builtin(Ty),
+}
 
 impl<'a> Infer<'_, 'a> {
-    /// A run of method calls outside the head of a `for`, where no iterator can begin.
-    pub(super) fn method_chain(&mut self, last: ExprId) -> Ty {
-        let (mut first, mut calls) = (last, Vec::new());
-        while let ExprKind::MethodCall { receiver, method, args } = &self.ast[first].kind {
-            calls.push((first, *receiver, method, args));
-            first = written::unparen(self.ast, *receiver);
+    pub(super) fn method(&mut self, id: ExprId, receiver: ExprId, segment: &'a Segment, args: &'a [ExprId], want: Option<Want>) -> Ty {
+        let (name, found, span) = (&segment.ident, self.infer(receiver), self.span(receiver));
+        if self.cx.table.is_undecided(&[found]) {
+            self.settle();
         }
-        let is_adaptor = |method: &Segment| Adaptor::named(&method.ident.name).is_some();
-        if written::range(self.ast, first).is_none() {
-            let mut ty = self.infer(first);
-            while let Some((id, receiver, method, args)) = calls.pop_if(|(_, _, method, _)| {
-                !is_adaptor(method) || !matches!(self.cx.table.get(ty), Node::Array(..))
-            }) {
-                ty = self.method(method, self.begin_call(id, Some(receiver), args));
-                self.record(id, ty);
-            }
-            if calls.is_empty() {
-                return ty;
-            }
-        }
-        let mut methods = calls.iter().rev().map(|(_, _, method, _)| method);
-        self.cx.report(match methods.find(|method| !is_adaptor(method)) {
-            Some(method) => no_adaptor(&method.ident),
-            None => Diagnostic::error(Code::NotAValue, "an iterator is not a value in zkc")
-                .at(self.ast[last].span, "this can only follow `for … in`")
-                .help("move it into the head of the loop"),
-        })
-    }
-
-    pub(super) fn method(&mut self, segment: &'a Segment, call: Call<'a>) -> Ty {
-        let (name, receiver) = (&segment.ident, call.receiver.expect("a method has a receiver"));
-        let (found, span) = (self.ty(receiver), self.span(receiver));
         self.cx.mention_receiver(span, found);
-        let node = self.shape(found, span);
-        let (ty, call) =
-            (self.cx.table.referent(found), self.begin_call(call.id, call.receiver, call.args));
-        let member = match node {
-            _ if name.name.is_empty() || node.is_unknown() => Some(Meaning::Error),
-            _ => self.cx.member(ty, segment, &self.env),
-        };
-        let error = match (member, self.cx.owner_of(ty)) {
-            (Some(Meaning::Item(item, env)), Some(owner)) => {
-                match self.cx.function(item).and_then(|function| function.receiver) {
-                    Some(takes) => match self.trait_rival(owner, item, name, takes, found) {
-                        None => return self.apply(item, env, call),
-                        error => error,
-                    },
-                    None => Some(self.not_a_method(owner, item, name)),
+        let (node, call) = (self.shape(found, span), self.begin_call(id, Some(receiver), args));
+        if name.name.is_empty() || matches!(node, Node::Error | Node::Var) {
+            self.skim(args);
+            return if name.name.is_empty() { self.cx.taint() } else { Ty::ERROR };
+        }
+        if let Some(ty) = self.uncontested(found, &node, segment, call) {
+            return ty;
+        }
+        let plain = self.cx.table.unmark(found);
+        let mut routes = Vec::from_iter(self.as_slice(receiver).map(|slice| (vec![found, slice], 1, true)));
+        routes.push((self.steps(found, span), 0, true));
+        let steps = self.steps(plain, span);
+        routes.extend((plain != found).then(|| (steps.clone(), 0, true)));
+        routes.push((steps.clone(), 0, false));
+        for (steps, first, is_exact) in routes {
+            for at in first..steps.len() {
+                // Anything could be true of this type, so the call is judged at each use.
+                if matches!(self.cx.table.raw(steps[at]), Node::Param(_) | Node::Var | Node::Error) {
+                    self.skim(args);
+                    return Ty::ERROR;
+                }
+                for borrow in [None, Some(false), Some(true)] {
+                    let adjusted = self.cx.table.borrowed(borrow, steps[at]);
+                    if let Some(pick) = self.probe(adjusted, &name.name, is_exact) {
+                        self.adjust(receiver, &steps[..=at], borrow);
+                        if borrow == Some(true) {
+                            let change = if at == 0 { Change::Receiver(&name.name) } else { Change::Method(&name.name) };
+                            self.change(receiver, change);
+                        }
+                        return self.call_pick(pick, segment, call, want);
+                    }
                 }
             }
-            (Some(_), _) => None,
-            (None, _)
-                if Method::named(&name.name) == Some(Method::Clone) && call.args.is_empty() =>
-            {
-                self.out.targets.insert(call.id, Target::Method(Method::Clone));
-                return self.cloned(found);
-            }
-            (None, Some(owner)) => Some(self.no_method(ty, owner, name)),
-            (None, None) => return self.builtin(ty, segment, call),
-        };
-        self.skim(call.args);
-        error.map_or(Ty::ERROR, |error| self.cx.report(error))
+        }
+        self.skim(args);
+        self.no_method(&steps, name)
+    }
+
+    /// A method that is built in, where nothing of the program's could be meant instead.
+    fn uncontested(&mut self, found: Ty, node: &Node, segment: &'a Segment, call: Call<'a>) -> Option<Ty> {
+        let (name, mut owner) = (&*segment.ident.name, self.cx.table.referent(found));
+        let method = Method::named(name)?;
+        let layers = std::iter::successors(Some(found), |&ty| Some(self.cx.table.reference(ty)?.1));
+        let is_bound = layers.collect::<Vec<Ty>>().into_iter().any(|ty| !self.cx.bound_members(ty, name).is_empty());
+        if is_bound || self.cx.has_own_trait_member(name, &self.env) {
+            return None;
+        }
+        if method == Method::Clone {
+            let is_simple = node.is_scalar() || self.cx.item_of(owner).is_some_and(|it| self.cx.table.get(it).is_scalar());
+            let is_copied = is_simple && call.args.is_empty() && !matches!(node, Node::Slice(_));
+            is_copied.then(|| self.out.targets.insert(call.id, Target::Method(Method::Clone)))?;
+            return Some(self.cloned(found));
+        }
+        if let (Node::Struct(..), Some(item)) = (node, self.cx.item_of(owner)) {
+            owner = self.cx.table.add(Node::Slice(item));
+        }
+        builtin::names(&self.cx.table.get(owner), true).contains(&name).then(|| self.builtin(owner, segment, call))
     }
 
     /// The type of `receiver.clone()`. It takes off one reference, but a `&mut` cannot be cloned.
@@ -86,85 +98,92 @@ impl<'a> Infer<'_, 'a> {
         }
     }
 
-    /// The error for a call that Rust gives to a trait of its library, although an `impl` has the
-    /// name.
-    ///
-    /// Rust tries the receiver as it is, then with `&`, then with `&mut`, and only then takes off
-    /// one reference and starts again. The `impl` wins a tie, but not a later step.
-    fn trait_rival(
-        &self,
-        owner: ItemId,
-        method: ItemId,
-        name: &Ident,
-        takes: ast::Receiver,
-        receiver: Ty,
-    ) -> Option<Diagnostic> {
-        const VALUE: u8 = 0;
-        const SHARED: u8 = 1;
-        const MUTABLE: u8 = 2;
-        let (rival, rival_takes) = match &*name.name {
-            "min" | "max" | "clamp" => ("Ord", VALUE),
-            "cmp" => ("Ord", SHARED),
-            "eq" | "ne" => ("PartialEq", SHARED),
-            "lt" | "le" | "gt" | "ge" | "partial_cmp" => ("PartialOrd", SHARED),
-            "clone" | "to_owned" => ("Clone", SHARED),
-            "clone_from" => ("Clone", MUTABLE),
-            "into" => ("Into", VALUE),
-            _ => return None,
-        };
-        let own = if takes.by_ref { SHARED + u8::from(takes.mutable) } else { VALUE };
-        let layers: Vec<bool> = self.cx.table.layers(receiver).collect();
-        let wins = match layers[..] {
-            [] => own <= rival_takes,
-            [mutable] if own == SHARED + u8::from(mutable) => true,
-            // A `&mut` cannot be cloned, so the search goes on behind it.
-            [true] => rival == "Clone" && rival_takes == SHARED,
-            _ => false,
-        };
-        let derives = self.cx.attribute_list(owner, "derive");
-        let exists = match rival {
-            // Every type converts into itself, and a program can mean no other conversion.
-            "Into" => self.returns_own_type(owner, method),
-            "Clone" if layers.contains(&false) => true,
-            _ => derives.iter().any(|path| path.rsplit("::").next() == Some(rival)),
-        };
-        (exists && !wins).then(|| {
-            let (text, ty) = (&name.name, &self.cx.name(owner).name);
-            Diagnostic::error(Code::AmbiguousName, format!("`{text}` is ambiguous"))
-                .at(name.span, format!("Rust would call the derived `{rival}` here"))
-                .also(takes.span, "and not this method")
-                .help(format!("write `{ty}::{text}(…)`, or rename the method"))
-        })
+    /// The methods whose `self` has just this type.
+    fn probe(&mut self, adjusted: Ty, name: &str, is_exact: bool) -> Option<Pick> {
+        let mut owners = vec![(None, adjusted)];
+        if let Node::Ref(mutable, inner) = *self.cx.table.raw(adjusted) {
+            owners.push((Some(mutable), inner));
+        }
+        let mut found = Vec::new();
+        for &(borrow, owner) in &owners {
+            let node = self.cx.table.raw(owner);
+            let takes = match Method::named(name) {
+                Some(Method::Len | Method::IsEmpty) => Some(false),
+                Some(Method::Swap | Method::CopyFromSlice) => Some(true),
+                _ => None,
+            };
+            if takes == borrow && !matches!(node, Node::Array(..)) && builtin::names(node, true).contains(&name) {
+                return Some(Pick::Builtin(owner));
+            }
+            let mut members = self.cx.own_members(owner, name);
+            members.retain(|&it| self.takes_self(it, borrow) && self.cx.is_for(it, owner, is_exact));
+            members.extend(self.cx.bound_members(owner, name).into_iter().filter(|&it| self.takes_self(it, borrow)));
+            found.extend(members.into_iter().map(|member| (member, owner)));
+        }
+        let visible = if found.is_empty() { self.cx.visible_members(name, &self.env) } else { Vec::new() };
+        for member in visible {
+            for &(borrow, owner) in &owners {
+                if self.takes_self(member, borrow) && self.cx.may_have(member, owner, is_exact) {
+                    found.push((member, owner));
+                }
+            }
+        }
+        (!found.is_empty()).then_some(Pick::Members(found))
     }
 
-    fn returns_own_type(&self, owner: ItemId, method: ItemId) -> bool {
-        let result = self.cx.function(method).and_then(|function| function.result);
-        let Some(ast::TypeKind::Path(path)) = result.map(|ty| &self.ast[ty].kind) else {
-            return false;
-        };
-        let name = &path.segments[path.segments.len() - 1].ident.name;
-        &**name == "Self" || *name == self.cx.name(owner).name
+    /// Whether it is a method of `self`, `&self` or `&mut self`, as `borrow` says.
+    fn takes_self(&self, member: ItemId, borrow: Option<bool>) -> bool {
+        match self.cx.function(member) {
+            Some(function) => function.receiver.is_some_and(|it| it.by_ref.then_some(it.mutable) == borrow),
+            None => matches!(self.ast[member].kind, crate::syntax::ast::ItemKind::Error(_)),
+        }
     }
 
-    fn not_a_method(&self, owner: ItemId, member: ItemId, name: &Ident) -> Diagnostic {
-        let call = if self.cx.function(member).is_some() { "(…)" } else { "" };
-        Diagnostic::error(Code::WrongKindOfName, format!("`{}` is not a method", name.name))
-            .at(name.span, "it takes no `self`")
-            .help(format!("write `{}::{}{call}`", self.cx.name(owner).name, name.name))
+    fn call_pick(&mut self, pick: Pick, segment: &'a Segment, call: Call<'a>, want: Option<Want>) -> Ty {
+        match pick {
+            Pick::Builtin(owner) => self.builtin(owner, segment, call),
+            Pick::Members(found) => match self.cx.take_member(&found, segment, &self.env) {
+                Meaning::Item(item, env) => self.apply(item, env, call, want),
+                _ => {
+                    self.skim(call.args);
+                    Ty::ERROR
+                }
+            },
+        }
     }
 
-    fn no_method(&self, ty: Ty, owner: ItemId, name: &Ident) -> Diagnostic {
-        let text = &*name.name;
+    fn no_method(&mut self, steps: &[Ty], name: &Ident) -> Ty {
+        let (text, ty) = (&*name.name, self.cx.table.referent(steps[0]));
+        let Some(owner) = self.cx.owner_of(ty) else { return self.no_builtin(ty, name, true) };
+        let type_name = &self.cx.name(owner).name;
+        if let Some(&member) = self.cx.own_members(ty, text).first()
+            && self.cx.function(member).is_none_or(|function| function.receiver.is_none())
+        {
+            let call = if self.cx.function(member).is_some() { "(…)" } else { "" };
+            return self.cx.report(
+                Diagnostic::error(Code::WrongKindOfName, format!("`{text}` is not a method"))
+                    .at(name.span, "it takes no `self`")
+                    .help(format!("write `{type_name}::{text}{call}`")),
+            );
+        }
         let message = format!("`{}` has no method `{text}`", self.cx.show(ty));
         let error = Diagnostic::error(Code::UnknownMethod, message).at(name.span, "no such method");
-        let is_field = matches!(self.cx.table.get(ty), Node::Struct(..))
-            && self.cx.structure(owner).fields.iter().any(|field| field.name.name == name.name);
-        match (nearest(text, self.cx.member_names(owner)), advice::for_member(text)) {
-            _ if is_field => error.help(format!("`{text}` is a field: leave out the brackets")),
-            (Some(near), _) if near == text => error.note("it exists for other generic arguments"),
-            (Some(near), _) => error.help(format!("did you mean `{near}`?")),
-            (_, Some(advice)) => error.help(advice),
-            _ => error,
+        let record = self.cx.record(ty, None);
+        let field = record.and_then(|it| Some(it.types[it.fields.iter().position(|it| it.name.name == name.name)?]));
+        let mut names = self.cx.member_names(owner);
+        if self.cx.may_hold(&self.cx.claim(Lang::Iterator, &[ty]), false) {
+            names.extend(self.cx.trait_names(Lang::Iterator));
         }
+        let error = match (field, nearest(text, names), self.cx.trait_advice(steps, text, &self.env)) {
+            (Some(field), ..) if self.signature_of(field, name.span).is_some() => {
+                error.help(format!("to call the field, put it in brackets: `(….{text})(…)`"))
+            }
+            (Some(_), ..) => error.help(format!("`{text}` is a field: leave out the brackets")),
+            (_, Some(near), _) if near == text => error.note("it exists for other generic arguments"),
+            (_, _, Some(advice)) => error.help(advice),
+            (_, Some(near), _) => error.help(format!("did you mean `{near}`?")),
+            _ => crate::types::advice::for_member(text).into_iter().fold(error, Diagnostic::help),
+        };
+        self.cx.report(error)
     }
 }

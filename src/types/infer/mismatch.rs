@@ -3,23 +3,36 @@
 use super::{Infer, Want};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
+use crate::syntax::ast::ExprId;
+use crate::types::lang::Lang;
 use crate::types::table::{Node, Ty};
 
 pub const NO_RESULT: &str = "declares no result";
 
 impl Infer<'_, '_> {
     pub(super) fn demand(&mut self, found: Ty, want: Want, span: Span) -> bool {
-        if let (Some(operand), Some((mutable, _))) = (want.operand, self.cx.table.reference(found))
-            && (mutable || !self.out.references.contains_key(&operand))
-        {
-            self.out.references.insert(operand, found);
+        if let Some(operand) = want.operand {
+            self.note_reference(operand, found);
         }
-        let agrees = self.cx.table.unify(found, want.ty);
+        let agrees = self.converts(found, want.ty);
         if !agrees && !self.cx.context.quiet {
             let error = self.mismatch(found, want, span);
             self.cx.report(error);
         }
         agrees
+    }
+
+    /// A type that is hidden, or not decided yet, may turn out to be a reference too.
+    fn note_reference(&mut self, operand: ExprId, found: Ty) {
+        let table = &self.cx.table;
+        let is_open = *table.raw(found) == Node::Var;
+        let may_be_one = is_open || table.reference(found).is_some() || table.is_abstract(found);
+        if may_be_one && (table.is_mutable_reference(found) || !self.out.references.contains_key(&operand)) {
+            self.out.references.insert(operand, found);
+        }
+        if is_open && self.state.assigned == Some(operand) {
+            self.cx.table.unify(found, self.ty(operand));
+        }
     }
 
     pub(super) fn mismatch(&self, found: Ty, want: Want, span: Span) -> Diagnostic {
@@ -60,7 +73,18 @@ impl Infer<'_, '_> {
             (Node::Int(_) | Node::Field, Node::Int(_)) => format!(
                 "`{to}::checked_from({whole})` fails unless it fits; `{text} as {to}` keeps the low bits"
             ),
-            (Node::Int(_) | Node::Bool | Node::Enum(_), Node::Field | Node::Int(_)) => {
+            (Node::Enum(item, parts), _) if !self.cx.is_fieldless(item) && parts.first().is_some_and(|&it| table.compatible(it, want.ty)) => {
+                "take the value out with `match`, `?` or `.unwrap()`".to_owned()
+            }
+            (_, Node::Enum(item, parts)) if self.cx.lang.role(item) == Some(Lang::Option) && table.compatible(parts[0], found) => format!("wrap it: `Some({whole})`"),
+            (_, Node::Enum(item, parts)) if self.cx.lang.role(item) == Some(Lang::Result) && table.compatible(parts[0], found) => format!("wrap it: `Ok({whole})`"),
+            (Node::Closure(_), Node::Closure(_)) => {
+                "each closure and each function has a type of its own: choose inside one closure, or `match` on an enum".to_owned()
+            }
+            (Node::Slice(_) | Node::Struct(..), Node::Array(..)) if self.cx.item_of(found).is_some() => {
+                "an array's length is a constant: take a range such as `xs[i..i + 4]`, or use `.try_into().unwrap()`".to_owned()
+            }
+            (Node::Int(_) | Node::Bool | Node::Enum(..), Node::Field | Node::Int(_)) => {
                 format!("convert it: `{text} as {to}`")
             }
             (Node::Int(_) | Node::Field | Node::Number, Node::Bool) => {

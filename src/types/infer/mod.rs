@@ -5,9 +5,11 @@
 //! still be open when an operation on it is met, and whether the operation applies is left as a
 //! [`Rule`] until the whole body has been seen.
 
-pub mod assign;
+mod adjust;
+mod assign;
 mod builtin;
 mod call;
+mod closure;
 mod control;
 mod discard;
 mod expr;
@@ -18,12 +20,17 @@ pub mod literal;
 mod method;
 mod mismatch;
 mod operator;
+mod overload;
 mod pattern;
 mod place;
 mod rules;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::adjust::Adjustment;
+use self::closure::{Effect, Own};
+pub use self::overload::Overload;
+use self::overload::Waiting;
 use self::rules::Rule;
 use super::builtin::{Intrinsic, Method};
 use super::checker::{Checker, Origin};
@@ -38,11 +45,20 @@ use crate::syntax::ast::{self, Ast, ExprId, ItemId, ItemKind, PatId};
 /// If the body has no error, every entry of it that can run is here, and every type is closed.
 #[derive(Default)]
 pub struct Inferred<'a> {
-    /// Brackets have no entry, and nor has an iterator.
+    /// Brackets have no entry.
     exprs: FxHashMap<ExprId, Ty>,
+    pub adjustments: FxHashMap<ExprId, Adjustment>,
+    /// The operators that a trait gives, by their right operands.
+    pub operators: FxHashMap<ExprId, Overload>,
+    /// What each turn of a `for` is given, and what each `yield!` gives.
+    pub items: FxHashMap<ExprId, Ty>,
     pub variables: FxHashMap<VarId, Ty>,
-    /// The type of the whole pattern of each `let`.
-    pub lets: FxHashMap<PatId, Ty>,
+    /// The type of each whole pattern.
+    pub wholes: FxHashMap<PatId, Ty>,
+    /// Those that hold a `ref mut`, and so need a place.
+    pub lending: FxHashSet<PatId>,
+    /// For a pattern with parts, the variant that it names.
+    pub variants: FxHashMap<PatId, u32>,
     /// The receiver, then the others.
     pub parameters: Vec<Ty>,
     pub returns: Option<Ty>,
@@ -69,16 +85,25 @@ pub enum Target<'a> {
     /// A constant parameter, or a constant of a built-in type.
     Value(Value),
     Constant(ItemId, Env<'a>),
-    Variant(u32),
-    /// The name of a unit struct, or a call of that of a tuple struct.
-    Constructor,
+    /// The name of a struct or a variant that has no fields, or a call of one whose fields are numbered.
+    Constructor(Option<u32>),
+    /// With what it calls, if it is only a name.
+    Closure(u32, Option<Box<Target<'a>>>),
+    /// A call of a value.
+    Callable,
+    /// An index, `-`, `!` or `*` that a trait gives, with the arguments of that trait.
+    Overloaded(Box<[Ty]>),
+    /// For `?` on a `Result`, the types of the function's error and of the operand's.
+    Converts([Ty; 2]),
     Function(ItemId, Env<'a>, Box<[Formal]>),
     Method(Method),
     Intrinsic(Intrinsic),
     Field(u32),
     /// A struct's literal, or the left of an assignment that takes a value apart.
     Parts(Positions),
-    /// A range of an array, with its length. Only in the head of a `for` can it have none.
+/// The literal of a variant with named fields.
+Variant(Positions, u32),
+/// A range of items, with its length if that is a constant.
     Slice(Option<u32>),
 }
 
@@ -128,6 +153,7 @@ pub fn body<'a>(
             infer.check(expr, ty);
         }
         Origin::Discriminant(expr, literals) => infer.discriminant(expr, literals),
+Origin::Derived(_) | Origin::Closure(_) => unreachable!("these have no text of their own"),
     }
     infer.finish(body)
 }
@@ -155,6 +181,19 @@ struct State<'a> {
     certain_exit: Option<ExprId>,
 
     rules: Vec<Rule<'a>>,
+    operators: Vec<Waiting>,
+    /// For each [`Want::join`], the type that its branches meet in so far.
+    joins: Vec<Ty>,
+    /// The left side of the `=` whose value is being inferred.
+assigned: Option<ExprId>,
+/// Whether the pattern at hand has had a `ref mut`.
+    lends: bool,
+
+    closures: Vec<Own>,
+    /// The position of the one whose body this is.
+    closure: Option<usize>,
+    effects: Vec<Effect<'a>>,
+
     /// The types of literals, of indices, and of expressions that never finish: each has a default.
     numbers: Vec<Ty>,
     indices: Vec<Ty>,
@@ -172,7 +211,8 @@ struct Want {
     why: Option<(Span, &'static str)>,
     /// The entry of [`Inferred::references`] to make if a reference is given.
     operand: Option<ExprId>,
-}
+/// Set if the type is that of the first of several branches, and may yet give way to a later one.
+join: Option<usize>, }
 
 impl Want {
     fn because(ty: Ty, span: Span, reason: &'static str) -> Want {
@@ -182,7 +222,7 @@ impl Want {
 
 impl From<Ty> for Want {
     fn from(ty: Ty) -> Want {
-        Want { ty, why: None, operand: None }
+        Want { ty, why: None, operand: None, join: None }
     }
 }
 
@@ -199,7 +239,7 @@ impl<'a> Infer<'_, 'a> {
             self.declare(variable, ty);
         }
         for param in &function.params {
-            let ty = self.cx.outer_ty(param.ty, &self.env, Omitted::Refuse);
+            let ty = self.cx.ty(param.ty, &self.env, Omitted::Refuse);
             self.out.parameters.push(ty);
             self.pattern(param.pat, ty);
             self.state.live_variables.push((ty, self.ast[param.pat].span));
@@ -211,13 +251,12 @@ impl<'a> Infer<'_, 'a> {
         }
         let want = match function.result {
             Some(written) => {
-                let ty = self.cx.ty(written, &self.env, Omitted::Refuse);
-                Want::because(ty, self.ast[written].span, "the function's result")
+                let (ty, _) = self.cx.define_result(written, &self.env); Want::because(ty, self.ast[written].span, "the function's result")
             }
             None => Want::because(Ty::UNIT, function.name.span, mismatch::NO_RESULT),
         };
         (self.state.returns, self.out.returns) = (Some(want), Some(want.ty));
-        self.check(function.body, want);
+        function.body.inspect(|&body| _ = self.check(body, want));
     }
 
     fn constant(&mut self, item: ItemId, constant: &'a ast::Const) {
@@ -225,7 +264,7 @@ impl<'a> Infer<'_, 'a> {
         self.cx.mention(constant.name.span, Some(constant.name.span), Some(ty));
         self.out.returns = Some(ty);
         let want = Want::because(ty, self.ast[constant.ty].span, "the constant's type");
-        self.check(constant.value, want);
+        constant.value.inspect(|&value| _ = self.check(value, want));
     }
 
     /// A constant of any integer type will do. What has no type of its own takes `literals`.
@@ -280,10 +319,7 @@ impl<'a> Infer<'_, 'a> {
     fn expect(&mut self, expr: ExprId, want: Option<Want>) -> Ty {
         let ty = self.guided(expr, want);
         if let Some(want) = want {
-            self.demand(ty, want, self.ast[expr].span);
-        }
-        ty
-    }
+            self.coerce(expr, ty, want); } ty }
 
     /// Checks operands whose use is wrong, for the errors within them.
     fn skim(&mut self, exprs: &[ExprId]) {
@@ -293,7 +329,10 @@ impl<'a> Infer<'_, 'a> {
     /// What is known of a type whose shape decides what an expression means.
     fn shape(&mut self, ty: Ty, span: Span) -> Node {
         if self.cx.table.get(ty) == Node::Var {
-            self.cx.solve_lengths(0);
+            self.settle();
+        }
+        if self.cx.table.get(ty) == Node::Var {
+            self.force_operators();
         }
         match self.cx.table.get(ty) {
             Node::Var if !self.is_vague() => {
@@ -318,9 +357,7 @@ impl<'a> Infer<'_, 'a> {
     fn never(&mut self, want: Option<Want>) -> Ty {
         self.state.diverges = true;
         let ty = want.map_or_else(|| self.cx.table.fresh(), |want| want.ty);
-        self.state.nevers.push(ty);
-        ty
-    }
+        self.state.nevers.push(ty); ty }
 
     fn require(&mut self, rule: Rule<'a>) {
         if !self.cx.context.quiet {
@@ -347,5 +384,31 @@ impl<'a> Infer<'_, 'a> {
             length.site.get_or_insert(site);
         }
         self.cx.solve_lengths(from);
+    }
+
+    /// Works out all that has been waiting and can be by now.
+    fn settle(&mut self) {
+        loop {
+            self.cx.solve_lengths(0);
+            let solved = self.cx.solve_goals(0);
+            let (mut operators, quiet) = (std::mem::take(&mut self.state.operators), self.cx.context.quiet);
+            let before = operators.len();
+            self.cx.context.quiet = false;
+            operators.retain(|&waiting| !self.resolve_operator(waiting, false));
+            self.cx.context.quiet = quiet;
+            let is_done = !solved && operators.len() == before;
+            self.state.operators.append(&mut operators);
+            if is_done {
+                return;
+            }
+        }
+    }
+
+    /// Takes the operators whose operands nothing has decided to be the built-in ones.
+    fn force_operators(&mut self) {
+        for waiting in std::mem::take(&mut self.state.operators) {
+            self.resolve_operator(waiting, true);
+        }
+        self.settle();
     }
 }

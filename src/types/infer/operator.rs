@@ -2,7 +2,9 @@
 
 use super::assign::Change;
 use super::rules::Rule;
-use super::{Infer, Want};
+use super::overload::Operation;
+use super::{Infer, Target, Want};
+use crate::types::lang::Lang;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, BinaryOp, ExprId, ExprKind, UnaryOp};
@@ -14,33 +16,44 @@ use crate::types::written;
 const MOST_REFERENCES: usize = 128;
 
 impl Infer<'_, '_> {
-    pub(super) fn unary(
-        &mut self,
-        op: UnaryOp,
-        operand: ExprId,
-        want: Option<Want>,
-        span: Span,
-    ) -> Ty {
-        if op == UnaryOp::Ref {
+    pub(super) fn unary(&mut self, id: ExprId, op: UnaryOp, operand: ExprId, want: Option<Want>) -> Ty {
+        let span = self.ast[id].span;
+        if let UnaryOp::Ref | UnaryOp::RefMut = op {
             // A type that is still open must be left for the reference, not taken by its referent.
+            let is_closure = matches!(self.ast[written::unparen(self.ast, operand)].kind, ExprKind::Closure(_));
             let is_open = |want: &Want| self.cx.table.get(want.ty) == Node::Var;
-            let want = want.filter(|want| !is_open(want)).map(|want| {
+            let want = want.filter(|want| is_closure || op == UnaryOp::Ref && !is_open(want)).map(|want| {
                 let ty = self.cx.table.reference(want.ty).map_or(want.ty, |(_, inner)| inner);
-                Want { ty, operand: None, ..want }
+                Want { ty, operand: None, join: None, ..want }
             });
-            let ty = self.guided(operand, want);
-            return self.reference_to(ty, false, span);
+            let mut ty = self.guided(operand, want);
+            if let Some(slice) = self.as_slice(operand) {
+                self.adjust(operand, &[ty, slice], None);
+                ty = slice;
+            }
+            return if op == UnaryOp::Ref { self.reference_to(ty, false, span) } else { self.lend(operand, ty) };
         }
         let found = self.infer(operand);
-        let ty = self.cx.table.referent(found);
         match op {
-            UnaryOp::Deref => return self.cx.table.reference(found).map_or(found, |(_, it)| it),
-            UnaryOp::Ref | UnaryOp::RefMut => return self.lend(operand, found),
-            UnaryOp::Neg => self.require(Rule::Negation { ty, span }),
+            UnaryOp::Neg => self.sign(id, Lang::Neg, found),
             // Where the type is wrong anyway, that is the better error.
-            UnaryOp::Not if want.is_some_and(|want| !self.cx.table.compatible(want.ty, ty)) => {}
-            UnaryOp::Not => self.require(Rule::Complement { ty, span }),
+            UnaryOp::Not if self.cx.table.get(found) == Node::Field && want.is_some_and(|it| !self.cx.table.compatible(it.ty, found)) => found,
+            UnaryOp::Not => self.sign(id, Lang::Not, found),
+            _ => {
+                if *self.cx.table.raw(found) == Node::Var {
+                    self.shape(found, span);
+                }
+                let target = self.target_of(found, span);
+                if target.is_some() && !matches!(self.cx.table.raw(found), Node::Ref(..)) {
+                    self.out.targets.insert(id, Target::Overloaded([found].into()));
+                }
+                target.or(self.cx.table.reference(found).map(|(_, inner)| inner)).unwrap_or(found)
+            }
         }
+    }
+
+    pub(super) fn builtin_sign(&mut self, lang: Lang, ty: Ty, span: Span) -> Ty {
+        self.require(if lang == Lang::Neg { Rule::Negation { ty, span } } else { Rule::Complement { ty, span } });
         ty
     }
 
@@ -49,10 +62,10 @@ impl Infer<'_, '_> {
         // `*` may be left out, so `&mut r` is `&mut *r` where `r` itself cannot change.
         let variable = self.cx.resolved.uses.get(&written::unparen(self.ast, place));
         let is_fixed = variable.is_some_and(|&variable| !self.cx.resolved[variable].mutable);
-        if is_fixed && self.cx.table.is_mutable_reference(ty) {
+        if is_fixed && matches!(self.cx.table.raw(ty), Node::Ref(true, _)) {
             return ty;
         }
-        self.require(Rule::Change { place, change: Change::Lend });
+        self.change(place, Change::Lend);
         self.reference_to(ty, true, self.ast[place].span)
     }
 
@@ -68,37 +81,47 @@ impl Infer<'_, '_> {
         if matches!(rest[0].op, BinaryOp::And | BinaryOp::Or) {
             return self.logical(first, rest);
         }
-        let (start, found) = (self.ast[first].span, self.infer(first));
-        let (mut left, mut so_far) = (self.cx.table.referent(found), start);
+        let (start, mut left) = (self.ast[first].span, self.infer(first));
+        let mut left_span = start;
         for step in rest {
-            let want = Want::because(left, so_far, "the left side");
-            let right = self.operation(step.op, step.op_span, want, step.operand);
-            so_far = start.to(self.ast[step.operand].span);
-            if step.op.is_comparison() {
-                left = Ty::BOOL;
-            } else if self.cx.table.get(right) == Node::Error {
-                left = Ty::ERROR;
-            }
+            left = self.operation(Operation { op: step.op, span: step.op_span, left, left_span, right: step.operand, target: None });
+            left_span = start.to(self.ast[step.operand].span);
         }
         left
     }
 
-    /// Checks the right operand against the left one, and gives its type.
-    pub(super) fn operation(&mut self, op: BinaryOp, span: Span, left: Want, right: ExprId) -> Ty {
-        if !self.operator_applies(op, left.ty, span) {
-            self.infer(right);
-            return Ty::ERROR;
+    /// Checks the right operand against the left one, unless it has been inferred as `right`. Gives
+    /// the type of the result.
+    pub(super) fn builtin_operation(&mut self, it: Operation, right: Option<Ty>) -> Ty {
+        let (Operation { op, span, .. }, left) = (it, self.cx.table.referent(it.left));
+        let applies = self.operator_applies(op, left, span);
+        if matches!(self.cx.table.get(left), Node::Var | Node::Number) {
+            self.require(Rule::Operator { op, ty: left, span });
         }
-        if matches!(self.cx.table.get(left.ty), Node::Var | Node::Number) {
-            self.require(Rule::Operator { op, ty: left.ty, span });
+        let is_shift = matches!(op, BinaryOp::Shl | BinaryOp::Shr);
+        let want = if is_shift { Want { why: None, ..it.want(self.cx.table.fresh()) } } else { it.want(left) };
+        let right = right.unwrap_or_else(|| self.guided(it.right, applies.then_some(want)));
+        if applies && !self.compares_items(left, right) {
+            self.coerce(it.right, right, want);
         }
-        if !matches!(op, BinaryOp::Shl | BinaryOp::Shr) {
-            return self.check(right, left);
+        if applies && is_shift {
+            self.require(Rule::ShiftAmount { ty: right, span: self.span(it.right) });
         }
-        let any = Want { ty: self.cx.table.fresh(), ..left };
-        let ty = self.check(right, Want { why: None, ..any });
-        self.require(Rule::ShiftAmount { ty, span: self.span(right) });
-        ty
+        match self.cx.table.get(right) {
+            _ if op.is_comparison() => Ty::BOOL,
+            node if node == Node::Error || !applies => Ty::ERROR,
+            _ => left,
+        }
+    }
+
+    /// Arrays, slices and vectors can be compared with each other, unless two lengths say no.
+    fn compares_items(&mut self, left: Ty, right: Ty) -> bool {
+        let is_array = |ty| matches!(self.cx.table.get(ty), Node::Array(..));
+        match (self.cx.item_of(left), self.cx.item_of(right)) {
+            _ if is_array(left) && is_array(right) || self.cx.table.compatible(left, right) => false,
+            (Some(a), Some(b)) => self.cx.table.unify(a, b),
+            _ => false,
+        }
     }
 
     fn logical(&mut self, first: ExprId, rest: &[ast::Operation]) -> Ty {

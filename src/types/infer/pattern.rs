@@ -1,11 +1,12 @@
 //! The types of patterns, and of the variables that they declare.
 
+use super::assign::Change;
 use super::{Infer, Want};
 use crate::abi::listed;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, Ident, PatId, PatKind, StructShape};
-use crate::types::deep;
+use crate::syntax::ast::{self, ExprKind, Ident, Literal, PatId, PatKind, StructShape, UnaryOp};
+use crate::types::{deep, written};
 use crate::types::paths::Meaning;
 use crate::types::resolve::names::{Def, Namespace};
 use crate::types::resolve::{LoneName, VarId};
@@ -17,7 +18,60 @@ type Layout = Vec<Option<(u32, Ty)>>;
 
 impl<'a> Infer<'_, 'a> {
     pub(super) fn pattern(&mut self, pat: PatId, ty: Ty) {
+        if self.cx.table.get(ty) == Node::Var && !matches!(self.ast[pat].kind, PatKind::Binding { .. }) {
+            self.settle();
+        }
+        self.state.lends = false;
         self.subpattern(pat, ty, None);
+        self.out.wholes.insert(pat, ty);
+        self.out.lending.extend(self.state.lends.then_some(pat));
+    }
+
+    /// A pattern for the expression `value`, which a `ref mut` may change.
+    pub(super) fn pattern_of(&mut self, pat: PatId, ty: Ty, value: ast::ExprId) {
+        self.pattern(pat, ty);
+        if self.state.lends {
+            self.change(value, Change::Method("ref mut"));
+        }
+    }
+
+    /// The type that patterns take a value at. A range of constant length is an array to those that
+    /// fit it, and a slice to any others.
+    pub(super) fn scrutinee(&mut self, value: ast::ExprId, ty: Ty, pats: &[PatId], is_irrefutable: bool) -> Ty {
+        let written = match self.ast[written::unparen(self.ast, value)].kind {
+            ExprKind::Unary { op: UnaryOp::Ref | UnaryOp::RefMut, operand } => operand,
+            _ => value,
+        };
+        let is_range = written::is_range_of(self.ast, written);
+        let (item, len) = match self.cx.table.get(if is_range { self.ty(written) } else { ty }) {
+            Node::Array(item, len) if is_range => (item, self.cx.table.constant(len).map(|len| len as usize)),
+            Node::Slice(item) if is_irrefutable => (item, self.cx.table.measure(ty).map(|len| len as usize)),
+            _ => return ty,
+        };
+        let (Some(len), mut stack, mut fits) = (len, pats.to_vec(), None) else { return ty };
+        while let Some(pat) = stack.pop() {
+            let this = match &self.ast[pat].kind {
+                PatKind::Array(items) if self.rests(items).contains(&true) => items.len() - 1 <= len,
+                PatKind::Array(items) => items.len() == len,
+                PatKind::Value(value) => matches!(&self.ast[*value].kind, ExprKind::Literal(Literal::Str(text)) if text.len() == len),
+                PatKind::Paren(inner) | PatKind::Ref { inner, .. } | PatKind::Binding { sub: Some(inner), .. } => {
+                    stack.push(*inner);
+                    continue;
+                }
+                PatKind::Or(choices) => {
+                    stack.extend(choices);
+                    continue;
+                }
+                _ => continue,
+            };
+            fits = Some(this && fits != Some(false));
+        }
+        let whole = match fits {
+            None => return ty,
+            Some(true) => self.cx.table.array(item, len),
+            Some(false) => self.cx.table.add(Node::Slice(item)),
+        };
+        self.cx.table.borrowed(self.access(ty, None), whole)
     }
 
     /// How the parts of a value of type `ty` are reached, if the value itself is reached as
@@ -40,8 +94,7 @@ impl<'a> Infer<'_, 'a> {
             PatKind::Or(choices) => {
                 return choices.iter().for_each(|&it| deep(|| self.subpattern(it, ty, borrow)));
             }
-            PatKind::Binding { name, sub, .. } => {
-                self.lone_name(pat, name, ty, borrow);
+            PatKind::Binding { name, sub, .. } => { self.lone_name(pat, name, ty, borrow);
                 return sub.iter().for_each(|&sub| deep(|| self.subpattern(sub, ty, borrow)));
             }
             PatKind::Value(value) => return self.pattern_value(*value, ty),
@@ -63,29 +116,43 @@ impl<'a> Infer<'_, 'a> {
                 (items.clone(), self.sequence(ty, is_array, &self.rests(items), span))
             }
             PatKind::TupleStruct { path, elements } => {
-                (elements.clone(), self.positional(ty, path, &self.rests(elements), span))
+                (elements.clone(), self.positional(pat, ty, path, &self.rests(elements)))
             }
             PatKind::Struct { path, fields, rest } => {
                 let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
                 let items = fields.iter().map(|field| field.pat).collect();
-                (items, self.record_pattern(ty, path, &names, *rest))
+                let (layout, variant) = self.record_pattern(ty, path, &names, *rest);
+self.out.variants.extend(variant.map(|variant| (pat, variant)));
+(items, layout)
             }
         };
         let borrow = self.access(ty, borrow);
         self.out.parts.insert(pat, layout.iter().map(|part| part.map(|(at, _)| at)).collect());
-        for (item, part) in items.into_iter().zip(layout) {
-            match (part, self.cx.resolved.declared_by(item)) {
+        let named = items.len().saturating_sub(1);
+for (item, part) in items.into_iter().zip(layout) { match (part, &self.ast[item].kind) {
                 (Some((_, ty)), _) => deep(|| self.subpattern(item, ty, borrow)),
-                (None, Some(variable)) => {
-                    let ty = self.cx.report(
-                        Diagnostic::error(Code::Unsupported, "a pattern cannot name the rest")
-                            .at(self.ast[item].span, "only a bare `..` is allowed")
-                            .help("take a range of the array instead, as in `xs[1..]`"),
-                    );
-                    self.declare(variable, ty);
+                (None, PatKind::Binding { name, .. }) => {
+                    let rest = self.rest(ty, named, self.ast[item].span);
+                    self.lone_name(item, name, rest, borrow);
                 }
-                (None, None) => {}
+                (None, _) => {}
             }
+        }
+    }
+
+    /// The type of `name @ ..`, beside so many other elements.
+    fn rest(&mut self, whole: Ty, others: usize, span: Span) -> Ty {
+        match self.cx.table.get(whole) {
+            Node::Slice(item) => self.cx.table.add(Node::Slice(item)),
+            Node::Array(item, len) => match self.cx.table.constant(len).and_then(|len| (len as usize).checked_sub(others)) {
+                Some(len) => self.cx.table.array(item, len),
+                None => Ty::ERROR,
+            },
+            node if node.is_unknown() => Ty::ERROR,
+            _ => self.cx.report(
+                Diagnostic::error(Code::BadPattern, "only the rest of an array or a slice can have a name")
+                    .at(span, "write a bare `..`"),
+            ),
         }
     }
 
@@ -93,7 +160,11 @@ impl<'a> Infer<'_, 'a> {
         match self.cx.resolved.patterns[&pat] {
             LoneName::Variable(variable) => {
                 // `mut x` asks for a copy, whatever the pattern has looked through.
-                let borrow = borrow.filter(|_| !self.cx.resolved[variable].mutable);
+                let borrow = match self.ast[pat].kind {
+                    PatKind::Binding { by_ref: true, mutable, .. } => Some(mutable),
+                    _ => borrow.filter(|_| !self.cx.resolved[variable].mutable),
+                };
+                self.state.lends |= matches!(self.ast[pat].kind, PatKind::Binding { by_ref: true, mutable: true, .. });
                 let ty = self.cx.table.borrowed(borrow, ty);
                 self.binding(variable, name, ty);
             }
@@ -107,7 +178,7 @@ impl<'a> Infer<'_, 'a> {
     }
 
     fn binding(&mut self, variable: VarId, name: &Ident, ty: Ty) {
-        if let Node::Enum(item) = self.cx.table.get(ty)
+        if let Node::Enum(item, _) = self.cx.table.get(ty)
             && self.cx.names.member(Def::Item(item), name, Namespace::Value, None).is_ok()
         {
             let message =
@@ -135,7 +206,15 @@ impl<'a> Infer<'_, 'a> {
 
     fn matches_type(&mut self, pattern: Ty, value: Ty, span: Span) -> bool {
         let value = self.cx.table.referent(value);
-        let agrees = self.cx.table.unify(pattern, value);
+        if let Node::Closure(_) = self.cx.table.get(pattern) {
+            let error = Diagnostic::error(Code::BadPattern, format!("`{}` is no value to compare with", self.cx.quote(span, "this")));
+            self.cx.report(error.at(span, "it takes arguments").help("match any of them with `(..)` after it"));
+            return false;
+        }
+        let agrees = match (self.cx.table.get(pattern), self.cx.table.get(value)) {
+            (Node::Array(a, _), Node::Slice(b)) => self.cx.table.unify(a, b),
+            _ => self.cx.table.unify(pattern, value),
+        };
         if !agrees {
             let (pattern, value) = (self.describe(pattern), self.describe(value));
             let message = format!("this pattern cannot match {value}");
@@ -193,6 +272,7 @@ impl<'a> Infer<'_, 'a> {
                 }
                 return self.spread(rests, ty, len, &|_| item, span);
             }
+            Node::Slice(item) if is_array => return self.spread(rests, ty, None, &|_| item, span),
             Node::Var if !has_rest => {
                 let parts: Vec<Ty> = rests.iter().map(|_| self.cx.table.fresh()).collect();
                 let item = self.cx.table.fresh();
@@ -210,12 +290,9 @@ impl<'a> Infer<'_, 'a> {
                     Code::MismatchedTypes,
                     format!("this pattern cannot match {}", self.describe(ty)),
                 );
-                self.cx.report(
-                    error.at(
-                        span,
-                        if is_array { "it is for an array" } else { "it is for a tuple" },
-                    ),
-                );
+                let error = error.at(span, if is_array { "it is for an array" } else { "it is for a tuple" });
+                let is_vector = is_array && self.cx.item_of(ty).is_some();
+                self.cx.report(if is_vector { error.help("match on its `.as_slice()`") } else { error });
             }
         }
         self.spread(rests, ty, None, &|_| Ty::ERROR, span)
@@ -260,53 +337,53 @@ impl<'a> Infer<'_, 'a> {
     }
 
     /// For `Name(a, b)`.
-    fn positional(&mut self, ty: Ty, path: &'a ast::Path, rests: &[bool], span: Span) -> Layout {
-        match self.cx.value_path(path, &self.env) {
-            Meaning::Constructor(own) if self.shape_of(own) == Some(StructShape::Tuple) => {
-                if let (true, Some(item)) =
-                    (self.matches_type(own, ty, path.span), self.cx.owner_of(own))
-                {
-                    let fields = self.cx.fields(own);
-                    let layout =
-                        self.spread(rests, own, Some(fields.len()), &|at| fields[at], span);
-                    for &(position, _) in layout.iter().flatten().filter(|part| part.1 != Ty::ERROR)
-                    {
-                        self.visible_field(item, position as usize, path.span);
+    fn positional(&mut self, pat: PatId, ty: Ty, path: &'a ast::Path, rests: &[bool]) -> Layout {
+        let (span, meaning) = (self.ast[pat].span, self.cx.value_path(path, &self.env));
+        let record = if let Meaning::Constructor(own, variant) = meaning { self.cx.record(own, variant) } else { None };
+        match record {
+            Some(record) if record.shape == StructShape::Tuple => {
+                if self.matches_type(record.ty, ty, path.span) {
+                    let record = self.cx.record(self.cx.table.referent(ty), record.variant).unwrap_or(record);
+                    let (len, named) = (record.types.len(), rests.iter().filter(|is_rest| !**is_rest).count());
+                    if record.variant.is_some() && (named > len || named < len && named == rests.len()) {
+                        let error = Diagnostic::error(Code::MismatchedTypes, format!("`{}` has {}", record.name.name, count(len, "field")));
+                        self.cx.report(error.at(span, format!("this pattern has {named}")));
                     }
+                    let layout = self.spread(rests, record.ty, Some(len), &|at| record.types[at], span);
+                    for &(position, _) in layout.iter().flatten().filter(|part| part.1 != Ty::ERROR) {
+                        self.visible_field(&record, position as usize, path.span);
+                    }
+                    self.out.variants.extend(record.variant.map(|variant| (pat, variant)));
                     return layout;
                 }
             }
-            Meaning::Error => {}
-            meaning => {
-                let is_variant = matches!(meaning, Meaning::Variant(..));
-                let error = Diagnostic::error(
-                    Code::BadPattern,
-                    format!("`{}` has no parts", self.cx.quote(path.span, "this")),
-                );
-                self.cx.report(error.at(
-                    path.span,
-                    if is_variant { "variants hold no values" } else { "not a tuple struct" },
-                ));
+            Some(record) if record.shape == StructShape::Named => _ = self.needs_braces(&record, path.span),
+            _ if matches!(meaning, Meaning::Error) => {}
+            _ => {
+                let error = Diagnostic::error(Code::BadPattern, format!("`{}` has no parts", self.cx.quote(path.span, "this")));
+                let is_variant = matches!(meaning, Meaning::Constructor(_, Some(_)));
+                self.cx.report(error.at(path.span, if is_variant { "this variant has no fields" } else { "not a tuple struct" }));
             }
         }
         self.spread(rests, ty, None, &|_| Ty::ERROR, span)
     }
 
-    /// For `Name { a, b }`.
+    /// For `Name { a, b }`, with the variant that it is.
     pub(super) fn record_pattern(
         &mut self,
         ty: Ty,
         path: &'a ast::Path,
         names: &[&Ident],
-        has_rest: bool,
-    ) -> Layout {
+        has_rest: bool, ) -> (Layout, Option<u32>) {
         let broken = Some((0, Ty::ERROR));
-        let Some((own, item)) = self.struct_path(path) else { return vec![broken; names.len()] };
-        self.matches_type(own, ty, path.span);
-        let (declared, types) = (&self.cx.structure(item).fields, self.cx.fields(own));
+        let Some(mut record) = self.struct_path(path) else { return (vec![broken; names.len()], None) };
+        if self.matches_type(record.ty, ty, path.span) {
+            record = self.cx.record(self.cx.table.referent(ty), record.variant).unwrap_or(record);
+        }
+        let (declared, types) = (record.fields, &record.types);
         let mut seen = vec![None; declared.len()];
         let layout = names.iter().map(|name| {
-            let Some(position) = self.field_position(own, item, name) else { return broken };
+            let Some(position) = self.field_position(&record, name) else { return broken };
             if let Some(first) = seen[position].replace(name.span) {
                 self.cx.duplicate(first, name);
             }
@@ -320,9 +397,6 @@ impl<'a> Infer<'_, 'a> {
             self.cx.report(
                 Diagnostic::error(Code::MissingField, format!("this pattern leaves out {names}"))
                     .at(path.span, "every field must be named")
-                    .help("end it with `..` to ignore the rest"),
-            );
-        }
-        layout
+                    .help("end it with `..` to ignore the rest"), ); } (layout, record.variant)
     }
 }

@@ -29,7 +29,9 @@ pub struct Resolved<'a> {
     pub patterns: FxHashMap<PatId, LoneName>,
     /// The loop of each `break` and `continue`.
     pub jumps: FxHashMap<ExprId, ExprId>,
-    /// The scope of each block that holds items.
+    /// The variables from outside that each closure names, in order.
+pub captures: FxHashMap<ExprId, Vec<VarId>>,
+/// The scope of each block that holds items.
     pub blocks: FxHashMap<ExprId, ScopeId>,
     bodies: FxHashMap<ExprId, Rc<Body>>,
 }
@@ -107,14 +109,13 @@ impl<'a> Checker<'a> {
     pub fn resolve(&mut self, origin: Origin, env: &Env<'a>) -> Option<Rc<Body>> {
         let (root, item) = match origin {
             Origin::Item(item) => match &self.ast[item].kind {
-                ItemKind::Fn(function) => (function.body, Some(item)),
-                ItemKind::Const(constant) => (constant.value, None),
+                ItemKind::Fn(function) => (function.body?, Some(item)),
+                ItemKind::Const(constant) => (constant.value?, None),
                 _ => return None,
             },
             Origin::Expr(expr, _) | Origin::Probe(expr, _) | Origin::Discriminant(expr, _) => {
-                (expr, None)
-            }
-        };
+                (expr, None) }
+Origin::Derived(_) | Origin::Closure(_) => return None, };
         Some(self.resolve_root(root, item, env))
     }
 

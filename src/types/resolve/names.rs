@@ -63,7 +63,9 @@ pub struct Scope<'a> {
     /// For a block, where it begins in its file.
     start: u32,
     pub entries: FxHashMap<&'a str, Vec<Entry<'a>>>,
-    /// Into [`Names::imports`].
+    /// Those of `use Trait as _;`.
+unnamed: Vec<Entry<'a>>,
+/// Into [`Names::imports`].
     globs: Vec<usize>,
     glob_index: OnceCell<GlobIndex<'a>>,
     /// Whether an item was too broken to have a name.
@@ -80,7 +82,7 @@ struct GlobIndex<'a> {
 
 #[derive(Clone, Copy)]
 struct Visibility {
-    /// Marked `pub` in any of its forms, which is all that a written path needs.
+    /// Marked `pub` in any of its forms, which is all that a path within its package needs.
     public: bool,
     /// The module within which a glob imports it, if not everywhere. Here `pub(super)` counts,
     /// since a name that Rust's glob leaves out must not hide the one that Rust finds.
@@ -165,17 +167,13 @@ impl<'a> Names<'a> {
         items: &[ItemId],
     ) -> ScopeId {
         let id = ScopeId(self.scopes.len() as u32);
-        let (entries, globs, glob_index, damaged) = Default::default();
+        let (entries, unnamed, globs, glob_index, damaged) = Default::default();
         self.scopes.push(Scope {
             module,
             parent,
             owner,
             start,
-            entries,
-            globs,
-            glob_index,
-            damaged,
-        });
+            entries, unnamed, globs, glob_index, damaged, });
         for &item_id in items {
             let item = &self.syntax.ast[item_id];
             let visibility = self.visibility(item, module);
@@ -201,13 +199,20 @@ impl<'a> Names<'a> {
         let within = match item.public.map(|span| self.syntax.sources.text(span)) {
             None => Some(module),
             Some(text) if text.contains("super") => self.syntax[module].parent,
-            Some(_) => None,
-        };
+            Some(text) if text != "pub" => Some(self.syntax.crate_root(module)),
+Some(_) => None, };
         Visibility { public: item.public.is_some(), within }
     }
 
+    /// Whether the `pub` at this span is for other packages too, as `pub(crate)` is not.
+    pub fn is_exported(&self, public: Span) -> bool {
+        self.syntax.sources.text(public) == "pub"
+    }
+
     fn add_entry(&mut self, scope: ScopeId, entry: Entry<'a>) {
-        if &*entry.name.name != "_" {
+        if &*entry.name.name == "_" {
+            self.scopes[scope.0 as usize].unnamed.push(entry);
+        } else {
             self.known.insert(&entry.name.name);
             let entries = &mut self.scopes[scope.0 as usize].entries;
             entries.entry(&entry.name.name).or_default().push(entry);
@@ -293,7 +298,7 @@ impl<'a> Names<'a> {
                 (ItemKind::Struct(def), Namespace::Value) => {
                     (def.shape != StructShape::Named).then_some(Def::Item(item))
                 }
-                (ItemKind::Struct(_) | ItemKind::Enum(_) | ItemKind::Alias(_), Namespace::Type)
+                (ItemKind::Struct(_) | ItemKind::Enum(_) | ItemKind::Trait(_) | ItemKind::Alias(_), Namespace::Type)
                 | (ItemKind::Fn(_) | ItemKind::Const(_), Namespace::Value) => Some(Def::Item(item)),
                 _ => None,
             },
@@ -315,8 +320,9 @@ impl<'a> Names<'a> {
                 return Ok(Def::Module(module));
             }
         }
-        for scope in self.enclosing(from) {
-            match self.within(scope, name, namespace, Some(from)) {
+        // The prelude's own imports do not look at it.
+        let prelude = self.syntax.prelude.filter(|&prelude| prelude != module);
+        for scope in self.enclosing(from).chain(prelude.map(ScopeId::from)) { match self.within(scope, name, namespace, Some(from)) {
                 Err(Miss::Absent(_)) => {}
                 found => return found,
             }
@@ -378,9 +384,10 @@ impl<'a> Names<'a> {
     ) -> Result<Def, Miss> {
         let from = from.unwrap_or(id);
         let sees_private = || self.is_inside(from, self.scope(id).module);
-        match self.entry(id, name, namespace) {
-            Some((entry, def))
-                if entry.visibility.public || def == Def::Error || sees_private() =>
+        let is_shown = |it: Visibility| {
+            it.within.is_none() || it.public && self.is_inside(from, self.syntax.crate_root(self.scope(id).module))
+        };
+        match self.entry(id, name, namespace) { Some((entry, def)) if is_shown(entry.visibility) || def == Def::Error || sees_private() =>
             {
                 Ok(def)
             }
@@ -512,6 +519,35 @@ impl<'a> Names<'a> {
             };
             scope.damaged || !is_import && scope.globs.iter().any(is_broken)
         })
+    }
+
+    /// The types and traits that code in `from` has in scope, under whatever name. As in Rust, a
+    /// name hides a glob's of the same module, but not one from further out.
+    pub fn imported_items(&self, from: ScopeId) -> Vec<ItemId> {
+        let viewer = self.scope(from).module;
+        let scopes = self.enclosing(from).chain(self.syntax.prelude.map(ScopeId::from));
+        let mut stack: Vec<(ScopeId, ScopeId)> = scopes.map(|scope| (scope, scope)).collect();
+        let (mut items, mut seen) = (Vec::new(), FxHashSet::default());
+        while let Some((id, importer)) = stack.pop() {
+            let scope = self.scope(id);
+            for entry in scope.entries.values().flatten().chain(&scope.unnamed) {
+                let is_hidden = || id != importer && self.entry(importer, entry.name, Namespace::Type).is_some();
+                if let Some(Def::Item(item)) = self.meaning(entry, Namespace::Type)
+                    && self.reaches(entry.visibility, viewer)
+                    && !is_hidden()
+                {
+                    items.push(item);
+                }
+            }
+            for &glob in scope.globs.iter().filter(|&&glob| self.reaches(self.imports[glob].visibility, viewer)) {
+                if let Some(Ok(Def::Module(module))) = self.follow(glob, Namespace::Type)
+                    && seen.insert((module, importer))
+                {
+                    stack.push((module.into(), importer));
+                }
+            }
+        }
+        items
     }
 
     /// The names that a scope declares or takes from a glob, for suggestions.

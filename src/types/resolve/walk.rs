@@ -25,7 +25,10 @@ pub struct Walk<'c, 'a> {
     /// The same by name; the last hides the others.
     by_name: FxHashMap<&'a str, Vec<VarId>>,
     loops: Vec<Loop<'a>>,
-}
+/// The closures around, each with the first variable that is its own.
+closures: Vec<(ExprId, VarId)>,
+/// What the innermost condition decides.
+conditional: Span, }
 
 struct Loop<'a> {
     id: ExprId,
@@ -41,19 +44,18 @@ impl<'c, 'a> Walk<'c, 'a> {
         env: &Env<'a>,
     ) -> Body {
         let body = Body { root, receiver: None, variables: Vec::new(), is_broken: false };
-        let (in_scope, by_name, loops) = Default::default();
-        let mut walk = Walk { ast: cx.ast, cx, env: env.clone(), body, in_scope, by_name, loops };
+        let (in_scope, by_name, loops, closures, conditional) = Default::default();
+        let mut walk = Walk { ast: cx.ast, cx, env: env.clone(), body, in_scope, by_name, loops, closures, conditional };
         if let Some(item) = function
             && let Some(function) = walk.cx.function(item)
         {
-            walk.parameters(item, function);
+            walk.parameters(item, function, walk.ast[root].span);
         }
         walk.expr(root);
         Body { is_broken: walk.cx.context.tainted, ..walk.body }
     }
 
-    fn parameters(&mut self, item: ItemId, function: &'a Function) {
-        let visible = self.ast[function.body].span;
+    fn parameters(&mut self, item: ItemId, function: &'a Function, visible: Span) {
         if let Some(receiver) = function.receiver {
             let id = self.add_variable("self", receiver.span, receiver.mutable && !receiver.by_ref);
             let variable = self.variable(id);
@@ -61,14 +63,9 @@ impl<'c, 'a> Walk<'c, 'a> {
             self.body.receiver = Some(id);
         }
         let is_main = self.cx.find_main() == Some(item);
-        let mut names = FxHashMap::default();
-        for param in &function.params {
-            for (name, _) in self.declare(param.pat, visible) {
-                if let Some(first) = names.insert(&name.name, name.span) {
-                    self.cx.duplicate(first, name);
-                }
-            }
-            if let Some(id) = self.cx.resolved.declared_by(param.pat) {
+        self.declare_all(function.params.iter().map(|param| param.pat), visible);
+for param in &function.params {
+if let Some(id) = self.cx.resolved.declared_by(param.pat) {
                 let written = &self.ast[param.ty];
                 let variable = self.variable(id);
                 let is_reference = matches!(written.kind, TypeKind::Ref { .. });
@@ -121,6 +118,25 @@ impl<'c, 'a> Walk<'c, 'a> {
         }
     }
 
+    /// The same for a condition, whose `let`s hold until the end of `body`.
+    fn conditioned(&mut self, body: Span, work: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.conditional, body);
+        self.scoped(work);
+        self.conditional = outer;
+    }
+
+    /// Declares parameters, whose names must differ.
+    fn declare_all(&mut self, pats: impl Iterator<Item = PatId>, visible: Span) {
+        let mut names = FxHashMap::default();
+        for pat in pats {
+            for (name, _) in self.declare(pat, visible) {
+                if let Some(first) = names.insert(&name.name, name.span) {
+                    self.cx.duplicate(first, name);
+                }
+            }
+        }
+    }
+
     pub fn lookup(&self, path: &Path) -> Option<VarId> {
         let name = path.as_ident()?;
         if &*name.name == "self" {
@@ -136,6 +152,12 @@ impl<'c, 'a> Walk<'c, 'a> {
     fn name(&mut self, id: ExprId, path: &Path) -> Option<&mut Variable<'a>> {
         let variable = self.lookup(path)?;
         self.cx.resolved.uses.insert(id, variable);
+        for &(closure, _) in self.closures.iter().filter(|(_, first)| variable < *first) {
+            let captures = self.cx.resolved.captures.entry(closure).or_default();
+            if !captures.contains(&variable) {
+                captures.push(variable);
+            }
+        }
         Some(self.variable(variable))
     }
 
@@ -143,14 +165,43 @@ impl<'c, 'a> Walk<'c, 'a> {
         let span = self.ast[id].span;
         deep(|| match &self.ast[id].kind {
             ExprKind::Path(path) => _ = self.name(id, path).map(|variable| variable.read = true),
-            ExprKind::Call { path, args, .. } => {
-                // No variable can be called, so a function of the same name is the one meant.
-                if let Some(name) = path.as_ident()
-                    && self.cx.names.lexical(self.env.scope, name, Namespace::Value).is_err()
-                {
-                    self.name(id, path);
+            ExprKind::Call { path, bang, args } => {
+                // If the variable cannot be called, a function of the same name is the one meant.
+                if !bang && let Some(variable) = self.name(id, path) {
+                    variable.read = true;
                 }
                 args.iter().for_each(|&arg| self.expr(arg));
+            }
+            ExprKind::Closure(closure) => {
+                let outer = std::mem::take(&mut self.loops);
+                self.closures.push((id, VarId(self.cx.resolved.variables.len() as u32)));
+                self.scoped(|walk| {
+                    let params = closure.params.iter().map(|param| param.pat);
+                    walk.declare_all(params, walk.ast[closure.body].span);
+                    walk.expr(closure.body);
+                });
+                self.closures.pop();
+                self.loops = outer;
+            }
+            ExprKind::Let { pat, value } => {
+                self.expr(*value);
+                self.declare(*pat, Span { start: span.end, ..self.conditional });
+            }
+            ExprKind::Matches { scrutinee, pat, guard } => {
+                self.expr(*scrutinee);
+                self.conditioned(span, |walk| {
+                    walk.declare(*pat, span);
+                    guard.iter().for_each(|&guard| walk.expr(guard));
+                });
+            }
+            ExprKind::If { branches, otherwise } => {
+                for branch in branches {
+                    self.conditioned(self.ast[branch.body].span, |walk| {
+                        walk.expr(branch.condition);
+                        walk.expr(branch.body);
+                    });
+                }
+                otherwise.iter().for_each(|&otherwise| self.expr(otherwise));
             }
             ExprKind::Assign { target, value, .. } => {
                 self.target(*target);
@@ -163,18 +214,17 @@ impl<'c, 'a> Walk<'c, 'a> {
             }
             ExprKind::Match { scrutinee, arms } => {
                 self.expr(*scrutinee);
-                for arm in arms {
-                    self.scoped(|walk| {
+                for arm in arms { self.conditioned(self.ast[arm.body].span, |walk| {
                         let first = walk.ast[arm.guard.unwrap_or(arm.body)].span;
                         walk.declare(arm.pat, first.to(walk.ast[arm.body].span));
                         arm.guard.into_iter().chain([arm.body]).for_each(|it| walk.expr(it));
                     });
                 }
             }
-            ExprKind::While { label, condition, body } => {
-                self.in_loop(Loop { id, label: label.as_ref(), in_condition: true }, *condition);
-                self.in_loop(Loop { id, label: label.as_ref(), in_condition: false }, *body);
-            }
+            ExprKind::While { label, condition, body } => self.conditioned(span, |walk| {
+                walk.in_loop(Loop { id, label: label.as_ref(), in_condition: true }, *condition);
+                walk.in_loop(Loop { id, label: label.as_ref(), in_condition: false }, *body);
+            }),
             ExprKind::Loop { label, body } => {
                 self.in_loop(Loop { id, label: label.as_ref(), in_condition: false }, *body);
             }
@@ -220,7 +270,8 @@ impl<'c, 'a> Walk<'c, 'a> {
         self.scoped(|walk| {
             for stmt in &block.stmts {
                 match stmt.kind {
-                    StmtKind::Let { pat, ty, value } => {
+                    StmtKind::Let { pat, ty, value, otherwise } => {
+otherwise.iter().for_each(|&otherwise| walk.expr(otherwise));
                         let rest = Span { start: stmt.span.end, ..walk.ast[id].span };
                         walk.bind(pat, ty, value, rest);
                     }
@@ -241,7 +292,7 @@ impl<'c, 'a> Walk<'c, 'a> {
         let is_lent = value.is_some_and(|value| written::lent(self.ast, value).is_some())
             || ty
                 .is_some_and(|ty| matches!(self.ast[ty].kind, TypeKind::Ref { mutable: true, .. }));
-        if let PatKind::Binding { mutable: false, sub: None, .. } = self.ast[pat].kind
+        if let PatKind::Binding { mutable: false, by_ref: false, sub: None, .. } = self.ast[pat].kind
             && let Some(id) = self.cx.resolved.declared_by(pat).filter(|_| !is_lent)
         {
             self.variable(id).value = value.map(|value| (value, self.env.scope));

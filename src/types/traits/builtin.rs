@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Claim;
+use crate::abi::Int;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::ItemId;
@@ -129,10 +130,11 @@ impl Checker<'_> {
         true
     }
 
-    /// The result of calling a closure, or a reference to something that can be called.
+    /// The result of calling a closure or a reference to one; or the unsigned twin of an integer.
     pub(super) fn builtin_output(&mut self, claim: &Claim, item: ItemId, site: Span) -> Ty {
         match *self.table.raw(claim.args[0]) {
-            Node::Closure(id) => self.closures[id as usize].result,
+            Node::Int(int) => self.table.add(Node::Int(Int { signed: false, ..int })),
+Node::Closure(id) => self.closures[id as usize].result,
             Node::Ref(_, inner) => self.project(Claim { of: claim.of, args: [inner, claim.args[1]].into() }, item, site),
             _ => Ty::ERROR,
         }

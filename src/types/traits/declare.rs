@@ -88,7 +88,7 @@ impl<'a> Checker<'a> {
         if let Some(Fn | FnMut | FnOnce | Sized | Integer | Signed | Unsigned | Number | Widens) = self.lang.role(claim.of) {
             return Some(error(format!("only the compiler can implement `{name}`")).at(span, ""));
         }
-        let is_local = |item: ItemId| self.same_package(self.ast[item].span, span);
+        let is_local = |item: ItemId| self.syntax.same_crate(self.ast[item].span, span);
         let has_local = claim.args.iter().any(|&ty| self.owner_of(ty).is_some_and(is_local) || self.table.get(ty) == Node::Error);
         (!is_local(claim.of) && !has_local).then(|| {
             error(format!("neither `{name}` nor `{}` is declared in this program", self.show(claim.args[0])))

@@ -9,8 +9,9 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{Ident, ItemId, ItemKind, Segment};
 use crate::types::checker::Checker;
+use crate::types::lang::Lang;
 use crate::types::paths::Meaning;
-use crate::types::resolve::names::{Def, Miss, ScopeId};
+use crate::types::resolve::names::{Def, Miss, Namespace, ScopeId};
 use crate::types::signature::{Env, Omitted};
 use crate::types::table::{Node, Ty};
 
@@ -27,6 +28,16 @@ impl<'a> Checker<'a> {
         };
         let members: &FxHashMap<(Option<ItemId>, &str), _> = &self.members;
         members.get(&(head, name)).cloned().unwrap_or_default()
+    }
+
+    /// The names that `std` gives a built-in type, for suggestions.
+    pub fn builtin_member_names(&mut self, ty: Ty) -> Vec<&'a str> {
+        let slice = self.item_of(ty).map(|item| self.table.add(Node::Slice(item)));
+        let members = self.members.iter().filter(|((head, name), _)| head.is_none() && !name.starts_with("__"));
+        let mut members: Vec<(&str, ItemId)> = members.flat_map(|(key, items)| items.iter().map(|&it| (key.1, it))).collect();
+        members.sort_unstable();
+        members.retain(|&(_, member)| [ty].into_iter().chain(slice).any(|ty| self.is_for(member, ty, false)));
+        members.into_iter().map(|(name, _)| name).collect()
     }
 
     /// Whether the member's `impl` could be for the type. With `is_bounded`, its bounds count too.
@@ -59,6 +70,15 @@ impl<'a> Checker<'a> {
     pub fn trait_members(&self, name: &str) -> Vec<ItemId> {
         let members = self.traits.declared.get(name).into_iter().flatten().copied();
         members.filter(|&member| !matches!(self.ast[member].kind, ItemKind::Alias(_))).collect()
+    }
+
+    /// What the trait offers programs, for suggestions.
+    pub fn trait_names(&self, lang: Lang) -> Vec<&'a str> {
+        let of = self.lang.item(lang);
+        let keys = self.traits.members.keys().filter(|(block, name)| *block == of && !name.starts_with("__"));
+        let mut names: Vec<&str> = keys.map(|&(_, name)| name).collect();
+        names.sort_unstable();
+        names
     }
 
     /// Those of them whose trait the code can use.
@@ -133,6 +153,9 @@ impl<'a> Checker<'a> {
             return Meaning::Error;
         }
         self.mention_def(name.span, Def::Item(member));
+        if name.name.starts_with("__") && self.is_std(self.ast[member].span) && !self.is_std(name.span) {
+            self.missing(name, Miss::Private(self.name(member).span), None, site);
+        }
         let outer = match (of, self.homes[&member].within) {
             _ if matches!(self.ast[member].kind, ItemKind::Error(_)) => None,
             (Some(of), _) => {
@@ -140,7 +163,7 @@ impl<'a> Checker<'a> {
                 Some(self.env_for(of, &claim.args))
             }
             (None, block) => {
-                if self.ast[member].public.is_none() && !self.sees_private(member, site.scope) {
+                if !self.sees(member, self.ast[member].public, site.scope) {
                     self.missing(name, Miss::Private(self.name(member).span), None, site);
                 }
                 let env = block.map(|block| self.impl_env(block));
@@ -175,15 +198,15 @@ impl<'a> Checker<'a> {
         let (all, visible) = (self.trait_members(name), self.visible_members(name, site));
         let hidden = all.iter().find(|it| !visible.contains(it) && types.iter().any(|&ty| self.may_have(**it, ty, false)));
         if let Some(of) = hidden.and_then(|&member| self.declaring_trait(member)) {
-            let path = self.names.elsewhere(self.name(of), crate::types::resolve::names::Namespace::Type, site.scope);
+            let path = self.names.elsewhere(self.name(of), Namespace::Type, site.scope);
             return Some(format!("its trait is not in scope: write `use {};`", path.unwrap_or_else(|| self.item_path(of))));
         }
         let (of, ty) = (self.declaring_trait(*visible.last().or(all.last())?)?, self.table.referent(types[0]));
         let (name, shown) = (&self.name(of).name, self.show(ty));
         let is_own = self.owner_of(ty).is_some_and(|item| !self.is_std(self.ast[item].span));
         Some(match self.lang.role(of) {
-            Some(super::Lang::Iterator) if self.item_of(ty).is_some() => "it is a method of iterators: write `.iter()` first".to_owned(),
-            Some(lang) if is_own && super::Lang::DERIVED.contains(&lang) => format!("put `#[derive({name})]` on `{shown}`"),
+            Some(Lang::Iterator) if self.item_of(ty).is_some() => "it is a method of iterators: write `.iter()` first".to_owned(),
+            Some(lang) if is_own && Lang::DERIVED.contains(&lang) => format!("put `#[derive({name})]` on `{shown}`"),
             _ if is_own || !self.is_std(self.ast[of].span) => format!("it belongs to the trait `{name}`, which `{shown}` does not implement"),
             _ => return None,
         })

@@ -120,7 +120,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether it is for one of its own parameters, or for a reference to one.
-    pub(super) fn is_blanket(&self, block: ItemId) -> bool {
+    pub fn is_blanket(&self, block: ItemId) -> bool {
         let ItemKind::Impl(def) = &self.ast[block].kind else { return false };
         let ty = if let TypeKind::Ref { inner, .. } = self.ast[def.ty].kind { inner } else { def.ty };
         let TypeKind::Path(path) = &self.ast[ty].kind else { return false };
