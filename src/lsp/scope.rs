@@ -50,16 +50,21 @@ impl<'a> Scope<'a> {
             let generics = match &item.kind {
                 ItemKind::Fn(it) => {
                     patterns.extend(
-                        it.params.iter().map(|param| param.pat).filter(|_| inside(it.body)),
+                        it.params
+                            .iter()
+                            .map(|param| param.pat)
+                            .filter(|_| it.body.is_some_and(inside)),
                     );
                     &it.generics
                 }
                 ItemKind::Struct(Struct { generics, .. })
+                | ItemKind::Enum(Enum { generics, .. })
+                | ItemKind::Trait(Trait { generics, .. })
                 | ItemKind::Impl(Impl { generics, .. })
                 | ItemKind::Alias(Alias { generics, .. }) => generics,
                 _ => continue,
             };
-            names.extend(generics.iter().map(|param| &param.name));
+            names.extend(generics.params.iter().map(|param| &param.name));
         }
         for expr in ast.exprs.iter().filter(|expr| touches(expr.span, cursor)) {
             match &expr.kind {

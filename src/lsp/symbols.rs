@@ -32,6 +32,7 @@ pub fn item(program: &Program, id: ItemId) -> Option<Declared> {
         }
         ItemKind::Struct(_) => (SymbolKind::STRUCT, item.span),
         ItemKind::Enum(_) => (SymbolKind::ENUM, item.span),
+        ItemKind::Trait(it) => (SymbolKind::INTERFACE, up_to(it.items_span.start)),
         ItemKind::Alias(_) => (SymbolKind::TYPE_PARAMETER, item.span),
         ItemKind::Const(_) if item.span.range().len() <= SHORT_CONSTANT => {
             (SymbolKind::CONSTANT, item.span)

@@ -49,6 +49,15 @@ macro_rules! arena {
 
 arena!(ItemId => Item in items, ExprId => Expr in exprs, PatId => Pat in pats, TypeId => Type in types);
 
+impl Ast {
+    pub fn argument_span(&self, argument: GenericArg) -> Span {
+        match argument {
+            GenericArg::Type(ty) => self[ty].span,
+            GenericArg::Const(value) => self[value].span,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Ident {
     pub name: Name,
@@ -750,6 +759,8 @@ pub struct MessageArg {
     /// `name = value`
     pub name: Option<Ident>,
     pub value: ExprId,
+    /// The whole argument, which for a named one is an `Assign`.
+    pub written: ExprId,
     /// Whether it is a `{name}` within the string.
     pub captured: bool,
 }

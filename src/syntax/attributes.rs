@@ -12,12 +12,12 @@ pub enum Place<'a> {
     /// `#![…]`
     Inside,
     Item(&'a ItemKind),
-    /// A field or a variant.
-    Member,
+    Field,
+    Variant,
 }
 
-const KNOWN: [&str; 9] =
-    ["test", "cfg", "path", "curve", "derive", "allow", "inline", "must_use", "repr"];
+const KNOWN: [&str; 10] =
+    ["test", "cfg", "path", "curve", "derive", "default", "allow", "inline", "must_use", "repr"];
 
 pub fn check(attrs: &Attrs, place: Place, errors: &mut Vec<Diagnostic>) {
     for (at, attr) in attrs.list.iter().enumerate() {
@@ -32,6 +32,22 @@ pub fn check(attrs: &Attrs, place: Place, errors: &mut Vec<Diagnostic>) {
         } else if let Err(error) = check_one(&attr.meta, place) {
             errors.push(error);
         }
+    }
+}
+
+/// Checks the attributes of an item's fields and variants, or inside its braces.
+pub fn check_members(item: &ItemKind, errors: &mut Vec<Diagnostic>) {
+    let mut check = |attrs, place| check(attrs, place, errors);
+    match item {
+        ItemKind::Struct(it) => it.fields.iter().for_each(|f| check(&f.attrs, Place::Field)),
+        ItemKind::Enum(it) => {
+            for variant in &it.variants {
+                check(&variant.attrs, Place::Variant);
+                variant.fields.iter().for_each(|f| check(&f.attrs, Place::Field));
+            }
+        }
+        ItemKind::Mod(Mod { inline: Some(body), .. }) => check(&body.attrs, Place::Inside),
+        _ => {}
     }
 }
 
@@ -64,10 +80,18 @@ fn check_one(meta: &Meta, place: Place) -> Result<(), Diagnostic> {
             let home = "at the top of the file, as `#![curve = \"bn254\"]`";
             (matches!(place, Place::Inside), home, is_text, "`#![curve = \"bn254\"]`")
         }
-        "derive" => (on_data, "before a struct or an enum", is_list, "`#[derive(Clone, Copy)]`"),
+        "derive" => {
+            let is_name = |meta: &Meta| matches!(meta.value, MetaValue::Word);
+            let formed = matches!(&meta.value, MetaValue::List(list) if list.iter().all(is_name));
+            (on_data, "before a struct or an enum", formed, "`#[derive(Clone, Copy)]`")
+        }
+        "default" => {
+            let placed = matches!(place, Place::Variant);
+            (placed, "before a variant", !is_list && !is_text, "`#[default]`")
+        }
         "repr" => (on_data, "before a struct or an enum", is_list, "`#[repr(u8)]`"),
         "allow" => (true, "", is_list, "`#[allow(unused_variables)]`"),
-        "inline" | "must_use" | "rustfmt::skip" => return Ok(()),
+        "builtin" | "inline" | "must_use" | "rustfmt::skip" => return Ok(()),
         _ => return Err(unknown(meta)),
     };
     let error = |message: String| Diagnostic::error(Code::BadAttribute, message).at(meta.span, "");

@@ -10,8 +10,23 @@ use super::token::{Kind, Token, word_length};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 
-/// The functions that may be called with Rust's `!`.
-const MACROS: [&str; 5] = ["assert", "assert_eq", "assert_ne", "panic", "dbg"];
+/// The names that a `!` may follow, other than `matches`.
+const MACROS: [&str; 14] = [
+    "assert",
+    "assert_eq",
+    "assert_ne",
+    "debug_assert",
+    "debug_assert_eq",
+    "debug_assert_ne",
+    "panic",
+    "unreachable",
+    "todo",
+    "unimplemented",
+    "dbg",
+    "include_bytes",
+    "include_json",
+    "yield",
+];
 
 #[derive(Debug, Default)]
 pub struct Lexed {
@@ -150,7 +165,7 @@ pub fn prepare(text: &str, written: &[Token], errors: &mut Vec<Diagnostic>) -> V
     let spelling = |token: &Token| &text[token.span.range()];
     let mut tokens: Vec<Token> = Vec::with_capacity(written.len());
     let mut rest = written;
-    while let Some(&first) = rest.first() {
+    while let Some(mut first) = rest.first().copied() {
         let kind_at = |at: usize| rest.get(at).map(|token| token.kind);
         let touches = |at: usize| rest[at - 1].span.end == rest[at].span.start;
         let previous = tokens.last();
@@ -160,6 +175,24 @@ pub fn prepare(text: &str, written: &[Token], errors: &mut Vec<Diagnostic>) -> V
             (Kind::And, Some(Kind::Mut)) => (Kind::AndMut, 2),
             (Kind::Bang, _) if previous.is_some_and(|name| MACROS.contains(&spelling(name))) => {
                 (Kind::MacroBang, 1)
+            }
+            (Kind::Bang, _) if previous.is_some_and(|name| spelling(name) == "matches") => {
+                (Kind::MatchesBang, 1)
+            }
+            (Kind::Else, _) if previous.is_none_or(|token| token.kind != Kind::CloseBrace) => {
+                (Kind::LetElse, 1)
+            }
+            (Kind::AndAnd, Some(Kind::Mut)) => {
+                let (outer, inner) = halves(first.span);
+                tokens.push(Token { kind: Kind::And, span: outer });
+                first.span = inner;
+                (Kind::AndMut, 2)
+            }
+            (Kind::Less, _) if spelling(&first) == "<<" => {
+                let (left, right) = halves(first.span);
+                tokens.push(Token { kind: Kind::LessJoined, span: left });
+                first.span = right;
+                (Kind::Less, 1)
             }
             (Kind::Pub, Some(Kind::OpenParen))
                 if kind_at(3) == Some(Kind::CloseParen)
@@ -197,6 +230,10 @@ pub fn prepare(text: &str, written: &[Token], errors: &mut Vec<Diagnostic>) -> V
         rest = &rest[count..];
     }
     tokens
+}
+
+fn halves(pair: Span) -> (Span, Span) {
+    (Span { end: pair.start + 1, ..pair }, Span { start: pair.start + 1, ..pair })
 }
 
 /// Adds one file to the hash that ties a proving key to its source.

@@ -97,6 +97,16 @@ fn is_number_type(name: &str) -> bool {
 
 /// The bytes between the quotes of any kind of string, or of a byte.
 pub fn string(text: &str, span: Span) -> Result<Vec<u8>, Diagnostic> {
+    decode(text, span, |_, _| {})
+}
+
+/// Before each character or escape and at the end, tells `mark` how many bytes there are so far,
+/// and the place in the file.
+pub fn decode(
+    text: &str,
+    span: Span,
+    mut mark: impl FnMut(usize, u32),
+) -> Result<Vec<u8>, Diagnostic> {
     let open = text.find(['"', '\'']).expect("the lexer found a quote") + 1;
     let (is_bytes, is_raw) = (text.starts_with('b'), text[..open].contains('r'));
     let close = text.trim_end_matches('#').len() - 1;
@@ -104,6 +114,7 @@ pub fn string(text: &str, span: Span) -> Result<Vec<u8>, Diagnostic> {
     let mut rest = &text[open..close];
     while let Some(c) = rest.chars().next() {
         let start = span.start + (close - rest.len()) as u32;
+        mark(bytes.len(), start);
         let here = |length: usize| Span { start, end: start + length as u32, ..span };
         rest = &rest[c.len_utf8()..];
         if c == '\\' && !is_raw {
@@ -119,6 +130,7 @@ pub fn string(text: &str, span: Span) -> Result<Vec<u8>, Diagnostic> {
             bytes.extend(c.encode_utf8(&mut [0; 4]).bytes());
         }
     }
+    mark(bytes.len(), span.start + close as u32);
     Ok(bytes)
 }
 

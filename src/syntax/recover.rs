@@ -22,7 +22,7 @@ impl Expected {
     }
 
     pub fn statement(&self) -> bool {
-        self.has("let")
+        self.has("let") && self.item()
     }
 
     pub fn item(&self) -> bool {
@@ -30,7 +30,7 @@ impl Expected {
     }
 
     pub fn pattern(&self) -> bool {
-        self.has("mut") && self.has("_")
+        self.has("ref") && self.has("_")
     }
 
     pub fn ty(&self) -> bool {
@@ -143,7 +143,8 @@ impl Stuck<'_> {
                     || matches!(kind, Return | Break | Continue | Foreign | HashBang | Bad)
             }
             CloseBracket if self.is_attribute(at - 1) => false,
-            Pub | Hint | Less | Comma => false,
+            Pub | Hint | Less | Comma | Colon | Arrow | Eq | AndAnd if kind != Let => false,
+            Pub | Hint | Less | Comma | AndAnd | If | While => false,
             _ => (begins_item || kind == Let) && self.starts_line(at),
         }
     }
@@ -241,8 +242,8 @@ fn placeholder(stuck: &Stuck, range: Range<usize>, brace: Option<usize>) -> Vec<
     let at_end = |kind| Token { kind, span: Span { start: whole.end, ..whole } };
     let from_keyword = stuck.keyword(&range).map_or(&[][..], |at| &stuck.tokens[at..range.end]);
 
-    let among_items =
-        brace.is_none_or(|at| matches!(stuck.owner(at), Some(Kind::Impl | Kind::Mod)));
+    let among_items = brace
+        .is_none_or(|at| matches!(stuck.owner(at), Some(Kind::Impl | Kind::Trait | Kind::Mod)));
     if among_items || from_keyword.first().is_some_and(|token| token.kind.defines()) {
         let head = from_keyword.iter().skip(1).take(2).take_while(|token| !token.kind.opens());
         let name = head.copied().find(|token| token.kind == Kind::Name);

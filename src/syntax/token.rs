@@ -36,7 +36,7 @@ pub enum Kind {
     #[token("//", line_comment)] #[token("/*", block_comment)] Comment,
 
     /// A binary operator that has no other use.
-    #[regex(r"[+/%^]|<<|==|!=|<=")] Operator,
+    #[regex(r"[/%^]|==|!=|<=")] Operator,
     #[regex(r"([-+*/%^&|]|<<)=")] OperatorEq,
     #[token("(")] OpenParen,
     #[token(")")] CloseParen,
@@ -54,9 +54,11 @@ pub enum Kind {
     #[token("->")] Arrow,
     #[token("=>")] FatArrow,
     #[token("=")] Eq,
-    #[token("<")] Less,
+    /// At first also `<<`, which is then split.
+    #[regex("<<?")] Less,
     /// At first also `>>`, `>=` and `>>=`, which are then split.
     #[regex(">>?=?")] Greater,
+    #[token("+")] Plus,
     #[token("-")] Minus,
     #[token("*")] Star,
     #[token("!")] Bang,
@@ -64,20 +66,25 @@ pub enum Kind {
     #[token("&&")] AndAnd,
     #[token("|")] Or,
     #[token("||")] OrOr,
+    #[token("?")] Question,
     #[token("@")] At,
     #[token("#")] Hash,
     #[token("#!")] HashBang,
     /// A word or a sign of Rust or of circom that no rule of the grammar accepts.
-    #[regex(r"[?~$]|\.\.\.|<==|==>|===")] Foreign,
+    #[regex(r"[~$]|\.\.\.|<==|==>|===")] Foreign,
 
     // Words, told from names by `keyword`.
-    As, Break, Const, Continue, Else, Enum, Fn, For, If, Impl, In, Let, Loop, Match, Mod, Mut, Pub,
-    Return, Struct, Type, Use, While, Underscore,
+    As, Break, Const, Continue, Else, Enum, Fn, For, If, Impl, In, Let, Loop, Match, Mod, Move, Mut,
+    Pub, Ref, Return, Struct, Trait, Type, Use, Where, While, Underscore,
 
     /// `hint` before `fn`; elsewhere it is a name.
     Hint,
     /// `const` before a block.
     ConstBlock,
+    /// An `else` that follows no block.
+    LetElse,
+    /// The first `<` of `<<`.
+    LessJoined,
     /// A `>` that touches the next piece of its operator.
     GreaterJoined,
     /// The first `>` of `>>=`.
@@ -86,6 +93,8 @@ pub enum Kind {
     AndMut,
     /// The `!` of `assert!` and its kin.
     MacroBang,
+    /// The `!` of `matches!`, which takes a pattern.
+    MatchesBang,
     /// Stands for an expression or a type that has been reported.
     Bad,
     /// Stands for an item that has been reported. Its name follows.
@@ -110,17 +119,20 @@ impl Kind {
             "loop" => Kind::Loop,
             "match" => Kind::Match,
             "mod" => Kind::Mod,
+            "move" => Kind::Move,
             "mut" => Kind::Mut,
             "pub" => Kind::Pub,
+            "ref" => Kind::Ref,
             "return" => Kind::Return,
             "struct" => Kind::Struct,
+            "trait" => Kind::Trait,
             "type" => Kind::Type,
             "use" => Kind::Use,
+            "where" => Kind::Where,
             "while" => Kind::While,
             "_" => Kind::Underscore,
             "true" | "false" => Kind::Literal,
-            "async" | "await" | "dyn" | "extern" | "move" | "ref" | "static" | "trait"
-            | "unsafe" | "where" => Kind::Foreign,
+            "async" | "await" | "dyn" | "extern" | "static" | "unsafe" => Kind::Foreign,
             _ => return None,
         })
     }
@@ -146,7 +158,7 @@ impl Kind {
     /// Whether it is the keyword of an item.
     pub fn defines(self) -> bool {
         use Kind::*;
-        matches!(self, Fn | Struct | Enum | Impl | Const | Type | Use | Mod)
+        matches!(self, Fn | Struct | Enum | Trait | Impl | Const | Type | Use | Mod)
     }
 }
 

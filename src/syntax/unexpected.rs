@@ -48,7 +48,8 @@ fn missing(stuck: &Stuck) -> Option<Kind> {
     });
     let is_word = matches!(kind, Some(Name | Number | String | Literal | Pub));
     let next_statement = matches!(kind, None | Some(CloseBrace | Let))
-        || (new_line && !matches!(kind, Some(OpenBrace | Else | Comma | Colon | FatArrow)));
+        || (new_line
+            && !matches!(kind, Some(OpenBrace | Else | LetElse | Comma | Colon | FatArrow)));
     let in_brackets = stuck.opener(stuck.at).is_some_and(|at| stuck.tokens[at].kind != OpenBrace);
     if expected.has(";") && !expected.statement() && next_statement && !in_brackets {
         Some(Semicolon)
@@ -67,7 +68,7 @@ fn found(stuck: &Stuck) -> (String, Span) {
     // Show an operator that the lexer split in one piece.
     let last = match stuck.kind(0) {
         Some(Kind::GreaterJoinedTwice) => 2,
-        Some(Kind::GreaterJoined) => 1,
+        Some(Kind::GreaterJoined | Kind::LessJoined) => 1,
         _ => 0,
     };
     let span = stuck.token(last).map_or(stuck.span(), |token| stuck.span().to(token.span));
@@ -156,18 +157,21 @@ fn advice(stuck: &Stuck) -> Option<&'static str> {
         }
         Arrow if expected.has("=>") => "an arm of a `match` is written `pattern => value`",
         Semicolon if expected.has(",") && expected.has("}") => "separate these with `,`",
-        Semicolon if owner == Some(Fn) && expected.has("{") => "a function needs a body",
-        Else if before == Some(Semicolon) => "remove the `;` before `else`",
-        Operator | As | Less | Greater | GreaterJoined | OrOr | Or
+        Else if owner == Some(Let) && expected.has(";") => {
+            "before the `else` of a `let`, put a value that ends in `}` in parentheses"
+        }
+        LetElse if before == Some(Semicolon) => "remove the `;` before `else`",
+        Operator | Plus | As | Less | Greater | GreaterJoined | OrOr | Or
             if before == Some(CloseBrace) && (expected.statement() || expected.pattern()) =>
         {
             "a block at the start of a statement ends it; put the block in parentheses"
         }
-        Operator | Star | Minus if expected.has(">") && !expected.operator() => {
+        Operator | Plus | Star | Minus if expected.has(">") && !expected.operator() => {
             "put an expression among generic arguments in braces, as in `{ N + 1 }`"
         }
-        Dot if expected.operator() => "put the cast in parentheses, as in `(x as u32).pow(2)`",
-        OpenParen if expected.operator() => "only a function or a method can be called, by name",
+        Dot | Question if expected.operator() => {
+            "put the cast in parentheses, as in `(x as u32).pow(2)`"
+        }
         Number | Literal | Name | Return | Break | Continue
             if expected.has("{")
                 && expected.operator()

@@ -5,10 +5,6 @@ use super::recover::Stuck;
 use super::token::Kind;
 use crate::diagnostic::{Code, Diagnostic};
 
-const GENERIC: &str = "write a plain `impl`, or a generic function, which is checked for each use";
-const NO_BOUND: &str =
-    "remove it: a generic function is checked for each type that it is used with";
-
 pub fn recognise(stuck: &Stuck) -> Option<Diagnostic> {
     let (offset, name, help) = rust_macro(stuck)
         .or_else(|| rust(stuck).map(|(name, help)| (0, name.to_owned(), help)))
@@ -30,16 +26,18 @@ fn rust_macro(stuck: &Stuck) -> Option<Refusal> {
     let name = stuck.word(offset);
     let help = match name {
         "macro_rules" => return Some((offset, "macros".to_owned(), "write a function")),
-        "vec" => "write an array: `[1, 2, 3]` or `[0; N]`",
+        "vec" => "write an array, `[1, 2, 3]` or `[0; N]`, or push to a `BoundedVec`",
         "println" | "print" | "eprintln" | "eprint" | "format" => {
             "`dbg(x)` prints a value under `zkc run` and `zkc test`"
         }
-        "unreachable" | "todo" | "unimplemented" => "write `panic()`",
-        "debug_assert" | "debug_assert_eq" | "debug_assert_ne" => {
-            "write `assert`, `assert_eq` or `assert_ne`; they always hold"
+        "write" | "writeln" | "concat" | "stringify" => "text is an array of bytes",
+        "include_str" => "write `include_bytes!`: text is an array of bytes",
+        "include" => "load another file with `mod name;`",
+        "cfg" => "put `#[cfg(…)]` before an item",
+        _ => {
+            "the macros are `assert!` and its kin, `panic!`, `unreachable!`, `todo!`, `matches!`, \
+             `dbg!`, `include_bytes!` and `include_json!`"
         }
-        "matches" => "write a `match` whose arms give `true` and `false`",
-        _ => "only `assert`, `assert_eq`, `assert_ne`, `panic` and `dbg` may take a `!`",
     };
     Some((offset, format!("`{name}!` macro"), help))
 }
@@ -48,60 +46,39 @@ fn rust(stuck: &Stuck) -> Option<(&'static str, &'static str)> {
     use Kind::*;
     let expected = &stuck.expected;
     let (before, kind) = (stuck.kind(-1), stuck.kind(0)?);
-    let owner = stuck.owner(stuck.at);
-    let closure = ("closures", "write a `fn`, or a `for` loop");
-    let in_enum = || stuck.opener(stuck.at).is_some_and(|open| stuck.owner(open) == Some(Enum));
+    let is_ternary = || {
+        let rest = &stuck.tokens[stuck.at..stuck.statement(stuck.at).0.end];
+        !stuck.starts_line(stuck.at) && rest.iter().any(|token| token.kind == Colon)
+    };
     // Used as a variable, a reserved word is just a badly chosen name.
     if kind == Foreign && stuck.word(0).len() > 1 && matches!(stuck.kind(1), Some(Eq | Colon)) {
         return None;
     }
     Some(match (kind, stuck.word(0)) {
-        (Foreign, "trait") => ("traits", GENERIC),
-        (Foreign, "dyn") => ("trait objects", "use a generic parameter, or an `enum` and `match`"),
-        (Foreign, "where") => ("`where` clauses", NO_BOUND),
+        (Foreign, "dyn") => ("trait objects", "write `impl Trait`, or use an `enum` and `match`"),
         (Foreign, "static") => ("`static` items", "write `const`"),
         (Foreign, "unsafe") => ("`unsafe`", "code that emits no constraints goes in a `hint fn`"),
         (Foreign, "extern") => ("`extern`", "load another file with `mod name;`"),
         (Foreign, "async" | "await") => ("`async` or `await`", "call the function directly"),
-        (Foreign, "ref") => ("`ref` patterns", "remove `ref`: everything is a value"),
-        (Foreign, "move") => closure,
         (Foreign, "...") => ("`...`", "a range that includes its end is written `..=`"),
-        (Foreign, "?")
-            if stuck.kind(1).is_some_and(|next| matches!(next, Name | Number | Literal)) =>
-        {
+        (Name | Number | Literal, _) if before == Some(Question) && is_ternary() => {
             ("`? :` operator", "write `if c { a } else { b }`")
         }
-        (Foreign, "?") => ("`?` operator", "there is no `Option` or `Result`; use `assert`"),
-        (Or | OrOr, _) if expected.expression() && before != Some(CloseBrace) => closure,
-        (For, _) if owner == Some(Impl) => ("traits", GENERIC),
-        (Impl, _) if expected.ty() => {
-            ("`impl Trait` types", "use a generic parameter: `fn f<T>(x: T)`")
-        }
-        (Fn, _) if expected.ty() => ("function types", "call the function by its name"),
         (Star, _) if expected.ty() => ("pointers", "pass the value itself, or `&mut` to change it"),
         (Bang, _) if expected.ty() => ("`!` type", "leave the result's type out"),
-        (Label, _) if expected.ty() || before == Some(Less) || expected.has("const") => {
-            ("lifetimes", "remove it: everything is a value, and `&` changes nothing")
-        }
+        (Bang, _) if before == Some(Impl) => ("negative `impl`s", "remove it"),
         (OpenBrace, _) if before == Some(Colon) && stuck.kind(-2) == Some(Label) => {
             ("labels on blocks", "label a `loop`, or move the block to a function and `return`")
         }
-        (Colon, _) if expected.has(">") && !expected.operator() && !expected.has("::") => {
-            ("trait bounds", "remove the bound; for a length, write `const N: usize`")
-        }
-        (Eq, _)
-            if expected.has(">") && !expected.operator() && owner.is_some_and(Kind::defines) =>
+        (Colon, _)
+            if before == Some(Name)
+                && expected.has(">")
+                && expected.has("=")
+                && expected.has("::")
+                && !expected.operator()
+                && matches!(stuck.kind(-2), Some(Less | Comma)) =>
         {
-            ("defaults for generic parameters", "give the argument at each use")
-        }
-        (Let, _) if before == Some(If) => ("`if let`", "write a `match`"),
-        (Let, _) if before == Some(While) => ("`while let`", "write a `loop` with a `match` in it"),
-        (Else, _) if owner == Some(Let) && expected.has(";") => ("`let … else`", "write a `match`"),
-        (OpenParen | OpenBrace, _) if before == Some(Name) && expected.has("=") && in_enum() => {
-            ("variants with fields", "put the data in a struct, beside a plain `enum`")
-        }
-        (Less, _) if stuck.kind(-2) == Some(Enum) => {
-            ("generic enums", "variants have no fields; put the data in a struct")
+            ("bounds among generic arguments", "move the bound to a `where`, as in `I::Item: Copy`")
         }
         _ => return None,
     })

@@ -41,7 +41,7 @@ fn body(program: &Program) -> &Block {
     let ItemKind::Fn(function) = &program.ast[program[program.root].items[0]].kind else {
         panic!()
     };
-    let ExprKind::Block(block) = &program.ast[function.body].kind else { panic!() };
+    let ExprKind::Block(block) = &program.ast[function.body.unwrap()].kind else { panic!() };
     block
 }
 

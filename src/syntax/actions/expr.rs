@@ -3,6 +3,7 @@
 use std::iter::Peekable;
 use std::vec::IntoIter;
 
+use super::item::Home;
 use super::{Builder, Enclosed, FieldItem, pushed};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
@@ -36,9 +37,12 @@ fn operator(symbol: &str) -> Option<BinaryOp> {
 
 /// Operands and operators as written, of any precedence.
 pub struct Chain {
-    first: ExprId,
-    rest: Vec<Operation>,
+    pub(super) first: ExprId,
+    pub(super) rest: Vec<Operation>,
 }
+
+/// `move |a, b|`
+pub type Bars = (Option<Token>, Enclosed<ClosureParam>);
 
 impl Chain {
     pub fn new(first: ExprId) -> Chain {
@@ -135,6 +139,25 @@ impl Builder<'_> {
             operand = self.expr(ExprKind::Unary { op, operand }, span);
         }
         self.expr(ExprKind::Unary { op, operand }, span)
+    }
+
+    pub fn closure(
+        &mut self,
+        (keyword, all): Bars,
+        result: Option<TypeId>,
+        body: ExprId,
+    ) -> ExprId {
+        let span = keyword.map_or(all.span, |token| token.span).to(self.ast[body].span);
+        let (is_move, params, params_span) = (keyword.is_some(), all.list, all.span);
+        self.expr(ExprKind::Closure(Closure { is_move, params, params_span, result, body }), span)
+    }
+
+    pub fn attempt(&mut self, value: ExprId, sign: Token) -> ExprId {
+        self.expr(ExprKind::Try(value), self.ast[value].span.to(sign.span))
+    }
+
+    pub fn field(&mut self, base: ExprId, name: Ident) -> ExprId {
+        self.member(base, (Segment::plain(name), None))
     }
 
     pub fn member(&mut self, base: ExprId, member: (Segment, Option<Enclosed<ExprId>>)) -> ExprId {
@@ -252,6 +275,7 @@ impl Builder<'_> {
     }
 
     pub fn item_stmt(&mut self, id: ItemId) -> Stmt {
+        self.check_place(id, Home::Free);
         let item = &mut self.ast[id];
         if let ItemKind::Mod(module) = &item.kind {
             let error =

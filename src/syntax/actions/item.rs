@@ -15,6 +15,18 @@ pub enum Parameter {
     Named(Param),
 }
 
+pub type Fields = (StructShape, Enclosed<FieldDef>);
+
+/// What holds an item.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Home {
+    /// A module or a block.
+    Free,
+    Trait,
+    Impl,
+    TraitImpl,
+}
+
 impl Builder<'_> {
     pub fn item(
         &mut self,
@@ -56,7 +68,12 @@ impl Builder<'_> {
         lines.collect::<Vec<_>>().join("\n")
     }
 
-    pub fn module_body(&self, (list, items): (Vec<Attr>, Vec<ItemId>), span: Span) -> ModuleBody {
+    pub fn module_body(
+        &mut self,
+        (list, items): (Vec<Attr>, Vec<ItemId>),
+        span: Span,
+    ) -> ModuleBody {
+        items.iter().for_each(|&id| self.check_place(id, Home::Free));
         let end = items.first().map_or(span.end, |&first| self.ast[first].span.start);
         ModuleBody { attrs: Attrs { docs: self.docs(span.start, end, "//!"), list }, items, span }
     }
@@ -136,7 +153,7 @@ impl Builder<'_> {
             PatKind::Ref { mutable, inner } => (Some(mutable), inner),
             _ => (None, pat),
         };
-        if let PatKind::Binding { name, mutable, sub: None } = &self.ast[inner].kind
+        if let PatKind::Binding { name, by_ref: false, mutable, sub: None } = &self.ast[inner].kind
             && &*name.name == "self"
         {
             if ty.is_some() || public.is_some() {
@@ -157,15 +174,30 @@ impl Builder<'_> {
         Parameter::Named(Param { public, pat, ty, span })
     }
 
-    pub fn function(
+    /// `&'a self`, `&'a mut self`
+    pub fn lasting_receiver(
+        &mut self,
+        public: Option<Token>,
+        sign: Token,
+        mutable: Option<Token>,
+        name: Ident,
+    ) -> Parameter {
+        let span = public.unwrap_or(sign).to_span(name.span);
+        if &*name.name != "self" || public.is_some() {
+            let error = Diagnostic::error(Code::UnexpectedToken, "a pattern takes no lifetime");
+            self.errors.push(error.at(span, "").help("write `&'a self`, or `name: &'a Type`"));
+        }
+        Parameter::Receiver(Receiver { by_ref: true, mutable: mutable.is_some(), span })
+    }
+
+    pub fn function_head(
         &mut self,
         keyword: Token,
         name: Ident,
-        generics: Vec<GenericParam>,
+        generics: Generics,
         all: Enclosed<Parameter>,
         result: Option<TypeId>,
-        body: ExprId,
-    ) -> (ItemKind, Span) {
+    ) -> Function {
         let (mut receiver, mut params) = (None, Vec::new());
         for (at, parameter) in all.list.into_iter().enumerate() {
             match parameter {
@@ -178,7 +210,7 @@ impl Builder<'_> {
                 }
             }
         }
-        let function = Function {
+        Function {
             is_hint: keyword.kind == Kind::Hint,
             is_const: keyword.kind == Kind::Const,
             name,
@@ -187,9 +219,17 @@ impl Builder<'_> {
             params,
             params_span: all.span,
             result,
-            body,
-        };
-        (ItemKind::Fn(function), keyword.to_span(self.ast[body].span))
+            body: None,
+        }
+    }
+
+    pub fn function(
+        &self,
+        (keyword, head): (Token, Function),
+        body: Option<ExprId>,
+        end: Span,
+    ) -> (ItemKind, Span) {
+        (ItemKind::Fn(Function { body, ..head }), keyword.to_span(end))
     }
 
     pub fn field_def(
@@ -209,19 +249,10 @@ impl Builder<'_> {
         &mut self,
         span: Span,
         name: Ident,
-        generics: Vec<GenericParam>,
-        shape: StructShape,
-        fields: Option<Enclosed<FieldDef>>,
+        generics: Generics,
+        fields: Option<Fields>,
     ) -> (ItemKind, Span) {
-        let (mut fields, fields_span) = match fields {
-            Some(all) => (all.list, all.span),
-            None => (Vec::new(), Span { start: span.end, ..span }),
-        };
-        if shape == StructShape::Tuple {
-            for (position, field) in fields.iter_mut().enumerate() {
-                field.name.name = position.to_string().into();
-            }
-        }
+        let (shape, fields, fields_span) = numbered(fields, span);
         (ItemKind::Struct(Struct { name, generics, shape, fields, fields_span }), span)
     }
 
@@ -229,31 +260,119 @@ impl Builder<'_> {
         &mut self,
         list: Vec<Attr>,
         name: Ident,
+        fields: Option<Fields>,
         discriminant: Option<ExprId>,
     ) -> Variant {
-        let span = name.span.to(discriminant.map_or(name.span, |value| self.ast[value].span));
-        Variant { attrs: self.attrs(list, span), name, discriminant, span }
+        let (shape, fields, fields_span) = numbered(fields, name.span);
+        for public in fields.iter().filter_map(|field| field.public) {
+            self.needless_pub(public, "a variant's fields are as public as its enum");
+        }
+        let span = name.span.to(discriminant.map_or(fields_span, |value| self.ast[value].span));
+        let attrs = self.attrs(list, span);
+        Variant { attrs, name, shape, fields, fields_span, discriminant, span }
     }
 
+    fn needless_pub(&mut self, span: Span, why: &str) {
+        let error = Diagnostic::error(Code::Misplaced, "`pub` is not allowed here");
+        self.errors.push(error.at(span, "remove it").help(why));
+    }
+
+    pub fn trait_item(
+        &mut self,
+        keyword: Token,
+        name: Ident,
+        generics: Generics,
+        supertraits: Vec<Bound>,
+        (items, items_span): (Vec<ItemId>, Span),
+    ) -> (ItemKind, Span) {
+        items.iter().for_each(|&id| self.check_place(id, Home::Trait));
+        let it = Trait { name, generics, supertraits, items, items_span };
+        (ItemKind::Trait(it), keyword.to_span(items_span))
+    }
+
+    /// `impl first`, or `impl first for second`.
     pub fn implementation(
         &mut self,
-        generics: Vec<GenericParam>,
-        ty: TypeId,
-        items: Vec<ItemId>,
-    ) -> ItemKind {
-        for &id in &items {
-            let item = &mut self.ast[id];
-            if !matches!(item.kind, ItemKind::Fn(_) | ItemKind::Const(_) | ItemKind::Error(_)) {
-                let name = item.name().cloned();
-                let error = Diagnostic::error(
-                    Code::Misplaced,
-                    "an `impl` holds only functions and constants",
-                );
-                let span = name.as_ref().map_or(item.span, |name| name.span);
-                self.errors.push(error.at(span, "move this out of the `impl`"));
-                item.kind = ItemKind::Error(name);
+        keyword: Token,
+        generics: Generics,
+        first: TypeId,
+        second: Option<TypeId>,
+        (items, items_span): (Vec<ItemId>, Span),
+    ) -> (ItemKind, Span) {
+        let span = keyword.to_span(items_span);
+        let of_trait = match (&self.ast[first].kind, second) {
+            (_, None) => None,
+            (TypeKind::Path(path), _) => Some(path.clone()),
+            (TypeKind::Error, _) => return (ItemKind::Error(None), span),
+            _ => {
+                let error =
+                    Diagnostic::error(Code::UnexpectedToken, "expected a trait, found a type")
+                        .at(self.ast[first].span, "")
+                        .help("write `impl Trait for Type`");
+                self.errors.push(error);
+                return (ItemKind::Error(None), span);
             }
-        }
-        ItemKind::Impl(Impl { generics, ty, items })
+        };
+        let home = if of_trait.is_some() { Home::TraitImpl } else { Home::Impl };
+        items.iter().for_each(|&id| self.check_place(id, home));
+        let ty = second.unwrap_or(first);
+        (ItemKind::Impl(Impl { generics, of_trait, ty, items, items_span }), span)
     }
+
+    /// Turns an item that cannot stand in its home into an error.
+    pub(super) fn check_place(&mut self, id: ItemId, home: Home) {
+        let item = &self.ast[id];
+        let name = item.name().cloned();
+        if let Some((message, cure)) = misplaced(item, home) {
+            let span = name.as_ref().map_or(item.span, |name| name.span);
+            self.errors.push(Diagnostic::error(Code::Misplaced, message).at(span, cure));
+            self.ast[id].kind = ItemKind::Error(name);
+        } else if let (Some(public), Home::Trait | Home::TraitImpl) = (item.public, home)
+            && !matches!(item.kind, ItemKind::Error(_))
+        {
+            self.needless_pub(public, "a trait's items are as public as the trait");
+        }
+    }
+}
+
+/// What is wrong with an item in this home, and the cure.
+fn misplaced(item: &Item, home: Home) -> Option<(&'static str, &'static str)> {
+    let declares = home == Home::Trait;
+    Some(match &item.kind {
+        ItemKind::Fn(Function { body: None, .. })
+            if !declares && item.attrs.find("builtin").is_none() =>
+        {
+            ("a function needs a body", "only a trait can leave it out")
+        }
+        ItemKind::Const(Const { value: None, .. }) if !declares => {
+            ("a constant needs a value", "only a trait can leave it out")
+        }
+        ItemKind::Fn(_) | ItemKind::Const(_) | ItemKind::Error(_) => return None,
+        _ if home == Home::Impl => {
+            ("an `impl` holds only functions and constants", "move this out of the `impl`")
+        }
+        ItemKind::Alias(Alias { ty, bounds, .. }) => match (declares, ty) {
+            (true, Some(_)) => ("an associated type has no default", "give it in each `impl`"),
+            (false, None) => ("this type needs a definition", "add `= TYPE`"),
+            (false, _) if !bounds.is_empty() => {
+                ("only a trait's associated type takes bounds", "remove its bounds")
+            }
+            _ => return None,
+        },
+        _ if home == Home::Free => return None,
+        _ => ("a trait holds only functions, constants and types", "move this out"),
+    })
+}
+
+/// Names the fields of a tuple. With no fields, their span is the empty end of `owner`.
+fn numbered(fields: Option<Fields>, owner: Span) -> (StructShape, Vec<FieldDef>, Span) {
+    let Some((shape, Enclosed { mut list, span, .. })) = fields else {
+        return (StructShape::Unit, Vec::new(), Span { start: owner.end, ..owner });
+    };
+    if shape == StructShape::Tuple {
+        for (position, field) in list.iter_mut().enumerate() {
+            field.name.name = position.to_string().into();
+        }
+    }
+    (shape, list, span)
 }

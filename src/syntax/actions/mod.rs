@@ -2,11 +2,20 @@
 //! rule out.
 
 mod expr;
+mod generics;
 mod item;
+mod lets;
+mod macros;
 mod pattern;
+mod ty;
 
-pub use expr::Chain;
-pub use item::Parameter;
+pub use expr::{Bars, Chain};
+pub use generics::*;
+pub use item::{Fields, Parameter};
+pub use lets::Lets;
+pub use macros::operands;
+pub use pattern::Mode;
+pub use ty::Qualifier;
 
 use super::ast::*;
 use super::token::{Kind, Token};
@@ -130,55 +139,6 @@ impl<'a> Builder<'a> {
             self.errors.push(error.at(ident.span, "choose another name"));
         }
         ident
-    }
-
-    pub fn path(&mut self, names: Vec<Ident>) -> Path {
-        let span = names[0].span.to(names[names.len() - 1].span);
-        let segments = names.into_iter().map(|ident| Segment { ident, args: Vec::new() });
-        Path { segments: segments.collect(), span }
-    }
-
-    pub fn path_name(&mut self, path: Path, ident: Ident) -> Path {
-        let span = path.span.to(ident.span);
-        Path { segments: pushed(path.segments, Segment { ident, args: Vec::new() }), span }
-    }
-
-    pub fn path_args(&mut self, mut path: Path, args: Enclosed<GenericArg>) -> Path {
-        let last = path.segments.last_mut().expect("a path has a segment");
-        if !last.args.is_empty() {
-            let error = Diagnostic::error(Code::BadGenerics, "generic arguments are given twice");
-            self.errors.push(error.at(args.span, "remove these"));
-        }
-        last.args = args.list;
-        Path { span: path.span.to(args.span), ..path }
-    }
-
-    pub fn path_type(&mut self, path: Path) -> TypeId {
-        let span = path.span;
-        self.ty(TypeKind::Path(path), span)
-    }
-
-    pub fn reference_type(&mut self, sign: Token, mut inner: TypeId) -> TypeId {
-        let span = sign.to_span(self.ast[inner].span);
-        if sign.kind == Kind::AndAnd {
-            let span = Span { start: span.start + 1, ..span };
-            inner = self.ty(TypeKind::Ref { mutable: false, inner }, span);
-        }
-        self.ty(TypeKind::Ref { mutable: sign.kind == Kind::AndMut, inner }, span)
-    }
-
-    pub fn tuple_type(&mut self, all: Enclosed<TypeId>) -> TypeId {
-        let Some(only) = all.only() else { return self.ty(TypeKind::Tuple(all.list), all.span) };
-        self.ast[only].span = all.span;
-        only
-    }
-
-    pub fn slice_type(&mut self, span: Span) -> TypeId {
-        let error = Diagnostic::error(Code::Unsupported, "zkc has no slices")
-            .at(span, "an array's length is part of its type")
-            .help("write `[T; N]`; to take any length, declare `fn f<const N: usize>(xs: [T; N])`");
-        self.errors.push(error);
-        self.ty(TypeKind::Error, span)
     }
 
     /// Separates the fields from a `..`, which must come last.

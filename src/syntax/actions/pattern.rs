@@ -5,6 +5,15 @@ use crate::source::Span;
 use crate::syntax::ast::*;
 use crate::syntax::token::{Kind, Token};
 
+/// `mut`, `ref` or `ref mut`.
+#[derive(Clone, Copy)]
+pub struct Mode {
+    /// Its first word.
+    pub span: Span,
+    pub by_ref: bool,
+    pub mutable: bool,
+}
+
 impl Builder<'_> {
     pub fn alternatives(&mut self, all: Vec<PatId>) -> PatId {
         match all[..] {
@@ -15,12 +24,13 @@ impl Builder<'_> {
         }
     }
 
-    pub fn binding(&mut self, mutable: Option<Token>, name: Ident, sub: Option<PatId>) -> PatId {
-        let start = mutable.map_or(name.span, |token| token.span);
+    pub fn binding(&mut self, mode: Option<Mode>, name: Ident, sub: Option<PatId>) -> PatId {
+        let Mode { span: start, by_ref, mutable } =
+            mode.unwrap_or(Mode { span: name.span, by_ref: false, mutable: false });
         let span = start.to(sub.map_or(name.span, |sub| self.ast[sub].span));
         // `self` is a pattern until `parameter` finds it to be a receiver.
         let name = if &*name.name == "self" { name } else { self.new_name(name) };
-        self.pat(PatKind::Binding { name, mutable: mutable.is_some(), sub }, span)
+        self.pat(PatKind::Binding { name, by_ref, mutable, sub }, span)
     }
 
     pub fn path_pat(&mut self, path: Path) -> PatId {
@@ -51,8 +61,8 @@ impl Builder<'_> {
         }
     }
 
-    pub fn shorthand_pat(&mut self, mutable: Option<Token>, name: Ident) -> FieldItem<FieldPat> {
-        let pat = self.binding(mutable, name.clone(), None);
+    pub fn shorthand_pat(&mut self, mode: Option<Mode>, name: Ident) -> FieldItem<FieldPat> {
+        let pat = self.binding(mode, name.clone(), None);
         FieldItem::Field(FieldPat { name, pat, shorthand: true })
     }
 

@@ -11,6 +11,7 @@ const LONG_CALL: usize = 5;
 
 impl Printer<'_> {
     pub fn chain(&self, id: ExprId, shape: Shape) -> Option<String> {
+        // The root and each link take the `?`s that follow them.
         let (mut root, mut links) = (id, Vec::new());
         while let Some(before) = self.link_base(root) {
             links.push(root);
@@ -19,7 +20,8 @@ impl Printer<'_> {
         let limit = if links.len() == 1 { shape.width() } else { shape.width().min(LIST_WIDTH) };
 
         // A root no wider than an indent keeps the first link beside it.
-        let mut head = self.expr(root, shape)?;
+        let (root, tries) = self.untried(root);
+        let mut head = self.expr(root, shape.reserve(tries.len()))? + &tries;
         let mut ends_in_block = !is_one_line(&head) && ends_in_closers(&head);
         while is_one_line(&head)
             && shape.after(&head).start <= shape.indent + TAB
@@ -40,7 +42,7 @@ impl Printer<'_> {
         let below = self.link(last, Shape { end: shape.end, ..Shape::line(indent) });
 
         let line = parts.concat();
-        let left = limit.saturating_sub(width(&line));
+        let left = limit.saturating_sub(width(&line) + self.untried(last).1.len());
         if is_one_line(&line)
             && !is_commented
             && let Some(here) = self.link(last, shape.after(&line))
@@ -62,8 +64,18 @@ impl Printer<'_> {
         Some(text)
     }
 
+    /// An expression less the `?`s that end it, and those.
+    fn untried(&self, mut id: ExprId) -> (ExprId, String) {
+        let mut tries = String::new();
+        while let ExprKind::Try(inner) = self.ast[id].kind {
+            id = inner;
+            tries.push('?');
+        }
+        (id, tries)
+    }
+
     fn link_base(&self, id: ExprId) -> Option<ExprId> {
-        match self.ast[id].kind {
+        match self.ast[self.untried(id).0].kind {
             ExprKind::Field { base, .. } | ExprKind::MethodCall { receiver: base, .. } => {
                 Some(base)
             }
@@ -73,7 +85,7 @@ impl Printer<'_> {
 
     /// The source between a link's name and what it is applied to.
     fn link_gap(&self, id: ExprId) -> Span {
-        let (base, name) = match &self.ast[id].kind {
+        let (base, name) = match &self.ast[self.untried(id).0].kind {
             ExprKind::Field { base, name } => (*base, name),
             ExprKind::MethodCall { receiver, method, .. } => (*receiver, &method.ident),
             _ => unreachable!("a link is a field or a method call"),
@@ -83,13 +95,16 @@ impl Printer<'_> {
 
     /// `.name` or `.name(args)`.
     fn link(&self, id: ExprId, shape: Shape) -> Option<String> {
+        let (id, tries) = self.untried(id);
+        let shape = shape.reserve(tries.len());
         let within = Span { start: self.link_gap(id).end, ..self.ast[id].span };
-        match &self.ast[id].kind {
+        let text = match &self.ast[id].kind {
             ExprKind::MethodCall { method, args, .. } => {
-                let open = format!(".{}(", self.segment(method, true, shape)?);
+                let open = format!(".{}(", self.segment(method, &[], true, shape)?);
                 self.expressions(Frame::new(&open, ")", within), args, shape)
             }
             _ => self.word(format!(".{}", self.source(within)), shape),
-        }
+        };
+        Some(text? + &tries)
     }
 }

@@ -2,12 +2,13 @@
 
 use super::Printer;
 use super::lines::Entry;
+use super::macros::is_macro;
 use super::shape::*;
 use crate::source::Span;
 use crate::syntax::ast::*;
 use crate::syntax::deep;
 
-/// An `if … else …` that gives a value stays on one line up to this width.
+/// An `if … else …` that gives a value, or a `let … else`, stays on one line up to this width.
 const IF_ELSE_WIDTH: usize = 50;
 
 impl Printer<'_> {
@@ -57,7 +58,7 @@ impl Printer<'_> {
     }
 
     /// The `a` of `{ a }`, if there is nothing else.
-    fn lone_expr(&self, id: ExprId) -> Option<ExprId> {
+    pub fn lone_expr(&self, id: ExprId) -> Option<ExprId> {
         let (ExprKind::Block(block), span) = (&self.ast[id].kind, self.ast[id].span) else {
             return None;
         };
@@ -114,6 +115,17 @@ impl Printer<'_> {
     }
 
     pub fn block(&self, id: ExprId, indent: usize) -> Option<String> {
+        self.outside_macro(|| self.statements(id, indent))
+    }
+
+    /// An expression in braces of its own.
+    pub fn braced(&self, id: ExprId, indent: usize) -> Option<String> {
+        let end = if is_jump(&self.ast[id].kind) { ";" } else { "" };
+        let text = self.as_statement(id, Shape::line(indent + TAB).reserve(end.len()))?;
+        Some(format!("{{{}{text}{end}{}}}", newline(indent + TAB), newline(indent)))
+    }
+
+    fn statements(&self, id: ExprId, indent: usize) -> Option<String> {
         let Expr { kind: ExprKind::Block(block), span } = &self.ast[id] else { return None };
         let inner = Some(indent + TAB).filter(|&inner| inner < MAX_WIDTH)?;
         let mut entries: Vec<Entry> = Vec::new();
@@ -152,14 +164,19 @@ impl Printer<'_> {
     fn stmt(&self, stmt: &Stmt, line: Shape) -> Option<String> {
         let shape = line.reserve(1);
         match stmt.kind {
-            StmtKind::Let { pat, ty, value } => {
+            StmtKind::Let { pat, ty, value, otherwise } => {
                 let mut head = format!("let {}", self.pat(pat, shape.skip(4))?);
                 if let Some(ty) = ty {
                     head += ": ";
                     head += &self.ty(ty, shape.after(&head).reserve(1))?;
                 }
                 let Some(value) = value else { return Some(head + ";") };
-                Some(self.assigned(head + " =", |shape| self.expr(value, shape), shape)? + ";")
+                let is_broken = !is_one_line(&head);
+                let text = self.assigned(head + " =", |shape| self.expr(value, shape), shape)?;
+                match otherwise {
+                    Some(block) => Some(self.let_else(text, is_broken, block, shape)? + ";"),
+                    None => Some(text + ";"),
+                }
             }
             StmtKind::Expr { expr, semicolon } => match self.ast[expr].kind {
                 ExprKind::While { .. } | ExprKind::For { .. } => self.as_statement(expr, line),
@@ -168,6 +185,25 @@ impl Printer<'_> {
             },
             StmtKind::Item(_) => None,
         }
+    }
+
+    fn let_else(
+        &self,
+        text: String,
+        is_broken: bool,
+        block: ExprId,
+        shape: Shape,
+    ) -> Option<String> {
+        let margin = last_line(&text).bytes().take_while(|&byte| byte == b' ').count();
+        let beside = match is_one_line(&text) {
+            true => shape.reserve(" else {".len()).holds(&text),
+            false => !is_broken && text.ends_with([')', ']', '}']) && margin == shape.indent,
+        };
+        let gap = if beside { " ".to_owned() } else { newline(shape.indent) };
+        let head = format!("{text}{gap}else ");
+        let limit = Shape { end: shape.end.min(shape.start + IF_ELSE_WIDTH - 1), ..shape };
+        let short = is_one_line(&head).then(|| self.short_block(block, limit.after(&head)));
+        Some(head + &short.flatten().or_else(|| self.block(block, shape.indent))?)
     }
 
     fn arm(&self, arm: &Arm, line: Shape) -> Option<Entry> {
@@ -197,7 +233,7 @@ impl Printer<'_> {
         line: Shape,
     ) -> Option<String> {
         while let Some(inner) = self.lone_expr(id)
-            && !matches!(self.ast[inner].kind, ExprKind::Call { bang: true, .. })
+            && !is_macro(&self.ast[inner].kind)
         {
             id = inner;
         }
@@ -210,16 +246,17 @@ impl Printer<'_> {
             return Some(format!("{head}{here},"));
         }
         use ExprKind::*;
-        let may_spill = matches!(
-            self.unwrap_prefixes(id),
-            Loop { .. }
-                | Match { .. }
-                | Array(_)
-                | Call { .. }
-                | MethodCall { .. }
-                | Struct { .. }
-                | Tuple(_)
-        );
+        let may_spill = self.is_call(id)
+            || matches!(
+                self.unwrap_prefixes(id),
+                Loop { .. }
+                    | Match { .. }
+                    | Array(_)
+                    | Closure(_)
+                    | MethodCall { .. }
+                    | Struct { .. }
+                    | Tuple(_)
+            );
         let end = if is_jump(&self.ast[id].kind) { ";" } else { "" };
         match (here, self.as_statement(id, line.below().reserve(end.len()))) {
             (Some(here), Some(below)) if may_spill && !prefer_below(&here, &below) => {

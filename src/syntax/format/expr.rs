@@ -1,31 +1,22 @@
 //! Expressions, other than chains of calls and those that hold blocks.
 
-use super::Printer;
-use super::list::{Frame, Style, element_shape};
+use super::list::{Frame, element_shape};
+use super::macros::is_macro;
 use super::shape::*;
+use super::{Node, Printer};
 use crate::source::Span;
 use crate::syntax::ast::*;
-use crate::syntax::deep;
 
 impl Printer<'_> {
     /// `None` if it cannot be made to fit.
     pub fn expr(&self, id: ExprId, shape: Shape) -> Option<String> {
         let Expr { kind, span } = &self.ast[id];
         match kind {
-            _ if shape.start >= MAX_WIDTH => return None,
-            ExprKind::Literal(_) | ExprKind::Underscore => {
-                return self.word(self.source(*span), shape);
-            }
-            ExprKind::Path(path) => return self.word(self.path(path, true, shape)?, shape),
-            _ => {}
+            _ if shape.start >= MAX_WIDTH => None,
+            ExprKind::Literal(_) | ExprKind::Underscore => self.word(self.source(*span), shape),
+            ExprKind::Path(path) => self.word(self.path(path, true, shape)?, shape),
+            _ => self.remembered(Node::Expr(id), shape, || self.compound(id, shape)),
         }
-        let key = (id, shape, self.lenient.get());
-        if let Some(known) = self.expressions.borrow().get(&key) {
-            return known.clone();
-        }
-        let text = deep(|| self.compound(id, shape));
-        self.expressions.borrow_mut().insert(key, text.clone());
-        text
     }
 
     fn compound(&self, id: ExprId, shape: Shape) -> Option<String> {
@@ -39,6 +30,10 @@ impl Printer<'_> {
                 || self.word(&head, shape),
                 |value| prefixed(&format!("{head} "), value),
             )
+        };
+        let call = |callee: String, before: Span, args| {
+            let within = Span { start: before.end, ..*span };
+            self.expressions(Frame::new(&(callee + "("), ")", within), args, shape)
         };
         match kind {
             ExprKind::Paren(inner) => {
@@ -75,18 +70,22 @@ impl Printer<'_> {
                     None => self.word(start + dots, shape),
                 }
             }
-            ExprKind::Call { path, bang, args } => {
-                let name = self.path(path, true, shape)?;
-                let (open, style) = match (bang, name.as_str()) {
-                    (false, _) => (format!("{name}("), Style::Plain),
-                    (_, "assert") => (format!("{name}!("), Style::Macro(1)),
-                    (_, "panic") => (format!("{name}!("), Style::Macro(0)),
-                    _ => (format!("{name}!("), Style::Macro(2)),
-                };
-                let frame = Frame::new(&open, ")", Span { start: path.span.end, ..*span });
-                self.expressions(Frame { style, ..frame }, args, shape)
+            _ if is_macro(kind) => self.macro_call(id, shape),
+            ExprKind::Qualified(it) => self.qualified(it, true, shape),
+            ExprKind::Call { path, args, .. } => {
+                call(self.path(path, true, shape)?, path.span, args)
             }
-            ExprKind::MethodCall { .. } | ExprKind::Field { .. } => self.chain(id, shape),
+            ExprKind::Apply { callee, args } => {
+                call(self.expr(*callee, shape)?, self.ast[*callee].span, args)
+            }
+            ExprKind::Closure(closure) => self.closure(closure, shape),
+            ExprKind::Let { pat, value } => {
+                let head = format!("let {} =", self.pat(*pat, shape.skip(4).reserve(2))?);
+                self.assigned(head, |shape| self.expr(*value, shape), shape)
+            }
+            ExprKind::MethodCall { .. } | ExprKind::Field { .. } | ExprKind::Try(_) => {
+                self.chain(id, shape)
+            }
             ExprKind::Index { base, index } => self.index(*base, *index, shape),
             ExprKind::Break { label, value } => jump("break", label, *value),
             ExprKind::Continue { label } => jump("continue", label, None),
@@ -139,6 +138,7 @@ impl Printer<'_> {
     fn binary(&self, first: ExprId, rest: &[Operation], shape: Shape) -> Option<String> {
         let mut text = self.expr(first, shape)?;
         let mut previous = first;
+        let may_share_line = self.may_share_line(first, rest);
         for run in rest.chunk_by(|a, b| a.op == b.op) {
             let gap = |next: &Operation| {
                 let before = self.ast[std::mem::replace(&mut previous, next.operand)].span;
@@ -146,7 +146,10 @@ impl Printer<'_> {
             };
             let gaps: Vec<Span> = run.iter().map(gap).collect();
             let is_commented = gaps.iter().any(|&gap| self.has_comments(gap));
-            if !is_commented && let Some(line) = self.binary_on_one_line(&text, run, shape) {
+            if !is_commented
+                && may_share_line
+                && let Some(line) = self.binary_on_one_line(&text, run, shape)
+            {
                 text = line;
                 continue;
             }
@@ -169,6 +172,16 @@ impl Printer<'_> {
             }
         }
         Some(text)
+    }
+
+    /// Each `let` of a chain has a line, unless a lone name is all that precedes it.
+    fn may_share_line(&self, first: ExprId, rest: &[Operation]) -> bool {
+        let is_let = |id: ExprId| matches!(self.ast[id].kind, ExprKind::Let { .. });
+        let is_word = match self.unwrap_prefixes(first) {
+            ExprKind::Path(path) => path.segments.len() == 1,
+            other => matches!(other, ExprKind::Literal(Literal::Bool(_))),
+        };
+        (is_word && rest.len() == 1) || !(is_let(first) || rest.iter().any(|it| is_let(it.operand)))
     }
 
     fn binary_on_one_line(&self, left: &str, run: &[Operation], shape: Shape) -> Option<String> {

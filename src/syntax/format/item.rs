@@ -8,6 +8,9 @@ use crate::source::Span;
 use crate::syntax::ast::*;
 use crate::syntax::deep;
 
+/// A variant's named fields stay on one line up to this width.
+const VARIANT_WIDTH: usize = 35;
+
 impl Printer<'_> {
     pub fn module(&self, body: &ModuleBody, indent: usize) -> Vec<Entry> {
         let mut entries = self.attributes(&body.attrs, "#!", indent);
@@ -26,7 +29,7 @@ impl Printer<'_> {
                     .checked(item.span, indent, || deep(|| self.item(item, Shape::line(indent)))),
             };
             entries.push((self.ast[place].span, text));
-            self.expressions.borrow_mut().clear();
+            self.nodes.borrow_mut().clear();
         }
         entries
     }
@@ -51,7 +54,7 @@ impl Printer<'_> {
         }
     }
 
-    fn public(&self, span: Option<Span>) -> String {
+    pub fn public(&self, span: Option<Span>) -> String {
         span.map_or_else(String::new, |span| format!("{} ", self.source(span)))
     }
 
@@ -60,7 +63,6 @@ impl Printer<'_> {
         let public = self.public(item.public);
         let named =
             |keyword: &str, name: &Ident| format!("{public}{keyword} {}", self.source(name.span));
-        let after = |span: Span| Span { start: span.end, ..item.span };
         Some(match &item.kind {
             ItemKind::Fn(function) => {
                 let keyword = match function {
@@ -68,57 +70,35 @@ impl Printer<'_> {
                     Function { is_const: true, .. } => "const fn",
                     _ => "fn",
                 };
-                let head =
-                    self.generics(named(keyword, &function.name), &function.generics, line)?;
-                format!(
-                    "{} {}",
-                    self.signature(head, function, line)?,
-                    self.block(function.body, indent)?
-                )
+                self.function(named(keyword, &function.name), function, line)?
             }
-            ItemKind::Struct(it) => self.structure(
-                self.generics(named("struct", &it.name), &it.generics, line)?,
-                it,
-                line,
-            )?,
-            ItemKind::Enum(Enum { name, variants }) => {
-                let mut entries = Vec::new();
-                for variant in variants {
-                    let mut text = self.source(variant.name.span).to_owned();
-                    if let Some(value) = variant.discriminant {
-                        text = self.assigned(
-                            text + " =",
-                            |shape| self.expr(value, shape),
-                            element_shape(line),
-                        )?;
-                    }
-                    entries.extend(self.attributes(&variant.attrs, "#", indent + TAB));
-                    entries.push((variant.span, text + ","));
-                }
-                format!(
-                    "{} {}",
-                    named("enum", name),
-                    self.braces(entries, after(name.span), indent, true)
-                )
-            }
-            ItemKind::Impl(Impl { generics, ty, items }) => {
-                let head = self.generics(format!("{public}impl"), generics, line)? + " ";
-                let body = self.braces(
-                    self.items(items, indent + TAB),
-                    after(self.ast[*ty].span),
-                    indent,
-                    false,
-                );
-                format!("{head}{} {body}", self.ty(*ty, line.after(&head))?)
-            }
+            ItemKind::Struct(it) => self.structure(named("struct", &it.name), it, line)?,
+            ItemKind::Enum(it) => self.enumeration(named("enum", &it.name), it, item.span, line)?,
+            ItemKind::Trait(it) => self.trait_item(named("trait", &it.name), it, line)?,
+            ItemKind::Impl(it) => self.implementation(format!("{public}impl"), it, line)?,
             ItemKind::Const(Const { name, ty, value }) => {
                 let head = named("const", name) + ": ";
-                let head = format!("{head}{} =", self.ty(*ty, line.after(&head).reserve(2))?);
-                self.assigned(head, |shape| self.expr(*value, shape), line.reserve(1))? + ";"
+                let head = format!("{head}{}", self.ty(*ty, line.after(&head).reserve(2))?);
+                let Some(value) = *value else { return Some(head + ";") };
+                self.assigned(head + " =", |shape| self.expr(value, shape), line.reserve(1))? + ";"
             }
-            ItemKind::Alias(Alias { name, generics, ty }) => {
-                let head = self.generics(named("type", name), generics, line)? + " =";
-                self.assigned(head, |shape| self.ty(*ty, shape), line.reserve(1))? + ";"
+            ItemKind::Alias(Alias { name, generics, bounds, ty }) => {
+                let mut text = self.generics(named("type", name), generics, line.reserve(2))?;
+                if !bounds.is_empty() {
+                    text += &format!(": {}", self.bounds(bounds, TAB, line.after(&text).skip(2))?);
+                }
+                if let Some(ty) = *ty {
+                    let value = |shape| self.ty(ty, shape);
+                    text = match generics.where_span {
+                        Some(_) => format!(
+                            "{text}{}= {}",
+                            newline(indent + TAB),
+                            value(line.below().skip(2))?
+                        ),
+                        None => self.assigned(text + " =", value, line.reserve(1))?,
+                    };
+                }
+                self.ended(text, generics, line)?
             }
             ItemKind::Use(tree) => {
                 let head = format!("{public}use ");
@@ -134,77 +114,116 @@ impl Printer<'_> {
         })
     }
 
-    /// `head<generics>`
-    fn generics(&self, head: String, params: &[GenericParam], line: Shape) -> Option<String> {
-        let (Some(first), Some(last)) = (params.first(), params.last()) else { return Some(head) };
-        let entry = |param: &GenericParam| {
-            let name = self.source(param.name.span);
-            let text = match param.const_ty {
-                Some(ty) => format!("const {name}: {}", self.ty(ty, element_shape(line))?),
-                None => name.to_owned(),
-            };
-            Some((param.span, text))
-        };
-        let open = head + "<";
-        let frame = Frame { limit: MAX_WIDTH, ..Frame::new(&open, ">", first.span.to(last.span)) };
-        self.list(frame, params.iter().map(entry).collect::<Option<_>>()?, false, line.reserve(4))
-    }
-
-    fn signature(&self, head: String, function: &Function, line: Shape) -> Option<String> {
-        let nested = element_shape(line);
-        let mut entries = Vec::new();
-        if let Some(Receiver { by_ref, mutable, span }) = function.receiver {
-            let (sign, keyword) =
-                (if by_ref { "&" } else { "" }, if mutable { "mut " } else { "" });
-            entries.push((span, format!("{sign}{keyword}self")));
-        }
-        for param in &function.params {
-            let text = format!("{}{}: ", self.public(param.public), self.pat(param.pat, nested)?);
-            entries
-                .push((param.span, format!("{text}{}", self.ty(param.ty, nested.after(&text))?)));
-        }
-        let result = match function.result {
-            Some(ty) => format!(" -> {}", self.ty(ty, line.after(") -> ").reserve(2))?),
-            None => String::new(),
-        };
-        if let Some(params) = self.one_line(&entries, function.params_span) {
-            let text = format!("{head}({params}){result}");
-            if entries.is_empty() || line.reserve(2).holds_on_one_line(&text) {
-                return Some(text);
-            }
-        }
-        entries.iter_mut().for_each(|(_, text)| text.push(','));
-        let params = self.list_lines(entries, function.params_span, nested.indent);
-        Some(format!("{head}({params}{}){result}", newline(line.indent)))
-    }
-
-    fn structure(&self, head: String, it: &Struct, line: Shape) -> Option<String> {
-        let nested = element_shape(line);
-        let mut entries = Vec::new();
-        for field in &it.fields {
-            let public = self.public(field.public);
-            let text = if it.shape == StructShape::Named {
-                entries.extend(self.attributes(&field.attrs, "#", nested.indent));
-                let name = format!("{public}{}:", self.source(field.name.span));
-                self.assigned(name, |shape| self.ty(field.ty, shape), nested)? + ","
-            } else {
-                format!("{public}{}", self.ty(field.ty, nested.after(&public))?)
-            };
-            entries.push((field.span, text));
-        }
-        Some(match it.shape {
+    fn structure(&self, name: String, it: &Struct, line: Shape) -> Option<String> {
+        let (generics, span) = (&it.generics, it.fields_span);
+        let head = self.generics(name, generics, line.reserve(2))?;
+        match it.shape {
             StructShape::Named => {
-                format!("{head} {}", self.braces(entries, it.fields_span, line.indent, true))
+                let head = self.data_head(head, generics, span, line)?;
+                Some(head + &self.named_fields(&it.fields, span, line)?)
             }
-            StructShape::Tuple => {
-                self.list(
-                    Frame::new(&(head + "("), ")", it.fields_span),
-                    entries,
-                    false,
-                    line.reserve(1),
-                )? + ";"
+            StructShape::Tuple => self.ended(
+                self.tuple_fields(head, &it.fields, span, line.reserve(1))?,
+                generics,
+                line,
+            ),
+            StructShape::Unit => self.ended(head, generics, line),
+        }
+    }
+
+    /// Up to the brace that `body` begins with.
+    fn data_head(
+        &self,
+        head: String,
+        generics: &Generics,
+        body: Span,
+        line: Shape,
+    ) -> Option<String> {
+        let gap = if generics.where_span.is_some() { newline(line.indent) } else { " ".to_owned() };
+        Some(self.clause(head, generics, (",", body.start), line)? + &gap)
+    }
+
+    fn named_fields(&self, fields: &[FieldDef], within: Span, line: Shape) -> Option<String> {
+        let nested = element_shape(line);
+        let mut entries = Vec::new();
+        for field in fields {
+            entries.extend(self.attributes(&field.attrs, "#", nested.indent));
+            entries.push((field.span, self.named_field(field, nested)? + ","));
+        }
+        Some(self.braces(entries, within, line.indent, true))
+    }
+
+    fn named_field(&self, field: &FieldDef, shape: Shape) -> Option<String> {
+        let name = format!("{}{}:", self.public(field.public), self.source(field.name.span));
+        self.assigned(name, |shape| self.ty(field.ty, shape), shape)
+    }
+
+    fn tuple_fields(
+        &self,
+        head: String,
+        fields: &[FieldDef],
+        within: Span,
+        shape: Shape,
+    ) -> Option<String> {
+        let entry = |field: &FieldDef| {
+            let public = self.public(field.public);
+            let ty = self.ty(field.ty, element_shape(shape).after(&public))?;
+            Some((field.span, public + &ty))
+        };
+        let entries = fields.iter().map(entry).collect::<Option<_>>()?;
+        self.list(Frame::new(&(head + "("), ")", within), entries, false, shape)
+    }
+
+    fn enumeration(&self, name: String, it: &Enum, whole: Span, line: Shape) -> Option<String> {
+        let nested = element_shape(line);
+        let each = |limit| {
+            it.variants.iter().map(|it| self.variant(it, limit, nested)).collect::<Option<Vec<_>>>()
+        };
+        // Where some variants take one line and some take more, no named fields share a line.
+        let mut texts = each(VARIANT_WIDTH)?;
+        let is_short = |(variant, text): (&Variant, &String)| {
+            is_one_line(text) && variant.attrs.list.is_empty() && variant.attrs.docs.is_empty()
+        };
+        let short = it.variants.iter().zip(&texts).filter(|&pair| is_short(pair)).count();
+        if 0 < short && short < texts.len() {
+            texts = each(0)?;
+        }
+        let mut entries = Vec::new();
+        for (variant, text) in it.variants.iter().zip(texts) {
+            entries.extend(self.attributes(&variant.attrs, "#", nested.indent));
+            entries.push((variant.span, text + ","));
+        }
+        let before = it.generics.where_span.or(it.generics.span).unwrap_or(it.name.span);
+        let body = Span { start: before.end, ..whole };
+        let head = self.generics(name, &it.generics, line.reserve(2))?;
+        let head = self.data_head(head, &it.generics, body, line)?;
+        Some(head + &self.braces(entries, body, line.indent, true))
+    }
+
+    /// Named fields share a line if they take no more than `limit` columns.
+    fn variant(&self, it: &Variant, limit: usize, shape: Shape) -> Option<String> {
+        let name = self.source(it.name.span).to_owned();
+        let text = match it.shape {
+            StructShape::Unit => name,
+            StructShape::Tuple => self.tuple_fields(name, &it.fields, it.fields_span, shape)?,
+            StructShape::Named => {
+                let each = it.fields.iter().map(|field| self.named_field(field, shape.below()));
+                let line = each.collect::<Option<Vec<_>>>()?.join(", ");
+                let text = format!("{name} {{ {line} }}");
+                let is_plain = !self.has_comments(it.fields_span)
+                    && it.fields.iter().all(|field| field.attrs.list.is_empty());
+                match is_plain
+                    && (1..=limit).contains(&width(&line))
+                    && shape.holds_on_one_line(&text)
+                {
+                    true => text,
+                    false => {
+                        format!("{name} {}", self.named_fields(&it.fields, it.fields_span, shape)?)
+                    }
+                }
             }
-            StructShape::Unit => head + ";",
-        })
+        };
+        let Some(value) = it.discriminant else { return Some(text) };
+        self.assigned(text + " =", |shape| self.expr(value, shape), shape)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Printer;
 use super::lines::Entry;
+use super::macros::is_macro;
 use super::shape::*;
 use crate::source::Span;
 use crate::syntax::ast::{ExprId, ExprKind};
@@ -33,8 +34,8 @@ pub enum Style {
     Plain,
     /// A lone element keeps its comma.
     Tuple,
-    /// No comma is added at the end, and this many operands precede the message.
-    Macro(usize),
+    /// No comma is added at the end, and this many operands precede any message.
+    Macro(Option<usize>),
 }
 
 impl<'a> Frame<'a> {
@@ -87,7 +88,12 @@ impl Printer<'_> {
         let room = if alone && !self.is_call(last) { line } else { limited };
         let is_chain = matches!(self.unwrap_prefixes(last), ExprKind::MethodCall { .. });
         let room = Shape { may_break_chain: short_callee || !is_chain, ..room.after(&before) };
-        let text = self.expr(last, room)?;
+        let is_closure = |&id: &ExprId| matches!(self.ast[id].kind, ExprKind::Closure(_));
+        let text = match &self.ast[last].kind {
+            ExprKind::Closure(_) if others.iter().any(is_closure) => return None,
+            ExprKind::Closure(closure) => self.last_closure(last, closure, room)?,
+            _ => self.expr(last, room)?,
+        };
         let broken_head =
             self.ast[last].kind.is_block_form() && !first_line(&text).ends_with(['{', '}']);
         if broken_head || !limited.after(&before).holds_on_one_line(first_line(&text)) {
@@ -102,23 +108,41 @@ impl Printer<'_> {
         Some(format!("{}{before}{text}{}", frame.open, frame.close))
     }
 
+    /// What `spill` is for a lone type or pattern, whose `entry` was made for a line of its own.
+    pub fn hug(
+        &self,
+        frame: Frame,
+        (span, below): &Entry,
+        layout: impl Fn(Shape) -> Option<String>,
+        shape: Shape,
+    ) -> Option<String> {
+        let room = shape.after(frame.open).reserve(1);
+        let text = layout(room).filter(|text| width(first_line(text)) <= frame.limit)?;
+        let commented = self.has_comments(Span { end: span.start, ..frame.within })
+            || self.has_comments(Span { start: span.end, ..frame.within });
+        let is_worse = commented || (breaks(&text) == 1 && is_one_line(below));
+        (!is_worse).then(|| format!("{}{text}{}", frame.open, frame.close))
+    }
+
     fn may_spill(&self, id: ExprId, alone: bool) -> bool {
         use ExprKind::*;
         match self.unwrap_prefixes(id) {
-            Block(_) => true,
-            Array(_) | Struct { .. } | Call { .. } | MethodCall { .. } | Tuple(_) => alone,
-            other => alone && other.is_block_form(),
+            Block(_) | Closure(_) => true,
+            Array(_) | Struct { .. } | MethodCall { .. } | Tuple(_) => alone,
+            other => alone && (other.is_block_form() || self.is_call(id)),
         }
     }
 
-    fn is_call(&self, id: ExprId) -> bool {
-        matches!(self.unwrap_prefixes(id), ExprKind::Call { .. })
+    pub fn is_call(&self, id: ExprId) -> bool {
+        let kind = self.unwrap_prefixes(id);
+        matches!(kind, ExprKind::Call { .. } | ExprKind::Apply { .. }) || is_macro(kind)
     }
 
-    /// What is left under any unary operators and casts.
+    /// What is left under any unary operators, casts and `?`.
     pub fn unwrap_prefixes(&self, mut id: ExprId) -> &ExprKind {
-        while let ExprKind::Unary { operand: inner, .. } | ExprKind::Cast { value: inner, .. } =
-            self.ast[id].kind
+        while let ExprKind::Unary { operand: inner, .. }
+        | ExprKind::Cast { value: inner, .. }
+        | ExprKind::Try(inner) = self.ast[id].kind
         {
             id = inner;
         }
@@ -172,14 +196,15 @@ impl Printer<'_> {
             false => (span, text),
         };
         let mut entries: Vec<Entry> = entries.into_iter().enumerate().map(with_comma).collect();
-        if let Style::Macro(operands) = frame.style
+        if let Style::Macro(Some(operands)) = frame.style
             && simple
             && count > operands
         {
-            let values = entries.split_off(operands + 1);
-            let message = entries.split_off(operands);
-            let groups = [entries, message, values].map(|group| self.pack(group, indent));
-            entries = groups.concat();
+            let (before, rest) = entries.split_at(operands);
+            let groups = [before, &rest[..1], &rest[1..]].map(|it| self.pack(it.to_vec(), indent));
+            if groups.iter().all(|group| group.len() <= 1) {
+                entries = groups.concat();
+            }
         } else if simple && short {
             entries = self.pack(entries, indent);
         }

@@ -9,23 +9,27 @@
 //! group fits the page, so none can give this layout.
 
 mod chain;
+mod closure;
 mod control;
 mod expr;
+mod generics;
 mod imports;
 mod item;
 mod lines;
 mod list;
+mod macros;
 mod pattern;
 mod shape;
+mod ty;
 
 use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
-use self::shape::Shape;
-use super::ast::{Ast, ExprId};
+use self::shape::{MAX_WIDTH, Shape};
+use super::ast::{Ast, ExprId, PatId, TypeId};
 use super::token::Kind;
-use super::{lexer, parse};
+use super::{deep, lexer, parse};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -41,12 +45,23 @@ pub fn format(text: &str, file: FileId, depth: u64) -> Result<String, Vec<Diagno
         ast: &ast,
         comments: &parsed.comments,
         lenient: Cell::new(false),
-        expressions: RefCell::default(),
+        in_macro: Cell::new(false),
+        nodes: RefCell::default(),
         statements: RefCell::default(),
     };
     let lines = printer.lines(printer.module(&parsed.body, 0), parsed.body.span, 0, false);
     Ok(lines.strip_prefix('\n').map_or_else(String::new, |lines| format!("{lines}\n")))
 }
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Node {
+    Expr(ExprId),
+    Pat(PatId),
+    Type(TypeId),
+}
+
+/// A node, its room, and the printer's two flags.
+type Attempt = (Node, Shape, bool, bool);
 
 struct Printer<'a> {
     text: &'a str,
@@ -54,8 +69,10 @@ struct Printer<'a> {
     comments: &'a [Span],
     /// Set for a second try at a statement: a long literal or name may now pass the margin.
     lenient: Cell<bool>,
+    /// Set among the arguments of a macro, outside any block.
+    in_macro: Cell<bool>,
     // Layouts are chosen by trying several, which without these takes exponential time.
-    expressions: RefCell<FxHashMap<(ExprId, Shape, bool), Option<String>>>,
+    nodes: RefCell<FxHashMap<Attempt, Option<String>>>,
     statements: RefCell<FxHashMap<(Span, usize), String>>,
 }
 
@@ -67,6 +84,24 @@ impl<'a> Printer<'a> {
     /// Text that cannot be broken.
     fn word(&self, text: impl Into<String>, shape: Shape) -> Option<String> {
         Some(text.into()).filter(|text| self.lenient.get() || shape.holds(text))
+    }
+
+    fn remembered(
+        &self,
+        node: Node,
+        shape: Shape,
+        layout: impl FnOnce() -> Option<String>,
+    ) -> Option<String> {
+        if shape.start >= MAX_WIDTH {
+            return None;
+        }
+        let key = (node, shape, self.lenient.get(), self.in_macro.get());
+        if let Some(known) = self.nodes.borrow().get(&key) {
+            return known.clone();
+        }
+        let text = deep(layout);
+        self.nodes.borrow_mut().insert(key, text.clone());
+        text
     }
 
     /// A whole statement or item, by `layout` if that works, and otherwise as written.
@@ -101,7 +136,7 @@ fn significant_tokens(text: &str) -> (Vec<&str>, Vec<&str>) {
     for (at, token) in tokens.iter().enumerate() {
         let ahead = |count: usize| tokens.get(at + count).map(|token| token.kind);
         let keyword = usize::from(token.kind == Pub);
-        in_import |= ahead(keyword) == Some(Use)
+        in_import |= (ahead(keyword) == Some(Use) && ahead(keyword + 1) != Some(Less))
             || (ahead(keyword) == Some(Mod) && ahead(keyword + 2) == Some(Semicolon));
         if !in_import && !matches!(token.kind, Comma | Semicolon | OpenBrace | CloseBrace | Or) {
             let word = &text[token.span.range()];

@@ -1,59 +1,15 @@
-//! Patterns, types and paths.
+//! Patterns.
 
-use super::Printer;
 use super::list::{Frame, element_shape};
 use super::shape::*;
+use super::{Node, Printer};
 use crate::source::Span;
 use crate::syntax::ast::*;
-use crate::syntax::deep;
 
 /// Alternatives no wider than this are packed several to a line.
 const SHORT_PATTERN: usize = 20;
 
 impl Printer<'_> {
-    /// In an expression or a pattern, generic arguments follow `::`.
-    pub fn path(&self, path: &Path, turbofish: bool, shape: Shape) -> Option<String> {
-        let segments = path.segments.iter().map(|segment| self.segment(segment, turbofish, shape));
-        Some(segments.collect::<Option<Vec<_>>>()?.join("::"))
-    }
-
-    pub fn segment(&self, segment: &Segment, turbofish: bool, shape: Shape) -> Option<String> {
-        let name = self.source(segment.ident.span);
-        if segment.args.is_empty() {
-            return Some(name.to_owned());
-        }
-        let room = Shape { end: MAX_WIDTH, ..shape.after(name).skip(1) };
-        let args = segment.args.iter().map(|arg| match *arg {
-            GenericArg::Type(ty) => self.ty(ty, room),
-            GenericArg::Const(value) => self.expr(value, room),
-        });
-        let args = args.collect::<Option<Vec<_>>>()?.join(", ");
-        Some(format!("{name}{}<{args}>", if turbofish { "::" } else { "" }))
-    }
-
-    pub fn ty(&self, id: TypeId, shape: Shape) -> Option<String> {
-        let Type { kind, span } = &self.ast[id];
-        deep(|| match kind {
-            _ if shape.start >= MAX_WIDTH => None,
-            TypeKind::Path(path) => self.word(self.path(path, false, shape)?, shape),
-            TypeKind::Array { element, len } => {
-                let head = format!("[{}; ", self.ty(*element, shape.skip(1))?);
-                Some(format!("{head}{}]", self.expr(*len, shape.after(&head).reserve(1))?))
-            }
-            TypeKind::Tuple(all) => {
-                let entry =
-                    |&id: &TypeId| Some((self.ast[id].span, self.ty(id, element_shape(shape))?));
-                let entries = all.iter().map(entry).collect::<Option<_>>()?;
-                self.list(Frame::tuple(*span), entries, false, shape)
-            }
-            TypeKind::Ref { mutable, inner } => {
-                let sign = if *mutable { "&mut " } else { "&" };
-                Some(sign.to_owned() + &self.ty(*inner, shape.after(sign))?)
-            }
-            TypeKind::Infer | TypeKind::Error => self.word("_", shape),
-        })
-    }
-
     pub fn pat(&self, id: PatId, shape: Shape) -> Option<String> {
         let Pat { kind, span } = &self.ast[id];
         let prefixed =
@@ -61,14 +17,24 @@ impl Printer<'_> {
         let list = |frame: Frame, all: &[PatId]| {
             let entry =
                 |&id: &PatId| Some((self.ast[id].span, self.pat(id, element_shape(shape))?));
-            self.list(frame, all.iter().map(entry).collect::<Option<_>>()?, false, shape)
+            let entries = all.iter().map(entry).collect::<Option<Vec<_>>>()?;
+            if let (&[only], PatKind::TupleStruct { .. }) = (all, kind)
+                && self.may_hug(only)
+                && let Some(text) = self.hug(frame, &entries[0], |room| self.pat(only, room), shape)
+            {
+                return Some(text);
+            }
+            self.list(frame, entries, false, shape)
         };
-        deep(|| match kind {
-            _ if shape.start >= MAX_WIDTH => None,
+        self.remembered(Node::Pat(id), shape, || match kind {
             PatKind::Wild | PatKind::Rest | PatKind::Error => self.word(self.source(*span), shape),
-            PatKind::Binding { name, mutable, sub } => {
-                let name =
-                    format!("{}{}", if *mutable { "mut " } else { "" }, self.source(name.span));
+            PatKind::Binding { name, by_ref, mutable, sub } => {
+                let name = [
+                    if *by_ref { "ref " } else { "" },
+                    if *mutable { "mut " } else { "" },
+                    self.source(name.span),
+                ]
+                .concat();
                 sub.map_or_else(
                     || self.word(&name, shape),
                     |sub| prefixed(&format!("{name} @ "), sub),
@@ -100,6 +66,14 @@ impl Printer<'_> {
             }
             PatKind::Paren(inner) => Some(prefixed("(", *inner)? + ")"),
         })
+    }
+
+    fn may_hug(&self, mut id: PatId) -> bool {
+        while let PatKind::Ref { inner, .. } = self.ast[id].kind {
+            id = inner;
+        }
+        use PatKind::*;
+        matches!(self.ast[id].kind, Tuple(_) | TupleStruct { .. } | Struct { .. })
     }
 
     fn struct_pat(

@@ -83,7 +83,7 @@ pub fn newline(indent: usize) -> String {
 
 /// Whether the last line holds only closing brackets, so that more can follow on it.
 pub fn ends_in_closers(text: &str) -> bool {
-    last_line(text).chars().all(|c| matches!(c, '(' | ')' | ']' | '}' | '>' | ' '))
+    last_line(text).chars().all(|c| matches!(c, '(' | ')' | ']' | '}' | '>' | '?' | ' '))
 }
 
 /// Whether a value reads better on a line of its own than begun on the current one.
