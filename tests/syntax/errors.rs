@@ -41,7 +41,6 @@ mod slips {
         generic_sum_without_braces: "fn f() { g::<N + 1>() }",
         generics_without_colons: "fn f() { g<8>(x) }",
         method_after_cast: "fn f() { a as u8.pow(2) }",
-        call_of_an_item: "fn f() { a[0](1) }",
         dot_without_name: "fn f() {\n    a.\n    let b = 1;\n}",
         inclusive_range_without_end: "fn f() { a[1..=] }",
         base_before_fields: "fn f() { P { ..a, x } }",
@@ -53,6 +52,64 @@ mod slips {
         file_module_in_function: "fn f() { mod a; }",
         struct_in_impl: "impl A { struct B; }",
         struct_named_self: "struct Self;",
+    }
+}
+
+mod traits {
+    crate::snapshot::cases! { "syntax/traits", super::only_error;
+        method_without_semicolon: "trait A {\n    fn f(&self)\n    fn g(&self);\n}",
+        method_without_body: "impl A for B { fn f(&self); }",
+        constant_without_value: "impl A for B { const N: usize; }",
+        type_without_definition: "impl A for B { type C; }",
+        type_with_default: "trait A { type B = u8; }",
+        type_in_plain_impl: "impl A { type B = u8; }",
+        struct_in_trait: "trait A { struct B; }",
+        pub_in_trait_impl: "impl A for B { pub fn f() {} }",
+        pub_in_variant: "enum A { B(pub u8) }",
+        type_for_trait: "impl [u8; 2] for A {}",
+        impl_without_for: "impl A B {}",
+        comma_between_supertraits: "trait A: B, C {}",
+        bound_without_trait: "fn f<T: >() {}",
+        where_without_bound: "fn f<T>() where T {}",
+        where_before_result: "fn f<T>() where T: A -> u8 {}",
+        binding_in_type: "fn f(a: A<Item = u8>) {}",
+        late_lifetime: "fn f<T, 'a>() {}",
+        lifetime_after_mut: "fn f(a: &mut 'a u8) {}",
+        optional_trait: "fn f<T: ?Copy>() {}",
+        bounds_after_reference: "fn f(a: &impl A + B) {}",
+        qualified_without_name: "fn f() { <T as A>(); }",
+        default_on_field: "struct A { #[default] x: u8 }",
+    }
+}
+
+mod closures_and_conditions {
+    crate::snapshot::cases! { "syntax/conditions", super::only_error;
+        unclosed_bars: "fn f() { a.map(|x x + 1); }",
+        closure_without_body: "fn f() { a.map(|x|); }",
+        result_without_braces: "fn f() { a.map(|x| -> u8 x); }",
+        arrow_closure: "fn f() { a.map(x => x + 1); }",
+        move_block: "fn f() { let a = move { 1 }; }",
+        let_after_or: "fn f() { if a || let B = c {} }",
+        let_in_parentheses: "fn f() { if (let A = b) {} }",
+        let_with_comparison: "fn f() { if let A == b {} }",
+        let_else_after_brace: "fn f() { let A = match b {} else { return }; }",
+        let_else_without_braces: "fn f() { let A = b else return; }",
+        let_else_without_semicolon: "fn f() {\n    let A = b else { return }\n    c\n}",
+        semicolon_before_else: "fn f() { if a {}; else {} }",
+        bar_after_if_statement: "fn f() { if a { 1 } else { 2 } | 3 }",
+    }
+}
+
+mod macros {
+    crate::snapshot::cases! { "syntax/macros", super::only_error;
+        missing_value: r#"fn f() { panic!("{} {}", a) }"#,
+        unused_value: r#"fn f() { assert!(c, "depth", a) }"#,
+        open_brace: r#"fn f() { panic!("\n{} {", a) }"#,
+        expression_in_braces: r#"fn f() { panic!("{} {p.x}", a) }"#,
+        matches_without_pattern: "fn f() { matches!(a) }",
+        square_brackets: "fn f() { assert![a] }",
+        include_without_string: "fn f() { include_bytes!(PATH) }",
+        in_a_module: "fn f() { a::matches!(b, _) }",
     }
 }
 
@@ -99,39 +156,24 @@ fn text_that_an_editor_would_reorder_is_refused() {
 
 mod the_rest_of_rust_is_refused_by_name {
     crate::snapshot::cases! { "syntax/rust", super::only_error;
-        trait_declaration: "pub trait A { fn f(&self); }",
-        trait_impl: "impl Add for A { type Output = A; }",
-        bound: "fn f<T: Copy>(a: T) {}",
-        where_clause: "fn f<T>(a: T) where T: Copy {}",
-        generic_default: "fn f<const N: usize = 3>() {}",
-        impl_trait: "fn f(a: impl Copy) {}",
         dyn_trait: "fn f(a: &dyn A) {}",
-        function_pointer: "fn f(a: fn(u8) -> u8) {}",
         raw_pointer: "fn f(a: *const u8) {}",
         never_type: "fn f() -> ! {}",
-        slice_type: "fn f(a: &[u8]) {}",
-        lifetime_parameter: "fn f<'a>() {}",
-        static_lifetime: "fn f(a: &'static u8) {}",
-        closure: "fn f() { a.map(|x| x + 1); }",
-        closure_without_parameters: "fn f() { let g = || 1; }",
         float: "fn f() { 1.5 }",
         float_without_fraction: "fn f() { 2. * a }",
         float_with_exponent: "fn f() { 1e9 }",
         vec_macro: "fn f() { vec![1, 2] }",
         println_macro: "fn f() { println!(\"{}\", a); }",
-        unreachable_macro: "fn f() { unreachable!() }",
         macro_rules: "macro_rules! m { ($a:expr) => {}; }",
-        question_mark: "fn f() { g()?; }",
-        if_let: "fn f() { if let 1 = a {} }",
-        while_let: "fn f() { while let 1 = a {} }",
-        let_else: "fn f() { let 1 = a else { return }; }",
         labelled_block: "fn f() { 'a: { 1 } }",
-        ref_pattern: "fn f() { let ref a = b; }",
         unsafe_block: "fn f() { unsafe { a } }",
         static_item: "static A: u8 = 1;",
+        negative_impl: "impl !Copy for A {}",
+        bound_among_arguments: "fn f(a: impl Iterator<Item: Copy>) {}",
+        hexadecimal_format: r#"fn f() { panic!("{:#x}", a) }"#,
+        unsafe_trait: "unsafe trait A {}",
+        boxed_trait_object: "fn f(a: Box<dyn Fn(u8)>) {}",
         async_function: "async fn f() {}",
-        variant_with_fields: "enum A { B(u8), C }",
-        generic_enum: "enum A<T> { B }",
     }
 }
 
@@ -172,7 +214,7 @@ const SEVERAL: &str = "\
 struct A { x: u8, y u8 }
 
 fn f(a: u8) -> u8 {
-    let b = a.map(|x| x);
+    let b = a.map(|x| );
     let mut c: = 1;
     for i in 0..3 {
         c += ;
@@ -206,5 +248,5 @@ fn names_survive_the_mistakes_around_them() {
         PatKind::Binding { name, .. } => Some(&*name.name),
         _ => None,
     });
-    assert_eq!(variables.collect::<Vec<_>>(), ["a", "b", "c", "i", "d", "self"]);
+    assert_eq!(variables.collect::<Vec<_>>(), ["a", "b", "x", "c", "i", "d", "self"]);
 }

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use zkc::source::FileId;
 use zkc::syntax::lexer::lex;
 
-use super::{EVERYTHING, valid};
+use super::{EVERYTHING, TRAITS, valid};
 
 const TIDY: &str = include_str!("tidy.zk");
 
@@ -41,6 +41,26 @@ fn every_construct_is_laid_out_afresh() {
 }
 
 #[test]
+fn traits_and_closures_are_laid_out_as_by_rustfmt() {
+    assert_eq!(format(TRAITS), TRAITS);
+    // Each paragraph on one line, but for its comments.
+    let line = |line: &str| match line.trim() {
+        "" => "\n\n".to_owned(),
+        comment if comment.starts_with("//") => format!("\n{comment}\n"),
+        code => format!("{code} "),
+    };
+    assert_eq!(format(&TRAITS.lines().map(line).collect::<String>()), TRAITS);
+}
+
+#[test]
+fn a_closure_gains_braces_only_where_they_keep_its_meaning() {
+    let body = |text: &str| format(&format!("const A: u8 = |x| {text};"));
+    assert!(body("f(|| { a; b })").contains("|x| {\n"));
+    assert!(!body("match x { _ => f }[0].g()").contains("|x| {"));
+    assert!(!body("match x { _ => 1 } - 1").contains("|x| {"));
+}
+
+#[test]
 fn small_cases() {
     for (text, expected) in [
         ("", ""),
@@ -71,7 +91,7 @@ fn a_syntax_error_is_reported_and_nothing_is_formatted() {
 #[test]
 fn a_comment_survives_anywhere() {
     let mut random = ChaCha8Rng::seed_from_u64(2);
-    for original in [EVERYTHING, TIDY] {
+    for original in [EVERYTHING, TIDY, TRAITS] {
         let tokens = lex(original, FileId(0)).tokens;
         for _ in 0..100 {
             let mut text = original.to_owned();
@@ -96,6 +116,21 @@ fn long_and_deep_expressions_are_formatted_in_time() {
     {
         let text = format!("fn f() {{ x = {}1{}; }}", open.repeat(300), close.repeat(300));
         assert_eq!(valid(&format(&text)).token_hash, valid(&text).token_hash);
+    }
+    for (before, open, close, after) in [
+        ("x = ", "a.b(|x| ", ")?", ""),
+        ("x = ", "|x| { ", " }", ""),
+        ("let ", "A(", ")", " = x"),
+        ("let x: ", "W<(", ",)>", ""),
+        ("let x: ", "impl Fn(", ") + Copy", ""),
+    ] {
+        for depth in [20, 300] {
+            format(&format!(
+                "fn f() {{ {before}{}a{}{after}; }}",
+                open.repeat(depth),
+                close.repeat(depth)
+            ));
+        }
     }
 }
 

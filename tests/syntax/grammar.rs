@@ -32,6 +32,12 @@ fn grouped(program: &Program, id: ExprId) -> String {
         ExprKind::Return(value) => format!("return {}", maybe(value)),
         ExprKind::If { branches, .. } => format!("if {}", show(branches[0].condition)),
         ExprKind::For { iter, .. } => format!("for {}", show(*iter)),
+        ExprKind::Try(value) => format!("{}?", show(*value)),
+        ExprKind::Apply { callee, .. } => format!("{}()", show(*callee)),
+        ExprKind::Closure(it) => format!("{} {}", text(it.params_span), show(it.body)),
+        ExprKind::Let { pat, value } => {
+            format!("let {} = {}", text(program.ast[*pat].span), show(*value))
+        }
         _ => return text(program.ast[id].span).to_owned(),
     };
     format!("⟨{inner}⟩")
@@ -126,6 +132,114 @@ fn a_brace_after_a_head_opens_the_body() {
 }
 
 #[test]
+fn closures_calls_and_question_marks_group_as_in_rust() {
+    check(&[
+        ("|a| a | b", "⟨|a| ⟨a | b⟩⟩"),
+        ("f = || a = b..c", "⟨f = ⟨|| ⟨a = ⟨b..c⟩⟩⟩⟩"),
+        ("a || || b || c", "⟨a || ⟨|| ⟨b || c⟩⟩⟩"),
+        ("&mut |a| -a + 1", "⟨&mut ⟨|a| ⟨⟨-a⟩ + 1⟩⟩⟩"),
+        ("|a| { a } + 1", "⟨|a| ⟨{ a } + 1⟩⟩"),
+        ("-a?.b? as u8", "⟨⟨-⟨⟨⟨a?⟩.b⟩?⟩⟩ as u8⟩"),
+        ("a.f(1)(2)", "⟨⟨a.f()⟩()⟩"),
+        ("(a.f)(1)", "⟨(a.f)()⟩"),
+        ("a.0(1)[2](3)", "⟨⟨⟨⟨a.0⟩()⟩[2]⟩()⟩"),
+        ("match a {}?.b", "⟨⟨match a {}?⟩.b⟩"),
+        ("{} || a", "{}; ⟨|| a⟩"),
+        ("a < <T>::B << <<T>::C>::D", "⟨a < ⟨<T>::B << <<T>::C>::D⟩⟩"),
+        ("&&mut a", "⟨&⟨&mut a⟩⟩"),
+    ]);
+}
+
+#[test]
+fn a_let_takes_what_binds_tighter_than_and() {
+    check(&[
+        ("if let A | B = a == b + 1 {}", "⟨if ⟨let A | B = ⟨a == ⟨b + 1⟩⟩⟩⟩"),
+        ("if a < b && let c = d | e && f {}", "⟨if ⟨⟨⟨a < b⟩ && ⟨let c = ⟨d | e⟩⟩⟩ && f⟩⟩"),
+        ("if let a = b { c }", "⟨if ⟨let a = b⟩⟩"),
+        ("let a = b else { c }; d", "b; d"),
+    ]);
+}
+
+#[test]
+fn two_ampersands_before_mut_are_two_references() {
+    let program = valid("fn f(&&mut a: &&mut u8) {}");
+    let kinds: Vec<_> = program.ast.pats.iter().map(|pat| &pat.kind).collect();
+    use PatKind::{Binding, Ref};
+    assert!(matches!(
+        kinds[..3],
+        [Binding { mutable: false, .. }, Ref { mutable: true, .. }, Ref { mutable: false, .. }]
+    ));
+}
+
+#[test]
+fn bounds_are_gathered_in_one_list() {
+    let program = valid("fn f<'a, T: A + 'a, F>() where F: Fn(T) -> u8 + B, T::C: D<u8, E = T> {}");
+    let ItemKind::Fn(function) = &program.ast[program[program.root].items[0]].kind else {
+        panic!()
+    };
+    let text = |span| program.sources.text(span);
+    let all = function.generics.predicates.iter().map(|it| {
+        let bounds = it.bounds.iter().filter_map(Bound::as_trait).map(|bound| text(bound.span));
+        format!("{}: {}", text(program.ast[it.ty].span), bounds.collect::<Vec<_>>().join(" and "))
+    });
+    assert_eq!(all.collect::<Vec<_>>(), ["T: A", "F: Fn(T) -> u8 and B", "T::C: D<u8, E = T>"]);
+    let last = function.generics.predicates[2].bounds[0].as_trait().unwrap();
+    assert_eq!((last.path.segments[0].args.len(), &*last.bindings[0].0.name), (1, "E"));
+}
+
+/// The last argument of a call, with each value's source in place of the value.
+fn message(call: &str) -> String {
+    let program = valid(&format!("fn f() {{ {call} }}"));
+    let ExprKind::Call { args, .. } = &program.ast[body(&program).tail.unwrap()].kind else {
+        panic!()
+    };
+    match &program.ast[args[args.len() - 1]].kind {
+        ExprKind::Literal(Literal::Str(bytes)) => String::from_utf8(bytes.clone()).unwrap(),
+        ExprKind::Message(Message { args, pieces, .. }) => {
+            let piece = |piece: &Piece| match piece {
+                Piece::Text(text) => text.clone(),
+                Piece::Value { arg, debug } => {
+                    let source = program.sources.text(program.ast[args[*arg].value].span);
+                    if *debug { format!("{source:?}") } else { source.to_owned() }
+                }
+            };
+            pieces.iter().map(piece).collect()
+        }
+        _ => panic!(),
+    }
+}
+
+#[test]
+fn messages_are_filled_in_as_by_rustc() {
+    let (a, b, größe) = ("a", "b", "größe");
+    macro_rules! same {
+        ($(($($args:tt)*))*) => {$(
+            let args = stringify!($($args)*);
+            assert_eq!(message(&format!("panic!({args})")), format!($($args)*));
+            assert_eq!(message(&format!("assert_eq!(1, 2, {args})")), format!($($args)*));
+        )*};
+    }
+    same! {
+        ("{a} of {}", b)
+        ("{{{a:?}}} {{}}")
+        ("{1} {} {0:?} {}", a, b,)
+        ("{n} {} {1} {a}", größe, n = b)
+        ("é\n\u{e9}{größe}\x7b\x7b")
+        (r#""{a}"\{b }"#)
+        ("a\
+          {b}")
+    }
+}
+
+#[test]
+fn a_message_that_is_no_format_keeps_its_braces() {
+    assert_eq!(message(r#"assert(c, "a {b} {{")"#), "a {b} {{");
+    for text in ["{", "}", "{}", "{1, 2}", "{a:x}", "{if}"] {
+        assert_eq!(message(&format!("assert!(c, {text:?})")), text);
+    }
+}
+
+#[test]
 fn less_than_after_a_cast_compares() {
     check(&[("x as u8 < y", "⟨⟨x as u8⟩ < y⟩"), ("x as u32 << 5", "⟨⟨x as u32⟩ << 5⟩")]);
 }
@@ -172,6 +286,7 @@ fn dots_after_digits_are_not_fractions() {
 #[test]
 fn names_of_types_and_builtins_are_not_keywords() {
     valid("fn f(field: u8, u20: u8, assert: u8, hint: u8, r#type: u8) { hint(assert != field) }");
+    valid("fn f(yield: u8, matches: u8, todo: u8) { yield != matches && todo != 0 }");
 }
 
 #[test]

@@ -27,5 +27,7 @@ fn valid(text: &str) -> Program {
     loaded.0
 }
 
-/// Uses every rule of the grammar.
+/// With [`TRAITS`], uses every rule of the grammar.
 const EVERYTHING: &str = include_str!("everything.zk");
+
+const TRAITS: &str = include_str!("traits.zk");

@@ -6,7 +6,7 @@ use zkc::source::FileId;
 use zkc::syntax::ast::{ExprKind, ItemKind, TypeKind};
 use zkc::syntax::lexer::lex;
 
-use super::{EVERYTHING, load, messages, render, valid};
+use super::{EVERYTHING, TRAITS, load, messages, render, valid};
 
 #[test]
 fn long_chains_are_flat() {
@@ -15,6 +15,8 @@ fn long_chains_are_flat() {
         |kind: &ExprKind| matches!(kind, ExprKind::Binary { rest, .. } if rest.len() == 100_000);
     assert!(program.ast.exprs.iter().any(|expr| is_sum(&expr.kind)));
     valid(&format!("fn f() {{ {} {{}} }}", "if a {} else ".repeat(100_000)));
+    valid(&format!("fn f() {{ if a{} {{}} }}", " && let b = c + 1".repeat(20_000)));
+    valid(&format!("fn f() {{ panic!(\"{}\") }}", "{a}".repeat(20_000)));
 }
 
 #[test]
@@ -37,6 +39,14 @@ fn any_other_nesting_is_refused_once() {
         format!("fn f() {{ {}a{} }}", "if ".repeat(n), " {}".repeat(n)),
         format!("fn f({}a: u8) {{}}", "a @ ".repeat(n)),
         format!("type A = {}u8{};", "W<".repeat(n), ">".repeat(n)),
+        format!("fn f() {{ {}a }}", "|x| ".repeat(n)),
+        format!("fn f() {{ a{} }}", "?".repeat(n)),
+        format!("fn f() {{ a{} }}", "()".repeat(n)),
+        format!("fn f() {{ {}a{} }}", "if let a = ".repeat(n), " {}".repeat(n)),
+        format!("type A = {}u8;", "fn() -> ".repeat(n)),
+        format!("type A = {}u8;", "impl Fn() -> ".repeat(n)),
+        format!("type A = {}u8{};", "impl I<A = ".repeat(n), ">".repeat(n)),
+        format!("type A = {}u8{};", "<".repeat(n), ">::A".repeat(n)),
         format!("use {}a{};", "a::{".repeat(900), "}".repeat(900)),
         format!("{}{}", "mod a {".repeat(n), "}".repeat(n)),
     ] {
@@ -59,12 +69,17 @@ fn a_flood_of_mistakes_ends_with_the_first_fifty() {
 
 #[test]
 fn damaged_programs_get_errors_that_can_be_drawn() {
-    let tokens = lex(EVERYTHING, FileId(0)).tokens;
+    damage(EVERYTHING, 1500);
+    TRAITS.split("\n\n").filter(|part| !part.starts_with("//!")).for_each(|part| damage(part, 200));
+}
+
+/// Tries each prefix of a program, and so many random edits.
+fn damage(whole: &str, count: usize) {
+    let tokens = lex(whole, FileId(0)).tokens;
     let mut random = ChaCha8Rng::seed_from_u64(1);
-    let cuts = EVERYTHING.char_indices().map(|(at, _)| EVERYTHING[..at].to_owned());
+    let cuts = whole.char_indices().map(|(at, _)| whole[..at].to_owned());
     let edits = std::iter::repeat_with(|| {
-        let mut words: Vec<_> =
-            tokens.iter().map(|token| &EVERYTHING[token.span.range()]).collect();
+        let mut words: Vec<_> = tokens.iter().map(|token| &whole[token.span.range()]).collect();
         for _ in 0..random.gen_range(1..5) {
             let (at, other) = (random.gen_range(0..words.len()), random.gen_range(0..words.len()));
             match random.gen_range(0..4) {
@@ -76,7 +91,7 @@ fn damaged_programs_get_errors_that_can_be_drawn() {
         }
         words.iter().flat_map(|word| [*word, [" ", " ", "\n"][random.gen_range(0..3)]]).collect()
     });
-    for text in cuts.chain(edits.take(1500)) {
+    for text in cuts.chain(edits.take(count)) {
         let loaded = std::panic::catch_unwind(|| load(&text)).unwrap_or_else(|_| panic!("{text}"));
         let ast = &loaded.0.ast;
         let has_hole = ast.exprs.iter().any(|expr| matches!(expr.kind, ExprKind::Error))

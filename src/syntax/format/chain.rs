@@ -22,7 +22,7 @@ impl Printer<'_> {
         // A root no wider than an indent keeps the first link beside it.
         let (root, tries) = self.untried(root);
         let mut head = self.expr(root, shape.reserve(tries.len()))? + &tries;
-        let mut ends_in_block = !is_one_line(&head) && ends_in_closers(&head);
+        let mut ends_in_block = !is_one_line(&head) && self.ends_in_brackets(root);
         while is_one_line(&head)
             && shape.after(&head).start <= shape.indent + TAB
             && let Some(text) = links.last().and_then(|&link| self.link(link, shape.after(&head)))
@@ -39,13 +39,15 @@ impl Printer<'_> {
             parts.push(self.link(link, Shape::line(indent))?);
         }
         let is_commented = links.iter().any(|&link| self.has_comments(self.link_gap(link)));
-        let below = self.link(last, Shape { end: shape.end, ..Shape::line(indent) });
+        // rustfmt counts the last `?`s up to three times.
+        let tries = self.untried(last).1.len();
+        let below = self.link(last, Shape { end: shape.end, ..Shape::line(indent) }.reserve(tries));
 
         let line = parts.concat();
-        let left = limit.saturating_sub(width(&line) + self.untried(last).1.len());
+        let left = limit.saturating_sub(width(&line) + tries);
         if is_one_line(&line)
             && !is_commented
-            && let Some(here) = self.link(last, shape.after(&line))
+            && let Some(here) = self.link(last, shape.after(&line).reserve(2 * tries))
             && width(first_line(&here)) <= left
             && (breaks(&here) + 1 >= LONG_CALL
                 || below.as_ref().is_none_or(|b| breaks(b) >= breaks(&here)))
@@ -62,6 +64,22 @@ impl Printer<'_> {
             text += part;
         }
         Some(text)
+    }
+
+    fn ends_in_brackets(&self, mut id: ExprId) -> bool {
+        use ExprKind::*;
+        loop {
+            id = match &self.ast[id].kind {
+                Paren(last)
+                | Try(last)
+                | Unary { operand: last, .. }
+                | Index { index: last, .. } => *last,
+                Binary { rest, .. } => rest[rest.len() - 1].operand,
+                Closure(closure) => closure.body,
+                Array(_) | Struct { .. } | MethodCall { .. } => return true,
+                other => return other.is_block_form() || self.is_call(id),
+            }
+        }
     }
 
     /// An expression less the `?`s that end it, and those.

@@ -36,9 +36,7 @@ impl Printer<'_> {
                     .or_else(|| self.with_braces(body, room))?,
             );
         }
-        if let ExprKind::Match { scrutinee, .. } = self.ast[body].kind
-            && self.expr(scrutinee, room.after("match ")).is_some_and(|it| !is_one_line(&it))
-        {
+        if self.breaks_scrutinee(body, room) {
             return Some(head + &self.with_braces(body, room)?);
         }
         self.expr(id, shape)

@@ -208,20 +208,29 @@ impl Printer<'_> {
 
     fn arm(&self, arm: &Arm, line: Shape) -> Option<Entry> {
         let mut head = self.pat(arm.pat, line.reserve(" => {".len()))?;
-        let mut guard_is_below = false;
+        let (pat_end, mut guard_is_below) = (head.len(), false);
         if let Some(guard) = arm.guard {
             let room = line.after(&head).reserve(" => {".len());
-            let here = self.head(" if ", guard, room).filter(|text| room.holds_on_one_line(text));
+            let here = self.head(" if ", guard, room).filter(|text| {
+                room.holds_on_one_line(text)
+                    || (!is_one_line(&head) && room.start <= line.indent + TAB)
+            });
             guard_is_below = here.is_none() || !(is_one_line(&head) || ends_in_closers(&head));
             head += &match here {
                 Some(here) if !guard_is_below => here,
                 _ => newline(line.indent + TAB) + &self.head("if ", guard, room.below())?,
             };
         }
+        guard_is_below |= !is_one_line(&head[pat_end..]);
         head += " =>";
         let gap = if guard_is_below { newline(line.indent) } else { " ".to_owned() };
         let text = self.arm_body(arm.body, head + &gap, guard_is_below, line)?;
         Some((self.ast[arm.pat].span.to(self.ast[arm.body].span), text))
+    }
+
+    pub fn breaks_scrutinee(&self, id: ExprId, shape: Shape) -> bool {
+        let ExprKind::Match { scrutinee, .. } = self.ast[id].kind else { return false };
+        self.expr(scrutinee, shape.after("match ")).is_some_and(|text| !is_one_line(&text))
     }
 
     /// A body loses its braces if it fits beside the arrow, and gains them if it does not.
@@ -234,6 +243,7 @@ impl Printer<'_> {
     ) -> Option<String> {
         while let Some(inner) = self.lone_expr(id)
             && !is_macro(&self.ast[inner].kind)
+            && !self.breaks_scrutinee(inner, line.after(&head).reserve(1))
         {
             id = inner;
         }

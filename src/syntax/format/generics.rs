@@ -138,7 +138,8 @@ impl Printer<'_> {
     }
 
     pub fn implementation(&self, keyword: String, it: &Impl, line: Shape) -> Option<String> {
-        let mut head = self.generics(keyword, &it.generics, line)?;
+        let mut head =
+            self.generics(keyword, &it.generics, Shape { indent: line.indent + TAB, ..line })?;
         let then = |head: String, sign: &str, follows, part: &dyn Fn(Shape) -> Option<String>| {
             let room = line.after(&head).skip(1 + sign.len()).reserve(follows);
             Some(match part(room).filter(|text| room.holds_on_one_line(text)) {

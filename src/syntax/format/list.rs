@@ -94,8 +94,10 @@ impl Printer<'_> {
             ExprKind::Closure(closure) => self.last_closure(last, closure, room)?,
             _ => self.expr(last, room)?,
         };
-        let broken_head =
-            self.ast[last].kind.is_block_form() && !first_line(&text).ends_with(['{', '}']);
+        let broken_head = match self.unwrap_prefixes(last) {
+            ExprKind::Closure(_) => first_line(&text).ends_with(','),
+            _ => self.ast[last].kind.is_block_form() && !first_line(&text).ends_with(['{', '}']),
+        };
         if broken_head || !limited.after(&before).holds_on_one_line(first_line(&text)) {
             return None;
         }
@@ -283,7 +285,10 @@ impl Printer<'_> {
             Some(line) if line.is_empty() => return self.word(format!("{name} {{}}"), shape),
             Some(line) if width(&line) <= room => return Some(format!("{name} {{ {line} }}")),
             // A pattern's fields stay together if only the `..` is too much.
-            Some(line) if line.strip_suffix(", ..").is_some_and(|fields| width(fields) <= room) => {
+            Some(line)
+                if !self.in_macro.get()
+                    && line.strip_suffix(", ..").is_some_and(|fields| width(fields) <= room) =>
+            {
                 let (inner, outer) = (newline(shape.indent + TAB), newline(shape.indent));
                 return Some(format!("{name} {{{inner}{line}{outer}}}"));
             }

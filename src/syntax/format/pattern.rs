@@ -15,6 +15,7 @@ impl Printer<'_> {
         let prefixed =
             |prefix: &str, id| Some(prefix.to_owned() + &self.pat(id, shape.after(prefix))?);
         let list = |frame: Frame, all: &[PatId]| {
+            let frame = Frame { limit: MAX_WIDTH, ..frame };
             let entry =
                 |&id: &PatId| Some((self.ast[id].span, self.pat(id, element_shape(shape))?));
             let entries = all.iter().map(entry).collect::<Option<Vec<_>>>()?;
@@ -51,9 +52,7 @@ impl Printer<'_> {
                 [only] if matches!(self.ast[only].kind, PatKind::Rest) => self.word("(..)", shape),
                 _ => list(Frame::tuple(*span), all),
             },
-            PatKind::Array(all) => {
-                list(Frame { limit: MAX_WIDTH, ..Frame::new("[", "]", *span) }, all)
-            }
+            PatKind::Array(all) => list(Frame::new("[", "]", *span), all),
             PatKind::TupleStruct { path, elements } => {
                 list(Frame::new(&(self.path(path, true, shape)? + "("), ")", *span), elements)
             }
@@ -92,8 +91,14 @@ impl Printer<'_> {
                     (name.to(self.ast[field.pat].span), format!("{}: ", self.source(name)))
                 }
             };
-            let pat = self.pat(field.pat, element_shape(shape).after(&head))?;
-            Some((span, head + &pat))
+            let nested = element_shape(shape);
+            let pat = self.pat(field.pat, nested)?;
+            // rustfmt measures all its lines as one.
+            if field.shorthand || head.len() + pat.len() <= nested.width() {
+                return Some((span, head + &pat));
+            }
+            let pat = self.pat(field.pat, nested.below())?;
+            Some((span, format!("{}{}{pat}", head.trim_end(), newline(nested.indent + TAB))))
         };
         let mut entries = fields.iter().map(field).collect::<Option<Vec<_>>>()?;
         if rest {
