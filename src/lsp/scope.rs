@@ -50,7 +50,10 @@ impl<'a> Scope<'a> {
             let generics = match &item.kind {
                 ItemKind::Fn(it) => {
                     patterns.extend(
-                        it.params.iter().map(|param| param.pat).filter(|_| it.body.is_some_and(inside)),
+                        it.params
+                            .iter()
+                            .map(|param| param.pat)
+                            .filter(|_| it.body.is_some_and(inside)),
                     );
                     &it.generics
                 }

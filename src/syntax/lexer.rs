@@ -12,8 +12,20 @@ use crate::source::{FileId, Span};
 
 /// The names that a `!` may follow, other than `matches`.
 const MACROS: [&str; 14] = [
-    "assert", "assert_eq", "assert_ne", "debug_assert", "debug_assert_eq", "debug_assert_ne", "panic",
-    "unreachable", "todo", "unimplemented", "dbg", "include_bytes", "include_json", "yield",
+    "assert",
+    "assert_eq",
+    "assert_ne",
+    "debug_assert",
+    "debug_assert_eq",
+    "debug_assert_ne",
+    "panic",
+    "unreachable",
+    "todo",
+    "unimplemented",
+    "dbg",
+    "include_bytes",
+    "include_json",
+    "yield",
 ];
 
 #[derive(Debug, Default)]

@@ -102,7 +102,11 @@ pub fn string(text: &str, span: Span) -> Result<Vec<u8>, Diagnostic> {
 
 /// Before each character or escape and at the end, tells `mark` how many bytes there are so far,
 /// and the place in the file.
-pub fn decode(text: &str, span: Span, mut mark: impl FnMut(usize, u32)) -> Result<Vec<u8>, Diagnostic> {
+pub fn decode(
+    text: &str,
+    span: Span,
+    mut mark: impl FnMut(usize, u32),
+) -> Result<Vec<u8>, Diagnostic> {
     let open = text.find(['"', '\'']).expect("the lexer found a quote") + 1;
     let (is_bytes, is_raw) = (text.starts_with('b'), text[..open].contains('r'));
     let close = text.trim_end_matches('#').len() - 1;

@@ -242,8 +242,8 @@ fn placeholder(stuck: &Stuck, range: Range<usize>, brace: Option<usize>) -> Vec<
     let at_end = |kind| Token { kind, span: Span { start: whole.end, ..whole } };
     let from_keyword = stuck.keyword(&range).map_or(&[][..], |at| &stuck.tokens[at..range.end]);
 
-    let among_items =
-        brace.is_none_or(|at| matches!(stuck.owner(at), Some(Kind::Impl | Kind::Trait | Kind::Mod)));
+    let among_items = brace
+        .is_none_or(|at| matches!(stuck.owner(at), Some(Kind::Impl | Kind::Trait | Kind::Mod)));
     if among_items || from_keyword.first().is_some_and(|token| token.kind.defines()) {
         let head = from_keyword.iter().skip(1).take(2).take_while(|token| !token.kind.opens());
         let name = head.copied().find(|token| token.kind == Kind::Name);

@@ -48,7 +48,8 @@ fn missing(stuck: &Stuck) -> Option<Kind> {
     });
     let is_word = matches!(kind, Some(Name | Number | String | Literal | Pub));
     let next_statement = matches!(kind, None | Some(CloseBrace | Let))
-        || (new_line && !matches!(kind, Some(OpenBrace | Else | LetElse | Comma | Colon | FatArrow)));
+        || (new_line
+            && !matches!(kind, Some(OpenBrace | Else | LetElse | Comma | Colon | FatArrow)));
     let in_brackets = stuck.opener(stuck.at).is_some_and(|at| stuck.tokens[at].kind != OpenBrace);
     if expected.has(";") && !expected.statement() && next_statement && !in_brackets {
         Some(Semicolon)
@@ -168,7 +169,9 @@ fn advice(stuck: &Stuck) -> Option<&'static str> {
         Operator | Plus | Star | Minus if expected.has(">") && !expected.operator() => {
             "put an expression among generic arguments in braces, as in `{ N + 1 }`"
         }
-        Dot | Question if expected.operator() => "put the cast in parentheses, as in `(x as u32).pow(2)`",
+        Dot | Question if expected.operator() => {
+            "put the cast in parentheses, as in `(x as u32).pow(2)`"
+        }
         Number | Literal | Name | Return | Break | Continue
             if expected.has("{")
                 && expected.operator()

@@ -70,7 +70,14 @@ fn rust(stuck: &Stuck) -> Option<(&'static str, &'static str)> {
         (OpenBrace, _) if before == Some(Colon) && stuck.kind(-2) == Some(Label) => {
             ("labels on blocks", "label a `loop`, or move the block to a function and `return`")
         }
-        (Colon, _) if before == Some(Name) && expected.has(">") && expected.has("=") && expected.has("::") && !expected.operator() && matches!(stuck.kind(-2), Some(Less | Comma)) => {
+        (Colon, _)
+            if before == Some(Name)
+                && expected.has(">")
+                && expected.has("=")
+                && expected.has("::")
+                && !expected.operator()
+                && matches!(stuck.kind(-2), Some(Less | Comma)) =>
+        {
             ("bounds among generic arguments", "move the bound to a `where`, as in `I::Item: Copy`")
         }
         _ => return None,

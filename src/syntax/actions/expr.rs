@@ -141,7 +141,12 @@ impl Builder<'_> {
         self.expr(ExprKind::Unary { op, operand }, span)
     }
 
-    pub fn closure(&mut self, (keyword, all): Bars, result: Option<TypeId>, body: ExprId) -> ExprId {
+    pub fn closure(
+        &mut self,
+        (keyword, all): Bars,
+        result: Option<TypeId>,
+        body: ExprId,
+    ) -> ExprId {
         let span = keyword.map_or(all.span, |token| token.span).to(self.ast[body].span);
         let (is_move, params, params_span) = (keyword.is_some(), all.list, all.span);
         self.expr(ExprKind::Closure(Closure { is_move, params, params_span, result, body }), span)

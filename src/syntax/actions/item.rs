@@ -68,7 +68,11 @@ impl Builder<'_> {
         lines.collect::<Vec<_>>().join("\n")
     }
 
-    pub fn module_body(&mut self, (list, items): (Vec<Attr>, Vec<ItemId>), span: Span) -> ModuleBody {
+    pub fn module_body(
+        &mut self,
+        (list, items): (Vec<Attr>, Vec<ItemId>),
+        span: Span,
+    ) -> ModuleBody {
         items.iter().for_each(|&id| self.check_place(id, Home::Free));
         let end = items.first().map_or(span.end, |&first| self.ast[first].span.start);
         ModuleBody { attrs: Attrs { docs: self.docs(span.start, end, "//!"), list }, items, span }
@@ -301,9 +305,10 @@ impl Builder<'_> {
             (TypeKind::Path(path), _) => Some(path.clone()),
             (TypeKind::Error, _) => return (ItemKind::Error(None), span),
             _ => {
-                let error = Diagnostic::error(Code::UnexpectedToken, "expected a trait, found a type")
-                    .at(self.ast[first].span, "")
-                    .help("write `impl Trait for Type`");
+                let error =
+                    Diagnostic::error(Code::UnexpectedToken, "expected a trait, found a type")
+                        .at(self.ast[first].span, "")
+                        .help("write `impl Trait for Type`");
                 self.errors.push(error);
                 return (ItemKind::Error(None), span);
             }

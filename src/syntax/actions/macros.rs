@@ -120,7 +120,7 @@ impl Builder<'_> {
                 for name in captured {
                     let path = self.path(vec![name]);
                     let value = self.path_expr(path);
-args.push(MessageArg { name: None, value, written: value, captured: true });
+                    args.push(MessageArg { name: None, value, written: value, captured: true });
                 }
                 ExprKind::Message(Message { literal, args, pieces })
             }

@@ -26,7 +26,7 @@ impl Builder<'_> {
 
     pub fn binding(&mut self, mode: Option<Mode>, name: Ident, sub: Option<PatId>) -> PatId {
         let Mode { span: start, by_ref, mutable } =
- mode.unwrap_or(Mode { span: name.span, by_ref: false, mutable: false });
+            mode.unwrap_or(Mode { span: name.span, by_ref: false, mutable: false });
         let span = start.to(sub.map_or(name.span, |sub| self.ast[sub].span));
         // `self` is a pattern until `parameter` finds it to be a receiver.
         let name = if &*name.name == "self" { name } else { self.new_name(name) };

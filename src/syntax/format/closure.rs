@@ -30,11 +30,13 @@ impl Printer<'_> {
         if self.is_branching(body) {
             let may_be_bare = closure.result.is_none();
             let bare = may_be_bare.then(|| self.bare_body(body, shape)).flatten();
-            return Some(head + &bare.filter(|it| is_one_line(it)).or_else(|| self.with_braces(body, room))?);
+            return Some(
+                head + &bare
+                    .filter(|it| is_one_line(it))
+                    .or_else(|| self.with_braces(body, room))?,
+            );
         }
-        if let ExprKind::Match { scrutinee, .. } = self.ast[body].kind
-            && self.expr(scrutinee, room.after("match ")).is_some_and(|it| !is_one_line(&it))
-        {
+        if self.breaks_scrutinee(body, room) {
             return Some(head + &self.with_braces(body, room)?);
         }
         self.expr(id, shape)
@@ -77,7 +79,10 @@ impl Printer<'_> {
     fn bare_body(&self, id: ExprId, shape: Shape) -> Option<String> {
         use ExprKind::*;
         let may_break = self.in_macro.get()
-            || matches!(self.unwrap_prefixes(id), Match { .. } | Block(_) | Loop { .. } | Struct { .. });
+            || matches!(
+                self.unwrap_prefixes(id),
+                Match { .. } | Block(_) | Loop { .. } | Struct { .. }
+            );
         self.expr(id, shape).filter(|text| may_break || is_one_line(text))
     }
 

@@ -2,8 +2,8 @@
 
 use super::list::{Frame, element_shape};
 use super::macros::is_macro;
-use super::{Node, Printer};
 use super::shape::*;
+use super::{Node, Printer};
 use crate::source::Span;
 use crate::syntax::ast::*;
 
@@ -146,7 +146,10 @@ impl Printer<'_> {
             };
             let gaps: Vec<Span> = run.iter().map(gap).collect();
             let is_commented = gaps.iter().any(|&gap| self.has_comments(gap));
-            if !is_commented && may_share_line && let Some(line) = self.binary_on_one_line(&text, run, shape) {
+            if !is_commented
+                && may_share_line
+                && let Some(line) = self.binary_on_one_line(&text, run, shape)
+            {
                 text = line;
                 continue;
             }

@@ -62,7 +62,8 @@ impl Printer<'_> {
         }
         let within = Span { end, ..span };
         let lines = self.list_lines(entries, within, line.indent + TAB);
-        let gap = if last_line(&head).trim() == ")" { " ".to_owned() } else { newline(line.indent) };
+        let gap =
+            if last_line(&head).trim() == ")" { " ".to_owned() } else { newline(line.indent) };
         Some(format!("{head}{gap}where{lines}"))
     }
 
@@ -86,7 +87,13 @@ impl Printer<'_> {
     }
 
     /// `follows` columns are needed after it.
-    fn signature(&self, head: String, it: &Function, follows: usize, line: Shape) -> Option<String> {
+    fn signature(
+        &self,
+        head: String,
+        it: &Function,
+        follows: usize,
+        line: Shape,
+    ) -> Option<String> {
         let nested = element_shape(line);
         let mut entries = Vec::new();
         if let Some(Receiver { by_ref, mutable, span }) = it.receiver {
@@ -131,12 +138,15 @@ impl Printer<'_> {
     }
 
     pub fn implementation(&self, keyword: String, it: &Impl, line: Shape) -> Option<String> {
-        let mut head = self.generics(keyword, &it.generics, line)?;
+        let mut head =
+            self.generics(keyword, &it.generics, Shape { indent: line.indent + TAB, ..line })?;
         let then = |head: String, sign: &str, follows, part: &dyn Fn(Shape) -> Option<String>| {
             let room = line.after(&head).skip(1 + sign.len()).reserve(follows);
             Some(match part(room).filter(|text| room.holds_on_one_line(text)) {
                 Some(text) => format!("{head} {sign}{text}"),
-                None => head + &newline(line.indent + TAB) + sign + &part(line.below().after(sign))?,
+                None => {
+                    head + &newline(line.indent + TAB) + sign + &part(line.below().after(sign))?
+                }
             })
         };
         if let Some(path) = &it.of_trait {

@@ -90,7 +90,11 @@ impl Printer<'_> {
                 if let Some(ty) = *ty {
                     let value = |shape| self.ty(ty, shape);
                     text = match generics.where_span {
-                        Some(_) => format!("{text}{}= {}", newline(indent + TAB), value(line.below().skip(2))?),
+                        Some(_) => format!(
+                            "{text}{}= {}",
+                            newline(indent + TAB),
+                            value(line.below().skip(2))?
+                        ),
                         None => self.assigned(text + " =", value, line.reserve(1))?,
                     };
                 }
@@ -118,15 +122,23 @@ impl Printer<'_> {
                 let head = self.data_head(head, generics, span, line)?;
                 Some(head + &self.named_fields(&it.fields, span, line)?)
             }
-            StructShape::Tuple => {
-                self.ended(self.tuple_fields(head, &it.fields, span, line.reserve(1))?, generics, line)
-            }
+            StructShape::Tuple => self.ended(
+                self.tuple_fields(head, &it.fields, span, line.reserve(1))?,
+                generics,
+                line,
+            ),
             StructShape::Unit => self.ended(head, generics, line),
         }
     }
 
     /// Up to the brace that `body` begins with.
-    fn data_head(&self, head: String, generics: &Generics, body: Span, line: Shape) -> Option<String> {
+    fn data_head(
+        &self,
+        head: String,
+        generics: &Generics,
+        body: Span,
+        line: Shape,
+    ) -> Option<String> {
         let gap = if generics.where_span.is_some() { newline(line.indent) } else { " ".to_owned() };
         Some(self.clause(head, generics, (",", body.start), line)? + &gap)
     }
@@ -146,7 +158,13 @@ impl Printer<'_> {
         self.assigned(name, |shape| self.ty(field.ty, shape), shape)
     }
 
-    fn tuple_fields(&self, head: String, fields: &[FieldDef], within: Span, shape: Shape) -> Option<String> {
+    fn tuple_fields(
+        &self,
+        head: String,
+        fields: &[FieldDef],
+        within: Span,
+        shape: Shape,
+    ) -> Option<String> {
         let entry = |field: &FieldDef| {
             let public = self.public(field.public);
             let ty = self.ty(field.ty, element_shape(shape).after(&public))?;
@@ -194,9 +212,14 @@ impl Printer<'_> {
                 let text = format!("{name} {{ {line} }}");
                 let is_plain = !self.has_comments(it.fields_span)
                     && it.fields.iter().all(|field| field.attrs.list.is_empty());
-                match is_plain && (1..=limit).contains(&width(&line)) && shape.holds_on_one_line(&text) {
+                match is_plain
+                    && (1..=limit).contains(&width(&line))
+                    && shape.holds_on_one_line(&text)
+                {
                     true => text,
-                    false => format!("{name} {}", self.named_fields(&it.fields, it.fields_span, shape)?),
+                    false => {
+                        format!("{name} {}", self.named_fields(&it.fields, it.fields_span, shape)?)
+                    }
                 }
             }
         };

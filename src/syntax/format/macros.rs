@@ -25,9 +25,12 @@ impl Printer<'_> {
         let text = match kind {
             ExprKind::Call { args, .. } => self.expressions(frame, &self.as_written(args), shape),
             ExprKind::Yield(value) => self.expressions(frame, &[*value], shape),
-            ExprKind::Include { path_span, .. } => {
-                self.list(frame, vec![(*path_span, self.source(*path_span).to_owned())], true, shape)
-            }
+            ExprKind::Include { path_span, .. } => self.list(
+                frame,
+                vec![(*path_span, self.source(*path_span).to_owned())],
+                true,
+                shape,
+            ),
             &ExprKind::Matches { scrutinee, pat, guard: None } => {
                 self.matches(frame, scrutinee, pat, shape)
             }
@@ -76,7 +79,8 @@ impl Printer<'_> {
     /// The text as written, with its later lines moved to a new margin unless it holds a string.
     fn moved(&self, span: Span, indent: usize) -> String {
         let written = self.source(span);
-        let Some((first, rest)) = written.split_once('\n').filter(|_| !written.contains('"')) else {
+        let Some((first, rest)) = written.split_once('\n').filter(|_| !written.contains('"'))
+        else {
             return written.to_owned();
         };
         let margin = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();

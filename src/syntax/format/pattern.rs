@@ -1,8 +1,8 @@
 //! Patterns.
 
-use super::{Node, Printer};
 use super::list::{Frame, element_shape};
 use super::shape::*;
+use super::{Node, Printer};
 use crate::source::Span;
 use crate::syntax::ast::*;
 
@@ -15,6 +15,7 @@ impl Printer<'_> {
         let prefixed =
             |prefix: &str, id| Some(prefix.to_owned() + &self.pat(id, shape.after(prefix))?);
         let list = |frame: Frame, all: &[PatId]| {
+            let frame = Frame { limit: MAX_WIDTH, ..frame };
             let entry =
                 |&id: &PatId| Some((self.ast[id].span, self.pat(id, element_shape(shape))?));
             let entries = all.iter().map(entry).collect::<Option<Vec<_>>>()?;
@@ -29,8 +30,12 @@ impl Printer<'_> {
         self.remembered(Node::Pat(id), shape, || match kind {
             PatKind::Wild | PatKind::Rest | PatKind::Error => self.word(self.source(*span), shape),
             PatKind::Binding { name, by_ref, mutable, sub } => {
-                let name =
-                    [if *by_ref { "ref " } else { "" }, if *mutable { "mut " } else { "" }, self.source(name.span)].concat();
+                let name = [
+                    if *by_ref { "ref " } else { "" },
+                    if *mutable { "mut " } else { "" },
+                    self.source(name.span),
+                ]
+                .concat();
                 sub.map_or_else(
                     || self.word(&name, shape),
                     |sub| prefixed(&format!("{name} @ "), sub),
@@ -47,9 +52,7 @@ impl Printer<'_> {
                 [only] if matches!(self.ast[only].kind, PatKind::Rest) => self.word("(..)", shape),
                 _ => list(Frame::tuple(*span), all),
             },
-            PatKind::Array(all) => {
-                list(Frame { limit: MAX_WIDTH, ..Frame::new("[", "]", *span) }, all)
-            }
+            PatKind::Array(all) => list(Frame::new("[", "]", *span), all),
             PatKind::TupleStruct { path, elements } => {
                 list(Frame::new(&(self.path(path, true, shape)? + "("), ")", *span), elements)
             }
@@ -88,8 +91,14 @@ impl Printer<'_> {
                     (name.to(self.ast[field.pat].span), format!("{}: ", self.source(name)))
                 }
             };
-            let pat = self.pat(field.pat, element_shape(shape).after(&head))?;
-            Some((span, head + &pat))
+            let nested = element_shape(shape);
+            let pat = self.pat(field.pat, nested)?;
+            // rustfmt measures all its lines as one.
+            if field.shorthand || head.len() + pat.len() <= nested.width() {
+                return Some((span, head + &pat));
+            }
+            let pat = self.pat(field.pat, nested.below())?;
+            Some((span, format!("{}{}{pat}", head.trim_end(), newline(nested.indent + TAB))))
         };
         let mut entries = fields.iter().map(field).collect::<Option<Vec<_>>>()?;
         if rest {

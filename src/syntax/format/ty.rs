@@ -156,7 +156,8 @@ impl Printer<'_> {
     fn bound(&self, bound: &Bound, shape: Shape) -> Option<String> {
         match bound {
             Bound::Trait(TraitBound { path, bindings, call, lifetimes, .. }) => {
-                let head = self.bound_path(binder(&names(lifetimes)), path, bindings, false, shape)?;
+                let head =
+                    self.bound_path(binder(&names(lifetimes)), path, bindings, false, shape)?;
                 match call {
                     Some(signature) => self.call_type(head, signature, shape),
                     None => self.word(head, shape),
