@@ -9,10 +9,16 @@
 //! | `// or CODE` | compiles it | gives the same results, or refuses it with that code |
 //! | `// invalid` | refuses it | refuses it |
 //! | `// lax` | refuses it | may compile it, since there is no other meaning to give it |
+//!
+//! A line that begins with `+` holds items for the later programs under its heading. To rustc, a
+//! `BoundedVec` is a `Vec`. `ZKC_RULES=iter` runs only the files whose names hold `iter`.
+
+mod chains;
 
 use std::fs;
 use std::path::Path;
 
+use rayon::prelude::*;
 use zkc::field::Curve;
 
 use crate::oracle::rustc::{self, Answer};
@@ -28,6 +34,8 @@ struct Account { balance: u32 }
 impl Account { fn debit(&mut self, amount: u32) { self.balance -= amount; } }
 ";
 
+const RUST_ONLY: &str = "type BoundedVec<T, const N: usize> = Vec<T>;";
+
 struct Example {
     /// Its file, line and rule.
     place: String,
@@ -38,18 +46,26 @@ struct Example {
 fn examples() -> Vec<Example> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/reference/rules");
     let mut files: Vec<_> = fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
+    let only = std::env::var("ZKC_RULES").unwrap_or_default();
+    files.retain(|file| file.file_name().unwrap().to_string_lossy().contains(&only));
     files.sort();
     let mut examples = Vec::new();
     for file in files {
         let (text, name) = (fs::read_to_string(&file).unwrap(), file.file_name().unwrap());
         let (mut lines, mut rule) = ((1..).zip(text.lines()).peekable(), "");
+        let mut shared = String::new();
         while let Some((number, line)) = lines.next() {
             if let Some(heading) = line.strip_prefix("# ") {
                 rule = heading;
+                shared.clear();
+                continue;
+            }
+            if let Some(items) = line.strip_prefix("+ ") {
+                shared += &format!("{items}\n");
                 continue;
             }
             let comment = line.split_once(" // ").map(|(_, comment)| comment.to_owned());
-            let mut text = format!("{line}\n");
+            let mut text = format!("{shared}{line}\n");
             while let Some((_, more)) = lines.next_if(|(_, line)| line.starts_with(' ')) {
                 text += &format!("{more}\n");
             }
@@ -105,12 +121,16 @@ fn fault(Example { comment, case, .. }: &Example, answer: &Answer) -> Option<Str
 
 #[test]
 fn each_rule_means_what_it_does_in_rust() {
-    let examples = examples();
-    let answers = rustc::judge(PRELUDE, &examples.iter().map(|it| &it.case).collect::<Vec<_>>());
+    judge(&examples());
+}
+
+fn judge(examples: &[Example]) {
+    let cases: Vec<_> = examples.iter().map(|it| &it.case).collect();
+    let answers = rustc::judge(&format!("{PRELUDE}{RUST_ONLY}"), &cases);
     let report = |(example, answer): (&Example, &Answer)| {
         Some(format!("{}\n{}{}\n", example.place, example.case.text, fault(example, answer)?))
     };
-    let faults: Vec<String> = examples.iter().zip(&answers).filter_map(report).collect();
+    let faults: Vec<String> = examples.par_iter().zip(&answers).filter_map(report).collect();
     assert!(
         faults.is_empty(),
         "{}\n{} of {} fail",

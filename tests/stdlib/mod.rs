@@ -9,10 +9,12 @@ mod curve;
 mod digests;
 #[cfg(all(feature = "cli", unix))]
 mod examples;
+mod integers;
 mod model;
 mod poseidon;
 mod reference;
 mod solvers;
+mod styles;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
