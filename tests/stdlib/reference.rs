@@ -9,8 +9,8 @@ use super::{assert_page, grouped};
 
 const INTRODUCTION: &str = "# Standard library
 
-`std` is built into zkc, and its source is in [`stdlib/`](../stdlib). Any of its functions can be
-run on its own, to make an input:
+`std` is built into zkc, and its source is in [`stdlib/`](../stdlib). It has the core of
+[Rust's library](#rusts-library), and the modules below. Any of their functions can be run on its own, to make an input:
 
 ```console
 $ echo '[[1, 2]]' | zkc run --fn std::hash::poseidon --curve bn254 --input -
@@ -79,6 +79,24 @@ const CASES: &[(&str, &str, &str, &str)] = &[
     ("merkle::assert_absent", "depth 20", "root: field, x: field, gap: merkle::Gap<20>", "()"),
 ];
 
+/// The modules that follow Rust's. Their items are only named, unless they have a line in `CASES`.
+const RUSTS: [&str; 18] = [
+    "array", "ascii", "clone", "cmp", "convert", "default", "fmt", "iter", "marker", "mem", "num",
+    "ops", "option", "prelude", "range", "result", "slice", "vec",
+];
+
+const RUSTS_INTRODUCTION: &str = "
+## Rust's library
+
+These have the paths and the meaning that they have in Rust, at every width of integer. `BoundedVec`
+stands for `Vec`, and fails past its bound. Arrays and vectors have every method of a slice. The
+[language](language.md#integers) has more methods of integers built in, and gives slices `len`,
+`is_empty`, `swap` and `copy_from_slice`.
+
+| of | items |
+|---|---|
+";
+
 /// A case with no parameters is a function that only moves values.
 fn cost(path: &str) -> String {
     let cases = CASES.par_iter().filter(|case| case.0.split("::<").next() == Some(path));
@@ -138,13 +156,80 @@ fn items(file: &str) -> Vec<Item> {
     found
 }
 
+/// The name in a line such as `pub fn map<U>(`, if the line begins with one of `starts`.
+fn declared(line: &'static str, starts: &[&str]) -> Option<&'static str> {
+    let rest = starts.iter().find_map(|start| line.strip_prefix(start))?;
+    rest.split([' ', '<', '(', ':', ';']).next().filter(|name| !name.starts_with("__"))
+}
+
+/// What the methods below a line such as `impl<T> Option<T> {` belong to.
+fn owner(line: &'static str) -> Option<String> {
+    let traits = ["Iterator", "DoubleEndedIterator", "ExactSizeIterator", "Ord"];
+    if let Some(name) = declared(line, &["pub trait "]) {
+        return traits.contains(&name).then(|| format!("`{name}`"));
+    }
+    let head = line.strip_prefix("impl")?.strip_suffix(" {").filter(|it| !it.contains(" for "))?;
+    Some(match head.split_once("> ").unwrap_or(("", head.trim())) {
+        ("<T: Integer", "T") => "integers".to_owned(),
+        ("<T: Signed", "T") => "signed integers".to_owned(),
+        ("<T: Unsigned", "T") => "unsigned integers".to_owned(),
+        (_, ty) => format!("`{}`", ty.split('<').next().unwrap()),
+    })
+}
+
+/// A row for the functions, traits and enums of each of Rust's modules, and one for each type's methods.
+fn rusts_library() -> String {
+    let mut rows: Vec<(String, Vec<&str>)> = Vec::new();
+    let mut add = |title: &str, name| match rows.iter_mut().find(|row| row.0 == title) {
+        Some(row) => row.1.push(name),
+        None => rows.push((title.to_owned(), vec![name])),
+    };
+    for module in RUSTS {
+        let is_in = |path: &str| path.split(['.', '/']).next() == Some(module);
+        let mut files: Vec<_> = zkc::syntax::STDLIB.iter().filter(|file| is_in(file.0)).collect();
+        files.sort();
+        let mut within = None;
+        for line in files.iter().flat_map(|file| file.1.lines()) {
+            if line.starts_with(char::is_alphabetic) {
+                within = owner(line);
+            }
+            let item = declared(line, &["pub fn ", "pub trait ", "pub enum "]);
+            if let Some(name) = item.filter(|name| !is_measured(&format!("{module}::{name}"))) {
+                add(&format!("`std::{module}`"), name);
+            }
+            let method = declared(line, &["    pub fn ", "    fn "]);
+            if let (Some(title), Some(name)) = (&within, method) {
+                let is_trait = title.ends_with("Iterator`") || title == "`Ord`";
+                if is_trait || line.contains("pub") {
+                    add(title, name);
+                }
+            }
+        }
+    }
+    let rows = rows.into_iter().map(|(title, mut names)| {
+        names.sort_unstable();
+        names.dedup();
+        format!("| {title} | `{}` |\n", names.join("`, `"))
+    });
+    format!("{RUSTS_INTRODUCTION}{}", rows.collect::<String>())
+}
+
+fn is_measured(path: &str) -> bool {
+    CASES.iter().any(|case| case.0 == path)
+}
+
 #[test]
 fn the_reference_is_current() {
     let modules =
         source("lib").lines().filter_map(|line| line.strip_prefix("pub mod ")?.strip_suffix(';'));
     let (mut contents, mut body) = ("\n| module | has |\n|---|---|\n".to_owned(), String::new());
     for module in modules {
-        let items = items(module);
+        let is_rusts = RUSTS.contains(&module);
+        if is_rusts && !CASES.iter().any(|case| case.0.starts_with(&format!("{module}::"))) {
+            continue;
+        }
+        let mut items = items(module);
+        items.retain(|item| !is_rusts || is_measured(&format!("{module}::{}", item.name)));
         let links = items
             .iter()
             .map(|item| format!("[`{}`](#{module}{})", item.name, item.name.to_lowercase()));
@@ -161,5 +246,5 @@ fn the_reference_is_current() {
             }
         }
     }
-    assert_page("docs/stdlib.md", &format!("{INTRODUCTION}{contents}{body}"));
+    assert_page("docs/stdlib.md", &format!("{INTRODUCTION}{contents}{}{body}", rusts_library()));
 }
