@@ -65,6 +65,24 @@ codes! {
     /// A file is for another curve than the one in use.
     WrongCurve = "wrong_curve",
 
+    // Packages and included files
+    /// `zkc.toml` or `zkc.lock` is malformed, or cannot be read or written.
+    BadManifest = "bad_manifest",
+    /// A dependency is missing, or is not a package with a library.
+    BadDependency = "bad_dependency",
+    /// A package depends on itself.
+    CyclicDependency = "cyclic_dependency",
+    /// A package names a file, or a fetched one a folder, outside itself.
+    OutsidePackage = "outside_package",
+    /// A git dependency is not in the cache, and could not be fetched.
+    NotFetched = "not_fetched",
+    /// `zkc.lock` would have to change, which was forbidden.
+    NotLocked = "not_locked",
+    /// A git dependency is no longer what `zkc.lock` pins.
+    DependencyChanged = "dependency_changed",
+    /// An included file is missing, unreadable or too large.
+    BadInclude = "bad_include",
+
     // Names
     /// No variable, item or module has this name.
     UnknownName = "unknown_name",
@@ -194,6 +212,10 @@ MissingImpl = "missing_impl",
     OutOfBounds = "out_of_bounds",
     /// A test marked `should_fail` succeeded.
     TestDidNotFail = "test_did_not_fail",
+    /// A test marked `should_fail` failed with another message, or only outside the constraints.
+    WrongFailure = "wrong_failure",
+    /// A test's `#[lie]` names no hint, has the wrong type, or is never told.
+    BadLie = "bad_lie",
 
     // Inputs, keys and files
     /// The input lacks a value. The field `input_path` says which.

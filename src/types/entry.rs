@@ -8,11 +8,10 @@ use super::resolve::names::{Def, Namespace};
 use super::signature::{Env, Omitted, count};
 use super::table::{Node, Ty};
 use super::tree::{FnId, Test};
-use super::ty::{Type, TypeId};
-use super::{Entry, Value, deep};
+use super::ty::Type;
+use super::{Entry, Value, deep, outside};
 use crate::abi::{self, listed, nearest};
 use crate::diagnostic::{Code, Diagnostic, Setting};
-use crate::field::Fe;
 use crate::source::Span;
 use crate::syntax::ast::{Ident, ItemId, ItemKind, PatKind, TypeKind};
 
@@ -29,10 +28,10 @@ impl<'a> Checker<'a> {
             Entry::Tests | Entry::StdTests => {
                 for (item, should_fail) in tests {
                     let env = self.unused_env(item);
-                    let function = self.prepare(item, &env);
-                    self.program
-                        .tests
-                        .extend(function.map(|function| Test { function, should_fail }));
+                    let Some(function) = self.prepare(item, &env) else { continue };
+                    let message = self.ast[item].attrs.expected_failure();
+                    let lies = self.lies(item, function);
+                    self.program.tests.push(Test { function, should_fail, message, lies });
                 }
             }
             Entry::Main | Entry::Library => {}
@@ -42,7 +41,7 @@ impl<'a> Checker<'a> {
         self.program.main
     }
 
-    fn prepare(&mut self, item: ItemId, env: &Env<'a>) -> Option<FnId> {
+    pub fn prepare(&mut self, item: ItemId, env: &Env<'a>) -> Option<FnId> {
         let site = self.name(item).span;
         let id = self.instantiate(Origin::Item(item), env, site)?;
         self.complete(id, site).then_some(())?;
@@ -94,8 +93,10 @@ impl<'a> Checker<'a> {
 
     fn tests(&mut self) -> Vec<(ItemId, bool)> {
         let in_std = matches!(self.options.entry, Entry::StdTests);
-        let modules =
-            self.syntax.modules.iter().filter(|module| self.is_std(module.span) == in_std);
+        let modules = self.syntax.modules.iter().filter(|module| match in_std {
+            true => self.is_std(module.span),
+            false => self.syntax.is_own(module.span),
+        });
         let items = modules.flat_map(|module| &module.items).copied();
         let functions = items.filter(|&item| self.function(item).is_some());
         let mut tests: Vec<(ItemId, bool)> =
@@ -163,8 +164,17 @@ impl<'a> Checker<'a> {
         text: &str,
         last: Namespace,
     ) -> Result<(Def, Option<Env<'a>>, Vec<Ty>), Diagnostic> {
+        self.path_from(self.syntax.root, text, last)
+    }
+
+    pub fn path_from(
+        &mut self,
+        from: crate::syntax::ModuleId,
+        text: &str,
+        last: Namespace,
+    ) -> Result<(Def, Option<Env<'a>>, Vec<Ty>), Diagnostic> {
         let steps = split(text, "::");
-        let (mut def, mut owner, mut outer) = (Def::Module(self.syntax.root), None, None);
+        let (mut def, mut owner, mut outer) = (Def::Module(from), None, None);
         let mut arguments = Vec::new();
         let mut steps = steps.iter().peekable();
         let mut place = "this program".to_owned();
@@ -189,7 +199,7 @@ impl<'a> Checker<'a> {
                     outer = Some(env);
                     Ok(Def::Item(item))
                 }
-                (None, Def::Module(root)) if root == self.syntax.root => {
+                (None, Def::Module(root)) if root == from => {
                     self.names.lexical(root.into(), &ident, space)
                 }
                 _ => self.names.member(def, &ident, space, None),
@@ -221,7 +231,7 @@ impl<'a> Checker<'a> {
         Ok((def, outer, arguments))
     }
 
-    fn outside_env(
+    pub fn outside_env(
         &mut self,
         item: ItemId,
         outer: Option<Env<'a>>,
@@ -425,11 +435,8 @@ impl<'a> Checker<'a> {
         let is_list = self.program.types.parts(ty).is_some();
         let json = abi::parse_json(&text).ok().filter(|json| !(is_list && json.is_number()));
         let json = json.unwrap_or(Json::String(text));
-        let input = Json::Object([(name.clone(), json)].into_iter().collect());
-        let parameter = abi::Parameter { name, public: true, ty: self.program.types.to_abi(ty) };
-        let interface = abi::Interface { parameters: vec![parameter], returns: None };
-        match interface.read_inputs(&input, self.program.curve) {
-            Ok(signals) => self.value_from(ty, &mut signals.iter().copied()),
+        match outside::read(&self.program.types, self.program.curve, ty, &name, &json) {
+            Ok(value) => Some(value),
             Err(error) => {
                 let mut report = Diagnostic::error(
                     Code::BadConstant,
@@ -440,23 +447,6 @@ impl<'a> Checker<'a> {
                 None
             }
         }
-    }
-
-    fn value_from(&self, ty: TypeId, signals: &mut dyn Iterator<Item = Fe>) -> Option<Value> {
-        let types = &self.program.types;
-        if let Some(parts) = types.parts(ty) {
-            let parts = (0..parts).map(|at| deep(|| self.value_from(types.part(ty, at), signals)));
-            return parts.collect::<Option<_>>().map(Value::List);
-        }
-        let signal = signals.next()?;
-        Some(match types[ty] {
-            Type::Field => Value::Field(signal),
-            Type::Bool => Value::Bool(!signal.is_zero()),
-            _ => match self.program.curve.signed(signal) {
-                (true, size) => Value::Int(size.low_u128().wrapping_neg()),
-                (false, size) => Value::Int(size.low_u128()),
-            },
-        })
     }
 }
 

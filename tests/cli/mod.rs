@@ -1,6 +1,8 @@
 //! The command line, end to end: the real binary, on real files.
 
+mod answers;
 mod batch;
+mod bound;
 mod commands;
 mod durability;
 mod files;
@@ -10,6 +12,7 @@ mod keys;
 mod losses;
 mod tools;
 mod upgrade;
+mod values;
 mod verify;
 
 use std::fs;

@@ -11,6 +11,7 @@ mod digests;
 mod examples;
 mod integers;
 mod model;
+mod peers;
 mod poseidon;
 mod reference;
 mod solvers;

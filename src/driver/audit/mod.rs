@@ -1,5 +1,7 @@
 //! Audits rows, alone or with the program that they came from: is the result fixed by the inputs?
 
+mod small;
+
 use num_bigint::BigInt;
 
 use super::{Circuit, Program};
@@ -117,7 +119,7 @@ impl<'a> Audit<'a> {
         let sources = circuit.program().sources();
         let (choices, mut hints): (Vec<&Hint>, Vec<&Hint>) = (circuit.flat().hints.iter())
             .filter(|hint| strict || !sources.file(call_of(ir, hint).file).is_std)
-            .partition(|hint| is_meant(call_of(ir, hint)));
+            .partition(|hint| is_meant(ir.users_span(hint.origin, sources)));
         hints.sort_by_key(|hint| hint.earlier.end);
         let targets = match circuit.r1cs().shape().outputs {
             0 => hints.iter().map(|hint| hint.target()).collect(),
@@ -147,7 +149,7 @@ impl<'a> Audit<'a> {
         }
         // Nothing is assumed that a search could have refuted.
         let runs = self.honest_runs(inputs);
-        let twins = self.vary_hints(&runs).or_else(|| {
+        let twins = self.vary_hints(&runs).or_else(|| self.try_small_hints(&runs)).or_else(|| {
             let known = runs.into_iter().map(|run| run.witness);
             search(r1cs, &analysis, &self.targets, &self.choices, known)
         });
@@ -178,16 +180,18 @@ impl<'a> Audit<'a> {
         self.circuit.r1cs().broken_row(&witness).is_none().then(|| witness.to_vec())
     }
 
+    /// A hint need not end on inputs that nobody meant it for.
+    fn bounded(&self) -> interp::Options {
+        let mut limits = self.circuit.program().options().limits;
+        limits.steps = limits.steps.min(1 << 22);
+        interp::Options { limits, debug: false }
+    }
+
     fn honest_runs(&self, given: Option<&[Fe]>) -> Vec<Run> {
         let program = self.circuit.program();
         let run = |inputs: Vec<Fe>| {
             let (typed, entry) = program.typed();
-            let mut limits = program.options().limits;
-            // A hint need not end on inputs that nobody meant it for.
-            limits.steps = limits.steps.min(1 << 22);
-            let advice =
-                interp::run(typed, entry, &inputs, &interp::Options { limits, debug: false })
-                    .advice;
+            let advice = interp::run(typed, entry, &inputs, &self.bounded()).advice;
             Some(Run { witness: self.witness(&inputs, &advice)?, inputs, advice })
         };
         given
@@ -293,9 +297,12 @@ struct Run {
 fn sample_inputs(program: &Program) -> impl Iterator<Item = Vec<Fe>> {
     const SAMPLES: u64 = 24;
     let parameters = program.interface().parameters.iter();
-    let scalars: Vec<&Type> = parameters.flat_map(|each| each.ty.scalars()).collect();
+    let scalars: Vec<&Type> = parameters.clone().flat_map(|each| each.ty.scalars()).collect();
     (0..SAMPLES).map(move |sample| {
-        (0..).zip(&scalars).map(|(at, ty)| sample_scalar(ty, program.curve(), sample, at)).collect()
+        let scalar = |(at, ty): (u64, &&Type)| sample_scalar(ty, program.curve(), sample, at);
+        let mut signals: Vec<Fe> = (0..).zip(&scalars).map(scalar).collect();
+        parameters.clone().fold(&mut signals[..], |rest, each| each.ty.tidy(rest));
+        signals
     })
 }
 
