@@ -11,6 +11,7 @@ use super::tree::{Function, PatternId, PatternKind};
 use super::ty::{Type, TypeId, Types};
 use super::{Value, deep};
 use crate::field::Fe;
+use crate::syntax::ast::StructShape;
 
 /// The problem is NP-hard. This many rows are looked at, which takes about a second.
 const FUEL: usize = 20_000_000;
@@ -83,17 +84,19 @@ impl<'a> Search<'a> {
             row.source = source;
             self.expand(head, row, &mut heads);
         }
-        deep(|| match self.types.parts(ty) {
-            Some(_) => self.take_apart(heads, ty, rest),
-            None => self.split(heads, ty, rest),
+        deep(|| match (&self.types[ty], self.types.parts(ty)) {
+            (Type::Ref(referent), _) => self.follow(heads, *referent, rest),
+            (Type::Slice(_), _) => self.by_length(heads, ty, rest),
+            (_, Some(len)) => self.take_apart(heads, (ty, len), rest),
+            (_, None) => self.split(heads, ty, rest),
         })
     }
 
     /// Adds the row once for each alternative of its first pattern, which is set beside it.
     fn expand(&self, head: Option<PatternId>, row: Row, heads: &mut Vec<Head<'a>>) {
         match head.map(|head| &self.function[head].kind) {
-            None | Some(PatternKind::Wildcard | PatternKind::Bind(_)) => heads.push((None, row)),
-            Some(PatternKind::BindIf(_, inner)) => deep(|| self.expand(Some(*inner), row, heads)),
+            None | Some(PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Borrow(_, None)) => heads.push((None, row)),
+            Some(PatternKind::BindIf(_, inner) | PatternKind::Borrow(_, Some(inner))) => deep(|| self.expand(Some(*inner), row, heads)),
             Some(PatternKind::Or { choices, .. }) => {
                 for &choice in choices {
                     deep(|| self.expand(Some(choice), row.clone(), heads));
@@ -103,24 +106,67 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Replaces a column of references by their referents.
+    fn follow(&mut self, heads: Vec<Head>, referent: TypeId, rest: &[TypeId]) -> Option<Vec<Witness>> {
+        let rows = heads.into_iter().map(|(head, mut row)| {
+            row.cells.push(if let Some(PatternKind::Deref(inner)) = head { Some(*inner) } else { None });
+            row
+        });
+        self.missing(rows.collect(), &[rest, &[referent]].concat())
+    }
+
+    /// Takes slices as arrays of each length, up to one that stands for all longer ones.
+    fn by_length(&mut self, heads: Vec<Head>, ty: TypeId, rest: &[TypeId]) -> Option<Vec<Witness>> {
+        let ends = |head: Option<&PatternKind>| match head {
+            Some(PatternKind::Items { front, rest, back }) => (front.len(), back.len(), rest.is_some()),
+            _ => (0, 0, true),
+        };
+        let (mut fixed, mut front, mut back) = (0, 0, 0);
+        for (before, after, is_open) in heads.iter().map(|it| ends(it.0)) {
+            if is_open {
+                (front, back) = (front.max(before), back.max(after));
+            } else {
+                fixed = fixed.max(before + 1);
+            }
+        }
+        let (longest, mut witnesses) = (fixed.max(front + back), Vec::new());
+        for len in 0..=longest {
+            self.fuel = self.fuel.checked_sub(heads.len())?;
+            let fitting = heads.iter().filter(|it| {
+                let (before, after, is_open) = ends(it.0);
+                before + after == len || is_open && before + after < len
+            });
+            for mut witness in self.take_apart(fitting.cloned().collect(), (ty, len as u32), rest)? {
+                if let Some(shown) = witness.last_mut().filter(|_| len == longest) {
+                    *shown = if len == 0 { "_".into() } else { format!("{}, ..]", &shown[..shown.len() - 1]) };
+                }
+                witnesses.push(witness);
+            }
+            witnesses.truncate(MOST_MISSING);
+        }
+        Some(witnesses)
+    }
+
     /// Replaces the column by one for each part that some row looks at.
     fn take_apart(
         &mut self,
-        heads: Vec<Head>,
-        ty: TypeId,
-        rest: &[TypeId],
-    ) -> Option<Vec<Witness>> {
-        fn parts(head: Option<&PatternKind>) -> &[(u32, PatternId)] {
-            if let Some(PatternKind::Parts(parts)) = head { parts } else { &[] }
-        }
-        let named = heads.iter().flat_map(|&(head, _)| parts(head)).map(|&(position, _)| position);
+        heads: Vec<Head>, (ty, len): (TypeId, u32), rest: &[TypeId]) -> Option<Vec<Witness>> {
+        let parts = |head: Option<&PatternKind>| match head {
+            Some(PatternKind::Parts(parts)) => parts.to_vec(),
+            Some(PatternKind::Items { front, back, .. }) => {
+                let back = (len - back.len() as u32..).zip(back.iter().copied());
+                (0..).zip(front.iter().copied()).chain(back).collect()
+            }
+            _ => Vec::new(),
+        };
+        let named = heads.iter().flat_map(|&(head, _)| parts(head)).map(|(position, _)| position);
         let positions: Vec<u32> = named.collect::<BTreeSet<_>>().into_iter().collect();
         let mut columns = rest.to_vec();
         columns.extend(positions.iter().rev().map(|&position| self.types.part(ty, position)));
         self.fuel = self.fuel.checked_sub(heads.len() * columns.len() / 8)?;
         let rows = heads.into_iter().map(|(head, mut row)| {
             row.cells.resize(columns.len(), None);
-            for (position, pattern) in parts(head) {
+            for (position, pattern) in &parts(head) {
                 let at = positions.partition_point(|other| other < position);
                 let is_wild = matches!(
                     self.function[*pattern].kind,
@@ -134,20 +180,37 @@ impl<'a> Search<'a> {
         for witness in &mut witnesses {
             let shown = witness.split_off(rest.len()).into_iter().rev();
             let parts = positions.iter().copied().zip(shown).filter(|(_, text)| text != "_");
-            witness.push(self.show_parts(ty, parts.collect()));
+            witness.push(self.show_parts(ty, len, parts.collect()));
         }
         Some(witnesses)
     }
 
-    fn show_parts(&self, ty: TypeId, parts: Vec<(u32, String)>) -> String {
+    fn show_parts(&self, ty: TypeId, len: u32, parts: Vec<(u32, String)>) -> String {
         const SPELT_OUT: u32 = 8;
-        let len = self.types.parts(ty).unwrap_or(0);
+        
         let list = |from: u32, to: u32| {
             let part = |at| parts.iter().find(|part| part.0 == at).map_or("_", |part| &part.1);
             (from..to).map(part).collect::<Vec<_>>()
         };
         match &self.types[ty] {
+            Type::Slice(_) if len <= SPELT_OUT => format!("[{}]", list(0, len).join(", ")),
+            Type::Slice(_) => format!("[_; {len}]"),
             _ if parts.is_empty() => "_".to_owned(),
+            Type::Sum(def) => {
+                let tag = list(0, 1)[0];
+                let Some(variant) = def.variants.iter().find(|it| tag.rsplit("::").next() == Some(&it.name)) else { return "_".to_owned() };
+                let is_prelude = ["Option<", "Result<"].iter().any(|name| def.name.starts_with(name));
+                let name = if is_prelude { &variant.name } else { tag };
+                let fields = variant.fields.iter().map(|(name, at)| (name, list(*at, at + 1)[0]));
+                match variant.shape {
+                    StructShape::Unit => name.to_owned(),
+                    StructShape::Tuple => format!("{name}({})", fields.map(|it| it.1).collect::<Vec<_>>().join(", ")),
+                    StructShape::Named => {
+                        let shown = fields.filter(|it| it.1 != "_").map(|(name, text)| format!("{name}: {text}, "));
+                        format!("{name} {{ {}.. }}", shown.collect::<String>())
+                    }
+                }
+            }
             Type::Struct(def) => {
                 let name = def.name.split('<').next().unwrap_or_default();
                 if def.fields[0].0 == "0" {

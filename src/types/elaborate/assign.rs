@@ -1,52 +1,38 @@
 //! `let` and assignment.
 
 use super::Elaborate;
-use super::place::{Location, Operand, Root};
+use super::place::{Need, Operand, Root};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, ExprKind as Written, PatKind, TypeKind};
-use crate::types::tree::{BinaryOp, ExprId, ExprKind, PatternId, PatternKind, Place, Slot};
-use crate::types::{TypeId, Value, deep, written};
+use crate::syntax::ast::{self, ExprKind as Written, PatKind};
+use crate::types::lang::Lang;
+use crate::types::table::Node;
+use crate::types::tree::{ExprId, ExprKind, PatternId, PatternKind};
+use crate::types::{TypeId, deep, written};
 
 impl Elaborate<'_, '_> {
-    pub(super) fn bind(
-        &mut self,
-        pat: ast::PatId,
-        declared: Option<ast::TypeId>,
-        value: Option<ast::ExprId>,
-        span: Span,
-        statements: &mut Vec<ExprId>,
-    ) {
-        let is_mutable =
-            |ty: &ast::TypeId| matches!(self.ast[*ty].kind, TypeKind::Ref { mutable: true, .. });
-        let declared_mutable = declared.filter(is_mutable);
-        let is_lent = value.is_some_and(|value| written::lent(self.ast, value).is_some());
-        let inferred = self.types.lets[&pat];
-        if let (Some(variable), Some(value)) = (self.lone_variable(pat), value)
-            && (declared_mutable.is_some() || declared.is_none() && is_lent)
-            && self.cx.table.is_mutable_reference(self.inferred(value))
-        {
-            let operand = self.lent(value, inferred);
-            let Location { aliases, behind_copy, .. } = operand.at;
-            let alias = Location::alias(self.pin(operand, statements), aliases + 1, behind_copy);
-            self.state.variables.insert(variable, alias);
-            return;
-        }
-        if let Some(ty) = declared_mutable {
-            let message = "a `&mut` variable must be one name for one place";
-            let label = "needs the form `let name: &mut T = &mut place;`";
-            let error = Diagnostic::error(Code::UnsupportedReference, message);
-            self.cx.report(error.at(self.ast[ty].span, label));
-        }
-        let ty = self.layout(inferred, span);
-        let value = value.map(|value| self.expr(value));
-        let pattern = self.irrefutable(pat, ty);
-        let value = value.unwrap_or_else(|| {
-            let zeros =
-                self.node(ExprKind::Literal(Value::zero(&self.cx.program.types, ty)), ty, span);
-            self.state.unset.stand_ins.insert(zeros);
-            zeros
+    pub(super) fn bind(&mut self, pat: ast::PatId, value: Option<ast::ExprId>, span: Span, statements: &mut Vec<ExprId>) {
+        let operand = value.map(|value| self.scrutinee(value, &[pat])).unwrap_or_else(|| {
+            let ty = self.layout(self.types.wholes[&pat], span);
+            let blank = self.node(ExprKind::Blank, ty, span);
+            self.state.unset.stand_ins.insert(blank);
+            self.given(blank)
         });
+        match self.lone_variable(pat) {
+            Some(variable) if operand.is_alias && self.can_name(variable, &operand) => {
+                let (ty, place) = (operand.ty, self.pin(operand, statements));
+                self.state.variables.insert(variable, Operand { is_alias: true, ..Operand::at(place, ty) });
+            }
+            _ => self.declare(pat, operand, statements),
+        }
+    }
+
+    /// `let pat = operand;`
+    pub(super) fn declare(&mut self, pat: ast::PatId, operand: Operand, statements: &mut Vec<ExprId>) {
+        let is_copied = operand.is_alias && !self.binds_reference(pat);
+        let operand = if is_copied { self.follow_all(operand) } else { operand };
+        let (ty, span, value) = (operand.ty, operand.span, self.read(operand));
+        let pattern = self.irrefutable(pat, ty);
         if self.is_unread(pat) {
             self.dropped(value);
         }
@@ -67,13 +53,13 @@ impl Elaborate<'_, '_> {
     pub(super) fn assign(
         &mut self,
         target: ast::ExprId,
-        op: Option<BinaryOp>,
+        op: Option<ast::BinaryOp>,
         value: ast::ExprId,
         span: Span,
     ) -> ExprId {
         let target = written::unparen(self.ast, target);
         if op.is_none() && written::is_destructuring(self.ast, target) {
-            let (value, mut statements) = (self.expr(value), Vec::new());
+            let (value, mut statements) = (self.value(value), Vec::new());
             if matches!(self.ast[target].kind, Written::Underscore) {
                 self.dropped(value);
             }
@@ -81,51 +67,67 @@ impl Elaborate<'_, '_> {
             statements.insert(0, self.node(ExprKind::Let { pattern, value }, TypeId::UNIT, span));
             return self.block_of(statements, span);
         }
-        let (from, mut statements) = (self.function.exprs.len(), Vec::new());
-        let operand = if op.is_some() { self.referent(target) } else { self.assigned(target) };
-        let value = self.expr(value);
-        let Some(mut place) = self.assignable(&operand) else {
-            return self.block_of(statements, span);
+        let Some(op) = op else {
+            let operand = self.assigned(target);
+            let value = self.expr_as(value, operand.ty);
+            return self.store(operand, None, value, span);
         };
-        // `x += &y` is a method call in Rust, and so works out its left side first.
-        if op.is_some() && self.types.references.contains_key(&target) && self.has_effects(from) {
-            place = self.pin(operand, &mut statements);
+        let from = self.function.exprs.len();
+        if let Some(overload) = self.overload(value) {
+            let (operand, ty) = (self.operand(target, Need::Change), self.layout(overload.operands[0], span));
+            let operand = self.coerce(operand, ty);
+            let operands = vec![self.lend(operand), self.operand(value, Need::Read)];
+            return self.call_method(Lang::operator(op, true), &overload.operands, operands, TypeId::UNIT, span);
         }
-        let assignment = self.node(ExprKind::Assign { value, place, op }, TypeId::UNIT, span);
+        // `x += &y` is a method call in Rust, and so works out its left side first.
+        let given = self.types.references.get(&target);
+        let is_call = self.types.operators.contains_key(&value) || given.is_some_and(|&ty| self.cx.table.reference(ty).is_some());
+        let (mut operand, value, mut statements) = (self.referent(target, Need::Change), self.value(value), Vec::new());
+        if is_call && !operand.is_temporary() && self.has_effects(from) {
+            let (ty, place) = (operand.ty, self.pin(operand, &mut statements));
+            operand = Operand::at(place, ty);
+        }
+        let assignment = self.store(operand, Some(op), value, span);
         self.after(statements, assignment)
     }
 
     /// What `target = …` replaces. A `*` may be left out, so this looks through the references that
     /// the value could not replace.
     fn assigned(&mut self, target: ast::ExprId) -> Operand {
-        let operand = self.operand(target);
-        let (table, given) = (&self.cx.table, self.types.references.get(&target));
-        let depth = given.map_or(0, |&given| table.layers(given).count());
-        let is_mutable = given.is_some_and(|&given| table.is_mutable_reference(given));
-        // Rust takes `if c { a_mut } else { b }` for a `&`, so such a variable may be given another.
-        let takes_shared = operand.at.aliases == 0 && operand.at.may_change;
-        let mut ty = operand.ty;
-        while let Some((mutable, inner)) = table.reference(ty)
-            && (table.layers(ty).count() > depth || mutable && !is_mutable && !takes_shared)
+        let (mut operand, mut ty) = (self.operand(target, Need::Change), self.adjusted(target));
+        let given = self.types.references.get(&target).map(|&given| self.plain(given));
+        let depth = given.map_or(0, |given| self.cx.table.layers(given).count());
+        let is_mutable = given.is_some_and(|given| self.cx.table.is_mutable_reference(given));
+        let variable = self.cx.resolved.uses.get(&target).map(|&variable| &self.cx.resolved[variable]);
+        let is_fixed = variable.is_some_and(|it| !it.mutable && !it.unset);
+        while let Some((mutable, inner)) = self.cx.table.reference(ty)
+            && (self.cx.table.layers(ty).count() > depth || mutable && !is_mutable && is_fixed)
         {
-            ty = inner;
+            (operand, ty) = (if mutable { self.follow(operand) } else { operand }, inner);
         }
-        self.retype(operand, ty)
+        // The items of a slice are replaced one for one.
+        let is_items = matches!(self.cx.table.raw(ty), Node::Slice(_));
+        if is_items { self.slice_of(operand) } else { operand }
     }
 
-    fn assignable(&mut self, operand: &Operand) -> Option<Place> {
-        self.change(operand);
-        if let (Root::Value(value), None) = (operand.at.root, operand.at.behind_copy) {
-            let message = "only a variable, or a part of one, can be assigned to";
-            let error = Diagnostic::error(Code::NotAssignable, message);
-            self.cx.report(match self.function[value].kind {
-                ExprKind::Const(_) => error
-                    .at(operand.span, "this is a constant")
-                    .help("copy it into a variable first, with `let mut`"),
-                _ => error.at(operand.span, "not a variable").help("to compare, write `==`"),
-            });
+    /// Writes a value, which is evaluated before the place.
+    pub(super) fn store(&mut self, operand: Operand, op: Option<ast::BinaryOp>, mut value: ExprId, span: Span) -> ExprId {
+        self.refuse_if_matched(&operand);
+        let (error, mut statements) = (Diagnostic::error(Code::NotAssignable, "only a variable, or a part of one, can be assigned to"), Vec::new());
+        match operand.root {
+            Root::Value(root) if matches!(self.function[root].kind, ExprKind::Const(_)) => {
+                let error = error.at(operand.span, "this is a constant");
+                return self.refuse(error.help("copy it into a variable first, with `let mut`"), TypeId::UNIT);
+            }
+            _ if operand.is_temporary() || operand.is_alias => {
+                return self.refuse(error.at(operand.span, "not a variable").help("to compare, write `==`"), TypeId::UNIT);
+            }
+            Root::Value(_) => value = self.hold(value, &mut statements).1,
+            Root::Variable(_) => {}
         }
-        operand.place()
+        let place = self.rooted(operand, &mut statements);
+        let assignment = self.node(ExprKind::Assign { value, place, op: op.map(Into::into) }, TypeId::UNIT, span);
+        self.after(statements, assignment)
     }
 
     /// The left of `(a, b) = …` as a pattern of temporaries, and the assignments from those.
@@ -139,6 +141,10 @@ impl Elaborate<'_, '_> {
         let span = self.ast[target].span;
         let kind = match &self.ast[target].kind {
             Written::Underscore => PatternKind::Wildcard,
+            Written::Tuple(_) | Written::Array(_) | Written::Struct { .. } if ty != self.innermost(ty) => {
+                let referent = self.referent_type(ty).unwrap_or(ty);
+                PatternKind::Deref(self.assignee(target, referent, statements))
+            }
             kind @ (Written::Tuple(_) | Written::Array(_) | Written::Struct { .. }) => {
                 let parts = written::children(kind).into_iter().zip(self.positions(target));
                 let parts = parts.filter_map(|(item, &position)| {
@@ -147,27 +153,14 @@ impl Elaborate<'_, '_> {
                 });
                 PatternKind::Parts(parts.collect())
             }
-            _ => PatternKind::Bind(self.assign_from_temporary(target, ty, statements)),
+            _ => {
+                let (operand, slot) = (self.assigned(target), self.temporary(ty, span));
+                let value = self.read_as(self.variable(slot), operand.ty);
+                statements.push(self.store(operand, None, value, span));
+                PatternKind::Bind(slot)
+            }
         };
         self.pattern_node(kind, ty, span)
     }
 
-    fn assign_from_temporary(
-        &mut self,
-        target: ast::ExprId,
-        ty: TypeId,
-        statements: &mut Vec<ExprId>,
-    ) -> Slot {
-        let (operand, span) = (self.assigned(target), self.ast[target].span);
-        let slot = self.temporary(ty, span);
-        let value = self.node(ExprKind::Local(slot), ty, span);
-        if let Some(place) = self.assignable(&operand) {
-            statements.push(self.node(
-                ExprKind::Assign { value, place, op: None },
-                TypeId::UNIT,
-                span,
-            ));
-        }
-        slot
-    }
 }

@@ -1,59 +1,39 @@
-//! Calls of functions and constructors, and of `assert` and its like.
+//! Calls of functions, closures and constructors.
 
 use super::Elaborate;
+use super::place::{Need, Operand};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, ExprKind as Written, ItemId, Literal};
-use crate::types::builtin::Intrinsic;
+use crate::syntax::ast::{self, ExprKind as Written, ItemId};
 use crate::types::checker::Origin;
-use crate::types::infer::{Formal, Passing, Target};
+use crate::types::infer::{Formal, Target};
+use crate::types::lang::Lang;
 use crate::types::signature::Env;
-use crate::types::tree::{Argument, Check, ExprId, ExprKind, FnId, Place, Slot};
-use crate::types::{TypeId, written};
-
-/// The arguments of one call so far.
-#[derive(Default)]
-struct Arguments {
-    list: Vec<Argument>,
-    /// The places that are lent with `&` or `&mut`.
-    loans: Vec<Loan>,
-    /// The `&mut` parameters that get a copy, each with the error to give if it is changed.
-    copies: Vec<(Slot, Diagnostic)>,
-}
-
-struct Loan {
-    place: Place,
-    is_mutable: bool,
-    is_receiver: bool,
-}
+use crate::types::table::{Node, Ty};
+use crate::types::tree::{Argument, ExprId, ExprKind, FnId};
+use crate::types::{Type, TypeId, outside};
 
 impl<'a> Elaborate<'_, 'a> {
-    pub(super) fn call(
-        &mut self,
-        id: ast::ExprId,
-        receiver: Option<ast::ExprId>,
-        args: &[ast::ExprId],
-    ) -> ExprId {
-        let (ty, span) = (self.type_of(id), self.ast[id].span);
-        let kind = match self.target(id) {
+    pub(super) fn call(&mut self, id: ast::ExprId, receiver: Option<ast::ExprId>, args: &[ast::ExprId], ty: TypeId) -> ExprId {
+        let span = self.ast[id].span;
+        match self.target(id) {
             Some(Target::Function(item, env, formals)) => {
-                let mut arguments = Arguments::default();
-                for (&arg, formal) in receiver.iter().chain(args).zip(formals) {
-                    self.argument(arg, formal, receiver == Some(arg), &mut arguments);
-                }
-                return self.apply(*item, env, arguments, ty, span);
+                let args: Vec<ast::ExprId> = receiver.iter().chain(args).copied().collect();
+                self.call_function((*item, env), formals, &args, ty, span)
             }
-            Some(Target::Constructor) => {
-                ExprKind::Struct { fields: (0..).zip(self.exprs(args)).collect(), base: None }
+            Some(Target::Callable) => self.call_closure(id, args, ty),
+            Some(&Target::Constructor(variant)) => {
+                let fields = (0..).zip(args).map(|(at, &arg)| self.operand_as(arg, self.field_of(ty, variant, at).1));
+                let fields = fields.collect();
+                self.construct(ty, variant, fields, span)
             }
-            Some(Target::Intrinsic(intrinsic)) => self.intrinsic(*intrinsic, args),
-            Some(Target::Method(method)) => return self.builtin(*method, receiver, args, ty, span),
+            Some(Target::Intrinsic(intrinsic)) => self.intrinsic(*intrinsic, args, ty, span),
+            Some(Target::Method(method)) => self.builtin(*method, receiver, args, ty, span),
             _ => unreachable!("no other target is called"),
-        };
-        self.node(kind, ty, span)
+        }
     }
 
-    /// `None` once there are too many instances, which has been reported.
+    /// `None` after an error.
     pub(super) fn instantiate(
         &mut self,
         origin: Origin,
@@ -68,87 +48,128 @@ impl<'a> Elaborate<'_, 'a> {
         id
     }
 
-    fn argument(
-        &mut self,
-        arg: ast::ExprId,
-        formal: &Formal,
-        is_receiver: bool,
-        call: &mut Arguments,
-    ) {
-        let (argument, place) = match formal.passing {
-            Passing::Mutable => {
-                let mut operand = self.lent(arg, formal.ty);
-                if !is_receiver {
-                    operand.span = self.ast[written::unparen(self.ast, arg)].span;
-                }
-                match (self.unchangeable(&operand), operand.place()) {
-                    (None, Some(place)) => (Argument::Place(place.clone()), Some(place)),
-                    (error, _) => {
-                        call.copies.extend(error.map(|it| (Slot(call.list.len() as u32), it)));
-                        (Argument::Value(self.read(operand)), None)
-                    }
-                }
-            }
-            Passing::Value | Passing::Shared => {
-                let operand = self.operand(arg);
-                let value = self.read(operand);
-                (Argument::Value(value), self.place_of(value))
-            }
-        };
-        call.list.push(argument);
-        let Some(place) = place else { return };
-        let is_mutable = formal.passing == Passing::Mutable;
-        for earlier in &call.loans {
-            // As in Rust, a value may be read for the arguments of a method that changes it.
-            let is_read_first = formal.passing == Passing::Value && earlier.is_receiver;
-            if (is_mutable || earlier.is_mutable)
-                && !is_read_first
-                && self.may_overlap(&place, &earlier.place)
-            {
-                self.cx.report(overlapping(&place, &earlier.place));
-            }
+    /// The types that the arguments must have, with each `&mut`. Empty after an error.
+    fn parameter_types(&mut self, function: Option<FnId>, span: Span) -> Vec<TypeId> {
+        let signature = function.and_then(|function| self.cx.signature(function, span));
+        let parameters = signature.iter().flat_map(|it| &it.parameters);
+        parameters.map(|&(ty, by_reference)| if by_reference { self.intern(Type::Ref(ty)) } else { ty }).collect()
+    }
+
+    fn call_function(&mut self, (item, env): (ItemId, &Env<'a>), formals: &[Formal], args: &[ast::ExprId], ty: TypeId, span: Span) -> ExprId {
+        if item == self.cx.lang_member(Lang::Clone, "clone") {
+            let (own, operand) = (self.plain(env.generics[0].value), self.operand(args[0], Need::Read));
+            return self.clone_of(operand, own, ty);
         }
-        if formal.passing != Passing::Value {
-            call.loans.push(Loan { place, is_mutable, is_receiver });
+        let (function, mut loans) = (self.instantiate(Origin::Item(item), env, span), Vec::new());
+        let types = self.parameter_types(function, span);
+        let operands = args.iter().zip(formals).zip(types).map(|((&arg, formal), ty)| {
+            let operand = self.operand_as(arg, ty);
+            self.check_loan(arg, &operand, formal.passing, &mut loans);
+            operand
+        });
+        let operands = operands.collect();
+        self.apply(function, operands, ty, span)
+    }
+
+    /// The operand has the plain type `own`, which in the tree is `ty`.
+    pub(super) fn clone_of(&mut self, operand: Operand, own: Ty, ty: TypeId) -> ExprId {
+        let span = operand.span;
+        match self.cx.is_custom(Lang::Clone, own) {
+            true => self.call_method((Lang::Clone, "clone"), &[own], vec![operand], ty, span),
+            false => self.read_as(operand, ty),
         }
     }
 
-    fn apply(
-        &mut self,
-        item: ItemId,
-        env: &Env<'a>,
-        arguments: Arguments,
-        ty: TypeId,
-        span: Span,
-    ) -> ExprId {
-        let is_hint = self.cx.function(item).is_some_and(|function| function.is_hint);
-        let changed = arguments.loans.iter().find(|loan| loan.is_mutable);
-        if let Some(loan) = changed.filter(|_| is_hint) {
-            let message = "a hint cannot change a variable of the circuit";
-            self.refuse_in_circuit(
-                Diagnostic::error(Code::HintChangesCircuit, message)
-                    .at(loan.place.span, "lent to a hint as `&mut`")
-                    .help("return the new value from the hint, and check it"),
-            );
-        }
-        let Some(function) = self.instantiate(Origin::Item(item), env, span) else {
+    fn call_closure(&mut self, id: ast::ExprId, args: &[ast::ExprId], ty: TypeId) -> ExprId {
+        let (span, variable) = (self.ast[id].span, self.cx.resolved.uses.get(&id).copied());
+        let callee = if let Written::Apply { callee, .. } = self.ast[id].kind { Some(callee) } else { None };
+        let own = callee.map(|it| self.inferred(it)).or(variable.map(|it| self.types.variables[&it]));
+        let own = self.plain(own.unwrap_or(Ty::ERROR));
+        let Node::Closure(closure) = self.cx.table.get(own) else {
+            self.undecided(span);
             return self.unreachable(ty, span);
         };
-        if let Some(caller) = self.cx.current() {
-            let copies = arguments.copies.into_iter();
-            caller
-                .lent_copies
-                .extend(copies.map(|(parameter, error)| (function, parameter, error)));
+        let closure = &self.cx.closures[closure as usize];
+        let (function, need) = (closure.instance, if closure.is_stateful { Need::Change } else { Need::Read });
+        function.inspect(|&function| self.cx.depend(function, span));
+        let callee = match (callee, variable) {
+            (Some(callee), _) => self.operand(callee, need),
+            (_, variable) => Operand { span, ..self.state.variables[&variable.expect("it is called by name")].clone() },
+        };
+        let callee = self.follow_all(callee);
+        let mut operands = vec![if need == Need::Change { self.lend(callee) } else { callee }];
+        let types = self.parameter_types(function, span);
+        operands.extend(args.iter().zip(types.into_iter().skip(1)).map(|(&arg, ty)| self.operand_as(arg, ty)));
+        self.apply(function, operands, ty, span)
+    }
+
+    /// Calls a method of a trait of `std`, whose `Self` and arguments are `types`.
+    pub(super) fn call_method(&mut self, (lang, name): (Lang, &str), types: &[Ty], operands: Vec<Operand>, ty: TypeId, span: Span) -> ExprId {
+        let function = self.method((lang, name), types, span);
+        self.apply(function, operands, ty, span)
+    }
+
+    pub(super) fn method(&mut self, (lang, name): (Lang, &str), types: &[Ty], span: Span) -> Option<FnId> {
+        let item = self.cx.lang_member(lang, name);
+        let env = self.cx.env_for(item, types);
+        self.instantiate(Origin::Item(item), &env, span)
+    }
+
+    /// The call, with its arguments and its result converted. There is no `function` after an error.
+    pub(super) fn apply(&mut self, function: Option<FnId>, operands: Vec<Operand>, ty: TypeId, span: Span) -> ExprId {
+        let Some((function, signature)) = function.and_then(|it| Some((it, self.cx.signature(it, span)?))) else {
+            self.undecided(span);
+            return self.unreachable(ty, span);
+        };
+        let types = self.parameter_types(Some(function), span);
+        let operands = operands.into_iter().zip(types).zip(&signature.parameters).map(|((operand, ty), &(_, by_reference))| {
+            let operand = self.coerce(operand, ty);
+            if by_reference { (self.follow(operand), true) } else { (self.copied(operand), false) }
+        });
+        let operands: Vec<(Operand, bool)> = operands.collect();
+        let is_place = |(operand, by_reference): &(Operand, bool)| *by_reference && !operand.is_temporary();
+        let lent = operands.iter().find(|it| is_place(it) || self.cx.program.types.holds_reference(it.0.ty)).map(|it| it.0.span);
+        // A place needs a variable at its root, and what comes before that must still come first.
+        let early = operands.iter().rposition(|it| is_place(it) && it.0.place().is_none());
+        let mut statements = Vec::new();
+        let arguments = operands.into_iter().enumerate().map(|(at, operand)| match (is_place(&operand), operand.0) {
+            (true, operand) if Some(at) < early => Argument::Place(self.pin(operand, &mut statements)),
+            (true, operand) => Argument::Place(self.rooted(operand, &mut statements)),
+            (false, operand) if Some(at) < early => {
+                let value = self.read(operand);
+                Argument::Value(self.hold(value, &mut statements).1)
+            }
+            (false, operand) => Argument::Value(self.read(operand)),
+        });
+        let kind = ExprKind::Call { function, arguments: arguments.collect() };
+        let call = self.node(kind, signature.returns, span);
+        if self.cx.is_hint(function) {
+            self.check_hint(function, call, lent);
         }
-        let node =
-            self.node(ExprKind::Call { function, arguments: arguments.list.into() }, ty, span);
-        // A generic result may happen to be empty, as the order of one item is. A hint that is lent
-        // a variable has an error of its own.
-        let is_empty = self.cx.program.types.scalars(ty) == 0 && env.generics.is_empty();
-        if (ty == TypeId::UNIT || is_empty) && changed.is_none() {
-            self.dropped(node);
+        let call = self.after(statements, call);
+        self.read_as(self.given(call), ty)
+    }
+
+    /// `lent` is an argument through which the hint could change something.
+    fn check_hint(&mut self, hint: FnId, call: ExprId, lent: Option<Span>) {
+        let (ty, span, types) = (self.function[call].ty, self.function[call].span, &self.cx.program.types);
+        // A generic result may happen to be empty, as the order of one item is.
+        let is_empty = types.scalars(ty) == 0 && self.cx.instance(hint).env.generics.is_empty();
+        if let Some(lent) = lent {
+            self.refuse_in_circuit(
+                Diagnostic::error(Code::HintChangesCircuit, "a hint cannot change a variable of the circuit")
+                    .at(lent, "lent to a hint as `&mut`")
+                    .help("return the new value from the hint, and check it"),
+            );
+        } else if !outside::can_hold(types, ty) {
+            self.refuse_in_circuit(
+                Diagnostic::error(Code::Unsupported, "a hint cannot give the circuit a slice or a `&mut`")
+                    .at(span, "has no fixed size")
+                    .help("return a position, an array or a `BoundedVec`, and check it"),
+            );
+        } else if ty == TypeId::UNIT || is_empty {
+            self.dropped(call);
         }
-        node
     }
 
     /// Notes the hints among the calls that could give a value which nothing reads.
@@ -173,30 +194,4 @@ impl<'a> Elaborate<'_, 'a> {
             }
         }
     }
-
-    fn intrinsic(&mut self, intrinsic: Intrinsic, args: &[ast::ExprId]) -> ExprKind {
-        let (operands, rest) = args.split_at(intrinsic.operands());
-        let message = rest.first().and_then(|&message| match &self.ast[message].kind {
-            Written::Literal(Literal::Str(text)) => Some(String::from_utf8_lossy(text).into()),
-            _ => None,
-        });
-        let operands = self.exprs(operands);
-        let check = match intrinsic {
-            Intrinsic::Dbg => return ExprKind::Dbg(operands[0]),
-            Intrinsic::Assert => Check::True(operands[0]),
-            Intrinsic::AssertEq => Check::Equal(operands[0], operands[1]),
-            Intrinsic::AssertNe => Check::NotEqual(operands[0], operands[1]),
-            Intrinsic::Panic => Check::Panic,
-        };
-        ExprKind::Assert { check, message, fills: Box::new([]) }
-    }
-}
-
-/// A `&mut` parameter is copied in and back out, which is the same only if nothing else names it.
-fn overlapping(place: &Place, earlier: &Place) -> Diagnostic {
-    let message = "these arguments may overlap, and the call changes one of them";
-    Diagnostic::error(Code::ConflictingBorrow, message)
-        .at(place.span, "used again here")
-        .also(earlier.span, "lent here")
-        .help("copy one into a variable first; or lend the whole array, and pass the indices")
 }

@@ -60,7 +60,8 @@ impl Elaborate<'_, '_> {
         } else {
             Diagnostic::error(Code::NonExhaustive, format!("this pattern does not cover {list}"))
                 .at(span, format!("must match every `{name}`"))
-                .help("use a `match`, or a new name: that of a constant is compared, not declared")
+                .help("use `let … else`, `if let` or a `match`")
+    .note("the name of a constant is compared, not declared")
         });
     }
 }

@@ -17,7 +17,7 @@ use crate::types::tree::{
 /// What was declared without a value.
 #[derive(Default)]
 pub struct Unset {
-    /// The zeros that such a `let` is given in the tree.
+    /// The blank that such a `let` is given in the tree.
     pub stand_ins: FxHashSet<ExprId>,
     /// With whether each is `mut`.
     pub variables: FxHashMap<Slot, bool>,

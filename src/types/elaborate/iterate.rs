@@ -1,170 +1,183 @@
 //! `for`, and its source.
 //!
-//! A loop that may change an array runs over its positions instead, and so does one over a range of
-//! an array whose length is not a constant.
+//! Any iterator drives a loop through its generator. Ranges, arrays and slices, with the commonest
+//! adaptors, have sources of their own instead, which compile faster. A loop that may change the
+//! items runs over their positions.
 
 use super::Elaborate;
-use super::place::{Location, Operand, element};
-use crate::abi::Int;
-use crate::diagnostic::{Code, Diagnostic};
+use super::place::{Need, Operand};
 use crate::source::Span;
-use crate::syntax::ast::{self, ExprKind as Written, PatKind, UnaryOp};
-use crate::types::builtin::{Adaptor, Method};
+use crate::syntax::ast::{self, ExprKind as Written, PatKind};
+use crate::types::checker::Origin;
 use crate::types::infer::Target;
-use crate::types::tree::{
-    BinaryOp, Check, ExprId, ExprKind, PatternId, PatternKind, Place, Source,
-};
-use crate::types::written::{self, Range};
-use crate::types::{Type, TypeId, Value, deep};
+use crate::types::lang::Lang;
+use crate::types::table::{Node, Ty};
+use crate::types::tree::{AccessKind, ExprId, ExprKind, FnId, PatternId, PatternKind, Source};
+use crate::types::{Type, TypeId, deep, written};
 
-struct Stream {
-    /// What must run before the loop.
-    statements: Vec<ExprId>,
-    source: Source,
-    item: Item,
+/// A source that needs no generator, as it is written.
+enum Plan {
+    Range(ast::ExprId, Option<ast::ExprId>, bool),
+    Values(ast::ExprId),
+    Lent(ast::ExprId),
+    Rev(Box<Plan>),
+    StepBy(Box<Plan>, ast::ExprId),
+    Enumerate(Box<Plan>),
+    Zip(Box<Plan>, Box<Plan>),
 }
 
 /// What each turn is given.
 enum Item {
     Value(TypeId),
-    Element(Element),
+    /// A position among pinned items, which stands for a `&mut` to the one there.
+    Element(Operand, TypeId),
     Pair(Box<Item>, Box<Item>),
-}
-
-/// A position in a pinned array.
-struct Element {
-    array: Place,
-    index: TypeId,
-    ty: TypeId,
-    /// Whether the loop's variable is another name for the item there.
-    is_lent: bool,
-    behind_copy: Option<Span>,
-}
-
-enum Iterated {
-    Stream(Stream),
-    /// A range of an array whose length is not a constant, and whether it is behind a `&mut`.
-    Varying {
-        array: Operand,
-        range: Range,
-        span: Span,
-        is_lent: bool,
-    },
-    Array(Operand),
 }
 
 impl Item {
     fn is_plain(&self) -> bool {
         match self {
             Item::Value(_) => true,
-            Item::Element(_) => false,
+            Item::Element(..) => false,
             Item::Pair(first, second) => first.is_plain() && second.is_plain(),
         }
     }
 }
 
 impl Elaborate<'_, '_> {
-    pub(super) fn iterate(
-        &mut self,
-        id: ast::ExprId,
-        pat: ast::PatId,
-        source: ast::ExprId,
-        body: ast::ExprId,
-    ) -> ExprId {
-        let Stream { statements, source, item } = self.stream(source, Adaptor::IntoIter);
-        let (label, mut opening) = (self.label(id), Vec::new());
-        let pattern = self.bind_item(pat, item, &mut opening);
-        let body = self.expr(body);
+    pub(super) fn iterate(&mut self, id: ast::ExprId, pat: ast::PatId, head: ast::ExprId, body: ast::ExprId) -> ExprId {
+        let (span, mut statements, mut opening) = (self.ast[id].span, Vec::new(), Vec::new());
+        let source = match self.plan(head) {
+            Some(plan) => Some(self.source(plan, &mut statements)),
+            None => self.generator(head, &mut statements),
+        };
+        let Some((source, item)) = source else {
+            self.undecided(span);
+            return self.unreachable(TypeId::UNIT, span);
+        };
+        let (label, pattern) = (self.label(id), self.bind_item(pat, item, self.lends(&[pat]), &mut opening));
+        let body = self.expr_as(body, TypeId::UNIT);
         let body = self.after(opening, body);
-        let kind = ExprKind::For { label, source: Box::new(source), pattern, body };
-        let node = self.node(kind, TypeId::UNIT, self.ast[id].span);
+        let node = self.node(ExprKind::For { label, source: Box::new(source), pattern, body }, TypeId::UNIT, span);
         self.after(statements, node)
     }
 
-    /// The stream on which `adaptor` works.
-    fn stream(&mut self, id: ast::ExprId, adaptor: Adaptor) -> Stream {
-        let lends =
-            |is_lent| adaptor == Adaptor::IterMut || adaptor == Adaptor::IntoIter && is_lent;
-        match deep(|| self.iterated(id)) {
-            Iterated::Stream(stream) => stream,
-            Iterated::Varying { array, range, span, is_lent } => {
-                self.varying(array, range, lends(is_lent), span)
-            }
-            Iterated::Array(array) => {
-                let table = &self.cx.table;
-                let is_alias =
-                    array.at.aliases > 0 && table.layers(array.ty).all(|mutable| mutable);
-                let ty = table.referent(array.ty);
-                let array = self.retype(array, ty);
-                if lends(is_alias) { self.elements(array) } else { self.values(array) }
-            }
+    /// `None` after an error.
+    fn generator(&mut self, head: ast::ExprId, statements: &mut Vec<ExprId>) -> Option<(Source, Item)> {
+        let (head, span) = (written::unparen(self.ast, head), self.ast[head].span);
+        if let (Written::MethodCall { receiver, .. }, Some(Target::Function(item, env, _))) = (&self.ast[head].kind, self.target(head))
+            && self.cx.is_generator(*item)
+        {
+            let (function, iterator) = (self.instantiate(Origin::Item(*item), env, span)?, self.operand(*receiver, Need::Change));
+            return self.driven(function, iterator, env.self_ty?);
         }
+        let given = self.adjusted(head);
+        let own = self.associated((Lang::IntoIterator, "IntoIter"), given, span)?;
+        let (ty, operand) = (self.layout(own, span), self.operand(head, Need::Read));
+        let iterator = self.call_method((Lang::IntoIterator, "into_iter"), &[given], vec![operand], ty, span);
+        let iterator = self.kept(self.given(iterator), statements);
+        let (function, iterator) = (self.method((Lang::Iterator, "__each"), &[own], span)?, self.lend(iterator));
+        self.driven(function, iterator, own)
     }
 
-    fn iterated(&mut self, id: ast::ExprId) -> Iterated {
+    fn associated(&mut self, (lang, name): (Lang, &str), of: Ty, site: Span) -> Option<Ty> {
+        self.cx.concrete(self.cx.lang.item(lang), &[of], self.cx.lang_member(lang, name), site)
+    }
+
+    fn driven(&mut self, function: FnId, iterator: Operand, own: Ty) -> Option<(Source, Item)> {
+        let span = iterator.span;
+        let item = self.associated((Lang::Iterator, "Item"), own, span)?;
+        let ty = self.cx.signature(function, span)?.parameters[0].0;
+        let iterator = self.read_as(iterator, ty);
+        Some((Source::Generator { function, iterator }, Item::Value(self.layout(item, span))))
+    }
+
+    /// For anything that `IntoIterator` applies to.
+    fn plan(&mut self, id: ast::ExprId) -> Option<Plan> {
+        let ty = self.adjusted(id);
+        if self.cx.item_of(ty).is_none() {
+            return self.plan_iterator(id);
+        }
+        let table = &self.cx.table;
+        let is_lent = table.reference(ty).is_some() && table.layers(ty).all(|mutable| mutable);
+        Some(if is_lent { Plan::Lent(id) } else { Plan::Values(id) })
+    }
+
+    fn plan_iterator(&mut self, id: ast::ExprId) -> Option<Plan> {
         let id = written::unparen(self.ast, id);
-        match (&self.ast[id].kind, self.target(id)) {
-            (&Written::Range { start: Some(start), end, inclusive }, _) => {
-                let (start, end) = (self.expr(start), end.map(|end| self.expr(end)));
-                let (source, ty) =
-                    (Source::Range { start, end, inclusive }, self.function[start].ty);
-                Iterated::Stream(Stream { statements: Vec::new(), source, item: Item::Value(ty) })
-            }
-            (&Written::Unary { op: op @ (UnaryOp::Ref | UnaryOp::RefMut), operand }, _) => {
-                match deep(|| self.iterated(operand)) {
-                    Iterated::Array(array) if op == UnaryOp::Ref => {
-                        Iterated::Array(Operand { ty: self.inferred(id), ..self.copied(array) })
-                    }
-                    Iterated::Array(array) => {
-                        Iterated::Array(self.retype(array, self.inferred(id)))
-                    }
-                    Iterated::Varying { array, range, span, .. } => {
-                        Iterated::Varying { array, range, span, is_lent: op == UnaryOp::RefMut }
-                    }
-                    stream => stream,
-                }
-            }
-            (&Written::Index { base, index }, Some(Target::Slice(None))) => {
-                let range = written::range(self.ast, index).expect("it is a slice");
-                let (array, span) = (self.referent(base), self.ast[id].span);
-                Iterated::Varying { array, range, span, is_lent: false }
-            }
-            (
-                Written::MethodCall { receiver, args, .. },
-                Some(&Target::Method(Method::Iterator(adaptor))),
-            ) => {
-                let inner = self.stream(*receiver, adaptor);
-                Iterated::Stream(self.adapt(inner, adaptor, args))
-            }
-            _ => Iterated::Array(self.operand(id)),
+        if self.types.adjustments.get(&id).is_some_and(|it| it.borrow.is_some() || !it.steps.is_empty()) {
+            return None;
         }
+        let (receiver, args, item, own) = match (&self.ast[id].kind, self.target(id)) {
+            (&Written::Range { start: Some(start), end, inclusive }, _) => {
+                let is_integer = matches!(self.cx.table.get(self.inferred(start)), Node::Int(_));
+                return is_integer.then_some(Plan::Range(start, end, inclusive));
+            }
+            (Written::MethodCall { receiver, args, .. }, Some(Target::Function(item, env, _))) => (*receiver, args, *item, env.self_ty?),
+            _ => return None,
+        };
+        let (name, own) = (self.cx.name(item), self.plain(own));
+        let is_items = self.cx.item_of(own).is_some();
+        let mut inner = || deep(|| self.plan_iterator(receiver)).map(Box::new);
+        let plan = match &*name.name {
+            "iter" if is_items => Plan::Values(receiver),
+            "iter_mut" if is_items => Plan::Lent(receiver),
+            "into_iter" if is_items && self.cx.table.is_mutable_reference(own) => Plan::Lent(receiver),
+            "into_iter" if is_items => Plan::Values(receiver),
+            "into_iter" | "copied" => *inner()?,
+            "cloned" => *inner().filter(|_| !self.cx.is_custom(Lang::Clone, own))?,
+            "rev" => Plan::Rev(inner()?),
+            "step_by" => Plan::StepBy(inner()?, args[0]),
+            "enumerate" => Plan::Enumerate(inner()?),
+            "zip" => Plan::Zip(inner()?, Box::new(deep(|| self.plan(args[0]))?)),
+            _ => return None,
+        };
+        self.cx.is_std(name.span).then_some(plan)
     }
 
-    fn adapt(&mut self, inner: Stream, adaptor: Adaptor, args: &[ast::ExprId]) -> Stream {
-        let Stream { mut statements, mut source, item } = inner;
+    /// What must run before the loop is added to `statements`.
+    fn source(&mut self, plan: Plan, statements: &mut Vec<ExprId>) -> (Source, Item) {
         let pair = |first, second| Item::Pair(Box::new(first), Box::new(second));
-        let (source, item) = match (adaptor, item) {
-            (Adaptor::Copied, Item::Element(element)) => {
-                (source, Item::Element(Element { is_lent: false, ..element }))
+        deep(|| match plan {
+            Plan::Range(start, end, inclusive) => {
+                let (start, end) = (self.value(start), end.map(|end| self.value(end)));
+                (Source::Range { start, end, inclusive }, Item::Value(self.function[start].ty))
             }
-            (Adaptor::Iter | Adaptor::IntoIter | Adaptor::IterMut | Adaptor::Copied, item) => {
-                (source, item)
+            Plan::Values(id) => {
+                let mut items = self.referent(id, Need::Read);
+                if let Type::Struct(_) = self.kind_of(items.ty) {
+                    items = self.slice_of(items);
+                }
+                let item = Item::Value(self.item_type(items.ty).unwrap_or(items.ty));
+                (Source::Array(self.read(items)), item)
             }
-            (Adaptor::Rev, item) => (Source::Rev(Box::new(source)), item),
-            (Adaptor::StepBy, item) => (Source::StepBy(Box::new(source), self.expr(args[0])), item),
-            (Adaptor::Enumerate, item) => {
+            Plan::Lent(id) => {
+                let ((items, item), span) = (self.pinned_items(id, statements), self.ast[id].span);
+                let (start, end) = (self.number(0, span), Some(self.len(items.clone(), span)));
+                (Source::Range { start, end, inclusive: false }, Item::Element(items, item))
+            }
+            Plan::Rev(inner) => {
+                let (source, item) = self.source(*inner, statements);
+                (Source::Rev(Box::new(source)), item)
+            }
+            Plan::StepBy(inner, step) => {
+                let (source, item) = self.source(*inner, statements);
+                (Source::StepBy(Box::new(source), self.value(step)), item)
+            }
+            Plan::Enumerate(inner) => {
+                let (source, item) = self.source(*inner, statements);
                 (Source::Enumerate(Box::new(source)), pair(Item::Value(TypeId::U32), item))
             }
-            (Adaptor::Zip, item) => {
-                let other = self.stream(args[0], Adaptor::IntoIter);
-                if !other.statements.is_empty() {
-                    self.evaluate_early(&mut source, &mut statements);
-                    statements.extend(other.statements);
+            Plan::Zip(first, second) => {
+                let ((mut source, item), mut later) = (self.source(*first, statements), Vec::new());
+                let (other, other_item) = self.source(*second, &mut later);
+                if !later.is_empty() {
+                    self.evaluate_early(&mut source, statements);
+                    statements.extend(later);
                 }
-                (Source::Zip(Box::new(source), Box::new(other.source)), pair(item, other.item))
+                (Source::Zip(Box::new(source), Box::new(other)), pair(item, other_item))
             }
-        };
-        Stream { statements, source, item }
+        })
     }
 
     /// Moves a source's operands among `statements`, so that they still come before what follows.
@@ -189,125 +202,69 @@ impl Elaborate<'_, '_> {
         }
     }
 
-    fn values(&mut self, array: Operand) -> Stream {
-        let item = Item::Value(self.items(&array).0);
-        Stream { statements: Vec::new(), source: Source::Array(self.read(array)), item }
-    }
-
-    fn elements(&mut self, array: Operand) -> Stream {
-        self.refuse_if_matched(&array);
-        let ((ty, len), span, mut statements) = (self.items(&array), array.span, Vec::new());
-        let behind_copy = array.at.behind_copy;
-        let array = self.pin(array, &mut statements);
-        let (start, end) = (self.number(0, span), Some(self.number(len, span)));
-        let element = Element { array, index: TypeId::U32, ty, is_lent: true, behind_copy };
-        let source = Source::Range { start, end, inclusive: false };
-        Stream { statements, source, item: Item::Element(element) }
-    }
-
-    /// `xs[a..b]`, whose length need be known only once the loops around it are unrolled.
-    fn varying(&mut self, array: Operand, range: Range, is_lent: bool, span: Span) -> Stream {
-        let ((ty, len), mut statements) = (self.items(&array), Vec::new());
-        let behind_copy = array.at.behind_copy;
-        let [start, end] = [range.start, range.end].map(|end| end.map(|end| self.position(end)));
-        let array = if is_lent {
-            self.refuse_if_matched(&array);
-            self.pin(array, &mut statements)
-        } else {
-            let copy = self.read(array);
-            Place { slot: self.hold(copy, &mut statements).0, path: Box::new([]), span }
-        };
-        // The ends may have any unsigned type, and are compared in one that holds them all.
-        let wide = self.cx.program.types.intern(Type::Int(Int::unsigned(128)));
-        let (zero, len) = (self.number(0, span), self.number(len, span));
-        let [start, end, len] = [start.unwrap_or(zero), end.unwrap_or(len), len].map(|end| {
-            let end = self.node(ExprKind::Cast(end), wide, span);
-            self.hold(end, &mut statements).1
-        });
-        // `a..=b` is `a..b + 1`, which may be empty but may not run backwards.
-        let (within, past) = match range.inclusive {
-            true => {
-                let one = self.node(ExprKind::Literal(Value::Int(1)), wide, span);
-                (BinaryOp::Lt, self.operation(end, BinaryOp::Add, one, wide, span))
-            }
-            false => (BinaryOp::Le, end),
-        };
-        for (left, op, right) in [(end, within, len), (start, BinaryOp::Le, past)] {
-            let check = Check::True(self.operation(left, op, right, TypeId::BOOL, span));
-            let message = Some("this range is not within its array".into());
-            statements.push(self.node(
-                ExprKind::Assert { check, message, fills: Box::new([]) },
-                TypeId::UNIT,
-                span,
-            ));
-        }
-        let source = Source::Range { start, end: Some(end), inclusive: range.inclusive };
-        let element = Element { array, index: wide, ty, is_lent, behind_copy };
-        Stream { statements, source, item: Item::Element(element) }
-    }
-
-    /// The type of what the source gives, which for an element is its position; or, without
-    /// `positions`, of what the pattern is written for.
-    fn item_type(&mut self, item: &Item, positions: bool) -> TypeId {
+    /// The type of what the source gives, which for an element is its position.
+    fn given_type(&mut self, item: &Item) -> TypeId {
         match item {
             Item::Value(ty) => *ty,
-            Item::Element(element) if positions => element.index,
-            Item::Element(element) => element.ty,
+            Item::Element(..) => TypeId::U32,
             Item::Pair(first, second) => {
-                let parts = [first, second].map(|item| self.item_type(item, positions));
-                self.cx.program.types.intern(Type::Tuple(Box::new(parts)))
+                let parts = [first, second].map(|item| self.given_type(item));
+                self.intern(Type::Tuple(Box::new(parts)))
             }
         }
     }
 
-    /// The loop's pattern. What must open each turn is added to `statements`.
-    fn bind_item(
-        &mut self,
-        pat: ast::PatId,
-        item: Item,
-        statements: &mut Vec<ExprId>,
-    ) -> PatternId {
-        let (given, span) = (self.item_type(&item, true), self.ast[pat].span);
-        if item.is_plain() {
+    /// The item as the program sees it, from what the source gives.
+    fn item_from(&mut self, item: Item, given: Operand) -> Operand {
+        let span = given.span;
+        match item {
+            Item::Value(_) => given,
+            Item::Element(items, ty) => {
+                let element = items.step(AccessKind::Index(self.read(given)), ty, span);
+                self.lend(element)
+            }
+            Item::Pair(first, second) => {
+                let parts = [(0, first), (1, second)].map(|(position, item)| {
+                    let part = self.part(given.clone(), position);
+                    let part = deep(|| self.item_from(*item, part));
+                    self.read(part)
+                });
+                let ty = self.intern(Type::Tuple(parts.map(|part| self.function[part].ty).into()));
+                let pair = self.node(ExprKind::List(parts.into()), ty, span);
+                self.given(pair)
+            }
+        }
+    }
+
+    /// The loop's pattern. What must open each turn is added to `statements`. With `lends`, it
+    /// holds a `ref mut`.
+    fn bind_item(&mut self, pat: ast::PatId, item: Item, lends: bool, statements: &mut Vec<ExprId>) -> PatternId {
+        let (given, span) = (self.given_type(&item), self.ast[pat].span);
+        if item.is_plain() && !lends {
             return self.irrefutable(pat, given);
         }
         let kind = match (item, &self.ast[pat].kind) {
-            (item, PatKind::Paren(inner)) => {
-                return deep(|| self.bind_item(*inner, item, statements));
-            }
-            (Item::Element(Element { array, index, ty, is_lent, behind_copy }), _) => {
-                let position = self.temporary(index, span);
-                let index = self.node(ExprKind::Local(position), index, span);
-                let place = element(&array, index, ty, span);
-                match self.lone_variable(pat).filter(|_| is_lent) {
-                    Some(variable) => {
-                        self.state
-                            .variables
-                            .insert(variable, Location::alias(place, 1, behind_copy));
-                    }
-                    None => {
-                        let value = self.node(ExprKind::Read(place), ty, span);
-                        let pattern = self.irrefutable(pat, ty);
-                        let copy = ExprKind::Let { pattern, value };
-                        statements.push(self.node(copy, TypeId::UNIT, span));
-                    }
-                }
-                PatternKind::Bind(position)
-            }
             (Item::Pair(first, second), PatKind::Tuple(parts)) => {
                 let (types, mut items) = (self.types, [Some(first), Some(second)]);
                 let parts = parts.iter().zip(&types.parts[&pat]).filter_map(|(&part, &at)| {
                     let item = items[at? as usize].take()?;
-                    Some((at?, self.bind_item(part, *item, statements)))
+                    Some((at?, deep(|| self.bind_item(part, *item, lends, statements))))
                 });
                 PatternKind::Parts(parts.collect())
             }
-            (_, PatKind::Wild) => PatternKind::Wildcard,
             (item, _) => {
-                let error = Diagnostic::error(Code::BadPattern, "this pair must be taken apart");
-                self.cx.report(error.at(span, "write a pattern such as `(i, x)`"));
-                let written = self.item_type(&item, false);
-                return self.pattern(pat, written);
+                let slot = self.temporary(given, span);
+                let operand = self.item_from(item, self.variable(slot));
+                match self.lone_variable(pat) {
+                    Some(variable) if operand.is_alias && self.can_name(variable, &operand) => _ = self.state.variables.insert(variable, operand),
+                    _ if lends => {
+                        let operand = self.kept(operand, statements);
+                        let operand = self.lend(operand);
+                        self.declare(pat, operand, statements);
+                    }
+                    _ => self.declare(pat, operand, statements),
+                }
+                PatternKind::Bind(slot)
             }
         };
         self.pattern_node(kind, given, span)

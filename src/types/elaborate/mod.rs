@@ -1,26 +1,35 @@
 //! The last pass over a body: builds its typed tree, from types that are final and have no error.
 //!
 //! It asks for the instances that the body calls, spells out what the tree has no node for, and
-//! takes out the references, as [`reference`] explains. What depends on the flow of control or on
-//! the values of constants is checked here: overlap, coverage, and variables that are set later.
+//! makes each step to or from a reference explicit, as [`reference`] explains. What depends on the
+//! flow of control or on the values of constants is checked here: overlap, coverage, and variables
+//! that are set later.
 
 mod assign;
 mod builtin;
 mod call;
+mod closure;
+mod coerce;
+mod compare;
 mod control;
 mod coverage;
+mod derive;
 mod expr;
 mod initialised;
+mod intrinsic;
 mod iterate;
+mod operator;
+mod overlap;
 mod pattern;
 mod place;
 mod reference;
+mod variant;
 
 use rustc_hash::FxHashMap;
 
 use self::coverage::Demand;
 use self::initialised::Unset;
-use self::place::Location;
+use self::place::Operand;
 use super::checker::{Checker, Origin};
 use super::infer::{Inferred, Target};
 use super::resolve::names::ScopeId;
@@ -29,12 +38,12 @@ use super::signature::Env;
 use super::table::Ty;
 use super::tree::{
     Argument, Check, Expr, ExprId, ExprKind, FnId, Function, Label, Local, Parameter, Pattern,
-    PatternId, PatternKind, Place, Slot,
+    PatternId, PatternKind, Place, Slot, Source,
 };
-use super::{TypeId, Value};
-use crate::diagnostic::Diagnostic;
+use super::{Type, TypeId, Value};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, Ast, ItemId, ItemKind, PatKind};
+use crate::syntax::ast::{self, Ast, ItemId, PatKind};
 
 /// After an error, what it gives must not be run.
 pub fn body<'a>(
@@ -44,29 +53,31 @@ pub fn body<'a>(
     types: &Inferred<'a>,
     env: &Env<'a>,
 ) -> Function {
-    let (function, state) = Default::default();
-    let mut this = Elaborate { ast: cx.ast, cx, types, env: env.clone(), function, state };
-    let mut statements = Vec::new();
+    let mut this = Elaborate::new(cx, types, env);
     this.function.span = this.ast[body.root].span;
-    if let Origin::Item(item) = origin {
-        (this.function.path, this.function.span) =
-            (this.cx.item_path(item), this.cx.name(item).span);
-        if let ItemKind::Fn(function) = &this.ast[item].kind {
-            this.function.is_hint = function.is_hint;
-            this.function.in_std = this.cx.is_std(function.name.span);
-            statements = this.parameters(item, function, body.receiver);
+    let item = if let Origin::Item(item) = origin { Some(item) } else { None };
+    item.inspect(|&item| this.describe(item));
+    let mut statements = Vec::new();
+    match item.and_then(|item| Some((item, this.cx.function(item)?))) {
+        Some((item, function)) => {
+            let Some(parameters) = this.begin() else { return this.function };
+            statements = this.parameters(item, function, body.receiver, parameters);
         }
+        None => this.constant_result(),
     }
-    this.function.returns = this.layout(types.returns.unwrap_or(Ty::UNIT), this.function.span);
-    let root = this.expr(body.root);
-    this.function.body = this.after(statements, root);
-    if !this.cx.context.tainted {
-        std::mem::take(&mut this.state.demands).into_iter().for_each(|it| this.check_coverage(it));
-    }
-    for error in initialised::check(&this.function, &this.state.unset) {
-        this.cx.report(error);
-    }
-    this.function
+    let root = this.scoped(|this| this.expr_as(body.root, this.function.returns));
+    let root = this.after(statements, root);
+    this.finish(root)
+}
+
+/// A method that the compiler implements for the type `Self` of `env`.
+pub fn derived<'a>(cx: &mut Checker<'a>, method: ItemId, env: &Env<'a>) -> Function {
+    let types = Inferred::default();
+    let mut this = Elaborate::new(cx, &types, env);
+    this.describe(method);
+    let Some(parameters) = this.begin() else { return this.function };
+    let root = this.scoped(|this| this.derive(method, parameters));
+    this.finish(root)
 }
 
 struct Elaborate<'c, 'a> {
@@ -81,8 +92,12 @@ struct Elaborate<'c, 'a> {
 #[derive(Default)]
 struct State {
     /// Where each variable's value is.
-    variables: FxHashMap<VarId, Location>,
+    variables: FxHashMap<VarId, Operand>,
     labels: FxHashMap<ast::ExprId, Label>,
+    /// The type that each `loop` gives.
+    results: FxHashMap<ast::ExprId, TypeId>,
+    /// The declarations of borrowed temporaries, which go before the statement at hand.
+    hoisted: Vec<ExprId>,
     /// The places that are being matched, while a guard of that `match` is built.
     matched: Vec<Place>,
     /// The instance behind each `Const` node.
@@ -94,54 +109,95 @@ struct State {
 }
 
 impl<'c, 'a> Elaborate<'c, 'a> {
-    /// Gives the statements that take apart those that are written as patterns.
-    fn parameters(
-        &mut self,
-        item: ItemId,
-        function: &'a ast::Function,
-        receiver: Option<VarId>,
-    ) -> Vec<ExprId> {
-        let is_statement = self.cx.is_statement(item);
-        let own = function.receiver.map(|it| (it.span, false, it.by_ref && it.mutable));
-        let others = function.params.iter().map(|param| {
-            let is_lent =
-                matches!(self.ast[param.ty].kind, ast::TypeKind::Ref { mutable: true, .. });
-            (self.ast[param.pat].span, param.public.is_some() && is_statement, is_lent)
+    fn new(cx: &'c mut Checker<'a>, types: &'c Inferred<'a>, env: &Env<'a>) -> Self {
+        let (function, state) = Default::default();
+        Elaborate { ast: cx.ast, cx, types, env: env.clone(), function, state }
+    }
+
+    fn describe(&mut self, item: ItemId) {
+        (self.function.path, self.function.span) = (self.cx.item_path(item), self.cx.name(item).span);
+        if let Some(function) = self.cx.function(item) {
+            self.function.is_hint = function.is_hint;
+            self.function.in_std = self.cx.is_std(function.name.span);
+        }
+    }
+
+    /// Declares the parameters and the result of the instance at hand. `None` after an error.
+    fn begin(&mut self) -> Option<Vec<Operand>> {
+        let span = self.function.span;
+        let Some(signature) = self.cx.context.instance.and_then(|id| self.cx.signature(id, span)) else {
+            self.undecided(span);
+            return None;
+        };
+        self.function.returns = signature.returns;
+        let parameters = signature.parameters.iter().map(|&(ty, by_reference)| {
+            let slot = self.temporary(ty, span);
+            self.function.locals[slot.0 as usize].name = format!("_{}", slot.0);
+            self.function.parameters.push(Parameter { public: false, by_reference });
+            let operand = self.variable(slot);
+            if by_reference { self.lend(operand) } else { operand }
         });
-        let all: Vec<(Span, bool, bool)> = own.into_iter().chain(others).collect();
-        for ((span, public, by_reference), &ty) in all.into_iter().zip(&self.types.parameters) {
-            let ty = self.layout(ty, span);
-            self.temporary(ty, span);
-            self.function.parameters.push(Parameter { public, by_reference });
+        Some(parameters.collect())
+    }
+
+    fn constant_result(&mut self) {
+        let span = self.function.span;
+        self.function.returns = self.layout(self.types.returns.unwrap_or(Ty::UNIT), span);
+        if self.cx.program.types.holds_reference(self.function.returns) {
+            let error = Diagnostic::error(Code::UnsupportedReference, "a constant cannot hold a `&mut`");
+            self.cx.report(error.at(span, "has nothing to refer to"));
         }
-        let mut slots = (0..).map(Slot);
-        if let Some(variable) = receiver {
-            self.name_parameter(variable, slots.next().unwrap_or(Slot(0)));
+    }
+
+    fn finish(&mut self, body: ExprId) -> Function {
+        self.function.body = body;
+        if !self.cx.context.tainted {
+            std::mem::take(&mut self.state.demands).into_iter().for_each(|it| self.check_coverage(it));
         }
-        let mut statements = Vec::new();
-        for (param, slot) in function.params.iter().zip(slots) {
-            match self.lone_variable(param.pat) {
-                Some(variable) => self.name_parameter(variable, slot),
-                None => {
-                    let Local { ty, span, .. } = self.function[slot];
-                    let value = self.node(ExprKind::Local(slot), ty, span);
-                    let pattern = self.irrefutable(param.pat, ty);
-                    statements.push(self.node(
-                        ExprKind::Let { pattern, value },
-                        TypeId::UNIT,
-                        span,
-                    ));
-                    self.function.locals[slot.0 as usize].name = format!("_{}", slot.0);
-                }
-            }
+        for error in initialised::check(&self.function, &self.state.unset) {
+            self.cx.report(error);
+        }
+        self.mark_borrowed();
+        std::mem::take(&mut self.function)
+    }
+
+    /// Gives the statements that take apart those that are written as patterns.
+    fn parameters(&mut self, item: ItemId, function: &'a ast::Function, receiver: Option<VarId>, operands: Vec<Operand>) -> Vec<ExprId> {
+        let (mut operands, mut statements) = ((0..).map(Slot).zip(operands), Vec::new());
+        if let Some((variable, (slot, operand))) = receiver.and_then(|it| Some((it, operands.next()?))) {
+            self.name(variable, slot);
+            self.state.variables.insert(variable, operand);
+        }
+        for (param, (slot, operand)) in function.params.iter().zip(operands) {
+            self.function.parameters[slot.0 as usize].public = param.public.is_some() && self.cx.is_statement(item);
+            self.parameter(param.pat, slot, operand, &mut statements);
         }
         statements
     }
 
-    fn name_parameter(&mut self, variable: VarId, slot: Slot) {
-        let aliases = usize::from(self.function.parameters[slot.0 as usize].by_reference);
-        self.name(variable, slot);
-        self.state.variables.insert(variable, Location { aliases, ..Location::of(slot) });
+    fn parameter(&mut self, pat: ast::PatId, slot: Slot, operand: Operand, statements: &mut Vec<ExprId>) {
+        let span = self.ast[pat].span;
+        self.function.locals[slot.0 as usize].span = span;
+        match self.lone_variable(pat) {
+            Some(variable) if self.can_name(variable, &operand) => {
+                self.name(variable, slot);
+                self.state.variables.insert(variable, operand);
+            }
+            _ => {
+                let operand = if self.lends(&[pat]) { self.lend(operand) } else { operand };
+                self.declare(pat, Operand { span, ..operand }, statements);
+            }
+        }
+    }
+
+    /// Whether the variable can be no more than a name for the operand. A `mut` one may be pointed
+    /// elsewhere, which an alias cannot.
+    fn can_name(&mut self, variable: VarId, operand: &Operand) -> bool {
+        !(operand.is_alias && self.cx.resolved[variable].mutable) && self.variable_type(variable) == operand.ty
+    }
+
+    fn variable_type(&mut self, variable: VarId) -> TypeId {
+        self.layout(self.types.variables[&variable], self.cx.resolved[variable].span)
     }
 
     fn name(&mut self, variable: VarId, slot: Slot) {
@@ -156,9 +212,31 @@ impl<'c, 'a> Elaborate<'c, 'a> {
         self.cx.resolved.declared_by(pat).filter(|_| is_lone)
     }
 
-    /// Inference has seen to it that there is one.
+    /// Inference has seen to it that there is one, unless the type is the checker's own.
     fn layout(&mut self, ty: Ty, span: Span) -> TypeId {
-        self.cx.layout(ty, span).expect("every type that can be reached is decided").id
+        let layout = self.cx.layout(ty, span);
+        layout.map_or_else(|| self.undecided(span), |layout| layout.id)
+    }
+
+    fn undecided(&mut self, span: Span) -> TypeId {
+        if !self.cx.context.tainted && !self.cx.failed {
+            let error = Diagnostic::error(Code::CannotInfer, "cannot infer the type of this");
+            self.cx.report(error.at(span, "nothing decides it"));
+        }
+        self.cx.taint();
+        TypeId::UNIT
+    }
+
+    fn plain(&mut self, ty: Ty) -> Ty {
+        self.cx.erase(ty).unwrap_or(Ty::ERROR)
+    }
+
+    fn kind_of(&self, ty: TypeId) -> &Type {
+        &self.cx.program.types[ty]
+    }
+
+    fn intern(&mut self, ty: Type) -> TypeId {
+        self.cx.program.types.intern(ty)
     }
 
     fn inferred(&self, expr: ast::ExprId) -> Ty {
@@ -185,6 +263,10 @@ impl<'c, 'a> Elaborate<'c, 'a> {
 
     fn number(&mut self, value: u32, span: Span) -> ExprId {
         self.node(ExprKind::Literal(Value::Int(value.into())), TypeId::U32, span)
+    }
+
+    fn truth(&mut self, value: bool, span: Span) -> ExprId {
+        self.node(ExprKind::Literal(Value::Bool(value)), TypeId::BOOL, span)
     }
 
     /// A node to stand where nothing can run: in code that is ruled out, or has an error.
@@ -222,6 +304,14 @@ impl<'c, 'a> Elaborate<'c, 'a> {
         self.node(ExprKind::Block { statements: statements.into(), tail: Some(tail) }, ty, span)
     }
 
+    /// Builds an expression, after the declarations of the temporaries that it borrows.
+    fn scoped(&mut self, build: impl FnOnce(&mut Self) -> ExprId) -> ExprId {
+        let from = self.state.hoisted.len();
+        let value = build(self);
+        let temporaries = self.state.hoisted.split_off(from);
+        self.after(temporaries, value)
+    }
+
     fn temporary(&mut self, ty: TypeId, span: Span) -> Slot {
         self.function.locals.push(Local { name: String::new(), ty, span, is_borrowed: false });
         Slot(self.function.locals.len() as u32 - 1)
@@ -250,7 +340,10 @@ impl<'c, 'a> Elaborate<'c, 'a> {
             | ExprKind::Yield(_)
             | ExprKind::Return(_) => true,
             ExprKind::Call { arguments, .. } => {
-                arguments.iter().any(|argument| matches!(argument, Argument::Place(_)))
+                arguments.iter().any(|argument| match argument {
+                    Argument::Place(_) => true,
+                    Argument::Value(value) => self.cx.program.types.holds_reference(self.function[*value].ty),
+                })
             }
             ExprKind::Literal(_)
             | ExprKind::Const(_)
@@ -277,8 +370,8 @@ impl<'c, 'a> Elaborate<'c, 'a> {
             | ExprKind::Let { .. }
             | ExprKind::If { .. }
             | ExprKind::Match { .. }
-            | ExprKind::Loop { .. }
-            | ExprKind::For { .. } => false,
+            | ExprKind::Loop { .. } => false,
+ExprKind::For { source, .. } => matches!(**source, Source::Generator { .. }),
         })
     }
 }
