@@ -17,7 +17,8 @@ pub enum Place<'a> {
 }
 
 const KNOWN: [&str; 12] = [
-    "test", "lie", "bound", "cfg", "path", "curve", "derive", "default", "allow", "inline", "must_use", "repr",
+    "test", "lie", "bound", "cfg", "path", "curve", "derive", "default", "allow", "inline",
+    "must_use", "repr",
 ];
 
 pub fn check(attrs: &Attrs, place: Place, errors: &mut Vec<Diagnostic>) {

@@ -25,7 +25,7 @@ const MAX_FILES: usize = 4096;
 /// The modules of `std` that a program which never mentions `std` gets only if the rest of `std`
 /// names them. None may hold an `impl` for a type that is declared elsewhere.
 const ON_DEMAND: &[&str] =
-    &["array", "bytes", "curve", "eddsa", "edwards", "hash", "merkle", "montgomery", "network"];
+    &["bytes", "curve", "eddsa", "edwards", "hash", "merkle", "montgomery", "network"];
 
 /// Begins each record of the hash that is not a token, which is never this long.
 const NOT_A_TOKEN: [u8; 4] = [0xFF; 4];
@@ -282,7 +282,7 @@ impl<'a> Loader<'a> {
         for item in &ast.items[first_item..] {
             attributes::check(&item.attrs, Place::Item(&item.kind), errors);
             attributes::check_marks(item, ast, errors);
-attributes::check_members(&item.kind, errors);
+            attributes::check_members(&item.kind, errors);
             enabled.push(attributes::is_enabled(item, self.program.curve, errors));
         }
 

@@ -17,7 +17,10 @@ impl<'a> Checker<'a> {
         match origin {
             // One in a `const` block is built with that block, and here stays empty.
             Origin::Closure(closure) => {
-                return self.closures[closure as usize].function.take().or_else(|| (!self.failed).then(Function::default));
+                return self.closures[closure as usize]
+                    .function
+                    .take()
+                    .or_else(|| (!self.failed).then(Function::default));
             }
             Origin::Derived(method) => {
                 let function = elaborate::derived(self, method, env);

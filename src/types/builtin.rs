@@ -14,7 +14,6 @@ pub enum Method {
     IsEmpty,
     CopyFromSlice,
     Swap,
-    
 }
 
 /// Called like a function, with or without Rust's `!`.
@@ -24,10 +23,13 @@ pub enum Intrinsic {
     AssertEq,
     AssertNe,
     Panic,
-/// These two are a `panic` with a message of their own.
-Unreachable, Todo, Dbg,
-/// `__blank()`, which only `std` can call.
-Blank, }
+    /// These two are a `panic` with a message of their own.
+    Unreachable,
+    Todo,
+    Dbg,
+    /// `__blank()`, which only `std` can call.
+    Blank,
+}
 
 /// Each with its signature, for editors.
 pub const INTEGER_METHODS: &[(&str, &str)] = &[
@@ -59,7 +61,6 @@ pub const ARRAY_METHODS: &[(&str, &str)] = &[
     ("is_empty", "(self) -> bool"),
     ("copy_from_slice", "(&mut self, source: Self)"),
     ("swap", "(&mut self, i: usize, j: usize)"),
-    
 ];
 
 /// What stands after `u8::` or `field::`, besides the methods.
@@ -120,7 +121,13 @@ impl Intrinsic {
         ("assert_eq", Intrinsic::AssertEq),
         ("assert_ne", Intrinsic::AssertNe),
         ("panic", Intrinsic::Panic),
-        ("dbg", Intrinsic::Dbg), ("debug_assert", Intrinsic::Assert), ("debug_assert_eq", Intrinsic::AssertEq), ("debug_assert_ne", Intrinsic::AssertNe), ("unreachable", Intrinsic::Unreachable), ("todo", Intrinsic::Todo), ("unimplemented", Intrinsic::Todo),
+        ("dbg", Intrinsic::Dbg),
+        ("debug_assert", Intrinsic::Assert),
+        ("debug_assert_eq", Intrinsic::AssertEq),
+        ("debug_assert_ne", Intrinsic::AssertNe),
+        ("unreachable", Intrinsic::Unreachable),
+        ("todo", Intrinsic::Todo),
+        ("unimplemented", Intrinsic::Todo),
     ];
 
     pub fn named(name: &str) -> Option<Intrinsic> {

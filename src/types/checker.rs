@@ -7,19 +7,19 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::closure::Closure;
 use super::constant::Length;
+use super::implicit::Implicit;
 use super::index::Index;
 use super::items::Home;
+use super::lang::LangItems;
 use super::layout::Layout;
+use super::passing::Signature;
 use super::resolve::Resolved;
 use super::resolve::names::Names;
 use super::signature::{Env, Generic};
 use super::table::{Table, Ty};
 use super::traits::{Solver, Traits};
-use super::closure::Closure;
-use super::implicit::Implicit;
-use super::lang::LangItems;
-use super::passing::Signature;
 use super::tree::{Argument, ConstId, Evaluator, ExprKind, FnId, Function, Program};
 use super::warning::Allowed;
 use super::{Checked, Options, Value, deep};
@@ -105,10 +105,10 @@ pub struct Checker<'a> {
     pub options: &'a Options,
     pub evaluator: &'a mut dyn Evaluator,
     pub names: Names<'a>,
-pub implicit: &'a Implicit,
-pub lang: LangItems,
-pub traits: Traits<'a>,
-pub closures: Vec<Closure>,
+    pub implicit: &'a Implicit,
+    pub lang: LangItems,
+    pub traits: Traits<'a>,
+    pub closures: Vec<Closure>,
     pub resolved: Resolved<'a>,
     pub table: Table,
     pub program: Program,
@@ -117,13 +117,13 @@ pub closures: Vec<Closure>,
 
     pub homes: FxHashMap<ast::ItemId, Home>,
     /// For each struct or enum and name, the functions and constants of its own `impl` blocks.
-/// Those that `std` gives the built-in types are under `None`.
+    /// Those that `std` gives the built-in types are under `None`.
     pub members: FxHashMap<(Option<ast::ItemId>, &'a str), Vec<ast::ItemId>>,
     /// The struct or enum that each `impl` is for, if it is for one.
-pub heads: FxHashMap<ast::ItemId, ast::ItemId>,
-/// The enums that have a variant with fields.
-pub with_fields: FxHashSet<ast::ItemId>,
-/// The user's items that have not been looked at, last first.
+    pub heads: FxHashMap<ast::ItemId, ast::ItemId>,
+    /// The enums that have a variant with fields.
+    pub with_fields: FxHashSet<ast::ItemId>,
+    /// The user's items that have not been looked at, last first.
     pub unvisited: Vec<ast::ItemId>,
     pub overrides: FxHashMap<ast::ItemId, &'a str>,
 
@@ -137,7 +137,7 @@ pub with_fields: FxHashSet<ast::ItemId>,
     /// By closed type; `None` after an error.
     pub layouts: FxHashMap<Ty, Option<Layout>>,
     pub erased: FxHashMap<Ty, Ty>,
-pub field_types: FxHashMap<Ty, Rc<[Ty]>>,
+    pub field_types: FxHashMap<Ty, Rc<[Ty]>>,
     pub aliases: FxHashMap<(ast::ItemId, Rc<[Ty]>), Ty>,
     /// The aliases, enums and lengths being worked out, with their generic arguments.
     pub expanding: Vec<(Span, Rc<[Ty]>)>,
@@ -155,14 +155,23 @@ pub field_types: FxHashMap<Ty, Rc<[Ty]>>,
 
 impl<'a> Checker<'a> {
     pub fn new(
-        syntax: &'a syntax::Program, implicit: &'a Implicit, options: &'a Options, evaluator: &'a mut dyn Evaluator, ) -> Self {
-let names = Names::new(syntax);
+        syntax: &'a syntax::Program,
+        implicit: &'a Implicit,
+        options: &'a Options,
+        evaluator: &'a mut dyn Evaluator,
+    ) -> Self {
+        let names = Names::new(syntax);
         Checker {
             syntax,
             ast: &syntax.ast,
             options,
             evaluator,
-            lang: LangItems::find(syntax, &names), names, implicit, traits: Traits::default(), closures: Vec::new(), erased: FxHashMap::default(),
+            lang: LangItems::find(syntax, &names),
+            names,
+            implicit,
+            traits: Traits::default(),
+            closures: Vec::new(),
+            erased: FxHashMap::default(),
             table: Table::new(),
             program: Program { curve: syntax.curve, ..Program::default() },
             context: Context::default(),
@@ -170,7 +179,9 @@ let names = Names::new(syntax);
             homes: FxHashMap::default(),
             resolved: Resolved::default(),
             members: FxHashMap::default(),
-            heads: FxHashMap::default(), with_fields: FxHashSet::default(), unvisited: Vec::new(),
+            heads: FxHashMap::default(),
+            with_fields: FxHashSet::default(),
+            unvisited: Vec::new(),
             overrides: FxHashMap::default(),
             instances: Vec::new(),
             ids: FxHashMap::default(),
@@ -201,7 +212,7 @@ let names = Names::new(syntax);
 
         self.check_circuits(entry);
         self.check_idle_hints();
-        
+
         debug_assert!(self.failed || calls_agree(&self.program), "a call and its callee differ");
         self.finish_index();
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span());
@@ -259,7 +270,7 @@ let names = Names::new(syntax);
     }
 
     /// The one instance for these generic arguments; `None` if they are not all known. An item of a
-/// trait leads to that of its `impl`.
+    /// trait leads to that of its `impl`.
     pub fn instantiate(&mut self, origin: Origin, env: &Env<'a>, site: Span) -> Option<FnId> {
         let arguments = self.erase_all(&env.arguments())?;
         if let Origin::Item(member) = origin
@@ -308,7 +319,7 @@ let names = Names::new(syntax);
         let generics = env.generics.iter().zip(&*key.1);
         let generics = generics.map(|(generic, &value)| Generic { value, ..*generic }).collect();
         let self_ty = env.self_ty.map(|ty| self.erase(ty).unwrap_or(ty));
-let env = Env { generics, self_ty, ..env.clone() };
+        let env = Env { generics, self_ty, ..env.clone() };
         let id = FnId(self.instances.len() as u32);
         self.instances.push(Instance {
             origin,
@@ -320,7 +331,8 @@ let env = Env { generics, self_ty, ..env.clone() };
             uses: Vec::new(),
             in_circuit: Vec::new(),
             idle_hints: Vec::new(),
-            returns: None, signature: None,
+            returns: None,
+            signature: None,
             complete: false,
             constant,
             evaluated: Progress::Waiting,
@@ -428,8 +440,10 @@ let env = Env { generics, self_ty, ..env.clone() };
 
     fn cycle(&mut self, id: FnId, site: Span) {
         let (name, span) = match self.instance(id).origin {
-            Origin::Item(item) | Origin::Derived(item) => (format!("`{}`", self.name(item).name), self.name(item).span),
-Origin::Closure(id) => ("this closure".to_owned(), self.closures[id as usize].span),
+            Origin::Item(item) | Origin::Derived(item) => {
+                (format!("`{}`", self.name(item).name), self.name(item).span)
+            }
+            Origin::Closure(id) => ("this closure".to_owned(), self.closures[id as usize].span),
             Origin::Expr(expr, _) | Origin::Probe(expr, _) | Origin::Discriminant(expr, _) => {
                 ("this constant".to_owned(), self.ast[expr].span)
             }
@@ -499,11 +513,18 @@ Origin::Closure(id) => ("this closure".to_owned(), self.closures[id as usize].sp
         let chain = std::iter::successors(self.context.instance, |&id| self.instance(id).user);
         let chain: Vec<&Instance> = chain
             .map(|id| self.instance(id))
-            .filter(|each| !each.env.generics.is_empty() && matches!(each.origin, Origin::Item(_) | Origin::Derived(_)))
+            .filter(|each| {
+                !each.env.generics.is_empty()
+                    && matches!(each.origin, Origin::Item(_) | Origin::Derived(_))
+            })
             .collect();
-        let is_about_types = matches!(error.code, Code::MissingImpl | Code::BadOperand | Code::UnknownMethod | Code::MismatchedTypes);
-// What goes wrong inside `std` is shown where the program asks for it.
-        let own = chain.iter().find(|instance| !self.is_std(instance.site)).filter(|_| is_about_types);
+        let is_about_types = matches!(
+            error.code,
+            Code::MissingImpl | Code::BadOperand | Code::UnknownMethod | Code::MismatchedTypes
+        );
+        // What goes wrong inside `std` is shown where the program asks for it.
+        let own =
+            chain.iter().find(|instance| !self.is_std(instance.site)).filter(|_| is_about_types);
         if let (Some(own), Some(label)) = (own, error.labels.first_mut())
             && self.is_std(label.span)
         {
@@ -525,8 +546,6 @@ Origin::Closure(id) => ("this closure".to_owned(), self.closures[id as usize].sp
     pub fn is_std(&self, span: Span) -> bool {
         self.syntax.sources.file(span.file).is_std
     }
-
-
 
     /// The source of an expression for a suggestion, or `otherwise` if it is too long to quote.
     pub fn quote(&self, span: Span, otherwise: &'static str) -> &'a str {

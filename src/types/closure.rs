@@ -39,7 +39,17 @@ impl Checker<'_> {
     pub fn add_closure(&mut self, span: Span, params: Rc<[Ty]>, result: Ty) -> (u32, Ty) {
         let (captures, is_stateful, changes, needs_fn, instance, function) = Default::default();
         let id = self.closures.len() as u32;
-        self.closures.push(Closure { span, params, result, captures, is_stateful, changes, needs_fn, instance, function });
+        self.closures.push(Closure {
+            span,
+            params,
+            result,
+            captures,
+            is_stateful,
+            changes,
+            needs_fn,
+            instance,
+            function,
+        });
         (id, self.table.add(Node::Closure(id)))
     }
 

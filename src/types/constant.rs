@@ -75,8 +75,11 @@ impl<'a> Checker<'a> {
             let first = &*path.segments[0].ident.name;
             named.push(first);
             // What `T::N` means depends on the bounds, and those on all the generics.
-let is_projected = path.segments.len() > 1 && env.generics.iter().any(|it| *it.param.name.name == *first);
-first != "Self" && !is_projected && path.segments.iter().all(|segment| segment.args.is_empty())
+            let is_projected = path.segments.len() > 1
+                && env.generics.iter().any(|it| *it.param.name.name == *first);
+            first != "Self"
+                && !is_projected
+                && path.segments.iter().all(|segment| segment.args.is_empty())
         };
         let is_simple = written::all(self.ast, expr, |_, kind| match kind {
             ExprKind::Path(path) | ExprKind::Call { path, .. } => {
@@ -145,7 +148,8 @@ first != "Self" && !is_projected && path.segments.iter().all(|segment| segment.a
                 let value = match self.table.get(ty) {
                     // It may fail for these arguments, which is no error where they rule it out.
                     _ if self.context.quiet && !env.generics.is_empty() => None,
-                    Node::Int(_) | Node::Bool => self .instantiate(Origin::Item(item), &env, site)
+                    Node::Int(_) | Node::Bool => self
+                        .instantiate(Origin::Item(item), &env, site)
                         .and_then(|id| self.value(id, site)),
                     _ => None,
                 };
@@ -231,7 +235,7 @@ first != "Self" && !is_projected && path.segments.iter().all(|segment| segment.a
         env: &Env<'a>,
     ) -> Option<Value> {
         let ty = self.erase(ty)?;
-// Most lengths are a bare number, which is not worth a body.
+        // Most lengths are a bare number, which is not worth a body.
         if let ExprKind::Literal(Literal::Int { value, suffix: None }) = &self.ast[expr].kind
             && let (Ok(value), Node::Int(int)) = (u128::try_from(value), self.table.get(ty))
             && value <= int.max()
@@ -249,7 +253,7 @@ first != "Self" && !is_projected && path.segments.iter().all(|segment| segment.a
         while std::mem::take(&mut progress) {
             for length in self.context.lengths.split_off(from.min(self.context.lengths.len())) {
                 let quiet = std::mem::replace(&mut self.context.quiet, length.quiet);
-                let is_solved = self.solve(&length);
+                let is_solved = self.solve_length(&length);
                 self.context.quiet = quiet;
                 progress |= is_solved;
                 self.context.lengths.extend((!is_solved).then_some(length));
@@ -257,7 +261,7 @@ first != "Self" && !is_projected && path.segments.iter().all(|segment| segment.a
         }
     }
 
-    fn solve(&mut self, length: &Length<'a>) -> bool {
+    fn solve_length(&mut self, length: &Length<'a>) -> bool {
         let Length { expr, ty, ref env, result, site, .. } = *length;
         if let Some(value) = self.table.constant(result) {
             self.invert(expr, ty, env, value);

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-
 use super::tree::{ExprKind, FnId, Program, Source};
 
 /// Whether `test` holds for some node of `root`, or of a function that it can call.
@@ -14,12 +13,15 @@ pub fn reaches(program: &Program, root: FnId, test: fn(&ExprKind) -> bool) -> bo
                 ref kind if test(kind) => return true,
                 ExprKind::Call { function, .. } if seen.insert(function) => stack.push(function),
                 ExprKind::For { ref source, .. } => {
-        if let Source::Generator { function, .. } = **source && seen.insert(function) { stack.push(function) }
-    }
-    _ => {}
+                    if let Source::Generator { function, .. } = **source
+                        && seen.insert(function)
+                    {
+                        stack.push(function)
+                    }
+                }
+                _ => {}
             }
         }
     }
     false
 }
-

@@ -8,7 +8,7 @@ use super::resolve::names::{Def, Namespace};
 use super::signature::{Env, Omitted, count};
 use super::table::{Node, Ty};
 use super::tree::{FnId, Test};
-use super::ty::Type;
+use super::ty::{Type, TypeId};
 use super::{Entry, Value, deep, outside};
 use crate::abi::{self, listed, nearest};
 use crate::diagnostic::{Code, Diagnostic, Setting};
@@ -46,14 +46,19 @@ impl<'a> Checker<'a> {
         let id = self.instantiate(Origin::Item(item), env, site)?;
         self.complete(id, site).then_some(())?;
         let function = &self.program[id];
-        let mut ends: Vec<(TypeId, Span)> = function.locals[..function.parameters.len()].iter().map(|it| (it.ty, it.span)).collect();
+        let mut ends: Vec<(TypeId, Span)> = function.locals[..function.parameters.len()]
+            .iter()
+            .map(|it| (it.ty, it.span))
+            .collect();
         let result = self.function(item)?.result;
         ends.extend(result.map(|ty| (function.returns, self.ast[ty].span)));
-        let opaque = unnamed(self.ast, result.into_iter().collect()).first().map(|&ty| self.ast[ty].span);
+        let opaque =
+            unnamed(self.ast, result.into_iter().collect()).first().map(|&ty| self.ast[ty].span);
         let inner = ends.iter().find(|(ty, _)| !outside::can_hold(&self.program.types, *ty));
         if let Some(span) = inner.map(|it| it.1).or(opaque) {
             let message = "an input or a result cannot hold a slice, a `&mut` or an `impl Trait`";
-            let error = Diagnostic::error(Code::BadEntry, message).at(span, "has no fixed size outside the program");
+            let error = Diagnostic::error(Code::BadEntry, message)
+                .at(span, "has no fixed size outside the program");
             self.report(error.help("use `[T; N]`, or for a length that varies `BoundedVec<T, N>`"));
             return None;
         }
@@ -190,7 +195,10 @@ impl<'a> Checker<'a> {
             let space = if steps.peek().is_none() { last } else { Namespace::Type };
             let ident = Ident { name: name.trim().into(), span: Span::default() };
             let member = owner.and_then(|ty| {
-                let member = self.own_members(ty, &ident.name).into_iter().find(|&it| self.is_for(it, ty, false))?;
+                let member = self
+                    .own_members(ty, &ident.name)
+                    .into_iter()
+                    .find(|&it| self.is_for(it, ty, false))?;
                 Some((member, self.impl_env(self.homes[&member].within?)))
             });
             let found = match (member, def) {
@@ -223,7 +231,9 @@ impl<'a> Checker<'a> {
                 }
             })?;
             place = format!("`{name}`");
-            if let (Def::Item(item), Namespace::Type) = (def, space) && !self.is_trait(item) {
+            if let (Def::Item(item), Namespace::Type) = (def, space)
+                && !self.is_trait(item)
+            {
                 let env = self.outside_env(item, None, &arguments)?;
                 owner = Some(self.item_type(item, &env));
             }
@@ -246,7 +256,8 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(Code::BadGenerics, format!("`{}` takes {expected}", name.name));
             return Err(error.at(name.span, format!("given {}", arguments.len())));
         }
-        let own = env.generics.iter().filter(|it| params.iter().any(|param| param.span == it.param.span));
+        let own =
+            env.generics.iter().filter(|it| params.iter().any(|param| param.span == it.param.span));
         for (generic, &argument) in own.zip(arguments) {
             let ty = self.constant_type(generic.param, env.scope).map(|ty| self.table.get(ty));
             let fits = match (ty, self.table.get(argument)) {
@@ -288,7 +299,9 @@ impl<'a> Checker<'a> {
             let item = deep(|| self.outside_argument(item))?;
             Ok(self.table.array(item, len as usize))
         } else if let (Def::Item(item), _, arguments) =
-            deep(|| self.outside_path(text, Namespace::Type))? && !self.is_trait(item) {
+            deep(|| self.outside_path(text, Namespace::Type))?
+            && !self.is_trait(item)
+        {
             let env = self.outside_env(item, None, &arguments)?;
             Ok(self.item_type(item, &env))
         } else {

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::checker::{Checker, Origin};
 use super::deep;
+use super::lang::Lang;
 use super::signature::{Env, Omitted};
 use super::table::{Hidden, Node, Ty};
-use super::lang::Lang;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{self, ItemId, TypeKind};
 
@@ -53,7 +53,8 @@ impl<'a> Checker<'a> {
         self.check_instance(id);
         let Some(returns) = self.instance(id).returns else {
             if !self.failed {
-                let error = Diagnostic::error(Code::CyclicDefinition, "this type depends on itself");
+                let error =
+                    Diagnostic::error(Code::CyclicDefinition, "this type depends on itself");
                 self.report(error.at(span, "needed in order to work out itself"));
             }
             return None;
@@ -70,15 +71,23 @@ impl<'a> Checker<'a> {
 
     /// A function's result as its own body sees it: each `impl Trait` is a type to be inferred, which
     /// must meet its bounds.
-    pub fn define_result(&mut self, result: ast::TypeId, env: &Env<'a>) -> (Ty, Vec<(ast::TypeId, Ty)>) {
+    pub fn define_result(
+        &mut self,
+        result: ast::TypeId,
+        env: &Env<'a>,
+    ) -> (Ty, Vec<(ast::TypeId, Ty)>) {
         let outer = self.context.defining.replace(Vec::new());
         let ty = self.ty(result, env, Omitted::Refuse);
         let (mut next, mut required) = (0, Vec::new());
-        while let Some(&(written, hidden)) = self.context.defining.as_ref().and_then(|it| it.get(next)) {
+        while let Some(&(written, hidden)) =
+            self.context.defining.as_ref().and_then(|it| it.get(next))
+        {
             let span = self.ast[written].span;
             let predicates = match &self.ast[written].kind {
                 TypeKind::Impl(bounds) => self.bounds(hidden, bounds, env),
-                TypeKind::Fn(signature) => self.callable(hidden, self.lang.item(Lang::Fn), signature, span, env),
+                TypeKind::Fn(signature) => {
+                    self.callable(hidden, self.lang.item(Lang::Fn), signature, span, env)
+                }
                 _ => Vec::new(),
             };
             required.extend(predicates.into_iter().map(|predicate| (predicate, span)));

@@ -95,8 +95,13 @@ impl<'a> Search<'a> {
     /// Adds the row once for each alternative of its first pattern, which is set beside it.
     fn expand(&self, head: Option<PatternId>, row: Row, heads: &mut Vec<Head<'a>>) {
         match head.map(|head| &self.function[head].kind) {
-            None | Some(PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Borrow(_, None)) => heads.push((None, row)),
-            Some(PatternKind::BindIf(_, inner) | PatternKind::Borrow(_, Some(inner))) => deep(|| self.expand(Some(*inner), row, heads)),
+            None
+            | Some(PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Borrow(_, None)) => {
+                heads.push((None, row))
+            }
+            Some(PatternKind::BindIf(_, inner) | PatternKind::Borrow(_, Some(inner))) => {
+                deep(|| self.expand(Some(*inner), row, heads))
+            }
             Some(PatternKind::Or { choices, .. }) => {
                 for &choice in choices {
                     deep(|| self.expand(Some(choice), row.clone(), heads));
@@ -107,9 +112,18 @@ impl<'a> Search<'a> {
     }
 
     /// Replaces a column of references by their referents.
-    fn follow(&mut self, heads: Vec<Head>, referent: TypeId, rest: &[TypeId]) -> Option<Vec<Witness>> {
+    fn follow(
+        &mut self,
+        heads: Vec<Head>,
+        referent: TypeId,
+        rest: &[TypeId],
+    ) -> Option<Vec<Witness>> {
         let rows = heads.into_iter().map(|(head, mut row)| {
-            row.cells.push(if let Some(PatternKind::Deref(inner)) = head { Some(*inner) } else { None });
+            row.cells.push(if let Some(PatternKind::Deref(inner)) = head {
+                Some(*inner)
+            } else {
+                None
+            });
             row
         });
         self.missing(rows.collect(), &[rest, &[referent]].concat())
@@ -118,7 +132,9 @@ impl<'a> Search<'a> {
     /// Takes slices as arrays of each length, up to one that stands for all longer ones.
     fn by_length(&mut self, heads: Vec<Head>, ty: TypeId, rest: &[TypeId]) -> Option<Vec<Witness>> {
         let ends = |head: Option<&PatternKind>| match head {
-            Some(PatternKind::Items { front, rest, back }) => (front.len(), back.len(), rest.is_some()),
+            Some(PatternKind::Items { front, rest, back }) => {
+                (front.len(), back.len(), rest.is_some())
+            }
             _ => (0, 0, true),
         };
         let (mut fixed, mut front, mut back) = (0, 0, 0);
@@ -136,9 +152,15 @@ impl<'a> Search<'a> {
                 let (before, after, is_open) = ends(it.0);
                 before + after == len || is_open && before + after < len
             });
-            for mut witness in self.take_apart(fitting.cloned().collect(), (ty, len as u32), rest)? {
+            for mut witness in
+                self.take_apart(fitting.cloned().collect(), (ty, len as u32), rest)?
+            {
                 if let Some(shown) = witness.last_mut().filter(|_| len == longest) {
-                    *shown = if len == 0 { "_".into() } else { format!("{}, ..]", &shown[..shown.len() - 1]) };
+                    *shown = if len == 0 {
+                        "_".into()
+                    } else {
+                        format!("{}, ..]", &shown[..shown.len() - 1])
+                    };
                 }
                 witnesses.push(witness);
             }
@@ -150,7 +172,10 @@ impl<'a> Search<'a> {
     /// Replaces the column by one for each part that some row looks at.
     fn take_apart(
         &mut self,
-        heads: Vec<Head>, (ty, len): (TypeId, u32), rest: &[TypeId]) -> Option<Vec<Witness>> {
+        heads: Vec<Head>,
+        (ty, len): (TypeId, u32),
+        rest: &[TypeId],
+    ) -> Option<Vec<Witness>> {
         let parts = |head: Option<&PatternKind>| match head {
             Some(PatternKind::Parts(parts)) => parts.to_vec(),
             Some(PatternKind::Items { front, back, .. }) => {
@@ -187,7 +212,7 @@ impl<'a> Search<'a> {
 
     fn show_parts(&self, ty: TypeId, len: u32, parts: Vec<(u32, String)>) -> String {
         const SPELT_OUT: u32 = 8;
-        
+
         let list = |from: u32, to: u32| {
             let part = |at| parts.iter().find(|part| part.0 == at).map_or("_", |part| &part.1);
             (from..to).map(part).collect::<Vec<_>>()
@@ -198,15 +223,24 @@ impl<'a> Search<'a> {
             _ if parts.is_empty() => "_".to_owned(),
             Type::Sum(def) => {
                 let tag = list(0, 1)[0];
-                let Some(variant) = def.variants.iter().find(|it| tag.rsplit("::").next() == Some(&it.name)) else { return "_".to_owned() };
-                let is_prelude = ["Option<", "Result<"].iter().any(|name| def.name.starts_with(name));
+                let Some(variant) =
+                    def.variants.iter().find(|it| tag.rsplit("::").next() == Some(&it.name))
+                else {
+                    return "_".to_owned();
+                };
+                let is_prelude =
+                    ["Option<", "Result<"].iter().any(|name| def.name.starts_with(name));
                 let name = if is_prelude { &variant.name } else { tag };
                 let fields = variant.fields.iter().map(|(name, at)| (name, list(*at, at + 1)[0]));
                 match variant.shape {
                     StructShape::Unit => name.to_owned(),
-                    StructShape::Tuple => format!("{name}({})", fields.map(|it| it.1).collect::<Vec<_>>().join(", ")),
+                    StructShape::Tuple => {
+                        format!("{name}({})", fields.map(|it| it.1).collect::<Vec<_>>().join(", "))
+                    }
                     StructShape::Named => {
-                        let shown = fields.filter(|it| it.1 != "_").map(|(name, text)| format!("{name}: {text}, "));
+                        let shown = fields
+                            .filter(|it| it.1 != "_")
+                            .map(|(name, text)| format!("{name}: {text}, "));
                         format!("{name} {{ {}.. }}", shown.collect::<String>())
                     }
                 }

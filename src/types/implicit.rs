@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use crate::source::Span;
 use crate::syntax::Program;
 use crate::syntax::ast::{
-    Ast, Bound, GenericArg, GenericParam, Ident, ItemId, ItemKind, Path, Signature, TypeId, TypeKind,
+    Ast, Bound, GenericArg, GenericParam, Ident, ItemId, ItemKind, Path, Signature, TypeId,
+    TypeKind,
 };
 
 #[derive(Default)]
@@ -26,9 +27,12 @@ impl Implicit {
         let (mut implicit, ast) = (Implicit::default(), &syntax.ast);
         for (id, item) in (0..).map(ItemId).zip(&ast.items) {
             match &item.kind {
-                ItemKind::Trait(def) => _ = implicit.params.insert(id, vec![param("Self", def.name.span)]),
+                ItemKind::Trait(def) => {
+                    _ = implicit.params.insert(id, vec![param("Self", def.name.span)])
+                }
                 ItemKind::Fn(function) => {
-                    let types = unnamed(ast, function.params.iter().map(|param| param.ty).collect());
+                    let types =
+                        unnamed(ast, function.params.iter().map(|param| param.ty).collect());
                     if !types.is_empty() {
                         let spans = types.iter().map(|&ty| ast[ty].span);
                         let params = spans.map(|span| param(syntax.sources.text(span), span));

@@ -65,7 +65,9 @@ impl<'a> Checker<'a> {
     /// A generic body is recorded when it is checked apart from its uses.
     fn is_recording(&self) -> bool {
         let is_plain = |id| self.instance(id).env.generics.is_empty();
-        self.options.index && self.table.trail.is_none() && self.context.instance.is_none_or(is_plain)
+        self.options.index
+            && self.table.trail.is_none()
+            && self.context.instance.is_none_or(is_plain)
     }
 
     pub(super) fn mention(&mut self, span: Span, definition: Option<Span>, inferred: Option<Ty>) {

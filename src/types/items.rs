@@ -64,7 +64,8 @@ impl<'a> Checker<'a> {
     /// The same, after a trait's `Self`, or before a function's `impl Trait`s.
     pub fn own_generics(&self, item: ItemId) -> impl Iterator<Item = &'a GenericParam> + use<'a> {
         let (written, implicit) = (self.generics(item), self.implicit.params(item));
-        let (first, second) = if self.is_trait(item) { (implicit, written) } else { (written, implicit) };
+        let (first, second) =
+            if self.is_trait(item) { (implicit, written) } else { (written, implicit) };
         first.iter().chain(second)
     }
 
@@ -110,7 +111,10 @@ impl<'a> Checker<'a> {
     pub fn sees(&self, item: ItemId, public: Option<Span>, from: ScopeId) -> bool {
         let module = self.names.scope(self.homes[&item].scope).module;
         match public {
-            Some(span) => self.names.is_exported(span) || self.names.is_inside(from, self.syntax.crate_root(module)),
+            Some(span) => {
+                self.names.is_exported(span)
+                    || self.names.is_inside(from, self.syntax.crate_root(module))
+            }
             None => self.names.is_inside(from, module),
         }
     }
@@ -189,15 +193,24 @@ impl<'a> Checker<'a> {
             return self.declare_impl(block, def, path, head);
         }
         let span = self.ast[def.ty].span;
-        if !self.is_std(span) && head.is_none_or(|head| !self.syntax.same_crate(self.ast[head].span, span)) {
+        if !self.is_std(span)
+            && head.is_none_or(|head| !self.syntax.same_crate(self.ast[head].span, span))
+        {
             // If the type is unknown, that is the error for this place.
-            if head.is_none() && self.apart(None, |cx| cx.unused_env(block).self_ty) == Some(Ty::ERROR) {
+            if head.is_none()
+                && self.apart(None, |cx| cx.unused_env(block).self_ty) == Some(Ty::ERROR)
+            {
                 return false;
             }
             self.report(
-                Diagnostic::error(Code::BadImpl, "an `impl` must be for a struct or an enum of this program")
-                    .at(span, "not declared in this program")
-                    .help("declare a trait, and implement that; or wrap the type in a struct of your own"),
+                Diagnostic::error(
+                    Code::BadImpl,
+                    "an `impl` must be for a struct or an enum of this program",
+                )
+                .at(span, "not declared in this program")
+                .help(
+                    "declare a trait, and implement that; or wrap the type in a struct of your own",
+                ),
             );
             return false;
         }
@@ -228,8 +241,11 @@ impl<'a> Checker<'a> {
     }
 
     fn check_imports(&mut self, from: usize) {
-        for id in from..self.names.imports.len() { let import = &self.names.imports[id];
-if self.is_std(import.span) && !matches!(self.options.entry, super::Entry::StdTests) { continue; }
+        for id in from..self.names.imports.len() {
+            let import = &self.names.imports[id];
+            if self.is_std(import.span) && !matches!(self.options.entry, super::Entry::StdTests) {
+                continue;
+            }
             let (scope, path, is_glob) = (import.scope, import.path.clone(), import.is_glob);
             let last_space = if import.is_self { Namespace::Type } else { Namespace::Value };
             let [as_type, as_value] =
@@ -333,13 +349,15 @@ if self.is_std(import.span) && !matches!(self.options.entry, super::Entry::StdTe
     /// The environment of an item apart from any use: each generic stands for itself.
     pub fn unused_env(&mut self, item: ItemId) -> Env<'a> {
         let params = self.all_generics(item);
-        let args: Vec<Ty> = params.map(|param| self.table.add(Node::Param(param.name.name.clone()))).collect();
+        let args: Vec<Ty> =
+            params.map(|param| self.table.add(Node::Param(param.name.name.clone()))).collect();
         self.env_for(item, &args)
     }
 
     /// The environment of an item, with a type or a constant for each of [`Self::all_generics`].
     pub fn env_for(&mut self, item: ItemId, args: &[Ty]) -> Env<'a> {
-        let generics = self.all_generics(item).zip(args).map(|(param, &value)| Generic { param, value });
+        let generics =
+            self.all_generics(item).zip(args).map(|(param, &value)| Generic { param, value });
         let generics: Rc<[Generic]> = generics.collect();
         let mut env = Env { generics, owner: Some(item), ..Env::at(self.homes[&item].scope) };
         env.self_ty = self.own_type(item, &env);
@@ -350,7 +368,9 @@ if self.is_std(import.span) && !matches!(self.options.entry, super::Entry::StdTe
     pub fn own_type(&mut self, item: ItemId, env: &Env<'a>) -> Option<Ty> {
         let block = self.homes[&item].within.unwrap_or(item);
         match &self.ast[block].kind {
-            ItemKind::Impl(def) => Some(self.ty(def.ty, &Env { self_ty: None, ..env.clone() }, Omitted::Refuse)),
+            ItemKind::Impl(def) => {
+                Some(self.ty(def.ty, &Env { self_ty: None, ..env.clone() }, Omitted::Refuse))
+            }
             ItemKind::Struct(_) | ItemKind::Enum(_) => Some(self.item_type(block, env)),
             ItemKind::Trait(_) => Some(env.generics[0].value),
             _ => None,
@@ -369,7 +389,7 @@ if self.is_std(import.span) && !matches!(self.options.entry, super::Entry::StdTe
         }
         let env = self.unused_env(item);
         let block = home.within.map_or(&[][..], |block| self.generics(block));
-self.check_distinct(block.iter().chain(self.generics(item)).map(|param| &param.name));
+        self.check_distinct(block.iter().chain(self.generics(item)).map(|param| &param.name));
         for param in self.generics(item) {
             self.constant_type(param, env.scope);
         }
@@ -380,7 +400,10 @@ self.check_distinct(block.iter().chain(self.generics(item)).map(|param| &param.n
             self.check_overlap(item, owner, name, &env);
         }
         if let Some(attribute) = def.attrs.find("builtin") {
-            self.report(Diagnostic::error(Code::BadAttribute, "only `std` can use `#[builtin]`").at(attribute.span, ""));
+            self.report(
+                Diagnostic::error(Code::BadAttribute, "only `std` can use `#[builtin]`")
+                    .at(attribute.span, ""),
+            );
         }
         if let Some(name) = def.name() {
             self.mention_def(name.span, Def::Item(item));
@@ -390,7 +413,9 @@ self.check_distinct(block.iter().chain(self.generics(item)).map(|param| &param.n
             ItemKind::Fn(ast::Function { body: None, params, result, .. }) => {
                 self.check_types(params.iter().map(|param| param.ty).chain(*result), &env);
             }
-            ItemKind::Const(ast::Const { value: None, ty, .. }) => self.check_types([*ty].into_iter(), &env),
+            ItemKind::Const(ast::Const { value: None, ty, .. }) => {
+                self.check_types([*ty].into_iter(), &env)
+            }
             ItemKind::Fn(_) | ItemKind::Const(_) if is_generic => return Some(item),
             ItemKind::Fn(_) | ItemKind::Const(_) => {
                 let site = self.name(item).span;
@@ -420,7 +445,12 @@ self.check_distinct(block.iter().chain(self.generics(item)).map(|param| &param.n
     }
 
     /// A struct or an enum, with the fields of each of its forms.
-    fn check_type(&mut self, item: ItemId, forms: impl Iterator<Item = &'a [ast::FieldDef]>, env: &Env<'a>) {
+    fn check_type(
+        &mut self,
+        item: ItemId,
+        forms: impl Iterator<Item = &'a [ast::FieldDef]>,
+        env: &Env<'a>,
+    ) {
         let Some(ty) = env.self_ty else { return };
         self.check_derives(item);
         self.check_types([].into_iter(), env);

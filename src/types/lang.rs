@@ -60,7 +60,9 @@ impl Lang {
             BinaryOp::Mul => [(Mul, "mul"), (MulAssign, "mul_assign")],
             BinaryOp::Div => [(Div, "div"), (DivAssign, "div_assign")],
             BinaryOp::Rem => [(Rem, "rem"), (RemAssign, "rem_assign")],
-            BinaryOp::BitAnd | BinaryOp::And => [(BitAnd, "bitand"), (BitAndAssign, "bitand_assign")],
+            BinaryOp::BitAnd | BinaryOp::And => {
+                [(BitAnd, "bitand"), (BitAndAssign, "bitand_assign")]
+            }
             BinaryOp::BitOr | BinaryOp::Or => [(BitOr, "bitor"), (BitOrAssign, "bitor_assign")],
             BinaryOp::BitXor => [(BitXor, "bitxor"), (BitXorAssign, "bitxor_assign")],
             BinaryOp::Shl => [(Shl, "shl"), (ShlAssign, "shl_assign")],

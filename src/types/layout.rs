@@ -3,8 +3,6 @@
 //! A type that reaches the tree is finite, within the limits, and has every length known. It has
 //! no `&`: by then each is a copy of its referent.
 
-
-
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
@@ -55,11 +53,10 @@ impl<'a> Checker<'a> {
             return layout;
         }
         let limits = self.options.limits;
-        let node = self.table.raw(ty).clone(); if let Node::Struct(item, _) | Node::Enum(item, _) = node
+        let node = self.table.raw(ty).clone();
+        if let Node::Struct(item, _) | Node::Enum(item, _) = node
             && (around.contains(&ty) || around.len() as u64 > limits.depth)
-            && around
-                .iter()
-                .any(|&outer| self.owner_of(outer) == Some(item))
+            && around.iter().any(|&outer| self.owner_of(outer) == Some(item))
         {
             let name = self.name(item);
             self.report(
@@ -111,11 +108,13 @@ impl<'a> Checker<'a> {
     ) -> Option<(Type, u64, u64)> {
         let (parts, times) = match &node {
             Node::Array(item, len) => (vec![*item], self.table.constant(*len)? as u64),
-Node::Slice(inner) | Node::Ref(_, inner) => (vec![*inner], 0),
-Node::Closure(id) => (self.captured_types(*id), 1),
+            Node::Slice(inner) | Node::Ref(_, inner) => (vec![*inner], 0),
+            Node::Closure(id) => (self.captured_types(*id), 1),
             Node::Tuple(parts) => (parts.to_vec(), 1),
-            Node::Enum(item, _) if self.is_fieldless(*item) => return Some((self.enumeration(*item)?, 1, 0)),
-Node::Struct(..) | Node::Enum(..) => (self.plain_fields(ty), 1),
+            Node::Enum(item, _) if self.is_fieldless(*item) => {
+                return Some((self.enumeration(*item)?, 1, 0));
+            }
+            Node::Struct(..) | Node::Enum(..) => (self.plain_fields(ty), 1),
             Node::Int(int) => return Some((Type::Int(*int), 1, 0)),
             Node::Bool => return Some((Type::Bool, 1, 0)),
             Node::Field => return Some((Type::Field, 1, 0)),
@@ -136,14 +135,28 @@ Node::Struct(..) | Node::Enum(..) => (self.plain_fields(ty), 1),
             }
             Node::Closure(id) => {
                 let captures = self.closures[id as usize].captures.iter();
-                let fields = captures.map(|it| self.resolved[it.variable].name.to_owned()).zip(ids).collect();
-                Type::Struct(Box::new(Struct { identity: ty.0, name: self.show(ty), fields, is_vector: false }))
+                let fields = captures
+                    .map(|it| self.resolved[it.variable].name.to_owned())
+                    .zip(ids)
+                    .collect();
+                Type::Struct(Box::new(Struct {
+                    identity: ty.0,
+                    name: self.show(ty),
+                    fields,
+                    is_vector: false,
+                }))
             }
             Node::Struct(item, _) => {
-                let names = self.structure(item).fields.iter().map(|each| each.name.name.to_string());
+                let names =
+                    self.structure(item).fields.iter().map(|each| each.name.name.to_string());
                 let (fields, ty) = (names.zip(ids).collect(), self.table.strip(ty));
                 let is_vector = self.lang.role(item) == Some(Lang::BoundedVec);
-                Type::Struct(Box::new(Struct { identity: ty.0, name: self.show(ty), fields, is_vector }))
+                Type::Struct(Box::new(Struct {
+                    identity: ty.0,
+                    name: self.show(ty),
+                    fields,
+                    is_vector,
+                }))
             }
             _ => Type::Tuple(ids.collect()),
         };
@@ -154,17 +167,24 @@ Node::Struct(..) | Node::Enum(..) => (self.plain_fields(ty), 1),
     fn sum(&mut self, ty: Ty, item: ItemId, fields: &[Layout]) -> Option<(Sum, u64)> {
         let declared = self.variants(item);
         if let Some(given) = declared.iter().find_map(|variant| variant.discriminant) {
-            let error = Diagnostic::error(Code::BadEnum, "an enum with fields cannot have discriminants");
-            self.report(error.at(self.ast[given].span, "its variants count from 0").help("give the number in a method, by a `match`"));
+            let error =
+                Diagnostic::error(Code::BadEnum, "an enum with fields cannot have discriminants");
+            self.report(
+                error
+                    .at(self.ast[given].span, "its variants count from 0")
+                    .help("give the number in a method, by a `match`"),
+            );
             return None;
         }
         let tag = self.enumeration(item)?;
-        let (mut parts, mut weight, mut fields) = (vec![self.program.types.intern(tag)], 1u64, fields.iter());
+        let (mut parts, mut weight, mut fields) =
+            (vec![self.program.types.intern(tag)], 1u64, fields.iter());
         let mut slots: FxHashMap<TypeId, Vec<u32>> = FxHashMap::default();
         let variants = declared.iter().map(|variant| {
             let mut taken: FxHashMap<TypeId, usize> = FxHashMap::default();
             let own = variant.fields.iter().zip(&mut fields).map(|(field, layout)| {
-                let (slots, taken) = (slots.entry(layout.id).or_default(), taken.entry(layout.id).or_default());
+                let (slots, taken) =
+                    (slots.entry(layout.id).or_default(), taken.entry(layout.id).or_default());
                 if *taken == slots.len() {
                     slots.push(parts.len() as u32);
                     parts.push(layout.id);
@@ -173,7 +193,11 @@ Node::Struct(..) | Node::Enum(..) => (self.plain_fields(ty), 1),
                 *taken += 1;
                 (field.name.name.to_string(), slots[*taken - 1])
             });
-            Variant { name: variant.name.name.to_string(), shape: variant.shape, fields: own.collect() }
+            Variant {
+                name: variant.name.name.to_string(),
+                shape: variant.shape,
+                fields: own.collect(),
+            }
         });
         let (variants, ty) = (variants.collect(), self.table.strip(ty));
         let is_option = self.lang.role(item) == Some(Lang::Option);

@@ -22,7 +22,11 @@ impl Checker<'_> {
                 let error = Diagnostic::error(Code::PrivateItem, format!("`{text}` is private"))
                     .at(name.span, "cannot be used from this module")
                     .also(declared, "declared here, without `pub`");
-                if !self.syntax.same_crate(declared, name.span) { error } else { error.help("mark it `pub`") }
+                if !self.syntax.same_crate(declared, name.span) {
+                    error
+                } else {
+                    error.help("mark it `pub`")
+                }
             }
             Miss::Ambiguous(first, second) => {
                 Diagnostic::error(Code::AmbiguousName, format!("`{text}` is ambiguous"))
@@ -112,7 +116,7 @@ impl Checker<'_> {
                     ("enum", first.map(|first| format!("name a variant, as in `{text}::{first}`")))
                 }
                 ItemKind::Fn(_) => ("function", None),
-ItemKind::Trait(_) => ("trait", None),
+                ItemKind::Trait(_) => ("trait", None),
                 ItemKind::Const(_) => ("constant", None),
                 _ => ("type", None),
             },
@@ -204,7 +208,7 @@ ItemKind::Trait(_) => ("trait", None),
         let mut names: Vec<&str> = variables.map(|variable| variable.name).collect();
         names.extend(env.generics.iter().map(|generic| &*generic.param.name.name));
         let prelude = self.syntax.prelude.map(Into::into);
-names.extend(scopes().chain(prelude).flat_map(|scope| self.names.candidates(scope, space)));
+        names.extend(scopes().chain(prelude).flat_map(|scope| self.names.candidates(scope, space)));
         if is_value {
             names.extend(Intrinsic::ALL.map(|(name, _)| name));
         } else {

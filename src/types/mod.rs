@@ -31,8 +31,8 @@ mod lang;
 mod layout;
 mod lies;
 mod missing;
-mod passing;
 pub mod outside;
+mod passing;
 mod paths;
 mod prover_only;
 mod resolve;
@@ -103,5 +103,5 @@ pub fn check(
     evaluator: &mut dyn Evaluator,
 ) -> Checked {
     let implicit = implicit::Implicit::new(syntax);
- checker::Checker::new(syntax, &implicit, options, evaluator).run()
+    checker::Checker::new(syntax, &implicit, options, evaluator).run()
 }

@@ -23,11 +23,20 @@ impl Checker<'_> {
             return Some(signature.clone());
         }
         let (parameters, returns) = match self.instance(id).origin {
-            Origin::Item(item) | Origin::Derived(item) => self.unassuming(|cx| cx.written_signature(item, id))?,
+            Origin::Item(item) | Origin::Derived(item) => {
+                self.unassuming(|cx| cx.written_signature(item, id))?
+            }
             Origin::Closure(closure) => {
-                let (own, closure) = (self.table.add(Node::Closure(closure)), &self.closures[closure as usize]);
-                let own = (self.table.borrowed(closure.is_stateful.then_some(true), own), closure.is_stateful);
-                ([own].into_iter().chain(closure.params.iter().map(|&ty| (ty, false))).collect(), closure.result)
+                let (own, closure) =
+                    (self.table.add(Node::Closure(closure)), &self.closures[closure as usize]);
+                let own = (
+                    self.table.borrowed(closure.is_stateful.then_some(true), own),
+                    closure.is_stateful,
+                );
+                (
+                    [own].into_iter().chain(closure.params.iter().map(|&ty| (ty, false))).collect(),
+                    closure.result,
+                )
             }
             Origin::Expr(..) | Origin::Probe(..) | Origin::Discriminant(..) => return None,
         };
@@ -39,12 +48,16 @@ impl Checker<'_> {
         let all = &self.program.types;
         // A copy serves for a `&mut` only if no reference to it can outlive the call.
         let may_escape = |own: usize| {
-            all.holds_reference(returns) || types.iter().enumerate().any(|(at, &ty)| at != own && can_keep(all, ty))
+            all.holds_reference(returns)
+                || types.iter().enumerate().any(|(at, &ty)| at != own && can_keep(all, ty))
         };
-        let parameters = types.iter().zip(parameters).enumerate().map(|(at, (&ty, (_, is_lent)))| match all[ty] {
-            Type::Ref(referent) if is_lent && !may_escape(at) => (referent, true),
-            _ => (ty, false),
-        });
+        let parameters =
+            types.iter().zip(parameters).enumerate().map(|(at, (&ty, (_, is_lent)))| {
+                match all[ty] {
+                    Type::Ref(referent) if is_lent && !may_escape(at) => (referent, true),
+                    _ => (ty, false),
+                }
+            });
         let signature = Rc::new(Signature { parameters: parameters.collect(), returns });
         self.instance_mut(id).signature = Some(signature.clone());
         Some(signature)
@@ -79,6 +92,9 @@ impl Checker<'_> {
 fn can_keep(types: &Types, ty: TypeId) -> bool {
     match &types[ty] {
         Type::Ref(referent) => types.holds_reference(*referent),
-        whole => types.holds_reference(ty) && whole.inner().into_iter().any(|it| super::deep(|| can_keep(types, it))),
+        whole => {
+            types.holds_reference(ty)
+                && whole.inner().into_iter().any(|it| super::deep(|| can_keep(types, it)))
+        }
     }
 }

@@ -1,16 +1,18 @@
 //! What a path means as a type or as a value.
 
 use super::builtin;
-use super::traits::Claim;
 use super::checker::Checker;
 use super::resolve::names::{Def, Miss, Namespace};
 use super::signature::{Env, Generic, Omitted};
 use super::table::{Node, Ty};
+use super::traits::Claim;
 use crate::abi::nearest;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ModuleId;
-use crate::syntax::ast::{GenericParam, Ident, ItemId, ItemKind, Path, Qualified, Segment, StructShape};
+use crate::syntax::ast::{
+    GenericParam, Ident, ItemId, ItemKind, Path, Qualified, Segment, StructShape,
+};
 
 /// What the first segment of a path is, if not a variable.
 enum Named<'a> {
@@ -19,9 +21,12 @@ enum Named<'a> {
 }
 
 /// What can stand before `::`.
-pub enum Prefix<'a> { Module(ModuleId), Type(Ty),
-/// With the segment that holds its arguments.
-Trait(ItemId, &'a Segment), }
+pub enum Prefix<'a> {
+    Module(ModuleId),
+    Type(Ty),
+    /// With the segment that holds its arguments.
+    Trait(ItemId, &'a Segment),
+}
 
 /// A value that is not a variable.
 pub enum Meaning<'a> {
@@ -30,14 +35,19 @@ pub enum Meaning<'a> {
     /// A function or a constant.
     Item(ItemId, Env<'a>),
     /// The name of a tuple struct or a unit struct, or a variant.
-Constructor(Ty, Option<u32>),
+    Constructor(Ty, Option<u32>),
     /// Something of a built-in type, as in `u8::MAX`. It may not exist.
     Builtin(Ty, &'a Ident),
     Error,
 }
 
 impl<'a> Checker<'a> {
-    pub fn prefix(&mut self, segments: &'a [Segment], env: &Env<'a>, omitted: Omitted) -> Prefix<'a> {
+    pub fn prefix(
+        &mut self,
+        segments: &'a [Segment],
+        env: &Env<'a>,
+        omitted: Omitted,
+    ) -> Prefix<'a> {
         let mut prefix = self.first_prefix(&segments[0], env, omitted);
         for (before, segment) in segments[1..].iter().enumerate() {
             let name = &segment.ident;
@@ -57,7 +67,9 @@ impl<'a> Checker<'a> {
                     let subject = (before == 0).then_some(&*segments[0].ident.name);
                     Prefix::Type(self.associated_type(ty, subject, name, env))
                 }
-                Prefix::Trait(of, _) => Prefix::Type(self.no_associated_type(self.name(of).name.to_string(), name)),
+                Prefix::Trait(of, _) => {
+                    Prefix::Type(self.no_associated_type(self.name(of).name.to_string(), name))
+                }
             };
         }
         prefix
@@ -96,7 +108,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn first_prefix(&mut self, segment: &'a Segment, env: &Env<'a>, omitted: Omitted) -> Prefix<'a> {
+    fn first_prefix(
+        &mut self,
+        segment: &'a Segment,
+        env: &Env<'a>,
+        omitted: Omitted,
+    ) -> Prefix<'a> {
         let name = &segment.ident;
         let (ty, definition) = match env.self_ty {
             Some(ty) if &*name.name == "Self" => {
@@ -141,7 +158,8 @@ impl<'a> Checker<'a> {
                 Prefix::Module(module)
             }
             Def::Item(item) if self.is_trait(item) => Prefix::Trait(item, segment),
-Def::Item(item) => { let env = self.use_env(item, None, Some(segment), site, omitted);
+            Def::Item(item) => {
+                let env = self.use_env(item, None, Some(segment), site, omitted);
                 Prefix::Type(self.item_type(item, &env))
             }
             Def::Variant(..) | Def::Error => Prefix::Type(self.taint()),
@@ -199,7 +217,9 @@ Def::Item(item) => { let env = self.use_env(item, None, Some(segment), site, omi
             match (found, before) {
                 (Err(_), [only]) if self.primitive(&only.ident.name).is_some() => {
                     let ty = self.primitive(&only.ident.name).unwrap_or(Ty::ERROR);
-                    return self.associated_value(ty, last, env); } _ => found,
+                    return self.associated_value(ty, last, env);
+                }
+                _ => found,
             }
         };
         let def = found.unwrap_or_else(|miss| {
@@ -227,7 +247,7 @@ Def::Item(item) => { let env = self.use_env(item, None, Some(segment), site, omi
             }
             Def::Variant(item, position) => {
                 let env = self.use_env(item, None, segment, site, Omitted::Infer);
-Meaning::Constructor(self.item_type(item, &env), Some(position))
+                Meaning::Constructor(self.item_type(item, &env), Some(position))
             }
             Def::Module(_) | Def::Error => {
                 self.taint();
@@ -237,7 +257,13 @@ Meaning::Constructor(self.item_type(item, &env), Some(position))
     }
 
     /// `<ty as Trait>::…` or `<ty>::…`, as far as `segments` go.
-    pub fn qualified_type(&mut self, path: &'a Qualified, segments: &'a [Segment], env: &Env<'a>, omitted: Omitted) -> Ty {
+    pub fn qualified_type(
+        &mut self,
+        path: &'a Qualified,
+        segments: &'a [Segment],
+        env: &Env<'a>,
+        omitted: Omitted,
+    ) -> Ty {
         let mut ty = self.ty(path.ty, env, omitted);
         for (position, segment) in segments.iter().enumerate() {
             let name = &segment.ident;
@@ -245,9 +271,13 @@ Meaning::Constructor(self.item_type(item, &env), Some(position))
             ty = match path.of_trait.as_ref().filter(|_| position == 0) {
                 _ if ty == Ty::ERROR => return ty,
                 Some(of) => {
-                    let Some(claim) = self.written_claim(ty, of, env, omitted) else { return Ty::ERROR };
+                    let Some(claim) = self.written_claim(ty, of, env, omitted) else {
+                        return Ty::ERROR;
+                    };
                     match self.associated_in(&claim, &name.name) {
-                        Some((claim, item)) => self.project(claim, item, self.context.solver.site.unwrap_or(name.span)),
+                        Some((claim, item)) => {
+                            self.project(claim, item, self.context.solver.site.unwrap_or(name.span))
+                        }
                         None => self.no_associated_type(self.show_trait(&claim), name),
                     }
                 }
@@ -257,7 +287,13 @@ Meaning::Constructor(self.item_type(item, &env), Some(position))
         ty
     }
 
-    fn written_claim(&mut self, ty: Ty, path: &'a Path, env: &Env<'a>, omitted: Omitted) -> Option<Claim> {
+    fn written_claim(
+        &mut self,
+        ty: Ty,
+        path: &'a Path,
+        env: &Env<'a>,
+        omitted: Omitted,
+    ) -> Option<Claim> {
         let of = self.trait_named(path, env)?;
         Some(self.claim_of(ty, of, path.segments.last(), env, omitted))
     }
@@ -277,17 +313,28 @@ Meaning::Constructor(self.item_type(item, &env), Some(position))
     /// `Trait::name`
     fn trait_value(&mut self, claim: Claim, segment: &'a Segment, site: &Env<'a>) -> Meaning<'a> {
         let name = &segment.ident;
-        let is_hidden = name.name.starts_with("__") && self.is_std(self.ast[claim.of].span) && !self.is_std(name.span);
+        let is_hidden = name.name.starts_with("__")
+            && self.is_std(self.ast[claim.of].span)
+            && !self.is_std(name.span);
         match self.member_of(claim.of, &name.name).map(|member| (member, &self.ast[member].kind)) {
             Some((member, ItemKind::Fn(_) | ItemKind::Const(_))) if !is_hidden => {
                 self.mention_def(name.span, Def::Item(member));
                 let outer = self.env_for(claim.of, &claim.args);
-                return Meaning::Item(member, self.use_env(member, Some(outer), Some(segment), site, Omitted::Infer));
+                return Meaning::Item(
+                    member,
+                    self.use_env(member, Some(outer), Some(segment), site, Omitted::Infer),
+                );
             }
             Some((_, ItemKind::Error(_))) => self.taint(),
             _ => {
-                let message = format!("the trait `{}` has no function or constant `{}`", self.name(claim.of).name, name.name);
-                self.report(Diagnostic::error(Code::UnknownMethod, message).at(name.span, "not found"))
+                let message = format!(
+                    "the trait `{}` has no function or constant `{}`",
+                    self.name(claim.of).name,
+                    name.name
+                );
+                self.report(
+                    Diagnostic::error(Code::UnknownMethod, message).at(name.span, "not found"),
+                )
             }
         };
         Meaning::Error
@@ -297,15 +344,21 @@ Meaning::Constructor(self.item_type(item, &env), Some(position))
     fn associated_value(&mut self, ty: Ty, segment: &'a Segment, site: &Env<'a>) -> Meaning<'a> {
         let (name, plain) = (&segment.ident, self.table.referent(ty));
         let (owner, is_bound) = (self.owner_of(ty), !self.bound_members(ty, &name.name).is_empty());
-        let variant = owner.and_then(|it| self.names.member(Def::Item(it), name, Namespace::Value, None).ok());
+        let variant = owner
+            .and_then(|it| self.names.member(Def::Item(it), name, Namespace::Value, None).ok());
         if let Some(def @ Def::Variant(_, position)) = variant.filter(|_| !is_bound) {
-            let Meaning::Constructor(own, _) = self.value_of(def, name.span, Some(segment), site) else { return Meaning::Error };
+            let Meaning::Constructor(own, _) = self.value_of(def, name.span, Some(segment), site)
+            else {
+                return Meaning::Error;
+            };
             self.table.unify(own, plain);
             return Meaning::Constructor(own, Some(position));
         }
         // Rust cannot see through a parameter, so there a trait of the program's comes first.
-        let is_built_in = !is_bound && builtin::names(&self.table.get(ty), false).contains(&&*name.name);
-        let is_contested = self.table.is_abstract(ty) && self.has_own_trait_member(&name.name, site);
+        let is_built_in =
+            !is_bound && builtin::names(&self.table.get(ty), false).contains(&&*name.name);
+        let is_contested =
+            self.table.is_abstract(ty) && self.has_own_trait_member(&name.name, site);
         if is_built_in && !is_contested {
             return Meaning::Builtin(plain, name);
         }
@@ -347,14 +400,16 @@ Meaning::Constructor(self.item_type(item, &env), Some(position))
             None => cx.names.lexical(env.scope, &last.ident, space),
         };
         let is_variant = |cx: &Self, of| {
-            find(cx, of, Namespace::Type).is_err() && matches!(find(cx, of, Namespace::Value), Ok(Def::Variant(..)))
+            find(cx, of, Namespace::Type).is_err()
+                && matches!(find(cx, of, Namespace::Value), Ok(Def::Variant(..)))
         };
-        let is_variant = match (!before.is_empty()).then(|| self.prefix(before, env, Omitted::Infer)) {
-            None => is_variant(self, None),
-            Some(Prefix::Module(module)) => is_variant(self, Some(Def::Module(module))),
-            Some(Prefix::Type(ty)) => matches!(self.table.get(ty), Node::Enum(..)),
-            Some(Prefix::Trait(..)) => false,
-        };
+        let is_variant =
+            match (!before.is_empty()).then(|| self.prefix(before, env, Omitted::Infer)) {
+                None => is_variant(self, None),
+                Some(Prefix::Module(module)) => is_variant(self, Some(Def::Module(module))),
+                Some(Prefix::Type(ty)) => matches!(self.table.get(ty), Node::Enum(..)),
+                Some(Prefix::Trait(..)) => false,
+            };
         match is_variant.then(|| self.value_path(path, env)) {
             Some(Meaning::Constructor(ty, variant)) => (ty, variant),
             Some(Meaning::Error) => (Ty::ERROR, None),
@@ -368,8 +423,4 @@ Meaning::Constructor(self.item_type(item, &env), Some(position))
         names.sort_unstable();
         names
     }
-
-
-
-
 }

@@ -86,7 +86,7 @@ impl Checker<'_> {
         match self.instance(id).origin {
             Origin::Item(item) => self.function(item).is_none_or(|function| function.is_hint),
             Origin::Expr(..) | Origin::Probe(..) | Origin::Discriminant(..) => true,
-Origin::Derived(_) | Origin::Closure(_) => false,
+            Origin::Derived(_) | Origin::Closure(_) => false,
         }
     }
 

@@ -37,7 +37,9 @@ impl Checker<'_> {
             Node::Const(value) => text.push_str(&(value as i128).to_string()),
             Node::Marked(_, parts) => self.write(parts[0], text),
             Node::Closure(_) => text.push_str("{closure}"),
-            Node::Hidden(Hidden::Opaque(_, written), _) => text.push_str(self.quote(self.ast[written].span, "impl …")),
+            Node::Hidden(Hidden::Opaque(_, written), _) => {
+                text.push_str(self.quote(self.ast[written].span, "impl …"))
+            }
             Node::Hidden(Hidden::Associated(item), args) => {
                 self.write_list('<', &args[..1], ">::", text);
                 text.push_str(&self.name(item).name);
@@ -52,7 +54,9 @@ impl Checker<'_> {
                 self.write(len, text);
                 text.push(']');
             }
-            Node::Tuple(parts) => self.write_list('(', &parts, if parts.len() == 1 { ",)" } else { ")" }, text),
+            Node::Tuple(parts) => {
+                self.write_list('(', &parts, if parts.len() == 1 { ",)" } else { ")" }, text)
+            }
             Node::Struct(item, arguments) | Node::Enum(item, arguments) => {
                 text.push_str(self.ast[item].name().map_or("_", |name| &name.name));
                 if !arguments.is_empty() {

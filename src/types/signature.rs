@@ -55,17 +55,22 @@ impl<'a> Env<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Omitted {
     Infer,
-/// As `Infer`, but a parameter that has a default takes it, as it does in any written type.
-Default,
- Refuse, }
+    /// As `Infer`, but a parameter that has a default takes it, as it does in any written type.
+    Default,
+    Refuse,
+}
 
 impl<'a> Checker<'a> {
     pub fn ty(&mut self, id: ast::TypeId, env: &Env<'a>, omitted: Omitted) -> Ty {
         let span = self.ast[id].span;
         deep(|| match &self.ast[id].kind {
-            TypeKind::Path(path) if omitted == Omitted::Infer => self.type_path(path, env, Omitted::Default),
+            TypeKind::Path(path) if omitted == Omitted::Infer => {
+                self.type_path(path, env, Omitted::Default)
+            }
             TypeKind::Path(path) => self.type_path(path, env, omitted),
-            TypeKind::Qualified(path) => self.qualified_type(path, &path.path.segments, env, omitted),
+            TypeKind::Qualified(path) => {
+                self.qualified_type(path, &path.path.segments, env, omitted)
+            }
             TypeKind::Impl(_) | TypeKind::Fn(_) => self.unnamed_type(id, env),
             TypeKind::Slice(item) => {
                 let item = self.ty(*item, env, omitted);
@@ -95,8 +100,11 @@ impl<'a> Checker<'a> {
         if let Some(generic) = env.generics.iter().find(|generic| generic.param.span == span) {
             return generic.value;
         }
-        let result = env.owner.and_then(|owner| Some((owner, self.ast[self.function(owner)?.result?].span)));
-        if let Some((owner, _)) = result.filter(|(_, whole)| whole.file == span.file && whole.range().contains(&span.range().start)) {
+        let result =
+            env.owner.and_then(|owner| Some((owner, self.ast[self.function(owner)?.result?].span)));
+        if let Some((owner, _)) = result.filter(|(_, whole)| {
+            whole.file == span.file && whole.range().contains(&span.range().start)
+        }) {
             let Some(defining) = &mut self.context.defining else {
                 return self.table.add(Node::Hidden(Hidden::Opaque(owner, id), env.arguments()));
             };
@@ -131,8 +139,15 @@ impl<'a> Checker<'a> {
             Prefix::Type(ty) => ty,
             Prefix::Trait(of, _) => {
                 let name = &self.name(of).name;
-                let error = Diagnostic::error(Code::WrongKindOfName, format!("expected a type, found the trait `{name}`"));
-                self.report(error.at(path.span, "not a type").help(format!("write `impl {name}`, or a parameter `T: {name}`")))
+                let error = Diagnostic::error(
+                    Code::WrongKindOfName,
+                    format!("expected a type, found the trait `{name}`"),
+                );
+                self.report(
+                    error
+                        .at(path.span, "not a type")
+                        .help(format!("write `impl {name}`, or a parameter `T: {name}`")),
+                )
             }
             Prefix::Module(_) => {
                 let name = &path.segments[path.segments.len() - 1].ident.name;
@@ -155,7 +170,7 @@ impl<'a> Checker<'a> {
             "field" => return Some(Ty::FIELD),
             "bool" => return Some(Ty::BOOL),
             "usize" => return Some(Ty::U32),
-"str" => return Some(self.table.add(Node::Slice(Ty::U8))),
+            "str" => return Some(self.table.add(Node::Slice(Ty::U8))),
             _ => (name.starts_with('i'), name.strip_prefix(['u', 'i'])?),
         };
         let bits: u8 = digits.parse().ok().filter(|_| !digits.starts_with('0'))?;
@@ -220,15 +235,21 @@ impl<'a> Checker<'a> {
             (arguments, is_broken) = (&[], true);
         }
         let implicit = if self.is_trait(item) { &[] } else { self.implicit.params(item) };
-if params.is_empty() && implicit.is_empty() { return base; }
+        if params.is_empty() && implicit.is_empty() {
+            return base;
+        }
         let mut generics = base.generics.to_vec();
         for (position, param) in params.iter().chain(implicit).enumerate() {
             let value = match (arguments.get(position), param.default) {
-                (Some(&argument), _) => self.generic_argument(argument, param, scope, site, omitted),
+                (Some(&argument), _) => {
+                    self.generic_argument(argument, param, scope, site, omitted)
+                }
                 (None, _) if is_broken => Ty::ERROR,
                 (None, Some(default)) if !is_inferred => {
                     let own = Env { generics: generics[..].into(), ..base.clone() };
-                    self.guarded(param.span, own.arguments(), |cx| cx.generic_argument(default, param, scope, &own, Omitted::Refuse))
+                    self.guarded(param.span, own.arguments(), |cx| {
+                        cx.generic_argument(default, param, scope, &own, Omitted::Refuse)
+                    })
                 }
                 (None, _) => self.table.fresh(),
             };
@@ -305,7 +326,11 @@ if params.is_empty() && implicit.is_empty() { return base; }
     pub fn expand_alias(&mut self, item: ItemId, env: &Env<'a>) -> Ty {
         let ItemKind::Alias(alias) = &self.ast[item].kind else { unreachable!("not an alias") };
         let Some(written) = alias.ty else { return self.taint() };
-let key = self.table.close_all(&env.arguments()).filter(|args| args.iter().all(|&ty| self.table.is_plain(ty))).map(|arguments| (item, arguments));
+        let key = self
+            .table
+            .close_all(&env.arguments())
+            .filter(|args| args.iter().all(|&ty| self.table.is_plain(ty)))
+            .map(|arguments| (item, arguments));
         if let Some(&ty) = key.as_ref().and_then(|key| self.aliases.get(key)) {
             return ty;
         }
@@ -329,8 +354,10 @@ let key = self.table.close_all(&env.arguments()).filter(|args| args.iter().all(|
             _ => return Rc::new([]),
         };
         let env = self.env_for(item, &arguments);
-        let declared = declared.iter().chain(self.variants(item).iter().flat_map(|variant| &variant.fields));
-        let fields: Rc<[Ty]> = declared.map(|field| self.ty(field.ty, &env, Omitted::Refuse)).collect();
+        let declared =
+            declared.iter().chain(self.variants(item).iter().flat_map(|variant| &variant.fields));
+        let fields: Rc<[Ty]> =
+            declared.map(|field| self.ty(field.ty, &env, Omitted::Refuse)).collect();
         if let (Some(ty), Some(fields)) = (closed, self.table.close_all(&fields)) {
             self.field_types.insert(ty, fields);
         }
@@ -351,24 +378,39 @@ let key = self.table.close_all(&env.arguments()).filter(|args| args.iter().all(|
                 let it = &self.variants(item)[position as usize];
                 (&it.name, it.shape, &it.fields[..], it.fields_span)
             }
-            None if self.variants(item).is_empty() && matches!(self.ast[item].kind, ItemKind::Struct(_)) => {
+            None if self.variants(item).is_empty()
+                && matches!(self.ast[item].kind, ItemKind::Struct(_)) =>
+            {
                 let it = self.structure(item);
                 (&it.name, it.shape, &it.fields[..], it.fields_span)
             }
             None => return None,
         };
-        let types = if fields.is_empty() { Vec::new() } else {
+        let types = if fields.is_empty() {
+            Vec::new()
+        } else {
             let before = self.variants(item).iter().take(variant.unwrap_or(0) as usize);
             self.fields(ty)[before.map(|it| it.fields.len()).sum()..][..fields.len()].to_vec()
         };
-        Some(Record { ty: self.table.referent(ty), item, variant, name, shape, fields, fields_span, types })
+        Some(Record {
+            ty: self.table.referent(ty),
+            item,
+            variant,
+            name,
+            shape,
+            fields,
+            fields_span,
+            types,
+        })
     }
 
     /// The items of an array, a slice or a vector, behind any references.
     pub fn item_of(&self, ty: Ty) -> Option<Ty> {
         match self.table.get(ty) {
             Node::Array(item, _) | Node::Slice(item) => Some(item),
-            Node::Struct(vector, args) if self.lang.role(vector) == Some(Lang::BoundedVec) => Some(args[0]),
+            Node::Struct(vector, args) if self.lang.role(vector) == Some(Lang::BoundedVec) => {
+                Some(args[0])
+            }
             _ => None,
         }
     }

@@ -90,7 +90,11 @@ impl Node {
         match self {
             Node::Ref(_, inner) | Node::Slice(inner) => smallvec![*inner],
             Node::Array(item, len) => smallvec![*item, *len],
-            Node::Tuple(parts) | Node::Struct(_, parts) | Node::Enum(_, parts) | Node::Hidden(_, parts) | Node::Marked(_, parts) => parts[..].into(),
+            Node::Tuple(parts)
+            | Node::Struct(_, parts)
+            | Node::Enum(_, parts)
+            | Node::Hidden(_, parts)
+            | Node::Marked(_, parts) => parts[..].into(),
             _ => SmallVec::new(),
         }
     }
@@ -118,11 +122,13 @@ impl Node {
     fn resembles(&self, other: &Node) -> bool {
         match (self, other) {
             (Node::Array(..), Node::Array(..)) | (Node::Slice(_), Node::Slice(_)) => true,
-(Node::Ref(a, _), Node::Ref(b, _)) => a == b,
-(Node::Hidden(a, _), Node::Hidden(b, _)) => a == b,
-(Node::Marked(a, _), Node::Marked(b, _)) => a == b,
+            (Node::Ref(a, _), Node::Ref(b, _)) => a == b,
+            (Node::Hidden(a, _), Node::Hidden(b, _)) => a == b,
+            (Node::Marked(a, _), Node::Marked(b, _)) => a == b,
             (Node::Tuple(a), Node::Tuple(b)) => a.len() == b.len(),
-            (Node::Struct(a, _), Node::Struct(b, _)) | (Node::Enum(a, _), Node::Enum(b, _)) => a == b,
+            (Node::Struct(a, _), Node::Struct(b, _)) | (Node::Enum(a, _), Node::Enum(b, _)) => {
+                a == b
+            }
             _ => self == other,
         }
     }
@@ -169,15 +175,18 @@ impl Table {
             && node != Node::Number
             && node.parts().iter().all(|part| self.closed[part.0 as usize]);
         let ty = Ty(self.nodes.len() as u32);
-        let plain = closed && !matches!(node, Node::Marked(..) | Node::Hidden(..)) && node.parts().iter().all(|&part| self.is_plain(part));
-if closed { let known = *self.interned.entry(node.clone()).or_insert(ty);
+        let plain = closed
+            && !matches!(node, Node::Marked(..) | Node::Hidden(..))
+            && node.parts().iter().all(|&part| self.is_plain(part));
+        if closed {
+            let known = *self.interned.entry(node.clone()).or_insert(ty);
             if known != ty {
                 return known;
             }
         }
         self.nodes.push(node);
         self.closed.push(closed);
-self.plain.push(plain);
+        self.plain.push(plain);
         ty
     }
 
@@ -227,7 +236,11 @@ self.plain.push(plain);
 
     /// The length of a [`Mark::Measured`] slice, behind any references.
     pub fn measure(&self, ty: Ty) -> Option<u32> {
-        if let Node::Marked(Mark::Measured(len), _) = self.node_at(self.referent(ty)) { Some(*len) } else { None }
+        if let Node::Marked(Mark::Measured(len), _) = self.node_at(self.referent(ty)) {
+            Some(*len)
+        } else {
+            None
+        }
     }
 
     /// Whether Rust knows the type only by its bounds.
@@ -250,7 +263,8 @@ self.plain.push(plain);
         match self.node_at(ty).clone() {
             Node::Marked(_, parts) => self.unmark(parts[0]),
             node if self.is_marked(ty) => {
-                let parts: Vec<Ty> = node.parts().into_iter().map(|part| deep(|| self.unmark(part))).collect();
+                let parts: Vec<Ty> =
+                    node.parts().into_iter().map(|part| deep(|| self.unmark(part))).collect();
                 self.add(node.with_parts(&parts))
             }
             _ => ty,
@@ -323,8 +337,13 @@ self.plain.push(plain);
             return known;
         }
         let node = self.node(ty).clone();
-        let parts: Vec<Ty> = node.parts().into_iter().map(|part| deep(|| self.strip(part))).collect();
-        let stripped = if let Node::Ref(false, _) = node { parts[0] } else { self.add(node.with_parts(&parts)) };
+        let parts: Vec<Ty> =
+            node.parts().into_iter().map(|part| deep(|| self.strip(part))).collect();
+        let stripped = if let Node::Ref(false, _) = node {
+            parts[0]
+        } else {
+            self.add(node.with_parts(&parts))
+        };
         self.stripped.insert(ty, stripped);
         stripped
     }
@@ -379,7 +398,8 @@ self.plain.push(plain);
         let (a, b) = (self.root(a), self.root(b));
         // The newer is linked to the older, which keeps the links of a long chain of literals short.
         let (old, new) = if a.0 < b.0 { (a, b) } else { (b, a) };
-        let loosely = |table: &mut Table, a, b| deep(|| table.agree(a, b, is_strict)).map(|_| Loose);
+        let loosely =
+            |table: &mut Table, a, b| deep(|| table.agree(a, b, is_strict)).map(|_| Loose);
         let is_passed = |mark: &Mark| !is_strict || matches!(mark, Mark::Measured(_));
         let (from, to) = match (self.node_at(new).clone(), self.node_at(old).clone()) {
             _ if old == new => return Some(Exact),
@@ -391,9 +411,15 @@ self.plain.push(plain);
             (Node::Param(_), _) | (_, Node::Param(_)) => return Some(Loose),
             (Node::Marked(mark, x), _) if is_passed(&mark) => return loosely(self, x[0], old),
             (_, Node::Marked(mark, y)) if is_passed(&mark) => return loosely(self, new, y[0]),
-            (Node::Ref(this, x), Node::Ref(that, y)) if this != that && !is_strict => return loosely(self, x, y),
-            (Node::Ref(_, x), y) if !is_strict && !matches!(y, Node::Ref(..)) => return loosely(self, x, old),
-            (x, Node::Ref(_, y)) if !is_strict && !matches!(x, Node::Ref(..)) => return loosely(self, new, y),
+            (Node::Ref(this, x), Node::Ref(that, y)) if this != that && !is_strict => {
+                return loosely(self, x, y);
+            }
+            (Node::Ref(_, x), y) if !is_strict && !matches!(y, Node::Ref(..)) => {
+                return loosely(self, x, old);
+            }
+            (x, Node::Ref(_, y)) if !is_strict && !matches!(x, Node::Ref(..)) => {
+                return loosely(self, new, y);
+            }
             (Node::Number, Node::Number | Node::Int(_) | Node::Field) => (new, old),
             (Node::Int(_) | Node::Field, Node::Number) => (old, new),
             (x, y) if !x.resembles(&y) => return None,
@@ -404,7 +430,9 @@ self.plain.push(plain);
                     is_exact &= deep(|| self.agree(x, y, is_strict))? == Exact;
                 }
                 if !is_exact {
-                    if self.trail.is_none() { self.alike.insert((old, new)); }
+                    if self.trail.is_none() {
+                        self.alike.insert((old, new));
+                    }
                     return Some(Loose);
                 }
                 // So that a part that both types repeat is walked only once.
@@ -447,7 +475,12 @@ self.plain.push(plain);
     }
 
     /// Does not look into the nodes that are `skipped`.
-fn any_part(&self, mut stack: SmallVec<[Ty; 4]>, skipped: &[bool], mut test: impl FnMut(Ty) -> bool) -> bool {
+    fn any_part(
+        &self,
+        mut stack: SmallVec<[Ty; 4]>,
+        skipped: &[bool],
+        mut test: impl FnMut(Ty) -> bool,
+    ) -> bool {
         let mut seen = FxHashSet::default();
         while let Some(ty) = stack.pop() {
             let ty = self.root(ty);
@@ -475,8 +508,4 @@ fn any_part(&self, mut stack: SmallVec<[Ty; 4]>, skipped: &[bool], mut test: imp
         }
         true
     }
-
-
-
-
 }

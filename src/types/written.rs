@@ -86,11 +86,18 @@ pub fn is_destructuring(ast: &Ast, target: ExprId) -> bool {
 pub fn children(kind: &ExprKind) -> SmallVec<[ExprId; 4]> {
     match kind {
         ExprKind::Literal(_)
-        | ExprKind::Path(_) | ExprKind::Qualified(_) | ExprKind::Include { .. } | ExprKind::Underscore
+        | ExprKind::Path(_)
+        | ExprKind::Qualified(_)
+        | ExprKind::Include { .. }
+        | ExprKind::Underscore
         | ExprKind::ConstBlock(_)
         | ExprKind::Continue { .. }
         | ExprKind::Error => SmallVec::new(),
-        ExprKind::Paren(only) | ExprKind::Yield(only) | ExprKind::Try(only) | ExprKind::Let { value: only, .. } | ExprKind::Closure(Closure { body: only, .. })
+        ExprKind::Paren(only)
+        | ExprKind::Yield(only)
+        | ExprKind::Try(only)
+        | ExprKind::Let { value: only, .. }
+        | ExprKind::Closure(Closure { body: only, .. })
         | ExprKind::Repeat { value: only, .. }
         | ExprKind::Unary { operand: only, .. }
         | ExprKind::Cast { value: only, .. }
@@ -111,8 +118,11 @@ pub fn children(kind: &ExprKind) -> SmallVec<[ExprId; 4]> {
         }
         ExprKind::Range { start, end, .. } => start.iter().chain(end).copied().collect(),
         ExprKind::Message(message) => message.args.iter().map(|arg| arg.value).collect(),
-ExprKind::Matches { scrutinee, guard, .. } => [*scrutinee].into_iter().chain(*guard).collect(),
-ExprKind::MethodCall { receiver, args, .. } | ExprKind::Apply { callee: receiver, args } => {
+        ExprKind::Matches { scrutinee, guard, .. } => {
+            [*scrutinee].into_iter().chain(*guard).collect()
+        }
+        ExprKind::MethodCall { receiver, args, .. }
+        | ExprKind::Apply { callee: receiver, args } => {
             [receiver].into_iter().chain(args).copied().collect()
         }
         ExprKind::Block(block) => {

@@ -156,7 +156,7 @@ const AMOUNTS: [u32; 11] = [0, 1, 2, 3, 4, 5, 7, 8, 33, u32::MAX - 1, u32::MAX];
 /// Every pair of operands, and every amount with every first operand.
 fn runs(name: &str) -> Vec<Run> {
     let bits = name[1..].parse().unwrap();
-    let min = if name.starts_with('i') { -1 << (bits - 1) } else { 0 };
+    let min = if name.starts_with('i') { -1i128 << (bits - 1) } else { 0 };
     let ty = Width { bits, min, max: min + (1 << bits) - 1 };
     let with = |a| {
         let others = (ty.min..=ty.max).cycle().zip(AMOUNTS.into_iter().cycle());

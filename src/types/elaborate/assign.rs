@@ -11,7 +11,13 @@ use crate::types::tree::{ExprId, ExprKind, PatternId, PatternKind};
 use crate::types::{TypeId, deep, written};
 
 impl Elaborate<'_, '_> {
-    pub(super) fn bind(&mut self, pat: ast::PatId, value: Option<ast::ExprId>, span: Span, statements: &mut Vec<ExprId>) {
+    pub(super) fn bind(
+        &mut self,
+        pat: ast::PatId,
+        value: Option<ast::ExprId>,
+        span: Span,
+        statements: &mut Vec<ExprId>,
+    ) {
         let operand = value.map(|value| self.scrutinee(value, &[pat])).unwrap_or_else(|| {
             let ty = self.layout(self.types.wholes[&pat], span);
             let blank = self.node(ExprKind::Blank, ty, span);
@@ -21,14 +27,21 @@ impl Elaborate<'_, '_> {
         match self.lone_variable(pat) {
             Some(variable) if operand.is_alias && self.can_name(variable, &operand) => {
                 let (ty, place) = (operand.ty, self.pin(operand, statements));
-                self.state.variables.insert(variable, Operand { is_alias: true, ..Operand::at(place, ty) });
+                self.state
+                    .variables
+                    .insert(variable, Operand { is_alias: true, ..Operand::at(place, ty) });
             }
             _ => self.declare(pat, operand, statements),
         }
     }
 
     /// `let pat = operand;`
-    pub(super) fn declare(&mut self, pat: ast::PatId, operand: Operand, statements: &mut Vec<ExprId>) {
+    pub(super) fn declare(
+        &mut self,
+        pat: ast::PatId,
+        operand: Operand,
+        statements: &mut Vec<ExprId>,
+    ) {
         let is_copied = operand.is_alias && !self.binds_reference(pat);
         let operand = if is_copied { self.follow_all(operand) } else { operand };
         let (ty, span, value) = (operand.ty, operand.span, self.read(operand));
@@ -74,15 +87,24 @@ impl Elaborate<'_, '_> {
         };
         let from = self.function.exprs.len();
         if let Some(overload) = self.overload(value) {
-            let (operand, ty) = (self.operand(target, Need::Change), self.layout(overload.operands[0], span));
+            let (operand, ty) =
+                (self.operand(target, Need::Change), self.layout(overload.operands[0], span));
             let operand = self.coerce(operand, ty);
             let operands = vec![self.lend(operand), self.operand(value, Need::Read)];
-            return self.call_method(Lang::operator(op, true), &overload.operands, operands, TypeId::UNIT, span);
+            return self.call_method(
+                Lang::operator(op, true),
+                &overload.operands,
+                operands,
+                TypeId::UNIT,
+                span,
+            );
         }
         // `x += &y` is a method call in Rust, and so works out its left side first.
         let given = self.types.references.get(&target);
-        let is_call = self.types.operators.contains_key(&value) || given.is_some_and(|&ty| self.cx.table.reference(ty).is_some());
-        let (mut operand, value, mut statements) = (self.referent(target, Need::Change), self.value(value), Vec::new());
+        let is_call = self.types.operators.contains_key(&value)
+            || given.is_some_and(|&ty| self.cx.table.reference(ty).is_some());
+        let (mut operand, value, mut statements) =
+            (self.referent(target, Need::Change), self.value(value), Vec::new());
         if is_call && !operand.is_temporary() && self.has_effects(from) {
             let (ty, place) = (operand.ty, self.pin(operand, &mut statements));
             operand = Operand::at(place, ty);
@@ -98,7 +120,8 @@ impl Elaborate<'_, '_> {
         let given = self.types.references.get(&target).map(|&given| self.plain(given));
         let depth = given.map_or(0, |given| self.cx.table.layers(given).count());
         let is_mutable = given.is_some_and(|given| self.cx.table.is_mutable_reference(given));
-        let variable = self.cx.resolved.uses.get(&target).map(|&variable| &self.cx.resolved[variable]);
+        let variable =
+            self.cx.resolved.uses.get(&target).map(|&variable| &self.cx.resolved[variable]);
         let is_fixed = variable.is_some_and(|it| !it.mutable && !it.unset);
         while let Some((mutable, inner)) = self.cx.table.reference(ty)
             && (self.cx.table.layers(ty).count() > depth || mutable && !is_mutable && is_fixed)
@@ -111,22 +134,44 @@ impl Elaborate<'_, '_> {
     }
 
     /// Writes a value, which is evaluated before the place.
-    pub(super) fn store(&mut self, operand: Operand, op: Option<ast::BinaryOp>, mut value: ExprId, span: Span) -> ExprId {
+    pub(super) fn store(
+        &mut self,
+        operand: Operand,
+        op: Option<ast::BinaryOp>,
+        mut value: ExprId,
+        span: Span,
+    ) -> ExprId {
         self.refuse_if_matched(&operand);
-        let (error, mut statements) = (Diagnostic::error(Code::NotAssignable, "only a variable, or a part of one, can be assigned to"), Vec::new());
+        let (error, mut statements) = (
+            Diagnostic::error(
+                Code::NotAssignable,
+                "only a variable, or a part of one, can be assigned to",
+            ),
+            Vec::new(),
+        );
         match operand.root {
             Root::Value(root) if matches!(self.function[root].kind, ExprKind::Const(_)) => {
                 let error = error.at(operand.span, "this is a constant");
-                return self.refuse(error.help("copy it into a variable first, with `let mut`"), TypeId::UNIT);
+                return self.refuse(
+                    error.help("copy it into a variable first, with `let mut`"),
+                    TypeId::UNIT,
+                );
             }
             _ if operand.is_temporary() || operand.is_alias => {
-                return self.refuse(error.at(operand.span, "not a variable").help("to compare, write `==`"), TypeId::UNIT);
+                return self.refuse(
+                    error.at(operand.span, "not a variable").help("to compare, write `==`"),
+                    TypeId::UNIT,
+                );
             }
             Root::Value(_) => value = self.hold(value, &mut statements).1,
             Root::Variable(_) => {}
         }
         let place = self.rooted(operand, &mut statements);
-        let assignment = self.node(ExprKind::Assign { value, place, op: op.map(Into::into) }, TypeId::UNIT, span);
+        let assignment = self.node(
+            ExprKind::Assign { value, place, op: op.map(Into::into) },
+            TypeId::UNIT,
+            span,
+        );
         self.after(statements, assignment)
     }
 
@@ -141,7 +186,9 @@ impl Elaborate<'_, '_> {
         let span = self.ast[target].span;
         let kind = match &self.ast[target].kind {
             Written::Underscore => PatternKind::Wildcard,
-            Written::Tuple(_) | Written::Array(_) | Written::Struct { .. } if ty != self.innermost(ty) => {
+            Written::Tuple(_) | Written::Array(_) | Written::Struct { .. }
+                if ty != self.innermost(ty) =>
+            {
                 let referent = self.referent_type(ty).unwrap_or(ty);
                 PatternKind::Deref(self.assignee(target, referent, statements))
             }
@@ -162,5 +209,4 @@ impl Elaborate<'_, '_> {
         };
         self.pattern_node(kind, ty, span)
     }
-
 }

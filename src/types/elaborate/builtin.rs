@@ -9,7 +9,14 @@ use crate::types::tree::{Access, AccessKind, BinaryOp, Builtin, ExprId, ExprKind
 use crate::types::{Type, TypeId};
 
 impl Elaborate<'_, '_> {
-    pub(super) fn builtin(&mut self, method: Method, receiver: Option<ast::ExprId>, args: &[ast::ExprId], ty: TypeId, span: Span) -> ExprId {
+    pub(super) fn builtin(
+        &mut self,
+        method: Method,
+        receiver: Option<ast::ExprId>,
+        args: &[ast::ExprId],
+        ty: TypeId,
+        span: Span,
+    ) -> ExprId {
         match (method, receiver) {
             (Method::Scalar(builtin), _) => {
                 let operands = receiver.iter().chain(args).map(|&arg| self.sized(arg)).collect();
@@ -35,15 +42,28 @@ impl Elaborate<'_, '_> {
         }
     }
 
-    pub(super) fn scalar(&mut self, builtin: Builtin, operands: Vec<Operand>, ty: TypeId, span: Span) -> ExprId {
-        let arguments = operands.into_iter().map(|it| self.read_as(it.clone(), self.innermost(it.ty))).collect();
+    pub(super) fn scalar(
+        &mut self,
+        builtin: Builtin,
+        operands: Vec<Operand>,
+        ty: TypeId,
+        span: Span,
+    ) -> ExprId {
+        let arguments = operands
+            .into_iter()
+            .map(|it| self.read_as(it.clone(), self.innermost(it.ty)))
+            .collect();
         self.node(ExprKind::Builtin { builtin, arguments }, self.innermost(ty), span)
     }
 
     /// An argument, as an array if it is a slice of a known length.
     fn sized(&mut self, id: ast::ExprId) -> Operand {
         let operand = self.referent(id, Need::Read);
-        let (&Type::Slice(item), Some(len)) = (self.kind_of(operand.ty), self.cx.table.measure(self.inferred(id))) else { return operand };
+        let (&Type::Slice(item), Some(len)) =
+            (self.kind_of(operand.ty), self.cx.table.measure(self.inferred(id)))
+        else {
+            return operand;
+        };
         let array = self.intern(Type::Array(item, len));
         self.coerce(operand, array)
     }
@@ -64,7 +84,11 @@ impl Elaborate<'_, '_> {
 
     /// The items that a method changes, and their type. A receiver is evaluated before the
     /// arguments, unlike the left of `=`.
-    pub(super) fn pinned_items(&mut self, id: ast::ExprId, statements: &mut Vec<ExprId>) -> (Operand, TypeId) {
+    pub(super) fn pinned_items(
+        &mut self,
+        id: ast::ExprId,
+        statements: &mut Vec<ExprId>,
+    ) -> (Operand, TypeId) {
         let mut items = self.referent(id, Need::Change);
         if !matches!(self.kind_of(items.ty), Type::Array(..)) {
             items = self.slice_of(items);
@@ -94,7 +118,8 @@ impl Elaborate<'_, '_> {
             let index = self.hold(index, &mut statements).1;
             items.clone().step(AccessKind::Index(index), item, self.function[index].span)
         });
-        let values = places.clone().map(|place| self.kept(Operand { span, ..place }, &mut statements));
+        let values =
+            places.clone().map(|place| self.kept(Operand { span, ..place }, &mut statements));
         for (place, value) in places.into_iter().zip(values.into_iter().rev()) {
             let value = self.read(value);
             statements.push(self.store(place, None, value, span));

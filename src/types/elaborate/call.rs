@@ -14,7 +14,13 @@ use crate::types::tree::{Argument, ExprId, ExprKind, FnId};
 use crate::types::{Type, TypeId, outside};
 
 impl<'a> Elaborate<'_, 'a> {
-    pub(super) fn call(&mut self, id: ast::ExprId, receiver: Option<ast::ExprId>, args: &[ast::ExprId], ty: TypeId) -> ExprId {
+    pub(super) fn call(
+        &mut self,
+        id: ast::ExprId,
+        receiver: Option<ast::ExprId>,
+        args: &[ast::ExprId],
+        ty: TypeId,
+    ) -> ExprId {
         let span = self.ast[id].span;
         match self.target(id) {
             Some(Target::Function(item, env, formals)) => {
@@ -23,7 +29,9 @@ impl<'a> Elaborate<'_, 'a> {
             }
             Some(Target::Callable) => self.call_closure(id, args, ty),
             Some(&Target::Constructor(variant)) => {
-                let fields = (0..).zip(args).map(|(at, &arg)| self.operand_as(arg, self.field_of(ty, variant, at).1));
+                let fields = (0..)
+                    .zip(args)
+                    .map(|(at, &arg)| self.operand_as(arg, self.field_of(ty, variant, at).1));
                 let fields = fields.collect();
                 self.construct(ty, variant, fields, span)
             }
@@ -52,12 +60,22 @@ impl<'a> Elaborate<'_, 'a> {
     fn parameter_types(&mut self, function: Option<FnId>, span: Span) -> Vec<TypeId> {
         let signature = function.and_then(|function| self.cx.signature(function, span));
         let parameters = signature.iter().flat_map(|it| &it.parameters);
-        parameters.map(|&(ty, by_reference)| if by_reference { self.intern(Type::Ref(ty)) } else { ty }).collect()
+        parameters
+            .map(|&(ty, by_reference)| if by_reference { self.intern(Type::Ref(ty)) } else { ty })
+            .collect()
     }
 
-    fn call_function(&mut self, (item, env): (ItemId, &Env<'a>), formals: &[Formal], args: &[ast::ExprId], ty: TypeId, span: Span) -> ExprId {
+    fn call_function(
+        &mut self,
+        (item, env): (ItemId, &Env<'a>),
+        formals: &[Formal],
+        args: &[ast::ExprId],
+        ty: TypeId,
+        span: Span,
+    ) -> ExprId {
         if item == self.cx.lang_member(Lang::Clone, "clone") {
-            let (own, operand) = (self.plain(env.generics[0].value), self.operand(args[0], Need::Read));
+            let (own, operand) =
+                (self.plain(env.generics[0].value), self.operand(args[0], Need::Read));
             return self.clone_of(operand, own, ty);
         }
         let (function, mut loans) = (self.instantiate(Origin::Item(item), env, span), Vec::new());
@@ -82,64 +100,106 @@ impl<'a> Elaborate<'_, 'a> {
 
     fn call_closure(&mut self, id: ast::ExprId, args: &[ast::ExprId], ty: TypeId) -> ExprId {
         let (span, variable) = (self.ast[id].span, self.cx.resolved.uses.get(&id).copied());
-        let callee = if let Written::Apply { callee, .. } = self.ast[id].kind { Some(callee) } else { None };
-        let own = callee.map(|it| self.inferred(it)).or(variable.map(|it| self.types.variables[&it]));
+        let callee =
+            if let Written::Apply { callee, .. } = self.ast[id].kind { Some(callee) } else { None };
+        let own =
+            callee.map(|it| self.inferred(it)).or(variable.map(|it| self.types.variables[&it]));
         let own = self.plain(own.unwrap_or(Ty::ERROR));
         let Node::Closure(closure) = self.cx.table.get(own) else {
             self.undecided(span);
             return self.unreachable(ty, span);
         };
         let closure = &self.cx.closures[closure as usize];
-        let (function, need) = (closure.instance, if closure.is_stateful { Need::Change } else { Need::Read });
+        let (function, need) =
+            (closure.instance, if closure.is_stateful { Need::Change } else { Need::Read });
         function.inspect(|&function| self.cx.depend(function, span));
         let callee = match (callee, variable) {
             (Some(callee), _) => self.operand(callee, need),
-            (_, variable) => Operand { span, ..self.state.variables[&variable.expect("it is called by name")].clone() },
+            (_, variable) => Operand {
+                span,
+                ..self.state.variables[&variable.expect("it is called by name")].clone()
+            },
         };
         let callee = self.follow_all(callee);
         let mut operands = vec![if need == Need::Change { self.lend(callee) } else { callee }];
         let types = self.parameter_types(function, span);
-        operands.extend(args.iter().zip(types.into_iter().skip(1)).map(|(&arg, ty)| self.operand_as(arg, ty)));
+        operands.extend(
+            args.iter().zip(types.into_iter().skip(1)).map(|(&arg, ty)| self.operand_as(arg, ty)),
+        );
         self.apply(function, operands, ty, span)
     }
 
     /// Calls a method of a trait of `std`, whose `Self` and arguments are `types`.
-    pub(super) fn call_method(&mut self, (lang, name): (Lang, &str), types: &[Ty], operands: Vec<Operand>, ty: TypeId, span: Span) -> ExprId {
+    pub(super) fn call_method(
+        &mut self,
+        (lang, name): (Lang, &str),
+        types: &[Ty],
+        operands: Vec<Operand>,
+        ty: TypeId,
+        span: Span,
+    ) -> ExprId {
         let function = self.method((lang, name), types, span);
         self.apply(function, operands, ty, span)
     }
 
-    pub(super) fn method(&mut self, (lang, name): (Lang, &str), types: &[Ty], span: Span) -> Option<FnId> {
+    pub(super) fn method(
+        &mut self,
+        (lang, name): (Lang, &str),
+        types: &[Ty],
+        span: Span,
+    ) -> Option<FnId> {
         let item = self.cx.lang_member(lang, name);
         let env = self.cx.env_for(item, types);
         self.instantiate(Origin::Item(item), &env, span)
     }
 
     /// The call, with its arguments and its result converted. There is no `function` after an error.
-    pub(super) fn apply(&mut self, function: Option<FnId>, operands: Vec<Operand>, ty: TypeId, span: Span) -> ExprId {
-        let Some((function, signature)) = function.and_then(|it| Some((it, self.cx.signature(it, span)?))) else {
+    pub(super) fn apply(
+        &mut self,
+        function: Option<FnId>,
+        operands: Vec<Operand>,
+        ty: TypeId,
+        span: Span,
+    ) -> ExprId {
+        let Some((function, signature)) =
+            function.and_then(|it| Some((it, self.cx.signature(it, span)?)))
+        else {
             self.undecided(span);
             return self.unreachable(ty, span);
         };
         let types = self.parameter_types(Some(function), span);
-        let operands = operands.into_iter().zip(types).zip(&signature.parameters).map(|((operand, ty), &(_, by_reference))| {
-            let operand = self.coerce(operand, ty);
-            if by_reference { (self.follow(operand), true) } else { (self.copied(operand), false) }
-        });
+        let operands = operands.into_iter().zip(types).zip(&signature.parameters).map(
+            |((operand, ty), &(_, by_reference))| {
+                let operand = self.coerce(operand, ty);
+                if by_reference {
+                    (self.follow(operand), true)
+                } else {
+                    (self.copied(operand), false)
+                }
+            },
+        );
         let operands: Vec<(Operand, bool)> = operands.collect();
-        let is_place = |(operand, by_reference): &(Operand, bool)| *by_reference && !operand.is_temporary();
-        let lent = operands.iter().find(|it| is_place(it) || self.cx.program.types.holds_reference(it.0.ty)).map(|it| it.0.span);
+        let is_place =
+            |(operand, by_reference): &(Operand, bool)| *by_reference && !operand.is_temporary();
+        let lent = operands
+            .iter()
+            .find(|it| is_place(it) || self.cx.program.types.holds_reference(it.0.ty))
+            .map(|it| it.0.span);
         // A place needs a variable at its root, and what comes before that must still come first.
         let early = operands.iter().rposition(|it| is_place(it) && it.0.place().is_none());
         let mut statements = Vec::new();
-        let arguments = operands.into_iter().enumerate().map(|(at, operand)| match (is_place(&operand), operand.0) {
-            (true, operand) if Some(at) < early => Argument::Place(self.pin(operand, &mut statements)),
-            (true, operand) => Argument::Place(self.rooted(operand, &mut statements)),
-            (false, operand) if Some(at) < early => {
-                let value = self.read(operand);
-                Argument::Value(self.hold(value, &mut statements).1)
+        let arguments = operands.into_iter().enumerate().map(|(at, operand)| {
+            match (is_place(&operand), operand.0) {
+                (true, operand) if Some(at) < early => {
+                    Argument::Place(self.pin(operand, &mut statements))
+                }
+                (true, operand) => Argument::Place(self.rooted(operand, &mut statements)),
+                (false, operand) if Some(at) < early => {
+                    let value = self.read(operand);
+                    Argument::Value(self.hold(value, &mut statements).1)
+                }
+                (false, operand) => Argument::Value(self.read(operand)),
             }
-            (false, operand) => Argument::Value(self.read(operand)),
         });
         let kind = ExprKind::Call { function, arguments: arguments.collect() };
         let call = self.node(kind, signature.returns, span);
@@ -152,20 +212,27 @@ impl<'a> Elaborate<'_, 'a> {
 
     /// `lent` is an argument through which the hint could change something.
     fn check_hint(&mut self, hint: FnId, call: ExprId, lent: Option<Span>) {
-        let (ty, span, types) = (self.function[call].ty, self.function[call].span, &self.cx.program.types);
+        let (ty, span, types) =
+            (self.function[call].ty, self.function[call].span, &self.cx.program.types);
         // A generic result may happen to be empty, as the order of one item is.
         let is_empty = types.scalars(ty) == 0 && self.cx.instance(hint).env.generics.is_empty();
         if let Some(lent) = lent {
             self.refuse_in_circuit(
-                Diagnostic::error(Code::HintChangesCircuit, "a hint cannot change a variable of the circuit")
-                    .at(lent, "lent to a hint as `&mut`")
-                    .help("return the new value from the hint, and check it"),
+                Diagnostic::error(
+                    Code::HintChangesCircuit,
+                    "a hint cannot change a variable of the circuit",
+                )
+                .at(lent, "lent to a hint as `&mut`")
+                .help("return the new value from the hint, and check it"),
             );
         } else if !outside::can_hold(types, ty) {
             self.refuse_in_circuit(
-                Diagnostic::error(Code::Unsupported, "a hint cannot give the circuit a slice or a `&mut`")
-                    .at(span, "has no fixed size")
-                    .help("return a position, an array or a `BoundedVec`, and check it"),
+                Diagnostic::error(
+                    Code::Unsupported,
+                    "a hint cannot give the circuit a slice or a `&mut`",
+                )
+                .at(span, "has no fixed size")
+                .help("return a position, an array or a `BoundedVec`, and check it"),
             );
         } else if ty == TypeId::UNIT || is_empty {
             self.dropped(call);

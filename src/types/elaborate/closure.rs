@@ -11,8 +11,15 @@ use crate::types::infer::Target;
 use crate::types::tree::{ExprId, Function, Slot};
 
 impl<'a> Elaborate<'_, 'a> {
-    pub(super) fn closure(&mut self, id: ast::ExprId, closure: &ast::Closure, ty: TypeId) -> ExprId {
-        let (Some(&Target::Closure(own, _)), span) = (self.target(id), self.ast[id].span) else { unreachable!("it is a closure") };
+    pub(super) fn closure(
+        &mut self,
+        id: ast::ExprId,
+        closure: &ast::Closure,
+        ty: TypeId,
+    ) -> ExprId {
+        let (Some(&Target::Closure(own, _)), span) = (self.target(id), self.ast[id].span) else {
+            unreachable!("it is a closure")
+        };
         let captures = self.cx.closures[own as usize].captures.clone();
         self.closure_function(own, |this, mut parameters| {
             let (captured, mut statements) = (this.follow(parameters.remove(0)), Vec::new());
@@ -36,7 +43,13 @@ impl<'a> Elaborate<'_, 'a> {
     }
 
     /// A function or a constructor as a value.
-    pub(super) fn function_value(&mut self, own: u32, callee: &Target<'a>, ty: TypeId, span: Span) -> ExprId {
+    pub(super) fn function_value(
+        &mut self,
+        own: u32,
+        callee: &Target<'a>,
+        ty: TypeId,
+        span: Span,
+    ) -> ExprId {
         self.closure_function(own, |this, mut parameters| {
             let (operands, returns) = (parameters.split_off(1), this.function.returns);
             match *callee {
@@ -45,7 +58,9 @@ impl<'a> Elaborate<'_, 'a> {
                     this.apply(function, operands, returns, span)
                 }
                 Target::Constructor(variant) => this.construct(returns, variant, operands, span),
-                Target::Method(Method::Scalar(builtin)) => this.scalar(builtin, operands, returns, span),
+                Target::Method(Method::Scalar(builtin)) => {
+                    this.scalar(builtin, operands, returns, span)
+                }
                 _ => unreachable!("nothing else can be called by name"),
             }
         });
@@ -55,11 +70,18 @@ impl<'a> Elaborate<'_, 'a> {
     /// Builds the closure's function from its parameters, as the instance that it is.
     fn closure_function(&mut self, own: u32, body: impl FnOnce(&mut Self, Vec<Operand>) -> ExprId) {
         let closure = &self.cx.closures[own as usize];
-        let (Some(instance), span) = (closure.instance, closure.span) else { return _ = self.cx.taint() };
+        let (Some(instance), span) = (closure.instance, closure.span) else {
+            self.cx.taint();
+            return;
+        };
         self.cx.depend(instance, span);
         let path = format!("{}::{{closure}}", self.function.path);
         let function = Function { path, span, in_std: self.function.in_std, ..Function::default() };
-        let outer = (std::mem::replace(&mut self.function, function), std::mem::take(&mut self.state), self.cx.context.instance.replace(instance));
+        let outer = (
+            std::mem::replace(&mut self.function, function),
+            std::mem::take(&mut self.state),
+            self.cx.context.instance.replace(instance),
+        );
         if let Some(parameters) = self.begin() {
             let body = self.scoped(|this| body(this, parameters));
             self.cx.closures[own as usize].function = Some(self.finish(body));

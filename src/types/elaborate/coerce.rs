@@ -31,16 +31,24 @@ impl Elaborate<'_, '_> {
     pub(super) fn operand_as(&mut self, id: ast::ExprId, ty: TypeId) -> Operand {
         let id = written::unparen(self.ast, id);
         let takes_type = match self.ast[id].kind {
-            Written::Block(_) | Written::If { .. } | Written::Match { .. } | Written::Loop { .. } => true,
+            Written::Block(_)
+            | Written::If { .. }
+            | Written::Match { .. }
+            | Written::Loop { .. } => true,
             Written::Tuple(_) | Written::Array(_) | Written::Repeat { .. } => true,
             Written::Break { .. } | Written::Continue { .. } | Written::Return(_) => true,
-            _ => matches!(self.target(id), Some(Target::Intrinsic(it)) if it.operands() == 0 || *it == Intrinsic::Dbg),
+            _ => {
+                matches!(self.target(id), Some(Target::Intrinsic(it)) if it.operands() == 0 || *it == Intrinsic::Dbg)
+            }
         };
         let operand = if takes_type && !self.types.adjustments.contains_key(&id) {
             let value = deep(|| self.build(id, ty));
             self.given(value)
         } else {
-            self.operand(id, if self.referent_type(ty).is_some() { Need::Change } else { Need::Read })
+            self.operand(
+                id,
+                if self.referent_type(ty).is_some() { Need::Change } else { Need::Read },
+            )
         };
         self.coerce(operand, ty)
     }
@@ -59,7 +67,9 @@ impl Elaborate<'_, '_> {
         }
         let found = operand.clone();
         let converted = match (self.referent_type(operand.ty), self.referent_type(to)) {
-            (None, None) => self.view(operand.clone(), to, false).or_else(|| self.rebuild(operand, to)),
+            (None, None) => {
+                self.view(operand.clone(), to, false).or_else(|| self.rebuild(operand, to))
+            }
             (Some(_), Some(referent)) => {
                 let operand = self.follow(operand);
                 self.view(operand, referent, true).map(|view| self.lend(view))
@@ -73,9 +83,14 @@ impl Elaborate<'_, '_> {
     pub(super) fn mismatch(&mut self, found: Operand, to: TypeId) -> Operand {
         if !self.cx.context.tainted {
             let [is, should] = [found.ty, to].map(|ty| self.cx.program.types.name(ty));
-            let error = Diagnostic::error(Code::MismatchedTypes, format!("expected `{should}`, found `{is}`"));
+            let error = Diagnostic::error(
+                Code::MismatchedTypes,
+                format!("expected `{should}`, found `{is}`"),
+            );
             let error = error.at(found.span, format!("this is `{is}`"));
-            self.cx.report(error.note("a `&` or a `*` may be left out, but each `&mut` must be written"));
+            self.cx.report(
+                error.note("a `&` or a `*` may be left out, but each `&mut` must be written"),
+            );
         }
         let value = self.unreachable(to, found.span);
         self.given(value)
@@ -122,8 +137,13 @@ impl Elaborate<'_, '_> {
         let actual = self.node(ExprKind::Len(whole), TypeId::U32, span);
         let check = Check::True(self.operation(actual, BinaryOp::Eq, expected, TypeId::BOOL, span));
         let message = Some(format!("this slice must have {len} items").into());
-        statements.push(self.node(ExprKind::Assert { check, message, fills: Box::new([]) }, TypeId::UNIT, span));
-        let array = items.step(AccessKind::Slice { start: self.number(0, span), end: None, len }, to, span);
+        statements.push(self.node(
+            ExprKind::Assert { check, message, fills: Box::new([]) },
+            TypeId::UNIT,
+            span,
+        ));
+        let array =
+            items.step(AccessKind::Slice { start: self.number(0, span), end: None, len }, to, span);
         let array = if is_lent { self.lend(array) } else { array };
         let array = self.read(array);
         let array = self.after(statements, array);
@@ -140,8 +160,12 @@ impl Elaborate<'_, '_> {
     /// A tuple or an array, with each part converted.
     fn rebuild(&mut self, operand: Operand, to: TypeId) -> Option<Operand> {
         let types = &self.cx.program.types;
-        let is_alike = matches!((&types[operand.ty], &types[to]), (Type::Tuple(_), Type::Tuple(_)) | (Type::Array(..), Type::Array(..)));
-        let len = types.parts(to).filter(|&len| is_alike && types.parts(operand.ty) == Some(len))?;
+        let is_alike = matches!(
+            (&types[operand.ty], &types[to]),
+            (Type::Tuple(_), Type::Tuple(_)) | (Type::Array(..), Type::Array(..))
+        );
+        let len =
+            types.parts(to).filter(|&len| is_alike && types.parts(operand.ty) == Some(len))?;
         let (span, mut statements) = (operand.span, Vec::new());
         let whole = self.kept(operand, &mut statements);
         let parts = (0..len).map(|position| {

@@ -26,7 +26,12 @@ impl Elaborate<'_, '_> {
         Sides { operands: [left, right].map(|id| self.operand(id, Need::Read)), types, span }
     }
 
-    pub(super) fn comparison(&mut self, left: ast::ExprId, step: &ast::Operation, span: Span) -> ExprId {
+    pub(super) fn comparison(
+        &mut self,
+        left: ast::ExprId,
+        step: &ast::Operation,
+        span: Span,
+    ) -> ExprId {
         let sides = self.sides(left, step.operand, span);
         if let Op::Eq | Op::Ne = step.op {
             return self.equality(step.op, sides);
@@ -68,10 +73,14 @@ impl Elaborate<'_, '_> {
                 let parts = a.iter().zip(b).map(|(&a, b)| deep(|| self.common_type(a, b)));
                 Type::Tuple(parts.collect::<Option<_>>()?)
             }
-            (Type::Array(a, len), Type::Array(b, other)) if len == other => Type::Array(deep(|| self.common_type(a, b))?, len),
+            (Type::Array(a, len), Type::Array(b, other)) if len == other => {
+                Type::Array(deep(|| self.common_type(a, b))?, len)
+            }
             _ => {
                 let item = self.item_type(a).filter(|&item| self.item_type(b) == Some(item))?;
-                Type::Slice(Some(item).filter(|&item| !self.cx.program.types.holds_reference(item))?)
+                Type::Slice(
+                    Some(item).filter(|&item| !self.cx.program.types.holds_reference(item))?,
+                )
             }
         };
         Some(self.intern(ty))
@@ -90,10 +99,16 @@ impl Elaborate<'_, '_> {
     fn is_lexicographic(&mut self, ty: Ty) -> bool {
         let parts = match self.cx.table.get(ty) {
             Node::Int(_) | Node::Bool => return true,
-            Node::Struct(item, _) | Node::Enum(item, _) if self.cx.is_overridden(Lang::PartialOrd, Some(item)) => return false,
+            Node::Struct(item, _) | Node::Enum(item, _)
+                if self.cx.is_overridden(Lang::PartialOrd, Some(item)) =>
+            {
+                return false;
+            }
             Node::Enum(item, _) => return self.cx.is_fieldless(item),
             Node::Tuple(parts) => parts.to_vec(),
-            Node::Struct(item, _) if self.cx.derives(item, Lang::PartialOrd) => self.cx.plain_fields(self.cx.table.referent(ty)),
+            Node::Struct(item, _) if self.cx.derives(item, Lang::PartialOrd) => {
+                self.cx.plain_fields(self.cx.table.referent(ty))
+            }
             _ => return false,
         };
         parts.into_iter().all(|part| deep(|| self.is_lexicographic(part)))

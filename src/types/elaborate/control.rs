@@ -15,8 +15,12 @@ impl Elaborate<'_, '_> {
         for stmt in &block.stmts[..cut.unwrap_or(block.stmts.len())] {
             let (first, hoisted) = (statements.len(), self.state.hoisted.len());
             match stmt.kind {
-                StmtKind::Let { pat, value: Some(value), otherwise: Some(otherwise), .. } => statements.push(self.let_else(pat, value, otherwise)),
-                StmtKind::Let { pat, value, .. } => self.bind(pat, value, stmt.span, &mut statements),
+                StmtKind::Let { pat, value: Some(value), otherwise: Some(otherwise), .. } => {
+                    statements.push(self.let_else(pat, value, otherwise))
+                }
+                StmtKind::Let { pat, value, .. } => {
+                    self.bind(pat, value, stmt.span, &mut statements)
+                }
                 StmtKind::Expr { expr, .. } => statements.push(self.scoped(|this| this.expr(expr))),
                 StmtKind::Item(_) => {}
             }
@@ -25,7 +29,9 @@ impl Elaborate<'_, '_> {
         let tail = match (cut, block.tail) {
             (Some(_), _) => Some(self.unreachable(ty, span)),
             // A `let` keeps alive the temporary that the tail borrows.
-            (_, Some(tail)) if self.cx.program.types.holds_reference(ty) => Some(self.expr_as(tail, ty)),
+            (_, Some(tail)) if self.cx.program.types.holds_reference(ty) => {
+                Some(self.expr_as(tail, ty))
+            }
             (_, tail) => tail.map(|tail| self.scoped(|this| this.expr_as(tail, ty))),
         };
         self.env.scope = outer;
@@ -36,7 +42,8 @@ impl Elaborate<'_, '_> {
         let (test, span) = (self.test(value, pat), self.ast[pat].span);
         let test = self.node(test, TypeId::BOOL, span);
         let condition = self.node(ExprKind::Not(test), TypeId::BOOL, span);
-        let branches = Box::new([Branch { condition, body: self.expr_as(otherwise, TypeId::UNIT) }]);
+        let branches =
+            Box::new([Branch { condition, body: self.expr_as(otherwise, TypeId::UNIT) }]);
         self.node(ExprKind::If { branches, otherwise: None }, TypeId::UNIT, span)
     }
 
@@ -49,7 +56,8 @@ impl Elaborate<'_, '_> {
             let operand = self.coerce(operand, ty);
             return self.lend(operand);
         }
-        let binds = self.referent_type(ty).is_some() && pats.iter().any(|&pat| self.binds_reference(pat));
+        let binds =
+            self.referent_type(ty).is_some() && pats.iter().any(|&pat| self.binds_reference(pat));
         self.operand_as(value, if binds { ty } else { self.innermost(ty) })
     }
 
@@ -61,11 +69,23 @@ impl Elaborate<'_, '_> {
     }
 
     /// `matches!(value, pat if guard)`
-    pub(super) fn matches(&mut self, value: ast::ExprId, pat: ast::PatId, guard: Option<ast::ExprId>) -> ExprKind {
+    pub(super) fn matches(
+        &mut self,
+        value: ast::ExprId,
+        pat: ast::PatId,
+        guard: Option<ast::ExprId>,
+    ) -> ExprKind {
         let (operand, span) = (self.scrutinee(value, &[pat]), self.ast[pat].span);
         let (ty, scrutinee) = (operand.ty, self.read(operand));
-        let heads = [self.arm_head(pat, guard, scrutinee), (self.pattern_node(PatternKind::Wildcard, ty, span), None)];
-        let arms = heads.into_iter().zip([true, false]).map(|((pattern, guard), result)| Arm { pattern, guard, body: self.truth(result, span) });
+        let heads = [
+            self.arm_head(pat, guard, scrutinee),
+            (self.pattern_node(PatternKind::Wildcard, ty, span), None),
+        ];
+        let arms = heads.into_iter().zip([true, false]).map(|((pattern, guard), result)| Arm {
+            pattern,
+            guard,
+            body: self.truth(result, span),
+        });
         ExprKind::Match { scrutinee, arms: arms.collect() }
     }
 
@@ -102,7 +122,12 @@ impl Elaborate<'_, '_> {
         ExprKind::Match { scrutinee, arms }
     }
 
-    fn arm_head(&mut self, pat: ast::PatId, guard: Option<ast::ExprId>, scrutinee: ExprId) -> (PatternId, Option<ExprId>) {
+    fn arm_head(
+        &mut self,
+        pat: ast::PatId,
+        guard: Option<ast::ExprId>,
+        scrutinee: ExprId,
+    ) -> (PatternId, Option<ExprId>) {
         let first_pattern = self.function.patterns.len();
         let pattern = self.pattern(pat, self.function[scrutinee].ty);
         let patterns = first_pattern..self.function.patterns.len();
@@ -119,8 +144,8 @@ impl Elaborate<'_, '_> {
                 }
             }
             guard
-});
-(pattern, guard)
+        });
+        (pattern, guard)
     }
 
     /// Of the loop `id`.
@@ -129,9 +154,16 @@ impl Elaborate<'_, '_> {
         *self.state.labels.entry(id).or_insert(next)
     }
 
-    pub(super) fn repeat(&mut self, id: ast::ExprId, condition: Option<ast::ExprId>, body: ast::ExprId, ty: TypeId) -> ExprKind {
+    pub(super) fn repeat(
+        &mut self,
+        id: ast::ExprId,
+        condition: Option<ast::ExprId>,
+        body: ast::ExprId,
+        ty: TypeId,
+    ) -> ExprKind {
         self.state.results.insert(id, ty);
-        let (label, condition) = (self.label(id), condition.map(|it| self.expr_as(it, TypeId::BOOL)));
+        let (label, condition) =
+            (self.label(id), condition.map(|it| self.expr_as(it, TypeId::BOOL)));
         ExprKind::Loop { label, condition, body: self.expr_as(body, TypeId::UNIT) }
     }
 }

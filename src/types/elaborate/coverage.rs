@@ -61,7 +61,7 @@ impl Elaborate<'_, '_> {
             Diagnostic::error(Code::NonExhaustive, format!("this pattern does not cover {list}"))
                 .at(span, format!("must match every `{name}`"))
                 .help("use `let … else`, `if let` or a `match`")
-    .note("the name of a constant is compared, not declared")
+                .note("the name of a constant is compared, not declared")
         });
     }
 }

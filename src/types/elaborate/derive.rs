@@ -18,7 +18,8 @@ struct Shape {
 impl Elaborate<'_, '_> {
     pub(super) fn derive(&mut self, method: ItemId, parameters: Vec<Operand>) -> ExprId {
         let (types, name) = (self.env.arguments(), &*self.cx.name(method).name);
-        let (own, other, returns, span) = (types[0], types[types.len() - 1], self.function.returns, self.function.span);
+        let (own, other, returns, span) =
+            (types[0], types[types.len() - 1], self.function.returns, self.function.span);
         let (shapes, is_reference) = (self.shapes(own), self.cx.table.reference(own).is_some());
         if name == "default" {
             return self.default(own, shapes);
@@ -26,10 +27,13 @@ impl Elaborate<'_, '_> {
         if name == "clone" {
             return self.cloned(own, &shapes, parameters[0].clone());
         }
-        let types = [own, other].map(|ty| self.cx.table.reference(ty).filter(|_| is_reference).map_or(ty, |it| it.1));
+        let types = [own, other]
+            .map(|ty| self.cx.table.reference(ty).filter(|_| is_reference).map_or(ty, |it| it.1));
         let sides = Sides { operands: [0, 1].map(|at| parameters[at].clone()), types, span };
         match name {
-            "eq" if shapes.is_empty() || self.plainly_equal(&sides).is_some() => self.equality(ast::BinaryOp::Eq, sides),
+            "eq" if shapes.is_empty() || self.plainly_equal(&sides).is_some() => {
+                self.equality(ast::BinaryOp::Eq, sides)
+            }
             "eq" => self.equal_fields(&shapes, sides.operands),
             _ if is_reference => self.order_of(sides, returns),
             _ => self.order(&shapes, sides.operands),
@@ -45,7 +49,12 @@ impl Elaborate<'_, '_> {
             Node::Enum(item, _) => {
                 let mut fields = self.cx.plain_fields(ty).into_iter();
                 let variants = (0..).zip(self.cx.variants(item));
-                return variants.map(|(at, it)| Shape { variant: Some(at), fields: fields.by_ref().take(it.fields.len()).collect() }).collect();
+                return variants
+                    .map(|(at, it)| Shape {
+                        variant: Some(at),
+                        fields: fields.by_ref().take(it.fields.len()).collect(),
+                    })
+                    .collect();
             }
             _ => return Vec::new(),
         };
@@ -77,7 +86,13 @@ impl Elaborate<'_, '_> {
     }
 
     /// What `body` gives for the variant that `whole` is; or `otherwise`, if that has no fields.
-    fn by_variant(&mut self, whole: &Operand, shapes: &[Shape], otherwise: ExprId, mut body: impl FnMut(&mut Self, &Shape) -> ExprId) -> ExprId {
+    fn by_variant(
+        &mut self,
+        whole: &Operand,
+        shapes: &[Shape],
+        otherwise: ExprId,
+        mut body: impl FnMut(&mut Self, &Shape) -> ExprId,
+    ) -> ExprId {
         let (span, mut branches) = (self.function.span, Vec::new());
         for shape in shapes.iter().filter(|shape| !shape.fields.is_empty()) {
             let Some(variant) = shape.variant else { return body(self, shape) };
@@ -89,7 +104,11 @@ impl Elaborate<'_, '_> {
         if branches.is_empty() {
             return otherwise;
         }
-        self.node(ExprKind::If { branches: branches.into(), otherwise: Some(otherwise) }, self.function[otherwise].ty, span)
+        self.node(
+            ExprKind::If { branches: branches.into(), otherwise: Some(otherwise) },
+            self.function[otherwise].ty,
+            span,
+        )
     }
 
     fn build_shape(&mut self, shape: &Shape, fields: Vec<ExprId>) -> ExprId {
@@ -104,7 +123,8 @@ impl Elaborate<'_, '_> {
     fn default(&mut self, own: Ty, shapes: Vec<Shape>) -> ExprId {
         let (ty, span) = (self.function.returns, self.function.span);
         let variants = self.cx.owner_of(own).map_or(&[][..], |item| self.cx.variants(item));
-        let shape = &shapes[variants.iter().position(|it| it.attrs.find("default").is_some()).unwrap_or(0)];
+        let shape =
+            &shapes[variants.iter().position(|it| it.attrs.find("default").is_some()).unwrap_or(0)];
         let fields = (0..).zip(&shape.fields).map(|(field, &own)| {
             let ty = self.field_of(ty, shape.variant, field).1;
             self.call_method((Lang::Default, "default"), &[own], Vec::new(), ty, span)
@@ -133,7 +153,10 @@ impl Elaborate<'_, '_> {
         let span = self.function.span;
         let holds = self.truth(true, span);
         let fields = self.by_variant(&wholes[0], shapes, holds, |this, shape| {
-            let terms = this.field_sides(&wholes, shape).into_iter().map(|sides| this.equality(ast::BinaryOp::Eq, sides));
+            let terms = this
+                .field_sides(&wholes, shape)
+                .into_iter()
+                .map(|sides| this.equality(ast::BinaryOp::Eq, sides));
             let terms = ExprKind::All(terms.collect());
             this.node(terms, TypeId::BOOL, span)
         });
@@ -147,7 +170,13 @@ impl Elaborate<'_, '_> {
     /// `cmp` or `partial_cmp`, whichever gives `ty`.
     fn order_of(&mut self, Sides { operands, types, span }: Sides, ty: TypeId) -> ExprId {
         match self.kind_of(ty) {
-            Type::Sum(_) => self.call_method((Lang::PartialOrd, "partial_cmp"), &types, operands.into(), ty, span),
+            Type::Sum(_) => self.call_method(
+                (Lang::PartialOrd, "partial_cmp"),
+                &types,
+                operands.into(),
+                ty,
+                span,
+            ),
             _ => self.call_method((Lang::Ord, "cmp"), &types[..1], operands.into(), ty, span),
         }
     }
@@ -155,7 +184,8 @@ impl Elaborate<'_, '_> {
     /// An `Ordering` by its discriminant, in a `Some` if the function gives that.
     fn ordering(&mut self, sign: i128) -> ExprId {
         let (ty, span) = (self.function.returns, self.function.span);
-        let (some, value) = (self.variant_named(ty, &["Some"]), ExprKind::Literal(Value::Int(sign as u128)));
+        let (some, value) =
+            (self.variant_named(ty, &["Some"]), ExprKind::Literal(Value::Int(sign as u128)));
         let value = self.node(value, some.map_or(ty, |_| self.field_of(ty, some, 0).1), span);
         if some.is_some() { self.construct(ty, some, vec![self.given(value)], span) } else { value }
     }
@@ -163,14 +193,23 @@ impl Elaborate<'_, '_> {
     fn order(&mut self, shapes: &[Shape], wholes: [Operand; 2]) -> ExprId {
         let (ty, span, tie) = (self.function.returns, self.function.span, self.ordering(0));
         let fields = self.by_variant(&wholes[0], shapes, tie, |this, shape| {
-            let orders: Vec<ExprId> = this.field_sides(&wholes, shape).into_iter().map(|it| this.order_of(it, ty)).collect();
-            orders.into_iter().rev().reduce(|rest, first| this.unless_tied(first, rest)).unwrap_or(tie)
+            let orders: Vec<ExprId> = this
+                .field_sides(&wholes, shape)
+                .into_iter()
+                .map(|it| this.order_of(it, ty))
+                .collect();
+            orders
+                .into_iter()
+                .rev()
+                .reduce(|rest, first| this.unless_tied(first, rest))
+                .unwrap_or(tie)
         });
         if shapes.first().is_none_or(|shape| shape.variant.is_none()) {
             return fields;
         }
         let branches = [(BinaryOp::Eq, fields), (BinaryOp::Lt, self.ordering(-1))];
-        let branches = branches.map(|(op, body)| Branch { condition: self.compare_tags(&wholes, op), body });
+        let branches =
+            branches.map(|(op, body)| Branch { condition: self.compare_tags(&wholes, op), body });
         let otherwise = Some(self.ordering(1));
         self.node(ExprKind::If { branches: branches.into(), otherwise }, ty, span)
     }
@@ -186,7 +225,11 @@ impl Elaborate<'_, '_> {
         }
         let slot = self.temporary(ty, span);
         let arms = [(tie, rest), (PatternKind::Bind(slot), self.read(self.variable(slot)))];
-        let arms = arms.map(|(kind, body)| Arm { pattern: self.pattern_node(kind, ty, span), guard: None, body });
+        let arms = arms.map(|(kind, body)| Arm {
+            pattern: self.pattern_node(kind, ty, span),
+            guard: None,
+            body,
+        });
         self.node(ExprKind::Match { scrutinee: first, arms: arms.into() }, ty, span)
     }
 }

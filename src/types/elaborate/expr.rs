@@ -27,15 +27,23 @@ impl<'a> Elaborate<'_, 'a> {
             return self.node(ExprKind::Literal(value.expect("it fits its type")), ty, span);
         }
         let kind = match &self.ast[id].kind {
-            Written::Path(_) | Written::Qualified(_) => return self.named(&self.types.targets[&id], ty, span),
-            Written::Unary { op: op @ (UnaryOp::Neg | UnaryOp::Not), operand } => return self.sign(id, *op, *operand, ty),
+            Written::Path(_) | Written::Qualified(_) => {
+                return self.named(&self.types.targets[&id], ty, span);
+            }
+            Written::Unary { op: op @ (UnaryOp::Neg | UnaryOp::Not), operand } => {
+                return self.sign(id, *op, *operand, ty);
+            }
             Written::Binary { first, rest } => return self.binary(*first, rest),
             Written::Cast { value, .. } => match self.kind_of(ty) {
                 Type::Int(_) | Type::Field => ExprKind::Cast(self.value(*value)),
                 _ => return self.expr_as(*value, ty),
             },
-            Written::Assign { target, op, value, .. } => return self.assign(*target, *op, *value, span),
-            Written::Tuple(_) | Written::Array(_) | Written::Repeat { .. } => return self.list(id, ty),
+            Written::Assign { target, op, value, .. } => {
+                return self.assign(*target, *op, *value, span);
+            }
+            Written::Tuple(_) | Written::Array(_) | Written::Repeat { .. } => {
+                return self.list(id, ty);
+            }
             Written::Struct { fields, base, .. } => return self.structure(id, fields, *base, ty),
             &Written::Range { start, end, inclusive } => {
                 let ends = start.into_iter().chain(end).map(|end| self.value(end));
@@ -46,8 +54,12 @@ impl<'a> Elaborate<'_, 'a> {
                 }
                 return self.record(ty, None, fields, span);
             }
-            Written::Call { args, .. } | Written::Apply { args, .. } => return self.call(id, None, args, ty),
-            Written::MethodCall { receiver, args, .. } => return self.call(id, Some(*receiver), args, ty),
+            Written::Call { args, .. } | Written::Apply { args, .. } => {
+                return self.call(id, None, args, ty);
+            }
+            Written::MethodCall { receiver, args, .. } => {
+                return self.call(id, Some(*receiver), args, ty);
+            }
             Written::Closure(closure) => return self.closure(id, closure, ty),
             Written::Block(block) => return self.block(id, block, ty),
             Written::ConstBlock(block) => {
@@ -72,9 +84,18 @@ impl<'a> Elaborate<'_, 'a> {
                 ExprKind::Break { label: self.label(left), value }
             }
             Written::Continue { .. } => ExprKind::Continue(self.label(self.cx.resolved.jumps[&id])),
-            Written::Return(value) => ExprKind::Return(value.map(|value| self.expr_as(value, self.function.returns))),
-            Written::Paren(_) | Written::Field { .. } | Written::Index { .. } | Written::Unary { .. } => unreachable!("these are operands"),
-            Written::Literal(_) | Written::Message(_) | Written::Include { .. } | Written::Underscore | Written::Error => {
+            Written::Return(value) => {
+                ExprKind::Return(value.map(|value| self.expr_as(value, self.function.returns)))
+            }
+            Written::Paren(_)
+            | Written::Field { .. }
+            | Written::Index { .. }
+            | Written::Unary { .. } => unreachable!("these are operands"),
+            Written::Literal(_)
+            | Written::Message(_)
+            | Written::Include { .. }
+            | Written::Underscore
+            | Written::Error => {
                 unreachable!("a literal is built above, and inference refuses the others")
             }
         };
@@ -85,17 +106,31 @@ impl<'a> Elaborate<'_, 'a> {
     fn list(&mut self, id: ast::ExprId, wanted: TypeId) -> ExprId {
         let (own, kind) = (self.type_of(id), &self.ast[id].kind);
         let ty = match (self.kind_of(own), self.kind_of(wanted)) {
-            (&Type::Array(_, len), &Type::Array(item, _) | &Type::Slice(item)) => self.intern(Type::Array(item, len)),
+            (&Type::Array(_, len), &Type::Array(item, _) | &Type::Slice(item)) => {
+                self.intern(Type::Array(item, len))
+            }
             (Type::Tuple(own), Type::Tuple(parts)) if own.len() == parts.len() => wanted,
             _ => own,
         };
         let items = (0..).zip(written::children(kind));
-        let items: Box<[ExprId]> = items.map(|(at, item)| self.expr_as(item, self.cx.program.types.part(ty, at))).collect();
-        let kind = if let Written::Repeat { .. } = kind { ExprKind::Repeat(items[0]) } else { ExprKind::List(items) };
+        let items: Box<[ExprId]> = items
+            .map(|(at, item)| self.expr_as(item, self.cx.program.types.part(ty, at)))
+            .collect();
+        let kind = if let Written::Repeat { .. } = kind {
+            ExprKind::Repeat(items[0])
+        } else {
+            ExprKind::List(items)
+        };
         self.node(kind, ty, self.ast[id].span)
     }
 
-    fn structure(&mut self, id: ast::ExprId, fields: &[ast::FieldInit], base: Option<ast::ExprId>, ty: TypeId) -> ExprId {
+    fn structure(
+        &mut self,
+        id: ast::ExprId,
+        fields: &[ast::FieldInit],
+        base: Option<ast::ExprId>,
+        ty: TypeId,
+    ) -> ExprId {
         let (positions, variant) = match self.target(id) {
             Some(Target::Variant(positions, variant)) => (&positions[..], Some(*variant)),
             _ => (self.positions(id), None),
@@ -117,7 +152,9 @@ impl<'a> Elaborate<'_, 'a> {
             Target::Value(value) => self.node(ExprKind::Literal(value.clone()), ty, span),
             Target::Constant(item, env) => self.constant(Origin::Item(*item), env, ty, span),
             Target::Constructor(variant) => self.record(ty, *variant, Vec::new(), span),
-            Target::Closure(closure, Some(callee)) => self.function_value(*closure, callee, ty, span),
+            Target::Closure(closure, Some(callee)) => {
+                self.function_value(*closure, callee, ty, span)
+            }
             _ => unreachable!("no other target is a value"),
         }
     }

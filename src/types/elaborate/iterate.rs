@@ -45,7 +45,13 @@ impl Item {
 }
 
 impl Elaborate<'_, '_> {
-    pub(super) fn iterate(&mut self, id: ast::ExprId, pat: ast::PatId, head: ast::ExprId, body: ast::ExprId) -> ExprId {
+    pub(super) fn iterate(
+        &mut self,
+        id: ast::ExprId,
+        pat: ast::PatId,
+        head: ast::ExprId,
+        body: ast::ExprId,
+    ) -> ExprId {
         let (span, mut statements, mut opening) = (self.ast[id].span, Vec::new(), Vec::new());
         let source = match self.plan(head) {
             Some(plan) => Some(self.source(plan, &mut statements)),
@@ -55,28 +61,43 @@ impl Elaborate<'_, '_> {
             self.undecided(span);
             return self.unreachable(TypeId::UNIT, span);
         };
-        let (label, pattern) = (self.label(id), self.bind_item(pat, item, self.lends(&[pat]), &mut opening));
+        let (label, pattern) =
+            (self.label(id), self.bind_item(pat, item, self.lends(&[pat]), &mut opening));
         let body = self.expr_as(body, TypeId::UNIT);
         let body = self.after(opening, body);
-        let node = self.node(ExprKind::For { label, source: Box::new(source), pattern, body }, TypeId::UNIT, span);
+        let node = self.node(
+            ExprKind::For { label, source: Box::new(source), pattern, body },
+            TypeId::UNIT,
+            span,
+        );
         self.after(statements, node)
     }
 
     /// `None` after an error.
-    fn generator(&mut self, head: ast::ExprId, statements: &mut Vec<ExprId>) -> Option<(Source, Item)> {
+    fn generator(
+        &mut self,
+        head: ast::ExprId,
+        statements: &mut Vec<ExprId>,
+    ) -> Option<(Source, Item)> {
         let (head, span) = (written::unparen(self.ast, head), self.ast[head].span);
-        if let (Written::MethodCall { receiver, .. }, Some(Target::Function(item, env, _))) = (&self.ast[head].kind, self.target(head))
+        if let (Written::MethodCall { receiver, .. }, Some(Target::Function(item, env, _))) =
+            (&self.ast[head].kind, self.target(head))
             && self.cx.is_generator(*item)
         {
-            let (function, iterator) = (self.instantiate(Origin::Item(*item), env, span)?, self.operand(*receiver, Need::Change));
+            let (function, iterator) = (
+                self.instantiate(Origin::Item(*item), env, span)?,
+                self.operand(*receiver, Need::Change),
+            );
             return self.driven(function, iterator, env.self_ty?);
         }
         let given = self.adjusted(head);
         let own = self.associated((Lang::IntoIterator, "IntoIter"), given, span)?;
         let (ty, operand) = (self.layout(own, span), self.operand(head, Need::Read));
-        let iterator = self.call_method((Lang::IntoIterator, "into_iter"), &[given], vec![operand], ty, span);
+        let iterator =
+            self.call_method((Lang::IntoIterator, "into_iter"), &[given], vec![operand], ty, span);
         let iterator = self.kept(self.given(iterator), statements);
-        let (function, iterator) = (self.method((Lang::Iterator, "__each"), &[own], span)?, self.lend(iterator));
+        let (function, iterator) =
+            (self.method((Lang::Iterator, "__each"), &[own], span)?, self.lend(iterator));
         self.driven(function, iterator, own)
     }
 
@@ -105,7 +126,12 @@ impl Elaborate<'_, '_> {
 
     fn plan_iterator(&mut self, id: ast::ExprId) -> Option<Plan> {
         let id = written::unparen(self.ast, id);
-        if self.types.adjustments.get(&id).is_some_and(|it| it.borrow.is_some() || !it.steps.is_empty()) {
+        if self
+            .types
+            .adjustments
+            .get(&id)
+            .is_some_and(|it| it.borrow.is_some() || !it.steps.is_empty())
+        {
             return None;
         }
         let (receiver, args, item, own) = match (&self.ast[id].kind, self.target(id)) {
@@ -113,16 +139,19 @@ impl Elaborate<'_, '_> {
                 let is_integer = matches!(self.cx.table.get(self.inferred(start)), Node::Int(_));
                 return is_integer.then_some(Plan::Range(start, end, inclusive));
             }
-            (Written::MethodCall { receiver, args, .. }, Some(Target::Function(item, env, _))) => (*receiver, args, *item, env.self_ty?),
+            (Written::MethodCall { receiver, args, .. }, Some(Target::Function(item, env, _))) => {
+                (*receiver, args, *item, env.self_ty?)
+            }
             _ => return None,
         };
         let (name, own) = (self.cx.name(item), self.plain(own));
-        let is_items = self.cx.item_of(own).is_some();
+        let (is_items, is_lent) =
+            (self.cx.item_of(own).is_some(), self.cx.table.is_mutable_reference(own));
         let mut inner = || deep(|| self.plan_iterator(receiver)).map(Box::new);
         let plan = match &*name.name {
             "iter" if is_items => Plan::Values(receiver),
             "iter_mut" if is_items => Plan::Lent(receiver),
-            "into_iter" if is_items && self.cx.table.is_mutable_reference(own) => Plan::Lent(receiver),
+            "into_iter" if is_items && is_lent => Plan::Lent(receiver),
             "into_iter" if is_items => Plan::Values(receiver),
             "into_iter" | "copied" => *inner()?,
             "cloned" => *inner().filter(|_| !self.cx.is_custom(Lang::Clone, own))?,
@@ -238,7 +267,13 @@ impl Elaborate<'_, '_> {
 
     /// The loop's pattern. What must open each turn is added to `statements`. With `lends`, it
     /// holds a `ref mut`.
-    fn bind_item(&mut self, pat: ast::PatId, item: Item, lends: bool, statements: &mut Vec<ExprId>) -> PatternId {
+    fn bind_item(
+        &mut self,
+        pat: ast::PatId,
+        item: Item,
+        lends: bool,
+        statements: &mut Vec<ExprId>,
+    ) -> PatternId {
         let (given, span) = (self.given_type(&item), self.ast[pat].span);
         if item.is_plain() && !lends {
             return self.irrefutable(pat, given);
@@ -256,7 +291,9 @@ impl Elaborate<'_, '_> {
                 let slot = self.temporary(given, span);
                 let operand = self.item_from(item, self.variable(slot));
                 match self.lone_variable(pat) {
-                    Some(variable) if operand.is_alias && self.can_name(variable, &operand) => _ = self.state.variables.insert(variable, operand),
+                    Some(variable) if operand.is_alias && self.can_name(variable, &operand) => {
+                        _ = self.state.variables.insert(variable, operand)
+                    }
                     _ if lends => {
                         let operand = self.kept(operand, statements);
                         let operand = self.lend(operand);

@@ -115,7 +115,8 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     }
 
     fn describe(&mut self, item: ItemId) {
-        (self.function.path, self.function.span) = (self.cx.item_path(item), self.cx.name(item).span);
+        (self.function.path, self.function.span) =
+            (self.cx.item_path(item), self.cx.name(item).span);
         if let Some(function) = self.cx.function(item) {
             self.function.is_hint = function.is_hint;
             self.function.in_std = self.cx.is_std(function.name.span);
@@ -125,7 +126,8 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     /// Declares the parameters and the result of the instance at hand. `None` after an error.
     fn begin(&mut self) -> Option<Vec<Operand>> {
         let span = self.function.span;
-        let Some(signature) = self.cx.context.instance.and_then(|id| self.cx.signature(id, span)) else {
+        let Some(signature) = self.cx.context.instance.and_then(|id| self.cx.signature(id, span))
+        else {
             self.undecided(span);
             return None;
         };
@@ -144,7 +146,8 @@ impl<'c, 'a> Elaborate<'c, 'a> {
         let span = self.function.span;
         self.function.returns = self.layout(self.types.returns.unwrap_or(Ty::UNIT), span);
         if self.cx.program.types.holds_reference(self.function.returns) {
-            let error = Diagnostic::error(Code::UnsupportedReference, "a constant cannot hold a `&mut`");
+            let error =
+                Diagnostic::error(Code::UnsupportedReference, "a constant cannot hold a `&mut`");
             self.cx.report(error.at(span, "has nothing to refer to"));
         }
     }
@@ -152,7 +155,9 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     fn finish(&mut self, body: ExprId) -> Function {
         self.function.body = body;
         if !self.cx.context.tainted {
-            std::mem::take(&mut self.state.demands).into_iter().for_each(|it| self.check_coverage(it));
+            std::mem::take(&mut self.state.demands)
+                .into_iter()
+                .for_each(|it| self.check_coverage(it));
         }
         for error in initialised::check(&self.function, &self.state.unset) {
             self.cx.report(error);
@@ -162,20 +167,35 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     }
 
     /// Gives the statements that take apart those that are written as patterns.
-    fn parameters(&mut self, item: ItemId, function: &'a ast::Function, receiver: Option<VarId>, operands: Vec<Operand>) -> Vec<ExprId> {
+    fn parameters(
+        &mut self,
+        item: ItemId,
+        function: &'a ast::Function,
+        receiver: Option<VarId>,
+        operands: Vec<Operand>,
+    ) -> Vec<ExprId> {
         let (mut operands, mut statements) = ((0..).map(Slot).zip(operands), Vec::new());
-        if let Some((variable, (slot, operand))) = receiver.and_then(|it| Some((it, operands.next()?))) {
+        if let Some((variable, (slot, operand))) =
+            receiver.and_then(|it| Some((it, operands.next()?)))
+        {
             self.name(variable, slot);
             self.state.variables.insert(variable, operand);
         }
         for (param, (slot, operand)) in function.params.iter().zip(operands) {
-            self.function.parameters[slot.0 as usize].public = param.public.is_some() && self.cx.is_statement(item);
+            self.function.parameters[slot.0 as usize].public =
+                param.public.is_some() && self.cx.is_statement(item);
             self.parameter(param.pat, slot, operand, &mut statements);
         }
         statements
     }
 
-    fn parameter(&mut self, pat: ast::PatId, slot: Slot, operand: Operand, statements: &mut Vec<ExprId>) {
+    fn parameter(
+        &mut self,
+        pat: ast::PatId,
+        slot: Slot,
+        operand: Operand,
+        statements: &mut Vec<ExprId>,
+    ) {
         let span = self.ast[pat].span;
         self.function.locals[slot.0 as usize].span = span;
         match self.lone_variable(pat) {
@@ -193,7 +213,8 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     /// Whether the variable can be no more than a name for the operand. A `mut` one may be pointed
     /// elsewhere, which an alias cannot.
     fn can_name(&mut self, variable: VarId, operand: &Operand) -> bool {
-        !(operand.is_alias && self.cx.resolved[variable].mutable) && self.variable_type(variable) == operand.ty
+        !(operand.is_alias && self.cx.resolved[variable].mutable)
+            && self.variable_type(variable) == operand.ty
     }
 
     fn variable_type(&mut self, variable: VarId) -> TypeId {
@@ -339,12 +360,12 @@ impl<'c, 'a> Elaborate<'c, 'a> {
             | ExprKind::Continue(_)
             | ExprKind::Yield(_)
             | ExprKind::Return(_) => true,
-            ExprKind::Call { arguments, .. } => {
-                arguments.iter().any(|argument| match argument {
-                    Argument::Place(_) => true,
-                    Argument::Value(value) => self.cx.program.types.holds_reference(self.function[*value].ty),
-                })
-            }
+            ExprKind::Call { arguments, .. } => arguments.iter().any(|argument| match argument {
+                Argument::Place(_) => true,
+                Argument::Value(value) => {
+                    self.cx.program.types.holds_reference(self.function[*value].ty)
+                }
+            }),
             ExprKind::Literal(_)
             | ExprKind::Const(_)
             | ExprKind::Blank
@@ -371,7 +392,7 @@ impl<'c, 'a> Elaborate<'c, 'a> {
             | ExprKind::If { .. }
             | ExprKind::Match { .. }
             | ExprKind::Loop { .. } => false,
-ExprKind::For { source, .. } => matches!(**source, Source::Generator { .. }),
+            ExprKind::For { source, .. } => matches!(**source, Source::Generator { .. }),
         })
     }
 }

@@ -24,7 +24,13 @@ impl Elaborate<'_, '_> {
     }
 
     /// `-operand` or `!operand`.
-    pub(super) fn sign(&mut self, id: ast::ExprId, op: UnaryOp, operand: ast::ExprId, ty: TypeId) -> ExprId {
+    pub(super) fn sign(
+        &mut self,
+        id: ast::ExprId,
+        op: UnaryOp,
+        operand: ast::ExprId,
+        ty: TypeId,
+    ) -> ExprId {
         let (span, is_negation) = (self.ast[id].span, op == UnaryOp::Neg);
         if let Some(Target::Overloaded(types)) = self.target(id)
             && !self.are_scalars(types)
@@ -34,7 +40,11 @@ impl Elaborate<'_, '_> {
             return self.call_method(method, types, vec![operand], ty, span);
         }
         let operand = self.value(operand);
-        self.node(if is_negation { ExprKind::Neg(operand) } else { ExprKind::Not(operand) }, ty, span)
+        self.node(
+            if is_negation { ExprKind::Neg(operand) } else { ExprKind::Not(operand) },
+            ty,
+            span,
+        )
     }
 
     pub(super) fn binary(&mut self, first: ast::ExprId, rest: &[ast::Operation]) -> ExprId {
@@ -43,7 +53,8 @@ impl Elaborate<'_, '_> {
         if let ast::BinaryOp::And | ast::BinaryOp::Or = op {
             let terms = [first].into_iter().chain(rest.iter().map(|step| step.operand));
             let terms = terms.map(|term| self.unless_ruled_out(term, TypeId::BOOL)).collect();
-            let kind = if op == ast::BinaryOp::Or { ExprKind::Any(terms) } else { ExprKind::All(terms) };
+            let kind =
+                if op == ast::BinaryOp::Or { ExprKind::Any(terms) } else { ExprKind::All(terms) };
             return self.node(kind, TypeId::BOOL, span);
         }
         if op.is_comparison() {
@@ -57,9 +68,13 @@ impl Elaborate<'_, '_> {
                 steps.push(Step { op, operand: self.value(step.operand), left, span });
                 continue;
             };
-            let operands = vec![self.chain(left, std::mem::take(&mut steps)), self.operand(step.operand, Need::Read)];
+            let operands = vec![
+                self.chain(left, std::mem::take(&mut steps)),
+                self.operand(step.operand, Need::Read),
+            ];
             let ty = self.layout(result, span);
-            let value = self.call_method(Lang::operator(step.op, false), &types, operands, ty, span);
+            let value =
+                self.call_method(Lang::operator(step.op, false), &types, operands, ty, span);
             left = self.given(value);
         }
         let whole = self.chain(left, steps);

@@ -20,17 +20,31 @@ pub struct Loan {
 
 impl Elaborate<'_, '_> {
     /// Checks an argument against the loans of those before it, and adds its own.
-    pub(super) fn check_loan(&mut self, arg: ast::ExprId, operand: &Operand, passing: Passing, loans: &mut Vec<Loan>) {
-        let is_mutable = passing == Passing::Mutable || passing == Passing::Value && operand.is_alias;
+    pub(super) fn check_loan(
+        &mut self,
+        arg: ast::ExprId,
+        operand: &Operand,
+        passing: Passing,
+        loans: &mut Vec<Loan>,
+    ) {
+        let is_mutable =
+            passing == Passing::Mutable || passing == Passing::Value && operand.is_alias;
         let Some(place) = operand.place().or_else(|| self.copied_place(operand)) else { return };
         for earlier in &*loans {
             let is_read_first = passing == Passing::Value && !is_mutable && !earlier.is_written;
-            if (is_mutable || earlier.is_mutable) && !is_read_first && self.may_overlap(&place, &earlier.place) {
+            if (is_mutable || earlier.is_mutable)
+                && !is_read_first
+                && self.may_overlap(&place, &earlier.place)
+            {
                 self.cx.report(overlapping(&place, &earlier.place));
             }
         }
         if is_mutable || passing == Passing::Shared {
-            loans.push(Loan { place, is_mutable, is_written: written::lent(self.ast, arg).is_some() });
+            loans.push(Loan {
+                place,
+                is_mutable,
+                is_written: written::lent(self.ast, arg).is_some(),
+            });
         }
     }
 
@@ -69,7 +83,9 @@ impl Elaborate<'_, '_> {
                 return false;
             }
             // Past a range, the two paths no longer count from the same item.
-            if [a, b].iter().any(|access| matches!(access.kind, AccessKind::Slice { .. } | AccessKind::Range { .. })) {
+            if [a, b].iter().any(|access| {
+                matches!(access.kind, AccessKind::Slice { .. } | AccessKind::Range { .. })
+            }) {
                 break;
             }
         }

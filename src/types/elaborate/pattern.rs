@@ -17,7 +17,12 @@ impl<'c, 'a> Elaborate<'c, 'a> {
         let first = self.function.patterns.len();
         let pattern = self.pattern(pat, ty);
         let mut kinds = self.function.patterns[first..].iter().map(|pattern| &pattern.kind);
-        if kinds.any(|kind| matches!(kind, PatternKind::Equal(_) | PatternKind::Range(..) | PatternKind::Items { .. })) {
+        if kinds.any(|kind| {
+            matches!(
+                kind,
+                PatternKind::Equal(_) | PatternKind::Range(..) | PatternKind::Items { .. }
+            )
+        }) {
             let (span, patterns) = (self.function[pattern].span, vec![(pattern, false)]);
             self.state.demands.push(Demand { ty, span, patterns, is_match: false });
         }
@@ -34,12 +39,20 @@ impl<'c, 'a> Elaborate<'c, 'a> {
         let parts = match &self.ast[pat].kind {
             PatKind::Binding { sub, .. } => Vec::from_iter(*sub),
             PatKind::Paren(inner) | PatKind::Ref { inner, .. } => vec![*inner],
-            PatKind::Tuple(parts) | PatKind::Array(parts) | PatKind::Or(parts) | PatKind::TupleStruct { elements: parts, .. } => parts.clone(),
+            PatKind::Tuple(parts)
+            | PatKind::Array(parts)
+            | PatKind::Or(parts)
+            | PatKind::TupleStruct { elements: parts, .. } => parts.clone(),
             PatKind::Struct { fields, .. } => fields.iter().map(|field| field.pat).collect(),
-            PatKind::Wild | PatKind::Rest | PatKind::Value(_) | PatKind::Range { .. } | PatKind::Error => Vec::new(),
+            PatKind::Wild
+            | PatKind::Rest
+            | PatKind::Value(_)
+            | PatKind::Range { .. }
+            | PatKind::Error => Vec::new(),
         };
         let own = self.cx.resolved.declared_by(pat).map(|variable| self.variable_type(variable));
-        own.is_some_and(|ty| self.referent_type(ty).is_some()) || parts.into_iter().any(|it| deep(|| self.binds_reference(it)))
+        own.is_some_and(|ty| self.referent_type(ty).is_some())
+            || parts.into_iter().any(|it| deep(|| self.binds_reference(it)))
     }
 
     pub(super) fn pattern(&mut self, pat: PatId, ty: TypeId) -> PatternId {
@@ -56,13 +69,20 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     }
 
     /// The variable's own type says whether it takes the part, a reference to it, or its referent.
-    fn binding(&mut self, variable: VarId, sub: Option<PatId>, ty: TypeId, is_lent: bool) -> Option<PatternKind> {
+    fn binding(
+        &mut self,
+        variable: VarId,
+        sub: Option<PatId>,
+        ty: TypeId,
+        is_lent: bool,
+    ) -> Option<PatternKind> {
         let own = self.variable_type(variable);
         if own != ty && !(is_lent && self.referent_type(own) == Some(ty)) {
             return None;
         }
         let sub = sub.filter(|&sub| !matches!(self.ast[sub].kind, PatKind::Rest));
-        let (slot, sub) = (self.slot(variable, own), sub.map(|sub| self.subpattern(sub, ty, is_lent)));
+        let (slot, sub) =
+            (self.slot(variable, own), sub.map(|sub| self.subpattern(sub, ty, is_lent)));
         Some(match sub {
             _ if own != ty => PatternKind::Borrow(slot, sub),
             Some(sub) => PatternKind::BindIf(slot, sub),
@@ -72,21 +92,25 @@ impl<'c, 'a> Elaborate<'c, 'a> {
 
     /// `None` after an error.
     fn pattern_kind(&mut self, pat: PatId, ty: TypeId, is_lent: bool) -> Option<PatternKind> {
-        let (ast::Pat { kind, span }, variable) = (&self.ast[pat], self.cx.resolved.declared_by(pat));
+        let (ast::Pat { kind, span }, variable) =
+            (&self.ast[pat], self.cx.resolved.declared_by(pat));
         let span = *span;
         if let (PatKind::Binding { sub, .. }, Some(variable)) = (kind, variable)
             && let Some(binding) = self.binding(variable, *sub, ty, is_lent)
         {
             return Some(binding);
         }
-        if let Some(referent) = self.referent_type(ty).filter(|_| !matches!(kind, PatKind::Wild | PatKind::Or(_))) {
+        if let Some(referent) =
+            self.referent_type(ty).filter(|_| !matches!(kind, PatKind::Wild | PatKind::Or(_)))
+        {
             return Some(PatternKind::Deref(self.subpattern(pat, referent, true)));
         }
         Some(match kind {
             PatKind::Binding { sub, .. } => match variable {
                 None => self.named_pattern(&self.types.constants[&pat], ty, span)?,
                 Some(variable) => {
-                    let (own, blank) = (self.variable_type(variable), self.node(ExprKind::Blank, ty, span));
+                    let (own, blank) =
+                        (self.variable_type(variable), self.node(ExprKind::Blank, ty, span));
                     self.mismatch(self.given(blank), own);
                     self.binding(variable, *sub, own, false);
                     return None;
@@ -111,10 +135,15 @@ impl<'c, 'a> Elaborate<'c, 'a> {
             }
             PatKind::Or(choices) => {
                 let first = self.function.patterns.len();
-                let choices = choices.iter().map(|&choice| self.subpattern(choice, ty, is_lent)).collect();
+                let choices =
+                    choices.iter().map(|&choice| self.subpattern(choice, ty, is_lent)).collect();
                 let mut kinds = self.function.patterns[first..].iter().map(|it| &it.kind);
-                let binds =
-                    kinds.any(|it| matches!(it, PatternKind::Bind(_) | PatternKind::BindIf(..) | PatternKind::Borrow(..)));
+                let binds = kinds.any(|it| {
+                    matches!(
+                        it,
+                        PatternKind::Bind(_) | PatternKind::BindIf(..) | PatternKind::Borrow(..)
+                    )
+                });
                 PatternKind::Or { choices, is_retried: binds }
             }
             PatKind::Wild => PatternKind::Wildcard,
@@ -148,7 +177,8 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     }
 
     fn parts(&mut self, pat: PatId, items: &[PatId], ty: TypeId, is_lent: bool) -> PatternKind {
-        let (positions, variant) = (&self.types.parts[&pat], self.types.variants.get(&pat).copied());
+        let (positions, variant) =
+            (&self.types.parts[&pat], self.types.variants.get(&pat).copied());
         let rest = positions.iter().position(Option::is_none);
         let is_named = rest.is_some_and(|at| !matches!(self.ast[items[at]].kind, PatKind::Rest));
         if is_named || matches!(self.kind_of(ty), Type::Slice(_)) {
@@ -163,24 +193,38 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     }
 
     /// `rest` is the position of the `..`.
-    fn items(&mut self, items: &[PatId], rest: Option<usize>, ty: TypeId, is_lent: bool) -> PatternKind {
+    fn items(
+        &mut self,
+        items: &[PatId],
+        rest: Option<usize>,
+        ty: TypeId,
+        is_lent: bool,
+    ) -> PatternKind {
         let item = self.cx.program.types.part(ty, 0);
         let ends = rest.map_or([items, &[]], |at| [&items[..at], &items[at + 1..]]);
-        let [front, back] = ends.map(|end| end.iter().map(|&pat| self.subpattern(pat, item, is_lent)).collect());
+        let [front, back] =
+            ends.map(|end| end.iter().map(|&pat| self.subpattern(pat, item, is_lent)).collect());
         let rest = rest.map(|at| {
             let ty = match *self.kind_of(ty) {
                 Type::Array(_, len) => self.intern(Type::Array(item, len + 1 - items.len() as u32)),
                 _ => ty,
             };
             match self.ast[items[at]] {
-                ast::Pat { kind: PatKind::Rest, span } => self.pattern_node(PatternKind::Wildcard, ty, span),
+                ast::Pat { kind: PatKind::Rest, span } => {
+                    self.pattern_node(PatternKind::Wildcard, ty, span)
+                }
                 _ => self.subpattern(items[at], ty, is_lent),
             }
         });
         PatternKind::Items { front, rest, back }
     }
 
-    fn named_pattern(&mut self, target: &Target<'a>, ty: TypeId, span: Span) -> Option<PatternKind> {
+    fn named_pattern(
+        &mut self,
+        target: &Target<'a>,
+        ty: TypeId,
+        span: Span,
+    ) -> Option<PatternKind> {
         if let Target::Constructor(variant) = *target {
             return Some(self.record_pattern(ty, variant, Vec::new(), span));
         }
@@ -197,7 +241,7 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     fn constant_value(&mut self, node: ExprId) -> Option<Value> {
         match &self.function[node].kind {
             ExprKind::Literal(value) => Some(value.clone()),
-            
+
             _ => self.cx.value(*self.state.constants.get(&node)?, self.function[node].span),
         }
     }
@@ -206,10 +250,17 @@ impl<'c, 'a> Elaborate<'c, 'a> {
     fn equal_to(&mut self, value: Value, ty: TypeId, span: Span) -> PatternKind {
         let Value::List(items) = value else { return PatternKind::Equal(value) };
         let positions: Vec<u32> = match (self.kind_of(ty), items.first()) {
-            (Type::Sum(def), Some(&Value::Int(tag))) => [0].into_iter().chain(def.variants[tag as usize].fields.iter().map(|it| it.1)).collect(),
+            (Type::Sum(def), Some(&Value::Int(tag))) => [0]
+                .into_iter()
+                .chain(def.variants[tag as usize].fields.iter().map(|it| it.1))
+                .collect(),
             (Type::Struct(def), _) if def.is_vector => {
-                let error = Diagnostic::error(Code::BadPattern, "a constant that holds a `BoundedVec` cannot be a pattern");
-                self.cx.report(error.at(span, "").help("compare with it in a guard: `x if x == …`"));
+                let error = Diagnostic::error(
+                    Code::BadPattern,
+                    "a constant that holds a `BoundedVec` cannot be a pattern",
+                );
+                self.cx
+                    .report(error.at(span, "").help("compare with it in a guard: `x if x == …`"));
                 return PatternKind::Wildcard;
             }
             _ => (0..items.len() as u32).collect(),
@@ -221,7 +272,11 @@ impl<'c, 'a> Elaborate<'c, 'a> {
             (position, self.pattern_node(kind, ty, span))
         });
         match is_slice {
-            true => PatternKind::Items { front: parts.map(|part| part.1).collect(), rest: None, back: Box::new([]) },
+            true => PatternKind::Items {
+                front: parts.map(|part| part.1).collect(),
+                rest: None,
+                back: Box::new([]),
+            },
             false => PatternKind::Parts(parts.collect()),
         }
     }

@@ -42,7 +42,13 @@ pub const WHOLE: AccessKind = AccessKind::Range { start: None, end: None, inclus
 
 impl Operand {
     pub fn at(place: Place, ty: TypeId) -> Operand {
-        Operand { root: Root::Variable(place.slot), path: place.path.into(), is_alias: false, ty, span: place.span }
+        Operand {
+            root: Root::Variable(place.slot),
+            path: place.path.into(),
+            is_alias: false,
+            ty,
+            span: place.span,
+        }
     }
 
     pub fn place(&self) -> Option<Place> {
@@ -73,7 +79,13 @@ impl Elaborate<'_, '_> {
 
     pub(super) fn given(&self, value: ExprId) -> Operand {
         let expr = &self.function[value];
-        Operand { root: Root::Value(value), path: Vec::new(), is_alias: false, ty: expr.ty, span: expr.span }
+        Operand {
+            root: Root::Value(value),
+            path: Vec::new(),
+            is_alias: false,
+            ty: expr.ty,
+            span: expr.span,
+        }
     }
 
     /// A field or an item, by position.
@@ -91,7 +103,9 @@ impl Elaborate<'_, '_> {
         let Some(adjustment) = self.types.adjustments.get(&id) else {
             return deep(|| self.locate(id, need));
         };
-        let need = adjustment.borrow.map_or(need, |mutable| if mutable { Need::Change } else { Need::Read });
+        let need = adjustment
+            .borrow
+            .map_or(need, |mutable| if mutable { Need::Change } else { Need::Read });
         let (mut operand, mut ty) = (deep(|| self.locate(id, need)), self.inferred(id));
         for &next in &adjustment.steps {
             operand = self.dereference(operand, [ty, next], need);
@@ -116,13 +130,21 @@ impl Elaborate<'_, '_> {
             (Written::Unary { op: UnaryOp::RefMut, operand }, _) => {
                 let operand = self.operand(*operand, Need::Change);
                 // `&mut r` may stand for `&mut *r`.
-                if operand.ty == self.type_of(id) { self.reborrow(operand) } else { self.lend(operand) }
+                if operand.ty == self.type_of(id) {
+                    self.reborrow(operand)
+                } else {
+                    self.lend(operand)
+                }
             }
             (&Written::Unary { op: UnaryOp::Deref, operand }, target) => {
                 let (ty, operand) = (self.inferred(operand), self.operand(operand, need));
                 // A `*` on what is no reference does nothing.
                 let is_step = target.is_some() || self.cx.table.reference(ty).is_some();
-                if is_step { self.dereference(operand, [ty, self.inferred(id)], need) } else { operand }
+                if is_step {
+                    self.dereference(operand, [ty, self.inferred(id)], need)
+                } else {
+                    operand
+                }
             }
             (Written::Path(_), None) => self.state.variables[&self.cx.resolved.uses[&id]].clone(),
             (Written::Field { base, .. }, Some(Target::Field(position))) => {
@@ -157,7 +179,13 @@ impl Elaborate<'_, '_> {
         self.place_of(value)
     }
 
-    fn index(&mut self, id: ast::ExprId, base: ast::ExprId, index: ast::ExprId, need: Need) -> Operand {
+    fn index(
+        &mut self,
+        id: ast::ExprId,
+        base: ast::ExprId,
+        index: ast::ExprId,
+        need: Need,
+    ) -> Operand {
         let (whole, ty, span) = (self.adjusted(base), self.type_of(id), self.ast[id].span);
         let (mut items, range) = (self.referent(base, need), written::range(self.ast, index));
         if let Type::Struct(_) = self.kind_of(items.ty) {
@@ -176,7 +204,11 @@ impl Elaborate<'_, '_> {
             Type::Array(..) if start.is_none() && end.is_none() => return items,
             Type::Array(_, len) => {
                 self.confirm_length(range, whole, len);
-                AccessKind::Slice { start: start.unwrap_or_else(|| self.number(0, range.span)), end, len }
+                AccessKind::Slice {
+                    start: start.unwrap_or_else(|| self.number(0, range.span)),
+                    end,
+                    len,
+                }
             }
             _ => AccessKind::Range { start, end, inclusive: range.inclusive },
         };
@@ -191,7 +223,8 @@ impl Elaborate<'_, '_> {
 
     /// The length was worked out while the types of its literals may still have been open.
     fn confirm_length(&mut self, range: Range, array: Ty, len: u32) {
-        let whole = if let Node::Array(_, whole) = self.cx.table.get(array) { whole } else { Ty::ERROR };
+        let whole =
+            if let Node::Array(_, whole) = self.cx.table.get(array) { whole } else { Ty::ERROR };
         if Linear::new(self.cx, self.types, &self.env).count(range, whole, true) != Some(len.into())
         {
             let message = "the length of this range depends on a type that is decided later";
@@ -257,7 +290,9 @@ impl Elaborate<'_, '_> {
                     pinned = self.kept(pinned, statements);
                     [None, None]
                 }
-                AccessKind::Index(index) | AccessKind::Slice { start: index, .. } => [Some(index), None],
+                AccessKind::Index(index) | AccessKind::Slice { start: index, .. } => {
+                    [Some(index), None]
+                }
                 AccessKind::Range { start, end, .. } => [start.as_mut(), end.as_mut()],
             };
             let may_fail = operands.iter().any(Option::is_some);

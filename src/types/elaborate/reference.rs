@@ -46,7 +46,9 @@ impl Elaborate<'_, '_> {
 
     /// What a `&mut` refers to. Any other operand is left as it is.
     pub(super) fn follow(&mut self, operand: Operand) -> Operand {
-        let (Some(ty), span) = (self.referent_type(operand.ty), operand.span) else { return operand };
+        let (Some(ty), span) = (self.referent_type(operand.ty), operand.span) else {
+            return operand;
+        };
         if operand.is_alias {
             return Operand { ty, is_alias: false, ..operand };
         }
@@ -90,7 +92,14 @@ impl Elaborate<'_, '_> {
 
     /// The place of type `ty` that the first of two methods gives for reading, or the second for
     /// changing.
-    pub(super) fn overloaded_place(&mut self, methods: [(Lang, &str); 2], types: &[Ty], mut operands: Vec<Operand>, ty: TypeId, need: Need) -> Operand {
+    pub(super) fn overloaded_place(
+        &mut self,
+        methods: [(Lang, &str); 2],
+        types: &[Ty],
+        mut operands: Vec<Operand>,
+        ty: TypeId,
+        need: Need,
+    ) -> Operand {
         let span = operands[0].span;
         if need == Need::Read {
             let value = self.call_method(methods[0], types, operands, ty, span);
@@ -115,7 +124,11 @@ impl Elaborate<'_, '_> {
             let slot = self.hold(blank, &mut declaration).0;
             self.state.hoisted.extend(declaration);
             let place = Place { slot, path: Box::new([]), span };
-            statements.push(self.node(ExprKind::Assign { value, place, op: None }, TypeId::UNIT, span));
+            statements.push(self.node(
+                ExprKind::Assign { value, place, op: None },
+                TypeId::UNIT,
+                span,
+            ));
             alias.root = Root::Variable(slot);
         }
         let place = self.rooted(alias, &mut statements);

@@ -13,7 +13,9 @@ impl Elaborate<'_, '_> {
     /// The position among the parts of `ty`, and the type, of a field of a struct or a variant.
     pub(super) fn field_of(&self, ty: TypeId, variant: Option<u32>, field: u32) -> (u32, TypeId) {
         let position = match (self.kind_of(ty), variant) {
-            (Type::Sum(def), Some(variant)) => def.variants[variant as usize].fields[field as usize].1,
+            (Type::Sum(def), Some(variant)) => {
+                def.variants[variant as usize].fields[field as usize].1
+            }
             _ => field,
         };
         (position, self.cx.program.types.part(ty, position))
@@ -35,7 +37,13 @@ impl Elaborate<'_, '_> {
     }
 
     /// `fields` are by [position among the parts](Self::field_of).
-    pub(super) fn record(&mut self, ty: TypeId, variant: Option<u32>, mut fields: Vec<(u32, ExprId)>, span: Span) -> ExprId {
+    pub(super) fn record(
+        &mut self,
+        ty: TypeId,
+        variant: Option<u32>,
+        mut fields: Vec<(u32, ExprId)>,
+        span: Span,
+    ) -> ExprId {
         let Some(variant) = variant else {
             return self.node(ExprKind::Struct { fields: fields.into(), base: None }, ty, span);
         };
@@ -50,7 +58,13 @@ impl Elaborate<'_, '_> {
     }
 
     /// The same, from all its fields in order.
-    pub(super) fn construct(&mut self, ty: TypeId, variant: Option<u32>, fields: Vec<Operand>, span: Span) -> ExprId {
+    pub(super) fn construct(
+        &mut self,
+        ty: TypeId,
+        variant: Option<u32>,
+        fields: Vec<Operand>,
+        span: Span,
+    ) -> ExprId {
         let fields = (0..).zip(fields).map(|(field, operand)| {
             let (position, ty) = self.field_of(ty, variant, field);
             (position, self.read_as(operand, ty))
@@ -59,7 +73,13 @@ impl Elaborate<'_, '_> {
         self.record(ty, variant, fields, span)
     }
 
-    pub(super) fn record_pattern(&mut self, ty: TypeId, variant: Option<u32>, mut parts: Vec<(u32, PatternId)>, span: Span) -> PatternKind {
+    pub(super) fn record_pattern(
+        &mut self,
+        ty: TypeId,
+        variant: Option<u32>,
+        mut parts: Vec<(u32, PatternId)>,
+        span: Span,
+    ) -> PatternKind {
         if let Some((tag, tag_type)) = variant.map(|variant| self.tag_of(ty, variant)) {
             if tag_type == ty {
                 return PatternKind::Equal(tag);
@@ -89,7 +109,11 @@ impl Elaborate<'_, '_> {
         let failure = failure.map(|variant| self.construct(returns, Some(variant), fields, span));
         let result = self.function[body].ty;
         let exit = self.node(ExprKind::Return(failure), result, span);
-        let arms = [(pattern, body), (otherwise, exit)].map(|(pattern, body)| Arm { pattern, guard: None, body });
+        let arms = [(pattern, body), (otherwise, exit)].map(|(pattern, body)| Arm {
+            pattern,
+            guard: None,
+            body,
+        });
         self.node(ExprKind::Match { scrutinee, arms: arms.into() }, result, span)
     }
 

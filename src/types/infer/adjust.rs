@@ -27,19 +27,22 @@ impl Infer<'_, '_> {
 
     /// Whether the type has the trait by a bound, or by an `impl` of the program's.
     pub(super) fn overloads(&mut self, ty: Ty, lang: Lang) -> bool {
-        self.is_bound(ty, lang) || self.cx.owner_of(ty).is_some_and(|it| self.cx.is_overridden(lang, Some(it)))
+        self.is_bound(ty, lang)
+            || self.cx.owner_of(ty).is_some_and(|it| self.cx.is_overridden(lang, Some(it)))
     }
 
     /// The type of `*value`, if Rust has that.
     pub(super) fn target_of(&mut self, ty: Ty, site: Span) -> Option<Ty> {
-        match *self.cx.table.raw(ty) {
+        match self.cx.table.raw(ty).clone() {
             Node::Ref(_, inner) => Some(inner),
             _ if self.cx.table.reference(ty).is_some() && !self.is_bound(ty, Lang::Deref) => None,
             _ if self.overloads(ty, Lang::Deref) => {
                 let target = self.cx.lang_member(Lang::Deref, "Target");
                 Some(self.cx.project(self.cx.claim(Lang::Deref, &[ty]), target, site))
             }
-            Node::Struct(..) => self.cx.item_of(ty).map(|item| self.cx.table.add(Node::Slice(item))),
+            Node::Struct(..) => {
+                self.cx.item_of(ty).map(|item| self.cx.table.add(Node::Slice(item)))
+            }
             _ => None,
         }
     }
@@ -47,7 +50,9 @@ impl Infer<'_, '_> {
     /// The type, and all that it dereferences to in turn.
     pub(super) fn steps(&mut self, ty: Ty, site: Span) -> Vec<Ty> {
         let mut steps = vec![ty];
-        while let Some(next) = self.target_of(steps[steps.len() - 1], site).filter(|_| steps.len() < MOST_STEPS) {
+        while let Some(next) =
+            self.target_of(steps[steps.len() - 1], site).filter(|_| steps.len() < MOST_STEPS)
+        {
             steps.push(next);
         }
         if let Node::Array(item, _) = *self.cx.table.raw(steps[steps.len() - 1]) {
@@ -63,14 +68,20 @@ impl Infer<'_, '_> {
     }
 
     /// The first type that `expr` dereferences to for which `test` holds, or else its own.
-    pub(super) fn search(&mut self, expr: ExprId, mut test: impl FnMut(&mut Self, Ty) -> bool) -> Ty {
+    pub(super) fn search(
+        &mut self,
+        expr: ExprId,
+        mut test: impl FnMut(&mut Self, Ty) -> bool,
+    ) -> Ty {
         let ty = self.ty(expr);
         let referent = self.cx.table.referent(ty);
         if !self.overloads(referent, Lang::Deref) {
             return ty;
         }
         let steps = self.steps(ty, self.span(expr));
-        let is_found = |(_, step): &(usize, &Ty)| self.cx.table.reference(**step).is_none() && test(self, **step);
+        let is_found = |(_, step): &(usize, &Ty)| {
+            self.cx.table.reference(**step).is_none() && test(self, **step)
+        };
         let Some((at, &found)) = steps.iter().enumerate().find(is_found) else { return ty };
         self.adjust(expr, &steps[..=at], None);
         found
@@ -95,16 +106,22 @@ impl Infer<'_, '_> {
         if self.cx.table.get(found) == Node::Var {
             self.settle();
         }
-        if let (Some((mutable, _)), Some(_)) = (self.cx.table.reference(want.ty), self.cx.table.reference(found))
+        if let (Some((mutable, _)), Some(_)) =
+            (self.cx.table.reference(want.ty), self.cx.table.reference(found))
             && !self.cx.table.compatible(found, want.ty)
         {
             let target = self.search(expr, |infer, step| infer.cx.table.compatible(step, want.ty));
-            if let Some(adjustment) = self.out.adjustments.get_mut(&written::unparen(self.ast, expr)) {
+            if let Some(adjustment) =
+                self.out.adjustments.get_mut(&written::unparen(self.ast, expr))
+            {
                 adjustment.borrow = Some(mutable);
                 found = self.cx.table.add(Node::Ref(mutable, target));
             }
         }
-        let is_text = matches!(self.ast[written::unparen(self.ast, expr)].kind, ExprKind::Literal(Literal::Str(_)));
+        let is_text = matches!(
+            self.ast[written::unparen(self.ast, expr)].kind,
+            ExprKind::Literal(Literal::Str(_))
+        );
         match want.join {
             Some(join) => self.join(join, found, is_text, want, span),
             None => _ = self.demand(found, want, span),
@@ -120,7 +137,9 @@ impl Infer<'_, '_> {
                 table.unify(len, measure) && table.unify(found, item)
             }
             // A slice of any length could be written through a `&mut &[T]`.
-            (Node::Array(..) | Node::Struct(..), Node::Slice(item), _) if !table.layers(to).skip_while(|it| !it).any(|it| !it) => {
+            (Node::Array(..) | Node::Struct(..), Node::Slice(item), _)
+                if !table.layers(to).skip_while(|it| !it).any(|it| !it) =>
+            {
                 self.cx.item_of(found).is_some_and(|found| self.cx.table.unify(found, item))
             }
             _ => table.unify(found, to),
@@ -129,7 +148,9 @@ impl Infer<'_, '_> {
 
     /// What several branches or items must give. If nothing says, it is the type that they meet in.
     pub(super) fn joined(&mut self, want: Option<Want>) -> Want {
-        if let Some(want) = want.filter(|want| want.join.is_some() || *self.cx.table.raw(want.ty) != Node::Var) {
+        if let Some(want) =
+            want.filter(|want| want.join.is_some() || *self.cx.table.raw(want.ty) != Node::Var)
+        {
             return want;
         }
         let ty = self.cx.table.fresh();
@@ -145,13 +166,20 @@ impl Infer<'_, '_> {
     fn join(&mut self, join: usize, found: Ty, is_text: bool, want: Want, span: Span) {
         let (so_far, table) = (self.state.joins[join], &self.cx.table);
         let item = match (table.get(so_far), table.get(found)) {
-            (Node::Array(item, _), Node::Slice(_)) if table.reference(found).is_some() => Some(item),
-            (Node::Array(item, _), Node::Array(..)) if is_text && !table.compatible(so_far, found) => Some(item),
+            (Node::Array(item, _), Node::Slice(_)) if table.reference(found).is_some() => {
+                Some(item)
+            }
+            (Node::Array(item, _), Node::Array(..))
+                if is_text && !table.compatible(so_far, found) =>
+            {
+                Some(item)
+            }
             _ => None,
         };
         let mut ty = so_far;
         if let Some(item) = item {
-            let (is_mutable, slice) = (table.is_mutable_reference(so_far), self.measured(item, None));
+            let (is_mutable, slice) =
+                (table.is_mutable_reference(so_far), self.measured(item, None));
             ty = self.cx.table.add(Node::Ref(is_mutable, slice));
         }
         self.demand(found, Want { ty, ..want }, span);

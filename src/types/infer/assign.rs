@@ -20,12 +20,10 @@ pub enum Change<'a> {
     Update,
     Lend,
     /// It is lent to a method with this name.
-Receiver(&'a str),
-/// What lies behind its references is.
-Method(&'a str),
+    Receiver(&'a str),
+    /// What lies behind its references is.
+    Method(&'a str),
 }
-
-
 
 fn shared(place: Span, reference: Span) -> Diagnostic {
     let error = Diagnostic::error(Code::NotMutable, "cannot change a value through a `&`")
@@ -36,7 +34,13 @@ fn shared(place: Span, reference: Span) -> Diagnostic {
 }
 
 impl<'a> Infer<'_, 'a> {
-    pub(super) fn bind(&mut self, pat: PatId, written: Option<ast::TypeId>, value: Option<ExprId>, otherwise: Option<ExprId>) {
+    pub(super) fn bind(
+        &mut self,
+        pat: PatId,
+        written: Option<ast::TypeId>,
+        value: Option<ExprId>,
+        otherwise: Option<ExprId>,
+    ) {
         let want = written.map(|written| {
             let ty = self.cx.ty(written, &self.env, Omitted::Infer);
             Want::because(ty, self.ast[written].span, "the variable's type")
@@ -45,7 +49,9 @@ impl<'a> Infer<'_, 'a> {
         let ty = want.map(|want| want.ty).or(found).unwrap_or_else(|| self.cx.table.fresh());
         otherwise.inspect(|&otherwise| self.way_out(otherwise));
         let Some(value) = value else {
-            self.state.live_exprs.extend((!self.cx.context.quiet).then_some((ty, self.ast[pat].span)));
+            self.state
+                .live_exprs
+                .extend((!self.cx.context.quiet).then_some((ty, self.ast[pat].span)));
             return self.pattern(pat, ty);
         };
         let ty = self.scrutinee(value, ty, &[pat], otherwise.is_none());
@@ -58,8 +64,13 @@ impl<'a> Infer<'_, 'a> {
         let ty = self.infer(block);
         self.state.nevers.push(ty);
         if !std::mem::replace(&mut self.state.diverges, diverged) && !self.cx.context.tainted {
-            let error = Diagnostic::error(Code::MismatchedTypes, "the `else` of a `let` must not finish");
-            self.cx.report(error.at(self.ast[block].span, "the variables would have no value").help("end it with `return`, `break`, `continue` or `panic!()`"));
+            let error =
+                Diagnostic::error(Code::MismatchedTypes, "the `else` of a `let` must not finish");
+            self.cx.report(
+                error
+                    .at(self.ast[block].span, "the variables would have no value")
+                    .help("end it with `return`, `break`, `continue` or `panic!()`"),
+            );
         }
     }
 
@@ -78,7 +89,14 @@ impl<'a> Infer<'_, 'a> {
         let change = if op.is_some() { Change::Update } else { Change::Assign };
         if let Some((op, span)) = op {
             let (left, left_span) = (self.ty(target), self.span(target));
-            self.operation(Operation { op, span, left, left_span, right: value, target: want.operand });
+            self.operation(Operation {
+                op,
+                span,
+                left,
+                left_span,
+                right: value,
+                target: want.operand,
+            });
         } else {
             let outer = std::mem::replace(&mut self.state.assigned, want.operand);
             self.check(value, want);
@@ -107,7 +125,10 @@ impl<'a> Infer<'_, 'a> {
                 };
                 let rests: Vec<bool> = items.iter().map(is_rest).collect();
                 if let Node::Slice(_) = self.cx.table.get(ty) {
-                    let error = Diagnostic::error(Code::NonExhaustive, "this does not cover a slice of every length");
+                    let error = Diagnostic::error(
+                        Code::NonExhaustive,
+                        "this does not cover a slice of every length",
+                    );
                     self.cx.report(error.at(span, "write `let … else`"));
                 }
                 self.sequence(ty, matches!(kind, ExprKind::Array(_)), &rests, span)
@@ -116,7 +137,8 @@ impl<'a> Infer<'_, 'a> {
                 let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
                 let (layout, variant) = self.record_pattern(ty, path, &names, false);
                 if variant.is_some() {
-                    let error = Diagnostic::error(Code::NotAssignable, "a variant cannot be assigned to");
+                    let error =
+                        Diagnostic::error(Code::NotAssignable, "a variant cannot be assigned to");
                     self.cx.report(error.at(span, "write `let` or `if let`"));
                 }
                 layout
@@ -129,9 +151,9 @@ impl<'a> Infer<'_, 'a> {
             _ => {
                 let want = self.left_side(target);
                 let outer = std::mem::replace(&mut self.state.assigned, want.operand);
-self.demand(ty, want, span);
-self.state.assigned = outer;
-return self.change(target, Change::Assign);
+                self.demand(ty, want, span);
+                self.state.assigned = outer;
+                return self.change(target, Change::Assign);
             }
         };
         let positions = layout.iter().map(|part| part.map(|(position, _)| position));
@@ -145,11 +167,18 @@ return self.change(target, Change::Assign);
 
     /// The variable whose own value a change is to, and any `&` on the way. What lies behind a `&mut`
     /// is no variable's, and nor is a temporary value.
-    pub(super) fn changed_variable(&self, place: ExprId, change: Change) -> (Option<VarId>, Option<Span>) {
+    pub(super) fn changed_variable(
+        &self,
+        place: ExprId,
+        change: Change,
+    ) -> (Option<VarId>, Option<Span>) {
         let (table, place) = (&self.cx.table, written::unparen(self.ast, place));
         let is_whole = matches!(change, Change::Assign);
         let given = self.out.references.get(&place).filter(|_| is_whole);
-        let is_repointed = given.is_some_and(|&given| table.is_mutable_reference(given) && table.layers(given).count() >= table.layers(self.ty(place)).count());
+        let is_repointed = given.is_some_and(|&given| {
+            table.is_mutable_reference(given)
+                && table.layers(given).count() >= table.layers(self.ty(place)).count()
+        });
         // A `mut` variable that holds a `&` holds a copy, and `x += 1` may replace that.
         let variable = self.cx.resolved.uses.get(&place);
         let is_mutable = variable.is_some_and(|&variable| self.cx.resolved[variable].mutable);
@@ -160,12 +189,16 @@ return self.change(target, Change::Assign);
             // A place that is itself a reference may be replaced or lent, which leaves its
             // referent alone.
             let ty = self.ty(at);
-            if at != place || !(is_repointed || matches!(change, Change::Lend | Change::Receiver(_))) {
+            if at != place
+                || !(is_repointed || matches!(change, Change::Lend | Change::Receiver(_)))
+            {
                 let is_shared = table.layers(ty).take(looked_through).any(|mutable| !mutable);
                 if is_shared && (at != place || !is_replaced) {
                     behind_shared.get_or_insert(self.ast[at].span);
                 }
-                if table.mutable_depth(ty) > 0 || matches!(table.get(ty), Node::Var | Node::Error | Node::Param(_)) {
+                if table.mutable_depth(ty) > 0
+                    || matches!(table.get(ty), Node::Var | Node::Error | Node::Param(_))
+                {
                     break None;
                 }
             }
@@ -197,16 +230,20 @@ return self.change(target, Change::Assign);
         }
         let variable = variable?;
         // Whether it is the only assignment is a matter of flow, and is checked on the tree.
-        let initialises = variable.unset && self.cx.resolved.uses.contains_key(&place) && matches!(change, Change::Assign);
+        let initialises = variable.unset
+            && self.cx.resolved.uses.contains_key(&place)
+            && matches!(change, Change::Assign);
         if variable.mutable || initialises {
             return None;
         }
-        
+
         let (name, text) = (variable.name, self.cx.quote(span, "a part of it"));
         let action = match change {
             Change::Assign | Change::Update => format!("assign to `{text}`"),
             Change::Lend => format!("lend `{text}` as `&mut`"),
-            Change::Receiver(method) | Change::Method(method) => format!("change `{text}` with `{method}`"),
+            Change::Receiver(method) | Change::Method(method) => {
+                format!("change `{text}` with `{method}`")
+            }
         };
         let subject = if text == name { "it".to_owned() } else { format!("`{name}`") };
         let message = format!("cannot {action}: {subject} is not `mut`");

@@ -6,9 +6,9 @@ use super::rules::Rule;
 use super::{Infer, Target, Want};
 use crate::abi::{Int, nearest};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
 use crate::syntax::ast::{GenericArg, Ident, Segment, TypeKind};
 use crate::types::advice;
-use crate::source::Span;
 use crate::types::builtin::{self, Method};
 use crate::types::lang::Lang;
 use crate::types::signature::Omitted;
@@ -42,7 +42,9 @@ impl<'a> Infer<'_, 'a> {
             (Some(Method::From), _) => {
                 let from = self.converted(call.args[0], owner);
                 let is_named = match self.cx.table.get(from) {
-                    Node::Enum(item, _) => !self.cx.is_fieldless(item) || self.cx.is_overridden(Lang::From, None),
+                    Node::Enum(item, _) => {
+                        !self.cx.is_fieldless(item) || self.cx.is_overridden(Lang::From, None)
+                    }
                     node => matches!(node, Node::Struct(..) | Node::Hidden(..)),
                 };
                 if is_named {
@@ -54,7 +56,8 @@ impl<'a> Infer<'_, 'a> {
             }
             (Some(Method::CopyFromSlice), Some(place)) => {
                 self.change(place, Change::Method(&name.name));
-                let slice = self.cx.table.add(Node::Slice(self.cx.item_of(owner).unwrap_or(Ty::ERROR)));
+                let slice =
+                    self.cx.table.add(Node::Slice(self.cx.item_of(owner).unwrap_or(Ty::ERROR)));
                 let found = self.guided(call.args[0], Some(slice.into()));
                 let ty = if let Node::Array(..) = self.cx.table.get(found) { owner } else { slice };
                 self.coerce(call.args[0], found, Want::because(ty, self.span(place), "the target"));
@@ -78,8 +81,15 @@ impl<'a> Infer<'_, 'a> {
     }
 
     /// `u8::from` or `u8::wrapping_add` as a value.
-    pub(super) fn builtin_value(&mut self, owner: Ty, name: &'a Ident, span: Span) -> (Ty, Option<Target<'a>>) {
-        match Method::named(&name.name).filter(|_| self.builtin_names(owner, false).contains(&&*name.name)) {
+    pub(super) fn builtin_value(
+        &mut self,
+        owner: Ty,
+        name: &'a Ident,
+        span: Span,
+    ) -> (Ty, Option<Target<'a>>) {
+        match Method::named(&name.name)
+            .filter(|_| self.builtin_names(owner, false).contains(&&*name.name))
+        {
             Some(Method::From) => {
                 let from = self.cx.table.fresh();
                 let (target, from) = self.conversion_to(owner, from, span);
@@ -111,7 +121,8 @@ impl<'a> Infer<'_, 'a> {
         let error = Diagnostic::error(Code::UnknownMethod, message).at(name.span, "not found");
         let names = self.builtin_names(owner, is_method);
         let others = self.cx.builtin_member_names(owner);
-        let is_on_integers = matches!(Method::named(text), Some(Method::Scalar(_))) || self.cx.builtin_member_names(Ty::U32).contains(&text);
+        let is_on_integers = matches!(Method::named(text), Some(Method::Scalar(_)))
+            || self.cx.builtin_member_names(Ty::U32).contains(&text);
         let of_trait = self.cx.trait_advice(&[owner], text, &self.env);
         let advice = match self.cx.table.get(owner) {
             _ if names.contains(&text) => {
@@ -132,15 +143,26 @@ impl<'a> Infer<'_, 'a> {
             Node::Array(..) | Node::Slice(_) => advice::for_array_method(text),
             _ => advice::for_member(text),
         };
-        self.cx.report(match (advice.or(of_trait.as_deref()), nearest(text, names.into_iter().chain(others)).filter(|&near| near != text)) {
-            (Some(advice), _) => error.help(advice),
-            (_, Some(near)) => error.help(format!("did you mean `{near}`?")),
-            _ => error,
-        })
+        self.cx.report(
+            match (
+                advice.or(of_trait.as_deref()),
+                nearest(text, names.into_iter().chain(others)).filter(|&near| near != text),
+            ) {
+                (Some(advice), _) => error.help(advice),
+                (_, Some(near)) => error.help(format!("did you mean `{near}`?")),
+                _ => error,
+            },
+        )
     }
 
     /// The parameters, with the receiver, and the result. `len` is that of the bits or the bytes.
-    fn scalar_signature(&mut self, builtin: Builtin, owner: Ty, len: Ty, name: &'a Ident) -> (Vec<Ty>, Ty) {
+    fn scalar_signature(
+        &mut self,
+        builtin: Builtin,
+        owner: Ty,
+        len: Ty,
+        name: &'a Ident,
+    ) -> (Vec<Ty>, Ty) {
         use Builtin::*;
         let item = if matches!(builtin, ToBits | FromBits) { Ty::BOOL } else { Ty::U8 };
         let array = self.cx.table.add(Node::Array(item, len));
@@ -180,10 +202,13 @@ impl<'a> Infer<'_, 'a> {
         }
         self.out.targets.insert(call.id, Target::Method(Method::Scalar(builtin)));
         // References are ordered too, and the lesser of two is one of those references.
-        let gives_reference = self.out.references.remove(&call.id).is_some_and(|ty| self.cx.table.reference(ty).is_some());
+        let gives_reference = self
+            .out
+            .references
+            .remove(&call.id)
+            .is_some_and(|ty| self.cx.table.reference(ty).is_some());
         match call.receiver {
-            Some(receiver) if gives_reference && matches!(builtin, Min | Max) => {
-self.ty(receiver) }
+            Some(receiver) if gives_reference && matches!(builtin, Min | Max) => self.ty(receiver),
             _ => result,
         }
     }

@@ -6,7 +6,9 @@ use super::rules::Rule;
 use super::{Formal, Infer, Passing, Target, Want};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, BinaryOp, ExprId, ExprKind, ItemId, Literal, Segment, StructShape, TypeKind};
+use crate::syntax::ast::{
+    self, BinaryOp, ExprId, ExprKind, ItemId, Literal, Segment, StructShape, TypeKind,
+};
 use crate::types::builtin::Intrinsic;
 use crate::types::paths::Meaning;
 use crate::types::resolve::names::Namespace;
@@ -24,8 +26,8 @@ pub struct Call<'a> {
     pub span: Span,
     /// How many lengths were waiting before the callee was looked up.
     pub waiting: usize,
-/// The same of goals.
-pub goals: usize,
+    /// The same of goals.
+    pub goals: usize,
 }
 
 impl<'a> Infer<'_, 'a> {
@@ -36,7 +38,7 @@ impl<'a> Infer<'_, 'a> {
         args: &'a [ExprId],
     ) -> Call<'a> {
         let (waiting, goals) = (self.cx.context.lengths.len(), self.cx.context.solver.waiting());
-Call { id, receiver, args, span: self.ast[id].span, waiting, goals }
+        Call { id, receiver, args, span: self.ast[id].span, waiting, goals }
     }
 
     pub(super) fn call(
@@ -49,20 +51,31 @@ Call { id, receiver, args, span: self.ast[id].span, waiting, goals }
     ) -> Ty {
         let call = self.begin_call(id, None, args);
         let last = &path.segments[path.segments.len() - 1];
-        let is_declared = path.segments.len() > 1 || self.cx.names.lexical(self.env.scope, &last.ident, Namespace::Value).is_ok();
+        let is_declared = path.segments.len() > 1
+            || self.cx.names.lexical(self.env.scope, &last.ident, Namespace::Value).is_ok();
         let is_blank = &*last.ident.name == "__blank" && self.cx.is_std(path.span);
         let intrinsic = Intrinsic::named(&last.ident.name).or(is_blank.then_some(Intrinsic::Blank));
         if let Some(&variable) = self.cx.resolved.uses.get(&id) {
             let ty = self.out.variables.get(&variable).copied().unwrap_or(Ty::ERROR);
             self.settle();
             // A variable that cannot be called hides no function.
-            if !is_declared && intrinsic.is_none() || self.cx.table.get(ty).is_unknown() || self.signature_of(ty, path.span).is_some() {
+            if !is_declared && intrinsic.is_none()
+                || self.cx.table.get(ty).is_unknown()
+                || self.signature_of(ty, path.span).is_some()
+            {
                 self.cx.mention(path.span, Some(self.cx.resolved[variable].span), Some(ty));
-                return self.call_value(ty, path.span, EffectKind::CallOf(variable), self.begin_call(id, None, args));
+                return self.call_value(
+                    ty,
+                    path.span,
+                    EffectKind::CallOf(variable),
+                    self.begin_call(id, None, args),
+                );
             }
         }
         // Without its `!`, an intrinsic gives way to a function of the program's.
-        if let Some(intrinsic) = intrinsic.filter(|_| path.segments.len() == 1 && (bang || !is_declared)) {
+        if let Some(intrinsic) =
+            intrinsic.filter(|_| path.segments.len() == 1 && (bang || !is_declared))
+        {
             self.cx.no_generics(last);
             return self.intrinsic(intrinsic, &last.ident.name, call, want);
         }
@@ -71,7 +84,13 @@ Call { id, receiver, args, span: self.ast[id].span, waiting, goals }
     }
 
     /// `callee(args)`, where the callee is more than a path.
-    pub(super) fn call_expr(&mut self, id: ExprId, callee: ExprId, args: &'a [ExprId], want: Option<Want>) -> Ty {
+    pub(super) fn call_expr(
+        &mut self,
+        id: ExprId,
+        callee: ExprId,
+        args: &'a [ExprId],
+        want: Option<Want>,
+    ) -> Ty {
         let span = self.ast[callee].span;
         if let ExprKind::Qualified(path) = &self.ast[callee].kind {
             let (call, segments) = (self.begin_call(id, None, args), &path.path.segments);
@@ -82,11 +101,22 @@ Call { id, receiver, args, span: self.ast[id].span, waiting, goals }
         self.call_value(ty, span, EffectKind::Call(callee), self.begin_call(id, None, args))
     }
 
-    fn call_named(&mut self, meaning: Meaning<'a>, last: &'a Segment, span: Span, call: Call<'a>, want: Option<Want>) -> Ty {
+    fn call_named(
+        &mut self,
+        meaning: Meaning<'a>,
+        last: &'a Segment,
+        span: Span,
+        call: Call<'a>,
+        want: Option<Want>,
+    ) -> Ty {
         let kind = match meaning {
-            Meaning::Item(item, env) if self.cx.function(item).is_some() => return self.apply(item, env, call, want),
+            Meaning::Item(item, env) if self.cx.function(item).is_some() => {
+                return self.apply(item, env, call, want);
+            }
             Meaning::Constructor(ty, variant) => match self.cx.record(ty, variant) {
-                Some(record) if record.shape == StructShape::Tuple => return self.construct(&record, call, want),
+                Some(record) if record.shape == StructShape::Tuple => {
+                    return self.construct(&record, call, want);
+                }
                 Some(record) if record.shape == StructShape::Named => {
                     self.skim(call.args);
                     return self.needs_braces(&record, span);
@@ -128,9 +158,15 @@ Call { id, receiver, args, span: self.ast[id].span, waiting, goals }
 
     /// The parameters and the result of a function, whose bounds are demanded for its use at `site`.
     /// They are read afresh for each use, with its generic arguments.
-    pub(super) fn signature(&mut self, item: ItemId, env: &Env<'a>, site: Span) -> (Box<[Formal]>, Ty) {
+    pub(super) fn signature(
+        &mut self,
+        item: ItemId,
+        env: &Env<'a>,
+        site: Span,
+    ) -> (Box<[Formal]>, Ty) {
         let Some(function) = self.cx.function(item) else { return (Box::new([]), Ty::ERROR) };
-        let (reported, outer) = (self.cx.reported_count(), self.cx.context.solver.site.replace(site));
+        let (reported, outer) =
+            (self.cx.reported_count(), self.cx.context.solver.site.replace(site));
         let formals = self.formals(function, env);
         let result = function.result.map_or(Ty::UNIT, |ty| self.cx.ty(ty, env, Omitted::Refuse));
         self.cx.context.solver.site = outer;
@@ -143,17 +179,26 @@ Call { id, receiver, args, span: self.ast[id].span, waiting, goals }
         (formals, result)
     }
 
-    pub(super) fn apply(&mut self, item: ItemId, env: Env<'a>, call: Call<'a>, want: Option<Want>) -> Ty {
+    pub(super) fn apply(
+        &mut self,
+        item: ItemId,
+        env: Env<'a>,
+        call: Call<'a>,
+        want: Option<Want>,
+    ) -> Ty {
         let Some(function) = self.cx.function(item) else { return Ty::ERROR };
         let (formals, result) = self.signature(item, &env, call.span);
         let (name, explicit) = (&function.name.name, &formals[call.receiver.iter().len()..]);
-        let declared = Some(function.params_span).filter(|&span| !self.cx.is_std(span) || function.receiver.is_none());
+        let declared = Some(function.params_span)
+            .filter(|&span| !self.cx.is_std(span) || function.receiver.is_none());
         if !self.arity(name, explicit.len(), call, declared) {
             return result;
         }
         self.anticipate(result, want);
         // Closures come last, so that the other arguments can say what they take.
-        let is_closure = |arg: ExprId| matches!(self.ast[written::unparen(self.ast, arg)].kind, ExprKind::Closure(_));
+        let is_closure = |arg: ExprId| {
+            matches!(self.ast[written::unparen(self.ast, arg)].kind, ExprKind::Closure(_))
+        };
         let mut pairs: Vec<(&ExprId, &Formal)> = call.args.iter().zip(explicit).collect();
         pairs.sort_by_key(|&(&arg, _)| is_closure(arg));
         for (&arg, formal) in pairs {
@@ -190,8 +235,15 @@ Call { id, receiver, args, span: self.ast[id].span, waiting, goals }
 
     /// A `&` may be left out or added freely, but a `&mut` shows at the call that something changes.
     fn argument(&mut self, arg: ExprId, formal: &Formal) {
-        let (span, is_std) = (self.ast[arg].span, self.cx.is_std(formal.span) && !self.cx.is_std(self.ast[arg].span));
-        let want = if is_std { formal.ty.into() } else { Want::because(formal.ty, formal.span, "the parameter") };
+        let (span, is_std) = (
+            self.ast[arg].span,
+            self.cx.is_std(formal.span) && !self.cx.is_std(self.ast[arg].span),
+        );
+        let want = if is_std {
+            formal.ty.into()
+        } else {
+            Want::because(formal.ty, formal.span, "the parameter")
+        };
         let found = self.guided(arg, Some(want));
         self.coerce(arg, found, want);
         let table = &self.cx.table;
@@ -205,7 +257,10 @@ Call { id, receiver, args, span: self.ast[id].span, waiting, goals }
                     .at(span, "the function changes it")
                     .help(format!("write `&mut {text}`"))
             }
-            Passing::Value if written::lent(self.ast, arg).is_some() && table.reference(formal.ty).is_none() => {
+            Passing::Value
+                if written::lent(self.ast, arg).is_some()
+                    && table.reference(formal.ty).is_none() =>
+            {
                 Diagnostic::error(Code::MismatchedTypes, "this parameter is not `&mut`")
                     .at(span, "the function would change only a copy")
                     .help("leave out `&mut`, or add it to the parameter's type")
@@ -246,14 +301,22 @@ Call { id, receiver, args, span: self.ast[id].span, waiting, goals }
         self.out.targets.insert(call.id, Target::Intrinsic(intrinsic));
         match intrinsic {
             Intrinsic::Panic | Intrinsic::Unreachable | Intrinsic::Todo => return self.never(want),
-Intrinsic::Blank => return want.map_or_else(|| self.cx.table.fresh(), |want| want.ty),
+            Intrinsic::Blank => return want.map_or_else(|| self.cx.table.fresh(), |want| want.ty),
             Intrinsic::Dbg => {
-                let ty = self.expect(args[0], want); return want.map_or(ty, |want| self.outcome(want));
+                let ty = self.expect(args[0], want);
+                return want.map_or(ty, |want| self.outcome(want));
             }
             Intrinsic::Assert => self.check(args[0], Ty::BOOL),
             Intrinsic::AssertEq | Intrinsic::AssertNe => {
                 let (left, left_span) = (self.infer(args[0]), self.span(args[0]));
-self.operation(Operation { op: BinaryOp::Eq, span: call.span, left, left_span, right: args[1], target: None })
+                self.operation(Operation {
+                    op: BinaryOp::Eq,
+                    span: call.span,
+                    left,
+                    left_span,
+                    right: args[1],
+                    target: None,
+                })
             }
         };
         Ty::UNIT
@@ -264,9 +327,11 @@ self.operation(Operation { op: BinaryOp::Eq, span: call.span, left, left_span, r
         let error = match (&self.ast[first].kind, values) {
             (ExprKind::Literal(Literal::Str(_)), []) => return,
             (ExprKind::Message(message), []) => return self.format(first, message),
-            (ExprKind::Literal(Literal::Str(_)), [value, ..]) => Diagnostic::error(
-                Code::BadMessage,
-                "only a macro can format a message").at(self.ast[*value].span, "only the literal is allowed").help("write a `!` after the name, as in `assert!(…)`"),
+            (ExprKind::Literal(Literal::Str(_)), [value, ..]) => {
+                Diagnostic::error(Code::BadMessage, "only a macro can format a message")
+                    .at(self.ast[*value].span, "only the literal is allowed")
+                    .help("write a `!` after the name, as in `assert!(…)`")
+            }
             _ => Diagnostic::error(Code::BadMessage, "a message must be a string literal")
                 .at(self.ast[first].span, "expected a message here, as in \"balance too low\""),
         };
@@ -277,9 +342,12 @@ self.operation(Operation { op: BinaryOp::Eq, span: call.span, left, left_span, r
     /// Braces around a name that means nothing here are only text.
     fn format(&mut self, id: ExprId, message: &'a ast::Message) {
         let is_text = |arg: &ast::MessageArg| match &self.ast[arg.value].kind {
-            ExprKind::Path(path) if arg.captured && !self.cx.resolved.uses.contains_key(&arg.value) => {
+            ExprKind::Path(path)
+                if arg.captured && !self.cx.resolved.uses.contains_key(&arg.value) =>
+            {
                 let name = &path.segments[0].ident;
-                self.cx.constant_parameter(&self.env, path).is_none() && self.cx.names.lexical(self.env.scope, name, Namespace::Value).is_err()
+                self.cx.constant_parameter(&self.env, path).is_none()
+                    && self.cx.names.lexical(self.env.scope, name, Namespace::Value).is_err()
             }
             _ => false,
         };
@@ -290,10 +358,22 @@ self.operation(Operation { op: BinaryOp::Eq, span: call.span, left, left_span, r
         let diverged = self.state.diverges;
         for arg in &message.args {
             self.infer(arg.value);
-            let stays = |_, kind: &ExprKind| !matches!(kind, ExprKind::Return(_) | ExprKind::Try(_) | ExprKind::Break { .. } | ExprKind::Continue { .. });
+            let stays = |_, kind: &ExprKind| {
+                !matches!(
+                    kind,
+                    ExprKind::Return(_)
+                        | ExprKind::Try(_)
+                        | ExprKind::Break { .. }
+                        | ExprKind::Continue { .. }
+                )
+            };
             if !written::all(self.ast, arg.value, stays) {
                 let error = Diagnostic::error(Code::BadMessage, "a value in a message cannot jump");
-                self.cx.report(error.at(self.ast[arg.value].span, "would escape the failure").help("work it out first, with `let`"));
+                self.cx.report(
+                    error
+                        .at(self.ast[arg.value].span, "would escape the failure")
+                        .help("work it out first, with `let`"),
+                );
             }
         }
         self.state.diverges = diverged;

@@ -40,12 +40,19 @@ pub enum EffectKind<'a> {
 }
 
 impl<'a> Infer<'_, 'a> {
-    pub(super) fn closure(&mut self, id: ExprId, closure: &'a ast::Closure, want: Option<Want>) -> Ty {
+    pub(super) fn closure(
+        &mut self,
+        id: ExprId,
+        closure: &'a ast::Closure,
+        want: Option<Want>,
+    ) -> Ty {
         let (given, wanted) = want.map_or((None, None), |want| self.expected_signature(want.ty));
         let given = given.filter(|given| given.len() == closure.params.len());
         let params = closure.params.iter().enumerate().map(|(at, param)| {
             let given = given.as_ref().map(|given| given[at]);
-            let Some(written) = param.ty else { return given.unwrap_or_else(|| self.cx.table.fresh()) };
+            let Some(written) = param.ty else {
+                return given.unwrap_or_else(|| self.cx.table.fresh());
+            };
             let ty = self.cx.ty(written, &self.env, Omitted::Infer);
             given.inspect(|&given| _ = self.cx.table.unify(ty, given));
             ty
@@ -58,7 +65,8 @@ impl<'a> Infer<'_, 'a> {
             }
             None => wanted.unwrap_or_else(|| self.cx.table.fresh()).into(),
         };
-        let (own, ty) = self.add_closure(closure.params_span, params.clone(), result.ty, closure.is_move);
+        let (own, ty) =
+            self.add_closure(closure.params_span, params.clone(), result.ty, closure.is_move);
         let captures = self.cx.resolved.captures.get(&id).into_iter().flatten().map(|&variable| {
             let ty = self.out.variables.get(&variable).copied().unwrap_or(Ty::ERROR);
             Capture { variable, ty, is_lent: false }
@@ -67,14 +75,21 @@ impl<'a> Infer<'_, 'a> {
         self.out.targets.insert(id, Target::Closure(own, None));
 
         let outer = (self.state.returns.replace(result), self.state.diverges, self.state.closure);
-        (self.state.diverges, self.state.closure) = (false, self.state.closures.len().checked_sub(1));
+        (self.state.diverges, self.state.closure) =
+            (false, self.state.closures.len().checked_sub(1));
         closure.params.iter().zip(&*params).for_each(|(param, &ty)| self.pattern(param.pat, ty));
         self.check(closure.body, result);
         (self.state.returns, self.state.diverges, self.state.closure) = outer;
         ty
     }
 
-    fn add_closure(&mut self, span: Span, params: Rc<[Ty]>, result: Ty, is_move: bool) -> (u32, Ty) {
+    fn add_closure(
+        &mut self,
+        span: Span,
+        params: Rc<[Ty]>,
+        result: Ty,
+        is_move: bool,
+    ) -> (u32, Ty) {
         let (id, ty) = self.cx.add_closure(span, params.clone(), result);
         if !self.cx.context.quiet {
             self.state.closures.push(Own { id, is_move, outer: self.state.closure });
@@ -84,7 +99,13 @@ impl<'a> Infer<'_, 'a> {
     }
 
     /// A function or a constructor as a value: a closure that calls it.
-    pub(super) fn function_value(&mut self, callee: Target<'a>, params: Rc<[Ty]>, result: Ty, span: Span) -> (Ty, Option<Target<'a>>) {
+    pub(super) fn function_value(
+        &mut self,
+        callee: Target<'a>,
+        params: Rc<[Ty]>,
+        result: Ty,
+        span: Span,
+    ) -> (Ty, Option<Target<'a>>) {
         let (id, ty) = self.add_closure(span, params, result, false);
         (ty, Some(Target::Closure(id, Some(Box::new(callee)))))
     }
@@ -107,9 +128,14 @@ impl<'a> Infer<'_, 'a> {
     /// The parameters and the result, if a value of this type can be called.
     pub(super) fn signature_of(&mut self, ty: Ty, site: Span) -> Option<(Rc<[Ty]>, Ty)> {
         let bounds = self.cx.bounds_on(ty);
-        if let Some(bound) = bounds.into_iter().find(|it| self.cx.lang.role(it.claim.of) == Some(Lang::FnOnce)) {
+        if let Some(bound) =
+            bounds.into_iter().find(|it| self.cx.lang.role(it.claim.of) == Some(Lang::FnOnce))
+        {
             let Node::Tuple(params) = self.cx.table.get(bound.claim.args[1]) else { return None };
-            return Some((params, self.cx.project(bound.claim, self.cx.lang_member(Lang::FnOnce, "Output"), site)));
+            return Some((
+                params,
+                self.cx.project(bound.claim, self.cx.lang_member(Lang::FnOnce, "Output"), site),
+            ));
         }
         if let Some((_, inner)) = self.cx.table.reference(ty) {
             return self.signature_of(inner, site);
@@ -120,7 +146,13 @@ impl<'a> Infer<'_, 'a> {
     }
 
     /// `callee(args)`, where the callee is a value of type `ty`.
-    pub(super) fn call_value(&mut self, ty: Ty, callee: Span, effect: EffectKind<'a>, call: Call<'a>) -> Ty {
+    pub(super) fn call_value(
+        &mut self,
+        ty: Ty,
+        callee: Span,
+        effect: EffectKind<'a>,
+        call: Call<'a>,
+    ) -> Ty {
         let node = self.shape(ty, callee);
         let Some((params, result)) = self.signature_of(ty, callee) else {
             self.skim(call.args);
@@ -131,7 +163,11 @@ impl<'a> Infer<'_, 'a> {
             let error = Diagnostic::error(Code::WrongKindOfName, message);
             return self.cx.report(error.at(callee, format!("this is {}", self.describe(ty))));
         };
-        let declared = if let Node::Closure(id) = node { Some(self.cx.closures[id as usize].span) } else { None };
+        let declared = if let Node::Closure(id) = node {
+            Some(self.cx.closures[id as usize].span)
+        } else {
+            None
+        };
         if self.arity(self.cx.quote(callee, "this function"), params.len(), call, declared) {
             call.args.iter().zip(&*params).for_each(|(&arg, &ty)| _ = self.check(arg, ty));
             self.note_effect(effect, callee);
@@ -152,20 +188,28 @@ impl<'a> Infer<'_, 'a> {
     pub(super) fn finish_closures(&mut self) {
         for own in self.state.closures.clone() {
             let span = self.cx.closures[own.id as usize].span;
-            self.cx.closures[own.id as usize].instance = self.cx.instantiate(Origin::Closure(own.id), &self.env, span);
+            self.cx.closures[own.id as usize].instance =
+                self.cx.instantiate(Origin::Closure(own.id), &self.env, span);
         }
         for Effect { kind, within, span } in std::mem::take(&mut self.state.effects) {
             let variable = match kind {
                 EffectKind::Change(place, change) => self.changed_variable(place, change).0,
-                EffectKind::Call(place) => {
-                    self.changed_variable(place, Change::Method("")).0.filter(|_| self.keeps_state(self.ty(place)))
+                EffectKind::Call(place) => self
+                    .changed_variable(place, Change::Method(""))
+                    .0
+                    .filter(|_| self.keeps_state(self.ty(place))),
+                EffectKind::CallOf(variable) => {
+                    Some(variable).filter(|it| self.keeps_state(self.out.variables[it]))
                 }
-                EffectKind::CallOf(variable) => Some(variable).filter(|it| self.keeps_state(self.out.variables[it])),
             };
             let mut next = Some(within);
             while let Some(own) = next.map(|at| self.state.closures[at]) {
                 let closure = &mut self.cx.closures[own.id as usize];
-                let Some(capture) = closure.captures.iter_mut().find(|it| Some(it.variable) == variable) else { break };
+                let Some(capture) =
+                    closure.captures.iter_mut().find(|it| Some(it.variable) == variable)
+                else {
+                    break;
+                };
                 capture.is_lent = !own.is_move;
                 closure.is_stateful |= own.is_move;
                 closure.changes.get_or_insert(span);
@@ -176,10 +220,13 @@ impl<'a> Infer<'_, 'a> {
             let closure = &self.cx.closures[own.id as usize];
             if let (Some(change), Some(site)) = (closure.changes, closure.needs_fn) {
                 self.cx.report(
-                    Diagnostic::error(Code::MissingImpl, "this closure changes what it captures, and so is not `Fn`")
-                        .at(change, "changed here")
-                        .also(site, "this needs `Fn`")
-                        .help("make the bound `FnMut`"),
+                    Diagnostic::error(
+                        Code::MissingImpl,
+                        "this closure changes what it captures, and so is not `Fn`",
+                    )
+                    .at(change, "changed here")
+                    .also(site, "this needs `Fn`")
+                    .help("make the bound `FnMut`"),
                 );
             }
         }

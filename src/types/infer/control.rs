@@ -5,11 +5,12 @@
 
 use std::rc::Rc;
 
-use super::rules::Rule; use super::{Infer, Target, Want};
-use crate::types::lang::Lang;
+use super::rules::Rule;
+use super::{Infer, Target, Want};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprId, ExprKind, ItemId, ItemKind, PatId, PatKind, StmtKind};
+use crate::types::lang::Lang;
 use crate::types::signature::Omitted;
 use crate::types::table::{Node, Ty};
 use crate::types::{Value, deep};
@@ -136,7 +137,9 @@ impl<'a> Infer<'_, 'a> {
             let ty = self.describe(want.ty);
             let label = format!("should give {ty}, but gives nothing if no condition holds");
             let error = Diagnostic::error(Code::MissingElse, "this `if` needs an `else`");
-            self.cx.report(error.at(self.ast[id].span, label)); } self.outcome(want)
+            self.cx.report(error.at(self.ast[id].span, label));
+        }
+        self.outcome(want)
     }
 
     /// One of several ways to give `want`. Says whether it never finishes.
@@ -160,8 +163,9 @@ impl<'a> Infer<'_, 'a> {
         arms: &[ast::Arm],
         want: Option<Want>,
     ) -> Ty {
-        let (ty, pats) = (self.infer(scrutinee), arms.iter().map(|arm| arm.pat).collect::<Vec<PatId>>());
-let ty = self.scrutinee(scrutinee, ty, &pats, false);
+        let (ty, pats) =
+            (self.infer(scrutinee), arms.iter().map(|arm| arm.pat).collect::<Vec<PatId>>());
+        let ty = self.scrutinee(scrutinee, ty, &pats, false);
         // A literal's type that is still open is taken at its default, and confirmed in the end.
         let guess = if self.cx.table.get(ty) == Node::Number { Ty::I32 } else { ty };
         let settled = self.cx.settled(scrutinee, guess, &self.env);
@@ -200,23 +204,36 @@ let ty = self.scrutinee(scrutinee, ty, &pats, false);
     pub(super) fn attempt(&mut self, id: ExprId, value: ExprId) -> Ty {
         let (ty, span) = (self.infer(value), self.ast[id].span);
         let (item, args) = match self.shape(ty, span) {
-            Node::Enum(item, args) if matches!(self.cx.lang.role(item), Some(Lang::Option | Lang::Result)) => (item, args),
+            Node::Enum(item, args)
+                if matches!(self.cx.lang.role(item), Some(Lang::Option | Lang::Result)) =>
+            {
+                (item, args)
+            }
             node if node.is_unknown() => return Ty::ERROR,
             _ => {
-                let error = Diagnostic::error(Code::BadOperand, format!("`?` does not apply to {}", self.describe(ty)));
+                let error = Diagnostic::error(
+                    Code::BadOperand,
+                    format!("`?` does not apply to {}", self.describe(ty)),
+                );
                 return self.cx.report(error.at(span, "not an `Option` or a `Result`"));
             }
         };
         let own: Rc<[Ty]> = args.iter().map(|_| self.cx.table.fresh()).collect();
-        let (result, name) = (self.cx.table.add(Node::Enum(item, own.clone())), &self.cx.name(item).name);
+        let (result, name) =
+            (self.cx.table.add(Node::Enum(item, own.clone())), &self.cx.name(item).name);
         if !self.state.returns.is_some_and(|want| self.cx.table.unify(want.ty, result)) {
-            let error = Diagnostic::error(Code::MismatchedTypes, format!("this `?` needs the function to return `{name}`"));
+            let error = Diagnostic::error(
+                Code::MismatchedTypes,
+                format!("this `?` needs the function to return `{name}`"),
+            );
             let mut error = error.at(span, "may return from the function");
             if let Some(Want { ty, why: Some((declared, _)), .. }) = self.state.returns {
                 error = error.also(declared, format!("it returns `{}`", self.cx.show(ty)));
             }
             let other = if args.len() == 1 { "ok_or(…)" } else { "ok()" };
-            self.cx.report(error.help(format!("to fail the proof instead, write `.unwrap()`; to convert it, `.{other}`")));
+            self.cx.report(error.help(format!(
+                "to fail the proof instead, write `.unwrap()`; to convert it, `.{other}`"
+            )));
         } else if let ([_, to], [_, from]) = (&*own, &*args) {
             self.cx.require(self.cx.claim(Lang::From, &[*to, *from]).into(), span);
             self.out.targets.insert(id, Target::Converts([*to, *from]));
@@ -263,9 +280,14 @@ let ty = self.scrutinee(scrutinee, ty, &pats, false);
     }
 
     pub(super) fn endless_loop(&mut self, id: ExprId, body: ExprId, want: Option<Want>) -> Ty {
-        let value = self.joined(want); self.state.loop_values.insert(id, value);
+        let value = self.joined(want);
+        self.state.loop_values.insert(id, value);
         self.in_loop(None, body);
-        if self.state.left_loops.contains(&id) { self.outcome(value) } else { self.never(Some(value)) }
+        if self.state.left_loops.contains(&id) {
+            self.outcome(value)
+        } else {
+            self.never(Some(value))
+        }
     }
 
     pub(super) fn leave(&mut self, id: ExprId, value: Option<ExprId>, want: Option<Want>) -> Ty {

@@ -10,7 +10,20 @@ use crate::types::table::{Node, Ty};
 use crate::types::written;
 
 /// The functions of `std` that are called to take something out, and give it back besides.
-const TAKERS: &[&str] = &["pop", "remove", "swap_remove", "next", "next_back", "next_if", "next_if_eq", "nth", "replace", "insert", "get_or_insert", "get_or_insert_with"];
+const TAKERS: &[&str] = &[
+    "pop",
+    "remove",
+    "swap_remove",
+    "next",
+    "next_back",
+    "next_if",
+    "next_if_eq",
+    "nth",
+    "replace",
+    "insert",
+    "get_or_insert",
+    "get_or_insert_with",
+];
 
 impl Infer<'_, '_> {
     fn takes_out(&self, item: ItemId) -> bool {
@@ -47,8 +60,15 @@ impl Infer<'_, '_> {
                 (ExprKind::Loop { .. }, _) if !self.state.left_loops.contains(&expr) => continue,
                 (ExprKind::Return(_) | ExprKind::Break { .. } | ExprKind::Continue { .. }, _)
                 | (_, Some(Target::Intrinsic(_))) => continue,
-(_, Some(Target::Function(item, ..))) if self.cx.is_std(self.ast[*item].span) && self.takes_out(*item) => continue,
-                (ExprKind::Call { .. } | ExprKind::MethodCall { .. } | ExprKind::Apply { .. }, _) => (
+                (_, Some(Target::Function(item, ..)))
+                    if self.cx.is_std(self.ast[*item].span) && self.takes_out(*item) =>
+                {
+                    continue;
+                }
+                (
+                    ExprKind::Call { .. } | ExprKind::MethodCall { .. } | ExprKind::Apply { .. },
+                    _,
+                ) => (
                     "the result of this call is thrown away",
                     format!("gives {}", self.describe(ty)),
                 ),
@@ -61,7 +81,9 @@ impl Infer<'_, '_> {
                     "to require it, write `assert({text})`; to ignore it, `let _ = {text};`"
                 ),
                 Node::Enum(item, _) if self.cx.lang.role(item) == Some(Lang::Result) => {
-                    format!("to require success, write `{text}.unwrap()` or `{text}?`; to ignore it, `let _ = {text};`")
+                    format!(
+                        "to require success, write `{text}.unwrap()` or `{text}?`; to ignore it, `let _ = {text};`"
+                    )
                 }
                 _ => format!("use it; or to ignore it, write `let _ = {text};`"),
             };

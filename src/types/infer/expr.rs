@@ -8,8 +8,8 @@ use crate::source::Span;
 use crate::syntax::ast::{self, ExprId, ExprKind, StructShape};
 use crate::types::paths::Meaning;
 use crate::types::signature::{Omitted, Record};
-use crate::types::written::Range;
 use crate::types::table::{Node, Ty};
+use crate::types::written::Range;
 use crate::types::{Value, written};
 
 impl<'a> Infer<'_, 'a> {
@@ -48,13 +48,17 @@ impl<'a> Infer<'_, 'a> {
             }
             ExprKind::Call { path, bang, args } => self.call(id, path, *bang, args, want),
             ExprKind::Apply { callee, args } => self.call_expr(id, *callee, args, want),
-            ExprKind::MethodCall { receiver, method, args } => self.method(id, *receiver, method, args, want),
+            ExprKind::MethodCall { receiver, method, args } => {
+                self.method(id, *receiver, method, args, want)
+            }
             ExprKind::Closure(closure) => self.closure(id, closure, want),
             ExprKind::Let { pat, value } => self.test(*value, *pat, None),
             ExprKind::Matches { scrutinee, pat, guard } => self.test(*scrutinee, *pat, *guard),
             ExprKind::Try(value) => self.attempt(id, *value),
             ExprKind::Yield(value) => self.give_item(id, *value),
-            ExprKind::Include { .. } => self.cx.report(Diagnostic::error(Code::Unsupported, "zkc cannot include a file").at(span, "")),
+            ExprKind::Include { .. } => self.cx.report(
+                Diagnostic::error(Code::Unsupported, "zkc cannot include a file").at(span, ""),
+            ),
             ExprKind::Block(block) => self.block(id, block, want),
             ExprKind::ConstBlock(block) => self.const_block(*block, want),
             ExprKind::If { branches, otherwise } => {
@@ -68,7 +72,7 @@ impl<'a> Infer<'_, 'a> {
             ExprKind::Loop { body, .. } => self.endless_loop(id, *body, want),
             ExprKind::For { pat, iter, body, .. } => {
                 let item = self.item_of_loop(*iter);
-self.out.items.insert(id, item);
+                self.out.items.insert(id, item);
                 self.pattern(*pat, item);
                 self.in_loop(None, *body);
                 Ty::UNIT
@@ -76,8 +80,10 @@ self.out.items.insert(id, item);
             ExprKind::Break { value, .. } => self.leave(id, *value, want),
             ExprKind::Continue { .. } => self.never(want),
             ExprKind::Return(value) => self.give_back(*value, want, span),
-            &ExprKind::Range { start, end, inclusive } => self.range(Range { start, end, inclusive, span }),
-ExprKind::Underscore => self.cx.report(
+            &ExprKind::Range { start, end, inclusive } => {
+                self.range(Range { start, end, inclusive, span })
+            }
+            ExprKind::Underscore => self.cx.report(
                 Diagnostic::error(Code::Misplaced, "`_` has no value")
                     .at(span, "it can only stand on the left of `=`"),
             ),
@@ -93,10 +99,10 @@ ExprKind::Underscore => self.cx.report(
         }
         let meaning = self.cx.value_path(path, &self.env);
         self.named(id, meaning)
-}
+    }
 
-fn named(&mut self, id: ExprId, meaning: Meaning<'a>) -> Ty {
-let (ty, target) = self.named_value(meaning, self.ast[id].span);
+    fn named(&mut self, id: ExprId, meaning: Meaning<'a>) -> Ty {
+        let (ty, target) = self.named_value(meaning, self.ast[id].span);
         self.out.targets.extend(target.map(|target| (id, target)));
         ty
     }
@@ -118,7 +124,7 @@ let (ty, target) = self.named_value(meaning, self.ast[id].span);
             }
             Meaning::Item(item, env) if self.cx.function(item).is_none() => {
                 let ty = self.cx.declared_type(item, &env);
-self.cx.require_bounds(item, &env, span);
+                self.cx.require_bounds(item, &env, span);
                 self.require(Rule::Use { item, env: env.clone(), span });
                 (ty, Some(Target::Constant(item, env)))
             }
@@ -132,8 +138,14 @@ self.cx.require_bounds(item, &env, span);
                 match record.shape {
                     StructShape::Unit => (ty, Some(Target::Constructor(variant))),
                     StructShape::Tuple => {
-                        (0..record.fields.len()).for_each(|at| self.visible_field(&record, at, span));
-                        self.function_value(Target::Constructor(variant), record.types.into(), ty, span)
+                        (0..record.fields.len())
+                            .for_each(|at| self.visible_field(&record, at, span));
+                        self.function_value(
+                            Target::Constructor(variant),
+                            record.types.into(),
+                            ty,
+                            span,
+                        )
                     }
                     StructShape::Named => (self.needs_braces(&record, span), None),
                 }
@@ -145,12 +157,17 @@ self.cx.require_bounds(item, &env, span);
                 }
                 None => self.builtin_value(owner, name, span),
             },
-            }
+        }
     }
 
     pub(super) fn needs_braces(&mut self, record: &Record, span: Span) -> Ty {
-        let error = Diagnostic::error(Code::WrongKindOfName, format!("the fields of `{}` have names", record.name.name));
-        self.cx.report(error.at(span, "").help(format!("write `{} {{ … }}`", self.cx.quote(span, "…"))))
+        let error = Diagnostic::error(
+            Code::WrongKindOfName,
+            format!("the fields of `{}` have names", record.name.name),
+        );
+        self.cx.report(
+            error.at(span, "").help(format!("write `{} {{ … }}`", self.cx.quote(span, "…"))),
+        )
     }
 
     /// Its type is inferred with the code around it. It later becomes a body of its own.
@@ -181,7 +198,11 @@ self.cx.require_bounds(item, &env, span);
                 // In `(r, 1) == (2, 1)` the right side holds no `&mut`.
                 let parts = items.iter().zip(&*parts).map(|(&item, &ty)| {
                     let found = self.check(item, ty);
-                    if self.cx.table.mutable_depth(found) < self.cx.table.mutable_depth(ty) { found } else { ty }
+                    if self.cx.table.mutable_depth(found) < self.cx.table.mutable_depth(ty) {
+                        found
+                    } else {
+                        ty
+                    }
                 });
                 parts.collect::<Vec<Ty>>()
             }
@@ -217,7 +238,9 @@ self.cx.require_bounds(item, &env, span);
     pub(super) fn anticipate(&mut self, ty: Ty, want: Option<Want>) {
         let table = &self.cx.table;
         let is_named = |ty| matches!(table.raw(ty), Node::Struct(..) | Node::Enum(..));
-        if let Some(want) = want.filter(|want| is_named(ty) && is_named(want.ty) && table.compatible(want.ty, ty)) {
+        if let Some(want) =
+            want.filter(|want| is_named(ty) && is_named(want.ty) && table.compatible(want.ty, ty))
+        {
             self.cx.table.unify(want.ty, ty);
         }
     }
@@ -261,10 +284,14 @@ self.cx.require_bounds(item, &env, span);
         }
         let absent = || (0..declared.len()).filter(|&position| seen[position].is_none());
         if let (Some(base), Some(_)) = (base, record.variant) {
-            let error = Diagnostic::error(Code::Misplaced, "only a struct can take its other fields from `..`");
+            let error = Diagnostic::error(
+                Code::Misplaced,
+                "only a struct can take its other fields from `..`",
+            );
             self.cx.report(error.at(self.ast[base].span, "this may be another variant"));
         } else if let Some(base) = base {
-            self.check(base, ty); absent().for_each(|position| self.visible_field(&record, position, self.span(base)));
+            self.check(base, ty);
+            absent().for_each(|position| self.visible_field(&record, position, self.span(base)));
         } else if positions.len() == given.len() && absent().next().is_some() {
             let names = listed(absent().map(|position| &declared[position].name.name), "and");
             let message = format!("this `{}` lacks {names}", record.name.name);

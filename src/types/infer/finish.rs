@@ -15,12 +15,15 @@ impl<'a> Infer<'_, 'a> {
         // After an error, a literal may be undecided only because of it, and `i32` would mislead.
         // The defaults are then applied last and in silence, for the editor's sake.
         let is_vague = self.is_vague();
-        if !is_vague { self.apply_defaults(); }
-let rules = std::mem::take(&mut self.state.rules);
-rules.iter().for_each(|rule| self.judge(rule));
+        if !is_vague {
+            self.apply_defaults();
+        }
+        let rules = std::mem::take(&mut self.state.rules);
+        rules.iter().for_each(|rule| self.judge(rule));
         if is_vague {
             self.cx.context.quiet = true;
-            self.default_numbers(); self.cx.context.quiet = false;
+            self.default_numbers();
+            self.cx.context.quiet = false;
         }
         if !self.cx.context.tainted {
             self.warn_of_unused(body);

@@ -24,7 +24,9 @@ impl Infer<'_, '_> {
             (None, Some(_), true) => Lang::RangeToInclusive,
             (None, None, _) => Lang::RangeFull,
         };
-        self.cx.table.add(Node::Struct(self.cx.lang.item(lang), first.iter().map(|it| it.0).collect()))
+        self.cx
+            .table
+            .add(Node::Struct(self.cx.lang.item(lang), first.iter().map(|it| it.0).collect()))
     }
 
     pub(super) fn item_of_loop(&mut self, head: ExprId) -> Ty {
@@ -38,12 +40,14 @@ impl Infer<'_, '_> {
             self.require(Rule::Counter { ty, span });
             return ty;
         }
-        if let Some(Target::Function(item, env, _)) = self.out.targets.get(&written::unparen(self.ast, head))
+        if let Some(Target::Function(item, env, _)) =
+            self.out.targets.get(&written::unparen(self.ast, head))
             && self.cx.is_generator(*item)
         {
             return self.item_of_iterator(env.self_ty.unwrap_or(Ty::ERROR), head);
         }
-        let is_abstract = self.cx.table.is_abstract(self.cx.table.referent(ty)) && self.is_bound(ty, Lang::IntoIterator);
+        let is_abstract = self.cx.table.is_abstract(self.cx.table.referent(ty))
+            && self.is_bound(ty, Lang::IntoIterator);
         match (self.shape(ty, span), self.cx.item_of(ty)) {
             (Node::Error | Node::Var, _) => Ty::ERROR,
             (_, Some(item)) if !is_abstract => self.cx.table.borrowed(self.access(ty, None), item),
@@ -60,7 +64,9 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn give_item(&mut self, id: ExprId, value: ExprId) -> Ty {
-        let Some(ty) = self.env.self_ty.filter(|_| self.env.owner.is_some_and(|it| self.cx.is_generator(it))) else {
+        let Some(ty) =
+            self.env.self_ty.filter(|_| self.env.owner.is_some_and(|it| self.cx.is_generator(it)))
+        else {
             self.infer(value);
             let error = Diagnostic::error(Code::Unsupported, "zkc has no `yield!` macro");
             return self.cx.report(error.at(self.ast[id].span, "").help("implement `Iterator`"));

@@ -149,7 +149,10 @@ impl<'r, 'a> Linear<'r, 'a> {
         self.fuel = FUEL;
         self.sum(end, When::Now).or_else(|| {
             let stands_alone = |id, kind: &ExprKind| match kind {
-                ExprKind::Break { .. } | ExprKind::Continue { .. } | ExprKind::Return(_) | ExprKind::Try(_) => false,
+                ExprKind::Break { .. }
+                | ExprKind::Continue { .. }
+                | ExprKind::Return(_)
+                | ExprKind::Try(_) => false,
                 _ => !self.cx.resolved.uses.contains_key(&id),
             };
             let ty = (may_run && written::all(self.ast, end, stands_alone))
@@ -172,8 +175,9 @@ impl<'r, 'a> Linear<'r, 'a> {
     fn sum(&mut self, expr: ExprId, when: When) -> Option<Sum> {
         self.fuel = self.fuel.checked_sub(1)?;
         let expr = written::unwrapped(self.ast, expr);
-        let target = self.types.targets.get(&expr); match (&self.ast[expr].kind, target) {
-(_, Some(Target::Overloaded(_))) => return None,
+        let target = self.types.targets.get(&expr);
+        match (&self.ast[expr].kind, target) {
+            (_, Some(Target::Overloaded(_))) => return None,
             (ExprKind::Literal(Literal::Int { value, .. }), _) => {
                 return Some(i128::try_from(value).ok()?.into());
             }
@@ -192,7 +196,7 @@ impl<'r, 'a> Linear<'r, 'a> {
             (ExprKind::Binary { first, rest }, _) => {
                 let first = self.sum(*first, when)?;
                 rest.iter().try_fold(first, |left, step| {
-(!self.types.operators.contains_key(&step.operand)).then_some(())?;
+                    (!self.types.operators.contains_key(&step.operand)).then_some(())?;
                     left.combine(step.op, self.sum(step.operand, when)?)
                 })
             }
@@ -216,8 +220,10 @@ impl<'r, 'a> Linear<'r, 'a> {
 
     /// The value that a variable was given for good by its `let`.
     fn kept_value(&mut self, expr: ExprId) -> Option<Sum> {
-        let is_value = matches!(self.ast[expr].kind, ExprKind::Path(_)) && self.cx.table.mutable_depth(self.types.ty(self.ast, expr)) == 0;
-        let (value, scope) = self.cx.resolved[*self.cx.resolved.uses.get(&expr).filter(|_| is_value)?].value?;
+        let is_value = matches!(self.ast[expr].kind, ExprKind::Path(_))
+            && self.cx.table.mutable_depth(self.types.ty(self.ast, expr)) == 0;
+        let (value, scope) =
+            self.cx.resolved[*self.cx.resolved.uses.get(&expr).filter(|_| is_value)?].value?;
         let outer = std::mem::replace(&mut self.env.scope, scope);
         let sum = self.sum(value, When::Earlier);
         self.env.scope = outer;
@@ -225,14 +231,20 @@ impl<'r, 'a> Linear<'r, 'a> {
     }
 
     fn place(&mut self, expr: ExprId, when: When) -> Option<Unknown> {
-        self.fuel = self.fuel.checked_sub(1)?; deep(|| match (&self.ast[expr].kind, self.types.targets.get(&expr)) {
-(_, Some(Target::Overloaded(_))) => None,
-_ if self.types.adjustments.contains_key(&expr) => None,
+        self.fuel = self.fuel.checked_sub(1)?;
+        deep(|| match (&self.ast[expr].kind, self.types.targets.get(&expr)) {
+            (_, Some(Target::Overloaded(_))) => None,
+            _ if self.types.adjustments.contains_key(&expr) => None,
             // What lies behind a `&mut` changes with no `mut` on the variable.
-_ if when == When::Earlier && self.cx.table.mutable_depth(self.types.ty(self.ast, expr)) > 0 => None,
-(ExprKind::Path(_), _) => { let id = *self.cx.resolved.uses.get(&expr)?;
+            _ if when == When::Earlier
+                && self.cx.table.mutable_depth(self.types.ty(self.ast, expr)) > 0 =>
+            {
+                None
+            }
+            (ExprKind::Path(_), _) => {
+                let id = *self.cx.resolved.uses.get(&expr)?;
                 let may_differ = when == When::Earlier && self.cx.resolved[id].mutable;
-(!may_differ).then_some(Unknown::Variable(id))
+                (!may_differ).then_some(Unknown::Variable(id))
             }
             (ExprKind::Paren(inner), _)
             | (ExprKind::Unary { op: UnaryOp::Ref | UnaryOp::Deref, operand: inner }, _) => {
@@ -253,7 +265,10 @@ _ if when == When::Earlier && self.cx.table.mutable_depth(self.types.ty(self.ast
         let is_inert = |_, kind: &ExprKind| {
             !matches!(
                 kind,
-                ExprKind::Assign { .. } | ExprKind::Call { .. } | ExprKind::Apply { .. } | ExprKind::MethodCall { .. }
+                ExprKind::Assign { .. }
+                    | ExprKind::Call { .. }
+                    | ExprKind::Apply { .. }
+                    | ExprKind::MethodCall { .. }
             )
         };
         let Node::Array(_, len) = self.cx.table.get(self.types.ty(self.ast, array)) else {

@@ -27,7 +27,9 @@ impl Infer<'_, '_> {
         let table = &self.cx.table;
         let is_open = *table.raw(found) == Node::Var;
         let may_be_one = is_open || table.reference(found).is_some() || table.is_abstract(found);
-        if may_be_one && (table.is_mutable_reference(found) || !self.out.references.contains_key(&operand)) {
+        if may_be_one
+            && (table.is_mutable_reference(found) || !self.out.references.contains_key(&operand))
+        {
             self.out.references.insert(operand, found);
         }
         if is_open && self.state.assigned == Some(operand) {

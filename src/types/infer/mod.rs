@@ -101,10 +101,10 @@ pub enum Target<'a> {
     Field(u32),
     /// A struct's literal, or the left of an assignment that takes a value apart.
     Parts(Positions),
-/// The literal of a variant with named fields.
-Variant(Positions, u32),
-/// A range of items, with its length if that is a constant.
-    Slice(Option<u32>),
+    /// The literal of a variant with named fields.
+    Variant(Positions, u32),
+    /// A range of items.
+    Slice,
 }
 
 /// A parameter, as a call sees it.
@@ -153,7 +153,7 @@ pub fn body<'a>(
             infer.check(expr, ty);
         }
         Origin::Discriminant(expr, literals) => infer.discriminant(expr, literals),
-Origin::Derived(_) | Origin::Closure(_) => unreachable!("these have no text of their own"),
+        Origin::Derived(_) | Origin::Closure(_) => unreachable!("these have no text of their own"),
     }
     infer.finish(body)
 }
@@ -185,8 +185,8 @@ struct State<'a> {
     /// For each [`Want::join`], the type that its branches meet in so far.
     joins: Vec<Ty>,
     /// The left side of the `=` whose value is being inferred.
-assigned: Option<ExprId>,
-/// Whether the pattern at hand has had a `ref mut`.
+    assigned: Option<ExprId>,
+    /// Whether the pattern at hand has had a `ref mut`.
     lends: bool,
 
     closures: Vec<Own>,
@@ -211,8 +211,9 @@ struct Want {
     why: Option<(Span, &'static str)>,
     /// The entry of [`Inferred::references`] to make if a reference is given.
     operand: Option<ExprId>,
-/// Set if the type is that of the first of several branches, and may yet give way to a later one.
-join: Option<usize>, }
+    /// Set if the type is that of the first of several branches, and may yet give way to a later one.
+    join: Option<usize>,
+}
 
 impl Want {
     fn because(ty: Ty, span: Span, reason: &'static str) -> Want {
@@ -251,7 +252,8 @@ impl<'a> Infer<'_, 'a> {
         }
         let want = match function.result {
             Some(written) => {
-                let (ty, _) = self.cx.define_result(written, &self.env); Want::because(ty, self.ast[written].span, "the function's result")
+                let (ty, _) = self.cx.define_result(written, &self.env);
+                Want::because(ty, self.ast[written].span, "the function's result")
             }
             None => Want::because(Ty::UNIT, function.name.span, mismatch::NO_RESULT),
         };
@@ -319,7 +321,10 @@ impl<'a> Infer<'_, 'a> {
     fn expect(&mut self, expr: ExprId, want: Option<Want>) -> Ty {
         let ty = self.guided(expr, want);
         if let Some(want) = want {
-            self.coerce(expr, ty, want); } ty }
+            self.coerce(expr, ty, want);
+        }
+        ty
+    }
 
     /// Checks operands whose use is wrong, for the errors within them.
     fn skim(&mut self, exprs: &[ExprId]) {
@@ -357,7 +362,9 @@ impl<'a> Infer<'_, 'a> {
     fn never(&mut self, want: Option<Want>) -> Ty {
         self.state.diverges = true;
         let ty = want.map_or_else(|| self.cx.table.fresh(), |want| want.ty);
-        self.state.nevers.push(ty); ty }
+        self.state.nevers.push(ty);
+        ty
+    }
 
     fn require(&mut self, rule: Rule<'a>) {
         if !self.cx.context.quiet {
@@ -391,7 +398,8 @@ impl<'a> Infer<'_, 'a> {
         loop {
             self.cx.solve_lengths(0);
             let solved = self.cx.solve_goals(0);
-            let (mut operators, quiet) = (std::mem::take(&mut self.state.operators), self.cx.context.quiet);
+            let (mut operators, quiet) =
+                (std::mem::take(&mut self.state.operators), self.cx.context.quiet);
             let before = operators.len();
             self.cx.context.quiet = false;
             operators.retain(|&waiting| !self.resolve_operator(waiting, false));

@@ -1,13 +1,13 @@
 //! Operators and casts. Which types each one takes is judged later, as a rule.
 
 use super::assign::Change;
-use super::rules::Rule;
 use super::overload::Operation;
+use super::rules::Rule;
 use super::{Infer, Target, Want};
-use crate::types::lang::Lang;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, BinaryOp, ExprId, ExprKind, UnaryOp};
+use crate::types::lang::Lang;
 use crate::types::signature::Omitted;
 use crate::types::table::{Node, Ty};
 use crate::types::written;
@@ -16,28 +16,46 @@ use crate::types::written;
 const MOST_REFERENCES: usize = 128;
 
 impl Infer<'_, '_> {
-    pub(super) fn unary(&mut self, id: ExprId, op: UnaryOp, operand: ExprId, want: Option<Want>) -> Ty {
+    pub(super) fn unary(
+        &mut self,
+        id: ExprId,
+        op: UnaryOp,
+        operand: ExprId,
+        want: Option<Want>,
+    ) -> Ty {
         let span = self.ast[id].span;
         if let UnaryOp::Ref | UnaryOp::RefMut = op {
             // A type that is still open must be left for the reference, not taken by its referent.
-            let is_closure = matches!(self.ast[written::unparen(self.ast, operand)].kind, ExprKind::Closure(_));
+            let is_closure =
+                matches!(self.ast[written::unparen(self.ast, operand)].kind, ExprKind::Closure(_));
             let is_open = |want: &Want| self.cx.table.get(want.ty) == Node::Var;
-            let want = want.filter(|want| is_closure || op == UnaryOp::Ref && !is_open(want)).map(|want| {
-                let ty = self.cx.table.reference(want.ty).map_or(want.ty, |(_, inner)| inner);
-                Want { ty, operand: None, join: None, ..want }
-            });
+            let want = want.filter(|want| is_closure || op == UnaryOp::Ref && !is_open(want)).map(
+                |want| {
+                    let ty = self.cx.table.reference(want.ty).map_or(want.ty, |(_, inner)| inner);
+                    Want { ty, operand: None, join: None, ..want }
+                },
+            );
             let mut ty = self.guided(operand, want);
             if let Some(slice) = self.as_slice(operand) {
                 self.adjust(operand, &[ty, slice], None);
                 ty = slice;
             }
-            return if op == UnaryOp::Ref { self.reference_to(ty, false, span) } else { self.lend(operand, ty) };
+            return if op == UnaryOp::Ref {
+                self.reference_to(ty, false, span)
+            } else {
+                self.lend(operand, ty)
+            };
         }
         let found = self.infer(operand);
         match op {
             UnaryOp::Neg => self.sign(id, Lang::Neg, found),
             // Where the type is wrong anyway, that is the better error.
-            UnaryOp::Not if self.cx.table.get(found) == Node::Field && want.is_some_and(|it| !self.cx.table.compatible(it.ty, found)) => found,
+            UnaryOp::Not
+                if self.cx.table.get(found) == Node::Field
+                    && want.is_some_and(|it| !self.cx.table.compatible(it.ty, found)) =>
+            {
+                found
+            }
             UnaryOp::Not => self.sign(id, Lang::Not, found),
             _ => {
                 if *self.cx.table.raw(found) == Node::Var {
@@ -53,7 +71,11 @@ impl Infer<'_, '_> {
     }
 
     pub(super) fn builtin_sign(&mut self, lang: Lang, ty: Ty, span: Span) -> Ty {
-        self.require(if lang == Lang::Neg { Rule::Negation { ty, span } } else { Rule::Complement { ty, span } });
+        self.require(if lang == Lang::Neg {
+            Rule::Negation { ty, span }
+        } else {
+            Rule::Complement { ty, span }
+        });
         ty
     }
 
@@ -84,7 +106,14 @@ impl Infer<'_, '_> {
         let (start, mut left) = (self.ast[first].span, self.infer(first));
         let mut left_span = start;
         for step in rest {
-            left = self.operation(Operation { op: step.op, span: step.op_span, left, left_span, right: step.operand, target: None });
+            left = self.operation(Operation {
+                op: step.op,
+                span: step.op_span,
+                left,
+                left_span,
+                right: step.operand,
+                target: None,
+            });
             left_span = start.to(self.ast[step.operand].span);
         }
         left
@@ -99,7 +128,11 @@ impl Infer<'_, '_> {
             self.require(Rule::Operator { op, ty: left, span });
         }
         let is_shift = matches!(op, BinaryOp::Shl | BinaryOp::Shr);
-        let want = if is_shift { Want { why: None, ..it.want(self.cx.table.fresh()) } } else { it.want(left) };
+        let want = if is_shift {
+            Want { why: None, ..it.want(self.cx.table.fresh()) }
+        } else {
+            it.want(left)
+        };
         let right = right.unwrap_or_else(|| self.guided(it.right, applies.then_some(want)));
         if applies && !self.compares_items(left, right) {
             self.coerce(it.right, right, want);
@@ -118,7 +151,9 @@ impl Infer<'_, '_> {
     fn compares_items(&mut self, left: Ty, right: Ty) -> bool {
         let is_array = |ty| matches!(self.cx.table.get(ty), Node::Array(..));
         match (self.cx.item_of(left), self.cx.item_of(right)) {
-            _ if is_array(left) && is_array(right) || self.cx.table.compatible(left, right) => false,
+            _ if is_array(left) && is_array(right) || self.cx.table.compatible(left, right) => {
+                false
+            }
             (Some(a), Some(b)) => self.cx.table.unify(a, b),
             _ => false,
         }

@@ -2,7 +2,7 @@
 
 use super::{Infer, Target, Want};
 use crate::source::Span;
-use crate::syntax::ast::{BinaryOp, ExprId};
+use crate::syntax::ast::{BinaryOp, ExprId, ItemId};
 use crate::types::lang::Lang;
 use crate::types::table::{Node, Ty};
 
@@ -61,7 +61,9 @@ impl Infer<'_, '_> {
             None => {
                 self.infer(it.right);
                 let result = if it.op.is_comparison() { Ty::BOOL } else { self.cx.table.fresh() };
-                if !self.resolve_operator(Waiting::Binary(it, result), false) && !self.cx.context.quiet {
+                if !self.resolve_operator(Waiting::Binary(it, result), false)
+                    && !self.cx.context.quiet
+                {
                     self.state.operators.push(Waiting::Binary(it, result));
                 }
                 result
@@ -71,8 +73,14 @@ impl Infer<'_, '_> {
 
     /// The type that must have the trait. A comparison and an assignment look through references.
     fn subject(&self, it: Operation) -> Ty {
-        let is_direct = !it.op.is_comparison() && it.target.is_none() && !self.cx.table.is_mutable_reference(it.left);
-        if is_direct || self.cx.table.is_abstract(it.left) { it.left } else { self.cx.table.referent(it.left) }
+        let is_direct = !it.op.is_comparison()
+            && it.target.is_none()
+            && !self.cx.table.is_mutable_reference(it.left);
+        if is_direct || self.cx.table.is_abstract(it.left) {
+            it.left
+        } else {
+            self.cx.table.referent(it.left)
+        }
     }
 
     /// `None` if more must be known.
@@ -88,8 +96,9 @@ impl Infer<'_, '_> {
         // A number on the left may have a type of the program's on its right.
         if self.cx.is_overridden(lang, None) && !node.is_unknown() {
             let right = right?;
-            let is_own = |item| !self.cx.is_std(self.ast[item].span);
-            let is_named = [right, plain].into_iter().any(|ty| self.cx.owner_of(ty).is_some_and(is_own));
+            let is_own = |item: ItemId| !self.cx.is_std(self.ast[item].span);
+            let is_named =
+                [right, plain].into_iter().any(|ty| self.cx.owner_of(ty).is_some_and(is_own));
             if self.cx.table.get(right) == Node::Var && !is_named {
                 return None;
             }
@@ -142,14 +151,19 @@ impl Infer<'_, '_> {
                 let right = self.ty(it.right);
                 match self.is_overloaded(it, Some(right)).or(is_forced.then_some(false)) {
                     Some(true) => {
-                        let right = if it.op.is_comparison() { self.compared(it, right) } else { right };
+                        let right =
+                            if it.op.is_comparison() { self.compared(it, right) } else { right };
                         (self.overload(it, right), result, it.span)
                     }
                     Some(false) => (self.builtin_operation(it, Some(right)), result, it.span),
                     None => return false,
                 }
             }
-            Waiting::Unary(_, _, operand, _) if self.cx.table.get(operand) == Node::Var && !is_forced => return false,
+            Waiting::Unary(_, _, operand, _)
+                if self.cx.table.get(operand) == Node::Var && !is_forced =>
+            {
+                return false;
+            }
             Waiting::Unary(id, lang, operand, result) => {
                 let (plain, span) = (self.cx.table.referent(operand), self.ast[id].span);
                 let is_own = self.cx.is_overridden(lang, None) && self.cx.owner_of(plain).is_some();
@@ -171,6 +185,8 @@ impl Infer<'_, '_> {
     /// The right side of a comparison, with as many references off as the left has lost.
     fn compared(&self, it: Operation, right: Ty) -> Ty {
         let table = &self.cx.table;
-        table.layers(it.left).fold(right, |ty, _| table.reference(ty).map_or(ty, |(_, inner)| inner))
+        table
+            .layers(it.left)
+            .fold(right, |ty, _| table.reference(ty).map_or(ty, |(_, inner)| inner))
     }
 }

@@ -6,19 +6,21 @@ use crate::abi::listed;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, Ident, Literal, PatId, PatKind, StructShape, UnaryOp};
-use crate::types::{deep, written};
 use crate::types::paths::Meaning;
 use crate::types::resolve::names::{Def, Namespace};
 use crate::types::resolve::{LoneName, VarId};
 use crate::types::signature::count;
 use crate::types::table::{Node, Ty};
+use crate::types::{deep, written};
 
 /// For each element of a pattern, its position and type; `None` for `..`.
 type Layout = Vec<Option<(u32, Ty)>>;
 
 impl<'a> Infer<'_, 'a> {
     pub(super) fn pattern(&mut self, pat: PatId, ty: Ty) {
-        if self.cx.table.get(ty) == Node::Var && !matches!(self.ast[pat].kind, PatKind::Binding { .. }) {
+        if self.cx.table.get(ty) == Node::Var
+            && !matches!(self.ast[pat].kind, PatKind::Binding { .. })
+        {
             self.settle();
         }
         self.state.lends = false;
@@ -37,24 +39,40 @@ impl<'a> Infer<'_, 'a> {
 
     /// The type that patterns take a value at. A range of constant length is an array to those that
     /// fit it, and a slice to any others.
-    pub(super) fn scrutinee(&mut self, value: ast::ExprId, ty: Ty, pats: &[PatId], is_irrefutable: bool) -> Ty {
+    pub(super) fn scrutinee(
+        &mut self,
+        value: ast::ExprId,
+        ty: Ty,
+        pats: &[PatId],
+        is_irrefutable: bool,
+    ) -> Ty {
         let written = match self.ast[written::unparen(self.ast, value)].kind {
             ExprKind::Unary { op: UnaryOp::Ref | UnaryOp::RefMut, operand } => operand,
             _ => value,
         };
         let is_range = written::is_range_of(self.ast, written);
         let (item, len) = match self.cx.table.get(if is_range { self.ty(written) } else { ty }) {
-            Node::Array(item, len) if is_range => (item, self.cx.table.constant(len).map(|len| len as usize)),
-            Node::Slice(item) if is_irrefutable => (item, self.cx.table.measure(ty).map(|len| len as usize)),
+            Node::Array(item, len) if is_range => {
+                (item, self.cx.table.constant(len).map(|len| len as usize))
+            }
+            Node::Slice(item) if is_irrefutable => {
+                (item, self.cx.table.measure(ty).map(|len| len as usize))
+            }
             _ => return ty,
         };
         let (Some(len), mut stack, mut fits) = (len, pats.to_vec(), None) else { return ty };
         while let Some(pat) = stack.pop() {
             let this = match &self.ast[pat].kind {
-                PatKind::Array(items) if self.rests(items).contains(&true) => items.len() - 1 <= len,
+                PatKind::Array(items) if self.rests(items).contains(&true) => {
+                    items.len() - 1 <= len
+                }
                 PatKind::Array(items) => items.len() == len,
-                PatKind::Value(value) => matches!(&self.ast[*value].kind, ExprKind::Literal(Literal::Str(text)) if text.len() == len),
-                PatKind::Paren(inner) | PatKind::Ref { inner, .. } | PatKind::Binding { sub: Some(inner), .. } => {
+                PatKind::Value(value) => {
+                    matches!(&self.ast[*value].kind, ExprKind::Literal(Literal::Str(text)) if text.len() == len)
+                }
+                PatKind::Paren(inner)
+                | PatKind::Ref { inner, .. }
+                | PatKind::Binding { sub: Some(inner), .. } => {
                     stack.push(*inner);
                     continue;
                 }
@@ -94,7 +112,8 @@ impl<'a> Infer<'_, 'a> {
             PatKind::Or(choices) => {
                 return choices.iter().for_each(|&it| deep(|| self.subpattern(it, ty, borrow)));
             }
-            PatKind::Binding { name, sub, .. } => { self.lone_name(pat, name, ty, borrow);
+            PatKind::Binding { name, sub, .. } => {
+                self.lone_name(pat, name, ty, borrow);
                 return sub.iter().for_each(|&sub| deep(|| self.subpattern(sub, ty, borrow)));
             }
             PatKind::Value(value) => return self.pattern_value(*value, ty),
@@ -122,14 +141,15 @@ impl<'a> Infer<'_, 'a> {
                 let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
                 let items = fields.iter().map(|field| field.pat).collect();
                 let (layout, variant) = self.record_pattern(ty, path, &names, *rest);
-self.out.variants.extend(variant.map(|variant| (pat, variant)));
-(items, layout)
+                self.out.variants.extend(variant.map(|variant| (pat, variant)));
+                (items, layout)
             }
         };
         let borrow = self.access(ty, borrow);
         self.out.parts.insert(pat, layout.iter().map(|part| part.map(|(at, _)| at)).collect());
         let named = items.len().saturating_sub(1);
-for (item, part) in items.into_iter().zip(layout) { match (part, &self.ast[item].kind) {
+        for (item, part) in items.into_iter().zip(layout) {
+            match (part, &self.ast[item].kind) {
                 (Some((_, ty)), _) => deep(|| self.subpattern(item, ty, borrow)),
                 (None, PatKind::Binding { name, .. }) => {
                     let rest = self.rest(ty, named, self.ast[item].span);
@@ -144,14 +164,20 @@ for (item, part) in items.into_iter().zip(layout) { match (part, &self.ast[item]
     fn rest(&mut self, whole: Ty, others: usize, span: Span) -> Ty {
         match self.cx.table.get(whole) {
             Node::Slice(item) => self.cx.table.add(Node::Slice(item)),
-            Node::Array(item, len) => match self.cx.table.constant(len).and_then(|len| (len as usize).checked_sub(others)) {
-                Some(len) => self.cx.table.array(item, len),
-                None => Ty::ERROR,
-            },
+            Node::Array(item, len) => {
+                match self.cx.table.constant(len).and_then(|len| (len as usize).checked_sub(others))
+                {
+                    Some(len) => self.cx.table.array(item, len),
+                    None => Ty::ERROR,
+                }
+            }
             node if node.is_unknown() => Ty::ERROR,
             _ => self.cx.report(
-                Diagnostic::error(Code::BadPattern, "only the rest of an array or a slice can have a name")
-                    .at(span, "write a bare `..`"),
+                Diagnostic::error(
+                    Code::BadPattern,
+                    "only the rest of an array or a slice can have a name",
+                )
+                .at(span, "write a bare `..`"),
             ),
         }
     }
@@ -164,7 +190,10 @@ for (item, part) in items.into_iter().zip(layout) { match (part, &self.ast[item]
                     PatKind::Binding { by_ref: true, mutable, .. } => Some(mutable),
                     _ => borrow.filter(|_| !self.cx.resolved[variable].mutable),
                 };
-                self.state.lends |= matches!(self.ast[pat].kind, PatKind::Binding { by_ref: true, mutable: true, .. });
+                self.state.lends |= matches!(
+                    self.ast[pat].kind,
+                    PatKind::Binding { by_ref: true, mutable: true, .. }
+                );
                 let ty = self.cx.table.borrowed(borrow, ty);
                 self.binding(variable, name, ty);
             }
@@ -207,8 +236,13 @@ for (item, part) in items.into_iter().zip(layout) { match (part, &self.ast[item]
     fn matches_type(&mut self, pattern: Ty, value: Ty, span: Span) -> bool {
         let value = self.cx.table.referent(value);
         if let Node::Closure(_) = self.cx.table.get(pattern) {
-            let error = Diagnostic::error(Code::BadPattern, format!("`{}` is no value to compare with", self.cx.quote(span, "this")));
-            self.cx.report(error.at(span, "it takes arguments").help("match any of them with `(..)` after it"));
+            let error = Diagnostic::error(
+                Code::BadPattern,
+                format!("`{}` is no value to compare with", self.cx.quote(span, "this")),
+            );
+            self.cx.report(
+                error.at(span, "it takes arguments").help("match any of them with `(..)` after it"),
+            );
             return false;
         }
         let agrees = match (self.cx.table.get(pattern), self.cx.table.get(value)) {
@@ -290,9 +324,14 @@ for (item, part) in items.into_iter().zip(layout) { match (part, &self.ast[item]
                     Code::MismatchedTypes,
                     format!("this pattern cannot match {}", self.describe(ty)),
                 );
-                let error = error.at(span, if is_array { "it is for an array" } else { "it is for a tuple" });
+                let error = error
+                    .at(span, if is_array { "it is for an array" } else { "it is for a tuple" });
                 let is_vector = is_array && self.cx.item_of(ty).is_some();
-                self.cx.report(if is_vector { error.help("match on its `.as_slice()`") } else { error });
+                self.cx.report(if is_vector {
+                    error.help("match on its `.as_slice()`")
+                } else {
+                    error
+                });
             }
         }
         self.spread(rests, ty, None, &|_| Ty::ERROR, span)
@@ -339,30 +378,53 @@ for (item, part) in items.into_iter().zip(layout) { match (part, &self.ast[item]
     /// For `Name(a, b)`.
     fn positional(&mut self, pat: PatId, ty: Ty, path: &'a ast::Path, rests: &[bool]) -> Layout {
         let (span, meaning) = (self.ast[pat].span, self.cx.value_path(path, &self.env));
-        let record = if let Meaning::Constructor(own, variant) = meaning { self.cx.record(own, variant) } else { None };
+        let record = if let Meaning::Constructor(own, variant) = meaning {
+            self.cx.record(own, variant)
+        } else {
+            None
+        };
         match record {
             Some(record) if record.shape == StructShape::Tuple => {
                 if self.matches_type(record.ty, ty, path.span) {
-                    let record = self.cx.record(self.cx.table.referent(ty), record.variant).unwrap_or(record);
-                    let (len, named) = (record.types.len(), rests.iter().filter(|is_rest| !**is_rest).count());
-                    if record.variant.is_some() && (named > len || named < len && named == rests.len()) {
-                        let error = Diagnostic::error(Code::MismatchedTypes, format!("`{}` has {}", record.name.name, count(len, "field")));
+                    let record = self
+                        .cx
+                        .record(self.cx.table.referent(ty), record.variant)
+                        .unwrap_or(record);
+                    let (len, named) =
+                        (record.types.len(), rests.iter().filter(|is_rest| !**is_rest).count());
+                    if record.variant.is_some()
+                        && (named > len || named < len && named == rests.len())
+                    {
+                        let error = Diagnostic::error(
+                            Code::MismatchedTypes,
+                            format!("`{}` has {}", record.name.name, count(len, "field")),
+                        );
                         self.cx.report(error.at(span, format!("this pattern has {named}")));
                     }
-                    let layout = self.spread(rests, record.ty, Some(len), &|at| record.types[at], span);
-                    for &(position, _) in layout.iter().flatten().filter(|part| part.1 != Ty::ERROR) {
+                    let layout =
+                        self.spread(rests, record.ty, Some(len), &|at| record.types[at], span);
+                    for &(position, _) in layout.iter().flatten().filter(|part| part.1 != Ty::ERROR)
+                    {
                         self.visible_field(&record, position as usize, path.span);
                     }
                     self.out.variants.extend(record.variant.map(|variant| (pat, variant)));
                     return layout;
                 }
             }
-            Some(record) if record.shape == StructShape::Named => _ = self.needs_braces(&record, path.span),
+            Some(record) if record.shape == StructShape::Named => {
+                _ = self.needs_braces(&record, path.span)
+            }
             _ if matches!(meaning, Meaning::Error) => {}
             _ => {
-                let error = Diagnostic::error(Code::BadPattern, format!("`{}` has no parts", self.cx.quote(path.span, "this")));
+                let error = Diagnostic::error(
+                    Code::BadPattern,
+                    format!("`{}` has no parts", self.cx.quote(path.span, "this")),
+                );
                 let is_variant = matches!(meaning, Meaning::Constructor(_, Some(_)));
-                self.cx.report(error.at(path.span, if is_variant { "this variant has no fields" } else { "not a tuple struct" }));
+                self.cx.report(error.at(
+                    path.span,
+                    if is_variant { "this variant has no fields" } else { "not a tuple struct" },
+                ));
             }
         }
         self.spread(rests, ty, None, &|_| Ty::ERROR, span)
@@ -374,9 +436,12 @@ for (item, part) in items.into_iter().zip(layout) { match (part, &self.ast[item]
         ty: Ty,
         path: &'a ast::Path,
         names: &[&Ident],
-        has_rest: bool, ) -> (Layout, Option<u32>) {
+        has_rest: bool,
+    ) -> (Layout, Option<u32>) {
         let broken = Some((0, Ty::ERROR));
-        let Some(mut record) = self.struct_path(path) else { return (vec![broken; names.len()], None) };
+        let Some(mut record) = self.struct_path(path) else {
+            return (vec![broken; names.len()], None);
+        };
         if self.matches_type(record.ty, ty, path.span) {
             record = self.cx.record(self.cx.table.referent(ty), record.variant).unwrap_or(record);
         }
@@ -397,6 +462,9 @@ for (item, part) in items.into_iter().zip(layout) { match (part, &self.ast[item]
             self.cx.report(
                 Diagnostic::error(Code::MissingField, format!("this pattern leaves out {names}"))
                     .at(path.span, "every field must be named")
-                    .help("end it with `..` to ignore the rest"), ); } (layout, record.variant)
+                    .help("end it with `..` to ignore the rest"),
+            );
+        }
+        (layout, record.variant)
     }
 }

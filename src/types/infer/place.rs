@@ -19,7 +19,9 @@ impl Infer<'_, '_> {
         self.shape(owner, self.span(base));
         let owner = self.search(base, |infer, ty| match infer.cx.record(ty, None) {
             _ if infer.cx.table.is_abstract(ty) => false,
-            Some(record) => record.fields.iter().any(|it| it.name.name == name.name && infer.cx.sees(record.item, it.public, infer.env.scope)),
+            Some(record) => record.fields.iter().any(|it| {
+                it.name.name == name.name && infer.cx.sees(record.item, it.public, infer.env.scope)
+            }),
             None => matches!(infer.cx.table.get(ty), Node::Tuple(_)),
         });
         let Some((position, ty)) = self.find_field(owner, self.span(base), name) else {
@@ -52,8 +54,12 @@ impl Infer<'_, '_> {
                 }
             },
             Node::Array(..) if number.is_some() => Some(format!("index it: `[{}]`", name.name)),
-            Node::Enum(item, _) if !self.cx.is_fieldless(item) => Some("reach the fields of a variant with `match` or `if let`".to_owned()),
-Node::Array(..) | Node::Slice(_) if name.name.starts_with("len") => Some("write `.len()`".to_owned()),
+            Node::Enum(item, _) if !self.cx.is_fieldless(item) => {
+                Some("reach the fields of a variant with `match` or `if let`".to_owned())
+            }
+            Node::Array(..) | Node::Slice(_) if name.name.starts_with("len") => {
+                Some("write `.len()`".to_owned())
+            }
             _ => None,
         };
         let message = format!("{} has no field `{}`", self.describe(owner), name.name);
@@ -63,11 +69,16 @@ Node::Array(..) | Node::Slice(_) if name.name.starts_with("len") => Some("write 
     }
 
     /// The position of a field that this module may use.
-    pub(super) fn field_position(&mut self, record: &Record, name: &Ident) -> Option<usize> { let Record { ty, item, fields, .. } = *record;
+    pub(super) fn field_position(&mut self, record: &Record, name: &Ident) -> Option<usize> {
+        let Record { ty, item, fields, .. } = *record;
         let Some(position) = fields.iter().position(|field| field.name.name == name.name) else {
             let names = || fields.iter().map(|field| &*field.name.name);
-            let owner = if record.variant.is_some() { record.name.name.to_string() } else { self.cx.show(ty) };
-let message = format!("`{owner}` has no field `{}`", name.name);
+            let owner = if record.variant.is_some() {
+                record.name.name.to_string()
+            } else {
+                self.cx.show(ty)
+            };
+            let message = format!("`{owner}` has no field `{}`", name.name);
             let error =
                 Diagnostic::error(Code::UnknownField, message).at(name.span, "no such field");
             self.cx.report(match nearest(&name.name, names()).filter(|_| name.name.len() > 1) {
@@ -99,12 +110,18 @@ let message = format!("`{owner}` has no field `{}`", name.name);
     pub(super) fn index(&mut self, id: ExprId, base: ExprId, index: ExprId) -> Ty {
         let (found, span) = (self.infer(base), self.span(base));
         self.shape(found, span);
-        let ty = self.search(base, |infer, ty| infer.overloads(ty, Lang::Index) || infer.cx.item_of(ty).is_some());
+        let ty = self.search(base, |infer, ty| {
+            infer.overloads(ty, Lang::Index) || infer.cx.item_of(ty).is_some()
+        });
         let ty = self.cx.table.referent(ty);
         let is_overloaded = self.overloads(ty, Lang::Index);
         let Some(item) = self.cx.item_of(ty).filter(|_| !is_overloaded) else {
             self.infer(index);
-            return if is_overloaded { self.overloaded_index(id, ty, index) } else { self.not_indexed(ty, span) };
+            return if is_overloaded {
+                self.overloaded_index(id, ty, index)
+            } else {
+                self.not_indexed(ty, span)
+            };
         };
         if let Some(range) = written::range(self.ast, index) {
             return self.slice(id, ty, item, range);
@@ -114,10 +131,13 @@ let message = format!("`{owner}` has no field `{}`", name.name);
             self.settle();
         }
         // A range that is held in a variable, or a type of the program's.
-        let is_named = self.cx.owner_of(position).is_some() && !self.out.adjustments.contains_key(&written::unparen(self.ast, base));
+        let is_named = self.cx.owner_of(position).is_some()
+            && !self.out.adjustments.contains_key(&written::unparen(self.ast, base));
         let steps = if is_named { self.steps(found, span) } else { Vec::new() };
         for (at, &step) in steps.iter().enumerate() {
-            if self.cx.table.reference(step).is_none() && self.cx.may_hold(&self.cx.claim(Lang::Index, &[step, position]), true) {
+            if self.cx.table.reference(step).is_none()
+                && self.cx.may_hold(&self.cx.claim(Lang::Index, &[step, position]), true)
+            {
                 self.adjust(base, &steps[..=at], None);
                 return self.overloaded_index(id, step, index);
             }
@@ -134,24 +154,28 @@ let message = format!("`{owner}` has no field `{}`", name.name);
     }
 
     fn not_indexed(&mut self, ty: Ty, span: Span) -> Ty {
-        let error = Diagnostic::error(Code::BadOperand, format!("cannot index {}", self.describe(ty))).at(span, "not an array");
+        let error =
+            Diagnostic::error(Code::BadOperand, format!("cannot index {}", self.describe(ty)))
+                .at(span, "not an array");
         self.cx.report(match self.cx.table.get(ty) {
             node if node.is_unknown() => return Ty::ERROR,
             Node::Tuple(_) => error.help("the parts of a tuple are `.0`, `.1` and so on"),
             Node::Int(_) | Node::Field => error.help("its bits are `.to_bits()`, lowest first"),
-            Node::Struct(item, _) if !self.cx.is_std(self.ast[item].span) => error.help("implement `std::ops::Index` for it"),
+            Node::Struct(item, _) if !self.cx.is_std(self.ast[item].span) => {
+                error.help("implement `std::ops::Index` for it")
+            }
             _ => error,
         })
     }
 
     pub(super) fn position(&mut self, index: ExprId) -> Ty {
         self.infer(index);
-self.is_position(index)
-}
+        self.is_position(index)
+    }
 
-fn is_position(&mut self, index: ExprId) -> Ty {
-let ty = self.ty(index);
-self.state.indices.push(ty);
+    fn is_position(&mut self, index: ExprId) -> Ty {
+        let ty = self.ty(index);
+        self.state.indices.push(ty);
         self.require(Rule::Index { ty, span: self.ast[index].span });
         ty
     }
@@ -164,14 +188,18 @@ self.state.indices.push(ty);
         }
         let len = if let Node::Array(_, len) = self.cx.table.get(whole) { len } else { Ty::ERROR };
         let count = self.count(range, len);
-        self.out.targets.insert(id, Target::Slice(count));
+        self.out.targets.insert(id, Target::Slice);
         let len = match count {
             _ if range.start.is_none() && range.end.is_none() && len != Ty::ERROR => len,
             Some(count) => self.cx.table.add(Node::Const(count.into())),
             // It may be either, once the generic arguments are known.
             None if self.is_vague() => Ty::ERROR,
             None => {
-                let len = self.cx.table.measure(whole).map(|len| self.cx.table.add(Node::Const(len.into())));
+                let len = self
+                    .cx
+                    .table
+                    .measure(whole)
+                    .map(|len| self.cx.table.add(Node::Const(len.into())));
                 let measure = len.and_then(|len| self.count(range, len));
                 return self.measured(item, measure);
             }

@@ -152,11 +152,11 @@ impl<'a> Infer<'_, 'a> {
         let Some(node) = self.decided(ty) else { return true };
         let (symbol, is_order) = (op.symbol(), matches!(op, Lt | Le | Gt | Ge));
         let is_update = self.cx.syntax.sources.text(span).len() > symbol.len();
-let help = match (op, node) {
+        let help = match (op, node) {
             (Eq | Ne, _) | (_, Node::Int(_)) | (Add | Sub | Mul | Div, Node::Field) => return true,
             (BitAnd | BitOr | BitXor, Node::Bool) => return true,
             (_, Node::Bool) if is_order => return true,
-(_, Node::Enum(item, _)) if is_order && self.cx.is_fieldless(item) => return true,
+            (_, Node::Enum(item, _)) if is_order && self.cx.is_fieldless(item) => return true,
             // A hint or a constant may order fields, so this is refused only once it is in a circuit.
             (_, Node::Field) if is_order => return true,
             (BitXor, Node::Field) => "for a power, write `x.pow(n)`; for bits, use an integer type",
@@ -164,11 +164,21 @@ let help = match (op, node) {
                 "use an integer type: `u64::checked_from(x)` converts, and `x.to_bits()` gives the bits"
             }
             (_, Node::Bool) => "convert it to an integer first, as in `x as u32`",
-(_, Node::Enum(item, _)) if self.cx.is_fieldless(item) => "convert it to an integer first, as in `x as u32`",
+            (_, Node::Enum(item, _)) if self.cx.is_fieldless(item) => {
+                "convert it to an integer first, as in `x as u32`"
+            }
             (_, Node::Array(..) | Node::Slice(_)) => "loop over the items",
-            (_, Node::Struct(item, _) | Node::Enum(item, _)) if self.cx.is_std(self.ast[item].span) => "take the value out first",
-            (_, Node::Struct(..) | Node::Enum(..)) if is_order => "put `#[derive(PartialEq, PartialOrd)]` on the type",
-            (_, Node::Struct(..) | Node::Enum(..)) => &format!("implement `std::ops::{}` for it", Lang::operator(op, is_update).0.name()),
+            (_, Node::Struct(item, _) | Node::Enum(item, _))
+                if self.cx.is_std(self.ast[item].span) =>
+            {
+                "take the value out first"
+            }
+            (_, Node::Struct(..) | Node::Enum(..)) if is_order => {
+                "put `#[derive(PartialEq, PartialOrd)]` on the type"
+            }
+            (_, Node::Struct(..) | Node::Enum(..)) => {
+                &format!("implement `std::ops::{}` for it", Lang::operator(op, is_update).0.name())
+            }
             _ => "apply it to each part",
         };
         let error = Diagnostic::error(
@@ -182,7 +192,8 @@ let help = match (op, node) {
     fn castable(&mut self, from: Ty, to: Ty, is_lossless: bool, span: Span) -> Option<Diagnostic> {
         let (source, target) = (self.decided(from)?, self.decided(to)?);
         let (is, name) = (self.cx.show(from), self.cx.show(to));
-        let is_scalar = source.is_scalar() || matches!(source, Node::Enum(item, _) if self.cx.is_fieldless(item));
+        let is_scalar = source.is_scalar()
+            || matches!(source, Node::Enum(item, _) if self.cx.is_fieldless(item));
         let help = match (&source, &target) {
             (Node::Int(a), Node::Int(b)) if b.min() <= a.min() && a.max() <= b.max() => {
                 return None;
@@ -197,8 +208,14 @@ let help = match (op, node) {
                 )));
             }
             (_, Node::Int(_) | Node::Field) if is_scalar => return None,
-            _ if (self.cx.table.compatible(from, to) || matches!(target, Node::Slice(_))) && self.converts(from, to) => return None,
-(Node::Enum(..), Node::Int(_) | Node::Field) => "an enum with fields is no number: `match` on it".to_owned(),
+            _ if (self.cx.table.compatible(from, to) || matches!(target, Node::Slice(_)))
+                && self.converts(from, to) =>
+            {
+                return None;
+            }
+            (Node::Enum(..), Node::Int(_) | Node::Field) => {
+                "an enum with fields is no number: `match` on it".to_owned()
+            }
             (Node::Int(_) | Node::Field, Node::Bool) => "compare it instead: `x != 0`".to_owned(),
             (_, Node::Enum(..)) => "`match` on the number, and name each variant".to_owned(),
             (Node::Array(..), Node::Int(_) | Node::Field) => {

@@ -30,8 +30,8 @@ pub struct Resolved<'a> {
     /// The loop of each `break` and `continue`.
     pub jumps: FxHashMap<ExprId, ExprId>,
     /// The variables from outside that each closure names, in order.
-pub captures: FxHashMap<ExprId, Vec<VarId>>,
-/// The scope of each block that holds items.
+    pub captures: FxHashMap<ExprId, Vec<VarId>>,
+    /// The scope of each block that holds items.
     pub blocks: FxHashMap<ExprId, ScopeId>,
     bodies: FxHashMap<ExprId, Rc<Body>>,
 }
@@ -114,8 +114,10 @@ impl<'a> Checker<'a> {
                 _ => return None,
             },
             Origin::Expr(expr, _) | Origin::Probe(expr, _) | Origin::Discriminant(expr, _) => {
-                (expr, None) }
-Origin::Derived(_) | Origin::Closure(_) => return None, };
+                (expr, None)
+            }
+            Origin::Derived(_) | Origin::Closure(_) => return None,
+        };
         Some(self.resolve_root(root, item, env))
     }
 

@@ -64,8 +64,8 @@ pub struct Scope<'a> {
     start: u32,
     pub entries: FxHashMap<&'a str, Vec<Entry<'a>>>,
     /// Those of `use Trait as _;`.
-unnamed: Vec<Entry<'a>>,
-/// Into [`Names::imports`].
+    unnamed: Vec<Entry<'a>>,
+    /// Into [`Names::imports`].
     globs: Vec<usize>,
     glob_index: OnceCell<GlobIndex<'a>>,
     /// Whether an item was too broken to have a name.
@@ -173,7 +173,12 @@ impl<'a> Names<'a> {
             parent,
             owner,
             start,
-            entries, unnamed, globs, glob_index, damaged, });
+            entries,
+            unnamed,
+            globs,
+            glob_index,
+            damaged,
+        });
         for &item_id in items {
             let item = &self.syntax.ast[item_id];
             let visibility = self.visibility(item, module);
@@ -200,7 +205,8 @@ impl<'a> Names<'a> {
             None => Some(module),
             Some(text) if text.contains("super") => self.syntax[module].parent,
             Some(text) if text != "pub" => Some(self.syntax.crate_root(module)),
-Some(_) => None, };
+            Some(_) => None,
+        };
         Visibility { public: item.public.is_some(), within }
     }
 
@@ -298,7 +304,13 @@ Some(_) => None, };
                 (ItemKind::Struct(def), Namespace::Value) => {
                     (def.shape != StructShape::Named).then_some(Def::Item(item))
                 }
-                (ItemKind::Struct(_) | ItemKind::Enum(_) | ItemKind::Trait(_) | ItemKind::Alias(_), Namespace::Type)
+                (
+                    ItemKind::Struct(_)
+                    | ItemKind::Enum(_)
+                    | ItemKind::Trait(_)
+                    | ItemKind::Alias(_),
+                    Namespace::Type,
+                )
                 | (ItemKind::Fn(_) | ItemKind::Const(_), Namespace::Value) => Some(Def::Item(item)),
                 _ => None,
             },
@@ -322,7 +334,8 @@ Some(_) => None, };
         }
         // The prelude's own imports do not look at it.
         let prelude = self.syntax.prelude.filter(|&prelude| prelude != module);
-        for scope in self.enclosing(from).chain(prelude.map(ScopeId::from)) { match self.within(scope, name, namespace, Some(from)) {
+        for scope in self.enclosing(from).chain(prelude.map(ScopeId::from)) {
+            match self.within(scope, name, namespace, Some(from)) {
                 Err(Miss::Absent(_)) => {}
                 found => return found,
             }
@@ -386,9 +399,12 @@ Some(_) => None, };
         let from = from.unwrap_or(id);
         let sees_private = || self.is_inside(from, self.scope(id).module);
         let is_shown = |it: Visibility| {
-            it.within.is_none() || it.public && self.is_inside(from, self.syntax.crate_root(self.scope(id).module))
+            it.within.is_none()
+                || it.public && self.is_inside(from, self.syntax.crate_root(self.scope(id).module))
         };
-        match self.entry(id, name, namespace) { Some((entry, def)) if is_shown(entry.visibility) || def == Def::Error || sees_private() =>
+        match self.entry(id, name, namespace) {
+            Some((entry, def))
+                if is_shown(entry.visibility) || def == Def::Error || sees_private() =>
             {
                 Ok(def)
             }
@@ -532,7 +548,9 @@ Some(_) => None, };
         while let Some((id, importer)) = stack.pop() {
             let scope = self.scope(id);
             for entry in scope.entries.values().flatten().chain(&scope.unnamed) {
-                let is_hidden = || id != importer && self.entry(importer, entry.name, Namespace::Type).is_some();
+                let is_hidden = || {
+                    id != importer && self.entry(importer, entry.name, Namespace::Type).is_some()
+                };
                 if let Some(Def::Item(item)) = self.meaning(entry, Namespace::Type)
                     && self.reaches(entry.visibility, viewer)
                     && !is_hidden()
@@ -540,7 +558,11 @@ Some(_) => None, };
                     items.push(item);
                 }
             }
-            for &glob in scope.globs.iter().filter(|&&glob| self.reaches(self.imports[glob].visibility, viewer)) {
+            for &glob in scope
+                .globs
+                .iter()
+                .filter(|&&glob| self.reaches(self.imports[glob].visibility, viewer))
+            {
                 if let Some(Ok(Def::Module(module))) = self.follow(glob, Namespace::Type)
                     && seen.insert((module, importer))
                 {

@@ -28,7 +28,8 @@ impl<'a> Walk<'_, 'a> {
         deep(|| match &self.ast[pat].kind {
             PatKind::Wild | PatKind::Rest | PatKind::Error => {}
             PatKind::Paren(inner) | PatKind::Ref { inner, .. } => self.pattern(*inner, bindings),
-            PatKind::Binding { name, by_ref, mutable, sub } => { let is_plain = !mutable && !by_ref && sub.is_none();
+            PatKind::Binding { name, by_ref, mutable, sub } => {
+                let is_plain = !mutable && !by_ref && sub.is_none();
                 let meaning = match self.constant_named(name, is_plain) {
                     Some(def) => LoneName::Constant(def),
                     None => LoneName::Variable(self.binding(name, *mutable && !by_ref, bindings)),

@@ -25,10 +25,11 @@ pub struct Walk<'c, 'a> {
     /// The same by name; the last hides the others.
     by_name: FxHashMap<&'a str, Vec<VarId>>,
     loops: Vec<Loop<'a>>,
-/// The closures around, each with the first variable that is its own.
-closures: Vec<(ExprId, VarId)>,
-/// What the innermost condition decides.
-conditional: Span, }
+    /// The closures around, each with the first variable that is its own.
+    closures: Vec<(ExprId, VarId)>,
+    /// What the innermost condition decides.
+    conditional: Span,
+}
 
 struct Loop<'a> {
     id: ExprId,
@@ -45,7 +46,17 @@ impl<'c, 'a> Walk<'c, 'a> {
     ) -> Body {
         let body = Body { root, receiver: None, variables: Vec::new(), is_broken: false };
         let (in_scope, by_name, loops, closures, conditional) = Default::default();
-        let mut walk = Walk { ast: cx.ast, cx, env: env.clone(), body, in_scope, by_name, loops, closures, conditional };
+        let mut walk = Walk {
+            ast: cx.ast,
+            cx,
+            env: env.clone(),
+            body,
+            in_scope,
+            by_name,
+            loops,
+            closures,
+            conditional,
+        };
         if let Some(item) = function
             && let Some(function) = walk.cx.function(item)
         {
@@ -64,8 +75,8 @@ impl<'c, 'a> Walk<'c, 'a> {
         }
         let is_main = self.cx.find_main() == Some(item);
         self.declare_all(function.params.iter().map(|param| param.pat), visible);
-for param in &function.params {
-if let Some(id) = self.cx.resolved.declared_by(param.pat) {
+        for param in &function.params {
+            if let Some(id) = self.cx.resolved.declared_by(param.pat) {
                 let written = &self.ast[param.ty];
                 let variable = self.variable(id);
                 let is_reference = matches!(written.kind, TypeKind::Ref { .. });
@@ -214,7 +225,8 @@ if let Some(id) = self.cx.resolved.declared_by(param.pat) {
             }
             ExprKind::Match { scrutinee, arms } => {
                 self.expr(*scrutinee);
-                for arm in arms { self.conditioned(self.ast[arm.body].span, |walk| {
+                for arm in arms {
+                    self.conditioned(self.ast[arm.body].span, |walk| {
                         let first = walk.ast[arm.guard.unwrap_or(arm.body)].span;
                         walk.declare(arm.pat, first.to(walk.ast[arm.body].span));
                         arm.guard.into_iter().chain([arm.body]).for_each(|it| walk.expr(it));
@@ -271,7 +283,7 @@ if let Some(id) = self.cx.resolved.declared_by(param.pat) {
             for stmt in &block.stmts {
                 match stmt.kind {
                     StmtKind::Let { pat, ty, value, otherwise } => {
-otherwise.iter().for_each(|&otherwise| walk.expr(otherwise));
+                        otherwise.iter().for_each(|&otherwise| walk.expr(otherwise));
                         let rest = Span { start: stmt.span.end, ..walk.ast[id].span };
                         walk.bind(pat, ty, value, rest);
                     }
@@ -292,7 +304,8 @@ otherwise.iter().for_each(|&otherwise| walk.expr(otherwise));
         let is_lent = value.is_some_and(|value| written::lent(self.ast, value).is_some())
             || ty
                 .is_some_and(|ty| matches!(self.ast[ty].kind, TypeKind::Ref { mutable: true, .. }));
-        if let PatKind::Binding { mutable: false, by_ref: false, sub: None, .. } = self.ast[pat].kind
+        if let PatKind::Binding { mutable: false, by_ref: false, sub: None, .. } =
+            self.ast[pat].kind
             && let Some(id) = self.cx.resolved.declared_by(pat).filter(|_| !is_lent)
         {
             self.variable(id).value = value.map(|value| (value, self.env.scope));

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use super::{Claim, Predicate};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, Bound, Ident, ItemId, ItemKind, Segment, Signature, TraitBound, TypeKind};
+use crate::syntax::ast::{
+    self, Bound, Ident, ItemId, ItemKind, Segment, Signature, TraitBound, TypeKind,
+};
 use crate::types::checker::Checker;
 use crate::types::deep;
 use crate::types::lang::Lang;
@@ -88,7 +90,9 @@ impl<'a> Checker<'a> {
 
     /// The environment as a body sees it, with its type parameters marked and its bounds assumed.
     pub fn assume(&mut self, env: &Env<'a>) -> Env<'a> {
-        let Some(owner) = env.owner.filter(|_| !env.generics.is_empty()) else { return env.clone() };
+        let Some(owner) = env.owner.filter(|_| !env.generics.is_empty()) else {
+            return env.clone();
+        };
         let generics = env.generics.iter().map(|&Generic { param, value }| match param.const_ty {
             Some(_) => Generic { param, value },
             None => Generic { param, value: self.table.mark(Mark::Parameter(param.span), value) },
@@ -114,14 +118,24 @@ impl<'a> Checker<'a> {
             Prefix::Type(Ty::ERROR) => {}
             _ => {
                 let message = format!("`{}` is not a trait", self.quote(path.span, "this"));
-                self.report(Diagnostic::error(Code::WrongKindOfName, message).at(path.span, "expected a trait"));
+                self.report(
+                    Diagnostic::error(Code::WrongKindOfName, message)
+                        .at(path.span, "expected a trait"),
+                );
             }
         }
         None
     }
 
     /// That `subject` has the trait, with the arguments that `segment` gives it.
-    pub fn claim_of(&mut self, subject: Ty, of: ItemId, segment: Option<&'a Segment>, site: &Env<'a>, omitted: Omitted) -> Claim {
+    pub fn claim_of(
+        &mut self,
+        subject: Ty,
+        of: ItemId,
+        segment: Option<&'a Segment>,
+        site: &Env<'a>,
+        omitted: Omitted,
+    ) -> Claim {
         let generics = [Generic { param: &self.implicit.params(of)[0], value: subject }].into();
         let outer = Env { generics, self_ty: Some(subject), ..Env::at(self.homes[&of].scope) };
         Claim { of, args: self.use_env(of, Some(outer), segment, site, omitted).arguments() }
@@ -151,7 +165,14 @@ impl<'a> Checker<'a> {
     }
 
     /// `subject: Fn(A, B) -> R`
-    pub fn callable(&mut self, subject: Ty, of: ItemId, signature: &'a Signature, span: Span, env: &Env<'a>) -> Vec<Predicate> {
+    pub fn callable(
+        &mut self,
+        subject: Ty,
+        of: ItemId,
+        signature: &'a Signature,
+        span: Span,
+        env: &Env<'a>,
+    ) -> Vec<Predicate> {
         if !self.lang.role(of).is_some_and(Lang::is_callable) {
             let message = "only `Fn`, `FnMut` and `FnOnce` take parameters";
             let error = Diagnostic::error(Code::BadGenerics, message);
@@ -170,7 +191,8 @@ impl<'a> Checker<'a> {
 
     pub(super) fn supertraits(&mut self, claim: &Claim) -> Vec<Predicate> {
         let ItemKind::Trait(def) = &self.ast[claim.of].kind else { return Vec::new() };
-        let mut bounds: Vec<&'a TraitBound> = def.supertraits.iter().filter_map(Bound::as_trait).collect();
+        let mut bounds: Vec<&'a TraitBound> =
+            def.supertraits.iter().filter_map(Bound::as_trait).collect();
         for predicate in def.generics.predicates.iter().filter(|it| self.is_named(it.ty, "Self")) {
             bounds.extend(predicate.bounds.iter().filter_map(Bound::as_trait));
         }
@@ -201,7 +223,10 @@ impl<'a> Checker<'a> {
         }
         if below.contains(&claim.of) {
             let name = self.name(claim.of);
-            let error = Diagnostic::error(Code::CyclicDefinition, format!("`{}` is its own supertrait", name.name));
+            let error = Diagnostic::error(
+                Code::CyclicDefinition,
+                format!("`{}` is its own supertrait", name.name),
+            );
             self.report(error.at(name.span, "depends on itself"));
         } else if !all.iter().any(|other| other.binding.is_none() && other.claim == claim) {
             all.push(predicate);
@@ -216,17 +241,22 @@ impl<'a> Checker<'a> {
     /// What the declaration of an `impl Trait` or of an associated type says of it.
     pub(super) fn declared_bounds(&mut self, ty: Ty) -> Vec<Predicate> {
         let (item, args, bounds) = match self.table.raw(ty).clone() {
-            Node::Hidden(Hidden::Opaque(function, written), args) => match &self.ast[written].kind {
-                TypeKind::Impl(bounds) => (function, args, bounds),
-                TypeKind::Fn(signature) => {
-                    let (env, of) = (self.env_for(function, &args), self.lang.item(Lang::Fn));
-                    let predicates = self.callable(ty, of, signature, self.ast[written].span, &env);
-                    return self.implied(predicates);
+            Node::Hidden(Hidden::Opaque(function, written), args) => {
+                match &self.ast[written].kind {
+                    TypeKind::Impl(bounds) => (function, args, bounds),
+                    TypeKind::Fn(signature) => {
+                        let (env, of) = (self.env_for(function, &args), self.lang.item(Lang::Fn));
+                        let predicates =
+                            self.callable(ty, of, signature, self.ast[written].span, &env);
+                        return self.implied(predicates);
+                    }
+                    _ => return Vec::new(),
                 }
-                _ => return Vec::new(),
-            },
+            }
             Node::Hidden(Hidden::Associated(item), args) => (item, args, self.alias_bounds(item)),
-            Node::Marked(Mark::Associated(item), parts) => (item, parts[1..].into(), self.alias_bounds(item)),
+            Node::Marked(Mark::Associated(item), parts) => {
+                (item, parts[1..].into(), self.alias_bounds(item))
+            }
             _ => return Vec::new(),
         };
         if bounds.is_empty() {
@@ -248,7 +278,8 @@ impl<'a> Checker<'a> {
             return Vec::new();
         }
         let assumed = self.context.solver.assumed.iter();
-        let mut bounds: Vec<Predicate> = assumed.filter(|it| self.table.is_same(it.claim.args[0], ty)).cloned().collect();
+        let mut bounds: Vec<Predicate> =
+            assumed.filter(|it| self.table.is_same(it.claim.args[0], ty)).cloned().collect();
         bounds.extend(self.declared_bounds(ty));
         bounds
     }
@@ -270,7 +301,8 @@ impl<'a> Checker<'a> {
                 seen.push(of);
                 let env = Env::at(self.homes[&of].scope);
                 let own = def.generics.predicates.iter().filter(|it| self.is_named(it.ty, "Self"));
-                let bounds: Vec<&Bound> = def.supertraits.iter().chain(own.flat_map(|it| &it.bounds)).collect();
+                let bounds: Vec<&Bound> =
+                    def.supertraits.iter().chain(own.flat_map(|it| &it.bounds)).collect();
                 for bound in bounds.into_iter().filter_map(Bound::as_trait) {
                     stack.extend(self.trait_named(&bound.path, &env));
                 }
@@ -291,18 +323,32 @@ impl<'a> Checker<'a> {
         let ItemKind::Trait(def) = &self.ast[claim.of].kind else { return None };
         let env = self.env_for(claim.of, &claim.args);
         let own = def.generics.predicates.iter().filter(|it| self.is_named(it.ty, "Self"));
-        let bounds: Vec<&Bound> = def.supertraits.iter().chain(own.flat_map(|it| &it.bounds)).collect();
-        bounds.into_iter().filter_map(Bound::as_trait).find_map(|bound| self.associated_by(claim.args[0], bound, name, &env))
+        let bounds: Vec<&Bound> =
+            def.supertraits.iter().chain(own.flat_map(|it| &it.bounds)).collect();
+        bounds
+            .into_iter()
+            .filter_map(Bound::as_trait)
+            .find_map(|bound| self.associated_by(claim.args[0], bound, name, &env))
     }
 
     /// The same, through one bound. Its bindings are not read, as they may name this very type.
-    fn associated_by(&mut self, subject: Ty, bound: &'a TraitBound, name: &str, env: &Env<'a>) -> Option<(Claim, ItemId)> {
+    fn associated_by(
+        &mut self,
+        subject: Ty,
+        bound: &'a TraitBound,
+        name: &str,
+        env: &Env<'a>,
+    ) -> Option<(Claim, ItemId)> {
         let of = self.trait_named(&bound.path, env).filter(|&of| self.has_associated(of, name))?;
         let mut found = None;
         self.guarded(bound.path.span, env.arguments(), |cx| {
             let claim = match &bound.call {
                 Some(signature) => {
-                    let params = signature.params.iter().map(|&ty| cx.ty(ty, env, Omitted::Refuse)).collect();
+                    let params = signature
+                        .params
+                        .iter()
+                        .map(|&ty| cx.ty(ty, env, Omitted::Refuse))
+                        .collect();
                     Claim { of, args: [subject, cx.table.add(Node::Tuple(params))].into() }
                 }
                 None => cx.claim_of(subject, of, bound.path.segments.last(), env, Omitted::Refuse),
@@ -314,11 +360,20 @@ impl<'a> Checker<'a> {
     }
 
     /// The type `ty::name`, where `ty` is written as `subject`, if that is one name.
-    pub fn associated_type(&mut self, ty: Ty, subject: Option<&str>, name: &Ident, env: &Env<'a>) -> Ty {
-        let found = subject.and_then(|subject| self.associated_by_name(ty, subject, &name.name, env));
+    pub fn associated_type(
+        &mut self,
+        ty: Ty,
+        subject: Option<&str>,
+        name: &Ident,
+        env: &Env<'a>,
+    ) -> Ty {
+        let found =
+            subject.and_then(|subject| self.associated_by_name(ty, subject, &name.name, env));
         let found = found.or_else(|| {
             let bounds = self.bounds_on(ty);
-            bounds.into_iter().find_map(|it| Some((it.claim.clone(), self.alias_in(it.claim.of, &name.name)?)))
+            bounds
+                .into_iter()
+                .find_map(|it| Some((it.claim.clone(), self.alias_in(it.claim.of, &name.name)?)))
         });
         if found.is_none() && self.table.get(ty).is_unknown() {
             return self.table.add(Node::Param(name.name.clone()));
@@ -327,16 +382,25 @@ impl<'a> Checker<'a> {
             let mut items = self.traits.declared.get(&*name.name).cloned().unwrap_or_default();
             items.retain(|&item| matches!(self.ast[item].kind, ItemKind::Alias(_)));
             items.into_iter().find_map(|item| {
-                let claim = self.claim_of(ty, self.declaring_trait(item)?, None, env, Omitted::Infer);
+                let claim =
+                    self.claim_of(ty, self.declaring_trait(item)?, None, env, Omitted::Infer);
                 self.may_hold(&claim, false).then_some((claim, item))
             })
         });
-        let Some((claim, item)) = found else { return self.no_associated_type(self.show(ty), name) };
+        let Some((claim, item)) = found else {
+            return self.no_associated_type(self.show(ty), name);
+        };
         self.mention(name.span, Some(self.name(item).span), None);
         self.project(claim, item, self.context.solver.site.unwrap_or(name.span))
     }
 
-    fn associated_by_name(&mut self, ty: Ty, subject: &str, name: &str, env: &Env<'a>) -> Option<(Claim, ItemId)> {
+    fn associated_by_name(
+        &mut self,
+        ty: Ty,
+        subject: &str,
+        name: &str,
+        env: &Env<'a>,
+    ) -> Option<(Claim, ItemId)> {
         let owner = env.owner?;
         let block = self.homes[&owner].within.unwrap_or(owner);
         let own = match &self.ast[block].kind {
@@ -348,7 +412,9 @@ impl<'a> Checker<'a> {
             return Some(found);
         }
         self.clauses(owner).iter().find_map(|&clause| match clause {
-            Clause::Written(written, bound) if self.is_named(written, subject) => self.associated_by(ty, bound, name, env),
+            Clause::Written(written, bound) if self.is_named(written, subject) => {
+                self.associated_by(ty, bound, name, env)
+            }
             _ => None,
         })
     }
@@ -361,7 +427,8 @@ impl<'a> Checker<'a> {
     /// What an `impl` of a trait says, in its own environment or that of one of its items.
     pub(super) fn impl_claim(&mut self, block: ItemId, env: &Env<'a>) -> Option<Claim> {
         let ItemKind::Impl(def) = &self.ast[block].kind else { return None };
-        let (of, segment) = (*self.traits.implemented.get(&block)?, def.of_trait.as_ref()?.segments.last()?);
+        let (of, segment) =
+            (*self.traits.implemented.get(&block)?, def.of_trait.as_ref()?.segments.last()?);
         let (subject, mut claim) = (env.self_ty?, None);
         if segment.args.is_empty() {
             return Some(self.claim_of(subject, of, Some(segment), env, Omitted::Refuse));

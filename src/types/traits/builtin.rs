@@ -39,7 +39,9 @@ impl Checker<'_> {
     fn widens(&self, from: &Node, to: &Node) -> Option<bool> {
         let is_open = |node: &Node| matches!(node, Node::Var | Node::Number);
         match (from, to) {
-            (Node::Int(a), Node::Int(b)) => Some(a != b && b.min() <= a.min() && a.max() <= b.max()),
+            (Node::Int(a), Node::Int(b)) => {
+                Some(a != b && b.min() <= a.min() && a.max() <= b.max())
+            }
             (Node::Bool, Node::Int(_)) | (Node::Int(_) | Node::Bool, Node::Field) => Some(true),
             (Node::Int(_) | Node::Bool | Node::Number, to) if is_open(to) => None,
             (Node::Number, Node::Int(_) | Node::Field) => None,
@@ -61,21 +63,36 @@ impl Checker<'_> {
         let is_order = matches!(lang, PartialOrd | Ord);
         Some(match node {
             Node::Ref(_, inner) if lang.is_callable() => [*inner].into(),
-            Node::Ref(mutable, _) if matches!(lang, Clone | Copy) => (!mutable).then(Rc::default)?,
+            Node::Ref(mutable, _) if matches!(lang, Clone | Copy) => {
+                (!mutable).then(Rc::default)?
+            }
             Node::Ref(_, inner) if is_universal || is_order => [*inner].into(),
             Node::Int(_) | Node::Number | Node::Field | Node::Bool if is_universal => Rc::default(),
             Node::Closure(_) if matches!(lang, Clone | Copy) => Rc::default(),
-            Node::Tuple(parts) if lang != Display && (is_universal || is_order || lang == Default) => parts.clone(),
-            Node::Array(item, _) if matches!(lang, Copy | Eq | Debug | Display | Hash) => [*item].into(),
+            Node::Tuple(parts)
+                if lang != Display && (is_universal || is_order || lang == Default) =>
+            {
+                parts.clone()
+            }
+            Node::Array(item, _) if matches!(lang, Copy | Eq | Debug | Display | Hash) => {
+                [*item].into()
+            }
             Node::Slice(item) if matches!(lang, Eq | Debug | Display | Hash) => [*item].into(),
             Node::Struct(item, args) | Node::Enum(item, args) if self.derives(*item, lang) => {
                 let params = self.generics(*item).iter().zip(&**args);
                 // The default of an enum is a variant with no fields.
                 let is_needed = lang != Default || matches!(node, Node::Struct(..));
-                params.filter(|(param, _)| param.const_ty.is_none() && is_needed).map(|(_, &ty)| ty).collect()
+                params
+                    .filter(|(param, _)| param.const_ty.is_none() && is_needed)
+                    .map(|(_, &ty)| ty)
+                    .collect()
             }
             _ if is_exact => return None,
-            Node::Struct(..) | Node::Enum(..) | Node::Hidden(..) | Node::Tuple(_) if is_universal => Rc::default(),
+            Node::Struct(..) | Node::Enum(..) | Node::Hidden(..) | Node::Tuple(_)
+                if is_universal =>
+            {
+                Rc::default()
+            }
             Node::Enum(item, _) if is_order && self.is_fieldless(*item) => Rc::default(),
             _ => return None,
         })
@@ -99,7 +116,8 @@ impl Checker<'_> {
             _ => claim.args.get(1).copied(),
         };
         for &part in self.structural_parts(lang, &node, false).unwrap_or_default().iter() {
-            let args: Vec<Ty> = [part].into_iter().chain(other.or(is_binary.then_some(part))).collect();
+            let args: Vec<Ty> =
+                [part].into_iter().chain(other.or(is_binary.then_some(part))).collect();
             self.require(self.claim(lang, &args).into(), site);
         }
         true
@@ -119,11 +137,13 @@ impl Checker<'_> {
         let error = match self.table.get(given) {
             Node::Tuple(given) if given.len() != params.len() => {
                 let message = format!("this function takes {}", count(params.len(), "argument"));
-                Diagnostic::error(Code::ArgumentCount, message).at(span, format!("it is given {}", given.len()))
+                Diagnostic::error(Code::ArgumentCount, message)
+                    .at(span, format!("it is given {}", given.len()))
             }
             _ => {
                 let [own, given] = [own, given].map(|ty| self.show(ty).replace(",)", ")"));
-                Diagnostic::error(Code::MismatchedTypes, format!("this function takes `{own}`")).at(span, format!("it is given `{given}`"))
+                Diagnostic::error(Code::MismatchedTypes, format!("this function takes `{own}`"))
+                    .at(span, format!("it is given `{given}`"))
             }
         };
         self.report(error.also(site, "in this call"));
@@ -134,8 +154,12 @@ impl Checker<'_> {
     pub(super) fn builtin_output(&mut self, claim: &Claim, item: ItemId, site: Span) -> Ty {
         match *self.table.raw(claim.args[0]) {
             Node::Int(int) => self.table.add(Node::Int(Int { signed: false, ..int })),
-Node::Closure(id) => self.closures[id as usize].result,
-            Node::Ref(_, inner) => self.project(Claim { of: claim.of, args: [inner, claim.args[1]].into() }, item, site),
+            Node::Closure(id) => self.closures[id as usize].result,
+            Node::Ref(_, inner) => self.project(
+                Claim { of: claim.of, args: [inner, claim.args[1]].into() },
+                item,
+                site,
+            ),
             _ => Ty::ERROR,
         }
     }
@@ -152,13 +176,16 @@ Node::Closure(id) => self.closures[id as usize].result,
         self.traits.custom.insert((lang, ty), false);
         let node = self.table.raw(ty).clone();
         let parts = match node {
-            Node::Struct(item, _) | Node::Enum(item, _) if self.is_overridden(lang, Some(item)) => None,
+            Node::Struct(item, _) | Node::Enum(item, _) if self.is_overridden(lang, Some(item)) => {
+                None
+            }
             Node::Ref(_, _) if lang == Lang::Clone => Some(Vec::new()),
             Node::Struct(..) | Node::Enum(..) => Some(self.plain_fields(ty)),
             Node::Closure(id) => Some(self.captured_types(id)),
             node => Some(node.parts().to_vec()),
         };
-        let is_custom = parts.is_none_or(|parts| parts.into_iter().any(|it| deep(|| self.is_custom(lang, it))));
+        let is_custom =
+            parts.is_none_or(|parts| parts.into_iter().any(|it| deep(|| self.is_custom(lang, it))));
         self.traits.custom.insert((lang, ty), is_custom);
         is_custom
     }

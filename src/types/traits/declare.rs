@@ -22,8 +22,16 @@ impl<'a> Checker<'a> {
     }
 
     /// `head` is the struct or the enum that it is for. False after an error.
-    pub fn declare_impl(&mut self, block: ItemId, def: &'a ast::Impl, path: &'a ast::Path, head: Option<ItemId>) -> bool {
-        let Some(of) = self.trait_named(path, &Env::at(self.homes[&block].scope)) else { return false };
+    pub fn declare_impl(
+        &mut self,
+        block: ItemId,
+        def: &'a ast::Impl,
+        path: &'a ast::Path,
+        head: Option<ItemId>,
+    ) -> bool {
+        let Some(of) = self.trait_named(path, &Env::at(self.homes[&block].scope)) else {
+            return false;
+        };
         self.traits.implemented.insert(block, of);
         self.traits.impls.entry((of, head)).or_default().push(block);
         if !self.is_std(path.span) {
@@ -56,7 +64,8 @@ impl<'a> Checker<'a> {
             if let ItemKind::Alias(alias) = &self.ast[member].kind
                 && let Some(param) = alias.generics.params.first()
             {
-                let error = Diagnostic::error(Code::Unsupported, "zkc has no generic associated types");
+                let error =
+                    Diagnostic::error(Code::Unsupported, "zkc has no generic associated types");
                 let help = format!("make it a parameter of `{}`", self.name(item).name);
                 self.report(error.at(param.span, "").help(help));
             }
@@ -69,7 +78,9 @@ impl<'a> Checker<'a> {
             let Some(claim) = cx.impl_claim(block, &env) else { return };
             let span = cx.impl_span(block);
             cx.check_distinct(def.items.iter().filter_map(|&member| cx.ast[member].name()));
-            if let Some(error) = cx.forbidden(&claim, span).or_else(|| cx.incomplete(block, claim.of, span)) {
+            if let Some(error) =
+                cx.forbidden(&claim, span).or_else(|| cx.incomplete(block, claim.of, span))
+            {
                 cx.report(error);
                 return;
             }
@@ -85,15 +96,22 @@ impl<'a> Checker<'a> {
         use Lang::*;
         let name = &self.name(claim.of).name;
         let error = |message: String| Diagnostic::error(Code::BadImpl, message);
-        if let Some(Fn | FnMut | FnOnce | Sized | Integer | Signed | Unsigned | Number | Widens) = self.lang.role(claim.of) {
+        if let Some(Fn | FnMut | FnOnce | Sized | Integer | Signed | Unsigned | Number | Widens) =
+            self.lang.role(claim.of)
+        {
             return Some(error(format!("only the compiler can implement `{name}`")).at(span, ""));
         }
         let is_local = |item: ItemId| self.syntax.same_crate(self.ast[item].span, span);
-        let has_local = claim.args.iter().any(|&ty| self.owner_of(ty).is_some_and(is_local) || self.table.get(ty) == Node::Error);
+        let has_local = claim.args.iter().any(|&ty| {
+            self.owner_of(ty).is_some_and(is_local) || self.table.get(ty) == Node::Error
+        });
         (!is_local(claim.of) && !has_local).then(|| {
-            error(format!("neither `{name}` nor `{}` is declared in this program", self.show(claim.args[0])))
-                .at(span, "an `impl` must be for a trait or a type of your own")
-                .help("wrap the type in a struct of your own")
+            error(format!(
+                "neither `{name}` nor `{}` is declared in this program",
+                self.show(claim.args[0])
+            ))
+            .at(span, "an `impl` must be for a trait or a type of your own")
+            .help("wrap the type in a struct of your own")
         })
     }
 
@@ -105,10 +123,14 @@ impl<'a> Checker<'a> {
             kind => matches!(kind, ItemKind::Alias(_)),
         };
         let required = def.items.iter().filter(|&&member| is_required(member));
-        let absent: Vec<&ItemId> = required.filter(|&&it| self.member_of(block, &self.name(it).name).is_none()).collect();
+        let absent: Vec<&ItemId> =
+            required.filter(|&&it| self.member_of(block, &self.name(it).name).is_none()).collect();
         let first = self.syntax.sources.text(self.ast[**absent.first()?].span);
         let names = listed(absent.iter().map(|&&it| &self.name(it).name), "and");
-        let error = Diagnostic::error(Code::BadImpl, format!("this `impl` of `{}` lacks {names}", def.name.name));
+        let error = Diagnostic::error(
+            Code::BadImpl,
+            format!("this `impl` of `{}` lacks {names}", def.name.name),
+        );
         Some(error.at(span, "not complete").help(format!("the trait declares `{first}`")))
     }
 
@@ -117,13 +139,17 @@ impl<'a> Checker<'a> {
             Node::Struct(item, _) | Node::Enum(item, _) => Some(*item),
             _ => None,
         };
-        let derived = self.lang.role(claim.of).zip(head).is_some_and(|(lang, item)| self.derives(item, lang));
+        let derived =
+            self.lang.role(claim.of).zip(head).is_some_and(|(lang, item)| self.derives(item, lang));
         if derived && claim.args.iter().all(|&ty| self.table.is_same(ty, claim.args[0])) {
             return self.conflict(claim, block, None);
         }
         // One for a named type meets each that is for any type, whichever was written first.
         let others = |head| self.traits.impls.get(&(claim.of, head)).into_iter().flatten().copied();
-        let mut others: Vec<ItemId> = others(head).filter(|&it| it < block).chain(others(None).filter(|_| head.is_some())).collect();
+        let mut others: Vec<ItemId> = others(head)
+            .filter(|&it| it < block)
+            .chain(others(None).filter(|_| head.is_some()))
+            .collect();
         others.retain(|&other| !self.is_std(self.ast[other].span));
         for other in others {
             let overlaps = self.unassuming(|cx| {
@@ -142,10 +168,13 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn conflict(&mut self, claim: &Claim, first: ItemId, second: Option<ItemId>) {
-        let message = format!("`{}` implements `{}` twice", self.show(claim.args[0]), self.show_trait(claim));
-        let mut spans: Vec<Span> = [first].into_iter().chain(second).map(|it| self.impl_span(it)).collect();
+        let message =
+            format!("`{}` implements `{}` twice", self.show(claim.args[0]), self.show_trait(claim));
+        let mut spans: Vec<Span> =
+            [first].into_iter().chain(second).map(|it| self.impl_span(it)).collect();
         spans.sort_by_key(|&span| (!self.is_std(span), span));
-        let error = Diagnostic::error(Code::BadImpl, message).at(spans[spans.len() - 1], "implemented again here");
+        let error = Diagnostic::error(Code::BadImpl, message)
+            .at(spans[spans.len() - 1], "implemented again here");
         self.report(match second {
             Some(_) => error.also(spans[0], "first implemented here"),
             None => error.help("remove this `impl`, or the `derive`"),
@@ -155,47 +184,82 @@ impl<'a> Checker<'a> {
     /// Whether a call of the trait's item can be given to the impl's.
     pub(super) fn is_like(&self, own: ItemId, declared: ItemId) -> bool {
         let kinds = |item| self.own_generics(item).map(|param| param.const_ty.is_some());
-        let receiver = |it: &ast::Function| it.receiver.map(|it| (it.by_ref, it.by_ref && it.mutable));
+        let receiver =
+            |it: &ast::Function| it.receiver.map(|it| (it.by_ref, it.by_ref && it.mutable));
         match (&self.ast[own].kind, &self.ast[declared].kind) {
             (ItemKind::Fn(a), ItemKind::Fn(b)) => {
-                receiver(a) == receiver(b) && a.params.len() == b.params.len() && kinds(own).eq(kinds(declared))
+                receiver(a) == receiver(b)
+                    && a.params.len() == b.params.len()
+                    && kinds(own).eq(kinds(declared))
             }
-            (ItemKind::Const(_), ItemKind::Const(_)) | (ItemKind::Alias(_), ItemKind::Alias(_)) => true,
+            (ItemKind::Const(_), ItemKind::Const(_)) | (ItemKind::Alias(_), ItemKind::Alias(_)) => {
+                true
+            }
             _ => false,
         }
     }
 
     fn check_member(&mut self, member: ItemId, claim: &Claim) {
         let item = &self.ast[member];
-        let (Some(name), false) = (item.name(), matches!(item.kind, ItemKind::Error(_))) else { return };
+        let (Some(name), false) = (item.name(), matches!(item.kind, ItemKind::Error(_))) else {
+            return;
+        };
         let (text, of) = (&*name.name, &self.name(claim.of).name);
-        let Some(declared) = self.member_of(claim.of, text).filter(|_| !text.starts_with("__") || !self.is_std(self.ast[claim.of].span)) else {
+        let Some(declared) = self
+            .member_of(claim.of, text)
+            .filter(|_| !text.starts_with("__") || !self.is_std(self.ast[claim.of].span))
+        else {
             let ItemKind::Trait(def) = &self.ast[claim.of].kind else { return };
-            let error = Diagnostic::error(Code::BadImpl, format!("the trait `{of}` has no `{text}`")).at(name.span, "not in the trait");
-            self.report(match nearest(text, def.items.iter().filter_map(|&it| Some(&*self.ast[it].name()?.name))) {
-                Some(near) => error.help(format!("did you mean `{near}`?")),
-                None => error.help("move it to an `impl` of the type alone"),
-            });
+            let error =
+                Diagnostic::error(Code::BadImpl, format!("the trait `{of}` has no `{text}`"))
+                    .at(name.span, "not in the trait");
+            self.report(
+                match nearest(
+                    text,
+                    def.items.iter().filter_map(|&it| Some(&*self.ast[it].name()?.name)),
+                ) {
+                    Some(near) => error.help(format!("did you mean `{near}`?")),
+                    None => error.help("move it to an `impl` of the type alone"),
+                },
+            );
             return;
         };
         // Rust's adaptors call these on each other in ways that it does not promise.
         let is_provided = self.function(declared).is_some_and(|it| it.body.is_some());
-        let is_iterator = self.item_path(claim.of).starts_with("std::iter::") && of.ends_with("Iterator");
+        let is_iterator =
+            self.item_path(claim.of).starts_with("std::iter::") && of.ends_with("Iterator");
         if is_provided && is_iterator && !matches!(text, "size_hint" | "len") {
-            let error = Diagnostic::error(Code::Unsupported, format!("zkc cannot replace `{of}::{text}`"));
-            self.report(error.at(name.span, "every iterator has this already").help("remove it: `next` is enough"));
+            let error =
+                Diagnostic::error(Code::Unsupported, format!("zkc cannot replace `{of}::{text}`"));
+            self.report(
+                error
+                    .at(name.span, "every iterator has this already")
+                    .help("remove it: `next` is enough"),
+            );
             return;
         }
-        if !self.is_like(member, declared) || !self.apart(None, |cx| cx.has_types_of(member, declared)) {
-            let error = Diagnostic::error(Code::BadImpl, format!("`{text}` is not as the trait `{of}` declares it"));
-            self.report(error.at(name.span, "differs from the trait's").also(self.signature_span(declared), "declared here"));
+        if !self.is_like(member, declared)
+            || !self.apart(None, |cx| cx.has_types_of(member, declared))
+        {
+            let error = Diagnostic::error(
+                Code::BadImpl,
+                format!("`{text}` is not as the trait `{of}` declares it"),
+            );
+            self.report(
+                error
+                    .at(name.span, "differs from the trait's")
+                    .also(self.signature_span(declared), "declared here"),
+            );
         }
     }
 
     fn signature_span(&self, item: ItemId) -> Span {
         let span = self.ast[item].span;
         let Some(function) = self.function(item) else { return span };
-        Span { end: function.result.map_or(function.params_span, |ty| self.ast[ty].span).end, ..span }
+        Span {
+            end: function.result.map_or(function.params_span, |ty| self.ast[ty].span).end,
+            ..span
+        }
     }
 
     fn has_types_of(&mut self, member: ItemId, declared: ItemId) -> bool {
@@ -204,40 +268,51 @@ impl<'a> Checker<'a> {
         let block = self.homes[&member].within.expect("it is in an impl");
         let Some(claim) = self.impl_claim(block, &env) else { return true };
         let own = env.generics[self.generics(block).len()..].iter().map(|generic| generic.value);
-        let theirs = self.env_for(declared, &claim.args.iter().copied().chain(own).collect::<Vec<Ty>>());
-        let pairs: Vec<[Option<ast::TypeId>; 2]> = match (&self.ast[member].kind, &self.ast[declared].kind) {
-            (ItemKind::Fn(a), ItemKind::Fn(b)) => {
-                let params = a.params.iter().zip(&b.params).map(|(a, b)| [Some(a.ty), Some(b.ty)]);
-                let is_opaque = !unnamed(self.ast, b.result.into_iter().collect()).is_empty();
-                params.chain((!is_opaque).then_some([a.result, b.result])).collect()
-            }
-            (ItemKind::Const(a), ItemKind::Const(b)) => vec![[Some(a.ty), Some(b.ty)]],
-            (ItemKind::Alias(alias), _) => {
-                let ty = alias.ty.map_or(Ty::ERROR, |ty| self.ty(ty, &env, Omitted::Refuse));
-                for predicate in self.bounds(ty, self.alias_bounds(declared), &theirs) {
-                    self.require(predicate, alias.name.span);
+        let theirs =
+            self.env_for(declared, &claim.args.iter().copied().chain(own).collect::<Vec<Ty>>());
+        let pairs: Vec<[Option<ast::TypeId>; 2]> =
+            match (&self.ast[member].kind, &self.ast[declared].kind) {
+                (ItemKind::Fn(a), ItemKind::Fn(b)) => {
+                    let params =
+                        a.params.iter().zip(&b.params).map(|(a, b)| [Some(a.ty), Some(b.ty)]);
+                    let is_opaque = !unnamed(self.ast, b.result.into_iter().collect()).is_empty();
+                    params.chain((!is_opaque).then_some([a.result, b.result])).collect()
                 }
-                Vec::new()
-            }
-            _ => Vec::new(),
-        };
+                (ItemKind::Const(a), ItemKind::Const(b)) => vec![[Some(a.ty), Some(b.ty)]],
+                (ItemKind::Alias(alias), _) => {
+                    let ty = alias.ty.map_or(Ty::ERROR, |ty| self.ty(ty, &env, Omitted::Refuse));
+                    for predicate in self.bounds(ty, self.alias_bounds(declared), &theirs) {
+                        self.require(predicate, alias.name.span);
+                    }
+                    Vec::new()
+                }
+                _ => Vec::new(),
+            };
         pairs.into_iter().all(|[own, declared]| {
             let own = own.map_or(Ty::UNIT, |ty| self.ty(ty, &env, Omitted::Refuse));
             let declared = declared.map_or(Ty::UNIT, |ty| self.ty(ty, &theirs, Omitted::Refuse));
-            let is_known = !self.table.get(own).is_unknown() && !self.table.get(declared).is_unknown();
-            let differs = is_known && self.table.mutable_depth(own) != self.table.mutable_depth(declared);
+            let is_known =
+                !self.table.get(own).is_unknown() && !self.table.get(declared).is_unknown();
+            let differs =
+                is_known && self.table.mutable_depth(own) != self.table.mutable_depth(declared);
             !differs && self.table.unify(own, declared)
         })
     }
 
     /// Reports each name in a `#[derive]` that is no trait which can be derived.
     pub fn check_derives(&mut self, item: ItemId) {
-        for name in self.ast[item].attrs.derives().filter(|name| Lang::derived(&name.name).is_none()) {
-            let error = Diagnostic::error(Code::BadAttribute, format!("`{}` cannot be derived", name.name)).at(name.span, "");
+        for name in
+            self.ast[item].attrs.derives().filter(|name| Lang::derived(&name.name).is_none())
+        {
+            let error =
+                Diagnostic::error(Code::BadAttribute, format!("`{}` cannot be derived", name.name))
+                    .at(name.span, "");
             let names = Lang::DERIVED.map(Lang::name);
             self.report(match nearest(&name.name, names) {
                 Some(near) => error.help(format!("did you mean `{near}`?")),
-                None => error.help("remove it").note(format!("zkc derives {}", listed(names, "and"))),
+                None => {
+                    error.help("remove it").note(format!("zkc derives {}", listed(names, "and")))
+                }
             });
         }
         let variants = self.variants(item);
@@ -245,8 +320,13 @@ impl<'a> Checker<'a> {
         let is_plain = matches!(default.collect::<Vec<_>>()[..], [only] if only.fields.is_empty());
         if !variants.is_empty() && self.derives(item, Lang::Default) && !is_plain {
             let name = self.name(item);
-            let error = Diagnostic::error(Code::BadAttribute, format!("`{}` derives `Default`, but names no default", name.name));
-            self.report(error.at(name.span, "").help("put `#[default]` on one variant that has no fields"));
+            let error = Diagnostic::error(
+                Code::BadAttribute,
+                format!("`{}` derives `Default`, but names no default", name.name),
+            );
+            self.report(
+                error.at(name.span, "").help("put `#[default]` on one variant that has no fields"),
+            );
         }
     }
 }

@@ -26,11 +26,15 @@ impl<'a> Checker<'a> {
                 None => {
                     let message = "nothing decides a generic parameter of this `impl`";
                     let error = Diagnostic::error(Code::CannotInfer, message);
-                    self.report(error.at(self.impl_span(block), "each must be in its type or its trait"));
+                    self.report(
+                        error.at(self.impl_span(block), "each must be in its type or its trait"),
+                    );
                     return None;
                 }
             },
-            Some(Solution::Builtin(claim)) => Solution::Builtin(Claim { of: claim.of, args: self.erase_all(&claim.args)? }),
+            Some(Solution::Builtin(claim)) => {
+                Solution::Builtin(Claim { of: claim.of, args: self.erase_all(&claim.args)? })
+            }
             _ => return None,
         };
         self.traits.chosen.insert(claim, solution.clone());
@@ -50,16 +54,26 @@ impl<'a> Checker<'a> {
     }
 
     /// What `member` of the trait `of` is, with these plain generic arguments.
-    pub fn dispatch(&mut self, of: ItemId, member: ItemId, args: &[Ty], site: Span) -> Option<(Origin, Env<'a>)> {
+    pub fn dispatch(
+        &mut self,
+        of: ItemId,
+        member: ItemId,
+        args: &[Ty],
+        site: Span,
+    ) -> Option<(Origin, Env<'a>)> {
         let (outer, own) = args.split_at(1 + self.generics(of).len());
         let has_body = match &self.ast[member].kind {
             ItemKind::Fn(function) => function.body.is_some(),
             ItemKind::Const(constant) => constant.value.is_some(),
             _ => false,
         };
-        let (origin, item, outer) = match self.implementation(Claim { of, args: outer.into() }, site)? {
+        let (origin, item, outer) = match self
+            .implementation(Claim { of, args: outer.into() }, site)?
+        {
             Solution::Impl(block, env) => match self.member_of(block, &self.name(member).name) {
-                Some(item) if self.is_like(item, member) => (Origin::Item(item), item, env.arguments()),
+                Some(item) if self.is_like(item, member) => {
+                    (Origin::Item(item), item, env.arguments())
+                }
                 None if has_body => (Origin::Item(member), member, outer.into()),
                 // The impl has an error of its own.
                 _ => return None,

@@ -33,10 +33,16 @@ impl<'a> Checker<'a> {
     /// The names that `std` gives a built-in type, for suggestions.
     pub fn builtin_member_names(&mut self, ty: Ty) -> Vec<&'a str> {
         let slice = self.item_of(ty).map(|item| self.table.add(Node::Slice(item)));
-        let members = self.members.iter().filter(|((head, name), _)| head.is_none() && !name.starts_with("__"));
-        let mut members: Vec<(&str, ItemId)> = members.flat_map(|(key, items)| items.iter().map(|&it| (key.1, it))).collect();
+        let members = self
+            .members
+            .iter()
+            .filter(|((head, name), _)| head.is_none() && !name.starts_with("__"));
+        let mut members: Vec<(&str, ItemId)> =
+            members.flat_map(|(key, items)| items.iter().map(|&it| (key.1, it))).collect();
         members.sort_unstable();
-        members.retain(|&(_, member)| [ty].into_iter().chain(slice).any(|ty| self.is_for(member, ty, false)));
+        members.retain(|&(_, member)| {
+            [ty].into_iter().chain(slice).any(|ty| self.is_for(member, ty, false))
+        });
         members.into_iter().map(|(name, _)| name).collect()
     }
 
@@ -60,7 +66,8 @@ impl<'a> Checker<'a> {
     /// The members of that name which the bounds on a type give it.
     pub fn bound_members(&mut self, ty: Ty, name: &str) -> Vec<ItemId> {
         let bounds = self.bounds_on(ty);
-        let mut members: Vec<ItemId> = bounds.iter().filter_map(|it| self.member_of(it.claim.of, name)).collect();
+        let mut members: Vec<ItemId> =
+            bounds.iter().filter_map(|it| self.member_of(it.claim.of, name)).collect();
         members.sort_unstable();
         members.dedup();
         members
@@ -75,7 +82,11 @@ impl<'a> Checker<'a> {
     /// What the trait offers programs, for suggestions.
     pub fn trait_names(&self, lang: Lang) -> Vec<&'a str> {
         let of = self.lang.item(lang);
-        let keys = self.traits.members.keys().filter(|(block, name)| *block == of && !name.starts_with("__"));
+        let keys = self
+            .traits
+            .members
+            .keys()
+            .filter(|(block, name)| *block == of && !name.starts_with("__"));
         let mut names: Vec<&str> = keys.map(|&(_, name)| name).collect();
         names.sort_unstable();
         names
@@ -86,13 +97,17 @@ impl<'a> Checker<'a> {
         let mut members = self.trait_members(name);
         if !members.is_empty() {
             let block = site.owner.and_then(|owner| self.homes[&owner].within);
-            let own = block.map(|block| self.traits.implemented.get(&block).copied().unwrap_or(block));
+            let own =
+                block.map(|block| self.traits.implemented.get(&block).copied().unwrap_or(block));
             let in_scope = self.traits_in(site.scope);
             let is_std = site.owner.is_some_and(|owner| self.is_std(self.ast[owner].span));
             members.retain(|&member| {
                 let of = self.declaring_trait(member);
                 // `std` sees all its own traits, and so can never come to mean one of the user's.
-                of == own || of.is_some_and(|of| in_scope.contains(&of) || is_std && self.is_std(self.ast[of].span))
+                of == own
+                    || of.is_some_and(|of| {
+                        in_scope.contains(&of) || is_std && self.is_std(self.ast[of].span)
+                    })
             });
         }
         members
@@ -100,7 +115,8 @@ impl<'a> Checker<'a> {
 
     fn traits_in(&mut self, scope: ScopeId) -> Rc<FxHashSet<ItemId>> {
         if !self.traits.in_scope.contains_key(&scope) {
-            let items = self.names.imported_items(scope).into_iter().filter(|&item| self.is_trait(item));
+            let items =
+                self.names.imported_items(scope).into_iter().filter(|&item| self.is_trait(item));
             self.traits.in_scope.insert(scope, Rc::new(items.collect()));
         }
         self.traits.in_scope[&scope].clone()
@@ -144,7 +160,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Settles on the one member that was found.
-    pub fn take_member(&mut self, found: &[Found], segment: &'a Segment, site: &Env<'a>) -> Meaning<'a> {
+    pub fn take_member(
+        &mut self,
+        found: &[Found],
+        segment: &'a Segment,
+        site: &Env<'a>,
+    ) -> Meaning<'a> {
         let (name, (member, ty)) = (&segment.ident, found[0]);
         let of = self.declaring_trait(member);
         // Two of a type's own that both apply to a known type have been reported as duplicates.
@@ -153,7 +174,10 @@ impl<'a> Checker<'a> {
             return Meaning::Error;
         }
         self.mention_def(name.span, Def::Item(member));
-        if name.name.starts_with("__") && self.is_std(self.ast[member].span) && !self.is_std(name.span) {
+        if name.name.starts_with("__")
+            && self.is_std(self.ast[member].span)
+            && !self.is_std(name.span)
+        {
             self.missing(name, Miss::Private(self.name(member).span), None, site);
         }
         let outer = match (of, self.homes[&member].within) {
@@ -182,32 +206,49 @@ impl<'a> Checker<'a> {
             return;
         }
         let (ty, count, text) = (self.show(found[0].1), found.len(), &name.name);
-        let traits: Vec<&Ident> = found.iter().filter_map(|it| Some(self.name(self.declaring_trait(it.0)?))).collect();
+        let traits: Vec<&Ident> =
+            found.iter().filter_map(|it| Some(self.name(self.declaring_trait(it.0)?))).collect();
         let (what, help) = match traits.first() {
             Some(first) => ("traits", format!("name one, as in `{}::{text}(…)`", first.name)),
             None => ("`impl` blocks", "write the type's generic arguments".to_owned()),
         };
-        let error = Diagnostic::error(Code::AmbiguousName, format!("{count} {what} give `{ty}` a `{text}`"))
-            .at(name.span, "cannot tell which is meant");
-        let error = traits.iter().fold(error, |error, it| error.also(it.span, "this trait has one"));
+        let error = Diagnostic::error(
+            Code::AmbiguousName,
+            format!("{count} {what} give `{ty}` a `{text}`"),
+        )
+        .at(name.span, "cannot tell which is meant");
+        let error =
+            traits.iter().fold(error, |error, it| error.also(it.span, "this trait has one"));
         self.report(error.help(help));
     }
 
     /// Why a trait's member of this name cannot be used on any of these types.
     pub fn trait_advice(&mut self, types: &[Ty], name: &str, site: &Env<'a>) -> Option<String> {
         let (all, visible) = (self.trait_members(name), self.visible_members(name, site));
-        let hidden = all.iter().find(|it| !visible.contains(it) && types.iter().any(|&ty| self.may_have(**it, ty, false)));
+        let hidden = all.iter().find(|it| {
+            !visible.contains(it) && types.iter().any(|&ty| self.may_have(**it, ty, false))
+        });
         if let Some(of) = hidden.and_then(|&member| self.declaring_trait(member)) {
             let path = self.names.elsewhere(self.name(of), Namespace::Type, site.scope);
-            return Some(format!("its trait is not in scope: write `use {};`", path.unwrap_or_else(|| self.item_path(of))));
+            return Some(format!(
+                "its trait is not in scope: write `use {};`",
+                path.unwrap_or_else(|| self.item_path(of))
+            ));
         }
-        let (of, ty) = (self.declaring_trait(*visible.last().or(all.last())?)?, self.table.referent(types[0]));
+        let (of, ty) =
+            (self.declaring_trait(*visible.last().or(all.last())?)?, self.table.referent(types[0]));
         let (name, shown) = (&self.name(of).name, self.show(ty));
         let is_own = self.owner_of(ty).is_some_and(|item| !self.is_std(self.ast[item].span));
         Some(match self.lang.role(of) {
-            Some(Lang::Iterator) if self.item_of(ty).is_some() => "it is a method of iterators: write `.iter()` first".to_owned(),
-            Some(lang) if is_own && Lang::DERIVED.contains(&lang) => format!("put `#[derive({name})]` on `{shown}`"),
-            _ if is_own || !self.is_std(self.ast[of].span) => format!("it belongs to the trait `{name}`, which `{shown}` does not implement"),
+            Some(Lang::Iterator) if self.item_of(ty).is_some() => {
+                "it is a method of iterators: write `.iter()` first".to_owned()
+            }
+            Some(lang) if is_own && Lang::DERIVED.contains(&lang) => {
+                format!("put `#[derive({name})]` on `{shown}`")
+            }
+            _ if is_own || !self.is_std(self.ast[of].span) => {
+                format!("it belongs to the trait `{name}`, which `{shown}` does not implement")
+            }
             _ => return None,
         })
     }

@@ -20,9 +20,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::bounds::Clause;
 pub use self::members::Found;
 pub use self::solve::Solver;
-use self::bounds::Clause;
 use super::checker::Checker;
 use super::lang::Lang;
 use super::resolve::names::ScopeId;
@@ -114,7 +114,8 @@ impl<'a> Checker<'a> {
     /// Whether the program implements a trait of `std` for this struct or enum; or with none, for
     /// any other kind of type.
     pub fn is_overridden(&self, lang: Lang, head: Option<ItemId>) -> bool {
-        !self.traits.overridden.is_empty() && self.traits.overridden.contains(&(self.lang.item(lang), head))
+        !self.traits.overridden.is_empty()
+            && self.traits.overridden.contains(&(self.lang.item(lang), head))
     }
 
     /// As in `Add<u8>`, without the type that has it.
@@ -126,7 +127,12 @@ impl<'a> Checker<'a> {
             [only] if self.lang.role(claim.of).is_some_and(Lang::is_callable) => {
                 format!("{name}{}", only.replace(",)", ")"))
             }
-            _ if args.iter().all(|it| it == "_" || has_defaults && *it == self.show(claim.args[0])) => name.to_string(),
+            _ if args
+                .iter()
+                .all(|it| it == "_" || has_defaults && *it == self.show(claim.args[0])) =>
+            {
+                name.to_string()
+            }
             _ => format!("{name}<{}>", args.join(", ")),
         }
     }

@@ -30,8 +30,10 @@ impl<'a> Checker<'a> {
         if is_exact || !matches!(first, Choice::Missing) {
             return first;
         }
-        let claims: Vec<Claim> = std::iter::successors(Some(claim.clone()), |claim| self.looser(claim)).collect();
-        let attempts = claims[1..].iter().map(|it| (it, true)).chain(claims.iter().map(|it| (it, false)));
+        let claims: Vec<Claim> =
+            std::iter::successors(Some(claim.clone()), |claim| self.looser(claim)).collect();
+        let attempts =
+            claims[1..].iter().map(|it| (it, true)).chain(claims.iter().map(|it| (it, false)));
         for (claim, is_exact) in attempts {
             match self.candidate(claim, is_exact) {
                 Choice::Missing => {}
@@ -74,11 +76,22 @@ impl<'a> Checker<'a> {
         let heads = head.map(Some).into_iter().chain([None]);
         let lists = heads.filter_map(|head| self.traits.impls.get(&(claim.of, head)));
         let mut impls: Vec<ItemId> = lists.flatten().copied().collect();
-        impls.retain(|&block| self.could_be_for(block, subject) && self.trial(is_exact, |cx| cx.match_impl(block, claim).is_some()));
-        let Some(mut is_builtin) = self.is_builtin(claim, is_exact) else { return Choice::Ambiguous };
+        impls.retain(|&block| {
+            self.could_be_for(block, subject)
+                && self.trial(is_exact, |cx| cx.match_impl(block, claim).is_some())
+        });
+        let Some(mut is_builtin) = self.is_builtin(claim, is_exact) else {
+            return Choice::Ambiguous;
+        };
         // An impl that alone could be meant is taken, and an error is about what it demands.
-        if impls.len() > 1 || is_builtin || impls.iter().any(|&block| self.is_blanket(block)) || self.context.solver.is_trial {
-            impls.retain(|&block| self.trial(is_exact, |cx| cx.enter_impl(block, claim, Span::default()).is_some()));
+        if impls.len() > 1
+            || is_builtin
+            || impls.iter().any(|&block| self.is_blanket(block))
+            || self.context.solver.is_trial
+        {
+            impls.retain(|&block| {
+                self.trial(is_exact, |cx| cx.enter_impl(block, claim, Span::default()).is_some())
+            });
         }
         // The compiler steps in only where nothing is written.
         is_builtin &= impls.iter().all(|&block| is_exact && !self.is_std(self.ast[block].span));
@@ -96,11 +109,18 @@ impl<'a> Checker<'a> {
     fn assumptions(&mut self, claim: &Claim) -> Vec<Claim> {
         let declared = self.declared_bounds(claim.args[0]);
         let all = self.context.solver.assumed.iter().chain(&declared);
-        let all: Vec<Claim> = all.filter(|it| it.claim.of == claim.of && it.binding.is_none()).map(|it| it.claim.clone()).collect();
+        let all: Vec<Claim> = all
+            .filter(|it| it.claim.of == claim.of && it.binding.is_none())
+            .map(|it| it.claim.clone())
+            .collect();
         let mut found: Vec<Claim> = Vec::new();
         for bound in all {
-            let is_known = |other: &Claim| other.args.iter().zip(&*bound.args).all(|(&a, &b)| self.table.is_same(a, b));
-            if !found.iter().any(is_known) && self.trial(true, |cx| cx.table.equate_all(&bound.args, &claim.args)) {
+            let is_known = |other: &Claim| {
+                other.args.iter().zip(&*bound.args).all(|(&a, &b)| self.table.is_same(a, b))
+            };
+            if !found.iter().any(is_known)
+                && self.trial(true, |cx| cx.table.equate_all(&bound.args, &claim.args))
+            {
                 found.push(bound);
             }
         }
@@ -111,7 +131,9 @@ impl<'a> Checker<'a> {
     fn could_be_for(&self, block: ItemId, ty: Ty) -> bool {
         let ItemKind::Impl(def) = &self.ast[block].kind else { return false };
         match (&self.ast[def.ty].kind, self.table.raw(ty)) {
-            (TypeKind::Ref { mutable, .. }, node) => matches!(node, Node::Ref(other, _) if other == mutable),
+            (TypeKind::Ref { mutable, .. }, node) => {
+                matches!(node, Node::Ref(other, _) if other == mutable)
+            }
             (TypeKind::Tuple(_), node) => matches!(node, Node::Tuple(_)),
             (TypeKind::Array { .. }, node) => matches!(node, Node::Array(..)),
             (TypeKind::Slice(_), node) => matches!(node, Node::Slice(_)),
@@ -122,14 +144,17 @@ impl<'a> Checker<'a> {
     /// Whether it is for one of its own parameters, or for a reference to one.
     pub fn is_blanket(&self, block: ItemId) -> bool {
         let ItemKind::Impl(def) = &self.ast[block].kind else { return false };
-        let ty = if let TypeKind::Ref { inner, .. } = self.ast[def.ty].kind { inner } else { def.ty };
+        let ty =
+            if let TypeKind::Ref { inner, .. } = self.ast[def.ty].kind { inner } else { def.ty };
         let TypeKind::Path(path) = &self.ast[ty].kind else { return false };
-        path.as_ident().is_some_and(|name| def.generics.params.iter().any(|it| it.name.name == name.name))
+        path.as_ident()
+            .is_some_and(|name| def.generics.params.iter().any(|it| it.name.name == name.name))
     }
 
     /// The environment of an `impl`, with its generics still to be inferred.
     pub fn impl_env(&mut self, block: ItemId) -> Env<'a> {
-        let mut env = self.use_env(block, None, None, &Env::at(self.homes[&block].scope), Omitted::Infer);
+        let mut env =
+            self.use_env(block, None, None, &Env::at(self.homes[&block].scope), Omitted::Infer);
         env.self_ty = self.own_type(block, &env);
         env
     }
@@ -143,7 +168,12 @@ impl<'a> Checker<'a> {
     }
 
     /// The same, and demands what the impl does.
-    pub(super) fn enter_impl(&mut self, block: ItemId, claim: &Claim, site: Span) -> Option<Env<'a>> {
+    pub(super) fn enter_impl(
+        &mut self,
+        block: ItemId,
+        claim: &Claim,
+        site: Span,
+    ) -> Option<Env<'a>> {
         let waiting = self.context.lengths.len();
         let env = self.match_impl(block, claim)?;
         self.solve_lengths(waiting);

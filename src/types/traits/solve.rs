@@ -102,8 +102,10 @@ impl<'a> Checker<'a> {
     pub fn require_solved(&mut self) {
         let Some(goal) = self.context.solver.goals.iter().find(|goal| !goal.quiet) else { return };
         let (claim, site) = (&goal.predicate.claim, goal.site);
-        let message = format!("cannot tell which `impl` of `{}` is meant", self.name(claim.of).name);
-        let label = format!("only `{}: {}` is known", self.show(claim.args[0]), self.show_trait(claim));
+        let message =
+            format!("cannot tell which `impl` of `{}` is meant", self.name(claim.of).name);
+        let label =
+            format!("only `{}: {}` is known", self.show(claim.args[0]), self.show_trait(claim));
         let error = Diagnostic::error(Code::CannotInfer, message).at(site, label);
         self.report(error.help("give the result a type, or write the generic arguments out"));
     }
@@ -163,19 +165,30 @@ impl<'a> Checker<'a> {
             return Some(solution.clone());
         }
         if self.context.solver.depth > DEEPEST {
-            let message = format!("the search for an `impl` of `{}` never comes to an end", self.name(claim.of).name);
+            let message = format!(
+                "the search for an `impl` of `{}` never comes to an end",
+                self.name(claim.of).name
+            );
             let at = if site == Span::default() { self.name(claim.of).span } else { site };
             self.context.quiet = false;
-            self.report(Diagnostic::error(Code::TooComplex, message).at(at, "each `impl` needs another"));
+            self.report(
+                Diagnostic::error(Code::TooComplex, message).at(at, "each `impl` needs another"),
+            );
             self.stopped = true;
             return Some(Solution::Unknown);
         }
         let solution = match self.select(&claim) {
             Choice::Ambiguous => return None,
             Choice::Unknown => return Some(Solution::Unknown),
-            Choice::Assumed(bound) => self.table.equate_all(&bound.args, &claim.args).then_some(Solution::Assumed),
-            Choice::Impl(block, claim) => self.enter_impl(block, &claim, site).map(|env| Solution::Impl(block, env)),
-            Choice::Builtin(claim) => self.enter_builtin(&claim, site).then_some(Solution::Builtin(claim)),
+            Choice::Assumed(bound) => {
+                self.table.equate_all(&bound.args, &claim.args).then_some(Solution::Assumed)
+            }
+            Choice::Impl(block, claim) => {
+                self.enter_impl(block, &claim, site).map(|env| Solution::Impl(block, env))
+            }
+            Choice::Builtin(claim) => {
+                self.enter_builtin(&claim, site).then_some(Solution::Builtin(claim))
+            }
             Choice::Missing => None,
             Choice::Conflict(first, second) => {
                 self.conflict(&claim, first, second);
@@ -200,7 +213,13 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn associated(&mut self, solution: Solution<'a>, claim: &Claim, item: ItemId, site: Span) -> Ty {
+    pub(super) fn associated(
+        &mut self,
+        solution: Solution<'a>,
+        claim: &Claim,
+        item: ItemId,
+        site: Span,
+    ) -> Ty {
         let name = &self.name(item).name;
         match solution {
             Solution::Unknown => self.table.add(Node::Param("_".into())),
@@ -225,7 +244,13 @@ impl<'a> Checker<'a> {
         let mut bounds = self.context.solver.assumed.iter().chain(&declared);
         let bound = bounds.find_map(|bound| {
             let (_, ty) = bound.binding.filter(|binding| binding.0 == item)?;
-            bound.claim.args.iter().zip(&*claim.args).all(|(&a, &b)| self.table.is_same(a, b)).then_some(ty)
+            bound
+                .claim
+                .args
+                .iter()
+                .zip(&*claim.args)
+                .all(|(&a, &b)| self.table.is_same(a, b))
+                .then_some(ty)
         });
         if let Some(ty) = bound {
             return ty;
@@ -243,13 +268,25 @@ impl<'a> Checker<'a> {
 
     fn missing_impl(&self, predicate: &Predicate, site: Span) -> Diagnostic {
         let claim = &predicate.claim;
-        let (subject, name, lang) = (self.show(claim.args[0]), self.show_trait(claim), self.lang.role(claim.of));
+        let (subject, name, lang) =
+            (self.show(claim.args[0]), self.show_trait(claim), self.lang.role(claim.of));
         let (message, label) = match lang {
-            Some(Lang::Iterator | Lang::IntoIterator) => (format!("`{subject}` is not an iterator"), format!("needs `{name}`")),
-            Some(lang) if lang.is_callable() => (format!("`{subject}` is not a function"), format!("needs `{name}`")),
-            Some(Lang::Integer) => (format!("`{subject}` is not an integer"), "needs an integer".into()),
-            Some(Lang::Number) => (format!("`{subject}` is not a number"), "needs an integer or a field".into()),
-            _ => (format!("`{subject}` does not implement `{name}`"), format!("needs `{subject}: {name}`")),
+            Some(Lang::Iterator | Lang::IntoIterator) => {
+                (format!("`{subject}` is not an iterator"), format!("needs `{name}`"))
+            }
+            Some(lang) if lang.is_callable() => {
+                (format!("`{subject}` is not a function"), format!("needs `{name}`"))
+            }
+            Some(Lang::Integer) => {
+                (format!("`{subject}` is not an integer"), "needs an integer".into())
+            }
+            Some(Lang::Number) => {
+                (format!("`{subject}` is not a number"), "needs an integer or a field".into())
+            }
+            _ => (
+                format!("`{subject}` does not implement `{name}`"),
+                format!("needs `{subject}: {name}`"),
+            ),
         };
         let mut error = Diagnostic::error(Code::MissingImpl, message).at(site, label);
         if let Some(bound) = predicate.span.filter(|&bound| !self.is_std(bound) && bound != site) {
@@ -277,14 +314,27 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn wrong_binding(&self, predicate: &Predicate, item: ItemId, found: Ty, wanted: Ty, site: Span) -> Diagnostic {
+    fn wrong_binding(
+        &self,
+        predicate: &Predicate,
+        item: ItemId,
+        found: Ty,
+        wanted: Ty,
+        site: Span,
+    ) -> Diagnostic {
         let (subject, name) = (predicate.claim.args[0], &self.name(item).name);
         let (found, wanted) = (self.show(found), self.show(wanted));
         let (at, label) = match self.table.get(subject) {
-            Node::Closure(id) => (self.closures[id as usize].span, format!("this function gives `{found}`")),
+            Node::Closure(id) => {
+                (self.closures[id as usize].span, format!("this function gives `{found}`"))
+            }
             _ => (site, format!("the `{name}` of `{}` is `{found}`", self.show(subject))),
         };
-        let error = Diagnostic::error(Code::MismatchedTypes, format!("expected `{wanted}`, found `{found}`")).at(at, label);
+        let error = Diagnostic::error(
+            Code::MismatchedTypes,
+            format!("expected `{wanted}`, found `{found}`"),
+        )
+        .at(at, label);
         match predicate.span.filter(|&bound| !self.is_std(bound) && bound != at) {
             Some(bound) => error.also(bound, "required by this bound"),
             None => error,
