@@ -9,11 +9,13 @@ mod curve;
 mod digests;
 #[cfg(all(feature = "cli", unix))]
 mod examples;
+mod integers;
 mod model;
 mod peers;
 mod poseidon;
 mod reference;
 mod solvers;
+mod styles;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;

@@ -2,12 +2,13 @@
 
 use super::Printer;
 use super::lines::Entry;
+use super::macros::is_macro;
 use super::shape::*;
 use crate::source::Span;
 use crate::syntax::ast::*;
 use crate::syntax::deep;
 
-/// An `if … else …` that gives a value stays on one line up to this width.
+/// An `if … else …` that gives a value, or a `let … else`, stays on one line up to this width.
 const IF_ELSE_WIDTH: usize = 50;
 
 impl Printer<'_> {
@@ -57,7 +58,7 @@ impl Printer<'_> {
     }
 
     /// The `a` of `{ a }`, if there is nothing else.
-    fn lone_expr(&self, id: ExprId) -> Option<ExprId> {
+    pub fn lone_expr(&self, id: ExprId) -> Option<ExprId> {
         let (ExprKind::Block(block), span) = (&self.ast[id].kind, self.ast[id].span) else {
             return None;
         };
@@ -114,6 +115,17 @@ impl Printer<'_> {
     }
 
     pub fn block(&self, id: ExprId, indent: usize) -> Option<String> {
+        self.outside_macro(|| self.statements(id, indent))
+    }
+
+    /// An expression in braces of its own.
+    pub fn braced(&self, id: ExprId, indent: usize) -> Option<String> {
+        let end = if is_jump(&self.ast[id].kind) { ";" } else { "" };
+        let text = self.as_statement(id, Shape::line(indent + TAB).reserve(end.len()))?;
+        Some(format!("{{{}{text}{end}{}}}", newline(indent + TAB), newline(indent)))
+    }
+
+    fn statements(&self, id: ExprId, indent: usize) -> Option<String> {
         let Expr { kind: ExprKind::Block(block), span } = &self.ast[id] else { return None };
         let inner = Some(indent + TAB).filter(|&inner| inner < MAX_WIDTH)?;
         let mut entries: Vec<Entry> = Vec::new();
@@ -152,14 +164,19 @@ impl Printer<'_> {
     fn stmt(&self, stmt: &Stmt, line: Shape) -> Option<String> {
         let shape = line.reserve(1);
         match stmt.kind {
-            StmtKind::Let { pat, ty, value } => {
+            StmtKind::Let { pat, ty, value, otherwise } => {
                 let mut head = format!("let {}", self.pat(pat, shape.skip(4))?);
                 if let Some(ty) = ty {
                     head += ": ";
                     head += &self.ty(ty, shape.after(&head).reserve(1))?;
                 }
                 let Some(value) = value else { return Some(head + ";") };
-                Some(self.assigned(head + " =", |shape| self.expr(value, shape), shape)? + ";")
+                let is_broken = !is_one_line(&head);
+                let text = self.assigned(head + " =", |shape| self.expr(value, shape), shape)?;
+                match otherwise {
+                    Some(block) => Some(self.let_else(text, is_broken, block, shape)? + ";"),
+                    None => Some(text + ";"),
+                }
             }
             StmtKind::Expr { expr, semicolon } => match self.ast[expr].kind {
                 ExprKind::While { .. } | ExprKind::For { .. } => self.as_statement(expr, line),
@@ -170,22 +187,50 @@ impl Printer<'_> {
         }
     }
 
+    fn let_else(
+        &self,
+        text: String,
+        is_broken: bool,
+        block: ExprId,
+        shape: Shape,
+    ) -> Option<String> {
+        let margin = last_line(&text).bytes().take_while(|&byte| byte == b' ').count();
+        let beside = match is_one_line(&text) {
+            true => shape.reserve(" else {".len()).holds(&text),
+            false => !is_broken && text.ends_with([')', ']', '}']) && margin == shape.indent,
+        };
+        let gap = if beside { " ".to_owned() } else { newline(shape.indent) };
+        let head = format!("{text}{gap}else ");
+        let limit = Shape { end: shape.end.min(shape.start + IF_ELSE_WIDTH - 1), ..shape };
+        let short = is_one_line(&head).then(|| self.short_block(block, limit.after(&head)));
+        Some(head + &short.flatten().or_else(|| self.block(block, shape.indent))?)
+    }
+
     fn arm(&self, arm: &Arm, line: Shape) -> Option<Entry> {
         let mut head = self.pat(arm.pat, line.reserve(" => {".len()))?;
-        let mut guard_is_below = false;
+        let (pat_end, mut guard_is_below) = (head.len(), false);
         if let Some(guard) = arm.guard {
             let room = line.after(&head).reserve(" => {".len());
-            let here = self.head(" if ", guard, room).filter(|text| room.holds_on_one_line(text));
+            let here = self.head(" if ", guard, room).filter(|text| {
+                room.holds_on_one_line(text)
+                    || (!is_one_line(&head) && room.start <= line.indent + TAB)
+            });
             guard_is_below = here.is_none() || !(is_one_line(&head) || ends_in_closers(&head));
             head += &match here {
                 Some(here) if !guard_is_below => here,
                 _ => newline(line.indent + TAB) + &self.head("if ", guard, room.below())?,
             };
         }
+        guard_is_below |= !is_one_line(&head[pat_end..]);
         head += " =>";
         let gap = if guard_is_below { newline(line.indent) } else { " ".to_owned() };
         let text = self.arm_body(arm.body, head + &gap, guard_is_below, line)?;
         Some((self.ast[arm.pat].span.to(self.ast[arm.body].span), text))
+    }
+
+    pub fn breaks_scrutinee(&self, id: ExprId, shape: Shape) -> bool {
+        let ExprKind::Match { scrutinee, .. } = self.ast[id].kind else { return false };
+        self.expr(scrutinee, shape.after("match ")).is_some_and(|text| !is_one_line(&text))
     }
 
     /// A body loses its braces if it fits beside the arrow, and gains them if it does not.
@@ -197,7 +242,8 @@ impl Printer<'_> {
         line: Shape,
     ) -> Option<String> {
         while let Some(inner) = self.lone_expr(id)
-            && !matches!(self.ast[inner].kind, ExprKind::Call { bang: true, .. })
+            && !is_macro(&self.ast[inner].kind)
+            && !self.breaks_scrutinee(inner, line.after(&head).reserve(1))
         {
             id = inner;
         }
@@ -210,16 +256,17 @@ impl Printer<'_> {
             return Some(format!("{head}{here},"));
         }
         use ExprKind::*;
-        let may_spill = matches!(
-            self.unwrap_prefixes(id),
-            Loop { .. }
-                | Match { .. }
-                | Array(_)
-                | Call { .. }
-                | MethodCall { .. }
-                | Struct { .. }
-                | Tuple(_)
-        );
+        let may_spill = self.is_call(id)
+            || matches!(
+                self.unwrap_prefixes(id),
+                Loop { .. }
+                    | Match { .. }
+                    | Array(_)
+                    | Closure(_)
+                    | MethodCall { .. }
+                    | Struct { .. }
+                    | Tuple(_)
+            );
         let end = if is_jump(&self.ast[id].kind) { ";" } else { "" };
         match (here, self.as_statement(id, line.below().reserve(end.len()))) {
             (Some(here), Some(below)) if may_spill && !prefer_below(&here, &below) => {
