@@ -15,7 +15,8 @@ use super::Case;
 /// For each run, its result as `Debug` has it, or `panic` and the message. Or else rustc's error.
 pub type Answer = Result<Vec<String>, String>;
 
-const VECTOR: &str = include_str!("vector.rs");
+/// A `BoundedVec` that fails past its capacity.
+pub const VECTOR: &str = include_str!("vector.rs");
 
 const HARNESS: &str = r#"
 #![allow(warnings, arithmetic_overflow, unconditional_panic)]
@@ -37,7 +38,7 @@ fn report(runs: usize, run: fn(usize) -> Box<dyn std::fmt::Debug>) {
 pub fn judge(prelude: &str, cases: &[&Case]) -> Vec<Answer> {
     let modules: Vec<String> = cases.iter().enumerate().map(module).collect();
     let Some(folder) = env::var_os("ZKC_ANSWERS") else { return ask(prelude, cases, &modules) };
-    let hash = Sha256::digest([HARNESS, VECTOR, prelude, &modules.concat()].concat());
+    let hash = Sha256::digest([HARNESS, prelude, &modules.concat()].concat());
     let file = Path::new(&folder).join(hex::encode(hash));
     let kept = fs::read(&file).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
     kept.unwrap_or_else(|| {
@@ -72,7 +73,7 @@ fn ask(prelude: &str, cases: &[&Case], modules: &[String]) -> Vec<Answer> {
     let mut answers: Vec<Answer> = vec![Ok(Vec::new()); cases.len()];
     // Each of rustc's passes stops the later ones, so the refusals come in several rounds.
     loop {
-        let (mut root, mut calls) = (format!("{HARNESS}{VECTOR}{prelude}"), String::new());
+        let (mut root, mut calls) = (format!("{HARNESS}{prelude}"), String::new());
         for (at, case) in cases.iter().enumerate().filter(|&(at, _)| answers[at].is_ok()) {
             writeln!(root, "mod case{at};").unwrap();
             writeln!(calls, "report({}, case{at}::run_case);", case.inputs.len()).unwrap();

@@ -223,7 +223,7 @@ fn messages_are_filled_in_as_by_rustc() {
         ("{a} of {}", b)
         ("{{{a:?}}} {{}}")
         ("{1} {} {0:?} {}", a, b,)
-        ("{n} {} {1} {a}", größe, n = b)
+        ("{n} {} {0} {a}", größe, n = b)
         ("é\n\u{e9}{größe}\x7b\x7b")
         (r#""{a}"\{b }"#)
         ("a\
