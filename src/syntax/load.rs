@@ -24,18 +24,8 @@ const MAX_FILES: usize = 4096;
 
 /// The modules of `std` that a program which never mentions `std` gets only if the rest of `std`
 /// names them. None may hold an `impl` for a type that is declared elsewhere.
-const ON_DEMAND: &[&str] = &[
-    "array",
-    "bytes",
-    "curve",
-    "eddsa",
-    "edwards",
-    "hash",
-    "merkle",
-    "montgomery",
-    "network",
-    "rsa",
-];
+const ON_DEMAND: &[&str] =
+    &["bytes", "curve", "eddsa", "edwards", "hash", "merkle", "montgomery", "network", "rsa"];
 
 /// Begins each record of the hash that is not a token, which is never this long.
 const NOT_A_TOKEN: [u8; 4] = [0xFF; 4];
@@ -292,17 +282,7 @@ impl<'a> Loader<'a> {
         for item in &ast.items[first_item..] {
             attributes::check(&item.attrs, Place::Item(&item.kind), errors);
             attributes::check_marks(item, ast, errors);
-            let mut check = |attrs, place| attributes::check(attrs, place, errors);
-            match &item.kind {
-                ItemKind::Struct(it) => {
-                    it.fields.iter().for_each(|f| check(&f.attrs, Place::Member))
-                }
-                ItemKind::Enum(it) => {
-                    it.variants.iter().for_each(|v| check(&v.attrs, Place::Member))
-                }
-                ItemKind::Mod(Mod { inline: Some(body), .. }) => check(&body.attrs, Place::Inside),
-                _ => {}
-            }
+            attributes::check_members(&item.kind, errors);
             enabled.push(attributes::is_enabled(item, self.program.curve, errors));
         }
 
@@ -310,6 +290,7 @@ impl<'a> Loader<'a> {
         body.items.retain(is_enabled);
         for item in &mut ast.items[first_item..] {
             if let ItemKind::Impl(Impl { items, .. })
+            | ItemKind::Trait(Trait { items, .. })
             | ItemKind::Mod(Mod { inline: Some(ModuleBody { items, .. }), .. }) = &mut item.kind
             {
                 items.retain(is_enabled);
