@@ -79,6 +79,7 @@ impl Walk<'_> {
             | ExprKind::Not(a)
             | ExprKind::Cast(a)
             | ExprKind::Len(a)
+            | ExprKind::Capacity(a)
             | ExprKind::Yield(a)
             | ExprKind::Matches { value: a, .. }
             | ExprKind::Dbg(a) => self.expr(*a),

@@ -276,7 +276,7 @@ impl<'a> Machine<'a> {
                 let route = self.locate(place)?;
                 Ok(self.borrow(&route, expr.span))
             }
-            ExprKind::Len(list) => {
+            ExprKind::Len(list) | ExprKind::Capacity(list) => {
                 let value = self.eval(*list)?;
                 let items = compound::items(program, function[*list].ty, &value);
                 Ok(Value::Int(items.expect("only a list has a length").1.len() as u128))

@@ -266,14 +266,25 @@ impl<'a> Lowerer<'a> {
     /// Of a slice or a vector.
     #[inline(never)]
     pub fn len(&mut self, of: ExprId) -> Flow<Sym> {
+        let location = self.items_of(of)?;
+        let len = self.ir.length_at(&location);
+        Ok(self.resolve(len.sym()))
+    }
+
+    pub fn capacity(&mut self, of: ExprId) -> Flow<Sym> {
+        let location = self.items_of(of)?;
+        let len = self.ir.length_at(&location);
+        Ok(Count::Known(self.ir.span_of(len).1.min(location.capacity())).sym())
+    }
+
+    fn items_of(&mut self, of: ExprId) -> Flow<Location> {
         let expr = &self.function[of];
         let mut location = match &expr.kind {
             ExprKind::Read(place) => self.locate(place)?.0,
             _ => Location::of(Root::Value(self.eval_folded(of)?)),
         };
         self.open(&mut location, expr.ty);
-        let len = self.ir.length_at(&location);
-        Ok(self.resolve(len.sym()))
+        Ok(location)
     }
 
     #[inline(never)]

@@ -272,6 +272,7 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Borrow(place) => self.borrow(expr.span, place),
             ExprKind::Len(of) => self.len(*of),
+            ExprKind::Capacity(of) => self.capacity(*of),
 
             ExprKind::List(items) => self.list(items),
             ExprKind::Repeat(item) => {

@@ -29,6 +29,8 @@ pub enum Intrinsic {
     Dbg,
     /// `__blank()`, which only `std` can call.
     Blank,
+    /// `__capacity(slice)`, likewise.
+    Capacity,
 }
 
 /// Each with its signature, for editors.
@@ -144,11 +146,20 @@ impl Intrinsic {
         Intrinsic::ALL.into_iter().find(|(it, _)| *it == name).map(|(_, intrinsic)| intrinsic)
     }
 
+    /// One of those that only `std` can call.
+    pub fn reserved(name: &str) -> Option<Intrinsic> {
+        match name {
+            "__blank" => Some(Intrinsic::Blank),
+            "__capacity" => Some(Intrinsic::Capacity),
+            _ => None,
+        }
+    }
+
     /// How many arguments come before the message.
     pub fn operands(self) -> usize {
         match self {
             Intrinsic::Panic | Intrinsic::Unreachable | Intrinsic::Todo | Intrinsic::Blank => 0,
-            Intrinsic::Assert | Intrinsic::Dbg => 1,
+            Intrinsic::Assert | Intrinsic::Dbg | Intrinsic::Capacity => 1,
             Intrinsic::AssertEq | Intrinsic::AssertNe => 2,
         }
     }

@@ -321,12 +321,22 @@ impl<'a> Checker<'a> {
         let (item, env) = found.map_err(|error| self.report(error)).ok()?;
         let function = self.function(item)?;
         let receiver = function.receiver.and(env.self_ty).map(|ty| ("self", ty));
+        // Of the types that a hash's `impl Message` allows, an input can decide only an array.
+        let takes_message = |cx: &Self, ty: crate::syntax::ast::TypeId| {
+            cx.is_std(function.name.span) && matches!(cx.ast[ty].kind, TypeKind::Impl(_))
+        };
         let params = function.params.iter().map(|param| {
             let name = match &self.ast[param.pat].kind {
                 PatKind::Binding { name, .. } => &*name.name,
                 _ => "",
             };
-            (name, self.ty(param.ty, &env, Omitted::Refuse))
+            let ty = self.ty(param.ty, &env, Omitted::Refuse);
+            if takes_message(self, param.ty) {
+                let len = self.table.fresh();
+                let bytes = self.table.add(Node::Array(Ty::U8, len));
+                self.table.unify(ty, bytes);
+            }
+            (name, ty)
         });
         let params: Vec<(&str, Ty)> = receiver.into_iter().chain(params).collect();
         for (position, (name, ty)) in params.into_iter().enumerate() {
@@ -334,6 +344,9 @@ impl<'a> Checker<'a> {
                 self.shape(ty, value);
                 self.solve_lengths(0);
             }
+        }
+        if function.params.iter().any(|param| takes_message(self, param.ty)) {
+            self.require_bounds(item, &env, function.name.span);
         }
         if let Some(open) = env.generics.iter().find(|it| self.table.close(it.value).is_none()) {
             let (name, function) = (&open.param.name.name, &function.name.name);

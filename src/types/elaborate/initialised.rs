@@ -85,6 +85,7 @@ impl Walk<'_> {
             | ExprKind::Not(operand)
             | ExprKind::Cast(operand)
             | ExprKind::Len(operand)
+            | ExprKind::Capacity(operand)
             | ExprKind::Yield(operand)
             | ExprKind::Dbg(operand) => self.all([*operand]),
             ExprKind::Struct { fields, base } => {

@@ -1,6 +1,7 @@
 //! `assert` and its like, and their messages.
 
 use super::Elaborate;
+use super::place::Need;
 use crate::source::Span;
 use crate::syntax::ast::{self, BinaryOp, ExprKind as Written, Literal, Piece};
 use crate::types::TypeId;
@@ -17,6 +18,11 @@ impl Elaborate<'_, '_> {
     ) -> ExprId {
         let (check, default) = match intrinsic {
             Intrinsic::Blank => return self.node(ExprKind::Blank, ty, span),
+            Intrinsic::Capacity => {
+                let items = self.referent(args[0], Need::Read);
+                let items = self.read(items);
+                return self.node(ExprKind::Capacity(items), ty, span);
+            }
             Intrinsic::Dbg => {
                 let operand = self.expr_as(args[0], ty);
                 return self.node(ExprKind::Dbg(operand), ty, span);

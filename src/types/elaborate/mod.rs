@@ -371,6 +371,7 @@ impl<'c, 'a> Elaborate<'c, 'a> {
             | ExprKind::Blank
             | ExprKind::Borrow(_)
             | ExprKind::Len(_)
+            | ExprKind::Capacity(_)
             | ExprKind::Matches { .. }
             | ExprKind::Local(_)
             | ExprKind::Read(_)

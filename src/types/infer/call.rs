@@ -53,8 +53,8 @@ impl<'a> Infer<'_, 'a> {
         let last = &path.segments[path.segments.len() - 1];
         let is_declared = path.segments.len() > 1
             || self.cx.names.lexical(self.env.scope, &last.ident, Namespace::Value).is_ok();
-        let is_blank = &*last.ident.name == "__blank" && self.cx.is_std(path.span);
-        let intrinsic = Intrinsic::named(&last.ident.name).or(is_blank.then_some(Intrinsic::Blank));
+        let reserved = Intrinsic::reserved(&last.ident.name).filter(|_| self.cx.is_std(path.span));
+        let intrinsic = Intrinsic::named(&last.ident.name).or(reserved);
         if let Some(&variable) = self.cx.resolved.uses.get(&id) {
             let ty = self.out.variables.get(&variable).copied().unwrap_or(Ty::ERROR);
             self.settle();
@@ -302,6 +302,10 @@ impl<'a> Infer<'_, 'a> {
         match intrinsic {
             Intrinsic::Panic | Intrinsic::Unreachable | Intrinsic::Todo => return self.never(want),
             Intrinsic::Blank => return want.map_or_else(|| self.cx.table.fresh(), |want| want.ty),
+            Intrinsic::Capacity => {
+                self.expect(args[0], None);
+                return Ty::U32;
+            }
             Intrinsic::Dbg => {
                 let ty = self.expect(args[0], want);
                 return want.map_or(ty, |want| self.outcome(want));
