@@ -236,6 +236,11 @@ impl Builder<'_> {
         );
     }
 
+    /// Notes that `x`, which the caller has just emitted, lies within one of two bounds.
+    pub fn record_either(&mut self, x: Operand, [a, b]: [Bounds; 2]) {
+        self.record(x, Bounds::own(x, a.range.hull(b.range), a.is_length || b.is_length));
+    }
+
     /// Notes that `x` is a length, which changes only the cost of comparing it.
     pub fn mark(&mut self, x: Operand) {
         let bounds = self.bounds(x);

@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
 use super::sym::Sym;
@@ -46,6 +46,8 @@ pub struct Builder<'a> {
     /// While an exit is merged: how many instructions there were at the exit before, if the sums since
     /// then may be rewritten.
     pub since_exit: Option<u32>,
+    /// The sums that have been.
+    pub continued: FxHashSet<Operand>,
     /// The copy of an integer that is at most this much.
     pub copies: FxHashMap<(Operand, u32), Operand>,
     pub wides: Wides,
@@ -106,6 +108,7 @@ impl<'a> Builder<'a> {
             thresholds: FxHashMap::default(),
             minimums: FxHashMap::default(),
             since_exit: None,
+            continued: FxHashSet::default(),
             copies: FxHashMap::default(),
             wides: Wides::default(),
         }

@@ -198,7 +198,8 @@ impl<'a> Lowerer<'a> {
         for (at, (mut location, ty), old) in places {
             let new = left.part(at as u32);
             if !new.same(&old) {
-                self.store(&mut location, ty, new.clone(), true);
+                let is_copy = self.is_unchanged(&location, ty, &old);
+                self.store(&mut location, ty, new.clone(), is_copy);
             }
         }
         Ok(result)

@@ -154,8 +154,13 @@ impl Lowerer<'_> {
             (Some(end), _) => End::Before(end),
         };
         self.enter_range(location, ty, access, start, end)?;
-        if let End::After(_) = end {
-            self.spare_overflow(last, mark, location);
+        match (end, last) {
+            (End::After(Position::Known(_)), _) => self.spare_overflow(last, mark, location),
+            // The length is taken as it was computed, so it keeps its own checks.
+            (End::After(_), Some(Position::Secret(sum))) => {
+                self.spare_overflow(last, mark.max(sum.0 as usize), location)
+            }
+            _ => {}
         }
         Ok(())
     }

@@ -145,6 +145,16 @@ impl<'a> Lowerer<'a> {
         value.unwrap_or_else(|| self.ir.blank(ty))
     }
 
+    /// Whether the slice `old` is plainly still what lies at `location`, past its length too. Those
+    /// items may have been lent to someone else, as by `split_at_mut`.
+    pub fn is_unchanged(&mut self, location: &Location, ty: TypeId, old: &Sym) -> bool {
+        let is_in_place = |route: &Route| {
+            !route.is_secret() && route.window.is_some_and(|it| it.start.known().is_some())
+        };
+        matches!(&location.0[..], [only] if is_in_place(&only.route))
+            && self.load(location, ty).same(old)
+    }
+
     /// Calls `change` with the variable of each alternative, and the route within it.
     #[inline]
     fn change(

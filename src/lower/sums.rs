@@ -30,8 +30,10 @@ impl Builder<'_> {
         self.int(new)?;
         let (mut additions, mut total) = (Vec::new(), new);
         while total != old {
-            let addition =
-                self.addition(total, old).filter(|it| it.sum.0 >= mark && it.sum > merged)?;
+            // A sum that has been rewritten carries the total of another variable, or for another join.
+            let addition = self.addition(total, old).filter(|it| {
+                it.sum.0 >= mark && it.sum > merged && !self.continued.contains(&it.sum)
+            })?;
             total = addition.before;
             additions.push(addition);
             if additions.len() > LOOK_BACK || additions[0].choice.is_none() && total != old {
@@ -47,10 +49,11 @@ impl Builder<'_> {
             return None;
         }
         // What is known of the runs that go on is kept.
-        self.bounds(new);
+        let (own, others) = (self.bounds(new), self.bounds(merged));
         let mut result = new;
         for Addition { choice, sum, before, term, guard } in additions {
             let before = if before == old { merged } else { before };
+            self.continued.insert(sum);
             self.program.insts[sum.0 as usize].op =
                 Op::Checked { op: Arith::Add, a: before, b: term, guard };
             let op = Op::Select { condition: guard, then: sum, otherwise: before };
@@ -59,7 +62,10 @@ impl Builder<'_> {
                 None => result = self.emit(op, self.program.inst(sum).ty),
             }
         }
-        Some(result)
+        // It is not true of those that have left, so they are given a copy with bounds of its own.
+        let copy = self.emit(Op::Cast(result), self.program.inst(result).ty);
+        self.record_either(copy, [own, others]);
+        Some(copy)
     }
 
     fn addition(&self, total: Operand, old: Operand) -> Option<Addition> {

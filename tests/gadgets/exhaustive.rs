@@ -2,38 +2,57 @@
 
 use std::collections::BTreeSet;
 
-use zkc::abi::{Int, Type};
+use zkc::abi::{Int, Type, Variant};
 use zkc::field::{Curve, Fe};
 
 use super::{Built, Cheat, constructs, operations, without_row};
 
-/// Every value of each scalar of a type.
-fn domains(ty: &Type, curve: Curve, out: &mut Vec<Vec<Fe>>) {
+/// Every way to take one choice of each, joined.
+pub fn product(choices: impl IntoIterator<Item = Vec<Vec<Fe>>>) -> Vec<Vec<Fe>> {
+    choices.into_iter().fold(vec![Vec::new()], |heads, tails| {
+        let joined = |head: &Vec<Fe>| -> Vec<_> {
+            tails.iter().map(|tail| [&head[..], tail].concat()).collect()
+        };
+        heads.iter().flat_map(joined).collect()
+    })
+}
+
+/// The signals of every value of a type. What a value does not use is zero.
+pub fn values(ty: &Type, curve: Curve) -> Vec<Vec<Fe>> {
+    let number = |x: i128| vec![curve.from_i128(x)];
+    let part = |ty: &Type, is_used: bool| match is_used {
+        true => values(ty, curve),
+        false => vec![vec![Fe::ZERO; ty.signals() as usize]],
+    };
     match ty {
-        Type::Bool => out.push(vec![Fe::ZERO, Fe::ONE]),
-        Type::Int(int) => {
-            out.push((int.min()..=int.max() as i128).map(|x| curve.from_i128(x)).collect())
+        Type::Bool => vec![number(0), number(1)],
+        Type::Int(int) => (int.min()..=int.max() as i128).map(number).collect(),
+        Type::Enum { variants, .. } => variants.iter().map(|variant| number(variant.1)).collect(),
+        Type::Array(item, len) => product((0..*len).map(|_| values(item, curve))),
+        Type::Tuple(parts) => product(parts.iter().map(|ty| values(ty, curve))),
+        Type::Struct { fields, .. } => product(fields.iter().map(|(_, ty)| values(ty, curve))),
+        Type::Sum(sum) => {
+            let of_variant = |(tag, variant): (i128, &Variant)| {
+                let slot = |(at, ty)| part(ty, variant.fields.iter().any(|field| field.1 == at));
+                let slots = (0..).zip(&sum.parts).skip(1).map(slot);
+                product(std::iter::once(vec![number(tag)]).chain(slots))
+            };
+            (0..).zip(&sum.variants).flat_map(of_variant).collect()
         }
-        Type::Enum { variants, .. } => {
-            out.push(variants.iter().map(|variant| curve.from_i128(variant.1)).collect())
+        Type::Vector(item, most) => {
+            let of_length = |len: u32| {
+                product((0..*most).map(|at| part(item, at < len)).chain([vec![number(len.into())]]))
+            };
+            (0..=*most).flat_map(of_length).collect()
         }
-        Type::Array(item, len) => (0..*len).for_each(|_| domains(item, curve, out)),
-        other => panic!("{other} has too many values"),
+        Type::Field => panic!("a field has too many values"),
     }
 }
 
 /// The outputs and inputs of every run that succeeds. The honest prover must agree on each input.
 pub fn truth(built: &Built) -> BTreeSet<Vec<Fe>> {
-    let mut all = Vec::new();
-    for parameter in &built.program.interface().parameters {
-        domains(&parameter.ty, built.r1cs().curve(), &mut all);
-    }
-    let inputs = all.iter().fold(vec![Vec::new()], |heads, domain| {
-        heads
-            .iter()
-            .flat_map(|head: &Vec<Fe>| domain.iter().map(|&x| [&head[..], &[x]].concat()))
-            .collect()
-    });
+    let parameters = &built.program.interface().parameters;
+    let inputs = product(parameters.iter().map(|each| values(&each.ty, built.r1cs().curve())));
     let run = |inputs: Vec<Fe>| {
         let result = built.interpret(&inputs).0;
         let proved = built.honest(&inputs).map(|witness| witness[1..=built.outputs()].to_vec());
@@ -56,7 +75,7 @@ pub fn check(built: &Built) {
     assert_eq!(found, truth, "{}", built.listing());
 }
 
-fn check_both_ways(source: &str, curve: Curve) {
+pub fn check_both_ways(source: &str, curve: Curve) {
     for optimise in [true, false] {
         check(&Built::new(source, curve, optimise));
     }
