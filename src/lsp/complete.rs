@@ -11,6 +11,7 @@ use super::analysis::Analysis;
 use super::navigate::{BUILT_IN, word};
 use super::scope::{Scope, Target};
 use super::symbols::{self, Declared};
+use crate::abi::Int;
 use crate::source::Span;
 use crate::syntax::ast::{Function, ItemKind, Name};
 use crate::syntax::token::{Kind, Token};
@@ -21,7 +22,7 @@ const KEYWORDS: &str = "as break const continue crate else enum false fn for hin
                         mod mut pub return self Self struct super true type use while";
 const TYPES: &str = "field bool u4 u8 u16 u32 u64 u128 u256 usize i8 i16 i32 i64 i128";
 const OF_INTEGERS: &str = "MAX MIN BITS checked_from from from_be_bytes from_bits from_le_bytes";
-const OF_FIELD: &str = "BITS from from_bits";
+const OF_FIELD: &str = "BITS checked_from from from_bits";
 
 pub fn at(analysis: &Analysis, cursor: Span) -> Vec<CompletionItem> {
     let program = analysis.program();
@@ -119,10 +120,9 @@ fn members(program: &Program, scope: &Scope, owner: Owner) -> Vec<CompletionItem
 }
 
 fn of_built_in_type(path: &[Name]) -> Vec<CompletionItem> {
-    let is_width = |width: &str| width == "size" || width.parse::<u8>().is_ok();
     let names = match path {
         [name] if &**name == "field" => OF_FIELD,
-        [name] if name.strip_prefix(['u', 'i']).is_some_and(is_width) => OF_INTEGERS,
+        [name] if &**name == "usize" || Int::named(name).is_some() => OF_INTEGERS,
         _ => "",
     };
     let icon = |name: &str| {

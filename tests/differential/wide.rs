@@ -47,6 +47,12 @@ const PLAIN: &[&str] = &[
     "$t.wrapping_mul($t)",
     "$t.saturating_add($t)",
     "$t.saturating_sub($t)",
+    "$t.checked_add($t).unwrap_or($t)",
+    "$t.checked_mul($u⟨T⟩).unwrap_or($c)",
+    "$t.checked_rem($t).map_or($c, |x| !x)",
+    "$t.abs_diff($t)",
+    "$t.midpoint($t)",
+    "$t.reverse_bits()",
     "$t.min($t)",
     "$t.max($t)",
     "$t.rotate_left($k)",
@@ -84,6 +90,8 @@ const RESIDUES: &[&str] = &[
     "(if $b { $r } else { $r })",
     "[$r, $r, $c][$i]",
     "[$c, $c, $c][$i]",
+    "$b.then_some($r).unwrap_or($r)",
+    "[$r, $r].iter().fold($r, |x, &y| x.mul_mod(y, $m))",
     "echo($r)",
     "$t",
 ];
@@ -108,12 +116,16 @@ const CONDITIONS: &[&str] = &[
     "($r == ‹0¦T›)",
     "($r == $c)",
     "([$r, $t] == [v0, v1])",
+    "(($r, $k) < ($t, $k))",
+    "($b.then_some($r) == Some($r))",
+    "$t.overflowing_sub($t).1",
     "($b && $b)",
     "$t.to_bits()[128]",
 ];
 const COUNTS: &[&str] = &[
     "$t.count_ones()",
     "$t.leading_zeros()",
+    "$t.trailing_zeros()",
     "($r⟨u32⟩)",
     "($t.to_be_bytes()[3]⟨u32⟩)",
     "($k >> ($t & ‹31¦T›)⟨u8⟩)",
@@ -137,6 +149,9 @@ const STATEMENTS: &[&str] = &[
     "if c { assert!($b); }",
     "if c { assert_ne!($r, $r); }",
     "twice(&mut $v, $m);",
+    "{ let r = if $b { &mut v0 } else { &mut v1 }; twice(r, v2); }",
+    "if let Some(x) = $r.checked_sub($t) { $v = x; }",
+    "{ let mut xs = BoundedVec::<T, 2>::new(); if $b { xs.push($r); } xs.push($t); $v = xs[0]; }",
 ];
 
 struct Generator {

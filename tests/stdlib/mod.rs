@@ -16,6 +16,7 @@ mod poseidon;
 mod reference;
 mod solvers;
 mod styles;
+mod wide_integers;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;

@@ -10,6 +10,7 @@ mod network;
 
 use zeroize::Zeroizing;
 
+use crate::abi::Int;
 use crate::field::{Curve, Fe};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,16 +27,19 @@ pub enum Solver {
     Matching = 4,
     /// As `Sorting`, by canonical value.
     SortingFields = 5,
+    /// An unsigned integer: its square root, rounded down, in as many signals.
+    IntegerRoot = 10,
 }
 
 impl Solver {
-    const ALL: [Solver; 6] = [
+    const ALL: [Solver; 7] = [
         Solver::Quotient,
         Solver::Eighth,
         Solver::Response,
         Solver::Sorting,
         Solver::Matching,
         Solver::SortingFields,
+        Solver::IntegerRoot,
     ];
 
     /// The solver that stands for a `hint fn` of `std`, by its path, and by whether its first
@@ -48,6 +52,7 @@ impl Solver {
             "std::network::sorting" if on_fields => Solver::SortingFields,
             "std::network::sorting" => Solver::Sorting,
             "std::network::matching" => Solver::Matching,
+            "std::num::guess_root" => Solver::IntegerRoot,
             _ => return None,
         })
     }
@@ -72,6 +77,13 @@ impl Solver {
             }
             (Solver::SortingFields, _) => network::sorting(items, arguments, |x| x),
             (Solver::Matching, _) => network::matching(items, arguments),
+            (Solver::IntegerRoot, _) => integer_root(arguments).unwrap_or_default(),
         })
     }
+}
+
+fn integer_root(limbs: &[Fe]) -> Option<Vec<Fe>> {
+    let bits = u16::try_from(limbs.len()).ok()?.checked_mul(Int::LIMB)?;
+    let int = Int::unsigned(bits);
+    Some(int.split(&int.join(&mut limbs.iter().copied())?.sqrt()).collect())
 }
