@@ -162,6 +162,10 @@ impl<'a> Checker<'a> {
     fn node_of(&mut self, value: Option<Value>) -> Ty {
         match value {
             Some(Value::Int(value)) => self.table.add(Node::Const(value)),
+            Some(Value::Wide(value)) => self.table.add(match i128::try_from(&*value) {
+                Ok(small) => Node::Const(small as u128),
+                Err(_) => Node::Large(value),
+            }),
             Some(Value::Bool(value)) => self.table.add(Node::Const(value.into())),
             _ => Ty::ERROR,
         }

@@ -34,6 +34,7 @@ impl Checker<'_> {
             Node::Field => text.push_str("field"),
             Node::Bool => text.push_str("bool"),
             Node::Int(int) => text.push_str(&int.to_string()),
+            Node::Large(value) => text.push_str(&format!("{:#x}", *value)),
             Node::Const(value) => text.push_str(&(value as i128).to_string()),
             Node::Marked(_, parts) => self.write(parts[0], text),
             Node::Closure(_) => text.push_str("{closure}"),

@@ -182,11 +182,6 @@ impl<'a> Checker<'a> {
             cx.ty(written, &Env::at(scope), Omitted::Refuse)
         });
         Some(match self.table.get(ty) {
-            Node::Int(int) if int.is_wide() => self.report(
-                Diagnostic::error(Code::BadGenerics, "a constant parameter has at most 128 bits")
-                    .at(self.ast[written].span, format!("this is `{int}`"))
-                    .help("pass it as a plain parameter, or as an associated constant"),
-            ),
             Node::Int(_) | Node::Bool | Node::Error => self.table.referent(ty),
             _ => self.report(
                 Diagnostic::error(

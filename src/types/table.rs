@@ -8,7 +8,9 @@
 //! Only the choice of an `impl` tells them apart.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
+use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
@@ -60,6 +62,8 @@ pub enum Node {
     Marked(Mark, Rc<[Ty]>),
     /// A length or a constant argument, as in [`Value::Int`](super::Value::Int). A `bool` is 0 or 1.
     Const(u128),
+    /// The same, of a wide type and from 2^127 up.
+    Large(Arc<BigUint>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -114,6 +114,24 @@ fn fields_convert_by_their_canonical_values() {
 }
 
 #[test]
+fn a_modulus_may_be_a_constant_parameter() {
+    passes(
+        "#[derive(Clone, Copy, PartialEq)]
+        struct Residue<const M: u256>(u256);
+        impl<const M: u256> std::ops::Neg for Residue<M> {
+            type Output = Self;
+            fn neg(self) -> Self { Residue(u256::sub_mod(0, self.0, M)) }
+        }
+        const P: u256 = (1 << 255) - 19;
+        fn main() {
+            assert_eq(-Residue::<7>(2), Residue(5));
+            assert_eq(-Residue::<P>(2), Residue::<{ (u256::MAX >> 1) - 18 }>(P - 2));
+            assert_eq((-Residue::<{ 1 << 127 }>(1)).0, i128::MAX as u256);
+        }",
+    );
+}
+
+#[test]
 fn patterns_take_wide_values() {
     let source = "const HALF: u256 = 1 << 255;
         fn main(x: u256) -> u8 {
@@ -164,6 +182,7 @@ snapshot::cases! { "evaluation/wide", refused;
     missing_ranges: "fn main(x: u256) -> u8 { match x { 1 | 3..=9 => 0, 20..u256::MAX => 1 } }",
     residues_of_signed_integers: "fn main(x: i64, y: u256) -> u256 { y.pow_mod(x.inv_mod(7), y) }",
     lossy_conversions: "fn main(x: u256) -> (field, u255) { (field::from(x), u255::from(x)) }",
+    two_moduli: "struct R<const M: u256>; fn main() { let _: R<{ 1 << 200 }> = R::<{ 1 << 201 }>; }",
     wide_index: "fn main(x: u256) -> u8 { [1, 2][x] }",
 }
 

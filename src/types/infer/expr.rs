@@ -116,10 +116,15 @@ impl<'a> Infer<'_, 'a> {
         match meaning {
             Meaning::Error => (Ty::ERROR, None),
             Meaning::Generic(ty, argument) => {
-                let value = self.cx.table.constant(argument).map(|value| match ty {
-                    Ty::BOOL => Value::Bool(value == 1),
-                    _ => Value::Int(value),
-                });
+                let value = match (self.cx.table.get(ty), self.cx.table.get(argument)) {
+                    (Node::Bool, Node::Const(value)) => Some(Value::Bool(value == 1)),
+                    (Node::Int(int), Node::Const(value)) if int.is_wide() => {
+                        Some(Value::wide(value.into()))
+                    }
+                    (_, Node::Const(value)) => Some(Value::Int(value)),
+                    (_, Node::Large(value)) => Some(Value::Wide(value)),
+                    _ => None,
+                };
                 (ty, value.map(Target::Value))
             }
             Meaning::Item(item, env) if self.cx.function(item).is_none() => {
