@@ -271,6 +271,10 @@ impl<'a> Lowerer<'a> {
         for (parameter, argument) in callee.locals.iter().zip(arguments) {
             self.ir.push_signals(parameter.ty, argument, always, &mut scalars);
         }
+        // Its solver orders items by their signals.
+        if callee.path == "std::network::sorting" {
+            highest_first(&self.program.types, callee.locals[0].ty, &mut scalars);
+        }
         let items = callee.locals.first().and_then(|first| self.program.types.parts(first.ty));
         self.ir.overhead += 2 * size_of::<StdHint>() + callee.path.len();
         let arguments = self.ir.list(&scalars);
@@ -284,5 +288,17 @@ impl<'a> Lowerer<'a> {
         }
         self.ir.hold(ty, value, &mut |ir| self.paths.holds(ir, path, Path::ALWAYS));
         Ok(())
+    }
+}
+
+/// Reverses the signals of each wide integer in a value of `ty`.
+fn highest_first(types: &crate::types::Types, ty: TypeId, mut signals: &mut [Operand]) {
+    let Some(parts) = types.parts(ty).filter(|_| signals.len() > 1) else {
+        return signals.reverse();
+    };
+    for part in (0..parts).map(|at| types.part(ty, at)) {
+        let own;
+        (own, signals) = signals.split_at_mut(types.scalars(part) as usize);
+        crate::types::deep(|| highest_first(types, part, own));
     }
 }

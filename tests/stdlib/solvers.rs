@@ -38,6 +38,8 @@ fn networks_take_items_in_any_shape() {
         ("0i4", "!a[i] ^ b[i] & b[0]"),
         ("0i128", "(a[i] as i128) << 124"),
         ("0u128", "a[i] as u128"),
+        ("0u200", "(a[i] as u200) << 128 | b[i] as u4 as u200"),
+        ("(false, 0u130)", "(a[i] < 0, (a[i] as u130) << 128 | b[i] as u4 as u130)"),
         ("0i8", "if i == 2 { 3 } else { a[i] as i8 + b[i] as i8 }"),
         ("false", "a[i] < b[i]"),
         ("false", "(a[i] != b[i]) & (a[i] >= 0) | (b[i] == 1)"),
