@@ -14,7 +14,7 @@ use crate::interp::{Failure, Limit};
 use crate::ir::{HintArguments, Op, StdHint, Ty};
 use crate::source::Span;
 use crate::types::tree::{Argument, Function, Slot};
-use crate::types::{FnId, TypeId};
+use crate::types::{FnId, TypeId, Types, deep};
 
 /// What lowering needs in order to go on with a call, apart from its variables.
 #[derive(Clone, Copy)]
@@ -292,13 +292,13 @@ impl<'a> Lowerer<'a> {
 }
 
 /// Reverses the signals of each wide integer in a value of `ty`.
-fn highest_first(types: &crate::types::Types, ty: TypeId, mut signals: &mut [Operand]) {
+fn highest_first(types: &Types, ty: TypeId, mut signals: &mut [Operand]) {
     let Some(parts) = types.parts(ty).filter(|_| signals.len() > 1) else {
         return signals.reverse();
     };
     for part in (0..parts).map(|at| types.part(ty, at)) {
         let own;
         (own, signals) = signals.split_at_mut(types.scalars(part) as usize);
-        crate::types::deep(|| highest_first(types, part, own));
+        deep(|| highest_first(types, part, own));
     }
 }

@@ -16,6 +16,26 @@ use zkc::field::Curve;
 use crate::oracle::{self, Case, Input, Objection, rustc};
 
 const MODEL: &str = include_str!("../oracle/wide.rs");
+
+/// What Rust must say in other words. `p()` is the order of the field.
+const HELPERS_IN_ZKC: &str = "hint fn echo(x: T) -> T { x }
+fn squared_as_field(x: T) -> T { (x as field * x as field) as T }
+fn through_field(x: T) -> T { T::checked_from(field::checked_from(x) - 1) }
+const HIGH: T = 1 << 128;
+fn class(x: T) -> u32 { match x { 0 | T::MAX => 0, 2..HIGH => 1, HIGH => 2, _ => 3 } }
+";
+const HELPERS_IN_RUST: &str = "fn echo(x: T) -> T { x }
+fn squared_as_field(x: T) -> T { x.to::<Wide<2048>>().mul_mod(x.to(), p()).to() }
+fn through_field(x: T) -> T {
+    assert!(x.to::<Wide<2048>>() < p(), \"the value does not fit\");
+    T::checked_from(x.to::<Wide<2048>>().sub_mod(1u8.to(), p()))
+}
+fn class(x: T) -> u32 {
+    let (zero, high) = (0u8.to::<T>(), 1u8.to::<T>() << 128u8);
+    if x == zero || x == !zero { 0 } else if x > 1u8.to() && x < high { 1 } else if x == high { 2 } else { 3 }
+}
+";
+
 const RUNS: usize = 6;
 
 const WIDTHS: [u64; 16] =
@@ -69,6 +89,8 @@ const PLAIN: &[&str] = &[
     "T::from_le_bytes($t.to_be_bytes())",
     "(if $b { $t } else { $t })",
     "[$t, $t, $c][$i]",
+    "squared_as_field($t)",
+    "through_field($t)",
     "echo($t)",
     "$r",
     "$r",
@@ -123,6 +145,8 @@ const CONDITIONS: &[&str] = &[
     "$t.to_bits()[128]",
 ];
 const COUNTS: &[&str] = &[
+    "class($t)",
+    "class($r)",
     "$t.count_ones()",
     "$t.leading_zeros()",
     "$t.trailing_zeros()",
@@ -236,6 +260,10 @@ fn in_rust(text: &str) -> String {
     spelt(text, [".to::<", ">()", "\"", "\".to::<", ">()"])
 }
 
+fn curve(seed: u64) -> Curve {
+    Curve::ALL[seed as usize % 2]
+}
+
 /// The program as zkc has it, and as Rust has.
 fn program(seed: u64) -> (String, Case) {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
@@ -252,7 +280,7 @@ fn program(seed: u64) -> (String, Case) {
         _ => primes[primes.len() - 1].clone(),
     };
     this.modulus = this.pick(&["v2", &format!("‹{constant}¦T›"), &format!("‹{constant}¦T›")]);
-    this.anchors.extend([constant.clone(), constant]);
+    this.anchors.extend([constant.clone(), constant, BigUint::from(1u8) << 128]);
     let (count, depth) = if main > 600 { (1, 3) } else { (this.rng.gen_range(1..4), 4) };
     let body: String = (0..count).map(|_| format!("    {}\n", this.hole("s", depth))).collect();
     let text = format!(
@@ -278,26 +306,27 @@ fn program(seed: u64) -> (String, Case) {
     };
     let public = if this.rng.gen_bool(0.7) { "pub " } else { "" };
     let zkc = format!(
-        "{}hint fn echo(x: T) -> T {{ x }}\n{}",
+        "{}{HELPERS_IN_ZKC}{}",
         types(|bits| format!("u{bits}")),
         spelt(&text, [" as ", "", "(", " as ", ")"]).replace('§', public)
     );
     let rust = format!(
-        "{}fn echo(x: T) -> T {{ x }}\n{}",
+        "{}{HELPERS_IN_RUST}fn p() -> Wide<2048> {{ \"{}\".to() }}\n{}",
         types(|bits| if bits > 128 { format!("Wide<{bits}>") } else { format!("u{bits}") }),
+        curve(seed).modulus(),
         in_rust(&text).replace('§', "")
     );
     (zkc, Case { text: rust, inputs })
 }
 
 fn compare(seeds: Range<u64>) {
+    let prelude = [rustc::VECTOR, MODEL].concat();
     let judge = |seeds: &[u64]| {
         let programs: Vec<_> = seeds.iter().map(|&seed| program(seed)).collect();
-        let answers = rustc::judge(MODEL, &programs.iter().map(|it| &it.1).collect::<Vec<_>>());
+        let answers = rustc::judge(&prelude, &programs.iter().map(|it| &it.1).collect::<Vec<_>>());
         let check = |((seed, (source, case)), answer): ((&u64, &(String, Case)), rustc::Answer)| {
-            let curve = Curve::ALL[*seed as usize % 2];
             let outcome = answer.and_then(|answers| {
-                oracle::compare(source, curve, &case.inputs, Some(&answers))
+                oracle::compare(source, curve(*seed), &case.inputs, Some(&answers))
                     .map_err(|(Objection::Refused(_, fault) | Objection::Different(fault))| fault)
             });
             outcome.map(|it| it.successes).map_err(|it| format!("seed {seed}: {it}\n{source}"))
