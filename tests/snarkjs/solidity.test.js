@@ -260,6 +260,7 @@ test("no contract is larger than the export says", (t) => {
   const list = (count, item) => Array.from({ length: count }, (_, i) => item(i)).join(", ");
   const types = [
     "field",
+    "([(u160, bool); 20], u8192)",
     `(${list(120, (i) => ["u32", "bool"][i % 2])})`,
     `(${list(100, (i) => `i${128 - i}`)})`,
     `(${list(30, (i) => `[(u${128 - i}, i${128 - i}); 2]`)})`,
