@@ -23,9 +23,10 @@ pub enum Intrinsic {
     AssertEq,
     AssertNe,
     Panic,
-    /// These two are a `panic` with a message of their own.
+    /// These three are a `panic` with a message of their own.
     Unreachable,
     Todo,
+    Unimplemented,
     Dbg,
     /// `__blank()`, which only `std` can call.
     Blank,
@@ -137,7 +138,7 @@ impl Intrinsic {
         ("debug_assert_ne", Intrinsic::AssertNe),
         ("unreachable", Intrinsic::Unreachable),
         ("todo", Intrinsic::Todo),
-        ("unimplemented", Intrinsic::Todo),
+        ("unimplemented", Intrinsic::Unimplemented),
     ];
 
     pub fn named(name: &str) -> Option<Intrinsic> {
@@ -147,7 +148,11 @@ impl Intrinsic {
     /// How many arguments come before the message.
     pub fn operands(self) -> usize {
         match self {
-            Intrinsic::Panic | Intrinsic::Unreachable | Intrinsic::Todo | Intrinsic::Blank => 0,
+            Intrinsic::Panic
+            | Intrinsic::Unreachable
+            | Intrinsic::Todo
+            | Intrinsic::Unimplemented
+            | Intrinsic::Blank => 0,
             Intrinsic::Assert | Intrinsic::Dbg => 1,
             Intrinsic::AssertEq | Intrinsic::AssertNe => 2,
         }

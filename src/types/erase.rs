@@ -9,6 +9,7 @@ use super::lang::Lang;
 use super::signature::{Env, Omitted};
 use super::table::{Hidden, Node, Ty};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
 use crate::syntax::ast::{self, ItemId, TypeKind};
 
 impl<'a> Checker<'a> {
@@ -28,8 +29,9 @@ impl<'a> Checker<'a> {
             }
             Node::Hidden(Hidden::Opaque(function, written), args) => {
                 let args = self.erase_all(&args)?;
+                let returns = self.result_of(function, &args, self.ast[written].span)?;
                 let revealed = self.guarded(self.ast[written].span, args.clone(), |cx| {
-                    cx.reveal(function, written, &args).unwrap_or_else(|| cx.taint())
+                    cx.reveal(function, written, &args, returns).unwrap_or_else(|| cx.taint())
                 });
                 self.table.close(revealed)
             }
@@ -46,19 +48,31 @@ impl<'a> Checker<'a> {
         types.iter().map(|&ty| self.erase(ty)).collect()
     }
 
-    /// The type that the body of `function` gives to the `impl Trait` in its result.
-    fn reveal(&mut self, function: ItemId, written: ast::TypeId, args: &[Ty]) -> Option<Ty> {
-        let (env, span) = (self.env_for(function, args), self.ast[written].span);
-        let id = self.instantiate(Origin::Item(function), &env, span)?;
+    /// The result of a function, as its own body has inferred it.
+    fn result_of(&mut self, function: ItemId, args: &[Ty], site: Span) -> Option<Ty> {
+        let env = self.env_for(function, args);
+        let id = self.instantiate(Origin::Item(function), &env, site)?;
         self.check_instance(id);
-        let Some(returns) = self.instance(id).returns else {
-            if !self.failed {
-                let error =
-                    Diagnostic::error(Code::CyclicDefinition, "this type depends on itself");
-                self.report(error.at(span, "needed in order to work out itself"));
-            }
-            return None;
-        };
+        let returns = self.instance(id).returns;
+        if returns.is_none() && !self.failed {
+            let error = Diagnostic::error(Code::CyclicDefinition, "this type depends on itself");
+            self.report(error.at(site, "needed in order to work out itself"));
+        }
+        if returns.is_none() {
+            self.taint();
+        }
+        returns
+    }
+
+    /// What that result has in place of one `impl Trait`.
+    fn reveal(
+        &mut self,
+        function: ItemId,
+        written: ast::TypeId,
+        args: &[Ty],
+        returns: Ty,
+    ) -> Option<Ty> {
+        let env = self.env_for(function, args);
         let (returns, result) = (self.erase(returns)?, self.function(function)?.result?);
         let hidden = self.unassuming(|cx| {
             let (pattern, hidden) = cx.define_result(result, &env);

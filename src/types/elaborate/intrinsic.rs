@@ -27,6 +27,7 @@ impl Elaborate<'_, '_> {
             Intrinsic::Panic => (Check::Panic, None),
             Intrinsic::Unreachable => (Check::Panic, Some("entered unreachable code")),
             Intrinsic::Todo => (Check::Panic, Some("not yet implemented")),
+            Intrinsic::Unimplemented => (Check::Panic, Some("not implemented")),
         };
         let (mut message, mut fills) = (default.map(str::to_owned), Vec::new());
         if let Some(&written) = args.get(intrinsic.operands()) {

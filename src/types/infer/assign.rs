@@ -185,6 +185,7 @@ impl<'a> Infer<'_, 'a> {
         let is_replaced = is_whole || is_mutable && matches!(change, Change::Update);
         // A `*` looks through one reference, and a field, an index or a method through all.
         let (mut at, mut looked_through, mut behind_shared) = (place, usize::MAX, None);
+        let mut is_lent = false;
         let variable = loop {
             // A place that is itself a reference may be replaced or lent, which leaves its
             // referent alone.
@@ -196,9 +197,8 @@ impl<'a> Infer<'_, 'a> {
                 if is_shared && (at != place || !is_replaced) {
                     behind_shared.get_or_insert(self.ast[at].span);
                 }
-                if table.mutable_depth(ty) > 0
-                    || matches!(table.get(ty), Node::Var | Node::Error | Node::Param(_))
-                {
+                is_lent |= table.mutable_depth(ty) > 0;
+                if matches!(table.get(ty), Node::Var | Node::Error | Node::Param(_)) {
                     break None;
                 }
             }
@@ -214,7 +214,7 @@ impl<'a> Infer<'_, 'a> {
                 _ => break None,
             };
         };
-        (variable.copied(), behind_shared)
+        (variable.copied().filter(|_| !is_lent), behind_shared)
     }
 
     /// The error for changing a variable that is not `mut`, or what lies behind a `&`.

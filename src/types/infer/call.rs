@@ -300,7 +300,10 @@ impl<'a> Infer<'_, 'a> {
         }
         self.out.targets.insert(call.id, Target::Intrinsic(intrinsic));
         match intrinsic {
-            Intrinsic::Panic | Intrinsic::Unreachable | Intrinsic::Todo => return self.never(want),
+            Intrinsic::Panic
+            | Intrinsic::Unreachable
+            | Intrinsic::Todo
+            | Intrinsic::Unimplemented => return self.never(want),
             Intrinsic::Blank => return want.map_or_else(|| self.cx.table.fresh(), |want| want.ty),
             Intrinsic::Dbg => {
                 let ty = self.expect(args[0], want);

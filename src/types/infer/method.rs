@@ -125,6 +125,10 @@ impl<'a> Infer<'_, 'a> {
 
     /// The methods whose `self` has just this type.
     fn probe(&mut self, adjusted: Ty, name: &str, is_exact: bool) -> Option<Pick> {
+        // A slice has no size, and so cannot be a `self`.
+        if let Node::Slice(_) = self.cx.table.raw(adjusted) {
+            return None;
+        }
         let mut owners = vec![(None, adjusted)];
         if let Node::Ref(mutable, inner) = *self.cx.table.raw(adjusted) {
             owners.push((Some(mutable), inner));
