@@ -30,6 +30,8 @@ pub enum Intrinsic {
     Dbg,
     /// `__blank()`, which only `std` can call.
     Blank,
+    /// `__capacity(slice)`, likewise.
+    Capacity,
 }
 
 /// Each with its signature, for editors.
@@ -145,6 +147,15 @@ impl Intrinsic {
         Intrinsic::ALL.into_iter().find(|(it, _)| *it == name).map(|(_, intrinsic)| intrinsic)
     }
 
+    /// One of those that only `std` can call.
+    pub fn reserved(name: &str) -> Option<Intrinsic> {
+        match name {
+            "__blank" => Some(Intrinsic::Blank),
+            "__capacity" => Some(Intrinsic::Capacity),
+            _ => None,
+        }
+    }
+
     /// How many arguments come before the message.
     pub fn operands(self) -> usize {
         match self {
@@ -153,7 +164,7 @@ impl Intrinsic {
             | Intrinsic::Todo
             | Intrinsic::Unimplemented
             | Intrinsic::Blank => 0,
-            Intrinsic::Assert | Intrinsic::Dbg => 1,
+            Intrinsic::Assert | Intrinsic::Dbg | Intrinsic::Capacity => 1,
             Intrinsic::AssertEq | Intrinsic::AssertNe => 2,
         }
     }
