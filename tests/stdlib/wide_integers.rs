@@ -60,7 +60,8 @@ fn each_method_at_the_borders() {
     let (int, size) = (Int::unsigned(256), BigInt::one() << 256u32);
     let signals = |x: &BigInt| int.split(x.magnitude()).collect::<Vec<Fe>>();
     for (code, exact) in METHODS {
-        let source = format!("type T = u256; {SHOW} fn main(pub a: T, pub b: T) -> (T, bool) {{ {code} }}");
+        let source =
+            format!("type T = u256; {SHOW} fn main(pub a: T, pub b: T) -> (T, bool) {{ {code} }}");
         let checked = Checked::new(&source);
         let [_, circuit] = checked.circuits();
         // Numbers that differ by p are equal as fields.
