@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
 use super::sym::Sym;
+use super::untouched::Exits;
 use super::wide::Wides;
 use crate::abi::Int;
 use crate::field::Fe;
@@ -43,11 +44,15 @@ pub struct Builder<'a> {
     pub thresholds: FxHashMap<Operand, (Operand, i128)>,
     /// Each integer that is the lesser of two.
     pub minimums: FxHashMap<Operand, [Operand; 2]>,
+    /// Each integer that is the lesser of a length and a constant, plus another; with the three.
+    pub counters: FxHashMap<Operand, (Operand, i128, i128)>,
     /// While an exit is merged: how many instructions there were at the exit before, if the sums since
     /// then may be rewritten.
     pub since_exit: Option<u32>,
-    /// The sums that have been.
-    pub continued: FxHashSet<Operand>,
+    /// The instructions that may not be, since some runs that have left depend on them.
+    pub kept: FxHashSet<Operand>,
+    /// While an exit is merged: those before it.
+    pub exits: Exits,
     /// The copy of an integer that is at most this much.
     pub copies: FxHashMap<(Operand, u32), Operand>,
     pub wides: Wides,
@@ -107,8 +112,10 @@ impl<'a> Builder<'a> {
             has_lengths: false,
             thresholds: FxHashMap::default(),
             minimums: FxHashMap::default(),
+            counters: FxHashMap::default(),
             since_exit: None,
-            continued: FxHashSet::default(),
+            exits: Exits::default(),
+            kept: FxHashSet::default(),
             copies: FxHashMap::default(),
             wides: Wides::default(),
         }

@@ -180,6 +180,37 @@ impl Builder<'_> {
         least
     }
 
+    /// A choice between `u32`s. One that counts the turns up to a length, chosen at each exit from
+    /// the loop, is in the end that length plus a constant, and so shares its table.
+    pub fn select_count(
+        &mut self,
+        condition: Operand,
+        then: Operand,
+        otherwise: Operand,
+    ) -> Operand {
+        let chosen = self.select(U32, condition, then, otherwise);
+        let (Some(&(len, k)), Some(next)) = (self.thresholds.get(&condition), self.small(then))
+        else {
+            return chosen;
+        };
+        // If `otherwise` is min(len, k) + offset, this is min(len, k + 1) + offset.
+        let (range, offset) = (self.bounds(len).range, next - (k + 1));
+        let is_first = k == range.low && self.small(otherwise) == Some(next - 1);
+        if !is_first && self.counters.get(&otherwise) != Some(&(len, k, offset)) {
+            return chosen;
+        } else if k + 1 < range.high {
+            self.overhead += 96;
+            self.counters.insert(chosen, (len, k + 1, offset));
+            return chosen;
+        }
+        let (len, by) = (Count::Secret(self.cast(len, U32)), offset.unsigned_abs() as u32);
+        let total = match offset {
+            0.. => self.plus(len, Count::Known(by)),
+            _ => self.minus(len, Count::Known(by)),
+        };
+        self.count_operand(total)
+    }
+
     /// Whether the item at `position` is within the length `len`.
     pub fn exceeds(&mut self, len: Count, position: u32) -> Operand {
         self.count_below(Count::Known(position), len)

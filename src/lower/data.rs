@@ -42,6 +42,11 @@ impl Builder<'_> {
             ([Sym::Slice(_), ..], Shape::Value(ty)) => {
                 deep(|| self.merge_slices(ty, condition, versions))
             }
+            ([&Sym::Secret(x), &Sym::Secret(before), _], _)
+                if old.same(merged) && self.is_untouched(x, before) =>
+            {
+                new.clone()
+            }
             (_, Shape::Value(ty)) => match self.continue_sum(versions) {
                 Some(sum) => Sym::Secret(sum),
                 None => self.choose_scalar(ty, condition, new, merged),
@@ -132,7 +137,10 @@ impl Builder<'_> {
                         let sides = [(then, true), (otherwise, false)];
                         let [then, otherwise] =
                             sides.map(|(x, holds)| self.settled(x, condition, holds));
-                        self.select(self.ty(ty), condition, then, otherwise)
+                        match ty {
+                            TypeId::U32 => self.select_count(condition, then, otherwise),
+                            _ => self.select(self.ty(ty), condition, then, otherwise),
+                        }
                     }
                 });
             }

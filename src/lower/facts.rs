@@ -91,9 +91,10 @@ impl Builder<'_> {
 }
 
 impl Lowerer<'_> {
-    fn facts(&self) -> Facts {
+    pub fn facts(&self) -> Facts {
         let mut facts = Facts::new();
-        for (_, condition, holds) in self.paths.conditions(self.path) {
+        for (path, condition, holds) in self.paths.conditions(self.path) {
+            facts.extend(self.paths.consequence(path).map(|bound| (bound, true)));
             self.ir.push_facts(condition, holds, &mut facts);
             if facts.len() >= MOST_FACTS {
                 break;
@@ -106,6 +107,25 @@ impl Lowerer<'_> {
     pub fn decide(&mut self, condition: Operand) -> Option<bool> {
         let facts = self.facts();
         self.ir.with_bounds(|ir| ir.decide(condition, &facts, DEPTH))
+    }
+
+    /// If `condition` equalling `holds` rules out the least or the greatest value that an integer can
+    /// have here, the comparison that then holds. So a count towards a bounded integer comes to an end.
+    pub fn next_bound(&mut self, condition: Operand, holds: bool) -> Option<Operand> {
+        let mut own = Facts::new();
+        self.ir.push_facts(condition, holds, &mut own);
+        own.into_iter().find_map(|(condition, holds)| {
+            let (Op::Eq(a, b), false) = (self.ir.op(condition), holds) else { return None };
+            let (x, end) = if self.ir.program.is_constant(a) { (b, a) } else { (a, b) };
+            let k = self.ir.int(x).and_then(|_| self.ir.small(end))?;
+            let (bounds, facts) = (self.ir.bounds(x), self.facts());
+            let range = self.ir.with_bounds(|ir| ir.refined(&bounds, &facts));
+            match () {
+                _ if !range.is_finite() => None,
+                _ if k == range.low => Some(self.ir.shared(Op::Lt(end, x))),
+                _ => (k == range.high).then(|| self.ir.shared(Op::Lt(x, end))),
+            }
+        })
     }
 
     /// Notes a condition that has just been asserted.

@@ -16,6 +16,7 @@ use super::data::Shape;
 use super::path::Path;
 use super::stack::Stack;
 use super::sym::Sym;
+use super::untouched::Exits;
 use super::walk::{Flow, Lowerer, Stop};
 use crate::source::Span;
 use crate::types::tree::{Branch, Expr, ExprId, Label};
@@ -63,6 +64,7 @@ struct Arrivals {
     remaining: Operand,
     /// How many instructions there were after the latest.
     mark: u32,
+    exits: Exits,
 }
 
 /// A secret condition whose first branch has been lowered.
@@ -142,8 +144,13 @@ impl<'a> Lowerer<'a> {
         then: impl FnOnce(&mut Self) -> Flow<Sym>,
     ) -> Flow<Fork> {
         let (entry, waiting, before) = (self.path, self.waiting, self.state(Sym::Empty));
-        let starts =
-            [true, false].map(|taken| self.paths.narrow(&mut self.ir, entry, condition, taken));
+        let starts = [true, false].map(|taken| {
+            let path = self.paths.narrow(&mut self.ir, entry, condition, taken);
+            if let Some(bound) = self.next_bound(condition, taken) {
+                self.paths.add_consequence(path, bound);
+            }
+            path
+        });
         self.path = starts[0];
         let then = match then(self) {
             Err(Stop::Gone) => None,
@@ -329,7 +336,8 @@ impl<'a> Lowerer<'a> {
         let mut arrivals = match self.joins[at].arrivals.take() {
             None => {
                 let (merged, remaining) = (state.clone(), self.ir.boolean(true));
-                Box::new(Arrivals { paths: Vec::new(), latest: state, merged, remaining, mark: 0 })
+                let (paths, exits) = (Vec::new(), Exits::default());
+                Box::new(Arrivals { paths, latest: state, merged, remaining, mark: 0, exits })
             }
             Some(mut arrivals) => {
                 let before = *arrivals.paths.last().expect("there was an earlier exit");
@@ -337,7 +345,9 @@ impl<'a> Lowerer<'a> {
                 arrivals.remaining = self.ir.without(arrivals.remaining, before);
                 let versions = [&state, &arrivals.latest, &arrivals.merged];
                 self.ir.since_exit = is_guarded.then_some(arrivals.mark);
+                self.ir.exits = mem::take(&mut arrivals.exits);
                 arrivals.merged = self.merge(ty, arrivals.remaining, versions);
+                arrivals.exits = mem::take(&mut self.ir.exits);
                 self.ir.since_exit = None;
                 arrivals.latest = state;
                 arrivals
@@ -345,6 +355,7 @@ impl<'a> Lowerer<'a> {
         };
         arrivals.paths.push(self.path);
         arrivals.mark = self.ir.program.insts.len() as u32;
+        arrivals.exits.push(arrivals.mark, &self.facts());
         self.waiting += 1;
         self.joins[at].arrivals = Some(arrivals);
     }

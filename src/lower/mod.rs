@@ -32,6 +32,7 @@ mod stack;
 mod sums;
 mod sym;
 mod testing;
+mod untouched;
 mod walk;
 mod wide;
 

@@ -23,6 +23,8 @@ struct Fork {
     parent: Path,
     condition: Operand,
     taken: bool,
+    /// A `bool` that is true on the path, and that no guard needs.
+    consequence: Option<Operand>,
 }
 
 #[derive(Default)]
@@ -42,8 +44,16 @@ impl Paths {
         taken: bool,
     ) -> Path {
         ir.overhead += 2 * size_of::<Fork>();
-        self.forks.push(Fork { parent, condition, taken });
+        self.forks.push(Fork { parent, condition, taken, consequence: None });
         Path(self.forks.len() as u32 - 1)
+    }
+
+    pub fn add_consequence(&mut self, path: Path, holds: Operand) {
+        self.forks[path.0 as usize].consequence = Some(holds);
+    }
+
+    pub fn consequence(&self, path: Path) -> Option<Operand> {
+        self.forks[path.0 as usize].consequence
     }
 
     /// From `path` up: each path, and the condition and value by which it left its parent.

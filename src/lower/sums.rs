@@ -30,9 +30,9 @@ impl Builder<'_> {
         self.int(new)?;
         let (mut additions, mut total) = (Vec::new(), new);
         while total != old {
-            // A sum that has been rewritten carries the total of another variable, or for another join.
+            let is_free = !self.kept.contains(&total);
             let addition = self.addition(total, old).filter(|it| {
-                it.sum.0 >= mark && it.sum > merged && !self.continued.contains(&it.sum)
+                it.sum.0 >= mark && it.sum > merged && is_free && !self.kept.contains(&it.sum)
             })?;
             total = addition.before;
             additions.push(addition);
@@ -53,7 +53,7 @@ impl Builder<'_> {
         let mut result = new;
         for Addition { choice, sum, before, term, guard } in additions {
             let before = if before == old { merged } else { before };
-            self.continued.insert(sum);
+            self.kept.insert(sum);
             self.program.insts[sum.0 as usize].op =
                 Op::Checked { op: Arith::Add, a: before, b: term, guard };
             let op = Op::Select { condition: guard, then: sum, otherwise: before };

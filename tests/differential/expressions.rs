@@ -165,7 +165,9 @@ impl Generator {
             3 => format!("pick({}, {}, {})", self.expr(&Ty::Bool), self.expr(ty), self.expr(ty)),
             4 if self.may_loop() => format!("({})", self.counted(Some(ty))),
             5 => format!("[{}, {}][{}]", self.expr(ty), self.expr(ty), self.index(2)),
-            6 | 7 if self.dialect == Dialect::Zkc => format!("echo({})", self.expr(ty)),
+            6 | 7 if self.dialect == Dialect::Zkc && ty.size() > 0 => {
+                format!("echo({})", self.expr(ty))
+            }
             _ => {
                 let (condition, then) = (self.expr(&Ty::Bool), self.block(Some(ty), true));
                 format!("(if {condition} {then} else {})", self.block(Some(ty), false))

@@ -47,6 +47,9 @@ const MOST_AUDITED: usize = 300;
 /// Enough to try each input of a program that always fails, which has eleven bits of them.
 const MOST_BRANCHES: u32 = 6000;
 
+/// A program that takes this long is named.
+const SLOW_SECONDS: u64 = 5;
+
 #[derive(Debug, Default)]
 struct Tally {
     programs: usize,
@@ -112,7 +115,11 @@ fn compare(dialect: Dialect, seeds: Range<u64>) {
         let answers = (dialect == Dialect::Shared)
             .then(|| rustc::judge(&[rustc::VECTOR, PRELUDE].concat(), &cases));
         for (at, program) in programs.iter().enumerate() {
+            let started = std::time::Instant::now();
             let verdict = check(program, answers.as_ref().map(|it| &it[at]));
+            if started.elapsed().as_secs() >= SLOW_SECONDS {
+                println!("seed {} took {:.0?}", program.seed, started.elapsed());
+            }
             tally.lock().unwrap().add(program, verdict);
         }
         println!("{:?}", tally.lock().unwrap());

@@ -49,7 +49,10 @@ fn check_all(mains: &[&str]) {
 #[test]
 fn an_input_has_one_spelling() {
     for (ty, _) in TYPES {
-        check_all(&[&format!("fn main(pub x: {ty}) {{}}"), &format!("fn main(x: {ty}) -> {ty} {{ x }}")]);
+        check_all(&[
+            &format!("fn main(pub x: {ty}) {{}}"),
+            &format!("fn main(x: {ty}) -> {ty} {{ x }}"),
+        ]);
     }
 }
 
@@ -80,7 +83,9 @@ fn a_hint_has_one_spelling() {
             Type::Bool => 0..=1,
             Type::Int(int) if int.signed => -1..=1,
             Type::Int(int) if int.bits < 32 => 0..=3,
-            _ => 0..=spellings.iter().flatten().filter_map(|x| x.to_u64()).max().unwrap() as i128 + 1,
+            _ => {
+                0..=spellings.iter().flatten().filter_map(|x| x.to_u64()).max().unwrap() as i128 + 1
+            }
         };
         let signals = ty.scalars().into_iter().map(signal);
         for advice in product(signals.map(|xs| xs.map(|x| vec![CURVE.from_i128(x)]).collect())) {
@@ -154,6 +159,31 @@ fn references_with_secret_choices() {
         // Each half is copied back, and the first could reach over the second.
         "fn both(a: &mut [u2], b: &mut [u2]) { a.fill(1); b.fill(2); }
          fn main(n: u2) -> [u2; 3] { let mut xs = [0; 3]; let (l, r) = xs.split_at_mut(n as usize); both(r, l); xs }",
+    ]);
+}
+
+#[test]
+fn writes_beside_an_exit_spare_the_runs_that_took_it() {
+    for arms in [
+        "0 => xs[at] = 1, 1 => break, 2 => { at ^= 1; continue } _ => xs[at] += 2",
+        "0 => break, 1 => { xs[at] = 1; continue } 2 => xs[0] = 3, _ => { xs[at] ^= 2; break }",
+        "0 => { let r = &mut xs[at]; if at == 0 { break; } *r = 1; } 1 => continue, _ => xs[at] = 2",
+    ] {
+        check_all(&[&format!(
+            "fn main(ops: [u2; 3], x: u2) -> u4 {{
+                let (mut xs, mut at) = ([x, x ^ 1], ops[0] as u1);
+                for op in ops {{ match op {{ {arms} }} at ^= 1; }}
+                xs[0] as u4 + 4 * xs[1] as u4 }}"
+        )]);
+    }
+}
+
+#[test]
+fn a_count_towards_a_bounded_integer_ends() {
+    check_all(&[
+        "fn main(n: u3) -> usize { std::iter::repeat(()).take(n as usize % 5).count() }",
+        "fn main(n: u3) -> u3 { let (mut n, mut s) = (n % 3, 1); loop { if n == 0 { break s; } n -= 1; s *= 2; } }",
+        "fn main(v: BoundedVec<u1, 3>) -> (usize, bool) { let n = v.iter().fold(2usize, |n, _| n + 1); (n, n > 3) }",
     ]);
 }
 

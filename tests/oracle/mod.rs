@@ -60,6 +60,8 @@ fn compare_or_panic(
 ) -> Result<Agreement, Objection> {
     let mut options = Options::default();
     options.curve = Some(curve);
+    // A loop that finds no end is reported at once.
+    options.limits.turns = 1 << 12;
     let program = Program::from_source(source, &options)?;
     let (typed, main) = program.typed();
     let signals =
