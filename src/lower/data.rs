@@ -42,8 +42,8 @@ impl Builder<'_> {
             ([Sym::Slice(_), ..], Shape::Value(ty)) => {
                 deep(|| self.merge_slices(ty, condition, versions))
             }
-            ([&Sym::Secret(x), &Sym::Secret(before), _], _)
-                if old.same(merged) && self.is_untouched(x, before) =>
+            ([&Sym::Secret(x), ..], Shape::Value(ty))
+                if old.same(merged) && self.is_untouched(ty, x, old) =>
             {
                 new.clone()
             }

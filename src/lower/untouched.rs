@@ -6,7 +6,9 @@
 
 use super::builder::{Builder, Operand};
 use super::facts::Fact;
+use super::sym::Sym;
 use crate::ir::Op;
+use crate::types::TypeId;
 
 /// How many of the latest exits keep their facts.
 const MOST_EXITS: usize = 6;
@@ -40,10 +42,13 @@ impl Exits {
 
 impl Builder<'_> {
     /// Whether `new` equals `old` in every run that took one of the exits being merged.
-    pub fn is_untouched(&mut self, new: Operand, old: Operand) -> bool {
-        let mut passed = Vec::new();
+    pub fn is_untouched(&mut self, ty: TypeId, new: Operand, old: &Sym) -> bool {
+        if self.exits.0.is_empty() {
+            return false;
+        }
+        let (old, mut passed) = (self.operand(ty, old), Vec::new());
         let keeps = |exit| self.keeps(exit, [new, old], &mut { MOST_CHOICES }, &mut passed);
-        if self.exits.0.is_empty() || !self.exits.0.iter().all(keeps) {
+        if !self.exits.0.iter().all(keeps) {
             return false;
         }
         // Those runs did not compute these choices, whose bounds must hold for them all the same.

@@ -68,7 +68,7 @@ fn each_row_that_holds_an_input_is_needed() {
 #[test]
 fn a_hint_has_one_spelling() {
     for ((ty, value), optimise) in TYPES.iter().flat_map(|it| [(it, false), (it, true)]) {
-        let source = format!("hint fn any() -> {ty} {{ {value} }} fn main() -> {ty} {{ any() }}");
+        let source = format!("hint fn any() -> {ty} {{ {value} }} #[allow(unchecked_hints)] fn main() -> {ty} {{ any() }}");
         let built = built(&source, optimise);
         let ty = built.program.interface().returns.as_ref().unwrap();
         let spellings: BTreeSet<Vec<Fe>> = values(ty, CURVE).into_iter().collect();
@@ -102,7 +102,7 @@ fn a_hint_that_is_skipped_shows_nothing() {
         "hint fn copy(x: Option<Odd>) -> Option<Odd> { x }
          fn main(on: bool, x: Option<Odd>) -> Option<Odd> { if on { let y = copy(x); assert(y == x); y } else { None } }",
         "hint fn cut(mut v: BoundedVec<u1, 2>) -> BoundedVec<u1, 2> { v.pop(); v }
-         fn main(v: BoundedVec<u1, 2>) -> Option<BoundedVec<u1, 2>> {
+         #[allow(unchecked_hints)] fn main(v: BoundedVec<u1, 2>) -> Option<BoundedVec<u1, 2>> {
              let (_, rest) = v.split_last()?; let w = cut(v); assert(w[..] == *rest); Some(w) }",
     ]);
 }
