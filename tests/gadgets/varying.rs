@@ -68,7 +68,9 @@ fn each_row_that_holds_an_input_is_needed() {
 #[test]
 fn a_hint_has_one_spelling() {
     for ((ty, value), optimise) in TYPES.iter().flat_map(|it| [(it, false), (it, true)]) {
-        let source = format!("hint fn any() -> {ty} {{ {value} }} #[allow(unchecked_hints)] fn main() -> {ty} {{ any() }}");
+        let source = format!(
+            "hint fn any() -> {ty} {{ {value} }} #[allow(unchecked_hints)] fn main() -> {ty} {{ any() }}"
+        );
         let built = built(&source, optimise);
         let ty = built.program.interface().returns.as_ref().unwrap();
         let spellings: BTreeSet<Vec<Fe>> = values(ty, CURVE).into_iter().collect();

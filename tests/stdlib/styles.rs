@@ -72,12 +72,33 @@ const PAIRS: &[Pair] = &[
     ("a vector: zip", "(v: BoundedVec<field, 16>, w: BoundedVec<field, 16>) -> field",
      "v.iter().zip(&w).map(|(x, y)| x * y).sum()",
      "let mut s = 0; for (x, y) in v.iter().zip(&w) { s += x * y; } s"),
+    ("a vector: zip with an array", "(v: BoundedVec<field, 16>, xs: [field; 16]) -> field",
+     "xs.iter().zip(&v).map(|(x, y)| x * y).sum()",
+     "let mut s = 0; for i in 0..v.len() { s += xs[i] * v[i]; } s"),
+    ("a vector: take", "(v: BoundedVec<field, 16>, n: usize) -> field",
+     "v.iter().take(n).sum()",
+     "let mut s = 0; for i in 0..v.len() { if i == n { break; } s += v[i]; } s"),
+    ("a vector: position", "(v: BoundedVec<u8, 16>) -> Option<usize>",
+     "v.iter().position(|x| *x == 9)",
+     "for i in 0..v.len() { if v[i] == 9 { return Some(i); } } None"),
+    ("a vector: map, collect", "(v: BoundedVec<field, 16>) -> BoundedVec<field, 16>",
+     "v.iter().map(|x| x * x).collect()",
+     "let mut w = v; for i in 0..v.len() { w[i] = v[i] * v[i]; } w"),
+    ("a vector: while let", "(v: BoundedVec<field, 16>) -> field",
+     "let (mut s, mut items) = (1, v.iter()); while let Some(x) = items.next() { s *= x; } s",
+     "let mut s = 1; for x in v { s *= x; } s"),
     ("a vector: collect", "(xs: [field; 8]) -> BoundedVec<field, 8>",
      "xs.into_iter().filter(|x| *x != 0).collect()",
      "let mut v = BoundedVec::new(); for x in xs { if x != 0 { v.push(x); } } v"),
     ("Option", "(a: u16, b: u16) -> u16",
      "(b != 0).then(|| a / b).map(|q| q ^ 1).unwrap_or(7)",
      "if b != 0 { a / b ^ 1 } else { 7 }"),
+    ("Option in a loop", "(xs: [u32; 16]) -> u32",
+     "xs.into_iter().filter(|x| x & 1 == 1).min().unwrap()",
+     "let (mut any, mut m) = (false, 0); for x in xs { if x & 1 == 1 && (!any || x < m) { (any, m) = (true, x); } } assert(any); m"),
+    ("a range at a secret start", "(xs: [u8; 64], i: usize) -> [u8; 4]",
+     "xs[i..i + 4]",
+     "std::array::slice(xs, i)"),
     ("get", "(xs: [field; 16], i: usize) -> field",
      "xs.get(i).copied().unwrap_or(7)",
      "if i < 16 { xs[i] } else { 7 }"),
@@ -110,6 +131,46 @@ fn the_usual_spelling_takes_no_more_rows() {
     let table = format!(" usual plain\n{}", lines.collect::<String>());
     assert!(counts.iter().all(|(_, usual, plain)| usual <= plain), "{table}");
     insta::assert_snapshot!("styles", table);
+}
+
+/// An exit costs a guard on each arm, and nothing for each word of the machine's state.
+#[test]
+fn an_interpreter_pays_for_its_exits_but_not_for_its_state() {
+    let rows = |words: usize, [before, jump, halt, after]: [&str; 4]| {
+        let source = format!(
+            "#[derive(Clone, Copy)] enum Code {{ Push, Add, Load, Store, Jump, JumpIf, Halt }}
+            fn main(code: [(Code, u8); 16], x: u32) -> [[u32; {words}]; 2] {{
+                let (mut pc, mut sp, mut stack, mut memory) = (0u8, 1u8, [x; {words}], [0; {words}]);
+                for _ in 0..8 {{
+                    let (op, arg) = code[pc];
+                    {before}
+                    match op {{
+                        Code::Push => {{ stack[sp] = arg as u32; sp += 1; }}
+                        Code::Add => {{ sp -= 1; stack[sp - 1] += stack[sp]; }}
+                        Code::Load => {{ stack[sp] = memory[arg]; sp += 1; }}
+                        Code::Store => {{ sp -= 1; memory[arg] = stack[sp]; }}
+                        Code::Jump => {{ {jump} }}
+                        Code::JumpIf => {{ sp -= 1; if stack[sp] != 0 {{ {jump} }} }}
+                        Code::Halt => {halt},
+                    }}
+                    {after}
+                }}
+                [stack, memory]
+            }}"
+        );
+        Statement::new(Curve::default(), &source).0.constraints()
+    };
+    let counts = [16, 64].map(|words| {
+        let exits = rows(words, ["", "pc = arg; continue;", "break", "pc += 1;"]);
+        let next =
+            rows(words, ["let mut next = pc + 1;", "next = arg;", "next = pc", "pc = next;"]);
+        (words, exits, next)
+    });
+    let line =
+        |(words, exits, next)| format!("{words} words: {exits} with exits, {next} with `next`\n");
+    let table = counts.map(line).concat();
+    assert!(counts.iter().all(|&(_, exits, next)| exits <= next + 8 * 14), "{table}");
+    insta::assert_snapshot!("interpreter", table);
 }
 
 #[test]
