@@ -148,7 +148,7 @@ impl Infer<'_, '_> {
     }
 
     /// Arrays, slices and vectors can be compared with each other, unless two lengths say no.
-    fn compares_items(&mut self, left: Ty, right: Ty) -> bool {
+    pub(super) fn compares_items(&mut self, left: Ty, right: Ty) -> bool {
         let is_array = |ty| matches!(self.cx.table.get(ty), Node::Array(..));
         match (self.cx.item_of(left), self.cx.item_of(right)) {
             _ if is_array(left) && is_array(right) || self.cx.table.compatible(left, right) => {

@@ -53,7 +53,12 @@ impl Infer<'_, '_> {
             Some(true) => {
                 let right = self.cx.table.fresh();
                 let result = self.overload(it, right);
-                self.check(it.right, Want { operand: None, ..it.want(right) });
+                let want = Want { operand: None, ..it.want(right) };
+                let found = self.guided(it.right, Some(want));
+                let is_std = self.cx.item_of(right).is_some() && it.op.is_comparison();
+                if !(is_std && self.compares_items(self.subject(it), found)) {
+                    self.coerce(it.right, found, want);
+                }
                 self.settle();
                 result
             }
