@@ -25,7 +25,7 @@ const MAX_FILES: usize = 4096;
 /// The modules of `std` that a program which never mentions `std` gets only if the rest of `std`
 /// names them. None may hold an `impl` for a type that is declared elsewhere.
 const ON_DEMAND: &[&str] =
-    &["array", "bytes", "curve", "eddsa", "edwards", "hash", "merkle", "montgomery", "network"];
+    &["array", "bytes", "curve", "ecdsa", "ed25519", "eddsa", "edwards", "elliptic", "ethereum", "hash", "merkle", "montgomery", "network", "p256", "secp256k1", "weierstrass"];
 
 /// Begins each record of the hash that is not a token, which is never this long.
 const NOT_A_TOKEN: [u8; 4] = [0xFF; 4];

@@ -6,6 +6,7 @@
 //! no honest run has, they give values that break a row.
 
 mod curve;
+mod elliptic;
 mod network;
 
 use zeroize::Zeroizing;
@@ -26,16 +27,28 @@ pub enum Solver {
     Matching = 4,
     /// As `Sorting`, by canonical value.
     SortingFields = 5,
+    /// A square root modulo a wide prime.
+    Root = 6,
+    /// k·G + l·Q on a Weierstrass curve.
+    PointSum = 7,
+    /// A scalar as a fraction of short ones.
+    Fraction = 8,
+    /// The offsets that keep a ladder's points apart.
+    Offsets = 9,
 }
 
 impl Solver {
-    const ALL: [Solver; 6] = [
+    const ALL: [Solver; 10] = [
         Solver::Quotient,
         Solver::Eighth,
         Solver::Response,
         Solver::Sorting,
         Solver::Matching,
         Solver::SortingFields,
+        Solver::Root,
+        Solver::PointSum,
+        Solver::Fraction,
+        Solver::Offsets,
     ];
 
     /// The solver that stands for a `hint fn` of `std`, by its path, and by whether its first
@@ -48,6 +61,10 @@ impl Solver {
             "std::network::sorting" if on_fields => Solver::SortingFields,
             "std::network::sorting" => Solver::Sorting,
             "std::network::matching" => Solver::Matching,
+            "std::elliptic::guess::root" => Solver::Root,
+            "std::elliptic::guess::sum" => Solver::PointSum,
+            "std::elliptic::split::guess" => Solver::Fraction,
+            "std::elliptic::guess::offsets" => Solver::Offsets,
             _ => return None,
         })
     }
@@ -72,6 +89,10 @@ impl Solver {
             }
             (Solver::SortingFields, _) => network::sorting(items, arguments, |x| x),
             (Solver::Matching, _) => network::matching(items, arguments),
+            (Solver::Root, _) => elliptic::root(arguments).unwrap_or_default(),
+            (Solver::PointSum, _) => elliptic::sum(arguments).unwrap_or_default(),
+            (Solver::Fraction, _) => elliptic::split(arguments).unwrap_or_default(),
+            (Solver::Offsets, _) => elliptic::offsets(arguments).unwrap_or_default(),
         })
     }
 }
