@@ -13,6 +13,7 @@ mod model;
 mod peers;
 mod poseidon;
 mod reference;
+mod signatures;
 mod solvers;
 
 use rand::SeedableRng;
