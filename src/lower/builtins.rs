@@ -17,16 +17,21 @@ impl<'a> Lowerer<'a> {
     pub fn builtin(&mut self, expr: &Expr, builtin: Builtin, arguments: &[ExprId]) -> Flow<Sym> {
         let (from, to) = (self.function[arguments[0]].ty, expr.ty);
         let a = self.eval(arguments[0])?;
-        let b = arguments.get(1).map(|&b| self.eval(b)).transpose()?;
+        let rest: Vec<Sym> = arguments[1..].iter().map(|&b| self.eval(b)).collect::<Flow<_>>()?;
         self.ir.at.span = expr.span;
         self.steps += self.program.types.scalars(from);
-        if let Some(a) = a.known() {
-            match &b {
-                None => return self.fold(expr, builtin, (from, &a), None),
-                Some(Sym::Known(b)) => return self.fold(expr, builtin, (from, &a), Some(b)),
-                Some(_) => {}
-            }
+        if let Some(a) = a.known()
+            && let Some(rest) = rest.iter().map(Sym::known).collect::<Option<Vec<Value>>>()
+        {
+            return self.fold(expr, builtin, (from, &a), &rest);
         }
+        if builtin.is_modular() {
+            let operands = std::iter::once(&a).chain(&rest).zip(arguments);
+            let operands = operands.map(|(it, &id)| self.ir.operand(self.function[id].ty, it));
+            let operands: Vec<Operand> = operands.collect();
+            return self.modular(expr.span, builtin, &operands).map(Sym::Secret);
+        }
+        let b = rest.into_iter().next();
         if let Sym::List(_) = a {
             return Ok(Sym::Secret(self.assemble_word(builtin, &a, to)));
         }
@@ -42,6 +47,16 @@ impl<'a> Lowerer<'a> {
                     .map_or(Sym::Secret(result), |known| Sym::Known(Value::Int(known)))
             }
             (Builtin::ToBits, None) if from == TypeId::FIELD => self.split(x, to),
+            (Builtin::CheckedFrom, None) if to == TypeId::FIELD && !self.ir.has_wide(from) => {
+                let unsigned = match self.ir.int(x) {
+                    Some(Int { signed: true, bits }) => {
+                        let guard = self.guard();
+                        self.ir.emit(Op::Fit { a: x, guard }, Ty::Int(Int::unsigned(bits)))
+                    }
+                    _ => x,
+                };
+                Sym::Secret(self.ir.cast(unsigned, Ty::Field))
+            }
             (Builtin::CheckedFrom, None) => {
                 let guard = self.guard();
                 Sym::Secret(self.ir.emit(Op::Fit { a: x, guard }, self.ir.ty(to)))
@@ -55,7 +70,7 @@ impl<'a> Lowerer<'a> {
         expr: &Expr,
         builtin: Builtin,
         a: (TypeId, &Value),
-        b: Option<&Value>,
+        b: &[Value],
     ) -> Flow<Sym> {
         self.steps += 2 * scalar::builtin_steps(self.program, builtin, (a.0, expr.ty), b);
         match scalar::builtin(self.program, builtin, (a.0, expr.ty), a.1, b) {
@@ -114,7 +129,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn method_of_one(&mut self, builtin: Builtin, int: Int, x: Operand) -> Sym {
-        let (ty, width) = (Ty::Int(int), u32::from(int.bits));
+        let (ty, width) = (Ty::of(int), u32::from(int.bits));
         if builtin == Builtin::Abs {
             // The negation fails only at the minimum, where it is the side that is chosen.
             let (zero, negative) = (self.ir.number(ty, 0), self.ir.bit(x, width - 1));
@@ -152,6 +167,7 @@ impl<'a> Lowerer<'a> {
         let ty = self.ir.program.inst(a).ty;
         let op = match (builtin, ty) {
             (Builtin::Pow, Ty::Int(int)) => return self.secret_power(int, a, b),
+            (Builtin::Pow, Ty::Wide(bits)) => return self.secret_power(Int::unsigned(bits), a, b),
             (Builtin::Pow, _) => return self.ir.field_power(a, b),
             (Builtin::SaturatingAdd, Ty::Int(int)) => return self.ir.saturate(int, false, a, b),
             (Builtin::SaturatingSub, U32) if self.ir.is_length(a) => {
@@ -160,6 +176,8 @@ impl<'a> Lowerer<'a> {
                 return self.ir.count_operand(rest);
             }
             (Builtin::SaturatingSub, Ty::Int(int)) => return self.ir.saturate(int, true, a, b),
+            (Builtin::SaturatingAdd, Ty::Wide(bits)) => return self.ir.sum_or_most(bits, a, b),
+            (Builtin::SaturatingSub, Ty::Wide(_)) => return self.ir.difference_or_zero(a, b),
             (Builtin::WrappingAdd, _) => Op::Add(a, b),
             (Builtin::WrappingSub, _) => Op::Sub(a, b),
             (Builtin::WrappingMul, _) => Op::Mul(a, b),
@@ -193,7 +211,7 @@ impl<'a> Lowerer<'a> {
     /// From the width up, an exponent overflows any base but 0 and ±1, for which only its parity
     /// matters. So all its high bits can count as one.
     fn secret_power(&mut self, int: Int, x: Operand, exponent: Operand) -> Operand {
-        let (ty, low) = (Ty::Int(int), int.bits.max(2).next_power_of_two().ilog2());
+        let (ty, low) = (Ty::of(int), int.bits.max(2).next_power_of_two().ilog2());
         let bits = self.ir.bits(exponent, 32);
         let high = self.ir.count(&bits[low as usize..], U32);
         let (zero, one) = (self.ir.number(U32, 0), self.ir.number(ty, 1));

@@ -136,8 +136,9 @@ impl Elaborate<'_, '_> {
         }
         let (receiver, args, item, own) = match (&self.ast[id].kind, self.target(id)) {
             (&Written::Range { start: Some(start), end, inclusive }, _) => {
-                let is_integer = matches!(self.cx.table.get(self.inferred(start)), Node::Int(_));
-                return is_integer.then_some(Plan::Range(start, end, inclusive));
+                let counter = self.cx.table.get(self.inferred(start));
+                let is_narrow = matches!(counter, Node::Int(int) if !int.is_wide());
+                return is_narrow.then_some(Plan::Range(start, end, inclusive));
             }
             (Written::MethodCall { receiver, args, .. }, Some(Target::Function(item, env, _))) => {
                 (*receiver, args, *item, env.self_ty?)

@@ -71,6 +71,14 @@ impl<'a> Infer<'_, 'a> {
             Rule::ShiftAmount { ty, span } => {
                 self.unless_integer(ty, span, "the amount of a shift")
             }
+            Rule::Index { ty, span }
+                if matches!(self.decided(ty), Some(Node::Int(int)) if int.is_wide()) =>
+            {
+                let message = format!("an index cannot be `{}`", self.cx.show(ty));
+                let error = Diagnostic::error(Code::BadOperand, message);
+                let help = format!("convert it: `usize::checked_from({})`", self.cx.quote(span, "…"));
+                Some(error.at(span, "must have at most 128 bits").help(help))
+            }
             Rule::Counter { ty, span } => {
                 self.unless_integer(ty, span, "the ends of a range").map(|error| {
                     error.note(
@@ -195,8 +203,13 @@ impl<'a> Infer<'_, 'a> {
         let is_scalar = source.is_scalar()
             || matches!(source, Node::Enum(item, _) if self.cx.is_fieldless(item));
         let help = match (&source, &target) {
-            (Node::Int(a), Node::Int(b)) if b.min() <= a.min() && a.max() <= b.max() => {
-                return None;
+            (Node::Int(a), Node::Int(b)) if a.fits(*b) => return None,
+            (Node::Int(int), Node::Field) if is_lossless && !int.fits_field() => {
+                let message = format!("not every `{is}` fits `field`");
+                let error = Diagnostic::error(Code::BadConversion, message);
+                return Some(error.at(span, "`from` never loses anything").help(
+                    "`field::checked_from(x)` fails unless it fits; `x as field` reduces it",
+                ));
             }
             (Node::Int(_) | Node::Field, Node::Int(_)) if is_lossless => {
                 let error = Diagnostic::error(

@@ -40,9 +40,10 @@ impl Checker<'_> {
         let is_open = |node: &Node| matches!(node, Node::Var | Node::Number);
         match (from, to) {
             (Node::Int(a), Node::Int(b)) => {
-                Some(a != b && b.min() <= a.min() && a.max() <= b.max())
+                Some(a != b && a.fits(*b))
             }
-            (Node::Bool, Node::Int(_)) | (Node::Int(_) | Node::Bool, Node::Field) => Some(true),
+            (Node::Int(int), Node::Field) => Some(int.fits_field()),
+            (Node::Bool, Node::Int(_) | Node::Field) => Some(true),
             (Node::Int(_) | Node::Bool | Node::Number, to) if is_open(to) => None,
             (Node::Number, Node::Int(_) | Node::Field) => None,
             _ => Some(false),
