@@ -145,9 +145,9 @@ fn a_key_made_to_meet_the_ladders_start_still_proves() {
     for forger in forgers() {
         let (curve, n) = (&forger.curve, &forger.curve.n);
         let [parts, _, start] = curve.sizes();
-        let all_plus = if parts == 2 { curve.lambda() + 1 } else { 1.into() };
+        let all_plus: BigInt = if parts == 2 { curve.lambda() + 1 } else { 1.into() };
         let nonce = BigInt::from(987_654_321);
-        let secret = divide((1 - (1 << start)).into(), all_plus, n) - (&nonce - 15);
+        let secret: BigInt = divide((1 - (1i32 << start)).into(), all_plus, n) - (&nonce - 15);
         let r = &curve.mul(&nonce, &curve.g).unwrap()[0] % n;
         let z = (-&r * (&nonce + &secret)).mod_floor(n);
         let signed = inputs(&curve.mul(&secret, &curve.g), &z, &r, &(n - &r));

@@ -91,7 +91,7 @@ fn no_advice_gives_another_sum() {
         let good = all_offsets.clone().find(|&offsets| passes(&truth, right[0], offsets)).unwrap();
 
         // Every pair of coordinates, on the curve or not, and below the prime or not.
-        let plus_prime = truth.clone().map(|x| (x + &curve.p) % 64);
+        let plus_prime: [BigInt; 2] = truth.clone().map(|x| (x + &curve.p) % 64);
         let pairs = (0..64 * 64).map(|i| [BigInt::from(i / 64), BigInt::from(i % 64)]);
         let shifted = [[plus_prime[0].clone(), truth[1].clone()], [truth[0].clone(), plus_prime[1].clone()]];
         for sum in sample(pairs, 100).into_iter().chain(shifted) {
