@@ -1,10 +1,10 @@
 //! Ed25519 against Wycheproof, and on the points of small order that libraries disagree about.
 
-use std::collections::BTreeMap;
+
 
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
-use rayon::prelude::*;
+
 use serde_json::{Value, json};
 use sha2::{Digest, Sha512};
 use wycheproof::TestResult;
@@ -13,30 +13,32 @@ use zkc::Curve;
 
 use super::model::{divide, limbs, number};
 use super::{ED25519, MESSAGE, Statement, eddsa, sweep};
+use crate::stdlib::program;
 
 #[test]
 fn wycheproof() {
-    let mut by_length = BTreeMap::<usize, Vec<_>>::new();
+    let mut cases = Vec::new();
     for group in TestSet::load(TestName::Ed25519).unwrap().test_groups {
         for test in group.tests {
             let is_valid = test.result == TestResult::Valid;
             // A signature of another length is always invalid, and has no spelling.
             assert!(test.sig.len() == 64 || !is_valid);
             let inputs = json!({ "key": *group.key.pk, "message": *test.msg, "signature": *test.sig });
-            let cases = by_length.entry(test.msg.len()).or_default();
-            cases.extend((test.sig.len() == 64).then_some((test.tc_id, inputs, is_valid)));
+            cases.extend((test.sig.len() == 64).then_some((test.msg.len(), inputs, is_valid)));
         }
     }
+    let bounded = eddsa("BoundedVec<u8, 1023>");
+    let longest = cases.iter().max_by_key(|case| case.0).unwrap();
+    program(Curve::default(), &bounded).run(&longest.1).unwrap();
+
+    let whole = sweep().then(|| Statement::new(Curve::default(), &bounded));
     if !sweep() {
-        by_length = [(MESSAGE, by_length[&MESSAGE].iter().step_by(8).cloned().collect())].into();
+        cases = cases.into_iter().filter(|case| case.0 == MESSAGE).step_by(12).collect();
     }
-    for (len, cases) in by_length {
-        let other = (len != MESSAGE).then(|| Statement::new(Curve::default(), &eddsa(len)));
-        let statement = other.as_ref().unwrap_or_else(|| &ED25519);
-        cases.par_iter().for_each(|(id, inputs, is_valid)| {
-            assert_eq!(statement.0.program().run(inputs).is_ok(), *is_valid, "case {id}");
-            assert_eq!(statement.solves(inputs), *is_valid, "case {id}");
-        });
+    let statement = whole.as_ref().unwrap_or_else(|| &ED25519);
+    for (_, inputs, is_valid) in &cases {
+        assert_eq!(statement.0.program().run(inputs).is_ok(), *is_valid, "{inputs}");
+        assert_eq!(statement.solves(inputs), *is_valid, "{inputs}");
     }
 }
 

@@ -9,12 +9,12 @@ mod model;
 mod tiny;
 mod vectors;
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex};
 
 use serde_json::Value;
 use zkc::{Curve, ErrorKind};
 
-use super::Statement;
+use super::{Statement, assert_page, grouped};
 
 fn sweep() -> bool {
     std::env::var_os("ZKC_SWEEP").is_some()
@@ -27,24 +27,24 @@ fn ecdsa(module: &str) -> String {
     )
 }
 
-fn eddsa(len: usize) -> String {
+fn eddsa(message: &str) -> String {
     format!(
-        "fn main(key: [u8; 32], message: [u8; {len}], signature: [u8; 64]) {{
+        "fn main(key: [u8; 32], message: {message}, signature: [u8; 64]) {{
             std::ed25519::assert_valid(key, message, signature);
         }}"
     )
 }
 
-pub static SECP256K1: LazyLock<Statement> =
+static SECP256K1: LazyLock<Statement> =
     LazyLock::new(|| Statement::new(Curve::Bn254, &ecdsa("secp256k1")));
 
-pub static P256: LazyLock<Statement> = LazyLock::new(|| Statement::new(Curve::Bn254, &ecdsa("p256")));
+static P256: LazyLock<Statement> = LazyLock::new(|| Statement::new(Curve::Bn254, &ecdsa("p256")));
 
 /// The length of most of Wycheproof's messages.
 const MESSAGE: usize = 20;
 
-pub static ED25519: LazyLock<Statement> =
-    LazyLock::new(|| Statement::new(Curve::Bn254, &eddsa(MESSAGE)));
+static ED25519: LazyLock<Statement> =
+    LazyLock::new(|| Statement::new(Curve::Bn254, &eddsa(&format!("[u8; {MESSAGE}]"))));
 
 fn hex(bytes: &[u8]) -> String {
     format!("0x{}", hex::encode(bytes))
@@ -77,4 +77,30 @@ impl Statement {
         assert_eq!(self.0.r1cs().broken_row(&wires), None, "{inputs}");
         assert!(wires[1..].starts_with(&run.result), "{inputs}");
     }
+}
+
+#[test]
+fn rows_meet_their_goals_and_the_manual_gives_them() {
+    let rows = [
+        ("ECDSA, secp256k1", &SECP256K1, 130_000),
+        ("ECDSA, P-256", &P256, 200_000),
+        ("Ed25519, with 20 bytes to hash", &ED25519, 230_000),
+    ];
+    for (name, statement, goal) in rows {
+        assert!(statement.0.constraints() <= goal, "{name}");
+        assert_cost(name, statement);
+    }
+}
+
+/// Demands that the last cell of this row of `docs/costs.md` is the statement's count, or under
+/// `INSTA_UPDATE=always` makes it so.
+#[track_caller]
+fn assert_cost(name: &str, statement: &Statement) {
+    static PAGE: Mutex<()> = Mutex::new(());
+    let count = grouped(statement.0.constraints());
+    let _alone = PAGE.lock();
+    let page = std::fs::read_to_string("docs/costs.md").unwrap();
+    let row = page.lines().find(|line| line.starts_with(&format!("| {name} |"))).expect(name);
+    let (others, _) = row.strip_suffix('|').and_then(|row| row.rsplit_once('|')).unwrap();
+    assert_page("docs/costs.md", &page.replace(row, &format!("{others}| {count} |")));
 }
