@@ -24,7 +24,25 @@ const MAX_FILES: usize = 4096;
 
 /// The modules of `std` that a program which never mentions `std` gets only if the rest of `std`
 /// names them. None may hold an `impl` for a type that is declared elsewhere.
-const ON_DEMAND: &[&str] = &["bytes", "curve", "ecdsa", "ed25519", "eddsa", "edwards", "elliptic", "ethereum", "hash", "merkle", "montgomery", "network", "p256", "rsa", "secp256k1", "text", "weierstrass"];
+const ON_DEMAND: &[&str] = &[
+    "bytes",
+    "curve",
+    "ecdsa",
+    "ed25519",
+    "eddsa",
+    "edwards",
+    "elliptic",
+    "ethereum",
+    "hash",
+    "merkle",
+    "montgomery",
+    "network",
+    "p256",
+    "rsa",
+    "secp256k1",
+    "text",
+    "weierstrass",
+];
 
 /// Begins each record of the hash that is not a token, which is never this long.
 const NOT_A_TOKEN: [u8; 4] = [0xFF; 4];

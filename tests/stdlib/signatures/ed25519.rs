@@ -1,7 +1,5 @@
 //! Ed25519 against Wycheproof, and on the points of small order that libraries disagree about.
 
-
-
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 
@@ -23,7 +21,8 @@ fn wycheproof() {
             let is_valid = test.result == TestResult::Valid;
             // A signature of another length is always invalid, and has no spelling.
             assert!(test.sig.len() == 64 || !is_valid);
-            let inputs = json!({ "key": *group.key.pk, "message": *test.msg, "signature": *test.sig });
+            let inputs =
+                json!({ "key": *group.key.pk, "message": *test.msg, "signature": *test.sig });
             cases.extend((test.sig.len() == 64).then_some((test.msg.len(), inputs, is_valid)));
         }
     }
@@ -64,7 +63,11 @@ impl Edwards {
             d: divide((-121665).into(), 121666.into(), &p),
             order: number("1000000000000000000000000000000014def9dea2f79cd65812631a5cf5d3ed"),
             base: [x, divide(4.into(), 5.into(), &p)],
-            torsion: ["602a465ff9c6b5d716cc66cdc721b544a3e6c38fec1a1dc7215eb9b93aba2ea3", "05fc536d880238b13933c6d305acdfd5f098eff289f4c345b027b2c28f95e826"].map(number),
+            torsion: [
+                "602a465ff9c6b5d716cc66cdc721b544a3e6c38fec1a1dc7215eb9b93aba2ea3",
+                "05fc536d880238b13933c6d305acdfd5f098eff289f4c345b027b2c28f95e826",
+            ]
+            .map(number),
             p,
         }
     }
@@ -76,17 +79,19 @@ impl Edwards {
 
     /// k·B plus t times the point of order 8.
     fn point(&self, k: u64, t: usize) -> Point {
-        let multiple = (0..64).rev().fold([0.into(), 1.into()], |sum, i| match self.add(&sum, &sum) {
-            twice if k >> i & 1 == 1 => self.add(&twice, &self.base),
-            twice => twice,
-        });
+        let multiple =
+            (0..64).rev().fold([0.into(), 1.into()], |sum, i| match self.add(&sum, &sum) {
+                twice if k >> i & 1 == 1 => self.add(&twice, &self.base),
+                twice => twice,
+            });
         (0..t).fold(multiple, |sum, _| self.add(&sum, &self.torsion))
     }
 
     /// What the holder of `secret` signs with `nonce`, whatever bytes stand for the two points.
     fn sign(&self, (key, secret): (Vec<u8>, u64), (r, nonce): (Vec<u8>, u64), s_plus: u8) -> Value {
         let message = [7; MESSAGE];
-        let h = BigInt::from_bytes_le(Sign::Plus, &Sha512::digest([&r[..], &key, &message].concat()));
+        let h =
+            BigInt::from_bytes_le(Sign::Plus, &Sha512::digest([&r[..], &key, &message].concat()));
         let s = (h * secret + nonce).mod_floor(&self.order) + &self.order * s_plus;
         let signature = [r, bytes(&s)].concat();
         json!({ "key": key, "message": message, "signature": signature })
@@ -115,7 +120,10 @@ fn torsion_is_cleared_and_a_key_of_small_order_is_refused() {
         ED25519.refuses(&curve.sign(party(0, t), party(99, 0), 0), "the key has small order");
     }
     // An R of small order is replaced by B, which must not let it pass for B.
-    ED25519.refuses(&curve.sign(party(SECRET, 0), (party(0, 1).0, 1), 0), "the signature is not valid");
+    ED25519.refuses(
+        &curve.sign(party(SECRET, 0), (party(0, 1).0, 1), 0),
+        "the signature is not valid",
+    );
 }
 
 #[test]

@@ -162,7 +162,14 @@ fn every_scalar_is_split() {
         let n = &forger.curve.n;
         let mut scalars = vec![1.into(), n - 1, forger.curve.lambda()];
         if sweep() {
-            scalars.extend([n - 2, n - 3, n / 2, n - forger.curve.lambda(), n.sqrt(), n.sqrt() + 1]);
+            scalars.extend([
+                n - 2,
+                n - 3,
+                n / 2,
+                n - forger.curve.lambda(),
+                n.sqrt(),
+                n.sqrt() + 1,
+            ]);
         }
         for l in scalars {
             let (_, key, [r, s]) = forger.signed_with(&l);

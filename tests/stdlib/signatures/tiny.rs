@@ -65,7 +65,8 @@ fn fraction(curve: &Weierstrass, signs: u32) -> [i32; 2] {
     let [parts, steps, _] = curve.sizes();
     let lambda = i32::try_from(curve.lambda()).unwrap();
     let part = |i: usize| (signs >> (steps * i) & ((1 << steps) - 1)) as i32 - (1 << (steps - 1));
-    [0, parts].map(|first| (0..parts).rev().fold(0, |sum, i| sum * lambda + part(first + i)) % ORDER)
+    [0, parts]
+        .map(|first| (0..parts).rev().fold(0, |sum, i| sum * lambda + part(first + i)) % ORDER)
 }
 
 #[test]
@@ -78,7 +79,8 @@ fn no_advice_gives_another_sum() {
         let [parts, steps, start] = curve.sizes();
         let (all_signs, all_offsets) = (0..1u32 << (2 * parts * steps), 0..1u32 << (4 + start));
         let passes = |sum: &[BigInt; 2], signs: u32, offsets: u32| {
-            let (signs, offsets) = (bits(&signs.into(), 2 * parts * steps), bits(&offsets.into(), 4 + start));
+            let (signs, offsets) =
+                (bits(&signs.into(), 2 * parts * steps), bits(&offsets.into(), 4 + start));
             let result = statement.with_advice(&inputs, &[signals(sum), signs, offsets].concat());
             assert!(result.iter().all(|it| *it == model::json(&Some(truth.clone()))), "{sum:?}");
             result.is_some()
@@ -93,7 +95,8 @@ fn no_advice_gives_another_sum() {
         // Every pair of coordinates, on the curve or not, and below the prime or not.
         let plus_prime: [BigInt; 2] = truth.clone().map(|x| (x + &curve.p) % 64);
         let pairs = (0..64 * 64).map(|i| [BigInt::from(i / 64), BigInt::from(i % 64)]);
-        let shifted = [[plus_prime[0].clone(), truth[1].clone()], [truth[0].clone(), plus_prime[1].clone()]];
+        let shifted =
+            [[plus_prime[0].clone(), truth[1].clone()], [truth[0].clone(), plus_prime[1].clone()]];
         for sum in sample(pairs, 100).into_iter().chain(shifted) {
             assert_eq!(passes(&sum, right[0], good), sum == truth);
         }
@@ -114,7 +117,8 @@ fn no_advice_gives_another_sum() {
         // Every point with every choice of offsets, under some right fractions; then every right
         // fraction with every point.
         let points: Vec<_> = (1..ORDER).map(|i| multiple(&curve, i).unwrap()).collect();
-        let firsts = right[..2].iter().flat_map(|&signs| all_offsets.clone().map(move |o| (signs, o)));
+        let firsts =
+            right[..2].iter().flat_map(|&signs| all_offsets.clone().map(move |o| (signs, o)));
         let rest = right.iter().map(|&signs| (signs, signs % all_offsets.end));
         let mut accepted = 0;
         for (signs, offsets) in sample(firsts.chain(rest), 12) {
@@ -127,10 +131,14 @@ fn no_advice_gives_another_sum() {
 #[test]
 fn the_tables_give_every_multiple() {
     for curve in curves() {
-        let statement = compile(&curve, "fn main(k: u6) -> Point<Own> { ecdsa::public_key::<Own>(k) }");
+        let statement =
+            compile(&curve, "fn main(k: u6) -> Point<Own> { ecdsa::public_key::<Own>(k) }");
         for k in 0..64 {
             match k {
-                1..ORDER => assert_eq!(statement.gives(json!({ "k": k })), model::json(&multiple(&curve, k))),
+                1..ORDER => assert_eq!(
+                    statement.gives(json!({ "k": k })),
+                    model::json(&multiple(&curve, k))
+                ),
                 _ => statement.refuses(&json!({ "k": k }), "the secret is zero, or not below"),
             }
         }
@@ -145,9 +153,11 @@ fn no_advice_gives_another_root() {
         let points: Vec<Point> = (1..ORDER).map(|k| multiple(&curve, k)).collect();
         for (x, odd) in sample((0..64).flat_map(|x| [(x, false), (x, true)]), 32) {
             let inputs = json!({ "x": x, "odd": odd });
-            let is_it = |q: &&Point| q.as_ref().is_some_and(|q| q[0] == x.into() && q[1].is_odd() == odd);
+            let is_it =
+                |q: &&Point| q.as_ref().is_some_and(|q| q[0] == x.into() && q[1].is_odd() == odd);
             let truth: Vec<Value> = points.iter().filter(is_it).map(model::json).collect();
-            let results = (0..64).filter_map(|y| statement.with_advice(&inputs, &signals(&[y.into()])));
+            let results =
+                (0..64).filter_map(|y| statement.with_advice(&inputs, &signals(&[y.into()])));
             assert_eq!(results.collect::<Vec<_>>(), truth);
             assert_eq!(statement.solves(&inputs), !truth.is_empty());
             assert_eq!(statement.0.program().run(&inputs).ok().as_ref(), truth.first());
@@ -163,9 +173,7 @@ fn a_signature_in_a_branch_not_taken_need_not_be_valid() {
         if on { ecdsa::assert_valid(key, [0xff], r, s); }
     }";
     let statement = Statement::new(Curve::default(), &(curve.source("u136") + main));
-    let inputs = |on, key: &Point, r: &BigInt, s: i32| {
-        json!({ "on": on, "key": model::json(key), "r": r.to_string(), "s": s })
-    };
+    let inputs = |on, key: &Point, r: &BigInt, s: i32| json!({ "on": on, "key": model::json(key), "r": r.to_string(), "s": s });
     // The digest's first 6 bits are 63. The secret is 5, and the nonce 1, so r = 1 and s = 63 + 5.
     let (key, one) = (multiple(&curve, 5), BigInt::from(1));
     statement.accepts(&inputs(true, &key, &one, 68 % ORDER));

@@ -33,8 +33,9 @@ fn cases(set: TestName) -> Vec<Case> {
         },
         signature: test.sig.to_vec(),
         is_valid: test.result == TestResult::Valid,
-        is_exceptional: (test.flags.iter())
-            .any(|flag| matches!(flag, TestFlag::PointDuplication | TestFlag::EdgeCaseShamirMultiplication)),
+        is_exceptional: (test.flags.iter()).any(|flag| {
+            matches!(flag, TestFlag::PointDuplication | TestFlag::EdgeCaseShamirMultiplication)
+        }),
     };
     tests.map(case).collect()
 }
@@ -97,7 +98,7 @@ fn a_curve_of_ones_own_costs_what_p256_does() {
         "a9fb57dba1eea9bc3e660a909d838d718c397aa3b561a6f7901e0e82974856a7",
     ];
     let statement = Statement::new(Curve::Bn254, &own(constants, "u256", 32));
-assert_cost("ECDSA, Brainpool P-256, declared in the program", &statement);
+    assert_cost("ECDSA, Brainpool P-256, declared in the program", &statement);
     judge_rows(&statement, TestName::EcdsaBrainpool256r1Sha256P1363, 32);
     assert!(statement.0.constraints() <= P256.0.constraints() * 11 / 10);
 }
@@ -106,16 +107,28 @@ assert_cost("ECDSA, Brainpool P-256, declared in the program", &statement);
 fn a_wider_curve_takes_its_own_width() {
     // NIST's P-521, whose width is no multiple of 8.
     let (p, a) = (format!("1{}", "f".repeat(130)), format!("1{}c", "f".repeat(129)));
-    let source = own([&p, &a, "51953eb9618e1c9a1f929a21a0b68540eea2da725b99b315f3b8b489918ef109e1\
-         56193951ec7e937b1652c0bd3bb1bf073573df883d2c34f1ef451fd46b503f00", "c6858e06b70404e9cd9e3ecb662395b4429c648139053fb521f828af606b4d3dba\
-         a14b5e77efe75928fe1dc127a2ffa8de3348b3c1856a429bf97e7e31c2e5bd66", "11839296a789a3bc0045c8a5fb42c7d1bd998f54449579b446817afbd17273e662\
-         c97ee72995ef42640c550b9013fad0761353c7086a272c24088be94769fd16650", "1fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff\
-         a51868783bf2f966b7fcc0148f709a5d03bb5c9b8899c47aebb6fb71e91386409"], "u528", 64);
+    let source = own(
+        [
+            &p,
+            &a,
+            "51953eb9618e1c9a1f929a21a0b68540eea2da725b99b315f3b8b489918ef109e1\
+         56193951ec7e937b1652c0bd3bb1bf073573df883d2c34f1ef451fd46b503f00",
+            "c6858e06b70404e9cd9e3ecb662395b4429c648139053fb521f828af606b4d3dba\
+         a14b5e77efe75928fe1dc127a2ffa8de3348b3c1856a429bf97e7e31c2e5bd66",
+            "11839296a789a3bc0045c8a5fb42c7d1bd998f54449579b446817afbd17273e662\
+         c97ee72995ef42640c550b9013fad0761353c7086a272c24088be94769fd16650",
+            "1fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff\
+         a51868783bf2f966b7fcc0148f709a5d03bb5c9b8899c47aebb6fb71e91386409",
+        ],
+        "u528",
+        64,
+    );
     if sweep() {
         let statement = Statement::new(Curve::default(), &source);
         return judge_rows(&statement, TestName::EcdsaSecp521r1Sha512P1363, 66);
     }
-    let (program, cases) = (program(Curve::default(), &source), sample(TestName::EcdsaSecp521r1Sha512P1363, 66));
+    let (program, cases) =
+        (program(Curve::default(), &source), sample(TestName::EcdsaSecp521r1Sha512P1363, 66));
     judge(&program, &cases[0].0, &cases[0].1);
 }
 
@@ -134,7 +147,12 @@ fn der_is_read_strictly() {
         let inputs = json!({ "der": case.signature });
         if let Ok(pair) = statement.0.run(&inputs) {
             let body = [spell(&pair[0]), spell(&pair[1])].concat();
-            assert_eq!([&[0x30, body.len() as u8], &body[..]].concat(), case.signature, "{}", case.name);
+            assert_eq!(
+                [&[0x30, body.len() as u8], &body[..]].concat(),
+                case.signature,
+                "{}",
+                case.name
+            );
         } else {
             assert!(!case.is_valid, "{}", case.name);
             statement.refuses(&inputs, "the signature");
@@ -162,7 +180,7 @@ fn low_s_refuses_the_other_of_a_pair() {
 fn a_secret_gives_its_key() {
     let source = "use std::p256::{public_key, Point}; fn main(k: u256) -> Point { public_key(k) }";
     let (statement, curve) = (Statement::new(Curve::Bn254, source), Weierstrass::p256());
-assert_cost("a key from its secret, P-256", &statement);
+    assert_cost("a key from its secret, P-256", &statement);
     // From the first of WebAuthn's test vectors.
     let secret = "0x6e68e7a58484a3264f66b77f5d6dc5bc36a47085b615c9727ab334e8c369c2ee";
     let key = Some([
@@ -187,7 +205,12 @@ fn ethereum_agrees_with_ethers() {
         serde_json::from_str(include_str!("../../fixtures/stdlib/ethers.json")).unwrap();
     let bytes = |value: &Value| json!(hex::decode(&value.as_str().unwrap()[2..]).unwrap());
     let numbers = |value: Value| -> Value {
-        value.as_array().unwrap().iter().map(|x| x.as_str().unwrap().parse::<u8>().unwrap()).collect()
+        value
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|x| x.as_str().unwrap().parse::<u8>().unwrap())
+            .collect()
     };
     let source = "use std::{ethereum::*, secp256k1::public_key};
         fn main(secret: u256, digest: [u8; 32], signature: [u8; 65]) -> [[u8; 20]; 2] {
@@ -195,9 +218,10 @@ fn ethereum_agrees_with_ethers() {
         }";
     let accounts = program(Curve::default(), source);
     let statement = sweep().then(|| Statement::new(Curve::default(), source));
-    let bounded = "fn main(m: BoundedVec<u8, 120>) -> [u8; 32] { std::ethereum::message_digest(m) }";
-let bounded = program(Curve::default(), bounded);
-for vector in &vectors {
+    let bounded =
+        "fn main(m: BoundedVec<u8, 120>) -> [u8; 32] { std::ethereum::message_digest(m) }";
+    let bounded = program(Curve::default(), bounded);
+    for vector in &vectors {
         let message = vector["message"].as_str().unwrap();
         let source = format!(
             "fn main(m: [u8; {}]) -> [u8; 32] {{ std::ethereum::message_digest(m) }}",
@@ -207,9 +231,9 @@ for vector in &vectors {
         assert_eq!(numbers(digest.unwrap()), bytes(&vector["digest"]));
 
         let digest = bounded.run(&json!({ "m": message.as_bytes() }));
-assert_eq!(numbers(digest.unwrap()), bytes(&vector["digest"]));
+        assert_eq!(numbers(digest.unwrap()), bytes(&vector["digest"]));
 
-let mut inputs = json!({ "secret": vector["secret"], "digest": vector["digest"], "signature": bytes(&vector["signature"]) });
+        let mut inputs = json!({ "secret": vector["secret"], "digest": vector["digest"], "signature": bytes(&vector["signature"]) });
         let both = accounts.run(&inputs).unwrap();
         assert_eq!((numbers(both[0].clone()), &both[1]), (bytes(&vector["address"]), &both[0]));
         statement.iter().for_each(|statement| statement.accepts(&inputs));
