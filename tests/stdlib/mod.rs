@@ -17,6 +17,7 @@ mod reference;
 mod signatures;
 mod solvers;
 mod styles;
+mod wide_integers;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;

@@ -11,6 +11,7 @@ mod network;
 
 use zeroize::Zeroizing;
 
+use crate::abi::Int;
 use crate::field::{Curve, Fe};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,10 +36,12 @@ pub enum Solver {
     Fraction = 8,
     /// The offsets that keep a ladder's points apart.
     Offsets = 9,
+    /// An unsigned integer: its square root, rounded down, in as many signals.
+    IntegerRoot = 10,
 }
 
 impl Solver {
-    const ALL: [Solver; 10] = [
+    const ALL: [Solver; 11] = [
         Solver::Quotient,
         Solver::Eighth,
         Solver::Response,
@@ -49,6 +52,7 @@ impl Solver {
         Solver::PointSum,
         Solver::Fraction,
         Solver::Offsets,
+        Solver::IntegerRoot,
     ];
 
     /// The solver that stands for a `hint fn` of `std`, by its path, and by whether its first
@@ -65,6 +69,7 @@ impl Solver {
             "std::elliptic::guess::sum" => Solver::PointSum,
             "std::elliptic::split::guess" => Solver::Fraction,
             "std::elliptic::guess::offsets" => Solver::Offsets,
+            "std::num::guess_root" => Solver::IntegerRoot,
             _ => return None,
         })
     }
@@ -93,6 +98,13 @@ impl Solver {
             (Solver::PointSum, _) => elliptic::sum(arguments).unwrap_or_default(),
             (Solver::Fraction, _) => elliptic::split(arguments).unwrap_or_default(),
             (Solver::Offsets, _) => elliptic::offsets(arguments).unwrap_or_default(),
+            (Solver::IntegerRoot, _) => integer_root(arguments).unwrap_or_default(),
         })
     }
+}
+
+fn integer_root(limbs: &[Fe]) -> Option<Vec<Fe>> {
+    let bits = u16::try_from(limbs.len()).ok()?.checked_mul(Int::LIMB)?;
+    let int = Int::unsigned(bits);
+    Some(int.split(&int.join(&mut limbs.iter().copied())?.sqrt()).collect())
 }
