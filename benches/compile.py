@@ -8,6 +8,7 @@ With --prove it also makes keys, which takes far longer, and sets the witness be
 """
 
 import argparse
+import hashlib
 import json
 import os
 import subprocess
@@ -29,6 +30,29 @@ class Workload:
     inputs: Callable[[int], dict[str, object]]
 
 
+EMPTY_DIGEST = f"0x{hashlib.sha256().hexdigest()}"
+
+
+def signatures(module: str, types: str, arguments: list[object]) -> Workload:
+    """N checks of one signature, made by OpenSSL. The compiler cannot know that they are the same."""
+    fields = ", ".join(f"each.{i}" for i in range(len(arguments)))
+    return Workload(
+        f"""fn main(signed: [({types}); N]) {{
+            for each in signed {{
+                std::{module}::assert_valid({fields});
+            }}
+        }}""",
+        [1, 4],
+        lambda n: {"signed": [arguments] * n},
+    )
+
+
+def ecdsa(module: str, numbers: list[str]) -> Workload:
+    x, y, r, s = numbers
+    types = f"std::{module}::Point, [u8; 32], u256, u256"
+    return signatures(module, types, [{"x": x, "y": y}, EMPTY_DIGEST, r, s])
+
+
 WORKLOADS: dict[str, Workload] = {
     "sha256": Workload(
         """fn main(message: [u8; N]) -> [field; 2] {
@@ -47,6 +71,63 @@ WORKLOADS: dict[str, Workload] = {
         }""",
         [262, 1050, 4200],
         lambda _: {"seed": 1, "salt": 2},
+    ),
+    "rsa-2048": signatures(
+        "rsa",
+        "u2048, u2048, [u8; 32]",
+        [
+            (
+                "0xc169e9728c438c923051d59c9dab4f9c8e23153ac5c5acd33b32bd78ebd713aa"
+                "390c78d60dea335ced931a6394ea7ba85dae221210d3267d013055a201e06236"
+                "ac1297ffdfe03020d5d237f91ccb8911b810c4d31eb261fb20c201ab398f15dc"
+                "1bed78f1015439d96077646c6a8a23aca54efe7d703d7df25e7ae30379f54f01"
+                "07edba480322a175193c659291f4ce69aa10dbfd1a9dfcd3cbd359c58bd96d82"
+                "0c00886fb68118d09134c00d02323cf000f12f5d3f80e22c5104c5051be6116c"
+                "a46ca8e9683feefd482705bef59ea5cca166d82433686df5ec59796edafc3ba5"
+                "8c51456125e7f4e0e9058ede25b77ba7847d816f910c83d343c779d68b461a65"
+            ),
+            (
+                "0x0dc7c6697c86ac0e7b62e5e956cfaa014dc681875ec0cf7b58926dc14e1bae81"
+                "18459cb1a52dca5c7c8f2cdd5a6c1b6f7439e055b395ad5940eface8e46ff006"
+                "83c790e6ab7515fd4104cde4655d166346515d7249149818e26f7a59cce49af3"
+                "1d0eef63f916397f1772c20270e1623e6b5d7a24c601e63ca2bb80d9b93bcabf"
+                "1d5d69beee93cb59f23790d10104361e3359938ebd0a8bdaccf279a540d412ec"
+                "fbfe45a600a05c2b568b9e622b14f7543a3384608ac142c77cd0c21bce535aad"
+                "21102a67458509e635f1f8681fb9cbed0bfb500b575a936618232415f4641fa2"
+                "8b222aae5d15d10e66244c12e409fc6a692ae1623b74729cb41bc9e29872c4bd"
+            ),
+            EMPTY_DIGEST,
+        ],
+    ),
+    "secp256k1": ecdsa(
+        "secp256k1",
+        [
+            "0xa12009294912996656a1884e41d890d798632dbc8679e069318f6af89e17ae5b",
+            "0xad974c4cc4001533814b8892cf778269d7302d529b70a2db6aa765c2107aa48f",
+            "0x291a476b93a9242e35f4550d52d540c45ab1219f7e367ab942359cb058b5face",
+            "0x64d2bfc9e2500eca5e97e759ef6ad292670d453dd423210c0d63fe0db403aa7f",
+        ],
+    ),
+    "p256": ecdsa(
+        "p256",
+        [
+            "0x499942d56ff48efd2a92169040e6ef37835475c3d436e9ae64da937ca37c9b54",
+            "0x7f3ff6671db865d3850db0d599ec6d35bd0314ec7dc138a20f8df5a65b470158",
+            "0xc6087b483c6fd77ac2c03d1735700f3d71a9df8541373bd8c7f25aa06c54411c",
+            "0x361ad39fb3ccc3bd5c364e3ea2843cb8f48ae2ff2c8fcc73640d40e06cf87e33",
+        ],
+    ),
+    "ed25519": signatures(
+        "ed25519",
+        "[u8; 32], [u8; 32], [u8; 64]",
+        [
+            "0xf629e01f8179880ac26fadecf2cb411b1c13f4aff5fb14b3a71c5eb72d2b47d8",
+            [0] * 32,
+            (
+                "0x1a183126e838df2b3ccbf737e5b94bf14367861e5ccda506c891b3cf0fd241f3"
+                "a75e26e48c98d38cae36476e480284cbd393261d357613c6dc76f7cc428ed40a"
+            ),
+        ],
     ),
     # Every partial sum is used, so a compiler that spells each out is quadratic.
     "running-sum": Workload(

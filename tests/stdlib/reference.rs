@@ -1,6 +1,8 @@
 //! Writes `docs/stdlib.md` from the library's doc comments, with the measured cost of each function.
 //! After changing either, run this test with `INSTA_UPDATE=always`.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 use zkc::Curve;
 
@@ -21,6 +23,11 @@ Costs are in constraints on BLS12-381, with every argument secret and already he
 the result made public. See [costs](costs.md) for how to keep them down.
 
 A test writes this page from the doc comments: `INSTA_UPDATE=always cargo test stdlib::reference`.
+";
+
+const RUSTS: &str = "These have the paths and the meaning that they have in Rust, and [its manual](https://doc.rust-lang.org/std/)
+describes them. A `BoundedVec` stands for a `Vec`, and arrays and vectors have the methods of slices too.
+Integers have these besides those of [the language](language.md#integers).
 ";
 
 /// A function, the case measured, its parameters and its result. It is called with its parameters.
@@ -99,6 +106,20 @@ const CASES: &[(&str, &str, &str, &str)] = &[
     ("merkle::sparse_path_of", "2 entries at depth 2", "xs: [(field,field); 2], key: field", "[field; 2]"),
     ("merkle::sparse_gap_of", "2 entries at depth 2", "xs: [(field,field); 2], key: field", "merkle::SparseGap<2>"),
     ("merkle::sparse_removal_of", "2 entries at depth 2", "xs: [(field,field); 2], key: field", "merkle::SparseRemoval<2>"),
+    ("text::from_base64::<48>", "up to 64 characters", "t: BoundedVec<u8,64>", "BoundedVec<u8, 48>"),
+    ("text::from_base64url::<48>", "up to 64 characters", "t: BoundedVec<u8,64>", "BoundedVec<u8, 48>"),
+    ("text::to_base64::<44>", "32 bytes", "m: [u8; 32]", "BoundedVec<u8, 44>"),
+    ("text::to_base64url::<43>", "32 bytes", "m: [u8; 32]", "BoundedVec<u8, 43>"),
+    ("text::from_decimal", "a `u32`", "t: BoundedVec<u8,10>", "u32"),
+    ("text::to_decimal", "a `u32`", "x: u32", "BoundedVec<u8, 10>"),
+    ("text::from_hex::<32>", "64 digits", "t: [u8; 64]", "BoundedVec<u8, 32>"),
+    ("text::to_hex::<64>", "32 bytes", "m: [u8; 32]", "BoundedVec<u8, 64>"),
+    ("text::json_member", "that of `json_string`, without reading the string", "", ""),
+    ("text::json_string", "up to 16 bytes of 128, with a secret name of 3", "t: BoundedVec<u8,128>, name: [u8; 3]", "BoundedVec<u8, 16>"),
+    ("text::json_number", "a `u32` in up to 128 bytes, with a secret name of 3", "t: BoundedVec<u8,128>, name: [u8; 3]", "u32"),
+    ("text::find", "8 bytes in up to 128", "t: BoundedVec<u8,128>, wanted: [u8; 8]", "Option<usize>"),
+    ("text::rfind", "8 bytes in up to 128", "t: BoundedVec<u8,128>, wanted: [u8; 8]", "Option<usize>"),
+    ("text::pack", "up to 92 bytes", "t: BoundedVec<u8,92>", "[field; 3]"),
 ];
 
 /// The modules that follow Rust's. Their items are only named, unless they have a line in `CASES`.
@@ -119,12 +140,23 @@ stands for `Vec`, and fails past its bound. Arrays and vectors have every method
 |---|---|
 ";
 
-/// A case with no parameters is a function that only moves values.
+/// Modules whose circuits are too large to compile each time. `docs/costs.md` has their figures.
+const SIGNATURES: &[&str] =
+    &["ecdsa", "ed25519", "ethereum", "p256", "rsa", "secp256k1", "weierstrass"];
+
+/// Modules that are Rust's, and also have the functions in `CASES`.
+const MIXED: &[&str] = &["array", "cmp"];
+
+fn is_case_of(function: &str, path: &str) -> bool {
+    function.split("::<").next() == Some(path)
+}
+
+/// A case with no parameters is not measured: it says its cost in words, or has none.
 fn cost(path: &str) -> String {
-    let cases = CASES.par_iter().filter(|case| case.0.split("::<").next() == Some(path));
+    let cases = CASES.par_iter().filter(|case| is_case_of(case.0, path));
     let costs = cases.map(|&(function, case, parameters, returns)| {
         if parameters.is_empty() {
-            return "none".to_owned();
+            return if case.is_empty() { "none" } else { case }.to_owned();
         }
         let names: Vec<_> = parameters.split(", ").filter_map(|p| p.split(':').next()).collect();
         let call = format!("{function}({})", names.join(", "));
@@ -169,7 +201,7 @@ fn items(file: &str) -> Vec<Item> {
         let declaration = match kind {
             "fn" => item.split(" {\n").next().unwrap(),
             "const" => item.split(" =").next().unwrap(),
-            "struct" => item.trim_end(),
+            "struct" | "trait" | "type" => item.trim_end(),
             _ => continue,
         };
         let docs = comments(above, "///");
@@ -240,18 +272,79 @@ fn is_measured(path: &str) -> bool {
     CASES.iter().any(|case| case.0 == path)
 }
 
+fn modules(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter_map(|line| line.strip_prefix("pub mod ")?.strip_suffix(';'))
+}
+
+fn quoted(names: &[&str]) -> String {
+    names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+}
+
+/// The names that the lines with one of these beginnings declare.
+fn declared<'a>(text: &'a str, starts: &[&str]) -> Vec<&'a str> {
+    let rests = text.lines().filter_map(|line| starts.iter().find_map(|it| line.strip_prefix(it)));
+    let names = rests.filter_map(|rest| rest.split([' ', '<', '(', ':', ';']).next());
+    names.filter(|name| !name.starts_with("__")).collect()
+}
+
+/// What a user calls the type of this `impl`, if it is inherent, or this trait if it is an iterator's.
+fn owner(head: &str) -> Option<String> {
+    let head = head.strip_suffix(" {").filter(|head| !head.contains(" for "))?;
+    let generic = || Some(head.strip_prefix("impl<")?.split_once("> ")?.1);
+    let ty = head.strip_prefix("impl ").or(head.strip_prefix("pub trait ")).or_else(generic)?;
+    Some(match head {
+        "impl<T: Integer> T" => "integers".to_owned(),
+        "impl<T: Unsigned> T" => "unsigned integers".to_owned(),
+        "impl<T: Signed> T" => "signed integers".to_owned(),
+        _ if head.starts_with("pub trait") && !ty.contains("Iterator") => return None,
+        _ if ty.starts_with('[') => format!("`{ty}`"),
+        _ => format!("`{}`", ty.split(['<', ':']).next()?),
+    })
+}
+
+/// Names only, since Rust's manual says what they do. `part` is their part of `lib.zk`.
+fn rusts_library(part: &str) -> String {
+    let mut page = format!("\n## Rust's library\n\n{RUSTS}\n| module | has |\n|---|---|\n");
+    for module in modules(part) {
+        let mut names = declared(source(module), &["pub fn ", "pub struct ", "pub enum ", "pub trait "]);
+        if module == "iter" {
+            names.extend(declared(source("iter/sources"), &["pub fn "]));
+            names.extend(declared(source("iter/gather"), &["pub trait "]));
+        }
+        names.retain(|name| !CASES.iter().any(|it| is_case_of(it.0, &format!("{module}::{name}"))));
+        if !names.is_empty() {
+            page += &format!("| `{module}` | {} |\n", quoted(&names));
+        }
+    }
+
+    let tops = declared(part, &["pub mod ", "mod "]);
+    let files = zkc::syntax::STDLIB.iter();
+    let files = files.filter(|file| tops.contains(&file.0.split(['/', '.']).next().unwrap()));
+    let mut methods = BTreeMap::<String, Vec<&str>>::new();
+    for block in files.flat_map(|file| file.1.split("\n}\n")) {
+        let head = block.lines().rfind(|it| it.starts_with("impl") || it.starts_with("pub trait"));
+        let Some((head, owner)) = head.zip(head.and_then(owner)) else { continue };
+        let start = if head.starts_with("impl") { "    pub fn " } else { "    fn " };
+        methods.entry(owner).or_default().extend(declared(block, &[start]));
+    }
+    page += "\n| type | methods |\n|---|---|\n";
+    for (owner, mut names) in methods.into_iter().filter(|(_, names)| !names.is_empty()) {
+        names.sort_unstable();
+        names.dedup();
+        page += &format!("| {owner} | {} |\n", quoted(&names));
+    }
+    page
+}
+
 #[test]
 fn the_reference_is_current() {
-    let modules =
-        source("lib").lines().filter_map(|line| line.strip_prefix("pub mod ")?.strip_suffix(';'));
+    let (rusts, own) = source("lib").split_once("// What proofs are made of.").unwrap();
     let (mut contents, mut body) = ("\n| module | has |\n|---|---|\n".to_owned(), String::new());
-    for module in modules {
-        let is_rusts = RUSTS.contains(&module);
-        if is_rusts && !CASES.iter().any(|case| case.0.starts_with(&format!("{module}::"))) {
-            continue;
-        }
+    for module in MIXED.iter().copied().chain(modules(own)) {
         let mut items = items(module);
-        items.retain(|item| !is_rusts || is_measured(&format!("{module}::{}", item.name)));
+        if MIXED.contains(&module) {
+            items.retain(|it| CASES.iter().any(|case| is_case_of(case.0, &format!("{module}::{}", it.name))));
+        }
         let links = items
             .iter()
             .map(|item| format!("[`{}`](#{module}{})", item.name, item.name.to_lowercase()));
@@ -259,12 +352,15 @@ fn the_reference_is_current() {
             &format!("| [`{module}`](#std{module}) | {} |\n", links.collect::<Vec<_>>().join(", "));
         body += &format!("\n## `std::{module}`\n\n{}", comments(source(module), "//!"));
 
+        if SIGNATURES.contains(&module) {
+            body += "\n[Costs](costs.md#signatures) has the figures.\n";
+        }
         for Item { name, is_function, declaration, docs } in items {
             let path = format!("{module}::{name}");
             assert!(!docs.is_empty(), "`{path}` has no doc comment");
             body += &format!("\n### `{path}`\n\n```rust ignore\n{declaration}\n```\n\n{docs}");
-            if is_function {
-                body += &cost(&path);
+            if is_function && !SIGNATURES.contains(&module) {
+ body += &cost(&path);
             }
         }
     }
