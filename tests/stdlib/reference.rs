@@ -1,8 +1,6 @@
 //! Writes `docs/stdlib.md` from the library's doc comments, with the measured cost of each function.
 //! After changing either, run this test with `INSTA_UPDATE=always`.
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
 use zkc::Curve;
 
@@ -23,11 +21,6 @@ Costs are in constraints on BLS12-381, with every argument secret and already he
 the result made public. See [costs](costs.md) for how to keep them down.
 
 A test writes this page from the doc comments: `INSTA_UPDATE=always cargo test stdlib::reference`.
-";
-
-const RUSTS: &str = "These have the paths and the meaning that they have in Rust, and [its manual](https://doc.rust-lang.org/std/)
-describes them. A `BoundedVec` stands for a `Vec`, and arrays and vectors have the methods of slices too.
-Integers have these besides those of [the language](language.md#integers).
 ";
 
 /// A function, the case measured, its parameters and its result. It is called with its parameters.
@@ -140,20 +133,13 @@ stands for `Vec`, and fails past its bound. Arrays and vectors have every method
 |---|---|
 ";
 
-/// Modules whose circuits are too large to compile each time. `docs/costs.md` has their figures.
-const SIGNATURES: &[&str] =
-    &["ecdsa", "ed25519", "ethereum", "p256", "rsa", "secp256k1", "weierstrass"];
-
-/// Modules that are Rust's, and also have the functions in `CASES`.
-const MIXED: &[&str] = &["array", "cmp"];
-
-fn is_case_of(function: &str, path: &str) -> bool {
-    function.split("::<").next() == Some(path)
-}
+/// Modules whose circuits are too large to compile for each function.
+const SIGNATURES: [&str; 7] =
+    ["ecdsa", "ed25519", "ethereum", "p256", "rsa", "secp256k1", "weierstrass"];
 
 /// A case with no parameters is not measured: it says its cost in words, or has none.
 fn cost(path: &str) -> String {
-    let cases = CASES.par_iter().filter(|case| is_case_of(case.0, path));
+    let cases = CASES.par_iter().filter(|case| case.0.split("::<").next() == Some(path));
     let costs = cases.map(|&(function, case, parameters, returns)| {
         if parameters.is_empty() {
             return if case.is_empty() { "none" } else { case }.to_owned();
@@ -272,79 +258,18 @@ fn is_measured(path: &str) -> bool {
     CASES.iter().any(|case| case.0 == path)
 }
 
-fn modules(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().filter_map(|line| line.strip_prefix("pub mod ")?.strip_suffix(';'))
-}
-
-fn quoted(names: &[&str]) -> String {
-    names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
-}
-
-/// The names that the lines with one of these beginnings declare.
-fn declared<'a>(text: &'a str, starts: &[&str]) -> Vec<&'a str> {
-    let rests = text.lines().filter_map(|line| starts.iter().find_map(|it| line.strip_prefix(it)));
-    let names = rests.filter_map(|rest| rest.split([' ', '<', '(', ':', ';']).next());
-    names.filter(|name| !name.starts_with("__")).collect()
-}
-
-/// What a user calls the type of this `impl`, if it is inherent, or this trait if it is an iterator's.
-fn owner(head: &str) -> Option<String> {
-    let head = head.strip_suffix(" {").filter(|head| !head.contains(" for "))?;
-    let generic = || Some(head.strip_prefix("impl<")?.split_once("> ")?.1);
-    let ty = head.strip_prefix("impl ").or(head.strip_prefix("pub trait ")).or_else(generic)?;
-    Some(match head {
-        "impl<T: Integer> T" => "integers".to_owned(),
-        "impl<T: Unsigned> T" => "unsigned integers".to_owned(),
-        "impl<T: Signed> T" => "signed integers".to_owned(),
-        _ if head.starts_with("pub trait") && !ty.contains("Iterator") => return None,
-        _ if ty.starts_with('[') => format!("`{ty}`"),
-        _ => format!("`{}`", ty.split(['<', ':']).next()?),
-    })
-}
-
-/// Names only, since Rust's manual says what they do. `part` is their part of `lib.zk`.
-fn rusts_library(part: &str) -> String {
-    let mut page = format!("\n## Rust's library\n\n{RUSTS}\n| module | has |\n|---|---|\n");
-    for module in modules(part) {
-        let mut names = declared(source(module), &["pub fn ", "pub struct ", "pub enum ", "pub trait "]);
-        if module == "iter" {
-            names.extend(declared(source("iter/sources"), &["pub fn "]));
-            names.extend(declared(source("iter/gather"), &["pub trait "]));
-        }
-        names.retain(|name| !CASES.iter().any(|it| is_case_of(it.0, &format!("{module}::{name}"))));
-        if !names.is_empty() {
-            page += &format!("| `{module}` | {} |\n", quoted(&names));
-        }
-    }
-
-    let tops = declared(part, &["pub mod ", "mod "]);
-    let files = zkc::syntax::STDLIB.iter();
-    let files = files.filter(|file| tops.contains(&file.0.split(['/', '.']).next().unwrap()));
-    let mut methods = BTreeMap::<String, Vec<&str>>::new();
-    for block in files.flat_map(|file| file.1.split("\n}\n")) {
-        let head = block.lines().rfind(|it| it.starts_with("impl") || it.starts_with("pub trait"));
-        let Some((head, owner)) = head.zip(head.and_then(owner)) else { continue };
-        let start = if head.starts_with("impl") { "    pub fn " } else { "    fn " };
-        methods.entry(owner).or_default().extend(declared(block, &[start]));
-    }
-    page += "\n| type | methods |\n|---|---|\n";
-    for (owner, mut names) in methods.into_iter().filter(|(_, names)| !names.is_empty()) {
-        names.sort_unstable();
-        names.dedup();
-        page += &format!("| {owner} | {} |\n", quoted(&names));
-    }
-    page
-}
-
 #[test]
 fn the_reference_is_current() {
-    let (rusts, own) = source("lib").split_once("// What proofs are made of.").unwrap();
+    let modules =
+        source("lib").lines().filter_map(|line| line.strip_prefix("pub mod ")?.strip_suffix(';'));
     let (mut contents, mut body) = ("\n| module | has |\n|---|---|\n".to_owned(), String::new());
-    for module in MIXED.iter().copied().chain(modules(own)) {
-        let mut items = items(module);
-        if MIXED.contains(&module) {
-            items.retain(|it| CASES.iter().any(|case| is_case_of(case.0, &format!("{module}::{}", it.name))));
+    for module in modules {
+        let is_rusts = RUSTS.contains(&module);
+        if is_rusts && !CASES.iter().any(|case| case.0.starts_with(&format!("{module}::"))) {
+            continue;
         }
+        let mut items = items(module);
+        items.retain(|item| !is_rusts || is_measured(&format!("{module}::{}", item.name)));
         let links = items
             .iter()
             .map(|item| format!("[`{}`](#{module}{})", item.name, item.name.to_lowercase()));
