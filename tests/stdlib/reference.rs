@@ -285,7 +285,7 @@ fn the_reference_is_current() {
             assert!(!docs.is_empty(), "`{path}` has no doc comment");
             body += &format!("\n### `{path}`\n\n```rust ignore\n{declaration}\n```\n\n{docs}");
             if is_function && !SIGNATURES.contains(&module) {
- body += &cost(&path);
+                body += &cost(&path);
             }
         }
     }
