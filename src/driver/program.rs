@@ -232,7 +232,7 @@ impl Program {
         self.flatten_with(ir, flatten::Options { optimise, keep_names, ..Default::default() })
     }
 
-    pub(super) fn flatten_with(
+    pub fn flatten_with(
         &self,
         ir: &ir::Unrolled,
         options: flatten::Options,

@@ -27,7 +27,10 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     pub fn flatten(&mut self, value: Value, inst: Inst) -> Flat {
+        let first = self.builder.system.steps.registers();
         if let Some(flat) = self.wide(value, inst) {
+            let system = &mut self.builder.system;
+            system.relations.add_registers(first..system.steps.registers());
             return flat;
         }
         let Context { program, values, .. } = *self;

@@ -112,14 +112,17 @@ pub(super) fn lay_out(
     let (kept, mut substitution) =
         simplify(&draft, curve, [&public, &private], options.optimise, budget)?;
     let Draft { system, input_rows, outputs, hints, names, assertions, .. } = draft;
-    let System { mut forms, rows, steps, .. } = system;
+    let System { mut forms, rows, steps, relations, .. } = system;
 
     let count = steps.registers() as usize;
     let swap = options.optimise && rows.len() >= SWAP_FROM;
     let mut table = Table { starts: vec![0], terms: Vec::new(), in_b: vec![false; count], swap };
-    let mut row_origins = Vec::new();
+    let (mut row_origins, mut kept_relations) = (Vec::new(), relations.without_rows());
     for index in (input_rows..rows.len()).chain(0..input_rows).filter(|&index| kept[index]) {
         if table.push(&rows[index], &mut forms, &mut substitution) {
+            if relations.has_row(index) {
+                kept_relations.add_rows(row_origins.len()..row_origins.len() + 1);
+            }
             row_origins.push(rows[index].origin);
         }
         let tables = table.starts.footprint() + table.terms.footprint() + row_origins.footprint();
@@ -209,6 +212,7 @@ pub(super) fn lay_out(
             Vec::new()
         },
         hints,
+        relations: kept_relations,
         assertions: assertions.into_iter().collect(),
         witness: steps.finish(curve, constants, registers),
     })

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::gadgets::Ring;
+use super::plan::Plan;
 use crate::ir::{Arith, Inst, Op, Ty, Unrolled, Value};
 use crate::memory::Footprint;
 
@@ -39,8 +40,8 @@ pub fn ring_of(program: &Unrolled, inst: &Inst) -> Option<Ring> {
 }
 
 impl Lazy {
-    /// `uses` are the plan's. Without `optimise`, every value is reduced.
-    pub fn new(program: &Unrolled, uses: &[u32], optimise: bool) -> Lazy {
+    /// Without `optimise`, every value is reduced.
+    pub fn new(program: &Unrolled, plan: &Plan, optimise: bool) -> Lazy {
         let mut lazy = Lazy::default();
         if !(optimise && program.insts.iter().any(|inst| matches!(inst.ty, Ty::Wide(_)))) {
             return lazy;
@@ -52,8 +53,8 @@ impl Lazy {
             lazy.moduli.extend(modulus.map(|m| (value, m)));
         }
         for (value, inst) in insts().rev() {
-            if uses[value.0 as usize] > 0 || inst.op.has_effect() {
-                lazy.fuse(program, inst, |operand| uses[operand.0 as usize] == 1);
+            if plan.uses[value.0 as usize] > 0 || inst.op.has_effect() {
+                lazy.fuse(program, inst, |Value(at)| plan.uses[at as usize] == 1 && !plan.observed[at as usize]);
                 lazy.ask_operands(program, value, inst);
             }
         }

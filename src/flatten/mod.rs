@@ -17,6 +17,7 @@ mod names;
 mod observe;
 mod plan;
 mod print;
+mod relations;
 mod simplify;
 mod system;
 mod tabulate;
@@ -36,6 +37,7 @@ use crate::witness;
 
 pub use gadgets::carries;
 pub use print::{NamedRows, print};
+pub use relations::Relations;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -89,6 +91,7 @@ pub struct Circuit {
     pub wire_names: Vec<String>,
     /// The signals of hints that the program reads.
     pub hints: Vec<Hint>,
+    pub relations: Relations,
     /// Each assertion, with its condition's value if that was decided alike wherever it was unrolled.
     pub assertions: Vec<(OriginId, Option<bool>)>,
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::forms::{self, Form, Forms};
+use super::relations::Relations;
 use crate::field::Curve;
 use crate::ir::OriginId;
 use crate::memory::Footprint;
@@ -45,6 +46,7 @@ pub struct System {
     pub gates: Vec<Gate>,
     /// The linear rows of splits, whose C is the sum of their bits.
     pub splits: Vec<usize>,
+    pub relations: Relations,
     pub steps: Writer,
     /// Where the rows now being written come from.
     pub origin: OriginId,
@@ -61,6 +63,7 @@ impl System {
             rows: Vec::new(),
             gates: Vec::new(),
             splits: Vec::new(),
+            relations: Relations::default(),
             steps: Writer::new(inputs),
             origin: OriginId::default(),
             linear_rows: 0,
@@ -131,6 +134,7 @@ impl Footprint for System {
             + self.rows.footprint()
             + self.gates.footprint()
             + self.splits.footprint()
+            + self.relations.footprint()
             + self.steps.footprint()
             + self.registers.footprint()
     }

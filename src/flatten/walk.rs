@@ -92,7 +92,7 @@ pub fn walk(
     let plan = Plan::new(program, options.optimise);
     let mut walk = Walk {
         program,
-        lazy: Lazy::new(program, &plan.uses, options.optimise),
+        lazy: Lazy::new(program, &plan, options.optimise),
         plan,
         values: Values::new(program.insts.len()),
         builder: Builder::new(program.curve, inputs as u32, options.optimise),

@@ -7,6 +7,7 @@
 //! The results of the user's hints come from the interpreter, in the order of their calls. Those of
 //! `std`'s hints come from [solvers](Solver), so that `std` can change under a stored program.
 
+mod flow;
 mod natural;
 mod run;
 mod solver;

@@ -7,6 +7,8 @@ use crate::field::{Curve, Factor, Fe};
 
 type Values = Zeroizing<Vec<Fe>>;
 
+type Lie<'a> = &'a mut dyn FnMut([&mut [Fe]; 2]);
+
 /// Where the results of `std`'s hints come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum StdAdvice {
@@ -21,20 +23,26 @@ impl Generator {
     ///
     /// Fails where the optimiser removed a check's row. The caller checks the rows that remain.
     pub fn solve(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Solved)?;
+        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Solved, &mut |_| {})?;
         fault.map_or(Ok(wires), Err)
     }
 
     /// Like [`Generator::solve`], but runs no solver: `advice` has the results of `std`'s hints too.
     pub fn run(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Listed)?;
+        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Listed, &mut |_| {})?;
         fault.map_or(Ok(wires), Err)
     }
 
     /// Like [`Generator::run`], but carries on past a false check, with zeros for missing advice,
     /// so that a false statement has a witness whose broken rows can be shown.
     pub fn run_unchecked(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        Ok(self.execute(inputs, advice, StdAdvice::Listed)?.0)
+        Ok(self.execute(inputs, advice, StdAdvice::Listed, &mut |_| {})?.0)
+    }
+
+    /// Like [`Generator::run_unchecked`], for a test that plays a prover who lies about wide integers.
+    /// `lie` may change the limbs of each quotient and remainder, and all that follows is computed from those.
+    pub fn run_lying(&self, inputs: &[Fe], advice: &[Fe], lie: Lie) -> Result<Values, Error> {
+        Ok(self.execute(inputs, advice, StdAdvice::Listed, lie)?.0)
     }
 
     fn execute(
@@ -42,6 +50,7 @@ impl Generator {
         inputs: &[Fe],
         advice: &[Fe],
         std: StdAdvice,
+        lie: Lie,
     ) -> Result<(Values, Option<Error>), Error> {
         let curve = self.curve;
         if inputs.len() != self.inputs() || !inputs.iter().chain(advice).all(|&x| curve.contains(x))
@@ -70,7 +79,11 @@ impl Generator {
             fault: None,
         };
         for step in Steps(&self.code) {
-            machine.step(step?).ok_or(Error::Damaged)?;
+            let (step, first) = (step?, machine.registers.len());
+            machine.step(step).ok_or(Error::Damaged)?;
+            if step.kind == step::DIVIDE {
+                lie(machine.registers[first..].split_at_mut(step.operands[0] as usize).into());
+            }
         }
         machine.divide_late();
         if !machine.advice.is_empty() {
@@ -86,14 +99,25 @@ impl Generator {
 }
 
 #[derive(Clone, Copy)]
-struct Step<'a> {
-    kind: u8,
+pub struct Step<'a> {
+    pub kind: u8,
     argument: u32,
     operands: &'a [u32],
 }
 
 impl Step<'_> {
-    fn results(self) -> usize {
+    /// The registers that it reads.
+    pub fn registers(self) -> impl Iterator<Item = Register> {
+        let (skipped, stride) = match self.kind {
+            step::SUM => (0, 2),
+            step::SOLVE => (3, 1),
+            step::PRODUCT | step::DIVIDE | step::RATIO => (wide::COUNTS, 1),
+            _ => (0, 1),
+        };
+        self.operands.iter().copied().skip(skipped).step_by(stride)
+    }
+
+    pub fn results(self) -> usize {
         match self.kind {
             step::BITS => self.argument as usize,
             step::PRODUCT | step::DIVIDE | step::RATIO => {
@@ -105,7 +129,7 @@ impl Step<'_> {
     }
 }
 
-struct Steps<'a>(&'a [u32]);
+pub struct Steps<'a>(pub &'a [u32]);
 
 impl<'a> Iterator for Steps<'a> {
     type Item = Result<Step<'a>, Error>;

@@ -7,7 +7,7 @@ use super::step;
 use crate::field::{Curve, Fe};
 
 /// The counts that begin a step's operands.
-const COUNTS: usize = 5;
+pub const COUNTS: usize = 5;
 
 /// Three times what a product of two `u8192` has. It bounds the time of a damaged step.
 const MOST_LIMBS: u32 = 2048;

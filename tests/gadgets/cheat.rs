@@ -17,6 +17,8 @@ pub struct Cheat {
     /// The rows from here on only follow from the others.
     derived: usize,
     rows_of: Vec<Vec<usize>>,
+    /// The products whose C has at least four wires that are not bits.
+    evaluations: Vec<usize>,
     is_bit: Vec<bool>,
     /// The wires in the order that they are branched on.
     order: Vec<usize>,
@@ -105,6 +107,9 @@ impl Cheat {
             row.iter().flatten().for_each(|term| rows_of[term.0].push(index));
         }
         rows_of.iter_mut().for_each(Vec::dedup);
+        let loose = |side: &Sum| side.iter().filter(|term| term.0 != 0 && !is_bit[term.0]).count();
+        let is_evaluation = |&row: &usize| rows[row][1] != [(0, Fe::ONE)] && loose(&rows[row][2]) >= 4;
+        let evaluations = (0..derived).filter(is_evaluation).collect();
         let mut order: Vec<usize> = (1..is_bit.len()).collect();
         order.sort_by_key(|&wire| rank[wire]);
 
@@ -123,6 +128,7 @@ impl Cheat {
             rows,
             derived,
             rows_of,
+            evaluations,
             is_bit,
             order,
             trail: Vec::new(),
@@ -234,6 +240,9 @@ impl Cheat {
         unknown.sort_by_cached_key(|&wire| {
             self.is_bit[wire] && self.rows_of[wire].iter().any(is_long)
         });
+        if let Some(solved) = self.eliminate() {
+            return Some(vec![solved]);
+        }
         let mut matters = None;
         for &wire in &unknown {
             let mut constrained = wire < self.named;
@@ -253,6 +262,29 @@ impl Cheat {
         self.guessed = true;
         let small = (-9..=17).map(|value| self.curve.from_i128(value));
         Some(small.map(|value| vec![(wire, value)]).collect())
+    }
+
+    /// The wires that elimination finds from the products whose factors are known, and whose C has
+    /// several unknowns and no bit: the coefficients of a product of polynomials.
+    fn eliminate(&mut self) -> Option<Sum> {
+        let (curve, one) = (self.curve, vec![(0, Fe::ONE)]);
+        let term = |&(wire, k): &(usize, Fe)| Some(curve.mul(k, self.values[wire]?));
+        let total = |side: &Sum| side.iter().try_fold(Fe::ZERO, |sum, it| Some(curve.add(sum, term(it)?)));
+        let equation = |&row: &usize| {
+            let [a, b, c] = &self.rows[row];
+            let (known, open): (Sum, Sum) = c.iter().partition(|it| self.values[it.0].is_some());
+            open.get(1)?;
+            let target = curve.sub(curve.mul(total(a)?, total(b)?), total(&known)?);
+            Some([open, one.clone(), vec![(0, target)]])
+        };
+        let rows: Vec<[Sum; 3]> = self.evaluations.iter().filter_map(equation).collect();
+        let found = consequences(curve, &rows, |wire| wire != 0);
+        let solved = found.into_iter().find_map(|[sum, ..]| match sum[..] {
+            [(wire @ 1.., _)] => Some((wire, Fe::ZERO, Fe::ONE)),
+            [(0, constant), (wire, k)] => Some((wire, curve.neg(constant), k)),
+            _ => None,
+        });
+        solved.map(|(wire, target, k)| vec![(wire, self.div(target, k))])
     }
 
     fn div(&mut self, a: Fe, b: Fe) -> Fe {

@@ -6,6 +6,7 @@ mod emitted;
 mod exhaustive;
 mod facts;
 mod fusion;
+mod limbs;
 mod tables;
 mod wide;
 mod witness;
@@ -40,6 +41,15 @@ impl Built {
             Ok(Built { source: source.to_owned(), program, ir, plain, circuit })
         };
         stages().unwrap_or_else(|error| panic!("{source}\n{error}"))
+    }
+
+    /// With limbs of only `width` bits, so that a small integer has several.
+    pub fn with_limbs(source: &str, curve: Curve, optimise: bool, width: u32) -> Built {
+        let built = Built::new(source, curve, optimise);
+        let (limb_width, restore_inputs, keep_names) = (Some(width), true, true);
+        let options = flatten::Options { optimise, limb_width, restore_inputs, keep_names, ..Default::default() };
+        let circuit = built.program.flatten_with(&built.ir, options).unwrap();
+        Built { plain: circuit.clone(), circuit, ..built }
     }
 
     pub fn flat(&self) -> &flatten::Circuit {

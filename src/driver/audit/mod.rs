@@ -1,5 +1,6 @@
 //! Audits rows, alone or with the program that they came from: is the result fixed by the inputs?
 
+mod relations;
 mod small;
 
 use num_bigint::BigInt;
@@ -143,13 +144,20 @@ impl<'a> Audit<'a> {
         if self.targets.is_empty() {
             return Verdict::Unique { assumed: Vec::new(), contradictory: false };
         }
-        let mut analysis = Analysis::new(r1cs);
-        if self.targets.iter().all(|target| analysis.proves(target)) {
-            return unique(&analysis, Vec::new());
+        let relations = Some(&self.circuit.flat().relations).filter(|it| !self.strict && !it.is_empty());
+        let mut analysis = Analysis::without(r1cs, |row| relations.is_some_and(|it| it.has_row(row)));
+        let proved = match relations {
+            Some(_) => self.prove_across_relations(&mut analysis),
+            None => self.targets.iter().all(|target| analysis.proves(target)).then(Vec::new),
+        };
+        if let Some(assumed) = proved {
+            return unique(&analysis, assumed);
         }
         // Nothing is assumed that a search could have refuted.
         let runs = self.honest_runs(inputs);
         let twins = self.vary_hints(&runs).or_else(|| self.try_small_hints(&runs)).or_else(|| {
+            // It solves rows one at a time, which no relation's allow.
+            relations.is_none().then_some(())?;
             let known = runs.into_iter().map(|run| run.witness);
             search(r1cs, &analysis, &self.targets, &self.choices, known)
         });

@@ -32,7 +32,12 @@ pub struct Analysis {
 impl Analysis {
     /// With the constant one and the inputs fixed.
     pub fn new(r1cs: &R1cs) -> Analysis {
-        let system = System::new(r1cs);
+        Analysis::without(r1cs, |_| false)
+    }
+
+    /// The same, from only some of the rows. What those fix, all of them do.
+    pub fn without(r1cs: &R1cs, is_left_out: impl Fn(usize) -> bool) -> Analysis {
+        let system = System::new(r1cs, is_left_out);
         let fixed =
             (0..r1cs.shape().wires).map(|wire| wire == 0 || inputs(r1cs).contains(&wire)).collect();
         Analysis::of(system, fixed, BUDGET, DEPTH)
@@ -104,18 +109,24 @@ impl Analysis {
                 || self.run(&target.value))
     }
 
+    /// Applies the cheap rules until none applies. Returns whether any did.
+    pub fn settle(&mut self) -> bool {
+        let mut learnt = false;
+        while let Some(row) = self.queues[0].pop_first().or_else(|| self.queues[1].pop_first()) {
+            let found = self.cheap_rules(row);
+            learnt |= self.fix_all(found);
+            if self.is_stalled(row) {
+                self.queues[2].insert(row);
+            }
+        }
+        learnt
+    }
+
     /// Applies the rules until `goal` is fixed or none applies. Returns whether it is.
     pub(super) fn run(&mut self, goal: &Lc) -> bool {
         let mut learnt = false;
         loop {
-            while let Some(row) = self.queues[0].pop_first().or_else(|| self.queues[1].pop_first())
-            {
-                let found = self.cheap_rules(row);
-                learnt |= self.fix_all(found);
-                if self.is_stalled(row) {
-                    self.queues[2].insert(row);
-                }
-            }
+            learnt |= self.settle();
             if self.is_contradictory() || self.is_settled(goal) {
                 return true;
             }

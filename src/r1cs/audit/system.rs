@@ -46,10 +46,12 @@ impl System {
         }
     }
 
-    pub fn new(r1cs: &R1cs) -> System {
+    /// A row that `is_left_out` is taken to say nothing.
+    pub fn new(r1cs: &R1cs, is_left_out: impl Fn(usize) -> bool) -> System {
         let (curve, values) = (r1cs.curve(), &**r1cs.coefficients());
         let mut system = System::empty(curve, r1cs.shape().wires as usize);
-        for row in r1cs.rows() {
+        for (index, row) in r1cs.rows().enumerate() {
+            let row = if is_left_out(index) { [&[][..]; 3] } else { row };
             system.push(row.map(|side| {
                 Lc::sum(
                     curve,

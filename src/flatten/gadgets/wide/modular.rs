@@ -3,7 +3,7 @@
 //! A reduction takes a row for each bit of the modulus, and a product one for each limb. So with a
 //! constant modulus it pays to multiply products again, and to reduce only what has grown long or large.
 
-use num_bigint::BigInt;
+use num_integer::Integer;
 
 use super::modulus::Modulus;
 use super::product::{as_small, can_multiply};
@@ -131,20 +131,20 @@ impl Builder {
 
     fn least_residue(&mut self, bits: u16, x: &Sum, m: &Modulus) -> Wide {
         if let (Some(k), Some(modulus)) = (x.as_constant(), m.value.as_constant()) {
-            return self.wide_constant(bits, num_integer::Integer::mod_floor(k, modulus));
+            return self.wide_constant(bits, k.mod_floor(modulus));
         } else if m.holds(x) {
             return self.exact_result(bits, x.clone());
         }
         let residue = self.residue(x, m, false);
-        self.require_least(bits, residue, m)
+        self.require_least(&residue, m);
+        Wide::new(bits, residue, Shape::Normal)
     }
 
     /// Requires normal limbs to spell less than the modulus.
-    pub(super) fn require_least(&mut self, bits: u16, residue: Sum, m: &Modulus) -> Wide {
-        let is_below = self.normal_less(&residue, &m.value);
+    pub(super) fn require_least(&mut self, residue: &Sum, m: &Modulus) {
+        let is_below = self.normal_less(residue, &m.value);
         self.assert(is_below, Bit::TRUE);
         residue.narrow(&Bounds::new(0, m.value.range().hi - 1));
-        Wide::new(bits, residue, Shape::Normal)
     }
 
     /// An integer congruent to `a · b`. The longer factor is reduced while the product would be too long.
@@ -177,7 +177,7 @@ impl Builder {
             let is_tight = m.value.range().lo * 2 > residue.range().hi;
             let is_zero = self.normal_equal(&residue, &Sum::constant(x.width, 0));
             if !is_tight {
-                self.require_least(0, residue, m);
+                self.require_least(&residue, m);
                 return is_zero;
             }
             let is_modulus = self.normal_equal(&residue, &m.value);
@@ -218,15 +218,15 @@ impl Builder {
         let ratio = self.claimed_residue(&registers, m, !is_least);
         let product = self.mul_mod(ratio.clone(), b, m);
         self.require_multiple(&product.sub(&a), m);
-        match is_least {
-            true => self.require_least(bits, ratio, m),
-            false => Wide::new(bits, ratio, Shape::Congruent),
+        if is_least {
+            self.require_least(&ratio, m);
         }
+        Wide::new(bits, ratio, if is_least { Shape::Normal } else { Shape::Congruent })
     }
 
     /// The inverse of `x`, which it must have when `guard` is true. Otherwise that of 1.
     pub fn inv_mod(&mut self, bits: u16, x: &Sum, m: &Modulus, guard: Bit, is_least: bool) -> Wide {
-        let one = Sum::constant(x.width, BigInt::from(1));
+        let one = Sum::constant(x.width, 1);
         let masked = self.select_sum(guard, x, &one);
         self.div_mod(bits, [one, masked], m, is_least)
     }

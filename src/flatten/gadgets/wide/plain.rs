@@ -42,11 +42,11 @@ impl Builder {
             return known.clone();
         }
         let [q, r] = self.long_division(&key.0, m, &m.layout());
-        let r = self.require_least(a.width(), r, m);
+        self.require_least(&r, m);
         q.narrow(&Bounds::new(0, key.0.range().hi / m.value.range().lo));
         // The quotient's last limb was given a sign unless its honest bounds ruled one out.
         let shape = if m.turns(&key.0).lo < BigInt::ZERO { Shape::Equal } else { Shape::Normal };
-        let results = [Wide::new(a.width(), q, shape), r];
+        let results = [Wide::new(a.width(), q, shape), Wide::new(a.width(), r, Shape::Normal)];
         if self.optimise {
             self.wides.bytes += results.iter().map(Wide::footprint).sum::<u64>();
             self.wides.divisions.insert(key, results.clone());

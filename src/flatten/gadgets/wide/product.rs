@@ -15,6 +15,9 @@ use crate::r1cs::{Coefficients, Lc, Term, Wire};
 /// is worth a row, for a wire of its own.
 const LONGEST_LIMB: usize = 6;
 
+/// Four times those of a `u8192`, and fewer than a witness step may have.
+const MOST_LIMBS: usize = 1400;
+
 /// Stands for a coefficient of 0.
 const NONE: u32 = u32::MAX;
 
@@ -84,9 +87,10 @@ pub fn as_small(x: &Sum) -> Option<i128> {
     x.as_constant().filter(|k| k.bits() <= x.width.into()).and_then(|k| k.try_into().ok())
 }
 
-/// Whether the coefficients of their product are small enough.
+/// Whether the coefficients of their product are small enough, and few enough.
 pub fn can_multiply(a: &Sum, b: &Sum) -> bool {
-    a.magnitude() + b.magnitude() + a.len().min(b.len()).next_power_of_two().ilog2() <= MOST_BITS
+    let terms = a.len().min(b.len()).next_power_of_two().ilog2();
+    a.magnitude() + b.magnitude() + terms <= MOST_BITS && a.len() + b.len() <= MOST_LIMBS
 }
 
 /// The bounds of each coefficient of a product.
@@ -163,7 +167,9 @@ impl Builder {
         let count = limbs.len();
         let (x, z) = (self.evaluate(&left, count), self.evaluate(&limbs, count));
         let y = if a == b { x.clone() } else { self.evaluate(&right, count) };
-        (0..count).for_each(|at| self.system.push([x[at], y[at], z[at]], 0));
+        self.in_relation(|this| {
+            (0..count).for_each(|at| this.system.push([x[at], y[at], z[at]], 0));
+        });
         limbs
     }
 

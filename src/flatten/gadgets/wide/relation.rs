@@ -40,6 +40,13 @@ impl Builder {
         self.curve.modulus().to_biguint().into()
     }
 
+    /// Notes the rows that `write` adds as those of a relation, which the audit does not read.
+    pub(super) fn in_relation(&mut self, write: impl FnOnce(&mut Self)) {
+        let first = self.system.rows.len();
+        write(self);
+        self.system.relations.add_rows(first..self.system.rows.len());
+    }
+
     /// Requires that the sum of `terms`, whose integers are `xs`, is 0. The caller has required it to
     /// be 0 in the field. A carry needs no wire, since its equation gives it as a combination.
     fn require_carries(&mut self, xs: &[&Lc], terms: Vec<Term>, step: u32) {
@@ -51,14 +58,16 @@ impl Builder {
             let group =
                 next.digits.iter().map(|(at, k)| (xs[*at], curve.mul(curve.reduce(k), scale)));
             carry = weighted(curve, std::iter::once((&carry, scale)).chain(group));
-            self.require_range(&carry.plus(curve.reduce(&-next.least)), next.bits);
+            let offset = carry.plus(curve.reduce(&-next.least));
+            self.in_relation(|this| this.require_range(&offset, next.bits));
         }
     }
 
     /// Requires `x = 0`: a linear row, and a carry for about every 200 bits past the field's.
     pub(super) fn require_nothing(&mut self, x: &Sum) {
         let limbs = x.limbs(self.curve);
-        self.require_zero(&packed(self.curve, x.width, &limbs), Bit::TRUE);
+        let whole = packed(self.curve, x.width, &limbs);
+        self.in_relation(|this| this.require_zero(&whole, Bit::TRUE));
         let term = |(shift, limb): (u64, &Limb)| Term {
             bounds: limb.bounds(),
             weight: BigInt::one(),
@@ -153,7 +162,8 @@ impl Builder {
         let Folded { mut terms, quotient, quotients, .. } = self.fold(&limbs, known, x.width);
         let Some(Bounds { lo, hi }) = quotients else { return self.assert(Bit::FALSE, Bit::TRUE) };
         let bits = (hi - &lo).bits();
-        self.require_range(&quotient.plus(self.curve.reduce(&-&lo)), bits);
+        let offset = quotient.plus(self.curve.reduce(&-&lo));
+        self.in_relation(|this| this.require_range(&offset, bits));
         let bounds = Bounds::new(lo.clone(), lo + power_of_two(bits) - 1);
         terms.push(Term { bounds, weight: -&known.value, shift: 0 });
         let xs: Vec<&Lc> = limbs.iter().map(|limb| &limb.lc).chain([&quotient]).collect();

@@ -7,7 +7,7 @@ use crate::flatten::gadgets::{Builder, Selector};
 use crate::flatten::logic::Bit;
 use crate::r1cs::Lc;
 
-/// The bounds of limbs, and no combination yet.
+/// The least and the greatest of some bounds.
 fn hull(ends: impl Iterator<Item = (i128, i128)>) -> (i128, i128) {
     ends.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
 }
