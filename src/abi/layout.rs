@@ -50,12 +50,14 @@ impl Expectation {
         };
         // A wide integer has a demand for each of its signals.
         let demands = self.demands.iter().filter(|it| it.path == *path && it.ty == *ty);
-        let found: Vec<Fe> = demands.clone().flat_map(|it| public.get(it.signal)).copied().collect();
-        let [found, wanted] = [found, demands.map(|it| it.value).collect()].map(|signals| {
-            match ty.write(&mut signals.into_iter(), self.curve).unwrap_or_default() {
-                Value::String(text) => text,
-                other => other.to_string(),
-            }
+        let found: Vec<Fe> =
+            demands.clone().flat_map(|it| public.get(it.signal)).copied().collect();
+        let [found, wanted] = [found, demands.map(|it| it.value).collect()].map(|signals| match ty
+            .write(&mut signals.into_iter(), self.curve)
+            .unwrap_or_default()
+        {
+            Value::String(text) => text,
+            other => other.to_string(),
         });
         Err(Error::invalid(format!("`{path}` is {found}, but {wanted} was expected")))
     }

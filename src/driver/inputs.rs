@@ -160,7 +160,8 @@ impl Inputs {
     /// Replaces the signals of each wide integer by those of what `choose` gives.
     fn with_wide(&self, mut case: Case, mut choose: impl FnMut(&Domain) -> BigInt) -> Case {
         for &(int, first) in &self.wide {
-            let value = choose(&Domain { min: 0.into(), max: int.greatest().into(), variants: None });
+            let value =
+                choose(&Domain { min: 0.into(), max: int.greatest().into(), variants: None });
             for (signal, limb) in case[first..].iter_mut().zip(int.split(value.magnitude())) {
                 *signal = limb.to_biguint().into();
             }

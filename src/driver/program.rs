@@ -232,11 +232,7 @@ impl Program {
         self.flatten_with(ir, flatten::Options { optimise, keep_names, ..Default::default() })
     }
 
-    pub fn flatten_with(
-        &self,
-        ir: &ir::Unrolled,
-        options: flatten::Options,
-    ) -> Result<Circuit> {
+    pub fn flatten_with(&self, ir: &ir::Unrolled, options: flatten::Options) -> Result<Circuit> {
         let unchecked = ir::lint::unchecked_hints(ir, &self.0.sources, &self.0.allowed);
         if !unchecked.is_empty() {
             return Err(Error::from_diagnostics(ErrorKind::Compile, &unchecked, &self.0.sources));

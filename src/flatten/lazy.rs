@@ -54,7 +54,9 @@ impl Lazy {
         }
         for (value, inst) in insts().rev() {
             if plan.uses[value.0 as usize] > 0 || inst.op.has_effect() {
-                lazy.fuse(program, inst, |Value(at)| plan.uses[at as usize] == 1 && !plan.observed[at as usize]);
+                lazy.fuse(program, inst, |Value(at)| {
+                    plan.uses[at as usize] == 1 && !plan.observed[at as usize]
+                });
                 lazy.ask_operands(program, value, inst);
             }
         }

@@ -133,7 +133,9 @@ pub fn binary(
     match (a, b) {
         (&Value::Int(a), &Value::Int(b)) => on_integers(op, int_of(program, ty), a, b),
         (Value::Wide(a), _) => wide::binary(op, int_of(program, ty), a, b),
-        (&Value::Int(a), Value::Wide(_)) => on_integers(op, int_of(program, ty), a, wide::amount(b)),
+        (&Value::Int(a), Value::Wide(_)) => {
+            on_integers(op, int_of(program, ty), a, wide::amount(b))
+        }
         (&Value::Field(a), &Value::Field(b)) => on_fields(op, program.curve, a, b),
         (&Value::Bool(a), &Value::Bool(b)) => Ok(match op {
             BinaryOp::And => Value::Bool(a & b),

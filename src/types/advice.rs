@@ -32,9 +32,7 @@ pub fn for_name(name: &str) -> Option<(String, &'static str)> {
         "println" | "print" => "`dbg(x)` prints a value under `zkc run` and `zkc test`",
         "unreachable" | "todo" | "unimplemented" => "write `panic()`",
         "require" | "constrain" | "debug_assert" => "write `assert(…)`",
-        _ if is_width => {
-            "integers run from `u1` to `u8192`, and from `i2` to `i128`"
-        }
+        _ if is_width => "integers run from `u1` to `u8192`, and from `i2` to `i128`",
         _ => return None,
     };
     Some((format!("zkc has no `{name}`"), help))
@@ -67,7 +65,9 @@ pub fn for_std(name: &str) -> Option<&'static str> {
 pub fn in_std(name: &str) -> Option<String> {
     match name {
         "sha256" | "keccak256" | "blake2s" | "poseidon" => Some(format!("std::hash::{name}")),
-        "hash" | "merkle" | "rsa" | "eddsa" | "curve" | "bytes" | "array" => Some(format!("std::{name}")),
+        "hash" | "merkle" | "rsa" | "eddsa" | "curve" | "bytes" | "array" => {
+            Some(format!("std::{name}"))
+        }
         _ => None,
     }
 }

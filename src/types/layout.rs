@@ -7,11 +7,11 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::checker::{Checker, Origin};
+use super::deep;
 use super::lang::Lang;
 use super::signature::Env;
 use super::table::{Node, Ty};
 use super::ty::{Enum, Struct, Sum, Type, TypeId, Variant};
-use super::deep;
 use crate::abi::Int;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits::Limit;

@@ -7,7 +7,11 @@ use crate::r1cs::Wire;
 impl Generator {
     /// The wires that are not `known`, and that it computes from those that are, with no advice. It
     /// goes through a register that is a wire only if that is `trusted`.
-    pub fn follow(&self, known: impl Fn(Wire) -> bool, trusted: impl Fn(Register) -> bool) -> Vec<Wire> {
+    pub fn follow(
+        &self,
+        known: impl Fn(Wire) -> bool,
+        trusted: impl Fn(Register) -> bool,
+    ) -> Vec<Wire> {
         let mut wires = vec![None; self.wires.iter().max().map_or(0, |&last| last as usize + 1)];
         (0..).zip(self.wires.iter()).for_each(|(wire, &at)| wires[at as usize] = Some(wire));
         let (mut follows, mut found) = (vec![true; 1 + self.inputs()], Vec::new());

@@ -35,7 +35,8 @@ fn each_width_takes_exactly_its_range() {
         let values = layout.write_public(&signals, CURVE).unwrap();
         assert_eq!(values, json!({ "x": most.to_string() }));
         assert_eq!(layout.read_public(&values, CURVE).unwrap(), *signals);
-        for text in [end.to_string(), "-1".into(), "9".repeat(100_000), "1.0".into(), "[1]".into()] {
+        for text in [end.to_string(), "-1".into(), "9".repeat(100_000), "1.0".into(), "[1]".into()]
+        {
             assert!(read(&ty, &text).is_err(), "{text:.80} as {ty}");
         }
         // Each value has one list of signals.

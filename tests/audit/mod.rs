@@ -7,6 +7,7 @@ mod command;
 mod keys;
 mod rows;
 mod small;
+mod wide;
 
 use zkc::abi::Int;
 use zkc::driver::audit::{Audit, Verdict};

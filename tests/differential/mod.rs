@@ -109,7 +109,8 @@ fn compare(dialect: Dialect, seeds: Range<u64>) {
         let programs: Vec<Program> =
             seeds.iter().map(|&seed| Program::generate(seed, dialect)).collect();
         let cases: Vec<_> = programs.iter().map(|program| &program.case).collect();
-        let answers = (dialect == Dialect::Shared).then(|| rustc::judge(&[rustc::VECTOR, PRELUDE].concat(), &cases));
+        let answers = (dialect == Dialect::Shared)
+            .then(|| rustc::judge(&[rustc::VECTOR, PRELUDE].concat(), &cases));
         for (at, program) in programs.iter().enumerate() {
             let verdict = check(program, answers.as_ref().map(|it| &it[at]));
             tally.lock().unwrap().add(program, verdict);

@@ -108,7 +108,8 @@ impl Cheat {
         }
         rows_of.iter_mut().for_each(Vec::dedup);
         let loose = |side: &Sum| side.iter().filter(|term| term.0 != 0 && !is_bit[term.0]).count();
-        let is_evaluation = |&row: &usize| rows[row][1] != [(0, Fe::ONE)] && loose(&rows[row][2]) >= 4;
+        let is_evaluation =
+            |&row: &usize| rows[row][1] != [(0, Fe::ONE)] && loose(&rows[row][2]) >= 4;
         let evaluations = (0..derived).filter(is_evaluation).collect();
         let mut order: Vec<usize> = (1..is_bit.len()).collect();
         order.sort_by_key(|&wire| rank[wire]);
@@ -269,7 +270,8 @@ impl Cheat {
     fn eliminate(&mut self) -> Option<Sum> {
         let (curve, one) = (self.curve, vec![(0, Fe::ONE)]);
         let term = |&(wire, k): &(usize, Fe)| Some(curve.mul(k, self.values[wire]?));
-        let total = |side: &Sum| side.iter().try_fold(Fe::ZERO, |sum, it| Some(curve.add(sum, term(it)?)));
+        let total =
+            |side: &Sum| side.iter().try_fold(Fe::ZERO, |sum, it| Some(curve.add(sum, term(it)?)));
         let equation = |&row: &usize| {
             let [a, b, c] = &self.rows[row];
             let (known, open): (Sum, Sum) = c.iter().partition(|it| self.values[it.0].is_some());

@@ -47,7 +47,13 @@ impl Built {
     pub fn with_limbs(source: &str, curve: Curve, optimise: bool, width: u32) -> Built {
         let built = Built::new(source, curve, optimise);
         let (limb_width, restore_inputs, keep_names) = (Some(width), true, true);
-        let options = flatten::Options { optimise, limb_width, restore_inputs, keep_names, ..Default::default() };
+        let options = flatten::Options {
+            optimise,
+            limb_width,
+            restore_inputs,
+            keep_names,
+            ..Default::default()
+        };
         let circuit = built.program.flatten_with(&built.ir, options).unwrap();
         Built { plain: circuit.clone(), circuit, ..built }
     }

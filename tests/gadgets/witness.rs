@@ -7,10 +7,10 @@ use super::Built;
 
 /// Has a step of every kind.
 const SOURCE: &str = "hint fn pick(x: u8) -> u8 { x }
-    fn main(a: u8, b: u8, x: field) -> (u8, bool, field) {
+    fn main(a: u8, b: u8, x: field) -> (u8, bool, field, u8) {
         let h = pick(a);
         assert_eq(h, a);
-        ((h / b) ^ a, x == 3, 1 / x)
+        ((h / b) ^ a, x == 3, 1 / x, a.inv_mod(b))
     }";
 
 fn values<const N: usize>(numbers: [u64; N]) -> [Fe; N] {

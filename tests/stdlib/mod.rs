@@ -14,6 +14,7 @@ mod model;
 mod peers;
 mod poseidon;
 mod reference;
+mod rsa;
 mod solvers;
 mod styles;
 

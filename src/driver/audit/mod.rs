@@ -144,8 +144,10 @@ impl<'a> Audit<'a> {
         if self.targets.is_empty() {
             return Verdict::Unique { assumed: Vec::new(), contradictory: false };
         }
-        let relations = Some(&self.circuit.flat().relations).filter(|it| !self.strict && !it.is_empty());
-        let mut analysis = Analysis::without(r1cs, |row| relations.is_some_and(|it| it.has_row(row)));
+        let relations =
+            Some(&self.circuit.flat().relations).filter(|it| !self.strict && !it.is_empty());
+        let mut analysis =
+            Analysis::without(r1cs, |row| relations.is_some_and(|it| it.has_row(row)));
         let proved = match relations {
             Some(_) => self.prove_across_relations(&mut analysis),
             None => self.targets.iter().all(|target| analysis.proves(target)).then(Vec::new),

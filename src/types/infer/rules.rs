@@ -71,12 +71,12 @@ impl<'a> Infer<'_, 'a> {
             Rule::ShiftAmount { ty, span } => {
                 self.unless_integer(ty, span, "the amount of a shift")
             }
-            Rule::Index { ty, span }
-                if matches!(self.decided(ty), Some(Node::Int(int)) if int.is_wide()) =>
+            Rule::Index { ty, span } if matches!(self.decided(ty), Some(Node::Int(int)) if int.is_wide()) =>
             {
                 let message = format!("an index cannot be `{}`", self.cx.show(ty));
                 let error = Diagnostic::error(Code::BadOperand, message);
-                let help = format!("convert it: `usize::checked_from({})`", self.cx.quote(span, "…"));
+                let help =
+                    format!("convert it: `usize::checked_from({})`", self.cx.quote(span, "…"));
                 Some(error.at(span, "must have at most 128 bits").help(help))
             }
             Rule::Counter { ty, span } => {

@@ -39,9 +39,7 @@ impl Checker<'_> {
     fn widens(&self, from: &Node, to: &Node) -> Option<bool> {
         let is_open = |node: &Node| matches!(node, Node::Var | Node::Number);
         match (from, to) {
-            (Node::Int(a), Node::Int(b)) => {
-                Some(a != b && a.fits(*b))
-            }
+            (Node::Int(a), Node::Int(b)) => Some(a != b && a.fits(*b)),
             (Node::Int(int), Node::Field) => Some(int.fits_field()),
             (Node::Bool, Node::Int(_) | Node::Field) => Some(true),
             (Node::Int(_) | Node::Bool | Node::Number, to) if is_open(to) => None,

@@ -1,0 +1,45 @@
+//! Operations on wide integers are taken whole, and a hint that goes through one is still judged.
+
+use super::audit;
+
+const P: &str = "const P: u256 = (1 << 255) - 19;";
+
+#[test]
+fn a_result_is_followed_through_wide_and_narrow_operations_in_turn() {
+    let main = "fn main(a: u256, b: u256, m: u256) -> u256 {
+        let byte = a.mul_mod(b.inv_mod(P), P) as u8 ^ b as u8;
+        let x = if a < b { a / b } else { (byte / 3) as u256 };
+        x.mul_mod(x, m).mul_mod(a, m)
+    }";
+    assert_eq!(audit(&format!("{P} {main}"), false), "assumed");
+}
+
+#[test]
+fn a_result_that_owes_nothing_to_a_relation_assumes_nothing() {
+    let main = "fn main(a: u256, b: u256, k: u8) -> u8 { assert_eq(a.mul_mod(a, P), b); k ^ 3 }";
+    assert_eq!(audit(&format!("{P} {main}"), false), "unique");
+}
+
+#[test]
+fn a_hint_is_not_fixed_by_going_through_a_relation() {
+    let source = |check| {
+        format!(
+            "{P} hint fn half(x: u8) -> u8 {{ x / 2 }}
+            fn main(a: u256, x: u8) -> u256 {{
+                let h = half(x);
+                assert({check});
+                a.mul_mod(h as u256, P)
+            }}"
+        )
+    };
+    assert_eq!(audit(&source("h == x / 2"), false), "assumed");
+    assert_eq!(audit(&source("h <= x / 2"), false), "ambiguous");
+}
+
+/// The hint may also be the inverse plus P.
+#[test]
+fn a_hint_that_is_fixed_only_modulo_something_is_not_unique() {
+    let main = "hint fn inverse(a: u256) -> u256 { a.inv_mod(P) }
+        fn main(a: u256) -> u256 { let h = inverse(a); assert_eq(h.mul_mod(a, P), 1); h }";
+    assert!(["unknown", "ambiguous"].contains(&audit(&format!("{P} {main}"), false)));
+}
