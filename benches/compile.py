@@ -48,6 +48,44 @@ WORKLOADS: dict[str, Workload] = {
         [262, 1050, 4200],
         lambda _: {"seed": 1, "salt": 2},
     ),
+    # The power of an RSA signature, N times over. A random input is as much work as a true one.
+    "rsa-2048": Workload(
+        """fn main(modulus: u2048, mut x: u2048) -> u2048 {
+            assert(modulus > u2048::MAX >> 8);
+            for _ in 0..N {
+                x = x.pow_mod(65537u32, modulus);
+            }
+            x
+        }""",
+        [1, 4, 12],
+        lambda _: {"modulus": str(3**1292), "x": str(5**880)},
+    ),
+    "rsa-4096": Workload(
+        """fn main(modulus: u4096, mut x: u4096) -> u4096 {
+            assert(modulus > u4096::MAX >> 8);
+            for _ in 0..N {
+                x = x.pow_mod(65537u32, modulus);
+            }
+            x
+        }""",
+        [1, 6],
+        lambda _: {"modulus": str(3**2584), "x": str(5**1760)},
+    ),
+    # Doublings on P-256, whose rows are the densest of any curve's.
+    "doublings": Workload(
+        """const P: u256 = 0xffffffff00000001000000000000000000000000ffffffffffffffffffffffff;
+        fn main(mut x: u256, mut y: u256) -> u256 {
+            for _ in 0..N {
+                let rise = x.mul_mod(x, P).sub_mod(1, P).mul_mod(3, P);
+                let slope = rise.mul_mod(y.add_mod(y, P).inv_mod(P), P);
+                let next = slope.mul_mod(slope, P).sub_mod(x, P).sub_mod(x, P);
+                (x, y) = (next, slope.mul_mod(x.sub_mod(next, P), P).sub_mod(y, P));
+            }
+            x
+        }""",
+        [128, 1280],
+        lambda _: {"x": str(3**160), "y": str(5**110)},
+    ),
     # Every partial sum is used, so a compiler that spells each out is quadratic.
     "running-sum": Workload(
         """fn main(xs: [field; N]) -> field {

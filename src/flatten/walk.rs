@@ -349,7 +349,11 @@ impl Walk<'_> {
         self.builder.system.origin = self.program.inst(value).origin;
         let lc = signal(&mut self.builder, self.values.get(value));
         self.release(value);
-        self.builder.copy(&lc)
+        let wire = self.builder.copy(&lc);
+        if let Op::Part(..) = self.program.inst(value).op {
+            self.builder.system.relations.add_registers(wire..wire + 1);
+        }
+        wire
     }
 }
 

@@ -1,6 +1,9 @@
 //! Operations on wide integers are taken whole, and a hint that goes through one is still judged.
 
-use super::audit;
+use zkc::driver::audit::{Audit, Verdict};
+use zkc::field::Curve;
+
+use super::{Built, audit};
 
 const P: &str = "const P: u256 = (1 << 255) - 19;";
 
@@ -11,7 +14,14 @@ fn a_result_is_followed_through_wide_and_narrow_operations_in_turn() {
         let x = if a < b { a / b } else { (byte / 3) as u256 };
         x.mul_mod(x, m).mul_mod(a, m)
     }";
-    assert_eq!(audit(&format!("{P} {main}"), false), "assumed");
+    let built = Built::new(&format!("{P} {main}"), Curve::Bn254, true);
+    let Verdict::Unique { assumed, .. } =
+        Audit::new(&built.circuit, &built.ir, false).verdict(None)
+    else {
+        panic!("it is not unique");
+    };
+    // Nothing is assumed but the relations.
+    assert_eq!(assumed, Vec::from_iter(built.flat().relations.first_rows()));
 }
 
 #[test]

@@ -86,12 +86,32 @@ const PRICES: &[Price] = &[
     ("xs: [field; 256], i: u8", "[field; 256]", "{ let mut ys = xs; ys[i] = 0; ys }"),
 ];
 
+const WIDE_PRICES: &[Price] = &[
+    ("a: u256, b: u256", "u256", "a + b"),
+    ("a: u256, b: u256", "u256", "a * b"),
+    ("a: u256, b: u256", "u256", "a / b"),
+    ("a: u256, b: u256", "bool", "a == b"),
+    ("a: u256, b: u256", "bool", "a < b"),
+    ("a: u256, n: u8", "u256", "a << n"),
+    ("c: bool, a: u256, b: u256", "u256", "if c { a } else { b }"),
+    ("a: u256, b: u256", "u256", "a.mul_mod(b, P)"),
+    ("a: u256, b: u256", "u256", "a.mul_mod(b.inv_mod(P), P)"),
+    ("a: u256, b: u256", "bool", "a.sub_mod(b, P) == 0"),
+    ("a: u256, b: u256", "()", "assert_eq(a.mul_mod(a, P), b % P)"),
+    ("a: u256, b: u256, m: u256", "u256", "a.mul_mod(b, m)"),
+    ("a: u2048, b: u2048, m: u2048", "u2048", "a.mul_mod(b, m)"),
+];
+
+const P256: &str = "const P: u256 = u256::MAX - (1 << 224) + (1 << 192) + (1 << 96);";
+
 /// The constraints of `code`, without those that hold its inputs to their types. The result is
 /// returned if there is one, so that it is computed in full.
 pub fn price(curve: Curve, (parameters, returns, code): (&str, &str, &str)) -> usize {
     let count = |rest: &str| {
         let imports = "use std::{array, bytes, cmp, curve::{self, Point}, eddsa, hash, merkle};";
-        Statement::new(curve, &format!("{imports} fn main({parameters}) {rest}")).0.constraints()
+        Statement::new(curve, &format!("{imports} {P256} fn main({parameters}) {rest}"))
+            .0
+            .constraints()
     };
     count(&format!("-> {returns} {{ {code} }}")) - count("{}")
 }
@@ -118,12 +138,14 @@ fn counts_meet_their_targets_and_the_manual_gives_them() {
     }
     insta::assert_snapshot!("counts", pinned);
 
-    let prices = PRICES.iter().map(|&row| {
+    let line = |&row: &Price| {
         format!("| `{}` | `{}` | {} |", row.2, row.0, grouped(price(Curve::default(), row)))
-    });
+    };
+    let prices = |table: &[Price]| table.iter().map(line).collect::<Vec<_>>();
     let page = std::fs::read_to_string("docs/costs.md").unwrap();
     let page = with_rows(&page, "| statement |", &rows);
-    assert_page("docs/costs.md", &with_rows(&page, "| code |", &prices.collect::<Vec<_>>()));
+    let page = with_rows(&page, "| wide code |", &prices(WIDE_PRICES));
+    assert_page("docs/costs.md", &with_rows(&page, "| code |", &prices(PRICES)));
 
     let missed =
         COMPARISONS.iter().zip(&counts).filter(|(row, counts)| counts.iter().any(|&n| n > row.4));

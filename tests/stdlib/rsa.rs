@@ -189,3 +189,9 @@ fn a_signature_plus_the_modulus_breaks_the_rows() {
     statement.gives(inputs(&modulus, &other, &digest));
     statement.fails(inputs(&modulus, &(&modulus + &other), &digest));
 }
+
+#[test]
+fn rows() {
+    let count = |bits, call| Statement::new(Curve::Bn254, &source(bits, 32, call)).0.constraints();
+    assert_eq!([count(2048, USUAL), count(4096, USUAL)], [79_547, 158_101]);
+}

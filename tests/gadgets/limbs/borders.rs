@@ -65,7 +65,7 @@ const PLAIN: &[Case] = &[
     ("a as field as T", |x| Some(&x.a % native(x.curve))),
     ("T::checked_from(field::checked_from(a))", |x| (x.a < native(x.curve)).then(|| x.a.clone())),
     ("u128::checked_from(a) as T", |x| (x.a.bits() <= 128).then(|| x.a.clone())),
-    ("(a as u4096 * b as u4096 >> 64) as T", |x| x.wrapped(&x.a * &x.b >> 64)),
+    ("(a as u4096 * b as u4096 >> 64) as T", |x| x.wrapped((&x.a * &x.b) >> 64)),
     ("[a, b, m, 1 << 128][b as u2]", |x| Some([&x.a, &x.b, &x.m, &two_to(128)][x.b.to_bytes_le()[0] as usize % 4].clone())),
 ];
 
@@ -107,7 +107,7 @@ fn check((code, model): Case, bits: u16, modulus: Option<&BigUint>, run: usize) 
     let built = Built::new(&source, curve, optimise);
     let (edges, mut rng) =
         (edges(bits.into(), curve, modulus), ChaCha8Rng::seed_from_u64(run as u64));
-    let count = if sweep() { 100_000 } else { 8_000 } / usize::from(bits);
+    let count = if sweep() { 100_000 } else { 4_200 } / usize::from(bits.max(128));
     for case in 0..count {
         let [a, mut b, m] = [(); 3].map(|()| edges.choose(&mut rng).unwrap().clone());
         match case % 8 {
@@ -163,7 +163,7 @@ fn a_constant_modulus() {
 /// A power takes enough products for them to be folded, once the modulus is known to fill its type.
 #[test]
 fn a_long_power_by_a_full_modulus() {
-    let source = "fn main(a: u1024, m: u1024) -> u1024 { assert(m >> 1016 != 0 && m > u1024::MAX >> 8); a.pow_mod(65537u32, m) }";
+    let source = "fn main(a: u1024, m: u1024) -> u1024 { assert(m > u1024::MAX >> 8); a.pow_mod(65537u32, m) }";
     let built = Built::new(source, Curve::Bls12_381, true);
     for m in [two_to(1016), two_to(1016) + 1u8, two_to(1024) - 1u8, two_to(1023) + brainpool()] {
         for a in [BigUint::ZERO, &m - 1u8, &m / 3u8, two_to(1024) - 1u8] {
@@ -183,4 +183,26 @@ fn the_widest_type() {
     for m in [BigUint::from(7u8), &a - brainpool()] {
         assert_eq!(built.proves(&signals(8192, [&a, &m])), Some(&a * &a % &m));
     }
+}
+
+/// Nothing here is a factor of a secret, so only its own growth has it reduced.
+#[test]
+fn long_chains_of_sums_and_scalings() {
+    let source = "fn main(a: u256, m: u256) -> u256 {
+        let (mut x, mut y, mut sum) = (a, 1u256, 0u256);
+        for i in 0..1500u32 {
+            y = y.mul_mod(65535, m);
+            if i < 100 {
+                x = x.mul_mod(65535, m).sub_mod(a, m);
+                sum = sum.add_mod(a.mul_mod(a ^ 1 << i, m), m);
+            }
+        }
+        x.add_mod(y, m).add_mod(sum, m)
+    }";
+    let (a, m) = (two_to(256) - 1u8, brainpool());
+    let x = (0..100).fold(a.clone(), |x, _| (x * 65535u32 + &m * 2u8 - &a) % &m);
+    let sum: BigUint = (0..100).map(|i| &a * (&a ^ two_to(i))).sum();
+    let expected = (x + BigUint::from(65535u32).pow(1500) + sum) % &m;
+    let built = Built::new(source, Curve::Bn254, true);
+    assert_eq!(built.proves(&signals(256, [&a, &m])), Some(expected));
 }

@@ -98,7 +98,8 @@ impl Builder {
         let is_long = degree >= (m.most_degree() - 1).max(2)
             || degree > 1 && count as usize * (degree - 1) > x.width as usize;
         let is_large = x.magnitude() > (degree as u32 * (x.width + GROWTH) + 2).max(2 * x.width);
-        let x = if x.magnitude() > MOST_BITS || is_shared && (is_long || is_large) {
+        let is_full = x.magnitude() > MOST_BITS || degree > m.most_degree();
+        let x = if is_full || is_shared && (is_long || is_large) {
             self.reduced(&x, m)
         } else {
             self.gathered(x, if is_shared { MOST_ATOMS_OF_FACTOR } else { MOST_ATOMS })

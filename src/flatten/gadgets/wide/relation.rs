@@ -41,10 +41,11 @@ impl Builder {
     }
 
     /// Notes the rows that `write` adds as those of a relation, which the audit does not read.
-    pub(super) fn in_relation(&mut self, write: impl FnOnce(&mut Self)) {
+    pub(super) fn in_relation<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
         let first = self.system.rows.len();
-        write(self);
+        let result = write(self);
         self.system.relations.add_rows(first..self.system.rows.len());
+        result
     }
 
     /// Requires that the sum of `terms`, whose integers are `xs`, is 0. The caller has required it to
@@ -256,7 +257,8 @@ impl Builder {
             assert!(!(range.lo + &offset).is_negative(), "a negative integer has no plain bits");
             let parts = limbs.iter().zip(&weights).map(|(limb, k)| (&limb.lc, curve.reduce(k)));
             let whole = weighted(curve, parts).plus(curve.reduce(&offset));
-            let [low, middle, _] = self.require_pieces(&whole, [s, t - s, bits - t]);
+            let [low, middle, _] =
+                self.in_relation(|this| this.require_pieces(&whole, [s, t - s, bits - t]));
             pieces = [low, middle];
         }
         let [low, middle] = pieces;
