@@ -18,7 +18,7 @@ async function activate() {
       { language: "zk", scheme: "untitled" },
     ],
     synchronize: {
-      fileEvents: vscode.workspace.createFileSystemWatcher("**/{*.zk,zkc.toml,zkc.lock}"),
+      fileEvents: vscode.workspace.createFileSystemWatcher("**/{*.zk,*.json,zkc.toml,zkc.lock}"),
     },
   });
   await client.start();

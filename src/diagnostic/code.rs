@@ -80,7 +80,7 @@ codes! {
     NotLocked = "not_locked",
     /// A git dependency is no longer what `zkc.lock` pins.
     DependencyChanged = "dependency_changed",
-    /// An included file is missing, unreadable or too large.
+    /// An included file is missing, unreadable, too large or outside its type.
     BadInclude = "bad_include",
 
     // Names
@@ -111,8 +111,8 @@ codes! {
     /// A value or a pattern has another type than is needed.
     MismatchedTypes = "mismatched_types",
     /// A type lacks a trait that is needed.
-MissingImpl = "missing_impl",
-/// Nothing decides a type, a length or a generic argument.
+    MissingImpl = "missing_impl",
+    /// Nothing decides a type, a length or a generic argument.
     CannotInfer = "cannot_infer",
     /// A call has too many or too few arguments.
     ArgumentCount = "argument_count",
@@ -132,8 +132,6 @@ MissingImpl = "missing_impl",
     BadRange = "bad_range",
     /// A length, a pattern or a constant uses what is not a constant.
     NotConstant = "not_constant",
-    /// A function, a range or an iterator is used as a value.
-    NotAValue = "not_a_value",
     /// The message of an assertion is not one string literal.
     BadMessage = "bad_message",
     /// A `break` or a `continue` has no loop that it can leave in this way.
@@ -144,6 +142,8 @@ MissingImpl = "missing_impl",
     NonExhaustive = "non_exhaustive",
     /// The program passes a fixed bound of the compiler, which no setting raises.
     TooComplex = "too_complex",
+    /// The checker gave up and cannot say why, which is a bug in zkc.
+    InternalError = "internal_error",
 
     // Variables and references
     /// The left side of an assignment is not a variable or a part of one.
@@ -156,7 +156,7 @@ MissingImpl = "missing_impl",
     ConflictingBorrow = "conflicting_borrow",
     /// A use of `&mut` that zkc does not support.
     UnsupportedReference = "unsupported_reference",
-    /// A reference is used after the scope of the variable that it refers to.
+    /// A reference or a closure outlives a variable that it borrows.
     DanglingReference = "dangling_reference",
     /// A value is dropped, so that what it says is never checked.
     UnusedResult = "unused_result",
@@ -206,7 +206,7 @@ MissingImpl = "missing_impl",
     Panicked = "panicked",
     /// A result or a converted value does not fit its type.
     Overflow = "overflow",
-    /// A divisor or a step is zero.
+    /// A divisor, a modulus or a step is zero, or a number has no inverse.
     DivisionByZero = "division_by_zero",
     /// An index or a range is outside its array.
     OutOfBounds = "out_of_bounds",

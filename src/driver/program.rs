@@ -70,7 +70,7 @@ impl Program {
         Program::from_files("main.zk", [("main.zk", source)], options)
     }
 
-    /// Checks a program whose modules are given as pairs of a path and its text.
+    /// Checks a program whose modules and included files are given as pairs of a path and its content.
     ///
     /// ```
     /// let files = [
@@ -83,7 +83,7 @@ impl Program {
     /// ```
     pub fn from_files<'a>(
         root: &str,
-        files: impl IntoIterator<Item = (&'a str, &'a str)>,
+        files: impl IntoIterator<Item = (&'a str, impl AsRef<[u8]>)>,
         options: &Options,
     ) -> Result<Program> {
         let files: syntax::Memory = files.into_iter().collect();

@@ -178,6 +178,10 @@ impl<'a> Lowerer<'a> {
         }
         if callee.is_hint {
             self.make_room(span, self.program.types.scalars(callee.returns))?;
+            // What `std` calls through a trait is not its own, and must not be trusted as if it were.
+            if self.function.in_std && !callee.in_std {
+                self.ir.at.span = callee.span;
+            }
             return self.hint(callee, &values);
         }
         self.check_depth(span)?;

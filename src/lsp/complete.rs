@@ -12,16 +12,17 @@ use super::navigate::{BUILT_IN, word};
 use super::scope::{Scope, Target};
 use super::symbols::{self, Declared};
 use crate::source::Span;
-use crate::syntax::ast::{Function, ItemKind, Name};
+use crate::syntax::ast::{Function, Impl, ItemKind, Name, Trait};
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::{Program, lexer};
-use crate::types::Owner;
+use crate::types::{Owner, Receiver};
 
-const KEYWORDS: &str = "as break const continue crate else enum false fn for hint if impl in let loop match \
-                        mod mut pub return self Self struct super true type use while";
+const KEYWORDS: &str = "as break const continue crate else enum false fn for hint if impl in let \
+                        loop match mod move mut pub ref return self Self struct super trait true \
+                        type use where while";
 const TYPES: &str = "field bool u4 u8 u16 u32 u64 u128 u256 usize i8 i16 i32 i64 i128";
-const OF_INTEGERS: &str = "MAX MIN BITS checked_from from from_be_bytes from_bits from_le_bytes";
-const OF_FIELD: &str = "BITS from from_bits";
+const OF_INTEGERS: &str = "MAX MIN BITS checked_from from from_be_bytes from_bits from_le_bytes try_from";
+const OF_FIELD: &str = "BITS checked_from from from_bits";
 
 pub fn at(analysis: &Analysis, cursor: Span) -> Vec<CompletionItem> {
     let program = analysis.program();
@@ -47,20 +48,20 @@ pub fn at(analysis: &Analysis, cursor: Span) -> Vec<CompletionItem> {
         _ => in_scope(analysis, &scope),
     };
     let mut seen = HashSet::new();
-    items.retain(|item| item.label != "_" && seen.insert(item.label.clone()));
+    items.retain(|item| item.label != "_" && !item.label.starts_with("__") && seen.insert(item.label.clone()));
     for (rank, item) in items.iter_mut().enumerate() {
         item.sort_text = Some(format!("{rank:05}"));
     }
     items
 }
 
-/// The kind of value before the dot that precedes `name`.
-pub fn receiver(analysis: &Analysis, name: Span) -> Option<Owner> {
+/// The value before the dot that precedes `name`.
+pub fn receiver(analysis: &Analysis, name: Span) -> Option<&Receiver> {
     let text = &analysis.program().sources.file(name.file).text;
     let tokens = lexer::lex(&text[..name.start as usize], name.file).tokens;
     let [.., last, Token { kind: Kind::Dot, .. }] = tokens[..] else { return None };
     let ends_there = |span: Span| span.file == name.file && span.end == last.span.end;
-    analysis.index.receivers.iter().find(|it| ends_there(it.span)).map(|it| it.owner)
+    analysis.index.receivers.iter().find(|it| ends_there(it.span))
 }
 
 /// The `a::b` of `a::b::`, or of `a::{x, b::` in a `use`.
@@ -92,34 +93,37 @@ fn path_before(program: &Program, mut tokens: &[Token]) -> Vec<Name> {
     }
 }
 
-fn members(program: &Program, scope: &Scope, owner: Owner) -> Vec<CompletionItem> {
-    let Owner::Item(id) = owner else {
-        let parts = if let Owner::Tuple(count) = owner { count } else { 0 };
-        let methods = owner
-            .methods()
-            .iter()
-            .map(|(name, rest)| entry(name, Icon::METHOD, &format!("fn {name}{rest}"), ""));
-        return (0..parts)
-            .map(|at| entry(&at.to_string(), Icon::FIELD, "", ""))
-            .chain(methods)
-            .collect();
-    };
-    let fields = match &program.ast[id].kind {
-        ItemKind::Struct(it) => &it.fields[..],
-        _ => &[],
-    };
-    let fields = fields.iter().zip(symbols::members(program, id));
-    let fields = fields.filter(|(field, _)| scope.sees(field.public, field.span)).map(|(_, it)| it);
-    let mut methods = scope.associated(id);
-    methods.retain(|&id| {
-        matches!(program.ast[id].kind, ItemKind::Fn(Function { receiver: Some(_), .. }))
-    });
-    let all = fields.chain(methods.into_iter().filter_map(|id| symbols::item(program, id)));
-    all.map(|it| declared(&it.name.name, &it)).collect()
+fn members(program: &Program, scope: &Scope, receiver: &Receiver) -> Vec<CompletionItem> {
+    let ast = &program.ast;
+    let mut items = Vec::new();
+    match receiver.owner {
+        Owner::Tuple(count) => {
+            items.extend((0..count).map(|at| entry(&at.to_string(), Icon::FIELD, "", "")))
+        }
+        Owner::Item(id) => {
+            let fields = if let ItemKind::Struct(it) = &ast[id].kind { &it.fields[..] } else { &[] };
+            let fields = fields.iter().zip(symbols::members(program, id));
+            let fields = fields.filter(|(field, _)| scope.sees(field.public, field.span));
+            items.extend(fields.map(|(_, it)| declared(&it.name.name, &it)));
+        }
+        _ => {}
+    }
+    let built_in = receiver.owner.methods().iter();
+    items.extend(built_in.map(|(name, rest)| entry(name, Icon::METHOD, &format!("fn {name}{rest}"), "")));
+    for &block in receiver.blocks.iter() {
+        let (ItemKind::Impl(Impl { items: members, .. }) | ItemKind::Trait(Trait { items: members, .. })) = &ast[block].kind else { continue };
+        let methods = members.iter().filter(|&&id| {
+            matches!(ast[id].kind, ItemKind::Fn(Function { receiver: Some(_), .. }))
+                && scope.sees_member(block, id)
+        });
+        let methods = methods.filter_map(|&id| symbols::item(program, id));
+        items.extend(methods.map(|it| declared(&it.name.name, &it)));
+    }
+    items
 }
 
 fn of_built_in_type(path: &[Name]) -> Vec<CompletionItem> {
-    let is_width = |width: &str| width == "size" || width.parse::<u8>().is_ok();
+    let is_width = |width: &str| width == "size" || width.parse::<u16>().is_ok();
     let names = match path {
         [name] if &**name == "field" => OF_FIELD,
         [name] if name.strip_prefix(['u', 'i']).is_some_and(is_width) => OF_INTEGERS,
@@ -148,7 +152,10 @@ fn in_scope(analysis: &Analysis, scope: &Scope) -> Vec<CompletionItem> {
     };
     variables
         .chain(describe(analysis.program(), scope.items()))
-        .chain(BUILT_IN.map(|(name, signature, docs)| entry(name, Icon::FUNCTION, signature, docs)))
+        .chain(BUILT_IN.map(|(name, signature, docs)| {
+            let bang = if signature.starts_with("fn") { "" } else { "!" };
+            entry(&format!("{name}{bang}"), Icon::FUNCTION, signature, docs)
+        }))
         .chain(scope.crates().map(|name| entry(name, Icon::MODULE, "", "")))
         .chain(words(TYPES, Icon::STRUCT))
         .chain(words(KEYWORDS, Icon::KEYWORD))
@@ -173,6 +180,7 @@ fn declared(name: &str, it: &Declared) -> CompletionItem {
         SymbolKind::ENUM => Icon::ENUM,
         SymbolKind::ENUM_MEMBER => Icon::ENUM_MEMBER,
         SymbolKind::MODULE => Icon::MODULE,
+        SymbolKind::INTERFACE => Icon::INTERFACE,
         _ => Icon::STRUCT,
     };
     entry(name, icon, &it.signature, &it.docs)

@@ -9,8 +9,8 @@ use crate::source::Span;
 use crate::syntax::ast::{ItemKind, Mod};
 use crate::types::Mention;
 
-/// The functions that no source declares: name, signature and documentation.
-pub const BUILT_IN: [(&str, &str, &str); 5] = [
+/// The functions and macros that no source declares: name, signature and documentation.
+pub const BUILT_IN: [(&str, &str, &str); 10] = [
     (
         "assert",
         "fn assert(condition: bool)",
@@ -32,6 +32,11 @@ pub const BUILT_IN: [(&str, &str, &str); 5] = [
         "fn dbg<T>(value: T) -> T",
         "Prints the value under `zkc run` and `zkc test`. Costs no constraint.",
     ),
+    ("unreachable", "unreachable!()", "No proof exists if this is reached."),
+    ("todo", "todo!()", "Stands for code that is not written. No proof exists if it is reached."),
+    ("matches", "matches!(value, pattern) -> bool", "Whether the value matches. A guard may follow."),
+    ("include_bytes", "include_bytes!(path) -> [u8; N]", "The bytes of a file, read while compiling."),
+    ("include_json", "include_json!(path) -> T", "A file, read while compiling as an input of the type that is expected."),
 ];
 
 /// Between two names that touch, the cursor is on the second.
@@ -45,7 +50,11 @@ fn declaration(analysis: &Analysis, cursor: Span) -> Option<Span> {
     let mut names = items.flat_map(|item| {
         let members: Vec<_> = match &item.kind {
             ItemKind::Struct(it) => it.fields.iter().map(|field| &field.name).collect(),
-            ItemKind::Enum(it) => it.variants.iter().map(|variant| &variant.name).collect(),
+            ItemKind::Enum(it) => {
+                let fields = it.variants.iter().flat_map(|variant| &variant.fields);
+                let names = it.variants.iter().map(|variant| &variant.name);
+                names.chain(fields.map(|field| &field.name)).collect()
+            }
             _ => Vec::new(),
         };
         members.into_iter().chain(item.name())
@@ -114,8 +123,8 @@ pub fn word(analysis: &Analysis, cursor: Span) -> Span {
 fn built_in(analysis: &Analysis, span: Span) -> Option<(String, String)> {
     let sources = &analysis.program().sources;
     let name = sources.text(span);
-    if let Some(owner) = super::complete::receiver(analysis, span) {
-        let (_, signature) = owner.methods().iter().find(|(method, _)| *method == name)?;
+    if let Some(receiver) = super::complete::receiver(analysis, span) {
+        let (_, signature) = receiver.owner.methods().iter().find(|(method, _)| *method == name)?;
         return Some((format!("fn {name}{signature}"), String::new()));
     }
     let is_called = sources.file(span.file).text[span.end as usize..].starts_with(['(', '!']);

@@ -46,6 +46,8 @@ impl<'a> Scope<'a> {
         let (ast, cursor) = (&self.program.ast, self.cursor);
         let inside = |id: ExprId| touches(ast[id].span, cursor);
         let (mut names, mut patterns) = (Vec::new(), Vec::new());
+        // The conditions whose `let`s hold at the cursor, if they come before it.
+        let mut conditions = Vec::new();
         for item in ast.items.iter().filter(|item| touches(item.span, cursor)) {
             let generics = match &item.kind {
                 ItemKind::Fn(it) => {
@@ -78,34 +80,40 @@ impl<'a> Scope<'a> {
                 ExprKind::Match { arms, .. } => {
                     let holds = |arm: &&Arm| inside(arm.body) || arm.guard.is_some_and(inside);
                     patterns.extend(arms.iter().filter(holds).map(|arm| arm.pat));
+                    conditions.extend(arms.iter().filter(holds).filter_map(|arm| arm.guard));
+                }
+                ExprKind::Matches { pat, guard, .. } if guard.is_some_and(inside) => patterns.push(*pat),
+                ExprKind::Closure(it) if it.params_span.end <= cursor.start => {
+                    patterns.extend(it.params.iter().map(|param| param.pat))
+                }
+                ExprKind::If { branches, .. } => {
+                    let holds = |it: &&Branch| inside(it.condition) || inside(it.body);
+                    conditions.extend(branches.iter().filter(holds).map(|it| it.condition));
+                }
+                ExprKind::While { condition, .. } => conditions.push(*condition),
+                _ => {}
+            }
+        }
+        while let Some(condition) = conditions.pop() {
+            match &ast[condition].kind {
+                ExprKind::Let { pat, .. } if ast[condition].span.end < cursor.start => patterns.push(*pat),
+                ExprKind::Binary { first, rest } => {
+                    conditions.extend(rest.iter().map(|it| it.operand).chain([*first]))
                 }
                 _ => {}
             }
         }
         while let Some(pat) = patterns.pop() {
-            match &ast[pat].kind {
-                PatKind::Binding { name, sub, .. } => {
-                    names.push(name);
-                    patterns.extend(sub);
-                }
-                PatKind::Tuple(all)
-                | PatKind::Array(all)
-                | PatKind::Or(all)
-                | PatKind::TupleStruct { elements: all, .. } => {
-                    patterns.extend(all);
-                }
-                PatKind::Struct { fields, .. } => {
-                    patterns.extend(fields.iter().map(|field| field.pat))
-                }
-                PatKind::Ref { inner, .. } | PatKind::Paren(inner) => patterns.push(*inner),
-                _ => {}
+            if let PatKind::Binding { name, .. } = &ast[pat].kind {
+                names.push(name);
             }
+            patterns.extend(ast[pat].kind.children());
         }
         names.sort_by_key(|name| std::cmp::Reverse(name.span));
         names
     }
 
-    /// The items and imports of the blocks around the cursor, and then of its module.
+    /// The items and imports of the blocks around the cursor, then of its module, then the prelude.
     pub fn items(&self) -> Vec<(Name, Target)> {
         let around = self.program.ast.exprs.iter().filter(|expr| touches(expr.span, self.cursor));
         let statements = around.flat_map(|expr| match &expr.kind {
@@ -117,7 +125,11 @@ impl<'a> Scope<'a> {
             _ => None,
         });
         let all: Vec<_> = local.chain(self.program[self.module].items.iter().copied()).collect();
-        self.names(self.module, &all, None)
+        [self.names(self.module, &all, None), self.prelude(None)].concat()
+    }
+
+    fn prelude(&self, only: Option<&Name>) -> Vec<(Name, Target)> {
+        self.program.prelude.map_or_else(Vec::new, |it| self.contents(Target::Module(it), only))
     }
 
     /// `std`, and the dependencies of the package.
@@ -160,7 +172,8 @@ impl<'a> Scope<'a> {
             "crate" => Target::Module(ancestors.last()?),
             "std" => Target::Module(self.program.std?),
             _ => (self.step(Target::Module(from), first))
-                .or_else(|| self.program.external(from, first).map(Target::Module))?,
+                .or_else(|| self.program.external(from, first).map(Target::Module))
+.or_else(|| find(self.prelude(Some(first)), first))?,
         };
         rest.iter().try_fold(start, |target, name| self.step(target, name))
     }
@@ -188,6 +201,7 @@ impl<'a> Scope<'a> {
             Target::Item(id) => {
                 let variants = match &ast[id].kind {
                     ItemKind::Enum(it) => &it.variants[..],
+                    ItemKind::Trait(it) => return self.names(self.module, &it.items, only),
                     _ => &[],
                 };
                 let variants = variants
@@ -210,15 +224,24 @@ impl<'a> Scope<'a> {
     }
 
     /// The functions and constants of a type's `impl` blocks that the cursor may see.
-    pub fn associated(&self, owner: ItemId) -> Vec<ItemId> {
+    fn associated(&self, owner: ItemId) -> Vec<ItemId> {
         let ast = &self.program.ast;
-        let blocks =
-            self.program.modules.iter().flat_map(|module| &module.items).map(|&id| &ast[id]);
-        let items = blocks.flat_map(|item| match &item.kind {
-            ItemKind::Impl(it) if matches!(self.type_named(it.ty, item.span), Some(Target::Item(id)) if id == owner) => &it.items[..],
-            _ => &[],
-        });
-        items.copied().filter(|&id| self.sees(ast[id].public, ast[id].span)).collect()
+        let mut members = Vec::new();
+        for &block in self.program.modules.iter().flat_map(|module| &module.items) {
+            if let ItemKind::Impl(it) = &ast[block].kind
+                && matches!(self.type_named(it.ty, ast[block].span), Some(Target::Item(id)) if id == owner)
+            {
+                members.extend(it.items.iter().filter(|&&id| self.sees_member(block, id)));
+            }
+        }
+        members
+    }
+
+    /// The items of a trait, and of its `impl`s, are as public as it is.
+    pub fn sees_member(&self, block: ItemId, member: ItemId) -> bool {
+        let ast = &self.program.ast;
+        !matches!(ast[block].kind, ItemKind::Impl(Impl { of_trait: None, .. }))
+            || self.sees(ast[member].public, ast[member].span)
     }
 
     /// What `items`, which are in `module`, declare and import.

@@ -44,9 +44,9 @@ pub fn item(program: &Program, id: ItemId) -> Option<Declared> {
             (SymbolKind::MODULE, up_to(it.name.span.end))
         }
         ItemKind::Impl(it) => {
-            let span = program.ast[it.ty].span;
-            name =
-                Some(Ident { name: format!("impl {}", program.sources.text(span)).into(), span });
+            let ty = program.ast[it.ty].span;
+            let span = it.of_trait.as_ref().map_or(ty, |of| of.span.to(ty));
+            name = Some(Ident { name: format!("impl {}", program.sources.text(span)).into(), span });
             (SymbolKind::OBJECT, up_to(span.end))
         }
         // Most often a function that is being written.
@@ -58,21 +58,26 @@ pub fn item(program: &Program, id: ItemId) -> Option<Declared> {
 
 /// The fields of a struct, or the variants of an enum.
 pub fn members(program: &Program, id: ItemId) -> Vec<Declared> {
-    let member = |name: &Ident, kind, attrs: &Attrs, span| {
-        let (name, docs) = (name.clone(), attrs.docs.clone());
-        Declared { name, kind, signature: source(program, span), docs, span }
-    };
     match &program.ast[id].kind {
         ItemKind::Struct(it) => {
-            it.fields.iter().map(|f| member(&f.name, SymbolKind::FIELD, &f.attrs, f.span)).collect()
+            it.fields.iter().map(|it| field(program, it)).collect()
         }
         ItemKind::Enum(it) => it
             .variants
             .iter()
-            .map(|v| member(&v.name, SymbolKind::ENUM_MEMBER, &v.attrs, v.span))
+            .map(|v| member(program, &v.name, SymbolKind::ENUM_MEMBER, &v.attrs, v.span))
             .collect(),
         _ => Vec::new(),
     }
+}
+
+fn member(program: &Program, name: &Ident, kind: SymbolKind, attrs: &Attrs, span: Span) -> Declared {
+    let (name, docs) = (name.clone(), attrs.docs.clone());
+    Declared { name, kind, signature: source(program, span), docs, span }
+}
+
+fn field(program: &Program, it: &FieldDef) -> Declared {
+    member(program, &it.name, SymbolKind::FIELD, &it.attrs, it.span)
 }
 
 /// The text of a span, less the indentation of the line that it starts on.
@@ -93,7 +98,9 @@ pub fn declared_at(program: &Program, span: Span) -> Option<Declared> {
         }
         it if it.name().is_some_and(|name| name.span == span) => item(program, id),
         it if super::position::touches(it.span, span) => {
-            members(program, id).into_iter().find(|member| member.name.span == span)
+            let variants = if let ItemKind::Enum(it) = &it.kind { &it.variants[..] } else { &[] };
+            let fields = variants.iter().flat_map(|it| &it.fields).map(|it| field(program, it));
+            members(program, id).into_iter().chain(fields).find(|member| member.name.span == span)
         }
         _ => None,
     })
@@ -122,6 +129,7 @@ fn outline(loaded: &Loaded, items: &[ItemId]) -> Vec<DocumentSymbol> {
     let describe = |&id: &ItemId| {
         let children = match &program.ast[id].kind {
             ItemKind::Impl(Impl { items, .. })
+            | ItemKind::Trait(Trait { items, .. })
             | ItemKind::Mod(Mod { inline: Some(ModuleBody { items, .. }), .. }) => {
                 crate::syntax::deep(|| outline(loaded, items))
             }

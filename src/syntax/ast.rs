@@ -553,6 +553,26 @@ pub enum PatKind {
     Error,
 }
 
+impl PatKind {
+    /// The patterns directly within it.
+    pub fn children(&self) -> Vec<PatId> {
+        match self {
+            PatKind::Binding { sub, .. } => Vec::from_iter(*sub),
+            PatKind::Tuple(all)
+            | PatKind::Array(all)
+            | PatKind::Or(all)
+            | PatKind::TupleStruct { elements: all, .. } => all.clone(),
+            PatKind::Struct { fields, .. } => fields.iter().map(|field| field.pat).collect(),
+            PatKind::Ref { inner, .. } | PatKind::Paren(inner) => vec![*inner],
+            PatKind::Wild
+            | PatKind::Rest
+            | PatKind::Value(_)
+            | PatKind::Range { .. }
+            | PatKind::Error => Vec::new(),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct FieldPat {
     pub name: Ident,
@@ -773,7 +793,7 @@ pub enum Piece {
     Value { arg: usize, debug: bool },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum IncludeKind {
     Bytes,
     Json,

@@ -1,4 +1,4 @@
-//! Reads a program, the crates that it depends on, and every module that they declare.
+//! Reads a program, the crates that it depends on, and every file that they name.
 //!
 //! Always gives a [`Program`], so that an editor has something to work with. Reads files only
 //! through the [`Reader`], and never one that `#[cfg]` turns off.
@@ -13,7 +13,7 @@ use super::ast::*;
 use super::attributes::{self, Place};
 use super::reader::{Embedded, MAX_FILE_BYTES, Memory, Reader, is_missing, unreadable};
 use super::token::Kind;
-use super::{Crate, Module, ModuleId, Program, Unit, deep, lexer, mentions, parse};
+use super::{Crate, Module, ModuleId, Program, Unit, deep, included, lexer, mentions, parse};
 use crate::diagnostic::{Code, Diagnostic, Setting};
 use crate::field::Curve;
 use crate::limits::Limits;
@@ -65,11 +65,13 @@ pub fn load_units(
         sources: Sources::default(),
         paths: Vec::new(),
         ast: Ast::default(),
+        included: Default::default(),
         modules: Vec::new(),
         root: ModuleId(0),
         crates: Vec::new(),
         std: None,
         prelude: None,
+        is_broken: false,
         curve: options.curve.unwrap_or_default(),
         token_hash: [0; 32],
     };
@@ -84,12 +86,14 @@ pub fn load_units(
         wants_std: options.with_std,
         mentioned: FxHashSet::default(),
         deferred: Vec::new(),
+        included: included::Files::default(),
         hash: Sha256::new(),
         open: Vec::new(),
     };
     loader.crates(units);
     loader.std(&std);
     loader.program.token_hash = loader.hash.finalize().into();
+    loader.program.is_broken = loader.errors.iter().any(Diagnostic::is_error);
     loader.errors.sort_by_key(Diagnostic::span);
     (loader.program, loader.errors)
 }
@@ -124,6 +128,7 @@ struct Loader<'a> {
     mentioned: FxHashSet<String>,
     /// Modules of `std` that wait to be mentioned.
     deferred: Vec<(ItemId, Ident)>,
+    included: included::Files,
     hash: Sha256,
     /// The identities of the files that are being loaded, outermost first.
     open: Vec<PathBuf>,
@@ -243,7 +248,8 @@ impl<'a> Loader<'a> {
         }
         self.settle_curve(&parsed.body.attrs);
         let mut body = parsed.body;
-        self.apply_attributes(&mut body, first_item, first_expr);
+        let disabled = self.apply_attributes(&mut body, first_item, first_expr);
+        self.include(path, first_expr, &disabled);
 
         self.open.push(self.reader.identity(path));
         let id = self.module(name, parent, body, path);
@@ -275,7 +281,8 @@ impl<'a> Loader<'a> {
     }
 
     /// Checks the attributes of the file just parsed, and unlinks the items that are turned off.
-    fn apply_attributes(&mut self, body: &mut ModuleBody, first_item: usize, first_expr: usize) {
+    /// Gives their spans.
+    fn apply_attributes(&mut self, body: &mut ModuleBody, first_item: usize, first_expr: usize) -> Vec<Span> {
         let (ast, errors) = (&mut self.program.ast, &mut self.errors);
         attributes::check(&body.attrs, Place::Inside, errors);
         let mut enabled = Vec::new();
@@ -301,6 +308,30 @@ impl<'a> Loader<'a> {
                 block
                     .stmts
                     .retain(|stmt| !matches!(&stmt.kind, StmtKind::Item(id) if !is_enabled(id)));
+            }
+        }
+        let items = ast.items[first_item..].iter().zip(enabled);
+        items.filter(|(_, is_enabled)| !is_enabled).map(|(item, _)| item.span).collect()
+    }
+
+    /// Reads what the file just parsed, which is at `from`, includes.
+    fn include(&mut self, from: &Path, first_expr: usize, disabled: &[Span]) {
+        let folder = from.parent().unwrap_or(Path::new(""));
+        for id in (first_expr as u32..self.program.ast.exprs.len() as u32).map(ExprId) {
+            let ExprKind::Include { kind, ref path, path_span } = self.program.ast[id].kind else {
+                continue;
+            };
+            if disabled.iter().any(|item| (item.start..item.end).contains(&path_span.start)) {
+                continue;
+            }
+            match self.included.read(kind, &folder.join(path), self.unit, self.reader) {
+                Ok(file) => {
+                    if !self.in_std {
+                        self.record(&file.digest);
+                    }
+                    self.program.included.insert(id, file);
+                }
+                Err(error) => self.errors.push(error.at(path_span, "")),
             }
         }
     }

@@ -6,6 +6,7 @@ mod attributes;
 mod brackets;
 
 mod format;
+mod included;
 pub mod lexer;
 mod literal;
 mod load;
@@ -20,6 +21,7 @@ mod unit;
 mod unsupported;
 
 pub use format::format;
+pub use included::Included;
 pub use load::{LoadOptions, declared_curve, load, load_str, load_units};
 pub use parser::{Parsed, parse};
 pub use program::{Crate, Module, ModuleId, Program};

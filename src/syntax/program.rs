@@ -2,8 +2,12 @@
 
 use std::ops::Index;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use super::ast::{Ast, Attrs, Ident, ItemId, Name};
+use rustc_hash::FxHashMap;
+
+use super::Included;
+use super::ast::{Ast, Attrs, ExprId, Ident, ItemId, Name};
 use crate::field::Curve;
 use crate::source::{FileId, Sources, Span};
 
@@ -17,6 +21,8 @@ pub struct Program {
     /// Where each file was read from, by `FileId`. For `std`, the path within the library.
     pub paths: Vec<PathBuf>,
     pub ast: Ast,
+    /// The file of each `include_bytes!` and `include_json!`, unless an error has been given for it.
+    pub included: FxHashMap<ExprId, Arc<Included>>,
     /// By `ModuleId`. A parent comes before its children.
     pub modules: Vec<Module>,
     /// The module of the file that the user named: `crate`.
@@ -28,10 +34,12 @@ pub struct Program {
     pub std: Option<ModuleId>,
     /// `std::prelude`, whose names every module sees after its own.
     pub prelude: Option<ModuleId>,
+    /// Whether loading gave an error.
+    pub is_broken: bool,
     /// The curve that `#[cfg]` was decided for.
     pub curve: Curve,
-    /// SHA-256 of the tokens of every file outside `std`, and of which crate depends on which.
-    /// Comments, layout and where the files lie do not change it.
+    /// SHA-256 of the tokens of every file outside `std`, of the files that they include, and of
+    /// which crate depends on which. Comments, layout and where the files lie do not change it.
     pub token_hash: [u8; 32],
 }
 

@@ -99,19 +99,19 @@ impl Reader for Disk {
     }
 }
 
-/// Files that exist only as text.
+/// Files that are on no disk.
 #[derive(Clone, Debug, Default)]
-pub struct Memory(HashMap<PathBuf, String>);
+pub struct Memory(HashMap<PathBuf, Vec<u8>>);
 
-impl<P: AsRef<Path>, T: Into<String>> FromIterator<(P, T)> for Memory {
+impl<P: AsRef<Path>, T: AsRef<[u8]>> FromIterator<(P, T)> for Memory {
     fn from_iter<I: IntoIterator<Item = (P, T)>>(files: I) -> Self {
         Memory(
-            files.into_iter().map(|(path, text)| (normalise(path.as_ref()), text.into())).collect(),
+            files.into_iter().map(|(path, text)| (normalise(path.as_ref()), text.as_ref().into())).collect(),
         )
     }
 }
 
-impl<P: AsRef<Path>, T: Into<String>, const N: usize> From<[(P, T); N]> for Memory {
+impl<P: AsRef<Path>, T: AsRef<[u8]>, const N: usize> From<[(P, T); N]> for Memory {
     fn from(files: [(P, T); N]) -> Self {
         files.into_iter().collect()
     }
@@ -119,8 +119,7 @@ impl<P: AsRef<Path>, T: Into<String>, const N: usize> From<[(P, T); N]> for Memo
 
 impl Reader for Memory {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let text = self.0.get(&normalise(path)).ok_or(io::ErrorKind::NotFound)?;
-        Ok(text.clone().into_bytes())
+        Ok(self.0.get(&normalise(path)).ok_or(io::ErrorKind::NotFound)?.clone())
     }
 }
 

@@ -126,6 +126,8 @@ pub struct Checker<'a> {
     /// The user's items that have not been looked at, last first.
     pub unvisited: Vec<ast::ItemId>,
     pub overrides: FxHashMap<ast::ItemId, &'a str>,
+    /// For a function that is named from outside, how many items each argument has.
+    pub entry_lengths: Option<Vec<u32>>,
 
     /// By `FnId`.
     pub instances: Vec<Instance<'a>>,
@@ -148,6 +150,8 @@ pub struct Checker<'a> {
     reported: FxHashSet<(Span, bool)>,
     errors: usize,
     pub failed: bool,
+    /// The use that was being checked when the first failure was noted.
+    first_failure: Option<Span>,
     /// Set once a runaway has been reported, to end the run.
     pub stopped: bool,
     allowed: Allowed,
@@ -183,6 +187,7 @@ impl<'a> Checker<'a> {
             with_fields: FxHashSet::default(),
             unvisited: Vec::new(),
             overrides: FxHashMap::default(),
+            entry_lengths: None,
             instances: Vec::new(),
             ids: FxHashMap::default(),
             unchecked: Vec::new(),
@@ -196,6 +201,7 @@ impl<'a> Checker<'a> {
             reported: FxHashSet::default(),
             errors: 0,
             failed: false,
+            first_failure: None,
             stopped: false,
             allowed: Allowed::new(syntax),
         }
@@ -213,6 +219,11 @@ impl<'a> Checker<'a> {
         self.check_circuits(entry);
         self.check_idle_hints();
 
+        self.require_reason();
+        let entry = entry.filter(|_| !self.failed).map(|id| match self.entry_lengths.take() {
+            Some(lengths) => self.with_arrays(id, &lengths),
+            None => id,
+        });
         debug_assert!(self.failed || calls_agree(&self.program), "a call and its callee differ");
         self.finish_index();
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span());
@@ -222,10 +233,22 @@ impl<'a> Checker<'a> {
         }
         Checked {
             program: (!self.failed).then_some(self.program),
-            entry: entry.filter(|_| !self.failed),
+            entry,
             diagnostics: self.diagnostics,
             allowed: self.allowed,
             index: self.index,
+        }
+    }
+
+    /// A failure is mostly noted in silence, on the word of an error given earlier. So a bug could
+    /// refuse a program and say nothing.
+    fn require_reason(&mut self) {
+        if self.failed && self.errors == 0 && !self.syntax.is_broken {
+            let message = "zkc could not check this program, and cannot say why";
+            let error = Diagnostic::error(Code::InternalError, message)
+                .note("this is a bug in zkc; please report it, with the program");
+            let place = self.first_failure.into_iter();
+            self.diagnostics.push(place.fold(error, |error, at| error.at(at, "it gave up in this")));
         }
     }
 
@@ -491,6 +514,9 @@ impl<'a> Checker<'a> {
         if !self.context.quiet {
             self.context.tainted = true;
             self.failed |= !self.context.muted;
+            if self.failed && self.first_failure.is_none() {
+                self.first_failure = self.context.instance.map(|id| self.instance(id).site);
+            }
         }
         Ty::ERROR
     }

@@ -3,11 +3,14 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::checker::Checker;
 use super::resolve::VarId;
 use super::table::{Node, Ty};
 use super::tree::{FnId, Function};
 use crate::source::Span;
+use crate::syntax::ast::ExprId;
 
 /// One closure in one instance of the body that holds it.
 pub struct Closure {
@@ -19,6 +22,8 @@ pub struct Closure {
     pub is_stateful: bool,
     /// Where it first changes a variable from outside.
     pub changes: Option<Span>,
+    /// Each place in such a variable that it changes.
+    pub changed: FxHashSet<ExprId>,
     /// A use that demands `Fn` of it.
     pub needs_fn: Option<Span>,
     /// Its instance, once something has asked for it.
@@ -44,12 +49,7 @@ impl Checker<'_> {
             params,
             result,
             captures,
-            is_stateful,
-            changes,
-            needs_fn,
-            instance,
-            function,
-        });
+            is_stateful, changes, changed: FxHashSet::default(), needs_fn, instance, function });
         (id, self.table.add(Node::Closure(id)))
     }
 

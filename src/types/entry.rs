@@ -48,7 +48,10 @@ impl<'a> Checker<'a> {
         let function = &self.program[id];
         let mut ends: Vec<(TypeId, Span)> = function.locals[..function.parameters.len()]
             .iter()
-            .map(|it| (it.ty, it.span))
+            .map(|it| match self.program.types[it.ty] {
+                Type::Slice(item) if self.entry_lengths.is_some() => (item, it.span),
+                _ => (it.ty, it.span),
+            })
             .collect();
         let result = self.function(item)?.result;
         ends.extend(result.map(|ty| (function.returns, self.ast[ty].span)));
@@ -328,13 +331,11 @@ impl<'a> Checker<'a> {
             };
             (name, self.ty(param.ty, &env, Omitted::Refuse))
         });
-        let params: Vec<(&str, Ty)> = receiver.into_iter().chain(params).collect();
-        for (position, (name, ty)) in params.into_iter().enumerate() {
-            if let Some(value) = input.and_then(|input| input.get(name).or(input.get(position))) {
-                self.shape(ty, value);
-                self.solve_lengths(0);
-            }
-        }
+        let arguments = receiver.into_iter().chain(params).enumerate().map(|(at, (name, ty))| {
+            (ty, input.and_then(|input| input.get(name).or(input.get(at))))
+        });
+        let arguments: Vec<_> = arguments.collect();
+        self.entry_lengths = Some(self.guess(&arguments));
         if let Some(open) = env.generics.iter().find(|it| self.table.close(it.value).is_none()) {
             let (name, function) = (&open.param.name.name, &function.name.name);
             let example =
@@ -355,44 +356,6 @@ impl<'a> Checker<'a> {
         Some((item, env))
     }
 
-    /// Decides what it can of `ty` from a value of it. Reading the input finds any mismatch.
-    fn shape(&mut self, ty: Ty, value: &Json) {
-        deep(|| match (self.table.get(ty), value) {
-            (Node::Var, Json::Array(_)) => {
-                let node = Node::Array(self.table.fresh(), self.table.fresh());
-                let array = self.table.add(node);
-                self.table.unify(ty, array);
-                self.shape(ty, value);
-            }
-            (Node::Var, Json::Bool(_)) => _ = self.table.unify(ty, Ty::BOOL),
-            (Node::Var, Json::Number(_) | Json::String(_)) => _ = self.table.unify(ty, Ty::FIELD),
-            (Node::Array(item, _), Json::Array(items)) => {
-                let array = self.table.array(item, items.len());
-                self.table.unify(ty, array);
-                items.iter().take(1).for_each(|first| self.shape(item, first));
-            }
-            (Node::Array(..), Json::String(text)) => {
-                let digits = text.trim().strip_prefix("0x").or(text.trim().strip_prefix("0X"));
-                let digits =
-                    digits.filter(|digits| digits.bytes().all(|it| it.is_ascii_hexdigit()));
-                let len = digits.map_or(text.len(), |digits| digits.len().div_ceil(2));
-                let array = self.table.array(Ty::U8, len);
-                self.table.unify(ty, array);
-            }
-            (Node::Tuple(parts), Json::Array(items)) => {
-                parts.iter().zip(items).for_each(|(&part, item)| self.shape(part, item));
-            }
-            (Node::Struct(item, _), _) => {
-                let fields = self.structure(item).fields.iter().zip(self.fields(ty).to_vec());
-                for (position, (field, ty)) in fields.enumerate() {
-                    if let Some(value) = value.get(&*field.name.name).or(value.get(position)) {
-                        self.shape(ty, value);
-                    }
-                }
-            }
-            _ => {}
-        })
-    }
 
     pub fn read_overrides(&mut self) {
         for (name, text) in &self.options.constants {

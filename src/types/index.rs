@@ -3,9 +3,14 @@
 //! It covers as much as could be checked, errors or not. In a generic body it speaks of the
 //! generic parameters, not of any one use.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::builtin::{ARRAY_METHODS, FIELD_METHODS, INTEGER_METHODS};
 use super::checker::Checker;
-use super::resolve::names::Def;
+use super::resolve::names::{Def, ScopeId};
+use super::signature::Env;
 use super::table::{Node, Ty};
 use crate::source::Span;
 use crate::syntax::ast::ItemId;
@@ -16,6 +21,7 @@ pub struct Index {
     pub mentions: Vec<Mention>,
     /// Sorted by span, one each.
     pub receivers: Vec<Receiver>,
+    offered: FxHashMap<(Ty, ScopeId, Option<ItemId>), Arc<[ItemId]>>,
 }
 
 /// A use or the declaration of a name.
@@ -31,10 +37,12 @@ pub struct Mention {
 }
 
 /// An expression that a dot follows.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Receiver {
     pub span: Span,
     pub owner: Owner,
+    /// The `impl` blocks and the traits whose methods it has there.
+    pub blocks: Arc<[ItemId]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,17 +97,23 @@ impl<'a> Checker<'a> {
         self.mention(span, Some(definition), None);
     }
 
-    pub(super) fn mention_receiver(&mut self, span: Span, ty: Ty) {
-        if self.is_recording() {
+    pub(super) fn mention_receiver(&mut self, span: Span, ty: Ty, site: &Env<'a>) {
+        if self.is_recording() && !self.is_std(span) {
             let owner = match self.table.get(ty) {
+                // A vector has no fields that a program can see, and has the methods of a slice.
+                _ if self.item_of(ty).is_some() => Owner::Array,
                 Node::Struct(item, _) | Node::Enum(item, _) => Owner::Item(item),
                 Node::Int(_) | Node::Number => Owner::Integer,
                 Node::Field => Owner::Field,
-                Node::Array(..) | Node::Slice(_) => Owner::Array,
+                
                 Node::Tuple(parts) => Owner::Tuple(parts.len()),
                 _ => Owner::Other,
             };
-            self.index.receivers.push(Receiver { span, owner });
+            let key = self.table.close(ty).map(|ty| (ty, site.scope, site.owner));
+            let known = key.and_then(|key| self.index.offered.get(&key).cloned());
+            let blocks = known.unwrap_or_else(|| self.blocks_for(ty, site).into());
+            self.index.offered.extend(key.map(|key| (key, blocks.clone())));
+            self.index.receivers.push(Receiver { span, owner, blocks });
         }
     }
 
@@ -111,7 +125,7 @@ impl<'a> Checker<'a> {
         index.mentions.sort_by_key(|mention| (mention.span, mention.inferred.is_none()));
         index.mentions.dedup_by_key(|mention| mention.span);
         for mention in &mut index.mentions {
-            mention.ty = mention.inferred.map(|ty| self.show(ty));
+            mention.ty = mention.inferred.map(|ty| self.show_callable(ty));
         }
         index.receivers.sort_by_key(|receiver| receiver.span);
         index.receivers.dedup_by_key(|receiver| receiver.span);

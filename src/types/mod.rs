@@ -23,6 +23,7 @@ mod elaborate;
 mod entry;
 mod erase;
 mod exhaustive;
+mod guess;
 mod implicit;
 mod index;
 mod infer;

@@ -12,6 +12,19 @@ impl Checker<'_> {
         text
     }
 
+    /// The same, but a closure by its signature.
+    pub fn show_callable(&self, ty: Ty) -> String {
+        let Node::Closure(id) = *self.table.node_at(ty) else { return self.show(ty) };
+        let closure = &self.closures[id as usize];
+        let mut text = if closure.changes.is_some() { "impl FnMut" } else { "impl Fn" }.to_owned();
+        self.write_list('(', &closure.params, ")", &mut text);
+        if self.table.root(closure.result) != Ty::UNIT {
+            text.push_str(" -> ");
+            self.write(closure.result, &mut text);
+        }
+        text
+    }
+
     fn write_list(&self, open: char, parts: &[Ty], close: &str, text: &mut String) {
         text.push(open);
         for (position, &part) in parts.iter().enumerate() {

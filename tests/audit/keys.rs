@@ -94,3 +94,19 @@ fn a_choice_of_witness_and_an_unknown_verdict_are_only_warnings() {
         zkc::compile(source).unwrap().setup(Scheme::Groth16).unwrap();
     }
 }
+
+/// Each reaches `half` only through a call that `std` makes.
+#[test]
+fn a_hint_that_std_calls_is_still_the_users() {
+    let items = "hint fn half(x: u32) -> u32 { x / 2 }
+        struct Halves(u32);
+        impl From<Halves> for u32 { hint fn from(it: Halves) -> u32 { it.0 / 2 } }";
+    for call in ["[x].map(half)[0]", "Some(x).map_or(0, |x| half(x))", "Halves(x).into()"] {
+        let compile = |check| {
+            zkc::compile(&format!("{items} fn main(x: u32) -> u32 {{ let h: u32 = {call}; {check} h }}"))
+        };
+        assert_eq!(compile("").unwrap_err().code(), Code::UncheckedHints, "{call}");
+        let loose = compile("assert(h <= x / 2);").unwrap().setup(Scheme::Groth16);
+        assert_eq!(loose.unwrap_err().code(), Code::UnderConstrained, "{call}");
+    }
+}

@@ -4,6 +4,7 @@ mod client;
 mod clients;
 #[cfg(unix)]
 mod packages;
+mod traits;
 
 use serde_json::{Value, json};
 

@@ -3,6 +3,7 @@
 mod commands;
 #[cfg(unix)]
 pub mod git;
+mod included;
 mod names;
 mod refusals;
 

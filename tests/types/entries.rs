@@ -54,6 +54,11 @@ const LIBRARY: &str = "
     impl<const W: usize, const H: usize> Grid<W, H> { fn turned(self) -> [[bool; H]; W] { [[self.cells[0][0]; H]; W] } }
     fn leaves<const D: usize>(_xs: [field; 1 << D]) -> [bool; D] { [true; D] }
     fn less(a: field, b: field) -> bool { a < b }
+    enum Either<A, B> { Left(A), Right { b: B } }
+    fn some<T>(xs: [Option<T>; 2]) -> Option<T> { xs[1] }
+    fn left<A, B>(both: [Either<A, B>; 2]) -> bool { matches!(both[0], Either::Left(_)) }
+    fn same<T, const N: usize>(a: BoundedVec<T, N>, b: BoundedVec<T, N>) -> bool { a == b }
+    fn head<T>(xs: &[T], text: &str) -> (T, usize) { (xs[0], text.len()) }
     const _: bool = less(1, 2);
 ";
 
@@ -76,6 +81,10 @@ fn generics_come_from_the_path_or_from_the_input() {
         ("Grid::turned", json!({"self": {"cells": [[1, 0, 1]]}}), "Grid<3, 1> -> [[bool; 1]; 3]"),
         ("Grid::<2, 4>::turned", Value::Null, "Grid<2, 4> -> [[bool; 4]; 2]"),
         ("leaves", json!([[0, 0, 0, 0]]), "[field; 4] -> [bool; 2]"),
+        ("some", json!([[null, true]]), "[Option<bool>; 2] -> Option<bool>"),
+        ("left", json!([[{"Left": [1]}, {"Right": {"b": true}}]]), "[Either<[field; 1], bool>; 2] -> bool"),
+        ("same", json!(["ab", "abc"]), "BoundedVec<u8, 3>, BoundedVec<u8, 3> -> bool"),
+        ("head", json!({"xs": [true], "text": "hi"}), "[bool; 1], [u8; 2] -> (bool, u32)"),
         ("less", Value::Null, "field, field -> bool"),
         ("std::hash::sha256", json!(["hello"]), "[u8; 5] -> [u8; 32]"),
     ];
@@ -89,6 +98,16 @@ fn generics_come_from_the_path_or_from_the_input() {
             signature
         );
     }
+}
+
+#[test]
+fn a_slice_is_given_all_of_its_input() {
+    let source = "fn tail(xs: &mut [u8], at: usize) -> u8 { xs.reverse(); xs[at..].iter().sum() }";
+    let checked = accept(source, &function("tail", Some(json!([[1, 2, 4], 1]))));
+    let (program, tail) = (checked.program.unwrap(), checked.entry.unwrap());
+    let inputs = [1, 2, 4, 1].map(|x| program.curve.from_i128(x));
+    let run = zkc::interp::run(&program, tail, &inputs, &Default::default());
+    assert_eq!(run.result.unwrap(), [program.curve.from_i128(3)]);
 }
 
 fn wrong_function(source: &str, path: &str) -> String {

@@ -16,7 +16,7 @@ use zkc::{interp, syntax};
 
 use crate::snapshot;
 
-const REFUSED: [&str; 6] = ["names", "mismatches", "changes", "patterns", "constants", "rust"];
+const REFUSED: [&str; 8] = ["names", "closures", "traits", "mismatches", "changes", "patterns", "constants", "rust"];
 
 /// Syntax errors come first among the diagnostics.
 fn check(source: &str, options: &Options) -> (Checked, Sources) {
@@ -80,7 +80,7 @@ fn wrong_programs_are_refused_with_cause_and_cure() {
 
 /// Takes a run of rustc for each case: `cargo test types:: -- --ignored`.
 #[test]
-#[ignore = "runs rustc some seventy times"]
+#[ignore = "runs rustc over a hundred times"]
 fn rustc_refuses_the_same_programs() {
     let folder = tempfile::tempdir().unwrap();
     let (file, output) = (folder.path().join("case.rs"), folder.path().join("case"));
@@ -98,7 +98,7 @@ fn rustc_refuses_the_same_programs() {
 
 #[test]
 fn right_programs_pass_their_own_tests() {
-    for name in ["accepted/common", "accepted/own"] {
+    for name in ["accepted/common", "accepted/closures", "accepted/own"] {
         let source = std::fs::read_to_string(path(name)).unwrap();
         let options = Options { entry: Entry::Tests, ..Options::default() };
         let program = accept(&source, &options).program.unwrap();
@@ -117,10 +117,23 @@ fn right_programs_pass_their_own_tests() {
 fn the_common_programs_pass_as_rust() {
     let folder = tempfile::tempdir().unwrap();
     let binary = folder.path().join("common");
-    let built = rustc(&["--test"], &path("accepted/common"), &binary);
+    for name in ["accepted/common", "accepted/closures"] {
+    let built = rustc(&["--test"], &path(name), &binary);
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
-    let run = Command::new(binary).output().unwrap();
+    let run = Command::new(&binary).output().unwrap();
     assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stdout));
+    }
+}
+
+/// The loader gives an error for each file that it lacks, so only a bug could leave this state.
+#[test]
+fn a_failure_with_no_reason_is_an_internal_error() {
+    let source = "fn main() { let _ = include_bytes!(\"absent\"); }";
+    let (mut parsed, _) = syntax::load_str(source, &Default::default());
+    parsed.is_broken = false;
+    let checked = types::check(&parsed, &Options::default(), &mut interp::Constants::default());
+    let said = snapshot::diagnostics(&checked.diagnostics, &parsed.sources);
+    snapshot::check("types/entries", "internal error", source, &said);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Programs and their circuits.
 
+use js_sys::Uint8Array;
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 use zkc::Error;
@@ -14,8 +15,8 @@ pub struct Program(zkc::Program);
 #[wasm_bindgen]
 impl Program {
     #[wasm_bindgen(constructor)]
-    pub fn new(root: &str, paths: Vec<String>, texts: Vec<String>, options: &str) -> Result<Self> {
-        let files = paths.iter().zip(&texts).map(|(path, text)| (path.as_str(), text.as_str()));
+    pub fn new(root: &str, paths: Vec<String>, contents: Vec<Uint8Array>, options: &str) -> Result<Self> {
+        let files = paths.iter().map(String::as_str).zip(contents.iter().map(Uint8Array::to_vec));
         Ok(Program(zkc::Program::from_files(root, files, &options::parse(options)?)?))
     }
 

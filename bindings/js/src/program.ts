@@ -56,14 +56,17 @@ export class Program {
     return Program.fromFiles("main.zk", { "main.zk": text(source, "the source") }, options);
   }
 
-  /** Checks a program whose modules are given as texts by their paths. */
-  static fromFiles(root: string, files: { readonly [path: string]: string }, options: Options = {}): Program {
+  /** Checks a program whose modules and included files are given by their paths. */
+  static fromFiles(root: string, files: { readonly [path: string]: string | Uint8Array }, options: Options = {}): Program {
     text(root, "the root's path");
     const paths = Object.keys(files);
-    const texts = paths.map((path) => text(files[path], `the file ${path}`));
+    const contents = paths.map((path) => {
+      const file = files[path];
+      return file instanceof Uint8Array ? file : new TextEncoder().encode(text(file, `the file ${path}`));
+    });
     const given = encode(settings(options, '{ curve: "bn254" }'));
     const engine = new Engine();
-    return new Program(engine, engine.run((raw) => new raw.Program(root, paths, texts, given)));
+    return new Program(engine, engine.run((raw) => new raw.Program(root, paths, contents, given)));
   }
 
   /** Flattens the program to constraints. */

@@ -18,7 +18,22 @@ pub struct Program(pub zkc::Program);
 #[derive(FromPyObject)]
 enum Files {
     Bundle(PyBackedBytes),
-    Texts(BTreeMap<String, String>),
+    Given(BTreeMap<String, Content>),
+}
+
+#[derive(FromPyObject)]
+enum Content {
+    Text(String),
+    Bytes(PyBackedBytes),
+}
+
+impl AsRef<[u8]> for Content {
+    fn as_ref(&self) -> &[u8] {
+        match self {
+            Content::Text(text) => text.as_bytes(),
+            Content::Bytes(bytes) => bytes,
+        }
+    }
 }
 
 #[pymethods]
@@ -45,8 +60,8 @@ impl Program {
             Some(Files::Bundle(bytes)) => {
                 zkc::Program::from_bundle(Bundle::from_bytes(bytes)?, &options)
             }
-            Some(Files::Texts(files)) => {
-                let files = files.iter().map(|(name, text)| (name.as_str(), text.as_str()));
+            Some(Files::Given(files)) => {
+                let files = files.iter().map(|(name, content)| (name.as_str(), content));
                 zkc::Program::from_files(&root.to_string_lossy(), files, &options)
             }
             None => zkc::Program::from_path(&root, &options),

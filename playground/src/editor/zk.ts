@@ -3,8 +3,8 @@
 import { StreamLanguage, type StringStream } from "@codemirror/language";
 
 const KEYWORD =
-  /^(as|break|const|continue|crate|else|enum|fn|for|if|impl|in|let|loop|match|mod|mut|pub|return|self|Self|struct|super|type|use|while)$/;
-const TYPE = /^(bool|field|usize|[ui]\d{1,4}|[A-Z]\w*)$/;
+  /^(as|break|const|continue|crate|else|enum|fn|for|if|impl|in|let|loop|match|mod|move|mut|pub|ref|return|self|Self|struct|super|trait|type|use|where|while)$/;
+const TYPE = /^(bool|field|str|usize|[ui]\d{1,4}|[A-Z]\w*)$/;
 const CONSTANT = /^[A-Z][A-Z\d_]+$/;
 
 interface State {

@@ -1,6 +1,7 @@
 //! A closure is a struct of what it captures, and a function that takes that struct first.
 
 use super::Elaborate;
+use super::borrowed::Borrower;
 use super::place::Operand;
 use crate::source::Span;
 use crate::syntax::ast;
@@ -39,7 +40,14 @@ impl<'a> Elaborate<'_, 'a> {
             if capture.is_lent { self.lend(variable) } else { variable }
         });
         let fields = fields.collect();
-        self.construct(ty, None, fields, span)
+        let node = self.construct(ty, None, fields, span);
+        // Nothing in `std` needs the check, and each use would pay for it.
+        if !closure.is_move && !self.function.in_std {
+            let loans = self.loans(own, closure);
+            let borrower = Borrower { node, span: closure.params_span, loans };
+            self.state.borrowers.extend((!borrower.loans.is_empty()).then_some(borrower));
+        }
+        node
     }
 
     /// A function or a constructor as a value.

@@ -60,6 +60,7 @@ impl<'a> Elaborate<'_, 'a> {
             Written::MethodCall { receiver, args, .. } => {
                 return self.call(id, Some(*receiver), args, ty);
             }
+            Written::Include { kind, .. } => return self.include(id, *kind),
             Written::Closure(closure) => return self.closure(id, closure, ty),
             Written::Block(block) => return self.block(id, block, ty),
             Written::ConstBlock(block) => {
@@ -93,7 +94,7 @@ impl<'a> Elaborate<'_, 'a> {
             | Written::Unary { .. } => unreachable!("these are operands"),
             Written::Literal(_)
             | Written::Message(_)
-            | Written::Include { .. }
+            
             | Written::Underscore
             | Written::Error => {
                 unreachable!("a literal is built above, and inference refuses the others")

@@ -2,12 +2,14 @@
 //!
 //! It asks for the instances that the body calls, spells out what the tree has no node for, and
 //! makes each step to or from a reference explicit, as [`reference`] explains. What depends on the
-//! flow of control or on the values of constants is checked here: overlap, coverage, and variables
-//! that are set later.
+//! flow of control or on the values of constants is checked here: overlap, coverage, variables
+//! that are set later, and what closures borrow.
 
 mod assign;
 mod builtin;
+mod borrowed;
 mod call;
+mod captures;
 mod closure;
 mod coerce;
 mod compare;
@@ -15,6 +17,8 @@ mod control;
 mod coverage;
 mod derive;
 mod expr;
+mod flow;
+mod include;
 mod initialised;
 mod intrinsic;
 mod iterate;
@@ -27,6 +31,7 @@ mod variant;
 
 use rustc_hash::FxHashMap;
 
+use self::borrowed::Borrower;
 use self::coverage::Demand;
 use self::initialised::Unset;
 use self::place::Operand;
@@ -106,6 +111,7 @@ struct State {
     indices: FxHashMap<ExprId, (ast::ExprId, ScopeId)>,
     demands: Vec<Demand>,
     unset: Unset,
+    borrowers: Vec<Borrower>,
 }
 
 impl<'c, 'a> Elaborate<'c, 'a> {
@@ -159,7 +165,9 @@ impl<'c, 'a> Elaborate<'c, 'a> {
                 .into_iter()
                 .for_each(|it| self.check_coverage(it));
         }
-        for error in initialised::check(&self.function, &self.state.unset) {
+        let unset = initialised::check(&self.function, &self.state.unset);
+        let stale = borrowed::check(&self.function, &self.cx.program.types, &self.state.borrowers);
+        for error in unset.into_iter().chain(stale) {
             self.cx.report(error);
         }
         self.mark_borrowed();

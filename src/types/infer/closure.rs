@@ -14,6 +14,7 @@ use crate::types::lang::Lang;
 use crate::types::resolve::VarId;
 use crate::types::signature::Omitted;
 use crate::types::table::{Node, Ty};
+use crate::types::written;
 
 /// A closure of the body being inferred.
 #[derive(Clone, Copy)]
@@ -213,6 +214,9 @@ impl<'a> Infer<'_, 'a> {
                 capture.is_lent = !own.is_move;
                 closure.is_stateful |= own.is_move;
                 closure.changes.get_or_insert(span);
+                if let EffectKind::Change(place, _) | EffectKind::Call(place) = kind {
+                    closure.changed.insert(written::unparen(self.ast, place));
+                }
                 next = own.outer.filter(|_| !own.is_move);
             }
         }

@@ -5,7 +5,7 @@ use super::{Infer, Target, Want};
 use crate::abi::listed;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, ExprId, ExprKind, StructShape};
+use crate::syntax::ast::{self, ExprId, ExprKind, IncludeKind, StructShape};
 use crate::types::paths::Meaning;
 use crate::types::signature::{Omitted, Record};
 use crate::types::table::{Node, Ty};
@@ -56,9 +56,7 @@ impl<'a> Infer<'_, 'a> {
             ExprKind::Matches { scrutinee, pat, guard } => self.test(*scrutinee, *pat, *guard),
             ExprKind::Try(value) => self.attempt(id, *value),
             ExprKind::Yield(value) => self.give_item(id, *value),
-            ExprKind::Include { .. } => self.cx.report(
-                Diagnostic::error(Code::Unsupported, "zkc cannot include a file").at(span, ""),
-            ),
+            ExprKind::Include { kind, .. } => self.include(id, *kind, want),
             ExprKind::Block(block) => self.block(id, block, want),
             ExprKind::ConstBlock(block) => self.const_block(*block, want),
             ExprKind::If { branches, otherwise } => {
@@ -168,6 +166,14 @@ impl<'a> Infer<'_, 'a> {
         self.cx.report(
             error.at(span, "").help(format!("write `{} {{ … }}`", self.cx.quote(span, "…"))),
         )
+    }
+
+    fn include(&mut self, id: ExprId, kind: IncludeKind, want: Option<Want>) -> Ty {
+        match (self.cx.syntax.included.get(&id), kind) {
+            (None, _) => self.cx.taint(),
+            (Some(file), IncludeKind::Bytes) => self.cx.table.array(Ty::U8, file.bytes.len()),
+            (Some(_), IncludeKind::Json) => want.map_or_else(|| self.cx.table.fresh(), |it| it.ty),
+        }
     }
 
     /// Its type is inferred with the code around it. It later becomes a body of its own.

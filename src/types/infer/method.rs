@@ -35,7 +35,7 @@ impl<'a> Infer<'_, 'a> {
         if self.cx.table.is_undecided(&[found]) {
             self.settle();
         }
-        self.cx.mention_receiver(span, found);
+        self.cx.mention_receiver(span, found, &self.env);
         let (node, call) = (self.shape(found, span), self.begin_call(id, Some(receiver), args));
         if name.name.is_empty() || matches!(node, Node::Error | Node::Var) {
             self.skim(args);

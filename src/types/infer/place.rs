@@ -15,7 +15,7 @@ use crate::types::written::{self, Range};
 impl Infer<'_, '_> {
     pub(super) fn field(&mut self, id: ExprId, base: ExprId, name: &Ident) -> Ty {
         let owner = self.infer(base);
-        self.cx.mention_receiver(self.ast[base].span, owner);
+        self.cx.mention_receiver(self.ast[base].span, owner, &self.env);
         self.shape(owner, self.span(base));
         let owner = self.search(base, |infer, ty| match infer.cx.record(ty, None) {
             _ if infer.cx.table.is_abstract(ty) => false,

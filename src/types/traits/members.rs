@@ -1,6 +1,7 @@
 //! The functions and constants that a type has by name: its own, its bounds', and those of the
 //! traits that are in scope.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -127,6 +128,35 @@ impl<'a> Checker<'a> {
         let Some(of) = self.declaring_trait(member) else { return false };
         let claim = self.claim_of(ty, of, None, &Env::at(self.homes[&of].scope), Omitted::Infer);
         self.may_hold(&claim, is_exact)
+    }
+
+    /// The `impl` blocks and the traits that give a value of this type its methods, for an editor.
+    pub fn blocks_for(&mut self, ty: Ty, site: &Env<'a>) -> Vec<ItemId> {
+        let ty = self.table.referent(ty);
+        let bounds: Vec<ItemId> = self.bounds_on(ty).iter().map(|it| it.claim.of).collect();
+        if self.table.get(ty).is_unknown() {
+            return bounds;
+        }
+        let slice = self.item_of(ty).map(|item| self.table.add(Node::Slice(item)));
+        let (mut blocks, in_scope) = (Vec::new(), self.traits_in(site.scope));
+        for ty in [ty].into_iter().chain(slice) {
+            let head = self.owner_of(ty);
+            let own = self.members.iter().filter(|(key, _)| key.0 == head).flat_map(|it| it.1);
+            let of_traits = self.traits.declared.values().flatten();
+            let of_traits = of_traits.filter(|&&it| self.declaring_trait(it).is_some_and(|of| in_scope.contains(&of)));
+            // One member speaks for its block.
+            let members: BTreeMap<ItemId, ItemId> =
+                own.chain(of_traits).filter_map(|&it| Some((self.homes[&it].within?, it))).collect();
+            for (block, member) in members {
+                let applies = match self.is_trait(block) {
+                    true => self.may_have(member, ty, true),
+                    false => self.is_for(member, ty, true),
+                };
+                blocks.extend(applies.then_some(block));
+            }
+        }
+        blocks.sort_by_key(|&block| self.is_trait(block));
+        [bounds, blocks].concat()
     }
 
     /// The members that `ty::name` could be, from the first kind of them that has any.

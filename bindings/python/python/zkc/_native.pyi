@@ -43,7 +43,7 @@ class Program:
     def __new__(
         cls,
         root: _Path,
-        files: dict[str, str] | bytes | None,
+        files: dict[str, str | bytes] | bytes | None,
         curve: str | None,
         constants: dict[str, str],
         limits: dict[str, int],

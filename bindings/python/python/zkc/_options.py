@@ -12,8 +12,8 @@ from ._types import Source
 ROOT = "main.zk"
 
 
-def read_source(source: Source) -> tuple[str, dict[str, str] | None]:
-    """The root file's path, and every file's text unless they are on the disk."""
+def read_source(source: Source) -> tuple[str, dict[str, str | bytes] | None]:
+    """The root file's path, and every file's content unless they are on the disk."""
     if isinstance(source, os.PathLike):
         path = os.fspath(source)
         return os.path.join(path, ROOT) if os.path.isdir(path) else path, None

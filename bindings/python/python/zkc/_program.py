@@ -14,7 +14,7 @@ class Recipe(NamedTuple):
     """All that another process needs to check the same program, with no file system."""
 
     root: str
-    files: dict[str, str] | bytes | None
+    files: dict[str, str | bytes] | bytes | None
     curve: str | None
     constants: dict[str, str]
     limits: dict[str, int]

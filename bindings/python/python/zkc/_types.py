@@ -18,7 +18,7 @@ class NamedFields(Protocol):
 
 
 Inputs: TypeAlias = Mapping[str, object] | Dataclass | NamedFields
-Source: TypeAlias = str | Mapping[str, str] | os.PathLike[str]
+Source: TypeAlias = str | Mapping[str, str | bytes] | os.PathLike[str]
 FilePath: TypeAlias = str | os.PathLike[str]
 
 
