@@ -23,12 +23,15 @@ pub enum Intrinsic {
     AssertEq,
     AssertNe,
     Panic,
-    /// These two are a `panic` with a message of their own.
+    /// These three are a `panic` with a message of their own.
     Unreachable,
     Todo,
+    Unimplemented,
     Dbg,
     /// `__blank()`, which only `std` can call.
     Blank,
+    /// `__capacity(slice)`, likewise.
+    Capacity,
 }
 
 /// Each with its signature, for editors.
@@ -137,18 +140,31 @@ impl Intrinsic {
         ("debug_assert_ne", Intrinsic::AssertNe),
         ("unreachable", Intrinsic::Unreachable),
         ("todo", Intrinsic::Todo),
-        ("unimplemented", Intrinsic::Todo),
+        ("unimplemented", Intrinsic::Unimplemented),
     ];
 
     pub fn named(name: &str) -> Option<Intrinsic> {
         Intrinsic::ALL.into_iter().find(|(it, _)| *it == name).map(|(_, intrinsic)| intrinsic)
     }
 
+    /// One of those that only `std` can call.
+    pub fn reserved(name: &str) -> Option<Intrinsic> {
+        match name {
+            "__blank" => Some(Intrinsic::Blank),
+            "__capacity" => Some(Intrinsic::Capacity),
+            _ => None,
+        }
+    }
+
     /// How many arguments come before the message.
     pub fn operands(self) -> usize {
         match self {
-            Intrinsic::Panic | Intrinsic::Unreachable | Intrinsic::Todo | Intrinsic::Blank => 0,
-            Intrinsic::Assert | Intrinsic::Dbg => 1,
+            Intrinsic::Panic
+            | Intrinsic::Unreachable
+            | Intrinsic::Todo
+            | Intrinsic::Unimplemented
+            | Intrinsic::Blank => 0,
+            Intrinsic::Assert | Intrinsic::Dbg | Intrinsic::Capacity => 1,
             Intrinsic::AssertEq | Intrinsic::AssertNe => 2,
         }
     }

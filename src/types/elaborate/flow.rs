@@ -81,6 +81,7 @@ impl<'a, A: Analysis> Flow<'a, A> {
             | ExprKind::Not(operand)
             | ExprKind::Cast(operand)
             | ExprKind::Len(operand)
+            | ExprKind::Capacity(operand)
             | ExprKind::Yield(operand)
             | ExprKind::Dbg(operand) => self.all([*operand]),
             ExprKind::Struct { fields, base } => {
@@ -161,7 +162,7 @@ impl<'a, A: Analysis> Flow<'a, A> {
     }
 
     /// Goes on where the condition holds, and gives the facts where it does not.
-    fn condition(&mut self, id: ExprId) -> Option<Facts> {
+    fn condition(&mut self, id: ExprId) -> Option<A::Facts> {
         let (terms, is_all) = match &self.function[id].kind {
             ExprKind::Not(operand) => {
                 let otherwise = deep(|| self.condition(*operand));
