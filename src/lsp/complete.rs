@@ -11,6 +11,7 @@ use super::analysis::Analysis;
 use super::navigate::{BUILT_IN, word};
 use super::scope::{Scope, Target};
 use super::symbols::{self, Declared};
+use crate::abi::Int;
 use crate::source::Span;
 use crate::syntax::ast::{Function, Impl, ItemKind, Name, Trait};
 use crate::syntax::token::{Kind, Token};
@@ -21,7 +22,8 @@ const KEYWORDS: &str = "as break const continue crate else enum false fn for hin
                         loop match mod move mut pub ref return self Self struct super trait true \
                         type use where while";
 const TYPES: &str = "field bool u4 u8 u16 u32 u64 u128 u256 usize i8 i16 i32 i64 i128";
-const OF_INTEGERS: &str = "MAX MIN BITS checked_from from from_be_bytes from_bits from_le_bytes try_from";
+const OF_INTEGERS: &str =
+    "MAX MIN BITS checked_from from from_be_bytes from_bits from_le_bytes try_from";
 const OF_FIELD: &str = "BITS checked_from from from_bits";
 
 pub fn at(analysis: &Analysis, cursor: Span) -> Vec<CompletionItem> {
@@ -48,7 +50,9 @@ pub fn at(analysis: &Analysis, cursor: Span) -> Vec<CompletionItem> {
         _ => in_scope(analysis, &scope),
     };
     let mut seen = HashSet::new();
-    items.retain(|item| item.label != "_" && !item.label.starts_with("__") && seen.insert(item.label.clone()));
+    items.retain(|item| {
+        item.label != "_" && !item.label.starts_with("__") && seen.insert(item.label.clone())
+    });
     for (rank, item) in items.iter_mut().enumerate() {
         item.sort_text = Some(format!("{rank:05}"));
     }
@@ -101,7 +105,8 @@ fn members(program: &Program, scope: &Scope, receiver: &Receiver) -> Vec<Complet
             items.extend((0..count).map(|at| entry(&at.to_string(), Icon::FIELD, "", "")))
         }
         Owner::Item(id) => {
-            let fields = if let ItemKind::Struct(it) = &ast[id].kind { &it.fields[..] } else { &[] };
+            let fields =
+                if let ItemKind::Struct(it) = &ast[id].kind { &it.fields[..] } else { &[] };
             let fields = fields.iter().zip(symbols::members(program, id));
             let fields = fields.filter(|(field, _)| scope.sees(field.public, field.span));
             items.extend(fields.map(|(_, it)| declared(&it.name.name, &it)));
@@ -109,9 +114,15 @@ fn members(program: &Program, scope: &Scope, receiver: &Receiver) -> Vec<Complet
         _ => {}
     }
     let built_in = receiver.owner.methods().iter();
-    items.extend(built_in.map(|(name, rest)| entry(name, Icon::METHOD, &format!("fn {name}{rest}"), "")));
+    items.extend(
+        built_in.map(|(name, rest)| entry(name, Icon::METHOD, &format!("fn {name}{rest}"), "")),
+    );
     for &block in receiver.blocks.iter() {
-        let (ItemKind::Impl(Impl { items: members, .. }) | ItemKind::Trait(Trait { items: members, .. })) = &ast[block].kind else { continue };
+        let (ItemKind::Impl(Impl { items: members, .. })
+        | ItemKind::Trait(Trait { items: members, .. })) = &ast[block].kind
+        else {
+            continue;
+        };
         let methods = members.iter().filter(|&&id| {
             matches!(ast[id].kind, ItemKind::Fn(Function { receiver: Some(_), .. }))
                 && scope.sees_member(block, id)
@@ -126,7 +137,7 @@ fn of_built_in_type(path: &[Name]) -> Vec<CompletionItem> {
     let is_width = |width: &str| width == "size" || width.parse::<u16>().is_ok();
     let names = match path {
         [name] if &**name == "field" => OF_FIELD,
-        [name] if name.strip_prefix(['u', 'i']).is_some_and(is_width) => OF_INTEGERS,
+        [name] if &**name == "usize" || Int::named(name).is_some() => OF_INTEGERS,
         _ => "",
     };
     let icon = |name: &str| {

@@ -34,9 +34,21 @@ pub const BUILT_IN: [(&str, &str, &str); 10] = [
     ),
     ("unreachable", "unreachable!()", "No proof exists if this is reached."),
     ("todo", "todo!()", "Stands for code that is not written. No proof exists if it is reached."),
-    ("matches", "matches!(value, pattern) -> bool", "Whether the value matches. A guard may follow."),
-    ("include_bytes", "include_bytes!(path) -> [u8; N]", "The bytes of a file, read while compiling."),
-    ("include_json", "include_json!(path) -> T", "A file, read while compiling as an input of the type that is expected."),
+    (
+        "matches",
+        "matches!(value, pattern) -> bool",
+        "Whether the value matches. A guard may follow.",
+    ),
+    (
+        "include_bytes",
+        "include_bytes!(path) -> [u8; N]",
+        "The bytes of a file, read while compiling.",
+    ),
+    (
+        "include_json",
+        "include_json!(path) -> T",
+        "A file, read while compiling as an input of the type that is expected.",
+    ),
 ];
 
 /// Between two names that touch, the cursor is on the second.

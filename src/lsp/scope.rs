@@ -82,7 +82,9 @@ impl<'a> Scope<'a> {
                     patterns.extend(arms.iter().filter(holds).map(|arm| arm.pat));
                     conditions.extend(arms.iter().filter(holds).filter_map(|arm| arm.guard));
                 }
-                ExprKind::Matches { pat, guard, .. } if guard.is_some_and(inside) => patterns.push(*pat),
+                ExprKind::Matches { pat, guard, .. } if guard.is_some_and(inside) => {
+                    patterns.push(*pat)
+                }
                 ExprKind::Closure(it) if it.params_span.end <= cursor.start => {
                     patterns.extend(it.params.iter().map(|param| param.pat))
                 }
@@ -96,7 +98,9 @@ impl<'a> Scope<'a> {
         }
         while let Some(condition) = conditions.pop() {
             match &ast[condition].kind {
-                ExprKind::Let { pat, .. } if ast[condition].span.end < cursor.start => patterns.push(*pat),
+                ExprKind::Let { pat, .. } if ast[condition].span.end < cursor.start => {
+                    patterns.push(*pat)
+                }
                 ExprKind::Binary { first, rest } => {
                     conditions.extend(rest.iter().map(|it| it.operand).chain([*first]))
                 }
@@ -173,7 +177,7 @@ impl<'a> Scope<'a> {
             "std" => Target::Module(self.program.std?),
             _ => (self.step(Target::Module(from), first))
                 .or_else(|| self.program.external(from, first).map(Target::Module))
-.or_else(|| find(self.prelude(Some(first)), first))?,
+                .or_else(|| find(self.prelude(Some(first)), first))?,
         };
         rest.iter().try_fold(start, |target, name| self.step(target, name))
     }

@@ -46,7 +46,8 @@ pub fn item(program: &Program, id: ItemId) -> Option<Declared> {
         ItemKind::Impl(it) => {
             let ty = program.ast[it.ty].span;
             let span = it.of_trait.as_ref().map_or(ty, |of| of.span.to(ty));
-            name = Some(Ident { name: format!("impl {}", program.sources.text(span)).into(), span });
+            name =
+                Some(Ident { name: format!("impl {}", program.sources.text(span)).into(), span });
             (SymbolKind::OBJECT, up_to(span.end))
         }
         // Most often a function that is being written.
@@ -59,9 +60,7 @@ pub fn item(program: &Program, id: ItemId) -> Option<Declared> {
 /// The fields of a struct, or the variants of an enum.
 pub fn members(program: &Program, id: ItemId) -> Vec<Declared> {
     match &program.ast[id].kind {
-        ItemKind::Struct(it) => {
-            it.fields.iter().map(|it| field(program, it)).collect()
-        }
+        ItemKind::Struct(it) => it.fields.iter().map(|it| field(program, it)).collect(),
         ItemKind::Enum(it) => it
             .variants
             .iter()
@@ -71,7 +70,13 @@ pub fn members(program: &Program, id: ItemId) -> Vec<Declared> {
     }
 }
 
-fn member(program: &Program, name: &Ident, kind: SymbolKind, attrs: &Attrs, span: Span) -> Declared {
+fn member(
+    program: &Program,
+    name: &Ident,
+    kind: SymbolKind,
+    attrs: &Attrs,
+    span: Span,
+) -> Declared {
     let (name, docs) = (name.clone(), attrs.docs.clone());
     Declared { name, kind, signature: source(program, span), docs, span }
 }

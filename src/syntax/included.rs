@@ -44,7 +44,8 @@ impl Files {
             return Ok(known.clone());
         }
         let name = unit.shown(path);
-        let refuse = |code, why: &str| Diagnostic::error(code, format!("cannot read {name}: {why}"));
+        let refuse =
+            |code, why: &str| Diagnostic::error(code, format!("cannot read {name}: {why}"));
         let too_large = || {
             let why = format!("a program may include {} MiB in all", MAX_FILE_BYTES >> 20);
             refuse(Code::BadInclude, &why).help("pass the data as an input, and check its hash")

@@ -292,7 +292,12 @@ impl<'a> Loader<'a> {
 
     /// Checks the attributes of the file just parsed, and unlinks the items that are turned off.
     /// Gives their spans.
-    fn apply_attributes(&mut self, body: &mut ModuleBody, first_item: usize, first_expr: usize) -> Vec<Span> {
+    fn apply_attributes(
+        &mut self,
+        body: &mut ModuleBody,
+        first_item: usize,
+        first_expr: usize,
+    ) -> Vec<Span> {
         let (ast, errors) = (&mut self.program.ast, &mut self.errors);
         attributes::check(&body.attrs, Place::Inside, errors);
         let mut enabled = Vec::new();

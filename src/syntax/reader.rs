@@ -106,7 +106,10 @@ pub struct Memory(HashMap<PathBuf, Vec<u8>>);
 impl<P: AsRef<Path>, T: AsRef<[u8]>> FromIterator<(P, T)> for Memory {
     fn from_iter<I: IntoIterator<Item = (P, T)>>(files: I) -> Self {
         Memory(
-            files.into_iter().map(|(path, text)| (normalise(path.as_ref()), text.as_ref().into())).collect(),
+            files
+                .into_iter()
+                .map(|(path, text)| (normalise(path.as_ref()), text.as_ref().into()))
+                .collect(),
         )
     }
 }

@@ -248,7 +248,8 @@ impl<'a> Checker<'a> {
             let error = Diagnostic::error(Code::InternalError, message)
                 .note("this is a bug in zkc; please report it, with the program");
             let place = self.first_failure.into_iter();
-            self.diagnostics.push(place.fold(error, |error, at| error.at(at, "it gave up in this")));
+            self.diagnostics
+                .push(place.fold(error, |error, at| error.at(at, "it gave up in this")));
         }
     }
 

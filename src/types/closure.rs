@@ -49,7 +49,13 @@ impl Checker<'_> {
             params,
             result,
             captures,
-            is_stateful, changes, changed: FxHashSet::default(), needs_fn, instance, function });
+            is_stateful,
+            changes,
+            changed: FxHashSet::default(),
+            needs_fn,
+            instance,
+            function,
+        });
         (id, self.table.add(Node::Closure(id)))
     }
 

@@ -369,7 +369,6 @@ impl<'a> Checker<'a> {
         Some((item, env))
     }
 
-
     pub fn read_overrides(&mut self) {
         for (name, text) in &self.options.constants {
             let is_own_constant = |cx: &Self, item: ItemId| {

@@ -112,7 +112,8 @@ impl Checker<'_> {
     /// no instance, so it is made once all else is checked.
     pub fn with_arrays(&mut self, id: FnId, lengths: &[u32]) -> FnId {
         let (callee, types) = (&self.program.functions[id.0 as usize], &mut self.program.types);
-        let (mut locals, mut exprs) = (callee.locals[..callee.parameters.len()].to_vec(), Vec::new());
+        let (mut locals, mut exprs) =
+            (callee.locals[..callee.parameters.len()].to_vec(), Vec::new());
         if !locals.iter().any(|local| matches!(types[local.ty], Type::Slice(_))) {
             return id;
         }
@@ -120,7 +121,11 @@ impl Checker<'_> {
             let (ty, span, mut kind) = (local.ty, local.span, ExprKind::Local(slot));
             if let Type::Slice(item) = types[ty] {
                 let whole = AccessKind::Range { start: None, end: None, inclusive: false };
-                kind = ExprKind::Read(Place { slot, path: [Access { kind: whole, ty, span }].into(), span });
+                kind = ExprKind::Read(Place {
+                    slot,
+                    path: [Access { kind: whole, ty, span }].into(),
+                    span,
+                });
                 local.ty = types.intern(Type::Array(item, len));
             }
             local.is_borrowed = false;
@@ -132,7 +137,17 @@ impl Checker<'_> {
         exprs.push(Expr { kind: ExprKind::Call { function: id, arguments }, ty: returns, span });
         let parameters = vec![Parameter { public: false, by_reference: false }; locals.len()];
         let path = callee.path.clone();
-        let caller = Function { path, span, in_std, parameters, returns, locals, exprs, body, ..Function::default() };
+        let caller = Function {
+            path,
+            span,
+            in_std,
+            parameters,
+            returns,
+            locals,
+            exprs,
+            body,
+            ..Function::default()
+        };
         self.program.functions.push(caller);
         FnId(self.program.functions.len() as u32 - 1)
     }

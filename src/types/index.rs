@@ -105,7 +105,7 @@ impl<'a> Checker<'a> {
                 Node::Struct(item, _) | Node::Enum(item, _) => Owner::Item(item),
                 Node::Int(_) | Node::Number => Owner::Integer,
                 Node::Field => Owner::Field,
-                
+
                 Node::Tuple(parts) => Owner::Tuple(parts.len()),
                 _ => Owner::Other,
             };

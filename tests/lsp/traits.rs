@@ -77,7 +77,12 @@ fn completion_offers_what_the_type_has() {
         ("// here", "BoundedVec::$", &["new", "from_iter"], &["items"]),
         ("// here", "Item::$", &["Book", "price"], &["pages"]),
         ("// here", "Priced::$", &["price"], &["weigh"]),
-        ("// here", "let _ = S$;", &["Some", "BoundedVec", "Priced", "matches!", "move"], &["cents"]),
+        (
+            "// here",
+            "let _ = S$;",
+            &["Some", "BoundedVec", "Priced", "matches!", "move"],
+            &["cents"],
+        ),
         ("// here", "let _ = tip.map(|coins| c$);", &["coins", "taxed"], &["cents"]),
         ("// here", "if let Some(coins) = tip { c$ }", &["coins"], &[]),
         ("// here", "if let Some(coins) = tip {} else { c$ }", &["tip"], &["coins"]),

@@ -82,7 +82,11 @@ fn generics_come_from_the_path_or_from_the_input() {
         ("Grid::<2, 4>::turned", Value::Null, "Grid<2, 4> -> [[bool; 4]; 2]"),
         ("leaves", json!([[0, 0, 0, 0]]), "[field; 4] -> [bool; 2]"),
         ("some", json!([[null, true]]), "[Option<bool>; 2] -> Option<bool>"),
-        ("left", json!([[{"Left": [1]}, {"Right": {"b": true}}]]), "[Either<[field; 1], bool>; 2] -> bool"),
+        (
+            "left",
+            json!([[{"Left": [1]}, {"Right": {"b": true}}]]),
+            "[Either<[field; 1], bool>; 2] -> bool",
+        ),
         ("same", json!(["ab", "abc"]), "BoundedVec<u8, 3>, BoundedVec<u8, 3> -> bool"),
         ("head", json!({"xs": [true], "text": "hi"}), "[bool; 1], [u8; 2] -> (bool, u32)"),
         ("less", Value::Null, "field, field -> bool"),

@@ -16,7 +16,8 @@ use zkc::{interp, syntax};
 
 use crate::snapshot;
 
-const REFUSED: [&str; 8] = ["names", "closures", "traits", "mismatches", "changes", "patterns", "constants", "rust"];
+const REFUSED: [&str; 8] =
+    ["names", "closures", "traits", "mismatches", "changes", "patterns", "constants", "rust"];
 
 /// Syntax errors come first among the diagnostics.
 fn check(source: &str, options: &Options) -> (Checked, Sources) {
@@ -118,10 +119,10 @@ fn the_common_programs_pass_as_rust() {
     let folder = tempfile::tempdir().unwrap();
     let binary = folder.path().join("common");
     for name in ["accepted/common", "accepted/closures"] {
-    let built = rustc(&["--test"], &path(name), &binary);
-    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
-    let run = Command::new(&binary).output().unwrap();
-    assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stdout));
+        let built = rustc(&["--test"], &path(name), &binary);
+        assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+        let run = Command::new(&binary).output().unwrap();
+        assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stdout));
     }
 }
 

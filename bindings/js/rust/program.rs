@@ -15,7 +15,12 @@ pub struct Program(zkc::Program);
 #[wasm_bindgen]
 impl Program {
     #[wasm_bindgen(constructor)]
-    pub fn new(root: &str, paths: Vec<String>, contents: Vec<Uint8Array>, options: &str) -> Result<Self> {
+    pub fn new(
+        root: &str,
+        paths: Vec<String>,
+        contents: Vec<Uint8Array>,
+        options: &str,
+    ) -> Result<Self> {
         let files = paths.iter().map(String::as_str).zip(contents.iter().map(Uint8Array::to_vec));
         Ok(Program(zkc::Program::from_files(root, files, &options::parse(options)?)?))
     }

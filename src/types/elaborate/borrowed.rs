@@ -82,9 +82,15 @@ pub fn check(function: &Function, types: &Types, borrowers: &[Borrower]) -> Vec<
         }
     }
     // Most closures borrow what never changes, and are used at once.
-    let is_kept = |at| this.holders.get(&at).is_some_and(|all| all.iter().any(|&it| is_named(function, it)));
-    let may_fail = |(at, it): (usize, &Borrower)| is_kept(at) || it.loans.iter().any(|it| it.is_mutable);
-    if borrowers.iter().enumerate().any(may_fail) { Flow::run(function, this).errors } else { this.errors }
+    let is_kept =
+        |at| this.holders.get(&at).is_some_and(|all| all.iter().any(|&it| is_named(function, it)));
+    let may_fail =
+        |(at, it): (usize, &Borrower)| is_kept(at) || it.loans.iter().any(|it| it.is_mutable);
+    if borrowers.iter().enumerate().any(may_fail) {
+        Flow::run(function, this).errors
+    } else {
+        this.errors
+    }
 }
 
 fn is_named(function: &Function, slot: Slot) -> bool {
@@ -154,7 +160,8 @@ impl Analysis for Borrowed<'_> {
 
     fn expr(flow: &mut Flow<Self>, id: ExprId) {
         let (function, expr) = (flow.function, &flow.function[id]);
-        let made = flow.analysis.own.get(&expr.ty).filter(|&&at| flow.analysis.borrowers[at].node == id);
+        let made =
+            flow.analysis.own.get(&expr.ty).filter(|&&at| flow.analysis.borrowers[at].node == id);
         match (&expr.kind, made.copied()) {
             (ExprKind::Struct { fields, .. }, Some(closure)) => {
                 // It borrows only parts of what it is lent whole.
@@ -188,7 +195,8 @@ impl Analysis for Borrowed<'_> {
             (ExprKind::Match { scrutinee, arms }, _) => {
                 arms.iter().for_each(|arm| flow.declare(arm.pattern));
                 if let Some(place) = flow.lent(*scrutinee) {
-                    arms.iter().for_each(|arm| flow.take_apart(place, steps(place), arm.pattern, false));
+                    arms.iter()
+                        .for_each(|arm| flow.take_apart(place, steps(place), arm.pattern, false));
                 }
                 flow.arms(arms);
             }
@@ -197,7 +205,9 @@ impl Analysis for Borrowed<'_> {
                 flow.declare(*pattern);
                 operands.iter().for_each(|&it| flow.fill(Holder::Operand(it.0), it));
                 flow.turns(*label, *body, |flow| {
-                    operands.iter().for_each(|&it| flow.touch(Holder::Operand(it.0), function[it].span));
+                    operands
+                        .iter()
+                        .for_each(|&it| flow.touch(Holder::Operand(it.0), function[it].span));
                     flow.here.clone()
                 });
                 operands.iter().for_each(|&it| flow.empty(Holder::Operand(it.0)));
@@ -219,7 +229,8 @@ impl Analysis for Borrowed<'_> {
 
 impl<'a> Flow<'a, Borrowed<'_>> {
     fn held_by(&self, holder: Holder) -> Vec<(usize, Option<(usize, Span)>)> {
-        let held = self.here.iter().flat_map(|held| held.0.range((holder, 0)..=(holder, usize::MAX)));
+        let held =
+            self.here.iter().flat_map(|held| held.0.range((holder, 0)..=(holder, usize::MAX)));
         held.map(|(&(_, closure), &change)| (closure, change)).collect()
     }
 
@@ -339,7 +350,8 @@ impl<'a> Flow<'a, Borrowed<'_>> {
             let gone = borrower.loans.iter().find(|loan| is_named && loan.has_gone(span));
             let error = match (gone, change) {
                 (Some(loan), _) => Some(
-                    outlives(borrower, loan, "is kept").also(span, format!("used here, after the scope of `{}`", loan.name)),
+                    outlives(borrower, loan, "is kept")
+                        .also(span, format!("used here, after the scope of `{}`", loan.name)),
                 ),
                 (_, Some((loan, change))) => Some(changed(&borrower.loans[loan], change, span)),
                 _ => None,
@@ -355,7 +367,9 @@ fn changed(loan: &Loan, change: Span, used: Span) -> Diagnostic {
     let error = Diagnostic::error(Code::ConflictingBorrow, message).at(change, "changed here");
     let error = match (used.start..used.end).contains(&loan.span.start) {
         true => error.also(loan.span, "borrowed here, by a closure that is still in use"),
-        false => error.also(loan.span, "borrowed here").also(used, "the closure is used again here"),
+        false => {
+            error.also(loan.span, "borrowed here").also(used, "the closure is used again here")
+        }
     };
     error.help("pass it to the closure as an argument; or to keep the old value, write `move`")
 }

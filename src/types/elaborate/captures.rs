@@ -56,7 +56,8 @@ impl Elaborate<'_, '_> {
         let Walk { mut borrowed, moved, .. } = walk;
         // What is both changed and moved is still lent here, where Rust would move it.
         borrowed.retain(|(part, changes)| {
-            let holds = |it: &Part| it.variable == part.variable && part.fields.starts_with(&it.fields);
+            let holds =
+                |it: &Part| it.variable == part.variable && part.fields.starts_with(&it.fields);
             *changes || !moved.iter().any(holds)
         });
         let loans = borrowed.into_iter().filter_map(|(part, changes)| {
@@ -172,7 +173,8 @@ impl Walk<'_, '_, '_> {
             (ExprKind::Field { base, .. }, Some(&Target::Field(position))) => {
                 let adjustment = body.types.adjustments.get(&written::unparen(body.ast, *base));
                 let is_direct = adjustment.is_none_or(|it| it.steps.is_empty());
-                let whole = deep(|| self.part(*base)).filter(|it| is_direct && !self.is_reference(it));
+                let whole =
+                    deep(|| self.part(*base)).filter(|it| is_direct && !self.is_reference(it));
                 Some(Part { span, ..whole?.field(position, ty) })
             }
             _ => None,

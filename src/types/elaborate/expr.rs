@@ -92,11 +92,7 @@ impl<'a> Elaborate<'_, 'a> {
             | Written::Field { .. }
             | Written::Index { .. }
             | Written::Unary { .. } => unreachable!("these are operands"),
-            Written::Literal(_)
-            | Written::Message(_)
-            
-            | Written::Underscore
-            | Written::Error => {
+            Written::Literal(_) | Written::Message(_) | Written::Underscore | Written::Error => {
                 unreachable!("a literal is built above, and inference refuses the others")
             }
         };

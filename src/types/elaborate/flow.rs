@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use crate::source::Span;
 use crate::types::deep;
 use crate::types::tree::{
-    Access, AccessKind, Argument, Arm, Check, ExprId, ExprKind, Function, Label, PatternId, PatternKind,
-    Place, Slot, Source,
+    Access, AccessKind, Argument, Arm, Check, ExprId, ExprKind, Function, Label, PatternId,
+    PatternKind, Place, Slot, Source,
 };
 
 pub trait Analysis: Sized {
@@ -151,14 +151,14 @@ impl<'a, A: Analysis> Flow<'a, A> {
     }
 
     pub fn arms(&mut self, arms: &[Arm]) {
-                let (mut next, mut after) = (self.here.clone(), None);
-                for arm in arms {
-                    self.here = next.clone();
-                    join(&mut next, arm.guard.and_then(|guard| self.condition(guard)));
-                    self.all([arm.body]);
-                    join(&mut after, self.here.take());
-                }
-                self.here = after;
+        let (mut next, mut after) = (self.here.clone(), None);
+        for arm in arms {
+            self.here = next.clone();
+            join(&mut next, arm.guard.and_then(|guard| self.condition(guard)));
+            self.all([arm.body]);
+            join(&mut after, self.here.take());
+        }
+        self.here = after;
     }
 
     /// Goes on where the condition holds, and gives the facts where it does not.

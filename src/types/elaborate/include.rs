@@ -29,14 +29,16 @@ impl Elaborate<'_, '_> {
     fn json(&self, name: &str, text: &str, ty: TypeId) -> Result<Value, Diagnostic> {
         let (types, curve) = (&self.cx.program.types, self.cx.program.curve);
         if !outside::can_hold(types, ty) {
-            let error = Diagnostic::error(Code::BadInclude, "a file cannot hold a slice or a `&mut`");
+            let error =
+                Diagnostic::error(Code::BadInclude, "a file cannot hold a slice or a `&mut`");
             return Err(error.help("use `[T; N]`, or for a length that varies `BoundedVec<T, N>`"));
         }
         // A fault is then at a path such as `rates[2]`.
         let stem = name.rsplit(['/', '\\']).next().and_then(|file| file.split('.').next());
         let read = |json| outside::read(types, curve, ty, stem.unwrap_or(name), &json);
         abi::parse_json(text).and_then(read).map_err(|error| {
-            let report = Diagnostic::error(Code::BadInclude, format!("{name}: {}", error.message()));
+            let report =
+                Diagnostic::error(Code::BadInclude, format!("{name}: {}", error.message()));
             Diagnostic { notes: error.into_notes(), ..report }
         })
     }

@@ -6,8 +6,8 @@
 //! that are set later, and what closures borrow.
 
 mod assign;
-mod builtin;
 mod borrowed;
+mod builtin;
 mod call;
 mod captures;
 mod closure;

@@ -143,10 +143,13 @@ impl<'a> Checker<'a> {
             let head = self.owner_of(ty);
             let own = self.members.iter().filter(|(key, _)| key.0 == head).flat_map(|it| it.1);
             let of_traits = self.traits.declared.values().flatten();
-            let of_traits = of_traits.filter(|&&it| self.declaring_trait(it).is_some_and(|of| in_scope.contains(&of)));
+            let of_traits = of_traits
+                .filter(|&&it| self.declaring_trait(it).is_some_and(|of| in_scope.contains(&of)));
             // One member speaks for its block.
-            let members: BTreeMap<ItemId, ItemId> =
-                own.chain(of_traits).filter_map(|&it| Some((self.homes[&it].within?, it))).collect();
+            let members: BTreeMap<ItemId, ItemId> = own
+                .chain(of_traits)
+                .filter_map(|&it| Some((self.homes[&it].within?, it)))
+                .collect();
             for (block, member) in members {
                 let applies = match self.is_trait(block) {
                     true => self.may_have(member, ty, true),
