@@ -134,7 +134,6 @@ fn members(program: &Program, scope: &Scope, receiver: &Receiver) -> Vec<Complet
 }
 
 fn of_built_in_type(path: &[Name]) -> Vec<CompletionItem> {
-    let is_width = |width: &str| width == "size" || width.parse::<u16>().is_ok();
     let names = match path {
         [name] if &**name == "field" => OF_FIELD,
         [name] if &**name == "usize" || Int::named(name).is_some() => OF_INTEGERS,
