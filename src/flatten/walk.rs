@@ -92,7 +92,7 @@ pub fn walk(
     let plan = Plan::new(program, options.optimise);
     let mut walk = Walk {
         program,
-        lazy: Lazy::new(program, &plan.uses, options.optimise),
+        lazy: Lazy::new(program, &plan, options.optimise),
         plan,
         values: Values::new(program.insts.len()),
         builder: Builder::new(program.curve, inputs as u32, options.optimise),
@@ -349,7 +349,11 @@ impl Walk<'_> {
         self.builder.system.origin = self.program.inst(value).origin;
         let lc = signal(&mut self.builder, self.values.get(value));
         self.release(value);
-        self.builder.copy(&lc)
+        let wire = self.builder.copy(&lc);
+        if let Op::Part(..) = self.program.inst(value).op {
+            self.builder.system.relations.add_registers(wire..wire + 1);
+        }
+        wire
     }
 }
 
