@@ -72,32 +72,43 @@ WORKLOADS: dict[str, Workload] = {
         [262, 1050, 4200],
         lambda _: {"seed": 1, "salt": 2},
     ),
-    "rsa-2048": signatures(
-        "rsa",
-        "u2048, u2048, [u8; 32]",
-        [
-            (
-                "0xc169e9728c438c923051d59c9dab4f9c8e23153ac5c5acd33b32bd78ebd713aa"
-                "390c78d60dea335ced931a6394ea7ba85dae221210d3267d013055a201e06236"
-                "ac1297ffdfe03020d5d237f91ccb8911b810c4d31eb261fb20c201ab398f15dc"
-                "1bed78f1015439d96077646c6a8a23aca54efe7d703d7df25e7ae30379f54f01"
-                "07edba480322a175193c659291f4ce69aa10dbfd1a9dfcd3cbd359c58bd96d82"
-                "0c00886fb68118d09134c00d02323cf000f12f5d3f80e22c5104c5051be6116c"
-                "a46ca8e9683feefd482705bef59ea5cca166d82433686df5ec59796edafc3ba5"
-                "8c51456125e7f4e0e9058ede25b77ba7847d816f910c83d343c779d68b461a65"
-            ),
-            (
-                "0x0dc7c6697c86ac0e7b62e5e956cfaa014dc681875ec0cf7b58926dc14e1bae81"
-                "18459cb1a52dca5c7c8f2cdd5a6c1b6f7439e055b395ad5940eface8e46ff006"
-                "83c790e6ab7515fd4104cde4655d166346515d7249149818e26f7a59cce49af3"
-                "1d0eef63f916397f1772c20270e1623e6b5d7a24c601e63ca2bb80d9b93bcabf"
-                "1d5d69beee93cb59f23790d10104361e3359938ebd0a8bdaccf279a540d412ec"
-                "fbfe45a600a05c2b568b9e622b14f7543a3384608ac142c77cd0c21bce535aad"
-                "21102a67458509e635f1f8681fb9cbed0bfb500b575a936618232415f4641fa2"
-                "8b222aae5d15d10e66244c12e409fc6a692ae1623b74729cb41bc9e29872c4bd"
-            ),
-            EMPTY_DIGEST,
-        ],
+    # The power of an RSA signature, N times over. A random input is as much work as a true one.
+    "rsa-2048": Workload(
+        """fn main(modulus: u2048, mut x: u2048) -> u2048 {
+            assert(modulus > u2048::MAX >> 8);
+            for _ in 0..N {
+                x = x.pow_mod(65537u32, modulus);
+            }
+            x
+        }""",
+        [1, 4, 12],
+        lambda _: {"modulus": str(3**1292), "x": str(5**880)},
+    ),
+    "rsa-4096": Workload(
+        """fn main(modulus: u4096, mut x: u4096) -> u4096 {
+            assert(modulus > u4096::MAX >> 8);
+            for _ in 0..N {
+                x = x.pow_mod(65537u32, modulus);
+            }
+            x
+        }""",
+        [1, 6],
+        lambda _: {"modulus": str(3**2584), "x": str(5**1760)},
+    ),
+    # Doublings on P-256, whose rows are the densest of any curve's.
+    "doublings": Workload(
+        """const P: u256 = 0xffffffff00000001000000000000000000000000ffffffffffffffffffffffff;
+        fn main(mut x: u256, mut y: u256) -> u256 {
+            for _ in 0..N {
+                let rise = x.mul_mod(x, P).sub_mod(1, P).mul_mod(3, P);
+                let slope = rise.mul_mod(y.add_mod(y, P).inv_mod(P), P);
+                let next = slope.mul_mod(slope, P).sub_mod(x, P).sub_mod(x, P);
+                (x, y) = (next, slope.mul_mod(x.sub_mod(next, P), P).sub_mod(y, P));
+            }
+            x
+        }""",
+        [128, 1280],
+        lambda _: {"x": str(3**160), "y": str(5**110)},
     ),
     "secp256k1": ecdsa(
         "secp256k1",

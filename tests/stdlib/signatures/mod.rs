@@ -6,6 +6,7 @@
 mod ed25519;
 mod forgeries;
 mod model;
+mod passkey;
 mod tiny;
 mod vectors;
 
