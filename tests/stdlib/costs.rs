@@ -108,7 +108,8 @@ const P256: &str = "const P: u256 = u256::MAX - (1 << 224) + (1 << 192) + (1 << 
 /// returned if there is one, so that it is computed in full.
 pub fn price(curve: Curve, (parameters, returns, code): (&str, &str, &str)) -> usize {
     let count = |rest: &str| {
-        let imports = "use std::{array, bytes, cmp, curve::{self, Point}, eddsa, hash, merkle, text};";
+        let imports =
+            "use std::{array, bytes, cmp, curve::{self, Point}, eddsa, hash, merkle, text};";
         Statement::new(curve, &format!("{imports} {P256} fn main({parameters}) {rest}"))
             .0
             .constraints()

@@ -192,6 +192,10 @@ fn a_signature_plus_the_modulus_breaks_the_rows() {
 
 #[test]
 fn rows() {
-    let count = |bits, call| Statement::new(Curve::Bn254, &source(bits, 32, call)).0.constraints();
+    let count = |bits, call| {
+        let statement = Statement::new(Curve::Bn254, &source(bits, 32, call));
+        super::signatures::assert_cost(&format!("RSA-{bits}"), &statement);
+        statement.0.constraints()
+    };
     assert_eq!([count(2048, USUAL), count(4096, USUAL)], [79_547, 158_101]);
 }

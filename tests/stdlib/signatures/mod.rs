@@ -96,7 +96,7 @@ fn rows_meet_their_goals_and_the_manual_gives_them() {
 /// Demands that the last cell of this row of `docs/costs.md` is the statement's count, or under
 /// `INSTA_UPDATE=always` makes it so.
 #[track_caller]
-fn assert_cost(name: &str, statement: &Statement) {
+pub(super) fn assert_cost(name: &str, statement: &Statement) {
     static PAGE: Mutex<()> = Mutex::new(());
     let count = grouped(statement.0.constraints());
     let _alone = PAGE.lock();
