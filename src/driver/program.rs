@@ -70,7 +70,7 @@ impl Program {
         Program::from_files("main.zk", [("main.zk", source)], options)
     }
 
-    /// Checks a program whose modules are given as pairs of a path and its text.
+    /// Checks a program whose modules and included files are given as pairs of a path and its content.
     ///
     /// ```
     /// let files = [
@@ -83,7 +83,7 @@ impl Program {
     /// ```
     pub fn from_files<'a>(
         root: &str,
-        files: impl IntoIterator<Item = (&'a str, &'a str)>,
+        files: impl IntoIterator<Item = (&'a str, impl AsRef<[u8]>)>,
         options: &Options,
     ) -> Result<Program> {
         let files: syntax::Memory = files.into_iter().collect();
@@ -232,11 +232,7 @@ impl Program {
         self.flatten_with(ir, flatten::Options { optimise, keep_names, ..Default::default() })
     }
 
-    pub(super) fn flatten_with(
-        &self,
-        ir: &ir::Unrolled,
-        options: flatten::Options,
-    ) -> Result<Circuit> {
+    pub fn flatten_with(&self, ir: &ir::Unrolled, options: flatten::Options) -> Result<Circuit> {
         let unchecked = ir::lint::unchecked_hints(ir, &self.0.sources, &self.0.allowed);
         if !unchecked.is_empty() {
             return Err(Error::from_diagnostics(ErrorKind::Compile, &unchecked, &self.0.sources));
