@@ -170,6 +170,7 @@ impl<'a> Lowerer<'a> {
             (Builtin::Pow, Ty::Wide(bits)) => return self.secret_power(Int::unsigned(bits), a, b),
             (Builtin::Pow, _) => return self.ir.field_power(a, b),
             (Builtin::SaturatingAdd, Ty::Int(int)) => return self.ir.saturate(int, false, a, b),
+            (Builtin::SaturatingSub, U32) if self.ir.small(b) == Some(0) => return a,
             (Builtin::SaturatingSub, U32) if self.ir.is_length(a) => {
                 let taken = self.ir.minimum(a, b);
                 let rest = self.ir.minus(Count::Secret(a), Count::Secret(taken));

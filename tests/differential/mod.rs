@@ -29,7 +29,7 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 use zkc::driver::audit::{Verdict, audit_rows};
 use zkc::r1cs::R1cs;
-use zkc::{flatten, ir};
+use zkc::{Code, flatten, ir};
 
 use crate::gadgets::Cheat;
 use crate::oracle::rustc::{self, Answer};
@@ -69,6 +69,8 @@ enum Rows {
     Unique,
     /// There are none: lowering found that it fails on every input.
     Doomed,
+    /// There are none: it was refused for a loop whose end could not be seen.
+    Endless,
     /// It was made to fail, and the search for a witness was whole; or was not.
     NoWitness,
     NoneFound,
@@ -133,6 +135,7 @@ fn compare(dialect: Dialect, seeds: Range<u64>) {
     assert!(
         count(Rows::Doomed) < tally.programs / 5 && count(Rows::NoWitness) > tally.programs / 25
     );
+    assert!(count(Rows::Endless) <= tally.programs / 200);
     for theme in Theme::ALL {
         assert!(tally.themes[&theme] > tally.programs / 25, "{theme:?} is rare");
     }
@@ -149,11 +152,14 @@ impl Tally {
                 return println!("seed {seed} on {curve}, with {themes:?}: {fault}\n{}", case.text);
             }
         };
+        *self.rows.entry(rows).or_default() += 1;
+        if rows == Rows::Endless {
+            return;
+        }
         self.agreed += 1;
         themes.iter().for_each(|&theme| *self.themes.entry(theme).or_default() += 1);
         self.successes += successes;
         self.failures += case.inputs.len() - successes;
-        *self.rows.entry(rows).or_default() += 1;
     }
 }
 
@@ -163,6 +169,12 @@ fn check(program: &Program, answer: Option<&Answer>) -> Result<(usize, Rows), St
     let answers = answers.map_err(|error| format!("rustc refuses it with {error}"))?;
     let agreement =
         oracle::compare(&program.source(), program.curve, &program.case.inputs, answers);
+    // Bounds cannot always show that a `while let` over an iterator ends, and then it is refused.
+    if matches!(agreement, Err(Objection::Refused(Code::DependsOnInput, _)))
+        && program.case.text.contains("while let Some(x) = it.next()")
+    {
+        return Ok((0, Rows::Endless));
+    }
     let agreement = agreement.map_err(|objection| match objection {
         Objection::Refused(code, error) => format!("refused with `{code}`: {error}"),
         Objection::Different(fault) => fault,

@@ -133,7 +133,10 @@ impl Infer<'_, '_> {
         } else {
             it.want(left)
         };
-        let right = right.unwrap_or_else(|| self.guided(it.right, applies.then_some(want)));
+        let right = right.unwrap_or_else(|| {
+            let want = Some(want).filter(|_| applies && !self.may_meet_other_items(left));
+            self.guided(it.right, want)
+        });
         if applies && !self.compares_items(left, right) {
             self.coerce(it.right, right, want);
         }
@@ -145,6 +148,11 @@ impl Infer<'_, '_> {
             node if node == Node::Error || !applies => Ty::ERROR,
             _ => left,
         }
+    }
+
+    /// Whether it is a slice or a vector, and so says nothing of the shape that it is compared with.
+    fn may_meet_other_items(&self, ty: Ty) -> bool {
+        self.cx.item_of(ty).is_some() && !matches!(self.cx.table.get(ty), Node::Array(..))
     }
 
     /// Arrays, slices and vectors can be compared with each other, unless two lengths say no.
