@@ -330,6 +330,11 @@ impl Failure {
         matches!(self.cause, Cause::Limit(..) | Cause::Dangling)
     }
 
+    /// Where it happened or, if that is in the standard library, the call that led there.
+    pub fn users_span(&self) -> Span {
+        self.entry.as_ref().map_or(self.span, |entry| entry.0)
+    }
+
     /// The program's own message, with its values filled in only if they may be shown.
     pub fn message(&self, operands: Operands) -> Option<&str> {
         self.filled.as_deref().filter(|_| operands == Operands::Shown).or(self.message.as_deref())

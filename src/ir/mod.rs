@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 pub use properties::Role;
+use rustc_hash::FxHashSet;
 
 use crate::abi::{Int, Interface};
 use crate::field::{Curve, Fe};
@@ -294,12 +295,30 @@ impl Unrolled {
 
     /// The place in the user's own package that led to `origin`: itself, or the call that left it.
     pub fn users_span(&self, origin: OriginId, sources: &Sources) -> Span {
+        self.nearest(origin, |span| sources.file(span.file).is_own())
+    }
+
+    /// From the origin of a hint, the call outside `std` that answers for its result. There is none
+    /// if `std` calls a hint of its own; through a trait, it may call anyone's.
+    pub fn answering_call(&self, sources: &Sources) -> impl Fn(OriginId) -> Option<Span> {
+        let of_std: FxHashSet<OriginId> =
+            self.std_hints.keys().map(|&hint| self.inst(hint).origin).collect();
+        let is_outside = |span: Span| !sources.file(span.file).is_std;
+        move |origin| {
+            let is_trusted =
+                of_std.contains(&origin) && !is_outside(self.origins[origin.0 as usize].span);
+            (!is_trusted).then(|| self.nearest(origin, is_outside))
+        }
+    }
+
+    /// The innermost place on the way to `origin` that is `wanted`, or else its own.
+    fn nearest(&self, origin: OriginId, wanted: impl Fn(Span) -> bool) -> Span {
         let origin = &self.origins[origin.0 as usize];
         let caller = |inner: &&Origin| {
             Some(&self.origins[self.frames[inner.frame as usize].caller?.0 as usize])
         };
         let mut chain = std::iter::successors(Some(origin), caller);
-        chain.find(|it| sources.file(it.span.file).is_own()).unwrap_or(origin).span
+        chain.find(|it| wanted(it.span)).unwrap_or(origin).span
     }
 
     /// The result of each instruction, in order.

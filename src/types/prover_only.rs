@@ -4,9 +4,10 @@
 
 use std::collections::VecDeque;
 
-use super::checker::{Checker, Origin};
+use super::checker::{Checker, Instance, Origin};
 use super::tree::{ExprKind, FnId};
-use super::{Entry, TypeId, effects};
+use super::ty::{Type, Types};
+use super::{Entry, TypeId, deep, effects};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
@@ -38,14 +39,60 @@ impl Checker<'_> {
                 Route::From(user, site) => Some((user, site)),
                 Route::Root => None,
             };
+            let sites = std::iter::successors(step(id), |&(user, _)| step(user));
+            let call = sites.map(|(_, site)| site).find(|&site| !self.is_std(site));
+            if let Some(error) = call.and_then(|call| self.foreign_comparison(id, call)) {
+                self.apart(None, |cx| cx.report(error));
+            }
             for mut error in std::mem::take(&mut self.instance_mut(id).in_circuit) {
-                let mut sites = std::iter::successors(step(id), |&(user, _)| step(user));
-                if let Some((_, site)) = sites.find(|&(_, site)| !self.is_std(site)) {
-                    error = error.also(site, "this call makes it part of the circuit");
+                if let Some(call) = call {
+                    error = error.also(call, "this call makes it part of the circuit");
                 }
                 self.apart(None, |cx| cx.report(error));
             }
         }
+    }
+
+    /// The switching network of `std` is set by comparing signals, and its checks leave one result
+    /// only if items that compare equal are the same. Refuses a `caller` of its hints, reached by
+    /// `call`, whose items compare in another way.
+    fn foreign_comparison(&self, caller: FnId, call: Span) -> Option<Diagnostic> {
+        let is_network = |id: &FnId| self.program[*id].path.starts_with("std::network::");
+        let mut used = self.instance(caller).uses.iter().map(|&(used, _)| used);
+        let hint = used.find(|id| self.is_hint(*id) && is_network(id))?;
+        let sorts = self.program[hint].path == "std::network::sorting";
+
+        let reached = self.reach([hint].into_iter(), |id| self.instance(id).constant.is_none());
+        let mut reached = (0..).map(FnId).zip(reached).filter(|(_, route)| route.is_some());
+        let written = reached.find_map(|(id, _)| {
+            let Instance { origin: Origin::Item(item), env, .. } = self.instance(id) else {
+                return None;
+            };
+            let name = &self.function(*item)?.name;
+            let is_named_type = env.self_ty.is_some_and(|ty| self.owner_of(ty).is_some());
+            let is_order = is_named_type && &*name.name == "partial_cmp";
+            (is_order || !self.is_std(name.span)).then_some(name.span)
+        });
+        let items = self.program[hint].locals.first()?.ty;
+        if written.is_none() && !(sorts && has_variants(&self.program.types, items)) {
+            return None;
+        }
+        let (message, help) = match sorts {
+            true => (
+                "`array::sort` cannot order these items",
+                "use the method `sort`, or sort tuples of integers",
+            ),
+            false => (
+                "`array::is_permutation` cannot compare these items",
+                "derive `PartialEq`, or compare arrays of the parts that matter",
+            ),
+        };
+        let error = Diagnostic::error(Code::Unsupported, message).help(help);
+        let error = error.at(call, "compares items part by part");
+        Some(match written {
+            Some(span) => error.also(span, "this compares them in a way of its own"),
+            None => error.note("of enums with fields, it orders only `Option`"),
+        })
     }
 
     /// Reports each hint that the statement calls only for what it checks. No constraint holds a
@@ -106,4 +153,10 @@ impl Checker<'_> {
         }
         routes
     }
+}
+
+/// Whether it holds an enum with fields, other than `Option`. Variants share slots in any order.
+fn has_variants(types: &Types, ty: TypeId) -> bool {
+    matches!(&types[ty], Type::Sum(def) if !def.is_option)
+        || types[ty].inner().into_iter().any(|part| deep(|| has_variants(types, part)))
 }

@@ -94,3 +94,20 @@ fn a_choice_of_witness_and_an_unknown_verdict_are_only_warnings() {
         zkc::compile(source).unwrap().setup(Scheme::Groth16).unwrap();
     }
 }
+
+#[test]
+fn a_hint_that_std_calls_through_a_trait_is_not_trusted() {
+    let program = |body: &str| {
+        let source = format!(
+            "#[derive(Clone, Copy)] struct A(u8);
+            impl PartialEq for A {{ hint fn eq(&self, other: &A) -> bool {{ self.0 == other.0 }} }}
+            fn main(all: [A; 2], one: A) -> bool {{ let found = all.contains(&one); {body} }}"
+        );
+        Folder::with(&source, "")
+    };
+    let unchecked = program("found").zkc("compile").exits(2);
+    unchecked.says("never checked").says("main.zk:3:");
+    let weak = program("assert(found || all[0].0 != one.0 || all[1].0 == 7); found");
+    weak.zkc("compile").ok();
+    weak.zkc("setup").exits(2).says("under-constrained").says("main.zk:3:");
+}

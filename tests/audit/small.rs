@@ -58,3 +58,22 @@ fn the_signals_of_one_result_change_together() {
         fn main(t: [u8; 16]) -> u8 { let (i, j) = find(t); assert(t[i] == b's' && j == i + 1); t[j] }";
     assert_eq!(results(source), both());
 }
+
+#[test]
+fn tags_and_lengths_follow_the_value_that_is_tried() {
+    // The hash keeps the search of the rows from finding the position.
+    let hash = |at| format!("std::hash::poseidon([{at} as field])");
+    let is_ten = format!("assert_eq({}, {})", hash("i"), hash("10usize"));
+    let (none, empty) = (("Option<usize>", "None"), ("BoundedVec<usize, 2>", "BoundedVec::new()"));
+    for (ty, nothing) in [none, empty] {
+        let source = format!(
+            "hint fn find() -> {ty} {{ {nothing} }}
+            fn main(t: [u8; 16]) -> u8 {{
+                let mut next = t[3];
+                for i in find() {{ {is_ten}; next = t[i + 1]; }}
+                next
+            }}"
+        );
+        assert_eq!(results(&source), both(), "{ty}");
+    }
+}

@@ -151,3 +151,29 @@ fn mistakes() {
     }
     insta::assert_snapshot!(all);
 }
+
+#[test]
+fn a_lie_is_told_within_a_loop_over_an_iterator() {
+    let source = "fn total(xs: [u8; 2]) -> u8 {
+            let mut sum = 0;
+            for h in xs.iter().map(|x| tight(*x)) { sum += h; }
+            sum
+        }
+        #[test(should_fail = \"too small\")] #[lie(half, less)] fn t() { let _ = total([9, 4]); }";
+    report(source, 0);
+}
+
+#[test]
+fn a_closure_of_the_test_is_its_own_code() {
+    for body in [
+        "let check = |h| assert(h == 4); check(loose(9));",
+        "[9].into_iter().for_each(|x| assert(loose(x) == 4));",
+        "let _ = loose(9).checked_sub(4).unwrap();",
+    ] {
+        let source = format!("#[test(should_fail)] #[lie(half, less)] fn t() {{ {body} }}");
+        test(&source, "").exits(1).prints("stopped only by the test's own code");
+    }
+    let source =
+        "#[test(should_fail)] #[lie(half, less)] fn t() { let _ = [9].map(|x| tight(x)); }";
+    report(source, 0);
+}

@@ -353,3 +353,17 @@ fn the_lock_is_not_written_through_a_link() {
     world.refuses("run", "bad_manifest");
     assert!(!world.folder().path("victim").exists());
 }
+
+#[test]
+fn update_takes_any_of_the_names_that_share_a_pin() {
+    let world = World::new();
+    let line = |name| format!("{name} = {{ git = '../dates', branch = 'main' }}\n");
+    world.depend(&(line("again") + &line("dates")));
+    world.returns(1);
+    for (name, n) in [("dates", 2), ("again", 3)] {
+        world.commit("dates", &format!("pub const N: u8 = {n};"));
+        world.returns(n - 1);
+        world.zkc(&format!("update {name}")).ok().prints("moved again");
+        world.returns(n);
+    }
+}

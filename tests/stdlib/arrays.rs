@@ -139,3 +139,33 @@ fn fields_are_ordered_as_integers() {
         }
     }
 }
+
+#[test]
+fn the_network_takes_only_items_that_compare_part_by_part() {
+    const ITEMS: &str = "use std::array::{is_permutation, sort};
+        use std::cmp::{Ordering, Reverse};
+        #[derive(Clone, Copy, PartialEq, PartialOrd)] struct Derived(i8, Option<u8>);
+        #[derive(Clone, Copy, PartialEq, PartialOrd)] enum Shared { A(u16), B(u8, u16) }
+        #[derive(Clone, Copy)] struct Keyed { key: u8, load: u8 }
+        impl PartialEq for Keyed { fn eq(&self, o: &Keyed) -> bool { self.key == o.key } }
+        impl PartialOrd for Keyed {
+            fn partial_cmp(&self, o: &Keyed) -> Option<Ordering> { self.key.partial_cmp(&o.key) }
+        }";
+    let check = |ty: &str, result: &str| {
+        let source = format!("{ITEMS} fn main(a: [{ty}; 3], b: [{ty}; 3]) -> bool {{ {result} }}");
+        zkc::Program::from_source(&source, &Default::default()).map_err(|error| error.to_string())
+    };
+    let refuses = |ty, result, message| assert!(check(ty, result).err().unwrap().contains(message));
+    for ty in ["Keyed", "(u8, Keyed)", "Shared", "Reverse<u8>", "BoundedVec<i8, 2>"] {
+        refuses(ty, "sort(a) == b", "cannot order these items");
+    }
+    for ty in ["Keyed", "Option<[Keyed; 1]>", "BoundedVec<Keyed, 1>"] {
+        refuses(ty, "is_permutation(a, b)", "cannot compare these items");
+    }
+    for ty in ["Shared", "BoundedVec<i8, 2>"] {
+        check(ty, "is_permutation(a, b)").unwrap();
+    }
+    let circuit = check("(Derived, [u8; 1])", "sort(a) == b").unwrap().compile().unwrap();
+    let [x, y, z] = [json!([[-1, 9], [0]]), json!([[1, null], [5]]), json!([[1, 0], [2]])];
+    assert_eq!(circuit.run(&json!({ "a": [z, x, y], "b": [x, y, z] })).unwrap(), true);
+}

@@ -117,8 +117,9 @@ impl<'a> Audit<'a> {
     ) -> Self {
         assert_eq!(circuit.r1cs().lost_inputs(), 0, "an audit needs a wire for each input");
         let sources = circuit.program().sources();
+        let answering_call = ir.answering_call(sources);
         let (choices, mut hints): (Vec<&Hint>, Vec<&Hint>) = (circuit.flat().hints.iter())
-            .filter(|hint| strict || !sources.file(call_of(ir, hint).file).is_std)
+            .filter(|hint| strict || answering_call(hint.origin).is_some())
             .partition(|hint| is_meant(ir.users_span(hint.origin, sources)));
         hints.sort_by_key(|hint| hint.earlier.end);
         let targets = match circuit.r1cs().shape().outputs {
@@ -133,8 +134,13 @@ impl<'a> Audit<'a> {
     pub fn loose_hint(&self, witnesses: &[Vec<Fe>; 2]) -> Option<(Span, [Fe; 2])> {
         self.hints.iter().copied().chain(&self.circuit.flat().hints).find_map(|hint| {
             let [a, b] = witnesses.each_ref().map(|witness| hint.target().evaluate(witness));
-            (a != b).then(|| (call_of(self.ir, hint), [a, b]))
+            (a != b).then(|| (self.call_of(hint), [a, b]))
         })
+    }
+
+    fn call_of(&self, hint: &Hint) -> Span {
+        let call = self.ir.answering_call(self.circuit.program().sources())(hint.origin);
+        call.unwrap_or(self.ir.origins[hint.origin.0 as usize].span)
     }
 
     /// `inputs` are the signals of a true input, if one is known.
@@ -222,10 +228,6 @@ impl<'a> Audit<'a> {
     }
 }
 
-fn call_of(ir: &ir::Unrolled, hint: &Hint) -> Span {
-    ir.origins[hint.origin.0 as usize].span
-}
-
 #[doc(hidden)]
 impl Circuit {
     /// The audit that comes before any keys are made. It is run once, and only of a program that
@@ -251,7 +253,7 @@ impl Circuit {
         let whole = self.with_all_inputs(&ir)?;
         let is_meant = |call| program.allowed().allows(Code::UncheckedHints, call);
         let audit = Audit::with_choices(&whole, &ir, false, is_meant);
-        let Some(first) = audit.hints.first().map(|hint| call_of(&ir, hint)) else {
+        let Some(first) = audit.hints.first().map(|hint| audit.call_of(hint)) else {
             return Ok(None);
         };
         let warning = |message| Diagnostic::warning(Code::UnderConstrained, message);

@@ -1,7 +1,7 @@
 //! Plays a prover who tries every value of a small hint, and is honest in all that follows.
 
 use super::{Audit, Run, Verdict, ambiguous};
-use crate::abi::Type;
+use crate::abi::{Type, Variant};
 use crate::field::{Curve, Fe};
 use crate::interp;
 
@@ -21,6 +21,8 @@ struct Choice<'a> {
     result: std::ops::Range<usize>,
     first: usize,
     domains: Vec<Domain<'a>>,
+    /// Whether it is one signal of several, so that the tags and the lengths must follow it.
+    is_part: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -69,8 +71,49 @@ impl Choice<'_> {
             *signal = domain.value(number % domain.count(), curve);
             number /= domain.count();
         }
-        self.ty.write(&mut advice[self.result.clone()].iter().copied(), curve)?;
+        let result = &mut advice[self.result.clone()];
+        if self.is_part {
+            put_in_use(self.ty, result, self.first - self.result.start);
+            self.ty.tidy(result);
+        }
+        self.ty.write(&mut result.iter().copied(), curve)?;
         (!honest.starts_with(&advice)).then_some(advice)
+    }
+}
+
+/// Sets the tags and the lengths in a value of `ty` so that its signal `at` is in use.
+fn put_in_use(ty: &Type, signals: &mut [Fe], at: usize) {
+    let parts: Vec<&Type> = match ty {
+        Type::Array(item, length) | Type::Vector(item, length) => {
+            let stride = item.signals() as usize;
+            if at < stride * *length as usize {
+                let index = at / stride;
+                if let (Type::Vector(..), Some(length)) = (ty, signals.last_mut()) {
+                    *length = (*length).max((index as u64 + 1).into());
+                }
+                put_in_use(item, &mut signals[index * stride..][..stride], at % stride);
+            }
+            return;
+        }
+        Type::Tuple(items) => items.iter().collect(),
+        Type::Struct { fields, .. } => fields.iter().map(|(_, ty)| ty).collect(),
+        Type::Sum(sum) => sum.parts.iter().collect(),
+        Type::Field | Type::Bool | Type::Int(_) | Type::Enum { .. } => return,
+    };
+    let mut start = 0;
+    for (part, inner) in parts.into_iter().enumerate() {
+        let end = start + inner.signals() as usize;
+        if at < end {
+            let uses = |variant: &Variant| variant.field_in(part).is_some();
+            if let Type::Sum(sum) = ty
+                && !sum.variant(signals[0]).is_some_and(uses)
+                && let Some(tag) = sum.variants.iter().position(uses)
+            {
+                signals[0] = (tag as u64).into();
+            }
+            return put_in_use(inner, &mut signals[start..end], at - start);
+        }
+        start = end;
     }
 }
 
@@ -81,15 +124,21 @@ fn choices(results: &[(Option<Type>, usize)], positions: u64) -> Vec<Choice<'_>>
         let result = start..start + len;
         start = result.end;
         let Some(ty) = ty else { continue };
-        let choice = |first, domains| Choice { ty, result: result.clone(), first, domains };
+        let choice = |first, domains, is_part| Choice {
+            ty,
+            result: result.clone(),
+            first,
+            domains,
+            is_part,
+        };
         let scalars = ty.scalars();
         let whole: Option<Vec<Domain>> = scalars.iter().map(|it| Domain::whole(it)).collect();
-        match whole.map(|domains| choice(result.start, domains)) {
+        match whole.map(|domains| choice(result.start, domains, false)) {
             Some(whole) if whole.count() <= MOST_VALUES => found.push(whole),
             _ => found.extend(result.clone().zip(scalars).filter_map(|(at, scalar)| {
                 let low = Domain::Range { from: 0, count: positions };
                 let low = matches!(scalar, Type::Int(_)).then_some(low);
-                Some(choice(at, vec![Domain::whole(scalar).or(low)?]))
+                Some(choice(at, vec![Domain::whole(scalar).or(low)?], true))
             })),
         }
     }

@@ -9,7 +9,9 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::field::Fe;
 use crate::interp::{self, Run};
-use crate::types::tree::{ConstId, Expr, ExprId, ExprKind, Function, Liar, Lie, Slot, Test};
+use crate::types::tree::{
+    ConstId, Expr, ExprId, ExprKind, Function, Liar, Lie, Slot, Source, Test,
+};
 use crate::types::{FnId, Program, Value};
 
 pub struct Dishonest {
@@ -77,13 +79,19 @@ impl Dishonest {
         while let Some(copy) = self.program.functions.get_mut(next) {
             let mut exprs = std::mem::take(&mut copy.exprs);
             for expr in &mut exprs {
-                if let ExprKind::Call { function, .. } = &mut expr.kind {
-                    let callee = *function;
-                    *function = *liars.entry(callee).or_insert_with(|| {
-                        let original = &self.program[callee];
-                        if original.is_hint { callee } else { self.add(original.clone()) }
-                    });
-                }
+                let function = match &mut expr.kind {
+                    ExprKind::Call { function, .. } => function,
+                    ExprKind::For { source, .. } => match &mut **source {
+                        Source::Generator { function, .. } => function,
+                        _ => continue,
+                    },
+                    _ => continue,
+                };
+                let callee = *function;
+                *function = *liars.entry(callee).or_insert_with(|| {
+                    let original = &self.program[callee];
+                    if original.is_hint { callee } else { self.add(original.clone()) }
+                });
             }
             self.program.functions[next].exprs = exprs;
             next += 1;

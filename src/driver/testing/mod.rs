@@ -228,7 +228,9 @@ impl Suite {
                 return Some((ErrorKind::Compile, failure.diagnostic(Operands::Shown)));
             }
             _ if !told.is_empty() && !told.contains(&true) => return None,
-            Err(failure) if test.should_fail => wrong_failure(test, failure, run.failed_in_hint)?,
+            Err(failure) if test.should_fail => {
+                wrong_failure(&self.typed, test, failure, run.failed_in_hint)?
+            }
             Err(failure) => failure.diagnostic(Operands::Shown),
             Ok(_) if test.should_fail => {
                 Diagnostic::error(Code::TestDidNotFail, "this test should fail, but it succeeded")
@@ -263,10 +265,18 @@ impl Suite {
 }
 
 /// Why a failure is not the one that a test wants, if it is not.
-fn wrong_failure(test: &Test, failure: &Failure, in_hint: bool) -> Option<Diagnostic> {
+fn wrong_failure(
+    program: &types::Program,
+    test: &Test,
+    failure: &Failure,
+    in_hint: bool,
+) -> Option<Diagnostic> {
     let found = failure.diagnostic(Operands::Shown).message;
     let error = |message| Diagnostic::error(Code::WrongFailure, message).at(failure.span, &found);
-    let in_test = !failure.trace.iter().any(|it| matches!(it, interp::Context::Call { .. }));
+    // A closure that the test writes is its own code, whoever calls it.
+    let (function, place) = (&program[test.function], failure.users_span());
+    let body = function[function.body].span;
+    let in_test = place.file == body.file && body.range().contains(&(place.start as usize));
     if !test.lies.is_empty() && in_hint {
         let error =
             error("the lie was stopped only by a hint, which a dishonest prover need not run");

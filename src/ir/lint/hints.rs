@@ -25,13 +25,14 @@ struct Call {
     is_detached: bool,
 }
 
-/// An error for each such call, unless it is in `std` or is allowed.
+/// An error for each such call, unless it is `std`'s own or is allowed.
 pub fn unchecked_hints(ir: &Unrolled, sources: &Sources, allowed: &Allowed) -> Vec<Diagnostic> {
-    let span = |hint: Value| ir.origins[ir.inst(hint).origin.0 as usize].span;
+    let answering_call = ir.answering_call(sources);
+    let span = |hint: Value| answering_call(ir.inst(hint).origin);
     let users = |hint: Value| ir.users_span(ir.inst(hint).origin, sources);
     let hints = ir.values().filter(|&value| ir.inst(value).op.role() == Role::Hint);
     let (meant, judged): (Vec<_>, Vec<_>) = hints
-        .filter(|&hint| !sources.file(span(hint).file).is_std)
+        .filter(|&hint| span(hint).is_some())
         .partition(|&hint| allowed.allows(Code::UncheckedHints, users(hint)));
     if judged.is_empty() {
         return Vec::new();
@@ -44,8 +45,9 @@ pub fn unchecked_hints(ir: &Unrolled, sources: &Sources, allowed: &Allowed) -> V
     for (inst, &reach) in ir.insts.iter().zip(&reach) {
         if let Op::Advice(hint, _) = inst.op
             && judged.binary_search(&hint).is_ok()
+            && let Some(span) = span(hint)
         {
-            let call = calls.entry((span(hint), users(hint))).or_default();
+            let call = calls.entry((span, users(hint))).or_default();
             call.returns_unchecked |= reach & (RESULT | CHECK) == RESULT;
             call.has_checked_part |= reach & CHECK != 0;
             if reach != 0 && last_judged.replace(hint) != Some(hint) {

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use super::cache::{Checked, Checkout};
 use super::lock::{self, Pin};
 use super::manifest::{Dependency, Manifest, crate_name};
+use super::remote::Reference;
 use super::{LIBRARY, LOCK, MANIFEST, Policy, Refusal, manifest_of};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::formats::file;
@@ -46,6 +47,7 @@ pub fn resolve(root: &Path, reader: &dyn Reader, policy: Policy) -> Result<Graph
         route: Vec::new(),
         old_pins: Vec::new(),
         pins: Vec::new(),
+        moving: Vec::new(),
     };
     let outcome = resolver.program(root);
     let Resolver { units, old_pins, pins, reader, sources, paths, .. } = resolver;
@@ -67,6 +69,8 @@ struct Resolver<'a> {
     route: Vec<(usize, String, Span)>,
     old_pins: Vec<(Pin, Span)>,
     pins: Vec<Pin>,
+    /// The dependencies that `zkc update` names: each one's name, URL and reference.
+    moving: Vec<(String, String, Reference)>,
 }
 
 /// Where a package is.
@@ -112,6 +116,7 @@ impl Resolver<'_> {
     }
 
     fn follow(&mut self, unit: usize, manifest: &Manifest, home: &Home) -> Result<(), Diagnostic> {
+        self.find_moving(manifest, home)?;
         for dependency in &manifest.dependencies {
             self.route.push((unit, manifest.name.clone(), dependency.span));
             let found = self.locate(dependency, home)?;

@@ -9,8 +9,8 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::package::cache::Checkout;
 use crate::package::git::Failure;
 use crate::package::lock::Pin;
-use crate::package::manifest::{Dependency, Git, crate_name};
-use crate::package::remote::{Reference, Remote};
+use crate::package::manifest::{Dependency, Git, Manifest, crate_name};
+use crate::package::remote::{Reference, Remote, same_url};
 use crate::source::Span;
 use crate::syntax::{Reader, normalise};
 
@@ -42,6 +42,31 @@ impl Resolver<'_> {
         let (top, label) = (checkout.files.clone(), format!("{}@{}", pin.name, pin.short_commit()));
         let origin = Origin::Git { top: top.clone(), label, is_local: git.remote.is_local() };
         Ok(Home { folder: top, origin })
+    }
+
+    /// Notes which of a manifest's dependencies are to move. One pin may serve several names, and be
+    /// made for whichever is followed first.
+    pub(super) fn find_moving(
+        &mut self,
+        manifest: &Manifest,
+        home: &Home,
+    ) -> Result<(), Diagnostic> {
+        let given = self.policy.update.unwrap_or_default();
+        for Dependency { name, git, .. } in &manifest.dependencies {
+            let is_given = given.iter().any(|it| crate_name(it).as_ref() == Some(name));
+            let Some(git) = git.as_ref().filter(|_| is_given) else { continue };
+            let url = self.settle(name, git, home)?.url;
+            let is_pinned = self.pins.iter().any(|pin| pin.is_for(&url, &git.reference));
+            if !is_pinned || self.moves(&url, &git.reference) {
+                self.moving.push((name.clone(), url, git.reference.clone()));
+            }
+        }
+        Ok(())
+    }
+
+    fn moves(&self, url: &str, reference: &Reference) -> bool {
+        self.policy.update == Some(&[])
+            || self.moving.iter().any(|it| same_url(&it.1, url) && it.2 == *reference)
     }
 
     fn settle<'a>(
@@ -85,9 +110,7 @@ impl Resolver<'_> {
     fn pin(&mut self, wanted: &Wanted) -> Result<Pin, Diagnostic> {
         let Wanted { name, git, url, .. } = wanted;
         let old = self.old_pins.iter().find(|(pin, _)| pin.is_for(url, &git.reference));
-        let is_named = |given: &String| crate_name(given).as_deref() == Some(name);
-        let moves =
-            self.policy.update.is_some_and(|all| all.is_empty() || all.iter().any(is_named));
+        let moves = self.moves(url, &git.reference);
         let not_locked = |message: String| {
             Diagnostic::error(Code::NotLocked, message)
                 .at(git.reference_span, "")
@@ -157,7 +180,9 @@ impl Resolver<'_> {
 
     pub(super) fn check_updated_names(&self) -> Result<(), Diagnostic> {
         let names = || self.pins.iter().map(|pin| &*pin.name);
-        let is_known = |given: &&String| names().any(|it| crate_name(given).as_deref() == Some(it));
+        let is_known = |given: &&String| {
+            self.moving.iter().any(|it| crate_name(given).as_ref() == Some(&it.0))
+        };
         let Some(given) = self.policy.update.into_iter().flatten().find(|it| !is_known(it)) else {
             return Ok(());
         };
