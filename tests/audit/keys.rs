@@ -96,18 +96,37 @@ fn a_choice_of_witness_and_an_unknown_verdict_are_only_warnings() {
 }
 
 #[test]
-fn a_hint_that_std_calls_through_a_trait_is_not_trusted() {
-    let program = |body: &str| {
+fn the_call_of_std_answers_for_the_hint_that_it_reaches() {
+    let program = |mark: &str, body: &str| {
         let source = format!(
             "#[derive(Clone, Copy)] struct A(u8);
             impl PartialEq for A {{ hint fn eq(&self, other: &A) -> bool {{ self.0 == other.0 }} }}
-            fn main(all: [A; 2], one: A) -> bool {{ let found = all.contains(&one); {body} }}"
+            {mark} fn main(all: [A; 2], one: A) -> bool {{ let found = all.contains(&one); {body} }}"
         );
         Folder::with(&source, "")
     };
-    let unchecked = program("found").zkc("compile").exits(2);
+    let unchecked = program("", "found").zkc("compile").exits(2);
     unchecked.says("never checked").says("main.zk:3:");
-    let weak = program("assert(found || all[0].0 != one.0 || all[1].0 == 7); found");
+    program("#[allow(unchecked_hints)]", "found").zkc("compile").ok();
+    let weak = program("", "assert(found || all[0].0 != one.0 || all[1].0 == 7); found");
     weak.zkc("compile").ok();
     weak.zkc("setup").exits(2).says("under-constrained").says("main.zk:3:");
+}
+
+/// Each reaches `half` only through a call that `std` makes.
+#[test]
+fn a_hint_that_std_calls_is_still_the_users() {
+    let items = "hint fn half(x: u32) -> u32 { x / 2 }
+        struct Halves(u32);
+        impl From<Halves> for u32 { hint fn from(it: Halves) -> u32 { it.0 / 2 } }";
+    for call in ["[x].map(half)[0]", "Some(x).map_or(0, |x| half(x))", "Halves(x).into()"] {
+        let compile = |check| {
+            zkc::compile(&format!(
+                "{items} fn main(x: u32) -> u32 {{ let h: u32 = {call}; {check} h }}"
+            ))
+        };
+        assert_eq!(compile("").unwrap_err().code(), Code::UncheckedHints, "{call}");
+        let loose = compile("assert(h <= x / 2);").unwrap().setup(Scheme::Groth16);
+        assert_eq!(loose.unwrap_err().code(), Code::UnderConstrained, "{call}");
+    }
 }

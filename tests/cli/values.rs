@@ -63,9 +63,7 @@ fn a_test_tries_each_value_once() {
         #[test] fn many(xs: BoundedVec<Option<u32>, 9>) { assert(!xs.contains(&None) || xs.len() < 2); }";
     let ran = Folder::with(program, "").zkc("test").exits(1);
     // (1 + (1 + 4 + 4)) · 3
-    let ran = ran.prints("all 30 inputs");
-    let all = format!("{}{}", ran.out, ran.err);
-    assert!(all.contains("[null, null]"), "{all}");
+    ran.prints("all 30 inputs").prints(r#"{"xs":[null,null]}"#);
 }
 
 #[test]

@@ -14,6 +14,8 @@ mod model;
 mod peers;
 mod poseidon;
 mod reference;
+mod rsa;
+mod signatures;
 mod solvers;
 mod styles;
 mod wide_integers;
