@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::project::Project;
-use super::{Context, Style, package, plural};
+use super::{Context, Style, plural};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::formats::file;
 use crate::formats::kind::FileKind;
@@ -74,7 +74,7 @@ fn local_dependencies(folder: &Path, cx: &Context) -> Result<Vec<PathBuf>> {
     if !folder.join(crate::package::MANIFEST).is_file() {
         return Ok(Vec::new());
     }
-    let units = package::resolve(&Project::find(Some(folder))?, None, cx)?.units.into_iter();
+    let units = Project::find(Some(folder))?.resolve(None, cx)?.units.into_iter();
     let local = units.filter(|unit| unit.is_dependency && unit.label.is_none());
     Ok(local.filter_map(|unit| Some(Path::new(".").join(unit.folder?))).collect())
 }

@@ -1,4 +1,4 @@
-//! What a manifest changes for every command: where the keys are, and what must be fetched first.
+//! What a manifest changes for every command: where the keys are.
 
 use std::path::{Path, PathBuf};
 
@@ -6,10 +6,8 @@ use clap::ArgMatches;
 use clap::parser::ValueSource;
 
 use super::project::Project;
-use super::{Context, Flags, test};
+use super::{Flags, test};
 use crate::driver::store::KeyStore;
-use crate::error::Result;
-use crate::package::{self, Graph, Policy};
 use crate::syntax::{Disk, Reader, normalise};
 
 /// Without `--dir`, a package's keys are in its own folder, wherever the command is run.
@@ -52,12 +50,4 @@ fn program(command: &ArgMatches) -> Option<PathBuf> {
     let tested = filters.into_iter().flatten().find(|word| test::names_a_program(word));
     let named = command.try_get_one::<PathBuf>("program").ok().flatten();
     named.cloned().or(tested.map(PathBuf::from))
-}
-
-/// Finds the crates of `project`, and says what it fetches. `update` is as in [`Policy`].
-pub fn resolve(project: &Project, update: Option<&[String]>, cx: &Context) -> Result<Graph> {
-    let fetching = |url: &str| cx.aside(format_args!("fetching {url}"));
-    let locked = cx.flags.locked;
-    let policy = Policy { locked, offline: false, update, fetching: Some(&fetching) };
-    Ok(package::resolve(&project.path, &Disk, policy)?)
 }

@@ -14,7 +14,7 @@ use crate::field::Curve;
 use crate::formats::file;
 use crate::formats::kind::FileKind;
 use crate::interp::Operands;
-use crate::package::{self, LIBRARY, LOCK, MANIFEST};
+use crate::package::{self, Graph, LIBRARY, LOCK, MANIFEST, Policy};
 use crate::syntax;
 use crate::types::Entry;
 
@@ -58,6 +58,14 @@ impl Project {
         cx.flags.dir.join(format!("{}.{extension}", self.name))
     }
 
+    /// Finds its crates, and says what it fetches. `update` is as in [`Policy`].
+    pub fn resolve(&self, update: Option<&[String]>, cx: &Context) -> Result<Graph> {
+        let fetching = |url: &str| cx.aside(format_args!("fetching {url}"));
+        let locked = cx.flags.locked;
+        let policy = Policy { locked, offline: false, update, fetching: Some(&fetching) };
+        Ok(package::resolve(&self.path, &syntax::Disk, policy)?)
+    }
+
     /// The curve that `--curve` or the program's `#![curve]` asks for.
     pub fn wanted_curve(&self, cx: &Context) -> Option<Curve> {
         let declared = || syntax::declared_curve(&abi::decode(&file::read(&self.path).ok()?).ok()?);
@@ -69,7 +77,7 @@ impl Project {
     ///
     /// Dependencies are fetched here, where that can be said.
     pub fn options(&self, cx: &Context) -> Result<Options> {
-        super::package::resolve(self, None, cx)?;
+        self.resolve(None, cx)?;
         let store = self.keys(cx);
         let keys = store.existing();
         if let Some(keys) = keys.as_ref().filter(|keys| !store.is_disposable(keys.provenance)) {
@@ -85,7 +93,7 @@ impl Project {
 
     /// As [`Project::load`], for the curve of a key or a ceremony, unless another is asked for.
     pub fn load_for(&self, cx: &Context, curve: Option<Curve>) -> Result<Program> {
-        super::package::resolve(self, None, cx)?;
+        self.resolve(None, cx)?;
         self.load_with(cx, &options(cx, self.wanted_curve(cx).or(curve)), Entry::Main)
     }
 

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
+use super::Context;
 use super::project::Project;
-use super::{Context, package};
 use crate::error::{Error, Result};
 use crate::package::{Graph, MANIFEST, Pin, Reference};
 
@@ -34,7 +34,7 @@ pub fn run(Args { mut names }: Args, cx: &Context) -> Result<()> {
         Err(error) if folder.is_some() || PathBuf::from(MANIFEST).exists() => return Err(error),
         _ => return Err(no_package()),
     };
-    let Graph { old_pins, pins, .. } = package::resolve(&project, Some(&names), cx)?;
+    let Graph { old_pins, pins, .. } = project.resolve(Some(&names), cx)?;
 
     let mut removed: Vec<&Pin> =
         old_pins.iter().filter(|old| !pins.iter().any(|new| new.agrees_with(old))).collect();

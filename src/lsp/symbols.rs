@@ -90,7 +90,7 @@ fn source(program: &Program, span: Span) -> String {
     let file = program.sources.file(span.file);
     let line = file.line_range(file.line_of(span.start)).map_or("", |line| &file.text[line]);
     let margin = &line[..line.len() - line.trim_start_matches([' ', '\t']).len()];
-    program.sources.text(span).replace(&format!("\n{margin}"), "\n")
+    program.sources.text(span).trim_end().replace(&format!("\n{margin}"), "\n")
 }
 
 /// What is declared by the name at `span`. The empty start of a file stands for its module.

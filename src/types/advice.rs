@@ -43,7 +43,7 @@ pub fn for_std(name: &str) -> Option<&'static str> {
         "Wrapping" | "Saturating" => WRAPPING,
         "Drop" => DROP,
         "error" => "any type can be the error of a `Result`: leave the `impl` out",
-        "Formatter" | "Write" => "zkc shows every value by itself: leave the `impl` out",
+        "fmt" => "zkc shows every value by itself: leave the `impl` out",
         "io" | "fs" | "env" | "process" | "time" | "thread" => {
             "a program has no input or output but the parameters and the result of `main`"
         }

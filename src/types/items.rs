@@ -284,15 +284,11 @@ impl<'a> Checker<'a> {
 
     /// An import that leads to an error is circular if no other error could have caused that.
     fn imports_are_circular(&self) -> bool {
-        let is_error = |item: &ast::Item| match &item.kind {
-            ItemKind::Mod(module) => module.module.is_none(),
-            kind => matches!(kind, ItemKind::Error(_)),
-        };
         let fails = |id| {
             let spaces = [Namespace::Type, Namespace::Value];
             spaces.iter().all(|&space| matches!(self.names.follow(id, space), Some(Err(_))))
         };
-        !self.ast.items.iter().any(is_error) && !(0..self.names.imports.len()).any(fails)
+        !self.syntax.is_broken && !(0..self.names.imports.len()).any(fails)
     }
 
     fn mention_path(&mut self, scope: ScopeId, path: &[&Ident], last: Namespace) {

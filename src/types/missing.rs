@@ -84,7 +84,8 @@ impl Checker<'_> {
         names.dedup();
         let elsewhere =
             spaces.iter().find_map(|&space| self.names.elsewhere(name, space, env.scope));
-        let advice = advice::for_std(text).filter(|_| place.starts_with("std"));
+        let advice = advice::for_std(if place == "std::fmt" { "fmt" } else { text })
+            .filter(|_| place.starts_with("std"));
         match (advice, nearest(text, names.iter().copied()), elsewhere) {
             (Some(advice), ..) => error.help(advice),
             (_, _, Some(path)) => error.help(format!("there is `{path}`")),

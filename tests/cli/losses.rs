@@ -24,7 +24,7 @@ fn git_stages_no_input_of_a_new_project() {
         git(&["init"]);
         git(&["add", "-A"]);
         let others = if own.is_some() { "secret.json" } else { "target/junk" };
-        assert_eq!(git(&["ls-files"]), format!(".gitignore\nmain.zk\n{others}\n"));
+        assert_eq!(git(&["ls-files"]), format!(".gitignore\nmain.zk\n{others}\nzkc.toml\n"));
     }
 }
 

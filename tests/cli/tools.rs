@@ -66,7 +66,7 @@ fn a_profile_shows_a_closure_and_not_the_iterator_around_it() {
     let profile = folder.zkc("profile --json").ok().json();
     assert_eq!(costs(&profile["lines"], "line", "constraints"), [(2.into(), 8), (3.into(), 3)]);
     let functions = costs(&profile["functions"], "function", "total");
-    let names = ["main", "main::{closure}", "std::iter::Iterator::fold"];
+    let names = ["main", "std::iter::Iterator::fold", "main::{closure}"];
     assert_eq!(functions, names.map(|name| (name.into(), 11)));
     folder.zkc("profile --std").ok().prints("Map");
 }

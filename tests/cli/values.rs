@@ -65,7 +65,7 @@ fn a_test_tries_each_value_once() {
     // (1 + (1 + 4 + 4)) · 3
     let ran = ran.prints("all 30 inputs");
     let all = format!("{}{}", ran.out, ran.err);
-    assert!(all.contains("[null, null]"), "{all}");
+    assert!(all.contains("[null,null]"), "{all}");
 }
 
 #[test]

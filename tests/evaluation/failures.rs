@@ -87,19 +87,29 @@ mod an_unknown_length_points_at_its_input {
         bound_from_an_input: "fn main(pub on: bool, n: u32) {\n    if on {\n        for i in 0..n - n {}\n    }\n}",
         condition_from_an_input: "fn spin(mut x: u8) {\n    while x > 0 { x /= 2; }\n}\nfn main(a: u8) {\n    spin(a + 1);\n}",
         bound_from_a_hint: "hint fn three() -> u32 { 3 }\nfn main() {\n    for i in 0..three() {}\n}",
-        counter_from_an_input: "fn main(on: bool) {\n    let mut i = 0;\n    while i < 8 { if on { i += 1; } i += 1; }\n}",
+        counter_from_an_input: "fn main(on: bool) {\n    let mut i = 0;\n    while i < 8 { if on { i += 1; } }\n}",
         depth_from_an_input: "fn down(n: u8) -> u8 {\n    if n == 0 { 0 } else { down(n - 1) }\n}\nfn main(n: u8) -> u8 { down(n) }",
-        slice_from_an_input: "fn main(xs: [u8; 4], at: u32) -> [u8; 2] { xs[at..at + 2] }",
     }
 }
 
 #[test]
-fn the_advice_for_a_slice_at_a_secret_start_works() {
+fn a_range_may_start_at_a_secret() {
     let source = "fn main(items: [u8; 6], start: u32) -> [u8; 4] {
-        let part: [u8; 4] = std::array::slice(items, start);
-        part
+        items[start..start + 4]
     }";
     let input = serde_json::json!({ "items": [1, 2, 3, 4, 5, 6], "start": 1 });
     let result = zkc::compile(source).unwrap().run(&input).unwrap();
     assert_eq!(result, serde_json::json!(["2", "3", "4", "5"]));
+}
+
+#[test]
+fn a_secret_counter_that_must_grow_ends_its_loop() {
+    let source = "fn main(on: bool) -> u8 {
+        let (mut i, mut turns) = (0, 0);
+        while i < 8 { if on { i += 1; } i += 1; turns += 1; }
+        turns
+    }";
+    let circuit = zkc::compile(source).unwrap();
+    let turns = [true, false].map(|on| circuit.run(&serde_json::json!({ "on": on })).unwrap());
+    assert_eq!(turns, ["4", "8"]);
 }

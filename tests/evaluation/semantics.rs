@@ -238,7 +238,7 @@ fn an_enum_from_the_prover_is_one_of_its_variants() {
 }
 
 #[test]
-fn dbg_shows_values_as_source_writes_them() {
+fn dbg_shows_values_as_rust_does() {
     let checked = Checked::new(
         "enum Side { Left, Right }
          struct Id(u8);
@@ -250,7 +250,6 @@ fn dbg_shows_values_as_source_writes_them() {
          }",
     );
     let printed = checked.run(&checked.signals(&[-5])).printed;
-    let entry =
-        "Entry { id: Id(1), side: Side::Right, change: (-5,), weights: [2, 3], nothing: () }";
+    let entry = "Entry { id: Id(1), side: Right, change: (-5,), weights: [2, 3], nothing: () }";
     assert_eq!(printed.iter().map(|each| &each.text).collect::<Vec<_>>(), ["true", entry, "true"]);
 }

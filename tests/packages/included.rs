@@ -73,5 +73,5 @@ fn a_key_belongs_to_the_content() {
     folder.write("k.json", "2\r\n");
     folder.zkc("prove").ok();
     folder.write("k.json", "3\n");
-    assert_eq!(folder.zkc("prove --json").exits(2).json()["code"], "mismatch");
+    assert_eq!(folder.zkc("prove --json").exits(2).json()["code"], "other_circuit");
 }

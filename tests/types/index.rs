@@ -79,11 +79,12 @@ fn every_method_that_is_offered_exists() {
             let argument = match signature.split_once(", ") {
                 Some((_, rest)) if rest.contains(": u32)") => "1",
                 Some(_) if *name == "swap" => "0, 1",
+                Some((_, rest)) if rest.contains(", ") => "y, y",
                 Some(_) => "y",
                 None => "",
             };
-            let usage = if name.starts_with("iter") { "for _ in @ {}" } else { "let _ = @;" };
-            let usage = usage.replace('@', &format!("x.{name}({argument})"));
+            let ty = if name.ends_with("_mod") { "u32" } else { ty };
+            let usage = format!("let _ = x.{name}({argument});");
             super::accept(
                 &format!("fn main(mut x: {ty}, y: {ty}) {{ {usage} }}"),
                 &Options::default(),

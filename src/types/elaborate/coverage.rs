@@ -58,10 +58,20 @@ impl Elaborate<'_, '_> {
             let has_guard = patterns.iter().any(|&(_, guarded)| guarded);
             if has_guard { error.note("an arm with a guard does not count") } else { error }
         } else {
-            Diagnostic::error(Code::NonExhaustive, format!("this pattern does not cover {list}"))
-                .at(span, format!("must match every `{name}`"))
-                .help("use `let … else`, `if let` or a `match`")
-                .note("the name of a constant is compared, not declared")
+            let error = Diagnostic::error(
+                Code::NonExhaustive,
+                format!("this pattern does not cover {list}"),
+            )
+            .at(span, format!("must match every `{name}`"))
+            .help("use `let … else`, `if let` or a `match`");
+            let text = self.cx.syntax.sources.text(span);
+            let is_name = !text.starts_with(char::is_numeric)
+                && text.chars().all(|c| c == '_' || c.is_alphanumeric());
+            if is_name {
+                error.note("the name of a constant is compared, not declared")
+            } else {
+                error
+            }
         });
     }
 }

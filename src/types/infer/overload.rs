@@ -53,7 +53,10 @@ impl Infer<'_, '_> {
             Some(true) => {
                 let right = self.cx.table.fresh();
                 let result = self.overload(it, right);
-                self.check(it.right, Want { operand: None, ..it.want(right) });
+                self.check(
+                    it.right,
+                    Want::because(right, it.left_span, "what this takes on its right"),
+                );
                 self.settle();
                 result
             }

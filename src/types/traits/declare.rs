@@ -219,6 +219,9 @@ impl<'a> Checker<'a> {
                     def.items.iter().filter_map(|&it| Some(&*self.ast[it].name()?.name)),
                 ) {
                     Some(near) => error.help(format!("did you mean `{near}`?")),
+                    None if text == "fmt" => {
+                        error.help("zkc shows every value by itself: leave the `impl` out")
+                    }
                     None => error.help("move it to an `impl` of the type alone"),
                 },
             );

@@ -277,7 +277,7 @@ impl<'a> Checker<'a> {
                 "it is a method of iterators: write `.iter()` first".to_owned()
             }
             Some(lang) if is_own && Lang::DERIVED.contains(&lang) => {
-                format!("put `#[derive({name})]` on `{shown}`")
+                self.derive_advice(self.owner_of(ty)?, lang)
             }
             _ if is_own || !self.is_std(self.ast[of].span) => {
                 format!("it belongs to the trait `{name}`, which `{shown}` does not implement")

@@ -272,7 +272,9 @@ impl<'a> Checker<'a> {
             (self.show(claim.args[0]), self.show_trait(claim), self.lang.role(claim.of));
         let (message, label) = match lang {
             Some(Lang::Iterator | Lang::IntoIterator) => {
-                (format!("`{subject}` is not an iterator"), format!("needs `{name}`"))
+                let subject =
+                    if subject == "{integer}" { "a number".into() } else { format!("`{subject}`") };
+                (format!("{subject} is not an iterator"), format!("needs `{name}`"))
             }
             Some(lang) if lang.is_callable() => {
                 (format!("`{subject}` is not a function"), format!("needs `{name}`"))
@@ -296,7 +298,7 @@ impl<'a> Checker<'a> {
         let bare = self.show(self.table.referent(claim.args[0]));
         match (own, lang, self.table.get(claim.args[0])) {
             (Some(item), Some(lang), _) if Lang::DERIVED.contains(&lang) => {
-                error.help(format!("put `#[derive({})]` on `{}`", lang.name(), self.name(item).name))
+                error.help(self.derive_advice(item, lang))
             }
             (_, Some(Lang::Ord | Lang::PartialOrd), Node::Field) => {
                 error.help("fields have no order: convert with `u64::checked_from(x)`, or use `std::cmp::less`")
@@ -312,6 +314,20 @@ impl<'a> Checker<'a> {
             _ if own.is_some() || !self.is_std(self.ast[claim.of].span) => error.help(format!("write `impl {name} for {bare} {{ … }}`")),
             _ => error,
         }
+    }
+
+    /// Names the derives that this one builds on too, where the type lacks them.
+    pub(super) fn derive_advice(&self, item: ItemId, lang: Lang) -> String {
+        let needed: &[Lang] = match lang {
+            Lang::Ord => &[Lang::PartialEq, Lang::Eq, Lang::PartialOrd],
+            Lang::PartialOrd | Lang::Eq => &[Lang::PartialEq],
+            Lang::Copy => &[Lang::Clone],
+            _ => &[],
+        };
+        let lacks = |&&it: &&Lang| !self.derives(item, it) && !self.is_overridden(it, Some(item));
+        let names: Vec<&str> =
+            needed.iter().filter(lacks).chain([&lang]).map(|it| it.name()).collect();
+        format!("put `#[derive({})]` on `{}`", names.join(", "), self.name(item).name)
     }
 
     fn wrong_binding(
