@@ -6,6 +6,7 @@
 //! no honest run has, they give values that break a row.
 
 mod curve;
+mod elliptic;
 mod network;
 
 use zeroize::Zeroizing;
@@ -27,18 +28,30 @@ pub enum Solver {
     Matching = 4,
     /// As `Sorting`, by canonical value.
     SortingFields = 5,
+    /// A square root modulo a wide prime.
+    Root = 6,
+    /// k·G + l·Q on a Weierstrass curve.
+    PointSum = 7,
+    /// A scalar as a fraction of short ones.
+    Fraction = 8,
+    /// The offsets that keep a ladder's points apart.
+    Offsets = 9,
     /// An unsigned integer: its square root, rounded down, in as many signals.
     IntegerRoot = 10,
 }
 
 impl Solver {
-    const ALL: [Solver; 7] = [
+    const ALL: [Solver; 11] = [
         Solver::Quotient,
         Solver::Eighth,
         Solver::Response,
         Solver::Sorting,
         Solver::Matching,
         Solver::SortingFields,
+        Solver::Root,
+        Solver::PointSum,
+        Solver::Fraction,
+        Solver::Offsets,
         Solver::IntegerRoot,
     ];
 
@@ -52,6 +65,10 @@ impl Solver {
             "std::network::sorting" if on_fields => Solver::SortingFields,
             "std::network::sorting" => Solver::Sorting,
             "std::network::matching" => Solver::Matching,
+            "std::elliptic::guess::root" => Solver::Root,
+            "std::elliptic::guess::sum" => Solver::PointSum,
+            "std::elliptic::split::guess" => Solver::Fraction,
+            "std::elliptic::guess::offsets" => Solver::Offsets,
             "std::num::guess_root" => Solver::IntegerRoot,
             _ => return None,
         })
@@ -77,6 +94,10 @@ impl Solver {
             }
             (Solver::SortingFields, _) => network::sorting(items, arguments, |x| x),
             (Solver::Matching, _) => network::matching(items, arguments),
+            (Solver::Root, _) => elliptic::root(arguments).unwrap_or_default(),
+            (Solver::PointSum, _) => elliptic::sum(arguments).unwrap_or_default(),
+            (Solver::Fraction, _) => elliptic::split(arguments).unwrap_or_default(),
+            (Solver::Offsets, _) => elliptic::offsets(arguments).unwrap_or_default(),
             (Solver::IntegerRoot, _) => integer_root(arguments).unwrap_or_default(),
         })
     }
