@@ -95,6 +95,24 @@ fn a_choice_of_witness_and_an_unknown_verdict_are_only_warnings() {
     }
 }
 
+#[test]
+fn the_call_of_std_answers_for_the_hint_that_it_reaches() {
+    let program = |mark: &str, body: &str| {
+        let source = format!(
+            "#[derive(Clone, Copy)] struct A(u8);
+            impl PartialEq for A {{ hint fn eq(&self, other: &A) -> bool {{ self.0 == other.0 }} }}
+            {mark} fn main(all: [A; 2], one: A) -> bool {{ let found = all.contains(&one); {body} }}"
+        );
+        Folder::with(&source, "")
+    };
+    let unchecked = program("", "found").zkc("compile").exits(2);
+    unchecked.says("never checked").says("main.zk:3:");
+    program("#[allow(unchecked_hints)]", "found").zkc("compile").ok();
+    let weak = program("", "assert(found || all[0].0 != one.0 || all[1].0 == 7); found");
+    weak.zkc("compile").ok();
+    weak.zkc("setup").exits(2).says("under-constrained").says("main.zk:3:");
+}
+
 /// Each reaches `half` only through a call that `std` makes.
 #[test]
 fn a_hint_that_std_calls_is_still_the_users() {
