@@ -194,7 +194,7 @@ fn a_mistake_in_a_curve_is_named() {
         (["53", "2", "3", "1c", "4", "2b"], "a cofactor is not supported"),
     ] {
         let source = Weierstrass::new(constants).source("u8")
-            + "fn main(q: Point<Own>) { assert_on_curve(q); }";
+            + "fn main(q: Point<Own>) -> Point<Own> { mul_add(1, 2, q) }";
         let error = Program::from_source(&source, &Options::default()).unwrap_err();
         assert!(error.to_string().contains(message), "{error}");
     }
