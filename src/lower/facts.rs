@@ -182,8 +182,12 @@ impl Lowerer<'_> {
             }
         }
         // A side that was bounded only by the condition, as in `n.min(16)`, is no gain.
-        let gains = takes_any == Some(true)
-            && self.ir.bounds(x).range.high <= self.ir.bounds(whole).range.high;
+        // But a `while` ends only once its counter is seen to have grown.
+        let gains = takes_any == Some(true) && {
+            let [side, whole] = [x, whole].map(|it| self.ir.bounds(it).range);
+            side.high <= whole.high
+                || self.open_loops > 0 && side.is_finite() && side.low > whole.low
+        };
         Sym::Secret(if gains { x } else { whole })
     }
 
