@@ -196,6 +196,11 @@ test("options and modules", () => {
   assert.throws(() => circuit.setup("plonk"), refusal("usage", /unknown scheme/));
 });
 
+test("an included file may be bytes", () => {
+  const files = { "main.zk": 'fn main() -> u8 { include_bytes!("f")[1] }', f: Uint8Array.of(0, 255) };
+  assert.equal(BigInt(zkc.Program.fromFiles("main.zk", files).run({})), 255n);
+});
+
 test("a damaged or foreign key is refused", () => {
   const [program, bytes] = [zkc.Program.fromSource(BALANCE), key.toBytes()];
   assert.throws(() => program.loadKey(bytes.subarray(0, -1)), refusal("format", /truncated/));

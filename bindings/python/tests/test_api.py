@@ -156,6 +156,11 @@ def test_bad_arguments(arguments: dict[str, Any], kind: type[Exception], message
         zkc.compile(**arguments)
 
 
+def test_an_included_file_may_be_bytes() -> None:
+    main = 'fn main() -> u8 { include_bytes!("f")[1] }'
+    assert zkc.Program({"main.zk": main, "f": bytes([0, 255])}).run({}) == 255
+
+
 def test_warnings_of_the_program_and_of_its_circuit() -> None:
     source = "fn main(n: field) {\n    let spare = n;\n}"
     (unused,) = zkc.Program(source).warnings

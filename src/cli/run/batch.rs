@@ -9,7 +9,7 @@ use std::path::Path;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::{Args, by_name, load_function};
+use super::function::{self, by_name};
 use crate::cli::context::error_json;
 use crate::cli::lines::{Line, Stream};
 use crate::cli::project::{Input, Project};
@@ -22,7 +22,7 @@ use crate::interp::Operands;
 const CONSTRAINTS_AT_ONCE: usize = 1 << 20;
 const LINES_AT_ONCE: usize = 1024;
 
-pub fn run(batch: &Path, args: &Args, cx: &Context) -> Result<()> {
+pub fn run(batch: &Path, path: Option<&Path>, function: Option<&str>, cx: &Context) -> Result<()> {
     let mut stream = Stream::open(batch)?;
     let name = stream.name.clone();
     let mut arrived = stream.read()?;
@@ -30,22 +30,22 @@ pub fn run(batch: &Path, args: &Args, cx: &Context) -> Result<()> {
         return Err(Error::usage(format!("{name} has no line to run")));
     }
     // The arguments of a function may be an array.
-    if args.function.is_none() || arrived.len() > 1 {
+    if function.is_none() || arrived.len() > 1 {
         stream.refuse_one_document(&arrived).map_err(|error| error.at(&name))?;
     }
-    let (program, circuit) = match &args.function {
+    let (program, circuit) = match function {
         Some(function) => {
             let first = arrived.iter().find_map(|line| line.inputs().ok()?.to_tree().ok());
-            (load_function(function, first, args, cx)?, None)
+            (function::load(function, first, path, cx)?, None)
         }
         None => {
-            let program = Project::find(args.program.as_deref())?.load(cx)?;
+            let program = Project::find(path)?.load(cx)?;
             (program.clone(), Some(cx.compile(&program)?))
         }
     };
     let constraints = circuit.as_ref().map(Circuit::constraints);
     let at_once = (CONSTRAINTS_AT_ONCE / constraints.unwrap_or(0).max(1)).clamp(1, LINES_AT_ONCE);
-    let runner = Runner { program, circuit, function: args.function.as_deref(), name: &name };
+    let runner = Runner { program, circuit, function, name: &name };
 
     let (mut failures, mut total, mut written) = (Failures::default(), 0, 0);
     let mut kept = Vec::new();

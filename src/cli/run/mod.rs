@@ -1,17 +1,15 @@
 //! `zkc run`. Standard output holds only the result, as JSON that an input can take as it is.
 
 mod batch;
+mod function;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use serde_json::Value;
-
-use super::project::{self, Input, Project};
+use super::project::{Input, Project};
 use super::{Context, plural};
+use crate::abi;
 use crate::driver::{Execution, Program};
-use crate::error::{Code, Error, Result};
-use crate::types::Entry;
-use crate::{abi, syntax};
+use crate::error::{Error, Result};
 
 /// Compute the witness, check it against every constraint, and print the result
 #[derive(clap::Args)]
@@ -40,7 +38,7 @@ pub struct Args {
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     if let Some(batch) = &args.batch {
-        return batch::run(batch, &args, cx);
+        return batch::run(batch, args.program.as_deref(), args.function.as_deref(), cx);
     }
     if let Some(function) = &args.function {
         return evaluate(function, &args, cx);
@@ -63,7 +61,7 @@ fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
     // The values decide the function's generics, so they are needed before there is a type.
     let tree = |input: &Input| input.value.to_tree().map_err(|error| input.blame(error));
     let values = input.as_ref().map(tree).transpose()?;
-    let program = load_function(function, values.clone(), args, cx)?;
+    let program = function::load(function, values.clone(), args.program.as_deref(), cx)?;
     if function == "main" && input.is_none() {
         input = Some(Project::find(args.program.as_deref())?.input(None, &program)?);
     }
@@ -78,61 +76,11 @@ fn evaluate(function: &str, args: &Args, cx: &Context) -> Result<()> {
         }
         Some(input) => input,
     };
-    by_name(&mut input, values.unwrap_or_default(), function, &program)?;
+    function::by_name(&mut input, values.unwrap_or_default(), function, &program)?;
     if !print_result(cx, &program, &input.execute(cx, &program)?) {
         cx.say(format_args!("`{function}` succeeded"));
     }
     Ok(())
-}
-
-/// `values` are the function's arguments, which decide its generics.
-fn load_function(
-    function: &str,
-    values: Option<Value>,
-    args: &Args,
-    cx: &Context,
-) -> Result<Program> {
-    let entry = Entry::Function { path: function.to_owned(), input: values };
-    match Project::find(args.program.as_deref()) {
-        // The standard library needs no program.
-        Err(_) if args.program.is_none() && function.starts_with("std::") => {
-            let files: syntax::Memory = [("main.zk", "")].into_iter().collect();
-            let options = project::options(cx, cx.flags.curve);
-            Program::load(Path::new("main.zk"), &files, &options, entry).map_err(with_shape)
-        }
-        project => {
-            let project = project?;
-            Program::load(&project.path, &syntax::Disk, &project.options(cx)?, entry)
-                .map_err(with_shape)
-        }
-    }
-}
-
-/// If the input's `values` are an array of arguments, keys them by the parameters' names.
-fn by_name(input: &mut Input, values: Value, function: &str, program: &Program) -> Result<()> {
-    let parameters = &program.interface().parameters;
-    if let Value::Array(arguments) = values {
-        if arguments.len() != parameters.len() {
-            let (wanted, found) = (plural(parameters.len(), "argument"), arguments.len());
-            let message = format!("`{function}` takes {wanted}, but the array has {found}");
-            return Err(Error::new(crate::ErrorKind::Input, message).at(&input.name));
-        }
-        let names = parameters.iter().map(|parameter| parameter.name.clone());
-        input.value = (&names.zip(arguments).collect::<Value>()).into();
-    }
-    Ok(())
-}
-
-/// A generic cannot be read from an input of the wrong shape, and `[1, 2]` for `[[1, 2]]` is the
-/// usual slip.
-fn with_shape(error: Error) -> Error {
-    match error.code() == Code::UndecidedGeneric {
-        true => error.help(
-            "--input is an object keyed by the parameters' names, or an array with an item for \
-             each: one argument that is an array is written [[1, 2]]",
-        ),
-        false => error,
-    }
 }
 
 /// Whether there was a result to print.
