@@ -26,6 +26,16 @@ export function readExamples(): Example[] {
     .map(readExample);
 }
 
+/** The page edits one file, so an example's modules are written in place, after the rest. */
+function readProgram(name: string): string {
+  const modules: string[] = [];
+  const main = read(`${name}/main.zk`).replace(/^mod (\w+);\n+/gm, (_, module: string) => {
+    modules.push(`\nmod ${module} {\n${read(`${name}/${module}.zk`).replace(/^(?=.)/gm, "    ")}}\n`);
+    return "";
+  });
+  return main + modules.join("");
+}
+
 function readExample(name: string): Example {
   const blocks = markdown.lexer(read(`${name}/README.md`)).filter(({ type }) => type !== "space");
   const [title, summary] = blocks;
@@ -38,7 +48,7 @@ function readExample(name: string): Example {
     title: title.text,
     summaryHtml: markdown.parser([summary]),
     dutiesHtml: duties ? markdown.parser([duties]) : "",
-    source: read(`${name}/main.zk`),
+    source: readProgram(name),
     trueInput: read(`${name}/main.json`),
     falseInput: read(`${name}/false.json`),
   };

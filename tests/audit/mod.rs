@@ -105,6 +105,23 @@ fn the_other_hashes_and_merkle_trees_are_strictly_unique() {
     assert_strictly_unique(sources.map(String::from), Curve::Bls12_381, true);
 }
 
+#[test]
+fn text_is_strictly_unique() {
+    let calls = [
+        ("BoundedVec<u8, 6>", "from_base64(&x)"),
+        ("BoundedVec<u8, 6>", "from_base64url(&x)"),
+        ("BoundedVec<u8, 12>", "to_base64(&x)"),
+        ("BoundedVec<u8, 4>", "from_hex(&x)"),
+        ("BoundedVec<u8, 3>", "to_decimal(from_decimal::<u8>(&x))"),
+        ("Option<usize>", r#"find(&x, "ab")"#),
+        ("BoundedVec<u8, 2>", r#"json_string(&x, "")"#),
+    ];
+    let source = |(returns, call)| {
+        format!("use std::text::*; fn main(x: BoundedVec<u8, 8>) -> {returns} {{ {call} }}")
+    };
+    assert_strictly_unique(calls.map(source), Curve::Bn254, true);
+}
+
 fn isqrt(check: &str) -> String {
     format!(
         "hint fn guess(n: u64) -> u32 {{ let mut r = 0u32; for i in (0..32).rev() {{ let t = r | 1 << i; if t as u64 * t as u64 <= n {{ r = t; }} }} r }}

@@ -90,14 +90,14 @@ const PRICES: &[Price] = &[
 /// returned if there is one, so that it is computed in full.
 pub fn price(curve: Curve, (parameters, returns, code): (&str, &str, &str)) -> usize {
     let count = |rest: &str| {
-        let imports = "use std::{array, bytes, cmp, curve::{self, Point}, eddsa, hash, merkle};";
+        let imports = "use std::{array, bytes, cmp, curve::{self, Point}, eddsa, hash, merkle, text};";
         Statement::new(curve, &format!("{imports} fn main({parameters}) {rest}")).0.constraints()
     };
     count(&format!("-> {returns} {{ {code} }}")) - count("{}")
 }
 
 /// Replaces the rows of the table whose heading starts with `heading`.
-fn with_rows(page: &str, heading: &str, rows: &[String]) -> String {
+pub fn with_rows(page: &str, heading: &str, rows: &[String]) -> String {
     let (before, table) = page.split_at(page.find(heading).expect("the page has this table"));
     let (table, after) = table.split_once("\n\n").unwrap();
     let head: Vec<_> = table.lines().take(2).collect();

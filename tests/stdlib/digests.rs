@@ -125,6 +125,60 @@ fn sha256_var_at_every_length() {
     }
 }
 
+/// Interprets a vector of each length, and constrains a slice that has other bytes after it.
+fn takes_bounded<D: Digest>(function: &str, most: usize, lengths: &[usize]) {
+    let (size, m) = (<D as Digest>::output_size(), message(most));
+    let main = |parameters, argument| {
+        format!("fn main({parameters}) -> [u8; {size}] {{ std::hash::{function}({argument}) }}")
+    };
+    let vector = program(Curve::Bn254, &main(format!("m: BoundedVec<u8, {most}>"), "m"));
+    let slice = Statement::new(Curve::Bn254, &main(format!("m: [u8; {most}], len: u32"), "&m[..len]"));
+    for &len in lengths {
+        let expected = decimals(D::digest(&m[..len]));
+        assert_eq!(vector.run(&json!({ "m": m[..len] })).unwrap(), expected, "{len}");
+        assert_eq!(slice.gives(json!({ "m": m, "len": len })), expected, "{len}");
+    }
+    for len in [most as u32 + 1, 256, u32::MAX] {
+        slice.fails(json!({ "m": m, "len": len }));
+    }
+}
+
+#[test]
+fn a_length_may_be_secret_but_not_out_of_range() {
+    takes_bounded::<sha2::Sha384>("sha384", 112, &[0, 111, 112]);
+    takes_bounded::<sha3::Keccak256>("keccak256", 136, &[0, 134, 135, 136]);
+    takes_bounded::<blake2::Blake2s256>("blake2s", 65, &[0, 1, 63, 64, 65]);
+}
+
+#[test]
+fn sha1_and_hmac_take_vectors() {
+    let sha1 = "fn main(m: BoundedVec<u8, 64>) -> [u8; 20] { std::hash::sha1(&m) }";
+    let sha1 = Statement::new(Curve::Bn254, sha1);
+    for vector in fixture("/sha1").iter().filter(|vector| pattern(&vector["len"]).len() <= 64) {
+        assert_eq!(sha1.gives(json!({ "m": pattern(&vector["len"]) })), digest_of(vector));
+    }
+    let hmac = "fn main(key: BoundedVec<u8, 256>, m: BoundedVec<u8, 256>) -> [u8; 32] {
+        std::hash::hmac_sha256(key, m)
+    }";
+    let hmac = program(Curve::Bn254, hmac);
+    for vector in fixture("/hmac_sha256") {
+        let key = Vec::from_iter(pattern(&vector["key"]).into_iter().rev());
+        let inputs = json!({ "key": key, "m": pattern(&vector["len"]) });
+        assert_eq!(hmac.run(&inputs).unwrap(), digest_of(&vector), "{vector}");
+    }
+}
+
+#[test]
+fn a_hash_infers_its_message_or_is_told_its_length() {
+    let source = r#"use std::hash::sha256;
+    fn main(mut m: [u8; 3]) -> [[u8; 32]; 4] {
+        let told = sha256::<3>(std::bytes::from_field_be(0x616263));
+        [told, sha256([97, 98, 99]), sha256(&mut m), sha256(m.as_slice())]
+    }"#;
+    let digests = program(Curve::Bn254, source).run(&json!({ "m": "abc" })).unwrap();
+    assert_eq!(digests, json!(vec![decimals(sha2::Sha256::digest("abc")); 4]));
+}
+
 /// The state after a message's padded block is its digest, and the start of a longer message's.
 #[test]
 fn a_compression_continues_from_a_secret_state() {

@@ -3,6 +3,7 @@
 //! `fixtures/stdlib/vectors.json` holds Poseidon hashes, Merkle roots and signatures that were
 //! computed outside zkc. On BN254 they are circomlib's results.
 
+mod applications;
 mod arrays;
 mod costs;
 mod curve;
@@ -16,6 +17,7 @@ mod poseidon;
 mod reference;
 mod solvers;
 mod styles;
+mod text;
 mod wide_integers;
 
 use rand::SeedableRng;

@@ -10,7 +10,9 @@ import { BALANCE, CURVES, Folder, ROOT, refusal } from "./common.js";
 
 const read = (...parts) => fs.readFileSync(path.join(ROOT, ...parts));
 
-const examples = fs.readdirSync(path.join(ROOT, "examples")).filter((name) => !name.includes("."));
+// The README of an example that is too large to compile twice more does not run its commands either.
+const isLarge = (name) => read("examples", name, "README.md").includes("console ignore");
+const examples = fs.readdirSync(path.join(ROOT, "examples")).filter((name) => !name.includes(".") && !isLarge(name));
 assert.ok(examples.length > 10);
 for (const name of examples) {
   test(`examples/${name} has the same rows`, (t) => {
