@@ -29,7 +29,8 @@ fn function(example: &str, path: &str, key: &str) -> Program {
             fs::write(folder.path().join(entry.file_name()), source).unwrap();
         }
     }
-    let (main, entry) = (folder.path().join("main.zk"), Entry::Function { path: path.into(), input: None });
+    let (main, entry) =
+        (folder.path().join("main.zk"), Entry::Function { path: path.into(), input: None });
     Program::load(&main, &zkc::syntax::Disk, &Options::default(), entry).unwrap()
 }
 
@@ -48,7 +49,9 @@ fn assert_refused(result: Result<Value>, cause: &str) {
 fn pseudonym(tag: &str, name: &str, fields: usize) -> Value {
     let packed = num_bigint::BigUint::from_bytes_le(&[name.as_bytes(), &[1]].concat());
     let zeros = "0, ".repeat(fields - 1);
-    let source = format!("fn main() -> field {{ std::hash::poseidon_tagged({tag:?}, [{packed}, {zeros}5]) }}");
+    let source = format!(
+        "fn main() -> field {{ std::hash::poseidon_tagged({tag:?}, [{packed}, {zeros}5]) }}"
+    );
     program(Curve::default(), &source).run(&json!({})).unwrap()
 }
 
@@ -57,7 +60,8 @@ fn the_token_of_rfc_7515_is_read() {
     let vector = standard("RFC 7515, A.2");
     let key = function("login", "number", "").run(&json!({ "text": vector["n"] })).unwrap();
     let (read, token) = (function("login", "signed_claims", ""), vector["token"].as_str().unwrap());
-    let claims = "{\"iss\":\"joe\",\r\n \"exp\":1300819380,\r\n \"http://example.com/is_root\":true}";
+    let claims =
+        "{\"iss\":\"joe\",\r\n \"exp\":1300819380,\r\n \"http://example.com/is_root\":true}";
     let input = json!({ "key": key, "token": token });
     assert_eq!(read.run(&input).unwrap(), decimals(claims.bytes()));
     assert_refused(read.run(&with(input, "token", token.replace("eyJpc3", "eyJpc4"))), "not valid");
@@ -110,7 +114,8 @@ fn the_message_of_rfc_8463_is_read() {
 #[test]
 fn an_email_is_from_the_sender_that_its_server_saw() {
     let [prepare, main] = ["raw::input", "main"].map(|path| function("email", path, "u2048"));
-    let (messages, record) = (signed("email"), fs::read_to_string("examples/email/record.txt").unwrap());
+    let (messages, record) =
+        (signed("email"), fs::read_to_string("examples/email/record.txt").unwrap());
     let raw = |name: &str| {
         json!({
             "message": messages[name], "record": record, "domain": "example.com",
@@ -144,7 +149,10 @@ fn an_email_is_from_the_sender_that_its_server_saw() {
 
     // A dishonest prover makes the input without `raw`.
     let other = prepare.run(&with(raw("other signer"), "domain", "example.org")).unwrap();
-    assert_refused(main.run(&with(other.clone(), "domain", "example.com")), "another domain signed");
+    assert_refused(
+        main.run(&with(other.clone(), "domain", "example.com")),
+        "another domain signed",
+    );
     let sealed = with(with(other, "domain", "example.com"), "message", messages["sealed"].clone());
     assert_refused(main.run(&sealed), "ends in another field");
 }
@@ -167,12 +175,17 @@ fn a_passport_is_an_adults_from_the_birthday_to_the_expiry() {
     assert_refused(run("sha1", 20270102), "not SHA-256");
     assert_refused(run("pss", 20270102), "not RSA with PKCS");
     assert_refused(run("ecdsa", 20270102), "not RSA with PKCS");
-    let cut = with(documents["young"].clone(), "sod", &documents["young"]["sod"].as_str().unwrap()[..900]);
+    let cut = with(
+        documents["young"].clone(),
+        "sod",
+        &documents["young"]["sod"].as_str().unwrap()[..900],
+    );
     assert_refused(prepare.run(&with(with(cut, "today", 0), "session", 1)), "cut short");
 
     // Each link of the chain, replaced by that of an older holder.
     let mut forged = input("young", 20270102).unwrap();
-    let older: Value = serde_json::from_str(include_str!("../../examples/e-passport/main.json")).unwrap();
+    let older: Value =
+        serde_json::from_str(include_str!("../../examples/e-passport/main.json")).unwrap();
     for (part, cause) in [
         ("dg1", "the data group is not the one signed"),
         ("hashes", "the list is not the one signed"),

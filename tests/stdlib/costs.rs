@@ -90,7 +90,8 @@ const PRICES: &[Price] = &[
 /// returned if there is one, so that it is computed in full.
 pub fn price(curve: Curve, (parameters, returns, code): (&str, &str, &str)) -> usize {
     let count = |rest: &str| {
-        let imports = "use std::{array, bytes, cmp, curve::{self, Point}, eddsa, hash, merkle, text};";
+        let imports =
+            "use std::{array, bytes, cmp, curve::{self, Point}, eddsa, hash, merkle, text};";
         Statement::new(curve, &format!("{imports} fn main({parameters}) {rest}")).0.constraints()
     };
     count(&format!("-> {returns} {{ {code} }}")) - count("{}")

@@ -132,7 +132,8 @@ fn takes_bounded<D: Digest>(function: &str, most: usize, lengths: &[usize]) {
         format!("fn main({parameters}) -> [u8; {size}] {{ std::hash::{function}({argument}) }}")
     };
     let vector = program(Curve::Bn254, &main(format!("m: BoundedVec<u8, {most}>"), "m"));
-    let slice = Statement::new(Curve::Bn254, &main(format!("m: [u8; {most}], len: u32"), "&m[..len]"));
+    let slice =
+        Statement::new(Curve::Bn254, &main(format!("m: [u8; {most}], len: u32"), "&m[..len]"));
     for &len in lengths {
         let expected = decimals(D::digest(&m[..len]));
         assert_eq!(vector.run(&json!({ "m": m[..len] })).unwrap(), expected, "{len}");

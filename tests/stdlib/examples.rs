@@ -27,9 +27,12 @@ fn check(name: &str) -> Option<usize> {
     let folder = Folder::new();
     folder.copy(format!("examples/{name}"), "page");
     let (input, readme) = (folder.json("page/main.json"), folder.read("page/README.md"));
-    for command in
-        ["zkc prove\n", "zkc verify --expect expect.json\n", "false.json  # exit 1\n", "> main.json"]
-    {
+    for command in [
+        "zkc prove\n",
+        "zkc verify --expect expect.json\n",
+        "false.json  # exit 1\n",
+        "> main.json",
+    ] {
         assert!(readme.contains(command), "{name}'s README should run `{command}`");
     }
     let program = Program::from_path(folder.path("page/main.zk"), &Default::default()).unwrap();

@@ -33,7 +33,8 @@ impl Function {
     fn inputs(&self, text: &[u8], after: &str) -> Value {
         assert!(text.len() <= self.room, "{}", text.escape_ascii());
         let start = text.len() % 2;
-        let all = after.bytes().take(start).chain(text.iter().copied()).chain(after.bytes().cycle());
+        let all =
+            after.bytes().take(start).chain(text.iter().copied()).chain(after.bytes().cycle());
         json!({ "all": all.take(self.room + 2).collect::<Vec<_>>(), "start": start, "len": text.len() })
     }
 
@@ -42,9 +43,15 @@ impl Function {
     fn check(&self, text: &[u8], after: &str, expected: Option<Value>) {
         let inputs = self.inputs(text, after);
         match expected {
-            Some(value) => assert_eq!(self.statement.gives(inputs), value, "{}", text.escape_ascii()),
+            Some(value) => {
+                assert_eq!(self.statement.gives(inputs), value, "{}", text.escape_ascii())
+            }
             None => {
-                assert!(self.statement.0.program().run(&inputs).is_err(), "{}", text.escape_ascii());
+                assert!(
+                    self.statement.0.program().run(&inputs).is_err(),
+                    "{}",
+                    text.escape_ascii()
+                );
                 self.statement.fails(inputs);
             }
         }
@@ -53,7 +60,8 @@ impl Function {
     #[track_caller]
     fn refuses(&self, text: &str, cause: &str) {
         self.check(text.as_bytes(), "\"}", None);
-        let error = self.statement.0.program().run(&self.inputs(text.as_bytes(), "\"}")).unwrap_err();
+        let error =
+            self.statement.0.program().run(&self.inputs(text.as_bytes(), "\"}")).unwrap_err();
         assert!(error.to_string().lines().next().unwrap().contains(cause), "{text}\n{error}");
     }
 }
@@ -102,7 +110,9 @@ fn hex_is_read_and_written_as_the_crate_does() {
 fn decimals_are_read_and_written_as_rust_does() {
     let read = Function::new(41, "u128", "from_decimal(text)");
     let write = Function::new(40, "BoundedVec<u8, 20>", "to_decimal(from_decimal::<u128>(text))");
-    for number in [0, 9, 10, 99, 100, u64::MAX.into(), 10u128.pow(20) - 1, 10u128.pow(20), u128::MAX] {
+    for number in
+        [0, 9, 10, 99, 100, u64::MAX.into(), 10u128.pow(20) - 1, 10u128.pow(20), u128::MAX]
+    {
         let text = number.to_string();
         read.check(text.as_bytes(), "7", Some(json!(text)));
         write.check(text.as_bytes(), "7", (text.len() <= 20).then(|| decimals(text.bytes())));
@@ -139,7 +149,8 @@ fn a_search_gives_the_first_and_the_last_place() {
 
     // This one takes two fields. Each of its bytes counts.
     let wanted = "the quick brown fox jumps over a dog";
-    let known = Function::new(40, both, &format!("[find(text, {wanted:?}), rfind(text, {wanted:?})]"));
+    let known =
+        Function::new(40, both, &format!("[find(text, {wanted:?}), rfind(text, {wanted:?})]"));
     for at in 0..wanted.len() + 2 {
         let mut text = format!("t{wanted}.").into_bytes();
         text[at] ^= 0x80;
@@ -155,8 +166,9 @@ fn space(rng: &mut ChaCha8Rng) -> &'static str {
 /// An object, and the value of each member as it is spelt.
 fn object(rng: &mut ChaCha8Rng, depth: u32) -> (String, Vec<(&'static str, String)>) {
     let names = ["a", "a", "b", "aa", "", "a ", r#"\"a"#, r#"a\""#, r"a\\", ","];
-    let members: Vec<_> =
-        (0..rng.gen_range(0..4)).map(|_| (*names.choose(rng).unwrap(), value(rng, depth))).collect();
+    let members: Vec<_> = (0..rng.gen_range(0..4))
+        .map(|_| (*names.choose(rng).unwrap(), value(rng, depth)))
+        .collect();
     let spelt = members.iter().map(|(name, value)| {
         let [a, b, c, d] = [(); 4].map(|()| space(rng));
         format!("{a}\"{name}\"{b}:{c}{value}{d}")
@@ -240,7 +252,11 @@ fn what_two_parsers_could_read_differently_is_refused() {
 fn strings_and_numbers_are_read_whole_or_not_at_all() {
     let string = Function::new(16, "BoundedVec<u8, 3>", r#"json_string(text, "a")"#);
     for value in ["", "x", ",}:", "é"] {
-        string.check(json!({ "a": value }).to_string().as_bytes(), "\"", Some(decimals(value.bytes())));
+        string.check(
+            json!({ "a": value }).to_string().as_bytes(),
+            "\"",
+            Some(decimals(value.bytes())),
+        );
     }
     string.refuses(r#"{"a":"wxyz"}"#, "longer than 3");
     string.refuses(r#"{"a":"x\""}"#, "has an escape");
