@@ -20,6 +20,8 @@ const LARGE: &[(&str, &str, &str, usize)] = &[
     ("login", "a token of 1,024 bytes", "1,376,867 (Aptos)", 420_000),
     ("email", "1,024 bytes of header and 1,536 of body", "2,033,660 (zk-email)", 850_000),
     ("e-passport", "12 data groups, RSA-2048", "", 350_000),
+    ("passkey", "311 bytes of client data, a set of 1,024 keys", "", 300_000),
+    ("ethereum", "a message of 106 bytes, a set of 1,024 addresses", "", 320_000),
 ];
 
 /// Gives the number of rows of a large one.

@@ -15,6 +15,8 @@ mod model;
 mod peers;
 mod poseidon;
 mod reference;
+mod rsa;
+mod signatures;
 mod solvers;
 mod styles;
 mod text;
