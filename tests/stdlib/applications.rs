@@ -45,14 +45,14 @@ fn assert_refused(result: Result<Value>, cause: &str) {
     assert!(error.lines().next().unwrap().contains(cause), "`{cause}` should head:\n{error}");
 }
 
-/// What an example with this tag returns for a name of under 31 bytes and the salt 5.
-fn pseudonym(tag: &str, name: &str, fields: usize) -> Value {
-    let packed = num_bigint::BigUint::from_bytes_le(&[name.as_bytes(), &[1]].concat());
-    let zeros = "0, ".repeat(fields - 1);
-    let source = format!(
-        "fn main() -> field {{ std::hash::poseidon_tagged({tag:?}, [{packed}, {zeros}5]) }}"
-    );
-    program(Curve::default(), &source).run(&json!({})).unwrap()
+/// What an example with this tag returns for two names of under 31 bytes and the salt 5.
+fn pseudonym(tag: &str, names: [&str; 2], fields: usize) -> Value {
+    let [scope, name] = names.map(|name| {
+        let packed = num_bigint::BigUint::from_bytes_le(&[name.as_bytes(), &[1]].concat());
+        format!("{packed}{}", ", 0".repeat(fields - 1))
+    });
+    let hash = format!("std::hash::poseidon_tagged({tag:?}, [{scope}, {name}, 5])");
+    program(Curve::default(), &format!("fn main() -> field {{ {hash} }}")).run(&json!({})).unwrap()
 }
 
 #[test]
@@ -76,7 +76,7 @@ fn a_login_takes_the_tokens_that_it_should() {
             "now": 1_800_000_599, "session": 1, "token": tokens[name], "salt": 5,
         })
     };
-    let ada = pseudonym("login", "ada", 3);
+    let ada = pseudonym("login", ["https://accounts.example.com", "ada"], 3);
     let early = with(input("early"), "now", 1_800_000_600);
     let late = with(input("plain"), "now", 1_800_003_599);
     for input in [input("longest"), input("decoys"), early, late] {
@@ -108,7 +108,7 @@ fn the_message_of_rfc_8463_is_read() {
     raw.as_object_mut().unwrap().extend(claim.as_object().unwrap().clone());
     let input = function("email", "raw::input", "u1024").run(&raw).unwrap();
     let joe = function("email", "main", "u1024").run(&input).unwrap();
-    assert_eq!(joe, pseudonym("email", "joe", 2));
+    assert_eq!(joe, pseudonym("email", ["football.example.com", "joe"], 2));
 }
 
 #[test]
@@ -123,7 +123,7 @@ fn an_email_is_from_the_sender_that_its_server_saw() {
         })
     };
     let run = |raw: Value| main.run(&prepare.run(&raw)?);
-    let ada = pseudonym("email", "ada", 2);
+    let ada = pseudonym("email", ["example.com", "ada"], 2);
     for name in ["simple", "bare", "decoy", "added to"] {
         assert_eq!(run(raw(name)).unwrap(), ada, "{name}");
     }
@@ -153,8 +153,14 @@ fn an_email_is_from_the_sender_that_its_server_saw() {
         main.run(&with(other.clone(), "domain", "example.com")),
         "another domain signed",
     );
-    let sealed = with(with(other, "domain", "example.com"), "message", messages["sealed"].clone());
-    assert_refused(main.run(&sealed), "ends in another field");
+    let other = with(other, "domain", "example.com");
+    for (name, cause) in [
+        ("sealed", "ends in another field"),
+        ("two tags", "is missing or repeated"),
+        ("old syntax", "two fields From"),
+    ] {
+        assert_refused(main.run(&with(other.clone(), "message", messages[name].clone())), cause);
+    }
 }
 
 #[test]
