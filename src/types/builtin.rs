@@ -128,6 +128,21 @@ pub fn names(node: &Node, only_methods: bool) -> Vec<&'static str> {
     items.chain(methods.iter().map(|&(name, _)| name)).collect()
 }
 
+/// Whether zkc gives this kind of type a member of that name where Rust gives it none.
+pub fn is_addition(node: &Node, name: &str) -> bool {
+    match (node, Method::named(name)) {
+        (Node::Int(int), Some(Method::Scalar(Builtin::Abs))) => !int.signed,
+        (Node::Int(_) | Node::Number, Some(Method::Scalar(builtin))) => {
+            builtin.is_modular()
+                || matches!(builtin, Builtin::ToBits | Builtin::FromBits | Builtin::CheckedFrom)
+        }
+        (Node::Array(..) | Node::Slice(_), _) => {
+            matches!(name, "rev" | "step_by" | "enumerate" | "zip" | "as_bytes" | "bytes")
+        }
+        _ => false,
+    }
+}
+
 impl Intrinsic {
     pub const ALL: [(&str, Intrinsic); 11] = [
         ("assert", Intrinsic::Assert),

@@ -15,6 +15,7 @@ pub struct Closure {
     pub params: Rc<[Ty]>,
     pub result: Ty,
     pub captures: Vec<Capture>,
+    pub is_move: bool,
     /// Whether a call changes what it holds, as a `move` closure may.
     pub is_stateful: bool,
     /// Where it first changes a variable from outside.
@@ -44,6 +45,7 @@ impl Checker<'_> {
             params,
             result,
             captures,
+            is_move: false,
             is_stateful,
             changes,
             needs_fn,

@@ -359,7 +359,7 @@ impl<'a> Checker<'a> {
             !is_bound && builtin::names(&self.table.get(ty), false).contains(&&*name.name);
         let is_contested =
             self.table.is_abstract(ty) && self.has_own_trait_member(&name.name, site);
-        if is_built_in && !is_contested {
+        if is_built_in && !is_contested && !self.gives_way(ty, &name.name, site) {
             return Meaning::Builtin(plain, name);
         }
         if let Some(meaning) = self.member(ty, segment, site) {

@@ -99,6 +99,7 @@ impl Elaborate<'_, '_> {
     fn is_lexicographic(&mut self, ty: Ty) -> bool {
         let parts = match self.cx.table.get(ty) {
             Node::Int(_) | Node::Bool => return true,
+            _ if self.cx.may_be_written_for(Lang::PartialOrd, ty) => return false,
             Node::Struct(item, _) | Node::Enum(item, _)
                 if self.cx.is_overridden(Lang::PartialOrd, Some(item)) =>
             {

@@ -155,7 +155,11 @@ impl Elaborate<'_, '_> {
             "into_iter" if is_items && is_lent => Plan::Lent(receiver),
             "into_iter" if is_items => Plan::Values(receiver),
             "into_iter" | "copied" => *inner()?,
-            "cloned" => *inner().filter(|_| !self.cx.is_custom(Lang::Clone, own))?,
+            "cloned" => {
+                let (plan, span) = (*inner()?, self.ast[id].span);
+                let item = self.associated((Lang::Iterator, "Item"), own, span)?;
+                (!self.cx.is_custom(Lang::Clone, self.cx.table.referent(item))).then_some(plan)?
+            }
             "rev" => Plan::Rev(inner()?),
             "step_by" => Plan::StepBy(inner()?, args[0]),
             "enumerate" => Plan::Enumerate(inner()?),

@@ -19,7 +19,6 @@ use crate::types::table::{Node, Ty};
 #[derive(Clone, Copy)]
 pub struct Own {
     id: u32,
-    is_move: bool,
     /// The position of the one around it.
     outer: Option<usize>,
 }
@@ -91,8 +90,9 @@ impl<'a> Infer<'_, 'a> {
         is_move: bool,
     ) -> (u32, Ty) {
         let (id, ty) = self.cx.add_closure(span, params.clone(), result);
+        self.cx.closures[id as usize].is_move = is_move;
         if !self.cx.context.quiet {
-            self.state.closures.push(Own { id, is_move, outer: self.state.closure });
+            self.state.closures.push(Own { id, outer: self.state.closure });
             self.state.live_exprs.extend(params.iter().chain([&result]).map(|&ty| (ty, span)));
         }
         (id, ty)
@@ -210,10 +210,10 @@ impl<'a> Infer<'_, 'a> {
                 else {
                     break;
                 };
-                capture.is_lent = !own.is_move;
-                closure.is_stateful |= own.is_move;
+                capture.is_lent = !closure.is_move;
+                closure.is_stateful |= closure.is_move;
                 closure.changes.get_or_insert(span);
-                next = own.outer.filter(|_| !own.is_move);
+                next = own.outer.filter(|_| !closure.is_move);
             }
         }
         for own in self.state.closures.clone() {
@@ -228,6 +228,18 @@ impl<'a> Infer<'_, 'a> {
                     .also(site, "this needs `Fn`")
                     .help("make the bound `FnMut`"),
                 );
+            }
+        }
+    }
+
+    /// The instances that are given a closure know only plain types.
+    pub(super) fn reveal_closures(&mut self) {
+        for Own { id, .. } in self.state.closures.clone() {
+            let closure = &self.cx.closures[id as usize];
+            let (params, result) = (closure.params.clone(), closure.result);
+            if let (Some(params), Some(result)) = (self.cx.erase_all(&params), self.cx.erase(result)) {
+                let closure = &mut self.cx.closures[id as usize];
+                (closure.params, closure.result) = (params, result);
             }
         }
     }

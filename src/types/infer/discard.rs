@@ -31,6 +31,30 @@ impl Infer<'_, '_> {
         TAKERS.contains(&name) || name == "take" && self.cx.declaring_trait(item).is_none()
     }
 
+    /// Whether `std` has taken it out of something, as in `stack.pop()` or `tokens.next()?`.
+    fn is_taken(&self, mut expr: ExprId) -> bool {
+        loop {
+            let item = match self.out.targets.get(&expr) {
+                Some(&Target::Function(item, ..)) if self.cx.is_std(self.ast[item].span) => Some(item),
+                _ => None,
+            };
+            let opens = |item| matches!(&*self.cx.name(item).name, "unwrap" | "expect" | "ok_or");
+            expr = match self.ast[expr].kind {
+                ExprKind::Try(inner) => inner,
+                ExprKind::MethodCall { receiver, .. } if item.is_some_and(opens) => receiver,
+                _ => return item.is_some_and(|item| self.takes_out(item)),
+            };
+            expr = written::unparen(self.ast, expr);
+        }
+    }
+
+    /// Whether it is a method that gives back a `&mut` to its receiver's type, as a builder's does.
+    fn is_chained(&self, expr: ExprId) -> bool {
+        let ExprKind::MethodCall { receiver, .. } = self.ast[expr].kind else { return false };
+        let (ty, owner) = (self.ty(expr), self.cx.owner_of(self.ty(receiver)));
+        self.cx.table.is_mutable_reference(ty) && owner.is_some() && self.cx.owner_of(ty) == owner
+    }
+
     /// Reports each expression that could give the value of `statement`.
     pub(super) fn discarded(&mut self, statement: ExprId) {
         let ty = self.ty(statement);
@@ -60,11 +84,7 @@ impl Infer<'_, '_> {
                 (ExprKind::Loop { .. }, _) if !self.state.left_loops.contains(&expr) => continue,
                 (ExprKind::Return(_) | ExprKind::Break { .. } | ExprKind::Continue { .. }, _)
                 | (_, Some(Target::Intrinsic(_))) => continue,
-                (_, Some(Target::Function(item, ..)))
-                    if self.cx.is_std(self.ast[*item].span) && self.takes_out(*item) =>
-                {
-                    continue;
-                }
+                _ if self.is_taken(expr) || self.is_chained(expr) => continue,
                 (
                     ExprKind::Call { .. } | ExprKind::MethodCall { .. } | ExprKind::Apply { .. },
                     _,

@@ -108,6 +108,7 @@ impl<'a> Infer<'_, 'a> {
             let returns = self.out.returns;
             self.cx.current().into_iter().for_each(|instance| instance.returns = returns);
             self.finish_closures();
+            self.reveal_closures();
         }
         let variables = std::mem::take(&mut self.state.live_variables);
         let exprs = std::mem::take(&mut self.state.live_exprs);

@@ -144,12 +144,12 @@ impl<'a> Infer<'_, 'a> {
             if takes == borrow
                 && !matches!(node, Node::Array(..))
                 && builtin::names(node, true).contains(&name)
+                && !self.cx.gives_way(owner, name, &self.env)
             {
                 return Some(Pick::Builtin(owner));
             }
-            let mut members = self.cx.own_members(owner, name);
-            members
-                .retain(|&it| self.takes_self(it, borrow) && self.cx.is_for(it, owner, is_exact));
+            let mut members = self.cx.usable_members(owner, name, &self.env, is_exact);
+            members.retain(|&it| self.takes_self(it, borrow));
             members.extend(
                 self.cx
                     .bound_members(owner, name)

@@ -52,7 +52,7 @@ impl Infer<'_, '_> {
         match self.is_overloaded(it, None) {
             Some(true) => {
                 let right = self.cx.table.fresh();
-                let result = self.overload(it, right);
+                let result = self.overload(it, [self.subject(it), right]);
                 self.check(it.right, Want { operand: None, ..it.want(right) });
                 self.settle();
                 result
@@ -90,6 +90,16 @@ impl Infer<'_, '_> {
         if node == Node::Var {
             return None;
         }
+        // Which references come off the left depends on the right.
+        let is_contested = self.cx.may_be_written_for(lang, it.left)
+            || self.cx.is_overridden(lang, self.cx.owner_of(plain)) && !node.is_scalar();
+        if is_contested
+            && !self.cx.table.is_abstract(subject)
+            && self.cx.table.root(subject) != self.cx.table.root(it.left)
+            && self.by_reference(it, right?).is_some()
+        {
+            return Some(true);
+        }
         if self.overloads(subject, lang) || self.overloads(plain, lang) {
             return Some(true);
         }
@@ -114,9 +124,21 @@ impl Infer<'_, '_> {
         Some(self.cx.may_hold(&self.cx.claim(lang, &[subject, right]), false))
     }
 
-    fn overload(&mut self, it: Operation, right: Ty) -> Ty {
-        let (lang, operands) = (it.lang(), [self.subject(it), right]);
-        let claim = self.cx.claim(lang, &operands);
+    /// The operands of the `impl` that Rust takes, if the program has written it for a reference.
+    fn by_reference(&mut self, it: Operation, mut right: Ty) -> Option<[Ty; 2]> {
+        let mut left = it.left;
+        while self.cx.may_be_written_for(it.lang(), left) {
+            if self.cx.is_written(&self.cx.claim(it.lang(), &[left, right])) {
+                return Some([left, right]);
+            }
+            it.op.is_comparison().then_some(())?;
+            (left, right) = (self.cx.table.reference(left)?.1, self.cx.table.reference(right)?.1);
+        }
+        None
+    }
+
+    fn overload(&mut self, it: Operation, operands: [Ty; 2]) -> Ty {
+        let claim = self.cx.claim(it.lang(), &operands);
         let result = match self.cx.member_of(claim.of, "Output") {
             Some(output) => self.cx.project(claim, output, it.span),
             None => {
@@ -151,9 +173,11 @@ impl Infer<'_, '_> {
                 let right = self.ty(it.right);
                 match self.is_overloaded(it, Some(right)).or(is_forced.then_some(false)) {
                     Some(true) => {
-                        let right =
-                            if it.op.is_comparison() { self.compared(it, right) } else { right };
-                        (self.overload(it, right), result, it.span)
+                        let operands = self.by_reference(it, right).unwrap_or_else(|| {
+                            let is_comparison = it.op.is_comparison();
+                            [self.subject(it), if is_comparison { self.compared(it, right) } else { right }]
+                        });
+                        (self.overload(it, operands), result, it.span)
                     }
                     Some(false) => (self.builtin_operation(it, Some(right)), result, it.span),
                     None => return false,

@@ -63,6 +63,8 @@ impl<'a> Infer<'_, 'a> {
         let (Some(len), mut stack, mut fits) = (len, pats.to_vec(), None) else { return ty };
         while let Some(pat) = stack.pop() {
             let this = match &self.ast[pat].kind {
+                // In Rust, the rest of a slice is a slice.
+                PatKind::Array(items) if !is_irrefutable && written != value && self.names_rest(items) => false,
                 PatKind::Array(items) if self.rests(items).contains(&true) => {
                     items.len() - 1 <= len
                 }
@@ -256,6 +258,11 @@ impl<'a> Infer<'_, 'a> {
             self.cx.report(error.at(span, format!("it is for {pattern}")));
         }
         agrees
+    }
+
+    fn names_rest(&self, items: &[PatId]) -> bool {
+        let mut items = items.iter().zip(self.rests(items));
+        items.any(|(&item, is_rest)| is_rest && !matches!(self.ast[item].kind, PatKind::Rest))
     }
 
     /// Which of the elements are `..`, with or without a name.

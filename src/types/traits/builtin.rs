@@ -179,6 +179,16 @@ impl Checker<'_> {
                 None
             }
             Node::Ref(_, _) if lang == Lang::Clone => Some(Vec::new()),
+            Node::Ref(_, _) if self.may_be_written_for(lang, ty) => None,
+            // Beside `Copy`, a derived `clone` is a copy, unless the type has type parameters.
+            Node::Struct(item, _) | Node::Enum(item, _)
+                if lang == Lang::Clone
+                    && [lang, Lang::Copy].iter().all(|&it| self.derives(item, it))
+                    && self.generics(item).iter().all(|param| param.const_ty.is_some()) =>
+            {
+                Some(Vec::new())
+            }
+            Node::Closure(id) if !self.closures[id as usize].is_move => Some(Vec::new()),
             Node::Struct(..) | Node::Enum(..) => Some(self.plain_fields(ty)),
             Node::Closure(id) => Some(self.captured_types(id)),
             node => Some(node.parts().to_vec()),

@@ -85,6 +85,7 @@ impl<'a> Checker<'a> {
                 return;
             }
             cx.check_conflicts(block, &claim);
+            cx.check_text(block, def, claim.of);
             for above in cx.supertraits(&claim) {
                 cx.require(above, span);
             }
@@ -132,6 +133,30 @@ impl<'a> Checker<'a> {
             format!("this `impl` of `{}` lacks {names}", def.name.name),
         );
         Some(error.at(span, "not complete").help(format!("the trait declares `{first}`")))
+    }
+
+    /// A string literal is an array, and so would take an `impl` for arrays over that for `str`.
+    fn check_text(&mut self, block: ItemId, def: &ast::Impl, of: ItemId) {
+        let bare = |def: &ast::Impl| match &self.ast[def.ty].kind {
+            ast::TypeKind::Ref { inner, .. } => &self.ast[*inner].kind,
+            kind => kind,
+        };
+        let ast::TypeKind::Path(path) = bare(def) else { return };
+        let is_for_arrays = |other: &&ItemId| {
+            matches!(&self.ast[**other].kind, ItemKind::Impl(def) if matches!(bare(def), ast::TypeKind::Array { .. }))
+                && !self.is_std(self.ast[**other].span)
+        };
+        if path.as_ident().is_some_and(|it| &*it.name == "str")
+            && let Some(&other) = self.traits.impls.get(&(of, None)).into_iter().flatten().find(is_for_arrays)
+        {
+            let message = format!("`{}` cannot be for both `str` and arrays", self.name(of).name);
+            self.report(
+                Diagnostic::error(Code::BadImpl, message)
+                    .at(self.impl_span(block), "a string literal is an array of bytes")
+                    .also(self.impl_span(other), "and so would take this one")
+                    .help("wrap the text in a struct of your own"),
+            );
+        }
     }
 
     fn check_conflicts(&mut self, block: ItemId, claim: &Claim) {

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{Ident, ItemId, ItemKind, Segment};
+use crate::types::builtin;
 use crate::types::checker::Checker;
 use crate::types::lang::Lang;
 use crate::types::paths::Meaning;
@@ -30,6 +31,44 @@ impl<'a> Checker<'a> {
         members.get(&(head, name)).cloned().unwrap_or_default()
     }
 
+    /// Those that a search from `site` finds. An exact one passes over what is private, as Rust does.
+    pub fn usable_members(
+        &mut self,
+        ty: Ty,
+        name: &str,
+        site: &Env<'a>,
+        is_exact: bool,
+    ) -> Vec<ItemId> {
+        let mut members = self.own_members(ty, name);
+        if members.is_empty() || self.gives_way(ty, name, site) {
+            return Vec::new();
+        }
+        let is_std = site.owner.is_some_and(|owner| self.is_std(self.ast[owner].span));
+        members.retain(|&member| {
+            // `std` means the method of a trait, even where it has left the bound out.
+            (!is_std || self.is_std(self.ast[member].span))
+                && (!is_exact || self.sees(member, self.ast[member].public, site.scope))
+                && self.is_for(member, ty, is_exact)
+        });
+        members
+    }
+
+    /// Whether the type has this member only in zkc, and Rust would find that of a program's trait.
+    pub fn gives_way(&mut self, ty: Ty, name: &str, site: &Env<'a>) -> bool {
+        if !builtin::is_addition(&self.table.get(ty), name) {
+            return false;
+        }
+        let slice = self.item_of(ty).map(|item| self.table.add(Node::Slice(item)));
+        let mut types = Vec::new();
+        for ty in [ty].into_iter().chain(slice) {
+            types.extend([None, Some(false), Some(true)].map(|it| self.table.borrowed(it, ty)));
+        }
+        self.visible_members(name, site).into_iter().any(|member| {
+            !self.is_std(self.ast[member].span)
+                && types.iter().any(|&ty| self.may_have(member, ty, true))
+        })
+    }
+
     /// The names that `std` gives a built-in type, for suggestions.
     pub fn builtin_member_names(&mut self, ty: Ty) -> Vec<&'a str> {
         let slice = self.item_of(ty).map(|item| self.table.add(Node::Slice(item)));
@@ -46,17 +85,18 @@ impl<'a> Checker<'a> {
         members.into_iter().map(|(name, _)| name).collect()
     }
 
-    /// Whether the member's `impl` could be for the type. With `is_bounded`, its bounds count too.
-    pub fn is_for(&mut self, member: ItemId, ty: Ty, is_bounded: bool) -> bool {
+    /// Whether the member's `impl` could be for the type. With `is_exact`, as Rust would judge it:
+    /// each `&` counts, and so do its bounds.
+    pub fn is_for(&mut self, member: ItemId, ty: Ty, is_exact: bool) -> bool {
         let Some(block) = self.homes[&member].within else { return false };
-        let is_blanket = self.is_blanket(block);
-        self.trial(is_blanket, |cx| {
+        let is_exact = is_exact || self.is_blanket(block);
+        self.trial(is_exact, |cx| {
             let env = cx.impl_env(block);
             let fits = env.self_ty.is_some_and(|own| match cx.owner_of(own) {
-                Some(_) => cx.table.unify(own, ty),
-                None => cx.table.equate(own, ty),
+                Some(_) if !is_exact => cx.table.unify(own, ty),
+                _ => cx.table.equate(own, ty),
             });
-            if fits && (is_bounded || is_blanket) {
+            if fits && is_exact {
                 cx.require_bounds(block, &env, Span::default());
             }
             fits
@@ -133,8 +173,7 @@ impl<'a> Checker<'a> {
     fn path_candidates(&mut self, ty: Ty, name: &str, site: &Env<'a>) -> Vec<Found> {
         let plain = self.table.unmark(self.table.referent(ty));
         for (ty, is_exact) in [(ty, true), (plain, true), (plain, false)] {
-            let mut members = self.own_members(ty, name);
-            members.retain(|&member| self.is_for(member, ty, is_exact));
+            let mut members = self.usable_members(ty, name, site, is_exact);
             if members.is_empty() {
                 members = self.bound_members(ty, name);
             }

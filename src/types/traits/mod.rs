@@ -118,6 +118,13 @@ impl<'a> Checker<'a> {
             && self.traits.overridden.contains(&(self.lang.item(lang), head))
     }
 
+    /// Whether it is a reference, for which the program may have implemented a trait of `std`.
+    pub fn may_be_written_for(&self, lang: Lang, ty: Ty) -> bool {
+        self.is_overridden(lang, None)
+            && self.table.reference(ty).is_some()
+            && self.owner_of(ty).is_some_and(|item| !self.is_std(self.ast[item].span))
+    }
+
     /// As in `Add<u8>`, without the type that has it.
     pub fn show_trait(&self, claim: &Claim) -> String {
         let name = &self.name(claim.of).name;

@@ -43,6 +43,13 @@ impl<'a> Checker<'a> {
         Choice::Missing
     }
 
+    /// Whether an `impl` of the program's is for just this claim.
+    pub fn is_written(&mut self, claim: &Claim) -> bool {
+        self.trial(true, |cx| {
+            matches!(cx.select(claim), Choice::Impl(block, _) if !cx.is_std(cx.ast[block].span))
+        })
+    }
+
     /// The claim without its marks, or else with a `&` left out.
     fn looser(&mut self, claim: &Claim) -> Option<Claim> {
         let shared = |cx: &Self, ty: Ty| cx.table.reference(ty).filter(|it| !it.0).map(|it| it.1);
