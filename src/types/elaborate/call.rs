@@ -27,7 +27,7 @@ impl<'a> Elaborate<'_, 'a> {
                 let args: Vec<ast::ExprId> = receiver.iter().chain(args).copied().collect();
                 self.call_function((*item, env), formals, &args, ty, span)
             }
-            Some(Target::Callable) => self.call_closure(id, args, ty),
+            Some(&Target::Callable { is_once }) => self.call_closure(id, args, is_once, ty),
             Some(&Target::Constructor(variant)) => {
                 let fields = (0..)
                     .zip(args)
@@ -98,7 +98,7 @@ impl<'a> Elaborate<'_, 'a> {
         }
     }
 
-    fn call_closure(&mut self, id: ast::ExprId, args: &[ast::ExprId], ty: TypeId) -> ExprId {
+    fn call_closure(&mut self, id: ast::ExprId, args: &[ast::ExprId], is_once: bool, ty: TypeId) -> ExprId {
         let (span, variable) = (self.ast[id].span, self.cx.resolved.uses.get(&id).copied());
         let callee =
             if let Written::Apply { callee, .. } = self.ast[id].kind { Some(callee) } else { None };
@@ -120,6 +120,7 @@ impl<'a> Elaborate<'_, 'a> {
                 ..self.state.variables[&variable.expect("it is called by name")].clone()
             },
         };
+        let callee = if is_once { self.copied(callee) } else { callee };
         let callee = self.follow_all(callee);
         let mut operands = vec![if need == Need::Change { self.lend(callee) } else { callee }];
         let types = self.parameter_types(function, span);

@@ -24,6 +24,7 @@ mod intrinsic;
 mod iterate;
 mod operator;
 mod overlap;
+mod overwritten;
 mod pattern;
 mod place;
 mod reference;
@@ -167,7 +168,8 @@ impl<'c, 'a> Elaborate<'c, 'a> {
         }
         let unset = initialised::check(&self.function, &self.state.unset);
         let stale = borrowed::check(&self.function, &self.cx.program.types, &self.state.borrowers);
-        for error in unset.into_iter().chain(stale) {
+        let overwritten = overwritten::check(&self.function, &self.cx.program.types);
+        for error in unset.into_iter().chain(stale).chain(overwritten) {
             self.cx.report(error);
         }
         self.mark_borrowed();

@@ -171,8 +171,11 @@ impl<'a> Infer<'_, 'a> {
         };
         if self.arity(self.cx.quote(callee, "this function"), params.len(), call, declared) {
             call.args.iter().zip(&*params).for_each(|(&arg, &ty)| _ = self.check(arg, ty));
-            self.note_effect(effect, callee);
-            self.out.targets.insert(call.id, Target::Callable);
+            let is_once = self.is_bound(ty, Lang::FnOnce) && !self.is_bound(ty, Lang::FnMut);
+            if !is_once {
+                self.note_effect(effect, callee);
+            }
+            self.out.targets.insert(call.id, Target::Callable { is_once });
             self.settle();
         }
         result

@@ -161,9 +161,6 @@ impl<'a> Checker<'a> {
     pub(super) fn solve(&mut self, predicate: &Predicate, site: Span) -> Option<Solution<'a>> {
         let args = predicate.claim.args.iter().map(|&ty| self.table.root(ty));
         let claim = Claim { of: predicate.claim.of, args: args.collect() };
-        if let Some(solution) = self.context.solver.solved.get(&claim) {
-            return Some(solution.clone());
-        }
         if self.context.solver.depth > DEEPEST {
             let message = format!(
                 "the search for an `impl` of `{}` never comes to an end",
@@ -176,6 +173,9 @@ impl<'a> Checker<'a> {
             );
             self.stopped = true;
             return Some(Solution::Unknown);
+        }
+        if let Some(solution) = self.context.solver.solved.get(&claim) {
+            return Some(solution.clone());
         }
         let solution = match self.select(&claim) {
             Choice::Ambiguous => return None,
