@@ -27,7 +27,9 @@ impl Elaborate<'_, '_> {
         // One that is only passed on stays a value, for `overwritten` to follow.
         let is_written = value.is_some_and(|value| written::lent(self.ast, value).is_some());
         match self.lone_variable(pat) {
-            Some(variable) if is_written && operand.is_alias && self.can_name(variable, &operand) => {
+            Some(variable)
+                if is_written && operand.is_alias && self.can_name(variable, &operand) =>
+            {
                 let (ty, place) = (operand.ty, self.pin(operand, statements));
                 self.state
                     .variables

@@ -98,7 +98,13 @@ impl<'a> Elaborate<'_, 'a> {
         }
     }
 
-    fn call_closure(&mut self, id: ast::ExprId, args: &[ast::ExprId], is_once: bool, ty: TypeId) -> ExprId {
+    fn call_closure(
+        &mut self,
+        id: ast::ExprId,
+        args: &[ast::ExprId],
+        is_once: bool,
+        ty: TypeId,
+    ) -> ExprId {
         let (span, variable) = (self.ast[id].span, self.cx.resolved.uses.get(&id).copied());
         let callee =
             if let Written::Apply { callee, .. } = self.ast[id].kind { Some(callee) } else { None };

@@ -127,7 +127,9 @@ impl Analysis for Overwritten<'_> {
                 .at(change, "changed here")
                 .also(*declared, "this holds a `&mut`, not a copy")
                 .also(span, "and is used again here")
-                .help("to keep the old value, put a `*` before the reference that it is taken from"),
+                .help(
+                    "to keep the old value, put a `*` before the reference that it is taken from",
+                ),
         );
     }
 
@@ -200,8 +202,12 @@ impl Flow<'_, Overwritten<'_>> {
         let path = match origin {
             _ if !is_holder(local, types) => return,
             Origin::Reference(path) => path.clone(),
-            Origin::Value(path) if matches!(types[local.ty], Type::Ref(_)) => path.then(Step::Deref),
-            Origin::Parts(parts) => return parts.iter().for_each(|it| deep(|| self.lend(slot, it))),
+            Origin::Value(path) if matches!(types[local.ty], Type::Ref(_)) => {
+                path.then(Step::Deref)
+            }
+            Origin::Parts(parts) => {
+                return parts.iter().for_each(|it| deep(|| self.lend(slot, it)));
+            }
             _ => return,
         };
         if let Some(loans) = &mut self.here {

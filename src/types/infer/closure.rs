@@ -244,7 +244,9 @@ impl<'a> Infer<'_, 'a> {
         for Own { id, .. } in self.state.closures.clone() {
             let closure = &self.cx.closures[id as usize];
             let (params, result) = (closure.params.clone(), closure.result);
-            if let (Some(params), Some(result)) = (self.cx.erase_all(&params), self.cx.erase(result)) {
+            if let (Some(params), Some(result)) =
+                (self.cx.erase_all(&params), self.cx.erase(result))
+            {
                 let closure = &mut self.cx.closures[id as usize];
                 (closure.params, closure.result) = (params, result);
             }

@@ -35,7 +35,9 @@ impl Infer<'_, '_> {
     fn is_taken(&self, mut expr: ExprId) -> bool {
         loop {
             let item = match self.out.targets.get(&expr) {
-                Some(&Target::Function(item, ..)) if self.cx.is_std(self.ast[item].span) => Some(item),
+                Some(&Target::Function(item, ..)) if self.cx.is_std(self.ast[item].span) => {
+                    Some(item)
+                }
                 _ => None,
             };
             let opens = |item| matches!(&*self.cx.name(item).name, "unwrap" | "expect" | "ok_or");

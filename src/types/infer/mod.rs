@@ -90,7 +90,9 @@ pub enum Target<'a> {
     /// With what it calls, if it is only a name.
     Closure(u32, Option<Box<Target<'a>>>),
     /// A call of a value. If that is known only as `FnOnce`, it is given away, and so a copy is called.
-    Callable { is_once: bool },
+    Callable {
+        is_once: bool,
+    },
     /// An index, `-`, `!` or `*` that a trait gives, with the arguments of that trait.
     Overloaded(Box<[Ty]>),
     /// For `?` on a `Result`, the types of the function's error and of the operand's.

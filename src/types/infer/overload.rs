@@ -175,7 +175,10 @@ impl Infer<'_, '_> {
                     Some(true) => {
                         let operands = self.by_reference(it, right).unwrap_or_else(|| {
                             let is_comparison = it.op.is_comparison();
-                            [self.subject(it), if is_comparison { self.compared(it, right) } else { right }]
+                            [
+                                self.subject(it),
+                                if is_comparison { self.compared(it, right) } else { right },
+                            ]
                         });
                         (self.overload(it, operands), result, it.span)
                     }

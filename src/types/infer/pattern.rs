@@ -64,7 +64,11 @@ impl<'a> Infer<'_, 'a> {
         while let Some(pat) = stack.pop() {
             let this = match &self.ast[pat].kind {
                 // In Rust, the rest of a slice is a slice.
-                PatKind::Array(items) if !is_irrefutable && written != value && self.names_rest(items) => false,
+                PatKind::Array(items)
+                    if !is_irrefutable && written != value && self.names_rest(items) =>
+                {
+                    false
+                }
                 PatKind::Array(items) if self.rests(items).contains(&true) => {
                     items.len() - 1 <= len
                 }

@@ -147,7 +147,8 @@ impl<'a> Checker<'a> {
                 && !self.is_std(self.ast[**other].span)
         };
         if path.as_ident().is_some_and(|it| &*it.name == "str")
-            && let Some(&other) = self.traits.impls.get(&(of, None)).into_iter().flatten().find(is_for_arrays)
+            && let Some(&other) =
+                self.traits.impls.get(&(of, None)).into_iter().flatten().find(is_for_arrays)
         {
             let message = format!("`{}` cannot be for both `str` and arrays", self.name(of).name);
             self.report(
