@@ -8,6 +8,7 @@ With --prove it also makes keys, which takes far longer, and sets the witness be
 """
 
 import argparse
+import hashlib
 import json
 import os
 import subprocess
@@ -27,6 +28,29 @@ class Workload:
     source: str
     sizes: list[int]
     inputs: Callable[[int], dict[str, object]]
+
+
+EMPTY_DIGEST = f"0x{hashlib.sha256().hexdigest()}"
+
+
+def signatures(module: str, types: str, arguments: list[object]) -> Workload:
+    """N checks of one signature, made by OpenSSL. The compiler cannot know that they are the same."""
+    fields = ", ".join(f"each.{i}" for i in range(len(arguments)))
+    return Workload(
+        f"""fn main(signed: [({types}); N]) {{
+            for each in signed {{
+                std::{module}::assert_valid({fields});
+            }}
+        }}""",
+        [1, 4],
+        lambda n: {"signed": [arguments] * n},
+    )
+
+
+def ecdsa(module: str, numbers: list[str]) -> Workload:
+    x, y, r, s = numbers
+    types = f"std::{module}::Point, [u8; 32], u256, u256"
+    return signatures(module, types, [{"x": x, "y": y}, EMPTY_DIGEST, r, s])
 
 
 WORKLOADS: dict[str, Workload] = {
@@ -85,6 +109,36 @@ WORKLOADS: dict[str, Workload] = {
         }""",
         [128, 1280],
         lambda _: {"x": str(3**160), "y": str(5**110)},
+    ),
+    "secp256k1": ecdsa(
+        "secp256k1",
+        [
+            "0xa12009294912996656a1884e41d890d798632dbc8679e069318f6af89e17ae5b",
+            "0xad974c4cc4001533814b8892cf778269d7302d529b70a2db6aa765c2107aa48f",
+            "0x291a476b93a9242e35f4550d52d540c45ab1219f7e367ab942359cb058b5face",
+            "0x64d2bfc9e2500eca5e97e759ef6ad292670d453dd423210c0d63fe0db403aa7f",
+        ],
+    ),
+    "p256": ecdsa(
+        "p256",
+        [
+            "0x499942d56ff48efd2a92169040e6ef37835475c3d436e9ae64da937ca37c9b54",
+            "0x7f3ff6671db865d3850db0d599ec6d35bd0314ec7dc138a20f8df5a65b470158",
+            "0xc6087b483c6fd77ac2c03d1735700f3d71a9df8541373bd8c7f25aa06c54411c",
+            "0x361ad39fb3ccc3bd5c364e3ea2843cb8f48ae2ff2c8fcc73640d40e06cf87e33",
+        ],
+    ),
+    "ed25519": signatures(
+        "ed25519",
+        "[u8; 32], [u8; 32], [u8; 64]",
+        [
+            "0xf629e01f8179880ac26fadecf2cb411b1c13f4aff5fb14b3a71c5eb72d2b47d8",
+            [0] * 32,
+            (
+                "0x1a183126e838df2b3ccbf737e5b94bf14367861e5ccda506c891b3cf0fd241f3"
+                "a75e26e48c98d38cae36476e480284cbd393261d357613c6dc76f7cc428ed40a"
+            ),
+        ],
     ),
     # Every partial sum is used, so a compiler that spells each out is quadratic.
     "running-sum": Workload(

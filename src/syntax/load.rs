@@ -27,14 +27,21 @@ const MAX_FILES: usize = 4096;
 const ON_DEMAND: &[&str] = &[
     "bytes",
     "curve",
+    "ecdsa",
+    "ed25519",
     "eddsa",
     "edwards",
+    "elliptic",
+    "ethereum",
     "hash",
     "merkle",
     "montgomery",
     "network",
+    "p256",
     "rsa",
+    "secp256k1",
     "text",
+    "weierstrass",
 ];
 
 /// Begins each record of the hash that is not a token, which is never this long.

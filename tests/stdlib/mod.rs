@@ -15,6 +15,7 @@ mod peers;
 mod poseidon;
 mod reference;
 mod rsa;
+mod signatures;
 mod solvers;
 mod styles;
 mod wide_integers;

@@ -99,6 +99,20 @@ const CASES: &[(&str, &str, &str, &str)] = &[
     ("merkle::sparse_path_of", "2 entries at depth 2", "xs: [(field,field); 2], key: field", "[field; 2]"),
     ("merkle::sparse_gap_of", "2 entries at depth 2", "xs: [(field,field); 2], key: field", "merkle::SparseGap<2>"),
     ("merkle::sparse_removal_of", "2 entries at depth 2", "xs: [(field,field); 2], key: field", "merkle::SparseRemoval<2>"),
+    ("text::from_base64::<48>", "up to 64 characters", "t: BoundedVec<u8,64>", "BoundedVec<u8, 48>"),
+    ("text::from_base64url::<48>", "up to 64 characters", "t: BoundedVec<u8,64>", "BoundedVec<u8, 48>"),
+    ("text::to_base64::<44>", "32 bytes", "m: [u8; 32]", "BoundedVec<u8, 44>"),
+    ("text::to_base64url::<43>", "32 bytes", "m: [u8; 32]", "BoundedVec<u8, 43>"),
+    ("text::from_decimal", "a `u32`", "t: BoundedVec<u8,10>", "u32"),
+    ("text::to_decimal", "a `u32`", "x: u32", "BoundedVec<u8, 10>"),
+    ("text::from_hex::<32>", "64 digits", "t: [u8; 64]", "BoundedVec<u8, 32>"),
+    ("text::to_hex::<64>", "32 bytes", "m: [u8; 32]", "BoundedVec<u8, 64>"),
+    ("text::json_member", "that of `json_string`, without reading the string", "", ""),
+    ("text::json_string", "up to 16 bytes of 128, with a secret name of 3", "t: BoundedVec<u8,128>, name: [u8; 3]", "BoundedVec<u8, 16>"),
+    ("text::json_number", "a `u32` in up to 128 bytes, with a secret name of 3", "t: BoundedVec<u8,128>, name: [u8; 3]", "u32"),
+    ("text::find", "8 bytes in up to 128", "t: BoundedVec<u8,128>, wanted: [u8; 8]", "Option<usize>"),
+    ("text::rfind", "8 bytes in up to 128", "t: BoundedVec<u8,128>, wanted: [u8; 8]", "Option<usize>"),
+    ("text::pack", "up to 92 bytes", "t: BoundedVec<u8,92>", "[field; 3]"),
 ];
 
 /// The modules that follow Rust's. Their items are only named, unless they have a line in `CASES`.
@@ -119,12 +133,16 @@ stands for `Vec`, and fails past its bound. Arrays and vectors have every method
 |---|---|
 ";
 
-/// A case with no parameters is a function that only moves values.
+/// Modules whose circuits are too large to compile for each function.
+const SIGNATURES: [&str; 7] =
+    ["ecdsa", "ed25519", "ethereum", "p256", "rsa", "secp256k1", "weierstrass"];
+
+/// A case with no parameters is not measured: it says its cost in words, or has none.
 fn cost(path: &str) -> String {
     let cases = CASES.par_iter().filter(|case| case.0.split("::<").next() == Some(path));
     let costs = cases.map(|&(function, case, parameters, returns)| {
         if parameters.is_empty() {
-            return "none".to_owned();
+            return if case.is_empty() { "none" } else { case }.to_owned();
         }
         let names: Vec<_> = parameters.split(", ").filter_map(|p| p.split(':').next()).collect();
         let call = format!("{function}({})", names.join(", "));
@@ -169,7 +187,7 @@ fn items(file: &str) -> Vec<Item> {
         let declaration = match kind {
             "fn" => item.split(" {\n").next().unwrap(),
             "const" => item.split(" =").next().unwrap(),
-            "struct" => item.trim_end(),
+            "struct" | "trait" | "type" => item.trim_end(),
             _ => continue,
         };
         let docs = comments(above, "///");
@@ -259,11 +277,14 @@ fn the_reference_is_current() {
             &format!("| [`{module}`](#std{module}) | {} |\n", links.collect::<Vec<_>>().join(", "));
         body += &format!("\n## `std::{module}`\n\n{}", comments(source(module), "//!"));
 
+        if SIGNATURES.contains(&module) {
+            body += "\n[Costs](costs.md#signatures) has the figures.\n";
+        }
         for Item { name, is_function, declaration, docs } in items {
             let path = format!("{module}::{name}");
             assert!(!docs.is_empty(), "`{path}` has no doc comment");
             body += &format!("\n### `{path}`\n\n```rust ignore\n{declaration}\n```\n\n{docs}");
-            if is_function {
+            if is_function && !SIGNATURES.contains(&module) {
                 body += &cost(&path);
             }
         }
