@@ -8,6 +8,7 @@ mod facts;
 mod fusion;
 mod limbs;
 mod tables;
+mod varying;
 mod wide;
 mod witness;
 
