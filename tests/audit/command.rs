@@ -72,7 +72,8 @@ fn every_example_is_unique() {
     let folders = examples.read_dir().unwrap().map(|entry| entry.unwrap().path());
     // The large ones are audited with their proofs, in `stdlib::examples`.
     let readme = |folder: &std::path::Path| std::fs::read_to_string(folder.join("README.md"));
-    let folders = folders.filter(|it| readme(it).is_ok_and(|text| !text.contains("console ignore")));
+    let folders =
+        folders.filter(|it| readme(it).is_ok_and(|text| !text.contains("console ignore")));
     let programs: Vec<_> =
         folders.map(|folder| folder.join("main.zk")).filter(|main| main.exists()).collect();
     assert!(programs.len() > 10);
