@@ -118,7 +118,7 @@ pub fn price(curve: Curve, (parameters, returns, code): (&str, &str, &str)) -> u
 }
 
 /// Replaces the rows of the table whose heading starts with `heading`.
-fn with_rows(page: &str, heading: &str, rows: &[String]) -> String {
+pub fn with_rows(page: &str, heading: &str, rows: &[String]) -> String {
     let (before, table) = page.split_at(page.find(heading).expect("the page has this table"));
     let (table, after) = table.split_once("\n\n").unwrap();
     let head: Vec<_> = table.lines().take(2).collect();

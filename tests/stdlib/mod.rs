@@ -3,6 +3,7 @@
 //! `fixtures/stdlib/vectors.json` holds Poseidon hashes, Merkle roots and signatures that were
 //! computed outside zkc. On BN254 they are circomlib's results.
 
+mod applications;
 mod arrays;
 mod costs;
 mod curve;
@@ -18,6 +19,7 @@ mod rsa;
 mod signatures;
 mod solvers;
 mod styles;
+mod text;
 mod wide_integers;
 
 use rand::SeedableRng;

@@ -20,7 +20,6 @@ use crate::types::written;
 #[derive(Clone, Copy)]
 pub struct Own {
     id: u32,
-    is_move: bool,
     /// The position of the one around it.
     outer: Option<usize>,
 }
@@ -92,8 +91,9 @@ impl<'a> Infer<'_, 'a> {
         is_move: bool,
     ) -> (u32, Ty) {
         let (id, ty) = self.cx.add_closure(span, params.clone(), result);
+        self.cx.closures[id as usize].is_move = is_move;
         if !self.cx.context.quiet {
-            self.state.closures.push(Own { id, is_move, outer: self.state.closure });
+            self.state.closures.push(Own { id, outer: self.state.closure });
             self.state.live_exprs.extend(params.iter().chain([&result]).map(|&ty| (ty, span)));
         }
         (id, ty)
@@ -171,8 +171,11 @@ impl<'a> Infer<'_, 'a> {
         };
         if self.arity(self.cx.quote(callee, "this function"), params.len(), call, declared) {
             call.args.iter().zip(&*params).for_each(|(&arg, &ty)| _ = self.check(arg, ty));
-            self.note_effect(effect, callee);
-            self.out.targets.insert(call.id, Target::Callable);
+            let is_once = self.is_bound(ty, Lang::FnOnce) && !self.is_bound(ty, Lang::FnMut);
+            if !is_once {
+                self.note_effect(effect, callee);
+            }
+            self.out.targets.insert(call.id, Target::Callable { is_once });
             self.settle();
         }
         result
@@ -211,13 +214,13 @@ impl<'a> Infer<'_, 'a> {
                 else {
                     break;
                 };
-                capture.is_lent = !own.is_move;
-                closure.is_stateful |= own.is_move;
+                capture.is_lent = !closure.is_move;
+                closure.is_stateful |= closure.is_move;
                 closure.changes.get_or_insert(span);
                 if let EffectKind::Change(place, _) | EffectKind::Call(place) = kind {
                     closure.changed.insert(written::unparen(self.ast, place));
                 }
-                next = own.outer.filter(|_| !own.is_move);
+                next = own.outer.filter(|_| !closure.is_move);
             }
         }
         for own in self.state.closures.clone() {
@@ -232,6 +235,20 @@ impl<'a> Infer<'_, 'a> {
                     .also(site, "this needs `Fn`")
                     .help("make the bound `FnMut`"),
                 );
+            }
+        }
+    }
+
+    /// The instances that are given a closure know only plain types.
+    pub(super) fn reveal_closures(&mut self) {
+        for Own { id, .. } in self.state.closures.clone() {
+            let closure = &self.cx.closures[id as usize];
+            let (params, result) = (closure.params.clone(), closure.result);
+            if let (Some(params), Some(result)) =
+                (self.cx.erase_all(&params), self.cx.erase(result))
+            {
+                let closure = &mut self.cx.closures[id as usize];
+                (closure.params, closure.result) = (params, result);
             }
         }
     }
