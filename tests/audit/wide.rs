@@ -46,10 +46,23 @@ fn a_hint_is_not_fixed_by_going_through_a_relation() {
     assert_eq!(audit(&source("h <= x / 2"), false), "ambiguous");
 }
 
-/// The hint may also be the inverse plus P.
 #[test]
-fn a_hint_that_is_fixed_only_modulo_something_is_not_unique() {
-    let main = "hint fn inverse(a: u256) -> u256 { a.inv_mod(P) }
-        fn main(a: u256) -> u256 { let h = inverse(a); assert_eq(h.mul_mod(a, P), 1); h }";
-    assert!(["unknown", "ambiguous"].contains(&audit(&format!("{P} {main}"), false)));
+fn a_hint_that_is_fixed_only_modulo_something_is_ambiguous() {
+    let verdict = |check| {
+        let main = format!(
+            "hint fn pair(a: u256) -> (u8, [u256; 2]) {{ (0, [0, a % P]) }}
+            fn main(a: u256, m: u256) -> u256 {{ let h = pair(a).1[1]; {check}; h }}"
+        );
+        audit(&format!("{P} {main}"), false)
+    };
+    for check in [
+        "assert_eq(h % P, a % P)",
+        "assert(h < P && h.mul_mod(h, P) == a.mul_mod(a, P))",
+        "assert_eq(h % m, a % m)",
+        "assert_eq(h as field, a as field)",
+        "assert_eq(h.wrapping_mul(2), a.wrapping_mul(2))",
+    ] {
+        assert_eq!(verdict(check), "ambiguous", "{check}");
+    }
+    assert_eq!(verdict("assert(h < P && h % P == a % P)"), "unknown");
 }

@@ -1,6 +1,8 @@
 //! Audits rows, alone or with the program that they came from: is the result fixed by the inputs?
 
+mod lie;
 mod relations;
+mod residues;
 mod small;
 
 use num_bigint::BigInt;
@@ -157,7 +159,8 @@ impl<'a> Audit<'a> {
         }
         // Nothing is assumed that a search could have refuted.
         let runs = self.honest_runs(inputs);
-        let twins = self.vary_hints(&runs).or_else(|| self.try_small_hints(&runs)).or_else(|| {
+        let twins = self.try_residues(&runs).or_else(|| self.vary_hints(&runs));
+        let twins = twins.or_else(|| self.try_small_hints(&runs)).or_else(|| {
             // It solves rows one at a time, which no relation's allow.
             relations.is_none().then_some(())?;
             let known = runs.into_iter().map(|run| run.witness);

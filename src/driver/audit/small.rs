@@ -1,12 +1,9 @@
 //! Plays a prover who tries every value of a small hint, and is honest in all that follows.
 
-use super::{Audit, Run, Verdict, ambiguous};
+use super::lie::BUDGET;
+use super::{Audit, Run, Verdict};
 use crate::abi::Type;
 use crate::field::{Curve, Fe};
-use crate::interp;
-
-/// Steps interpreted and terms evaluated in all: a second's worth or two.
-const BUDGET: u64 = 1 << 25;
 
 /// A hint's result, or else one signal of it, is small if it has at most this many values.
 const MOST_VALUES: u64 = 1 << 16;
@@ -98,43 +95,16 @@ fn choices(results: &[(Option<Type>, usize)], positions: u64) -> Vec<Choice<'_>>
 }
 
 impl Audit<'_> {
-    /// The interpreter weeds out the values that the source refuses, and gives the results of later
-    /// hints. The rows judge the rest.
     pub(super) fn try_small_hints(&self, runs: &[Run]) -> Option<Verdict> {
-        let (program, r1cs) = (self.circuit.program(), self.circuit.r1cs());
-        let ((typed, entry), options) = (program.typed(), self.bounded());
-        let mut budget = BUDGET;
+        let (curve, mut budget) = (self.circuit.r1cs().curve(), BUDGET);
         for run in runs {
-            let replay = |given: &[Fe]| interp::replay(typed, entry, &run.inputs, given, &options);
-            let result = |&hint| {
-                let hint: &crate::types::tree::Function = &typed[hint];
-                let ty = (self.strict || !hint.in_std).then(|| typed.types.to_abi(hint.returns));
-                (ty, typed.types.scalars(hint.returns) as usize)
-            };
-            let results: Vec<_> = replay(&run.advice).hints.iter().map(result).collect();
+            let results = self.hint_results(run);
             let positions = (run.inputs.len() as u64 + 1).clamp(FEWEST_POSITIONS, MOST_VALUES);
             for choice in choices(&results, positions) {
                 for number in 0..choice.count() {
-                    // Copying, and setting up a run, cost about this much.
-                    budget =
-                        budget.checked_sub((64 + run.inputs.len() + choice.result.end) as u64)?;
-                    let Some(given) = choice.advice(&run.advice, number, r1cs.curve()) else {
-                        continue;
-                    };
-                    let lie = replay(&given);
-                    budget = budget.saturating_sub(lie.steps);
-                    // A prover need not stop where a later hint does.
-                    if lie.run.result.is_err() && !lie.run.failed_in_hint {
-                        continue;
-                    }
-                    budget = budget.saturating_sub(2 * r1cs.terms().len() as u64);
-                    let mut advice = lie.run.advice;
-                    if lie.run.failed_in_hint {
-                        advice.extend(run.advice.get(advice.len()..).unwrap_or_default());
-                    }
-                    let twins = self.witness(&run.inputs, &advice).and_then(|second| {
-                        ambiguous(r1cs, &self.targets, &self.choices, [&run.witness, &second])
-                    });
+                    budget = budget.checked_sub(run.cost_of_lie(choice.result.end))?;
+                    let given = choice.advice(&run.advice, number, curve);
+                    let twins = given.and_then(|given| self.try_lie(run, &given, &mut budget));
                     if twins.is_some() {
                         return twins;
                     }
