@@ -17,7 +17,9 @@ fn vector(item: Type, most: u32) -> Type {
     Type::Vector(Box::new(item), most)
 }
 
-fn sum(slots: Vec<Type>, variants: &[(&str, Form, &[(&str, u32)])]) -> Type {
+type Fields<'a> = &'a [(&'a str, u32)];
+
+fn sum(slots: Vec<Type>, variants: &[(&str, Form, Fields)]) -> Type {
     let variants = variants.iter().map(|&(name, form, fields)| Variant {
         name: name.into(),
         form,
