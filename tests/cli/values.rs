@@ -77,3 +77,14 @@ fn a_constant_is_given_as_an_input_is() {
     assert_eq!(folder.zkc("run --const NAME=null").ok().out, "null\n");
     folder.zkc("run --const NAME=abcde").exits(2).says("at most 4 bytes");
 }
+
+#[test]
+fn proving_shows_the_text_of_an_expect_and_no_value() {
+    let program = "fn main(x: u8, y: u16) -> u8 {
+        x.checked_sub(1).expect(\"x is zero\") ^ u8::try_from(y).map_err(|_| y).expect(\"y is large\")
+    }";
+    Folder::with(program, r#"{"x": 0, "y": 1}"#).zkc("prove").exits(1).says("x is zero");
+    let folder = Folder::with(program, r#"{"x": 1, "y": 54321}"#);
+    folder.zkc("run").exits(1).says("y is large: 54321");
+    assert!(!folder.zkc("prove").exits(1).says("y is large").err.contains("54321"));
+}

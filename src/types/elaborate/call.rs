@@ -78,6 +78,9 @@ impl<'a> Elaborate<'_, 'a> {
                 (self.plain(env.generics[0].value), self.operand(args[0], Need::Read));
             return self.clone_of(operand, own, ty);
         }
+        if let Some(value) = self.expectation((item, env), args, ty, span) {
+            return value;
+        }
         let (function, mut loans) = (self.instantiate(Origin::Item(item), env, span), Vec::new());
         let types = self.parameter_types(function, span);
         let operands = args.iter().zip(formals).zip(types).map(|((&arg, formal), ty)| {
