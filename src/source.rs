@@ -116,6 +116,10 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    pub fn extend(&mut self, files: &[File]) {
+        Arc::make_mut(&mut self.files).extend_from_slice(files);
+    }
+
     pub fn mark_as_dependency(&mut self, id: FileId) {
         Arc::make_mut(&mut self.files)[id.0 as usize].is_dependency = true;
     }

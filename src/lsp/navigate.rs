@@ -58,7 +58,12 @@ fn mention(analysis: &Analysis, cursor: Span) -> Option<&Mention> {
 
 /// The name of the item, field or variant that is declared at the cursor.
 fn declaration(analysis: &Analysis, cursor: Span) -> Option<Span> {
-    let items = analysis.program().ast.items.iter().filter(|item| touches(item.span, cursor));
+    let items = analysis
+        .program()
+        .ast
+        .all_items()
+        .map(|(_, item)| item)
+        .filter(|item| touches(item.span, cursor));
     let mut names = items.flat_map(|item| {
         let members: Vec<_> = match &item.kind {
             ItemKind::Struct(it) => it.fields.iter().map(|field| &field.name).collect(),
@@ -76,12 +81,13 @@ fn declaration(analysis: &Analysis, cursor: Span) -> Option<Span> {
 
 pub fn definition(analysis: &Analysis, cursor: Span) -> Option<Span> {
     let program = analysis.program();
-    let declared_module = program.ast.items.iter().find_map(|item| match &item.kind {
-        ItemKind::Mod(Mod { name, module: Some(module), .. }) if touches(name.span, cursor) => {
-            Some(Span { end: program[*module].span.start, ..program[*module].span })
-        }
-        _ => None,
-    });
+    let declared_module =
+        program.ast.all_items().map(|(_, item)| item).find_map(|item| match &item.kind {
+            ItemKind::Mod(Mod { name, module: Some(module), .. }) if touches(name.span, cursor) => {
+                Some(Span { end: program[*module].span.start, ..program[*module].span })
+            }
+            _ => None,
+        });
     declared_module.or_else(|| match mention(analysis, cursor) {
         Some(mention) => mention.definition,
         None => declaration(analysis, cursor),

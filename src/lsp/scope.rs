@@ -48,7 +48,8 @@ impl<'a> Scope<'a> {
         let (mut names, mut patterns) = (Vec::new(), Vec::new());
         // The conditions whose `let`s hold at the cursor, if they come before it.
         let mut conditions = Vec::new();
-        for item in ast.items.iter().filter(|item| touches(item.span, cursor)) {
+        for item in ast.all_items().map(|(_, item)| item).filter(|item| touches(item.span, cursor))
+        {
             let generics = match &item.kind {
                 ItemKind::Fn(it) => {
                     patterns.extend(
@@ -68,7 +69,7 @@ impl<'a> Scope<'a> {
             };
             names.extend(generics.params.iter().map(|param| &param.name));
         }
-        for expr in ast.exprs.iter().filter(|expr| touches(expr.span, cursor)) {
+        for expr in ast.all_exprs().filter(|expr| touches(expr.span, cursor)) {
             match &expr.kind {
                 ExprKind::Block(block) => {
                     patterns.extend(block.stmts.iter().filter_map(|stmt| match stmt.kind {
@@ -119,7 +120,7 @@ impl<'a> Scope<'a> {
 
     /// The items and imports of the blocks around the cursor, then of its module, then the prelude.
     pub fn items(&self) -> Vec<(Name, Target)> {
-        let around = self.program.ast.exprs.iter().filter(|expr| touches(expr.span, self.cursor));
+        let around = self.program.ast.all_exprs().filter(|expr| touches(expr.span, self.cursor));
         let statements = around.flat_map(|expr| match &expr.kind {
             ExprKind::Block(block) => &block.stmts[..],
             _ => &[],
@@ -153,8 +154,12 @@ impl<'a> Scope<'a> {
     }
 
     fn own_type(&self) -> Option<Target> {
-        let mut around =
-            self.program.ast.items.iter().filter(|item| touches(item.span, self.cursor));
+        let mut around = self
+            .program
+            .ast
+            .all_items()
+            .map(|(_, item)| item)
+            .filter(|item| touches(item.span, self.cursor));
         around.find_map(|item| match &item.kind {
             ItemKind::Impl(it) => self.type_named(it.ty, item.span),
             _ => None,

@@ -95,7 +95,7 @@ fn source(program: &Program, span: Span) -> String {
 
 /// What is declared by the name at `span`. The empty start of a file stands for its module.
 pub fn declared_at(program: &Program, span: Span) -> Option<Declared> {
-    (0..program.ast.items.len() as u32).map(ItemId).find_map(|id| match &program.ast[id] {
+    program.ast.all_items().find_map(|(id, declared)| match declared {
         Item { kind: ItemKind::Mod(Mod { module: Some(module), .. }), .. }
             if Span { end: program[*module].span.start, ..program[*module].span } == span =>
         {

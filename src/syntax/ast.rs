@@ -1,6 +1,6 @@
 //! The syntax tree: what was written, with nothing resolved.
 //!
-//! The nodes of every file live in one [`Ast`] and name each other by index, so dropping a tree
+//! The nodes of a program live in one [`Ast`] and name each other by index, so dropping a tree
 //! never recurses. Chains of operators and of `else if` are flat. A tree can still be thousands
 //! of nodes high, so a recursive walk goes through [`deep`](super::deep).
 //!
@@ -24,7 +24,14 @@ pub struct Ast {
     pub exprs: Vec<Expr>,
     pub pats: Vec<Pat>,
     pub types: Vec<Type>,
+    /// The id of the first node of each kind.
+    pub first: u32,
+    /// The nodes of `std`, which programs share. Their ids lead there.
+    pub library: Option<Arc<Ast>>,
 }
+
+/// The first id of `std`.
+const LIBRARY: u32 = 1 << 31;
 
 macro_rules! arena {
     ($($id:ident => $node:ident in $list:ident),*) => {$(
@@ -35,13 +42,16 @@ macro_rules! arena {
             type Output = $node;
 
             fn index(&self, id: $id) -> &$node {
-                &self.$list[id.0 as usize]
+                match &self.library {
+                    Some(library) if id.0 >= LIBRARY => &library[id],
+                    _ => &self.$list[(id.0 - self.first) as usize],
+                }
             }
         }
 
         impl IndexMut<$id> for Ast {
             fn index_mut(&mut self, id: $id) -> &mut $node {
-                &mut self.$list[id.0 as usize]
+                &mut self.$list[(id.0 - self.first) as usize]
             }
         }
     )*};
@@ -50,6 +60,24 @@ macro_rules! arena {
 arena!(ItemId => Item in items, ExprId => Expr in exprs, PatId => Pat in pats, TypeId => Type in types);
 
 impl Ast {
+    pub fn for_library() -> Ast {
+        Ast { first: LIBRARY, ..Ast::default() }
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &Ast> {
+        [self].into_iter().chain(self.library.as_deref())
+    }
+
+    /// With those of `std`.
+    pub fn all_items(&self) -> impl Iterator<Item = (ItemId, &Item)> {
+        self.parts().flat_map(|part| (part.first..).map(ItemId).zip(&part.items))
+    }
+
+    /// With those of `std`.
+    pub fn all_exprs(&self) -> impl Iterator<Item = &Expr> {
+        self.parts().flat_map(|part| &part.exprs)
+    }
+
     pub fn argument_span(&self, argument: GenericArg) -> Span {
         match argument {
             GenericArg::Type(ty) => self[ty].span,

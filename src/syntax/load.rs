@@ -13,7 +13,9 @@ use super::ast::*;
 use super::attributes::{self, Place};
 use super::reader::{Embedded, MAX_FILE_BYTES, Memory, Reader, is_missing, unreadable};
 use super::token::Kind;
-use super::{Crate, Module, ModuleId, Program, Unit, deep, included, lexer, mentions, parse};
+use super::{
+    Crate, Module, ModuleId, Program, Unit, deep, included, lexer, library, mentions, parse,
+};
 use crate::diagnostic::{Code, Diagnostic, Setting};
 use crate::field::Curve;
 use crate::limits::Limits;
@@ -108,7 +110,11 @@ pub fn load_units(
         open: Vec::new(),
     };
     loader.crates(units);
-    loader.std(&std);
+    if let Some(vacancy) = library::add(&mut loader.program, loader.wants_std) {
+        let errors = loader.errors.len();
+        loader.std(&std);
+        library::keep(&mut loader.program, vacancy, loader.errors.len() > errors);
+    }
     loader.program.token_hash = loader.hash.finalize().into();
     loader.program.is_broken = loader.errors.iter().any(Diagnostic::is_error);
     loader.errors.sort_by_key(Diagnostic::span);
@@ -315,7 +321,8 @@ impl<'a> Loader<'a> {
             enabled.push(attributes::is_enabled(item, self.program.curve, errors));
         }
 
-        let is_enabled = |id: &ItemId| enabled[id.0 as usize - first_item];
+        let first = ast.first + first_item as u32;
+        let is_enabled = |id: &ItemId| enabled[(id.0 - first) as usize];
         body.items.retain(is_enabled);
         for item in &mut ast.items[first_item..] {
             if let ItemKind::Impl(Impl { items, .. })
@@ -339,7 +346,8 @@ impl<'a> Loader<'a> {
     /// Reads what the file just parsed, which is at `from`, includes.
     fn include(&mut self, from: &Path, first_expr: usize, disabled: &[Span]) {
         let folder = from.parent().unwrap_or(Path::new(""));
-        for id in (first_expr as u32..self.program.ast.exprs.len() as u32).map(ExprId) {
+        let (first, count) = (self.program.ast.first, self.program.ast.exprs.len());
+        for id in (first_expr..count).map(|at| ExprId(first + at as u32)) {
             let ExprKind::Include { kind, ref path, path_span } = self.program.ast[id].kind else {
                 continue;
             };

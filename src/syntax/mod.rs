@@ -8,6 +8,7 @@ mod brackets;
 mod format;
 mod included;
 pub mod lexer;
+mod library;
 mod literal;
 mod load;
 mod mentions;

@@ -25,7 +25,7 @@ impl Implicit {
             span,
         };
         let (mut implicit, ast) = (Implicit::default(), &syntax.ast);
-        for (id, item) in (0..).map(ItemId).zip(&ast.items) {
+        for (id, item) in ast.all_items() {
             match &item.kind {
                 ItemKind::Trait(def) => {
                     _ = implicit.params.insert(id, vec![param("Self", def.name.span)])

@@ -39,7 +39,7 @@ impl Builder<'_> {
         let span = public.unwrap_or(span).to(span);
         let attrs = self.attrs(list, span);
         self.ast.items.push(Item { attrs, public, kind, span });
-        ItemId(self.ast.items.len() as u32 - 1)
+        ItemId(self.ast.first + self.ast.items.len() as u32 - 1)
     }
 
     pub fn bad_item(&mut self, token: Token, name: Ident) -> ItemId {
@@ -47,7 +47,7 @@ impl Builder<'_> {
         // Public, so that no second error says that it is private.
         let (attrs, span) = (Attrs::default(), token.span);
         self.ast.items.push(Item { attrs, public: Some(span), kind, span });
-        ItemId(self.ast.items.len() as u32 - 1)
+        ItemId(self.ast.first + self.ast.items.len() as u32 - 1)
     }
 
     /// Adds the doc comments that lie between the previous token and `owner`.

@@ -111,19 +111,19 @@ impl<'a> Builder<'a> {
             (false, _) => ExprKind::Error,
         };
         self.ast.exprs.push(Expr { kind, span });
-        ExprId(self.ast.exprs.len() as u32 - 1)
+        ExprId(self.ast.first + self.ast.exprs.len() as u32 - 1)
     }
 
     pub fn pat(&mut self, kind: PatKind, span: Span) -> PatId {
         let kind = if self.fits(span) { kind } else { PatKind::Error };
         self.ast.pats.push(Pat { kind, span });
-        PatId(self.ast.pats.len() as u32 - 1)
+        PatId(self.ast.first + self.ast.pats.len() as u32 - 1)
     }
 
     pub fn ty(&mut self, kind: TypeKind, span: Span) -> TypeId {
         let kind = if self.fits(span) { kind } else { TypeKind::Error };
         self.ast.types.push(Type { kind, span });
-        TypeId(self.ast.types.len() as u32 - 1)
+        TypeId(self.ast.first + self.ast.types.len() as u32 - 1)
     }
 
     pub fn ident(&mut self, token: Token) -> Ident {

@@ -2,7 +2,6 @@
 
 import asyncio
 import hashlib
-import json
 import logging
 from collections.abc import Iterator
 
@@ -29,7 +28,7 @@ class Cut:
         self._key, self._count = key, count
         # No two setups have the same verifying key. Nothing that is hashed here is private.
         layout = key._recipe if count is None else [count, *map(len, self._shard(0, count))]
-        identity = json.dumps([_native.VERSION, key.verifying_key.to_json(), layout])
+        identity = repr([_native.VERSION, key.verifying_key.to_json(), layout])
         self.name = hashlib.sha256(identity.encode()).hexdigest()
         self._file = key._file
         self._writing = asyncio.Lock()
