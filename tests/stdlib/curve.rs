@@ -118,7 +118,7 @@ fn lying_about_the_eighth(curve: Curve, lie: &str) -> Program {
     let edit = |&(name, text): &(&'static str, &str)| match name {
         "lib.zk" => {
             let main = "fn main(p: curve::Point) -> bool { curve::is_in_subgroup(p) }";
-            (name, format!("{text}\n{main}"))
+            (name, format!("mod curve; mod edwards; mod montgomery; {main}"))
         }
         "curve.zk" => {
             let changes = [
