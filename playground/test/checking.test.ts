@@ -51,10 +51,10 @@ visit("a false statement is shown at its line, and one inside std at the call", 
   await it.click("False input");
   await it.checked();
   assert.equal(await it.text("#input-verdict"), "The statement is false: assertion failed: wrong password");
-  assert.equal((await it.texts(ERROR)).join(""), 'assert_eq(register(user, stretched), record, "wrong password")');
+  assert.equal((await it.texts(ERROR)).join(""), 'assert_eq!(register(user, stretched), record, "wrong password")');
   assert.equal(await it.do("Prove"), "The statement is false.");
   await it.page.locator("#proof button.head").click();
-  assert.match(await it.selection(), /^assert_eq\(register/);
+  assert.match(await it.selection(), /^assert_eq!\(register/);
   await it.click("True input");
   await it.checked();
   assert.deepEqual(await it.texts(ERROR), []);

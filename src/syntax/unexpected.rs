@@ -127,6 +127,12 @@ fn expected(stuck: &Stuck) -> String {
             _ => format!("`{name}`"),
         }));
     }
+    if words.is_empty() {
+        words.extend(expected.0.iter().map(|quoted| match quoted.trim_matches('"') {
+            "label" => "a lifetime".to_owned(),
+            token => format!("`{token}`"),
+        }));
+    }
     match words.split_last() {
         Some((last, [])) => last.clone(),
         Some((last, others)) => format!("{} or {last}", others.join(", ")),

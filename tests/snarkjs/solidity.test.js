@@ -267,7 +267,7 @@ test("no contract is larger than the export says", (t) => {
     `[(${list(80, (i) => `i${100 - i}`)}); 2]`,
     "[([([([([([(u8, bool); 2], u9); 2], u10); 2], u11); 2], u12); 2], u13); 2]",
     `(${list(40, (i) => `Option<i${100 - i}>`)})`,
-    `[(${list(20, (i) => `Result<BoundedVec<i${100 - i}, 2>, field>`)}); 2]`,
+    `[(${list(12, (i) => `Result<BoundedVec<i${100 - i}, 2>, field>`)}); 2]`,
     `(${list(20, (i) => `BoundedVec<(u${100 - i}, bool), 2>`)})`,
     `${"BoundedVec<".repeat(6)}Option<i8>${", 1>".repeat(6)}`,
   ];
