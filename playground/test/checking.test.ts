@@ -62,7 +62,8 @@ visit("a false statement is shown at its line, and one inside std at the call", 
   await it.choose("Example", "no_dealings");
   await it.click("False input");
   await it.checked();
-  assert.match(await it.text("#problems .head"), /line \d+ in std\/merkle\.zk:\d+$/);
+  assert.match(await it.text("#problems .head"), /inside the gap line \d+$/);
+  assert.match((await it.page.locator("#problems").textContent()) ?? "", /std\/merkle\.zk:\d+/);
   await it.page.locator("#problems .head").click();
   assert.match(await it.selection(), /^merkle::assert_absent\(/);
 });
