@@ -10,8 +10,8 @@ import { type TestContext, after, test } from "node:test";
 import { type BrowserContextOptions, type Locator, type Page, chromium } from "playwright-core";
 import { type Site, serve } from "./site.ts";
 
-/** Only a hang should reach it, however busy the machine. */
-const PATIENCE = 180_000;
+/** Only a hang should reach it, however busy the machine. The keys of a large example take minutes. */
+const PATIENCE = process.env.ZKC_SWEEP ? 1_800_000 : 180_000;
 
 const browser = await chromium.launch({
   executablePath: process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim(),
