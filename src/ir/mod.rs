@@ -6,6 +6,7 @@
 //! fail, and hints, are effects: they stay even when their result is unused.
 
 pub mod lint;
+pub mod memory;
 pub mod print;
 mod properties;
 
@@ -42,7 +43,7 @@ pub enum Ty {
     /// An unsigned integer of this many bits, in limbs. It is no signal: see `Join` and `Part`. A
     /// narrow integer becomes one only for modular arithmetic.
     Wide(u16),
-    /// The type of `Assert`, `Split`, `Index`, `Modulus` and `Hint`, which give no scalar themselves.
+    /// The type of what gives no scalar itself, such as `Assert`, `Index`, `Hint` or `Store`.
     None,
 }
 
@@ -165,7 +166,7 @@ pub enum Op {
     /// One of those signals.
     Part(Value, u32),
 
-    /// Fails unless the unsigned `index` is below `len`. Used by `Read` and `Hit`.
+    /// Fails unless the unsigned `index` is below `len`. Used by `Read`, `Hit` and `Step`.
     Index {
         index: Value,
         len: u32,
@@ -180,6 +181,29 @@ pub enum Op {
     Hit {
         index: Value,
         position: u32,
+    },
+
+    /// A state of a memory whose cells hold these scalars, which have one type. A `Const` of no type is
+    /// a blank, which no run depends on. Each state has at most one `Store`, and any number of `Load`s.
+    Memory(List),
+    /// A place in a memory.
+    Cell(u32),
+    /// The place that is `stride` cells on from another, for each position that an `Index` picks.
+    /// With its guard false it picks some position below its length.
+    Step {
+        from: Value,
+        index: Value,
+        stride: u32,
+    },
+    Load {
+        memory: Value,
+        place: Value,
+    },
+    /// The next state. A store under a guard is given a `Select` of its value and the cell's `Load`.
+    Store {
+        memory: Value,
+        place: Value,
+        value: Value,
     },
 
     Assert {

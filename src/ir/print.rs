@@ -1,13 +1,14 @@
 //! The IR as text, one instruction a line.
 //!
 //! A value is called by its source name, with `#2`, `#3` and so on when several share one, or else
-//! `%1`, `%2` in order. Constants are written where they are used. A guard is written as `if g`,
+//! `%1`, `%2` in order. Constants and places are written where they are used. A guard is written as `if g`,
 //! and left out when it is always true.
 
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
+use super::memory::Place;
 use super::{Arith, Direction, Inst, List, Op, Ty, Unrolled, Value};
 
 pub fn print(program: &Unrolled) -> String {
@@ -22,7 +23,7 @@ pub fn print(program: &Unrolled) -> String {
     let mut text = String::new();
     for (inst, name) in program.insts.iter().zip(&printer.names) {
         let _ = match (inst.op, inst.ty) {
-            (Op::Const(_) | Op::Big(_), _) => continue,
+            (Op::Const(_) | Op::Big(_) | Op::Cell(_) | Op::Step { .. }, _) => continue,
             (Op::Input(signal), ty) => {
                 let (_, public) = ends[ends.partition_point(|&(end, _)| end <= signal.into())];
                 let kind = if public { "public" } else { "private" };
@@ -56,12 +57,13 @@ fn names(program: &Unrolled) -> Vec<String> {
     let name = |(at, inst): (u32, &Inst)| {
         let given = given.next_if(|(value, _)| value.0 == at);
         match (program.constant(Value(at)), inst.ty, given) {
+            (Some(_), Ty::None, _) => "_".to_owned(),
             (Some(signal), Ty::Bool, _) => (!signal.is_zero()).to_string(),
             (Some(signal), ..) => program.curve.to_bigint(signal).to_string(),
             _ if program.is_constant(Value(at)) => {
                 program.magnitude(Value(at)).unwrap_or_default().to_string()
             }
-            _ if matches!(inst.op, Op::Assert { .. }) => String::new(),
+            _ if matches!(inst.op, Op::Assert { .. } | Op::Cell(_) | Op::Step { .. }) => String::new(),
             (.., Some((_, name))) => match *uses.entry(name).and_modify(|n| *n += 1).or_insert(1) {
                 1 => name.clone(),
                 nth => format!("{name}#{nth}"),
@@ -91,6 +93,16 @@ impl Printer<'_> {
 
     fn list(&self, list: List) -> String {
         format!("[{}]", self.all(self.program.list(list)))
+    }
+
+    fn place(&self, place: Value) -> String {
+        let Place { offset, steps } = self.program.place(place);
+        let steps = steps.iter().map(|step| match step.stride {
+            1 => self.name(step.index).to_owned(),
+            stride => format!("{stride} * {}", self.name(step.index)),
+        });
+        let offset = (offset > 0 || steps.len() == 0).then(|| offset.to_string());
+        steps.chain(offset).collect::<Vec<_>>().join(" + ")
     }
 
     fn guarded(&self, text: String, guard: Value) -> String {
@@ -162,6 +174,12 @@ impl Printer<'_> {
             }
             Op::Read { index, items } => format!("read({}, {})", name(index), self.list(items)),
             Op::Hit { index, position } => format!("hit({}, {position})", name(index)),
+            Op::Memory(cells) => format!("memory({})", self.list(cells)),
+            Op::Cell(_) | Op::Step { .. } => unreachable!("a place is written where it is used"),
+            Op::Load { memory, place } => format!("load({}, {})", name(memory), self.place(place)),
+            Op::Store { memory, place, value } => {
+                format!("store({}, {}, {})", name(memory), self.place(place), name(value))
+            }
             Op::Assert { condition, guard } => {
                 self.guarded(format!("assert {}", name(condition)), guard)
             }

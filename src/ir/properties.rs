@@ -32,6 +32,8 @@ impl Op {
             Op::Eq(..) | Op::Lt(..) | Op::Select { .. } | Op::Cast(_) => Role::Pure,
             Op::Bit(..) | Op::Read { .. } | Op::Hit { .. } => Role::Pure,
             Op::Big(_) | Op::Modular { .. } | Op::Join(_) | Op::Part(..) => Role::Pure,
+            Op::Memory(_) | Op::Load { .. } | Op::Store { .. } => Role::Pure,
+            Op::Cell(_) | Op::Step { .. } => Role::Pure,
             Op::Checked { .. } | Op::Shift { .. } => Role::Fallible,
             Op::Modulus { .. } | Op::Inverse { .. } => Role::Fallible,
             Op::FromBits { .. } | Op::Index { .. } => Role::Fallible,
@@ -78,6 +80,8 @@ impl Op {
             Op::Eq(..) | Op::Lt(..) | Op::Select { .. } | Op::Cast(_) => None,
             Op::Bit(..) | Op::Read { .. } | Op::Hit { .. } => None,
             Op::Big(_) | Op::Modular { .. } | Op::Join(_) | Op::Part(..) => None,
+            Op::Memory(_) | Op::Load { .. } | Op::Store { .. } => None,
+            Op::Cell(_) | Op::Step { .. } => None,
         }
     }
 }
@@ -110,7 +114,10 @@ impl Op {
             Op::Modulus { m, guard } => all(&mut [m, guard]),
             Op::Modular { a, b, modulus, .. } => all(&mut [a, b, modulus]),
             Op::Inverse { a, modulus, guard } => all(&mut [a, modulus, guard]),
-            Op::Join(list) => *list = list.map(from, to, map),
+            Op::Cell(_) => {}
+            Op::Step { from: a, index: b, .. } | Op::Load { memory: a, place: b } => all(&mut [a, b]),
+            Op::Store { memory, place, value } => all(&mut [memory, place, value]),
+            Op::Join(list) | Op::Memory(list) => *list = list.map(from, to, map),
             Op::FromBits { bits: list, guard: a } | Op::Read { index: a, items: list } => {
                 all(&mut [a]);
                 *list = list.map(from, to, map);
@@ -162,7 +169,10 @@ impl Unrolled {
             Op::Modulus { m, guard } => all(&[m, guard]),
             Op::Modular { a, b, modulus, .. } => all(&[a, b, modulus]),
             Op::Inverse { a, modulus, guard } => all(&[a, modulus, guard]),
-            Op::Join(list) => all(self.list(list)),
+            Op::Cell(_) => {}
+            Op::Step { from: a, index: b, .. } | Op::Load { memory: a, place: b } => all(&[a, b]),
+            Op::Store { memory, place, value } => all(&[memory, place, value]),
+            Op::Join(list) | Op::Memory(list) => all(self.list(list)),
             Op::FromBits { bits: list, guard: a } | Op::Read { index: a, items: list } => {
                 all(&[a]);
                 all(self.list(list));

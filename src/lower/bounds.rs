@@ -192,6 +192,20 @@ impl Builder<'_> {
                     pending.pop();
                     continue;
                 }
+                if let Op::Load { .. } = self.op(x) {
+                    let mut sources = self.sources_of_load(x);
+                    match self.hull_of(x, &sources) {
+                        Ok(bounds) => {
+                            self.record(x, bounds);
+                            self.note_bounded(x);
+                        }
+                        Err(_) => {
+                            sources.retain(|&source| self.ready(source).is_err());
+                            pending.extend(sources.into_iter().rev());
+                        }
+                    }
+                    continue;
+                }
                 match (self.work_out(x), self.op(x)) {
                     (Ok(bounds), _) => self.record(x, bounds),
                     (Err(_), Op::Read { items, .. }) => pending.extend(self.program.list(items)),
@@ -309,16 +323,19 @@ impl Builder<'_> {
                 let (then, otherwise) = (side(then, true)?, side(otherwise, false)?);
                 Bounds::own(x, then.0.hull(otherwise.0), then.1 || otherwise.1)
             }
-            Op::Read { items, .. } => {
-                let (mut range, mut is_length) = (Interval::new(1, 0), false);
-                for &item in self.program.list(items) {
-                    let item = self.ready(item)?;
-                    (range, is_length) = (range.hull(item.range), is_length || item.is_length);
-                }
-                Bounds::own(x, range, is_length)
-            }
+            Op::Read { items, .. } => self.hull_of(x, self.program.list(items))?,
             _ => unknown,
         })
+    }
+
+    /// Of an `x` that is one of `items`.
+    fn hull_of(&self, x: Operand, items: &[Operand]) -> Result<Bounds, Missing> {
+        let (mut range, mut is_length) = (Interval::new(1, 0), false);
+        for &item in items {
+            let item = self.ready(item)?;
+            (range, is_length) = (range.hull(item.range), is_length || item.is_length);
+        }
+        Ok(Bounds::own(x, range, is_length))
     }
 
     /// Of the exact result.

@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
+use super::memory::Memories;
 use super::sym::Sym;
 use super::untouched::Exits;
 use super::wide::Wides;
@@ -56,6 +57,7 @@ pub struct Builder<'a> {
     /// The copy of an integer that is at most this much.
     pub copies: FxHashMap<(Operand, u32), Operand>,
     pub wides: Wides,
+    pub memories: Memories,
 }
 
 #[derive(Clone, Default)]
@@ -63,6 +65,8 @@ struct Kind {
     is_plain: bool,
     is_flag: bool,
     has_wide: bool,
+    is_storable: bool,
+    cells: u32,
     blank: Option<Sym>,
 }
 
@@ -84,13 +88,24 @@ fn kinds(source: &Program) -> Vec<Kind> {
             Type::Slice(_) | Type::Ref(_) => false,
             _ => ty.inner().iter().any(|part| kinds[part.0 as usize].has_wide),
         };
-        kinds.push(Kind { is_plain, has_wide, ..Kind::default() });
+        let inner = ty.inner();
+        let parts = || inner.iter().map(|part| &kinds[part.0 as usize]);
+        let is_storable =
+            !matches!(ty, Type::Slice(_) | Type::Ref(_)) && parts().all(|part| part.is_storable);
+        let cells = match ty {
+            Type::Array(item, len) => kinds[item.0 as usize].cells.saturating_mul(*len),
+            Type::Tuple(_) | Type::Struct(_) | Type::Sum(_) => {
+                parts().map(|part| part.cells).fold(0, u32::saturating_add)
+            }
+            _ => 1,
+        };
+        kinds.push(Kind { is_plain, has_wide, is_storable, cells, ..Kind::default() });
     }
     kinds
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(source: &'a Program, entry: FnId) -> Self {
+    pub fn new(source: &'a Program, entry: FnId, memory_from: Option<u64>) -> Self {
         let program = ir::Unrolled {
             curve: source.curve,
             interface: source.interface(entry),
@@ -118,6 +133,7 @@ impl<'a> Builder<'a> {
             kept: FxHashSet::default(),
             copies: FxHashMap::default(),
             wides: Wides::default(),
+            memories: Memories::new(memory_from),
         }
     }
 
@@ -130,6 +146,16 @@ impl<'a> Builder<'a> {
     /// Whether it is or holds a wide integer, other than through a slice or a reference.
     pub fn has_wide(&self, ty: TypeId) -> bool {
         self.kinds[ty.0 as usize].has_wide
+    }
+
+    /// Whether a memory can hold it: it has no slice and no reference.
+    pub fn is_storable(&self, ty: TypeId) -> bool {
+        self.kinds[ty.0 as usize].is_storable
+    }
+
+    /// How many scalars it has, with a wide integer as one.
+    pub fn cells(&self, ty: TypeId) -> u32 {
+        self.kinds[ty.0 as usize].cells
     }
 
     /// Whether it is a tag of one bit, which is chosen and compared as a `bool` would be.

@@ -19,6 +19,7 @@ impl<'a> Lowerer<'a> {
         let a = self.eval(arguments[0])?;
         let rest: Vec<Sym> = arguments[1..].iter().map(|&b| self.eval(b)).collect::<Flow<_>>()?;
         self.ir.at.span = expr.span;
+        let a = self.ir.listed(&a);
         self.steps += self.program.types.scalars(from);
         if let Some(a) = a.known()
             && let Some(rest) = rest.iter().map(Sym::known).collect::<Option<Vec<Value>>>()

@@ -53,6 +53,7 @@ impl<'a> Lowerer<'a> {
         let result = self.enter(inputs.clone())?;
 
         self.ir.at.span = function[function.body].span;
+        let result = self.ir.in_full(&result);
         if !self.ir.is_plain(function.returns) || self.ir.has_wide(function.returns) {
             self.make_room(self.ir.at.span, self.program.types.scalars(function.returns))?;
         }
@@ -270,7 +271,8 @@ impl<'a> Lowerer<'a> {
     fn std_hint(&mut self, callee: &Function, arguments: &[Sym]) -> StdHint {
         let (mut scalars, always) = (Vec::new(), self.ir.boolean(true));
         for (parameter, argument) in callee.locals.iter().zip(arguments) {
-            self.ir.push_signals(parameter.ty, argument, always, &mut scalars);
+            let argument = self.ir.in_full(argument);
+            self.ir.push_signals(parameter.ty, &argument, always, &mut scalars);
         }
         // Its solver orders items by their signals.
         if callee.path == "std::network::sorting" {

@@ -73,7 +73,8 @@ impl Builder<'_> {
         let types = &self.source.types;
         let count = match value {
             Sym::Known(value) => return Some(value.clone()),
-            Sym::Secret(_) | Sym::Ref(_) => return None,
+            Sym::Secret(_) | Sym::Ref(_) | Sym::Stored(_) => return None,
+            Sym::Slice(_) if value.stored().is_some() => return None,
             Sym::Blank | Sym::Empty => return Some(Value::zero(types, ty)),
             Sym::Slice(slice) => slice.len.known()?,
             Sym::List(_) => types.parts(ty)?,

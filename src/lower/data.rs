@@ -31,7 +31,15 @@ impl Builder<'_> {
             ([Sym::Empty | Sym::Blank, ..], _) => merged.clone(),
             ([.., Sym::Empty | Sym::Blank], _) => new.clone(),
             ([Sym::List(_), ..], Shape::Value(ty)) if self.is_blank(ty, new) => merged.clone(),
-            ([Sym::List(_), ..], Shape::Value(ty)) if self.is_blank(ty, merged) => new.clone(),
+            ([Sym::List(_) | Sym::Stored(_), ..], Shape::Value(ty)) if self.is_blank(ty, merged) => {
+                new.clone()
+            }
+            ([Sym::Stored(_), ..] | [.., Sym::Stored(_)], _) => {
+                self.merge_stored(condition, versions).unwrap_or_else(|| {
+                    let [new, merged] = [new, merged].map(|side| self.listed(side));
+                    self.choose(shape, condition, &new, &merged)
+                })
+            }
             ([Sym::List(_), Sym::List(_), _], _) => {
                 deep(|| self.merge_chunks(shape, condition, versions, 0))
             }
@@ -64,8 +72,18 @@ impl Builder<'_> {
         if new.items.same(&merged.items) && (new.offset, new.of) == (merged.offset, merged.of) {
             return Slice { capacity, len, ..Slice::clone(new) }.sym();
         }
+        if versions[0].stored().or(versions[2].stored()).is_some() {
+            let is_alike = (new.offset, new.of) == (merged.offset, merged.of);
+            let lists = [&new.items, &merged.items, &merged.items];
+            if let Some(items) = is_alike.then(|| self.merge_stored(condition, lists)).flatten() {
+                return Slice { items, capacity, len, ..Slice::clone(new) }.sym();
+            }
+            let [new, merged] = [versions[0], versions[2]].map(|side| self.listed(side));
+            return self.merge_slices(ty, condition, [&new, &merged, &merged]);
+        }
         // Whole lists are compared by the chunk, which pays unless they are mostly out of sight.
         if let Sym::Slice(old) = versions[1]
+            && versions[1].stored().is_none()
             && new.is_laid_like(old)
             && new.is_laid_like(merged)
             && new.of / 2 <= capacity

@@ -19,8 +19,8 @@ impl Builder<'_> {
     /// The pairs of scalars that are equal exactly when `a` and `b` are, or `None` if they are known
     /// to differ.
     pub fn pairs(&mut self, ty: TypeId, a: &Sym, b: &Sym) -> Option<Pairs> {
-        let mut pairs = Vec::new();
-        self.push_pairs(ty, (a, b), &mut pairs).then_some(pairs)
+        let (a, b, mut pairs) = (self.in_full(a), self.in_full(b), Vec::new());
+        self.push_pairs(ty, (&a, &b), &mut pairs).then_some(pairs)
     }
 
     /// Gives false if the two are known to differ.

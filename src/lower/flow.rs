@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 
 use super::builder::Operand;
 use super::data::Shape;
+use super::memory::{Sides, Written};
 use super::path::Path;
 use super::stack::Stack;
 use super::sym::Sym;
@@ -51,6 +52,7 @@ struct State {
     locals: Sym,
     stack: Stack,
     value: Sym,
+    written: Written,
 }
 
 /// The exits that have reached a join, in the order of the program.
@@ -80,23 +82,35 @@ struct Fork {
 
 impl<'a> Lowerer<'a> {
     fn state(&self, value: Sym) -> State {
-        State { locals: self.locals.clone(), stack: self.stack.clone(), value }
+        let written = self.ir.memories.written.clone();
+        State { locals: self.locals.clone(), stack: self.stack.clone(), value, written }
     }
 
-    fn merge(&mut self, ty: TypeId, condition: Operand, states: [&State; 3]) -> State {
+    fn merge(&mut self, ty: TypeId, condition: Operand, states: [&State; 3], is_exit: bool) -> State {
         self.steps += 64;
+        let written = [states[0], states[2]].map(|state| state.written.clone());
+        self.ir.memories.sides = Some(Sides { written, is_exit });
         let value = self.ir.merge(Shape::Value(ty), condition, states.map(|state| &state.value));
         let locals = states.map(|state| &state.locals);
         let locals = self.ir.merge(Shape::Locals(self.function), condition, locals);
-        State {
-            locals,
-            stack: self.ir.merge_stacks(condition, states.map(|state| &state.stack)),
-            value,
+        let stack = self.ir.merge_stacks(condition, states.map(|state| &state.stack));
+        self.ir.memories.sides = None;
+        State { locals, stack, value, written: Written::merge(states.map(|state| &state.written)) }
+    }
+
+    /// Moves the memories of the current `state` up to their versions at an earlier exit.
+    fn catch_up(&mut self, state: &mut State, earlier: &State) {
+        for (own, other) in [(&mut state.locals, &earlier.locals), (&mut state.value, &earlier.value)] {
+            if let Some(moved) = self.ir.caught_up(own, other) {
+                *own = moved;
+            }
         }
+        state.stack = self.ir.stack_caught_up(&state.stack, &earlier.stack);
     }
 
     fn resume(&mut self, state: State) -> Sym {
         (self.locals, self.stack) = (state.locals, state.stack);
+        self.ir.memories.written = state.written;
         self.name_locals();
         state.value
     }
@@ -157,6 +171,7 @@ impl<'a> Lowerer<'a> {
             value => Some((self.path, self.state(value?))),
         };
         (self.path, self.locals, self.stack) = (starts[1], before.locals, before.stack);
+        self.ir.memories.written = before.written;
         Ok(Fork { condition, entry, waiting, starts, then })
     }
 
@@ -178,7 +193,7 @@ impl<'a> Lowerer<'a> {
                     self.path = self.paths.narrow(&mut self.ir, fork.entry, stays, true);
                 }
                 let otherwise = self.state(value);
-                let merged = self.merge(ty, fork.condition, [&then, &otherwise, &otherwise]);
+                let merged = self.merge(ty, fork.condition, [&then, &otherwise, &otherwise], false);
                 self.resume(merged)
             }
         };
@@ -332,7 +347,7 @@ impl<'a> Lowerer<'a> {
         let Join { entry, ty, declared, height, is_guarded, .. } = self.joins[at];
         self.forget(declared);
         // An exit from a turn abandons the generators that were running it.
-        let state = State { locals: self.locals.clone(), stack: self.stack.up_to(height), value };
+        let mut state = State { stack: self.stack.up_to(height), ..self.state(value) };
         let mut arrivals = match self.joins[at].arrivals.take() {
             None => {
                 let (merged, remaining) = (state.clone(), self.ir.boolean(true));
@@ -343,10 +358,13 @@ impl<'a> Lowerer<'a> {
                 let before = *arrivals.paths.last().expect("there was an earlier exit");
                 let before = self.paths.holds(&mut self.ir, before, entry);
                 arrivals.remaining = self.ir.without(arrivals.remaining, before);
+                if self.ir.memories.has_stored {
+                    self.catch_up(&mut state, &arrivals.latest);
+                }
                 let versions = [&state, &arrivals.latest, &arrivals.merged];
                 self.ir.since_exit = is_guarded.then_some(arrivals.mark);
                 self.ir.exits = mem::take(&mut arrivals.exits);
-                arrivals.merged = self.merge(ty, arrivals.remaining, versions);
+                arrivals.merged = self.merge(ty, arrivals.remaining, versions, true);
                 arrivals.exits = mem::take(&mut self.ir.exits);
                 self.ir.since_exit = None;
                 arrivals.latest = state;

@@ -104,7 +104,7 @@ impl Lowerer<'_> {
             let most = self.ir.bounds(x).range.high.clamp(0, i128::from(capacity) - 1);
             let (len, guard) = (most as u32 + 1, self.guard());
             let index = self.ir.emit(Op::Index { index: x, len, guard }, Ty::None);
-            route.hops.push(Hop::Secret { index, offset, len });
+            route.hops.push(Hop::Secret { index, offset, len, item: Some(access.ty) });
             return Ok(());
         }
         let index = self.limited(index, (len, false), failure)?;

@@ -19,6 +19,7 @@ mod flow;
 mod generators;
 mod indexing;
 mod loops;
+mod memory;
 mod names;
 mod nodes;
 mod operators;
@@ -50,6 +51,8 @@ pub struct Options {
     pub limits: Limits,
     /// Whether to fill in [`ir::Unrolled::names`].
     pub names: bool,
+    /// For tests: a secret index into this many parts or more makes a memory.
+    pub memory_from: Option<u64>,
 }
 
 /// Refuses a program that passes a limit, that needs a secret to be known, or that always fails.

@@ -129,6 +129,7 @@ impl<'a> Lowerer<'a> {
             self.steps += 2;
             match part {
                 Sym::Secret(_) => secrets += 1,
+                _ if part.stored().is_some() => secrets += self.ir.stored_cells(part),
                 Sym::List(list) => pending.extend(list.nodes.iter()),
                 Sym::Slice(slice) => pending.extend((0..slice.capacity).map(|at| part.part(at))),
                 _ => {}

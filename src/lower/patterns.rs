@@ -117,7 +117,8 @@ impl<'a> Lowerer<'a> {
                     location
                         .iter_mut()
                         .for_each(|location| self.enter_part(location, pattern.ty, at));
-                    let part = self.fits(part, (value.part(at), location.as_ref()), way)?;
+                    let value = self.ir.item(value, at);
+                    let part = self.fits(part, (&value, location.as_ref()), way)?;
                     all = self.logic(all, part, false);
                 }
                 Ok(all)

@@ -11,7 +11,7 @@ use smallvec::{SmallVec, smallvec};
 use super::builder::{Builder, Operand};
 use super::counts::Count;
 use super::data::Shape;
-use super::routes::{Hop, Route, Window};
+use super::routes::{Aim, Hop, Route, Window, candidates};
 use super::stack::Declared;
 use super::sym::Sym;
 use super::walk::{Flow, Lowerer};
@@ -160,13 +160,15 @@ impl<'a> Lowerer<'a> {
     fn change(
         &mut self,
         location: &mut Location,
-        mut change: impl FnMut(&mut Builder<'a>, &mut Sym, (&Route, Option<Operand>)),
+        mut change: impl FnMut(&mut Builder<'a>, &mut Sym, Aim),
     ) {
         let is_alone = location.0.len() == 1;
         for Alternative { when, root, route } in &mut location.0 {
             let when = when.filter(|_| !is_alone);
-            if route.hops.iter().any(|hop| matches!(hop, Hop::Within { .. })) {
-                let guard = self.guard();
+            let guard = route.is_secret().then(|| self.guard());
+            if let Some(guard) = guard
+                && route.hops.iter().any(|hop| matches!(hop, Hop::Within { .. }))
+            {
                 let guard = when.map_or(guard, |when| self.ir.and(guard, when));
                 self.ir.aim(route, guard);
             }
@@ -179,7 +181,7 @@ impl<'a> Lowerer<'a> {
                 }
                 Root::Value(value) => value,
             };
-            change(&mut self.ir, variable, (route, when));
+            change(&mut self.ir, variable, Aim { route, when, guard });
         }
     }
 
@@ -228,7 +230,7 @@ impl<'a> Lowerer<'a> {
             self.ir.at.span = access.span;
         }
         let candidates =
-            location.0.iter().map(|it| it.route.candidates()).fold(0, u64::saturating_add);
+            location.0.iter().map(|it| candidates(&it.route.hops)).fold(0, u64::saturating_add);
         if candidates > 0 {
             let scalars = self.program.types.scalars(ty).max(location.capacity().into()).max(1);
             self.make_room(self.ir.at.span, candidates.saturating_mul(scalars))?;

@@ -14,11 +14,12 @@ pub enum Hop {
     Field(u32),
     /// Of an array or a slice.
     Item(u32),
-    /// The item that an `Index` picks among `len` from `offset`.
+    /// The item that an `Index` picks among `len` from `offset`. With its type, it can begin a memory.
     Secret {
         index: Operand,
         offset: u32,
         len: u32,
+        item: Option<TypeId>,
     },
     /// The same, by a `u32` that is below `len` in every run that depends on the item. Reading
     /// through it checks nothing, so that a pattern can.
@@ -27,6 +28,16 @@ pub enum Hop {
         offset: u32,
         len: u32,
     },
+}
+
+impl Hop {
+    /// The first position that it may take, and how many.
+    pub fn span(self) -> (u32, u32) {
+        match self {
+            Hop::Field(at) | Hop::Item(at) => (at, 1),
+            Hop::Secret { offset, len, .. } | Hop::Within { offset, len, .. } => (offset, len),
+        }
+    }
 }
 
 /// A range of items. In every run that depends on it, it ends within `of` items.
@@ -57,15 +68,25 @@ impl Route {
     pub fn is_secret(&self) -> bool {
         self.hops.iter().any(|hop| matches!(hop, Hop::Secret { .. } | Hop::Within { .. }))
     }
+}
 
-    /// How many parts its secret positions choose among, or 0 if it has none.
-    pub fn candidates(&self) -> u64 {
-        let hops = self.hops.iter().filter_map(|hop| match *hop {
-            Hop::Secret { len, .. } | Hop::Within { len, .. } => Some(u64::from(len)),
-            Hop::Field(_) | Hop::Item(_) => None,
-        });
-        hops.reduce(u64::saturating_mul).unwrap_or(0)
-    }
+/// How many parts the secret positions of `hops` choose among, or 0 if they have none.
+pub fn candidates(hops: &[Hop]) -> u64 {
+    let hops = hops.iter().filter_map(|hop| match *hop {
+        Hop::Secret { len, .. } | Hop::Within { len, .. } => Some(u64::from(len)),
+        Hop::Field(_) | Hop::Item(_) => None,
+    });
+    hops.reduce(u64::saturating_mul).unwrap_or(0)
+}
+
+/// Where a write goes.
+#[derive(Clone, Copy)]
+pub struct Aim<'a> {
+    pub route: &'a Route,
+    /// Whether a run takes this route; `None` if all do.
+    pub when: Option<Operand>,
+    /// Whether a run reaches the write, if the route is secret.
+    pub guard: Option<Operand>,
 }
 
 /// What to do with each part that a route may lead to, given whether it does.
@@ -149,7 +170,7 @@ impl<'a> Builder<'a> {
         let (position, offset, len) = match hop {
             Hop::Field(at) | Hop::Item(at) => return (Count::Known(at), at + 1),
             Hop::Within { position, offset, len } => (position, offset, len),
-            Hop::Secret { index, offset, len } => {
+            Hop::Secret { index, offset, len, .. } => {
                 let Op::Index { index, .. } = self.op(index) else {
                     unreachable!("it is an `Index`")
                 };
@@ -174,6 +195,18 @@ impl<'a> Builder<'a> {
     fn read_from(&mut self, whole: &Sym, hops: &[Hop], window: Option<&Window>, ty: TypeId) -> Sym {
         let mut part = whole;
         for (done, &hop) in hops.iter().enumerate() {
+            let is_stored = part.stored().is_some();
+            if is_stored || matches!(hop, Hop::Secret { .. }) && window.is_none() {
+                match (self.read_memory(part, &hops[done..]), window) {
+                    (Some(part), Some(window)) => return self.read_window(&part, window, ty),
+                    (Some(part), None) => return part,
+                    (None, _) if is_stored => {
+                        let listed = self.listed(part);
+                        return self.read_from(&listed, &hops[done..], window, ty);
+                    }
+                    (None, _) => {}
+                }
+            }
             let (offset, len) = match hop {
                 Hop::Field(at) | Hop::Item(at) => {
                     part = part.part(at);
@@ -205,7 +238,7 @@ impl<'a> Builder<'a> {
         let count = self.source.types.parts(ty).unwrap_or(capacity);
         let items = match (start, list) {
             _ if self.source.types.scalars(item) == 0 => Vec::new(),
-            (Count::Known(start), Sym::List(_)) if is_slice => {
+            (Count::Known(start), Sym::List(_) | Sym::Stored(_)) if is_slice => {
                 return Slice { items: list.clone(), of: list.len(), offset: start, capacity, len }
                     .sym();
             }
@@ -216,11 +249,11 @@ impl<'a> Builder<'a> {
                     .sym();
             }
             (Count::Known(start), _) => {
-                (start..start + count).map(|at| list.part(at).clone()).collect()
+                (start..start + count).map(|at| self.item(list, at)).collect()
             }
             (Count::Secret(by), _) => {
                 let most = self.span_of(start).1.min(of);
-                let items = (0..of.min(most + count)).map(|at| list.part(at).clone()).collect();
+                let items = (0..of.min(most + count)).map(|at| self.item(list, at)).collect();
                 self.shifted(item, items, by, (most, count))
             }
         };
@@ -281,6 +314,7 @@ impl<'a> Builder<'a> {
             }
             (Some(_), _) if types.scalars(ty) == 0 => Sym::Empty,
             (Some(parts), _) => {
+                let items: Vec<Sym> = items.iter().map(|item| self.listed(item)).collect();
                 let part = |at| {
                     let parts: Vec<&Sym> = items.iter().map(|item| item.part(at)).collect();
                     self.pick(index, types.part(ty, at), &parts)
@@ -291,6 +325,7 @@ impl<'a> Builder<'a> {
     }
 
     fn pick_slice(&mut self, index: Operand, item: TypeId, slices: &[&Sym]) -> Sym {
+        let slices: Vec<Sym> = slices.iter().map(|slice| self.listed(slice)).collect();
         let capacity = slices.iter().map(|slice| slice.window().capacity).max().unwrap_or(0);
         let lens: Vec<Sym> = slices.iter().map(|slice| slice.window().len.sym()).collect();
         let len = match lens.iter().all(|len| len.same(&lens[0])) {
@@ -310,7 +345,7 @@ impl<'a> Builder<'a> {
         for hop in &mut route.hops {
             if let Hop::Within { position, offset, len } = *hop {
                 let index = self.emit(Op::Index { index: position, len, guard }, Ty::None);
-                *hop = Hop::Secret { index, offset, len };
+                *hop = Hop::Secret { index, offset, len, item: None };
             }
         }
     }
@@ -321,28 +356,33 @@ impl<'a> Builder<'a> {
     pub fn write(
         &mut self,
         whole: &mut Sym,
-        (route, when): (&Route, Option<Operand>),
+        aim: Aim,
         ty: TypeId,
         value: Sym,
         is_copy: bool,
     ) {
+        let Aim { route, when, .. } = aim;
         if route.window.is_none() && when.is_none() && !route.is_secret() {
-            let part = route.hops.iter().try_fold(whole, |part, hop| match *hop {
-                Hop::Field(at) | Hop::Item(at) => part.item_mut(at),
-                Hop::Secret { .. } | Hop::Within { .. } => None,
-            });
-            if let Some(part) = part {
-                *part = value;
+            let mut part = whole;
+            for (done, hop) in route.hops.iter().enumerate() {
+                if part.stored().is_some() {
+                    return self.change_stored(part, &route.hops[done..], |_, it, _| *it = value);
+                }
+                let Some(inner) = part.item_mut(hop.span().0) else { return };
+                part = inner;
             }
-        } else if self.source.types.scalars(ty) > 0 {
-            self.write_each(whole, (route, when), ty, value, is_copy);
+            *part = value;
+        } else if self.source.types.scalars(ty) > 0
+            && !self.write_memory(whole, aim, |_, _| value.clone())
+        {
+            self.write_each(whole, aim, ty, value, is_copy);
         }
     }
 
     fn write_each(
         &mut self,
         whole: &mut Sym,
-        (route, when): (&Route, Option<Operand>),
+        Aim { route, when, .. }: Aim,
         ty: TypeId,
         value: Sym,
         is_copy: bool,
@@ -356,15 +396,32 @@ impl<'a> Builder<'a> {
                 put(this, hit, ty, part, &value)
             });
         };
-        let item = self.source.types.part(ty, 0);
+        // The slice of a stored list that a call gives back has only its own items changed.
+        if let (Sym::Slice(slice), Some(_), true) = (&value, value.stored(), is_copy && when.is_none()) {
+            let mut is_put = false;
+            self.change(whole, &route.hops, None, &mut |_, _, list| {
+                let (of, offset) = match &*list {
+                    Sym::Slice(outer) => (outer.of, outer.offset),
+                    _ => (list.len(), 0),
+                };
+                is_put = (slice.of, Some(slice.offset)) == (of, window.start.known().map(|it| it + offset));
+                if is_put {
+                    list.set_items(slice.items.clone());
+                }
+            });
+            if is_put {
+                return;
+            }
+        }
+        let (item, value) = (self.source.types.part(ty, 0), self.listed(&value));
         let placed = self.placed(item, window, &value, is_copy);
         self.change(whole, &route.hops, when, &mut |this, hit, list| {
             for (at, inside, value) in &placed {
-                if !list.part(*at).same(value)
-                    && let Some(part) = list.item_mut(*at)
-                {
-                    let hit = [hit, *inside].into_iter().flatten().reduce(|a, b| this.and(a, b));
-                    put(this, hit, item, part, value);
+                if !this.item(list, *at).same(value) {
+                    this.change(list, &[Hop::Item(*at)], None, &mut |this, _, part| {
+                        let hit = [hit, *inside].into_iter().flatten().reduce(|a, b| this.and(a, b));
+                        put(this, hit, item, part, value);
+                    });
                 }
             }
         });
@@ -432,12 +489,19 @@ impl<'a> Builder<'a> {
     pub fn adjust(
         &mut self,
         whole: &mut Sym,
-        (route, when): (&Route, Option<Operand>),
+        aim: Aim,
         op: fn(Operand, Operand) -> Op,
         by: &Sym,
     ) {
         let (by, zero) = (self.operand(TypeId::FIELD, by), self.number(Ty::Field, 0));
-        self.change(whole, &route.hops, when, &mut |this, hit, part| {
+        let is_stored = self.write_memory(whole, aim, |this, read| match read(this) {
+            Sym::Secret(old) => Sym::Secret(this.emit(op(old, by), Ty::Field)),
+            blank => blank,
+        });
+        if is_stored {
+            return;
+        }
+        self.change(whole, &aim.route.hops, aim.when, &mut |this, hit, part| {
             if !matches!(part, Sym::Blank) {
                 let old = this.operand(TypeId::FIELD, part);
                 let by = hit.map_or(by, |hit| this.select(Ty::Field, hit, by, zero));
@@ -455,17 +519,22 @@ impl<'a> Builder<'a> {
     ) {
         deep(|| match *hops {
             [] => change(self, hit, whole),
+            [Hop::Field(_) | Hop::Item(_), ..] if whole.stored().is_some() => {
+                self.change_stored(whole, hops, |this, part, rest| this.change(part, rest, hit, change))
+            }
             [Hop::Field(at) | Hop::Item(at), ref rest @ ..] => {
                 if let Some(part) = whole.item_mut(at) {
                     self.change(part, rest, hit, change);
                 }
             }
-            [Hop::Secret { index, offset, len }, ref rest @ ..] => {
-                for position in 0..len {
-                    let Some(part) = whole.item_mut(offset + position) else { break };
+            [Hop::Secret { index, offset, len, .. }, ref rest @ ..] => {
+                let items = if let Sym::Slice(slice) = whole { slice.capacity } else { whole.len() };
+                for position in 0..len.min(items.saturating_sub(offset)) {
                     let here = self.emit(Op::Hit { index, position }, Ty::Bool);
                     let here = hit.map_or(here, |outer| self.emit(Op::And(outer, here), Ty::Bool));
-                    self.change(part, rest, Some(here), change);
+                    self.change(whole, &[Hop::Item(offset + position)], None, &mut |this, _, part| {
+                        this.change(part, rest, Some(here), change)
+                    });
                 }
             }
             [Hop::Within { .. }, ..] => unreachable!("a route is aimed before a write"),

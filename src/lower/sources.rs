@@ -269,6 +269,7 @@ impl Lowerer<'_> {
 
     fn items(&mut self, array: ExprId) -> Flow<Turns> {
         let (ty, value) = (self.function[array].ty, self.eval(array)?);
+        let value = self.ir.listed(&value);
         if let Some(len) = self.program.types.parts(ty) {
             return Ok(Turns::Fixed(Sequence::Array(value, len)));
         }

@@ -99,6 +99,25 @@ impl Drop for Stack {
 }
 
 impl Builder<'_> {
+    /// As [`Builder::caught_up`], on two versions of one stack.
+    pub fn stack_caught_up(&mut self, whole: &Stack, old: &Stack) -> Stack {
+        let (mut versions, mut entries, mut is_changed) = ([whole, old], Vec::new(), false);
+        while let [Some(new), Some(old)] = versions.map(|stack| &stack.0)
+            && !Rc::ptr_eq(new, old)
+        {
+            let locals = self.caught_up(&new.locals, &old.locals);
+            is_changed |= locals.is_some();
+            entries.push((new.call, locals.unwrap_or_else(|| new.locals.clone())));
+            versions = [&new.below, &old.below];
+        }
+        if !is_changed {
+            return whole.clone();
+        }
+        let mut stack = versions[0].clone();
+        entries.into_iter().rev().for_each(|(call, locals)| stack.push(call, locals));
+        stack
+    }
+
     /// As [`Builder::merge`], on three versions of one stack.
     pub fn merge_stacks(&mut self, condition: Operand, mut versions: [&Stack; 3]) -> Stack {
         let mut changed = Vec::new();

@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use super::counts::Count;
+use super::memory::Stored;
 use super::nodes::Nodes;
 use super::places::Location;
 use super::routes::Window;
@@ -27,6 +28,8 @@ pub enum Sym {
     /// A scalar that depends on an input or a hint.
     Secret(ir::Value),
     List(List),
+    /// An array that has been written at a secret index. Only a `Builder` can give its parts.
+    Stored(Rc<Stored>),
     /// A scalar, a slice or a reference that no run depends on, so that any other will do for it.
     Blank,
     Slice(Rc<Slice>),
@@ -69,6 +72,19 @@ pub struct List {
     /// Each node stands for 2^`shift` items: it is an item if that is 1, and otherwise a `List`.
     pub shift: u8,
     pub nodes: Nodes,
+}
+
+impl List {
+    /// The list with what `map` gives for some of its nodes, or `None` if it gives nothing.
+    pub fn map_some(&self, mut map: impl FnMut(usize, &Sym) -> Option<Sym>) -> Option<Sym> {
+        let mut changed: Option<List> = None;
+        for (at, node) in self.nodes.iter().enumerate() {
+            if let Some(new) = map(at, node) {
+                changed.get_or_insert_with(|| self.clone()).nodes.make_mut()[at] = new;
+            }
+        }
+        changed.map(Sym::List)
+    }
 }
 
 impl Sym {
@@ -120,6 +136,7 @@ impl Sym {
             }
             (node, at) = (&slice.items, slice.offset + at);
         }
+        assert!(!matches!(node, Sym::Stored(_)), "a stored list has no parts at hand");
         while let Sym::List(list) = node {
             node = list.nodes.get((at >> list.shift) as usize % CHUNK).unwrap_or(&Sym::Blank);
             if list.shift == 0 {
@@ -145,6 +162,7 @@ impl Sym {
             }
             other => other,
         };
+        assert!(!matches!(node, Sym::Stored(_)), "a stored list has no parts at hand");
         while let Sym::List(list) = node {
             node = list.nodes.make_mut().get_mut((at >> list.shift) as usize % CHUNK)?;
             if list.shift == 0 {
@@ -154,8 +172,26 @@ impl Sym {
         None
     }
 
+    /// If it is a stored list or a slice of one: that list, and the first and the count of its items.
+    #[inline]
+    pub fn stored(&self) -> Option<(&Stored, u32, u32)> {
+        match self {
+            Sym::Stored(stored) => Some((stored, 0, stored.len)),
+            Sym::Slice(slice) => Some((slice.items.stored()?.0, slice.offset, slice.capacity)),
+            _ => None,
+        }
+    }
+
+    /// No other list that exists has the same.
+    pub fn address(&self) -> Option<*const Sym> {
+        if let Sym::List(list) = self { Some(list.nodes.as_ptr()) } else { None }
+    }
+
     /// How many items a list has.
     pub fn len(&self) -> u32 {
+        if let Sym::Stored(stored) = self {
+            return stored.len;
+        }
         let (mut len, mut node) = (0, self);
         while let Sym::List(list) = node {
             len += (list.nodes.len() as u32 - 1) << list.shift;
@@ -183,6 +219,7 @@ impl Sym {
             (Sym::Known(a), Sym::Known(b)) => a == b,
             (Sym::Secret(a), Sym::Secret(b)) => a == b,
             (Sym::List(a), Sym::List(b)) => a.nodes.is(&b.nodes),
+            (Sym::Stored(a), Sym::Stored(b)) => Rc::ptr_eq(a, b),
             (Sym::Slice(a), Sym::Slice(b)) => a.is_same(b),
             (Sym::Ref(a), Sym::Ref(b)) => Rc::ptr_eq(a, b),
             _ => false,
@@ -212,7 +249,12 @@ impl Sym {
         const MOST_SECRETS: usize = 64;
         let (start, mut pending) = (operands.len(), vec![self]);
         for _ in 0..MOST_NODES {
-            match pending.pop() {
+            let next = pending.pop();
+            if let Some((stored, ..)) = next.and_then(Sym::stored) {
+                operands.push(stored.state);
+                return false;
+            }
+            match next {
                 None => return true,
                 Some(Sym::Secret(_)) if operands.len() - start == MOST_SECRETS => break,
                 Some(Sym::Secret(operand)) => operands.push(*operand),
@@ -229,7 +271,7 @@ impl Sym {
                             .map(|at| slice.items.part(slice.offset + at)),
                     );
                 }
-                Some(Sym::Empty | Sym::Known(_) | Sym::Blank | Sym::Ref(_)) => {}
+                Some(Sym::Empty | Sym::Known(_) | Sym::Blank | Sym::Ref(_) | Sym::Stored(_)) => {}
             }
         }
         operands.truncate(start + 1);
@@ -251,7 +293,8 @@ impl Sym {
     pub fn known(&self) -> Option<Value> {
         match self {
             Sym::Known(value) => Some(value.clone()),
-            Sym::Secret(_) | Sym::Blank | Sym::Ref(_) => None,
+            Sym::Secret(_) | Sym::Blank | Sym::Ref(_) | Sym::Stored(_) => None,
+            Sym::Slice(_) if self.stored().is_some() => None,
             Sym::Slice(slice) => {
                 let Count::Known(len) = slice.len else { return None };
                 deep(|| (0..len).map(|at| self.part(at).known()).collect::<Option<_>>())

@@ -166,7 +166,7 @@ impl Builder<'_> {
         let count = match value {
             Sym::Known(known) => return Some(Sym::Secret(supply(self, ty, known))),
             Sym::List(_) => types.parts(ty)?,
-            Sym::Slice(slice) => slice.capacity,
+            Sym::Slice(slice) if value.stored().is_none() => slice.capacity,
             _ => return None,
         };
         let part = |at| self.hidden(types.part(ty, at), value.part(at), steps, supply);

@@ -95,7 +95,7 @@ pub struct Lowerer<'a> {
 impl<'a> Lowerer<'a> {
     pub fn new(program: &'a Program, entry: FnId, options: &Options) -> Self {
         let limits = options.limits;
-        let mut ir = Builder::new(program, entry);
+        let mut ir = Builder::new(program, entry, options.memory_from);
         ir.program.constants_bytes = Census::of(&program.constants).bytes;
         Lowerer {
             program,
