@@ -135,11 +135,11 @@ impl BoundCircuit {
     pub(super) fn is_satisfied_by(&self, execution: &Execution) -> bool {
         let r1cs = &self.subject.r1cs;
         execution.fill(&self.steps).is_ok_and(|wires| {
-            wires.len() == r1cs.shape().wires as usize && r1cs.broken_row(&wires).is_none()
+            wires.len() == r1cs.shape().early() && r1cs.broken_row(&wires).is_none()
         })
     }
 
-    /// A value for each wire, with the interpreter's public values. Proving checks the rows.
+    /// A value for each early wire, with the interpreter's public values. Proving checks the rows.
     pub fn fill(&self, inputs: &dyn HostValue) -> Result<Zeroizing<Vec<Fe>>> {
         let inputs = self.program.interface().read_inputs(inputs, self.program.curve())?;
         let interpret = || self.program.interpret(inputs.clone(), Operands::Hidden, None);
@@ -156,7 +156,7 @@ impl BoundCircuit {
             .map_err(|why| self.disagreement(why))
     }
 
-    /// A value for each wire, checked against every row.
+    /// A value for each early wire, checked against every row.
     pub fn witness(&self, execution: &Execution) -> Result<Zeroizing<Vec<Fe>>> {
         agreed(&self.program, &self.subject.r1cs, execution, execution.fill(&self.steps))
             .and_then(|wires| check_rows(&self.subject.r1cs, wires))

@@ -114,7 +114,7 @@ impl Circuit {
         *self.rows.get_or_init(|| self.r1cs().hash())
     }
 
-    /// A value for each wire, checked against every row.
+    /// A value for each early wire, checked against every row.
     pub fn witness(&self, execution: &Execution) -> Result<Zeroizing<Vec<Fe>>> {
         let filled = execution.fill(&self.flat.witness);
         let wires = agreed(&self.program, self.r1cs(), execution, filled);
@@ -138,7 +138,7 @@ pub(super) fn agreed(
 ) -> Result<Zeroizing<Vec<Fe>>, String> {
     let wires = filled.map_err(|why| why.to_string())?;
     let public = program.interface().public_of(&execution.inputs, &execution.result);
-    if wires.len() != r1cs.shape().wires as usize {
+    if wires.len() != r1cs.shape().early() {
         return Err("it fills the wrong number of wires".to_owned());
     }
     if wires[1..=r1cs.shape().public()] != public {

@@ -178,12 +178,12 @@ impl ProvingKey {
         &self.file
     }
 
-    /// A value for each wire, with the interpreter's public values. Proving checks the rows.
+    /// A value for each early wire, with the interpreter's public values. Proving checks the rows.
     pub fn fill(&self, inputs: &dyn abi::HostValue) -> Result<Zeroizing<Vec<Fe>>> {
         self.circuit.fill(inputs).map_err(|error| self.blame(error))
     }
 
-    /// A value for each wire, checked against every row.
+    /// A value for each early wire, checked against every row.
     pub fn witness(&self, execution: &Execution) -> Result<Zeroizing<Vec<Fe>>> {
         self.circuit.witness(execution).map_err(|error| self.blame(error))
     }

@@ -184,6 +184,7 @@ pub(super) fn lay_out(
         outputs: outputs.len() as u32,
         public_inputs: public.len() as u32,
         private_inputs: private.len() as u32,
+        ..Shape::default()
     };
     let r1cs = R1cs::from_parts(curve, shape, coefficients.into(), starts.into(), terms.into())
         .expect("the rows were built whole")

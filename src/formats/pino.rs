@@ -56,6 +56,7 @@ pub fn read<E: Engine>(bytes: &Bytes) -> Result<Transcript<E>, Malformed> {
         outputs: header.u32()?,
         public_inputs: header.u32()?,
         private_inputs: header.u32()?,
+        ..Shape::default()
     };
     let contributions = header.u32()?;
     header.finish()?;
@@ -141,7 +142,7 @@ fn records<E: Engine>(records: &[Record<E>]) -> io::Result<Vec<u8>> {
 
 pub fn write<E: Engine>(out: &mut dyn Write, transcript: &Transcript<E>) -> io::Result<()> {
     let Transcript { r1cs, base, first, second } = transcript;
-    let Shape { wires, outputs, public_inputs, private_inputs } = r1cs.shape();
+    let Shape { wires, outputs, public_inputs, private_inputs, .. } = r1cs.shape();
     let mut header = base_field(E::CURVE);
     write_u32s(&mut header, &[wires, outputs, public_inputs, private_inputs, base.contributions])?;
     KIND.write_header(out, if second.is_some() { 18 } else { 12 })?;

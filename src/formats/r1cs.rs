@@ -74,12 +74,16 @@ pub fn read(bytes: &[u8]) -> Result<R1cs, Malformed> {
         let is_input = |label: &u64| *label < public as u64 + u64::from(declared_inputs);
         private_inputs = labels.take(private_inputs as usize).take_while(is_input).count() as u32;
     }
-    let r1cs = builder.finish(Shape { wires, outputs, public_inputs, private_inputs });
+    let r1cs =
+        builder.finish(Shape { wires, outputs, public_inputs, private_inputs, ..Shape::default() });
     Ok(r1cs.or_else(malformed)?.with_lost_inputs(declared_inputs - private_inputs))
 }
 
 pub fn write(out: &mut dyn Write, r1cs: &R1cs) -> io::Result<()> {
-    let Shape { wires, outputs, public_inputs, private_inputs } = r1cs.shape();
+    if r1cs.has_challenges() {
+        return Err(io::Error::other("an .r1cs file cannot hold constraints with a challenge"));
+    }
+    let Shape { wires, outputs, public_inputs, private_inputs, .. } = r1cs.shape();
     KIND.write_header(out, 3)?;
 
     let mut header = scalar_field(r1cs.curve());

@@ -28,6 +28,11 @@ impl Scheme {
             Scheme::Pinocchio => "pinocchio",
         }
     }
+
+    /// Whether its constraints can depend on a challenge, and so look values up in tables.
+    pub fn has_challenges(self) -> bool {
+        !matches!(self, Scheme::Groth16 | Scheme::Pinocchio)
+    }
 }
 
 impl fmt::Display for Scheme {

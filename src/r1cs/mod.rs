@@ -1,13 +1,15 @@
 //! Rank-1 constraint systems: rows that each say `(A·z)(B·z) = C·z` of a witness `z`.
 //!
 //! Wires are ordered as circom orders them: the constant one, the outputs, the public inputs,
-//! then every private wire. The rows that bind the public wires are added by the QAP, not here.
+//! then every private wire. If there are challenges, they follow the early private wires, and the
+//! late wires come last. The rows that bind the public wires are added by the QAP, not here.
 
 #[cfg(feature = "compiler")]
 pub mod audit;
 mod bounds;
 mod builder;
 mod lc;
+mod phases;
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
@@ -35,7 +37,7 @@ pub const ONE: u32 = 0;
 pub const MINUS_ONE: u32 = 1;
 
 /// How many wires there are, and which are inputs and outputs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shape {
     /// All wires, the constant one included.
     pub wires: u32,
@@ -43,6 +45,10 @@ pub struct Shape {
     pub public_inputs: u32,
     /// The private wires that come first and are inputs. An input may have been optimised away.
     pub private_inputs: u32,
+    /// The wires that a scheme draws once the early ones are committed.
+    pub challenges: u32,
+    /// The wires that follow the challenges, and may depend on them.
+    pub late: u32,
 }
 
 impl Shape {
@@ -73,9 +79,16 @@ impl R1cs {
         terms: Slab<Term>,
     ) -> Result<R1cs, &'static str> {
         // Summed as `usize`, these could wrap on a 32-bit target.
-        let named = [shape.outputs, shape.public_inputs, shape.private_inputs].map(u64::from);
-        if named.iter().sum::<u64>() >= u64::from(shape.wires) {
+        let Shape { wires, outputs, public_inputs, private_inputs, challenges, late } = shape;
+        let named: u64 = [outputs, public_inputs, private_inputs].map(u64::from).iter().sum();
+        if named >= u64::from(wires) {
             return Err("there are more inputs and outputs than wires");
+        }
+        if named + u64::from(challenges) + u64::from(late) >= u64::from(wires) {
+            return Err("there are more challenges and late wires than wires");
+        }
+        if challenges == 0 && late > 0 {
+            return Err("there are late wires, but no challenge");
         }
         if !coefficients.starts_with(&[Fe::ONE, curve.neg(Fe::ONE)])
             || !coefficients.iter().all(|&k| curve.contains(k))
@@ -148,33 +161,29 @@ impl R1cs {
         (0..self.constraints()).map(|index| self.row(index))
     }
 
-    /// The first row that `witness` breaks. It must hold one element for each wire.
+    /// The first row that `witness` breaks. It must hold one element for each wire, or for each
+    /// early wire: see [`R1cs::complete_by_hash`].
     pub fn broken_row(&self, witness: &[Fe]) -> Option<usize> {
+        if self.has_challenges() && witness.len() == self.shape.early() {
+            return self.broken_row(&self.complete_by_hash(witness));
+        }
         assert_eq!(witness.len(), self.shape.wires as usize, "one value for each wire");
         let curve = self.curve;
         let factors: Vec<Factor> = self.coefficients.iter().map(|&k| curve.factor(k)).collect();
-        let sum = |terms: &[Term]| {
-            terms.iter().fold(Fe::ZERO, |sum, term| {
-                let value = witness[term.wire as usize];
-                match term.coefficient {
-                    _ if value.is_zero() => sum,
-                    ONE => curve.add(sum, value),
-                    MINUS_ONE => curve.sub(sum, value),
-                    k => curve.add(sum, curve.scale(factors[k as usize], value)),
-                }
-            })
-        };
+        let sum = |terms: &[Term]| phases::sum(self, &factors, terms, witness);
         (0..self.constraints()).into_par_iter().with_min_len(1024).find_first(|&index| {
             let [a, b, c] = self.row(index).map(sum);
             curve.mul(a, b) != c
         })
     }
 
-    /// SHA-256 of the curve, the number of wires and of public signals, and the rows as stored.
+    /// SHA-256 of the curve, the number of wires and of public signals, the phases if there is a
+    /// challenge, and the rows as stored.
     pub fn hash(&self) -> [u8; 32] {
         let mut hash = Sha256::new();
-        let Shape { wires, outputs, public_inputs, .. } = self.shape;
-        let counts = [wires, outputs, public_inputs].map(u32::to_le_bytes);
+        let Shape { wires, outputs, public_inputs, challenges, late, .. } = self.shape;
+        let counts = [wires, outputs, public_inputs, challenges, late].map(u32::to_le_bytes);
+        let counts = &counts[..if self.has_challenges() { 5 } else { 3 }];
         for part in [
             self.curve.name().as_bytes(),
             counts.as_flattened(),

@@ -32,7 +32,7 @@ fn rows_are_evaluated_and_the_first_broken_one_is_named() {
             witness.push(curve.mul(expected[0][row], expected[1][row]));
         }
         let wires = witness.len() as u32;
-        let shape = Shape { wires, outputs: 0, public_inputs: 0, private_inputs: 0 };
+        let shape = Shape { wires, ..Shape::default() };
         let r1cs = builder.finish(shape).unwrap();
         expected.iter_mut().for_each(|side| side.resize(4096, Fe::ZERO));
         let values = evaluate_rows(&r1cs, &witness, 4096).unwrap();

@@ -29,7 +29,7 @@ fn audit(outputs: u32, inputs: u32, rows: &[[Side; 3]]) -> &'static str {
     rows.iter().for_each(|[a, b, c]| builder.push(a, b, c));
     let wires =
         rows.iter().flatten().flatten().map(|term| term.0).fold(outputs + inputs, u32::max) + 1;
-    let shape = Shape { wires, outputs, public_inputs: 0, private_inputs: inputs };
+    let shape = Shape { wires, outputs, private_inputs: inputs, ..Shape::default() };
     name(&audit_rows(&builder.finish(shape).unwrap(), None))
 }
 

@@ -170,7 +170,7 @@ fn a_bad_batch_checks_no_claim_more_than_twice() {
 }
 
 fn a_circuit_with_no_rows_or_signals_proves<E: Engine>() {
-    let shape = Shape { wires: 1, outputs: 0, public_inputs: 0, private_inputs: 0 };
+    let shape = Shape { wires: 1, ..Shape::default() };
     let rows = Builder::new(E::CURVE).finish(shape).unwrap();
     let key = setup::<E>(&rows, &ProvingContext::default()).unwrap();
     let proof = prove(&key, &rows, &[Fe::ONE], &ProvingContext::default()).unwrap();
@@ -367,7 +367,7 @@ fn a_batch_names_its_bad_proofs<E: Engine>() {
 /// With no rows, nothing else in a key depends on α. So it is still well formed with the α that
 /// makes A the identity, and a failure would tell its maker that they had guessed the witness.
 fn a_key_cannot_make_one_witness_fail<E: Engine>() {
-    let shape = Shape { wires: 1, outputs: 0, public_inputs: 0, private_inputs: 0 };
+    let shape = Shape { wires: 1, ..Shape::default() };
     let rows = Builder::new(E::CURVE).finish(shape).unwrap();
     let mut key = setup::<E>(&rows, &ProvingContext::default()).unwrap();
     key.verifying.alpha = (-key.a[0].unpack()).into();

@@ -12,7 +12,13 @@ fn circoms_witness_satisfies_circoms_rows() {
         let rows = r1cs::read(&fixture(curve, "mixed.r1cs")).unwrap();
         let (found, mut witness) = wtns::read(&fixture(curve, "mixed.wtns")).unwrap();
         assert_eq!((rows.curve(), found, rows.constraints()), (curve, curve, 13));
-        let shape = Shape { wires: 18, outputs: 2, public_inputs: 3, private_inputs: 2 };
+        let shape = Shape {
+            wires: 18,
+            outputs: 2,
+            public_inputs: 3,
+            private_inputs: 2,
+            ..Shape::default()
+        };
         assert_eq!(rows.shape(), shape);
         assert_eq!(rows.broken_row(&witness), None);
         witness[1] = curve.add(witness[1], Fe::ONE);

@@ -13,7 +13,7 @@ pub fn circuit(curve: Curve, wires: u32, public: u32, rows: &[[Side; 3]]) -> R1c
             row.map(|side| side.iter().map(|&(wire, k)| (wire, curve.from_i128(k))).collect());
         builder.push(&a, &b, &c);
     }
-    builder.finish(Shape { wires, outputs: 0, public_inputs: public, private_inputs: 0 }).unwrap()
+    builder.finish(Shape { wires, public_inputs: public, ..Shape::default() }).unwrap()
 }
 
 pub fn values(curve: Curve, values: &[i128]) -> Vec<Fe> {

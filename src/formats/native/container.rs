@@ -24,7 +24,10 @@ use crate::formats::kind::FileKind;
 use crate::slab::{Bytes, Slab};
 
 /// Version 2 added the steps that solve `std`'s hints, which version 1's reader cannot run.
-const VERSION: u32 = 2;
+pub const PLAIN: u32 = 2;
+/// Version 3 added challenges, which version 2's reader would take for private wires. Only a
+/// circuit that has one is written so.
+pub const PHASED: u32 = 3;
 const PREAMBLE: usize = 16;
 const NAME: usize = 16;
 const ENTRY: usize = NAME + 8 + 32;
@@ -71,10 +74,10 @@ impl Container {
         }
         let word = |at: usize| Some(u32::from_le_bytes(*file.get(at..)?.first_chunk()?));
         let (version, count) = word(8).zip(word(12)).ok_or_else(cut)?;
-        if !(1..=VERSION).contains(&version) {
+        if !(1..=PHASED).contains(&version) {
             return Err(Error::format(format!(
                 "the proving key is damaged, or from a newer zkc: its format has version \
-                 {version}, and this zkc reads versions up to {VERSION}"
+                 {version}, and this zkc reads versions up to {PHASED}"
             )));
         }
         let size = (count as usize).saturating_mul(ENTRY).saturating_add(PREAMBLE);
@@ -111,7 +114,7 @@ impl Container {
     }
 
     pub fn has_latest_version(&self) -> bool {
-        self.version == VERSION
+        self.version >= PLAIN
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -157,10 +160,15 @@ impl Container {
     }
 }
 
-pub fn write(out: &mut dyn Write, magic: &[u8; 8], sections: &[(&str, &[u8])]) -> io::Result<()> {
+pub fn write(
+    out: &mut dyn Write,
+    magic: &[u8; 8],
+    version: u32,
+    sections: &[(&str, &[u8])],
+) -> io::Result<()> {
     let hashes: Vec<_> =
         sections.par_iter().with_max_len(1).map(|(_, b)| Sha256::digest(b)).collect();
-    let counts = [VERSION, sections.len() as u32].map(u32::to_le_bytes);
+    let counts = [version, sections.len() as u32].map(u32::to_le_bytes);
     let mut head = [magic, counts.as_flattened()].concat();
     for (index, ((name, body), hash)) in sections.iter().zip(hashes).enumerate() {
         assert!(sections[..index].iter().all(|(other, _)| other != name), "`{name}` is repeated");

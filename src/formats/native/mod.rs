@@ -28,6 +28,6 @@ pub use verifying::VerifyingKey;
 #[cfg(feature = "prover")]
 pub use {
     proving::{Header, KeyFile},
-    schemes::{ProvingPoints, Witness},
+    schemes::{Phased, ProvingPoints, Witness, check_phases},
     subject::{Compiled, Subject},
 };

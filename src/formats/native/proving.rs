@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::container::{Container, damaged};
 use super::json::PROVING_KEY_MAGIC;
 use super::points::{Sink, Source};
-use super::schemes::{self, Forgeable, ProvingPoints, Witness};
+use super::schemes::{self, Forgeable, Phased, ProvingPoints, Witness};
 use super::{Proof, Provenance, Subject, VerifyingKey, provenance};
 use crate::backend::context::ProvingContext;
 use crate::error::{Error, ErrorKind, Result};
@@ -70,6 +70,7 @@ impl KeyFile {
             return Err(Error::format("the key's points are not for a circuit of this size"));
         }
         let verifying = points.verifying(forgeable)?;
+        schemes::check_phases(verifying.system().0, &subject.r1cs)?;
         provenance.check(forgeable)?;
         let verifying = VerifyingKey::new(verifying, &subject.interface, subject.rows, provenance)?;
         let (scheme, curve) = (verifying.scheme(), verifying.curve());
@@ -137,14 +138,14 @@ impl KeyFile {
         self.check_integrity().err().unwrap_or(error)
     }
 
-    /// Proves that `witness`, a value for each wire, satisfies the rows; then verifies the proof.
+    /// Proves that `witness`, a value for each early wire, satisfies the rows; then verifies the proof.
     pub fn prove(&self, witness: &[Fe], context: &ProvingContext) -> Result<Proof> {
         self.checked(self.prove_unverified(witness, context)?)
     }
 
     /// The first half of [`KeyFile::prove`], for a caller that times the two.
-    pub fn prove_unverified(&self, mut witness: &[Fe], context: &ProvingContext) -> Result<Proof> {
-        self.prove_in_rounds(&mut witness, context)
+    pub fn prove_unverified(&self, witness: &[Fe], context: &ProvingContext) -> Result<Proof> {
+        self.prove_in_rounds(&mut Phased::new(&self.subject.r1cs, witness), context)
     }
 
     /// [`KeyFile::prove_unverified`], for a witness that may depend on the scheme's challenges.

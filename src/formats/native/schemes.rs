@@ -3,6 +3,9 @@
 use std::any::Any;
 use std::sync::Arc;
 
+#[cfg(feature = "prover")]
+use zeroize::Zeroizing;
+
 use super::points::{Sink, Source};
 use super::{groth16, pinocchio};
 use crate::error::{Error, Result};
@@ -64,6 +67,49 @@ impl Witness for &[Fe] {
     }
 }
 
+/// The witness of any circuit, from its early wires. With no challenge those are all of them.
+#[cfg(feature = "prover")]
+pub struct Phased<'a> {
+    r1cs: &'a R1cs,
+    early: &'a [Fe],
+    all: Zeroizing<Vec<Fe>>,
+}
+
+#[cfg(feature = "prover")]
+impl<'a> Phased<'a> {
+    pub fn new(r1cs: &'a R1cs, early: &'a [Fe]) -> Self {
+        Phased { r1cs, early, all: Zeroizing::default() }
+    }
+}
+
+#[cfg(feature = "prover")]
+impl Witness for Phased<'_> {
+    fn wires(&mut self, challenges: &[Fe]) -> Result<&[Fe]> {
+        let (curve, shape) = (self.r1cs.curve(), self.r1cs.shape());
+        if self.r1cs.has_challenges() && self.all.is_empty() {
+            crate::backend::qap::check_witness(curve, shape.early(), self.early)
+                .map_err(|error| Error::new(crate::error::ErrorKind::Input, error))?;
+        }
+        if challenges.is_empty() {
+            return Ok(self.early);
+        }
+        if self.all.get(shape.challenge_wires()) != Some(challenges) {
+            self.all = self.r1cs.complete(self.early, challenges);
+        }
+        Ok(&self.all)
+    }
+}
+
+/// A scheme that draws no challenge would let the prover choose it.
+#[cfg(feature = "prover")]
+pub fn check_phases(scheme: Scheme, r1cs: &R1cs) -> Result<()> {
+    if r1cs.has_challenges() && !scheme.has_challenges() {
+        let message = format!("these constraints have a challenge, which {scheme} cannot draw");
+        return Err(Error::usage(message).help(format!("compile the program for {scheme}")));
+    }
+    Ok(())
+}
+
 pub(super) fn load_verifying(
     (scheme, curve): (Scheme, Curve),
     from: Source,
@@ -93,6 +139,7 @@ pub(super) fn setup(
     context: &ProvingContext,
 ) -> Result<Arc<dyn ProvingPoints>> {
     use crate::backend;
+    check_phases(scheme, r1cs)?;
     with_engine!(r1cs.curve(), E => match scheme {
         Scheme::Groth16 => {
             Ok(Arc::new(backend::groth16::setup::<E>(r1cs, context).map_err(not_set_up)?))

@@ -51,9 +51,17 @@ struct Meta {
     private_inputs: u32,
     #[serde(default)]
     lost_inputs: u32,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    challenges: u32,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    late: u32,
     interface: Value,
     source: Option<Hash>,
     optimised: Option<bool>,
+}
+
+fn is_zero(count: &u32) -> bool {
+    *count == 0
 }
 
 impl Subject {
@@ -98,8 +106,8 @@ impl Subject {
 
     pub(super) fn from_sections(file: &Container) -> Result<Subject> {
         let meta: Meta = file.meta()?;
-        let Meta { wires, outputs, public_inputs, private_inputs, .. } = meta;
-        let shape = Shape { wires, outputs, public_inputs, private_inputs };
+        let Meta { wires, outputs, public_inputs, private_inputs, challenges, late, .. } = meta;
+        let shape = Shape { wires, outputs, public_inputs, private_inputs, challenges, late };
         let (coefficients, starts) = (file.slab("coefficients")?, file.slab("starts")?);
         let r1cs = R1cs::from_parts(meta.curve, shape, coefficients, starts, file.slab("terms")?);
         let compiled = || -> Result<Compiled> {
@@ -125,7 +133,8 @@ impl Subject {
         more: impl IntoIterator<Item = (&'static str, &'a [u8])>,
     ) -> io::Result<()> {
         let Subject { r1cs, rows, interface, compiled } = self;
-        let Shape { wires, outputs, public_inputs, private_inputs } = r1cs.shape();
+        let Shape { wires, outputs, public_inputs, private_inputs, challenges, late } =
+            r1cs.shape();
         let own = Meta {
             curve: r1cs.curve(),
             circuit: self.digest(),
@@ -135,6 +144,8 @@ impl Subject {
             public_inputs,
             private_inputs,
             lost_inputs: r1cs.lost_inputs(),
+            challenges,
+            late,
             interface: interface.to_json(),
             source: compiled.as_ref().map(|compiled| Hash(compiled.source)),
             optimised: compiled.as_ref().map(|compiled| compiled.optimised),
@@ -152,7 +163,8 @@ impl Subject {
         for section in more {
             sections.push(section);
         }
-        container::write(out, magic, &sections)
+        let version = if r1cs.has_challenges() { container::PHASED } else { container::PLAIN };
+        container::write(out, magic, version, &sections)
     }
 
     /// Refuses to make a file that could not be read back.
