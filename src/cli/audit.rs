@@ -74,7 +74,9 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         None => project.load(cx)?,
     };
     let ir = program.lower(true)?;
-    let circuit = program.flatten(&ir, optimise.unwrap_or(program.optimise()), true)?;
+    let challenges = deployed.as_ref().map_or(program.scheme().has_challenges(), R1cs::has_challenges);
+    let optimise = optimise.unwrap_or(program.optimise());
+    let circuit = program.flatten_for(challenges, &ir, optimise, true)?;
     if let Some(deployed) = deployed.filter(|rows| rows.hash() != circuit.rows()) {
         cx.warn("the program does not compile to the key's circuit; auditing the key's constraints alone");
         return rows(&deployed, &args, cx);
@@ -317,7 +319,7 @@ impl Source<'_> {
             );
         }
         let differs = |term: &crate::r1cs::Term| {
-            witnesses[0][term.wire as usize] != witnesses[1][term.wire as usize]
+            witnesses[0].get(term.wire as usize) != witnesses[1].get(term.wire as usize)
         };
         let row = flat.r1cs.rows().position(|row| row.into_iter().flatten().any(differs))?;
         Some(

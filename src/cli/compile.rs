@@ -56,7 +56,8 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     }
     let program = project.load(cx)?;
     let ir = program.lower(args.emit.is_some())?;
-    let circuit = program.flatten(&ir, program.optimise(), args.emit.is_some())?;
+    let challenges = program.scheme().has_challenges();
+    let circuit = program.flatten_for(challenges, &ir, program.optimise(), args.emit.is_some())?;
     cx.check_warnings(circuit.warnings())?;
     show(&args, &project, (circuit.flat().named_rows(), Some(&ir)), || circuit.digest(), cx)
 }
@@ -70,18 +71,22 @@ fn show(
 ) -> Result<()> {
     let (r1cs, shape) = (rows.r1cs, rows.r1cs.shape());
     let size = format!(
-        "{}: {}, {}, {} ({})",
+        "{}: {}, {}, {} ({}{})",
         project.path.display(),
         plural(r1cs.constraints(), "constraint"),
         plural(shape.wires as usize, "variable"),
         plural(shape.public(), "public signal"),
-        r1cs.curve()
+        r1cs.curve(),
+        if r1cs.has_challenges() { ", with lookups" } else { "" }
     );
     if cx.flags.json {
         cx.set("constraints", r1cs.constraints());
         cx.set("variables", shape.wires);
         cx.set("public", shape.public());
         cx.set("curve", r1cs.curve());
+        if r1cs.has_challenges() {
+            cx.set("challenges", shape.challenges);
+        }
         cx.set("digest", digest());
     }
     let Some(stage) = args.emit else {

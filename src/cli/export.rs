@@ -12,6 +12,7 @@ use crate::driver::store::KeyStore;
 use crate::error::{Code, Error, Result, Setting};
 use crate::formats::kind::FileKind;
 use crate::formats::{file, r1cs, wtns};
+use crate::r1cs::R1cs;
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     if let Some(path) = args.output.as_ref().filter(|_| args.what != What::Vk) {
@@ -31,6 +32,16 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     }
 }
 
+/// circom's files cannot say which wires follow a challenge, so their reader would let a prover
+/// choose it.
+pub(super) fn demand_plain(rows: &R1cs, file: &str) -> Result<()> {
+    if !rows.has_challenges() {
+        return Ok(());
+    }
+    Err(Error::usage(format!("these constraints have lookups, whose challenge {file} cannot hold"))
+        .help("for the plain constraints of groth16, leave out --scheme and --key"))
+}
+
 fn export_r1cs(args: &Args, cx: &Context) -> Result<()> {
     let rows = match &args.key {
         Some(path) => {
@@ -44,10 +55,11 @@ fn export_r1cs(args: &Args, cx: &Context) -> Result<()> {
         }
         None => {
             // Keys are what the file is for, and it cannot say which choices are meant.
-            let project = args.project()?;
-            project.compile_for_keys(&project.load(cx)?, cx)?.r1cs().clone()
+            let (project, scheme) = (args.project()?, cx.flags.scheme.unwrap_or_default());
+            project.compile_for_keys(&project.load(cx)?, scheme, cx)?.r1cs().clone()
         }
     };
+    demand_plain(&rows, "an .r1cs file")?;
     let path = args.free_path(FileKind::R1cs, "r1cs", cx)?;
     file::write(&path, |out| r1cs::write(out, &rows))?;
     wrote(&path, cx);
@@ -61,13 +73,16 @@ fn export_wtns(args: &Args, cx: &Context) -> Result<()> {
     let (curve, wires) = match &args.key {
         Some(path) => {
             let key = keys::read_proving(cx, path)?;
+            demand_plain(&key.subject.r1cs, "a .wtns file")?;
             let program = project.load_for(cx, Some(key.header.curve))?;
             let key = ProvingKey::bind(key, &program).map_err(|error| error.in_file(path))?;
             (program.curve(), key.witness(&execute(&program)?)?)
         }
         None => {
             let program = project.load(cx)?;
-            (program.curve(), program.compile()?.witness(&execute(&program)?)?)
+            let circuit = program.compile_for(cx.flags.scheme.unwrap_or_default())?;
+            demand_plain(circuit.r1cs(), "a .wtns file")?;
+            (program.curve(), circuit.witness(&execute(&program)?)?)
         }
     };
     let path = args.free_path(FileKind::Witness, "wtns", cx)?;

@@ -11,8 +11,8 @@ use crate::abi::{self, Document};
 use crate::driver::{Circuit, Execution, Options, Program};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Curve;
-use crate::formats::file;
 use crate::formats::kind::FileKind;
+use crate::formats::{Scheme, file};
 use crate::interp::Operands;
 use crate::package::{self, Graph, LIBRARY, LOCK, MANIFEST, Policy};
 use crate::syntax;
@@ -73,7 +73,7 @@ impl Project {
     }
 
     /// The options for a command that uses no key. The keys in `--dir` still decide the curve, so
-    /// that a hash computed by `run` is the one that `prove` will check.
+    /// that a hash computed by `run` is the one that `prove` will check. They decide the scheme too.
     ///
     /// Dependencies are fetched here, where that can be said.
     pub fn options(&self, cx: &Context) -> Result<Options> {
@@ -83,7 +83,8 @@ impl Project {
         if let Some(keys) = keys.as_ref().filter(|keys| !store.is_disposable(keys.provenance)) {
             check_flags(cx, &keys.path, keys.scheme, keys.curve)?;
         }
-        Ok(options(cx, self.wanted_curve(cx).or(keys.map(|keys| keys.curve))))
+        let scheme = cx.flags.scheme.or(keys.as_ref().map(|keys| keys.scheme));
+        Ok(Options { scheme, ..options(cx, self.wanted_curve(cx).or(keys.map(|keys| keys.curve))) })
     }
 
     /// Checks the program with [`Project::options`], and prints its warnings.
@@ -109,8 +110,9 @@ impl Project {
     }
 
     /// Compiles a program that keys are about to be made for, and audits it.
-    pub fn compile_for_keys(&self, program: &Program, cx: &Context) -> Result<Circuit> {
-        let circuit = cx.compile(program)?;
+    pub fn compile_for_keys(&self, program: &Program, scheme: Scheme, cx: &Context) -> Result<Circuit> {
+        let circuit = program.compile_for(scheme)?;
+        cx.check_warnings(circuit.warnings())?;
         self.audit_for_keys(&circuit, cx).map(|()| circuit)
     }
 
@@ -163,7 +165,8 @@ pub fn default_proving_key(program: Option<&Path>, cx: &Context) -> Result<PathB
 
 pub fn options(cx: &Context, curve: Option<Curve>) -> Options {
     let (constants, limits) = (cx.flags.constants.clone(), cx.flags.limits());
-    Options { curve, constants, limits, optimise: cx.flags.optimise(), locked: cx.flags.locked }
+    let (scheme, optimise) = (cx.flags.scheme, cx.flags.optimise());
+    Options { curve, scheme, constants, limits, optimise, locked: cx.flags.locked }
 }
 
 /// The error for a file that zkc knows as something else.

@@ -46,7 +46,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     // New keys are like the ones that they replace, unless a flag says otherwise.
     let old = keys.existing();
     let scheme = cx.flags.scheme.or(old.as_ref().map(|old| old.scheme)).unwrap_or_default();
-    let subject = foreign::subject(&project, old.map(|old| old.curve), cx)?;
+    let subject = foreign::subject(&project, old.map(|old| old.curve), scheme, cx)?;
     let make = || KeyFile::setup(subject, scheme, Provenance::SingleParty, &cx.proving());
     keys.create(cx, args.force, make).map(drop)
 }

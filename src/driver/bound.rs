@@ -95,7 +95,8 @@ impl BoundCircuit {
             let (program, subject) = (program.clone(), Arc::new(subject));
             return Ok(Fit::Fits(BoundCircuit { program, subject, steps, stored: true }));
         }
-        let circuit = program.flatten(&program.lower(false)?, optimise, false)?;
+        let challenges = subject.r1cs.has_challenges();
+        let circuit = program.flatten_for(challenges, &program.lower(false)?, optimise, false)?;
         Ok(match circuit.digest() == subject.digest() {
             true => Fit::Fits(BoundCircuit::recompiled(subject, &circuit)),
             false => Fit::Differs(circuit),

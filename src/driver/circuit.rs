@@ -7,12 +7,14 @@ use serde::Serialize;
 use serde_json::Value;
 use zeroize::Zeroizing;
 
+use super::options::lookups;
 use super::program::Filled;
 use super::{Execution, Program};
 use crate::abi;
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::{Curve, Fe};
-use crate::flatten;
+use crate::flatten::{self, Lookups};
+use crate::formats::Scheme;
 use crate::interp::Operands;
 use crate::r1cs::R1cs;
 
@@ -21,14 +23,33 @@ use crate::r1cs::R1cs;
 pub struct Circuit {
     program: Program,
     flat: Arc<flatten::Circuit>,
-    optimised: bool,
+    options: flatten::Options,
     warnings: Arc<[Report]>,
+    /// The circuit for the other kind of scheme, once it has been asked for.
+    other: Arc<OnceLock<Circuit>>,
     rows: Arc<OnceLock<[u8; 32]>>,
     /// What [`Circuit::audit_for_keys`] found.
     pub(super) audited: Arc<OnceLock<Result<Option<Report>>>>,
 }
 
 impl Circuit {
+    /// The same program in the constraints that `scheme` proves, as [`Circuit::setup`] takes them.
+    /// If those can differ from its own, the program is compiled again, once.
+    pub fn for_scheme(&self, scheme: Scheme) -> Result<Circuit> {
+        let is_fit = match scheme.has_challenges() {
+            true => self.options.lookups != Lookups::Off,
+            false => !self.r1cs().has_challenges(),
+        };
+        if let Some(known) = is_fit.then_some(self).or(self.other.get()) {
+            return Ok(known.clone());
+        }
+        // Threads that race here each compile, since one that waited could be holding up the pool.
+        let options = flatten::Options { lookups: lookups(scheme.has_challenges()), ..self.options };
+        let other = self.program.flatten_with(&self.program.lower(options.keep_names)?, options)?;
+        let other = Circuit { audited: self.audited.clone(), ..other };
+        Ok(self.other.get_or_init(|| other).clone())
+    }
+
     /// How many constraints it has, which decides the time to prove.
     pub fn constraints(&self) -> usize {
         self.r1cs().constraints()
@@ -78,11 +99,11 @@ impl Circuit {
     pub(super) fn new(
         program: Program,
         flat: flatten::Circuit,
-        optimised: bool,
+        options: flatten::Options,
         warnings: Arc<[Report]>,
     ) -> Circuit {
-        let (rows, audited) = Default::default();
-        Circuit { program, flat: Arc::new(flat), optimised, warnings, rows, audited }
+        let (other, rows, audited) = Default::default();
+        Circuit { program, flat: Arc::new(flat), options, warnings, other, rows, audited }
     }
 
     pub fn flat(&self) -> &flatten::Circuit {
@@ -90,7 +111,7 @@ impl Circuit {
     }
 
     pub fn is_optimised(&self) -> bool {
-        self.optimised
+        self.options.optimise
     }
 
     /// The same rows, followed by one that defines each input that was optimised away. `ir` is
@@ -99,9 +120,11 @@ impl Circuit {
         if self.r1cs().lost_inputs() == 0 {
             return Ok(self.clone());
         }
-        let (optimise, keep_names) = (self.optimised, !self.flat.wire_names.is_empty());
-        let options =
-            flatten::Options { optimise, keep_names, restore_inputs: true, ..Default::default() };
+        let lookups = match self.options.lookups {
+            Lookups::IfFaster => lookups(self.r1cs().has_challenges()),
+            lookups => lookups,
+        };
+        let options = flatten::Options { restore_inputs: true, lookups, ..self.options };
         self.program.flatten_with(ir, options)
     }
 

@@ -51,7 +51,7 @@ impl Circuit {
         if self.r1cs().shape().outputs > 0 {
             self.audit_for_keys(None)?;
         }
-        let circuit = BoundCircuit::fresh(self);
+        let circuit = BoundCircuit::fresh(&self.for_scheme(scheme)?);
         let file = KeyFile::setup(circuit.subject().clone(), scheme, provenance, context)?;
         Ok(ProvingKey { circuit, file: Arc::new(file) })
     }

@@ -3,6 +3,8 @@
 use std::path::Path;
 
 use crate::field::Curve;
+use crate::flatten::Lookups;
+use crate::formats::Scheme;
 use crate::limits::Limits;
 use crate::package::{self, Loaded, Policy};
 use crate::syntax::{LoadOptions, Reader};
@@ -21,6 +23,9 @@ use crate::syntax::{LoadOptions, Reader};
 pub struct Options {
     /// `None` leaves it to the program's `#![curve]`, and failing that to BLS12-381.
     pub curve: Option<Curve>,
+    /// The scheme whose constraints [`Program::compile`](crate::Program::compile) gives; `None` for
+    /// Groth16's. A setup for any other compiles the program again if it has to.
+    pub scheme: Option<Scheme>,
     /// New values for the program's constants, by name.
     pub constants: Vec<(String, String)>,
     /// The sizes past which the program is refused.
@@ -35,6 +40,11 @@ impl Options {
     /// Sets the curve.
     pub fn curve(self, curve: Curve) -> Options {
         Options { curve: Some(curve), ..self }
+    }
+
+    /// Sets the scheme.
+    pub fn scheme(self, scheme: Scheme) -> Options {
+        Options { scheme: Some(scheme), ..self }
     }
 
     /// Replaces the value of a constant.
@@ -52,4 +62,9 @@ impl Options {
     pub(super) fn for_loading(&self, with_std: bool) -> LoadOptions {
         LoadOptions { curve: self.curve, with_std, limits: self.limits }
     }
+}
+
+/// The rows of a scheme that can, or cannot, draw a challenge.
+pub(super) fn lookups(has_challenges: bool) -> Lookups {
+    if has_challenges { Lookups::IfFaster } else { Lookups::Off }
 }

@@ -99,7 +99,7 @@ impl Request<'_> {
         if self.given.is_none() && !path.exists() {
             let old = store.existing_verifying();
             let scheme = self.scheme.or(old.as_ref().map(|old| old.scheme)).unwrap_or_default();
-            let compile = || (self.load)(old.map(|old| old.curve))?.compile();
+            let compile = || (self.load)(old.map(|old| old.curve))?.compile_for(scheme);
             let circuit = timed(&mut seconds.compile, compile)?;
             return Ok(Plan::Make { circuit, scheme, old: None });
         }
@@ -123,9 +123,12 @@ impl Request<'_> {
             false => {
                 ProvingKey::bind(file, &program).map(Fit::Fits).map_err(|e| self.kept(e, path))
             }
-            true if scheme != header.scheme => program.compile().map(Fit::Differs),
+            true if scheme != header.scheme => program.compile_for(scheme).map(Fit::Differs),
             // Nothing is deployed on development keys, so they follow the compiler.
-            true => ProvingKey::fit(file, &program, is_current),
+            true => match ProvingKey::fit(file, &program, is_current)? {
+                Fit::Differs(circuit) => circuit.for_scheme(scheme).map(Fit::Differs),
+                fits => Ok(fits),
+            },
         })?;
         Ok(match fit {
             Fit::Fits(key) => {

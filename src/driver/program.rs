@@ -9,11 +9,13 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
+use super::options::lookups;
 use super::{Circuit, Options};
 use crate::abi::{self, HostValue, Interface};
 use crate::diagnostic::Diagnostic;
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::{Curve, Fe};
+use crate::formats::Scheme;
 use crate::interp::{self, Operands};
 use crate::package::{Bundle, Loaded};
 use crate::source::Sources;
@@ -98,9 +100,14 @@ impl Program {
         Program::load(path.as_ref(), &syntax::Disk, options, Entry::Main)
     }
 
-    /// Flattens the program to constraints.
+    /// Flattens the program to constraints, for the scheme of its [`Options`].
     pub fn compile(&self) -> Result<Circuit> {
-        self.flatten(&self.lower(false)?, self.optimise(), false)
+        self.compile_for(self.scheme())
+    }
+
+    /// Flattens the program to the constraints that `scheme` proves fastest.
+    pub fn compile_for(&self, scheme: Scheme) -> Result<Circuit> {
+        self.flatten_for(scheme.has_challenges(), &self.lower(false)?, self.optimise(), false)
     }
 
     /// Evaluates `main`, with no constraints, and gives its result, or `null` if it has none.
@@ -216,6 +223,10 @@ impl Program {
         self.0.options.optimise.unwrap_or(true)
     }
 
+    pub fn scheme(&self) -> Scheme {
+        self.0.options.scheme.unwrap_or_default()
+    }
+
     /// Changes with the tokens of the user's modules and dependencies, and with the constants that were set.
     pub fn source_hash(&self) -> [u8; 32] {
         self.0.source_hash
@@ -228,8 +239,23 @@ impl Program {
             .map_err(|diagnostic| self.error(ErrorKind::Compile, diagnostic))
     }
 
+    /// Plain rows, whatever the options' scheme.
     pub fn flatten(&self, ir: &ir::Unrolled, optimise: bool, keep_names: bool) -> Result<Circuit> {
-        self.flatten_with(ir, flatten::Options { optimise, keep_names, ..Default::default() })
+        self.flatten_for(false, ir, optimise, keep_names)
+    }
+
+    /// Rows with no challenge are the same either way. So for the rows of a key, it is enough to
+    /// say whether those have one.
+    pub fn flatten_for(
+        &self,
+        challenges: bool,
+        ir: &ir::Unrolled,
+        optimise: bool,
+        keep_names: bool,
+    ) -> Result<Circuit> {
+        let lookups = lookups(challenges);
+        let options = flatten::Options { optimise, keep_names, lookups, ..Default::default() };
+        self.flatten_with(ir, options)
     }
 
     pub fn flatten_with(&self, ir: &ir::Unrolled, options: flatten::Options) -> Result<Circuit> {
@@ -245,7 +271,7 @@ impl Program {
                 let subject = ir::lint::Subject { ir, typed, entry, sources, allowed, decided };
                 let warnings = ir::lint::warnings(&subject);
                 let warnings = warnings.iter().map(|each| Report::new(each, sources)).collect();
-                Ok(Circuit::new(self.clone(), flat, options.optimise, warnings))
+                Ok(Circuit::new(self.clone(), flat, options, warnings))
             }
             Err(diagnostic) => Err(self.error(ErrorKind::Compile, diagnostic)),
         }

@@ -147,7 +147,7 @@ impl Forms {
     }
 
     /// The terms of `form` or of its opposite.
-    fn unsigned_terms(&self, form: Form) -> impl Iterator<Item = Term> {
+    pub fn unsigned_terms(&self, form: Form) -> impl Iterator<Item = Term> {
         let lone = form.0 & LONE != 0;
         let stored = if lone { &[] } else { self.stored(form) };
         let lone = lone.then_some(Term { wire: form.index(), coefficient: ONE });
@@ -184,6 +184,21 @@ impl Forms {
             (Fe::ONE, index) => (term.wire, values[index as usize]),
             (_, index) => (term.wire, curve.mul(k, values[index as usize])),
         }));
+    }
+
+    /// Takes the terms of some wires out of every stored form.
+    pub fn remove_wires(&mut self, is_gone: impl Fn(Wire) -> bool) {
+        let (mut read, mut kept) = (0, 0);
+        for end in &mut self.starts {
+            for at in std::mem::replace(&mut read, *end)..*end {
+                self.terms[kept] = self.terms[at];
+                kept += usize::from(!is_gone(self.terms[at].wire));
+            }
+            *end = kept;
+        }
+        self.terms.truncate(kept);
+        self.shared.clear();
+        self.recent = (Vec::new(), Form::ZERO);
     }
 
     pub fn lc(&self, form: Form) -> Lc {

@@ -13,6 +13,9 @@ use crate::r1cs::{Lc, MINUS_ONE, ONE, R1cs, Shape, Term, Wire};
 /// by people, and keep the order of the source.
 const SWAP_FROM: usize = 1 << 10;
 
+/// A late wire fills the field, and costs as much as this many that are small.
+const LATE_WEIGHT: usize = 8;
+
 /// Rows in compressed form, whose wires are still registers.
 struct Table {
     starts: Vec<u32>,
@@ -20,6 +23,8 @@ struct Table {
     /// The wires that some row has in B.
     in_b: Vec<bool>,
     swap: bool,
+    /// The first wire that is a challenge or late.
+    early: Wire,
 }
 
 impl Table {
@@ -61,7 +66,10 @@ impl Table {
     /// factor with fewer wires that are new to it. Returns the length of A.
     fn order_factors(&mut self, both: std::ops::Range<usize>, mut a_len: usize) -> usize {
         let terms = &mut self.terms[both];
-        let new = |side: &[Term]| side.iter().filter(|term| !self.in_b[term.wire as usize]).count();
+        let weight = |term: &Term| if term.wire < self.early { 1 } else { LATE_WEIGHT };
+        let new = |side: &[Term]| -> usize {
+            side.iter().filter(|term| !self.in_b[term.wire as usize]).map(weight).sum()
+        };
         if new(&terms[..a_len]) < new(&terms[a_len..]) {
             terms.rotate_left(a_len);
             a_len = terms.len() - a_len;
@@ -101,7 +109,7 @@ pub(super) fn lay_out(
     budget: Budget,
 ) -> Result<Circuit, Excess> {
     let per_wire = BYTES_PER_WIRE + if options.keep_names { names::BYTES_PER_WIRE } else { 0 };
-    let (wires, hints) = (u64::from(draft.system.steps.registers()), draft.hints.len() as u64);
+    let (wires, hints) = (draft.system.wires() as u64, draft.hints.len() as u64);
     let held = draft.footprint() + wires * per_wire + hints * BYTES_PER_HINT;
     if !budget.allows(held) {
         return Err(Excess::Memory(None));
@@ -109,16 +117,20 @@ pub(super) fn lay_out(
     let budget = budget.less(held);
     let curve = program.curve;
     let [public, mut private] = input_registers(program);
+    let plain_rows = draft.system.argument.unwrap_or(draft.system.rows.len());
     let (kept, mut substitution) =
         simplify(&draft, curve, [&public, &private], options.optimise, budget)?;
+    let is_adapted = draft.obligations.is_adapted();
     let Draft { system, input_rows, outputs, hints, names, assertions, .. } = draft;
-    let System { mut forms, rows, steps, relations, .. } = system;
+    let (count, early) = (system.wires(), system.steps.registers());
+    let System { mut forms, rows, steps, relations, refilled, challenges, late, .. } = system;
 
-    let count = steps.registers() as usize;
     let swap = options.optimise && rows.len() >= SWAP_FROM;
-    let mut table = Table { starts: vec![0], terms: Vec::new(), in_b: vec![false; count], swap };
+    let in_b = (0..count).map(|wire| wire == early as usize).collect();
+    let mut table = Table { starts: vec![0], terms: Vec::new(), in_b, swap, early };
     let (mut row_origins, mut kept_relations) = (Vec::new(), relations.without_rows());
-    for index in (input_rows..rows.len()).chain(0..input_rows).filter(|&index| kept[index]) {
+    let order = (input_rows..plain_rows).chain(0..input_rows).chain(plain_rows..rows.len());
+    for index in order.filter(|&index| kept[index]) {
         if table.push(&rows[index], &mut forms, &mut substitution) {
             if relations.has_row(index) {
                 kept_relations.add_rows(row_origins.len()..row_origins.len() + 1);
@@ -153,6 +165,7 @@ pub(super) fn lay_out(
     let mut internal = vec![false; count];
     terms.iter().for_each(|term| internal[term.wire as usize] = true);
     hint_sums.iter().flatten().flat_map(Lc::wires).for_each(|wire| internal[wire as usize] = true);
+    internal[early as usize..].fill(true);
     let mut registers = [&[0], &outputs[..], &public, &private].concat();
     registers.iter().for_each(|&register| internal[register as usize] = false);
     registers.extend((0..count as Wire).filter(|&register| internal[register as usize]));
@@ -184,11 +197,16 @@ pub(super) fn lay_out(
         outputs: outputs.len() as u32,
         public_inputs: public.len() as u32,
         private_inputs: private.len() as u32,
-        ..Shape::default()
+        challenges,
+        late,
     };
     let r1cs = R1cs::from_parts(curve, shape, coefficients.into(), starts.into(), terms.into())
         .expect("the rows were built whole")
         .with_lost_inputs((declared - private.len()) as u32);
+    if let Err(misplaced) = r1cs.argument() {
+        panic!("a proof could be forged for these rows: {misplaced}");
+    }
+    registers.truncate(shape.early());
     let numbered = |lc: Lc| {
         Lc::sum(curve, lc.terms().iter().map(|&(wire, k)| (wires[wire as usize], k)).collect())
     };
@@ -204,17 +222,21 @@ pub(super) fn lay_out(
         }
     });
     let hints = hints.collect();
+    let mut wire_names = Vec::new();
+    if options.keep_names {
+        wire_names = names::wire_names(program, &registers, names, shape);
+    }
+    for (wire, register) in refilled.into_iter().filter(|it| internal[it.0 as usize]) {
+        registers[wires[wire as usize] as usize] = register;
+    }
     Ok(Circuit {
         r1cs,
         row_origins,
-        wire_names: if options.keep_names {
-            names::wire_names(program, &registers, names)
-        } else {
-            Vec::new()
-        },
+        wire_names,
         hints,
         relations: kept_relations,
         assertions: assertions.into_iter().collect(),
+        is_adapted,
         witness: steps.finish(curve, constants, registers),
     })
 }

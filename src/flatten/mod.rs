@@ -13,6 +13,7 @@ mod instruction;
 mod layout;
 mod lazy;
 mod logic;
+mod lookup;
 mod names;
 mod observe;
 mod plan;
@@ -36,6 +37,7 @@ use crate::r1cs::{Lc, R1cs, Wire};
 use crate::witness;
 
 pub use gadgets::carries;
+pub use lookup::{Lookups, cost};
 pub use print::{NamedRows, print};
 pub use relations::Relations;
 
@@ -46,9 +48,11 @@ pub struct Options {
     /// Whether to fill [`Circuit::wire_names`].
     pub keep_names: bool,
     /// For the audit: an input that was solved for keeps its wire, and a last row that defines it.
+    /// The rows are then not compared with plain ones, since that has been done without it.
     pub restore_inputs: bool,
     /// For tests: the bits of a limb, so that a small integer has several.
     pub limb_width: Option<u32>,
+    pub lookups: Lookups,
     pub limits: Limits,
 }
 
@@ -59,6 +63,7 @@ impl Default for Options {
             keep_names: false,
             restore_inputs: false,
             limb_width: None,
+            lookups: Lookups::Off,
             limits: Limits::default(),
         }
     }
@@ -82,7 +87,7 @@ impl Hint {
 
 #[derive(Clone, Debug)]
 pub struct Circuit {
-    /// The rows that hold the inputs to their types come last.
+    /// The rows that hold the inputs to their types come last, but for those that see a challenge.
     pub r1cs: R1cs,
     pub witness: witness::Generator,
     /// Where each row came from.
@@ -94,9 +99,35 @@ pub struct Circuit {
     pub relations: Relations,
     /// Each assertion, with its condition's value if that was decided alike wherever it was unrolled.
     pub assertions: Vec<(OriginId, Option<bool>)>,
+    /// Whether the rows may differ from those of [`Lookups::Off`].
+    is_adapted: bool,
 }
 
+/// With [`Lookups::IfFaster`], rows that have no challenge are exactly those of [`Lookups::Off`].
 pub fn flatten(program: &ir::Unrolled, options: &Options) -> Result<Circuit, Diagnostic> {
+    let first = flatten_once(program, options);
+    if options.lookups != Lookups::IfFaster || options.restore_inputs {
+        return first;
+    }
+    let mut plain = Options { lookups: Lookups::Off, ..*options };
+    match first {
+        Ok(circuit) if !circuit.is_adapted => Ok(circuit),
+        Ok(circuit) if circuit.r1cs.has_challenges() => {
+            // Plain rows are written only for as long as they could still be the cheaper.
+            let cost = cost::of(&circuit.r1cs);
+            plain.limits.constraints = plain.limits.constraints.min(1 << cost.ilog2());
+            let plain = flatten_once(program, &plain).ok();
+            Ok(plain.filter(|plain| cost::of(&plain.r1cs) <= cost).unwrap_or(circuit))
+        }
+        Ok(circuit) => {
+            drop(circuit);
+            flatten_once(program, &plain)
+        }
+        Err(error) => flatten_once(program, &plain).map_err(|_| error),
+    }
+}
+
+fn flatten_once(program: &ir::Unrolled, options: &Options) -> Result<Circuit, Diagnostic> {
     // A copy with tables, and the search for them.
     let held = program.footprint();
     let budget = Budget::new(&options.limits).less(program.constants_bytes + held);
@@ -130,6 +161,10 @@ fn flatten_as_is(
         }
         fuse::fuse(&mut draft, program.curve);
     }
+    if !budget.allows(draft.footprint() + lookup::bytes_needed(&draft)) {
+        return Err(out_of_memory(program, last, options));
+    }
+    lookup::meet(&mut draft, program.curve);
     let circuit =
         layout::lay_out(program, draft, options, budget).map_err(|excess| match excess {
             Excess::Memory(origin) => out_of_memory(program, origin.or(last), options),

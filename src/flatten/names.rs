@@ -6,7 +6,7 @@ use super::logic::{Bit, Logic, Source};
 use super::values::Flat;
 use crate::ir::{Op, Unrolled, Value};
 use crate::memory::Footprint;
-use crate::r1cs::Wire;
+use crate::r1cs::{Shape, Wire};
 
 /// About what the text of a name takes.
 const NAME_BYTES: u64 = 48;
@@ -58,7 +58,7 @@ fn name_of(names: &[(Value, String)], value: Value) -> Option<&str> {
     names.binary_search_by_key(&value, |entry| entry.0).ok().map(|at| names[at].1.as_str())
 }
 
-/// A distinct name for each wire of the circuit, whose registers are `registers`.
+/// A distinct name for each wire of the circuit, whose early wires' registers are `registers`.
 ///
 /// Inputs go by their paths. A scalar result goes by its variable if it has one, and else results
 /// are `return`. Other wires take the first variable that held them, or `t1`, `t2` and so on.
@@ -66,6 +66,7 @@ pub fn wire_names(
     program: &Unrolled,
     registers: &[Wire],
     found: Vec<(Wire, String)>,
+    shape: Shape,
 ) -> Vec<String> {
     let (mut inputs, mut outputs) = (vec!["1".to_owned()], Vec::new());
     for parameter in &program.interface.parameters {
@@ -96,7 +97,10 @@ pub fn wire_names(
             distinct(found.remove(&register).or_else(|| temporaries.next()).unwrap_or_default())
         }
     };
-    registers.iter().map(name).collect()
+    let mut names: Vec<String> = registers.iter().map(name).collect();
+    let challenges = ["alpha", "beta"].into_iter().take(shape.challenges as usize).map(Into::into);
+    names.extend(challenges.chain((1..=shape.late).map(|at| format!("late{at}"))).map(distinct));
+    names
 }
 
 impl Footprint for Namer<'_> {

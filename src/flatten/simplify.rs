@@ -90,8 +90,8 @@ pub(super) fn simplify(
     optimise: bool,
     budget: Budget,
 ) -> Result<(Vec<bool>, Substitution), Excess> {
-    let wires = draft.system.steps.registers() as usize;
-    let kept = vec![true; draft.system.rows.len()];
+    let wires = draft.system.wires();
+    let kept = draft.system.rows.iter().map(|row| !row.is_cleared()).collect();
     let substitution =
         Substitution { curve, solved: vec![false; wires], values: FxHashMap::default(), bytes: 0 };
     if !optimise {
@@ -108,6 +108,8 @@ pub(super) fn simplify(
     for (group, role) in groups {
         group.iter().for_each(|&wire| roles[wire as usize] = role);
     }
+    // A sum of late wires has no early one, so no early wire is ever replaced by a late one.
+    roles[draft.system.steps.registers() as usize..].fill(Role::Kept);
     let (uses, mut readers) = (draft.uses(), draft.uses());
     for &wire in private.iter().chain(draft.hints.iter().map(|hint| &hint.wire)) {
         readers[wire as usize] = FOR_EVER;

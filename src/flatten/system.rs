@@ -8,7 +8,7 @@ use crate::field::Curve;
 use crate::ir::OriginId;
 use crate::memory::Footprint;
 use crate::r1cs::{Lc, Term, Wire};
-use crate::witness::Writer;
+use crate::witness::{Register, Writer};
 
 /// `a · b = c`. A linear row has [`Form::ONE`] for `b`.
 #[derive(Clone, Copy)]
@@ -24,6 +24,10 @@ impl Row {
     /// Makes it `0 · 1 = 0`, which the simplifier removes.
     pub fn clear(&mut self) {
         (self.sides, self.defines) = ([Form::ZERO, Form::ONE, Form::ZERO], 0);
+    }
+
+    pub fn is_cleared(&self) -> bool {
+        self.sides == [Form::ZERO, Form::ONE, Form::ZERO]
     }
 
     pub fn is_linear(&self) -> bool {
@@ -50,6 +54,15 @@ pub struct System {
     pub steps: Writer,
     /// Where the rows now being written come from.
     pub origin: OriginId,
+    /// How many bits the splits have.
+    pub split_bits: usize,
+    /// Wires that take their values from other registers than their own, in order.
+    pub refilled: Vec<(Wire, Register)>,
+    /// These are numbered after the registers, since no step fills them.
+    pub challenges: u32,
+    pub late: u32,
+    /// The first row that may name one of those.
+    pub argument: Option<usize>,
     linear_rows: usize,
     registers: FxHashMap<Form, Wire>,
     scratch: Vec<Term>,
@@ -66,6 +79,11 @@ impl System {
             relations: Relations::default(),
             steps: Writer::new(inputs),
             origin: OriginId::default(),
+            split_bits: 0,
+            refilled: Vec::new(),
+            challenges: 0,
+            late: 0,
+            argument: None,
             linear_rows: 0,
             registers: FxHashMap::default(),
             scratch: Vec::new(),
@@ -77,6 +95,22 @@ impl System {
         self.rows.len() - self.linear_rows
     }
 
+    pub fn wires(&self) -> usize {
+        (self.steps.registers() + self.challenges + self.late) as usize
+    }
+
+    /// The first of `count` challenges. No step may follow.
+    pub fn draw(&mut self, count: u32) -> Wire {
+        (self.challenges, self.argument) = (count, Some(self.rows.len()));
+        self.steps.registers()
+    }
+
+    /// A wire that the next row defines.
+    pub fn late_wire(&mut self) -> Wire {
+        self.late += 1;
+        self.wires() as Wire - 1
+    }
+
     /// Whether handles are running out. No one instruction uses half of them.
     pub fn is_full(&self) -> bool {
         self.forms.count().max(self.steps.registers() as usize) > forms::CAPACITY as usize / 2
@@ -84,7 +118,7 @@ impl System {
 
     /// How many terms name each wire.
     pub fn uses(&self) -> Vec<u32> {
-        let mut uses = vec![0u32; self.steps.registers() as usize];
+        let mut uses = vec![0u32; self.wires()];
         for side in self.rows.iter().flat_map(|row| row.sides) {
             self.forms
                 .wires(side)
@@ -134,6 +168,7 @@ impl Footprint for System {
             + self.rows.footprint()
             + self.gates.footprint()
             + self.splits.footprint()
+            + self.refilled.footprint()
             + self.relations.footprint()
             + self.steps.footprint()
             + self.registers.footprint()

@@ -9,6 +9,7 @@ use super::gadgets::{Builder, Word};
 use super::instruction::{Context, signal};
 use super::lazy::Lazy;
 use super::logic::Bit;
+use super::lookup::{Lookups, Obligations};
 use super::names::Namer;
 use super::observe::Observer;
 use super::plan::{Need, Plan};
@@ -39,6 +40,7 @@ pub struct HintWire {
 /// Rows before simplification, and what their wires mean.
 pub struct Draft {
     pub system: System,
+    pub obligations: Obligations,
     /// The first rows hold the inputs to their types.
     pub input_rows: usize,
     pub outputs: Vec<Wire>,
@@ -102,6 +104,7 @@ pub fn walk(
         assertions: BTreeMap::new(),
     };
     walk.builder.wides.limb_width = options.limb_width;
+    walk.builder.obligations = Obligations::new(options.lookups);
     let limit = options.limits.constraints;
     let (mut input_rows, mut early) = (0, BTreeSet::new());
     let mut operands = 0;
@@ -127,7 +130,9 @@ pub fn walk(
             input_rows = system.rows.len();
         }
         // Later passes remove some rows, so the exact count is checked at the end.
-        if system.products() as u64 > limit.saturating_add(limit / 4).saturating_add(1 << 10)
+        let looked_up = if options.lookups == Lookups::Off { 0 } else { system.split_bits };
+        let rows = system.products() - looked_up + looked_up / 16;
+        if rows as u64 > limit.saturating_add(limit / 4).saturating_add(1 << 10)
             || system.is_full()
             || logic.is_full()
         {
@@ -148,6 +153,7 @@ pub fn walk(
     let names = namer.finish(&builder.logic);
     Ok(Draft {
         system: builder.system,
+        obligations: builder.obligations,
         input_rows,
         outputs,
         fused: Vec::new(),
@@ -373,6 +379,7 @@ impl Footprint for Walk<'_> {
 impl Footprint for Draft {
     fn footprint(&self) -> u64 {
         self.system.footprint()
+            + self.obligations.footprint()
             + self.outputs.footprint()
             + self.names.footprint()
             + hints_footprint(&self.hints)

@@ -5,6 +5,8 @@
 //! late wires come last. The rows that bind the public wires are added by the QAP, not here.
 
 #[cfg(feature = "compiler")]
+pub mod argument;
+#[cfg(feature = "compiler")]
 pub mod audit;
 mod bounds;
 mod builder;

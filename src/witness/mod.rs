@@ -64,6 +64,10 @@ mod step {
     pub const DIVIDE: u8 = 14;
     /// The least residue of `a / c` modulo `b`, or 0.
     pub const RATIO: u8 = 15;
+
+    /// Two numbers, `entries` and `n`, then `n` positions: for each number below `entries`, how many
+    /// of the positions it is.
+    pub const TALLY: u8 = 16;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -58,9 +58,14 @@ impl Generator {
             return Err(Error::Mismatch);
         }
         // Growing would leave copies behind, so the exact size is found first.
-        let mut size = 1 + inputs.len();
+        let (mut size, mut untallied) = (1 + inputs.len(), self.wires());
         for step in Steps(&self.code) {
-            size = size.saturating_add(step?.results());
+            let step = step?;
+            size = size.saturating_add(step.results());
+            // Each count is a wire, so a short program cannot ask for much memory by them.
+            if step.kind == step::TALLY {
+                untallied = untallied.checked_sub(step.results()).ok_or(Error::Damaged)?;
+            }
         }
         let mut registers = Zeroizing::new(Vec::new());
         registers.try_reserve_exact(size).map_err(|_| Error::Damaged)?;
@@ -111,6 +116,7 @@ impl Step<'_> {
         let (skipped, stride) = match self.kind {
             step::SUM => (0, 2),
             step::SOLVE => (3, 1),
+            step::TALLY => (2, 1),
             step::PRODUCT | step::DIVIDE | step::RATIO => (wide::COUNTS, 1),
             _ => (0, 1),
         };
@@ -120,6 +126,7 @@ impl Step<'_> {
     pub fn results(self) -> usize {
         match self.kind {
             step::BITS => self.argument as usize,
+            step::TALLY => self.operands[0] as usize,
             step::PRODUCT | step::DIVIDE | step::RATIO => {
                 self.operands[0] as usize + self.operands[1] as usize
             }
@@ -145,6 +152,7 @@ impl<'a> Iterator for Steps<'a> {
             step::BITS if argument <= 256 => 1,
             step::IS_ZERO | step::INVERSE | step::ADVICE | step::SOLVED | step::CHECK => 1,
             step::HAS_SOLVERS => 0,
+            step::TALLY => rest.get(1).map_or(2, |&n| (n as usize).saturating_add(2)),
             step::SOLVE => rest.get(2).map_or(3, |&n| (n as usize).saturating_add(3)),
             step::PRODUCT | step::DIVIDE | step::RATIO => match wide::operands(argument, rest) {
                 Some(count) => count,
@@ -235,6 +243,7 @@ impl Machine<'_> {
                 return wide::run(curve, (kind, argument), operands, &mut self.registers);
             }
             step::HAS_SOLVERS => return Some(()),
+            step::TALLY => return self.tally(operands[0] as usize, &operands[2..]),
             step::SOLVE => return self.solve(Solver::numbered(argument)?, operands),
             step::ADVICE | step::SOLVED if operand(0)?.is_zero() => Fe::ZERO,
             step::SOLVED if self.std == StdAdvice::Solved => self.solved.pop().unwrap_or_default(),
@@ -263,6 +272,21 @@ impl Machine<'_> {
             }
             self.solved = solver.solve(self.curve, items as usize, &arguments);
             self.solved.reverse();
+        }
+        Some(())
+    }
+
+    /// A position past the entries is not counted, and so breaks a row.
+    #[inline(never)]
+    fn tally(&mut self, entries: usize, positions: &[Register]) -> Option<()> {
+        let first = self.registers.len();
+        self.registers.resize(first + entries, Fe::ZERO);
+        let (earlier, counts) = self.registers.split_at_mut(first);
+        for &position in positions {
+            let at = earlier.get(position as usize)?.to_u64().and_then(|at| at.try_into().ok());
+            if let Some(count) = at.and_then(|at: usize| counts.get_mut(at)) {
+                count.0[0] += 1;
+            }
         }
         Some(())
     }

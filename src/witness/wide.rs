@@ -13,7 +13,7 @@ pub const COUNTS: usize = 5;
 const MOST_LIMBS: u32 = 2048;
 
 /// A result's last limb, with its sign, fits a word.
-const WIDEST_LIMB: u32 = 32;
+const WIDEST_LIMB: u32 = 56;
 
 /// How many words follow the first of a step, or `None` if it is damaged.
 pub fn operands(width: u32, rest: &[u32]) -> Option<usize> {

@@ -19,6 +19,10 @@ impl Writer {
         Writer { inputs, registers: 1 + inputs, code: vec![step::HAS_SOLVERS.into()] }
     }
 
+    pub fn inputs(&self) -> u32 {
+        self.inputs
+    }
+
     pub fn registers(&self) -> u32 {
         self.registers
     }
@@ -106,6 +110,14 @@ impl Writer {
         modulus: &[Register],
     ) -> Register {
         self.wide(step::RATIO, width, [modulus.len() as u32, 0], [numerator, modulus, denominator])
+    }
+
+    /// For each number below `entries`, how many of `positions` hold it.
+    pub fn tally(&mut self, entries: usize, positions: &[Register]) -> Register {
+        let counts = [entries as u32, positions.len() as u32];
+        let first = self.push(step::TALLY, 0, &counts, counts[0]);
+        self.code.extend_from_slice(positions);
+        first
     }
 
     pub fn advice(&mut self, guard: Register) -> Register {

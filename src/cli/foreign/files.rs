@@ -10,7 +10,7 @@ use crate::error::{Code, Error, Result};
 use crate::field::Curve;
 use crate::formats::kind::FileKind;
 use crate::formats::native::Subject;
-use crate::formats::{file, snarkjs, sym};
+use crate::formats::{Scheme, file, snarkjs, sym};
 use crate::interop::{self, AnyKey, Constraints};
 use crate::slab::Bytes;
 use crate::{Proof, VerifyingKey};
@@ -48,10 +48,10 @@ pub fn wire_names(project: &Project, cx: &Context) -> Result<BTreeMap<u32, Strin
 
 /// The circuit of a program or of an `.r1cs` file, for keys to be made. A program is compiled for
 /// `curve` unless it or a flag asks for another.
-pub fn subject(project: &Project, curve: Option<Curve>, cx: &Context) -> Result<Subject> {
+pub fn subject(project: &Project, curve: Option<Curve>, scheme: Scheme, cx: &Context) -> Result<Subject> {
     match constraints(project, cx)? {
         Some(constraints) => Ok(constraints.subject()),
-        None => Ok(project.compile_for_keys(&project.load_for(cx, curve)?, cx)?.subject()),
+        None => Ok(project.compile_for_keys(&project.load_for(cx, curve)?, scheme, cx)?.subject()),
     }
 }
 

@@ -13,6 +13,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::error::{ErrorKind, Report, Result};
 use crate::field::{Curve, Fe};
 use crate::flatten::Hint;
+use crate::formats::Scheme;
 use crate::r1cs::audit::{Analysis, Search, Target, differing_target};
 use crate::r1cs::{Bounds, R1cs};
 use crate::source::Span;
@@ -263,7 +264,9 @@ impl Circuit {
     fn audit_own_hints(&self, inputs: Option<&[Fe]>) -> Result<Option<Report>> {
         let program = self.program();
         let ir = program.lower(false)?;
-        let whole = self.with_all_inputs(&ir)?;
+        // The search for a second witness is at its best on plain rows, and the hints are the same.
+        let plain = self.for_scheme(Scheme::Groth16);
+        let whole = plain.as_ref().unwrap_or(self).with_all_inputs(&ir)?;
         let is_meant = |call| program.allowed().allows(Code::UncheckedHints, call);
         let audit = Audit::with_choices(&whole, &ir, false, is_meant);
         let Some(first) = audit.hints.first().map(|hint| audit.call_of(hint)) else {

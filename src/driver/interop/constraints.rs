@@ -31,7 +31,7 @@ impl Constraints {
         Ok(Constraints { rows, name: "the circuit".into() })
     }
 
-    /// Those of a compiled program.
+    /// Those of a compiled program. They cannot be saved if they have a challenge.
     pub fn of(circuit: &Circuit) -> Constraints {
         Constraints { rows: circuit.r1cs().clone(), name: circuit.program().name().into() }
     }

@@ -12,7 +12,8 @@ use crate::backend::qap;
 use crate::driver::Circuit;
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
-use crate::formats::{file, wtns};
+use crate::formats::native::check_phases;
+use crate::formats::{Scheme, file, wtns};
 use crate::interp::Operands;
 
 /// The value of every wire, private ones included. It is wiped when dropped, and never shown.
@@ -38,6 +39,7 @@ impl Witness {
 
     /// Runs a circuit on `inputs`, and checks the result against every constraint.
     pub fn of(circuit: &Circuit, inputs: &impl Serialize) -> Result<Witness> {
+        check_phases(Scheme::Groth16, circuit.r1cs())?;
         let run = circuit.program().execute(&abi::to_value(inputs)?, Operands::Hidden, None)?;
         Ok(Witness::new(circuit.curve(), circuit.witness(&run)?))
     }

@@ -12,6 +12,7 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use self::lies::{Dishonest, Trial};
+use super::options::lookups;
 use super::Options;
 use super::circuit::our_bug;
 use super::inputs::{self, Case, Inputs};
@@ -198,7 +199,8 @@ impl Suite {
         let lower::Test { program, advice } =
             lower::lower_test(&self.typed, test.function, &options).map_err(refuse)?;
         let optimise = self.options.optimise.unwrap_or(true);
-        let options = flatten::Options { optimise, limits, ..Default::default() };
+        let lookups = lookups(self.options.scheme.unwrap_or_default().has_challenges());
+        let options = flatten::Options { optimise, lookups, limits, ..Default::default() };
         let circuit = flatten::flatten(&program, &options).map_err(refuse)?;
         let hinted = program.insts.iter().map(|inst| match inst.op {
             ir::Op::Hint { len, .. } => len as usize,

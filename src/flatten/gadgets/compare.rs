@@ -10,6 +10,9 @@ use crate::flatten::forms::Form;
 use crate::flatten::logic::{Bit, Source, Test};
 use crate::r1cs::{Bounds, Lc, power_of_two};
 
+/// A comparison that reads no more bits than this is cheaper by logic than by two lookups.
+const MOST_BY_LOGIC: usize = 8;
+
 /// Bits that are all to be true: integers tested for zero, each with its size, and the others.
 pub(super) struct Conjuncts {
     digits: Vec<(Lc, u64)>,
@@ -75,12 +78,28 @@ impl Builder {
 
     /// Whether the number with these bits is below a constant: the highest bit that differs
     /// decides. About a row for two bits, and two for any run of equal bits in `limit`.
+    ///
+    /// That takes the bits one by one, so where ranges are cheap a long number is subtracted instead.
     pub fn bits_below(&mut self, bits: &[Bit], limit: &BigInt) -> Bit {
         if limit.bits() > bits.len() as u64 {
             return Bit::TRUE;
         }
+        let ignored = limit.trailing_zeros().map_or(bits.len(), |zeros| zeros as usize);
+        if bits.len() - ignored > MOST_BY_LOGIC && self.adapts_to_lookups() {
+            return self.borrows(bits, limit);
+        }
         (0..).zip(bits).fold(Bit::FALSE, |below, (index, &bit)| {
             if limit.bit(index) { self.or(!bit, below) } else { self.and(!bit, below) }
+        })
+    }
+
+    /// Whether taking `limit` from the number with these bits borrows, in digits that fit the field.
+    fn borrows(&mut self, bits: &[Bit], limit: &BigInt) -> Bit {
+        const DIGIT: usize = 128;
+        bits.chunks(DIGIT).enumerate().fold(Bit::FALSE, |borrow, (at, bits)| {
+            let digit = (limit >> (at * DIGIT)) % power_of_two(DIGIT as u64);
+            let difference = self.number_of(bits, false).sub(&self.number_of(&[borrow], false));
+            !self.is_non_negative(&difference.plus(-digit))
         })
     }
 

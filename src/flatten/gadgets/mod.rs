@@ -27,6 +27,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::bounded::Bounded;
 use super::forms::Form;
 use super::logic::{Bit, Logic};
+use super::lookup::Obligations;
 use super::system::System;
 use crate::field::{Curve, Fe};
 use crate::memory::Footprint;
@@ -58,6 +59,7 @@ pub struct Builder {
     pub system: System,
     pub logic: Logic,
     pub wides: Wides,
+    pub obligations: Obligations,
     shared: Shared,
 }
 
@@ -70,6 +72,7 @@ impl Builder {
             system,
             logic,
             wides: Wides::default(),
+            obligations: Obligations::default(),
             shared: Shared::default(),
         }
     }
@@ -106,6 +109,7 @@ impl Footprint for Builder {
             &self.system,
             &self.logic,
             &self.wides,
+            &self.obligations,
             products,
             checks,
             non_zero,

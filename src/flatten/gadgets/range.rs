@@ -1,4 +1,6 @@
 //! Range checks, by splitting a value into bits. The paper's nibble is the split into four.
+//!
+//! Where rows may depend on a challenge, a last pass looks up the bits that nothing needs one by one.
 
 use std::rc::Rc;
 
@@ -62,6 +64,7 @@ impl Builder {
         let first = self.system.steps.bits(register, width);
         let weights = (0..width).map(|index| (first + index, Fe::power_of_two(index)));
         let sum = self.system.forms.store(&Lc::sum(self.curve, weights.collect()));
+        self.system.split_bits += width as usize;
         self.system.splits.push(self.system.rows.len());
         self.system.push([x, Form::ONE, sum], 0);
         let bits: Vec<Bit> = (first..first + width).map(|wire| self.typed_bit(wire)).collect();

@@ -6,6 +6,7 @@ use super::modulus::Modulus;
 use super::sum::{Limb, Sum, packed, range_of};
 use super::{Shape, Wide};
 use crate::flatten::bounded::{Bounded, capacity};
+use crate::flatten::cost;
 use crate::flatten::gadgets::Builder;
 use crate::flatten::logic::Bit;
 use crate::r1cs::power_of_two;
@@ -46,7 +47,10 @@ impl Builder {
         // Low limbs that cannot make `a` the lesser give the same answer as if they were equal.
         let limbs = difference.limbs(self.curve);
         let limbs = &limbs[limbs.iter().take_while(|limb| limb.lo >= 0).count()..];
-        let rows = |&size: &usize| 3 * limbs.len().div_ceil(size) + size * a.width as usize;
+        let range = if self.adapts_to_lookups() { cost::range } else { |bits| bits * cost::ROW };
+        let rows = |&size: &usize| {
+            3 * limbs.len().div_ceil(size) as u64 * cost::ROW + range(size as u64 * u64::from(a.width))
+        };
         let size = (1..=self.chunk_limbs(a.width)).min_by_key(rows).unwrap_or(1);
         let mut decisive = None;
         for limbs in limbs.chunks(size) {

@@ -37,6 +37,8 @@ use sum::{Atom, Limb, Turns, range_of};
 const NARROW_LIMB: u32 = 16;
 const BROAD_LIMB: u32 = 24;
 
+pub(crate) fn tune(name: &str, default: u32) -> u32 { std::env::var(name).map_or(default, |it| it.parse().unwrap()) }
+
 /// The widest type that has narrow limbs.
 const NARROW_UP_TO: u16 = 1023;
 
@@ -126,7 +128,12 @@ pub struct Wides {
 
 impl Builder {
     fn limb_width(&self, bits: u16) -> u32 {
-        self.wides.limb_width.unwrap_or(if bits <= NARROW_UP_TO { NARROW_LIMB } else { BROAD_LIMB })
+        self.wides.limb_width.unwrap_or(match (self.adapts_to_lookups(), bits <= NARROW_UP_TO) {
+            (false, true) => NARROW_LIMB,
+            (false, false) => BROAD_LIMB,
+            (true, true) => tune("NL", 33),
+            (true, false) => tune("BL", 44),
+        })
     }
 
     /// The integer with these limbs, which is proved to lie in `range`.

@@ -39,7 +39,8 @@ pub struct Uses {
 impl Modulus {
     fn most_degree(&self) -> usize {
         let is_odd = self.known.as_ref().is_some_and(|known| known.value.bit(0));
-        if is_odd && self.value.len() <= MOST_LAZY_LIMBS { MOST_DEGREE } else { 2 }
+        let most = if self.is_cheap { super::tune("DEG", 3) as usize } else { MOST_DEGREE };
+        if is_odd && self.value.len() <= MOST_LAZY_LIMBS { most } else { 2 }
     }
 
     /// Whether a quotient can be found with no inverse, by [`Builder::div_mod`].
@@ -95,7 +96,7 @@ impl Builder {
             return self.least_residue(bits, &x, m);
         };
         let (degree, is_shared) = (m.degree(&x), is_factor && count > 1);
-        let is_long = degree >= (m.most_degree() - 1).max(2)
+        let is_long = degree >= (m.most_degree() - if m.is_cheap { super::tune("LONG", 1) as usize } else { 1 }).max(2)
             || degree > 1 && count as usize * (degree - 1) > x.width as usize;
         let is_large = x.magnitude() > (degree as u32 * (x.width + GROWTH) + 2).max(2 * x.width);
         let is_full = x.magnitude() > MOST_BITS || degree > m.most_degree();

@@ -1,4 +1,4 @@
-//! The range checks of wide integers. Every gadget states its own here, and here they are met by bits.
+//! The range checks of wide integers. Every gadget states its own here, as splits whose bits stay packed.
 
 use super::sum::{Limb, Sum, Turns, range_of};
 use crate::field::Fe;
