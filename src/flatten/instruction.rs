@@ -27,6 +27,9 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     pub fn flatten(&mut self, value: Value, inst: Inst) -> Flat {
+        if let Some(flat) = self.memory(value, inst) {
+            return flat;
+        }
         let first = self.builder.system.steps.registers();
         if let Some(flat) = self.wide(value, inst) {
             let system = &mut self.builder.system;

@@ -26,6 +26,8 @@ pub struct Lazy {
     /// Equalities whose one use is to be asserted, and inverses whose one use is as a factor.
     fused: FxHashSet<Value>,
     products: FxHashMap<Ring, usize>,
+    /// The memories of wide integers that are never written. Each is a choice among its items.
+    tables: FxHashSet<Value>,
 }
 
 /// The ring that an instruction computes in.
@@ -48,7 +50,19 @@ impl Lazy {
         }
         let insts =
             || (0..program.insts.len() as u32).map(|at| (Value(at), program.inst(Value(at))));
-        for (value, inst) in insts().filter(|(_, inst)| matches!(inst.ty, Ty::Wide(_))) {
+        for (value, inst) in insts() {
+            match inst.op {
+                Op::Memory(cells) if matches!(program.inst(program.list(cells)[0]).ty, Ty::Wide(_)) => {
+                    lazy.tables.insert(value);
+                }
+                Op::Store { memory, .. } => drop(lazy.tables.remove(&memory)),
+                _ => {}
+            }
+        }
+        for (value, inst) in insts() {
+            if !matches!(inst.ty, Ty::Wide(_)) && !lazy.is_table(value) {
+                continue;
+            }
             let modulus = lazy.modulus_of(program, inst);
             lazy.moduli.extend(modulus.map(|m| (value, m)));
         }
@@ -69,6 +83,10 @@ impl Lazy {
 
     pub fn is_fused(&self, value: Value) -> bool {
         self.fused.contains(&value)
+    }
+
+    pub fn is_table(&self, memory: Value) -> bool {
+        self.tables.contains(&memory)
     }
 
     pub fn congruence(&self, equality: Value) -> Option<Value> {
@@ -100,7 +118,8 @@ impl Lazy {
         match (inst.op, ring_of(program, inst)) {
             (_, Some(Ring::Modulo(m))) => Some(m),
             (Op::Select { then, otherwise, .. }, _) => common(&[then, otherwise]),
-            (Op::Read { items, .. }, _) => common(program.list(items)),
+            (Op::Read { items, .. } | Op::Memory(items), _) => common(program.list(items)),
+            (Op::Load { memory, .. }, _) => self.moduli.get(&memory).copied(),
             _ => None,
         }
     }
@@ -145,7 +164,11 @@ impl Lazy {
                 (ring, !divides && (!scales || is_term(ring)))
             }
             Op::Inverse { .. } => (ring, true),
-            Op::Select { .. } | Op::Read { .. } => {
+            Op::Load { memory, .. } if self.is_table(memory) => {
+                let ring = self.ring_of_choice(value);
+                return self.ask(memory, ring, is_term(ring));
+            }
+            Op::Select { .. } | Op::Read { .. } | Op::Memory(_) => {
                 let ring = self.ring_of_choice(value);
                 (ring, is_term(ring))
             }
@@ -175,8 +198,8 @@ impl Lazy {
 
 impl Footprint for Lazy {
     fn footprint(&self) -> u64 {
-        let Lazy { demands, moduli, congruences, fused, products } = self;
-        let tables: [&dyn Footprint; _] = [demands, moduli, congruences, fused, products];
+        let Lazy { demands, moduli, congruences, fused, products, tables } = self;
+        let tables: [&dyn Footprint; _] = [demands, moduli, congruences, fused, products, tables];
         tables.iter().map(|table| table.footprint()).sum()
     }
 }

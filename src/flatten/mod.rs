@@ -4,6 +4,7 @@
 //! agree with its result, given the results of its hints. The same IR gives the same rows on
 //! every machine. No row depends on which function an instruction came from.
 
+mod accesses;
 mod accumulate;
 mod bounded;
 mod forms;
@@ -14,11 +15,13 @@ mod layout;
 mod lazy;
 mod logic;
 mod lookup;
+mod memory;
 mod names;
 mod observe;
 mod plan;
 mod print;
 mod relations;
+mod rewrite;
 mod simplify;
 mod system;
 mod tabulate;
@@ -38,6 +41,7 @@ use crate::witness;
 
 pub use gadgets::carries;
 pub use lookup::{Lookups, cost};
+pub use memory::Memories;
 pub use print::{NamedRows, print};
 pub use relations::Relations;
 
@@ -53,6 +57,7 @@ pub struct Options {
     /// For tests: the bits of a limb, so that a small integer has several.
     pub limb_width: Option<u32>,
     pub lookups: Lookups,
+    pub memories: Memories,
     pub limits: Limits,
 }
 
@@ -64,6 +69,7 @@ impl Default for Options {
             restore_inputs: false,
             limb_width: None,
             lookups: Lookups::Off,
+            memories: Memories::Cheapest,
             limits: Limits::default(),
         }
     }
@@ -128,16 +134,31 @@ pub fn flatten(program: &ir::Unrolled, options: &Options) -> Result<Circuit, Dia
 }
 
 fn flatten_once(program: &ir::Unrolled, options: &Options) -> Result<Circuit, Diagnostic> {
-    // A copy with tables, and the search for them.
     let held = program.footprint();
     let budget = Budget::new(&options.limits).less(program.constants_bytes + held);
-    if !budget.allows(held + bytes_of::<ir::Inst>(program.insts.len()) / 2) {
+    match memory::rewrite(program, options, budget) {
+        Ok(Some(rewritten)) => flatten_with_tables(&rewritten, options, held),
+        Ok(None) => flatten_with_tables(program, options, 0),
+        Err(origin) => Err(out_of_memory(program, Some(origin), options)),
+    }
+}
+
+/// `held` is the memory that the caller keeps besides `program`.
+fn flatten_with_tables(
+    program: &ir::Unrolled,
+    options: &Options,
+    held: u64,
+) -> Result<Circuit, Diagnostic> {
+    // A copy with tables, and the search for them.
+    let own = program.footprint();
+    let budget = Budget::new(&options.limits).less(program.constants_bytes + held + own);
+    if !budget.allows(own + bytes_of::<ir::Inst>(program.insts.len()) / 2) {
         return Err(out_of_memory(program, program.insts.last().map(|inst| inst.origin), options));
     }
     let Some(tabulated) = options.optimise.then(|| tabulate::rewrite(program)).flatten() else {
-        return flatten_as_is(program, options, 0);
+        return flatten_as_is(program, options, held);
     };
-    let mut circuit = flatten_as_is(&tabulated.program, options, held)?;
+    let mut circuit = flatten_as_is(&tabulated.program, options, held + own)?;
     let unjudged = tabulated.assertions.into_iter().map(|origin| (origin, None));
     let assertions: BTreeMap<_, _> = circuit.assertions.into_iter().chain(unjudged).collect();
     circuit.assertions = assertions.into_iter().collect();

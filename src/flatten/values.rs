@@ -2,7 +2,7 @@
 //! is live and not the length of the program.
 
 use super::bounded::Bounded;
-use super::gadgets::{Selector, Sum, Wide, Word};
+use super::gadgets::{Selector, State, Sum, Wide, Word};
 use super::logic::Bit;
 use super::wide::Congruence;
 use crate::ir::Value;
@@ -22,6 +22,7 @@ pub enum Flat {
     Congruence(Box<Congruence>),
     Bits(Vec<Bit>),
     Selector(Box<Selector>),
+    Memory(State),
     /// The first wire of a hint's result, and the hint's guard.
     Hint(Wire, Bit),
 }
@@ -71,7 +72,7 @@ impl Values {
     pub fn measure(&mut self, value: Value) {
         let slot = self.slot_of[value.0 as usize] as usize;
         let size = match &self.slots[slot] {
-            Flat::Nothing | Flat::Bool(_) | Flat::Hint(..) => 0,
+            Flat::Nothing | Flat::Bool(_) | Flat::Hint(..) | Flat::Memory(_) => 0,
             Flat::Field(lc) => lc.footprint(),
             Flat::Int(word) => word.footprint(),
             Flat::Unchecked(number) => bytes_of::<Bounded>(1) + number.footprint(),
@@ -116,6 +117,10 @@ impl Values {
 
     pub fn selector(&self, value: Value) -> &Selector {
         operand!(self, value, Flat::Selector(selector) => selector)
+    }
+
+    pub fn memory(&self, value: Value) -> State {
+        operand!(self, value, Flat::Memory(state) => *state)
     }
 
     pub fn hint(&self, value: Value) -> (Wire, Bit) {

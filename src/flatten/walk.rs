@@ -149,6 +149,10 @@ pub fn walk(
         }
         outputs.push(walk.output(output));
     }
+    if !budget.allows(walk.footprint()) {
+        return Err(out_of_memory(program, program.insts.last().map(|inst| inst.origin), options));
+    }
+    walk.builder.close_memories();
     let Walk { builder, namer, hints, assertions, .. } = walk;
     let names = namer.finish(&builder.logic);
     Ok(Draft {

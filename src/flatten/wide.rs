@@ -195,7 +195,6 @@ impl Context<'_> {
         };
         // The modulus of the uses may come later, unless an item has been computed with it.
         let ring = lazy.ring_of_choice(value).filter(|_| items.iter().any(Wide::is_unreduced));
-        let uses = ring.and_then(|ring| self.uses_in(value, ring));
         let builder = &mut *self.builder;
         let m = ring.map(|ring| builder.modulus(ring));
         let chosen = match op {
@@ -207,9 +206,17 @@ impl Context<'_> {
             }
             _ => unreachable!("{op:?} is no choice"),
         };
-        let Some(m) = m.filter(|_| chosen.is_unreduced()) else { return chosen };
-        let sum = builder.congruent_sum(&chosen, &m);
-        builder.result(bits, sum, &m, uses)
+        self.reduced_if_needed(value, chosen)
+    }
+
+    /// The result of a choice among items that may be unreduced, as its uses need it.
+    pub(super) fn reduced_if_needed(&mut self, value: Value, chosen: Wide) -> Wide {
+        let Some(ring) = self.lazy.ring_of_choice(value).filter(|_| chosen.is_unreduced()) else {
+            return chosen;
+        };
+        let (uses, m) = (self.uses_in(value, ring), self.builder.modulus(ring));
+        let sum = self.builder.congruent_sum(&chosen, &m);
+        self.builder.result(chosen.width(), sum, &m, uses)
     }
 }
 

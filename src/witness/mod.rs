@@ -8,6 +8,7 @@
 //! `std`'s hints come from [solvers](Solver), so that `std` can change under a stored program.
 
 mod flow;
+mod memory;
 mod natural;
 mod run;
 mod solver;
@@ -20,6 +21,7 @@ use crate::field::{Curve, Fe};
 use crate::slab::{Bytes, Slab};
 
 pub use solver::Solver;
+pub use solver::network::switches;
 pub use writer::Writer;
 
 /// The low byte of a step's first word. The upper bytes hold its count or truth table, and the
@@ -68,6 +70,22 @@ mod step {
     /// Two numbers, `entries` and `n`, then `n` positions: for each number below `entries`, how many
     /// of the positions it is.
     pub const TALLY: u8 = 16;
+
+    // Memories are numbered in the order of their first steps. A *state* is the result of such a step, or
+    // of a store. It is never a wire.
+
+    /// A number `n`, then `n` cells: the first state of a memory.
+    pub const MEMORY: u8 = 20;
+    /// `state`, `address`: what that cell of the memory numbered `count` then held.
+    pub const LOAD: u8 = 21;
+    /// `state`, which is the last, `address`, `value`: the next state of the memory numbered `count`.
+    pub const STORE: u8 = 22;
+    /// Two numbers, `cells` and `n`, then the addresses of `n` accesses, whose times are from 1: for each
+    /// access the time of the one before at its address, or 0; then for each cell the time of its last.
+    pub const TIMES: u8 = 23;
+    /// Four numbers, `cells`, `items`, `switches` and `n`, then `n` addresses: the setting of each switch of a
+    /// network that brings to place j what the access before access j at its address put.
+    pub const ROUTE: u8 = 24;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

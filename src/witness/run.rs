@@ -2,7 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use super::{Error, Generator, Register, Solver, step, wide};
+use super::{Error, Generator, Register, Solver, memory, step, wide};
 use crate::field::{Curve, Factor, Fe};
 
 type Values = Zeroizing<Vec<Fe>>;
@@ -59,8 +59,15 @@ impl Generator {
         }
         // Growing would leave copies behind, so the exact size is found first.
         let (mut size, mut untallied) = (1 + inputs.len(), self.wires());
+        let mut most_cells = 0;
         for step in Steps(&self.code) {
             let step = step?;
+            // One step lists a memory's cells, so a short program cannot ask for many.
+            match (step.kind, memory::cells(step.kind, step.operands)) {
+                (step::MEMORY, cells) => most_cells = most_cells.max(cells),
+                (_, cells) if cells > most_cells => return Err(Error::Damaged),
+                _ => {}
+            }
             size = size.saturating_add(step.results());
             // Each count is a wire, so a short program cannot ask for much memory by them.
             if step.kind == step::TALLY {
@@ -81,6 +88,7 @@ impl Generator {
             std,
             solved: Values::default(),
             late: Vec::new(),
+            memories: memory::Memories::default(),
             fault: None,
         };
         for step in Steps(&self.code) {
@@ -117,6 +125,7 @@ impl Step<'_> {
             step::SUM => (0, 2),
             step::SOLVE => (3, 1),
             step::TALLY => (2, 1),
+            step::MEMORY..=step::ROUTE => (memory::counts(self.kind), 1),
             step::PRODUCT | step::DIVIDE | step::RATIO => (wide::COUNTS, 1),
             _ => (0, 1),
         };
@@ -127,6 +136,7 @@ impl Step<'_> {
         match self.kind {
             step::BITS => self.argument as usize,
             step::TALLY => self.operands[0] as usize,
+            step::MEMORY..=step::ROUTE => memory::results(self.kind, self.operands),
             step::PRODUCT | step::DIVIDE | step::RATIO => {
                 self.operands[0] as usize + self.operands[1] as usize
             }
@@ -155,6 +165,10 @@ impl<'a> Iterator for Steps<'a> {
             step::TALLY => rest.get(1).map_or(2, |&n| (n as usize).saturating_add(2)),
             step::SOLVE => rest.get(2).map_or(3, |&n| (n as usize).saturating_add(3)),
             step::PRODUCT | step::DIVIDE | step::RATIO => match wide::operands(argument, rest) {
+                Some(count) => count,
+                None => return Some(Err(Error::Damaged)),
+            },
+            step::MEMORY..=step::ROUTE => match memory::operands(kind, rest) {
                 Some(count) => count,
                 None => return Some(Err(Error::Damaged)),
             },
@@ -193,6 +207,7 @@ struct Machine<'a> {
     solved: Values,
     /// Registers that hold a numerator, each with the register of its non-zero denominator.
     late: Vec<(usize, usize)>,
+    memories: memory::Memories,
     fault: Option<Error>,
 }
 
@@ -241,6 +256,9 @@ impl Machine<'_> {
             }
             step::PRODUCT | step::DIVIDE | step::RATIO => {
                 return wide::run(curve, (kind, argument), operands, &mut self.registers);
+            }
+            step::MEMORY..=step::ROUTE => {
+                return self.memories.run((kind, argument), operands, &mut self.registers);
             }
             step::HAS_SOLVERS => return Some(()),
             step::TALLY => return self.tally(operands[0] as usize, &operands[2..]),

@@ -120,6 +120,38 @@ impl Writer {
         first
     }
 
+    fn listed(&mut self, step: u8, numbers: &[u32], registers: &[Register], results: u32) -> Register {
+        let first = self.push(step, 0, numbers, results);
+        self.code.push(registers.len() as u32);
+        self.code.extend_from_slice(registers);
+        first
+    }
+
+    /// The first state of the next memory.
+    pub fn memory(&mut self, cells: &[Register]) -> Register {
+        self.listed(step::MEMORY, &[], cells, 1)
+    }
+
+    pub fn load(&mut self, memory: u32, state: Register, address: Register) -> Register {
+        assert!(memory as usize <= MOST_TERMS, "a memory's number is a step's count");
+        self.push(step::LOAD, memory, &[state, address], 1)
+    }
+
+    /// The state after `state`, which is the last.
+    pub fn store(&mut self, memory: u32, state: Register, address: Register, value: Register) -> Register {
+        self.push(step::STORE, memory, &[state, address, value], 1)
+    }
+
+    /// For each access the time of the one before at its address, then for each cell that of its last.
+    pub fn times(&mut self, cells: u32, addresses: &[Register]) -> Register {
+        self.listed(step::TIMES, &[cells], addresses, cells + addresses.len() as u32)
+    }
+
+    /// The setting of each switch, for so many cells, items and switches.
+    pub fn route(&mut self, counts: [u32; 3], addresses: &[Register]) -> Register {
+        self.listed(step::ROUTE, &counts, addresses, counts[2])
+    }
+
     pub fn advice(&mut self, guard: Register) -> Register {
         self.push(step::ADVICE, 0, &[guard], 1)
     }

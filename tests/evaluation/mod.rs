@@ -62,7 +62,7 @@ impl Checked {
     }
 
     pub fn lower(&self, names: bool) -> Result<zkc::ir::Unrolled, String> {
-        let options = lower::Options { limits: self.limits, names };
+        let options = lower::Options { limits: self.limits, names, memory_from: None };
         lower::lower(&self.program, self.main, &options).map_err(|error| self.render(&error))
     }
 

@@ -195,7 +195,7 @@ impl Suite {
     fn compile(&self, test: &Test) -> Result<Compiled> {
         let limits = self.options.limits;
         let refuse = |diagnostic| self.error(ErrorKind::Compile, diagnostic);
-        let options = lower::Options { limits, names: false };
+        let options = lower::Options { limits, names: false, memory_from: None };
         let lower::Test { program, advice } =
             lower::lower_test(&self.typed, test.function, &options).map_err(refuse)?;
         let optimise = self.options.optimise.unwrap_or(true);

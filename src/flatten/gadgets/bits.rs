@@ -41,7 +41,7 @@ impl Builder {
     }
 
     /// The caller has proved that `lc` is 0 or 1.
-    pub(super) fn proven_bit(&mut self, lc: &Lc) -> Bit {
+    pub fn proven_bit(&mut self, lc: &Lc) -> Bit {
         let form = self.system.forms.store(lc);
         self.logic.wired(form)
     }

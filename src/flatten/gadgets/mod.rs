@@ -13,6 +13,7 @@ mod bits;
 mod compare;
 mod divide;
 mod index;
+mod memory;
 mod product;
 mod range;
 mod select;
@@ -33,6 +34,8 @@ use crate::field::{Curve, Fe};
 use crate::memory::Footprint;
 use crate::r1cs::{Lc, Wire};
 pub use index::Selector;
+use memory::Memories;
+pub use memory::{Held, State, switches_needed};
 use wide::Wides;
 pub use wide::{Ring, Sum, Uses, Wide, carries};
 pub use word::Word;
@@ -60,6 +63,7 @@ pub struct Builder {
     pub logic: Logic,
     pub wides: Wides,
     pub obligations: Obligations,
+    memories: Memories,
     shared: Shared,
 }
 
@@ -73,6 +77,7 @@ impl Builder {
             logic,
             wides: Wides::default(),
             obligations: Obligations::default(),
+            memories: Memories::default(),
             shared: Shared::default(),
         }
     }
@@ -109,6 +114,7 @@ impl Footprint for Builder {
             &self.system,
             &self.logic,
             &self.wides,
+            &self.memories,
             &self.obligations,
             products,
             checks,

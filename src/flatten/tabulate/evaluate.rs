@@ -27,6 +27,8 @@ pub fn supports(program: &Unrolled, inst: &Inst) -> bool {
             Op::Const(_) | Op::Input(_) | Op::Hint { .. } | Op::Advice(..) => false,
             Op::Split { .. } | Op::Hit { .. } | Op::Big(_) | Op::Join(_) | Op::Part(..) => false,
             Op::Modulus { .. } | Op::Modular { .. } | Op::Inverse { .. } => false,
+            Op::Memory(_) | Op::Load { .. } | Op::Store { .. } => false,
+            Op::Cell(_) | Op::Step { .. } => false,
         }
 }
 

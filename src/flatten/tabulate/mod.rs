@@ -16,10 +16,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Op, OriginId, StdHint, Unrolled, Value};
+use super::rewrite::{GONE, Writer};
+use crate::ir::{Op, OriginId, Unrolled, Value};
 use regions::{Region, Regions};
 use shape::Shape;
-use table::{Table, Writer};
+use table::Table;
 
 /// A trial takes about as long as flattening this many instructions, and as many again as each of
 /// its own takes.
@@ -61,21 +62,11 @@ pub fn rewrite(program: &Unrolled) -> Option<Tabulated> {
 }
 
 fn replace(program: &Unrolled, regions: &Regions, chosen: &[Chosen]) -> Tabulated {
-    const GONE: Value = Value(u32::MAX);
     let mut owners = vec![None; program.insts.len()];
     for (owner, each) in (0u32..).zip(chosen) {
         each.region.members.iter().for_each(|member| owners[member.0 as usize] = Some(owner));
     }
-    let mut out = Writer::new(Unrolled {
-        curve: program.curve,
-        interface: program.interface.clone(),
-        constants: program.constants.clone(),
-        integers: program.integers.clone(),
-        origins: program.origins.clone(),
-        frames: program.frames.clone(),
-        constants_bytes: program.constants_bytes,
-        ..Unrolled::default()
-    });
+    let mut out = Writer::beside(program);
     let (mut moved, mut indices) = (vec![GONE; program.insts.len()], vec![GONE; chosen.len()]);
     let mut assertions = BTreeSet::new();
     for (value, inst) in program.values().zip(&program.insts) {
@@ -111,15 +102,5 @@ fn replace(program: &Unrolled, regions: &Regions, chosen: &[Chosen]) -> Tabulate
             moved[value.0 as usize] = out.push(op, inst.ty);
         }
     }
-
-    let (mut new, moved) = (out.program, |value: &Value| moved[value.0 as usize]);
-    new.outputs = program.outputs.iter().map(moved).collect();
-    for (value, hint) in &program.std_hints {
-        let arguments = hint.arguments.map(&program.lists, &mut new.lists, |it| moved(&it));
-        new.std_hints.insert(moved(value), StdHint { arguments, ..hint.clone() });
-    }
-    let names = program.names.iter().map(|(value, name)| (moved(value), name.clone()));
-    new.names = names.filter(|&(value, _)| value != GONE).collect();
-    new.names.sort_by_key(|&(value, _)| value);
-    Tabulated { program: new, assertions }
+    Tabulated { program: out.finish(program, &moved), assertions }
 }

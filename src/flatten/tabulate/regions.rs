@@ -68,7 +68,7 @@ impl<'a> Regions<'a> {
                 Op::Read { items, .. }
                     if program.list(items).iter().all(|&it| program.constant(it).is_some())
                         && supports(program, inst) => {}
-                Op::Read { index, .. } | Op::Hit { index, .. } => {
+                Op::Read { index, .. } | Op::Hit { index, .. } | Op::Step { index, .. } => {
                     is_shared[index.0 as usize] = true
                 }
                 _ => {}

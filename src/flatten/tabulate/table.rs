@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
-
 use super::evaluate::{self, Scalar};
 use super::shape::Shape;
 use crate::abi::Int;
 use crate::field::Fe;
-use crate::ir::{Inst, List, Op, OriginId, Ty, Unrolled, Value};
+use crate::flatten::rewrite::Writer;
+use crate::ir::{Op, OriginId, Ty, Value};
 
 /// Each column has an entry for each value of the root's low `width` bits. Values are the shape's.
 #[derive(Clone)]
@@ -136,46 +135,5 @@ impl Column {
         out.origin = origin(self.value);
         let items = out.constants(self.ty, &self.entries);
         out.push(Op::Read { index, items }, self.ty)
-    }
-}
-
-/// Appends to a program. The constants and the lists of constants that it makes are stored once.
-pub struct Writer {
-    pub program: Unrolled,
-    pub origin: OriginId,
-    constants: FxHashMap<(Ty, Fe), Value>,
-    lists: FxHashMap<Ty, FxHashMap<Vec<Fe>, List>>,
-}
-
-impl Writer {
-    pub fn new(program: Unrolled) -> Writer {
-        let (origin, constants, lists) = Default::default();
-        Writer { program, origin, constants, lists }
-    }
-
-    pub fn push(&mut self, op: Op, ty: Ty) -> Value {
-        self.program.insts.push(Inst { op, ty, origin: self.origin });
-        Value(self.program.insts.len() as u32 - 1)
-    }
-
-    pub fn constant(&mut self, ty: Ty, signal: Fe) -> Value {
-        if let Some(&value) = self.constants.get(&(ty, signal)) {
-            return value;
-        }
-        self.program.constants.push(signal);
-        let value = self.push(Op::Const(self.program.constants.len() as u32 - 1), ty);
-        self.constants.insert((ty, signal), value);
-        value
-    }
-
-    fn constants(&mut self, ty: Ty, signals: &[Fe]) -> List {
-        if let Some(&list) = self.lists.get(&ty).and_then(|lists| lists.get(signals)) {
-            return list;
-        }
-        let items: Vec<Value> = signals.iter().map(|&signal| self.constant(ty, signal)).collect();
-        let list = List { start: self.program.lists.len() as u32, len: items.len() as u32 };
-        self.program.lists.extend(items);
-        self.lists.entry(ty).or_default().insert(signals.to_vec(), list);
-        list
     }
 }

@@ -7,7 +7,7 @@
 
 mod curve;
 mod elliptic;
-mod network;
+pub mod network;
 
 use zeroize::Zeroizing;
 

@@ -46,14 +46,19 @@ fn levels(items: usize) -> usize {
     items.next_power_of_two().ilog2() as usize
 }
 
-/// The layer of each switch, and the lower of its two places.
-fn switches(items: usize) -> impl Iterator<Item = (usize, usize)> {
+/// The sum of ⌈log₂ i⌉ for i up to `items`, which is below 2^32.
+pub fn count_switches(items: u64) -> u64 {
+    items * u64::from(items.next_power_of_two().ilog2()) + 1 - items.next_power_of_two()
+}
+
+/// The layer of each switch, and its two places.
+pub fn switches(items: usize) -> impl Iterator<Item = (usize, [usize; 2])> {
     let levels = levels(items);
     (0..2 * levels).flat_map(move |layer| {
         let stride = 1 << layer.min(2 * levels - 1 - layer);
         let reach = if layer < levels { stride } else { 2 * stride };
         let lows = (0..items.saturating_sub(reach)).filter(move |low| low & stride == 0);
-        lows.map(move |low| (layer, low))
+        lows.map(move |low| (layer, [low, low + stride]))
     })
 }
 
@@ -62,7 +67,7 @@ fn switches(items: usize) -> impl Iterator<Item = (usize, usize)> {
 /// At each stride every item goes through the lower or the upper inner network. Two items that
 /// enter by one switch must part, as must two that leave by one. These demands form chains, and
 /// each is followed from its last place, whose side is forced if it has no switch.
-fn route(mut source: Places, then: &[Fe]) -> Vec<Fe> {
+pub fn route(mut source: Places, then: &[Fe]) -> Vec<Fe> {
     let (items, levels) = (source.len(), levels(source.len()));
     let mut upper = Zeroizing::new(vec![vec![false; items]; 2 * levels]);
     for level in 0..levels {
@@ -94,7 +99,7 @@ fn route(mut source: Places, then: &[Fe]) -> Vec<Fe> {
         }
     }
     let mut signals = Vec::with_capacity(switches(items).count() + then.len());
-    signals.extend(switches(items).map(|(layer, low)| Fe::from(upper[layer][low])));
+    signals.extend(switches(items).map(|(layer, [low, _])| Fe::from(upper[layer][low])));
     signals.extend(then);
     signals
 }

@@ -6,6 +6,7 @@
 
 pub mod carries;
 mod compare;
+mod memory;
 mod modular;
 mod modulus;
 mod obligation;
@@ -26,6 +27,7 @@ use super::Builder;
 use crate::flatten::logic::Bit;
 use crate::memory::{BLOCK, Footprint, bytes_of};
 use crate::r1cs::{Bounds, Wire};
+pub use memory::WideCells;
 pub use modular::Uses;
 pub use modulus::{Modulus, Ring};
 use product::Points;

@@ -66,6 +66,14 @@ impl Builder {
     }
 
     /// A table is mostly read many times, so its items are reduced first.
+    pub(super) fn table_items(&mut self, items: &[Wide], m: Option<&Modulus>) -> (Vec<Sum>, Shape) {
+        let (mut sums, shape) = self.alternatives(items, m);
+        if let (Shape::Congruent, Some(m)) = (shape, m) {
+            sums = sums.into_iter().map(|sum| self.shortest(sum, m)).collect();
+        }
+        (sums, shape)
+    }
+
     pub fn read_wide(
         &mut self,
         bits: u16,
@@ -73,10 +81,7 @@ impl Builder {
         items: &[Wide],
         m: Option<&Modulus>,
     ) -> Wide {
-        let (mut sums, shape) = self.alternatives(&items[..items.len().min(selector.count())], m);
-        if let (Shape::Congruent, Some(m)) = (shape, m) {
-            sums = sums.into_iter().map(|sum| self.shortest(sum, m)).collect();
-        }
+        let (sums, shape) = self.table_items(&items[..items.len().min(selector.count())], m);
         let item = match sums.iter().all(|sum| sum.as_constant().is_some()) {
             _ if sums.is_empty() => Sum::constant(self.limb_width(bits), 0),
             true if self.optimise => self.read_constant(selector, &sums),

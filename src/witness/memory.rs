@@ -1,0 +1,121 @@
+//! The steps of memories: what each load reads, and the evidence that it is right.
+//!
+//! An address that is no cell's is taken as 0. Only a false statement has one, and it breaks a row.
+
+use zeroize::Zeroizing;
+
+use super::solver::network::{count_switches, route};
+use super::{Register, step};
+use crate::field::Fe;
+
+/// How many numbers come before the registers of a step.
+pub fn counts(kind: u8) -> usize {
+    match kind {
+        step::MEMORY => 1,
+        step::TIMES => 2,
+        step::ROUTE => 4,
+        _ => 0,
+    }
+}
+
+/// How many words follow the first of a step, or `None` if it is damaged. The last of its numbers counts
+/// its registers.
+pub fn operands(kind: u8, rest: &[u32]) -> Option<usize> {
+    let counts = counts(kind);
+    let registers = match (kind, rest.get(..counts)?) {
+        (step::LOAD, _) => 2,
+        (step::STORE, _) => 3,
+        (step::ROUTE, &[cells, items, switches, n]) => {
+            let is_whole = cells <= items && items - cells <= n && n <= items;
+            (is_whole && u64::from(switches) == count_switches(items.into())).then_some(n)?
+        }
+        (_, numbers) => *numbers.last()?,
+    };
+    counts.checked_add(registers as usize)
+}
+
+pub fn results(kind: u8, operands: &[u32]) -> usize {
+    match kind {
+        step::TIMES => (operands[0] as usize).saturating_add(operands[1] as usize),
+        step::ROUTE => operands[2] as usize,
+        _ => 1,
+    }
+}
+
+/// How many cells a step says that a memory has. An earlier step has listed them.
+pub fn cells(kind: u8, operands: &[u32]) -> u32 {
+    if matches!(kind, step::MEMORY | step::TIMES | step::ROUTE) { operands[0] } else { 0 }
+}
+
+/// A store's own register holds that of the store before it to its cell, and that of its value.
+struct Memory {
+    first: Vec<Register>,
+    /// The latest store to each cell, or 0.
+    latest: Zeroizing<Vec<Register>>,
+}
+
+#[derive(Default)]
+pub struct Memories(Vec<Memory>);
+
+fn cell(registers: &[Fe], address: Register, cells: usize) -> Option<usize> {
+    let address = registers.get(address as usize)?.to_u64().filter(|&it| it < cells as u64);
+    (cells > 0).then_some(address.unwrap_or(0) as usize)
+}
+
+impl Memories {
+    /// Appends the results of a step. `None` if it names a register or a memory that does not exist.
+    pub fn run(&mut self, (kind, number): (u8, u32), operands: &[u32], registers: &mut Vec<Fe>) -> Option<()> {
+        let (numbers, rest) = operands.split_at(counts(kind));
+        let result = match (kind, rest) {
+            (step::MEMORY, cells) => {
+                self.0.push(Memory { first: cells.to_vec(), latest: vec![0; cells.len()].into() });
+                Fe::ZERO
+            }
+            (step::LOAD, &[state, address]) => {
+                let Memory { first, latest } = self.0.get(number as usize)?;
+                let cell = cell(registers, address, first.len())?;
+                let mut store = latest[cell];
+                while store > state {
+                    store = registers[store as usize].0[0] as Register;
+                }
+                let value = if store == 0 { first[cell].into() } else { registers[store as usize].0[1] };
+                *registers.get(value as usize)?
+            }
+            (step::STORE, &[_, address, value]) => {
+                let latest = &mut self.0.get_mut(number as usize)?.latest;
+                let cell = cell(registers, address, latest.len())?;
+                let before = std::mem::replace(&mut latest[cell], registers.len().try_into().ok()?);
+                Fe([before.into(), value.into(), 0, 0])
+            }
+            (step::TIMES, addresses) => {
+                let mut latest = Zeroizing::new(vec![0u32; numbers[0] as usize]);
+                for (time, &address) in (1..).zip(addresses) {
+                    let cell = cell(registers, address, latest.len())?;
+                    registers.push(Fe::from(u128::from(std::mem::replace(&mut latest[cell], time))));
+                }
+                registers.extend(latest.iter().map(|&time| Fe::from(u128::from(time))));
+                return Some(());
+            }
+            (_, addresses) => {
+                let sources = sources(registers, [numbers[0], numbers[1]].map(|it| it as usize), addresses)?;
+                registers.extend_from_slice(&Zeroizing::new(route(sources, &[])));
+                return Some(());
+            }
+        };
+        registers.push(result);
+        Some(())
+    }
+}
+
+/// The item that each place of the network must get. The cells are the first items, and what each access
+/// puts is the next, for as long as there are items.
+fn sources(registers: &[Fe], [cells, items]: [usize; 2], addresses: &[Register]) -> Option<Zeroizing<Vec<usize>>> {
+    let mut latest: Zeroizing<Vec<usize>> = Zeroizing::new((0..cells).collect());
+    let mut sources = Zeroizing::new(Vec::with_capacity(items));
+    for (put, &address) in (cells..).zip(addresses) {
+        let taken = std::mem::replace(&mut latest[cell(registers, address, cells)?], put);
+        sources.push(Some(taken).filter(|&taken| taken < items)?);
+    }
+    sources.extend(latest.iter().filter(|&&left| left < items));
+    Some(sources)
+}
