@@ -74,7 +74,8 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         None => project.load(cx)?,
     };
     let ir = program.lower(true)?;
-    let challenges = deployed.as_ref().map_or(program.scheme().has_challenges(), R1cs::has_challenges);
+    let challenges =
+        deployed.as_ref().map_or(program.scheme().has_challenges(), R1cs::has_challenges);
     let optimise = optimise.unwrap_or(program.optimise());
     let circuit = program.flatten_for(challenges, &ir, optimise, true)?;
     if let Some(deployed) = deployed.filter(|rows| rows.hash() != circuit.rows()) {
@@ -161,7 +162,7 @@ fn read_witness(path: &Path, r1cs: &R1cs) -> Result<Vec<Fe>> {
         Some(row) => {
             Err(Error::usage(format!("the witness breaks constraint {}", row + 1)).in_file(path))
         }
-        None => Ok(witness.to_vec()),
+        None => Ok(witness[..r1cs.shape().early()].to_vec()),
     }
 }
 

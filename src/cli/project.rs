@@ -110,7 +110,12 @@ impl Project {
     }
 
     /// Compiles a program that keys are about to be made for, and audits it.
-    pub fn compile_for_keys(&self, program: &Program, scheme: Scheme, cx: &Context) -> Result<Circuit> {
+    pub fn compile_for_keys(
+        &self,
+        program: &Program,
+        scheme: Scheme,
+        cx: &Context,
+    ) -> Result<Circuit> {
         let circuit = program.compile_for(scheme)?;
         cx.check_warnings(circuit.warnings())?;
         self.audit_for_keys(&circuit, cx).map(|()| circuit)

@@ -44,7 +44,8 @@ impl Circuit {
             return Ok(known.clone());
         }
         // Threads that race here each compile, since one that waited could be holding up the pool.
-        let options = flatten::Options { lookups: lookups(scheme.has_challenges()), ..self.options };
+        let options =
+            flatten::Options { lookups: lookups(scheme.has_challenges()), ..self.options };
         let other = self.program.flatten_with(&self.program.lower(options.keep_names)?, options)?;
         let other = Circuit { audited: self.audited.clone(), ..other };
         Ok(self.other.get_or_init(|| other).clone())

@@ -40,7 +40,7 @@ pub fn fresh_statement(project: &Project, curve: Curve, cx: &Context) -> Result<
         return Ok(Statement::of_constraints(&constraints));
     }
     let program = project.load_for(cx, Some(curve))?;
-    Ok(Statement::of_circuit(&project.compile_for_keys(&program, cx)?))
+    Ok(Statement::of_circuit(&project.compile_for_keys(&program, program.scheme(), cx)?))
 }
 
 /// What `--program`, `--circuit` and `--ptau` name.

@@ -24,7 +24,7 @@ fn demand_program(args: &Args, path: &Path, key: &KeyFile, cx: &Context) -> Resu
     }
     let project = args.project()?;
     if key.subject.compiled.is_none() && files::is(&project.path, FileKind::R1cs, "r1cs") {
-        let same = files::subject(&project, None, cx)?.rows == key.subject.rows;
+        let same = files::subject(&project, None, key.header.scheme, cx)?.rows == key.subject.rows;
         let error = || Error::new(ErrorKind::Mismatch, "the key is for another circuit");
         return if same { Ok(()) } else { Err(error().in_file(path)) };
     }
@@ -125,7 +125,7 @@ fn demand_current(args: &Args, path: &Path, key: &VerifyingKey, cx: &Context) ->
     if let Some(proving) = proving.ok().filter(|proving| proving.verifying.same_as(key)) {
         return demand_program(args, path, &proving, cx);
     }
-    let subject = files::subject(&project, Some(key.curve()), cx)?;
+    let subject = files::subject(&project, Some(key.curve()), crate::Scheme::Groth16, cx)?;
     match hex::encode(subject.interface.digest(&subject.rows, subject.r1cs.curve())) == key.digest()
     {
         true => Ok(()),

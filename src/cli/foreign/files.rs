@@ -48,7 +48,12 @@ pub fn wire_names(project: &Project, cx: &Context) -> Result<BTreeMap<u32, Strin
 
 /// The circuit of a program or of an `.r1cs` file, for keys to be made. A program is compiled for
 /// `curve` unless it or a flag asks for another.
-pub fn subject(project: &Project, curve: Option<Curve>, scheme: Scheme, cx: &Context) -> Result<Subject> {
+pub fn subject(
+    project: &Project,
+    curve: Option<Curve>,
+    scheme: Scheme,
+    cx: &Context,
+) -> Result<Subject> {
     match constraints(project, cx)? {
         Some(constraints) => Ok(constraints.subject()),
         None => Ok(project.compile_for_keys(&project.load_for(cx, curve)?, scheme, cx)?.subject()),

@@ -12,10 +12,10 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use self::lies::{Dishonest, Trial};
-use super::options::lookups;
 use super::Options;
 use super::circuit::our_bug;
 use super::inputs::{self, Case, Inputs};
+use super::options::lookups;
 use crate::abi::Interface;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::error::{Error, ErrorKind, Report, Result};

@@ -8,6 +8,7 @@ mod algebra;
 mod cases;
 mod digits;
 mod eliminate;
+mod facts;
 mod propagate;
 mod ranges;
 mod recover;

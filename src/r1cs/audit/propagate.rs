@@ -5,6 +5,7 @@
 use std::collections::BTreeSet;
 
 use super::algebra::ratio;
+use super::facts::Ledger;
 use super::system::System;
 use super::{Target, inputs};
 use crate::field::Fe;
@@ -25,6 +26,7 @@ pub struct Analysis {
     pub(super) fixed: Vec<bool>,
     /// Rows to look at again: the short, the long, and those for the costly rules.
     queues: [BTreeSet<usize>; 3],
+    pub(super) ledgers: Vec<Ledger>,
     pub(super) budget: u64,
     pub(super) depth: u32,
 }
@@ -38,8 +40,9 @@ impl Analysis {
     /// The same, from only some of the rows. What those fix, all of them do.
     pub fn without(r1cs: &R1cs, is_left_out: impl Fn(usize) -> bool) -> Analysis {
         let system = System::new(r1cs, is_left_out);
-        let fixed =
-            (0..r1cs.shape().wires).map(|wire| wire == 0 || inputs(r1cs).contains(&wire)).collect();
+        let fixed = (0..r1cs.shape().early() as Wire)
+            .map(|wire| wire == 0 || inputs(r1cs).contains(&wire))
+            .collect();
         Analysis::of(system, fixed, BUDGET, DEPTH)
     }
 
@@ -51,7 +54,8 @@ impl Analysis {
     ) -> Analysis {
         system.recover();
         fixed.resize(system.wires(), false);
-        let mut analysis = Analysis { system, fixed, queues: Default::default(), budget, depth };
+        let (ledgers, queues) = (system.ledgers(), Default::default());
+        let mut analysis = Analysis { system, fixed, queues, ledgers, budget, depth };
         (0..analysis.system.rows.len()).for_each(|row| analysis.enqueue(row));
         analysis
     }
@@ -112,14 +116,20 @@ impl Analysis {
     /// Applies the cheap rules until none applies. Returns whether any did.
     pub fn settle(&mut self) -> bool {
         let mut learnt = false;
-        while let Some(row) = self.queues[0].pop_first().or_else(|| self.queues[1].pop_first()) {
-            let found = self.cheap_rules(row);
-            learnt |= self.fix_all(found);
-            if self.is_stalled(row) {
-                self.queues[2].insert(row);
+        loop {
+            while let Some(row) = self.queues[0].pop_first().or_else(|| self.queues[1].pop_first())
+            {
+                let found = self.cheap_rules(row);
+                learnt |= self.fix_all(found);
+                if self.is_stalled(row) {
+                    self.queues[2].insert(row);
+                }
             }
+            if !self.read_ledgers() {
+                return learnt;
+            }
+            learnt = true;
         }
-        learnt
     }
 
     /// Applies the rules until `goal` is fixed or none applies. Returns whether it is.

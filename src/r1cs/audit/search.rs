@@ -9,6 +9,7 @@ use super::algebra::{are_powers, is_power, roots};
 use super::system::System;
 use super::{Analysis, Target, differing_target, inputs};
 use crate::field::{Curve, Fe};
+use crate::r1cs::argument::Balance;
 use crate::r1cs::{Lc, R1cs, Wire};
 
 /// Terms evaluated in a whole search: a few seconds' worth.
@@ -27,6 +28,7 @@ pub struct Search<'a> {
     r1cs: &'a R1cs,
     analysis: &'a Analysis,
     system: &'a System,
+    balances: Vec<Balance>,
     values: Vec<Option<Fe>>,
     trail: Vec<Wire>,
     budget: u64,
@@ -34,8 +36,9 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(r1cs: &'a R1cs, analysis: &'a Analysis) -> Self {
-        let system = &analysis.system;
-        Search { r1cs, analysis, system, values: Vec::new(), trail: Vec::new(), budget: BUDGET }
+        let (system, balances) = (&analysis.system, r1cs.argument().unwrap_or_default());
+        let (values, trail) = Default::default();
+        Search { r1cs, analysis, system, balances, values, trail, budget: BUDGET }
     }
 
     /// An element that depends only on `seed`, and looks random.
@@ -300,6 +303,9 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        self.values[..self.r1cs.shape().wires as usize].iter().copied().collect()
+        let early = self.values[..self.r1cs.shape().early()].iter().copied();
+        let mut witness = early.collect::<Option<Vec<Fe>>>()?;
+        System::tally(&self.balances, &mut witness);
+        Some(witness)
     }
 }

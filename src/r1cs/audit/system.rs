@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::algebra::cancel;
 use crate::field::{Curve, Fe};
+use crate::r1cs::argument::Balance;
 use crate::r1cs::{Lc, R1cs, Wire};
 
 /// A wire that a row gives as a function, perhaps with two values, of at most four bits.
@@ -28,6 +29,8 @@ pub struct System {
     /// For a row `X · Z = 0` in which Z is 1 just when X is 0, up to scale: the side that is X.
     pub zero_tests: FxHashMap<usize, usize>,
     pub non_zero: Vec<Lc>,
+    /// What the rows that see a challenge prove, but for ranges.
+    pub balances: Vec<Balance>,
     pub contradictory: bool,
 }
 
@@ -42,6 +45,7 @@ impl System {
             tables: FxHashMap::default(),
             zero_tests: FxHashMap::default(),
             non_zero: Vec::new(),
+            balances: Vec::new(),
             contradictory: false,
         }
     }
@@ -49,9 +53,10 @@ impl System {
     /// A row that `is_left_out` is taken to say nothing.
     pub fn new(r1cs: &R1cs, is_left_out: impl Fn(usize) -> bool) -> System {
         let (curve, values) = (r1cs.curve(), &**r1cs.coefficients());
-        let mut system = System::empty(curve, r1cs.shape().wires as usize);
+        let mut system = System::empty(curve, r1cs.shape().early());
         for (index, row) in r1cs.rows().enumerate() {
-            let row = if is_left_out(index) { [&[][..]; 3] } else { row };
+            let is_silent = is_left_out(index) || r1cs.sees_challenge(index);
+            let row = if is_silent { [&[][..]; 3] } else { row };
             system.push(row.map(|side| {
                 Lc::sum(
                     curve,
@@ -61,6 +66,8 @@ impl System {
                 )
             }));
         }
+        system.balances = r1cs.argument().unwrap_or_default();
+        system.spell_ranges();
         system
     }
 
@@ -86,8 +93,12 @@ impl System {
     }
 
     pub fn new_bit(&mut self) -> Wire {
+        self.new_wire(true)
+    }
+
+    pub fn new_wire(&mut self, is_bit: bool) -> Wire {
         self.uses.push(Vec::new());
-        self.is_bit.push(true);
+        self.is_bit.push(is_bit);
         self.wires() as Wire - 1
     }
 

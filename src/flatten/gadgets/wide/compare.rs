@@ -49,7 +49,8 @@ impl Builder {
         let limbs = &limbs[limbs.iter().take_while(|limb| limb.lo >= 0).count()..];
         let range = if self.adapts_to_lookups() { cost::range } else { |bits| bits * cost::ROW };
         let rows = |&size: &usize| {
-            3 * limbs.len().div_ceil(size) as u64 * cost::ROW + range(size as u64 * u64::from(a.width))
+            3 * limbs.len().div_ceil(size) as u64 * cost::ROW
+                + range(size as u64 * u64::from(a.width))
         };
         let size = (1..=self.chunk_limbs(a.width)).min_by_key(rows).unwrap_or(1);
         let mut decisive = None;

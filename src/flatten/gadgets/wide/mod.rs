@@ -37,7 +37,9 @@ use sum::{Atom, Limb, Turns, range_of};
 const NARROW_LIMB: u32 = 16;
 const BROAD_LIMB: u32 = 24;
 
-pub(crate) fn tune(name: &str, default: u32) -> u32 { std::env::var(name).map_or(default, |it| it.parse().unwrap()) }
+pub(crate) fn tune(name: &str, default: u32) -> u32 {
+    std::env::var(name).map_or(default, |it| it.parse().unwrap())
+}
 
 /// The widest type that has narrow limbs.
 const NARROW_UP_TO: u16 = 1023;

@@ -96,7 +96,9 @@ impl Builder {
             return self.least_residue(bits, &x, m);
         };
         let (degree, is_shared) = (m.degree(&x), is_factor && count > 1);
-        let is_long = degree >= (m.most_degree() - if m.is_cheap { super::tune("LONG", 1) as usize } else { 1 }).max(2)
+        let is_long = degree
+            >= (m.most_degree() - if m.is_cheap { super::tune("LONG", 1) as usize } else { 1 })
+                .max(2)
             || degree > 1 && count as usize * (degree - 1) > x.width as usize;
         let is_large = x.magnitude() > (degree as u32 * (x.width + GROWTH) + 2).max(2 * x.width);
         let is_full = x.magnitude() > MOST_BITS || degree > m.most_degree();
