@@ -234,7 +234,11 @@ impl Program {
 
     /// `names` keeps the source names of values, for printing.
     pub fn lower(&self, names: bool) -> Result<ir::Unrolled> {
-        let options = lower::Options { limits: self.0.options.limits, names, memory_from: None };
+        self.lower_with(lower::Options { names, ..Default::default() })
+    }
+
+    pub fn lower_with(&self, options: lower::Options) -> Result<ir::Unrolled> {
+        let options = lower::Options { limits: self.0.options.limits, ..options };
         lower::lower(&self.0.typed, self.0.entry, &options)
             .map_err(|diagnostic| self.error(ErrorKind::Compile, diagnostic))
     }

@@ -55,7 +55,7 @@ impl Lazy {
                 Op::Memory(cells) if matches!(program.inst(program.list(cells)[0]).ty, Ty::Wide(_)) => {
                     lazy.tables.insert(value);
                 }
-                Op::Store { memory, .. } => drop(lazy.tables.remove(&memory)),
+                Op::Store { memory, .. } => _ = lazy.tables.remove(&memory),
                 _ => {}
             }
         }

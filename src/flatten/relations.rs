@@ -1,4 +1,4 @@
-//! Where a circuit's wide arithmetic is, so that the audit can take each operation whole.
+//! Where a circuit's wide arithmetic and its routing networks are, so that the audit can take each operation whole.
 
 use std::ops::Range;
 
@@ -8,9 +8,9 @@ use crate::witness::Register;
 /// Both lists are in order.
 #[derive(Clone, Debug, Default)]
 pub struct Relations {
-    /// The rows of products of limbs, of quotients and of carries.
+    /// The rows of products of limbs, of quotients, of carries and of networks.
     rows: Vec<Range<usize>>,
-    /// What the operations on wide integers compute.
+    /// What the operations on wide integers compute, and what loads read.
     registers: Vec<Range<Register>>,
 }
 

@@ -9,6 +9,9 @@ type Values = Zeroizing<Vec<Fe>>;
 
 type Lie<'a> = &'a mut dyn FnMut([&mut [Fe]; 2]);
 
+/// May change the results of a step, before any other reads them.
+type Meddler<'a> = &'a mut dyn FnMut(Step, &mut [Fe]);
+
 /// Where the results of `std`'s hints come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum StdAdvice {
@@ -23,26 +26,46 @@ impl Generator {
     ///
     /// Fails where the optimiser removed a check's row. The caller checks the rows that remain.
     pub fn solve(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Solved, &mut |_| {})?;
+        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Solved, &mut |_, _| {})?;
         fault.map_or(Ok(wires), Err)
     }
 
     /// Like [`Generator::solve`], but runs no solver: `advice` has the results of `std`'s hints too.
     pub fn run(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Listed, &mut |_| {})?;
+        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Listed, &mut |_, _| {})?;
         fault.map_or(Ok(wires), Err)
     }
 
     /// Like [`Generator::run`], but carries on past a false check, with zeros for missing advice,
     /// so that a false statement has a witness whose broken rows can be shown.
     pub fn run_unchecked(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        Ok(self.execute(inputs, advice, StdAdvice::Listed, &mut |_| {})?.0)
+        Ok(self.execute(inputs, advice, StdAdvice::Listed, &mut |_, _| {})?.0)
     }
 
     /// Like [`Generator::run_unchecked`], for a test that plays a prover who lies about wide integers.
     /// `lie` may change the limbs of each quotient and remainder, and all that follows is computed from those.
     pub fn run_lying(&self, inputs: &[Fe], advice: &[Fe], lie: Lie) -> Result<Values, Error> {
-        Ok(self.execute(inputs, advice, StdAdvice::Listed, lie)?.0)
+        let mut meddle = |step: Step, results: &mut [Fe]| {
+            if step.kind == step::DIVIDE {
+                lie(results.split_at_mut(step.operands[0] as usize).into());
+            }
+        };
+        Ok(self.execute(inputs, advice, StdAdvice::Listed, &mut meddle)?.0)
+    }
+
+    /// The same for a prover who lies about memory. `lie` may change what each load reads and, where it is
+    /// given `true`, each time that an access says its cell was last visited.
+    pub fn run_misremembering(
+        &self,
+        inputs: &[Fe],
+        lie: &mut dyn FnMut(bool, &mut Fe),
+    ) -> Result<Values, Error> {
+        let mut meddle = |step: Step, results: &mut [Fe]| {
+            if matches!(step.kind, step::LOAD | step::TIMES) {
+                results.iter_mut().for_each(|result| lie(step.kind == step::TIMES, result));
+            }
+        };
+        Ok(self.execute(inputs, &[], StdAdvice::Listed, &mut meddle)?.0)
     }
 
     fn execute(
@@ -50,7 +73,7 @@ impl Generator {
         inputs: &[Fe],
         advice: &[Fe],
         std: StdAdvice,
-        lie: Lie,
+        meddle: Meddler,
     ) -> Result<(Values, Option<Error>), Error> {
         let curve = self.curve;
         if inputs.len() != self.inputs() || !inputs.iter().chain(advice).all(|&x| curve.contains(x))
@@ -94,8 +117,8 @@ impl Generator {
         for step in Steps(&self.code) {
             let (step, first) = (step?, machine.registers.len());
             machine.step(step).ok_or(Error::Damaged)?;
-            if step.kind == step::DIVIDE {
-                lie(machine.registers[first..].split_at_mut(step.operands[0] as usize).into());
+            if step.kind >= step::DIVIDE {
+                meddle(step, &mut machine.registers[first..]);
             }
         }
         machine.divide_late();

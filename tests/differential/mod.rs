@@ -13,6 +13,7 @@ mod failing;
 mod forms;
 mod generator;
 mod literals;
+mod memories;
 mod names;
 mod patterns;
 mod programs;

@@ -7,6 +7,7 @@ mod exhaustive;
 mod facts;
 mod fusion;
 mod limbs;
+mod memory;
 mod tables;
 mod varying;
 mod wide;

@@ -110,7 +110,7 @@ fn compare_or_panic(
     Ok(Agreement { ir: Some(ir), constraints, successes })
 }
 
-fn read(program: &Program, input: &Input) -> zkc::Result<Vec<Fe>> {
+pub fn read(program: &Program, input: &Input) -> zkc::Result<Vec<Fe>> {
     let names = program.interface().parameters.iter().map(|each| each.name.clone());
     let record: serde_json::Value = names.zip(input.values.clone()).collect();
     Ok(program.interface().read_inputs(&record, program.curve())?.to_vec())

@@ -3,6 +3,9 @@
 //! Its rows are not: they let a prover give r or r + m for a residue that nothing shows. But any witness
 //! has a twin with the same hints and results in which each such choice is the honest one, so it is enough
 //! to compare those. There, the wires of an operation are fixed once its operands are.
+//!
+//! A load that a routing network checks is taken likewise: it is a function of its address and of the stores
+//! before it. The switches that are not looked at leave a choice, and nothing else reads them.
 
 use super::Audit;
 use crate::r1cs::audit::Analysis;
@@ -23,12 +26,22 @@ impl Audit<'_> {
         let mut cross = |analysis: &mut Analysis| {
             let left = rounds.len();
             while !rounds.is_empty() {
-                let is_wide = |register| flat.relations.has_register(register);
-                let found = flat.witness.follow(|wire| analysis.is_fixed(wire), is_wide);
-                if found.is_empty() {
+                let mut has_found = false;
+                flat.witness.follow(|wire, computed| {
+                    match computed.filter(|_| !analysis.is_fixed(wire)) {
+                        Some(register) if flat.relations.has_register(register) => {
+                            analysis.fix(wire);
+                            has_found = true;
+                        }
+                        // So a machine that goes from memory to other rows at each step takes one round.
+                        Some(_) => _ = analysis.settle(),
+                        None => {}
+                    }
+                    analysis.is_fixed(wire)
+                });
+                if !has_found {
                     break;
                 }
-                found.into_iter().for_each(|wire| analysis.fix(wire));
                 analysis.settle();
                 rounds.next();
             }

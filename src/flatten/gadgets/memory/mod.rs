@@ -244,16 +244,16 @@ impl Builder {
             }
         }
         for trace in traces {
-            let first = self.system.rows.len();
             self.system.origin = trace.origin;
             if !self.adapts_to_lookups() {
+                let first = self.system.rows.len();
                 self.check_by_network(&trace);
+                self.system.relations.add_rows(first..self.system.rows.len());
             } else if trace.accesses.iter().any(|access| access.new.is_some()) {
                 self.check_by_multiset(&trace);
             } else {
                 self.check_by_table(&trace);
             }
-            self.system.relations.add_rows(first..self.system.rows.len());
         }
     }
 

@@ -1,0 +1,341 @@
+//! Memories that are checked: no lie about one passes, each rule of the check is needed, and what they cost.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::json;
+use zkc::field::{Curve, Fe};
+use zkc::flatten::{self, Lookups, Memories};
+use zkc::r1cs::argument::{Balance, Fraction};
+use zkc::{Options, Program, Scheme, lower};
+
+use super::exhaustive::{check, product, values};
+use super::{Built, Cheat};
+use crate::cli::Folder;
+
+const BY_ARGUMENT: Lookups = Lookups::Forced { width: 2 };
+
+/// With every array that has a secret index as a memory, and none of them scanned.
+fn checked(source: &str, lookups: Lookups, optimise: bool) -> Built {
+    let built = Built::new(source, Curve::ALL[source.len() % 2], optimise);
+    let ir = built.program.lower_with(lower::Options { memory_from: Some(1), ..Default::default() }).unwrap();
+    let (memories, restore_inputs, keep_names, limb_width) = (Memories::Checked, true, true, Some(2));
+    let options = flatten::Options {
+        memories,
+        lookups,
+        optimise,
+        restore_inputs,
+        keep_names,
+        limb_width,
+        ..Default::default()
+    };
+    let circuit = built.program.flatten_with(&ir, options).unwrap();
+    assert!(ir.insts.iter().any(|inst| matches!(inst.op, zkc::ir::Op::Load { .. })), "{source}");
+    assert_eq!(circuit.r1cs().has_challenges(), lookups != Lookups::Off, "{source}");
+    Built { plain: circuit.clone(), circuit, ir, ..built }
+}
+
+/// Two cells and three accesses, of which the first and the last read.
+const THREE_ACCESSES: &str = "fn main(mut a: [u1; 2], i: [u1; 3], x: u1) -> (u1, u1) {
+    let first = a[i[0]];
+    a[i[1]] = x;
+    (first, a[i[2]])
+}";
+
+const GUARDED_READ: &str = "fn main(i: u2, on: bool) -> u2 { if on { [3, 1, 2][i] } else { 0 } }";
+
+const TINY: [&str; 9] = [
+    THREE_ACCESSES,
+    GUARDED_READ,
+    // A store under a false guard, at an index that is out of range.
+    "fn main(i: u2, j: u1, on: bool) -> u2 { let mut a = [1, 2, 0]; if on { a[i] = 3; } a[j] }",
+    // Every cell is read at the end.
+    "fn main(mut a: [bool; 2], i: u1, x: bool) -> [bool; 2] { a[i] = x; a }",
+    // An old state is read last.
+    "fn main(mut a: [i1; 2], i: u1, j: u1) -> (i1, i1) { let old = a; a[i] = -1; (a[j], old[j]) }",
+    // Each branch writes.
+    "fn main(i: u1, j: u1, c: bool) -> u2 { let mut a = [0, 1]; if c { a[i] = 2 } else { a[j] = 3 } a[i] }",
+    // What is read is the next address, with no check of its own.
+    "fn main(mut a: [u1; 2], i: u1) -> u1 { let j = a[i]; a[j] = i; a[1 - j] }",
+    "fn main(a: [(u1, bool); 2], i: u1, j: u1) -> ((u1, bool), (u1, bool)) { (a[i], a[j]) }",
+    "fn main(i: u1, j: u1, k: u1) -> u2 { let mut g = [[0, 1], [2, 0]]; g[i][j] = 3; g[k][0] }",
+];
+
+#[test]
+fn the_solutions_of_a_network_are_the_runs_of_its_program() {
+    for source in TINY {
+        check(&checked(source, Lookups::Off, true));
+    }
+    check(&checked(THREE_ACCESSES, Lookups::Off, false));
+}
+
+#[test]
+fn a_network_of_several_lanes_leaves_a_field_one_value() {
+    let source = "fn main(i: u1, j: u1, x: field) -> field { let mut a = [x, 7]; a[i] += 2; a[j] }";
+    let built = checked(source, Lookups::Off, true);
+    for (i, j) in [(0u64, 0u64), (0, 1), (1, 0), (1, 1)] {
+        let inputs = [i, j, 100].map(Fe::from);
+        let mut cheat = Cheat::new(built.r1cs());
+        let expected = [100, 7][j as usize] + if i == j { 2u64 } else { 0 };
+        assert_eq!(cheat.results(1, &inputs, &[]), [[Fe::from(expected)]]);
+        assert!(!cheat.guessed);
+    }
+}
+
+fn all_inputs(built: &Built) -> Vec<Vec<Fe>> {
+    let parameters = built.program.interface().parameters.iter();
+    product(parameters.map(|each| values(&each.ty, built.r1cs().curve())))
+}
+
+/// Calls `visit` with the early wires of every prover who takes each load from `items`, and each time from
+/// `times`, and is honest in all else.
+fn each_lie(built: &Built, inputs: &[Fe], [items, times]: [&[i128]; 2], visit: &mut dyn FnMut(&[Fe])) {
+    let (witness, curve) = (&built.flat().witness, built.r1cs().curve());
+    let mut choices = Vec::new();
+    let mut note = |is_time, _: &mut Fe| {
+        choices.push(if is_time { times } else { items }.iter().map(|&x| vec![curve.from_i128(x)]).collect())
+    };
+    witness.run_misremembering(inputs, &mut note).unwrap();
+    for lie in product(choices) {
+        let mut lie = lie.into_iter();
+        visit(&witness.run_misremembering(inputs, &mut |_, told| *told = lie.next().unwrap()).unwrap());
+    }
+}
+
+fn tuples(side: &[Fraction], wires: &[Fe]) -> Vec<Vec<Fe>> {
+    let value = |lc: &zkc::r1cs::Lc| lc.evaluate(|wire| wires[wire as usize]);
+    side.iter().map(|fraction| fraction.tuple.iter().map(value).collect()).collect()
+}
+
+/// The sum of the argument that is of tuples, and not of a range.
+fn balance(built: &Built) -> Balance {
+    let mut balances = built.r1cs().argument().unwrap();
+    balances.retain(|balance| balance.put[0].tuple.len() > 1);
+    assert_eq!(balances.len(), 1);
+    balances.remove(0)
+}
+
+fn sorted(mut tuples: Vec<Vec<Fe>>) -> Vec<Vec<Fe>> {
+    tuples.sort();
+    tuples
+}
+
+/// Every lie about 2 cells and 3 accesses, judged by the rows and by the two checks that lack a rule.
+#[test]
+fn the_argument_admits_no_false_run_and_needs_both_times_and_single_use() {
+    let built = checked(THREE_ACCESSES, BY_ARGUMENT, true);
+    let Balance { taken, put } = balance(&built);
+    assert!(taken.iter().chain(&put).all(|it| it.count.as_constant() == Some(Fe::ONE)));
+    let mut false_runs = BTreeMap::<&str, BTreeSet<Vec<Fe>>>::new();
+    // The cells hold 0 and 1, and 1 is written; the addresses are all tried.
+    let inputs = all_inputs(&built).into_iter().filter(|it| [it[0], it[1], it[5]] == [0u64, 1, 1].map(Fe::from));
+    for inputs in inputs {
+        let (truth, mut accepted) = (built.interpret(&inputs).0.unwrap(), 0);
+        let mut judge = |wires: &[Fe]| {
+            let (takes, puts) = (tuples(&taken, wires), tuples(&put, wires));
+            if !takes.iter().all(|tuple| puts.contains(tuple)) {
+                return;
+            }
+            let is_timely = (1..=3u64).zip(&takes).all(|(now, tuple)| tuple[2] < Fe::from(now));
+            let is_matched = sorted(takes) == sorted(puts);
+            let holds = built.r1cs().broken_row(wires).is_none();
+            assert_eq!(holds, is_timely && is_matched);
+            accepted += usize::from(holds);
+            let verdicts = [("rows", holds), ("no check of t", is_matched), ("multiplicities", is_timely)];
+            for (rules, _) in verdicts.iter().filter(|it| it.1 && wires[1..=2] != truth[..]) {
+                false_runs.entry(rules).or_default().insert([&inputs[..], &wires[1..=2]].concat());
+            }
+        };
+        each_lie(&built, &inputs, [&[0, 1], &[0, 1, 2, 3]], &mut judge);
+        assert!(accepted > 0, "the honest prover is among them");
+    }
+    assert_eq!(false_runs.keys().copied().collect::<Vec<_>>(), ["multiplicities", "no check of t"]);
+    // With every address 0: a read of the later write, and a stale read.
+    let run = |first: u64, last: u64| [0, 1, 0, 0, 0, 1, first, last].map(Fe::from).to_vec();
+    assert!(false_runs["no check of t"].contains(&run(1, 0)));
+    assert!(false_runs["multiplicities"].contains(&run(0, 0)));
+}
+
+#[test]
+fn no_lie_about_one_load_passes_the_argument() {
+    for source in TINY {
+        let built = checked(source, BY_ARGUMENT, true);
+        let witness = &built.flat().witness;
+        for inputs in all_inputs(&built) {
+            let truth = built.interpret(&inputs).0;
+            let mut count = 0;
+            let honest = witness.run_misremembering(&inputs, &mut |is_time, _| count += u32::from(!is_time));
+            assert_eq!(built.r1cs().broken_row(&honest.unwrap()).is_none(), truth.is_some(), "{source}");
+            for at in 0..count {
+                let mut loads = 0..;
+                let mut lie = |is_time: bool, told: &mut Fe| {
+                    if !is_time && loads.next() == Some(at) {
+                        *told = Fe::from(told.is_zero());
+                    }
+                };
+                let wires = witness.run_misremembering(&inputs, &mut lie).unwrap();
+                assert!(built.r1cs().broken_row(&wires).is_some(), "{source} on {inputs:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_table_has_no_dummy_entry_and_no_false_multiplicity_helps() {
+    let built = checked(GUARDED_READ, BY_ARGUMENT, true);
+    let Balance { taken, put } = balance(&built);
+    let pair = |item: u64, address: u64| vec![Fe::from(item), Fe::from(address)];
+    // Under a false guard it reads the true item 0.
+    let idle = built.honest(&[3u64, 0].map(Fe::from)).unwrap();
+    assert_eq!(tuples(&put, &idle), [pair(3, 0), pair(1, 1), pair(2, 2)]);
+    assert_eq!(tuples(&taken, &idle), [pair(3, 0)]);
+
+    // So a real read of item 0 cannot give 0, which an entry (0, 0) would let it.
+    let inputs = [0u64, 1].map(Fe::from);
+    let mut wires = built.flat().witness.run_misremembering(&inputs, &mut |_, told| *told = Fe::ZERO).unwrap();
+    assert_eq!((wires[1], tuples(&taken, &wires)), (Fe::ZERO, vec![pair(0, 0)]));
+    let curve = built.r1cs().curve();
+    for counts in product((0..3).map(|_| (-1..=2).map(|count| vec![curve.from_i128(count)]).collect())) {
+        for (entry, count) in put.iter().zip(counts) {
+            wires[entry.count.as_wire().unwrap() as usize] = count;
+        }
+        let row = built.r1cs().broken_row(&wires).expect("the lie is refused");
+        assert!(built.r1cs().sees_challenge(row), "only the table refuses it");
+    }
+}
+
+const MOVES: &str = "fn main(pub tag: u32, mut cells: [u32; 1024], moves: [(u10, u10); 256]) -> u32 {
+    for (from, to) in moves { cells[to] = cells[from].wrapping_add(tag); }
+    cells[moves[255].1]
+}";
+
+#[test]
+fn moves_among_many_words_meet_their_targets_and_are_unique() {
+    let moves: Vec<[usize; 2]> = (0..256).map(|at| [at * 37 % 64, at * at % 61]).collect();
+    let mut cells: Vec<u32> = (0..1024).map(|at| 0xfff0_0000 + at).collect();
+    let input = json!({ "tag": 0x9e37_79b9u32, "cells": cells, "moves": moves });
+    moves.iter().for_each(|&[from, to]| cells[to] = cells[from].wrapping_add(0x9e37_79b9));
+    for (scheme, most) in [(Scheme::Groth16, 250_000), (Scheme::Groth16Lookup, 20_000)] {
+        let program = Program::from_source(MOVES, &Options::default().scheme(scheme)).unwrap();
+        let (ir, circuit) = (program.lower(false).unwrap(), program.compile().unwrap());
+        assert!(ir.insts.len() + ir.lists.len() < 8 * (1024 + 256));
+        assert!(circuit.constraints() <= most, "{} rows under {scheme}", circuit.constraints());
+        assert_eq!(circuit.run(&input).unwrap(), json!(cells[moves[255][1]]));
+        let folder = Folder::new();
+        folder.write("main.zk", MOVES);
+        folder.zkc(&format!("audit main.zk --scheme {scheme}")).ok().prints("unique");
+    }
+}
+
+#[test]
+fn the_rows_of_the_machine_grow_with_steps_plus_memory() {
+    for scheme in [Scheme::Groth16, Scheme::Groth16Lookup] {
+        let rows = |(steps, words): (usize, usize)| {
+            let options = Options::default().scheme(scheme).constant("STEPS", steps).constant("WORDS", words);
+            let program = Program::from_path("examples/machine/main.zk", &options).unwrap();
+            program.compile().unwrap().constraints() as f64
+        };
+        let [small, long, wide, both] = [(32, 256), (96, 256), (32, 1024), (96, 1024)].map(rows);
+        // Under scans, a step would cost four times as much in the larger memory, and a word three times in the longer run.
+        let (steps, words) = ((both - wide) / (long - small), (both - long) / (wide - small));
+        assert!(steps < 1.15 && words < 1.5, "under {scheme}: {small}, {long}, {wide}, {both}");
+    }
+}
+
+/// The rows with memories, and as if every array were short.
+fn rows_both_ways(source: &str) -> [usize; 2] {
+    let program = Program::from_source(source, &Options::default()).unwrap();
+    [None, Some(u64::MAX)].map(|memory_from| {
+        let ir = program.lower_with(lower::Options { memory_from, ..Default::default() }).unwrap();
+        program.flatten(&ir, true, false).unwrap().constraints()
+    })
+}
+
+#[test]
+fn a_few_accesses_take_no_more_rows_than_scans() {
+    let bodies = [
+        "x = a[i];",
+        "a[i] = x;",
+        "a[i] = x; x = a[j];",
+        "a[i] += x;",
+        "f[i] += 5; f[j] -= f[3];",
+        "a.swap(i, j);",
+        "if c { a[i] = x; }",
+        "if c { a[i] = x; a[3] = 9; } else { a[j] = 1; }",
+        "a[3] = 9; if c { a[i] = x; }",
+        "a[i] = x; if c { for k in 0..40 { a[k] ^= 1; a[k] ^= x; } }",
+        "let r = &mut a[i]; if c { *r = x; }",
+        "for k in [i, j] { if a[k] == 0 { break; } a[k] = x; }",
+        "let mut v = BoundedVec::<u8, 64>::new(); for y in a { if y > 9 { v.push(y); } } x = v[i];",
+        "let mut seen = [false; 64]; seen[i] = true; seen[j] = c; x = seen[a[0] % 64] as u8;",
+        "let mut o = [None; 40]; o[i] = Some(x); x = o[j].unwrap_or(3);",
+        "let mut g = [[x; 8]; 8]; g[i % 8][j % 8] = 1; x = g[j % 8][2];",
+    ];
+    for body in bodies {
+        let source = format!(
+            "fn main(mut a: [u8; 40], mut f: [field; 40], i: u8, j: u8, mut x: u8, c: bool) \
+             -> ([u8; 40], [field; 40], u8) {{ {body} (a, f, x) }}"
+        );
+        let [now, scanned] = rows_both_ways(&source);
+        assert!(now <= scanned, "{now} rows, against {scanned}, for {body}");
+    }
+}
+
+/// Each body is run for 64 turns on 512 cells. A scan would take 32,768 rows or more.
+#[test]
+fn what_people_write_stays_one_memory() {
+    let bodies = [
+        "if c { s.a[i] = x; } else { s.a[j] ^= x; }",
+        "if c { s.a[0] = x; } else { s.a[j] = s.a[1]; }",
+        "match x { 0 => s.a[i] = 1, 1 => continue, 2 => { s.a[j] = 2; if c { break; } } 3 => return 0, _ => {} }",
+        "s.a[turn] = s.a[i] ^ x;",
+        "s.a.swap(turn, i);",
+        "s.put(i, x, c);",
+        "put(&mut s.a, j, x);",
+        "let old = s.a; s.a[i] = x; s.a[j] = old[j] ^ 1;",
+        "s.g[i % 32][j % 16] = s.g[j % 32][3] ^ x;",
+        "s.p[i].1[c as u1] = x; s.p[j] = s.p[i];",
+        "if c { s.v.push(x); } else { s.a[0] ^= s.v.pop().unwrap_or(0); }",
+    ];
+    for body in bodies {
+        let source = format!(
+            "struct S {{ a: [u8; 512], g: [[u8; 16]; 32], p: [(bool, [u8; 2]); 512], v: BoundedVec<u8, 512> }}
+             impl S {{ fn put(&mut self, i: u9, x: u8, c: bool) {{ if c {{ return; }} self.a[i] = x; }} }}
+             fn put(xs: &mut [u8], i: u9, x: u8) {{ if x > 0 {{ xs[i] = x; }} }}
+             fn main(steps: [(u9, u9, u8, bool); 64], k: u9, v: BoundedVec<u8, 512>) -> u8 {{
+                 let mut s = S {{ a: [0; 512], g: [[0; 16]; 32], p: [(true, [0; 2]); 512], v }};
+                 s.a[k] = 1;
+                 for (turn, (i, j, x, c)) in steps.into_iter().enumerate() {{ {body} }}
+                 s.a[k] ^ s.g[k % 32][k % 16] ^ s.p[k].1[0]
+             }}"
+        );
+        let ir = Program::from_source(&source, &Options::default()).unwrap().lower(false).unwrap();
+        let size = ir.insts.len() + ir.lists.len();
+        assert!(size < 24_000, "{size} instructions and operands for {body}");
+    }
+}
+
+#[test]
+fn what_is_known_of_a_cell_outlives_a_secret_write() {
+    let source = "fn main(i: u6, j: u6, x: u8) -> u32 {
+        let (mut a, mut sum) = ([(2u32, 3u32); 64], 0);
+        a[i].0 = (x % 5) as u32;
+        a[9].0 = 4;
+        for _ in (0..a[9].0).step_by(a[7].1) { sum += 1; }
+        for _ in 0..a[j].0 { sum += 10; }
+        sum
+    }";
+    let circuit = Program::from_source(source, &Options::default()).unwrap().compile().unwrap();
+    assert_eq!(circuit.run(&json!({ "i": 1, "j": 1, "x": 8 })).unwrap(), json!(32));
+}
+
+#[test]
+fn the_ir_shows_a_memory() {
+    let source = "fn main(i: u1, j: u1, c: bool, x: u8) -> u8 {
+        let mut g = [[1, 2], [3, 4]];
+        if c { g[i][j] = x; }
+        g[j][1]
+    }";
+    let program = Program::from_source(source, &Options::default()).unwrap();
+    let options = lower::Options { names: true, memory_from: Some(1), ..Default::default() };
+    insta::assert_snapshot!(zkc::ir::print::print(&program.lower_with(options).unwrap()));
+}
