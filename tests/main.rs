@@ -46,6 +46,8 @@ mod syntax;
 mod audit;
 #[cfg(feature = "compiler")]
 mod gadgets;
+#[cfg(feature = "compiler")]
+mod lookups;
 mod stdlib;
 #[cfg(feature = "compiler")]
 mod types;

@@ -98,6 +98,24 @@ fn long_run_beyond_rust() {
     compare(Dialect::Zkc, long_seeds());
 }
 
+/// `ZKC_LOOKUP_SEEDS` asks for others.
+#[test]
+fn lookups_change_no_result_and_no_failure() {
+    let is_looked_up = |seed: u64| {
+        let (source, curve, case) = if seed.is_multiple_of(5) {
+            let (source, case) = wide::program(seed);
+            (source, wide::curve(seed), case)
+        } else {
+            let program = Program::generate(seed, Dialect::Zkc);
+            (program.source(), program.curve, program.case)
+        };
+        oracle::compare_lookups(&source, curve, &case.inputs, 2 + seed as u32 % 4)
+            .unwrap_or_else(|fault| panic!("seed {seed}: {fault}\n{source}"))
+    };
+    let all: Vec<bool> = seeds("ZKC_LOOKUP_SEEDS", "0..100").into_par_iter().map(is_looked_up).collect();
+    assert!(all.iter().filter(|&&it| it).count() > all.len() * 2 / 3);
+}
+
 fn long_seeds() -> Range<u64> {
     seeds("ZKC_SEEDS", "1000..21000")
 }

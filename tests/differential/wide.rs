@@ -260,12 +260,12 @@ fn in_rust(text: &str) -> String {
     spelt(text, [".to::<", ">()", "\"", "\".to::<", ">()"])
 }
 
-fn curve(seed: u64) -> Curve {
+pub fn curve(seed: u64) -> Curve {
     Curve::ALL[seed as usize % 2]
 }
 
 /// The program as zkc has it, and as Rust has.
-fn program(seed: u64) -> (String, Case) {
+pub fn program(seed: u64) -> (String, Case) {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let any = rng.gen_range(129..700);
     let main = if rng.gen_bool(0.15) { any } else { *WIDTHS.choose(&mut rng).unwrap() };

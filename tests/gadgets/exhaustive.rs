@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use zkc::abi::{Int, Type, Variant};
 use zkc::field::{Curve, Fe};
+use zkc::r1cs::R1cs;
 
 use super::{Built, Cheat, constructs, operations, without_row};
 
@@ -64,8 +65,13 @@ pub fn truth(built: &Built) -> BTreeSet<Vec<Fe>> {
 
 /// No input is given: that the rows hold each one to its type is part of what is checked.
 pub fn check(built: &Built) {
+    check_rows(built, built.r1cs());
+}
+
+/// The same, where the cheating prover is given other `rows` that say what the circuit's do.
+pub fn check_rows(built: &Built, rows: &R1cs) {
     let (truth, mut found) = (truth(built), BTreeSet::new());
-    let mut cheat = Cheat::new(built.r1cs());
+    let mut cheat = Cheat::new(rows);
     cheat.solutions(&[], &mut |signals| {
         assert!(truth.contains(signals), "a false witness, {signals:?}:\n{}", built.listing());
         found.insert(signals.to_vec());

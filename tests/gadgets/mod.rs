@@ -14,8 +14,10 @@ mod witness;
 
 pub use catalogue::{constructs, operations};
 pub use cheat::Cheat;
+pub use exhaustive::check_rows;
 
 use zkc::field::{Curve, Fe};
+use zkc::flatten::Lookups;
 use zkc::r1cs::{Builder, R1cs};
 use zkc::{Options, Program, flatten, interp, ir};
 
@@ -32,12 +34,16 @@ pub struct Built {
 
 impl Built {
     pub fn new(source: &str, curve: Curve, optimise: bool) -> Built {
+        Built::with_lookups(source, curve, optimise, Lookups::Off)
+    }
+
+    pub fn with_lookups(source: &str, curve: Curve, optimise: bool, lookups: Lookups) -> Built {
         let mut options = Options::default();
         options.curve = Some(curve);
         let stages = || -> zkc::Result<Built> {
             let program = Program::from_source(source, &options)?;
             let ir = program.lower(true)?;
-            let plain = program.flatten(&ir, optimise, true)?;
+            let plain = program.flatten_with(&ir, flatten::Options { optimise, lookups, keep_names: true, ..Default::default() })?;
             let circuit = plain.with_all_inputs(&ir)?;
             Ok(Built { source: source.to_owned(), program, ir, plain, circuit })
         };

@@ -5,6 +5,7 @@ pub mod rustc;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use zkc::field::{Curve, Fe};
+use zkc::flatten::Lookups;
 use zkc::interp::{self, Cause, Failure, Operands, Run, values};
 use zkc::{Code, Options, Program, flatten, ir};
 
@@ -108,6 +109,37 @@ fn compare_or_panic(
         }
     }
     Ok(Agreement { ir: Some(ir), constraints, successes })
+}
+
+/// Holds the rows that have a challenge to the interpreter, with and without the optimiser. Returns
+/// whether anything was looked up.
+pub fn compare_lookups(source: &str, curve: Curve, inputs: &[Input], width: u32) -> Result<bool, String> {
+    let mut options = Options::default().curve(curve);
+    options.limits.turns = 1 << 12;
+    let program = Program::from_source(source, &options).map_err(|error| error.to_string())?;
+    // What lowering refuses has no rows under any scheme.
+    let Ok(ir) = program.lower(false) else { return Ok(false) };
+    let rows = |optimise, lookups| {
+        flatten::flatten(&ir, &flatten::Options { optimise, lookups, ..Default::default() })
+            .map_err(|error| error.message)
+    };
+    let forced = Lookups::Forced { width };
+    let circuits = [rows(false, forced)?, rows(true, forced)?, rows(true, Lookups::IfFaster)?];
+    let chosen = &circuits[2].r1cs;
+    if !chosen.has_challenges() && chosen.hash() != rows(true, Lookups::Off)?.r1cs.hash() {
+        return Err("with no challenge, the rows are not the plain ones".to_owned());
+    }
+    let (typed, main) = program.typed();
+    let all_public = ir.interface.parameters.iter().all(|each| each.public) && !has_hints(&ir);
+    for input in inputs {
+        let signals = read(&program, input).map_err(|error| error.to_string())?;
+        let run = interp::run(typed, main, &signals, &Default::default());
+        for (at, circuit) in circuits.iter().enumerate() {
+            check_circuit(circuit, &signals, &run, all_public)
+                .map_err(|fault| format!("circuit {at}: {fault}, on {:?}", input.arguments))?;
+        }
+    }
+    Ok(circuits[1].r1cs.has_challenges())
 }
 
 fn read(program: &Program, input: &Input) -> zkc::Result<Vec<Fe>> {

@@ -7,6 +7,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use zkc::field::{Curve, Fe};
+use zkc::flatten::Lookups;
 
 use super::{Built, brainpool, native, p25519, signals, sweep, two_to};
 
@@ -87,7 +88,7 @@ const MODULAR: &[Case] = &[
 ];
 
 fn edges(bits: u64, curve: Curve, m: Option<&BigUint>) -> Vec<BigUint> {
-    let middles = [0, 16, 24, 128, bits / 2, bits - 1, bits].map(two_to);
+    let middles = [0, 16, 24, 33, 44, 128, bits / 2, bits - 1, bits].map(two_to);
     let middles = middles.into_iter().chain([bits.into(), native(curve)]).chain(m.cloned());
     let around = middles.flat_map(|x| [&x - 1u8, &x + 1u8, x]);
     around.filter(|x| x.bits() <= bits).collect()
@@ -95,7 +96,7 @@ fn edges(bits: u64, curve: Curve, m: Option<&BigUint>) -> Vec<BigUint> {
 
 /// With `modulus`, that constant stands for `m`. The number of the run picks the curve, whether
 /// there is a guard, and whether to optimise.
-fn check((code, model): Case, bits: u16, modulus: Option<&BigUint>, run: usize) {
+fn check((code, model): Case, bits: u16, modulus: Option<&BigUint>, run: usize, lookups: Lookups) {
     let (curve, is_guarded, optimise) =
         (Curve::ALL[run % 2], run % 4 == 1 || run % 4 == 2, run % 5 != 4);
     let constant = modulus.map_or(String::new(), |m| format!("let m = {m}u{bits};"));
@@ -104,7 +105,7 @@ fn check((code, model): Case, bits: u16, modulus: Option<&BigUint>, run: usize) 
         "type T = u{bits};
         fn main(a: T, b: T, m: T, on: bool) -> T {{ {constant} if {on} {{ ({code}) }} else {{ 7 }} }}"
     );
-    let built = Built::new(&source, curve, optimise);
+    let built = Built::with_lookups(&source, curve, optimise, lookups);
     let (edges, mut rng) =
         (edges(bits.into(), curve, modulus), ChaCha8Rng::seed_from_u64(run as u64));
     let count = if sweep() { 100_000 } else { 4_200 } / usize::from(bits.max(128));
@@ -129,9 +130,13 @@ fn check((code, model): Case, bits: u16, modulus: Option<&BigUint>, run: usize) 
 }
 
 fn check_all(cases: &[Case], settings: &[(u16, Option<BigUint>)]) {
+    check_all_with(cases, settings, Lookups::Off);
+}
+
+fn check_all_with(cases: &[Case], settings: &[(u16, Option<BigUint>)], lookups: Lookups) {
     cases.par_iter().enumerate().for_each(|(first, &case)| {
         for (run, (bits, modulus)) in (first..).zip(settings) {
-            check(case, *bits, modulus.as_ref(), run);
+            check(case, *bits, modulus.as_ref(), run, lookups);
         }
     });
 }
@@ -160,6 +165,16 @@ fn a_constant_modulus() {
     check_all(MODULAR, &moduli.into_iter().map(|(bits, m)| (bits, Some(m))).collect::<Vec<_>>());
 }
 
+/// With lookups the limbs are wider, and fewer products are multiplied again.
+#[test]
+fn with_lookups() {
+    let lookups = Lookups::Forced { width: 7 };
+    check_all_with(PLAIN, &[(129, None), (256, None), (1030, None)], lookups);
+    let constants = [p25519(), brainpool(), two_to(200), 65537u32.into()].map(|m| (256, Some(m)));
+    let others = [(521, Some(two_to(521) - 1u8)), (8, None), (256, None), (1030, None)];
+    check_all_with(MODULAR, &[constants, others].concat(), lookups);
+}
+
 /// A power takes enough products for them to be folded, once the modulus is known to fill its type.
 #[test]
 fn a_long_power_by_a_full_modulus() {
@@ -177,11 +192,13 @@ fn a_long_power_by_a_full_modulus() {
 
 #[test]
 fn the_widest_type() {
-    let built =
-        Built::new("fn main(a: u8192, m: u8192) -> u8192 { a.mul_mod(a, m) }", Curve::Bn254, true);
+    let source = "fn main(a: u8192, m: u8192) -> u8192 { a.mul_mod(a, m) }";
     let a = two_to(8192) - 1u8;
-    for m in [BigUint::from(7u8), &a - brainpool()] {
-        assert_eq!(built.proves(&signals(8192, [&a, &m])), Some(&a * &a % &m));
+    for lookups in [Lookups::Off, Lookups::Forced { width: 7 }] {
+        let built = Built::with_lookups(source, Curve::Bn254, true, lookups);
+        for m in [BigUint::from(7u8), &a - brainpool()] {
+            assert_eq!(built.proves(&signals(8192, [&a, &m])), Some(&a * &a % &m));
+        }
     }
 }
 
@@ -203,6 +220,8 @@ fn long_chains_of_sums_and_scalings() {
     let x = (0..100).fold(a.clone(), |x, _| (x * 65535u32 + &m * 2u8 - &a) % &m);
     let sum: BigUint = (0..100).map(|i| &a * (&a ^ two_to(i))).sum();
     let expected = (x + BigUint::from(65535u32).pow(1500) + sum) % &m;
-    let built = Built::new(source, Curve::Bn254, true);
-    assert_eq!(built.proves(&signals(256, [&a, &m])), Some(expected));
+    for lookups in [Lookups::Off, Lookups::IfFaster] {
+        let built = Built::with_lookups(source, Curve::Bn254, true, lookups);
+        assert_eq!(built.proves(&signals(256, [&a, &m])), Some(expected.clone()));
+    }
 }
