@@ -205,10 +205,13 @@ const WAYS: [(Memories, Lookups, bool); 5] = [
 ];
 
 /// Makes a memory of every array that has a secret index. Gives how many stores there were, if it compiles.
-pub fn check_each_way(source: &str, curve: Curve, inputs: &[Input], nth: u64) -> Result<usize, String> {
-    let program = Program::from_source(source, &Options::default().curve(curve)).unwrap();
+fn check_each_way(source: &str, curve: Curve, inputs: &[Input], nth: u64) -> Result<usize, String> {
+    let mut options = Options::default().curve(curve);
+    options.limits.turns = 1 << 12;
+    let program = Program::from_source(source, &options).unwrap();
     let ir = match program.lower_with(lower::Options { memory_from: Some(1), ..Default::default() }) {
         Err(error) if error.code() == Code::AlwaysFails => return Ok(0),
+        Err(_) if program.lower(false).is_err() => return Ok(0),
         lowered => lowered.map_err(|error| format!("with memories it is refused: {error}"))?,
     };
     let count = |is_it: fn(ir::Op) -> bool| ir.insts.iter().filter(|inst| is_it(inst.op)).count();
@@ -230,9 +233,13 @@ pub fn check_each_way(source: &str, curve: Curve, inputs: &[Input], nth: u64) ->
     Ok(count(|op| matches!(op, ir::Op::Store { .. })))
 }
 
-fn compare(dialect: Dialect, usual: &str) {
+fn seeds(usual: &str) -> Vec<u64> {
     let is_sweep = std::env::var_os("ZKC_SWEEP").is_some();
-    let seeds: Vec<u64> = super::seeds("ZKC_MEMORY_SEEDS", if is_sweep { "0..2000" } else { usual }).collect();
+    super::seeds("ZKC_MEMORY_SEEDS", if is_sweep { "0..2000" } else { usual }).collect()
+}
+
+fn compare(dialect: Dialect, usual: &str) {
+    let seeds = seeds(usual);
     let check_batch = |seeds: &[u64]| {
         let cases: Vec<Case> = seeds.iter().map(|&seed| generate(seed, dialect)).collect();
         let answers = (dialect == Dialect::Shared)
@@ -262,4 +269,15 @@ fn each_way_of_meeting_a_memory_agrees_with_rustc() {
 #[test]
 fn each_way_agrees_with_the_interpreter_on_fields_and_wide_integers() {
     compare(Dialect::Zkc, "100..112");
+}
+
+#[test]
+fn each_way_agrees_with_the_interpreter_on_the_other_random_programs() {
+    let stores = |seed: u64| {
+        let program = super::Program::generate(seed, Dialect::Zkc);
+        let source = program.source();
+        check_each_way(&source, program.curve, &program.case.inputs, seed)
+            .unwrap_or_else(|fault| panic!("seed {seed}: {fault}\n{source}"))
+    };
+    assert!(seeds("0..80").into_par_iter().map(stores).sum::<usize>() > 0);
 }

@@ -3,14 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::json;
+use zkc::driver::audit::{Audit, Verdict};
 use zkc::field::{Curve, Fe};
 use zkc::flatten::{self, Lookups, Memories};
+use zkc::r1cs::Term;
 use zkc::r1cs::argument::{Balance, Fraction};
-use zkc::{Options, Program, Scheme, lower};
+use zkc::{Options, Program, lower};
 
 use super::exhaustive::{check, product, values};
 use super::{Built, Cheat};
-use crate::cli::Folder;
 
 const BY_ARGUMENT: Lookups = Lookups::Forced { width: 2 };
 
@@ -51,7 +52,7 @@ const TINY: [&str; 9] = [
     // Every cell is read at the end.
     "fn main(mut a: [bool; 2], i: u1, x: bool) -> [bool; 2] { a[i] = x; a }",
     // An old state is read last.
-    "fn main(mut a: [i1; 2], i: u1, j: u1) -> (i1, i1) { let old = a; a[i] = -1; (a[j], old[j]) }",
+    "fn main(x: i2, i: u1, j: u1) -> (i2, i2) { let mut a = [x, -2]; let old = a; a[i] = -1; (a[j], old[j]) }",
     // Each branch writes.
     "fn main(i: u1, j: u1, c: bool) -> u2 { let mut a = [0, 1]; if c { a[i] = 2 } else { a[j] = 3 } a[i] }",
     // What is read is the next address, with no check of its own.
@@ -72,11 +73,17 @@ fn the_solutions_of_a_network_are_the_runs_of_its_program() {
 fn a_network_of_several_lanes_leaves_a_field_one_value() {
     let source = "fn main(i: u1, j: u1, x: field) -> field { let mut a = [x, 7]; a[i] += 2; a[j] }";
     let built = checked(source, Lookups::Off, true);
+    // Every bit is tried first, since what a load reads follows only from all the switches.
+    let bit = |[a, b, c]: [&[Term]; 3]| (a == b && b == c && a.len() == 1).then(|| a[0].wire as usize);
+    let bits: Vec<usize> = built.r1cs().rows().filter_map(bit).filter(|&wire| wire > 4).collect();
     for (i, j) in [(0u64, 0u64), (0, 1), (1, 0), (1, 1)] {
         let inputs = [i, j, 100].map(Fe::from);
-        let mut cheat = Cheat::new(built.r1cs());
+        let (mut cheat, mut results) = (Cheat::new(built.r1cs()), BTreeSet::new());
+        for setting in product(bits.iter().map(|_| vec![vec![Fe::ZERO], vec![Fe::ONE]])) {
+            results.extend(cheat.results(1, &inputs, &bits.iter().copied().zip(setting).collect::<Vec<_>>()));
+        }
         let expected = [100, 7][j as usize] + if i == j { 2u64 } else { 0 };
-        assert_eq!(cheat.results(1, &inputs, &[]), [[Fe::from(expected)]]);
+        assert_eq!(results, [vec![Fe::from(expected)]].into());
         assert!(!cheat.guessed);
     }
 }
@@ -151,7 +158,7 @@ fn the_argument_admits_no_false_run_and_needs_both_times_and_single_use() {
     assert_eq!(false_runs.keys().copied().collect::<Vec<_>>(), ["multiplicities", "no check of t"]);
     // With every address 0: a read of the later write, and a stale read.
     let run = |first: u64, last: u64| [0, 1, 0, 0, 0, 1, first, last].map(Fe::from).to_vec();
-    assert!(false_runs["no check of t"].contains(&run(1, 0)));
+    assert!(false_runs["no check of t"].contains(&run(1, 1)));
     assert!(false_runs["multiplicities"].contains(&run(0, 0)));
 }
 
@@ -214,30 +221,45 @@ fn moves_among_many_words_meet_their_targets_and_are_unique() {
     let mut cells: Vec<u32> = (0..1024).map(|at| 0xfff0_0000 + at).collect();
     let input = json!({ "tag": 0x9e37_79b9u32, "cells": cells, "moves": moves });
     moves.iter().for_each(|&[from, to]| cells[to] = cells[from].wrapping_add(0x9e37_79b9));
-    for (scheme, most) in [(Scheme::Groth16, 250_000), (Scheme::Groth16Lookup, 20_000)] {
-        let program = Program::from_source(MOVES, &Options::default().scheme(scheme)).unwrap();
-        let (ir, circuit) = (program.lower(false).unwrap(), program.compile().unwrap());
-        assert!(ir.insts.len() + ir.lists.len() < 8 * (1024 + 256));
-        assert!(circuit.constraints() <= most, "{} rows under {scheme}", circuit.constraints());
-        assert_eq!(circuit.run(&input).unwrap(), json!(cells[moves[255][1]]));
-        let folder = Folder::new();
-        folder.write("main.zk", MOVES);
-        folder.zkc(&format!("audit main.zk --scheme {scheme}")).ok().prints("unique");
+    let program = Program::from_source(MOVES, &Options::default()).unwrap();
+    let ir = program.lower(false).unwrap();
+    assert!(ir.insts.len() + ir.lists.len() < 8 * (1024 + 256));
+    for (lookups, most) in [(Lookups::Off, 250_000), (Lookups::IfFaster, 20_000)] {
+        let circuit = program.flatten_with(&ir, flatten::Options { lookups, ..Default::default() }).unwrap();
+        println!("{lookups:?}: {} rows", circuit.constraints());
+        assert!(circuit.constraints() <= most);
+        assert_eq!(circuit.run(&input).unwrap(), json!(cells[moves[255][1]].to_string()));
+        assert!(is_unique(&circuit, &ir), "{lookups:?}");
     }
 }
 
+/// With nothing taken on trust but the networks, which have one run of rows each.
+fn is_unique(circuit: &zkc::Circuit, ir: &zkc::ir::Unrolled) -> bool {
+    let networks = circuit.flat().relations.first_rows().count();
+    let verdict = Audit::new(&circuit.with_all_inputs(ir).unwrap(), ir, false).verdict(None);
+    matches!(verdict, Verdict::Unique { assumed, contradictory: false } if assumed.len() <= networks)
+}
+
+fn machine(lookups: Lookups, (steps, words): (usize, usize)) -> (zkc::Circuit, zkc::ir::Unrolled) {
+    let options = Options::default().constant("STEPS", steps).constant("WORDS", words);
+    let program = Program::from_path("examples/machine/main.zk", &options).unwrap();
+    let ir = program.lower(false).unwrap();
+    (program.flatten_with(&ir, flatten::Options { lookups, ..Default::default() }).unwrap(), ir)
+}
+
 #[test]
-fn the_rows_of_the_machine_grow_with_steps_plus_memory() {
-    for scheme in [Scheme::Groth16, Scheme::Groth16Lookup] {
-        let rows = |(steps, words): (usize, usize)| {
-            let options = Options::default().scheme(scheme).constant("STEPS", steps).constant("WORDS", words);
-            let program = Program::from_path("examples/machine/main.zk", &options).unwrap();
-            program.compile().unwrap().constraints() as f64
+fn the_machine_is_unique_and_its_rows_grow_with_steps_plus_memory() {
+    for lookups in [Lookups::Off, Lookups::IfFaster] {
+        let rows = |size| {
+            let (circuit, ir) = machine(lookups, size);
+            assert!(size != (32, 256) || is_unique(&circuit, &ir), "{lookups:?}");
+            circuit.constraints() as f64
         };
         let [small, long, wide, both] = [(32, 256), (96, 256), (32, 1024), (96, 1024)].map(rows);
         // Under scans, a step would cost four times as much in the larger memory, and a word three times in the longer run.
         let (steps, words) = ((both - wide) / (long - small), (both - long) / (wide - small));
-        assert!(steps < 1.15 && words < 1.5, "under {scheme}: {small}, {long}, {wide}, {both}");
+        println!("{lookups:?}: {small}, {long}, {wide}, {both}");
+        assert!(steps < 1.15 && words < 1.5);
     }
 }
 
@@ -325,7 +347,7 @@ fn what_is_known_of_a_cell_outlives_a_secret_write() {
         sum
     }";
     let circuit = Program::from_source(source, &Options::default()).unwrap().compile().unwrap();
-    assert_eq!(circuit.run(&json!({ "i": 1, "j": 1, "x": 8 })).unwrap(), json!(32));
+    assert_eq!(circuit.run(&json!({ "i": 1, "j": 1, "x": 8 })).unwrap(), json!("32"));
 }
 
 #[test]
