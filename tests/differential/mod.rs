@@ -112,7 +112,8 @@ fn lookups_change_no_result_and_no_failure() {
         oracle::compare_lookups(&source, curve, &case.inputs, 2 + seed as u32 % 4)
             .unwrap_or_else(|fault| panic!("seed {seed}: {fault}\n{source}"))
     };
-    let all: Vec<bool> = seeds("ZKC_LOOKUP_SEEDS", "0..100").into_par_iter().map(is_looked_up).collect();
+    let all: Vec<bool> =
+        seeds("ZKC_LOOKUP_SEEDS", "0..100").into_par_iter().map(is_looked_up).collect();
     assert!(all.iter().filter(|&&it| it).count() > all.len() * 2 / 3);
 }
 

@@ -43,7 +43,10 @@ impl Built {
         let stages = || -> zkc::Result<Built> {
             let program = Program::from_source(source, &options)?;
             let ir = program.lower(true)?;
-            let plain = program.flatten_with(&ir, flatten::Options { optimise, lookups, keep_names: true, ..Default::default() })?;
+            let plain = program.flatten_with(
+                &ir,
+                flatten::Options { optimise, lookups, keep_names: true, ..Default::default() },
+            )?;
             let circuit = plain.with_all_inputs(&ir)?;
             Ok(Built { source: source.to_owned(), program, ir, plain, circuit })
         };

@@ -13,7 +13,8 @@ fn is_unique(verdict: &Verdict) -> bool {
 
 #[test]
 fn gadgets_are_unique_from_their_rows_alone() {
-    let sources = [operations(Int::unsigned(16), false), operations(Int::signed(11), true)].concat();
+    let sources =
+        [operations(Int::unsigned(16), false), operations(Int::signed(11), true)].concat();
     let is_open = |source: &&String| !is_unique(&audit_rows(forced(source, 3).r1cs(), None));
     let open: Vec<_> = sources.par_iter().filter(is_open).collect();
     assert!(open.is_empty(), "{open:#?}");

@@ -32,7 +32,7 @@ fn the_table_grows_with_its_use() {
         assert!(cost::of(chosen.r1cs()) < cost::of(plain.r1cs()));
         chosen.r1cs().argument().unwrap().iter().map(|it| it.put.len()).max().unwrap()
     };
-    assert_eq!([40, 400, 4000].map(tables), [64, 1024, 4096]);
+    assert_eq!([40, 400, 4000].map(tables), [64, 512, 4096]);
 }
 
 #[test]
@@ -47,7 +47,8 @@ fn a_layer_of_a_network_takes_a_fraction_of_the_rows() {
     let [plain, chosen] = both(source).map(|built| built.plain);
     assert!(4 * chosen.constraints() < plain.constraints(), "{chosen:?}, {plain:?}");
     let row: Vec<i16> = (-8..8).collect();
-    let weights: Vec<Vec<i16>> = (-8..8).map(|k| row.iter().map(|x| k * x * 64).collect()).collect();
+    let weights: Vec<Vec<i16>> =
+        (-8..8).map(|k| row.iter().map(|x| k * x * 64).collect()).collect();
     let inputs = serde_json::json!({ "xs": row, "weights": weights });
     // The squares of −8 to 7 add up to 344.
     assert_eq!(chosen.run(&inputs).unwrap()[15], (7 * 344 / 4).to_string());

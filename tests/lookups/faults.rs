@@ -73,7 +73,9 @@ fn a_false_count_fails_unless_it_is_chosen_after_the_challenge() {
     let (r1cs, first) = (built.r1cs(), 3);
     let honest = built.honest(&[5u64, 2].map(Fe::from)).unwrap();
     assert_eq!(honest[first..], [0u64, 0, 1, 0, 0, 1, 0, 0].map(Fe::from));
-    for (from, to) in (first..first + 8).flat_map(|from| (first..first + 8).map(move |to| (from, to))) {
+    for (from, to) in
+        (first..first + 8).flat_map(|from| (first..first + 8).map(move |to| (from, to)))
+    {
         let mut wires = honest.clone();
         wires[to] = CURVE.add(wires[to], Fe::ONE);
         assert!(r1cs.broken_row(&wires).is_some());
@@ -114,7 +116,8 @@ fn each_table_has_a_sum_of_its_own() {
 /// Nothing but the lookup reads the product, so without its row the prover could pick it.
 #[test]
 fn an_obligation_is_a_use_of_its_wires() {
-    let built = forced("fn main(pub a: field, pub b: field) { let _ = u3::checked_from(a * b); }", 3);
+    let built =
+        forced("fn main(pub a: field, pub b: field) { let _ = u3::checked_from(a * b); }", 3);
     let (r1cs, balances) = (built.r1cs(), built.r1cs().argument().unwrap());
     let mut wires = built.honest(&[2u64, 3].map(Fe::from)).unwrap();
     wires[1] = Fe::from(3u64);

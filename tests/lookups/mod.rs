@@ -7,7 +7,6 @@ mod choice;
 mod faults;
 mod phases;
 mod ranges;
-mod tune;
 
 use zkc::field::{Curve, Fe};
 use zkc::flatten::Lookups;
@@ -54,7 +53,8 @@ fn holds(r1cs: &R1cs, balances: &[Balance], mut early: Vec<Fe>) -> bool {
         let [taken, entries] = [taken, put].map(|side| side.iter().map(value).collect::<Vec<_>>());
         for (entry, value) in put.iter().zip(entries) {
             if let Some(wire @ 1..) = entry.count.as_wire() {
-                early[wire as usize] = Fe::from(taken.iter().filter(|it| **it == value).count() as u64);
+                early[wire as usize] =
+                    Fe::from(taken.iter().filter(|it| **it == value).count() as u64);
             }
         }
     }

@@ -9,14 +9,19 @@ use super::{edited, forced, rows_of, system};
 const CURVE: Curve = Curve::Bn254;
 
 fn by_hand(challenges: u32, late: u32) -> R1cs {
-    let side = |terms: &[(u32, i128)]| terms.iter().map(|&(w, k)| (w, CURVE.from_i128(k))).collect();
+    let side =
+        |terms: &[(u32, i128)]| terms.iter().map(|&(w, k)| (w, CURVE.from_i128(k))).collect();
     // With x and the challenge c: u = 12 / (c − x), v = (u·c − 1) / 2, and w = u / v + 1.
     let rows = [
         [side(&[(3, 1)]), side(&[(1, -1), (2, 1)]), side(&[(0, 12)])],
         [side(&[(3, 1)]), side(&[(2, 1)]), side(&[(0, 1), (4, 2)])],
         [side(&[(4, 1)]), side(&[(0, -1), (5, 1)]), side(&[(3, 1)])],
     ];
-    system(CURVE, &rows, Shape { wires: 6, private_inputs: 1, challenges, late, ..Shape::default() })
+    system(
+        CURVE,
+        &rows,
+        Shape { wires: 6, private_inputs: 1, challenges, late, ..Shape::default() },
+    )
 }
 
 #[test]
@@ -80,7 +85,8 @@ fn what_cannot_draw_a_challenge_refuses_rows_that_have_one() {
 
     let circuit = forced("fn main(a: u8) -> u8 { a + 2 }", 4).plain;
     for scheme in [Scheme::Groth16, Scheme::Pinocchio] {
-        let key = KeyFile::setup(circuit.subject(), scheme, Provenance::SingleParty, &Default::default());
+        let key =
+            KeyFile::setup(circuit.subject(), scheme, Provenance::SingleParty, &Default::default());
         assert!(key.err().unwrap().message().contains("have a challenge"));
         // A circuit has its plain rows to give instead.
         let key = circuit.setup(scheme).unwrap();
@@ -93,5 +99,8 @@ fn what_cannot_draw_a_challenge_refuses_rows_that_have_one() {
     let mut bytes = Vec::new();
     circuit.subject().write(&mut bytes).unwrap();
     assert!(bytes[8] > 2);
-    assert_eq!(Subject::read(std::sync::Arc::new(bytes)).unwrap().r1cs.shape(), circuit.r1cs().shape());
+    assert_eq!(
+        Subject::read(std::sync::Arc::new(bytes)).unwrap().r1cs.shape(),
+        circuit.r1cs().shape()
+    );
 }

@@ -12,7 +12,8 @@ use crate::gadgets::{Built, check_rows, operations};
 /// The early rows, and bits for each value that is looked up, which the cheating prover can search.
 fn unfolded(r1cs: &R1cs) -> R1cs {
     let rows = rows_of(r1cs).into_iter().enumerate().filter(|row| !r1cs.sees_challenge(row.0));
-    let (mut rows, mut wires): (Vec<_>, _) = (rows.map(|row| row.1).collect(), r1cs.shape().early() as u32);
+    let (mut rows, mut wires): (Vec<_>, _) =
+        (rows.map(|row| row.1).collect(), r1cs.shape().early() as u32);
     for balance in r1cs.argument().unwrap() {
         let entries = balance.put.iter().map(|entry| entry.tuple[0].as_constant());
         assert!(entries.eq((0..balance.put.len() as u64).map(|x| Some(x.into()))));
@@ -64,7 +65,10 @@ fn comparisons_with_constants() {
 #[test]
 fn the_bits_of_a_field_must_be_canonical() {
     for curve in Curve::ALL {
-        let source = format!("fn main(bits: [bool; {}]) -> field {{ field::from_bits(bits) }}", curve.bits());
+        let source = format!(
+            "fn main(bits: [bool; {}]) -> field {{ field::from_bits(bits) }}",
+            curve.bits()
+        );
         let built = Built::with_lookups(&source, curve, true, Lookups::Forced { width: 5 });
         let (p, step) = (curve.modulus().to_biguint(), Fe::power_of_two(128).to_biguint());
         let high = &p >> 128 << 128;

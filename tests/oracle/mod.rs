@@ -113,7 +113,12 @@ fn compare_or_panic(
 
 /// Holds the rows that have a challenge to the interpreter, with and without the optimiser. Returns
 /// whether anything was looked up.
-pub fn compare_lookups(source: &str, curve: Curve, inputs: &[Input], width: u32) -> Result<bool, String> {
+pub fn compare_lookups(
+    source: &str,
+    curve: Curve,
+    inputs: &[Input],
+    width: u32,
+) -> Result<bool, String> {
     let mut options = Options::default().curve(curve);
     options.limits.turns = 1 << 12;
     let program = Program::from_source(source, &options).map_err(|error| error.to_string())?;

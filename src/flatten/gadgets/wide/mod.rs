@@ -37,9 +37,10 @@ use sum::{Atom, Limb, Turns, range_of};
 const NARROW_LIMB: u32 = 16;
 const BROAD_LIMB: u32 = 24;
 
-pub(crate) fn tune(name: &str, default: u32) -> u32 {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
-}
+/// Where ranges are looked up, products are half of all rows, so limbs are as wide as those allow:
+/// three narrow ones can be multiplied. Each is a whole number of chunks in a table of 11 or 12 bits.
+const NARROW_LOOKED_UP: u32 = 33;
+const BROAD_LOOKED_UP: u32 = 48;
 
 /// The widest type that has narrow limbs.
 const NARROW_UP_TO: u16 = 1023;
@@ -133,8 +134,8 @@ impl Builder {
         self.wides.limb_width.unwrap_or(match (self.adapts_to_lookups(), bits <= NARROW_UP_TO) {
             (false, true) => NARROW_LIMB,
             (false, false) => BROAD_LIMB,
-            (true, true) => tune("NL", 33),
-            (true, false) => tune("BL", 44),
+            (true, true) => NARROW_LOOKED_UP,
+            (true, false) => BROAD_LOOKED_UP,
         })
     }
 

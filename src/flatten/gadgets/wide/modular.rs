@@ -17,6 +17,9 @@ use crate::r1cs::Bounds;
 /// The most residues that are multiplied with no reduction. Each adds about 40 rows to a relation.
 const MOST_DEGREE: usize = 5;
 
+/// The same where ranges are looked up, whose wider limbs leave room for no more.
+const MOST_DEGREE_LOOKED_UP: usize = 3;
+
 /// With more limbs than P-521's, the rows of such products would be too dense.
 const MOST_LAZY_LIMBS: usize = 34;
 
@@ -39,7 +42,7 @@ pub struct Uses {
 impl Modulus {
     fn most_degree(&self) -> usize {
         let is_odd = self.known.as_ref().is_some_and(|known| known.value.bit(0));
-        let most = if self.is_cheap { super::tune("DEG", 3) as usize } else { MOST_DEGREE };
+        let most = if self.has_wide_limbs { MOST_DEGREE_LOOKED_UP } else { MOST_DEGREE };
         if is_odd && self.value.len() <= MOST_LAZY_LIMBS { most } else { 2 }
     }
 
@@ -96,9 +99,7 @@ impl Builder {
             return self.least_residue(bits, &x, m);
         };
         let (degree, is_shared) = (m.degree(&x), is_factor && count > 1);
-        let is_long = degree
-            >= (m.most_degree() - if m.is_cheap { super::tune("LONG", 1) as usize } else { 1 })
-                .max(2)
+        let is_long = degree >= (m.most_degree() - usize::from(!m.has_wide_limbs)).max(2)
             || degree > 1 && count as usize * (degree - 1) > x.width as usize;
         let is_large = x.magnitude() > (degree as u32 * (x.width + GROWTH) + 2).max(2 * x.width);
         let is_full = x.magnitude() > MOST_BITS || degree > m.most_degree();

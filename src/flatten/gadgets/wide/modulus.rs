@@ -39,8 +39,8 @@ pub struct Modulus {
     pub(super) known: Option<Known>,
     /// How many products the program reduces by it.
     pub(super) products: usize,
-    /// Whether ranges are looked up, which makes a reduction about as cheap as two products.
-    pub(super) is_cheap: bool,
+    /// Whether its limbs are those for ranges that are looked up.
+    pub(super) has_wide_limbs: bool,
     /// The residues that a product is folded by.
     pub(super) powers: RefCell<Vec<Sum>>,
 }
@@ -180,8 +180,8 @@ impl Builder {
         let (number, registers) = (self.wides.moduli.len(), self.registers(&value.limbs(curve)));
         // Five weights for each limb, each as long as the modulus.
         self.wides.bytes += 5 * value.len() as u64 * (value.range().hi.bits() / 8 + 96);
-        let (is_cheap, powers) = (self.adapts_to_lookups(), RefCell::default());
-        let modulus = Modulus { number, value, registers, known, products, is_cheap, powers };
+        let (has_wide_limbs, powers) = (self.adapts_to_lookups(), RefCell::default());
+        let modulus = Modulus { number, value, registers, known, products, has_wide_limbs, powers };
         self.wides.moduli.push(Rc::new(modulus));
         self.wides.rings.insert(ring, number);
     }

@@ -191,10 +191,7 @@ impl Builder {
     fn fold_by_powers(&mut self, x: &Sum, m: &Modulus) -> Sum {
         let (len, width, range) = (m.value.len(), x.width, m.value.range());
         let piece = len.div_ceil(PIECES);
-        let pays = (!m.is_cheap || super::tune("FOLD", 0) == 1)
-            && m.products >= FOLDED_FROM
-            && len >= FOLDED_LIMBS
-            && x.len() > len + 2 * piece;
+        let pays = m.products >= FOLDED_FROM && len >= FOLDED_LIMBS && x.len() > len + 2 * piece;
         let is_full = range.hi.bits() - range.lo.bits() <= width.into();
         if !(self.optimise
             && pays
