@@ -8,6 +8,17 @@ use super::solver::network::{count_switches, route};
 use super::{Register, step};
 use crate::field::Fe;
 
+/// What a prover says of a memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Recalled {
+    /// What a load reads.
+    Item,
+    /// When a cell was last visited.
+    Time,
+    /// The setting of a switch.
+    Switch,
+}
+
 /// How many numbers come before the registers of a step.
 pub fn counts(kind: u8) -> usize {
     match kind {

@@ -20,6 +20,7 @@ use std::sync::Arc;
 use crate::field::{Curve, Fe};
 use crate::slab::{Bytes, Slab};
 
+pub use memory::Recalled;
 pub use solver::Solver;
 pub use solver::network::switches;
 pub use writer::Writer;

@@ -2,7 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use super::{Error, Generator, Register, Solver, memory, step, wide};
+use super::{Error, Generator, Recalled, Register, Solver, memory, step, wide};
 use crate::field::{Curve, Factor, Fe};
 
 type Values = Zeroizing<Vec<Fe>>;
@@ -53,17 +53,20 @@ impl Generator {
         Ok(self.execute(inputs, advice, StdAdvice::Listed, &mut meddle)?.0)
     }
 
-    /// The same for a prover who lies about memory. `lie` may change what each load reads and, where it is
-    /// given `true`, each time that an access says its cell was last visited.
+    /// The same for a prover who lies about memory. `lie` may change each thing that is recalled.
     pub fn run_misremembering(
         &self,
         inputs: &[Fe],
-        lie: &mut dyn FnMut(bool, &mut Fe),
+        lie: &mut dyn FnMut(Recalled, &mut Fe),
     ) -> Result<Values, Error> {
         let mut meddle = |step: Step, results: &mut [Fe]| {
-            if matches!(step.kind, step::LOAD | step::TIMES) {
-                results.iter_mut().for_each(|result| lie(step.kind == step::TIMES, result));
-            }
+            let recalled = match step.kind {
+                step::LOAD => Recalled::Item,
+                step::TIMES => Recalled::Time,
+                step::ROUTE => Recalled::Switch,
+                _ => return,
+            };
+            results.iter_mut().for_each(|result| lie(recalled, result));
         };
         Ok(self.execute(inputs, &[], StdAdvice::Listed, &mut meddle)?.0)
     }

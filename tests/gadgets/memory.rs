@@ -6,12 +6,12 @@ use serde_json::json;
 use zkc::driver::audit::{Audit, Verdict};
 use zkc::field::{Curve, Fe};
 use zkc::flatten::{self, Lookups, Memories};
-use zkc::r1cs::Term;
 use zkc::r1cs::argument::{Balance, Fraction};
+use zkc::witness::Recalled;
 use zkc::{Options, Program, lower};
 
 use super::exhaustive::{check, product, values};
-use super::{Built, Cheat};
+use super::Built;
 
 const BY_ARGUMENT: Lookups = Lookups::Forced { width: 2 };
 
@@ -35,11 +35,12 @@ fn checked(source: &str, lookups: Lookups, optimise: bool) -> Built {
     Built { plain: circuit.clone(), circuit, ir, ..built }
 }
 
-/// Two cells and three accesses, of which the first and the last read.
-const THREE_ACCESSES: &str = "fn main(mut a: [u1; 2], i: [u1; 3], x: u1) -> (u1, u1) {
-    let first = a[i[0]];
-    a[i[1]] = x;
-    (first, a[i[2]])
+/// Two cells, and a read between two writes.
+const THREE_ACCESSES: &str = "fn main(mut a: [u1; 2], i: [u1; 3]) -> (u1, u1) {
+    a[i[0]] = 1;
+    let read = a[i[1]];
+    a[i[2]] = 0;
+    (read, a[0])
 }";
 
 const GUARDED_READ: &str = "fn main(i: u2, on: bool) -> u2 { if on { [3, 1, 2][i] } else { 0 } }";
@@ -73,18 +74,19 @@ fn the_solutions_of_a_network_are_the_runs_of_its_program() {
 fn a_network_of_several_lanes_leaves_a_field_one_value() {
     let source = "fn main(i: u1, j: u1, x: field) -> field { let mut a = [x, 7]; a[i] += 2; a[j] }";
     let built = checked(source, Lookups::Off, true);
-    // Every bit is tried first, since what a load reads follows only from all the switches.
-    let bit = |[a, b, c]: [&[Term]; 3]| (a == b && b == c && a.len() == 1).then(|| a[0].wire as usize);
-    let bits: Vec<usize> = built.r1cs().rows().filter_map(bit).filter(|&wire| wire > 4).collect();
     for (i, j) in [(0u64, 0u64), (0, 1), (1, 0), (1, 1)] {
-        let inputs = [i, j, 100].map(Fe::from);
-        let (mut cheat, mut results) = (Cheat::new(built.r1cs()), BTreeSet::new());
-        for setting in product(bits.iter().map(|_| vec![vec![Fe::ZERO], vec![Fe::ONE]])) {
-            results.extend(cheat.results(1, &inputs, &bits.iter().copied().zip(setting).collect::<Vec<_>>()));
-        }
+        let mut results = BTreeSet::new();
+        let choices = |recalled, nth| match recalled {
+            Recalled::Item => vec![100, 102, 7, 9],
+            Recalled::Time if nth == 1 => vec![-1, 0, 1, 2],
+            Recalled::Time => vec![0],
+            Recalled::Switch => vec![0, 1],
+        };
+        each_lie(&built, &[i, j, 100].map(Fe::from), choices, &mut |wires| {
+            results.extend(built.r1cs().broken_row(wires).is_none().then_some(wires[1]));
+        });
         let expected = [100, 7][j as usize] + if i == j { 2u64 } else { 0 };
-        assert_eq!(results, [vec![Fe::from(expected)]].into());
-        assert!(!cheat.guessed);
+        assert_eq!(results, [Fe::from(expected)].into());
     }
 }
 
@@ -93,16 +95,23 @@ fn all_inputs(built: &Built) -> Vec<Vec<Fe>> {
     product(parameters.map(|each| values(&each.ty, built.r1cs().curve())))
 }
 
-/// Calls `visit` with the early wires of every prover who takes each load from `items`, and each time from
-/// `times`, and is honest in all else.
-fn each_lie(built: &Built, inputs: &[Fe], [items, times]: [&[i128]; 2], visit: &mut dyn FnMut(&[Fe])) {
+/// Calls `visit` with the early wires of every prover who takes the nth thing of each kind that is recalled
+/// from its `choices`, and is honest in all else.
+fn each_lie(
+    built: &Built,
+    inputs: &[Fe],
+    choices: impl Fn(Recalled, usize) -> Vec<i128>,
+    visit: &mut dyn FnMut(&[Fe]),
+) {
     let (witness, curve) = (&built.flat().witness, built.r1cs().curve());
-    let mut choices = Vec::new();
-    let mut note = |is_time, _: &mut Fe| {
-        choices.push(if is_time { times } else { items }.iter().map(|&x| vec![curve.from_i128(x)]).collect())
+    let (mut all, mut counts) = (Vec::new(), [0; 3]);
+    let mut note = |recalled, _: &mut Fe| {
+        let own = choices(recalled, counts[recalled as usize]);
+        all.push(own.into_iter().map(|x| vec![curve.from_i128(x)]).collect());
+        counts[recalled as usize] += 1;
     };
     witness.run_misremembering(inputs, &mut note).unwrap();
-    for lie in product(choices) {
+    for lie in product(all) {
         let mut lie = lie.into_iter();
         visit(&witness.run_misremembering(inputs, &mut |_, told| *told = lie.next().unwrap()).unwrap());
     }
@@ -133,8 +142,8 @@ fn the_argument_admits_no_false_run_and_needs_both_times_and_single_use() {
     let Balance { taken, put } = balance(&built);
     assert!(taken.iter().chain(&put).all(|it| it.count.as_constant() == Some(Fe::ONE)));
     let mut false_runs = BTreeMap::<&str, BTreeSet<Vec<Fe>>>::new();
-    // The cells hold 0 and 1, and 1 is written; the addresses are all tried.
-    let inputs = all_inputs(&built).into_iter().filter(|it| [it[0], it[1], it[5]] == [0u64, 1, 1].map(Fe::from));
+    // The cells hold 0 and 1, and the first address is 0.
+    let inputs = all_inputs(&built).into_iter().filter(|it| it[..3] == [0u64, 1, 0].map(Fe::from));
     for inputs in inputs {
         let (truth, mut accepted) = (built.interpret(&inputs).0.unwrap(), 0);
         let mut judge = |wires: &[Fe]| {
@@ -152,14 +161,19 @@ fn the_argument_admits_no_false_run_and_needs_both_times_and_single_use() {
                 false_runs.entry(rules).or_default().insert([&inputs[..], &wires[1..=2]].concat());
             }
         };
-        each_lie(&built, &inputs, [&[0, 1], &[0, 1, 2, 3]], &mut judge);
+        // The first access has no wire for its time, which is 0.
+        let choices = |recalled, nth| match (recalled, nth) {
+            (Recalled::Time, 0) => vec![0],
+            (Recalled::Time, _) => vec![0, 1, 2, 3],
+            _ => vec![0, 1],
+        };
+        each_lie(&built, &inputs, choices, &mut judge);
         assert!(accepted > 0, "the honest prover is among them");
     }
     assert_eq!(false_runs.keys().copied().collect::<Vec<_>>(), ["multiplicities", "no check of t"]);
-    // With every address 0: a read of the later write, and a stale read.
-    let run = |first: u64, last: u64| [0, 1, 0, 0, 0, 1, first, last].map(Fe::from).to_vec();
-    assert!(false_runs["no check of t"].contains(&run(1, 1)));
-    assert!(false_runs["multiplicities"].contains(&run(0, 0)));
+    // With every address 0: the one lets the read see the later write, and the other the stale cell.
+    let reads_zero = [0u64, 1, 0, 0, 0, 0, 0].map(Fe::from).to_vec();
+    assert!(false_runs.values().all(|runs| runs.contains(&reads_zero)));
 }
 
 #[test]
@@ -170,12 +184,12 @@ fn no_lie_about_one_load_passes_the_argument() {
         for inputs in all_inputs(&built) {
             let truth = built.interpret(&inputs).0;
             let mut count = 0;
-            let honest = witness.run_misremembering(&inputs, &mut |is_time, _| count += u32::from(!is_time));
+            let honest = witness.run_misremembering(&inputs, &mut |it, _| count += u32::from(it == Recalled::Item));
             assert_eq!(built.r1cs().broken_row(&honest.unwrap()).is_none(), truth.is_some(), "{source}");
             for at in 0..count {
                 let mut loads = 0..;
-                let mut lie = |is_time: bool, told: &mut Fe| {
-                    if !is_time && loads.next() == Some(at) {
+                let mut lie = |recalled, told: &mut Fe| {
+                    if recalled == Recalled::Item && loads.next() == Some(at) {
                         *told = Fe::from(told.is_zero());
                     }
                 };
