@@ -43,6 +43,14 @@ impl SchemeRow {
                 snarkjs: true,
                 solidity: true,
             },
+            Scheme::Groth16Lookup => SchemeRow {
+                scheme,
+                title: "Groth16 with lookups",
+                shards: true,
+                ceremony: true,
+                snarkjs: false,
+                solidity: true,
+            },
             Scheme::Pinocchio => SchemeRow {
                 scheme,
                 title: "Pinocchio",

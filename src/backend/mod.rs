@@ -8,6 +8,7 @@ pub mod ceremony;
 pub mod context;
 pub mod exact;
 pub mod groth16;
+pub mod mirage;
 pub mod pairing;
 pub mod pinocchio;
 pub mod point;

@@ -13,18 +13,22 @@ pub enum Scheme {
     /// Groth 2016: three points, and the fastest to prove and verify.
     #[default]
     Groth16,
+    /// Groth16 with a commitment, as in Mirage: four points, and cheaper range checks and memory.
+    #[serde(rename = "groth16-lookup")]
+    Groth16Lookup,
     /// Pinocchio, as Petkus presents it: eight points.
     Pinocchio,
 }
 
 impl Scheme {
     /// Every supported scheme.
-    pub const ALL: &[Scheme] = &[Scheme::Groth16, Scheme::Pinocchio];
+    pub const ALL: &[Scheme] = &[Scheme::Groth16, Scheme::Groth16Lookup, Scheme::Pinocchio];
 
     /// The name used by flags and files.
     pub fn name(self) -> &'static str {
         match self {
             Scheme::Groth16 => "groth16",
+            Scheme::Groth16Lookup => "groth16-lookup",
             Scheme::Pinocchio => "pinocchio",
         }
     }

@@ -18,13 +18,15 @@ mod prove;
 mod setup;
 #[cfg(feature = "prover")]
 mod sums;
+#[cfg(feature = "prover")]
+pub(super) mod trapdoor;
 
 pub use proof::{Proof, ProofError};
 pub use verify::{KeyError, Rejection, Verifier, VerifyingKey};
 
 #[cfg(feature = "prover")]
 pub use {
-    prove::{Folded, ProveError, ProvingKey, blind, prove, prove_rows},
+    prove::{Folded, ProveError, ProvingKey, blind, prove, prove_rows, quotient},
     setup::setup,
     sums::{Bases, Sums},
 };

@@ -89,13 +89,18 @@ impl<E: Engine> ProvingKey<E> {
     }
 
     /// The scalars of [`Bases::h`], from the values that [`qap::rows`] gives.
-    pub fn quotient(&self, domain: &Domain, [a, b]: [Secret; 2]) -> Secret {
-        match self.folded {
-            Some(_) => domain.product_slopes(a, b),
-            // l·r − o vanishes on the even half of the domain of size 2N, so its values on the odd
-            // half fix it, and nothing need be divided by t.
-            None => domain.odd_quotient(a, b),
-        }
+    pub fn quotient(&self, domain: &Domain, rows: [Secret; 2]) -> Secret {
+        quotient(domain, rows, self.folded.is_some())
+    }
+}
+
+/// The scalars for the rows' points in a key that is [`Folded`], or is not.
+pub fn quotient(domain: &Domain, [a, b]: [Secret; 2], is_folded: bool) -> Secret {
+    match is_folded {
+        true => domain.product_slopes(a, b),
+        // l·r − o vanishes on the even half of the domain of size 2N, so its values on the odd half
+        // fix it, and nothing need be divided by t.
+        false => domain.odd_quotient(a, b),
     }
 }
 
@@ -126,12 +131,13 @@ pub fn prove_rows<E: Engine>(
     qap::check_witness(E::CURVE, key.a.len(), witness)?;
     let bases = key.bases();
     context.progress().begin("proving", (2 * witness.len() + bases.l.len() + bases.h.len()) as u64);
-    blind(key, &bases.sums(witness, &key.quotient(&domain, [a, b]), context)?)
+    let sums = bases.sums(witness, &key.quotient(&domain, [a, b]), context)?;
+    blind(&key.verifying, key.delta_g1, &sums)
 }
 
 /// Makes a proof of the sums over the whole key.
-pub fn blind<E: Engine>(key: &ProvingKey<E>, sums: &Sums<E>) -> Result<Proof<E>, ProveError> {
-    let (curve, fixed) = (E::CURVE, &key.verifying);
+pub fn blind<E: Engine>(fixed: &VerifyingKey<E>, delta_g1: G1<E>, sums: &Sums<E>) -> Result<Proof<E>, ProveError> {
+    let curve = E::CURVE;
     let a = Zeroizing::new(sums.a + fixed.alpha.unpack());
     let b = Zeroizing::new(sums.b + fixed.beta.unpack());
 
@@ -143,7 +149,7 @@ pub fn blind<E: Engine>(key: &ProvingKey<E>, sums: &Sums<E>) -> Result<Proof<E>,
     let (a, b, c) = if a.is_zero() {
         // A key's maker can arrange this for a witness that they guess, so it must not show.
         // (0, B, C) → (u·δ, v·δ, C + uv·δ)
-        let a = mul(key.delta_g1.unpack().into(), *u);
+        let a = mul(delta_g1.unpack().into(), *u);
         (a, mul(delta, *v), sums.c + mul(a, *v))
     } else {
         let u_inverse = Zeroizing::new(curve.inverse(*u).expect("a secret is not zero"));

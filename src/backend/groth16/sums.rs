@@ -6,7 +6,7 @@ use std::ops::Range;
 use ark_ff::Zero;
 use zeroize::Zeroize;
 
-use crate::backend::arith::{Engine, G1, G2, Packed};
+use crate::backend::arith::{Engine, G1, G2, Packed, Terms};
 use crate::backend::context::{ProvingContext, Stopped};
 use crate::field::Fe;
 
@@ -37,14 +37,7 @@ impl<'a, E: Engine> Bases<'a, E> {
         context: &ProvingContext,
     ) -> Result<Sums<E>, Stopped> {
         let last = &wires[wires.len() - self.l.len()..];
-        let (mut g1, mut g2) = context.msm::<E>(
-            &[&[(self.a, wires)], &[(self.l, last), (self.h, rows)]],
-            &[&[(self.b, wires)]],
-        )?;
-        let sums = Sums { a: g1[0], b: g2[0], c: g1[1] };
-        g1.zeroize();
-        g2.zeroize();
-        Ok(sums)
+        Sums::of(&[(self.a, wires)], &[(self.b, wires)], &[(self.l, last), (self.h, rows)], context)
     }
 }
 
@@ -57,6 +50,20 @@ pub struct Sums<E: Engine> {
 }
 
 impl<E: Engine> Sums<E> {
+    /// Computes the three as one job.
+    pub fn of(
+        a: Terms<E::C1>,
+        b: Terms<E::C2>,
+        c: Terms<E::C1>,
+        context: &ProvingContext,
+    ) -> Result<Self, Stopped> {
+        let (mut g1, mut g2) = context.msm::<E>(&[a, c], &[b])?;
+        let sums = Sums { a: g1[0], b: g2[0], c: g1[1] };
+        g1.zeroize();
+        g2.zeroize();
+        Ok(sums)
+    }
+
     pub fn zero() -> Self {
         Sums { a: Zero::zero(), b: Zero::zero(), c: Zero::zero() }
     }

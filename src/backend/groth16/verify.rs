@@ -1,5 +1,6 @@
 //! The verifier. It runs only on a key that has passed its checks, and never reduces a signal.
 
+use ark_ff::Zero;
 use rayon::prelude::*;
 
 use super::Proof;
@@ -25,6 +26,8 @@ pub enum KeyError {
     Point(String, PointError),
     #[error("the key has no point for the constant wire")]
     NoInputs,
+    #[error("the key's deltas differ in G1 and G2, so its proofs might not hide the witness")]
+    Twins,
     /// With δ = ±γ, `(α, β, ∓I)` proves any statement; with δ = ±1, δ is known to all. With
     /// α = 1, nobody contributed to phase 1.
     #[error("anyone can forge proofs for this key: a phase of its setup had no secret")]
@@ -75,6 +78,44 @@ impl<E: Engine> VerifyingKey<E> {
             || known.contains(&-self.delta)
             || self.alpha == G1::<E>::generator()
     }
+
+    pub(in crate::backend) fn check_signals(&self, public: &[Fe]) -> Result<(), Rejection> {
+        if public.len() != self.public() {
+            return Err(Rejection::Count { found: public.len(), expected: self.public() });
+        }
+        let outside = public.iter().position(|&signal| !E::CURVE.contains(signal));
+        outside.map_or(Ok(()), |index| Err(Rejection::Range(index)))
+    }
+
+    /// The pairs of Groth 2016, §3.2, with each proof's equation raised to its weight w:
+    ///
+    /// ```text
+    /// Π e(−w·A, B) · e((Σ w)·α, β) · e(Σ w·I + more, γ) · e(Σ w·C, δ) = 1,   I = Σ z_i·I_i
+    /// ```
+    pub(in crate::backend) fn pairs(&self, claims: &[(&[Fe], &Proof<E>)], weights: &[Fe], more: E::G1) -> Vec<(G1<E>, G2<E>)> {
+        let curve = E::CURVE;
+        let mut signals = vec![Fe::ZERO; self.inputs.len()];
+        for ((public, _), &weight) in claims.iter().zip(weights) {
+            for (sum, &signal) in signals.iter_mut().zip([Fe::ONE].iter().chain(*public)) {
+                *sum = curve.add(*sum, curve.mul(weight, signal));
+            }
+        }
+        let left = |((_, proof), &weight): (&(&[Fe], &Proof<E>), &Fe)| {
+            let (a, b, _) = proof.points();
+            (G1::<E>::from(-mul(a.unpack().into(), weight)), b)
+        };
+        let mut pairs: Vec<_> = match claims {
+            [only] => vec![left((only, &weights[0]))],
+            _ => claims.par_iter().zip(weights).map(left).collect(),
+        };
+        let c: Vec<_> = claims.iter().map(|(_, proof)| proof.points().2).collect();
+        pairs.extend([
+            (mul(self.alpha.unpack().into(), signals[0]).into(), self.beta),
+            ((msm(&self.inputs, &signals) + more).into(), self.gamma),
+            (msm(&c, weights).into(), self.delta),
+        ]);
+        pairs
+    }
 }
 
 /// A verifying key that has been checked.
@@ -100,7 +141,7 @@ impl<E: Engine> Verifier<E> {
 
     /// `public` is wires 1 to m, without the constant.
     pub fn verify(&self, public: &[Fe], proof: &Proof<E>) -> Result<(), Rejection> {
-        self.check_signals(public)?;
+        self.0.check_signals(public)?;
         let holds = self.holds(&[(public, proof)], &[Fe::ONE]);
         if holds { Ok(()) } else { Err(Rejection::Equation) }
     }
@@ -108,47 +149,13 @@ impl<E: Engine> Verifier<E> {
     /// The verdict on each proof. A group of k valid ones costs k + 3 pairings.
     pub fn verify_batch(&self, claims: &[(&[Fe], &Proof<E>)]) -> Vec<Result<(), Rejection>> {
         let all_hold = |group: &[(&[Fe], &Proof<E>)]| {
-            group.iter().all(|claim| self.check_signals(claim.0).is_ok())
+            group.iter().all(|claim| self.0.check_signals(claim.0).is_ok())
                 && self.holds(group, &random::weights(group.len()))
         };
         batch::judge(claims, all_hold, |claim| self.verify(claim.0, claim.1))
     }
 
-    fn check_signals(&self, public: &[Fe]) -> Result<(), Rejection> {
-        if public.len() != self.0.public() {
-            return Err(Rejection::Count { found: public.len(), expected: self.0.public() });
-        }
-        let outside = public.iter().position(|&signal| !E::CURVE.contains(signal));
-        outside.map_or(Ok(()), |index| Err(Rejection::Range(index)))
-    }
-
-    /// Groth 2016, §3.2, with each proof's equation raised to its weight w:
-    ///
-    /// ```text
-    /// Π e(−w·A, B) · e((Σ w)·α, β) · e(Σ w·I, γ) · e(Σ w·C, δ) = 1,   I = Σ z_i·I_i
-    /// ```
     fn holds(&self, claims: &[(&[Fe], &Proof<E>)], weights: &[Fe]) -> bool {
-        let (key, curve) = (&self.0, E::CURVE);
-        let mut signals = vec![Fe::ZERO; key.inputs.len()];
-        for ((public, _), &weight) in claims.iter().zip(weights) {
-            for (sum, &signal) in signals.iter_mut().zip([Fe::ONE].iter().chain(*public)) {
-                *sum = curve.add(*sum, curve.mul(weight, signal));
-            }
-        }
-        let left = |((_, proof), &weight): (&(&[Fe], &Proof<E>), &Fe)| {
-            let (a, b, _) = proof.points();
-            (G1::<E>::from(-mul(a.unpack().into(), weight)), b)
-        };
-        let mut pairs: Vec<_> = match claims {
-            [only] => vec![left((only, &weights[0]))],
-            _ => claims.par_iter().zip(weights).map(left).collect(),
-        };
-        let c: Vec<_> = claims.iter().map(|(_, proof)| proof.points().2).collect();
-        pairs.extend([
-            (mul(key.alpha.unpack().into(), signals[0]).into(), key.beta),
-            (msm(&key.inputs, &signals).into(), key.gamma),
-            (msm(&c, weights).into(), key.delta),
-        ]);
-        product_is_one::<E>(&pairs)
+        product_is_one::<E>(&self.0.pairs(claims, weights, Zero::zero()))
     }
 }

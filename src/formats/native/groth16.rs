@@ -13,7 +13,7 @@ use crate::formats::Scheme;
 #[cfg(feature = "prover")]
 pub(super) use proving::load_proving;
 
-fn save_verifying<'a, E: Engine>(key: &'a VerifyingKey<E>, out: &mut Sink<'a>) {
+pub(super) fn save_verifying<'a, E: Engine>(key: &'a VerifyingKey<E>, out: &mut Sink<'a>) {
     out.one("alpha", &key.alpha);
     out.one("beta", &key.beta);
     out.one("gamma", &key.gamma);
@@ -39,13 +39,16 @@ pub(super) fn verifier<E: Engine>(
         Forgeable::Refuse => Verifier::new(key),
         Forgeable::Allow => Verifier::allowing_forgeable(key),
     };
-    match verifier {
-        Ok(verifier) => Ok(Arc::new(verifier)),
-        Err(error @ KeyError::Forgeable) => Err(Error::format(error)
+    Ok(Arc::new(verifier.map_err(not_a_key)?))
+}
+
+pub(super) fn not_a_key(error: KeyError) -> Error {
+    match error {
+        KeyError::Forgeable => Error::format(error)
             .with_code(Code::ForgeableKey)
             .help("contribute to it")
-            .cure("for a test only, pass", Setting::AllowForgeableKey)),
-        Err(error) => Err(Error::format(error)),
+            .cure("for a test only, pass", Setting::AllowForgeableKey),
+        _ => Error::format(error),
     }
 }
 

@@ -6,6 +6,7 @@
 mod container;
 mod groth16;
 mod json;
+mod mirage;
 mod pinocchio;
 mod points;
 #[cfg(feature = "prover")]

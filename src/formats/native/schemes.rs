@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::points::{Sink, Source};
-use super::{groth16, pinocchio};
+use super::{groth16, mirage, pinocchio};
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
@@ -71,6 +71,7 @@ pub(super) fn load_verifying(
 ) -> Result<Arc<dyn VerifyingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => groth16::verifier(groth16::load_verifying::<E>(from)?, forgeable),
+        Scheme::Groth16Lookup => mirage::verifier(mirage::load_verifying::<E>(from)?, forgeable),
         Scheme::Pinocchio => pinocchio::verifier(pinocchio::load_verifying::<E>(from)?),
     })
 }
@@ -82,6 +83,7 @@ pub(super) fn load_proving(
 ) -> Result<Arc<dyn ProvingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => Ok(Arc::new(groth16::load_proving::<E>(from)?)),
+        Scheme::Groth16Lookup => mirage::prover(mirage::load_proving::<E>(from)?),
         Scheme::Pinocchio => Ok(Arc::new(pinocchio::load_proving::<E>(from)?)),
     })
 }
@@ -96,6 +98,9 @@ pub(super) fn setup(
     with_engine!(r1cs.curve(), E => match scheme {
         Scheme::Groth16 => {
             Ok(Arc::new(backend::groth16::setup::<E>(r1cs, context).map_err(not_set_up)?))
+        }
+        Scheme::Groth16Lookup => {
+            mirage::prover(backend::mirage::setup::<E>(r1cs, context).map_err(not_set_up)?)
         }
         Scheme::Pinocchio => {
             Ok(Arc::new(backend::pinocchio::setup::<E>(r1cs, context).map_err(not_set_up)?))

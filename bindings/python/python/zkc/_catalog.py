@@ -8,6 +8,7 @@ Curve: TypeAlias = Literal[
 ]
 Scheme: TypeAlias = Literal[
     "groth16",
+    "groth16-lookup",
     "pinocchio",
 ]
 DEFAULT_SCHEME: Scheme = "groth16"
