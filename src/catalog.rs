@@ -78,6 +78,12 @@ pub fn schemes() -> impl Iterator<Item = SchemeRow> {
     Scheme::ALL.iter().copied().map(SchemeRow::of)
 }
 
+/// The names of the schemes that `can`, as in "a, b and c".
+pub fn those_that(can: fn(&SchemeRow) -> bool, conjunction: &str) -> String {
+    let able: Vec<_> = schemes().filter(can).map(|row| row.scheme).collect();
+    crate::abi::listed(&able, conjunction)
+}
+
 /// The default first.
 pub fn curves() -> impl Iterator<Item = CurveRow> {
     Curve::ALL.iter().copied().map(CurveRow::of)

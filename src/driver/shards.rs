@@ -1,14 +1,19 @@
-//! One Groth16 proof, shared among workers that each hold a slice of the key.
+//! One proof of `groth16` or `groth16-lookup`, shared among workers that each hold a slice of the key.
 //!
 //! The holder of the inputs begins a [`Job`], and sends each [`Shard`]'s scalars to a worker that
 //! has that shard's points. The worker calls [`partial_sums`], and needs neither the program nor the
 //! rest of the key. [`Job::finish`] adds the answers, blinds them and verifies the proof.
+//!
+//! Rows with a challenge take a pass before that one: each worker calls [`early_sums`] on its part of
+//! the early wires, and [`Job::commit`] turns the answers into the job for the rest. So each wire is
+//! sent once, and each pass is cut evenly, though a late wire costs far more than an early one.
 //!
 //! Every worker must be trusted with the whole witness. It sees its own part, its answer is as
 //! secret, and it can bend that answer so that a proof appears only if a guess of the rest is right.
 //! Soundness needs no trust: a wrong, missing or repeated answer gives an error, not a proof.
 //! Nothing here moves bytes between workers.
 
+use std::any::Any;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -19,10 +24,11 @@ use super::ProvingKey;
 use crate::abi::HostValue;
 use crate::backend::arith::{Domain, Engine, Kernel, Secret};
 use crate::backend::groth16::{self, Bases, Sums};
+use crate::backend::mirage::{Commitment, Prover};
 use crate::backend::qap;
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
-use crate::{Proof, ProvingContext, Scheme, with_engine};
+use crate::{Proof, ProvingContext, Scheme, catalog, with_engine};
 
 /// Part `index` of a key that is cut into `count` parts of equal size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,8 +52,32 @@ impl Shard {
 }
 
 /// The bytes of a shard's points, as arrays whose number and meaning are the scheme's. Any may be
-/// empty. Groth16 has three for the wires, and one for the rows.
+/// empty. Groth16 has three for the wires, and one for the rows. `groth16-lookup` has those for
+/// its late wires, and then three for the early ones.
 pub type Points<'a> = Vec<&'a [u8]>;
+
+/// A key that can be cut.
+enum Cuttable<'a, E: Engine> {
+    Groth16(&'a groth16::ProvingKey<E>),
+    Lookup(&'a Prover<E>),
+}
+
+impl<'a, E: Engine> Cuttable<'a, E> {
+    /// The points of the last pass.
+    fn bases(&self) -> Bases<'a, E> {
+        match self {
+            Cuttable::Groth16(key) => key.bases(),
+            Cuttable::Lookup(prover) => prover.key().late_bases(),
+        }
+    }
+
+    fn is_folded(&self) -> bool {
+        match self {
+            Cuttable::Groth16(key) => key.folded.is_some(),
+            Cuttable::Lookup(prover) => prover.key().folded.is_some(),
+        }
+    }
+}
 
 #[doc(hidden)]
 impl ProvingKey {
@@ -55,10 +85,16 @@ impl ProvingKey {
     /// them in the `.pk` file.
     pub fn shard(&self, shard: Shard) -> Result<Points<'_>> {
         with_engine!(self.file().header.curve, E => {
-            let bases = self.groth16::<E>()?.bases();
-            let Bases { a, b, l, h } =
-                bases.part(shard.of(bases.a.len()), shard.of(self.live_rows::<E>()?));
-            Ok(vec![cast_slice(a), cast_slice(b), cast_slice(l), cast_slice(h)])
+            let key = self.cuttable::<E>()?;
+            let (all, rows) = (key.bases(), shard.of(self.live_rows::<E>()?));
+            let Bases { a, b, l, h } = all.part(shard.of(all.a.len()), rows);
+            let mut points = vec![cast_slice(a), cast_slice(b), cast_slice(l), cast_slice(h)];
+            if let Cuttable::Lookup(prover) = key {
+                let all = prover.key().early_bases();
+                let Bases { a, b, l, .. } = all.part(shard.of(all.a.len()), 0..0);
+                points.extend([cast_slice::<_, u8>(a), cast_slice(b), cast_slice(l)]);
+            }
+            Ok(points)
         })
     }
 
@@ -69,44 +105,84 @@ impl ProvingKey {
         let live_rows = with_engine!(file.header.curve, E => self.live_rows::<E>())?;
         let domain = qap::domain(r1cs).map_err(Error::format)?;
         let wires = self.fill(inputs)?;
-        let rows = qap::rows(r1cs, &domain, &wires);
-        let rows = Mutex::new(Some(rows.map_err(|why| file.blame(self.disagreement(why)))?));
-        Ok(Job { key: self.clone(), domain, live_rows, wires, rows, quotient: OnceLock::new() })
+        let valid = qap::check_witness(r1cs.curve(), r1cs.shape().early(), &wires);
+        valid.map_err(|why| file.blame(self.disagreement(why)))?;
+        let job = Job { key: self.clone(), domain, live_rows, wires, last: None };
+        match file.header.scheme {
+            Scheme::Groth16Lookup if r1cs.has_challenges() => Ok(job),
+            // D is its blinder alone.
+            Scheme::Groth16Lookup => job.commit(&[[0; 0]; 0]),
+            _ => job.with_rows(0, None),
+        }
     }
 
-    fn groth16<E: Engine>(&self) -> Result<&groth16::ProvingKey<E>> {
-        self.file().points().ok_or_else(|| {
-            let scheme = self.file().header.scheme;
-            Error::usage(format!("only a groth16 proof can be sharded, and the key is {scheme}"))
+    fn cuttable<E: Engine>(&self) -> Result<Cuttable<'_, E>> {
+        let file = self.file();
+        let key = file.points().map(Cuttable::Groth16).or(file.points().map(Cuttable::Lookup));
+        key.ok_or_else(|| {
+            let (able, scheme) = (catalog::those_that(|row| row.shards, "or"), file.header.scheme);
+            Error::usage(format!("only a {able} proof can be sharded, and the key is {scheme}"))
         })
     }
 
     /// How many rows can have a scalar other than zero. With folded points the padding cannot, and
     /// a worker that was given it would idle.
     fn live_rows<E: Engine>(&self) -> Result<usize> {
-        let (key, r1cs) = (self.groth16::<E>()?, &self.file().subject.r1cs);
-        Ok(match key.folded {
-            Some(_) => r1cs.constraints() + r1cs.shape().public() + 1,
-            None => key.h.len(),
+        let (key, r1cs) = (self.cuttable::<E>()?, &self.file().subject.r1cs);
+        Ok(match key.is_folded() {
+            true => r1cs.constraints() + r1cs.shape().public() + 1,
+            false => key.bases().h.len(),
         })
     }
 }
 
-/// A proof under way. It holds the witness, and wipes it when dropped.
+/// A pass of a proof under way. It holds the witness, and wipes it when dropped.
 pub struct Job {
     key: ProvingKey,
     domain: Domain,
     live_rows: usize,
+    /// Only the early ones, in the first of two passes.
     wires: Secret,
+    last: Option<LastPass>,
+}
+
+struct LastPass {
+    /// Where the wires that it shares out begin.
+    first_wire: usize,
+    /// A [`Committed`] of the curve's engine, if the scheme commits.
+    committed: Option<Box<dyn Any + Send + Sync>>,
     /// The rows' values, until they become the quotient.
     rows: Mutex<Option<[Secret; 2]>>,
     quotient: OnceLock<Secret>,
 }
 
+/// D, and the sums over all but the late wires and the rows.
+type Committed<E> = (Commitment<E>, Sums<E>);
+
 impl Job {
-    /// The scalars for a shard's wires.
+    /// Whether this is the first of two passes. That has only [`Job::early`] to send, and ends in
+    /// [`Job::commit`].
+    pub fn is_early(&self) -> bool {
+        self.last.is_none()
+    }
+
+    /// The scalars for a shard's early wires, in the first of two passes.
+    pub fn early(&self, shard: Shard) -> &[u8] {
+        let private = &self.wires[1 + self.public().len()..];
+        if self.is_early() { cast_slice(&private[shard.of(private.len())]) } else { &[] }
+    }
+
+    /// The second pass, from the first one's answers in any order. Each call blinds them afresh, and
+    /// so draws other challenges.
+    pub fn commit(&self, answers: &[impl AsRef<[u8]>]) -> Result<Job> {
+        let answers: Vec<_> = answers.iter().map(AsRef::as_ref).collect();
+        with_engine!(self.domain.curve(), E => self.commit_on::<E>(&answers))
+    }
+
+    /// The scalars for a shard's wires: all those that no earlier pass has sent.
     pub fn wires(&self, shard: Shard) -> &[u8] {
-        cast_slice(&self.wires[shard.of(self.wires.len())])
+        let wires = self.last.as_ref().map_or(&[][..], |last| &self.wires[last.first_wire..]);
+        cast_slice(&wires[shard.of(wires.len())])
     }
 
     /// The scalars for a shard's rows. The first call runs the transforms, so send the wires first.
@@ -114,36 +190,88 @@ impl Job {
     /// Until it returns, make no second call from a task of the same rayon pool: a thread that
     /// waits inside the first could pick that task up, and wait for itself.
     pub fn rows(&self, shard: Shard) -> &[u8] {
-        let quotient = self.quotient.get_or_init(|| {
-            let rows = self.rows.lock().unwrap_or_else(PoisonError::into_inner).take();
-            let rows = rows.expect("the quotient is computed once");
-            with_engine!(self.domain.curve(), E => {
-                self.key.groth16::<E>().expect("`begin` checked").quotient(&self.domain, rows)
-            })
+        let Some(last) = &self.last else { return &[] };
+        let quotient = last.quotient.get_or_init(|| {
+            let rows = last.rows.lock().unwrap_or_else(PoisonError::into_inner).take();
+            let is_folded = with_engine!(self.domain.curve(), E => {
+                self.key.cuttable::<E>().expect("`begin` checked").is_folded()
+            });
+            groth16::quotient(&self.domain, rows.expect("the quotient is computed once"), is_folded)
         });
         cast_slice(&quotient[shard.of(self.live_rows)])
     }
 
     /// The verified proof, from answers that cover each shard's wires and rows once, in any order.
     pub fn finish(&self, answers: &[impl AsRef<[u8]>]) -> Result<Proof> {
+        if self.is_early() {
+            return Err(Error::usage("this is the first of two passes, which ends in a commitment"));
+        }
         let answers: Vec<_> = answers.iter().map(AsRef::as_ref).collect();
-        let file = self.key.file();
-        let wrong = || {
-            let error = Error::invalid("the workers' sums give a proof that does not verify");
-            file.blame(error.note("a worker has other points than the key's, or is faulty"))
-        };
+        let verifying = &self.key.file().verifying;
         let points = with_engine!(self.domain.curve(), E => self.combine::<E>(&answers));
-        let public = &self.wires[1..=file.subject.r1cs.shape().public()];
-        let proof = file.verifying.claim(public, points.ok_or_else(wrong)?)?;
-        file.verifying.verify(&proof).map_err(|_| wrong())?;
+        let proof = verifying.claim(self.public(), points.ok_or_else(|| self.wrong())?)?;
+        verifying.verify(&proof).map_err(|_| self.wrong())?;
         Ok(proof)
     }
 
-    fn combine<E: Engine>(&self, answers: &[&[u8]]) -> Option<Vec<u8>> {
-        let mut sums = Sums::<E>::zero();
-        answers.iter().try_for_each(|answer| sums.add_bytes(answer))?;
-        Some(groth16::blind(self.key.groth16().ok()?, &sums).ok()?.to_bytes())
+    fn public(&self) -> &[Fe] {
+        &self.wires[1..=self.key.file().subject.r1cs.shape().public()]
     }
+
+    fn wrong(&self) -> Error {
+        let error = Error::invalid("the workers' sums give a proof that does not verify");
+        self.key.file().blame(error.note("a worker has other points than the key's, or is faulty"))
+    }
+
+    /// Checks the rows against all the wires, and opens the last pass.
+    fn with_rows(
+        self,
+        first_wire: usize,
+        committed: Option<Box<dyn Any + Send + Sync>>,
+    ) -> Result<Job> {
+        let file = self.key.file();
+        let rows = qap::rows(&file.subject.r1cs, &self.domain, &self.wires);
+        let rows = Mutex::new(Some(rows.map_err(|why| file.blame(self.key.disagreement(why)))?));
+        let last = Some(LastPass { first_wire, committed, rows, quotient: OnceLock::new() });
+        Ok(Job { last, ..self })
+    }
+
+    fn commit_on<E: Engine>(&self, answers: &[&[u8]]) -> Result<Job> {
+        let (Cuttable::Lookup(prover), true) = (self.key.cuttable::<E>()?, self.is_early()) else {
+            return Err(Error::usage("this is the last pass, which ends in a proof"));
+        };
+        let mut sums = total::<E>(answers).ok_or_else(|| self.wrong())?;
+        // What the early wires' `l` sums to is D, and no part of C.
+        let d = Zeroizing::new(std::mem::take(&mut sums.c));
+        let commitment = prover.blind_commitment(self.public(), &d);
+        let wires = self.key.file().subject.r1cs.complete(&self.wires, commitment.challenges());
+        for (run, bases) in prover.key().known_bases() {
+            sums.add(&bases.sums(&wires[run], &[], &ProvingContext::default())?);
+        }
+        let committed: Committed<E> = (commitment, sums);
+        Job { key: self.key.clone(), wires, last: None, ..*self }
+            .with_rows(prover.key().layout().late.start, Some(Box::new(committed)))
+    }
+
+    fn combine<E: Engine>(&self, answers: &[&[u8]]) -> Option<Vec<u8>> {
+        let mut sums = total::<E>(answers)?;
+        Some(match self.key.cuttable::<E>().ok()? {
+            Cuttable::Groth16(key) => {
+                groth16::blind(&key.verifying, key.delta_g1, &sums).ok()?.to_bytes()
+            }
+            Cuttable::Lookup(prover) => {
+                let committed = self.last.as_ref()?.committed.as_ref()?;
+                let (commitment, earlier) = committed.downcast_ref::<Committed<E>>()?;
+                sums.add(earlier);
+                prover.blind(commitment, sums).ok()?.to_bytes()
+            }
+        })
+    }
+}
+
+fn total<E: Engine>(answers: &[&[u8]]) -> Option<Sums<E>> {
+    let mut sums = Sums::zero();
+    answers.iter().try_for_each(|answer| sums.add_bytes(answer)).map(|()| sums)
 }
 
 /// A worker's answer for one shard. Either list of scalars may be empty, and is then left for
@@ -154,14 +282,33 @@ pub fn partial_sums(
     wires: &[u8],
     rows: &[u8],
 ) -> Result<Vec<u8>> {
+    let points = match (scheme, points) {
+        (Scheme::Groth16, &[a, b, l, h]) | (Scheme::Groth16Lookup, &[a, b, l, h, _, _, _]) => {
+            Some([a, b, l, h])
+        }
+        _ => None,
+    };
+    answer(curve, points, wires, rows)
+}
+
+/// A worker's answer for one shard in the first of two passes.
+pub fn early_sums(
+    (scheme, curve): (Scheme, Curve),
+    points: &[&[u8]],
+    early: &[u8],
+) -> Result<Vec<u8>> {
+    let points = match (scheme, points) {
+        (Scheme::Groth16Lookup, &[_, _, _, _, a, b, l]) => Some([a, b, l, &[]]),
+        _ => None,
+    };
+    answer(curve, points, early, &[])
+}
+
+fn answer(curve: Curve, points: Option<[&[u8]; 4]>, wires: &[u8], rows: &[u8]) -> Result<Vec<u8>> {
     Kernel::selected().map_err(Error::usage)?;
     let scalars = scalars(curve, wires).zip(scalars(curve, rows));
-    let answer = scalars.and_then(|(wires, rows)| match scheme {
-        Scheme::Groth16 => {
-            with_engine!(curve, E => sum::<E>(points.try_into().ok()?, &wires, &rows))
-        }
-        Scheme::Pinocchio => None,
-    });
+    let answer =
+        scalars.and_then(|(wires, rows)| with_engine!(curve, E => sum::<E>(points?, &wires, &rows)));
     answer.ok_or_else(|| Error::usage("the scalars are not those of this shard of the key"))
 }
 

@@ -3,6 +3,7 @@
 use super::markup::{Markup, count, digits, markup, plural, step, symbols, table, verdict};
 use super::trial::Trial;
 use super::walk::Walk;
+use crate::backend::mirage::Layout;
 use crate::backend::pinocchio::BLINDING_COLUMNS;
 use crate::backend::qap;
 use crate::error::{Error, Result};
@@ -126,12 +127,59 @@ fn groth16(size: usize, bound: usize, private: usize) -> Description {
     }
 }
 
+fn groth16_lookup(walk: &Walk, size: usize) -> Description {
+    let rows = walk.proved().0;
+    let Layout { public, early, challenges, late } = Layout::of(rows.shape());
+    let here = match rows.has_challenges() {
+        true => format!(
+            "Here it replaces bits and scans by sums that hold at a random point, so the keys are for {} instead of the {} above.",
+            plural(rows.constraints(), "constraint"),
+            count(walk.circuit.constraints())
+        ),
+        false => "The constraints above read no challenge, so here no variable is early.".into(),
+    };
+    Description {
+        introduction: markup!(
+            "This is Groth16 with a commitment, as in Mirage (ePrint 2020/278). The prover fixes its <em>early</em> variables, a hash of them gives <em>challenges</em>, and the <em>late</em> variables may depend on those. {} Its other secrets are α, β, γ, δ and δ₀, and kᵢ is β·lᵢ(s) + α·rᵢ(s) + oᵢ(s).",
+            here
+        ),
+        keys: vec![
+            ("proving", "a basis for [t(s)·h(s)/δ]", size, "to evaluate h at s without knowing s"),
+            ("proving", "[lᵢ(s)] and [rᵢ(s)]", 2 * late.end, "each variable's polynomials"),
+            ("proving", "[kᵢ/δ₀]", early.len(), "so that only D can give an early variable its value"),
+            ("proving", "[kᵢ/δ]", late.len(), "so that a late one has one value in all three operands"),
+            ("proving", "[δ], [δ₀]", 2, "to blind D, and to make up for that in C"),
+            (
+                "verifying",
+                "[kᵢ/γ]",
+                public.len() + challenges.len(),
+                "for the public variables, the constant 1 and the challenges",
+            ),
+            ("verifying", "[α], [β], [γ], [δ], [δ₀]", 5, "for the check"),
+        ],
+        blinding: "It makes D first, and hashes it with the key and the public values for the challenges. It also mixes in three fresh random numbers, which make the points reveal nothing of the private values.",
+        proof: &[
+            ("D", "the early variables' kᵢ, over δ₀"),
+            ("A", "α + L(s)"),
+            ("B", "β + R(s)"),
+            ("C", "the late variables' kᵢ and t(s)·h(s), over δ"),
+        ],
+        public_part: "The verifier hashes D for the challenges itself, and sums their points with the public variables', which gives I.",
+        checks: &[(
+            "e(A, B) = e([α], [β]) · e(I, [γ]) · e(D, [δ₀]) · e(C, [δ])",
+            "L·R = t·h + O, from one set of values, the early ones fixed before the challenges",
+        )],
+    }
+}
+
 pub fn steps(walk: &Walk, scheme: Scheme) -> Result<Markup> {
-    let size = qap::domain(walk.r1cs()).map_err(Error::usage)?.size();
-    let (wires, bound) = (walk.wires.len(), walk.circuit.public_signals() + 1);
+    let rows = walk.proved().0;
+    let size = qap::domain(rows).map_err(Error::usage)?.size();
+    let (wires, bound) = (rows.shape().wires as usize, walk.circuit.public_signals() + 1);
     let description = match scheme {
         Scheme::Pinocchio => pinocchio(size, bound, wires - bound),
         Scheme::Groth16 => groth16(size, bound, wires - bound),
+        Scheme::Groth16Lookup => groth16_lookup(walk, size),
     };
     let is_quick = size + wires + PUBLIC_WEIGHT * bound <= MOST_PROVED;
     let trial = is_quick.then(|| Trial::run(walk, scheme)).transpose()?;

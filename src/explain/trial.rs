@@ -7,7 +7,7 @@ use super::walk::{Walk, our_bug};
 use crate::ProvingContext;
 use crate::backend::arith::{Engine, Group, Kernel, Packed, Secret};
 use crate::backend::point::compress;
-use crate::backend::{groth16, pinocchio, qap};
+use crate::backend::{groth16, mirage, pinocchio, qap};
 use crate::error::{Error, Result};
 use crate::field::Fe;
 use crate::formats::Scheme;
@@ -34,6 +34,7 @@ impl Trial {
         crate::with_engine!(walk.r1cs().curve(), E => match scheme {
             Scheme::Pinocchio => with_pinocchio::<E>(walk),
             Scheme::Groth16 => with_groth16::<E>(walk),
+            Scheme::Groth16Lookup => with_lookups::<E>(walk),
         })
     }
 
@@ -111,4 +112,30 @@ fn with_groth16<E: Engine>(walk: &Walk) -> Result<Trial> {
     let (a, b, c) = proof.points();
     let check = |public: &[Fe]| vec![verifier.verify(public, &proof).is_ok()];
     Ok(Trial::new(walk, keys, vec![compress(&a), compress(&b), compress(&c)], &check))
+}
+
+fn with_lookups<E: Engine>(walk: &Walk) -> Result<Trial> {
+    let ((r1cs, early), context) = (walk.proved(), &ProvingContext::default());
+    let key = mirage::setup::<E>(r1cs, context).map_err(Error::usage)?;
+    let verifier = mirage::Verifier::new(key.verifying.clone()).map_err(our_bug)?;
+    let prover = mirage::Prover::new(key).map_err(our_bug)?;
+    let commitment = prover.commit(r1cs, early, context).map_err(our_bug)?;
+    let wires = r1cs.complete(early, commitment.challenges());
+    let proof = match r1cs.has_challenges() {
+        true => prover.prove(&commitment, r1cs, &wires, context),
+        false => prover.prove_rows(&commitment, operand_values(walk)?, &wires, context),
+    };
+    let (proof, key) = (proof.map_err(our_bug)?, prover.key());
+    let keys = vec![
+        sample(&key.h),
+        sample(&key.a),
+        sample(&key.early),
+        sample(&key.late),
+        sample(&[key.delta_g1]),
+        sample(&key.verifying.base.inputs),
+        sample(&[key.verifying.base.alpha]),
+    ];
+    let (a, b, c) = proof.base().points();
+    let points = vec![compress(&proof.commitment()), compress(&a), compress(&b), compress(&c)];
+    Ok(Trial::new(walk, keys, points, &|public| vec![verifier.verify(public, &proof).is_ok()]))
 }

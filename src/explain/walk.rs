@@ -88,6 +88,11 @@ impl<'a> Walk<'a> {
         self.circuit.r1cs()
     }
 
+    /// The rows that the page's keys are for, and a value for each of their early wires.
+    pub fn proved(&self) -> (&R1cs, &[Fe]) {
+        (self.r1cs(), &self.wires)
+    }
+
     pub fn name(&self, wire: u32) -> String {
         self.circuit.flat().wire_name(wire)
     }

@@ -23,6 +23,7 @@ pub enum FileKind {
     Zkey,
     Ptau,
     Pino,
+    Lkey,
     SnarkjsKey,
     SnarkjsProof,
     PublicSignals,
@@ -37,7 +38,7 @@ pub enum FileKind {
 }
 
 /// The kinds that always begin alike.
-const MAGIC: [(&[u8], FileKind); 8] = [
+const MAGIC: [(&[u8], FileKind); 9] = [
     (b"zkc-pk\0\0", FileKind::ProvingKey),
     (b"zkc-crct", FileKind::Circuit),
     (b"r1cs", FileKind::R1cs),
@@ -45,6 +46,7 @@ const MAGIC: [(&[u8], FileKind); 8] = [
     (b"zkey", FileKind::Zkey),
     (b"ptau", FileKind::Ptau),
     (b"pino", FileKind::Pino),
+    (b"lkey", FileKind::Lkey),
     (b"poly", FileKind::PolyProvingKey),
 ];
 
@@ -108,6 +110,7 @@ impl FileKind {
             FileKind::Zkey => "a .zkey file",
             FileKind::Ptau => "a .ptau file",
             FileKind::Pino => "a .pino file",
+            FileKind::Lkey => "an .lkey file",
             FileKind::SnarkjsKey => "a verifying key of snarkjs's",
             FileKind::SnarkjsProof => "a proof of snarkjs's",
             FileKind::PublicSignals => "a list of public signals",

@@ -3,6 +3,8 @@
 #[cfg(any(feature = "compiler", feature = "prover"))]
 pub mod file;
 pub mod kind;
+#[cfg(feature = "prover")]
+pub mod lkey;
 #[cfg(any(feature = "compiler", feature = "prover"))]
 pub mod mapping;
 pub mod native;

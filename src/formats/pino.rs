@@ -14,12 +14,11 @@ use std::io::{self, Write};
 
 use bytemuck::{Pod, bytes_of};
 
-use super::records::{base_field, read_base_field, read_label, read_point, view, write_label};
-use super::sections::{Kind, Malformed, Reader, Sections, malformed, write_section, write_u32s};
+use super::records::{base_field, read_base_field, read_point, read_round, round_records, view};
+use super::sections::{Kind, Malformed, Sections, malformed, write_section, write_u32s};
 use crate::backend::arith::{Engine, G2};
-use crate::backend::ceremony::Knowledge;
 use crate::backend::pinocchio::ceremony::{
-    Anchor, Base, Operands, Record, Round, Shifted, State, Step, Transcript,
+    Base, Operands, Shifted, Transcript,
 };
 use crate::backend::pinocchio::{BLINDING_COLUMNS, Shifts};
 use crate::backend::qap;
@@ -100,46 +99,6 @@ pub fn read<E: Engine>(bytes: &Bytes) -> Result<Transcript<E>, Malformed> {
     Ok(Transcript { r1cs, base, first, second })
 }
 
-/// A count, then for each record its label, its state's hash and its steps.
-fn read_round<E: Engine, S: State<E>>(
-    mut body: Reader,
-    state: S,
-) -> Result<Round<E, S>, Malformed> {
-    let (anchors, mut records) = (state.anchors(), Vec::new());
-    for _ in 0..body.u32()? {
-        let body = &mut body;
-        let mut record =
-            Record { label: read_label(body)?, state: body.bytes()?, steps: Vec::new() };
-        for anchor in &anchors {
-            let after = match anchor {
-                Anchor::G1(_) => Anchor::G1(read_point(body)?),
-                Anchor::G2(_) => Anchor::G2(read_point(body)?),
-            };
-            let proof =
-                Knowledge { s: read_point(body)?, xs: read_point(body)?, xp: read_point(body)? };
-            record.steps.push(Step { after, proof });
-        }
-        records.push(record);
-    }
-    body.finish().map(|()| Round { records, state })
-}
-
-fn records<E: Engine>(records: &[Record<E>]) -> io::Result<Vec<u8>> {
-    let mut body = (records.len() as u32).to_le_bytes().to_vec();
-    for record in records {
-        write_label(&mut body, &record.label)?;
-        body.extend(record.state);
-        for Step { after, proof } in &record.steps {
-            body.extend(match after {
-                Anchor::G1(point) => bytes_of(point),
-                Anchor::G2(point) => bytes_of(point),
-            });
-            body.extend([bytes_of(&proof.s), bytes_of(&proof.xs), bytes_of(&proof.xp)].concat());
-        }
-    }
-    Ok(body)
-}
-
 pub fn write<E: Engine>(out: &mut dyn Write, transcript: &Transcript<E>) -> io::Result<()> {
     let Transcript { r1cs, base, first, second } = transcript;
     let Shape { wires, outputs, public_inputs, private_inputs, .. } = r1cs.shape();
@@ -157,7 +116,7 @@ pub fn write<E: Engine>(out: &mut dyn Write, transcript: &Transcript<E>) -> io::
     run(BASE, &[base.powers.as_bytes(), bytes_of(&[base.s_g2, base.t_g2])])?;
 
     let Operands { l, r, r_g1, o, target_l, target } = &first.state;
-    run(FIRST, &[&records(&first.records)?, l.as_bytes(), r.as_bytes(), r_g1.as_bytes()])?;
+    run(FIRST, &[&round_records(&first.records)?, l.as_bytes(), r.as_bytes(), r_g1.as_bytes()])?;
     run(FIRST + 4, &[o.as_bytes(), bytes_of(&[*target_l, *target])])?;
 
     let Some(second) = second else { return Ok(()) };
@@ -170,6 +129,6 @@ pub fn write<E: Engine>(out: &mut dyn Write, transcript: &Transcript<E>) -> io::
         bytes_of(&shifts.beta_gamma_g1),
         bytes_of(&shifts.beta_gamma_g2),
     ];
-    run(SECOND, &[&records(&second.records)?, l.as_bytes(), r.as_bytes(), o.as_bytes()])?;
+    run(SECOND, &[&round_records(&second.records)?, l.as_bytes(), r.as_bytes(), o.as_bytes()])?;
     run(SECOND + 4, &[z.as_bytes(), &shifts.concat()])
 }

@@ -1,12 +1,14 @@
-//! What `.ptau` and `.zkey` files share beyond their container: points, and a record's label.
+//! What the files of ceremonies share beyond their container: points, labels and records.
 
 use std::io::{self, Write};
 
 use ark_ff::{BigInteger, PrimeField};
-use bytemuck::Pod;
+use bytemuck::{Pod, bytes_of};
 
 use super::sections::{Malformed, Reader, Sections, malformed, write_u32s};
-use crate::backend::ceremony::{Beacon, Label};
+use crate::backend::arith::Engine;
+use crate::backend::ceremony::round::{Anchor, Record, Round, State, Step};
+use crate::backend::ceremony::{Beacon, Knowledge, Label};
 use crate::field::Curve;
 use crate::slab::{Bytes, Slab};
 
@@ -96,4 +98,45 @@ pub fn write_label(out: &mut dyn Write, label: &Label) -> io::Result<()> {
     }
     write_u32s(out, &[label.beacon.is_some().into(), fields.len() as u32])?;
     out.write_all(&fields)
+}
+
+/// A count, then for each record its label, its state's hash and its steps.
+pub fn read_round<E: Engine, S: State<E>>(
+    mut body: Reader,
+    state: S,
+) -> Result<Round<E, S>, Malformed> {
+    let (anchors, mut records) = (state.anchors(), Vec::new());
+    for _ in 0..body.u32()? {
+        let body = &mut body;
+        let mut record =
+            Record { label: read_label(body)?, state: body.bytes()?, steps: Vec::new() };
+        for anchor in &anchors {
+            let after = match anchor {
+                Anchor::G1(_) => Anchor::G1(read_point(body)?),
+                Anchor::G2(_) => Anchor::G2(read_point(body)?),
+            };
+            let proof =
+                Knowledge { s: read_point(body)?, xs: read_point(body)?, xp: read_point(body)? };
+            record.steps.push(Step { after, proof });
+        }
+        records.push(record);
+    }
+    body.finish().map(|()| Round { records, state })
+}
+
+/// What [`read_round`] reads.
+pub fn round_records<E: Engine>(records: &[Record<E>]) -> io::Result<Vec<u8>> {
+    let mut body = (records.len() as u32).to_le_bytes().to_vec();
+    for record in records {
+        write_label(&mut body, &record.label)?;
+        body.extend(record.state);
+        for Step { after, proof } in &record.steps {
+            body.extend(match after {
+                Anchor::G1(point) => bytes_of(point),
+                Anchor::G2(point) => bytes_of(point),
+            });
+            body.extend([bytes_of(&proof.s), bytes_of(&proof.xs), bytes_of(&proof.xp)].concat());
+        }
+    }
+    Ok(body)
 }

@@ -50,7 +50,7 @@ impl<'a> Sections<'a> {
     pub fn read(bytes: &'a [u8], kind: Kind) -> Result<Self, Malformed> {
         let Kind { magic, version } = kind;
         if !kind.matches(bytes) {
-            let article = if magic == "r1cs" { "an" } else { "a" };
+            let article = if matches!(magic, "r1cs" | "lkey") { "an" } else { "a" };
             return malformed(FileKind::unexpected(bytes, &format!("{article} .{magic} file")));
         }
         let mut file = Reader { rest: &bytes[4..], section: None };

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use zeroize::Zeroizing;
 use zkc::ProvingContext;
 use zkc::backend::arith::{Engine, G1, Group, Packed};
+use zkc::backend::ceremony::round::{Record, Round, State, Step};
 use zkc::backend::ceremony::{Beacon, Check, Fault, Hash, Label, Powers, Share, Source};
 use zkc::backend::pinocchio::ceremony::{
-    Operands, Record, Round, Shifted, State, Step, Transcript,
+    Operands, Shifted, Transcript,
 };
 use zkc::backend::pinocchio::prove;
 use zkc::field::Fe;

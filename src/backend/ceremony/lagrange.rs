@@ -121,7 +121,7 @@ impl<E: Engine> Powers<E> {
     /// Z, and files differ in it: it may lack its term τ^(2n−1), and a key that has been through
     /// bellman's format has the identity there. Those three forms pass, but nothing else: left
     /// free, it would let the maker of a key have any point divided by δ, and so forge.
-    pub(super) fn is_quotient_basis(&self, h: &[G1<E>], delta: G2<E>) -> bool {
+    pub(in crate::backend) fn is_quotient_basis(&self, h: &[G1<E>], delta: G2<E>) -> bool {
         let (curve, n, g2) = (E::CURVE, h.len(), G2::<E>::generator());
         let combine = |mut weights: Vec<Fe>| {
             weights.iter_mut().for_each(|w| *w = curve.neg(curve.add(*w, *w)));

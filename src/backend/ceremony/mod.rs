@@ -13,6 +13,7 @@ mod powers;
 mod powers_check;
 mod record;
 mod resumable;
+pub mod round;
 pub mod seeded;
 
 pub use knowledge::{Knowledge, Share, Source};

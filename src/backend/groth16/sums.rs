@@ -68,6 +68,10 @@ impl<E: Engine> Sums<E> {
         Sums { a: Zero::zero(), b: Zero::zero(), c: Zero::zero() }
     }
 
+    pub fn add(&mut self, other: &Self) {
+        (self.a, self.b, self.c) = (self.a + other.a, self.b + other.b, self.c + other.c);
+    }
+
     /// A, C and B, as keys store points. The caller wipes them.
     pub fn to_bytes(&self) -> Vec<u8> {
         let (g1, g2) = ([self.a, self.c].map(G1::<E>::from), G2::<E>::from(self.b));

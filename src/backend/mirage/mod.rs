@@ -35,6 +35,8 @@ mod proof;
 mod verify;
 
 #[cfg(feature = "prover")]
+pub mod ceremony;
+#[cfg(feature = "prover")]
 mod key;
 #[cfg(feature = "prover")]
 mod prove;

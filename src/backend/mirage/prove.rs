@@ -19,7 +19,7 @@ pub struct Prover<E: Engine> {
     digest: [u8; 32],
 }
 
-/// The end of the first round. It makes one proof, since two would share their κ.
+/// The end of the first round: D, its blinder and its challenges.
 pub struct Commitment<E: Engine> {
     d: G1<E>,
     kappa: Zeroizing<Fe>,
@@ -94,7 +94,7 @@ impl<E: Engine> Prover<E> {
     /// The key's lists are used unchecked, so a damaged key can give a proof that does not verify.
     pub fn prove(
         &self,
-        commitment: Commitment<E>,
+        commitment: &Commitment<E>,
         r1cs: &R1cs,
         witness: &[Fe],
         context: &ProvingContext,
@@ -109,7 +109,7 @@ impl<E: Engine> Prover<E> {
     /// Nothing here can tell a false witness: its proof does not verify.
     pub fn prove_rows(
         &self,
-        commitment: Commitment<E>,
+        commitment: &Commitment<E>,
         [a, b]: [Secret; 2],
         witness: &[Fe],
         context: &ProvingContext,
@@ -141,7 +141,7 @@ impl<E: Engine> Prover<E> {
     /// Makes a proof of [`Prover::sums`]: takes `κ·[δ₀]₁` from C, and blinds A, B and C with D fixed.
     pub fn blind(
         &self,
-        commitment: Commitment<E>,
+        commitment: &Commitment<E>,
         mut sums: Sums<E>,
     ) -> Result<Proof<E>, ProveError> {
         let key = &self.key;

@@ -28,8 +28,8 @@ impl<E: Engine> VerifyingKey<E> {
         if self.is_forgeable() { Err(KeyError::Forgeable) } else { Ok(()) }
     }
 
-    /// With δ₀ = ±δ, C can change an early wire once the challenges are known. With δ₀ = ±γ or ±1,
-    /// D can cancel I or α·β.
+    /// With δ₀ = ±δ, C can change an early wire once the challenges are known. With δ₀ = ±γ, D can
+    /// change a public signal; with δ₀ = ±1, δ₀ is known to all.
     pub fn is_forgeable(&self) -> bool {
         let known = [self.base.delta, self.base.gamma, G2::<E>::generator()];
         self.base.is_forgeable() || known.contains(&self.delta_0) || known.contains(&-self.delta_0)

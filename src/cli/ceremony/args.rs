@@ -8,7 +8,8 @@ use crate::ceremony::{Beacon, MAX_POWER};
 ///
 /// Phase 1, a .ptau file, serves every circuit up to a size. Phase 2, a .zkey file, is for one
 /// circuit. Both are snarkjs's formats, and either tool can take the next turn. With
-/// `start --scheme pinocchio`, phase 2 is instead two experimental rounds in a .pino file.
+/// `start --scheme groth16-lookup`, phase 2 is instead an .lkey file, which only zkc reads; with
+/// `--scheme pinocchio`, two experimental rounds in a .pino file.
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   zkc ceremony new --power 12 -o a.ptau

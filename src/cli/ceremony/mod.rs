@@ -93,7 +93,7 @@ fn contribute(turn: &Turn, contribution: &Contribution, cx: &Context) -> Result<
         (None, Round::Groth16) => {
             cx.note("the key was not checked against its circuit; --program and --ptau do that");
         }
-        (None, Round::Powers | Round::PinocchioFirst | Round::PinocchioSecond) => {}
+        (None, Round::Powers | Round::Groth16Lookup | Round::PinocchioFirst | Round::PinocchioSecond) => {}
     }
     warn_of_round(&next, cx);
     receipts::hand_over(&turn.output.path, &next.receipts(), cx);
@@ -177,7 +177,7 @@ pub fn destination<'a>(
 fn open_round(first: &Transcript, to: &Destination, path: &Path, cx: &Context) -> Result<()> {
     let circuit = to.write(first)?;
     let (round, then) = match first.round() {
-        Round::Powers | Round::Groth16 => (None, "finish"),
+        Round::Powers | Round::Groth16 | Round::Groth16Lookup => (None, "finish"),
         Round::PinocchioFirst => (Some(1), "next"),
         Round::PinocchioSecond => (Some(2), "finish"),
     };
@@ -223,6 +223,6 @@ fn redirect(error: Error, transcript: &Transcript) -> Error {
     error.help(match transcript.round() {
         Round::Powers => "begin the circuit's own phase with `zkc ceremony start`",
         Round::PinocchioFirst => "open the second with `zkc ceremony next`",
-        Round::Groth16 | Round::PinocchioSecond => "`zkc ceremony finish` turns it into keys",
+        Round::Groth16 | Round::Groth16Lookup | Round::PinocchioSecond => "`zkc ceremony finish` turns it into keys",
     })
 }

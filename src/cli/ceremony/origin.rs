@@ -21,7 +21,7 @@ pub fn open(path: &Path, cx: &Context) -> Result<Transcript> {
     keys::check_flags(cx, path, scheme, transcript.curve())?;
     cx.set("curve", transcript.curve());
     match transcript.round() {
-        Round::Powers | Round::Groth16 => {}
+        Round::Powers | Round::Groth16 | Round::Groth16Lookup => {}
         Round::PinocchioFirst => cx.set("round", 1),
         Round::PinocchioSecond => cx.set("round", 2),
     }

@@ -15,7 +15,7 @@ use crate::formats::native::KeyFile;
 use crate::formats::sym;
 use crate::interop::{self, Contract, SnarkjsProof, Zkey};
 use crate::quantity::{count, plural};
-use crate::{Proof, VerifyingKey};
+use crate::{Proof, Scheme, VerifyingKey};
 
 /// Fails if a program was named, and `key` is not its key.
 fn demand_program(args: &Args, path: &Path, key: &KeyFile, cx: &Context) -> Result<()> {
@@ -74,8 +74,9 @@ fn in_dir(key: &Path, extension: &str, cx: &Context) -> PathBuf {
     cx.flags.dir.join(format!("{}.{extension}", stem.trim_end_matches(".vk")))
 }
 
-/// The Groth16 verifying key in a file of any kind: `--key`, or else the program's.
-fn verifying_key(args: &Args, cx: &Context) -> Result<(PathBuf, VerifyingKey)> {
+/// The verifying key in a file of any kind: `--key`, or else the program's. Its scheme must
+/// meet `demand`.
+fn verifying_key(args: &Args, demand: fn(Scheme) -> Result<()>, cx: &Context) -> Result<(PathBuf, VerifyingKey)> {
     let path = match (&args.key, &args.program) {
         (Some(path), _) => path.clone(),
         (None, Some(_)) => args.project()?.keys(cx).verifying.clone(),
@@ -89,7 +90,7 @@ fn verifying_key(args: &Args, cx: &Context) -> Result<(PathBuf, VerifyingKey)> {
     } else {
         demand_current(args, &path, &any.key, cx)?;
     }
-    interop::demand_groth16(any.key.scheme()).map_err(|error| error.in_file(&path))?;
+    demand(any.key.scheme()).map_err(|error| error.in_file(&path))?;
     warn_of_key(&any, cx);
     Ok((path, any.key))
 }
@@ -149,11 +150,11 @@ fn converted<T>(
 
 /// The text of snarkjs's verifying key, for `zkc export vk` of one of snarkjs's files.
 pub fn snarkjs_key(args: &Args, cx: &Context) -> Result<String> {
-    interop::snarkjs_key(&verifying_key(args, cx)?.1)
+    interop::snarkjs_key(&verifying_key(args, interop::demand_snarkjs, cx)?.1)
 }
 
 pub fn snarkjs(args: &Args, cx: &Context) -> Result<()> {
-    let (path, key) = verifying_key(args, cx)?;
+    let (path, key) = verifying_key(args, interop::demand_snarkjs, cx)?;
     let (output, proof) =
         (args.output.as_ref().unwrap_or(&cx.flags.dir), proof_path(args, &path, cx));
     let is_json = output.extension().is_some_and(|end| end.eq_ignore_ascii_case("json"));
@@ -189,7 +190,7 @@ pub fn snarkjs(args: &Args, cx: &Context) -> Result<()> {
 }
 
 pub fn solidity(args: &Args, cx: &Context) -> Result<()> {
-    let (path, key) = verifying_key(args, cx)?;
+    let (path, key) = verifying_key(args, interop::demand_solidity, cx)?;
     args.output.iter().try_for_each(|to| FileKind::Solidity.check_output(to, args.force))?;
     let contract = Contract::new(&key, args.name.as_deref().unwrap_or(Contract::DEFAULT_NAME))?;
     if contract.code_bytes > Contract::MOST_CODE_BYTES {
@@ -208,7 +209,7 @@ pub fn solidity(args: &Args, cx: &Context) -> Result<()> {
 }
 
 pub fn calldata(args: &Args, cx: &Context) -> Result<()> {
-    let (path, key) = verifying_key(args, cx)?;
+    let (path, key) = verifying_key(args, interop::demand_solidity, cx)?;
     args.output.iter().try_for_each(|to| FileKind::Calldata.check_output(to, args.force))?;
     let convert = if args.typed { Contract::typed_call } else { Contract::call };
     let call = converted(args, (&key, &proof_path(args, &path, cx)), convert)?;

@@ -18,7 +18,8 @@ impl<E: Engine> Beginning<'_, E> {
         Ok(Zkey { transcript: self.first_key(rows, options)?, matrices: Matrices::of(rows) })
     }
 
-    fn first_key(&self, rows: &R1cs, options: Options) -> Result<Transcript<E>> {
+    /// The key with γ = δ = 1.
+    pub(super) fn first_key(&self, rows: &R1cs, options: Options) -> Result<Transcript<E>> {
         let (phase_1, powers) = (&self.phase_1, self.phase_1.state);
         phase_1.demand_room(rows, 1)?;
         phase_1.demand_contribution(options)?;

@@ -27,6 +27,7 @@
 mod contribution;
 mod destination;
 mod groth16;
+mod mirage;
 mod named;
 mod options;
 mod pinocchio;

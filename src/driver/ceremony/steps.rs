@@ -15,7 +15,7 @@ use crate::diagnostic::Setting;
 use crate::driver::interop::same_curve;
 use crate::driver::{Program, ProvingKey};
 use crate::error::{Code, Error, Result};
-use crate::formats::native::{KeyFile, ProvingPoints};
+use crate::formats::native::{KeyFile, ProvingPoints, check_phases};
 use crate::formats::{Scheme, file};
 use crate::{Provenance, VerifyingKey, with_engine};
 
@@ -37,13 +37,12 @@ impl Transcript {
     ///
     /// Anyone can forge proofs for the result until someone contributes to it.
     pub fn start(origin: Origin, scheme: Scheme, options: Options) -> Result<Transcript> {
-        select_kernel()?;
-        origin.statement.demand_confirmed(origin.phase_1.name())?;
-        origin.statement.audit()?;
+        origin.check_start(scheme)?;
         with_engine!(origin.phase_1.curve(), E => {
             let typed = origin.typed::<E>(origin.phase_1)?;
             let state = match scheme {
                 Scheme::Groth16 => State::Groth16(typed.start_groth16(options)?),
+                Scheme::Groth16Lookup => State::Lookup(typed.start_lookup(options)?),
                 Scheme::Pinocchio => State::Pinocchio(typed.start_pinocchio(options)?),
             };
             Ok(Transcript::of(state, origin.circuit()))
@@ -69,6 +68,9 @@ impl Transcript {
                 }
                 State::Groth16(key) => {
                     State::Groth16(self.named(key).contribute(turn, typed.as_ref(), options)?)
+                }
+                State::Lookup(round) => {
+                    State::Lookup(self.named(round).contribute(turn, typed.as_ref(), options)?)
                 }
                 State::Pinocchio(rounds) => {
                     let rounds = self.named(rounds);
@@ -97,6 +99,7 @@ impl Transcript {
                     self.named(powers).verify(options)
                 }
                 State::Groth16(key) => self.named(key).verify(&confirmed()?, options),
+                State::Lookup(round) => self.named(round).verify(&confirmed()?, options),
                 State::Pinocchio(rounds) => {
                     self.named(rounds).check_origin(&confirmed()?, options)?;
                     self.named(rounds).verify(options).map(|()| self.receipts())
@@ -125,7 +128,7 @@ impl Transcript {
             State::Pinocchio(_) => {
                 Err(self.wrong_round("the second round is already open, and there is no third"))
             }
-            State::Powers(_) | State::Groth16(_) => {
+            State::Powers(_) | State::Groth16(_) | State::Lookup(_) => {
                 Err(self.wrong_round("only Pinocchio's ceremony has a next round"))
             }
         })
@@ -144,6 +147,10 @@ impl Transcript {
                     let receipts = self.named(key).verify_last(&typed, options)?;
                     origin.keys(Arc::new(key.transcript.key.clone()), &[receipts], options)
                 }
+                State::Lookup(round) => {
+                    let (key, receipts) = self.named(round).finish(&typed, options)?;
+                    origin.keys(key, &[receipts], options)
+                }
                 State::Pinocchio(rounds) => {
                     self.named(rounds).check_origin(&typed, options)?;
                     let key = self.named(rounds).finish(options)?;
@@ -161,7 +168,7 @@ impl Transcript {
         match self.round() {
             Round::Powers => Err(self.wrong_round("phase 1 alone gives no keys")),
             Round::PinocchioFirst => Err(self.wrong_round("the first round alone gives no keys")),
-            Round::Groth16 | Round::PinocchioSecond => Ok(()),
+            Round::Groth16 | Round::Groth16Lookup | Round::PinocchioSecond => Ok(()),
         }
     }
 
@@ -170,11 +177,12 @@ impl Transcript {
         with_engine!(self.curve(), E => self.phase_1::<E>().map(drop))
     }
 
-    /// Checks the transcript against `statement` with no phase 1. Only a `.pino` holds all of its
-    /// rows, so only there does that show anything.
+    /// Checks the transcript against `statement` with no phase 1. A `.zkey` does not bind its
+    /// contributions to the hash of its rows, so there that would show nothing.
     pub fn check_statement(&self, statement: &Statement) -> Result<()> {
         with_engine!(self.curve(), E => match self.state::<E>() {
             State::Pinocchio(rounds) => self.named(rounds).check_rows(statement),
+            State::Lookup(round) => self.named(round).check_rows(statement),
             State::Powers(_) | State::Groth16(_) => Err(self.needs_origin()),
         })
     }
@@ -217,10 +225,19 @@ impl<'a> Origin<'a> {
     ///
     /// The keys are single-party: the secrets of those contributions are enough to forge.
     pub fn setup(self, scheme: Scheme, options: Options) -> Result<Keys> {
-        let (start, turn) = (Transcript::start(self, scheme, options)?, Contribution::secret("")?);
+        let turn = Contribution::secret("")?;
+        if scheme == Scheme::Groth16Lookup {
+            // Its transcript lacks the points that no contribution changes.
+            self.check_start(scheme)?;
+            let (key, receipts) = with_engine!(self.phase_1.curve(), E => {
+                self.typed::<E>(self.phase_1)?.set_up_lookup(&turn, options)?
+            });
+            return self.keys(key, &[receipts], options);
+        }
+        let start = Transcript::start(self, scheme, options)?;
         // What was made here a moment ago needs no verifying against its origin.
         with_engine!(start.curve(), E => match start.state::<E>() {
-            State::Powers(_) => unreachable!("a circuit's round has been opened"),
+            State::Powers(_) | State::Lookup(_) => unreachable!("another round was opened"),
             State::Groth16(key) => {
                 let made = start.named(key).multiplied(&turn, options).transcript;
                 self.keys(Arc::new(made.key), &[vec![made.records[0].receipt()]], options)
@@ -233,6 +250,14 @@ impl<'a> Origin<'a> {
                 self.keys(Arc::new(key), &second.receipts(), options)
             }
         })
+    }
+
+    /// What is demanded before a first round, besides a sound phase 1.
+    fn check_start(self, scheme: Scheme) -> Result<()> {
+        select_kernel()?;
+        check_phases(scheme, self.statement.rows())?;
+        self.statement.demand_confirmed(self.phase_1.name())?;
+        self.statement.audit()
     }
 
     /// Fails unless both parts are on the curve of `transcript`, whose engine is `E`.

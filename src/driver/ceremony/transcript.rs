@@ -11,7 +11,7 @@ use super::statement::Statement;
 use crate::backend::arith::Engine;
 use crate::backend::ceremony::circuit::Record;
 use crate::backend::ceremony::{MAX_POWER, Powers, Receipt};
-use crate::backend::pinocchio;
+use crate::backend::{mirage, pinocchio};
 use crate::driver::Program;
 use crate::driver::interop::same_curve;
 use crate::driver::stored::StoredCircuit;
@@ -21,7 +21,7 @@ use crate::formats::kind::FileKind;
 use crate::formats::native::Subject;
 use crate::formats::sections::Malformed;
 use crate::formats::zkey::{self, Zkey};
-use crate::formats::{Scheme, file, pino, ptau};
+use crate::formats::{Scheme, file, lkey, pino, ptau};
 use crate::r1cs::R1cs;
 use crate::slab::Bytes;
 use crate::with_engine;
@@ -34,6 +34,8 @@ pub enum Round {
     Powers,
     /// Groth16's phase 2, a `.zkey` file.
     Groth16,
+    /// The phase 2 of `groth16-lookup`, an `.lkey` file.
+    Groth16Lookup,
     /// The first of Pinocchio's two experimental rounds, a `.pino` file.
     PinocchioFirst,
     /// The second, in the same file.
@@ -45,6 +47,7 @@ impl Round {
     pub fn first_of(scheme: Scheme) -> Round {
         match scheme {
             Scheme::Groth16 => Round::Groth16,
+            Scheme::Groth16Lookup => Round::Groth16Lookup,
             Scheme::Pinocchio => Round::PinocchioFirst,
         }
     }
@@ -54,6 +57,7 @@ impl Round {
         match self {
             Round::Powers => None,
             Round::Groth16 => Some(Scheme::Groth16),
+            Round::Groth16Lookup => Some(Scheme::Groth16Lookup),
             Round::PinocchioFirst | Round::PinocchioSecond => Some(Scheme::Pinocchio),
         }
     }
@@ -62,6 +66,7 @@ impl Round {
         match self {
             Round::Powers => FileKind::Ptau,
             Round::Groth16 => FileKind::Zkey,
+            Round::Groth16Lookup => FileKind::Lkey,
             Round::PinocchioFirst | Round::PinocchioSecond => FileKind::Pino,
         }
     }
@@ -101,6 +106,7 @@ pub(super) enum Lineage {
 pub(super) enum State<E: Engine> {
     Powers(Powers<E>),
     Groth16(Zkey<E>),
+    Lookup(mirage::ceremony::Transcript<E>),
     Pinocchio(pinocchio::ceremony::Transcript<E>),
 }
 
@@ -114,7 +120,7 @@ impl Transcript {
         })
     }
 
-    /// Reads a `.ptau`, `.zkey` or `.pino` file.
+    /// Reads a `.ptau`, `.zkey`, `.lkey` or `.pino` file.
     pub fn open(path: impl AsRef<Path>) -> Result<Transcript> {
         let path = path.as_ref();
         let transcript =
@@ -134,6 +140,7 @@ impl Transcript {
         with_engine!(self.curve, E => match self.state::<E>() {
             State::Powers(powers) => ptau::write(out, powers),
             State::Groth16(key) => zkey::write(out, key),
+            State::Lookup(round) => lkey::write(out, round),
             State::Pinocchio(rounds) => pino::write(out, rounds),
         })
     }
@@ -163,6 +170,7 @@ impl Transcript {
         with_engine!(self.curve, E => match self.state::<E>() {
             State::Powers(_) => None,
             State::Groth16(key) => Some(key.constraints()),
+            State::Lookup(round) => Some(round.constraints as usize),
             State::Pinocchio(rounds) => Some(rounds.r1cs.constraints()),
         })
     }
@@ -177,6 +185,7 @@ impl Transcript {
         with_engine!(self.curve, E => match self.state::<E>() {
             State::Powers(powers) => vec![powers.receipts()],
             State::Groth16(key) => vec![key.transcript.records.iter().map(Record::receipt).collect()],
+            State::Lookup(round) => vec![round.receipts()],
             State::Pinocchio(rounds) => rounds.receipts(),
         })
     }
@@ -197,6 +206,7 @@ impl Transcript {
         let round = match &state {
             State::Powers(_) => Round::Powers,
             State::Groth16(_) => Round::Groth16,
+            State::Lookup(_) => Round::Groth16Lookup,
             State::Pinocchio(rounds) if rounds.second.is_none() => Round::PinocchioFirst,
             State::Pinocchio(_) => Round::PinocchioSecond,
         };
@@ -208,7 +218,7 @@ impl Transcript {
     pub(super) fn is_recorded(&self) -> bool {
         with_engine!(self.curve, E => match self.state::<E>() {
             State::Groth16(key) => key.transcript.is_recorded(),
-            State::Powers(_) | State::Pinocchio(_) => true,
+            State::Powers(_) | State::Lookup(_) | State::Pinocchio(_) => true,
         })
     }
 
@@ -229,6 +239,9 @@ impl Transcript {
                 }),
                 Some(FileKind::Zkey) => with_engine!(zkey::curve(file)?, E => {
                     Transcript::of(State::<E>::Groth16(zkey::read(bytes)?), None)
+                }),
+                Some(FileKind::Lkey) => with_engine!(lkey::curve(file)?, E => {
+                    Transcript::of(State::<E>::Lookup(lkey::read(bytes)?), None)
                 }),
                 Some(FileKind::Pino) => with_engine!(pino::curve(file)?, E => {
                     Transcript::of(State::<E>::Pinocchio(pino::read(bytes)?), None)
@@ -256,7 +269,7 @@ impl Transcript {
     pub(super) fn powers<E: Engine>(&self) -> Option<&Powers<E>> {
         match self.state() {
             State::Powers(powers) => Some(powers),
-            State::Groth16(_) | State::Pinocchio(_) => None,
+            State::Groth16(_) | State::Lookup(_) | State::Pinocchio(_) => None,
         }
     }
 
@@ -279,6 +292,7 @@ impl Transcript {
             && with_engine!(self.curve, E => match self.state::<E>() {
                 State::Powers(_) => false,
                 State::Groth16(key) => key.is_for(rows),
+                State::Lookup(round) => round.rows == rows.hash(),
                 State::Pinocchio(rounds) => rounds.r1cs.hash() == rows.hash(),
             })
     }

@@ -1,12 +1,15 @@
 //! A Solidity verifier for a key, and the calls to it.
 
-use super::snarkjs::{points, verified};
+use super::mismatch::demand_solidity;
+use crate::backend::arith::Engine;
+use crate::backend::{groth16, mirage};
+use crate::field::Fe;
 use crate::error::{Error, Result};
 use crate::formats::solidity;
 pub use crate::formats::solidity::Call;
-use crate::{Proof, VerifyingKey, with_engine};
+use crate::{Proof, Scheme, VerifyingKey, with_engine};
 
-/// A contract that verifies the proofs of one Groth16 key.
+/// A contract that verifies the proofs of one key, for `groth16` or `groth16-lookup`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Contract {
@@ -53,4 +56,23 @@ impl Contract {
             (proof, signals) => Call::of_values(&proof, &signals, key.interface()),
         }))
     }
+}
+
+/// `E` is the engine of the key's curve.
+fn points<E: Engine>(key: &VerifyingKey) -> Result<solidity::Key<'_, E>> {
+    demand_solidity(key.scheme())?;
+    let plain = key.points::<groth16::Verifier<E>>().map(|it| solidity::Key::Groth16(it.key()));
+    let points = plain.or_else(|| key.points().map(solidity::Key::Lookup));
+    Ok(points.expect("the scheme has a contract"))
+}
+
+/// The points and the public signals of a proof that `key` accepts.
+fn verified<E: Engine>(key: &VerifyingKey, proof: &Proof) -> Result<(solidity::Proof<E>, Vec<Fe>)> {
+    demand_solidity(key.scheme())?;
+    let signals = key.verify_all(&[proof]).remove(0)?;
+    let points = match key.scheme() == Scheme::Groth16Lookup {
+        true => mirage::Proof::from_bytes(proof.points()).map(solidity::Proof::Lookup),
+        false => groth16::Proof::from_bytes(proof.points()).map(solidity::Proof::Groth16),
+    };
+    Ok((points.map_err(Error::invalid)?, signals))
 }

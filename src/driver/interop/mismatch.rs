@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use crate::catalog::{self, SchemeRow};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::Scheme;
@@ -17,14 +18,32 @@ pub fn same_curve(first: (&Path, Curve), second: (&Path, Curve)) -> Result<()> {
         .with_code(Code::WrongCurve))
 }
 
-pub fn demand_groth16(scheme: Scheme) -> Result<()> {
-    match scheme {
-        Scheme::Groth16 => Ok(()),
-        Scheme::Pinocchio => {
-            let message = format!("the key is for {scheme}, and this export is for groth16 only");
-            Err(Error::new(ErrorKind::Mismatch, message))
-        }
+/// Fails unless snarkjs's files can hold the keys and proofs of `scheme`.
+pub fn demand_snarkjs(scheme: Scheme) -> Result<()> {
+    let error = match demand(scheme, |row| row.snarkjs) {
+        Err(error) => error,
+        able => return able,
+    };
+    Err(match scheme {
+        Scheme::Groth16Lookup => error
+            .note("snarkjs's files have no place for the commitment, its key or the challenges")
+            .help("make keys for groth16, which takes the same program"),
+        _ => error,
+    })
+}
+
+/// Fails unless a contract can verify the proofs of `scheme`.
+pub fn demand_solidity(scheme: Scheme) -> Result<()> {
+    demand(scheme, |row| row.solidity)
+}
+
+fn demand(scheme: Scheme, can: fn(&SchemeRow) -> bool) -> Result<()> {
+    if can(&SchemeRow::of(scheme)) {
+        return Ok(());
     }
+    let able = catalog::those_that(can, "and");
+    let message = format!("the key is for {scheme}, and this export is for {able} only");
+    Err(Error::new(ErrorKind::Mismatch, message))
 }
 
 /// For a `.zkey` whose matrices are not those of `circuit`.

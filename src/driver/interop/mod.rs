@@ -1,6 +1,7 @@
 //! The files of circom and snarkjs, and verifiers for Ethereum.
 //!
-//! All of it is for Groth16. No proof is written, in any form, before it has been verified.
+//! All of it is for Groth16, and the contracts for `groth16-lookup` too. No proof is written, in
+//! any form, before it has been verified.
 //!
 //! ```
 //! use zkc::interop::{self, SnarkjsProof, Witness, Zkey};
@@ -38,7 +39,7 @@ pub use zkey::{Zkey, write_zkey};
 
 #[doc(hidden)]
 pub use {
-    mismatch::{demand_groth16, not_made_for, same_curve},
+    mismatch::{demand_snarkjs, demand_solidity, not_made_for, same_curve},
     snarkjs::claim,
     zkey::{refuse_forgeable, zkey_of_file},
 };

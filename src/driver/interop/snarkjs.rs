@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::mismatch::demand_groth16;
+use super::mismatch::demand_snarkjs;
 use crate::abi::Interface;
 use crate::backend::arith::Engine;
 use crate::backend::groth16::{self, KeyError, Verifier};
@@ -67,7 +67,7 @@ pub fn claim(
         Scheme::Groth16 => {
             with_engine!(key.curve(), E => snarkjs::read_proof::<E>(proof).map(|it| it.to_bytes()))
         }
-        other @ Scheme::Pinocchio => {
+        other @ (Scheme::Groth16Lookup | Scheme::Pinocchio) => {
             Err(Error::invalid(format!("the proof is groth16, but the key is {other}")))
         }
     };
@@ -101,17 +101,17 @@ pub(super) fn forgeable_key() -> Error {
 }
 
 /// The points of a key, which must be for Groth16. `E` is the engine of its curve.
-pub(super) fn points<E: Engine>(key: &VerifyingKey) -> Result<&groth16::VerifyingKey<E>> {
-    demand_groth16(key.scheme())?;
+fn points<E: Engine>(key: &VerifyingKey) -> Result<&groth16::VerifyingKey<E>> {
+    demand_snarkjs(key.scheme())?;
     Ok(key.points::<Verifier<E>>().expect("the scheme is Groth16").key())
 }
 
 /// The points and the public signals of a proof that `key` accepts.
-pub(super) fn verified<E: Engine>(
+fn verified<E: Engine>(
     key: &VerifyingKey,
     proof: &Proof,
 ) -> Result<(groth16::Proof<E>, Vec<Fe>)> {
-    demand_groth16(key.scheme())?;
+    demand_snarkjs(key.scheme())?;
     let signals = key.verify_all(&[proof]).remove(0)?;
     Ok((groth16::Proof::from_bytes(proof.points()).map_err(Error::invalid)?, signals))
 }

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::mismatch::{demand_groth16, not_made_for, same_curve};
+use super::mismatch::{demand_snarkjs, not_made_for, same_curve};
 use super::snarkjs::{SnarkjsProof, adopt, forgeable_key};
 use super::witness::Witness;
 use crate::ProvingContext;
@@ -216,7 +216,7 @@ pub fn write_zkey(key: &ProvingKey, out: &mut dyn Write) -> Result<()> {
 
 /// Checks a key, and gives what writes it as a `.zkey`.
 pub fn zkey_of_file(file: &KeyFile) -> Result<impl FnOnce(&mut dyn Write) -> io::Result<()>> {
-    demand_groth16(file.header.scheme)?;
+    demand_snarkjs(file.header.scheme)?;
     file.check_integrity()?;
     Ok(|out: &mut dyn Write| {
         with_engine!(file.header.curve, E => {

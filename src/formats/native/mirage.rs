@@ -119,7 +119,7 @@ mod proving {
         ) -> Result<Vec<u8>> {
             let commitment = self.commit(r1cs, witness.wires(&[])?, context).map_err(not_proved)?;
             let wires = witness.wires(commitment.challenges())?;
-            self.prove(commitment, r1cs, wires, context)
+            self.prove(&commitment, r1cs, wires, context)
                 .map(|proof| proof.to_bytes())
                 .map_err(not_proved)
         }

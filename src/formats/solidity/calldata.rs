@@ -7,8 +7,14 @@ use super::types::{canonical, members, plain, public_values, word_types, words_o
 use super::{Word, point_types, words};
 use crate::abi::{Int, Interface, Type};
 use crate::backend::arith::Engine;
-use crate::backend::groth16::Proof;
+use crate::backend::{groth16, mirage};
 use crate::field::{Curve, Fe};
+
+/// A proof that a contract takes.
+pub enum Proof<E: Engine> {
+    Groth16(groth16::Proof<E>),
+    Lookup(mirage::Proof<E>),
+}
 
 /// A call of the contract.
 #[derive(Clone, Debug)]
@@ -65,15 +71,23 @@ impl Call {
         }
     }
 
-    /// The types of A, B and C, and a call that has only those.
+    /// The types of the proof's points, and a call that has only those.
     fn of_proof<E: Engine>(proof: &Proof<E>) -> (String, Call) {
-        let ((a, b, c), [g1, g2]) = (proof.points(), point_types(E::CURVE));
-        let (a, b, c) = (words(&a), words(&b), words(&c));
+        let ((a, b, c), d) = match proof {
+            Proof::Groth16(proof) => (proof.points(), None),
+            Proof::Lookup(proof) => (proof.base().points(), Some(words(&proof.commitment()))),
+        };
+        let (a, b, c, [g1, g2]) = (words(&a), words(&b), words(&c), point_types(E::CURVE));
         let nested =
             if E::CURVE == Curve::Bn254 { b.chunks(2).map(quoted).collect() } else { quoted(&b) };
-        let arguments = vec![quoted(&a), nested, quoted(&c)];
-        let call = Call { signature: String::new(), arguments, words: [a, b, c].concat() };
-        (format!("{g1},{g2},{g1}"), call)
+        let (mut types, arguments) = (vec![g1, g2, g1], vec![quoted(&a), nested, quoted(&c)]);
+        let mut call = Call { signature: String::new(), arguments, words: [a, b, c].concat() };
+        if let Some(d) = d {
+            types.push(g1);
+            call.arguments.push(quoted(&d));
+            call.words.extend(d);
+        }
+        (types.join(","), call)
     }
 
     /// The arguments with commas between them, as snarkjs prints them.

@@ -10,11 +10,11 @@
 //! transcript for these.
 
 mod operands;
-mod round;
 mod shifted;
 
 use super::{ProvingKey, VerifyingKey};
 use crate::backend::arith::{Engine, G1, G2, msm};
+use crate::backend::ceremony::round::{self, Anchor, Round, State};
 use crate::backend::ceremony::{Check, Fault, Hash, Powers, Receipt, Source, check_list};
 use crate::backend::pairing::same_ratio;
 use crate::backend::{qap, random};
@@ -23,7 +23,6 @@ use crate::r1cs::R1cs;
 use crate::slab::Slab;
 
 pub use operands::Operands;
-pub use round::{Anchor, Record, Round, State, Step};
 pub use shifted::Shifted;
 
 /// What the rounds take from phase 1, for a domain of size N.

@@ -1,4 +1,4 @@
-//! What both rounds share: a state whose secrets start as 1, and a chain of records.
+//! A round in zkc's own form: a state whose secrets start as 1, and a chain of records.
 //!
 //! Each secret has an *anchor*, a point of the state that it alone scales. With `Hash` the
 //! BLAKE2b-512 of fields that each follow their length, and `D_0` the round's opening:
@@ -13,16 +13,14 @@
 use blake2::{Blake2b512, Digest};
 
 use crate::backend::arith::{Engine, G1, G2, Group, Packed, mul_all};
-use crate::backend::ceremony::encoding::{feed_uncompressed, uncompressed};
-use crate::backend::ceremony::{Check, Fault, Hash, Knowledge, Label, Receipt, Share, Source};
+use super::encoding::{feed_uncompressed, uncompressed};
+use super::{CHUNK, Check, Fault, Hash, Knowledge, Label, Receipt, Share, Source};
 use crate::field::Fe;
 use crate::progress::Progress;
 use crate::slab::Slab;
 
-/// The second round's five. Every contribution draws this many, and uses those that it needs.
+/// The five of Pinocchio's second round. Every contribution draws this many, and uses those that it needs.
 const MOST_SECRETS: usize = 5;
-/// Points between two reports of progress.
-const CHUNK: usize = 1 << 15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Anchor<E: Engine> {
@@ -64,7 +62,7 @@ pub struct Round<E: Engine, S> {
     pub state: S,
 }
 
-pub(super) fn hash_fields(fields: &[&[u8]]) -> Hash {
+pub(in crate::backend) fn hash_fields(fields: &[&[u8]]) -> Hash {
     let mut hash = Blake2b512::new();
     for field in fields {
         hash.update((field.len() as u64).to_le_bytes());
@@ -74,7 +72,7 @@ pub(super) fn hash_fields(fields: &[&[u8]]) -> Hash {
 }
 
 /// [`hash_fields`] of lists of uncompressed points.
-pub(super) fn hash_points<E: Engine>(in_g1: &[&[G1<E>]], in_g2: &[&[G2<E>]]) -> Hash {
+pub(in crate::backend) fn hash_points<E: Engine>(in_g1: &[&[G1<E>]], in_g2: &[&[G2<E>]]) -> Hash {
     fn feed<G: Group>(hash: &mut Blake2b512, lists: &[&[Packed<G>]]) {
         for list in lists {
             hash.update((size_of_val(*list) as u64).to_le_bytes());
@@ -88,7 +86,7 @@ pub(super) fn hash_points<E: Engine>(in_g1: &[&[G1<E>]], in_g2: &[&[G2<E>]]) -> 
 }
 
 /// Each point times `factor`. Advances `progress` by the number of points.
-pub(super) fn times<G: Group>(
+pub(in crate::backend) fn times<G: Group>(
     points: &[Packed<G>],
     factor: &Fe,
     progress: &dyn Progress,
@@ -172,7 +170,7 @@ impl<E: Engine, S: State<E>> Round<E, S> {
     ///
     /// The anchors and the structure fix every other point. With no record, the state is thus
     /// the starting one, and that need not be computed again.
-    pub(super) fn check(
+    pub(in crate::backend) fn check(
         &self,
         opening: &Hash,
         mut anchors: Vec<Anchor<E>>,
@@ -201,7 +199,7 @@ impl<E: Engine, S: State<E>> Round<E, S> {
     }
 
     /// Multiplies in fresh secrets, which are wiped on return. The caller has checked the round.
-    pub(super) fn extend(
+    pub(in crate::backend) fn extend(
         &mut self,
         opening: &Hash,
         name: &str,
