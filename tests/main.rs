@@ -25,6 +25,8 @@ mod groth16;
 mod interop;
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod library;
+#[cfg(feature = "prover")]
+mod mirage;
 #[cfg(feature = "compiler")]
 mod oracle;
 #[cfg(feature = "cli")]

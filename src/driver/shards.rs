@@ -204,7 +204,9 @@ impl Job {
     /// The verified proof, from answers that cover each shard's wires and rows once, in any order.
     pub fn finish(&self, answers: &[impl AsRef<[u8]>]) -> Result<Proof> {
         if self.is_early() {
-            return Err(Error::usage("this is the first of two passes, which ends in a commitment"));
+            return Err(Error::usage(
+                "this is the first of two passes, which ends in a commitment",
+            ));
         }
         let answers: Vec<_> = answers.iter().map(AsRef::as_ref).collect();
         let verifying = &self.key.file().verifying;
@@ -307,8 +309,8 @@ pub fn early_sums(
 fn answer(curve: Curve, points: Option<[&[u8]; 4]>, wires: &[u8], rows: &[u8]) -> Result<Vec<u8>> {
     Kernel::selected().map_err(Error::usage)?;
     let scalars = scalars(curve, wires).zip(scalars(curve, rows));
-    let answer =
-        scalars.and_then(|(wires, rows)| with_engine!(curve, E => sum::<E>(points?, &wires, &rows)));
+    let answer = scalars
+        .and_then(|(wires, rows)| with_engine!(curve, E => sum::<E>(points?, &wires, &rows)));
     answer.ok_or_else(|| Error::usage("the scalars are not those of this shard of the key"))
 }
 

@@ -146,8 +146,18 @@ fn groth16_lookup(walk: &Walk, size: usize) -> Description {
         keys: vec![
             ("proving", "a basis for [t(s)·h(s)/δ]", size, "to evaluate h at s without knowing s"),
             ("proving", "[lᵢ(s)] and [rᵢ(s)]", 2 * late.end, "each variable's polynomials"),
-            ("proving", "[kᵢ/δ₀]", early.len(), "so that only D can give an early variable its value"),
-            ("proving", "[kᵢ/δ]", late.len(), "so that a late one has one value in all three operands"),
+            (
+                "proving",
+                "[kᵢ/δ₀]",
+                early.len(),
+                "so that only D can give an early variable its value",
+            ),
+            (
+                "proving",
+                "[kᵢ/δ]",
+                late.len(),
+                "so that a late one has one value in all three operands",
+            ),
             ("proving", "[δ], [δ₀]", 2, "to blind D, and to make up for that in C"),
             (
                 "verifying",

@@ -17,9 +17,7 @@ use bytemuck::{Pod, bytes_of};
 use super::records::{base_field, read_base_field, read_point, read_round, round_records, view};
 use super::sections::{Kind, Malformed, Sections, malformed, write_section, write_u32s};
 use crate::backend::arith::{Engine, G2};
-use crate::backend::pinocchio::ceremony::{
-    Base, Operands, Shifted, Transcript,
-};
+use crate::backend::pinocchio::ceremony::{Base, Operands, Shifted, Transcript};
 use crate::backend::pinocchio::{BLINDING_COLUMNS, Shifts};
 use crate::backend::qap;
 use crate::field::Curve;

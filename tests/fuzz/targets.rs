@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use zkc::backend::arith::Engine;
 use zkc::driver::audit::audit_rows;
-use zkc::formats::{pino, ptau, r1cs, snarkjs, wtns, zkey};
+use zkc::formats::{lkey, pino, ptau, r1cs, snarkjs, wtns, zkey};
 use zkc::progress::Silent;
 use zkc::slab::Bytes;
 use zkc::{Curve, Options, Program, Proof, ProvingKey, VerifyingKey, abi, syntax, with_engine};
@@ -25,6 +25,11 @@ pub fn named(name: &str) -> Target {
         "ptau" => {
             |data| _ = ptau::curve(data).map(|curve| with_engine!(curve, E => powers::<E>(data)))
         }
+        "lkey" => |data| {
+            _ = lkey::curve(data).map(|curve| {
+                with_engine!(curve, E => _ = lkey::read::<E>(&shared(data)).map(|it| it.check(&Silent)))
+            })
+        },
         "pino" => |data| {
             _ = pino::curve(data)
                 .map(|curve| with_engine!(curve, E => drop(pino::read::<E>(&shared(data)))))

@@ -1,6 +1,6 @@
 //! Groth16 on both curves, against arkworks' verifier and against lies.
 
-mod textbook;
+pub mod textbook;
 
 use ark_ec::short_weierstrass::Affine;
 use ark_ec::{AffineRepr, CurveGroup};

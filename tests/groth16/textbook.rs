@@ -77,7 +77,7 @@ fn sum<G: Group>(
 }
 
 /// The powers of ω = 5^((p−1)/n). On BLS12-381, arkworks would start from 7.
-fn domain<F: ark_ff::PrimeField>(n: usize) -> Radix2EvaluationDomain<F> {
+pub fn domain<F: ark_ff::PrimeField>(n: usize) -> Radix2EvaluationDomain<F> {
     let omega = F::from(5u8).pow(F::MODULUS_MINUS_ONE_DIV_TWO >> (n.ilog2() - 1));
     let usual = Radix2EvaluationDomain::new(n).expect("n divides p − 1");
     Radix2EvaluationDomain { group_gen: omega, group_gen_inv: F::ONE / omega, ..usual }

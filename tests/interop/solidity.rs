@@ -22,7 +22,11 @@ fn names_cannot_break_out() {
     ];
     let parameters = parameters.map(|(name, ty)| Parameter { name: name.into(), public: true, ty });
     let interface = Interface { parameters: parameters.into(), returns: None };
-    let source = solidity::contract(solidity::Key::Groth16(&key.transcript.key.verifying), &interface, "Groth16Verifier");
+    let source = solidity::contract(
+        solidity::Key::Groth16(&key.transcript.key.verifying),
+        &interface,
+        "Groth16Verifier",
+    );
     let expected = "
     enum P_2 { X_function_own_public_TABLE, V, V_2 }
 

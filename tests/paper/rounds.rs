@@ -7,9 +7,7 @@ use zkc::ProvingContext;
 use zkc::backend::arith::{Engine, G1, Group, Packed};
 use zkc::backend::ceremony::round::{Record, Round, State, Step};
 use zkc::backend::ceremony::{Beacon, Check, Fault, Hash, Label, Powers, Share, Source};
-use zkc::backend::pinocchio::ceremony::{
-    Operands, Shifted, Transcript,
-};
+use zkc::backend::pinocchio::ceremony::{Operands, Shifted, Transcript};
 use zkc::backend::pinocchio::prove;
 use zkc::field::Fe;
 use zkc::formats::pino;

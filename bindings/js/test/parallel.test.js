@@ -58,7 +58,7 @@ test("a worker's death, or closing, fails the proof and leaves the key whole", a
 
 test("what cannot be shared is refused", async () => {
   const circuit = zkc.compile(BALANCE);
-  await assert.rejects(circuit.setup("pinocchio").parallel(), refusal("usage", /only a groth16 proof/));
+  await assert.rejects(circuit.setup("pinocchio").parallel(), refusal("usage", /can be sharded, and the key is pinocchio/));
   await assert.rejects(circuit.setup().parallel(2), refusal("usage", /must be an object/));
   await assert.rejects(circuit.setup().parallel({ workers: 2 }), refusal("usage", /only option/));
   for (const threads of [0, 1.5, "2", 1e9]) {

@@ -139,7 +139,7 @@ def test_refusals_come_before_the_cluster_is_called(
         prove(chain, line(1, secret=0))
     with pytest.raises(zkc.InputError, match="`secret` is missing"):
         prove(chain, {"line": 1})
-    with pytest.raises(zkc.UsageError, match="only a groth16 proof can be sharded"):
+    with pytest.raises(zkc.UsageError, match="can be sharded, and the key is pinocchio"):
         prove(zkc.compile(CHAIN).setup("pinocchio"), line(1))
     with pytest.raises(zkc.UsageError, match="shards"):
         prove(chain, line(1), shards=0)

@@ -12,9 +12,9 @@
 
 use blake2::{Blake2b512, Digest};
 
-use crate::backend::arith::{Engine, G1, G2, Group, Packed, mul_all};
 use super::encoding::{feed_uncompressed, uncompressed};
 use super::{CHUNK, Check, Fault, Hash, Knowledge, Label, Receipt, Share, Source};
+use crate::backend::arith::{Engine, G1, G2, Group, Packed, mul_all};
 use crate::field::Fe;
 use crate::progress::Progress;
 use crate::slab::Slab;

@@ -136,7 +136,11 @@ pub fn prove_rows<E: Engine>(
 }
 
 /// Makes a proof of the sums over the whole key.
-pub fn blind<E: Engine>(fixed: &VerifyingKey<E>, delta_g1: G1<E>, sums: &Sums<E>) -> Result<Proof<E>, ProveError> {
+pub fn blind<E: Engine>(
+    fixed: &VerifyingKey<E>,
+    delta_g1: G1<E>,
+    sums: &Sums<E>,
+) -> Result<Proof<E>, ProveError> {
     let curve = E::CURVE;
     let a = Zeroizing::new(sums.a + fixed.alpha.unpack());
     let b = Zeroizing::new(sums.b + fixed.beta.unpack());

@@ -34,7 +34,8 @@ impl Trapdoor {
         let curve = self.domain.curve();
         let [l, r, mut k] = qap::columns_at(r1cs, &self.domain, *self.s);
         k.par_iter_mut().enumerate().for_each(|(i, k)| {
-            *k = curve.add(*k, curve.add(curve.mul(*self.beta, l[i]), curve.mul(*self.alpha, r[i])));
+            *k =
+                curve.add(*k, curve.add(curve.mul(*self.beta, l[i]), curve.mul(*self.alpha, r[i])));
         });
         [l, r, k]
     }

@@ -92,7 +92,12 @@ impl<E: Engine> VerifyingKey<E> {
     /// ```text
     /// Π e(−w·A, B) · e((Σ w)·α, β) · e(Σ w·I + more, γ) · e(Σ w·C, δ) = 1,   I = Σ z_i·I_i
     /// ```
-    pub(in crate::backend) fn pairs(&self, claims: &[(&[Fe], &Proof<E>)], weights: &[Fe], more: E::G1) -> Vec<(G1<E>, G2<E>)> {
+    pub(in crate::backend) fn pairs(
+        &self,
+        claims: &[(&[Fe], &Proof<E>)],
+        weights: &[Fe],
+        more: E::G1,
+    ) -> Vec<(G1<E>, G2<E>)> {
         let curve = E::CURVE;
         let mut signals = vec![Fe::ZERO; self.inputs.len()];
         for ((public, _), &weight) in claims.iter().zip(weights) {

@@ -85,8 +85,8 @@ impl<E: Engine> State<E> for Divided<E> {
     }
 
     fn scaled(&self, shares: &[Share<E>], progress: &dyn Progress) -> Self {
-        let [over_delta, over_delta_0] = [0, 1]
-            .map(|i| Zeroizing::new(E::CURVE.inverse(*shares[i].secret).unwrap_or(Fe::ZERO)));
+        let [over_delta, over_delta_0] =
+            [0, 1].map(|i| Zeroizing::new(E::CURVE.inverse(*shares[i].secret).unwrap_or(Fe::ZERO)));
         progress.begin("contributing", self.lists.points());
         Divided {
             in_g1: [0, 1].map(|i| shares[i].times(self.in_g1[i])),
@@ -112,7 +112,11 @@ pub fn first_key<E: Engine>(r1cs: &R1cs, plain: groth16::ProvingKey<E>) -> Provi
     let [early, challenges, late] = [early, challenges, late]
         .map(|run| plain.l[run.start - public.end..run.end - public.end].to_vec());
     ProvingKey {
-        verifying: VerifyingKey { delta_0: plain.verifying.delta, base: plain.verifying, challenges },
+        verifying: VerifyingKey {
+            delta_0: plain.verifying.delta,
+            base: plain.verifying,
+            challenges,
+        },
         delta_g1: plain.delta_g1,
         delta_0_g1: plain.delta_g1,
         a: plain.a,

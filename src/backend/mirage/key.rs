@@ -24,7 +24,12 @@ impl Layout {
     pub fn of(shape: Shape) -> Layout {
         let (public, challenges) = (shape.public() + 1, shape.challenges as usize);
         let early = if challenges == 0 { 0 } else { shape.early() - public };
-        Layout::with_lengths([public, early, challenges, shape.wires as usize - public - early - challenges])
+        Layout::with_lengths([
+            public,
+            early,
+            challenges,
+            shape.wires as usize - public - early - challenges,
+        ])
     }
 
     fn with_lengths(lengths: [usize; 4]) -> Layout {
@@ -64,7 +69,12 @@ pub struct ProvingKey<E: Engine> {
 impl<E: Engine> ProvingKey<E> {
     pub fn layout(&self) -> Layout {
         let VerifyingKey { base, challenges, .. } = &self.verifying;
-        Layout::with_lengths([base.inputs.len(), self.early.len(), challenges.len(), self.late.len()])
+        Layout::with_lengths([
+            base.inputs.len(),
+            self.early.len(),
+            challenges.len(),
+            self.late.len(),
+        ])
     }
 
     /// Whether the key's curve and the lengths of its arrays are those of a key for `r1cs`.

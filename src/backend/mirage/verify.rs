@@ -22,7 +22,7 @@ impl<E: Engine> VerifyingKey<E> {
         point::check(&self.delta_0).map_err(|error| KeyError::Point("delta_0".into(), error))?;
         for (index, point) in self.challenges.iter().enumerate() {
             let name = || format!("challenges[{index}]");
-            point.checked().map_err(|flaw| KeyError::Point(name(), flaw.into()))?;
+            point.checked().map(drop).map_err(|flaw| KeyError::Point(name(), flaw.into()))?;
         }
         self.base.check()?;
         if self.is_forgeable() { Err(KeyError::Forgeable) } else { Ok(()) }
@@ -98,7 +98,8 @@ impl<E: Engine> Verifier<E> {
         let (key, curve) = (&self.key, E::CURVE);
         let mut challenges = vec![Fe::ZERO; key.challenges.len()];
         for ((public, proof), &weight) in claims.iter().zip(weights) {
-            for (sum, c) in challenges.iter_mut().zip(self.challenges(public, &proof.commitment())) {
+            for (sum, c) in challenges.iter_mut().zip(self.challenges(public, &proof.commitment()))
+            {
                 *sum = curve.add(*sum, curve.mul(weight, c));
             }
         }

@@ -93,7 +93,10 @@ fn contribute(turn: &Turn, contribution: &Contribution, cx: &Context) -> Result<
         (None, Round::Groth16) => {
             cx.note("the key was not checked against its circuit; --program and --ptau do that");
         }
-        (None, Round::Powers | Round::Groth16Lookup | Round::PinocchioFirst | Round::PinocchioSecond) => {}
+        (
+            None,
+            Round::Powers | Round::Groth16Lookup | Round::PinocchioFirst | Round::PinocchioSecond,
+        ) => {}
     }
     warn_of_round(&next, cx);
     receipts::hand_over(&turn.output.path, &next.receipts(), cx);
@@ -223,6 +226,8 @@ fn redirect(error: Error, transcript: &Transcript) -> Error {
     error.help(match transcript.round() {
         Round::Powers => "begin the circuit's own phase with `zkc ceremony start`",
         Round::PinocchioFirst => "open the second with `zkc ceremony next`",
-        Round::Groth16 | Round::Groth16Lookup | Round::PinocchioSecond => "`zkc ceremony finish` turns it into keys",
+        Round::Groth16 | Round::Groth16Lookup | Round::PinocchioSecond => {
+            "`zkc ceremony finish` turns it into keys"
+        }
     })
 }

@@ -76,7 +76,11 @@ fn in_dir(key: &Path, extension: &str, cx: &Context) -> PathBuf {
 
 /// The verifying key in a file of any kind: `--key`, or else the program's. Its scheme must
 /// meet `demand`.
-fn verifying_key(args: &Args, demand: fn(Scheme) -> Result<()>, cx: &Context) -> Result<(PathBuf, VerifyingKey)> {
+fn verifying_key(
+    args: &Args,
+    demand: fn(Scheme) -> Result<()>,
+    cx: &Context,
+) -> Result<(PathBuf, VerifyingKey)> {
     let path = match (&args.key, &args.program) {
         (Some(path), _) => path.clone(),
         (None, Some(_)) => args.project()?.keys(cx).verifying.clone(),

@@ -65,9 +65,8 @@ impl<E: Engine> Named<'_, Transcript<E>> {
         origin: &Beginning<E>,
         options: Options,
     ) -> Result<(Arc<dyn ProvingPoints>, Vec<Receipt>)> {
-        self.check_rows(origin.statement).map_err(|_| {
-            not_made_for(origin.statement.name.display()).in_file(self.name)
-        })?;
+        self.check_rows(origin.statement)
+            .map_err(|_| not_made_for(origin.statement.name.display()).in_file(self.name))?;
         let first = self.check_origin(origin, options)?;
         self.check(options)?;
         conclude(self.state, first)

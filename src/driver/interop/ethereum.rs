@@ -3,8 +3,8 @@
 use super::mismatch::demand_solidity;
 use crate::backend::arith::Engine;
 use crate::backend::{groth16, mirage};
-use crate::field::Fe;
 use crate::error::{Error, Result};
+use crate::field::Fe;
 use crate::formats::solidity;
 pub use crate::formats::solidity::Call;
 use crate::{Proof, Scheme, VerifyingKey, with_engine};

@@ -107,10 +107,7 @@ fn points<E: Engine>(key: &VerifyingKey) -> Result<&groth16::VerifyingKey<E>> {
 }
 
 /// The points and the public signals of a proof that `key` accepts.
-fn verified<E: Engine>(
-    key: &VerifyingKey,
-    proof: &Proof,
-) -> Result<(groth16::Proof<E>, Vec<Fe>)> {
+fn verified<E: Engine>(key: &VerifyingKey, proof: &Proof) -> Result<(groth16::Proof<E>, Vec<Fe>)> {
     demand_snarkjs(key.scheme())?;
     let signals = key.verify_all(&[proof]).remove(0)?;
     Ok((groth16::Proof::from_bytes(proof.points()).map_err(Error::invalid)?, signals))

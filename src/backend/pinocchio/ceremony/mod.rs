@@ -14,7 +14,7 @@ mod shifted;
 
 use super::{ProvingKey, VerifyingKey};
 use crate::backend::arith::{Engine, G1, G2, msm};
-use crate::backend::ceremony::round::{self, Anchor, Round, State};
+use crate::backend::ceremony::round::{self, Round};
 use crate::backend::ceremony::{Check, Fault, Hash, Powers, Receipt, Source, check_list};
 use crate::backend::pairing::same_ratio;
 use crate::backend::{qap, random};

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::Base;
-use crate::backend::ceremony::round::{Anchor, State, hash_points, times};
 use crate::backend::arith::{Engine, G1, G2, Group, Packed, msm};
+use crate::backend::ceremony::round::{Anchor, State, hash_points, times};
 use crate::backend::ceremony::{Check, Fault, Hash, Powers, Share, check_list, columns};
 use crate::backend::pairing::{product_is_one, same_ratio};
 use crate::backend::pinocchio::BLINDING_COLUMNS;

@@ -1,8 +1,8 @@
 //! The second round, which makes the α-shifts and the β checksum of the private columns (§4.9).
 
 use super::operands::{Operands, blinding};
-use crate::backend::ceremony::round::{Anchor, State, hash_points, times};
 use crate::backend::arith::{Engine, G1, G2, Group, Packed, add_each, msm};
+use crate::backend::ceremony::round::{Anchor, State, hash_points, times};
 use crate::backend::ceremony::{Check, Fault, Hash, Share, check_list};
 use crate::backend::pinocchio::{Points, Shifts};
 use crate::backend::random;
