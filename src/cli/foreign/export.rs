@@ -24,7 +24,7 @@ fn demand_program(args: &Args, path: &Path, key: &KeyFile, cx: &Context) -> Resu
     }
     let project = args.project()?;
     if key.subject.compiled.is_none() && files::is(&project.path, FileKind::R1cs, "r1cs") {
-        let same = files::subject(&project, None, cx)?.rows == key.subject.rows;
+        let same = files::subject(&project, None, key.header.scheme, cx)?.rows == key.subject.rows;
         let error = || Error::new(ErrorKind::Mismatch, "the key is for another circuit");
         return if same { Ok(()) } else { Err(error().in_file(path)) };
     }
@@ -42,7 +42,10 @@ pub fn sym(args: &Args, cx: &Context) -> Result<()> {
         None => (args.project()?.load(cx)?, None),
     };
     let optimise = optimised.unwrap_or(program.optimise());
-    let circuit = program.flatten(&program.lower(true)?, optimise, true)?;
+    let asked = cx.flags.scheme.unwrap_or_default().has_challenges();
+    let challenges = key.as_ref().map_or(asked, |key| key.subject.r1cs.has_challenges());
+    let circuit = program.flatten_for(challenges, &program.lower(true)?, optimise, true)?;
+    crate::cli::export::demand_plain(circuit.r1cs(), "a .sym file")?;
     if key.is_some_and(|key| key.subject.rows != circuit.rows()) {
         let message = "a key holds no names, and the program no longer compiles to its circuit";
         return Err(Error::new(ErrorKind::Mismatch, message));
@@ -127,7 +130,7 @@ fn demand_current(args: &Args, path: &Path, key: &VerifyingKey, cx: &Context) ->
     if let Some(proving) = proving.ok().filter(|proving| proving.verifying.same_as(key)) {
         return demand_program(args, path, &proving, cx);
     }
-    let subject = files::subject(&project, Some(key.curve()), cx)?;
+    let subject = files::subject(&project, Some(key.curve()), crate::Scheme::Groth16, cx)?;
     match hex::encode(subject.interface.digest(&subject.rows, subject.r1cs.curve())) == key.digest()
     {
         true => Ok(()),
