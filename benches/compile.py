@@ -188,9 +188,9 @@ class Run:
     megabytes: float
 
 
-def run(zkc: Path, command: str, folder: Path) -> Run:
+def run(zkc: Path, command: str, folder: Path, *flags: str) -> Run:
     start = time.perf_counter()
-    arguments = [str(zkc), command, "--json", "--quiet"]
+    arguments = [str(zkc), command, "--json", "--quiet", *flags]
     with subprocess.Popen(arguments, cwd=folder, stdout=subprocess.PIPE) as child:
         assert child.stdout is not None
         output = child.stdout.read().decode()

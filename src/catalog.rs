@@ -45,7 +45,7 @@ impl SchemeRow {
             },
             Scheme::Groth16Lookup => SchemeRow {
                 scheme,
-                title: "Groth16 with lookups",
+                title: "Groth16-lookup",
                 shards: true,
                 ceremony: true,
                 snarkjs: false,

@@ -46,8 +46,8 @@ export class Checker {
     if (statement === this.#latest) this.#tell({ compiled, evaluated });
   }
 
-  async #compile({ source, curve }: Code): Promise<Compiled> {
-    const code = { source, curve };
+  async #compile({ source, curve, scheme }: Code): Promise<Compiled> {
+    const code = { source, curve, scheme };
     if (!this.#compilation || !sameCode(this.#compilation.code, code)) {
       this.#compilation = { code, outcome: this.#runner.run("compile", code) };
     }

@@ -44,7 +44,7 @@ pub struct Page {
 ///
 /// A false statement gives a page, not an error.
 pub fn page(program: &Program, inputs: &dyn abi::HostValue, scheme: Scheme) -> Result<Page> {
-    let walk = Walk::new(program, inputs)?;
+    let walk = Walk::new(program, inputs, scheme)?;
     let (polynomials, stops) = polynomials::steps(&walk);
     let steps: Markup =
         [source::ir(&walk), constraints::step(&walk), polynomials, protocol::steps(&walk, scheme)?]

@@ -10,6 +10,7 @@ use crate::backend::exact::{self, Rational};
 use crate::driver::{Circuit, Program};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Fe;
+use crate::formats::Scheme;
 use crate::interp::{self, Operands};
 use crate::ir;
 use crate::r1cs::{R1cs, Term};
@@ -28,10 +29,13 @@ pub struct Walk<'a> {
     /// The rows that do not hold, in order.
     pub broken: Vec<usize>,
     pub lines: Lines,
+    /// The rows that the scheme proves and their early wires, if they have a challenge. A false
+    /// statement keeps to the plain rows, which show where it breaks.
+    with_lookups: Option<(Circuit, Zeroizing<Vec<Fe>>)>,
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(program: &'a Program, input: &dyn HostValue) -> Result<Self> {
+    pub fn new(program: &'a Program, input: &dyn HostValue, scheme: Scheme) -> Result<Self> {
         let ir = program.lower(true)?;
         let (interface, curve) = (program.interface(), program.curve());
         let (inputs, ill_typed) = match interface.read_inputs(input, curve) {
@@ -70,6 +74,14 @@ impl<'a> Walk<'a> {
                 return Err(our_bug("it does not accept the program's own run"));
             }
         }
+        let mut with_lookups = None;
+        if scheme == Scheme::Groth16Lookup && result.is_ok() {
+            let other = program.flatten_for(true, &ir, program.optimise(), false)?;
+            if other.r1cs().has_challenges() {
+                let early = other.flat().witness.run_unchecked(&inputs, &advice).map_err(our_bug)?;
+                with_lookups = Some((other, early));
+            }
+        }
         let lines = Lines::new(&ir, &circuit.flat().row_origins, program.sources());
         Ok(Walk {
             program,
@@ -81,6 +93,7 @@ impl<'a> Walk<'a> {
             wires,
             broken,
             lines,
+            with_lookups,
         })
     }
 
@@ -90,7 +103,10 @@ impl<'a> Walk<'a> {
 
     /// The rows that the page's keys are for, and a value for each of their early wires.
     pub fn proved(&self) -> (&R1cs, &[Fe]) {
-        (self.r1cs(), &self.wires)
+        match &self.with_lookups {
+            Some((circuit, early)) => (circuit.r1cs(), early),
+            None => (self.r1cs(), &self.wires),
+        }
     }
 
     pub fn name(&self, wire: u32) -> String {

@@ -67,7 +67,8 @@ fn turn(secrets: [i128; 2], cheat: impl FnOnce(&mut Divided<Bn254>)) -> Transcri
     cheat(&mut state);
     let before = next.receipts()[0].hash;
     let mut record = Record { label: Label::default(), state: state.hash(), steps: Vec::new() };
-    for ((share, name), after) in shares.iter().zip(Divided::<Bn254>::SECRETS).zip(state.anchors()) {
+    for ((share, name), after) in shares.iter().zip(Divided::<Bn254>::SECRETS).zip(state.anchors())
+    {
         record.steps.push(Step { after, proof: share.prove(&record.context(&before, name)) });
     }
     next.round.records.push(record);
@@ -99,7 +100,8 @@ fn each_list_is_checked_against_its_own_secret() {
 /// Were the next party to divide it by their δ, its sender would hold an early point over δ.
 #[test]
 fn an_early_point_among_the_late_ones_is_found_with_no_circuit_at_hand() {
-    let slipped = |it: &mut Divided<_>| it.lists.late = with_first(&it.lists.late, it.lists.early[2]);
+    let slipped =
+        |it: &mut Divided<_>| it.lists.late = with_first(&it.lists.late, it.lists.early[2]);
     assert_fault(&turn([5, 7], slipped), (Check::Structure, 2), "late wires are not");
 
     // Slipped into the starting points too, it passes. What a party then adds fits no other start.

@@ -7,7 +7,10 @@ use zkc::Curve;
 #[test]
 fn a_proof_or_key_of_another_scheme_is_named() {
     let folder = Folder::with(PROGRAM, INPUT);
-    folder.zkc("setup --curve bn254 --scheme groth16-lookup").ok().prints("groth16-lookup on bn254");
+    folder
+        .zkc("setup --curve bn254 --scheme groth16-lookup")
+        .ok()
+        .prints("groth16-lookup on bn254");
     folder.zkc("prove").ok();
     folder.zkc("verify").ok();
     folder.zkc("prove --curve bn254 --dir plain").ok();
@@ -26,8 +29,10 @@ fn a_proof_or_key_of_another_scheme_is_named() {
     folder.zkc("verify --key relabelled.vk.json").exits(2).says("`delta_0` is missing");
 
     folder.zkc("export snarkjs --dir plain -o out").ok();
-    (folder.zkc("verify out/proof.json --key build/main.vk.json --public out/public.json").exits(1))
-        .says("the proof is groth16, but the key is groth16-lookup");
+    (folder
+        .zkc("verify out/proof.json --key build/main.vk.json --public out/public.json")
+        .exits(1))
+    .says("the proof is groth16, but the key is groth16-lookup");
     for export in ["snarkjs -o refused", "zkey -o refused"] {
         folder.zkc(&format!("export {export}")).exits(2).says("no place for the commitment");
         assert!(!folder.path("refused").exists());
@@ -36,7 +41,10 @@ fn a_proof_or_key_of_another_scheme_is_named() {
 
 #[test]
 fn the_ceremony_has_the_same_commands() {
-    let folder = Folder::with("fn main(pub y: field, x: field) { assert(x * x == y); }", r#"{"y": 9, "x": 3}"#);
+    let folder = Folder::with(
+        "fn main(pub y: field, x: field) { assert(x * x == y); }",
+        r#"{"y": 9, "x": 3}"#,
+    );
     folder.write("a.ptau", fixture(Curve::Bn254, "pot5_again.ptau"));
     folder.write("b.ptau", fixture(Curve::Bn254, "pot8.ptau"));
     folder.write("other.zk", "fn main(pub y: field, x: field) { assert(x * x == y + 1); }");

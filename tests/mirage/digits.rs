@@ -35,10 +35,20 @@ pub fn rows(curve: Curve) -> R1cs {
     for (k, count) in [ZEROS, ONES, ONES + 1, ONES + 2].into_iter().enumerate() {
         row([&[(C, 1), (0, -(k as i128))], &[(LATE + 2 + k, 1)], &[(count, 1)]]);
     }
-    row([&(0..6).map(|i| (LATE + i, if i < 2 { 1 } else { -1 })).collect::<Vec<_>>(), &[(0, 1)], &[]]);
+    row([
+        &(0..6).map(|i| (LATE + i, if i < 2 { 1 } else { -1 })).collect::<Vec<_>>(),
+        &[(0, 1)],
+        &[],
+    ]);
     row([&[(LATE, 1)], &[(LATE + 1, 1)], &[(C + 1, 1), (LATE + 6, 1)]]);
-    let shape =
-        Shape { wires: 20, outputs: 1, public_inputs: 2, private_inputs: 2, challenges: 3, late: 7 };
+    let shape = Shape {
+        wires: 20,
+        outputs: 1,
+        public_inputs: 2,
+        private_inputs: 2,
+        challenges: 3,
+        late: 7,
+    };
     builder.finish(shape).unwrap()
 }
 

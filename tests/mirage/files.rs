@@ -63,7 +63,8 @@ fn a_key_and_its_proofs_survive_their_files() {
         let (made, context) = (key(curve), &ProvingContext::default());
         let key = read(written(&made)).unwrap();
         let verifying = VerifyingKey::from_json(made.verifying.to_json()).unwrap();
-        let proofs = [(0, 1), (3, 2)].map(|(a, b)| key.prove(&digits::early(a, b), context).unwrap());
+        let proofs =
+            [(0, 1), (3, 2)].map(|(a, b)| key.prove(&digits::early(a, b), context).unwrap());
         let proofs = proofs.map(|proof| Proof::from_json(proof.to_json()).unwrap());
         assert!(verifying.verify_batch(&proofs).iter().all(Result::is_ok));
         assert_eq!(key.prove(&digits::early(4, 0), context).unwrap_err().kind(), ErrorKind::False);
@@ -74,8 +75,10 @@ fn a_key_and_its_proofs_survive_their_files() {
 fn a_hostile_proving_key_does_not_open() {
     let file = written(&key(Curve::Bn254));
     assert_eq!(resealed(&file, |_| {}, None), file);
-    let refusal = |change: &dyn Fn(&mut Sections)| read(resealed(&file, change, None)).err().unwrap();
-    let bare = refusal(&|all| ["delta_g1", "delta_0_g1"].iter().for_each(|it| section(all, it).fill(0)));
+    let refusal =
+        |change: &dyn Fn(&mut Sections)| read(resealed(&file, change, None)).err().unwrap();
+    let bare =
+        refusal(&|all| ["delta_g1", "delta_0_g1"].iter().for_each(|it| section(all, it).fill(0)));
     assert!(bare.message().contains("delta_g1 is the point at infinity"), "{bare}");
     let copy = |all: &mut Sections, from, to| *section(all, to) = section(all, from).clone();
     let twins = refusal(&|all| copy(all, "alpha", "delta_g1"));
@@ -93,7 +96,9 @@ fn a_huge_or_wrong_length_is_an_error() {
     let key = key(Curve::Bn254);
     let file = written(&key);
     let mut files: Vec<_> = [1 << 40, u64::MAX].map(|n| resealed(&file, |_| {}, Some(n))).into();
-    for (field, count) in [("wires", u32::MAX), ("challenges", u32::MAX), ("late", u32::MAX), ("late", 8)] {
+    for (field, count) in
+        [("wires", u32::MAX), ("challenges", u32::MAX), ("late", u32::MAX), ("late", 8)]
+    {
         let change = |all: &mut Sections| {
             let mut meta: Value = serde_json::from_slice(section(all, "meta")).unwrap();
             meta[field] = count.into();

@@ -168,7 +168,10 @@ fn a_false_witness_has_no_proof<E: Engine>() {
     let (case, context) = (Case::<E>::new(), &ProvingContext::default());
     let early = digits::early(4, 0);
     assert_eq!(case.try_prove(&early), Err(WitnessError::Broken(8).into()));
-    assert_eq!(case.try_prove(&early[1..]), Err(WitnessError::Length { found: 9, wires: 10 }.into()));
+    assert_eq!(
+        case.try_prove(&early[1..]),
+        Err(WitnessError::Length { found: 9, wires: 10 }.into())
+    );
 
     // Wires that satisfy every row, but are not the committed ones, or have other challenges.
     let commitment = case.prover.commit(&case.rows, &early, context).unwrap();
@@ -240,7 +243,8 @@ fn a_batch_names_its_bad_proofs<E: Engine>() {
         let proof = &honest[index].1;
         let (c, d) = (proof.base().points().2, proof.commitment());
         in_c[index].1 = with(proof, plus(c, shift), d);
-        in_d[index] = (honest[1 - index].0.clone(), with(proof, c, honest[1 - index].1.commitment()));
+        in_d[index] =
+            (honest[1 - index].0.clone(), with(proof, c, honest[1 - index].1.commitment()));
     }
     assert_eq!([verdicts(&in_c), verdicts(&in_d)], [expected; 2]);
 

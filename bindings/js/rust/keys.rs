@@ -52,7 +52,22 @@ pub struct Job {
 
 #[wasm_bindgen]
 impl Job {
+    #[wasm_bindgen(js_name = isEarly)]
+    pub fn is_early(&self) -> bool {
+        self.job.is_early()
+    }
+
+    /// Ends the first of two passes with the answers so far, and begins the second.
+    pub fn commit(&mut self) -> Result<()> {
+        self.job = self.job.commit(&std::mem::take(&mut self.answers))?;
+        Ok(())
+    }
+
     // These copy straight to JavaScript, and leave no unwiped copy in this memory.
+    pub fn early(&self, index: usize) -> Result<js_sys::Uint8Array> {
+        Ok(self.job.early(Shard::new(index, self.count)?).into())
+    }
+
     pub fn wires(&self, index: usize) -> Result<js_sys::Uint8Array> {
         Ok(self.job.wires(Shard::new(index, self.count)?).into())
     }
@@ -83,6 +98,15 @@ impl Slice {
     pub fn new(scheme: &str, curve: &str, points: Vec<js_sys::Uint8Array>) -> Result<Slice> {
         let system = (scheme.parse().map_err(Error::usage)?, curve.parse().map_err(Error::usage)?);
         Ok(Slice { system, points: points.iter().map(js_sys::Uint8Array::to_vec).collect() })
+    }
+
+    /// As [`Slice::sums`], for the first of two passes.
+    #[wasm_bindgen(js_name = earlySums)]
+    pub fn early_sums(&self, early: &mut [u8]) -> Result<js_sys::Uint8Array> {
+        let points: Vec<_> = self.points.iter().map(Vec::as_slice).collect();
+        let answer = shards::early_sums(self.system, &points, early);
+        early.zeroize();
+        Ok(Zeroizing::new(answer?)[..].into())
     }
 
     /// Wipes the scalars, both here and in the caller's arrays.

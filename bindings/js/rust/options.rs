@@ -14,6 +14,7 @@ const DEPTH: u64 = 100;
 #[serde(deny_unknown_fields)]
 struct Given {
     curve: Option<String>,
+    scheme: Option<String>,
     #[serde(default)]
     constants: BTreeMap<String, Value>,
     #[serde(default)]
@@ -27,6 +28,7 @@ pub fn parse(text: &str) -> Result<Options> {
         .map_err(|error| refuse(error.to_string()))?;
     let mut options = Options::default();
     options.curve = given.curve.map(|name| name.parse()).transpose().map_err(refuse)?;
+    options.scheme = given.scheme.map(|name| name.parse()).transpose().map_err(refuse)?;
     options.optimise = given.optimise;
     options.limits.depth = DEPTH;
     for (name, value) in given.constants {

@@ -28,6 +28,7 @@ impl Program {
     pub fn facts(&self) -> String {
         let facts = json!({
             "curve": self.0.curve(),
+            "scheme": self.0.scheme(),
             "hasResult": self.0.interface().returns.is_some(),
             "warnings": reports(self.0.warnings()),
         });

@@ -13,6 +13,9 @@ const MOST_THREADS = 256;
 /** Past this, a thread costs its memory and saves next to nothing. */
 const MOST_BY_DEFAULT = 16;
 
+/** The scalars of one request. Only constraints with a challenge have early ones. */
+type Part = "early" | "wires" | "rows";
+
 interface Waiter {
   resolve(sums: Uint8Array): void;
   reject(error: ZkcError): void;
@@ -84,19 +87,25 @@ export class ParallelProver {
     if (this.#ended) throw this.#ended;
     const engine = this.#engine;
     const job = engine.run(() => this.#key.begin(inputs, this.threads));
-    const send = async (index: number, side: "wires" | "rows") => {
-      const scalars = engine.run(() => job[side](index));
-      const request = { wires: new Uint8Array(), rows: new Uint8Array(), [side]: scalars };
-      return this.#ask(index, request, [scalars]);
+    const send = async (index: number, part: Part) => {
+      const scalars = engine.run(() => job[part](index));
+      const neither = { wires: new Uint8Array(), rows: new Uint8Array() };
+      return this.#ask(index, part === "early" ? { early: scalars } : { ...neither, [part]: scalars }, [scalars]);
     };
-    try {
-      // The workers sum the wires while this thread runs the transforms for the rows.
-      const sides = ["wires", "rows"] as const;
-      const asked = sides.flatMap((side) => this.#workers.map((_, index) => send(index, side)));
+    const pass = async (...parts: Part[]) => {
+      const asked = parts.flatMap((part) => this.#workers.map((_, index) => send(index, part)));
       for (const sums of await Promise.all(asked)) {
         engine.run(() => job.add(sums));
         sums.fill(0);
       }
+    };
+    try {
+      if (engine.run(() => job.isEarly())) {
+        await pass("early");
+        engine.run(() => job.commit());
+      }
+      // The workers sum the wires while this thread runs the transforms for the rows.
+      await pass("wires", "rows");
       return Proof.of(engine.run(() => job.finish()));
     } finally {
       if (!engine.isLost) engine.run(() => job.free());

@@ -1,6 +1,6 @@
 // From source to constraints.
 
-import { type Curve, type Limit, SCHEMES, type Scheme } from "./catalog.js";
+import { type Curve, type Limit, type Scheme } from "./catalog.js";
 import { Engine } from "./engine.js";
 import { type RawError, type Report, ZkcError, failure } from "./errors.js";
 import type { Raw } from "./glue.js";
@@ -11,6 +11,8 @@ import { type Inputs, type Output, encode, encodeInputs, settings, text } from "
 export interface Options {
   /** By default the program's `#![curve]`, and failing that BLS12-381. */
   curve?: Curve | undefined;
+  /** The proof system whose constraints it compiles to. By default Groth16. */
+  scheme?: Scheme | undefined;
   /** New values for the program's constants, by name. */
   constants?: { readonly [name: string]: bigint | number | boolean | string } | undefined;
   /** The sizes past which the program is refused. `depth` is 100 here, to suit an engine's stack. */
@@ -35,6 +37,8 @@ export function compile(source: string, options: Options = {}): Circuit {
 export class Program {
   /** The curve whose field it computes in. */
   readonly curve: Curve;
+  /** The proof system that it is compiled for. */
+  readonly scheme: Scheme;
   /** Whether `main` has a result, and so whether the `null` that `run` gives is `None`. */
   readonly hasResult: boolean;
   /** What the compiler found suspicious. */
@@ -43,8 +47,9 @@ export class Program {
   readonly #raw: Raw.Program;
 
   private constructor(engine: Engine, raw: Raw.Program) {
-    const facts: { curve: Curve; hasResult: boolean; warnings: Report[] } = JSON.parse(engine.run(() => raw.facts()));
+    const facts: Pick<Program, "curve" | "scheme" | "hasResult" | "warnings"> = JSON.parse(engine.run(() => raw.facts()));
     this.curve = facts.curve;
+    this.scheme = facts.scheme;
     this.hasResult = facts.hasResult;
     this.warnings = facts.warnings;
     this.#engine = engine;
@@ -152,8 +157,10 @@ export class Circuit {
   /**
    * Makes keys from fresh secrets, and forgets the secrets. Whoever runs this could keep them and
    * forge proofs, so a verifier must not trust a key that the prover made.
+   *
+   * If `scheme` has other constraints than these, the program is compiled again.
    */
-  setup(scheme: Scheme = SCHEMES[0].name): ProvingKey {
+  setup(scheme: Scheme = this.program.scheme): ProvingKey {
     const name = text(scheme, "the scheme");
     return ProvingKey.of(this.#engine, () => this.#raw.setup(name));
   }

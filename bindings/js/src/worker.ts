@@ -8,6 +8,7 @@ import { serve } from "./platform.js";
 /** @internal The first message is the slice, and the rest are scalars. */
 export type Request =
   | { module: WebAssembly.Module; scheme: string; curve: string; points: Uint8Array[] }
+  | { early: Uint8Array }
   | { wires: Uint8Array; rows: Uint8Array };
 
 /** @internal */
@@ -18,6 +19,7 @@ let slice: Raw.Slice;
 
 serve((request: Request): Reply => {
   try {
+    if ("early" in request) return { sums: engine.run(() => slice.earlySums(request.early)) };
     if ("wires" in request) return { sums: engine.run(() => slice.sums(request.wires, request.rows)) };
     engine = new Engine(request.module);
     slice = engine.run((raw) => new raw.Slice(request.scheme, request.curve, request.points));

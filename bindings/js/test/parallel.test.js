@@ -40,6 +40,24 @@ for (const curve of CURVES) {
   });
 }
 
+test("groth16-lookup takes two passes if it has lookups, and one if not", async () => {
+  const source = "fn main(xs: [u64; 100]) -> u128 { let mut sum = 0; for x in xs { sum += x as u128; } sum }";
+  const xs = Array.from({ length: 100 }, (_, i) => 3n ** 40n - BigInt(i));
+  const circuit = zkc.compile(source, { curve: "bn254", scheme: "groth16-lookup" });
+  assert.ok(2 * circuit.constraints < zkc.compile(source).constraints);
+  for (const [key, inputs, expected] of [
+    [circuit.setup(), { xs }, { return: xs.reduce((sum, x) => sum + x) }],
+    [zkc.compile(BALANCE).setup("groth16-lookup"), { threshold: 1, balance: 5 }, { threshold: 1 }],
+  ]) {
+    const prover = await key.parallel({ threads: 3 });
+    for (const proof of [await prover.prove(inputs), key.prove(inputs)]) {
+      assert.equal(proof.scheme, "groth16-lookup");
+      assert.equal(key.verifyingKey.verify(proof, expected), true);
+    }
+    prover.close();
+  }
+});
+
 test("a worker's death, or closing, fails the proof and leaves the key whole", async () => {
   const [key, inputs] = [zkc.compile(HASH).setup(), { a: 1, b: 2 }];
   const { prover, workers } = await watching(() => key.parallel({ threads: 2 }));

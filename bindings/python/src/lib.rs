@@ -24,7 +24,7 @@ mod _native {
         fork::{after_fork_in_child, after_fork_in_parent, before_fork},
         program::{Circuit, Program},
         proving::ProvingKey,
-        shards::{Job, partial_sums, shard_points},
+        shards::{Job, early_sums, partial_sums, shard_points},
         statement::{Statement, judge, prove_statement},
         verifying::{Proof, VerifyingKey},
     };

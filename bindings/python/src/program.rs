@@ -40,6 +40,7 @@ impl AsRef<[u8]> for Content {
 impl Program {
     /// With no `files`, reads them from the disk.
     #[new]
+    #[allow(clippy::too_many_arguments)]
     fn new(
         py: Python,
         root: PathBuf,
@@ -48,9 +49,11 @@ impl Program {
         constants: BTreeMap<String, String>,
         limits: BTreeMap<String, u64>,
         locked: bool,
+        scheme: Option<&str>,
     ) -> Result<Program> {
         let mut options = Options::default();
         options.curve = curve.map(str::parse).transpose().map_err(Error::usage)?;
+        options.scheme = scheme.map(str::parse).transpose().map_err(Error::usage)?;
         options.locked = locked;
         options.constants = constants.into_iter().collect();
         for (name, value) in limits {

@@ -41,10 +41,27 @@ pub fn partial_sums(
     rows: &[u8],
     threads: usize,
 ) -> Result<Vec<u8>> {
-    let scheme = system.0.parse().map_err(zkc::Error::usage)?;
-    let curve = system.1.parse().map_err(zkc::Error::usage)?;
+    let system = parse(&system)?;
     let points: Vec<_> = points.iter().map(|array| array.get().as_ref()).collect();
-    pool::run_on(py, threads, || shards::partial_sums((scheme, curve), &points, wires, rows))
+    pool::run_on(py, threads, || shards::partial_sums(system, &points, wires, rows))
+}
+
+/// As [`partial_sums`], for the first of two passes.
+#[pyfunction]
+pub fn early_sums(
+    py: Python,
+    system: (String, String),
+    points: Vec<Py<Blob>>,
+    early: &[u8],
+    threads: usize,
+) -> Result<Vec<u8>> {
+    let system = parse(&system)?;
+    let points: Vec<_> = points.iter().map(|array| array.get().as_ref()).collect();
+    pool::run_on(py, threads, || shards::early_sums(system, &points, early))
+}
+
+fn parse((scheme, curve): &(String, String)) -> zkc::Result<(zkc::Scheme, zkc::Curve)> {
+    Ok((scheme.parse().map_err(zkc::Error::usage)?, curve.parse().map_err(zkc::Error::usage)?))
 }
 
 #[pyclass(frozen, module = "zkc._native")]
@@ -56,6 +73,23 @@ impl Job {
     fn new(py: Python, key: &ProvingKey, inputs: &Bound<PyAny>) -> Result<Job> {
         let inputs = inputs::arguments(inputs, key.0.program())?;
         pool::run(py, || key.0.begin(&inputs)).map(Job)
+    }
+
+    fn is_early(&self) -> bool {
+        self.0.is_early()
+    }
+
+    fn early<'py>(
+        &self,
+        py: Python<'py>,
+        index: usize,
+        count: usize,
+    ) -> Result<Bound<'py, PyBytes>> {
+        Ok(PyBytes::new(py, self.0.early(Shard::new(index, count)?)))
+    }
+
+    fn commit(&self, py: Python, answers: Vec<PyBackedBytes>) -> Result<Job> {
+        pool::run(py, || self.0.commit(&answers)).map(Job)
     }
 
     fn wires<'py>(

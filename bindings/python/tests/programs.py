@@ -28,6 +28,19 @@ fn main(pub line: field, secret: field) -> field {
 }
 """
 
+# So many range checks that `groth16-lookup` makes lookups of them.
+RANGES = """
+fn main(pub least: u64, xs: [u64; 100]) -> u128 {
+    assert(xs[0] >= least);
+    let mut sum = 0;
+    for x in xs {
+        sum += x as u128;
+    }
+    sum
+}
+"""
+NUMBERS = [3**40 - 7**i % 1000 for i in range(100)]
+
 SECRET = 987654321987654321987654321
 
 

@@ -20,6 +20,7 @@ STEPS: dict[str, tuple[Any, str, Callable[..., object]]] = {
     "receive": (Holding, "write", lambda *_: True),
     "load": (_native, "ProvingKey", lambda *_: True),
     "prove": (_native, "prove_statement", lambda *_: True),
+    "early": (_native, "early_sums", lambda *_: True),
     "wires": (_native, "partial_sums", lambda _system, _points, wires, *_: wires),
     "rows": (_native, "partial_sums", lambda _system, _points, _wires, rows, *_: rows),
     # The result is computed and reported, but the client does not have it yet.

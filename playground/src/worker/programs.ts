@@ -9,12 +9,12 @@ const limits = { constraints: 2 ** 21 };
 let last: { code: Code; program: Program } | undefined;
 const circuits = new WeakMap<Program, Circuit>();
 
-export function programOf({ source, curve }: Code): Program {
-  const code = { source, curve };
+export function programOf({ source, curve, scheme }: Code): Program {
+  const code = { source, curve, scheme };
   if (!last || !sameCode(last.code, code)) {
     // The old one may be large, and can now be collected to make room.
     last = undefined;
-    last = { code, program: Program.fromSource(source, { curve, limits }) };
+    last = { code, program: Program.fromSource(source, { curve, scheme, limits }) };
   }
   return last.program;
 }

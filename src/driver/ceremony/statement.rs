@@ -1,5 +1,6 @@
 //! The circuit that a ceremony is for, and what ties it to the user's source.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -10,6 +11,7 @@ use crate::driver::stored::StoredCircuit;
 use crate::driver::{BoundCircuit, Circuit, Program};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Curve;
+use crate::formats::Scheme;
 use crate::formats::native::Subject;
 use crate::r1cs::R1cs;
 
@@ -40,7 +42,8 @@ pub enum Basis {
 }
 
 impl Statement {
-    /// A circuit that was just compiled. For a round that has begun, see
+    /// A circuit that was just compiled. Each step takes the constraints that it has under the
+    /// ceremony's scheme. For a round that has begun, see
     /// [`Transcript::statement`](super::Transcript::statement).
     pub fn of_circuit(circuit: &Circuit) -> Statement {
         let (subject, name) = (circuit.subject(), circuit.program().name().into());
@@ -77,10 +80,18 @@ impl Statement {
         &self.subject.r1cs
     }
 
+    /// The same statement in the constraints that `scheme` proves. Those of a file stay as they are.
+    pub(super) fn for_scheme(&self, scheme: Scheme) -> Result<Cow<'_, Statement>> {
+        let compiled = self.compiled.as_ref().filter(|_| self.basis == Basis::Source);
+        let other = compiled.map(|circuit| circuit.for_scheme(scheme)).transpose()?;
+        let other = other.filter(|circuit| circuit.rows() != self.subject.rows);
+        Ok(other.map_or(Cow::Borrowed(self), |circuit| Cow::Owned(Statement::of_circuit(&circuit))))
+    }
+
     /// The circuit of `program` for a key that accepts the rows which `fits` does. What the source
     /// compiles to comes first: no file can stand in for it while it fits.
     pub(super) fn choose(
-        program: &Program,
+        (program, scheme): (&Program, Scheme),
         own: Option<&StoredCircuit>,
         beside: Result<Option<StoredCircuit>>,
         fits: impl Fn(&R1cs) -> bool,
@@ -88,7 +99,8 @@ impl Statement {
         let hint = own.or(beside.as_ref().ok().and_then(Option::as_ref));
         let optimise = StoredCircuit::optimise(hint, program);
         let fresh =
-            Statement::of_circuit(&program.flatten(&program.lower(false)?, optimise, false)?);
+            program.flatten_for(scheme.has_challenges(), &program.lower(false)?, optimise, false)?;
+        let fresh = Statement::of_circuit(&fresh);
         if fits(fresh.rows()) {
             return Ok(fresh);
         }

@@ -1,5 +1,6 @@
 //! The steps of a ceremony, each sent to the code of the round that is open.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
@@ -37,6 +38,7 @@ impl Transcript {
     ///
     /// Anyone can forge proofs for the result until someone contributes to it.
     pub fn start(origin: Origin, scheme: Scheme, options: Options) -> Result<Transcript> {
+        let origin = Origin { statement: &*origin.statement.for_scheme(scheme)?, ..origin };
         origin.check_start(scheme)?;
         with_engine!(origin.phase_1.curve(), E => {
             let typed = origin.typed::<E>(origin.phase_1)?;
@@ -59,6 +61,8 @@ impl Transcript {
         options: Options,
     ) -> Result<Transcript> {
         select_kernel()?;
+        let statement = origin.map(|origin| self.own_form(origin.statement)).transpose()?;
+        let origin = origin.zip(statement.as_deref()).map(Origin::with_statement);
         with_engine!(self.curve(), E => {
             let typed = origin.map(|origin| origin.typed::<E>(self)).transpose()?;
             let state = match self.state::<E>() {
@@ -91,6 +95,8 @@ impl Transcript {
     /// Checks every contribution, and gives their receipts. Every round but phase 1 needs `origin`.
     pub fn verify(&self, origin: Option<Origin>, options: Options) -> Result<Vec<Receipt>> {
         select_kernel()?;
+        let statement = origin.map(|origin| self.own_form(origin.statement)).transpose()?;
+        let origin = origin.zip(statement.as_deref()).map(Origin::with_statement);
         with_engine!(self.curve(), E => {
             let confirmed = || self.confirmed::<E>(origin.ok_or_else(|| self.needs_origin())?);
             match self.state::<E>() {
@@ -138,6 +144,7 @@ impl Transcript {
     pub fn finish(&self, origin: Origin, options: Options) -> Result<Keys> {
         select_kernel()?;
         self.demand_last_round()?;
+        let origin = Origin { statement: &*self.own_form(origin.statement)?, ..origin };
         origin.statement.audit()?;
         with_engine!(self.curve(), E => {
             let typed = self.confirmed::<E>(origin)?;
@@ -180,6 +187,7 @@ impl Transcript {
     /// Checks the transcript against `statement` with no phase 1. A `.zkey` does not bind its
     /// contributions to the hash of its rows, so there that would show nothing.
     pub fn check_statement(&self, statement: &Statement) -> Result<()> {
+        let statement = &*self.own_form(statement)?;
         with_engine!(self.curve(), E => match self.state::<E>() {
             State::Pinocchio(rounds) => self.named(rounds).check_rows(statement),
             State::Lookup(round) => self.named(round).check_rows(statement),
@@ -199,6 +207,11 @@ impl Transcript {
 impl Transcript {
     fn named<'a, T>(&'a self, state: &'a T) -> Named<'a, T> {
         Named { state, name: self.name() }
+    }
+
+    /// `statement` in the constraints of this round's scheme.
+    fn own_form<'a>(&self, statement: &'a Statement) -> Result<Cow<'a, Statement>> {
+        self.round().scheme().map_or(Ok(Cow::Borrowed(statement)), |it| statement.for_scheme(it))
     }
 
     fn phase_1<E: Engine>(&self) -> Result<Named<'_, Powers<E>>> {
@@ -225,31 +238,36 @@ impl<'a> Origin<'a> {
     ///
     /// The keys are single-party: the secrets of those contributions are enough to forge.
     pub fn setup(self, scheme: Scheme, options: Options) -> Result<Keys> {
+        let origin = Origin { statement: &*self.statement.for_scheme(scheme)?, ..self };
         let turn = Contribution::secret("")?;
         if scheme == Scheme::Groth16Lookup {
             // Its transcript lacks the points that no contribution changes.
-            self.check_start(scheme)?;
-            let (key, receipts) = with_engine!(self.phase_1.curve(), E => {
-                self.typed::<E>(self.phase_1)?.set_up_lookup(&turn, options)?
+            origin.check_start(scheme)?;
+            let (key, receipts) = with_engine!(origin.phase_1.curve(), E => {
+                origin.typed::<E>(origin.phase_1)?.set_up_lookup(&turn, options)?
             });
-            return self.keys(key, &[receipts], options);
+            return origin.keys(key, &[receipts], options);
         }
-        let start = Transcript::start(self, scheme, options)?;
+        let start = Transcript::start(origin, scheme, options)?;
         // What was made here a moment ago needs no verifying against its origin.
         with_engine!(start.curve(), E => match start.state::<E>() {
             State::Powers(_) | State::Lookup(_) => unreachable!("another round was opened"),
             State::Groth16(key) => {
                 let made = start.named(key).multiplied(&turn, options).transcript;
-                self.keys(Arc::new(made.key), &[vec![made.records[0].receipt()]], options)
+                origin.keys(Arc::new(made.key), &[vec![made.records[0].receipt()]], options)
             }
             State::Pinocchio(first) => {
                 let first = start.named(first).contribute(&turn, options)?;
                 let second = start.named(&first).next(options)?;
                 let second = start.named(&second).contribute(&turn, options)?;
                 let key = start.named(&second).finish(options)?;
-                self.keys(Arc::new(key), &second.receipts(), options)
+                origin.keys(Arc::new(key), &second.receipts(), options)
             }
         })
+    }
+
+    fn with_statement((origin, statement): (Origin<'a>, &'a Statement)) -> Origin<'a> {
+        Origin { statement, ..origin }
     }
 
     /// What is demanded before a first round, besides a sound phase 1.

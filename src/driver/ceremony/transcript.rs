@@ -197,7 +197,8 @@ impl Transcript {
     /// this source; or else the file beside the transcript, which is good only for contributing.
     pub fn statement(&self, program: &Program, own: Option<&StoredCircuit>) -> Result<Statement> {
         same_curve((Path::new(program.name()), program.curve()), (self.name(), self.curve))?;
-        Statement::choose(program, own, self.circuit_beside(), |rows| self.fits(rows))
+        let scheme = self.round.scheme().unwrap_or_default();
+        Statement::choose((program, scheme), own, self.circuit_beside(), |rows| self.fits(rows))
     }
 }
 

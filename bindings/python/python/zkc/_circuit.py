@@ -42,12 +42,17 @@ class Circuit(Program):
         """As `Program.run`, and also checks the witness against every constraint."""
         return self._circuit.run(inputs)
 
-    def setup(self, scheme: Scheme = DEFAULT_SCHEME) -> ProvingKey:
+    def setup(self, scheme: Scheme | None = None) -> ProvingKey:
         """Makes keys from fresh secrets, and forgets the secrets.
 
         Whoever runs this could keep them and forge proofs. That is harmless when it is the
         verifier; otherwise load the keys of a ceremony.
+
+        The default is the scheme that it was compiled for. If another has other constraints, the
+        program is compiled again, and the keys have another digest.
         """
+        if scheme is None:
+            scheme = self._recipe.scheme or DEFAULT_SCHEME
         return ProvingKey._wrap(_native.ProvingKey.setup(self._circuit, scheme), self._recipe)
 
     def __repr__(self) -> str:
@@ -61,6 +66,7 @@ def compile(
     constants: Mapping[str, object] | None = None,
     limits: Mapping[str, int] | None = None,
     locked: bool = False,
+    scheme: Scheme | None = None,
 ) -> Circuit:
     """Checks a program and compiles it, or raises `CompileError`.
 
@@ -72,5 +78,8 @@ def compile(
         constants: New values for the program's constants, by name.
         limits: New values for the compiler's limits, such as `turns` or `constraints`.
         locked: Makes it an error for a git dependency to have no pin in `zkc.lock`.
+        scheme: The proof system whose constraints it compiles to. The default is Groth16.
     """
-    return Circuit(source, curve=curve, constants=constants, limits=limits, locked=locked)
+    return Circuit(
+        source, curve=curve, constants=constants, limits=limits, locked=locked, scheme=scheme
+    )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from . import _native
-from ._catalog import Curve
+from ._catalog import Curve, Scheme
 from ._errors import Report, read_reports
 from ._options import read_constants, read_limits, read_source
 from ._types import Inputs, Source
@@ -19,6 +19,7 @@ class Recipe(NamedTuple):
     constants: dict[str, str]
     limits: dict[str, int]
     locked: bool = False
+    scheme: Scheme | None = None
 
 
 class Program:
@@ -35,10 +36,11 @@ class Program:
         constants: Mapping[str, object] | None = None,
         limits: Mapping[str, int] | None = None,
         locked: bool = False,
+        scheme: Scheme | None = None,
     ) -> None:
         root, files = read_source(source)
         texts, numbers = read_constants(constants or {}), read_limits(limits or {})
-        self._build(Recipe(root, files, curve, texts, numbers, locked))
+        self._build(Recipe(root, files, curve, texts, numbers, locked, scheme))
 
     def _build(self, recipe: Recipe) -> None:
         self._program = _native.Program(*recipe)

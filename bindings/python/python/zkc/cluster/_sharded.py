@@ -2,7 +2,8 @@
 
 The client computes the witness and the transforms. A shard is two tasks, so that the sums for the
 wires run during the transforms. Both are tied to the worker that holds the shard's points, and
-move with the points if that worker is lost.
+move with the points if that worker is lost. Constraints with a challenge take a pass before those,
+of one task for each shard, which commits to the early wires.
 """
 
 import asyncio
@@ -10,8 +11,9 @@ import contextlib
 import operator
 import secrets
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future
+from typing import Literal
 
 from distributed import Client
 
@@ -28,6 +30,9 @@ from ._session import MOST_DEATHS, Session, WorkerLost, check_arguments, kept_dy
 
 # Each shard takes a few of the 65,530 mappings that Linux allows a process.
 MOST_SHARDS = 4096
+
+# The scalars that one task sums.
+Part = Literal["early", "wires", "rows"]
 
 
 def prove(
@@ -57,26 +62,30 @@ def prove(
     check_arguments(client, worker_timeout)
     if shards is not None and not 1 <= (shards := operator.index(shards)) <= MOST_SHARDS:
         raise UsageError(f"shards must be from 1 to {MOST_SHARDS}")
-    job = _native.Job(key._key, inputs)
+    first = _native.Job(key._key, inputs)
     with open_session(client, worker_timeout) as session:
         count = shards or len(session.result(session.workers()))
         cut = Cut(key, count)
         system = key.verifying_key.scheme, key.verifying_key.curve
 
         def attempt() -> Proof:
-            crew = Crew(session, cut, job, count, system)
+            crew = Crew(session, cut, count, system)
             session.result(crew.assign())
             filled = [shard for shard in range(count) if not cut.is_empty(shard)]
-            sums = [session.start(crew.sum(shard, of_rows=False)) for shard in filled]
+
+            def start(job: _native.Job, part: Part) -> list[Future[bytes]]:
+                return [session.start(crew.sum(shard, job, part)) for shard in filled]
+
+            job = first
+            if first.is_early():
+                answers = collect(session, start(first, "early"))
+                with recalling(session, cut):
+                    job = first.commit(answers)
+            sums = start(job, "wires")
             job.transform()
-            sums += [session.start(crew.sum(shard, of_rows=True)) for shard in filled]
-            answers = collect(session, sums)
-            try:
+            answers = collect(session, sums + start(job, "rows"))
+            with recalling(session, cut):
                 return Proof._wrap(job.finish(answers))
-            except Error:
-                with contextlib.suppress(ClusterError):
-                    session.result(cut.recall(session))
-                raise
 
         try:
             return attempt()
@@ -84,6 +93,17 @@ def prove(
             # A worker's copy may be damaged, and the sums do not tell whose.
             logger.warning("the workers' sums are wrong; replacing the key on all of them")
         return attempt()
+
+
+@contextlib.contextmanager
+def recalling(session: Session, cut: Cut) -> Iterator[None]:
+    """Has the workers drop their shards if their answers turn out wrong."""
+    try:
+        yield
+    except Error:
+        with contextlib.suppress(ClusterError):
+            session.result(cut.recall(session))
+        raise
 
 
 def collect(session: Session, futures: list[Future[bytes]]) -> list[bytes]:
@@ -116,10 +136,8 @@ def spread(count: int, held: Mapping[str, Sequence[int]]) -> dict[int, str]:
 class Crew:
     """On the client's event loop, keeps each shard on a living worker and asks for its sums."""
 
-    def __init__(
-        self, session: Session, cut: Cut, job: _native.Job, count: int, system: tuple[str, str]
-    ) -> None:
-        self._session, self._cut, self._job = session, cut, job
+    def __init__(self, session: Session, cut: Cut, count: int, system: tuple[str, str]) -> None:
+        self._session, self._cut = session, cut
         self._count, self._system = count, system
         self._homes: dict[int, str] = {}
         self._delivered: set[tuple[int, str]] = set()
@@ -134,11 +152,11 @@ class Crew:
                 return
         raise ClusterError("the scheduler lists workers, but none of them answers")
 
-    async def sum(self, shard: int, *, of_rows: bool) -> bytes:
+    async def sum(self, shard: int, job: _native.Job, part: Part) -> bytes:
         for _ in range(MOST_DEATHS):
             worker = await self._settle(shard)
             try:
-                if (answer := await self._ask(shard, worker, of_rows)) is not None:
+                if (answer := await self._ask(shard, worker, job, part)) is not None:
                     return answer
                 self._delivered.discard((shard, worker))
             except WorkerLost:
@@ -174,12 +192,18 @@ class Crew:
         if self._deaths[shard] >= MOST_DEATHS:
             raise kept_dying(self._deaths[shard])
 
-    async def _ask(self, shard: int, worker: str, of_rows: bool) -> bytes | None:
+    async def _ask(self, shard: int, worker: str, job: _native.Job, part: Part) -> bytes | None:
         """None if the worker lacks the points after all."""
-        wires = Private(b"" if of_rows else self._job.wires(shard, self._count))
-        rows = Private(self._job.rows(shard, self._count) if of_rows else b"")
         name, pad = Name(self._cut.name, shard), Private(secrets.token_bytes(PAD_BYTES))
-        answer = await self._session.submit(
-            _worker.sum_shard, name, self._system, wires, rows, pad, worker=worker
-        )
+        if part == "early":
+            early = Private(job.early(shard, self._count))
+            answer = await self._session.submit(
+                _worker.sum_early, name, self._system, early, pad, worker=worker
+            )
+        else:
+            wires = Private(job.wires(shard, self._count) if part == "wires" else b"")
+            rows = Private(job.rows(shard, self._count) if part == "rows" else b"")
+            answer = await self._session.submit(
+                _worker.sum_shard, name, self._system, wires, rows, pad, worker=worker
+            )
         return None if isinstance(answer, Missing) else masked(answer, pad)

@@ -1,4 +1,4 @@
-"""All that runs on a worker: two tasks, and the calls that manage its parcels.
+"""All that runs on a worker: three tasks, and the calls that manage its parcels.
 
 Those calls come by `Client.run`, on the worker's event loop, so they wait behind no task.
 """
@@ -44,6 +44,15 @@ def sum_shard(
         return Missing(worker.address)
     sums = _native.partial_sums(system, holding.arrays, wires.data, rows.data, threads_of(worker))
     return masked(sums, pad)
+
+
+def sum_early(name: Name, system: tuple[str, str], early: Private, pad: Private) -> bytes | Missing:
+    """As `sum_shard`, for the wires that are committed before any challenge is drawn."""
+    worker = get_worker()
+    holding = store_of(worker).find(name)
+    if holding is None or holding.arrays is None:
+        return Missing(worker.address)
+    return masked(_native.early_sums(system, holding.arrays, early.data, threads_of(worker)), pad)
 
 
 async def offer(manifest: Manifest, dask_worker: Worker) -> bool:
