@@ -78,7 +78,8 @@ impl<'a> Walk<'a> {
         if scheme == Scheme::Groth16Lookup && result.is_ok() {
             let other = program.flatten_for(true, &ir, program.optimise(), false)?;
             if other.r1cs().has_challenges() {
-                let early = other.flat().witness.run_unchecked(&inputs, &advice).map_err(our_bug)?;
+                let early =
+                    other.flat().witness.run_unchecked(&inputs, &advice).map_err(our_bug)?;
                 with_lookups = Some((other, early));
             }
         }

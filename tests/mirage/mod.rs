@@ -3,6 +3,8 @@
 mod ceremony;
 #[cfg(feature = "cli")]
 mod commands;
+#[cfg(feature = "compiler")]
+mod compiled;
 mod digits;
 mod files;
 mod forgeries;

@@ -291,3 +291,62 @@ test("the contract takes the user's name, even that of a type", (t) => {
   const { solidity } = dir.zkc("export solidity --name Vote");
   assert.deepEqual(verdicts(compile(solidity, OPTIMISED, "Vote"), [call]), [true]);
 });
+
+/** Range checks for the first challenge, and with `table` a lookup of pairs for the second too. */
+function withLookups({ signals, table }) {
+  const main = signals ? "fn main(pub k: u64, xs: [u64; 100], at: [u6; 40]) -> u128" : "fn main(k: u64, xs: [u64; 100], at: [u6; 40])";
+  return {
+    "main.zk": `${main} {
+      let mut sum = k as u128;
+      for x in xs { sum += x as u128; }
+      for i in at { sum += ${table ? "xs[i]" : "i"} as u128; }
+      assert(sum != 0);
+      ${signals ? "sum" : ""}
+    }`,
+    "main.json": { k: 7, xs: Array.from({ length: 100 }, (_, i) => 1000 + i), at: Array.from({ length: 40 }, (_, i) => i) },
+  };
+}
+
+for (const [curve, { p, proofWords }] of Object.entries(FIELDS)) {
+  const [size, lookup] = [proofWords / 4, `${curve} --scheme groth16-lookup`];
+  const challenges = (source) => source.match(/^ *challenge\(/gm)?.length ?? 0;
+
+  test(`groth16-lookup takes at most 245,000 gas, and no changed word passes, on ${curve}`, (t) => {
+    const { dir, source, call } = proved(t, lookup, withLookups({ signals: true, table: true }));
+    assert.equal(challenges(source), 2);
+    const typed = dir.zkc("export calldata --typed --raw");
+    for (const settings of SETTINGS) {
+      const contract = compile(source, settings);
+      const [{ valid, gas }] = run(contract, [call]);
+      t.diagnostic(`${gas} gas with ${JSON.stringify(settings)}`);
+      assert.ok(valid && gas <= 245_000);
+      assert.equal(typed.calldata, encodeCall(contract, typed));
+      assert.deepEqual(verdicts(contract, [typed.calldata]), [true]);
+    }
+
+    const [contract, signals] = [compile(source), proofWords + size];
+    assert.ok(contract.evm.deployedBytecode.object.length / 2 <= dir.zkc("export solidity").code_bytes);
+    dir.zkc("prove");
+    const again = dir.zkc("export calldata --raw").calldata;
+    const point = (from, start) => Array.from({ length: size }, (_, i) => word(from, start + i));
+    const lies = Array.from({ length: signals + 2 }, (_, i) => withWords(call, i, word(call, i) + 1n));
+    lies.push(
+      withWords(call, signals, word(call, signals) + p),
+      withWords(call, proofWords, ...Array(size).fill(0)),
+      withWords(call, proofWords, ...point(again, proofWords)),
+      withWords(call, 3 * size, ...point(call, proofWords), ...point(call, 3 * size)),
+    );
+    assert.deepEqual(verdicts(contract, [again, ...lies]), [true, ...lies.map(() => false)]);
+    if (curve === "bls12-381") assert.deepEqual(verdicts(contract, [call], "Cancun"), [false]);
+  });
+
+  test(`groth16-lookup verifies with no signal, or with no challenge, on ${curve}`, (t) => {
+    for (const [files, count] of [[withLookups({ signals: false, table: false }), 1], [TWO_SIGNALS, 0]]) {
+      const { source, call } = proved(t, lookup, files);
+      const lie = withWords(call, proofWords, ...Array.from({ length: size }, (_, i) => word(call, i)));
+      const answers = run(compile(source), [call, lie]);
+      t.diagnostic(`${answers[0].gas} gas with ${count} challenges`);
+      assert.deepEqual([challenges(source), ...answers.map((it) => it.valid)], [count, true, false]);
+    }
+  });
+}

@@ -130,7 +130,7 @@ fn demand_current(args: &Args, path: &Path, key: &VerifyingKey, cx: &Context) ->
     if let Some(proving) = proving.ok().filter(|proving| proving.verifying.same_as(key)) {
         return demand_program(args, path, &proving, cx);
     }
-    let subject = files::subject(&project, Some(key.curve()), crate::Scheme::Groth16, cx)?;
+    let subject = files::subject(&project, Some(key.curve()), key.scheme(), cx)?;
     match hex::encode(subject.interface.digest(&subject.rows, subject.r1cs.curve())) == key.digest()
     {
         true => Ok(()),

@@ -98,8 +98,12 @@ impl Statement {
     ) -> Result<Statement> {
         let hint = own.or(beside.as_ref().ok().and_then(Option::as_ref));
         let optimise = StoredCircuit::optimise(hint, program);
-        let fresh =
-            program.flatten_for(scheme.has_challenges(), &program.lower(false)?, optimise, false)?;
+        let fresh = program.flatten_for(
+            scheme.has_challenges(),
+            &program.lower(false)?,
+            optimise,
+            false,
+        )?;
         let fresh = Statement::of_circuit(&fresh);
         if fits(fresh.rows()) {
             return Ok(fresh);
