@@ -150,11 +150,11 @@ fn the_points_are_those_of_the_last_record() {
     let off_curve = lkey::read(&shared(patched(&written(&HONEST), 5, 70, &[1, 2, 3]))).unwrap();
     assert_fault(&off_curve, (Check::Points, 1), "point 1 of the early wires");
 
-    let (powers, first, _) = begin::<Bn254>("pot8.ptau");
-    assert_eq!(HONEST.check_start(&first, &powers).unwrap_err().check, Check::Link);
-    let mut other_rows = Transcript::start(&digits::rows(Bn254::CURVE), &first);
-    other_rows.start.h = with_first(&first.h, first.early[2]);
-    assert_eq!(other_rows.check_start(&first, &powers).unwrap_err().check, Check::Link);
+    // This is the file that the round's own was cut down from.
+    let (powers, first, mut start) = begin::<Bn254>("pot8.ptau");
+    assert_eq!(HONEST.check_start(&first, &powers), Ok(()));
+    start.start.h = with_first(&first.h, first.early[2]);
+    assert_eq!(start.check_start(&first, &powers).unwrap_err().check, Check::Link);
 }
 
 #[test]

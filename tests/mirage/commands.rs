@@ -46,7 +46,8 @@ fn the_ceremony_has_the_same_commands() {
         r#"{"y": 9, "x": 3}"#,
     );
     folder.write("a.ptau", fixture(Curve::Bn254, "pot5_again.ptau"));
-    folder.write("b.ptau", fixture(Curve::Bn254, "pot8.ptau"));
+    folder.zkc("ceremony new --power 2 --curve bn254 -o b.ptau").ok();
+    folder.zkc("ceremony contribute b.ptau -o b.ptau").ok();
     folder.write("other.zk", "fn main(pub y: field, x: field) { assert(x * x == y + 1); }");
     let origin = "--program main.zk --ptau a.ptau";
     let ceremony = |step: &str| folder.zkc(&format!("ceremony {step}"));
