@@ -35,7 +35,8 @@ impl Context<'_> {
                         builder.new_wide_memory(&items, lazy.is_table(value), m.as_deref())
                     }
                     _ => {
-                        let cells: Vec<_> = cells.map(|&cell| vec![held(builder, values.get(cell))]).collect();
+                        let cells: Vec<_> =
+                            cells.map(|&cell| vec![held(builder, values.get(cell))]).collect();
                         builder.new_memory(&cells)
                     }
                 })
@@ -49,9 +50,12 @@ impl Context<'_> {
                 Flat::Wide(item)
             }
             (Op::Load { memory, place }, ty) => {
-                let Held { lc, bounds } = builder.load(values.memory(memory), values.field(place)).remove(0);
+                let Held { lc, bounds } =
+                    builder.load(values.memory(memory), values.field(place)).remove(0);
                 match (ty, bounds) {
-                    (Ty::Int(int), Some(bounds)) => Flat::Int(Word::new(int, Bounded::new(lc, bounds))),
+                    (Ty::Int(int), Some(bounds)) => {
+                        Flat::Int(Word::new(int, Bounded::new(lc, bounds)))
+                    }
                     (Ty::Bool, Some(_)) => Flat::Bool(builder.proven_bit(&lc)),
                     _ => Flat::Field(lc),
                 }

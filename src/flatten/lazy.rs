@@ -52,7 +52,9 @@ impl Lazy {
             || (0..program.insts.len() as u32).map(|at| (Value(at), program.inst(Value(at))));
         for (value, inst) in insts() {
             match inst.op {
-                Op::Memory(cells) if matches!(program.inst(program.list(cells)[0]).ty, Ty::Wide(_)) => {
+                Op::Memory(cells)
+                    if matches!(program.inst(program.list(cells)[0]).ty, Ty::Wide(_)) =>
+                {
                     lazy.tables.insert(value);
                 }
                 Op::Store { memory, .. } => _ = lazy.tables.remove(&memory),

@@ -111,7 +111,9 @@ pub fn need_of_operands(program: &Unrolled, op: Op, ty: Ty) -> Need {
         Op::And(..) | Op::Or(..) | Op::Xor(..) | Op::Bit(..) => Need::Bits,
         Op::Index { .. } if ty != Ty::None => Need::Exact,
         Op::Shift { .. } | Op::Rotate { .. } | Op::Index { .. } => Need::Bits,
-        Op::Memory(_) | Op::Load { .. } | Op::Store { .. } | Op::Cell(_) | Op::Step { .. } => Need::Exact,
+        Op::Memory(_) | Op::Load { .. } | Op::Store { .. } | Op::Cell(_) | Op::Step { .. } => {
+            Need::Exact
+        }
         Op::Cast(a) => match (program.inst(a).ty, ty) {
             (Ty::Int(from), Ty::Int(to)) if to.bits <= from.bits => Need::Congruent,
             (_, Ty::Wide(_)) => Need::Bits,

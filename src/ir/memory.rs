@@ -44,11 +44,15 @@ impl Unrolled {
     pub fn place(&self, mut place: Value) -> Place {
         let mut steps = SmallVec::new();
         while let Op::Step { from, index, stride } = self.inst(place).op {
-            let Op::Index { len, .. } = self.inst(index).op else { unreachable!("it is an `Index`") };
+            let Op::Index { len, .. } = self.inst(index).op else {
+                unreachable!("it is an `Index`")
+            };
             steps.insert(0, Step { index, stride, len });
             place = from;
         }
-        let Op::Cell(offset) = self.inst(place).op else { unreachable!("a place begins at a cell") };
+        let Op::Cell(offset) = self.inst(place).op else {
+            unreachable!("a place begins at a cell")
+        };
         Place { offset, steps }
     }
 
@@ -57,7 +61,9 @@ impl Unrolled {
         let is_secret = matches!(self.inst(place).op, Op::Step { .. });
         let is_old = |x| is_secret && self.inst(x).op == Op::Load { memory, place };
         let (when, value) = match self.inst(value).op {
-            Op::Select { condition, then, otherwise } if is_old(otherwise) => (Some(condition), then),
+            Op::Select { condition, then, otherwise } if is_old(otherwise) => {
+                (Some(condition), then)
+            }
             _ => (None, value),
         };
         match (self.inst(value).op, self.inst(value).ty) {

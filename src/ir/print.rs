@@ -63,7 +63,9 @@ fn names(program: &Unrolled) -> Vec<String> {
             _ if program.is_constant(Value(at)) => {
                 program.magnitude(Value(at)).unwrap_or_default().to_string()
             }
-            _ if matches!(inst.op, Op::Assert { .. } | Op::Cell(_) | Op::Step { .. }) => String::new(),
+            _ if matches!(inst.op, Op::Assert { .. } | Op::Cell(_) | Op::Step { .. }) => {
+                String::new()
+            }
             (.., Some((_, name))) => match *uses.entry(name).and_modify(|n| *n += 1).or_insert(1) {
                 1 => name.clone(),
                 nth => format!("{name}#{nth}"),

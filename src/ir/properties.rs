@@ -115,7 +115,9 @@ impl Op {
             Op::Modular { a, b, modulus, .. } => all(&mut [a, b, modulus]),
             Op::Inverse { a, modulus, guard } => all(&mut [a, modulus, guard]),
             Op::Cell(_) => {}
-            Op::Step { from: a, index: b, .. } | Op::Load { memory: a, place: b } => all(&mut [a, b]),
+            Op::Step { from: a, index: b, .. } | Op::Load { memory: a, place: b } => {
+                all(&mut [a, b])
+            }
             Op::Store { memory, place, value } => all(&mut [memory, place, value]),
             Op::Join(list) | Op::Memory(list) => *list = list.map(from, to, map),
             Op::FromBits { bits: list, guard: a } | Op::Read { index: a, items: list } => {

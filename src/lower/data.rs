@@ -31,7 +31,9 @@ impl Builder<'_> {
             ([Sym::Empty | Sym::Blank, ..], _) => merged.clone(),
             ([.., Sym::Empty | Sym::Blank], _) => new.clone(),
             ([Sym::List(_), ..], Shape::Value(ty)) if self.is_blank(ty, new) => merged.clone(),
-            ([Sym::List(_) | Sym::Stored(_), ..], Shape::Value(ty)) if self.is_blank(ty, merged) => {
+            ([Sym::List(_) | Sym::Stored(_), ..], Shape::Value(ty))
+                if self.is_blank(ty, merged) =>
+            {
                 new.clone()
             }
             ([Sym::Stored(_), ..] | [.., Sym::Stored(_)], _) => {

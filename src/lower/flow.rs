@@ -86,7 +86,13 @@ impl<'a> Lowerer<'a> {
         State { locals: self.locals.clone(), stack: self.stack.clone(), value, written }
     }
 
-    fn merge(&mut self, ty: TypeId, condition: Operand, states: [&State; 3], is_exit: bool) -> State {
+    fn merge(
+        &mut self,
+        ty: TypeId,
+        condition: Operand,
+        states: [&State; 3],
+        is_exit: bool,
+    ) -> State {
         self.steps += 64;
         let written = [states[0], states[2]].map(|state| state.written.clone());
         self.ir.memories.sides = Some(Sides { written, is_exit });
@@ -100,7 +106,9 @@ impl<'a> Lowerer<'a> {
 
     /// Moves the memories of the current `state` up to their versions at an earlier exit.
     fn catch_up(&mut self, state: &mut State, earlier: &State) {
-        for (own, other) in [(&mut state.locals, &earlier.locals), (&mut state.value, &earlier.value)] {
+        for (own, other) in
+            [(&mut state.locals, &earlier.locals), (&mut state.value, &earlier.value)]
+        {
             if let Some(moved) = self.ir.caught_up(own, other) {
                 *own = moved;
             }

@@ -353,14 +353,7 @@ impl<'a> Builder<'a> {
     /// Puts `value`, of type `ty`, where `route` leads, if `when` holds. A window is given as many items
     /// as it has. If they were copied out of it, `is_copy` spares protecting the slots past them.
     #[inline]
-    pub fn write(
-        &mut self,
-        whole: &mut Sym,
-        aim: Aim,
-        ty: TypeId,
-        value: Sym,
-        is_copy: bool,
-    ) {
+    pub fn write(&mut self, whole: &mut Sym, aim: Aim, ty: TypeId, value: Sym, is_copy: bool) {
         let Aim { route, when, .. } = aim;
         if route.window.is_none() && when.is_none() && !route.is_secret() {
             let mut part = whole;
@@ -397,14 +390,17 @@ impl<'a> Builder<'a> {
             });
         };
         // The slice of a stored list that a call gives back has only its own items changed.
-        if let (Sym::Slice(slice), Some(_), true) = (&value, value.stored(), is_copy && when.is_none()) {
+        if let (Sym::Slice(slice), Some(_), true) =
+            (&value, value.stored(), is_copy && when.is_none())
+        {
             let mut is_put = false;
             self.change(whole, &route.hops, None, &mut |_, _, list| {
                 let (of, offset) = match &*list {
                     Sym::Slice(outer) => (outer.of, outer.offset),
                     _ => (list.len(), 0),
                 };
-                is_put = (slice.of, Some(slice.offset)) == (of, window.start.known().map(|it| it + offset));
+                is_put = (slice.of, Some(slice.offset))
+                    == (of, window.start.known().map(|it| it + offset));
                 if is_put {
                     list.set_items(slice.items.clone());
                 }
@@ -419,7 +415,8 @@ impl<'a> Builder<'a> {
             for (at, inside, value) in &placed {
                 if !this.item(list, *at).same(value) {
                     this.change(list, &[Hop::Item(*at)], None, &mut |this, _, part| {
-                        let hit = [hit, *inside].into_iter().flatten().reduce(|a, b| this.and(a, b));
+                        let hit =
+                            [hit, *inside].into_iter().flatten().reduce(|a, b| this.and(a, b));
                         put(this, hit, item, part, value);
                     });
                 }
@@ -486,13 +483,7 @@ impl<'a> Builder<'a> {
 
     /// Adds to the field that a secret `route` leads to, or subtracts from it. This needs no read,
     /// so it costs one product an item rather than two.
-    pub fn adjust(
-        &mut self,
-        whole: &mut Sym,
-        aim: Aim,
-        op: fn(Operand, Operand) -> Op,
-        by: &Sym,
-    ) {
+    pub fn adjust(&mut self, whole: &mut Sym, aim: Aim, op: fn(Operand, Operand) -> Op, by: &Sym) {
         let (by, zero) = (self.operand(TypeId::FIELD, by), self.number(Ty::Field, 0));
         let is_stored = self.write_memory(whole, aim, |this, read| match read(this) {
             Sym::Secret(old) => Sym::Secret(this.emit(op(old, by), Ty::Field)),
@@ -520,7 +511,9 @@ impl<'a> Builder<'a> {
         deep(|| match *hops {
             [] => change(self, hit, whole),
             [Hop::Field(_) | Hop::Item(_), ..] if whole.stored().is_some() => {
-                self.change_stored(whole, hops, |this, part, rest| this.change(part, rest, hit, change))
+                self.change_stored(whole, hops, |this, part, rest| {
+                    this.change(part, rest, hit, change)
+                })
             }
             [Hop::Field(at) | Hop::Item(at), ref rest @ ..] => {
                 if let Some(part) = whole.item_mut(at) {
@@ -528,13 +521,17 @@ impl<'a> Builder<'a> {
                 }
             }
             [Hop::Secret { index, offset, len, .. }, ref rest @ ..] => {
-                let items = if let Sym::Slice(slice) = whole { slice.capacity } else { whole.len() };
+                let items =
+                    if let Sym::Slice(slice) = whole { slice.capacity } else { whole.len() };
                 for position in 0..len.min(items.saturating_sub(offset)) {
                     let here = self.emit(Op::Hit { index, position }, Ty::Bool);
                     let here = hit.map_or(here, |outer| self.emit(Op::And(outer, here), Ty::Bool));
-                    self.change(whole, &[Hop::Item(offset + position)], None, &mut |this, _, part| {
-                        this.change(part, rest, Some(here), change)
-                    });
+                    self.change(
+                        whole,
+                        &[Hop::Item(offset + position)],
+                        None,
+                        &mut |this, _, part| this.change(part, rest, Some(here), change),
+                    );
                 }
             }
             [Hop::Within { .. }, ..] => unreachable!("a route is aimed before a write"),

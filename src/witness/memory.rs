@@ -75,7 +75,12 @@ fn cell(registers: &[Fe], address: Register, cells: usize) -> Option<usize> {
 
 impl Memories {
     /// Appends the results of a step. `None` if it names a register or a memory that does not exist.
-    pub fn run(&mut self, (kind, number): (u8, u32), operands: &[u32], registers: &mut Vec<Fe>) -> Option<()> {
+    pub fn run(
+        &mut self,
+        (kind, number): (u8, u32),
+        operands: &[u32],
+        registers: &mut Vec<Fe>,
+    ) -> Option<()> {
         let (numbers, rest) = operands.split_at(counts(kind));
         let result = match (kind, rest) {
             (step::MEMORY, cells) => {
@@ -89,7 +94,8 @@ impl Memories {
                 while store > state {
                     store = registers[store as usize].0[0] as Register;
                 }
-                let value = if store == 0 { first[cell].into() } else { registers[store as usize].0[1] };
+                let value =
+                    if store == 0 { first[cell].into() } else { registers[store as usize].0[1] };
                 *registers.get(value as usize)?
             }
             (step::STORE, &[_, address, value]) => {
@@ -102,13 +108,15 @@ impl Memories {
                 let mut latest = Zeroizing::new(vec![0u32; numbers[0] as usize]);
                 for (time, &address) in (1..).zip(addresses) {
                     let cell = cell(registers, address, latest.len())?;
-                    registers.push(Fe::from(u128::from(std::mem::replace(&mut latest[cell], time))));
+                    registers
+                        .push(Fe::from(u128::from(std::mem::replace(&mut latest[cell], time))));
                 }
                 registers.extend(latest.iter().map(|&time| Fe::from(u128::from(time))));
                 return Some(());
             }
             (_, addresses) => {
-                let sources = sources(registers, [numbers[0], numbers[1]].map(|it| it as usize), addresses)?;
+                let sources =
+                    sources(registers, [numbers[0], numbers[1]].map(|it| it as usize), addresses)?;
                 registers.extend_from_slice(&Zeroizing::new(route(sources, &[])));
                 return Some(());
             }
@@ -120,7 +128,11 @@ impl Memories {
 
 /// The item that each place of the network must get. The cells are the first items, and what each access
 /// puts is the next, for as long as there are items.
-fn sources(registers: &[Fe], [cells, items]: [usize; 2], addresses: &[Register]) -> Option<Zeroizing<Vec<usize>>> {
+fn sources(
+    registers: &[Fe],
+    [cells, items]: [usize; 2],
+    addresses: &[Register],
+) -> Option<Zeroizing<Vec<usize>>> {
     let mut latest: Zeroizing<Vec<usize>> = Zeroizing::new((0..cells).collect());
     let mut sources = Zeroizing::new(Vec::with_capacity(items));
     for (put, &address) in (cells..).zip(addresses) {

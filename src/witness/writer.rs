@@ -120,7 +120,13 @@ impl Writer {
         first
     }
 
-    fn listed(&mut self, step: u8, numbers: &[u32], registers: &[Register], results: u32) -> Register {
+    fn listed(
+        &mut self,
+        step: u8,
+        numbers: &[u32],
+        registers: &[Register],
+        results: u32,
+    ) -> Register {
         let first = self.push(step, 0, numbers, results);
         self.code.push(registers.len() as u32);
         self.code.extend_from_slice(registers);
@@ -138,7 +144,13 @@ impl Writer {
     }
 
     /// The state after `state`, which is the last.
-    pub fn store(&mut self, memory: u32, state: Register, address: Register, value: Register) -> Register {
+    pub fn store(
+        &mut self,
+        memory: u32,
+        state: Register,
+        address: Register,
+        value: Register,
+    ) -> Register {
         self.push(step::STORE, memory, &[state, address, value], 1)
     }
 

@@ -173,7 +173,8 @@ fn generate(seed: u64, dialect: Dialect) -> Case {
             "f[k[1] % 5], h[k[2] % 4]",
         ],
     };
-    let first = writer.fill(&["a: a, b: [0; N]", "a: a, b: a", "a: BASE, b: BASE", "a: [0; N], b: a"]);
+    let first =
+        writer.fill(&["a: a, b: [0; N]", "a: a, b: a", "a: BASE, b: BASE", "a: [0; N], b: a"]);
     let result = writer.fill(&["s", "(s.t, s.a[I], s.b[K], s.g[R][Q], s.p[Q], s.v)"]);
     let text = format!(
         "const N: usize = {len};{ITEMS}\
@@ -192,7 +193,10 @@ fn generate(seed: u64, dialect: Dialect) -> Case {
         let values = vec![json!(a), json!(k), json!(rng.r#gen::<[bool; 6]>())];
         Input { arguments: values.iter().map(ToString::to_string).collect(), values }
     };
-    Case { text: text.replace("RESULT", &format!("{own}, {others}")), inputs: (0..8).map(input).collect() }
+    Case {
+        text: text.replace("RESULT", &format!("{own}, {others}")),
+        inputs: (0..8).map(input).collect(),
+    }
 }
 
 /// Each way, with the optimiser, and two of them without.
@@ -209,7 +213,8 @@ fn check_each_way(source: &str, curve: Curve, inputs: &[Input], nth: u64) -> Res
     let mut options = Options::default().curve(curve);
     options.limits.turns = 1 << 12;
     let program = Program::from_source(source, &options).unwrap();
-    let ir = match program.lower_with(lower::Options { memory_from: Some(1), ..Default::default() }) {
+    let ir = match program.lower_with(lower::Options { memory_from: Some(1), ..Default::default() })
+    {
         Err(error) if error.code() == Code::AlwaysFails => return Ok(0),
         Err(_) if program.lower(false).is_err() => return Ok(0),
         lowered => lowered.map_err(|error| format!("with memories it is refused: {error}"))?,
@@ -219,15 +224,20 @@ fn check_each_way(source: &str, curve: Curve, inputs: &[Input], nth: u64) -> Res
         return Ok(0);
     }
     let (typed, main) = program.typed();
-    let signals: Vec<_> = inputs.iter().map(|input| oracle::read(&program, input).unwrap()).collect();
-    let runs: Vec<_> = signals.iter().map(|it| interp::run(typed, main, it, &Default::default())).collect();
+    let signals: Vec<_> =
+        inputs.iter().map(|input| oracle::read(&program, input).unwrap()).collect();
+    let runs: Vec<_> =
+        signals.iter().map(|it| interp::run(typed, main, it, &Default::default())).collect();
     let all_public = ir.interface.parameters.iter().all(|it| it.public) && !oracle::has_hints(&ir);
-    for way @ (memories, lookups, optimise) in [WAYS[0], WAYS[1], WAYS[2], WAYS[3 + nth as usize % 2]] {
+    for way @ (memories, lookups, optimise) in
+        [WAYS[0], WAYS[1], WAYS[2], WAYS[3 + nth as usize % 2]]
+    {
         let options = flatten::Options { memories, lookups, optimise, ..Default::default() };
         let circuit = flatten::flatten(&ir, &options).map_err(|error| error.message)?;
         for ((signals, run), input) in signals.iter().zip(&runs).zip(inputs) {
-            oracle::check_circuit(&circuit, signals, run, all_public)
-                .map_err(|fault| format!("{fault} by {way:?}, on ({})", input.arguments.join(", ")))?;
+            oracle::check_circuit(&circuit, signals, run, all_public).map_err(|fault| {
+                format!("{fault} by {way:?}, on ({})", input.arguments.join(", "))
+            })?;
         }
     }
     Ok(count(|op| matches!(op, ir::Op::Store { .. })))
@@ -242,17 +252,24 @@ fn compare(dialect: Dialect, usual: &str) {
     let seeds = seeds(usual);
     let check_batch = |seeds: &[u64]| {
         let cases: Vec<Case> = seeds.iter().map(|&seed| generate(seed, dialect)).collect();
-        let answers = (dialect == Dialect::Shared)
-            .then(|| rustc::judge(&[rustc::VECTOR, PRELUDE].concat(), &cases.iter().collect::<Vec<_>>()));
+        let answers = (dialect == Dialect::Shared).then(|| {
+            rustc::judge(&[rustc::VECTOR, PRELUDE].concat(), &cases.iter().collect::<Vec<_>>())
+        });
         let check = |(at, (&seed, case)): (usize, (&u64, &Case))| {
-            let (source, curve) = (case.text.replace("/*pub*/", "pub"), Curve::ALL[seed as usize % 2]);
+            let (source, curve) =
+                (case.text.replace("/*pub*/", "pub"), Curve::ALL[seed as usize % 2]);
             let fail = |fault: String| -> ! { panic!("seed {seed}: {fault}\n{source}") };
-            let answers = answers.as_ref().map(|it| it[at].as_deref().unwrap_or_else(|it| fail(it.clone())));
+            let answers =
+                answers.as_ref().map(|it| it[at].as_deref().unwrap_or_else(|it| fail(it.clone())));
             let successes = match oracle::compare(&source, curve, &case.inputs, answers) {
                 Ok(agreement) => agreement.successes,
                 Err(Objection::Refused(_, fault) | Objection::Different(fault)) => fail(fault),
             };
-            [successes, check_each_way(&source, curve, &case.inputs, seed / 2).unwrap_or_else(|it| fail(it))]
+            [
+                successes,
+                check_each_way(&source, curve, &case.inputs, seed / 2)
+                    .unwrap_or_else(|it| fail(it)),
+            ]
         };
         seeds.iter().zip(&cases).enumerate().map(check).collect::<Vec<_>>()
     };

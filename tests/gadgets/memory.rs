@@ -10,16 +10,20 @@ use zkc::r1cs::argument::{Balance, Fraction};
 use zkc::witness::Recalled;
 use zkc::{Options, Program, lower};
 
-use super::exhaustive::{check, product, values};
 use super::Built;
+use super::exhaustive::{check, product, values};
 
 const BY_ARGUMENT: Lookups = Lookups::Forced { width: 2 };
 
 /// With every array that has a secret index as a memory, and none of them scanned.
 fn checked(source: &str, lookups: Lookups, optimise: bool) -> Built {
     let built = Built::new(source, Curve::ALL[source.len() % 2], optimise);
-    let ir = built.program.lower_with(lower::Options { memory_from: Some(1), ..Default::default() }).unwrap();
-    let (memories, restore_inputs, keep_names, limb_width) = (Memories::Checked, true, true, Some(2));
+    let ir = built
+        .program
+        .lower_with(lower::Options { memory_from: Some(1), ..Default::default() })
+        .unwrap();
+    let (memories, restore_inputs, keep_names, limb_width) =
+        (Memories::Checked, true, true, Some(2));
     let options = flatten::Options {
         memories,
         lookups,
@@ -113,7 +117,11 @@ fn each_lie(
     witness.run_misremembering(inputs, &mut note).unwrap();
     for lie in product(all) {
         let mut lie = lie.into_iter();
-        visit(&witness.run_misremembering(inputs, &mut |_, told| *told = lie.next().unwrap()).unwrap());
+        visit(
+            &witness
+                .run_misremembering(inputs, &mut |_, told| *told = lie.next().unwrap())
+                .unwrap(),
+        );
     }
 }
 
@@ -156,7 +164,8 @@ fn the_argument_admits_no_false_run_and_needs_both_times_and_single_use() {
             let holds = built.r1cs().broken_row(wires).is_none();
             assert_eq!(holds, is_timely && is_matched);
             accepted += usize::from(holds);
-            let verdicts = [("rows", holds), ("no check of t", is_matched), ("multiplicities", is_timely)];
+            let verdicts =
+                [("rows", holds), ("no check of t", is_matched), ("multiplicities", is_timely)];
             for (rules, _) in verdicts.iter().filter(|it| it.1 && wires[1..=2] != truth[..]) {
                 false_runs.entry(rules).or_default().insert([&inputs[..], &wires[1..=2]].concat());
             }
@@ -184,8 +193,13 @@ fn no_lie_about_one_load_passes_the_argument() {
         for inputs in all_inputs(&built) {
             let truth = built.interpret(&inputs).0;
             let mut count = 0;
-            let honest = witness.run_misremembering(&inputs, &mut |it, _| count += u32::from(it == Recalled::Item));
-            assert_eq!(built.r1cs().broken_row(&honest.unwrap()).is_none(), truth.is_some(), "{source}");
+            let honest = witness
+                .run_misremembering(&inputs, &mut |it, _| count += u32::from(it == Recalled::Item));
+            assert_eq!(
+                built.r1cs().broken_row(&honest.unwrap()).is_none(),
+                truth.is_some(),
+                "{source}"
+            );
             for at in 0..count {
                 let mut loads = 0..;
                 let mut lie = |recalled, told: &mut Fe| {
@@ -212,10 +226,13 @@ fn a_table_has_no_dummy_entry_and_no_false_multiplicity_helps() {
 
     // So a real read of item 0 cannot give 0, which an entry (0, 0) would let it.
     let inputs = [0u64, 1].map(Fe::from);
-    let mut wires = built.flat().witness.run_misremembering(&inputs, &mut |_, told| *told = Fe::ZERO).unwrap();
+    let mut wires =
+        built.flat().witness.run_misremembering(&inputs, &mut |_, told| *told = Fe::ZERO).unwrap();
     assert_eq!((wires[1], tuples(&taken, &wires)), (Fe::ZERO, vec![pair(0, 0)]));
     let curve = built.r1cs().curve();
-    for counts in product((0..3).map(|_| (-1..=2).map(|count| vec![curve.from_i128(count)]).collect())) {
+    for counts in
+        product((0..3).map(|_| (-1..=2).map(|count| vec![curve.from_i128(count)]).collect()))
+    {
         for (entry, count) in put.iter().zip(counts) {
             wires[entry.count.as_wire().unwrap() as usize] = count;
         }
@@ -224,7 +241,8 @@ fn a_table_has_no_dummy_entry_and_no_false_multiplicity_helps() {
     }
 }
 
-const MOVES: &str = "fn main(pub tag: u32, mut cells: [u32; 1024], moves: [(u10, u10); 256]) -> u32 {
+const MOVES: &str =
+    "fn main(pub tag: u32, mut cells: [u32; 1024], moves: [(u10, u10); 256]) -> u32 {
     for (from, to) in moves { cells[to] = cells[from].wrapping_add(tag); }
     cells[moves[255].1]
 }";
@@ -239,7 +257,8 @@ fn moves_among_many_words_meet_their_targets_and_are_unique() {
     let ir = program.lower(false).unwrap();
     assert!(ir.insts.len() + ir.lists.len() < 8 * (1024 + 256));
     for (lookups, most) in [(Lookups::Off, 250_000), (Lookups::IfFaster, 20_000)] {
-        let circuit = program.flatten_with(&ir, flatten::Options { lookups, ..Default::default() }).unwrap();
+        let circuit =
+            program.flatten_with(&ir, flatten::Options { lookups, ..Default::default() }).unwrap();
         println!("{lookups:?}: {} rows", circuit.constraints());
         assert!(circuit.constraints() <= most);
         assert_eq!(circuit.run(&input).unwrap(), json!(cells[moves[255][1]].to_string()));

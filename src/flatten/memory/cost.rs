@@ -53,7 +53,9 @@ pub fn choose(program: &Unrolled, banks: &mut [Bank], has_lookups: bool) {
 fn visits(program: &Unrolled, bank: &Bank) -> Vec<Value> {
     let mut seen = FxHashSet::default();
     let is_new = |&&access: &&Value| match program.inst(access).op {
-        Op::Load { memory, place } | Op::Store { memory, place, .. } => seen.insert((memory, place)),
+        Op::Load { memory, place } | Op::Store { memory, place, .. } => {
+            seen.insert((memory, place))
+        }
         _ => false,
     };
     bank.accesses.iter().filter(is_new).map(|&access| place_of(program, access)).collect()
@@ -63,7 +65,9 @@ fn needs(program: &Unrolled, bank: &Bank) -> Needs {
     let (limbs, bits) = match bank.ty {
         Ty::Bool => (1, 1),
         Ty::Int(int) => (1, int.bits.into()),
-        Ty::Wide(bits) => (u64::from(bits).div_ceil(if bits < 1024 { 16 } else { 24 }), bits.into()),
+        Ty::Wide(bits) => {
+            (u64::from(bits).div_ceil(if bits < 1024 { 16 } else { 24 }), bits.into())
+        }
         Ty::Field | Ty::None => (1, 0),
     };
     let mut needs = Needs { limbs, bits, ..Needs::default() };
@@ -103,7 +107,8 @@ fn needs(program: &Unrolled, bank: &Bank) -> Needs {
                 } else {
                     let live = cells.min(read_later);
                     needs.hits += live.saturating_sub(u64::from(cells.ilog2()) + 1);
-                    needs.scans += limbs * if program.is_constant(write.value) { live.min(varied) } else { live };
+                    needs.scans += limbs
+                        * if program.is_constant(write.value) { live.min(varied) } else { live };
                     varied = varied.max(cells);
                 }
             }

@@ -132,7 +132,9 @@ pub fn rewrite(
         (Memories::Scanned, _) => {}
         (Memories::Checked, _) => banks.all.iter_mut().for_each(|bank| bank.is_checked = true),
         (Memories::Cheapest, _) if !options.optimise => {}
-        (Memories::Cheapest, lookups) => cost::choose(program, &mut banks.all, lookups != Lookups::Off),
+        (Memories::Cheapest, lookups) => {
+            cost::choose(program, &mut banks.all, lookups != Lookups::Off)
+        }
     }
     write_out(program, &banks, budget).map(Some)
 }
@@ -168,7 +170,9 @@ fn write_out(program: &Unrolled, banks: &Banks, budget: Budget) -> Result<Unroll
             out.push(op, ty)
         };
         moved[value.0 as usize] = match inst.op {
-            Op::Index { .. } if positions.contains(&value) => copy(&mut out, Ty::Int(Int::unsigned(32))),
+            Op::Index { .. } if positions.contains(&value) => {
+                copy(&mut out, Ty::Int(Int::unsigned(32)))
+            }
             Op::Cell(_) | Op::Step { .. } => continue,
             // Only dead code has it as an operand.
             Op::Load { .. } if !live[value.0 as usize] => out.constant(inst.ty, Fe::ZERO),
@@ -186,7 +190,8 @@ fn write_out(program: &Unrolled, banks: &Banks, budget: Budget) -> Result<Unroll
                 let own = |&cell: &Value| (!program.is_blank(cell)).then(|| moved[cell.0 as usize]);
                 let any = cells.clone().find_map(own);
                 let any = any.unwrap_or_else(|| out.constant(banks.of(value).ty, Fe::ZERO));
-                let cells = out.list(&cells.map(|cell| own(cell).unwrap_or(any)).collect::<Vec<_>>());
+                let cells =
+                    out.list(&cells.map(|cell| own(cell).unwrap_or(any)).collect::<Vec<_>>());
                 out.push(Op::Memory(cells), Ty::None)
             }),
             Op::Store { memory, value, .. } if program.is_blank(value) => moved[memory.0 as usize],

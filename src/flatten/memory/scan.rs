@@ -77,8 +77,16 @@ impl Scans {
     }
 
     /// An index hits nothing with its guard false, so the condition of a store is mostly needless.
-    fn aim(&mut self, program: &Unrolled, place: &Place, write: &Write, moved: &[Value], out: &mut Writer) {
-        let is_guard = |when| place.steps.iter().any(|it| program.inst(it.index).op.guard() == Some(when));
+    fn aim(
+        &mut self,
+        program: &Unrolled,
+        place: &Place,
+        write: &Write,
+        moved: &[Value],
+        out: &mut Writer,
+    ) {
+        let is_guard =
+            |when| place.steps.iter().any(|it| program.inst(it.index).op.guard() == Some(when));
         let when = write.when.filter(|&when| !is_guard(when));
         let key: Vec<Value> = place.steps.iter().map(|step| step.index).chain(when).collect();
         if key == self.hits.0 {
@@ -87,8 +95,9 @@ impl Scans {
         let mut hits = vec![when.map(|when| moved[when.0 as usize])];
         for step in &place.steps {
             let index = moved[step.index.0 as usize];
-            let own: Vec<Value> =
-                (0..step.len).map(|position| out.push(Op::Hit { index, position }, Ty::Bool)).collect();
+            let own: Vec<Value> = (0..step.len)
+                .map(|position| out.push(Op::Hit { index, position }, Ty::Bool))
+                .collect();
             let pairs = hits.iter().flat_map(|&outer| own.iter().map(move |&here| (outer, here)));
             let both = |(outer, here): (Option<Value>, Value)| {
                 Some(outer.map_or(here, |outer| out.push(Op::And(outer, here), Ty::Bool)))

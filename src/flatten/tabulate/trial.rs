@@ -6,8 +6,8 @@ use super::super::plan::Need;
 use super::super::{Options, flatten_as_is};
 use super::shape::Shape;
 use super::table::Table;
-use crate::flatten::rewrite::Writer;
 use crate::abi::{Int, Parameter, Type};
+use crate::flatten::rewrite::Writer;
 use crate::ir::{Arith, Op, OriginId, Ty, Unrolled, Value};
 
 /// The table that saves most, if one saves rows however the rest of the program turns out.

@@ -103,7 +103,9 @@ impl Builder<'_> {
         Aim { route, when, guard }: Aim,
         value: impl FnOnce(&mut Self, &mut dyn FnMut(&mut Self) -> Sym) -> Sym,
     ) -> bool {
-        let (mut hops, Some(guard), None) = (&route.hops[..], guard, route.window) else { return false };
+        let (mut hops, Some(guard), None) = (&route.hops[..], guard, route.window) else {
+            return false;
+        };
         while let ([Hop::Field(at) | Hop::Item(at), rest @ ..], None) = (hops, whole.stored()) {
             let Some(part) = whole.item_mut(*at) else { return false };
             (whole, hops) = (part, rest);
@@ -112,7 +114,8 @@ impl Builder<'_> {
         let Some((memory, version)) = self.version(&target, true) else { return false };
         let Target { list, mut trail, ty, .. } = target;
         let value = value(self, &mut |this| this.load_part(memory, version, &mut trail, ty));
-        let (value, guard) = (self.in_full(&value), when.map_or(guard, |when| self.and(guard, when)));
+        let (value, guard) =
+            (self.in_full(&value), when.map_or(guard, |when| self.and(guard, when)));
         let Some(state) = self.store_part(memory, &mut trail, (ty, &value), guard) else {
             return true;
         };
@@ -120,7 +123,12 @@ impl Builder<'_> {
         self.memories.written.note(memory, version);
         self.memories.has_stored = true;
         let view = RefCell::new(View { version, ..View::default() });
-        whole.set_items(Sym::Stored(Rc::new(Stored { memory: Cell::new(memory), len: list.len(), view, state })));
+        whole.set_items(Sym::Stored(Rc::new(Stored {
+            memory: Cell::new(memory),
+            len: list.len(),
+            view,
+            state,
+        })));
         true
     }
 
@@ -154,7 +162,8 @@ impl Builder<'_> {
         hops: &[Hop],
         change: impl FnOnce(&mut Self, &mut Sym, &[Hop]),
     ) {
-        let known = hops.iter().take_while(|hop| matches!(hop, Hop::Field(_) | Hop::Item(_))).count();
+        let known =
+            hops.iter().take_while(|hop| matches!(hop, Hop::Field(_) | Hop::Item(_))).count();
         let Some(Target { list: Sym::Stored(stored), trail, ty, .. }) =
             self.target(whole, &hops[..known], true)
         else {
@@ -240,9 +249,11 @@ impl Builder<'_> {
     fn find_memory(&self, list: &Sym, item: TypeId) -> Option<(u32, View)> {
         self.image(list, item).or_else(|| {
             let recent = self.memories.recent.iter().rev().map(|&at| (at, &self.memories[at]));
-            recent.filter(|(_, own)| (own.item, own.len) == (item, list.len())).find_map(|(at, own)| {
-                Some((at, self.view_of(at, list, &own.image, Some(self.most_changes(at)))?))
-            })
+            recent.filter(|(_, own)| (own.item, own.len) == (item, list.len())).find_map(
+                |(at, own)| {
+                    Some((at, self.view_of(at, list, &own.image, Some(self.most_changes(at)))?))
+                },
+            )
         })
     }
 

@@ -136,7 +136,17 @@ impl Builder<'_> {
         let (own, writes, numbers) = (&mut self.memories[memory], Vec::new(), FxHashMap::default());
         own.patterns.insert(wanted, own.banks.len());
         let (seen, is_covered) = (0, false);
-        own.banks.push(Bank { pattern, lens, ty, states, seen, writes, numbers, is_blank, is_covered });
+        own.banks.push(Bank {
+            pattern,
+            lens,
+            ty,
+            states,
+            seen,
+            writes,
+            numbers,
+            is_blank,
+            is_covered,
+        });
         own.banks.len() - 1
     }
 
@@ -181,7 +191,13 @@ impl Builder<'_> {
     }
 
     /// Logs a store at a secret place, and gives its instruction.
-    pub(super) fn store_scalar(&mut self, memory: u32, trail: Trail, value: &Sym, guard: Operand) -> Operand {
+    pub(super) fn store_scalar(
+        &mut self,
+        memory: u32,
+        trail: Trail,
+        value: &Sym,
+        guard: Operand,
+    ) -> Operand {
         let own = &mut self.memories[memory];
         let (value, origin) = (value.clone(), self.at);
         own.log.push(Store { trail: trail.clone(), cell: None, value, guard, origin });
@@ -191,7 +207,13 @@ impl Builder<'_> {
         self.memories[memory].banks[bank].states.last().expect("a bank has a state").1
     }
 
-    pub(super) fn load_scalar(&mut self, memory: u32, version: u32, trail: &Trail, ty: TypeId) -> Sym {
+    pub(super) fn load_scalar(
+        &mut self,
+        memory: u32,
+        version: u32,
+        trail: &Trail,
+        ty: TypeId,
+    ) -> Sym {
         let bank = self.bank(memory, trail);
         let Bank { states, is_blank, .. } = &self.memories[memory].banks[bank];
         if *is_blank {
@@ -207,7 +229,12 @@ impl Builder<'_> {
 
     /// For each shape of secret store that may reach a cell of `trail`: the versions that it made among
     /// `versions`. The newest shape is first.
-    fn changes(&self, memory: u32, trail: &[Hop], versions: (u32, u32)) -> impl Iterator<Item = &[u32]> {
+    fn changes(
+        &self,
+        memory: u32,
+        trail: &[Hop],
+        versions: (u32, u32),
+    ) -> impl Iterator<Item = &[u32]> {
         let (pattern, reach) = (pattern(trail), reach(trail));
         let bank = self.memories[memory].banks.iter().find(|bank| bank.meets(&pattern));
         let writes = bank.into_iter().flat_map(|bank| bank.writes.iter().rev());
@@ -215,7 +242,12 @@ impl Builder<'_> {
     }
 
     /// The last of `versions` in which a secret store may have changed a cell.
-    pub(super) fn last_change(&self, memory: u32, trail: &[Hop], versions: (u32, u32)) -> Option<u32> {
+    pub(super) fn last_change(
+        &self,
+        memory: u32,
+        trail: &[Hop],
+        versions: (u32, u32),
+    ) -> Option<u32> {
         let latest = *between(&self.memories[memory].secret, versions).last()?;
         let mut last = None;
         for made in self.changes(memory, trail, versions) {
@@ -236,9 +268,8 @@ impl Builder<'_> {
         match own.hulls.get(&reach) {
             Some(&(earlier, its_version)) if its_version <= version => {
                 values.push(Sym::Secret(earlier));
-                let is_in_reach = |made: &u32| {
-                    overlap(&self::reach(&own.log[*made as usize - 1].trail), &reach)
-                };
+                let is_in_reach =
+                    |made: &u32| overlap(&self::reach(&own.log[*made as usize - 1].trail), &reach);
                 made.extend((its_version + 1..=version).filter(is_in_reach));
             }
             _ => {
@@ -276,7 +307,8 @@ impl Builder<'_> {
         let (first, count) = reach[0];
         let mut cells: Vec<u32> = (first..first + count).map(|at| at * self.cells(ty)).collect();
         for &(first, count) in &reach[1..] {
-            let below = |cell| (first..first + count).map(move |at| cell + self.cells_before(ty, at));
+            let below =
+                |cell| (first..first + count).map(move |at| cell + self.cells_before(ty, at));
             cells = cells.into_iter().flat_map(below).collect();
             ty = self.source.types.part(ty, first);
         }

@@ -112,7 +112,12 @@ impl Builder<'_> {
             Some((_, _, capacity)) if at >= capacity => Sym::Blank,
             Some((stored, offset, _)) => {
                 let item = self.memories[stored.memory()].item;
-                self.part_at(stored.memory(), &stored.view(), item, (offset + at) * self.cells(item))
+                self.part_at(
+                    stored.memory(),
+                    &stored.view(),
+                    item,
+                    (offset + at) * self.cells(item),
+                )
             }
         }
     }
@@ -162,9 +167,13 @@ impl Builder<'_> {
         (image, version): &(Sym, u32),
         most: Option<usize>,
     ) -> Option<View> {
-        let mut found =
-            Differences { cells: Vec::new(), most: most.unwrap_or(usize::MAX), shares_chunk: false };
-        let is_listed = self.compare_items(self.memories[memory].item, [list, image], 0, &mut found);
+        let mut found = Differences {
+            cells: Vec::new(),
+            most: most.unwrap_or(usize::MAX),
+            shares_chunk: false,
+        };
+        let is_listed =
+            self.compare_items(self.memories[memory].item, [list, image], 0, &mut found);
         (is_listed && (found.shares_chunk || most.is_none())).then(|| {
             let mut view = View { version: *version, ..View::default() };
             found.cells.into_iter().for_each(|(cell, value)| view.changes.set(cell, Some(value)));
@@ -197,8 +206,15 @@ impl Builder<'_> {
     }
 
     /// The same for two chunks of arrays.
-    fn compare_items(&self, item: TypeId, both: [&Sym; 2], cell: u32, found: &mut Differences) -> bool {
-        let [Sym::List(List { shift, nodes: new }), Sym::List(List { nodes: old, .. })] = both else {
+    fn compare_items(
+        &self,
+        item: TypeId,
+        both: [&Sym; 2],
+        cell: u32,
+        found: &mut Differences,
+    ) -> bool {
+        let [Sym::List(List { shift, nodes: new }), Sym::List(List { nodes: old, .. })] = both
+        else {
             return false;
         };
         found.shares_chunk |= new.is(old);

@@ -65,7 +65,8 @@ impl Builder<'_> {
         let version = views[0].version.max(views[1].version);
         for (side, view) in views.iter().enumerate() {
             let serves = |sides: &Sides| {
-                !(sides.is_exit && side == 0) && sides.written[side].is_current(memory, view.version)
+                !(sides.is_exit && side == 0)
+                    && sides.written[side].is_current(memory, view.version)
             };
             if self.memories[memory].end_of_run(view.version) < version
                 && !self.memories.sides.as_ref().is_some_and(serves)

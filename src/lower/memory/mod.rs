@@ -170,6 +170,10 @@ impl Stored {
     }
 
     fn with(&self, view: View) -> Sym {
-        Sym::Stored(Rc::new(Stored { view: RefCell::new(view), memory: self.memory.clone(), ..*self }))
+        Sym::Stored(Rc::new(Stored {
+            view: RefCell::new(view),
+            memory: self.memory.clone(),
+            ..*self
+        }))
     }
 }

@@ -21,7 +21,8 @@ impl Builder {
     /// With no store, each load is a lookup of (item, address). The table has one entry for each address,
     /// and no other.
     pub(super) fn check_by_table(&mut self, trace: &Trace) {
-        let entry = |cell| self.tuple(trace.columns.iter().map(|it| it.first[cell]), &[&self.number(cell)]);
+        let entry =
+            |cell| self.tuple(trace.columns.iter().map(|it| it.first[cell]), &[&self.number(cell)]);
         let entries: Vec<Vec<Lc>> = (0..trace.cells()).map(entry).collect();
         let table = self.new_table(&entries);
         for access in &trace.accesses {
@@ -34,7 +35,8 @@ impl Builder {
     /// Each cell is taken once more at the end, and then what is taken is what was put, as multisets. That
     /// last tuple needs no check of its time, since it is the only one that is left for its address.
     pub(super) fn check_by_multiset(&mut self, trace: &Trace) {
-        let (set, (accesses, finals)) = (self.new_multiset(), trace.accesses.split_at(trace.finals));
+        let (set, (accesses, finals)) =
+            (self.new_multiset(), trace.accesses.split_at(trace.finals));
         let addresses = self.addresses(accesses);
         let times = self.system.steps.times(trace.cells() as u32, &addresses);
         for cell in 0..trace.cells() {

@@ -151,7 +151,8 @@ impl Builder {
                 cells.iter().map(|cell| self.operand(&cell[limb].lc)).unzip();
             let all = cells.iter().map(|cell| cell[limb].bounds.clone());
             let bounds = all.reduce(|a, b| Some(a?.hull(&b?))).flatten();
-            let (number, states) = (self.memories.columns, vec![self.system.steps.memory(&registers)]);
+            let (number, states) =
+                (self.memories.columns, vec![self.system.steps.memory(&registers)]);
             self.memories.columns += 1;
             columns.push(Column { first, bounds, number, states });
         }
@@ -177,10 +178,12 @@ impl Builder {
         assert_eq!(state.stores, self.memory(state).stores, "only the last state is written");
         assert_eq!(limbs.len(), self.memory(state).columns.len(), "cells of two sizes");
         let (access, (_, address)) = (self.access(state, address), self.operand(address));
-        let (new, registers): (Vec<Form>, Vec<Wire>) = limbs.iter().map(|it| self.operand(&it.lc)).unzip();
+        let (new, registers): (Vec<Form>, Vec<Wire>) =
+            limbs.iter().map(|it| self.operand(&it.lc)).unzip();
         let memory = &mut self.memories.all[state.memory];
         for ((column, limb), value) in memory.columns.iter_mut().zip(limbs).zip(registers) {
-            column.bounds = column.bounds.as_ref().zip(limb.bounds.as_ref()).map(|(a, b)| a.hull(b));
+            column.bounds =
+                column.bounds.as_ref().zip(limb.bounds.as_ref()).map(|(a, b)| a.hull(b));
             let last = column.states[state.stores as usize];
             column.states.push(self.system.steps.store(column.number, last, address, value));
         }
@@ -200,13 +203,18 @@ impl Builder {
         }
         let (first, mut old) = (self.system.steps.registers(), Vec::new());
         for column in 0..self.memory(state).columns.len() {
-            let Column { bounds, number, states, .. } = &self.memories.all[state.memory].columns[column];
+            let Column { bounds, number, states, .. } =
+                &self.memories.all[state.memory].columns[column];
             let limb = match bounds.clone() {
                 Some(Bounds { lo, hi }) if lo == hi => self.constant(self.curve.reduce(&lo)),
                 bounds => {
-                    let wire = self.system.steps.load(*number, states[state.stores as usize], register);
+                    let wire =
+                        self.system.steps.load(*number, states[state.stores as usize], register);
                     if let Some(Bounds { lo, hi }) = bounds.filter(|_| !self.adapts_to_lookups()) {
-                        self.require_at_most(&self.wire(wire).plus(self.curve.reduce(&-&lo)), &(hi - lo));
+                        self.require_at_most(
+                            &self.wire(wire).plus(self.curve.reduce(&-&lo)),
+                            &(hi - lo),
+                        );
                     }
                     self.wire(wire)
                 }
@@ -263,14 +271,22 @@ impl Builder {
         let is_final = |access: &Access| {
             access.stores == stores && self.system.forms.lc(access.address).as_constant().is_some()
         };
-        accesses.sort_by_cached_key(|access| (access.stores, access.new.is_some() || is_final(access)));
+        accesses
+            .sort_by_cached_key(|access| (access.stores, access.new.is_some() || is_final(access)));
         let finals = accesses.partition_point(|access| !is_final(access));
-        for limbs in accesses.iter_mut().flat_map(|it| [Some(&mut it.old), it.new.as_mut()]).flatten() {
+        for limbs in
+            accesses.iter_mut().flat_map(|it| [Some(&mut it.old), it.new.as_mut()]).flatten()
+        {
             let mut columns = columns.iter();
             limbs.retain(|_| columns.next().is_some_and(|column| !column.is_fixed()));
         }
         columns.retain(|column| !column.is_fixed());
-        (!columns.is_empty() && !accesses.is_empty()).then_some(Trace { columns, accesses, finals, origin })
+        (!columns.is_empty() && !accesses.is_empty()).then_some(Trace {
+            columns,
+            accesses,
+            finals,
+            origin,
+        })
     }
 
     fn addresses(&mut self, accesses: &[Access]) -> Vec<Wire> {

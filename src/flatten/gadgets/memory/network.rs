@@ -50,7 +50,8 @@ impl Builder {
         let mut used = vec![width(trace.cells() - 1)];
         let mut limbs = Vec::with_capacity(trace.columns.len());
         for column in &trace.columns {
-            let bits = column.bounds.as_ref().map_or(capacity(self.curve), |it| (&it.hi - &it.lo).bits());
+            let bits =
+                column.bounds.as_ref().map_or(capacity(self.curve), |it| (&it.hi - &it.lo).bits());
             let fits = |lane: usize| {
                 used[lane] + bits + if lane == 0 { time } else { 0 } <= capacity(self.curve)
             };
@@ -65,7 +66,12 @@ impl Builder {
         Packing { limbs, time: self.curve.reduce(&power_of_two(used[0])), lanes: used.len() }
     }
 
-    fn packed(&self, packing: &Packing, limbs: impl IntoIterator<Item = Form>, [address, time]: [&Lc; 2]) -> Vec<Lc> {
+    fn packed(
+        &self,
+        packing: &Packing,
+        limbs: impl IntoIterator<Item = Form>,
+        [address, time]: [&Lc; 2],
+    ) -> Vec<Lc> {
         let mut lanes = vec![Vec::new(); packing.lanes];
         lanes[0].extend(address.terms().iter().chain(time.scaled(packing.time).terms()));
         for (limb, &(lane, weight)) in limbs.into_iter().zip(&packing.limbs) {
@@ -84,16 +90,26 @@ impl Builder {
         }
         // Nothing takes what the last access of a cell puts.
         for (position, access) in accesses[..trace.finals].iter().enumerate() {
-            let (new, address) = (access.new.as_ref().unwrap_or(&access.old), self.system.forms.lc(access.address));
-            items.push(self.packed(&packing, new.iter().copied(), [&address, &number(self, position + 1)]));
+            let (new, address) =
+                (access.new.as_ref().unwrap_or(&access.old), self.system.forms.lc(access.address));
+            items.push(self.packed(
+                &packing,
+                new.iter().copied(),
+                [&address, &number(self, position + 1)],
+            ));
         }
         let (addresses, wiring) = (self.addresses(accesses), wiring(items.len(), accesses.len()));
         let times = self.system.steps.times(cells as u32, &addresses);
-        let settings =
-            self.system.steps.route([cells, items.len(), wiring.len()].map(|it| it as u32), &addresses);
-        for (setting, (places, needed)) in (settings..).zip(wiring).filter(|it| it.1.1.contains(&true)) {
+        let settings = self
+            .system
+            .steps
+            .route([cells, items.len(), wiring.len()].map(|it| it as u32), &addresses);
+        for (setting, (places, needed)) in
+            (settings..).zip(wiring).filter(|it| it.1.1.contains(&true))
+        {
             // The output that is needed is the new wire, so that it is short.
-            let [own, other] = if needed[0] { places } else { [places[1], places[0]] }.map(|it| it as usize);
+            let [own, other] =
+                if needed[0] { places } else { [places[1], places[0]] }.map(|it| it as usize);
             // Its rows are charged to an access, so that a profile shows who asked for them.
             self.system.origin = accesses[(setting - settings) as usize % accesses.len()].origin;
             let inputs = [own, other].map(|place| std::mem::take(&mut items[place]));

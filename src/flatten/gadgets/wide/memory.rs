@@ -26,7 +26,12 @@ impl Builder {
 
     /// A table, which is never written, holds its items as a choice would: they may be only congruent to
     /// their values modulo `m`. Any other memory holds normal limbs.
-    pub fn new_wide_memory(&mut self, items: &[Wide], is_table: bool, m: Option<&Modulus>) -> State {
+    pub fn new_wide_memory(
+        &mut self,
+        items: &[Wide],
+        is_table: bool,
+        m: Option<&Modulus>,
+    ) -> State {
         let (sums, shape) = match is_table {
             true => self.table_items(items, m),
             false => (items.iter().map(|item| self.normal(item)).collect(), Shape::Normal),
@@ -36,8 +41,10 @@ impl Builder {
             true => (sums.iter().map(Sum::len).fold(1, usize::max), self.turns_among(&sums)),
             false => (u32::from(items[0].width()).div_ceil(width) as usize, None),
         };
-        let range = sums.iter().map(Sum::range).reduce(|a, b| a.hull(&b)).expect("there is an item");
-        let state = self.new_memory(&sums.iter().map(|sum| self.held(sum, limbs)).collect::<Vec<_>>());
+        let range =
+            sums.iter().map(Sum::range).reduce(|a, b| a.hull(&b)).expect("there is an item");
+        let state =
+            self.new_memory(&sums.iter().map(|sum| self.held(sum, limbs)).collect::<Vec<_>>());
         *self.wide_cells(state) = Some(WideCells { width, limbs, shape, range, turns });
         state
     }
