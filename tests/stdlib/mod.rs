@@ -63,6 +63,14 @@ impl Statement {
         Statement(program(curve, source).compile().unwrap_or_else(|e| panic!("{source}\n{e}")))
     }
 
+    /// In the rows of a scheme that draws challenges.
+    fn looked_up(program: &Program) -> Statement {
+        let circuit =
+            program.flatten_for(true, &program.lower(false).unwrap(), true, false).unwrap();
+        assert!(circuit.r1cs().has_challenges());
+        Statement(circuit)
+    }
+
     /// The result, on which the interpreter and the constraints agree.
     #[track_caller]
     fn gives(&self, inputs: Value) -> Value {

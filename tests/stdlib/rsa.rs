@@ -199,3 +199,19 @@ fn rows() {
     };
     assert_eq!([count(2048, USUAL), count(4096, USUAL)], [79_547, 158_101]);
 }
+
+#[test]
+fn rows_with_lookups() {
+    let statement = Statement::looked_up(&program(Curve::Bn254, &source(2048, 32, USUAL)));
+    assert!(statement.0.constraints() <= 16_000);
+    super::signatures::assert_cost("RSA-2048, with lookups", &statement);
+    let set = rsa_pkcs1_verify::TestSet::load(rsa_pkcs1_verify::TestName::Rsa2048Sha256).unwrap();
+    let group = &set.test_groups[0];
+    let cases = group.tests.iter().filter(|case| case.sig.len() == 256);
+    for case in cases.filter(|it| sweep() || it.result == TestResult::Valid || it.tc_id % 32 == 0) {
+        let [modulus, signature] = [&group.key.n, &case.sig].map(|it| BigUint::from_bytes_be(it));
+        let inputs = inputs(&modulus, &signature, &Sha256::digest(&*case.msg));
+        let is_valid = case.result == TestResult::Valid;
+        assert_eq!(statement.with_advice(&inputs, &[]).is_some(), is_valid, "case {}", case.tc_id);
+    }
+}

@@ -67,14 +67,25 @@ fn judge_rows(statement: &Statement, set: TestName, len: usize) {
     });
 }
 
+/// Both the plain rows and those with lookups, which may be at most `most`.
+fn judge_both(name: &str, plain: &Statement, set: TestName, most: usize) {
+    judge_rows(plain, set, 32);
+    let statement = Statement::looked_up(plain.0.program());
+    assert!(statement.0.constraints() <= most, "{name}");
+    assert_cost(&format!("ECDSA, {name}, with lookups"), &statement);
+    sample(set, 32).par_iter().for_each(|(case, inputs)| {
+        assert_eq!(statement.solves(inputs), case.is_valid, "{}", case.name);
+    });
+}
+
 #[test]
 fn wycheproof_on_secp256k1() {
-    judge_rows(&SECP256K1, TestName::EcdsaSecp256k1Sha256P1363, 32);
+    judge_both("secp256k1", &SECP256K1, TestName::EcdsaSecp256k1Sha256P1363, 55_000);
 }
 
 #[test]
 fn wycheproof_on_p256() {
-    judge_rows(&P256, TestName::EcdsaSecp256r1Sha256P1363, 32);
+    judge_both("P-256", &P256, TestName::EcdsaSecp256r1Sha256P1363, 75_000);
 }
 
 fn own(constants: [&str; 6], ty: &str, digest: usize) -> String {
