@@ -52,7 +52,12 @@ impl R1cs {
             waiting: Vec::new(),
             quotients: Zeroizing::new(Vec::with_capacity(shape.late as usize)),
         };
-        self.rows().for_each(|row| solver.solve(row));
+        // The compiler puts the rows that matter here last, and the others have most of the terms.
+        let plain =
+            self.terms.iter().take_while(|term| (term.wire as usize) < solver.first).count();
+        let first =
+            self.starts.partition_point(|&start| start as usize <= plain).saturating_sub(1) / 3;
+        (first..self.constraints()).for_each(|row| solver.solve(self.row(row)));
         solver.divide();
         solver.wires
     }

@@ -209,7 +209,7 @@ fn rows_with_lookups() {
     let group = &set.test_groups[0];
     let cases = group.tests.iter().filter(|case| case.sig.len() == 256);
     for case in cases.filter(|it| sweep() || it.result == TestResult::Valid || it.tc_id % 32 == 0) {
-        let [modulus, signature] = [&group.key.n, &case.sig].map(|it| BigUint::from_bytes_be(it));
+        let [modulus, signature] = [&group.key.n[..], &case.sig[..]].map(BigUint::from_bytes_be);
         let inputs = inputs(&modulus, &signature, &Sha256::digest(&*case.msg));
         let is_valid = case.result == TestResult::Valid;
         assert_eq!(statement.with_advice(&inputs, &[]).is_some(), is_valid, "case {}", case.tc_id);

@@ -73,7 +73,7 @@ impl System {
 
     pub(super) fn ledgers(&self) -> Vec<Ledger> {
         let checked = self.balances.iter().filter(|balance| balance.taken.iter().all(is_once));
-        let ledgers = checked.filter_map(|balance| table(balance).or_else(|| self.memory(balance)));
+        let ledgers = checked.filter_map(|balance| self.memory(balance).or_else(|| table(balance)));
         ledgers.map(|steps| steps.into_iter().rev().collect()).collect()
     }
 
