@@ -43,6 +43,14 @@ impl SchemeRow {
                 snarkjs: true,
                 solidity: true,
             },
+            Scheme::Groth16Lookup => SchemeRow {
+                scheme,
+                title: "Groth16-lookup",
+                shards: true,
+                ceremony: true,
+                snarkjs: false,
+                solidity: true,
+            },
             Scheme::Pinocchio => SchemeRow {
                 scheme,
                 title: "Pinocchio",
@@ -68,6 +76,12 @@ impl CurveRow {
 /// The default first.
 pub fn schemes() -> impl Iterator<Item = SchemeRow> {
     Scheme::ALL.iter().copied().map(SchemeRow::of)
+}
+
+/// The names of the schemes that `can`, as in "a, b and c".
+pub fn those_that(can: fn(&SchemeRow) -> bool, conjunction: &str) -> String {
+    let able: Vec<_> = schemes().filter(can).map(|row| row.scheme).collect();
+    crate::abi::listed(&able, conjunction)
 }
 
 /// The default first.

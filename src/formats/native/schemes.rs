@@ -7,7 +7,7 @@ use std::sync::Arc;
 use zeroize::Zeroizing;
 
 use super::points::{Sink, Source};
-use super::{groth16, pinocchio};
+use super::{groth16, mirage, pinocchio};
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
@@ -117,6 +117,7 @@ pub(super) fn load_verifying(
 ) -> Result<Arc<dyn VerifyingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => groth16::verifier(groth16::load_verifying::<E>(from)?, forgeable),
+        Scheme::Groth16Lookup => mirage::verifier(mirage::load_verifying::<E>(from)?, forgeable),
         Scheme::Pinocchio => pinocchio::verifier(pinocchio::load_verifying::<E>(from)?),
     })
 }
@@ -128,6 +129,7 @@ pub(super) fn load_proving(
 ) -> Result<Arc<dyn ProvingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => Ok(Arc::new(groth16::load_proving::<E>(from)?)),
+        Scheme::Groth16Lookup => mirage::prover(mirage::load_proving::<E>(from)?),
         Scheme::Pinocchio => Ok(Arc::new(pinocchio::load_proving::<E>(from)?)),
     })
 }
@@ -143,6 +145,9 @@ pub(super) fn setup(
     with_engine!(r1cs.curve(), E => match scheme {
         Scheme::Groth16 => {
             Ok(Arc::new(backend::groth16::setup::<E>(r1cs, context).map_err(not_set_up)?))
+        }
+        Scheme::Groth16Lookup => {
+            mirage::prover(backend::mirage::setup::<E>(r1cs, context).map_err(not_set_up)?)
         }
         Scheme::Pinocchio => {
             Ok(Arc::new(backend::pinocchio::setup::<E>(r1cs, context).map_err(not_set_up)?))
