@@ -4,6 +4,8 @@
 
 mod audit;
 mod choice;
+#[cfg(feature = "cli")]
+mod commands;
 mod faults;
 mod phases;
 mod ranges;
