@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::markup::{Markup, and_more, clipped, count, markup, plural, step};
 use super::walk::Walk;
-use crate::ir::{self, Op, OriginId};
+use crate::ir::{self, OriginId};
 use crate::source::{File, FileId, Sources};
 use crate::syntax::lexer::lex;
 use crate::syntax::token::Kind;
@@ -32,11 +32,7 @@ pub struct Lines {
 /// The instructions that the page lists, each with its line in the printed IR.
 fn listed(program: &ir::Unrolled) -> impl Iterator<Item = (usize, (usize, &ir::Inst))> {
     let inputs = program.interface.input_signals() as usize;
-    let printed = program
-        .insts
-        .iter()
-        .enumerate()
-        .filter(|(_, inst)| !matches!(inst.op, Op::Const(_) | Op::Big(_)));
+    let printed = program.insts.iter().enumerate().filter(|(_, inst)| ir::print::has_line(inst.op));
     let skipped = MOST_INPUTS..inputs;
     printed
         .enumerate()
@@ -166,10 +162,8 @@ pub fn ir(walk: &Walk) -> Markup {
     let whole = &walk.ir;
     let end = listed(whole).last().map_or(0, |(_, (position, _))| position + 1);
     let inputs = whole.interface.input_signals() as usize;
-    let left_out = whole.insts[end.max(inputs)..]
-        .iter()
-        .filter(|inst| !matches!(inst.op, Op::Const(_) | Op::Big(_)))
-        .count();
+    let left_out =
+        whole.insts[end.max(inputs)..].iter().filter(|inst| ir::print::has_line(inst.op)).count();
     // Printing only the start keeps this quick, whatever the size of the rest.
     let start = (left_out > 0).then(|| ir::Unrolled {
         curve: whole.curve,

@@ -11,6 +11,11 @@ use rustc_hash::FxHashMap;
 use super::memory::Place;
 use super::{Arith, Direction, Inst, List, Op, Ty, Unrolled, Value};
 
+/// Whether an instruction has a line of its own.
+pub fn has_line(op: Op) -> bool {
+    !matches!(op, Op::Const(_) | Op::Big(_) | Op::Cell(_) | Op::Step { .. })
+}
+
 pub fn print(program: &Unrolled) -> String {
     let printer = Printer { program, names: names(program) };
     let parameters = program.interface.parameters.iter();
@@ -23,7 +28,7 @@ pub fn print(program: &Unrolled) -> String {
     let mut text = String::new();
     for (inst, name) in program.insts.iter().zip(&printer.names) {
         let _ = match (inst.op, inst.ty) {
-            (Op::Const(_) | Op::Big(_) | Op::Cell(_) | Op::Step { .. }, _) => continue,
+            (op, _) if !has_line(op) => continue,
             (Op::Input(signal), ty) => {
                 let (_, public) = ends[ends.partition_point(|&(end, _)| end <= signal.into())];
                 let kind = if public { "public" } else { "private" };

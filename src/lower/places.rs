@@ -346,6 +346,13 @@ impl<'a> Lowerer<'a> {
         let mut value = self.eval(operand)?;
         let (mut location, ty) = self.locate(place)?;
         self.ir.at.span = span;
+        if let [Alternative { route, .. }, ..] = &location.0[..]
+            && route.is_secret()
+        {
+            // Each cell that it may reach can later be loaded, all at once, and a load takes this much room.
+            let cells = candidates(&route.hops).saturating_mul(self.program.types.scalars(ty));
+            self.make_room(span, cells.saturating_mul(5))?;
+        }
         match op {
             Some(op @ (BinaryOp::Add | BinaryOp::Sub))
                 if ty == TypeId::FIELD

@@ -4,7 +4,7 @@
 
 use zeroize::Zeroizing;
 
-use super::solver::network::{count_switches, route};
+use super::solver::network::{count_switches, select};
 use super::{Register, step};
 use crate::field::Fe;
 
@@ -117,7 +117,7 @@ impl Memories {
             (_, addresses) => {
                 let sources =
                     sources(registers, [numbers[0], numbers[1]].map(|it| it as usize), addresses)?;
-                registers.extend_from_slice(&Zeroizing::new(route(sources, &[])));
+                registers.extend_from_slice(&select(sources, addresses.len()));
                 return Some(());
             }
         };

@@ -22,7 +22,7 @@ use crate::slab::{Bytes, Slab};
 
 pub use memory::Recalled;
 pub use solver::Solver;
-pub use solver::network::switches;
+pub use solver::network::{is_idle, switches};
 pub use writer::Writer;
 
 /// The low byte of a step's first word. The upper bytes hold its count or truth table, and the
@@ -85,7 +85,8 @@ mod step {
     /// access the time of the one before at its address, or 0; then for each cell the time of its last.
     pub const TIMES: u8 = 23;
     /// Four numbers, `cells`, `items`, `switches` and `n`, then `n` addresses: the setting of each switch of a
-    /// network that brings to place j what the access before access j at its address put.
+    /// network that brings to place j what the access before access j at its address put. No idle
+    /// switch is crossed.
     pub const ROUTE: u8 = 24;
 }
 

@@ -7,7 +7,7 @@ use zkc::driver::audit::{Audit, Verdict};
 use zkc::field::{Curve, Fe};
 use zkc::flatten::{self, Lookups, Memories};
 use zkc::r1cs::argument::{Balance, Fraction};
-use zkc::witness::Recalled;
+use zkc::witness::{Generator, Recalled};
 use zkc::{Options, Program, lower};
 
 use super::Built;
@@ -282,7 +282,8 @@ fn machine(lookups: Lookups, (steps, words): (usize, usize)) -> (zkc::Circuit, z
 
 #[test]
 fn the_machine_is_unique_and_its_rows_grow_with_steps_plus_memory() {
-    for lookups in [Lookups::Off, Lookups::IfFaster] {
+    // Left to choose, it would keep the plain rows at one of these sizes.
+    for lookups in [Lookups::Off, Lookups::Forced { width: 8 }] {
         let rows = |size| {
             let (circuit, ir) = machine(lookups, size);
             assert!(size != (32, 256) || is_unique(&circuit, &ir), "{lookups:?}");
@@ -323,6 +324,12 @@ fn a_few_accesses_take_no_more_rows_than_scans() {
         "let mut v = BoundedVec::<u8, 64>::new(); for y in a { if y > 9 { v.push(y); } } x = v[i];",
         "let mut seen = [false; 64]; seen[i] = true; seen[j] = c; x = seen[a[0] % 64] as u8;",
         "let mut o = [None; 40]; o[i] = Some(x); x = o[j].unwrap_or(3);",
+        "for k in [i, j, x] { x = a[k] ^ x; }",
+        "for k in [i, j, x, a[0], a[1]] { x ^= a[k]; }",
+        "a[i] = x; a[j] = a[x];",
+        "let mut t = [0u8; 40]; t[i] = 1; t[j] = 2; x = t[x];",
+        "let mut t = [x; 40]; t[i] = j; x = t[3];",
+        "for k in [i, j, x] { f[0] += f[k]; }",
         "let mut g = [[x; 8]; 8]; g[i % 8][j % 8] = 1; x = g[j % 8][2];",
     ];
     for body in bodies {
@@ -393,4 +400,105 @@ fn the_ir_shows_a_memory() {
     let program = Program::from_source(source, &Options::default()).unwrap();
     let options = lower::Options { names: true, memory_from: Some(1), ..Default::default() };
     insta::assert_snapshot!(zkc::ir::print::print(&program.lower_with(options).unwrap()));
+}
+
+#[test]
+fn a_network_routes_any_number_of_reads_from_any_number_of_cells() {
+    for (cells, reads) in [(2, 3), (3, 1), (7, 2), (13, 3), (21, 4), (37, 5), (6, 9), (50, 17)] {
+        let source = format!(
+            "fn main(i: [u8; {reads}]) -> [u8; {reads}] {{
+                 let mut a = [0; {cells}];
+                 for k in 0..{cells} {{ a[k] = 2 * k as u8 + 1; }}
+                 i.map(|k| a[k])
+             }}"
+        );
+        let built = checked(&source, Lookups::Off, true);
+        for (first, step) in (0..cells).flat_map(|first| [0, 1, 5].map(|step| (first, step))) {
+            let indices = (0..reads).map(|at: u64| (first + at * step) % cells);
+            let wires = built.honest(&indices.clone().map(Fe::from).collect::<Vec<_>>()).unwrap();
+            assert!(wires[1..].iter().zip(indices).all(|(&item, at)| item == Fe::from(2 * at + 1)));
+        }
+    }
+}
+
+#[test]
+fn wide_items_keep_their_residues() {
+    let source = "const P: u130 = (1 << 129) + 17;
+        fn main(x: u130, i: u1, j: u1, c: bool) -> (u130, u130, u130) {
+            let table = [x.mul_mod(x, P).add_mod(x, P), x.sub_mod(5, P)];
+            let mut cells = [table[i].mul_mod(table[j], P), x];
+            if c { cells[j] = table[j]; }
+            (cells[i], table[1 - i], cells[0])
+        }";
+    let program = Program::from_source(source, &Options::default()).unwrap();
+    let ir =
+        program.lower_with(lower::Options { memory_from: Some(1), ..Default::default() }).unwrap();
+    for lookups in [Lookups::Off, Lookups::Forced { width: 8 }] {
+        let options =
+            flatten::Options { memories: Memories::Checked, lookups, ..Default::default() };
+        let circuit = program.flatten_with(&ir, options).unwrap();
+        for (x, case) in ["3", "1361129467683753853853498429727072845823"]
+            .into_iter()
+            .flat_map(|x| (0..8).map(move |case| (x, case)))
+        {
+            // It fails unless the rows hold, and give what the interpreter does.
+            circuit
+                .run(&json!({ "x": x, "i": case & 1, "j": case >> 1 & 1, "c": case > 3 }))
+                .unwrap();
+        }
+    }
+}
+
+#[test]
+fn a_damaged_step_of_a_memory_is_never_a_panic() {
+    for lookups in [Lookups::Off, BY_ARGUMENT] {
+        let built = checked(THREE_ACCESSES, lookups, true);
+        let (bytes, mut refused) = (built.flat().witness.to_bytes(), 0);
+        for (at, change) in (0..bytes.len()).flat_map(|at| [1, 2, 0x80].map(|change| (at, change)))
+        {
+            let mut damaged = bytes.clone();
+            damaged[at] ^= change;
+            let generator = Generator::from_bytes(damaged.into(), built.r1cs().curve());
+            let run = generator.and_then(|it| it.run(&[0u64, 1, 1, 1, 0].map(Fe::from), &[]));
+            refused += usize::from(run == Err(zkc::witness::Error::Damaged));
+        }
+        assert!(refused > bytes.len());
+    }
+}
+
+#[test]
+fn the_lints_tell_the_fields_of_a_memory_apart() {
+    let compile = |returned: &str| {
+        let source = format!(
+            "hint fn guess(x: u8) -> (u8, u8) {{ (x, x) }}
+             fn main(i: u6, j: u6, x: u8) -> u8 {{
+                 let mut a = [(0, 0); 64];
+                 a[i] = guess(x);
+                 assert!(i == j && a[j].0 == x);
+                 {returned}
+             }}"
+        );
+        Program::from_source(&source, &Options::default())
+            .unwrap()
+            .compile()
+            .map_err(|it| it.code())
+    };
+    assert!(compile("a[j].0").is_ok());
+    assert_eq!(compile("a[j].1").err(), Some(zkc::Code::UncheckedHints));
+}
+
+#[test]
+fn the_audit_finds_a_loose_hint_behind_a_memory() {
+    let source = "hint fn pick(i: u1) -> u1 { i }
+        fn main(i: u1, j: u1) -> u2 {
+            let (mut a, k) = ([1, 2], pick(i));
+            assert!(k <= i);
+            a[k] = 3;
+            a[j]
+        }";
+    for lookups in [Lookups::Off, BY_ARGUMENT] {
+        let built = checked(source, lookups, true);
+        let verdict = Audit::new(&built.circuit, &built.ir, false).verdict(None);
+        assert!(matches!(verdict, Verdict::Ambiguous { .. }), "{lookups:?}");
+    }
 }

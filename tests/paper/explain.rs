@@ -107,6 +107,15 @@ fn an_inverse_is_a_fraction_and_wrapping_is_not_drawn() {
 }
 
 #[test]
+fn a_memory_is_listed_to_its_last_load() {
+    let source = "fn main(i: u5, j: u5) -> u2 { let mut a = [1; 32]; a[i] = 2; a[j] }";
+    shows(
+        &explain(source, json!({ "i": 3, "j": 3 })),
+        &["store(%2, %1, 2)", "load(%3, %4)", "return %5"],
+    );
+}
+
+#[test]
 fn circuits_of_every_size_have_a_page() {
     shows(&explain("fn main() {}", Value::Null), &["nothing to interpolate", "accepts"]);
     shows(

@@ -44,7 +44,7 @@ pub fn choose(program: &Unrolled, banks: &mut [Bank], has_lookups: bool) {
         // What plain rows do not scan is not scanned with lookups either, so that rows with no challenge
         // are always the plain ones.
         let is_checked = has_lookups && argument(size, &needs) < scans
-            || size.0 + size.1 < scans && network(program, size, &needs) < scans;
+            || size.0 + size.1 < scans && network(program, size, &needs) * 9 / 8 < scans;
         group.into_iter().for_each(|bank| bank.is_checked = is_checked);
     }
 }
@@ -79,6 +79,9 @@ fn needs(program: &Unrolled, bank: &Bank) -> Needs {
     let items: FxHashSet<Value> = program.list(bank.cells).iter().copied().collect();
     let mut varied = items.iter().filter(|&&it| !program.is_constant(it)).count() as u64;
     let constants = items.len() as u64 - varied;
+    // The first store to a blank needs no choice.
+    let mut filled =
+        program.list(bank.cells).iter().filter(|&&it| !program.is_blank(it)).count() as u64;
     needs.is_secret = varied > 0;
     needs.reduced.extend(items.iter().filter(|&&it| may_be_unreduced(it)).map(|_| bits));
 
@@ -104,12 +107,13 @@ fn needs(program: &Unrolled, bank: &Bank) -> Needs {
                 needs.reduced.extend(may_be_unreduced(write.value).then_some(bits));
                 if place.steps.is_empty() {
                     varied += u64::from(!program.is_constant(value));
+                    filled += 1;
                 } else {
-                    let live = cells.min(read_later);
+                    let live = cells.min(read_later).min(filled);
                     needs.hits += live.saturating_sub(u64::from(cells.ilog2()) + 1);
                     needs.scans += limbs
                         * if program.is_constant(write.value) { live.min(varied) } else { live };
-                    varied = varied.max(cells);
+                    (varied, filled) = (varied.max(cells.min(filled)), filled.max(cells));
                 }
             }
             Op::Load { memory, .. } => {

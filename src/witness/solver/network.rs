@@ -62,12 +62,38 @@ pub fn switches(items: usize) -> impl Iterator<Item = (usize, [usize; 2])> {
     })
 }
 
+/// Whether a switch can stay straight, if only the first `outputs` places are looked at. An inner network
+/// that has only one of those needs no second half, since its first half can bring any item to its first place.
+pub fn is_idle([items, outputs]: [usize; 2], (layer, [low, high]): (usize, [usize; 2])) -> bool {
+    layer >= levels(items) && high - low >= outputs
+}
+
+/// A setting that brings the item at `source[i]` to place i for each i below `outputs`, and crosses no idle switch.
+pub fn select(source: Places, outputs: usize) -> Zeroizing<Vec<Fe>> {
+    let (items, inner) = (source.len(), outputs.next_power_of_two());
+    let mut crossed = Zeroizing::new(route(source, &[]));
+    let is_inner = |(_, (_, [low, high])): &(usize, (usize, [usize; 2]))| high - low >= inner;
+    // Where the item enters that each inner network must bring to its first place.
+    let mut wanted: Places = Zeroizing::new((0..items).collect());
+    for (at, (_, [low, high])) in switches(items).enumerate().filter(is_inner) {
+        if !std::mem::take(&mut crossed[at]).is_zero() {
+            wanted.swap(low, high);
+        }
+    }
+    for (at, (layer, [low, high])) in switches(items).enumerate().filter(is_inner) {
+        if layer < levels(items) && wanted[low % inner] == high {
+            (crossed[at], wanted[low % inner]) = (Fe::ONE, low);
+        }
+    }
+    crossed
+}
+
 /// The setting that brings the item at `source[i]` to place i, followed by `then`.
 ///
 /// At each stride every item goes through the lower or the upper inner network. Two items that
 /// enter by one switch must part, as must two that leave by one. These demands form chains, and
 /// each is followed from its last place, whose side is forced if it has no switch.
-pub fn route(mut source: Places, then: &[Fe]) -> Vec<Fe> {
+fn route(mut source: Places, then: &[Fe]) -> Vec<Fe> {
     let (items, levels) = (source.len(), levels(source.len()));
     let mut upper = Zeroizing::new(vec![vec![false; items]; 2 * levels]);
     for level in 0..levels {

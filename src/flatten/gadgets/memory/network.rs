@@ -2,7 +2,8 @@
 //!
 //! All that is put goes in, and what access j takes must come out at place j. However the switches are
 //! set, the outputs are a rearrangement of the inputs, so no tuple is taken that was not put, nor twice.
-//! The other outputs are not looked at, and a switch that leads only to those has no row.
+//! The other outputs are not looked at, and a switch that leads only to those has no row. So k accesses
+//! to n cells take about (1 + log₂ k / 2) · n + k · log₂ k switches.
 //!
 //! The parts of a tuple are packed into as few *lanes* as hold them. Rows keep each part within its own
 //! digits, whatever is read, so equal lanes have equal parts. A field has a lane to itself.
@@ -14,14 +15,17 @@ use crate::field::Fe;
 use crate::flatten::bounded::capacity;
 use crate::flatten::forms::Form;
 use crate::r1cs::{Lc, Wire, power_of_two};
-use crate::witness::switches;
+use crate::witness::{is_idle, switches};
 
 /// The two places of each switch, and whether each output leads to one of the first `outputs` places.
+/// An idle switch is two plain wires, and is given as leading to none.
 fn wiring(items: usize, outputs: usize) -> Vec<([u32; 2], [bool; 2])> {
-    let mut wiring: Vec<_> =
-        switches(items).map(|(_, places)| (places.map(|place| place as u32), [false; 2])).collect();
+    let switch = |switch: (usize, [usize; 2])| {
+        (switch.1.map(|place| place as u32), [!is_idle([items, outputs], switch); 2])
+    };
+    let mut wiring: Vec<_> = switches(items).map(switch).collect();
     let mut is_needed: Vec<bool> = (0..items).map(|place| place < outputs).collect();
-    for (places, needed) in wiring.iter_mut().rev() {
+    for (places, needed) in wiring.iter_mut().rev().filter(|(_, is_used)| is_used[0]) {
         *needed = places.map(|place| is_needed[place as usize]);
         places.iter().for_each(|&place| is_needed[place as usize] = needed.contains(&true));
     }
