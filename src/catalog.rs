@@ -43,6 +43,14 @@ impl SchemeRow {
                 snarkjs: true,
                 solidity: true,
             },
+            Scheme::Spartan => SchemeRow {
+                scheme,
+                title: "Spartan",
+                shards: false,
+                ceremony: false,
+                snarkjs: false,
+                solidity: false,
+            },
             Scheme::Pinocchio => SchemeRow {
                 scheme,
                 title: "Pinocchio",

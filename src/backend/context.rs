@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
-use super::arith::{Engine, Kernel, MsmResults, Terms, msm_many_unless};
+use super::arith::{Engine, Group, Packed, msm_each_unless, Kernel, MsmResults, Terms, msm_many_unless};
 use crate::error::{Code, Error, Result};
 use crate::progress::{Progress, Silent};
 
@@ -124,6 +124,18 @@ impl ProvingContext<'_> {
     ) -> Result<MsmResults<E>, Stopped> {
         match self.device {
             Device::Cpu => msm_many_unless::<E>(g1, g2, self.progress, &|| self.check().is_err())
+                .ok_or(Stopped::Cancelled),
+        }
+    }
+
+    /// The MSM of each list with the first of `points`. Advances the progress by their lengths.
+    pub fn msm_each<G: Group>(
+        &self,
+        points: &[Packed<G>],
+        lists: &[&[Fe]],
+    ) -> Result<Vec<Packed<G>>, Stopped> {
+        match self.device {
+            Device::Cpu => msm_each_unless(points, lists, self.progress, &|| self.check().is_err())
                 .ok_or(Stopped::Cancelled),
         }
     }

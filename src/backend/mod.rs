@@ -15,3 +15,4 @@ pub mod poly;
 #[cfg(feature = "prover")]
 pub mod qap;
 pub mod random;
+pub mod spartan;

@@ -69,7 +69,7 @@ impl KeyStore {
     /// Whether keys here that were made in this way give way when the program changes: they are
     /// for development, and no verifier has been exported from them.
     pub fn is_disposable(&self, provenance: Provenance) -> bool {
-        provenance == Provenance::Development && !self.is_exported()
+        provenance.is_development() && !self.is_exported()
     }
 
     pub fn is_exported(&self) -> bool {

@@ -13,18 +13,26 @@ pub enum Scheme {
     /// Groth 2016: three points, and the fastest to prove and verify.
     #[default]
     Groth16,
+    /// Spartan with Hyrax's commitments: no trusted setup, small keys, and proofs of some kilobytes.
+    Spartan,
     /// Pinocchio, as Petkus presents it: eight points.
     Pinocchio,
 }
 
 impl Scheme {
     /// Every supported scheme.
-    pub const ALL: &[Scheme] = &[Scheme::Groth16, Scheme::Pinocchio];
+    pub const ALL: &[Scheme] = &[Scheme::Groth16, Scheme::Spartan, Scheme::Pinocchio];
+
+    /// Whether its keys follow from the circuit alone, so that nobody need be trusted to make them.
+    pub fn is_transparent(self) -> bool {
+        self == Scheme::Spartan
+    }
 
     /// The name used by flags and files.
     pub fn name(self) -> &'static str {
         match self {
             Scheme::Groth16 => "groth16",
+            Scheme::Spartan => "spartan",
             Scheme::Pinocchio => "pinocchio",
         }
     }

@@ -16,7 +16,7 @@ use super::group::horner;
 use super::ntt::reversed;
 use super::pippenger::{Sum, planes};
 use super::scratch::share;
-use super::{Domain, Engine, Flaw, Group, GroupId, Packed, powers, straus};
+use super::{Domain, Engine, Flaw, Group, GroupId, Packed, powers, shared, straus};
 use crate::field::Fe;
 use crate::progress::{Progress, Silent};
 
@@ -49,6 +49,17 @@ pub fn msm_many_unless<E: Engine>(
     let (g1, g2) = planes.split_at(g1.len());
     let in_g1 = g1.iter().map(|planes| join(planes)).collect();
     Some((in_g1, g2.iter().map(|planes| join(planes)).collect()))
+}
+
+/// The MSM of each list with the first of `points`. The rest is as for [`msm_many_unless`].
+pub fn msm_each_unless<G: Group>(
+    points: &[Packed<G>],
+    lists: &[&[Fe]],
+    progress: &dyn Progress,
+    stop: &(dyn Fn() -> bool + Sync),
+) -> Option<Vec<Packed<G>>> {
+    let sums = shared::each(G::ID, cast_slice(points), lists, progress, stop)?;
+    Some(bytemuck::pod_collect_to_vec(&sums))
 }
 
 pub(super) fn long_msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
@@ -92,8 +103,27 @@ impl<G: Group> FixedBase<G> {
     /// `scalars[i] · base`.
     pub fn mul(&self, scalars: &[Fe]) -> Vec<Packed<G>> {
         let mut products = bytemuck::zeroed_vec(scalars.len());
-        self.0.multiply(scalars, cast_slice_mut(&mut products));
+        Multiples::multiply(std::slice::from_ref(&self.0), scalars, cast_slice_mut(&mut products));
         products
+    }
+}
+
+/// Tables of a few points' multiples.
+pub struct FixedBases<G: Group>(Vec<Multiples>, PhantomData<G>);
+
+impl<G: Group> FixedBases<G> {
+    /// `uses` is as for [`FixedBase::new`].
+    pub fn new(bases: &[Packed<G>], uses: usize) -> Self {
+        let table = |base| Multiples::new(Arithmetic::new(G::ID), bytemuck::bytes_of(base), uses);
+        FixedBases(bases.iter().map(table).collect(), PhantomData)
+    }
+
+    /// A sum for each run of as many scalars as there are bases.
+    pub fn sums(&self, scalars: &[Fe]) -> Vec<Packed<G>> {
+        assert_eq!(scalars.len() % self.0.len(), 0, "one scalar for each base");
+        let mut sums = bytemuck::zeroed_vec(scalars.len() / self.0.len());
+        Multiples::multiply(&self.0, scalars, cast_slice_mut(&mut sums));
+        sums
     }
 }
 

@@ -1,5 +1,8 @@
 //! Many multiples of one point, from a table that holds every digit's multiple in every window.
 
+use std::iter::StepBy;
+use std::slice::Iter;
+
 use super::affine::{Adder, Arithmetic};
 use super::buckets::{Buckets, Space};
 use super::glv::{Digit, HALF_BITS};
@@ -43,27 +46,35 @@ impl Multiples {
         Multiples { group, width, table }
     }
 
-    /// Writes each scalar's multiple as a stored point.
-    pub fn multiply(&self, scalars: &[Fe], products: &mut [u8]) {
-        let (group, piece) = (self.group, piece(scalars.len()));
-        share(scalars.chunks(piece).zip(products.chunks_mut(piece * group.bytes)), |pieces| {
-            let (mut space, mut halves) = (Space::new(group), Wiped::<[i128; 2]>::zeroed(piece));
-            for (scalars, products) in pieces {
+    /// Writes stored points, each the sum of a multiple from every table. `scalars` has the first
+    /// sum's scalar for each table, then the next sum's.
+    pub fn multiply(tables: &[Multiples], scalars: &[Fe], sums: &mut [u8]) {
+        let (group, terms) = (tables[0].group, tables.len());
+        let piece = piece(scalars.len() / terms);
+        share(scalars.chunks(piece * terms).zip(sums.chunks_mut(piece * group.bytes)), |pieces| {
+            let mut space = Space::new(group);
+            let mut halves = Wiped::<[i128; 2]>::zeroed(piece * terms);
+            for (scalars, sums) in pieces {
                 let halves = &mut halves[..scalars.len()];
                 halves.iter_mut().zip(scalars).for_each(|(halves, k)| *halves = group.glv.split(k));
-                let mut buckets = Buckets::new(&mut space, scalars.len());
-                self.add_side(&mut buckets, halves, 1);
-                buckets.rotate();
-                self.add_side(&mut buckets, halves, 0);
-                buckets.finish().write(products);
+                let mut buckets = Buckets::new(&mut space, scalars.len() / terms);
+                for side in [1, 0] {
+                    for (term, table) in tables.iter().enumerate() {
+                        table.add_side(&mut buckets, halves[term..].iter().step_by(terms), side);
+                    }
+                    if side == 1 {
+                        buckets.rotate();
+                    }
+                }
+                buckets.finish().write(sums);
             }
         });
     }
 
-    fn add_side<'p>(&'p self, buckets: &mut Buckets<'_, 'p>, halves: &[[i128; 2]], side: usize) {
+    fn add_side<'p>(&'p self, buckets: &mut Buckets<'_, 'p>, halves: StepBy<Iter<[i128; 2]>>, side: usize) {
         let (bytes, width) = (self.group.bytes, self.width);
         for (window, multiples) in self.table.chunks(bytes << (width - 1)).enumerate() {
-            for (bucket, halves) in halves.iter().enumerate() {
+            for (bucket, halves) in halves.clone().enumerate() {
                 let digit = Digit::new(window * width, width).of(&halves[side].to_le_bytes());
                 if let Some(index) = (digit.unsigned_abs() as usize).checked_sub(1) {
                     buckets.add(bucket, &multiples[index * bytes..][..bytes], digit < 0);

@@ -141,6 +141,13 @@ pub fn msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
     if points.len() > 4 {
         return super::batch::long_msm(points, scalars);
     }
+    // Without the kernels, a long sum is arkworks' to make.
+    #[cfg(not(feature = "prover"))]
+    if points.len() > 32 {
+        let points: Vec<_> = points.iter().map(Packed::unpack).collect();
+        let scalars: Vec<_> = scalars.iter().map(|k| BigInt(k.0)).collect();
+        return ark_ec::VariableBaseMSM::msm_bigint(&points, &scalars);
+    }
     let terms: Vec<_> = points.iter().map(Packed::unpack).zip(scalars).collect();
     let bits = scalars.iter().map(|k| k.bits()).max().unwrap_or(0);
     horner(bits as usize, &|bit, add| {

@@ -7,13 +7,18 @@
 //!
 //! | layer | modules |
 //! |---|---|
-//! | what callers see | `group`, `point`, `batch`, `domain`, `rows` |
-//! | MSM | `pippenger` and `windows`, `straus`, `fixed`; all over `glv` and `buckets` |
+//! | what callers see | `group`, `point`, `batch`, `domain`, `rows`, `hash`, `multilinear`, `sumcheck` |
+//! | MSM | `pippenger` and `windows`, `straus`, `fixed`, `shared`; all over `glv` and `buckets` |
 //! | batches | `affine` for points, `ntt` for scalars |
-//! | field elements | `kernel`, whose assembly `codegen` writes at build time; `words` |
+//! | field elements | `kernel`, whose assembly `codegen` writes at build time; `words`, `unreduced` |
 
 mod group;
+mod hash;
+mod multilinear;
 mod point;
+mod unreduced;
+#[cfg_attr(not(feature = "prover"), allow(dead_code))]
+mod words;
 
 #[cfg(feature = "prover")]
 mod affine;
@@ -40,22 +45,29 @@ mod sample;
 #[cfg(feature = "prover")]
 mod scratch;
 #[cfg(feature = "prover")]
+mod shared;
+#[cfg(feature = "prover")]
 mod straus;
 #[cfg(feature = "prover")]
-mod windows;
+mod sumcheck;
 #[cfg(feature = "prover")]
-mod words;
+mod windows;
 
 pub use group::{Engine, EngineId, Group, GroupId, msm, mul};
+pub use hash::hash_to_g1;
+pub use multilinear::{dot, eq_table};
 pub use point::{Flaw, G1, G2, Packed, pack_all};
+pub use unreduced::{Reducer, SmallSum, Unreduced};
 
 #[cfg(feature = "prover")]
 pub use {
     batch::{
-        BadPoint, FixedBase, MsmResults, Terms, add_each, check_on_curve, check_points, msm_many,
+        BadPoint, FixedBase, FixedBases, msm_each_unless, MsmResults, Terms, add_each, check_on_curve, check_points, msm_many,
         msm_many_unless, msm_sparse, mul_all, mul_each, point_intt,
     },
     domain::{Domain, Secret, invert_all, powers},
     kernel::{Kernel, KernelError},
-    rows::{DotProducts, evaluate_rows},
+    rows::{DotProducts, evaluate_rows, evaluate_rows_into},
+    scratch::Wiped,
+    sumcheck::Tables,
 };

@@ -226,9 +226,9 @@ impl Task<'_> {
     fn run(&self, [first, second]: &mut [Space; 2], report: &dyn Fn()) -> Wiped<u8> {
         let bytes = first.adder.group.bytes;
         let sums = self.fill(first, report);
-        let lines = self.sum_lines(&sums, second);
+        let lines = sum_lines(&self.windows, &sums, second);
         let mut planes = Wiped::zeroed(HALF_BITS * bytes);
-        self.sum_planes(&lines, first).write(&mut planes);
+        sum_planes(&self.windows, &lines, first).write(&mut planes);
         planes
     }
 
@@ -253,13 +253,14 @@ impl Task<'_> {
         }
         buckets.finish()
     }
+}
 
     /// Lays each window's buckets out in a square, and sums its columns and its rows.
-    fn sum_lines<'s>(&self, sums: &Sums, space: &'s mut Space) -> Sums<'s> {
+    pub fn sum_lines<'s>(windows: &[Window], sums: &Sums, space: &'s mut Space) -> Sums<'s> {
         let count = |window: &Window| lines(window).iter().map(|&(_, count)| count).sum::<usize>();
-        let mut buckets = Buckets::new(space, self.windows.iter().map(count).sum());
+        let mut buckets = Buckets::new(space, windows.iter().map(count).sum());
         let (mut from, mut to) = (0, 0);
-        for window in &self.windows {
+        for window in windows {
             let [(_, columns), (shift, rows)] = lines(window);
             for size in 1..window.buckets() {
                 sums.prefetch(from + size + 16);
@@ -276,10 +277,10 @@ impl Task<'_> {
     }
 
     /// Adds each line to the plane of each bit of its number.
-    fn sum_planes<'s>(&self, sums: &Sums, space: &'s mut Space) -> Sums<'s> {
+    pub fn sum_planes<'s>(windows: &[Window], sums: &Sums, space: &'s mut Space) -> Sums<'s> {
         let mut planes = Buckets::new(space, HALF_BITS);
         let mut from = 0;
-        for window in &self.windows {
+        for window in windows {
             for (shift, count) in lines(window) {
                 for line in 1..count {
                     let Some((point, opposite)) = sums.get(from + line) else { continue };
@@ -292,7 +293,6 @@ impl Task<'_> {
         }
         planes.finish()
     }
-}
 
 /// For the columns and then the rows: the bit of a digit's size where their number begins, and how
 /// many there are.

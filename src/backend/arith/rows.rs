@@ -15,11 +15,16 @@ const PIECE: usize = 1024;
 /// `A·z` and `B·z` for each row, padded with zeros to `size`; or the first row where their
 /// product is not `C·z`. The rows that bind the public wires are left to the caller.
 pub fn evaluate_rows(r1cs: &R1cs, witness: &[Fe], size: usize) -> Result<[Secret; 2], usize> {
+    let [mut a, mut b] = [(); 2].map(|()| Secret::new(bytemuck::zeroed_vec(size)));
+    evaluate_rows_into(r1cs, witness, [&mut a, &mut b]).map(|()| [a, b])
+}
+
+/// [`evaluate_rows`], into the first values of two arrays.
+pub fn evaluate_rows_into(r1cs: &R1cs, witness: &[Fe], [a, b]: [&mut [Fe]; 2]) -> Result<(), usize> {
     assert_eq!(witness.len(), r1cs.shape().wires as usize, "one value for each wire");
     let (curve, rows) = (r1cs.curve(), r1cs.constraints());
     let (starts, terms) = (&**r1cs.starts(), &**r1cs.terms());
     let products = DotProducts::new(curve, r1cs.coefficients());
-    let [mut a, mut b] = [(); 2].map(|()| Secret::new(bytemuck::zeroed_vec(size)));
     let broken = AtomicUsize::new(usize::MAX);
     share(a[..rows].chunks_mut(PIECE).zip(b.chunks_mut(PIECE)).enumerate(), |pieces| {
         for (piece, (a, b)) in pieces {
@@ -37,7 +42,7 @@ pub fn evaluate_rows(r1cs: &R1cs, witness: &[Fe], size: usize) -> Result<[Secret
         }
     });
     match broken.into_inner() {
-        usize::MAX => Ok([a, b]),
+        usize::MAX => Ok(()),
         row => Err(row),
     }
 }

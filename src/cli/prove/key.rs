@@ -60,6 +60,10 @@ pub fn obtain(
                 Some(Change::Scheme) => "the scheme has changed, so remade the",
                 Some(Change::Program) => "the program has changed, so remade the",
             };
+            if key.verifying_key().scheme().is_transparent() {
+                cx.note(format_args!("{made} development keys {proving} and {verifying}"));
+                return Ok(key);
+            }
             cx.warn(format_args!(
                 "{made} development keys {proving} and {verifying}\n  = note: they are \
                  single-party: whoever made them could forge proofs\n  = help: for real use, take \

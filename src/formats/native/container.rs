@@ -133,10 +133,14 @@ impl Container {
             .ok_or_else(|| damaged(format_args!("section `{name}` has the wrong length")))
     }
 
+    /// A section, once it has passed its checksum.
+    pub fn checked(&self, name: &str) -> Result<Slab<u8>> {
+        self.check(self.section(name)?).and_then(|()| self.slab(name))
+    }
+
     /// What the section `meta` says, once it has passed its checksum.
     pub fn meta<T: DeserializeOwned>(&self) -> Result<T> {
-        self.check(self.section("meta")?)?;
-        serde_json::from_slice(&self.slab("meta")?)
+        serde_json::from_slice(&self.checked("meta")?)
             .map_err(|error| damaged(error.to_string().escape_debug()))
     }
 

@@ -6,6 +6,7 @@
 mod container;
 mod groth16;
 mod json;
+pub mod packed;
 mod pinocchio;
 mod points;
 #[cfg(feature = "prover")]
@@ -15,6 +16,7 @@ mod provenance;
 #[cfg(feature = "prover")]
 mod proving;
 mod schemes;
+mod spartan;
 #[cfg(feature = "prover")]
 mod subject;
 mod verifying;
@@ -23,6 +25,7 @@ pub use points::Sink;
 pub use proof::Proof;
 pub use provenance::Provenance;
 pub use schemes::{Forgeable, VerifyingPoints};
+pub use spartan::Spartan;
 pub use verifying::VerifyingKey;
 
 #[cfg(feature = "prover")]

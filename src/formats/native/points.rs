@@ -3,6 +3,7 @@
 //! A verifying key holds each as the hex of its compressed form, and a proving key as it is in
 //! memory.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use rayon::prelude::*;
 use serde_json::Value;
 
@@ -34,6 +35,11 @@ impl<'a> Sink<'a> {
         self.0.push(Entry { name, bytes: bytemuck::cast_slice(points), to_json });
     }
 
+    /// Bytes that are not points. A verifying key holds them in Base64.
+    pub fn bytes(&mut self, name: &'static str, bytes: &'a [u8]) {
+        self.0.push(Entry { name, bytes, to_json: |bytes| BASE64_STANDARD.encode(bytes).into() });
+    }
+
     pub(super) fn to_json(&self) -> Value {
         self.0.iter().map(|entry| (entry.name, (entry.to_json)(entry.bytes))).collect()
     }
@@ -56,6 +62,16 @@ pub enum Source<'a> {
 }
 
 impl Source<'_> {
+    pub fn bytes(self, name: &str) -> Result<Slab<u8>> {
+        match self {
+            Source::Json(points) => BASE64_STANDARD
+                .decode(super::json::text(points, name)?)
+                .map_or_else(|_| Err(super::json::malformed(name)), |bytes| Ok(bytes.into())),
+            #[cfg(feature = "prover")]
+            Source::Sections(file) => file.slab(name),
+        }
+    }
+
     pub fn one<G: Group>(self, name: &str) -> Result<Packed<G>> {
         match self {
             Source::Json(points) => from_hex(&points[name], name),

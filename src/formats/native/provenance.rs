@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::json;
 use super::schemes::Forgeable;
 use crate::error::{Code, Error, Result, Setting};
+use crate::formats::Scheme;
 
 /// How a key was made. A key states this of itself: only a ceremony's transcript proves it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,12 +20,37 @@ pub enum Provenance {
         /// The fewest contributions that any of its rounds had, beacons aside.
         contributions: u32,
     },
+    /// From the circuit alone, with no secret. Anyone can make it again, and nobody can forge.
+    Transparent {
+        /// Whether `zkc prove` made it, and so makes it again when the program changes.
+        development: bool,
+    },
 }
 
 impl Provenance {
     /// Whether one party alone could forge proofs, had they kept their secrets.
     pub fn is_single_party(self) -> bool {
-        !matches!(self, Provenance::Ceremony { contributions: 2.. })
+        !matches!(self, Provenance::Ceremony { contributions: 2.. } | Provenance::Transparent { .. })
+    }
+
+    /// Whether `zkc prove` made it.
+    pub fn is_development(self) -> bool {
+        matches!(self, Provenance::Development | Provenance::Transparent { development: true })
+    }
+
+    /// What a key that one party made says of itself, under `scheme`.
+    #[cfg(feature = "prover")]
+    pub(super) fn under(self, scheme: Scheme) -> Provenance {
+        let development = self.is_development();
+        if scheme.is_transparent() { Provenance::Transparent { development } } else { self }
+    }
+
+    /// Whether there were secrets follows from the scheme, so no key has a say in it.
+    pub(super) fn check_scheme(self, scheme: Scheme) -> Result<()> {
+        match matches!(self, Provenance::Transparent { .. }) == scheme.is_transparent() {
+            true => Ok(()),
+            false => Err(Error::format(format!("the key's `setup` is not one that {scheme} has"))),
+        }
     }
 
     /// Refuses a ceremony with a round that had no secret, which a key's points may not show.
@@ -47,6 +73,9 @@ impl Provenance {
             Provenance::Ceremony { contributions } => {
                 json!({ "kind": "ceremony", "single_party": single_party, "contributions": contributions })
             }
+            Provenance::Transparent { development } => {
+                json!({ "kind": "transparent", "single_party": false, "development": development })
+            }
         }
     }
 
@@ -56,6 +85,9 @@ impl Provenance {
             (Some("development"), _) => Ok(Provenance::Development),
             (Some("single-party"), _) => Ok(Provenance::SingleParty),
             (Some("ceremony"), Some(contributions)) => Ok(Provenance::Ceremony { contributions }),
+            (Some("transparent"), _) => {
+                Ok(Provenance::Transparent { development: setup["development"] == true })
+            }
             _ => Err(json::malformed("setup")),
         }
     }

@@ -46,7 +46,7 @@ pub struct KeyFile {
 }
 
 impl KeyFile {
-    /// Draws secrets, makes the points and forgets the secrets.
+    /// Draws secrets, makes the points and forgets the secrets. A scheme may have none of either.
     pub fn setup(
         subject: Subject,
         scheme: Scheme,
@@ -54,7 +54,8 @@ impl KeyFile {
         context: &ProvingContext,
     ) -> Result<KeyFile> {
         subject.check_storable()?;
-        let points = context.run(|| schemes::setup(scheme, &subject.r1cs, context))?;
+        let points = context.run(|| schemes::setup(scheme, &subject, context))?;
+        let provenance = provenance.under(scheme);
         KeyFile::new(subject, points, provenance, Forgeable::Refuse)
     }
 
@@ -99,7 +100,7 @@ impl KeyFile {
 
     fn from_sections(file: &Container, forgeable: Forgeable) -> Result<KeyFile> {
         let (header, subject): (Header, _) = (file.meta()?, Subject::from_sections(file)?);
-        let points = schemes::load_proving((header.scheme, header.curve), Source::Sections(file))?;
+        let points = schemes::load_proving((header.scheme, header.curve), Source::Sections(file), &subject)?;
         let key = KeyFile::new(subject, points, header.provenance, forgeable)?;
         Ok(KeyFile { header, ..key })
     }

@@ -6,8 +6,11 @@ use std::sync::Arc;
 #[cfg(feature = "prover")]
 use zeroize::Zeroizing;
 
+#[cfg(feature = "prover")]
+use super::{Spartan, Subject};
 use super::points::{Sink, Source};
-use super::{groth16, pinocchio};
+use super::{groth16, pinocchio, spartan};
+use crate::abi::Interface;
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
@@ -29,6 +32,10 @@ pub trait VerifyingPoints: Any + Send + Sync {
     fn system(&self) -> (Scheme, Curve);
     /// How many public signals a statement has.
     fn signals(&self) -> usize;
+    /// The digest of the circuit, if the key holds all of its rows and nothing else.
+    fn circuit(&self) -> Option<[u8; 32]> {
+        None
+    }
     fn save<'a>(&'a self, out: &mut Sink<'a>);
     /// The verdict on each pair of public signals and proof bytes.
     fn verify(&self, claims: &[(&[Fe], &[u8])]) -> Vec<Result<()>>;
@@ -113,10 +120,12 @@ pub fn check_phases(scheme: Scheme, r1cs: &R1cs) -> Result<()> {
 pub(super) fn load_verifying(
     (scheme, curve): (Scheme, Curve),
     from: Source,
+    interface: &Interface,
     forgeable: Forgeable,
 ) -> Result<Arc<dyn VerifyingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => groth16::verifier(groth16::load_verifying::<E>(from)?, forgeable),
+        Scheme::Spartan => spartan::load_verifying(curve, from, interface),
         Scheme::Pinocchio => pinocchio::verifier(pinocchio::load_verifying::<E>(from)?),
     })
 }
@@ -125,9 +134,11 @@ pub(super) fn load_verifying(
 pub(super) fn load_proving(
     (scheme, curve): (Scheme, Curve),
     from: Source,
+    subject: &Subject,
 ) -> Result<Arc<dyn ProvingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => Ok(Arc::new(groth16::load_proving::<E>(from)?)),
+        Scheme::Spartan => Ok(Arc::new(Spartan::of(subject, from.bytes(spartan::MATRICES)?))),
         Scheme::Pinocchio => Ok(Arc::new(pinocchio::load_proving::<E>(from)?)),
     })
 }
@@ -135,15 +146,17 @@ pub(super) fn load_proving(
 #[cfg(feature = "prover")]
 pub(super) fn setup(
     scheme: Scheme,
-    r1cs: &R1cs,
+    subject: &Subject,
     context: &ProvingContext,
 ) -> Result<Arc<dyn ProvingPoints>> {
     use crate::backend;
+    let r1cs = &subject.r1cs;
     check_phases(scheme, r1cs)?;
     with_engine!(r1cs.curve(), E => match scheme {
         Scheme::Groth16 => {
             Ok(Arc::new(backend::groth16::setup::<E>(r1cs, context).map_err(not_set_up)?))
         }
+        Scheme::Spartan => Ok(Arc::new(Spartan::setup(subject))),
         Scheme::Pinocchio => {
             Ok(Arc::new(backend::pinocchio::setup::<E>(r1cs, context).map_err(not_set_up)?))
         }
@@ -175,7 +188,7 @@ pub(super) fn not_proved(error: crate::backend::groth16::ProveError) -> Error {
 /// Decodes the proofs, and has `verify` judge together those that decode.
 pub(super) fn verify_decoded<P: Send, A: ToString + Send, B: ToString>(
     claims: &[(&[Fe], &[u8])],
-    decode: fn(&[u8]) -> Result<P, A>,
+    decode: impl Fn(&[u8]) -> Result<P, A> + Sync,
     verify: impl FnOnce(&[(&[Fe], &P)]) -> Vec<Result<(), B>>,
 ) -> Vec<Result<()>> {
     use rayon::prelude::*;

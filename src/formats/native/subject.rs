@@ -7,11 +7,15 @@ use serde_json::{Value, json};
 
 use super::container::{self, Container, damaged};
 use super::json::{self, CIRCUIT_MAGIC, PROVING_KEY_MAGIC};
+use super::packed::{pack_words, unpack_rows, unpack_words};
+use super::spartan::MATRICES;
 use crate::abi::{self, Interface};
 use crate::error::{Error, Result};
 use crate::field::Curve;
 use crate::r1cs::{R1cs, Shape};
 use crate::slab::{Bytes, Slab};
+
+const PACKED_WITNESS: &str = "packed_witness";
 
 /// The circuit that a key is for.
 #[derive(Clone)]
@@ -108,19 +112,18 @@ impl Subject {
         let meta: Meta = file.meta()?;
         let Meta { wires, outputs, public_inputs, private_inputs, challenges, late, .. } = meta;
         let shape = Shape { wires, outputs, public_inputs, private_inputs, challenges, late };
-        let (coefficients, starts) = (file.slab("coefficients")?, file.slab("starts")?);
-        let r1cs = R1cs::from_parts(meta.curve, shape, coefficients, starts, file.slab("terms")?);
+        let r1cs = read_rows(file, meta.curve, shape)?;
         let compiled = || -> Result<Compiled> {
             let Hash(source) = meta.source.ok_or_else(|| json::malformed("source"))?;
             let optimised = meta.optimised.unwrap_or(false);
-            Ok(Compiled { witness: file.slab("witness")?, source, optimised })
+            Ok(Compiled { witness: read_witness(file)?, source, optimised })
         };
         let interface = Interface::from_json(&meta.interface);
         Ok(Subject {
-            r1cs: r1cs.map_err(damaged)?.with_lost_inputs(meta.lost_inputs),
+            r1cs: r1cs.with_lost_inputs(meta.lost_inputs),
             rows: meta.rows.0,
             interface: interface.ok_or_else(|| json::malformed("interface"))?,
-            compiled: file.has("witness").then(compiled).transpose()?,
+            compiled: (file.has("witness") || file.has(PACKED_WITNESS)).then(compiled).transpose()?,
         })
     }
 
@@ -153,13 +156,20 @@ impl Subject {
         let parts = [json!(header), json!(own)];
         let meta = parts.iter().filter_map(Value::as_object).flatten();
         let meta = meta.map(|(key, value)| (key, value.clone())).collect::<Value>().to_string();
-        let mut sections = vec![
-            ("meta", meta.as_bytes()),
-            ("coefficients", r1cs.coefficients().as_bytes()),
-            ("starts", r1cs.starts().as_bytes()),
-            ("terms", r1cs.terms().as_bytes()),
-        ];
-        sections.extend(compiled.iter().map(|compiled| ("witness", compiled.witness.as_bytes())));
+        // A key with no points has its rows among `more`, and its size is then worth packing the rest.
+        let more: Vec<_> = more.into_iter().collect();
+        let is_packed = more.iter().any(|(name, _)| *name == MATRICES);
+        let witness = compiled.as_ref().map(|compiled| compiled.witness.as_bytes());
+        let packed = witness.filter(|_| is_packed).and_then(pack_words);
+        let mut sections = vec![("meta", meta.as_bytes())];
+        if !is_packed {
+            sections.push(("coefficients", r1cs.coefficients().as_bytes()));
+            sections.extend([("starts", r1cs.starts().as_bytes()), ("terms", r1cs.terms().as_bytes())]);
+        }
+        sections.extend(match &packed {
+            Some(packed) => Some((PACKED_WITNESS, &packed[..])),
+            None => witness.map(|witness| ("witness", witness)),
+        });
         for section in more {
             sections.push(section);
         }
@@ -176,4 +186,26 @@ impl Subject {
                 .help("nest them less than 40 deep, with at most 2^20 empty values")),
         }
     }
+}
+
+fn read_rows(file: &Container, curve: Curve, shape: Shape) -> Result<R1cs> {
+    if !file.has(MATRICES) {
+        let (coefficients, starts) = (file.slab("coefficients")?, file.slab("starts")?);
+        let r1cs = R1cs::from_parts(curve, shape, coefficients, starts, file.slab("terms")?);
+        return r1cs.map_err(damaged);
+    }
+    // The prover's own verifier reads these same rows, and would not notice damage to them.
+    match unpack_rows(&file.checked(MATRICES)?, curve, shape.private_inputs) {
+        Ok(r1cs) if r1cs.shape() == shape => Ok(r1cs),
+        Ok(_) => Err(damaged("its constraints have other wires than it says")),
+        Err(flaw) => Err(damaged(format_args!("its constraints {flaw}"))),
+    }
+}
+
+fn read_witness(file: &Container) -> Result<Slab<u8>> {
+    if !file.has(PACKED_WITNESS) {
+        return file.slab("witness");
+    }
+    let bytes = unpack_words(&file.slab(PACKED_WITNESS)?);
+    Ok(bytes.map_err(|flaw| damaged(format_args!("the steps of its witness {flaw}")))?.into())
 }

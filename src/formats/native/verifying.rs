@@ -69,7 +69,7 @@ impl VerifyingKey {
         expectation.check(&self.verify_all(&[proof]).remove(0)?)
     }
 
-    /// The verdict on each proof, several times sooner than one by one.
+    /// The verdict on each proof, sooner than one by one.
     pub fn verify_batch(&self, proofs: &[Proof]) -> Vec<Result<()>> {
         let verdicts = self.verify_all(&proofs.iter().collect::<Vec<_>>());
         verdicts.into_iter().map(|verdict| verdict.map(drop)).collect()
@@ -112,6 +112,10 @@ impl VerifyingKey {
             return Err(Error::format(message));
         }
         let digest = interface.digest(&rows, points.system().1);
+        if points.circuit().is_some_and(|own| own != digest) {
+            return Err(Error::format("the key is damaged: its constraints are not those that it names"));
+        }
+        provenance.check_scheme(points.system().0)?;
         let interface = interface.public();
         Ok(VerifyingKey(Arc::new(Parts { points, interface, rows, digest, provenance })))
     }
@@ -134,7 +138,7 @@ impl VerifyingKey {
         let interface = Interface::from_json(&file["interface"]);
         let interface = interface.ok_or_else(|| json::malformed("interface"))?;
         let points = Source::Json(&file["points"]);
-        let points = schemes::load_verifying((scheme, curve), points, forgeable)?;
+        let points = schemes::load_verifying((scheme, curve), points, &interface, forgeable)?;
         let key = VerifyingKey::new(points, &interface, json::hash(file, "rows")?, provenance)?;
         if key.0.digest != json::hash(file, "circuit")? {
             return Err(Error::format("the key is damaged: its digest is not that of its circuit"));
@@ -157,7 +161,9 @@ impl VerifyingKey {
         let [mut ours, mut theirs] = [Sink::default(), Sink::default()];
         self.0.points.save(&mut ours);
         other.0.points.save(&mut theirs);
-        self.0.digest == other.0.digest && ours.sections().eq(theirs.sections())
+        // The same rows can be packed in many ways.
+        let are_rows = self.0.points.circuit().and(other.0.points.circuit()).is_some();
+        self.0.digest == other.0.digest && (are_rows || ours.sections().eq(theirs.sections()))
     }
 
     pub fn expect(&self, values: &dyn abi::HostValue) -> Result<Expectation> {

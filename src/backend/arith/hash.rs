@@ -1,0 +1,201 @@
+//! Hashes to points of G1, between which nobody knows a relation.
+//!
+//! On BLS12-381 this is the suite `BLS12381G1_XMD:SHA-256_SSWU_RO_` of RFC 9380. BN254 has no
+//! suite, so a hash is tried as an x-coordinate. Many messages are hashed at once, to share the
+//! inversions and to take the square roots in lanes. The messages are public: time depends on them.
+
+use ark_ec::hashing::curve_maps::{swu::SWUConfig, wb::WBConfig};
+use ark_ec::short_weierstrass::{Affine, SWCurveConfig};
+use ark_ff::field_hashers::{DefaultFieldHasher, HashToField};
+use ark_ff::{AdditiveGroup, BigInteger, Field, PrimeField, Zero, batch_inversion};
+use bytemuck::pod_collect_to_vec;
+use rayon::prelude::*;
+use sha2::{Digest, Sha256, Sha512};
+
+use super::{Engine, G1, Group, Packed};
+use crate::field::Curve;
+
+/// The messages that a thread takes at a time.
+const PIECE: usize = 256;
+
+/// A point for each message. `domain` is the RFC's tag of domain separation.
+pub fn hash_to_g1<E: Engine>(domain: &[u8], messages: &[Vec<u8>]) -> Vec<G1<E>> {
+    pod_collect_to_vec(&stored(E::CURVE, domain, messages))
+}
+
+fn stored(curve: Curve, domain: &[u8], messages: &[Vec<u8>]) -> Vec<u8> {
+    let hash = |messages| match curve {
+        Curve::Bls12_381 => pod_collect_to_vec::<_, u8>(&bls::hash(domain, messages)),
+        Curve::Bn254 => pod_collect_to_vec(&try_coordinates(domain, messages)),
+    };
+    messages.par_chunks(PIECE).map(hash).collect::<Vec<_>>().concat()
+}
+
+/// x is the first `SHA-512(domain ‖ message ‖ try)` that is on the curve, and y is even. The curve's
+/// order is prime, so every point is in the group.
+fn try_coordinates(domain: &[u8], messages: &[Vec<u8>]) -> Vec<Packed<ark_bn254::g1::Config>> {
+    use ark_bn254::{Fq, g1::Config};
+    let mut points = vec![Packed::identity(); messages.len()];
+    let mut pending: Vec<usize> = (0..messages.len()).collect();
+    for attempt in 0u32.. {
+        if pending.is_empty() {
+            break;
+        }
+        let coordinate = |&index: &usize| {
+            let hash = Sha512::new().chain_update(domain).chain_update(&messages[index]);
+            Fq::from_le_bytes_mod_order(&hash.chain_update(attempt.to_le_bytes()).finalize())
+        };
+        let xs: Vec<Fq> = pending.iter().map(coordinate).collect();
+        let squares: Vec<Fq> = xs.iter().map(|x| x.square() * x + Config::COEFF_B).collect();
+        let mut tries = xs.iter().zip(&squares).zip(roots::<Config>(&squares));
+        pending.retain(|&index| {
+            let ((&x, square), y) = tries.next().expect("a try for each");
+            let is_square = y.square() == *square;
+            if is_square {
+                points[index] = Affine::new_unchecked(x, if is_odd(y) { -y } else { y }).into();
+            }
+            !is_square
+        });
+    }
+    points
+}
+
+mod bls {
+    use ark_bls12_381::{Fq, g1::Config};
+
+    use super::*;
+
+    /// The RFC's E′, which is isogenous to the curve.
+    type Near = <Config as WBConfig>::IsogenousCurve;
+
+    /// §3. The isogeny is a homomorphism, so the two points are added before it.
+    pub fn hash(domain: &[u8], messages: &[Vec<u8>]) -> Vec<Packed<Config>> {
+        let hasher = <DefaultFieldHasher<Sha256> as HashToField<Fq>>::new(domain);
+        let us: Vec<Fq> = messages.iter().flat_map(|it| hasher.hash_to_field::<2>(it)).collect();
+        let points = isogeny(&add_pairs(&simplified_swu(&us)));
+        // A zero denominator on the way would take a preimage of the hash.
+        assert!(points.iter().all(Affine::is_on_curve));
+        clear_cofactors(points)
+    }
+
+    /// §6.6.2. If g(x₁) is no square then g(x₂) = Z³u⁶·g(x₁) is one, and the same root serves.
+    fn simplified_swu(us: &[Fq]) -> Vec<[Fq; 2]> {
+        let (a, b, z) = (Near::COEFF_A, Near::COEFF_B, Near::ZETA);
+        let twist = (-z.square() * z).sqrt().expect("neither Z nor −1 is a square");
+        let ratios: Vec<Fq> = us.iter().map(|u| z * u.square()).collect();
+        let mut xs: Vec<Fq> = ratios.iter().map(|ratio| ratio.square() + ratio).collect();
+        batch_inversion(&mut xs);
+        let scale = -b / a;
+        for x in &mut xs {
+            *x = if x.is_zero() { -scale / z } else { scale * (Fq::ONE + *x) };
+        }
+        let squares: Vec<Fq> = xs.iter().map(|x| (x.square() + a) * x + b).collect();
+        let point = |(i, y): (usize, Fq)| {
+            let (x, y) = match y.square() == squares[i] {
+                true => (xs[i], y),
+                false => (ratios[i] * xs[i], twist * us[i].square() * us[i] * y),
+            };
+            [x, if is_odd(y) == is_odd(us[i]) { y } else { -y }]
+        };
+        roots::<Config>(&squares).into_iter().enumerate().map(point).collect()
+    }
+
+    fn add_pairs(points: &[[Fq; 2]]) -> Vec<[Fq; 2]> {
+        let pairs = points.as_chunks().0;
+        let mut runs: Vec<Fq> = pairs.iter().map(|[p, q]| q[0] - p[0]).collect();
+        batch_inversion(&mut runs);
+        let add = |([p, q], inverse): (&[[Fq; 2]; 2], Fq)| {
+            let slope = (q[1] - p[1]) * inverse;
+            let x = slope.square() - p[0] - q[0];
+            [x, slope * (p[0] - x) - p[1]]
+        };
+        pairs.iter().zip(runs).map(add).collect()
+    }
+
+    /// Appendix E.2.
+    fn isogeny(points: &[[Fq; 2]]) -> Vec<Affine<Config>> {
+        let map = Config::ISOGENY_MAP;
+        let at = |terms: &[Fq], x: Fq| terms.iter().rfold(Fq::ZERO, |sum, k| sum * x + k);
+        let below =
+            |&[x, _]: &[Fq; 2]| [at(map.x_map_denominator, x), at(map.y_map_denominator, x)];
+        let mut inverses: Vec<Fq> = points.iter().flat_map(below).collect();
+        batch_inversion(&mut inverses);
+        let image = |(&[x, y], [for_x, for_y]): (&[Fq; 2], &[Fq; 2])| {
+            let above = [at(map.x_map_numerator, x), at(map.y_map_numerator, x)];
+            Affine::new_unchecked(above[0] * for_x, above[1] * y * for_y)
+        };
+        points.iter().zip(inverses.as_chunks().0).map(image).collect()
+    }
+
+    /// So short a scalar never invokes φ, which would be wrong outside the group.
+    #[cfg(feature = "prover")]
+    fn clear_cofactors(points: Vec<Affine<Config>>) -> Vec<Packed<Config>> {
+        /// §8.8.1.
+        const H_EFF: u64 = 0xd201_0000_0001_0001;
+        let mut points: Vec<_> = points.into_iter().map(Packed::from).collect();
+        super::super::mul_all(&mut points, H_EFF.into());
+        points
+    }
+
+    #[cfg(not(feature = "prover"))]
+    fn clear_cofactors(points: Vec<Affine<Config>>) -> Vec<Packed<Config>> {
+        points.iter().map(|point| Config::clear_cofactor(point).into()).collect()
+    }
+}
+
+fn is_odd(x: impl PrimeField) -> bool {
+    x.into_bigint().is_odd()
+}
+
+/// `x^((p + 1)/4)` for each x. Both moduli are 3 modulo 4, so its square is x or else −x.
+fn roots<G: Group<BaseField: PrimeField>>(values: &[G::BaseField]) -> Vec<G::BaseField> {
+    let mut exponent = G::BaseField::MODULUS;
+    exponent.add_with_carry(&1u64.into());
+    exponent >>= 2;
+    #[cfg(feature = "prover")]
+    {
+        let size = size_of::<G::Bytes>() / 2;
+        let mut bytes = vec![0; values.len() * size];
+        values.iter().zip(bytes.chunks_mut(size)).for_each(|(x, bytes)| G::write(x, bytes));
+        raise(G::ID.curve, &mut bytes, exponent.as_ref());
+        bytes.chunks(size).map(|bytes| G::read(bytes).expect("it is reduced")).collect()
+    }
+    #[cfg(not(feature = "prover"))]
+    values.iter().map(|x| x.pow(exponent)).collect()
+}
+
+/// Raises stored coordinates to a power, four bits at a time.
+#[cfg(feature = "prover")]
+fn raise(curve: Curve, elements: &mut [u8], exponent: &[u64]) {
+    use super::kernel::{Field, LANES, Op, Tiles};
+    use super::words::words;
+    // Tile i holds xⁱ, below these.
+    const POWER: usize = 16;
+    const INTO: usize = 17;
+    const BACK: usize = 18;
+    let field = Field::base(curve);
+    let (mut tiles, size) = (Tiles::new(field, BACK + 1), field.bytes());
+    // A stored element is times 2^m, and a factor of the kernel's times 2^(m + 2h).
+    for (tile, shifts) in [(0, 2), (INTO, 4), (BACK, 0)] {
+        let constant = field.modulus.shifted(words(&[1]), 8 * size + shifts * field.shift());
+        tiles.set(tile, &[constant; LANES]);
+    }
+    let digit = |index: usize| (exponent[index / 16] >> (index % 16 * 4) & 15) as usize;
+    for elements in elements.chunks_mut(LANES * size) {
+        let lane = |lane| words(elements.chunks(size).nth(lane).unwrap_or_default());
+        tiles.set(1, &std::array::from_fn(lane));
+        tiles.run(Op::Mul, 1, [1, INTO]);
+        (2..POWER).for_each(|power| tiles.run(Op::Mul, power, [power - 1, 1]));
+        tiles.run(Op::Reduce, POWER, [0]);
+        for digit in (0..16 * exponent.len()).rev().map(digit) {
+            (0..4).for_each(|_| tiles.run(Op::Square, POWER, [POWER]));
+            if digit != 0 {
+                tiles.run(Op::Mul, POWER, [POWER, digit]);
+            }
+        }
+        tiles.run(Op::Mul, POWER, [POWER, BACK]);
+        for (element, power) in elements.chunks_mut(size).zip(tiles.get(POWER)) {
+            element.copy_from_slice(&bytemuck::bytes_of(&power)[..size]);
+        }
+    }
+}
