@@ -10,6 +10,7 @@ use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
 use super::arith::{Engine, Group, Packed, msm_each_unless, Kernel, MsmResults, Terms, msm_many_unless};
 use crate::error::{Code, Error, Result};
+use crate::field::Fe;
 use crate::progress::{Progress, Silent};
 
 /// What computes the MSMs.

@@ -19,7 +19,7 @@ pub fn evaluate_rows(r1cs: &R1cs, witness: &[Fe], size: usize) -> Result<[Secret
     evaluate_rows_into(r1cs, witness, [&mut a, &mut b]).map(|()| [a, b])
 }
 
-/// [`evaluate_rows`], into the first values of two arrays.
+/// [`evaluate_rows`], into the first values of two arrays. They are filled even if a row is broken.
 pub fn evaluate_rows_into(r1cs: &R1cs, witness: &[Fe], [a, b]: [&mut [Fe]; 2]) -> Result<(), usize> {
     assert_eq!(witness.len(), r1cs.shape().wires as usize, "one value for each wire");
     let (curve, rows) = (r1cs.curve(), r1cs.constraints());

@@ -32,7 +32,7 @@ pub use layout::Layout;
 pub use matrices::{NO_DOUBLE, doubles};
 pub use proof::{Messages, Openings, Proof, ProofError};
 pub use transcript::Challenges;
-pub use verify::{Refusal, verify, verify_batch, verify_with};
+pub use verify::{Refusal, checks, verify, verify_batch};
 
 #[cfg(feature = "prover")]
 pub use prove::Prover;

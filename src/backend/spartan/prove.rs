@@ -71,11 +71,24 @@ impl<'a, E: Engine> Prover<'a, E> {
 
     /// Checks every row against `wires`, and proves. They must go on from the early wires and the
     /// challenges, or the proof will not verify.
-    pub fn finish(mut self, wires: &[Fe]) -> Result<Proof<E>, ProveError> {
+    pub fn finish(self, wires: &[Fe]) -> Result<Proof<E>, ProveError> {
+        self.finish_if(wires, |row| Err(WitnessError::Broken(row)))
+    }
+
+    /// Presses on past broken rows, as if each one's C were A·B. The proof then does not verify.
+    pub fn finish_unchecked(self, wires: &[Fe]) -> Result<Proof<E>, ProveError> {
+        self.finish_if(wires, |_| Ok(()))
+    }
+
+    fn finish_if(
+        mut self,
+        wires: &[Fe],
+        broken: fn(usize) -> Result<(), WitnessError>,
+    ) -> Result<Proof<E>, ProveError> {
         let (curve, r1cs, layout) = (E::CURVE, &self.key.r1cs, &self.key.layout);
         check_witness(curve, r1cs.shape().wires as usize, wires)?;
         let [mut a, mut b] = [(); 2].map(|()| Wiped::zeroed(Tables::room(r1cs.constraints())));
-        evaluate_rows_into(r1cs, wires, [&mut a, &mut b]).map_err(WitnessError::Broken)?;
+        evaluate_rows_into(r1cs, wires, [&mut a, &mut b]).or_else(broken)?;
         self.commit_lines(layout.early..layout.committed(), wires)?;
 
         // 0 = Σ eq(t, x)·(Az·Bz − Cz)(x)

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::matrices::Columns;
 use super::relations::relations;
 use super::{Challenges, Generators, Key, Messages, Openings, Proof};
-use crate::backend::arith::{Engine, dot, eq_table, msm};
+use crate::backend::arith::{Engine, G1, dot, eq_table, msm};
 use crate::backend::{batch, random};
 use crate::field::Fe;
 
@@ -20,63 +20,74 @@ pub enum Refusal {
 
 pub fn verify<E: Engine>(key: &Key, public: &[Fe], proof: &Proof<E>) -> Result<(), Refusal> {
     check_shape(key, public, proof)?;
-    verify_with(key, public, proof, &Challenges::of(key, public, proof))
+    let holds = checks(key, public, proof, &Challenges::of(key, public, proof))?;
+    if holds == [true; 3] { Ok(()) } else { Err(Refusal::False) }
 }
 
-/// The interactive verifier. It is sound only if each challenge was drawn in its turn.
-pub fn verify_with<E: Engine>(
+/// The interactive verifier: whether the outer relation holds, the inner one, and the equations of
+/// points. That shows something only if each challenge was drawn in its turn.
+pub fn checks<E: Engine>(
     key: &Key,
     public: &[Fe],
     proof: &Proof<E>,
     drawn: &Challenges,
-) -> Result<(), Refusal> {
+) -> Result<[bool; 3], Refusal> {
     check_shape(key, public, proof)?;
-    let generators = || Generators::<E>::new(key.layout.width);
-    let (generators, scalars) =
-        rayon::join(generators, || equation(key, public, proof.sums, &proof.responses, drawn));
+    let (generators, ([outer, inner], scalars)) = rayon::join(
+        || Generators::<E>::new(key.layout.width),
+        || equations(key, public, proof.sums, &proof.responses, drawn),
+    );
     let points = [generators.small, generators.line, &proof.points].concat();
-    if msm(&points, &scalars?).is_zero() { Ok(()) } else { Err(Refusal::False) }
+    Ok([outer, inner, msm(&points, &scalars).is_zero()])
 }
 
 /// The verdict on each claim. They share the MSM over the generators, but each reads the rows.
 pub fn verify_batch<E: Engine>(key: &Key, claims: &[(&[Fe], &Proof<E>)]) -> Vec<Result<(), Refusal>> {
-    if let [(public, proof)] = claims {
-        return vec![verify(key, public, proof)];
+    if claims.len() < 2 {
+        return claims.iter().map(|(public, proof)| verify(key, public, proof)).collect();
     }
     let (curve, generators) = (E::CURVE, Generators::<E>::new(key.layout.width));
     let shared = [generators.small, generators.line].concat();
-    let scalars = |&(public, proof): &(&[Fe], &Proof<E>)| {
+    let reduce = |&(public, proof): &(&[Fe], &Proof<E>)| -> Reduced<E> {
         check_shape(key, public, proof)?;
-        equation(key, public, proof.sums, &proof.responses, &Challenges::of(key, public, proof))
+        let drawn = Challenges::of(key, public, proof);
+        match equations(key, public, proof.sums, &proof.responses, &drawn) {
+            ([true, true], scalars) => Ok((proof.points.clone(), scalars)),
+            _ => Err(Refusal::False),
+        }
     };
-    let all_hold = |equations: &[(&Proof<E>, Result<Vec<Fe>, Refusal>)]| {
+    let all_hold = |group: &[Reduced<E>]| {
         let (mut points, mut total) = (shared.clone(), vec![Fe::ZERO; shared.len()]);
-        for ((proof, scalars), weight) in equations.iter().zip(random::weights(equations.len())) {
-            let (Ok(scalars), weight) = (scalars, curve.factor(weight)) else { return false };
+        for (reduced, weight) in group.iter().zip(random::weights(group.len())) {
+            let (Ok((own, scalars)), weight) = (reduced, curve.factor(weight)) else { return false };
             let mut scalars = scalars.iter().map(|&scalar| curve.scale(weight, scalar));
             for (sum, scalar) in total[..shared.len()].iter_mut().zip(&mut scalars) {
                 *sum = curve.add(*sum, scalar);
             }
             total.extend(scalars);
-            points.extend(&proof.points);
+            points.extend(own);
         }
         msm(&points, &total).is_zero()
     };
-    let verdict = |(proof, scalars): &(&Proof<E>, Result<Vec<Fe>, Refusal>)| {
-        let sum = msm(&[&shared[..], &proof.points].concat(), scalars.as_ref().map_err(|e| *e)?);
-        if sum.is_zero() { Ok(()) } else { Err(Refusal::False) }
+    let verdict = |reduced: &Reduced<E>| {
+        let (own, scalars) = reduced.as_ref().map_err(|&refusal| refusal)?;
+        let holds = msm(&[&shared[..], own].concat(), scalars).is_zero();
+        if holds { Ok(()) } else { Err(Refusal::False) }
     };
-    // A thread that waits on one proof's rows would take up more proofs, each with memory of its own.
     let mut verdicts = Vec::with_capacity(claims.len());
     for claims in claims.chunks(HELD) {
-        let mut equations = Vec::with_capacity(claims.len());
+        let mut reduced = Vec::with_capacity(claims.len());
+        // Else a thread that waits on one proof's rows could begin any number of others'.
         for claims in claims.chunks(rayon::current_num_threads()) {
-            equations.par_extend(claims.par_iter().map(|claim| (claim.1, scalars(claim))));
+            reduced.par_extend(claims.par_iter().map(reduce));
         }
-        verdicts.extend(batch::judge(&equations, all_hold, verdict));
+        verdicts.extend(batch::judge(&reduced, all_hold, verdict));
     }
     verdicts
 }
+
+/// The points of a proof whose relations hold, and the scalars of its [`equations`].
+type Reduced<E> = Result<(Vec<G1<E>>, Vec<Fe>), Refusal>;
 
 /// The proofs whose equations are held at once.
 const HELD: usize = 256;
@@ -89,15 +100,15 @@ fn check_shape<E: Engine>(key: &Key, public: &[Fe], proof: &Proof<E>) -> Result<
     if fits { Ok(()) } else { Err(Refusal::Shape) }
 }
 
-/// Checks the relations, and gives the scalars by which U, V, H, the line's generators and the
+/// Whether each relation holds; and the scalars by which U, V, H, the line's generators and the
 /// proof's points must sum to zero.
-fn equation(
+fn equations(
     key: &Key,
     public: &[Fe],
     sums: [Fe; 2],
     responses: &[Fe],
     drawn: &Challenges,
-) -> Result<Vec<Fe>, Refusal> {
+) -> ([bool; 2], Vec<Fe>) {
     let (curve, layout, chi) = (key.r1cs.curve(), &key.layout, drawn.chi);
     let z = Openings::new(layout, responses);
     let (column, line) = drawn.r_y.split_at(layout.column_bits());
@@ -116,9 +127,8 @@ fn equation(
     let known: Vec<Fe> = known.map(|values| dot(curve, values, &by_column)).collect();
     let target = curve.mul(m, dot(curve, &known, &by_line[layout.committed()..]));
     // A response is its mask plus χ times its secret.
-    if relations(curve, drawn, m, &z) != [sums[0], curve.add(sums[1], curve.mul(chi, target))] {
-        return Err(Refusal::False);
-    }
+    let [outer, inner] = relations(curve, drawn, m, &z);
+    let holds = [outer == sums[0], inner == curve.add(sums[1], curve.mul(chi, target))];
 
     let mut scalars = vec![Fe::ZERO; 3 + layout.width + layout.points()];
     let places: Vec<usize> = (3 + layout.width..scalars.len()).collect();
@@ -160,8 +170,8 @@ fn equation(
     let mut right: Vec<_> = sent.lines.iter().copied().zip(by_line).collect();
     right.push((sent.commitments[layout.openings() - 1], drawn.xi));
     for (&[l, r], &x) in sent.folds.iter().zip(&drawn.folds) {
-        right.extend([(l, x), (r, curve.inverse(x).ok_or(Refusal::False)?)]);
+        right.extend([(l, x), (r, curve.inverse(x).expect("a challenge is not zero"))]);
     }
     demand(&left, masks[1], &right);
-    Ok(scalars)
+    (holds, scalars)
 }
