@@ -6,6 +6,7 @@ mod ifma;
 mod points;
 mod routines;
 mod rows;
+mod sumcheck;
 mod sums;
 mod wasm;
 
