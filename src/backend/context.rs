@@ -8,7 +8,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
-use super::arith::{Engine, Group, Packed, msm_each_unless, Kernel, MsmResults, Terms, msm_many_unless};
+use super::arith::{
+    Engine, Group, Kernel, MsmResults, Packed, Terms, msm_each_unless, msm_many_unless,
+};
 use crate::error::{Code, Error, Result};
 use crate::field::Fe;
 use crate::progress::{Progress, Silent};

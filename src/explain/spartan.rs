@@ -124,7 +124,10 @@ fn proof(walk: &Walk, layout: &Layout, [point, size]: [usize; 2], trial: Option<
         ("a, b, c and p", claims),
         ("the rounds of the second", inner),
         ("the private part of z(r)", w),
-        ("two for each halving of the claim that the variables give that", sent.folds.as_flattened()),
+        (
+            "two for each halving of the claim that the variables give that",
+            sent.folds.as_flattened(),
+        ),
         ("random masks for all that the prover has committed to", sent.masks),
     ];
     let line = |&(hides, places): &(&str, &[usize])| {

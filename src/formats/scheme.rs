@@ -13,6 +13,9 @@ pub enum Scheme {
     /// Groth 2016: three points, and the fastest to prove and verify.
     #[default]
     Groth16,
+    /// Groth16 with a commitment, as in Mirage: four points, and cheaper range checks and memory.
+    #[serde(rename = "groth16-lookup")]
+    Groth16Lookup,
     /// Spartan with Hyrax's commitments: no trusted setup, small keys, and proofs of some kilobytes.
     Spartan,
     /// Pinocchio, as Petkus presents it: eight points.
@@ -21,7 +24,8 @@ pub enum Scheme {
 
 impl Scheme {
     /// Every supported scheme.
-    pub const ALL: &[Scheme] = &[Scheme::Groth16, Scheme::Spartan, Scheme::Pinocchio];
+    pub const ALL: &[Scheme] =
+        &[Scheme::Groth16, Scheme::Groth16Lookup, Scheme::Spartan, Scheme::Pinocchio];
 
     /// Whether its keys follow from the circuit alone, so that nobody need be trusted to make them.
     pub fn is_transparent(self) -> bool {
@@ -32,6 +36,7 @@ impl Scheme {
     pub fn name(self) -> &'static str {
         match self {
             Scheme::Groth16 => "groth16",
+            Scheme::Groth16Lookup => "groth16-lookup",
             Scheme::Spartan => "spartan",
             Scheme::Pinocchio => "pinocchio",
         }

@@ -9,7 +9,11 @@ use super::*;
 /// Bits, small values of either sign, the ends of the field, and anything.
 fn mixed_scalars(curve: Curve, count: usize, rng: &mut ChaCha20Rng) -> Vec<Fe> {
     let small = [0, 0, 1, 1, -1, 46_341, (1 << 31) - 1, 1 << 31, -(1 << 31), 1 - (1 << 31)];
-    let pools = [small.map(|x| curve.from_i128(x)).to_vec(), edge_scalars(curve), random_scalars(curve, 50, rng)];
+    let pools = [
+        small.map(|x| curve.from_i128(x)).to_vec(),
+        edge_scalars(curve),
+        random_scalars(curve, 50, rng),
+    ];
     let pick = |_| {
         let pool = &pools[[0, 0, 0, 0, 0, 0, 1, 2][rng.gen_range(0..8)]];
         pool[rng.gen_range(0..pool.len())]
@@ -25,14 +29,16 @@ fn check_sum_check(curve: Curve, length: usize, has_c: bool) {
     let padded = |values: &[Fe], room: usize| [values, &vec![Fe::ZERO; room - length]].concat();
     let tables = [&a, &b].map(|it| Wiped::copy_of(&padded(it, Tables::room(length))));
     let mut tables = Tables::new(curve, tables, length, has_c);
-    let c: Vec<_> = a.iter().zip(&b).map(|(&a, &b)| curve.mul(curve.mul(a, b), has_c.into())).collect();
+    let c: Vec<_> =
+        a.iter().zip(&b).map(|(&a, &b)| curve.mul(curve.mul(a, b), has_c.into())).collect();
     let mut plain = [a, b, c].map(|it| padded(&it, 1 << rounds));
     let bind = |values: &[Fe], r: Fe| -> Vec<Fe> {
         values.chunks(2).map(|it| curve.add(it[0], curve.mul(r, curve.sub(it[1], it[0])))).collect()
     };
     for round in 0..rounds {
         let rest = &t[round + 1..];
-        let ends = if round == 0 { tables.first(rest) } else { tables.bind(point[round - 1], rest) };
+        let ends =
+            if round == 0 { tables.first(rest) } else { tables.bind(point[round - 1], rest) };
         let [a, b, c] = &plain;
         let expected = [0, 1].map(|end| {
             let term = |at: usize| match end {
@@ -55,7 +61,9 @@ fn check_sum_check(curve: Curve, length: usize, has_c: bool) {
 fn sum_checks_in_every_kernel() {
     each_kernel(&mut |_| {
         for (curve, has_c) in Curve::ALL.into_iter().flat_map(|it| [(it, false), (it, true)]) {
-            [0, 2, 3, 33, 2048].into_iter().for_each(|length| check_sum_check(curve, length, has_c));
+            [0, 2, 3, 33, 2048]
+                .into_iter()
+                .for_each(|length| check_sum_check(curve, length, has_c));
         }
     });
     check_sum_check(Curve::Bls12_381, 3 * 2048 + 1, true);
@@ -76,7 +84,10 @@ fn sums_over_shared_points() {
         let lists: Vec<&[Fe]> = lists.iter().map(Vec::as_slice).collect();
         for lists in [&lists[..], &lists[54..], &[]] {
             let expected = lists.iter().map(|list| multiple::<G>(dot(curve, &logs, list)));
-            assert_eq!(msm_each_unless(&points, lists, &Silent, &|| false), Some(expected.collect()));
+            assert_eq!(
+                msm_each_unless(&points, lists, &Silent, &|| false),
+                Some(expected.collect())
+            );
         }
         assert_eq!(msm_each_unless(&points, &lists[..16], &Silent, &|| true), None);
 

@@ -8,7 +8,10 @@ use crate::cli::{Folder, INPUT, PROGRAM};
 fn keys_are_the_same_each_time_and_nothing_warns() {
     let [first, second] = ["1", "3"].map(|threads| {
         let folder = Folder::with(PROGRAM, INPUT);
-        folder.zkc(&format!("setup --scheme spartan --threads {threads}")).ok().never_shows("warning");
+        folder
+            .zkc(&format!("setup --scheme spartan --threads {threads}"))
+            .ok()
+            .never_shows("warning");
         folder
     });
     for key in ["build/main.pk", "build/main.vk.json"] {
@@ -82,7 +85,10 @@ fn the_samples_prove_and_verify() {
     for (name, keys) in [("plain", "bls12-381"), ("lookups", "bn254")] {
         let verify = format!("verify {keys}/{name}.proof.json --dir {keys} --json");
         let public = folder.zkc(&verify).ok().json()["public"].take();
-        assert_eq!(folder.zkc(&format!("prove {name}.zk --dir {keys} --json")).ok().json()["public"], public);
+        assert_eq!(
+            folder.zkc(&format!("prove {name}.zk --dir {keys} --json")).ok().json()["public"],
+            public
+        );
         folder.zkc(&verify).ok();
     }
     let key = std::sync::Arc::new(folder.bytes("bn254/lookups.pk"));

@@ -53,7 +53,9 @@ fn a_key_that_claims_more_than_its_length_backs_is_refused() {
     const BOMB: &str = "claim to be larger than a key of this length may hold";
     let packed = pack(Case::chain(CURVE, 20, 5).key.r1cs());
     // The wires, the rows, the terms, the coefficients, and the first piece's inflated length.
-    for (index, claim) in [1, 6, 7, 8, 11].into_iter().flat_map(|at| [(at, 1 << 23), (at, u32::MAX)]) {
+    for (index, claim) in
+        [1, 6, 7, 8, 11].into_iter().flat_map(|at| [(at, 1 << 23), (at, u32::MAX)])
+    {
         let mut packed = packed.clone();
         set_word(&mut packed, index, claim);
         assert_eq!(unpack_rows(&packed, CURVE, 0).unwrap_err(), BOMB, "word {index}");
@@ -90,7 +92,10 @@ fn no_damage_to_packed_rows_is_a_panic() {
     let mut refused = 0;
     for _ in 0..2000 {
         let (mut bytes, at) = (inflated.clone(), rng.gen_range(0..inflated.len()));
-        bytes.splice(at..=at, [&[rng.r#gen()][..], &[0xff, 0xff, 0xff, 0xff, 0x7f]][rng.gen_range(0..2)].to_vec());
+        bytes.splice(
+            at..=at,
+            [&[rng.r#gen()][..], &[0xff, 0xff, 0xff, 0xff, 0x7f]][rng.gen_range(0..2)].to_vec(),
+        );
         let stream = miniz_oxide::deflate::compress_to_vec(&bytes, 0);
         let lengths = [bytes.len(), stream.len()].map(|length| (length as u32).to_le_bytes());
         let other = [&packed[..start + 4], lengths.as_flattened(), &stream].concat();
@@ -121,7 +126,8 @@ fn a_verifying_key_is_held_to_its_digest_and_to_its_scheme() {
         "the key's `setup` is not one that spartan has"
     );
     assert_eq!(
-        refusal(&key_file(&case, Scheme::Groth16), |file| file["setup"]["kind"] = "transparent".into()),
+        refusal(&key_file(&case, Scheme::Groth16), |file| file["setup"]["kind"] =
+            "transparent".into()),
         "the key's `setup` is not one that groth16 has"
     );
 }

@@ -23,7 +23,8 @@ fn nudged<E: Engine>(case: &Case, proof: &Proof<E>, index: usize) -> Proof<E> {
     let mut elements = case.elements(proof);
     if index < case.key.layout().points() {
         let point = decompress::<E::C1>(&elements[index]).unwrap().unpack();
-        elements[index] = compress::<E::C1>(&(point + E::G1Affine::generator()).into_affine().into());
+        elements[index] =
+            compress::<E::C1>(&(point + E::G1Affine::generator()).into_affine().into());
     } else {
         add_to_scalar(E::CURVE, &mut elements[index], Fe::ONE);
     }
@@ -60,8 +61,12 @@ fn a_change_to_any_one_element_is_rejected() {
             let changed = nudged(&case, &proof, index);
             assert_ne!(checks(key, public, &changed, &drawn), Ok([true; 3]), "element {index}");
             assert_eq!(verify(key, public, &changed), Err(Refusal::False), "element {index}");
-            let pairs = in_order(&drawn).into_iter().zip(in_order(&Challenges::of(key, public, &changed)));
-            assert!(pairs.enumerate().all(|(at, (old, new))| (old == new) == (at < before)), "{index}");
+            let pairs =
+                in_order(&drawn).into_iter().zip(in_order(&Challenges::of(key, public, &changed)));
+            assert!(
+                pairs.enumerate().all(|(at, (old, new))| (old == new) == (at < before)),
+                "{index}"
+            );
         }
     }
     test::<Bn254>(Case::chain(CURVE, 110, 5));
@@ -75,7 +80,8 @@ fn the_whole_statement_precedes_the_first_challenge() {
     let proof = case.prove::<Bn254>();
     let drawn = in_order(&Challenges::of(&case.key, case.public(), &proof));
     let renamed = Key::new(case.key.r1cs().clone(), [0; 32]);
-    let others = [(&case.key, [4u64, 8]), (&case.key, [3, 9]), (&case.key, [8, 3]), (&renamed, [3, 8])];
+    let others =
+        [(&case.key, [4u64, 8]), (&case.key, [3, 9]), (&case.key, [8, 3]), (&renamed, [3, 8])];
     for (key, public) in others.map(|(key, public)| (key, public.map(Fe::from))) {
         let other = in_order(&Challenges::of(key, &public, &proof));
         assert!(other.iter().all(|challenge| !drawn.contains(challenge)));
@@ -145,7 +151,8 @@ fn cheat(case: &Case, wires: impl Fn(&[Fe]) -> Vec<Fe>) -> [bool; 3] {
     let prover = Prover::<Bn254>::new(&case.key, &case.early, &context).unwrap();
     let wires = wires(prover.challenges());
     let proof = prover.finish_unchecked(&wires).unwrap();
-    checks(&case.key, case.public(), &proof, &Challenges::of(&case.key, case.public(), &proof)).unwrap()
+    checks(&case.key, case.public(), &proof, &Challenges::of(&case.key, case.public(), &proof))
+        .unwrap()
 }
 
 #[test]

@@ -185,7 +185,8 @@ fn a_proof_of_half_a_million_rows_is_under_20_kilobytes() {
     for (rows, width) in [(1 << 18, 1 << 11), (400_000, 1 << 11), (1 << 19, 1 << 12)] {
         for curve in Curve::ALL {
             let shape = Shape { wires: rows, ..Shape::default() };
-            let (known, starts) = (vec![Fe::ONE, curve.neg(Fe::ONE)], vec![0; 3 * rows as usize + 1]);
+            let (known, starts) =
+                (vec![Fe::ONE, curve.neg(Fe::ONE)], vec![0; 3 * rows as usize + 1]);
             let r1cs = R1cs::from_parts(curve, shape, known.into(), starts.into(), vec![].into());
             let layout = Layout::of(&r1cs.unwrap());
             assert_eq!(layout.width, width);

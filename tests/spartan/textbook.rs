@@ -23,7 +23,8 @@ fn generator(curve: Curve, number: u32) -> Vec<u8> {
     let message = number.to_le_bytes();
     if curve == Curve::Bls12_381 {
         use ark_bls12_381::{G1Projective, g1::Config};
-        type Hasher = MapToCurveBasedHasher<G1Projective, DefaultFieldHasher<Sha256>, WBMap<Config>>;
+        type Hasher =
+            MapToCurveBasedHasher<G1Projective, DefaultFieldHasher<Sha256>, WBMap<Config>>;
         let hasher = Hasher::new(b"ZKC-SPARTAN-V01-CS01-with-BLS12381G1_XMD:SHA-256_SSWU_RO_");
         return bytes(&hasher.unwrap().hash(&message).unwrap());
     }
@@ -127,7 +128,8 @@ fn masks<E: Engine>(
         masks.push(u * x + v * y + h * z.next().unwrap() - commitments[masks.len()] * chi);
         [x, y]
     };
-    let step = |[q1, q2]: [E::ScalarField; 2], t, r: E::ScalarField| q1 * (r - t) + q2 * (r * r - t);
+    let step =
+        |[q1, q2]: [E::ScalarField; 2], t, r: E::ScalarField| q1 * (r - t) + q2 * (r * r - t);
     let outer: E::ScalarField = t.iter().zip(&r_x).map(|(&t, &r)| step(open(true), t, r)).sum();
     let [a, b, c, p] = [(); 4].map(|()| open(false)[0]);
     let half = one.double().inverse().unwrap();
@@ -153,7 +155,11 @@ fn masks<E: Engine>(
     let tail = E::G1::msm(&E::G1::normalize_batch(&bases), &tail).unwrap();
     masks.push(tail + h * z.next().unwrap() - total * chi);
     assert_eq!(z.next(), None);
-    masks.iter().flat_map(|mask| bytes(&mask.into_affine())).chain(sums.iter().flat_map(bytes)).collect()
+    masks
+        .iter()
+        .flat_map(|mask| bytes(&mask.into_affine()))
+        .chain(sums.iter().flat_map(bytes))
+        .collect()
 }
 
 /// Panics unless the proof is valid, and zkc draws the same challenges for it.
@@ -179,7 +185,8 @@ pub fn verify<E: Engine>(case: &Case, proof: &[u8]) {
         };
         std::iter::repeat_with(candidate).filter(|&x| curve.contains(x)).take(count).collect()
     };
-    let root = curve.pow(7u64.into(), Fe::from_biguint(&(curve.modulus().to_biguint() / 3u8)).unwrap());
+    let root =
+        curve.pow(7u64.into(), Fe::from_biguint(&(curve.modulus().to_biguint() / 3u8)).unwrap());
     let lambda = root.min(curve.mul(root, root));
     let short = |x: Fe| curve.add((x.0[0] | 1).into(), curve.mul(lambda, x.0[1].into()));
     let drawn = Challenges {
@@ -203,10 +210,13 @@ pub fn verify<E: Engine>(case: &Case, proof: &[u8]) {
 }
 
 /// A proof from no witness, and the challenges that it is valid under.
-pub fn simulate<E: Engine>(key: &Key, public: &[Fe], rng: &mut ChaCha20Rng) -> (Vec<u8>, Challenges) {
+pub fn simulate<E: Engine>(
+    key: &Key,
+    public: &[Fe],
+    rng: &mut ChaCha20Rng,
+) -> (Vec<u8>, Challenges) {
     let sizes = Sizes::of(key.r1cs());
-    let mut scalars =
-        |count| -> Vec<_> { (0..count).map(|_| E::ScalarField::rand(rng)).collect() };
+    let mut scalars = |count| -> Vec<_> { (0..count).map(|_| E::ScalarField::rand(rng)).collect() };
     let sent = scalars(sizes.sent()).into_iter().map(|k| E::G1Affine::generator() * k);
     let sent: Vec<_> = sent.map(CurveGroup::into_affine).collect();
     let responses = scalars(sizes.responses());

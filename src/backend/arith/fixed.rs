@@ -71,7 +71,12 @@ impl Multiples {
         });
     }
 
-    fn add_side<'p>(&'p self, buckets: &mut Buckets<'_, 'p>, halves: StepBy<Iter<[i128; 2]>>, side: usize) {
+    fn add_side<'p>(
+        &'p self,
+        buckets: &mut Buckets<'_, 'p>,
+        halves: StepBy<Iter<[i128; 2]>>,
+        side: usize,
+    ) {
         let (bytes, width) = (self.group.bytes, self.width);
         for (window, multiples) in self.table.chunks(bytes << (width - 1)).enumerate() {
             for (bucket, halves) in halves.clone().enumerate() {

@@ -62,8 +62,8 @@ pub use unreduced::{Reducer, SmallSum, Unreduced};
 #[cfg(feature = "prover")]
 pub use {
     batch::{
-        BadPoint, FixedBase, FixedBases, msm_each_unless, MsmResults, Terms, add_each, check_on_curve, check_points, msm_many,
-        msm_many_unless, msm_sparse, mul_all, mul_each, point_intt,
+        BadPoint, FixedBase, FixedBases, MsmResults, Terms, add_each, check_on_curve, check_points,
+        msm_each_unless, msm_many, msm_many_unless, msm_sparse, mul_all, mul_each, point_intt,
     },
     domain::{Domain, Secret, invert_all, powers},
     kernel::{Kernel, KernelError},

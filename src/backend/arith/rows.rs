@@ -20,7 +20,11 @@ pub fn evaluate_rows(r1cs: &R1cs, witness: &[Fe], size: usize) -> Result<[Secret
 }
 
 /// [`evaluate_rows`], into the first values of two arrays. They are filled even if a row is broken.
-pub fn evaluate_rows_into(r1cs: &R1cs, witness: &[Fe], [a, b]: [&mut [Fe]; 2]) -> Result<(), usize> {
+pub fn evaluate_rows_into(
+    r1cs: &R1cs,
+    witness: &[Fe],
+    [a, b]: [&mut [Fe]; 2],
+) -> Result<(), usize> {
     assert_eq!(witness.len(), r1cs.shape().wires as usize, "one value for each wire");
     let (curve, rows) = (r1cs.curve(), r1cs.constraints());
     let (starts, terms) = (&**r1cs.starts(), &**r1cs.terms());

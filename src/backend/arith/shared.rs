@@ -42,8 +42,9 @@ pub fn each(
         sparse.append(&mut dense);
     }
 
-    let sum = |&list: &usize| {
-        Sum { id, runs: vec![(&points[..lists[list].len() * group.bytes], lists[list])] }
+    let sum = |&list: &usize| Sum {
+        id,
+        runs: vec![(&points[..lists[list].len() * group.bytes], lists[list])],
     };
     let mut all = planes(&sparse.iter().map(sum).collect::<Vec<_>>(), progress, stop)?;
     if !dense.is_empty() {
@@ -98,7 +99,8 @@ impl Shifts {
     ) -> Option<Vec<Wiped<u8>>> {
         let (group, stopped) = (self.group, AtomicBool::new(false));
         let window = [Window { offset: 0, width: self.width, cost: 0.0 }];
-        let mut all: Vec<_> = lists.iter().map(|_| Wiped::zeroed(HALF_BITS * group.bytes)).collect();
+        let mut all: Vec<_> =
+            lists.iter().map(|_| Wiped::zeroed(HALF_BITS * group.bytes)).collect();
         share(lists.iter().zip(&mut all), |lists| {
             let [mut first, mut second] = [group; 2].map(Space::new);
             let mut halves = Wiped::<[i128; 2]>::zeroed(self.windows[0].len() / group.bytes);

@@ -55,7 +55,12 @@ impl<E: Engine> Folding<E> {
     }
 
     /// P's formula, at other values of u and the blinder.
-    pub fn commit(&self, u: &[Fe], blinder: Fe, context: &ProvingContext) -> Result<G1<E>, Stopped> {
+    pub fn commit(
+        &self,
+        u: &[Fe],
+        blinder: Fe,
+        context: &ProvingContext,
+    ) -> Result<G1<E>, Stopped> {
         let small = Zeroizing::new([dot(E::CURVE, u, &self.weights), blinder]);
         let terms = [(&self.generators[..], u), (&self.small[..], &small[..])];
         Ok(context.msm::<E>(&[&terms], &[])?.0[0].into())

@@ -33,18 +33,21 @@ impl<E: Engine> Proof<E> {
     }
 
     pub fn from_bytes(layout: &Layout, bytes: &[u8]) -> Result<Self, ProofError> {
-        let (found, expected, point) = (bytes.len(), Self::size(layout), compressed_size::<E::C1>());
+        let (found, expected, point) =
+            (bytes.len(), Self::size(layout), compressed_size::<E::C1>());
         if found != expected {
             return Err(ProofError::Length { found, expected });
         }
         let (points, scalars) = bytes.split_at(layout.points() * point);
-        let scalars: Vec<_> = scalars.as_chunks().0.iter().copied().map(Fe::from_le_bytes).collect();
+        let scalars: Vec<_> =
+            scalars.as_chunks().0.iter().copied().map(Fe::from_le_bytes).collect();
         if let Some(index) = scalars.iter().position(|&scalar| !E::CURVE.contains(scalar)) {
             return Err(ProofError::Scalar(index));
         }
         let decode = |(index, bytes)| {
             let point = decompress::<E::C1>(bytes);
-            let point = point.and_then(|it| (!it.is_identity()).then_some(it).ok_or(PointError::Identity));
+            let point =
+                point.and_then(|it| (!it.is_identity()).then_some(it).ok_or(PointError::Identity));
             point.map_err(|why| ProofError::Point(index, why))
         };
         let points: Vec<_> = points.par_chunks(point).enumerate().map(decode).collect();

@@ -37,7 +37,11 @@ pub struct Prover<'a, E: Engine> {
 
 impl<'a, E: Engine> Prover<'a, E> {
     /// Commits to `early`, which are the wires before the challenges, and draws those.
-    pub fn new(key: &'a Key, early: &[Fe], context: &'a ProvingContext) -> Result<Self, ProveError> {
+    pub fn new(
+        key: &'a Key,
+        early: &[Fe],
+        context: &'a ProvingContext,
+    ) -> Result<Self, ProveError> {
         let (shape, layout) = (key.r1cs.shape(), &key.layout);
         if key.r1cs.curve() != E::CURVE {
             return Err(ProveError::KeyMismatch);
@@ -133,7 +137,8 @@ impl<'a, E: Engine> Prover<'a, E> {
     fn commit(&mut self, lists: &[&[Fe]]) -> Secret {
         let blinders = fresh(E::CURVE, lists.len());
         let mut scalars = Secret::new(vec![Fe::ZERO; 3 * lists.len()]);
-        for ((values, &blinder), scalars) in lists.iter().zip(&*blinders).zip(scalars.chunks_mut(3)) {
+        for ((values, &blinder), scalars) in lists.iter().zip(&*blinders).zip(scalars.chunks_mut(3))
+        {
             scalars[..values.len()].copy_from_slice(values);
             scalars[2] = blinder;
             self.secrets.extend(values.iter().chain([&blinder]));
@@ -217,7 +222,8 @@ impl<'a, E: Engine> Prover<'a, E> {
         let (curve, layout) = (E::CURVE, &self.key.layout);
         let masks = fresh(curve, layout.responses());
         let d = Openings::new(layout, &masks);
-        let product = [self.points[layout.committed() + layout.outer + 1], self.generators.small[2]];
+        let product =
+            [self.points[layout.committed() + layout.outer + 1], self.generators.small[2]];
         self.send(&self.small.sums(Zeroizing::new(d.commitments()).as_flattened()));
         self.send(&[msm(&product, &[d.claims[0][0], d.product]).into()]);
         self.send(&[folding.commit(d.tail, d.tail_blinder, self.context)?]);

@@ -42,7 +42,10 @@ pub fn checks<E: Engine>(
 }
 
 /// The verdict on each claim. They share the MSM over the generators, but each reads the rows.
-pub fn verify_batch<E: Engine>(key: &Key, claims: &[(&[Fe], &Proof<E>)]) -> Vec<Result<(), Refusal>> {
+pub fn verify_batch<E: Engine>(
+    key: &Key,
+    claims: &[(&[Fe], &Proof<E>)],
+) -> Vec<Result<(), Refusal>> {
     if claims.len() < 2 {
         return claims.iter().map(|(public, proof)| verify(key, public, proof)).collect();
     }
@@ -59,7 +62,9 @@ pub fn verify_batch<E: Engine>(key: &Key, claims: &[(&[Fe], &Proof<E>)]) -> Vec<
     let all_hold = |group: &[Reduced<E>]| {
         let (mut points, mut total) = (shared.clone(), vec![Fe::ZERO; shared.len()]);
         for (reduced, weight) in group.iter().zip(random::weights(group.len())) {
-            let (Ok((own, scalars)), weight) = (reduced, curve.factor(weight)) else { return false };
+            let (Ok((own, scalars)), weight) = (reduced, curve.factor(weight)) else {
+                return false;
+            };
             let mut scalars = scalars.iter().map(|&scalar| curve.scale(weight, scalar));
             for (sum, scalar) in total[..shared.len()].iter_mut().zip(&mut scalars) {
                 *sum = curve.add(*sum, scalar);
@@ -137,7 +142,9 @@ fn equations(
     // Notes that `Σ k·point` over `left` is `mask + χ·Σ k·point` over `right`.
     let mut demand = |left: &[(usize, Fe)], mask: usize, right: &[(usize, Fe)]| {
         let opposite = curve.neg(weight);
-        for (terms, by) in [(left, weight), (&[(mask, Fe::ONE)], opposite), (right, curve.mul(chi, opposite))] {
+        for (terms, by) in
+            [(left, weight), (&[(mask, Fe::ONE)], opposite), (right, curve.mul(chi, opposite))]
+        {
             let by = curve.factor(by);
             for &(place, k) in terms {
                 scalars[place] = curve.add(scalars[place], curve.scale(by, k));

@@ -6,6 +6,7 @@
 mod container;
 mod groth16;
 mod json;
+mod mirage;
 pub mod packed;
 mod pinocchio;
 mod points;

@@ -30,7 +30,10 @@ pub enum Provenance {
 impl Provenance {
     /// Whether one party alone could forge proofs, had they kept their secrets.
     pub fn is_single_party(self) -> bool {
-        !matches!(self, Provenance::Ceremony { contributions: 2.. } | Provenance::Transparent { .. })
+        !matches!(
+            self,
+            Provenance::Ceremony { contributions: 2.. } | Provenance::Transparent { .. }
+        )
     }
 
     /// Whether `zkc prove` made it.

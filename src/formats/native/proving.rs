@@ -100,7 +100,8 @@ impl KeyFile {
 
     fn from_sections(file: &Container, forgeable: Forgeable) -> Result<KeyFile> {
         let (header, subject): (Header, _) = (file.meta()?, Subject::from_sections(file)?);
-        let points = schemes::load_proving((header.scheme, header.curve), Source::Sections(file), &subject)?;
+        let points =
+            schemes::load_proving((header.scheme, header.curve), Source::Sections(file), &subject)?;
         let key = KeyFile::new(subject, points, header.provenance, forgeable)?;
         Ok(KeyFile { header, ..key })
     }

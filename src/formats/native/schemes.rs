@@ -6,10 +6,10 @@ use std::sync::Arc;
 #[cfg(feature = "prover")]
 use zeroize::Zeroizing;
 
+use super::points::{Sink, Source};
 #[cfg(feature = "prover")]
 use super::{Spartan, Subject};
-use super::points::{Sink, Source};
-use super::{groth16, pinocchio, spartan};
+use super::{groth16, mirage, pinocchio, spartan};
 use crate::abi::Interface;
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
@@ -125,6 +125,7 @@ pub(super) fn load_verifying(
 ) -> Result<Arc<dyn VerifyingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => groth16::verifier(groth16::load_verifying::<E>(from)?, forgeable),
+        Scheme::Groth16Lookup => mirage::verifier(mirage::load_verifying::<E>(from)?, forgeable),
         Scheme::Spartan => spartan::load_verifying(curve, from, interface),
         Scheme::Pinocchio => pinocchio::verifier(pinocchio::load_verifying::<E>(from)?),
     })
@@ -138,6 +139,7 @@ pub(super) fn load_proving(
 ) -> Result<Arc<dyn ProvingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => Ok(Arc::new(groth16::load_proving::<E>(from)?)),
+        Scheme::Groth16Lookup => mirage::prover(mirage::load_proving::<E>(from)?),
         Scheme::Spartan => Ok(Arc::new(Spartan::of(subject, from.bytes(spartan::MATRICES)?))),
         Scheme::Pinocchio => Ok(Arc::new(pinocchio::load_proving::<E>(from)?)),
     })
@@ -156,7 +158,10 @@ pub(super) fn setup(
         Scheme::Groth16 => {
             Ok(Arc::new(backend::groth16::setup::<E>(r1cs, context).map_err(not_set_up)?))
         }
-        Scheme::Spartan => Ok(Arc::new(Spartan::setup(subject))),
+        Scheme::Groth16Lookup => {
+            mirage::prover(backend::mirage::setup::<E>(r1cs, context).map_err(not_set_up)?)
+        }
+        Scheme::Spartan => Ok(Arc::new(Spartan::setup(subject, context)?)),
         Scheme::Pinocchio => {
             Ok(Arc::new(backend::pinocchio::setup::<E>(r1cs, context).map_err(not_set_up)?))
         }

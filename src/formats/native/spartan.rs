@@ -71,8 +71,8 @@ mod proving {
     use crate::r1cs::R1cs;
 
     impl Spartan {
-        pub fn setup(subject: &Subject) -> Spartan {
-            Spartan::of(subject, pack_rows(&subject.r1cs).into())
+        pub fn setup(subject: &Subject, context: &ProvingContext) -> Result<Spartan> {
+            Ok(Spartan::of(subject, pack_rows(&subject.r1cs, context)?.into()))
         }
 
         /// `subject` has its rows from `packed`.

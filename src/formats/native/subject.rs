@@ -123,7 +123,9 @@ impl Subject {
             r1cs: r1cs.with_lost_inputs(meta.lost_inputs),
             rows: meta.rows.0,
             interface: interface.ok_or_else(|| json::malformed("interface"))?,
-            compiled: (file.has("witness") || file.has(PACKED_WITNESS)).then(compiled).transpose()?,
+            compiled: (file.has("witness") || file.has(PACKED_WITNESS))
+                .then(compiled)
+                .transpose()?,
         })
     }
 
@@ -164,7 +166,8 @@ impl Subject {
         let mut sections = vec![("meta", meta.as_bytes())];
         if !is_packed {
             sections.push(("coefficients", r1cs.coefficients().as_bytes()));
-            sections.extend([("starts", r1cs.starts().as_bytes()), ("terms", r1cs.terms().as_bytes())]);
+            sections
+                .extend([("starts", r1cs.starts().as_bytes()), ("terms", r1cs.terms().as_bytes())]);
         }
         sections.extend(match &packed {
             Some(packed) => Some((PACKED_WITNESS, &packed[..])),

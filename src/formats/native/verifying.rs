@@ -113,7 +113,9 @@ impl VerifyingKey {
         }
         let digest = interface.digest(&rows, points.system().1);
         if points.circuit().is_some_and(|own| own != digest) {
-            return Err(Error::format("the key is damaged: its constraints are not those that it names"));
+            return Err(Error::format(
+                "the key is damaged: its constraints are not those that it names",
+            ));
         }
         provenance.check_scheme(points.system().0)?;
         let interface = interface.public();

@@ -8,6 +8,8 @@ Curve: TypeAlias = Literal[
 ]
 Scheme: TypeAlias = Literal[
     "groth16",
+    "groth16-lookup",
+    "spartan",
     "pinocchio",
 ]
 DEFAULT_SCHEME: Scheme = "groth16"

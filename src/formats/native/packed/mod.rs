@@ -43,7 +43,8 @@ impl Piece<'_> {
     fn read(&self, decode: impl FnOnce(&mut Reader) -> Option<()>) -> Result<(), Flaw> {
         use miniz_oxide::inflate::decompress_slice_iter_to_slice as inflate;
         let mut bytes = room(self.inflated)?;
-        let is_whole = inflate(&mut bytes, [self.stream].into_iter(), false, true) == Ok(bytes.len());
+        let is_whole =
+            inflate(&mut bytes, [self.stream].into_iter(), false, true) == Ok(bytes.len());
         let mut reader = Reader(&bytes);
         let is_read = is_whole && decode(&mut reader).is_some() && reader.0.is_empty();
         if is_read { Ok(()) } else { Err(MALFORMED) }
@@ -94,7 +95,8 @@ fn close<const N: usize>(
         let stream = miniz_oxide::deflate::compress_to_vec(&bytes, 6);
         ([items, bytes.len(), stream.len()].map(|count| count as u32), stream)
     };
-    let mut bytes = bytemuck::cast_slice(&[&[VERSION], &counts[..], &[pieces as u32]].concat()).to_vec();
+    let mut bytes =
+        bytemuck::cast_slice(&[&[VERSION], &counts[..], &[pieces as u32]].concat()).to_vec();
     let mut needed = memory(counts);
     for (head, stream) in (0..pieces).into_par_iter().map(deflate).collect::<Vec<_>>() {
         bytes.extend(head.map(u32::to_le_bytes).as_flattened());

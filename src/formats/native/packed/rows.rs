@@ -1,12 +1,14 @@
 //! Rows. The first piece holds the coefficients, and each of the others [`ROWS`] rows.
 //!
 //! A side is a list of *runs*: neighbouring wires whose coefficients double, as the bits of a number
-//! do. Each run's first wire is counted from that of the run that was last in its place, so that a
+//! do. A run's first term is counted from that of the run that was last in its place, so that a
 //! gadget gives the same bytes wherever it is used.
 
 use rayon::prelude::*;
 
 use super::{Flaw, MALFORMED, Reader, open, plus_difference, room};
+#[cfg(feature = "prover")]
+use crate::backend::context::{ProvingContext, Stopped};
 use crate::backend::spartan::doubles;
 use crate::field::{Curve, Fe};
 use crate::r1cs::{R1cs, Shape, Term};
@@ -14,6 +16,7 @@ use crate::r1cs::{R1cs, Shape, Term};
 const ROWS: usize = 1 << 13;
 /// The runs of a side that have a place of their own. The last place serves all the rest.
 const PLACES: usize = 8;
+const NOWHERE: [[Term; PLACES]; 3] = [[Term { wire: 0, coefficient: 0 }; PLACES]; 3];
 
 /// The rows as [`R1cs`] holds them, and the verifier's tables of wires and of coefficients.
 fn memory(counts: [u32; 8]) -> u64 {
@@ -66,7 +69,7 @@ fn read_coefficients(reader: &mut Reader, curve: Curve, coefficients: &mut [Fe])
 }
 
 /// A side is 0 if it repeats the row's A, or else one more than its number of runs. A run is its
-/// wire's difference, then twice its coefficient's index; plus one if its length follows.
+/// wire's difference, then twice that of its coefficient's index, plus one if its length follows.
 fn read_rows(
     reader: &mut Reader,
     doubles: &[u32],
@@ -74,7 +77,7 @@ fn read_rows(
     ends: &mut [u32],
     terms: &mut [Term],
 ) -> Option<()> {
-    let (mut places, mut at) = ([[0; PLACES]; 3], 0);
+    let (mut places, mut at) = (NOWHERE, 0);
     for ends in ends.chunks_exact_mut(3) {
         let mut a = at..at;
         for (side, (end, places)) in ends.iter_mut().zip(&mut places).enumerate() {
@@ -89,9 +92,10 @@ fn read_rows(
             }
             for run in 1..runs {
                 let place = &mut places[(run - 1).min(PLACES as u64 - 1) as usize];
-                *place = plus_difference(*place, reader.number()? as u32);
+                place.wire = plus_difference(place.wire, reader.number()? as u32);
                 let number = reader.number()?;
-                let mut term = Term { wire: *place, coefficient: (number >> 1) as u32 };
+                place.coefficient = plus_difference(place.coefficient, (number >> 1) as u32);
+                let mut term = *place;
                 *terms.get_mut(at)? = term;
                 at += 1;
                 for _ in 1..if number & 1 == 1 { reader.number()? } else { 1 } {
@@ -111,12 +115,18 @@ fn read_rows(
 }
 
 #[cfg(feature = "prover")]
-pub fn pack_rows(r1cs: &R1cs) -> Vec<u8> {
+pub fn pack_rows(r1cs: &R1cs, context: &ProvingContext) -> Result<Vec<u8>, Stopped> {
     use super::{close, difference, put_number};
     let (curve, coefficients, rows) = (r1cs.curve(), &**r1cs.coefficients(), r1cs.constraints());
     let doubles = doubles(curve, coefficients);
+    let pieces = 1 + rows.div_ceil(ROWS);
+    context.progress().begin("packing", pieces as u64);
     let piece = |piece: usize| {
-        let (mut bytes, mut places, mut terms) = (Vec::new(), [[0; PLACES]; 3], 0);
+        if context.check().is_err() {
+            return Default::default();
+        }
+        context.progress().advance(1);
+        let (mut bytes, mut places, mut terms) = (Vec::new(), NOWHERE, 0);
         let Some(piece) = piece.checked_sub(1) else {
             for (&last, &k) in [Fe::ZERO].iter().chain(coefficients).zip(coefficients) {
                 let is_new = k != curve.add(last, last);
@@ -137,10 +147,11 @@ pub fn pack_rows(r1cs: &R1cs) -> Vec<u8> {
                 }
                 put_number(&mut bytes, 1 + row[side].chunk_by(goes_on).count() as u64);
                 for (index, run) in row[side].chunk_by(goes_on).enumerate() {
-                    let last = std::mem::replace(&mut places[index.min(PLACES - 1)], run[0].wire);
-                    put_number(&mut bytes, difference(run[0].wire, last).into());
+                    let last = std::mem::replace(&mut places[index.min(PLACES - 1)], run[0]);
+                    put_number(&mut bytes, difference(run[0].wire, last.wire).into());
                     let is_long = run.len() > 1;
-                    put_number(&mut bytes, u64::from(run[0].coefficient) << 1 | u64::from(is_long));
+                    let coefficient = difference(run[0].coefficient, last.coefficient);
+                    put_number(&mut bytes, u64::from(coefficient) << 1 | u64::from(is_long));
                     if is_long {
                         put_number(&mut bytes, run.len() as u64);
                     }
@@ -152,5 +163,6 @@ pub fn pack_rows(r1cs: &R1cs) -> Vec<u8> {
     let Shape { wires, outputs, public_inputs, challenges, late, .. } = r1cs.shape();
     let [count, terms, known] = [rows, r1cs.terms().len(), coefficients.len()].map(|n| n as u32);
     let counts = [wires, outputs, public_inputs, challenges, late, count, terms, known];
-    close(counts, memory, 1 + rows.div_ceil(ROWS), &piece)
+    let bytes = close(counts, memory, pieces, &piece);
+    context.check().map(|()| bytes)
 }
