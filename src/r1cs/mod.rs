@@ -33,6 +33,12 @@ pub struct Term {
     pub coefficient: u32,
 }
 
+/// `a == b`, without a call of `memcmp`: most sides are short, and differ at once.
+#[inline(always)]
+pub fn is_same(a: &[Term], b: &[Term]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a == b)
+}
+
 /// The index of the coefficient 1 in every system, so that evaluation can skip the product.
 pub const ONE: u32 = 0;
 /// The index of the coefficient −1 in every system.

@@ -6,6 +6,8 @@
 mod ark;
 mod bell;
 mod files;
+#[cfg(feature = "vega")]
+mod vega;
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -40,6 +42,8 @@ fn main() {
         ("ark", "bn254") => ark::run::<ark_bn254::Bn254>(r1cs, wtns, size),
         ("bellperson", "bls12-381") => bell::run(r1cs, wtns),
         ("blst", "bls12-381") => bell::run_blst(size),
+        #[cfg(feature = "vega")]
+        ("vega", "bn254") => vega::run(r1cs, wtns),
         _ => panic!("{peer} has no {curve}"),
     }
 }

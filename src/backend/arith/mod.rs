@@ -57,7 +57,7 @@ pub use group::{Engine, EngineId, Group, GroupId, msm, mul};
 pub use hash::hash_to_g1;
 pub use multilinear::{dot, eq_table};
 pub use point::{Flaw, G1, G2, Packed, pack_all};
-pub use unreduced::{Reducer, SmallSum, Unreduced};
+pub use unreduced::{Reducer, SmallSum, Unreduced, Wide};
 
 #[cfg(feature = "prover")]
 pub use {

@@ -1,5 +1,8 @@
 //! Multilinear polynomials, as their values on the cube. Variable i is bit i of an index.
 
+use bytemuck::Zeroable;
+
+use super::{Reducer, Wide};
 use crate::field::{Curve, Fe};
 
 /// `scale · eq(point, x)` for every x of the cube, where `eq(r, x) = Π rᵢ·xᵢ + (1 − rᵢ)(1 − xᵢ)`.
@@ -19,8 +22,9 @@ pub fn eq_table(curve: Curve, point: &[Fe], scale: Fe) -> Vec<Fe> {
 
 /// `Σ a[i]·b[i]`, as far as the shorter goes.
 pub fn dot(curve: Curve, a: &[Fe], b: &[Fe]) -> Fe {
-    // Each product comes out divided by the radix, which `factor` multiplies by.
-    let product = |(a, b): (&Fe, &Fe)| curve.scale(bytemuck::cast(*a), *b);
-    let sum = a.iter().zip(b).map(product).fold(Fe::ZERO, |sum, x| curve.add(sum, x));
+    let (reducer, mut sum) = (Reducer::new(curve), Wide::zeroed());
+    a.iter().zip(b).for_each(|(a, b)| sum.add_product(a, bytemuck::cast_ref(b)));
+    // No b was made a factor, so the sum is made one instead.
+    let sum = curve.mul(reducer.reduce(reducer.narrow(sum)), Reducer::RADIX);
     bytemuck::cast(curve.factor(sum))
 }

@@ -2,12 +2,12 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Secret;
 use super::kernel::Field;
 use super::scratch::share;
 use super::words::widening_mul;
+use super::{Reducer, Secret};
 use crate::field::{Curve, Fe};
-use crate::r1cs::{ONE, R1cs, Term};
+use crate::r1cs::{ONE, R1cs, Term, is_same};
 
 /// The rows or coefficients that a thread takes at a time.
 const PIECE: usize = 1024;
@@ -33,13 +33,14 @@ pub fn evaluate_rows_into(
     share(a[..rows].chunks_mut(PIECE).zip(b.chunks_mut(PIECE)).enumerate(), |pieces| {
         for (piece, (a, b)) in pieces {
             for (row, (a, b)) in (piece * PIECE..).zip(a.iter_mut().zip(b)) {
-                let side = |side: usize| {
-                    let range =
-                        starts[3 * row + side] as usize..starts[3 * row + side + 1] as usize;
-                    products.of(&terms[range], witness)
-                };
-                (*a, *b) = (side(0), side(1));
-                if curve.mul(*a, *b) != side(2) {
+                let starts = &starts[3 * row..3 * row + 4];
+                let sides = [0, 1, 2].map(|i| &terms[starts[i] as usize..starts[i + 1] as usize]);
+                *a = products.of(sides[0], witness);
+                // The row of a bit has one side three times, however long it is.
+                let value =
+                    |side| if is_same(side, sides[0]) { *a } else { products.of(side, witness) };
+                *b = value(sides[1]);
+                if curve.mul(*a, *b) != value(sides[2]) {
                     broken.fetch_min(row, Ordering::Relaxed);
                 }
             }
@@ -55,6 +56,9 @@ pub fn evaluate_rows_into(
 pub struct DotProducts {
     /// Each times 2^320, which the reduction divides by.
     coefficients: Vec<Fe>,
+    /// Each as an integer, or zero if it is large.
+    small: Vec<i32>,
+    reducer: Reducer,
     modulus: Fe,
     /// −1/p modulo 2^64.
     inverse: u64,
@@ -64,12 +68,14 @@ pub struct DotProducts {
 impl DotProducts {
     pub fn new(curve: Curve, coefficients: &[Fe]) -> DotProducts {
         let radix = curve.factor(curve.pow(Fe::from(2u64), Fe::from(320u64)));
+        let reducer = Reducer::new(curve);
+        let small = coefficients.iter().map(|k| reducer.small(k).unwrap_or(0)).collect();
         let mut coefficients = coefficients.to_vec();
         share(coefficients.chunks_mut(4 * PIECE), |pieces| {
             pieces.flatten().for_each(|k| *k = curve.scale(radix, *k));
         });
         let inverse = Field::scalar(curve).modulus.inverse;
-        DotProducts { coefficients, modulus: curve.modulus(), inverse, curve }
+        DotProducts { coefficients, small, reducer, modulus: curve.modulus(), inverse, curve }
     }
 
     /// `Σ coefficient · values[wire]`.
@@ -78,8 +84,20 @@ impl DotProducts {
         match terms {
             [] => Fe::ZERO,
             [Term { wire, coefficient: ONE }] => values[*wire as usize],
-            _ => self.sum(terms, values),
+            _ => self.small_sum(terms, values).unwrap_or_else(|| self.sum(terms, values)),
         }
+    }
+
+    /// The sum as integers, if every factor is small.
+    #[inline(always)]
+    fn small_sum(&self, terms: &[Term], values: &[Fe]) -> Option<Fe> {
+        let mut sum = 0;
+        for term in terms {
+            let k = Some(self.small[term.coefficient as usize]).filter(|&k| k != 0)?;
+            let value = self.reducer.small(&values[term.wire as usize])?;
+            sum += i128::from(i64::from(k) * i64::from(value));
+        }
+        Some(self.curve.from_i128(sum))
     }
 
     fn sum(&self, terms: &[Term], values: &[Fe]) -> Fe {

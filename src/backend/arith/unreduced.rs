@@ -1,9 +1,9 @@
-//! Sums of elements times small integers, which are reduced once, at the end.
+//! Sums of products, which are reduced once, at the end.
 
 use bytemuck::{Pod, Zeroable};
 
 use super::words::widening_mul;
-use crate::field::{Curve, Fe};
+use crate::field::{Curve, Factor, Fe};
 
 /// An integer of five words. It holds up to 2^32 products of an element and a `u32`.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -37,6 +37,36 @@ impl Unreduced {
     }
 }
 
+/// An integer of nine words. It holds up to 2^32 products of an element and a [`Factor`].
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Wide([u64; 9]);
+
+impl Wide {
+    #[inline(always)]
+    pub fn add_product(&mut self, x: &Fe, factor: &Factor) {
+        let (factor, mut over): (&Fe, _) = (bytemuck::cast_ref(factor), 0);
+        for row in 0..4 {
+            over = self.add_row(row, factor, x.0[row], over);
+        }
+        self.0[8] = self.0[8].wrapping_add(over);
+    }
+
+    /// Adds `x·times` at word `row` and `over` four words above, and gives the carry out of that.
+    #[inline(always)]
+    fn add_row(&mut self, row: usize, x: &Fe, times: u64, over: u64) -> u64 {
+        let mut carry = 0u128;
+        for index in 0..4 {
+            let sum = widening_mul(x.0[index], times).wrapping_add(self.0[row + index].into());
+            carry = carry.wrapping_add(sum);
+            (self.0[row + index], carry) = (carry as u64, carry >> 64);
+        }
+        carry = carry.wrapping_add(u128::from(self.0[row + 4])).wrapping_add(over.into());
+        self.0[row + 4] = carry as u64;
+        (carry >> 64) as u64
+    }
+}
+
 /// Tells which elements are small, and reduces sums.
 #[derive(Clone, Copy)]
 pub struct Reducer {
@@ -66,6 +96,16 @@ impl Reducer {
         }
         let size = i32::try_from(p0.wrapping_sub(x0)).ok()?;
         ((x1 ^ p1) | (x2 ^ p2) | (x3 ^ p3) == 0).then_some(-size)
+    }
+
+    /// The same sum, by four steps of Montgomery's. Each product adds less than p to it.
+    pub fn narrow(&self, mut sum: Wide) -> Unreduced {
+        let mut over = 0;
+        for row in 0..4 {
+            over = sum.add_row(row, &self.modulus, sum.0[row].wrapping_mul(self.inverse), over);
+        }
+        let [.., a, b, c, d, top] = sum.0;
+        Unreduced([a, b, c, d, top + over])
     }
 
     /// `sum / 2^64`. The sum is below `2^64·p`, so one step of Montgomery's takes it below 2p.

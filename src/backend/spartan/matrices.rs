@@ -1,37 +1,25 @@
 //! `M(y) = (A + ρB + ρ²C)(rₓ, y)` for every wire y, which is most of the verifier's work.
 //!
-//! Each row is weighted by `eq(rₓ, row)` and added into its wires' sums. Few terms take a product in
-//! the field: most coefficients are small or double the one before, and many rows repeat a side.
+//! Each row is weighted by `eq(rₓ, row)` and added into its wires' sums. Sums are reduced only at
+//! the end, most coefficients are small, and a side that a row repeats is read once.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::Key;
-use crate::backend::arith::{Reducer, Unreduced, eq_table};
-use crate::field::{Curve, Factor, Fe};
-use crate::r1cs::{R1cs, Term};
+use crate::backend::arith::{Reducer, Unreduced, Wide, eq_table};
+use crate::field::{Factor, Fe};
+use crate::r1cs::{R1cs, Term, is_same};
 
 /// A thread makes room for the sums of this many wires at a time.
-const BLOCK: usize = 512;
+const BLOCK: usize = 128;
 /// The bits of a row's number that index the lower table of weights.
 const LOW_BITS: usize = 8;
-
-pub const NO_DOUBLE: u32 = u32::MAX;
-
-/// For each coefficient, the index of the first that is twice it, or [`NO_DOUBLE`].
-pub fn doubles(curve: Curve, coefficients: &[Fe]) -> Vec<u32> {
-    let indices = coefficients.iter().enumerate().rev().map(|(index, k)| (k.0, index as u32));
-    let indices: HashMap<_, _> = indices.collect();
-    let double = |&k| indices.get(&curve.add(k, k).0).copied().unwrap_or(NO_DOUBLE);
-    coefficients.iter().map(double).collect()
-}
 
 pub struct Coefficient {
     /// Its value, or zero if that is large.
     small: i32,
-    double: u32,
     factor: Factor,
 }
 
@@ -39,17 +27,21 @@ impl Coefficient {
     pub fn all(r1cs: &R1cs) -> Vec<Coefficient> {
         let (curve, values) = (r1cs.curve(), &**r1cs.coefficients());
         let reducer = Reducer::new(curve);
-        let describe = |(k, double)| Coefficient {
-            small: reducer.small(k).unwrap_or(0),
-            double,
-            factor: curve.factor(*k),
-        };
-        values.iter().zip(doubles(curve, values)).map(describe).collect()
+        let describe =
+            |k| Coefficient { small: reducer.small(k).unwrap_or(0), factor: curve.factor(*k) };
+        values.iter().map(describe).collect()
     }
 }
 
-/// The sums over some of the rows, by blocks of wires.
-type Part = Vec<Option<Box<[Unreduced; BLOCK]>>>;
+/// The sums of some wires' terms, by the size of their coefficients.
+#[derive(Clone, Default)]
+struct Block {
+    small: Option<Box<[Unreduced; BLOCK]>>,
+    large: Option<Box<[Wide; BLOCK]>>,
+}
+
+/// The sums over some of the rows.
+type Part = Vec<Block>;
 
 /// M, not yet reduced.
 pub struct Columns {
@@ -72,7 +64,7 @@ impl Columns {
 
         // Each part may come to hold every wire, so there are no more than the terms can back.
         let (terms, wires) = (key.r1cs.terms().len(), key.r1cs.shape().wires as usize);
-        let count = (terms / wires.max(1 << 14)).clamp(1, rayon::current_num_threads());
+        let count = (terms / 4 / wires.max(1 << 14)).clamp(1, rayon::current_num_threads());
         let first_row = |part: usize| match part == count {
             true => key.r1cs.constraints(),
             false => starts.partition_point(|&start| (start as usize) < terms / count * part) / 3,
@@ -86,8 +78,13 @@ impl Columns {
     pub fn write(&self, wires: Range<usize>, values: &mut [Fe]) {
         for (wire, value) in wires.zip(values) {
             let mut sum = Unreduced::default();
-            for block in self.parts.iter().filter_map(|part| part[wire / BLOCK].as_ref()) {
-                sum.add(&block[wire % BLOCK]);
+            for block in self.parts.iter().map(|part| &part[wire / BLOCK]) {
+                if let Some(sums) = &block.small {
+                    sum.add(&sums[wire % BLOCK]);
+                }
+                if let Some(sums) = &block.large {
+                    sum.add(&self.reducer.narrow(sums[wire % BLOCK]));
+                }
             }
             *value = self.reducer.reduce(sum);
         }
@@ -96,11 +93,11 @@ impl Columns {
 
 fn sum_rows(key: &Key, rows: Range<usize>, low: &[Vec<Fe>; 8], high: &[Factor]) -> Part {
     let (curve, starts, terms) = (key.r1cs.curve(), &**key.r1cs.starts(), &**key.r1cs.terms());
-    let mut part: Part = vec![None; (key.r1cs.shape().wires as usize).div_ceil(BLOCK)];
+    let mut part: Part = vec![Block::default(); (key.r1cs.shape().wires as usize).div_ceil(BLOCK)];
     for row in rows {
         let starts = &starts[3 * row..3 * row + 4];
         let [a, b, c] = [0, 1, 2].map(|i| &terms[starts[i] as usize..starts[i + 1] as usize]);
-        let sets = match (a == b, a == c) {
+        let sets = match (is_same(a, b), is_same(a, c)) {
             (true, true) => [7, 0, 0],
             (true, false) => [3, 0, 4],
             (false, true) => [5, 2, 0],
@@ -120,20 +117,15 @@ fn sum_rows(key: &Key, rows: Range<usize>, low: &[Vec<Fe>; 8], high: &[Factor]) 
 fn add_side(key: &Key, side: &[Term], weight: Fe, part: &mut Part) {
     let curve = key.r1cs.curve();
     let signed = [weight, curve.neg(weight)];
-    // The last large coefficient times the weight, and the index of its double.
-    let (mut product, mut double) = (Fe::ZERO, NO_DOUBLE);
     for term in side {
         let (wire, k) = (term.wire as usize, &key.coefficients[term.coefficient as usize]);
-        let sum = &mut part[wire / BLOCK].get_or_insert_with(bytemuck::zeroed_box)[wire % BLOCK];
-        if k.small != 0 {
+        let (block, at) = (&mut part[wire / BLOCK], wire % BLOCK);
+        if k.small == 0 {
+            block.large.get_or_insert_with(bytemuck::zeroed_box)[at]
+                .add_product(&weight, &k.factor);
+        } else {
+            let sum = &mut block.small.get_or_insert_with(bytemuck::zeroed_box)[at];
             sum.add_product(&signed[usize::from(k.small < 0)], k.small.unsigned_abs());
-            continue;
         }
-        product = match term.coefficient == double {
-            true => curve.add(product, product),
-            false => curve.scale(k.factor, weight),
-        };
-        double = k.double;
-        sum.add_product(&product, 1);
     }
 }

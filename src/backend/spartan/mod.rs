@@ -29,7 +29,6 @@ mod fold;
 pub use generators::Generators;
 pub use key::Key;
 pub use layout::Layout;
-pub use matrices::{NO_DOUBLE, doubles};
 pub use proof::{Messages, Openings, Proof, ProofError};
 pub use transcript::Challenges;
 pub use verify::{Refusal, checks, verify, verify_batch};
