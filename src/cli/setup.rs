@@ -12,7 +12,7 @@ use crate::syntax::normalise;
 /// Make a proving key, NAME.pk, and a verifying key, NAME.vk.json
 ///
 /// Whoever runs a setup could keep its secrets and forge proofs. So either the verifier runs it,
-/// or several parties do, with `zkc ceremony`.
+/// or several parties do, with `zkc ceremony`. With --scheme spartan there are no secrets.
 #[derive(clap::Args)]
 pub struct Args {
     /// The program, or an .r1cs file [default: main.zk, or the only .zk file here]

@@ -121,7 +121,13 @@ impl ProvingKey {
         let key = file.points().map(Cuttable::Groth16).or(file.points().map(Cuttable::Lookup));
         key.ok_or_else(|| {
             let (able, scheme) = (catalog::those_that(|row| row.shards, "or"), file.header.scheme);
-            Error::usage(format!("only a {able} proof can be sharded, and the key is {scheme}"))
+            let error =
+                Error::usage(format!("only a {able} proof can be sharded, and the key is {scheme}"));
+            match scheme {
+                Scheme::Spartan => error
+                    .note("each round of its sum-checks waits for the last, and it has no points to share out"),
+                _ => error,
+            }
         })
     }
 

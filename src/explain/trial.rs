@@ -32,6 +32,7 @@ impl Trial {
     pub fn run(walk: &Walk, scheme: Scheme) -> Result<Trial> {
         Kernel::selected().map_err(Error::usage)?;
         crate::with_engine!(walk.r1cs().curve(), E => match scheme {
+            Scheme::Spartan => unreachable!("its page has a trial of its own"),
             Scheme::Pinocchio => with_pinocchio::<E>(walk),
             Scheme::Groth16 => with_groth16::<E>(walk),
             Scheme::Groth16Lookup => with_lookups::<E>(walk),

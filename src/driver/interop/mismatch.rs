@@ -28,13 +28,21 @@ pub fn demand_snarkjs(scheme: Scheme) -> Result<()> {
         Scheme::Groth16Lookup => error
             .note("snarkjs's files have no place for the commitment, its key or the challenges")
             .help("make keys for groth16, which takes the same program"),
+        Scheme::Spartan => error
+            .note("snarkjs has no such scheme")
+            .help("make keys for groth16, which takes the same program"),
         _ => error,
     })
 }
 
 /// Fails unless a contract can verify the proofs of `scheme`.
 pub fn demand_solidity(scheme: Scheme) -> Result<()> {
-    demand(scheme, |row| row.solidity)
+    demand(scheme, |row| row.solidity).map_err(|error| match scheme {
+        Scheme::Spartan => error
+            .note("its verifier reads all of the constraints, which a contract cannot afford")
+            .help("make keys for groth16 or groth16-lookup, which take the same program"),
+        _ => error,
+    })
 }
 
 fn demand(scheme: Scheme, can: fn(&SchemeRow) -> bool) -> Result<()> {
