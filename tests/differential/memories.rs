@@ -94,6 +94,9 @@ const VALUES: &[&str] = &[
     "s.v.last().copied().unwrap_or(k[D])",
 ];
 
+/// The longest is a tree of chunks.
+const LENS: [usize; 4] = [5, 6, 8, 18];
+
 struct Writer {
     rng: ChaCha8Rng,
     dialect: Dialect,
@@ -158,10 +161,9 @@ impl Writer {
     }
 }
 
-fn generate(seed: u64, dialect: Dialect) -> Case {
+fn generate(seed: u64, dialect: Dialect, lens: &[usize]) -> Case {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    // The longest is a tree of chunks.
-    let len = *[5, 6, 8, 18].choose(&mut rng).unwrap();
+    let len = *lens.choose(&mut rng).unwrap();
     let mut writer = Writer { rng, dialect, len, depth: 0, loops: 0 };
     let body: String = (0..6).map(|_| format!("    {}\n", writer.statement())).collect();
     let [more, made, passed, shown] = match dialect {
@@ -251,7 +253,7 @@ fn seeds(usual: &str) -> Vec<u64> {
 fn compare(dialect: Dialect, usual: &str) {
     let seeds = seeds(usual);
     let check_batch = |seeds: &[u64]| {
-        let cases: Vec<Case> = seeds.iter().map(|&seed| generate(seed, dialect)).collect();
+        let cases: Vec<Case> = seeds.iter().map(|&seed| generate(seed, dialect, &LENS)).collect();
         let answers = (dialect == Dialect::Shared).then(|| {
             rustc::judge(&[rustc::VECTOR, PRELUDE].concat(), &cases.iter().collect::<Vec<_>>())
         });
@@ -297,4 +299,23 @@ fn each_way_agrees_with_the_interpreter_on_the_other_random_programs() {
             .unwrap_or_else(|fault| panic!("seed {seed}: {fault}\n{source}"))
     };
     assert!(seeds("0..80").into_par_iter().map(stores).sum::<usize>() > 0);
+}
+
+#[test]
+fn memories_take_no_more_rows_than_lowering_to_scans() {
+    let rows = |seed: u64| {
+        let source = generate(seed, Dialect::Shared, &[40]).text;
+        let program = Program::from_source(&source, &Options::default()).unwrap();
+        let [now, scanned] = [None, Some(u64::MAX)].map(|memory_from| {
+            let ir = program.lower_with(lower::Options { memory_from, ..Default::default() });
+            ir.map_or(0, |ir| {
+                flatten::flatten(&ir, &Default::default()).unwrap().r1cs.constraints()
+            })
+        });
+        println!("seed {seed}: {now} against {scanned}");
+        [now, scanned]
+    };
+    let all: Vec<[usize; 2]> = seeds("0..16").into_par_iter().map(rows).collect();
+    let [now, scanned] = [0, 1].map(|at| all.iter().map(|it| it[at]).sum::<usize>());
+    assert!(now < scanned);
 }
