@@ -301,19 +301,18 @@ fn each_way_agrees_with_the_interpreter_on_the_other_random_programs() {
     assert!(seeds("0..80").into_par_iter().map(stores).sum::<usize>() > 0);
 }
 
+/// One program can take more, if two copies of one array are written in different branches.
 #[test]
-fn memories_take_no_more_rows_than_lowering_to_scans() {
+fn memories_take_fewer_rows_in_all_than_lowering_to_scans() {
     let rows = |seed: u64| {
         let source = generate(seed, Dialect::Shared, &[40]).text;
         let program = Program::from_source(&source, &Options::default()).unwrap();
-        let [now, scanned] = [None, Some(u64::MAX)].map(|memory_from| {
+        [None, Some(u64::MAX)].map(|memory_from| {
             let ir = program.lower_with(lower::Options { memory_from, ..Default::default() });
             ir.map_or(0, |ir| {
                 flatten::flatten(&ir, &Default::default()).unwrap().r1cs.constraints()
             })
-        });
-        println!("seed {seed}: {now} against {scanned}");
-        [now, scanned]
+        })
     };
     let all: Vec<[usize; 2]> = seeds("0..16").into_par_iter().map(rows).collect();
     let [now, scanned] = [0, 1].map(|at| all.iter().map(|it| it[at]).sum::<usize>());
