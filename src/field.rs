@@ -262,6 +262,12 @@ impl Fe {
         bytemuck::cast(self.0.map(u64::to_le_bytes))
     }
 
+    pub fn to_be_bytes(self) -> [u8; 32] {
+        let mut bytes = self.to_le_bytes();
+        bytes.reverse();
+        bytes
+    }
+
     /// The caller compares the result with the modulus.
     pub fn from_le_bytes(bytes: [u8; 32]) -> Fe {
         Fe(bytemuck::cast::<_, [[u8; 8]; 4]>(bytes).map(u64::from_le_bytes))

@@ -116,6 +116,28 @@ fn an_early_point_among_the_late_ones_is_found_with_no_circuit_at_hand() {
     assert_fault(&taken, (Check::Records, 1), "not made for this place");
 }
 
+/// The rows' hash is no reason to believe a point: whoever wrote the file wrote both.
+#[test]
+fn the_start_is_checked_and_every_record_is_bound_to_it() {
+    let (powers, first, start) = begin::<Bn254>("pot5_again.ptau");
+    // Over δ₀, a late point would let D supply that wire, and a public one change a signal.
+    for point in [first.late[0], first.verifying.base.inputs[1]] {
+        let mut bait = start.clone();
+        bait.start.early = with_first(&first.early, point);
+        assert_eq!(bait.check_start(&first, &powers).unwrap_err().check, Check::Link);
+    }
+    let off_curve = lkey::read::<Bn254>(&shared(patched(&written(&start), 3, 70, &[1, 2, 3])));
+    let fault = off_curve.unwrap().check(&Silent).unwrap_err();
+    assert!(fault.what.contains("point 1 of the starting late wires"), "{fault}");
+
+    for other in [
+        Transcript { rows: [0; 32], ..HONEST.clone() },
+        Transcript { constraints: HONEST.constraints + 1, ..HONEST.clone() },
+    ] {
+        assert_fault(&other, (Check::Records, 1), "not made for this place");
+    }
+}
+
 #[test]
 fn a_party_needs_two_secrets_and_must_know_both() {
     let bad = (Check::Records, 2);

@@ -154,15 +154,37 @@ fn no_term_can_move_between_the_commitment_and_the_rest() {
     let case = Case::<Bn254>::new();
     let ((public, proof), key) = (case.prove(2, 3), case.prover.key());
     let (c, d) = (proof.base().points().2, proof.commitment());
+    // Any change to D changes the challenges, so the equation is asked with the old ones too.
+    let old = (&public[..], &case.verifier.challenges(&public, &d)[..]);
     for term in [key.early[0], key.late[0], key.h[0], key.delta_g1, -key.early[0], -key.late[0]] {
         let moved = with(&proof, plus(c, -term), plus(d, term));
+        assert!(!textbook::holds(&key.verifying, old, &Proof::of(&moved)));
         assert_eq!(case.verifier.verify(&public, &moved), Err(Rejection::Equation));
     }
     // Another κ keeps the equation, but only for the challenges of the old D.
     let moved = with(&proof, plus(c, -key.delta_0_g1), plus(d, key.delta_g1));
-    let old = (&public[..], &case.verifier.challenges(&public, &d)[..]);
     assert!(textbook::holds(&key.verifying, old, &Proof::of(&moved)));
     assert_eq!(case.verifier.verify(&public, &moved), Err(Rejection::Equation));
+}
+
+/// The move that a cheat wants: it comes before the hash, so only the second δ stops it.
+#[test]
+fn a_term_that_moves_before_the_challenge_is_rejected() {
+    type Pick = fn(&ProvingKey<Bn254>) -> G1<Bn254>;
+    let moves = |crs: &Crs<Bn254>, term: Pick| {
+        let (early, term) = (digits::early(2, 3), term(&crs.key).unpack());
+        let d = crs.commit(&early, blinders()[0]) + term;
+        let challenges = textbook::challenges(&crs.key.verifying, &early[PUBLIC], d);
+        let wires = digits::rows(CURVE).complete(&early, &challenges);
+        let mut proof = crs.prove(d, &wires, blinders());
+        proof.c -= term;
+        accepts(crs, &early[PUBLIC], &proof)
+    };
+    let (sound, one_delta) = (crs(|_| {}), crs(|it| it.delta_0 = it.delta));
+    let terms: [Pick; 2] = [|key| -key.early[0], |key| key.late[0]];
+    for term in terms {
+        assert!(!moves(&sound, term) && moves(&one_delta, term));
+    }
 }
 
 /// CVE-2024-45040, in gnark.

@@ -22,18 +22,12 @@ pub const CHALLENGE_TAG: &[u8; 32] = b"zkc groth16-lookup challenges v1";
 
 const KEY_TAG: &[u8; 32] = b"zkc groth16-lookup key digest v1";
 
-fn word(number: Fe) -> [u8; 32] {
-    let mut bytes = number.to_le_bytes();
-    bytes.reverse();
-    bytes
-}
-
 /// SHA-256 of a tag, the counts of inputs and of challenges, and every point, compressed. The
 /// size of a point tells the curve.
 pub(super) fn digest<E: Engine>(key: &VerifyingKey<E>) -> [u8; 32] {
     let (base, mut hash) = (&key.base, Sha256::new_with_prefix(KEY_TAG));
     for count in [base.inputs.len(), key.challenges.len()] {
-        hash.update(word(Fe::from(count as u64)));
+        hash.update(Fe::from(count as u64).to_be_bytes());
     }
     hash.update(compress(&base.alpha));
     for point in [base.beta, base.gamma, base.delta, key.delta_0] {
@@ -47,7 +41,7 @@ pub(super) fn digest<E: Engine>(key: &VerifyingKey<E>) -> [u8; 32] {
 
 pub(super) fn draw<E: Engine>(key: &[u8; 32], public: &[Fe], d: &G1<E>, count: usize) -> Vec<Fe> {
     let mut seed = Sha256::new_with_prefix(CHALLENGE_TAG).chain_update(key);
-    public.iter().for_each(|&signal| seed.update(word(signal)));
+    public.iter().for_each(|&signal| seed.update(signal.to_be_bytes()));
     for coordinate in <[_; 2]>::from(d.unpack().xy().unwrap_or_default()) {
         let bytes = coordinate.into_bigint().to_bytes_be();
         seed.update(&[0; 32][..bytes.len().next_multiple_of(32) - bytes.len()]);
@@ -55,7 +49,7 @@ pub(super) fn draw<E: Engine>(key: &[u8; 32], public: &[Fe], d: &G1<E>, count: u
     }
     let seed = seed.finalize();
     let challenge = |j: u64| {
-        let hash = Sha256::new_with_prefix(seed).chain_update(word(Fe::from(j))).finalize();
+        let hash = Sha256::new_with_prefix(seed).chain_update(Fe::from(j).to_be_bytes()).finalize();
         Fe::from_ark(E::ScalarField::from_be_bytes_mod_order(&hash))
     };
     (0..count as u64).map(challenge).collect()

@@ -26,12 +26,6 @@ pub struct Call {
     words: Vec<Word>,
 }
 
-fn word(signal: Fe) -> Word {
-    let mut bytes = signal.to_le_bytes();
-    bytes.reverse();
-    bytes
-}
-
 fn quoted(words: &[Word]) -> Value {
     words.iter().map(|word| format!("0x{}", hex::encode(word))).collect()
 }
@@ -42,7 +36,7 @@ impl Call {
     pub fn of_signals<E: Engine>(proof: &Proof<E>, signals: &[Fe]) -> Call {
         let (mut types, mut call) = Call::of_proof(proof);
         if !signals.is_empty() {
-            let signals: Vec<Word> = signals.iter().copied().map(word).collect();
+            let signals: Vec<Word> = signals.iter().copied().map(Fe::to_be_bytes).collect();
             types += &format!(",uint256[{}]", signals.len());
             call.arguments.push(quoted(&signals));
             call.words.extend(signals);
@@ -59,8 +53,8 @@ impl Call {
             let signal = take(&ty, &mut rest);
             call.words.push(match negative(&ty, signal, E::CURVE) {
                 // Two's complement: −x is the complement of x − 1.
-                Some(size) => word(E::CURVE.sub(size, Fe::ONE)).map(|byte| !byte),
-                None => word(signal),
+                Some(size) => E::CURVE.sub(size, Fe::ONE).to_be_bytes().map(|byte| !byte),
+                None => signal.to_be_bytes(),
             });
         }
         let arguments = value(&values, &mut signals.iter().copied(), E::CURVE);
