@@ -12,7 +12,7 @@ use crate::formats::{Scheme, file};
 /// Write a web page that walks a program and its input from source to proof
 ///
 /// The page shows the IR, the constraints, the polynomials, the keys, the proof and its checks, as
-/// in Petkus's paper. It follows the paper's protocol, unless --scheme groth16 is given. With a
+/// in Petkus's paper. It follows the paper's protocol, unless --scheme names another. With a
 /// false input it shows what breaks, and the exit code is 1. The page holds the private inputs.
 #[derive(clap::Args)]
 pub struct Args {
