@@ -88,7 +88,7 @@ fn the_errors_commands_give_a_released_zkey_its_circuit() {
 
 #[test]
 fn the_circuit_travels_beside_each_file() {
-    for (scheme, end) in [("groth16", "zkey"), ("pinocchio", "pino")] {
+    for (scheme, end) in [("groth16", "zkey"), ("groth16-lookup", "lkey"), ("pinocchio", "pino")] {
         let dir = cube();
         let ceremony = |line: &str| dir.zkc(&format!("ceremony {}", line.replace("END", end)));
         let started =
@@ -128,7 +128,7 @@ fn a_key_outlives_its_optimiser() {
 
 #[test]
 fn a_strangers_circuit_file_vouches_for_nothing() {
-    for (scheme, end) in [("groth16", "zkey"), ("pinocchio", "pino")] {
+    for (scheme, end) in [("groth16", "zkey"), ("groth16-lookup", "lkey"), ("pinocchio", "pino")] {
         let dir = cube();
         let ceremony = |line: &str| dir.zkc(&format!("ceremony {}", line.replace("END", end)));
         dir.write("lax.zk", LAX);

@@ -79,3 +79,22 @@ fn the_ceremony_has_the_same_commands() {
     assert_eq!(folder.json("alone/main.vk.json")["setup"]["contributions"], 1);
     folder.zkc("verify alone/main.proof.json").exits(1);
 }
+
+/// `tests/fixtures/lookup` is never made again. Its circuit has lookups although they do not pay. The
+/// keys on BN254 are those of `phase2.lkey`, and those on BLS12-381 are folded.
+#[test]
+fn the_first_files_of_the_scheme_still_work() {
+    let folder = Folder::new();
+    folder.copy("tests/fixtures/lookup", ".");
+    for curve in Curve::ALL {
+        for command in ["verify", "prove", "verify"] {
+            let public = &folder.zkc(&format!("{command} --dir {curve} --json")).ok().json()["public"];
+            assert_eq!([&public["least"], &public["return"]], ["5", "233"]);
+        }
+    }
+    folder.write("a.ptau", fixture(Curve::Bn254, "pot8.ptau"));
+    folder.zkc("ceremony finish phase2.lkey --ptau a.ptau --circuit bn254/main.pk").ok();
+    let [made, stored] = ["build", "bn254"].map(|dir| folder.json(&format!("{dir}/main.vk.json")));
+    assert_eq!(made, stored);
+    assert_eq!(made["points"]["challenges"].as_array().unwrap().len(), 2);
+}

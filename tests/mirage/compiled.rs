@@ -10,7 +10,7 @@ use crate::interop::fixture_path;
 
 const SCHEME: Scheme = Scheme::Groth16Lookup;
 
-pub const SMALL: &str = "fn main(pub least: u8, a: u8, b: u8) -> u8 { assert(a >= least); a + b }";
+const SMALL: &str = include_str!("../fixtures/lookup/main.zk");
 
 /// So many range checks that lookups pay.
 const RANGES: &str =
@@ -21,7 +21,7 @@ fn inputs() -> Value {
 }
 
 /// [`SMALL`], with lookups although they do not pay.
-pub fn forced(curve: Curve) -> Circuit {
+fn forced(curve: Curve) -> Circuit {
     let program = Program::from_source(SMALL, &Options::default().curve(curve)).unwrap();
     let lookups = Lookups::Forced { width: 2 };
     let options = flatten::Options { optimise: true, lookups, ..Default::default() };

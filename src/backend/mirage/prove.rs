@@ -3,7 +3,7 @@
 
 use zeroize::Zeroizing;
 
-use super::{Layout, Proof, ProvingKey, challenge};
+use super::{Layout, Proof, ProvingKey, Verifier};
 use crate::backend::arith::{Domain, Engine, G1, G2, Secret, mul};
 use crate::backend::context::{ProvingContext, Stopped};
 use crate::backend::groth16::{self, KeyError, ProveError, Sums};
@@ -12,11 +12,12 @@ use crate::backend::{point, qap, random};
 use crate::field::Fe;
 use crate::r1cs::R1cs;
 
-/// A proving key whose blinding points have been checked.
+/// A proving key whose verifying key and blinding points have been checked.
 #[derive(Clone, Debug)]
 pub struct Prover<E: Engine> {
     key: ProvingKey<E>,
-    digest: [u8; 32],
+    /// It may be forgeable, which is for whoever verifies to refuse.
+    verifier: Verifier<E>,
 }
 
 /// The end of the first round: D, its blinder and its challenges.
@@ -37,14 +38,10 @@ impl<E: Engine> Prover<E> {
     /// twins in G2. With the identity for both, proofs would still verify, and their D would be
     /// the bare sum, which confirms any guess at the early wires.
     pub fn new(key: ProvingKey<E>) -> Result<Self, KeyError> {
+        let verifier = Verifier::allowing_forgeable(key.verifying.clone())?;
         let (delta, delta_0) = (key.verifying.base.delta, key.verifying.delta_0);
-        for (name, checked) in [
-            ("delta_g1", point::check(&key.delta_g1)),
-            ("delta_0_g1", point::check(&key.delta_0_g1)),
-            ("delta", point::check(&delta)),
-            ("delta_0", point::check(&delta_0)),
-        ] {
-            checked.map_err(|error| KeyError::Point(name.into(), error))?;
+        for (name, point) in [("delta_g1", key.delta_g1), ("delta_0_g1", key.delta_0_g1)] {
+            point::check(&point).map_err(|error| KeyError::Point(name.into(), error))?;
         }
         // e([δ]₁ + w·[δ₀]₁, g2) = e(g1, [δ]₂ + w·[δ₀]₂) for a random w.
         let w = random::weights(1)[0];
@@ -54,11 +51,15 @@ impl<E: Engine> Prover<E> {
         if !product_is_one::<E>(&pairs) {
             return Err(KeyError::Twins);
         }
-        Ok(Prover { digest: challenge::digest(&key.verifying), key })
+        Ok(Prover { key, verifier })
     }
 
     pub fn key(&self) -> &ProvingKey<E> {
         &self.key
+    }
+
+    pub fn verifier(&self) -> &Verifier<E> {
+        &self.verifier
     }
 
     /// The first round, from the wires that precede the challenges.
@@ -84,8 +85,7 @@ impl<E: Engine> Prover<E> {
     pub fn blind_commitment(&self, public: &[Fe], sum: &E::G1) -> Commitment<E> {
         let kappa = random::secret(E::CURVE);
         let d = G1::<E>::from(*sum + mul(self.key.delta_g1.unpack().into(), *kappa));
-        let count = self.key.verifying.challenges.len();
-        Commitment { d, kappa, challenges: challenge::draw::<E>(&self.digest, public, &d, count) }
+        Commitment { d, kappa, challenges: self.verifier.challenges(public, &d) }
     }
 
     /// The second round. Checks every row against `witness`, which goes on from the committed wires

@@ -62,6 +62,7 @@ mod proving {
     use super::super::schemes::{ProvingPoints, Witness, not_proved};
     use super::*;
     use crate::backend::context::ProvingContext;
+    use crate::backend::groth16::KeyError;
     use crate::backend::mirage::{Prover, ProvingKey};
     use crate::r1cs::R1cs;
 
@@ -86,7 +87,10 @@ mod proving {
 
     impl<E: Engine> ProvingPoints for Prover<E> {
         fn verifying(&self, forgeable: Forgeable) -> Result<Arc<dyn VerifyingPoints>> {
-            verifier(self.key().verifying.clone(), forgeable)
+            match forgeable == Forgeable::Refuse && self.key().verifying.is_forgeable() {
+                true => Err(not_a_key(KeyError::Forgeable)),
+                false => Ok(Arc::new(self.verifier().clone())),
+            }
         }
 
         fn fits(&self, r1cs: &R1cs) -> bool {
