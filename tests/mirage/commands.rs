@@ -88,7 +88,8 @@ fn the_first_files_of_the_scheme_still_work() {
     folder.copy("tests/fixtures/lookup", ".");
     for curve in Curve::ALL {
         for command in ["verify", "prove", "verify"] {
-            let public = &folder.zkc(&format!("{command} --dir {curve} --json")).ok().json()["public"];
+            let public =
+                &folder.zkc(&format!("{command} --dir {curve} --json")).ok().json()["public"];
             assert_eq!([&public["least"], &public["return"]], ["5", "233"]);
         }
     }
