@@ -1,6 +1,7 @@
 //! The prover, in its two rounds. Every D and every proof that leaves this file is blinded with
 //! fresh secrets.
 
+use ark_ff::Zero;
 use zeroize::Zeroizing;
 
 use super::{Layout, Proof, ProvingKey, Verifier};
@@ -77,7 +78,10 @@ impl<E: Engine> Prover<E> {
         let folded = key.folded.as_ref().map_or(0, |points| points.len());
         let points = 2 * late.end + early.len() + late.len() + folded + key.h.len();
         context.progress().begin("proving", points as u64);
-        let sum = Zeroizing::new(context.msm::<E>(&[&[(&key.early, &wires[early])]], &[])?.0);
+        let sum = Zeroizing::new(match early.is_empty() {
+            true => vec![E::G1::zero()],
+            false => context.msm::<E>(&[&[(&key.early, &wires[early])]], &[])?.0,
+        });
         Ok(self.blind_commitment(&wires[1..public.end], &sum[0]))
     }
 
