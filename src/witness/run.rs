@@ -2,12 +2,15 @@
 
 use zeroize::Zeroizing;
 
-use super::{Error, Generator, Register, Solver, step, wide};
+use super::{Error, Generator, Recalled, Register, Solver, memory, step, wide};
 use crate::field::{Curve, Factor, Fe};
 
 type Values = Zeroizing<Vec<Fe>>;
 
 type Lie<'a> = &'a mut dyn FnMut([&mut [Fe]; 2]);
+
+/// May change the results of a step, before any other reads them.
+type Meddler<'a> = &'a mut dyn FnMut(Step, &mut [Fe]);
 
 /// Where the results of `std`'s hints come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,26 +26,49 @@ impl Generator {
     ///
     /// Fails where the optimiser removed a check's row. The caller checks the rows that remain.
     pub fn solve(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Solved, &mut |_| {})?;
+        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Solved, &mut |_, _| {})?;
         fault.map_or(Ok(wires), Err)
     }
 
     /// Like [`Generator::solve`], but runs no solver: `advice` has the results of `std`'s hints too.
     pub fn run(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Listed, &mut |_| {})?;
+        let (wires, fault) = self.execute(inputs, advice, StdAdvice::Listed, &mut |_, _| {})?;
         fault.map_or(Ok(wires), Err)
     }
 
     /// Like [`Generator::run`], but carries on past a false check, with zeros for missing advice,
     /// so that a false statement has a witness whose broken rows can be shown.
     pub fn run_unchecked(&self, inputs: &[Fe], advice: &[Fe]) -> Result<Values, Error> {
-        Ok(self.execute(inputs, advice, StdAdvice::Listed, &mut |_| {})?.0)
+        Ok(self.execute(inputs, advice, StdAdvice::Listed, &mut |_, _| {})?.0)
     }
 
     /// Like [`Generator::run_unchecked`], for a test that plays a prover who lies about wide integers.
     /// `lie` may change the limbs of each quotient and remainder, and all that follows is computed from those.
     pub fn run_lying(&self, inputs: &[Fe], advice: &[Fe], lie: Lie) -> Result<Values, Error> {
-        Ok(self.execute(inputs, advice, StdAdvice::Listed, lie)?.0)
+        let mut meddle = |step: Step, results: &mut [Fe]| {
+            if step.kind == step::DIVIDE {
+                lie(results.split_at_mut(step.operands[0] as usize).into());
+            }
+        };
+        Ok(self.execute(inputs, advice, StdAdvice::Listed, &mut meddle)?.0)
+    }
+
+    /// The same for a prover who lies about memory. `lie` may change each thing that is recalled.
+    pub fn run_misremembering(
+        &self,
+        inputs: &[Fe],
+        lie: &mut dyn FnMut(Recalled, &mut Fe),
+    ) -> Result<Values, Error> {
+        let mut meddle = |step: Step, results: &mut [Fe]| {
+            let recalled = match step.kind {
+                step::LOAD => Recalled::Item,
+                step::TIMES => Recalled::Time,
+                step::ROUTE => Recalled::Switch,
+                _ => return,
+            };
+            results.iter_mut().for_each(|result| lie(recalled, result));
+        };
+        Ok(self.execute(inputs, &[], StdAdvice::Listed, &mut meddle)?.0)
     }
 
     fn execute(
@@ -50,7 +76,7 @@ impl Generator {
         inputs: &[Fe],
         advice: &[Fe],
         std: StdAdvice,
-        lie: Lie,
+        meddle: Meddler,
     ) -> Result<(Values, Option<Error>), Error> {
         let curve = self.curve;
         if inputs.len() != self.inputs() || !inputs.iter().chain(advice).all(|&x| curve.contains(x))
@@ -59,8 +85,15 @@ impl Generator {
         }
         // Growing would leave copies behind, so the exact size is found first.
         let (mut size, mut untallied) = (1 + inputs.len(), self.wires());
+        let mut most_cells = 0;
         for step in Steps(&self.code) {
             let step = step?;
+            // One step lists a memory's cells, so a short program cannot ask for many.
+            match (step.kind, memory::cells(step.kind, step.operands)) {
+                (step::MEMORY, cells) => most_cells = most_cells.max(cells),
+                (_, cells) if cells > most_cells => return Err(Error::Damaged),
+                _ => {}
+            }
             size = size.saturating_add(step.results());
             // Each count is a wire, so a short program cannot ask for much memory by them.
             if step.kind == step::TALLY {
@@ -81,13 +114,14 @@ impl Generator {
             std,
             solved: Values::default(),
             late: Vec::new(),
+            memories: memory::Memories::default(),
             fault: None,
         };
         for step in Steps(&self.code) {
             let (step, first) = (step?, machine.registers.len());
             machine.step(step).ok_or(Error::Damaged)?;
-            if step.kind == step::DIVIDE {
-                lie(machine.registers[first..].split_at_mut(step.operands[0] as usize).into());
+            if step.kind >= step::DIVIDE {
+                meddle(step, &mut machine.registers[first..]);
             }
         }
         machine.divide_late();
@@ -117,6 +151,7 @@ impl Step<'_> {
             step::SUM => (0, 2),
             step::SOLVE => (3, 1),
             step::TALLY => (2, 1),
+            step::MEMORY..=step::ROUTE => (memory::counts(self.kind), 1),
             step::PRODUCT | step::DIVIDE | step::RATIO => (wide::COUNTS, 1),
             _ => (0, 1),
         };
@@ -127,6 +162,7 @@ impl Step<'_> {
         match self.kind {
             step::BITS => self.argument as usize,
             step::TALLY => self.operands[0] as usize,
+            step::MEMORY..=step::ROUTE => memory::results(self.kind, self.operands),
             step::PRODUCT | step::DIVIDE | step::RATIO => {
                 self.operands[0] as usize + self.operands[1] as usize
             }
@@ -155,6 +191,10 @@ impl<'a> Iterator for Steps<'a> {
             step::TALLY => rest.get(1).map_or(2, |&n| (n as usize).saturating_add(2)),
             step::SOLVE => rest.get(2).map_or(3, |&n| (n as usize).saturating_add(3)),
             step::PRODUCT | step::DIVIDE | step::RATIO => match wide::operands(argument, rest) {
+                Some(count) => count,
+                None => return Some(Err(Error::Damaged)),
+            },
+            step::MEMORY..=step::ROUTE => match memory::operands(kind, rest) {
                 Some(count) => count,
                 None => return Some(Err(Error::Damaged)),
             },
@@ -193,6 +233,7 @@ struct Machine<'a> {
     solved: Values,
     /// Registers that hold a numerator, each with the register of its non-zero denominator.
     late: Vec<(usize, usize)>,
+    memories: memory::Memories,
     fault: Option<Error>,
 }
 
@@ -241,6 +282,9 @@ impl Machine<'_> {
             }
             step::PRODUCT | step::DIVIDE | step::RATIO => {
                 return wide::run(curve, (kind, argument), operands, &mut self.registers);
+            }
+            step::MEMORY..=step::ROUTE => {
+                return self.memories.run((kind, argument), operands, &mut self.registers);
             }
             step::HAS_SOLVERS => return Some(()),
             step::TALLY => return self.tally(operands[0] as usize, &operands[2..]),
