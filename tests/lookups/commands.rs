@@ -73,7 +73,8 @@ fn keys_choose_the_rows_and_are_bound_by_their_own() {
 
 #[test]
 fn a_circuit_is_compiled_before_its_scheme_is_named() {
-    let (circuit, inputs) = (zkc::compile(PROGRAM).unwrap(), json!({ "xs": vec![5000; 64] }));
+    let source = "fn main(xs: [u120; 12]) -> [u120; 12] { xs.map(|x| x / 1000) }";
+    let (circuit, inputs) = (zkc::compile(source).unwrap(), json!({ "xs": vec![5000; 12] }));
     let chosen = circuit.for_scheme(Scheme::Groth16Lookup).unwrap();
     assert!(chosen.constraints() < circuit.constraints());
     assert_eq!(
@@ -86,7 +87,7 @@ fn a_circuit_is_compiled_before_its_scheme_is_named() {
     assert_eq!(key.verifying_key().digest(), chosen.digest());
     let folder = Folder::new();
     key.save(folder.path("main.pk")).unwrap();
-    let edited = zkc::compile(&PROGRAM.replace("x / 1000", "x / 10 / 100")).unwrap();
+    let edited = zkc::compile(&source.replace("x / 1000", "x / 10 / 100")).unwrap();
     assert!(ProvingKey::load(folder.path("main.pk"), edited.program()).is_err());
     let key = ProvingKey::rebind(folder.path("main.pk"), edited.program(), &inputs).unwrap();
     key.prove(&inputs).unwrap();

@@ -140,3 +140,25 @@ fn no_early_wire_is_replaced_by_a_late_one() {
     assert!(balance.put.iter().all(|entry| entry.count.as_wire().is_some_and(|wire| wire > 0)));
     assert_eq!(built.plain.flat().witness.wires(), r1cs.shape().early());
 }
+
+/// The same advisory, for tuples. Packed as item + 256·index, any entry can stand for any index.
+#[test]
+fn columns_are_joined_by_a_challenge_and_by_no_constant() {
+    let built =
+        forced("fn main(xs: [field; 64], is: [u6; 16]) -> [field; 16] { is.map(|i| xs[i]) }", 3);
+    let (r1cs, balances) = (built.r1cs(), built.r1cs().argument().unwrap());
+    let table = balances.iter().find(|balance| balance.put[0].tuple.len() == 2).unwrap();
+    let inputs: Vec<Fe> = (100u64..164).chain(0..16).map(Fe::from).collect();
+    let mut wires = built.honest(&inputs).unwrap();
+    assert_eq!(wires[1], Fe::from(100u64));
+
+    // The first read claims the entry for index 1.
+    wires[1] = Fe::from(101u64 + 256);
+    assert!(!holds(r1cs, &balances, wires.clone()));
+    for (entry, count) in table.put.iter().zip([0u64, 2]) {
+        wires[entry.count.as_wire().unwrap() as usize] = count.into();
+    }
+    assert!(r1cs.broken_row(&wires).is_some());
+    let alpha = r1cs.complete_by_hash(&wires)[r1cs.shape().early()];
+    assert_eq!(r1cs.broken_row(&r1cs.complete(&wires, &[alpha, Fe::from(256u64)])), None);
+}

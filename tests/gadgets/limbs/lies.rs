@@ -4,6 +4,7 @@
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use zkc::field::{Curve, Fe};
+use zkc::flatten::Lookups;
 
 use super::{Built, brainpool, native, p25519, signals, two_to};
 
@@ -41,7 +42,8 @@ fn lying(
     nth: usize,
     lie: impl Fn([Limbs; 2]),
 ) -> Option<BigUint> {
-    let (curve, width, mut seen) = (built.r1cs().curve(), if bits < 1024 { 16 } else { 24 }, 0);
+    let widths = if built.r1cs().has_challenges() { [33, 48] } else { [16, 24] };
+    let (curve, width, mut seen) = (built.r1cs().curve(), widths[usize::from(bits >= 1024)], 0);
     let inputs = signals(bits, inputs.iter().copied());
     let wires = built.flat().witness.run_lying(&inputs, &[], &mut |results| {
         if seen == nth {
@@ -53,8 +55,11 @@ fn lying(
     built.accepted(&wires.unwrap())
 }
 
+/// And once more with lookups, whose limbs and carries are wider.
 fn each_curve(source: &str, test: impl Fn(&Built, BigUint)) {
     Curve::ALL.into_iter().for_each(|curve| test(&Built::new(source, curve, true), native(curve)));
+    let lookups = Lookups::Forced { width: 8 };
+    test(&Built::with_lookups(source, Curve::Bn254, true, lookups), native(Curve::Bn254));
 }
 
 fn modulo(m: &BigUint, source: &str) -> String {
@@ -182,12 +187,13 @@ fn an_oversized_limb_fails() {
     let m = brainpool();
     let (a, b) = (&m / 3u8, &m / 7u8);
     each_curve("fn main(a: u256, b: u256, m: u256) -> u256 { a.mul_mod(b, m) }", |built, _| {
+        let pairs = if built.r1cs().has_challenges() { 7 } else { 15 };
         for (result, at) in
-            [0, 1].into_iter().flat_map(|result| (0..15).map(move |at| (result, at)))
+            [0, 1].into_iter().flat_map(|result| (0..pairs).map(move |at| (result, at)))
         {
             let outcome = lying(built, 256, &[&a, &b, &m], 0, |mut results| {
-                let Limbs { limbs, curve, .. } = &mut results[result];
-                limbs[at] = curve.add(limbs[at], Fe::power_of_two(16));
+                let Limbs { limbs, curve, width } = &mut results[result];
+                limbs[at] = curve.add(limbs[at], Fe::power_of_two(*width as u32));
                 limbs[at + 1] = curve.sub(limbs[at + 1], Fe::ONE);
             });
             assert_eq!(outcome, None, "limb {at}");
