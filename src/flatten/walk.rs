@@ -52,11 +52,13 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// How many terms name each wire. The audit asks when a hint ran, so its guard counts too.
+    /// How many terms name each wire. A tuple counts, though it has no row until the last pass. The
+    /// audit asks when a hint ran, so its guard counts too.
     pub fn uses(&self) -> Vec<u32> {
         let mut uses = self.system.uses();
-        for wire in self.hints.iter().flat_map(|hint| hint.guard.wires()) {
-            uses[wire as usize] += 1;
+        let in_tuples = self.obligations.forms().flat_map(|form| self.system.forms.wires(form));
+        for wire in self.hints.iter().flat_map(|hint| hint.guard.wires()).chain(in_tuples) {
+            uses[wire as usize] = uses[wire as usize].saturating_add(1);
         }
         uses
     }

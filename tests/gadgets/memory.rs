@@ -10,8 +10,8 @@ use zkc::r1cs::argument::{Balance, Fraction};
 use zkc::witness::Recalled;
 use zkc::{Options, Program, lower};
 
-use super::Built;
 use super::exhaustive::{check, product, values};
+use super::{Built, without_row};
 
 const BY_ARGUMENT: Lookups = Lookups::Forced { width: 2 };
 
@@ -92,6 +92,25 @@ fn a_network_of_several_lanes_leaves_a_field_one_value() {
         let expected = [100, 7][j as usize] + if i == j { 2u64 } else { 0 };
         assert_eq!(results, [Fe::from(expected)].into());
     }
+}
+
+/// Set to 2, the switch between cells 0 and 1 gives the address 2, with twice the second item less the first.
+#[test]
+fn a_switch_of_several_lanes_must_be_a_bit() {
+    let built = checked("fn main(a: [field; 3], i: u2) -> field { a[i] }", Lookups::Off, true);
+    let choices = |recalled, _| match recalled {
+        Recalled::Item => vec![30],
+        Recalled::Time => vec![0],
+        Recalled::Switch => vec![0, 1, 2],
+    };
+    let mut forgeries = 0;
+    each_lie(&built, &[10u64, 20, 7, 2].map(Fe::from), choices, &mut |wires| {
+        let row = built.r1cs().broken_row(wires).expect("the lie is refused");
+        let [a, b, c] = built.r1cs().row(row);
+        let is_forged = without_row(built.r1cs(), row).broken_row(wires).is_none();
+        forgeries += usize::from(a == b && b == c && is_forged);
+    });
+    assert!(forgeries > 0);
 }
 
 fn all_inputs(built: &Built) -> Vec<Vec<Fe>> {

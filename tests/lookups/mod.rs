@@ -9,6 +9,7 @@ mod commands;
 mod faults;
 mod phases;
 mod ranges;
+mod tuples;
 
 use zkc::field::{Curve, Fe};
 use zkc::flatten::Lookups;

@@ -91,7 +91,8 @@ impl Obligations {
         self.is_adapted.get()
     }
 
-    fn forms(&self) -> impl Iterator<Item = Form> {
+    /// Each column of each tuple that has no row yet.
+    pub fn forms(&self) -> impl Iterator<Item = Form> {
         self.claims.iter().flat_map(|it| it.put.columns.iter().chain(&it.taken.columns)).copied()
     }
 }

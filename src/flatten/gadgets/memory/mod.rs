@@ -268,8 +268,11 @@ impl Builder {
     /// Puts the accesses in their order. `None` if there is nothing to check.
     fn trace(&self, memory: Memory) -> Option<Trace> {
         let Memory { mut columns, mut accesses, stores, origin, .. } = memory;
+        // Rows that cannot be satisfied may have a constant address that is no cell's.
+        let cells = columns[0].first.len() as u64;
         let is_final = |access: &Access| {
-            access.stores == stores && self.system.forms.lc(access.address).as_constant().is_some()
+            let address = self.system.forms.lc(access.address).as_constant().and_then(Fe::to_u64);
+            access.stores == stores && address.is_some_and(|cell| cell < cells)
         };
         accesses
             .sort_by_cached_key(|access| (access.stores, access.new.is_some() || is_final(access)));
