@@ -48,7 +48,7 @@ fn new(power: u32, output: &Output, cx: &Context) -> Result<()> {
 pub fn start(program: Option<&Path>, ptau: &Path, output: &Output, cx: &Context) -> Result<()> {
     let (project, scheme) = (Project::find(program)?, cx.flags.scheme.unwrap_or_default());
     let destination = destination(output, [ptau, &project.path])?;
-    destination.check_first(Round::first_of(scheme))?;
+    destination.check_first(Round::first_of(scheme)?)?;
     let phase_1 = origin::phase_1(ptau, cx)?;
     let statement = origin::fresh_statement(&project, phase_1.curve(), cx)?;
     let origin = Origin { statement: &statement, phase_1: &phase_1 };
@@ -58,10 +58,11 @@ pub fn start(program: Option<&Path>, ptau: &Path, output: &Output, cx: &Context)
 
 /// `zkc setup --ptau`.
 pub fn setup(project: &Project, ptau: &Path, force: bool, cx: &Context) -> Result<()> {
+    let scheme = cx.flags.scheme.unwrap_or_default();
+    Round::first_of(scheme)?;
     let phase_1 = origin::phase_1(ptau, cx)?;
     let statement = origin::fresh_statement(project, phase_1.curve(), cx)?;
     let origin = Origin { statement: &statement, phase_1: &phase_1 };
-    let scheme = cx.flags.scheme.unwrap_or_default();
     let make = || Ok(origin.setup(scheme, origin::options(cx))?.into_file());
     project.keys(cx).create(cx, force, make)?;
     receipts::name_weak_rounds(&phase_1, &[1], cx);
