@@ -45,6 +45,7 @@ impl Transcript {
             let state = match scheme {
                 Scheme::Groth16 => State::Groth16(typed.start_groth16(options)?),
                 Scheme::Groth16Lookup => State::Lookup(typed.start_lookup(options)?),
+                Scheme::Spartan => unreachable!("it has no first round"),
                 Scheme::Pinocchio => State::Pinocchio(typed.start_pinocchio(options)?),
             };
             Ok(Transcript::of(state, origin.circuit()))
@@ -272,6 +273,7 @@ impl<'a> Origin<'a> {
 
     /// What is demanded before a first round, besides a sound phase 1.
     fn check_start(self, scheme: Scheme) -> Result<()> {
+        Round::first_of(scheme)?;
         select_kernel()?;
         check_phases(scheme, self.statement.rows())?;
         self.statement.demand_confirmed(self.phase_1.name())?;
