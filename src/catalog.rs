@@ -51,6 +51,14 @@ impl SchemeRow {
                 snarkjs: false,
                 solidity: true,
             },
+            Scheme::Spartan => SchemeRow {
+                scheme,
+                title: "Spartan",
+                shards: false,
+                ceremony: false,
+                snarkjs: false,
+                solidity: false,
+            },
             Scheme::Pinocchio => SchemeRow {
                 scheme,
                 title: "Pinocchio",

@@ -16,19 +16,28 @@ pub enum Scheme {
     /// Groth16 with a commitment, as in Mirage: four points, and cheaper range checks and memory.
     #[serde(rename = "groth16-lookup")]
     Groth16Lookup,
+    /// Spartan with Hyrax's commitments: no trusted setup, small keys, and proofs of some kilobytes.
+    Spartan,
     /// Pinocchio, as Petkus presents it: eight points.
     Pinocchio,
 }
 
 impl Scheme {
     /// Every supported scheme.
-    pub const ALL: &[Scheme] = &[Scheme::Groth16, Scheme::Groth16Lookup, Scheme::Pinocchio];
+    pub const ALL: &[Scheme] =
+        &[Scheme::Groth16, Scheme::Groth16Lookup, Scheme::Spartan, Scheme::Pinocchio];
+
+    /// Whether its keys follow from the circuit alone, so that nobody need be trusted to make them.
+    pub fn is_transparent(self) -> bool {
+        self == Scheme::Spartan
+    }
 
     /// The name used by flags and files.
     pub fn name(self) -> &'static str {
         match self {
             Scheme::Groth16 => "groth16",
             Scheme::Groth16Lookup => "groth16-lookup",
+            Scheme::Spartan => "spartan",
             Scheme::Pinocchio => "pinocchio",
         }
     }
