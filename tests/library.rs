@@ -58,7 +58,11 @@ fn everything_passes_through_text_and_bytes() {
 
         let verifier = VerifyingKey::from_json(made.verifying_key().to_json()).unwrap();
         assert_eq!((verifier.curve(), verifier.scheme()), (curve, scheme));
-        assert_eq!(verifier.provenance(), Provenance::SingleParty);
+        let provenance = match scheme {
+            Scheme::Spartan => Provenance::Transparent { development: false },
+            _ => Provenance::SingleParty,
+        };
+        assert_eq!(verifier.provenance(), provenance);
         verifier.verify_expecting(&proof, &json!({ "salt": -3 })).unwrap();
         assert_eq!(
             kind(verifier.verify_expecting(&proof, &json!({ "salt": 3 }))),

@@ -36,6 +36,8 @@ mod paper;
 mod reference;
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod shards;
+#[cfg(feature = "prover")]
+mod spartan;
 
 #[cfg(feature = "cli")]
 mod lsp;

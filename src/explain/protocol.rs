@@ -188,6 +188,7 @@ pub fn steps(walk: &Walk, scheme: Scheme) -> Result<Markup> {
     let (wires, bound) = (rows.shape().wires as usize, walk.circuit.public_signals() + 1);
     let description = match scheme {
         Scheme::Pinocchio => pinocchio(size, bound, wires - bound),
+        Scheme::Spartan => unreachable!("its page has steps of its own"),
         Scheme::Groth16 => groth16(size, bound, wires - bound),
         Scheme::Groth16Lookup => groth16_lookup(walk, size),
     };

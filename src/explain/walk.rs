@@ -75,7 +75,7 @@ impl<'a> Walk<'a> {
             }
         }
         let mut with_lookups = None;
-        if scheme == Scheme::Groth16Lookup && result.is_ok() {
+        if scheme.has_challenges() && result.is_ok() {
             let other = program.flatten_for(true, &ir, program.optimise(), false)?;
             if other.r1cs().has_challenges() {
                 let early =

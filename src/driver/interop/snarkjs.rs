@@ -67,7 +67,7 @@ pub fn claim(
         Scheme::Groth16 => {
             with_engine!(key.curve(), E => snarkjs::read_proof::<E>(proof).map(|it| it.to_bytes()))
         }
-        other @ (Scheme::Groth16Lookup | Scheme::Pinocchio) => {
+        other @ (Scheme::Groth16Lookup | Scheme::Spartan | Scheme::Pinocchio) => {
             Err(Error::invalid(format!("the proof is groth16, but the key is {other}")))
         }
     };
