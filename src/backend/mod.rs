@@ -8,6 +8,7 @@ pub mod ceremony;
 pub mod context;
 pub mod exact;
 pub mod groth16;
+pub mod mirage;
 pub mod pairing;
 pub mod pinocchio;
 pub mod point;
@@ -15,3 +16,4 @@ pub mod poly;
 #[cfg(feature = "prover")]
 pub mod qap;
 pub mod random;
+pub mod spartan;

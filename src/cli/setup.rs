@@ -12,7 +12,7 @@ use crate::syntax::normalise;
 /// Make a proving key, NAME.pk, and a verifying key, NAME.vk.json
 ///
 /// Whoever runs a setup could keep its secrets and forge proofs. So either the verifier runs it,
-/// or several parties do, with `zkc ceremony`.
+/// or several parties do, with `zkc ceremony`. With --scheme spartan there are no secrets.
 #[derive(clap::Args)]
 pub struct Args {
     /// The program, or an .r1cs file [default: main.zk, or the only .zk file here]
@@ -46,7 +46,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     // New keys are like the ones that they replace, unless a flag says otherwise.
     let old = keys.existing();
     let scheme = cx.flags.scheme.or(old.as_ref().map(|old| old.scheme)).unwrap_or_default();
-    let subject = foreign::subject(&project, old.map(|old| old.curve), cx)?;
+    let subject = foreign::subject(&project, old.map(|old| old.curve), scheme, cx)?;
     let make = || KeyFile::setup(subject, scheme, Provenance::SingleParty, &cx.proving());
     keys.create(cx, args.force, make).map(drop)
 }

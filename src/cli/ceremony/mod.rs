@@ -48,7 +48,7 @@ fn new(power: u32, output: &Output, cx: &Context) -> Result<()> {
 pub fn start(program: Option<&Path>, ptau: &Path, output: &Output, cx: &Context) -> Result<()> {
     let (project, scheme) = (Project::find(program)?, cx.flags.scheme.unwrap_or_default());
     let destination = destination(output, [ptau, &project.path])?;
-    destination.check_first(Round::first_of(scheme))?;
+    destination.check_first(Round::first_of(scheme)?)?;
     let phase_1 = origin::phase_1(ptau, cx)?;
     let statement = origin::fresh_statement(&project, phase_1.curve(), cx)?;
     let origin = Origin { statement: &statement, phase_1: &phase_1 };
@@ -58,10 +58,11 @@ pub fn start(program: Option<&Path>, ptau: &Path, output: &Output, cx: &Context)
 
 /// `zkc setup --ptau`.
 pub fn setup(project: &Project, ptau: &Path, force: bool, cx: &Context) -> Result<()> {
+    let scheme = cx.flags.scheme.unwrap_or_default();
+    Round::first_of(scheme)?;
     let phase_1 = origin::phase_1(ptau, cx)?;
     let statement = origin::fresh_statement(project, phase_1.curve(), cx)?;
     let origin = Origin { statement: &statement, phase_1: &phase_1 };
-    let scheme = cx.flags.scheme.unwrap_or_default();
     let make = || Ok(origin.setup(scheme, origin::options(cx))?.into_file());
     project.keys(cx).create(cx, force, make)?;
     receipts::name_weak_rounds(&phase_1, &[1], cx);
@@ -93,7 +94,10 @@ fn contribute(turn: &Turn, contribution: &Contribution, cx: &Context) -> Result<
         (None, Round::Groth16) => {
             cx.note("the key was not checked against its circuit; --program and --ptau do that");
         }
-        (None, Round::Powers | Round::PinocchioFirst | Round::PinocchioSecond) => {}
+        (
+            None,
+            Round::Powers | Round::Groth16Lookup | Round::PinocchioFirst | Round::PinocchioSecond,
+        ) => {}
     }
     warn_of_round(&next, cx);
     receipts::hand_over(&turn.output.path, &next.receipts(), cx);
@@ -177,7 +181,7 @@ pub fn destination<'a>(
 fn open_round(first: &Transcript, to: &Destination, path: &Path, cx: &Context) -> Result<()> {
     let circuit = to.write(first)?;
     let (round, then) = match first.round() {
-        Round::Powers | Round::Groth16 => (None, "finish"),
+        Round::Powers | Round::Groth16 | Round::Groth16Lookup => (None, "finish"),
         Round::PinocchioFirst => (Some(1), "next"),
         Round::PinocchioSecond => (Some(2), "finish"),
     };
@@ -223,6 +227,8 @@ fn redirect(error: Error, transcript: &Transcript) -> Error {
     error.help(match transcript.round() {
         Round::Powers => "begin the circuit's own phase with `zkc ceremony start`",
         Round::PinocchioFirst => "open the second with `zkc ceremony next`",
-        Round::Groth16 | Round::PinocchioSecond => "`zkc ceremony finish` turns it into keys",
+        Round::Groth16 | Round::Groth16Lookup | Round::PinocchioSecond => {
+            "`zkc ceremony finish` turns it into keys"
+        }
     })
 }

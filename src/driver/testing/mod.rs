@@ -15,6 +15,7 @@ use self::lies::{Dishonest, Trial};
 use super::Options;
 use super::circuit::our_bug;
 use super::inputs::{self, Case, Inputs};
+use super::options::lookups;
 use crate::abi::Interface;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::error::{Error, ErrorKind, Report, Result};
@@ -194,11 +195,12 @@ impl Suite {
     fn compile(&self, test: &Test) -> Result<Compiled> {
         let limits = self.options.limits;
         let refuse = |diagnostic| self.error(ErrorKind::Compile, diagnostic);
-        let options = lower::Options { limits, names: false };
+        let options = lower::Options { limits, names: false, memory_from: None };
         let lower::Test { program, advice } =
             lower::lower_test(&self.typed, test.function, &options).map_err(refuse)?;
         let optimise = self.options.optimise.unwrap_or(true);
-        let options = flatten::Options { optimise, limits, ..Default::default() };
+        let lookups = lookups(self.options.scheme.unwrap_or_default().has_challenges());
+        let options = flatten::Options { optimise, lookups, limits, ..Default::default() };
         let circuit = flatten::flatten(&program, &options).map_err(refuse)?;
         let hinted = program.insts.iter().map(|inst| match inst.op {
             ir::Op::Hint { len, .. } => len as usize,

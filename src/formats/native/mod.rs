@@ -6,6 +6,8 @@
 mod container;
 mod groth16;
 mod json;
+mod mirage;
+pub mod packed;
 mod pinocchio;
 mod points;
 #[cfg(feature = "prover")]
@@ -15,6 +17,7 @@ mod provenance;
 #[cfg(feature = "prover")]
 mod proving;
 mod schemes;
+mod spartan;
 #[cfg(feature = "prover")]
 mod subject;
 mod verifying;
@@ -23,11 +26,12 @@ pub use points::Sink;
 pub use proof::Proof;
 pub use provenance::Provenance;
 pub use schemes::{Forgeable, VerifyingPoints};
+pub use spartan::Spartan;
 pub use verifying::VerifyingKey;
 
 #[cfg(feature = "prover")]
 pub use {
     proving::{Header, KeyFile},
-    schemes::{ProvingPoints, Witness},
+    schemes::{Phased, ProvingPoints, Witness, check_phases},
     subject::{Compiled, Subject},
 };

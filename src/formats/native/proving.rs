@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::container::{Container, damaged};
 use super::json::PROVING_KEY_MAGIC;
 use super::points::{Sink, Source};
-use super::schemes::{self, Forgeable, ProvingPoints, Witness};
+use super::schemes::{self, Forgeable, Phased, ProvingPoints, Witness};
 use super::{Proof, Provenance, Subject, VerifyingKey, provenance};
 use crate::backend::context::ProvingContext;
 use crate::error::{Error, ErrorKind, Result};
@@ -46,7 +46,7 @@ pub struct KeyFile {
 }
 
 impl KeyFile {
-    /// Draws secrets, makes the points and forgets the secrets.
+    /// Draws secrets, makes the points and forgets the secrets. A scheme may have none of either.
     pub fn setup(
         subject: Subject,
         scheme: Scheme,
@@ -54,7 +54,8 @@ impl KeyFile {
         context: &ProvingContext,
     ) -> Result<KeyFile> {
         subject.check_storable()?;
-        let points = context.run(|| schemes::setup(scheme, &subject.r1cs, context))?;
+        let points = context.run(|| schemes::setup(scheme, &subject, context))?;
+        let provenance = provenance.under(scheme);
         KeyFile::new(subject, points, provenance, Forgeable::Refuse)
     }
 
@@ -70,6 +71,7 @@ impl KeyFile {
             return Err(Error::format("the key's points are not for a circuit of this size"));
         }
         let verifying = points.verifying(forgeable)?;
+        schemes::check_phases(verifying.system().0, &subject.r1cs)?;
         provenance.check(forgeable)?;
         let verifying = VerifyingKey::new(verifying, &subject.interface, subject.rows, provenance)?;
         let (scheme, curve) = (verifying.scheme(), verifying.curve());
@@ -98,7 +100,8 @@ impl KeyFile {
 
     fn from_sections(file: &Container, forgeable: Forgeable) -> Result<KeyFile> {
         let (header, subject): (Header, _) = (file.meta()?, Subject::from_sections(file)?);
-        let points = schemes::load_proving((header.scheme, header.curve), Source::Sections(file))?;
+        let points =
+            schemes::load_proving((header.scheme, header.curve), Source::Sections(file), &subject)?;
         let key = KeyFile::new(subject, points, header.provenance, forgeable)?;
         Ok(KeyFile { header, ..key })
     }
@@ -137,14 +140,14 @@ impl KeyFile {
         self.check_integrity().err().unwrap_or(error)
     }
 
-    /// Proves that `witness`, a value for each wire, satisfies the rows; then verifies the proof.
+    /// Proves that `witness`, a value for each early wire, satisfies the rows; then verifies the proof.
     pub fn prove(&self, witness: &[Fe], context: &ProvingContext) -> Result<Proof> {
         self.checked(self.prove_unverified(witness, context)?)
     }
 
     /// The first half of [`KeyFile::prove`], for a caller that times the two.
-    pub fn prove_unverified(&self, mut witness: &[Fe], context: &ProvingContext) -> Result<Proof> {
-        self.prove_in_rounds(&mut witness, context)
+    pub fn prove_unverified(&self, witness: &[Fe], context: &ProvingContext) -> Result<Proof> {
+        self.prove_in_rounds(&mut Phased::new(&self.subject.r1cs, witness), context)
     }
 
     /// [`KeyFile::prove_unverified`], for a witness that may depend on the scheme's challenges.

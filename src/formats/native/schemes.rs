@@ -3,8 +3,14 @@
 use std::any::Any;
 use std::sync::Arc;
 
+#[cfg(feature = "prover")]
+use zeroize::Zeroizing;
+
 use super::points::{Sink, Source};
-use super::{groth16, pinocchio};
+#[cfg(feature = "prover")]
+use super::{Spartan, Subject};
+use super::{groth16, mirage, pinocchio, spartan};
+use crate::abi::Interface;
 use crate::error::{Error, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
@@ -26,6 +32,10 @@ pub trait VerifyingPoints: Any + Send + Sync {
     fn system(&self) -> (Scheme, Curve);
     /// How many public signals a statement has.
     fn signals(&self) -> usize;
+    /// The digest of the circuit, if the key holds all of its rows and nothing else.
+    fn circuit(&self) -> Option<[u8; 32]> {
+        None
+    }
     fn save<'a>(&'a self, out: &mut Sink<'a>);
     /// The verdict on each pair of public signals and proof bytes.
     fn verify(&self, claims: &[(&[Fe], &[u8])]) -> Vec<Result<()>>;
@@ -64,13 +74,59 @@ impl Witness for &[Fe] {
     }
 }
 
+/// The witness of any circuit, from its early wires. With no challenge those are all of them.
+#[cfg(feature = "prover")]
+pub struct Phased<'a> {
+    r1cs: &'a R1cs,
+    early: &'a [Fe],
+    all: Zeroizing<Vec<Fe>>,
+}
+
+#[cfg(feature = "prover")]
+impl<'a> Phased<'a> {
+    pub fn new(r1cs: &'a R1cs, early: &'a [Fe]) -> Self {
+        Phased { r1cs, early, all: Zeroizing::default() }
+    }
+}
+
+#[cfg(feature = "prover")]
+impl Witness for Phased<'_> {
+    fn wires(&mut self, challenges: &[Fe]) -> Result<&[Fe]> {
+        let (curve, shape) = (self.r1cs.curve(), self.r1cs.shape());
+        if self.r1cs.has_challenges() && self.all.is_empty() {
+            crate::backend::qap::check_witness(curve, shape.early(), self.early)
+                .map_err(|error| Error::new(crate::error::ErrorKind::Input, error))?;
+        }
+        if challenges.is_empty() {
+            return Ok(self.early);
+        }
+        if self.all.get(shape.challenge_wires()) != Some(challenges) {
+            self.all = self.r1cs.complete(self.early, challenges);
+        }
+        Ok(&self.all)
+    }
+}
+
+/// A scheme that draws no challenge would let the prover choose it.
+#[cfg(feature = "prover")]
+pub fn check_phases(scheme: Scheme, r1cs: &R1cs) -> Result<()> {
+    if r1cs.has_challenges() && !scheme.has_challenges() {
+        let message = format!("these constraints have a challenge, which {scheme} cannot draw");
+        return Err(Error::usage(message).help(format!("compile the program for {scheme}")));
+    }
+    Ok(())
+}
+
 pub(super) fn load_verifying(
     (scheme, curve): (Scheme, Curve),
     from: Source,
+    interface: &Interface,
     forgeable: Forgeable,
 ) -> Result<Arc<dyn VerifyingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => groth16::verifier(groth16::load_verifying::<E>(from)?, forgeable),
+        Scheme::Groth16Lookup => mirage::verifier(mirage::load_verifying::<E>(from)?, forgeable),
+        Scheme::Spartan => spartan::load_verifying(curve, from, interface),
         Scheme::Pinocchio => pinocchio::verifier(pinocchio::load_verifying::<E>(from)?),
     })
 }
@@ -79,9 +135,12 @@ pub(super) fn load_verifying(
 pub(super) fn load_proving(
     (scheme, curve): (Scheme, Curve),
     from: Source,
+    subject: &Subject,
 ) -> Result<Arc<dyn ProvingPoints>> {
     with_engine!(curve, E => match scheme {
         Scheme::Groth16 => Ok(Arc::new(groth16::load_proving::<E>(from)?)),
+        Scheme::Groth16Lookup => mirage::prover(mirage::load_proving::<E>(from)?),
+        Scheme::Spartan => Ok(Arc::new(Spartan::of(subject, from.bytes(spartan::MATRICES)?))),
         Scheme::Pinocchio => Ok(Arc::new(pinocchio::load_proving::<E>(from)?)),
     })
 }
@@ -89,14 +148,20 @@ pub(super) fn load_proving(
 #[cfg(feature = "prover")]
 pub(super) fn setup(
     scheme: Scheme,
-    r1cs: &R1cs,
+    subject: &Subject,
     context: &ProvingContext,
 ) -> Result<Arc<dyn ProvingPoints>> {
     use crate::backend;
+    let r1cs = &subject.r1cs;
+    check_phases(scheme, r1cs)?;
     with_engine!(r1cs.curve(), E => match scheme {
         Scheme::Groth16 => {
             Ok(Arc::new(backend::groth16::setup::<E>(r1cs, context).map_err(not_set_up)?))
         }
+        Scheme::Groth16Lookup => {
+            mirage::prover(backend::mirage::setup::<E>(r1cs, context).map_err(not_set_up)?)
+        }
+        Scheme::Spartan => Ok(Arc::new(Spartan::setup(subject, context)?)),
         Scheme::Pinocchio => {
             Ok(Arc::new(backend::pinocchio::setup::<E>(r1cs, context).map_err(not_set_up)?))
         }
@@ -128,7 +193,7 @@ pub(super) fn not_proved(error: crate::backend::groth16::ProveError) -> Error {
 /// Decodes the proofs, and has `verify` judge together those that decode.
 pub(super) fn verify_decoded<P: Send, A: ToString + Send, B: ToString>(
     claims: &[(&[Fe], &[u8])],
-    decode: fn(&[u8]) -> Result<P, A>,
+    decode: impl Fn(&[u8]) -> Result<P, A> + Sync,
     verify: impl FnOnce(&[(&[Fe], &P)]) -> Vec<Result<(), B>>,
 ) -> Vec<Result<()>> {
     use rayon::prelude::*;

@@ -7,8 +7,14 @@ use super::types::{canonical, members, plain, public_values, word_types, words_o
 use super::{Word, point_types, words};
 use crate::abi::{Int, Interface, Type};
 use crate::backend::arith::Engine;
-use crate::backend::groth16::Proof;
+use crate::backend::{groth16, mirage};
 use crate::field::{Curve, Fe};
+
+/// A proof that a contract takes.
+pub enum Proof<E: Engine> {
+    Groth16(groth16::Proof<E>),
+    Lookup(mirage::Proof<E>),
+}
 
 /// A call of the contract.
 #[derive(Clone, Debug)]
@@ -18,12 +24,6 @@ pub struct Call {
     /// As ethers and Remix take them: a struct is a list.
     pub arguments: Vec<Value>,
     words: Vec<Word>,
-}
-
-fn word(signal: Fe) -> Word {
-    let mut bytes = signal.to_le_bytes();
-    bytes.reverse();
-    bytes
 }
 
 fn quoted(words: &[Word]) -> Value {
@@ -36,7 +36,7 @@ impl Call {
     pub fn of_signals<E: Engine>(proof: &Proof<E>, signals: &[Fe]) -> Call {
         let (mut types, mut call) = Call::of_proof(proof);
         if !signals.is_empty() {
-            let signals: Vec<Word> = signals.iter().copied().map(word).collect();
+            let signals: Vec<Word> = signals.iter().copied().map(Fe::to_be_bytes).collect();
             types += &format!(",uint256[{}]", signals.len());
             call.arguments.push(quoted(&signals));
             call.words.extend(signals);
@@ -53,8 +53,8 @@ impl Call {
             let signal = take(&ty, &mut rest);
             call.words.push(match negative(&ty, signal, E::CURVE) {
                 // Two's complement: −x is the complement of x − 1.
-                Some(size) => word(E::CURVE.sub(size, Fe::ONE)).map(|byte| !byte),
-                None => word(signal),
+                Some(size) => E::CURVE.sub(size, Fe::ONE).to_be_bytes().map(|byte| !byte),
+                None => signal.to_be_bytes(),
             });
         }
         let arguments = value(&values, &mut signals.iter().copied(), E::CURVE);
@@ -65,15 +65,23 @@ impl Call {
         }
     }
 
-    /// The types of A, B and C, and a call that has only those.
+    /// The types of the proof's points, and a call that has only those.
     fn of_proof<E: Engine>(proof: &Proof<E>) -> (String, Call) {
-        let ((a, b, c), [g1, g2]) = (proof.points(), point_types(E::CURVE));
-        let (a, b, c) = (words(&a), words(&b), words(&c));
+        let ((a, b, c), d) = match proof {
+            Proof::Groth16(proof) => (proof.points(), None),
+            Proof::Lookup(proof) => (proof.base().points(), Some(words(&proof.commitment()))),
+        };
+        let (a, b, c, [g1, g2]) = (words(&a), words(&b), words(&c), point_types(E::CURVE));
         let nested =
             if E::CURVE == Curve::Bn254 { b.chunks(2).map(quoted).collect() } else { quoted(&b) };
-        let arguments = vec![quoted(&a), nested, quoted(&c)];
-        let call = Call { signature: String::new(), arguments, words: [a, b, c].concat() };
-        (format!("{g1},{g2},{g1}"), call)
+        let (mut types, arguments) = (vec![g1, g2, g1], vec![quoted(&a), nested, quoted(&c)]);
+        let mut call = Call { signature: String::new(), arguments, words: [a, b, c].concat() };
+        if let Some(d) = d {
+            types.push(g1);
+            call.arguments.push(quoted(&d));
+            call.words.extend(d);
+        }
+        (types.join(","), call)
     }
 
     /// The arguments with commas between them, as snarkjs prints them.

@@ -46,15 +46,46 @@ fn levels(items: usize) -> usize {
     items.next_power_of_two().ilog2() as usize
 }
 
-/// The layer of each switch, and the lower of its two places.
-fn switches(items: usize) -> impl Iterator<Item = (usize, usize)> {
+/// The sum of ⌈log₂ i⌉ for i up to `items`, which is below 2^32.
+pub fn count_switches(items: u64) -> u64 {
+    items * u64::from(items.next_power_of_two().ilog2()) + 1 - items.next_power_of_two()
+}
+
+/// The layer of each switch, and its two places.
+pub fn switches(items: usize) -> impl Iterator<Item = (usize, [usize; 2])> {
     let levels = levels(items);
     (0..2 * levels).flat_map(move |layer| {
         let stride = 1 << layer.min(2 * levels - 1 - layer);
         let reach = if layer < levels { stride } else { 2 * stride };
         let lows = (0..items.saturating_sub(reach)).filter(move |low| low & stride == 0);
-        lows.map(move |low| (layer, low))
+        lows.map(move |low| (layer, [low, low + stride]))
     })
+}
+
+/// Whether a switch can stay straight, if only the first `outputs` places are looked at. An inner network
+/// that has only one of those needs no second half, since its first half can bring any item to its first place.
+pub fn is_idle([items, outputs]: [usize; 2], (layer, [low, high]): (usize, [usize; 2])) -> bool {
+    layer >= levels(items) && high - low >= outputs
+}
+
+/// A setting that brings the item at `source[i]` to place i for each i below `outputs`, and crosses no idle switch.
+pub fn select(source: Places, outputs: usize) -> Zeroizing<Vec<Fe>> {
+    let (items, inner) = (source.len(), outputs.next_power_of_two());
+    let mut crossed = Zeroizing::new(route(source, &[]));
+    let is_inner = |(_, (_, [low, high])): &(usize, (usize, [usize; 2]))| high - low >= inner;
+    // Where the item enters that each inner network must bring to its first place.
+    let mut wanted: Places = Zeroizing::new((0..items).collect());
+    for (at, (_, [low, high])) in switches(items).enumerate().filter(is_inner) {
+        if !std::mem::take(&mut crossed[at]).is_zero() {
+            wanted.swap(low, high);
+        }
+    }
+    for (at, (layer, [low, high])) in switches(items).enumerate().filter(is_inner) {
+        if layer < levels(items) && wanted[low % inner] == high {
+            (crossed[at], wanted[low % inner]) = (Fe::ONE, low);
+        }
+    }
+    crossed
 }
 
 /// The setting that brings the item at `source[i]` to place i, followed by `then`.
@@ -94,7 +125,7 @@ fn route(mut source: Places, then: &[Fe]) -> Vec<Fe> {
         }
     }
     let mut signals = Vec::with_capacity(switches(items).count() + then.len());
-    signals.extend(switches(items).map(|(layer, low)| Fe::from(upper[layer][low])));
+    signals.extend(switches(items).map(|(layer, [low, _])| Fe::from(upper[layer][low])));
     signals.extend(then);
     signals
 }
