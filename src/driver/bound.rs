@@ -89,6 +89,8 @@ impl BoundCircuit {
         if let Some(compiled) = compiled.filter(|_| trust_stored)
             && (compiled.source, compiled.optimised) == (program.source_hash(), optimise)
             && (subject.r1cs.curve(), &subject.interface) == (program.curve(), program.interface())
+            // Other rows could fail for some challenges only, and so tell of the witness in each proof.
+            && subject.r1cs.argument().is_ok()
             && let Ok(steps) =
                 witness::Generator::from_bytes(compiled.witness.clone(), program.curve())
         {

@@ -2,19 +2,24 @@
 //! with the rule broken, a false statement is proved or a secret is told.
 
 use ark_bn254::{Bn254, Fr, G1Projective};
+use ark_ec::AffineRepr;
 use ark_ec::pairing::Pairing;
-use ark_ff::{Field, Zero};
-use zkc::backend::arith::{Engine, G1, Packed};
+use ark_ff::{Field, PrimeField, Zero};
+use zkc::backend::arith::{Engine, G1, Group, Packed};
 use zkc::backend::groth16::{KeyError, Rejection};
 use zkc::backend::mirage::{Prover, ProvingKey, Verifier};
 use zkc::field::{Curve, Fe};
+use zkc::slab::Slab;
 
 use super::digits::{self, B, ONES, PUBLIC, SUM, ZEROS};
 use super::textbook::{self, Crs, Proof, Secrets};
 use super::{Case, with};
-use crate::groth16::{bad_points, on_both_curves, plus};
+use crate::groth16::{bad_points, on_both_curves, outside_subgroup, plus};
 
-on_both_curves!(a_hostile_key_is_refused_before_it_can_bare_the_commitment);
+on_both_curves!(
+    a_hostile_key_is_refused_before_it_can_bare_the_commitment,
+    no_key_fails_for_only_some_challenges,
+);
 
 const CURVE: Curve = Curve::Bn254;
 
@@ -233,4 +238,39 @@ fn a_hostile_key_is_refused_before_it_can_bare_the_commitment<E: Engine>() {
     assert!(textbook::verify(&sound.verifying, &early[PUBLIC], &proof));
     let is_confirmed = |a| crs.commit(&digits::early(a, 3 - a), Zero::zero()) == proof.d;
     assert_eq!([0, 1, 2, 3].map(is_confirmed), [false, true, false, false]);
+}
+
+/// Such a key's maker would learn something new from each proof that succeeded.
+fn no_key_fails_for_only_some_challenges<E: Engine>() {
+    fn with_torsion<G: Group>(points: &[Packed<G>]) -> Slab<Packed<G>> {
+        let torsion = |point: Packed<G>| point.unpack().mul_bigint(G::ScalarField::MODULUS).into();
+        let torsion = outside_subgroup().map_or(Packed::identity(), torsion);
+        points.iter().map(|&point| plus(point, torsion)).collect::<Vec<_>>().into()
+    }
+    let sound = Case::<E>::new().prover.key().clone();
+    let (b, late, h) = (with_torsion(&sound.b), with_torsion(&sound.late), with_torsion(&sound.h));
+    assert!(b[0].checked().is_err());
+    let case = Case::of(ProvingKey { b, late, h, ..sound.clone() });
+    for _ in 0..4 {
+        let (public, proof) = case.prove(1, 2);
+        assert_eq!(case.verifier.verify(&public, &proof), Ok(()));
+    }
+
+    let (off_curve, why) = bad_points::<E::C1>()[1];
+    let h = vec![off_curve; sound.h.len()].into();
+    let refusal = Prover::new(ProvingKey { h, ..sound }).unwrap_err();
+    assert_eq!(refusal, KeyError::Point("h".into(), why));
+}
+
+#[cfg(feature = "compiler")]
+#[test]
+fn stored_rows_that_use_a_challenge_for_anything_but_lookups_are_not_proved() {
+    use zkc::driver::BoundCircuit;
+    let circuit = zkc::compile("fn main(a: u8) -> u8 { a }").unwrap();
+    let (mut subject, program) = (circuit.subject(), circuit.program());
+    assert!(BoundCircuit::bind(subject.clone(), program).is_ok());
+    subject.r1cs = digits::rows(program.curve());
+    subject.rows = subject.r1cs.hash();
+    let refusal = BoundCircuit::bind(subject, program).err().unwrap();
+    assert_eq!(refusal.code(), zkc::Code::OtherCircuit);
 }

@@ -1,11 +1,14 @@
 //! The prover, in its two rounds. Every D and every proof that leaves this file is blinded with
 //! fresh secrets.
 
+use ark_ec::short_weierstrass::Projective;
+use ark_ec::{AffineRepr, CurveGroup};
 use ark_ff::Zero;
+use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::{Layout, Proof, ProvingKey, Verifier};
-use crate::backend::arith::{Domain, Engine, G1, G2, Secret, mul};
+use crate::backend::arith::{Domain, Engine, G1, G2, Group, Packed, Secret, mul};
 use crate::backend::context::{ProvingContext, Stopped};
 use crate::backend::groth16::{self, KeyError, ProveError, Sums};
 use crate::backend::pairing::product_is_one;
@@ -52,6 +55,13 @@ impl<E: Engine> Prover<E> {
         if !product_is_one::<E>(&pairs) {
             return Err(KeyError::Twins);
         }
+        // See `blind`. These are the points whose scalars depend on the challenges.
+        let first = key.layout().challenges.start;
+        check_curve("a", key.a.get(first..).unwrap_or_default())?;
+        check_curve("b", key.b.get(first..).unwrap_or_default())?;
+        check_curve("late", &key.late)?;
+        check_curve("h", &key.h)?;
+        check_curve("folded", key.folded.as_deref().unwrap_or_default())?;
         Ok(Prover { key, verifier })
     }
 
@@ -95,7 +105,7 @@ impl<E: Engine> Prover<E> {
     /// The second round. Checks every row against `witness`, which goes on from the committed wires
     /// with the commitment's challenges.
     ///
-    /// The key's lists are used unchecked, so a damaged key can give a proof that does not verify.
+    /// The key's lists are not checked against each other, so a damaged key can give a proof that does not verify.
     pub fn prove(
         &self,
         commitment: &Commitment<E>,
@@ -143,14 +153,32 @@ impl<E: Engine> Prover<E> {
     }
 
     /// Makes a proof of [`Prover::sums`]: takes `κ·[δ₀]₁` from C, and blinds A, B and C with D fixed.
+    ///
+    /// Each sum first loses its part outside the subgroup. Otherwise a key with a point of order 3
+    /// added to one of its own would fail for two challenges in three, and each proof that it did
+    /// give would tell its maker a late wire modulo 3.
     pub fn blind(
         &self,
         commitment: &Commitment<E>,
         mut sums: Sums<E>,
     ) -> Result<Proof<E>, ProveError> {
         let key = &self.key;
+        (sums.a, sums.b, sums.c) = (in_subgroup(sums.a), in_subgroup(sums.b), in_subgroup(sums.c));
         sums.c -= mul(key.delta_0_g1.unpack().into(), *commitment.kappa);
         let base = groth16::blind(&key.verifying.base, key.delta_g1, &sums)?;
         Proof::new(base, commitment.d).map_err(|_| ProveError::KeyDamaged)
+    }
+}
+
+fn check_curve<G: Group>(name: &str, points: &[Packed<G>]) -> Result<(), KeyError> {
+    let flaw = points.par_iter().with_min_len(1 << 12).find_map_first(|it| it.on_curve().err());
+    flaw.map_or(Ok(()), |flaw| Err(KeyError::Point(name.into(), flaw.into())))
+}
+
+/// The part of a point that lies in the subgroup of prime order.
+fn in_subgroup<G: Group>(point: Projective<G>) -> Projective<G> {
+    match Packed::from(point).checked() {
+        Ok(_) => point,
+        Err(_) => point.into_affine().mul_by_cofactor().mul_by_cofactor_inv().into(),
     }
 }
