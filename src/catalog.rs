@@ -15,6 +15,8 @@ pub struct SchemeRow {
     pub scheme: Scheme,
     /// As prose and menus write it.
     pub title: &'static str,
+    /// Whether its keys hold no secret, so that nobody is trusted to make them.
+    pub transparent: bool,
     /// Whether one proof can be shared among workers.
     pub shards: bool,
     /// Whether a ceremony can make its keys.
@@ -34,10 +36,12 @@ pub struct CurveRow {
 
 impl SchemeRow {
     pub fn of(scheme: Scheme) -> SchemeRow {
+        let transparent = scheme.is_transparent();
         match scheme {
             Scheme::Groth16 => SchemeRow {
                 scheme,
                 title: "Groth16",
+                transparent,
                 shards: true,
                 ceremony: true,
                 snarkjs: true,
@@ -46,6 +50,7 @@ impl SchemeRow {
             Scheme::Groth16Lookup => SchemeRow {
                 scheme,
                 title: "Groth16-lookup",
+                transparent,
                 shards: true,
                 ceremony: true,
                 snarkjs: false,
@@ -54,6 +59,7 @@ impl SchemeRow {
             Scheme::Spartan => SchemeRow {
                 scheme,
                 title: "Spartan",
+                transparent,
                 shards: false,
                 ceremony: false,
                 snarkjs: false,
@@ -62,6 +68,7 @@ impl SchemeRow {
             Scheme::Pinocchio => SchemeRow {
                 scheme,
                 title: "Pinocchio",
+                transparent,
                 shards: false,
                 ceremony: true,
                 snarkjs: false,

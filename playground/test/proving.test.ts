@@ -30,6 +30,7 @@ visit("on each curve and scheme, page and command line accept a proof and reject
       await it.choose("Scheme", scheme);
       assert.match(await it.do("Prove"), /^Proved in .* on 1 thread\.$/);
       assert.match((await it.text("#setup")).toLowerCase(), RegExp(`^${scheme} on ${curve}, keys made`));
+      assert.equal((await it.texts("#forgeable[hidden]")).length, scheme === "spartan" ? 1 : 0);
       assert.deepEqual(await it.texts("#proof .values > *"), ["return", "6"]);
       assert.match(await it.verify(), /^Valid/);
       assert.equal(await verifyOnCommandLine(it), 0);

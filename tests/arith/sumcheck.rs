@@ -76,7 +76,7 @@ fn sums_over_shared_points() {
         let (curve, rng) = (G::ID.curve, &mut seeded(32));
         let (mut points, mut logs) = known_points::<G>(64, rng);
         add_collisions(&mut points, &mut logs, rng);
-        // Enough long lists for a table of shifts, and enough bits for one of subsets.
+        // Enough long lists for a table of shifts, and others that do without it.
         let mut lists: Vec<_> = (0..16).map(|_| random_scalars(curve, 64, rng)).collect();
         lists.extend((0..40).map(|_| (0..64).map(|_| Fe::from(rng.r#gen::<bool>())).collect()));
         lists.extend([64, 64, 17, 1, 0].map(|count| mixed_scalars(curve, count, rng)));

@@ -19,7 +19,7 @@ use zkc::backend::qap::WitnessError;
 use zkc::backend::spartan::{Challenges, Key, Layout, Proof, Prover, Refusal};
 use zkc::backend::spartan::{checks, verify, verify_batch};
 use zkc::field::{Curve, Fe};
-use zkc::r1cs::{Builder, R1cs, Shape};
+use zkc::r1cs::{Builder, R1cs, Shape, Term};
 use zkc::{ProvingContext, with_engine};
 
 /// Rows, and their early wires.
@@ -121,10 +121,19 @@ fn proofs_are_those_of_the_textbook() {
     test::<Bls12_381>();
 }
 
-/// Past a chunk of the sum-checks, and enough terms for several threads to sum the columns.
+/// Past a chunk of the sum-checks, with the columns summed in several parts.
 #[test]
 fn a_long_proof_verifies_on_other_threads() {
-    let case = Case::chain(Curve::Bn254, 9000, 5);
+    // Parts are made only for many terms to a wire.
+    let (short, mut rows) = (Case::chain(Curve::Bn254, 2500, 5), Builder::new(Curve::Bn254));
+    let r1cs = short.key.r1cs();
+    for row in (0..8).flat_map(|_| r1cs.rows()) {
+        let term = |it: &Term| (it.wire, r1cs.coefficients()[it.coefficient as usize]);
+        let [a, b, c] = row.map(|side| side.iter().map(term).collect::<Vec<_>>());
+        rows.push(&a, &b, &c);
+    }
+    let case = Case::new(rows.finish(r1cs.shape()).unwrap(), short.early);
+    assert!(case.key.r1cs().terms().len() > 2 << 16);
     let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let proof = on(3).install(|| case.prove::<Bn254>());
     assert_eq!(on(1).install(|| verify(&case.key, case.public(), &proof)), Ok(()));

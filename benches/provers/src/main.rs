@@ -5,6 +5,7 @@
 mod command;
 mod library;
 mod peers;
+mod spartan;
 mod statement;
 
 use std::process::ExitCode;
@@ -26,7 +27,9 @@ struct Options {
     sizes: Vec<u32>,
     #[arg(long, value_delimiter = ',', default_value = "bls12-381,bn254")]
     curves: Vec<Curve>,
-    #[arg(long, value_delimiter = ',', default_value = "dense,bits", value_parser = ["dense", "bits"])]
+    /// login is examples/login, which has one size
+    #[arg(long, value_delimiter = ',', default_value = "dense,bits")]
+    #[arg(value_parser = ["dense", "bits", "login"])]
     circuits: Vec<String>,
     /// bellperson and blst have only BLS12-381. With no value, zkc runs alone
     #[arg(long, value_delimiter = ',', num_args = 0.., default_value = "ark,bellperson,blst")]
@@ -38,6 +41,9 @@ struct Options {
     /// Leave out the sums, the transforms and the verifiers
     #[arg(long)]
     proofs_only: bool,
+    /// Time Spartan instead, against zkc's Groth16 and, on BN254 with any --peers, vega-prover
+    #[arg(long)]
+    spartan: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -113,13 +119,19 @@ fn measure(options: &Options, statement: &Statement, peers: &[Peer], parts: bool
 }
 
 fn run(options: &Options) -> Result<()> {
-    let program = if options.peers.is_empty() { None } else { Some(peers::build()?) };
+    let program = if options.peers.is_empty() { None } else { Some(peers::build(options.spartan)?) };
     println!("kernel {}, {} threads", Kernel::selected()?.name(), rayon::current_num_threads());
     for &size in &options.sizes {
         for &curve in &options.curves {
             for (index, circuit) in options.circuits.iter().enumerate() {
                 let statement = Statement::new(circuit, curve, size)?;
                 println!("{circuit}, {curve}, 2^{size}: {} constraints", statement.constraints);
+                if options.spartan {
+                    let program = program.as_deref().filter(|_| curve == Curve::Bn254);
+                    let vega = program.map(|program| Peer::start(program, "vega", &statement));
+                    spartan::measure(&statement, vega.transpose()?.as_slice(), options.runs)?;
+                    continue;
+                }
                 let names = options.peers.iter();
                 let names = names.filter(|&name| name == "ark" || curve == Curve::Bls12_381);
                 let start = |(name, program): (&String, _)| Peer::start(program, name, &statement);

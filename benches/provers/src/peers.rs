@@ -11,10 +11,11 @@ use crate::Sample;
 use crate::statement::Statement;
 
 /// arkworks compiles its assembly only if the build may assume ADX.
-pub fn build() -> Result<PathBuf> {
+pub fn build(with_vega: bool) -> Result<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../peers");
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["build", "--release", "--locked", "--target-dir", "target"]).current_dir(&folder);
+    cargo.args(with_vega.then_some("--features=vega"));
     cargo.env("RUSTFLAGS", "-C target-cpu=native").env_remove("CARGO_ENCODED_RUSTFLAGS");
     ensure!(cargo.status()?.success(), "the peers did not build");
     Ok(folder.join("target/release/zkc-peers"))
@@ -45,7 +46,7 @@ impl Peer {
     pub fn does(&self, task: &str) -> bool {
         match self.name.as_str() {
             "blst" => task.starts_with("msm"),
-            "bellperson" => ["setup", "prove", "verify"].contains(&task),
+            "bellperson" | "vega" => ["setup", "prove", "verify"].contains(&task),
             _ => true,
         }
     }

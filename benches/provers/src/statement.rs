@@ -14,8 +14,8 @@ pub struct Statement {
     pub curve: Curve,
     pub size: u32,
     pub constraints: u64,
-    /// The program's `N`.
-    turns: u64,
+    /// The program's `N`, if it has one.
+    turns: Option<u64>,
     folder: TempDir,
 }
 
@@ -25,6 +25,10 @@ impl Statement {
         let words: Vec<_> = (1..=24u32).map(|index| index.wrapping_mul(0x9e37_79b9)).collect();
         let (source, input) = match circuit {
             "dense" => (include_str!("../circuits/dense.zk"), json!({ "seed": words[0] })),
+            "login" => (
+                include_str!("../../../examples/login/main.zk"),
+                serde_json::from_str(include_str!("../../../examples/login/main.json"))?,
+            ),
             _ => {
                 let input = json!({ "start": words[..8], "block": words[8..] });
                 (include_str!("../circuits/bits.zk"), input)
@@ -33,13 +37,12 @@ impl Statement {
         let folder = tempfile::tempdir()?;
         std::fs::write(folder.path().join("main.zk"), source)?;
         std::fs::write(folder.path().join("main.json"), input.to_string())?;
-        let mut statement = Statement { curve, size, constraints: 0, turns: 1, folder };
+        let mut statement = Statement { curve, size, constraints: 0, turns: None, folder };
 
-        // As many turns as fit, beside the rows that bind the public values.
-        let (first, second) = (statement.compile(1)?, statement.compile(2)?);
-        let room = (1u64 << size).checked_sub(first + 16).context("too small for one turn")?;
-        statement.constraints = statement.compile(1 + room / (second - first))?;
-        ensure!(statement.constraints + 16 <= 1 << size, "the turns differ in size");
+        statement.constraints = match circuit {
+            "login" => statement.compile(None)?,
+            _ => statement.fill()?,
+        };
         statement.zkc(&["setup"])?;
         statement.zkc(&["export", "r1cs", "-o", "main.r1cs"])?;
         statement.zkc(&["export", "wtns", "-o", "main.wtns"])?;
@@ -58,14 +61,27 @@ impl Statement {
         Ok((Sample { seconds: phase("load_key")? + phase("prove")?, ..whole }, whole))
     }
 
-    fn compile(&mut self, turns: u64) -> Result<u64> {
+    /// Takes as many turns as fit, beside the rows that bind the public values.
+    fn fill(&mut self) -> Result<u64> {
+        let (first, second) = (self.compile(Some(1))?, self.compile(Some(2))?);
+        let room = (1u64 << self.size).checked_sub(first + 16).context("too small for one turn")?;
+        let constraints = self.compile(Some(1 + room / (second - first)))?;
+        ensure!(constraints + 16 <= 1 << self.size, "the turns differ in size");
+        Ok(constraints)
+    }
+
+    fn compile(&mut self, turns: Option<u64>) -> Result<u64> {
         self.turns = turns;
         self.zkc(&["compile"])?.0["constraints"].as_u64().context("a count of constraints")
     }
 
-    fn zkc(&self, arguments: &[&str]) -> Result<(Value, Sample)> {
-        let turns = format!("N={}", self.turns);
-        let common = ["--curve", self.curve.name(), "--const", &turns];
-        zkc(self.folder.path(), &[arguments, &common].concat())
+    pub fn zkc(&self, arguments: &[&str]) -> Result<(Value, Sample)> {
+        let turns = self.turns.map(|turns| format!("--const=N={turns}"));
+        self.zkc_on_files(&[arguments, turns.as_deref().as_slice()].concat())
+    }
+
+    /// For a command that does not read the program.
+    pub fn zkc_on_files(&self, arguments: &[&str]) -> Result<(Value, Sample)> {
+        zkc(self.folder.path(), &[arguments, &["--curve", self.curve.name()]].concat())
     }
 }

@@ -50,6 +50,24 @@ for (const curve of CURVES) {
   }
 }
 
+for (const [name, curve] of [["plain", "bls12-381"], ["lookups", "bn254"]]) {
+  test(`spartan's samples work on ${curve}, and its keys are the command line's`, (t) => {
+    const [source, inputs] = [".zk", ".json"].map((end) => String(read("tests/fixtures/spartan", name + end)));
+    const sample = (end) => read("tests/fixtures/spartan", curve, name + end);
+    const old = zkc.Program.fromSource(source, { curve }).loadKey(sample(".pk"));
+    const verifier = zkc.VerifyingKey.fromJSON(sample(".vk.json"));
+    for (const proof of [zkc.Proof.fromJSON(sample(".proof.json")), old.prove(inputs)]) {
+      assert.equal(verifier.verify(proof), true);
+    }
+
+    const key = zkc.compile(source, { curve }).setup("spartan");
+    const folder = new Folder(t, { "main.zk": source, "main.proof.json": key.prove(inputs) });
+    folder.zkc("setup --scheme spartan --dir .");
+    assert.ok(Buffer.from(key.toBytes()).equals(folder.bytes("main.pk")));
+    folder.zkc("verify --dir .");
+  });
+}
+
 test("sums whose 32-bit hashes collide are still shared", (t) => {
   const source = `fn main(x: field) -> field {
     let mut sum = 0;

@@ -1,3 +1,4 @@
+import { SCHEMES } from "zkc-lang";
 import { download, find, say } from "../dom.ts";
 import { Editor } from "../editor/editor.ts";
 import type { Outcome } from "../jobs/messages.ts";
@@ -50,6 +51,7 @@ export function proofView(section: HTMLElement): Kind<"prove"> {
       editor.load(files.proof);
       const keys = made.setupTime === undefined ? "keys reused" : `keys made in ${duration(made.setupTime)}`;
       say(find("#setup"), `${titleOf(made.scheme)} on ${titleOf(made.curve)}, ${keys}.`);
+      find("#forgeable").hidden = SCHEMES.some((row) => row.name === made.scheme && row.transparent);
       return `Proved in ${duration(made.time)} on ${plural(made.threads, "thread")}.`;
     },
   };

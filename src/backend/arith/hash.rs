@@ -6,7 +6,6 @@
 
 use ark_ec::hashing::curve_maps::{swu::SWUConfig, wb::WBConfig};
 use ark_ec::short_weierstrass::{Affine, SWCurveConfig};
-use ark_ff::field_hashers::{DefaultFieldHasher, HashToField};
 use ark_ff::{AdditiveGroup, BigInteger, Field, PrimeField, Zero, batch_inversion};
 use bytemuck::pod_collect_to_vec;
 use rayon::prelude::*;
@@ -43,7 +42,7 @@ fn try_coordinates(domain: &[u8], messages: &[Vec<u8>]) -> Vec<Packed<ark_bn254:
         }
         let coordinate = |&index: &usize| {
             let hash = Sha512::new().chain_update(domain).chain_update(&messages[index]);
-            Fq::from_le_bytes_mod_order(&hash.chain_update(attempt.to_le_bytes()).finalize())
+            reduce(hash.chain_update(attempt.to_le_bytes()).finalize().into())
         };
         let xs: Vec<Fq> = pending.iter().map(coordinate).collect();
         let squares: Vec<Fq> = xs.iter().map(|x| x.square() * x + Config::COEFF_B).collect();
@@ -70,12 +69,29 @@ mod bls {
 
     /// §3. The isogeny is a homomorphism, so the two points are added before it.
     pub fn hash(domain: &[u8], messages: &[Vec<u8>]) -> Vec<Packed<Config>> {
-        let hasher = <DefaultFieldHasher<Sha256> as HashToField<Fq>>::new(domain);
-        let us: Vec<Fq> = messages.iter().flat_map(|it| hasher.hash_to_field::<2>(it)).collect();
+        let us: Vec<Fq> = messages.iter().flat_map(|it| hash_to_field(domain, it)).collect();
         let points = isogeny(&add_pairs(&simplified_swu(&us)));
         // A zero denominator on the way would take a preimage of the hash.
         assert!(points.iter().all(Affine::is_on_curve));
         clear_cofactors(points)
+    }
+
+    /// §5.2 and §5.3.1. arkworks' own takes a product in the field for each of the last bytes.
+    fn hash_to_field(domain: &[u8], message: &[u8]) -> [Fq; 2] {
+        let length = u8::try_from(domain.len()).expect("a tag is short");
+        let hash = |parts: [&[u8]; 3]| -> [u8; 32] {
+            let hash = parts.into_iter().fold(Sha256::new(), Sha256::chain_update);
+            hash.chain_update(domain).chain_update([length]).finalize().into()
+        };
+        let (first, mut last) = (hash([&[0; 64], message, &[0, 128, 0]]), [0; 32]);
+        let blocks = [1, 2, 3, 4].map(|index| {
+            last = hash([&std::array::from_fn::<_, 32, _>(|at| first[at] ^ last[at]), &[index], &[]]);
+            last
+        });
+        bytemuck::cast::<_, [[u8; 64]; 2]>(blocks).map(|mut bytes| {
+            bytes.reverse();
+            reduce(bytes)
+        })
     }
 
     /// §6.6.2. If g(x₁) is no square then g(x₂) = Z³u⁶·g(x₁) is one, and the same root serves.
@@ -141,6 +157,13 @@ mod bls {
     fn clear_cofactors(points: Vec<Affine<Config>>) -> Vec<Packed<Config>> {
         points.iter().map(|point| Config::clear_cofactor(point).into()).collect()
     }
+}
+
+/// A little-endian integer, modulo p.
+fn reduce<F: PrimeField>(bytes: [u8; 64]) -> F {
+    let radix = F::from(u128::MAX) + F::ONE;
+    let digits = bytes.as_chunks().0.iter().map(|&digit| F::from(u128::from_le_bytes(digit)));
+    digits.rev().reduce(|sum, digit| sum * radix + digit).expect("four digits")
 }
 
 fn is_odd(x: impl PrimeField) -> bool {

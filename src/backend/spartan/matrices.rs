@@ -1,15 +1,17 @@
 //! `M(y) = (A + ρB + ρ²C)(rₓ, y)` for every wire y, which is most of the verifier's work.
 //!
 //! Each row is weighted by `eq(rₓ, row)` and added into its wires' sums. Sums are reduced only at
-//! the end, most coefficients are small, and a side that a row repeats is read once.
+//! the end, most coefficients are small or double the one before, and a side
+//! that a row repeats is read once.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::Key;
 use crate::backend::arith::{Reducer, Unreduced, Wide, eq_table};
-use crate::field::{Factor, Fe};
+use crate::field::{Curve, Factor, Fe};
 use crate::r1cs::{R1cs, Term, is_same};
 
 /// A thread makes room for the sums of this many wires at a time.
@@ -17,9 +19,18 @@ const BLOCK: usize = 128;
 /// The bits of a row's number that index the lower table of weights.
 const LOW_BITS: usize = 8;
 
+/// For each coefficient, the index of the first that is twice it, or else one that is out of range.
+pub fn doubles(curve: Curve, coefficients: &[Fe]) -> Vec<u32> {
+    let indices = coefficients.iter().enumerate().rev().map(|(index, k)| (k.0, index as u32));
+    let indices: HashMap<_, _> = indices.collect();
+    let double = |&k| indices.get(&curve.add(k, k).0).copied().unwrap_or(u32::MAX);
+    coefficients.iter().map(double).collect()
+}
+
 pub struct Coefficient {
     /// Its value, or zero if that is large.
     small: i32,
+    double: u32,
     factor: Factor,
 }
 
@@ -28,12 +39,12 @@ impl Coefficient {
         let (curve, values) = (r1cs.curve(), &**r1cs.coefficients());
         let reducer = Reducer::new(curve);
         let describe =
-            |k| Coefficient { small: reducer.small(k).unwrap_or(0), factor: curve.factor(*k) };
-        values.iter().map(describe).collect()
+            |(k, double)| Coefficient { small: reducer.small(k).unwrap_or(0), double, factor: curve.factor(*k) };
+        values.iter().zip(doubles(curve, values)).map(describe).collect()
     }
 }
 
-/// The sums of some wires' terms, by the size of their coefficients.
+/// The sums of some wires' terms: those that are short, and the whole products.
 #[derive(Clone, Default)]
 struct Block {
     small: Option<Box<[Unreduced; BLOCK]>>,
@@ -117,15 +128,28 @@ fn sum_rows(key: &Key, rows: Range<usize>, low: &[Vec<Fe>; 8], high: &[Factor]) 
 fn add_side(key: &Key, side: &[Term], weight: Fe, part: &mut Part) {
     let curve = key.r1cs.curve();
     let signed = [weight, curve.neg(weight)];
-    for term in side {
+    // Within a run of doubles, the last coefficient times the weight.
+    let mut run = None;
+    for (index, term) in side.iter().enumerate() {
         let (wire, k) = (term.wire as usize, &key.coefficients[term.coefficient as usize]);
         let (block, at) = (&mut part[wire / BLOCK], wire % BLOCK);
-        if k.small == 0 {
-            block.large.get_or_insert_with(bytemuck::zeroed_box)[at]
-                .add_product(&weight, &k.factor);
+        let (value, times) = if k.small != 0 {
+            run = None;
+            (signed[usize::from(k.small < 0)], k.small.unsigned_abs())
         } else {
-            let sum = &mut block.small.get_or_insert_with(bytemuck::zeroed_box)[at];
-            sum.add_product(&signed[usize::from(k.small < 0)], k.small.unsigned_abs());
-        }
+            let goes_on = side.get(index + 1).is_some_and(|next| next.coefficient == k.double);
+            let product = match run {
+                Some(last) => curve.add(last, last),
+                None if goes_on => curve.scale(k.factor, weight),
+                None => {
+                    let sums = block.large.get_or_insert_with(bytemuck::zeroed_box);
+                    sums[at].add_product(&weight, &k.factor);
+                    continue;
+                }
+            };
+            run = goes_on.then_some(product);
+            (product, 1)
+        };
+        block.small.get_or_insert_with(bytemuck::zeroed_box)[at].add_product(&value, times);
     }
 }

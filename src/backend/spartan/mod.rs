@@ -29,6 +29,7 @@ mod fold;
 pub use generators::Generators;
 pub use key::Key;
 pub use layout::Layout;
+pub use matrices::doubles;
 pub use proof::{Messages, Openings, Proof, ProofError};
 pub use transcript::Challenges;
 pub use verify::{Refusal, checks, verify, verify_batch};

@@ -4,13 +4,12 @@
 //! do. A run's first term is counted from that of the run that was last in its place, so that a
 //! gadget gives the same bytes wherever it is used.
 
-use std::collections::HashMap;
-
 use rayon::prelude::*;
 
 use super::{Flaw, MALFORMED, Reader, open, plus_difference, room};
 #[cfg(feature = "prover")]
 use crate::backend::context::{ProvingContext, Stopped};
+use crate::backend::spartan::doubles;
 use crate::field::{Curve, Fe};
 use crate::r1cs::{R1cs, Shape, Term};
 
@@ -23,14 +22,6 @@ const NOWHERE: [[Term; PLACES]; 3] = [[Term { wire: 0, coefficient: 0 }; PLACES]
 fn memory(counts: [u32; 8]) -> u64 {
     let [wires, .., rows, terms, coefficients] = counts.map(u64::from);
     48 * wires + 12 * rows + 8 * terms + 160 * coefficients
-}
-
-/// For each coefficient, the index of the first that is twice it, or else one that is out of range.
-fn doubles(curve: Curve, coefficients: &[Fe]) -> Vec<u32> {
-    let indices = coefficients.iter().enumerate().rev().map(|(index, k)| (k.0, index as u32));
-    let indices: HashMap<_, _> = indices.collect();
-    let double = |&k| indices.get(&curve.add(k, k).0).copied().unwrap_or(u32::MAX);
-    coefficients.iter().map(double).collect()
 }
 
 /// Nothing is stored of the private inputs, since the rows' hash does not cover their number.
