@@ -30,9 +30,23 @@ impl VegaCircuit<Bn254Engine> for Replay<'_> {
 
     fn precommitted<CS: ConstraintSystem<Scalar>>(
         &self,
-        system: &mut CS,
+        _: &mut CS,
         _: &[AllocatedNum<Scalar>],
     ) -> Wires {
+        Ok(Vec::new())
+    }
+
+    fn num_challenges(&self) -> usize {
+        0
+    }
+
+    fn synthesize<CS: ConstraintSystem<Scalar>>(
+        &self,
+        system: &mut CS,
+        _: &[AllocatedNum<Scalar>],
+        _: &[AllocatedNum<Scalar>],
+        _: Option<&[Scalar]>,
+    ) -> Result<(), SynthesisError> {
         let mut wires = vec![CS::one()];
         for (index, &value) in self.0.witness.iter().enumerate().skip(1) {
             wires.push(match index < self.0.inputs {
@@ -46,20 +60,6 @@ impl VegaCircuit<Bn254Engine> for Replay<'_> {
         for [a, b, c] in self.0.rows() {
             system.enforce(|| "", |sum| side(sum, a), |sum| side(sum, b), |sum| side(sum, c));
         }
-        Ok(Vec::new())
-    }
-
-    fn num_challenges(&self) -> usize {
-        0
-    }
-
-    fn synthesize<CS: ConstraintSystem<Scalar>>(
-        &self,
-        _: &mut CS,
-        _: &[AllocatedNum<Scalar>],
-        _: &[AllocatedNum<Scalar>],
-        _: Option<&[Scalar]>,
-    ) -> Result<(), SynthesisError> {
         Ok(())
     }
 }

@@ -119,7 +119,8 @@ fn measure(options: &Options, statement: &Statement, peers: &[Peer], parts: bool
 }
 
 fn run(options: &Options) -> Result<()> {
-    let program = if options.peers.is_empty() { None } else { Some(peers::build(options.spartan)?) };
+    let program =
+        if options.peers.is_empty() { None } else { Some(peers::build(options.spartan)?) };
     println!("kernel {}, {} threads", Kernel::selected()?.name(), rayon::current_num_threads());
     for &size in &options.sizes {
         for &curve in &options.curves {

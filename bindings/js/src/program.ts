@@ -156,7 +156,7 @@ export class Circuit {
 
   /**
    * Makes keys from fresh secrets, and forgets the secrets. Whoever runs this could keep them and
-   * forge proofs, so a verifier must not trust a key that the prover made.
+   * forge proofs, so a verifier must not trust a key that the prover made. Only `spartan` has no secrets.
    *
    * If `scheme` has other constraints than these, the program is compiled again.
    */

@@ -85,7 +85,8 @@ mod bls {
         };
         let (first, mut last) = (hash([&[0; 64], message, &[0, 128, 0]]), [0; 32]);
         let blocks = [1, 2, 3, 4].map(|index| {
-            last = hash([&std::array::from_fn::<_, 32, _>(|at| first[at] ^ last[at]), &[index], &[]]);
+            last =
+                hash([&std::array::from_fn::<_, 32, _>(|at| first[at] ^ last[at]), &[index], &[]]);
             last
         });
         bytemuck::cast::<_, [[u8; 64]; 2]>(blocks).map(|mut bytes| {

@@ -38,8 +38,11 @@ impl Coefficient {
     pub fn all(r1cs: &R1cs) -> Vec<Coefficient> {
         let (curve, values) = (r1cs.curve(), &**r1cs.coefficients());
         let reducer = Reducer::new(curve);
-        let describe =
-            |(k, double)| Coefficient { small: reducer.small(k).unwrap_or(0), double, factor: curve.factor(*k) };
+        let describe = |(k, double)| Coefficient {
+            small: reducer.small(k).unwrap_or(0),
+            double,
+            factor: curve.factor(*k),
+        };
         values.iter().zip(doubles(curve, values)).map(describe).collect()
     }
 }

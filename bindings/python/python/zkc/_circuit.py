@@ -46,7 +46,7 @@ class Circuit(Program):
         """Makes keys from fresh secrets, and forgets the secrets.
 
         Whoever runs this could keep them and forge proofs. That is harmless when it is the
-        verifier; otherwise load the keys of a ceremony.
+        verifier; otherwise load the keys of a ceremony, or take "spartan", which has no secrets.
 
         The default is the scheme that it was compiled for. If another has other constraints, the
         program is compiled again, and the keys have another digest.
