@@ -203,7 +203,7 @@ pub(super) fn lay_out(
     let r1cs = R1cs::from_parts(curve, shape, coefficients.into(), starts.into(), terms.into())
         .expect("the rows were built whole")
         .with_lost_inputs((declared - private.len()) as u32);
-    if let Err(misplaced) = r1cs.argument() {
+    if let Err(misplaced) = r1cs.check_argument() {
         panic!("a proof could be forged for these rows: {misplaced}");
     }
     registers.truncate(shape.early());

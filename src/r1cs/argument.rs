@@ -53,6 +53,15 @@ enum Meaning {
 impl R1cs {
     /// What the rows that depend on a challenge prove of the others' wires.
     pub fn argument(&self) -> Result<Vec<Balance>, Misplaced> {
+        self.read_argument(true)
+    }
+
+    /// Whether there is such an [argument](R1cs::argument), in memory that is linear in the rows.
+    pub fn check_argument(&self) -> Result<(), Misplaced> {
+        self.read_argument(false).map(drop)
+    }
+
+    fn read_argument(&self, spells_tuples: bool) -> Result<Vec<Balance>, Misplaced> {
         let early = self.shape.early();
         let mut meanings = match self.shape.challenges {
             0 => return Ok(Vec::new()),
@@ -60,7 +69,8 @@ impl R1cs {
             _ => return Err(Misplaced::Challenges),
         };
         meanings.resize(self.shape.wires as usize - early, Meaning::Undefined);
-        let mut reader = Reader { r1cs: self, early, meanings, balances: Vec::new() };
+        let mut reader =
+            Reader { r1cs: self, early, spells_tuples, meanings, balances: Vec::new() };
         for row in (0..self.constraints()).filter(|&row| self.sees_challenge(row)) {
             reader.read(row).ok_or(Misplaced::Row(row))?;
         }
@@ -82,6 +92,8 @@ impl R1cs {
 struct Reader<'a> {
     r1cs: &'a R1cs,
     early: usize,
+    /// If not, each tuple is left as a lone 0.
+    spells_tuples: bool,
     /// Of each wire from α on.
     meanings: Vec<Meaning>,
     balances: Vec<Balance>,
@@ -139,6 +151,9 @@ impl Reader<'_> {
         for term in denominator {
             let k = curve.neg(self.coefficient(term));
             let (column, terms) = match self.place(term).map(|at| &self.meanings[at]) {
+                None | Some(Meaning::Power(_) | Meaning::Product(..)) if !self.spells_tuples => {
+                    continue;
+                }
                 None => (0, vec![(term.wire, k)]),
                 Some(&Meaning::Power(column)) => (column, vec![(0, k)]),
                 Some(Meaning::Product(column, x)) => (*column, x.scaled(k).terms().to_vec()),
