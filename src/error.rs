@@ -201,6 +201,11 @@ impl Error {
         self
     }
 
+    pub fn with_limit(mut self, limit: Limit) -> Error {
+        self.0.fields.limit = Some(limit);
+        self.with_code(Code::LimitExceeded)
+    }
+
     pub fn with_input_path(mut self, path: impl fmt::Display) -> Error {
         self.0.fields.input_path = Some(path.to_string());
         self

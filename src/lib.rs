@@ -58,6 +58,10 @@ pub mod backend;
 #[doc(hidden)]
 pub mod catalog;
 
+#[cfg(feature = "circom")]
+#[doc(hidden)]
+pub mod circom;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

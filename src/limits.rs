@@ -11,6 +11,7 @@ pub enum Limit {
     Depth,
     Steps,
     Memory,
+    Seconds,
 }
 
 impl Limit {
@@ -22,6 +23,7 @@ impl Limit {
         Limit::Depth,
         Limit::Steps,
         Limit::Memory,
+        Limit::Seconds,
     ];
 
     /// The name of its field.
@@ -33,6 +35,7 @@ impl Limit {
             Limit::Depth => "depth",
             Limit::Steps => "steps",
             Limit::Memory => "memory",
+            Limit::Seconds => "seconds",
         }
     }
 }
@@ -53,6 +56,8 @@ pub struct Limits {
     pub steps: u64,
     /// Bytes that compiling or running a program may take, by the compiler's own count.
     pub memory: u64,
+    /// Seconds that one run of a witness generator of circom's may take.
+    pub seconds: u64,
 }
 
 impl Default for Limits {
@@ -65,6 +70,7 @@ impl Default for Limits {
             steps: 1 << 30,
             // Leaves room within 4 GB, which is all that WebAssembly has, for what is not counted.
             memory: 3 << 30,
+            seconds: 600,
         }
     }
 }
@@ -72,7 +78,8 @@ impl Default for Limits {
 #[doc(hidden)]
 impl Limits {
     /// What to say of a name that [`Limits::named`] does not know.
-    pub const NAMES: &str = "the limits are turns, scalars, constraints, depth, steps and memory";
+    pub const NAMES: &str =
+        "the limits are turns, scalars, constraints, depth, steps, memory and seconds";
 
     pub fn named(&mut self, name: &str) -> Option<&mut u64> {
         match name {
@@ -82,6 +89,7 @@ impl Limits {
             "depth" => Some(&mut self.depth),
             "steps" => Some(&mut self.steps),
             "memory" => Some(&mut self.memory),
+            "seconds" => Some(&mut self.seconds),
             _ => None,
         }
     }

@@ -145,6 +145,11 @@ impl Context {
         }
     }
 
+    /// Asks for a line of standard input, even under `--quiet`.
+    pub fn prompt(&self, question: impl Display) {
+        self.stderr(question);
+    }
+
     /// Prints an error that does not end the command. The one that does is returned instead.
     pub fn error(&self, error: &Error) {
         let error = error.clone().worded(as_flag);

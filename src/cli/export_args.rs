@@ -9,7 +9,7 @@ use crate::formats::kind::FileKind;
 use crate::{Program, VerifyingKey};
 
 /// Write a circuit, a witness, a key or a proof for another tool
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 pub struct Args {
     pub what: What,
 
@@ -54,9 +54,10 @@ pub struct Args {
     pub force: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum What {
     /// The constraints, in circom's format
+    #[default]
     R1cs,
     /// The witness for an input, in circom's format. It holds the private values
     Wtns,

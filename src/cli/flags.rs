@@ -27,7 +27,7 @@ pub struct Flags {
     #[arg(long = "const", global = true, value_name = "NAME=VALUE", value_parser = constant)]
     pub constants: Vec<(String, String)>,
 
-    /// Raise a limit: turns, scalars, constraints, depth, steps or memory. N may be written 2^K
+    /// Raise a limit: turns, scalars, constraints, depth, steps, memory or seconds. N may be written 2^K
     #[arg(long = "limit", global = true, value_name = "NAME=N", value_parser = limit)]
     limits: Vec<(String, u64)>,
 

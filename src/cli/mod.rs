@@ -17,7 +17,6 @@ mod failures;
 mod flags;
 mod fmt;
 mod foreign;
-mod groth16;
 mod keys;
 mod lines;
 mod lsp;
@@ -29,6 +28,7 @@ mod project;
 mod prove;
 mod run;
 mod setup;
+mod snarkjs;
 mod test;
 mod update;
 mod verdicts;
@@ -49,7 +49,8 @@ pub use flags::Flags;
 
 const AFTER_HELP: &str = "\
 Start with `zkc new hello`. In a folder with one program and its input, `zkc prove` and then
-`zkc verify` need no arguments.
+`zkc verify` need no arguments. snarkjs's commands work too: see `zkc groth16 --help`, and likewise
+`powersoftau`, `zkey`, `wtns` and `r1cs`.
 
 Exit codes: 0 done; 1 the statement is false, or a proof is invalid; 2 something to mend.";
 
@@ -77,7 +78,6 @@ enum Command {
     Explain(explain::Args),
     Poly(poly::Args),
     Ceremony(ceremony::Args),
-    Groth16(groth16::Args),
     New(new::Args),
     Update(update::Args),
     Fmt(fmt::Args),
@@ -100,7 +100,6 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Explain(args) => explain::run(args, cx),
         Command::Poly(args) => poly::run(args, cx),
         Command::Ceremony(args) => ceremony::run(args, cx),
-        Command::Groth16(args) => groth16::run(args, cx),
         Command::Fmt(args) => fmt::run(args, cx),
         Command::Lsp(args) => lsp::run(args, cx),
         Command::New(args) => new::run(args, cx),
@@ -112,26 +111,41 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
 }
 
 pub fn main() -> ExitCode {
+    if let Some(line) = snarkjs::Line::recognise(std::env::args_os().skip(1)) {
+        let code = line.failure_code();
+        return match line.flags() {
+            Ok(flags) => execute(flags, move |_| code, |cx| line.run(cx)),
+            Err((error, code)) => refuse_arguments(&error, code),
+        };
+    }
     let parsed = Cli::command().try_get_matches();
     let parsed = parsed.and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches)));
     let (Cli { command, mut flags }, matches) = match parsed {
         Ok(parsed) => parsed,
-        Err(error) => return refuse_arguments(&error),
+        Err(error) => return refuse_arguments(&error, 2),
     };
     let left_behind = package::settle_dir(&mut flags, &matches);
+    execute(flags, exit_code, |cx| {
+        left_behind.inspect(|warning| cx.warn(warning));
+        dispatch(command, cx)
+    })
+}
+
+/// Runs a command, whose failure has the exit code that `code` gives.
+fn execute(
+    flags: Flags,
+    code: impl Fn(&Error) -> u8 + Copy + Send + Sync + 'static,
+    command: impl FnOnce(&Context) -> Result<()>,
+) -> ExitCode {
+    let end = move |cx: Context, result| cx.finish(result).map_or_else(|e| code(&e), |()| 0);
     let for_fatal = flags.clone();
     mapping::allow(move |error| {
         std::process::exit(end(Context::new(for_fatal.clone()), Err(error)).into())
     });
     let cx = Context::new(flags);
-    left_behind.inspect(|warning| cx.warn(warning));
-    let result = start_threads(cx.flags.threads).and_then(|()| dispatch(command, &cx));
+    let result = start_threads(cx.flags.threads).and_then(|()| command(&cx));
     // A file that changed under the command explains whatever came of it.
     ExitCode::from(end(cx, mapping::check().and(result)))
-}
-
-fn end(cx: Context, result: Result<()>) -> u8 {
-    cx.finish(result).map_or_else(|error| exit_code(&error), |()| 0)
 }
 
 fn start_threads(threads: Option<u16>) -> Result<()> {
@@ -141,7 +155,7 @@ fn start_threads(threads: Option<u16>) -> Result<()> {
 }
 
 /// Prints help, the version or a usage error. `--json` is owed its object even then.
-fn refuse_arguments(error: &clap::Error) -> ExitCode {
+fn refuse_arguments(error: &clap::Error, code: u8) -> ExitCode {
     let _ = error.print();
     if !error.use_stderr() {
         return ExitCode::SUCCESS;
@@ -153,5 +167,5 @@ fn refuse_arguments(error: &clap::Error) -> ExitCode {
         let object = context::error_json(&Error::usage(cause.join(" ")));
         let _ = context::write_json(&object);
     }
-    ExitCode::from(2)
+    ExitCode::from(code)
 }

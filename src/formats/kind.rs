@@ -19,6 +19,7 @@ pub enum FileKind {
     Proof,
     R1cs,
     Witness,
+    Wasm,
     Sym,
     Zkey,
     Ptau,
@@ -37,11 +38,12 @@ pub enum FileKind {
 }
 
 /// The kinds that always begin alike.
-const MAGIC: [(&[u8], FileKind); 8] = [
+const MAGIC: [(&[u8], FileKind); 9] = [
     (b"zkc-pk\0\0", FileKind::ProvingKey),
     (b"zkc-crct", FileKind::Circuit),
     (b"r1cs", FileKind::R1cs),
     (b"wtns", FileKind::Witness),
+    (b"\0asm", FileKind::Wasm),
     (b"zkey", FileKind::Zkey),
     (b"ptau", FileKind::Ptau),
     (b"pino", FileKind::Pino),
@@ -104,6 +106,7 @@ impl FileKind {
             FileKind::Proof => "a proof",
             FileKind::R1cs => "an .r1cs file",
             FileKind::Witness => "a .wtns file",
+            FileKind::Wasm => "a .wasm file",
             FileKind::Sym => "a .sym file",
             FileKind::Zkey => "a .zkey file",
             FileKind::Ptau => "a .ptau file",
@@ -132,19 +135,31 @@ impl FileKind {
 
     /// Fails, unless `force`, if writing a file of this kind at `path` would destroy one of another.
     pub fn check_output(self, path: &Path, force: bool) -> Result<()> {
-        let has_contents = path.metadata().is_ok_and(|old| old.is_file() && old.len() > 0);
-        if force || !has_contents || path == Path::new("/dev/stdout") {
+        if force || !FileKind::is_occupied(path) {
             return Ok(());
         }
         let is_proof = |kind| matches!(kind, FileKind::Proof | FileKind::SnarkjsProof);
+        match FileKind::of_path(path) {
+            Some(old) if old == self || is_proof(old) && is_proof(self) => Ok(()),
+            _ => Err(FileKind::refuse_output(path, self.noun())),
+        }
+    }
+
+    /// Whether writing to `path` would destroy anything.
+    pub fn is_occupied(path: &Path) -> bool {
+        let has_contents = path.metadata().is_ok_and(|old| old.is_file() && old.len() > 0);
+        has_contents && path != Path::new("/dev/stdout")
+    }
+
+    /// The error for the file at `path`, which is not `wanted` and so is not replaced.
+    pub fn refuse_output(path: &Path, wanted: &str) -> Error {
         let what = match FileKind::of_path(path) {
-            Some(old) if old == self || is_proof(old) && is_proof(self) => return Ok(()),
-            Some(old) => format!("{}, not {}", old.noun(), self.noun()),
-            None => format!("not {}", self.noun()),
+            Some(old) => format!("{}, not {wanted}", old.noun()),
+            None => format!("not {wanted}"),
         };
-        Err(Error::usage(format!("will not write over {}, which is {what}", path.display()))
+        Error::usage(format!("will not write over {}, which is {what}", path.display()))
             .with_code(Code::WouldOverwrite)
-            .cure("choose another name, or replace it with", Setting::Force))
+            .cure("choose another name, or replace it with", Setting::Force)
     }
 }
 
@@ -208,7 +223,9 @@ fn of_json(text: &str) -> Option<FileKind> {
         "zkc-poly-key-" => FileKind::PolyVerifyingKey,
         _ if first(text).is_some_and(is_failure) => FileKind::Proof,
         _ if has(&["vk_alpha_1"]) => FileKind::SnarkjsKey,
-        _ if has(&["pi_a", "pi_b", "pi_c"]) => FileKind::SnarkjsProof,
+        _ if has(&["pi_a", "pi_b", "pi_c"]) || has(&["proof", "publicSignals"]) => {
+            FileKind::SnarkjsProof
+        }
         _ if has(&["constraints", "functions", "lines"]) => FileKind::Profile,
         _ => return None,
     })

@@ -1,5 +1,7 @@
 //! Files: ours, circom's and snarkjs's, and Solidity verifiers.
 
+#[cfg(feature = "cli")]
+pub mod dumps;
 #[cfg(any(feature = "compiler", feature = "prover"))]
 pub mod file;
 pub mod kind;

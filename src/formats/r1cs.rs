@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::sections::{
     Kind, Malformed, Sections, begin_section, malformed, scalar_field, write_section, write_u32s,
 };
-use crate::field::Fe;
+use crate::field::{Curve, Fe};
 use crate::r1cs::{Builder, R1cs, Shape};
 
 pub const KIND: Kind = Kind { magic: "r1cs", version: 1 };
@@ -18,13 +18,49 @@ const CUSTOM_GATES: [u32; 2] = [4, 5];
 /// A wire and a coefficient.
 const TERM_BYTES: usize = 4 + 32;
 
-pub fn read(bytes: &[u8]) -> Result<R1cs, Malformed> {
+/// What a file says of its circuit, unchecked.
+pub struct Header<'a> {
+    pub curve: Curve,
+    pub wires: u32,
+    pub outputs: u32,
+    pub public_inputs: u32,
+    /// Those that were optimised away included.
+    pub private_inputs: u32,
+    pub labels: u64,
+    pub constraints: u32,
+    /// Whether it has sections for custom gates, which may be empty.
+    pub has_gate_sections: bool,
+    wire_labels: &'a [u8],
+}
+
+impl Header<'_> {
+    /// The number of each wire among all signals, if the file lists them.
+    pub fn wire_labels(&self) -> impl Iterator<Item = u64> {
+        self.wire_labels.as_chunks().0.iter().map(|&label| u64::from_le_bytes(label))
+    }
+}
+
+pub fn header(bytes: &[u8]) -> Result<Header<'_>, Malformed> {
     let file = Sections::read(bytes, KIND)?;
-    let mut header = file.reader(HEADER)?;
-    let curve = header.scalar_field()?;
-    let (wires, outputs, public_inputs) = (header.u32()?, header.u32()?, header.u32()?);
-    let (declared_inputs, _labels, constraints) = (header.u32()?, header.u64()?, header.u32()?);
-    header.finish()?;
+    let mut body = file.reader(HEADER)?;
+    let header = Header {
+        curve: body.scalar_field()?,
+        wires: body.u32()?,
+        outputs: body.u32()?,
+        public_inputs: body.u32()?,
+        private_inputs: body.u32()?,
+        labels: body.u64()?,
+        constraints: body.u32()?,
+        has_gate_sections: CUSTOM_GATES.iter().all(|&id| file.has(id)),
+        wire_labels: file.range(LABELS).map_or(&[], |range| &bytes[range]),
+    };
+    body.finish().map(|()| header)
+}
+
+pub fn read(bytes: &[u8]) -> Result<R1cs, Malformed> {
+    let (file, header) = (Sections::read(bytes, KIND)?, header(bytes)?);
+    let Header { curve, wires, outputs, public_inputs, constraints, .. } = header;
+    let declared_inputs = header.private_inputs;
 
     for id in CUSTOM_GATES {
         if file.has(id) && file.reader(id)?.u32()? != 0 {
@@ -68,9 +104,7 @@ pub fn read(bytes: &[u8]) -> Result<R1cs, Malformed> {
     let mut private_inputs = declared_inputs.min(private_wires);
     if file.has(LABELS) {
         let public = (1 + outputs + public_inputs) as usize;
-        let labels = bytes[file.range(LABELS)?].as_chunks().0[public..]
-            .iter()
-            .map(|&label| u64::from_le_bytes(label));
+        let labels = header.wire_labels().skip(public);
         let is_input = |label: &u64| *label < public as u64 + u64::from(declared_inputs);
         private_inputs = labels.take(private_inputs as usize).take_while(is_input).count() as u32;
     }

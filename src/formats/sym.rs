@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::collections::HashSet;
-use std::io::{self, Write};
+use std::io::{self, BufRead, Write};
 
 use super::sections::{Malformed, malformed};
 use crate::r1cs::R1cs;
@@ -40,4 +40,23 @@ pub fn read(text: &str) -> Result<BTreeMap<u32, String>, Malformed> {
         names.entry(wire).or_insert_with(|| name.to_owned());
     }
     Ok(names)
+}
+
+/// The names of the main component's own signals, which come first. An array has one, with no index.
+pub fn main_signals(file: &mut dyn BufRead) -> Vec<String> {
+    let (mut names, mut main) = (Vec::new(), None);
+    for line in file.lines().map_while(Result::ok) {
+        let [_, _, component, name] = line.splitn(4, ',').collect::<Vec<_>>()[..] else { break };
+        if main.get_or_insert_with(|| component.to_owned()) != component {
+            break;
+        }
+        let mut name = name.strip_prefix("main.").unwrap_or(name);
+        while let Some((array, _)) = name.strip_suffix(']').and_then(|it| it.rsplit_once('[')) {
+            name = array;
+        }
+        if names.last().is_none_or(|last| last != name) && !name.contains(char::is_control) {
+            names.push(name.to_owned());
+        }
+    }
+    names
 }

@@ -145,6 +145,7 @@ impl Cause {
             Cause::Limit(Limit::Depth, n) => format!("calls are nested more than {n} deep"),
             Cause::Limit(Limit::Memory, n) => format!("the program needs over {n} bytes of memory"),
             Cause::Limit(Limit::Steps, n) => format!("evaluation takes more than {n} steps"),
+            Cause::Limit(Limit::Seconds, n) => format!("evaluation takes more than {n} seconds"),
         }
     }
 }

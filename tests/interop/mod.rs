@@ -1,12 +1,18 @@
 //! circom's and snarkjs's files, against samples that those tools wrote.
 
+#[cfg(feature = "cli")]
+mod aliases;
 mod circom;
 mod circuit;
 #[cfg(feature = "cli")]
 mod commands;
+#[cfg(all(feature = "cli", feature = "circom"))]
+mod generators;
 mod keys;
 #[cfg(feature = "cli")]
 mod losses;
+#[cfg(all(feature = "cli", feature = "circom"))]
+mod module;
 mod powers;
 #[cfg(feature = "cli")]
 mod solidity;

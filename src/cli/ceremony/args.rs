@@ -109,7 +109,7 @@ pub struct Output {
 
 /// One party's turn.
 #[derive(clap::Args)]
-pub(super) struct Turn {
+pub struct Turn {
     /// The file that the party before you wrote
     pub file: PathBuf,
     #[command(flatten)]
@@ -123,7 +123,7 @@ pub(super) struct Turn {
 
 /// What a circuit's phase was started from.
 #[derive(clap::Args)]
-pub(super) struct OriginFiles {
+pub struct OriginFiles {
     /// For a circuit's phase: the program, or an .r1cs file [default: main.zk, or the only .zk file]
     #[arg(long, value_name = "PROG")]
     pub program: Option<PathBuf>,

@@ -6,19 +6,20 @@ mod receipts;
 
 use std::path::Path;
 
-use self::args::{OriginFiles, Step, Turn};
+use self::args::Step;
 use super::project::{Project, check_output};
 use super::{Context, foreign, keys};
 use crate::ceremony::{Contribution, Destination, Origin, Receipt, Round, Transcript};
 use crate::error::{Code, Error, Result};
+use crate::field::Curve;
 use crate::formats::Scheme;
 use crate::quantity::{count, plural};
 
-pub use args::{Args, Output};
+pub use args::{Args, OriginFiles, Output, Turn};
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     match args.step {
-        Step::New { power, output } => new(power, &output, cx),
+        Step::New { power, output } => new(cx.flags.curve.unwrap_or_default(), power, &output, cx),
         Step::Contribute { turn, entropy } => {
             let entropy = entropy.unwrap_or_default();
             contribute(&turn, &Contribution::secret_with(&turn.name, entropy.as_bytes())?, cx)
@@ -34,8 +35,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     }
 }
 
-fn new(power: u32, output: &Output, cx: &Context) -> Result<()> {
-    let curve = cx.flags.curve.unwrap_or_default();
+pub fn new(curve: Curve, power: u32, output: &Output, cx: &Context) -> Result<()> {
     destination(output, [])?.write_new(curve, power)?;
     let (path, rows) = (output.path.display(), count(1 << power));
     cx.say(format_args!("wrote {path} ({curve}, for circuits of up to {rows} rows)"));
@@ -68,7 +68,7 @@ pub fn setup(project: &Project, ptau: &Path, force: bool, cx: &Context) -> Resul
     Ok(())
 }
 
-fn contribute(turn: &Turn, contribution: &Contribution, cx: &Context) -> Result<()> {
+pub fn contribute(turn: &Turn, contribution: &Contribution, cx: &Context) -> Result<()> {
     // Made first, so that `--force` covers no file newer than the one that is read.
     let destination = destination(&turn.output, turn.origin.paths())?;
     let transcript = origin::open(&turn.file, cx)?;
@@ -91,7 +91,7 @@ fn contribute(turn: &Turn, contribution: &Contribution, cx: &Context) -> Result<
     match (&files, transcript.round()) {
         (Some(files), _) => files.tell_basis(cx),
         (None, Round::Groth16) => {
-            cx.note("the key was not checked against its circuit; --program and --ptau do that");
+            cx.note("the key was not checked against its circuit; `zkc ceremony verify` does that");
         }
         (None, Round::Powers | Round::PinocchioFirst | Round::PinocchioSecond) => {}
     }
@@ -101,7 +101,7 @@ fn contribute(turn: &Turn, contribution: &Contribution, cx: &Context) -> Result<
     Ok(())
 }
 
-fn verify(path: &Path, files: &OriginFiles, wanted: &[[u8; 64]], cx: &Context) -> Result<()> {
+pub fn verify(path: &Path, files: &OriginFiles, wanted: &[[u8; 64]], cx: &Context) -> Result<()> {
     cx.set("valid", false);
     let (transcript, options) = (origin::open(path, cx)?, origin::options(cx));
     let receipts = match transcript.power() {
@@ -130,7 +130,7 @@ fn verify(path: &Path, files: &OriginFiles, wanted: &[[u8; 64]], cx: &Context) -
     receipts::conclude(path, &receipts, wanted, cx)
 }
 
-fn prepare(path: &Path, output: &Output, cx: &Context) -> Result<()> {
+pub fn prepare(path: &Path, output: &Output, cx: &Context) -> Result<()> {
     let (destination, phase_1) = (destination(output, [])?, origin::phase_1(path, cx)?);
     destination.check_after(&phase_1)?;
     destination.write(&phase_1.prepare(origin::options(cx))?)?;

@@ -43,7 +43,11 @@ pub fn wire_names(project: &Project, cx: &Context) -> Result<BTreeMap<u32, Strin
         cx.note(format_args!("there is no {}, so the wires have no names", path.display()));
         return Ok(BTreeMap::new());
     }
-    sym::read(&read_text(&path)?.0).map_err(|why| Error::format(why).in_file(&path))
+    read_sym(&path)
+}
+
+pub fn read_sym(path: &Path) -> Result<BTreeMap<u32, String>> {
+    sym::read(&read_text(path)?.0).map_err(|why| Error::format(why).in_file(path))
 }
 
 /// The circuit of a program or of an `.r1cs` file, for keys to be made. A program is compiled for

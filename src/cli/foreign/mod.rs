@@ -1,8 +1,12 @@
 //! The commands' work on circom's and snarkjs's files, where they stand in for ours.
 
+mod batch;
 pub mod export;
 mod files;
+pub mod generator;
 pub mod prove;
 pub mod verify;
 
-pub use files::{advise_circuit, constraints, is, open_verifying_key, subject, wire_names, wrote};
+pub use files::{
+    advise_circuit, constraints, is, open_verifying_key, read_sym, subject, wire_names, wrote,
+};

@@ -1,12 +1,14 @@
-//! `zkc prove` with a `.zkey` or a `.wtns`.
+//! `zkc prove` with a `.zkey`, a `.wtns` or a `.wasm`.
 
 use std::path::{Path, PathBuf};
 
 use super::files::{advise_circuit, is, public_beside, warn_if_forgeable};
+use super::{batch, generator};
 use crate::ceremony::StoredCircuit;
-use crate::cli::project::{Project, check_output, default_proving_key, still_old};
+use crate::cli::project::{Input, Project, check_output, default_proving_key, still_old};
 use crate::cli::{Context, keys};
 use crate::driver::timing::{Seconds, timed};
+use crate::driver::{BoundCircuit, Program};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::file::{self, Staged};
 use crate::formats::kind::FileKind;
@@ -17,12 +19,33 @@ use crate::interop::{Witness, Zkey};
 pub struct Request<'a> {
     pub key: Option<&'a Path>,
     pub witness: Option<&'a Path>,
+    pub wasm: Option<&'a Path>,
+    pub batch: Option<&'a Path>,
     pub program: Option<&'a Path>,
     pub circuit: Option<&'a Path>,
     pub input: Option<&'a Path>,
     pub proof: Option<&'a Path>,
     pub public: Option<&'a Path>,
     pub force: bool,
+    /// Whether to print what circom's circuit logs, which may be private.
+    pub shows_log: bool,
+}
+
+impl Request<'_> {
+    /// The witness in `--witness`, or the one that `--wasm` computes, if either is given.
+    fn outside_witness(&self, cx: &Context) -> Option<Result<Witness>> {
+        let compute = |wasm| {
+            let input = self.input.map(Input::read);
+            let input = input.ok_or_else(|| Error::usage("--wasm needs --input or --batch"))??;
+            let mut log = |line: &str| {
+                if self.shows_log {
+                    cx.say(line)
+                }
+            };
+            generator::open(wasm, cx)?.witness(&input, &mut log)
+        };
+        self.witness.map(Witness::open).or_else(|| self.wasm.map(compute))
+    }
 }
 
 pub fn run(request: Request, cx: &Context) -> Result<()> {
@@ -35,10 +58,11 @@ pub fn run(request: Request, cx: &Context) -> Result<()> {
         Some(_) => Project::find(request.program)?.name,
         None => key.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
     };
-    let proof =
-        request.proof.map_or(cx.flags.dir.join(format!("{name}.proof.json")), PathBuf::from);
-    let reads =
-        || [Some(&*key), request.witness, request.circuit, request.input].into_iter().flatten();
+    let extension = if request.batch.is_some() { "jsonl" } else { "json" };
+    let default = cx.flags.dir.join(format!("{name}.proof.{extension}"));
+    let proof = request.proof.map_or(default, PathBuf::from);
+    let Request { witness, wasm, batch, circuit, input, .. } = request;
+    let reads = || [Some(&*key), witness, wasm, batch, circuit, input].into_iter().flatten();
     check_output(&proof, reads())?;
     FileKind::Proof.check_output(&proof, request.force)?;
     let is_zkey = is(&key, FileKind::Zkey, "zkey");
@@ -47,7 +71,10 @@ pub fn run(request: Request, cx: &Context) -> Result<()> {
     }
 
     let mut seconds = Seconds::default();
-    let written = match (is_zkey, request.witness, request.public) {
+    let written = match (is_zkey, batch, request.public) {
+        (true, Some(batch), _) => batch::prove(&request, [&key, batch, &proof], &mut seconds, cx),
+        (false, Some(_), _) => Err(Error::usage("--batch with --wasm needs a .zkey")
+            .help("`zkc groth16 setup` makes one from the circuit's .r1cs")),
         (true, ..) => {
             let public = request.public.map_or_else(|| public_beside(&proof), PathBuf::from);
             check_output(&public, reads())?;
@@ -55,29 +82,30 @@ pub fn run(request: Request, cx: &Context) -> Result<()> {
             if std::path::absolute(&public).ok() == std::path::absolute(&proof).ok() {
                 return Err(Error::usage("the proof and the public signals need a file each"));
             }
-            with_zkey(&request, &key, [&proof, &public], &mut seconds, cx)
+            with_zkey(&request, &key, [&proof, &public], &mut seconds, cx).map(Ok)
         }
-        (false, Some(witness), None) => with_our_key(&key, witness, &proof, &mut seconds, cx),
+        (false, _, None) => with_our_key(&request, &key, &proof, &mut seconds, cx).map(Ok),
         (false, ..) => Err(Error::usage("--public goes with a .zkey")
             .help("`zkc export snarkjs` turns one of zkc's proofs into snarkjs's files")),
     };
-    written.map_err(|error| still_old(error, &proof))?;
+    let verdict = written.map_err(|error| still_old(error, &proof))?;
     cx.set_path("proof", &proof);
     cx.set("seconds", seconds);
     cx.set("kernel", kernel.name());
-    Ok(())
+    verdict
 }
 
 fn with_our_key(
+    request: &Request,
     path: &Path,
-    witness: &Path,
     output: &Path,
     seconds: &mut Seconds,
     cx: &Context,
 ) -> Result<()> {
     let key = timed(&mut seconds.load_key, || keys::read_proving(cx, path))?;
     let (curve, wires) = (key.header.curve, key.subject.r1cs.shape().wires as usize);
-    let witness = timed(&mut seconds.witness, || Witness::open(witness))?;
+    let witness = timed(&mut seconds.witness, || request.outside_witness(cx));
+    let witness = witness.expect("nothing else brings a .pk here")?;
     let values = witness.values_for((path, curve), wires)?;
     let proof = timed(&mut seconds.prove, || key.prove_unverified(values, &cx.proving()));
     let blame = |error: Error| match error.kind() {
@@ -98,18 +126,16 @@ fn with_zkey(
     seconds: &mut Seconds,
     cx: &Context,
 ) -> Result<()> {
-    let key = timed(&mut seconds.load_key, || Zkey::open(path, keys::forgeable(cx)))?;
-    keys::check_flags(cx, path, key.verifying_key().scheme(), key.curve())?;
-    cx.set("curve", key.curve());
-    warn_if_forgeable(key.is_forgeable(), cx);
-    let witness = match request.witness {
-        Some(file) => timed(&mut seconds.witness, || Witness::open(file)),
-        None => run_program(request, &key, seconds, cx),
-    }?;
+    let (key, witness) = rayon::join(
+        || timed(&mut seconds.load_key, || open_zkey(path, cx)),
+        || timed(&mut seconds.witness, || request.outside_witness(cx)),
+    );
+    let key = key?;
+    let witness = witness.unwrap_or_else(|| run_program(request, &key, seconds, cx))?;
     let proof = timed(&mut seconds.prove, || key.prove_unverified(&witness, &cx.proving()))?;
-    let cause = || match request.witness {
+    let cause = || match request.witness.or(request.wasm) {
         Some(_) => key.unsatisfied(&witness).help(
-            "to find the constraint, prove it with keys from `zkc setup` on the circuit's .r1cs",
+            "`zkc wtns check` finds the constraint; if there is none, the key is another circuit's",
         ),
         None => key.other_circuit(),
     };
@@ -125,20 +151,39 @@ fn with_zkey(
     Ok(())
 }
 
+pub(super) fn open_zkey(path: &Path, cx: &Context) -> Result<Zkey> {
+    let key = Zkey::open(path, keys::forgeable(cx))?;
+    keys::check_flags(cx, path, key.verifying_key().scheme(), key.curve())?;
+    cx.set("curve", key.curve());
+    warn_if_forgeable(key.is_forgeable(), cx);
+    Ok(key)
+}
+
+/// The user's program, and its circuit that has the key's matrices.
+pub(super) fn bind_program(
+    request: &Request,
+    key: &Zkey,
+    seconds: &mut Seconds,
+    cx: &Context,
+) -> Result<(Program, BoundCircuit)> {
+    let others = "or name a witness with --witness FILE, or circom's generator with --wasm FILE";
+    let project = Project::find(request.program).map_err(|error| error.help(others))?;
+    let program = timed(&mut seconds.compile, || project.load_for(cx, Some(key.curve())))?;
+    let own =
+        timed(&mut seconds.load_key, || request.circuit.map(StoredCircuit::load).transpose())?;
+    let circuit = timed(&mut seconds.compile, || key.circuit(&program, own.as_ref()));
+    let circuit = circuit.map_err(|error| advise_circuit(error, &project, key.curve(), cx))?;
+    Ok((program, circuit))
+}
+
 fn run_program(
     request: &Request,
     key: &Zkey,
     seconds: &mut Seconds,
     cx: &Context,
 ) -> Result<Witness> {
-    let project = Project::find(request.program);
-    let project = project.map_err(|error| error.help("or name a witness with --witness FILE"))?;
-    let program = timed(&mut seconds.compile, || project.load_for(cx, Some(key.curve())))?;
-    let own =
-        timed(&mut seconds.load_key, || request.circuit.map(StoredCircuit::load).transpose())?;
-    let circuit = timed(&mut seconds.compile, || key.circuit(&program, own.as_ref()));
-    let circuit = circuit.map_err(|error| advise_circuit(error, &project, key.curve(), cx))?;
-    let input = project.input(request.input, &program)?;
+    let (program, circuit) = bind_program(request, key, seconds, cx)?;
+    let input = Project::find(request.program)?.input(request.input, &program)?;
     let wires =
         timed(&mut seconds.witness, || circuit.witness(&input.execute_privately(&program)?));
     Ok(Witness::new(key.curve(), wires?))

@@ -1,6 +1,6 @@
 //! `zkc prove`. No private value is printed, and no proof is written that does not verify.
 
-mod batch;
+pub mod batch;
 mod key;
 mod one;
 
@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use super::project::{Project, check_output, still_old};
 use super::{Context, foreign};
 use crate::driver::timing::Seconds;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::kind::FileKind;
 
 /// Prove that the program succeeds on an input, and write NAME.proof.json
@@ -26,7 +26,8 @@ pub struct Args {
     #[arg(long, short, value_name = "FILE")]
     input: Option<PathBuf>,
 
-    /// Prove each line of a JSON Lines file. Line n of the output answers line n
+    /// Prove each line of a JSON Lines file. Line n of the output answers line n. With a .zkey, the
+    /// lines may be the paths of .wtns files
     #[arg(long, value_name = "FILE.jsonl", conflicts_with = "input")]
     batch: Option<PathBuf>,
 
@@ -42,8 +43,12 @@ pub struct Args {
     #[arg(long, value_name = "FILE.wtns", conflicts_with_all = ["input", "batch"])]
     witness: Option<PathBuf>,
 
+    /// Compute the witness with circom's generator instead of a program
+    #[arg(long, value_name = "FILE.wasm", conflicts_with_all = ["program", "witness", "circuit"])]
+    wasm: Option<PathBuf>,
+
     /// With a .zkey from an earlier zkc: a .pk or a .circuit file of the same program
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["witness", "batch"])]
+    #[arg(long, value_name = "FILE", conflicts_with = "witness")]
     circuit: Option<PathBuf>,
 
     /// With a .zkey: where to write the public signals, as snarkjs does
@@ -58,25 +63,24 @@ pub struct Args {
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     let kernel = cx.proving().kernel()?;
     let is_zkey = |path: &PathBuf| foreign::is(path, FileKind::Zkey, "zkey");
-    if [&args.witness, &args.public, &args.circuit].into_iter().any(Option::is_some)
+    if [&args.witness, &args.wasm, &args.public, &args.circuit].into_iter().any(Option::is_some)
         || args.key.as_ref().is_some_and(is_zkey)
     {
-        if args.batch.is_some() {
-            return Err(Error::usage("--batch needs a .pk file, not a .zkey")
-                .help("`zkc ceremony finish` makes one from the .zkey and its program"));
-        }
         let Args { key, witness, program, input, proof, public, .. } = &args;
         let [key, witness, program, input, proof, public] =
             [key, witness, program, input, proof, public].map(Option::as_deref);
         let request = foreign::prove::Request {
             key,
             witness,
+            wasm: args.wasm.as_deref(),
+            batch: args.batch.as_deref(),
             program,
             circuit: args.circuit.as_deref(),
             input,
             proof,
             public,
             force: args.force,
+            shows_log: false,
         };
         return foreign::prove::run(request, cx);
     }

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use super::witness::Witness;
 use crate::driver::Circuit;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::native::Subject;
 use crate::formats::{file, r1cs};
@@ -39,6 +40,14 @@ impl Constraints {
     /// Writes the `.r1cs` file. If that fails, a file that was there stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         file::write(path.as_ref(), |out| r1cs::write(out, &self.rows))
+    }
+
+    /// Fails, naming the first constraint that it breaks, unless `witness` satisfies them all.
+    pub fn check(&self, witness: &Witness) -> Result<()> {
+        let values = witness.values_for((&self.name, self.curve()), self.variables())?;
+        let Some(row) = self.rows.broken_row(values) else { return Ok(()) };
+        let message = format!("the witness breaks constraint {} of {}", row + 1, self.count());
+        Err(Error::new(ErrorKind::False, message).in_file(witness.name()))
     }
 
     /// How many constraints there are.

@@ -19,9 +19,13 @@
 //! # Ok::<(), zkc::Error>(())
 //! ```
 
+#[cfg(feature = "solidity")]
+mod calls;
 mod constraints;
 #[cfg(feature = "solidity")]
 mod ethereum;
+#[cfg(feature = "circom")]
+mod generator;
 mod key;
 mod mismatch;
 mod snarkjs;
@@ -31,11 +35,16 @@ mod zkey;
 pub use constraints::Constraints;
 #[cfg(feature = "solidity")]
 pub use ethereum::{Call, Contract};
+#[cfg(feature = "circom")]
+pub use generator::{GeneratorOptions, WitnessGenerator};
 pub use key::AnyKey;
 pub use snarkjs::{SnarkjsProof, read_snarkjs_proof, snarkjs_key};
 pub use witness::Witness;
 pub use zkey::{Zkey, write_zkey};
 
+#[cfg(feature = "solidity")]
+#[doc(hidden)]
+pub use calls::unverified_call;
 #[doc(hidden)]
 pub use {
     mismatch::{demand_groth16, not_made_for, same_curve},

@@ -46,12 +46,28 @@ impl Witness {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         file::write_private(path.as_ref(), |out| wtns::write(out, self.curve, &self.values))
     }
+
+    /// The bytes of the `.wtns` file, which are wiped when dropped.
+    pub fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
+        // With room for the headers, so that no copy is left behind.
+        let mut bytes = Zeroizing::new(Vec::with_capacity(size_of_val(self.values()) + 128));
+        wtns::write(&mut *bytes, self.curve, &self.values).expect("a vector takes any bytes");
+        bytes
+    }
 }
 
 #[doc(hidden)]
 impl Witness {
     pub fn new(curve: Curve, values: Zeroizing<Vec<Fe>>) -> Witness {
         Witness { curve, values, name: "the witness".into() }
+    }
+
+    pub fn called(self, name: &Path) -> Witness {
+        Witness { name: name.to_owned(), ..self }
+    }
+
+    pub fn values(&self) -> &[Fe] {
+        &self.values
     }
 
     /// What messages call it.

@@ -107,6 +107,10 @@ impl Zkey {
         })
     }
 
+    pub fn wires(&self) -> usize {
+        with_engine!(self.curve(), E => self.contents::<E>().transcript.key.a.len())
+    }
+
     /// Whether it has the size of `rows`, and their matrices A and B.
     pub fn fits(&self, rows: &R1cs) -> bool {
         rows.curve() == self.curve()
