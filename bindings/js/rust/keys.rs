@@ -4,6 +4,7 @@ use serde_json::json;
 use wasm_bindgen::prelude::*;
 use zeroize::{Zeroize, Zeroizing};
 use zkc::driver::shards::{self, Shard};
+use zkc::interop::{self, SnarkjsProof};
 use zkc::{Curve, Error, Proof, Scheme};
 
 use crate::failure::Result;
@@ -22,6 +23,12 @@ impl ProvingKey {
 impl ProvingKey {
     pub fn bytes(&self) -> Result<Vec<u8>> {
         Ok(self.0.to_bytes()?)
+    }
+
+    pub fn zkey(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        interop::write_zkey(&self.0, &mut bytes)?;
+        Ok(bytes)
     }
 
     #[wasm_bindgen(js_name = verifyingKey)]
@@ -108,6 +115,23 @@ impl VerifyingKey {
     /// The file, as zkc writes it.
     pub fn text(&self) -> String {
         self.0.to_json()
+    }
+
+    /// snarkjs's `verification_key.json`.
+    pub fn snarkjs(&self) -> Result<String> {
+        Ok(interop::snarkjs_key(&self.0)?)
+    }
+
+    #[wasm_bindgen(js_name = readSnarkjsProof)]
+    pub fn read_snarkjs_proof(&self, proof: &[u8], signals: &[u8]) -> Result<String> {
+        Ok(interop::read_snarkjs_proof(&self.0, proof, signals)?.to_json())
+    }
+
+    /// One object, as snarkjs's library gives a proof.
+    #[wasm_bindgen(js_name = writeSnarkjsProof)]
+    pub fn write_snarkjs_proof(&self, proof: &str) -> Result<String> {
+        let files = SnarkjsProof::of(&self.0, &Proof::from_json(proof)?)?;
+        Ok(format!(r#"{{"proof":{},"publicSignals":{}}}"#, files.proof, files.public))
     }
 
     pub fn check(&self, proof: &str, expected: Option<String>) -> Result<()> {

@@ -7,6 +7,7 @@ mod failure;
 mod keys;
 mod options;
 mod program;
+mod snarkjs;
 mod values;
 
 use serde_json::json;

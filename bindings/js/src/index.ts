@@ -15,4 +15,5 @@ export { ProvingKey } from "./key.js";
 export { ParallelProver } from "./parallel.js";
 export { Circuit, Program, compile, type Explanation, type Options } from "./program.js";
 export type { Inputs, Output } from "./values.js";
-export { Proof, VerifyingKey, type Stored } from "./verify.js";
+export { Proof, VerifyingKey, type SnarkjsProof, type Stored } from "./verify.js";
+export { Zkey } from "./zkey.js";

@@ -45,4 +45,9 @@ export class ProvingKey {
   toBytes(): Uint8Array {
     return this.#engine.run(() => this.#raw.bytes());
   }
+
+  /** A Groth16 key as snarkjs's `.zkey` file. It proves, but holds no ceremony to verify or add to. */
+  toZkey(): Uint8Array {
+    return this.#engine.run(() => this.#raw.zkey());
+  }
 }

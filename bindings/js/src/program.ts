@@ -5,7 +5,7 @@ import { Engine } from "./engine.js";
 import { type RawError, type Report, ZkcError, failure } from "./errors.js";
 import type { Raw } from "./glue.js";
 import { ProvingKey } from "./key.js";
-import { type Inputs, type Output, encode, encodeInputs, settings, text } from "./values.js";
+import { type Inputs, type Output, binary, encode, encodeInputs, settings, text } from "./values.js";
 
 /** How to compile a program. */
 export interface Options {
@@ -85,12 +85,7 @@ export class Program {
 
   /** Reads a `.pk` file that was made for this program, which need not be compiled. */
   loadKey(file: Uint8Array | ArrayBuffer): ProvingKey {
-    const bytes = file instanceof ArrayBuffer ? new Uint8Array(file) : file;
-    if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1) {
-      throw new ZkcError("usage", "a proving key must be given as a Uint8Array or an ArrayBuffer");
-    }
-    // Reading one that was transferred to a worker would throw, and look like a trap.
-    if (bytes.byteLength === 0) throw new ZkcError("format", "the proving key is empty, or was transferred away");
+    const bytes = binary(file, "proving key");
     return ProvingKey.of(this.#engine, () => this.#raw.readKey(bytes));
   }
 

@@ -24,6 +24,17 @@ export function encodeDemands(demands: Inputs): string {
   return typeof demands === "string" ? demands : encode(demands, plainFields);
 }
 
+/** @internal The bytes of a file that is not text, such as a "proving key". */
+export function binary(file: Uint8Array | ArrayBuffer, noun: string): Uint8Array {
+  const bytes = file instanceof ArrayBuffer ? new Uint8Array(file) : file;
+  if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1) {
+    throw new ZkcError("usage", `a ${noun} must be given as a Uint8Array or an ArrayBuffer`);
+  }
+  // Reading one that was transferred to a worker would throw, and look like a trap.
+  if (bytes.byteLength === 0) throw new ZkcError("format", `the ${noun} is empty, or was transferred away`);
+  return bytes;
+}
+
 /** An object's fields, or why it has none to give. */
 type Fields = (object: object) => [unknown, unknown][] | string;
 

@@ -9,6 +9,12 @@ import { type Inputs, type Output, encode, encodeDemands } from "./values.js";
 /** A JSON file: its text, its bytes, or what `JSON.parse` made of it. */
 export type Stored = string | Uint8Array | object;
 
+/** A proof as snarkjs's library has it: the contents of `proof.json` and of `public.json`. */
+export interface SnarkjsProof {
+  proof: { pi_a: string[]; pi_b: string[][]; pi_c: string[]; protocol: string; curve: string };
+  publicSignals: string[];
+}
+
 let current: Engine | undefined;
 
 /** The instance that all verifiers share. */
@@ -58,6 +64,17 @@ export class Proof {
     return new Proof(shared().run((raw) => raw.readProof(bytes)));
   }
 
+  /** Reads snarkjs's `proof.json` and `public.json`, as a proof for `key` to verify. */
+  static fromSnarkjs(key: VerifyingKey, proof: Stored, publicSignals: Stored): Proof {
+    const [points, signals] = [bytesOf(proof), bytesOf(publicSignals)];
+    return new Proof(VerifyingKey.use(key, (raw) => raw.readSnarkjsProof(points, signals)));
+  }
+
+  /** Verifies a Groth16 proof with `key`, and gives it in snarkjs's form. */
+  toSnarkjs(key: VerifyingKey): SnarkjsProof {
+    return JSON.parse(VerifyingKey.use(key, (raw) => raw.writeSnarkjsProof(this.#text)));
+  }
+
   /** @internal */
   static of(text: string): Proof {
     return new Proof(text);
@@ -96,6 +113,23 @@ export class VerifyingKey {
     const made = new VerifyingKey(engine.run(() => key.text()));
     made.#read = { engine, key };
     return made;
+  }
+
+  /** Reads snarkjs's `verification_key.json` or a `.zkey`. Its one public value is the list `inputs`. */
+  static fromSnarkjs(file: Stored): VerifyingKey {
+    const bytes = bytesOf(file);
+    return new VerifyingKey(shared().run((raw) => raw.readSnarkjsKey(bytes)));
+  }
+
+  /** A Groth16 key as the contents of snarkjs's `verification_key.json`. */
+  toSnarkjs(): object {
+    return JSON.parse(this.#run((key) => key.snarkjs()));
+  }
+
+  /** @internal */
+  static use<T>(key: VerifyingKey, work: (raw: Raw.VerifyingKey) => T): T {
+    if (typeof key === "object" && key !== null && #text in key) return key.#run(work);
+    throw new ZkcError("usage", "expected a VerifyingKey; `VerifyingKey.fromSnarkjs` reads one");
   }
 
   /** @internal */

@@ -28,7 +28,7 @@ pub fn expectation(value: &Any, key: &zkc::VerifyingKey) -> Result<Expectation> 
     read(value, |value| key.expect(value))
 }
 
-fn read<T>(value: &Any, reader: impl FnOnce(&dyn HostValue) -> zkc::Result<T>) -> Result<T> {
+pub fn read<T>(value: &Any, reader: impl FnOnce(&dyn HostValue) -> zkc::Result<T>) -> Result<T> {
     let raised = Cell::new(None);
     let outcome = reader(&Object { value: value.clone(), raised: &raised });
     match raised.take() {

@@ -5,6 +5,7 @@
 #![deny(unsafe_code)]
 
 mod blob;
+mod circom;
 mod error;
 mod fork;
 mod inputs;
@@ -21,6 +22,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         blob::Blob,
+        circom::{Witness, WitnessGenerator, Zkey},
         fork::{after_fork_in_child, after_fork_in_parent, before_fork},
         program::{Circuit, Program},
         proving::ProvingKey,

@@ -53,9 +53,7 @@ impl Program {
         options.curve = curve.map(str::parse).transpose().map_err(Error::usage)?;
         options.locked = locked;
         options.constants = constants.into_iter().collect();
-        for (name, value) in limits {
-            *options.limits.named(&name).ok_or_else(|| unknown_limit(&name))? = value;
-        }
+        set_limits(&mut options.limits, limits)?;
         let check = || match &files {
             Some(Files::Bundle(bytes)) => {
                 zkc::Program::from_bundle(Bundle::from_bytes(bytes)?, &options)
@@ -96,8 +94,12 @@ impl Program {
     }
 }
 
-fn unknown_limit(name: &str) -> Error {
-    Error::usage(format!("unknown limit `{name}`")).and(Limits::NAMES)
+pub fn set_limits(limits: &mut Limits, values: BTreeMap<String, u64>) -> zkc::Result<()> {
+    for (name, value) in values {
+        let unknown = || Error::usage(format!("unknown limit `{name}`")).and(Limits::NAMES);
+        *limits.named(&name).ok_or_else(unknown)? = value;
+    }
+    Ok(())
 }
 
 #[pyclass(frozen, module = "zkc._native")]

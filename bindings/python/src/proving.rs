@@ -39,6 +39,12 @@ impl ProvingKey {
         pool::run(py, || self.0.to_bytes()).map(Blob::of)
     }
 
+    fn to_zkey(&self, py: Python) -> Result<Blob> {
+        let mut bytes = Vec::new();
+        pool::run(py, || zkc::interop::write_zkey(&self.0, &mut bytes))?;
+        Ok(Blob::of(bytes))
+    }
+
     /// Where some of its bytes begin in the file that it was read from, if they are a part of it.
     fn offset_of(&self, part: &Blob) -> Option<usize> {
         self.0.file().offset_of(part.as_ref())

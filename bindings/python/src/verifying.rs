@@ -1,6 +1,8 @@
 //! Proofs, and the keys that check them.
 
 use pyo3::prelude::*;
+use zkc::Forgeable;
+use zkc::interop::{self, AnyKey, SnarkjsProof};
 
 use crate::error::Result;
 use crate::outputs::to_python;
@@ -49,6 +51,24 @@ impl VerifyingKey {
 
     fn to_json(&self, py: Python) -> Result<String> {
         pool::run_soon(py, || Ok(self.0.to_json()))
+    }
+
+    #[staticmethod]
+    fn from_snarkjs(py: Python, file: &[u8]) -> Result<VerifyingKey> {
+        let read = || AnyKey::from_bytes(file.to_vec(), Forgeable::Refuse);
+        pool::run_soon(py, read).map(|any| VerifyingKey(any.key))
+    }
+
+    fn to_snarkjs(&self, py: Python) -> Result<String> {
+        pool::run_soon(py, || interop::snarkjs_key(&self.0))
+    }
+
+    fn read_snarkjs_proof(&self, py: Python, proof: &[u8], signals: &[u8]) -> Result<Proof> {
+        pool::run_soon(py, || interop::read_snarkjs_proof(&self.0, proof, signals)).map(Proof)
+    }
+
+    fn write_snarkjs_proof(&self, py: Python, proof: &Proof) -> Result<(String, String)> {
+        pool::run_soon(py, || SnarkjsProof::of(&self.0, &proof.0)).map(|it| (it.proof, it.public))
     }
 
     fn check(&self, py: Python, proof: &Proof, expected: Option<&Bound<PyAny>>) -> Result<()> {

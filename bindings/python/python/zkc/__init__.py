@@ -15,6 +15,7 @@ import os
 import typing
 
 from . import _native
+from ._circom import Witness, WitnessGenerator, Zkey
 from ._circuit import Circuit, compile
 from ._errors import (
     CompileError,
@@ -52,6 +53,9 @@ __all__ = [
     "Report",
     "UsageError",
     "VerifyingKey",
+    "Witness",
+    "WitnessGenerator",
+    "Zkey",
     "compile",
 ]
 

@@ -56,6 +56,11 @@ class ProvingKey:
         file = self._key.to_blob()
         return file.read(0, len(file))
 
+    def to_zkey(self) -> bytes:
+        """A Groth16 key as a `.zkey` file. It proves, but holds no ceremony to verify or add to."""
+        file = self._key.to_zkey()
+        return file.read(0, len(file))
+
     @property
     def verifying_key(self) -> VerifyingKey:
         """The key that checks its proofs."""

@@ -49,6 +49,19 @@ class Proof:
         """The proof file."""
         return self._proof.to_json()
 
+    @staticmethod
+    def from_snarkjs(key: VerifyingKey, proof: str | bytes, public: str | bytes) -> Proof:
+        """Parses snarkjs's `proof.json` and `public.json`, as a proof for `key` to verify.
+
+        Raises `FormatError`, or `InvalidProofError` for points or signals that no proof has.
+        """
+        native = require(key, VerifyingKey, "key")._key
+        return Proof._wrap(native.read_snarkjs_proof(encoded(proof), encoded(public)))
+
+    def to_snarkjs(self, key: VerifyingKey) -> tuple[str, str]:
+        """snarkjs's `proof.json` and `public.json`. An invalid proof raises."""
+        return require(key, VerifyingKey, "key")._key.write_snarkjs_proof(self._proof)
+
     @property
     def public(self) -> dict[str, Any]:
         """A new dict of the public inputs by name, and of the result as `"return"`."""
@@ -106,6 +119,15 @@ class VerifyingKey:
     def to_json(self) -> str:
         """The `.vk.json` file."""
         return self._key.to_json()
+
+    @staticmethod
+    def from_snarkjs(file: str | bytes) -> VerifyingKey:
+        """Reads `verification_key.json` or a `.zkey`. Its one public value is the list `inputs`."""
+        return VerifyingKey._wrap(_native.VerifyingKey.from_snarkjs(encoded(file)))
+
+    def to_snarkjs(self) -> str:
+        """A Groth16 key as snarkjs's `verification_key.json`."""
+        return self._key.to_snarkjs()
 
     def verify(self, proof: Proof, expected: Inputs = NO_DEMANDS) -> bool:
         """Whether `proof` is valid, and has the public values that `expected` names.
