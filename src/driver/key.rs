@@ -51,7 +51,7 @@ impl Circuit {
         if self.r1cs().shape().outputs > 0 {
             self.audit_for_keys(None)?;
         }
-        let circuit = BoundCircuit::fresh(self);
+        let circuit = BoundCircuit::fresh(&self.for_scheme(scheme)?);
         let file = KeyFile::setup(circuit.subject().clone(), scheme, provenance, context)?;
         Ok(ProvingKey { circuit, file: Arc::new(file) })
     }
@@ -178,12 +178,12 @@ impl ProvingKey {
         &self.file
     }
 
-    /// A value for each wire, with the interpreter's public values. Proving checks the rows.
+    /// A value for each early wire, with the interpreter's public values. Proving checks the rows.
     pub fn fill(&self, inputs: &dyn abi::HostValue) -> Result<Zeroizing<Vec<Fe>>> {
         self.circuit.fill(inputs).map_err(|error| self.blame(error))
     }
 
-    /// A value for each wire, checked against every row.
+    /// A value for each early wire, checked against every row.
     pub fn witness(&self, execution: &Execution) -> Result<Zeroizing<Vec<Fe>>> {
         self.circuit.witness(execution).map_err(|error| self.blame(error))
     }

@@ -4,6 +4,7 @@
 //! agree with its result, given the results of its hints. The same IR gives the same rows on
 //! every machine. No row depends on which function an instruction came from.
 
+mod accesses;
 mod accumulate;
 mod bounded;
 mod forms;
@@ -13,11 +14,14 @@ mod instruction;
 mod layout;
 mod lazy;
 mod logic;
+mod lookup;
+mod memory;
 mod names;
 mod observe;
 mod plan;
 mod print;
 mod relations;
+mod rewrite;
 mod simplify;
 mod system;
 mod tabulate;
@@ -36,6 +40,8 @@ use crate::r1cs::{Lc, R1cs, Wire};
 use crate::witness;
 
 pub use gadgets::carries;
+pub use lookup::{Lookups, cost};
+pub use memory::Memories;
 pub use print::{NamedRows, print};
 pub use relations::Relations;
 
@@ -46,9 +52,12 @@ pub struct Options {
     /// Whether to fill [`Circuit::wire_names`].
     pub keep_names: bool,
     /// For the audit: an input that was solved for keeps its wire, and a last row that defines it.
+    /// The rows are then not compared with plain ones, since that has been done without it.
     pub restore_inputs: bool,
     /// For tests: the bits of a limb, so that a small integer has several.
     pub limb_width: Option<u32>,
+    pub lookups: Lookups,
+    pub memories: Memories,
     pub limits: Limits,
 }
 
@@ -59,6 +68,8 @@ impl Default for Options {
             keep_names: false,
             restore_inputs: false,
             limb_width: None,
+            lookups: Lookups::Off,
+            memories: Memories::Cheapest,
             limits: Limits::default(),
         }
     }
@@ -82,7 +93,7 @@ impl Hint {
 
 #[derive(Clone, Debug)]
 pub struct Circuit {
-    /// The rows that hold the inputs to their types come last.
+    /// The rows that hold the inputs to their types come last, but for those that see a challenge.
     pub r1cs: R1cs,
     pub witness: witness::Generator,
     /// Where each row came from.
@@ -94,19 +105,60 @@ pub struct Circuit {
     pub relations: Relations,
     /// Each assertion, with its condition's value if that was decided alike wherever it was unrolled.
     pub assertions: Vec<(OriginId, Option<bool>)>,
+    /// Whether the rows may differ from those of [`Lookups::Off`].
+    is_adapted: bool,
 }
 
+/// With [`Lookups::IfFaster`], rows that have no challenge are exactly those of [`Lookups::Off`].
 pub fn flatten(program: &ir::Unrolled, options: &Options) -> Result<Circuit, Diagnostic> {
-    // A copy with tables, and the search for them.
+    let first = flatten_once(program, options);
+    if options.lookups != Lookups::IfFaster || options.restore_inputs {
+        return first;
+    }
+    let mut plain = Options { lookups: Lookups::Off, ..*options };
+    match first {
+        Ok(circuit) if !circuit.is_adapted => Ok(circuit),
+        Ok(circuit) if circuit.r1cs.has_challenges() => {
+            // Plain rows are written only for as long as they could still be the cheaper.
+            let cost = cost::of(&circuit.r1cs);
+            plain.limits.constraints = plain.limits.constraints.min(1 << cost.ilog2());
+            let plain = flatten_once(program, &plain).ok();
+            Ok(plain.filter(|plain| cost::of(&plain.r1cs) <= cost).unwrap_or(circuit))
+        }
+        Ok(circuit) => {
+            drop(circuit);
+            flatten_once(program, &plain)
+        }
+        Err(error) => flatten_once(program, &plain).map_err(|_| error),
+    }
+}
+
+fn flatten_once(program: &ir::Unrolled, options: &Options) -> Result<Circuit, Diagnostic> {
     let held = program.footprint();
     let budget = Budget::new(&options.limits).less(program.constants_bytes + held);
-    if !budget.allows(held + bytes_of::<ir::Inst>(program.insts.len()) / 2) {
+    match memory::rewrite(program, options, budget) {
+        Ok(Some(rewritten)) => flatten_with_tables(&rewritten, options, held),
+        Ok(None) => flatten_with_tables(program, options, 0),
+        Err(origin) => Err(out_of_memory(program, Some(origin), options)),
+    }
+}
+
+/// `held` is the memory that the caller keeps besides `program`.
+fn flatten_with_tables(
+    program: &ir::Unrolled,
+    options: &Options,
+    held: u64,
+) -> Result<Circuit, Diagnostic> {
+    // A copy with tables, and the search for them.
+    let own = program.footprint();
+    let budget = Budget::new(&options.limits).less(program.constants_bytes + held + own);
+    if !budget.allows(own + bytes_of::<ir::Inst>(program.insts.len()) / 2) {
         return Err(out_of_memory(program, program.insts.last().map(|inst| inst.origin), options));
     }
     let Some(tabulated) = options.optimise.then(|| tabulate::rewrite(program)).flatten() else {
-        return flatten_as_is(program, options, 0);
+        return flatten_as_is(program, options, held);
     };
-    let mut circuit = flatten_as_is(&tabulated.program, options, held)?;
+    let mut circuit = flatten_as_is(&tabulated.program, options, held + own)?;
     let unjudged = tabulated.assertions.into_iter().map(|origin| (origin, None));
     let assertions: BTreeMap<_, _> = circuit.assertions.into_iter().chain(unjudged).collect();
     circuit.assertions = assertions.into_iter().collect();
@@ -130,6 +182,10 @@ fn flatten_as_is(
         }
         fuse::fuse(&mut draft, program.curve);
     }
+    if !budget.allows(draft.footprint() + lookup::bytes_needed(&draft)) {
+        return Err(out_of_memory(program, last, options));
+    }
+    lookup::meet(&mut draft, program.curve);
     let circuit =
         layout::lay_out(program, draft, options, budget).map_err(|excess| match excess {
             Excess::Memory(origin) => out_of_memory(program, origin.or(last), options),

@@ -24,6 +24,7 @@ pub enum FileKind {
     Zkey,
     Ptau,
     Pino,
+    Lkey,
     SnarkjsKey,
     SnarkjsProof,
     PublicSignals,
@@ -47,6 +48,7 @@ const MAGIC: [(&[u8], FileKind); 9] = [
     (b"zkey", FileKind::Zkey),
     (b"ptau", FileKind::Ptau),
     (b"pino", FileKind::Pino),
+    (b"lkey", FileKind::Lkey),
     (b"poly", FileKind::PolyProvingKey),
 ];
 
@@ -111,6 +113,7 @@ impl FileKind {
             FileKind::Zkey => "a .zkey file",
             FileKind::Ptau => "a .ptau file",
             FileKind::Pino => "a .pino file",
+            FileKind::Lkey => "an .lkey file",
             FileKind::SnarkjsKey => "a verifying key of snarkjs's",
             FileKind::SnarkjsProof => "a proof of snarkjs's",
             FileKind::PublicSignals => "a list of public signals",

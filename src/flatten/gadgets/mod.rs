@@ -13,6 +13,7 @@ mod bits;
 mod compare;
 mod divide;
 mod index;
+mod memory;
 mod product;
 mod range;
 mod select;
@@ -27,11 +28,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::bounded::Bounded;
 use super::forms::Form;
 use super::logic::{Bit, Logic};
+use super::lookup::Obligations;
 use super::system::System;
 use crate::field::{Curve, Fe};
 use crate::memory::Footprint;
 use crate::r1cs::{Lc, Wire};
 pub use index::Selector;
+use memory::Memories;
+pub use memory::{Held, State, switches_needed};
 use wide::Wides;
 pub use wide::{Ring, Sum, Uses, Wide, carries};
 pub use word::Word;
@@ -58,6 +62,8 @@ pub struct Builder {
     pub system: System,
     pub logic: Logic,
     pub wides: Wides,
+    pub obligations: Obligations,
+    memories: Memories,
     shared: Shared,
 }
 
@@ -70,6 +76,8 @@ impl Builder {
             system,
             logic,
             wides: Wides::default(),
+            obligations: Obligations::default(),
+            memories: Memories::default(),
             shared: Shared::default(),
         }
     }
@@ -106,6 +114,8 @@ impl Footprint for Builder {
             &self.system,
             &self.logic,
             &self.wides,
+            &self.memories,
+            &self.obligations,
             products,
             checks,
             non_zero,

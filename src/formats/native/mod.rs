@@ -6,6 +6,7 @@
 mod container;
 mod groth16;
 mod json;
+mod mirage;
 mod pinocchio;
 mod points;
 #[cfg(feature = "prover")]
@@ -28,6 +29,6 @@ pub use verifying::VerifyingKey;
 #[cfg(feature = "prover")]
 pub use {
     proving::{Header, KeyFile},
-    schemes::{ProvingPoints, Witness},
+    schemes::{Phased, ProvingPoints, Witness, check_phases},
     subject::{Compiled, Subject},
 };

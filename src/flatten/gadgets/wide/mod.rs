@@ -6,6 +6,7 @@
 
 pub mod carries;
 mod compare;
+mod memory;
 mod modular;
 mod modulus;
 mod obligation;
@@ -26,6 +27,7 @@ use super::Builder;
 use crate::flatten::logic::Bit;
 use crate::memory::{BLOCK, Footprint, bytes_of};
 use crate::r1cs::{Bounds, Wire};
+pub use memory::WideCells;
 pub use modular::Uses;
 pub use modulus::{Modulus, Ring};
 use product::Points;
@@ -36,6 +38,11 @@ use sum::{Atom, Limb, Turns, range_of};
 /// two gave the fewest rows for curves, and for RSA as few as any with half the terms.
 const NARROW_LIMB: u32 = 16;
 const BROAD_LIMB: u32 = 24;
+
+/// Where ranges are looked up, products are half of all rows, so limbs are as wide as those allow:
+/// three narrow ones can be multiplied. Each is a whole number of chunks in a table of 11 or 12 bits.
+const NARROW_LOOKED_UP: u32 = 33;
+const BROAD_LOOKED_UP: u32 = 48;
 
 /// The widest type that has narrow limbs.
 const NARROW_UP_TO: u16 = 1023;
@@ -126,7 +133,12 @@ pub struct Wides {
 
 impl Builder {
     fn limb_width(&self, bits: u16) -> u32 {
-        self.wides.limb_width.unwrap_or(if bits <= NARROW_UP_TO { NARROW_LIMB } else { BROAD_LIMB })
+        self.wides.limb_width.unwrap_or(match (self.adapts_to_lookups(), bits <= NARROW_UP_TO) {
+            (false, true) => NARROW_LIMB,
+            (false, false) => BROAD_LIMB,
+            (true, true) => NARROW_LOOKED_UP,
+            (true, false) => BROAD_LOOKED_UP,
+        })
     }
 
     /// The integer with these limbs, which is proved to lie in `range`.
