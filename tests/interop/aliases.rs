@@ -50,6 +50,9 @@ fn a_script_runs_twice_and_loses_no_contribution() {
     dir.zkc("zkb circuit_0000.zkey 1.zkey zz 10").exits(1).says("hex digits");
     dir.zkc("zkc circuit_0000.zkey 1.zkey --force").ok();
     assert!(!dir.path("1.zkey.replaced-2").exists());
+    dir.zkc("zkc 1.zkey 2.zkey").ok();
+    dir.zkc("zkc 2.zkey 2.zkey").ok().never_shows("is kept as");
+    dir.zkc("zkc 2.zkey 1.zkey").ok().says("is kept as 1.zkey.replaced-2");
     dir.zkc("zkc circuit_0000.zkey 1.ptau").exits(1).says("is a .ptau file");
     dir.zkc("ptc 1.zkey 3.zkey").exits(1).says("this is a .zkey file, not a .ptau file");
 }

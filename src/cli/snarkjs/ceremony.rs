@@ -10,7 +10,9 @@ use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
 
 use super::Call;
-use crate::ceremony::{Contribution, Destination, MAX_POWER, Receipt, Round, Transcript};
+use crate::ceremony::{
+    Contribution, Destination, MAX_POWER, Receipt, Round, StoredCircuit, Transcript,
+};
 use crate::cli::Context;
 use crate::cli::ceremony::{self as steps, OriginFiles, Output, Turn};
 use crate::error::{Code, Error, Result};
@@ -121,7 +123,12 @@ fn next(
 ) -> Result<()> {
     let [old, new] = call.paths();
     demand(old, kind)?;
-    let check = |to: &Destination| to.check_after(&Transcript::open(old)?);
+    // With no phase 1 at hand, nothing shows that a key continues any file but its own.
+    let is_unchecked = kind == FileKind::Zkey && old.canonicalize().ok() != new.canonicalize().ok();
+    let check = |to: &Destination| match is_unchecked {
+        true => to.check_first(Round::Groth16),
+        false => to.check_after(&Transcript::open(old)?),
+    };
     keeping_old(call, (new, kind), check, cx, |to| step(old, to))
 }
 
@@ -150,16 +157,24 @@ fn keeping_old(
         return write(Output { path: path.into(), force: call.force() });
     }
     let kept = keep(path).map_err(|error| Error::io("keep a copy of", path, error))?;
+    let [circuit, kept_circuit] = [path, &kept].map(StoredCircuit::path_beside);
+    let has_circuit = circuit.is_file();
+    if has_circuit {
+        fs::copy(&circuit, &kept_circuit).map_err(|e| Error::io("keep a copy of", &circuit, e))?;
+    }
     let written = write(Output { path: path.into(), force: true });
     // Unless another run has replaced the file meanwhile, a failure has left it as it was.
     let receipts = |path| Transcript::open(path).map(|it| it.receipts()).ok();
     let hashes = |path| Some(receipts(path)?.iter().map(|it| it.hash).collect::<Vec<_>>());
     if written.is_err() && hashes(path) == hashes(&kept) {
         let _ = fs::remove_file(&kept);
+        if has_circuit {
+            let _ = fs::remove_file(&kept_circuit);
+        }
     } else {
         let [path, kept] = [path, &kept].map(Path::display);
         cx.warn(format_args!(
-            "{path} held other contributions, and is kept as {kept}; --force keeps no copy"
+            "{path} held contributions, and is kept as {kept}; --force keeps no copy"
         ));
     }
     written
