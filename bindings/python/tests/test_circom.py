@@ -45,7 +45,9 @@ def module(init: str = "") -> bytes:
         ("getWitnessSize", 0, 1, "4112"),
         ("getWitness", 1, 0, "4100 2000 4102 6a 4120 6c 4120 fc0a0000"),
     ]
-    types = [b"\x60" + sized(b"\x7f" * ins) + sized(b"\x7f" * outs) for _, ins, outs, _ in functions]
+    types = [
+        b"\x60" + sized(b"\x7f" * ins) + sized(b"\x7f" * outs) for _, ins, outs, _ in functions
+    ]
     exports = [sized(it[0].encode()) + bytes([0, index]) for index, it in enumerate(functions)]
     sections = [
         section(1, types),
