@@ -11,9 +11,11 @@ mod plot;
 mod polynomials;
 mod protocol;
 mod source;
+mod spartan;
 mod trial;
 mod walk;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
@@ -45,11 +47,15 @@ pub struct Page {
 /// A false statement gives a page, not an error.
 pub fn page(program: &Program, inputs: &dyn abi::HostValue, scheme: Scheme) -> Result<Page> {
     let walk = Walk::new(program, inputs, scheme)?;
-    let (polynomials, stops) = polynomials::steps(&walk);
+    let (protocol, stops) = match scheme {
+        Scheme::Spartan => (spartan::steps(&walk)?, spartan::STOPS),
+        Scheme::Groth16 | Scheme::Groth16Lookup | Scheme::Pinocchio => {
+            let (polynomials, stops) = polynomials::steps(&walk);
+            ([polynomials, protocol::steps(&walk, scheme)?].into_iter().collect(), stops)
+        }
+    };
     let steps: Markup =
-        [source::ir(&walk), constraints::step(&walk), polynomials, protocol::steps(&walk, scheme)?]
-            .into_iter()
-            .collect();
+        [source::ir(&walk), constraints::step(&walk), protocol].into_iter().collect();
     let last_stops = [("keys", "Keys"), ("proof", "Proof"), ("checks", "Checks")];
     let stops = [&[("ir", "IR"), ("constraints", "Constraints")], stops, &last_stops].concat();
     let link = |&(id, name): &(&str, &str)| markup!(r##"<a href="#{}">{}</a>"##, id, name);
@@ -87,7 +93,7 @@ pub fn page(program: &Program, inputs: &dyn abi::HostValue, scheme: Scheme) -> R
 </body>
 </html>
 "#,
-        base64(&Sha256::digest(&script)),
+        BASE64_STANDARD.encode(Sha256::digest(&script)),
         root,
         Markup::trusted(STYLE.to_owned()),
         root,
@@ -164,15 +170,4 @@ fn spelt(ty: &abi::Type, signals: &mut dyn Iterator<Item = Fe>, curve: Curve) ->
         Some(typed.unwrap_or_else(|| fraction(&exact::lift(curve, signal)).into()))
     });
     value.unwrap_or_default().to_string().replace('-', "−")
-}
-
-fn base64(bytes: &[u8]) -> String {
-    const DIGITS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let group = |chunk: &[u8]| {
-        let bits =
-            chunk.iter().zip([16, 8, 0]).fold(0, |all, (&byte, at)| all | usize::from(byte) << at);
-        [0, 1, 2, 3]
-            .map(|at| if at > chunk.len() { b'=' } else { DIGITS[bits >> (18 - 6 * at) & 63] })
-    };
-    bytes.chunks(3).flat_map(group).map(char::from).collect()
 }

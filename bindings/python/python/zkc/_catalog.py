@@ -9,6 +9,7 @@ Curve: TypeAlias = Literal[
 Scheme: TypeAlias = Literal[
     "groth16",
     "groth16-lookup",
+    "spartan",
     "pinocchio",
 ]
 DEFAULT_SCHEME: Scheme = "groth16"
