@@ -11,6 +11,7 @@ snarkjs must accept zkc's proof. zkc's first run also compiles the module, and h
 import argparse
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 import time
@@ -75,7 +76,9 @@ def prepare(name: str, zkc: Path, folder: str) -> int:
     Path(folder, "c.circom").write_text(source)
     Path(folder, "input.json").write_text(json.dumps(inputs))
     circom = ["node", str(MODULES / "circom2/cli.js"), "c.circom", "--r1cs", "--wasm", "--O2"]
-    subprocess.run([*circom, "-l", str(MODULES)], cwd=folder, check=True, capture_output=True)
+    # This build of circom finds no file outside its folder.
+    shutil.copytree(MODULES / "circomlib/circuits", Path(folder, "circomlib/circuits"))
+    subprocess.run(circom, cwd=folder, check=True, capture_output=True)
     seconds(zkc, "setup c.r1cs", folder)
     seconds(zkc, "export zkey --key build/c.pk -o c.zkey", folder)
     seconds(zkc, "zkey export verificationkey c.zkey key.json", folder)

@@ -108,7 +108,7 @@ impl<'a> Session<'a> {
                 let total = plural(total, "value");
                 let message = format!("the circuit takes {total}, but the input has {given}");
                 Error::new(ErrorKind::Input, message)
-                    .help("to have what is missing named, compile with circom's --sym")
+                    .help("with circom's .sym file beside the module, what is missing is named")
             }
         };
         Err(error.with_code(Code::MissingInput).into())

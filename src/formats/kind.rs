@@ -39,7 +39,7 @@ pub enum FileKind {
 }
 
 /// The kinds that always begin alike.
-const MAGIC: [(&[u8], FileKind); 9] = [
+const MAGIC: [(&[u8], FileKind); 10] = [
     (b"zkc-pk\0\0", FileKind::ProvingKey),
     (b"zkc-crct", FileKind::Circuit),
     (b"r1cs", FileKind::R1cs),

@@ -75,9 +75,9 @@ for (const version of Object.keys(COMPILERS)) {
     assert.equal(await sameWitness(dir, INPUT), "3\nwrote witness.wtns\n");
     await sameWitness(dir, { d: [1], a: -3, m: [0, 1, "2", String(-(2n ** 31n) - 1n)] });
 
-    // circom 2.0.3 counts an assertion's line wrongly, and names no caller.
+    // circom 2.0.3 names no caller.
     const failed = refusal(dir, { ...INPUT, a: 7 });
-    if (version === "2.0.3") assert.match(failed, /^assertion_failed\n.* in template Square_0 line: \d+$/);
+    if (version === "2.0.3") assert.match(failed, /^assertion_failed\n.* in template Square_0 line: 5$/);
     else assert.match(failed, /^assertion_failed\n.* in template Square_0 line: 5\n.*Main_1 line: 15$/);
     assert.match(refusal(dir, { ...INPUT, d: 0 }), /^division_by_zero\n.* in template Main_1/);
     assert.match(refusal(dir, { ...INPUT, D: 1 }), /^unknown_input\n.*`D`; did you mean `d`/);

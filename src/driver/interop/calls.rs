@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::field::Curve;
 use crate::formats::snarkjs;
-use crate::formats::solidity::Call;
+use crate::formats::solidity::{Call, Proof};
 use crate::with_engine;
 
 /// The call of `verifyProof` for snarkjs's two files, each given with its name. The points and the
@@ -14,6 +14,8 @@ pub fn unverified_call(proof: (&[u8], &str), public: (&[u8], &str)) -> Result<Ca
     let signals = snarkjs::parse(public.0, "a list of public signals")
         .and_then(|file| snarkjs::read_public(&file, curve))
         .map_err(|error| error.at(public.1))?;
-    with_engine!(curve, E => snarkjs::read_proof::<E>(&file).map(|it| Call::of_signals(&it, &signals)))
-        .map_err(|error| error.at(proof.1))
+    with_engine!(curve, E => {
+        let points = snarkjs::read_proof::<E>(&file).map_err(|error| error.at(proof.1))?;
+        Ok(Call::of_signals(&Proof::Groth16(points), &signals))
+    })
 }
