@@ -71,6 +71,9 @@ const IGNORED: &str = "\
 *.html
 !*.vk.json
 !zkc.toml
+
+# What `include_json!` and `include_bytes!` read is part of the source. Keep it here.
+!/include/**
 ";
 
 /// For a folder with a `.gitignore` of its own, whose other files are not ours to hide.

@@ -257,6 +257,10 @@ pub struct Unrolled {
     pub assertions: BTreeMap<Span, Reached>,
     /// For the lints: what each `Hint` is given.
     pub hint_arguments: BTreeMap<Value, HintArguments>,
+    /// For the lints: the parts of hints that are zero, since an assertion leaves them unused.
+    pub zeroed: Vec<Value>,
+    /// The work of lowering, as the limit on steps counts it.
+    pub steps: u64,
     /// The memory of the source's constants, which the checked program keeps while this is in use.
     pub constants_bytes: u64,
 }

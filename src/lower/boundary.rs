@@ -147,6 +147,9 @@ impl Builder<'_> {
         if self.truth(inside) == Some(true) {
             return;
         }
+        if let Some(optional) = &mut self.optional {
+            optional.push((inside, scalars.clone()));
+        }
         let always = self.boolean(true);
         for (sum, zero) in self.zero_together(scalars) {
             let is_zero = self.emit(Op::Eq(sum, zero), Ty::Bool);

@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
+use super::optional::Part;
 use super::sym::Sym;
 use super::untouched::Exits;
 use super::wide::Wides;
@@ -40,6 +41,8 @@ pub struct Builder<'a> {
     pub bounds: FxHashMap<Operand, Bounds>,
     /// Whether any of those is of a length.
     pub has_lengths: bool,
+    /// While the result of a hint is held, the parts of it that may be unused.
+    pub optional: Option<Vec<Part>>,
     /// Each `bool` that says whether an integer is above a constant, with the two.
     pub thresholds: FxHashMap<Operand, (Operand, i128)>,
     /// Each integer that is the lesser of two.
@@ -110,6 +113,7 @@ impl<'a> Builder<'a> {
             kinds: kinds(source),
             bounds: FxHashMap::default(),
             has_lengths: false,
+            optional: None,
             thresholds: FxHashMap::default(),
             minimums: FxHashMap::default(),
             counters: FxHashMap::default(),

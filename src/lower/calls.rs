@@ -4,6 +4,7 @@ use std::mem;
 
 use super::builder::Operand;
 use super::flow::Target;
+use super::optional::Optional;
 use super::path::Path;
 use super::refusal::{Need, Refusal};
 use super::stack::Call;
@@ -255,7 +256,11 @@ impl<'a> Lowerer<'a> {
         self.note_arguments(hint, arguments);
         self.ir.join_all(ty, &mut result);
         self.ir.hold_lengths(ty, &mut result);
+        self.ir.optional = (!callee.in_std).then(Vec::new);
         self.hold(ty, &result, self.path)?;
+        let (parts, end) =
+            (self.ir.optional.take().unwrap_or_default(), self.ir.program.insts.len());
+        self.optional.extend((!parts.is_empty()).then_some(Optional { guard, end, parts }));
         Ok(result)
     }
 

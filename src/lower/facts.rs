@@ -25,7 +25,7 @@ const MOST_PARTS: usize = 6;
 const MOST_FACTS: usize = 24;
 
 /// How deep into a condition, or into a choice of choices, a question goes.
-const DEPTH: u32 = 4;
+pub const DEPTH: u32 = 4;
 
 /// At least this many of the latest assertions are searched for a bound on a loop.
 const MOST_ASSERTIONS: usize = 256;
@@ -53,7 +53,7 @@ impl Builder<'_> {
         }
     }
 
-    fn decide(&self, x: Operand, facts: &[Fact], depth: u32) -> Result<Option<bool>, Missing> {
+    pub fn decide(&self, x: Operand, facts: &[Fact], depth: u32) -> Result<Option<bool>, Missing> {
         if let Some(&(_, holds)) = facts.iter().find(|fact| fact.0 == x) {
             return Ok(Some(holds));
         }

@@ -20,6 +20,10 @@ const PATIENCE: [u64; 2] = [64, 1024];
 /// Or after a few turns, once they have taken this many steps.
 const PATIENT_STEPS: u64 = 1 << 23;
 
+/// An iterator with no end of its own, and only secret exits, gets this share of the limit on turns.
+/// The whole takes minutes to reach.
+const ENDLESS_SHARE: u64 = 128;
+
 /// The work that had been done at some moment.
 #[derive(Clone, Copy)]
 pub struct Work {
@@ -67,7 +71,10 @@ impl<'a> Lowerer<'a> {
             expr: body,
         };
         let Some(condition) = condition else {
-            return self.unroll(expr, body, |this, turn| this.counted_turn(body, turn, Sym::Empty));
+            return self.unroll(expr, body, |this, turn| {
+                this.check_source(body.span, turn)?;
+                this.counted_turn(body, turn, Sym::Empty)
+            });
         };
         let (mut open, outer) = (None, self.open_loops);
         let result = self.unroll(expr, body, |this, turn| {
@@ -91,6 +98,7 @@ impl<'a> Lowerer<'a> {
         turn: u64,
         open: &mut Option<Open>,
     ) -> Flow<bool> {
+        self.check_source(body.span, turn)?;
         let was_open = open.is_some();
         match self.eval_folded(condition)? {
             Sym::Known(Value::Bool(true)) => {}
@@ -276,6 +284,21 @@ impl<'a> Lowerer<'a> {
             let failure = Failure::limit(span, Limit::Turns, limit);
             let refusal = self.unknown_exit(span, Limit::Turns, limit);
             return Err(self.refuse(refusal.unwrap_or(Refusal::Failure(failure))));
+        }
+        Ok(())
+    }
+
+    /// The same for a `while` or a `loop`, which may be that of a generator.
+    #[inline]
+    fn check_source(&mut self, span: Span, turn: u64) -> Flow<()> {
+        let limit = self.limits.turns;
+        if self.call.consumer.is_some()
+            && turn == (limit / ENDLESS_SHARE).max(PATIENCE[1])
+            && let Some(entry) =
+                self.joins.last().map(|join| join.entry).filter(|&it| it != self.path)
+        {
+            let goes_on = self.paths.holds(&mut self.ir, self.path, entry);
+            return Err(self.unknown(Need::LastItem(limit), span, goes_on));
         }
         Ok(())
     }

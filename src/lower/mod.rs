@@ -22,6 +22,7 @@ mod loops;
 mod names;
 mod nodes;
 mod operators;
+mod optional;
 mod path;
 mod patterns;
 mod places;
@@ -66,9 +67,10 @@ pub fn lower(
 }
 
 fn finish(mut lowerer: Lowerer) -> ir::Unrolled {
+    let zeroed = optional::unused(&mut lowerer.ir, &lowerer.optional);
     lowerer.ir.program.insts.shrink_to_fit();
     let names = lowerer.names.map(names::Names::finish).unwrap_or_default();
-    ir::Unrolled { names, ..lowerer.ir.program }
+    ir::Unrolled { names, zeroed, steps: lowerer.steps, ..lowerer.ir.program }
 }
 
 impl Lowerer<'_> {

@@ -13,10 +13,14 @@ pub enum Need {
     Bound,
     Condition,
     Step,
+    /// The step of a loop of `std` over the chunks of a slice.
+    ChunkSize,
     /// A range with no end might overflow before the slice that it is zipped with ends.
     End,
     /// A loop passed this limit, having found only exits that depend on inputs.
     Exit(Limit, u64),
+    /// An iterator was given up, after a share of this limit on turns.
+    LastItem(u64),
     /// So did a recursion.
     BaseCase(u64),
 }
@@ -69,6 +73,11 @@ impl Refusal {
 
     /// Notes that it has left the call at `span`. The user's call stands for what happens in `std`.
     pub fn leave_call(&mut self, call: Span, caller: &Function, callee: &Function) {
+        if let Refusal::Unknown { need: need @ Need::Step, in_std: true, .. } = self
+            && callee.path.starts_with("std::slice::")
+        {
+            *need = Need::ChunkSize;
+        }
         match self {
             Refusal::Failure(failure) => failure.leave_call(call, caller, callee),
             Refusal::Unknown { span, trace, in_std: in_std @ true, .. } if !caller.in_std => {
@@ -107,6 +116,16 @@ impl Refusal {
             Need::Step => {
                 ("this loop's step", KNOWN, "step by 1, and skip the turns that you do not want")
             }
+            Need::ChunkSize => (
+                "the size of these chunks",
+                KNOWN,
+                "give `chunks` a constant; or loop over the items, and count up to the size",
+            ),
+            Need::LastItem(_) => (
+                "this iterator's length",
+                "it found no end known when compiling",
+                "give it a maximum, as in `take(n.min(16))`",
+            ),
             Need::End => {
                 ("this loop's length", "a range here could overflow", "give the range an end")
             }
@@ -126,8 +145,9 @@ impl Refusal {
         diagnostic = diagnostic.help(help);
         diagnostic = match need {
             Need::Exit(limit, value) => diagnostic.past(limit, value),
+            Need::LastItem(value) => diagnostic.past(Limit::Turns, value),
             Need::BaseCase(value) => diagnostic.past(Limit::Depth, value),
-            Need::Bound | Need::Condition | Need::Step | Need::End => diagnostic,
+            Need::Bound | Need::Condition | Need::Step | Need::ChunkSize | Need::End => diagnostic,
         };
         let calls = trace.iter().filter(|context| match context {
             Context::Call { span: call, .. } => *call != span,

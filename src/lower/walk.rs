@@ -9,6 +9,7 @@ use super::generators::Consumer;
 use super::loops::Slack;
 use super::names::Names;
 use super::nodes;
+use super::optional::Optional;
 use super::path::{Path, Paths};
 use super::places::{Location, Root};
 use super::refusal::{Need, Refusal};
@@ -85,6 +86,7 @@ pub struct Lowerer<'a> {
     pub results: FxHashMap<FnId, Option<Sym>>,
     /// Known lists that have been converted, by address. Holding each keeps its address unique.
     pub lists: FxHashMap<(*const Value, TypeId), (Value, Sym)>,
+    pub optional: Vec<Optional>,
     pub names: Option<Names>,
     /// Present when lowering a test.
     pub test_advice: Option<TestAdvice>,
@@ -127,6 +129,7 @@ impl<'a> Lowerer<'a> {
             constants: Constants::new(limits),
             results: FxHashMap::default(),
             lists: FxHashMap::default(),
+            optional: Vec::new(),
             names: options.names.then(Names::default),
             test_advice: None,
             constants_are_advice: false,

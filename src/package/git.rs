@@ -11,7 +11,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use super::remote::{Reference, is_commit};
+use super::remote::{Reference, is_commit, masked};
 
 /// A package is source code. These bound what a small repository can unpack to.
 const MAX_BYTES: u64 = 256 << 20;
@@ -194,7 +194,7 @@ impl Git<'_> {
 
 /// The line that says why git failed. A server chooses some of it, so it cannot move the cursor.
 fn complaint(log: &[u8]) -> String {
-    let log = String::from_utf8_lossy(log);
+    let log = masked(&String::from_utf8_lossy(log));
     let line = log.lines().find(|line| !line.trim().is_empty() && !line.starts_with("warning"));
     let line = line.map_or("git failed", |line| line.trim_start_matches("fatal: "));
     line.chars().filter(|c| !c.is_control()).take(300).collect()

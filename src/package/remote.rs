@@ -1,6 +1,7 @@
 //! Which repository, and which commit of it. Only what passes these checks is ever given to git.
 
 use std::fmt;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,14 +49,45 @@ impl Remote {
     }
 }
 
-/// Whether two URLs differ at most by a last `/` or, on a server, `.git`.
+/// Where the URLs in `text` hold a password or a token, each with the `@` that goes if it does.
+fn secrets(text: &str) -> impl Iterator<Item = (Range<usize>, bool)> {
+    text.match_indices("://").filter_map(|(at, _)| {
+        let start = at + "://".len();
+        let url = text[start..].split(char::is_whitespace).next()?;
+        let authority = url.split('/').next()?;
+        // A password with a `/` in it is no port.
+        let port = authority.rsplit_once(':').map_or("", |it| it.1);
+        let is_cut = !authority.contains(['@', '[']) && !port.bytes().all(|it| it.is_ascii_digit());
+        let user = &url[..if is_cut { url } else { authority }.rfind('@')?];
+        // Over HTTP, a lone name may be a token.
+        match text[..at].ends_with("ssh") {
+            true => Some((start + user.find(':')?..start + user.len(), false)),
+            false => Some((start..start + user.len(), true)),
+        }
+    })
+}
+
+/// The text with stars in place of those, so that its spans still hold.
+pub fn masked(text: &str) -> String {
+    let mut masked = text.as_bytes().to_vec();
+    secrets(text).for_each(|(secret, _)| masked[secret].fill(b'*'));
+    String::from_utf8_lossy(&masked).into_owned()
+}
+
+/// The URL as it is shown and pinned. Only git is given the rest.
+pub fn public_url(url: &str) -> String {
+    let Some((secret, has_at)) = secrets(url).next() else { return url.to_owned() };
+    [&url[..secret.start], &url[secret.end + usize::from(has_at)..]].concat()
+}
+
+/// Whether two URLs differ at most by a password, a last `/` or, on a server, `.git`.
 pub fn same_url(a: &str, b: &str) -> bool {
     fn bare(url: &str) -> &str {
         let url = url.trim_end_matches('/');
         let is_served = Remote::parse(url).is_ok_and(|remote| !remote.is_local());
         url.strip_suffix(".git").filter(|_| is_served).unwrap_or(url)
     }
-    bare(a) == bare(b)
+    bare(&public_url(a)) == bare(&public_url(b))
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -267,6 +267,8 @@ pub struct Function {
 pub struct Receiver {
     pub by_ref: bool,
     pub mutable: bool,
+    /// As in `self: &Self`. It says no more than the other fields do.
+    pub ty: Option<TypeId>,
     pub span: Span,
 }
 
@@ -526,6 +528,8 @@ pub enum TypeKind {
     },
     /// `_`
     Infer,
+    /// `!`: only ever the result of a function.
+    Never,
     Error,
 }
 
@@ -721,6 +725,11 @@ pub enum ExprKind {
         index: ExprId,
     },
     Block(Block),
+    /// `'label: { … }`
+    Labelled {
+        label: Ident,
+        body: ExprId,
+    },
     /// `const { … }`, which holds a `Block`.
     ConstBlock(ExprId),
     /// `if … else if … else …`. There is at least one branch, and every body is a `Block`.
@@ -766,6 +775,7 @@ impl ExprKind {
         matches!(
             self,
             Block(_)
+                | Labelled { .. }
                 | ConstBlock(_)
                 | If { .. }
                 | Match { .. }

@@ -55,7 +55,8 @@ impl Files {
         }
         let mut bytes = unit.read(reader, path).map_err(|why| match is_missing(&why) {
             true => refuse(Code::BadInclude, "there is no such file")
-                .help("the path starts from the folder of the file that names it"),
+                .help("the path starts from the folder of the file that names it")
+                .note("the `.gitignore` of `zkc new` hides JSON from git, except in `include/`"),
             false => unreadable(Code::BadInclude, &name, &why),
         })?;
         self.bytes += bytes.len();

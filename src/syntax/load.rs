@@ -256,17 +256,21 @@ impl<'a> Loader<'a> {
         self.errors.extend(parsed.errors);
         if !self.in_std {
             lexer::hash_tokens(&mut self.hash, &text, &parsed.tokens);
-            self.wants_std |= parsed.tokens.iter().any(|token| &text[token.span.range()] == "std");
+            let mut words = parsed.tokens.iter().map(|token| &text[token.span.range()]);
+            self.wants_std |= words.any(|word| matches!(word, "std" | "core"));
         }
         if self.in_std && !self.wants_std || !self.unit.dependencies.is_empty() {
             self.mentioned.extend(mentions::modules(&text, &parsed.tokens).map(str::to_owned));
         }
         if self.unit.is_dependency {
             let claims = self.program.ast.items[first_item..].iter().filter_map(mentions::as_std);
-            self.errors.extend(claims.map(|span| {
-                Diagnostic::error(Code::BadModule, "a dependency cannot call anything `std`")
-                    .at(span, "an import of `*` would put this in place of the standard library")
-                    .help("give it another name")
+            self.errors.extend(claims.map(|Ident { name, span }| {
+                Diagnostic::error(
+                    Code::BadModule,
+                    format!("a dependency cannot call anything `{name}`"),
+                )
+                .at(*span, "an import of `*` would put this in place of the standard library")
+                .help("give it another name")
             }));
         }
         self.settle_curve(&parsed.body.attrs);

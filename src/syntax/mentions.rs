@@ -1,8 +1,7 @@
 //! The names of modules and crates in a file, found before any name is resolved.
 
-use super::ast::{Item, ItemKind, UseKind};
+use super::ast::{Ident, Item, ItemKind, UseKind};
 use super::token::{Kind, Token};
-use crate::source::Span;
 
 /// Every name that may stand for a module or a crate: those in a `use`, and those beside a `::`.
 pub fn modules<'a>(text: &'a str, tokens: &'a [Token]) -> impl Iterator<Item = &'a str> {
@@ -16,8 +15,8 @@ pub fn modules<'a>(text: &'a str, tokens: &'a [Token]) -> impl Iterator<Item = &
     })
 }
 
-/// Where an item gives the name `std` to something that can begin a path.
-pub fn as_std(item: &Item) -> Option<Span> {
+/// Where an item gives the name `std` to something that can begin a path, or exports one as `core`.
+pub fn as_std(item: &Item) -> Option<&Ident> {
     let mut names = Vec::new();
     let mut trees = Vec::new();
     match &item.kind {
@@ -32,5 +31,5 @@ pub fn as_std(item: &Item) -> Option<Span> {
             UseKind::Glob => {}
         }
     }
-    names.into_iter().find(|name| &*name.name == "std").map(|name| name.span)
+    names.into_iter().find(|it| &*it.name == "std" || &*it.name == "core" && item.public.is_some())
 }

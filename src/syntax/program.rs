@@ -78,9 +78,10 @@ impl Program {
         dependencies.map(|(name, root)| (&**name, *root)).chain(self.std.map(|std| ("std", std)))
     }
 
-    /// The root of the crate that `from` calls `name`.
+    /// The root of the crate that `from` calls `name`. `core` is another name for `std`.
     pub fn external(&self, from: ModuleId, name: &str) -> Option<ModuleId> {
-        self.externs(from).find(|&(each, _)| each == name).map(|(_, root)| root)
+        let found = self.externs(from).find(|&(each, _)| each == name).map(|(_, root)| root);
+        found.or(self.std.filter(|_| name == "core"))
     }
 
     pub fn same_crate(&self, a: Span, b: Span) -> bool {

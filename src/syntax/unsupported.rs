@@ -65,11 +65,8 @@ fn rust(stuck: &Stuck) -> Option<(&'static str, &'static str)> {
             ("`? :` operator", "write `if c { a } else { b }`")
         }
         (Star, _) if expected.ty() => ("pointers", "pass the value itself, or `&mut` to change it"),
-        (Bang, _) if expected.ty() => ("`!` type", "leave the result's type out"),
+        (Bang, _) if expected.ty() => ("`!` type here", "it can only be the result of a function"),
         (Bang, _) if before == Some(Impl) => ("negative `impl`s", "remove it"),
-        (OpenBrace, _) if before == Some(Colon) && stuck.kind(-2) == Some(Label) => {
-            ("labels on blocks", "label a `loop`, or move the block to a function and `return`")
-        }
         (Colon, _)
             if before == Some(Name)
                 && expected.has(">")

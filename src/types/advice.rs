@@ -23,7 +23,7 @@ pub fn for_name(name: &str) -> Option<(String, &'static str)> {
         "Field" | "Fr" | "felt" => "the type of scalars is `field`",
         "Wrapping" | "Saturating" => WRAPPING,
         "Drop" => DROP,
-        "core" | "alloc" => "write `std`",
+        "alloc" => "write `std`",
         "println" | "print" => "`dbg(x)` prints a value under `zkc run` and `zkc test`",
         "require" | "constrain" => "write `assert(…)`",
         _ if is_width => "integers run from `u1` to `u8192`, and from `i2` to `i128`",

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::checker::Checker;
+use super::lang::Lang;
 use super::resolve::VarId;
 use super::table::{Node, Ty};
 use super::tree::{FnId, Function};
@@ -21,10 +22,12 @@ pub struct Closure {
     pub is_move: bool,
     /// Whether a call changes what it holds, as a `move` closure may.
     pub is_stateful: bool,
-    /// Where it first changes a variable from outside.
+    /// Where it first changes a variable from outside, or what such a variable refers to.
     pub changes: Option<Span>,
     /// Each place in such a variable that it changes.
     pub changed: FxHashSet<ExprId>,
+    /// Whether Rust may take it for no more than `FnOnce`, whose call needs no `mut`.
+    pub may_be_once: bool,
     /// A use that demands `Fn` of it.
     pub needs_fn: Option<Span>,
     /// Its instance, once something has asked for it.
@@ -54,11 +57,26 @@ impl Checker<'_> {
             is_stateful,
             changes,
             changed: FxHashSet::default(),
+            may_be_once: false,
             needs_fn,
             instance,
             function,
         });
         (id, self.table.add(Node::Closure(id)))
+    }
+
+    /// Whether Rust surely needs a `&mut` to a value of this type in order to call it.
+    pub fn is_only_fn_mut(&mut self, mut ty: Ty) -> bool {
+        while let Node::Ref(true, inner) = *self.table.raw(ty) {
+            ty = inner;
+        }
+        if let Node::Closure(id) = *self.table.raw(ty) {
+            let closure = &self.closures[id as usize];
+            return closure.changes.is_some() && !closure.may_be_once;
+        }
+        let bounds = self.bounds_on(ty);
+        let has = |lang| bounds.iter().any(|it| self.lang.role(it.claim.of) == Some(lang));
+        has(Lang::FnMut) && !has(Lang::Fn)
     }
 
     /// The types of the fields of its struct.

@@ -197,13 +197,7 @@ impl<'a> Checker<'a> {
                 list.iter().map(|text| self.outside_argument(text)).collect::<Result<_, _>>()?;
             let space = if steps.peek().is_none() { last } else { Namespace::Type };
             let ident = Ident { name: name.trim().into(), span: Span::default() };
-            let member = owner.and_then(|ty| {
-                let member = self
-                    .own_members(ty, &ident.name)
-                    .into_iter()
-                    .find(|&it| self.is_for(it, ty, false))?;
-                Some((member, self.impl_env(self.homes[&member].within?)))
-            });
+            let member = self.outside_member(def, owner, &ident.name);
             let found = match (member, def) {
                 (Some((item, env)), _) => {
                     env.self_ty.zip(owner).map(|(own, ty)| self.table.unify(own, ty));
@@ -242,6 +236,35 @@ impl<'a> Checker<'a> {
             }
         }
         Ok((def, outer, arguments))
+    }
+
+    /// The member of a trait, or of the type `owner`, with the environment of its block.
+    fn outside_member(
+        &mut self,
+        of: Def,
+        owner: Option<Ty>,
+        name: &str,
+    ) -> Option<(ItemId, Env<'a>)> {
+        let (ty, member) = match (of, owner) {
+            (Def::Item(of), _) if self.is_trait(of) => {
+                (self.table.fresh(), self.member_of(of, name)?)
+            }
+            _ => {
+                let ty = owner?;
+                let mut own = self.own_members(ty, name).into_iter();
+                if let Some(member) = own.find(|&it| self.is_for(it, ty, false)) {
+                    return Some((member, self.impl_env(self.homes[&member].within?)));
+                }
+                let mut members = self.trait_members(name);
+                members
+                    .retain(|&it| !self.is_std(self.ast[it].span) && self.may_have(it, ty, false));
+                let [member] = members[..] else { return None };
+                (ty, member)
+            }
+        };
+        let of = self.declaring_trait(member)?;
+        let claim = self.claim_of(ty, of, None, &Env::at(self.homes[&of].scope), Omitted::Infer);
+        Some((member, self.env_for(of, &claim.args)))
     }
 
     pub fn outside_env(

@@ -86,7 +86,7 @@ pub fn unnamed(ast: &Ast, mut stack: Vec<TypeId>) -> Vec<TypeId> {
                     stack.extend(bound.bindings.iter().map(|(_, ty)| *ty));
                 }
             }
-            TypeKind::Qualified(_) | TypeKind::Infer | TypeKind::Error => {}
+            TypeKind::Qualified(_) | TypeKind::Never | TypeKind::Infer | TypeKind::Error => {}
         }
     }
     found.sort_by_key(|&ty| ast[ty].span);

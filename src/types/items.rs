@@ -30,6 +30,12 @@ impl<'a> Checker<'a> {
         if let ItemKind::Fn(function) = &self.ast[item].kind { Some(function) } else { None }
     }
 
+    /// Whether it is a function whose result is `!`.
+    pub fn never_returns(&self, item: ItemId) -> bool {
+        let result = self.function(item).and_then(|function| function.result);
+        result.is_some_and(|ty| matches!(self.ast[ty].kind, TypeKind::Never))
+    }
+
     pub fn structure(&self, item: ItemId) -> &'a ast::Struct {
         let ItemKind::Struct(def) = &self.ast[item].kind else { unreachable!("not a struct") };
         def

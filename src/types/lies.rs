@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::checker::{Checker, Origin};
 use super::resolve::names::{Def, Namespace};
 use super::signature::Env;
+use super::table::Ty;
 use super::tree::{FnId, Liar, Lie, Slot};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{Ident, ItemId};
@@ -32,8 +33,9 @@ impl<'a> Checker<'a> {
         let refuse = |message: String, name: &Ident, label: &str| {
             Err(Diagnostic::error(Code::BadLie, message).at(name.span, label))
         };
-        let (honest, _) = self.function_near(item, hint)?;
-        if !self.function(honest).is_some_and(|function| function.is_hint) {
+        let (honest, outer) = self.function_near(item, hint)?;
+        let reached = self.reached(test, honest, outer.and_then(|env| env.self_ty));
+        if reached.is_empty() && !self.function(honest).is_some_and(|function| function.is_hint) {
             let message = format!("`{}` is not a hint", hint.name);
             return refuse(message, hint, "a prover chooses only the result of a `hint fn`");
         }
@@ -42,12 +44,12 @@ impl<'a> Checker<'a> {
         let liars = match parameters.iter().position(|it| *it.name == *liar.name) {
             Some(at) => {
                 let input = |id| (id, Liar::Input(Slot(at as u32)));
-                self.reached(test, honest).into_iter().map(input).collect()
+                reached.into_iter().map(input).collect()
             }
             None => {
                 let mut liars = Vec::new();
                 let (dishonest, outer) = self.function_near(item, liar)?;
-                for id in self.reached(test, honest) {
+                for id in reached {
                     let arguments = self.instance(id).env.arguments();
                     let is_generic = !self.generics(dishonest).is_empty();
                     let arguments = if is_generic { &arguments[..] } else { &[] };
@@ -82,12 +84,24 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The instances of `item` that `from` can reach.
-    fn reached(&self, from: FnId, item: ItemId) -> Vec<FnId> {
+    /// The hints that `from` can reach which are `item`, or stand for it in an `impl` of its trait, for
+    /// the type `owner`.
+    fn reached(&self, from: FnId, item: ItemId, owner: Option<Ty>) -> Vec<FnId> {
+        let is_meant = |other: ItemId| {
+            let block = self.homes[&other].within;
+            let of = block.and_then(|block| self.implemented_trait(block));
+            other == item
+                || of.is_some_and(|of| self.member_of(of, &self.name(other).name) == Some(item))
+        };
         let (mut seen, mut stack, mut found) = (FxHashSet::default(), vec![from], Vec::new());
         while let Some(id) = stack.pop() {
             let instance = self.instance(id);
-            found.extend((instance.origin == Origin::Item(item)).then_some(id));
+            if matches!(instance.origin, Origin::Item(other) if is_meant(other))
+                && self.program[id].is_hint
+                && owner.zip(instance.env.self_ty).is_none_or(|(a, b)| self.table.compatible(a, b))
+            {
+                found.push(id);
+            }
             let used = instance.uses.iter().map(|&(used, _)| used);
             stack
                 .extend(used.filter(|&it| self.instance(it).constant.is_none() && seen.insert(it)));

@@ -90,6 +90,8 @@ impl<'a> Checker<'a> {
                 self.table.add(Node::Ref(*mutable, inner))
             }
             TypeKind::Infer => self.placeholder(span, omitted),
+            // A call is followed by a failure, which stands for the value.
+            TypeKind::Never => Ty::UNIT,
             TypeKind::Error => self.taint(),
         })
     }

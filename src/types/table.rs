@@ -76,7 +76,7 @@ pub enum Hidden {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mark {
-    /// The argument of the type parameter that is declared here.
+    /// The argument of the generic parameter that is declared here.
     Parameter(Span),
     /// An associated type of a marked type. The other parts are the arguments of its trait.
     Associated(ItemId),

@@ -102,6 +102,7 @@ pub fn children(kind: &ExprKind) -> SmallVec<[ExprId; 4]> {
         | ExprKind::Unary { operand: only, .. }
         | ExprKind::Cast { value: only, .. }
         | ExprKind::Field { base: only, .. }
+        | ExprKind::Labelled { body: only, .. }
         | ExprKind::Loop { body: only, .. } => smallvec![*only],
         ExprKind::Assign { target: first, value: second, .. }
         | ExprKind::Index { base: first, index: second }

@@ -20,6 +20,7 @@ pub fn of(ir: &Unrolled) -> Vec<u8> {
     }
     let mut reach = vec![0; ir.insts.len()];
     ir.outputs.iter().for_each(|output| reach[output.0 as usize] = RESULT);
+    ir.zeroed.iter().for_each(|part| reach[part.0 as usize] |= CHECK);
     for (position, inst) in ir.insts.iter().enumerate().rev() {
         let own = match (inst.op.role(), inst.op) {
             (Role::Hint, _) => continue,

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::cache::{Checked, Checkout};
 use super::lock::{self, Pin};
 use super::manifest::{Dependency, Manifest, crate_name};
-use super::remote::Reference;
+use super::remote::{Reference, masked, public_url};
 use super::{LIBRARY, LOCK, MANIFEST, Policy, Refusal, manifest_of};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::formats::file;
@@ -224,11 +224,12 @@ impl Resolver<'_> {
 
     fn manifest(&mut self, unit: &Unit, path: &Path) -> Result<Option<Manifest>, Diagnostic> {
         let file = self.text(unit, path)?;
-        file.map(|file| Manifest::parse(&self.sources.file(file).text, file)).transpose()
+        file.map(|(file, text)| Manifest::parse(&text, file)).transpose()
     }
 
-    /// Adds a manifest or a lock to the sources. `None` if there is no such file.
-    fn text(&mut self, unit: &Unit, path: &Path) -> Result<Option<FileId>, Diagnostic> {
+    /// Adds a manifest or a lock to the sources, where messages find no password, and gives its text.
+    /// `None` if there is no such file.
+    fn text(&mut self, unit: &Unit, path: &Path) -> Result<Option<(FileId, String)>, Diagnostic> {
         let name = unit.shown(path);
         let text = match unit.read(&self.reader, path) {
             Err(why) if is_missing(&why) => return Ok(None),
@@ -239,12 +240,12 @@ impl Resolver<'_> {
         };
         let text = text.map_err(|why| unreadable(Code::BadManifest, &name, &why))?;
         self.paths.push(path.to_owned());
-        Ok(Some(self.sources.add(name, text, false)))
+        Ok(Some((self.sources.add(name, masked(&text), false), text)))
     }
 
     fn read_lock(&mut self, own: &Unit, path: &Path) -> Result<(), Diagnostic> {
-        let Some(file) = self.text(own, path)? else { return Ok(()) };
-        match lock::parse(&self.sources.file(file).text, file) {
+        let Some((file, text)) = self.text(own, path)? else { return Ok(()) };
+        match lock::parse(&text, file) {
             Ok(pins) => self.old_pins = pins,
             // Moving every pin needs none of the old ones.
             Err(_) if self.policy.update == Some(&[]) && !self.policy.locked => {}
@@ -257,7 +258,11 @@ impl Resolver<'_> {
     fn write_lock(&mut self, path: &Path) -> Result<(), Diagnostic> {
         self.pins.sort();
         self.check_updated_names()?;
-        let is_old = |pin: &Pin| self.old_pins.iter().any(|(old, _)| old.agrees_with(pin));
+        let is_old = |pin: &Pin| {
+            self.old_pins
+                .iter()
+                .any(|(old, _)| old.agrees_with(pin) && old.url == public_url(&old.url))
+        };
         let is_current = self.pins.len() == self.old_pins.len() && self.pins.iter().all(is_old);
         let is_renewed = self.policy.update.is_some() && self.paths.iter().any(|it| it == path);
         let may_write = self.reader.inner.is_disk() && !self.policy.locked && !self.policy.offline;

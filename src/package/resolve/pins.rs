@@ -10,7 +10,7 @@ use crate::package::cache::Checkout;
 use crate::package::git::Failure;
 use crate::package::lock::Pin;
 use crate::package::manifest::{Dependency, Git, Manifest, crate_name};
-use crate::package::remote::{Reference, Remote, same_url};
+use crate::package::remote::{Reference, Remote, public_url, same_url};
 use crate::source::Span;
 use crate::syntax::{Reader, normalise};
 
@@ -92,7 +92,7 @@ impl Resolver<'_> {
             (remote, Origin::Git { is_local: false, .. }) if remote.is_local() => {
                 return outside(format!("a fetched package looks for `{name}` on this machine"));
             }
-            (Remote::Url(url) | Remote::FileUrl(url), _) => (url.clone(), url.into()),
+            (Remote::Url(url) | Remote::FileUrl(url), _) => (public_url(url), url.into()),
             (Remote::Folder(path), _) if path.is_absolute() => (slashed(path.clone()), path.into()),
             (Remote::Folder(_), Origin::Git { .. }) => {
                 return outside(format!("a fetched package looks for `{name}` by a relative path"));

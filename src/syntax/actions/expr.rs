@@ -247,6 +247,11 @@ impl Builder<'_> {
         self.expr(kind, span)
     }
 
+    pub fn labelled(&mut self, label: Ident, body: ExprId) -> ExprId {
+        let span = label.span.to(self.ast[body].span);
+        self.expr(ExprKind::Labelled { label, body }, span)
+    }
+
     pub fn block(&mut self, mut stmts: Vec<Stmt>, mut tail: Option<ExprId>, span: Span) -> ExprId {
         if tail.is_none()
             && let Some(&Stmt { kind: StmtKind::Expr { expr, semicolon: false }, .. }) =

@@ -156,14 +156,16 @@ impl Builder<'_> {
         if let PatKind::Binding { name, by_ref: false, mutable, sub: None } = &self.ast[inner].kind
             && &*name.name == "self"
         {
-            if ty.is_some() || public.is_some() {
-                let error =
-                    Diagnostic::error(Code::UnexpectedToken, "`self` takes no type and no `pub`")
-                        .at(span, "");
+            let (by_ref, mutable) = (reference.is_some(), reference.unwrap_or(*mutable));
+            let receiver = Receiver { by_ref, mutable, ty, span };
+            let typed = self.with_own_type(receiver).filter(|_| public.is_none());
+            if typed.is_none() {
+                let message =
+                    "`self` takes no `pub`, and no type but `Self`, `&Self` or `&mut Self`";
+                let error = Diagnostic::error(Code::Unsupported, message).at(span, "");
                 self.errors.push(error.help("write `self`, `mut self`, `&self` or `&mut self`"));
             }
-            let (by_ref, mutable) = (reference.is_some(), reference.unwrap_or(*mutable));
-            return Parameter::Receiver(Receiver { by_ref, mutable, span });
+            return Parameter::Receiver(typed.unwrap_or(receiver));
         }
         let ty = ty.unwrap_or_else(|| {
             let error = Diagnostic::error(Code::UnexpectedToken, "this parameter has no type")
@@ -172,6 +174,20 @@ impl Builder<'_> {
             self.ty(TypeKind::Error, Span { start: pat_span.end, ..pat_span })
         });
         Parameter::Named(Param { public, pat, ty, span })
+    }
+
+    /// What the receiver's type, if it has one, makes of it.
+    fn with_own_type(&self, receiver: Receiver) -> Option<Receiver> {
+        let Some(ty) = receiver.ty else { return Some(receiver) };
+        let (inner, typed) = match self.ast[ty].kind {
+            _ if receiver.by_ref => return None,
+            TypeKind::Ref { mutable, inner, .. } if !receiver.mutable => {
+                (inner, Receiver { by_ref: true, mutable, ..receiver })
+            }
+            _ => (ty, receiver),
+        };
+        let TypeKind::Path(path) = &self.ast[inner].kind else { return None };
+        (&*path.as_ident()?.name == "Self").then_some(typed)
     }
 
     /// `&'a self`, `&'a mut self`
@@ -187,7 +203,7 @@ impl Builder<'_> {
             let error = Diagnostic::error(Code::UnexpectedToken, "a pattern takes no lifetime");
             self.errors.push(error.at(span, "").help("write `&'a self`, or `name: &'a Type`"));
         }
-        Parameter::Receiver(Receiver { by_ref: true, mutable: mutable.is_some(), span })
+        Parameter::Receiver(Receiver { by_ref: true, mutable: mutable.is_some(), ty: None, span })
     }
 
     pub fn function_head(

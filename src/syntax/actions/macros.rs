@@ -72,7 +72,7 @@ impl Builder<'_> {
     /// For the macros whose nodes do not keep their path.
     fn check_macro_path(&mut self, path: &Path) {
         let module = &path.segments[..path.segments.len() - 1];
-        let is_std = |it: &Segment| &*it.ident.name == "std" && it.args.is_empty();
+        let is_std = |it: &Segment| matches!(&*it.ident.name, "std" | "core") && it.args.is_empty();
         if module.len() > 1 || !module.iter().all(is_std) {
             let error = Diagnostic::error(Code::Misplaced, "a macro is in no module but `std`");
             self.errors.push(error.at(path.span, "write its name alone"));

@@ -81,7 +81,7 @@ impl Printer<'_> {
         let may_break = self.in_macro.get()
             || matches!(
                 self.unwrap_prefixes(id),
-                Match { .. } | Block(_) | Loop { .. } | Struct { .. }
+                Match { .. } | Block(_) | Labelled { .. } | Loop { .. } | Struct { .. }
             );
         self.expr(id, shape).filter(|text| may_break || is_one_line(text))
     }

@@ -38,6 +38,7 @@ impl Printer<'_> {
                 let arms = self.braces(arms.collect::<Option<_>>()?, within, shape.indent, true);
                 return Some(before_brace(head, wide) + &arms);
             }
+            ExprKind::Labelled { label, body } => (format!("{}:", label.name), body),
             ExprKind::Loop { label, body } => (labelled(label, "loop"), body),
             ExprKind::While { label, condition, body } => {
                 (self.head(&labelled(label, "while "), *condition, wide)?, body)
@@ -260,6 +261,7 @@ impl Printer<'_> {
             || matches!(
                 self.unwrap_prefixes(id),
                 Loop { .. }
+                    | Labelled { .. }
                     | Match { .. }
                     | Array(_)
                     | Closure(_)

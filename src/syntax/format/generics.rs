@@ -96,9 +96,16 @@ impl Printer<'_> {
     ) -> Option<String> {
         let nested = element_shape(line);
         let mut entries = Vec::new();
-        if let Some(Receiver { by_ref, mutable, span }) = it.receiver {
-            let sign = reference(self.lifetimes_in(span).pop(), mutable);
-            entries.push((span, format!("{}self", &sign[usize::from(!by_ref)..])));
+        if let Some(Receiver { by_ref, mutable, ty, span }) = it.receiver {
+            let sign = match ty {
+                Some(_) => if mutable && !by_ref { "mut " } else { "" }.to_owned(),
+                None => {
+                    reference(self.lifetimes_in(span).pop(), mutable).split_off((!by_ref).into())
+                }
+            };
+            let ty =
+                ty.map_or(Some(String::new()), |ty| Some(format!(": {}", self.ty(ty, nested)?)));
+            entries.push((span, format!("{sign}self{}", ty?)));
         }
         for param in &it.params {
             let text = format!("{}{}: ", self.public(param.public), self.pat(param.pat, nested)?);

@@ -115,6 +115,7 @@ impl Printer<'_> {
                 let sign = reference(lifetime.as_ref().map(|it| &*it.name), *mutable);
                 Some(format!("{sign}{}", self.ty(*inner, shape.after(&sign))?))
             }
+            TypeKind::Never => self.word("!", shape),
             TypeKind::Infer | TypeKind::Error => self.word("_", shape),
         }
     }

@@ -5,17 +5,16 @@
 //!
 //! Each closure has a type of its own, so types tell which values may hold it.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::flow::{self, Analysis, Flow, join};
+use super::flow::{self, Analysis, Flow};
+use super::loans::{Loans, Origin, Path};
+use super::referents::{self, Ties, Uses};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::types::tree::{
-    AccessKind, Argument, ExprId, ExprKind, Function, PatternId, PatternKind, Place, Slot,
-};
+use crate::types::tree::{Argument, ExprId, ExprKind, Function, PatternId, Place, Slot};
 use crate::types::{TypeId, Types, deep};
 
 /// A closure that borrows.
@@ -33,43 +32,30 @@ pub struct Loan {
     /// Where the variable's scope ends, unless it is a parameter.
     pub scope_end: Option<u32>,
     pub is_mutable: bool,
-    pub variable: Place,
-    pub fields: Vec<u32>,
+    pub place: Path,
     /// Where the closure uses it.
     pub span: Span,
     pub changes: bool,
 }
 
-/// The steps into a variable: a field, or `None` for any other.
-type Steps = Vec<Option<u32>>;
-
-fn steps(place: &Place) -> Steps {
-    let field = |kind| if let AccessKind::Field(at) = kind { Some(at) } else { None };
-    place.path.iter().map(|access| field(access.kind)).collect()
-}
-
 impl Loan {
-    fn steps(&self) -> Steps {
-        steps(&self.variable).into_iter().chain(self.fields.iter().copied().map(Some)).collect()
-    }
-
-    fn overlaps(&self, slot: Slot, other: &Steps) -> bool {
-        let differ = |(a, b): (&Option<u32>, &Option<u32>)| a.is_some() && b.is_some() && a != b;
-        self.variable.slot == slot && !self.steps().iter().zip(other).any(differ)
-    }
-
     fn has_gone(&self, at: Span) -> bool {
         self.scope_end.is_some_and(|end| at.start >= end)
     }
 }
 
-pub fn check(function: &Function, types: &Types, borrowers: &[Borrower]) -> Vec<Diagnostic> {
+pub fn check(
+    function: &Function,
+    types: &Types,
+    borrowers: &[Borrower],
+    ties: &Ties,
+) -> Vec<Diagnostic> {
     if borrowers.is_empty() {
         return Vec::new();
     }
     let own = borrowers.iter().enumerate().map(|(at, it)| (function[it.node].ty, at)).collect();
-    let (within, holders, met, errors) = Default::default();
-    let mut this = Borrowed { types, borrowers, own, within, holders, met, errors };
+    let (within, holders, uses, met, errors) = Default::default();
+    let mut this = Borrowed { types, borrowers, own, within, holders, uses, met, errors };
     for &at in &*this.within(function.returns) {
         // A closure's function begins at its parameters, and what it captures lives on.
         let is_local = |loan: &&Loan| loan.declared.start >= function.span.start;
@@ -87,6 +73,7 @@ pub fn check(function: &Function, types: &Types, borrowers: &[Borrower]) -> Vec<
     let may_fail =
         |(at, it): (usize, &Borrower)| is_kept(at) || it.loans.iter().any(|it| it.is_mutable);
     if borrowers.iter().enumerate().any(may_fail) {
+        this.uses = referents::find(function, types, ties);
         Flow::run(function, this).errors
     } else {
         this.errors
@@ -113,19 +100,6 @@ enum Holder {
     Operand(u32),
 }
 
-/// For each closure and what may hold it: which loan has been changed since, and where.
-#[derive(Clone, Default, PartialEq)]
-struct Held(BTreeMap<(Holder, usize), Option<(usize, Span)>>);
-
-impl flow::Facts for Held {
-    fn join(&mut self, other: Held) {
-        for (key, change) in other.0 {
-            let own = self.0.entry(key).or_default();
-            *own = own.or(change);
-        }
-    }
-}
-
 /// A closure is named by its position among the borrowers.
 struct Borrowed<'a> {
     types: &'a Types,
@@ -134,6 +108,7 @@ struct Borrowed<'a> {
     within: FxHashMap<TypeId, Rc<[usize]>>,
     /// The variables whose types can hold each.
     holders: FxHashMap<usize, Vec<Slot>>,
+    uses: Uses,
     /// Each that was made or read, in turn.
     met: Vec<usize>,
     errors: Vec<Diagnostic>,
@@ -156,7 +131,8 @@ impl Borrowed<'_> {
 }
 
 impl Analysis for Borrowed<'_> {
-    type Facts = Held;
+    /// By each closure and what may hold it: which of its loans has been changed, and where.
+    type Facts = Loans<(Holder, usize), (usize, Span)>;
 
     fn expr(flow: &mut Flow<Self>, id: ExprId) {
         let (function, expr) = (flow.function, &flow.function[id]);
@@ -170,16 +146,16 @@ impl Analysis for Borrowed<'_> {
             }
             (ExprKind::Borrow(place), _) => {
                 flow.place(place);
-                flow.change(place.slot, &steps(place), place.span, None);
+                flow.change(&Path::of(place), place.span, None);
             }
             (ExprKind::Assign { value, place, op: None }, _) if place.path.is_empty() => {
                 let holder = Holder::Variable(place.slot);
                 flow.fill(holder, *value);
-                flow.change(place.slot, &Steps::new(), place.span, None);
+                flow.change(&Path::of(place), place.span, None);
             }
             (ExprKind::Assign { place, .. }, _) => {
                 flow.step(id);
-                flow.change(place.slot, &steps(place), place.span, None);
+                flow.change(&Path::of(place), place.span, None);
             }
             (ExprKind::Call { arguments, .. }, _) => flow.call(arguments),
             (ExprKind::List(items), _) => flow.together(items.to_vec()),
@@ -189,14 +165,13 @@ impl Analysis for Borrowed<'_> {
             (ExprKind::Let { pattern, value } | ExprKind::Matches { value, pattern }, _) => {
                 flow.declare(*pattern);
                 if let Some(place) = flow.lent(*value) {
-                    flow.take_apart(place, steps(place), *pattern, false);
+                    flow.take_apart(place, *pattern);
                 }
             }
             (ExprKind::Match { scrutinee, arms }, _) => {
                 arms.iter().for_each(|arm| flow.declare(arm.pattern));
                 if let Some(place) = flow.lent(*scrutinee) {
-                    arms.iter()
-                        .for_each(|arm| flow.take_apart(place, steps(place), arm.pattern, false));
+                    arms.iter().for_each(|arm| flow.take_apart(place, arm.pattern));
                 }
                 flow.arms(arms);
             }
@@ -217,13 +192,11 @@ impl Analysis for Borrowed<'_> {
     }
 
     fn read(flow: &mut Flow<Self>, slot: Slot, span: Span) {
+        // Any use of a `&mut` may be a change, and Rust takes it for one.
+        for place in flow.analysis.uses.get(&(slot, span)).cloned().unwrap_or_default() {
+            flow.change(&place, span, None);
+        }
         flow.touch(Holder::Variable(slot), span);
-    }
-
-    fn turned(flow: &mut Flow<Self>, before: Option<Held>) -> bool {
-        let again = std::mem::replace(&mut flow.here, before.clone());
-        join(&mut flow.here, again);
-        flow.here != before
     }
 }
 
@@ -288,7 +261,7 @@ impl<'a> Flow<'a, Borrowed<'_>> {
             }
             self.place(places[places.len() - 1]);
         }
-        places.iter().for_each(|place| self.change(place.slot, &steps(place), place.span, None));
+        places.iter().for_each(|place| self.change(&Path::of(place), place.span, None));
         places.iter().for_each(|place| self.touch(Holder::Variable(place.slot), place.span));
         values.into_iter().for_each(|value| self.consume(value));
     }
@@ -304,29 +277,22 @@ impl<'a> Flow<'a, Borrowed<'_>> {
     }
 
     /// Counts as changed the parts of `&mut place` that a pattern keeps a reference to.
-    fn take_apart(&mut self, place: &Place, path: Steps, pattern: PatternId, is_inside: bool) {
-        deep(|| match &self.function[pattern].kind {
-            PatternKind::Deref(inner) if !is_inside => self.take_apart(place, path, *inner, true),
-            PatternKind::Parts(parts) => {
-                for &(at, part) in parts {
-                    self.take_apart(place, [&path[..], &[Some(at)]].concat(), part, is_inside);
-                }
+    fn take_apart(&mut self, place: &Place, pattern: PatternId) {
+        let whole = Origin::Reference(Path::of(place));
+        for (_, origin) in whole.bindings(self.function, self.analysis.types, pattern) {
+            if let Origin::Reference(part) = origin {
+                self.change(&part, place.span, None);
             }
-            PatternKind::Or { choices, .. } => {
-                choices.iter().for_each(|&it| self.take_apart(place, path.clone(), it, is_inside))
-            }
-            PatternKind::Bind(_) if is_inside => {}
-            _ if flow::declared(self.function, pattern).is_empty() => {}
-            _ => self.change(place.slot, &path, place.span, None),
-        })
+        }
     }
 
     /// `by` is the closure that makes the change, if one does.
-    fn change(&mut self, slot: Slot, path: &Steps, span: Span, by: Option<usize>) {
+    fn change(&mut self, place: &Path, span: Span, by: Option<usize>) {
         for (&(_, closure), change) in self.here.iter_mut().flat_map(|held| &mut held.0) {
             if change.is_none() && Some(closure) != by {
                 let mut loans = self.analysis.borrowers[closure].loans.iter();
-                *change = loans.position(|loan| loan.overlaps(slot, path)).map(|loan| (loan, span));
+                *change =
+                    loans.position(|loan| loan.place.overlaps(place)).map(|loan| (loan, span));
             }
         }
     }
@@ -334,7 +300,7 @@ impl<'a> Flow<'a, Borrowed<'_>> {
     /// A closure is made or read. It may then be called, or be put in any variable that can hold it.
     fn meet(&mut self, closure: usize) {
         for loan in self.analysis.borrowers[closure].loans.iter().filter(|loan| loan.changes) {
-            self.change(loan.variable.slot, &loan.steps(), loan.span, Some(closure));
+            self.change(&loan.place, loan.span, Some(closure));
         }
         self.analysis.met.push(closure);
         let Some(held) = &mut self.here else { return };

@@ -5,6 +5,7 @@ use super::place::{Need, Operand, Root};
 use crate::source::Span;
 use crate::syntax::ast;
 use crate::types::builtin::Method;
+use crate::types::lang::Lang;
 use crate::types::tree::{Access, AccessKind, BinaryOp, Builtin, ExprId, ExprKind};
 use crate::types::{Type, TypeId};
 
@@ -18,6 +19,17 @@ impl Elaborate<'_, '_> {
         span: Span,
     ) -> ExprId {
         match (method, receiver) {
+            // The lesser of two `&mut` is one of them.
+            (Method::Scalar(builtin @ (Builtin::Min | Builtin::Max)), Some(first))
+                if self.referent_type(ty).is_some() =>
+            {
+                let name = if builtin == Builtin::Min { "min" } else { "max" };
+                let own = self.plain(self.inferred(first));
+                let operands = [first, args[0]].map(|it| self.operand_as(it, ty));
+                let function = self.method((Lang::Ord, name), &[own], span);
+                self.state.choices.extend(function);
+                self.apply(function, operands.into(), ty, span)
+            }
             (Method::Scalar(builtin), _) => {
                 let operands = receiver.iter().chain(args).map(|&arg| self.sized(arg)).collect();
                 self.scalar(builtin, operands, ty, span)

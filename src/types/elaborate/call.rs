@@ -1,5 +1,7 @@
 //! Calls of functions, closures and constructors.
 
+use std::rc::Rc;
+
 use super::Elaborate;
 use super::place::{Need, Operand};
 use crate::diagnostic::{Code, Diagnostic};
@@ -8,10 +10,19 @@ use crate::syntax::ast::{self, ExprKind as Written, ItemId};
 use crate::types::checker::Origin;
 use crate::types::infer::{Formal, Target};
 use crate::types::lang::Lang;
+use crate::types::passing::Signature;
+use crate::types::resolve::{VarId, Variable};
 use crate::types::signature::Env;
 use crate::types::table::{Node, Ty};
 use crate::types::tree::{Argument, ExprId, ExprKind, FnId};
 use crate::types::{Type, TypeId, outside};
+
+struct Callee {
+    function: FnId,
+    signature: Rc<Signature>,
+    /// Those that the arguments must have, with each `&mut`.
+    types: Vec<TypeId>,
+}
 
 impl<'a> Elaborate<'_, 'a> {
     pub(super) fn call(
@@ -25,9 +36,17 @@ impl<'a> Elaborate<'_, 'a> {
         match self.target(id) {
             Some(Target::Function(item, env, formals)) => {
                 let args: Vec<ast::ExprId> = receiver.iter().chain(args).copied().collect();
-                self.call_function((*item, env), formals, &args, ty, span)
+                if !self.cx.never_returns(*item) {
+                    return self.call_function((*item, env), formals, &args, ty, span);
+                }
+                let call = self.call_function((*item, env), formals, &args, TypeId::UNIT, span);
+                let end = self.unreachable(ty, span);
+                self.after(vec![call], end)
             }
-            Some(&Target::Callable { is_once }) => self.call_closure(id, args, is_once, ty),
+            Some(&Target::Callable { is_once, fixed }) => {
+                fixed.inspect(|&variable| self.refuse_fixed_callee(id, variable));
+                self.call_closure(id, args, is_once, ty)
+            }
             Some(&Target::Constructor(variant)) => {
                 let fields = (0..)
                     .zip(args)
@@ -56,13 +75,21 @@ impl<'a> Elaborate<'_, 'a> {
         id
     }
 
-    /// The types that the arguments must have, with each `&mut`. Empty after an error.
-    fn parameter_types(&mut self, function: Option<FnId>, span: Span) -> Vec<TypeId> {
+    /// `None` after an error.
+    fn callee(&mut self, function: Option<FnId>, span: Span) -> Option<Callee> {
         let signature = function.and_then(|function| self.cx.signature(function, span));
-        let parameters = signature.iter().flat_map(|it| &it.parameters);
-        parameters
-            .map(|&(ty, by_reference)| if by_reference { self.intern(Type::Ref(ty)) } else { ty })
-            .collect()
+        let Some((function, signature)) = function.zip(signature) else {
+            self.undecided(span);
+            return None;
+        };
+        let written = |&(ty, by_reference): &(TypeId, bool)| {
+            if by_reference { self.intern(Type::Ref(ty)) } else { ty }
+        };
+        Some(Callee {
+            function,
+            types: signature.parameters.iter().map(written).collect(),
+            signature,
+        })
     }
 
     fn call_function(
@@ -82,14 +109,14 @@ impl<'a> Elaborate<'_, 'a> {
             return value;
         }
         let (function, mut loans) = (self.instantiate(Origin::Item(item), env, span), Vec::new());
-        let types = self.parameter_types(function, span);
-        let operands = args.iter().zip(formals).zip(types).map(|((&arg, formal), ty)| {
+        let Some(callee) = self.callee(function, span) else { return self.unreachable(ty, span) };
+        let operands = args.iter().zip(formals).zip(&callee.types).map(|((&arg, formal), &ty)| {
             let operand = self.operand_as(arg, ty);
             self.check_loan(arg, &operand, formal.passing, &mut loans);
             operand
         });
         let operands = operands.collect();
-        self.apply(function, operands, ty, span)
+        self.call_with(&callee, operands, ty, span)
     }
 
     /// The operand has the plain type `own`, which in the tree is `ty`.
@@ -99,6 +126,30 @@ impl<'a> Elaborate<'_, 'a> {
             true => self.call_method((Lang::Clone, "clone"), &[own], vec![operand], ty, span),
             false => self.read_as(operand, ty),
         }
+    }
+
+    /// Of the value that `call` calls.
+    pub(super) fn callee_type(&self, call: ast::ExprId) -> Ty {
+        match self.ast[call].kind {
+            Written::Apply { callee, .. } => self.inferred(callee),
+            _ => self.types.variables[&self.cx.resolved.uses[&call]],
+        }
+    }
+
+    /// `variable` holds the callee, and is not `mut`.
+    fn refuse_fixed_callee(&mut self, call: ast::ExprId, variable: VarId) {
+        if self.function.in_std || !self.cx.is_only_fn_mut(self.callee_type(call)) {
+            return;
+        }
+        let Variable { name, span, .. } = self.cx.resolved[variable];
+        let message = format!("cannot call this `FnMut`: `{name}` is not `mut`");
+        let error = Diagnostic::error(Code::NotMutable, message)
+            .at(self.ast[call].span, "a call may change what the closure captures")
+            .also(span, "declared here");
+        self.cx.report(error.help(match name {
+            "self" => "take `&mut self`, or `mut self`".to_owned(),
+            _ => format!("declare it `mut {name}`"),
+        }));
     }
 
     fn call_closure(
@@ -111,9 +162,7 @@ impl<'a> Elaborate<'_, 'a> {
         let (span, variable) = (self.ast[id].span, self.cx.resolved.uses.get(&id).copied());
         let callee =
             if let Written::Apply { callee, .. } = self.ast[id].kind { Some(callee) } else { None };
-        let own =
-            callee.map(|it| self.inferred(it)).or(variable.map(|it| self.types.variables[&it]));
-        let own = self.plain(own.unwrap_or(Ty::ERROR));
+        let own = self.plain(self.callee_type(id));
         let Node::Closure(closure) = self.cx.table.get(own) else {
             self.undecided(span);
             return self.unreachable(ty, span);
@@ -131,12 +180,13 @@ impl<'a> Elaborate<'_, 'a> {
         };
         let callee = if is_once { self.copied(callee) } else { callee };
         let callee = self.follow_all(callee);
-        let mut operands = vec![if need == Need::Change { self.lend(callee) } else { callee }];
-        let types = self.parameter_types(function, span);
+        let captured = if need == Need::Change { self.lend(callee) } else { callee };
+        let Some(callee) = self.callee(function, span) else { return self.unreachable(ty, span) };
+        let mut operands = vec![self.coerce(captured, callee.types[0])];
         operands.extend(
-            args.iter().zip(types.into_iter().skip(1)).map(|(&arg, ty)| self.operand_as(arg, ty)),
+            args.iter().zip(&callee.types[1..]).map(|(&arg, &ty)| self.operand_as(arg, ty)),
         );
-        self.apply(function, operands, ty, span)
+        self.call_with(&callee, operands, ty, span)
     }
 
     /// Calls a method of a trait of `std`, whose `Self` and arguments are `types`.
@@ -171,23 +221,28 @@ impl<'a> Elaborate<'_, 'a> {
         ty: TypeId,
         span: Span,
     ) -> ExprId {
-        let Some((function, signature)) =
-            function.and_then(|it| Some((it, self.cx.signature(it, span)?)))
-        else {
-            self.undecided(span);
-            return self.unreachable(ty, span);
-        };
-        let types = self.parameter_types(Some(function), span);
-        let operands = operands.into_iter().zip(types).zip(&signature.parameters).map(
-            |((operand, ty), &(_, by_reference))| {
-                let operand = self.coerce(operand, ty);
-                if by_reference {
-                    (self.follow(operand), true)
-                } else {
-                    (self.copied(operand), false)
-                }
-            },
-        );
+        let Some(callee) = self.callee(function, span) else { return self.unreachable(ty, span) };
+        let operands = operands.into_iter().zip(&callee.types).map(|(it, &ty)| self.coerce(it, ty));
+        let operands = operands.collect();
+        self.call_with(&callee, operands, ty, span)
+    }
+
+    /// The same, with operands that have the types of the parameters.
+    fn call_with(
+        &mut self,
+        callee: &Callee,
+        operands: Vec<Operand>,
+        ty: TypeId,
+        span: Span,
+    ) -> ExprId {
+        let &Callee { function, ref signature, .. } = callee;
+        let operands =
+            operands.into_iter().zip(&signature.parameters).map(|(operand, &(_, by_reference))| {
+                (
+                    if by_reference { self.follow(operand) } else { self.copied(operand) },
+                    by_reference,
+                )
+            });
         let operands: Vec<(Operand, bool)> = operands.collect();
         let is_place =
             |(operand, by_reference): &(Operand, bool)| *by_reference && !operand.is_temporary();
@@ -213,11 +268,29 @@ impl<'a> Elaborate<'_, 'a> {
         });
         let kind = ExprKind::Call { function, arguments: arguments.collect() };
         let call = self.node(kind, signature.returns, span);
+        if !self.function.in_std && self.cx.program.types.holds_reference(signature.returns) {
+            self.state.ties.extend(self.tied(function).map(|tied| (call, tied)));
+        }
         if self.cx.is_hint(function) {
             self.check_hint(function, call, lent);
         }
         let call = self.after(statements, call);
         self.read_as(self.given(call), ty)
+    }
+
+    /// The parameters whose types are written just as the result's is, and so have its lifetimes.
+    fn tied(&self, callee: FnId) -> Option<Vec<usize>> {
+        let Origin::Item(item) = self.cx.instance(callee).origin else { return None };
+        let function = self.cx.function(item)?;
+        let text = |ty: ast::TypeId| self.cx.syntax.sources.text(self.ast[ty].span);
+        let (result, receiver) = (text(function.result?), function.receiver);
+        let own = receiver.map(|it| if it.by_ref { "" } else { "Self" });
+        let types = own.into_iter().chain(function.params.iter().map(|param| text(param.ty)));
+        // Each lifetime that is left out is another.
+        let is_named = self.cx.all_generics(item).any(|it| *it.name.name == *result)
+            || result == "Self"
+            || result.starts_with("&'") && !result.contains("'_");
+        is_named.then(|| types.enumerate().filter(|it| it.1 == result).map(|it| it.0).collect())
     }
 
     /// `lent` is an argument through which the hint could change something.

@@ -6,6 +6,7 @@
 
 use super::Elaborate;
 use super::borrowed::Loan;
+use super::loans::{Path, Step};
 use crate::source::Span;
 use crate::syntax::ast::{self, BinaryOp, ExprId, ExprKind, PatId, PatKind, StmtKind, UnaryOp};
 use crate::types::builtin::Intrinsic;
@@ -46,14 +47,24 @@ struct Walk<'e, 'c, 'a> {
     /// Each with whether it is changed.
     borrowed: Vec<(Part, bool)>,
     moved: Vec<Part>,
+    /// Whether anything that it captures may be given away, a `&mut` or a closure included.
+    may_move: bool,
 }
 
 impl Elaborate<'_, '_> {
     pub(super) fn loans(&mut self, own: u32, closure: &ast::Closure) -> Vec<Loan> {
         let (borrowed, moved) = Default::default();
-        let mut walk = Walk { body: self, closure: own as usize, moves: false, borrowed, moved };
+        let mut walk = Walk {
+            body: self,
+            closure: own as usize,
+            moves: false,
+            borrowed,
+            moved,
+            may_move: false,
+        };
         walk.expr(closure.body, Use::Value);
-        let Walk { mut borrowed, moved, .. } = walk;
+        let Walk { mut borrowed, moved, may_move, .. } = walk;
+        self.cx.closures[own as usize].may_be_once |= may_move;
         // What is both changed and moved is still lent here, where Rust would move it.
         borrowed.retain(|(part, changes)| {
             let holds =
@@ -63,13 +74,13 @@ impl Elaborate<'_, '_> {
         let loans = borrowed.into_iter().filter_map(|(part, changes)| {
             let (variable, whole) =
                 (&self.cx.resolved[part.variable], &self.state.variables[&part.variable]);
+            let place = Path::of(&whole.place().filter(|_| !whole.is_alias)?);
             Some(Loan {
                 name: variable.name.to_owned(),
                 declared: variable.span,
                 scope_end: Some(variable.visible.end).filter(|_| variable.parameter.is_none()),
                 is_mutable: variable.mutable,
-                variable: whole.place().filter(|_| !whole.is_alias)?,
-                fields: part.fields,
+                place: part.fields.iter().fold(place, |place, &at| place.then(Step::Field(at))),
                 span: part.span,
                 changes,
             })
@@ -92,6 +103,8 @@ impl Walk<'_, '_, '_> {
             return self.note(part, how);
         }
         let kind = &ast[id].kind;
+        self.may_move |=
+            matches!(self.body.target(id), Some(Target::Callable { .. })) && self.may_consume(id);
         let whole = if how == Use::Change { Use::Change } else { Use::Read };
         let (first, others) = match (kind, self.body.target(id)) {
             (
@@ -114,6 +127,15 @@ impl Walk<'_, '_, '_> {
         };
         for (at, child) in written::children(kind).into_iter().enumerate() {
             deep(|| self.expr(child, if at == 0 { first } else { others }));
+        }
+    }
+
+    /// Whether a call of a value may use that up.
+    fn may_consume(&mut self, call: ExprId) -> bool {
+        let ty = self.body.callee_type(call);
+        match *self.body.cx.table.raw(ty) {
+            Node::Closure(id) => self.body.cx.closures[id as usize].may_be_once,
+            _ => matches!(self.body.target(call), Some(Target::Callable { is_once: true, .. })),
         }
     }
 
@@ -152,6 +174,8 @@ impl Walk<'_, '_, '_> {
         for child in written::children(kind) {
             match taken.next_if(|it| it.0 == child).zip(self.part(child)) {
                 Some(((_, pats), part)) => {
+                    self.may_move |=
+                        (pats.is_empty() || self.is_reference(&part)) && !self.is_copy(part.ty);
                     pats.into_iter().for_each(|pat| self.pattern(pat, part.clone()))
                 }
                 None => self.expr(child, Use::Value),
@@ -227,6 +251,7 @@ impl Walk<'_, '_, '_> {
 
     fn note(&mut self, part: Part, how: Use) {
         let how = if self.moves { Use::Value } else { how };
+        self.may_move |= how == Use::Value && !self.is_copy(part.ty);
         match how {
             Use::Change => self.borrowed.push((part, true)),
             _ if self.is_reference(&part) => {}

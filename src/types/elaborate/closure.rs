@@ -42,10 +42,11 @@ impl<'a> Elaborate<'_, 'a> {
         let fields = fields.collect();
         let node = self.construct(ty, None, fields, span);
         // Nothing in `std` needs the check, and each use would pay for it.
-        if !closure.is_move && !self.function.in_std {
-            let loans = self.loans(own, closure);
-            let borrower = Borrower { node, span: closure.params_span, loans };
-            self.state.borrowers.extend((!borrower.loans.is_empty()).then_some(borrower));
+        if !self.function.in_std {
+            let borrower =
+                Borrower { node, span: closure.params_span, loans: self.loans(own, closure) };
+            let borrows = !closure.is_move && !borrower.loans.is_empty();
+            self.state.borrowers.extend(borrows.then_some(borrower));
         }
         node
     }

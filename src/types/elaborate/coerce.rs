@@ -34,6 +34,7 @@ impl Elaborate<'_, '_> {
             Written::Block(_)
             | Written::If { .. }
             | Written::Match { .. }
+            | Written::Labelled { .. }
             | Written::Loop { .. } => true,
             Written::Tuple(_) | Written::Array(_) | Written::Repeat { .. } => true,
             Written::Break { .. } | Written::Continue { .. } | Written::Return(_) => true,

@@ -154,6 +154,14 @@ impl Elaborate<'_, '_> {
         *self.state.labels.entry(id).or_insert(next)
     }
 
+    /// A loop that ends in its first turn.
+    pub(super) fn labelled(&mut self, id: ast::ExprId, body: ast::ExprId, ty: TypeId) -> ExprKind {
+        self.state.results.insert(id, ty);
+        let (label, value) = (self.label(id), Some(self.expr_as(body, ty)));
+        let body = self.node(ExprKind::Break { label, value }, TypeId::UNIT, self.ast[body].span);
+        ExprKind::Loop { label, condition: None, body }
+    }
+
     pub(super) fn repeat(
         &mut self,
         id: ast::ExprId,

@@ -72,7 +72,11 @@ impl<'a> Elaborate<'_, 'a> {
             Written::Let { pat, value } => self.test(*value, *pat),
             Written::Matches { scrutinee, pat, guard } => self.matches(*scrutinee, *pat, *guard),
             Written::Try(value) => return self.attempt(id, *value),
-            Written::While { condition, body, .. } => self.repeat(id, Some(*condition), *body, ty),
+            Written::Labelled { body, .. } => self.labelled(id, *body, ty),
+            Written::While { condition, body, .. } => match self.drain(id, *condition, *body) {
+                Some(node) => return node,
+                None => self.repeat(id, Some(*condition), *body, ty),
+            },
             Written::Loop { body, .. } => self.repeat(id, None, *body, ty),
             Written::For { pat, iter, body, .. } => return self.iterate(id, *pat, *iter, *body),
             Written::Yield(value) => {

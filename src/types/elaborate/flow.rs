@@ -20,16 +20,20 @@ pub trait Analysis: Sized {
     fn read(flow: &mut Flow<Self>, slot: Slot, span: Span);
 
     /// Ends a turn of a loop that began with `before`, where `flow.here` leads to the next. Gives
-    /// whether to walk that turn too.
-    fn turned(flow: &mut Flow<Self>, before: Option<Self::Facts>) -> bool;
+    /// whether to walk that turn too: by default, if it has something new.
+    fn turned(flow: &mut Flow<Self>, before: Option<Self::Facts>) -> bool {
+        let again = std::mem::replace(&mut flow.here, before.clone());
+        join(&mut flow.here, again);
+        flow.here != before
+    }
 }
 
 /// What holds on some path to a point.
-pub trait Facts: Clone + Default {
+pub trait Facts: Clone + Default + PartialEq {
     fn join(&mut self, other: Self);
 }
 
-pub fn join<F: Facts>(into: &mut Option<F>, other: Option<F>) {
+fn join<F: Facts>(into: &mut Option<F>, other: Option<F>) {
     match (into, other) {
         (Some(into), Some(other)) => into.join(other),
         (into @ None, other) => *into = other,

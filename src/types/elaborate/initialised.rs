@@ -25,7 +25,7 @@ pub fn check(function: &Function, unset: &Unset) -> Vec<Diagnostic> {
     Flow::run(function, Initialised { unset, errors: Vec::new() }).errors
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 struct Facts {
     unset: BTreeSet<Slot>,
     /// With where.

@@ -12,7 +12,9 @@ use crate::types::checker::Origin;
 use crate::types::infer::Target;
 use crate::types::lang::Lang;
 use crate::types::table::{Node, Ty};
-use crate::types::tree::{AccessKind, ExprId, ExprKind, FnId, PatternId, PatternKind, Source};
+use crate::types::tree::{
+    AccessKind, Branch, ExprId, ExprKind, FnId, PatternId, PatternKind, Source,
+};
 use crate::types::{Type, TypeId, deep, written};
 
 /// A source that needs no generator, as it is written.
@@ -71,6 +73,50 @@ impl Elaborate<'_, '_> {
             span,
         );
         self.after(statements, node)
+    }
+
+    /// `while let pat = items.next()` as a `for`, which keeps the positions in an adaptor known. `None`
+    /// for any other `while`, or if its body names `items`.
+    pub(super) fn drain(
+        &mut self,
+        id: ast::ExprId,
+        condition: ast::ExprId,
+        body: ast::ExprId,
+    ) -> Option<ExprId> {
+        let Written::Let { pat, value } = self.ast[condition].kind else { return None };
+        let (&Written::MethodCall { receiver, .. }, Some(Target::Function(item, env, _))) =
+            (&self.ast[value].kind, self.target(value))
+        else {
+            return None;
+        };
+        let (uses, ast) = (&self.cx.resolved.uses, self.ast);
+        let variable =
+            uses.get(&receiver).filter(|_| matches!(ast[receiver].kind, Written::Path(_)))?;
+        let owner = self.cx.owner_of(env.self_ty?)?;
+        let is_simple = !self.function.in_std
+            && *item == self.cx.lang_member(Lang::Iterator, "next")
+            && self.cx.is_std(ast[owner].span)
+            && matches!(ast[pat].kind, PatKind::TupleStruct { .. })
+            && !self.lends(&[pat])
+            && written::all(ast, body, |expr, _| uses.get(&expr) != Some(variable));
+        is_simple.then_some(())?;
+
+        let (span, own, option) = (ast[id].span, self.plain(env.self_ty?), self.type_of(value));
+        let function = self.method((Lang::Iterator, "__each"), &[own], ast[value].span)?;
+        let iterator = self.operand(receiver, Need::Change);
+        let (source, item) = self.driven(function, iterator, own)?;
+        let (label, ty) = (self.label(id), self.given_type(&item));
+        let slot = self.temporary(ty, span);
+        let some = self.variant_named(option, &["Some"]);
+        let value = self.construct(option, some, vec![self.variable(slot)], ast[value].span);
+        let test = ExprKind::Matches { value, pattern: self.pattern(pat, option) };
+        let condition = self.node(test, TypeId::BOOL, ast[condition].span);
+        let branches = Box::new([Branch { condition, body: self.expr_as(body, TypeId::UNIT) }]);
+        let otherwise = Some(self.node(ExprKind::Break { label, value: None }, TypeId::UNIT, span));
+        let body = self.node(ExprKind::If { branches, otherwise }, TypeId::UNIT, ast[body].span);
+        let pattern = self.pattern_node(PatternKind::Bind(slot), ty, span);
+        let kind = ExprKind::For { label, source: Box::new(source), pattern, body };
+        Some(self.node(kind, TypeId::UNIT, span))
     }
 
     /// `None` after an error.

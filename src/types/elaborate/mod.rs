@@ -22,12 +22,14 @@ mod include;
 mod initialised;
 mod intrinsic;
 mod iterate;
+mod loans;
 mod operator;
 mod overlap;
 mod overwritten;
 mod pattern;
 mod place;
 mod reference;
+mod referents;
 mod variant;
 
 use rustc_hash::FxHashMap;
@@ -113,6 +115,9 @@ struct State {
     demands: Vec<Demand>,
     unset: Unset,
     borrowers: Vec<Borrower>,
+    ties: referents::Ties,
+    /// The instances of `Ord::min` and `Ord::max` that choose between two `&mut`.
+    choices: Vec<FnId>,
 }
 
 impl<'c, 'a> Elaborate<'c, 'a> {
@@ -167,8 +172,9 @@ impl<'c, 'a> Elaborate<'c, 'a> {
                 .for_each(|it| self.check_coverage(it));
         }
         let unset = initialised::check(&self.function, &self.state.unset);
-        let stale = borrowed::check(&self.function, &self.cx.program.types, &self.state.borrowers);
-        let overwritten = overwritten::check(&self.function, &self.cx.program.types);
+        let (State { borrowers, ties, choices, .. }, types) = (&self.state, &self.cx.program.types);
+        let stale = borrowed::check(&self.function, types, borrowers, ties);
+        let overwritten = overwritten::check(&self.function, types, choices);
         for error in unset.into_iter().chain(stale).chain(overwritten) {
             self.cx.report(error);
         }

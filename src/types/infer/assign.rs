@@ -46,6 +46,7 @@ impl<'a> Infer<'_, 'a> {
             Want::because(ty, self.ast[written].span, "the variable's type")
         });
         let found = value.map(|value| self.expect(value, want));
+        let found = found.map(|ty| self.own_bytes(pat, value, ty).unwrap_or(ty));
         let ty = want.map(|want| want.ty).or(found).unwrap_or_else(|| self.cx.table.fresh());
         otherwise.inspect(|&otherwise| self.way_out(otherwise));
         let Some(value) = value else {
@@ -56,6 +57,18 @@ impl<'a> Infer<'_, 'a> {
         };
         let ty = self.scrutinee(value, ty, &[pat], otherwise.is_none());
         self.pattern_of(pat, ty, value);
+    }
+
+    /// A byte string is behind a `&`, which may be left out: `let mut s = b"ab"; s[0] = 1;` has an
+    /// array of its own. Rust refuses that, so nothing else could be meant.
+    fn own_bytes(&self, pat: PatId, value: Option<ExprId>, ty: Ty) -> Option<Ty> {
+        let resolved = &self.cx.resolved;
+        let (variable, mut value) = (&resolved[resolved.declared_by(pat)?], value?);
+        while let Some(&source) = resolved.uses.get(&value) {
+            value = resolved[source].value?.0;
+        }
+        let is_bytes = matches!(self.ast[value].kind, ExprKind::Literal(ast::Literal::Str(_)));
+        (is_bytes && variable.mutable && variable.lent).then(|| self.cx.table.referent(ty))
     }
 
     /// The `else` of a `let`.
@@ -94,6 +107,7 @@ impl<'a> Infer<'_, 'a> {
                 span,
                 left,
                 left_span,
+                left_expr: Some(target),
                 right: value,
                 target: want.operand,
             });

@@ -208,13 +208,15 @@ impl<'a> Infer<'_, 'a> {
         }
         self.out.targets.insert(call.id, Target::Method(Method::Scalar(builtin)));
         // References are ordered too, and the lesser of two is one of those references.
-        let gives_reference = self
-            .out
-            .references
-            .remove(&call.id)
-            .is_some_and(|ty| self.cx.table.reference(ty).is_some());
-        match call.receiver {
-            Some(receiver) if gives_reference && matches!(builtin, Min | Max) => self.ty(receiver),
+        let (given, table) = (self.out.references.remove(&call.id), &self.cx.table);
+        match call.receiver.map(|receiver| self.ty(receiver)).zip(given) {
+            Some((own, given))
+                if matches!(builtin, Min | Max)
+                    && table.reference(given).is_some()
+                    && table.mutable_depth(own) <= table.mutable_depth(given) =>
+            {
+                own
+            }
             _ => result,
         }
     }

@@ -208,7 +208,7 @@ impl<'a> Infer<'_, 'a> {
         self.settle_lengths(call.waiting, call.span);
         self.cx.solve_goals(call.goals);
         self.out.targets.insert(call.id, Target::Function(item, env, formals));
-        result
+        if self.cx.never_returns(item) { self.never(want) } else { result }
     }
 
     fn formals(&mut self, function: &'a ast::Function, env: &Env<'a>) -> Box<[Formal]> {
@@ -321,6 +321,7 @@ impl<'a> Infer<'_, 'a> {
                     span: call.span,
                     left,
                     left_span,
+                    left_expr: Some(args[0]),
                     right: args[1],
                     target: None,
                 })

@@ -7,7 +7,7 @@ use super::call::Call;
 use super::{Infer, Target, Want};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast::{self, ExprId};
+use crate::syntax::ast::{self, ExprId, ExprKind, UnaryOp};
 use crate::types::checker::Origin;
 use crate::types::closure::Capture;
 use crate::types::lang::Lang;
@@ -72,6 +72,7 @@ impl<'a> Infer<'_, 'a> {
             Capture { variable, ty, is_lent: false }
         });
         self.cx.closures[own as usize].captures = captures.collect();
+        self.cx.closures[own as usize].may_be_once = given.is_some();
         self.out.targets.insert(id, Target::Closure(own, None));
 
         let outer = (self.state.returns.replace(result), self.state.diverges, self.state.closure);
@@ -172,13 +173,26 @@ impl<'a> Infer<'_, 'a> {
         if self.arity(self.cx.quote(callee, "this function"), params.len(), call, declared) {
             call.args.iter().zip(&*params).for_each(|(&arg, &ty)| _ = self.check(arg, ty));
             let is_once = self.is_bound(ty, Lang::FnOnce) && !self.is_bound(ty, Lang::FnMut);
+            let holder = match effect {
+                EffectKind::CallOf(variable) => Some(variable).filter(|_| !self.is_lent(ty)),
+                EffectKind::Call(place) | EffectKind::Change(place, _) => self
+                    .changed_variable(place, Change::Receiver(""))
+                    .0
+                    .filter(|_| !self.is_lent(ty)),
+            };
+            let fixed = holder.filter(|&variable| !self.cx.resolved[variable].mutable);
             if !is_once {
                 self.note_effect(effect, callee);
             }
-            self.out.targets.insert(call.id, Target::Callable { is_once });
+            self.out.targets.insert(call.id, Target::Callable { is_once, fixed });
             self.settle();
         }
         result
+    }
+
+    /// Whether Rust sees that it is a `&mut`.
+    fn is_lent(&self, ty: Ty) -> bool {
+        matches!(self.cx.table.raw(ty), Node::Ref(true, _))
     }
 
     pub(super) fn note_effect(&mut self, kind: EffectKind<'a>, span: Span) {
@@ -206,6 +220,7 @@ impl<'a> Infer<'_, 'a> {
                     Some(variable).filter(|it| self.keeps_state(self.out.variables[it]))
                 }
             };
+            self.note_change(&kind, within, span);
             let mut next = Some(within);
             while let Some(own) = next.map(|at| self.state.closures[at]) {
                 let closure = &mut self.cx.closures[own.id as usize];
@@ -216,7 +231,7 @@ impl<'a> Infer<'_, 'a> {
                 };
                 capture.is_lent = !closure.is_move;
                 closure.is_stateful |= closure.is_move;
-                closure.changes.get_or_insert(span);
+
                 if let EffectKind::Change(place, _) | EffectKind::Call(place) = kind {
                     closure.changed.insert(written::unparen(self.ast, place));
                 }
@@ -237,6 +252,40 @@ impl<'a> Infer<'_, 'a> {
                 );
             }
         }
+    }
+
+    /// Rust's view: the closures that capture what an effect begins at are not `Fn`, even if the
+    /// change is behind a `&mut`.
+    fn note_change(&mut self, kind: &EffectKind, within: usize, span: Span) {
+        let (variable, callee) = match *kind {
+            EffectKind::Change(place, _) => (self.root_variable(place), None),
+            EffectKind::Call(place) => (self.root_variable(place), Some(self.ty(place))),
+            EffectKind::CallOf(variable) => (Some(variable), Some(self.out.variables[&variable])),
+        };
+        if callee.is_some_and(|ty| !self.cx.is_only_fn_mut(ty)) {
+            return;
+        }
+        let mut next = Some(within);
+        while let Some(own) = next.map(|at| self.state.closures[at]) {
+            let closure = &mut self.cx.closures[own.id as usize];
+            if !closure.captures.iter().any(|it| Some(it.variable) == variable) {
+                break;
+            }
+            closure.changes.get_or_insert(span);
+            next = own.outer.filter(|_| !closure.is_move);
+        }
+    }
+
+    fn root_variable(&self, mut place: ExprId) -> Option<VarId> {
+        while let ExprKind::Paren(base)
+        | ExprKind::Field { base, .. }
+        | ExprKind::Index { base, .. }
+        | ExprKind::Unary { op: UnaryOp::Deref, operand: base } = self.ast[place].kind
+        {
+            place = base;
+        }
+        let is_name = matches!(self.ast[place].kind, ExprKind::Path(_));
+        self.cx.resolved.uses.get(&place).copied().filter(|_| is_name)
     }
 
     /// The instances that are given a closure know only plain types.

@@ -285,6 +285,16 @@ impl<'a> Infer<'_, 'a> {
         }
     }
 
+    pub(super) fn labelled(&mut self, id: ExprId, body: ExprId, want: Option<Want>) -> Ty {
+        let (value, diverged) = (self.joined(want), self.state.diverges);
+        self.state.loop_values.insert(id, value);
+        self.check(body, value);
+        if self.state.left_loops.contains(&id) {
+            self.state.diverges = diverged;
+        }
+        self.outcome(value)
+    }
+
     pub(super) fn leave(&mut self, id: ExprId, value: Option<ExprId>, want: Option<Want>) -> Ty {
         let wanted = match self.cx.resolved.jumps.get(&id) {
             Some(left) => {
@@ -315,7 +325,18 @@ impl<'a> Infer<'_, 'a> {
             self.cx.report(error.at(span, "a constant's value is its last expression"));
         }
         self.result(value, self.state.returns, span);
+        if self.state.closure.is_none() && !self.state.diverges {
+            self.refuse_to_finish(span, "this returns");
+        }
         self.never(want)
+    }
+
+    /// Reports a way out of a function whose result is `!`.
+    pub(super) fn refuse_to_finish(&mut self, span: Span, label: &str) {
+        let Some(declared) = self.state.never.filter(|_| !self.cx.context.tainted) else { return };
+        let error = Diagnostic::error(Code::MismatchedTypes, "this function must never finish");
+        let error = error.at(span, label).also(declared, "the function's result");
+        self.cx.report(error.help("end every path with `panic!()`"));
     }
 
     fn result(&mut self, value: Option<ExprId>, want: Option<Want>, span: Span) {

@@ -12,6 +12,7 @@ use crate::types::written;
 /// The functions of `std` that are called to take something out, and give it back besides.
 const TAKERS: &[&str] = &[
     "pop",
+    "drain",
     "remove",
     "swap_remove",
     "next",
@@ -86,6 +87,7 @@ impl Infer<'_, '_> {
                 (ExprKind::Loop { .. }, _) if !self.state.left_loops.contains(&expr) => continue,
                 (ExprKind::Return(_) | ExprKind::Break { .. } | ExprKind::Continue { .. }, _)
                 | (_, Some(Target::Intrinsic(_))) => continue,
+                (_, Some(&Target::Function(item, ..))) if self.cx.never_returns(item) => continue,
                 _ if self.is_taken(expr) || self.is_chained(expr) => continue,
                 (
                     ExprKind::Call { .. } | ExprKind::MethodCall { .. } | ExprKind::Apply { .. },

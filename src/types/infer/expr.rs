@@ -58,6 +58,7 @@ impl<'a> Infer<'_, 'a> {
             ExprKind::Yield(value) => self.give_item(id, *value),
             ExprKind::Include { kind, .. } => self.include(id, *kind, want),
             ExprKind::Block(block) => self.block(id, block, want),
+            ExprKind::Labelled { body, .. } => self.labelled(id, *body, want),
             ExprKind::ConstBlock(block) => self.const_block(*block, want),
             ExprKind::If { branches, otherwise } => {
                 self.conditional(id, branches, *otherwise, want)
@@ -176,7 +177,10 @@ impl<'a> Infer<'_, 'a> {
     fn include(&mut self, id: ExprId, kind: IncludeKind, want: Option<Want>) -> Ty {
         match (self.cx.syntax.included.get(&id), kind) {
             (None, _) => self.cx.taint(),
-            (Some(file), IncludeKind::Bytes) => self.cx.table.array(Ty::U8, file.bytes.len()),
+            (Some(file), IncludeKind::Bytes) => {
+                let array = self.cx.table.array(Ty::U8, file.bytes.len());
+                self.cx.table.add(Node::Ref(false, array))
+            }
             (Some(_), IncludeKind::Json) => want.map_or_else(|| self.cx.table.fresh(), |it| it.ty),
         }
     }

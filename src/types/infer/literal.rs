@@ -46,7 +46,11 @@ impl<'a> Infer<'_, 'a> {
         match literal {
             Literal::Bool(_) => Ty::BOOL,
             Literal::Byte(_) => Ty::U8,
-            Literal::Str(bytes) => self.cx.table.array(Ty::U8, bytes.len()),
+            Literal::Str(bytes) => {
+                let is_shared = self.cx.syntax.sources.text(span).starts_with('b');
+                let array = self.cx.table.array(Ty::U8, bytes.len());
+                self.cx.table.borrowed(is_shared.then_some(false), array)
+            }
             Literal::Int { value: size, suffix } => {
                 let ty = suffix.as_ref().and_then(|suffix| self.cx.primitive(suffix));
                 let ty = ty.unwrap_or_else(|| self.cx.table.add(Node::Number));

@@ -92,6 +92,8 @@ pub enum Target<'a> {
     /// A call of a value. If that is known only as `FnOnce`, it is given away, and so a copy is called.
     Callable {
         is_once: bool,
+        /// The variable that holds it, unless that is `mut`.
+        fixed: Option<VarId>,
     },
     /// An index, `-`, `!` or `*` that a trait gives, with the arguments of that trait.
     Overloaded(Box<[Ty]>),
@@ -173,7 +175,9 @@ struct Infer<'c, 'a> {
 struct State<'a> {
     /// What `return` must give; `None` in a constant.
     returns: Option<Want>,
-    /// What a `break` must give, for each `loop`.
+    /// The `!` that is the function's result.
+    never: Option<Span>,
+    /// What a `break` must give, for each `loop` and labelled block.
     loop_values: FxHashMap<ExprId, Want>,
     /// The loops that some `break` leaves.
     left_loops: FxHashSet<ExprId>,
@@ -260,7 +264,13 @@ impl<'a> Infer<'_, 'a> {
             None => Want::because(Ty::UNIT, function.name.span, mismatch::NO_RESULT),
         };
         (self.state.returns, self.out.returns) = (Some(want), Some(want.ty));
-        function.body.inspect(|&body| _ = self.check(body, want));
+        self.state.never = want.why.filter(|_| self.cx.never_returns(item)).map(|why| why.0);
+        let Some(body) = function.body else { return };
+        self.check(body, want);
+        if !self.state.diverges {
+            let span = self.ast[body].span;
+            self.refuse_to_finish(Span { start: span.end - 1, ..span }, "this can be reached");
+        }
     }
 
     fn constant(&mut self, item: ItemId, constant: &'a ast::Const) {

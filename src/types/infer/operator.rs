@@ -111,6 +111,7 @@ impl Infer<'_, '_> {
                 span: step.op_span,
                 left,
                 left_span,
+                left_expr: Some(first).filter(|_| left_span == start),
                 right: step.operand,
                 target: None,
             });
@@ -137,7 +138,7 @@ impl Infer<'_, '_> {
             let want = Some(want).filter(|_| applies && !self.may_meet_other_items(left));
             self.guided(it.right, want)
         });
-        if applies && !self.compares_items(left, right) {
+        if applies && !self.compares_items(it, left, right) {
             self.coerce(it.right, right, want);
         }
         if applies && is_shift {
@@ -155,9 +156,12 @@ impl Infer<'_, '_> {
         self.cx.item_of(ty).is_some() && !matches!(self.cx.table.get(ty), Node::Array(..))
     }
 
-    /// Arrays, slices and vectors can be compared with each other, unless two lengths say no.
-    pub(super) fn compares_items(&mut self, left: Ty, right: Ty) -> bool {
-        let is_array = |ty| matches!(self.cx.table.get(ty), Node::Array(..));
+    /// Arrays, slices and vectors can be compared with each other, unless two lengths say no. To Rust
+    /// a range of items is a slice, so its length does not.
+    pub(super) fn compares_items(&mut self, it: Operation, left: Ty, right: Ty) -> bool {
+        let mut sides = it.left_expr.into_iter().chain([it.right]);
+        let has_range = sides.any(|side| written::is_range_of(self.ast, side));
+        let is_array = |ty| !has_range && matches!(self.cx.table.get(ty), Node::Array(..));
         match (self.cx.item_of(left), self.cx.item_of(right)) {
             _ if is_array(left) && is_array(right) || self.cx.table.compatible(left, right) => {
                 false

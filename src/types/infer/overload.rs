@@ -13,6 +13,8 @@ pub struct Operation {
     pub span: Span,
     pub left: Ty,
     pub left_span: Span,
+    /// Unless it is the start of a chain.
+    pub left_expr: Option<ExprId>,
     pub right: ExprId,
     /// The left side of `+=` and its like.
     pub target: Option<ExprId>,
@@ -56,7 +58,7 @@ impl Infer<'_, '_> {
                 let want = Want::because(right, it.left_span, "what this takes on its right");
                 let found = self.guided(it.right, Some(want));
                 let is_std = self.cx.item_of(right).is_some() && it.op.is_comparison();
-                if !(is_std && self.compares_items(self.subject(it), found)) {
+                if !(is_std && self.compares_items(it, self.subject(it), found)) {
                     self.coerce(it.right, found, want);
                 }
                 self.settle();

@@ -67,6 +67,8 @@ pub struct Variable<'a> {
     pub value: Option<(ExprId, ScopeId)>,
     pub read: bool,
     pub written: bool,
+    /// Whether the text shows that its items are changed in place.
+    pub lent: bool,
     /// The source in which it is in scope, and the item that holds it.
     pub visible: Span,
     pub owner: Option<ItemId>,

@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{
     Ast, Block, ExprId, ExprKind, Function, Ident, ItemId, PatId, PatKind, Path, StmtKind, TypeId,
-    TypeKind,
+    TypeKind, UnaryOp,
 };
 use crate::types::checker::Checker;
 use crate::types::signature::Env;
@@ -31,6 +31,7 @@ pub struct Walk<'c, 'a> {
     conditional: Span,
 }
 
+/// Or a block with a label.
 struct Loop<'a> {
     id: ExprId,
     label: Option<&'a Ident>,
@@ -98,6 +99,7 @@ impl<'c, 'a> Walk<'c, 'a> {
             value: None,
             read: false,
             written: false,
+            lent: false,
             visible: Span::default(),
             owner: self.env.owner,
         });
@@ -218,6 +220,13 @@ impl<'c, 'a> Walk<'c, 'a> {
                 self.target(*target);
                 self.expr(*value);
             }
+            kind @ (&ExprKind::Unary { op: UnaryOp::RefMut, operand: place }
+            | &ExprKind::MethodCall { receiver: place, .. })
+                if changes_items(kind) =>
+            {
+                self.lend(place);
+                written::children(kind).into_iter().for_each(|child| self.expr(child));
+            }
             ExprKind::Block(block) => self.block(id, block),
             ExprKind::ConstBlock(block) => {
                 let body = self.cx.resolve_root(*block, None, &self.env);
@@ -237,6 +246,9 @@ impl<'c, 'a> Walk<'c, 'a> {
                 walk.in_loop(Loop { id, label: label.as_ref(), in_condition: true }, *condition);
                 walk.in_loop(Loop { id, label: label.as_ref(), in_condition: false }, *body);
             }),
+            ExprKind::Labelled { label, body } => {
+                self.in_loop(Loop { id, label: Some(label), in_condition: false }, *body);
+            }
             ExprKind::Loop { label, body } => {
                 self.in_loop(Loop { id, label: label.as_ref(), in_condition: false }, *body);
             }
@@ -261,6 +273,7 @@ impl<'c, 'a> Walk<'c, 'a> {
         deep(|| match &self.ast[id].kind {
             ExprKind::Path(path) => _ = self.name(id, path).map(|variable| variable.written = true),
             ExprKind::Index { base, index } => {
+                self.lend(*base);
                 self.target(*base);
                 self.expr(*index);
             }
@@ -274,6 +287,17 @@ impl<'c, 'a> Walk<'c, 'a> {
             }
             _ => self.expr(id),
         })
+    }
+
+    fn lend(&mut self, mut place: ExprId) {
+        while let ExprKind::Paren(base) | ExprKind::Index { base, .. } = self.ast[place].kind {
+            place = base;
+        }
+        if let ExprKind::Path(path) = &self.ast[place].kind
+            && let Some(variable) = self.lookup(path)
+        {
+            self.variable(variable).lent = true;
+        }
     }
 
     fn block(&mut self, id: ExprId, block: &'a Block) {
@@ -323,6 +347,17 @@ impl<'c, 'a> Walk<'c, 'a> {
             label.is_none_or(|label| entry.label.is_some_and(|it| it.name == label.name))
         };
         let error = match (self.loops.iter().rev().find(is_named), label) {
+            (Some(entry), _)
+                if matches!(self.ast[entry.id].kind, ExprKind::Labelled { .. })
+                    && (label.is_none() || keyword == "continue") =>
+            {
+                let message = match label {
+                    Some(_) => "only a loop can be continued".to_owned(),
+                    None => format!("a `{keyword}` inside a labelled block needs a label"),
+                };
+                let block = entry.label.map_or(span, |label| label.span);
+                Diagnostic::error(Code::BadJump, message).at(span, "").also(block, "labels a block")
+            }
             (Some(entry), _) if !entry.in_condition => {
                 if let (Some(label), Some(declared)) = (label, entry.label) {
                     self.cx.mention(label.span, Some(declared.span), None);
@@ -351,4 +386,10 @@ impl<'c, 'a> Walk<'c, 'a> {
         };
         self.cx.report(error);
     }
+}
+
+/// Whether it is `&mut`, or a method that may change the items of an array.
+fn changes_items(kind: &ExprKind) -> bool {
+    let ExprKind::MethodCall { method, .. } = kind else { return true };
+    matches!(&*method.ident.name, "swap" | "copy_from_slice" | "iter_mut")
 }

@@ -88,14 +88,16 @@ impl<'a> Checker<'a> {
         self.context.solver.site = outer;
     }
 
-    /// The environment as a body sees it, with its type parameters marked and its bounds assumed.
+    /// The environment as a body sees it, with its parameters marked and its bounds assumed.
     pub fn assume(&mut self, env: &Env<'a>) -> Env<'a> {
         let Some(owner) = env.owner.filter(|_| !env.generics.is_empty()) else {
             return env.clone();
         };
+        // `std` has no `impl` for one constant alone, so it spares itself their marks.
+        let is_std = self.is_std(self.ast[owner].span);
         let generics = env.generics.iter().map(|&Generic { param, value }| match param.const_ty {
-            Some(_) => Generic { param, value },
-            None => Generic { param, value: self.table.mark(Mark::Parameter(param.span), value) },
+            Some(_) if is_std => Generic { param, value },
+            _ => Generic { param, value: self.table.mark(Mark::Parameter(param.span), value) },
         });
         let mut env = Env { generics: generics.collect(), ..env.clone() };
         // A length has only the generics that it names, and needs no bound.

@@ -217,6 +217,7 @@ impl<'a> Checker<'a> {
                 receiver(a) == receiver(b)
                     && a.params.len() == b.params.len()
                     && kinds(own).eq(kinds(declared))
+                    && self.never_returns(own) == self.never_returns(declared)
             }
             (ItemKind::Const(_), ItemKind::Const(_)) | (ItemKind::Alias(_), ItemKind::Alias(_)) => {
                 true
