@@ -6,6 +6,7 @@
 
 use super::compound::{Difference, difference};
 use super::scalar;
+use super::shape;
 use super::show::{show, used_part_name};
 use crate::diagnostic::{Code, Diagnostic};
 pub use crate::limits::Limit;
@@ -345,6 +346,12 @@ impl Failure {
     pub(crate) fn leave_call(&mut self, span: Span, caller: &Function, callee: &Function) {
         let is_inside = *self.in_std.get_or_insert(callee.in_std) && self.entry.is_none();
         let function = callee.path.clone();
+        if let Some(message) = self.message.as_mut().filter(|_| is_inside) {
+            // Text that the source holds is no secret, as in `value.expect("text")`.
+            for (name, text) in shape::literal_arguments(caller, span, callee) {
+                *message = message.replace(&format!("{{{name}}}"), &text);
+            }
+        }
         if is_inside && !caller.in_std {
             self.trace.clear();
             self.entry = Some((span, function));

@@ -276,6 +276,7 @@ impl<'a> Machine<'a> {
                 let route = self.locate(place)?;
                 Ok(self.borrow(&route, expr.span))
             }
+            ExprKind::Capacity(count) if function[*count].ty == TypeId::U32 => self.eval(*count),
             ExprKind::Len(list) | ExprKind::Capacity(list) => {
                 let value = self.eval(*list)?;
                 let items = compound::items(program, function[*list].ty, &value);

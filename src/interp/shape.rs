@@ -1,8 +1,11 @@
 //! Questions about the typed tree that both of its evaluators ask.
 
 use crate::source::Span;
+use crate::types::Value;
 use crate::types::deep;
-use crate::types::tree::{Arm, Expr, ExprId, Function, PatternId, PatternKind, Slot};
+use crate::types::tree::{
+    AccessKind, Argument, Arm, Expr, ExprId, ExprKind, Function, PatternId, PatternKind, Slot,
+};
 
 /// A loop up to its body, as in `for i in 0..n`.
 pub(crate) fn header(function: &Function, whole: &Expr, body: ExprId) -> Span {
@@ -117,4 +120,30 @@ pub(crate) fn way_of_option(
         way -= count;
     }
     unreachable!("a way is below the count of ways")
+}
+
+/// The parameters of `callee` that the call at `span` gives a string literal, each with its text.
+pub fn literal_arguments<'f>(
+    caller: &Function,
+    span: Span,
+    callee: &'f Function,
+) -> Vec<(&'f str, String)> {
+    let call = caller.exprs.iter().rev().find_map(|expr| match &expr.kind {
+        ExprKind::Call { arguments, .. } if expr.span == span => Some(arguments),
+        _ => None,
+    });
+    let text = |argument: &Argument| {
+        let &Argument::Value(value) = argument else { return None };
+        let ExprKind::Project { base, ref path } = caller[value].kind else { return None };
+        let (ExprKind::Literal(Value::List(items)), [whole]) = (&caller[base].kind, &path[..])
+        else {
+            return None;
+        };
+        let byte = |item: &Value| if let Value::Int(x) = *item { Some(x as u8) } else { None };
+        let bytes: Vec<u8> = items.iter().map(byte).collect::<Option<_>>()?;
+        let is_whole = matches!(whole.kind, AccessKind::Range { start: None, end: None, .. });
+        is_whole.then(|| String::from_utf8_lossy(&bytes).into_owned())
+    };
+    let pairs = call.into_iter().flatten().zip(&callee.locals);
+    pairs.filter_map(|(argument, parameter)| Some((&*parameter.name, text(argument)?))).collect()
 }

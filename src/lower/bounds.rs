@@ -216,7 +216,7 @@ impl Builder<'_> {
         Ok(Bounds::own(x, range, false))
     }
 
-    fn record(&mut self, x: Operand, bounds: Bounds) {
+    pub fn record(&mut self, x: Operand, bounds: Bounds) {
         if self.bounds.insert(x, bounds).is_none() {
             self.overhead += 2 * size_of::<(Operand, Bounds)>();
         }
@@ -239,6 +239,17 @@ impl Builder<'_> {
     /// Notes that `x`, which the caller has just emitted, lies within one of two bounds.
     pub fn record_either(&mut self, x: Operand, [a, b]: [Bounds; 2]) {
         self.record(x, Bounds::own(x, a.range.hull(b.range), a.is_length || b.is_length));
+    }
+
+    /// Notes that the unsigned `x`, which the caller has just emitted, is `a ± b` or an end of its type.
+    pub fn record_saturated(&mut self, x: Operand, subtract: bool, [a, b]: [Operand; 2]) {
+        let [a, b] = [a, b].map(|it| self.bounds(it).range);
+        let exact = a.plus(if subtract { b.negated() } else { b });
+        let int = self.int(x).expect("only integers have bounds");
+        if exact.most().is_some() && !self.program.is_constant(x) {
+            let range = Interval::new(0, exact.high.max(0)).checked(int);
+            self.record(x, Bounds::own(x, range, false));
+        }
     }
 
     /// Notes that `x` is a length, which changes only the cost of comparing it.
@@ -360,12 +371,16 @@ impl Builder<'_> {
                 }
                 continue;
             }
-            let (Op::Lt(a, b) | Op::Eq(a, b)) = self.op(condition) else { continue };
+            let (op, holds) = match (self.op(condition), self.equalities.get(&condition)) {
+                (op @ (Op::Lt(..) | Op::Eq(..)), _) | (op, None) => (op, holds),
+                (_, Some(&(op, when))) => (op, holds == when),
+            };
+            let (Op::Lt(a, b) | Op::Eq(a, b)) = op else { continue };
             if self.int(a).is_none() {
                 continue;
             }
             let (a, b) = (self.ready(a)?, self.ready(b)?);
-            match (self.op(condition), holds) {
+            match (op, holds) {
                 (Op::Lt(..), _) => {
                     let (lesser, greater) = if holds { (&a, &b) } else { (&b, &a) };
                     learn(lesser, Interval::at_most(greater.range.high - i128::from(holds)));

@@ -41,6 +41,8 @@ pub struct Builder<'a> {
     pub bounds: FxHashMap<Operand, Bounds>,
     /// Whether any of those is of a length.
     pub has_lengths: bool,
+    /// The conditions that stand for a comparison with a constant, if they have this value.
+    pub equalities: FxHashMap<Operand, (Op, bool)>,
     /// While the result of a hint is held, the parts of it that may be unused.
     pub optional: Option<Vec<Part>>,
     /// Each `bool` that says whether an integer is above a constant, with the two.
@@ -114,6 +116,7 @@ impl<'a> Builder<'a> {
             bounds: FxHashMap::default(),
             has_lengths: false,
             optional: None,
+            equalities: FxHashMap::default(),
             thresholds: FxHashMap::default(),
             minimums: FxHashMap::default(),
             counters: FxHashMap::default(),

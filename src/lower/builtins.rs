@@ -271,7 +271,11 @@ impl Builder<'_> {
         } else {
             (carry, if subtract { min } else { max })
         };
-        self.select(ty, overflows, end, wrapped)
+        let result = self.select(ty, overflows, end, wrapped);
+        if !int.signed {
+            self.record_saturated(result, subtract, [a, b]);
+        }
+        result
     }
 
     /// The bit above the top of `a ± b`, from the top bits of the operands and the result: if

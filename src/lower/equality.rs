@@ -198,7 +198,16 @@ impl Builder<'_> {
     /// from the table of a length.
     fn equals_constant(&mut self, x: Operand, k: Operand) -> Option<Operand> {
         if self.choices(x, MOST_CHOICES).is_some() {
-            return Some(self.is_chosen(x, k));
+            let is_chosen = self.is_chosen(x, k);
+            let (plain, holds) = match self.op(is_chosen) {
+                Op::Not(opposite) => (opposite, false),
+                _ => (is_chosen, true),
+            };
+            // Its bounds may follow from this very condition, and so are worked out first.
+            self.bounds(x);
+            self.equalities.insert(plain, (Op::Eq(x, k), holds));
+            self.overhead += 2 * size_of::<(Operand, Op, bool)>();
+            return Some(is_chosen);
         }
         let k = self.small(k).filter(|_| self.is_length(x))?;
         let range = self.bounds(x).range;

@@ -4,7 +4,7 @@
 
 use smallvec::SmallVec;
 
-use super::bounds::{Interval, Missing};
+use super::bounds::{Bounds, Interval, Missing};
 use super::builder::{Builder, Operand};
 use super::path::Path;
 use super::sym::Sym;
@@ -126,6 +126,19 @@ impl Lowerer<'_> {
                 _ => (k == range.high).then(|| self.ir.shared(Op::Lt(x, end))),
             }
         })
+    }
+
+    /// Gives `x`, which has just been computed, the bounds that it has on this path. So the counter of an
+    /// iterator that stops at `count == 3` stays at most 3, wherever it began.
+    pub fn keep_bounds(&mut self, x: Operand) {
+        let Some(bounds) = self.ir.int(x).map(|_| self.ir.bounds(x)) else { return };
+        if bounds.range.is_finite() && !bounds.is_length {
+            let facts = self.facts();
+            let range = self.ir.with_bounds(|ir| ir.refined(&bounds, &facts));
+            if !range.is_empty() {
+                self.ir.record(x, Bounds { range, ..bounds });
+            }
+        }
     }
 
     /// Notes a condition that has just been asserted.

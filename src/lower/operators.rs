@@ -89,8 +89,14 @@ impl<'a> Lowerer<'a> {
         let shift =
             |this: &mut Self, direction| Op::Shift { direction, a, amount: b, guard: guard(this) };
         let (op, ty) = match step.op {
-            BinaryOp::Add => return Ok(Sym::Secret(self.arithmetic(Arith::Add, ty, a, b))),
-            BinaryOp::Sub => return Ok(Sym::Secret(self.arithmetic(Arith::Sub, ty, a, b))),
+            BinaryOp::Add | BinaryOp::Sub => {
+                let op = if step.op == BinaryOp::Add { Arith::Add } else { Arith::Sub };
+                let result = self.arithmetic(op, ty, a, b);
+                if !self.consumers.is_empty() && self.ir.program.is_constant(b) {
+                    self.keep_bounds(result);
+                }
+                return Ok(Sym::Secret(result));
+            }
             BinaryOp::Mul => return Ok(Sym::Secret(self.arithmetic(Arith::Mul, ty, a, b))),
             BinaryOp::Div => (Op::Checked { op: Arith::Div, a, b, guard: guard(self) }, ty),
             BinaryOp::Rem => (Op::Checked { op: Arith::Rem, a, b, guard: guard(self) }, ty),

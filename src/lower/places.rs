@@ -282,6 +282,10 @@ impl<'a> Lowerer<'a> {
     }
 
     pub fn capacity(&mut self, of: ExprId) -> Flow<Sym> {
+        if self.function[of].ty == TypeId::U32 {
+            let count = Count::of(&self.eval_folded(of)?);
+            return Ok(Count::Known(self.ir.span_of(count).1).sym());
+        }
         let location = self.items_of(of)?;
         let len = self.ir.length_at(&location);
         Ok(Count::Known(self.ir.span_of(len).1.min(location.capacity())).sym())

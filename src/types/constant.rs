@@ -246,6 +246,9 @@ impl<'a> Checker<'a> {
         {
             return Some(Value::unsigned(int, value.into()));
         }
+        if let (&ExprKind::Literal(Literal::Bool(value)), Ty::BOOL) = (&self.ast[expr].kind, ty) {
+            return Some(Value::Bool(value));
+        }
         let span = self.ast[expr].span;
         let id = self.instantiate(origin(expr, ty), &self.needed(expr, env), span)?;
         self.value(id, span)

@@ -164,7 +164,7 @@ pub enum ExprKind {
     Borrow(Place),
     /// Of a slice or a vector, as a `u32`.
     Len(ExprId),
-    /// A `u32` that is at least the length of a slice, and is known even if that is secret. The
+    /// A `u32` that is at least the length of a slice, or another `u32`, and is never secret. The
     /// interpreter and the circuit may give different ones, so no result may depend on which.
     Capacity(ExprId),
 

@@ -162,6 +162,11 @@ impl Generator {
         match self.below(10) {
             0 | 1 => format!("({})", self.matching(Some(ty))),
             2 => format!("({})", self.block(Some(ty), false)),
+            8 if self.chance(0.5) => {
+                let (label, test) = (self.fresh("'b"), self.expr(&Ty::Bool));
+                let [early, late] = [0, 1].map(|_| self.expr(ty));
+                format!("({label}: {{ if {test} {{ break {label} ({early}); }} {late} }})")
+            }
             3 => format!("pick({}, {}, {})", self.expr(&Ty::Bool), self.expr(ty), self.expr(ty)),
             4 if self.may_loop() => format!("({})", self.counted(Some(ty))),
             5 => format!("[{}, {}][{}]", self.expr(ty), self.expr(ty), self.index(2)),

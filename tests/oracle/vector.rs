@@ -29,6 +29,12 @@ impl<T: Copy + PartialEq, const N: usize> BoundedVec<T, N> {
         retain(keep: impl FnMut(&T) -> bool) -> ();
     }
     fn append(&mut self, other: &mut Self) { self.extend_from_slice(other); other.clear() }
+    fn drain(&mut self, range: impl std::ops::RangeBounds<usize>) -> std::vec::IntoIter<T> {
+        let mut items = self.to_vec();
+        let taken: Vec<T> = items.drain(range).collect();
+        *self = Self::of(items);
+        taken.into_iter()
+    }
     fn split_off(&mut self, at: usize) -> Self {
         let tail = Self::of(self.to_vec().split_off(at));
         self.truncate(at);
@@ -71,7 +77,11 @@ impl<T, const N: usize, const M: usize> From<[T; M]> for BoundedVec<T, N> {
     fn from(items: [T; M]) -> Self { Self::of(items.into()) }
 }
 impl<T: Copy + PartialEq, const N: usize> Extend<T> for BoundedVec<T, N> {
-    fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) { for x in items { self.push(x) } }
+    fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) {
+        let mut all = self.to_vec();
+        all.extend(items);
+        *self = Self::of(all);
+    }
 }
 impl<'a, T: Copy + PartialEq, const N: usize> Extend<&'a T> for BoundedVec<T, N> {
     fn extend<I: IntoIterator<Item = &'a T>>(&mut self, items: I) { for x in items { self.push(*x) } }

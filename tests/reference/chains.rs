@@ -34,6 +34,7 @@ const SOURCES: &[Link] = &[
     ("xs[..n + 2].chunks_exact(2).map(|c| c[0] ^ c[1])", "", "bl"),
     ("xs[..n + 1].windows(2).map(|w| w[0] ^ w[1])", "", "bl"),
     ("(n > 1).then_some(x).into_iter()", "", "bl"),
+    ("BoundedVec::<u8, 5>::from(xs).into_iter()", "", "bl"),
 ];
 
 /// The last column is what it keeps, or adds.
@@ -78,6 +79,8 @@ const CONSUMERS: &[Link] = &[
     ("it.position(|v| @.saw(v) == 7)", "", ""),
     ("it.rposition(|v| @.saw(v) == 3)", "bl", ""),
     ("it.try_fold(0u8, |s, v| s.checked_add(@.saw(v)))", "", ""),
+    ("it.by_ref().eq([x, 3])", "", ""),
+    ("it.by_ref().cmp(xs).is_lt()", "", ""),
     ("it.by_ref().take(2).count()", "", ""),
     ("it.by_ref().take_while(|v| *v < 7).last()", "", ""),
     ("it.by_ref().zip(0..n.min(3)).count()", "", ""),

@@ -119,17 +119,26 @@ const PAIRS: &[Pair] = &[
      "Pair(a.0 + b.0 + c.0, a.1 + b.1 + c.1)"),
 ];
 
+/// The snapshot also pins the work of each stage: the nodes that are typed, the steps of lowering, and
+/// the instructions that are flattened. `benches/compile.py --styles` gives the time.
 #[test]
 fn the_usual_spelling_takes_no_more_rows() {
-    let count = |signature: &str, body: &str| {
+    let cost = |signature: &str, body: &str| {
         let source = format!("{ITEMS} fn main{signature} {{ {body} }}");
-        Statement::new(Curve::default(), &source).0.constraints()
+        let circuit = Statement::new(Curve::default(), &source).0;
+        let nodes = circuit.program().typed().0.functions.iter().map(|it| it.exprs.len() as u64);
+        let (nodes, ir) = (nodes.sum(), circuit.program().lower(false).unwrap());
+        [circuit.constraints() as u64, nodes, ir.steps, ir.insts.len() as u64]
     };
-    let counts = PAIRS.par_iter().map(|row| (row.0, count(row.1, row.2), count(row.1, row.3)));
-    let counts: Vec<_> = counts.collect();
-    let lines = counts.iter().map(|(name, usual, plain)| format!("{usual:6}{plain:6}  {name}\n"));
-    let table = format!(" usual plain\n{}", lines.collect::<String>());
-    assert!(counts.iter().all(|(_, usual, plain)| usual <= plain), "{table}");
+    let costs = PAIRS.par_iter().map(|row| (row.0, cost(row.1, row.2), cost(row.1, row.3)));
+    let costs: Vec<_> = costs.collect();
+    let mut table = "        rows       nodes       steps          IR\n".to_owned();
+    table += &format!("{}\n", " usual plain".repeat(4));
+    for (name, usual, plain) in &costs {
+        table.extend(usual.iter().zip(plain).map(|(usual, plain)| format!("{usual:6}{plain:6}")));
+        table += &format!("  {name}\n");
+    }
+    assert!(costs.iter().all(|(_, usual, plain)| usual[0] <= plain[0]), "{table}");
     insta::assert_snapshot!("styles", table);
 }
 

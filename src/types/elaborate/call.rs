@@ -105,9 +105,6 @@ impl<'a> Elaborate<'_, 'a> {
                 (self.plain(env.generics[0].value), self.operand(args[0], Need::Read));
             return self.clone_of(operand, own, ty);
         }
-        if let Some(value) = self.expectation((item, env), args, ty, span) {
-            return value;
-        }
         let (function, mut loans) = (self.instantiate(Origin::Item(item), env, span), Vec::new());
         let Some(callee) = self.callee(function, span) else { return self.unreachable(ty, span) };
         let operands = args.iter().zip(formals).zip(&callee.types).map(|((&arg, formal), &ty)| {

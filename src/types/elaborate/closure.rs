@@ -5,11 +5,12 @@ use super::borrowed::Borrower;
 use super::place::Operand;
 use crate::source::Span;
 use crate::syntax::ast;
-use crate::types::TypeId;
 use crate::types::builtin::Method;
 use crate::types::checker::Origin;
+use crate::types::closure::Capture;
 use crate::types::infer::Target;
 use crate::types::tree::{ExprId, Function, Slot};
+use crate::types::{Type, TypeId};
 
 impl<'a> Elaborate<'_, 'a> {
     pub(super) fn closure(
@@ -43,6 +44,14 @@ impl<'a> Elaborate<'_, 'a> {
         let node = self.construct(ty, None, fields, span);
         // Nothing in `std` needs the check, and each use would pay for it.
         if !self.function.in_std {
+            let is_whole = |capture: &Capture| {
+                matches!(
+                    self.kind_of(self.state.variables[&capture.variable].ty),
+                    Type::Ref(_) | Type::Sum(_)
+                )
+            };
+            let held = captures.iter().enumerate().filter(|it| is_whole(it.1)).map(|it| it.0);
+            self.state.ties.insert(node, held.collect());
             let borrower =
                 Borrower { node, span: closure.params_span, loans: self.loans(own, closure) };
             let borrows = !closure.is_move && !borrower.loans.is_empty();

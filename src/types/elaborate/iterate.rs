@@ -12,9 +12,7 @@ use crate::types::checker::Origin;
 use crate::types::infer::Target;
 use crate::types::lang::Lang;
 use crate::types::table::{Node, Ty};
-use crate::types::tree::{
-    AccessKind, Branch, ExprId, ExprKind, FnId, PatternId, PatternKind, Source,
-};
+use crate::types::tree::{AccessKind, ExprId, ExprKind, FnId, PatternId, PatternKind, Source};
 use crate::types::{Type, TypeId, deep, written};
 
 /// A source that needs no generator, as it is written.
@@ -29,7 +27,7 @@ enum Plan {
 }
 
 /// What each turn is given.
-enum Item {
+pub enum Item {
     Value(TypeId),
     /// A position among pinned items, which stands for a `&mut` to the one there.
     Element(Operand, TypeId),
@@ -75,50 +73,6 @@ impl Elaborate<'_, '_> {
         self.after(statements, node)
     }
 
-    /// `while let pat = items.next()` as a `for`, which keeps the positions in an adaptor known. `None`
-    /// for any other `while`, or if its body names `items`.
-    pub(super) fn drain(
-        &mut self,
-        id: ast::ExprId,
-        condition: ast::ExprId,
-        body: ast::ExprId,
-    ) -> Option<ExprId> {
-        let Written::Let { pat, value } = self.ast[condition].kind else { return None };
-        let (&Written::MethodCall { receiver, .. }, Some(Target::Function(item, env, _))) =
-            (&self.ast[value].kind, self.target(value))
-        else {
-            return None;
-        };
-        let (uses, ast) = (&self.cx.resolved.uses, self.ast);
-        let variable =
-            uses.get(&receiver).filter(|_| matches!(ast[receiver].kind, Written::Path(_)))?;
-        let owner = self.cx.owner_of(env.self_ty?)?;
-        let is_simple = !self.function.in_std
-            && *item == self.cx.lang_member(Lang::Iterator, "next")
-            && self.cx.is_std(ast[owner].span)
-            && matches!(ast[pat].kind, PatKind::TupleStruct { .. })
-            && !self.lends(&[pat])
-            && written::all(ast, body, |expr, _| uses.get(&expr) != Some(variable));
-        is_simple.then_some(())?;
-
-        let (span, own, option) = (ast[id].span, self.plain(env.self_ty?), self.type_of(value));
-        let function = self.method((Lang::Iterator, "__each"), &[own], ast[value].span)?;
-        let iterator = self.operand(receiver, Need::Change);
-        let (source, item) = self.driven(function, iterator, own)?;
-        let (label, ty) = (self.label(id), self.given_type(&item));
-        let slot = self.temporary(ty, span);
-        let some = self.variant_named(option, &["Some"]);
-        let value = self.construct(option, some, vec![self.variable(slot)], ast[value].span);
-        let test = ExprKind::Matches { value, pattern: self.pattern(pat, option) };
-        let condition = self.node(test, TypeId::BOOL, ast[condition].span);
-        let branches = Box::new([Branch { condition, body: self.expr_as(body, TypeId::UNIT) }]);
-        let otherwise = Some(self.node(ExprKind::Break { label, value: None }, TypeId::UNIT, span));
-        let body = self.node(ExprKind::If { branches, otherwise }, TypeId::UNIT, ast[body].span);
-        let pattern = self.pattern_node(PatternKind::Bind(slot), ty, span);
-        let kind = ExprKind::For { label, source: Box::new(source), pattern, body };
-        Some(self.node(kind, TypeId::UNIT, span))
-    }
-
     /// `None` after an error.
     fn generator(
         &mut self,
@@ -142,16 +96,26 @@ impl Elaborate<'_, '_> {
         let iterator =
             self.call_method((Lang::IntoIterator, "into_iter"), &[given], vec![operand], ty, span);
         let iterator = self.kept(self.given(iterator), statements);
-        let (function, iterator) =
-            (self.method((Lang::Iterator, "__each"), &[own], span)?, self.lend(iterator));
+        let (function, iterator) = (self.each(own, span)?, self.lend(iterator));
         self.driven(function, iterator, own)
+    }
+
+    /// The generator that does what calls of `next` would.
+    pub(super) fn each(&mut self, iterator: Ty, site: Span) -> Option<FnId> {
+        let no = self.cx.table.add(Node::Const(0));
+        self.method((Lang::Iterator, "__each"), &[iterator, no, no], site)
     }
 
     fn associated(&mut self, (lang, name): (Lang, &str), of: Ty, site: Span) -> Option<Ty> {
         self.cx.concrete(self.cx.lang.item(lang), &[of], self.cx.lang_member(lang, name), site)
     }
 
-    fn driven(&mut self, function: FnId, iterator: Operand, own: Ty) -> Option<(Source, Item)> {
+    pub(super) fn driven(
+        &mut self,
+        function: FnId,
+        iterator: Operand,
+        own: Ty,
+    ) -> Option<(Source, Item)> {
         let span = iterator.span;
         let item = self.associated((Lang::Iterator, "Item"), own, span)?;
         let ty = self.cx.signature(function, span)?.parameters[0].0;
@@ -283,7 +247,7 @@ impl Elaborate<'_, '_> {
     }
 
     /// The type of what the source gives, which for an element is its position.
-    fn given_type(&mut self, item: &Item) -> TypeId {
+    pub(super) fn given_type(&mut self, item: &Item) -> TypeId {
         match item {
             Item::Value(ty) => *ty,
             Item::Element(..) => TypeId::U32,

@@ -16,6 +16,7 @@ mod compare;
 mod control;
 mod coverage;
 mod derive;
+mod drain;
 mod expr;
 mod flow;
 mod include;

@@ -16,11 +16,16 @@ use crate::types::{Type, TypeId, Types, deep};
 pub type Uses = FxHashMap<(Slot, Span), BTreeSet<Path>>;
 
 /// By call, the arguments whose parameters are written just as the result is, as in
-/// `fn pick<'a>(a: &'a mut T, b: &'a mut T) -> &'a mut T`.
+/// `fn pick<'a>(a: &'a mut T, b: &'a mut T) -> &'a mut T`. By closure, the captured variables that
+/// have no fields for Rust to tell apart.
 pub type Ties = FxHashMap<ExprId, Vec<usize>>;
 
 pub fn find(function: &Function, types: &Types, ties: &Ties) -> Uses {
     Flow::run(function, Referents { types, ties, uses: Uses::default() }).uses
+}
+
+fn is_closure(ty: &Type) -> bool {
+    matches!(ty, Type::Struct(def) if def.name == "{closure}")
 }
 
 struct Referents<'a> {
@@ -35,7 +40,7 @@ impl Referents<'_> {
     fn lifetimes(&self, ty: TypeId) -> usize {
         let own = match &self.types[ty] {
             _ if !self.types.holds_reference(ty) => return 0,
-            Type::Struct(def) if def.name == "{closure}" => return 2,
+            kind if is_closure(kind) => return 2,
             Type::Sum(def) if !def.is_option => return 2,
             kind => usize::from(matches!(kind, Type::Ref(_))),
         };
@@ -157,8 +162,9 @@ impl Flow<'_, Referents<'_>> {
                 branches.iter().map(|it| it.body).chain(*otherwise).collect()
             }
             ExprKind::Match { arms, .. } => arms.iter().map(|arm| arm.body).collect(),
-            ExprKind::Struct { .. } if matches!(&self.analysis.types[ty], Type::Struct(def) if def.name == "{closure}") => {
-                Vec::new()
+            ExprKind::Struct { fields, .. } if is_closure(&self.analysis.types[ty]) => {
+                let tied = self.analysis.ties.get(&id).into_iter().flatten();
+                return tied.flat_map(|&at| self.passed_on(fields[at].1)).collect();
             }
             ExprKind::Struct { fields, .. } => fields.iter().map(|field| field.1).collect(),
             &ExprKind::Project { base, .. } => return self.given(&Origin::Within(base), ty),

@@ -3,11 +3,11 @@
 use super::Elaborate;
 use super::place::{Need, Operand};
 use crate::source::Span;
-use crate::syntax::ast::{self, ItemId, Literal};
+use crate::syntax::ast;
 use crate::types::infer::Target;
 use crate::types::lang::Lang;
-use crate::types::signature::Env;
-use crate::types::tree::{Arm, Check, ExprId, ExprKind, Fill, PatternId, PatternKind};
+
+use crate::types::tree::{Arm, ExprId, ExprKind, PatternId, PatternKind};
 use crate::types::{Type, TypeId, Value};
 
 impl Elaborate<'_, '_> {
@@ -116,52 +116,6 @@ impl Elaborate<'_, '_> {
             body,
         });
         self.node(ExprKind::Match { scrutinee, arms: arms.into() }, result, span)
-    }
-
-    /// `value.expect("text")` on an `Option` or a `Result`. As a call it would fill the text in,
-    /// which a message under `prove` never does.
-    pub(super) fn expectation(
-        &mut self,
-        (item, env): (ItemId, &Env),
-        args: &[ast::ExprId],
-        ty: TypeId,
-        span: Span,
-    ) -> Option<ExprId> {
-        let (&[value, text], name) = (args, self.cx.name(item)) else { return None };
-        let ast::ExprKind::Literal(Literal::Str(text)) = &self.ast[text].kind else { return None };
-        let role = self.cx.lang.role(self.cx.owner_of(env.self_ty?)?)?;
-        (&*name.name == "expect"
-            && self.cx.is_std(name.span)
-            && matches!(role, Lang::Option | Lang::Result))
-        .then_some(())?;
-        let operand = self.referent(value, Need::Read);
-        let (whole, scrutinee) = (operand.ty, self.read(operand));
-        let (pattern, success) =
-            self.unwrapping(whole, self.variant_named(whole, &["Some", "Ok"]), span);
-        let (mut message, mut fills) = (String::from_utf8_lossy(text).into_owned(), Vec::new());
-        let otherwise = match self.variant_named(whole, &["Err"]) {
-            None => self.pattern_node(PatternKind::Wildcard, whole, span),
-            variant => {
-                let ((pattern, error), start) =
-                    (self.unwrapping(whole, variant, span), message.len() + 2);
-                message.push_str(": {error}");
-                fills.push(Fill {
-                    at: start..message.len(),
-                    value: self.read(error),
-                    is_debug: true,
-                });
-                pattern
-            }
-        };
-        let failure = ExprKind::Assert {
-            check: Check::Panic,
-            message: Some(message.into()),
-            fills: fills.into(),
-        };
-        let arms =
-            [(pattern, self.read_as(success, ty)), (otherwise, self.node(failure, ty, span))];
-        let arms = arms.map(|(pattern, body)| Arm { pattern, guard: None, body });
-        Some(self.node(ExprKind::Match { scrutinee, arms: arms.into() }, ty, span))
     }
 
     /// The pattern of a variant with one field, and that field.

@@ -73,9 +73,11 @@ impl<'a> Infer<'_, 'a> {
             }
         }
         // Without its `!`, an intrinsic gives way to a function of the program's.
-        if let Some(intrinsic) =
-            intrinsic.filter(|_| path.segments.len() == 1 && (bang || !is_declared))
-        {
+        let is_alone = match &path.segments[..] {
+            [module, _] => bang && matches!(&*module.ident.name, "std" | "core"),
+            segments => segments.len() == 1,
+        };
+        if let Some(intrinsic) = intrinsic.filter(|_| is_alone && (bang || !is_declared)) {
             self.cx.no_generics(last);
             return self.intrinsic(intrinsic, &last.ident.name, call, want);
         }
