@@ -25,6 +25,8 @@ mod groth16;
 mod interop;
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod library;
+#[cfg(feature = "prover")]
+mod mirage;
 #[cfg(feature = "compiler")]
 mod oracle;
 #[cfg(feature = "cli")]
@@ -46,6 +48,8 @@ mod syntax;
 mod audit;
 #[cfg(feature = "compiler")]
 mod gadgets;
+#[cfg(feature = "compiler")]
+mod lookups;
 mod stdlib;
 #[cfg(feature = "compiler")]
 mod types;

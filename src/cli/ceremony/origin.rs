@@ -21,7 +21,7 @@ pub fn open(path: &Path, cx: &Context) -> Result<Transcript> {
     keys::check_flags(cx, path, scheme, transcript.curve())?;
     cx.set("curve", transcript.curve());
     match transcript.round() {
-        Round::Powers | Round::Groth16 => {}
+        Round::Powers | Round::Groth16 | Round::Groth16Lookup => {}
         Round::PinocchioFirst => cx.set("round", 1),
         Round::PinocchioSecond => cx.set("round", 2),
     }
@@ -40,7 +40,7 @@ pub fn fresh_statement(project: &Project, curve: Curve, cx: &Context) -> Result<
         return Ok(Statement::of_constraints(&constraints));
     }
     let program = project.load_for(cx, Some(curve))?;
-    Ok(Statement::of_circuit(&project.compile_for_keys(&program, cx)?))
+    Ok(Statement::of_circuit(&project.compile_for_keys(&program, program.scheme(), cx)?))
 }
 
 /// What `--program`, `--circuit` and `--ptau` name.
