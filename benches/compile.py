@@ -5,6 +5,7 @@
 
 Prints a Markdown table. Times are the best of --runs, and memory is the peak resident size.
 With --prove it also makes keys, which takes far longer, and sets the witness beside the proof.
+With --styles it sets the CPU time of Rust's usual spellings beside that of the plain ones.
 """
 
 import argparse
@@ -180,6 +181,58 @@ WORKLOADS: dict[str, Workload] = {
 }
 
 
+PAIR = """#[derive(Clone, Copy)] struct Pair(u16, u16);
+impl std::ops::Add for Pair {
+    type Output = Pair;
+    fn add(self, o: Pair) -> Pair { Pair(self.0 + o.0, self.1 + o.1) }
+}"""
+
+# The parameters and result, the usual spelling, and the loop or struct that it replaces.
+STYLES: dict[str, tuple[str, str, str]] = {
+    "map, sum": (
+        "(xs: [u16; N]) -> u64",
+        "xs.iter().map(|&x| x as u64 * x as u64).sum()",
+        "let mut s = 0; for x in xs { s += x as u64 * x as u64; } s",
+    ),
+    "filter, count": (
+        "(xs: [field; N], y: field) -> usize",
+        "xs.iter().filter(|x| **x == y).count()",
+        "let mut n = 0; for x in xs { if x == y { n += 1; } } n",
+    ),
+    "zip, fold": (
+        "(xs: [field; N], ys: [field; N]) -> field",
+        "xs.iter().zip(&ys).fold(0, |s, (x, y)| s + x * y)",
+        "let mut s = 0; for i in 0..N { s += xs[i] * ys[i]; } s",
+    ),
+    "position": (
+        "(xs: [field; N], y: field) -> usize",
+        "xs.iter().position(|x| *x == y).unwrap()",
+        "for i in 0..N { if xs[i] == y { return i; } } panic()",
+    ),
+    "take": (
+        "(xs: [field; N], n: usize) -> field",
+        "xs.iter().take(n).sum()",
+        "let mut s = 0; for i in 0..N { if i == n { break; } s += xs[i]; } s",
+    ),
+    "windows, all": (
+        "(xs: [u16; N]) -> bool",
+        "xs.windows(2).all(|w| w[0] <= w[1])",
+        "for i in 1..N { if xs[i - 1] > xs[i] { return false; } } true",
+    ),
+    "Option": (
+        "(xs: [field; N]) -> field",
+        "let mut s = 1; for x in xs { s = (x != 0).then(|| s * x).map(|p| p + 1).unwrap_or(7); } s",
+        "let mut s = 1; for x in xs { s = if x != 0 { s * x + 1 } else { 7 }; } s",
+    ),
+    "an operator": (
+        "(xs: [Pair; N]) -> Pair",
+        "let mut s = Pair(0, 0); for x in xs { s = s + x; } s",
+        "let mut s = Pair(0, 0); for x in xs { s = Pair(s.0 + x.0, s.1 + x.1); } s",
+    ),
+}
+STYLE_SIZE = 20_000
+
+
 @dataclass(frozen=True)
 class Run:
     output: dict[str, Any]
@@ -227,6 +280,20 @@ def print_row(cells: list[str]) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
+def compare_styles(zkc: Path, runs: int) -> None:
+    def cpu_seconds(signature: str, body: str) -> float:
+        with tempfile.TemporaryDirectory() as scratch:
+            source = f"const N: usize = {STYLE_SIZE};\n{PAIR}\nfn main{signature} {{ {body} }}\n"
+            (Path(scratch) / "main.zk").write_text(source)
+            return min(run(zkc, "compile", Path(scratch)).cpu_seconds for _ in range(runs))
+
+    print_row([f"N = {STYLE_SIZE:,}", "usual, CPU s", "plain, CPU s", "usual / plain"])
+    print_row(["---"] + ["---:"] * 3)
+    for name, (signature, *bodies) in STYLES.items():
+        usual, plain = (cpu_seconds(signature, body) for body in bodies)
+        print_row([name, f"{usual:.2f}", f"{plain:.2f}", f"{usual / plain:.1f}"])
+
+
 def main() -> None:
     release = Path(__file__).resolve().parent.parent / "target/release/zkc"
     parser = argparse.ArgumentParser(
@@ -236,11 +303,15 @@ def main() -> None:
     parser.add_argument("--zkc", type=Path, default=release, help="the binary to measure")
     parser.add_argument("--runs", type=int, default=1)
     parser.add_argument("--prove", action="store_true")
+    parser.add_argument("--styles", action="store_true")
     args = parser.parse_args()
     if not args.zkc.is_file():
         parser.error(f"there is no {args.zkc}: run `cargo build --release`")
     if args.runs < 1:
         parser.error("--runs must be at least 1")
+    if args.styles:
+        compare_styles(args.zkc.resolve(), args.runs)
+        return
 
     jobs: list[tuple[str, int]] = []
     for wanted in args.only or WORKLOADS:

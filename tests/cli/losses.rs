@@ -17,6 +17,7 @@ fn git_stages_no_input_of_a_new_project() {
         folder.write("p/target/junk", "");
         folder.write("p/main.toml", "a = 61");
         folder.write("p/secret.json", "61");
+        folder.write("p/include/rates.json", "[1]");
         let git = |arguments: &[&str]| {
             let ran = Command::new("git").args(arguments).current_dir(folder.path("p")).output();
             String::from_utf8(ran.unwrap().stdout).unwrap()
@@ -24,7 +25,7 @@ fn git_stages_no_input_of_a_new_project() {
         git(&["init"]);
         git(&["add", "-A"]);
         let others = if own.is_some() { "secret.json" } else { "target/junk" };
-        assert_eq!(git(&["ls-files"]), format!(".gitignore\nmain.zk\n{others}\nzkc.toml\n"));
+        assert_eq!(git(&["ls-files"]), format!(".gitignore\ninclude/rates.json\nmain.zk\n{others}\nzkc.toml\n"));
     }
 }
 

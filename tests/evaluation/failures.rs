@@ -72,6 +72,16 @@ fn hidden_operands_leave_no_trace_of_the_inputs() {
     );
 }
 
+#[test]
+fn a_literal_is_no_secret() {
+    for call in [r#"(x > 9).then_some(x).expect("too few")"#, r#"Ok::<u8, u8>(x).expect_err("too few")"#] {
+        let source = format!("fn main(x: u8) -> u8 {{ {call} }}");
+        let checked = Checked::new(&source);
+        let failure = checked.run(&checked.signals(&[3])).result.unwrap_err();
+        assert!(failure.diagnostic(Operands::Hidden).message.contains("too few"), "{call}");
+    }
+}
+
 mod a_certain_failure_is_a_compile_error {
     crate::snapshot::cases! { "evaluation/certain", super::refused;
         last_turn_out_of_bounds: "fn main(xs: [u8; 3]) {\n    for i in 0..=3 {\n        assert(xs[i] > 0);\n    }\n}",
@@ -88,6 +98,8 @@ mod an_unknown_length_points_at_its_input {
         condition_from_an_input: "fn spin(mut x: u8) {\n    while x > 0 { x /= 2; }\n}\nfn main(a: u8) {\n    spin(a + 1);\n}",
         bound_from_a_hint: "hint fn three() -> u32 { 3 }\nfn main() {\n    for i in 0..three() {}\n}",
         counter_from_an_input: "fn main(on: bool) {\n    let mut i = 0;\n    while i < 8 { if on { i += 1; } }\n}",
+        endless_iterator_cut_by_an_input: "fn main(n: usize) -> u8 {\n    [1, 2].iter().cycle().take(n).fold(0, |s, x| s ^ x)\n}",
+        chunk_size_from_an_input: "fn main(xs: [u8; 4], n: usize) -> usize {\n    xs.chunks(n).count()\n}",
         depth_from_an_input: "fn down(n: u8) -> u8 {\n    if n == 0 { 0 } else { down(n - 1) }\n}\nfn main(n: u8) -> u8 { down(n) }",
     }
 }

@@ -367,3 +367,25 @@ fn update_takes_any_of_the_names_that_share_a_pin() {
         world.returns(n);
     }
 }
+
+#[test]
+fn a_password_is_neither_shown_nor_pinned() {
+    let world = World::new();
+    let url = "https://me:hunter2@git.invalid/";
+    world.folder().write("config", format!("[url \"{}/\"]\ninsteadOf = {url}\n", world.path("")));
+    for (line, code) in [
+        ("dates', tag = 'v1' }", 0),
+        ("dates', tag = 'v9' }", 2),
+        ("absent' }", 2),
+        ("dates', colour = 1 }", 2),
+        ("dates' ", 2),
+    ] {
+        world.depend(&format!("dates = {{ git = '{url}{line}"));
+        for command in ["run", "update", "check --json"] {
+            let ran = world.zkc(command).exits(code);
+            let lock = fs::read_to_string(world.path("app/zkc.lock")).unwrap();
+            let all = format!("{}{}{lock}", ran.out, ran.err);
+            assert!(!all.contains("hunter2") && lock.contains("git.invalid/dates"), "{all}");
+        }
+    }
+}
