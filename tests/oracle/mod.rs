@@ -147,7 +147,7 @@ pub fn compare_lookups(
     Ok(circuits[1].r1cs.has_challenges())
 }
 
-fn read(program: &Program, input: &Input) -> zkc::Result<Vec<Fe>> {
+pub fn read(program: &Program, input: &Input) -> zkc::Result<Vec<Fe>> {
     let names = program.interface().parameters.iter().map(|each| each.name.clone());
     let record: serde_json::Value = names.zip(input.values.clone()).collect();
     Ok(program.interface().read_inputs(&record, program.curve())?.to_vec())
