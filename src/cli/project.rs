@@ -98,8 +98,18 @@ impl Project {
         self.load_with(cx, &options(cx, self.wanted_curve(cx).or(curve)), Entry::Main)
     }
 
+    /// See [`Program::load_known`].
+    pub fn load_known(&self, cx: &Context, known: (Curve, [u8; 32])) -> Result<Program> {
+        self.resolve(None, cx)?;
+        let options = options(cx, self.wanted_curve(cx).or(Some(known.0)));
+        self.accept(cx, Program::load_known(&self.path, &syntax::Disk, &options, known))
+    }
+
     pub fn load_with(&self, cx: &Context, options: &Options, entry: Entry) -> Result<Program> {
-        let program = Program::load(&self.path, &syntax::Disk, options, entry);
+        self.accept(cx, Program::load(&self.path, &syntax::Disk, options, entry))
+    }
+
+    fn accept(&self, cx: &Context, program: Result<Program>) -> Result<Program> {
         let program = program.map_err(|error| match error.code() {
             Code::MissingMain if self.is_library() => error
                 .note("this package is a library: `zkc test` and `zkc run --fn` run its functions"),

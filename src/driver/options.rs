@@ -54,13 +54,13 @@ impl Options {
     }
 
     /// Parses a program and its dependencies.
-    pub(super) fn load(&self, path: &Path, reader: &dyn Reader, with_std: bool) -> Loaded {
+    pub(super) fn load(&self, path: &Path, reader: &dyn Reader, loading: &LoadOptions) -> Loaded {
         let policy = Policy { locked: self.locked, ..Policy::default() };
-        package::load(path, reader, &self.for_loading(with_std), policy)
+        package::load(path, reader, loading, policy)
     }
 
     pub(super) fn for_loading(&self, with_std: bool) -> LoadOptions {
-        LoadOptions { curve: self.curve, with_std, limits: self.limits }
+        LoadOptions { curve: self.curve, with_std, lean: false, limits: self.limits }
     }
 }
 

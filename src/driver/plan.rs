@@ -5,13 +5,14 @@
 
 use std::path::{Path, PathBuf};
 
+use super::program::Known;
 use super::store::KeyStore;
 use super::timing::{Seconds, timed};
 use super::{Circuit, Fit, Program, ProvingKey};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::file::{self, Lock};
-use crate::formats::native::{Forgeable, Header, KeyFile};
+use crate::formats::native::{Forgeable, Header, KeyFile, Subject};
 use crate::slab::Bytes;
 use crate::{Provenance, ProvingContext, Scheme};
 
@@ -22,8 +23,9 @@ pub struct Request<'a> {
     /// `None` leaves it to the keys.
     pub scheme: Option<Scheme>,
     pub forgeable: Forgeable,
-    /// Checks the program, for the keys' curve unless the user asks for another.
-    pub load: &'a dyn Fn(Option<Curve>) -> Result<Program>,
+    /// Checks the program, for the keys' curve unless the user asks for another. It is also told
+    /// what the key was made from, if that is recorded.
+    pub load: &'a dyn Fn(Option<Curve>, Option<Known>) -> Result<Program>,
     /// Fails if a key that must be kept contradicts what the user asked for.
     pub accept: &'a dyn Fn(&Path, &Header) -> Result<()>,
     /// Called before waiting for another process to finish with the store.
@@ -99,7 +101,7 @@ impl Request<'_> {
         if self.given.is_none() && !path.exists() {
             let old = store.existing_verifying();
             let scheme = self.scheme.or(old.as_ref().map(|old| old.scheme)).unwrap_or_default();
-            let compile = || (self.load)(old.map(|old| old.curve))?.compile_for(scheme);
+            let compile = || (self.load)(old.map(|old| old.curve), None)?.compile_for(scheme);
             let circuit = timed(&mut seconds.compile, compile)?;
             return Ok(Plan::Make { circuit, scheme, old: None });
         }
@@ -110,10 +112,11 @@ impl Request<'_> {
         if !disposable {
             (self.accept)(path, &header)?;
         }
+        let known = Subject::peek_source(&bytes).map(|source| (header.curve, source));
         let (Seconds { compile, load_key, .. }, forgeable) = (seconds, self.forgeable);
         let (program, file) = std::thread::scope(|scope| {
             let file = scope.spawn(|| timed(load_key, || KeyFile::read(bytes.clone(), forgeable)));
-            let program = timed(compile, || (self.load)(Some(header.curve)));
+            let program = timed(compile, || (self.load)(Some(header.curve), known));
             (program, file.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
         let (program, file) = (program?, file.map_err(|error| error.in_file(path))?);

@@ -39,6 +39,9 @@ struct Checked {
     options: Options,
 }
 
+/// The curve of a key, and the [hash](Program::source_hash) of its source.
+pub type Known = (Curve, [u8; 32]);
+
 /// One run of a program, as signals.
 pub struct Execution {
     pub inputs: Zeroizing<Vec<Fe>>,
@@ -145,12 +148,38 @@ impl Program {
         entry: Entry,
     ) -> Result<Program> {
         let with_std = matches!(&entry, Entry::Function { path, .. } if path.contains("std"));
-        Program::check(options.load(path, reader, with_std), options, entry)
+        Program::check(
+            options.load(path, reader, &options.for_loading(with_std)),
+            options,
+            entry,
+            false,
+        )
+    }
+
+    /// Loads `main` for a key. If that was made from this very source, which so has passed every check,
+    /// only what `main` reaches is checked and computed.
+    pub fn load_known(
+        path: &Path,
+        reader: &dyn syntax::Reader,
+        options: &Options,
+        (curve, source): Known,
+    ) -> Result<Program> {
+        let lean = syntax::LoadOptions { lean: true, ..options.for_loading(false) };
+        let loaded = options.load(path, reader, &lean);
+        let hash = source_hash(&loaded.program.token_hash, &options.constants);
+        if loaded.diagnostics.iter().any(Diagnostic::is_error)
+            || (loaded.program.curve, hash) != (curve, source)
+        {
+            return Program::load(path, reader, options, Entry::Main);
+        }
+        // An earlier release may have made the key, and then its errors must be those of `compile`.
+        Program::check(loaded, options, Entry::Main, true)
+            .or_else(|_| Program::load(path, reader, options, Entry::Main))
     }
 
     /// Checks again the program that gave `bundle`.
     pub fn from_bundle(bundle: Bundle, options: &Options) -> Result<Program> {
-        Program::check(bundle.load(&options.for_loading(false)), options, Entry::Main)
+        Program::check(bundle.load(&options.for_loading(false)), options, Entry::Main, false)
     }
 
     /// All the files that it was read from.
@@ -158,7 +187,12 @@ impl Program {
         &self.0.bundle
     }
 
-    fn check(loaded: Loaded, options: &Options, entry: Entry) -> Result<Program> {
+    fn check(
+        loaded: Loaded,
+        options: &Options,
+        entry: Entry,
+        only_reached: bool,
+    ) -> Result<Program> {
         let Loaded { program: parsed, mut diagnostics, bundle } = loaded;
         let limits = options.limits;
         let refuse = |diagnostics: &[Diagnostic]| {
@@ -168,7 +202,8 @@ impl Program {
             return Err(refuse(&diagnostics));
         }
         let constants = options.constants.clone();
-        let checking = types::Options { limits, constants, entry, ..Default::default() };
+        let checking =
+            types::Options { limits, constants, entry, only_reached, ..Default::default() };
         let checked = types::check(&parsed, &checking, &mut interp::Constants::new(limits));
         diagnostics.extend(checked.diagnostics);
         let sound = !diagnostics.iter().any(Diagnostic::is_error);

@@ -27,6 +27,12 @@ impl Machine<'_> {
 
     /// Runs the body of `self.function`, whose arguments are the top of the stack.
     pub(super) fn enter(&mut self) -> Flow<Value> {
+        if self.function.is_builtin {
+            let (value, steps) =
+                super::native::call(self.program, self.function, &self.stack[self.base..]);
+            self.steps += steps;
+            return Ok(value);
+        }
         self.stack.resize(self.base + self.function.locals.len(), NOTHING);
         self.steps += 4 + self.function.locals.len() as u64 / 2;
         let mark = self.alive.len();

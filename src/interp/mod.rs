@@ -11,6 +11,7 @@ mod failure;
 mod generator;
 mod liveness;
 mod machine;
+mod native;
 mod pattern;
 mod place;
 mod reference;

@@ -36,7 +36,8 @@ pub struct Loaded {
 
 impl Loaded {
     fn new(path: &Path, documents: &Documents, options: &Options) -> Loaded {
-        let options = LoadOptions { curve: options.curve, with_std: false, limits: options.limits };
+        let options =
+            LoadOptions { curve: options.curve, limits: options.limits, ..Default::default() };
         // Opening a file in an editor neither reaches the network nor writes a lock.
         let policy = Policy { offline: true, ..Policy::default() };
         let package::Loaded { program, diagnostics, bundle } =
@@ -135,7 +136,13 @@ impl Analysis {
         let limits = Limits { steps: options.limits.steps.min(QUICK_STEPS), ..options.limits };
         let constants =
             if loaded.main().is_some() { options.constants.clone() } else { Vec::new() };
-        let options = types::Options { limits, constants, entry: Entry::Library, index: true };
+        let options = types::Options {
+            limits,
+            constants,
+            entry: Entry::Library,
+            index: true,
+            only_reached: false,
+        };
         let mut checked = types::check(&loaded.program, &options, &mut Constants::new(limits));
 
         let ran_out = |found: &Diagnostic| found.limit == Some(Limit::Steps);

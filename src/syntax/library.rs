@@ -18,7 +18,8 @@ static KEPT: Mutex<Vec<(Key, Arc<Library>)>> = Mutex::new(Vec::new());
 #[derive(Clone, Copy, PartialEq)]
 struct Key {
     curve: Curve,
-    is_whole: bool,
+    /// Which of its larger modules were asked for.
+    wanted: u32,
     files: usize,
     modules: usize,
 }
@@ -39,10 +40,10 @@ pub struct Vacancy {
 }
 
 /// Adds `std` to the program if it has been kept. If not, the caller loads it and [keeps](keep) it.
-pub fn add(program: &mut Program, is_whole: bool) -> Option<Vacancy> {
+pub fn add(program: &mut Program, wanted: u32) -> Option<Vacancy> {
     let key = Key {
         curve: program.curve,
-        is_whole,
+        wanted,
         files: program.paths.len(),
         modules: program.modules.len(),
     };

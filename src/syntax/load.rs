@@ -46,6 +46,8 @@ const ON_DEMAND: &[&str] = &[
     "weierstrass",
 ];
 
+const ALL: u32 = u32::MAX;
+
 /// Begins each record of the hash that is not a token, which is never this long.
 const NOT_A_TOKEN: [u8; 4] = [0xFF; 4];
 
@@ -55,6 +57,9 @@ pub struct LoadOptions {
     pub curve: Option<Curve>,
     /// Loads all of the standard library even if the program does not mention it.
     pub with_std: bool,
+    /// Loads only those of its larger modules that the program names. A message about a name that
+    /// is missing is then less helpful.
+    pub lean: bool,
     pub limits: Limits,
 }
 
@@ -102,7 +107,8 @@ pub fn load_units(
         depth: options.limits.depth,
         in_std: false,
         curve_is_fixed: options.curve.is_some(),
-        wants_std: options.with_std,
+        lean: options.lean,
+        wanted: if options.with_std { ALL } else { 0 },
         mentioned: FxHashSet::default(),
         deferred: Vec::new(),
         included: included::Files::default(),
@@ -110,7 +116,7 @@ pub fn load_units(
         open: Vec::new(),
     };
     loader.crates(units);
-    if let Some(vacancy) = library::add(&mut loader.program, loader.wants_std) {
+    if let Some(vacancy) = library::add(&mut loader.program, loader.wanted) {
         let errors = loader.errors.len();
         loader.std(&std);
         library::keep(&mut loader.program, vacancy, loader.errors.len() > errors);
@@ -137,6 +143,11 @@ pub fn declared_curve(text: &str) -> Option<Curve> {
     None
 }
 
+/// The bit of a module of [`ON_DEMAND`], or else none.
+fn demand(name: &str) -> u32 {
+    ON_DEMAND.iter().position(|it| *it == name).map_or(0, |at| 1 << at)
+}
+
 struct Loader<'a> {
     program: Program,
     errors: Vec<Diagnostic>,
@@ -146,7 +157,9 @@ struct Loader<'a> {
     depth: u64,
     in_std: bool,
     curve_is_fixed: bool,
-    wants_std: bool,
+    lean: bool,
+    /// A bit for each of [`ON_DEMAND`] that the program asks for.
+    wanted: u32,
     /// The names in that crate's paths.
     mentioned: FxHashSet<String>,
     /// Modules of `std` that wait to be mentioned.
@@ -256,10 +269,15 @@ impl<'a> Loader<'a> {
         self.errors.extend(parsed.errors);
         if !self.in_std {
             lexer::hash_tokens(&mut self.hash, &text, &parsed.tokens);
-            let mut words = parsed.tokens.iter().map(|token| &text[token.span.range()]);
-            self.wants_std |= words.any(|word| matches!(word, "std" | "core"));
+            for word in parsed.tokens.iter().map(|token| &text[token.span.range()]) {
+                self.wanted |= match word.trim_start_matches("r#") {
+                    word if self.lean => demand(word),
+                    "std" | "core" => ALL,
+                    _ => 0,
+                };
+            }
         }
-        if self.in_std && !self.wants_std || !self.unit.dependencies.is_empty() {
+        if self.in_std && self.wanted != ALL || !self.unit.dependencies.is_empty() {
             self.mentioned.extend(mentions::modules(&text, &parsed.tokens).map(str::to_owned));
         }
         if self.unit.is_dependency {
@@ -381,10 +399,12 @@ impl<'a> Loader<'a> {
         let ModuleBody { attrs, items, span } = body;
         let module = Module { name, parent, file: span.file, attrs, items: items.clone(), span };
         self.program.modules.push(module);
-        let defers = self.in_std && parent.is_none() && !self.wants_std;
+        let defers = self.in_std && parent.is_none();
         for item in items {
             match &self.program.ast[item].kind {
-                ItemKind::Mod(Mod { name, .. }) if defers && ON_DEMAND.contains(&&*name.name) => {
+                ItemKind::Mod(Mod { name, .. })
+                    if defers && demand(&name.name) & !self.wanted != 0 =>
+                {
                     self.deferred.push((item, name.clone()));
                 }
                 _ => self.child(item, id, path),

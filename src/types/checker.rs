@@ -259,7 +259,9 @@ impl<'a> Checker<'a> {
             if let Some(id) = self.unchecked.pop() {
                 self.check_instance(id);
             } else if let Some(item) = self.unvisited.pop() {
-                generic.extend(self.visit(item));
+                if !self.options.only_reached {
+                    generic.extend(self.visit(item));
+                }
             } else if let Some(item) = generic.pop() {
                 // After its uses, whose errors can name real types.
                 let env = self.unused_env(item);

@@ -66,6 +66,8 @@ pub struct Options {
     pub entry: Entry,
     /// Whether to fill [`Checked::index`].
     pub index: bool,
+    /// Leaves out the items that the entry does not reach, for a program that has passed before.
+    pub only_reached: bool,
 }
 
 /// What will be run, which decides whose constants are computed.

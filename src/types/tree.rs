@@ -104,6 +104,8 @@ pub struct Function {
     pub is_hint: bool,
     /// Whether the standard library declares it.
     pub in_std: bool,
+    /// Whether the interpreter has code of its own that does what the body does.
+    pub is_builtin: bool,
     /// Parameter `i` is `Slot(i)`. One written as a pattern is taken apart by the body.
     pub parameters: Vec<Parameter>,
     pub returns: TypeId,

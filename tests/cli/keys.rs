@@ -215,3 +215,19 @@ fn files_of_the_first_format_still_work() {
         }
     }
 }
+
+#[test]
+fn a_key_that_matches_spares_what_main_does_not_reach() {
+    let source = "use std::{bytes::*, *};
+        const COSTLY: u32 = { let mut s = 0; for i in 0..20_000 { s ^= i; } s };
+        fn main(x: u8) -> (field, bool) { (to_field_le([x]), curve::BASE.x == 0) }";
+    let folder = Folder::with(source, r#"{ "x": 3 }"#);
+    let few = "--limit steps=10000";
+    folder.zkc("prove").ok();
+    folder.zkc(&format!("prove {few}")).ok();
+    for command in ["compile", "prove --deny-warnings", "prove --curve bn254"] {
+        folder.zkc(&format!("{command} {few}")).exits(2).says("COSTLY");
+    }
+    folder.write("main.zk", format!("{source} fn unused() -> u8 {{ true }}"));
+    folder.zkc("prove").exits(2).says("expected `u8`");
+}

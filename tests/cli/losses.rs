@@ -25,7 +25,10 @@ fn git_stages_no_input_of_a_new_project() {
         git(&["init"]);
         git(&["add", "-A"]);
         let others = if own.is_some() { "secret.json" } else { "target/junk" };
-        assert_eq!(git(&["ls-files"]), format!(".gitignore\ninclude/rates.json\nmain.zk\n{others}\nzkc.toml\n"));
+        assert_eq!(
+            git(&["ls-files"]),
+            format!(".gitignore\ninclude/rates.json\nmain.zk\n{others}\nzkc.toml\n")
+        );
     }
 }
 

@@ -74,7 +74,9 @@ fn hidden_operands_leave_no_trace_of_the_inputs() {
 
 #[test]
 fn a_literal_is_no_secret() {
-    for call in [r#"(x > 9).then_some(x).expect("too few")"#, r#"Ok::<u8, u8>(x).expect_err("too few")"#] {
+    for call in
+        [r#"(x > 9).then_some(x).expect("too few")"#, r#"Ok::<u8, u8>(x).expect_err("too few")"#]
+    {
         let source = format!("fn main(x: u8) -> u8 {{ {call} }}");
         let checked = Checked::new(&source);
         let failure = checked.run(&checked.signals(&[3])).result.unwrap_err();

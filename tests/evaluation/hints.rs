@@ -119,8 +119,13 @@ fn a_hint_that_is_checked_compiles() {
         "fn main(n: u32) -> bool { let a = is_adult(n); if a { assert(n >= 18) } else { assert(n < 18) } a }",
         "fn main(n: u32) -> u32 { let h = half(n); let _ = u1::checked_from(n - 2 * h); h }",
         // The length alone pins the slots past it.
-        "hint fn evens(n: u8) -> BoundedVec<u8, 4> { (0..4).filter(|i| *i < n).collect() }
-        fn main(n: u8) -> BoundedVec<u8, 4> { let v = evens(n); assert(v.len() == 0 && n == 0); v }",
+        "hint fn below(n: u8) -> BoundedVec<u8, 4> { (0..2).filter(|i| *i < n).collect() }
+        fn main(n: u8) -> BoundedVec<u8, 4> {
+            let v = below(n);
+            assert_eq(v.len(), (n as usize).min(2));
+            for i in 0..2 { if i < v.len() { assert_eq(v[i], i as u8); } }
+            v
+        }",
         // The witness comes from one input, and is checked against another.
         "fn main(pub even: u32, _twice: u32) { assert_eq(half(_twice) * 2, even); }",
         "fn main(pub root: field, table: [u32; 40]) {

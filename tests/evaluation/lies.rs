@@ -181,13 +181,14 @@ fn a_closure_of_the_test_is_its_own_code() {
 #[test]
 fn a_traits_method_can_lie_and_be_lied_about() {
     let source = "trait Split { fn less(self) -> u8; }
-        impl Split for u8 { fn less(self) -> u8 { self / 2 - 1 } }
+        impl Split for Word { fn less(self) -> u8 { self.0 / 2 - 1 } }
         struct Word(u8);
         trait Halve { hint fn halve(self) -> u8; }
         impl Halve for Word { hint fn halve(self) -> u8 { self.0 / 2 } }
         fn zero(_: Word) -> u8 { 0 }";
     for test in [
-        "#[lie(half, u8::less)] fn t() { assert_eq(loose(9), 3); }",
+        "#[lie(Word::halve, Word::less)] fn t() { assert_eq(Word(9).halve(), 3); }",
+        "#[lie(Halve::halve, zero)] fn t() { assert_eq(Word(9).halve(), 0); }",
         "#[lie(Word::halve, zero)] fn t() { assert_eq(Word(9).halve(), 0); }",
     ] {
         report(&format!("{source} #[test] {test}"), 0);

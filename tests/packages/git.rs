@@ -381,7 +381,7 @@ fn a_password_is_neither_shown_nor_pinned() {
         ("dates' ", 2),
     ] {
         world.depend(&format!("dates = {{ git = '{url}{line}"));
-        for command in ["run", "update", "check --json"] {
+        for command in ["run", "update", "compile --json"] {
             let ran = world.zkc(command).exits(code);
             let lock = fs::read_to_string(world.path("app/zkc.lock")).unwrap();
             let all = format!("{}{}{lock}", ran.out, ran.err);

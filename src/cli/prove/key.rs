@@ -29,7 +29,10 @@ pub fn obtain(
         given,
         scheme: cx.flags.scheme,
         forgeable: keys::forgeable(cx),
-        load: &|curve| project.load_for(cx, curve),
+        load: &|curve, known| match known.filter(|_| !cx.flags.deny_warnings) {
+            Some(known) => project.load_known(cx, known),
+            None => project.load_for(cx, curve),
+        },
         accept: &|path, header| keys::check_flags(cx, path, header.scheme, header.curve),
         waiting: &|| keys::note_waiting(&cx.flags.dir, cx),
     };

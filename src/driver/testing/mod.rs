@@ -86,7 +86,8 @@ impl Suite {
         entry: Entry,
     ) -> Result<Suite> {
         let limits = options.limits;
-        let loaded = options.load(path, reader, matches!(entry, Entry::StdTests));
+        let loaded =
+            options.load(path, reader, &options.for_loading(matches!(entry, Entry::StdTests)));
         let (parsed, mut diagnostics) = (loaded.program, loaded.diagnostics);
         if !diagnostics.iter().any(Diagnostic::is_error) {
             let constants = options.constants.clone();

@@ -87,6 +87,12 @@ impl Subject {
         }
     }
 
+    /// What a proving key says of its [source](Compiled::source), with nothing checked.
+    pub fn peek_source(key: &Bytes) -> Option<[u8; 32]> {
+        let meta: Meta = Container::open(key.clone(), PROVING_KEY_MAGIC).ok()?.meta().ok()?;
+        Some(meta.source?.0)
+    }
+
     /// Writes the circuit alone, with no points.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         self.check_storable().map_err(|error| io::Error::other(error.message()))?;

@@ -355,9 +355,7 @@ impl Builder<'_> {
 fn misplaced(item: &Item, home: Home) -> Option<(&'static str, &'static str)> {
     let declares = home == Home::Trait;
     Some(match &item.kind {
-        ItemKind::Fn(Function { body: None, .. })
-            if !declares && item.attrs.find("builtin").is_none() =>
-        {
+        ItemKind::Fn(Function { body: None, .. }) if !declares => {
             ("a function needs a body", "only a trait can leave it out")
         }
         ItemKind::Const(Const { value: None, .. }) if !declares => {

@@ -119,7 +119,7 @@ pub struct Function {
     /// The parameter list, with its brackets.
     pub params_span: Span,
     pub result: Option<TypeId>,
-    /// A `Block`. Absent only in a trait, and under `#[builtin]`.
+    /// A `Block`. Absent only in a trait.
     pub body: Option<ExprId>,
 }
 

@@ -102,8 +102,14 @@ impl Printer<'_> {
         };
         let mut entries = fields.iter().map(field).collect::<Option<Vec<_>>>()?;
         if rest {
-            // The tree has no place for the dots, so comments around them come before.
-            entries.push((Span { start: span.end - 1, ..span }, "..".to_owned()));
+            // The tree has no place for the dots.
+            let is_comment = |at: u32| {
+                let next = self.comments.partition_point(|comment| comment.end <= at);
+                self.comments.get(next).is_some_and(|comment| comment.start <= at)
+            };
+            let is_dot = |&at: &u32| self.text.as_bytes()[at as usize] == b'.' && !is_comment(at);
+            let last = (span.start..span.end).rfind(is_dot)?;
+            entries.push((Span { start: last - 1, end: last + 1, ..span }, "..".to_owned()));
         }
         self.fields(&self.path(path, true, shape)?, entries, rest, span, shape)
     }

@@ -146,16 +146,16 @@ impl Analysis for Borrowed<'_> {
             }
             (ExprKind::Borrow(place), _) => {
                 flow.place(place);
-                flow.change(&Path::of(place), place.span, None);
+                flow.change(&Path::of(place), place.span, &[]);
             }
             (ExprKind::Assign { value, place, op: None }, _) if place.path.is_empty() => {
                 let holder = Holder::Variable(place.slot);
                 flow.fill(holder, *value);
-                flow.change(&Path::of(place), place.span, None);
+                flow.change(&Path::of(place), place.span, &[]);
             }
             (ExprKind::Assign { place, .. }, _) => {
                 flow.step(id);
-                flow.change(&Path::of(place), place.span, None);
+                flow.change(&Path::of(place), place.span, &[]);
             }
             (ExprKind::Call { arguments, .. }, _) => flow.call(arguments),
             (ExprKind::List(items), _) => flow.together(items.to_vec()),
@@ -194,7 +194,8 @@ impl Analysis for Borrowed<'_> {
     fn read(flow: &mut Flow<Self>, slot: Slot, span: Span) {
         // Any use of a `&mut` may be a change, and Rust takes it for one.
         for place in flow.analysis.uses.get(&(slot, span)).cloned().unwrap_or_default() {
-            flow.change(&place, span, None);
+            let own = flow.analysis.within(flow.function[slot].ty);
+            flow.change(&place, span, &own);
         }
         flow.touch(Holder::Variable(slot), span);
     }
@@ -281,15 +282,15 @@ impl<'a> Flow<'a, Borrowed<'_>> {
         let whole = Origin::Reference(Path::of(place));
         for (_, origin) in whole.bindings(self.function, self.analysis.types, pattern) {
             if let Origin::Reference(part) = origin {
-                self.change(&part, place.span, None);
+                self.change(&part, place.span, &[]);
             }
         }
     }
 
-    /// `by` is the closure that makes the change, if one does.
-    fn change(&mut self, place: &Path, span: Span, by: Option<usize>) {
+    /// `by` are the closures that may be making the change.
+    fn change(&mut self, place: &Path, span: Span, by: &[usize]) {
         for (&(_, closure), change) in self.here.iter_mut().flat_map(|held| &mut held.0) {
-            if change.is_none() && Some(closure) != by {
+            if change.is_none() && !by.contains(&closure) {
                 let mut loans = self.analysis.borrowers[closure].loans.iter();
                 *change =
                     loans.position(|loan| loan.place.overlaps(place)).map(|loan| (loan, span));
@@ -300,7 +301,7 @@ impl<'a> Flow<'a, Borrowed<'_>> {
     /// A closure is made or read. It may then be called, or be put in any variable that can hold it.
     fn meet(&mut self, closure: usize) {
         for loan in self.analysis.borrowers[closure].loans.iter().filter(|loan| loan.changes) {
-            self.change(&loan.place, loan.span, Some(closure));
+            self.change(&loan.place, loan.span, &[closure]);
         }
         self.analysis.met.push(closure);
         let Some(held) = &mut self.here else { return };

@@ -133,6 +133,8 @@ impl<'c, 'a> Elaborate<'c, 'a> {
         if let Some(function) = self.cx.function(item) {
             self.function.is_hint = function.is_hint;
             self.function.in_std = self.cx.is_std(function.name.span);
+            self.function.is_builtin =
+                self.function.in_std && self.ast[item].attrs.find("builtin").is_some();
         }
     }
 
