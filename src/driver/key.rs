@@ -27,7 +27,7 @@ impl Circuit {
     /// Makes keys from fresh secrets, and forgets the secrets.
     ///
     /// Whoever runs this could keep them and forge proofs. That is harmless when it is the
-    /// verifier; otherwise take the keys from a ceremony.
+    /// verifier; otherwise take the keys from a ceremony, or use [`Scheme::Spartan`], which has no secrets.
     ///
     /// A program with hints of its own is audited first, and refused if its constraints are found
     /// to accept two results for one input.

@@ -43,13 +43,18 @@ pub enum Round {
 }
 
 impl Round {
-    /// The round with which a circuit's phase begins.
-    pub fn first_of(scheme: Scheme) -> Round {
-        match scheme {
+    /// The round with which a circuit's phase begins. Fails if the scheme has no ceremony.
+    pub fn first_of(scheme: Scheme) -> Result<Round> {
+        Ok(match scheme {
             Scheme::Groth16 => Round::Groth16,
             Scheme::Groth16Lookup => Round::Groth16Lookup,
+            Scheme::Spartan => {
+                let able = crate::catalog::those_that(|row| row.ceremony, "or");
+                return Err(Error::usage("spartan has no ceremony: its keys hold no secret")
+                    .help(format!("make them by a plain setup, or hold a ceremony for {able}")));
+            }
             Scheme::Pinocchio => Round::PinocchioFirst,
-        }
+        })
     }
 
     /// The scheme whose keys it leads to. `None` for phase 1.

@@ -7,6 +7,7 @@ mod container;
 mod groth16;
 mod json;
 mod mirage;
+pub mod packed;
 mod pinocchio;
 mod points;
 #[cfg(feature = "prover")]
@@ -16,6 +17,7 @@ mod provenance;
 #[cfg(feature = "prover")]
 mod proving;
 mod schemes;
+mod spartan;
 #[cfg(feature = "prover")]
 mod subject;
 mod verifying;
@@ -24,6 +26,7 @@ pub use points::Sink;
 pub use proof::Proof;
 pub use provenance::Provenance;
 pub use schemes::{Forgeable, VerifyingPoints};
+pub use spartan::Spartan;
 pub use verifying::VerifyingKey;
 
 #[cfg(feature = "prover")]
