@@ -262,7 +262,7 @@ impl<'a> Flow<'a, Borrowed<'_>> {
             }
             self.place(places[places.len() - 1]);
         }
-        places.iter().for_each(|place| self.change(&Path::of(place), place.span, None));
+        places.iter().for_each(|place| self.change(&Path::of(place), place.span, &[]));
         places.iter().for_each(|place| self.touch(Holder::Variable(place.slot), place.span));
         values.into_iter().for_each(|value| self.consume(value));
     }
