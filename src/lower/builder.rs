@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Bounds;
 use super::memory::Memories;
+use super::optional::Part;
 use super::sym::Sym;
 use super::untouched::Exits;
 use super::wide::Wides;
@@ -41,6 +42,10 @@ pub struct Builder<'a> {
     pub bounds: FxHashMap<Operand, Bounds>,
     /// Whether any of those is of a length.
     pub has_lengths: bool,
+    /// The conditions that stand for a comparison with a constant, if they have this value.
+    pub equalities: FxHashMap<Operand, (Op, bool)>,
+    /// While the result of a hint is held, the parts of it that may be unused.
+    pub optional: Option<Vec<Part>>,
     /// Each `bool` that says whether an integer is above a constant, with the two.
     pub thresholds: FxHashMap<Operand, (Operand, i128)>,
     /// Each integer that is the lesser of two.
@@ -125,6 +130,8 @@ impl<'a> Builder<'a> {
             kinds: kinds(source),
             bounds: FxHashMap::default(),
             has_lengths: false,
+            optional: None,
+            equalities: FxHashMap::default(),
             thresholds: FxHashMap::default(),
             minimums: FxHashMap::default(),
             counters: FxHashMap::default(),

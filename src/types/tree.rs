@@ -104,6 +104,8 @@ pub struct Function {
     pub is_hint: bool,
     /// Whether the standard library declares it.
     pub in_std: bool,
+    /// Whether the interpreter has code of its own that does what the body does.
+    pub is_builtin: bool,
     /// Parameter `i` is `Slot(i)`. One written as a pattern is taken apart by the body.
     pub parameters: Vec<Parameter>,
     pub returns: TypeId,
@@ -164,7 +166,7 @@ pub enum ExprKind {
     Borrow(Place),
     /// Of a slice or a vector, as a `u32`.
     Len(ExprId),
-    /// A `u32` that is at least the length of a slice, and is known even if that is secret. The
+    /// A `u32` that is at least the length of a slice, or another `u32`, and is never secret. The
     /// interpreter and the circuit may give different ones, so no result may depend on which.
     Capacity(ExprId),
 

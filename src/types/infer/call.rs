@@ -73,9 +73,11 @@ impl<'a> Infer<'_, 'a> {
             }
         }
         // Without its `!`, an intrinsic gives way to a function of the program's.
-        if let Some(intrinsic) =
-            intrinsic.filter(|_| path.segments.len() == 1 && (bang || !is_declared))
-        {
+        let is_alone = match &path.segments[..] {
+            [module, _] => bang && matches!(&*module.ident.name, "std" | "core"),
+            segments => segments.len() == 1,
+        };
+        if let Some(intrinsic) = intrinsic.filter(|_| is_alone && (bang || !is_declared)) {
             self.cx.no_generics(last);
             return self.intrinsic(intrinsic, &last.ident.name, call, want);
         }
@@ -208,7 +210,7 @@ impl<'a> Infer<'_, 'a> {
         self.settle_lengths(call.waiting, call.span);
         self.cx.solve_goals(call.goals);
         self.out.targets.insert(call.id, Target::Function(item, env, formals));
-        result
+        if self.cx.never_returns(item) { self.never(want) } else { result }
     }
 
     fn formals(&mut self, function: &'a ast::Function, env: &Env<'a>) -> Box<[Formal]> {
@@ -321,6 +323,7 @@ impl<'a> Infer<'_, 'a> {
                     span: call.span,
                     left,
                     left_span,
+                    left_expr: Some(args[0]),
                     right: args[1],
                     target: None,
                 })
