@@ -27,7 +27,7 @@ enum Plan {
 }
 
 /// What each turn is given.
-enum Item {
+pub enum Item {
     Value(TypeId),
     /// A position among pinned items, which stands for a `&mut` to the one there.
     Element(Operand, TypeId),
@@ -96,16 +96,26 @@ impl Elaborate<'_, '_> {
         let iterator =
             self.call_method((Lang::IntoIterator, "into_iter"), &[given], vec![operand], ty, span);
         let iterator = self.kept(self.given(iterator), statements);
-        let (function, iterator) =
-            (self.method((Lang::Iterator, "__each"), &[own], span)?, self.lend(iterator));
+        let (function, iterator) = (self.each(own, span)?, self.lend(iterator));
         self.driven(function, iterator, own)
+    }
+
+    /// The generator that does what calls of `next` would.
+    pub(super) fn each(&mut self, iterator: Ty, site: Span) -> Option<FnId> {
+        let no = self.cx.table.add(Node::Const(0));
+        self.method((Lang::Iterator, "__each"), &[iterator, no, no], site)
     }
 
     fn associated(&mut self, (lang, name): (Lang, &str), of: Ty, site: Span) -> Option<Ty> {
         self.cx.concrete(self.cx.lang.item(lang), &[of], self.cx.lang_member(lang, name), site)
     }
 
-    fn driven(&mut self, function: FnId, iterator: Operand, own: Ty) -> Option<(Source, Item)> {
+    pub(super) fn driven(
+        &mut self,
+        function: FnId,
+        iterator: Operand,
+        own: Ty,
+    ) -> Option<(Source, Item)> {
         let span = iterator.span;
         let item = self.associated((Lang::Iterator, "Item"), own, span)?;
         let ty = self.cx.signature(function, span)?.parameters[0].0;
@@ -237,7 +247,7 @@ impl Elaborate<'_, '_> {
     }
 
     /// The type of what the source gives, which for an element is its position.
-    fn given_type(&mut self, item: &Item) -> TypeId {
+    pub(super) fn given_type(&mut self, item: &Item) -> TypeId {
         match item {
             Item::Value(ty) => *ty,
             Item::Element(..) => TypeId::U32,
