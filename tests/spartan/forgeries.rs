@@ -228,8 +228,8 @@ fn a_malformed_proof_is_named_as_such() {
     };
     // (0, 2) has order three.
     let small = Affine::<G>::new_unchecked(0u8.into(), 2u8.into());
-    for index in 0..layout.points() {
-        let outside = decompress::<G>(&elements[index]).unwrap().unpack() + small;
+    for (index, element) in elements[..layout.points()].iter().enumerate() {
+        let outside = decompress::<G>(element).unwrap().unpack() + small;
         let outside = compress(&G1::<Bls12_381>::from(outside));
         assert_eq!(with(index, outside), ProofError::Point(index, Flaw::OutsideSubgroup.into()));
     }

@@ -124,7 +124,8 @@ fn masks<E: Engine>(
     let (commitments, halves) = rest.split_at(sizes.commitments());
     let (mut z, mut masks) = (responses.iter().copied(), Vec::new());
     let mut open = |is_round: bool| {
-        let [x, y] = [true, is_round].map(|has| if has { z.next().unwrap() } else { one - one });
+        let [x, y] =
+            [true, is_round].map(|has| if has { z.next().unwrap() } else { AdditiveGroup::ZERO });
         masks.push(u * x + v * y + h * z.next().unwrap() - commitments[masks.len()] * chi);
         [x, y]
     };

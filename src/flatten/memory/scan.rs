@@ -115,12 +115,15 @@ fn reached(place: &Place) -> Vec<u32> {
     })
 }
 
+/// The operation by which a store changes what its cell held.
+type Adjust = fn(Value, Value) -> Op;
+
 /// What a cell holds after a store that may hit it.
 fn written(
     out: &mut Writer,
     hit: Option<Value>,
     [value, old]: [Option<Value>; 2],
-    (adjusts, ty): (Option<fn(Value, Value) -> Op>, Ty),
+    (adjusts, ty): (Option<Adjust>, Ty),
 ) -> Option<Value> {
     let (Some(condition), Some(then)) = (hit, value) else { return value };
     match (old, adjusts) {
