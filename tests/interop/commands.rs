@@ -231,5 +231,5 @@ fn exports_are_of_this_program_and_of_valid_proofs() {
     dir.write("main.zk", SQUARE.replace("+ k", "- k"));
     dir.zkc("export solidity main.zk").exits(2).says("another circuit");
     dir.zkc("setup --force --scheme pinocchio").ok();
-    dir.zkc("export solidity").exits(2).says("groth16 only");
+    dir.zkc("export solidity").exits(2).says("the key is for pinocchio");
 }
