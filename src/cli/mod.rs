@@ -112,32 +112,25 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
 
 pub fn main() -> ExitCode {
     if let Some(line) = snarkjs::Line::recognise(std::env::args_os().skip(1)) {
-        let code = line.failure_code();
         return match line.flags() {
-            Ok(flags) => execute(flags, move |_| code, |cx| line.run(cx)),
-            Err((error, code)) => refuse_arguments(&error, code),
+            Ok(flags) => execute(flags, |cx| line.run(cx)),
+            Err(error) => refuse_arguments(&error),
         };
     }
     let parsed = Cli::command().try_get_matches();
     let parsed = parsed.and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches)));
     let (Cli { command, mut flags }, matches) = match parsed {
         Ok(parsed) => parsed,
-        Err(error) => return refuse_arguments(&error, 2),
+        Err(error) => return refuse_arguments(&error),
     };
     let left_behind = package::settle_dir(&mut flags, &matches);
-    execute(flags, exit_code, |cx| {
+    execute(flags, |cx| {
         left_behind.inspect(|warning| cx.warn(warning));
         dispatch(command, cx)
     })
 }
 
-/// Runs a command, whose failure has the exit code that `code` gives.
-fn execute(
-    flags: Flags,
-    code: impl Fn(&Error) -> u8 + Copy + Send + Sync + 'static,
-    command: impl FnOnce(&Context) -> Result<()>,
-) -> ExitCode {
-    let end = move |cx: Context, result| cx.finish(result).map_or_else(|e| code(&e), |()| 0);
+fn execute(flags: Flags, command: impl FnOnce(&Context) -> Result<()>) -> ExitCode {
     let for_fatal = flags.clone();
     mapping::allow(move |error| {
         std::process::exit(end(Context::new(for_fatal.clone()), Err(error)).into())
@@ -148,6 +141,10 @@ fn execute(
     ExitCode::from(end(cx, mapping::check().and(result)))
 }
 
+fn end(cx: Context, result: Result<()>) -> u8 {
+    cx.finish(result).map_or_else(|error| exit_code(&error), |()| 0)
+}
+
 fn start_threads(threads: Option<u16>) -> Result<()> {
     let Some(threads) = threads else { return Ok(()) };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
@@ -155,7 +152,7 @@ fn start_threads(threads: Option<u16>) -> Result<()> {
 }
 
 /// Prints help, the version or a usage error. `--json` is owed its object even then.
-fn refuse_arguments(error: &clap::Error, code: u8) -> ExitCode {
+fn refuse_arguments(error: &clap::Error) -> ExitCode {
     let _ = error.print();
     if !error.use_stderr() {
         return ExitCode::SUCCESS;
@@ -167,5 +164,5 @@ fn refuse_arguments(error: &clap::Error, code: u8) -> ExitCode {
         let object = context::error_json(&Error::usage(cause.join(" ")));
         let _ = context::write_json(&object);
     }
-    ExitCode::from(code)
+    ExitCode::from(2)
 }

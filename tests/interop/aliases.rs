@@ -47,18 +47,18 @@ fn a_script_runs_twice_and_loses_no_contribution() {
     }
     dir.zkc("zkv wide.r1cs").exits(1);
 
-    dir.zkc("zkb circuit_0000.zkey 1.zkey zz 10").exits(1).says("hex digits");
+    dir.zkc("zkb circuit_0000.zkey 1.zkey zz 10").exits(2).says("hex digits");
     dir.zkc("zkc circuit_0000.zkey 1.zkey --force").ok();
     assert!(!dir.path("1.zkey.replaced-2").exists());
     dir.zkc("zkc 1.zkey 2.zkey").ok();
     dir.zkc("zkc 2.zkey 2.zkey").ok().never_shows("is kept as");
     dir.zkc("zkc 2.zkey 1.zkey").ok().says("is kept as 1.zkey.replaced-2");
-    dir.zkc("zkc circuit_0000.zkey 1.ptau").exits(1).says("is a .ptau file");
-    dir.zkc("ptc 1.zkey 3.zkey").exits(1).says("this is a .zkey file, not a .ptau file");
+    dir.zkc("zkc circuit_0000.zkey 1.ptau").exits(2).says("is a .ptau file");
+    dir.zkc("ptc 1.zkey 3.zkey").exits(2).says("this is a .zkey file, not a .ptau file");
 }
 
 #[test]
-fn a_line_that_is_no_command_is_99() {
+fn a_line_that_is_no_command_is_refused() {
     let dir = fixtures();
     for (line, why) in [
         ("plonk setup a b c", "snarkjs's `plonk setup`"),
@@ -69,11 +69,11 @@ fn a_line_that_is_no_command_is_99() {
         ("zkc a b -e secret", "too many arguments"),
         ("ri --threads many", "--threads"),
     ] {
-        dir.zkc(line).exits(99).says(why).never_shows("secret");
-        assert_eq!(dir.zkc(&format!("{line} --json")).exits(99).json()["kind"], "usage");
+        dir.zkc(line).exits(2).says(why).never_shows("secret");
+        assert_eq!(dir.zkc(&format!("{line} --json")).exits(2).json()["kind"], "usage");
     }
-    dir.zkc("ri absent.r1cs").exits(1).says("cannot read absent.r1cs");
-    dir.zkc("ptn bn128 29").exits(1).says("1 to 28");
+    dir.zkc("ri absent.r1cs").exits(2).says("cannot read absent.r1cs");
+    dir.zkc("ptn bn128 29").exits(2).says("1 to 28");
     dir.zkc("ri mixed.r1cs --entropi=secret")
         .ok()
         .says("no option `entropi`")
@@ -94,7 +94,7 @@ fn circuits_and_witnesses_are_shown_and_checked() {
     dir.zkc("wtns check mixed.r1cs mixed.wtns").ok();
     dir.write("false.wtns", patched(&dir.bytes("mixed.wtns"), 2, 6 * 32, &[99]));
     dir.zkc("wchk mixed.r1cs false.wtns").exits(1).says("breaks constraint 1 of 13");
-    dir.zkc("wchk mixed.r1cs wide.wtns").exits(1).says("205 values");
+    dir.zkc("wchk mixed.r1cs wide.wtns").exits(2).says("205 values");
 
     for _ in 0..2 {
         dir.zkc("r1cs export json mixed.r1cs").ok();
@@ -103,7 +103,7 @@ fn circuits_and_witnesses_are_shown_and_checked() {
     assert_eq!(dir.json("mixed.json")["constraints"][0][1], json!({ "7": "1" }));
     assert_eq!(json!(dir.json("witness.json").as_array().unwrap()[1..6]), dir.json("public.json"));
     for line in ["rej mixed.r1cs", "wej mixed.wtns", "zkev mixed.zkey", "zkesv mixed.zkey"] {
-        dir.zkc(&format!("{line} proof.json")).exits(1).says("will not write over proof.json");
+        dir.zkc(&format!("{line} proof.json")).exits(2).says("will not write over proof.json");
     }
 }
 
@@ -114,6 +114,6 @@ fn calldata_needs_no_key() {
         dir.copy(fixture_path(curve, ""), ".");
         let checked = dir.zkc("export calldata --key mixed.zkey --proof proof.json").ok().out;
         assert_eq!(dir.zkc("zkey export soliditycalldata").ok().out.replace(' ', ""), checked);
-        dir.zkc("zkesc proof.json public.json").exits(1);
+        dir.zkc("zkesc proof.json public.json").exits(2);
     }
 }

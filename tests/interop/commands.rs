@@ -46,13 +46,11 @@ fn a_witness_that_does_not_fit_gives_no_proof() {
         ("mixed.zkey mixed.r1cs", 2, "this is an .r1cs file, not a .wtns file"),
         ("damaged.zkey mixed.wtns", 2, "damaged"),
     ] {
-        dir.zkc(&format!("groth16 prove {files}")).exits(1).says(why).says("still the old one");
-        let line = format!("prove -o proof.json --key {}", files.replace(' ', " --witness "));
-        dir.zkc(&line).exits(code).says(why);
+        dir.zkc(&format!("groth16 prove {files}")).exits(code).says(why).says("still the old one");
         assert_eq!(dir.read("proof.json"), old);
     }
-    dir.zkc("groth16 prove mixed.zkey mixed.wtns mixed.zkey").exits(1).says("will not write over");
-    dir.zkc("groth16 prove mixed.zkey mixed.wtns a.json a.json").exits(1).says("a file each");
+    dir.zkc("groth16 prove mixed.zkey mixed.wtns mixed.zkey").exits(2).says("will not write over");
+    dir.zkc("groth16 prove mixed.zkey mixed.wtns a.json a.json").exits(2).says("a file each");
 }
 
 #[test]
@@ -88,16 +86,14 @@ fn a_key_with_no_secret_is_refused_unless_allowed() {
             format!("export snarkjs --key {key} -o {key}.out"),
             format!("ceremony finish {key} --program mixed.r1cs --ptau pot8.ptau --force"),
         ] {
-            dir.zkc(&line)
-                .exits(if line.starts_with("groth16") { 1 } else { 2 })
-                .says("anyone can forge");
+            dir.zkc(&line).exits(2).says("anyone can forge");
             dir.zkc(&format!("{line} --allow-forgeable-key")).ok().says("anyone can forge");
         }
         let line = format!("ceremony verify {key} --program mixed.r1cs --ptau pot8.ptau");
         dir.zkc(&line).exits(1).says("nobody has contributed");
     }
     dir.zkc("groth16 verify mixed_0.zkey.out/verification_key.json")
-        .exits(1)
+        .exits(2)
         .says("anyone can forge");
 }
 

@@ -268,16 +268,16 @@ fn the_command_line_runs_a_generator() {
     let ran = dir.zkc("g16f false.json c_js/c.wasm mixed.zkey").exits(1);
     ran.says("does not satisfy").never_shows("271828");
     dir.zkc("prove --key mixed.zkey --wasm c_js/c.wasm").exits(2).says("needs --input");
-    dir.zkc("wc c_js/c.wasm input.json mixed.zkey").exits(1).says("will not write over");
-    dir.zkc("wc c_js/c.wasm --limit memory=1000").exits(1).says("--limit memory=N");
+    dir.zkc("wc c_js/c.wasm input.json mixed.zkey").exits(2).says("will not write over");
+    dir.zkc("wc c_js/c.wasm --limit memory=1000").exits(2).says("--limit memory=N");
     dir.write("bls.wasm", Module::new(Curve::Bls12_381, 1).bytes());
-    dir.zkc("g16f input.json bls.wasm mixed.zkey").exits(1).says("bls.wasm is for bls12-381");
+    dir.zkc("g16f input.json bls.wasm mixed.zkey").exits(2).says("bls.wasm is for bls12-381");
 
     dir.write("c.sym", "1,1,1,main.out\n2,2,1,main.a[0]\n3,3,0,main.inner.a\n");
     dir.write("none.json", "{}");
-    dir.zkc("wc c_js/c.wasm none.json").exits(1).says("none.json: missing `a`\n");
+    dir.zkc("wc c_js/c.wasm none.json").exits(2).says("none.json: missing `a`\n");
     dir.write("typo.json", r#"{"A": 1}"#);
-    dir.zkc("wc c_js/c.wasm typo.json").exits(1).says("unknown key `A`; did you mean `a`?");
+    dir.zkc("wc c_js/c.wasm typo.json").exits(2).says("unknown key `A`; did you mean `a`?");
 }
 
 #[test]

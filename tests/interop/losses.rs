@@ -219,7 +219,7 @@ fn snarkjss_form_of_setup_replaces_no_other_file() {
     dir.zkc("export zkey").ok();
     for output in ["main.json", "build/main.zkey"] {
         let old = dir.bytes(output);
-        dir.zkc(&format!("groth16 setup build/main.r1cs p.ptau {output}")).exits(1).says("--force");
+        dir.zkc(&format!("groth16 setup build/main.r1cs p.ptau {output}")).exits(2).says("--force");
         assert!(dir.bytes(output) == old);
     }
     dir.zkc("export zkey").ok();

@@ -111,8 +111,7 @@ fn a_file_of_the_wrong_kind_is_named() {
     let mut unnamed = Vec::new();
     for (line, takes) in places {
         for (file, kind) in files.iter().filter(|(_, kind)| !takes.contains(kind)) {
-            let code = if line.starts_with("groth16") { 1 } else { 2 };
-            let error = dir.zkc(&line.replace("FILE", file)).exits(code).err;
+            let error = dir.zkc(&line.replace("FILE", file)).exits(2).err;
             let named =
                 error.split_once("this is ").and_then(|(_, rest)| rest.split_once(", not "));
             if !named.is_some_and(|(noun, _)| noun.contains(kind)) {
@@ -122,7 +121,7 @@ fn a_file_of_the_wrong_kind_is_named() {
     }
     assert!(unnamed.is_empty(), "{}", unnamed.concat());
     let swapped = "groth16 verify verification_key.json proof.json proof.json";
-    dir.zkc(swapped).exits(1).says("this is a proof of snarkjs's, not a list of public signals");
+    dir.zkc(swapped).exits(2).says("this is a proof of snarkjs's, not a list of public signals");
 }
 
 #[test]
@@ -165,7 +164,7 @@ fn a_zkey_without_its_records_proves() {
     }
     dir.zkc("groth16 prove mixed.zkey mixed.wtns").ok();
     dir.zkc("groth16 verify").ok();
-    dir.zkc("groth16 prove mixed_0.zkey mixed.wtns").exits(1).says("anyone can forge");
+    dir.zkc("groth16 prove mixed_0.zkey mixed.wtns").exits(2).says("anyone can forge");
     for line in ["verify mixed.zkey", "finish mixed.zkey", "contribute mixed.zkey -o next.zkey"] {
         let line = format!("ceremony {line} --program mixed.r1cs --ptau pot8.ptau");
         dir.zkc(&line).exits(2).says("holds no ceremony's transcript");
@@ -195,7 +194,7 @@ fn the_looser_forms_of_snarkjss_json_are_read() {
     for name in ["proof.json", "public.json"] {
         let clean = dir.read(name);
         dir.write(name, format!("{clean}\0\0\0"));
-        dir.zkc("groth16 verify").exits(1).says(&format!("{name}: the text is followed by 3 NUL"));
+        dir.zkc("groth16 verify").exits(2).says(&format!("{name}: the text is followed by 3 NUL"));
         dir.write(name, clean);
     }
 }

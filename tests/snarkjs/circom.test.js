@@ -62,9 +62,9 @@ async function sameWitness(dir, ours, theirs = ours) {
   return ran.stdout;
 }
 
-function refusal(dir, input) {
+function refusal(dir, input, exit = 2) {
   dir.write("bad.json", input);
-  const { code, error, notes = [] } = dir.zkc("wc c_js/c.wasm bad.json bad.wtns", 1);
+  const { code, error, notes = [] } = dir.zkc("wc c_js/c.wasm bad.json bad.wtns", exit);
   assert.ok(!fs.existsSync(dir.path("bad.wtns")));
   return [code, error, ...notes].join("\n");
 }
@@ -76,10 +76,10 @@ for (const version of Object.keys(COMPILERS)) {
     await sameWitness(dir, { d: [1], a: -3, m: [0, 1, "2", String(-(2n ** 31n) - 1n)] });
 
     // circom 2.0.3 names no caller.
-    const failed = refusal(dir, { ...INPUT, a: 7 });
+    const failed = refusal(dir, { ...INPUT, a: 7 }, 1);
     if (version === "2.0.3") assert.match(failed, /^assertion_failed\n.* in template Square_0 line: 5$/);
     else assert.match(failed, /^assertion_failed\n.* in template Square_0 line: 5\n.*Main_1 line: 15$/);
-    assert.match(refusal(dir, { ...INPUT, d: 0 }), /^division_by_zero\n.* in template Main_1/);
+    assert.match(refusal(dir, { ...INPUT, d: 0 }, 1), /^division_by_zero\n.* in template Main_1/);
     assert.match(refusal(dir, { ...INPUT, D: 1 }), /^unknown_input\n.*`D`; did you mean `d`/);
     assert.match(refusal(dir, { a: 1 }), /^missing_input\n.*missing `m` and `d`/);
     assert.match(refusal(dir, '{"a": 1, "m": [1, 2, 3, 4], "a": 1}'), /`a`: the key is repeated/);
@@ -153,9 +153,6 @@ test("a project's script runs with the one word changed", async (t) => {
     assert.equal(dir.run(cli, [...line.split(" "), "theirs.json"]).status, 0);
     assert.equal(String(dir.bytes(ours)), String(dir.bytes("theirs.json")));
   }
-  for (const line of ["ptn bn128", "wc absent.wasm"]) {
-    assert.equal(dir.run(ZKC, line.split(" ")).status, dir.run(cli, line.split(" ")).status, line);
-  }
 });
 
 test("each of snarkjs's commands is taken, or refused by name", (t) => {
@@ -166,7 +163,7 @@ test("each of snarkjs's commands is taken, or refused by name", (t) => {
   for (const [, , short] of commands) {
     const ran = dir.run(ZKC, [short, ..."1 2 3 4 5 6".split(" ")]);
     const [, name] = ran.stderr.match(/`([a-z0-9 ]+)`( has too many arguments)?\n/) ?? assert.fail(ran.stderr);
-    assert.equal(ran.status, 99);
+    assert.equal(ran.status, 2);
     assert.match(help, new RegExp(`^${name}.*\\n +Usage: +snarkjs ${short} `, "m"));
   }
 });

@@ -157,7 +157,7 @@ for (const curve of Object.keys(CURVES)) {
     assert.ok(dir.bytes("0.zkey").equals(dir.bytes("theirs.zkey")));
 
     await zKey.contribute(at("0.zkey"), at("1.zkey"), "one", "entropy");
-    assert.equal(dir.zkc("groth16 prove 1.zkey w.wtns", 1).code, "forgeable_key");
+    assert.equal(dir.zkc("groth16 prove 1.zkey w.wtns", 2).code, "forgeable_key");
     dir.zkc(`groth16 prove 1.zkey w.wtns ${allow}`);
     const key = await zKey.exportVerificationKey(at("1.zkey"));
     assert.equal(await groth16.verify(key, dir.json("public.json"), dir.json("proof.json")), true);

@@ -18,10 +18,6 @@ use super::{Context, Flags};
 use crate::abi::clipped;
 use crate::error::{Error, Result};
 
-/// snarkjs's exit codes: for a command that fails in any way, and for a line that is no command.
-const FAILED: u8 = 1;
-const MISUSED: u8 = 99;
-
 /// Options of snarkjs's that change nothing in zkc, whichever command has them.
 const IDLE: [&str; 3] = ["v", "verbose", "protocol"];
 
@@ -83,15 +79,9 @@ impl Line {
         names().any(|(name, _)| words_shared(name, &line.words) > 0).then_some(line)
     }
 
-    /// zkc's common flags, or else their error and its exit code.
-    pub fn flags(&self) -> Result<Flags, (clap::Error, u8)> {
-        let matches = common_flags().try_get_matches_from(&self.flags);
-        matches.and_then(|it| Flags::from_arg_matches(&it)).map_err(|error| (error, MISUSED))
-    }
-
-    /// The exit code of any failure.
-    pub fn failure_code(&self) -> u8 {
-        if self.call().is_ok() { FAILED } else { MISUSED }
+    /// zkc's common flags.
+    pub fn flags(&self) -> Result<Flags, clap::Error> {
+        Flags::from_arg_matches(&common_flags().try_get_matches_from(&self.flags)?)
     }
 
     pub fn run(&self, cx: &Context) -> Result<()> {
@@ -174,7 +164,7 @@ fn print_help(commands: &[&Command], cx: &Context) {
     cx.print(
         "These are snarkjs's commands, and a file in [brackets] is a default. They also take the\n\
          common options of `zkc --help`, and --force to write over a file of another kind.\n\n\
-         Exit codes: 0 done; 1 any failure; 99 no such command, or other arguments.",
+         Exit codes: 0 done; 1 the statement is false, or a check fails; 2 something to mend.",
     );
 }
 
