@@ -10,7 +10,7 @@ use crate::witness::Register;
 pub struct Relations {
     /// The rows of products of limbs, of quotients, of carries and of networks.
     rows: Vec<Range<usize>>,
-    /// What the operations on wide integers compute, and what loads read.
+    /// What the operations on wide integers compute, what loads read, and the results that may take their wires.
     registers: Vec<Range<Register>>,
 }
 

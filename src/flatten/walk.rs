@@ -362,8 +362,11 @@ impl Walk<'_> {
         let lc = signal(&mut self.builder, self.values.get(value));
         self.release(value);
         let wire = self.builder.copy(&lc);
-        if let Op::Part(..) = self.program.inst(value).op {
-            self.builder.system.relations.add_registers(wire..wire + 1);
+        let relations = &mut self.builder.system.relations;
+        if matches!(self.program.inst(value).op, Op::Part(..))
+            || lc.wires().any(|it| relations.has_register(it))
+        {
+            relations.add_registers(wire..wire + 1);
         }
         wire
     }

@@ -6,6 +6,7 @@
 //! cargo test differential -- --ignored --nocapture
 //! ```
 
+mod audited;
 mod closures;
 mod enums;
 mod expressions;

@@ -1,22 +1,21 @@
-//! Memories that are checked: no lie about one passes, each rule of the check is needed, and what they cost.
+//! Memories that are checked: no lie about one passes, and what they cost.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use serde_json::json;
 use zkc::driver::audit::{Audit, Verdict};
 use zkc::field::{Curve, Fe};
 use zkc::flatten::{self, Lookups, Memories};
-use zkc::r1cs::argument::{Balance, Fraction};
 use zkc::witness::{Generator, Recalled};
 use zkc::{Options, Program, lower};
 
 use super::exhaustive::{check, product, values};
 use super::{Built, without_row};
 
-const BY_ARGUMENT: Lookups = Lookups::Forced { width: 2 };
+pub const BY_ARGUMENT: Lookups = Lookups::Forced { width: 2 };
 
 /// With every array that has a secret index as a memory, and none of them scanned.
-fn checked(source: &str, lookups: Lookups, optimise: bool) -> Built {
+pub fn checked(source: &str, lookups: Lookups, optimise: bool) -> Built {
     let built = Built::new(source, Curve::ALL[source.len() % 2], optimise);
     let ir = built
         .program
@@ -40,14 +39,15 @@ fn checked(source: &str, lookups: Lookups, optimise: bool) -> Built {
 }
 
 /// Two cells, and a read between two writes.
-const THREE_ACCESSES: &str = "fn main(mut a: [u1; 2], i: [u1; 3]) -> (u1, u1) {
+pub const THREE_ACCESSES: &str = "fn main(mut a: [u1; 2], i: [u1; 3]) -> (u1, u1) {
     a[i[0]] = 1;
     let read = a[i[1]];
     a[i[2]] = 0;
     (read, a[0])
 }";
 
-const GUARDED_READ: &str = "fn main(i: u2, on: bool) -> u2 { if on { [3, 1, 2][i] } else { 0 } }";
+pub const GUARDED_READ: &str =
+    "fn main(i: u2, on: bool) -> u2 { if on { [3, 1, 2][i] } else { 0 } }";
 
 const TINY: [&str; 9] = [
     THREE_ACCESSES,
@@ -113,14 +113,14 @@ fn a_switch_of_several_lanes_must_be_a_bit() {
     assert!(forgeries > 0);
 }
 
-fn all_inputs(built: &Built) -> Vec<Vec<Fe>> {
+pub fn all_inputs(built: &Built) -> Vec<Vec<Fe>> {
     let parameters = built.program.interface().parameters.iter();
     product(parameters.map(|each| values(&each.ty, built.r1cs().curve())))
 }
 
 /// Calls `visit` with the early wires of every prover who takes the nth thing of each kind that is recalled
 /// from its `choices`, and is honest in all else.
-fn each_lie(
+pub fn each_lie(
     built: &Built,
     inputs: &[Fe],
     choices: impl Fn(Recalled, usize) -> Vec<i128>,
@@ -142,66 +142,6 @@ fn each_lie(
                 .unwrap(),
         );
     }
-}
-
-fn tuples(side: &[Fraction], wires: &[Fe]) -> Vec<Vec<Fe>> {
-    let value = |lc: &zkc::r1cs::Lc| lc.evaluate(|wire| wires[wire as usize]);
-    side.iter().map(|fraction| fraction.tuple.iter().map(value).collect()).collect()
-}
-
-/// The sum of the argument that is of tuples, and not of a range.
-fn balance(built: &Built) -> Balance {
-    let mut balances = built.r1cs().argument().unwrap();
-    balances.retain(|balance| balance.put[0].tuple.len() > 1);
-    assert_eq!(balances.len(), 1);
-    balances.remove(0)
-}
-
-fn sorted(mut tuples: Vec<Vec<Fe>>) -> Vec<Vec<Fe>> {
-    tuples.sort();
-    tuples
-}
-
-/// Every lie about 2 cells and 3 accesses, judged by the rows and by the two checks that lack a rule.
-#[test]
-fn the_argument_admits_no_false_run_and_needs_both_times_and_single_use() {
-    let built = checked(THREE_ACCESSES, BY_ARGUMENT, true);
-    let Balance { taken, put } = balance(&built);
-    assert!(taken.iter().chain(&put).all(|it| it.count.as_constant() == Some(Fe::ONE)));
-    let mut false_runs = BTreeMap::<&str, BTreeSet<Vec<Fe>>>::new();
-    // The cells hold 0 and 1, and the first address is 0.
-    let inputs = all_inputs(&built).into_iter().filter(|it| it[..3] == [0u64, 1, 0].map(Fe::from));
-    for inputs in inputs {
-        let (truth, mut accepted) = (built.interpret(&inputs).0.unwrap(), 0);
-        let mut judge = |wires: &[Fe]| {
-            let (takes, puts) = (tuples(&taken, wires), tuples(&put, wires));
-            if !takes.iter().all(|tuple| puts.contains(tuple)) {
-                return;
-            }
-            let is_timely = (1..=3u64).zip(&takes).all(|(now, tuple)| tuple[2] < Fe::from(now));
-            let is_matched = sorted(takes) == sorted(puts);
-            let holds = built.r1cs().broken_row(wires).is_none();
-            assert_eq!(holds, is_timely && is_matched);
-            accepted += usize::from(holds);
-            let verdicts =
-                [("rows", holds), ("no check of t", is_matched), ("multiplicities", is_timely)];
-            for (rules, _) in verdicts.iter().filter(|it| it.1 && wires[1..=2] != truth[..]) {
-                false_runs.entry(rules).or_default().insert([&inputs[..], &wires[1..=2]].concat());
-            }
-        };
-        // The first access has no wire for its time, which is 0.
-        let choices = |recalled, nth| match (recalled, nth) {
-            (Recalled::Time, 0) => vec![0],
-            (Recalled::Time, _) => vec![0, 1, 2, 3],
-            _ => vec![0, 1],
-        };
-        each_lie(&built, &inputs, choices, &mut judge);
-        assert!(accepted > 0, "the honest prover is among them");
-    }
-    assert_eq!(false_runs.keys().copied().collect::<Vec<_>>(), ["multiplicities", "no check of t"]);
-    // With every address 0: the one lets the read see the later write, and the other the stale cell.
-    let reads_zero = [0u64, 1, 0, 0, 0, 0, 0].map(Fe::from).to_vec();
-    assert!(false_runs.values().all(|runs| runs.contains(&reads_zero)));
 }
 
 #[test]
@@ -233,33 +173,6 @@ fn no_lie_about_one_load_passes_the_argument() {
     }
 }
 
-#[test]
-fn a_table_has_no_dummy_entry_and_no_false_multiplicity_helps() {
-    let built = checked(GUARDED_READ, BY_ARGUMENT, true);
-    let Balance { taken, put } = balance(&built);
-    let pair = |item: u64, address: u64| vec![Fe::from(item), Fe::from(address)];
-    // Under a false guard it reads the true item 0.
-    let idle = built.honest(&[3u64, 0].map(Fe::from)).unwrap();
-    assert_eq!(tuples(&put, &idle), [pair(3, 0), pair(1, 1), pair(2, 2)]);
-    assert_eq!(tuples(&taken, &idle), [pair(3, 0)]);
-
-    // So a real read of item 0 cannot give 0, which an entry (0, 0) would let it.
-    let inputs = [0u64, 1].map(Fe::from);
-    let mut wires =
-        built.flat().witness.run_misremembering(&inputs, &mut |_, told| *told = Fe::ZERO).unwrap();
-    assert_eq!((wires[1], tuples(&taken, &wires)), (Fe::ZERO, vec![pair(0, 0)]));
-    let curve = built.r1cs().curve();
-    for counts in
-        product((0..3).map(|_| (-1..=2).map(|count| vec![curve.from_i128(count)]).collect()))
-    {
-        for (entry, count) in put.iter().zip(counts) {
-            wires[entry.count.as_wire().unwrap() as usize] = count;
-        }
-        let row = built.r1cs().broken_row(&wires).expect("the lie is refused");
-        assert!(built.r1cs().sees_challenge(row), "only the table refuses it");
-    }
-}
-
 const MOVES: &str =
     "fn main(pub tag: u32, mut cells: [u32; 1024], moves: [(u10, u10); 256]) -> u32 {
     for (from, to) in moves { cells[to] = cells[from].wrapping_add(tag); }
@@ -285,11 +198,11 @@ fn moves_among_many_words_meet_their_targets_and_are_unique() {
     }
 }
 
-/// With nothing taken on trust but the networks, which have one run of rows each.
+/// With a challenge the proof is strict. In plain rows it trusts the networks, which are one run of rows.
 fn is_unique(circuit: &zkc::Circuit, ir: &zkc::ir::Unrolled) -> bool {
-    let networks = circuit.flat().relations.first_rows().count();
-    let verdict = Audit::new(&circuit.with_all_inputs(ir).unwrap(), ir, false).verdict(None);
-    matches!(verdict, Verdict::Unique { assumed, contradictory: false } if assumed.len() <= networks)
+    let strict = circuit.r1cs().has_challenges();
+    let assumed = Audit::new(&circuit.with_all_inputs(ir).unwrap(), ir, strict).proof();
+    assumed.is_some_and(|assumed| assumed.len() == usize::from(!strict))
 }
 
 fn machine(lookups: Lookups, (steps, words): (usize, usize)) -> (zkc::Circuit, zkc::ir::Unrolled) {
@@ -520,4 +433,28 @@ fn the_audit_finds_a_loose_hint_behind_a_memory() {
         let verdict = Audit::new(&built.circuit, &built.ir, false).verdict(None);
         assert!(matches!(verdict, Verdict::Ambiguous { .. }), "{lookups:?}");
     }
+}
+
+#[test]
+fn the_audit_lists_each_read_that_it_trusts() {
+    let lines = |lookups, body: &str| {
+        let source =
+            format!("fn main(a: [u8; 2], x: u130, i: u1, j: u1) -> (u130, u8) {{\n{body} }}");
+        let built = checked(&source, lookups, true);
+        let verdict = Audit::new(&built.circuit, &built.ir, false).verdict(None);
+        let Verdict::Unique { assumed, .. } = verdict else { panic!("it is not unique: {body}") };
+        let line = |&row: &usize| {
+            let span = built.ir.origins[built.flat().row_origins[row].0 as usize].span;
+            built.program.sources().line(span)
+        };
+        Vec::from_iter(assumed.iter().map(line).collect::<BTreeSet<_>>())
+    };
+    assert!(lines(BY_ARGUMENT, "(0, a[i])").is_empty());
+    let beside_wide = lines(BY_ARGUMENT, "let y = x.mul_mod(x, (1 << 129) + 17);\n(y, a[i])");
+    assert!(beside_wide.contains(&2) && beside_wide.contains(&3), "{beside_wide:?}");
+    // The read of the old copy comes first in the order, and its address is from the last.
+    let old_copy = "let mut b = [i, 0]; let old = b; b[j] = 1; (0, old[b[i]] as u8)";
+    assert_eq!(lines(BY_ARGUMENT, old_copy), [2]);
+    // The load has no wire of its own.
+    assert_eq!(lines(Lookups::Off, "(0, [1, 2][i] + j as u8)"), [2]);
 }

@@ -7,7 +7,7 @@ mod exhaustive;
 mod facts;
 mod fusion;
 mod limbs;
-mod memory;
+pub mod memory;
 mod tables;
 mod varying;
 mod wide;
@@ -15,7 +15,7 @@ mod witness;
 
 pub use catalogue::{constructs, operations};
 pub use cheat::Cheat;
-pub use exhaustive::check_rows;
+pub use exhaustive::{check_rows, product};
 
 use zkc::field::{Curve, Fe};
 use zkc::flatten::Lookups;

@@ -7,6 +7,7 @@ mod choice;
 #[cfg(feature = "cli")]
 mod commands;
 mod faults;
+mod memories;
 mod phases;
 mod ranges;
 mod tuples;
@@ -14,7 +15,7 @@ mod tuples;
 use zkc::field::{Curve, Fe};
 use zkc::flatten::Lookups;
 use zkc::r1cs::argument::{Balance, Fraction};
-use zkc::r1cs::{Builder, R1cs, Shape};
+use zkc::r1cs::{Builder, Lc, R1cs, Shape};
 
 use crate::gadgets::Built;
 
@@ -62,4 +63,40 @@ fn holds(r1cs: &R1cs, balances: &[Balance], mut early: Vec<Fe>) -> bool {
         }
     }
     r1cs.broken_row(&early).is_none()
+}
+
+/// Plain rows that the cheating prover can search: the early ones, and bits for each value in a range.
+/// A tuple of a table or a memory must equal the entry that it does in `honest`, which loses solutions
+/// and adds none.
+pub fn unfolded(r1cs: &R1cs, honest: &[Fe]) -> R1cs {
+    let rows = rows_of(r1cs).into_iter().enumerate().filter(|row| !r1cs.sees_challenge(row.0));
+    let (mut rows, mut wires): (Vec<_>, _) =
+        (rows.map(|row| row.1).collect(), r1cs.shape().early() as u32);
+    let equal = |a: &Lc, b: Side| [a.terms().to_vec(), vec![(0, Fe::ONE)], b];
+    let value = |it: &Fraction| -> Vec<Fe> {
+        it.tuple.iter().map(|lc| lc.evaluate(|wire| honest[wire as usize])).collect()
+    };
+    for Balance { taken, put } in r1cs.argument().unwrap() {
+        if put[0].tuple.len() > 1 {
+            for taken in &taken {
+                let entry = put.iter().find(|entry| value(entry) == value(taken)).unwrap();
+                let columns = taken.tuple.iter().zip(&entry.tuple);
+                rows.extend(columns.map(|(a, b)| equal(&(a - b), Vec::new())));
+            }
+        } else {
+            let entries = put.iter().map(|entry| entry.tuple[0].as_constant());
+            assert!(entries.eq((0..put.len() as u64).map(|x| Some(x.into()))));
+            for taken in &taken {
+                let bits: Side =
+                    (0..put.len().ilog2()).map(|at| (wires + at, Fe::power_of_two(at))).collect();
+                rows.extend(bits.iter().map(|bit| [(); 3].map(|()| vec![(bit.0, Fe::ONE)])));
+                wires += bits.len() as u32;
+                rows.push(equal(&taken.tuple[0], bits));
+            }
+        }
+        // No row is left to name the counts.
+        let counts = put.iter().map(|entry| &entry.count).filter(|it| it.as_constant().is_none());
+        rows.extend(counts.map(|count| equal(count, Vec::new())));
+    }
+    system(r1cs.curve(), &rows, Shape { wires, challenges: 0, late: 0, ..r1cs.shape() })
 }

@@ -4,44 +4,20 @@ use rayon::prelude::*;
 use zkc::abi::Int;
 use zkc::field::{Curve, Fe};
 use zkc::flatten::Lookups;
-use zkc::r1cs::{R1cs, Shape};
 
-use super::{forced, rows_of, system};
+use super::{forced, unfolded};
 use crate::gadgets::{Built, check_rows, operations};
-
-/// The early rows, and bits for each value that is looked up, which the cheating prover can search.
-fn unfolded(r1cs: &R1cs) -> R1cs {
-    let rows = rows_of(r1cs).into_iter().enumerate().filter(|row| !r1cs.sees_challenge(row.0));
-    let (mut rows, mut wires): (Vec<_>, _) =
-        (rows.map(|row| row.1).collect(), r1cs.shape().early() as u32);
-    for balance in r1cs.argument().unwrap() {
-        let entries = balance.put.iter().map(|entry| entry.tuple[0].as_constant());
-        assert!(entries.eq((0..balance.put.len() as u64).map(|x| Some(x.into()))));
-        for taken in &balance.taken {
-            let bits = (0..balance.put.len().ilog2()).map(|at| (wires + at, Fe::power_of_two(at)));
-            let bits: Vec<_> = bits.collect();
-            rows.extend(bits.iter().map(|bit| [(); 3].map(|()| vec![(bit.0, Fe::ONE)])));
-            wires += bits.len() as u32;
-            rows.push([taken.tuple[0].terms().to_vec(), vec![(0, Fe::ONE)], bits]);
-        }
-        // No row is left to name the counts.
-        for entry in &balance.put {
-            rows.push([entry.count.terms().to_vec(), vec![(0, Fe::ONE)], Vec::new()]);
-        }
-    }
-    system(r1cs.curve(), &rows, Shape { wires, challenges: 0, late: 0, ..r1cs.shape() })
-}
 
 #[test]
 fn every_operation_on_three_bits() {
     let types = [Int::unsigned(3), Int::signed(3)];
     let sources = types.into_iter().flat_map(|ty| [false, true].map(|on| operations(ty, on)));
-    // Under lookups these are tables and memories, which `unfolded` does not know.
+    // Under lookups these are tables and memories, which `unfolded` knows only for one input.
     let sources: Vec<_> = sources.flatten().filter(|source| !source.contains("[i]")).collect();
     let is_looked_up = |(run, source): (usize, &String)| {
         let lookups = Lookups::Forced { width: 2 + run as u32 % 3 };
         let built = Built::with_lookups(source, Curve::ALL[run % 2], run % 5 != 0, lookups);
-        check_rows(&built, &unfolded(built.r1cs()));
+        check_rows(&built, &unfolded(built.r1cs(), &[]));
         built.r1cs().has_challenges()
     };
     let looked_up = sources.par_iter().enumerate().map(is_looked_up).filter(|&it| it).count();
@@ -57,7 +33,7 @@ fn comparisons_with_constants() {
         "fn main(a: i10) -> bool { assert(a >= -301); a < 4 }",
     ] {
         let built = forced(source, 3);
-        check_rows(&built, &unfolded(built.r1cs()));
+        check_rows(&built, &unfolded(built.r1cs(), &[]));
     }
 }
 

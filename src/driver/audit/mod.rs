@@ -147,20 +147,36 @@ impl<'a> Audit<'a> {
         call.unwrap_or(self.ir.origins[hint.origin.0 as usize].span)
     }
 
+    /// Whether wide arithmetic and routing networks are taken whole.
+    fn trusts_relations(&self) -> bool {
+        !self.strict && !self.circuit.flat().relations.is_empty()
+    }
+
+    /// Whether the targets are fixed with nothing assumed but the relations, and where those are.
+    fn prove(&self) -> (Analysis, Option<Vec<usize>>) {
+        let (flat, trusts) = (self.circuit.flat(), self.trusts_relations());
+        let mut analysis =
+            Analysis::without(&flat.r1cs, |row| trusts && flat.relations.has_row(row));
+        let proved = match trusts {
+            true => self.prove_across_relations(&mut analysis),
+            false => self.targets.iter().all(|target| analysis.proves(target)).then(Vec::new),
+        };
+        (analysis, proved)
+    }
+
+    /// For tests: what a proof assumes, if there is one that trusts no gadget but the relations.
+    #[doc(hidden)]
+    pub fn proof(&self) -> Option<Vec<usize>> {
+        self.prove().1
+    }
+
     /// `inputs` are the signals of a true input, if one is known.
     pub fn verdict(&self, inputs: Option<&[Fe]>) -> Verdict {
         let r1cs = self.circuit.r1cs();
         if self.targets.is_empty() {
             return Verdict::Unique { assumed: Vec::new(), contradictory: false };
         }
-        let relations =
-            Some(&self.circuit.flat().relations).filter(|it| !self.strict && !it.is_empty());
-        let mut analysis =
-            Analysis::without(r1cs, |row| relations.is_some_and(|it| it.has_row(row)));
-        let proved = match relations {
-            Some(_) => self.prove_across_relations(&mut analysis),
-            None => self.targets.iter().all(|target| analysis.proves(target)).then(Vec::new),
-        };
+        let (mut analysis, proved) = self.prove();
         if let Some(assumed) = proved {
             return unique(&analysis, assumed);
         }
@@ -169,12 +185,15 @@ impl<'a> Audit<'a> {
         let twins = self.try_residues(&runs).or_else(|| self.vary_hints(&runs));
         let twins = twins.or_else(|| self.try_small_hints(&runs)).or_else(|| {
             // It solves rows one at a time, which no relation's allow.
-            relations.is_none().then_some(())?;
+            (!self.trusts_relations()).then_some(())?;
             let known = runs.into_iter().map(|run| run.witness);
             search(r1cs, &analysis, &self.targets, &self.choices, known)
         });
         twins.unwrap_or_else(|| {
-            let assumed = analysis.frontier(r1cs);
+            let mut assumed = analysis.frontier(r1cs);
+            if self.trusts_relations() {
+                assumed.extend(self.trusted_rows(&analysis));
+            }
             if !self.strict && self.proves_by_assumption(&mut analysis) {
                 return unique(&analysis, assumed);
             }

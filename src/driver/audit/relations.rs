@@ -6,6 +6,7 @@
 //!
 //! A load that a routing network checks is taken likewise: it is a function of its address and of the stores
 //! before it. The switches that are not looked at leave a choice, and nothing else reads them.
+//! Among wide arithmetic, so is a load that the argument checks.
 
 use super::Audit;
 use crate::r1cs::audit::Analysis;
@@ -53,6 +54,11 @@ impl Audit<'_> {
                 cross(analysis).then_some(())?;
             }
         }
-        Some(flat.relations.first_rows().collect())
+        Some(self.trusted_rows(analysis))
+    }
+
+    /// The first row of each relation, and of each table or memory that the argument checks.
+    pub(super) fn trusted_rows(&self, analysis: &Analysis) -> Vec<usize> {
+        self.circuit.flat().relations.first_rows().chain(analysis.first_reads()).collect()
     }
 }

@@ -136,6 +136,18 @@ fn table(Balance { taken, put }: &Balance) -> Option<Vec<Step>> {
 }
 
 impl Analysis {
+    /// The row of the first read of each table and memory.
+    pub fn first_reads(&self) -> impl Iterator<Item = usize> {
+        self.system.balances.iter().filter_map(|balance| Some(balance.taken.first()?.row))
+    }
+
+    /// The same for the first read that is not known to be fixed.
+    pub(super) fn stalled_reads(&self) -> impl Iterator<Item = usize> {
+        let is_open = |read: &&Fraction| !read.tuple.iter().all(|lc| self.is_settled(lc));
+        let balances = self.system.balances.iter();
+        balances.filter_map(move |balance| Some(balance.taken.iter().find(is_open)?.row))
+    }
+
     /// Takes the steps that are ready. Returns whether any was.
     pub(super) fn read_ledgers(&mut self) -> bool {
         let (mut ledgers, mut is_any) = (std::mem::take(&mut self.ledgers), false);

@@ -189,6 +189,7 @@ impl Analysis {
         let holds_up = |&row: &usize| self.system.rows[row].iter().flat_map(Lc::wires).any(matters);
         let mut rows: Vec<usize> =
             self.stalled_rows().filter(holds_up).map(|row| self.system.source(row)).collect();
+        rows.extend(self.stalled_reads());
         rows.sort_unstable();
         rows.dedup();
         rows
