@@ -4,7 +4,7 @@
 
 use smallvec::SmallVec;
 
-use super::bounds::{Interval, Missing};
+use super::bounds::{Bounds, Interval, Missing};
 use super::builder::{Builder, Operand};
 use super::path::Path;
 use super::sym::Sym;
@@ -25,7 +25,7 @@ const MOST_PARTS: usize = 6;
 const MOST_FACTS: usize = 24;
 
 /// How deep into a condition, or into a choice of choices, a question goes.
-const DEPTH: u32 = 4;
+pub const DEPTH: u32 = 4;
 
 /// At least this many of the latest assertions are searched for a bound on a loop.
 const MOST_ASSERTIONS: usize = 256;
@@ -53,7 +53,7 @@ impl Builder<'_> {
         }
     }
 
-    fn decide(&self, x: Operand, facts: &[Fact], depth: u32) -> Result<Option<bool>, Missing> {
+    pub fn decide(&self, x: Operand, facts: &[Fact], depth: u32) -> Result<Option<bool>, Missing> {
         if let Some(&(_, holds)) = facts.iter().find(|fact| fact.0 == x) {
             return Ok(Some(holds));
         }
@@ -126,6 +126,19 @@ impl Lowerer<'_> {
                 _ => (k == range.high).then(|| self.ir.shared(Op::Lt(x, end))),
             }
         })
+    }
+
+    /// Gives `x`, which has just been computed, the bounds that it has on this path. So the counter of an
+    /// iterator that stops at `count == 3` stays at most 3, wherever it began.
+    pub fn keep_bounds(&mut self, x: Operand) {
+        let Some(bounds) = self.ir.int(x).map(|_| self.ir.bounds(x)) else { return };
+        if bounds.range.is_finite() && !bounds.is_length {
+            let facts = self.facts();
+            let range = self.ir.with_bounds(|ir| ir.refined(&bounds, &facts));
+            if !range.is_empty() {
+                self.ir.record(x, Bounds { range, ..bounds });
+            }
+        }
     }
 
     /// Notes a condition that has just been asserted.
