@@ -218,7 +218,7 @@ fn files_of_the_first_format_still_work() {
 
 #[test]
 fn a_key_that_matches_spares_what_main_does_not_reach() {
-    let source = "use std::*; use bytes::*;
+    let source = "use std::{bytes::*, *};
         const COSTLY: u32 = { let mut s = 0; for i in 0..20_000 { s ^= i; } s };
         fn main(x: u8) -> (field, bool) { (to_field_le([x]), curve::BASE.x == 0) }";
     let folder = Folder::with(source, r#"{ "x": 3 }"#);
