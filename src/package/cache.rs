@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::git::{self, Commit, Failure};
-use super::remote::Reference;
+use super::remote::{Reference, public_url};
 use crate::diagnostic::Code;
 use crate::formats::file::Lock;
 use crate::syntax::{Disk, Reader, Withheld, is_missing, normalise};
@@ -72,7 +72,7 @@ impl Checkout {
     ) -> Result<Checkout, Failure> {
         let nowhere = || Failure::Other("there is no cache; set XDG_CACHE_HOME".to_owned());
         let area = folder().ok_or_else(nowhere)?.join("fetching");
-        let area = area.join(&sha256(url.as_encoded_bytes())[..16]);
+        let area = area.join(&sha256(public_url(&url.to_string_lossy()))[..16]);
         let _lock = Lock::folder(&area, || {}).map_err(|it| Failure::Other(it.message().into()))?;
         if let Some(checkout) = meanwhile() {
             return Ok(checkout);

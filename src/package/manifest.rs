@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use toml::Spanned;
 
-use super::remote::{Reference, Remote};
+use super::remote::{Reference, Remote, masked};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 use crate::syntax::token::Kind;
@@ -74,7 +74,7 @@ pub fn from_toml<T: DeserializeOwned>(text: &str, file: FileId) -> Result<T, Dia
     toml::from_str(text).map_err(|error| {
         let Range { start, end } = error.span().unwrap_or_default();
         let range = if text.get(start..end).is_some() { start..end } else { 0..0 };
-        let message = error.message().replace(char::is_control, " ");
+        let message = masked(error.message()).replace(char::is_control, " ");
         Diagnostic::error(Code::BadManifest, message).at(span(file, range), "")
     })
 }
@@ -138,6 +138,11 @@ impl WrittenDependency {
         if let Some(Some(value)) = values.find(|it| it.as_ref().is_some_and(has_control)) {
             return Err(bad(file, value, "this holds a control character")
                 .help("write `/` between folders: `\\` begins an escape"));
+        }
+
+        if let Some(url) = self.path.as_ref().filter(|path| path.get_ref().contains("://")) {
+            return Err(bad(file, url, "`path` names a folder, not a URL")
+                .help("write `git = \"URL\"` for a repository"));
         }
 
         type Make = fn(&str) -> Result<Reference, &'static str>;

@@ -53,7 +53,8 @@ impl Remote {
 fn secrets(text: &str) -> impl Iterator<Item = (Range<usize>, bool)> {
     text.match_indices("://").filter_map(|(at, _)| {
         let start = at + "://".len();
-        let url = text[start..].split(char::is_whitespace).next()?;
+        // A URL with a space in its password is refused, and then it is quoted.
+        let url = text[start..].lines().next()?;
         let authority = url.split('/').next()?;
         // A password with a `/` in it is no port.
         let port = authority.rsplit_once(':').map_or("", |it| it.1);

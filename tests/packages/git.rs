@@ -388,4 +388,13 @@ fn a_password_is_neither_shown_nor_pinned() {
             assert!(!all.contains("hunter2") && lock.contains("git.invalid/dates"), "{all}");
         }
     }
+    for mistake in [
+        format!("'{url}dates'"),
+        format!("{{ path = '{url}dates' }}"),
+        "{ git = 'https://me:hunter2 x@git.invalid/dates' }".to_owned(),
+    ] {
+        world.depend(&format!("dates = {mistake}"));
+        let ran = world.zkc("run").exits(2);
+        assert!(!ran.err.contains("hunter2") && ran.err.contains("git.invalid"), "{}", ran.err);
+    }
 }
