@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::generator;
-use super::prove::{Request, bind_program, open_zkey};
+use super::request::{Request, bind_program, open_zkey};
 use crate::cli::project::{Input, check_output};
 use crate::cli::prove::batch::Batch;
 use crate::cli::{Context, lines};

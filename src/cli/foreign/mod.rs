@@ -5,8 +5,10 @@ pub mod export;
 mod files;
 pub mod generator;
 pub mod prove;
+mod request;
 pub mod verify;
 
 pub use files::{
     advise_circuit, constraints, is, open_verifying_key, read_sym, subject, wire_names, wrote,
 };
+pub use request::Request;

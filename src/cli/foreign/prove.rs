@@ -2,51 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use super::files::{advise_circuit, is, public_beside, warn_if_forgeable};
-use super::{batch, generator};
-use crate::ceremony::StoredCircuit;
-use crate::cli::project::{Input, Project, check_output, default_proving_key, still_old};
+use super::batch;
+use super::files::{is, public_beside};
+use super::request::{Request, bind_program, open_zkey};
+use crate::cli::project::{Project, check_output, default_proving_key, still_old};
 use crate::cli::{Context, keys};
 use crate::driver::timing::{Seconds, timed};
-use crate::driver::{BoundCircuit, Program};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::file::{self, Staged};
 use crate::formats::kind::FileKind;
 use crate::interop::{Witness, Zkey};
-
-/// The files that the command line names.
-#[derive(Default)]
-pub struct Request<'a> {
-    pub key: Option<&'a Path>,
-    pub witness: Option<&'a Path>,
-    pub wasm: Option<&'a Path>,
-    pub batch: Option<&'a Path>,
-    pub program: Option<&'a Path>,
-    pub circuit: Option<&'a Path>,
-    pub input: Option<&'a Path>,
-    pub proof: Option<&'a Path>,
-    pub public: Option<&'a Path>,
-    pub force: bool,
-    /// Whether to print what circom's circuit logs, which may be private.
-    pub shows_log: bool,
-}
-
-impl Request<'_> {
-    /// The witness in `--witness`, or the one that `--wasm` computes, if either is given.
-    fn outside_witness(&self, cx: &Context) -> Option<Result<Witness>> {
-        let compute = |wasm| {
-            let input = self.input.map(Input::read);
-            let input = input.ok_or_else(|| Error::usage("--wasm needs --input or --batch"))??;
-            let mut log = |line: &str| {
-                if self.shows_log {
-                    cx.say(line)
-                }
-            };
-            generator::open(wasm, cx)?.witness(&input, &mut log)
-        };
-        self.witness.map(Witness::open).or_else(|| self.wasm.map(compute))
-    }
-}
 
 pub fn run(request: Request, cx: &Context) -> Result<()> {
     let kernel = cx.proving().kernel()?;
@@ -149,31 +114,6 @@ fn with_zkey(
     cx.set("public", files.signals);
     cx.set_path("public_file", outputs[1]);
     Ok(())
-}
-
-pub(super) fn open_zkey(path: &Path, cx: &Context) -> Result<Zkey> {
-    let key = Zkey::open(path, keys::forgeable(cx))?;
-    keys::check_flags(cx, path, key.verifying_key().scheme(), key.curve())?;
-    cx.set("curve", key.curve());
-    warn_if_forgeable(key.is_forgeable(), cx);
-    Ok(key)
-}
-
-/// The user's program, and its circuit that has the key's matrices.
-pub(super) fn bind_program(
-    request: &Request,
-    key: &Zkey,
-    seconds: &mut Seconds,
-    cx: &Context,
-) -> Result<(Program, BoundCircuit)> {
-    let others = "or name a witness with --witness FILE, or circom's generator with --wasm FILE";
-    let project = Project::find(request.program).map_err(|error| error.help(others))?;
-    let program = timed(&mut seconds.compile, || project.load_for(cx, Some(key.curve())))?;
-    let own =
-        timed(&mut seconds.load_key, || request.circuit.map(StoredCircuit::load).transpose())?;
-    let circuit = timed(&mut seconds.compile, || key.circuit(&program, own.as_ref()));
-    let circuit = circuit.map_err(|error| advise_circuit(error, &project, key.curve(), cx))?;
-    Ok((program, circuit))
 }
 
 fn run_program(

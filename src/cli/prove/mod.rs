@@ -69,7 +69,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         let Args { key, witness, program, input, proof, public, .. } = &args;
         let [key, witness, program, input, proof, public] =
             [key, witness, program, input, proof, public].map(Option::as_deref);
-        let request = foreign::prove::Request {
+        let request = foreign::Request {
             key,
             witness,
             wasm: args.wasm.as_deref(),

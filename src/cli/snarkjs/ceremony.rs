@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use zeroize::Zeroizing;
 
-use super::Call;
+use super::call::Call;
 use crate::ceremony::{
     Contribution, Destination, MAX_POWER, Receipt, Round, StoredCircuit, Transcript,
 };

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::Call;
+use super::call::Call;
 use crate::cli::foreign::{self, generator, wrote};
 use crate::cli::project::{Input, check_output, still_old};
 use crate::cli::{Context, keys};

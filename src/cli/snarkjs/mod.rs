@@ -3,23 +3,21 @@
 //! They do not go through clap, since their grammar is another: names are in any case, an option
 //! has one dash or two and its value after `=`, and one that is unknown is passed over.
 
+mod call;
 mod ceremony;
 mod files;
 mod proofs;
 mod table;
 
-use std::ffi::{OsStr, OsString};
-use std::path::Path;
+use std::ffi::OsString;
 
 use clap::{Args, FromArgMatches};
 
-use self::table::{COMMANDS, Command, REFUSED};
+use self::call::{Call, Command};
+use self::table::{COMMANDS, REFUSED};
 use super::{Context, Flags};
 use crate::abi::clipped;
 use crate::error::{Error, Result};
-
-/// Options of snarkjs's that change nothing in zkc, whichever command has them.
-const IDLE: [&str; 3] = ["v", "verbose", "protocol"];
 
 /// A command line that is meant for snarkjs.
 pub struct Line {
@@ -28,13 +26,6 @@ pub struct Line {
     options: Vec<(String, Option<String>)>,
     /// zkc's own.
     flags: Vec<OsString>,
-}
-
-/// What a command is given.
-pub struct Call<'a> {
-    command: &'static Command,
-    arguments: &'a [OsString],
-    line: &'a Line,
 }
 
 fn common_flags() -> clap::Command {
@@ -131,7 +122,7 @@ impl Line {
         let cause = match wanted.clone().nth(arguments.len()) {
             Some(next) if next.starts_with('<') => format!("needs the argument {next}"),
             _ if arguments.len() > wanted.count() => "has too many arguments".to_owned(),
-            _ => return Ok(Call { command, arguments, line: self }),
+            _ => return Ok(Call { command, arguments, options: &self.options }),
         };
         Err(Error::usage(format!("`{}` {cause}", command.names[0])).help(usage(command)))
     }
@@ -166,38 +157,4 @@ fn print_help(commands: &[&Command], cx: &Context) {
          common options of `zkc --help`, and --force to write over a file of another kind.\n\n\
          Exit codes: 0 done; 1 the statement is false, or a check fails; 2 something to mend.",
     );
-}
-
-impl Call<'_> {
-    fn takes(&self, option: &str) -> bool {
-        let is_own = |name: &&str| option == *name || option == &name[..1];
-        option == "force" || IDLE.contains(&option) || self.command.options.iter().any(is_own)
-    }
-
-    /// The last value of one of the command's options.
-    fn option(&self, name: &str) -> Option<&str> {
-        let mut given = self.line.options.iter().rev();
-        given.find(|(key, _)| key == name || key == &name[..1])?.1.as_deref()
-    }
-
-    fn force(&self) -> bool {
-        self.line.has("force")
-    }
-
-    fn given(&self, index: usize) -> Option<&Path> {
-        self.arguments.get(index).filter(|word| !word.is_empty()).map(Path::new)
-    }
-
-    /// The first arguments, or their defaults.
-    fn paths<const N: usize>(&self) -> [&Path; N] {
-        let default = |index| {
-            let shown = self.command.arguments.split(' ').nth(index).expect("it is in the table");
-            Path::new(shown.strip_prefix('[').map_or("", |name| name.trim_end_matches(']')))
-        };
-        std::array::from_fn(|index| self.given(index).unwrap_or_else(|| default(index)))
-    }
-
-    fn text(&self, index: usize) -> &str {
-        self.arguments.get(index).map(OsString::as_os_str).and_then(OsStr::to_str).unwrap_or("")
-    }
 }

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::Call;
+use super::call::Call;
 use super::files::check_text_output;
 use crate::cli::export_args::{Args, What};
-use crate::cli::foreign::{self, prove::Request, wrote};
+use crate::cli::foreign::{self, Request, wrote};
 use crate::cli::project::{check_output, read_bytes};
 use crate::cli::{Context, export};
 use crate::error::Result;

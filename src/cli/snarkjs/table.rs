@@ -1,19 +1,9 @@
 //! snarkjs's commands: their names, arguments and defaults, and what zkc does for each.
 
-use super::{Call, ceremony, files, proofs};
+use super::call::{Call, Command};
+use super::{ceremony, files, proofs};
 use crate::cli::Context;
 use crate::error::Result;
-
-pub struct Command {
-    /// Its name in full, and then its others.
-    pub names: &'static [&'static str],
-    /// `<needed>` or `[default]`. A default in capitals follows from an earlier argument.
-    pub arguments: &'static str,
-    /// Those that take a value, each of which is also known by its first letter.
-    pub options: &'static [&'static str],
-    pub summary: &'static str,
-    pub run: fn(&Call, &Context) -> Result<()>,
-}
 
 const fn command(
     names: &'static [&'static str],
