@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::export_args::{Args, What};
-use super::foreign::wrote;
+use super::foreign::{demand_plain, wrote};
 use super::project::check_output;
 use super::{Context, foreign, keys};
 use crate::abi;
@@ -12,7 +12,6 @@ use crate::driver::store::KeyStore;
 use crate::error::{Code, Error, Result, Setting};
 use crate::formats::kind::FileKind;
 use crate::formats::{file, r1cs, wtns};
-use crate::r1cs::R1cs;
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     if let Some(path) = args.output.as_ref().filter(|_| args.what != What::Vk) {
@@ -30,16 +29,6 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         What::Solidity => foreign::export::solidity(&args, cx),
         What::Calldata => foreign::export::calldata(&args, cx),
     }
-}
-
-/// circom's files cannot say which wires follow a challenge, so their reader would let a prover
-/// choose it.
-pub(super) fn demand_plain(rows: &R1cs, file: &str) -> Result<()> {
-    if !rows.has_challenges() {
-        return Ok(());
-    }
-    Err(Error::usage(format!("these constraints have lookups, whose challenge {file} cannot hold"))
-        .help("for the plain constraints of groth16, leave out --scheme and --key"))
 }
 
 fn export_r1cs(args: &Args, cx: &Context) -> Result<()> {

@@ -12,6 +12,7 @@ use crate::formats::kind::FileKind;
 use crate::formats::native::Subject;
 use crate::formats::{Scheme, file, snarkjs, sym};
 use crate::interop::{self, AnyKey, Constraints};
+use crate::r1cs::R1cs;
 use crate::slab::Bytes;
 use crate::{Proof, VerifyingKey};
 
@@ -153,4 +154,14 @@ fn quoted(word: &str) -> String {
         true => word.to_owned(),
         false => format!("'{}'", word.replace('\'', r"'\''")),
     }
+}
+
+/// circom's files cannot say which wires follow a challenge, so their reader would let a prover
+/// choose it.
+pub fn demand_plain(rows: &R1cs, file: &str) -> Result<()> {
+    if !rows.has_challenges() {
+        return Ok(());
+    }
+    Err(Error::usage(format!("these constraints have lookups, whose challenge {file} cannot hold"))
+        .help("for the plain constraints of groth16, leave out --scheme and --key"))
 }

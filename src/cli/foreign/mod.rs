@@ -9,6 +9,7 @@ mod request;
 pub mod verify;
 
 pub use files::{
-    advise_circuit, constraints, is, open_verifying_key, read_sym, subject, wire_names, wrote,
+    advise_circuit, constraints, demand_plain, is, open_verifying_key, read_sym, subject,
+    wire_names, wrote,
 };
 pub use request::Request;
