@@ -35,8 +35,14 @@ pub fn tuple(columns: u64) -> u64 {
 }
 
 /// A whole circuit. Its rows are padded to a power of two, so saving some may save nothing.
+///
+/// Lookups must win by a third, since this count flatters them: where it promised 2.9 and 1.3 times
+/// the speed, for RSA and a small virtual machine, `benches/lookups.py` found 2.0 and 0.8.
 pub fn of(r1cs: &R1cs) -> u64 {
     let shape = r1cs.shape();
     let rows = (r1cs.constraints() as u64 + shape.public() as u64 + 1).next_power_of_two();
-    rows * ROW + u64::from(shape.late) * LATE_WIRE + u64::from(r1cs.has_challenges()) * CHALLENGE
+    match r1cs.has_challenges() {
+        true => (rows * ROW + u64::from(shape.late) * LATE_WIRE + CHALLENGE) * 4 / 3,
+        false => rows * ROW,
+    }
 }
