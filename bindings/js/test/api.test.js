@@ -15,7 +15,7 @@ const proof = key.prove({ threshold: 1000, balance: 2500 });
 const edited = (changes) => zkc.Proof.fromJSON({ ...proof.toJSON(), ...changes });
 
 for (const curve of CURVES) {
-  for (const { name: scheme } of zkc.SCHEMES) {
+  for (const { name: scheme, transparent } of zkc.SCHEMES) {
     test(`${scheme} on ${curve} passes through text and bytes`, () => {
       const circuit = zkc.compile(BALANCE, { curve });
       const made = circuit.setup(scheme);
@@ -29,7 +29,8 @@ for (const curve of CURVES) {
       assert.equal(verifier.verify(proof), true);
       assert.equal(verifier.verify(proof, { threshold: 1000n }), true);
       assert.equal(verifier.verify(proof, { threshold: 999n }), false);
-      assert.equal(circuit.setup(scheme).verifyingKey.verify(proof), false);
+      // Only a setup with no secret gives the same keys again.
+      assert.equal(circuit.setup(scheme).verifyingKey.verify(proof), transparent);
     });
   }
 }
