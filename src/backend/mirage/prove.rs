@@ -56,12 +56,13 @@ impl<E: Engine> Prover<E> {
             return Err(KeyError::Twins);
         }
         // See `blind`. These are the points whose scalars depend on the challenges.
-        let first = key.layout().challenges.start;
-        check_curve("a", key.a.get(first..).unwrap_or_default())?;
-        check_curve("b", key.b.get(first..).unwrap_or_default())?;
-        check_curve("late", &key.late)?;
-        check_curve("h", &key.h)?;
-        check_curve("folded", key.folded.as_deref().unwrap_or_default())?;
+        if let Some(first) = key.layout().challenges.next() {
+            check_curve("a", key.a.get(first..).unwrap_or_default())?;
+            check_curve("b", key.b.get(first..).unwrap_or_default())?;
+            check_curve("late", &key.late)?;
+            check_curve("h", &key.h)?;
+            check_curve("folded", key.folded.as_deref().unwrap_or_default())?;
+        }
         Ok(Prover { key, verifier })
     }
 
