@@ -24,15 +24,20 @@
 //! from this documentation and change without notice. Only what is documented here is stable.
 
 #![deny(unsafe_code)]
+// WebAssembly has no files, so the ceremonies and the formatter are left out, but not their helpers.
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 
 #[cfg(feature = "prover")]
 pub use backend::context::ProvingContext;
 pub use diagnostic::{Code, Location, Report, Setting, Wording};
+#[cfg(all(feature = "compiler", feature = "prover", not(target_family = "wasm")))]
+#[doc(inline)]
+pub use driver::ceremony;
 #[cfg(feature = "compiler")]
 pub use driver::{Circuit, Options, Program, compile};
 #[cfg(all(feature = "compiler", feature = "prover"))]
 #[doc(inline)]
-pub use driver::{ProvingKey, ceremony, interop};
+pub use driver::{ProvingKey, interop};
 pub use error::{Error, ErrorKind, Fields, Result};
 pub use field::Curve;
 pub use formats::Scheme;

@@ -1,10 +1,12 @@
-// Builds dist/: the module by cargo, its glue by wasm-bindgen, its catalog by the module itself, and
-// the wrapper by tsc.
+// Builds dist/: the two modules by cargo, their glue by wasm-bindgen, the catalog by a module itself,
+// the wrapper by tsc, and last the entries that a bundle for Node takes.
 
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
+import { deflateRawSync } from "node:zlib";
+import { buildSync } from "esbuild";
 import { catalogFiles } from "./catalog.js";
 import { crates, notices } from "./notices.js";
 
@@ -29,25 +31,32 @@ if (!fs.existsSync(run("rustc", ["--print", "target-libdir", "--target", TARGET]
 }
 
 // RUSTFLAGS, if it is set, replaces the flags in .cargo/config.toml.
-process.env.RUSTFLAGS &&= `${process.env.RUSTFLAGS} -C target-feature=+simd128`;
-run("cargo", ["build", "--locked", "--profile", "wasm", "--package", "zkc-wasm", "--target", TARGET]);
+process.env.RUSTFLAGS &&= `${process.env.RUSTFLAGS} -C target-feature=+simd128 -C llvm-args=--inlinehint-threshold=45`;
+// With ZKC_QUICK, both modules link one build of zkc as it is. They come sooner, and are larger.
+const isQuick = Boolean(process.env.ZKC_QUICK);
+if (isQuick) process.env.CARGO_PROFILE_WASM_LTO = "off";
+for (const targets of isQuick ? ["--lib --example verifier"] : ["--lib", "--example verifier --no-default-features"]) {
+  run("cargo", `build --locked --profile wasm --package zkc-wasm --target ${TARGET} ${targets}`.split(" "));
+}
 const { target_directory } = JSON.parse(run("cargo", ["metadata", "--no-deps", "--format-version=1"]));
-const module = `${target_directory}/${TARGET}/wasm/zkc_wasm.wasm`;
-run("cargo", ["run", "--locked", "--quiet", "--profile", "tool", "--package", "zkc-bindgen", module, "generated"]);
 
-// The glue keeps its instance in variables of its own. In a function, each call has new ones.
-const [glue, types] = ["js", "d.ts"].map((end) => fs.readFileSync(`generated/zkc.${end}`, "utf8"));
-fs.rmSync("dist", { recursive: true, force: true });
+for (const folder of ["dist", "generated"]) fs.rmSync(folder, { recursive: true, force: true });
 fs.mkdirSync("dist");
-fs.copyFileSync("generated/zkc_bg.wasm", "dist/zkc.wasm");
-fs.writeFileSync("dist/glue.js", `export function glue() {\n${glue}\nreturn wasm_bindgen;\n}\n`);
-fs.writeFileSync(
-  "generated/glue.d.ts",
-  `${types}\nexport type { wasm_bindgen as Raw };\n` +
-    "export function glue(): typeof wasm_bindgen & { initSync(from: { module: WebAssembly.Module }): unknown };\n",
-);
+for (const [name, file] of Object.entries({ zkc: "zkc_wasm.wasm", verifier: "examples/verifier.wasm" })) {
+  const module = `${target_directory}/${TARGET}/wasm/${file}`;
+  run("cargo", [..."run --locked --quiet --profile tool --package zkc-bindgen".split(" "), module, "generated"]);
+  fs.renameSync("generated/zkc_bg.wasm", `dist/${name}.wasm`);
+  // The glue keeps its instance in variables of its own. In a function, each call has new ones.
+  const [glue, types] = ["js", "d.ts"].map((end) => fs.readFileSync(`generated/zkc.${end}`, "utf8"));
+  fs.writeFileSync(`dist/${name}.glue.js`, `export function glue() {\n${glue}\nreturn wasm_bindgen;\n}\n`);
+  fs.writeFileSync(
+    `generated/${name}.glue.d.ts`,
+    `${types}\nexport type { wasm_bindgen as Raw };\n` +
+      "export function glue(): typeof wasm_bindgen & { initSync(from: { module: WebAssembly.Module }): unknown };\n",
+  );
+}
 
-const raw = (await import(new URL("dist/glue.js", import.meta.url).href)).glue();
+const raw = (await import(new URL("dist/zkc.glue.js", import.meta.url).href)).glue();
 raw.initSync({ module: new WebAssembly.Module(fs.readFileSync("dist/zkc.wasm")) });
 const catalog = catalogFiles(JSON.parse(raw.catalog()));
 fs.writeFileSync("dist/catalog.js", catalog.script);
@@ -57,3 +66,18 @@ const ours = `zkc\n\n${fs.readFileSync("../../LICENSE", "utf8")}`;
 const rust = "The Rust standard library (MIT OR Apache-2.0)\n\nCopyright (c) The Rust Project Contributors";
 fs.writeFileSync("dist/licences.txt", notices([ours, rust], crates(TARGET)));
 run(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc")]);
+
+const [worker] = buildSync({ entryPoints: ["dist/worker.js"], bundle: true, format: "cjs", write: false }).outputFiles;
+embed("index", { "zkc.wasm": fs.readFileSync("dist/zkc.wasm"), "worker.js": worker?.text ?? "" });
+embed("verifier", { "verifier.wasm": fs.readFileSync("dist/verifier.wasm") });
+
+/**
+ * Writes an entry that carries the files which the plain one looks for beside itself.
+ * @param {string} entry
+ * @param {Record<string, Buffer | string>} files
+ */
+function embed(entry, files) {
+  const lines = Object.entries(files).map(([name, file]) => `embedded.set("${name}", "${deflateRawSync(file).toString("base64")}");`);
+  const script = ['import { embedded } from "./platform.js";', `export * from "./${entry}.js";`, ...lines];
+  fs.writeFileSync(`dist/${entry}.embedded.js`, `${script.join("\n")}\n`);
+}

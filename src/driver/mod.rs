@@ -7,7 +7,7 @@
 pub mod audit;
 #[cfg(feature = "prover")]
 mod bound;
-#[cfg(feature = "prover")]
+#[cfg(all(feature = "prover", not(target_family = "wasm")))]
 pub mod ceremony;
 mod circuit;
 #[cfg(feature = "prover")]

@@ -4,7 +4,7 @@ mod actions;
 pub mod ast;
 mod attributes;
 mod brackets;
-
+#[cfg(not(target_family = "wasm"))]
 mod format;
 mod included;
 pub mod lexer;
@@ -21,6 +21,7 @@ mod unexpected;
 mod unit;
 mod unsupported;
 
+#[cfg(not(target_family = "wasm"))]
 pub use format::format;
 pub use included::Included;
 pub use load::{LoadOptions, declared_curve, load, load_str, load_units};
@@ -31,7 +32,15 @@ pub use reader::{is_below, is_missing, normalise, unreadable};
 pub use unit::Unit;
 
 /// Runs one level of a recursive walk, on a fresh piece of stack if this one is nearly used up.
+#[cfg(not(target_family = "wasm"))]
 #[inline]
 pub fn deep<T>(walk: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 4 << 20, walk)
+}
+
+/// WebAssembly's calls are on the engine's stack, which cannot grow.
+#[cfg(target_family = "wasm")]
+#[inline]
+pub fn deep<T>(walk: impl FnOnce() -> T) -> T {
+    walk()
 }

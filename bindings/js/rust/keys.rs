@@ -1,14 +1,15 @@
-//! Keys, proofs, and the two ends of a proof that is shared among workers.
+//! Proving keys, and the two ends of a proof that is shared among workers.
 
-use serde_json::json;
 use wasm_bindgen::prelude::*;
 use zeroize::{Zeroize, Zeroizing};
 use zkc::driver::shards::{self, Shard};
-use zkc::interop::{self, SnarkjsProof};
-use zkc::{Curve, Error, Proof, Scheme};
+use zkc::field::Fe;
+use zkc::{Curve, Error, ProvingContext, Scheme, interop};
 
+use crate::bytes::Bytes;
 use crate::failure::Result;
-use crate::values;
+use crate::progress::{Listener, Meter};
+use crate::{program, values};
 
 #[wasm_bindgen]
 pub struct ProvingKey(zkc::ProvingKey);
@@ -36,13 +37,14 @@ impl ProvingKey {
         self.0.verifying_key().to_json()
     }
 
-    pub fn prove(&self, inputs: &str) -> Result<String> {
-        Ok(self.0.prove(&values::inputs(self.0.program(), inputs)?)?.to_json())
+    pub fn prove(&self, inputs: &str, listener: Option<Listener>) -> Result<String> {
+        let inputs = program::inputs(self.0.program(), inputs)?;
+        Ok(self.0.prove_with(&inputs, &Meter::new(listener, 0).context())?.to_json())
     }
 
     /// The arrays of a shard.
-    pub fn points(&self, index: usize, count: usize) -> Result<Vec<js_sys::Uint8Array>> {
-        Ok(self.0.shard(Shard::new(index, count)?)?.into_iter().map(Into::into).collect())
+    pub fn points(&self, index: usize, count: usize) -> Result<Vec<Bytes>> {
+        Ok(self.0.shard(Shard::new(index, count)?)?.into_iter().map(Bytes::new).collect())
     }
 
     pub fn begin(&self, inputs: &str, count: usize) -> Result<Job> {
@@ -70,17 +72,16 @@ impl Job {
         Ok(())
     }
 
-    // These copy straight to JavaScript, and leave no unwiped copy in this memory.
-    pub fn early(&self, index: usize) -> Result<js_sys::Uint8Array> {
-        Ok(self.job.early(Shard::new(index, self.count)?).into())
+    pub fn early(&self, index: usize) -> Result<Bytes> {
+        Ok(Bytes::new(self.job.early(Shard::new(index, self.count)?)))
     }
 
-    pub fn wires(&self, index: usize) -> Result<js_sys::Uint8Array> {
-        Ok(self.job.wires(Shard::new(index, self.count)?).into())
+    pub fn wires(&self, index: usize) -> Result<Bytes> {
+        Ok(Bytes::new(self.job.wires(Shard::new(index, self.count)?)))
     }
 
-    pub fn rows(&self, index: usize) -> Result<js_sys::Uint8Array> {
-        Ok(self.job.rows(Shard::new(index, self.count)?).into())
+    pub fn rows(&self, index: usize) -> Result<Bytes> {
+        Ok(Bytes::new(self.job.rows(Shard::new(index, self.count)?)))
     }
 
     pub fn add(&mut self, answer: Vec<u8>) {
@@ -102,84 +103,38 @@ pub struct Slice {
 #[wasm_bindgen]
 impl Slice {
     #[wasm_bindgen(constructor)]
-    pub fn new(scheme: &str, curve: &str, points: Vec<js_sys::Uint8Array>) -> Result<Slice> {
+    pub fn new(scheme: &str, curve: &str, points: Vec<Bytes>) -> Result<Slice> {
         let system = (scheme.parse().map_err(Error::usage)?, curve.parse().map_err(Error::usage)?);
-        Ok(Slice { system, points: points.iter().map(js_sys::Uint8Array::to_vec).collect() })
+        Ok(Slice { system, points: points.iter().map(Bytes::to_vec).collect() })
     }
 
-    /// As [`Slice::sums`], for the first of two passes.
-    #[wasm_bindgen(js_name = earlySums)]
-    pub fn early_sums(&self, early: &mut [u8]) -> Result<js_sys::Uint8Array> {
+    // Each of these sums the scalars of its name, and wipes them, both here and in the caller's array.
+    pub fn early(&self, scalars: &mut [u8], listener: Listener) -> Result<Bytes> {
+        self.sum(scalars, 3, listener, shards::early_sums)
+    }
+
+    pub fn wires(&self, scalars: &mut [u8], listener: Listener) -> Result<Bytes> {
+        self.sum(scalars, 3, listener, |system, points, wires, context| {
+            shards::partial_sums(system, points, wires, &[], context)
+        })
+    }
+
+    pub fn rows(&self, scalars: &mut [u8], listener: Listener) -> Result<Bytes> {
+        self.sum(scalars, 1, listener, |system, points, rows, context| {
+            shards::partial_sums(system, points, &[], rows, context)
+        })
+    }
+}
+
+type Sum = fn((Scheme, Curve), &[&[u8]], &[u8], &ProvingContext) -> zkc::Result<Vec<u8>>;
+
+impl Slice {
+    /// Each scalar multiplies about `uses` points.
+    fn sum(&self, scalars: &mut [u8], uses: usize, listener: Listener, sum: Sum) -> Result<Bytes> {
         let points: Vec<_> = self.points.iter().map(Vec::as_slice).collect();
-        let answer = shards::early_sums(self.system, &points, early);
-        early.zeroize();
-        Ok(Zeroizing::new(answer?)[..].into())
+        let meter = Meter::new(Some(listener), uses * (scalars.len() / size_of::<Fe>()));
+        let answer = sum(self.system, &points, scalars, &meter.context());
+        scalars.zeroize();
+        Ok(Bytes::new(&Zeroizing::new(answer?)))
     }
-
-    /// Wipes the scalars, both here and in the caller's arrays.
-    pub fn sums(&self, wires: &mut [u8], rows: &mut [u8]) -> Result<js_sys::Uint8Array> {
-        let points: Vec<_> = self.points.iter().map(Vec::as_slice).collect();
-        let answer = shards::partial_sums(self.system, &points, wires, rows);
-        wires.zeroize();
-        rows.zeroize();
-        Ok(Zeroizing::new(answer?)[..].into())
-    }
-}
-
-#[wasm_bindgen]
-pub struct VerifyingKey(zkc::VerifyingKey);
-
-#[wasm_bindgen]
-impl VerifyingKey {
-    #[wasm_bindgen(constructor)]
-    pub fn new(file: &[u8]) -> Result<VerifyingKey> {
-        Ok(VerifyingKey(zkc::VerifyingKey::from_json(file)?))
-    }
-
-    /// The file, as zkc writes it.
-    pub fn text(&self) -> String {
-        self.0.to_json()
-    }
-
-    /// snarkjs's `verification_key.json`.
-    pub fn snarkjs(&self) -> Result<String> {
-        Ok(interop::snarkjs_key(&self.0)?)
-    }
-
-    #[wasm_bindgen(js_name = readSnarkjsProof)]
-    pub fn read_snarkjs_proof(&self, proof: &[u8], signals: &[u8]) -> Result<String> {
-        Ok(interop::read_snarkjs_proof(&self.0, proof, signals)?.to_json())
-    }
-
-    /// One object, as snarkjs's library gives a proof.
-    #[wasm_bindgen(js_name = writeSnarkjsProof)]
-    pub fn write_snarkjs_proof(&self, proof: &str) -> Result<String> {
-        let files = SnarkjsProof::of(&self.0, &Proof::from_json(proof)?)?;
-        Ok(format!(r#"{{"proof":{},"publicSignals":{}}}"#, files.proof, files.public))
-    }
-
-    pub fn check(&self, proof: &str, expected: Option<String>) -> Result<()> {
-        let proof = Proof::from_json(proof)?;
-        let Some(expected) = expected else { return Ok(self.0.verify(&proof)?) };
-        let expectation = self.0.expect(&values::document(&expected)?)?;
-        Ok(expectation.check(&self.0.verify_all(&[&proof]).remove(0)?)?)
-    }
-
-    #[wasm_bindgen(js_name = verifyBatch)]
-    pub fn verify_batch(&self, proofs: Vec<String>) -> Result<String> {
-        let proofs = proofs.iter().map(Proof::from_json).collect::<zkc::Result<Vec<_>>>()?;
-        let verdicts = self.0.verify_batch(&proofs);
-        Ok(json!(verdicts.iter().map(zkc::Result::is_ok).collect::<Vec<_>>()).to_string())
-    }
-}
-
-/// A proof file, as zkc writes it.
-#[wasm_bindgen(js_name = readProof)]
-pub fn read_proof(file: &[u8]) -> Result<String> {
-    Ok(Proof::from_json(file)?.to_json())
-}
-
-#[wasm_bindgen(js_name = publicValues)]
-pub fn public_values(proof: &str) -> Result<JsValue> {
-    Ok(values::output(Proof::from_json(proof)?.public()))
 }

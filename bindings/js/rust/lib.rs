@@ -3,24 +3,20 @@
 //! Inputs cross as JSON text, so that numbers stay exact. A failure is thrown as JSON text too, which
 //! tells it from a trap.
 
+mod bytes;
 mod failure;
+mod host;
 mod keys;
 mod options;
 mod program;
+mod progress;
 mod snarkjs;
+mod tree;
 mod values;
+mod verifying;
 
 use serde_json::json;
 use wasm_bindgen::prelude::*;
-
-#[wasm_bindgen(start)]
-fn start() {
-    // Only the place: the message could hold a private value.
-    std::panic::set_hook(Box::new(|panic| {
-        let place = panic.location().map(ToString::to_string).unwrap_or_default();
-        wasm_bindgen::throw_str(&format!("a panic at {place}"))
-    }));
-}
 
 /// The kernel in use, if it gives the portable kernel's results on this engine.
 #[wasm_bindgen(js_name = checkedKernel)]

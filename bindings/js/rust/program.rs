@@ -1,12 +1,13 @@
 //! Programs and their circuits.
 
-use js_sys::Uint8Array;
-use serde_json::json;
+use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
-use zkc::Error;
+use zkc::{Error, MerkleTree, TreeOptions};
 
+use crate::bytes::Bytes;
 use crate::failure::{Result, describe, reports};
 use crate::keys::ProvingKey;
+use crate::tree::Tree;
 use crate::{options, values};
 
 #[wasm_bindgen]
@@ -18,10 +19,10 @@ impl Program {
     pub fn new(
         root: &str,
         paths: Vec<String>,
-        contents: Vec<Uint8Array>,
+        contents: Vec<Bytes>,
         options: &str,
     ) -> Result<Self> {
-        let files = paths.iter().map(String::as_str).zip(contents.iter().map(Uint8Array::to_vec));
+        let files = paths.iter().map(String::as_str).zip(contents.iter().map(Bytes::to_vec));
         Ok(Program(zkc::Program::from_files(root, files, &options::parse(options)?)?))
     }
 
@@ -44,7 +45,7 @@ impl Program {
     }
 
     pub fn run(&self, inputs: &str) -> Result<JsValue> {
-        Ok(values::output(&self.0.run(&values::inputs(&self.0, inputs)?)?))
+        Ok(values::output(&self.0.run(&self::inputs(&self.0, inputs)?)?))
     }
 
     pub fn explain(&self, inputs: &str, scheme: &str) -> Result<String> {
@@ -53,9 +54,27 @@ impl Program {
         Ok(json!({ "html": page.html, "failure": page.failure.as_ref().map(describe) }).to_string())
     }
 
+    pub fn call(&self, function: &str, args: &str) -> Result<JsValue> {
+        Ok(values::output(&self.0.call_host(function, &values::document(args)?)?))
+    }
+
+    pub fn tree(&self, depth: u32, lean: bool, hash: Option<String>) -> Result<Tree> {
+        let mut options = TreeOptions::new(depth).lean(lean);
+        options.hash = hash;
+        Ok(Tree::new(MerkleTree::new(&self.0, &options)?))
+    }
+
+    #[wasm_bindgen(js_name = readTree)]
+    pub fn read_tree(&self, file: &[u8]) -> Result<Tree> {
+        Ok(Tree::new(MerkleTree::from_json(file, &self.0)?))
+    }
+
     #[wasm_bindgen(js_name = readKey)]
-    pub fn read_key(&self, bytes: Vec<u8>) -> Result<ProvingKey> {
-        Ok(ProvingKey::new(zkc::ProvingKey::from_bytes(bytes, &self.0)?))
+    pub fn read_key(&self, bytes: Vec<u8>, fingerprint: Option<String>) -> Result<ProvingKey> {
+        Ok(ProvingKey::new(match fingerprint {
+            Some(fingerprint) => zkc::ProvingKey::from_bytes_pinned(bytes, &self.0, &fingerprint)?,
+            None => zkc::ProvingKey::from_bytes(bytes, &self.0)?,
+        }))
     }
 }
 
@@ -79,10 +98,14 @@ impl Circuit {
     }
 
     pub fn run(&self, inputs: &str) -> Result<JsValue> {
-        Ok(values::output(&self.0.run(&values::inputs(self.0.program(), inputs)?)?))
+        Ok(values::output(&self.0.run(&self::inputs(self.0.program(), inputs)?)?))
     }
 
     pub fn setup(&self, scheme: &str) -> Result<ProvingKey> {
         Ok(ProvingKey::new(self.0.setup(scheme.parse().map_err(Error::usage)?)?))
     }
+}
+
+pub fn inputs(program: &zkc::Program, json: &str) -> zkc::Result<Value> {
+    program.interface().inputs_to_json(&values::document(json)?, program.curve())
 }

@@ -1,18 +1,15 @@
 //! Values in and out. They come in as JSON text, which the library reads by their types.
 
-use js_sys::{Array, Object};
 use num_bigint::BigInt;
 use serde_json::Value;
 use wasm_bindgen::JsValue;
 use zkc::abi::{self, Document, HostBuilder};
 
+use crate::host;
+
 /// The text may have been read from a file, with its byte-order mark.
 pub fn document(json: &str) -> zkc::Result<Document> {
     Document::json(abi::decode(json.as_bytes())?)
-}
-
-pub fn inputs(program: &zkc::Program, json: &str) -> zkc::Result<Value> {
-    program.interface().inputs_to_json(&document(json)?, program.curve())
 }
 
 /// A result or public values, frozen, so that what a proof shows cannot drift from what it says.
@@ -43,14 +40,12 @@ impl HostBuilder for JavaScript {
     }
 
     fn list(&self, items: Vec<JsValue>) -> Result<JsValue, JsValue> {
-        let items: Object = Array::from_iter(items).into();
-        Ok(Object::freeze(&items).into())
+        Ok(host::frozen_array(items))
     }
 
     fn record(&self, fields: Vec<(&str, JsValue)>) -> Result<JsValue, JsValue> {
         // Unlike an assignment, this makes a plain field even of `__proto__`.
-        let entries = fields.iter().map(|(name, value)| Array::of2(&(*name).into(), value));
-        let entries: Array = entries.collect();
-        Ok(Object::freeze(&Object::from_entries(&entries)?).into())
+        let entry = |(name, value): (&str, _)| host::frozen_array(vec![name.into(), value]);
+        Ok(host::freeze(host::from_entries(fields.into_iter().map(entry).collect())))
     }
 }

@@ -1,62 +1,24 @@
-// The compiled module, and its instances.
+import { ZkcError, cause } from "./errors.js";
+import type { Raw as Library } from "./zkc.glue.js";
 
-import { ZkcError, cause, failure } from "./errors.js";
-import { glue, type Raw } from "./glue.js";
-import { read } from "./platform.js";
-
-/** Where `zkc.wasm` is, or the file itself. */
-export type WasmSource = URL | string | Response | BufferSource | WebAssembly.Module;
-
-let compiled: WebAssembly.Module | undefined;
-let loading: Promise<void> | undefined;
-
-/**
- * Loads the WebAssembly module, which must be done once in each thread before anything else.
- * By default it is the `zkc.wasm` beside this file.
- */
-export function init(source?: WasmSource | Promise<WasmSource>): Promise<void> {
-  loading ??= load(source ?? new URL("./zkc.wasm", import.meta.url)).then(
-    (module) => {
-      compiled = module;
-    },
-    (error: unknown) => {
-      loading = undefined;
-      throw new ZkcError("io", `cannot load zkc.wasm: ${cause(error)}`, { cause: error });
-    },
-  );
-  return loading;
-}
-
-async function load(pending: WasmSource | Promise<WasmSource>): Promise<WebAssembly.Module> {
-  const source = await pending;
-  if (source instanceof WebAssembly.Module) return source;
-  const file = typeof source === "string" || source instanceof URL ? await read(source) : source;
-  if (!(file instanceof Response)) return WebAssembly.compile(file);
-  if (!file.ok) throw new Error(`${file.url} answered ${file.status}`);
-  // Streaming lets a browser keep the compiled code, but demands the right type.
-  const streams = file.headers.get("content-type") === "application/wasm";
-  return streams ? WebAssembly.compileStreaming(file) : WebAssembly.compile(await file.arrayBuffer());
-}
-
-/** @internal */
-export function loaded(): WebAssembly.Module {
-  if (compiled) return compiled;
-  throw new ZkcError("usage", "zkc is not loaded: call `await init()` first");
-}
+/** @internal Makes the bindings for one instance. */
+export type Glue<Raw> = () => Raw & { initSync(from: { module: WebAssembly.Module }): unknown };
 
 /**
  * @internal
- * An instance of the module, with a memory of its own.
+ * An instance of a module, with a memory of its own.
  *
  * A memory never shrinks, and a trap leaves it in no known state. So each program has an instance,
  * which is collected with it, and a program that traps takes no other's keys along.
  */
-export class Engine {
-  readonly #raw = glue();
+export class Engine<Raw = typeof Library> {
+  readonly #raw: Raw;
   #trap: ZkcError | undefined;
 
-  constructor(module = loaded()) {
-    this.run(() => this.#raw.initSync({ module }));
+  constructor(glue: Glue<Raw>, module: WebAssembly.Module) {
+    const raw = glue();
+    this.#raw = raw;
+    this.run(() => raw.initSync({ module }));
   }
 
   get isLost(): boolean {
@@ -64,7 +26,7 @@ export class Engine {
   }
 
   /** Every call into the module goes through here, and `work` must do nothing else that can throw. */
-  run<T>(work: (raw: typeof Raw) => T): T {
+  run<T>(work: (raw: Raw) => T): T {
     if (this.#trap) {
       const message = `this program was lost to an earlier failure; make it again: ${this.#trap.message}`;
       throw new ZkcError("engine", message, { cause: this.#trap });
@@ -72,7 +34,7 @@ export class Engine {
     try {
       return work(this.#raw);
     } catch (error) {
-      if (typeof error === "string") throw failure(JSON.parse(error));
+      if (typeof error === "string") throw ZkcError.from(JSON.parse(error));
       this.#trap = new ZkcError("engine", diagnose(error), { cause: error });
       throw this.#trap;
     }

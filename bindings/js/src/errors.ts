@@ -12,9 +12,9 @@ export type ErrorKind =
   | "input"
   /** A key or a proof is malformed, damaged or unsafe to use. */
   | "format"
-  /** A key was made for another program or curve. */
+  /** A key was made for another program or curve, or is not the one that was demanded. */
   | "mismatch"
-  /** The WebAssembly module could not be read. */
+  /** The WebAssembly module or a key could not be read. */
   | "io"
   /** The request makes no sense as given. */
   | "usage"
@@ -59,13 +59,29 @@ export interface Report {
   readonly excerpt: string;
 }
 
-/** Every error that zkc throws. Its `message` is the cause, in one line. */
-export class ZkcError extends Error {
+/**
+ * `Error`, short of the engine's own mark. `postMessage` strips a marked error of all but its message, and
+ * copies every field of any other object.
+ */
+const Unmarked = function () {} as unknown as ErrorConstructor;
+Object.setPrototypeOf(Unmarked.prototype, Error.prototype);
+Object.defineProperty(Unmarked.prototype, Symbol.toStringTag, { value: "Error" });
+
+/** Every error that zkc throws. Its fields survive `postMessage` and JSON. */
+export class ZkcError extends Unmarked {
   override readonly name = "ZkcError";
+  /** The cause, in one line. */
+  override message: string;
 
   /** @internal */
   constructor(kind: ErrorKind, message: string, details: Partial<RawError> & ErrorOptions = {}) {
-    super(message, details);
+    super();
+    this.message = message;
+    // These two are not enumerable, so no copy has them.
+    const hidden = { writable: true, configurable: true };
+    if (Error.captureStackTrace) Error.captureStackTrace(this, ZkcError);
+    else Object.defineProperty(this, "stack", { ...hidden, value: new Error(message).stack });
+    if ("cause" in details) Object.defineProperty(this, "cause", { ...hidden, value: details.cause });
     this.kind = kind;
     this.code = details.code ?? WIDEST_CODES[kind];
     this.rendered = details.rendered ?? message;
@@ -74,6 +90,14 @@ export class ZkcError extends Error {
     this.limit = details.limit ?? null;
     this.inputPath = details.inputPath ?? null;
     this.inputLine = details.inputLine ?? null;
+  }
+
+  /** Makes an error of this class again from a copy, such as `postMessage` gives. */
+  static from(copy: Pick<ZkcError, "kind" | "message">): ZkcError {
+    if (typeof copy?.message !== "string" || !Object.hasOwn(WIDEST_CODES, copy.kind)) {
+      throw new ZkcError("usage", "expected a copy of a ZkcError");
+    }
+    return new ZkcError(copy.kind, copy.message, copy);
   }
 
   readonly kind: ErrorKind;
@@ -107,11 +131,6 @@ const WIDEST_CODES: Record<ErrorKind, ZkcError["code"]> = {
 
 /** @internal An error as the module writes it. */
 export type RawError = Omit<ZkcError, "name" | "stack" | "cause">;
-
-/** @internal */
-export function failure(raw: RawError): ZkcError {
-  return new ZkcError(raw.kind, raw.message, raw);
-}
 
 /** @internal The first line of anything that was thrown. */
 export function cause(error: unknown): string {

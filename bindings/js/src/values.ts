@@ -15,24 +15,13 @@ export type Output = null | bigint | boolean | string | readonly Output[] | { re
 const DEEPEST = 100;
 
 /** @internal */
-export function encodeInputs(inputs: Inputs): string {
+export function encodeInputs(inputs: unknown): string {
   return typeof inputs === "string" ? inputs : encode(inputs, inputFields);
 }
 
 /** @internal Demands may leave fields out, so one that could not be seen would let any proof pass. */
-export function encodeDemands(demands: Inputs): string {
+export function encodeDemands(demands: unknown): string {
   return typeof demands === "string" ? demands : encode(demands, plainFields);
-}
-
-/** @internal The bytes of a file that is not text, such as a "proving key". */
-export function binary(file: Uint8Array | ArrayBuffer, noun: string): Uint8Array {
-  const bytes = file instanceof ArrayBuffer ? new Uint8Array(file) : file;
-  if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1) {
-    throw new ZkcError("usage", `a ${noun} must be given as a Uint8Array or an ArrayBuffer`);
-  }
-  // Reading one that was transferred to a worker would throw, and look like a trap.
-  if (bytes.byteLength === 0) throw new ZkcError("format", `the ${noun} is empty, or was transferred away`);
-  return bytes;
 }
 
 /** An object's fields, or why it has none to give. */
@@ -67,7 +56,8 @@ export function encode(value: unknown, fields: Fields = ownFields, path = "", de
   return `{${entries.map(entry).join()}}`;
 }
 
-const ownFields: Fields = (object) => {
+/** @internal */
+export const ownFields: Fields = (object) => {
   const kind = describe(object);
   const own = Object.getOwnPropertyNames(object).map((name): [string, unknown] => [name, Reflect.get(object, name)]);
   if (kind === "Map") return [...(object as Map<unknown, unknown>), ...own];
@@ -90,19 +80,7 @@ const plainFields: Fields = (object) => {
   return entries.length > 0 ? entries : "this demands nothing; name a public value, or leave it out";
 };
 
-function describe(value: unknown): string {
+/** @internal */
+export function describe(value: unknown): string {
   return typeof value === "object" ? Object.prototype.toString.call(value).slice(8, -1) : typeof value;
-}
-
-/** @internal Throws unless `value` is text, for callers that have no type checker. */
-export function text(value: unknown, name: string): string {
-  if (typeof value === "string") return value;
-  throw new ZkcError("usage", `${name} must be a string, not ${describe(value)}`);
-}
-
-/** @internal The options that are set. */
-export function settings(options: unknown, example: string): Map<unknown, unknown> {
-  const entries = typeof options === "object" && options !== null ? ownFields(options) : "";
-  if (typeof entries === "string") throw new ZkcError("usage", `the options must be an object, as in ${example}`);
-  return new Map(entries.filter(([, value]) => value !== undefined));
 }

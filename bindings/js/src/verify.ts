@@ -1,12 +1,15 @@
 // Proofs and verifying keys. Both are kept as text, so they outlive any instance of the module.
 
+import { type Pin, atMost, pinOf } from "./arguments.js";
 import type { Curve, Scheme } from "./catalog.js";
-import { Engine } from "./engine.js";
+import type { Engine } from "./engine.js";
 import { ZkcError } from "./errors.js";
-import type { Raw } from "./glue.js";
-import { type Inputs, type Output, encode, encodeDemands } from "./values.js";
+import { notLoaded } from "./loader.js";
+import type { Types, Untyped } from "./types.js";
+import { encode, encodeDemands } from "./values.js";
+import type { Raw } from "./zkc.glue.js";
 
-/** A JSON file: its text, its bytes, or what `JSON.parse` made of it. */
+/** A JSON file: its text, its bytes, what `JSON.parse` made of it, or what `postMessage` made of a proof or a key. */
 export type Stored = string | Uint8Array | object;
 
 /** A proof as snarkjs's library has it: the contents of `proof.json` and of `public.json`. */
@@ -15,18 +18,44 @@ export interface SnarkjsProof {
   publicSignals: string[];
 }
 
+let module: { instantiate(): Engine<unknown> } | undefined;
 let current: Engine | undefined;
+let hasSnarkjs = false;
+
+/** @internal The whole library's module is preferred, since the verifier's lacks snarkjs's files. */
+export function verifyWith(loaded: { instantiate(): Engine<unknown> }, { isWhole }: { isWhole: boolean }): void {
+  if (module === loaded || hasSnarkjs) return;
+  [module, current, hasSnarkjs] = [loaded, undefined, isWhole];
+}
 
 /** The instance that all verifiers share. */
 function shared(): Engine {
-  if (!current || current.isLost) current = new Engine();
+  if (!current || current.isLost) current = (module ?? notLoaded()).instantiate() as Engine;
   return current;
 }
 
-function bytesOf(file: Stored): Uint8Array {
+function demandSnarkjs(): void {
+  if (module && !hasSnarkjs) throw new ZkcError("usage", "snarkjs's files need the `init` of `zkc-lang`, not of `zkc-lang/verify`");
+}
+
+const isObject = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
+
+/** A proof or a key, or a copy that has lost its class. */
+const hasText = (value: unknown): value is { text: string } =>
+  isObject(value) && typeof value["text"] === "string" && !("format" in value);
+
+function isSame(a: unknown, b: unknown): boolean {
+  if (!isObject(a) || !isObject(b)) return a === b;
+  const names = Object.keys(a);
+  const isAlike = Array.isArray(a) === Array.isArray(b) && names.length === Object.keys(b).length;
+  return isAlike && names.every((name) => Object.hasOwn(b, name) && isSame(a[name], b[name]));
+}
+
+/** @internal */
+export function bytesOf(file: Stored): Uint8Array {
   if (file instanceof ArrayBuffer) return new Uint8Array(file);
   if (ArrayBuffer.isView(file)) return new Uint8Array(file.buffer, file.byteOffset, file.byteLength);
-  if (file instanceof Proof || file instanceof VerifyingKey) return bytesOf(JSON.stringify(file));
+  if (hasText(file)) return bytesOf(file.text);
   try {
     return new TextEncoder().encode(typeof file === "string" ? file : encode(file));
   } catch (error) {
@@ -42,98 +71,125 @@ interface Labels {
 }
 
 /** A proof, with the public values that it is about. It is only a claim until a key verifies it. */
-export class Proof {
+export class Proof<T extends Types = Untyped> {
   readonly scheme: Scheme;
   readonly curve: Curve;
   /** The digest of the circuit that it is for. */
   readonly digest: string;
+  /** The fingerprint of the key that it says it is for. Older proofs name none. */
+  readonly key: string | null;
   /** The public inputs by name, and the result as `return`. */
-  readonly public: { readonly [name: string]: Output };
-  readonly #text: string;
+  readonly public: T["public"];
+  /** The proof file. With it, a copy that `postMessage` makes is as good as the proof. */
+  readonly text: string;
+  readonly #isRead = true;
 
   private constructor(text: string) {
-    ({ scheme: this.scheme, curve: this.curve, circuit: this.digest } = JSON.parse(text) as Labels);
+    const labels = JSON.parse(text) as Labels & { key?: string };
+    ({ scheme: this.scheme, curve: this.curve, circuit: this.digest } = labels);
+    this.key = labels.key ?? null;
     this.public = shared().run((raw) => raw.publicValues(text));
-    this.#text = text;
+    this.text = text;
     Object.freeze(this);
   }
 
-  /** Reads a proof file. */
-  static fromJSON(file: Stored): Proof {
+  /** Reads a proof file. Its values have the types of `T` only once a key of that program has verified it. */
+  static fromJSON<T extends Types = Untyped>(file: Stored): Proof<T> {
+    atMost(1, arguments, "fromJSON");
     const bytes = bytesOf(file);
     return new Proof(shared().run((raw) => raw.readProof(bytes)));
   }
 
   /** Reads snarkjs's `proof.json` and `public.json`, as a proof for `key` to verify. */
-  static fromSnarkjs(key: VerifyingKey, proof: Stored, publicSignals: Stored): Proof {
+  static fromSnarkjs<T extends Types = Untyped>(key: VerifyingKey<T>, proof: Stored, publicSignals: Stored): Proof<T> {
+    atMost(3, arguments, "fromSnarkjs");
     const [points, signals] = [bytesOf(proof), bytesOf(publicSignals)];
-    return new Proof(VerifyingKey.use(key, (raw) => raw.readSnarkjsProof(points, signals)));
+    return new Proof(VerifyingKey.withSnarkjs(key, (raw) => raw.readSnarkjsProof(points, signals)));
   }
 
   /** Verifies a Groth16 proof with `key`, and gives it in snarkjs's form. */
-  toSnarkjs(key: VerifyingKey): SnarkjsProof {
-    return JSON.parse(VerifyingKey.use(key, (raw) => raw.writeSnarkjsProof(this.#text)));
+  toSnarkjs(key: VerifyingKey<Types>): SnarkjsProof {
+    atMost(1, arguments, "toSnarkjs");
+    return JSON.parse(VerifyingKey.withSnarkjs(key, (raw) => raw.writeSnarkjsProof(this.text)));
   }
 
   /** @internal */
-  static of(text: string): Proof {
+  static of<T extends Types>(text: string): Proof<T> {
     return new Proof(text);
   }
 
   /** @internal */
-  static textOf(proof: Proof): string {
-    if (typeof proof === "object" && proof !== null && #text in proof) return proof.#text;
-    throw new ZkcError("usage", "expected a Proof; `Proof.fromJSON` reads one");
+  static textOf(proof: unknown): string {
+    if (!hasText(proof)) throw new ZkcError("usage", "expected a Proof; `Proof.fromJSON` reads one");
+    if (#isRead in proof) return proof.text;
+    // The caller will go on to read the copy, so what it shows must be what is verified.
+    const read = Proof.fromJSON(proof);
+    if (isSame(read, proof)) return read.text;
+    throw new ZkcError("usage", "this copy of a proof has been changed; `Proof.fromJSON` reads it again");
   }
 
   /** Makes `JSON.stringify` give the proof file. */
   toJSON(): object {
-    return JSON.parse(this.#text);
+    return JSON.parse(this.text);
   }
 }
 
 /** Checks proofs of one circuit. */
-export class VerifyingKey {
+export class VerifyingKey<T extends Types = Untyped> {
   readonly scheme: Scheme;
   readonly curve: Curve;
   /** The digest of its circuit. */
   readonly digest: string;
-  readonly #text: string;
+  /** Tells this key from every other, even of the same circuit. Its proving key has the same. */
+  readonly fingerprint: string;
+  /** The `.vk.json` file. With it, `fromJSON` reads a copy that `postMessage` makes. */
+  readonly text: string;
   #read: { engine: Engine; key: Raw.VerifyingKey } | undefined;
 
   private constructor(text: string) {
-    ({ scheme: this.scheme, curve: this.curve, circuit: this.digest } = JSON.parse(text) as Labels);
-    this.#text = text;
+    const labels = JSON.parse(text) as Labels & { fingerprint: string };
+    ({ scheme: this.scheme, curve: this.curve, circuit: this.digest, fingerprint: this.fingerprint } = labels);
+    this.text = text;
+    Object.freeze(this);
   }
 
   /** Reads a `.vk.json` file, and checks each of its points. */
-  static fromJSON(file: Stored): VerifyingKey {
-    const [engine, bytes] = [shared(), bytesOf(file)];
-    const key = engine.run((raw) => new raw.VerifyingKey(bytes));
-    const made = new VerifyingKey(engine.run(() => key.text()));
+  static fromJSON<T extends Types = Untyped>(file: Stored, pin?: Pin): VerifyingKey<T> {
+    const [engine, bytes, fingerprint] = [shared(), bytesOf(file), pinOf(arguments, "fromJSON")];
+    const key = engine.run((raw) => new raw.VerifyingKey(bytes, fingerprint));
+    const made = new VerifyingKey<T>(engine.run(() => key.text()));
     made.#read = { engine, key };
     return made;
   }
 
   /** Reads snarkjs's `verification_key.json` or a `.zkey`. Its one public value is the list `inputs`. */
-  static fromSnarkjs(file: Stored): VerifyingKey {
-    const bytes = bytesOf(file);
-    return new VerifyingKey(shared().run((raw) => raw.readSnarkjsKey(bytes)));
+  static fromSnarkjs(file: Stored, pin?: Pin): VerifyingKey {
+    const [bytes, fingerprint] = [bytesOf(file), pinOf(arguments, "fromSnarkjs")];
+    demandSnarkjs();
+    const text = shared().run((raw) => raw.readSnarkjsKey(bytes));
+    return fingerprint === undefined ? new VerifyingKey(text) : VerifyingKey.fromJSON(text, { fingerprint });
+  }
+
+  /** Whether, by the key's own account, one party alone could forge proofs. */
+  get isSingleParty(): boolean {
+    return this.#run((key) => key.isSingleParty());
   }
 
   /** A Groth16 key as the contents of snarkjs's `verification_key.json`. */
   toSnarkjs(): object {
-    return JSON.parse(this.#run((key) => key.snarkjs()));
+    atMost(0, arguments, "toSnarkjs");
+    return JSON.parse(VerifyingKey.withSnarkjs(this, (key) => key.snarkjs()));
   }
 
   /** @internal */
-  static use<T>(key: VerifyingKey, work: (raw: Raw.VerifyingKey) => T): T {
-    if (typeof key === "object" && key !== null && #text in key) return key.#run(work);
+  static withSnarkjs<R>(key: VerifyingKey<Types>, work: (raw: Raw.VerifyingKey) => R): R {
+    demandSnarkjs();
+    if (isObject(key) && #read in key) return key.#run(work);
     throw new ZkcError("usage", "expected a VerifyingKey; `VerifyingKey.fromSnarkjs` reads one");
   }
 
   /** @internal */
-  static of(text: string): VerifyingKey {
+  static of<T extends Types>(text: string): VerifyingKey<T> {
     return new VerifyingKey(text);
   }
 
@@ -141,7 +197,7 @@ export class VerifyingKey {
    * Whether `proof` is valid, and has the public values that `expected` names. The prover chose
    * those values, so demand the ones that matter, or read them from the proof afterwards.
    */
-  verify(proof: Proof, ...expected: [] | [expected: Inputs]): boolean {
+  verify(proof: Proof<Types>, ...expected: [] | [expected: T["expected"] | string]): boolean {
     try {
       this.check(proof, ...expected);
       return true;
@@ -152,7 +208,7 @@ export class VerifyingKey {
   }
 
   /** As `verify`, but throws an error of the kind `invalid`, which says why, in place of `false`. */
-  check(proof: Proof, ...expected: [] | [expected: Inputs]): void {
+  check(proof: Proof<Types>, ...expected: [] | [expected: T["expected"] | string]): void {
     if (expected.length > 1) throw new ZkcError("usage", "give all that is expected in one object");
     // An `undefined` that was passed is a mistake, and must not mean that anything will do.
     const demands = expected.length === 0 ? undefined : encodeDemands(expected[0]);
@@ -161,7 +217,7 @@ export class VerifyingKey {
   }
 
   /** The verdict on each proof, several times sooner than one by one. The array itself is always truthy. */
-  verifyBatch(proofs: Iterable<Proof>): boolean[] {
+  verifyBatch(proofs: Iterable<Proof<Types>>): boolean[] {
     if (arguments.length > 1) {
       throw new ZkcError("usage", "a batch takes no expected values; read each proof's `public`, or use `verify`");
     }
@@ -171,13 +227,13 @@ export class VerifyingKey {
 
   /** Makes `JSON.stringify` give the `.vk.json` file. */
   toJSON(): object {
-    return JSON.parse(this.#text);
+    return JSON.parse(this.text);
   }
 
-  #run<T>(work: (key: Raw.VerifyingKey) => T): T {
+  #run<R>(work: (key: Raw.VerifyingKey) => R): R {
     const engine = shared();
     if (this.#read?.engine !== engine) {
-      const bytes = bytesOf(this.#text);
+      const bytes = bytesOf(this.text);
       this.#read = { engine, key: engine.run((raw) => new raw.VerifyingKey(bytes)) };
     }
     const { key } = this.#read;

@@ -1,30 +1,76 @@
-// One thread of a `ParallelProver`. It holds a slice of the key, and sums it by the scalars it is sent.
+// A worker. It holds a whole key and leads its proofs, or holds a slice of one and sums it.
+//
+// It imports nothing that names a file or starts a worker, since a bundler would follow that in a circle.
 
 import { Engine } from "./engine.js";
-import { cause } from "./errors.js";
-import type { Raw } from "./glue.js";
-import { serve } from "./platform.js";
+import { ZkcError, cause } from "./errors.js";
+import { Lead, type Part } from "./lead.js";
+import { type Reply, type Request, movable } from "./messages.js";
+import { node } from "./platform.js";
+import type { Sources } from "./program.js";
+import { glue, type Raw } from "./zkc.glue.js";
 
-/** @internal The first message is the slice, and the rest are scalars. */
-export type Request =
-  | { module: WebAssembly.Module; scheme: string; curve: string; points: Uint8Array[] }
-  | { early: Uint8Array }
-  | { wires: Uint8Array; rows: Uint8Array };
-
-/** @internal */
-export type Reply = { sums: Uint8Array } | { failed: string };
+type Report = (fraction: number) => void;
 
 let engine: Engine;
+let program: Raw.Program;
+let key: Raw.ProvingKey;
+let lead: Lead;
 let slice: Raw.Slice;
 
-serve((request: Request): Reply => {
+const operations = {
+  start(module: WebAssembly.Module): void {
+    engine = new Engine(glue, module);
+  },
+
+  open({ root, paths, contents, options }: Sources): void {
+    program = engine.run((raw) => new raw.Program(root, paths, contents, options));
+  },
+
+  /** Gives the verifying key's file. */
+  loadKey(file: Uint8Array, fingerprint: string | undefined): string {
+    key = engine.run(() => program.readKey(file, fingerprint));
+    lead = new Lead(engine, key);
+    return engine.run(() => key.verifyingKey());
+  },
+
+  prove: (inputs: string, report: Report) => engine.run(() => key.prove(inputs, { report })),
+
+  points: (index: number, count: number) => lead.points(index, count),
+  begin: (inputs: string, count: number) => lead.begin(inputs, count),
+  scalars: (part: Part, index: number) => lead.scalars(part, index),
+  commit: (answers: Uint8Array[]) => lead.commit(answers),
+  finish: (answers: Uint8Array[]) => lead.finish(answers),
+  forget: () => lead.forget(),
+
+  hold(scheme: string, curve: string, points: Uint8Array[]): void {
+    slice = engine.run((raw) => new raw.Slice(scheme, curve, points));
+  },
+
+  sums: (part: Part, scalars: Uint8Array, report: Report) => engine.run(() => slice[part](scalars, { report })),
+};
+
+/** @internal */
+export type Operations = typeof operations;
+
+const parent = node?.("node:worker_threads").parentPort;
+if (parent) parent.on("message", answer);
+else onmessage = (event) => answer(event.data);
+
+function post(reply: Reply, transfer: ArrayBuffer[] = []): void {
+  if (parent) parent.postMessage(reply, transfer);
+  else postMessage(reply, { transfer });
+}
+
+function answer({ name, args }: Request): void {
+  let reported = -1;
+  const report = (fraction: number) => {
+    if (fraction - reported >= 0.01) post({ fraction: (reported = fraction) });
+  };
   try {
-    if ("early" in request) return { sums: engine.run(() => slice.earlySums(request.early)) };
-    if ("wires" in request) return { sums: engine.run(() => slice.sums(request.wires, request.rows)) };
-    engine = new Engine(request.module);
-    slice = engine.run((raw) => new raw.Slice(request.scheme, request.curve, request.points));
-    return { sums: new Uint8Array() };
+    const value: unknown = Reflect.apply(operations[name as keyof Operations], undefined, [...args, report]);
+    post({ value }, movable(value));
   } catch (error) {
-    return { failed: cause(error) };
+    post({ error: error instanceof ZkcError ? error : new ZkcError("engine", `a worker failed: ${cause(error)}`) });
   }
-});
+}

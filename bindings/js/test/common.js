@@ -16,3 +16,13 @@ export const refusal = (kind, pattern) => (error) => {
   assert.match(error.message, pattern);
   return true;
 };
+
+/** The workers that `start` makes. */
+export async function watching(start) {
+  const workers = [];
+  const note = (worker) => workers.push(worker);
+  process.on("worker", note);
+  const prover = await start();
+  process.off("worker", note);
+  return { prover, workers };
+}

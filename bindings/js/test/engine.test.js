@@ -5,32 +5,37 @@ import fs from "node:fs";
 import http from "node:http";
 import { test } from "node:test";
 import * as zkc from "zkc-lang";
-import { Engine } from "../dist/engine.js";
+import { library } from "../dist/library.js";
+import { Loader } from "../dist/loader.js";
+import { glue } from "../dist/zkc.glue.js";
 import { BALANCE, refusal } from "./common.js";
 
 const RUNAWAY = "fn f(x: field) -> field {\n    f(x) + 1\n}\nfn main(x: field) -> field { f(x) }";
 
 test("the SIMD kernel is in use, and agrees with the portable one", () => {
-  assert.equal(new Engine().run((raw) => raw.checkedKernel()), "simd128");
+  assert.equal(library.instantiate().run((raw) => raw.checkedKernel()), "simd128");
 });
 
 test("loading can fail, and be tried again from anywhere", async (t) => {
   const bytes = fs.readFileSync(new URL("../dist/zkc.wasm", import.meta.url));
   const server = http.createServer((request, response) => {
-    const type = request.url === "/typed" ? "application/wasm" : "text/plain";
+    const type = { "/typed": "application/wasm", "/front": "text/html" }[request.url] ?? "text/plain";
     response.writeHead(request.url === "/missing" ? 404 : 200, { "content-type": type }).end(bytes);
   });
   await new Promise((listening) => server.listen(0, "127.0.0.1", listening));
   t.after(() => server.close().closeAllConnections());
   const origin = `http://127.0.0.1:${server.address().port}`;
   const sources = [bytes, `${origin}/typed`, fetch(`${origin}/untyped`), new WebAssembly.Module(bytes)];
-  for (const [index, source] of sources.entries()) {
-    const { Engine, init } = await import(`../dist/engine.js?${index}`);
-    assert.throws(() => new Engine(), refusal("usage", /await init\(\)/));
-    await assert.rejects(init(`${origin}/missing`), refusal("io", /404/));
-    await assert.rejects(init(Uint8Array.of(1, 2, 3)), refusal("io", /cannot load zkc.wasm/));
-    await init(source);
-    assert.equal(new Engine().run((raw) => raw.checkedKernel()), "simd128");
+  for (const source of sources) {
+    // As CommonJS, a bundle does not know its address.
+    const loader = new Loader("zkc.wasm", glue, () => new URL("./zkc.wasm", undefined));
+    assert.throws(() => loader.instantiate(), refusal("usage", /await init\(\)/));
+    await assert.rejects(loader.load(), { kind: "io", rendered: /give `init` its address/ });
+    await assert.rejects(loader.load(`${origin}/missing`), refusal("io", /404/));
+    await assert.rejects(loader.load(`${origin}/front`), refusal("io", /answered with a web page/));
+    await assert.rejects(loader.load(Uint8Array.of(1, 2, 3)), refusal("io", /cannot load zkc.wasm/));
+    await loader.load(source);
+    assert.equal(loader.instantiate().run((raw) => raw.checkedKernel()), "simd128");
   }
 });
 

@@ -12,7 +12,7 @@ const read = (...parts) => fs.readFileSync(path.join(ROOT, ...parts));
 
 // The README of an example that is too large to compile twice more does not run its commands either.
 const isLarge = (name) => read("examples", name, "README.md").includes("console ignore");
-const examples = fs.readdirSync(path.join(ROOT, "examples")).filter((name) => !name.includes(".") && !isLarge(name));
+const examples = fs.readdirSync(path.join(ROOT, "examples")).filter((name) => fs.existsSync(path.join(ROOT, "examples", name, "main.zk")) && !isLarge(name));
 assert.ok(examples.length > 10);
 for (const name of examples) {
   test(`examples/${name} has the same rows`, (t) => {

@@ -3,19 +3,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as zkc from "zkc-lang";
-import { BALANCE, CURVES, refusal } from "./common.js";
+import { BALANCE, CURVES, refusal, watching } from "./common.js";
 
 const HASH = "fn main(a: field, b: field) -> field { std::hash::poseidon([a, b]) }";
-
-/** The workers that `start` makes. */
-async function watching(start) {
-  const workers = [];
-  const note = (worker) => workers.push(worker);
-  process.on("worker", note);
-  const prover = await start();
-  process.off("worker", note);
-  return { prover, workers };
-}
 
 test("any number of threads proves circomlib's hash of 1 and 2", async () => {
   const key = zkc.compile(HASH, { curve: "bn254" }).setup();

@@ -17,6 +17,8 @@ export async function accepts(source: string, account: Account): Promise<boolean
   return zkc.VerifyingKey.fromJSON(JSON.stringify(key.verifyingKey)).verify(proof, { return: result });
 }
 
+export const download = (key: zkc.ProvingKey) => new Blob([key.toBytes(), key.toZkey()]);
+
 export function place(error: unknown): number | undefined {
   return error instanceof zkc.ZkcError && error.kind === "compile" ? error.reports[0]?.location?.endColumn : undefined;
 }
