@@ -29,13 +29,15 @@
 pub use backend::context::ProvingContext;
 pub use diagnostic::{Code, Location, Report, Setting, Wording};
 #[cfg(feature = "compiler")]
-pub use driver::{Circuit, Options, Program, compile};
+pub use driver::{Circuit, MerkleTree, Options, Program, compile};
 #[cfg(all(feature = "compiler", feature = "prover"))]
 #[doc(inline)]
 pub use driver::{ProvingKey, ceremony, interop};
 pub use error::{Error, ErrorKind, Fields, Result};
 pub use field::Curve;
 pub use formats::Scheme;
+#[cfg(feature = "compiler")]
+pub use formats::native::TreeOptions;
 pub use formats::native::{Forgeable, Proof, Provenance, VerifyingKey};
 pub use limits::{Limit, Limits};
 #[cfg(feature = "prover")]

@@ -6,6 +6,7 @@
 //! the signals of a slot or an item that is not in use are zero. An integer of more than 128 bits is
 //! one signal for each 128, lowest first.
 
+mod arguments;
 mod document;
 mod expected;
 mod host;
@@ -19,10 +20,12 @@ mod sum;
 mod ty;
 mod write;
 
+pub use arguments::Sketch;
 pub use document::{decode, parse_json, parse_json_line, parse_toml, pretty, to_value};
 pub use host::{Entries, HostBuilder, HostValue, Items, Part, Shape, View, to_host};
 pub use layout::Expectation;
 pub use lazy::Document;
 pub use path::{clipped, listed, nearest};
+pub use spelling::byte_count;
 pub use sum::{Form, Sum, Variant, part_name};
 pub use ty::{Int, Interface, LENGTH, Parameter, Type};

@@ -103,6 +103,13 @@ fn strip_hex(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
 }
 
+/// How many bytes text stands for, as hex or as itself.
+pub fn byte_count(text: &str) -> usize {
+    let digits =
+        strip_hex(text.trim()).filter(|it| it.bytes().all(|byte| byte.is_ascii_hexdigit()));
+    digits.map_or(text.len(), |digits| digits.len().div_ceil(2))
+}
+
 pub fn bytes(text: &str, length: usize) -> Result<Zeroizing<Vec<u8>>, String> {
     let digits = strip_hex(text.trim())
         .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()))

@@ -7,7 +7,7 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use anstream::{AutoStream, ColorChoice};
 use serde::Serialize;
@@ -32,6 +32,8 @@ pub enum Style {
 
 pub struct Context {
     pub flags: Flags,
+    /// The fingerprint that every key which the command opens must have.
+    pub pin: OnceLock<String>,
     bars: Bars,
     colour_out: bool,
     colour_err: bool,
@@ -46,6 +48,7 @@ impl Context {
             bars: Bars::new(io::stderr().is_terminal() && !flags.quiet),
             colour_out: AutoStream::choice(&io::stdout()) != ColorChoice::Never,
             colour_err: AutoStream::choice(&io::stderr()) != ColorChoice::Never,
+            pin: OnceLock::new(),
             object: Mutex::default(),
             broken: Mutex::default(),
             flags,

@@ -11,7 +11,7 @@ use crate::driver::ProvingKey;
 use crate::driver::store::KeyStore;
 use crate::error::{Code, Error, Result, Setting};
 use crate::formats::kind::FileKind;
-use crate::formats::{file, r1cs, wtns};
+use crate::formats::{file, r1cs, typescript, wtns};
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     if let Some(path) = args.output.as_ref().filter(|_| args.what != What::Vk) {
@@ -23,6 +23,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         What::Wtns => export_wtns(&args, cx),
         What::Input => export_input(&args, cx),
         What::Vk => export_vk(&args, cx),
+        What::Typescript => export_typescript(&args, cx),
         What::Sym => foreign::export::sym(&args, cx),
         What::Zkey => foreign::export::zkey(&args, cx),
         What::Snarkjs => foreign::export::snarkjs(&args, cx),
@@ -95,6 +96,21 @@ fn export_input(args: &Args, cx: &Context) -> Result<()> {
     deliver(&text, args, cx)
 }
 
+/// It is exported again after each edit, so only a file that zkc did not write needs `--force`.
+fn export_typescript(args: &Args, cx: &Context) -> Result<()> {
+    if args.key.is_some() {
+        return Err(Error::usage("the types come from the program, so --key has no use here"));
+    }
+    let text = args.project()?.load(cx)?.typescript();
+    cx.set("typescript", &text);
+    let is_ours = |old: Vec<u8>| old.starts_with(typescript::MARK.as_bytes());
+    match args.output.as_ref().filter(|path| path.is_file() && file::read(path).is_ok_and(is_ours))
+    {
+        Some(path) => file::write_bytes(path, text).map(|()| wrote(path, cx)),
+        None => deliver(&text, args, cx),
+    }
+}
+
 fn export_vk(args: &Args, cx: &Context) -> Result<()> {
     let from = args.proving_key_path(cx)?;
     if let Some(path) = args.output.as_ref().filter(|p| !p.to_string_lossy().ends_with(".vk.json"))
@@ -112,6 +128,7 @@ fn export_vk(args: &Args, cx: &Context) -> Result<()> {
         keys::before_export(cx, &from, &key)?;
     }
     let text = key.to_json();
+    cx.set("fingerprint", key.fingerprint());
     cx.set("key", abi::parse_json(&text)?);
     deliver(&text, args, cx)
 }

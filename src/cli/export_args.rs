@@ -49,7 +49,7 @@ pub struct Args {
     #[arg(long)]
     pub name: Option<String>,
 
-    /// Replace a file of another kind; for input, vk and zkey, any file
+    /// Replace a file of another kind; for input, typescript, vk and zkey, any file
     #[arg(long)]
     pub force: bool,
 }
@@ -75,6 +75,8 @@ pub enum What {
     Solidity,
     /// A proof, as the arguments of a call to that contract
     Calldata,
+    /// The program's types, for the JavaScript package
+    Typescript,
 }
 
 impl Args {

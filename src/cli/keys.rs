@@ -9,8 +9,34 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::field::Curve;
 use crate::formats::Scheme;
 use crate::formats::file::{self, Lock};
-use crate::formats::native::{Forgeable, KeyFile};
+use crate::formats::native::{Forgeable, KeyFile, parse_fingerprint};
 use crate::{Provenance, VerifyingKey};
+
+#[derive(clap::Args)]
+pub struct Pin {
+    /// Refuse the key unless it has this fingerprint, which `zkc setup` prints
+    #[arg(long, value_name = "HEX")]
+    fingerprint: Option<String>,
+}
+
+impl Pin {
+    /// Makes it hold for whichever key the command goes on to open.
+    pub fn apply(&self, cx: &Context) -> Result<()> {
+        if let Some(fingerprint) = &self.fingerprint {
+            parse_fingerprint(fingerprint).map_err(|error| error.at("--fingerprint"))?;
+            cx.pin.get_or_init(|| fingerprint.clone());
+        }
+        Ok(())
+    }
+}
+
+/// Holds a key to `--fingerprint`, by its own method `pinned`.
+pub fn pin<K>(cx: &Context, key: K, pinned: fn(K, &str) -> Result<K>) -> Result<K> {
+    match cx.pin.get() {
+        Some(fingerprint) => pinned(key, fingerprint),
+        None => Ok(key),
+    }
+}
 
 pub struct Keys(KeyStore);
 
@@ -48,12 +74,14 @@ impl Keys {
             verifying.curve(),
             plural(constraints, "constraint")
         ));
+        cx.say(format_args!("their fingerprint is {}", verifying.fingerprint()));
         cx.set_path("proving_key", &self.proving);
         cx.set_path("verifying_key", &self.verifying);
         cx.set("scheme", verifying.scheme());
         cx.set("curve", verifying.curve());
         cx.set("constraints", constraints);
         cx.set("digest", verifying.digest());
+        cx.set("fingerprint", verifying.fingerprint());
         warn_of_provenance(cx, verifying);
         Ok(key)
     }
@@ -124,7 +152,8 @@ pub fn forgeable(cx: &Context) -> Forgeable {
 
 /// Reads a proving key that the user named, and holds the flags to it.
 pub fn read_proving(cx: &Context, path: &Path) -> Result<KeyFile> {
-    let key = KeyFile::read(file::map(path)?, forgeable(cx)).map_err(|e| e.in_file(path))?;
+    let key = KeyFile::read(file::map(path)?, forgeable(cx));
+    let key = key.and_then(|key| pin(cx, key, KeyFile::pinned)).map_err(|e| e.in_file(path))?;
     check_flags(cx, path, key.header.scheme, key.header.curve)?;
     Ok(key)
 }

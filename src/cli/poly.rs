@@ -139,7 +139,7 @@ fn root(text: &str) -> Result<Rational> {
 
 fn from_ceremony(roots: &[Rational], path: &Path, cx: &Context) -> Result<ProvingKey> {
     let bytes = file::map(path)?;
-    let curve = ptau::curve((*bytes).as_ref()).map_err(|e| Error::format(e).in_file(path))?;
+    let curve = ptau::KIND.curve((*bytes).as_ref()).map_err(|e| Error::format(e).in_file(path))?;
     check_curve(cx, path, curve)?;
     let key = with_engine!(curve, E => {
         let powers = ptau::read::<E>(&bytes).map_err(Error::format);

@@ -33,6 +33,9 @@ pub struct Args {
     #[arg(long, value_name = "VK")]
     key: Option<PathBuf>,
 
+    #[command(flatten)]
+    pin: keys::Pin,
+
     /// Demand the public values that this JSON or TOML file names, at any depth
     #[arg(long, value_name = "FILE")]
     expect: Option<PathBuf>,
@@ -44,8 +47,10 @@ pub struct Args {
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     cx.set("valid", false);
+    args.pin.apply(cx)?;
     let key_path = args.key.clone().map_or_else(|| default_key(&args.proofs, cx), Ok)?;
     let any = foreign::open_verifying_key(&key_path, cx)?;
+    cx.set("fingerprint", any.key.fingerprint());
     let is_snarkjs = |path: &PathBuf| FileKind::of_path(path) == Some(FileKind::SnarkjsProof);
     if args.public.is_some() || any.is_snarkjs || args.proofs.first().is_some_and(is_snarkjs) {
         let proofs = &proof_paths(args.proofs, &key_path, cx)?;

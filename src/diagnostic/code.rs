@@ -236,6 +236,8 @@ codes! {
     FileChanged = "file_changed",
     /// A key or a ceremony's file is for another circuit than the program's.
     OtherCircuit = "other_circuit",
+    /// A proof names another key of the circuit, or a key is not the one that was pinned.
+    OtherKey = "other_key",
     /// The circuit in a key gives another result than the source does.
     CircuitDisagrees = "circuit_disagrees",
     /// Nothing has shown that a ceremony's file is for the program's circuit.

@@ -80,6 +80,23 @@ impl BoundCircuit {
         }
     }
 
+    /// [`BoundCircuit::bind`], where the stored witness program is the last resort: a stranger's could
+    /// tell a secret by when it fails. Nothing that the key says of itself can force its use.
+    pub fn bind_own_steps(subject: Subject, program: &Program) -> Result<BoundCircuit> {
+        same_curve(&subject, program)?;
+        let (ir, challenges) = (program.lower(false)?, subject.r1cs.has_challenges());
+        for optimise in [program.optimise(), !program.optimise()] {
+            let circuit = program.flatten_for(challenges, &ir, optimise, false)?;
+            if circuit.digest() == subject.digest() {
+                return Ok(BoundCircuit::recompiled(subject, &circuit));
+            }
+            if program.options().optimise.is_some() {
+                break;
+            }
+        }
+        BoundCircuit::bind(subject, program)
+    }
+
     /// Takes the stored witness program if `trust_stored` and it is for this very source.
     /// Otherwise compiles the program, and compares digests.
     pub fn fit(subject: Subject, program: &Program, trust_stored: bool) -> Result<Fit<Self>> {

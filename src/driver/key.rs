@@ -73,6 +73,28 @@ impl ProvingKey {
         ProvingKey::read(Arc::new(bytes), program)
     }
 
+    /// As [`ProvingKey::load`], for a key from someone who may have changed it. It fails unless the
+    /// key has this [fingerprint](VerifyingKey::fingerprint), and hashes the whole key to know.
+    pub fn load_pinned(
+        path: impl AsRef<Path>,
+        program: &Program,
+        fingerprint: &str,
+    ) -> Result<ProvingKey> {
+        let path = path.as_ref();
+        ProvingKey::from_bytes_pinned(file::read(path)?, program, fingerprint)
+            .map_err(|error| error.in_file(path))
+    }
+
+    /// As [`ProvingKey::load_pinned`], from the bytes of the file.
+    pub fn from_bytes_pinned(
+        bytes: impl AsRef<[u8]> + Send + Sync + 'static,
+        program: &Program,
+        fingerprint: &str,
+    ) -> Result<ProvingKey> {
+        let file = KeyFile::read(Arc::new(bytes), Forgeable::Refuse)?;
+        ProvingKey::bind(file.pinned(fingerprint)?, program)
+    }
+
     /// As [`ProvingKey::load`], for a key that was made before `program` was edited in a way that
     /// keeps its meaning, as an upgrade of zkc may demand. [`ProvingKey::save`] makes that last.
     ///
@@ -106,6 +128,12 @@ impl ProvingKey {
     /// The key that checks its proofs.
     pub fn verifying_key(&self) -> &VerifyingKey {
         &self.file.verifying
+    }
+
+    /// The fingerprint of its verifying key, to be published. To demand one of a file, use
+    /// [`ProvingKey::load_pinned`]: no other way of loading checks that the file is all that it says.
+    pub fn fingerprint(&self) -> String {
+        self.verifying_key().fingerprint()
     }
 
     /// The program that it proves.
@@ -149,7 +177,10 @@ impl ProvingKey {
 
     /// See [`BoundCircuit::bind`].
     pub fn bind(file: KeyFile, program: &Program) -> Result<ProvingKey> {
-        let circuit = BoundCircuit::bind(file.subject.clone(), program)?;
+        let circuit = match file.distrusts_steps() {
+            true => BoundCircuit::bind_own_steps(file.subject.clone(), program)?,
+            false => BoundCircuit::bind(file.subject.clone(), program)?,
+        };
         Ok(ProvingKey { circuit, file: Arc::new(file) })
     }
 

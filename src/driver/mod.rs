@@ -7,6 +7,7 @@
 pub mod audit;
 #[cfg(feature = "prover")]
 mod bound;
+mod call;
 #[cfg(feature = "prover")]
 pub mod ceremony;
 mod circuit;
@@ -32,6 +33,8 @@ mod stored;
 pub mod testing;
 #[cfg(feature = "prover")]
 pub mod timing;
+mod tree;
+mod typescript;
 
 #[cfg(feature = "prover")]
 pub use bound::{BoundCircuit, Fit};
@@ -40,6 +43,7 @@ pub use circuit::Circuit;
 pub use key::ProvingKey;
 pub use options::Options;
 pub use program::{Execution, Program};
+pub use tree::MerkleTree;
 
 /// Compiles the text of a program with the default [`Options`].
 ///

@@ -20,6 +20,8 @@ pub struct Request<'a> {
     pub store: &'a KeyStore,
     /// A proving key to use instead of the store's. It is never remade.
     pub given: Option<&'a Path>,
+    /// The fingerprint that the key must have. No key is then made.
+    pub pin: Option<&'a str>,
     /// `None` leaves it to the keys.
     pub scheme: Option<Scheme>,
     pub forgeable: Forgeable,
@@ -98,7 +100,8 @@ impl Request<'_> {
     /// Loads the program and the key. It makes no keys, so that the caller can try its input first.
     pub fn plan(&self, seconds: &mut Seconds) -> Result<Plan> {
         let (store, path) = (self.store, self.given.unwrap_or(&self.store.proving));
-        if self.given.is_none() && !path.exists() {
+        let may_make = self.given.is_none() && self.pin.is_none();
+        if may_make && !path.exists() {
             let old = store.existing_verifying();
             let scheme = self.scheme.or(old.as_ref().map(|old| old.scheme)).unwrap_or_default();
             let compile = || (self.load)(old.map(|old| old.curve), None)?.compile_for(scheme);
@@ -108,7 +111,7 @@ impl Request<'_> {
 
         let bytes = timed(&mut seconds.load_key, || file::map(path))?;
         let header = KeyFile::peek(&bytes).map_err(|error| error.in_file(path))?;
-        let disposable = self.given.is_none() && store.is_disposable(header.provenance);
+        let disposable = may_make && store.is_disposable(header.provenance);
         if !disposable {
             (self.accept)(path, &header)?;
         }
@@ -119,6 +122,10 @@ impl Request<'_> {
             let program = timed(compile, || (self.load)(Some(header.curve), known));
             (program, file.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
+        let file = match self.pin {
+            Some(pin) => file.and_then(|file| timed(load_key, || file.pinned(pin))),
+            None => file,
+        };
         let (program, file) = (program?, file.map_err(|error| error.in_file(path))?);
 
         let (scheme, is_current) = (self.scheme.unwrap_or(header.scheme), file.is_current());

@@ -9,6 +9,7 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
+use super::call::Instances;
 use super::options::lookups;
 use super::{Circuit, Options};
 use crate::abi::{self, HostValue, Interface};
@@ -37,6 +38,8 @@ struct Checked {
     allowed: types::Allowed,
     source_hash: [u8; 32],
     options: Options,
+    follows_input: bool,
+    instances: Instances,
 }
 
 /// The curve of a key, and the [hash](Program::source_hash) of its source.
@@ -182,6 +185,26 @@ impl Program {
         Program::check(bundle.load(&options.for_loading(false)), options, Entry::Main, false)
     }
 
+    /// Checks what `entry` reaches, in the same sources and on the same curve.
+    pub(super) fn with_entry(&self, entry: Entry) -> Result<Program> {
+        let options = self.0.options.clone().curve(self.curve());
+        Program::check(
+            self.0.bundle.clone().load(&options.for_loading(true)),
+            &options,
+            entry,
+            true,
+        )
+    }
+
+    /// See [`types::Checked::follows_input`].
+    pub(super) fn follows_input(&self) -> bool {
+        self.0.follows_input
+    }
+
+    pub(super) fn instances(&self) -> &Instances {
+        &self.0.instances
+    }
+
     /// All the files that it was read from.
     pub fn bundle(&self) -> &Bundle {
         &self.0.bundle
@@ -218,6 +241,8 @@ impl Program {
             sources: parsed.sources,
             bundle,
             options: options.clone(),
+            follows_input: checked.follows_input,
+            instances: Instances::default(),
             typed,
             entry,
         })))

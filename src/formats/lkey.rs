@@ -18,7 +18,6 @@ use super::records::{base_field, read_base_field, read_point, read_round, round_
 use super::sections::{Kind, Malformed, Sections, malformed, write_section, write_u32s};
 use crate::backend::arith::Engine;
 use crate::backend::mirage::ceremony::{Divided, Lists, Transcript};
-use crate::field::Curve;
 use crate::slab::Bytes;
 
 pub const KIND: Kind = Kind { magic: "lkey", version: 1 };
@@ -28,10 +27,6 @@ const START: u32 = 2;
 const LISTS: u32 = 5;
 const DELTAS: u32 = 8;
 const RECORDS: u32 = 10;
-
-pub fn curve(bytes: &[u8]) -> Result<Curve, Malformed> {
-    read_base_field(&mut Sections::read(bytes, KIND)?.reader(HEADER)?)
-}
 
 pub fn read<E: Engine>(bytes: &Bytes) -> Result<Transcript<E>, Malformed> {
     let file = &Sections::read((**bytes).as_ref(), KIND)?;

@@ -23,6 +23,8 @@ pub mod snarkjs;
 #[cfg(feature = "solidity")]
 pub mod solidity;
 pub mod sym;
+#[cfg(feature = "compiler")]
+pub mod typescript;
 pub mod wtns;
 #[cfg(feature = "prover")]
 pub mod zkey;

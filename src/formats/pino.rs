@@ -20,7 +20,6 @@ use crate::backend::arith::{Engine, G2};
 use crate::backend::pinocchio::ceremony::{Base, Operands, Shifted, Transcript};
 use crate::backend::pinocchio::{BLINDING_COLUMNS, Shifts};
 use crate::backend::qap;
-use crate::field::Curve;
 use crate::r1cs::{R1cs, Shape};
 use crate::slab::{Bytes, Slab};
 
@@ -31,10 +30,6 @@ const ROWS: u32 = 2;
 const BASE: u32 = 5;
 const FIRST: u32 = 10;
 const SECOND: u32 = 20;
-
-pub fn curve(bytes: &[u8]) -> Result<Curve, Malformed> {
-    read_base_field(&mut Sections::read(bytes, KIND)?.reader(HEADER)?)
-}
 
 /// A section of any number of items.
 fn whole<T: Pod>(bytes: &Bytes, file: &Sections, id: u32) -> Result<Slab<T>, Malformed> {

@@ -30,10 +30,6 @@ const RECORDS: u32 = 7;
 /// Added to a list's section number, it gives that of its Lagrange bases.
 const PREPARED: u32 = 10;
 
-pub fn curve(bytes: &[u8]) -> Result<Curve, Malformed> {
-    read_base_field(&mut Sections::read(bytes, KIND)?.reader(HEADER)?)
-}
-
 pub fn read<E: Engine>(bytes: &Bytes) -> Result<Powers<E>, Malformed> {
     let file = Sections::read((**bytes).as_ref(), KIND)?;
     let mut header = file.reader(HEADER)?;

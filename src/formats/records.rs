@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use ark_ff::{BigInteger, PrimeField};
 use bytemuck::{Pod, bytes_of};
 
-use super::sections::{Malformed, Reader, Sections, malformed, write_u32s};
+use super::sections::{Kind, Malformed, Reader, Sections, malformed, write_u32s};
 use crate::backend::arith::Engine;
 use crate::backend::ceremony::round::{Anchor, Record, Round, State, Step};
 use crate::backend::ceremony::{Beacon, Knowledge, Label};
@@ -29,6 +29,13 @@ pub fn read_base_field(reader: &mut Reader) -> Result<Curve, Malformed> {
     match Curve::ALL.into_iter().find(|&curve| base_modulus(curve) == prime) {
         Some(curve) => Ok(curve),
         None => malformed("its curve is neither BN254 (bn128) nor BLS12-381"),
+    }
+}
+
+impl Kind {
+    /// The curve of a ceremony's file, whose section 1 begins with the base field.
+    pub fn curve(self, bytes: &[u8]) -> Result<Curve, Malformed> {
+        read_base_field(&mut Sections::read(bytes, self)?.reader(1)?)
     }
 }
 

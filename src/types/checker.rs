@@ -128,6 +128,8 @@ pub struct Checker<'a> {
     pub overrides: FxHashMap<ast::ItemId, &'a str>,
     /// For a function that is named from outside, how many items each argument has.
     pub entry_lengths: Option<Vec<u32>>,
+    /// See [`Checked::follows_input`].
+    pub follows_input: bool,
 
     /// By `FnId`.
     pub instances: Vec<Instance<'a>>,
@@ -188,6 +190,7 @@ impl<'a> Checker<'a> {
             unvisited: Vec::new(),
             overrides: FxHashMap::default(),
             entry_lengths: None,
+            follows_input: false,
             instances: Vec::new(),
             ids: FxHashMap::default(),
             unchecked: Vec::new(),
@@ -234,6 +237,7 @@ impl<'a> Checker<'a> {
         Checked {
             program: (!self.failed).then_some(self.program),
             entry,
+            follows_input: self.follows_input,
             diagnostics: self.diagnostics,
             allowed: self.allowed,
             index: self.index,

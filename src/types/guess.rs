@@ -19,15 +19,13 @@ type Needs = Vec<(Ty, usize)>;
 
 /// How many items a list, a text or a string of hex has.
 fn count(value: &Json) -> Option<usize> {
-    let Json::String(text) = value else { return value.as_array().map(Vec::len) };
-    let digits = text.trim().strip_prefix("0x").or(text.trim().strip_prefix("0X"));
-    let digits = digits.filter(|digits| digits.bytes().all(|it| it.is_ascii_hexdigit()));
-    Some(digits.map_or(text.len(), |digits| digits.len().div_ceil(2)))
+    value.as_str().map(crate::abi::byte_count).or(value.as_array().map(Vec::len))
 }
 
 impl Checker<'_> {
     /// Decides what it can of each type from its value. Gives how many items each value has.
     pub fn guess(&mut self, arguments: &[(Ty, Option<&Json>)]) -> Vec<u32> {
+        self.follows_input = arguments.iter().any(|&(ty, _)| self.table.is_undecided(&[ty]));
         let mut needs = Needs::new();
         for &(ty, value) in arguments {
             value.inspect(|value| self.shape(ty, value, &mut needs));
@@ -117,6 +115,7 @@ impl Checker<'_> {
         if !locals.iter().any(|local| matches!(types[local.ty], Type::Slice(_))) {
             return id;
         }
+        self.follows_input = true;
         for ((slot, local), &len) in (0..).map(Slot).zip(&mut locals).zip(lengths) {
             let (ty, span, mut kind) = (local.ty, local.span, ExprKind::Local(slot));
             if let Type::Slice(item) = types[ty] {

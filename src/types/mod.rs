@@ -92,6 +92,8 @@ pub struct Checked {
     pub program: Option<Program>,
     /// `main`, or the function that [`Entry::Function`] names.
     pub entry: Option<FnId>,
+    /// Whether another input to [`Entry::Function`] could have given it other types.
+    pub follows_input: bool,
     /// Errors and warnings, in source order.
     pub diagnostics: Vec<Diagnostic>,
     /// Where `#[allow]` silences the warnings of later stages.

@@ -2,7 +2,7 @@
 
 use super::ty::{Type, TypeId, Types};
 use super::{Value, deep};
-use crate::abi::{HostValue, Interface, Parameter, Part, Shape, View};
+use crate::abi::HostValue;
 use crate::error::Result;
 use crate::field::{Curve, Fe};
 
@@ -20,20 +20,8 @@ pub fn read(
     name: &str,
     value: &dyn HostValue,
 ) -> Result<Value> {
-    let parameter = Parameter { name: name.to_owned(), public: true, ty: types.to_abi(ty) };
-    let interface = Interface { parameters: vec![parameter], returns: None };
-    let signals = interface.read_inputs(&Named(name, value), curve)?;
+    let signals = types.to_abi(ty).read(name, true, value, curve)?;
     Ok(from_signals(types, curve, ty, &mut signals.iter().copied()))
-}
-
-/// A record of one field.
-struct Named<'a>(&'a str, &'a dyn HostValue);
-
-impl HostValue for Named<'_> {
-    fn view(&self, _: Shape) -> Result<View<'_>> {
-        let entry = Ok((self.0.into(), Box::new(self.1) as Part));
-        Ok(View::Record(Box::new(std::iter::once(entry))))
-    }
 }
 
 /// Takes the signals of one value. The caller has held each of them to its type.

@@ -529,9 +529,10 @@ impl Program {
     /// The signature of `function`, as inputs and verifiers see it.
     pub fn interface(&self, function: FnId) -> abi::Interface {
         let function = &self[function];
-        let parameters = function.parameters.iter().zip(&function.locals);
-        let parameters = parameters.map(|(parameter, local)| abi::Parameter {
-            name: local.name.clone(),
+        let parameters = function.parameters.iter().zip(&function.locals).enumerate();
+        let parameters = parameters.map(|(at, (parameter, local))| abi::Parameter {
+            // A pattern has no name, and so goes by its position.
+            name: if local.name.is_empty() { at.to_string() } else { local.name.clone() },
             public: parameter.public,
             ty: self.types.to_abi(local.ty),
         });

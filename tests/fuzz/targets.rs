@@ -22,16 +22,17 @@ pub fn named(name: &str) -> Target {
         "zkey" => |data| {
             _ = zkey::curve(data).map(|curve| with_engine!(curve, E => foreign_key::<E>(data)))
         },
-        "ptau" => {
-            |data| _ = ptau::curve(data).map(|curve| with_engine!(curve, E => powers::<E>(data)))
-        }
+        "ptau" => |data| {
+            _ = ptau::KIND.curve(data).map(|curve| with_engine!(curve, E => powers::<E>(data)))
+        },
         "lkey" => |data| {
-            _ = lkey::curve(data).map(|curve| {
+            _ = lkey::KIND.curve(data).map(|curve| {
                 with_engine!(curve, E => _ = lkey::read::<E>(&shared(data)).map(|it| it.check(&Silent)))
             })
         },
         "pino" => |data| {
-            _ = pino::curve(data)
+            _ = pino::KIND
+                .curve(data)
                 .map(|curve| with_engine!(curve, E => drop(pino::read::<E>(&shared(data)))))
         },
         _ => panic!("there is no target `{name}`"),

@@ -71,7 +71,8 @@ pub fn open_key(path: &Path, cx: &Context) -> Result<AnyKey> {
         true => read_bytes(path).map(|(bytes, name)| (Arc::new(bytes) as Bytes, name))?,
         false => (file::map(path)?, path.display().to_string()),
     };
-    let any = AnyKey::read(bytes, keys::forgeable(cx)).map_err(|error| error.at(name))?;
+    let any = AnyKey::read(bytes, keys::forgeable(cx)).map_err(|error| error.at(&name))?;
+    keys::pin(cx, any.key.clone(), VerifyingKey::pinned).map_err(|error| error.at(&name))?;
     keys::check_flags(cx, path, any.key.scheme(), any.key.curve())?;
     Ok(any)
 }

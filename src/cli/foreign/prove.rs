@@ -68,6 +68,7 @@ fn with_our_key(
     cx: &Context,
 ) -> Result<()> {
     let key = timed(&mut seconds.load_key, || keys::read_proving(cx, path))?;
+    cx.set("fingerprint", key.verifying.fingerprint());
     let (curve, wires) = (key.header.curve, key.subject.r1cs.shape().wires as usize);
     let witness = timed(&mut seconds.witness, || request.outside_witness(cx));
     let witness = witness.expect("nothing else brings a .pk here")?;

@@ -48,6 +48,8 @@ impl Request<'_> {
 
 pub(super) fn open_zkey(path: &Path, cx: &Context) -> Result<Zkey> {
     let key = Zkey::open(path, keys::forgeable(cx))?;
+    let key = keys::pin(cx, key, Zkey::pinned).map_err(|error| error.in_file(path))?;
+    cx.set("fingerprint", key.verifying_key().fingerprint());
     keys::check_flags(cx, path, key.verifying_key().scheme(), key.curve())?;
     cx.set("curve", key.curve());
     warn_if_forgeable(key.is_forgeable(), cx);

@@ -27,6 +27,7 @@ pub fn obtain(
     let request = Request {
         store: &store,
         given,
+        pin: cx.pin.get().map(String::as_str),
         scheme: cx.flags.scheme,
         forgeable: keys::forgeable(cx),
         load: &|curve, known| match known.filter(|_| !cx.flags.deny_warnings) {
@@ -44,6 +45,7 @@ pub fn obtain(
         timed(&mut seconds.setup, || cx.audit_for_keys(circuit, inputs))?;
     }
     let (key, origin) = request.carry_out(plan, seconds, &cx.proving()).map_err(advise)?;
+    cx.set("fingerprint", key.fingerprint());
 
     let (proving, verifying) = (store.proving.display(), store.verifying.display());
     match origin {

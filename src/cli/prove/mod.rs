@@ -39,6 +39,9 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     key: Option<PathBuf>,
 
+    #[command(flatten)]
+    pin: super::keys::Pin,
+
     /// Prove from a .wtns file instead of a program and an input
     #[arg(long, value_name = "FILE.wtns", conflicts_with_all = ["input", "batch"])]
     witness: Option<PathBuf>,
@@ -61,6 +64,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
+    args.pin.apply(cx)?;
     let kernel = cx.proving().kernel()?;
     let is_zkey = |path: &PathBuf| foreign::is(path, FileKind::Zkey, "zkey");
     if [&args.witness, &args.wasm, &args.public, &args.circuit].into_iter().any(Option::is_some)

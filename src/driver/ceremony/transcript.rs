@@ -240,16 +240,16 @@ impl Transcript {
         let file = (**bytes).as_ref();
         let read = |kind| -> Result<_, Malformed> {
             Ok(Some(match kind {
-                Some(FileKind::Ptau) => with_engine!(ptau::curve(file)?, E => {
+                Some(FileKind::Ptau) => with_engine!(ptau::KIND.curve(file)?, E => {
                     Transcript::of(State::<E>::Powers(ptau::read(bytes)?), None)
                 }),
                 Some(FileKind::Zkey) => with_engine!(zkey::curve(file)?, E => {
                     Transcript::of(State::<E>::Groth16(zkey::read(bytes)?), None)
                 }),
-                Some(FileKind::Lkey) => with_engine!(lkey::curve(file)?, E => {
+                Some(FileKind::Lkey) => with_engine!(lkey::KIND.curve(file)?, E => {
                     Transcript::of(State::<E>::Lookup(lkey::read(bytes)?), None)
                 }),
-                Some(FileKind::Pino) => with_engine!(pino::curve(file)?, E => {
+                Some(FileKind::Pino) => with_engine!(pino::KIND.curve(file)?, E => {
                     Transcript::of(State::<E>::Pinocchio(pino::read(bytes)?), None)
                 }),
                 _ => return Ok(None),

@@ -90,7 +90,7 @@ pub(super) fn adopt<E: Engine>(key: groth16::VerifyingKey<E>) -> Result<Verifyin
     let verifier = Verifier::allowing_forgeable(key).map_err(Error::format)?;
     let interface = Interface::of_signals(0, verifier.key().public() as u32);
     // These files do not say how they were made, so the key claims the least that it can.
-    VerifyingKey::new(Arc::new(verifier), &interface, [0; 32], Provenance::SingleParty)
+    VerifyingKey::new(Arc::new(verifier), &interface, [0; 32], None, Provenance::SingleParty)
 }
 
 pub(super) fn forgeable_key() -> Error {

@@ -61,6 +61,12 @@ impl Zkey {
         &self.verifying
     }
 
+    /// The key, if its verifying key has this [fingerprint](VerifyingKey::fingerprint). Whatever else
+    /// was changed in the file can then make a proof fail, but cannot show in one.
+    pub fn pinned(self, fingerprint: &str) -> Result<Zkey> {
+        self.verifying.clone().pinned(fingerprint).map(|_| self)
+    }
+
     /// The curve.
     pub fn curve(&self) -> Curve {
         self.verifying.curve()

@@ -121,6 +121,11 @@ impl Container {
         self.section(name).is_ok()
     }
 
+    /// What the table says that a section hashes to.
+    pub fn checksum(&self, name: &str) -> Option<[u8; 32]> {
+        self.section(name).ok().map(|section| section.hash)
+    }
+
     /// Where `part` begins in the file, if it is a part of it.
     pub fn offset_of(&self, part: &[u8]) -> Option<usize> {
         let file = (*self.bytes).as_ref();

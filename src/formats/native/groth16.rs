@@ -35,11 +35,19 @@ pub(super) fn verifier<E: Engine>(
     key: VerifyingKey<E>,
     forgeable: Forgeable,
 ) -> Result<Arc<dyn VerifyingPoints>> {
-    let verifier = match forgeable {
-        Forgeable::Refuse => Verifier::new(key),
-        Forgeable::Allow => Verifier::allowing_forgeable(key),
-    };
-    Ok(Arc::new(verifier.map_err(not_a_key)?))
+    admit(key.is_forgeable(), Verifier::allowing_forgeable(key).map_err(not_a_key)?, forgeable)
+}
+
+/// Refuses the verifier of a key that `is_forgeable`, unless the user allows that.
+pub(super) fn admit(
+    is_forgeable: bool,
+    verifier: impl VerifyingPoints,
+    forgeable: Forgeable,
+) -> Result<Arc<dyn VerifyingPoints>> {
+    match is_forgeable && forgeable == Forgeable::Refuse {
+        true => Err(not_a_key(KeyError::Forgeable)),
+        false => Ok(Arc::new(verifier)),
+    }
 }
 
 pub(super) fn not_a_key(error: KeyError) -> Error {

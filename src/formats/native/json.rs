@@ -19,6 +19,8 @@ pub const PROOF: Format = Format { name: "proof", noun: "a proof", version: 1 };
 pub const VERIFYING_KEY: Format =
     Format { name: "verifying-key", noun: "a verifying key", version: 1 };
 
+pub const TREE: Format = Format { name: "tree", noun: "a Merkle tree", version: 1 };
+
 pub const POLY_PROOF: Format =
     Format { name: "poly-proof", noun: "a proof for `zkc poly`", version: 1 };
 pub const POLY_KEY: Format =
@@ -39,7 +41,7 @@ impl Format {
     pub fn check(self, file: &Value) -> Result<()> {
         let tag = file["format"].as_str().unwrap_or_default();
         let version = |format: Format| tag.strip_prefix(&format!("zkc-{}-", format.name));
-        let other = [PROOF, VERIFYING_KEY, POLY_PROOF, POLY_KEY]
+        let other = [PROOF, VERIFYING_KEY, TREE, POLY_PROOF, POLY_KEY]
             .into_iter()
             .find(|&other| version(other).is_some());
         let noun = self.noun;
@@ -87,9 +89,20 @@ pub fn hash(file: &Value, key: &str) -> Result<[u8; 32]> {
     hex::FromHex::from_hex(text(file, key)?).map_err(|_| malformed(key))
 }
 
+/// A hash that files of earlier releases lack.
+pub fn optional_hash(file: &Value, key: &str) -> Result<Option<[u8; 32]>> {
+    file.get(key).map(|_| hash(file, key)).transpose()
+}
+
 pub fn system(file: &Value) -> Result<(Scheme, Curve)> {
-    let name =
-        |key| text(file, key).map(|name| crate::abi::clipped(name).escape_debug().to_string());
-    let scheme = name("scheme")?.parse().map_err(Error::format)?;
-    Ok((scheme, name("curve")?.parse().map_err(Error::format)?))
+    Ok((name(file, "scheme")?.parse().map_err(Error::format)?, curve(file)?))
+}
+
+pub fn curve(file: &Value) -> Result<Curve> {
+    name(file, "curve")?.parse().map_err(Error::format)
+}
+
+/// Text that is safe to quote.
+fn name(file: &Value, key: &str) -> Result<String> {
+    text(file, key).map(|name| crate::abi::clipped(name).escape_debug().to_string())
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::groth16::{self, not_a_key};
+use super::groth16::{self, admit, not_a_key};
 use super::points::{Sink, Source};
 use super::schemes::{Forgeable, VerifyingPoints, verify_decoded};
 use crate::backend::arith::Engine;
@@ -32,11 +32,7 @@ pub(super) fn verifier<E: Engine>(
     key: VerifyingKey<E>,
     forgeable: Forgeable,
 ) -> Result<Arc<dyn VerifyingPoints>> {
-    let verifier = match forgeable {
-        Forgeable::Refuse => Verifier::new(key),
-        Forgeable::Allow => Verifier::allowing_forgeable(key),
-    };
-    Ok(Arc::new(verifier.map_err(not_a_key)?))
+    admit(key.is_forgeable(), Verifier::allowing_forgeable(key).map_err(not_a_key)?, forgeable)
 }
 
 impl<E: Engine> VerifyingPoints for Verifier<E> {
@@ -62,7 +58,6 @@ mod proving {
     use super::super::schemes::{ProvingPoints, Witness, not_proved};
     use super::*;
     use crate::backend::context::ProvingContext;
-    use crate::backend::groth16::KeyError;
     use crate::backend::mirage::{Prover, ProvingKey};
     use crate::r1cs::R1cs;
 
@@ -87,10 +82,7 @@ mod proving {
 
     impl<E: Engine> ProvingPoints for Prover<E> {
         fn verifying(&self, forgeable: Forgeable) -> Result<Arc<dyn VerifyingPoints>> {
-            match forgeable == Forgeable::Refuse && self.key().verifying.is_forgeable() {
-                true => Err(not_a_key(KeyError::Forgeable)),
-                false => Ok(Arc::new(self.verifier().clone())),
-            }
+            admit(self.key().verifying.is_forgeable(), self.verifier().clone(), forgeable)
         }
 
         fn fits(&self, r1cs: &R1cs) -> bool {

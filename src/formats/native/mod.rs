@@ -4,6 +4,7 @@
 
 #[cfg(feature = "prover")]
 mod container;
+mod fingerprint;
 mod groth16;
 mod json;
 mod mirage;
@@ -20,13 +21,18 @@ mod schemes;
 mod spartan;
 #[cfg(feature = "prover")]
 mod subject;
+#[cfg(feature = "compiler")]
+mod tree;
 mod verifying;
 
+pub use fingerprint::parse as parse_fingerprint;
 pub use points::Sink;
 pub use proof::Proof;
 pub use provenance::Provenance;
 pub use schemes::{Forgeable, VerifyingPoints};
 pub use spartan::Spartan;
+#[cfg(feature = "compiler")]
+pub use tree::{TreeFile, TreeOptions};
 pub use verifying::VerifyingKey;
 
 #[cfg(feature = "prover")]

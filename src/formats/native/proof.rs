@@ -16,6 +16,7 @@ use crate::formats::Scheme;
 pub struct Proof {
     pub(super) system: (Scheme, Curve),
     pub(super) circuit: [u8; 32],
+    pub(super) key: Option<[u8; 32]>,
     pub(super) public: Value,
     pub(super) points: Vec<u8>,
 }
@@ -51,6 +52,12 @@ impl Proof {
         hex::encode(self.circuit)
     }
 
+    /// The [fingerprint](crate::VerifyingKey::fingerprint) of the key that it says it is for. Proofs of
+    /// earlier releases name none.
+    pub fn key(&self) -> Option<String> {
+        self.key.map(hex::encode)
+    }
+
     /// The compressed points.
     pub fn points(&self) -> &[u8] {
         &self.points
@@ -71,6 +78,7 @@ impl Proof {
         Ok(Proof {
             system: json::system(&file)?,
             circuit: json::hash(&file, "circuit")?,
+            key: json::optional_hash(&file, "key")?,
             points: hex::decode(json::text(&file, "proof")?)
                 .map_err(|_| json::malformed("proof"))?,
             public: Some(file["public"].take())
@@ -80,13 +88,17 @@ impl Proof {
     }
 
     pub fn to_value(&self) -> Value {
-        json!({
+        let mut file = json!({
             "format": PROOF.tag(),
             "scheme": self.scheme(),
             "curve": self.curve(),
             "circuit": self.digest(),
-            "public": self.public,
-            "proof": hex::encode(&self.points),
-        })
+        });
+        if let Some(key) = self.key() {
+            file["key"] = key.into();
+        }
+        file["public"] = self.public.clone();
+        file["proof"] = hex::encode(&self.points).into();
+        file
     }
 }

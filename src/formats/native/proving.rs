@@ -7,12 +7,16 @@ use std::any::Any;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use super::container::{Container, damaged};
+use super::fingerprint::{self, Hash, not_pinned};
 use super::json::PROVING_KEY_MAGIC;
 use super::points::{Sink, Source};
 use super::schemes::{self, Forgeable, Phased, ProvingPoints, Witness};
+use super::subject::WITNESS;
 use super::{Proof, Provenance, Subject, VerifyingKey, provenance};
 use crate::backend::context::ProvingContext;
 use crate::error::{Error, ErrorKind, Result};
@@ -32,6 +36,10 @@ pub struct Header {
     /// Whether its source is one that it was bound to after an edit.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub rebound: bool,
+    /// Whether its fingerprint covers its proving points. Spartan has none, and the verifying keys of
+    /// earlier releases record nothing of them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sealed: bool,
 }
 
 /// The contents of a proving key. It is cheap to clone.
@@ -43,6 +51,7 @@ pub struct KeyFile {
     points: Arc<dyn ProvingPoints>,
     /// The file that it is mapped from.
     stored: Option<Arc<Container>>,
+    is_pinned: bool,
 }
 
 impl KeyFile {
@@ -66,6 +75,18 @@ impl KeyFile {
         provenance: Provenance,
         forgeable: Forgeable,
     ) -> Result<KeyFile> {
+        let seal = || seal(&subject, &*points, provenance, None);
+        let seal = (!matches!(provenance, Provenance::Transparent { .. })).then(seal);
+        KeyFile::join(subject, points, seal, provenance, forgeable)
+    }
+
+    fn join(
+        subject: Subject,
+        points: Arc<dyn ProvingPoints>,
+        seal: Option<Hash>,
+        provenance: Provenance,
+        forgeable: Forgeable,
+    ) -> Result<KeyFile> {
         subject.check_storable()?;
         if !points.fits(&subject.r1cs) {
             return Err(Error::format("the key's points are not for a circuit of this size"));
@@ -73,11 +94,13 @@ impl KeyFile {
         let verifying = points.verifying(forgeable)?;
         schemes::check_phases(verifying.system().0, &subject.r1cs)?;
         provenance.check(forgeable)?;
-        let verifying = VerifyingKey::new(verifying, &subject.interface, subject.rows, provenance)?;
+        let verifying =
+            VerifyingKey::new(verifying, &subject.interface, subject.rows, seal, provenance)?;
         let (scheme, curve) = (verifying.scheme(), verifying.curve());
         let compiler = env!("CARGO_PKG_VERSION").to_owned();
-        let header = Header { scheme, curve, provenance, compiler, rebound: false };
-        Ok(KeyFile { header, subject, verifying, points, stored: None })
+        let header =
+            Header { scheme, curve, provenance, compiler, rebound: false, sealed: seal.is_some() };
+        Ok(KeyFile { header, subject, verifying, points, stored: None, is_pinned: false })
     }
 
     pub fn matches(bytes: &[u8]) -> bool {
@@ -102,8 +125,36 @@ impl KeyFile {
         let (header, subject): (Header, _) = (file.meta()?, Subject::from_sections(file)?);
         let points =
             schemes::load_proving((header.scheme, header.curve), Source::Sections(file), &subject)?;
-        let key = KeyFile::new(subject, points, header.provenance, forgeable)?;
+        let seal = header.sealed.then(|| seal(&subject, &*points, header.provenance, Some(file)));
+        let key = KeyFile::join(subject, points, seal, header.provenance, forgeable)?;
         Ok(KeyFile { header, ..key })
+    }
+
+    /// The key, if it has this fingerprint. Reading takes the file's word for the hashes of its rows
+    /// and its large sections; this computes them, from the very bytes that a proof will use.
+    pub fn pinned(self, fingerprint: &str) -> Result<KeyFile> {
+        let KeyFile { header, subject, verifying, points, .. } = &self;
+        verifying.clone().pinned(fingerprint)?;
+        // Whatever Groth16's proving points are, its prover makes a proof uniform with δ alone.
+        if !header.sealed && !matches!(header.scheme, Scheme::Groth16 | Scheme::Spartan) {
+            return Err(Error::usage("the key is from an earlier release, and its fingerprint does not cover its proving points")
+                .help("make the keys again, or finish their ceremony again"));
+        }
+        let (rows, seal) = rayon::join(
+            || subject.r1cs.hash(),
+            || header.sealed.then(|| seal(subject, &**points, header.provenance, None)),
+        );
+        match (rows, seal) == (subject.rows, verifying.seal()) {
+            true => Ok(KeyFile { is_pinned: true, ..self }),
+            false => {
+                Err(not_pinned("it claims that fingerprint, but was changed or damaged since"))
+            }
+        }
+    }
+
+    /// Whether it was pinned, by a fingerprint that does not vouch for its witness program.
+    pub fn distrusts_steps(&self) -> bool {
+        self.is_pinned && !(self.header.sealed && seals_steps(self.header.provenance))
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -172,4 +223,30 @@ impl KeyFile {
             Err(_) => Err(self.blame(damaged("its points give a proof that does not verify"))),
         }
     }
+}
+
+/// Anyone can finish a ceremony, with any release, and must get the same fingerprint. Releases make
+/// different witness programs for the same rows.
+fn seals_steps(provenance: Provenance) -> bool {
+    !matches!(provenance, Provenance::Ceremony { .. })
+}
+
+/// The hash of what only the prover uses. With a `file`, its table is believed, and nothing is hashed.
+fn seal(
+    subject: &Subject,
+    points: &dyn ProvingPoints,
+    provenance: Provenance,
+    file: Option<&Container>,
+) -> Hash {
+    let mut sink = Sink::default();
+    points.save(&mut sink);
+    let mut sections: Vec<_> = sink.sections().collect();
+    if let Some(compiled) = subject.compiled.as_ref().filter(|_| seals_steps(provenance)) {
+        sections.push((WITNESS, compiled.witness.as_bytes()));
+    }
+    let hash = |&(name, bytes): &(&'static str, &[u8])| {
+        let listed = file.and_then(|file| file.checksum(name));
+        (name, listed.unwrap_or_else(|| Sha256::digest(bytes).into()))
+    };
+    fingerprint::seal(&sections.par_iter().with_max_len(1).map(hash).collect::<Vec<_>>())
 }

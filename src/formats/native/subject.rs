@@ -15,6 +15,7 @@ use crate::field::Curve;
 use crate::r1cs::{R1cs, Shape};
 use crate::slab::{Bytes, Slab};
 
+pub(super) const WITNESS: &str = "witness";
 const PACKED_WITNESS: &str = "packed_witness";
 
 /// The circuit that a key is for.
@@ -129,9 +130,7 @@ impl Subject {
             r1cs: r1cs.with_lost_inputs(meta.lost_inputs),
             rows: meta.rows.0,
             interface: interface.ok_or_else(|| json::malformed("interface"))?,
-            compiled: (file.has("witness") || file.has(PACKED_WITNESS))
-                .then(compiled)
-                .transpose()?,
+            compiled: (file.has(WITNESS) || file.has(PACKED_WITNESS)).then(compiled).transpose()?,
         })
     }
 
@@ -177,7 +176,7 @@ impl Subject {
         }
         sections.extend(match &packed {
             Some(packed) => Some((PACKED_WITNESS, &packed[..])),
-            None => witness.map(|witness| ("witness", witness)),
+            None => witness.map(|witness| (WITNESS, witness)),
         });
         for section in more {
             sections.push(section);
@@ -213,7 +212,7 @@ fn read_rows(file: &Container, curve: Curve, shape: Shape) -> Result<R1cs> {
 
 fn read_witness(file: &Container) -> Result<Slab<u8>> {
     if !file.has(PACKED_WITNESS) {
-        return file.slab("witness");
+        return file.slab(WITNESS);
     }
     let bytes = unpack_words(&file.slab(PACKED_WITNESS)?);
     Ok(bytes.map_err(|flaw| damaged(format_args!("the steps of its witness {flaw}")))?.into())

@@ -9,12 +9,13 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::fingerprint::{self, not_pinned};
 use super::json::{self, VERIFYING_KEY};
 use super::points::{Sink, Source};
 use super::schemes::{self, Forgeable, VerifyingPoints};
 use super::{Proof, Provenance};
 use crate::abi::{self, Expectation, Interface};
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
 
@@ -28,6 +29,8 @@ struct Parts {
     interface: Interface,
     rows: [u8; 32],
     digest: [u8; 32],
+    seal: Option<[u8; 32]>,
+    fingerprint: [u8; 32],
     provenance: Provenance,
 }
 
@@ -41,16 +44,21 @@ impl VerifyingKey {
     pub fn to_json(&self) -> String {
         let mut points = Sink::default();
         self.0.points.save(&mut points);
-        let file = json!({
+        let mut file = json!({
             "format": VERIFYING_KEY.tag(),
             "scheme": self.scheme(),
             "curve": self.curve(),
             "circuit": self.digest(),
+            "fingerprint": self.fingerprint(),
+            "seal": self.0.seal.map(hex::encode),
             "rows": hex::encode(self.0.rows),
             "setup": self.0.provenance.to_json(),
             "interface": self.0.interface.to_json(),
             "points": points.to_json(),
         });
+        if let (None, Some(keys)) = (self.0.seal, file.as_object_mut()) {
+            keys.shift_remove("seal");
+        }
         abi::pretty(&file) + "\n"
     }
 
@@ -90,6 +98,22 @@ impl VerifyingKey {
         hex::encode(self.0.digest)
     }
 
+    /// A hash that tells it from every other key, even of the same circuit, in hex. Its proving key
+    /// has the same one, and its proofs name it.
+    pub fn fingerprint(&self) -> String {
+        hex::encode(self.0.fingerprint)
+    }
+
+    /// The key, if it has this [fingerprint](VerifyingKey::fingerprint). This says nothing of a
+    /// proving key that it came from, which must be pinned as it is loaded.
+    pub fn pinned(self, fingerprint: &str) -> Result<VerifyingKey> {
+        match fingerprint::parse(fingerprint)? == self.0.fingerprint {
+            true => Ok(self),
+            false => Err(not_pinned(format_args!("its fingerprint is {}", self.fingerprint()))
+                .note(format!("the pin is {}", fingerprint.trim()))),
+        }
+    }
+
     /// How the key says that it was made.
     pub fn provenance(&self) -> Provenance {
         self.0.provenance
@@ -103,6 +127,7 @@ impl VerifyingKey {
         points: Arc<dyn VerifyingPoints>,
         interface: &Interface,
         rows: [u8; 32],
+        seal: Option<[u8; 32]>,
         provenance: Provenance,
     ) -> Result<VerifyingKey> {
         let (typed, bound) = (interface.public_signals(), points.signals());
@@ -119,7 +144,9 @@ impl VerifyingKey {
         }
         provenance.check_scheme(points.system().0)?;
         let interface = interface.public();
-        Ok(VerifyingKey(Arc::new(Parts { points, interface, rows, digest, provenance })))
+        let fingerprint = fingerprint::fingerprint(&*points, &digest, seal.as_ref());
+        let parts = Parts { points, interface, rows, digest, seal, fingerprint, provenance };
+        Ok(VerifyingKey(Arc::new(parts)))
     }
 
     /// The JSON of a file that should be a verifying key, ours or not.
@@ -141,9 +168,15 @@ impl VerifyingKey {
         let interface = interface.ok_or_else(|| json::malformed("interface"))?;
         let points = Source::Json(&file["points"]);
         let points = schemes::load_verifying((scheme, curve), points, &interface, forgeable)?;
-        let key = VerifyingKey::new(points, &interface, json::hash(file, "rows")?, provenance)?;
+        let (rows, seal) = (json::hash(file, "rows")?, json::optional_hash(file, "seal")?);
+        let key = VerifyingKey::new(points, &interface, rows, seal, provenance)?;
         if key.0.digest != json::hash(file, "circuit")? {
             return Err(Error::format("the key is damaged: its digest is not that of its circuit"));
+        }
+        if json::optional_hash(file, "fingerprint")?.is_some_and(|it| it != key.0.fingerprint) {
+            return Err(Error::format(
+                "the key is damaged: its fingerprint is not that of its contents",
+            ));
         }
         Ok(key)
     }
@@ -158,14 +191,14 @@ impl VerifyingKey {
         (&*self.0.points as &dyn Any).downcast_ref()
     }
 
-    /// Whether both are the same points for the same circuit.
+    /// Whether each accepts the proofs that name the other.
     pub fn same_as(&self, other: &VerifyingKey) -> bool {
-        let [mut ours, mut theirs] = [Sink::default(), Sink::default()];
-        self.0.points.save(&mut ours);
-        other.0.points.save(&mut theirs);
-        // The same rows can be packed in many ways.
-        let are_rows = self.0.points.circuit().and(other.0.points.circuit()).is_some();
-        self.0.digest == other.0.digest && (are_rows || ours.sections().eq(theirs.sections()))
+        self.0.fingerprint == other.0.fingerprint
+    }
+
+    /// See [`fingerprint::seal`].
+    pub fn seal(&self) -> Option<[u8; 32]> {
+        self.0.seal
     }
 
     pub fn expect(&self, values: &dyn abi::HostValue) -> Result<Expectation> {
@@ -175,7 +208,8 @@ impl VerifyingKey {
     /// Labels the bytes of a proof as being for this key and these signals. Verifies nothing.
     pub fn claim(&self, public: &[Fe], points: Vec<u8>) -> Result<Proof> {
         let public = self.0.interface.write_public(public, self.curve())?;
-        Ok(Proof { system: self.0.points.system(), circuit: self.0.digest, public, points })
+        let (circuit, key) = (self.0.digest, Some(self.0.fingerprint));
+        Ok(Proof { system: self.0.points.system(), circuit, key, public, points })
     }
 
     /// The public signals that a proof claims, if it is labelled for this key.
@@ -195,6 +229,15 @@ impl VerifyingKey {
                 proof.digest(),
                 self.digest()
             )));
+        }
+        if let Some(key) = proof.key.filter(|&key| key != self.0.fingerprint) {
+            return Err(Error::invalid(format!(
+                "the proof is for another key of this circuit: it names the fingerprint {:.12}…, and this key has {:.12}…",
+                hex::encode(key),
+                self.fingerprint()
+            ))
+            .with_code(Code::OtherKey)
+            .help("each setup makes other keys: prove and verify with the two from one setup"));
         }
         self.0.interface.read_public(&proof.public, self.curve())
     }
