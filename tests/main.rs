@@ -1,6 +1,8 @@
 //! Every test, in one binary so that it links once.
 
 mod abi;
+#[cfg(feature = "cli")]
+mod application;
 #[cfg(feature = "prover")]
 mod arith;
 #[cfg(feature = "cli")]

@@ -10,6 +10,7 @@ mod arguments;
 mod document;
 mod expected;
 mod host;
+mod json_schema;
 mod layout;
 mod lazy;
 mod path;

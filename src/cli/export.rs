@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::export_args::{Args, What};
 use super::foreign::{demand_plain, wrote};
 use super::project::check_output;
-use super::{Context, foreign, keys};
+use super::{Context, foreign, keys, verdicts};
 use crate::abi;
 use crate::driver::ProvingKey;
 use crate::driver::store::KeyStore;
@@ -24,6 +24,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         What::Input => export_input(&args, cx),
         What::Vk => export_vk(&args, cx),
         What::Typescript => export_typescript(&args, cx),
+        What::Fingerprint => export_fingerprint(&args, cx),
         What::Sym => foreign::export::sym(&args, cx),
         What::Zkey => foreign::export::zkey(&args, cx),
         What::Snarkjs => foreign::export::snarkjs(&args, cx),
@@ -131,6 +132,23 @@ fn export_vk(args: &Args, cx: &Context) -> Result<()> {
     cx.set("fingerprint", key.fingerprint());
     cx.set("key", abi::parse_json(&text)?);
     deliver(&text, args, cx)
+}
+
+fn export_fingerprint(args: &Args, cx: &Context) -> Result<()> {
+    let path = match args.proving_key_path(cx) {
+        Ok(path) if args.key.is_some() || path.exists() => path,
+        _ => verdicts::default_key(&[], cx)?,
+    };
+    let key = match foreign::is(&path, FileKind::ProvingKey, "pk") {
+        true => {
+            let key = keys::read_proving(cx, &path)?;
+            key.check_fingerprint().map_err(|error| error.in_file(&path))?;
+            key.verifying
+        }
+        false => foreign::open_verifying_key(&path, cx)?.key,
+    };
+    cx.set("fingerprint", key.fingerprint());
+    deliver(&(key.fingerprint() + "\n"), args, cx)
 }
 
 /// Prints text, or writes it to `-o`. What is there may be someone's only copy, so it is kept.

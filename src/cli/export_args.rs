@@ -49,7 +49,7 @@ pub struct Args {
     #[arg(long)]
     pub name: Option<String>,
 
-    /// Replace a file of another kind; for input, typescript, vk and zkey, any file
+    /// Replace a file of another kind; for input, vk, fingerprint, typescript and zkey, any file
     #[arg(long)]
     pub force: bool,
 }
@@ -65,6 +65,8 @@ pub enum What {
     Input,
     /// The verifying key that a proving key holds; from a .zkey, in snarkjs's form
     Vk,
+    /// The fingerprint of a proving or a verifying key, which --fingerprint demands
+    Fingerprint,
     /// The names of the wires, in circom's format
     Sym,
     /// The proving key, in snarkjs's format

@@ -145,14 +145,8 @@ impl Role {
             Type::Tuple(items) if items.is_empty() => vec!["null".into()],
             Type::Struct { fields, .. } if fields.is_empty() => vec!["null".into()],
             Type::Struct { fields, .. } if fields[0].0 == "0" => {
-                let bare = match &fields[..] {
-                    [(_, ty @ (Type::Field | Type::Int(_) | Type::Bool | Type::Enum { .. }))] => {
-                        Some(ty)
-                    }
-                    _ => None,
-                };
                 let list = tuple(fields.iter().map(|(_, ty)| self.of(ty)));
-                [list].into_iter().chain(bare.map(|ty| self.of(ty))).collect()
+                [list].into_iter().chain(ty.wrapped_scalar().map(|ty| self.of(ty))).collect()
             }
             _ => Vec::new(),
         }

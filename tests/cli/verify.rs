@@ -158,7 +158,7 @@ fn a_proof_for_anything_else_is_invalid() {
         ("--curve bn254", "on bn254"),
         ("--scheme pinocchio", "is pinocchio"),
         ("-O0", "another circuit"),
-        ("", "does not hold"),
+        ("", "another key"),
     ] {
         let mut theirs = proved(flags).json("build/main.proof.json");
         folder.piped("verify -", theirs.to_string()).exits(1).says(reason);
@@ -185,6 +185,7 @@ fn a_degenerate_or_edited_key_is_refused() {
     let edited = |pointer: &str, value: Value, flags: &str| {
         let mut key = key.clone();
         *key.pointer_mut(pointer).unwrap() = value;
+        key.as_object_mut().unwrap().remove("fingerprint");
         folder.write("edited.json", key.to_string());
         folder.zkc(&format!("verify --key edited.json {flags}"))
     };

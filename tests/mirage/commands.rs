@@ -96,6 +96,11 @@ fn the_first_files_of_the_scheme_still_work() {
     folder.write("a.ptau", fixture(Curve::Bn254, "pot8.ptau"));
     folder.zkc("ceremony finish phase2.lkey --ptau a.ptau --circuit bn254/main.pk").ok();
     let [made, stored] = ["build", "bn254"].map(|dir| folder.json(&format!("{dir}/main.vk.json")));
-    assert_eq!(made, stored);
+    assert!(stored.as_object().unwrap().iter().all(|(key, value)| made[key] == *value));
+    // Only the new keys have a seal, and either pair's proofs suit the other.
+    for (prover, verifier) in [("build", "bn254"), ("bn254", "build")] {
+        folder.zkc(&format!("prove --key {prover}/main.pk -o crossed.json")).ok();
+        folder.zkc(&format!("verify crossed.json --key {verifier}/main.vk.json")).ok();
+    }
     assert_eq!(made["points"]["challenges"].as_array().unwrap().len(), 2);
 }

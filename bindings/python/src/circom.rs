@@ -90,6 +90,10 @@ impl Zkey {
         pool::run(py, || interop::Zkey::open(path, Forgeable::Refuse)).map(Zkey)
     }
 
+    fn pinned(&self, pin: &str) -> Result<Zkey> {
+        Ok(Zkey(self.0.clone().pinned(pin)?))
+    }
+
     fn verifying_key(&self) -> VerifyingKey {
         VerifyingKey(self.0.verifying_key().clone())
     }

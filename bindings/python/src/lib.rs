@@ -15,6 +15,7 @@ mod program;
 mod proving;
 mod shards;
 mod statement;
+mod tree;
 mod verifying;
 
 #[pyo3::pymodule]
@@ -28,6 +29,7 @@ mod _native {
         proving::ProvingKey,
         shards::{Job, early_sums, partial_sums, shard_points},
         statement::{Statement, judge, prove_statement},
+        tree::MerkleTree,
         verifying::{Proof, VerifyingKey},
     };
 

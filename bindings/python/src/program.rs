@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use zkc::abi::Sketch;
 use zkc::package::Bundle;
 use zkc::{Error, Limits, Options};
 
@@ -90,6 +91,13 @@ impl Program {
     fn run<'py>(&self, py: Python<'py>, inputs: &Bound<PyAny>) -> Result<Bound<'py, PyAny>> {
         let inputs = inputs::arguments(inputs, &self.0)?;
         Ok(to_python(py, &pool::run(py, || self.0.run(&inputs))?)?)
+    }
+
+    fn call<'py>(&self, py: Python<'py>, path: &str, values: &Bound<PyAny>) -> Result<Bound<'py, PyAny>> {
+        let sketch = inputs::read(values, Sketch::of)?;
+        let function = pool::run(py, || self.0.function(path, &sketch))?;
+        let arguments = inputs::read(values, |values| function.read_arguments(path, values))?;
+        Ok(to_python(py, &pool::run(py, || function.evaluate(arguments))?)?)
     }
 
     fn compile(&self, py: Python) -> Result<Circuit> {

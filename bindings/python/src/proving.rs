@@ -17,10 +17,14 @@ pub struct ProvingKey(pub zkc::ProvingKey);
 impl ProvingKey {
     /// Uses the bytes of a `.pk` file in place. `path` is only for messages.
     #[new]
-    fn new(py: Python, file: &Blob, program: &Program, path: Option<PathBuf>) -> Result<Self> {
+    #[pyo3(signature = (file, program, path, pin = None))]
+    fn new(py: Python, file: &Blob, program: &Program, path: Option<PathBuf>, pin: Option<&str>) -> Result<Self> {
         let read = || {
-            zkc::ProvingKey::from_bytes(file.clone(), &program.0)
-                .map_err(|error| path.iter().fold(error, |error, path| error.in_file(path)))
+            let key = match pin {
+                Some(pin) => zkc::ProvingKey::from_bytes_pinned(file.clone(), &program.0, pin),
+                None => zkc::ProvingKey::from_bytes(file.clone(), &program.0),
+            };
+            key.map_err(|error| path.iter().fold(error, |error, path| error.in_file(path)))
         };
         pool::run(py, read).map(ProvingKey)
     }

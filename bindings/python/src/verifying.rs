@@ -37,6 +37,10 @@ impl Proof {
     fn digest(&self) -> String {
         self.0.digest()
     }
+
+    fn key(&self) -> Option<String> {
+        self.0.key()
+    }
 }
 
 #[pyclass(frozen, module = "zkc._native")]
@@ -97,6 +101,14 @@ impl VerifyingKey {
 
     fn digest(&self) -> String {
         self.0.digest()
+    }
+
+    fn fingerprint(&self) -> String {
+        self.0.fingerprint()
+    }
+
+    fn pinned(&self, pin: &str) -> Result<VerifyingKey> {
+        Ok(VerifyingKey(self.0.clone().pinned(pin)?))
     }
 
     fn is_single_party(&self) -> bool {

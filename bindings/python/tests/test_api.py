@@ -273,7 +273,9 @@ def test_files_that_the_command_line_wrote(folder: Path) -> None:
     proof = zkc.Proof.from_json((folder / "main.proof.json").read_text())
     assert verifying.verify(proof) and proof.public == expected
     assert proof.to_json() == (folder / "main.proof.json").read_text()
-    assert verifying.to_json() == (folder / "main.vk.json").read_text()
+    stored = json.loads((folder / "main.vk.json").read_text())
+    assert json.loads(verifying.to_json()) == stored | {"fingerprint": verifying.fingerprint}
+    assert proof.key is None
     key = zkc.ProvingKey.load(folder / "main.pk", zkc.Program(V1, curve=verifying.curve))
     assert verifying.verify(key.prove(json.loads((V1 / "main.json").read_text())), expected)
 

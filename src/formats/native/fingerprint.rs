@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::points::Sink;
 use super::schemes::VerifyingPoints;
-use crate::error::{Code, Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 
 pub type Hash = [u8; 32];
 
@@ -48,9 +48,4 @@ pub fn parse(text: &str) -> Result<Hash> {
         let shown = crate::abi::clipped(text).escape_debug().to_string();
         Error::usage(format!("a fingerprint is 64 hex digits, and \"{shown}\" is not one"))
     })
-}
-
-pub fn not_pinned(why: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Mismatch, format!("this is not the key that was pinned: {why}"))
-        .with_code(Code::OtherKey)
 }

@@ -12,14 +12,14 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::container::{Container, damaged};
-use super::fingerprint::{self, Hash, not_pinned};
+use super::fingerprint::{self, Hash};
 use super::json::PROVING_KEY_MAGIC;
 use super::points::{Sink, Source};
 use super::schemes::{self, Forgeable, Phased, ProvingPoints, Witness};
 use super::subject::WITNESS;
 use super::{Proof, Provenance, Subject, VerifyingKey, provenance};
 use crate::backend::context::ProvingContext;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
 use crate::slab::Bytes;
@@ -130,25 +130,30 @@ impl KeyFile {
         Ok(KeyFile { header, ..key })
     }
 
-    /// The key, if it has this fingerprint. Reading takes the file's word for the hashes of its rows
-    /// and its large sections; this computes them, from the very bytes that a proof will use.
+    /// The key, if it [truly](KeyFile::check_fingerprint) has this fingerprint.
     pub fn pinned(self, fingerprint: &str) -> Result<KeyFile> {
-        let KeyFile { header, subject, verifying, points, .. } = &self;
-        verifying.clone().pinned(fingerprint)?;
+        self.verifying.clone().pinned(fingerprint)?;
         // Whatever Groth16's proving points are, its prover makes a proof uniform with δ alone.
-        if !header.sealed && !matches!(header.scheme, Scheme::Groth16 | Scheme::Spartan) {
-            return Err(Error::usage("the key is from an earlier release, and its fingerprint does not cover its proving points")
-                .help("make the keys again, or finish their ceremony again"));
+        if !self.header.sealed && !matches!(self.header.scheme, Scheme::Groth16 | Scheme::Spartan) {
+            let message = "the key cannot be pinned: an earlier zkc made it, and recorded no hash \
+                           of its proving points";
+            return Err(Error::usage(message).help("make the keys again, or finish their ceremony again"));
         }
+        self.check_fingerprint().map(|()| KeyFile { is_pinned: true, ..self })
+    }
+
+    /// Reading takes the file's word for the hashes of its rows and its large sections. This computes
+    /// them, from the very bytes that a proof will use.
+    pub fn check_fingerprint(&self) -> Result<()> {
+        let KeyFile { header, subject, verifying, points, .. } = self;
         let (rows, seal) = rayon::join(
             || subject.r1cs.hash(),
             || header.sealed.then(|| seal(subject, &**points, header.provenance, None)),
         );
+        let message = "the key claims a fingerprint that it does not have: it was changed or damaged";
         match (rows, seal) == (subject.rows, verifying.seal()) {
-            true => Ok(KeyFile { is_pinned: true, ..self }),
-            false => {
-                Err(not_pinned("it claims that fingerprint, but was changed or damaged since"))
-            }
+            true => Ok(()),
+            false => Err(Error::new(ErrorKind::Mismatch, message).with_code(Code::OtherKey)),
         }
     }
 

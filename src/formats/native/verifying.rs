@@ -9,13 +9,13 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::fingerprint::{self, not_pinned};
+use super::fingerprint;
 use super::json::{self, VERIFYING_KEY};
 use super::points::{Sink, Source};
 use super::schemes::{self, Forgeable, VerifyingPoints};
 use super::{Proof, Provenance};
 use crate::abi::{self, Expectation, Interface};
-use crate::error::{Code, Error, Result};
+use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
 
@@ -107,11 +107,14 @@ impl VerifyingKey {
     /// The key, if it has this [fingerprint](VerifyingKey::fingerprint). This says nothing of a
     /// proving key that it came from, which must be pinned as it is loaded.
     pub fn pinned(self, fingerprint: &str) -> Result<VerifyingKey> {
-        match fingerprint::parse(fingerprint)? == self.0.fingerprint {
-            true => Ok(self),
-            false => Err(not_pinned(format_args!("its fingerprint is {}", self.fingerprint()))
-                .note(format!("the pin is {}", fingerprint.trim()))),
+        let pin = fingerprint::parse(fingerprint)?;
+        if pin == self.0.fingerprint {
+            return Ok(self);
         }
+        Err(Error::new(ErrorKind::Mismatch, "this is not the key that was pinned")
+            .with_code(Code::OtherKey)
+            .note(format!("its fingerprint is {}", self.fingerprint()))
+            .note(format!("the pinned one is  {}", hex::encode(pin))))
     }
 
     /// How the key says that it was made.
@@ -191,7 +194,7 @@ impl VerifyingKey {
         (&*self.0.points as &dyn Any).downcast_ref()
     }
 
-    /// Whether each accepts the proofs that name the other.
+    /// Whether both have one fingerprint.
     pub fn same_as(&self, other: &VerifyingKey) -> bool {
         self.0.fingerprint == other.0.fingerprint
     }
@@ -230,16 +233,25 @@ impl VerifyingKey {
                 self.digest()
             )));
         }
-        if let Some(key) = proof.key.filter(|&key| key != self.0.fingerprint) {
-            return Err(Error::invalid(format!(
-                "the proof is for another key of this circuit: it names the fingerprint {:.12}…, and this key has {:.12}…",
-                hex::encode(key),
-                self.fingerprint()
-            ))
-            .with_code(Code::OtherKey)
-            .help("each setup makes other keys: prove and verify with the two from one setup"));
+        // With no seal, this may be an earlier copy of the key that is named, so its points decide.
+        if self.0.seal.is_some() || self.scheme().is_transparent() {
+            self.check_name(proof)?;
         }
         self.0.interface.read_public(&proof.public, self.curve())
+    }
+
+    /// Fails if `proof` names another key than this one, with its seal or without.
+    fn check_name(&self, proof: &Proof) -> Result<()> {
+        let unsealed = || fingerprint::fingerprint(&*self.0.points, &self.0.digest, None);
+        let is_other = |&key: &[u8; 32]| key != self.0.fingerprint && key != unsealed();
+        let Some(named) = proof.key.filter(is_other).map(hex::encode) else { return Ok(()) };
+        Err(Error::invalid(format!(
+            "the proof is for another key of this circuit: its fingerprint begins {named:.12}, and \
+             this key's {:.12}",
+            self.fingerprint()
+        ))
+        .with_code(Code::OtherKey)
+        .help("each setup makes other keys: prove and verify with the two from one setup"))
     }
 
     /// The public signals of each proof that is valid.
@@ -250,8 +262,11 @@ impl VerifyingKey {
             .zip(proofs)
             .filter_map(|(signals, proof)| Some((signals.as_deref().ok()?, proof.points())));
         let mut verdicts = self.0.points.verify(&claims.collect::<Vec<_>>()).into_iter();
-        let mut judge = |signals| verdicts.next().expect("a verdict each").map(|()| signals);
-        signals.into_iter().map(|signals| signals.and_then(&mut judge)).collect()
+        let judge = |(signals, proof): (Result<_>, &&Proof)| {
+            let (signals, verdict) = (signals?, verdicts.next().expect("a verdict each"));
+            verdict.map(|()| signals).map_err(|error| self.check_name(proof).err().unwrap_or(error))
+        };
+        signals.into_iter().zip(proofs).map(judge).collect()
     }
 }
 

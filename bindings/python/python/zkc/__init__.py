@@ -32,6 +32,7 @@ from ._errors import (
 )
 from ._program import Program
 from ._proving import ProvingKey
+from ._tree import MerkleTree
 from ._verifying import Proof, VerifyingKey
 
 __version__: str = _native.VERSION
@@ -46,6 +47,7 @@ __all__ = [
     "InputError",
     "InvalidProofError",
     "Location",
+    "MerkleTree",
     "MismatchError",
     "Program",
     "Proof",

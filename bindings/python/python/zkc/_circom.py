@@ -9,7 +9,7 @@ from typing import NoReturn
 from . import _native
 from ._catalog import Curve
 from ._options import read_limits
-from ._types import FilePath, Inputs, require
+from ._types import UNPINNED, FilePath, Inputs, read_pin, require
 from ._verifying import Proof, VerifyingKey
 
 
@@ -109,21 +109,24 @@ class Zkey(Unpicklable):
         raise TypeError("a Zkey comes from Zkey.load or from_bytes")
 
     @staticmethod
-    def _wrap(key: _native.Zkey) -> Zkey:
-        self = object.__new__(Zkey)
-        self._key = key
+    def _wrap(key: _native.Zkey, fingerprint: str) -> Zkey:
+        self, pin = object.__new__(Zkey), read_pin(fingerprint)
+        self._key = key if pin is None else key.pinned(pin)
         return self
 
     @staticmethod
-    def load(path: FilePath) -> Zkey:
-        """Reads a `.zkey` file. One that anyone can forge proofs for raises `FormatError`."""
-        return Zkey._wrap(_native.Zkey.open(path))
+    def load(path: FilePath, *, fingerprint: str = UNPINNED) -> Zkey:
+        """Reads a `.zkey` file. One that anyone can forge proofs for raises `FormatError`.
+
+        With `fingerprint`, one that has another verifying key raises `MismatchError`.
+        """
+        return Zkey._wrap(_native.Zkey.open(path), fingerprint)
 
     @staticmethod
-    def from_bytes(data: bytes) -> Zkey:
+    def from_bytes(data: bytes, *, fingerprint: str = UNPINNED) -> Zkey:
         """As `load`, from the bytes of the file."""
         data = data if isinstance(data, bytes) else bytes(memoryview(data))
-        return Zkey._wrap(_native.Zkey(_native.Blob(data)))
+        return Zkey._wrap(_native.Zkey(_native.Blob(data)), fingerprint)
 
     @property
     def verifying_key(self) -> VerifyingKey:

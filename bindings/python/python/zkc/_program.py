@@ -1,6 +1,6 @@
 """A checked program, and its plain evaluation."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from . import _native
@@ -62,6 +62,15 @@ class Program:
         Raises `FalseStatementError`, which shows the operands that failed, private or not.
         """
         return self._program.run(inputs)
+
+    def call(self, function: str, arguments: Sequence[object] | Inputs = ()) -> Any:
+        """The result of any function of the program, its modules, its packages or `std`.
+
+        `arguments` is a list of them, or a mapping by the parameters' names. They decide any
+        generics that the path does not give. It runs on this program's curve, and raises as
+        `run` does.
+        """
+        return self._program.call(function, arguments)
 
     def __getstate__(self) -> tuple[Any, ...]:
         return tuple(self._recipe)

@@ -7,7 +7,7 @@ from typing import Any
 
 from . import _native
 from ._program import Program, Recipe
-from ._types import FilePath, Inputs, require
+from ._types import UNPINNED, FilePath, Inputs, read_pin, require
 from ._verifying import Proof, VerifyingKey
 
 
@@ -19,6 +19,7 @@ class ProvingKey:
     # The bytes of the `.pk` file that it uses in place, if any, and where that was found.
     _file: _native.Blob | None = None
     _path: str | None = None
+    _pin: str | None = None
 
     def __init__(self) -> None:
         raise TypeError("a ProvingKey comes from Circuit.setup, ProvingKey.load or from_bytes")
@@ -30,22 +31,29 @@ class ProvingKey:
         return self
 
     @staticmethod
-    def _read(file: _native.Blob, program: Program, path: FilePath | None) -> ProvingKey:
-        key = _native.ProvingKey(file, require(program, Program, "program")._program, path)
+    def _read(
+        file: _native.Blob, program: Program, path: FilePath | None, pin: str | None
+    ) -> ProvingKey:
+        key = _native.ProvingKey(file, require(program, Program, "program")._program, path, pin)
         self = ProvingKey._wrap(key, program._recipe)
+        self._pin = pin
         self._file, self._path = file, None if path is None else os.path.abspath(path)
         return self
 
     @staticmethod
-    def load(path: FilePath, program: Program) -> ProvingKey:
-        """Reads a `.pk` file that was made for `program`, with the same curve and constants."""
-        return ProvingKey._read(_native.Blob.open(path), program, path)
+    def load(path: FilePath, program: Program, *, fingerprint: str = UNPINNED) -> ProvingKey:
+        """Reads a `.pk` file that was made for `program`, with the same curve and constants.
+
+        With `fingerprint`, it hashes the whole key, and raises `MismatchError` for any other. Give
+        that for a key from someone else, who could otherwise tell your proofs from others'.
+        """
+        return ProvingKey._read(_native.Blob.open(path), program, path, read_pin(fingerprint))
 
     @staticmethod
-    def from_bytes(data: bytes, program: Program) -> ProvingKey:
+    def from_bytes(data: bytes, program: Program, *, fingerprint: str = UNPINNED) -> ProvingKey:
         """As `load`, from the bytes of the file."""
         data = data if isinstance(data, bytes) else bytes(memoryview(data))
-        return ProvingKey._read(_native.Blob(data), program, None)
+        return ProvingKey._read(_native.Blob(data), program, None, read_pin(fingerprint))
 
     def save(self, path: FilePath) -> None:
         """Writes the `.pk` file. If that fails, a file that was there stays whole."""
@@ -66,6 +74,11 @@ class ProvingKey:
         """The key that checks its proofs."""
         return VerifyingKey._wrap(self._key.verifying_key())
 
+    @property
+    def fingerprint(self) -> str:
+        """That of its verifying key, to be published. To demand one, pass it to `load`."""
+        return self.verifying_key.fingerprint
+
     def prove(self, inputs: Inputs | None = None) -> Proof:
         """Proves that `main` succeeds on `inputs`, and verifies the proof before returning it.
 
@@ -75,11 +88,12 @@ class ProvingKey:
         return Proof._wrap(self._key.prove(inputs))
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self.to_bytes(), tuple(self._recipe)
+        return self.to_bytes(), tuple(self._recipe), self._pin
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._file, self._recipe = _native.Blob(state[0]), Recipe(*state[1])
-        self._key = _native.ProvingKey(self._file, _native.Program(*self._recipe), None)
+        self._pin = state[2] if len(state) > 2 else None
+        self._key = _native.ProvingKey(self._file, _native.Program(*self._recipe), None, self._pin)
 
     def __repr__(self) -> str:
         key = self.verifying_key

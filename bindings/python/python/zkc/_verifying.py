@@ -9,7 +9,7 @@ from typing import Any
 from . import _native
 from ._catalog import Curve, Scheme
 from ._errors import InvalidProofError
-from ._types import Inputs, require
+from ._types import UNPINNED, Inputs, read_pin, require
 
 # Not None, which is what a failed lookup of the demands gives.
 NO_DEMANDS: Inputs = MappingProxyType({})
@@ -82,6 +82,11 @@ class Proof:
         """The digest of the circuit that it is for."""
         return self._proof.digest()
 
+    @property
+    def key(self) -> str | None:
+        """The fingerprint of the key that it says it is for. Earlier releases named none."""
+        return self._proof.key()
+
     def __eq__(self, other: object) -> bool:
         return self.to_json() == other.to_json() if isinstance(other, Proof) else NotImplemented
 
@@ -106,24 +111,27 @@ class VerifyingKey:
         raise TypeError("a VerifyingKey comes from ProvingKey.verifying_key or from_json")
 
     @staticmethod
-    def _wrap(key: _native.VerifyingKey) -> VerifyingKey:
-        self = object.__new__(VerifyingKey)
-        self._key = key
+    def _wrap(key: _native.VerifyingKey, fingerprint: str = UNPINNED) -> VerifyingKey:
+        self, pin = object.__new__(VerifyingKey), read_pin(fingerprint)
+        self._key = key if pin is None else key.pinned(pin)
         return self
 
     @staticmethod
-    def from_json(text: str | bytes) -> VerifyingKey:
-        """Parses a `.vk.json` file and checks each of its points, or raises `FormatError`."""
-        return VerifyingKey._wrap(_native.VerifyingKey(encoded(text)))
+    def from_json(text: str | bytes, *, fingerprint: str = UNPINNED) -> VerifyingKey:
+        """Parses a `.vk.json` file and checks each of its points, or raises `FormatError`.
+
+        With `fingerprint`, any other key raises `MismatchError`.
+        """
+        return VerifyingKey._wrap(_native.VerifyingKey(encoded(text)), fingerprint)
 
     def to_json(self) -> str:
         """The `.vk.json` file."""
         return self._key.to_json()
 
     @staticmethod
-    def from_snarkjs(file: str | bytes) -> VerifyingKey:
+    def from_snarkjs(file: str | bytes, *, fingerprint: str = UNPINNED) -> VerifyingKey:
         """Reads `verification_key.json` or a `.zkey`. Its one public value is the list `inputs`."""
-        return VerifyingKey._wrap(_native.VerifyingKey.from_snarkjs(encoded(file)))
+        return VerifyingKey._wrap(_native.VerifyingKey.from_snarkjs(encoded(file)), fingerprint)
 
     def to_snarkjs(self) -> str:
         """A Groth16 key as snarkjs's `verification_key.json`."""
@@ -170,6 +178,11 @@ class VerifyingKey:
     def digest(self) -> str:
         """The digest of its circuit."""
         return self._key.digest()
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash that tells it from every other key, even of the same circuit."""
+        return self._key.fingerprint()
 
     @property
     def is_single_party(self) -> bool:
