@@ -90,11 +90,14 @@ impl Spelling {
     }
 
     fn variant(self, sum: &Sum, variant: &Variant) -> Value {
-        let fields = variant.fields.iter().map(|(name, part)| (&**name, &sum.parts[*part as usize]));
+        let fields =
+            variant.fields.iter().map(|(name, part)| (&**name, &sum.parts[*part as usize]));
         let content = match variant.form {
             Form::Unit if sum.is_option => return json!({ "type": "null" }),
             Form::Unit => return json!({ "const": variant.name }),
-            Form::Tuple if variant.is_newtype() => self.of(&sum.parts[variant.fields[0].1 as usize]),
+            Form::Tuple if variant.is_newtype() => {
+                self.of(&sum.parts[variant.fields[0].1 as usize])
+            }
             Form::Tuple => self.tuple(fields.map(|(_, ty)| ty)),
             Form::Named => self.record(fields),
         };
@@ -103,7 +106,8 @@ impl Spelling {
 
     fn tuple<'a>(self, items: impl Iterator<Item = &'a Type>) -> Value {
         let items: Vec<Value> = items.map(|ty| self.of(ty)).collect();
-        let mut schema = json!({ "type": "array", "minItems": items.len(), "maxItems": items.len() });
+        let mut schema =
+            json!({ "type": "array", "minItems": items.len(), "maxItems": items.len() });
         // A schema may not have an empty list here.
         if !items.is_empty() {
             schema["prefixItems"] = items.into();
@@ -113,7 +117,8 @@ impl Spelling {
 
     fn record<'a>(self, fields: impl Iterator<Item = (&'a str, &'a Type)>) -> Value {
         let fields: Vec<_> = fields.collect();
-        let required = fields.iter().filter(|(_, ty)| self == Spelling::Canonical || !ty.is_option());
+        let required =
+            fields.iter().filter(|(_, ty)| self == Spelling::Canonical || !ty.is_option());
         let properties = fields.iter().map(|&(name, ty)| (name, self.of(ty)));
         object(properties.collect(), required.map(|&(name, _)| name).collect())
     }

@@ -261,7 +261,8 @@ impl Type {
 
     /// The scalar within a struct of one field that has no name. An input may give it alone.
     pub fn wrapped_scalar(&self) -> Option<&Type> {
-        self.wrapped().filter(|ty| matches!(ty, Type::Field | Type::Bool | Type::Int(_) | Type::Enum { .. }))
+        self.wrapped()
+            .filter(|ty| matches!(ty, Type::Field | Type::Bool | Type::Int(_) | Type::Enum { .. }))
     }
 
     /// The type within a struct of one field that has no name.

@@ -15,7 +15,7 @@ impl Program {
     /// arguments. Each is checked as [`Program::call`] checks it, so the two cannot differ.
     pub fn typescript(&self) -> String {
         let functions = self.typed().0.functions.iter();
-        let own = functions.filter(|it| !it.in_std && !it.path.is_empty());
+        let own = functions.filter(|it| !it.in_std && !["", "main"].contains(&&*it.path));
         let paths: BTreeSet<&str> = own.map(|it| it.path.as_str()).collect();
         let check = |path: &str| {
             let function = self.with_entry(Entry::Function { path: path.to_owned(), input: None });

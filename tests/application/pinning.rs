@@ -8,7 +8,9 @@ use zkc::backend::groth16;
 use zkc::formats::native::KeyFile;
 use zkc::formats::native::packed::pack_words;
 use zkc::interop::{AnyKey, Zkey};
-use zkc::{Code, Curve, ErrorKind, Forgeable, Program, Proof, Provenance, ProvingKey, Scheme, VerifyingKey};
+use zkc::{
+    Code, Curve, ErrorKind, Forgeable, Program, Proof, Provenance, ProvingKey, Scheme, VerifyingKey,
+};
 
 use crate::cli::{Folder, INPUT, PROGRAM};
 use crate::interop::fixture;
@@ -76,7 +78,8 @@ fn a_fingerprint_is_as_the_manual_defines_it() {
     let all = sections(&key.to_bytes().unwrap());
     let (steps, points) = all[4..].split_first().unwrap();
     let sealed = points.iter().chain([steps]);
-    let sealed = sealed.flat_map(|(name, body)| [name.clone().into(), Sha256::digest(body).to_vec()]);
+    let sealed =
+        sealed.flat_map(|(name, body)| [name.clone().into(), Sha256::digest(body).to_vec()]);
     let seal = hash([b"zkc-seal-1".to_vec()].into_iter().chain(sealed).collect());
     let mut parts = ["zkc-key-1", "groth16", "bn254"].map(Vec::from).to_vec();
     parts.extend([hex::decode(key.verifying_key().digest()).unwrap(), seal]);
@@ -89,7 +92,8 @@ fn two_setups_differ_and_a_proof_says_which_it_is_for() {
     for &scheme in Scheme::ALL {
         let (ours, theirs) = (setup(scheme), setup(scheme));
         let pin = ours.fingerprint();
-        let key = ProvingKey::from_bytes_pinned(ours.to_bytes().unwrap(), &program(), &pin).unwrap();
+        let key =
+            ProvingKey::from_bytes_pinned(ours.to_bytes().unwrap(), &program(), &pin).unwrap();
         let compact: Value = serde_json::from_str(&ours.verifying_key().to_json()).unwrap();
         let verifier = VerifyingKey::from_json(compact.to_string()).unwrap();
         let verifier = verifier.pinned(&pin.to_uppercase()).unwrap();
@@ -115,7 +119,9 @@ fn two_setups_differ_and_a_proof_says_which_it_is_for() {
         assert!(theirs.verifying_key().verify(&Proof::from_value(file.clone()).unwrap()).is_err());
         file.as_object_mut().unwrap().remove("key");
         let unnamed = Proof::from_value(file).unwrap();
-        assert!(verifier.verify(&unnamed).is_ok() && theirs.verifying_key().verify(&unnamed).is_err());
+        assert!(
+            verifier.verify(&unnamed).is_ok() && theirs.verifying_key().verify(&unnamed).is_err()
+        );
     }
 }
 
@@ -129,7 +135,10 @@ fn no_section_of_a_pinned_key_can_change() {
         load(forged(&bytes, |_| {})).unwrap();
         for (at, (name, body)) in sections(&bytes).into_iter().enumerate().skip(1) {
             if let Some(last) = body.len().checked_sub(4) {
-                assert!(load(forged(&bytes, |all| all[at].1[last] ^= 1)).is_err(), "{scheme}: {name}");
+                assert!(
+                    load(forged(&bytes, |all| all[at].1[last] ^= 1)).is_err(),
+                    "{scheme}: {name}"
+                );
             }
         }
         let unsealed = forged(&bytes, |all| {
@@ -158,7 +167,10 @@ fn steps_that_no_seal_covers_are_not_run() {
         let mut bytes = Vec::new();
         file.write(&mut bytes).unwrap();
         let trusting = ProvingKey::from_bytes(bytes.clone(), &program()).unwrap();
-        assert!(trusting.prove(&json!({ "a": 1, "x": 1 })).is_ok() && trusting.prove(&inputs()).is_err());
+        assert!(
+            trusting.prove(&json!({ "a": 1, "x": 1 })).is_ok()
+                && trusting.prove(&inputs()).is_err()
+        );
         ProvingKey::from_bytes_pinned(bytes, &program(), &pin).unwrap().prove(&inputs()).unwrap();
     }
 }
@@ -166,7 +178,8 @@ fn steps_that_no_seal_covers_are_not_run() {
 #[test]
 fn a_zkey_has_the_fingerprint_of_the_verifying_key_that_snarkjs_exported() {
     for curve in Curve::ALL {
-        let exported = AnyKey::from_bytes(fixture(curve, "verification_key.json"), Forgeable::Refuse);
+        let exported =
+            AnyKey::from_bytes(fixture(curve, "verification_key.json"), Forgeable::Refuse);
         let pin = exported.unwrap().key.fingerprint();
         let open = |name| Zkey::from_bytes(fixture(curve, name), Forgeable::Allow).unwrap();
         open("mixed.zkey").pinned(&pin).unwrap();
@@ -203,7 +216,10 @@ fn the_flag_holds_for_every_way_to_prove_and_verify() {
     }
     folder.zkc(&format!("verify --fingerprint {}", &pin[..12])).exits(2).says("64 hex digits");
     folder.write("lie.json", folder.read("build/main.vk.json").replace(pin, &wrong));
-    folder.zkc("verify --key lie.json").exits(2).says("its fingerprint is not that of its contents");
+    folder
+        .zkc("verify --key lie.json")
+        .exits(2)
+        .says("its fingerprint is not that of its contents");
 }
 
 #[test]
@@ -219,7 +235,7 @@ fn pinned_development_keys_are_not_made_again() {
 fn a_key_of_the_first_release_keeps_its_fingerprint() {
     let folder = Folder::new();
     folder.copy("tests/fixtures/v1", ".");
-    let pin = "V1PIN";
+    let pin = "649365c5c62d7ecdb33004ad42f45c34c201dc1674fe541f5d0527b3a7f2c2cc";
     for command in ["verify", "prove", "verify"] {
         folder.zkc(&format!("{command} --dir groth16-bn254 --fingerprint {pin}")).ok();
     }

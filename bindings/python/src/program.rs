@@ -93,7 +93,12 @@ impl Program {
         Ok(to_python(py, &pool::run(py, || self.0.run(&inputs))?)?)
     }
 
-    fn call<'py>(&self, py: Python<'py>, path: &str, values: &Bound<PyAny>) -> Result<Bound<'py, PyAny>> {
+    fn call<'py>(
+        &self,
+        py: Python<'py>,
+        path: &str,
+        values: &Bound<PyAny>,
+    ) -> Result<Bound<'py, PyAny>> {
         let sketch = inputs::read(values, Sketch::of)?;
         let function = pool::run(py, || self.0.function(path, &sketch))?;
         let arguments = inputs::read(values, |values| function.read_arguments(path, values))?;

@@ -18,7 +18,13 @@ impl ProvingKey {
     /// Uses the bytes of a `.pk` file in place. `path` is only for messages.
     #[new]
     #[pyo3(signature = (file, program, path, pin = None))]
-    fn new(py: Python, file: &Blob, program: &Program, path: Option<PathBuf>, pin: Option<&str>) -> Result<Self> {
+    fn new(
+        py: Python,
+        file: &Blob,
+        program: &Program,
+        path: Option<PathBuf>,
+        pin: Option<&str>,
+    ) -> Result<Self> {
         let read = || {
             let key = match pin {
                 Some(pin) => zkc::ProvingKey::from_bytes_pinned(file.clone(), &program.0, pin),

@@ -30,7 +30,13 @@ impl MerkleTree {
 #[pymethods]
 impl MerkleTree {
     #[new]
-    fn new(py: Python, program: &Program, depth: u32, lean: bool, hash: Option<String>) -> Result<Self> {
+    fn new(
+        py: Python,
+        program: &Program,
+        depth: u32,
+        lean: bool,
+        hash: Option<String>,
+    ) -> Result<Self> {
         let mut options = TreeOptions::new(depth).lean(lean);
         options.hash = hash;
         let tree = pool::run(py, || zkc::MerkleTree::new(&program.0, &options))?;

@@ -137,7 +137,9 @@ impl KeyFile {
         if !self.header.sealed && !matches!(self.header.scheme, Scheme::Groth16 | Scheme::Spartan) {
             let message = "the key cannot be pinned: an earlier zkc made it, and recorded no hash \
                            of its proving points";
-            return Err(Error::usage(message).help("make the keys again, or finish their ceremony again"));
+            return Err(
+                Error::usage(message).help("make the keys again, or finish their ceremony again")
+            );
         }
         self.check_fingerprint().map(|()| KeyFile { is_pinned: true, ..self })
     }
@@ -150,7 +152,8 @@ impl KeyFile {
             || subject.r1cs.hash(),
             || header.sealed.then(|| seal(subject, &**points, header.provenance, None)),
         );
-        let message = "the key claims a fingerprint that it does not have: it was changed or damaged";
+        let message =
+            "the key claims a fingerprint that it does not have: it was changed or damaged";
         match (rows, seal) == (subject.rows, verifying.seal()) {
             true => Ok(()),
             false => Err(Error::new(ErrorKind::Mismatch, message).with_code(Code::OtherKey)),
