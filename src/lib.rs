@@ -26,7 +26,7 @@
 #![deny(unsafe_code)]
 
 #[cfg(feature = "prover")]
-pub use backend::context::ProvingContext;
+pub use backend::{context::ProvingContext, device::Device};
 pub use diagnostic::{Code, Location, Report, Setting, Wording};
 #[cfg(feature = "compiler")]
 pub use driver::{Circuit, Options, Program, compile};

@@ -1,6 +1,4 @@
 //! Where setup and proving do their work, who hears of it, and how it is stopped.
-//!
-//! Every scheme takes its MSMs from here, so that a device which can fail has one place to go.
 
 use std::fmt;
 use std::sync::Arc;
@@ -11,16 +9,10 @@ use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 use super::arith::{
     Engine, Group, Kernel, MsmResults, Packed, Terms, msm_each_unless, msm_many_unless,
 };
+use super::device::Device;
 use crate::error::{Code, Error, Result};
 use crate::field::Fe;
 use crate::progress::{Progress, Silent};
-
-/// What computes the MSMs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Device {
-    #[default]
-    Cpu,
-}
 
 /// Why work ended through no fault of its key or its witness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,15 +38,15 @@ pub struct ProvingContext<'a> {
     pool: Option<Arc<ThreadPool>>,
     /// `None` leaves it to `ZKC_KERNEL` and the processor.
     kernel: Option<Kernel>,
-    device: Device,
+    /// `None` leaves it to `ZKC_DEVICE`.
+    device: Option<Device>,
     progress: &'a dyn Progress,
     cancelled: Option<&'a AtomicBool>,
 }
 
 impl Default for ProvingContext<'_> {
     fn default() -> Self {
-        let device = Device::default();
-        ProvingContext { pool: None, kernel: None, device, progress: &Silent, cancelled: None }
+        ProvingContext { pool: None, kernel: None, device: None, progress: &Silent, cancelled: None }
     }
 }
 
@@ -72,6 +64,11 @@ impl<'a> ProvingContext<'a> {
         let pool = ThreadPoolBuilder::new().num_threads(count).spawn_handler(spawn).build();
         let pool = pool.map_err(|e| Error::usage(format!("cannot start {count} threads: {e}")))?;
         Ok(ProvingContext { pool: Some(Arc::new(pool)), ..self })
+    }
+
+    /// Chooses what proves. By default the variable `ZKC_DEVICE` does, and then [`Device::Auto`].
+    pub fn with_device(self, device: Device) -> Self {
+        ProvingContext { device: Some(device), ..self }
     }
 
     /// Tells `progress` of each phase, possibly from many threads.
@@ -97,6 +94,11 @@ impl ProvingContext<'_> {
     /// Fails if `ZKC_KERNEL` names one that cannot be used.
     pub fn kernel(&self) -> Result<Kernel> {
         self.kernel.map_or_else(|| Kernel::selected().map_err(Error::usage), Ok)
+    }
+
+    /// Fails if `ZKC_DEVICE` names none.
+    pub fn device(&self) -> Result<Device> {
+        self.device.map_or_else(Device::selected, Ok)
     }
 
     pub fn progress(&self) -> &dyn Progress {
@@ -125,10 +127,7 @@ impl ProvingContext<'_> {
         g1: &[Terms<E::C1>],
         g2: &[Terms<E::C2>],
     ) -> Result<MsmResults<E>, Stopped> {
-        match self.device {
-            Device::Cpu => msm_many_unless::<E>(g1, g2, self.progress, &|| self.check().is_err())
-                .ok_or(Stopped::Cancelled),
-        }
+        msm_many_unless::<E>(g1, g2, self.progress, &|| self.check().is_err()).ok_or(Stopped::Cancelled)
     }
 
     /// The MSM of each list with the first of `points`. Advances the progress by their lengths.
@@ -137,16 +136,13 @@ impl ProvingContext<'_> {
         points: &[Packed<G>],
         lists: &[&[Fe]],
     ) -> Result<Vec<Packed<G>>, Stopped> {
-        match self.device {
-            Device::Cpu => msm_each_unless(points, lists, self.progress, &|| self.check().is_err())
-                .ok_or(Stopped::Cancelled),
-        }
+        msm_each_unless(points, lists, self.progress, &|| self.check().is_err()).ok_or(Stopped::Cancelled)
     }
 }
 
 impl fmt::Debug for ProvingContext<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let threads = self.pool.as_deref().map(ThreadPool::current_num_threads);
-        write!(f, "ProvingContext({:?}, threads: {threads:?})", self.device)
+        write!(f, "ProvingContext(device: {:?}, threads: {threads:?})", self.device)
     }
 }

@@ -6,6 +6,10 @@ pub mod batch;
 pub mod ceremony;
 #[cfg(feature = "prover")]
 pub mod context;
+#[cfg(feature = "prover")]
+pub mod cuda;
+#[cfg(feature = "prover")]
+pub mod device;
 pub mod exact;
 pub mod groth16;
 pub mod mirage;

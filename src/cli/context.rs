@@ -17,6 +17,7 @@ use super::Flags;
 use super::bars::Bars;
 use super::wording::as_flag;
 use crate::ProvingContext;
+use crate::driver::device::Residence;
 use crate::driver::{Circuit, Program};
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::Fe;
@@ -182,7 +183,18 @@ impl Context {
 
     /// `--threads` has sized the global pool, which compiling and ceremonies use too.
     pub fn proving(&self) -> ProvingContext<'_> {
-        ProvingContext::default().with_progress(&self.bars)
+        self.proving_quietly().with_progress(&self.bars)
+    }
+
+    /// As [`Context::proving`], for one proof among many.
+    pub fn proving_quietly(&self) -> ProvingContext<'static> {
+        self.flags.device.into_iter().fold(ProvingContext::default(), ProvingContext::with_device)
+    }
+
+    /// Sets the JSON object's `device`, and warns if a key has left the GPU.
+    pub fn report_device(&self, residence: &Residence) {
+        residence.take_warning().into_iter().for_each(|warning| self.warn(warning));
+        self.set("device", residence.device().name());
     }
 
     /// Prints the error and the JSON object, and returns what the exit code should reflect.

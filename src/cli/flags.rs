@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
+use crate::Device;
 use crate::field::Curve;
 use crate::formats::Scheme;
 use crate::limits::Limits;
@@ -51,6 +52,10 @@ pub struct Flags {
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 
+    /// What proves: cuda is an NVIDIA GPU [default: ZKC_DEVICE, else auto]
+    #[arg(long, global = true, value_parser = device())]
+    pub device: Option<Device>,
+
     /// Print one JSON object on standard output, and nothing else there
     #[arg(long, global = true)]
     pub json: bool,
@@ -83,6 +88,10 @@ fn curve() -> impl TypedValueParser<Value = Curve> {
 fn scheme() -> impl TypedValueParser<Value = Scheme> {
     let names = Scheme::ALL.iter().map(|scheme| scheme.name());
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Scheme>())
+}
+
+fn device() -> impl TypedValueParser<Value = Device> {
+    PossibleValuesParser::new(Device::ALL.map(Device::name)).try_map(|name| name.parse::<Device>())
 }
 
 fn constant(text: &str) -> Result<(String, String), String> {

@@ -232,6 +232,8 @@ codes! {
     WouldOverwrite = "would_overwrite",
     /// The caller cancelled the work.
     Cancelled = "cancelled",
+    /// The GPU that was asked for cannot be used, or has failed.
+    DeviceFailed = "device_failed",
     /// A file was truncated or overwritten while it was in use.
     FileChanged = "file_changed",
     /// A key or a ceremony's file is for another circuit than the program's.

@@ -7,6 +7,8 @@ use std::sync::Arc;
 use serde::Serialize;
 use zeroize::Zeroizing;
 
+use super::device::{Residence, prove_with_file};
+use super::timing::Seconds;
 use super::{BoundCircuit, Circuit, Execution, Fit, Program};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Fe;
@@ -14,13 +16,14 @@ use crate::formats::native::{Forgeable, KeyFile};
 use crate::formats::{Scheme, file};
 use crate::interp::Operands;
 use crate::slab::Bytes;
-use crate::{Proof, Provenance, ProvingContext, VerifyingKey, abi};
+use crate::{Device, Proof, Provenance, ProvingContext, VerifyingKey, abi};
 
 /// Proves statements of one program. It is cheap to clone, and many threads can use one at once.
 #[derive(Clone)]
 pub struct ProvingKey {
     circuit: BoundCircuit,
     file: Arc<KeyFile>,
+    residence: Arc<Residence>,
 }
 
 impl Circuit {
@@ -53,7 +56,7 @@ impl Circuit {
         }
         let circuit = BoundCircuit::fresh(&self.for_scheme(scheme)?);
         let file = KeyFile::setup(circuit.subject().clone(), scheme, provenance, context)?;
-        Ok(ProvingKey { circuit, file: Arc::new(file) })
+        Ok(ProvingKey::of(circuit, file))
     }
 }
 
@@ -121,7 +124,8 @@ impl ProvingKey {
         self.prove_with(inputs, &ProvingContext::default())
     }
 
-    /// As [`ProvingKey::prove`], on the threads of `context`, which can follow it and cancel it.
+    /// As [`ProvingKey::prove`], on the threads and the device of `context`, which can follow it
+    /// and cancel it.
     ///
     /// ```
     /// use std::sync::atomic::{AtomicBool, Ordering};
@@ -137,12 +141,35 @@ impl ProvingKey {
     /// ```
     pub fn prove_with(&self, inputs: &impl Serialize, context: &ProvingContext) -> Result<Proof> {
         let inputs = abi::to_value(inputs)?;
-        context.run(|| self.file.checked(self.prove_unverified(&self.fill(&inputs)?, context)?))
+        context.run(|| {
+            let wires = self.while_preparing(context, || self.fill(&inputs))?;
+            self.prove_wires(&wires, context, &mut Seconds::default())
+        })
+    }
+
+    /// Puts the key on the GPU now, if `context` would prove there, and says which device proves.
+    /// Otherwise the first proof does that. It stays there until its last clone is dropped.
+    pub fn prepare(&self, context: &ProvingContext) -> Result<Device> {
+        self.residence.prepare(&*self.file, context)
+    }
+
+    /// The device that made its latest proof.
+    pub fn device(&self) -> Device {
+        self.residence.device()
+    }
+
+    /// Why the CPU proves though a GPU was chosen, if that has happened. It is given once.
+    pub fn take_warning(&self) -> Option<String> {
+        self.residence.take_warning()
     }
 }
 
 #[doc(hidden)]
 impl ProvingKey {
+    fn of(circuit: BoundCircuit, file: KeyFile) -> ProvingKey {
+        ProvingKey { circuit, file: Arc::new(file), residence: Arc::default() }
+    }
+
     fn read(bytes: Bytes, program: &Program) -> Result<ProvingKey> {
         ProvingKey::bind(KeyFile::read(bytes, Forgeable::Refuse)?, program)
     }
@@ -150,7 +177,7 @@ impl ProvingKey {
     /// See [`BoundCircuit::bind`].
     pub fn bind(file: KeyFile, program: &Program) -> Result<ProvingKey> {
         let circuit = BoundCircuit::bind(file.subject.clone(), program)?;
-        Ok(ProvingKey { circuit, file: Arc::new(file) })
+        Ok(ProvingKey::of(circuit, file))
     }
 
     /// See [`BoundCircuit::rebind`].
@@ -169,7 +196,7 @@ impl ProvingKey {
     /// See [`BoundCircuit::fit`].
     pub fn fit(file: KeyFile, program: &Program, trust_stored: bool) -> Result<Fit<ProvingKey>> {
         Ok(match BoundCircuit::fit(file.subject.clone(), program, trust_stored)? {
-            Fit::Fits(circuit) => Fit::Fits(ProvingKey { circuit, file: Arc::new(file) }),
+            Fit::Fits(circuit) => Fit::Fits(ProvingKey::of(circuit, file)),
             Fit::Differs(circuit) => Fit::Differs(circuit),
         })
     }
@@ -188,7 +215,31 @@ impl ProvingKey {
         self.circuit.witness(execution).map_err(|error| self.blame(error))
     }
 
-    /// The caller passes the proof through [`KeyFile::checked`].
+    pub fn residence(&self) -> &Residence {
+        &self.residence
+    }
+
+    /// See [`Residence::while_preparing`].
+    pub fn while_preparing<T>(
+        &self,
+        context: &ProvingContext,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        self.residence.while_preparing(&*self.file, context, work)
+    }
+
+    /// A verified proof of what [`ProvingKey::fill`] gave, on the device of `context`.
+    pub fn prove_wires(
+        &self,
+        wires: &[Fe],
+        context: &ProvingContext,
+        seconds: &mut Seconds,
+    ) -> Result<Proof> {
+        let on_cpu = || self.prove_unverified(wires, context);
+        prove_with_file((&self.file, &self.residence), wires, context, seconds, &on_cpu)
+    }
+
+    /// Proves on the CPU. The caller passes the proof through [`KeyFile::checked`].
     pub fn prove_unverified(&self, wires: &[Fe], context: &ProvingContext) -> Result<Proof> {
         // The interpreter has found the statement true, so a broken row is the circuit's fault.
         self.file.prove_unverified(wires, context).map_err(|error| match error.kind() {

@@ -12,6 +12,8 @@ pub mod ceremony;
 mod circuit;
 #[cfg(feature = "prover")]
 mod compare;
+#[cfg(feature = "prover")]
+pub mod device;
 pub mod inputs;
 #[cfg(feature = "prover")]
 pub mod interop;

@@ -21,8 +21,10 @@ use bytemuck::{cast_slice, try_cast_slice};
 use zeroize::Zeroizing;
 
 use super::ProvingKey;
+use super::device::{Movable, Residence};
 use crate::abi::HostValue;
 use crate::backend::arith::{Domain, Engine, Kernel, Secret};
+use crate::backend::cuda::{self, Fault, Parts, Resident};
 use crate::backend::groth16::{self, Bases, Sums};
 use crate::backend::mirage::{Commitment, Prover};
 use crate::backend::qap;
@@ -285,50 +287,115 @@ fn total<E: Engine>(answers: &[&[u8]]) -> Option<Sums<E>> {
 /// A worker's answer for one shard. Either list of scalars may be empty, and is then left for
 /// another call; one call with both is a little cheaper.
 pub fn partial_sums(
-    (scheme, curve): (Scheme, Curve),
+    system: (Scheme, Curve),
     points: &[&[u8]],
     wires: &[u8],
     rows: &[u8],
+    context: &ProvingContext,
 ) -> Result<Vec<u8>> {
-    let points = match (scheme, points) {
-        (Scheme::Groth16, &[a, b, l, h]) | (Scheme::Groth16Lookup, &[a, b, l, h, _, _, _]) => {
-            Some([a, b, l, h])
-        }
-        _ => None,
-    };
-    answer(curve, points, wires, rows)
+    Worker::default().partial_sums(system, points, wires, rows, context)
 }
 
 /// A worker's answer for one shard in the first of two passes.
 pub fn early_sums(
-    (scheme, curve): (Scheme, Curve),
+    system: (Scheme, Curve),
     points: &[&[u8]],
     early: &[u8],
+    context: &ProvingContext,
 ) -> Result<Vec<u8>> {
-    let points = match (scheme, points) {
-        (Scheme::Groth16Lookup, &[_, _, _, _, a, b, l]) => Some([a, b, l, &[]]),
-        _ => None,
-    };
-    answer(curve, points, early, &[])
+    Worker::default().early_sums(system, points, early, context)
 }
 
-fn answer(curve: Curve, points: Option<[&[u8]; 4]>, wires: &[u8], rows: &[u8]) -> Result<Vec<u8>> {
-    Kernel::selected().map_err(Error::usage)?;
-    let scalars = scalars(curve, wires).zip(scalars(curve, rows));
-    let answer = scalars
-        .and_then(|(wires, rows)| with_engine!(curve, E => sum::<E>(points?, &wires, &rows)));
-    answer.ok_or_else(|| Error::usage("the scalars are not those of this shard of the key"))
+/// Keeps a shard on the GPU between its answers, so every call must give the same points.
+///
+/// Nothing here can verify an answer. A faulty card shows in [`Job::finish`], as a faulty worker.
+#[derive(Default)]
+pub struct Worker {
+    early: Residence,
+    last: Residence,
 }
 
-fn sum<E: Engine>([a, b, l, h]: [&[u8]; 4], wires: &[Fe], rows: &[Fe]) -> Option<Vec<u8>> {
+impl Worker {
+    /// See [`partial_sums`].
+    pub fn partial_sums(
+        &self,
+        (scheme, curve): (Scheme, Curve),
+        points: &[&[u8]],
+        wires: &[u8],
+        rows: &[u8],
+        context: &ProvingContext,
+    ) -> Result<Vec<u8>> {
+        let points = match (scheme, points) {
+            (Scheme::Groth16, &[a, b, l, h]) | (Scheme::Groth16Lookup, &[a, b, l, h, _, _, _]) => {
+                Some([a, b, l, h])
+            }
+            _ => None,
+        };
+        answer(&self.last, curve, points, [wires, rows], context)
+    }
+
+    /// See [`early_sums`].
+    pub fn early_sums(
+        &self,
+        (scheme, curve): (Scheme, Curve),
+        points: &[&[u8]],
+        early: &[u8],
+        context: &ProvingContext,
+    ) -> Result<Vec<u8>> {
+        let points = match (scheme, points) {
+            (Scheme::Groth16Lookup, &[_, _, _, _, a, b, l]) => Some([a, b, l, &[]]),
+            _ => None,
+        };
+        answer(&self.early, curve, points, [early, &[]], context)
+    }
+
+    /// See [`Residence::take_warning`].
+    pub fn take_warning(&self) -> Option<String> {
+        self.early.take_warning().or_else(|| self.last.take_warning())
+    }
+}
+
+impl<E: Engine> Movable for Bases<'_, E> {
+    fn scheme(&self) -> Scheme {
+        Scheme::Groth16
+    }
+
+    fn rows(&self) -> usize {
+        self.a.len()
+    }
+
+    fn upload(&self) -> Result<Resident, Fault> {
+        cuda::upload(&Parts::of(*self, None))
+    }
+}
+
+fn answer(
+    residence: &Residence,
+    curve: Curve,
+    points: Option<[&[u8]; 4]>,
+    [wires, rows]: [&[u8]; 2],
+    context: &ProvingContext,
+) -> Result<Vec<u8>> {
+    context.kernel()?;
+    let foreign = || Error::usage("the scalars are not those of this shard of the key");
+    let (wires, rows) = scalars(curve, wires).zip(scalars(curve, rows)).ok_or_else(foreign)?;
+    with_engine!(curve, E => {
+        let all = points.and_then(|it| bases::<E>(it, wires.len(), rows.len())).ok_or_else(foreign)?;
+        let on_gpu = |resident: &Resident| resident.sums::<E>(&wires, &rows);
+        let on_cpu = || Ok(all.part(0..wires.len(), 0..rows.len()).sums(&wires, &rows, context)?);
+        Ok(residence.prove(&all, context, on_gpu, on_cpu)?.to_bytes())
+    })
+}
+
+/// A shard's points, if it has that many wires and rows, or the number is zero.
+fn bases<E: Engine>([a, b, l, h]: [&[u8]; 4], wires: usize, rows: usize) -> Option<Bases<'_, E>> {
     let [a, l, h] = [a, l, h].map(|points| try_cast_slice(points).ok());
     let all = Bases::<E> { a: a?, b: try_cast_slice(b).ok()?, l: l?, h: h? };
     let fits = all.b.len() == all.a.len()
         && all.l.len() <= all.a.len()
-        && [0, all.a.len()].contains(&wires.len())
-        && [0, all.h.len()].contains(&rows.len());
-    let part = fits.then(|| all.part(0..wires.len(), 0..rows.len()))?;
-    Some(part.sums(wires, rows, &ProvingContext::default()).expect("nothing cancels it").to_bytes())
+        && [0, all.a.len()].contains(&wires)
+        && [0, all.h.len()].contains(&rows);
+    fits.then_some(all)
 }
 
 /// A copy, since bytes that have travelled need not be aligned.

@@ -15,8 +15,11 @@ pub struct Seconds {
     pub verify: f64,
 }
 
-/// Adds the time that `work` takes to `seconds`.
+/// Adds the time that `work` takes to `seconds`. WebAssembly has no clock, and adds none.
 pub fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    if cfg!(target_family = "wasm") {
+        return work();
+    }
     let started = Instant::now();
     let result = work();
     *seconds += started.elapsed().as_secs_f64();

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 
 use bytemuck::{Pod, Zeroable, bytes_of};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::records::{base_field, read_base_field, read_label, read_point, view, write_label};
 use super::sections::{
@@ -18,7 +19,7 @@ use crate::backend::ceremony::Knowledge;
 use crate::backend::ceremony::circuit::{Record, Transcript};
 use crate::backend::groth16::{ProvingKey, VerifyingKey};
 use crate::field::{Curve, Factor, Fe};
-use crate::r1cs::R1cs;
+use crate::r1cs::{Coefficients, R1cs, Shape, Term};
 use crate::slab::{Bytes, Slab};
 
 pub const KIND: Kind = Kind { magic: "zkey", version: 1 };
@@ -102,6 +103,28 @@ impl Matrices {
         let input_row = |wire| Entry { matrix: 0, row: first + wire, wire, scaled };
         entries.extend((0..=r1cs.shape().public() as u32).map(input_row));
         Matrices(entries.into())
+    }
+
+    /// The same terms as `size` rows on `wires` wires, each row with an empty C.
+    pub fn as_rows(&self, curve: Curve, size: usize, wires: usize) -> R1cs {
+        let side = |entry: &Entry| 3 * entry.row as usize + entry.matrix as usize;
+        let mut starts = vec![0; 3 * size + 1];
+        self.0.iter().for_each(|entry| starts[side(entry)] += 1);
+        // Each is its side's end for now, and moves to its start as the terms are placed.
+        (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
+        let undo: Factor = bytemuck::cast(Fe::ONE);
+        let (mut coefficients, mut known) = (Coefficients::new(curve), FxHashMap::default());
+        let mut terms: Vec<Term> = bytemuck::zeroed_vec(self.0.len());
+        for entry in self.0.iter().rev() {
+            let value = || curve.scale(undo, curve.scale(undo, Fe::from_le_bytes(entry.scaled)));
+            let coefficient = known.entry(entry.scaled);
+            let coefficient = *coefficient.or_insert_with(|| coefficients.intern(value()));
+            starts[side(entry)] -= 1;
+            terms[starts[side(entry)] as usize] = Term { wire: entry.wire, coefficient };
+        }
+        let shape = Shape { wires: wires as u32, ..Shape::default() };
+        R1cs::from_parts(curve, shape, coefficients.into_slab(), starts.into(), terms.into())
+            .expect("reading checked every index")
     }
 
     /// `[A·z, B·z]` over a domain of `size` rows, for a witness with a value for each wire.

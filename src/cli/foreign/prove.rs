@@ -7,6 +7,7 @@ use super::files::{is, public_beside};
 use super::request::{Request, bind_program, open_zkey};
 use crate::cli::project::{Project, check_output, default_proving_key, still_old};
 use crate::cli::{Context, keys};
+use crate::driver::device::{Residence, prove_with_file};
 use crate::driver::timing::{Seconds, timed};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::file::{self, Staged};
@@ -15,6 +16,7 @@ use crate::interop::{Witness, Zkey};
 
 pub fn run(request: Request, cx: &Context) -> Result<()> {
     let kernel = cx.proving().kernel()?;
+    cx.proving().device()?;
     let key = match request.key {
         Some(path) => path.to_owned(),
         None => default_proving_key(request.program, cx)?,
@@ -69,15 +71,19 @@ fn with_our_key(
 ) -> Result<()> {
     let key = timed(&mut seconds.load_key, || keys::read_proving(cx, path))?;
     let (curve, wires) = (key.header.curve, key.subject.r1cs.shape().wires as usize);
-    let witness = timed(&mut seconds.witness, || request.outside_witness(cx));
-    let witness = witness.expect("nothing else brings a .pk here")?;
+    let (residence, context) = (Residence::default(), cx.proving());
+    let read = || request.outside_witness(cx).expect("nothing else brings a .pk here");
+    let witness = residence.while_preparing(&key, &context, || timed(&mut seconds.witness, read))?;
     let values = witness.values_for((path, curve), wires)?;
-    let proof = timed(&mut seconds.prove, || key.prove_unverified(values, &cx.proving()));
+    let on_cpu = || key.prove_unverified(values, &context);
+    let proof = prove_with_file((&key, &residence), values, &context, seconds, &on_cpu);
     let blame = |error: Error| match error.kind() {
         ErrorKind::Format => error.in_file(path),
+        ErrorKind::Usage => error,
         _ => error.in_file(witness.name()),
     };
-    let proof = timed(&mut seconds.verify, || key.checked(proof?)).map_err(blame)?;
+    let proof = proof.map_err(blame)?;
+    cx.report_device(&residence);
     file::write_bytes(output, proof.to_json())?;
     cx.say(format_args!("wrote {} (proved in {:.2} s)", output.display(), seconds.prove));
     cx.set("public", proof.public());
@@ -96,15 +102,18 @@ fn with_zkey(
         || timed(&mut seconds.witness, || request.outside_witness(cx)),
     );
     let key = key?;
-    let witness = witness.unwrap_or_else(|| run_program(request, &key, seconds, cx))?;
-    let proof = timed(&mut seconds.prove, || key.prove_unverified(&witness, &cx.proving()))?;
+    let context = cx.proving();
+    let compute = || run_program(request, &key, seconds, cx);
+    let witness =
+        witness.unwrap_or_else(|| key.residence().while_preparing(&key, &context, compute))?;
     let cause = || match request.witness.or(request.wasm) {
         Some(_) => key.unsatisfied(&witness).help(
             "`zkc wtns check` finds the constraint; if there is none, the key is another circuit's",
         ),
         None => key.other_circuit(),
     };
-    let files = timed(&mut seconds.verify, || key.checked(&proof, cause))?;
+    let files = key.prove_witness(&witness, &context, cause, seconds)?;
+    cx.report_device(key.residence());
 
     let stage =
         |path, text: &str| Staged::new(path, false)?.filled(|out| out.write_all(text.as_bytes()));

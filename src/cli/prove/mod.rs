@@ -62,6 +62,7 @@ pub struct Args {
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     let kernel = cx.proving().kernel()?;
+    cx.proving().device()?;
     let is_zkey = |path: &PathBuf| foreign::is(path, FileKind::Zkey, "zkey");
     if [&args.witness, &args.wasm, &args.public, &args.circuit].into_iter().any(Option::is_some)
         || args.key.as_ref().is_some_and(is_zkey)

@@ -35,6 +35,7 @@ pub fn run(
             }
             _ => error,
         })?;
+    cx.report_device(key.residence());
     file::write_bytes(path, proof.to_json())?;
     cx.say(format_args!(
         "wrote {} ({}, proved in {:.2} s)",
@@ -52,8 +53,7 @@ pub fn prove(
     seconds: &mut Seconds,
     context: &ProvingContext,
 ) -> Result<Proof> {
-    let wires = timed(&mut seconds.witness, || key.fill(&input.value))
-        .map_err(|error| input.blame(error))?;
-    let proof = timed(&mut seconds.prove, || key.prove_unverified(&wires, context))?;
-    timed(&mut seconds.verify, || key.file().checked(proof))
+    let fill = || key.fill(&input.value).map_err(|error| input.blame(error));
+    let wires = key.while_preparing(context, || timed(&mut seconds.witness, fill))?;
+    key.prove_wires(&wires, context, seconds)
 }

@@ -14,11 +14,13 @@ use serde::Serialize;
 use super::mismatch::{demand_snarkjs, not_made_for, same_curve};
 use super::snarkjs::{SnarkjsProof, adopt, forgeable_key};
 use super::witness::Witness;
-use crate::ProvingContext;
 use crate::backend::arith::{Engine, check_on_curve};
 use crate::backend::ceremony::circuit::Transcript;
+use crate::backend::cuda::{self, Fault, Parts, Resident, Rows};
 use crate::backend::groth16::{self, ProveError, prove_rows};
+use crate::driver::device::{Movable, Residence};
 use crate::driver::stored::StoredCircuit;
+use crate::driver::timing::{Seconds, timed};
 use crate::driver::{BoundCircuit, Program, ProvingKey};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Curve;
@@ -28,7 +30,7 @@ use crate::formats::zkey::{self, Matrices};
 use crate::interp::Operands;
 use crate::r1cs::R1cs;
 use crate::slab::Bytes;
-use crate::{Proof, VerifyingKey, abi, with_engine};
+use crate::{Device, Proof, ProvingContext, Scheme, VerifyingKey, abi, with_engine};
 
 /// A Groth16 proving key in snarkjs's format, used in place. It is cheap to clone.
 #[derive(Clone)]
@@ -38,6 +40,7 @@ pub struct Zkey {
     verifying: VerifyingKey,
     is_forgeable: bool,
     path: Option<PathBuf>,
+    residence: Arc<Residence>,
 }
 
 impl Zkey {
@@ -73,8 +76,27 @@ impl Zkey {
 
     /// Proves a witness, and verifies the proof before returning it.
     pub fn prove(&self, witness: &Witness) -> Result<SnarkjsProof> {
-        let proof = self.prove_unverified(witness, &ProvingContext::default())?;
-        self.checked(&proof, || self.unsatisfied(witness))
+        self.prove_with(witness, &ProvingContext::default())
+    }
+
+    /// As [`Zkey::prove`], on the threads and the device of `context`.
+    pub fn prove_with(&self, witness: &Witness, context: &ProvingContext) -> Result<SnarkjsProof> {
+        self.prove_witness(witness, context, || self.unsatisfied(witness), &mut Seconds::default())
+    }
+
+    /// As [`ProvingKey::prepare`].
+    pub fn prepare(&self, context: &ProvingContext) -> Result<Device> {
+        self.residence.prepare(self, context)
+    }
+
+    /// As [`ProvingKey::device`].
+    pub fn device(&self) -> Device {
+        self.residence.device()
+    }
+
+    /// As [`ProvingKey::take_warning`].
+    pub fn take_warning(&self) -> Option<String> {
+        self.residence.take_warning()
     }
 
     /// Proves that `program` succeeds on `inputs`.
@@ -90,9 +112,8 @@ impl Zkey {
         let circuit = self.circuit(program, circuit)?;
         let run = program.execute(&abi::to_value(inputs)?, Operands::Hidden, None)?;
         let witness = Witness::new(self.curve(), circuit.witness(&run)?);
-        self.checked(&self.prove_unverified(&witness, &ProvingContext::default())?, || {
-            self.other_circuit()
-        })
+        let (context, seconds) = (&ProvingContext::default(), &mut Seconds::default());
+        self.prove_witness(&witness, context, || self.other_circuit(), seconds)
     }
 }
 
@@ -103,7 +124,8 @@ impl Zkey {
             let key = zkey::read::<E>(bytes).map_err(Error::format)?;
             let is_forgeable = refuse_forgeable(&key, forgeable)?;
             let verifying = adopt(key.transcript.key.verifying.clone())?;
-            Ok(Zkey { contents: Arc::new(key), verifying, is_forgeable, path: None })
+            let (contents, residence) = (Arc::new(key), Arc::default());
+            Ok(Zkey { contents, verifying, is_forgeable, path: None, residence })
         })
     }
 
@@ -141,7 +163,45 @@ impl Zkey {
         Err(not_made_for(program.name()).in_file(self.name()))
     }
 
-    /// The caller passes the proof through [`Zkey::checked`].
+    pub fn residence(&self) -> &Residence {
+        &self.residence
+    }
+
+    /// A verified proof, on the device of `context`. `cause` is as for [`Zkey::checked`].
+    pub fn prove_witness(
+        &self,
+        witness: &Witness,
+        context: &ProvingContext,
+        cause: impl FnOnce() -> Error,
+        seconds: &mut Seconds,
+    ) -> Result<SnarkjsProof> {
+        let mut on_gpu = Seconds::default();
+        let try_gpu = |resident: &Resident| {
+            let proof = timed(&mut on_gpu.prove, || self.prove_on_gpu(resident, witness))?;
+            Ok(timed(&mut on_gpu.verify, || SnarkjsProof::of(&self.verifying, &proof?).ok()))
+        };
+        let proof = self.residence.prove(self, context, try_gpu, || {
+            let proof = timed(&mut seconds.prove, || self.prove_unverified(witness, context))?;
+            timed(&mut seconds.verify, || self.checked(&proof, cause))
+        });
+        seconds.prove += on_gpu.prove;
+        seconds.verify += on_gpu.verify;
+        proof
+    }
+
+    fn prove_on_gpu(&self, resident: &Resident, witness: &Witness) -> Result<Option<Proof>, Fault> {
+        let Ok(values) = witness.values_for((self.name(), self.curve()), self.wires()) else {
+            return Ok(None);
+        };
+        with_engine!(self.curve(), E => {
+            let key = &self.contents::<E>().transcript.key;
+            let public = &values[1..key.verifying.inputs.len()];
+            let points = cuda::prove_groth16(resident, key, values)?;
+            Ok(points.and_then(|points| self.verifying.claim(public, points).ok()))
+        })
+    }
+
+    /// Proves on the CPU. The caller passes the proof through [`Zkey::checked`].
     pub fn prove_unverified(&self, witness: &Witness, context: &ProvingContext) -> Result<Proof> {
         context.run(|| with_engine!(self.curve(), E => {
             let zkey::Zkey { transcript: Transcript { key, .. }, matrices } = self.contents::<E>();
@@ -192,6 +252,25 @@ impl Zkey {
             let key = &self.contents::<E>().transcript.key;
             [&key.a, &key.l, &key.h].iter().all(|list| check_on_curve(list).is_ok())
                 && check_on_curve(&key.b_g2).is_ok()
+        })
+    }
+}
+
+impl Movable for Zkey {
+    fn scheme(&self) -> Scheme {
+        Scheme::Groth16
+    }
+
+    fn rows(&self) -> usize {
+        self.wires()
+    }
+
+    fn upload(&self) -> Result<Resident, Fault> {
+        with_engine!(self.curve(), E => {
+            let zkey::Zkey { transcript: Transcript { key, .. }, matrices } = self.contents::<E>();
+            let rows = matrices.as_rows(E::CURVE, key.h.len(), key.a.len());
+            let bases = groth16::Bases::<E> { a: &key.a, b: &key.b_g2, l: &key.l, h: &key.h };
+            cuda::upload(&Parts::of(bases, Some(Rows::Unchecked(&rows))))
         })
     }
 }
