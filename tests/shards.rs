@@ -44,7 +44,13 @@ fn answers(key: &ProvingKey, job: &Job, count: usize) -> Vec<Vec<u8>> {
     let curve = key.program().curve();
     calls
         .map(|(shard, wires, rows)| {
-            partial_sums((Scheme::Groth16, curve), &key.shard(shard).unwrap(), wires, rows)
+            partial_sums(
+                (Scheme::Groth16, curve),
+                &key.shard(shard).unwrap(),
+                wires,
+                rows,
+                &Default::default(),
+            )
         })
         .collect::<Result<_, _>>()
         .unwrap()
@@ -104,7 +110,13 @@ fn what_cannot_be_sharded_is_refused() {
         ([a, &b[128..], l, h], wires),
         ([&a[1..], b, l, h], wires),
     ] {
-        let answer = partial_sums((Scheme::Groth16, Curve::Bn254), &points, wires, job.rows(shard));
+        let answer = partial_sums(
+            (Scheme::Groth16, Curve::Bn254),
+            &points,
+            wires,
+            job.rows(shard),
+            &Default::default(),
+        );
         assert_eq!(answer.unwrap_err().kind(), ErrorKind::Usage);
     }
 }

@@ -46,7 +46,13 @@ pub struct ProvingContext<'a> {
 
 impl Default for ProvingContext<'_> {
     fn default() -> Self {
-        ProvingContext { pool: None, kernel: None, device: None, progress: &Silent, cancelled: None }
+        ProvingContext {
+            pool: None,
+            kernel: None,
+            device: None,
+            progress: &Silent,
+            cancelled: None,
+        }
     }
 }
 
@@ -127,7 +133,8 @@ impl ProvingContext<'_> {
         g1: &[Terms<E::C1>],
         g2: &[Terms<E::C2>],
     ) -> Result<MsmResults<E>, Stopped> {
-        msm_many_unless::<E>(g1, g2, self.progress, &|| self.check().is_err()).ok_or(Stopped::Cancelled)
+        msm_many_unless::<E>(g1, g2, self.progress, &|| self.check().is_err())
+            .ok_or(Stopped::Cancelled)
     }
 
     /// The MSM of each list with the first of `points`. Advances the progress by their lengths.
@@ -136,7 +143,8 @@ impl ProvingContext<'_> {
         points: &[Packed<G>],
         lists: &[&[Fe]],
     ) -> Result<Vec<Packed<G>>, Stopped> {
-        msm_each_unless(points, lists, self.progress, &|| self.check().is_err()).ok_or(Stopped::Cancelled)
+        msm_each_unless(points, lists, self.progress, &|| self.check().is_err())
+            .ok_or(Stopped::Cancelled)
     }
 }
 

@@ -123,8 +123,14 @@ impl Matrices {
             terms[starts[side(entry)] as usize] = Term { wire: entry.wire, coefficient };
         }
         let shape = Shape { wires: wires as u32, ..Shape::default() };
-        R1cs::from_parts(curve, shape, coefficients.into_slab(), starts.into(), terms.into())
-            .expect("reading checked every index")
+        R1cs::from_parts(
+            curve,
+            shape,
+            coefficients.into_values().into(),
+            starts.into(),
+            terms.into(),
+        )
+        .expect("reading checked every index")
     }
 
     /// `[A·z, B·z]` over a domain of `size` rows, for a witness with a value for each wire.

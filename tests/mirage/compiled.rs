@@ -35,8 +35,14 @@ fn answers(key: &ProvingKey, job: &Job, count: usize) -> Vec<Vec<u8>> {
     let answer = |index| {
         let (shard, system) = (Shard::new(index, count)?, (SCHEME, key.program().curve()));
         match job.is_early() {
-            true => early_sums(system, &key.shard(shard)?, job.early(shard)),
-            false => partial_sums(system, &key.shard(shard)?, job.wires(shard), job.rows(shard)),
+            true => early_sums(system, &key.shard(shard)?, job.early(shard), &Default::default()),
+            false => partial_sums(
+                system,
+                &key.shard(shard)?,
+                job.wires(shard),
+                job.rows(shard),
+                &Default::default(),
+            ),
         }
     };
     (0..count).map(answer).collect::<Result<_, _>>().unwrap()
@@ -112,7 +118,7 @@ fn a_wrong_answer_in_either_pass_gives_no_proof() {
     let shard = Shard::new(0, 2).unwrap();
     let (points, scalars) = (key.shard(shard).unwrap(), first.early(shard));
     for (scheme, scalars) in [(SCHEME, &scalars[32..]), (Scheme::Groth16, scalars)] {
-        let answer = early_sums((scheme, Curve::Bn254), &points, scalars);
+        let answer = early_sums((scheme, Curve::Bn254), &points, scalars, &Default::default());
         assert_eq!(answer.unwrap_err().kind(), ErrorKind::Usage);
     }
 }

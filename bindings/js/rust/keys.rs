@@ -111,7 +111,7 @@ impl Slice {
     #[wasm_bindgen(js_name = earlySums)]
     pub fn early_sums(&self, early: &mut [u8]) -> Result<js_sys::Uint8Array> {
         let points: Vec<_> = self.points.iter().map(Vec::as_slice).collect();
-        let answer = shards::early_sums(self.system, &points, early);
+        let answer = shards::early_sums(self.system, &points, early, &Default::default());
         early.zeroize();
         Ok(Zeroizing::new(answer?)[..].into())
     }
@@ -119,7 +119,7 @@ impl Slice {
     /// Wipes the scalars, both here and in the caller's arrays.
     pub fn sums(&self, wires: &mut [u8], rows: &mut [u8]) -> Result<js_sys::Uint8Array> {
         let points: Vec<_> = self.points.iter().map(Vec::as_slice).collect();
-        let answer = shards::partial_sums(self.system, &points, wires, rows);
+        let answer = shards::partial_sums(self.system, &points, wires, rows, &Default::default());
         wires.zeroize();
         rows.zeroize();
         Ok(Zeroizing::new(answer?)[..].into())

@@ -43,7 +43,9 @@ pub fn partial_sums(
 ) -> Result<Vec<u8>> {
     let system = parse(&system)?;
     let points: Vec<_> = points.iter().map(|array| array.get().as_ref()).collect();
-    pool::run_on(py, threads, || shards::partial_sums(system, &points, wires, rows))
+    pool::run_on(py, threads, || {
+        shards::partial_sums(system, &points, wires, rows, &Default::default())
+    })
 }
 
 /// As [`partial_sums`], for the first of two passes.
@@ -57,7 +59,7 @@ pub fn early_sums(
 ) -> Result<Vec<u8>> {
     let system = parse(&system)?;
     let points: Vec<_> = points.iter().map(|array| array.get().as_ref()).collect();
-    pool::run_on(py, threads, || shards::early_sums(system, &points, early))
+    pool::run_on(py, threads, || shards::early_sums(system, &points, early, &Default::default()))
 }
 
 fn parse((scheme, curve): &(String, String)) -> zkc::Result<(zkc::Scheme, zkc::Curve)> {

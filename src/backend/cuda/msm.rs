@@ -118,7 +118,13 @@ impl Msm {
     }
 
     /// Lists the scalars' digits by bucket.
-    fn sort(&self, stream: &Stream, points: Span, scalars: Span, count: usize) -> Result<(), Fault> {
+    fn sort(
+        &self,
+        stream: &Stream,
+        points: Span,
+        scalars: Span,
+        count: usize,
+    ) -> Result<(), Fault> {
         let Msm { degree, width, windows, keys, entries, cursors, .. } = *self;
         let offsets = self.levels[0].0;
         stream.fill(offsets, 0)?;

@@ -114,11 +114,7 @@ impl Resident {
         Ok(total(&planes))
     }
 
-    fn planes(
-        &self,
-        wires: &[Fe],
-        rows: &[Fe],
-    ) -> Result<Option<[Planes; 3]>, Fault> {
+    fn planes(&self, wires: &[Fe], rows: &[Fe]) -> Result<Option<[Planes; 3]>, Fault> {
         let fits = match self.quotient {
             Some(_) => wires.len() == self.wires && rows.is_empty(),
             None => [0, self.wires].contains(&wires.len()) && [0, self.size].contains(&rows.len()),

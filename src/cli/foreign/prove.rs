@@ -73,7 +73,8 @@ fn with_our_key(
     let (curve, wires) = (key.header.curve, key.subject.r1cs.shape().wires as usize);
     let (residence, context) = (Residence::default(), cx.proving());
     let read = || request.outside_witness(cx).expect("nothing else brings a .pk here");
-    let witness = residence.while_preparing(&key, &context, || timed(&mut seconds.witness, read))?;
+    let witness =
+        residence.while_preparing(&key, &context, || timed(&mut seconds.witness, read))?;
     let values = witness.values_for((path, curve), wires)?;
     let on_cpu = || key.prove_unverified(values, &context);
     let proof = prove_with_file((&key, &residence), values, &context, seconds, &on_cpu);

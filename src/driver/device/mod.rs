@@ -145,11 +145,7 @@ impl Residence {
         }
     }
 
-    fn start(
-        &self,
-        key: &dyn Movable,
-        context: &ProvingContext,
-    ) -> Result<Option<Arc<Resident>>> {
+    fn start(&self, key: &dyn Movable, context: &ProvingContext) -> Result<Option<Arc<Resident>>> {
         let device = context.device()?;
         let _uploading = self.uploading.lock().unwrap_or_else(PoisonError::into_inner);
         let wants = |start| self.wants(key, device, start);
@@ -164,7 +160,8 @@ impl Residence {
         let uploaded = match cuda::must_compile() {
             Ok(true) if !wants(auto::START_WITH_COMPILING) => return Ok(None),
             Ok(must_compile) => {
-                let phase = if must_compile { "compiling for this GPU" } else { "starting the GPU" };
+                let phase =
+                    if must_compile { "compiling for this GPU" } else { "starting the GPU" };
                 context.progress().begin(phase, 1);
                 apart(|| key.upload())?
             }
