@@ -21,8 +21,10 @@ fn a_proof_or_key_of_another_scheme_is_named() {
     folder.zkc("prove --scheme groth16").exits(2).says("which is for groth16-lookup");
 
     // Nor does a false label help.
-    let relabelled = folder.read("plain/main.proof.json").replace("groth16", "groth16-lookup");
-    folder.write("relabelled.json", relabelled);
+    let mut relabelled = folder.json("plain/main.proof.json");
+    relabelled["scheme"] = "groth16-lookup".into();
+    relabelled["key"] = folder.json("build/main.vk.json")["fingerprint"].take();
+    folder.write("relabelled.json", relabelled.to_string());
     folder.zkc("verify relabelled.json").exits(1).says("128 bytes instead of 160");
     let relabelled = folder.read("plain/main.vk.json").replace("groth16", "groth16-lookup");
     folder.write("relabelled.vk.json", relabelled);
