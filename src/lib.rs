@@ -28,19 +28,21 @@
 #![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 
 #[cfg(feature = "prover")]
-pub use backend::context::ProvingContext;
+pub use backend::{context::ProvingContext, device::Device};
 pub use diagnostic::{Code, Location, Report, Setting, Wording};
 #[cfg(all(feature = "compiler", feature = "prover", not(target_family = "wasm")))]
 #[doc(inline)]
 pub use driver::ceremony;
 #[cfg(feature = "compiler")]
-pub use driver::{Circuit, Options, Program, compile};
+pub use driver::{Circuit, MerkleTree, Options, Program, compile};
 #[cfg(all(feature = "compiler", feature = "prover"))]
 #[doc(inline)]
 pub use driver::{ProvingKey, interop};
 pub use error::{Error, ErrorKind, Fields, Result};
 pub use field::Curve;
 pub use formats::Scheme;
+#[cfg(feature = "compiler")]
+pub use formats::native::TreeOptions;
 pub use formats::native::{Forgeable, Proof, Provenance, VerifyingKey};
 pub use limits::{Limit, Limits};
 #[cfg(feature = "prover")]

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use super::export_args::{Args, What};
 use super::foreign::{demand_plain, wrote};
 use super::project::check_output;
-use super::{Context, foreign, keys};
+use super::{Context, foreign, keys, verdicts};
 use crate::abi;
 use crate::driver::ProvingKey;
 use crate::driver::store::KeyStore;
 use crate::error::{Code, Error, Result, Setting};
 use crate::formats::kind::FileKind;
-use crate::formats::{file, r1cs, wtns};
+use crate::formats::{file, r1cs, typescript, wtns};
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     if let Some(path) = args.output.as_ref().filter(|_| args.what != What::Vk) {
@@ -23,6 +23,8 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
         What::Wtns => export_wtns(&args, cx),
         What::Input => export_input(&args, cx),
         What::Vk => export_vk(&args, cx),
+        What::Typescript => export_typescript(&args, cx),
+        What::Fingerprint => export_fingerprint(&args, cx),
         What::Sym => foreign::export::sym(&args, cx),
         What::Zkey => foreign::export::zkey(&args, cx),
         What::Snarkjs => foreign::export::snarkjs(&args, cx),
@@ -95,6 +97,21 @@ fn export_input(args: &Args, cx: &Context) -> Result<()> {
     deliver(&text, args, cx)
 }
 
+/// It is exported again after each edit, so only a file that zkc did not write needs `--force`.
+fn export_typescript(args: &Args, cx: &Context) -> Result<()> {
+    if args.key.is_some() {
+        return Err(Error::usage("the types come from the program, so --key has no use here"));
+    }
+    let text = args.project()?.load(cx)?.typescript();
+    cx.set("typescript", &text);
+    let is_ours = |old: Vec<u8>| old.starts_with(typescript::MARK.as_bytes());
+    match args.output.as_ref().filter(|path| path.is_file() && file::read(path).is_ok_and(is_ours))
+    {
+        Some(path) => file::write_bytes(path, text).map(|()| wrote(path, cx)),
+        None => deliver(&text, args, cx),
+    }
+}
+
 fn export_vk(args: &Args, cx: &Context) -> Result<()> {
     let from = args.proving_key_path(cx)?;
     if let Some(path) = args.output.as_ref().filter(|p| !p.to_string_lossy().ends_with(".vk.json"))
@@ -112,8 +129,26 @@ fn export_vk(args: &Args, cx: &Context) -> Result<()> {
         keys::before_export(cx, &from, &key)?;
     }
     let text = key.to_json();
+    cx.set("fingerprint", key.fingerprint());
     cx.set("key", abi::parse_json(&text)?);
     deliver(&text, args, cx)
+}
+
+fn export_fingerprint(args: &Args, cx: &Context) -> Result<()> {
+    let path = match args.proving_key_path(cx) {
+        Ok(path) if args.key.is_some() || path.exists() => path,
+        _ => verdicts::default_key(&[], cx)?,
+    };
+    let key = match foreign::is(&path, FileKind::ProvingKey, "pk") {
+        true => {
+            let key = keys::read_proving(cx, &path)?;
+            key.check_fingerprint().map_err(|error| error.in_file(&path))?;
+            key.verifying
+        }
+        false => foreign::open_verifying_key(&path, cx)?.key,
+    };
+    cx.set("fingerprint", key.fingerprint());
+    deliver(&(key.fingerprint() + "\n"), args, cx)
 }
 
 /// Prints text, or writes it to `-o`. What is there may be someone's only copy, so it is kept.
