@@ -35,8 +35,10 @@ process.env.RUSTFLAGS &&= `${process.env.RUSTFLAGS} -C target-feature=+simd128 -
 // With ZKC_QUICK, both modules link one build of zkc as it is. They come sooner, and are larger.
 const isQuick = Boolean(process.env.ZKC_QUICK);
 if (isQuick) process.env.CARGO_PROFILE_WASM_LTO = "off";
-for (const targets of isQuick ? ["--lib --example verifier"] : ["--lib", "--example verifier --no-default-features"]) {
-  run("cargo", `build --locked --profile wasm --package zkc-wasm --target ${TARGET} ${targets}`.split(" "));
+const build = `build --locked --profile wasm --package zkc-wasm --target ${TARGET}`;
+const verifier = '--example verifier --no-default-features --config profile.wasm.opt-level="z"';
+for (const targets of isQuick ? ["--lib --example verifier"] : ["--lib", verifier]) {
+  run("cargo", `${build} ${targets}`.split(" "));
 }
 const { target_directory } = JSON.parse(run("cargo", ["metadata", "--no-deps", "--format-version=1"]));
 

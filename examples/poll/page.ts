@@ -10,7 +10,8 @@ const form = document.querySelector("form")!;
 const say = (text: string) => (document.querySelector("[role=status]")!.textContent = text);
 const onProgress = ({ fraction }: Progress) => (document.querySelector("progress")!.value = fraction ?? 0);
 const allow = (isOpen: boolean) => form.querySelectorAll("button").forEach((button) => (button.disabled = !isOpen));
-onunhandledrejection = ({ reason }) => say(reason.message);
+addEventListener("error", ({ error }) => say(error.message));
+addEventListener("unhandledrejection", ({ reason }) => say(reason.message));
 
 async function ask(route: string, body?: object) {
   const response = await fetch(`/api/${route}`, body && { method: "POST", body: JSON.stringify(body) });

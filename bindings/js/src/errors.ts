@@ -65,7 +65,6 @@ export interface Report {
  */
 const Unmarked = function () {} as unknown as ErrorConstructor;
 Object.setPrototypeOf(Unmarked.prototype, Error.prototype);
-Object.defineProperty(Unmarked.prototype, Symbol.toStringTag, { value: "Error" });
 
 /** Every error that zkc throws. Its fields survive `postMessage` and JSON. */
 export class ZkcError extends Unmarked {

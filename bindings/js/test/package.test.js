@@ -59,7 +59,7 @@ test("the tarball", async (t) => {
     assert.equal(runIn(elsewhere, process.execPath, "verifies.js", files), "true,false\n");
   });
 
-  await t.test("is small", () => {
+  await t.test("is small", { skip: !process.env.ZKC_RELEASE && "only in a release build" }, () => {
     const size = (entry, module) => {
       const script = bundle(`node_modules/zkc-lang/dist/${entry}`, { format: "esm", minify: true }).outputFiles[0].contents;
       return gzipSync(script).length + gzipSync(folder.bytes(`node_modules/zkc-lang/dist/${module}`)).length;

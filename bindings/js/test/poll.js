@@ -6,7 +6,6 @@ import fs from "node:fs";
 import path from "node:path";
 import { createInterface } from "node:readline";
 import * as vite from "vite";
-import * as zkc from "zkc-lang";
 import { launch } from "./chromium.js";
 import { PACKAGE } from "./common.js";
 
@@ -113,13 +112,16 @@ export async function holdPoll(t, folder) {
     assert.equal(downloads(), 1);
 
     // Neither the cache nor the server can pass off another key of the same circuit.
-    const other = zkc.compile(String(folder.bytes("poll.zk"))).setup().toBytes();
-    await page.route("**/*.pk", (route) => route.fulfill({ body: Buffer.from(other) }));
-    await page.evaluate(async () => {
+    const kept = await page.evaluate(async () => {
       const cache = await caches.open("zkc-keys");
       const [name] = await cache.keys();
-      await cache.put(name, await fetch("/other.pk"));
+      return [name.url, (await cache.match(name)).headers.get("zkc-source")];
     });
+    folder.zkc("setup poll.zk --dir other");
+    fs.copyFileSync(folder.path("other/poll.pk"), folder.path(`build/site${new URL(kept[1]).pathname}`));
+    await page.evaluate(async ([name, source]) => {
+      await (await caches.open("zkc-keys")).put(name, await fetch(source, { cache: "no-store" }));
+    }, kept);
     await page.reload();
     assert.match(await status(), /fingerprint/);
     assert.deepEqual([downloads(), await page.isEnabled("button")], [3, false]);
