@@ -213,7 +213,7 @@ def steps(key: zkc.ProvingKey, plain: Cost, runs: int) -> None:
 
     def sums(job: _native.Job, count: int) -> list[bytes]:
         return [
-            _native.partial_sums(system, points, wires, rows, 0)
+            _native.partial_sums(system, points, wires, rows, 0, (_native.Keeper(), "cpu"))
             for shard in range(count)
             for points in [_native.shard_points(key._key, shard, count)]
             for wires, rows in [(job.wires(shard, count), b""), (b"", job.rows(shard, count))]

@@ -19,6 +19,8 @@ mod differential;
 mod docs;
 #[cfg(feature = "compiler")]
 mod evaluation;
+#[cfg(all(feature = "cli", feature = "cuda", target_os = "linux"))]
+mod gpu;
 #[cfg(feature = "prover")]
 mod groth16;
 #[cfg(feature = "prover")]

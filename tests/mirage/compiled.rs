@@ -16,12 +16,12 @@ const SMALL: &str = include_str!("../fixtures/lookup/main.zk");
 const RANGES: &str =
     "fn main(xs: [u64; 100]) -> u128 { let mut sum = 0; for x in xs { sum += x as u128; } sum }";
 
-fn inputs() -> Value {
+pub fn inputs() -> Value {
     json!({ "least": 5, "a": 200, "b": 33 })
 }
 
 /// [`SMALL`], with lookups although they do not pay.
-fn forced(curve: Curve) -> Circuit {
+pub fn forced(curve: Curve) -> Circuit {
     let program = Program::from_source(SMALL, &Options::default().curve(curve)).unwrap();
     let lookups = Lookups::Forced { width: 2 };
     let options = flatten::Options { optimise: true, lookups, ..Default::default() };
@@ -49,7 +49,7 @@ fn answers(key: &ProvingKey, job: &Job, count: usize) -> Vec<Vec<u8>> {
 }
 
 /// Two parties' keys for `circuit`, whose transcript passes through its bytes.
-fn from_ceremony(circuit: &Circuit) -> ProvingKey {
+pub fn from_ceremony(circuit: &Circuit) -> ProvingKey {
     let phase_1 = Transcript::open(fixture_path(circuit.curve(), "pot8.ptau")).unwrap();
     let (statement, options) = (Statement::of_circuit(circuit), ceremony::Options::default());
     let origin = Origin { statement: &statement, phase_1: &phase_1 };

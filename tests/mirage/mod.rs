@@ -4,7 +4,7 @@ mod ceremony;
 #[cfg(feature = "cli")]
 mod commands;
 #[cfg(feature = "compiler")]
-mod compiled;
+pub mod compiled;
 mod digits;
 mod files;
 mod forgeries;

@@ -12,7 +12,7 @@ use crate::blob::Blob;
 use crate::error::Result;
 use crate::program::set_limits;
 use crate::verifying::{Proof, VerifyingKey};
-use crate::{inputs, pool};
+use crate::{device, inputs, pool};
 
 #[pyclass(frozen, module = "zkc._native")]
 pub struct Witness(interop::Witness);
@@ -94,11 +94,23 @@ impl Zkey {
         VerifyingKey(self.0.verifying_key().clone())
     }
 
-    fn prove(&self, py: Python, witness: &Witness) -> Result<Proof> {
+    fn prove(&self, py: Python, witness: &Witness, device: Option<&str>) -> Result<Proof> {
         let prove = || {
-            let files = self.0.prove(&witness.0)?;
+            let files = self.0.prove_with(&witness.0, &device::context(device)?)?;
             interop::read_snarkjs_proof(self.0.verifying_key(), files.proof, files.public)
         };
         pool::run(py, prove).map(Proof)
+    }
+
+    fn prepare(&self, py: Python, device: Option<&str>) -> Result<&'static str> {
+        pool::run(py, || self.0.prepare(&device::context(device)?)).map(zkc::Device::name)
+    }
+
+    fn device(&self) -> &'static str {
+        self.0.device().name()
+    }
+
+    fn take_warning(&self) -> Option<String> {
+        self.0.take_warning()
     }
 }

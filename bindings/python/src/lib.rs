@@ -6,6 +6,7 @@
 
 mod blob;
 mod circom;
+mod device;
 mod error;
 mod fork;
 mod inputs;
@@ -26,7 +27,7 @@ mod _native {
         fork::{after_fork_in_child, after_fork_in_parent, before_fork},
         program::{Circuit, Program},
         proving::ProvingKey,
-        shards::{Job, early_sums, partial_sums, shard_points},
+        shards::{Job, Keeper, early_sums, partial_sums, shard_points},
         statement::{Statement, judge, prove_statement},
         verifying::{Proof, VerifyingKey},
     };

@@ -8,7 +8,7 @@ use crate::blob::Blob;
 use crate::error::Result;
 use crate::program::{Circuit, Program};
 use crate::verifying::{Proof, VerifyingKey};
-use crate::{inputs, pool};
+use crate::{device, inputs, pool};
 
 #[pyclass(frozen, module = "zkc._native")]
 pub struct ProvingKey(pub zkc::ProvingKey);
@@ -54,8 +54,20 @@ impl ProvingKey {
         VerifyingKey(self.0.verifying_key().clone())
     }
 
-    fn prove(&self, py: Python, inputs: &Bound<PyAny>) -> Result<Proof> {
+    fn prove(&self, py: Python, inputs: &Bound<PyAny>, device: Option<&str>) -> Result<Proof> {
         let inputs = inputs::arguments(inputs, self.0.program())?;
-        pool::run(py, || self.0.prove(&inputs)).map(Proof)
+        pool::run(py, || self.0.prove_with(&inputs, &device::context(device)?)).map(Proof)
+    }
+
+    fn prepare(&self, py: Python, device: Option<&str>) -> Result<&'static str> {
+        pool::run(py, || self.0.prepare(&device::context(device)?)).map(zkc::Device::name)
+    }
+
+    fn device(&self) -> &'static str {
+        self.0.device().name()
+    }
+
+    fn take_warning(&self) -> Option<String> {
+        self.0.take_warning()
     }
 }

@@ -9,7 +9,7 @@ use crate::blob::Blob;
 use crate::error::Result;
 use crate::proving::ProvingKey;
 use crate::verifying::Proof;
-use crate::{inputs, pool};
+use crate::{device, inputs, pool};
 
 /// One of the arrays of a shard, where it lies in the key.
 struct Array {
@@ -31,6 +31,26 @@ pub fn shard_points(key: &ProvingKey, index: usize, count: usize) -> Result<Vec<
     Ok((0..key.0.shard(shard)?.len()).map(array).collect())
 }
 
+/// Keeps one shard on the GPU between its sums.
+#[pyclass(frozen, module = "zkc._native")]
+#[derive(Default)]
+pub struct Keeper(shards::Worker);
+
+#[pymethods]
+impl Keeper {
+    #[new]
+    fn new() -> Keeper {
+        Keeper::default()
+    }
+
+    fn take_warning(&self) -> Option<String> {
+        self.0.take_warning()
+    }
+}
+
+/// Where a shard is summed: its keeper, and the name of a device.
+type Place = (Py<Keeper>, Option<String>);
+
 /// `system` is the names of the scheme and the curve.
 #[pyfunction]
 pub fn partial_sums(
@@ -40,12 +60,12 @@ pub fn partial_sums(
     wires: &[u8],
     rows: &[u8],
     threads: usize,
+    place: Place,
 ) -> Result<Vec<u8>> {
     let system = parse(&system)?;
     let points: Vec<_> = points.iter().map(|array| array.get().as_ref()).collect();
-    pool::run_on(py, threads, || {
-        shards::partial_sums(system, &points, wires, rows, &Default::default())
-    })
+    let (worker, context) = (&place.0.get().0, device::context(place.1.as_deref())?);
+    pool::run_on(py, threads, || worker.partial_sums(system, &points, wires, rows, &context))
 }
 
 /// As [`partial_sums`], for the first of two passes.
@@ -56,10 +76,12 @@ pub fn early_sums(
     points: Vec<Py<Blob>>,
     early: &[u8],
     threads: usize,
+    place: Place,
 ) -> Result<Vec<u8>> {
     let system = parse(&system)?;
     let points: Vec<_> = points.iter().map(|array| array.get().as_ref()).collect();
-    pool::run_on(py, threads, || shards::early_sums(system, &points, early, &Default::default()))
+    let (worker, context) = (&place.0.get().0, device::context(place.1.as_deref())?);
+    pool::run_on(py, threads, || worker.early_sums(system, &points, early, &context))
 }
 
 fn parse((scheme, curve): &(String, String)) -> zkc::Result<(zkc::Scheme, zkc::Curve)> {

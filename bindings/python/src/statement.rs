@@ -12,7 +12,7 @@ use zkc::{Error, ErrorKind};
 use crate::error::{Result, exception};
 use crate::proving::ProvingKey;
 use crate::verifying::Proof;
-use crate::{inputs, pool};
+use crate::{device, inputs, pool};
 
 /// Inputs that fit their types.
 #[pyclass(frozen, module = "zkc._native")]
@@ -61,11 +61,12 @@ pub fn prove_statement(
     key: &ProvingKey,
     json: &[u8],
     threads: usize,
+    device: Option<&str>,
 ) -> Result<Vec<u8>> {
     pool::run_on(py, threads, || {
         let inputs: Value = serde_json::from_slice(json)
             .map_err(|_| Error::new(ErrorKind::Input, "the inputs were damaged on their way"))?;
-        Ok(key.0.prove(&inputs)?.to_json().into_bytes())
+        Ok(key.0.prove_with(&inputs, &device::context(device)?)?.to_json().into_bytes())
     })
 }
 

@@ -27,11 +27,13 @@ macro_rules! of_each_curve {
 
 impl Image {
     /// For a card's compute capability. A cubin serves the later minor versions of its own.
+    /// `ZKC_CUDA_IMAGE=ptx` passes over the cubins.
     pub fn choose((major, minor): (i32, i32), driver: i32) -> Result<Image, Fault> {
+        let wants_ptx = std::env::var_os("ZKC_CUDA_IMAGE").is_some_and(|kind| kind == "ptx");
         let (curves, is_ptx) = match major {
-            8 => (of_each_curve!("sm_80"), false),
-            9 => (of_each_curve!("sm_90"), false),
-            12 => (of_each_curve!("sm_120"), false),
+            8 if !wants_ptx => (of_each_curve!("sm_80"), false),
+            9 if !wants_ptx => (of_each_curve!("sm_90"), false),
+            12 if !wants_ptx => (of_each_curve!("sm_120"), false),
             _ if (major, minor) < (7, 5) => return Err(Fault::OldCard(major, minor)),
             _ if driver < PTX_DRIVER => {
                 return Err(Fault::OldDriver { found: driver, needed: PTX_DRIVER });

@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from . import _native
 from ._catalog import Curve
+from ._device import Device, warn_of
 from ._options import read_limits
 from ._types import FilePath, Inputs, require
 from ._verifying import Proof, VerifyingKey
@@ -130,9 +131,22 @@ class Zkey(Unpicklable):
         """The key that checks its proofs. Its one public value is the list `inputs`."""
         return VerifyingKey._wrap(self._key.verifying_key())
 
-    def prove(self, witness: Witness) -> Proof:
+    def prove(self, witness: Witness, *, device: Device | None = None) -> Proof:
         """Proves a witness, and verifies the proof before returning it. It releases the GIL.
 
         A witness that does not satisfy the circuit raises `FalseStatementError`.
         """
-        return Proof._wrap(self._key.prove(require(witness, Witness, "witness")._witness))
+        proof = self._key.prove(require(witness, Witness, "witness")._witness, device)
+        warn_of(self._key.take_warning())
+        return Proof._wrap(proof)
+
+    def prepare(self, *, device: Device | None = None) -> Device:
+        """As `ProvingKey.prepare`."""
+        chosen = self._key.prepare(device)
+        warn_of(self._key.take_warning())
+        return chosen
+
+    @property
+    def device(self) -> Device:
+        """The device that made its latest proof: "cpu" or "cuda"."""
+        return self._key.device()

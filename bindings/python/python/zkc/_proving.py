@@ -6,6 +6,7 @@ import os
 from typing import Any
 
 from . import _native
+from ._device import Device, warn_of
 from ._program import Program, Recipe
 from ._types import FilePath, Inputs, require
 from ._verifying import Proof, VerifyingKey
@@ -66,13 +67,26 @@ class ProvingKey:
         """The key that checks its proofs."""
         return VerifyingKey._wrap(self._key.verifying_key())
 
-    def prove(self, inputs: Inputs | None = None) -> Proof:
+    def prove(self, inputs: Inputs | None = None, *, device: Device | None = None) -> Proof:
         """Proves that `main` succeeds on `inputs`, and verifies the proof before returning it.
 
         It uses every core, and releases the GIL. Raises `InputError` or `FalseStatementError`,
-        and neither shows a private value.
+        and neither shows a private value. With no `device`, the variable `ZKC_DEVICE` chooses.
         """
-        return Proof._wrap(self._key.prove(inputs))
+        proof = self._key.prove(inputs, device)
+        warn_of(self._key.take_warning())
+        return Proof._wrap(proof)
+
+    def prepare(self, *, device: Device | None = None) -> Device:
+        """Puts the key on the GPU now, if it would prove there, and says which device proves."""
+        chosen = self._key.prepare(device)
+        warn_of(self._key.take_warning())
+        return chosen
+
+    @property
+    def device(self) -> Device:
+        """The device that made its latest proof: "cpu" or "cuda"."""
+        return self._key.device()
 
     def __getstate__(self) -> tuple[Any, ...]:
         return self.to_bytes(), tuple(self._recipe)

@@ -14,6 +14,7 @@ from concurrent.futures import Future
 from distributed import Client
 
 from .. import _native
+from .._device import Device, check_device
 from .._errors import Error, FormatError, InputError, InvalidProofError, MismatchError
 from .._proving import ProvingKey
 from .._types import Inputs, require
@@ -36,6 +37,7 @@ def prove_many(
     inputs: Iterable[Inputs],
     *,
     client: Client | str | None = None,
+    device: Device | None = None,
     worker_timeout: float = 60,
 ) -> list[Proof | Error]:
     """Proves each line of a batch on a worker, and returns the results in the same order.
@@ -47,6 +49,7 @@ def prove_many(
         key: Each worker loads it once, and keeps it for later calls.
         inputs: Any iterable. It is read only a little ahead of the workers.
         client: A Dask client, or a scheduler's address. With none, a local cluster is started.
+        device: What proves on the workers. By default each one's `ZKC_DEVICE` chooses.
         worker_timeout: How many seconds to wait while the cluster has no running worker.
 
     Raises:
@@ -55,6 +58,7 @@ def prove_many(
     """
     require(key, ProvingKey, "key")
     check_arguments(client, worker_timeout)
+    check_device(device)
     if isinstance(inputs, Mapping | str | bytes):
         raise TypeError("inputs must be an iterable with the inputs of each proof")
     lines = iter(inputs)
@@ -64,7 +68,7 @@ def prove_many(
     results: list[Proof | Error | None] = []
     try:
         with open_session(client, worker_timeout) as session:
-            Batch(session, key, results).prove(itertools.chain(first, lines))
+            Batch(session, key, results, device).prove(itertools.chain(first, lines))
     except BaseException as error:
         # Whatever stopped the batch, the caller can keep its proofs and resume after what was read.
         vars(error)["results"] = results or [None]
@@ -76,11 +80,15 @@ class Batch:
     """The caller's thread reads the lines and judges the answers."""
 
     def __init__(
-        self, session: Session, key: ProvingKey, results: list[Proof | Error | None]
+        self,
+        session: Session,
+        key: ProvingKey,
+        results: list[Proof | Error | None],
+        device: Device | None,
     ) -> None:
         """`results` gets an entry for each line as it is read."""
         self._session, self._key = session, key
-        self._courier = Courier(session, Cut(key, None))
+        self._courier = Courier(session, Cut(key, None), device)
         self._results = results
         self._pending: dict[Future[bytes | Error], tuple[int, _native.Statement]] = {}
         self._is_suspect = False
@@ -169,8 +177,8 @@ def answered(future: Future[bytes | Error]) -> bool:
 class Courier:
     """On the client's event loop, carries lines to the cluster, and the key where it is missed."""
 
-    def __init__(self, session: Session, cut: Cut) -> None:
-        self._session, self.cut = session, cut
+    def __init__(self, session: Session, cut: Cut, device: Device | None) -> None:
+        self._session, self.cut, self._device = session, cut, device
         self._locks: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         # To each worker, since the last answer from any.
         self._deliveries: Counter[str] = Counter()
@@ -182,7 +190,9 @@ class Courier:
         while True:
             before, mended = self._deliveries.copy(), self._mended.copy()
             try:
-                answer = await self._session.submit(_worker.prove_line, Name(self.cut.name), inputs)
+                answer = await self._session.submit(
+                    _worker.prove_line, Name(self.cut.name), inputs, self._device
+                )
             except WorkerLost:
                 continue
             if isinstance(answer, Damaged):

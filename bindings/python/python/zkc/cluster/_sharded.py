@@ -18,6 +18,7 @@ from typing import Literal
 from distributed import Client
 
 from .. import _native
+from .._device import Device, check_device
 from .._errors import Error, InvalidProofError, UsageError
 from .._proving import ProvingKey
 from .._types import Inputs, require
@@ -41,6 +42,7 @@ def prove(
     *,
     client: Client | str | None = None,
     shards: int | None = None,
+    device: Device | None = None,
     worker_timeout: float = 60,
 ) -> Proof:
     """As `key.prove`, with the sums of products shared among workers, if the scheme allows.
@@ -52,6 +54,7 @@ def prove(
         inputs: The arguments of `main`.
         client: A Dask client, or a scheduler's address. With none, a local cluster is started.
         shards: How many ranges the key is cut into. The default is one for each worker.
+        device: What proves on the workers. By default each one's `ZKC_DEVICE` chooses.
         worker_timeout: How many seconds to wait while the cluster has no running worker.
 
     Raises:
@@ -60,6 +63,7 @@ def prove(
     """
     require(key, ProvingKey, "key")
     check_arguments(client, worker_timeout)
+    check_device(device)
     if shards is not None and not 1 <= (shards := operator.index(shards)) <= MOST_SHARDS:
         raise UsageError(f"shards must be from 1 to {MOST_SHARDS}")
     first = _native.Job(key._key, inputs)
@@ -69,7 +73,7 @@ def prove(
         system = key.verifying_key.scheme, key.verifying_key.curve
 
         def attempt() -> Proof:
-            crew = Crew(session, cut, count, system)
+            crew = Crew(session, cut, count, system, device)
             session.result(crew.assign())
             filled = [shard for shard in range(count) if not cut.is_empty(shard)]
 
@@ -136,9 +140,11 @@ def spread(count: int, held: Mapping[str, Sequence[int]]) -> dict[int, str]:
 class Crew:
     """On the client's event loop, keeps each shard on a living worker and asks for its sums."""
 
-    def __init__(self, session: Session, cut: Cut, count: int, system: tuple[str, str]) -> None:
+    def __init__(
+        self, session: Session, cut: Cut, count: int, system: tuple[str, str], device: Device | None
+    ) -> None:
         self._session, self._cut = session, cut
-        self._count, self._system = count, system
+        self._count, self._system, self._device = count, system, device
         self._homes: dict[int, str] = {}
         self._delivered: set[tuple[int, str]] = set()
         self._deaths: Counter[int] = Counter()
@@ -198,12 +204,12 @@ class Crew:
         if part == "early":
             early = Private(job.early(shard, self._count))
             answer = await self._session.submit(
-                _worker.sum_early, name, self._system, early, pad, worker=worker
+                _worker.sum_early, name, self._system, early, pad, self._device, worker=worker
             )
         else:
             wires = Private(job.wires(shard, self._count) if part == "wires" else b"")
             rows = Private(job.rows(shard, self._count) if part == "rows" else b"")
             answer = await self._session.submit(
-                _worker.sum_shard, name, self._system, wires, rows, pad, worker=worker
+                _worker.sum_shard, name, self._system, wires, rows, pad, self._device, worker=worker
             )
         return None if isinstance(answer, Missing) else masked(answer, pad)

@@ -29,6 +29,7 @@ class Holding:
     def __init__(self, manifest: Manifest, folder: str) -> None:
         self.manifest = manifest
         self.arrays: list[_native.Blob] | None = None
+        self.keeper = _native.Keeper()
         self._folder = folder
         self._lock = threading.Lock()
         self._stamp: tuple[int, ...] | None = None

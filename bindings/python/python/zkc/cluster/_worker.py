@@ -4,13 +4,17 @@ Those calls come by `Client.run`, on the worker's event loop, so they wait behin
 """
 
 import asyncio
+import contextlib
+import logging
 import os
 import threading
 import weakref
+from collections.abc import Iterator
 
 from distributed import Worker, get_worker
 
 from .. import _native
+from .._device import Device
 from .._errors import Error, FormatError, MismatchError
 from ._errors import ClusterError
 from ._messages import Damaged, Manifest, Missing, Name, Private, masked
@@ -20,14 +24,19 @@ STORES: weakref.WeakKeyDictionary[Worker, Store] = weakref.WeakKeyDictionary()
 LOCK = threading.Lock()
 
 
-def prove_line(name: Name, inputs: Private) -> bytes | Error | Missing | Damaged:
+def prove_line(
+    name: Name, inputs: Private, device: Device | None
+) -> bytes | Error | Missing | Damaged:
     """A proof file, or why there is none."""
     worker = get_worker()
     holding = store_of(worker).find(name)
     if holding is None or holding.arrays is None:
         return Missing(worker.address)
     try:
-        return _native.prove_statement(holding.key(), inputs.data, threads_of(worker))
+        with minding_device(worker, key := holding.key()):
+            return _native.prove_statement(key, inputs.data, threads_of(worker), device)
+    except ClusterError:
+        raise
     except (FormatError, MismatchError) as error:
         return Damaged(worker.address, error.with_traceback(None))
     except Error as error:
@@ -35,24 +44,49 @@ def prove_line(name: Name, inputs: Private) -> bytes | Error | Missing | Damaged
 
 
 def sum_shard(
-    name: Name, system: tuple[str, str], wires: Private, rows: Private, pad: Private
+    name: Name,
+    system: tuple[str, str],
+    wires: Private,
+    rows: Private,
+    pad: Private,
+    device: Device | None,
 ) -> bytes | Missing:
     """A shard's partial sums. They would confirm a guess of the witness, so they are masked."""
     worker = get_worker()
     holding = store_of(worker).find(name)
     if holding is None or holding.arrays is None:
         return Missing(worker.address)
-    sums = _native.partial_sums(system, holding.arrays, wires.data, rows.data, threads_of(worker))
+    threads, place = threads_of(worker), (holding.keeper, device)
+    with minding_device(worker, holding.keeper):
+        sums = _native.partial_sums(system, holding.arrays, wires.data, rows.data, threads, place)
     return masked(sums, pad)
 
 
-def sum_early(name: Name, system: tuple[str, str], early: Private, pad: Private) -> bytes | Missing:
+def sum_early(
+    name: Name, system: tuple[str, str], early: Private, pad: Private, device: Device | None
+) -> bytes | Missing:
     """As `sum_shard`, for the wires that are committed before any challenge is drawn."""
     worker = get_worker()
     holding = store_of(worker).find(name)
     if holding is None or holding.arrays is None:
         return Missing(worker.address)
-    return masked(_native.early_sums(system, holding.arrays, early.data, threads_of(worker)), pad)
+    threads, place = threads_of(worker), (holding.keeper, device)
+    with minding_device(worker, holding.keeper):
+        sums = _native.early_sums(system, holding.arrays, early.data, threads, place)
+    return masked(sums, pad)
+
+
+@contextlib.contextmanager
+def minding_device(worker: Worker, key: _native.ProvingKey | _native.Keeper) -> Iterator[None]:
+    """A failure of the GPU that was asked for ends the call, and a fall-back is logged."""
+    try:
+        yield
+    except Error as error:
+        if error.code == "device_failed":
+            raise ClusterError(f"worker {worker.address} {error.message}") from None
+        raise
+    if warning := key.take_warning():
+        logging.getLogger("zkc.cluster").warning("%s", warning)
 
 
 async def offer(manifest: Manifest, dask_worker: Worker) -> bool:
