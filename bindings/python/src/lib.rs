@@ -16,6 +16,7 @@ mod program;
 mod proving;
 mod shards;
 mod statement;
+mod tree;
 mod verifying;
 
 #[pyo3::pymodule]
@@ -29,6 +30,7 @@ mod _native {
         proving::ProvingKey,
         shards::{Job, Keeper, early_sums, partial_sums, shard_points},
         statement::{Statement, judge, prove_statement},
+        tree::MerkleTree,
         verifying::{Proof, VerifyingKey},
     };
 
