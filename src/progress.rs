@@ -6,6 +6,8 @@ pub trait Progress: Sync {
     fn begin(&self, phase: &str, total: u64);
     /// `units` more of the current phase are done.
     fn advance(&self, units: u64);
+    /// Says why the next step will be slow, though it has no units to count.
+    fn remark(&self, _text: &str) {}
 }
 
 /// Ignores every report.

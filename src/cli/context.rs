@@ -186,7 +186,7 @@ impl Context {
 
     /// `--threads` has sized the global pool, which compiling and ceremonies use too.
     pub fn proving(&self) -> ProvingContext<'_> {
-        self.proving_quietly().with_progress(&self.bars)
+        self.proving_quietly().with_progress(self)
     }
 
     /// As [`Context::proving`], for one proof among many.
@@ -232,6 +232,20 @@ impl Context {
     fn stderr(&self, line: impl Display) {
         self.bars.clear();
         let _ = AutoStream::always(io::stderr()).write_all(format!("{line}\n").as_bytes());
+    }
+}
+
+impl Progress for Context {
+    fn begin(&self, phase: &str, total: u64) {
+        self.bars.begin(phase, total);
+    }
+
+    fn advance(&self, units: u64) {
+        self.bars.advance(units);
+    }
+
+    fn remark(&self, text: &str) {
+        self.note(text);
     }
 }
 

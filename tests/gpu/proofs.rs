@@ -55,7 +55,9 @@ fn a_zkey_proves_on_the_cubin_and_on_the_ptx() {
         for is_ptx in [false, true] {
             let mut command = folder.command("groth16 prove mixed.zkey mixed.wtns --json");
             command.env("ZKC_DEVICE", "cuda");
-            assert_eq!(on_gpu(command, is_ptx).ok().json()["device"], "cuda");
+            let ran = on_gpu(command, is_ptx).ok();
+            assert!(!is_ptx || ran.err.contains("must compile the kernels"));
+            assert_eq!(ran.json()["device"], "cuda");
             folder.zkc("groth16 verify").ok();
         }
         folder.write("lines", "mixed.wtns\nmixed.wtns\n");

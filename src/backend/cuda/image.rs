@@ -31,7 +31,8 @@ impl Image {
     pub fn choose((major, minor): (i32, i32), driver: i32) -> Result<Image, Fault> {
         let wants_ptx = std::env::var_os("ZKC_CUDA_IMAGE").is_some_and(|kind| kind == "ptx");
         let (curves, is_ptx) = match major {
-            8 if !wants_ptx => (of_each_curve!("sm_80"), false),
+            // 8.7 is Jetson's, which takes no other card's cubin.
+            8 if !wants_ptx && minor != 7 => (of_each_curve!("sm_80"), false),
             9 if !wants_ptx => (of_each_curve!("sm_90"), false),
             12 if !wants_ptx => (of_each_curve!("sm_120"), false),
             _ if (major, minor) < (7, 5) => return Err(Fault::OldCard(major, minor)),

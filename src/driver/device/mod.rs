@@ -16,6 +16,9 @@ use crate::{Device, ProvingContext, Scheme};
 
 pub use keys::prove_with_file;
 
+const COMPILING: &str = "NVIDIA's driver must compile the kernels for this GPU, which can take \
+    half a minute unless it has them cached";
+
 /// A key, as the choice of a device sees it.
 pub trait Movable: Sync {
     fn scheme(&self) -> Scheme;
@@ -160,9 +163,10 @@ impl Residence {
         let uploaded = match cuda::must_compile() {
             Ok(true) if !wants(auto::START_WITH_COMPILING) => return Ok(None),
             Ok(must_compile) => {
-                let phase =
-                    if must_compile { "compiling for this GPU" } else { "starting the GPU" };
-                context.progress().begin(phase, 1);
+                if must_compile {
+                    context.progress().remark(COMPILING);
+                }
+                context.progress().begin("starting the GPU", 1);
                 apart(|| key.upload())?
             }
             Err(fault) => Err(fault),

@@ -143,7 +143,7 @@ bool cubin_signature(const char* elf, const char* name, Signature* signature) {
 }
 
 __attribute__((destructor)) void at_exit() {
-    if (process != getpid()) return;
+    if (process && process != getpid()) return;
     demand_wiped("at exit");
     if (FILE* log = getenv("STAND_IN_LOG") ? fopen(getenv("STAND_IN_LOG"), "w") : nullptr) {
         fprintf(log, "{\"allocated\": %lu, \"used\": %lu, \"witnesses\": %lu, \"launches\": %lu, \"failed\": %s}",
