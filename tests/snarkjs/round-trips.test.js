@@ -90,7 +90,7 @@ for (const curve of Object.keys(CURVES)) {
     assert.ok(dir.bytes("0.zkey").equals(dir.bytes("theirs.zkey")));
     receipts = [
       hex(await zKey.contribute(at("0.zkey"), at("1.zkey"), "one", "entropy")),
-      dir.zkc("ceremony contribute 1.zkey -o 2.zkey --name two").receipt,
+      dir.zkc("ceremony contribute --trust-sender 1.zkey -o 2.zkey --name two").receipt,
       hex(await zKey.beacon(at("2.zkey"), at("3.zkey"), "three", BEACON, 10)),
       dir.zkc(`ceremony beacon 3.zkey -o 4.zkey --hash ${BEACON} --exponent 11`).receipt,
     ];
@@ -116,7 +116,7 @@ for (const curve of Object.keys(CURVES)) {
   };
 
   test(`a contribution made in bellman's format verifies on ${curve}`, async (t) => {
-    for (const power of [5, 6]) {
+    for (const power of process.env.ZKC_SWEEP || curve === "bn254" ? [5, 6] : [5]) {
       const dir = begun(t, power);
       const at = dir.path;
       dir.zkc("groth16 setup c.r1cs p.ptau 0.zkey");
@@ -192,7 +192,7 @@ for (const curve of Object.keys(CURVES)) {
 
 // From this size up snarkjs hashes a key differently, and differently again if it fills phase 1.
 // POWER=16 runs the other case, which takes twice as long.
-test("a domain of 2^15", async (t) => {
+test("a domain of 2^15", { skip: !process.env.ZKC_SWEEP }, async (t) => {
   const dir = new Folder(t, program(16500));
   const [at, curve] = [dir.path, process.env.CURVE ?? "bn254"];
   dir.zkc(`ceremony new --power ${process.env.POWER ?? 15} -o 0.ptau --curve ${curve}`);
@@ -204,7 +204,7 @@ test("a domain of 2^15", async (t) => {
   dir.zkc("groth16 setup c.r1cs final.ptau 0.zkey");
   await zKey.newZKey(at("c.r1cs"), at("final.ptau"), at("theirs.zkey"));
   assert.ok(dir.bytes("0.zkey").equals(dir.bytes("theirs.zkey")));
-  dir.zkc("ceremony contribute 0.zkey -o 1.zkey");
+  dir.zkc("ceremony contribute --trust-sender 0.zkey -o 1.zkey");
   assert.equal(await zKey.verifyFromInit(at("theirs.zkey"), at("final.ptau"), at("1.zkey"), log), true);
   dir.zkc("ceremony verify 1.zkey --program c.r1cs --ptau final.ptau");
   await proveBothWays(dir, "1.zkey");
