@@ -5,15 +5,13 @@ use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::{BLINDING_COLUMNS, ProvingKey, Shifts, VerifyingKey};
-use crate::backend::arith::{Engine, FixedBase, Group, Packed, Secret, powers};
-use crate::backend::context::{ProvingContext, Stopped};
+use crate::backend::arith::{Engine, FixedBase, Secret, powers};
+use crate::backend::context::ProvingContext;
+use crate::backend::groth16::trapdoor::lift;
 use crate::backend::qap::{self, SetupError};
 use crate::backend::random;
 use crate::field::{Curve, Fe};
 use crate::r1cs::R1cs;
-
-/// Products between two reports of progress.
-const CHUNK: usize = 1 << 16;
 
 /// Makes keys for `r1cs`, which must be on the curve of `E`. Whoever runs it could forge proofs.
 pub fn setup<E: Engine>(
@@ -61,18 +59,18 @@ pub fn setup<E: Engine>(
                 beta_gamma_g2: in_g2[3],
             },
             target: in_g2[4],
-            l: hide(&g1, &l[..bound], context)?,
-            r: hide(&g2, &r[..bound], context)?,
-            o: hide(&g1, &o[..bound], context)?,
+            l: lift(&g1, &l[..bound], context)?,
+            r: lift(&g2, &r[..bound], context)?,
+            o: lift(&g1, &o[..bound], context)?,
         },
-        l: hide(&g1, &l[bound..], context)?.into(),
-        r: hide(&g2, &r[bound..], context)?.into(),
-        o: hide(&g1, &o[bound..], context)?.into(),
-        l_shifted: hide(&g1, &times(curve, &l[bound..], &alpha_l), context)?.into(),
-        r_shifted: hide(&g1, &times(curve, &r[bound..], &alpha_r), context)?.into(),
-        o_shifted: hide(&g1, &times(curve, &o[bound..], &alpha_o), context)?.into(),
-        z: hide(&g1, &times(curve, &checksum, &beta), context)?.into(),
-        powers: hide(&g1, &powers(curve, Fe::ONE, *s, domain.size() + 1), context)?.into(),
+        l: lift(&g1, &l[bound..], context)?.into(),
+        r: lift(&g2, &r[bound..], context)?.into(),
+        o: lift(&g1, &o[bound..], context)?.into(),
+        l_shifted: lift(&g1, &times(curve, &l[bound..], &alpha_l), context)?.into(),
+        r_shifted: lift(&g1, &times(curve, &r[bound..], &alpha_r), context)?.into(),
+        o_shifted: lift(&g1, &times(curve, &o[bound..], &alpha_o), context)?.into(),
+        z: lift(&g1, &times(curve, &checksum, &beta), context)?.into(),
+        powers: lift(&g1, &powers(curve, Fe::ONE, *s, domain.size() + 1), context)?.into(),
     })
 }
 
@@ -80,19 +78,4 @@ fn times(curve: Curve, values: &[Fe], factor: &Fe) -> Secret {
     let mut products = Secret::new(values.to_vec());
     products.par_iter_mut().with_min_len(1024).for_each(|x| *x = curve.mul(*factor, *x));
     products
-}
-
-/// The paper's "encryption" of each scalar.
-fn hide<G: Group>(
-    table: &FixedBase<G>,
-    scalars: &[Fe],
-    context: &ProvingContext,
-) -> Result<Vec<Packed<G>>, Stopped> {
-    let mut points = Vec::with_capacity(scalars.len());
-    for chunk in scalars.chunks(CHUNK) {
-        context.check()?;
-        points.extend(table.mul(chunk));
-        context.progress().advance(chunk.len() as u64);
-    }
-    Ok(points)
 }
