@@ -33,7 +33,7 @@ STEPS: list[tuple[str, str, str]] = [
     ("start", "groth16 setup c.r1cs 2.ptau 0.zkey", "groth16 setup c.r1cs 2.ptau peer.zkey"),
     (
         "contribute, phase 2",
-        "ceremony contribute 0.zkey -o 1.zkey",
+        "ceremony contribute 0.zkey -o 1.zkey --trust-sender",
         "zkey contribute 0.zkey peer.zkey -e=entropy",
     ),
     (

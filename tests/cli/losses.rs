@@ -82,7 +82,7 @@ fn force_moves_a_ceremonys_keys_aside() {
         "new --power 3 --curve bn254 -o p.ptau",
         "contribute p.ptau -o p.ptau",
         "start --ptau p.ptau -o c.zkey",
-        "contribute c.zkey -o c.zkey",
+        "contribute --trust-sender c.zkey -o c.zkey",
         "finish c.zkey --ptau p.ptau",
     ] {
         folder.zkc(&format!("ceremony {step}")).ok();

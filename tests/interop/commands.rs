@@ -127,7 +127,9 @@ fn the_manuals_ceremony_gives_keys_that_prove() {
     dir.zkc("ceremony new --power 3 -o b.ptau").exits(2).says("holds contributions");
 
     dir.zkc("ceremony start main.zk --ptau b.ptau -o a.zkey").ok();
-    dir.zkc("ceremony contribute a.zkey -o b.zkey").ok().says("not checked against its circuit");
+    dir.zkc("ceremony contribute --trust-sender a.zkey -o b.zkey")
+        .ok()
+        .says("not checked against its circuit");
     let second = receipt("ceremony contribute b.zkey -o c.zkey --ptau b.ptau --json");
     let verify = "ceremony verify c.zkey --program main.zk --ptau b.ptau --receipt";
     dir.zkc(&format!("{verify} {second}")).ok();
@@ -216,7 +218,9 @@ fn exports_are_of_this_program_and_of_valid_proofs() {
     dir.zkc("export wtns").ok();
     dir.zkc("groth16 prove build/main.zkey build/main.wtns").ok();
     dir.zkc("verify proof.json --public public.json").ok();
-    dir.zkc("ceremony contribute build/main.zkey -o next.zkey").exits(2).says("was exported");
+    dir.zkc("ceremony contribute --trust-sender build/main.zkey -o next.zkey")
+        .exits(2)
+        .says("was exported");
     dir.zkc("export solidity").ok().says("single-party").prints("contract Groth16Verifier");
 
     dir.write("lie.json", dir.read("build/main.proof.json").replace("\"32\"", "\"33\""));

@@ -33,7 +33,7 @@ fn hidden_files(dir: &Folder) -> Vec<String> {
 #[test]
 fn finish_needs_phase_1() {
     let dir = begun();
-    dir.zkc("ceremony contribute 0.zkey -o 1.zkey").ok();
+    dir.zkc("ceremony contribute --trust-sender 0.zkey -o 1.zkey").ok();
     for line in
         ["contribute 0.pino -o 1.pino", "next 1.pino -o 1.pino", "contribute 1.pino -o 1.pino"]
     {
@@ -47,11 +47,22 @@ fn finish_needs_phase_1() {
     }
 }
 
+/// `circuit.rs` shows what a hidden point is worth once a secret has divided it.
+#[test]
+fn no_secret_goes_into_an_unchecked_zkey() {
+    let dir = begun();
+    let refusal = dir.zkc("ceremony contribute 0.zkey -o 1.zkey --json").exits(2).json();
+    assert_eq!(refusal["code"], "needs_origin");
+    assert!(!dir.path("1.zkey").exists());
+    dir.zkc("ceremony beacon 0.zkey -o public.zkey --hash 01").ok();
+    dir.zkc("ceremony contribute 0.zkey -o 1.zkey --ptau p.ptau").ok();
+}
+
 #[test]
 fn of_contributions_at_once_each_is_kept_or_refused() {
     let dir = begun();
     for (file, force) in [("0.ptau", ""), ("0.zkey", ""), ("0.pino", ""), ("p.ptau", "--force")] {
-        let line = format!("ceremony contribute {file} -o {file} --json {force}");
+        let line = format!("ceremony contribute --trust-sender {file} -o {file} --json {force}");
         let runs: Vec<Child> = (0..4).map(|_| dir.command(&line).spawn().unwrap()).collect();
         let mut given = receipts(&dir, "p.ptau")[..usize::from(file == "p.ptau")].to_vec();
         for ran in runs.into_iter().map(|run| Ran::from(run.wait_with_output().unwrap())) {
@@ -72,7 +83,8 @@ fn of_contributions_at_once_each_is_kept_or_refused() {
 /// The same race, in the one order that matters.
 #[test]
 fn the_slower_of_two_contributions_is_refused() {
-    let (dir, options) = (begun(), Options::default());
+    let (dir, mut options) = (begun(), Options::default());
+    options.trusts_sender = true;
     for name in ["0.ptau", "0.zkey", "0.pino"] {
         let path = dir.path(name);
         let destinations = [Destination::new(&path), Destination::replacing(&path)];
@@ -94,7 +106,7 @@ fn an_output_replaces_only_its_own_past() {
     let dir = begun();
     for line in [
         "contribute p.ptau -o 2.ptau",
-        "contribute 0.zkey -o 1.zkey",
+        "contribute --trust-sender 0.zkey -o 1.zkey",
         "contribute 0.pino -o 1.pino",
         "contribute 0.pino -o rival.pino",
     ] {
@@ -113,13 +125,13 @@ fn an_output_replaces_only_its_own_past() {
         ("ceremony beacon 0.ptau --hash 01", "2.ptau", "holds contributions"),
         ("ceremony prepare p.ptau", "2.ptau", "holds contributions"),
         ("ceremony new --power 2", "2.ptau", "holds contributions"),
-        ("ceremony contribute 0.zkey", "1.zkey", "holds contributions"),
+        ("ceremony contribute --trust-sender 0.zkey", "1.zkey", "holds contributions"),
         ("ceremony start --ptau p.ptau", "1.zkey", "holds contributions"),
         ("export zkey", "1.zkey", "holds contributions"),
         ("ceremony contribute 0.pino", "1.pino", "holds contributions"),
         ("ceremony next rival.pino", "1.pino", "holds contributions"),
-        ("ceremony contribute 0.zkey", "p.ptau", ".ptau"),
-        ("ceremony contribute 0.zkey", "0.ptau", ".ptau"),
+        ("ceremony contribute --trust-sender 0.zkey", "p.ptau", ".ptau"),
+        ("ceremony contribute --trust-sender 0.zkey", "0.ptau", ".ptau"),
         ("ceremony contribute 0.ptau", "main.json", "is not"),
         ("ceremony contribute 0.ptau", "notes.txt", "is not"),
         ("ceremony contribute 2.ptau", "cut.ptau", "may hold contributions"),
@@ -133,9 +145,11 @@ fn an_output_replaces_only_its_own_past() {
         dir.write(output, old);
     }
     // Its own past, or a file that holds no contribution, needs no flag.
-    for line in
-        ["prepare 2.ptau -o 2.ptau", "contribute 2.ptau -o p.ptau", "contribute 1.zkey -o 0.zkey"]
-    {
+    for line in [
+        "prepare 2.ptau -o 2.ptau",
+        "contribute 2.ptau -o p.ptau",
+        "contribute --trust-sender 1.zkey -o 0.zkey",
+    ] {
         dir.zkc(&format!("ceremony {line}")).ok();
     }
 }
@@ -175,7 +189,7 @@ fn a_finish_killed_between_its_renames_leaves_no_verifier_of_the_old_key() {
     const DN_RENAME: libc::c_int = 0x10;
 
     let dir = begun();
-    dir.zkc("ceremony contribute 0.zkey -o 1.zkey").ok();
+    dir.zkc("ceremony contribute --trust-sender 0.zkey -o 1.zkey").ok();
     dir.zkc("setup --curve bn254").ok();
     let old = dir.bytes("build/main.pk");
     let mut finish = dir.command("ceremony finish 1.zkey --ptau p.ptau --force");
@@ -201,10 +215,12 @@ fn a_finish_killed_between_its_renames_leaves_no_verifier_of_the_old_key() {
 #[test]
 fn a_key_that_only_shares_its_receipts_does_not_replace_it() {
     let dir = begun();
-    dir.zkc("ceremony contribute 0.zkey -o good.zkey").ok();
+    dir.zkc("ceremony contribute --trust-sender 0.zkey -o good.zkey").ok();
     let good = dir.bytes("good.zkey");
     dir.write("bad.zkey", super::edited(&good, 9, |points| points.fill(0)));
-    dir.zkc("ceremony contribute bad.zkey -o good.zkey").exits(2).says("nothing has verified");
+    dir.zkc("ceremony contribute --trust-sender bad.zkey -o good.zkey")
+        .exits(2)
+        .says("nothing has verified");
     dir.zkc("ceremony contribute bad.zkey -o good.zkey --ptau p.ptau").exits(1);
     assert!(dir.bytes("good.zkey") == good);
     dir.write("copy.zkey", good);

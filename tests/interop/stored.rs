@@ -94,10 +94,10 @@ fn the_circuit_travels_beside_each_file() {
         let started =
             ceremony(&format!("start --ptau p.ptau -o 0.END -O0 --scheme {scheme} --json"));
         assert_eq!(started.ok().json()["circuit"], format!("0.{end}.circuit"));
-        ceremony("contribute 0.END -o 1.END").ok();
+        ceremony("contribute --trust-sender 0.END -o 1.END").ok();
         if scheme == "pinocchio" {
             ceremony("next 1.END -o 2.END").ok();
-            ceremony("contribute 2.END -o 1.END").ok();
+            ceremony("contribute --trust-sender 2.END -o 1.END").ok();
         }
         // No -O0 is given: the circuit file says how to compile.
         ceremony("verify 1.END --ptau p.ptau").ok().never_shows("checked against");
@@ -133,10 +133,10 @@ fn a_strangers_circuit_file_vouches_for_nothing() {
         let ceremony = |line: &str| dir.zkc(&format!("ceremony {}", line.replace("END", end)));
         dir.write("lax.zk", LAX);
         ceremony(&format!("start lax.zk --ptau p.ptau -o k.END --scheme {scheme}")).ok();
-        ceremony("contribute k.END -o k.END").ok();
+        ceremony("contribute --trust-sender k.END -o k.END").ok();
         if scheme == "pinocchio" {
             ceremony("next k.END -o k.END").ok();
-            ceremony("contribute k.END -o k.END").ok();
+            ceremony("contribute --trust-sender k.END -o k.END").ok();
         }
         for step in ["verify", "finish"] {
             let line = format!("{step} k.END --ptau p.ptau --circuit k.END.circuit");
@@ -163,7 +163,7 @@ fn no_circuit_file_stands_in_for_a_source_that_fits() {
     dir.write("main.zk", sum(1));
     dir.write("other.zk", sum(2));
     dir.zkc("ceremony start other.zk --ptau p.ptau -o k.zkey").ok();
-    dir.zkc("ceremony contribute k.zkey -o k.zkey").ok();
+    dir.zkc("ceremony contribute --trust-sender k.zkey -o k.zkey").ok();
     claim(&dir, "k.zkey.circuit", &sum(1));
 
     for line in ["verify", "finish", "verify --circuit k.zkey.circuit"] {
@@ -178,7 +178,7 @@ fn a_damaged_or_stale_circuit_file_matters_only_when_it_is_needed() {
     dir.zkc("ceremony start --ptau p.ptau -o slow.zkey -O0").ok();
     dir.zkc("ceremony start --ptau p.ptau -o k.zkey").ok();
     for key in ["k.zkey", "slow.zkey"] {
-        dir.zkc(&format!("ceremony contribute {key} -o {key}")).ok();
+        dir.zkc(&format!("ceremony contribute --trust-sender {key} -o {key}")).ok();
     }
     let other = dir.bytes("slow.zkey.circuit");
     for contents in [&other[..], &other[..other.len() - 9]] {
@@ -227,7 +227,7 @@ fn a_copied_circuit_is_never_taken_for_the_users_own() {
     dir.zkc("ceremony start --ptau p.ptau -o in.zkey -O0").ok();
     claim(&dir, "in.zkey.circuit", CUBE);
 
-    let line = "ceremony contribute in.zkey -o mine.zkey";
+    let line = "ceremony contribute --trust-sender in.zkey -o mine.zkey";
     dir.zkc(line).exits(2).says("holds another circuit").never_shows("receipt:");
     assert!(dir.bytes("mine.zkey.circuit") == mine);
     for flags in ["--force", "--force --ptau p.ptau"] {
@@ -242,7 +242,7 @@ fn a_copied_circuit_is_never_taken_for_the_users_own() {
 fn proving_runs_no_stored_circuit_while_the_source_fits() {
     let dir = cube();
     dir.zkc("ceremony start --ptau p.ptau -o k.zkey").ok();
-    dir.zkc("ceremony contribute k.zkey -o k.zkey").ok();
+    dir.zkc("ceremony contribute --trust-sender k.zkey -o k.zkey").ok();
     dir.write("lax.zk", LAX);
     dir.zkc("ceremony start lax.zk --ptau p.ptau -o lax.zkey").ok();
     let read = |name| Subject::read(Arc::new(dir.bytes(name))).unwrap();

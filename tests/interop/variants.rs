@@ -138,7 +138,7 @@ fn a_phase_1_with_no_contribution_serves_a_test() {
         dir.zkc(&format!("{line} {allow}")).ok().says("anyone can forge");
     }
     // A contribution to phase 2 does not mend phase 1.
-    dir.zkc("ceremony contribute k.zkey -o k.zkey").ok();
+    dir.zkc("ceremony contribute --trust-sender k.zkey -o k.zkey").ok();
     for line in
         ["prove", "verify", "prove --key k.zkey -o proof.json", "export solidity --key k.zkey"]
     {
@@ -219,7 +219,9 @@ fn the_phase_with_one_contribution_is_named() {
     let dir = fixtures(Curve::Bn254);
     let finish = |ptau: &str, turns: usize| {
         dir.zkc(&format!("ceremony start --ptau {ptau} -o k.zkey --force")).ok();
-        (0..turns).for_each(|_| drop(dir.zkc("ceremony contribute k.zkey -o k.zkey").ok()));
+        (0..turns).for_each(|_| {
+            drop(dir.zkc("ceremony contribute --trust-sender k.zkey -o k.zkey").ok())
+        });
         dir.zkc(&format!("ceremony finish k.zkey --ptau {ptau} --force")).ok()
     };
     finish("pot8.ptau", 1).says("phase 2 had 1 contribution").never_shows("phase 1");

@@ -15,7 +15,7 @@ use crate::ceremony::{Beacon, MAX_POWER};
   zkc ceremony new --power 12 -o a.ptau
   zkc ceremony contribute a.ptau -o b.ptau --name first
   zkc ceremony start main.zk --ptau b.ptau -o a.zkey
-  zkc ceremony contribute a.zkey -o b.zkey --name second
+  zkc ceremony contribute a.zkey -o b.zkey --name second --program main.zk --ptau b.ptau
   zkc ceremony verify b.zkey --program main.zk --ptau b.ptau
   zkc ceremony finish b.zkey --program main.zk --ptau b.ptau")]
 pub struct Args {
@@ -118,6 +118,9 @@ pub struct Turn {
     /// A name to list beside your receipt
     #[arg(long, default_value = "", hide_default_value = true)]
     pub name: String,
+    /// Contribute to a .zkey without --ptau, though its sender could then undo your contribution
+    #[arg(long)]
+    pub trust_sender: bool,
     #[command(flatten)]
     pub origin: OriginFiles,
 }

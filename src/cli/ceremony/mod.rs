@@ -9,7 +9,7 @@ use std::path::Path;
 use self::args::Step;
 use super::project::{Project, check_output};
 use super::{Context, foreign, keys};
-use crate::ceremony::{Contribution, Destination, Origin, Receipt, Round, Transcript};
+use crate::ceremony::{Contribution, Destination, Options, Origin, Receipt, Round, Transcript};
 use crate::error::{Code, Error, Result};
 use crate::field::Curve;
 use crate::formats::Scheme;
@@ -82,22 +82,21 @@ pub fn contribute(turn: &Turn, contribution: &Contribution, cx: &Context) -> Res
         }
         files => files.as_ref().map(|files| files.origin(&transcript)).transpose()?,
     };
-    let next = transcript.contribute(contribution, origin, origin::options(cx));
+    let is_unchecked = origin.is_none() && transcript.round() == Round::Groth16;
+    let options = Options { trusts_sender: turn.trust_sender, ..origin::options(cx) };
+    let next = transcript.contribute(contribution, origin, options);
     let next = match &files {
         Some(files) => files.advise(next, cx)?,
         None => next?,
     };
     let circuit = destination.write(&next)?;
 
-    match (&files, transcript.round()) {
-        (Some(files), _) => files.tell_basis(cx),
-        (None, Round::Groth16) => {
-            cx.note("the key was not checked against its circuit; `zkc ceremony verify` does that");
-        }
-        (
-            None,
-            Round::Powers | Round::Groth16Lookup | Round::PinocchioFirst | Round::PinocchioSecond,
-        ) => {}
+    match &files {
+        Some(files) => files.tell_basis(cx),
+        None if is_unchecked => cx.note(
+            "the key was not checked against its circuit; verify the new file before you pass it on",
+        ),
+        None => {}
     }
     warn_of_round(&next, cx);
     receipts::hand_over(&turn.output.path, &next.receipts(), cx);

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::field::Curve;
 
 pub fn options(cx: &Context) -> Options<'_> {
-    Options { progress: cx.progress(), forgeable: keys::forgeable(cx) }
+    Options { progress: cx.progress(), forgeable: keys::forgeable(cx), ..Options::default() }
 }
 
 /// Opens the file of any round, which no flag may contradict.

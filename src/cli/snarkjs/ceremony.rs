@@ -109,7 +109,9 @@ fn turn(
     cx: &Context,
 ) -> Result<()> {
     next(call, kind, cx, |old, output| {
-        let turn = Turn { file: old.into(), output, name: String::new(), origin: NO_ORIGIN };
+        // snarkjs's command has no place for a phase 1.
+        let (name, origin) = (String::new(), NO_ORIGIN);
+        let turn = Turn { file: old.into(), output, name, trust_sender: true, origin };
         steps::contribute(&turn, &contribution(call, cx)?, cx)
     })
 }

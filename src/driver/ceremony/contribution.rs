@@ -52,6 +52,10 @@ impl Contribution {
         &self.name
     }
 
+    pub(super) fn is_secret(&self) -> bool {
+        self.beacon.is_none()
+    }
+
     pub(super) fn source(&self) -> Source<'_> {
         self.beacon.as_ref().map_or(Source::System(&self.entropy), Source::Beacon)
     }

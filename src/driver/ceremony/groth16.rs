@@ -6,6 +6,7 @@ use super::options::Options;
 use crate::backend::arith::Engine;
 use crate::backend::ceremony::circuit::Transcript;
 use crate::backend::ceremony::{Check, Fault, Receipt};
+use crate::diagnostic::Setting;
 use crate::driver::interop::{not_made_for, refuse_forgeable};
 use crate::error::{Code, Error, Result};
 use crate::formats::zkey::{Matrices, Zkey};
@@ -41,6 +42,13 @@ impl<E: Engine> Named<'_, Zkey<E>> {
     ) -> Result<Zkey<E>> {
         self.demand_transcript()?;
         let Some(origin) = origin else {
+            if turn.is_secret() && !options.trusts_sender {
+                return Err(Error::usage("a .zkey is checked against its phase 1 before a turn")
+                    .with_code(Code::NeedsOrigin)
+                    .in_file(self.name)
+                    .note("otherwise whoever sent it could make your contribution worthless")
+                    .cure("name that phase 1 with", Setting::Phase1));
+            }
             let next =
                 self.state.transcript.contribute(turn.name(), turn.source(), options.progress);
             let transcript = next.map_err(|fault| self.reject(fault))?;

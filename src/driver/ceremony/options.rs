@@ -11,10 +11,13 @@ pub struct Options<'a> {
     pub progress: &'a dyn Progress,
     /// Whether to go on from a round that nobody has contributed to, as a test may want.
     pub forgeable: Forgeable,
+    /// Whether to add a secret to a `.zkey` that is not checked against its origin. Its sender can
+    /// hide a point among those that the secret divides, drop it afterwards, and forge with it.
+    pub trusts_sender: bool,
 }
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Options { progress: &Silent, forgeable: Forgeable::Refuse }
+        Options { progress: &Silent, forgeable: Forgeable::Refuse, trusts_sender: false }
     }
 }

@@ -54,7 +54,8 @@ impl Transcript {
 
     /// Verifies the transcript, and gives it with one more contribution.
     ///
-    /// Phase 1 has no `origin`. Without one, a later round is checked against itself alone.
+    /// Phase 1 has no `origin`. Without one, a later round is checked against itself alone, which
+    /// for a `.zkey` takes [`Options::trusts_sender`].
     pub fn contribute(
         &self,
         turn: &Contribution,
