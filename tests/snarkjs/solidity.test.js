@@ -271,8 +271,8 @@ test("no contract is larger than the export says", (t) => {
     `(${list(20, (i) => `BoundedVec<(u${100 - i}, bool), 2>`)})`,
     `${"BoundedVec<".repeat(6)}Option<i8>${", 1>".repeat(6)}`,
   ];
-  for (const curve of Object.keys(FIELDS)) {
-    for (const type of types) {
+  for (const [turn, curve] of Object.keys(FIELDS).entries()) {
+    for (const type of types.filter((_, at) => process.env.ZKC_SWEEP || at % 2 === turn)) {
       const dir = new Folder(t, { "main.zk": `fn main(pub _x: ${type}) {}` });
       dir.zkc(`setup --curve ${curve}`);
       const { solidity, code_bytes: bound } = dir.zkc("export solidity");

@@ -79,9 +79,7 @@ fn wrong_programs_are_refused_with_cause_and_cure() {
     }
 }
 
-/// Takes a run of rustc for each case: `cargo test types:: -- --ignored`.
 #[test]
-#[ignore = "runs rustc over a hundred times"]
 fn rustc_refuses_the_same_programs() {
     let folder = tempfile::tempdir().unwrap();
     let (file, output) = (folder.path().join("case.rs"), folder.path().join("case"));
