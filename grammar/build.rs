@@ -5,6 +5,9 @@
 #[path = "../src/backend/arith/codegen/mod.rs"]
 mod kernels;
 
+#[cfg(feature = "compiler")]
+mod outline;
+
 fn main() {
     println!("cargo::rerun-if-changed=grammar");
     #[cfg(feature = "compiler")]
@@ -38,9 +41,12 @@ mod compiler {
         let mut names = Vec::new();
         find_sources(Path::new("stdlib"), "", &mut names);
         names.sort();
+        let modules: Vec<&str> = names.iter().filter_map(|name| name.strip_suffix(".zk")).collect();
         let rows = names.iter().map(|name| {
+            let text = fs::read_to_string(format!("stdlib/{name}")).expect("stdlib/ is readable");
+            let outline = super::outline::outline(&text, &modules);
             let path = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/stdlib/", {name:?})"#);
-            format!("({name:?}, include_str!({path})),\n")
+            format!("Outline {{ name: {name:?}, text: include_str!({path}), {outline} }},\n")
         });
         let table = format!("&[\n{}]\n", rows.collect::<String>());
         fs::write(out.join("stdlib.rs"), table).expect("OUT_DIR is writable");

@@ -1,7 +1,8 @@
 //! Source files, and positions in them.
 
+use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
@@ -39,14 +40,20 @@ impl Span {
 pub struct File {
     /// The path that messages show.
     pub name: String,
-    pub text: Arc<str>,
+    pub text: Cow<'static, str>,
     /// Whether it is part of the standard library.
     pub is_std: bool,
     /// Whether it is part of another package than the user's.
     pub is_dependency: bool,
-    line_starts: Vec<u32>,
+    /// Most files are never asked for a position.
+    starts: OnceLock<Starts>,
+}
+
+#[derive(Clone, Debug)]
+struct Starts {
+    lines: Vec<u32>,
     /// How many characters begin before each block.
-    block_starts: Vec<u32>,
+    blocks: Vec<u32>,
 }
 
 /// How many characters of UTF-8 begin within `bytes`.
@@ -55,6 +62,17 @@ fn characters(bytes: &[u8]) -> u32 {
 }
 
 impl File {
+    fn starts(&self) -> &Starts {
+        self.starts.get_or_init(|| {
+            let breaks = self.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            let mut blocks = vec![0];
+            for (index, block) in self.text.as_bytes().chunks(BLOCK).enumerate() {
+                blocks.push(blocks[index] + characters(block));
+            }
+            Starts { lines: std::iter::once(0).chain(breaks).collect(), blocks }
+        })
+    }
+
     /// Whether it is in the user's own package: not in `std`, nor in a dependency.
     pub fn is_own(&self) -> bool {
         !self.is_std && !self.is_dependency
@@ -62,7 +80,7 @@ impl File {
 
     /// The line that holds byte `offset`, counted from 0.
     pub fn line_of(&self, offset: u32) -> usize {
-        self.line_starts.partition_point(|&start| start <= offset) - 1
+        self.starts().lines.partition_point(|&start| start <= offset) - 1
     }
 
     /// Both are counted from 1, and the column in characters.
@@ -70,16 +88,16 @@ impl File {
         let before = |offset: u32| {
             let block = offset as usize / BLOCK;
             let rest = &self.text.as_bytes()[block * BLOCK..offset as usize];
-            self.block_starts[block] + characters(rest)
+            self.starts().blocks[block] + characters(rest)
         };
         let line = self.line_of(offset);
-        (line + 1, (before(offset) - before(self.line_starts[line])) as usize + 1)
+        (line + 1, (before(offset) - before(self.starts().lines[line])) as usize + 1)
     }
 
     /// The bytes of a line, with its line break.
     pub fn line_range(&self, line: usize) -> Option<Range<usize>> {
-        let start = *self.line_starts.get(line)? as usize;
-        let end = self.line_starts.get(line + 1).map_or(self.text.len(), |&end| end as usize);
+        let start = *self.starts().lines.get(line)? as usize;
+        let end = self.starts().lines.get(line + 1).map_or(self.text.len(), |&end| end as usize);
         Some(start..end)
     }
 }
@@ -87,41 +105,34 @@ impl File {
 /// Every file of one compilation. A clone shares them.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
-    files: Arc<Vec<File>>,
+    files: Arc<Vec<Arc<File>>>,
 }
 
 impl Sources {
-    pub fn add(
-        &mut self,
-        name: impl Into<String>,
-        text: impl Into<Arc<str>>,
-        is_std: bool,
-    ) -> FileId {
-        let text: Arc<str> = text.into();
-        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
-        let line_starts = std::iter::once(0).chain(breaks).collect();
-        let mut block_starts = vec![0];
-        for (index, block) in text.as_bytes().chunks(BLOCK).enumerate() {
-            block_starts.push(block_starts[index] + characters(block));
-        }
-        let file = File {
-            name: name.into(),
-            text,
-            is_std,
-            is_dependency: false,
-            line_starts,
-            block_starts,
-        };
-        Arc::make_mut(&mut self.files).push(file);
+    pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
+        self.push(name.into(), text.into().into(), false)
+    }
+
+    pub fn add_std(&mut self, name: String, text: &'static str) -> FileId {
+        self.push(name, text.into(), true)
+    }
+
+    fn push(&mut self, name: String, text: Cow<'static, str>, is_std: bool) -> FileId {
+        let file = File { name, text, is_std, is_dependency: false, starts: OnceLock::new() };
+        Arc::make_mut(&mut self.files).push(Arc::new(file));
         FileId(self.files.len() as u32 - 1)
     }
 
-    pub fn extend(&mut self, files: &[File]) {
+    pub fn shared(&self) -> &[Arc<File>] {
+        &self.files
+    }
+
+    pub fn extend(&mut self, files: &[Arc<File>]) {
         Arc::make_mut(&mut self.files).extend_from_slice(files);
     }
 
     pub fn mark_as_dependency(&mut self, id: FileId) {
-        Arc::make_mut(&mut self.files)[id.0 as usize].is_dependency = true;
+        Arc::make_mut(&mut Arc::make_mut(&mut self.files)[id.0 as usize]).is_dependency = true;
     }
 
     pub fn file(&self, id: FileId) -> &File {
@@ -129,7 +140,7 @@ impl Sources {
     }
 
     pub fn files(&self) -> impl Iterator<Item = (FileId, &File)> {
-        (0..).map(FileId).zip(self.files.iter())
+        (0..).map(FileId).zip(self.files.iter().map(|file| &**file))
     }
 
     pub fn text(&self, span: Span) -> &str {

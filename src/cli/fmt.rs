@@ -119,7 +119,7 @@ fn format_file(path: &Path, check: bool, cx: &Context) -> Result<bool> {
         .map_err(|why| Error::format(why).with_code(Code::NotText).in_file(name))?;
 
     let mut sources = Sources::default();
-    let id = sources.add(name.to_string_lossy(), text.as_str(), false);
+    let id = sources.add(name.to_string_lossy(), text.as_str());
     let formatted = syntax::format(&text, id, cx.flags.limits().depth)
         .map_err(|errors| Error::from_diagnostics(ErrorKind::Compile, &errors, &sources))?;
     let differs = formatted != text;

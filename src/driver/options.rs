@@ -60,7 +60,7 @@ impl Options {
     }
 
     pub(super) fn for_loading(&self, with_std: bool) -> LoadOptions {
-        LoadOptions { curve: self.curve, with_std, lean: false, limits: self.limits }
+        LoadOptions { curve: self.curve, with_std, limits: self.limits }
     }
 }
 

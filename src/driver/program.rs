@@ -36,6 +36,8 @@ struct Checked {
     warnings: Vec<Report>,
     allowed: types::Allowed,
     source_hash: [u8; 32],
+    /// Whether a key's word was taken that the rest of it has no error.
+    only_reached: bool,
     options: Options,
 }
 
@@ -148,38 +150,31 @@ impl Program {
         entry: Entry,
     ) -> Result<Program> {
         let with_std = matches!(&entry, Entry::Function { path, .. } if path.contains("std"));
-        Program::check(
-            options.load(path, reader, &options.for_loading(with_std)),
-            options,
-            entry,
-            false,
-        )
+        let loaded = options.load(path, reader, &options.for_loading(with_std));
+        Program::check(&loaded, options, entry, false)
     }
 
     /// Loads `main` for a key. If that was made from this very source, which so has passed every check,
-    /// only what `main` reaches is checked and computed.
+    /// only what `main` reaches is checked, and a constant is computed only when it is read.
     pub fn load_known(
         path: &Path,
         reader: &dyn syntax::Reader,
         options: &Options,
-        (curve, source): Known,
+        known: Known,
     ) -> Result<Program> {
-        let lean = syntax::LoadOptions { lean: true, ..options.for_loading(false) };
-        let loaded = options.load(path, reader, &lean);
+        let loaded = options.load(path, reader, &options.for_loading(false));
         let hash = source_hash(&loaded.program.token_hash, &options.constants);
-        if loaded.diagnostics.iter().any(Diagnostic::is_error)
-            || (loaded.program.curve, hash) != (curve, source)
-        {
-            return Program::load(path, reader, options, Entry::Main);
+        let check = |has_passed| Program::check(&loaded, options, Entry::Main, has_passed);
+        match (loaded.program.curve, hash) == known {
+            // An earlier release may have made the key, and then its errors must be those of `compile`.
+            true => check(true).or_else(|_| check(false)),
+            false => check(false),
         }
-        // An earlier release may have made the key, and then its errors must be those of `compile`.
-        Program::check(loaded, options, Entry::Main, true)
-            .or_else(|_| Program::load(path, reader, options, Entry::Main))
     }
 
     /// Checks again the program that gave `bundle`.
     pub fn from_bundle(bundle: Bundle, options: &Options) -> Result<Program> {
-        Program::check(bundle.load(&options.for_loading(false)), options, Entry::Main, false)
+        Program::check(&bundle.load(&options.for_loading(false)), options, Entry::Main, false)
     }
 
     /// All the files that it was read from.
@@ -188,12 +183,12 @@ impl Program {
     }
 
     fn check(
-        loaded: Loaded,
+        loaded: &Loaded,
         options: &Options,
         entry: Entry,
         only_reached: bool,
     ) -> Result<Program> {
-        let Loaded { program: parsed, mut diagnostics, bundle } = loaded;
+        let (parsed, mut diagnostics) = (&loaded.program, loaded.diagnostics.clone());
         let limits = options.limits;
         let refuse = |diagnostics: &[Diagnostic]| {
             Error::from_diagnostics(ErrorKind::Compile, diagnostics, &parsed.sources)
@@ -204,7 +199,7 @@ impl Program {
         let constants = options.constants.clone();
         let checking =
             types::Options { limits, constants, entry, only_reached, ..Default::default() };
-        let checked = types::check(&parsed, &checking, &mut interp::Constants::new(limits));
+        let checked = types::check(parsed, &checking, &mut interp::Constants::new(limits));
         diagnostics.extend(checked.diagnostics);
         let sound = !diagnostics.iter().any(Diagnostic::is_error);
         let (Some(typed), Some(entry), true) = (checked.program, checked.entry, sound) else {
@@ -215,8 +210,9 @@ impl Program {
             warnings: diagnostics.iter().map(|each| Report::new(each, &parsed.sources)).collect(),
             allowed: checked.allowed,
             source_hash: source_hash(&parsed.token_hash, &options.constants),
-            sources: parsed.sources,
-            bundle,
+            sources: parsed.sources.clone(),
+            bundle: loaded.bundle.clone(),
+            only_reached,
             options: options.clone(),
             typed,
             entry,
@@ -275,7 +271,13 @@ impl Program {
     pub fn lower_with(&self, options: lower::Options) -> Result<ir::Unrolled> {
         let options = lower::Options { limits: self.0.options.limits, ..options };
         lower::lower(&self.0.typed, self.0.entry, &options)
-            .map_err(|diagnostic| self.error(ErrorKind::Compile, diagnostic))
+            .map_err(|diagnostic| self.checked_in_full(self.error(ErrorKind::Compile, diagnostic)))
+    }
+
+    /// The error that the checks which were left out would have given, or else this one.
+    fn checked_in_full(&self, error: Error) -> Error {
+        let check = || Program::from_bundle(self.0.bundle.clone(), &self.0.options).err();
+        self.0.only_reached.then(check).flatten().unwrap_or(error)
     }
 
     /// Plain rows, whatever the options' scheme.
@@ -344,7 +346,8 @@ impl Program {
         }
         let result = run.result.map_err(|failure| {
             let kind = if failure.is_limit() { ErrorKind::Compile } else { ErrorKind::False };
-            self.error(kind, failure.diagnostic(operands))
+            let error = self.error(kind, failure.diagnostic(operands));
+            if run.failed_in_constant { self.checked_in_full(error) } else { error }
         })?;
         Ok(Execution { inputs, result, advice, users_advice })
     }

@@ -74,7 +74,7 @@ impl Machine<'_> {
 
     #[cold]
     fn take_census(&mut self, span: Span, coming: u32) -> Flow<()> {
-        let kept = self.program.constants.iter().chain(self.memo.results.values());
+        let kept = self.program.known_constants().chain(self.memo.results.values());
         let kept = kept.chain(self.memo.blanks.values());
         let mut census = Census::of(kept.chain(&self.stack).chain(&self.in_use));
         census.add(coming as usize);

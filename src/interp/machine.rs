@@ -14,7 +14,8 @@ use super::{Options, Printed, compound, liveness};
 use crate::field::Fe;
 use crate::source::Span;
 use crate::types::tree::{
-    BinaryOp, Builtin, Check, Expr, ExprId, ExprKind, Fill, Function, Label, Place, Slot, Step,
+    BinaryOp, Builtin, Check, ConstId, Expr, ExprId, ExprKind, Fill, Function, Label, Place, Slot,
+    Step,
 };
 use crate::types::{FnId, Program, Type, TypeId, Value, Variable, deep};
 
@@ -113,6 +114,7 @@ pub(super) struct Machine<'a> {
     pub effects: u64,
     pub carried: Value,
     pub failure: Option<Box<Failure>>,
+    pub failed_in_constant: bool,
     pub advice: Vec<Fe>,
     pub users_advice: Vec<Fe>,
     pub script: Option<Script<'a>>,
@@ -156,6 +158,7 @@ impl<'a> Machine<'a> {
             effects: 0,
             carried: NOTHING,
             failure: None,
+            failed_in_constant: false,
             advice: Vec::new(),
             users_advice: Vec::new(),
             script: None,
@@ -248,7 +251,7 @@ impl<'a> Machine<'a> {
         let expr = &function[id];
         match &expr.kind {
             ExprKind::Literal(value) => Ok(value.clone()),
-            ExprKind::Const(id) => Ok(program[*id].clone()),
+            ExprKind::Const(id) => self.constant(*id).cloned(),
             ExprKind::Local(slot) => Ok(self.load(id, *slot)),
             ExprKind::Read(place) => {
                 let route = self.locate(place)?;
@@ -261,7 +264,7 @@ impl<'a> Machine<'a> {
             ExprKind::Project { base, path } => {
                 let evaluated;
                 let whole = match function[*base].kind {
-                    ExprKind::Const(id) => &program[id],
+                    ExprKind::Const(id) => self.constant(id)?,
                     _ => {
                         evaluated = self.eval(*base)?;
                         &evaluated
@@ -348,6 +351,20 @@ impl<'a> Machine<'a> {
             ExprKind::Return(value) => self.leave(*value, Stop::Return),
             ExprKind::Yield(item) => self.give(*item),
         }
+    }
+
+    #[inline]
+    pub fn constant(&mut self, id: ConstId) -> Flow<&'a Value> {
+        let program = self.program;
+        program[id].known().map_or_else(|| self.compute(id), Ok)
+    }
+
+    #[cold]
+    fn compute(&mut self, id: ConstId) -> Flow<&'a Value> {
+        super::constant(self.program, id, self.options.limits, self.memo).map_err(|failure| {
+            self.failed_in_constant = true;
+            self.fail(|_| *failure)
+        })
     }
 
     /// Zeros, though nothing may depend on that.

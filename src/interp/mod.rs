@@ -31,8 +31,8 @@ use crate::diagnostic::Diagnostic;
 use crate::field::Fe;
 use crate::limits::Limits;
 use crate::source::{Sources, Span};
-use crate::types::tree::BinaryOp;
-use crate::types::{Evaluator, FnId, Program, TypeId, Value};
+use crate::types::tree::{BinaryOp, ConstId};
+use crate::types::{Evaluator, FnId, Program, TypeId, Value, deep};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -68,6 +68,8 @@ pub struct Run {
     pub printed: Vec<Printed>,
     /// Whether the failure was inside a hint, where no constraint enforces it.
     pub failed_in_hint: bool,
+    /// Whether it was in a constant that the checker left to its first reader.
+    pub failed_in_constant: bool,
 }
 
 /// Runs any function. `inputs` are the signals of its parameters, each already held to its type.
@@ -120,6 +122,7 @@ fn execute(
     let run = Run {
         result: result.map_err(|failure| *failure),
         failed_in_hint: machine.hints != hints,
+        failed_in_constant: machine.failed_in_constant,
         advice: machine.advice,
         users_advice: machine.users_advice,
         printed: machine.printed,
@@ -141,6 +144,36 @@ fn finish(machine: &mut Machine) -> Result<Option<Value>, Box<Failure>> {
     }
 }
 
+/// The result of a constant's function.
+fn evaluate(
+    program: &Program,
+    function: FnId,
+    limits: Limits,
+    memo: &mut Memo,
+) -> Result<Value, Box<Failure>> {
+    let options = Options { limits, debug: false };
+    let value = finish(&mut Machine::new(program, function, &options, memo, Hints::Run))?;
+    Ok(compound::settled(&value.expect("hints are not refused")))
+}
+
+/// The value of a constant. Its first reader computes it, and those on other threads wait.
+fn constant<'a>(
+    program: &'a Program,
+    id: ConstId,
+    limits: Limits,
+    memo: &mut Memo,
+) -> Result<&'a Value, Box<Failure>> {
+    let mut compute = || deep(|| evaluate(program, program[id].function, limits, memo));
+    let mut failure = None;
+    let value = program[id].value.get_or_init(|| compute().map_err(|it| failure = Some(it)).ok());
+    value.as_ref().ok_or_else(|| {
+        // It is known only to have failed. If it was for lack of memory, it may not do so again.
+        let span = program[program[id].function].span;
+        let lacked = || Box::new(Failure::limit(span, Limit::Memory, limits.memory));
+        failure.or_else(|| compute().err()).unwrap_or_else(lacked)
+    })
+}
+
 /// Evaluates the functions of one program that have no parameters, each at most once.
 #[derive(Default)]
 pub struct Constants {
@@ -151,6 +184,14 @@ pub struct Constants {
 impl Constants {
     pub fn new(limits: Limits) -> Constants {
         Constants { options: Options { limits, debug: false }, memo: Memo::default() }
+    }
+
+    pub(crate) fn value<'a>(
+        &mut self,
+        program: &'a Program,
+        id: ConstId,
+    ) -> Result<&'a Value, Box<Failure>> {
+        constant(program, id, self.options.limits, &mut self.memo)
     }
 
     /// The result of `function`, or `None` if it reaches a hint, whose result is never known.
@@ -167,16 +208,13 @@ impl Constants {
 
 impl Evaluator for Constants {
     fn evaluate(&mut self, program: &Program, function: FnId) -> Result<Value, Diagnostic> {
-        let mut machine =
-            Machine::new(program, function, &self.options, &mut self.memo, Hints::Run);
-        let value = finish(&mut machine).map_err(|failure| {
+        evaluate(program, function, self.options.limits, &mut self.memo).map_err(|failure| {
             let diagnostic = failure.diagnostic(Operands::Shown);
             match program[function].path.as_str() {
                 "" => diagnostic.note("this happened while computing a constant"),
                 path => diagnostic.note(format!("this happened while computing `{path}`")),
             }
-        })?;
-        Ok(compound::settled(&value.expect("hints are not refused")))
+        })
     }
 
     fn operate(&self, op: BinaryOp, int: Int, left: u128, right: u128) -> Option<u128> {

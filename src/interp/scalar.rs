@@ -323,6 +323,14 @@ pub(crate) fn integer(value: &Value) -> u128 {
 }
 
 #[inline]
+pub(super) fn element(value: &Value) -> Fe {
+    match *value {
+        Value::Field(x) => x,
+        _ => unreachable!("the checker allows only a field here"),
+    }
+}
+
+#[inline]
 pub(crate) fn truth(value: &Value) -> bool {
     matches!(value, Value::Bool(true))
 }

@@ -2,14 +2,22 @@
 
 use super::builder::Builder;
 use super::counts::Count;
+use super::refusal::Refusal;
 use super::sym::{Slice, Sym};
 use super::walk::{Flow, Lowerer};
 use crate::interp::census::Census;
 use crate::interp::scalar;
 use crate::source::Span;
+use crate::types::tree::ConstId;
 use crate::types::{Type, TypeId, Value, deep};
 
-impl Lowerer<'_> {
+impl<'a> Lowerer<'a> {
+    /// The value of a constant, which the checker may have left to its first reader.
+    pub fn computed(&mut self, id: ConstId) -> Flow<&'a Value> {
+        let value = self.constants.value(self.program, id);
+        value.map_err(|failure| self.refuse(Refusal::Failure(*failure)))
+    }
+
     #[inline]
     pub fn lift(&mut self, ty: TypeId, value: &Value) -> Sym {
         match value {

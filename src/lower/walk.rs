@@ -98,7 +98,7 @@ impl<'a> Lowerer<'a> {
     pub fn new(program: &'a Program, entry: FnId, options: &Options) -> Self {
         let limits = options.limits;
         let mut ir = Builder::new(program, entry, options.memory_from);
-        ir.program.constants_bytes = Census::of(&program.constants).bytes;
+        ir.program.constants_bytes = Census::of(program.known_constants()).bytes;
         Lowerer {
             program,
             limits,
@@ -258,7 +258,9 @@ impl<'a> Lowerer<'a> {
         let (program, function) = (self.program, self.function);
         match &expr.kind {
             ExprKind::Literal(value) => Ok(self.lift(expr.ty, value)),
-            ExprKind::Const(id) => self.constant(expr.span, expr.ty, &program[*id]),
+            ExprKind::Const(id) => {
+                self.computed(*id).and_then(|value| self.constant(expr.span, expr.ty, value))
+            }
             ExprKind::Blank => Ok(self.ir.blank(expr.ty)),
             ExprKind::Local(slot) => Ok(self.resolve(self.locals.part(slot.0).clone())),
             ExprKind::Read(place) => {
@@ -267,7 +269,8 @@ impl<'a> Lowerer<'a> {
             ExprKind::Project { base, path } => {
                 let whole = match function[*base].kind {
                     ExprKind::Const(id) => {
-                        self.constant(expr.span, function[*base].ty, &program[id])?
+                        let value = self.computed(id)?;
+                        self.constant(expr.span, function[*base].ty, value)?
                     }
                     _ => self.eval(*base)?,
                 };

@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use super::position::Lines;
 use crate::formats::file;
 use crate::package::cache_folder;
-use crate::syntax::{Disk, Reader, STDLIB, normalise};
+use crate::syntax::{Disk, Outline, Reader, STDLIB, normalise};
 
 pub struct Document {
     /// As the editor spells it, which may be how it knows the file again.
@@ -96,9 +96,9 @@ pub fn path_of(uri: &Url) -> PathBuf {
 
 /// A folder in the user's cache with a copy of the standard library, for the editor to open.
 pub fn library_folder() -> Option<PathBuf> {
-    let digest = STDLIB.iter().fold(Sha256::new(), |hash, (_, text)| hash.chain_update(text));
+    let digest = STDLIB.iter().fold(Sha256::new(), |hash, file| hash.chain_update(file.text));
     let folder = cache_folder()?.join(hex::encode(&digest.finalize()[..8])).join("std");
-    for (name, text) in STDLIB {
+    for Outline { name, text, .. } in STDLIB {
         let path = folder.join(name);
         if std::fs::read(&path).ok().as_deref() != Some(text.as_bytes()) {
             file::write_bytes(&path, text).ok()?;

@@ -79,7 +79,7 @@ pub fn load(root: &Path, reader: &dyn Reader, options: &LoadOptions, policy: Pol
                 label.span.file.0 += program.paths.len() as u32;
             }
             for (_, file) in sources.files() {
-                program.sources.add(&file.name, file.text.clone(), false);
+                program.sources.add(&file.name, &*file.text);
             }
             program.paths.extend(paths);
             Loaded { program, diagnostics: vec![error], bundle: Bundle::default() }

@@ -37,8 +37,15 @@ pub fn check(attrs: &Attrs, place: Place, errors: &mut Vec<Diagnostic>) {
     }
 }
 
+/// Checks those of an item and of its parts.
+pub fn check_item(item: &Item, ast: &Ast, errors: &mut Vec<Diagnostic>) {
+    check(&item.attrs, Place::Item(&item.kind), errors);
+    check_marks(item, ast, errors);
+    check_members(&item.kind, errors);
+}
+
 /// Checks the attributes of an item's fields and variants, or inside its braces.
-pub fn check_members(item: &ItemKind, errors: &mut Vec<Diagnostic>) {
+fn check_members(item: &ItemKind, errors: &mut Vec<Diagnostic>) {
     let mut check = |attrs, place| check(attrs, place, errors);
     match item {
         ItemKind::Struct(it) => it.fields.iter().for_each(|f| check(&f.attrs, Place::Field)),
@@ -123,7 +130,7 @@ fn check_one(meta: &Meta, place: Place) -> Result<(), Diagnostic> {
 }
 
 /// Checks that `#[lie]` is on a test, and that `#[bound]` names public inputs.
-pub fn check_marks(item: &Item, ast: &Ast, errors: &mut Vec<Diagnostic>) {
+fn check_marks(item: &Item, ast: &Ast, errors: &mut Vec<Diagnostic>) {
     if !matches!(item.kind, ItemKind::Fn(_)) {
         return;
     }

@@ -41,8 +41,19 @@ pub struct Lexed {
 
 /// Finds the tokens as they are written; [`prepare`] makes them ready for the grammar.
 pub fn lex(text: &str, file: FileId) -> Lexed {
+    lex_parts(text, [Span { file, start: 0, end: text.len() as u32 }])
+}
+
+/// The same for some parts of a file, which are in order.
+pub fn lex_parts(text: &str, parts: impl IntoIterator<Item = Span>) -> Lexed {
     let mut lexed = Lexed::default();
-    let mut lexer = Kind::lexer(text);
+    parts.into_iter().for_each(|part| lex_part(text, part, &mut lexed));
+    lexed
+}
+
+fn lex_part(text: &str, Span { file, start, end }: Span, lexed: &mut Lexed) {
+    let mut lexer = Kind::lexer(&text[..end as usize]);
+    lexer.bump(start as usize);
     while let Some(result) = lexer.next() {
         let mut kind = result.ok();
         if kind.is_none() && lexer.slice().starts_with(|c: char| !c.is_ascii() && c.is_alphabetic())
@@ -72,7 +83,6 @@ pub fn lex(text: &str, file: FileId) -> Lexed {
             _ => lexed.tokens.push(Token { kind, span }),
         }
     }
-    lexed
 }
 
 impl Lexed {

@@ -1,4 +1,4 @@
-//! Keeps `std` as it was loaded, since parsing it takes longer than all else that a small program needs.
+//! Keeps `std` as it was loaded, with the items that have since been parsed, for the next program.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -18,15 +18,15 @@ static KEPT: Mutex<Vec<(Key, Arc<Library>)>> = Mutex::new(Vec::new());
 #[derive(Clone, Copy, PartialEq)]
 struct Key {
     curve: Curve,
-    /// Which of its larger modules were asked for.
-    wanted: u32,
+    /// Whether its larger modules were asked for.
+    wants_all: bool,
     files: usize,
     modules: usize,
 }
 
 struct Library {
     ast: Arc<Ast>,
-    files: Vec<File>,
+    files: Vec<Arc<File>>,
     paths: Vec<PathBuf>,
     modules: Vec<Module>,
     root: ModuleId,
@@ -40,10 +40,10 @@ pub struct Vacancy {
 }
 
 /// Adds `std` to the program if it has been kept. If not, the caller loads it and [keeps](keep) it.
-pub fn add(program: &mut Program, wanted: u32) -> Option<Vacancy> {
+pub fn add(program: &mut Program, wants_all: bool) -> Option<Vacancy> {
     let key = Key {
         curve: program.curve,
-        wanted,
+        wants_all,
         files: program.paths.len(),
         modules: program.modules.len(),
     };
@@ -70,7 +70,7 @@ pub fn keep(program: &mut Program, Vacancy { key, own }: Vacancy, has_errors: bo
     let Some(root) = program.std.filter(|_| !has_errors) else { return };
     let library = Library {
         ast,
-        files: program.sources.files().skip(key.files).map(|(_, file)| file.clone()).collect(),
+        files: program.sources.shared()[key.files..].to_vec(),
         paths: program.paths[key.files..].to_vec(),
         modules: program.modules[key.modules..].to_vec(),
         root,

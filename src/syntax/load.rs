@@ -11,10 +11,11 @@ use sha2::{Digest, Sha256};
 
 use super::ast::*;
 use super::attributes::{self, Place};
-use super::reader::{Embedded, MAX_FILE_BYTES, Memory, Reader, is_missing, unreadable};
+use super::outline::Outline;
+use super::reader::{MAX_FILE_BYTES, Memory, Reader, is_missing, unreadable};
 use super::token::Kind;
 use super::{
-    Crate, Module, ModuleId, Program, Unit, deep, included, lexer, library, mentions, parse,
+    Crate, Module, ModuleId, Parsed, Program, Unit, deep, included, lexer, library, mentions, parse,
 };
 use crate::diagnostic::{Code, Diagnostic, Setting};
 use crate::field::Curve;
@@ -46,8 +47,6 @@ const ON_DEMAND: &[&str] = &[
     "weierstrass",
 ];
 
-const ALL: u32 = u32::MAX;
-
 /// Begins each record of the hash that is not a token, which is never this long.
 const NOT_A_TOKEN: [u8; 4] = [0xFF; 4];
 
@@ -57,9 +56,6 @@ pub struct LoadOptions {
     pub curve: Option<Curve>,
     /// Loads all of the standard library even if the program does not mention it.
     pub with_std: bool,
-    /// Loads only those of its larger modules that the program names. A message about a name that
-    /// is missing is then less helpful.
-    pub lean: bool,
     pub limits: Limits,
 }
 
@@ -79,12 +75,7 @@ pub fn load_units(
     reader: &dyn Reader,
     options: &LoadOptions,
 ) -> (Program, Vec<Diagnostic>) {
-    let std = Unit {
-        name: "std".to_owned(),
-        folder: Some(PathBuf::new()),
-        label: Some("std".to_owned()),
-        ..Unit::lone(Path::new("lib.zk"))
-    };
+    let std = Unit { name: "std".to_owned(), ..Unit::lone(Path::new("lib.zk")) };
     let program = Program {
         sources: Sources::default(),
         paths: Vec::new(),
@@ -107,8 +98,7 @@ pub fn load_units(
         depth: options.limits.depth,
         in_std: false,
         curve_is_fixed: options.curve.is_some(),
-        lean: options.lean,
-        wanted: if options.with_std { ALL } else { 0 },
+        wants_all: options.with_std,
         mentioned: FxHashSet::default(),
         deferred: Vec::new(),
         included: included::Files::default(),
@@ -116,7 +106,7 @@ pub fn load_units(
         open: Vec::new(),
     };
     loader.crates(units);
-    if let Some(vacancy) = library::add(&mut loader.program, loader.wanted) {
+    if let Some(vacancy) = library::add(&mut loader.program, loader.wants_all) {
         let errors = loader.errors.len();
         loader.std(&std);
         library::keep(&mut loader.program, vacancy, loader.errors.len() > errors);
@@ -143,9 +133,9 @@ pub fn declared_curve(text: &str) -> Option<Curve> {
     None
 }
 
-/// The bit of a module of [`ON_DEMAND`], or else none.
-fn demand(name: &str) -> u32 {
-    ON_DEMAND.iter().position(|it| *it == name).map_or(0, |at| 1 << at)
+enum Text {
+    Own(String),
+    Std(&'static Outline),
 }
 
 struct Loader<'a> {
@@ -157,9 +147,8 @@ struct Loader<'a> {
     depth: u64,
     in_std: bool,
     curve_is_fixed: bool,
-    lean: bool,
-    /// A bit for each of [`ON_DEMAND`] that the program asks for.
-    wanted: u32,
+    /// Whether the program asks for the modules of [`ON_DEMAND`].
+    wants_all: bool,
     /// The names in that crate's paths.
     mentioned: FxHashSet<String>,
     /// Modules of `std` that wait to be mentioned.
@@ -194,7 +183,7 @@ impl<'a> Loader<'a> {
     }
 
     fn std(&mut self, unit: &'a Unit) {
-        (self.reader, self.in_std, self.depth) = (&Embedded, true, Limits::default().depth);
+        self.in_std = true;
         let root = self.root(unit);
         while let Some(at) =
             self.deferred.iter().position(|it| self.mentioned.contains(&*it.1.name))
@@ -218,7 +207,8 @@ impl<'a> Loader<'a> {
         let text = self.read(path).and_then(|text| {
             text.ok_or_else(|| self.unreadable(Code::BadModule, path, "there is no such file"))
         });
-        let text = text.map_err(|error| self.errors.push(error)).unwrap_or_default();
+        let text =
+            text.map_err(|error| self.errors.push(error)).unwrap_or(Text::Own(String::new()));
         let span = Span { file: FileId(self.program.paths.len() as u32), start: 0, end: 0 };
         let root = self.file(Ident { name: unit.name.as_str().into(), span }, None, path, text);
         self.program.crates.push(Crate { root, dependencies: Vec::new() });
@@ -236,49 +226,67 @@ impl<'a> Loader<'a> {
     }
 
     /// `None` if there is no such file.
-    fn read(&self, path: &Path) -> Result<Option<String>, Diagnostic> {
+    fn read(&self, path: &Path) -> Result<Option<Text>, Diagnostic> {
+        if self.in_std {
+            return Ok(Outline::find(path).map(Text::Std));
+        }
         match self.unit.read(self.reader, path) {
             Ok(bytes) if bytes.len() > MAX_FILE_BYTES => {
                 let why = format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20);
                 Err(self.unreadable(Code::BadModule, path, why))
             }
             Ok(bytes) => crate::text::decode(&bytes)
-                .map(Some)
+                .map(|text| Some(Text::Own(text)))
                 .map_err(|why| self.unreadable(Code::NotText, path, why)),
             Err(why) if is_missing(&why) => Ok(None),
             Err(why) => Err(unreadable(Code::BadModule, &self.unit.shown(path), &why)),
         }
     }
 
-    fn file(
+    fn file(&mut self, name: Ident, parent: Option<ModuleId>, path: &Path, text: Text) -> ModuleId {
+        self.program.paths.push(path.to_owned());
+        match text {
+            Text::Own(text) => self.own_file(name, parent, path, &text),
+            Text::Std(outline) => {
+                let body = self.std_file(outline);
+                self.module(name, parent, body, path)
+            }
+        }
+    }
+
+    fn std_file(&mut self, outline: &'static Outline) -> ModuleBody {
+        let file = self.program.sources.add_std(format!("std/{}", outline.name), outline.text);
+        let ast = &mut self.program.ast;
+        let (first_item, first_expr) = (ast.items.len(), ast.exprs.len());
+        let Parsed { mut body, errors, .. } = outline.parse(ast, file);
+        self.errors.extend(errors);
+        self.mentioned.extend(outline.mentions.iter().map(|&name| name.to_owned()));
+        let disabled = self.apply_attributes(&mut body, first_item, first_expr);
+        outline.defer(&mut self.program.ast, file, &mut body.items, &disabled);
+        body
+    }
+
+    fn own_file(
         &mut self,
         name: Ident,
         parent: Option<ModuleId>,
         path: &Path,
-        text: String,
+        text: &str,
     ) -> ModuleId {
-        let file = self.program.sources.add(self.unit.shown(path), text.as_str(), self.in_std);
+        let file = self.program.sources.add(self.unit.shown(path), text);
         if self.unit.is_dependency {
             self.program.sources.mark_as_dependency(file);
         }
-        self.program.paths.push(path.to_owned());
 
         let ast = &mut self.program.ast;
         let (first_item, first_expr) = (ast.items.len(), ast.exprs.len());
-        let parsed = parse(ast, &text, file, self.depth);
+        let parsed = parse(ast, text, file, self.depth);
         self.errors.extend(parsed.errors);
-        if !self.in_std {
-            lexer::hash_tokens(&mut self.hash, &text, &parsed.tokens);
-            for word in parsed.tokens.iter().map(|token| &text[token.span.range()]) {
-                self.wanted |= match word.trim_start_matches("r#") {
-                    word if self.lean => demand(word),
-                    "std" | "core" => ALL,
-                    _ => 0,
-                };
-            }
-        }
-        if self.in_std && self.wanted != ALL || !self.unit.dependencies.is_empty() {
-            self.mentioned.extend(mentions::modules(&text, &parsed.tokens).map(str::to_owned));
+        lexer::hash_tokens(&mut self.hash, text, &parsed.tokens);
+        let mut words = parsed.tokens.iter().map(|token| &text[token.span.range()]);
+        self.wants_all |= words.any(|word| matches!(word.trim_start_matches("r#"), "std" | "core"));
+        if !self.unit.dependencies.is_empty() {
+            self.mentioned.extend(mentions::modules(text, &parsed.tokens).map(str::to_owned));
         }
         if self.unit.is_dependency {
             let claims = self.program.ast.items[first_item..].iter().filter_map(mentions::as_std);
@@ -337,9 +345,7 @@ impl<'a> Loader<'a> {
         attributes::check(&body.attrs, Place::Inside, errors);
         let mut enabled = Vec::new();
         for item in &ast.items[first_item..] {
-            attributes::check(&item.attrs, Place::Item(&item.kind), errors);
-            attributes::check_marks(item, ast, errors);
-            attributes::check_members(&item.kind, errors);
+            attributes::check_item(item, ast, errors);
             enabled.push(attributes::is_enabled(item, self.program.curve, errors));
         }
 
@@ -378,9 +384,7 @@ impl<'a> Loader<'a> {
             }
             match self.included.read(kind, &folder.join(path), self.unit, self.reader) {
                 Ok(file) => {
-                    if !self.in_std {
-                        self.record(&file.digest);
-                    }
+                    self.record(&file.digest);
                     self.program.included.insert(id, file);
                 }
                 Err(error) => self.errors.push(error.at(path_span, "")),
@@ -399,15 +403,16 @@ impl<'a> Loader<'a> {
         let ModuleBody { attrs, items, span } = body;
         let module = Module { name, parent, file: span.file, attrs, items: items.clone(), span };
         self.program.modules.push(module);
-        let defers = self.in_std && parent.is_none();
+        let defers = self.in_std && parent.is_none() && !self.wants_all;
         for item in items {
-            match &self.program.ast[item].kind {
-                ItemKind::Mod(Mod { name, .. })
-                    if defers && demand(&name.name) & !self.wanted != 0 =>
+            match self.program.ast.head(item).kind {
+                Some(ItemKind::Mod(Mod { name, .. }))
+                    if defers && ON_DEMAND.contains(&&*name.name) =>
                 {
                     self.deferred.push((item, name.clone()));
                 }
-                _ => self.child(item, id, path),
+                Some(_) => self.child(item, id, path),
+                None => {}
             }
         }
         id
@@ -454,7 +459,7 @@ impl<'a> Loader<'a> {
         }
         for path in &candidates {
             let Some(text) = self.read(path).map_err(|error| error.at(span, ""))? else { continue };
-            if self.open.contains(&self.reader.identity(path)) {
+            if !self.in_std && self.open.contains(&self.reader.identity(path)) {
                 return Err(error(format!("{} would contain itself", self.unit.shown(path))).help(
                     "declare each module once, and reach it from others with `use crate::…`",
                 ));

@@ -5,11 +5,13 @@ use std::cell::Cell;
 use lalrpop_util::{ParseError, lalrpop_mod};
 
 use super::actions::Builder;
-use super::ast::{Ast, ModuleBody};
+use super::ast::{Ast, Attr, Attrs, Item, ItemId, ItemKind, ModuleBody};
+use super::lexer::Lexed;
 use super::recover::{Expected, Recovery, Stuck};
 use super::token::Token;
 use super::{brackets, lexer, unexpected};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits::Limits;
 use crate::source::{FileId, Span};
 
 lalrpop_mod!(
@@ -36,7 +38,45 @@ pub struct Parsed {
 
 /// Adds the nodes of `text` to `ast`. Brackets may be nested `depth` deep.
 pub fn parse(ast: &mut Ast, text: &str, file: FileId, depth: u64) -> Parsed {
-    let lexed = lexer::lex(text, file);
+    parse_lexed(ast, text, file, depth, lexer::lex(text, file))
+}
+
+/// Parses the one item at `span` into an empty `ast`, as its first. It may be a member of a trait.
+pub(super) fn parse_item(ast: &mut Ast, text: &str, span: Span) -> Vec<Diagnostic> {
+    let Lexed { tokens, comments, mut errors, .. } = lexer::lex_parts(text, [span]);
+    let tokens = lexer::prepare(text, &tokens, &mut errors);
+    // The items within it are made before it is.
+    let place = Item { attrs: Attrs::default(), public: None, kind: ItemKind::Error(None), span };
+    ast.items.push(place);
+    let mut builder = Builder::new(ast, text, &tokens, &comments, Limits::default().depth);
+    let count = Cell::new(0);
+    if run_grammar(&mut builder, &tokens, &count).is_err() {
+        let at = tokens[count.get() - 1].span;
+        let message = format!("unexpected `{}`", &text[at.range()]);
+        errors.push(Diagnostic::error(Code::UnexpectedToken, message).at(at, ""));
+    }
+    errors.append(&mut builder.errors);
+    ast.items.swap_remove(0);
+    errors
+}
+
+/// `count` is how many tokens have been read.
+fn run_grammar(
+    builder: &mut Builder,
+    tokens: &[Token],
+    count: &Cell<usize>,
+) -> Result<(Vec<Attr>, Vec<ItemId>), ParseError<usize, Token, ()>> {
+    let input = tokens.iter().map(|&token| Ok((count.replace(count.get() + 1), token, 0)));
+    grammar::FileParser::new().parse(builder, input)
+}
+
+pub(super) fn parse_lexed(
+    ast: &mut Ast,
+    text: &str,
+    file: FileId,
+    depth: u64,
+    lexed: Lexed,
+) -> Parsed {
     let mut errors = lexed.errors;
     let tokens = lexer::prepare(text, &lexed.tokens, &mut errors);
     let (mut tokens, unbalanced) = brackets::balance(text, tokens, depth);
@@ -52,8 +92,7 @@ pub fn parse(ast: &mut Ast, text: &str, file: FileId, depth: u64) -> Parsed {
     let body = loop {
         let mut builder = Builder::new(ast, text, &tokens, &lexed.comments, depth);
         let count = Cell::new(0);
-        let input = tokens.iter().map(|&token| Ok((count.replace(count.get() + 1), token, 0)));
-        let (at, expected) = match grammar::FileParser::new().parse(&mut builder, input) {
+        let (at, expected) = match run_grammar(&mut builder, &tokens, &count) {
             Ok(contents) => {
                 let body = builder.module_body(contents, whole);
                 let is_echo =

@@ -1,4 +1,4 @@
-//! Where the text of modules comes from: the disk, memory, or the binary itself.
+//! Where the text of modules comes from: the disk, or memory.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -6,9 +6,6 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use crate::diagnostic::{Code, Diagnostic};
-
-/// The files of the standard library, by their paths within `stdlib/`.
-pub const STDLIB: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/stdlib.rs"));
 
 /// Keeps offsets well within 32 bits, and ends the reading of a device that never ends.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
@@ -123,16 +120,6 @@ impl<P: AsRef<Path>, T: AsRef<[u8]>, const N: usize> From<[(P, T); N]> for Memor
 impl Reader for Memory {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         Ok(self.0.get(&normalise(path)).ok_or(io::ErrorKind::NotFound)?.clone())
-    }
-}
-
-pub(super) struct Embedded;
-
-impl Reader for Embedded {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let path = normalise(path);
-        let file = STDLIB.iter().find(|(name, _)| Path::new(name) == path);
-        Ok(file.ok_or(io::ErrorKind::NotFound)?.1.into())
     }
 }
 

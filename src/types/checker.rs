@@ -1,11 +1,13 @@
 //! The state of one run: its instances, what each is waiting for, and its diagnostics.
 //!
 //! A constant is computed only once everything that it can reach has been checked, so the
-//! evaluator never meets a function with an error.
+//! evaluator never meets a function with an error. One that is known not to fail is left for its
+//! first reader: each of a program that has passed before, and those of a `#[builtin]` function.
 
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::closure::Closure;
 use super::constant::Length;
@@ -20,7 +22,7 @@ use super::resolve::names::Names;
 use super::signature::{Env, Generic};
 use super::table::{Table, Ty};
 use super::traits::{Solver, Traits};
-use super::tree::{Argument, ConstId, Evaluator, ExprKind, FnId, Function, Program};
+use super::tree::{Argument, ConstId, Constant, Evaluator, ExprKind, FnId, Function, Program};
 use super::warning::Allowed;
 use super::{Checked, Options, Value, deep};
 use crate::diagnostic::{Code, Diagnostic};
@@ -80,6 +82,8 @@ pub struct Instance<'a> {
     /// Whether everything that it can reach is ready to run.
     complete: bool,
     pub constant: Option<ConstId>,
+    /// Whether its constant can be computed, with all that it reads.
+    prepared: Progress,
     evaluated: Progress,
 }
 
@@ -105,7 +109,7 @@ pub struct Checker<'a> {
     pub options: &'a Options,
     pub evaluator: &'a mut dyn Evaluator,
     pub names: Names<'a>,
-    pub implicit: &'a Implicit,
+    pub implicit: &'a Implicit<'a>,
     pub lang: LangItems,
     pub traits: Traits<'a>,
     pub closures: Vec<Closure>,
@@ -118,7 +122,7 @@ pub struct Checker<'a> {
     pub homes: FxHashMap<ast::ItemId, Home>,
     /// For each struct or enum and name, the functions and constants of its own `impl` blocks.
     /// Those that `std` gives the built-in types are under `None`.
-    pub members: FxHashMap<(Option<ast::ItemId>, &'a str), Vec<ast::ItemId>>,
+    pub members: FxHashMap<(Option<ast::ItemId>, &'a str), SmallVec<[ast::ItemId; 4]>>,
     /// The struct or enum that each `impl` is for, if it is for one.
     pub heads: FxHashMap<ast::ItemId, ast::ItemId>,
     /// The enums that have a variant with fields.
@@ -160,11 +164,12 @@ pub struct Checker<'a> {
 impl<'a> Checker<'a> {
     pub fn new(
         syntax: &'a syntax::Program,
-        implicit: &'a Implicit,
+        implicit: &'a Implicit<'a>,
         options: &'a Options,
         evaluator: &'a mut dyn Evaluator,
     ) -> Self {
         let names = Names::new(syntax);
+        let items = syntax.ast.deferred_count() + syntax.ast.loaded_items().count();
         Checker {
             syntax,
             ast: &syntax.ast,
@@ -173,16 +178,16 @@ impl<'a> Checker<'a> {
             lang: LangItems::find(syntax, &names),
             names,
             implicit,
-            traits: Traits::default(),
+            traits: Traits::with_capacity(items),
             closures: Vec::new(),
             erased: FxHashMap::default(),
             table: Table::new(),
             program: Program { curve: syntax.curve, ..Program::default() },
             context: Context::default(),
             index: Index::default(),
-            homes: FxHashMap::default(),
+            homes: FxHashMap::with_capacity_and_hasher(items, Default::default()),
             resolved: Resolved::default(),
-            members: FxHashMap::default(),
+            members: FxHashMap::with_capacity_and_hasher(items / 4, Default::default()),
             heads: FxHashMap::default(),
             with_fields: FxHashSet::default(),
             unvisited: Vec::new(),
@@ -338,15 +343,15 @@ impl<'a> Checker<'a> {
             Origin::Derived(_) | Origin::Closure(_) => true,
             Origin::Expr(..) | Origin::Probe(..) | Origin::Discriminant(..) => false,
         };
+        let id = FnId(self.instances.len() as u32);
         let constant = (!is_function).then(|| {
-            self.program.constants.push(Value::Bool(false));
+            self.program.constants.push(Constant::new(id));
             ConstId(self.program.constants.len() as u32 - 1)
         });
         let generics = env.generics.iter().zip(&*key.1);
         let generics = generics.map(|(generic, &value)| Generic { value, ..*generic }).collect();
         let self_ty = env.self_ty.map(|ty| self.erase(ty).unwrap_or(ty));
         let env = Env { generics, self_ty, ..env.clone() };
-        let id = FnId(self.instances.len() as u32);
         self.instances.push(Instance {
             origin,
             env,
@@ -361,6 +366,7 @@ impl<'a> Checker<'a> {
             signature: None,
             complete: false,
             constant,
+            prepared: Progress::Waiting,
             evaluated: Progress::Waiting,
         });
         self.program.functions.push(Function::default());
@@ -403,7 +409,7 @@ impl<'a> Checker<'a> {
         self.instance(id).checked
     }
 
-    /// Checks everything that `root` can reach, and computes the constants there.
+    /// Checks everything that `root` can reach, and computes the constants there that could fail.
     pub fn complete(&mut self, root: FnId, site: Span) -> bool {
         let (mut seen, mut stack) = (FxHashSet::default(), vec![(root, site)]);
         while let Some((id, site)) = stack.pop() {
@@ -418,9 +424,14 @@ impl<'a> Checker<'a> {
                 }
                 Progress::Waiting | Progress::Failed => return false,
             }
+            let can_wait = self.options.only_reached || self.program[id].is_builtin;
             for (used, site) in self.instance(id).uses.clone() {
                 if self.instance(used).constant.is_none() {
                     stack.push((used, site));
+                } else if can_wait && !self.is_overridden_constant(used) {
+                    if !self.prepare_constant(used, site) {
+                        return false;
+                    }
                 } else if self.value(used, site).is_none() {
                     return false;
                 }
@@ -428,6 +439,26 @@ impl<'a> Checker<'a> {
         }
         seen.into_iter().for_each(|id| self.instance_mut(id).complete = true);
         true
+    }
+
+    /// Makes a constant ready for whoever first reads it.
+    fn prepare_constant(&mut self, id: FnId, site: Span) -> bool {
+        match self.instance(id).prepared {
+            Progress::Waiting => {
+                self.instance_mut(id).prepared = Progress::Running;
+                let is_ready = self.within(id, |cx| cx.complete(id, site));
+                self.instance_mut(id).prepared =
+                    if is_ready { Progress::Done } else { Progress::Failed };
+                self.failed |= !is_ready;
+            }
+            Progress::Running => self.apart(None, |cx| cx.cycle(id, site)),
+            Progress::Done | Progress::Failed => {}
+        }
+        self.instance(id).prepared == Progress::Done
+    }
+
+    fn is_overridden_constant(&self, id: FnId) -> bool {
+        matches!(self.instance(id).origin, Origin::Item(item) if self.overrides.contains_key(&item))
     }
 
     /// The value of a constant, which is computed the first time.
@@ -440,14 +471,14 @@ impl<'a> Checker<'a> {
                 self.instance_mut(id).evaluated =
                     if value.is_some() { Progress::Done } else { Progress::Failed };
                 self.failed |= value.is_none() && !self.is_probe(id);
-                self.program.constants[slot] = value.unwrap_or(Value::Bool(false));
+                value.into_iter().for_each(|value| self.program.constants[slot].set(value));
             }
             Progress::Running => self.apart(None, |cx| cx.cycle(id, site)),
             Progress::Done | Progress::Failed => {}
         }
         let is_done = self.instance(id).evaluated == Progress::Done;
         self.context.tainted |= !is_done && !self.context.quiet && !self.is_probe(id);
-        is_done.then(|| self.program.constants[slot].clone())
+        self.program.constants[slot].known().filter(|_| is_done).cloned()
     }
 
     fn evaluate(&mut self, id: FnId, site: Span) -> Option<Value> {
@@ -459,6 +490,9 @@ impl<'a> Checker<'a> {
         }
         if !self.complete(id, site) {
             return None;
+        }
+        if let Some(value) = self.instance(id).constant.and_then(|it| self.program[it].known()) {
+            return Some(value.clone());
         }
         let result = self.evaluator.evaluate(&self.program, id);
         result.map_err(|error| self.report(error)).ok()

@@ -1,58 +1,80 @@
 //! The generic parameters that are not in an item's `<…>`: a trait's `Self`, and one for each
 //! `impl Trait` or `fn(…)` among a function's parameters.
 
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashMap;
 
-use crate::source::Span;
+use crate::source::{Sources, Span};
 use crate::syntax::Program;
 use crate::syntax::ast::{
     Ast, Bound, GenericArg, GenericParam, Ident, ItemId, ItemKind, Path, Signature, TypeId,
     TypeKind,
 };
 
+pub struct Implicit<'a> {
+    syntax: &'a Program,
+    loaded: Table,
+    /// For each deferred item of `std`, with those within it.
+    deferred: Vec<OnceCell<Box<Table>>>,
+}
+
 #[derive(Default)]
-pub struct Implicit {
+struct Table {
     params: FxHashMap<ItemId, Vec<GenericParam>>,
     types: FxHashMap<ItemId, Vec<TypeId>>,
 }
 
-impl Implicit {
-    pub fn new(syntax: &Program) -> Implicit {
+impl Table {
+    fn of(ast: &Ast, sources: &Sources) -> Table {
         let param = |name: &str, span: Span| GenericParam {
             name: Ident { name: name.into(), span },
             const_ty: None,
             default: None,
             span,
         };
-        let (mut implicit, ast) = (Implicit::default(), &syntax.ast);
-        for (id, item) in ast.all_items() {
+        let mut table = Table::default();
+        for (id, item) in ast.loaded_items() {
             match &item.kind {
                 ItemKind::Trait(def) => {
-                    _ = implicit.params.insert(id, vec![param("Self", def.name.span)])
+                    _ = table.params.insert(id, vec![param("Self", def.name.span)])
                 }
                 ItemKind::Fn(function) => {
                     let types =
                         unnamed(ast, function.params.iter().map(|param| param.ty).collect());
                     if !types.is_empty() {
                         let spans = types.iter().map(|&ty| ast[ty].span);
-                        let params = spans.map(|span| param(syntax.sources.text(span), span));
-                        implicit.params.insert(id, params.collect());
-                        implicit.types.insert(id, types);
+                        let params = spans.map(|span| param(sources.text(span), span));
+                        table.params.insert(id, params.collect());
+                        table.types.insert(id, types);
                     }
                 }
                 _ => {}
             }
         }
-        implicit
+        table
+    }
+}
+
+impl<'a> Implicit<'a> {
+    pub fn new(syntax: &'a Program) -> Self {
+        let deferred = (0..syntax.ast.deferred_count()).map(|_| OnceCell::new()).collect();
+        Implicit { syntax, loaded: Table::of(&syntax.ast, &syntax.sources), deferred }
+    }
+
+    fn table(&self, item: ItemId) -> &Table {
+        let Program { ast, sources, .. } = self.syntax;
+        let Some(at) = ast.deferred_at(item.0) else { return &self.loaded };
+        self.deferred[at].get_or_init(|| Box::new(Table::of(ast.part(item.0), sources)))
     }
 
     /// One that stands for a type has that type's span.
     pub fn params(&self, item: ItemId) -> &[GenericParam] {
-        self.params.get(&item).map_or(&[], |params| params)
+        self.table(item).params.get(&item).map_or(&[], |params| params)
     }
 
     pub fn types(&self, function: ItemId) -> &[TypeId] {
-        self.types.get(&function).map_or(&[], |types| types)
+        self.table(function).types.get(&function).map_or(&[], |types| types)
     }
 }
 

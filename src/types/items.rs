@@ -23,7 +23,7 @@ pub struct Home {
 
 impl<'a> Checker<'a> {
     pub fn name(&self, item: ItemId) -> &'a Ident {
-        self.ast[item].name().expect("an item that can be used has a name")
+        self.ast.head(item).name.expect("an item that can be used has a name")
     }
 
     pub fn function(&self, item: ItemId) -> Option<&'a ast::Function> {
@@ -42,7 +42,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn variants(&self, item: ItemId) -> &'a [ast::Variant] {
-        if let ItemKind::Enum(def) = &self.ast[item].kind { &def.variants } else { &[] }
+        if let Some(ItemKind::Enum(def)) = self.ast.head(item).kind { &def.variants } else { &[] }
     }
 
     /// Whether it is an enum that is no more than its discriminant.
@@ -172,21 +172,24 @@ impl<'a> Checker<'a> {
     fn declare(&mut self, scope: ScopeId, items: &[ItemId]) {
         self.check_duplicates(scope);
         for &item in items {
-            if !self.is_std(self.ast[item].span) {
+            let head = self.ast.head(item);
+            let is_std = self.is_std(head.span);
+            if !is_std {
                 self.unvisited.push(item);
             }
-            let members = match &self.ast[item].kind {
-                ItemKind::Trait(def) => {
+            let members = match head.kind {
+                Some(ItemKind::Trait(def)) => {
                     self.declare_trait(item, def);
                     &def.items
                 }
-                ItemKind::Impl(def) if self.declare_block(item, def, scope) => &def.items,
+                Some(ItemKind::Impl(def)) if self.declare_block(item, def, scope) => &def.items,
                 _ => continue,
             };
             for &member in members {
                 self.homes.insert(member, Home { scope, within: Some(item) });
-                let name = self.ast[member].name();
-                self.unvisited.extend(name.filter(|name| !self.is_std(name.span)).map(|_| member));
+                if !is_std && self.ast[member].name().is_some() {
+                    self.unvisited.push(member);
+                }
             }
         }
     }
@@ -221,7 +224,7 @@ impl<'a> Checker<'a> {
             return false;
         }
         for &member in &def.items {
-            if let Some(name) = self.ast[member].name() {
+            if let Some(name) = self.ast.head(member).name {
                 self.members.entry((head, &name.name)).or_default().push(member);
             }
         }

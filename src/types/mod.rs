@@ -66,7 +66,8 @@ pub struct Options {
     pub entry: Entry,
     /// Whether to fill [`Checked::index`].
     pub index: bool,
-    /// Leaves out the items that the entry does not reach, for a program that has passed before.
+    /// For a program that has passed before: leaves out the items that the entry does not reach, and
+    /// computes only the constants that types depend on.
     pub only_reached: bool,
 }
 

@@ -12,6 +12,7 @@
 //! or casts is still as deep as it is long, so a recursive walk must grow its stack.
 
 use std::ops::Index;
+use std::sync::OnceLock;
 
 use super::ty::{TypeId, Types};
 use super::value::Value;
@@ -26,7 +27,7 @@ pub trait Evaluator {
     /// The result of `function`, which has no parameters.
     ///
     /// Every function that it can reach is complete and never changes again, and every constant
-    /// that those name has its value. The rest of `program` is still under construction.
+    /// that those name has its value or can be given it. The rest of `program` is still under construction.
     fn evaluate(&mut self, program: &Program, function: FnId) -> Result<Value, Diagnostic>;
 
     /// `left op right` on integers of type `int`, unless that fails or gives no integer.
@@ -38,10 +39,35 @@ pub struct Program {
     pub curve: Curve,
     pub types: Types,
     pub functions: Vec<Function>,
-    pub constants: Vec<Value>,
+    pub constants: Vec<Constant>,
     pub main: Option<FnId>,
     /// In source order.
     pub tests: Vec<Test>,
+}
+
+/// The checker computes most. It leaves the others to whoever first reads them.
+#[derive(Clone, Debug)]
+pub struct Constant {
+    /// What computes it. No constant is reached from its own function.
+    pub function: FnId,
+    /// Set to `None` if that failed.
+    pub value: OnceLock<Option<Value>>,
+}
+
+impl Constant {
+    pub fn new(function: FnId) -> Constant {
+        Constant { function, value: OnceLock::new() }
+    }
+
+    /// Its value, if it has been computed.
+    #[inline]
+    pub fn known(&self) -> Option<&Value> {
+        self.value.get()?.as_ref()
+    }
+
+    pub fn set(&mut self, value: Value) {
+        self.value = Some(value).into();
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -526,6 +552,11 @@ pub enum PatternKind {
 }
 
 impl Program {
+    /// The values of the constants that have been computed.
+    pub fn known_constants(&self) -> impl Iterator<Item = &Value> {
+        self.constants.iter().filter_map(Constant::known)
+    }
+
     /// The signature of `function`, as inputs and verifiers see it.
     pub fn interface(&self, function: FnId) -> abi::Interface {
         let function = &self[function];
@@ -557,7 +588,7 @@ macro_rules! arena {
 }
 
 arena!(Program.functions[FnId] -> Function);
-arena!(Program.constants[ConstId] -> Value);
+arena!(Program.constants[ConstId] -> Constant);
 arena!(Function.exprs[ExprId] -> Expr);
 arena!(Function.patterns[PatternId] -> Pattern);
 arena!(Function.locals[Slot] -> Local);

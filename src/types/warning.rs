@@ -22,7 +22,7 @@ pub struct Allowed(Vec<(String, Span)>);
 impl Allowed {
     pub(super) fn new(syntax: &Program) -> Allowed {
         let mut allowed = Allowed::default();
-        for (_, item) in syntax.ast.all_items() {
+        for (_, item) in syntax.ast.loaded_items() {
             allowed.add(&item.attrs, item.span);
             // A parameter that is only bound to the proof, or told as a lie, has a use.
             let liars = item.attrs.lists("lie").filter_map(|names| names.get(1));

@@ -134,7 +134,8 @@ fn lying_about_the_eighth(curve: Curve, lie: &str) -> Program {
         }
         _ => (name, text.to_owned()),
     };
-    let files: Vec<_> = zkc::syntax::STDLIB.iter().map(edit).collect();
+    let files: Vec<_> =
+        zkc::syntax::STDLIB.iter().map(|file| edit(&(file.name, file.text))).collect();
     let files = files.iter().map(|(name, text)| (*name, text.as_str()));
     Program::from_files("lib.zk", files, &Options::default().curve(curve))
         .unwrap_or_else(|error| panic!("{error}"))

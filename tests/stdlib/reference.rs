@@ -155,7 +155,7 @@ fn cost(path: &str) -> String {
 }
 
 fn source(name: &str) -> &'static str {
-    zkc::syntax::STDLIB.iter().find(|file| file.0 == format!("{name}.zk")).unwrap().1
+    zkc::syntax::STDLIB.iter().find(|file| file.name == format!("{name}.zk")).unwrap().text
 }
 
 fn comments(text: &str, marker: &str) -> String {
@@ -226,10 +226,9 @@ fn rusts_library() -> String {
     };
     for module in RUSTS {
         let is_in = |path: &str| path.split(['.', '/']).next() == Some(module);
-        let mut files: Vec<_> = zkc::syntax::STDLIB.iter().filter(|file| is_in(file.0)).collect();
-        files.sort();
+        let files = zkc::syntax::STDLIB.iter().filter(|file| is_in(file.name));
         let mut within = None;
-        for line in files.iter().flat_map(|file| file.1.lines()) {
+        for line in files.flat_map(|file| file.text.lines()) {
             if line.starts_with(char::is_alphabetic) {
                 within = owner(line);
             }

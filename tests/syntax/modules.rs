@@ -5,7 +5,8 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 use zkc::diagnostic::Diagnostic;
 use zkc::field::Curve;
-use zkc::syntax::ast::{ExprKind, ItemKind};
+use zkc::source::Span;
+use zkc::syntax::ast::{ExprKind, Impl, ItemId, ItemKind, Trait};
 use zkc::syntax::{Disk, LoadOptions, Memory, Program, STDLIB, declared_curve, load, load_str};
 use zkc::text::{decode, with_line_endings_of};
 
@@ -122,9 +123,57 @@ fn the_librarys_large_modules_are_parsed_only_when_it_is_mentioned() {
         assert!(both.0.std.is_some());
         loaded.extend(both.0.sources.files().map(|(_, file)| file.name.clone()));
     }
-    for (name, _) in STDLIB {
+    for name in STDLIB.iter().map(|file| file.name) {
         assert!(loaded.contains(&format!("std/{name}")), "no module declares {name}");
     }
+}
+
+/// Each item of a file's modules, traits and `impl`s, as its head and as its whole say.
+fn describe_items(program: &Program, items: &[ItemId], lines: &mut Vec<String>) {
+    let place = |span: Span| (span.start, span.end);
+    for &id in items {
+        let (head, item) = (program.ast.head(id), &program.ast[id]);
+        let [told, found] =
+            [(head.name, head.public, head.span), (item.name(), item.public, item.span)].map(
+                |(name, public, span)| {
+                    let name = name.map(|name| (name.name.clone(), place(name.span)));
+                    format!("{name:?} {:?} {:?}", public.map(place), place(span))
+                },
+            );
+        assert_eq!(told, found);
+        let attrs: Vec<_> = item.attrs.list.iter().map(|attr| place(attr.span)).collect();
+        lines.push(format!("{found} {attrs:?} {:?}", item.attrs.docs));
+        if let ItemKind::Impl(Impl { items, .. }) | ItemKind::Trait(Trait { items, .. }) =
+            &item.kind
+        {
+            describe_items(program, items, lines);
+            lines.push("end".to_owned());
+        }
+    }
+}
+
+#[test]
+fn the_library_parsed_item_by_item_is_the_library_parsed_whole() {
+    let files: Vec<_> = STDLIB.iter().map(|file| (file.name, file.text)).collect();
+    let reader: Memory = files.into_iter().collect();
+    // Loaded as a user's program it has itself beside it, as `std`.
+    let (program, errors) = load(Path::new("lib.zk"), &reader, &LoadOptions::default());
+    assert!(errors.is_empty(), "{errors:?}");
+    let options = LoadOptions { with_std: true, ..LoadOptions::default() };
+    let library = load_str("", &options).0;
+    let [whole, pieces] = [(&program, false), (&library, true)].map(|(program, is_std)| {
+        let mut lines = Vec::new();
+        for module in &program.modules {
+            if program.sources.file(module.file).is_std == is_std {
+                lines.push(module.attrs.docs.clone());
+                describe_items(program, &module.items, &mut lines);
+            }
+        }
+        lines
+    });
+    whole.iter().zip(&pieces).for_each(|(whole, piece)| assert_eq!(whole, piece));
+    assert_eq!(whole.len(), pieces.len());
+    assert!(library.ast.deferred_count() > 1000);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::field::Fe;
 use crate::interp::{self, Run};
 use crate::types::tree::{
-    ConstId, Expr, ExprId, ExprKind, Function, Liar, Lie, Slot, Source, Test,
+    ConstId, Constant, Expr, ExprId, ExprKind, Function, Liar, Lie, Slot, Source, Test,
 };
 use crate::types::{FnId, Program, Value};
 
@@ -62,7 +62,7 @@ impl Dishonest {
             Liar::Function(liar) => Function { is_hint: true, ..self.program[liar].clone() },
             Liar::Input(slot) => {
                 let constant = ConstId(self.program.constants.len() as u32);
-                self.program.constants.push(Value::Bool(false));
+                self.program.constants.push(Constant::new(FnId::default()));
                 self.inputs.push((slot, constant));
                 let body =
                     Expr { kind: ExprKind::Const(constant), ty: hint.returns, span: hint.span };
@@ -107,7 +107,7 @@ impl Dishonest {
                 .iter()
                 .map(|local| interp::values::from_signals(&self.program, local.ty, &mut signals));
             let value = values.fold(Value::Bool(false), |_, last| last);
-            self.program.constants[constant.0 as usize] = value;
+            self.program.constants[constant.0 as usize].set(value);
         }
         let run = interp::run(&self.program, self.entry, signals, options);
         // Two runs are alike until a lie is told. One whose liar failed has only stopped short.

@@ -240,7 +240,7 @@ impl Resolver<'_> {
         };
         let text = text.map_err(|why| unreadable(Code::BadManifest, &name, &why))?;
         self.paths.push(path.to_owned());
-        Ok(Some((self.sources.add(name, masked(&text), false), text)))
+        Ok(Some((self.sources.add(name, masked(&text)), text)))
     }
 
     fn read_lock(&mut self, own: &Unit, path: &Path) -> Result<(), Diagnostic> {

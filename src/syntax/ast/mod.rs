@@ -16,6 +16,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 pub use self::{expr::*, item::*, pattern::*, ty::*};
+use super::outline::Deferred;
 use crate::source::Span;
 
 /// The text of an identifier.
@@ -31,10 +32,24 @@ pub struct Ast {
     pub first: u32,
     /// The nodes of `std`, which programs share. Their ids lead there.
     pub library: Option<Arc<Ast>>,
+    /// In that of `std`, the items that are parsed apart.
+    pub deferred: Vec<Deferred>,
+}
+
+/// What is known of an item without parsing it.
+pub struct Head<'a> {
+    pub name: Option<&'a Ident>,
+    pub public: Option<Span>,
+    pub span: Span,
+    /// `None` for a function, a constant or an associated type that is deferred.
+    pub kind: Option<&'a ItemKind>,
 }
 
 /// The first id of `std`.
 const LIBRARY: u32 = 1 << 31;
+
+/// The ids of `std` come in blocks of this many: first its own, and then one for each deferred item.
+const BLOCK: u32 = 1 << 16;
 
 macro_rules! arena {
     ($($id:ident => $node:ident in $list:ident),*) => {$(
@@ -45,10 +60,8 @@ macro_rules! arena {
             type Output = $node;
 
             fn index(&self, id: $id) -> &$node {
-                match &self.library {
-                    Some(library) if id.0 >= LIBRARY => &library[id],
-                    _ => &self.$list[(id.0 - self.first) as usize],
-                }
+                let part = self.part(id.0);
+                &part.$list[(id.0 - part.first) as usize]
             }
         }
 
@@ -67,16 +80,72 @@ impl Ast {
         Ast { first: LIBRARY, ..Ast::default() }
     }
 
-    fn parts(&self) -> impl Iterator<Item = &Ast> {
+    pub(super) fn defer(&mut self, item: Deferred) -> ItemId {
+        self.deferred.push(item);
+        ItemId(LIBRARY + BLOCK * self.deferred.len() as u32)
+    }
+
+    #[inline]
+    fn std(&self) -> &Ast {
+        self.library.as_deref().unwrap_or(self)
+    }
+
+    /// The position of the deferred item that an id of any kind is in.
+    #[inline]
+    pub fn deferred_at(&self, id: u32) -> Option<usize> {
+        let block = id.checked_sub(LIBRARY)? / BLOCK;
+        (block as usize).checked_sub(1).filter(|_| self.first <= LIBRARY)
+    }
+
+    pub fn deferred_count(&self) -> usize {
+        self.std().deferred.len()
+    }
+
+    /// The tree that holds an id of any kind.
+    #[inline]
+    pub fn part(&self, id: u32) -> &Ast {
+        match self.deferred_at(id) {
+            Some(at) => self.std().deferred[at].ast(id - id % BLOCK),
+            None if id >= LIBRARY => self.std(),
+            None => self,
+        }
+    }
+
+    #[inline]
+    pub fn head(&self, id: ItemId) -> Head<'_> {
+        if let Some(at) = self.deferred_at(id.0).filter(|_| id.0.is_multiple_of(BLOCK)) {
+            let Deferred { ref name, public, span, .. } = self.std().deferred[at];
+            return Head { name: Some(name), public, span, kind: None };
+        }
+        let item = &self[id];
+        Head { name: item.name(), public: item.public, span: item.span, kind: Some(&item.kind) }
+    }
+
+    /// This tree and that of `std`, less what is deferred.
+    fn loaded(&self) -> impl Iterator<Item = &Ast> {
         [self].into_iter().chain(self.library.as_deref())
     }
 
-    /// With those of `std`.
-    pub fn all_items(&self) -> impl Iterator<Item = (ItemId, &Item)> {
-        self.parts().flat_map(|part| (part.first..).map(ItemId).zip(&part.items))
+    fn parts(&self) -> impl Iterator<Item = &Ast> {
+        let blocks = 1..=self.deferred_count() as u32;
+        self.loaded().chain(blocks.map(|block| self.part(LIBRARY + BLOCK * block)))
     }
 
-    /// With those of `std`.
+    fn own_items(&self) -> impl Iterator<Item = (ItemId, &Item)> {
+        (self.first..).map(ItemId).zip(&self.items)
+    }
+
+    /// With those of `std` that are not deferred.
+    pub fn loaded_items(&self) -> impl Iterator<Item = (ItemId, &Item)> {
+        self.loaded().flat_map(Ast::own_items)
+    }
+
+    /// With those of `std`, which this parses.
+    pub fn all_items(&self) -> impl Iterator<Item = (ItemId, &Item)> {
+        self.parts().flat_map(Ast::own_items)
+    }
+
+    /// With those of `std`, which this parses.
     pub fn all_exprs(&self) -> impl Iterator<Item = &Expr> {
         self.parts().flat_map(|part| &part.exprs)
     }

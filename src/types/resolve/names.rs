@@ -5,9 +5,10 @@
 use std::cell::{Cell, OnceCell};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::source::Span;
-use crate::syntax::ast::{Ident, Item, ItemId, ItemKind, StructShape, UseKind, UseTree};
+use crate::syntax::ast::{Head, Ident, ItemId, ItemKind, StructShape, UseKind, UseTree};
 use crate::syntax::{ModuleId, Program};
 use crate::types::deep;
 
@@ -62,7 +63,7 @@ pub struct Scope<'a> {
     pub owner: Option<ItemId>,
     /// For a block, where it begins in its file.
     start: u32,
-    pub entries: FxHashMap<&'a str, Vec<Entry<'a>>>,
+    pub entries: FxHashMap<&'a str, SmallVec<[Entry<'a>; 1]>>,
     /// Those of `use Trait as _;`.
     unnamed: Vec<Entry<'a>>,
     /// Into [`Names::imports`].
@@ -167,7 +168,8 @@ impl<'a> Names<'a> {
         items: &[ItemId],
     ) -> ScopeId {
         let id = ScopeId(self.scopes.len() as u32);
-        let (entries, unnamed, globs, glob_index, damaged) = Default::default();
+        let (unnamed, globs, glob_index, damaged) = Default::default();
+        let entries = FxHashMap::with_capacity_and_hasher(items.len(), Default::default());
         self.scopes.push(Scope {
             module,
             parent,
@@ -180,17 +182,17 @@ impl<'a> Names<'a> {
             damaged,
         });
         for &item_id in items {
-            let item = &self.syntax.ast[item_id];
-            let visibility = self.visibility(item, module);
-            match (&item.kind, item.name()) {
-                (ItemKind::Use(tree), _) => self.add_imports(id, tree, &[], visibility),
-                (ItemKind::Error(None), _) => self.scopes[id.0 as usize].damaged = true,
+            let item = self.syntax.ast.head(item_id);
+            let visibility = self.visibility(&item, module);
+            match (item.kind, item.name) {
+                (Some(ItemKind::Use(tree)), _) => self.add_imports(id, tree, &[], visibility),
+                (Some(ItemKind::Error(None)), _) => self.scopes[id.0 as usize].damaged = true,
                 (_, Some(name)) => {
                     self.add_entry(id, Entry { name, visibility, target: Target::Item(item_id) })
                 }
                 (_, None) => {}
             }
-            if let ItemKind::Enum(def) = &item.kind {
+            if let Some(ItemKind::Enum(def)) = item.kind {
                 for (position, variant) in (0..).zip(&def.variants) {
                     self.known.insert(&variant.name.name);
                     self.variants.entry((item_id, &variant.name.name)).or_insert(position);
@@ -200,7 +202,7 @@ impl<'a> Names<'a> {
         id
     }
 
-    fn visibility(&self, item: &Item, module: ModuleId) -> Visibility {
+    fn visibility(&self, item: &Head, module: ModuleId) -> Visibility {
         let within = match item.public.map(|span| self.syntax.sources.text(span)) {
             None => Some(module),
             Some(text) if text.contains("super") => self.syntax[module].parent,
@@ -296,22 +298,26 @@ impl<'a> Names<'a> {
                 Ok(def) => Some(def),
                 Err(_) => self.follow(import, other)?.is_err().then_some(Def::Error),
             },
-            Target::Item(item) => match (&self.syntax.ast[item].kind, namespace) {
-                (ItemKind::Error(_), _) => Some(Def::Error),
-                (ItemKind::Mod(module), Namespace::Type) => {
+            Target::Item(item) => match (self.syntax.ast.head(item).kind, namespace) {
+                (Some(ItemKind::Error(_)), _) => Some(Def::Error),
+                (Some(ItemKind::Mod(module)), Namespace::Type) => {
                     Some(module.module.map_or(Def::Error, Def::Module))
                 }
-                (ItemKind::Struct(def), Namespace::Value) => {
+                (Some(ItemKind::Struct(def)), Namespace::Value) => {
                     (def.shape != StructShape::Named).then_some(Def::Item(item))
                 }
                 (
-                    ItemKind::Struct(_)
-                    | ItemKind::Enum(_)
-                    | ItemKind::Trait(_)
-                    | ItemKind::Alias(_),
+                    Some(
+                        ItemKind::Struct(_)
+                        | ItemKind::Enum(_)
+                        | ItemKind::Trait(_)
+                        | ItemKind::Alias(_),
+                    ),
                     Namespace::Type,
                 )
-                | (ItemKind::Fn(_) | ItemKind::Const(_), Namespace::Value) => Some(Def::Item(item)),
+                | (Some(ItemKind::Fn(_) | ItemKind::Const(_)) | None, Namespace::Value) => {
+                    Some(Def::Item(item))
+                }
                 _ => None,
             },
         }

@@ -14,7 +14,7 @@ use crate::types::table::{Node, Ty};
 impl<'a> Checker<'a> {
     pub fn declare_trait(&mut self, item: ItemId, def: &'a ast::Trait) {
         for &member in &def.items {
-            if let Some(name) = self.ast[member].name() {
+            if let Some(name) = self.ast.head(member).name {
                 self.traits.members.entry((item, &name.name)).or_insert(member);
                 self.traits.declared.entry(&name.name).or_default().push(member);
             }
@@ -39,7 +39,7 @@ impl<'a> Checker<'a> {
             self.traits.customised.insert(of);
         }
         for &member in &def.items {
-            if let Some(name) = self.ast[member].name() {
+            if let Some(name) = self.ast.head(member).name {
                 self.traits.members.entry((block, &name.name)).or_insert(member);
             }
         }

@@ -29,7 +29,7 @@ impl<'a> Checker<'a> {
             _ => None,
         };
         let members: &FxHashMap<(Option<ItemId>, &str), _> = &self.members;
-        members.get(&(head, name)).cloned().unwrap_or_default()
+        members.get(&(head, name)).map_or(Vec::new(), |members| members.to_vec())
     }
 
     /// Those that a search from `site` finds. An exact one passes over what is private, as Rust does.

@@ -87,9 +87,17 @@ pub struct Traits<'a> {
     custom: FxHashMap<(Lang, Ty), bool>,
 }
 
+impl Traits<'_> {
+    /// With room for the members among this many items.
+    pub fn with_capacity(items: usize) -> Self {
+        let members = FxHashMap::with_capacity_and_hasher(items / 2, Default::default());
+        Traits { members, ..Traits::default() }
+    }
+}
+
 impl<'a> Checker<'a> {
     pub fn is_trait(&self, item: ItemId) -> bool {
-        matches!(self.ast[item].kind, ItemKind::Trait(_))
+        matches!(self.ast.head(item).kind, Some(ItemKind::Trait(_)))
     }
 
     /// The trait that declares an item.

@@ -3,13 +3,15 @@
 //! Their bodies in `std` stay the definition, and are what a circuit is made of. So whatever compares
 //! a run with its circuit compares the two. None can fail, or holds a hint.
 
+mod poseidon;
+
 use std::array::from_fn;
 use std::sync::LazyLock;
 
 use num_bigint::BigUint;
 
 use super::place::parts;
-use super::scalar::integer;
+use super::scalar::{element, integer};
 use crate::field::Fe;
 use crate::types::tree::Function;
 use crate::types::{Program, Value};
@@ -36,12 +38,26 @@ pub(super) fn call(program: &Program, function: &Function, arguments: &[Value]) 
             let rest = draws.take(reduced).map(|draw| curve.reduce(&draw.to_biguint().into()));
             (list([first, list(rest.map(Value::Field))]), 500 * (uniform + reduced) as u64)
         }
+        ("std::hash::poseidon::permute", [state]) => {
+            let state = poseidon::permute(program.curve, &elements(state));
+            (list(state.iter().copied().map(Value::Field)), 1000 * state.len() as u64)
+        }
+        ("std::hash::poseidon2::rounds", [state, constants, diagonal]) => {
+            let constants: Vec<_> = parts(constants).iter().map(elements).collect();
+            let [state, diagonal] = [state, diagonal].map(elements);
+            let state = poseidon::rounds2(program.curve, &state, &constants, &diagonal);
+            (list(state.iter().copied().map(Value::Field)), 1000 * state.len() as u64)
+        }
         (path, _) => unreachable!("`{path}` is not built in"),
     }
 }
 
 fn words<const N: usize>(value: &Value) -> [u64; N] {
     from_fn(|at| integer(&parts(value)[at]) as u64)
+}
+
+fn elements(value: &Value) -> poseidon::State {
+    parts(value).iter().map(element).collect()
 }
 
 fn low(word: u64) -> u32 {
