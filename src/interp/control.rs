@@ -10,13 +10,16 @@ use super::machine::{Flow, Frame, Hints, Machine, NOTHING, Stop};
 use super::place::{Root, Route, parts};
 use super::scalar::int_of;
 use super::sequence::{Overflow, Sequence};
-use super::{shape, values};
+use super::unboxed::discard;
+use super::{liveness, shape, values};
 use crate::source::Span;
-use crate::types::tree::{Argument, Expr, ExprId, Label, PatternId, Place, Slot, Source};
+use crate::types::tree::{
+    Argument, Expr, ExprId, Label, PatternId, PatternKind, Place, Slot, Source,
+};
 use crate::types::{FnId, Value, deep};
 
-impl Machine<'_> {
-    #[inline]
+impl<'a> Machine<'a> {
+    #[inline(always)]
     pub(super) fn check_steps(&mut self, span: Span) -> Flow<()> {
         let limit = self.options.limits.steps;
         if self.steps > limit {
@@ -33,11 +36,11 @@ impl Machine<'_> {
             self.steps += steps;
             return Ok(value);
         }
-        self.stack.resize(self.base + self.function.locals.len(), NOTHING);
+        self.stack.resize_with(self.base + self.function.locals.len(), || NOTHING);
         self.steps += 4 + self.function.locals.len() as u64 / 2;
         let mark = self.alive.len();
         (0..self.function.parameters.len() as u32).for_each(|slot| self.begin_life(Slot(slot)));
-        let result = self.run(self.function.body);
+        let result = deep(|| self.run(self.function.body));
         self.alive.truncate(mark);
         match result {
             Err(Stop::Return) => Ok(mem::replace(&mut self.carried, NOTHING)),
@@ -71,14 +74,14 @@ impl Machine<'_> {
         id: FnId,
         arguments: &[Argument],
     ) -> Flow<Value> {
-        let base = self.stack.len();
-        let read_again = self.memo.read_again(self.program, id);
-        let result = self.call_in(Frame { id, base, read_again, consumer }, span, arguments);
-        self.stack.truncate(base);
+        let (base, function) = (self.stack.len(), &self.program[id]);
+        let frame = Frame { id, function, study: liveness::study(function), base, consumer };
+        let result = self.call_in(frame, span, arguments);
+        self.stack.drain(base..).for_each(discard);
         result
     }
 
-    fn call_in(&mut self, frame: Frame, span: Span, arguments: &[Argument]) -> Flow<Value> {
+    fn call_in(&mut self, frame: Frame<'a>, span: Span, arguments: &[Argument]) -> Flow<Value> {
         let (id, base) = (frame.id, frame.base);
         let mut places = SmallVec::<[(usize, &Place, Route); 1]>::new();
         for (nth, argument) in arguments.iter().enumerate() {
@@ -91,7 +94,9 @@ impl Machine<'_> {
             };
             self.stack.push(value);
         }
-        self.lend(id, base, &mut places)?;
+        if !places.is_empty() {
+            self.lend(id, base, &mut places)?;
+        }
         self.check_steps(span)?;
         let limit = self.options.limits.depth;
         if self.depth >= limit {
@@ -118,6 +123,7 @@ impl Machine<'_> {
 
     /// Copies places into the parameters of `callee`. One that the callee can reach in no other way
     /// is moved, so that its lists are written in place.
+    #[inline(never)]
     fn lend(
         &mut self,
         callee: FnId,
@@ -203,7 +209,7 @@ impl Machine<'_> {
                     return Ok(false);
                 }
                 pattern_bound = pattern;
-                this.run(body).map(|_| true)
+                this.nested::<()>(body).map(|()| true)
             });
             turn += 1;
             match result {
@@ -272,6 +278,17 @@ impl Machine<'_> {
         }
         let mark = self.in_use.len();
         let result = self.sequence(source).and_then(|sequence| {
+            if let (&Sequence::Range { start, last }, &PatternKind::Bind(slot)) =
+                (&sequence, &self.function[pattern].kind)
+            {
+                return self.turns(expr, (label, body), Some(pattern), |this, turn| {
+                    let goes_on = u128::from(turn) <= last;
+                    if goes_on {
+                        this.declare(slot, Value::Int(start.wrapping_add(turn.into())));
+                    }
+                    Ok(goes_on)
+                });
+            }
             self.turns(expr, (label, body), Some(pattern), |this, turn| {
                 match sequence.get(turn.into()) {
                     Ok(item) => item.map_or(Ok(false), |item| this.bind(pattern, item)),

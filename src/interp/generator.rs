@@ -9,11 +9,11 @@ use super::machine::{Flow, Frame, Machine, NOTHING, Stop};
 use super::shape;
 use crate::source::Span;
 use crate::types::tree::{Argument, Expr, ExprId, Label, PatternId};
-use crate::types::{FnId, Value};
+use crate::types::{FnId, Value, deep};
 
 /// A loop that waits for the items of a generator.
-pub(super) struct Consumer {
-    frame: Frame,
+pub(super) struct Consumer<'a> {
+    frame: Frame<'a>,
     header: Span,
     label: Label,
     pattern: PatternId,
@@ -56,13 +56,13 @@ impl Machine<'_> {
         let index = self.consumer.expect("only a generator yields");
         let consumer = &mut self.consumers[index];
         consumer.turns += 1;
-        let Consumer { header, label, pattern, body, turns, .. } = *consumer;
-        let frame = consumer.frame.clone();
+        let Consumer { frame, header, label, pattern, body, turns, .. } = *consumer;
         let own = self.switch(frame);
         let result = self.scoped(|this| {
             this.bind(pattern, item)?;
             this.check_steps(header)?;
-            this.run(body).inspect_err(|_| this.note_turn(header, turns, Some(pattern)))
+            deep(|| this.nested::<()>(body))
+                .inspect_err(|_| this.note_turn(header, turns, Some(pattern)))
         });
         self.switch(own);
         match result {

@@ -11,14 +11,21 @@ use super::shape;
 use crate::types::deep;
 use crate::types::tree::{
     Access, AccessKind, Argument, Arm, Check, ExprId, ExprKind, Function, Label, Place, Slot,
-    Source,
+    Source, Study,
 };
 
 /// A set of variables, with a bit for each slot.
 type Slots = BigUint;
 
-/// For each expression that reads a variable or a part of one, whether the value may be read again.
-pub(super) fn read_again(function: &Function) -> Vec<bool> {
+/// So many levels of the interpreter's walk fit in the room that [`deep`] ensures, even unoptimised.
+const TALL: u32 = 24;
+
+#[inline]
+pub(super) fn study(function: &Function) -> &Study {
+    function.study.0.get_or_init(|| walk(function))
+}
+
+fn walk(function: &Function) -> Study {
     let mut lent = Slots::ZERO;
     for (slot, parameter) in (0..).zip(&function.parameters) {
         lent.set_bit(slot, parameter.by_reference);
@@ -29,10 +36,12 @@ pub(super) fn read_again(function: &Function) -> Vec<bool> {
         lent,
         loops: Vec::new(),
         is_survey: false,
+        height: 0,
+        is_tall: false,
         read_again: vec![false; function.exprs.len()],
     };
     walk.expr(function.body);
-    walk.read_again
+    Study { read_again: walk.read_again.into(), is_tall: walk.is_tall }
 }
 
 /// Goes backwards through a function, against the order of evaluation.
@@ -47,11 +56,16 @@ struct Walk<'a> {
     /// Whether this is the first of the two passes over a loop.
     is_survey: bool,
     read_again: Vec<bool>,
+    height: u32,
+    is_tall: bool,
 }
 
 impl Walk<'_> {
     fn expr(&mut self, id: ExprId) {
+        self.height += 1;
+        self.is_tall |= self.height > TALL;
         deep(|| self.dispatch(id));
+        self.height -= 1;
     }
 
     fn exprs(&mut self, ids: impl IntoIterator<Item = ExprId, IntoIter: DoubleEndedIterator>) {

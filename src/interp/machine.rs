@@ -4,18 +4,20 @@ use std::mem;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::census::FIRST_CENSUS;
 use super::failure::{Failure, Limit, ROOM};
 use super::generator::Consumer;
-use super::place::{Root, Route, parts};
+use super::place::parts;
 use super::scalar::{self, truth};
+use super::unboxed::{Outcome, discard, overwrite};
 use super::{Options, Printed, compound, liveness};
 use crate::field::Fe;
 use crate::source::Span;
 use crate::types::tree::{
     BinaryOp, Builtin, Check, ConstId, Expr, ExprId, ExprKind, Fill, Function, Label, Place, Slot,
-    Step,
+    Step, Study,
 };
 use crate::types::{FnId, Program, Type, TypeId, Value, Variable, deep};
 
@@ -68,22 +70,15 @@ pub(super) struct Memo {
     pub blanks: FxHashMap<TypeId, Value>,
     /// That of the last [`Variable`].
     pub serial: u64,
-    read_again: FxHashMap<FnId, Arc<[bool]>>,
-}
-
-impl Memo {
-    pub fn read_again(&mut self, program: &Program, id: FnId) -> Arc<[bool]> {
-        let find = || liveness::read_again(&program[id]).into();
-        self.read_again.entry(id).or_insert_with(find).clone()
-    }
 }
 
 /// The fields of the [`Machine`] that belong to one call.
-#[derive(Clone)]
-pub(super) struct Frame {
+#[derive(Clone, Copy)]
+pub(super) struct Frame<'a> {
     pub id: FnId,
+    pub function: &'a Function,
+    pub study: &'a Study,
     pub base: usize,
-    pub read_again: Arc<[bool]>,
     pub consumer: Option<usize>,
 }
 
@@ -93,15 +88,14 @@ pub(super) struct Machine<'a> {
     pub memo: &'a mut Memo,
     pub id: FnId,
     pub function: &'a Function,
-    /// For each of its expressions that reads a variable, whether the variable is read again.
-    pub read_again: Arc<[bool]>,
+    pub study: &'a Study,
     /// The variables of every open call. Those of `function` start at `base`.
     pub stack: Vec<Value>,
     pub base: usize,
     /// The borrowed variables that are in scope, oldest first.
     pub alive: Vec<Variable>,
     /// The open loops over generators, and which of them `function` yields to.
-    pub consumers: Vec<Consumer>,
+    pub consumers: Vec<Consumer<'a>>,
     pub consumer: Option<usize>,
     pub depth: u64,
     pub steps: u64,
@@ -141,7 +135,7 @@ impl<'a> Machine<'a> {
         Machine {
             program,
             options,
-            read_again: memo.read_again(program, entry),
+            study: liveness::study(&program[entry]),
             next_census: memo.steps_to_census.unwrap_or(FIRST_CENSUS),
             memo,
             id: entry,
@@ -168,21 +162,24 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub fn frame(&self) -> Frame {
-        let Machine { id, base, consumer, .. } = *self;
-        Frame { id, base, read_again: self.read_again.clone(), consumer }
+    #[inline]
+    pub fn frame(&self) -> Frame<'a> {
+        let Machine { id, function, study, base, consumer, .. } = *self;
+        Frame { id, function, study, base, consumer }
     }
 
     /// Goes on in another call, and gives the one that it leaves.
     #[inline]
-    pub fn switch(&mut self, frame: Frame) -> Frame {
-        self.function = &self.program[frame.id];
+    pub fn switch(&mut self, frame: Frame<'a>) -> Frame<'a> {
+        let left = self.frame();
         Frame {
-            id: mem::replace(&mut self.id, frame.id),
-            base: mem::replace(&mut self.base, frame.base),
-            read_again: mem::replace(&mut self.read_again, frame.read_again),
-            consumer: mem::replace(&mut self.consumer, frame.consumer),
-        }
+            id: self.id,
+            function: self.function,
+            study: self.study,
+            base: self.base,
+            consumer: self.consumer,
+        } = frame;
+        left
     }
 
     #[cold]
@@ -192,21 +189,28 @@ impl<'a> Machine<'a> {
         Stop::Failed
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn local(&self, slot: Slot) -> &Value {
         &self.stack[self.base + slot.0 as usize]
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn cell(&mut self, slot: Slot) -> &mut Value {
+        &mut self.stack[self.base + slot.0 as usize]
+    }
+
+    #[inline(always)]
     pub fn set(&mut self, slot: Slot, value: Value) {
-        self.stack[self.base + slot.0 as usize] = value;
+        overwrite(self.cell(slot), value);
     }
 
     /// The value of a variable, for the expression `id`. Its last reader becomes a list's only owner.
     #[inline]
     fn load(&mut self, id: ExprId, slot: Slot) -> Value {
         match &mut self.stack[self.base + slot.0 as usize] {
-            list @ (Value::List(_) | Value::Window(..)) if !self.read_again[id.0 as usize] => {
+            list @ (Value::List(_) | Value::Window(..))
+                if !self.study.read_again[id.0 as usize] =>
+            {
                 mem::replace(list, NOTHING)
             }
             value => value.clone(),
@@ -225,89 +229,62 @@ impl<'a> Machine<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn integer(&mut self, id: ExprId) -> Flow<u128> {
-        match self.function[id].kind {
+        let expr = &self.function[id];
+        match expr.kind {
             ExprKind::Local(slot) => Ok(scalar::integer(self.local(slot))),
+            _ if self.is_word(expr.ty) => self.scalar::<u64>(id).map(u128::from),
             _ => Ok(scalar::integer(&self.eval(id)?)),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn test(&mut self, id: ExprId) -> Flow<bool> {
-        Ok(truth(&self.eval(id)?))
+        Ok(self.scalar::<u64>(id)? != 0)
     }
 
     /// Like [`Machine::eval`], except that it may give [`NOTHING`] for `()`.
     #[inline(never)]
     pub fn run(&mut self, id: ExprId) -> Flow<Value> {
-        self.steps += 1;
-        deep(|| self.dispatch(id))
+        self.nested(id)
     }
 
+    /// Goes one level down. Each call makes sure of the stack for a body that is not tall.
     #[inline(always)]
-    fn dispatch(&mut self, id: ExprId) -> Flow<Value> {
-        let (program, function) = (self.program, self.function);
+    pub fn nested<T: Outcome>(&mut self, id: ExprId) -> Flow<T> {
+        #[cold]
+        #[inline(never)]
+        fn with_room<T: Outcome>(machine: &mut Machine, id: ExprId) -> Flow<T> {
+            deep(|| T::walk(machine, id))
+        }
+        self.steps += 1;
+        if self.study.is_tall { with_room(self, id) } else { T::walk(self, id) }
+    }
+
+    #[inline(never)]
+    pub fn dispatch(&mut self, id: ExprId) -> Flow<Value> {
+        let function = self.function;
         let expr = &function[id];
         match &expr.kind {
             ExprKind::Literal(value) => Ok(value.clone()),
             ExprKind::Const(id) => self.constant(*id).cloned(),
             ExprKind::Local(slot) => Ok(self.load(id, *slot)),
-            ExprKind::Read(place) => {
-                let route = self.locate(place)?;
-                let part = self.read(&route, expr.ty, expr.span)?;
-                if !self.read_again[id.0 as usize] {
-                    self.set(place.slot, NOTHING);
-                }
-                Ok(part)
-            }
-            ExprKind::Project { base, path } => {
-                let evaluated;
-                let whole = match function[*base].kind {
-                    ExprKind::Const(id) => self.constant(id)?,
-                    _ => {
-                        evaluated = self.eval(*base)?;
-                        &evaluated
-                    }
-                };
-                let mut route = Route::new(Root::Temporary(whole));
-                self.route(function[*base].ty, path, &mut route)?;
-                self.read(&route, expr.ty, expr.span)
-            }
+            ExprKind::Read(place) => self.read_part(id, place),
+            ExprKind::Project { base, path } => self.project(expr, *base, path, Value::clone),
             ExprKind::Blank => self.blank(expr.ty, expr.span),
-            ExprKind::Borrow(place) => {
-                let route = self.locate(place)?;
-                Ok(self.borrow(&route, expr.span))
-            }
+            ExprKind::Borrow(place) => self.borrow_place(place, expr.span),
             ExprKind::Capacity(count) if function[*count].ty == TypeId::U32 => self.eval(*count),
-            ExprKind::Len(list) | ExprKind::Capacity(list) => {
-                let value = self.eval(*list)?;
-                let items = compound::items(program, function[*list].ty, &value);
-                Ok(Value::Int(items.expect("only a list has a length").1.len() as u128))
-            }
+            ExprKind::Len(list) | ExprKind::Capacity(list) => self.len(*list),
 
             ExprKind::List(items) => self.list(items),
             ExprKind::Repeat(item) => self.repeat(expr, *item),
             ExprKind::Struct { fields, base } => self.structure(expr, fields, *base),
 
-            ExprKind::Neg(a) => {
-                let a = self.eval(*a)?;
-                scalar::negate(program, expr.ty, &a).map_err(|cause| {
-                    let operands = ((expr.ty, &a), &[][..]);
-                    self.fail(|p| Failure::unary(p, expr.span, (cause, None), operands, expr.ty))
-                })
-            }
-            ExprKind::Not(a) => {
-                self.steps += scalar::unary_steps(program, expr.ty);
-                Ok(scalar::not(program, expr.ty, &self.eval(*a)?))
-            }
+            ExprKind::Neg(a) | ExprKind::Not(a) | ExprKind::Cast(a) => self.unary(expr, *a),
             ExprKind::Binary { first, rest } => self.chain(*first, rest),
-            ExprKind::All(operands) => self.short_circuit(operands, false),
-            ExprKind::Any(operands) => self.short_circuit(operands, true),
-            ExprKind::Cast(a) => {
-                self.steps += scalar::unary_steps(program, expr.ty);
-                Ok(scalar::cast(program, function[*a].ty, expr.ty, &self.eval(*a)?))
-            }
+            ExprKind::All(operands) => self.short_circuit(operands, false).map(Value::Bool),
+            ExprKind::Any(operands) => self.short_circuit(operands, true).map(Value::Bool),
             ExprKind::Builtin { builtin, arguments } => self.builtin(expr, *builtin, arguments),
             ExprKind::Call { function, arguments } => self.call(expr.span, *function, arguments),
 
@@ -316,29 +293,15 @@ impl<'a> Machine<'a> {
             }
             ExprKind::Dbg(a) => self.print(expr, *a),
 
-            ExprKind::Block { statements, tail } => self.scoped(|this| {
-                for &statement in statements {
-                    this.run(statement)?;
-                }
-                tail.map_or(Ok(NOTHING), |tail| this.run(tail))
-            }),
-            ExprKind::Let { pattern, value } => {
-                let value = self.eval(*value)?;
-                self.bind(*pattern, value).map(|_| NOTHING)
+            ExprKind::Block { statements, tail } => self.block(statements, *tail),
+            ExprKind::Let { .. } | ExprKind::Assign { .. } => {
+                <()>::walk(self, id).map(|()| NOTHING)
             }
             ExprKind::Matches { value, pattern } => {
                 let value = self.eval(*value)?;
                 self.bind(*pattern, value).map(Value::Bool)
             }
-            ExprKind::Assign { value, place, op } => self.assign(expr.span, *value, place, *op),
-            ExprKind::If { branches, otherwise } => {
-                for branch in branches {
-                    if self.test(branch.condition)? {
-                        return self.run(branch.body);
-                    }
-                }
-                otherwise.map_or(Ok(NOTHING), |body| self.run(body))
-            }
+            ExprKind::If { branches, otherwise } => self.branch(branches, *otherwise),
             ExprKind::Match { scrutinee, arms } => self.matching(expr.span, *scrutinee, arms),
             ExprKind::Loop { label, condition, body } => {
                 self.repeat_while(expr, *label, *condition, *body)
@@ -350,6 +313,50 @@ impl<'a> Machine<'a> {
             ExprKind::Continue(label) => Err(Stop::Continue(*label)),
             ExprKind::Return(value) => self.leave(*value, Stop::Return),
             ExprKind::Yield(item) => self.give(*item),
+        }
+    }
+
+    #[inline(never)]
+    fn read_part(&mut self, id: ExprId, place: &Place) -> Flow<Value> {
+        self.read_place(id, place, Value::clone)
+    }
+
+    #[inline(never)]
+    fn borrow_place(&mut self, place: &Place, span: Span) -> Flow<Value> {
+        let route = self.locate(place)?;
+        Ok(self.borrow(&route, span))
+    }
+
+    #[inline(never)]
+    fn len(&mut self, list: ExprId) -> Flow<Value> {
+        let (program, Expr { kind, ty, .. }) = (self.program, &self.function[list]);
+        let len = |value: &Value| {
+            let items = compound::items(program, *ty, value).expect("only a list has a length");
+            Value::Int(items.1.len() as u128)
+        };
+        match kind {
+            ExprKind::Local(slot) if self.study.read_again[list.0 as usize] => {
+                self.steps += 1;
+                Ok(len(self.local(*slot)))
+            }
+            _ => Ok(len(&self.eval(list)?)),
+        }
+    }
+
+    #[inline(never)]
+    fn unary(&mut self, expr: &Expr, operand: ExprId) -> Flow<Value> {
+        let (program, from) = (self.program, self.function[operand].ty);
+        if !matches!(expr.kind, ExprKind::Neg(_)) {
+            self.steps += scalar::unary_steps(program, expr.ty);
+        }
+        let a = self.eval(operand)?;
+        match expr.kind {
+            ExprKind::Not(_) => Ok(scalar::not(program, expr.ty, &a)),
+            ExprKind::Cast(_) => Ok(scalar::cast(program, from, expr.ty, &a)),
+            _ => scalar::negate(program, expr.ty, &a).map_err(|cause| {
+                let operands = ((expr.ty, &a), &[][..]);
+                self.fail(|p| Failure::unary(p, expr.span, (cause, None), operands, expr.ty))
+            }),
         }
     }
 
@@ -435,17 +442,18 @@ impl<'a> Machine<'a> {
         base: Option<ExprId>,
     ) -> Flow<Value> {
         let len = self.program.types.parts(expr.ty).unwrap_or(0) as usize;
-        let mut given = vec![None; len];
-        for &(at, field) in fields {
-            given[at as usize] = Some(self.eval(field)?);
+        let mut given: SmallVec<[Value; 4]> = SmallVec::new();
+        for &(_, field) in fields {
+            given.push(self.eval(field)?);
         }
-        let base = base.map(|base| self.eval(base)).transpose()?;
-        let rest = base.as_ref().map_or(&[][..], parts);
+        let mut whole: Arc<[Value]> = match base {
+            Some(base) => parts(&self.eval(base)?).into(),
+            None => (0..len).map(|_| NOTHING).collect(),
+        };
         self.steps += 8 + len as u64;
-        let fields = given.into_iter().enumerate();
-        Ok(Value::List(
-            fields.map(|(at, field)| field.unwrap_or_else(|| rest[at].clone())).collect(),
-        ))
+        let cells = Arc::get_mut(&mut whole).expect("it is new");
+        fields.iter().zip(given).for_each(|(&(at, _), it)| overwrite(&mut cells[at as usize], it));
+        Ok(Value::List(whole))
     }
 
     #[inline(never)]
@@ -453,13 +461,15 @@ impl<'a> Machine<'a> {
         let mut left = self.eval(first)?;
         for step in rest {
             let right = self.eval(step.operand)?;
-            left = self.binary(step, &left, &right)?;
+            let result = self.binary(step, &left, &right)?;
+            overwrite(&mut left, result);
+            discard(right);
         }
         Ok(left)
     }
 
     #[inline]
-    fn binary(&mut self, step: &Step, a: &Value, b: &Value) -> Flow<Value> {
+    pub fn binary(&mut self, step: &Step, a: &Value, b: &Value) -> Flow<Value> {
         self.steps += scalar::operator_steps(self.program, step.op, step.left);
         if let Value::List(_) | Value::Window(..) = a {
             return self.equal(step, a, b).map(|it| Value::Bool(it == (step.op == BinaryOp::Eq)));
@@ -485,13 +495,13 @@ impl<'a> Machine<'a> {
 
     /// Gives `decisive` as soon as an operand does.
     #[inline(never)]
-    fn short_circuit(&mut self, operands: &[ExprId], decisive: bool) -> Flow<Value> {
+    pub fn short_circuit(&mut self, operands: &[ExprId], decisive: bool) -> Flow<bool> {
         for &operand in operands {
             if self.test(operand)? == decisive {
-                return Ok(Value::Bool(decisive));
+                return Ok(decisive);
             }
         }
-        Ok(Value::Bool(!decisive))
+        Ok(!decisive)
     }
 
     #[inline(never)]
@@ -512,23 +522,20 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(never)]
-    fn assign(
+    pub fn assign_value(
         &mut self,
-        span: Span,
         operand: ExprId,
         place: &Place,
-        op: Option<BinaryOp>,
-    ) -> Flow<Value> {
+        step: Option<&Step>,
+        span: Span,
+    ) -> Flow<()> {
         let mut value = self.eval(operand)?;
         let route = self.locate(place)?;
-        if let Some(op) = op {
-            let left = place.path.last().map_or(self.function[place.slot].ty, |last| last.ty);
-            let old = self.read(&route, left, span)?;
-            value = self.binary(&Step { op, operand, left, span }, &old, &value)?;
+        if let Some(step) = step {
+            let old = self.read(&route, step.left, span)?;
+            value = self.binary(step, &old, &value)?;
         }
-        self.store(&route, value, span)?;
-        self.check_memory(span, 0)?;
-        Ok(NOTHING)
+        self.store(&route, value, span)
     }
 
     #[inline(never)]

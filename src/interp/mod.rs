@@ -19,6 +19,7 @@ pub(crate) mod scalar;
 pub(crate) mod sequence;
 pub(crate) mod shape;
 mod show;
+mod unboxed;
 pub mod values;
 mod wide;
 

@@ -125,9 +125,15 @@ impl Machine<'_> {
         place: Option<&Route>,
         way: Way,
     ) -> Flow<bool> {
+        let part = &parts(whole)[at as usize];
+        if let PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Equal(_) =
+            self.function[pattern].kind
+        {
+            return self.matches(pattern, part, None, None);
+        }
         let mut place = place.cloned();
         place.iter_mut().for_each(|place| place.enter(at));
-        deep(|| self.matches(pattern, &parts(whole)[at as usize], place.as_ref(), way))
+        deep(|| self.matches(pattern, part, place.as_ref(), way))
     }
 
     fn items_match(

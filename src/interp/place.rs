@@ -6,10 +6,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::failure::{Cause, Failure};
-use super::machine::{Flow, Machine, NOTHING};
+use super::machine::{Flow, Machine, NOTHING, Stop};
 use super::scalar::integer;
+use super::unboxed::overwrite;
 use crate::source::Span;
-use crate::types::tree::{Access, AccessKind, ExprId, Place};
+use crate::types::tree::{Access, AccessKind, Expr, ExprId, ExprKind, Place, Slot};
 use crate::types::{Type, TypeId, Value, Variable};
 
 /// Where a part lies, with every index evaluated and found to be in bounds.
@@ -41,17 +42,27 @@ pub(super) fn parts(value: &Value) -> &[Value] {
 }
 
 /// Adds the length of any copy that it makes to `steps`.
-#[inline]
+#[inline(always)]
 fn parts_mut<'a>(value: &'a mut Value, steps: &mut u64) -> &'a mut [Value] {
-    if let Value::Window(_, _, len) = *value {
-        *steps += u64::from(len);
+    #[cold]
+    fn copy(value: &mut Value, steps: &mut u64) {
+        *steps += parts(value).len() as u64;
         *value = Value::List(parts(value).into());
     }
-    let Value::List(items) = value else { unreachable!("a scalar has no parts") };
-    if Arc::strong_count(items) > 1 {
-        *steps += items.len() as u64;
+    if !matches!(value, Value::List(items) if Arc::strong_count(items) == 1) {
+        copy(value, steps);
     }
-    Arc::make_mut(items)
+    let Value::List(items) = value else { unreachable!("it has been copied") };
+    Arc::get_mut(items).expect("nothing else holds it")
+}
+
+/// The one field or index of a path, if that is all it has. Most have, and need no [`Route`].
+#[inline(always)]
+pub(super) fn one_step(path: &[Access]) -> Option<&Access> {
+    match path {
+        [only @ Access { kind: AccessKind::Field(_) | AccessKind::Index(_), .. }] => Some(only),
+        _ => None,
+    }
 }
 
 impl<'v> Route<'v> {
@@ -89,6 +100,120 @@ impl<'v> Route<'v> {
 }
 
 impl Machine<'_> {
+    /// Where a field or an index leads. `len` is asked after the index has been evaluated.
+    #[inline(always)]
+    pub(super) fn position(
+        &mut self,
+        access: &Access,
+        len: impl FnOnce(&Self) -> usize,
+    ) -> Flow<usize> {
+        match access.kind {
+            AccessKind::Field(at) => Ok(at as usize),
+            AccessKind::Index(index) => {
+                let index = self.integer(index)?;
+                self.within(index, len(self) as u32, access.span).map(|at| at as usize)
+            }
+            _ => unreachable!("it is a field or an index"),
+        }
+    }
+
+    #[inline(always)]
+    fn within(&mut self, index: u128, len: u32, span: Span) -> Flow<u32> {
+        if index >= u128::from(len) {
+            return Err(self.fail(|_| Failure::index(span, Some(index), len)));
+        }
+        Ok(index as u32)
+    }
+
+    /// What `take` makes of the part that the expression `id` reads.
+    #[inline(always)]
+    pub(super) fn read_place<T>(
+        &mut self,
+        id: ExprId,
+        place: &Place,
+        take: impl FnOnce(&Value) -> T,
+    ) -> Flow<T> {
+        let part = match one_step(&place.path) {
+            Some(access) => {
+                let at = self.position(access, |this| parts(this.local(place.slot)).len())?;
+                take(&parts(self.local(place.slot))[at])
+            }
+            None => {
+                let (root, ty) = (self.root(place.slot), self.function[place.slot].ty);
+                self.read_far((root, ty), &place.path, &self.function[id], take)?
+            }
+        };
+        if !self.study.read_again[id.0 as usize] {
+            self.set(place.slot, NOTHING);
+        }
+        Ok(part)
+    }
+
+    /// The same for a part of what no variable holds.
+    #[inline(never)]
+    pub(super) fn project<T>(
+        &mut self,
+        expr: &Expr,
+        base: ExprId,
+        path: &[Access],
+        take: impl FnOnce(&Value) -> T,
+    ) -> Flow<T> {
+        let evaluated;
+        let whole = match self.function[base].kind {
+            ExprKind::Const(id) => self.constant(id)?,
+            _ => {
+                evaluated = self.eval(base)?;
+                &evaluated
+            }
+        };
+        match one_step(path) {
+            Some(access) => Ok(take(&parts(whole)[self.position(access, |_| parts(whole).len())?])),
+            None => {
+                self.read_far((Root::Temporary(whole), self.function[base].ty), path, expr, take)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn read_far<T>(
+        &mut self,
+        (root, ty): (Root, TypeId),
+        path: &[Access],
+        expr: &Expr,
+        take: impl FnOnce(&Value) -> T,
+    ) -> Flow<T> {
+        let mut route = Route::new(root);
+        self.route(ty, path, &mut route)?;
+        match route.window {
+            None => self.reach(&route).map(take).ok_or_else(|| self.replaced(expr.span)),
+            Some(_) => Ok(take(&self.read(&route, expr.ty, expr.span)?)),
+        }
+    }
+
+    #[cold]
+    pub(super) fn replaced(&mut self, span: Span) -> Stop {
+        let label = "the slice was replaced while it was in use";
+        self.fail(|_| Failure::new(span, Cause::Slice, label))
+    }
+
+    #[inline(always)]
+    pub(super) fn root(&self, slot: Slot) -> Root<'static> {
+        Root::Named(self.base + slot.0 as usize)
+    }
+
+    #[inline(always)]
+    pub(super) fn part_mut(&mut self, slot: Slot, at: usize) -> &mut Value {
+        &mut parts_mut(&mut self.stack[self.base + slot.0 as usize], &mut self.steps)[at]
+    }
+
+    /// What the positions of `route` lead to, to be changed.
+    #[inline]
+    pub(super) fn reach_mut(&mut self, route: &Route) -> &mut Value {
+        let whole = &mut self.stack[route.cell()];
+        let step = |part, &at| &mut parts_mut(part, &mut self.steps)[at as usize];
+        route.positions.iter().fold(whole, step)
+    }
+
     /// What the positions of `route` lead to. `None` if a slice on the way has since been replaced
     /// by a shorter one.
     #[inline]
@@ -106,10 +231,7 @@ impl Machine<'_> {
     /// The part at `route`, whose type is `ty`.
     #[inline]
     pub(super) fn read(&mut self, route: &Route, ty: TypeId, span: Span) -> Flow<Value> {
-        let Some(part) = self.reach(route).cloned() else {
-            let label = "the slice was replaced while it was in use";
-            return Err(self.fail(|_| Failure::new(span, Cause::Slice, label)));
-        };
+        let Some(part) = self.reach(route).cloned() else { return Err(self.replaced(span)) };
         match route.window {
             None => Ok(part),
             Some(window) => self.cut(part, window, ty, span),
@@ -155,16 +277,21 @@ impl Machine<'_> {
             match access.kind {
                 AccessKind::Field(at) => route.enter(at),
                 AccessKind::Deref => {
-                    let reference = self.read(route, ty, access.span)?;
-                    *route = self.follow(&reference, access.span)?;
+                    let target = match self.reach(route) {
+                        Some(Value::Ref(reference)) => self.target(reference),
+                        _ => None,
+                    };
+                    *route = match target {
+                        Some(target) => target,
+                        None => {
+                            let reference = self.read(route, ty, access.span)?;
+                            self.follow(&reference, access.span)?
+                        }
+                    };
                 }
                 AccessKind::Index(index) => {
                     let index = self.integer(index)?;
-                    let len = self.length(route, ty);
-                    if index >= u128::from(len) {
-                        return Err(self.fail(|_| Failure::index(access.span, Some(index), len)));
-                    }
-                    route.enter(index as u32);
+                    route.enter(self.within(index, self.length(route, ty), access.span)?);
                 }
                 AccessKind::Slice { start, end, len: count } => {
                     let start = integer(&self.eval(start)?);
@@ -210,9 +337,9 @@ impl Machine<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn locate(&mut self, place: &Place) -> Flow<Route<'static>> {
-        let mut route = Route::new(Root::Named(self.base + place.slot.0 as usize));
+        let mut route = Route::new(self.root(place.slot));
         self.route(self.function[place.slot].ty, &place.path, &mut route)?;
         Ok(route)
     }
@@ -220,20 +347,18 @@ impl Machine<'_> {
     /// A range of items must be given as many.
     #[inline]
     pub(super) fn store(&mut self, route: &Route, value: Value, span: Span) -> Flow<()> {
-        let mut part = &mut self.stack[route.cell()];
-        for &at in &route.positions {
-            part = &mut parts_mut(part, &mut self.steps)[at as usize];
-        }
+        let part = self.reach_mut(route);
         let Some((start, len)) = route.window else {
-            *part = value;
+            overwrite(part, value);
             return Ok(());
         };
         let given = parts(&value);
         if given.len() != len as usize {
             return Err(self.fail(|_| Failure::lengths(span, len, given.len() as u32)));
         }
-        parts_mut(part, &mut self.steps)[start as usize..][..given.len()].clone_from_slice(given);
-        self.steps += u64::from(len);
+        let mut steps = u64::from(len);
+        parts_mut(part, &mut steps)[start as usize..][..given.len()].clone_from_slice(given);
+        self.steps += steps;
         Ok(())
     }
 

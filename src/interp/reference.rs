@@ -12,18 +12,30 @@ use crate::types::{Reference, Value, Variable};
 
 impl Machine<'_> {
     /// Gives a new variable its value.
-    #[inline]
+    #[inline(always)]
     pub(super) fn declare(&mut self, slot: Slot, value: Value) {
         self.set(slot, value);
         self.begin_life(slot);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn begin_life(&mut self, slot: Slot) {
         if self.function[slot].is_borrowed {
-            self.memo.serial += 1;
-            let (serial, cell) = (self.memo.serial, self.base + slot.0 as usize);
-            self.alive.push(Variable { serial, cell, function: self.id, slot });
+            self.begin_borrowed(slot);
+        }
+    }
+
+    #[inline(never)]
+    fn begin_borrowed(&mut self, slot: Slot) {
+        self.memo.serial += 1;
+        let (serial, cell) = (self.memo.serial, self.base + slot.0 as usize);
+        self.alive.push(Variable { serial, cell, function: self.id, slot });
+    }
+
+    #[inline(never)]
+    fn end_lives(&mut self, mark: usize) {
+        for variable in self.alive.drain(mark..) {
+            self.stack[variable.cell] = NOTHING;
         }
     }
 
@@ -33,9 +45,7 @@ impl Machine<'_> {
         let mark = self.alive.len();
         let result = scope(self);
         if self.alive.len() > mark {
-            for variable in self.alive.drain(mark..) {
-                self.stack[variable.cell] = NOTHING;
-            }
+            self.end_lives(mark);
         }
         result
     }

@@ -105,15 +105,77 @@ pub(super) fn on_integers(op: BinaryOp, int: Int, a: u128, b: u128) -> Result<Va
     result.map(Value::Int).ok_or(Cause::Overflow(op))
 }
 
+/// [`on_integers`] for `bool`, or for an unsigned type whose values go up to `max`. `None` if it fails.
+#[inline(always)]
+pub(super) fn on_words(op: BinaryOp, max: u64, a: u64, b: u64) -> Option<u64> {
+    let is_amount = || b < 64 && max >> b != 0;
+    match op {
+        BinaryOp::Add => a.checked_add(b).filter(|&sum| sum <= max),
+        BinaryOp::Sub => a.checked_sub(b),
+        BinaryOp::Mul => a.checked_mul(b).filter(|&product| product <= max),
+        BinaryOp::Div => a.checked_div(b),
+        BinaryOp::Rem => a.checked_rem(b),
+        BinaryOp::And => Some(a & b),
+        BinaryOp::Or => Some(a | b),
+        BinaryOp::Xor => Some(a ^ b),
+        BinaryOp::Shl => is_amount().then(|| a << b & max),
+        BinaryOp::Shr => is_amount().then(|| a >> b),
+        BinaryOp::Eq => Some((a == b).into()),
+        BinaryOp::Ne => Some((a != b).into()),
+        BinaryOp::Lt => Some((a < b).into()),
+        BinaryOp::Le => Some((a <= b).into()),
+        BinaryOp::Gt => Some((a > b).into()),
+        BinaryOp::Ge => Some((a >= b).into()),
+    }
+}
+
+#[inline(always)]
+pub(super) fn is_on_words(builtin: Builtin) -> bool {
+    use Builtin::*;
+    matches!(
+        builtin,
+        WrappingAdd | WrappingSub | WrappingMul | RotateLeft | RotateRight | Min | Max
+    )
+}
+
+/// Likewise, [`method`] for one that [is on words](is_on_words). None can fail.
+#[inline(always)]
+pub(super) fn method_on_words(builtin: Builtin, max: u64, a: u64, b: u64) -> u64 {
+    let width = u64::from(max.ilog2() + 1);
+    let turn = || if b < width { b } else { b % width };
+    let rotate_left = |by: u64| a.unbounded_shl(by as u32) | a.unbounded_shr((width - by) as u32);
+    max & match builtin {
+        Builtin::WrappingAdd => a.wrapping_add(b),
+        Builtin::WrappingSub => a.wrapping_sub(b),
+        Builtin::WrappingMul => a.wrapping_mul(b),
+        Builtin::RotateLeft => rotate_left(turn()),
+        Builtin::RotateRight => rotate_left(width - turn()),
+        Builtin::Min => a.min(b),
+        Builtin::Max => a.max(b),
+        _ => unreachable!("{builtin:?} is not on words"),
+    }
+}
+
+/// The arithmetic of fields. `None` for a division by zero.
 #[inline]
-fn on_fields(op: BinaryOp, curve: Curve, a: Fe, b: Fe) -> Result<Value, Cause> {
-    Ok(Value::Field(match op {
+pub(super) fn on_elements(op: BinaryOp, curve: Curve, a: Fe, b: Fe) -> Option<Fe> {
+    Some(match op {
         BinaryOp::Add => curve.add(a, b),
         BinaryOp::Sub => curve.sub(a, b),
         BinaryOp::Mul => curve.mul(a, b),
-        BinaryOp::Div => curve.mul(a, curve.inverse(b).ok_or(Cause::ZeroDivisor(op))?),
-        _ => return Ok(holds(op, a.cmp(&b))),
-    }))
+        BinaryOp::Div => curve.mul(a, curve.inverse(b)?),
+        _ => unreachable!("{op:?} gives no field"),
+    })
+}
+
+#[inline]
+fn on_fields(op: BinaryOp, curve: Curve, a: Fe, b: Fe) -> Result<Value, Cause> {
+    match op {
+        BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Div => {
+            on_elements(op, curve, a, b).map(Value::Field).ok_or(Cause::ZeroDivisor(op))
+        }
+        _ => Ok(holds(op, a.cmp(&b))),
+    }
 }
 
 #[inline]

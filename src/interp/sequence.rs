@@ -67,6 +67,7 @@ impl<V: Item> Sequence<V> {
             Sequence::Range { start, last } => {
                 Ok((at <= last).then(|| V::int(start.wrapping_add(at))))
             }
+            Sequence::Array(..) => self.get_adapted(at),
             _ => crate::types::deep(|| self.get_adapted(at)),
         }
     }

@@ -2,9 +2,11 @@
 //!
 //! Each operation is its definition over unbounded integers. Nothing here is shared with the gadgets.
 
+use std::borrow::Cow;
+
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
-use num_traits::{One, Zero};
+use num_traits::{One, ToPrimitive, Zero};
 
 use super::failure::Cause;
 use super::scalar::{holds, integer, truth};
@@ -114,19 +116,62 @@ pub fn method(builtin: Builtin, int: Int, a: &BigUint, b: Option<&Value>) -> Res
 
 /// A method that [is modular](Builtin::is_modular), of any unsigned type. The modulus comes last.
 pub fn modular(builtin: Builtin, int: Int, a: &Value, rest: &[Value]) -> Result<Value, Cause> {
-    let (a, m) = (a.magnitude(), rest[rest.len() - 1].magnitude());
+    let (a, m) = (&*magnitude(a), &*magnitude(&rest[rest.len() - 1]));
     if m.is_zero() {
         return Err(Cause::ZeroModulus);
     }
-    let b = || rest[0].magnitude();
+    let b = magnitude(&rest[0]);
+    // Operands are mostly residues already, and then a sum needs no division.
+    let reduce = |mut x: BigUint| {
+        if x >= *m {
+            x -= m;
+        }
+        if x >= *m { x % m } else { x }
+    };
     let residue = match builtin {
-        Builtin::AddMod => (a + b()) % m,
-        Builtin::SubMod => (a + &m - b() % &m) % m,
-        Builtin::MulMod => a * b() % m,
-        Builtin::PowMod => a.modpow(&b(), &m),
-        _ => a.mod_floor(&m).modinv(&m).ok_or(Cause::NoInverse)?,
+        Builtin::AddMod => reduce(a + &*b),
+        Builtin::SubMod if *a >= *b => reduce(a - &*b),
+        Builtin::SubMod => reduce(m - reduce(&*b - a)),
+        Builtin::MulMod => a * &*b % m,
+        Builtin::PowMod => a.modpow(&b, m),
+        _ => inverse(a % m, m).ok_or(Cause::NoInverse)?,
     };
     Ok(Value::unsigned(int, residue))
+}
+
+fn magnitude(value: &Value) -> Cow<'_, BigUint> {
+    match value {
+        Value::Wide(x) => Cow::Borrowed(x),
+        _ => Cow::Owned(value.magnitude()),
+    }
+}
+
+/// The inverse of `a`, which is below `m`, by Lehmer's form of Euclid's algorithm: Knuth's 4.5.2 L.
+///
+/// Each of u and v is its cofactor times `a`, modulo m. The quotients that their leading words
+/// settle are gathered in a matrix, and then applied to both at once.
+fn inverse(a: BigUint, m: &BigUint) -> Option<BigUint> {
+    let m = BigInt::from(m.clone());
+    let (mut u, mut v) = (m.clone(), BigInt::from(a));
+    let (mut of_u, mut of_v) = (BigInt::ZERO, BigInt::one());
+    while !v.is_zero() {
+        let shift = u.bits().saturating_sub(62);
+        let [mut x, mut y] = [&u, &v].map(|n| (n >> shift).to_i64().expect("it has 62 bits"));
+        let [mut a, mut b, mut c, mut d] = [1, 0, 0, 1];
+        while y + c != 0 && y + d != 0 && (x + a) / (y + c) == (x + b) / (y + d) {
+            let q = (x + a) / (y + c);
+            [a, b, c, d, x, y] = [c, d, a - q * c, b - q * d, y, x - q * y];
+        }
+        if b == 0 {
+            let (q, r) = u.div_rem(&v);
+            let next = &of_u - q * &of_v;
+            (u, v, of_u, of_v) = (v, r, of_v, next);
+        } else {
+            let apply = |s: BigInt, t: BigInt| (&s * a + &t * b, s * c + t * d);
+            ((u, v), (of_u, of_v)) = (apply(u, v), apply(of_u, of_v));
+        }
+    }
+    u.is_one().then(|| of_u.mod_floor(&m).into_parts().1)
 }
 
 /// The steps of one pass over a value, and of finding room for the result.

@@ -140,6 +140,26 @@ pub struct Function {
     pub exprs: Vec<Expr>,
     pub patterns: Vec<Pattern>,
     pub body: ExprId,
+    pub study: Studied,
+}
+
+/// What the interpreter finds out about a body before it first runs it.
+#[derive(Debug)]
+pub struct Study {
+    /// For each expression that reads a variable, whether the variable is read again.
+    pub read_again: Box<[bool]>,
+    /// Whether it nests so deeply that a walk must look to its stack at each level.
+    pub is_tall: bool,
+}
+
+/// A copy of a function may be changed, and so is studied anew.
+#[derive(Debug, Default)]
+pub struct Studied(pub OnceLock<Study>);
+
+impl Clone for Studied {
+    fn clone(&self) -> Studied {
+        Studied::default()
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

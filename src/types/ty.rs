@@ -100,13 +100,14 @@ pub struct Types {
     types: Vec<Type>,
     scalars: Vec<u64>,
     references: Vec<bool>,
+    words: Vec<u64>,
     ids: FxHashMap<Type, TypeId>,
 }
 
 impl Default for Types {
     fn default() -> Self {
-        let (types, scalars, references, ids) = Default::default();
-        let mut types = Types { types, scalars, references, ids };
+        let (types, scalars, references, words, ids) = Default::default();
+        let mut types = Types { types, scalars, references, words, ids };
         let (byte, word) = (Type::Int(Int::unsigned(8)), Type::Int(Int::unsigned(32)));
         for ty in [Type::Tuple(Box::new([])), Type::Bool, Type::Field, byte, word] {
             types.intern(ty);
@@ -142,6 +143,11 @@ impl Types {
         let holds_reference =
             matches!(ty, Type::Ref(_)) || inner.iter().any(|&part| self.holds_reference(part));
         self.references.push(holds_reference);
+        self.words.push(match ty {
+            Type::Bool => 1,
+            Type::Int(int) if !int.signed && int.bits <= 64 => int.max() as u64,
+            _ => 0,
+        });
         let id = TypeId(self.types.len() as u32);
         self.types.push(ty.clone());
         self.scalars.push(scalars);
@@ -165,6 +171,12 @@ impl Types {
     #[inline]
     pub fn scalars(&self, ty: TypeId) -> u64 {
         self.scalars[ty.0 as usize]
+    }
+
+    /// The greatest value of `bool`, or of an unsigned type of at most 64 bits. For any other it is 0.
+    #[inline]
+    pub fn greatest_word(&self, ty: TypeId) -> u64 {
+        self.words[ty.0 as usize]
     }
 
     /// The integer type, or the one that holds an enum's discriminant.
