@@ -21,7 +21,7 @@ use crate::interp::{self, Operands};
 use crate::package::{Bundle, Loaded};
 use crate::source::Sources;
 use crate::syntax;
-use crate::types::{self, Entry, FnId};
+use crate::types::{self, Entry, Extent, FnId};
 use crate::{flatten, ir, lower, witness};
 
 /// A program whose names and types have been checked. It is cheap to clone.
@@ -37,8 +37,7 @@ struct Checked {
     warnings: Vec<Report>,
     allowed: types::Allowed,
     source_hash: [u8; 32],
-    /// Whether a key's word was taken that the rest of it has no error.
-    only_reached: bool,
+    extent: Extent,
     options: Options,
     follows_input: bool,
     instances: Instances,
@@ -154,7 +153,7 @@ impl Program {
     ) -> Result<Program> {
         let with_std = matches!(&entry, Entry::Function { path, .. } if path.contains("std"));
         let loaded = options.load(path, reader, &options.for_loading(with_std));
-        Program::check(&loaded, options, entry, false)
+        Program::check(&loaded, options, entry, Extent::Whole)
     }
 
     /// Loads `main` for a key. If that was made from this very source, which so has passed every check,
@@ -167,28 +166,25 @@ impl Program {
     ) -> Result<Program> {
         let loaded = options.load(path, reader, &options.for_loading(false));
         let hash = source_hash(&loaded.program.token_hash, &options.constants);
-        let check = |has_passed| Program::check(&loaded, options, Entry::Main, has_passed);
+        let check = |extent| Program::check(&loaded, options, Entry::Main, extent);
         match (loaded.program.curve, hash) == known {
             // An earlier release may have made the key, and then its errors must be those of `compile`.
-            true => check(true).or_else(|_| check(false)),
-            false => check(false),
+            true => check(Extent::Passed).or_else(|_| check(Extent::Whole)),
+            false => check(Extent::Whole),
         }
     }
 
     /// Checks again the program that gave `bundle`.
     pub fn from_bundle(bundle: Bundle, options: &Options) -> Result<Program> {
-        Program::check(&bundle.load(&options.for_loading(false)), options, Entry::Main, false)
+        let loaded = bundle.load(&options.for_loading(false));
+        Program::check(&loaded, options, Entry::Main, Extent::Whole)
     }
 
     /// Checks what `entry` reaches, in the same sources and on the same curve.
     pub(super) fn with_entry(&self, entry: Entry) -> Result<Program> {
         let options = self.0.options.clone().curve(self.curve());
-        Program::check(
-            self.0.bundle.clone().load(&options.for_loading(true)),
-            &options,
-            entry,
-            true,
-        )
+        let loaded = self.0.bundle.clone().load(&options.for_loading(true));
+        Program::check(&loaded, &options, entry, Extent::Reached)
     }
 
     /// See [`types::Checked::follows_input`].
@@ -205,12 +201,7 @@ impl Program {
         &self.0.bundle
     }
 
-    fn check(
-        loaded: &Loaded,
-        options: &Options,
-        entry: Entry,
-        only_reached: bool,
-    ) -> Result<Program> {
+    fn check(loaded: &Loaded, options: &Options, entry: Entry, extent: Extent) -> Result<Program> {
         let (parsed, mut diagnostics) = (&loaded.program, loaded.diagnostics.clone());
         let limits = options.limits;
         let refuse = |diagnostics: &[Diagnostic]| {
@@ -220,8 +211,7 @@ impl Program {
             return Err(refuse(&diagnostics));
         }
         let constants = options.constants.clone();
-        let checking =
-            types::Options { limits, constants, entry, only_reached, ..Default::default() };
+        let checking = types::Options { limits, constants, entry, extent, ..Default::default() };
         let checked = types::check(parsed, &checking, &mut interp::Constants::new(limits));
         diagnostics.extend(checked.diagnostics);
         let sound = !diagnostics.iter().any(Diagnostic::is_error);
@@ -235,7 +225,7 @@ impl Program {
             source_hash: source_hash(&parsed.token_hash, &options.constants),
             sources: parsed.sources.clone(),
             bundle: loaded.bundle.clone(),
-            only_reached,
+            extent,
             options: options.clone(),
             follows_input: checked.follows_input,
             instances: Instances::default(),
@@ -302,7 +292,7 @@ impl Program {
     /// The error that the checks which were left out would have given, or else this one.
     fn checked_in_full(&self, error: Error) -> Error {
         let check = || Program::from_bundle(self.0.bundle.clone(), &self.0.options).err();
-        self.0.only_reached.then(check).flatten().unwrap_or(error)
+        (self.0.extent == Extent::Passed).then(check).flatten().unwrap_or(error)
     }
 
     /// Plain rows, whatever the options' scheme.

@@ -141,7 +141,7 @@ impl Analysis {
             constants,
             entry: Entry::Library,
             index: true,
-            only_reached: false,
+            extent: types::Extent::Whole,
         };
         let mut checked = types::check(&loaded.program, &options, &mut Constants::new(limits));
 

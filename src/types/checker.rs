@@ -24,7 +24,7 @@ use super::table::{Table, Ty};
 use super::traits::{Solver, Traits};
 use super::tree::{Argument, ConstId, Constant, Evaluator, ExprKind, FnId, Function, Program};
 use super::warning::Allowed;
-use super::{Checked, Options, Value, deep};
+use super::{Checked, Extent, Options, Value, deep};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits::Limit;
 use crate::source::Span;
@@ -268,7 +268,7 @@ impl<'a> Checker<'a> {
             if let Some(id) = self.unchecked.pop() {
                 self.check_instance(id);
             } else if let Some(item) = self.unvisited.pop() {
-                if !self.options.only_reached {
+                if self.options.extent == Extent::Whole {
                     generic.extend(self.visit(item));
                 }
             } else if let Some(item) = generic.pop() {
@@ -428,7 +428,7 @@ impl<'a> Checker<'a> {
                 }
                 Progress::Waiting | Progress::Failed => return false,
             }
-            let can_wait = self.options.only_reached || self.program[id].is_builtin;
+            let can_wait = self.options.extent == Extent::Passed || self.program[id].is_builtin;
             for (used, site) in self.instance(id).uses.clone() {
                 if self.instance(used).constant.is_none() {
                     stack.push((used, site));

@@ -66,9 +66,19 @@ pub struct Options {
     pub entry: Entry,
     /// Whether to fill [`Checked::index`].
     pub index: bool,
-    /// For a program that has passed before: leaves out the items that the entry does not reach, and
-    /// computes only the constants that types depend on.
-    pub only_reached: bool,
+    pub extent: Extent,
+}
+
+/// How much is checked and computed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Extent {
+    #[default]
+    Whole,
+    /// Only what the entry reaches.
+    Reached,
+    /// The same, for an entry that has passed before. A constant that no type depends on is left to
+    /// its first reader.
+    Passed,
 }
 
 /// What will be run, which decides whose constants are computed.
