@@ -231,3 +231,23 @@ fn a_key_that_matches_spares_what_main_does_not_reach() {
     folder.write("main.zk", format!("{source} fn unused() -> u8 {{ true }}"));
     folder.zkc("prove").exits(2).says("expected `u8`");
 }
+
+#[test]
+fn a_key_that_matches_spares_a_constant_until_it_is_read() {
+    let source = "const COSTLY: u32 = { let mut s = 0; for i in 0..20_000 { s += i; } s };
+        const HALF: u32 = COSTLY / 2;
+        fn main(wanted: bool) -> u32 { if wanted { HALF } else { 0 } }";
+    let folder = Folder::with(source, r#"{ "wanted": true }"#);
+    folder.zkc("setup").ok();
+    assert_eq!(folder.zkc("prove --json").ok().json()["public"]["return"], "99995000");
+
+    // Where it is computed after all, its error is the one that `compile` gives.
+    let few = "--limit steps=10000";
+    let refusal = folder.zkc(&format!("compile {few} --json")).exits(2).json();
+    assert!(refusal["error"].to_string().contains("while computing `COSTLY`"), "{refusal}");
+    std::fs::remove_file(folder.path("build/main.proof.json")).unwrap();
+    assert_eq!(folder.zkc(&format!("prove {few} --json")).exits(2).json(), refusal);
+    folder.write("main.json", r#"{ "wanted": false }"#);
+    assert_eq!(folder.zkc(&format!("prove {few} -O0 --json")).exits(2).json(), refusal);
+    assert_eq!(folder.zkc(&format!("prove {few} --json")).ok().json()["public"]["return"], "0");
+}

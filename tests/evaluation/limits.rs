@@ -60,7 +60,10 @@ fn long_chains_and_deep_calls_need_no_large_stack() {
         (format!("(x > 0{}) as u32", " && x > 1".repeat(N)), 1),
         (format!("{arms} {{ 0 }}"), 8),
         ("down(999, x)".to_owned(), 7 + 999),
+        ("steep(999, x)".to_owned(), 7),
     ];
+    // About as tall as a body can be while the interpreter looks to its stack only at calls.
+    let steep = format!("{}steep(n - 1, x){}", "(0, ".repeat(8), ").1".repeat(8));
     let run = move || {
         for (body, expected) in bodies {
             // Casts and method calls count as nesting.
@@ -70,6 +73,7 @@ fn long_chains_and_deep_calls_need_no_large_stack() {
             }
             let source = format!(
                 "fn down(n: u32, x: u32) -> u32 {{ if n == 0 {{ x }} else {{ down(n - 1, x) + 1 }} }}
+                 fn steep(n: u32, x: u32) -> u32 {{ if n == 0 {{ x }} else {{ {steep} }} }}
                  fn main(x: u32) -> u32 {{ {body} }}"
             );
             let checked = Checked::try_new(&source, Curve::default(), limits).unwrap();

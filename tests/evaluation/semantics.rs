@@ -253,3 +253,17 @@ fn dbg_shows_values_as_rust_does() {
     let entry = "Entry { id: Id(1), side: Right, change: (-5,), weights: [2, 3], nothing: () }";
     assert_eq!(printed.iter().map(|each| &each.text).collect::<Vec<_>>(), ["true", entry, "true"]);
 }
+
+/// A stranger's key can claim to be made from any source.
+#[test]
+fn a_key_cannot_vouch_for_a_constant_that_needs_itself() {
+    use zkc::syntax::{LoadOptions, load_str};
+    use zkc::types::{Extent, Options, check};
+
+    let source = "const A: u8 = f(); const B: u8 = A; fn f() -> u8 { B } fn main() -> u8 { f() }";
+    let (parsed, _) = load_str(source, &LoadOptions::default());
+    let options = Options { extent: Extent::Passed, ..Options::default() };
+    let checked = check(&parsed, &options, &mut zkc::interp::Constants::default());
+    assert!(checked.program.is_none());
+    assert_eq!(checked.diagnostics[0].code, zkc::Code::CyclicDefinition);
+}

@@ -96,6 +96,31 @@ fn residues_are_least_at_every_width() {
 }
 
 #[test]
+fn inverses_are_those_of_plain_euclid() {
+    use num_bigint::BigUint;
+    use rand::{Rng, SeedableRng};
+
+    let source = "fn main(a: u600, m: u600) -> u600 { a.inv_mod(m) }";
+    let program = zkc::Program::from_source(source, &Default::default()).unwrap();
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
+    // Lengths that differ give long quotients, and runs of ones and zeros give borders.
+    let mut number = || {
+        let (len, is_plain) = (random.gen_range(1..75), random.gen_bool(0.7));
+        let byte = |_| if is_plain { random.r#gen() } else { [0, 1, 255][random.gen_range(0..3)] };
+        BigUint::from_bytes_le(&(0..len).map(byte).collect::<Vec<u8>>()) + 2u8
+    };
+    let mut invertible = 0;
+    for _ in 0..300 {
+        let (a, m) = (number(), number());
+        let expected = (&a % &m).modinv(&m).map(|inverse| inverse.to_string().into());
+        invertible += u32::from(expected.is_some());
+        let found = program.run(&serde_json::json!({ "a": a.to_string(), "m": m.to_string() }));
+        assert_eq!(found.ok(), expected, "{a} modulo {m}");
+    }
+    assert!((100..250).contains(&invertible), "{invertible}");
+}
+
+#[test]
 fn fields_convert_by_their_canonical_values() {
     passes(
         "const P: u256 = 21888242871839275222246405745257275088548364400416034343698204186575808495617;
