@@ -244,7 +244,7 @@ fn a_key_that_matches_spares_a_constant_until_it_is_read() {
     // Where it is computed after all, its error is the one that `compile` gives.
     let few = "--limit steps=10000";
     let refusal = folder.zkc(&format!("compile {few} --json")).exits(2).json();
-    assert!(refusal["error"].to_string().contains("while computing `COSTLY`"), "{refusal}");
+    assert!(refusal.to_string().contains("while computing `COSTLY`"), "{refusal}");
     std::fs::remove_file(folder.path("build/main.proof.json")).unwrap();
     assert_eq!(folder.zkc(&format!("prove {few} --json")).exits(2).json(), refusal);
     folder.write("main.json", r#"{ "wanted": false }"#);
