@@ -70,6 +70,7 @@ fn with_our_key(
     cx: &Context,
 ) -> Result<()> {
     let key = timed(&mut seconds.load_key, || keys::read_proving(cx, path))?;
+    cx.set("fingerprint", key.verifying.fingerprint());
     let (curve, wires) = (key.header.curve, key.subject.r1cs.shape().wires as usize);
     let (residence, context) = (Residence::default(), cx.proving());
     let read = || request.outside_witness(cx).expect("nothing else brings a .pk here");
