@@ -66,8 +66,19 @@ pub struct Options {
     pub entry: Entry,
     /// Whether to fill [`Checked::index`].
     pub index: bool,
-    /// Leaves out the items that the entry does not reach, for a program that has passed before.
-    pub only_reached: bool,
+    pub extent: Extent,
+}
+
+/// How much is checked and computed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Extent {
+    #[default]
+    Whole,
+    /// Only what the entry reaches.
+    Reached,
+    /// The same, for an entry that has passed before. A constant that no type depends on is left to
+    /// its first reader.
+    Passed,
 }
 
 /// What will be run, which decides whose constants are computed.
