@@ -72,6 +72,18 @@ fn a_zkey_proves_on_the_cubin_and_on_the_ptx() {
 
 #[test]
 #[ignore = "needs a C++ compiler, or a card"]
+fn a_ceremonys_key_proves() {
+    let folder = Folder::with(PROGRAM, &line("3"));
+    folder.copy(fixture_path(Curve::Bn254, "pot8.ptau"), "1.ptau");
+    folder.zkc("ceremony start main.zk --ptau 1.ptau --curve bn254 -o 0.zkey").ok();
+    folder.zkc("ceremony contribute 0.zkey -o 1.zkey --program main.zk --ptau 1.ptau").ok();
+    folder.zkc("ceremony finish 1.zkey --program main.zk --ptau 1.ptau").ok();
+    proves(&folder, "prove");
+    folder.zkc("verify").ok();
+}
+
+#[test]
+#[ignore = "needs a C++ compiler, or a card"]
 fn a_false_witness_has_the_error_that_the_cpu_gives() {
     let folder = project("--curve bn254");
     folder.zkc("export wtns -o main.wtns").ok();

@@ -102,7 +102,9 @@ impl Residence {
             match on_gpu(&resident) {
                 Ok(Some(proof)) => {
                     context.progress().advance(1);
-                    self.state().is_on_gpu = true;
+                    let mut state = self.state();
+                    // Another proof may have given up on the GPU since.
+                    state.is_on_gpu = state.resident.is_some();
                     return Ok(proof);
                 }
                 Ok(None) => is_suspect = true,
