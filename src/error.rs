@@ -4,6 +4,8 @@ use std::fmt;
 use std::io;
 use std::path::Path;
 
+use serde_json::{Map, Value, json};
+
 pub use crate::diagnostic::{Code, Report, Setting};
 use crate::diagnostic::{Diagnostic, Notes, Wording};
 use crate::limits::Limit;
@@ -163,6 +165,10 @@ impl Error {
         Error::new(ErrorKind::Invalid, message)
     }
 
+    pub fn no_thread(error: io::Error) -> Error {
+        Error::usage(format!("cannot start a thread: {error}"))
+    }
+
     /// As in "cannot read main.json: No such file or directory".
     pub fn io(verb: &str, path: &Path, error: io::Error) -> Error {
         let (whole, number) = (error.to_string(), error.raw_os_error().unwrap_or_default());
@@ -255,6 +261,24 @@ impl Error {
     /// Lines that each begin `help: ` or `note: `.
     pub fn notes(&self) -> Vec<String> {
         self.0.notes.lines()
+    }
+
+    /// The keys that stand for it in `--json`, in a line of a batch and in a service's reply.
+    pub fn to_json(&self) -> Map<String, Value> {
+        let mut object = Map::new();
+        object.insert("error".to_owned(), self.message().into());
+        object.insert("kind".to_owned(), self.kind().name().into());
+        object.insert("code".to_owned(), self.code().name().into());
+        if let Value::Object(fields) = json!(self.fields()) {
+            object.extend(fields);
+        }
+        if !self.reports().is_empty() {
+            object.insert("diagnostics".to_owned(), json!(self.reports()));
+        }
+        if !self.notes().is_empty() {
+            object.insert("notes".to_owned(), self.notes().into());
+        }
+        object
     }
 
     pub fn into_notes(self) -> Notes {

@@ -93,7 +93,7 @@ impl Runtime {
         thread::scope(move |scope| {
             let builder = thread::Builder::new().stack_size(2 * MODULE_STACK_BYTES);
             let runner = builder.spawn_scoped(scope, run);
-            let runner = runner.map_err(|e| Error::usage(format!("cannot start a thread: {e}")))?;
+            let runner = runner.map_err(Error::no_thread)?;
             loop {
                 let left = allowed.saturating_sub(started.elapsed());
                 if left.is_zero() {

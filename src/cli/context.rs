@@ -2,7 +2,8 @@
 //!
 //! Results go to standard output, and the rest to standard error. Under `--json`, standard output
 //! is exactly one object, written when the command ends. Printing never panics: once a pipe is
-//! closed, output is dropped and the exit code is still the command's own.
+//! closed, output is dropped and the exit code is still the command's own. When an output is named `-`,
+//! standard output holds only that, and results go to standard error.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -13,9 +14,9 @@ use anstream::{AutoStream, ColorChoice};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::Flags;
 use super::bars::Bars;
 use super::wording::as_flag;
+use super::{Flags, dash};
 use crate::ProvingContext;
 use crate::driver::{Circuit, Program};
 use crate::error::{Error, ErrorKind, Report, Result};
@@ -69,7 +70,11 @@ impl Context {
         let mut broken = self.broken.lock().expect("printing does not panic");
         if !self.flags.json && broken.is_none() {
             self.bars.clear();
-            let mut out = BufWriter::new(AutoStream::always(io::stdout().lock()));
+            let to: Box<dyn Write> = match dash::is_taken() {
+                true => Box::new(anstream::stderr()),
+                false => Box::new(AutoStream::always(io::stdout().lock())),
+            };
+            let mut out = BufWriter::new(to);
             *broken = fill(&mut out).and_then(|()| out.flush()).err();
         }
     }
@@ -232,21 +237,7 @@ fn paint(colour: bool, style: Style, text: impl Display) -> String {
 
 /// The keys that stand for a failure, in `--json` and in a line of a batch.
 pub(super) fn error_json(error: &Error) -> Map<String, Value> {
-    let error = error.clone().worded(as_flag);
-    let mut object = Map::new();
-    object.insert("error".to_owned(), error.message().into());
-    object.insert("kind".to_owned(), error.kind().name().into());
-    object.insert("code".to_owned(), error.code().name().into());
-    if let Value::Object(fields) = serde_json::json!(error.fields()) {
-        object.extend(fields);
-    }
-    if !error.reports().is_empty() {
-        object.insert("diagnostics".to_owned(), serde_json::json!(error.reports()));
-    }
-    if !error.notes().is_empty() {
-        object.insert("notes".to_owned(), error.notes().into());
-    }
-    object
+    error.clone().worded(as_flag).to_json()
 }
 
 pub(super) fn write_json(object: &Map<String, Value>) -> io::Result<()> {

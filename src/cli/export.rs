@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::export_args::{Args, What};
 use super::foreign::{demand_plain, wrote};
 use super::project::check_output;
-use super::{Context, foreign, keys};
+use super::{Context, dash, foreign, keys};
 use crate::abi;
 use crate::driver::ProvingKey;
 use crate::driver::store::KeyStore;
@@ -118,7 +118,7 @@ fn export_vk(args: &Args, cx: &Context) -> Result<()> {
 
 /// Prints text, or writes it to `-o`. What is there may be someone's only copy, so it is kept.
 fn deliver(text: &str, args: &Args, cx: &Context) -> Result<()> {
-    let Some(path) = &args.output else {
+    let Some(path) = args.output.as_ref().filter(|path| !dash::is(path)) else {
         cx.print(text.trim_end());
         return Ok(());
     };

@@ -4,11 +4,13 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::mem;
 use std::path::Path;
+use std::sync::mpsc;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding};
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
+use super::dash;
 use crate::abi;
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::formats::kind::FileKind;
@@ -24,13 +26,8 @@ pub fn parse(line: &str) -> Result<Value> {
     abi::parse_json_line(&abi::decode(line.as_bytes())?)
 }
 
-/// The same, for a line that a type will read.
-pub fn inputs(line: &str) -> Result<abi::Document> {
-    abi::Document::json_line(abi::decode(line.as_bytes())?)
-}
-
 /// Catches a `.json` file in the place of a `.jsonl`, which would otherwise fail line by line.
-pub fn refuse_one_document(text: &str) -> Result<()> {
+fn refuse_one_document(text: &str) -> Result<()> {
     match abi::parse_json(text) {
         Ok(value) if value.is_array() || numbered(text).nth(1).is_some() => Err(not_lines()),
         _ => Ok(()),
@@ -49,20 +46,42 @@ pub struct Line {
 }
 
 impl Line {
-    pub fn inputs(&self) -> Result<abi::Document> {
-        let not_text = |_| {
+    pub fn text(&self) -> Result<&str> {
+        std::str::from_utf8(&self.bytes).map_err(|_| {
             Error::new(ErrorKind::Input, "it is not valid text; save the file as UTF-8")
                 .with_code(Code::NotText)
-        };
-        inputs(std::str::from_utf8(&self.bytes).map_err(not_text)?)
+        })
     }
+
+    /// Its value, for a type to read.
+    pub fn inputs(&self) -> Result<abi::Document> {
+        abi::Document::json_line(abi::decode(self.text()?.as_bytes())?)
+    }
+
+    /// About the bytes that it took in its file.
+    pub fn size(&self) -> u64 {
+        self.bytes.len() as u64 + 1
+    }
+}
+
+pub type Source = Box<dyn Read + Send>;
+
+/// A file, or standard input for `-`, and what messages call it.
+pub fn open(path: &Path) -> Result<(Source, String)> {
+    if dash::is(path) {
+        return Ok((Box::new(io::stdin()), "standard input".to_owned()));
+    }
+    let file = File::open(path).map_err(|error| Error::io("read", path, error))?;
+    Ok((Box::new(file), path.display().to_string()))
 }
 
 /// Gives the lines that [`numbered`] would, without holding the file or waiting for its end.
 pub struct Stream {
     /// What messages call it.
     pub name: String,
-    source: Box<dyn Read>,
+    /// Its length, if it is a regular file.
+    pub size: Option<u64>,
+    source: Source,
     /// Set once a byte-order mark has said that the text is UTF-16.
     decoder: Option<Decoder>,
     is_begun: bool,
@@ -80,14 +99,47 @@ impl Stream {
 
     /// `-` is standard input.
     pub fn open(path: &Path) -> Result<Stream> {
-        let (source, name): (Box<dyn Read>, _) = if path == Path::new("-") {
-            (Box::new(io::stdin()), "standard input".to_owned())
-        } else {
-            let file = File::open(path).map_err(|error| Error::io("read", path, error))?;
-            (Box::new(file), path.display().to_string())
+        let (source, name) = open(path)?;
+        let file = path.metadata().ok().filter(|it| it.is_file() && !dash::is(path));
+        Ok(Stream { size: file.map(|it| it.len()), ..Stream::new(source, name) })
+    }
+
+    pub fn new(source: Source, name: String) -> Stream {
+        let (size, decoder, is_begun, is_ended, line, count, after_return) = Default::default();
+        Stream { name, size, source, decoder, is_begun, is_ended, line, count, after_return }
+    }
+
+    /// Passes on what each [`Stream::read`] gives, up to the end or an error, or until `take` gives
+    /// false. That has a thread which nothing waits for, since a read of a pipe cannot be stopped.
+    pub fn read_ahead(
+        mut self,
+        mut take: impl FnMut(Result<Vec<Line>>) -> bool + Send + 'static,
+    ) -> Result<()> {
+        let read = move || loop {
+            let lines = self.read();
+            let is_last = lines.as_ref().map_or(true, Vec::is_empty);
+            if !take(lines) || is_last {
+                break;
+            }
         };
-        let (decoder, is_begun, is_ended, line, count, after_return) = Default::default();
-        Ok(Stream { name, source, decoder, is_begun, is_ended, line, count, after_return })
+        std::thread::Builder::new().spawn(read).map(drop).map_err(Error::no_thread)
+    }
+
+    /// Gives `take` all the lines that have arrived, up to some megabytes of them, again and again
+    /// until the end.
+    pub fn in_groups(self, take: &mut dyn FnMut(&[Line])) -> Result<()> {
+        const READS_AHEAD: usize = 32;
+        let (send, reads) = mpsc::sync_channel(READS_AHEAD);
+        self.read_ahead(move |lines| send.send(lines).is_ok())?;
+        while let Ok(first) = reads.recv() {
+            let (mut lines, mut end) = (Vec::new(), Ok(()));
+            for read in [first].into_iter().chain(reads.try_iter().take(READS_AHEAD)) {
+                end = read.map(|more| lines.extend(more));
+            }
+            take(&lines);
+            end?;
+        }
+        Ok(())
     }
 
     /// The next lines: at least one, unless the file has ended.

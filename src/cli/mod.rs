@@ -3,6 +3,7 @@
 //! Each command is a file with a clap `Args` and a `run(args, &Context) -> Result<()>`. A command
 //! prints only through its [`Context`], which is what makes `--json` and `--quiet` hold for all.
 
+mod answers;
 mod audit;
 mod bars;
 mod bind;
@@ -10,6 +11,7 @@ mod ceremony;
 mod compile;
 mod completions;
 mod context;
+mod dash;
 mod explain;
 mod export;
 mod export_args;
@@ -40,7 +42,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Error, Result};
-use crate::formats::mapping;
+use crate::formats::{file, mapping};
 
 pub use crate::quantity::{count, plural};
 pub use context::{Context, Style};
@@ -135,6 +137,8 @@ fn execute(flags: Flags, command: impl FnOnce(&Context) -> Result<()>) -> ExitCo
     mapping::allow(move |error| {
         std::process::exit(end(Context::new(for_fatal.clone()), Err(error)).into())
     });
+    let json = flags.json;
+    file::allow_dash(move || dash::open(json));
     let cx = Context::new(flags);
     let result = start_threads(cx.flags.threads).and_then(|()| command(&cx));
     // A file that changed under the command explains whatever came of it.

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::Context;
 use super::keys::{Keys, check_flags};
+use super::{Context, dash};
 use crate::abi::{self, Document};
 use crate::driver::{Circuit, Execution, Options, Program};
 use crate::error::{Code, Error, ErrorKind, Result};
@@ -285,7 +285,8 @@ pub fn read_bytes(path: &Path) -> Result<(Vec<u8>, String)> {
 
 /// Refuses a slip that would write over source code, a key, or a file that the command reads.
 pub fn check_output<'a>(path: &Path, reads: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    let Some(real) = path.canonicalize().ok().filter(|real| real.is_file()) else { return Ok(()) };
+    let real = path.canonicalize().ok().filter(|real| real.is_file() && !dash::is(path));
+    let Some(real) = real else { return Ok(()) };
     let name = real.to_string_lossy();
     let what = if name.ends_with(".zk") {
         "a program"
@@ -307,7 +308,7 @@ pub fn check_output<'a>(path: &Path, reads: impl IntoIterator<Item = &'a Path>) 
 
 /// Tells the user that the proof at `path`, if there is one, is not the one that they asked for.
 pub fn still_old(error: Error, path: &Path) -> Error {
-    match path.is_file() {
+    match path.is_file() && !file::is_standard_output(path) {
         true => error.note(format!("nothing was written: {} is still the old one", path.display())),
         false => error,
     }

@@ -1,25 +1,36 @@
 //! What `zkc verify` does with proofs in any form: finds their key, judges them, and reports.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
 use super::keys::Keys;
-use super::project::{Project, names_in};
+use super::lines::{self, Line, Stream};
+use super::project::{Input, Project, names_in};
 use super::{Context, Failures, Style, count, plural};
-use crate::abi::{self, Expectation};
+use crate::driver::resident::Checker;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::file;
-use crate::{Proof, VerifyingKey};
+use crate::{Proof, abi};
+
+/// How many proofs are read before they are judged and forgotten. It gives each core some groups.
+pub const PROOFS_AT_ONCE: usize = 4096;
 
 /// A proof as it was read, and what messages call it.
 pub type Claim = (String, Result<Proof>);
 
+/// Adds the demands of `--expect`.
+pub fn expecting(checker: Checker, expect: Option<&Path>) -> Result<Checker> {
+    let Some(Input { value, name }) = expect.map(Input::read).transpose()? else {
+        return Ok(checker);
+    };
+    checker.expecting(&value).map_err(|error| error.at(name))
+}
+
 /// Says which public values no `--expect` demanded.
-pub fn note_unchecked(key: &VerifyingKey, expectation: Option<Expectation>, cx: &Context) {
-    let unchecked = expectation.map(|expectation| expectation.unchecked);
-    match unchecked.as_deref() {
-        None if key.interface().public_signals() > 0 => cx.note(
+pub fn note_unchecked(checker: &Checker, cx: &Context) {
+    match checker.expectation.as_ref().map(|expectation| &expectation.unchecked[..]) {
+        None if checker.key.interface().public_signals() > 0 => cx.note(
             "nothing checked the public values, which the prover chose; --expect FILE demands them",
         ),
         Some(paths @ [_, ..]) => {
@@ -30,36 +41,30 @@ pub fn note_unchecked(key: &VerifyingKey, expectation: Option<Expectation>, cx: 
 }
 
 /// The public values of each proof that is valid and as expected.
-pub fn judge(
-    key: &VerifyingKey,
-    claims: Vec<Claim>,
-    expectation: Option<&Expectation>,
-) -> Vec<(String, Result<Value>)> {
+fn judge(checker: &Checker, claims: Vec<Claim>) -> Vec<(String, Result<Value>)> {
     let proofs: Vec<&Proof> = claims.iter().filter_map(|(_, proof)| proof.as_ref().ok()).collect();
-    let mut verdicts = key.verify_all(&proofs).into_iter();
+    let mut verdicts = checker.judge(&proofs).into_iter();
     let judge = |(name, proof): Claim| {
-        let public = proof.and_then(|_| {
-            let signals = verdicts.next().expect("a verdict each").map_err(|e| e.at(&name))?;
-            expectation.map_or(Ok(()), |each| each.check(&signals)).map_err(|e| e.at(&name))?;
-            key.interface().write_public(&signals, key.curve())
-        });
+        let mut verdict = |_| verdicts.next().expect("a verdict each").map_err(|e| e.at(&name));
+        let public = proof.and_then(&mut verdict);
         (name, public)
     };
     claims.into_iter().map(judge).collect()
 }
 
-/// Prints the verdicts on proofs, each with its public values, and fails unless all are valid.
-pub fn report(
-    mut verdicts: Vec<(String, Result<Value>)>,
-    several: bool,
-    cx: &Context,
-) -> Result<()> {
-    if several {
-        let mut tally = Tally::default();
-        tally.add(verdicts, cx);
-        return tally.finish(cx);
-    }
-    let (name, verdict) = verdicts.remove(0);
+/// The verdict on each line of the file called `name`.
+pub fn judge_lines(checker: &Checker, lines: &[Line], name: &str) -> Vec<(String, Result<Value>)> {
+    let claim = |line: &Line| {
+        let name = format!("{name}, line {}", line.number);
+        let proof = line.text().and_then(lines::parse).and_then(|answer| checker.read(answer));
+        let proof = proof.map_err(|error| error.at(&name));
+        (name, proof)
+    };
+    judge(checker, lines.iter().map(claim).collect())
+}
+
+/// Prints the verdict on the only proof, with its public values.
+fn report((name, verdict): (String, Result<Value>), cx: &Context) -> Result<()> {
     cx.set("valid", verdict.is_ok());
     cx.set("public", verdict.as_ref().ok());
     let public = verdict.inspect_err(|error| {
@@ -71,16 +76,50 @@ pub fn report(
     Ok(())
 }
 
-/// Prints the verdicts on several proofs as they come. It keeps nothing of each, but for `--json`.
-#[derive(Default)]
-pub struct Tally {
+/// Prints the verdicts on proofs as they come. It keeps nothing of each, but for `--json`.
+pub struct Tally<'a> {
+    checker: &'a Checker,
+    /// Not judged yet, since it is quicker to judge many together.
+    claims: Vec<Claim>,
     total: usize,
     failures: Failures,
     list: Vec<Value>,
 }
 
-impl Tally {
-    pub fn add(&mut self, verdicts: Vec<(String, Result<Value>)>, cx: &Context) {
+impl Tally<'_> {
+    pub fn new(checker: &Checker) -> Tally<'_> {
+        let (claims, total, failures, list) = Default::default();
+        Tally { checker, claims, total, failures, list }
+    }
+
+    pub fn add(&mut self, claim: Claim, cx: &Context) {
+        if self.claims.len() == PROOFS_AT_ONCE {
+            self.settle(cx);
+        }
+        self.claims.push(claim);
+    }
+
+    /// Judges each line once it has arrived. A file of none is a failure.
+    pub fn add_lines(&mut self, stream: Stream, cx: &Context) {
+        self.settle(cx);
+        let (name, before) = (stream.name.clone(), self.total);
+        let read = stream.in_groups(&mut |lines| {
+            for lines in lines.chunks(PROOFS_AT_ONCE) {
+                self.print(judge_lines(self.checker, lines, &name), cx);
+            }
+        });
+        let empty = (self.total == before).then(|| Error::format("it holds no proof").at(&name));
+        if let Some(error) = read.err().or(empty) {
+            self.print(vec![(name, Err(error))], cx);
+        }
+    }
+
+    fn settle(&mut self, cx: &Context) {
+        let claims = std::mem::take(&mut self.claims);
+        self.print(judge(self.checker, claims), cx);
+    }
+
+    fn print(&mut self, verdicts: Vec<(String, Result<Value>)>, cx: &Context) {
         for (name, verdict) in verdicts {
             self.total += 1;
             self.list.extend(cx.flags.json.then(|| match &verdict {
@@ -99,7 +138,11 @@ impl Tally {
     }
 
     /// Fails unless all were valid.
-    pub fn finish(self, cx: &Context) -> Result<()> {
+    pub fn finish(mut self, cx: &Context) -> Result<()> {
+        if self.total == 0 && self.claims.len() == 1 {
+            return report(judge(self.checker, self.claims).remove(0), cx);
+        }
+        self.settle(cx);
         let (failed, total) = (self.failures.count(), plural(self.total, "proof"));
         cx.set("valid", failed == 0);
         if let [only] = &self.list[..] {

@@ -21,6 +21,8 @@ mod options;
 #[cfg(feature = "prover")]
 pub mod plan;
 mod program;
+#[cfg(feature = "cli")]
+pub mod resident;
 #[cfg(feature = "prover")]
 pub mod shards;
 #[cfg(feature = "prover")]

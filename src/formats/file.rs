@@ -7,7 +7,7 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use tempfile::NamedTempFile;
 
@@ -20,6 +20,25 @@ const SUFFIX: &str = ".zkc-partial";
 
 /// Below this, reading is cheaper than setting up and tearing down a mapping.
 const SMALLEST_MAPPED: u64 = 1 << 16;
+
+type Opener = Box<dyn Fn() -> io::Result<File> + Send + Sync>;
+
+static DASH: OnceLock<Opener> = OnceLock::new();
+
+/// From now on, an output named `-` is the standard output that `open` gives. Only the owner of a
+/// process may decide that.
+pub fn allow_dash(open: impl Fn() -> io::Result<File> + Send + Sync + 'static) {
+    let _ = DASH.set(Box::new(open));
+}
+
+fn dash(path: &Path) -> Option<&'static Opener> {
+    DASH.get().filter(|_| path == Path::new("-"))
+}
+
+/// If so, writing to it replaces nothing, whatever file has that name or lies behind it.
+pub fn is_standard_output(path: &Path) -> bool {
+    dash(path).is_some() || path == Path::new("/dev/stdout")
+}
 
 /// The bytes of a file: mapped if it is large and regular, and the process [allows](mapping::allow)
 /// that. Otherwise they are read.
@@ -68,20 +87,30 @@ pub struct Staged {
     out: BufWriter<File>,
     /// The temporary name and the name to give it. `None` for a device or a pipe.
     rename: Option<(tempfile::TempPath, PathBuf)>,
+    is_heard: bool,
 }
 
 impl Staged {
     pub fn new(path: &Path, private: bool) -> Result<Staged> {
         let (file, rename) = open(path, private).map_err(|e| Error::io("write", path, e))?;
-        Ok(Staged { path: path.to_owned(), out: BufWriter::with_capacity(1 << 16, file), rename })
+        let out = BufWriter::with_capacity(1 << 16, file);
+        Ok(Staged { path: path.to_owned(), out, rename, is_heard: true })
     }
 
     pub fn append(&mut self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         match fill(&mut self.out) {
             // Whoever reads a pipe may stop when they have seen enough.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                self.is_heard = false;
+                Ok(())
+            }
             result => result.map_err(|error| Error::io("write", &self.path, error)),
         }
+    }
+
+    /// False once the reader of a pipe has gone.
+    pub fn is_heard(&self) -> bool {
+        self.is_heard
     }
 
     /// Writes the rest and waits for the disk, so that only the rename is left to fail.
@@ -124,9 +153,12 @@ pub fn folder_of(path: &Path) -> &Path {
 }
 
 fn open(path: &Path, private: bool) -> io::Result<(File, Option<(tempfile::TempPath, PathBuf)>)> {
+    if let Some(open) = dash(path) {
+        return Ok((open()?, None));
+    }
     let old = fs::metadata(path).ok();
     // Renaming over /dev/null or a pipe would destroy it. A folder is refused here, too.
-    if old.as_ref().is_some_and(|old| !old.is_file()) || path == Path::new("/dev/stdout") {
+    if old.as_ref().is_some_and(|old| !old.is_file()) || is_standard_output(path) {
         return Ok((File::options().append(true).open(path)?, None));
     }
     let target = through_links(path)?;

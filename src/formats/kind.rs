@@ -137,6 +137,7 @@ impl FileKind {
     }
 
     /// Fails, unless `force`, if writing a file of this kind at `path` would destroy one of another.
+    #[cfg(any(feature = "compiler", feature = "prover"))]
     pub fn check_output(self, path: &Path, force: bool) -> Result<()> {
         if force || !FileKind::is_occupied(path) {
             return Ok(());
@@ -149,9 +150,10 @@ impl FileKind {
     }
 
     /// Whether writing to `path` would destroy anything.
+    #[cfg(any(feature = "compiler", feature = "prover"))]
     pub fn is_occupied(path: &Path) -> bool {
         let has_contents = path.metadata().is_ok_and(|old| old.is_file() && old.len() > 0);
-        has_contents && path != Path::new("/dev/stdout")
+        has_contents && !super::file::is_standard_output(path)
     }
 
     /// The error for the file at `path`, which is not `wanted` and so is not replaced.

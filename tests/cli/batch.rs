@@ -1,8 +1,11 @@
 //! `prove --batch`, and verifying what it writes.
 
-use serde_json::Value;
+use std::io::{BufRead, BufReader, Lines, Write};
+use std::process::{Child, ChildStdout, Stdio};
 
-use super::{Folder, PROGRAM};
+use serde_json::{Value, json};
+
+use super::{Folder, PROGRAM, Ran};
 
 fn line(secret: u32) -> String {
     format!("{{\"floor\": 10, \"secret\": {secret}}}\n")
@@ -56,4 +59,128 @@ fn a_file_that_is_not_lines_is_refused_whole() {
         folder.zkc(PROVE).exits(2).says(reason).says("still the old one");
     }
     assert_eq!(folder.read("out.jsonl"), old);
+}
+
+/// Writes lines to a running command, and reads its answers.
+struct Partner {
+    child: Child,
+    answers: Lines<BufReader<ChildStdout>>,
+}
+
+impl Partner {
+    fn start(folder: &Folder, arguments: &str) -> Partner {
+        let mut child = folder.command(arguments).stdin(Stdio::piped()).spawn().unwrap();
+        Partner { answers: BufReader::new(child.stdout.take().unwrap()).lines(), child }
+    }
+
+    fn ask(&mut self, line: &str) -> String {
+        self.child.stdin.as_ref().unwrap().write_all(line.as_bytes()).unwrap();
+        self.answers.next().unwrap().unwrap()
+    }
+
+    fn finish(mut self) -> Ran {
+        drop(self.child.stdin.take());
+        let rest: String = self.answers.map(Result::unwrap).collect();
+        Ran { out: rest, ..self.child.wait_with_output().unwrap().into() }
+    }
+}
+
+#[test]
+fn each_line_is_answered_before_the_next_is_sent() {
+    let folder = Folder::with(PROGRAM, "");
+    folder.zkc("setup --curve bn254").ok();
+    folder.zkc("export zkey -o main.zkey").ok();
+    for (key, public) in
+        [("", json!({ "floor": "10", "return": "3" })), ("--key main.zkey", json!(["3", "10"]))]
+    {
+        let mut prover = Partner::start(&folder, &format!("prove --batch - --proof - {key}"));
+        let mut verifier = Partner::start(&folder, &format!("verify --batch - {key}"));
+        let mut verdict = |secret| {
+            let proof = prover.ask(&line(secret));
+            verifier.ask(&format!("{proof}\n")).parse::<Value>().unwrap()
+        };
+        assert_eq!(verdict(23), json!({ "valid": true, "public": public }));
+        let refused = verdict(5);
+        assert_eq!((&refused["valid"], &refused["public"]), (&json!(false), &Value::Null));
+        assert!(refused["error"].as_str().unwrap().contains("too low"));
+        assert_eq!(verdict(33)["public"], public);
+        assert_eq!(prover.finish().exits(1).says("wrote - (2 proofs").out, "");
+        assert_eq!(verifier.finish().exits(1).says("1 of 3 lines failed").out, "");
+    }
+    assert!(!folder.path("-").exists());
+}
+
+#[test]
+fn a_plain_verify_keeps_up_with_a_pipe() {
+    let folder = Folder::with(PROGRAM, "");
+    let proof = folder.piped("prove --batch - --proof - --curve bn254", line(21)).ok().out;
+    let mut verifier = Partner::start(&folder, "verify -");
+    assert!(verifier.ask(&proof.repeat(2)).contains("line 1: valid"));
+    assert!(verifier.finish().ok().out.ends_with("2 proofs, all valid"));
+    folder.piped("verify --batch -", "\n").exits(2).says("no proof to check");
+    let summary = folder.piped("verify --batch - --json", format!("{proof}\n{{}}")).exits(2).json();
+    let valid = |at: usize| &summary["answers"][at]["valid"];
+    assert_eq!(
+        json!([summary["valid"], valid(0), valid(1), valid(2)]),
+        json!([false, true, null, false])
+    );
+}
+
+/// Lines that fail are done long before those ahead of them that are proved.
+#[test]
+fn quick_answers_wait_for_slow_ones() {
+    let folder = Folder::with(PROGRAM, "");
+    let is_true = |n: u32| n.is_multiple_of(37);
+    let lines: String = (0..150).map(|n| line(if is_true(n) { 20 + n } else { 0 })).collect();
+    let ran = folder.piped("prove --batch - -o - --threads 3 --curve bn254", lines).exits(1);
+    assert_eq!(ran.out.lines().count(), 150);
+    for (n, answer) in (0..).zip(ran.out.lines()) {
+        let expected = if is_true(n) { json!((n % 10).to_string()) } else { Value::Null };
+        assert_eq!(answer.parse::<Value>().unwrap()["public"]["return"], expected);
+    }
+}
+
+#[test]
+fn a_stream_ends_when_its_reader_has_gone() {
+    let folder = Folder::with(PROGRAM, "");
+    let mut prover = Partner::start(&folder, "prove --batch - -o - --curve bn254");
+    prover.ask(&line(21));
+    let Partner { mut child, answers } = prover;
+    drop(answers);
+    // Its input stays open. A child of another test may hold the pipe for a moment, so lines go on.
+    let mut input = child.stdin.take().unwrap();
+    while child.try_wait().unwrap().is_none() {
+        let _ = input.write_all(line(22).as_bytes());
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    Ran::from(child.wait_with_output().unwrap()).ok();
+}
+
+#[test]
+fn a_dash_is_standard_output_and_never_a_file() {
+    let folder = Folder::with(PROGRAM, super::INPUT);
+    folder.zkc("setup --curve bn254").ok();
+    folder.zkc("export zkey -o main.zkey").ok();
+    // As an earlier release would have left it.
+    for old in [None, Some("old")] {
+        old.inspect(|old| folder.write("-", old));
+        let proof = folder.zkc("prove -o -").ok().says("wrote -").out;
+        folder.piped("verify -", proof).ok().prints("standard input: valid");
+        let both = folder.zkc("prove --key main.zkey -o -").ok().out;
+        folder.piped("verify - --key main.zkey", both).ok().prints(r#"["3","1000"]"#);
+        assert_eq!(
+            folder.zkc("prove --key main.zkey --public -").ok().json(),
+            json!(["3", "1000"])
+        );
+        assert_eq!(folder.zkc("export vk -o -").ok().json(), folder.json("build/main.vk.json"));
+        assert_eq!(folder.zkc("export snarkjs -o -").ok().json()["protocol"], "groth16");
+        let bytes = |command| folder.command(command).output().unwrap().stdout;
+        assert_eq!(bytes("export zkey -o -"), folder.bytes("main.zkey"));
+        assert!(bytes("export r1cs -o -").starts_with(b"r1cs"));
+        for command in ["prove", "prove --batch -", "export r1cs"] {
+            let ran = folder.zkc(&format!("{command} -o - --json")).exits(2).never_shows("old");
+            assert!(ran.json()["error"].as_str().unwrap().contains("--json prints its own"));
+        }
+        assert_eq!(std::fs::read_to_string(folder.path("-")).ok().as_deref(), old);
+    }
 }

@@ -5,20 +5,16 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::generator;
-use super::request::{Request, bind_program, open_zkey};
-use crate::cli::project::{Input, check_output};
+use super::request::{Request, open_zkey};
+use crate::cli::project::check_output;
 use crate::cli::prove::batch::Batch;
 use crate::cli::{Context, lines};
+use crate::driver::resident::{Prover, Witnesses};
 use crate::driver::timing::{Seconds, timed};
 use crate::error::{Error, ErrorKind, Result};
-use crate::interop::{self, Witness};
-use crate::{ProvingContext, abi};
-
-/// The witness of a line, which comes with its name.
-type Source<'a> = Box<dyn Fn(&str, &str) -> Result<Witness> + Sync + 'a>;
+use crate::interop::Witness;
 
 /// The outer error is a failure to write the file, and the inner one that of lines within it.
 pub fn prove(
@@ -27,42 +23,21 @@ pub fn prove(
     seconds: &mut Seconds,
     cx: &Context,
 ) -> Result<Result<()>> {
-    let batch = Batch::read(batch)?;
+    let mut batch = Batch::open(batch)?;
     let key = timed(&mut seconds.load_key, || open_zkey(key_path, cx))?;
-    let input = |line: &str, name: &str| -> Result<Input> {
-        let value = lines::inputs(line).map_err(|error| error.at(name))?;
-        Ok(Input { value, name: name.to_owned() })
-    };
     // Only the first line decides, so that no later input can name a file.
-    let has_paths = request.program.is_none() && !batch.first().trim_start().starts_with('{');
-    let witness: Source = if let Some(wasm) = request.wasm {
-        let generator = timed(&mut seconds.compile, || generator::open(wasm, cx))?;
-        interop::same_curve((wasm, generator.curve()), (key_path, key.curve()))?;
-        Box::new(move |line, name| generator.witness(&input(line, name)?, &mut |_| {}))
-    } else if has_paths {
-        let paths: Vec<_> = batch.lines().filter_map(|(_, line)| path_of(line).ok()).collect();
-        check_output(output, paths.iter().map(PathBuf::as_path))?;
-        Box::new(|line, name| Witness::open(path_of(line).map_err(|error| error.at(name))?))
-    } else {
-        let (program, circuit) = bind_program(request, &key, seconds, cx)?;
-        let curve = key.curve();
-        Box::new(move |line, name| {
-            let run = input(line, name)?.execute_privately(&program)?;
-            Ok(Witness::new(curve, circuit.witness(&run)?))
-        })
+    let has_paths = request.program.or(request.wasm).is_none()
+        && batch.first()?.text().is_ok_and(|text| !text.trim_start().starts_with('{'));
+    if !has_paths {
+        let witnesses = request.witnesses((key_path, &key), seconds, cx)?;
+        return batch.answer(&Prover::for_zkey(key, witnesses), None, output, seconds, cx);
+    }
+    let read = |line: &lines::Line, name: &str| {
+        let path = line.text().and_then(path_of).map_err(|error| error.at(name))?;
+        check_output(output, [&*path])?;
+        Witness::open(path)
     };
-    let answer = |line: &str, name: &str, seconds: &mut Seconds| {
-        let witness = timed(&mut seconds.witness, || witness(line, name))?;
-        let context = ProvingContext::default();
-        let proof = timed(&mut seconds.prove, || key.prove_unverified(&witness, &context))?;
-        let cause = || match request.wasm.is_some() || has_paths {
-            true => key.unsatisfied(&witness),
-            false => key.other_circuit(),
-        };
-        let files = timed(&mut seconds.verify, || key.checked(&proof, cause))?;
-        Ok(json!({ "proof": abi::parse_json(&files.proof)?, "publicSignals": files.signals }))
-    };
-    batch.answer(&answer, key.wires(), output, seconds, cx)
+    batch.answer(&Prover::for_zkey(key, Witnesses::Given), Some(&read), output, seconds, cx)
 }
 
 /// A path as it is, or as a string of JSON.

@@ -6,7 +6,7 @@ use super::files::{self, AnyProof, open_key, read_proof, warn_of_key, wrote};
 use crate::ceremony::Destination;
 use crate::cli::export_args::Args;
 use crate::cli::project::check_output;
-use crate::cli::{Context, keys, verdicts};
+use crate::cli::{Context, dash, keys, verdicts};
 use crate::driver::ProvingKey;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::file::{self, Staged};
@@ -165,7 +165,7 @@ pub fn snarkjs(args: &Args, cx: &Context) -> Result<()> {
     let (output, proof) =
         (args.output.as_ref().unwrap_or(&cx.flags.dir), proof_path(args, &path, cx));
     let is_json = output.extension().is_some_and(|end| end.eq_ignore_ascii_case("json"));
-    let key_alone = args.output.is_some() && is_json && !output.is_dir();
+    let key_alone = args.output.is_some() && (is_json && !output.is_dir() || dash::is(output));
     if key_alone && args.proof.is_some() {
         return Err(Error::usage("-o FILE.json takes the verifying key alone")
             .help("name a folder, for the proof and its public signals too"));

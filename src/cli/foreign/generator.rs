@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use crate::abi::Document;
 use crate::cli::Context;
-use crate::cli::project::Input;
 use crate::error::Result;
 use crate::interop::Witness;
 
@@ -29,9 +29,8 @@ impl Generator {
         self.0.curve()
     }
 
-    pub fn witness(&self, input: &Input, log: &mut dyn FnMut(&str)) -> Result<Witness> {
-        let witness = self.0.read(&input.value).and_then(|inputs| self.0.run(&inputs, log));
-        witness.map_err(|error| input.blame(error))
+    pub fn witness(&self, input: &Document, log: &mut dyn FnMut(&str)) -> Result<Witness> {
+        self.0.run(&self.0.read(input)?, log)
     }
 }
 
@@ -50,7 +49,7 @@ impl Generator {
         match *self {}
     }
 
-    pub fn witness(&self, _: &Input, _: &mut dyn FnMut(&str)) -> Result<Witness> {
+    pub fn witness(&self, _: &Document, _: &mut dyn FnMut(&str)) -> Result<Witness> {
         match *self {}
     }
 }

@@ -10,6 +10,6 @@ pub mod verify;
 
 pub use files::{
     advise_circuit, constraints, demand_plain, is, open_verifying_key, read_sym, subject,
-    wire_names, wrote,
+    warn_of_key, wire_names, wrote,
 };
 pub use request::Request;

@@ -6,7 +6,7 @@ use super::batch;
 use super::files::{is, public_beside};
 use super::request::{Request, bind_program, open_zkey};
 use crate::cli::project::{Project, check_output, default_proving_key, still_old};
-use crate::cli::{Context, keys};
+use crate::cli::{Context, dash, keys};
 use crate::driver::timing::{Seconds, timed};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::file::{self, Staged};
@@ -28,6 +28,10 @@ pub fn run(request: Request, cx: &Context) -> Result<()> {
     let proof = request.proof.map_or(default, PathBuf::from);
     let Request { witness, wasm, batch, circuit, input, .. } = request;
     let reads = || [Some(&*key), witness, wasm, batch, circuit, input].into_iter().flatten();
+    [Some(&*proof), request.public]
+        .into_iter()
+        .flatten()
+        .try_for_each(|path| dash::reserve(path, cx.flags.json))?;
     check_output(&proof, reads())?;
     FileKind::Proof.check_output(&proof, request.force)?;
     let is_zkey = is(&key, FileKind::Zkey, "zkey");
@@ -40,6 +44,9 @@ pub fn run(request: Request, cx: &Context) -> Result<()> {
         (true, Some(batch), _) => batch::prove(&request, [&key, batch, &proof], &mut seconds, cx),
         (false, Some(_), _) => Err(Error::usage("--batch with --wasm needs a .zkey")
             .help("`zkc groth16 setup` makes one from the circuit's .r1cs")),
+        (true, _, None) if dash::is(&proof) => {
+            with_zkey(&request, &key, (&proof, None), &mut seconds, cx).map(Ok)
+        }
         (true, ..) => {
             let public = request.public.map_or_else(|| public_beside(&proof), PathBuf::from);
             check_output(&public, reads())?;
@@ -47,7 +54,7 @@ pub fn run(request: Request, cx: &Context) -> Result<()> {
             if std::path::absolute(&public).ok() == std::path::absolute(&proof).ok() {
                 return Err(Error::usage("the proof and the public signals need a file each"));
             }
-            with_zkey(&request, &key, [&proof, &public], &mut seconds, cx).map(Ok)
+            with_zkey(&request, &key, (&proof, Some(&public)), &mut seconds, cx).map(Ok)
         }
         (false, _, None) => with_our_key(&request, &key, &proof, &mut seconds, cx).map(Ok),
         (false, ..) => Err(Error::usage("--public goes with a .zkey")
@@ -84,10 +91,11 @@ fn with_our_key(
     Ok(())
 }
 
+/// With no file for the public signals, the output holds both, as a line of a batch does.
 fn with_zkey(
     request: &Request,
     path: &Path,
-    outputs: [&Path; 2],
+    (output, public): (&Path, Option<&Path>),
     seconds: &mut Seconds,
     cx: &Context,
 ) -> Result<()> {
@@ -106,6 +114,9 @@ fn with_zkey(
     };
     let files = timed(&mut seconds.verify, || key.checked(&proof, cause))?;
 
+    let Some(outputs) = public.map(|public| [output, public]) else {
+        return file::write_bytes(output, format!("{}\n", files.to_value()?));
+    };
     let stage =
         |path, text: &str| Staged::new(path, false)?.filled(|out| out.write_all(text.as_bytes()));
     file::commit_all([stage(outputs[0], &files.proof)?, stage(outputs[1], &files.public)?])?;

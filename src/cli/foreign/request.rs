@@ -7,10 +7,11 @@ use super::generator;
 use crate::ceremony::StoredCircuit;
 use crate::cli::project::{Input, Project};
 use crate::cli::{Context, keys};
+use crate::driver::resident::Witnesses;
 use crate::driver::timing::{Seconds, timed};
 use crate::driver::{BoundCircuit, Program};
 use crate::error::{Error, Result};
-use crate::interop::{Witness, Zkey};
+use crate::interop::{self, Witness, Zkey};
 
 /// The files that the command line names.
 #[derive(Default)]
@@ -40,13 +41,30 @@ impl Request<'_> {
                     cx.say(line)
                 }
             };
-            generator::open(wasm, cx)?.witness(&input, &mut log)
+            generator::open(wasm, cx)?
+                .witness(&input.value, &mut log)
+                .map_err(|error| input.blame(error))
         };
         self.witness.map(Witness::open).or_else(|| self.wasm.map(compute))
     }
+
+    /// What computes the witnesses for a `.zkey`: `--wasm`, whose log is dropped, or else the program.
+    pub fn witnesses(
+        &self,
+        (path, key): (&Path, &Zkey),
+        seconds: &mut Seconds,
+        cx: &Context,
+    ) -> Result<Witnesses> {
+        let Some(wasm) = self.wasm else {
+            return Ok(Witnesses::Program(bind_program(self, key, seconds, cx)?.1));
+        };
+        let generator = timed(&mut seconds.compile, || generator::open(wasm, cx))?;
+        interop::same_curve((wasm, generator.curve()), (path, key.curve()))?;
+        Ok(Witnesses::Generator(Box::new(move |input| generator.witness(input, &mut |_| {}))))
+    }
 }
 
-pub(super) fn open_zkey(path: &Path, cx: &Context) -> Result<Zkey> {
+pub fn open_zkey(path: &Path, cx: &Context) -> Result<Zkey> {
     let key = Zkey::open(path, keys::forgeable(cx))?;
     keys::check_flags(cx, path, key.verifying_key().scheme(), key.curve())?;
     cx.set("curve", key.curve());

@@ -2,16 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
-
 use super::files::{AnyProof, read_proof, warn_of_key};
-use crate::cli::project::{Input, read_text};
-use crate::cli::verdicts::{self, Claim};
-use crate::cli::{Context, lines};
+use crate::cli::lines::Stream;
+use crate::cli::verdicts::{self, Tally};
+use crate::cli::{Context, dash};
+use crate::driver::resident::Checker;
 use crate::error::{Error, Result};
 use crate::formats::kind::FileKind;
-use crate::interop::{self, AnyKey};
-use crate::{VerifyingKey, abi};
+use crate::interop::AnyKey;
 
 /// The files that the command line names, besides the key.
 pub struct Request<'a> {
@@ -28,15 +26,8 @@ pub fn run(request: Request, any: &AnyKey, cx: &Context) -> Result<()> {
         ));
     }
     warn_of_key(any, cx);
-    // snarkjs's key has no names or types, so its public values are a bare list.
-    let (key, bare) = (&any.key, any.is_snarkjs);
-    let expectation = expect.map(|path| {
-        let Input { value, name } = Input::read(path)?;
-        let value = value.to_tree().map_err(|error| error.at(&name))?;
-        let value = if bare && value.is_array() { json!({ "inputs": value }) } else { value };
-        key.expect(&value).map_err(|error| error.at(name))
-    });
-    let expectation = expectation.transpose()?;
+    let (key, checker) = (&any.key, Checker::new(&any.key, any.is_snarkjs));
+    let checker = verdicts::expecting(checker, expect)?;
 
     let read = |path: &PathBuf| {
         let proof = read_proof(key, path, public).and_then(|proof| match proof {
@@ -47,50 +38,28 @@ pub fn run(request: Request, any: &AnyKey, cx: &Context) -> Result<()> {
         });
         (path.display().to_string(), proof)
     };
-    let is_lines = |path: &PathBuf| public.is_none() && is_batch(path);
-    let claims = |path| if is_lines(path) { read_lines(key, path) } else { vec![read(path)] };
-    let claims = proofs.iter().flat_map(claims).collect();
-    let mut list = verdicts::judge(key, claims, expectation.as_ref());
-    for values in list.iter_mut().filter_map(|it| it.1.as_mut().ok()).filter(|_| bare) {
-        *values = values.get_mut("inputs").map_or(json!([]), Value::take);
+    let mut tally = Tally::new(&checker);
+    for path in proofs {
+        match (public.is_none() && is_batch(path)).then(|| Stream::open(path)) {
+            None => tally.add(read(path), cx),
+            Some(Ok(stream)) => tally.add_lines(stream, cx),
+            Some(Err(error)) => tally.add((path.display().to_string(), Err(error)), cx),
+        }
     }
-    verdicts::report(list, proofs.len() > 1 || proofs.iter().any(is_lines), cx)?;
-    verdicts::note_unchecked(key, expectation, cx);
+    tally.finish(cx)?;
+    verdicts::note_unchecked(&checker, cx);
     Ok(())
 }
 
 /// Whether a file is named, or begins, like one that `zkc prove --batch` wrote with a `.zkey`.
+/// Standard input must be one, since nothing lies beside it.
 fn is_batch(path: &Path) -> bool {
-    let begins_so =
-        || read_text(path).is_ok_and(|(text, _)| text.trim_start().starts_with("{\"proof\":"));
-    path.extension().is_some_and(|end| end == "jsonl")
-        || FileKind::of_path(path) == Some(FileKind::SnarkjsProof) && begins_so()
-}
-
-/// There is at least one claim, even if it is only an error.
-fn read_lines(key: &VerifyingKey, path: &Path) -> Vec<Claim> {
-    let claim = |name: String, line: &str| {
-        let proof = lines::parse(line).map_err(|error| error.at(&name)).and_then(|answer| {
-            if let Some(error) = answer.get("error").map(Value::to_string) {
-                let message = format!("there is no proof, only the error {}", abi::clipped(&error));
-                return Err(Error::invalid(message).at(&name));
-            }
-            let (Some(proof), Some(signals)) = (answer.get("proof"), answer.get("publicSignals"))
-            else {
-                return Err(Error::format("expected `proof` and `publicSignals`").at(&name));
-            };
-            interop::claim(key, (proof, &name), (signals.to_string().as_bytes(), &name))
-        });
-        (name, proof)
+    let begins_so = || {
+        let lines = Stream::open(path).and_then(|mut stream| stream.read()).unwrap_or_default();
+        let first = lines.first().and_then(|line| line.text().ok());
+        first.is_some_and(|text| text.trim_start().starts_with("{\"proof\":"))
     };
-    let read = read_text(path).and_then(|(text, name)| {
-        let each = |(number, line)| claim(format!("{name}, line {number}"), line);
-        let claims: Vec<_> = lines::numbered(&text).map(each).collect();
-        if claims.is_empty() {
-            Err(Error::format("it holds no proof").at(name))
-        } else {
-            Ok(claims)
-        }
-    });
-    read.unwrap_or_else(|error| vec![(path.display().to_string(), Err(error))])
+    dash::is(path)
+        || path.extension().is_some_and(|end| end == "jsonl")
+        || FileKind::of_path(path) == Some(FileKind::SnarkjsProof) && begins_so()
 }

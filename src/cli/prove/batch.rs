@@ -1,28 +1,26 @@
-//! `zkc prove --batch`: a proof for each line, with one load of the key.
+//! `zkc prove --batch`: a proof for each line as it arrives, with one load of the key.
 //!
 //! Line n of the output answers line n of the input: a proof, an `error`, or a blank for a blank.
 
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use rayon::prelude::*;
 use serde_json::Value;
 
-use super::{key, one};
+use super::{key, pipeline};
 use crate::ProvingContext;
-use crate::cli::context::error_json;
-use crate::cli::project::{Input, Project, read_text};
-use crate::cli::{Context, Failures, count, lines, plural};
+use crate::cli::answers::Answers;
+use crate::cli::lines::{Line, Stream};
+use crate::cli::project::{Input, Project};
+use crate::cli::{Context, plural};
 use crate::driver::Program;
-use crate::driver::timing::Seconds;
-use crate::error::{Error, Result};
-use crate::formats::file::Staged;
+use crate::driver::resident::Prover;
+use crate::driver::timing::{Seconds, timed};
+use crate::error::{Code, Error, Result};
+use crate::formats::file::{self, Staged};
 use crate::formats::mapping;
-
-/// A small circuit cannot keep the cores busy, so lines are proved together, up to about this
-/// many constraints in all. That also bounds the memory.
-const CONSTRAINTS_AT_ONCE: usize = 1 << 17;
-const LINES_AT_ONCE: usize = 256;
+use crate::interop::Witness;
 
 /// The outer error is a failure to write the file, and the inner one that of lines within it.
 pub fn prove(
@@ -33,94 +31,96 @@ pub fn prove(
     seconds: &mut Seconds,
     cx: &Context,
 ) -> Result<Result<()>> {
-    let batch = Batch::read(batch)?;
+    let mut batch = Batch::open(batch)?;
     let first_line = |program: &Program, _: &mut Seconds| {
-        let first = lines::inputs(batch.first()).ok();
+        let first = batch.first()?.inputs().ok();
         Ok(first.and_then(|it| program.interface().read_inputs(&it, program.curve()).ok()))
     };
     let key = key::obtain(project, given_key, first_line, seconds, cx)?;
-    let answer = |line: &str, name: &str, seconds: &mut Seconds| {
-        let value = lines::inputs(line).map_err(|error| error.at(name))?;
-        let input = Input { value, name: name.to_owned() };
-        Ok(one::prove(&key, &input, seconds, &ProvingContext::default())?.to_value())
-    };
-    batch.answer(&answer, key.file().subject.r1cs.constraints(), path, seconds, cx)
+    batch.answer(&Prover::new(key), None, path, seconds, cx)
 }
 
-/// From a line and what messages call it, to its proof.
-type Answer<'a> = dyn Fn(&str, &str, &mut Seconds) -> Result<Value> + Sync + 'a;
+/// Reads the witness that a line names. It is also told what messages call the line.
+pub type Reader<'a> = dyn Fn(&Line, &str) -> Result<Witness> + Sync + 'a;
 
-/// A file of at least one line.
 pub struct Batch {
-    text: String,
-    name: String,
+    stream: Stream,
+    /// The lines that have been read.
+    first: Vec<Line>,
 }
 
 impl Batch {
-    pub fn read(path: &Path) -> Result<Batch> {
-        let (text, name) = read_text(path)?;
-        if lines::numbered(&text).next().is_none() {
-            return Err(Error::usage(format!("{name} has no line to prove")));
+    /// A file is looked at now. A pipe is not waited for until a line is needed.
+    pub fn open(path: &Path) -> Result<Batch> {
+        let mut batch = Batch { stream: Stream::open(path)?, first: Vec::new() };
+        if batch.stream.size.is_some() {
+            batch.first()?;
         }
-        lines::refuse_one_document(&text).map_err(|error| error.at(&name))?;
-        Ok(Batch { text, name })
+        Ok(batch)
     }
 
-    pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
-        lines::numbered(&self.text)
+    /// Fails if there is none, or if the file is not one of lines.
+    pub fn first(&mut self) -> Result<&Line> {
+        let Batch { stream, first } = self;
+        if first.is_empty() {
+            *first = stream.read()?;
+            stream.refuse_one_document(first).map_err(|error| error.at(&stream.name))?;
+        }
+        first.first().ok_or_else(|| Error::usage(format!("{} has no line to prove", stream.name)))
     }
 
-    pub fn first(&self) -> &str {
-        self.lines().next().expect("`read` found one").1
-    }
-
-    /// Writes the answers to `path`, for a circuit of about `constraints`. It fails as [`prove`] does.
+    /// Writes the answers to `path`, and fails as [`prove`] does. With no `reader`, the lines are inputs.
     pub fn answer(
-        &self,
-        answer: &Answer,
-        constraints: usize,
+        mut self,
+        prover: &Prover,
+        reader: Option<&Reader>,
         path: &Path,
         seconds: &mut Seconds,
         cx: &Context,
     ) -> Result<Result<()>> {
-        let (lines, name) = (self.lines().collect::<Vec<_>>(), &self.name);
-        let at_once = (CONSTRAINTS_AT_ONCE / constraints.max(1)).clamp(1, LINES_AT_ONCE);
-
-        let (mut out, mut written) = (Staged::new(path, false)?, 0);
-        let (mut failures, started) = (Failures::default(), Instant::now());
-        cx.progress().begin("proving lines", lines.len() as u64);
-        for chunk in lines.chunks(at_once) {
-            let answer = |&(number, line): &(usize, &str)| {
-                let (name, mut seconds) = (format!("{name}, line {number}"), Seconds::default());
-                let proof = answer(line, &name, &mut seconds);
-                cx.progress().advance(1);
-                (number, proof, seconds)
+        self.first()?;
+        let (name, size) = (self.stream.name.clone(), self.stream.size);
+        let context = ProvingContext::default();
+        let work = |line: &Line, stop: &AtomicBool| {
+            let (name, mut seconds) = (format!("{name}, line {}", line.number), Seconds::default());
+            let context = context.clone().cancelled_by(stop);
+            let witness = match reader {
+                Some(read) => timed(&mut seconds.witness, || read(line, &name)),
+                None => line.inputs().map_err(|error| error.at(&name)).and_then(|value| {
+                    let input = Input { value, name };
+                    prover.witness(&input.value, &context, &mut seconds).map_err(|e| input.blame(e))
+                }),
             };
-            let answers: Vec<_> = chunk.par_iter().map(answer).collect();
+            (witness.and_then(|witness| prover.prove(&witness, &context, &mut seconds)), seconds)
+        };
+
+        let (mut out, mut answers) = (Staged::new(path, false)?, Answers::new(&name));
+        // The end of a pipe is not known, and a bar would be drawn among proofs on the screen.
+        let size = size.filter(|_| !file::is_standard_output(path));
+        size.inspect(|&size| cx.progress().begin("proving lines", size));
+        let mut deliver = |line: &Line, (proof, spent): (Result<Value>, Seconds)| {
             mapping::check()?;
-            for (number, proof, spent) in answers {
-                seconds.witness += spent.witness;
-                seconds.prove += spent.prove;
-                seconds.verify += spent.verify;
-                let line = proof.unwrap_or_else(|error| {
-                    let line = Value::Object(error_json(&error));
-                    let place = format!("on line {number} of {name}");
-                    let is_placed = error.message().starts_with(&format!("{name}, line {number}"));
-                    failures.add(cx, if is_placed { error } else { error.note(place) });
-                    line
-                });
-                out.append(|out| writeln!(out, "{}{line}", "\n".repeat(number - written - 1)))?;
-                written = number;
-            }
-        }
+            seconds.witness += spent.witness;
+            seconds.prove += spent.prove;
+            seconds.verify += spent.verify;
+            let answer = match proof {
+                Ok(proof) => proof,
+                // The line names the output, which must then stay as it is.
+                Err(error) if error.code() == Code::WouldOverwrite => return Err(error),
+                Err(error) => Value::Object(answers.fail(line.number, error, cx)),
+            };
+            out.append(|out| answers.write(line.number, &answer, out).and_then(|()| out.flush()))?;
+            size.inspect(|_| cx.progress().advance(line.size()));
+            Ok(out.is_heard())
+        };
+        let started = Instant::now();
+        pipeline::run((self.first, self.stream), prover.callers(), &work, &mut deliver)?;
         out.filled(|_| Ok(()))?.commit()?;
 
-        let proved = lines.len() - failures.count();
+        let proved = answers.total() - answers.failed();
         let (proofs, elapsed) = (plural(proved, "proof"), started.elapsed().as_secs_f64());
         cx.say(format_args!("wrote {} ({proofs} in {elapsed:.2} s)", path.display()));
         cx.set("proved", proved);
-        cx.set("failed", failures.count());
-        let total = plural(lines.len(), "line");
-        Ok(failures.verdict(format_args!("{} of {total} failed", count(failures.count()))))
+        Ok(answers.finish(cx))
     }
 }

@@ -1,13 +1,14 @@
 //! `zkc prove`. No private value is printed, and no proof is written that does not verify.
 
 pub mod batch;
-mod key;
+pub mod key;
 mod one;
+mod pipeline;
 
 use std::path::PathBuf;
 
 use super::project::{Project, check_output, still_old};
-use super::{Context, foreign};
+use super::{Context, dash, foreign};
 use crate::driver::timing::Seconds;
 use crate::error::Result;
 use crate::formats::kind::FileKind;
@@ -26,12 +27,12 @@ pub struct Args {
     #[arg(long, short, value_name = "FILE")]
     input: Option<PathBuf>,
 
-    /// Prove each line of a JSON Lines file. Line n of the output answers line n. With a .zkey, the
-    /// lines may be the paths of .wtns files
+    /// Prove each line of a JSON Lines file, or of standard input for -, as it arrives. Line n of the
+    /// output answers line n. With a .zkey, the lines may be the paths of .wtns files
     #[arg(long, value_name = "FILE.jsonl", conflicts_with = "input")]
     batch: Option<PathBuf>,
 
-    /// Where to write the proof [default: NAME.proof.json in --dir]
+    /// Where to write the proof, or - for standard output [default: NAME.proof.json in --dir]
     #[arg(long, short = 'o', value_name = "FILE")]
     proof: Option<PathBuf>,
 
@@ -96,6 +97,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     };
     let defaults = ["json", "toml"].map(|extension| project.path.with_extension(extension));
     let reads = [&args.input, &args.batch, &args.key].into_iter().flatten().chain(&defaults);
+    dash::reserve(&path, cx.flags.json)?;
     check_output(&path, reads.map(PathBuf::as_path))?;
     FileKind::Proof.check_output(&path, args.force)?;
 

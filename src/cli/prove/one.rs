@@ -46,7 +46,7 @@ pub fn run(
     Ok(())
 }
 
-pub fn prove(
+fn prove(
     key: &ProvingKey,
     input: &Input,
     seconds: &mut Seconds,

@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::function::{self, by_name};
-use crate::cli::context::error_json;
+use crate::cli::Context;
+use crate::cli::answers::Answers;
 use crate::cli::lines::{Line, Stream};
 use crate::cli::project::{Input, Project};
-use crate::cli::{Context, Failures, count, plural};
 use crate::driver::{Circuit, Program};
 use crate::error::{Error, Result};
 use crate::interp::Operands;
@@ -47,44 +47,27 @@ pub fn run(batch: &Path, path: Option<&Path>, function: Option<&str>, cx: &Conte
     let at_once = (CONSTRAINTS_AT_ONCE / constraints.unwrap_or(0).max(1)).clamp(1, LINES_AT_ONCE);
     let runner = Runner { program, circuit, function, name: &name };
 
-    let (mut failures, mut total, mut written) = (Failures::default(), 0, 0);
-    let mut kept = Vec::new();
+    let mut answers = Answers::new(&name);
     while !arrived.is_empty() {
         for chunk in arrived.chunks(at_once) {
-            let answers: Vec<_> = chunk.par_iter().map(|line| runner.answer(line)).collect();
-            let mut text = String::new();
-            for (&Line { number, .. }, (printed, result)) in chunk.iter().zip(answers) {
+            let results: Vec<_> = chunk.par_iter().map(|line| runner.answer(line)).collect();
+            let mut ready = Vec::new();
+            for (&Line { number, .. }, (printed, result)) in chunk.iter().zip(results) {
                 printed.iter().for_each(|line| cx.aside(line));
-                let answer =
-                    result.map(|value| json!({ "return": value })).unwrap_or_else(|error| {
-                        let answer = Value::Object(error_json(&error));
-                        let place = format!("on line {number} of {name}");
-                        failures.add(
-                            cx,
-                            if error.reports().is_empty() { error } else { error.note(place) },
-                        );
-                        answer
-                    });
-                if cx.flags.json {
-                    kept.resize(number - 1, Value::Null);
-                    kept.push(answer);
-                } else {
-                    text += &format!("{}{answer}\n", "\n".repeat(number - written - 1));
-                }
-                (total, written) = (total + 1, number);
+                ready.push((
+                    number,
+                    match result {
+                        Ok(value) => json!({ "return": value }),
+                        Err(error) => Value::Object(answers.fail(number, error, cx)),
+                    },
+                ));
             }
-            cx.stream(|out| out.write_all(text.as_bytes()));
+            answers.print(ready, cx);
         }
         arrived = if cx.is_heard() { stream.read()? } else { Vec::new() };
     }
-    cx.set("answers", kept);
-    cx.set("failed", failures.count());
     constraints.inspect(|constraints| cx.set("constraints", constraints));
-    failures.verdict(format_args!(
-        "{} of {} failed",
-        count(failures.count()),
-        plural(total, "line")
-    ))
+    answers.finish(cx)
 }
 
 struct Runner<'a> {

@@ -63,11 +63,13 @@ pub fn export_constraints(call: &Call, cx: &Context) -> Result<()> {
 
 pub fn calculate(call: &Call, cx: &Context) -> Result<()> {
     let [wasm, input, output] = call.paths();
+    crate::cli::dash::reserve(output, cx.flags.json)?;
     check_output(output, [wasm, input])?;
     FileKind::Witness.check_output(output, call.force())?;
     let calculate = || {
         let input = Input::read(input)?;
-        generator::open(wasm, cx)?.witness(&input, &mut |line| cx.say(line))?.save(output)
+        let witness = generator::open(wasm, cx)?.witness(&input.value, &mut |line| cx.say(line));
+        witness.map_err(|error| input.blame(error))?.save(output)
     };
     calculate().map_err(|error| still_old(error, output)).map(|()| wrote(output, cx))
 }

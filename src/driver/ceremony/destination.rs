@@ -106,7 +106,7 @@ impl Destination {
     }
 
     fn is_stream(&self) -> bool {
-        self.path == Path::new("/dev/stdout")
+        file::is_standard_output(&self.path)
             || self.path.metadata().is_ok_and(|old| !old.is_file() && !old.is_dir())
     }
 

@@ -3,10 +3,10 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::mismatch::demand_snarkjs;
-use crate::abi::Interface;
+use crate::abi::{self, Interface};
 use crate::backend::arith::Engine;
 use crate::backend::groth16::{self, KeyError, Verifier};
 use crate::diagnostic::Setting;
@@ -33,6 +33,12 @@ impl SnarkjsProof {
         with_engine!(key.curve(), E => {
             verified::<E>(key, proof).map(|(proof, signals)| SnarkjsProof::new(&proof, &signals))
         })
+    }
+
+    /// Both files, under the names that snarkjs's library gives them.
+    #[doc(hidden)]
+    pub fn to_value(&self) -> Result<Value> {
+        Ok(json!({ "proof": abi::parse_json(&self.proof)?, "publicSignals": self.signals }))
     }
 
     pub(super) fn new<E: Engine>(proof: &groth16::Proof<E>, signals: &[Fe]) -> SnarkjsProof {
