@@ -116,6 +116,10 @@ pub mod progress;
 #[doc(hidden)]
 pub mod r1cs;
 
+#[cfg(feature = "serve")]
+#[doc(hidden)]
+pub mod serve;
+
 #[doc(hidden)]
 pub mod slab;
 

@@ -29,6 +29,7 @@ fn the_core_names_no_flag() {
         path.extension().is_some_and(|end| end == "rs")
             && !path.starts_with("src/cli")
             && !path.starts_with("src/lsp")
+&& !path.starts_with("src/serve")
             // These flags are git's.
             && path != Path::new("src/package/git.rs")
     };

@@ -131,30 +131,5 @@ fn every_byte_of_a_small_key_is_checked_or_unused() {
     }
 }
 
-#[allow(dead_code)]
-#[path = "../examples/service.rs"]
-mod service;
 
-#[test]
-fn the_example_service_answers_clients_at_once() {
-    use std::io::{BufRead, BufReader, Write};
-    use std::net::{TcpListener, TcpStream};
 
-    let circuit = zkc::compile("fn main(x: u8) -> u8 { x * 2 }").unwrap();
-    let key = circuit.setup(Scheme::Groth16).unwrap();
-    let verifier = key.verifying_key().clone();
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let clients = [(); 3].map(|()| TcpStream::connect(listener.local_addr().unwrap()).unwrap());
-    std::thread::spawn(move || service::serve(&listener, &key));
-
-    // The last to connect is answered while the others still hold their connections.
-    for (x, mut client) in clients.iter().enumerate().rev() {
-        write!(client, "{{\"x\": 200}}\nnonsense\n{{\"x\": {x}}}\n").unwrap();
-        let answers: Vec<_> = BufReader::new(client).lines().take(3).map(Result::unwrap).collect();
-        assert!(
-            answers[0].contains(r#""kind":"false""#) && answers[1].contains(r#""kind":"input""#)
-        );
-        let proof = Proof::from_json(&answers[2]).unwrap();
-        verifier.verify_expecting(&proof, &json!({ "return": 2 * x })).unwrap();
-    }
-}

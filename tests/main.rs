@@ -34,6 +34,8 @@ mod packages;
 mod paper;
 #[cfg(feature = "compiler")]
 mod reference;
+#[cfg(all(feature = "serve", unix))]
+mod serve;
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod shards;
 #[cfg(feature = "prover")]

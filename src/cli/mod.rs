@@ -29,6 +29,8 @@ mod profile;
 mod project;
 mod prove;
 mod run;
+#[cfg(feature = "serve")]
+mod serve;
 mod setup;
 mod snarkjs;
 mod test;
@@ -74,6 +76,8 @@ enum Command {
     Setup(setup::Args),
     Prove(prove::Args),
     Verify(verify::Args),
+#[cfg(feature = "serve")]
+Serve(serve::Args),
     Bind(bind::Args),
     Audit(audit::Args),
     Export(export_args::Args),
@@ -96,6 +100,8 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Setup(args) => setup::run(args, cx),
         Command::Prove(args) => prove::run(args, cx),
         Command::Verify(args) => verify::run(args, cx),
+#[cfg(feature = "serve")]
+Command::Serve(args) => serve::run(args, cx),
         Command::Bind(args) => bind::run(args, cx),
         Command::Audit(args) => audit::run(args, cx),
         Command::Export(args) => export::run(args, cx),
@@ -115,7 +121,10 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
 pub fn main() -> ExitCode {
     if let Some(line) = snarkjs::Line::recognise(std::env::args_os().skip(1)) {
         return match line.flags() {
-            Ok(flags) => execute(flags, |cx| line.run(cx)),
+            Ok(flags) => {
+map_files(&flags);
+execute(flags, |cx| line.run(cx))
+}
             Err(error) => refuse_arguments(&error),
         };
     }
@@ -126,17 +135,27 @@ pub fn main() -> ExitCode {
         Err(error) => return refuse_arguments(&error),
     };
     let left_behind = package::settle_dir(&mut flags, &matches);
+    // A service reads its key, so that the file may change while it runs.
+    if matches.subcommand_name() != Some("serve") {
+        map_files(&flags);
+    }
     execute(flags, |cx| {
         left_behind.inspect(|warning| cx.warn(warning));
         dispatch(command, cx)
     })
 }
 
+fn map_files(flags: &Flags) {
+    let flags = flags.clone();
+    mapping::allow(move |error| exit_now(&flags, error));
+}
+
+/// Ends the process from any thread, as if the command had failed.
+fn exit_now(flags: &Flags, error: Error) -> ! {
+    std::process::exit(end(Context::new(flags.clone()), Err(error)).into())
+}
+
 fn execute(flags: Flags, command: impl FnOnce(&Context) -> Result<()>) -> ExitCode {
-    let for_fatal = flags.clone();
-    mapping::allow(move |error| {
-        std::process::exit(end(Context::new(for_fatal.clone()), Err(error)).into())
-    });
     let json = flags.json;
     file::allow_dash(move || dash::open(json));
     let cx = Context::new(flags);

@@ -234,6 +234,10 @@ codes! {
     Cancelled = "cancelled",
     /// The GPU that was asked for cannot be used, or has failed.
     DeviceFailed = "device_failed",
+    /// A service is at one of its limits, and did nothing with the request.
+    Busy = "busy",
+    /// A service refuses a request for its route, its headers or its pace. The status says which.
+    RequestRefused = "request_refused",
     /// A file was truncated or overwritten while it was in use.
     FileChanged = "file_changed",
     /// A key or a ceremony's file is for another circuit than the program's.

@@ -15,6 +15,17 @@ pub struct Seconds {
     pub verify: f64,
 }
 
+impl std::ops::AddAssign for Seconds {
+    fn add_assign(&mut self, more: Seconds) {
+        self.compile += more.compile;
+        self.load_key += more.load_key;
+        self.setup += more.setup;
+        self.witness += more.witness;
+        self.prove += more.prove;
+        self.verify += more.verify;
+    }
+}
+
 /// Adds the time that `work` takes to `seconds`. WebAssembly has no clock, and adds none.
 pub fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     if cfg!(target_family = "wasm") {

@@ -175,7 +175,7 @@ fn a_dash_is_standard_output_and_never_a_file() {
         assert_eq!(folder.zkc("export vk -o -").ok().json(), folder.json("build/main.vk.json"));
         assert_eq!(folder.zkc("export snarkjs -o -").ok().json()["protocol"], "groth16");
         let bytes = |command| folder.command(command).output().unwrap().stdout;
-        assert_eq!(bytes("export zkey -o -"), folder.bytes("main.zkey"));
+        assert!(bytes("export zkey -o -") == folder.bytes("main.zkey"));
         assert!(bytes("export r1cs -o -").starts_with(b"r1cs"));
         for command in ["prove", "prove --batch -", "export r1cs"] {
             let ran = folder.zkc(&format!("{command} -o - --json")).exits(2).never_shows("old");

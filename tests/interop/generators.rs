@@ -314,6 +314,18 @@ fn a_batch_takes_a_zkey_with_inputs_or_witnesses() {
     dir.piped("prove --key mixed.zkey --batch - -o mixed.wtns --force", "mixed.wtns").exits(2);
 }
 
+#[cfg(all(feature = "serve", unix))]
+#[test]
+fn a_service_takes_a_zkey_with_its_generator() {
+    let (dir, truth) = project();
+    let server = crate::serve::Server::start(&dir, "--key mixed.zkey --wasm c_js/c.wasm");
+    let proof = server.post("/prove", &truth).is(200);
+    assert_eq!(server.post("/verify", &proof.body).is(200).json()["public"], dir.json("public.json"));
+    server.post("/prove", r#"{"a": 271828183}"#).is(422).never_shows("271828183");
+    server.post("/prove", r#"{"a": "271828183x"}"#).is(400).never_shows("271828183");
+    server.stop().ok().never_shows("271828183");
+}
+
 #[test]
 fn a_batch_takes_a_zkey_with_a_program() {
     let dir = Folder::with("fn main(x: u8) -> u16 { x as u16 * x as u16 }", "{}");

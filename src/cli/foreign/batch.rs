@@ -28,16 +28,17 @@ pub fn prove(
     // Only the first line decides, so that no later input can name a file.
     let has_paths = request.program.or(request.wasm).is_none()
         && batch.first()?.text().is_ok_and(|text| !text.trim_start().starts_with('{'));
-    if !has_paths {
+    let prover = |witnesses| Prover::for_zkey(key.clone(), witnesses, &cx.proving());
+if !has_paths {
         let witnesses = request.witnesses((key_path, &key), seconds, cx)?;
-        return batch.answer(&Prover::for_zkey(key, witnesses), None, output, seconds, cx);
+        return batch.answer(&prover(witnesses)?, None, output, seconds, cx);
     }
     let read = |line: &lines::Line, name: &str| {
         let path = line.text().and_then(path_of).map_err(|error| error.at(name))?;
         check_output(output, [&*path])?;
         Witness::open(path)
     };
-    batch.answer(&Prover::for_zkey(key, Witnesses::Given), Some(&read), output, seconds, cx)
+    batch.answer(&prover(Witnesses::Given)?, Some(&read), output, seconds, cx)
 }
 
 /// A path as it is, or as a string of JSON.

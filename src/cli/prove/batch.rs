@@ -9,14 +9,14 @@ use std::time::Instant;
 use serde_json::Value;
 
 use super::{key, pipeline};
-use crate::ProvingContext;
+
 use crate::cli::answers::Answers;
 use crate::cli::lines::{Line, Stream};
 use crate::cli::project::{Input, Project};
 use crate::cli::{Context, plural};
 use crate::driver::Program;
 use crate::driver::resident::Prover;
-use crate::driver::timing::{Seconds, timed};
+use crate::driver::timing::Seconds;
 use crate::error::{Code, Error, Result};
 use crate::formats::file::{self, Staged};
 use crate::formats::mapping;
@@ -37,7 +37,7 @@ pub fn prove(
         Ok(first.and_then(|it| program.interface().read_inputs(&it, program.curve()).ok()))
     };
     let key = key::obtain(project, given_key, first_line, seconds, cx)?;
-    batch.answer(&Prover::new(key), None, path, seconds, cx)
+    batch.answer(&Prover::new(key, &cx.proving())?, None, path, seconds, cx)
 }
 
 /// Reads the witness that a line names. It is also told what messages call the line.
@@ -80,18 +80,18 @@ impl Batch {
     ) -> Result<Result<()>> {
         self.first()?;
         let (name, size) = (self.stream.name.clone(), self.stream.size);
-        let context = ProvingContext::default();
+        let context = cx.proving_quietly();
         let work = |line: &Line, stop: &AtomicBool| {
             let (name, mut seconds) = (format!("{name}, line {}", line.number), Seconds::default());
             let context = context.clone().cancelled_by(stop);
-            let witness = match reader {
-                Some(read) => timed(&mut seconds.witness, || read(line, &name)),
+            let proof = match reader {
+                Some(read) => prover.prove_given(&|| read(line, &name), &context, &mut seconds),
                 None => line.inputs().map_err(|error| error.at(&name)).and_then(|value| {
                     let input = Input { value, name };
-                    prover.witness(&input.value, &context, &mut seconds).map_err(|e| input.blame(e))
+                    prover.prove(&input.value, &context, &mut seconds).map_err(|e| input.blame(e))
                 }),
             };
-            (witness.and_then(|witness| prover.prove(&witness, &context, &mut seconds)), seconds)
+            (proof, seconds)
         };
 
         let (mut out, mut answers) = (Staged::new(path, false)?, Answers::new(&name));
@@ -100,10 +100,9 @@ impl Batch {
         size.inspect(|&size| cx.progress().begin("proving lines", size));
         let mut deliver = |line: &Line, (proof, spent): (Result<Value>, Seconds)| {
             mapping::check()?;
-            seconds.witness += spent.witness;
-            seconds.prove += spent.prove;
-            seconds.verify += spent.verify;
-            let answer = match proof {
+            *seconds += spent;
+cx.report_device(prover.residence());
+let answer = match proof {
                 Ok(proof) => proof,
                 // The line names the output, which must then stay as it is.
                 Err(error) if error.code() == Code::WouldOverwrite => return Err(error),

@@ -211,8 +211,8 @@ impl Destination {
 
 impl Contents {
     fn at(path: &Path) -> Contents {
-        if !path.metadata().is_ok_and(|old| old.is_file() && old.len() > 0) {
-            return Contents::Nothing;
+        if !FileKind::is_occupied(path) {
+ return Contents::Nothing;
         }
         match Transcript::open(path) {
             Ok(_) if file::map(path).is_ok_and(|bytes| zkey::is_stripped((*bytes).as_ref())) => {

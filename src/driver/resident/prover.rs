@@ -13,11 +13,18 @@ use crate::driver::timing::{Seconds, timed};
 use crate::driver::{BoundCircuit, ProvingKey};
 use crate::error::{Error, Result};
 use crate::interp::Operands;
-use crate::{ProvingContext, VerifyingKey};
+use crate::driver::device::Residence;
+use crate::{Device, ProvingContext, VerifyingKey};
 
 /// A small circuit cannot keep the cores busy, so proofs are made together, up to about this many
 /// constraints in all.
 const CONSTRAINTS_AT_ONCE: usize = 1 << 17;
+
+/// While the GPU makes one proof, another is sent to it and a third is verified.
+const PROOFS_FOR_A_GPU: usize = 3;
+
+/// The witnesses that wait for the GPU hold up to about this many wires, which is 2 GiB.
+const WIRES_AT_ONCE: usize = 1 << 26;
 
 type Generator = Box<dyn Fn(&Document) -> Result<Witness> + Send + Sync>;
 
@@ -36,22 +43,41 @@ enum Key {
 
 pub struct Prover {
     key: Key,
-    turns: Turns,
+    /// Its constraints, or else its wires.
+    size: usize,
+    threads: usize,
+    /// To hold a witness, and then to prove it.
+    witnesses: Turns,
+    proofs: Turns,
 }
 
 impl Prover {
-    pub fn new(key: ProvingKey) -> Prover {
-        let turns = Turns::for_size(key.file().subject.r1cs.constraints());
-        Prover { key: Key::Ours(key), turns }
+    /// Puts the key on the GPU, if `context` would prove there.
+    pub fn new(key: ProvingKey, context: &ProvingContext) -> Result<Prover> {
+        key.prepare(context)?;
+        Ok(Prover::of(key.file().subject.r1cs.constraints(), Key::Ours(key)))
     }
 
-    pub fn for_zkey(key: Zkey, witnesses: Witnesses) -> Prover {
-        Prover { turns: Turns::for_size(key.wires()), key: Key::Snarkjs(key, witnesses) }
+    pub fn for_zkey(key: Zkey, witnesses: Witnesses, context: &ProvingContext) -> Result<Prover> {
+        key.prepare(context)?;
+        Ok(Prover::of(key.wires(), Key::Snarkjs(key, witnesses)))
     }
 
-    /// How many threads should call it, to keep the machine busy.
+    fn of(size: usize, key: Key) -> Prover {
+        let (witnesses, proofs) = Default::default();
+        Prover { key, size: size.max(1), threads: rayon::current_num_threads(), witnesses, proofs }
+    }
+
+    /// How many threads should call it, to keep any device busy.
     pub fn callers(&self) -> usize {
-        self.turns.most + 1
+        self.threads + PROOFS_FOR_A_GPU
+    }
+
+    pub fn residence(&self) -> &Residence {
+        match &self.key {
+            Key::Ours(key) => key.residence(),
+            Key::Snarkjs(key, _) => key.residence(),
+        }
     }
 
     pub fn verifying_key(&self) -> &VerifyingKey {
@@ -74,15 +100,47 @@ impl Prover {
         }
     }
 
-    /// No error shows a private value, and what the program prints is dropped.
-    pub fn witness(
+    /// A proof that has been verified: zkc's file, or else snarkjs's two under the names that its
+    /// library gives them. No error shows a private value, and what the program prints is dropped.
+    pub fn prove(&self, input: &Document, context: &ProvingContext, seconds: &mut Seconds) -> Result<Value> {
+        self.prove_given(&|| self.witness(input), context, seconds)
+    }
+
+    /// As [`Prover::prove`], for the witness that `obtain` gives once there is room for it.
+    pub fn prove_given(
         &self,
-        input: &Document,
+        obtain: &(dyn Fn() -> Result<Witness> + Sync),
         context: &ProvingContext,
         seconds: &mut Seconds,
-    ) -> Result<Witness> {
+    ) -> Result<Value> {
+        // With one more than the threads, a thread that finishes has its next proof waiting.
+        let together = (CONSTRAINTS_AT_ONCE / self.size).clamp(1, self.threads + 1);
+        // A key may go to the GPU, or leave it, at any proof.
+        let is_on_gpu = self.residence().device() == Device::Cuda;
+        let (witnesses, proofs) = match is_on_gpu {
+            true => ((WIRES_AT_ONCE / self.size).max(2), together.max(PROOFS_FOR_A_GPU)),
+            false => (together + 1, together),
+        };
+        let _held = self.witnesses.wait(witnesses);
+        let witness = in_pool(context, || timed(&mut seconds.witness, obtain))?;
+        let _proving = self.proofs.wait(proofs);
+        let mut prove = || match &self.key {
+            Key::Ours(key) => Ok(key.prove_wires(witness.values(), context, seconds)?.to_value()),
+            Key::Snarkjs(key, witnesses) => {
+                let cause = || match witnesses {
+                    Witnesses::Program(_) => key.other_circuit(),
+                    _ => key.unsatisfied(&witness),
+                };
+                key.prove_witness(&witness, context, cause, seconds)?.to_value()
+            }
+        };
+        // A thread that waits for the GPU must not be one that could compute a witness.
+        if is_on_gpu { prove() } else { in_pool(context, prove) }
+    }
+
+    fn witness(&self, input: &Document) -> Result<Witness> {
         let curve = self.verifying_key().curve();
-        let compute = || match &self.key {
+        match &self.key {
             Key::Ours(key) => Ok(Witness::new(curve, key.fill(input)?)),
             Key::Snarkjs(_, Witnesses::Program(circuit)) => {
                 let run = circuit.program().execute(input, Operands::Hidden, None)?;
@@ -90,34 +148,7 @@ impl Prover {
             }
             Key::Snarkjs(_, Witnesses::Generator(generator)) => generator(input),
             Key::Snarkjs(_, Witnesses::Given) => Err(Error::usage("nothing computes a witness")),
-        };
-        in_pool(context, || timed(&mut seconds.witness, compute))
-    }
-
-    /// A proof that has been verified: zkc's file, or else snarkjs's two under the names that its
-    /// library gives them.
-    pub fn prove(
-        &self,
-        witness: &Witness,
-        context: &ProvingContext,
-        seconds: &mut Seconds,
-    ) -> Result<Value> {
-        let _turn = self.turns.wait();
-        in_pool(context, || match &self.key {
-            Key::Ours(key) => {
-                let proof =
-                    timed(&mut seconds.prove, || key.prove_unverified(witness.values(), context))?;
-                Ok(timed(&mut seconds.verify, || key.file().checked(proof))?.to_value())
-            }
-            Key::Snarkjs(key, witnesses) => {
-                let cause = || match witnesses {
-                    Witnesses::Program(_) => key.other_circuit(),
-                    _ => key.unsatisfied(witness),
-                };
-                let proof = timed(&mut seconds.prove, || key.prove_unverified(witness, context))?;
-                timed(&mut seconds.verify, || key.checked(&proof, cause))?.to_value()
-            }
-        })
+        }
     }
 }
 
@@ -130,10 +161,10 @@ fn in_pool<T: Send>(
     context.run(|| rayon::scope(|_| work()))
 }
 
-/// Lets so many callers prove at once, in the order that they came.
+/// Lets a few callers go on at once, in the order that they came.
+#[derive(Default)]
 struct Turns {
-    most: usize,
-    /// How many have come, and how many have finished.
+/// How many have come, and how many have finished.
     counts: Mutex<(usize, usize)>,
     finished: Condvar,
 }
@@ -141,18 +172,13 @@ struct Turns {
 struct Turn<'a>(&'a Turns);
 
 impl Turns {
-    fn for_size(constraints: usize) -> Turns {
-        // With one more than the threads, a thread that finishes has its next proof waiting.
-        let most =
-            (CONSTRAINTS_AT_ONCE / constraints.max(1)).clamp(1, rayon::current_num_threads() + 1);
-        Turns { most, counts: Mutex::default(), finished: Condvar::new() }
-    }
 
-    fn wait(&self) -> Turn<'_> {
+    /// Returns once fewer than `most` are ahead.
+fn wait(&self, most: usize) -> Turn<'_> {
         let mut counts = self.counts.lock().expect("counting does not panic");
         let ahead = counts.0;
         counts.0 += 1;
-        drop(self.finished.wait_while(counts, |counts| ahead >= counts.1 + self.most));
+        drop(self.finished.wait_while(counts, |counts| ahead >= counts.1 + most));
         Turn(self)
     }
 }
