@@ -130,6 +130,3 @@ fn every_byte_of_a_small_key_is_checked_or_unused() {
         );
     }
 }
-
-
-

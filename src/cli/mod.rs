@@ -76,8 +76,8 @@ enum Command {
     Setup(setup::Args),
     Prove(prove::Args),
     Verify(verify::Args),
-#[cfg(feature = "serve")]
-Serve(serve::Args),
+    #[cfg(feature = "serve")]
+    Serve(serve::Args),
     Bind(bind::Args),
     Audit(audit::Args),
     Export(export_args::Args),
@@ -100,8 +100,8 @@ fn dispatch(command: Command, cx: &Context) -> Result<()> {
         Command::Setup(args) => setup::run(args, cx),
         Command::Prove(args) => prove::run(args, cx),
         Command::Verify(args) => verify::run(args, cx),
-#[cfg(feature = "serve")]
-Command::Serve(args) => serve::run(args, cx),
+        #[cfg(feature = "serve")]
+        Command::Serve(args) => serve::run(args, cx),
         Command::Bind(args) => bind::run(args, cx),
         Command::Audit(args) => audit::run(args, cx),
         Command::Export(args) => export::run(args, cx),
@@ -122,9 +122,9 @@ pub fn main() -> ExitCode {
     if let Some(line) = snarkjs::Line::recognise(std::env::args_os().skip(1)) {
         return match line.flags() {
             Ok(flags) => {
-map_files(&flags);
-execute(flags, |cx| line.run(cx))
-}
+                map_files(&flags);
+                execute(flags, |cx| line.run(cx))
+            }
             Err(error) => refuse_arguments(&error),
         };
     }

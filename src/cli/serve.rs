@@ -84,7 +84,7 @@ pub struct Args {
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     args.pin.apply(cx)?;
-let (address, name) = resolve(&args.listen)?;
+    let (address, name) = resolve(&args.listen)?;
     let hosts = args.allow_host.iter().cloned().chain([name.to_owned()]).collect();
     let access = Access::new(address.ip(), token(&args)?, args.no_token, hosts)?;
     let port = Port::bind(address)?;
@@ -95,7 +95,11 @@ let (address, name) = resolve(&args.listen)?;
         cx.report_device(prover.residence());
         format!("proving on {}", prover.residence().device().name())
     });
-    let about = format!("{duty} with {}, whose fingerprint is {}", path.display(), checker.key.fingerprint());
+    let about = format!(
+        "{duty} with {}, whose fingerprint is {}",
+        path.display(),
+        checker.key.fingerprint()
+    );
     let service = Service {
         name: name.split('.').next().unwrap_or_default().to_owned(),
         prover,
@@ -122,8 +126,8 @@ let (address, name) = resolve(&args.listen)?;
         }
         Event::Stopping => cx.aside("stopping once the requests under way are answered"),
         Event::Interrupted(error) => super::exit_now(&cx.flags, error.clone()),
-Event::Warning(warning) => cx.warn(warning),
-Event::Fault(error) => cx.error(error),
+        Event::Warning(warning) => cx.warn(warning),
+        Event::Fault(error) => cx.error(error),
     })
 }
 
@@ -177,12 +181,15 @@ fn load(args: &Args, cx: &Context) -> Result<(PathBuf, Option<Prover>, Checker)>
     let seconds = &mut Seconds::default();
     let (path, prover) = match given {
         Some(path) if is_zkey && (has_program || args.wasm.is_some()) => {
-            let (key, wasm, circuit) = (foreign::open_zkey(path, cx)?, args.wasm.as_deref(), args.circuit.as_deref());
+            let (key, wasm, circuit) =
+                (foreign::open_zkey(path, cx)?, args.wasm.as_deref(), args.circuit.as_deref());
             let request = foreign::Request { program, wasm, circuit, ..Default::default() };
             let witnesses = request.witnesses((path, &key), seconds, cx)?;
             (path.to_owned(), Prover::for_zkey(key, witnesses, &cx.proving())?)
         }
-        Some(path) if !foreign::is(path, FileKind::ProvingKey, "pk") => return verifying(path.into()),
+        Some(path) if !foreign::is(path, FileKind::ProvingKey, "pk") => {
+            return verifying(path.into());
+        }
         None if !has_program && !names_in(&cx.flags.dir, ".vk.json").is_empty() => {
             return verifying(default_key(&[], cx)?);
         }

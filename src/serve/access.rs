@@ -82,7 +82,8 @@ impl Access {
 
     /// A route that `is_open` needs no token.
     pub fn check(&self, headers: &HeaderMap, is_open: bool) -> Result<(), Denial> {
-        let texts = |name: &str| headers.get_all(name).into_iter().map(|it| it.to_str().unwrap_or("?"));
+        let texts =
+            |name: &str| headers.get_all(name).into_iter().map(|it| it.to_str().unwrap_or("?"));
         let is_own = |origin: &str| {
             let own = origin.split_once("://").zip(texts(HOST.as_str()).next());
             own.is_some_and(|((_, authority), host)| authority.eq_ignore_ascii_case(host))

@@ -44,7 +44,9 @@ fn cannot_listen(address: SocketAddr, error: io::Error) -> Error {
 
 pub fn run(port: Port, routes: &Arc<Routes>, bounds: &Bounds, log: &dyn Fn(Event)) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
-    runtime.map_err(|error| cannot_listen(port.1, error))?.block_on(accept(port, routes, bounds, log))
+    runtime
+        .map_err(|error| cannot_listen(port.1, error))?
+        .block_on(accept(port, routes, bounds, log))
 }
 
 async fn accept(
@@ -72,7 +74,9 @@ async fn accept(
         match accepted {
             Ok((stream, _)) if open.len() < most => {
                 let (routes, stopping) = (routes.clone(), stopping.clone());
-                open.spawn(async move { connection::converse(stream, &routes, patience, stopping).await });
+                open.spawn(async move {
+                    connection::converse(stream, &routes, patience, stopping).await
+                });
             }
             Ok((stream, _)) => {
                 routes.metrics.counts().turned_away += 1;
@@ -87,7 +91,11 @@ async fn accept(
             Err(error) => {
                 if !was_failing {
                     let place = address.to_string();
-                    log(Event::Fault(&Error::io("accept a connection on", Path::new(&place), error)));
+                    log(Event::Fault(&Error::io(
+                        "accept a connection on",
+                        Path::new(&place),
+                        error,
+                    )));
                 }
                 tokio::time::sleep(Duration::from_millis(50)).await;
             }

@@ -13,7 +13,8 @@ use crate::driver::timing::Seconds;
 pub const MEDIA_TYPE: &str = "text/plain; version=0.0.4; charset=utf-8";
 
 /// In seconds: from the check of a proof to the making of a very large one.
-const BUCKETS: [f64; 12] = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 60.0, f64::INFINITY];
+const BUCKETS: [f64; 12] =
+    [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 60.0, f64::INFINITY];
 
 pub struct Metrics {
     /// The labels of `zkc_info`.
@@ -28,7 +29,7 @@ pub struct Counts {
     latency: BTreeMap<&'static str, ([u64; BUCKETS.len()], f64)>,
     pub seconds: Seconds,
     pub cancelled: u64,
-pub is_on_gpu: bool,
+    pub is_on_gpu: bool,
     pub connections: usize,
     pub turned_away: u64,
 }
@@ -36,7 +37,8 @@ pub is_on_gpu: bool,
 impl Metrics {
     /// No value in `about` may need escaping.
     pub fn new(about: &[(&str, &str)]) -> Metrics {
-        let labels: Vec<_> = about.iter().map(|(name, value)| format!("{name}=\"{value}\"")).collect();
+        let labels: Vec<_> =
+            about.iter().map(|(name, value)| format!("{name}=\"{value}\"")).collect();
         Metrics { about: labels.join(","), counts: Mutex::default() }
     }
 
@@ -76,10 +78,12 @@ impl Metrics {
         for (route, (buckets, sum)) in &counts.latency {
             for (&count, bound) in buckets.iter().zip(BUCKETS) {
                 let bound = if bound.is_finite() { bound.to_string() } else { "+Inf".to_owned() };
-                latency.push((format!("_bucket{{route=\"{route}\",le=\"{bound}\"}}"), count as f64));
+                latency
+                    .push((format!("_bucket{{route=\"{route}\",le=\"{bound}\"}}"), count as f64));
             }
             latency.push((format!("_sum{{route=\"{route}\"}}"), *sum));
-            latency.push((format!("_count{{route=\"{route}\"}}"), buckets[BUCKETS.len() - 1] as f64));
+            latency
+                .push((format!("_count{{route=\"{route}\"}}"), buckets[BUCKETS.len() - 1] as f64));
         }
         let Seconds { witness, prove, verify, .. } = counts.seconds;
         let phases = [("witness", witness), ("prove", prove), ("verify", verify)]
@@ -87,15 +91,35 @@ impl Metrics {
 
         family("info", "gauge", "What is served.", &[(format!("{{{}}}", self.about), 1.0)]);
         family("requests_total", "counter", "Replies.", &replies.collect::<Vec<_>>());
-        family("request_duration_seconds", "histogram", "From a request to a reply of 200.", &latency);
+        family(
+            "request_duration_seconds",
+            "histogram",
+            "From a request to a reply of 200.",
+            &latency,
+        );
         family("requests_waiting", "gauge", "In the queue.", &by_route(|it| it.waiting as f64));
         family("requests_running", "gauge", "Being worked on.", &by_route(|it| it.running as f64));
         let abandoned = by_route(|it| it.abandoned as f64);
-        family("requests_abandoned_total", "counter", "Dropped when their clients went.", &abandoned);
-        family("proofs_cancelled_total", "counter", "Begun and then stopped.", &one(counts.cancelled as f64));
+        family(
+            "requests_abandoned_total",
+            "counter",
+            "Dropped when their clients went.",
+            &abandoned,
+        );
+        family(
+            "proofs_cancelled_total",
+            "counter",
+            "Begun and then stopped.",
+            &one(counts.cancelled as f64),
+        );
         family("proof_seconds_total", "counter", "Summed over the proofs that were made.", &phases);
-        family("on_gpu", "gauge", "1 while the GPU proves.", &one(u8::from(counts.is_on_gpu).into()));
-family("body_bytes", "gauge", "Held for requests.", &one(body_bytes as f64));
+        family(
+            "on_gpu",
+            "gauge",
+            "1 while the GPU proves.",
+            &one(u8::from(counts.is_on_gpu).into()),
+        );
+        family("body_bytes", "gauge", "Held for requests.", &one(body_bytes as f64));
         family("connections", "gauge", "Open.", &one(counts.connections as f64));
         let turned_away = one(counts.turned_away as f64);
         family("connections_refused_total", "counter", "Past the limit.", &turned_away);

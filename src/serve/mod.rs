@@ -57,9 +57,9 @@ pub struct Bounds {
 pub enum Event<'a> {
     Listening(SocketAddr),
     Stopping,
-/// A second signal came. Unless the process is ended now, witnesses under way are waited for.
-Interrupted(&'a Error),
-Warning(&'a str),
+    /// A second signal came. Unless the process is ended now, witnesses under way are waited for.
+    Interrupted(&'a Error),
+    Warning(&'a str),
     /// A failure of its own, which does not stop it.
     Fault(&'a Error),
 }
@@ -80,12 +80,13 @@ impl Service<'_> {
                 ("version", env!("CARGO_PKG_VERSION")),
                 ("scheme", checker.key.scheme().name()),
                 ("curve", checker.key.curve().name()),
-("fingerprint", &checker.key.fingerprint()),
+                ("fingerprint", &checker.key.fingerprint()),
             ]),
             openapi: openapi.into(),
         });
         let work = Work { metrics: &routes.metrics, log };
-routes.metrics.counts().is_on_gpu = prover.as_ref().is_some_and(|it| it.residence().device() == Device::Cuda);
+        routes.metrics.counts().is_on_gpu =
+            prover.as_ref().is_some_and(|it| it.residence().device() == Device::Cuda);
         let apart = ProvingContext::default().with_threads(threads)?;
         let verify = || routes.verdicts.work(&|body, _| work.verify((&checker, &apart), body));
         let prove = || {

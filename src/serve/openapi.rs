@@ -51,7 +51,8 @@ pub fn document(service: &Service) -> Value {
             ("The input is not JSON, or does not fit its types.", "Error"),
             ("The statement is false for this input, or passes a limit.", "Error"),
         ];
-        paths[PROVE] = post("prove", "Prove that the program succeeds on an input.", "Input", replies);
+        paths[PROVE] =
+            post("prove", "Prove that the program succeeds on an input.", "Input", replies);
         let untyped = || json!({ "type": "object", "description": "circom's signals, by name." });
         schemas["Input"] = prover.interface().map_or_else(untyped, |it| it.inputs_schema());
     }
@@ -65,7 +66,8 @@ pub fn document(service: &Service) -> Value {
     paths[HEALTH] = get("health", "The key is loaded.", ready);
     let text = json!({ MEDIA_TYPE: { "schema": { "type": "string" } } });
     paths[METRICS] = get("metrics", "Counts, for Prometheus.", text);
-    paths[OPENAPI] = get("openapi", "This document.", json!({ JSON: { "schema": { "type": "object" } } }));
+    paths[OPENAPI] =
+        get("openapi", "This document.", json!({ JSON: { "schema": { "type": "object" } } }));
 
     let key = &service.checker.key;
     let about = format!("{} on {}, with the key {}.", key.scheme(), key.curve(), key.fingerprint());
@@ -106,7 +108,7 @@ fn schemas(Checker { key, is_snarkjs, .. }: &Checker) -> Value {
             "proof": hex,
         }));
         proof["properties"]["key"] = json!({ "const": key.fingerprint() });
-(key.interface().public_schema(), proof)
+        (key.interface().public_schema(), proof)
     };
     let mut error = record(json!({ "error": text, "kind": text, "code": text }));
     error["properties"]["input_path"] = text.clone();

@@ -72,9 +72,10 @@ impl Refusal {
             Refusal::Method(allowed) => {
                 (StatusCode::METHOD_NOT_ALLOWED, refused(&format!("this route takes {allowed}")))
             }
-            Refusal::Malformed => {
-                (StatusCode::BAD_REQUEST, refused("the body is cut short, or its chunks are malformed"))
-            }
+            Refusal::Malformed => (
+                StatusCode::BAD_REQUEST,
+                refused("the body is cut short, or its chunks are malformed"),
+            ),
             Refusal::Slow(patience) => (
                 StatusCode::REQUEST_TIMEOUT,
                 refused(&format!("the body took over {} s to arrive", patience.as_secs_f64())),

@@ -5,14 +5,14 @@ use std::sync::atomic::AtomicBool;
 
 use hyper::StatusCode;
 
+use super::Event;
 use super::metrics::Metrics;
 use super::reply::{self, Reply};
-use super::Event;
-use crate::{Device, ProvingContext};
 use crate::abi::{self, Document};
 use crate::driver::resident::{Checker, Prover};
 use crate::driver::timing::Seconds;
 use crate::error::{Code, Error, ErrorKind, Result};
+use crate::{Device, ProvingContext};
 
 pub struct Work<'a> {
     pub metrics: &'a Metrics,
@@ -28,10 +28,11 @@ impl Work<'_> {
         is_gone: &AtomicBool,
     ) -> Reply {
         let (context, mut seconds) = (context.clone().cancelled_by(is_gone), Seconds::default());
-        let proof = guarded(|| prover.prove(&Document::json(abi::decode(body)?)?, &context, &mut seconds));
+        let proof =
+            guarded(|| prover.prove(&Document::json(abi::decode(body)?)?, &context, &mut seconds));
         prover.residence().take_warning().inspect(|warning| (self.log)(Event::Warning(warning)));
         self.metrics.counts().is_on_gpu = prover.residence().device() == Device::Cuda;
-let error = match proof {
+        let error = match proof {
             Ok(proof) => {
                 self.metrics.counts().seconds += seconds;
                 return reply::json(StatusCode::OK, &proof);

@@ -320,7 +320,10 @@ fn a_service_takes_a_zkey_with_its_generator() {
     let (dir, truth) = project();
     let server = crate::serve::Server::start(&dir, "--key mixed.zkey --wasm c_js/c.wasm");
     let proof = server.post("/prove", &truth).is(200);
-    assert_eq!(server.post("/verify", &proof.body).is(200).json()["public"], dir.json("public.json"));
+    assert_eq!(
+        server.post("/verify", &proof.body).is(200).json()["public"],
+        dir.json("public.json")
+    );
     server.post("/prove", r#"{"a": 271828183}"#).is(422).never_shows("271828183");
     server.post("/prove", r#"{"a": "271828183x"}"#).is(400).never_shows("271828183");
     server.stop().ok().never_shows("271828183");

@@ -54,10 +54,18 @@ fn a_token_guards_all_but_health() {
         prove(&[&right]).is(200);
         prove(&[&right.replace("Bearer", "bearer"), "Host: prover.example"]).is(200);
         prove(&[&right, "Origin: https://other.example"]).is(403);
-        for wrong in [&right[..right.len() - 1], &format!("{right}0"), &right.replace("Bearer", "Basic"), "Authorization: Bearer", "Accept: */*"] {
+        for wrong in [
+            &right[..right.len() - 1],
+            &format!("{right}0"),
+            &right.replace("Bearer", "Basic"),
+            "Authorization: Bearer",
+            "Accept: */*",
+        ] {
             prove(&[wrong]).is(401).says("www-authenticate: Bearer").never_shows(&TOKEN[..8]);
         }
-        for path in ["/verify", "/metrics", "/openapi.json", "/absent", &format!("/metrics?token={TOKEN}")] {
+        for path in
+            ["/verify", "/metrics", "/openapi.json", "/absent", &format!("/metrics?token={TOKEN}")]
+        {
             server.get(path).is(401);
         }
         server.get("/health").is(200);
@@ -70,21 +78,36 @@ fn a_token_guards_all_but_health() {
 
 #[test]
 fn no_page_of_another_origin_is_answered() {
-    let server = Server::start(&Folder::with(SQUARE, ""), "--curve bn254 --allow-host prover.example");
+    let server =
+        Server::start(&Folder::with(SQUARE, ""), "--curve bn254 --allow-host prover.example");
     for (status, headers) in [
         (400, &["Host: localhost:9"][..]),
         (400, &["Host: [::1]:9"]),
         (400, &["Host: [::1]"]),
         (400, &["Host: Prover.Example:9"]),
         // A page that a proxy serves beside it.
-        (400, &["Host: prover.example", "Origin: https://prover.example", "Sec-Fetch-Site: same-origin"]),
+        (
+            400,
+            &[
+                "Host: prover.example",
+                "Origin: https://prover.example",
+                "Sec-Fetch-Site: same-origin",
+            ],
+        ),
         (403, &["Origin: https://other.example", "Content-Type: text/plain"]),
         (403, &["Origin: null"]),
         (403, &["Host: localhost:9", "Origin: http://localhost:90"]),
         (403, &["Sec-Fetch-Site: cross-site"]),
         (403, &["Sec-Fetch-Site: same-site"]),
         // What a browser sends once a page's name has been pointed at 127.0.0.1.
-        (403, &["Host: rebound.example:9", "Origin: http://rebound.example:9", "Sec-Fetch-Site: same-origin"]),
+        (
+            403,
+            &[
+                "Host: rebound.example:9",
+                "Origin: http://rebound.example:9",
+                "Sec-Fetch-Site: same-origin",
+            ],
+        ),
         (403, &["Host: localhost.rebound.example"]),
         (403, &["Host: 127.0.0.1.rebound.example"]),
         (403, &["Host: localhost", "Host: rebound.example"]),

@@ -38,7 +38,8 @@ fn a_long_body_or_head_is_refused() {
     server.post("/prove", &format!("{:100}", r#"{"x": 2}"#)).is(200);
     server.post("/prove", &format!("{:101}", r#"{"x": 2}"#)).is(413).says("over 100 bytes");
     // Before any of it is sent; and to a client that sends all before it reads.
-    let mut client = server.connect().send(head("POST /verify", &["Expect: 100-continue"], 1 << 40));
+    let mut client =
+        server.connect().send(head("POST /verify", &["Expect: 100-continue"], 1 << 40));
     client.reply().is(413).says("connection: close");
     server.post("/prove", &" ".repeat(16 << 20)).is(413);
 
@@ -56,7 +57,8 @@ fn a_long_body_or_head_is_refused() {
 fn all_bodies_together_are_bounded() {
     const MIB: usize = 1 << 20;
     let server = square("--max-body 16777216 --timeout 600");
-    let part = |bytes| server.connect().send(head("POST /prove", &[], 16 * MIB)).send(vec![b' '; bytes]);
+    let part =
+        |bytes| server.connect().send(head("POST /prove", &[], 16 * MIB)).send(vec![b' '; bytes]);
     let held: Vec<Client> = (0..4).map(|_| part(15 * MIB)).collect();
     server.reaches("zkc_body_bytes", 60 << 20);
     part(5 * MIB).reply().is(503).says("too many bodies");
@@ -92,7 +94,8 @@ fn a_slow_client_is_cut_off() {
     // One that is never silent for long, and one that asks without ever reading.
     let dripping = (head("POST /prove", &[], 100_000), " ".to_owned());
     let deaf = (String::new(), head("GET /openapi.json", &[], 0).repeat(100));
-    let mut clients = Vec::from([dripping, deaf].map(|(first, rest)| (server.connect().send(first), rest)));
+    let mut clients =
+        Vec::from([dripping, deaf].map(|(first, rest)| (server.connect().send(first), rest)));
     wait_until(|| {
         clients.retain_mut(|(client, rest)| client.0.get_mut().write_all(rest.as_bytes()).is_ok());
         std::thread::sleep(Duration::from_millis(30));
@@ -131,7 +134,8 @@ fn a_proof_is_cancelled_when_its_client_goes() {
     let proved = r#"zkc_requests_total{route="/prove",status="200"}"#;
     // Each try is longer, until one outlasts its client.
     for tries in 0..16 {
-        let (before, client) = (server.metric(proved), server.begin("POST /prove", &[], &input(100_000 << tries, 1)));
+        let (before, client) =
+            (server.metric(proved), server.begin("POST /prove", &[], &input(100_000 << tries, 1)));
         wait_until(|| server.metric(RUNNING) > 0.0 || server.metric(proved) > before);
         drop(client);
         server.reaches(RUNNING, 0);
@@ -150,7 +154,11 @@ fn sigterm_answers_all_that_was_accepted() {
     idle.reply().is(200);
     // `100 Continue` shows that a request has been accepted.
     let accepted = |x| {
-        let mut client = server.connect().send(head("POST /prove", &["Expect: 100-continue"], input(20_000, x).len()));
+        let mut client = server.connect().send(head(
+            "POST /prove",
+            &["Expect: 100-continue"],
+            input(20_000, x).len(),
+        ));
         client.reply().is(100);
         client
     };

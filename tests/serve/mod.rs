@@ -117,7 +117,8 @@ fn wait_until(mut is_so: impl FnMut() -> bool) {
 
 fn head(line: &str, headers: &[&str], length: usize) -> String {
     let has_host = headers.iter().any(|header| header.starts_with("Host:"));
-    let headers = [headers, if has_host { &[] } else { &["Host: 127.0.0.1"] }].concat().join("\r\n");
+    let headers =
+        [headers, if has_host { &[] } else { &["Host: 127.0.0.1"] }].concat().join("\r\n");
     format!("{line} HTTP/1.1\r\n{headers}\r\nContent-Length: {length}\r\n\r\n")
 }
 
@@ -154,7 +155,12 @@ pub struct Reply {
 impl Reply {
     #[track_caller]
     pub fn is(self, status: u16) -> Reply {
-        assert!(self.head.starts_with(&format!("HTTP/1.1 {status} ")), "{}{}", self.head, self.body);
+        assert!(
+            self.head.starts_with(&format!("HTTP/1.1 {status} ")),
+            "{}{}",
+            self.head,
+            self.body
+        );
         self
     }
 
@@ -166,7 +172,12 @@ impl Reply {
 
     #[track_caller]
     pub fn never_shows(self, text: &str) -> Reply {
-        assert!(!self.head.contains(text) && !self.body.contains(text), "{}{}", self.head, self.body);
+        assert!(
+            !self.head.contains(text) && !self.body.contains(text),
+            "{}{}",
+            self.head,
+            self.body
+        );
         self
     }
 

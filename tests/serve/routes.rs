@@ -18,7 +18,10 @@ fn each_scheme_proves_and_verifies() {
         assert_eq!(verdict, json!({ "valid": true, "public": { "return": "144" } }));
 
         let verdict = server.post("/verify", &proof.replace("\"144\"", "\"145\"")).is(422).json();
-        assert_eq!(json!([verdict["valid"], verdict["public"], verdict["kind"]]), json!([false, null, "invalid"]));
+        assert_eq!(
+            json!([verdict["valid"], verdict["public"], verdict["kind"]]),
+            json!([false, null, "invalid"])
+        );
         for body in ["", "{}", "[1", r#"{"x": 12}"#] {
             assert_eq!(server.post("/verify", body).is(400).json()["valid"], false);
         }
@@ -28,7 +31,8 @@ fn each_scheme_proves_and_verifies() {
 #[test]
 fn a_zkey_takes_a_program_and_a_verifying_key_only_verifies() {
     let folder = Folder::with(SQUARE, r#"{"x": 3}"#);
-    for command in ["prove --curve bn254", "export zkey -o main.zkey", "export snarkjs -o vk.json"] {
+    for command in ["prove --curve bn254", "export zkey -o main.zkey", "export snarkjs -o vk.json"]
+    {
         folder.zkc(command).ok();
     }
     let theirs = Server::start(&folder, "--key main.zkey").post("/prove", r#"{"x": 3}"#).is(200);
@@ -65,7 +69,8 @@ fn a_failure_names_its_cause_and_no_private_value() {
         table[secret as usize % 1000000000]
     }"#;
     let server = Server::start(&Folder::with(program, ""), "--curve bn254");
-    let input = |floor, secret| format!(r#"{{"floor": {floor}, "table": [1, 2], "secret": {secret}}}"#);
+    let input =
+        |floor, secret| format!(r#"{{"floor": {floor}, "table": [1, 2], "secret": {secret}}}"#);
     for (body, status, cause) in [
         (input(4_000_000_000u32, "271828183"), 422, "is too low"),
         (input(0, "2718281830"), 422, "assertion_failed"),
@@ -88,7 +93,12 @@ fn a_failure_names_its_cause_and_no_private_value() {
     }
     server.post("/prove", &input(0, "1000000001")).is(200).never_shows("1000000001");
     server.get("/271828183?secret=271828183").is(404).never_shows("27182818");
-    server.get("/metrics").is(200).never_shows("271828183\"").never_shows("secret").never_shows("too low");
+    server
+        .get("/metrics")
+        .is(200)
+        .never_shows("271828183\"")
+        .never_shows("secret")
+        .never_shows("too low");
     let stopped = server.stop().ok().never_shows("27182818").never_shows("1000000001");
     stopped.never_shows("too low");
 }
@@ -126,7 +136,10 @@ fn it_describes_and_counts_itself() {
         keys
     };
     let schemas = &document["components"]["schemas"];
-    assert_eq!(keys(&document["paths"]), ["/health", "/metrics", "/openapi.json", "/prove", "/verify"]);
+    assert_eq!(
+        keys(&document["paths"]),
+        ["/health", "/metrics", "/openapi.json", "/prove", "/verify"]
+    );
     assert_eq!(keys(&schemas["Input"]["properties"]), ["floor", "secret"]);
     assert_eq!(keys(&schemas["Public"]["properties"]), ["floor", "return"]);
     assert_eq!(keys(&schemas["Proof"]["properties"]), keys(&proof));
@@ -134,7 +147,8 @@ fn it_describes_and_counts_itself() {
 
 #[test]
 fn the_key_is_checked_and_then_needs_no_file() {
-    let chain = "fn main(x: field) -> field { let mut y = x; for _ in 0..300 { y = y * y + x; } y }";
+    let chain =
+        "fn main(x: field) -> field { let mut y = x; for _ in 0..300 { y = y * y + x; } y }";
     let folder = Folder::with(chain, "");
     folder.zkc("setup --curve bn254").ok();
     let refused = |flags: &str| Ran::from(command(&folder, flags).output().unwrap()).exits(2);

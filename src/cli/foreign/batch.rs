@@ -29,7 +29,7 @@ pub fn prove(
     let has_paths = request.program.or(request.wasm).is_none()
         && batch.first()?.text().is_ok_and(|text| !text.trim_start().starts_with('{'));
     let prover = |witnesses| Prover::for_zkey(key.clone(), witnesses, &cx.proving());
-if !has_paths {
+    if !has_paths {
         let witnesses = request.witnesses((key_path, &key), seconds, cx)?;
         return batch.answer(&prover(witnesses)?, None, output, seconds, cx);
     }

@@ -101,8 +101,8 @@ impl Batch {
         let mut deliver = |line: &Line, (proof, spent): (Result<Value>, Seconds)| {
             mapping::check()?;
             *seconds += spent;
-cx.report_device(prover.residence());
-let answer = match proof {
+            cx.report_device(prover.residence());
+            let answer = match proof {
                 Ok(proof) => proof,
                 // The line names the output, which must then stay as it is.
                 Err(error) if error.code() == Code::WouldOverwrite => return Err(error),

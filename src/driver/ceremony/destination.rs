@@ -212,7 +212,7 @@ impl Destination {
 impl Contents {
     fn at(path: &Path) -> Contents {
         if !FileKind::is_occupied(path) {
- return Contents::Nothing;
+            return Contents::Nothing;
         }
         match Transcript::open(path) {
             Ok(_) if file::map(path).is_ok_and(|bytes| zkey::is_stripped((*bytes).as_ref())) => {

@@ -8,12 +8,12 @@ use std::sync::{Condvar, Mutex};
 use serde_json::Value;
 
 use crate::abi::{Document, Interface};
+use crate::driver::device::Residence;
 use crate::driver::interop::{Witness, Zkey};
 use crate::driver::timing::{Seconds, timed};
 use crate::driver::{BoundCircuit, ProvingKey};
 use crate::error::{Error, Result};
 use crate::interp::Operands;
-use crate::driver::device::Residence;
 use crate::{Device, ProvingContext, VerifyingKey};
 
 /// A small circuit cannot keep the cores busy, so proofs are made together, up to about this many
@@ -102,7 +102,12 @@ impl Prover {
 
     /// A proof that has been verified: zkc's file, or else snarkjs's two under the names that its
     /// library gives them. No error shows a private value, and what the program prints is dropped.
-    pub fn prove(&self, input: &Document, context: &ProvingContext, seconds: &mut Seconds) -> Result<Value> {
+    pub fn prove(
+        &self,
+        input: &Document,
+        context: &ProvingContext,
+        seconds: &mut Seconds,
+    ) -> Result<Value> {
         self.prove_given(&|| self.witness(input), context, seconds)
     }
 
@@ -164,7 +169,7 @@ fn in_pool<T: Send>(
 /// Lets a few callers go on at once, in the order that they came.
 #[derive(Default)]
 struct Turns {
-/// How many have come, and how many have finished.
+    /// How many have come, and how many have finished.
     counts: Mutex<(usize, usize)>,
     finished: Condvar,
 }
@@ -172,9 +177,8 @@ struct Turns {
 struct Turn<'a>(&'a Turns);
 
 impl Turns {
-
     /// Returns once fewer than `most` are ahead.
-fn wait(&self, most: usize) -> Turn<'_> {
+    fn wait(&self, most: usize) -> Turn<'_> {
         let mut counts = self.counts.lock().expect("counting does not panic");
         let ahead = counts.0;
         counts.0 += 1;
