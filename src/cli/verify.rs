@@ -42,6 +42,9 @@ pub struct Args {
     #[arg(long, value_name = "VK")]
     key: Option<PathBuf>,
 
+    #[command(flatten)]
+    pin: keys::Pin,
+
     /// Demand the public values that this JSON or TOML file names, at any depth
     #[arg(long, value_name = "FILE")]
     expect: Option<PathBuf>,
@@ -53,8 +56,10 @@ pub struct Args {
 
 pub fn run(args: Args, cx: &Context) -> Result<()> {
     cx.set("valid", false);
+    args.pin.apply(cx)?;
     let key_path = args.key.clone().map_or_else(|| default_key(&args.proofs, cx), Ok)?;
     let any = foreign::open_verifying_key(&key_path, cx)?;
+    cx.set("fingerprint", any.key.fingerprint());
     if let Some(batch) = &args.batch {
         let checker = expecting(Checker::new(&any.key, any.is_snarkjs), args.expect.as_deref())?;
         foreign::warn_of_key(&any, cx);
