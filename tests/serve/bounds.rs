@@ -48,7 +48,7 @@ fn a_long_body_or_head_is_refused() {
     chunks("4\r\n{\"x\"\r\n3\r\n:2}\r\n0\r\n\r\n").is(200);
     chunks(&format!("40\r\n{:64}\r\n", "").repeat(2)).is(413);
     chunks("zz\r\n").is(400);
-    server.begin("GET /health", &[&format!("Filler: {:x<70000}", "")], "").reply().is(431);
+    server.begin("GET /health", &[&format!("Filler: {:x<65000}", "")], "").reply().is(431);
     server.connect().send("nonsense\r\n\r\n").reply().is(400);
     server.reaches("zkc_body_bytes", 0);
 }

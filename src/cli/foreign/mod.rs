@@ -13,3 +13,5 @@ pub use files::{
     warn_of_key, wire_names, wrote,
 };
 pub use request::Request;
+#[cfg(feature = "serve")]
+pub use request::open_zkey;
