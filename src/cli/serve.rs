@@ -1,5 +1,6 @@
 //! `zkc serve`: the flags, and which keys they name.
 
+use std::io::{self, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -115,7 +116,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     };
     // What a panic says may be private.
     std::panic::set_hook(Box::new(|panic| {
-        panic.location().inspect(|place| eprintln!("zkc panicked at {place}"));
+        let _ = panic.location().map(|place| writeln!(io::stderr(), "zkc panicked at {place}"));
     }));
     service.run(port, &|event| match event {
         Event::Listening(address) => {
@@ -137,7 +138,7 @@ fn resolve(listen: &str) -> Result<(SocketAddr, &str)> {
     match (address, listen.rsplit_once(':')) {
         (Ok(Some(address)), Some((host, _))) => Ok((address, host)),
         (address, _) => {
-            let cause = address.err().unwrap_or(std::io::ErrorKind::NotFound.into());
+            let cause = address.err().unwrap_or(io::ErrorKind::NotFound.into());
             Err(Error::usage(format!("cannot listen on {listen}: {cause}"))
                 .help("write HOST:PORT, as in 127.0.0.1:7878 or [::1]:7878"))
         }

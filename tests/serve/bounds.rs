@@ -12,6 +12,7 @@ const SPIN: &str = "hint fn spin(turns: u64) -> field {
     while left > 0 { left -= 1; }
     7
 }
+#[allow(unchecked_hints)]
 fn main(turns: u64, x: field) -> field { assert(spin(turns) == 7); x * x }";
 
 const RUNNING: &str = r#"zkc_requests_running{route="/prove"}"#;
