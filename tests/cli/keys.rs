@@ -243,11 +243,13 @@ fn a_key_that_matches_spares_a_constant_until_it_is_read() {
 
     // Where it is computed after all, its error is the one that `compile` gives.
     let few = "--limit steps=10000";
-    let refusal = folder.zkc(&format!("compile {few} --json")).exits(2).json();
-    assert!(refusal.to_string().contains("while computing `COSTLY`"), "{refusal}");
-    std::fs::remove_file(folder.path("build/main.proof.json")).unwrap();
-    assert_eq!(folder.zkc(&format!("prove {few} --json")).exits(2).json(), refusal);
+    let refusal = |command: &str| {
+        folder.zkc(&format!("{command} {few} --json")).exits(2).json()["diagnostics"].take()
+    };
+    let expected = refusal("compile");
+    assert!(expected.to_string().contains("while computing `COSTLY`"), "{expected}");
+    assert_eq!(refusal("prove"), expected);
     folder.write("main.json", r#"{ "wanted": false }"#);
-    assert_eq!(folder.zkc(&format!("prove {few} -O0 --json")).exits(2).json(), refusal);
+    assert_eq!(refusal("prove -O0"), expected);
     assert_eq!(folder.zkc(&format!("prove {few} --json")).ok().json()["public"]["return"], "0");
 }
