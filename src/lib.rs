@@ -110,6 +110,8 @@ pub mod lower;
 #[doc(hidden)]
 pub mod package;
 
+mod pages;
+
 #[doc(hidden)]
 pub mod progress;
 

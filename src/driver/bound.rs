@@ -38,12 +38,16 @@ pub enum Fit<T> {
 impl Circuit {
     /// The circuit as a key stores it.
     pub fn subject(&self) -> Subject {
+        self.subject_with(&self.flat().witness.tuned())
+    }
+
+    fn subject_with(&self, steps: &witness::Generator) -> Subject {
         Subject {
             r1cs: self.r1cs().clone(),
             rows: self.rows(),
             interface: self.program().interface().clone(),
             compiled: Some(Compiled {
-                witness: self.flat().witness.to_bytes().into(),
+                witness: steps.to_bytes().into(),
                 source: self.program().source_hash(),
                 optimised: self.is_optimised(),
             }),
@@ -53,7 +57,9 @@ impl Circuit {
 
 impl BoundCircuit {
     pub fn fresh(circuit: &Circuit) -> BoundCircuit {
-        BoundCircuit::recompiled(circuit.subject(), circuit)
+        let steps = circuit.flat().witness.tuned();
+        let subject = circuit.subject_with(&steps);
+        BoundCircuit { steps, ..BoundCircuit::recompiled(subject, circuit) }
     }
 
     /// `subject` has the rows of `circuit`.

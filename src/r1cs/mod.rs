@@ -10,6 +10,7 @@ pub mod argument;
 pub mod audit;
 mod bounds;
 mod builder;
+mod evaluate;
 mod lc;
 mod phases;
 
@@ -17,11 +18,12 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
-use crate::field::{Curve, Factor, Fe};
+use crate::field::{Curve, Fe};
 use crate::slab::Slab;
 
 pub use bounds::{Bounds, power_of_two};
 pub use builder::{Builder, Coefficients};
+pub use evaluate::Evaluator;
 pub use lc::{Lc, Wire};
 
 /// A wire times an interned coefficient.
@@ -176,12 +178,10 @@ impl R1cs {
             return self.broken_row(&self.complete_by_hash(witness));
         }
         assert_eq!(witness.len(), self.shape.wires as usize, "one value for each wire");
-        let curve = self.curve;
-        let factors: Vec<Factor> = self.coefficients.iter().map(|&k| curve.factor(k)).collect();
-        let sum = |terms: &[Term]| phases::sum(self, &factors, terms, witness);
-        (0..self.constraints()).into_par_iter().with_min_len(1024).find_first(|&index| {
-            let [a, b, c] = self.row(index).map(sum);
-            curve.mul(a, b) != c
+        const PIECE: usize = 1024;
+        let (rows, evaluator) = (self.constraints(), Evaluator::new(self));
+        (0..rows.div_ceil(PIECE)).into_par_iter().find_map_first(|piece| {
+            evaluator.check(piece * PIECE..rows.min((piece + 1) * PIECE), witness, |_, _, _| {})
         })
     }
 

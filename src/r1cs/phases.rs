@@ -9,8 +9,8 @@ use std::ops::Range;
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use super::{MINUS_ONE, ONE, R1cs, Shape, Term};
-use crate::field::{Factor, Fe};
+use super::{Evaluator, ONE, R1cs, Shape, Term};
+use crate::field::Fe;
 
 impl Shape {
     /// How many wires precede the challenges, the constant one included.
@@ -37,7 +37,7 @@ impl R1cs {
     /// The first row to name a late wire is solved for it, if it names no other that is new and has
     /// it on one side only. Any other late wire, and a quotient by zero, is 0. No row is checked.
     pub fn complete(&self, early: &[Fe], challenges: &[Fe]) -> Zeroizing<Vec<Fe>> {
-        let (curve, shape) = (self.curve, self.shape);
+        let shape = self.shape;
         assert_eq!(early.len(), shape.early(), "one value for each early wire");
         assert_eq!(challenges.len(), shape.challenges as usize, "one value for each challenge");
         let mut wires = Zeroizing::new(vec![Fe::ZERO; shape.wires as usize]);
@@ -45,7 +45,7 @@ impl R1cs {
         wires[shape.challenge_wires()].copy_from_slice(challenges);
         let mut solver = Solver {
             r1cs: self,
-            factors: self.coefficients.iter().map(|&k| curve.factor(k)).collect(),
+            evaluator: Evaluator::new(self),
             wires,
             first: shape.late_wires().start,
             states: vec![State::Unknown; shape.late as usize],
@@ -87,7 +87,7 @@ enum State {
 
 struct Solver<'a> {
     r1cs: &'a R1cs,
-    factors: Vec<Factor>,
+    evaluator: Evaluator<'a>,
     wires: Zeroizing<Vec<Fe>>,
     /// The first late wire, and the state of each from there on.
     first: usize,
@@ -111,7 +111,7 @@ impl Solver<'_> {
         }
         // The new wire is still 0, and has the coefficient k.
         let (curve, k) = (self.r1cs.curve, self.r1cs.coefficients[new.coefficient as usize]);
-        let [a, b, c] = row.map(|side| sum(self.r1cs, &self.factors, side, &self.wires));
+        let [a, b, c] = row.map(|side| self.evaluator.side(side, &self.wires));
         let lack = curve.sub(c, curve.mul(a, b));
         let slope = [b, a, curve.neg(Fe::ONE)][side];
         let slope = if new.coefficient == ONE { slope } else { curve.mul(k, slope) };
@@ -142,18 +142,4 @@ impl Solver<'_> {
         }
         self.quotients.clear();
     }
-}
-
-/// One side of a row. `factors` are the system's coefficients.
-pub(super) fn sum(r1cs: &R1cs, factors: &[Factor], terms: &[Term], wires: &[Fe]) -> Fe {
-    let curve = r1cs.curve;
-    terms.iter().fold(Fe::ZERO, |sum, term| {
-        let value = wires[term.wire as usize];
-        match term.coefficient {
-            _ if value.is_zero() => sum,
-            ONE => curve.add(sum, value),
-            MINUS_ONE => curve.sub(sum, value),
-            k => curve.add(sum, curve.scale(factors[k as usize], value)),
-        }
-    })
 }

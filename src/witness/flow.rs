@@ -1,6 +1,6 @@
 //! Which wires a witness program computes from which, for the audit.
 
-use super::run::Steps;
+use super::steps::Steps;
 use super::{Generator, Register, step};
 use crate::r1cs::Wire;
 

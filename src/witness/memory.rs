@@ -4,6 +4,7 @@
 
 use zeroize::Zeroizing;
 
+use super::registers::Registers;
 use super::solver::network::{count_switches, select};
 use super::{Register, step};
 use crate::field::Fe;
@@ -68,8 +69,8 @@ struct Memory {
 #[derive(Default)]
 pub struct Memories(Vec<Memory>);
 
-fn cell(registers: &[Fe], address: Register, cells: usize) -> Option<usize> {
-    let address = registers.get(address as usize)?.to_u64().filter(|&it| it < cells as u64);
+fn cell(registers: &Registers, address: Register, cells: usize) -> Option<usize> {
+    let address = registers.get(address)?.to_u64().filter(|&it| it < cells as u64);
     (cells > 0).then_some(address.unwrap_or(0) as usize)
 }
 
@@ -79,7 +80,8 @@ impl Memories {
         &mut self,
         (kind, number): (u8, u32),
         operands: &[u32],
-        registers: &mut Vec<Fe>,
+        registers: &Registers,
+        out: &mut Vec<Fe>,
     ) -> Option<()> {
         let (numbers, rest) = operands.split_at(counts(kind));
         let result = match (kind, rest) {
@@ -92,36 +94,36 @@ impl Memories {
                 let cell = cell(registers, address, first.len())?;
                 let mut store = latest[cell];
                 while store > state {
-                    store = registers[store as usize].0[0] as Register;
+                    store = registers.get(store)?.0[0] as Register;
                 }
-                let value =
-                    if store == 0 { first[cell].into() } else { registers[store as usize].0[1] };
-                *registers.get(value as usize)?
+                registers.get(match store {
+                    0 => first[cell],
+                    _ => registers.get(store)?.0[1] as Register,
+                })?
             }
             (step::STORE, &[_, address, value]) => {
                 let latest = &mut self.0.get_mut(number as usize)?.latest;
                 let cell = cell(registers, address, latest.len())?;
-                let before = std::mem::replace(&mut latest[cell], registers.len().try_into().ok()?);
+                let before = std::mem::replace(&mut latest[cell], registers.next());
                 Fe([before.into(), value.into(), 0, 0])
             }
             (step::TIMES, addresses) => {
                 let mut latest = Zeroizing::new(vec![0u32; numbers[0] as usize]);
                 for (time, &address) in (1..).zip(addresses) {
                     let cell = cell(registers, address, latest.len())?;
-                    registers
-                        .push(Fe::from(u128::from(std::mem::replace(&mut latest[cell], time))));
+                    out.push(Fe::from(u128::from(std::mem::replace(&mut latest[cell], time))));
                 }
-                registers.extend(latest.iter().map(|&time| Fe::from(u128::from(time))));
+                out.extend(latest.iter().map(|&time| Fe::from(u128::from(time))));
                 return Some(());
             }
             (_, addresses) => {
                 let sources =
                     sources(registers, [numbers[0], numbers[1]].map(|it| it as usize), addresses)?;
-                registers.extend_from_slice(&select(sources, addresses.len()));
+                out.extend_from_slice(&select(sources, addresses.len()));
                 return Some(());
             }
         };
-        registers.push(result);
+        out.push(result);
         Some(())
     }
 }
@@ -129,7 +131,7 @@ impl Memories {
 /// The item that each place of the network must get. The cells are the first items, and what each access
 /// puts is the next, for as long as there are items.
 fn sources(
-    registers: &[Fe],
+    registers: &Registers,
     [cells, items]: [usize; 2],
     addresses: &[Register],
 ) -> Option<Zeroizing<Vec<usize>>> {

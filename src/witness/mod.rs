@@ -6,16 +6,29 @@
 //!
 //! The results of the user's hints come from the interpreter, in the order of their calls. Those of
 //! `std`'s hints come from [solvers](Solver), so that `std` can change under a stored program.
+//!
+//! | module | does |
+//! |---|---|
+//! | `writer`, `tune` | write a program; rewrite one that will be kept, so that it runs faster |
+//! | `steps`, `plan` | read it; check its shape, once for all its runs |
+//! | `run`, `machine`, `registers` | share a run among threads; do the steps; hold the values |
 
 mod flow;
+mod machine;
 mod memory;
 mod natural;
+mod plan;
+mod registers;
 mod run;
 mod solver;
+mod steps;
+mod tune;
 mod wide;
 mod writer;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use zeroize::Zeroizing;
 
 use crate::field::{Curve, Fe};
 use crate::slab::{Bytes, Slab};
@@ -112,12 +125,35 @@ pub struct Generator {
     code: Slab<u32>,
     /// The register that each wire takes its value from.
     wires: Slab<Register>,
+    /// Where each part but the first begins. It may be empty.
+    cuts: Slab<Cut>,
+    plan: Arc<OnceLock<plan::Plan>>,
 }
+
+/// The word of the code at which a part begins; then 1 if it runs beside the part before, or 0 if it
+/// begins a *wave*. A part reads only its own registers and those of earlier waves.
+type Cut = [u32; 2];
+
+/// The version of the list of cuts.
+const CUTS_VERSION: u32 = 1;
+
+type Values = Zeroizing<Vec<Fe>>;
 
 /// The counts of inputs, constants, code words and wires.
 type Header = [u32; 4];
 
 impl Generator {
+    fn new(
+        curve: Curve,
+        inputs: u32,
+        constants: Slab<Fe>,
+        code: Slab<u32>,
+        wires: Slab<Register>,
+    ) -> Generator {
+        let (cuts, plan) = (Vec::new().into(), Arc::default());
+        Generator { curve, inputs, constants, code, wires, cuts, plan }
+    }
+
     /// How many signals the parameters have.
     pub fn inputs(&self) -> usize {
         self.inputs as usize
@@ -127,18 +163,33 @@ impl Generator {
         self.wires.len()
     }
 
+    /// The most threads that a run can use at once.
+    pub fn width(&self) -> usize {
+        let waves = self.cuts.split(|&[_, is_beside]| is_beside == 0);
+        1 + waves.map(<[Cut]>::len).max().unwrap_or(0)
+    }
+
     /// False for a program of the first release, which needs the results of `std`'s hints from the
     /// interpreter too, in the order in which that release's `std` called them.
     pub fn has_solvers(&self) -> bool {
         self.code.first() == Some(&step::HAS_SOLVERS.into())
     }
 
-    /// The header, the constants, the code, then the registers of the wires.
+    /// The header, the constants, the code, then the registers of the wires. If there are cuts, they
+    /// follow their version and their count.
     pub fn to_bytes(&self) -> Vec<u8> {
         let header: Header =
             [self.inputs(), self.constants.len(), self.code.len(), self.wires()].map(|n| n as u32);
-        let header = bytemuck::bytes_of(&header);
-        [header, self.constants.as_bytes(), self.code.as_bytes(), self.wires.as_bytes()].concat()
+        let more = [CUTS_VERSION, self.cuts.len() as u32];
+        [
+            bytemuck::bytes_of(&header),
+            self.constants.as_bytes(),
+            self.code.as_bytes(),
+            self.wires.as_bytes(),
+            if self.cuts.is_empty() { &[] } else { bytemuck::bytes_of(&more) },
+            self.cuts.as_bytes(),
+        ]
+        .concat()
     }
 
     /// Views the bytes in place.
@@ -147,20 +198,25 @@ impl Generator {
         let [inputs, constants, code, wires]: Header = bytemuck::pod_read_unaligned(header);
         let code_start = size_of::<Header>() as u64 + 32 * u64::from(constants);
         let wires_start = code_start + 4 * u64::from(code);
-        let end = bytes.len();
-        if wires_start + 4 * u64::from(wires) != end as u64 {
-            return Err(Error::Damaged);
-        }
-        let (code_start, wires_start) = (code_start as usize, wires_start as usize);
-        let bytes: Bytes = Arc::new(bytes);
+        let wires_end = wires_start + 4 * u64::from(wires);
+        let rest = usize::try_from(wires_end).ok().and_then(|end| bytes.get(end..));
+        let cuts = match rest.ok_or(Error::Damaged)? {
+            [] => 0,
+            rest => {
+                let (more, cuts) = rest.split_first_chunk::<8>().ok_or(Error::Damaged)?;
+                let expected = [CUTS_VERSION, (cuts.len() / size_of::<Cut>()) as u32];
+                (more == bytemuck::bytes_of(&expected)).then_some(cuts.len()).ok_or(Error::Damaged)?
+            }
+        };
+        let [code_start, wires_start, wires_end] =
+            [code_start, wires_start, wires_end].map(|at| at as usize);
+        let (end, bytes): (_, Bytes) = (bytes.len(), Arc::new(bytes));
         let view = || {
-            Some(Generator {
-                curve,
-                inputs,
-                constants: Slab::view(&bytes, size_of::<Header>()..code_start)?,
-                code: Slab::view(&bytes, code_start..wires_start)?,
-                wires: Slab::view(&bytes, wires_start..end)?,
-            })
+            let constants = Slab::view(&bytes, size_of::<Header>()..code_start)?;
+            let code = Slab::view(&bytes, code_start..wires_start)?;
+            let wires = Slab::view(&bytes, wires_start..wires_end)?;
+            let cuts = Slab::view(&bytes, end - cuts..end)?;
+            Some(Generator { cuts, ..Generator::new(curve, inputs, constants, code, wires) })
         };
         view().filter(|it| it.constants.iter().all(|&k| curve.contains(k))).ok_or(Error::Damaged)
     }

@@ -3,6 +3,7 @@
 use zeroize::Zeroizing;
 
 use super::natural::Natural;
+use super::registers::Registers;
 use super::step;
 use crate::field::{Curve, Fe};
 
@@ -28,18 +29,16 @@ pub fn run(
     curve: Curve,
     (kind, width): (u8, u32),
     operands: &[u32],
-    registers: &mut Vec<Fe>,
+    registers: &Registers,
+    out: &mut Vec<Fe>,
 ) -> Option<()> {
     let (counts, names) = operands.split_first_chunk::<COUNTS>()?;
     let ([first, second, a, b, _], width) = (counts.map(|n| n as usize), width as usize);
-    let mut limbs = Zeroizing::new(Vec::with_capacity(names.len()));
-    for &name in names {
-        limbs.push(*registers.get(name as usize)?);
-    }
+    let limbs = registers.get_all(names)?;
     let (a, rest) = limbs.split_at(a);
     let (b, c) = rest.split_at(b);
     if kind == step::PRODUCT {
-        product(curve, [a, b], first + second, registers);
+        product(curve, [a, b], first + second, out);
         return Some(());
     }
     let number = |lists: &[&[Fe]]| Integer::of(curve, width, lists);
@@ -54,7 +53,7 @@ pub fn run(
         }
     };
     for (result, count) in results.iter().zip([first, second]) {
-        registers.extend((0..count).map(|at| match result.word_at(at * width) {
+        out.extend((0..count).map(|at| match result.word_at(at * width) {
             word if at + 1 == count => curve.from_i128((word as i64).into()),
             word => Fe::from(word & ((1 << width) - 1)),
         }));
@@ -101,7 +100,7 @@ impl Integer {
 }
 
 /// In machine integers, since no honest coefficient reaches 2^127.
-fn product(curve: Curve, factors: [&[Fe]; 2], count: usize, registers: &mut Vec<Fe>) {
+fn product(curve: Curve, factors: [&[Fe]; 2], count: usize, out: &mut Vec<Fe>) {
     let small = |&limb: &Fe| match curve.signed(limb) {
         (true, size) => (size.low_u128() as i128).wrapping_neg(),
         (false, size) => size.low_u128() as i128,
@@ -113,5 +112,5 @@ fn product(curve: Curve, factors: [&[Fe]; 2], count: usize, registers: &mut Vec<
             *sum = sum.wrapping_add(x.wrapping_mul(y));
         }
     }
-    registers.extend(sums.iter().map(|&sum| curve.from_i128(sum)));
+    out.extend(sums.iter().map(|&sum| curve.from_i128(sum)));
 }

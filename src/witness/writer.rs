@@ -186,13 +186,7 @@ impl Writer {
     pub fn finish(mut self, curve: Curve, constants: Vec<Fe>, wires: Vec<Register>) -> Generator {
         self.code.shrink_to_fit();
         let Writer { inputs, code, .. } = self;
-        Generator {
-            curve,
-            inputs,
-            constants: constants.into(),
-            code: code.into(),
-            wires: wires.into(),
-        }
+        Generator::new(curve, inputs, constants.into(), code.into(), wires.into())
     }
 }
 

@@ -10,15 +10,13 @@
 //! | what callers see | `group`, `point`, `batch`, `domain`, `rows`, `hash`, `multilinear`, `sumcheck` |
 //! | MSM | `pippenger` and `windows`, `straus`, `fixed`, `shared`; all over `glv` and `buckets` |
 //! | batches | `affine` for points, `ntt` for scalars |
-//! | field elements | `kernel`, whose assembly `codegen` writes at build time; `words`, `unreduced` |
+//! | field elements | `kernel`, whose assembly `codegen` writes at build time; `unreduced` |
 
 mod group;
 mod hash;
 mod multilinear;
 mod point;
 mod unreduced;
-#[cfg_attr(not(feature = "prover"), allow(dead_code))]
-mod words;
 
 #[cfg(feature = "prover")]
 mod affine;
@@ -53,6 +51,8 @@ mod sumcheck;
 #[cfg(feature = "prover")]
 mod windows;
 
+use crate::field::words;
+
 pub use group::{Engine, EngineId, Group, GroupId, msm, mul};
 pub use hash::hash_to_g1;
 pub use multilinear::{dot, eq_table};
@@ -67,7 +67,7 @@ pub use {
     },
     domain::{Domain, Secret, invert_all, powers},
     kernel::{Kernel, KernelError},
-    rows::{DotProducts, evaluate_rows, evaluate_rows_into},
+    rows::{evaluate_rows, evaluate_rows_into},
     scratch::Wiped,
     sumcheck::Tables,
 };

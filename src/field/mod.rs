@@ -1,5 +1,9 @@
 //! The two scalar fields, behind one element type, so that the compiler is not generic.
 
+mod product;
+#[cfg_attr(not(feature = "prover"), allow(dead_code))]
+pub(crate) mod words;
+
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -9,6 +13,8 @@ use ark_ff::{BigInt, BigInteger, Field, Fp256, MontBackend, MontConfig, PrimeFie
 use bytemuck::{Pod, Zeroable};
 use num_bigint::{BigUint, Sign};
 use serde::{Deserialize, Serialize};
+
+pub use product::{Dot, Weight, Weights};
 
 /// A pairing-friendly curve, which also fixes the field that programs compute in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -30,7 +36,7 @@ pub enum Curve {
 #[repr(transparent)]
 pub struct Fe(pub [u64; 4]);
 
-/// A factor prepared by [`Curve::factor`], which halves the cost of each product with it.
+/// A factor prepared by [`Curve::factor`], which makes each product with it cheaper.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Factor([u64; 4]);
@@ -109,8 +115,29 @@ impl Curve {
     pub fn mul(self, a: Fe, b: Fe) -> Fe {
         match (a.to_u64(), b.to_u64()) {
             (Some(a), Some(b)) => Fe::from(u128::from(a) * u128::from(b)),
-            _ => self.scale(self.factor(a), b),
+            _ => self.mul_add(&a, &b, &Fe::ZERO),
         }
+    }
+
+    /// `a·b + c`, with no short cut for small factors.
+    #[inline(never)]
+    pub fn mul_add(self, a: &Fe, b: &Fe, c: &Fe) -> Fe {
+        self.mul_add_inline(a, b, c)
+    }
+
+    /// The same as 2 kB of code, for the one loop whose next step waits for the result.
+    #[inline(always)]
+    pub(crate) fn mul_add_inline(self, a: &Fe, b: &Fe, c: &Fe) -> Fe {
+        in_field!(self, C => product::mul_add::<C>(a, b, c))
+    }
+
+    pub fn weight(self, k: Fe) -> Weight {
+        in_field!(self, C => product::weight::<C>(k))
+    }
+
+    #[inline(always)]
+    pub fn total(self, sum: &Dot) -> Fe {
+        in_field!(self, C => sum.reduce::<C>())
     }
 
     pub fn factor(self, k: Fe) -> Factor {
@@ -123,7 +150,12 @@ impl Curve {
 
     /// `None` for zero.
     pub fn inverse(self, a: Fe) -> Option<Fe> {
-        in_field!(self, C => a.to_ark::<Mont<C>>().inverse().map(Fe::from_ark))
+        let inverse = in_field!(self, C => <C as MontConfig<4>>::INV);
+        let [one, x] = [Fe::ONE, a].map(|x| words::words(bytemuck::bytes_of(&x)));
+        (!a.is_zero()).then(|| {
+            let [a, b, c, d, ..] = words::Modulus::new(&self.modulus().0, inverse).divide(one, x);
+            Fe([a, b, c, d])
+        })
     }
 
     /// `a / b`, or `None` if `b` is zero. Dividing by ±1 costs no inversion.
@@ -148,6 +180,18 @@ impl Curve {
     pub fn from_i128(self, x: i128) -> Fe {
         let size = Fe::from(x.unsigned_abs());
         if x < 0 { self.neg(size) } else { size }
+    }
+
+    /// `x` as an integer, if that is from −2^62 to below 2^62.
+    #[inline(always)]
+    pub fn to_i64(self, &Fe([x0, x1, x2, x3]): &Fe) -> Option<i64> {
+        if x1 | x2 | x3 == 0 {
+            return (x0 >> 62 == 0).then_some(x0 as i64);
+        }
+        // The lowest word of each modulus is over 2^62, so no such negative number borrows from the next.
+        let [p0, p1, p2, p3] = self.modulus().0;
+        let is_near = (x1 ^ p1) | (x2 ^ p2) | (x3 ^ p3) == 0 && p0.wrapping_sub(x0) <= 1 << 62;
+        is_near.then_some(x0.wrapping_sub(p0) as i64)
     }
 
     /// Any integer, modulo p.
