@@ -57,6 +57,8 @@ mod lookups;
 mod stdlib;
 #[cfg(feature = "compiler")]
 mod types;
+#[cfg(feature = "compiler")]
+mod witness;
 
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod fuzz;

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde::Serialize;
+use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
 use super::device::{Residence, prove_with_file};
@@ -239,6 +240,27 @@ impl ProvingKey {
     /// A value for each early wire, with the interpreter's public values. Proving checks the rows.
     pub fn fill(&self, inputs: &dyn abi::HostValue) -> Result<Zeroizing<Vec<Fe>>> {
         self.circuit.fill(inputs).map_err(|error| self.blame(error))
+    }
+
+    /// The proof file for `inputs`, and its [receipt](ProvingKey::receipt). As for any proof, the
+    /// interpreter has run this key's source on them, and has given the same public values.
+    pub fn prove_for_another(
+        &self,
+        inputs: &serde_json::Value,
+        context: &ProvingContext,
+    ) -> Result<(String, [u8; 32])> {
+        let file = self.prove_with(inputs, context)?.to_json();
+        let signals = self.program().interface().read_inputs(inputs, self.program().curve())?;
+        let receipt = self.receipt(&signals, file.as_bytes());
+        Ok((file, receipt))
+    }
+
+    /// Names the source and all the inputs that a proof file was made from, so that a process which
+    /// trusts its maker need not run the program again. It lets a guess of the inputs be tested.
+    pub fn receipt(&self, inputs: &[Fe], proof_file: &[u8]) -> [u8; 32] {
+        // The source fixes how many inputs there are.
+        let hash = Sha256::new_with_prefix(self.program().source_hash());
+        hash.chain_update(bytemuck::cast_slice(inputs)).chain_update(proof_file).finalize().into()
     }
 
     /// A value for each early wire, checked against every row.

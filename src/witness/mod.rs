@@ -205,7 +205,9 @@ impl Generator {
             rest => {
                 let (more, cuts) = rest.split_first_chunk::<8>().ok_or(Error::Damaged)?;
                 let expected = [CUTS_VERSION, (cuts.len() / size_of::<Cut>()) as u32];
-                (more == bytemuck::bytes_of(&expected)).then_some(cuts.len()).ok_or(Error::Damaged)?
+                (more == bytemuck::bytes_of(&expected))
+                    .then_some(cuts.len())
+                    .ok_or(Error::Damaged)?
             }
         };
         let [code_start, wires_start, wires_end] =

@@ -25,7 +25,8 @@ pub struct Plan {
 impl Plan {
     pub fn new(generator: &Generator) -> Result<Plan, Error> {
         let (code, mut start) = (&*generator.code, 0);
-        let (mut registers, mut untallied) = (generator.inputs().saturating_add(1), generator.wires());
+        let (mut registers, mut untallied) =
+            (generator.inputs().saturating_add(1), generator.wires());
         let (mut waves, mut wave, mut most_cells) = (Vec::new(), Vec::new(), 0);
         for &[end, is_beside] in generator.cuts.iter().chain([&[code.len() as u32, 0]]) {
             let (range, mut results) = (start..end as usize, 0usize);

@@ -11,7 +11,6 @@ pub mod memory;
 mod tables;
 mod varying;
 mod wide;
-mod witness;
 
 pub use catalogue::{constructs, operations};
 pub use cheat::Cheat;

@@ -202,6 +202,15 @@ pub fn check_circuit(
         Err(_) if all_public => circuit.witness.run_unchecked(inputs, &run.advice),
         _ => circuit.witness.run(inputs, &run.advice),
     };
+    // Tuning costs more than a run, so about one run in eight has it.
+    if let (Ok(_), Ok(wires)) = (&run.result, &wires)
+        && wires.iter().fold(0, |sum, wire| wire.0[0].wrapping_add(sum)) % 8 == 0
+    {
+        let solve = |steps: &zkc::witness::Generator| steps.solve(inputs, &run.users_advice);
+        if solve(&circuit.witness.tuned_at(30)) != solve(&circuit.witness) {
+            return Err("the tuned witness program gives other wires".to_owned());
+        }
+    }
     let wires = wires.map(|wires| (circuit.r1cs.broken_row(&wires), wires));
     match (&run.result, wires) {
         (Ok(result), Ok((None, wires))) if wires[1..=result.len()] == result[..] => Ok(()),

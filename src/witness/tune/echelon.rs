@@ -26,7 +26,8 @@ pub fn rest(curve: Curve, target: &Sum, others: &[Sum], lambdas: &[Fe]) -> Sum {
 
 /// The λ for the fewest of `others`, from the first on, that cancel the oldest registers of `target`.
 pub fn combination(curve: Curve, target: &Sum, others: &[Sum]) -> Option<Vec<Fe>> {
-    let oldest: Vec<Register> = target.range(1..).take(others.len() + SPARE).map(|it| *it.0).collect();
+    let oldest: Vec<Register> =
+        target.range(1..).take(others.len() + SPARE).map(|it| *it.0).collect();
     // A row is a sum's coefficients of those registers, then how it was made from `others`.
     let row = |sum: &Sum| -> Vec<Fe> {
         let known = oldest.iter().map(|register| sum.get(register).copied().unwrap_or_default());

@@ -159,5 +159,9 @@ fn search<'a>(curve: Curve, constants: &[Fe], sums: &[&Seen<'a>]) -> Option<Reci
     let lambdas = combination(curve, target, others)?;
     let rest = rest(curve, target, others, &lambdas);
     let sums: Vec<Terms> = sums[..=lambdas.len()].iter().map(|seen| seen.terms).collect();
-    (4 * (lambdas.len() + rest.len()) <= 3 * sums[0].len()).then_some(Recipe { sums, lambdas, rest })
+    (4 * (lambdas.len() + rest.len()) <= 3 * sums[0].len()).then_some(Recipe {
+        sums,
+        lambdas,
+        rest,
+    })
 }

@@ -55,7 +55,8 @@ pub fn schedule(generator: &Generator, grain: u64) -> Option<Generator> {
     order.sort_by_key(|&unit| finishes[unit as usize]);
     drop(finishes);
 
-    let mut groups = Groups { parents: vec![NONE; count as usize], weights: vec![0; count as usize] };
+    let mut groups =
+        Groups { parents: vec![NONE; count as usize], weights: vec![0; count as usize] };
     let mut layout = Layout { graph: &graph, grain, parts: Vec::new(), serial: 0, time: 0 };
     let mut start = 0;
     while start < order.len() {
@@ -133,7 +134,8 @@ impl<'a> Graph<'a> {
                 step.write(&mut code);
                 step.places().for_each(|at| code[first + at] = names[step.operands[at] as usize]);
             }
-            let [start, end] = [0, 1].map(|next| self.units[unit as usize + next].register as usize);
+            let [start, end] =
+                [0, 1].map(|next| self.units[unit as usize + next].register as usize);
             for name in &mut names[start..end] {
                 (*name, next) = (next, next + 1);
             }
@@ -206,7 +208,8 @@ impl Layout<'_> {
         // The first part has the program's first step, and all that keep an order.
         let leaders = units.iter().filter(|&&it| it == 0 || graph.units[it as usize].is_ordered);
         let leader = leaders.min().map(|&unit| groups.root(unit));
-        let key = |&unit: &u32| (Some(groups.root(unit)).filter(|&root| Some(root) != leader), unit);
+        let key =
+            |&unit: &u32| (Some(groups.root(unit)).filter(|&root| Some(root) != leader), unit);
         let mut sorted: Vec<(Option<u32>, u32)> = units.iter().map(key).collect();
         sorted.sort_unstable();
         units.iter().for_each(|&unit| groups.parents[unit as usize] = NONE);
