@@ -34,7 +34,7 @@ impl Step<'_> {
         code.extend_from_slice(self.operands);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn results(self) -> usize {
         match self.kind {
             step::BITS => self.argument as usize,
