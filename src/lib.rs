@@ -112,6 +112,8 @@ pub mod lower;
 #[doc(hidden)]
 pub mod package;
 
+mod pages;
+
 #[doc(hidden)]
 pub mod progress;
 

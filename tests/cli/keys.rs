@@ -231,3 +231,25 @@ fn a_key_that_matches_spares_what_main_does_not_reach() {
     folder.write("main.zk", format!("{source} fn unused() -> u8 {{ true }}"));
     folder.zkc("prove").exits(2).says("expected `u8`");
 }
+
+#[test]
+fn a_key_that_matches_spares_a_constant_until_it_is_read() {
+    let source = "const COSTLY: u32 = { let mut s = 0; for i in 0..20_000 { s += i; } s };
+        const HALF: u32 = COSTLY / 2;
+        fn main(wanted: bool) -> u32 { if wanted { HALF } else { 0 } }";
+    let folder = Folder::with(source, r#"{ "wanted": true }"#);
+    folder.zkc("setup").ok();
+    assert_eq!(folder.zkc("prove --json").ok().json()["public"]["return"], "99995000");
+
+    // Where it is computed after all, its error is the one that `compile` gives.
+    let few = "--limit steps=10000";
+    let refusal = |command: &str| {
+        folder.zkc(&format!("{command} {few} --json")).exits(2).json()["diagnostics"].take()
+    };
+    let expected = refusal("compile");
+    assert!(expected.to_string().contains("while computing `COSTLY`"), "{expected}");
+    assert_eq!(refusal("prove"), expected);
+    folder.write("main.json", r#"{ "wanted": false }"#);
+    assert_eq!(refusal("prove -O0"), expected);
+    assert_eq!(folder.zkc(&format!("prove {few} --json")).ok().json()["public"]["return"], "0");
+}
