@@ -112,11 +112,17 @@ pub mod lower;
 #[doc(hidden)]
 pub mod package;
 
+mod pages;
+
 #[doc(hidden)]
 pub mod progress;
 
 #[doc(hidden)]
 pub mod r1cs;
+
+#[cfg(feature = "serve")]
+#[doc(hidden)]
+pub mod serve;
 
 #[doc(hidden)]
 pub mod slab;

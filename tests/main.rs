@@ -38,6 +38,8 @@ mod packages;
 mod paper;
 #[cfg(feature = "compiler")]
 mod reference;
+#[cfg(all(feature = "serve", unix))]
+mod serve;
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod shards;
 #[cfg(feature = "prover")]
@@ -59,6 +61,8 @@ mod lookups;
 mod stdlib;
 #[cfg(feature = "compiler")]
 mod types;
+#[cfg(feature = "compiler")]
+mod witness;
 
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod fuzz;
