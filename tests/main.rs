@@ -21,6 +21,8 @@ mod differential;
 mod docs;
 #[cfg(feature = "compiler")]
 mod evaluation;
+#[cfg(all(feature = "cli", feature = "cuda", target_os = "linux"))]
+mod gpu;
 #[cfg(feature = "prover")]
 mod groth16;
 #[cfg(feature = "prover")]
@@ -36,6 +38,8 @@ mod packages;
 mod paper;
 #[cfg(feature = "compiler")]
 mod reference;
+#[cfg(all(feature = "serve", unix))]
+mod serve;
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod shards;
 #[cfg(feature = "prover")]
@@ -57,6 +61,8 @@ mod lookups;
 mod stdlib;
 #[cfg(feature = "compiler")]
 mod types;
+#[cfg(feature = "compiler")]
+mod witness;
 
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod fuzz;
