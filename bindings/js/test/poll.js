@@ -123,7 +123,7 @@ export async function holdPoll(t, folder) {
       await (await caches.open("zkc-keys")).put(name, await fetch(source, { cache: "no-store" }));
     }, kept);
     await page.reload();
-    assert.match(await status(), /fingerprint/);
+    assert.equal(await status(), "this is not the key that was pinned");
     assert.deepEqual([downloads(), await page.isEnabled("button")], [3, false]);
   });
 }
