@@ -77,7 +77,8 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     let challenges =
         deployed.as_ref().map_or(program.scheme().has_challenges(), R1cs::has_challenges);
     let optimise = optimise.unwrap_or(program.optimise());
-    let circuit = program.flatten_for(challenges, &ir, optimise, true)?;
+    let options = program.flatten_options().optimised(optimise).with_challenges(challenges);
+    let circuit = program.flatten_with(&ir, options.with_names())?;
     if let Some(deployed) = deployed.filter(|rows| rows.hash() != circuit.rows()) {
         cx.warn("the program does not compile to the key's circuit; auditing the key's constraints alone");
         return rows(&deployed, &args, cx);

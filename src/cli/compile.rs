@@ -7,7 +7,7 @@ use super::{Context, foreign, plural};
 use crate::backend::exact;
 use crate::driver::testing::Suite;
 use crate::error::{Error, Result};
-use crate::flatten::NamedRows;
+use crate::flatten::{self, NamedRows};
 use crate::ir;
 use crate::syntax::Disk;
 
@@ -56,8 +56,8 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     }
     let program = project.load(cx)?;
     let ir = program.lower(args.emit.is_some())?;
-    let challenges = program.scheme().has_challenges();
-    let circuit = program.flatten_for(challenges, &ir, program.optimise(), args.emit.is_some())?;
+    let options = flatten::Options { keep_names: args.emit.is_some(), ..program.flatten_options() };
+    let circuit = program.flatten_with(&ir, options)?;
     cx.check_warnings(circuit.warnings())?;
     show(&args, &project, (circuit.flat().named_rows(), Some(&ir)), || circuit.digest(), cx)
 }

@@ -98,7 +98,8 @@ impl BoundCircuit {
             return Ok(Fit::Fits(BoundCircuit { program, subject, steps, stored: true }));
         }
         let challenges = subject.r1cs.has_challenges();
-        let circuit = program.flatten_for(challenges, &program.lower(false)?, optimise, false)?;
+        let options = program.flatten_options().optimised(optimise).with_challenges(challenges);
+        let circuit = program.flatten_with(&program.lower(false)?, options)?;
         Ok(match circuit.digest() == subject.digest() {
             true => Fit::Fits(BoundCircuit::recompiled(subject, &circuit)),
             false => Fit::Differs(circuit),

@@ -7,7 +7,6 @@ use serde::Serialize;
 use serde_json::Value;
 use zeroize::Zeroizing;
 
-use super::options::lookups;
 use super::program::Filled;
 use super::{Execution, Program};
 use crate::abi;
@@ -44,8 +43,7 @@ impl Circuit {
             return Ok(known.clone());
         }
         // Threads that race here each compile, since one that waited could be holding up the pool.
-        let options =
-            flatten::Options { lookups: lookups(scheme.has_challenges()), ..self.options };
+        let options = self.options.with_challenges(scheme.has_challenges());
         let other = self.program.flatten_with(&self.program.lower(options.keep_names)?, options)?;
         let other = Circuit { audited: self.audited.clone(), ..other };
         Ok(self.other.get_or_init(|| other).clone())
@@ -121,12 +119,11 @@ impl Circuit {
         if self.r1cs().lost_inputs() == 0 {
             return Ok(self.clone());
         }
-        let lookups = match self.options.lookups {
-            Lookups::IfFaster => lookups(self.r1cs().has_challenges()),
-            lookups => lookups,
+        let options = match self.options.lookups {
+            Lookups::IfFaster => self.options.with_challenges(self.r1cs().has_challenges()),
+            _ => self.options,
         };
-        let options = flatten::Options { restore_inputs: true, lookups, ..self.options };
-        self.program.flatten_with(ir, options)
+        self.program.flatten_with(ir, flatten::Options { restore_inputs: true, ..options })
     }
 
     pub fn r1cs(&self) -> &R1cs {

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use crate::field::Curve;
-use crate::flatten::Lookups;
 use crate::formats::Scheme;
 use crate::limits::Limits;
 use crate::package::{self, Loaded, Policy};
@@ -62,9 +61,4 @@ impl Options {
     pub(super) fn for_loading(&self, with_std: bool) -> LoadOptions {
         LoadOptions { curve: self.curve, with_std, lean: false, limits: self.limits }
     }
-}
-
-/// The rows of a scheme that can, or cannot, draw a challenge.
-pub(super) fn lookups(has_challenges: bool) -> Lookups {
-    if has_challenges { Lookups::IfFaster } else { Lookups::Off }
 }

@@ -9,7 +9,6 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use super::options::lookups;
 use super::{Circuit, Options};
 use crate::abi::{self, HostValue, Interface};
 use crate::diagnostic::Diagnostic;
@@ -110,7 +109,8 @@ impl Program {
 
     /// Flattens the program to the constraints that `scheme` proves fastest.
     pub fn compile_for(&self, scheme: Scheme) -> Result<Circuit> {
-        self.flatten_for(scheme.has_challenges(), &self.lower(false)?, self.optimise(), false)
+        let options = self.flatten_options().with_challenges(scheme.has_challenges());
+        self.flatten_with(&self.lower(false)?, options)
     }
 
     /// Evaluates `main`, with no constraints, and gives its result, or `null` if it has none.
@@ -278,23 +278,10 @@ impl Program {
             .map_err(|diagnostic| self.error(ErrorKind::Compile, diagnostic))
     }
 
-    /// Plain rows, whatever the options' scheme.
-    pub fn flatten(&self, ir: &ir::Unrolled, optimise: bool, keep_names: bool) -> Result<Circuit> {
-        self.flatten_for(false, ir, optimise, keep_names)
-    }
-
-    /// Rows with no challenge are the same either way. So for the rows of a key, it is enough to
-    /// say whether those have one.
-    pub fn flatten_for(
-        &self,
-        challenges: bool,
-        ir: &ir::Unrolled,
-        optimise: bool,
-        keep_names: bool,
-    ) -> Result<Circuit> {
-        let lookups = lookups(challenges);
-        let options = flatten::Options { optimise, keep_names, lookups, ..Default::default() };
-        self.flatten_with(ir, options)
+    /// Those that [`Program::compile`] uses.
+    pub fn flatten_options(&self) -> flatten::Options {
+        let options = flatten::Options::default().optimised(self.optimise());
+        options.with_challenges(self.scheme().has_challenges())
     }
 
     pub fn flatten_with(&self, ir: &ir::Unrolled, options: flatten::Options) -> Result<Circuit> {

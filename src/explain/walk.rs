@@ -52,7 +52,8 @@ impl<'a> Walk<'a> {
         };
 
         let fill = |optimise: bool| -> Result<_> {
-            let circuit = program.flatten(&ir, optimise, true)?;
+            let options = program.flatten_options().optimised(optimise).with_challenges(false);
+            let circuit = program.flatten_with(&ir, options.with_names())?;
             let wires = circuit.flat().witness.run_unchecked(&inputs, &advice);
             let wires = wires.map_err(|why| ill_typed.clone().unwrap_or_else(|| our_bug(why)))?;
             let broken = broken_rows(circuit.r1cs(), &wires);
@@ -76,7 +77,8 @@ impl<'a> Walk<'a> {
         }
         let mut with_lookups = None;
         if scheme.has_challenges() && result.is_ok() {
-            let other = program.flatten_for(true, &ir, program.optimise(), false)?;
+            let other =
+                program.flatten_with(&ir, program.flatten_options().with_challenges(true))?;
             if other.r1cs().has_challenges() {
                 let early =
                     other.flat().witness.run_unchecked(&inputs, &advice).map_err(our_bug)?;

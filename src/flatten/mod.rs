@@ -75,6 +75,22 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    pub fn optimised(self, optimise: bool) -> Options {
+        Options { optimise, ..self }
+    }
+
+    pub fn with_names(self) -> Options {
+        Options { keep_names: true, ..self }
+    }
+
+    /// For a scheme that can, or cannot, draw a challenge. Rows with no challenge are the same either
+    /// way. So for the rows of a key, it is enough to say whether those have one.
+    pub fn with_challenges(self, has_challenges: bool) -> Options {
+        Options { lookups: if has_challenges { Lookups::IfFaster } else { Lookups::Off }, ..self }
+    }
+}
+
 /// A signal of a hint's result, and whether the hint ran, as sums of wires.
 #[derive(Clone, Debug)]
 pub struct Hint {

@@ -43,7 +43,8 @@ pub fn measure(options: &Options) -> Result<String> {
     let compile = || -> Result<()> {
         let program = Program::from_bundle(files, options)?;
         let ir = program.lower(false)?;
-        let circuit = program.flatten(&ir, program.optimise(), false)?;
+        let circuit =
+            program.flatten_with(&ir, program.flatten_options().with_challenges(false))?;
         measured.lines = line_costs(&ir, &circuit.flat().row_origins, program.sources());
         let warnings = program.warnings().iter().chain(circuit.warnings());
         measured.findings.extend(warnings.map(Report::diagnostic).cloned());

@@ -234,7 +234,7 @@ fn rows_both_ways(source: &str) -> [usize; 2] {
     let program = Program::from_source(source, &Options::default()).unwrap();
     [None, Some(u64::MAX)].map(|memory_from| {
         let ir = program.lower_with(lower::Options { memory_from, ..Default::default() }).unwrap();
-        program.flatten(&ir, true, false).unwrap().constraints()
+        program.flatten_with(&ir, flatten::Options::default()).unwrap().constraints()
     })
 }
 

@@ -60,6 +60,6 @@ fn the_limit_counts_the_rows_that_are_kept() {
     options.limits.constraints = 5000;
     let program = zkc::Program::from_source("fn main(xs: [u60; 400]) {}", &options).unwrap();
     let ir = program.lower(false).unwrap();
-    assert!(program.flatten_for(false, &ir, true, false).is_err());
-    assert!(program.flatten_for(true, &ir, true, false).is_ok());
+    assert!(program.flatten_with(&ir, program.flatten_options()).is_err());
+    assert!(program.flatten_with(&ir, program.flatten_options().with_challenges(true)).is_ok());
 }

@@ -65,8 +65,8 @@ impl Statement {
 
     /// In the rows of a scheme that draws challenges.
     fn looked_up(program: &Program) -> Statement {
-        let circuit =
-            program.flatten_for(true, &program.lower(false).unwrap(), true, false).unwrap();
+        let options = program.flatten_options().optimised(true).with_challenges(true);
+        let circuit = program.flatten_with(&program.lower(false).unwrap(), options).unwrap();
         assert!(circuit.r1cs().has_challenges());
         Statement(circuit)
     }

@@ -44,7 +44,8 @@ pub fn sym(args: &Args, cx: &Context) -> Result<()> {
     let optimise = optimised.unwrap_or(program.optimise());
     let asked = cx.flags.scheme.unwrap_or_default().has_challenges();
     let challenges = key.as_ref().map_or(asked, |key| key.subject.r1cs.has_challenges());
-    let circuit = program.flatten_for(challenges, &program.lower(true)?, optimise, true)?;
+    let options = program.flatten_options().optimised(optimise).with_challenges(challenges);
+    let circuit = program.flatten_with(&program.lower(true)?, options.with_names())?;
     files::demand_plain(circuit.r1cs(), "a .sym file")?;
     if key.is_some_and(|key| key.subject.rows != circuit.rows()) {
         let message = "a key holds no names, and the program no longer compiles to its circuit";

@@ -79,8 +79,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     }
     let program = project.load(cx)?;
     let ir = program.lower(false)?;
-    let challenges = program.scheme().has_challenges();
-    let circuit = program.flatten_for(challenges, &ir, program.optimise(), false)?;
+    let circuit = program.flatten_with(&ir, program.flatten_options())?;
     show(tally::tally(&ir, &circuit.flat().row_origins, program.sources(), args.std))
 }
 

@@ -98,12 +98,9 @@ impl Statement {
     ) -> Result<Statement> {
         let hint = own.or(beside.as_ref().ok().and_then(Option::as_ref));
         let optimise = StoredCircuit::optimise(hint, program);
-        let fresh = program.flatten_for(
-            scheme.has_challenges(),
-            &program.lower(false)?,
-            optimise,
-            false,
-        )?;
+        let options =
+            program.flatten_options().optimised(optimise).with_challenges(scheme.has_challenges());
+        let fresh = program.flatten_with(&program.lower(false)?, options)?;
         let fresh = Statement::of_circuit(&fresh);
         if fits(fresh.rows()) {
             return Ok(fresh);

@@ -128,7 +128,8 @@ impl Zkey {
         };
         let stored = own.or(beside.as_ref().ok().and_then(Option::as_ref));
         let optimise = StoredCircuit::optimise(stored, program);
-        let circuit = program.flatten(&program.lower(false)?, optimise, false)?;
+        let options = program.flatten_options().optimised(optimise).with_challenges(false);
+        let circuit = program.flatten_with(&program.lower(false)?, options)?;
         if fits(circuit.r1cs()) {
             return Ok(BoundCircuit::fresh(&circuit));
         }

@@ -15,7 +15,6 @@ use self::lies::{Dishonest, Trial};
 use super::Options;
 use super::circuit::our_bug;
 use super::inputs::{self, Case, Inputs};
-use super::options::lookups;
 use crate::abi::Interface;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::error::{Error, ErrorKind, Report, Result};
@@ -200,8 +199,8 @@ impl Suite {
         let lower::Test { program, advice } =
             lower::lower_test(&self.typed, test.function, &options).map_err(refuse)?;
         let optimise = self.options.optimise.unwrap_or(true);
-        let lookups = lookups(self.options.scheme.unwrap_or_default().has_challenges());
-        let options = flatten::Options { optimise, lookups, limits, ..Default::default() };
+        let options = flatten::Options { optimise, limits, ..Default::default() }
+            .with_challenges(self.options.scheme.unwrap_or_default().has_challenges());
         let circuit = flatten::flatten(&program, &options).map_err(refuse)?;
         let hinted = program.insts.iter().map(|inst| match inst.op {
             ir::Op::Hint { len, .. } => len as usize,
