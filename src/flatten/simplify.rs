@@ -3,74 +3,17 @@
 //! The public values that have a witness are the same before and after. Never reads a
 //! witness, and never removes a public wire.
 
-use rustc_hash::FxHashMap;
-
 use super::Excess;
+use super::forms::{Forms, Store};
+use super::substitution::Substitution;
+use super::system::Row;
 use super::walk::Draft;
-use crate::field::{Curve, Fe};
 use crate::memory::{Budget, Footprint};
-use crate::r1cs::{Lc, Wire};
+use crate::r1cs::{Coefficients, MINUS_ONE, ONE, Term, Wire};
 
 /// The most terms that removing one row may add to the others. A term costs the prover about a
 /// thousandth of what a row does, but users count rows; this allows any split of a field.
 const MOST_GROWTH: u64 = 1 << 14;
-
-/// Wires that were solved for, each equal to a combination of others.
-pub struct Substitution {
-    curve: Curve,
-    solved: Vec<bool>,
-    /// Without those that nothing names any more.
-    values: FxHashMap<Wire, Lc>,
-    /// The memory of their terms.
-    bytes: u64,
-}
-
-impl Substitution {
-    pub fn is_solved(&self, wire: Wire) -> bool {
-        self.solved[wire as usize]
-    }
-
-    fn set(&mut self, wire: Wire, value: Lc) {
-        self.bytes += value.footprint();
-        self.bytes -= self.values.insert(wire, value).map_or(0, |old| old.footprint());
-    }
-
-    fn forget(&mut self, wire: Wire) {
-        self.bytes -= self.values.remove(&wire).map_or(0, |old| old.footprint());
-    }
-
-    fn solved_in(&self, lc: &Lc) -> impl Iterator<Item = Wire> {
-        lc.terms().iter().map(|term| term.0).filter(|&wire| self.is_solved(wire))
-    }
-
-    /// `lc` in terms of the wires that remain.
-    pub fn apply(&mut self, lc: &Lc) -> Lc {
-        // A value may name wires that were solved for later. Those are brought up to date first.
-        let mut stale: Vec<(Wire, bool)> = self.solved_in(lc).map(|wire| (wire, false)).collect();
-        while let Some((wire, ready)) = stale.pop() {
-            let value = &self.values[&wire];
-            if ready {
-                self.set(wire, self.replace(value));
-            } else if self.solved_in(value).next().is_some() {
-                stale.push((wire, true));
-                stale.extend(self.solved_in(value).map(|inner| (inner, false)));
-            }
-        }
-        self.replace(lc)
-    }
-
-    fn replace(&self, lc: &Lc) -> Lc {
-        let mut terms = Vec::with_capacity(lc.terms().len());
-        for &(wire, k) in lc.terms() {
-            if self.is_solved(wire) {
-                terms.extend_from_slice(self.values[&wire].scaled(k).terms());
-            } else {
-                terms.push((wire, k));
-            }
-        }
-        Lc::sum(self.curve, terms)
-    }
-}
 
 /// What may become of a wire.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,16 +27,14 @@ enum Role {
 
 /// Which rows stay, and the substitution to apply to them.
 pub(super) fn simplify(
-    draft: &Draft,
-    curve: Curve,
+    draft: &mut Draft,
     [public, private]: [&[Wire]; 2],
     optimise: bool,
     budget: Budget,
 ) -> Result<(Vec<bool>, Substitution), Excess> {
     let wires = draft.system.wires();
     let kept = draft.system.rows.iter().map(|row| !row.is_cleared()).collect();
-    let substitution =
-        Substitution { curve, solved: vec![false; wires], values: FxHashMap::default(), bytes: 0 };
+    let substitution = Substitution::new(wires);
     if !optimise {
         return Ok((kept, substitution));
     }
@@ -110,19 +51,14 @@ pub(super) fn simplify(
     }
     // A sum of late wires has no early one, so no early wire is ever replaced by a late one.
     roles[draft.system.steps.registers() as usize..].fill(Role::Kept);
-    let (uses, mut readers) = (draft.uses(), draft.uses());
+    let uses = draft.uses();
+    let mut readers = uses.clone();
     for &wire in private.iter().chain(draft.hints.iter().map(|hint| &hint.wire)) {
         readers[wire as usize] = FOR_EVER;
     }
-    let mut pass = Simplifier {
-        draft,
-        kept,
-        uses,
-        readers,
-        roles,
-        substitution,
-        inverses: FxHashMap::default(),
-    };
+    let (rows, Forms { store, coefficients: table, .. }) =
+        (&draft.system.rows, &mut draft.system.forms);
+    let mut pass = Simplifier { rows, store, table, kept, uses, readers, roles, substitution };
     pass.drop_unused_definitions();
     pass.substitute_linear_rows(budget)?;
     Ok((pass.kept, pass.substitution))
@@ -132,7 +68,9 @@ pub(super) fn simplify(
 const FOR_EVER: u32 = u32::MAX;
 
 struct Simplifier<'a> {
-    draft: &'a Draft,
+    rows: &'a [Row],
+    store: &'a Store,
+    table: &'a mut Coefficients,
     kept: Vec<bool>,
     /// The terms that name each wire: exact at first, and an upper bound once substitution begins.
     uses: Vec<u32>,
@@ -142,27 +80,26 @@ struct Simplifier<'a> {
     readers: Vec<u32>,
     roles: Vec<Role>,
     substitution: Substitution,
-    inverses: FxHashMap<Fe, Fe>,
 }
 
 impl Simplifier<'_> {
     fn remove(&mut self, index: usize) {
         self.kept[index] = false;
-        for side in self.draft.system.rows[index].sides {
-            for wire in self.draft.system.forms.wires(side) {
+        for side in self.rows[index].sides {
+            self.store.for_each_wire(side, |wire| {
                 self.uses[wire as usize] = self.uses[wire as usize].saturating_sub(1);
                 let readers = &mut self.readers[wire as usize];
                 *readers -= u32::from(*readers != FOR_EVER);
                 if *readers == 0 && self.substitution.is_solved(wire) {
                     self.substitution.forget(wire);
                 }
-            }
+            });
         }
     }
 
     /// A row that only defines a wire which nothing else names can always be satisfied.
     fn drop_unused_definitions(&mut self) {
-        for (index, row) in self.draft.system.rows.iter().enumerate().rev() {
+        for (index, row) in self.rows.iter().enumerate().rev() {
             if self.roles[row.defines as usize] == Role::Internal
                 && self.uses[row.defines as usize] == 1
             {
@@ -174,71 +111,74 @@ impl Simplifier<'_> {
     /// A linear row with a private wire is solved for it. The row then holds whatever the other
     /// wires are, and each remaining row says of them what it said before.
     fn substitute_linear_rows(&mut self, budget: Budget) -> Result<(), Excess> {
-        let system = &self.draft.system;
-        for (index, row) in system.rows.iter().enumerate() {
+        let (mut equation, held) = (Vec::new(), self.table.footprint());
+        for (index, row) in self.rows.iter().enumerate() {
             if !self.kept[index] || !row.is_linear() {
                 continue;
             }
-            let (left, right) = (system.forms.lc(row.sides[0]), system.forms.lc(row.sides[2]));
-            let equation = self.substitution.apply(&(&left - &right));
-            if equation.is_zero() {
-                self.remove(index);
-            } else if let Some((wire, k)) = self.choose_wire(&equation, &right) {
-                self.remove(index);
-                self.solve(&equation, wire, k);
+            let [a, _, c] = row.sides;
+            let (left, right) = (self.store.unsigned(a), self.store.unsigned(c));
+            let parts = [(&*left, a.sign()), (&*right, c.negated_if(true).sign())];
+            equation.clear();
+            match (&*left, &*right) {
+                // Which multiple of a lone wire is zero makes no difference.
+                (&[term], []) if !self.substitution.is_solved(term.wire) => equation.push(term),
+                _ => self.substitution.apply(&parts, &mut equation, self.table),
             }
-            if !budget.allows(self.substitution.footprint()) {
+            let is_output = |term: &Term| self.roles[term.wire as usize] == Role::Output;
+            let has_output = matches!(*right, [it] if it.coefficient == c.sign() && is_output(&it));
+            if equation.is_empty() {
+                self.remove(index);
+            } else if let Some(at) = self.choose_term(&equation, &right, has_output) {
+                self.remove(index);
+                self.solve(&equation, at);
+            }
+            if !budget
+                .allows(self.substitution.footprint() + self.table.footprint().saturating_sub(held))
+            {
                 return Err(Excess::Memory(Some(row.origin)));
             }
         }
         Ok(())
     }
 
-    /// The wire to solve for. One on the right, which for a split means one of its own bits; then
-    /// the least used; then one with coefficient ±1, which keeps the rows readable.
-    fn choose_wire(&self, equation: &Lc, right: &Lc) -> Option<(Wire, Fe)> {
-        let curve = self.substitution.curve;
-        let growth = equation.terms().len().saturating_sub(2) as u64;
-        let role = |wire: Wire| self.roles[wire as usize];
-        let has_output = right.as_wire().is_some_and(|wire| role(wire) == Role::Output);
-        let candidates = equation.terms().iter().filter(|&&(wire, _)| {
-            let elsewhere = self.uses[wire as usize].saturating_sub(1);
-            let may_go = match role(wire) {
-                Role::PrivateInput => has_output && elsewhere > 0,
-                role => role == Role::Internal,
-            };
-            may_go && growth * u64::from(elsewhere) <= MOST_GROWTH
-        });
-        let rank = |&(wire, k): &(Wire, Fe)| {
-            let on_right = right.terms().binary_search_by_key(&wire, |term| term.0).is_ok();
+    /// The term to solve for. An internal wire; then one on the right, which for a split means one of
+    /// its own bits; then the least used; then one with coefficient ±1, which keeps the rows readable.
+    fn choose_term(&self, equation: &[Term], right: &[Term], has_output: bool) -> Option<usize> {
+        let growth = equation.len().saturating_sub(2) as u64;
+        let may_go = |at: usize, role: Role| {
+            let wire = equation[at].wire as usize;
+            let elsewhere = self.uses[wire].saturating_sub(1);
+            self.roles[wire] == role
+                && (role == Role::Internal || elsewhere > 0)
+                && growth * u64::from(elsewhere) <= MOST_GROWTH
+        };
+        let rank = |&at: &usize| {
+            let Term { wire, coefficient } = equation[at];
             (
-                role(wire) != Role::Internal,
-                !on_right,
                 self.uses[wire as usize],
-                curve.signed(k).1 != Fe::ONE,
+                !matches!(coefficient, ONE | MINUS_ONE),
                 std::cmp::Reverse(wire),
             )
         };
-        candidates.copied().min_by_key(rank)
+        let best = |role| {
+            let position =
+                |term: &Term| equation.binary_search_by_key(&term.wire, |it| it.wire).ok();
+            let on_right = right.iter().filter_map(position).filter(|&at| may_go(at, role));
+            let anywhere = (0..equation.len()).filter(|&at| may_go(at, role));
+            on_right.min_by_key(rank).or_else(|| anywhere.min_by_key(rank))
+        };
+        best(Role::Internal).or_else(|| has_output.then(|| best(Role::PrivateInput))?)
     }
 
-    fn solve(&mut self, equation: &Lc, wire: Wire, k: Fe) {
-        let curve = self.substitution.curve;
-        let invert = || curve.inverse(k).expect("no term has a zero coefficient");
-        let scale = curve.neg(*self.inverses.entry(k).or_insert_with(invert));
-        let value = &equation.scaled(scale) + &Lc::wire(curve, wire);
-        let spread = self.uses[wire as usize];
-        for &(other, _) in value.terms() {
-            self.uses[other as usize] = self.uses[other as usize].saturating_add(spread);
-            self.readers[other as usize] = FOR_EVER;
+    fn solve(&mut self, equation: &[Term], at: usize) {
+        let spread = self.uses[equation[at].wire as usize];
+        for others in [&equation[..at], &equation[at + 1..]] {
+            for &Term { wire, .. } in others {
+                self.uses[wire as usize] = self.uses[wire as usize].saturating_add(spread);
+                self.readers[wire as usize] = FOR_EVER;
+            }
         }
-        self.substitution.solved[wire as usize] = true;
-        self.substitution.set(wire, value);
-    }
-}
-
-impl Footprint for Substitution {
-    fn footprint(&self) -> u64 {
-        self.values.footprint() + self.bytes
+        self.substitution.solve(equation, at, self.table);
     }
 }

@@ -4,10 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::forms::{self, Form, Forms};
 use super::relations::Relations;
+use super::total::scale;
 use crate::field::Curve;
 use crate::ir::OriginId;
 use crate::memory::Footprint;
-use crate::r1cs::{Lc, Term, Wire};
+use crate::r1cs::{Lc, ONE, Term, Wire};
 use crate::witness::{Register, Writer};
 
 /// `a · b = c`. A linear row has [`Form::ONE`] for `b`.
@@ -38,7 +39,7 @@ impl Row {
 /// A row that defines its wire as a function of two or three distinct wires, which are bits.
 #[derive(Clone, Copy)]
 pub struct Gate {
-    pub row: usize,
+    pub row: u32,
     /// 0 where there is no third.
     pub leaves: [Wire; 3],
     pub table: u8,
@@ -113,18 +114,9 @@ impl System {
 
     /// Whether handles are running out. No one instruction uses half of them.
     pub fn is_full(&self) -> bool {
-        self.forms.count().max(self.steps.registers() as usize) > forms::CAPACITY as usize / 2
-    }
-
-    /// How many terms name each wire.
-    pub fn uses(&self) -> Vec<u32> {
-        let mut uses = vec![0u32; self.wires()];
-        for side in self.rows.iter().flat_map(|row| row.sides) {
-            self.forms
-                .wires(side)
-                .for_each(|wire| uses[wire as usize] = uses[wire as usize].saturating_add(1));
-        }
-        uses
+        self.forms.is_full()
+            || self.steps.registers() > forms::CAPACITY / 2
+            || self.rows.len() > 1 << 31
     }
 
     pub fn push(&mut self, sides: [Form; 3], defines: Wire) {
@@ -149,7 +141,18 @@ impl System {
         if let Some(register) = form.as_wire().or_else(|| self.registers.get(&form).copied()) {
             return register;
         }
-        let register = self.copy(form);
+        let stem = self.forms.stem(form).and_then(|it| Some((it, *self.registers.get(&it)?)));
+        let register = match stem {
+            Some((stem, wire)) => {
+                let Forms { store, coefficients, .. } = &mut self.forms;
+                self.scratch.clear();
+                self.scratch.push(Term { wire, coefficient: ONE });
+                self.scratch.extend(store.gained(form, stem));
+                scale(&mut self.scratch[1..], form.sign(), coefficients);
+                self.steps.sum(&self.scratch)
+            }
+            None => self.copy(form),
+        };
         self.registers.insert(form, register);
         register
     }
@@ -157,7 +160,8 @@ impl System {
     /// A new register that holds the value of `form`.
     pub fn copy(&mut self, form: Form) -> Wire {
         self.scratch.clear();
-        self.forms.write(form, &mut self.scratch);
+        self.scratch.extend_from_slice(&self.forms.store.unsigned(form));
+        scale(&mut self.scratch, form.sign(), &mut self.forms.coefficients);
         self.steps.sum(&self.scratch)
     }
 }

@@ -5,6 +5,7 @@ use super::bounded::Bounded;
 use super::gadgets::{Selector, State, Sum, Wide, Word};
 use super::logic::Bit;
 use super::wide::Congruence;
+use crate::field::Fe;
 use crate::ir::Value;
 use crate::memory::{BLOCK, Footprint, bytes_of};
 use crate::r1cs::{Lc, Wire};
@@ -101,6 +102,15 @@ impl Values {
 
     pub fn field(&self, value: Value) -> &Lc {
         operand!(self, value, Flat::Field(lc) => lc)
+    }
+
+    /// Leaves zero in its place.
+    pub fn take_field(&mut self, value: Value) -> Lc {
+        let zero = Flat::Field(Lc::constant(self.field(value).curve(), Fe::ZERO));
+        match std::mem::replace(&mut self.slots[self.slot_of[value.0 as usize] as usize], zero) {
+            Flat::Field(lc) => lc,
+            _ => unreachable!("it was just read as a field"),
+        }
     }
 
     pub fn bit(&self, value: Value) -> Bit {

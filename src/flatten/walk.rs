@@ -55,11 +55,16 @@ impl Draft {
     /// How many terms name each wire. A tuple counts, though it has no row until the last pass. The
     /// audit asks when a hint ran, so its guard counts too.
     pub fn uses(&self) -> Vec<u32> {
-        let mut uses = self.system.uses();
-        let in_tuples = self.obligations.forms().flat_map(|form| self.system.forms.wires(form));
-        for wire in self.hints.iter().flat_map(|hint| hint.guard.wires()).chain(in_tuples) {
-            uses[wire as usize] = uses[wire as usize].saturating_add(1);
+        let mut uses = vec![0u32; self.system.wires()];
+        let mut count = |wire: Wire| uses[wire as usize] = uses[wire as usize].saturating_add(1);
+        let store = &self.system.forms.store;
+        for row in &self.system.rows {
+            for side in row.sides {
+                store.for_each_wire(side, &mut count);
+            }
         }
+        self.obligations.forms().for_each(|form| store.for_each_wire(form, &mut count));
+        self.hints.iter().flat_map(|hint| hint.guard.wires()).for_each(count);
         uses
     }
 }
@@ -187,17 +192,19 @@ impl Walk<'_> {
             let all = self.assertions.entry(inst.origin).or_insert(known);
             *all = known.filter(|_| *all == known);
         }
-        let mut flat = Context {
-            program: self.program,
-            values: &self.values,
-            observer: &self.observer,
-            lazy: &self.lazy,
-            builder: &mut self.builder,
-            uses: self.plan.uses[index],
-            need: self.plan.needs[index],
-            deferred: self.plan.deferred[index],
-        }
-        .flatten(value, inst);
+        let mut flat = self.running_sum(inst).unwrap_or_else(|| {
+            Context {
+                program: self.program,
+                values: &self.values,
+                observer: &self.observer,
+                lazy: &self.lazy,
+                builder: &mut self.builder,
+                uses: self.plan.uses[index],
+                need: self.plan.needs[index],
+                deferred: self.plan.deferred[index],
+            }
+            .flatten(value, inst)
+        });
 
         match &mut flat {
             Flat::Field(lc) => {
@@ -220,6 +227,24 @@ impl Walk<'_> {
             self.drop_value(value);
         }
         self.program.for_each_operand(inst.op, |operand| self.release(operand));
+    }
+
+    /// Adds a short sum to a long one in place, if that has no later use.
+    fn running_sum(&mut self, inst: Inst) -> Option<Flat> {
+        const MOST_NEW_TERMS: usize = 12;
+        let (Op::Add(a, b) | Op::Sub(a, b), Ty::Field) = (inst.op, inst.ty) else { return None };
+        let negate = matches!(inst.op, Op::Sub(..));
+        let is_long = |value| self.values.field(value).terms().len() > MOST_NEW_TERMS;
+        let (long, short) = match (is_long(a), is_long(b), negate) {
+            (true, false, _) => (a, b),
+            (false, true, false) => (b, a),
+            _ => return None,
+        };
+        (self.plan.uses[long.0 as usize] == 1).then(|| {
+            let mut sum = self.values.take_field(long);
+            sum.gain(self.values.field(short), negate);
+            Flat::Field(sum)
+        })
     }
 
     /// Of two wrapping sums with a long part in common, the one whose rest is reduced should be split

@@ -9,6 +9,9 @@ use crate::memory::{BLOCK, Footprint, bytes_of};
 /// Wire 0 is one. While flattening, a wire is the witness register that holds its value.
 pub type Wire = u32;
 
+/// The end of a run of more terms than this is found by bisection.
+const RUN: usize = 8;
+
 /// Terms sorted by wire, with no wire twice and no zero coefficient.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lc {
@@ -27,14 +30,16 @@ impl Lc {
 
     /// The sum of terms in any order.
     pub fn sum(curve: Curve, mut terms: Vec<(Wire, Fe)>) -> Lc {
-        terms.sort_by_key(|term| term.0);
-        terms.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
-            if same {
-                kept.1 = curve.add(kept.1, next.1);
-            }
-            same
-        });
+        if !terms.is_sorted_by(|a, b| a.0 < b.0) {
+            terms.sort_by_key(|term| term.0);
+            terms.dedup_by(|next, kept| {
+                let same = next.0 == kept.0;
+                if same {
+                    kept.1 = curve.add(kept.1, next.1);
+                }
+                same
+            });
+        }
         terms.retain(|term| !term.1.is_zero());
         Lc { curve, terms }
     }
@@ -104,6 +109,9 @@ impl Lc {
             (Fe::ZERO, _) => Vec::new(),
             (Fe::ONE, terms) => terms.to_vec(),
             (_, &[(wire, Fe::ONE)]) => vec![(wire, k)],
+            (_, terms) if k == curve.neg(Fe::ONE) => {
+                terms.iter().map(|&(wire, value)| (wire, curve.neg(value))).collect()
+            }
             (_, terms) => {
                 let k = curve.factor(k);
                 terms.iter().map(|&(wire, value)| (wire, curve.scale(k, value))).collect()
@@ -116,6 +124,23 @@ impl Lc {
         self + &Lc::constant(self.curve, k)
     }
 
+    /// Adds a few terms in place. Its time goes to moving the terms of later wires, so it suits a running sum.
+    pub fn gain(&mut self, few: &Lc, negate: bool) {
+        let curve = self.curve;
+        for &(wire, k) in &few.terms {
+            let k = if negate { curve.neg(k) } else { k };
+            let at = match self.terms.last() {
+                Some(last) if last.0 < wire => Err(self.terms.len()),
+                _ => self.terms.binary_search_by_key(&wire, |term| term.0),
+            };
+            match at.map(|at| (at, curve.add(self.terms[at].1, k))) {
+                Ok((at, Fe::ZERO)) => _ = self.terms.remove(at),
+                Ok((at, sum)) => self.terms[at].1 = sum,
+                Err(at) => self.terms.insert(at, (wire, k)),
+            }
+        }
+    }
+
     #[inline]
     fn merge(&self, other: &Lc, sign: impl Fn(Fe) -> Fe) -> Lc {
         let curve = self.curve;
@@ -124,8 +149,16 @@ impl Lc {
         while let ([a, left_rest @ ..], [b, right_rest @ ..]) = (left, right) {
             match a.0.cmp(&b.0) {
                 Ordering::Less => {
-                    terms.push(*a);
-                    left = left_rest;
+                    // A running sum gains a few terms at a time, and the rest is copied whole.
+                    let is_run = left.get(RUN).is_some_and(|term| term.0 < b.0);
+                    if is_run {
+                        let before;
+                        (before, left) = left.split_at(left.partition_point(|term| term.0 < b.0));
+                        terms.extend_from_slice(before);
+                    } else {
+                        terms.push(*a);
+                        left = left_rest;
+                    }
                 }
                 Ordering::Greater => {
                     terms.push((b.0, sign(b.1)));

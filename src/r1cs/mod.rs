@@ -10,6 +10,7 @@ pub mod argument;
 pub mod audit;
 mod bounds;
 mod builder;
+mod coefficients;
 mod lc;
 mod phases;
 
@@ -21,7 +22,8 @@ use crate::field::{Curve, Factor, Fe};
 use crate::slab::Slab;
 
 pub use bounds::{Bounds, power_of_two};
-pub use builder::{Builder, Coefficients};
+pub use builder::Builder;
+pub use coefficients::Coefficients;
 pub use lc::{Lc, Wire};
 
 /// A wire times an interned coefficient.

@@ -12,22 +12,22 @@
 //! All else in the equation is below 2^G, so the highest such error could not be cancelled.
 
 mod pair;
+mod partners;
 
 use rustc_hash::FxHashMap;
 
-use super::forms::Form;
+use super::forms::{Form, Forms};
 use super::system::{Gate, System};
+use super::total::Total;
 use super::walk::Draft;
 use crate::field::{Curve, Fe};
-use crate::r1cs::{Lc, Wire};
+use crate::r1cs::{Coefficients, MINUS_ONE, ONE, Term, Wire};
 use pair::{Addend, Pairs};
+use partners::Partners;
 
 /// Bits between the sum of every honest term and the errors, enough for the errors' own small
 /// parts, which are no larger than that sum, and for an audit with looser ranges than ours.
 const MARGIN: u32 = 8;
-
-/// Gates that share two leaves are compared with this many others at most, to stay linear.
-const MOST_PARTNERS: usize = 8;
 
 /// The linear row of a split, with the gates that occur nowhere else.
 struct Sum {
@@ -38,8 +38,8 @@ struct Sum {
     packed: bool,
 }
 
-/// The most that [`fuse`] adds to a draft: for each gate its place in a map, in a sum, and in the
-/// lists of those that share two of its leaves.
+/// The most that [`fuse`] adds to a draft: for each gate its place in a sum and among those that share two
+/// of its leaves, and its part of the new rows.
 pub fn bytes_needed(draft: &Draft) -> u64 {
     const BYTES_PER_GATE: u64 = 256;
     draft.system.gates.len() as u64 * BYTES_PER_GATE
@@ -50,18 +50,19 @@ pub fn fuse(draft: &mut Draft, curve: Curve) {
         return;
     }
     let mut sums = sums(draft);
-    let mut sharing: FxHashMap<[Wire; 2], Vec<usize>> = FxHashMap::default();
-    for (index, sum) in sums.iter().enumerate().filter(|(_, sum)| sum.size.is_some()) {
-        for leaves in sum.addends.iter().flat_map(Addend::leaf_pairs) {
-            sharing.entry(leaves).or_default().push(index);
-        }
-    }
-    let mut fuser = Fuser { draft, curve, pairs: Pairs::new(curve), undefined: Vec::new() };
+    let mut partners = Partners::new(&sums, draft.system.wires());
+    let mut fuser = Fuser {
+        draft,
+        curve,
+        pairs: Pairs::default(),
+        total: Total::default(),
+        undefined: Vec::new(),
+    };
     for index in 0..sums.len() {
         if sums[index].packed {
             continue;
         }
-        let partner = partner(index, &sums, &sharing);
+        let partner = partners.best(index, &sums);
         match partner.filter(|&other| fuser.fuse_sums(&sums[index], Some(&sums[other]))) {
             Some(other) => sums[other].packed = true,
             None => _ = fuser.fuse_sums(&sums[index], None),
@@ -72,27 +73,6 @@ pub fn fuse(draft: &mut Draft, curve: Curve) {
         let all_gone = fuser.undefined.iter().all(|&wire| uses[wire as usize] == 0);
         assert!(all_gone, "a gate that lost its row is still in use");
     }
-}
-
-/// The later sum that has the most gates with two leaves in common with this one's.
-fn partner(
-    index: usize,
-    sums: &[Sum],
-    sharing: &FxHashMap<[Wire; 2], Vec<usize>>,
-) -> Option<usize> {
-    sums[index].size?;
-    let mut votes: FxHashMap<usize, usize> = FxHashMap::default();
-    for leaves in sums[index].addends.iter().flat_map(Addend::leaf_pairs) {
-        let others = &sharing[&leaves];
-        let later = &others[others.partition_point(|&other| other <= index)..];
-        for &other in later.iter().take(MOST_PARTNERS).filter(|&&other| !sums[other].packed) {
-            *votes.entry(other).or_default() += 1;
-        }
-    }
-    votes
-        .into_iter()
-        .max_by_key(|&(other, count)| (count, std::cmp::Reverse(other)))
-        .map(|vote| vote.0)
 }
 
 /// What rows that fusing leaves in place prove of the wires.
@@ -112,64 +92,73 @@ impl Sizes {
             (system.gates.iter().peekable(), system.splits.iter().peekable());
         for (index, row) in system.rows.iter().enumerate() {
             let [a, b, c] = row.sides;
-            if let Some(gate) = gates.next_if(|gate| gate.row == index) {
+            if let Some(gate) = gates.next_if(|gate| gate.row as usize == index) {
                 sizes.bits[row.defines as usize] =
                     gate.leaves.iter().all(|&leaf| sizes.bits[leaf as usize]);
             } else if splits.next_if(|&&split| split == index).is_some() {
-                let width = system.forms.wires(c).count() as u32;
+                let width = system.forms.store.unsigned(c).len() as u32;
                 sizes.words.extend(a.as_wire().zip(1u128.checked_shl(width)));
             } else if let Some(wire) = a.as_wire().filter(|_| a == b && b == c) {
                 sizes.bits[wire as usize] = true;
             } else if row.is_linear() && row.defines != 0 && c == Form::wire(row.defines) {
-                let size = sizes.of(&system.forms.lc(a));
+                let size = sizes.of(&system.forms.store.unsigned(a), &system.forms.coefficients);
                 sizes.words.extend(size.map(|size| (row.defines, size)));
             }
         }
         sizes
     }
 
-    fn of(&self, lc: &Lc) -> Option<u128> {
-        lc.terms().iter().try_fold(0u128, |total, &(wire, k)| {
-            let size = if self.bits[wire as usize] { 1 } else { *self.words.get(&wire)? };
-            total.checked_add(lc.curve().signed(k).1.to_u128()?.checked_mul(size)?)
+    fn of(&self, sum: &[Term], table: &Coefficients) -> Option<u128> {
+        sum.iter().try_fold(0u128, |total, &Term { wire, coefficient }| {
+            let k = table.curve().signed(table.get(coefficient)).1.to_u128()?;
+            total.checked_add(if self.bits[wire as usize] {
+                k
+            } else {
+                k.checked_mul(*self.words.get(&wire)?)?
+            })
         })
     }
 }
 
-fn sums(draft: &Draft) -> Vec<Sum> {
-    let system = &draft.system;
-    let (uses, sizes) = (draft.uses(), Sizes::new(system));
+fn sums(draft: &mut Draft) -> Vec<Sum> {
+    const NONE: u32 = u32::MAX;
+    let (mut by_wire, sizes) = (draft.uses(), Sizes::new(&draft.system));
+    let System { rows, gates, splits, forms: Forms { store, coefficients: table, .. }, .. } =
+        &mut draft.system;
     // If the other row that names such a gate is a split's, then the gate is no leaf of any other.
-    let qualifies = |gate: &&Gate| {
-        let wire = system.rows[gate.row].defines as usize;
-        uses[wire] == 2 && sizes.bits[wire]
+    let wire = |gate: &Gate| rows[gate.row as usize].defines as usize;
+    gates.retain(|gate| by_wire[wire(gate)] == 2 && sizes.bits[wire(gate)]);
+    by_wire.fill(NONE);
+    (0..).zip(&*gates).for_each(|(index, gate)| by_wire[wire(gate)] = index);
+
+    let (gates, mut total, mut equation) = (std::mem::take(gates), Total::default(), Vec::new());
+    let addend = |&Term { wire, coefficient: weight }: &Term| {
+        Some(Addend { wire, weight, gate: *gates.get(by_wire[wire as usize] as usize)? })
     };
-    let gates: FxHashMap<Wire, Gate> = system
-        .gates
-        .iter()
-        .filter(qualifies)
-        .map(|&gate| (system.rows[gate.row].defines, gate))
-        .collect();
     let sum = |&row: &usize| {
-        let [a, _, c] = system.rows[row].sides;
-        system.forms.wires(a).find(|wire| gates.contains_key(wire))?;
-        let equation = &system.forms.lc(a) - &system.forms.lc(c);
-        let addend =
-            |&(wire, weight): &(Wire, Fe)| Some(Addend { wire, weight, gate: *gates.get(&wire)? });
+        let [a, _, c] = rows[row].sides;
+        store.unsigned(a).iter().find_map(addend)?;
+        for side in [a, c.negated_if(true)] {
+            total.add(&store.unsigned(side), side.sign(), table);
+        }
+        equation.clear();
+        total.finish(&mut equation, table);
+        let size = sizes.of(&equation, table).map(|size| u128::BITS - size.leading_zeros());
         Some(Sum {
             row,
-            size: sizes.of(&equation).map(|size| u128::BITS - size.leading_zeros()),
-            addends: equation.terms().iter().filter_map(addend).collect(),
+            size,
+            addends: equation.iter().filter_map(addend).collect(),
             packed: false,
         })
     };
-    system.splits.iter().filter_map(sum).collect()
+    splits.iter().filter_map(sum).collect()
 }
 
 struct Fuser<'a> {
     draft: &'a mut Draft,
     curve: Curve,
     pairs: Pairs,
+    total: Total,
     /// The wires of the gates that were fused.
     undefined: Vec<Wire>,
 }
@@ -185,14 +174,16 @@ impl Fuser<'_> {
         if high.is_some() && total.is_none_or(|total| total > room) {
             return false;
         }
-        let scale = Fe::power_of_two(shift);
+        let system = &mut self.draft.system;
+        let table = &mut system.forms.coefficients;
+        let scale = table.intern(Fe::power_of_two(shift));
         let scaled =
-            |addend: &Addend| Addend { weight: curve.mul(addend.weight, scale), ..*addend };
+            |addend: &Addend| Addend { weight: table.product(scale, addend.weight), ..*addend };
         let mut addends = low.addends.clone();
         addends.extend(high.iter().flat_map(|sum| &sum.addends).map(scaled));
 
         let errors = total.map_or(0..0, |total| total + MARGIN..room);
-        let pairs = self.pairs.choose(&addends, errors);
+        let pairs = self.pairs.choose(&addends, errors, table);
         let crosses = |pair: &pair::Pair| {
             (pair.addends[0] < low.addends.len()) != (pair.addends[1] < low.addends.len())
         };
@@ -200,31 +191,33 @@ impl Fuser<'_> {
             return false;
         }
 
-        let system = &mut self.draft.system;
-        let [mut left, right] = [0, 2].map(|side| {
-            let mut terms = Vec::new();
-            for (sum, k) in [(Some(low), Fe::ONE), (high, scale)] {
-                sum.inspect(|sum| {
-                    system.forms.write_scaled(system.rows[sum.row].sides[side], k, &mut terms)
-                });
-            }
-            terms
-        });
+        // Each pair's two terms give way to one wire.
+        let (mut old, mut new) = (Vec::new(), Vec::new());
         for pair in pairs {
-            let [first, second] = pair.addends.map(|index| addends[index]);
-            let both =
-                Lc::sum(curve, vec![(first.wire, first.weight), (second.wire, second.weight)]);
-            let form = system.forms.store(&both);
-            let wire = system.copy(form);
-            left.extend_from_slice((&Lc::wire(curve, wire) - &both).terms());
-            system.rows[first.gate.row].clear();
-            let sides = pair.sides(curve, wire).map(|side| system.forms.store(&side));
-            let row = &mut system.rows[second.gate.row];
-            (row.sides, row.defines) = (sides, 0);
+            let [first, second] = pair.addends.map(|index| &addends[index]);
+            let both = [first, second].map(|it| Term { wire: it.wire, coefficient: it.weight });
+            let wire = system.steps.sum(&both);
+            old.extend(both);
+            new.push(Term { wire, coefficient: ONE });
+            system.rows[first.gate.row as usize].clear();
+            let row = &mut system.rows[second.gate.row as usize];
+            (row.sides, row.defines) = (self.pairs.store(&pair, wire, &mut system.forms), 0);
             self.draft.fused.push(wire);
             self.undefined.extend([first.wire, second.wire]);
         }
-        let [left, right] = [left, right].map(|terms| system.forms.store(&Lc::sum(curve, terms)));
+        old.sort_by_key(|term| term.wire);
+        let [left, right] = [(0, [&old[..], &new]), (2, [&[], &[]])].map(|(side, [old, new])| {
+            let Forms { store, coefficients: table, .. } = &mut system.forms;
+            for (sum, k) in [(low, ONE)].into_iter().chain(high.zip(Some(scale))) {
+                let form = system.rows[sum.row].sides[side];
+                self.total.add(&store.unsigned(form), table.product(form.sign(), k), table);
+            }
+            self.total.add(old, MINUS_ONE, table);
+            self.total.add(new, ONE, table);
+            let mut terms = Vec::new();
+            self.total.finish(&mut terms, table);
+            system.forms.store_sum(&terms)
+        });
         system.rows[low.row].clear();
         system.rows[high.unwrap_or(low).row].sides = [left, Form::ONE, right];
         true

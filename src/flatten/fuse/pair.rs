@@ -7,25 +7,27 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::field::{Curve, Fe};
+use crate::flatten::forms::{Form, Forms};
 use crate::flatten::system::Gate;
-use crate::r1cs::{Lc, Wire};
+use crate::flatten::template::Template;
+use crate::r1cs::{Coefficients, Lc, Wire};
 
 /// A gate as a term of an equation.
 #[derive(Clone, Copy)]
 pub struct Addend {
     pub wire: Wire,
-    pub weight: Fe,
+    /// Interned.
+    pub weight: u32,
     pub gate: Gate,
 }
 
 impl Addend {
     /// Every two of its leaves, if it has three.
+    #[inline]
     pub fn leaf_pairs(&self) -> impl Iterator<Item = [Wire; 2]> + use<> {
         let [a, b, c] = self.gate.leaves;
-        [[a, b], [a, c], [b, c]]
-            .into_iter()
-            .filter(move |_| c != 0)
-            .map(|[x, y]| [x.min(y), x.max(y)])
+        let pair = |x: Wire, y: Wire| [x.min(y), x.max(y)];
+        [pair(a, b), pair(a, c), pair(b, c)].into_iter().take(if c == 0 { 0 } else { 3 })
     }
 }
 
@@ -57,23 +59,23 @@ enum Shape {
 pub struct Pair {
     pub addends: [usize; 2],
     leaves: [Wire; 4],
-    shape: Shape,
-    /// κ, for a choice.
-    error: Fe,
+    /// An index into [`Pairs::shapes`].
+    shape: usize,
+    /// The exponent of κ, for a choice.
+    error: u32,
 }
 
-impl Pair {
+impl Shape {
     /// A, B and C of the row that defines `wire`.
-    pub fn sides(&self, curve: Curve, wire: Wire) -> [Lc; 3] {
-        let [w, x, y, z] = self.leaves;
+    fn sides(self, curve: Curve, leaves: [Wire; 4], error: Fe, wire: Wire) -> [Lc; 3] {
+        let [w, x, y, z] = leaves;
         let lc = |side: Side| Lc::sum(curve, [w, x, y, z, 0, wire].into_iter().zip(side).collect());
-        match self.shape {
+        match self {
             Shape::Product(sides) => sides.map(lc),
-            Shape::Choice { leaves, same, differing } => {
-                let [a, b] = leaves.map(|leaf| Lc::wire(curve, self.leaves[leaf]));
-                let factor = |value, off: Lc| {
-                    &(&Lc::wire(curve, wire) - &lc(value)) + &off.scaled(self.error)
-                };
+            Shape::Choice { leaves: places, same, differing } => {
+                let [a, b] = places.map(|place| Lc::wire(curve, leaves[place]));
+                let factor =
+                    |value, off: Lc| &(&Lc::wire(curve, wire) - &lc(value)) + &off.scaled(error);
                 let neither = (&a + &b).plus(curve.neg(Fe::ONE));
                 [factor(same, &a - &b), factor(differing, neither), Lc::constant(curve, Fe::ZERO)]
             }
@@ -81,36 +83,43 @@ impl Pair {
     }
 }
 
-/// Two functions of the four leaves, as truth tables, and their weights.
-type Key = ([u16; 2], [Fe; 2]);
+/// Two functions of the four leaves, as truth tables, and their weights. They depend on every leaf that there is.
+type Key = ([u16; 2], [u32; 2]);
 
+#[derive(Default)]
 pub struct Pairs {
-    curve: Curve,
-    shapes: FxHashMap<Key, Option<Shape>>,
+    shapes: Vec<Shape>,
+    /// The index of the shape, if there is one, and whether it is a choice.
+    known: FxHashMap<Key, Option<(usize, bool)>>,
+    /// By shape and error.
+    templates: FxHashMap<(usize, u32), Template>,
+    /// By two leaves, the last addend that has them.
+    waiting: FxHashMap<u64, usize>,
 }
 
 impl Pairs {
-    pub fn new(curve: Curve) -> Self {
-        Pairs { curve, shapes: FxHashMap::default() }
-    }
-
     /// Pairs up gates of three leaves that share two, then gates of two leaves. A choice takes the
     /// next of `errors` as the exponent of its κ, and is passed over when none is left.
-    pub fn choose(&mut self, addends: &[Addend], mut errors: Range<u32>) -> Vec<Pair> {
+    pub fn choose(
+        &mut self,
+        addends: &[Addend],
+        mut errors: Range<u32>,
+        table: &Coefficients,
+    ) -> Vec<Pair> {
         let (mut pairs, mut taken) = (Vec::new(), vec![false; addends.len()]);
-        let mut waiting: FxHashMap<[Wire; 2], usize> = FxHashMap::default();
+        self.waiting.clear();
+        self.waiting.shrink_to(16 * addends.len());
         for (index, addend) in addends.iter().enumerate() {
             let small = (addend.gate.leaves[2] == 0).then_some([0, 0]);
             for key in addend.leaf_pairs().chain(small) {
-                let Some(other) = waiting.insert(key, index).filter(|&other| !taken[other]) else {
+                let other = self.waiting.insert(bytemuck::cast(key), index);
+                let Some(other) = other.filter(|&other| !taken[other]) else { continue };
+                let Some((leaves, (shape, is_choice))) =
+                    self.shape([&addends[other], addend], table)
+                else {
                     continue;
                 };
-                let Some((leaves, shape)) = self.shape([addends[other], *addend]) else { continue };
-                let error = match shape {
-                    Shape::Product(_) => Some(Fe::ZERO),
-                    Shape::Choice { .. } => errors.next().map(Fe::power_of_two),
-                };
-                if let Some(error) = error {
+                if let Some(error) = if is_choice { errors.next() } else { Some(0) } {
                     pairs.push(Pair { addends: [other, index], leaves, shape, error });
                     (taken[other], taken[index]) = (true, true);
                     break;
@@ -120,29 +129,48 @@ impl Pairs {
         pairs
     }
 
-    fn shape(&mut self, addends: [Addend; 2]) -> Option<([Wire; 4], Shape)> {
-        let (mut leaves, mut count) = ([0; 4], 0);
-        for leaf in addends.iter().flat_map(|addend| addend.gate.leaves) {
-            if leaf != 0 && !leaves.contains(&leaf) {
-                *leaves.get_mut(count)? = leaf;
-                count += 1;
+    /// A, B and C of the row that defines `wire`.
+    pub fn store(&mut self, pair: &Pair, wire: Wire, forms: &mut Forms) -> [Form; 3] {
+        let template = self.templates.entry((pair.shape, pair.error)).or_insert_with(|| {
+            let places =
+                std::array::from_fn(|at| if pair.leaves[at] == 0 { 0 } else { at as Wire + 1 });
+            let (table, error) = (&mut forms.coefficients, Fe::power_of_two(pair.error));
+            Template::new(&self.shapes[pair.shape].sides(table.curve(), places, error, 5), table)
+        });
+        let [w, x, y, z] = pair.leaves;
+        template.store([w, x, y, z, wire], forms)
+    }
+
+    fn shape(
+        &mut self,
+        addends: [&Addend; 2],
+        table: &Coefficients,
+    ) -> Option<([Wire; 4], (usize, bool))> {
+        const VARIABLES: [u16; 4] = [0xaaaa, 0xcccc, 0xf0f0, 0xff00];
+        let (mut leaves, mut count, mut tables) = ([0; 4], 0, [0; 2]);
+        for (addend, truth) in addends.iter().zip(&mut tables) {
+            let mut inputs = [0; 3];
+            for (&leaf, input) in addend.gate.leaves.iter().zip(&mut inputs).filter(|it| *it.0 != 0)
+            {
+                let place = leaves.iter().position(|&other| other == leaf).unwrap_or(count);
+                *leaves.get_mut(place)? = leaf;
+                (count, *input) = (count.max(place + 1), VARIABLES[place]);
+            }
+            for case in 0..8 {
+                let is = |at: usize| if case >> at & 1 == 1 { inputs[at] } else { !inputs[at] };
+                *truth |=
+                    is(0) & is(1) & is(2) & u16::from(addend.gate.table >> case & 1).wrapping_neg();
             }
         }
-        let table = |Addend { gate, .. }: Addend| {
-            let places =
-                gate.leaves.map(|leaf| leaves[..count].iter().position(|&other| other == leaf));
-            (0..16).fold(0u16, |table, input| {
-                let [a, b, c] = places.map(|place| place.map_or(0, |place| input >> place & 1));
-                table | u16::from(gate.table >> (a | b << 1 | c << 2) & 1) << input
-            })
-        };
-        let (curve, key) = (self.curve, (addends.map(table), addends.map(|addend| addend.weight)));
-        let shape = self.shapes.entry(key).or_insert_with(|| {
+        let (curve, weights) = (table.curve(), addends.map(|addend| addend.weight));
+        let shape = self.known.entry((tables, weights)).or_insert_with(|| {
             let term = |gate: usize, input| {
-                if key.0[gate] >> input & 1 == 1 { key.1[gate] } else { Fe::ZERO }
+                if tables[gate] >> input & 1 == 1 { table.get(weights[gate]) } else { Fe::ZERO }
             };
             let h: Table = std::array::from_fn(|input| curve.add(term(0, input), term(1, input)));
-            product(curve, h).or_else(|| choice(curve, h, count))
+            let shape = product(curve, h).or_else(|| choice(curve, h, count))?;
+            self.shapes.push(shape);
+            Some((self.shapes.len() - 1, matches!(shape, Shape::Choice { .. })))
         });
         Some((leaves, (*shape)?))
     }

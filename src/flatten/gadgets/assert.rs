@@ -29,6 +29,14 @@ impl Builder {
     /// After an unguarded assertion the condition is known, but only once its rows are written,
     /// so that no check can be removed by a fact that came from itself.
     pub fn assert(&mut self, condition: Bit, guard: Bit) {
+        // So goes each high bit of an index.
+        if let (Source::Wired(form), Bit::TRUE) = (self.logic.source(condition.node()), guard)
+            && let (Some(wire @ 1..), true) =
+                (form.as_wire(), self.optimise && condition.is_negated())
+        {
+            self.require_zero_form(form, wire);
+            return self.logic.set_true(condition);
+        }
         // `&&` and `||` can alternate as deeply as a loop is long, so this does not recurse.
         let mut stack = Vec::new();
         self.open(condition, guard, &mut stack);

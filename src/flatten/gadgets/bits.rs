@@ -8,6 +8,7 @@ use crate::field::Fe;
 use crate::flatten::forms::Form;
 use crate::flatten::logic::{Bit, Cut, Source, Test};
 use crate::flatten::system::Gate;
+use crate::flatten::template::Template;
 use crate::r1cs::{Lc, Wire};
 
 /// A conjunction of this many bits is cheaper as one test for zero, which takes two rows.
@@ -63,7 +64,13 @@ impl Builder {
     }
 
     pub fn bit_lc(&mut self, bit: Bit) -> Lc {
-        self.weighted([(bit, Fe::ONE)])
+        match bit.is_negated() {
+            true => self.weighted([(bit, Fe::ONE)]),
+            false => {
+                let form = self.node_form(bit.node());
+                self.system.forms.lc(form)
+            }
+        }
     }
 
     /// A register with the value of `bit`.
@@ -74,7 +81,10 @@ impl Builder {
 
     /// The sum of each bit times its weight.
     pub(super) fn weighted(&mut self, bits: impl IntoIterator<Item = (Bit, Fe)>) -> Lc {
-        let (mut terms, mut constant) = (Vec::new(), Fe::ZERO);
+        let (bits, mut constant) = (bits.into_iter(), Fe::ZERO);
+        // The constant's place is first, so that the terms are mostly in order already.
+        let mut terms = Vec::with_capacity(bits.size_hint().1.unwrap_or(0) + 1);
+        terms.push((0, Fe::ZERO));
         for (bit, mut weight) in bits {
             if bit.is_negated() {
                 constant = self.curve.add(constant, weight);
@@ -83,7 +93,7 @@ impl Builder {
             let form = self.node_form(bit.node());
             self.system.forms.write_scaled(form, weight, &mut terms);
         }
-        terms.push((0, constant));
+        terms[0].1 = constant;
         Lc::sum(self.curve, terms)
     }
 
@@ -99,10 +109,15 @@ impl Builder {
     ///
     /// A chain of gates is as deep as the program is long, and WebAssembly's stack cannot grow, so
     /// the walk keeps a stack of its own.
-    fn node_form(&mut self, node: u32) -> Form {
-        if let Source::Wired(form) = self.logic.source(node) {
-            return form;
+    #[inline]
+    pub(super) fn node_form(&mut self, node: u32) -> Form {
+        match self.logic.source(node) {
+            Source::Wired(form) => form,
+            _ => self.new_node_form(node),
         }
+    }
+
+    fn new_node_form(&mut self, node: u32) -> Form {
         let outer = self.system.origin;
         let mut stack: SmallVec<[_; 8]> = smallvec![(node, Need::Operands)];
         while let Some((node, need)) = stack.pop() {
@@ -111,7 +126,14 @@ impl Builder {
                 Source::Wired(_) => continue,
             };
             let next = match need {
-                Need::Operands => self.first_need(node),
+                Need::Operands => match self.first_need(node) {
+                    Need::Row(cut) if cut.nodes.iter().all(|&leaf| self.logic.is_wired(leaf)) => {
+                        let form = self.gate_row(cut);
+                        self.logic.set_form(node, form);
+                        continue;
+                    }
+                    next => next,
+                },
                 Need::Tests(conjuncts) => Need::Copy(self.all_zero(conjuncts)),
                 Need::Row(cut) => {
                     let form = self.gate_row(cut);
@@ -152,26 +174,57 @@ impl Builder {
 
     /// A function of three bits in one row, which has one solution for each of their values.
     fn gate_row(&mut self, cut: Cut) -> Form {
-        let inputs = cut.nodes.map(|node| self.node_form(node));
-        let registers = inputs.map(|form| self.system.register(form));
+        let (mut inputs, mut registers) = ([Form::ZERO; 3], [0; 3]);
+        for (input, node) in inputs.iter_mut().zip(cut.nodes) {
+            *input = self.node_form(node);
+        }
+        for (register, input) in registers.iter_mut().zip(inputs) {
+            *register = self.system.register(input);
+        }
         let wire = self.system.steps.gate(cut.table, registers);
-        let forms = [inputs[0], inputs[1], inputs[2], Form::ONE, Form::wire(wire)];
-        let row = *self.logic.table.row(cut.table).expect("only a cut with a row is chosen");
-        let [a, b, c] = row.map(|side| {
+        // Two nodes can turn out to be one wire, and then this is not a function of so many.
+        let leaves = inputs.map(|form| form.as_wire().unwrap_or(0));
+        let is_own_wire = |at: usize| leaves[at] != 0 && !leaves[..at].contains(&leaves[at]);
+        if (0..cut.leaves().len()).all(is_own_wire) {
+            let row = self.system.rows.len() as u32;
+            self.system.gates.push(Gate { row, leaves, table: cut.table });
+            if let Some(template) = self.gate_template(cut) {
+                let [a, b, c] = leaves;
+                let sides = template.store([a, b, c, 0, wire], &mut self.system.forms);
+                self.system.push(sides, wire);
+                return Form::wire(wire);
+            }
+        }
+        let [a, b, c] = self.gate_sides(cut.table, inputs, wire);
+        self.system.row(&a, &b, &c, wire);
+        Form::wire(wire)
+    }
+
+    fn gate_sides(&mut self, table: u8, inputs: [Form; 3], result: Wire) -> [Lc; 3] {
+        let forms = [inputs[0], inputs[1], inputs[2], Form::ONE, Form::wire(result)];
+        let row = *self.logic.table.row(table).expect("only a cut with a row is chosen");
+        row.map(|side| {
             let mut terms = Vec::with_capacity(forms.len());
             for (form, k) in forms.into_iter().zip(side).filter(|term| term.1 != 0) {
                 self.system.forms.write_scaled(form, self.curve.from_i128(k.into()), &mut terms);
             }
             Lc::sum(self.curve, terms)
-        });
-        // Two nodes can turn out to be one wire, and then this is not a function of so many.
-        let leaves = inputs.map(|form| form.as_wire().unwrap_or(0));
-        let is_own_wire = |at: usize| leaves[at] != 0 && !leaves[..at].contains(&leaves[at]);
-        if (0..cut.leaves().len()).all(is_own_wire) {
-            self.system.gates.push(Gate { row: self.system.rows.len(), leaves, table: cut.table });
+        })
+    }
+
+    /// The row for leaves 1 to 3 and the result 5, unless it is linear.
+    fn gate_template(&mut self, cut: Cut) -> Option<Template> {
+        let key = (cut.table, cut.leaves().len());
+        if let Some(&known) = self.gate_templates.get(&key) {
+            return known;
         }
-        self.system.row(&a, &b, &c, wire);
-        Form::wire(wire)
+        let leaf = |at: usize| if at < key.1 { Form::wire(at as Wire + 1) } else { Form::ZERO };
+        let sides = self.gate_sides(cut.table, [0, 1, 2].map(leaf), 5);
+        let is_product = sides[..2].iter().all(|side| side.as_constant().is_none());
+        let template =
+            is_product.then(|| Template::new(&sides, &mut self.system.forms.coefficients));
+        self.gate_templates.insert(key, template);
+        template
     }
 
     /// The operands of a conjunction, if it takes fewer rows as a test that one packed sum is zero.

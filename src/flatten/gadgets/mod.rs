@@ -30,6 +30,7 @@ use super::forms::Form;
 use super::logic::{Bit, Logic};
 use super::lookup::Obligations;
 use super::system::System;
+use super::template::Template;
 use crate::field::{Curve, Fe};
 use crate::memory::Footprint;
 use crate::r1cs::{Lc, Wire};
@@ -44,7 +45,11 @@ pub use word::Word;
 #[derive(Default)]
 struct Shared {
     products: FxHashMap<[Form; 2], Form>,
+    /// A bit b and a coefficient k, for each product b · kb = kb that is not among those yet.
+    squares: Vec<(Form, u32)>,
     checks: FxHashSet<[Form; 3]>,
+    /// The same for lone wires that are required to be zero, as the high bits of a split often are.
+    zeros: Vec<bool>,
     non_zero: FxHashSet<[Form; 2]>,
     inverses: FxHashMap<Form, Wire>,
     splits: FxHashMap<Form, Rc<[Bit]>>,
@@ -53,6 +58,18 @@ struct Shared {
     divisions: FxHashMap<[Form; 2], [Bounded; 2]>,
     /// The memory of the bits and the sums that those point to.
     bytes: u64,
+}
+
+impl Shared {
+    /// Records a row that checks, and returns whether it is new.
+    fn add_check(&mut self, sides: [Form; 3]) -> bool {
+        let sides = sides.map(Form::unsigned);
+        let (Some(wire), [_, Form::ONE, Form::ZERO]) = (sides[0].as_wire(), sides) else {
+            return self.checks.insert(sides);
+        };
+        self.zeros.resize(self.zeros.len().max(wire as usize + 1), false);
+        !std::mem::replace(&mut self.zeros[wire as usize], true)
+    }
 }
 
 pub struct Builder {
@@ -65,6 +82,8 @@ pub struct Builder {
     pub obligations: Obligations,
     memories: Memories,
     shared: Shared,
+    /// By truth table and count of leaves.
+    gate_templates: FxHashMap<(u8, usize), Option<Template>>,
 }
 
 impl Builder {
@@ -79,6 +98,7 @@ impl Builder {
             obligations: Obligations::default(),
             memories: Memories::default(),
             shared: Shared::default(),
+            gate_templates: FxHashMap::default(),
         }
     }
 
@@ -101,7 +121,9 @@ impl Footprint for Builder {
     fn footprint(&self) -> u64 {
         let Shared {
             products,
+            squares,
             checks,
+            zeros,
             non_zero,
             inverses,
             splits,
@@ -117,7 +139,9 @@ impl Footprint for Builder {
             &self.memories,
             &self.obligations,
             products,
+            squares,
             checks,
+            zeros,
             non_zero,
             inverses,
             splits,

@@ -39,6 +39,7 @@ impl Builder {
                 return if addend.is_zero() { product } else { &product + addend };
             }
         }
+        self.recall_squares(a, b);
         let left = self.system.forms.share(a);
         let right = if a == b { left } else { self.system.forms.share(b) };
         let (key, negated) = product_key(left, right);
@@ -50,7 +51,10 @@ impl Builder {
         let (_, z) = self.operand(addend);
         let wire = self.system.steps.mul_add(x, y, z);
         let result = self.wire(wire);
-        let product = self.system.forms.store(&(&result - addend));
+        let product = match addend.is_zero() {
+            true => Form::wire(wire),
+            false => self.system.forms.store(&(&result - addend)),
+        };
         self.system.push([left, right, product], wire);
         if self.optimise {
             self.shared.products.insert(key, product.negated_if(negated));
@@ -61,9 +65,21 @@ impl Builder {
     /// Records a product that the rows already imply.
     pub(super) fn remember_product(&mut self, a: &Lc, b: &Lc, product: &Lc) {
         if self.optimise && a.as_constant().is_none() && b.as_constant().is_none() {
+            self.recall_squares(a, b);
             let [a, b, product] = [a, b, product].map(|lc| self.system.forms.share(lc));
             let (key, negated) = product_key(a, b);
             self.shared.products.entry(key).or_insert(product.negated_if(negated));
+        }
+    }
+
+    /// Records the products of bits with their own multiples, if `a · b` could be one. Few ever are.
+    fn recall_squares(&mut self, a: &Lc, b: &Lc) {
+        if !self.shared.squares.is_empty() && a.wires().eq(b.wires()) {
+            for (bit, k) in std::mem::take(&mut self.shared.squares) {
+                let bit = self.system.forms.lc(bit);
+                let multiple = bit.scaled(self.system.forms.coefficients.get(k));
+                self.remember_product(&bit, &multiple, &multiple);
+            }
         }
     }
 
@@ -104,15 +120,26 @@ impl Builder {
         if a.is_zero() || b.is_zero() {
             return;
         }
-        let sides = match (a.as_constant(), b.as_constant()) {
-            (None, None) => [self.system.forms.share(a), self.system.forms.share(b), Form::ZERO],
+        match (a.as_constant(), b.as_constant()) {
+            (None, None) => {
+                let sides = [self.system.forms.share(a), self.system.forms.share(b), Form::ZERO];
+                self.check(sides);
+            }
             (constant, _) => {
                 let (form, register) = self.operand(if constant.is_some() { b } else { a });
-                self.system.steps.check_zero(register);
-                [form, Form::ONE, Form::ZERO]
+                self.require_zero_form(form, register);
             }
-        };
-        if !self.optimise || self.shared.checks.insert(sides.map(Form::unsigned)) {
+        }
+    }
+
+    /// Requires `form · 1 = 0`. `register` has its value.
+    pub(super) fn require_zero_form(&mut self, form: Form, register: Wire) {
+        self.system.steps.check_zero(register);
+        self.check([form, Form::ONE, Form::ZERO]);
+    }
+
+    fn check(&mut self, sides: [Form; 3]) {
+        if !self.optimise || self.shared.add_check(sides) {
             self.system.push(sides, 0);
         }
     }

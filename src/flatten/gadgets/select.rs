@@ -22,6 +22,9 @@ impl Builder {
         if then == otherwise {
             return then.clone();
         }
+        if let (Some(then), Some(otherwise)) = (then.as_constant(), otherwise.as_constant()) {
+            return self.select_constant(condition, self.curve.sub(then, otherwise), otherwise);
+        }
         let condition = self.bit_lc(condition);
         let result = self.mul_add(&condition, &(then - otherwise), otherwise);
         // A bit is its own square, so a value that is masked twice needs no second row.
@@ -32,6 +35,18 @@ impl Builder {
             self.remember_product(&condition, &(&result - then), &self.constant(Fe::ZERO));
         }
         result
+    }
+
+    /// `base + change · condition`, where the condition is not negated.
+    fn select_constant(&mut self, condition: Bit, change: Fe, base: Fe) -> Lc {
+        let form = self.node_form(condition.node());
+        let mut terms = Vec::new();
+        self.system.forms.write_scaled(form, change, &mut terms);
+        terms.extend((!base.is_zero()).then_some((0, base)));
+        if self.optimise {
+            self.shared.squares.push((form, self.system.forms.coefficients.intern(change)));
+        }
+        Lc::sum(self.curve, terms)
     }
 
     /// `x`, or 0 if `guard` is false.

@@ -15,11 +15,16 @@ pub struct Cut {
 }
 
 /// The table of a function of three functions.
-fn compose(table: u8, [a, b, c]: [u8; 3]) -> u8 {
-    let pick = |on: u8, then: u8, otherwise: u8| on & then | !on & otherwise;
-    let at = |index: u8| (table >> index & 1).wrapping_neg();
-    let pair = |index: u8| pick(a, at(index + 1), at(index));
-    pick(c, pick(b, pair(6), pair(4)), pick(b, pair(2), pair(0)))
+#[inline]
+const fn compose(table: u8, [a, b, c]: [u8; 3]) -> u8 {
+    const fn pick(on: u8, then: u8, otherwise: u8) -> u8 {
+        on & then | !on & otherwise
+    }
+    const fn pair(a: u8, table: u8) -> u8 {
+        pick(a, (table >> 1 & 1).wrapping_neg(), (table & 1).wrapping_neg())
+    }
+    let high = pick(b, pair(a, table >> 6), pair(a, table >> 4));
+    pick(c, high, pick(b, pair(a, table >> 2), pair(a, table)))
 }
 
 impl Cut {
@@ -60,33 +65,67 @@ impl Cut {
     }
 
     /// The function `table` of three cuts, unless they have more than three leaves between them.
+    #[inline(always)]
     pub fn join(parts: [&Cut; 3], table: u8) -> Option<Cut> {
-        let (mut nodes, mut count) = ([0; 3], 0);
-        for &node in parts.iter().flat_map(|part| &part.nodes) {
-            if node != 0 && !nodes.contains(&node) {
-                *nodes.get_mut(count)? = node;
-                count += 1;
+        // With one taken from each node, the zeros come last in order too.
+        let less = |&Cut { nodes: [a, b, c], .. }: &Cut| {
+            [a.wrapping_sub(1), b.wrapping_sub(1), c.wrapping_sub(1)]
+        };
+        let mut rests = [less(parts[0]), less(parts[1]), less(parts[2])];
+        let (mut nodes, mut places) = ([0; 3], [0; 3]);
+        for (at, node) in nodes.iter_mut().enumerate() {
+            let least = rests[0][0].min(rests[1][0]).min(rests[2][0]);
+            *node = least.wrapping_add(1);
+            for (rest, places) in rests.iter_mut().zip(&mut places) {
+                let has_it = rest[0] == least;
+                *rest = if has_it { [rest[1], rest[2], u32::MAX] } else { *rest };
+                *places |= usize::from(has_it) << at;
             }
         }
-        nodes[..count].sort_unstable();
-        let table = compose(table, parts.map(|part| part.table_over(nodes)));
-
-        let (mut needed, mut count) = ([0; 3], 0);
-        for (index, &node) in nodes.iter().enumerate() {
-            if (table ^ table << (1 << index)) & VARIABLES[index] != 0 {
-                needed[count] = node;
-                count += 1;
-            }
+        if rests[0][0] & rests[1][0] & rests[2][0] != u32::MAX {
+            return None;
         }
-        Some(Cut { nodes: needed, table: Cut { nodes, table }.table_over(needed) })
-    }
-
-    /// The table over other leaves, among which are all that the function depends on.
-    fn table_over(&self, nodes: [u32; 3]) -> u8 {
-        if nodes == self.nodes {
-            return self.table;
-        }
-        let variable = |node| nodes.iter().position(|&other| other == node && node != 0);
-        compose(self.table, self.nodes.map(|node| variable(node).map_or(0, |at| VARIABLES[at])))
+        let spread = |part: usize| SPREAD[places[part]][usize::from(parts[part].table)];
+        let table = compose(table, [spread(0), spread(1), spread(2)]);
+        let (table, [a, b, c]) = NEEDED[usize::from(table)];
+        let node = |at: u8| nodes.get(usize::from(at)).copied().unwrap_or(0);
+        Some(Cut { nodes: [node(a), node(b), node(c)], table })
     }
 }
+
+/// For a set of places among three leaves, and a table: that function of the leaves at those places.
+static SPREAD: [[u8; 256]; 8] = {
+    let (mut spread, mut index) = ([[0; 256]; 8], 0);
+    while index < 8 * 256 {
+        let (places, table) = (index / 256, index % 256);
+        let (mut leaves, mut count, mut at) = ([0; 3], 0, 0);
+        while at < 3 {
+            if places >> at & 1 == 1 {
+                leaves[count] = VARIABLES[at];
+                count += 1;
+            }
+            at += 1;
+        }
+        spread[places][table] = compose(table as u8, leaves);
+        index += 1;
+    }
+    spread
+};
+
+/// For a table: the same over only the leaves that it depends on, and their places, filled up with 3.
+static NEEDED: [(u8, [u8; 3]); 256] = {
+    let (mut needed, mut index) = ([(0, [3; 3]); 256], 0);
+    while index < 256 {
+        let (table, mut leaves, mut count, mut at) = (index as u8, [0; 3], 0, 0);
+        while at < 3 {
+            if (table ^ table << (1 << at)) & VARIABLES[at] != 0 {
+                (leaves[at], needed[index].1[count]) = (VARIABLES[count], at as u8);
+                count += 1;
+            }
+            at += 1;
+        }
+        needed[index].0 = compose(table, leaves);
+        index += 1;
+    }
+    needed
+};

@@ -9,43 +9,69 @@ use super::{Bit, Cut};
 use crate::memory::Footprint;
 
 /// A leaf of more gates than this, such as a guard, keeps the others in a table.
-const LONGEST_CHAIN: usize = 8;
+const LONGEST_CHAIN: u8 = 8;
 
 #[derive(Default)]
 pub struct Known {
     /// For each node, one past the index of its last link.
     heads: Vec<u32>,
-    /// A function, the bit that computes it, and one past the index of the link before.
-    links: Vec<(Cut, Bit, u32)>,
+    links: Vec<Link>,
     overflow: FxHashMap<Cut, Bit>,
 }
 
+/// A function, and the bit that computes it.
+struct Link {
+    /// The leaves but for the newest.
+    older: [u32; 2],
+    table: u8,
+    /// How many links the chain has, from this one on.
+    length: u8,
+    bit: Bit,
+    /// One past the index of the link before.
+    next: u32,
+}
+
+#[inline]
+fn older(cut: &Cut) -> [u32; 2] {
+    let [a, b, c] = cut.nodes;
+    [a, if c == 0 { 0 } else { b }]
+}
+
 impl Known {
-    fn chain(&self, cut: &Cut) -> impl Iterator<Item = &(Cut, Bit, u32)> {
-        let link = |after: u32| self.links.get((after as usize).checked_sub(1)?);
-        let head = self.heads.get(cut.newest() as usize).and_then(|&head| link(head));
-        std::iter::successors(head, move |entry| link(entry.2))
+    #[inline]
+    fn link(&self, after: u32) -> Option<&Link> {
+        self.links.get((after as usize).wrapping_sub(1))
     }
 
+    /// `cut` has two leaves or three.
+    #[inline]
     pub fn get(&self, cut: &Cut) -> Option<Bit> {
-        let mut length = 0;
-        let found = self.chain(cut).inspect(|_| length += 1).find(|link| link.0 == *cut);
-        found
-            .map(|link| link.1)
-            .or_else(|| self.overflow.get(Some(cut).filter(|_| length == LONGEST_CHAIN)?).copied())
+        let mut link = self.link(*self.heads.get(cut.newest() as usize)?)?;
+        let is_full = link.length == LONGEST_CHAIN;
+        while (link.table, link.older) != (cut.table, older(cut)) {
+            match self.link(link.next) {
+                Some(next) => link = next,
+                None if is_full => return self.overflow.get(cut).copied(),
+                None => return None,
+            }
+        }
+        Some(link.bit)
     }
 
     pub fn insert(&mut self, cut: Cut, bit: Bit) {
-        if self.chain(&cut).count() == LONGEST_CHAIN {
-            self.overflow.insert(cut, bit);
-            return;
-        }
         let leaf = cut.newest() as usize;
         if self.heads.len() <= leaf {
             self.heads.resize(leaf + 1, 0);
         }
-        self.links.push((cut, bit, self.heads[leaf]));
-        self.heads[leaf] = self.links.len() as u32;
+        let next = self.heads[leaf];
+        match self.link(next).map_or(0, |link| link.length) {
+            LONGEST_CHAIN => _ = self.overflow.insert(cut, bit),
+            length => {
+                let (older, table, length) = (older(&cut), cut.table, length + 1);
+                self.links.push(Link { older, table, length, bit, next });
+                self.heads[leaf] = self.links.len() as u32;
+            }
+        }
     }
 }
 

@@ -90,12 +90,22 @@ enum Demand {
 }
 
 struct Gate {
-    /// The chosen cut first; unused places repeat it.
-    cuts: [Cut; CUTS],
+    /// The leaves and the tables of its cuts, the chosen one first.
+    leaves: [[u32; 3]; CUTS],
+    tables: [u8; CUTS],
+    count: u8,
     /// The operands, if the gate is their conjunction and has not been opened.
-    conjuncts: Option<[Bit; 2]>,
+    conjuncts: [Bit; 2],
+    is_conjunction: bool,
     demand: Demand,
     origin: OriginId,
+}
+
+impl Gate {
+    #[inline]
+    fn cut(&self, index: usize) -> Cut {
+        Cut { nodes: self.leaves[index], table: self.tables[index] }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -117,6 +127,8 @@ pub struct Logic {
     optimise: bool,
     nodes: Vec<Node>,
     gates: Vec<Gate>,
+    /// The places of gates that now have wires.
+    free_gates: Vec<u32>,
     tests: FxHashMap<u32, (Test, OriginId)>,
     /// The memory of their sums.
     tests_bytes: u64,
@@ -131,6 +143,7 @@ impl Logic {
             optimise,
             nodes: vec![Node::Wired(Form::ZERO)],
             gates: Vec::new(),
+            free_gates: Vec::new(),
             tests: FxHashMap::default(),
             tests_bytes: 0,
             by_function: Known::default(),
@@ -167,7 +180,7 @@ impl Logic {
             Node::Wired(form) => Source::Wired(form),
             Node::Gate(gate) => {
                 let gate = &self.gates[gate as usize];
-                Source::Gate(gate.cuts[0], gate.origin)
+                Source::Gate(gate.cut(0), gate.origin)
             }
             Node::Test => {
                 let (test, origin) = &self.tests[&node];
@@ -176,10 +189,18 @@ impl Logic {
         }
     }
 
+    pub fn is_wired(&self, node: u32) -> bool {
+        matches!(self.nodes[node as usize], Node::Wired(_))
+    }
+
     /// Records that rows now force `node` to equal `form`.
     pub fn set_form(&mut self, node: u32, form: Form) {
-        if let Node::Test = self.nodes[node as usize] {
-            self.tests_bytes -= self.tests.remove(&node).map_or(0, |(test, _)| test.footprint());
+        match self.nodes[node as usize] {
+            Node::Test => {
+                self.tests_bytes -= self.tests.remove(&node).map_or(0, |(test, _)| test.footprint())
+            }
+            Node::Gate(gate) => self.free_gates.push(gate),
+            Node::Wired(_) => {}
         }
         self.nodes[node as usize] = Node::Wired(form);
     }
@@ -219,7 +240,7 @@ impl Logic {
 
     /// Whether [`Logic::conjuncts`] would open `node`.
     pub fn is_conjunction(&self, node: u32) -> bool {
-        matches!(self.nodes[node as usize], Node::Gate(gate) if self.gates[gate as usize].conjuncts.is_some())
+        matches!(self.nodes[node as usize], Node::Gate(gate) if self.gates[gate as usize].is_conjunction)
     }
 
     /// Bits whose conjunction is `bit`. Each gate opens once, so that asking about every link
@@ -228,7 +249,10 @@ impl Logic {
         let (mut found, mut stack) = (Vec::new(), vec![bit]);
         while let Some(bit) = stack.pop() {
             let operands = match self.nodes[bit.node() as usize] {
-                Node::Gate(gate) if !bit.is_negated() => self.gates[gate as usize].conjuncts.take(),
+                Node::Gate(gate) if !bit.is_negated() => {
+                    let gate = &mut self.gates[gate as usize];
+                    std::mem::take(&mut gate.is_conjunction).then_some(gate.conjuncts)
+                }
                 _ => None,
             };
             match operands {
@@ -272,23 +296,23 @@ impl Logic {
     }
 
     /// The ways to express `bit`: as itself, and through its gate's cuts.
-    fn cuts(&self, bit: Bit) -> ([Cut; CUTS + 1], usize) {
-        let mut cuts = [Cut::of(bit); CUTS + 1];
-        let mut count = 1;
+    #[inline(always)]
+    fn cuts<'a>(&self, bit: Bit, cuts: &'a mut [Cut; CUTS + 1]) -> &'a [Cut] {
+        let (bit, mut count) = (self.settled(bit), 1);
+        cuts[0] = Cut::of(bit);
         if let (Node::Gate(gate), true) = (self.nodes[bit.node() as usize], self.optimise) {
-            let kept = &self.gates[gate as usize].cuts;
-            for (index, cut) in kept.iter().enumerate() {
-                if index == 0 || *cut != kept[0] {
-                    cuts[count] = cut.negated_if(bit.is_negated());
-                    count += 1;
-                }
+            let gate = &self.gates[gate as usize];
+            for index in 0..usize::from(gate.count) {
+                cuts[count] = gate.cut(index).negated_if(bit.is_negated());
+                count += 1;
             }
         }
-        (cuts, count)
+        &cuts[..count]
     }
 
     /// Mostly, how many gates would need a row for this cut's sake; then, how many leaves it has.
     /// Two shared leaves cost less than one that is not, and one costs more than two wanted ones.
+    #[inline]
     fn cost(&self, cut: Cut) -> u32 {
         let leaf = |&node: &u32| match self.nodes[node as usize] {
             Node::Gate(gate) => match self.gates[gate as usize].demand {
@@ -298,7 +322,7 @@ impl Logic {
             },
             _ => 0,
         };
-        cut.leaves().iter().map(|node| 1 + leaf(node)).sum()
+        cut.nodes.iter().map(|node| u32::from(*node != 0) + leaf(node)).sum()
     }
 
     fn gate(
@@ -308,24 +332,39 @@ impl Logic {
         conjuncts: Option<[Bit; 2]>,
         origin: OriginId,
     ) -> Bit {
-        let [(a, a_count), (b, b_count), (c, c_count)] =
-            operands.map(|bit| self.cuts(self.settled(bit)));
+        let [a, b, c] = &mut [[Cut::of(Bit::FALSE); CUTS + 1]; 3];
+        let (a, b) = (self.cuts(operands[0], a), self.cuts(operands[1], b));
         let mut found = std::mem::take(&mut self.scratch);
         found.clear();
-        for a in &a[..a_count] {
-            for b in &b[..b_count] {
-                for cut in c[..c_count].iter().filter_map(|c| Cut::join([a, b, c], table)) {
-                    if found.iter().all(|known| known.1 != cut) {
-                        found.push((self.cost(cut), cut));
+        for a in a {
+            for b in b {
+                // With the third part known to be empty, most of a join falls away.
+                if operands[2] == Bit::FALSE {
+                    self.consider(Cut::join([a, b, &Cut::of(Bit::FALSE)], table), &mut found);
+                } else {
+                    for c in self.cuts(operands[2], c) {
+                        self.consider(Cut::join([a, b, c], table), &mut found);
                     }
                 }
             }
         }
-        found.sort_by_key(|known| (known.0, known.1.newest()));
         let bit = found.iter().find_map(|known| known.1.as_bit()).or_else(|| self.existing(&found));
         let bit = bit.unwrap_or_else(|| self.add_gate(&mut found, conjuncts, origin));
         self.scratch = found;
         self.settled(bit)
+    }
+
+    /// Keeps `found` in the order of cost, then of the newest leaf, then of arrival.
+    #[inline(always)]
+    fn consider(&self, cut: Option<Cut>, found: &mut Vec<(u32, Cut)>) {
+        let Some(cut) = cut.filter(|&cut| found.iter().all(|known| known.1 != cut)) else { return };
+        let (cost, mut at) = (self.cost(cut), found.len());
+        found.push((cost, cut));
+        while at > 0 && (found[at - 1].0, found[at - 1].1.newest()) > (cost, cut.newest()) {
+            found[at] = found[at - 1];
+            at -= 1;
+            found[at] = (cost, cut);
+        }
     }
 
     fn existing(&self, cuts: &[(u32, Cut)]) -> Option<Bit> {
@@ -342,16 +381,33 @@ impl Logic {
         origin: OriginId,
     ) -> Bit {
         let chosen = cuts.iter().position(|known| self.table.row(known.1.table).is_some());
-        cuts[..=chosen.expect("the operands themselves are a cut with a row")].rotate_right(1);
+        for at in (0..chosen.expect("the operands themselves are a cut with a row")).rev() {
+            cuts.swap(at, at + 1);
+        }
         let best = cuts[0].1;
         // The others are kept for gates still to come, and the deepest have most in common.
         cuts[1..].sort_by_key(|known| known.1.newest());
-        for &leaf in best.leaves() {
+        for leaf in best.nodes {
             self.demand(leaf, Demand::Wanted);
         }
-        let cuts = std::array::from_fn(|index| cuts.get(index).map_or(best, |known| known.1));
-        self.gates.push(Gate { cuts, conjuncts, demand: Demand::Single, origin });
-        let bit = self.add(Node::Gate(self.gates.len() as u32 - 1));
+        let mut gate = Gate {
+            leaves: [[0; 3]; CUTS],
+            tables: [0; CUTS],
+            count: cuts.len().min(CUTS) as u8,
+            conjuncts: conjuncts.unwrap_or([Bit::FALSE; 2]),
+            is_conjunction: conjuncts.is_some(),
+            demand: Demand::Single,
+            origin,
+        };
+        for (index, (_, cut)) in cuts.iter().enumerate().take(CUTS) {
+            (gate.leaves[index], gate.tables[index]) = (cut.nodes, cut.table);
+        }
+        let place = self.free_gates.pop().unwrap_or(self.gates.len() as u32);
+        match self.gates.get_mut(place as usize) {
+            Some(free) => *free = gate,
+            None => self.gates.push(gate),
+        }
+        let bit = self.add(Node::Gate(place));
         if self.optimise {
             let (cut, negated) = best.unsigned();
             self.by_function.insert(cut, bit.negated_if(negated));
@@ -364,6 +420,7 @@ impl Footprint for Logic {
     fn footprint(&self) -> u64 {
         self.nodes.footprint()
             + self.gates.footprint()
+            + self.free_gates.footprint()
             + self.tests.footprint()
             + self.by_function.footprint()
             + self.tests_bytes

@@ -38,7 +38,8 @@ pub fn find(draft: &Draft, curve: Curve) -> Runs {
     let mut is_linked: Vec<bool> = bit_rows.windows(2).map(|it| !it.contains(&NO_ROW)).collect();
     let weights = system.forms.coefficients.values();
     let mut read = |form: Form| {
-        let mut terms = system.forms.unsigned_terms(form).peekable();
+        let terms = system.forms.store.unsigned(form);
+        let mut terms = terms.iter().peekable();
         let mut continues = false;
         while let Some(term) = terms.next() {
             let (wire, weight) = (term.wire as usize, weights[term.coefficient as usize]);
