@@ -179,7 +179,8 @@ pub(super) fn lay_out(
     let (for_steps, counted) = (table.values().len(), table.footprint());
     let (kept, mut substitution) =
         simplify(&mut draft, [&public, &private], options.optimise, budget)?;
-    let is_adapted = draft.obligations.is_adapted();
+    let least_plain_rows =
+        draft.obligations.is_adapted().then_some(draft.obligations.least_plain_rows);
     let Draft { system, input_rows, outputs, hints, names, assertions, .. } = draft;
     let (count, early) = (system.wires(), system.steps.registers());
     let System { forms, rows, steps, relations, refilled, challenges, late, .. } = system;
@@ -311,7 +312,7 @@ pub(super) fn lay_out(
         hints,
         relations: kept_relations,
         assertions: assertions.into_iter().collect(),
-        is_adapted,
+        least_plain_rows,
         witness: steps.finish(curve, constants, registers),
     })
 }

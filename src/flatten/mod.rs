@@ -124,8 +124,8 @@ pub struct Circuit {
     pub relations: Relations,
     /// Each assertion, with its condition's value if that was decided alike wherever it was unrolled.
     pub assertions: Vec<(OriginId, Option<bool>)>,
-    /// Whether the rows may differ from those of [`Lookups::Off`].
-    is_adapted: bool,
+    /// If the rows may differ from those of [`Lookups::Off`], a count that those would not go below.
+    pub least_plain_rows: Option<u64>,
 }
 
 /// With [`Lookups::IfFaster`], rows that have no challenge are exactly those of [`Lookups::Off`].
@@ -136,11 +136,14 @@ pub fn flatten(program: &ir::Unrolled, options: &Options) -> Result<Circuit, Dia
     }
     let mut plain = Options { lookups: Lookups::Off, ..*options };
     match first {
-        Ok(circuit) if !circuit.is_adapted => Ok(circuit),
+        Ok(circuit) if circuit.least_plain_rows.is_none() => Ok(circuit),
         Ok(circuit) if circuit.r1cs.has_challenges() => {
             // Plain rows are written only for as long as they could still be the cheaper.
             let cost = cost::of(&circuit.r1cs);
             plain.limits.constraints = plain.limits.constraints.min(1 << cost.ilog2());
+            if circuit.least_plain_rows > Some(plain.limits.constraints) {
+                return Ok(circuit);
+            }
             let plain = flatten_once(program, &plain).ok();
             Ok(plain.filter(|plain| cost::of(&plain.r1cs) <= cost).unwrap_or(circuit))
         }

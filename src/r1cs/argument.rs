@@ -11,6 +11,8 @@
 //! and each fraction is in one sum. So no other row can see a challenge, and all that is looked up
 //! is fixed before one is drawn. This knows nothing of the code that wrote the rows.
 
+use std::cell::Cell;
+
 use super::{Lc, MINUS_ONE, ONE, R1cs, Term};
 use crate::field::Fe;
 
@@ -37,7 +39,16 @@ pub enum Misplaced {
     Row(usize),
     #[error("the late wire {0} is not defined, or is a fraction that no sum has")]
     Wire(usize),
+    #[error("the tuples of the argument are too long to spell out")]
+    TooLong,
 }
+
+/// Tuples are spelt out in at most this many terms and columns for each term of the rows. Ours take
+/// about one. But a long product or a high power of β that many fractions share takes their square.
+const MOST_GROWTH: u64 = 16;
+
+/// Any rows may take this many more, which is some tens of megabytes.
+const FREE_ROOM: u64 = 1 << 20;
 
 #[derive(Clone)]
 enum Meaning {
@@ -51,12 +62,12 @@ enum Meaning {
 }
 
 impl R1cs {
-    /// What the rows that depend on a challenge prove of the others' wires.
+    /// What the rows that depend on a challenge prove of the others' wires, in memory that is linear in the rows.
     pub fn argument(&self) -> Result<Vec<Balance>, Misplaced> {
         self.read_argument(true)
     }
 
-    /// Whether there is such an [argument](R1cs::argument), in memory that is linear in the rows.
+    /// Whether there is such an [argument](R1cs::argument), however long its tuples are.
     pub fn check_argument(&self) -> Result<(), Misplaced> {
         self.read_argument(false).map(drop)
     }
@@ -69,10 +80,13 @@ impl R1cs {
             _ => return Err(Misplaced::Challenges),
         };
         meanings.resize(self.shape.wires as usize - early, Meaning::Undefined);
+        let room = Cell::new(Some(FREE_ROOM + MOST_GROWTH * self.terms.len() as u64));
         let mut reader =
-            Reader { r1cs: self, early, spells_tuples, meanings, balances: Vec::new() };
+            Reader { r1cs: self, early, spells_tuples, room, meanings, balances: Vec::new() };
         for row in (0..self.constraints()).filter(|&row| self.sees_challenge(row)) {
-            reader.read(row).ok_or(Misplaced::Row(row))?;
+            let read = reader.read(row);
+            reader.room.get().ok_or(Misplaced::TooLong)?;
+            read.ok_or(Misplaced::Row(row))?;
         }
         let is_loose = |it: &Meaning| matches!(it, Meaning::Undefined | Meaning::Fraction(_));
         match reader.meanings.iter().position(is_loose) {
@@ -94,12 +108,19 @@ struct Reader<'a> {
     early: usize,
     /// If not, each tuple is left as a lone 0.
     spells_tuples: bool,
+    /// The terms and columns that may still be spelt out, or `None` once there were too many.
+    room: Cell<Option<u64>>,
     /// Of each wire from α on.
     meanings: Vec<Meaning>,
     balances: Vec<Balance>,
 }
 
 impl Reader<'_> {
+    fn take_room(&self, size: u64) -> Option<()> {
+        self.room.update(|room| room?.checked_sub(size));
+        self.room.get().map(drop)
+    }
+
     /// Where the meaning of a term's wire is, unless that is early.
     fn place(&self, term: &Term) -> Option<usize> {
         (term.wire as usize).checked_sub(self.early)
@@ -163,6 +184,7 @@ impl Reader<'_> {
                 }
                 Some(_) => return None,
             };
+            self.take_room((terms.len() + (column + 1).saturating_sub(columns.len())) as u64)?;
             columns.resize(columns.len().max(column + 1), Vec::new());
             columns[column].extend(terms);
         }
@@ -182,6 +204,7 @@ impl Reader<'_> {
         // A column of 0 leaves no trace in a denominator.
         let arity = balance.taken.iter().chain(&balance.put).map(|it| it.tuple.len()).max()?;
         for fraction in balance.taken.iter_mut().chain(&mut balance.put) {
+            self.take_room((arity - fraction.tuple.len()) as u64)?;
             fraction.tuple.resize(arity, Lc::constant(self.r1cs.curve, Fe::ZERO));
         }
         self.balances.push(balance);

@@ -130,3 +130,26 @@ fn a_hint_that_std_calls_is_still_the_users() {
         assert_eq!(loose.unwrap_err().code(), Code::UnderConstrained, "{call}");
     }
 }
+
+/// Only the rows near the hint are read, so each of these needs another part of the proof or the search.
+#[test]
+fn a_hint_is_judged_in_a_circuit_too_large_to_read() {
+    let audit = |start: &str| {
+        let source = format!(
+            "hint fn half(x: u32) -> u32 {{ x / 2 }}
+            hint fn inverse(x: field) -> field {{ if x == 0 {{ 0 }} else {{ 1 / x }} }}
+            fn main(x: u32, y: field) -> field {{
+                let mut s = {{ {start} }};
+                for _ in 0..16000 {{ s = s * s + y; }}
+                s
+            }}"
+        );
+        let circuit = zkc::compile(&source).unwrap();
+        circuit.audit_for_keys(None).map(|warning| warning.is_some()).map_err(|error| error.code())
+    };
+    assert_eq!(audit("let h = half(x); assert(h == x / 2); h as field"), Ok(false));
+    assert_eq!(audit("let z = 1 - y * inverse(y); assert_eq(z * y, 0); z"), Ok(false));
+    let refused = Err(Code::UnderConstrained);
+    assert_eq!(audit("let h = half(x); assert(h <= x / 2); h as field"), refused);
+    assert_eq!(audit("let i = inverse(y); assert_eq((1 - y * i) * y, 0); i"), refused);
+}

@@ -11,7 +11,7 @@ mod wide;
 
 use zkc::abi::Int;
 use zkc::driver::audit::{Audit, Verdict};
-use zkc::field::Curve;
+use zkc::field::{Curve, Fe};
 
 use crate::gadgets::{Built, constructs, operations};
 
@@ -26,7 +26,25 @@ fn name(verdict: &Verdict) -> &'static str {
 }
 
 fn verdict(built: &Built, strict: bool) -> &'static str {
-    name(&Audit::new(&built.circuit, &built.ir, strict).verdict(None))
+    let verdict = name(&Audit::new(&built.circuit, &built.ir, strict).verdict(None));
+    if !strict || verdict != "unknown" {
+        assert_keys_agree(built, None, verdict);
+    }
+    verdict
+}
+
+/// The audit before keys has far less time, and must still come to the same verdict.
+fn assert_keys_agree(built: &Built, inputs: Option<&[Fe]>, verdict: &str) {
+    if built.program.has_own_hints() && !built.source.contains("allow(unchecked_hints)") {
+        let said = match built.circuit.audit_for_keys(inputs) {
+            Ok(None) => {
+                return assert!(matches!(verdict, "unique" | "assumed"), "{}", built.source);
+            }
+            Ok(Some(warning)) => warning.diagnostic().message.clone(),
+            Err(error) => error.to_string(),
+        };
+        assert!(said.contains(&format!("`{verdict}`")), "{said}\n{}", built.source);
+    }
 }
 
 fn audit(source: &str, strict: bool) -> &'static str {

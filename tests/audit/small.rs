@@ -12,7 +12,10 @@ fn results(source: &str) -> Option<[Fe; 2]> {
     let built = Built::new(source, Curve::Bn254, true);
     let inputs = TEXT.map(|byte| Fe::from(u64::from(byte)));
     match Audit::new(&built.circuit, &built.ir, false).verdict(Some(&inputs)) {
-        Verdict::Ambiguous { witnesses, .. } => Some(witnesses.map(|witness| witness[1])),
+        Verdict::Ambiguous { witnesses, .. } => {
+            super::assert_keys_agree(&built, Some(&inputs), "ambiguous");
+            Some(witnesses.map(|witness| witness[1]))
+        }
         _ => None,
     }
 }

@@ -36,6 +36,33 @@ fn a_late_wire_is_solved_for_on_any_side() {
     assert_eq!(r1cs.broken_row(&r1cs.complete(&numbers[..2], &[Fe::ONE])), Some(0));
 }
 
+/// Many fractions share one long product, or one high power of β.
+#[test]
+fn tuples_are_not_spelt_out_in_quadratic_memory() {
+    let argument = |n: u32, is_power: bool| {
+        let lone = |wire: u32| vec![(wire, Fe::ONE)];
+        let (alpha, beta) = (n + 1, n + 2);
+        let (mut rows, mut last) = (Vec::new(), beta);
+        for _ in 0..if is_power { n } else { 1 } {
+            let factor = if is_power { lone(beta) } else { (1..=n).flat_map(lone).collect() };
+            rows.push([lone(last), factor, lone(last + 1)]);
+            last += 1;
+        }
+        let fractions = last + 1..=last + n;
+        let denominator = [lone(alpha), lone(last)].concat();
+        rows.extend(fractions.clone().map(|wire| [lone(wire), denominator.clone(), lone(0)]));
+        rows.push([fractions.flat_map(lone).collect(), lone(0), Vec::new()]);
+        let (wires, late) = (last + n + 1, last + n - beta);
+        let r1cs = system(CURVE, &rows, Shape { wires, challenges: 2, late, ..Shape::default() });
+        assert_eq!(r1cs.check_argument(), Ok(()));
+        r1cs.argument().map(|balances| balances[0].taken.len())
+    };
+    for is_power in [false, true] {
+        assert_eq!(argument(50, is_power), Ok(50));
+        assert_eq!(argument(1500, is_power), Err(Misplaced::TooLong));
+    }
+}
+
 #[test]
 fn the_hash_covers_the_phases() {
     let mut hashes = [(0, 0), (1, 3), (1, 2), (2, 2)].map(|(c, late)| by_hand(c, late).hash());

@@ -1,5 +1,6 @@
 //! Audits rows, alone or with the program that they came from: is the result fixed by the inputs?
 
+mod keys;
 mod lie;
 mod relations;
 mod residues;
@@ -9,18 +10,21 @@ use num_bigint::BigInt;
 
 use super::{Circuit, Program};
 use crate::abi::Type;
-use crate::diagnostic::{Code, Diagnostic};
-use crate::error::{ErrorKind, Report, Result};
 use crate::field::{Curve, Fe};
 use crate::flatten::Hint;
-use crate::formats::Scheme;
-use crate::r1cs::audit::{Analysis, Search, Target, differing_target};
+use crate::r1cs::audit::{Analysis, Effort, Search, Target, differing_target};
 use crate::r1cs::{Bounds, R1cs};
 use crate::source::Span;
 use crate::{interp, ir};
 
 /// Terms evaluated while trying other results for hints: a few seconds' worth.
-const HINT_BUDGET: usize = 1 << 26;
+const HINT_BUDGET: u64 = 1 << 27;
+
+/// Steps interpreted and terms evaluated for the runs that a search begins from.
+const RUN_BUDGET: u64 = 1 << 27;
+
+/// A sample input is drawn from a hash.
+const STEPS_PER_INPUT: u64 = 16;
 
 pub enum Verdict {
     /// A proof that every target is fixed, but for what was assumed.
@@ -46,7 +50,8 @@ pub fn audit_rows(r1cs: &R1cs, first: Option<Vec<Fe>>) -> Verdict {
         return unique(&analysis, Vec::new());
     }
     // Two witnesses might differ on an input that has no wire, and that would be no fault.
-    let twins = (r1cs.lost_inputs() == 0).then(|| search(r1cs, &analysis, &targets, &[], first));
+    let twins = (r1cs.lost_inputs() == 0)
+        .then(|| search(r1cs, &analysis, &targets, &[], first, Effort::FULL));
     twins.flatten().unwrap_or_else(|| unknown(r1cs, &mut analysis, &targets))
 }
 
@@ -79,8 +84,9 @@ fn search(
     targets: &[Target],
     choices: &[Target],
     known: impl IntoIterator<Item = Vec<Fe>>,
+    effort: Effort,
 ) -> Option<Verdict> {
-    let mut search = Search::new(r1cs, analysis);
+    let mut search = Search::new(r1cs, analysis, effort);
     let twin = |search: &mut Search, first: Vec<Fe>| {
         ambiguous(r1cs, targets, choices, [&first, &search.second(&first, targets)?])
     };
@@ -103,6 +109,7 @@ pub struct Audit<'a> {
     /// The hints' signals that are meant to be the prover's choice, and so count as inputs.
     choices: Vec<Target>,
     strict: bool,
+    effort: Effort,
 }
 
 impl<'a> Audit<'a> {
@@ -131,7 +138,7 @@ impl<'a> Audit<'a> {
             _ => Target::outputs(circuit.r1cs()),
         };
         let choices = choices.into_iter().map(Hint::target).collect();
-        Audit { circuit, ir, hints, targets, choices, strict }
+        Audit { circuit, ir, hints, targets, choices, strict, effort: Effort::FULL }
     }
 
     /// The call of the first hint on which two witnesses differ, and its two values.
@@ -156,7 +163,7 @@ impl<'a> Audit<'a> {
     fn prove(&self) -> (Analysis, Option<Vec<usize>>) {
         let (flat, trusts) = (self.circuit.flat(), self.trusts_relations());
         let mut analysis =
-            Analysis::without(&flat.r1cs, |row| trusts && flat.relations.has_row(row));
+            Analysis::without(&flat.r1cs, |row| trusts && flat.relations.has_row(row), self.effort);
         let proved = match trusts {
             true => self.prove_across_relations(&mut analysis),
             false => self.targets.iter().all(|target| analysis.proves(target)).then(Vec::new),
@@ -181,19 +188,12 @@ impl<'a> Audit<'a> {
             return unique(&analysis, assumed);
         }
         // Nothing is assumed that a search could have refuted.
-        let runs = self.honest_runs(inputs);
-        let twins = self.try_residues(&runs).or_else(|| self.vary_hints(&runs));
-        let twins = twins.or_else(|| self.try_small_hints(&runs)).or_else(|| {
-            // It solves rows one at a time, which no relation's allow.
-            (!self.trusts_relations()).then_some(())?;
-            let known = runs.into_iter().map(|run| run.witness);
-            search(r1cs, &analysis, &self.targets, &self.choices, known)
-        });
-        twins.unwrap_or_else(|| {
+        self.refute(inputs, Some(&analysis)).unwrap_or_else(|| {
             let mut assumed = analysis.frontier(r1cs);
             if self.trusts_relations() {
                 assumed.extend(self.trusted_rows(&analysis));
             }
+            analysis.renew_budget();
             if !self.strict && self.proves_by_assumption(&mut analysis) {
                 return unique(&analysis, assumed);
             }
@@ -201,22 +201,42 @@ impl<'a> Audit<'a> {
         })
     }
 
+    /// Two witnesses that differ, if a search finds them. `analysis` is of all the rows, and assumes nothing.
+    fn refute(&self, inputs: Option<&[Fe]>, analysis: Option<&Analysis>) -> Option<Verdict> {
+        let runs = self.honest_runs(inputs);
+        let twins = self.try_residues(&runs).or_else(|| self.try_neighbours(&runs));
+        let twins = twins.or_else(|| self.vary_hints(&runs));
+        twins.or_else(|| self.try_small_hints(&runs)).or_else(|| {
+            // It solves rows one at a time, which no relation's allow.
+            let analysis = analysis.filter(|_| !self.trusts_relations())?;
+            let known = runs.into_iter().map(|run| run.witness);
+            search(self.circuit.r1cs(), analysis, &self.targets, &self.choices, known, self.effort)
+        })
+    }
+
     /// Assumes that, given the user's hints, zkc's gadgets and `std` leave no choice that matters.
     /// So all that was computed before the first hint that is not pinned down counts as fixed.
     fn proves_by_assumption(&self, analysis: &mut Analysis) -> bool {
-        analysis.renew_budget();
+        self.pins_hints(analysis) || self.targets.iter().all(|target| analysis.proves(target))
+    }
+
+    fn pins_hints(&self, analysis: &mut Analysis) -> bool {
         let mut assumed = 0;
-        let all_pinned = self.hints.iter().all(|hint| {
+        self.hints.iter().all(|hint| {
             hint.earlier.clone().skip(assumed).for_each(|wire| analysis.fix(wire));
             assumed = hint.earlier.len();
             analysis.proves(&hint.target())
-        });
-        all_pinned || self.targets.iter().all(|target| analysis.proves(target))
+        })
     }
 
     fn witness(&self, inputs: &[Fe], advice: &[Fe]) -> Option<Vec<Fe>> {
         let witness = self.circuit.flat().witness.run_unchecked(inputs, advice).ok()?;
         self.circuit.r1cs().broken_row(&witness).is_none().then(|| witness.to_vec())
+    }
+
+    /// About the steps that it takes to fill a witness and check it.
+    fn cost_of_witness(&self) -> u64 {
+        64 + 2 * self.circuit.r1cs().terms().len() as u64
     }
 
     /// A hint need not end on inputs that nobody meant it for.
@@ -228,17 +248,23 @@ impl<'a> Audit<'a> {
 
     fn honest_runs(&self, given: Option<&[Fe]>) -> Vec<Run> {
         let program = self.circuit.program();
-        let run = |inputs: Vec<Fe>| {
-            let (typed, entry) = program.typed();
-            let advice = interp::run(typed, entry, &inputs, &self.bounded()).advice;
-            Some(Run { witness: self.witness(&inputs, &advice)?, inputs, advice })
-        };
-        given
-            .map(<[Fe]>::to_vec)
-            .into_iter()
-            .chain(sample_inputs(program))
-            .filter_map(run)
-            .collect()
+        let ((typed, entry), mut runs) = (program.typed(), Vec::new());
+        let mut budget = self.effort.of(RUN_BUDGET);
+        for inputs in given.map(<[Fe]>::to_vec).into_iter().chain(sample_inputs(program)) {
+            let interp::Replay { run, steps, .. } =
+                interp::replay(typed, entry, &inputs, &[], &self.bounded());
+            budget = budget.saturating_sub(steps + STEPS_PER_INPUT * inputs.len() as u64);
+            if run.failed_in_hint || run.result.as_ref().err().is_none_or(|it| it.is_limit()) {
+                budget = budget.saturating_sub(self.cost_of_witness());
+                let (advice, result) = (run.advice, run.result.ok());
+                let witness = self.witness(&inputs, &advice);
+                runs.extend(witness.map(|witness| Run { inputs, advice, result, witness }));
+            }
+            if budget == 0 {
+                break;
+            }
+        }
+        runs
     }
 
     /// Plays a prover who gives another result for one signal of a hint, and is otherwise honest.
@@ -252,7 +278,8 @@ impl<'a> Audit<'a> {
             };
             (0..run.advice.len()).flat_map(others)
         });
-        tries.take(1 + HINT_BUDGET / (1 + r1cs.terms().len())).find_map(|(run, at, value)| {
+        let count = 1 + self.effort.of(HINT_BUDGET) / self.cost_of_witness();
+        tries.take(count as usize).find_map(|(run, at, value)| {
             let mut advice = run.advice.clone();
             advice[at] = value;
             let second = self.witness(&run.inputs, &advice)?;
@@ -261,72 +288,11 @@ impl<'a> Audit<'a> {
     }
 }
 
-#[doc(hidden)]
-impl Circuit {
-    /// The audit that comes before any keys are made. It is run once, and only of a program that
-    /// has hints of its own which are not marked as free choices.
-    ///
-    /// Fails if the constraints accept two results for one input. Gives a warning if the audit
-    /// could not tell, or found a choice that changes no result. `inputs` are the signals of a true
-    /// input, which help the search. No message shows a value.
-    pub fn audit_for_keys(&self, inputs: Option<&[Fe]>) -> Result<Option<Report>> {
-        if self.flat().hints.is_empty() || !self.program().has_own_hints() {
-            return Ok(None);
-        }
-        if let Some(found) = self.audited.get() {
-            return found.clone();
-        }
-        let found = self.audit_own_hints(inputs);
-        self.audited.get_or_init(|| found).clone()
-    }
-
-    fn audit_own_hints(&self, inputs: Option<&[Fe]>) -> Result<Option<Report>> {
-        let program = self.program();
-        let ir = program.lower(false)?;
-        // The search for a second witness is at its best on plain rows, and the hints are the same.
-        let plain = self.for_scheme(Scheme::Groth16);
-        let whole = plain.as_ref().unwrap_or(self).with_all_inputs(&ir)?;
-        let is_meant = |call| program.allowed().allows(Code::UncheckedHints, call);
-        let audit = Audit::with_choices(&whole, &ir, false, is_meant);
-        let Some(first) = audit.hints.first().map(|hint| audit.call_of(hint)) else {
-            return Ok(None);
-        };
-        let warning = |message| Diagnostic::warning(Code::UnderConstrained, message);
-        let diagnostic = match audit.verdict(inputs) {
-            Verdict::Unique { .. } => return Ok(None),
-            Verdict::Unknown { .. } => warning(
-                "the audit of this program is `unknown`: it could not show that the hints are \
-                 pinned down",
-            )
-            .at(first, "the first hint is called here"),
-            Verdict::Ambiguous { witnesses, .. } => {
-                let call = audit.loose_hint(&witnesses).map_or(first, |(call, _)| call);
-                let diagnostic = match self.r1cs().shape().outputs {
-                    0 => warning(
-                        "the audit of this program is `ambiguous`: a hint leaves the prover a choice",
-                    ),
-                    _ => Diagnostic::error(
-                        Code::UnderConstrained,
-                        "the program is under-constrained: its result is `ambiguous`, so it gets \
-                         no keys",
-                    ),
-                };
-                diagnostic
-                    .at(call, "for one input, the constraints accept two values here")
-                    .help("assert enough about the hint's result that only one value passes")
-                    .help("if the prover is meant to choose, mark the calling function `#[allow(unchecked_hints)]`")
-            }
-        };
-        match diagnostic.is_error() {
-            true => Err(program.error(ErrorKind::Compile, diagnostic)),
-            false => Ok(Some(Report::new(&diagnostic, program.sources()))),
-        }
-    }
-}
-
 struct Run {
     inputs: Vec<Fe>,
     advice: Vec<Fe>,
+    /// Unless the interpreter gave up.
+    result: Option<Vec<Fe>>,
     witness: Vec<Fe>,
 }
 

@@ -45,7 +45,7 @@ impl Audit<'_> {
         if self.hints.is_empty() || !has_wide {
             return None;
         }
-        let (mut budget, constants) = (BUDGET, self.constant_moduli());
+        let (mut budget, constants) = (self.effort.of(BUDGET), self.constant_moduli());
         for run in runs {
             let (inputs, mut end) = (self.wide_inputs(run), 0);
             for (ty, len) in self.hint_results(run) {

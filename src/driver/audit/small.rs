@@ -145,7 +145,7 @@ fn choices(results: &[(Option<Type>, usize)], positions: u64) -> Vec<Choice<'_>>
 
 impl Audit<'_> {
     pub(super) fn try_small_hints(&self, runs: &[Run]) -> Option<Verdict> {
-        let (curve, mut budget) = (self.circuit.r1cs().curve(), BUDGET);
+        let (curve, mut budget) = (self.circuit.r1cs().curve(), self.effort.of(BUDGET));
         for run in runs {
             let results = self.hint_results(run);
             let positions = (run.inputs.len() as u64 + 1).clamp(FEWEST_POSITIONS, MOST_VALUES);

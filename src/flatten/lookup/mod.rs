@@ -79,6 +79,8 @@ pub struct Obligations {
     claims: Vec<Claim>,
     /// Whether the rows may differ from those of [`Lookups::Off`].
     is_adapted: Cell<bool>,
+    /// Rows that [`Lookups::Off`] would not go below.
+    pub least_plain_rows: u64,
     bytes: u64,
 }
 
@@ -181,6 +183,11 @@ pub fn meet(draft: &mut Draft, curve: Curve) {
     };
     draft.obligations.claims.retain(is_needed);
     let runs = runs::find(draft, curve);
+    // All but one bit of a run would keep its row, since no sum tells them apart. A gadget that adapted
+    // may split fewer in plain rows, but none splits as few as half, with the rows that it has instead.
+    let bits: u64 = runs.runs.iter().map(|run| u64::from(run.1) - 1).sum();
+    draft.obligations.least_plain_rows =
+        if draft.obligations.is_adapted() { bits / 2 } else { bits };
     let plan = match mode {
         Lookups::Forced { width } => Some(ranges::Plan::forced(width)),
         _ => ranges::Plan::cheapest(&runs, !draft.obligations.claims.is_empty()),

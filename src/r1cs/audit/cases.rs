@@ -13,6 +13,9 @@ const MOST_ROWS: usize = 1 << 12;
 /// A fixed wire brings at most this many of its equations along, for the sake of its range.
 const MOST_EQUATIONS: usize = 8;
 
+/// Rows that are passed over in about a step, when looking for stalled ones.
+const ROWS_PER_STEP: usize = 8;
+
 enum Case {
     Equals(Fe),
     NonZero,
@@ -50,6 +53,9 @@ impl Analysis {
     /// The open wires around `near` that are fixed in one case of `x`, or `None` if the case
     /// cannot arise.
     fn in_case(&mut self, x: &Lc, case: Case, near: &Lc) -> Option<Vec<Wire>> {
+        if !self.spend(0) {
+            return Some(Vec::new());
+        }
         let (mut part, wires) = self.system.part(&self.surroundings(&[near, x]), &[x, near]);
         let terms: usize = part.rows.iter().flatten().map(|side| side.terms().len()).sum();
         if !self.spend(16 * terms) {
@@ -82,7 +88,7 @@ impl Analysis {
 
     /// Finds a stalled row whose fixed factor, being zero or not, fixes the same wires either way.
     pub(super) fn split_cases(&mut self) -> Vec<Wire> {
-        if self.depth == 0 {
+        if self.depth == 0 || !self.spend(self.system.rows.len() / ROWS_PER_STEP) {
             return Vec::new();
         }
         for row in self.stalled_rows().collect::<Vec<_>>() {

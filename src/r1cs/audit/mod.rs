@@ -7,8 +7,10 @@
 mod algebra;
 mod cases;
 mod digits;
+mod effort;
 mod eliminate;
 mod facts;
+mod near;
 mod propagate;
 mod ranges;
 mod recover;
@@ -18,6 +20,8 @@ mod window;
 
 use super::{Lc, R1cs, Wire};
 use crate::field::Fe;
+pub use effort::Effort;
+pub use near::rows_near;
 pub use propagate::Analysis;
 pub use search::Search;
 

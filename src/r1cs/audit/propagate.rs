@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use super::algebra::ratio;
 use super::facts::Ledger;
 use super::system::System;
-use super::{Target, inputs};
+use super::{Effort, Target, inputs};
 use crate::field::Fe;
 use crate::r1cs::{Lc, R1cs, Wire};
 
@@ -34,16 +34,16 @@ pub struct Analysis {
 impl Analysis {
     /// With the constant one and the inputs fixed.
     pub fn new(r1cs: &R1cs) -> Analysis {
-        Analysis::without(r1cs, |_| false)
+        Analysis::without(r1cs, |_| false, Effort::FULL)
     }
 
     /// The same, from only some of the rows. What those fix, all of them do.
-    pub fn without(r1cs: &R1cs, is_left_out: impl Fn(usize) -> bool) -> Analysis {
+    pub fn without(r1cs: &R1cs, is_left_out: impl Fn(usize) -> bool, effort: Effort) -> Analysis {
         let system = System::new(r1cs, is_left_out);
         let fixed = (0..r1cs.shape().early() as Wire)
             .map(|wire| wire == 0 || inputs(r1cs).contains(&wire))
             .collect();
-        Analysis::of(system, fixed, BUDGET, DEPTH)
+        Analysis::of(system, fixed, effort.of(BUDGET), DEPTH)
     }
 
     pub(super) fn of(
@@ -82,7 +82,10 @@ impl Analysis {
 
     fn enqueue(&mut self, row: usize) {
         let terms: usize = self.system.rows[row].iter().map(|side| side.terms().len()).sum();
-        self.queues[usize::from(terms > SHORT)].insert(row);
+        // A row that was left out, or whose work is done, is 0 · 1 = 0.
+        if !self.system.rows[row][0].is_zero() {
+            self.queues[usize::from(terms > SHORT)].insert(row);
+        }
     }
 
     pub(super) fn open(&self, lc: &Lc) -> Lc {
@@ -147,8 +150,9 @@ impl Analysis {
                 }
             } else if std::mem::take(&mut learnt) {
                 // A costly rule looks beyond its row, so it may apply now though the row is as it was.
-                self.queues[2] = self.stalled_rows().collect();
-                self.spend(self.system.rows.len());
+                if self.spend(self.system.rows.len()) {
+                    self.queues[2] = self.stalled_rows().collect();
+                }
             } else {
                 let found = self.split_cases();
                 if !self.fix_all(found) {

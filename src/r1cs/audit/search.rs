@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::algebra::{are_powers, is_power, roots};
 use super::system::System;
-use super::{Analysis, Target, differing_target, inputs};
+use super::{Analysis, Effort, Target, differing_target, inputs};
 use crate::field::{Curve, Fe};
 use crate::r1cs::argument::Balance;
 use crate::r1cs::{Lc, R1cs, Wire};
@@ -35,10 +35,10 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(r1cs: &'a R1cs, analysis: &'a Analysis) -> Self {
+    pub fn new(r1cs: &'a R1cs, analysis: &'a Analysis, effort: Effort) -> Self {
         let (system, balances) = (&analysis.system, r1cs.argument().unwrap_or_default());
         let (values, trail) = Default::default();
-        Search { r1cs, analysis, system, balances, values, trail, budget: BUDGET }
+        Search { r1cs, analysis, system, balances, values, trail, budget: effort.of(BUDGET) }
     }
 
     /// An element that depends only on `seed`, and looks random.
@@ -134,6 +134,7 @@ impl<'a> Search<'a> {
     }
 
     fn begin(&mut self, known: Guess) -> Option<()> {
+        self.budget.checked_sub(1)?;
         self.values = vec![None; self.system.wires()];
         self.trail.clear();
         for (wire, value) in known.into_iter().chain([(0, Fe::ONE)]) {

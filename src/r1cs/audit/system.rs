@@ -1,12 +1,16 @@
 //! Rows in the form that the audit works on. Every change keeps their solutions, on the original
 //! wires, or adds to them; so what is proved fixed here is fixed there.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::algebra::cancel;
 use crate::field::{Curve, Fe};
 use crate::r1cs::argument::Balance;
 use crate::r1cs::{Lc, R1cs, Wire};
+
+/// A row with a longer side is not rewritten: to do that for each wire of a long sum would take
+/// quadratic time. The bits of four fields still fit.
+const MOST_TERMS: usize = 1 << 10;
 
 /// A wire that a row gives as a function, perhaps with two values, of at most four bits.
 #[derive(Clone)]
@@ -56,7 +60,10 @@ impl System {
         let mut system = System::empty(curve, r1cs.shape().early());
         for (index, row) in r1cs.rows().enumerate() {
             let is_silent = is_left_out(index) || r1cs.sees_challenge(index);
-            let row = if is_silent { [&[][..]; 3] } else { row };
+            if is_silent {
+                system.push_empty();
+                continue;
+            }
             system.push(row.map(|side| {
                 Lc::sum(
                     curve,
@@ -121,8 +128,12 @@ impl System {
         equations.filter(move |(_, equation)| !equation.coefficient(wire).is_zero())
     }
 
-    pub fn push(&mut self, row: [Lc; 3]) -> usize {
+    fn push_empty(&mut self) {
         self.rows.push([Fe::ZERO, Fe::ONE, Fe::ZERO].map(|value| self.constant(value)));
+    }
+
+    pub fn push(&mut self, row: [Lc; 3]) -> usize {
+        self.push_empty();
         self.set(self.rows.len() - 1, row);
         self.rows.len() - 1
     }
@@ -146,8 +157,9 @@ impl System {
             _ => [a, b, c],
         };
         self.contradictory |= row[0].as_constant().is_some_and(|value| !value.is_zero());
-        let known: FxHashSet<Wire> = self.rows[index].iter().flat_map(Lc::wires).collect();
-        for wire in row.iter().flat_map(Lc::wires).filter(|wire| !known.contains(wire)) {
+        let old = &self.rows[index];
+        let is_new = |&wire: &Wire| old.iter().all(|side| side.coefficient(wire).is_zero());
+        for wire in row.iter().flat_map(Lc::wires).filter(is_new) {
             let uses = &mut self.uses[wire as usize];
             if uses.last() != Some(&(index as u32)) {
                 uses.push(index as u32);
@@ -169,7 +181,9 @@ impl System {
             return Vec::new();
         };
         let equation = equation.scaled(scale);
-        let mut changed: Vec<usize> = self.rows_of(wire).filter(|&row| row != source).collect();
+        let is_short = |row: usize| self.rows[row].iter().all(|it| it.terms().len() <= MOST_TERMS);
+        let mut changed: Vec<usize> =
+            self.rows_of(wire).filter(|&row| row != source && is_short(row)).collect();
         changed.retain(|&index| {
             let row = self.rows[index].each_ref().map(|side| {
                 Some(cancel(side, &equation, wire))
@@ -187,7 +201,7 @@ impl System {
         changed
     }
 
-    /// Substitutes the equation in row `source` for `wire` everywhere.
+    /// Substitutes the equation in row `source` for `wire`, in all but the longest rows.
     pub fn substitute(&mut self, source: usize, wire: Wire) -> Vec<usize> {
         let equation = &self.rows[source][0];
         if equation.coefficient(wire).is_zero() {
