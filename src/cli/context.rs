@@ -7,7 +7,7 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use anstream::{AutoStream, ColorChoice};
 use serde::Serialize;
@@ -17,6 +17,7 @@ use super::Flags;
 use super::bars::Bars;
 use super::wording::as_flag;
 use crate::ProvingContext;
+use crate::driver::device::Residence;
 use crate::driver::{Circuit, Program};
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::field::Fe;
@@ -32,6 +33,8 @@ pub enum Style {
 
 pub struct Context {
     pub flags: Flags,
+    /// The fingerprint that every key which the command opens must have.
+    pub pin: OnceLock<String>,
     bars: Bars,
     colour_out: bool,
     colour_err: bool,
@@ -46,6 +49,7 @@ impl Context {
             bars: Bars::new(io::stderr().is_terminal() && !flags.quiet),
             colour_out: AutoStream::choice(&io::stdout()) != ColorChoice::Never,
             colour_err: AutoStream::choice(&io::stderr()) != ColorChoice::Never,
+            pin: OnceLock::new(),
             object: Mutex::default(),
             broken: Mutex::default(),
             flags,
@@ -182,7 +186,18 @@ impl Context {
 
     /// `--threads` has sized the global pool, which compiling and ceremonies use too.
     pub fn proving(&self) -> ProvingContext<'_> {
-        ProvingContext::default().with_progress(&self.bars)
+        self.proving_quietly().with_progress(&self.bars)
+    }
+
+    /// As [`Context::proving`], for one proof among many.
+    pub fn proving_quietly(&self) -> ProvingContext<'static> {
+        self.flags.device.into_iter().fold(ProvingContext::default(), ProvingContext::with_device)
+    }
+
+    /// Sets the JSON object's `device`, and warns if a key has left the GPU.
+    pub fn report_device(&self, residence: &Residence) {
+        residence.take_warning().into_iter().for_each(|warning| self.warn(warning));
+        self.set("device", residence.device().name());
     }
 
     /// Prints the error and the JSON object, and returns what the exit code should reflect.

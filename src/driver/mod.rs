@@ -7,11 +7,14 @@
 pub mod audit;
 #[cfg(feature = "prover")]
 mod bound;
+mod call;
 #[cfg(feature = "prover")]
 pub mod ceremony;
 mod circuit;
 #[cfg(feature = "prover")]
 mod compare;
+#[cfg(feature = "prover")]
+pub mod device;
 pub mod inputs;
 #[cfg(feature = "prover")]
 pub mod interop;
@@ -32,6 +35,8 @@ mod stored;
 pub mod testing;
 #[cfg(feature = "prover")]
 pub mod timing;
+mod tree;
+mod typescript;
 
 #[cfg(feature = "prover")]
 pub use bound::{BoundCircuit, Fit};
@@ -40,6 +45,7 @@ pub use circuit::Circuit;
 pub use key::ProvingKey;
 pub use options::Options;
 pub use program::{Execution, Program};
+pub use tree::MerkleTree;
 
 /// Compiles the text of a program with the default [`Options`].
 ///

@@ -9,6 +9,7 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
+use super::call::Instances;
 use super::{Circuit, Options};
 use crate::abi::{self, HostValue, Interface};
 use crate::diagnostic::Diagnostic;
@@ -19,7 +20,7 @@ use crate::interp::{self, Operands};
 use crate::package::{Bundle, Loaded};
 use crate::source::Sources;
 use crate::syntax;
-use crate::types::{self, Entry, FnId};
+use crate::types::{self, Entry, Extent, FnId};
 use crate::{flatten, ir, lower, witness};
 
 /// A program whose names and types have been checked. It is cheap to clone.
@@ -35,7 +36,10 @@ struct Checked {
     warnings: Vec<Report>,
     allowed: types::Allowed,
     source_hash: [u8; 32],
+    extent: Extent,
     options: Options,
+    follows_input: bool,
+    instances: Instances,
 }
 
 /// The curve of a key, and the [hash](Program::source_hash) of its source.
@@ -148,38 +152,48 @@ impl Program {
         entry: Entry,
     ) -> Result<Program> {
         let with_std = matches!(&entry, Entry::Function { path, .. } if path.contains("std"));
-        Program::check(
-            options.load(path, reader, &options.for_loading(with_std)),
-            options,
-            entry,
-            false,
-        )
+        let loaded = options.load(path, reader, &options.for_loading(with_std));
+        Program::check(&loaded, options, entry, Extent::Whole)
     }
 
     /// Loads `main` for a key. If that was made from this very source, which so has passed every check,
-    /// only what `main` reaches is checked and computed.
+    /// only what `main` reaches is checked, and a constant is computed only when it is read.
     pub fn load_known(
         path: &Path,
         reader: &dyn syntax::Reader,
         options: &Options,
-        (curve, source): Known,
+        known: Known,
     ) -> Result<Program> {
-        let lean = syntax::LoadOptions { lean: true, ..options.for_loading(false) };
-        let loaded = options.load(path, reader, &lean);
+        let loaded = options.load(path, reader, &options.for_loading(false));
         let hash = source_hash(&loaded.program.token_hash, &options.constants);
-        if loaded.diagnostics.iter().any(Diagnostic::is_error)
-            || (loaded.program.curve, hash) != (curve, source)
-        {
-            return Program::load(path, reader, options, Entry::Main);
+        let check = |extent| Program::check(&loaded, options, Entry::Main, extent);
+        match (loaded.program.curve, hash) == known {
+            // An earlier release may have made the key, and then its errors must be those of `compile`.
+            true => check(Extent::Passed).or_else(|_| check(Extent::Whole)),
+            false => check(Extent::Whole),
         }
-        // An earlier release may have made the key, and then its errors must be those of `compile`.
-        Program::check(loaded, options, Entry::Main, true)
-            .or_else(|_| Program::load(path, reader, options, Entry::Main))
     }
 
     /// Checks again the program that gave `bundle`.
     pub fn from_bundle(bundle: Bundle, options: &Options) -> Result<Program> {
-        Program::check(bundle.load(&options.for_loading(false)), options, Entry::Main, false)
+        let loaded = bundle.load(&options.for_loading(false));
+        Program::check(&loaded, options, Entry::Main, Extent::Whole)
+    }
+
+    /// Checks what `entry` reaches, in the same sources and on the same curve.
+    pub(super) fn with_entry(&self, entry: Entry) -> Result<Program> {
+        let options = self.0.options.clone().curve(self.curve());
+        let loaded = self.0.bundle.clone().load(&options.for_loading(true));
+        Program::check(&loaded, &options, entry, Extent::Reached)
+    }
+
+    /// See [`types::Checked::follows_input`].
+    pub(super) fn follows_input(&self) -> bool {
+        self.0.follows_input
+    }
+
+    pub(super) fn instances(&self) -> &Instances {
+        &self.0.instances
     }
 
     /// All the files that it was read from.
@@ -187,13 +201,8 @@ impl Program {
         &self.0.bundle
     }
 
-    fn check(
-        loaded: Loaded,
-        options: &Options,
-        entry: Entry,
-        only_reached: bool,
-    ) -> Result<Program> {
-        let Loaded { program: parsed, mut diagnostics, bundle } = loaded;
+    fn check(loaded: &Loaded, options: &Options, entry: Entry, extent: Extent) -> Result<Program> {
+        let (parsed, mut diagnostics) = (&loaded.program, loaded.diagnostics.clone());
         let limits = options.limits;
         let refuse = |diagnostics: &[Diagnostic]| {
             Error::from_diagnostics(ErrorKind::Compile, diagnostics, &parsed.sources)
@@ -202,9 +211,8 @@ impl Program {
             return Err(refuse(&diagnostics));
         }
         let constants = options.constants.clone();
-        let checking =
-            types::Options { limits, constants, entry, only_reached, ..Default::default() };
-        let checked = types::check(&parsed, &checking, &mut interp::Constants::new(limits));
+        let checking = types::Options { limits, constants, entry, extent, ..Default::default() };
+        let checked = types::check(parsed, &checking, &mut interp::Constants::new(limits));
         diagnostics.extend(checked.diagnostics);
         let sound = !diagnostics.iter().any(Diagnostic::is_error);
         let (Some(typed), Some(entry), true) = (checked.program, checked.entry, sound) else {
@@ -215,9 +223,12 @@ impl Program {
             warnings: diagnostics.iter().map(|each| Report::new(each, &parsed.sources)).collect(),
             allowed: checked.allowed,
             source_hash: source_hash(&parsed.token_hash, &options.constants),
-            sources: parsed.sources,
-            bundle,
+            sources: parsed.sources.clone(),
+            bundle: loaded.bundle.clone(),
+            extent,
             options: options.clone(),
+            follows_input: checked.follows_input,
+            instances: Instances::default(),
             typed,
             entry,
         })))
@@ -275,7 +286,13 @@ impl Program {
     pub fn lower_with(&self, options: lower::Options) -> Result<ir::Unrolled> {
         let options = lower::Options { limits: self.0.options.limits, ..options };
         lower::lower(&self.0.typed, self.0.entry, &options)
-            .map_err(|diagnostic| self.error(ErrorKind::Compile, diagnostic))
+            .map_err(|diagnostic| self.checked_in_full(self.error(ErrorKind::Compile, diagnostic)))
+    }
+
+    /// The error that the checks which were left out would have given, or else this one.
+    fn checked_in_full(&self, error: Error) -> Error {
+        let check = || Program::from_bundle(self.0.bundle.clone(), &self.0.options).err();
+        (self.0.extent == Extent::Passed).then(check).flatten().unwrap_or(error)
     }
 
     /// Those that [`Program::compile`] uses.
@@ -331,7 +348,8 @@ impl Program {
         }
         let result = run.result.map_err(|failure| {
             let kind = if failure.is_limit() { ErrorKind::Compile } else { ErrorKind::False };
-            self.error(kind, failure.diagnostic(operands))
+            let error = self.error(kind, failure.diagnostic(operands));
+            if run.failed_in_constant { self.checked_in_full(error) } else { error }
         })?;
         Ok(Execution { inputs, result, advice, users_advice })
     }

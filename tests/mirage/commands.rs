@@ -21,8 +21,10 @@ fn a_proof_or_key_of_another_scheme_is_named() {
     folder.zkc("prove --scheme groth16").exits(2).says("which is for groth16-lookup");
 
     // Nor does a false label help.
-    let relabelled = folder.read("plain/main.proof.json").replace("groth16", "groth16-lookup");
-    folder.write("relabelled.json", relabelled);
+    let mut relabelled = folder.json("plain/main.proof.json");
+    relabelled["scheme"] = "groth16-lookup".into();
+    relabelled["key"] = folder.json("build/main.vk.json")["fingerprint"].take();
+    folder.write("relabelled.json", relabelled.to_string());
     folder.zkc("verify relabelled.json").exits(1).says("128 bytes instead of 160");
     let relabelled = folder.read("plain/main.vk.json").replace("groth16", "groth16-lookup");
     folder.write("relabelled.vk.json", relabelled);
@@ -96,6 +98,11 @@ fn the_first_files_of_the_scheme_still_work() {
     folder.write("a.ptau", fixture(Curve::Bn254, "pot8.ptau"));
     folder.zkc("ceremony finish phase2.lkey --ptau a.ptau --circuit bn254/main.pk").ok();
     let [made, stored] = ["build", "bn254"].map(|dir| folder.json(&format!("{dir}/main.vk.json")));
-    assert_eq!(made, stored);
+    assert!(stored.as_object().unwrap().iter().all(|(key, value)| made[key] == *value));
+    // Only the new keys have a seal, and either pair's proofs suit the other.
+    for (prover, verifier) in [("build", "bn254"), ("bn254", "build")] {
+        folder.zkc(&format!("prove --key {prover}/main.pk -o crossed.json")).ok();
+        folder.zkc(&format!("verify crossed.json --key {verifier}/main.vk.json")).ok();
+    }
     assert_eq!(made["points"]["challenges"].as_array().unwrap().len(), 2);
 }
