@@ -3,7 +3,9 @@
 
     cargo build --release && benches/compile.py [--prove] [NAME[=SIZE] ...]
 
-Prints a Markdown table. Times are the best of --runs, and memory is the peak resident size.
+Prints a Markdown table. Times are those of the run that took least CPU, and memory is the peak resident size.
+With --baseline it runs another binary in turn, gives the ratios, and says whether the rows are the same.
+With --audit it sets the audit before keys beside the setup itself.
 With --prove it also makes keys, which takes far longer, and sets the witness beside the proof.
 With --styles it sets the CPU time of Rust's usual spellings beside that of the plain ones.
 """
@@ -59,7 +61,7 @@ WORKLOADS: dict[str, Workload] = {
         """fn main(message: [u8; N]) -> [field; 2] {
             std::bytes::pack_be(std::hash::sha256(message))
         }""",
-        [256, 1024, 4096],
+        [256, 1600, 4096],
         lambda n: {"message": [i * 37 % 256 for i in range(n)]},
     ),
     "poseidon": Workload(
@@ -154,6 +156,30 @@ WORKLOADS: dict[str, Workload] = {
         [6_250, 25_000, 100_000],
         lambda n: {"xs": list(range(1, n + 1))},
     ),
+    # Its rows have 200 terms each, which are most of its memory.
+    "running-sums": Workload(
+        """fn main(xs: [field; N]) -> field {
+            let (mut s, mut t) = (0, 0);
+            for x in xs {
+                s += x;
+                t += s * x;
+            }
+            t
+        }""",
+        [300_000],
+        lambda n: {"xs": list(range(1, n + 1))},
+    ),
+    "tally": Workload(
+        """fn main(votes: [u3; N]) -> [field; 8] {
+            let mut counts = [0; 8];
+            for vote in votes {
+                counts[vote] += 1;
+            }
+            counts
+        }""",
+        [6_250, 25_000],
+        lambda n: {"votes": [i * i % 8 for i in range(n)]},
+    ),
     "checked-sum": Workload(
         """fn main(xs: [u8; N]) -> u32 {
             let mut sum = 0;
@@ -232,6 +258,19 @@ STYLES: dict[str, tuple[str, str, str]] = {
 }
 STYLE_SIZE = 20_000
 
+# A hint beside SHA-256, by what the audit makes of it.
+HINTED = """hint fn same(x: field) -> field { x }
+hint fn inverse(x: field) -> field { if x == 0 { 0 } else { 1 / x } }
+MARK fn main(mut message: [u8; 250], x: field) -> [u8; 32] {
+    message[0] = { BODY } as u8;
+    std::hash::sha256(message)
+}"""
+HINTS: dict[str, str] = {
+    "pinned down": "let h = same(x); assert_eq(3 * h, 3 * x); h",
+    "free, and harmless": "let z = 1 - x * inverse(x); assert_eq(z * x, 0); z",
+    "unknown": "let h = same(x); assert_eq(h * h * h * h * h, x * x * x * x * x); h",
+}
+
 
 @dataclass(frozen=True)
 class Run:
@@ -243,7 +282,7 @@ class Run:
 
 def run(zkc: Path, command: str, folder: Path, *flags: str) -> Run:
     start = time.perf_counter()
-    arguments = [str(zkc), command, "--json", "--quiet", *flags]
+    arguments = [str(zkc), *command.split(), "--json", "--quiet", *flags]
     with subprocess.Popen(arguments, cwd=folder, stdout=subprocess.PIPE) as child:
         assert child.stdout is not None
         output = child.stdout.read().decode()
@@ -257,16 +296,24 @@ def run(zkc: Path, command: str, folder: Path, *flags: str) -> Run:
     return Run(json.loads(output), seconds, usage.ru_utime + usage.ru_stime, peak / 1e6)
 
 
-def measure(zkc: Path, name: str, size: int, runs: int, prove: bool) -> list[str]:
+def measure(
+    zkc: Path, baseline: Path | None, name: str, size: int, runs: int, prove: bool
+) -> list[str]:
     workload = WORKLOADS[name]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "main.zk").write_text(f"const N: usize = {size};\n{workload.source}\n")
-        best = min((run(zkc, "compile", folder) for _ in range(runs)), key=lambda r: r.seconds)
+        binaries = [zkc, baseline] if baseline else [zkc]
+        turns = [[run(binary, "compile", folder) for binary in binaries] for _ in range(runs)]
+        best, *others = (min(each, key=lambda r: r.cpu_seconds) for each in zip(*turns))
         constraints = best.output["constraints"]
         cells = [name, f"{size:,}", f"{constraints:,}", f"{best.seconds:.2f}"]
         cells += [f"{best.cpu_seconds:.2f}", f"{best.megabytes:.0f}"]
         cells += [f"{1e6 * best.seconds / max(constraints, 1):.1f}"]
+        for other in others:
+            cells += [f"{other.cpu_seconds / best.cpu_seconds:.1f}"]
+            cells += [f"{other.megabytes / best.megabytes:.1f}"]
+            cells += ["same" if other.output["digest"] == best.output["digest"] else "differ"]
         if prove:
             (folder / "main.json").write_text(json.dumps(workload.inputs(size)))
             run(zkc, "setup", folder)
@@ -294,6 +341,27 @@ def compare_styles(zkc: Path, runs: int) -> None:
         print_row([name, f"{usual:.2f}", f"{plain:.2f}", f"{usual / plain:.1f}"])
 
 
+def compare_audits(zkc: Path, runs: int) -> None:
+    def cpu_seconds(mark: str, body: str) -> float:
+        with tempfile.TemporaryDirectory() as scratch:
+            source = HINTED.replace("MARK", mark).replace("BODY", body)
+            (Path(scratch) / "main.zk").write_text(source)
+            # An export is audited as keys are, and costs little besides.
+            exports = (run(zkc, f"export r1cs -o {n}.r1cs", Path(scratch)) for n in range(runs))
+            return min(export.cpu_seconds for export in exports)
+
+    meant = "#[allow(unchecked_hints)]"
+    with tempfile.TemporaryDirectory() as scratch:
+        source = HINTED.replace("MARK", meant).replace("BODY", HINTS["pinned down"])
+        (Path(scratch) / "main.zk").write_text(source)
+        setup = run(zkc, "setup", Path(scratch)).cpu_seconds
+    print_row(["the hint is", "audit, CPU s", "setup, CPU s", "audit / setup"])
+    print_row(["---"] + ["---:"] * 3)
+    for name, body in HINTS.items():
+        audit = cpu_seconds("", body) - cpu_seconds(meant, body)
+        print_row([name, f"{audit:.2f}", f"{setup:.2f}", f"{audit / setup:.2f}"])
+
+
 def main() -> None:
     release = Path(__file__).resolve().parent.parent / "target/release/zkc"
     parser = argparse.ArgumentParser(
@@ -301,16 +369,23 @@ def main() -> None:
     )
     parser.add_argument("only", nargs="*", metavar="NAME[=SIZE]", help=", ".join(WORKLOADS))
     parser.add_argument("--zkc", type=Path, default=release, help="the binary to measure")
+    parser.add_argument("--baseline", type=Path, help="a binary to compare it with")
+    parser.add_argument("--audit", action="store_true")
     parser.add_argument("--runs", type=int, default=1)
     parser.add_argument("--prove", action="store_true")
     parser.add_argument("--styles", action="store_true")
     args = parser.parse_args()
     if not args.zkc.is_file():
         parser.error(f"there is no {args.zkc}: run `cargo build --release`")
+    if args.baseline and not args.baseline.is_file():
+        parser.error(f"there is no {args.baseline}")
     if args.runs < 1:
         parser.error("--runs must be at least 1")
     if args.styles:
         compare_styles(args.zkc.resolve(), args.runs)
+        return
+    if args.audit:
+        compare_audits(args.zkc.resolve(), args.runs)
         return
 
     jobs: list[tuple[str, int]] = []
@@ -321,11 +396,13 @@ def main() -> None:
         jobs += [(name, n) for n in ([int(size)] if size else WORKLOADS[name].sizes)]
 
     heads = ["program", "N", "constraints", "compile, s", "CPU, s", "memory, MB", "µs a constraint"]
+    baseline = args.baseline.resolve() if args.baseline else None
+    heads += ["baseline's CPU, ratio", "its memory, ratio", "rows"] if baseline else []
     heads += ["witness, s", "proof, s", "witness / proof"] if args.prove else []
     print_row(heads)
     print_row(["---"] + ["---:"] * (len(heads) - 1))
     for name, n in jobs:
-        print_row(measure(args.zkc.resolve(), name, n, args.runs, args.prove))
+        print_row(measure(args.zkc.resolve(), baseline, name, n, args.runs, args.prove))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ mod facts;
 mod fusion;
 mod limbs;
 pub mod memory;
+mod running;
 mod tables;
 mod varying;
 mod wide;

@@ -25,6 +25,21 @@ fn small_programs_and_hashes_keep_their_plain_rows() {
     }
 }
 
+/// The plain rows are not compiled if this bound rules them out.
+#[test]
+fn plain_rows_are_never_fewer_than_the_ranges_foretell() {
+    for source in [
+        "fn main(xs: [u60; 40]) {}",
+        "fn main(a: u1024, b: u1024, m: u1024) -> u1024 { a.mul_mod(b, m).mul_mod(a, m) }",
+        "fn main(mut xs: [u8; 256], at: [u8; 64]) -> u8 { for i in at { xs[i] = xs[!i]; } xs[at[0]] }",
+    ] {
+        let plain = Built::new(source, Curve::Bn254, true).plain.constraints() as u64;
+        let forced = Built::with_lookups(source, Curve::Bn254, true, Lookups::Forced { width: 8 });
+        let least = forced.plain.flat().least_plain_rows.unwrap();
+        assert!((1..=plain).contains(&least), "{least} of {plain}: {source}");
+    }
+}
+
 #[test]
 fn the_table_grows_with_its_use() {
     let tables = |count: usize| {
