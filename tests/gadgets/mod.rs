@@ -12,7 +12,6 @@ mod running;
 mod tables;
 mod varying;
 mod wide;
-mod witness;
 
 pub use catalogue::{constructs, operations};
 pub use cheat::Cheat;
