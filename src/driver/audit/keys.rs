@@ -113,6 +113,7 @@ impl Audit<'_> {
     /// A hint can be free and still do no harm, as the inverse of zero does. So whatever is computed
     /// from fixed wires counts as fixed, and the rows need only show where the freedom ends.
     fn proves_by_flow(&self, analysis: &mut Analysis) -> bool {
+        analysis.renew_budget();
         let mut open = &self.targets[..];
         for round in 0..MOST_ROUNDS {
             let mut has_found = false;

@@ -28,6 +28,8 @@ pub struct Analysis {
     queues: [BTreeSet<usize>; 3],
     pub(super) ledgers: Vec<Ledger>,
     pub(super) budget: u64,
+    /// What the budget was at first.
+    allowance: u64,
     pub(super) depth: u32,
 }
 
@@ -55,7 +57,8 @@ impl Analysis {
         system.recover();
         fixed.resize(system.wires(), false);
         let (ledgers, queues) = (system.ledgers(), Default::default());
-        let mut analysis = Analysis { system, fixed, queues, ledgers, budget, depth };
+        let mut analysis =
+            Analysis { system, fixed, queues, ledgers, budget, allowance: budget, depth };
         (0..analysis.system.rows.len()).for_each(|row| analysis.enqueue(row));
         analysis
     }
@@ -180,7 +183,7 @@ impl Analysis {
 
     /// Lets the costly rules run again, for a new question.
     pub fn renew_budget(&mut self) {
-        self.budget = BUDGET;
+        self.budget = self.allowance;
     }
 
     /// The rows of `r1cs` where the proof stops. An open wire that only one row names, such as the
