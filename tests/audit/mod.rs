@@ -141,6 +141,14 @@ fn text_is_strictly_unique() {
     assert_strictly_unique(calls.map(source), Curve::Bn254, true);
 }
 
+/// Each result takes the place of a bit of the last vote, whose rows then hold whole sums.
+#[test]
+fn a_tally_is_strictly_unique() {
+    let source =
+        "fn main(v: [u8; 500]) -> [field; 8] { let mut h = [0; 8]; for x in v { h[x] += 1; } h }";
+    assert_strictly_unique([source.to_owned()], Curve::Bn254, true);
+}
+
 fn isqrt(check: &str) -> String {
     format!(
         "hint fn guess(n: u64) -> u32 {{ let mut r = 0u32; for i in (0..32).rev() {{ let t = r | 1 << i; if t as u64 * t as u64 <= n {{ r = t; }} }} r }}

@@ -15,6 +15,9 @@ use crate::r1cs::{Lc, R1cs, Wire};
 /// some seconds to spend.
 const BUDGET: u64 = 1 << 24;
 
+/// What the costly rules take for a row, besides the terms that they count.
+const STEPS_PER_TRY: usize = 64;
+
 /// How deeply cases nest.
 const DEPTH: u32 = 2;
 
@@ -147,7 +150,7 @@ impl Analysis {
                 return true;
             }
             if let Some(row) = self.queues[2].pop_first() {
-                if self.is_stalled(row) && self.spend(0) {
+                if self.is_stalled(row) && self.spend(STEPS_PER_TRY) {
                     let found = self.costly_rules(row);
                     learnt |= self.fix_all(found);
                 }

@@ -12,6 +12,9 @@ use crate::r1cs::{Lc, R1cs, Wire};
 /// quadratic time. The bits of four fields still fit.
 const MOST_TERMS: usize = 1 << 10;
 
+/// A long equation may still rewrite sides of so many times its own length.
+const MOST_RATIO: usize = 16;
+
 /// A wire that a row gives as a function, perhaps with two values, of at most four bits.
 #[derive(Clone)]
 pub struct Table {
@@ -181,7 +184,8 @@ impl System {
             return Vec::new();
         };
         let equation = equation.scaled(scale);
-        let is_short = |row: usize| self.rows[row].iter().all(|it| it.terms().len() <= MOST_TERMS);
+        let most = MOST_TERMS.max(MOST_RATIO * equation.terms().len());
+        let is_short = |row: usize| self.rows[row].iter().all(|it| it.terms().len() <= most);
         let mut changed: Vec<usize> =
             self.rows_of(wire).filter(|&row| row != source && is_short(row)).collect();
         changed.retain(|&index| {
@@ -201,7 +205,7 @@ impl System {
         changed
     }
 
-    /// Substitutes the equation in row `source` for `wire`, in all but the longest rows.
+    /// Substitutes the equation in row `source` for `wire`, in all rows but those that are far longer.
     pub fn substitute(&mut self, source: usize, wire: Wire) -> Vec<usize> {
         let equation = &self.rows[source][0];
         if equation.coefficient(wire).is_zero() {
