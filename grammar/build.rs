@@ -12,7 +12,7 @@ fn main() {
     #[cfg(feature = "prover")]
     {
         let out = std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
-        // On other targets only the tests read this one.
+        // Outside WebAssembly and AArch64, only the tests read this one.
         kernels::generate_wasm(out.as_ref()).expect("OUT_DIR is writable");
         if std::env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86_64") {
             kernels::generate_x86(out.as_ref()).expect("OUT_DIR is writable");

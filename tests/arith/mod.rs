@@ -3,6 +3,8 @@
 mod domain;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
+mod membership;
+mod pairing;
 mod points;
 mod routines;
 mod rows;
@@ -103,9 +105,10 @@ fn dot(curve: Curve, a: &[Fe], b: &[Fe]) -> Fe {
 fn a_kernel_is_found_by_name_or_refused_with_the_choices() {
     assert_eq!(Kernel::named("portable"), Ok(Kernel::Portable));
     assert_eq!(
-        Kernel::named("neon").unwrap_err().to_string(),
-        "ZKC_KERNEL is `neon`: expected `portable`, `adx`, `avx2` or `ifma`"
+        Kernel::named("sse2").unwrap_err().to_string(),
+        "ZKC_KERNEL is `sse2`: expected `portable`, `adx`, `avx2`, `ifma` or `neon`"
     );
+    assert_eq!(Kernel::named("neon").is_ok(), cfg!(target_arch = "aarch64"));
     #[cfg(target_arch = "x86_64")]
     for (name, present) in [
         ("adx", is_x86_feature_detected!("adx") && is_x86_feature_detected!("bmi2")),

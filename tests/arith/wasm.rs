@@ -1,11 +1,70 @@
-//! The WebAssembly kernel, run on a model of its instructions that follows their specification.
-//! The JavaScript package's tests run it on an engine.
+//! The kernel for WebAssembly and for NEON, run on a model of each one's instructions, which must
+//! agree at every step. The JavaScript package's tests run it on an engine, and `.ci/run arm` under qemu.
 
 use zkc::backend::arith::kernel::{Place, Routines, Table, agrees_with_portable, with_table};
 
 #[path = "../../src/backend/arith/kernel/simd128.rs"]
 mod simd128;
 
+#[path = "../../src/backend/arith/kernel/neon.rs"]
+mod neon;
+
+/// After Arm's description of each intrinsic.
+#[allow(non_camel_case_types)]
+mod arch {
+    use std::array::from_fn as lanes;
+
+    use bytemuck::cast;
+
+    pub type uint32x4_t = [u32; 4];
+    type U = uint32x4_t;
+    type S = [i32; 4];
+    type W = [u64; 2];
+
+    macro_rules! intrinsics {
+        ($($name:ident($($operand:ident: $ty:ty),*) -> $result:ty = $lanes:expr;)*) => {
+            $(#[inline] pub fn $name($($operand: $ty),*) -> $result { $lanes })*
+        };
+    }
+
+    macro_rules! shift {
+        ($a:ident, $by:ident) => {
+            lanes(|i| if $by[i] < 0 { $a[i] >> -$by[i] } else { $a[i] << $by[i] })
+        };
+    }
+
+    intrinsics! {
+        vreinterpretq_u32_u64(a: W) -> U = cast(a);
+        vreinterpretq_u64_u32(a: U) -> W = cast(a);
+        vreinterpretq_u32_s32(a: S) -> U = cast(a);
+        vreinterpretq_s32_u32(a: U) -> S = cast(a);
+        vdupq_n_s32(x: i32) -> S = [x; 4];
+        vdupq_n_s64(x: i64) -> [i64; 2] = [x; 2];
+        vdupq_n_u64(x: u64) -> W = [x; 2];
+        vandq_u32(a: U, b: U) -> U = lanes(|i| a[i] & b[i]);
+        vorrq_u32(a: U, b: U) -> U = lanes(|i| a[i] | b[i]);
+        veorq_u32(a: U, b: U) -> U = lanes(|i| a[i] ^ b[i]);
+        vaddq_u32(a: U, b: U) -> U = lanes(|i| a[i].wrapping_add(b[i]));
+        vaddq_u64(a: W, b: W) -> W = [a[0].wrapping_add(b[0]), a[1].wrapping_add(b[1])];
+        vsubq_u32(a: U, b: U) -> U = lanes(|i| a[i].wrapping_sub(b[i]));
+        vmulq_u32(a: U, b: U) -> U = lanes(|i| a[i].wrapping_mul(b[i]));
+        vshlq_u32(a: U, by: S) -> U = shift!(a, by);
+        vshlq_s32(a: S, by: S) -> S = shift!(a, by);
+        vshlq_u64(a: W, by: [i64; 2]) -> W = shift!(a, by);
+        vget_low_u32(a: U) -> [u32; 2] = [a[0], a[1]];
+        vmovl_u32(a: [u32; 2]) -> W = [a[0].into(), a[1].into()];
+        vmovl_high_u32(a: U) -> W = vmovl_u32([a[2], a[3]]);
+        vmull_u32(a: [u32; 2], b: [u32; 2]) -> W = [a[0] as u64 * b[0] as u64, a[1] as u64 * b[1] as u64];
+        vmull_high_u32(a: U, b: U) -> W = vmull_u32([a[2], a[3]], [b[2], b[3]]);
+        vuzp1q_u32(a: U, b: U) -> U = [a[0], a[2], b[0], b[2]];
+        vzip1q_u32(a: U, b: U) -> U = [a[0], b[0], a[1], b[1]];
+        vzip2q_u32(a: U, b: U) -> U = [a[2], b[2], a[3], b[3]];
+        vzip1q_u64(a: W, b: W) -> W = [a[0], b[0]];
+        vzip2q_u64(a: W, b: W) -> W = [a[1], b[1]];
+    }
+}
+
+/// After WebAssembly's specification.
 mod intrinsics {
     #[allow(non_camel_case_types)]
     pub type v128 = [u32; 4];
@@ -18,9 +77,16 @@ mod intrinsics {
         bytemuck::cast([lane(0), lane(1)])
     }
 
+    fn agreed(wasm: v128, neon: v128) -> v128 {
+        assert_eq!(wasm, neon);
+        wasm
+    }
+
     macro_rules! instructions {
         ($($name:ident($($operand:ident: $ty:ty),*) = $lanes:expr;)*) => {
-            $(#[inline(never)] pub fn $name($($operand: $ty),*) -> v128 { $lanes })*
+            $(#[inline(never)] pub fn $name($($operand: $ty),*) -> v128 {
+                agreed($lanes, super::neon::$name($($operand),*))
+            })*
         };
     }
 
@@ -50,7 +116,8 @@ mod intrinsics {
         a: v128,
         b: v128,
     ) -> v128 {
-        [I, J, K, L].map(|lane| [a, b][lane / 4][lane % 4])
+        let picked = [I, J, K, L].map(|lane| [a, b][lane / 4][lane % 4]);
+        agreed(picked, super::neon::i32x4_shuffle::<I, J, K, L>(a, b))
     }
 }
 

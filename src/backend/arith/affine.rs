@@ -11,7 +11,7 @@
 
 use super::GroupId;
 use super::glv::Glv;
-use super::kernel::{Field, LANES, Op, Place, Tiles, prefetch};
+use super::kernel::{Field, LANES, Op, Place, Tiles, prefetch, prefetch_all};
 use super::scratch::Wiped;
 use super::words::Words;
 
@@ -194,8 +194,7 @@ impl Adder {
     fn prefetch(&self, tile: usize, offset: usize) {
         let last = offset + self.group.bytes / 2 - 1;
         for (target, source) in lanes(&self.targets, tile).iter().zip(lanes(&self.sources, tile)) {
-            prefetch(*target, 0);
-            prefetch(*target, last);
+            prefetch_all(*target, 0, last + 1);
             prefetch(*source, offset);
             prefetch(*source, last);
         }

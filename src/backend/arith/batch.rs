@@ -6,9 +6,7 @@ use std::marker::PhantomData;
 
 use ark_ec::short_weierstrass::{Affine, Projective};
 use bytemuck::{cast_slice, cast_slice_mut};
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha20Rng;
-use rayon::prelude::*;
+
 
 use super::affine::{Adder, Arithmetic, BATCH};
 use super::fixed::Multiples;
@@ -16,7 +14,7 @@ use super::group::horner;
 use super::ntt::reversed;
 use super::pippenger::{Sum, planes};
 use super::scratch::share;
-use super::{Domain, Engine, Flaw, Group, GroupId, Packed, powers, shared, straus};
+use super::{Domain, Engine, Group, GroupId, Packed, powers, shared, straus};
 use crate::field::Fe;
 use crate::progress::{Progress, Silent};
 
@@ -67,7 +65,7 @@ pub(super) fn long_msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projec
     join(&planes.expect("nothing stops it")[0])
 }
 
-fn untyped<'a, G: Group>(terms: &[(&'a [Packed<G>], &'a [Fe])]) -> Sum<'a> {
+pub(super) fn untyped<'a, G: Group>(terms: &[(&'a [Packed<G>], &'a [Fe])]) -> Sum<'a> {
     let runs = terms.iter().map(|&(points, scalars)| (cast_slice(points), scalars)).collect();
     Sum { id: G::ID, runs }
 }
@@ -156,15 +154,21 @@ fn add_stored(group: Arithmetic, points: &mut [u8], others: &[u8], subtract: boo
 ///
 /// Panics unless their number is the size of a [`Domain`].
 pub fn point_intt<G: Group>(points: &mut [Packed<G>]) {
-    interpolate(G::ID, cast_slice_mut(points));
+    let inverse = Domain::new(G::ID.curve, points.len()).expect("the size of a domain").inverse();
+    point_ntt(points, inverse.root);
+    mul_all(points, inverse.scale);
+}
+
+/// `points[k] = Σ root^(i·k) · points[i]`, for a root whose order is their number, a power of two.
+pub fn point_ntt<G: Group>(points: &mut [Packed<G>], root: Fe) {
+    transform(G::ID, cast_slice_mut(points), root);
 }
 
 /// Pease's form, in which every layer pairs the two halves and then interleaves them.
-fn interpolate(id: GroupId, points: &mut [u8]) {
+fn transform(id: GroupId, points: &mut [u8], root: Fe) {
     let (curve, group) = (id.curve, Arithmetic::new(id));
     let (bytes, size) = (group.bytes, points.len() / group.bytes);
-    let inverse = Domain::new(curve, size).expect("the size of a domain").inverse();
-    let roots = powers(curve, Fe::ONE, inverse.root, size / 2);
+    let roots = powers(curve, Fe::ONE, root, size / 2);
     let mut halves = points.to_vec();
     for layer in 0..size.ilog2() {
         let (low, high) = points.split_at(points.len() / 2);
@@ -182,51 +186,5 @@ fn interpolate(id: GroupId, points: &mut [u8]) {
     for (index, point) in points.chunks_mut(bytes).enumerate() {
         point.copy_from_slice(&halves[reversed(index, size) * bytes..][..bytes]);
     }
-    straus::multiply(group, points, &|_| inverse.scale);
-}
-
-/// The first point of a list that fails a check.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("point {index} {flaw}")]
-pub struct BadPoint {
-    pub index: usize,
-    pub flaw: Flaw,
-}
-
-/// Checks that each point is in the group, as [`Packed::checked`] does. The identity passes.
-///
-/// A long list is checked through the planes of one sum with random 127-bit weights. Such weights
-/// never invoke φ, so each plane is a true signed sum of points. The curves' orders are odd, so a
-/// point outside the group moves the planes' cosets differently for each of its weights: at most
-/// one weight in 2^127 leaves them all inside. One check of the whole sum would not do, since a
-/// cofactor has factors as small as 3.
-pub fn check_points<G: Group>(points: &[Packed<G>]) -> Result<(), BadPoint> {
-    let singly = |points: &[Packed<G>]| first_flaw(points.len(), &|i| points[i].checked().err());
-    if points.len() <= 256 || G::cofactor_is_one() {
-        return singly(points);
-    }
-    let off_curve = check_on_curve(points);
-    let points = &points[..off_curve.err().map_or(points.len(), |bad| bad.index)];
-    let weights = random_weights(points.len());
-    let planes = planes(&[untyped(&[(points, &weights)])], &Silent, &|| false);
-    if singly(cast_slice(&planes.expect("nothing stops it")[0])).is_err() {
-        singly(points)
-    } else {
-        off_curve
-    }
-}
-
-fn random_weights(count: usize) -> Vec<Fe> {
-    let mut random = ChaCha20Rng::from_entropy();
-    (0..count).map(|_| Fe::from(random.r#gen::<u128>() >> 1)).collect()
-}
-
-/// Checks that each point is on the curve, as [`Packed::on_curve`] does. The identity passes.
-pub fn check_on_curve<G: Group>(points: &[Packed<G>]) -> Result<(), BadPoint> {
-    first_flaw(points.len(), &|index| points[index].on_curve().err())
-}
-
-fn first_flaw(count: usize, flaw: &(dyn Fn(usize) -> Option<Flaw> + Sync)) -> Result<(), BadPoint> {
-    let bad = |index| Some(BadPoint { index, flaw: flaw(index)? });
-    (0..count).into_par_iter().find_map_first(bad).map_or(Ok(()), Err)
+    
 }

@@ -7,15 +7,19 @@
 //!
 //! | layer | modules |
 //! |---|---|
-//! | what callers see | `group`, `point`, `batch`, `domain`, `rows`, `hash`, `multilinear`, `sumcheck` |
+//! | what callers see | `group`, `point`, `batch`, `membership`, `roots`, `domain`, `rows`, `hash`, `multilinear`, `sumcheck` |
 //! | MSM | `pippenger` and `windows`, `straus`, `fixed`, `shared`; all over `glv` and `buckets` |
+//! | pairings | `ate` |
 //! | batches | `affine` for points, `ntt` for scalars |
 //! | field elements | `kernel`, whose assembly `codegen` writes at build time; `words`, `unreduced` |
 
+pub mod ate;
 mod group;
 mod hash;
+mod membership;
 mod multilinear;
 mod point;
+mod roots;
 mod unreduced;
 #[cfg_attr(not(feature = "prover"), allow(dead_code))]
 mod words;
@@ -55,6 +59,8 @@ mod windows;
 
 pub use group::{Engine, EngineId, Group, GroupId, msm, mul};
 pub use hash::hash_to_g1;
+pub use roots::square_roots;
+pub use membership::{BadPoint, check_on_curve, check_points};
 pub use multilinear::{dot, eq_table};
 pub use point::{Flaw, G1, G2, Packed, pack_all};
 pub use unreduced::{Reducer, SmallSum, Unreduced, Wide};
@@ -62,11 +68,12 @@ pub use unreduced::{Reducer, SmallSum, Unreduced, Wide};
 #[cfg(feature = "prover")]
 pub use {
     batch::{
-        BadPoint, FixedBase, FixedBases, MsmResults, Terms, add_each, check_on_curve, check_points,
-        msm_each_unless, msm_many, msm_many_unless, msm_sparse, mul_all, mul_each, point_intt,
+        FixedBase, FixedBases, MsmResults, Terms, add_each,
+        msm_each_unless, msm_many, msm_many_unless, msm_sparse, mul_all, mul_each, point_intt, point_ntt,
     },
     domain::{Domain, Secret, invert_all, powers},
     kernel::{Kernel, KernelError},
+    membership::lanes::are_on_curve,
     rows::{DotProducts, evaluate_rows, evaluate_rows_into},
     scratch::Wiped,
     sumcheck::Tables,

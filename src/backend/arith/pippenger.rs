@@ -13,6 +13,7 @@ use super::GroupId;
 use super::affine::{Adder, Arithmetic, is_identity};
 use super::buckets::{Buckets, Space, Sums};
 use super::glv::{Digit, HALF_BITS, bits};
+use super::kernel::prefetch_all;
 use super::scratch::{Wiped, lock, on_threads, share};
 use super::windows::{Lengths, Window, plan};
 use crate::field::Fe;
@@ -106,6 +107,7 @@ impl<'a> List<'a> {
     ) {
         let (digit, points) = (Digit::new(window.offset, window.width), self.points);
         for Entry { half, index } in self.entries.iter() {
+            prefetch_all(points.as_ptr(), (*index as usize + 16) * bytes, bytes);
             let digit = digit.of(half);
             if digit != 0 {
                 let point = &points[*index as usize * bytes..][..bytes];

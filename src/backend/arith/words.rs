@@ -42,6 +42,13 @@ impl Modulus {
         self.p[self.len - 1]
     }
 
+    /// Whether a stored element is below p.
+    #[inline(always)]
+    pub fn exceeds(&self, element: &[u8]) -> bool {
+        let words = element.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+        words.rev().lt(self.p[..self.len].iter().rev().copied())
+    }
+
     /// Subtracts p from a stored element, if it is that large.
     #[cold]
     pub fn reduce(&self, element: &mut [u8]) {

@@ -1,11 +1,13 @@
 //! The verifier. It runs only on a key that has passed its checks, and never reduces a signal.
 
+use std::sync::OnceLock;
+
 use ark_ff::Zero;
 use rayon::prelude::*;
 
 use super::Proof;
-use crate::backend::arith::{Engine, G1, G2, msm, mul};
-use crate::backend::pairing::product_is_one;
+use crate::backend::arith::{Engine, G1, G2, Packed, check_points, msm, mul};
+use crate::backend::pairing::{Equation, product_is_one};
 use crate::backend::point::{self, PointError};
 use crate::backend::{batch, random};
 use crate::field::Fe;
@@ -62,11 +64,15 @@ impl<E: Engine> VerifyingKey<E> {
         if self.inputs.is_empty() {
             return Err(KeyError::NoInputs);
         }
-        for (index, point) in self.inputs.iter().enumerate() {
-            // With τ = 1 most of these are the identity, and being forgeable is the cause to name.
-            if !(point.is_identity() && self.is_forgeable()) {
-                point::check(point).map_err(|why| KeyError::Point(format!("IC[{index}]"), why))?;
-            }
+        // With τ = 1 most of these are the identity, and being forgeable is the cause to name.
+        let identity = self.inputs.iter().position(Packed::is_identity);
+        let identity = identity.filter(|_| !self.is_forgeable());
+        let refuse = |index, why| Err(KeyError::Point(format!("IC[{index}]"), why));
+        if let Err(bad) = check_points(&self.inputs[..identity.unwrap_or(self.inputs.len())]) {
+            return refuse(bad.index, bad.flaw.into());
+        }
+        if let Some(index) = identity {
+            return refuse(index, PointError::Identity);
         }
         if self.is_forgeable() { Err(KeyError::Forgeable) } else { Ok(()) }
     }
@@ -85,6 +91,11 @@ impl<E: Engine> VerifyingKey<E> {
         }
         let outside = public.iter().position(|&signal| !E::CURVE.contains(signal));
         outside.map_or(Ok(()), |index| Err(Rejection::Range(index)))
+    }
+
+    /// `I = Σ z_i·I_i`, for signals that have been checked.
+    pub(in crate::backend) fn input_sum(&self, public: &[Fe]) -> E::G1 {
+        msm(&self.inputs[1..], public) + self.inputs[0].unpack()
     }
 
     /// The pairs of Groth 2016, §3.2, with each proof's equation raised to its weight w:
@@ -125,42 +136,49 @@ impl<E: Engine> VerifyingKey<E> {
 
 /// A verifying key that has been checked.
 #[derive(Clone, Debug)]
-pub struct Verifier<E: Engine>(VerifyingKey<E>);
+pub struct Verifier<E: Engine> {
+    key: VerifyingKey<E>,
+    /// Prepared when the first proof comes.
+    equation: OnceLock<Equation<E>>,
+}
 
 impl<E: Engine> Verifier<E> {
     pub fn new(key: VerifyingKey<E>) -> Result<Self, KeyError> {
-        key.check().map(|()| Verifier(key))
+        key.check().map(|()| Verifier { key, equation: OnceLock::new() })
     }
 
     /// [`Verifier::new`], for a user who has asked to go on with a key that protects nothing.
     pub fn allowing_forgeable(key: VerifyingKey<E>) -> Result<Self, KeyError> {
         match key.check() {
-            Ok(()) | Err(KeyError::Forgeable) => Ok(Verifier(key)),
+            Ok(()) | Err(KeyError::Forgeable) => Ok(Verifier { key, equation: OnceLock::new() }),
             Err(error) => Err(error),
         }
     }
 
     pub fn key(&self) -> &VerifyingKey<E> {
-        &self.0
+        &self.key
     }
 
     /// `public` is wires 1 to m, without the constant.
     pub fn verify(&self, public: &[Fe], proof: &Proof<E>) -> Result<(), Rejection> {
-        self.0.check_signals(public)?;
-        let holds = self.holds(&[(public, proof)], &[Fe::ONE]);
+        self.key.check_signals(public)?;
+        let (key, (a, b, c)) = (&self.key, proof.points());
+        let prepare = || Equation::new(key.alpha, key.beta, &[key.gamma, key.delta]);
+        // e(A, B) = e(α, β) · e(I, γ) · e(C, δ)
+        let holds = self.equation.get_or_init(prepare).holds(a, b, &[key.input_sum(public).into(), c]);
         if holds { Ok(()) } else { Err(Rejection::Equation) }
     }
 
     /// The verdict on each proof. A group of k valid ones costs k + 3 pairings.
     pub fn verify_batch(&self, claims: &[(&[Fe], &Proof<E>)]) -> Vec<Result<(), Rejection>> {
         let all_hold = |group: &[(&[Fe], &Proof<E>)]| {
-            group.iter().all(|claim| self.0.check_signals(claim.0).is_ok())
+            group.iter().all(|claim| self.key.check_signals(claim.0).is_ok())
                 && self.holds(group, &random::weights(group.len()))
         };
         batch::judge(claims, all_hold, |claim| self.verify(claim.0, claim.1))
     }
 
     fn holds(&self, claims: &[(&[Fe], &Proof<E>)], weights: &[Fe]) -> bool {
-        product_is_one::<E>(&self.0.pairs(claims, weights, Zero::zero()))
+        product_is_one::<E>(&self.key.pairs(claims, weights, Zero::zero()))
     }
 }

@@ -4,11 +4,10 @@
 use ark_ec::short_weierstrass::Projective;
 use ark_ec::{AffineRepr, CurveGroup};
 use ark_ff::Zero;
-use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::{Layout, Proof, ProvingKey, Verifier};
-use crate::backend::arith::{Domain, Engine, G1, G2, Group, Packed, Secret, mul};
+use crate::backend::arith::{Domain, Engine, G1, G2, Group, Packed, Secret, check_on_curve, mul};
 use crate::backend::context::{ProvingContext, Stopped};
 use crate::backend::groth16::{self, KeyError, ProveError, Sums};
 use crate::backend::pairing::product_is_one;
@@ -172,8 +171,7 @@ impl<E: Engine> Prover<E> {
 }
 
 fn check_curve<G: Group>(name: &str, points: &[Packed<G>]) -> Result<(), KeyError> {
-    let flaw = points.par_iter().with_min_len(1 << 12).find_map_first(|it| it.on_curve().err());
-    flaw.map_or(Ok(()), |flaw| Err(KeyError::Point(name.into(), flaw.into())))
+    check_on_curve(points).map_err(|bad| KeyError::Point(name.into(), bad.flaw.into()))
 }
 
 /// The part of a point that lies in the subgroup of prime order.

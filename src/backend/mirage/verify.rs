@@ -1,9 +1,11 @@
 //! The verifier. It runs only on a key that has passed its checks, and draws each challenge itself.
 
+use std::sync::OnceLock;
+
 use super::{Proof, challenge};
 use crate::backend::arith::{Engine, G1, G2, msm};
 use crate::backend::groth16::{self, KeyError, Rejection};
-use crate::backend::pairing::product_is_one;
+use crate::backend::pairing::{Equation, product_is_one};
 use crate::backend::{batch, point, random};
 use crate::field::Fe;
 
@@ -41,19 +43,21 @@ impl<E: Engine> VerifyingKey<E> {
 pub struct Verifier<E: Engine> {
     key: VerifyingKey<E>,
     digest: [u8; 32],
+    /// Prepared when the first proof comes.
+    equation: OnceLock<Equation<E>>,
 }
 
 impl<E: Engine> Verifier<E> {
     pub fn new(key: VerifyingKey<E>) -> Result<Self, KeyError> {
         key.check()?;
-        Ok(Verifier { digest: challenge::digest(&key), key })
+        Ok(Verifier { digest: challenge::digest(&key), key, equation: OnceLock::new() })
     }
 
     /// [`Verifier::new`], for a user who has asked to go on with a key that protects nothing.
     pub fn allowing_forgeable(key: VerifyingKey<E>) -> Result<Self, KeyError> {
         match key.check() {
             Ok(()) | Err(KeyError::Forgeable) => {
-                Ok(Verifier { digest: challenge::digest(&key), key })
+                Ok(Verifier { digest: challenge::digest(&key), key, equation: OnceLock::new() })
             }
             Err(error) => Err(error),
         }
@@ -76,7 +80,12 @@ impl<E: Engine> Verifier<E> {
     /// `public` is wires 1 to m, without the constant and the challenges.
     pub fn verify(&self, public: &[Fe], proof: &Proof<E>) -> Result<(), Rejection> {
         self.key.base.check_signals(public)?;
-        let holds = self.holds(&[(public, proof)], &[Fe::ONE]);
+        let (VerifyingKey { base, delta_0, challenges }, d) = (&self.key, proof.commitment());
+        let (a, b, c) = proof.base().points();
+        let inputs = base.input_sum(public) + msm(challenges, &self.challenges(public, &d));
+        let prepare = || Equation::new(base.alpha, base.beta, &[base.gamma, base.delta, *delta_0]);
+        // e(A, B) = e(α, β) · e(I(x, c), γ) · e(C, δ) · e(D, δ₀)
+        let holds = self.equation.get_or_init(prepare).holds(a, b, &[inputs.into(), c, d]);
         if holds { Ok(()) } else { Err(Rejection::Equation) }
     }
 

@@ -21,13 +21,14 @@ pub(super) fn save_verifying<'a, E: Engine>(key: &'a VerifyingKey<E>, out: &mut 
     out.many("inputs", &key.inputs);
 }
 
+/// The key is not to be used before [`VerifyingKey::check`].
 pub(super) fn load_verifying<E: Engine>(from: Source) -> Result<VerifyingKey<E>> {
     Ok(VerifyingKey {
         alpha: from.one("alpha")?,
         beta: from.one("beta")?,
         gamma: from.one("gamma")?,
         delta: from.one("delta")?,
-        inputs: from.many("inputs")?.to_vec(),
+        inputs: from.many_unchecked("inputs")?.to_vec(),
     })
 }
 

@@ -3,6 +3,7 @@
 //! A verifying key holds each as the hex of its compressed form, and a proving key as it is in
 //! memory.
 
+use ark_ff::PrimeField;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use rayon::prelude::*;
 use serde_json::Value;
@@ -10,7 +11,7 @@ use serde_json::Value;
 #[cfg(feature = "prover")]
 use super::container::Container;
 use crate::backend::arith::{Group, Packed};
-use crate::backend::point::{compress, decompress};
+use crate::backend::point::{compress, decompress, decompress_finite, decompress_to_curve};
 use crate::error::{Error, Result};
 use crate::slab::Slab;
 
@@ -94,6 +95,29 @@ impl Source<'_> {
             #[cfg(feature = "prover")]
             Source::Sections(file) => file.slab(name),
         }
+    }
+
+    /// [`Source::many`] for a list in G1 that may be long, and whose subgroup the caller checks.
+    pub fn many_unchecked<G>(self, name: &str) -> Result<Slab<Packed<G>>>
+    where
+        G: Group<BaseField: PrimeField>,
+    {
+        /// The points that a thread takes at a time.
+        const PIECE: usize = 256;
+        let list = match self {
+            Source::Json(points) => points[name].as_array().filter(|list| list.len() > PIECE),
+            #[cfg(feature = "prover")]
+            Source::Sections(_) => None,
+        };
+        let read = |texts: &[Value]| -> Option<Vec<_>> {
+            let bytes = texts.iter().map(|text| hex::decode(text.as_str()?).ok());
+            let encodings = bytes.collect::<Option<Vec<_>>>()?;
+            let points = decompress_finite(&encodings).into_iter().zip(&encodings);
+            points.map(|(point, bytes)| point.or_else(|| decompress_to_curve(bytes).ok())).collect()
+        };
+        let pieces = list.and_then(|it| it.par_chunks(PIECE).map(read).collect::<Option<Vec<_>>>());
+        // The plain way also finds the words for what is wrong.
+        pieces.map_or_else(|| self.many(name), |pieces| Ok(pieces.concat().into()))
     }
 }
 

@@ -1,7 +1,7 @@
-//! The kernel for WebAssembly's SIMD, as Rust over the intrinsics of `std::arch::wasm32`.
+//! The kernel for WebAssembly's SIMD and for NEON, as Rust over the intrinsics of `std::arch::wasm32`.
 //!
 //! An element has the 30-bit limbs of AVX2, each in a 32-bit lane, so a vector holds one limb of four
-//! elements and a tile is two such halves. WebAssembly multiplies two lanes at a time into 64 bits,
+//! elements and a tile is two such halves. Both multiply two lanes at a time into 64 bits,
 //! so a *wide* value is a pair of vectors. `kernel/simd128.rs` defines the helpers that this calls.
 
 use super::isa::{Isa, Vector};
@@ -74,13 +74,14 @@ impl Writer {
         format!("get(k, {})", self.field.intern(value))
     }
 
-    /// Montgomery's product, a column at a time, so that only one sum is live. The greatest value of
-    /// the sum is tracked, and its upper bits are set aside only where the next term could overflow.
+    /// Montgomery's product, a column at a time, so that only one sum is live. The carry from below
+    /// joins it as late as it can, so that a processor can overlap the columns. The greatest value
+    /// of the sum is tracked, and its upper bits are set aside only where a term could overflow it.
     fn product(&mut self, pairs: &[(&str, &str)]) {
         let limbs = self.field.limbs();
         let inverse = self.constant(self.field.negative_inverse());
-        let mut most = 0u128;
-        emit!(self, "let mut sum = zero();");
+        let mut carried = 0u128;
+        emit!(self, "let mut below = zero();");
         for column in 0..2 * limbs - 1 {
             let mut terms = Vec::new();
             let rows = column.saturating_sub(limbs - 1)..=column.min(limbs - 1);
@@ -90,17 +91,19 @@ impl Writer {
                 let size = self.field.factor_bound(row) * self.field.factor_bound(other);
                 // A square takes each cross term once, doubled.
                 if a != b || row == other {
-                    terms.push((x, limb(b, other), size));
+                    terms.push((format!("mul({x}, {})", limb(b, other)), size));
                 } else if row < other {
-                    terms.push((format!("i32x4_add({x}, {x})"), limb(b, other), 2 * size));
+                    terms.push((format!("mul(i32x4_add({x}, {x}), {})", limb(b, other)), 2 * size));
                 }
             }
             for row in rows {
                 let p = self.field.modulus[column - row];
-                terms.push((format!("m{row}"), self.constant(p), u128::from(MASK * p)));
+                terms.push((format!("mul(m{row}, {})", self.constant(p)), u128::from(MASK * p)));
             }
-            let (mut aside, last) = (Vec::new(), terms.len() - 1);
-            for (index, (x, y, size)) in terms.into_iter().enumerate() {
+            // The last term of a low column is the multiple of p that clears it.
+            terms.insert(terms.len() - usize::from(column < limbs), ("below".into(), carried));
+            let (mut most, mut aside, last) = (0, Vec::new(), terms.len() - 1);
+            for (index, (term, size)) in terms.into_iter().enumerate() {
                 if index == last && column < limbs {
                     emit!(self, "let m{column} = v128_and(i32x4_mul(low(sum), {inverse}), mask);");
                 }
@@ -109,21 +112,24 @@ impl Writer {
                     emit!(self, "sum = widen(v128_and(low(sum), mask));");
                     aside.push(std::mem::replace(&mut most, MASK.into()) >> WIDTH);
                 }
-                emit!(self, "sum = add(sum, mul({x}, {y}));");
+                match index {
+                    0 => emit!(self, "let mut sum = {term};"),
+                    _ => emit!(self, "sum = add(sum, {term});"),
+                }
                 most += size;
             }
             if let Some(index) = column.checked_sub(limbs) {
                 // No later column reads this limb of a factor, so `d` may be one.
                 emit!(self, "put(d, {index}, v128_and(low(sum), mask));");
             }
-            emit!(self, "sum = carry(sum);");
-            most >>= WIDTH;
+            emit!(self, "below = carry(sum);");
+            carried = most >> WIDTH;
             for (index, size) in aside.into_iter().enumerate() {
-                emit!(self, "sum = add(sum, over{index});");
-                most += size;
+                emit!(self, "below = add(below, over{index});");
+                carried += size;
             }
         }
-        emit!(self, "put(d, {}, low(sum));", limbs - 1);
+        emit!(self, "put(d, {}, low(below));", limbs - 1);
     }
 
     /// Sums that are not reduced. With a signed carry, each limb stays within 32 bits.

@@ -5,9 +5,11 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod neon;
 mod op;
 mod portable;
-#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+#[cfg(any(all(target_arch = "aarch64", target_feature = "neon"), all(target_arch = "wasm32", target_feature = "simd128")))]
 mod simd128;
 mod tiles;
 #[cfg(target_arch = "x86_64")]
@@ -15,11 +17,13 @@ pub mod x86;
 
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 use std::arch::wasm32 as intrinsics;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+use {neon as intrinsics, std::arch::aarch64 as arch};
 use std::cell::Cell;
 use std::sync::OnceLock;
 
 pub use op::{LANES, Op};
-pub use tiles::{Field, Tiles, prefetch};
+pub use tiles::{Field, Tiles, prefetch, prefetch_all};
 
 #[cfg(target_endian = "big")]
 compile_error!("the prover reads little-endian keys in place");
@@ -58,12 +62,14 @@ pub enum Kernel {
     Ifma,
     /// WebAssembly's vectors, in a build that has them.
     Simd128,
+    /// AArch64's vectors.
+    Neon,
 }
 
 /// `ZKC_KERNEL` names a kernel that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum KernelError {
-    #[error("ZKC_KERNEL is `{0}`: expected `portable`, `adx`, `avx2` or `ifma`")]
+    #[error("ZKC_KERNEL is `{0}`: expected `portable`, `adx`, `avx2`, `ifma` or `neon`")]
     Unknown(String),
     #[error("ZKC_KERNEL is `{0}`, but this processor lacks that kernel's instructions")]
     Unsupported(&'static str),
@@ -77,8 +83,8 @@ thread_local! {
 
 impl Kernel {
     /// From the slowest to the fastest.
-    pub const ALL: [Kernel; 5] =
-        [Kernel::Portable, Kernel::Adx, Kernel::Avx2, Kernel::Ifma, Kernel::Simd128];
+    pub const ALL: [Kernel; 6] =
+        [Kernel::Portable, Kernel::Adx, Kernel::Avx2, Kernel::Ifma, Kernel::Simd128, Kernel::Neon];
 
     /// The kernel that `ZKC_KERNEL` names, or else the fastest that this processor runs.
     ///
@@ -104,6 +110,7 @@ impl Kernel {
             Kernel::Avx2 => "avx2",
             Kernel::Ifma => "ifma",
             Kernel::Simd128 => "simd128",
+            Kernel::Neon => "neon",
         }
     }
 
@@ -123,6 +130,8 @@ impl Kernel {
             Kernel::Portable => Ok(&portable::TABLE),
             #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
             Kernel::Simd128 => Ok(&simd128::TABLE),
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            Kernel::Neon => Ok(&simd128::TABLE),
             #[cfg(target_arch = "x86_64")]
             _ => x86::table(self),
             #[cfg(not(target_arch = "x86_64"))]

@@ -1,6 +1,6 @@
-//! The kernel for WebAssembly's SIMD, whose routines `codegen/wasm.rs` writes over these helpers.
+//! The kernel for vectors of 128 bits, whose routines `codegen/wasm.rs` writes over these helpers.
 //!
-//! The parent module supplies `intrinsics`, so that the tests can run this file on a model of them.
+//! The parent module supplies `intrinsics`: WebAssembly's, `neon.rs`, or the tests' model of both.
 
 use super::intrinsics::*;
 use super::{Place, Routines, Table};

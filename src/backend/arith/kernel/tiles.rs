@@ -113,6 +113,14 @@ impl Tiles {
         }
     }
 
+    /// [`Tiles::load`] from slices. Panics if one is too short.
+    #[inline(always)]
+    pub fn read(&mut self, d: usize, from: &[&[u8]; LANES], offset: usize) {
+        let places = from.map(|lane| lane[offset..][..self.field.bytes()].as_ptr().cast_mut());
+        // SAFETY: each place begins a slice as long as an element.
+        unsafe { self.load(d, &places, 0) }
+    }
+
     pub fn set(&mut self, d: usize, lanes: &[Words; LANES]) {
         // SAFETY: `Words` is as long as any element.
         unsafe { self.load(d, &lanes.each_ref().map(|lane| lane.as_ptr() as Place), 0) }
@@ -150,6 +158,21 @@ pub fn prefetch(start: *const u8, offset: usize) {
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    // SAFETY: as above, for AArch64.
+    #[cfg(target_arch = "aarch64")]
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(readonly, nostack, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = address;
+}
+
+/// [`prefetch`] for a run of up to 192 bytes: all of it, if it touches no more lines than it must.
+#[inline(always)]
+pub fn prefetch_all(start: *const u8, offset: usize, length: usize) {
+    prefetch(start, offset);
+    if length > 128 {
+        prefetch(start, offset + 64);
+    }
+    prefetch(start, offset + length - 1);
 }
