@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
 use super::arith::{
-    Engine, Group, Kernel, MsmResults, Packed, Terms, msm_each_unless, msm_many_unless,
+    Engine, Group, Kernel, MsmResults, Packed, Precomputed, KeyList, Terms, msm_each_unless, msm_many_unless,
 };
 use super::device::Device;
 use crate::error::{Code, Error, Result};
@@ -29,6 +29,25 @@ impl From<Stopped> for Error {
     }
 }
 
+/// Multiples of one key's points, with which the processor proves sooner. It is cheap to clone.
+///
+/// They take about eight times the memory of those points, and the time of five proofs to make.
+#[derive(Clone)]
+pub struct Tables(Arc<Precomputed>);
+
+impl Tables {
+    /// The memory that they take.
+    pub fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+}
+
+impl fmt::Debug for Tables {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Tables({} bytes)", self.bytes())
+    }
+}
+
 /// How to make a key or a proof: on which threads, reporting to whom, and until when.
 ///
 /// By default the work is spread over the current rayon pool, in silence, to its end. A context is
@@ -40,6 +59,7 @@ pub struct ProvingContext<'a> {
     kernel: Option<Kernel>,
     /// `None` leaves it to `ZKC_DEVICE`.
     device: Option<Device>,
+    tables: Option<Tables>,
     progress: &'a dyn Progress,
     cancelled: Option<&'a AtomicBool>,
 }
@@ -50,6 +70,7 @@ impl Default for ProvingContext<'_> {
             pool: None,
             kernel: None,
             device: None,
+            tables: None,
             progress: &Silent,
             cancelled: None,
         }
@@ -75,6 +96,11 @@ impl<'a> ProvingContext<'a> {
     /// Chooses what proves. By default the variable `ZKC_DEVICE` does, and then [`Device::Auto`].
     pub fn with_device(self, device: Device) -> Self {
         ProvingContext { device: Some(device), ..self }
+    }
+
+    /// Uses `tables` for the key that they were made of, and its clones. Other keys do without.
+    pub fn with_tables(self, tables: Tables) -> Self {
+        ProvingContext { tables: Some(tables), ..self }
     }
 
     /// Tells `progress` of each phase, possibly from many threads.
@@ -127,13 +153,22 @@ impl ProvingContext<'_> {
         if cancelled { Err(Stopped::Cancelled) } else { Ok(()) }
     }
 
+    /// Makes the tables for a key's lists.
+    pub fn tables(&self, lists: Vec<KeyList>) -> Result<Tables> {
+        self.run(|| {
+            let tables = Precomputed::new(lists, self.progress, &|| self.check().is_err());
+            Ok(Tables(Arc::new(tables.ok_or(Stopped::Cancelled)?)))
+        })
+    }
+
     /// Several MSMs in each group, as one job. Advances the progress by the number of points.
     pub fn msm<E: Engine>(
         &self,
         g1: &[Terms<E::C1>],
         g2: &[Terms<E::C2>],
     ) -> Result<MsmResults<E>, Stopped> {
-        msm_many_unless::<E>(g1, g2, self.progress, &|| self.check().is_err())
+        let tables = self.tables.as_ref().map(|tables| &*tables.0);
+        msm_many_unless::<E>(g1, g2, tables, self.progress, &|| self.check().is_err())
             .ok_or(Stopped::Cancelled)
     }
 

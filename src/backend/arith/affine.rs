@@ -78,9 +78,8 @@ enum Side {
 pub struct Adder {
     pub group: Arithmetic,
     tiles: Tiles,
-    count: usize,
-    targets: Vec<Place>,
-    sources: Vec<Place>,
+    targets: Box<[Place; BATCH + 4 * LANES]>,
+    sources: Box<[Place; BATCH + 4 * LANES]>,
     signs: Wiped<u64>,
     doublings: Vec<Place>,
     /// Two points' worth of bytes, for lanes that have no work.
@@ -90,11 +89,11 @@ pub struct Adder {
 impl Adder {
     pub fn new(group: Arithmetic) -> Adder {
         // The slack lets prefetching look past the end.
-        let places = vec![std::ptr::null_mut(); BATCH + 3 * LANES];
+        let places = Box::new([std::ptr::null_mut(); BATCH + 4 * LANES]);
         Adder {
             group,
             tiles: Tiles::new(group.field, KEPT),
-            count: 0,
+            
             targets: places.clone(),
             sources: places,
             signs: Wiped::zeroed(BATCH),
@@ -106,13 +105,15 @@ impl Adder {
     /// `targets[i] += sources[i]`, or `-=`. The sources repeat if there are fewer.
     pub fn add_all(&mut self, targets: &mut [u8], sources: &[u8], subtract: bool) {
         let mut sources = sources.chunks_exact(self.group.bytes).cycle();
-        self.clear();
+        
         for batch in targets.chunks_mut(BATCH * self.group.bytes) {
+            let mut count = 0;
             for (target, source) in batch.chunks_exact_mut(self.group.bytes).zip(&mut sources) {
-                self.push(target.as_mut_ptr(), source.as_ptr(), subtract);
+                self.note(count, target.as_mut_ptr(), source.as_ptr(), subtract);
+                count += 1;
             }
             // SAFETY: the points are distinct parts of two slices that are still borrowed.
-            unsafe { self.add_pushed() };
+            unsafe { self.add_noted(count) };
         }
     }
 
@@ -132,37 +133,32 @@ impl Adder {
         points.map(|point| point.as_mut_ptr()).collect()
     }
 
-    /// Forgets what was pushed.
-    pub fn clear(&mut self) {
-        self.count = 0;
-    }
 
-    /// Notes `target += source`, or `-=`. Panics if [`BATCH`] are already waiting.
+    /// Notes `target += source`, or `-=`, at a place of the batch.
     #[inline(always)]
-    pub fn push(&mut self, target: Place, source: *const u8, subtract: bool) {
-        self.signs[self.count] = u64::from(subtract).wrapping_neg();
-        self.targets[self.count] = target;
-        self.sources[self.count] = source.cast_mut();
-        self.count += 1;
+    pub fn note(&mut self, at: usize, target: Place, source: *const u8, subtract: bool) {
+        self.signs[at] = u64::from(subtract).wrapping_neg();
+        self.targets[at] = target;
+        self.sources[at] = source.cast_mut();
     }
 
-    /// Does the additions that were pushed.
+    /// Does the additions at the first `count` places.
     ///
     /// # Safety
     ///
     /// Each source must be a readable point, and each target a writable point that overlaps no
     /// other target and no source.
-    pub unsafe fn add_pushed(&mut self) {
+    pub unsafe fn add_noted(&mut self, count: usize) {
         let (bytes, degree) = (self.group.bytes, self.group.degree);
-        let count = std::mem::take(&mut self.count);
+        
         let (idle, tiles) = (self.prepare(count), count.div_ceil(LANES));
         self.targets[count..count + LANES].fill(idle.0);
         self.sources[count..count + LANES].fill(idle.1);
         // SAFETY: every pointer is the caller's or the padding's.
         unsafe {
             for tile in 0..tiles {
-                self.prefetch(tile + 2, 0);
-                if may_lack_chord(lanes(&self.targets, tile), lanes(&self.sources, tile)) {
+                self.prefetch(tile + 3, 0);
+                if may_lack_chord(lanes(&*self.targets, tile), lanes(&*self.sources, tile)) {
                     self.settle_tile(tile, idle);
                 }
                 self.load(X, Side::Targets, tile, 0);
@@ -193,7 +189,7 @@ impl Adder {
     #[inline(always)]
     fn prefetch(&self, tile: usize, offset: usize) {
         let last = offset + self.group.bytes / 2 - 1;
-        for (target, source) in lanes(&self.targets, tile).iter().zip(lanes(&self.sources, tile)) {
+        for (target, source) in lanes(&*self.targets, tile).iter().zip(lanes(&*self.sources, tile)) {
             prefetch_all(*target, 0, last + 1);
             prefetch(*source, offset);
             prefetch(*source, last);
@@ -205,7 +201,7 @@ impl Adder {
     unsafe fn settle_tile(&mut self, tile: usize, idle: (Place, Place)) {
         for at in LANES * tile..LANES * (tile + 1) {
             let (target, source) = (self.targets[at], self.sources[at]);
-            // SAFETY: `add_pushed` passes on its caller's points.
+            // SAFETY: `add_noted` passes on its caller's points.
             if target != idle.0 && unsafe { self.settle(target, source, self.signs[at] != 0) } {
                 (self.targets[at], self.sources[at]) = idle;
             }
@@ -215,7 +211,7 @@ impl Adder {
     /// Deals with an addition that has no chord, and says whether this was one.
     unsafe fn settle(&mut self, place: Place, source: Place, subtract: bool) -> bool {
         let bytes = self.group.bytes;
-        // SAFETY: `add_pushed` passes on its caller's points.
+        // SAFETY: `add_noted` passes on its caller's points.
         let (target, source) = unsafe {
             (
                 std::slice::from_raw_parts_mut(place, bytes),
@@ -286,7 +282,7 @@ impl Adder {
             self.targets[..batch.len()].copy_from_slice(batch);
             self.targets[batch.len()..][..LANES].fill(idle);
             for tile in 0..batch.len().div_ceil(LANES) {
-                lanes(&self.targets, tile + 2).iter().for_each(|&next| prefetch(next, 0));
+                lanes(&*self.targets, tile + 2).iter().for_each(|&next| prefetch(next, 0));
                 // SAFETY: every pointer is the caller's or the padding's.
                 unsafe {
                     self.load(X, Side::Targets, tile, 0);
@@ -415,7 +411,7 @@ impl Adder {
     /// Reads x (coordinate 0) or y (1) of a tile's points, which must be readable.
     #[inline(always)]
     unsafe fn load(&mut self, d: usize, side: Side, tile: usize, coordinate: usize) {
-        let points = lanes(if side == Side::Targets { &self.targets } else { &self.sources }, tile);
+        let points = lanes(if side == Side::Targets { &*self.targets } else { &*self.sources }, tile);
         let (degree, bytes) = (self.group.degree, self.group.field.bytes());
         for part in 0..degree {
             // SAFETY: the element is within a point.
@@ -426,7 +422,7 @@ impl Adder {
     /// Writes x or y of a tile's targets, which must be writable.
     #[inline(always)]
     unsafe fn store(&mut self, tile: usize, coordinate: usize, a: usize) {
-        let points = lanes(&self.targets, tile);
+        let points = lanes(&*self.targets, tile);
         let (degree, bytes) = (self.group.degree, self.group.field.bytes());
         for part in 0..degree {
             // SAFETY: the element is within a point.
@@ -443,10 +439,10 @@ fn lanes(places: &[Place], tile: usize) -> &[Place; LANES] {
 /// A quick test, on the first word of x, that misses no identity and no pair with equal x.
 #[inline(always)]
 unsafe fn may_lack_chord(targets: &[Place; LANES], sources: &[Place; LANES]) -> bool {
-    (0..LANES).any(|lane| {
-        // SAFETY: `add_pushed` passes on its caller's points.
+    (0..LANES).fold(false, |any, lane| {
+        // SAFETY: `add_noted` passes on its caller's points.
         let first_word = |point: Place| unsafe { point.cast::<u64>().read_unaligned() };
         let (a, b) = (first_word(targets[lane]), first_word(sources[lane]));
-        a == b || a == 0 || b == 0
+        any | (a == b) | (a == 0) | (b == 0)
     })
 }

@@ -14,7 +14,7 @@ use super::group::horner;
 use super::ntt::reversed;
 use super::pippenger::{Sum, planes};
 use super::scratch::share;
-use super::{Domain, Engine, Group, GroupId, Packed, powers, shared, straus};
+use super::{Domain, Engine, Group, GroupId, Packed, Precomputed, powers, shared, straus};
 use crate::field::Fe;
 use crate::progress::{Progress, Silent};
 
@@ -32,18 +32,19 @@ pub fn msm_many<E: Engine>(
     g2: &[Terms<E::C2>],
     progress: &dyn Progress,
 ) -> MsmResults<E> {
-    msm_many_unless::<E>(g1, g2, progress, &|| false).expect("nothing stops it")
+    msm_many_unless::<E>(g1, g2, None, progress, &|| false).expect("nothing stops it")
 }
 
-/// [`msm_many`], which gives up once `stop` says so.
+/// [`msm_many`], which may use `tables`, and gives up once `stop` says so.
 pub fn msm_many_unless<E: Engine>(
     g1: &[Terms<E::C1>],
     g2: &[Terms<E::C2>],
+    tables: Option<&Precomputed>,
     progress: &dyn Progress,
     stop: &(dyn Fn() -> bool + Sync),
 ) -> Option<MsmResults<E>> {
     let sums = g1.iter().map(|terms| untyped(terms)).chain(g2.iter().map(|terms| untyped(terms)));
-    let planes = planes(&sums.collect::<Vec<_>>(), progress, stop)?;
+    let planes = planes(&sums.map(|sum| Sum { tables, ..sum }).collect::<Vec<_>>(), progress, stop)?;
     let (g1, g2) = planes.split_at(g1.len());
     let in_g1 = g1.iter().map(|planes| join(planes)).collect();
     Some((in_g1, g2.iter().map(|planes| join(planes)).collect()))
@@ -67,7 +68,7 @@ pub(super) fn long_msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projec
 
 pub(super) fn untyped<'a, G: Group>(terms: &[(&'a [Packed<G>], &'a [Fe])]) -> Sum<'a> {
     let runs = terms.iter().map(|&(points, scalars)| (cast_slice(points), scalars)).collect();
-    Sum { id: G::ID, runs }
+    Sum { id: G::ID, runs, tables: None }
 }
 
 fn join<G: Group>(planes: &[u8]) -> Projective<G> {

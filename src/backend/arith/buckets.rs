@@ -6,10 +6,11 @@
 
 #![allow(unsafe_code)]
 
+use std::hint::select_unpredictable;
 use std::marker::PhantomData;
 
 use super::affine::{Adder, Arithmetic, BATCH};
-use super::kernel::{Place, prefetch};
+use super::kernel::{Place, prefetch, prefetch_all};
 use super::scratch::{Scratch, Wiped};
 
 /// A slot of the pool, doubled, plus one if it stands for the opposite of the point in it.
@@ -24,8 +25,10 @@ pub struct Space {
     waiting: Wiped<Held>,
     /// For each addition in the batch, its bucket and its target.
     flights: Wiped<[u32; 2]>,
-    /// The slots that can be used again, and those that can be once the batch is done.
-    free: Vec<Held>,
+    /// Points that wait in a bucket, but have yet to be copied to their slots.
+    arrivals: Vec<(Held, *const u8)>,
+    /// The slots in the order of their use, and those that can be used again once the batch is done.
+    slots: Vec<Held>,
     spent: Vec<Held>,
 }
 
@@ -36,7 +39,8 @@ impl Space {
             pool: Scratch::new(0),
             waiting: Wiped::zeroed(0),
             flights: Wiped::zeroed(BATCH),
-            free: Vec::new(),
+            arrivals: vec![(EMPTY, std::ptr::null()); BATCH],
+            slots: Vec::new(),
             spent: Vec::new(),
         }
     }
@@ -48,8 +52,9 @@ pub struct Buckets<'s, 'p> {
     count: usize,
     bytes: usize,
     flying: usize,
-    /// The first slot that has never been used.
-    fresh: Held,
+    arrived: usize,
+    /// The slots from this one on are free.
+    taken: usize,
     points: PhantomData<&'p [u8]>,
 }
 
@@ -59,26 +64,38 @@ impl<'s, 'p> Buckets<'s, 'p> {
         let (slots, bytes) = (1 + count + 2 * BATCH, space.adder.group.bytes);
         assert!(slots < 1 << 24, "slots and their addresses fit 32 bits");
         if space.waiting.len() < count || space.pool.bytes().is_empty() {
-            (space.pool, space.waiting) = (Scratch::new(slots * bytes), Wiped::zeroed(count));
+            (space.pool, space.waiting) = (Scratch::new((1 + slots) * bytes), Wiped::zeroed(count));
         }
         space.waiting[..count].fill(EMPTY);
-        space.adder.clear();
-        space.free.clear();
+        
+        space.slots.clear();
+        space.slots.extend((1..=slots as Held).map(|slot| 2 * slot));
         space.spent.clear();
-        Buckets { space, count, bytes, flying: 0, fresh: 2, points: PhantomData }
+        Buckets { space, count, bytes, flying: 0, arrived: 0, taken: 0, points: PhantomData }
     }
 
+    /// No branch could guess whether the bucket is empty. So the point is noted both as one that
+    /// stays and as one of an addition, and only the note that is right is counted.
     #[inline(always)]
     pub fn add(&mut self, bucket: usize, point: &'p [u8], subtract: bool) {
         assert!(bucket < self.count && point.len() == self.bytes);
-        let held = std::mem::replace(&mut self.space.waiting[bucket], EMPTY);
-        if held == EMPTY {
-            return self.keep(bucket, point, subtract);
-        }
+        let (held, slot) = (self.space.waiting[bucket], self.space.slots[self.taken]);
+        let stays = held == EMPTY;
+        self.space.waiting[bucket] = select_unpredictable(stays, slot | Held::from(subtract), EMPTY);
+        self.space.arrivals[self.arrived] = (slot, point.as_ptr());
         self.launch(bucket as u32, held, point.as_ptr(), subtract);
-        while self.flying == BATCH {
-            self.land();
+        self.flying += usize::from(!stays);
+        self.arrived += usize::from(stays);
+        self.taken += usize::from(stays);
+        if self.flying.max(self.arrived) == BATCH {
+            self.make_room();
         }
+    }
+
+    /// Hints that a bucket will soon be added to.
+    #[inline(always)]
+    pub fn prefetch(&self, bucket: usize) {
+        prefetch(self.space.waiting.as_ptr().cast(), bucket.wrapping_mul(size_of::<Held>()));
     }
 
     /// Doubles every sum.
@@ -121,36 +138,50 @@ impl<'s, 'p> Buckets<'s, 'p> {
         places
     }
 
-    #[inline(always)]
-    fn keep(&mut self, bucket: usize, point: &[u8], subtract: bool) {
-        let slot = self.space.free.pop().unwrap_or_else(|| {
-            self.fresh += 2;
-            self.fresh - 2
-        });
-        let place = self.place(slot).cast::<[u8; 32]>();
-        // Every point is a few blocks of 32 bytes, too few to be worth a call of `memcpy`.
-        for (index, &block) in point.as_chunks().0.iter().enumerate().take(6) {
-            // SAFETY: `new` made room for every slot in use, and nothing else refers to this one.
-            unsafe { place.add(index).write(block) };
+    #[inline(never)]
+    fn make_room(&mut self) {
+        self.copy_arrivals();
+        while self.flying == BATCH {
+            self.land();
         }
-        self.space.waiting[bucket] = slot | Held::from(subtract);
     }
 
-    /// The target keeps its sign: −P + Q is −(P − Q).
+    fn copy_arrivals(&mut self) {
+        let (pool, bytes) = (self.space.pool.start(), self.bytes);
+        let arrivals = &self.space.arrivals[..std::mem::take(&mut self.arrived)];
+        for (index, &(slot, point)) in arrivals.iter().enumerate() {
+            if let Some(&(slot, point)) = arrivals.get(index + 8) {
+                prefetch_all(pool, slot as usize / 2 * bytes, bytes);
+                prefetch_all(point, 0, bytes);
+            }
+            let place = pool.wrapping_add(slot as usize / 2 * bytes).cast::<[u8; 32]>();
+            // Every point is a few blocks of 32 bytes, too few to be worth a call of `memcpy`.
+            for block in (0..6).take_while(|block| 32 * block < bytes) {
+                // SAFETY: `new` made room for every slot, nothing else refers to this one, and the
+                // point lives for `'p`.
+                unsafe { place.add(block).write(point.cast::<[u8; 32]>().add(block).read()) };
+            }
+        }
+    }
+
+    /// Notes the next addition. The target keeps its sign: −P + Q is −(P − Q).
     #[inline(always)]
     fn launch(&mut self, bucket: u32, target: Held, source: *const u8, subtract: bool) {
         let place = self.place(target);
-        self.space.adder.push(place, source, subtract != (target & 1 == 1));
+        self.space.adder.note(self.flying, place, source, subtract != (target & 1 == 1));
         self.space.flights[self.flying] = [bucket, target];
-        self.flying += 1;
     }
 
     /// Does the batch and returns its sums to their buckets, which may begin the next batch.
     fn land(&mut self) {
         // SAFETY: a slot leaves its bucket when it joins the batch, so it is in one addition only.
         // The other sources live for `'p`.
-        unsafe { self.space.adder.add_pushed() };
-        self.space.free.append(&mut self.space.spent);
+        unsafe { self.space.adder.add_noted(self.flying) };
+        let free = self.taken - self.space.spent.len();
+        self.space.slots[free..self.taken].copy_from_slice(&self.space.spent);
+        self.space.spent.clear();
+        self.taken = free;
+        self.space.flights[..self.flying].iter().for_each(|&[bucket, _]| self.prefetch(bucket as usize));
         for index in 0..std::mem::take(&mut self.flying) {
             let [bucket, sum] = self.space.flights[index];
             let other = std::mem::replace(&mut self.space.waiting[bucket as usize], sum);
@@ -159,11 +190,13 @@ impl<'s, 'p> Buckets<'s, 'p> {
                 self.space.spent.push(other & !1);
                 let source = self.place(other);
                 self.launch(bucket, sum, source, other & 1 == 1);
+                self.flying += 1;
             }
         }
     }
 
     fn land_all(&mut self) {
+        self.copy_arrivals();
         while self.flying > 0 {
             self.land();
         }
@@ -190,9 +223,7 @@ impl<'s> Sums<'s> {
     pub fn prefetch(&self, bucket: usize) {
         let (held, bytes) =
             (self.waiting.get(bucket).map_or(0, |&held| held as usize), self.group.bytes);
-        for offset in [0, bytes / 2, bytes - 1] {
-            prefetch(self.pool.as_ptr(), held / 2 * bytes + offset);
-        }
+        prefetch_all(self.pool.as_ptr(), held / 2 * bytes, bytes);
     }
 
     /// Writes the first sums, as many as there is room for.

@@ -2,6 +2,7 @@
 
 use zeroize::Zeroizing;
 
+use super::convolution::Weight;
 use super::ntt::{Combine, Scalars, Transform};
 use super::scratch::{Wiped, share};
 use crate::field::{Curve, Fe};
@@ -59,7 +60,7 @@ impl Domain {
     /// `x·λ_j'(x)` for every Lagrange polynomial.
     pub fn lagrange_slopes_at(&self, x: Fe) -> Secret {
         let mut values = powers(self.curve, Fe::ONE, x, self.size);
-        self.apply(&[Transform { derive: true, ..self.inverse() }], &mut [&mut values]);
+        self.apply(Transform { derive: true, ..self.inverse() }, &mut values);
         values
     }
 
@@ -70,12 +71,12 @@ impl Domain {
 
     /// From the values at `ω^j` to coefficients.
     pub fn intt(&self, values: &mut [Fe]) {
-        self.apply(&[self.inverse()], &mut [values]);
+        self.apply(self.inverse(), values);
     }
 
     /// From coefficients to the values at `shift · ω^j`.
     pub fn coset_ntt(&self, values: &mut [Fe], shift: Fe) {
-        self.apply(&[Transform { shift, ..Transform::plain(self.root) }], &mut [values]);
+        self.apply(Transform { shift, ..Transform::plain(self.root) }, values);
     }
 
     /// From the values at `shift · ω^j` to coefficients. Panics if `shift` is zero.
@@ -93,33 +94,24 @@ impl Domain {
         let scalars = Scalars::new(self.curve);
         let mut c = Secret::new(bytemuck::zeroed_vec(self.size));
         scalars.products(&a, &b, &mut c, Combine::Replace);
-        self.apply(&self.odd_shift(), &mut [&mut a, &mut b, &mut c]);
+        let double = Domain::new(self.curve, 2 * self.size).expect("a root of order 2n");
+        let arrays = &mut [&mut a, &mut b, &mut c].map(|values| (None, &mut values[..]));
+        scalars.reweigh(self.root, Weight::Power(double.root), arrays);
         scalars.products(&a, &b, &mut c, Combine::Subtract);
         c
     }
 
     /// From the values of two polynomials on the domain, those of `x·(a·b)'`. It is zero wherever
     /// both of them are.
-    pub fn product_slopes(&self, a: Secret, b: Secret) -> Secret {
+    pub fn product_slopes(&self, a: Secret, mut b: Secret) -> Secret {
         let scalars = Scalars::new(self.curve);
-        let steps = [self.inverse(), Transform { derive: true, ..Transform::plain(self.root) }];
-        let derive = |values: &[Fe]| {
-            let (mut slopes, mut spare) = (Wiped::copy_of(values), Wiped::zeroed(self.size));
-            steps.iter().for_each(|&step| scalars.transform(step, &mut slopes, &mut spare));
-            slopes
-        };
-        // Side by side, the two also share out the first touch of their memory and its wiping.
-        let (slopes_a, slopes_b) = rayon::join(|| derive(&a), || derive(&b));
-        let mut slopes = Secret::new(bytemuck::zeroed_vec(self.size));
-        scalars.products(&slopes_a, &b, &mut slopes, Combine::Replace);
-        scalars.products(&a, &slopes_b, &mut slopes, Combine::Add);
-        rayon::join(|| drop((a, slopes_a)), || drop((b, slopes_b)));
-        slopes
-    }
-
-    fn odd_shift(&self) -> [Transform; 2] {
-        let double = Domain::new(self.curve, 2 * self.size).expect("a root of order 2n");
-        [self.inverse(), Transform { shift: double.root, ..Transform::plain(self.root) }]
+        let [mut slopes_a, mut slopes_b] = [(); 2].map(|()| Wiped::zeroed(self.size));
+        let arrays = &mut [(Some(&a[..]), &mut slopes_a[..]), (Some(&b[..]), &mut slopes_b[..])];
+        scalars.reweigh(self.root, Weight::Index, arrays);
+        scalars.products(&slopes_a, &slopes_a, &mut b, Combine::Multiply);
+        scalars.products(&a, &slopes_b, &mut b, Combine::Add);
+        rayon::join(|| drop(a), || drop((slopes_a, slopes_b)));
+        b
     }
 
     pub(super) fn inverse(&self) -> Transform {
@@ -128,14 +120,9 @@ impl Domain {
         Transform { scale, ..Transform::plain(invert(self.root)) }
     }
 
-    fn apply(&self, transforms: &[Transform], arrays: &mut [&mut [Fe]]) {
-        let (scalars, mut spare) = (Scalars::new(self.curve), Wiped::zeroed(self.size));
-        for values in arrays {
-            assert_eq!(values.len(), self.size, "one value for each point of the domain");
-            for &transform in transforms {
-                scalars.transform(transform, values, &mut spare);
-            }
-        }
+    fn apply(&self, transform: Transform, values: &mut [Fe]) {
+        assert_eq!(values.len(), self.size, "one value for each point of the domain");
+        Scalars::new(self.curve).transform(transform, values, &mut Wiped::zeroed(self.size));
     }
 }
 

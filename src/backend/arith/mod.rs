@@ -8,9 +8,9 @@
 //! | layer | modules |
 //! |---|---|
 //! | what callers see | `group`, `point`, `batch`, `membership`, `roots`, `domain`, `rows`, `hash`, `multilinear`, `sumcheck` |
-//! | MSM | `pippenger` and `windows`, `straus`, `fixed`, `shared`; all over `glv` and `buckets` |
+//! | MSM | `pippenger` and `windows`, `straus`, `fixed`, `shared`, `shifts`; all over `glv` and `buckets` |
 //! | pairings | `ate` |
-//! | batches | `affine` for points, `ntt` for scalars |
+//! | batches | `affine` for points, `ntt` and `convolution` for scalars |
 //! | field elements | `kernel`, whose assembly `codegen` writes at build time; `words`, `unreduced` |
 
 pub mod ate;
@@ -31,6 +31,8 @@ mod batch;
 #[cfg(feature = "prover")]
 mod buckets;
 #[cfg(feature = "prover")]
+mod convolution;
+#[cfg(feature = "prover")]
 mod domain;
 #[cfg(feature = "prover")]
 mod fixed;
@@ -50,6 +52,8 @@ mod sample;
 mod scratch;
 #[cfg(feature = "prover")]
 mod shared;
+#[cfg(feature = "prover")]
+mod shifts;
 #[cfg(feature = "prover")]
 mod straus;
 #[cfg(feature = "prover")]
@@ -76,5 +80,6 @@ pub use {
     membership::lanes::are_on_curve,
     rows::{DotProducts, evaluate_rows, evaluate_rows_into},
     scratch::Wiped,
+    shifts::{KeyList, Precomputed},
     sumcheck::Tables,
 };

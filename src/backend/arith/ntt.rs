@@ -13,17 +13,17 @@ use super::words::{Words, words};
 use crate::field::{Curve, Fe};
 
 /// The layers in a pass. Each adds up to 2p to a value, which must stay below 32p.
-const MOST_LAYERS: u32 = 8;
+pub const MOST_LAYERS: u32 = 8;
 /// Fewer values than this are not worth a second thread.
-const PIECE: usize = 2048;
+pub const PIECE: usize = 2048;
 
 /// A scalar field, in the kernel that was in use when this was made.
 #[derive(Clone, Copy)]
 pub struct Scalars {
-    curve: Curve,
-    field: Field,
+    pub curve: Curve,
+    pub field: Field,
     /// R, which turns a value into a factor.
-    radix: Fe,
+    pub radix: Fe,
 }
 
 /// `values[k] = scale · Σ values[i] · (shift · root^k)^i`, where the root's order is their number.
@@ -42,29 +42,30 @@ impl Transform {
     }
 }
 
-/// What becomes of `c`: `a·b`, `a·b + c` or `a·b − c`.
+/// What becomes of `c`: `a·b`, `a·b + c`, `a·b − c`, or `a·c` whatever `b` is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Combine {
     Replace,
     Add,
     Subtract,
+    Multiply,
 }
 
 /// The start of an array whose threads each keep to their own items.
 #[derive(Clone, Copy)]
-struct Shared(*mut Fe);
+pub struct Shared(pub *mut Fe);
 
 // SAFETY: see above; the users of `at` say why.
 unsafe impl Sync for Shared {}
 
 impl Shared {
     #[inline(always)]
-    fn at(&self, index: usize) -> Place {
+    pub fn at(&self, index: usize) -> Place {
         self.0.wrapping_add(index).cast()
     }
 }
 
-fn padded(x: Fe) -> Words {
+pub fn padded(x: Fe) -> Words {
     words(bytemuck::bytes_of(&x))
 }
 
@@ -165,7 +166,7 @@ impl Scalars {
                         }
                     }
                 }
-                butterflies(&mut tiles, 0, rows, &|index, size| root_tiles + index * (rows / size));
+                butterflies(&mut tiles, &|at| at, 0, rows, &|index, size| root_tiles + index * (rows / size));
                 let targets =
                     lanes.map(|column| to.at(column / done * done * rows + column % done));
                 for row in 0..rows {
@@ -193,10 +194,10 @@ impl Scalars {
                     // SAFETY: the places are within the three slices, and only `c` is written.
                     unsafe {
                         tiles.load(0, &places(0), 0);
-                        tiles.load(1, &places(1), 0);
+                        tiles.load(1, &places(if combine == Combine::Multiply { 2 } else { 1 }), 0);
                         tiles.run(Op::Mul, 0, [0, 2]);
                         tiles.run(Op::Mul, 0, [0, 1]);
-                        if combine != Combine::Replace {
+                        if matches!(combine, Combine::Add | Combine::Subtract) {
                             tiles.load(1, &places(2), 0);
                             tiles.run(
                                 if combine == Combine::Add { Op::Add } else { Op::Sub },
@@ -218,21 +219,22 @@ impl Scalars {
     }
 }
 
-/// Transforms `size` tiles that are in bit-reversed order. `root` finds a power of the root of a
-/// given order. The last tile of all is overwritten.
-fn butterflies(
+/// Transforms `size` values that are in bit-reversed order. `tile` finds a value, and `root` a power
+/// of the root of a given order. The last tile of all is overwritten.
+pub fn butterflies(
     tiles: &mut Tiles,
+    tile: &impl Fn(usize) -> usize,
     first: usize,
     size: usize,
     root: &impl Fn(usize, usize) -> usize,
 ) {
     let (half, spare) = (size / 2, tiles.count() - 1);
     if half > 1 {
-        butterflies(tiles, first, half, root);
-        butterflies(tiles, first + half, half, root);
+        butterflies(tiles, tile, first, half, root);
+        butterflies(tiles, tile, first + half, half, root);
     }
     for index in 0..half {
-        let (low, high) = (first + index, first + half + index);
+        let (low, high) = (tile(first + index), tile(first + half + index));
         match index {
             0 => tiles.run(Op::Reduce, spare, [high]),
             _ => tiles.run(Op::Mul, spare, [high, root(index, size)]),

@@ -13,9 +13,10 @@ use super::GroupId;
 use super::affine::{Adder, Arithmetic, is_identity};
 use super::buckets::{Buckets, Space, Sums};
 use super::glv::{Digit, HALF_BITS, bits};
-use super::kernel::prefetch_all;
+use super::shifts::{Shifts, Precomputed};
+use super::kernel::prefetch;
 use super::scratch::{Wiped, lock, on_threads, share};
-use super::windows::{Lengths, Window, plan};
+use super::windows::{Lengths, Window, plan, shared};
 use crate::field::Fe;
 use crate::progress::Progress;
 
@@ -23,6 +24,8 @@ use crate::progress::Progress;
 const CHUNK: usize = 2048;
 /// Halves of up to this many bits are listed apart, so that higher windows need not look at them.
 const SHORT: usize = 8;
+/// How many points or digits ahead their memory is asked for.
+const AHEAD: usize = 32;
 /// Narrow windows are joined into a task of about this many additions, to fill its batches.
 const TASK: f64 = 16384.0;
 
@@ -30,6 +33,8 @@ const TASK: f64 = 16384.0;
 pub struct Sum<'a> {
     pub id: GroupId,
     pub runs: Vec<(&'a [u8], &'a [Fe])>,
+    /// Used if it has every run, and if that pays.
+    pub tables: Option<&'a Precomputed>,
 }
 
 /// The planes of each sum, from bit 0 up. Advances `progress` by the number of points.
@@ -43,11 +48,11 @@ pub fn planes(
     let groups: Vec<_> = sums.iter().map(|sum| Arithmetic::new(sum.id)).collect();
     let points = sums.iter().flat_map(|sum| &sum.runs).map(|run| run.1.len()).sum::<usize>();
     let digits = split_scalars(sums, &groups, points);
-    let tasks = plan_tasks(&digits, &groups, points);
+    let tasks = plan_tasks(sums, &digits, &groups, points);
     let results: Vec<_> =
         groups.iter().map(|group| Mutex::new(Wiped::zeroed(HALF_BITS * group.bytes))).collect();
 
-    let steps: u64 = tasks.iter().map(|task| task.lists.len() as u64).sum();
+    let steps: u64 = tasks.iter().map(|task| task.parts.len() as u64).sum();
     let done = AtomicU64::new(0);
     let report = || {
         let share = |done: u64| (u128::from(done) * points as u128 / u128::from(steps)) as u64;
@@ -95,23 +100,32 @@ struct List<'a> {
     bits: usize,
 }
 
-impl<'a> List<'a> {
+/// A list's bits from `shift` up, and its points times that power of two.
+#[derive(Clone, Copy)]
+struct Part<'a> {
+    list: &'a List<'a>,
+    shift: usize,
+    points: &'a [u8],
+}
+
+impl<'a> Part<'a> {
     /// Adds each point to the bucket of its digit's size, counted from `first`.
     #[inline(never)]
-    fn distribute(
-        &self,
-        window: &Window,
-        buckets: &mut Buckets<'_, 'a>,
-        first: usize,
-        bytes: usize,
-    ) {
-        let (digit, points) = (Digit::new(window.offset, window.width), self.points);
-        for Entry { half, index } in self.entries.iter() {
-            prefetch_all(points.as_ptr(), (*index as usize + 16) * bytes, bytes);
-            let digit = digit.of(half);
-            if digit != 0 {
-                let point = &points[*index as usize * bytes..][..bytes];
-                buckets.add(first + digit.unsigned_abs() as usize, point, digit < 0);
+    fn distribute(&self, window: &Window, buckets: &mut Buckets<'_, 'a>, first: usize, bytes: usize) {
+        let (digit, points) = (Digit::new(self.shift + window.offset, window.width), self.points);
+        // A batch drives the buckets out of the cache, so each is asked for well before its turn.
+        for entries in self.list.entries.chunks(AHEAD) {
+            let mut digits = [0; AHEAD];
+            for (place, entry) in digits.iter_mut().zip(entries) {
+                prefetch(std::ptr::from_ref(entry).cast(), 2 * size_of::<[Entry; AHEAD]>());
+                *place = digit.of(&entry.half);
+                buckets.prefetch(first + place.unsigned_abs() as usize);
+            }
+            for (digit, Entry { index, .. }) in digits.into_iter().zip(entries) {
+                if digit != 0 {
+                    let point = &points[*index as usize * bytes..][..bytes];
+                    buckets.add(first + digit.unsigned_abs() as usize, point, digit < 0);
+                }
             }
         }
     }
@@ -141,6 +155,7 @@ fn split_scalars<'a>(sums: &[Sum<'a>], groups: &[Arithmetic], points: usize) -> 
             let group = &groups[sum];
             let (mut counts, mut longest, mut lengths) = ([0; 3], [0; 3], [0; HALF_BITS]);
             for (index, (point, k)) in points.chunks_exact(group.bytes).zip(scalars).enumerate() {
+                prefetch(point.as_ptr(), AHEAD * group.bytes);
                 if k.is_zero() || is_identity(point) {
                     continue;
                 }
@@ -179,8 +194,8 @@ fn split_scalars<'a>(sums: &[Sum<'a>], groups: &[Arithmetic], points: usize) -> 
 struct Task<'a> {
     sum: usize,
     windows: Vec<Window>,
-    lists: Vec<&'a List<'a>>,
-    /// How many of the lists have been taken.
+    parts: Vec<Part<'a>>,
+    /// How many of the parts have been taken.
     taken: AtomicUsize,
     /// In additions in G1.
     cost: f64,
@@ -189,17 +204,25 @@ struct Task<'a> {
 }
 
 /// The dearest first, so that the threads end together.
-fn plan_tasks<'a>(digits: &'a [Digits], groups: &[Arithmetic], points: usize) -> Vec<Task<'a>> {
+fn plan_tasks<'a>(sums: &[Sum<'a>], digits: &'a [Digits], groups: &[Arithmetic], points: usize) -> Vec<Task<'a>> {
     // A long sum has about eight windows.
     let sharing = if points < CHUNK { 1 } else { rayon::current_num_threads().div_ceil(8) };
     let mut tasks: Vec<Task> = Vec::new();
     for (sum, (digits, group)) in digits.iter().zip(groups).enumerate() {
         let weight = if group.degree == 1 { 1.0 } else { 2.5 };
-        let mut windows = plan(&digits.lengths, sharing).into_iter().peekable();
+        let whole = |list: &'a List| Part { list, shift: 0, points: list.points };
+        let plain = plan(&digits.lengths, sharing);
+        let cost: f64 = plain.iter().map(|window| window.cost).sum();
+        let shifted = sums[sum].tables.and_then(|tables| shifted(tables, digits));
+        let (windows, parts) = match shifted.filter(|(window, _)| window.cost < cost) {
+            Some((window, parts)) => (vec![window], parts),
+            None => (plain, digits.lists.iter().map(whole).collect()),
+        };
+        let mut windows = windows.into_iter().peekable();
         while let Some(&Window { offset, .. }) = windows.peek() {
-            let lists = digits.lists.iter().filter(|list| list.bits >= offset).collect();
+            let parts = parts.iter().filter(|part| part.list.bits >= offset).copied().collect();
             let taken = AtomicUsize::new(0);
-            let mut task = Task { sum, windows: vec![], lists, taken, cost: 0.0, overhead: 0.0 };
+            let mut task = Task { sum, windows: vec![], parts, taken, cost: 0.0, overhead: 0.0 };
             while let Some(window) = windows.next_if(|_| task.cost < TASK) {
                 task.cost += weight * window.cost;
                 task.overhead += weight * window.buckets() as f64;
@@ -211,12 +234,27 @@ fn plan_tasks<'a>(digits: &'a [Digits], groups: &[Arithmetic], points: usize) ->
     tasks
 }
 
+/// The one window that serves for all the bits, if the tables have every list.
+fn shifted<'a>(tables: &'a Precomputed, digits: &'a Digits) -> Option<(Window, Vec<Part<'a>>)> {
+    let (mut parts, mut width) = (Vec::new(), None);
+    for list in &digits.lists {
+        let (shifts, range): (&Shifts, _) = tables.find(list.points)?;
+        if *width.get_or_insert(shifts.width) != shifts.width {
+            return None;
+        }
+        for shift in (0..=list.bits).step_by(shifts.width) {
+            parts.push(Part { list, shift, points: &shifts.at(shift)[range.clone()] });
+        }
+    }
+    Some((shared(&digits.lengths, width?, rayon::current_num_threads().div_ceil(2)), parts))
+}
+
 /// A task that nobody has begun, or else the one that most needs help, if that would pay.
 fn next_task<'t, 'a>(tasks: &'t [Task<'a>], unstarted: &AtomicUsize) -> Option<&'t Task<'a>> {
     tasks.get(unstarted.fetch_add(1, Relaxed)).or_else(|| {
         let gain = |task: &Task| {
-            let left = task.lists.len().saturating_sub(task.taken.load(Relaxed));
-            task.cost * left as f64 / task.lists.len() as f64 - task.overhead
+            let left = task.parts.len().saturating_sub(task.taken.load(Relaxed));
+            task.cost * left as f64 / task.parts.len() as f64 - task.overhead
         };
         let gains = tasks.iter().map(|task| (task, gain(task))).filter(|&(_, gain)| gain > 0.0);
         gains.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(task, _)| task)
@@ -224,7 +262,7 @@ fn next_task<'t, 'a>(tasks: &'t [Task<'a>], unstarted: &AtomicUsize) -> Option<&
 }
 
 impl Task<'_> {
-    /// The planes of the lists that this thread gets to take.
+    /// The planes of the parts that this thread gets to take.
     fn run(&self, [first, second]: &mut [Space; 2], report: &dyn Fn()) -> Wiped<u8> {
         let bytes = first.adder.group.bytes;
         let sums = self.fill(first, report);
@@ -239,13 +277,13 @@ impl Task<'_> {
         let bytes = space.adder.group.bytes;
         let mut buckets = Buckets::new(space, self.windows.iter().map(Window::buckets).sum());
         let mut high = false;
-        while let Some(list) = self.lists.get(self.taken.fetch_add(1, Relaxed)) {
+        while let Some(part @ Part { list, .. }) = self.parts.get(self.taken.fetch_add(1, Relaxed)) {
             if std::mem::replace(&mut high, list.high) && !high {
                 buckets.rotate();
             }
             let mut first = 0;
             for window in self.windows.iter().take_while(|window| window.offset <= list.bits) {
-                list.distribute(window, &mut buckets, first, bytes);
+                part.distribute(window, &mut buckets, first, bytes);
                 first += window.buckets();
             }
             report();

@@ -6,19 +6,19 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::GroupId;
-use super::affine::{Adder, Arithmetic, is_identity};
+use super::affine::{Arithmetic, is_identity};
 use super::buckets::{Buckets, Space};
 use super::glv::{Digit, HALF_BITS};
 use super::pippenger::{Sum, planes, sum_lines, sum_planes};
 use super::scratch::{Wiped, share};
+use super::shifts::Shifts;
 use super::windows::Window;
 use crate::field::Fe;
 use crate::progress::Progress;
 
 /// About how many additions the table saves for each long scalar. It costs a doubling for each bit.
 const SAVED: usize = 10;
-/// The points that a thread doubles at a time.
-const PIECE: usize = 512;
+
 
 /// `Σ scalar · point` for each list, as stored points. A list may be shorter than the points.
 ///
@@ -45,11 +45,15 @@ pub fn each(
     let sum = |&list: &usize| Sum {
         id,
         runs: vec![(&points[..lists[list].len() * group.bytes], lists[list])],
+        tables: None,
     };
     let mut all = planes(&sparse.iter().map(sum).collect::<Vec<_>>(), progress, stop)?;
     if !dense.is_empty() {
         let lists: Vec<_> = dense.iter().map(|&list| lists[list]).collect();
-        all.extend(Shifts::new(group, points).planes(&lists, progress, stop)?);
+        // As many buckets as points.
+        let width = (count.ilog2() as usize + 1).clamp(2, 16);
+        let shifts = Shifts::new(group, points, width, &|| !stop())?;
+        all.extend(Shifted { group, shifts }.planes(&lists, progress, stop)?);
     }
 
     // Horner's rule, for all the sums at once.
@@ -69,28 +73,12 @@ pub fn each(
     Some(sums)
 }
 
-struct Shifts {
+struct Shifted {
     group: Arithmetic,
-    width: usize,
-    /// For each window, every point times its power of two.
-    windows: Vec<Vec<u8>>,
+    shifts: Shifts,
 }
 
-impl Shifts {
-    fn new(group: Arithmetic, points: &[u8]) -> Shifts {
-        // As many buckets as points.
-        let width = ((points.len() / group.bytes).ilog2() as usize + 1).clamp(2, 16);
-        let mut windows = vec![points.to_vec()];
-        for window in 1..HALF_BITS.div_ceil(width) {
-            windows.push(windows[window - 1].clone());
-            share(windows[window].chunks_mut(PIECE * group.bytes), |pieces| {
-                let mut adder = Adder::new(group);
-                pieces.for_each(|points| (0..width).for_each(|_| adder.double_all(points)));
-            });
-        }
-        Shifts { group, width, windows }
-    }
-
+impl Shifted {
     fn planes(
         &self,
         lists: &[&[Fe]],
@@ -98,12 +86,12 @@ impl Shifts {
         stop: &(dyn Fn() -> bool + Sync),
     ) -> Option<Vec<Wiped<u8>>> {
         let (group, stopped) = (self.group, AtomicBool::new(false));
-        let window = [Window { offset: 0, width: self.width, cost: 0.0 }];
+        let window = [Window { offset: 0, width: self.shifts.width, cost: 0.0 }];
         let mut all: Vec<_> =
             lists.iter().map(|_| Wiped::zeroed(HALF_BITS * group.bytes)).collect();
         share(lists.iter().zip(&mut all), |lists| {
             let [mut first, mut second] = [group; 2].map(Space::new);
-            let mut halves = Wiped::<[i128; 2]>::zeroed(self.windows[0].len() / group.bytes);
+            let mut halves = Wiped::<[i128; 2]>::zeroed(self.shifts.at(0).len() / group.bytes);
             for (list, planes) in lists {
                 if stop() {
                     return stopped.store(true, Relaxed);
@@ -123,8 +111,8 @@ impl Shifts {
     }
 
     fn add_side<'p>(&'p self, buckets: &mut Buckets<'_, 'p>, halves: &[[i128; 2]], side: usize) {
-        for (window, points) in self.windows.iter().enumerate() {
-            let digit = Digit::new(window * self.width, self.width);
+        for shift in (0..HALF_BITS).step_by(self.shifts.width) {
+            let (digit, points) = (Digit::new(shift, self.shifts.width), self.shifts.at(shift));
             for (halves, point) in halves.iter().zip(points.chunks_exact(self.group.bytes)) {
                 let digit = digit.of(&halves[side].to_le_bytes());
                 if digit != 0 {

@@ -47,6 +47,20 @@ pub fn plan(lengths: &Lengths, sharing: usize) -> Vec<Window> {
     std::iter::successors(Some(best[0].1), next).take_while(|window| window.width > 0).collect()
 }
 
+/// The window that takes every digit of that width, when each has a multiple of its point to go with it.
+pub fn shared(lengths: &Lengths, width: usize, sharing: usize) -> Window {
+    let digits = lengths.iter().enumerate().map(|(bits, &count)| count as f64 * (bits / width + 1) as f64);
+    Window { offset: 0, width, cost: sharing as f64 * cost(digits.sum::<f64>() / sharing as f64, width) }
+}
+
+/// The width for [`shared`] that is cheapest for so many full scalars.
+pub fn shared_width(count: usize) -> usize {
+    let mut lengths = [0; HALF_BITS];
+    lengths[HALF_BITS - 1] = 2 * count.max(1);
+    let cost = |width: &usize| shared(&lengths, *width, 1).cost;
+    (8..=WIDEST).min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("some width")
+}
+
 /// A bucket's first point is only copied, but each bucket in use is then rotated and added to a row
 /// and a column, and each of those to about half of its bits.
 fn cost(digits: f64, width: usize) -> f64 {

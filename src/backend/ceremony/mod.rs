@@ -6,6 +6,7 @@
 
 pub mod circuit;
 pub mod encoding;
+mod fold;
 mod knowledge;
 mod lagrange;
 pub mod overread;
@@ -16,6 +17,7 @@ mod resumable;
 pub mod round;
 pub mod seeded;
 
+pub use fold::fold;
 pub use knowledge::{Knowledge, Share, Source};
 pub use lagrange::{Prepared, columns};
 pub use powers::{Anchors, MAX_POWER, Powers, PowersRecord};

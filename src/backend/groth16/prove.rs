@@ -6,7 +6,7 @@ use ark_ff::Zero;
 use zeroize::Zeroizing;
 
 use super::{Bases, Proof, Sums, VerifyingKey};
-use crate::backend::arith::{Domain, Engine, G1, G2, Secret, mul};
+use crate::backend::arith::{Domain, Engine, G1, G2, KeyList, Secret, mul};
 use crate::backend::context::{ProvingContext, Stopped};
 use crate::backend::qap::{self, WitnessError};
 use crate::backend::random;
@@ -86,6 +86,12 @@ impl<E: Engine> ProvingKey<E> {
     pub fn bases(&self) -> Bases<'_, E> {
         let (l, h) = self.folded.as_ref().map_or((&self.l, &self.h), |it| (&it.wires, &it.rows));
         Bases { a: &self.a, b: &self.b_g2, l, h }
+    }
+
+    /// The lists that [`ProvingKey::bases`] gives, for [`ProvingContext::tables`].
+    pub fn lists(&self) -> Vec<KeyList> {
+        let (l, h) = self.folded.as_ref().map_or((&self.l, &self.h), |it| (&it.wires, &it.rows));
+        vec![KeyList::of(&self.a), KeyList::of(&self.b_g2), KeyList::of(l), KeyList::of(h)]
     }
 
     /// The scalars of [`Bases::h`], from the values that [`qap::rows`] gives.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::VerifyingKey;
-use crate::backend::arith::{Domain, Engine, G1, G2};
+use crate::backend::arith::{Domain, Engine, G1, G2, KeyList};
 use crate::backend::groth16::Bases;
 use crate::backend::qap;
 use crate::r1cs::{R1cs, Shape};
@@ -91,6 +91,12 @@ impl<E: Engine> ProvingKey<E> {
             && self.folded.as_ref().is_none_or(|it| it.len() == public.len() + challenges.len());
         Domain::new(E::CURVE, 2 * self.h.len()).filter(|_| agree)?;
         Domain::new(E::CURVE, self.h.len())
+    }
+
+    /// The lists that a proof is summed from.
+    pub fn lists(&self) -> Vec<KeyList> {
+        let in_g1 = [&self.a, &self.early, &self.late, &self.h].into_iter().chain(&self.folded);
+        in_g1.map(KeyList::of).chain([KeyList::of(&self.b)]).collect()
     }
 
     /// The points of the early wires. Their `l` sums to D, and not to C.
