@@ -26,7 +26,7 @@
 #![deny(unsafe_code)]
 
 #[cfg(feature = "prover")]
-pub use backend::{context::ProvingContext, device::Device};
+pub use backend::{context::ProvingContext, context::Tables, device::Device};
 pub use diagnostic::{Code, Location, Report, Setting, Wording};
 #[cfg(feature = "compiler")]
 pub use driver::{Circuit, MerkleTree, Options, Program, compile};

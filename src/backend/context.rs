@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
 use super::arith::{
-    Engine, Group, Kernel, MsmResults, Packed, Precomputed, KeyList, Terms, msm_each_unless, msm_many_unless,
+    Engine, Group, Kernel, KeyList, MsmResults, Packed, Precomputed, Terms, msm_each_unless,
+    msm_many_unless,
 };
 use super::device::Device;
 use crate::error::{Code, Error, Result};

@@ -10,6 +10,7 @@ use zeroize::Zeroizing;
 use super::device::{Residence, prove_with_file};
 use super::timing::Seconds;
 use super::{BoundCircuit, Circuit, Execution, Fit, Program};
+use crate::backend::context::Tables;
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Fe;
 use crate::formats::native::{Forgeable, KeyFile};
@@ -179,6 +180,12 @@ impl ProvingKey {
     /// Otherwise the first proof does that. It stays there until its last clone is dropped.
     pub fn prepare(&self, context: &ProvingContext) -> Result<Device> {
         self.residence.prepare(&*self.file, context)
+    }
+
+    /// Makes [`Tables`] for [`ProvingContext::with_tables`], which pay after some dozens of proofs.
+    /// Under Spartan and Pinocchio they are empty.
+    pub fn tables(&self, context: &ProvingContext) -> Result<Tables> {
+        self.file.tables(context)
     }
 
     /// The device that made its latest proof.

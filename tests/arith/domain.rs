@@ -126,3 +126,34 @@ fn powers_and_their_inverses() {
     invert_all(curve, &mut inverses);
     assert_eq!(inverses, values.map(|x| curve.inverse(x).unwrap_or(Fe::ZERO)));
 }
+
+/// Against the transforms one by one, which the tests above hold to arkworks.
+#[test]
+fn quotients_of_every_number_of_passes_in_every_kernel() {
+    let check = |curve: Curve, log: u32| {
+        let (domain, rng) = (Domain::new(curve, 1 << log).unwrap(), &mut seeded(log.into()));
+        let (a, b) = (random_scalars(curve, 1 << log, rng), vec![curve.neg(Fe::ONE); 1 << log]);
+        let b = if log % 3 == 0 { b } else { random_scalars(curve, 1 << log, rng) };
+        let weighed = |values: &[Fe], weights: &[Fe]| {
+            let mut values = values.to_vec();
+            domain.intt(&mut values);
+            values.iter_mut().zip(weights).for_each(|(x, &weight)| *x = curve.mul(*x, weight));
+            domain.ntt(&mut values);
+            values
+        };
+        let zip = |a: &[Fe], b: &[Fe], op: fn(Curve, Fe, Fe) -> Fe| -> Vec<Fe> {
+            a.iter().zip(b).map(|(&a, &b)| op(curve, a, b)).collect()
+        };
+        let indices: Vec<_> = (0..1u64 << log).map(Fe::from).collect();
+        let left = zip(&weighed(&a, &indices), &b, Curve::mul);
+        let slopes = zip(&left, &zip(&a, &weighed(&b, &indices), Curve::mul), Curve::add);
+        assert!(*domain.product_slopes(a.clone().into(), b.clone().into()) == slopes, "2^{log}");
+
+        let shifts = powers(curve, Fe::ONE, Domain::new(curve, 2 << log).unwrap().root(), 1 << log);
+        let product = zip(&weighed(&a, &shifts), &weighed(&b, &shifts), Curve::mul);
+        let odd = zip(&product, &weighed(&zip(&a, &b, Curve::mul), &shifts), Curve::sub);
+        assert!(*domain.odd_quotient(a.into(), b.into()) == odd, "2^{log}");
+    };
+    each_kernel(&mut |_| (0..=9).for_each(|log| check(Curve::ALL[log as usize % 2], log)));
+    check(Curve::Bls12_381, 17);
+}

@@ -55,13 +55,16 @@ fn many_encodings_are_read_as_each_is_alone() {
         points.extend([Packed::identity(), curve_point::<G>().into()]);
         let mut encodings = Vec::new();
         for bytes in points.iter().map(compress) {
-            for (at, bit) in [0, bytes.len() - 1].into_iter().flat_map(|at| (0..8).map(move |bit| (at, bit))) {
+            for (at, bit) in
+                [0, bytes.len() - 1].into_iter().flat_map(|at| (0..8).map(move |bit| (at, bit)))
+            {
                 encodings.push(bytes.clone());
                 encodings.last_mut().unwrap()[at] ^= 1 << bit;
             }
             encodings.extend([bytes[1..].to_vec(), [&bytes[..], &[0]].concat(), Vec::new(), bytes]);
         }
-        let alone = |bytes: &Vec<u8>| decompress_to_curve::<G>(bytes).ok().filter(|it| !it.is_identity());
+        let alone =
+            |bytes: &Vec<u8>| decompress_to_curve::<G>(bytes).ok().filter(|it| !it.is_identity());
         let expected: Vec<_> = encodings.iter().map(alone).collect();
         assert!(expected.iter().flatten().count() > 50);
         assert_eq!(decompress_finite::<G>(&encodings), expected);

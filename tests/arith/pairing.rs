@@ -120,7 +120,8 @@ fn sums_of_products_are_reduced_at_the_ends_of_the_field() {
             }
             (bytemuck::pod_read_unaligned::<F2<N>>(&bytes), G::read(&bytes).unwrap())
         };
-        let same = |got: F2<N>, expected| assert_eq!(G::read(bytemuck::bytes_of(&got)), Some(expected));
+        let same =
+            |got: F2<N>, expected| assert_eq!(G::read(bytemuck::bytes_of(&got)), Some(expected));
         for _ in 0..300 {
             let pairs = [(); 3].map(|()| (draw(), draw()));
             for count in 1..=3 {

@@ -37,6 +37,7 @@ on_both_curves!(
     arkworks_accepts_our_proofs,
     the_fast_prover_sums_to_the_textbooks_points,
     a_key_proves_with_or_without_its_folded_points,
+    folding_finds_the_points_that_the_secrets_gave,
     a_circuit_with_no_rows_or_signals_proves,
     a_key_cannot_make_one_witness_fail,
     a_changed_signal_proof_or_key_is_rejected,
@@ -244,6 +245,14 @@ fn a_false_witness_has_no_proof<E: Engine>() {
         prove(&short, &case.rows, &case.witness, &ProvingContext::default()),
         Err(ProveError::KeyMismatch)
     );
+}
+
+fn folding_finds_the_points_that_the_secrets_gave<E: Engine>() {
+    let Case { key, rows, .. } = Case::<E>::new();
+    let plain = ProvingKey { folded: None, ..key.clone() };
+    let found = zkc::backend::ceremony::fold(&plain, &rows, &zkc::progress::Silent).folded.unwrap();
+    let given = key.folded.unwrap();
+    assert_eq!((&found.rows[..], &found.wires[..]), (&given.rows[..], &given.wires[..]));
 }
 
 fn a_key_proves_with_or_without_its_folded_points<E: Engine>() {

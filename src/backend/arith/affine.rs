@@ -93,7 +93,7 @@ impl Adder {
         Adder {
             group,
             tiles: Tiles::new(group.field, KEPT),
-            
+
             targets: places.clone(),
             sources: places,
             signs: Wiped::zeroed(BATCH),
@@ -105,7 +105,7 @@ impl Adder {
     /// `targets[i] += sources[i]`, or `-=`. The sources repeat if there are fewer.
     pub fn add_all(&mut self, targets: &mut [u8], sources: &[u8], subtract: bool) {
         let mut sources = sources.chunks_exact(self.group.bytes).cycle();
-        
+
         for batch in targets.chunks_mut(BATCH * self.group.bytes) {
             let mut count = 0;
             for (target, source) in batch.chunks_exact_mut(self.group.bytes).zip(&mut sources) {
@@ -133,7 +133,6 @@ impl Adder {
         points.map(|point| point.as_mut_ptr()).collect()
     }
 
-
     /// Notes `target += source`, or `-=`, at a place of the batch.
     #[inline(always)]
     pub fn note(&mut self, at: usize, target: Place, source: *const u8, subtract: bool) {
@@ -150,7 +149,7 @@ impl Adder {
     /// other target and no source.
     pub unsafe fn add_noted(&mut self, count: usize) {
         let (bytes, degree) = (self.group.bytes, self.group.degree);
-        
+
         let (idle, tiles) = (self.prepare(count), count.div_ceil(LANES));
         self.targets[count..count + LANES].fill(idle.0);
         self.sources[count..count + LANES].fill(idle.1);
@@ -189,7 +188,8 @@ impl Adder {
     #[inline(always)]
     fn prefetch(&self, tile: usize, offset: usize) {
         let last = offset + self.group.bytes / 2 - 1;
-        for (target, source) in lanes(&*self.targets, tile).iter().zip(lanes(&*self.sources, tile)) {
+        for (target, source) in lanes(&*self.targets, tile).iter().zip(lanes(&*self.sources, tile))
+        {
             prefetch_all(*target, 0, last + 1);
             prefetch(*source, offset);
             prefetch(*source, last);
@@ -411,7 +411,8 @@ impl Adder {
     /// Reads x (coordinate 0) or y (1) of a tile's points, which must be readable.
     #[inline(always)]
     unsafe fn load(&mut self, d: usize, side: Side, tile: usize, coordinate: usize) {
-        let points = lanes(if side == Side::Targets { &*self.targets } else { &*self.sources }, tile);
+        let points =
+            lanes(if side == Side::Targets { &*self.targets } else { &*self.sources }, tile);
         let (degree, bytes) = (self.group.degree, self.group.field.bytes());
         for part in 0..degree {
             // SAFETY: the element is within a point.

@@ -7,7 +7,6 @@ use std::marker::PhantomData;
 use ark_ec::short_weierstrass::{Affine, Projective};
 use bytemuck::{cast_slice, cast_slice_mut};
 
-
 use super::affine::{Adder, Arithmetic, BATCH};
 use super::fixed::Multiples;
 use super::group::horner;
@@ -44,7 +43,8 @@ pub fn msm_many_unless<E: Engine>(
     stop: &(dyn Fn() -> bool + Sync),
 ) -> Option<MsmResults<E>> {
     let sums = g1.iter().map(|terms| untyped(terms)).chain(g2.iter().map(|terms| untyped(terms)));
-    let planes = planes(&sums.map(|sum| Sum { tables, ..sum }).collect::<Vec<_>>(), progress, stop)?;
+    let planes =
+        planes(&sums.map(|sum| Sum { tables, ..sum }).collect::<Vec<_>>(), progress, stop)?;
     let (g1, g2) = planes.split_at(g1.len());
     let in_g1 = g1.iter().map(|planes| join(planes)).collect();
     Some((in_g1, g2.iter().map(|planes| join(planes)).collect()))
@@ -187,5 +187,4 @@ fn transform(id: GroupId, points: &mut [u8], root: Fe) {
     for (index, point) in points.chunks_mut(bytes).enumerate() {
         point.copy_from_slice(&halves[reversed(index, size) * bytes..][..bytes]);
     }
-    
 }

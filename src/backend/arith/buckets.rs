@@ -67,7 +67,7 @@ impl<'s, 'p> Buckets<'s, 'p> {
             (space.pool, space.waiting) = (Scratch::new((1 + slots) * bytes), Wiped::zeroed(count));
         }
         space.waiting[..count].fill(EMPTY);
-        
+
         space.slots.clear();
         space.slots.extend((1..=slots as Held).map(|slot| 2 * slot));
         space.spent.clear();
@@ -81,7 +81,8 @@ impl<'s, 'p> Buckets<'s, 'p> {
         assert!(bucket < self.count && point.len() == self.bytes);
         let (held, slot) = (self.space.waiting[bucket], self.space.slots[self.taken]);
         let stays = held == EMPTY;
-        self.space.waiting[bucket] = select_unpredictable(stays, slot | Held::from(subtract), EMPTY);
+        self.space.waiting[bucket] =
+            select_unpredictable(stays, slot | Held::from(subtract), EMPTY);
         self.space.arrivals[self.arrived] = (slot, point.as_ptr());
         self.launch(bucket as u32, held, point.as_ptr(), subtract);
         self.flying += usize::from(!stays);
@@ -181,7 +182,9 @@ impl<'s, 'p> Buckets<'s, 'p> {
         self.space.slots[free..self.taken].copy_from_slice(&self.space.spent);
         self.space.spent.clear();
         self.taken = free;
-        self.space.flights[..self.flying].iter().for_each(|&[bucket, _]| self.prefetch(bucket as usize));
+        self.space.flights[..self.flying]
+            .iter()
+            .for_each(|&[bucket, _]| self.prefetch(bucket as usize));
         for index in 0..std::mem::take(&mut self.flying) {
             let [bucket, sum] = self.space.flights[index];
             let other = std::mem::replace(&mut self.space.waiting[bucket as usize], sum);

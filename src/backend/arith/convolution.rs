@@ -88,14 +88,17 @@ impl Job<'_> {
         self.each_group(pass, roots + rows / 2, &prepare, &|tiles, lanes, first| {
             let ratios = lanes.map(|column| padded(ratios[column % pass.columns]));
             tiles.set(twists + 1, &ratios);
-            (2..rows).for_each(|row| tiles.run(Op::Mul, twists + row, [twists + row - 1, twists + 1]));
+            (2..rows)
+                .for_each(|row| tiles.run(Op::Mul, twists + row, [twists + row - 1, twists + 1]));
             let twist = |tiles: &mut Tiles, tile: usize, row: usize, is_due: bool| {
                 if is_due && row > 0 {
                     tiles.run(Op::Mul, tile, [tile, twists + row]);
                 }
             };
             for &[from, to] in &self.arrays {
-                load(tiles, pass, from, first, |tiles, tile, row| twist(tiles, tile, row, !is_down));
+                load(tiles, pass, from, first, |tiles, tile, row| {
+                    twist(tiles, tile, row, !is_down)
+                });
                 butterflies(tiles, &|at| at, 0, rows, &|index, size| roots + index * (rows / size));
                 store(tiles, pass, to, first, |tiles, row| {
                     twist(tiles, row, row, is_down);
@@ -110,13 +113,17 @@ impl Job<'_> {
         let (scalars, rows, blocks) = (self.scalars, pass.rows, self.size / pass.rows);
         let (curve, over_size) = (scalars.curve, scalars.invert(Fe::from(self.size as u64)));
         let number = |block: usize| {
-            let digit = |(number, rest), pass: &Pass| (number * pass.rows + rest % pass.rows, rest / pass.rows);
+            let digit = |(number, rest), pass: &Pass| {
+                (number * pass.rows + rest % pass.rows, rest / pass.rows)
+            };
             outer.iter().rev().fold((0, block), digit).0
         };
         let scale = curve.mul(scalars.radix, over_size);
         let (op, step) = match weight {
             Weight::Index => (Op::Add, curve.mul(scale, Fe::from(blocks as u64))),
-            Weight::Power(shift) => (Op::Mul, curve.mul(scalars.radix, scalars.power(shift, blocks))),
+            Weight::Power(shift) => {
+                (Op::Mul, curve.mul(scalars.radix, scalars.power(shift, blocks)))
+            }
         };
         let shifts = match weight {
             Weight::Index => None,
@@ -127,7 +134,8 @@ impl Job<'_> {
             Some(shifts) => shifts[number],
         };
         let (weights, down, up, steps) = (rows, 2 * rows, 2 * rows + rows / 2, 3 * rows);
-        let roots = [self.roots(down, scalars.invert(pass.root), rows), self.roots(up, pass.root, rows)];
+        let roots =
+            [self.roots(down, scalars.invert(pass.root), rows), self.roots(up, pass.root, rows)];
         let prepare = |tiles: &mut Tiles| {
             roots.iter().for_each(|prepare| prepare(tiles));
             tiles.set(steps, &[padded(step); LANES]);
@@ -154,16 +162,26 @@ impl Job<'_> {
     /// What puts the first `rows / 2` powers of `root` in the tiles from `first` on.
     fn roots(&self, first: usize, root: Fe, rows: usize) -> impl Fn(&mut Tiles) + Sync + use<> {
         let roots = powers(self.scalars.curve, self.scalars.radix, root, rows / 2);
-        move |tiles| (first..).zip(&*roots).for_each(|(tile, &x)| tiles.set(tile, &[padded(x); LANES]))
+        move |tiles| {
+            (first..).zip(&*roots).for_each(|(tile, &x)| tiles.set(tile, &[padded(x); LANES]))
+        }
     }
 
     /// Gives `work` each eight columns, numbered through all the blocks, and where each begins.
-    fn each_group(&self, pass: Pass, tiles: usize, prepare: &(dyn Fn(&mut Tiles) + Sync), work: Work) {
+    fn each_group(
+        &self,
+        pass: Pass,
+        tiles: usize,
+        prepare: &(dyn Fn(&mut Tiles) + Sync),
+        work: Work,
+    ) {
         let (count, together) = (self.size / pass.rows, PIECE.div_ceil(LANES * pass.rows) * LANES);
         share((0..count).step_by(together), |pieces| {
             let mut tiles = Tiles::new(self.scalars.field, tiles + 1);
             prepare(&mut tiles);
-            for first in pieces.flat_map(|first| (first..count.min(first + together)).step_by(LANES)) {
+            for first in
+                pieces.flat_map(|first| (first..count.min(first + together)).step_by(LANES))
+            {
                 // With fewer columns than lanes, some lanes repeat the work of others.
                 let lanes = std::array::from_fn(|lane| (first + lane) % count);
                 let start = |at| at / pass.columns * pass.columns * pass.rows + at % pass.columns;
@@ -176,7 +194,13 @@ impl Job<'_> {
 type Work<'a> = &'a (dyn Fn(&mut Tiles, &[usize; LANES], &[usize; LANES]) + Sync);
 
 /// Reads the columns into the first tiles, in bit-reversed order. `then` is told each tile and row.
-fn load(tiles: &mut Tiles, pass: Pass, from: Shared, first: &[usize; LANES], then: impl Fn(&mut Tiles, usize, usize)) {
+fn load(
+    tiles: &mut Tiles,
+    pass: Pass,
+    from: Shared,
+    first: &[usize; LANES],
+    then: impl Fn(&mut Tiles, usize, usize),
+) {
     let (places, stride) = (first.map(|at| from.at(at)), pass.columns * size_of::<Fe>());
     for row in 0..pass.rows {
         places.iter().for_each(|&place| prefetch(place, (row + 8) * stride));
@@ -188,7 +212,13 @@ fn load(tiles: &mut Tiles, pass: Pass, from: Shared, first: &[usize; LANES], the
 }
 
 /// Writes each row from the tile that `finish` names.
-fn store(tiles: &mut Tiles, pass: Pass, to: Shared, first: &[usize; LANES], finish: impl Fn(&mut Tiles, usize) -> usize) {
+fn store(
+    tiles: &mut Tiles,
+    pass: Pass,
+    to: Shared,
+    first: &[usize; LANES],
+    finish: impl Fn(&mut Tiles, usize) -> usize,
+) {
     let (places, stride) = (first.map(|at| to.at(at)), pass.columns * size_of::<Fe>());
     for row in 0..pass.rows {
         places.iter().for_each(|&place| prefetch(place, (row + 8) * stride));

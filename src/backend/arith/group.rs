@@ -139,7 +139,8 @@ pub fn msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
     assert_eq!(points.len(), scalars.len(), "one scalar for each point");
     // For a few additions, the buckets cost more to set up than they save.
     #[cfg(feature = "prover")]
-    if points.len() > 32 || scalars.iter().flat_map(|k| k.0).map(u64::count_ones).sum::<u32>() > 600 {
+    if points.len() > 32 || scalars.iter().flat_map(|k| k.0).map(u64::count_ones).sum::<u32>() > 600
+    {
         return super::batch::long_msm(points, scalars);
     }
     // Without the kernels, a long sum is arkworks' to make.

@@ -85,7 +85,8 @@ pub(super) mod lanes {
     /// not do, since a cofactor has factors as small as 3.
     pub fn are_in_group<G: Group>(points: &[Packed<G>]) -> bool {
         let mut random = ChaCha20Rng::from_entropy();
-        let weights: Vec<_> = points.iter().map(|_| Fe::from(random.r#gen::<u128>() >> 1)).collect();
+        let weights: Vec<_> =
+            points.iter().map(|_| Fe::from(random.r#gen::<u128>() >> 1)).collect();
         let planes = planes(&[untyped(&[(points, &weights)])], &Silent, &|| false);
         super::singly::<G>(cast_slice(&planes.expect("nothing stops it")[0])).is_ok()
     }
@@ -126,7 +127,8 @@ pub(super) mod lanes {
                     let mut lanes = [first; LANES];
                     lanes[1..].iter_mut().zip(&mut points).for_each(|(lane, point)| *lane = point);
                     let is_reduced = |point: &&[u8]| point.chunks(size).all(|x| modulus.exceeds(x));
-                    if !(lanes.iter().all(is_reduced) && tile_satisfies(&mut tiles, &lanes, degree)) {
+                    if !(lanes.iter().all(is_reduced) && tile_satisfies(&mut tiles, &lanes, degree))
+                    {
                         return all.store(false, Relaxed);
                     }
                 }

@@ -63,17 +63,17 @@ mod windows;
 
 pub use group::{Engine, EngineId, Group, GroupId, msm, mul};
 pub use hash::hash_to_g1;
-pub use roots::square_roots;
 pub use membership::{BadPoint, check_on_curve, check_points};
 pub use multilinear::{dot, eq_table};
 pub use point::{Flaw, G1, G2, Packed, pack_all};
+pub use roots::square_roots;
 pub use unreduced::{Reducer, SmallSum, Unreduced, Wide};
 
 #[cfg(feature = "prover")]
 pub use {
     batch::{
-        FixedBase, FixedBases, MsmResults, Terms, add_each,
-        msm_each_unless, msm_many, msm_many_unless, msm_sparse, mul_all, mul_each, point_intt, point_ntt,
+        FixedBase, FixedBases, MsmResults, Terms, add_each, msm_each_unless, msm_many,
+        msm_many_unless, msm_sparse, mul_all, mul_each, point_intt, point_ntt,
     },
     domain::{Domain, Secret, invert_all, powers},
     kernel::{Kernel, KernelError},

@@ -166,7 +166,9 @@ impl Scalars {
                         }
                     }
                 }
-                butterflies(&mut tiles, &|at| at, 0, rows, &|index, size| root_tiles + index * (rows / size));
+                butterflies(&mut tiles, &|at| at, 0, rows, &|index, size| {
+                    root_tiles + index * (rows / size)
+                });
                 let targets =
                     lanes.map(|column| to.at(column / done * done * rows + column % done));
                 for row in 0..rows {

@@ -13,9 +13,9 @@ use super::GroupId;
 use super::affine::{Adder, Arithmetic, is_identity};
 use super::buckets::{Buckets, Space, Sums};
 use super::glv::{Digit, HALF_BITS, bits};
-use super::shifts::{Shifts, Precomputed};
 use super::kernel::prefetch;
 use super::scratch::{Wiped, lock, on_threads, share};
+use super::shifts::{Precomputed, Shifts};
 use super::windows::{Lengths, Window, plan, shared};
 use crate::field::Fe;
 use crate::progress::Progress;
@@ -111,7 +111,13 @@ struct Part<'a> {
 impl<'a> Part<'a> {
     /// Adds each point to the bucket of its digit's size, counted from `first`.
     #[inline(never)]
-    fn distribute(&self, window: &Window, buckets: &mut Buckets<'_, 'a>, first: usize, bytes: usize) {
+    fn distribute(
+        &self,
+        window: &Window,
+        buckets: &mut Buckets<'_, 'a>,
+        first: usize,
+        bytes: usize,
+    ) {
         let (digit, points) = (Digit::new(self.shift + window.offset, window.width), self.points);
         // A batch drives the buckets out of the cache, so each is asked for well before its turn.
         for entries in self.list.entries.chunks(AHEAD) {
@@ -204,7 +210,12 @@ struct Task<'a> {
 }
 
 /// The dearest first, so that the threads end together.
-fn plan_tasks<'a>(sums: &[Sum<'a>], digits: &'a [Digits], groups: &[Arithmetic], points: usize) -> Vec<Task<'a>> {
+fn plan_tasks<'a>(
+    sums: &[Sum<'a>],
+    digits: &'a [Digits],
+    groups: &[Arithmetic],
+    points: usize,
+) -> Vec<Task<'a>> {
     // A long sum has about eight windows.
     let sharing = if points < CHUNK { 1 } else { rayon::current_num_threads().div_ceil(8) };
     let mut tasks: Vec<Task> = Vec::new();
@@ -277,7 +288,8 @@ impl Task<'_> {
         let bytes = space.adder.group.bytes;
         let mut buckets = Buckets::new(space, self.windows.iter().map(Window::buckets).sum());
         let mut high = false;
-        while let Some(part @ Part { list, .. }) = self.parts.get(self.taken.fetch_add(1, Relaxed)) {
+        while let Some(part @ Part { list, .. }) = self.parts.get(self.taken.fetch_add(1, Relaxed))
+        {
             if std::mem::replace(&mut high, list.high) && !high {
                 buckets.rotate();
             }

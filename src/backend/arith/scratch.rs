@@ -1,67 +1,21 @@
 //! Working memory that is wiped when dropped, and the one way that work is shared among threads.
 
-#![allow(unsafe_code)]
-
 use std::ops::{Deref, DerefMut};
-use std::ptr::NonNull;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytemuck::{Pod, Zeroable};
 
 /// An array of fixed length, which is wiped at the speed of memory.
-pub struct Wiped<T: Pod> {
-    start: NonNull<T>,
-    count: usize,
-    _memory: Memory<T>,
-}
-
-/// What a [`Wiped`] points into. It is only ever dropped.
-#[allow(dead_code)]
-enum Memory<T> {
-    Heap(Vec<T>),
-    Mapped(memmap2::MmapMut),
-}
-
-// SAFETY: it owns its items, as a `Vec` does.
-unsafe impl<T: Pod + Send> Send for Wiped<T> {}
-// SAFETY: as above.
-unsafe impl<T: Pod + Sync> Sync for Wiped<T> {}
+pub struct Wiped<T: Pod>(Vec<T>);
 
 impl<T: Pod> Wiped<T> {
     pub fn zeroed(count: usize) -> Self {
-        let Some((mut map, offset)) = huge_pages(count.saturating_mul(size_of::<T>())) else {
-            return Wiped::of(bytemuck::zeroed_vec(count));
-        };
-        let items: &mut [T] = bytemuck::cast_slice_mut(&mut map[offset..][..count * size_of::<T>()]);
-        Wiped { start: NonNull::from(items).cast(), count, _memory: Memory::Mapped(map) }
+        Wiped(bytemuck::zeroed_vec(count))
     }
 
     pub fn copy_of(items: &[T]) -> Self {
-        Wiped::of(items.to_vec())
+        Wiped(items.to_vec())
     }
-
-    fn of(mut items: Vec<T>) -> Self {
-        let start = NonNull::new(items.as_mut_ptr()).expect("a vector is never at zero");
-        Wiped { start, count: items.len(), _memory: Memory::Heap(items) }
-    }
-}
-
-/// Zeros from the offset of a mapping on, if they would fill most of a huge page. Where the system
-/// grants those, one fault does for five hundred, which would be a tenth of a small proof's time.
-#[cfg(target_os = "linux")]
-fn huge_pages(bytes: usize) -> Option<(memmap2::MmapMut, usize)> {
-const HUGE: usize = 2 << 20;
-    let covered = Some(bytes.checked_add(HUGE / 4)? / HUGE * HUGE).filter(|&bytes| bytes > 0)?;
-    let map = memmap2::MmapMut::map_anon(bytes.max(covered).checked_add(HUGE)?).ok()?;
-    let offset = map.as_ptr().addr().wrapping_neg() % HUGE;
-    // Without them it is memory all the same.
-    let _ = map.advise_range(memmap2::Advice::HugePage, offset, covered);
-    Some((map, offset))
-}
-
-#[cfg(not(target_os = "linux"))]
-fn huge_pages(_: usize) -> Option<(memmap2::MmapMut, usize)> {
-    None
 }
 
 impl<T: Pod> Deref for Wiped<T> {
@@ -69,23 +23,21 @@ impl<T: Pod> Deref for Wiped<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: the items are within memory that this owns, and that stays put when this moves.
-        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.count) }
+        &self.0
     }
 }
 
 impl<T: Pod> DerefMut for Wiped<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        // SAFETY: as for `deref`.
-        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr(), self.count) }
+        &mut self.0
     }
 }
 
 impl<T: Pod> Drop for Wiped<T> {
     fn drop(&mut self) {
-        bytemuck::fill_zeroes(self);
-        zeroize::optimization_barrier(&**self);
+        bytemuck::fill_zeroes(&mut self.0);
+        zeroize::optimization_barrier(self.0.as_slice());
     }
 }
 
@@ -108,7 +60,7 @@ impl Scratch {
     /// Pointers from earlier calls stay valid.
     #[inline(always)]
     pub fn start(&mut self) -> *mut u8 {
-        self.0.start.as_ptr().cast()
+        self.0.0.as_mut_ptr().cast()
     }
 }
 

@@ -19,7 +19,6 @@ use crate::progress::Progress;
 /// About how many additions the table saves for each long scalar. It costs a doubling for each bit.
 const SAVED: usize = 10;
 
-
 /// `Σ scalar · point` for each list, as stored points. A list may be shorter than the points.
 ///
 /// `progress` and `stop` are as for [`planes`].

@@ -19,7 +19,12 @@ pub struct Shifts {
 
 impl Shifts {
     /// `go_on` is asked before each window but the first. If it ever says no, there is no result.
-    pub fn new(group: Arithmetic, points: &[u8], width: usize, go_on: &dyn Fn() -> bool) -> Option<Shifts> {
+    pub fn new(
+        group: Arithmetic,
+        points: &[u8],
+        width: usize,
+        go_on: &dyn Fn() -> bool,
+    ) -> Option<Shifts> {
         let mut windows = vec![points.to_vec()];
         for window in 1..HALF_BITS.div_ceil(width) {
             go_on().then(|| windows.push(windows[window - 1].clone()))?;
@@ -66,7 +71,11 @@ pub struct Precomputed(Vec<(KeyList, Shifts)>);
 
 impl Precomputed {
     /// `None` once `stop` says so.
-    pub fn new(lists: Vec<KeyList>, progress: &dyn Progress, stop: &dyn Fn() -> bool) -> Option<Self> {
+    pub fn new(
+        lists: Vec<KeyList>,
+        progress: &dyn Progress,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<Self> {
         let width = shared_width(lists.iter().map(KeyList::len).max().unwrap_or(0));
         progress.begin("making tables", (lists.len() * (HALF_BITS.div_ceil(width) - 1)) as u64);
         let go_on = || {

@@ -49,8 +49,13 @@ pub fn plan(lengths: &Lengths, sharing: usize) -> Vec<Window> {
 
 /// The window that takes every digit of that width, when each has a multiple of its point to go with it.
 pub fn shared(lengths: &Lengths, width: usize, sharing: usize) -> Window {
-    let digits = lengths.iter().enumerate().map(|(bits, &count)| count as f64 * (bits / width + 1) as f64);
-    Window { offset: 0, width, cost: sharing as f64 * cost(digits.sum::<f64>() / sharing as f64, width) }
+    let digits =
+        lengths.iter().enumerate().map(|(bits, &count)| count as f64 * (bits / width + 1) as f64);
+    Window {
+        offset: 0,
+        width,
+        cost: sharing as f64 * cost(digits.sum::<f64>() / sharing as f64, width),
+    }
 }
 
 /// The width for [`shared`] that is cheapest for so many full scalars.

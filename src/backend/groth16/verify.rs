@@ -165,7 +165,8 @@ impl<E: Engine> Verifier<E> {
         let (key, (a, b, c)) = (&self.key, proof.points());
         let prepare = || Equation::new(key.alpha, key.beta, &[key.gamma, key.delta]);
         // e(A, B) = e(α, β) · e(I, γ) · e(C, δ)
-        let holds = self.equation.get_or_init(prepare).holds(a, b, &[key.input_sum(public).into(), c]);
+        let holds =
+            self.equation.get_or_init(prepare).holds(a, b, &[key.input_sum(public).into(), c]);
         if holds { Ok(()) } else { Err(Rejection::Equation) }
     }
 

@@ -11,6 +11,7 @@ use super::options::Options;
 use super::statement::{Basis, Statement};
 use super::transcript::{Companion, Round, State, Transcript};
 use crate::backend::arith::{Engine, Kernel};
+use crate::backend::ceremony::fold;
 use crate::backend::ceremony::{Powers, Receipt};
 use crate::diagnostic::Setting;
 use crate::driver::interop::same_curve;
@@ -154,7 +155,8 @@ impl Transcript {
                 State::Powers(_) => unreachable!("phase 1 is never the last round"),
                 State::Groth16(key) => {
                     let receipts = self.named(key).verify_last(&typed, options)?;
-                    origin.keys(Arc::new(key.transcript.key.clone()), &[receipts], options)
+                    let folded = fold(&key.transcript.key, origin.statement.rows(), options.progress);
+                    origin.keys(Arc::new(folded), &[receipts], options)
                 }
                 State::Lookup(round) => {
                     let (key, receipts) = self.named(round).finish(&typed, options)?;

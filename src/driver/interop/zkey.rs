@@ -16,6 +16,7 @@ use super::snarkjs::{SnarkjsProof, adopt, forgeable_key};
 use super::witness::Witness;
 use crate::backend::arith::{Engine, check_on_curve};
 use crate::backend::ceremony::circuit::Transcript;
+use crate::backend::context::Tables;
 use crate::backend::cuda::{self, Fault, Parts, Resident, Rows};
 use crate::backend::groth16::{self, ProveError, prove_rows};
 use crate::driver::device::{Movable, Residence};
@@ -93,6 +94,11 @@ impl Zkey {
     /// As [`ProvingKey::prepare`].
     pub fn prepare(&self, context: &ProvingContext) -> Result<Device> {
         self.residence.prepare(self, context)
+    }
+
+    /// As [`ProvingKey::tables`].
+    pub fn tables(&self, context: &ProvingContext) -> Result<Tables> {
+        with_engine!(self.curve(), E => context.tables(self.contents::<E>().transcript.key.lists()))
     }
 
     /// As [`ProvingKey::device`].

@@ -83,6 +83,7 @@ impl<E: Engine> VerifyingPoints for Verifier<E> {
 mod proving {
     use super::super::schemes::{ProvingPoints, Witness, not_proved};
     use super::*;
+    use crate::backend::arith::KeyList;
     use crate::backend::context::ProvingContext;
     use crate::backend::groth16::{Folded, ProvingKey, prove};
     use crate::r1cs::R1cs;
@@ -128,6 +129,10 @@ mod proving {
                 out.many("folded_wires", &folded.wires);
                 out.many("folded_rows", &folded.rows);
             }
+        }
+
+        fn lists(&self) -> Vec<KeyList> {
+            self.lists()
         }
 
         fn prove(

@@ -57,6 +57,7 @@ impl<E: Engine> VerifyingPoints for Verifier<E> {
 mod proving {
     use super::super::schemes::{ProvingPoints, Witness, not_proved};
     use super::*;
+    use crate::backend::arith::KeyList;
     use crate::backend::context::ProvingContext;
     use crate::backend::mirage::{Prover, ProvingKey};
     use crate::r1cs::R1cs;
@@ -105,6 +106,10 @@ mod proving {
                 }
                 None => out.many("h_odd", &key.h),
             }
+        }
+
+        fn lists(&self) -> Vec<KeyList> {
+            self.key().lists()
         }
 
         fn prove(

@@ -18,7 +18,7 @@ use super::points::{Sink, Source};
 use super::schemes::{self, Forgeable, Phased, ProvingPoints, Witness};
 use super::subject::WITNESS;
 use super::{Proof, Provenance, Subject, VerifyingKey, provenance};
-use crate::backend::context::ProvingContext;
+use crate::backend::context::{ProvingContext, Tables};
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
@@ -182,6 +182,10 @@ impl KeyFile {
     /// The scheme's own key, if it is a `T`, such as `groth16::ProvingKey<E>`.
     pub fn points<T: ProvingPoints>(&self) -> Option<&T> {
         (&*self.points as &dyn Any).downcast_ref()
+    }
+
+    pub fn tables(&self, context: &ProvingContext) -> Result<Tables> {
+        context.tables(self.points.lists())
     }
 
     /// Where some of the key's bytes lie in the file that it was read from, if there is one.

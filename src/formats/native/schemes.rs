@@ -16,7 +16,7 @@ use crate::field::{Curve, Fe};
 use crate::formats::Scheme;
 use crate::with_engine;
 #[cfg(feature = "prover")]
-use crate::{backend::context::ProvingContext, r1cs::R1cs};
+use crate::{backend::arith::KeyList, backend::context::ProvingContext, r1cs::R1cs};
 
 /// What to do with a key for which anyone can make a proof of anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +47,10 @@ pub trait ProvingPoints: Any + Send + Sync {
     fn verifying(&self, forgeable: Forgeable) -> Result<Arc<dyn VerifyingPoints>>;
     fn fits(&self, r1cs: &R1cs) -> bool;
     fn save<'a>(&'a self, out: &mut Sink<'a>);
+    /// The lists that tables would serve for.
+    fn lists(&self) -> Vec<KeyList> {
+        Vec::new()
+    }
     /// Checks the rows, and gives the bytes of a proof that has not been verified. A broken row
     /// is [`crate::ErrorKind::False`].
     fn prove(

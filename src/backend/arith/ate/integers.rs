@@ -64,7 +64,11 @@ pub fn add<const N: usize>(mut a: [u64; N], b: [u64; N]) -> [u64; N] {
 
 /// Modulo 2^64N, and whether the difference is negative.
 #[inline(always)]
-pub fn subtract<const N: usize>(mut a: [u64; N], b: [u64; N], mut borrow: bool) -> ([u64; N], bool) {
+pub fn subtract<const N: usize>(
+    mut a: [u64; N],
+    b: [u64; N],
+    mut borrow: bool,
+) -> ([u64; N], bool) {
     for index in 0..N {
         a[index] = sub_borrowing(a[index], b[index], &mut borrow);
     }

@@ -94,8 +94,7 @@ pub fn lines<const N: usize>(q: P2<N>) -> Vec<Line<N>> {
     }
     if F1::<N>::IS_BN {
         let for_x = F12::<N>::GAMMA.square();
-        let frobenius =
-            |[x, y]: P2<N>| [x.conjugate() * for_x, y.conjugate() * for_x * F12::GAMMA];
+        let frobenius = |[x, y]: P2<N>| [x.conjugate() * for_x, y.conjugate() * for_x * F12::GAMMA];
         let first = frobenius(q);
         let [x, y] = frobenius(first);
         lines.extend([walker.add(first), walker.add([x, -y])]);

@@ -9,7 +9,10 @@
 mod neon;
 mod op;
 mod portable;
-#[cfg(any(all(target_arch = "aarch64", target_feature = "neon"), all(target_arch = "wasm32", target_feature = "simd128")))]
+#[cfg(any(
+    all(target_arch = "aarch64", target_feature = "neon"),
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
 mod simd128;
 mod tiles;
 #[cfg(target_arch = "x86_64")]
@@ -17,10 +20,10 @@ pub mod x86;
 
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 use std::arch::wasm32 as intrinsics;
-#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-use {neon as intrinsics, std::arch::aarch64 as arch};
 use std::cell::Cell;
 use std::sync::OnceLock;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+use {neon as intrinsics, std::arch::aarch64 as arch};
 
 pub use op::{LANES, Op};
 pub use tiles::{Field, Tiles, prefetch, prefetch_all};
