@@ -11,7 +11,7 @@
 //! | MSM | `pippenger` and `windows`, `straus`, `fixed`, `shared`, `shifts`; all over `glv` and `buckets` |
 //! | pairings | `ate` |
 //! | batches | `affine` for points, `ntt` and `convolution` for scalars |
-//! | field elements | `kernel`, whose assembly `codegen` writes at build time; `words`, `unreduced` |
+//! | field elements | `kernel`, whose assembly `codegen` writes at build time; `unreduced` |
 
 pub mod ate;
 mod group;
@@ -21,8 +21,6 @@ mod multilinear;
 mod point;
 mod roots;
 mod unreduced;
-#[cfg_attr(not(feature = "prover"), allow(dead_code))]
-mod words;
 
 #[cfg(feature = "prover")]
 mod affine;
@@ -61,6 +59,8 @@ mod sumcheck;
 #[cfg(feature = "prover")]
 mod windows;
 
+use crate::field::words;
+
 pub use group::{Engine, EngineId, Group, GroupId, msm, mul};
 pub use hash::hash_to_g1;
 pub use membership::{BadPoint, check_on_curve, check_points};
@@ -78,7 +78,7 @@ pub use {
     domain::{Domain, Secret, invert_all, powers},
     kernel::{Kernel, KernelError},
     membership::lanes::are_on_curve,
-    rows::{DotProducts, evaluate_rows, evaluate_rows_into},
+    rows::{evaluate_rows, evaluate_rows_into},
     scratch::Wiped,
     shifts::{KeyList, Precomputed},
     sumcheck::Tables,

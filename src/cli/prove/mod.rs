@@ -1,13 +1,14 @@
 //! `zkc prove`. No private value is printed, and no proof is written that does not verify.
 
 pub mod batch;
-mod key;
+pub mod key;
 mod one;
+mod pipeline;
 
 use std::path::PathBuf;
 
 use super::project::{Project, check_output, still_old};
-use super::{Context, foreign};
+use super::{Context, dash, foreign};
 use crate::driver::timing::Seconds;
 use crate::error::Result;
 use crate::formats::kind::FileKind;
@@ -26,12 +27,16 @@ pub struct Args {
     #[arg(long, short, value_name = "FILE")]
     input: Option<PathBuf>,
 
-    /// Prove each line of a JSON Lines file. Line n of the output answers line n. With a .zkey, the
-    /// lines may be the paths of .wtns files
+    /// Prove each line of a JSON Lines file, or of standard input for -, as it arrives. Line n of the
+    /// output answers line n. With a .zkey, the lines may be the paths of .wtns files
     #[arg(long, value_name = "FILE.jsonl", conflicts_with = "input")]
     batch: Option<PathBuf>,
 
-    /// Where to write the proof [default: NAME.proof.json in --dir]
+    /// Take eight times the memory of the key's points for tables, which make each proof quicker
+    #[arg(long, requires = "batch")]
+    tables: bool,
+
+    /// Where to write the proof, or - for standard output [default: NAME.proof.json in --dir]
     #[arg(long, short = 'o', value_name = "FILE")]
     proof: Option<PathBuf>,
 
@@ -79,6 +84,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
             witness,
             wasm: args.wasm.as_deref(),
             batch: args.batch.as_deref(),
+            tables: args.tables,
             program,
             circuit: args.circuit.as_deref(),
             input,
@@ -101,12 +107,13 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
     };
     let defaults = ["json", "toml"].map(|extension| project.path.with_extension(extension));
     let reads = [&args.input, &args.batch, &args.key].into_iter().flatten().chain(&defaults);
+    dash::reserve(&path, cx.flags.json)?;
     check_output(&path, reads.map(PathBuf::as_path))?;
     FileKind::Proof.check_output(&path, args.force)?;
 
     let (key, mut seconds) = (args.key.as_deref(), Seconds::default());
     let written = match &args.batch {
-        Some(batch) => batch::prove(&project, key, batch, &path, &mut seconds, cx),
+        Some(batch) => batch::prove(&project, key, batch, &path, args.tables, &mut seconds, cx),
         None => one::run(&project, key, args.input.as_deref(), &path, &mut seconds, cx).map(Ok),
     };
     let verdict = written.map_err(|error| still_old(error, &path))?;

@@ -44,7 +44,8 @@ impl Vector {
 
     /// The same number, with each limb but the last within half of the base.
     fn centred(&self, limbs: impl IntoIterator<Item = i128>) -> Vec<i128> {
-        let (mut limbs, half): (Vec<_>, i128) = (limbs.into_iter().collect(), 1 << (self.width - 1));
+        let (mut limbs, half): (Vec<_>, i128) =
+            (limbs.into_iter().collect(), 1 << (self.width - 1));
         for index in 1..limbs.len() {
             let carry = (limbs[index - 1] + half) >> self.width;
             limbs[index - 1] -= carry << self.width;
@@ -73,7 +74,10 @@ impl Vector {
     /// Turns the integer in `register` into limb `index`.
     pub fn float_limb(&mut self, register: &str, index: usize) {
         let offset = self.double(EXACT / 2.0 * self.limb_unit(index));
-        emit!(self, "vorpd {register}, {register}, {offset}\nvsubpd {register}, {register}, {offset}");
+        emit!(
+            self,
+            "vorpd {register}, {register}, {offset}\nvsubpd {register}, {register}, {offset}"
+        );
     }
 
     /// `quotient = top / p + offset`, to the nearest integer.
@@ -104,7 +108,8 @@ impl Vector {
         self.float_quotient(&quotient, &quotient, -0.5 - two_to(-28));
         let mut excess = 0;
         for index in 0..=top {
-            let (sum, magic) = (self.register(index), Vector::magic(self.limb_unit(index)).to_bits());
+            let (sum, magic) =
+                (self.register(index), Vector::magic(self.limb_unit(index)).to_bits());
             let lessened = self.constant(magic - excess);
             self.copy(&sum, &lessened);
             emit!(self, "vaddpd {sum}, {sum}, {}", self.limb(A, index));
@@ -277,7 +282,11 @@ impl Sums<'_> {
     /// `high` takes the product, rounded. A second fused product finds exactly what it lost.
     fn add_term(&mut self, column: usize, a: &Operand, b: &Operand) {
         let (half, size) = (self.vector.base() / 2.0, a.1 * b.1);
-        if self.columns[column].high.as_ref().is_some_and(|high| high.1 + size + half > self.range()) {
+        if self.columns[column]
+            .high
+            .as_ref()
+            .is_some_and(|high| high.1 + size + half > self.range())
+        {
             self.pass_up(column);
         }
         let sum = self.register();
@@ -311,14 +320,17 @@ impl Sums<'_> {
 
     /// Leaves no more than half of the base in `low`, and takes that out.
     fn take_low(&mut self, column: usize) -> String {
-        let Column { high: Some((before, most)), low: Some((low, size)) } = self.columns[column].clone() else {
+        let Column { high: Some((before, most)), low: Some((low, size)) } =
+            self.columns[column].clone()
+        else {
             unreachable!("every column has a term")
         };
         let sum = self.register();
         emit!(self.vector, "vaddpd {sum}, {before}, {low}\nvsubpd {before}, {sum}, {before}");
         emit!(self.vector, "vsubpd {low}, {low}, {before}");
         self.free.push(before);
-        self.columns[column] = Column { high: Some((sum, most + size + self.vector.base())), low: None };
+        self.columns[column] =
+            Column { high: Some((sum, most + size + self.vector.base())), low: None };
         low
     }
 

@@ -88,8 +88,15 @@ thread_local! {
 
 impl Kernel {
     /// From the slowest to the fastest.
-    pub const ALL: [Kernel; 7] =
-        [Kernel::Portable, Kernel::Adx, Kernel::Avx2, Kernel::Fma, Kernel::Ifma, Kernel::Simd128, Kernel::Neon];
+    pub const ALL: [Kernel; 7] = [
+        Kernel::Portable,
+        Kernel::Adx,
+        Kernel::Avx2,
+        Kernel::Fma,
+        Kernel::Ifma,
+        Kernel::Simd128,
+        Kernel::Neon,
+    ];
 
     /// The kernel that `ZKC_KERNEL` names, or else the fastest that this processor runs.
     ///
