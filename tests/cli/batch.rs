@@ -27,6 +27,15 @@ fn lines_keep_their_order() {
 }
 
 #[test]
+fn tables_are_for_a_batch_and_change_no_verdict() {
+    let folder = Folder::with(PROGRAM, "");
+    folder.write("in.jsonl", line(21) + &line(22));
+    folder.zkc(&format!("{PROVE} --tables --curve bn254")).ok();
+    folder.zkc("verify out.jsonl").ok().prints("2 proofs, all valid");
+    folder.zkc("prove --tables").exits(2).says("--batch");
+}
+
+#[test]
 fn line_n_answers_line_n_and_the_exit_code_is_the_highest() {
     let folder = Folder::with(PROGRAM, "");
     let false_line = r#"{"floor": 4000000000, "secret": 271828183}"#;

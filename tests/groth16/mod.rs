@@ -38,6 +38,7 @@ on_both_curves!(
     the_fast_prover_sums_to_the_textbooks_points,
     a_key_proves_with_or_without_its_folded_points,
     folding_finds_the_points_that_the_secrets_gave,
+    a_long_key_is_refused_for_its_first_bad_input,
     a_circuit_with_no_rows_or_signals_proves,
     a_key_cannot_make_one_witness_fail,
     a_changed_signal_proof_or_key_is_rejected,
@@ -245,6 +246,23 @@ fn a_false_witness_has_no_proof<E: Engine>() {
         prove(&short, &case.rows, &case.witness, &ProvingContext::default()),
         Err(ProveError::KeyMismatch)
     );
+}
+
+fn a_long_key_is_refused_for_its_first_bad_input<E: Engine>() {
+    let mut key = Case::<E>::new().key.verifying;
+    key.inputs = key.inputs.iter().copied().cycle().take(300).collect();
+    assert_eq!(key.check(), Ok(()));
+    let refused = |key: &VerifyingKey<E>| key.check().unwrap_err().to_string();
+    key.inputs[299] = Packed::identity();
+    assert_eq!(refused(&key), "the key's point IC[299] is the point at infinity");
+    bytemuck::bytes_of_mut(&mut key.inputs[290])[0] ^= 1;
+    assert_eq!(refused(&key), "the key's point IC[290] is not on the curve");
+    if E::CURVE == Curve::Bls12_381 {
+        // (0, 2) has order three.
+        let third = ark_ec::short_weierstrass::Affine::new_unchecked(0u64.into(), 2u64.into());
+        key.inputs[280] = (key.inputs[280].unpack() + third).into();
+        assert_eq!(refused(&key), "the key's point IC[280] is not in the subgroup of prime order");
+    }
 }
 
 fn folding_finds_the_points_that_the_secrets_gave<E: Engine>() {

@@ -79,8 +79,13 @@ pub fn run<E: Pairing>(r1cs: &str, wtns: &str, size: usize) {
                 (proof, proving) = (made.ok(), Some(seconds));
             }
             let (proof, public) = (proof.as_ref().expect("a proof"), &witness[1..*inputs]);
-            let (valid, verifying) = timed(|| Groth16::<E>::verify_proof(prepared, proof, public));
-            assert_eq!(valid, Ok(true));
+            let verify = |_| {
+                let (valid, seconds) =
+                    timed(|| Groth16::<E>::verify_proof(prepared, proof, public));
+                assert_eq!(valid, Ok(true));
+                seconds
+            };
+            let verifying = (0..20).map(verify).fold(f64::MAX, f64::min);
             proving.unwrap_or(verifying)
         }
         "msm-g1" => time_msm::<E::G1>(size, &mut g1),

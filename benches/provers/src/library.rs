@@ -5,15 +5,18 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use anyhow::{Result, anyhow, bail, ensure};
-use zkc::ProvingContext;
 use zkc::backend::arith::{Domain, Engine, FixedBase, Group, msm};
 use zkc::backend::groth16::{ProvingKey, Verifier, prove, setup};
 use zkc::field::{Curve, Fe};
 use zkc::formats::{r1cs, wtns};
 use zkc::r1cs::R1cs;
+use zkc::{ProvingContext, Tables};
 
 use crate::Sample;
 use crate::statement::Statement;
+
+/// Verifying is timed as the least of this many, as it is for arkworks. The first prepares the key.
+const VERDICTS: usize = 20;
 
 pub struct Library(Box<Timer>);
 
@@ -25,7 +28,7 @@ impl Library {
         let witness = wtns::read(&std::fs::read(statement.file("main.wtns"))?)?.1.to_vec();
         let size = 1 << statement.size;
         zkc::with_engine!(statement.curve, E => {
-            let case = Case::<E> { rows, witness, size, key: OnceCell::new() };
+            let case = Case::<E> { rows, witness, size, key: OnceCell::new(), tables: OnceCell::new() };
             Ok(Library(Box::new(move |task| case.time(task))))
         })
     }
@@ -39,8 +42,8 @@ struct Case<E: Engine> {
     rows: R1cs,
     witness: Vec<Fe>,
     size: usize,
-    /// As a ceremony would leave it, without the folded points.
     key: OnceCell<ProvingKey<E>>,
+    tables: OnceCell<Tables>,
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
@@ -64,7 +67,7 @@ impl<E: Engine> Case<E> {
         Ok(match task {
             "setup" => {
                 let (key, seconds) = timed(|| setup::<E>(&self.rows, &ProvingContext::default()));
-                let key = ProvingKey { folded: None, ..key? };
+                let key = key?;
                 self.key.get_or_init(|| key);
                 seconds
             }
@@ -82,16 +85,26 @@ impl<E: Engine> Case<E> {
         let key = self.key.get().ok_or_else(|| anyhow!("setup comes first"))?;
         let verifier = Verifier::new(key.verifying.clone())?;
         let public = &self.witness[1..=self.rows.shape().public()];
-        let (proof, proving) =
-            timed(|| prove(key, &self.rows, &self.witness, &ProvingContext::default()));
+        let mut context = ProvingContext::default();
+        if task == "tables" {
+            let make = || context.tables(key.lists()).expect("nothing cancels it");
+            let tables = self.tables.get_or_init(make).clone();
+            context = context.with_tables(tables);
+        }
+        let folded = key.folded.clone().filter(|_| task != "zkey");
+        let key = ProvingKey { folded, ..key.clone() };
+        let (proof, proving) = timed(|| prove(&key, &self.rows, &self.witness, &context));
         let proof = proof?;
-        let (verdict, verifying) = timed(|| verifier.verify(public, &proof));
-        verdict?;
+        let mut verifying = f64::MAX;
+        for _ in 0..VERDICTS {
+            let (verdict, seconds) = timed(|| verifier.verify(public, &proof));
+            verifying = verdict.map(|()| verifying.min(seconds))?;
+        }
         let claims = [(public, &proof); 100];
         // One thread, so that the ratio shows the work saved and not the cores used.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
         let (verdicts, seconds) = match task {
-            "prove" => return Ok(proving),
+            "prove" | "zkey" | "tables" => return Ok(proving),
             "verify" => return Ok(verifying),
             "batch" => timed(|| pool.install(|| verifier.verify_batch(&claims))),
             "singly" => timed(|| claims.iter().map(|it| verifier.verify(it.0, it.1)).collect()),

@@ -5,9 +5,11 @@
 mod command;
 mod library;
 mod peers;
+mod signals;
 mod spartan;
 mod statement;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -38,9 +40,12 @@ struct Options {
     /// Each time is the least of this many
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
-    /// Leave out the sums, the transforms and the verifiers
+    /// Leave out the tables, the sums, the transforms and batches of proofs to verify
     #[arg(long)]
     proofs_only: bool,
+    /// Another zkc, to time beside this one at verifying with 20,000 public signals
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
     /// Time Spartan instead, against zkc's Groth16 and, on BN254 with any --peers, vega-prover
     #[arg(long)]
     spartan: bool,
@@ -105,11 +110,14 @@ fn measure(options: &Options, statement: &Statement, peers: &[Peer], parts: bool
         contender("zkc", prove),
         contender("zkc, start to exit", || Ok(whole.get().expect("it runs after the proof"))),
         contender("zkc, one thread", || Ok(statement.prove(Some(1))?.0)),
-        ours("zkc, key in .zkey's basis", "prove"),
     ];
     against_peers("prove", runs, contenders)?;
+    let mut keys = vec![ours("zkc's, or a ceremony's", "prove"), ours("a .zkey's", "zkey")];
+    keys.extend((!options.proofs_only).then(|| ours("zkc's, with tables", "tables")));
+    race("key in memory", runs, keys)?;
+    against_peers("verify", 1, vec![ours("zkc", "verify")])?;
     if parts {
-        for task in ["msm-g1", "msm-g2", "ntt", "verify"] {
+        for task in ["msm-g1", "msm-g2", "ntt"] {
             against_peers(task, runs, vec![ours("zkc", task)])?;
         }
         let both = vec![ours("zkc, as a batch", "batch"), ours("zkc, one by one", "singly")];
@@ -142,7 +150,10 @@ fn run(options: &Options) -> Result<()> {
             }
         }
     }
-    Ok(())
+    let curves = options.curves.iter().filter(|_| !options.spartan);
+    curves
+        .copied()
+        .try_for_each(|it| signals::measure(it, options.baseline.as_deref(), options.runs))
 }
 
 fn main() -> Result<ExitCode> {

@@ -20,6 +20,7 @@ pub struct Request<'a> {
     pub witness: Option<&'a Path>,
     pub wasm: Option<&'a Path>,
     pub batch: Option<&'a Path>,
+    pub tables: bool,
     pub program: Option<&'a Path>,
     pub circuit: Option<&'a Path>,
     pub input: Option<&'a Path>,
