@@ -106,14 +106,13 @@ fn a_kernel_is_found_by_name_or_refused_with_the_choices() {
     assert_eq!(Kernel::named("portable"), Ok(Kernel::Portable));
     assert_eq!(
         Kernel::named("sse2").unwrap_err().to_string(),
-        "ZKC_KERNEL is `sse2`: expected `portable`, `adx`, `avx2`, `fma`, `ifma` or `neon`"
+        "ZKC_KERNEL is `sse2`: expected `portable`, `adx`, `avx2`, `ifma` or `neon`"
     );
     assert_eq!(Kernel::named("neon").is_ok(), cfg!(target_arch = "aarch64"));
     #[cfg(target_arch = "x86_64")]
     for (name, present) in [
         ("adx", is_x86_feature_detected!("adx") && is_x86_feature_detected!("bmi2")),
         ("avx2", is_x86_feature_detected!("avx2")),
-        ("fma", is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")),
         ("ifma", is_x86_feature_detected!("avx512ifma")),
     ] {
         let expected = if present { Ok(name) } else { Err(KernelError::Unsupported(name)) };

@@ -1,5 +1,5 @@
-//! What the vector kernels of x86-64 have in common: an element is a list of limbs, each in a 64-bit
-//! lane of its own vector, and every routine leaves all limbs but the top one carried.
+//! What AVX2 and AVX-512 IFMA have in common: an element is a list of limbs, each in a 64-bit lane
+//! of its own vector, and every routine leaves all limbs but the top one carried.
 
 use super::op::{LANES, Op};
 use super::{A, B, C, CONSTANTS, D, E, factors};
@@ -8,8 +8,6 @@ use super::{A, B, C, CONSTANTS, D, E, factors};
 pub enum Isa {
     /// Four lanes of 30-bit limbs, whose whole products fit a lane.
     Avx2,
-    /// Four lanes of doubles that hold 48 or 44 bits, whose products take two fused steps.
-    Fma,
     /// Eight lanes of 52-bit limbs, whose products come as a low and a high half.
     Ifma,
 }
@@ -30,11 +28,7 @@ pub struct Vector {
 
 impl Vector {
     pub fn new(isa: Isa, hex: &str) -> Vector {
-        let (lanes, width) = match isa {
-            Isa::Avx2 => (4, 30),
-            Isa::Fma => (4, if hex.len() == 96 { 48 } else { 44 }),
-            Isa::Ifma => (8, 52),
-        };
+        let (lanes, width) = if isa == Isa::Avx2 { (4, 30) } else { (8, 52) };
         let digits = hex.chars().rev().map(|digit| digit.to_digit(16).expect("a hex digit"));
         let bits: Vec<u32> = digits.flat_map(|d| (0..4).map(move |bit| d >> bit & 1)).collect();
         let limb = |bits: &[u32]| bits.iter().rev().fold(0, |limb, &bit| 2 * limb + u64::from(bit));
@@ -81,11 +75,9 @@ impl Vector {
             emit!(self, "mov r10d, {vectors}\n2:");
         }
         match (op, factors(op)) {
-            (_, Some(pairs)) if self.isa == Isa::Fma => self.float_product(pairs),
             (_, Some(pairs)) => self.product(pairs),
             (Op::Load, _) => self.load(),
             (Op::Store, _) => self.store(),
-            _ if self.isa == Isa::Fma => self.float_linear(op, A),
             _ => self.linear(op),
         }
         if vectors > 1 {
@@ -106,7 +98,7 @@ impl Vector {
     }
 
     pub fn register(&self, number: usize) -> String {
-        format!("{}mm{number}", if self.lanes == 4 { 'y' } else { 'z' })
+        format!("{}mm{number}", if self.isa == Isa::Avx2 { 'y' } else { 'z' })
     }
 
     pub fn limb(&self, pointer: &str, index: usize) -> String {
@@ -127,12 +119,12 @@ impl Vector {
     }
 
     pub fn copy(&mut self, to: &str, from: &str) {
-        emit!(self, "vmovdqu{} {to}, {from}", if self.lanes == 4 { "" } else { "64" });
+        emit!(self, "vmovdqu{} {to}, {from}", if self.isa == Isa::Avx2 { "" } else { "64" });
     }
 
     /// `and`, `or` or `xor`.
     pub fn logic(&mut self, name: &str, to: &str, a: &str, b: &str) {
-        emit!(self, "vp{name}{} {to}, {a}, {b}", if self.lanes == 4 { "" } else { "q" });
+        emit!(self, "vp{name}{} {to}, {a}, {b}", if self.isa == Isa::Avx2 { "" } else { "q" });
     }
 
     /// The low limb of `from`.
@@ -158,7 +150,7 @@ impl Vector {
 
     /// The instruction suffix that moves a quarter or a half of a vector.
     fn part(&self) -> &'static str {
-        if self.lanes == 4 { "i128" } else { "i32x4" }
+        if self.isa == Isa::Avx2 { "i128" } else { "i32x4" }
     }
 
     /// Transposes two words at a time, the even lanes in one register and the odd in another.
@@ -180,18 +172,14 @@ impl Vector {
         for index in 0..self.limbs() {
             self.extract(&even, index * self.width, self.width, 64, self.words);
             self.trim(&even, &even);
-            if self.isa == Isa::Fma {
-                self.float_limb(&even, index);
-            }
             self.copy(&self.limb(D, index), &even);
         }
     }
 
     /// The reverse of `load`.
     fn store(&mut self) {
-        match self.isa {
-            Isa::Fma => self.integer_limbs(),
-            _ => (0..self.limbs()).for_each(|at| self.copy(&self.register(at), &self.limb(A, at))),
+        for index in 0..self.limbs() {
+            self.copy(&self.register(index), &self.limb(A, index));
         }
         let [low, high, even] = [13, 14, 15].map(|number| self.register(number));
         for word in (0..self.words).step_by(2) {

@@ -15,7 +15,6 @@ macro_rules! emit {
     }};
 }
 
-mod float;
 mod isa;
 mod linear;
 mod product;
@@ -80,7 +79,7 @@ pub fn generate_x86(folder: &Path) -> std::io::Result<()> {
             }
         }
     }
-    for isa in [Isa::Avx2, Isa::Fma, Isa::Ifma] {
+    for isa in [Isa::Avx2, Isa::Ifma] {
         let kernel = format!("{isa:?}").to_uppercase();
         let (mut table, mut listings) = (String::new(), String::new());
         for (field, modulus) in MODULI.into_iter().enumerate() {

@@ -61,8 +61,6 @@ pub enum Kernel {
     /// BMI2 and ADX.
     Adx,
     Avx2,
-    /// AVX2 and FMA, on doubles.
-    Fma,
     /// AVX-512 IFMA.
     Ifma,
     /// WebAssembly's vectors, in a build that has them.
@@ -74,7 +72,7 @@ pub enum Kernel {
 /// `ZKC_KERNEL` names a kernel that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum KernelError {
-    #[error("ZKC_KERNEL is `{0}`: expected `portable`, `adx`, `avx2`, `fma`, `ifma` or `neon`")]
+    #[error("ZKC_KERNEL is `{0}`: expected `portable`, `adx`, `avx2`, `ifma` or `neon`")]
     Unknown(String),
     #[error("ZKC_KERNEL is `{0}`, but this processor lacks that kernel's instructions")]
     Unsupported(&'static str),
@@ -88,15 +86,8 @@ thread_local! {
 
 impl Kernel {
     /// From the slowest to the fastest.
-    pub const ALL: [Kernel; 7] = [
-        Kernel::Portable,
-        Kernel::Adx,
-        Kernel::Avx2,
-        Kernel::Fma,
-        Kernel::Ifma,
-        Kernel::Simd128,
-        Kernel::Neon,
-    ];
+    pub const ALL: [Kernel; 6] =
+        [Kernel::Portable, Kernel::Adx, Kernel::Avx2, Kernel::Ifma, Kernel::Simd128, Kernel::Neon];
 
     /// The kernel that `ZKC_KERNEL` names, or else the fastest that this processor runs.
     ///
@@ -120,7 +111,6 @@ impl Kernel {
             Kernel::Portable => "portable",
             Kernel::Adx => "adx",
             Kernel::Avx2 => "avx2",
-            Kernel::Fma => "fma",
             Kernel::Ifma => "ifma",
             Kernel::Simd128 => "simd128",
             Kernel::Neon => "neon",
@@ -134,15 +124,8 @@ impl Kernel {
     }
 
     fn fastest() -> Kernel {
-        static FASTEST: OnceLock<Kernel> = OnceLock::new();
-        let suits = |kernel: &Kernel| {
-            #[cfg(target_arch = "x86_64")]
-            if *kernel == Kernel::Fma && !x86::favours_doubles() {
-                return false;
-            }
-            kernel.table().is_ok()
-        };
-        *FASTEST.get_or_init(|| Kernel::ALL.into_iter().rfind(suits).unwrap_or(Kernel::Portable))
+        let usable = Kernel::ALL.into_iter().rfind(|kernel| kernel.table().is_ok());
+        usable.unwrap_or(Kernel::Portable)
     }
 
     fn table(self) -> Result<&'static Table, KernelError> {

@@ -5,8 +5,7 @@
 //!
 //! For a modulus p of m bits once rounded up to words, products are divided by `R = 2^(m + 2h)`,
 //! where h depends on the kernel. Results may be left unreduced, within the bounds given here. Any
-//! other operand gives a meaningless result, but touches no other memory. A kernel with signed limbs
-//! may hold any value as another of the same residue, since its [`Op::Store`] reduces.
+//! other operand gives a meaningless result, but touches no other memory.
 
 /// The number of elements in a tile.
 pub const LANES: usize = 8;

@@ -35,8 +35,8 @@ macro_rules! routine {
     };
 }
 
-// Defines the routines, the tables `AVX2`, `FMA` and `IFMA`, and `IFMA_TEXT`: the assembly behind
-// `IFMA`, which the tests run on a model of its instructions.
+// Defines the routines, the tables `AVX2` and `IFMA`, and `IFMA_TEXT`: the assembly behind `IFMA`,
+// which the tests run on a model of its instructions.
 include!(concat!(env!("OUT_DIR"), "/kernels.rs"));
 
 /// The portable kernel with faster products.
@@ -60,7 +60,6 @@ pub(super) fn table(kernel: Kernel) -> Result<&'static Table, KernelError> {
     match kernel {
         Kernel::Adx if has!("bmi2") && has!("adx") => Ok(&ADX),
         Kernel::Avx2 if has!("avx2") => Ok(&AVX2),
-        Kernel::Fma if has!("avx2") && has!("fma") => Ok(&FMA),
         Kernel::Ifma if has!("avx512f") && has!("avx512ifma") => {
             // SAFETY: the guard above found the instructions.
             let check = || unsafe { super::with_table(&IFMA, super::agrees_with_portable) };
@@ -69,13 +68,4 @@ pub(super) fn table(kernel: Kernel) -> Result<&'static Table, KernelError> {
         }
         _ => Err(KernelError::Unsupported(kernel.name())),
     }
-}
-
-/// AMD's processors add doubles on ports of their own. Most of Intel's would run `FMA` on two
-/// ports, and `AVX2` on three.
-#[allow(unused_unsafe)]
-pub(super) fn favours_doubles() -> bool {
-    // SAFETY: every x86-64 processor has the instruction.
-    let vendor = unsafe { std::arch::x86_64::__cpuid(0) };
-    [vendor.ebx, vendor.edx, vendor.ecx].map(u32::to_le_bytes).as_flattened() == b"AuthenticAMD"
 }
