@@ -31,7 +31,10 @@ fn pairs<E: Engine>(count: usize, rng: &mut ChaCha20Rng) -> Vec<(G1<E>, G2<E>)> 
 
 #[test]
 fn products_are_those_of_arkworks_with_lines_prepared_or_not() {
-    fn test<E: Engine<TargetField: Field<BasePrimeField = E::BaseField>>>() {
+    fn test<E: Engine>()
+    where
+        E::TargetField: Field<BasePrimeField = E::BaseField>,
+    {
         let rng = &mut seeded(20);
         for count in 0..8 {
             let mut pairs = pairs::<E>(count, rng);
@@ -42,7 +45,7 @@ fn products_are_those_of_arkworks_with_lines_prepared_or_not() {
             }
             let (p, q): (Vec<_>, Vec<_>) =
                 pairs.iter().map(|(p, q)| (p.unpack(), q.unpack())).unzip();
-            let expected = stored(E::multi_pairing(p, q));
+            let expected = stored::<E>(E::multi_pairing(p, q));
             let lines: Vec<_> = pairs.iter().map(|(_, q)| Lines::<E>::of(q)).collect();
             let prepared: Vec<_> = pairs.iter().map(|(p, _)| *p).zip(&lines).collect();
             for cut in [0, count / 2, count] {
@@ -85,7 +88,9 @@ fn rows_and_products_of_words_agree_with_integers() {
         let integer = |words: &[u64]| BigUint::from_bytes_le(bytemuck::cast_slice(words));
         let rng = &mut seeded(23);
         let mut draw = || -> [u64; N] {
-            std::array::from_fn(|_| [0, 1, u64::MAX, u64::MAX, rng.r#gen()][rng.gen_range(0..5)])
+            std::array::from_fn(|_| {
+                [0, 1, u64::MAX, u64::MAX, rng.r#gen()][rng.gen_range(0..5usize)]
+            })
         };
         for _ in 0..2000 {
             let (x, a, b) = (draw(), draw(), draw());
@@ -120,8 +125,9 @@ fn sums_of_products_are_reduced_at_the_ends_of_the_field() {
             }
             (bytemuck::pod_read_unaligned::<F2<N>>(&bytes), G::read(&bytes).unwrap())
         };
-        let same =
-            |got: F2<N>, expected| assert_eq!(G::read(bytemuck::bytes_of(&got)), Some(expected));
+        let same = |got: F2<N>, expected: G::BaseField| {
+            assert_eq!(G::read(bytemuck::bytes_of(&got)), Some(expected))
+        };
         for _ in 0..300 {
             let pairs = [(); 3].map(|()| (draw(), draw()));
             for count in 1..=3 {

@@ -130,10 +130,10 @@ fn tables_serve_for_any_part_of_their_own_lists_and_for_no_other() {
     use zkc::backend::arith::KeyList;
     type E = ark_bn254::Bn254;
     let (curve, rng) = (Curve::Bn254, &mut seeded(11));
-    let (mut g1, mut logs1) = known_points(2500, rng);
-    let (g2, logs2) = known_points(700, rng);
+    let (mut g1, mut logs1) = known_points::<ark_bn254::g1::Config>(2500, rng);
+    let (g2, logs2) = known_points::<ark_bn254::g2::Config>(700, rng);
     add_collisions(&mut g1[..600], &mut logs1, rng);
-    let (others, other_logs) = known_points(700, rng);
+    let (others, other_logs) = known_points::<ark_bn254::g1::Config>(700, rng);
     let (g1, g2) = (zkc::slab::Slab::from(g1), zkc::slab::Slab::from(g2));
     let plain = zkc::ProvingContext::default();
     let lists = || vec![KeyList::of(&g1), KeyList::of(&g2)];
@@ -143,7 +143,8 @@ fn tables_serve_for_any_part_of_their_own_lists_and_for_no_other() {
     for k in [k, mixed_scalars(curve, 2500, rng)] {
         let parts = [(&g1[7..2100], &k[7..2100]), (&g1[..7], &k[..7])];
         let mixed = [(&g1[700..], &k[700..]), (&others[..], &k[..700])];
-        let (sums1, sums2) = context.msm::<E>(&[&parts, &mixed], &[&[(&g2, &k[..700])]]).unwrap();
+        let (sums1, sums2) =
+            context.msm::<E>(&[&parts, &mixed], &[&[(&g2[..], &k[..700])]]).unwrap();
         let both = curve.add(dot(curve, &logs1[700..], &k[700..]), dot(curve, &other_logs, &k));
         assert_eq!(pack_all(&sums1), [dot(curve, &logs1[..2100], &k), both].map(multiple));
         assert_eq!(pack_all(&sums2), [multiple(dot(curve, &logs2, &k))]);

@@ -259,7 +259,7 @@ fn a_long_key_is_refused_for_its_first_bad_input<E: Engine>() {
     assert_eq!(refused(&key), "the key's point IC[290] is not on the curve");
     if E::CURVE == Curve::Bls12_381 {
         // (0, 2) has order three.
-        let third = ark_ec::short_weierstrass::Affine::new_unchecked(0u64.into(), 2u64.into());
+        let third = Affine::<E::C1>::new_unchecked(0u64.into(), 2u64.into());
         key.inputs[280] = (key.inputs[280].unpack() + third).into();
         assert_eq!(refused(&key), "the key's point IC[280] is not in the subgroup of prime order");
     }
