@@ -71,7 +71,7 @@ visit("the page recovers when the engine's stack overflows", async (it) => {
   await it.open();
   // Calls and brackets are each within the limit on depth, and together are far past the stack.
   const call = `${"1 + (".repeat(80)}f(n - 1)${")".repeat(80)}`;
-  await it.write(`fn f(n: u32) -> u32 { if n == 0 { 0 } else { ${call} } }\nfn main(x: u32) -> u32 { f(90) + x }`, X);
+  await it.write(`fn f(n: u32) -> u32 { if n == 0 { 0 } else { ${call} } }\nfn main(x: u32) -> u32 { f(900) + x }`, X);
   assert.match(await it.text("#problems"), /nested too deeply for this JavaScript engine/);
   assert.equal(await it.do("Run"), "zkc could not finish, and has been restarted.");
   await it.write(SQUARE, X);
