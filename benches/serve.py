@@ -16,7 +16,6 @@ import asyncio
 import json
 import os
 import statistics
-import subprocess
 import tempfile
 import time
 from collections.abc import Awaitable, Callable, Iterator
@@ -146,13 +145,14 @@ async def measure(options: argparse.Namespace, rows: int, folder: str) -> bool:
     flags += options.flags
 
     def start(*words: str) -> Awaitable[Process]:
-        pipe = subprocess.PIPE
+        pipe = asyncio.subprocess.PIPE
         return asyncio.create_subprocess_exec(
             options.zkc, *words, *flags, cwd=folder, stdin=pipe, stdout=pipe, limit=1 << 24
         )
 
     Path(folder, "main.zk").write_text(PROGRAM)
-    subprocess.run([options.zkc, "setup", *flags], cwd=folder, check=True)
+    if await (await start("setup")).wait() != 0:
+        raise SystemExit("the setup failed")
     at_once = 2 * options.threads + 4
     serve = ["serve", "--listen", "127.0.0.1:0", "--max-queue", str(at_once), "--timeout", "600"]
     with (
@@ -179,9 +179,8 @@ async def measure(options: argparse.Namespace, rows: int, folder: str) -> bool:
 
     proved, refused = ([it for it in replies if it.status == status] for status in (200, 503))
     proofs = "".join(json.dumps(json.loads(reply.body)) + "\n" for reply in proved)
-    verify = [options.zkc, "verify", "--quiet", "--batch", "-"]
-    ran = subprocess.run(verify, cwd=folder, input=proofs, text=True, stdout=subprocess.PIPE)
-    tags = [(json.loads(text)["public"] or {}).get("tag") for text in ran.stdout.splitlines()]
+    verdicts, _ = await (await start("verify", "--batch", "-")).communicate(proofs.encode())
+    tags = [(json.loads(text)["public"] or {}).get("tag") for text in verdicts.splitlines()]
     right = sum(tag == str(reply.tag) for tag, reply in zip(tags, proved, strict=True))
     lost = len(replies) - len(refused) - right
     wait = 1000 * statistics.median([reply.seconds for reply in refused] or [0])
