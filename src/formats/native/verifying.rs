@@ -199,7 +199,7 @@ impl VerifyingKey {
         self.0.fingerprint == other.0.fingerprint
     }
 
-    /// See [`fingerprint::seal`].
+    /// The hash of what only the prover uses, if the key records one.
     pub fn seal(&self) -> Option<[u8; 32]> {
         self.0.seal
     }
