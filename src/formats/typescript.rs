@@ -30,6 +30,10 @@ export type Types = {
 };
 ";
 
+/// The reserved words of JavaScript that zkc takes as names. They can be keys, but not a tuple's labels.
+const RESERVED: &str = "await case catch class debugger default delete do export extends finally \
+    function import instanceof new null switch this throw try typeof var void with yield";
+
 /// A function, with its doc comment and those of its parameters.
 pub struct Signature {
     pub path: String,
@@ -91,7 +95,7 @@ impl Signature {
 
     fn in_order(&self) -> String {
         let parameters = &self.interface.parameters;
-        let has_labels = parameters.iter().all(|it| is_identifier(&it.name));
+        let has_labels = parameters.iter().all(|it| is_label(&it.name));
         tuple(parameters.iter().map(|it| match has_labels {
             true => format!("{}: {}", it.name, Role::Input.of(&it.ty)),
             false => Role::Input.of(&it.ty),
@@ -192,6 +196,10 @@ fn tuple(items: impl Iterator<Item = String>) -> String {
 fn is_identifier(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
+fn is_label(name: &str) -> bool {
+    is_identifier(name) && !RESERVED.split(' ').any(|word| word == name)
 }
 
 fn key(name: &str) -> String {

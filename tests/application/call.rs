@@ -25,7 +25,7 @@ const SOURCE: &str = "const STEP: u8 = 1;
 fn a_function_runs_on_the_programs_curve() {
     // circomlib's Poseidon of 1 and 2.
     let hash = "7853200120776062878684798364095072458815029376092732009249414926327459813530";
-    let marked = format!("#![curve(bn254)] {SOURCE}");
+    let marked = format!("#![curve = \"bn254\"] {SOURCE}");
     let marked = Program::from_source(&marked, &Options::default()).unwrap();
     for program in [program(SOURCE, Curve::Bn254), marked] {
         assert_eq!(program.call("member::identity", &[1]).unwrap(), hash);
