@@ -22,7 +22,7 @@ pub fn measure(curve: Curve, baseline: Option<&Path>, runs: u32) -> Result<()> {
     std::fs::write(folder.join("main.zk"), source)?;
     std::fs::write(folder.join("main.json"), json!({ "xs": words, "y": 3 }).to_string())?;
 
-    let run = |program: Option<&Path>, command: &str| {
+    let run = |program: Option<&Path>, command: &str| -> Result<Sample> {
         let arguments = [command, "--curve", curve.name()];
         let Some(program) = program else { return Ok(zkc(folder, &arguments)?.1) };
         let started = Instant::now();
