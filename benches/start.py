@@ -135,7 +135,7 @@ def measure(binaries: list[Path], case: Case, runs: int) -> list[list[Run]]:
             [run(zkc, case.command, folder) for zkc, folder in zip(binaries, folders)]
             for _ in range(runs)
         ]
-    answer = "public" if case.command == "prove" else "result"
+    answer = "public" if case.command == "prove" else "return"
     if len({json.dumps(each.output[answer]) for turn in rounds for each in turn}) > 1:
         sys.exit(f"the binaries disagree on:\n{case.source}")
     return [list(column) for column in zip(*rounds)]
