@@ -64,3 +64,9 @@ mod witness;
 
 #[cfg(all(feature = "compiler", feature = "prover"))]
 mod fuzz;
+
+/// Whether a test that takes a sample is to take everything, as under `.ci/run sweep`.
+#[cfg(feature = "compiler")]
+fn sweep() -> bool {
+    std::env::var_os("ZKC_SWEEP").is_some()
+}

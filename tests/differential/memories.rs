@@ -246,8 +246,7 @@ fn check_each_way(source: &str, curve: Curve, inputs: &[Input], nth: u64) -> Res
 }
 
 pub fn seeds(usual: &str) -> Vec<u64> {
-    let is_sweep = std::env::var_os("ZKC_SWEEP").is_some();
-    super::seeds("ZKC_MEMORY_SEEDS", if is_sweep { "0..2000" } else { usual }).collect()
+    super::seeds("ZKC_MEMORY_SEEDS", if crate::sweep() { "0..2000" } else { usual }).collect()
 }
 
 fn compare(dialect: Dialect, usual: &str) {

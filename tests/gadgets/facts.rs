@@ -71,7 +71,8 @@ fn signed_operations_on_known_operands() {
 
 #[test]
 fn operations_with_several_facts_or_late_ones() {
-    for operation in [Int::unsigned(2), Int::signed(2)].into_iter().flat_map(operations) {
+    let all = [Int::unsigned(2), Int::signed(2)].into_iter().flat_map(operations);
+    for (turn, operation) in all.enumerate() {
         let (plain, guarded) = (operation.body, operation.guarded());
         let facts = facts_by_operand(&operation);
         for fact in facts.concat() {
@@ -81,7 +82,9 @@ fn operations_with_several_facts_or_late_ones() {
             check_program(&operation, false, &format!("let result = {plain}; {fact} result"));
         }
         if let [left, right] = &facts[..] {
-            for (left, right) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
+            let pairs = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
+            let step = if crate::sweep() { 1 } else { 5 };
+            for (left, right) in pairs.skip(turn % step).step_by(step) {
                 check_program(&operation, false, &format!("{left} {right} {plain}"));
             }
         }

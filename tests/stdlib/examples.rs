@@ -46,7 +46,7 @@ fn check(name: &str) -> Option<usize> {
     let mut page = Path::new("examples").join(name).join("README.md");
     if is_large {
         check_unproved(&circuit, &folder, &readme);
-        if std::env::var_os("ZKC_SWEEP").is_some() {
+        if crate::sweep() {
             folder.zkc("audit page/main.zk").ok().prints("unique");
             folder.write("README.md", readme.replace("console ignore", "console"));
             page = folder.path("README.md");

@@ -11,10 +11,7 @@ use zkc::abi::Int;
 use zkc::field::{Curve, Fe};
 
 use super::Built;
-
-fn sweep() -> bool {
-    std::env::var_os("ZKC_SWEEP").is_some()
-}
+use crate::sweep;
 
 fn two_to(n: u64) -> BigUint {
     BigUint::from(1u8) << n

@@ -16,10 +16,7 @@ use serde_json::Value;
 use zkc::{Curve, ErrorKind};
 
 use super::{Statement, assert_page, grouped};
-
-fn sweep() -> bool {
-    std::env::var_os("ZKC_SWEEP").is_some()
-}
+use crate::sweep;
 
 fn ecdsa(module: &str) -> String {
     format!(
