@@ -8,7 +8,7 @@ pub mod audit;
 #[cfg(feature = "prover")]
 mod bound;
 mod call;
-#[cfg(feature = "prover")]
+#[cfg(all(feature = "prover", not(target_family = "wasm")))]
 pub mod ceremony;
 mod circuit;
 #[cfg(feature = "prover")]
