@@ -1,6 +1,6 @@
 //! What each route answers, with each kind of key.
 
-use serde_json::json;
+use serde_json::{Value, json};
 use zkc::{Proof, Scheme};
 
 use super::{SQUARE, Server, command, head};
@@ -58,6 +58,18 @@ fn a_zkey_takes_a_program_and_a_verifying_key_only_verifies() {
     folder.write("expected.json", r#"{"return": 16}"#);
     let server = Server::start(&folder, "--expect expected.json");
     server.post("/verify", &ours).is(422).says("`return` is 9, but 16 was expected");
+
+    // A true proof in snarkjs's form, inside one of ours that claims another result.
+    let (mut mixed, theirs): (Value, Value) = (ours.parse().unwrap(), theirs.parse().unwrap());
+    mixed["public"]["return"] = json!("16");
+    for key in ["proof", "publicSignals"] {
+        mixed[key] = theirs[key].clone();
+    }
+    server.post("/verify", &mixed.to_string()).is(400).says("has both");
+    folder.write("mixed.jsonl", mixed.to_string());
+    for command in ["verify mixed.jsonl", "verify --batch mixed.jsonl"] {
+        folder.zkc(command).exits(2).says("has both");
+    }
 }
 
 #[test]
@@ -130,7 +142,7 @@ fn it_describes_and_counts_itself() {
     assert!(server.metric(r#"zkc_proof_seconds_total{phase="prove"}"#) > 0.0);
 
     let document = server.get("/openapi.json").is(200).json();
-    let keys = |value: &serde_json::Value| {
+    let keys = |value: &Value| {
         let mut keys: Vec<_> = value.as_object().unwrap().keys().cloned().collect();
         keys.sort();
         keys

@@ -35,6 +35,10 @@ impl Checker {
             return Err(Error::invalid(message));
         }
         match (answer.get("proof"), answer.get("publicSignals").map(Value::to_string)) {
+            // Whoever then read `public` from it would take values that nothing had checked.
+            (Some(_), Some(_)) if !self.is_snarkjs && answer.get("public").is_some() => {
+                Err(Error::format("it has both `public` and `publicSignals`"))
+            }
             (Some(proof), Some(signals)) => {
                 let signals = (signals.as_bytes(), "`publicSignals`");
                 interop::claim(&self.key, (proof, "`proof`"), signals)
