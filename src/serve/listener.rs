@@ -107,8 +107,15 @@ async fn accept(
     drop(listener);
     stop.send_replace(());
     log(Event::Stopping);
+    let finished = async {
+        while open.join_next().await.is_some() {}
+        // A witness may outlast its client, and only here is a second signal heard.
+        while routes.queues().any(|(_, queue)| queue.load().running > 0) {
+            tokio::time::sleep(Duration::from_millis(50)).await;
+        }
+    };
     tokio::select! {
-        () = async { while open.join_next().await.is_some() {} } => Ok(()),
+        () = finished => Ok(()),
         () = signals.next() => {
             let error = Error::usage("a second signal stopped the requests under way");
             let error = error.with_code(Code::Cancelled);

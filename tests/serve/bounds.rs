@@ -130,6 +130,19 @@ fn a_full_queue_refuses_until_a_client_goes() {
 }
 
 #[test]
+fn a_second_signal_ends_a_witness_whose_client_has_gone() {
+    let mut server = spinner("");
+    let client = server.begin("POST /prove", &[], &input(u64::MAX, 0));
+    server.reaches(RUNNING, 1);
+    drop(client);
+    server.reaches(ABANDONED, 1);
+    server.drain();
+    // Now and then the client goes before the witness is begun, and one signal is enough.
+    let ran = server.stop();
+    assert!(ran.code == Some(0) || ran.err.contains("a second signal"), "{ran:?}");
+}
+
+#[test]
 fn a_proof_is_cancelled_when_its_client_goes() {
     let server = spinner("");
     let proved = r#"zkc_requests_total{route="/prove",status="200"}"#;
