@@ -21,7 +21,7 @@ use super::routes::Routes;
 /// The most that is read ahead of a request, and so the longest that its head can be.
 const BUFFER: usize = 32 << 10;
 
-/// A client that has been silent for so long is not in the middle of sending.
+/// A client that sends nothing for so long after its reply is not in the middle of sending.
 const QUIET: Duration = Duration::from_millis(500);
 
 /// Answers requests until the client goes, or runs out of `patience`. Once `stopping` changes, it
@@ -75,9 +75,11 @@ pub async fn turn_away(stream: TcpStream, patience: Duration) {
 async fn close(mut stream: TcpStream, patience: Duration) {
     let _ = std::future::poll_fn(|cx| Pin::new(&mut stream).poll_shutdown(cx)).await;
     let drain = async {
-        while let Ok(Ok(())) = timeout(QUIET, stream.readable()).await {
+        let mut silence = QUIET;
+        while let Ok(Ok(())) = timeout(silence, stream.readable()).await {
             match stream.try_read(&mut [0; BUFFER]) {
-                Ok(1..) => {}
+                // It is still sending, and a lost packet or a busy machine may make it pause.
+                Ok(1..) => silence = patience,
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
                 Ok(0) | Err(_) => break,
             }

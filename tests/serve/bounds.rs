@@ -1,7 +1,7 @@
 //! Limits, clients that are slow or gone, and stopping.
 
 use std::io::Write;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::{Client, SQUARE, Server, head, wait_until};
 use crate::cli::Folder;
@@ -35,14 +35,17 @@ fn square(flags: &str) -> Server {
 
 #[test]
 fn a_long_body_or_head_is_refused() {
-    let server = square("--max-body 100");
+    let server = square("--max-body 100 --timeout 600");
     server.post("/prove", &format!("{:100}", r#"{"x": 2}"#)).is(200);
     server.post("/prove", &format!("{:101}", r#"{"x": 2}"#)).is(413).says("over 100 bytes");
-    // Before any of it is sent; and to a client that sends all before it reads.
+    // Before any of it is sent; and to a client that sends all before it reads, with a pause.
     let mut client =
         server.connect().send(head("POST /verify", &["Expect: 100-continue"], 1 << 40));
     client.reply().is(413).says("connection: close");
-    server.post("/prove", &" ".repeat(16 << 20)).is(413);
+    let half = " ".repeat(8 << 20);
+    let paused = server.connect().send(head("POST /prove", &[], 2 * half.len()) + &half);
+    std::thread::sleep(Duration::from_secs(1));
+    paused.send(half).reply().is(413);
 
     let chunked = "POST /prove HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n";
     let chunks = |rest: &str| server.connect().send(format!("{chunked}{rest}")).reply();
@@ -84,10 +87,17 @@ fn connections_are_bounded() {
 #[test]
 fn a_slow_client_is_cut_off() {
     let server = square("--timeout 1");
+    // On a busy machine, the second can pass before the test has sent anything.
+    let promptly = |text: String| loop {
+        let (started, client) = (Instant::now(), server.connect().send(&text));
+        if started.elapsed() < Duration::from_millis(500) {
+            break client;
+        }
+    };
     let mut silent = server.connect();
     let mut in_head = server.connect().send("POST /prove HTTP/1.1\r\nHost: local");
-    let mut in_body = server.connect().send(head("POST /prove", &[], 100) + "{");
-    let mut idle = server.begin("GET /health", &[], "");
+    let mut in_body = promptly(head("POST /prove", &[], 100) + "{");
+    let mut idle = promptly(head("GET /health", &[], 0));
     idle.reply().is(200);
     in_body.reply().is(408);
     assert!(silent.is_closed() && in_head.is_closed() && in_body.is_closed() && idle.is_closed());
