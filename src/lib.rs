@@ -28,7 +28,7 @@
 #![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 
 #[cfg(feature = "prover")]
-pub use backend::{context::ProvingContext, device::Device};
+pub use backend::{context::ProvingContext, context::Tables, device::Device};
 pub use diagnostic::{Code, Location, Report, Setting, Wording};
 #[cfg(all(feature = "compiler", feature = "prover", not(target_family = "wasm")))]
 #[doc(inline)]
