@@ -19,7 +19,8 @@ struct Unit {
     word: u32,
     register: Register,
     cost: u32,
-    /// Whether it takes advice or uses a memory. Those keep their order, and so follow each other.
+    /// Whether it is the first, takes advice or uses a memory. Those keep their order, and so follow
+    /// each other.
     is_ordered: bool,
     /// The last such unit before it.
     follows: u32,
@@ -89,7 +90,8 @@ impl<'a> Graph<'a> {
         let (code, mut units) = (&*generator.code, Vec::<Unit>::new());
         let (mut makers, mut word, mut follows) = (vec![NONE; 1 + generator.inputs()], 0, NONE);
         for step in Steps(code).map_while(Result::ok) {
-            let is_ordered = matches!(step.kind, step::ADVICE | step::MEMORY..=step::ROUTE);
+            let is_ordered =
+                units.is_empty() || matches!(step.kind, step::ADVICE | step::MEMORY..=step::ROUTE);
             if step.kind != step::SOLVED {
                 let (register, cost) = (makers.len() as Register, cost(step).min(1 << 31) as u32);
                 units.push(Unit { word, register, cost, is_ordered, follows });
@@ -205,9 +207,9 @@ impl Layout<'_> {
     /// Sorts the units of a wave into parts, and empties `groups`.
     fn add_wave(&mut self, order: &mut [u32], wave: Range<usize>, groups: &mut Groups) {
         let (graph, units) = (self.graph, &order[wave.clone()]);
-        // The first part has the program's first step, and all that keep an order.
-        let leaders = units.iter().filter(|&&it| it == 0 || graph.units[it as usize].is_ordered);
-        let leader = leaders.min().map(|&unit| groups.root(unit));
+        // The first part has all that keep an order, which are one group.
+        let leader = units.iter().find(|&&it| graph.units[it as usize].is_ordered);
+        let leader = leader.map(|&unit| groups.root(unit));
         let key =
             |&unit: &u32| (Some(groups.root(unit)).filter(|&root| Some(root) != leader), unit);
         let mut sorted: Vec<(Option<u32>, u32)> = units.iter().map(key).collect();
