@@ -50,6 +50,10 @@ pub struct Args {
     #[arg(long, value_name = "FILE", requires = "key")]
     circuit: Option<PathBuf>,
 
+    /// Take eight times the memory of the key's points for tables, which make each proof quicker
+    #[arg(long)]
+    tables: bool,
+
     /// In /verify, demand the public values that this JSON or TOML file names
     #[arg(long, value_name = "FILE")]
     expect: Option<PathBuf>,
@@ -208,6 +212,7 @@ fn load(args: &Args, cx: &Context) -> Result<(PathBuf, Option<Prover>, Checker)>
             (path, Prover::new(key, &cx.proving())?)
         }
     };
+    let prover = prover.with_tables(args.tables, &cx.proving())?;
     let checker = Checker::new(prover.verifying_key(), prover.is_snarkjs());
     Ok((path, Some(prover), checker))
 }

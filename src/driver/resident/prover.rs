@@ -14,7 +14,7 @@ use crate::driver::timing::{Seconds, timed};
 use crate::driver::{BoundCircuit, ProvingKey};
 use crate::error::{Error, Result};
 use crate::interp::Operands;
-use crate::{Device, ProvingContext, VerifyingKey};
+use crate::{Device, ProvingContext, Tables, VerifyingKey};
 
 /// A small circuit cannot keep the cores busy, so proofs are made together, up to about this many
 /// constraints in all.
@@ -43,6 +43,7 @@ enum Key {
 
 pub struct Prover {
     key: Key,
+    tables: Option<Tables>,
     /// Its constraints, or else its wires.
     size: usize,
     threads: usize,
@@ -63,9 +64,28 @@ impl Prover {
         Ok(Prover::of(key.wires(), Key::Snarkjs(key, witnesses)))
     }
 
+    /// Makes [`Tables`] for its proofs, if they are wanted and the key is not on the GPU.
+    pub fn with_tables(self, are_wanted: bool, context: &ProvingContext) -> Result<Prover> {
+        if !are_wanted || self.residence().device() == Device::Cuda {
+            return Ok(self);
+        }
+        let tables = match &self.key {
+            Key::Ours(key) => key.tables(context)?,
+            Key::Snarkjs(key, _) => key.tables(context)?,
+        };
+        Ok(Prover { tables: Some(tables), ..self })
+    }
+
     fn of(size: usize, key: Key) -> Prover {
         let (witnesses, proofs) = Default::default();
-        Prover { key, size: size.max(1), threads: rayon::current_num_threads(), witnesses, proofs }
+        Prover {
+            key,
+            tables: None,
+            size: size.max(1),
+            threads: rayon::current_num_threads(),
+            witnesses,
+            proofs,
+        }
     }
 
     /// How many threads should call it, to keep any device busy.
@@ -118,6 +138,8 @@ impl Prover {
         context: &ProvingContext,
         seconds: &mut Seconds,
     ) -> Result<Value> {
+        let context =
+            &self.tables.iter().cloned().fold(context.clone(), ProvingContext::with_tables);
         // With one more than the threads, a thread that finishes has its next proof waiting.
         let together = (CONSTRAINTS_AT_ONCE / self.size).clamp(1, self.threads + 1);
         // A key may go to the GPU, or leave it, at any proof.

@@ -21,13 +21,14 @@ pub(super) fn save_verifying<'a, E: Engine>(key: &'a VerifyingKey<E>, out: &mut 
     out.many("inputs", &key.inputs);
 }
 
+/// The key is not to be used before [`VerifyingKey::check`].
 pub(super) fn load_verifying<E: Engine>(from: Source) -> Result<VerifyingKey<E>> {
     Ok(VerifyingKey {
         alpha: from.one("alpha")?,
         beta: from.one("beta")?,
         gamma: from.one("gamma")?,
         delta: from.one("delta")?,
-        inputs: from.many("inputs")?.to_vec(),
+        inputs: from.many_unchecked("inputs")?.to_vec(),
     })
 }
 
@@ -82,6 +83,7 @@ impl<E: Engine> VerifyingPoints for Verifier<E> {
 mod proving {
     use super::super::schemes::{ProvingPoints, Witness, not_proved};
     use super::*;
+    use crate::backend::arith::KeyList;
     use crate::backend::context::ProvingContext;
     use crate::backend::groth16::{Folded, ProvingKey, prove};
     use crate::r1cs::R1cs;
@@ -127,6 +129,10 @@ mod proving {
                 out.many("folded_wires", &folded.wires);
                 out.many("folded_rows", &folded.rows);
             }
+        }
+
+        fn lists(&self) -> Vec<KeyList> {
+            self.lists()
         }
 
         fn prove(
