@@ -5,6 +5,7 @@
 //! 2015/437), so that a proof binds even a public input that no constraint reads. Empty rows fill
 //! the domain; row `j` sits at `ω^j`, and the target is `t(x) = x^N − 1`.
 
+use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::arith::{Domain, Secret, evaluate_rows};
@@ -97,7 +98,8 @@ pub fn check_witness(curve: Curve, wires: usize, witness: &[Fe]) -> Result<(), W
         return Err(WitnessError::Length { found: witness.len(), wires });
     }
     let modulus = curve.modulus();
-    let valid = witness.first() == Some(&Fe::ONE) && witness.iter().all(|&x| x < modulus);
+    let in_field = |values: &[Fe]| values.iter().all(|&x| x < modulus);
+    let valid = witness.first() == Some(&Fe::ONE) && witness.par_chunks(1 << 16).all(in_field);
     if valid { Ok(()) } else { Err(WitnessError::Values) }
 }
 

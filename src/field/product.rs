@@ -1,9 +1,10 @@
 //! Products of canonical elements, and sums of them, with one reduction each.
 
-use ark_ff::MontConfig;
+use ark_ff::{BigInt, MontConfig};
+use bytemuck::{Pod, Zeroable};
 
 use super::words::widening_mul;
-use super::{Curve, Fe, raw};
+use super::{Curve, Fe, Mont, raw};
 
 /// The two words of `a·b + c + carry`: the low one is returned, and the high one is the next carry.
 #[inline(always)]
@@ -103,8 +104,9 @@ pub(super) fn mul_add<C: MontConfig<4>>(a: &Fe, b: &Fe, c: &Fe) -> Fe {
 }
 
 /// A constant prepared by [`Curve::weight`], for a [`Dot`].
-#[derive(Clone, Copy)]
-pub struct Weight(pub(super) [u64; 4]);
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Weight([u64; 4]);
 
 /// A sum of fewer than 2^64 products of a weight and an element, as an integer.
 #[derive(Clone, Copy, Default)]
@@ -127,6 +129,15 @@ impl Dot {
         self.0 = [s0, s1, s2, s3, s4, s5, s6, s7, s8.wrapping_add(over)];
     }
 
+    /// Whichever of those two is the quicker.
+    #[inline(always)]
+    pub fn add_any(&mut self, weight: &Weight, x: &Fe) {
+        match x.to_u64() {
+            Some(word) => self.add_word(weight, word),
+            None => self.add(weight, x),
+        }
+    }
+
     /// Five steps of Montgomery's reduction, which divide by the 2^320 in each weight. They take
     /// the sum below `(2^64·p² + 2^320·p) / 2^320`, and so below 2p.
     #[inline(always)]
@@ -146,11 +157,10 @@ impl Dot {
 
 /// `k · 2^320`.
 pub(super) fn weight<C: MontConfig<4>>(k: Fe) -> Weight {
-    let radix = const { super::Mont::<C>::new(super::Mont::<C>::new(WORD).0).0.0 };
+    // Each conversion to Montgomery's form multiplies by 2^256, and the product divides by it.
+    let radix = const { Mont::<C>::new(Mont::<C>::new(BigInt([0, 1, 0, 0])).0).0.0 };
     Weight((raw::<C>(k.0) * raw::<C>(radix)).0.0)
 }
-
-const WORD: ark_ff::BigInt<4> = ark_ff::BigInt([0, 1, 0, 0]);
 
 /// The constants of a circuit or a witness program, ready for sums.
 pub struct Weights {

@@ -18,7 +18,8 @@ use crate::backend::arith::{Engine, G1, Secret};
 use crate::backend::ceremony::Knowledge;
 use crate::backend::ceremony::circuit::{Record, Transcript};
 use crate::backend::groth16::{ProvingKey, VerifyingKey};
-use crate::field::{Curve, Factor, Fe};
+use crate::field::{Curve, Dot, Factor, Fe};
+use crate::pages;
 use crate::r1cs::{Coefficients, R1cs, Shape, Term};
 use crate::slab::{Bytes, Slab};
 
@@ -139,23 +140,29 @@ impl Matrices {
         if !entries.par_windows(2).all(|pair| pair[0].row <= pair[1].row) {
             entries.to_mut().par_sort_unstable_by_key(|entry| entry.row);
         }
-        // A `Factor` is its value times 2^256, so a stored coefficient is one that is 2^256 too
-        // large, and the integer 1 is one that takes that away again.
-        let undo: Factor = bytemuck::cast(Fe::ONE);
-        let [mut a, mut b] = [(); 2].map(|()| Secret::new(vec![Fe::ZERO; size]));
+        // A coefficient is stored times 2^512, and a `Weight` is its value times 2^320. A `Factor` is
+        // its value times 2^256, so the integer 2^64 is one that takes away the 2^192 too much.
+        let undo: Factor = bytemuck::cast(Fe::power_of_two(64));
+        let [mut a, mut b] = [(); 2].map(|()| Secret::new(pages::zeroed(size)));
         let jobs = a.par_chunks_mut(ROWS_PER_JOB).zip(b.par_chunks_mut(ROWS_PER_JOB));
-        jobs.enumerate().for_each(|(job, sums)| {
-            let (first, sums) = (job * ROWS_PER_JOB, <[_; 2]>::from(sums));
+        jobs.enumerate().for_each(|(job, values)| {
+            let (first, values) = (job * ROWS_PER_JOB, <[_; 2]>::from(values));
             let start = |row: usize| entries.partition_point(|entry| (entry.row as usize) < row);
-            for entry in &entries[start(first)..start(first + ROWS_PER_JOB)] {
-                let (stored, value) =
-                    (Fe::from_le_bytes(entry.scaled), witness[entry.wire as usize]);
-                if !value.is_zero() {
-                    let sum = &mut sums[entry.matrix as usize][entry.row as usize - first];
-                    *sum = curve.add(*sum, curve.scale(bytemuck::cast(stored), value));
+            let own = &entries[start(first)..start(first + ROWS_PER_JOB)];
+            for row in own.chunk_by(|one, next| one.row == next.row) {
+                let mut sums = [None::<Dot>; 2];
+                for entry in row {
+                    let weight = bytemuck::cast(Fe::from_le_bytes(entry.scaled));
+                    let value = &witness[entry.wire as usize];
+                    if !value.is_zero() {
+                        sums[entry.matrix as usize].get_or_insert_default().add_any(&weight, value);
+                    }
+                }
+                for (side, sum) in sums.iter().enumerate() {
+                    let value = sum.map_or(Fe::ZERO, |sum| curve.scale(undo, curve.total(&sum)));
+                    values[side][row[0].row as usize - first] = value;
                 }
             }
-            sums.into_iter().flatten().for_each(|sum| *sum = curve.scale(undo, *sum));
         });
         [a, b]
     }

@@ -86,11 +86,7 @@ impl<'a> Evaluator<'a> {
         let mut sum = Dot::default();
         for term in terms {
             let weight = &self.weights.large[term.coefficient as usize];
-            let value = &wires[term.wire as usize];
-            match value.to_u64() {
-                Some(word) => sum.add_word(weight, word),
-                None => sum.add(weight, value),
-            }
+            sum.add_any(weight, &wires[term.wire as usize]);
         }
         self.curve.total(&sum)
     }
