@@ -242,19 +242,6 @@ impl ProvingKey {
         self.circuit.fill(inputs).map_err(|error| self.blame(error))
     }
 
-    /// The proof file for `inputs`, and its [receipt](ProvingKey::receipt). As for any proof, the
-    /// interpreter has run this key's source on them, and has given the same public values.
-    pub fn prove_for_another(
-        &self,
-        inputs: &serde_json::Value,
-        context: &ProvingContext,
-    ) -> Result<(String, [u8; 32])> {
-        let file = self.prove_with(inputs, context)?.to_json();
-        let signals = self.program().interface().read_inputs(inputs, self.program().curve())?;
-        let receipt = self.receipt(&signals, file.as_bytes());
-        Ok((file, receipt))
-    }
-
     /// Names the source and all the inputs that a proof file was made from, so that a process which
     /// trusts its maker need not run the program again. It lets a guess of the inputs be tested.
     pub fn receipt(&self, inputs: &[Fe], proof_file: &[u8]) -> [u8; 32] {

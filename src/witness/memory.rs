@@ -59,7 +59,40 @@ pub fn cells(kind: u8, operands: &[u32]) -> u32 {
     if matches!(kind, step::MEMORY | step::TIMES | step::ROUTE) { operands[0] } else { 0 }
 }
 
-/// A store's own register holds that of the store before it to its cell, and that of its value.
+/// What a store's own register holds. Register 0 stands for a cell's first state.
+#[derive(Clone, Copy)]
+struct Store {
+    value: Register,
+    /// The store before it to its cell.
+    before: Register,
+    /// One further back, so that any is found in logarithmic time (Myers 1983, "An applicative
+    /// random-access stack").
+    jump: Register,
+    /// How many the cell has had.
+    depth: u32,
+}
+
+impl Store {
+    fn read(registers: &Registers, at: Register) -> Option<Store> {
+        let words = if at == 0 { Fe::ZERO } else { registers.get(at)? }.0;
+        let [value, before, jump, depth] = words.map(|word| word as u32);
+        Some(Store { value, before, jump, depth })
+    }
+
+    fn after(registers: &Registers, before: Register, value: Register) -> Option<Store> {
+        let last = Store::read(registers, before)?;
+        let near = Store::read(registers, last.jump)?;
+        let far = Store::read(registers, near.jump)?;
+        let is_even = last.depth - near.depth == near.depth - far.depth;
+        let jump = if is_even { near.jump } else { before };
+        Some(Store { value, before, jump, depth: last.depth + 1 })
+    }
+
+    fn to_field(self) -> Fe {
+        Fe([self.value, self.before, self.jump, self.depth].map(u64::from))
+    }
+}
+
 struct Memory {
     first: Vec<Register>,
     /// The latest store to each cell, or 0.
@@ -92,20 +125,18 @@ impl Memories {
             (step::LOAD, &[state, address]) => {
                 let Memory { first, latest } = self.0.get(number as usize)?;
                 let cell = cell(registers, address, first.len())?;
-                let mut store = latest[cell];
-                while store > state {
-                    store = registers.get(store)?.0[0] as Register;
+                let (mut at, mut store) = (latest[cell], Store::read(registers, latest[cell])?);
+                while at > state {
+                    at = if store.jump > state { store.jump } else { store.before };
+                    store = Store::read(registers, at)?;
                 }
-                registers.get(match store {
-                    0 => first[cell],
-                    _ => registers.get(store)?.0[1] as Register,
-                })?
+                registers.get(if at == 0 { first[cell] } else { store.value })?
             }
             (step::STORE, &[_, address, value]) => {
                 let latest = &mut self.0.get_mut(number as usize)?.latest;
                 let cell = cell(registers, address, latest.len())?;
                 let before = std::mem::replace(&mut latest[cell], registers.next());
-                Fe([before.into(), value.into(), 0, 0])
+                Store::after(registers, before, value)?.to_field()
             }
             (step::TIMES, addresses) => {
                 let mut latest = Zeroizing::new(vec![0u32; numbers[0] as usize]);

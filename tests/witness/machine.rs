@@ -123,3 +123,18 @@ fn a_negative_word_has_all_the_bits_of_its_residue() {
     assert!(generator.solve(&[Fe::from(u64::MAX)], &[]).is_ok());
     assert_eq!(generator.solve(&[curve.neg(Fe::ONE)], &[]), Err(Error::False));
 }
+
+/// A walk back through every store would take a billion steps.
+#[test]
+fn a_load_finds_any_past_state_of_a_busy_cell() {
+    const STORES: u32 = 45_000;
+    let inputs: Vec<Fe> = (0..100u64).map(Fe::from).collect();
+    let (mut writer, holding) = (Writer::new(100), |value: u32| 1 + value);
+    let mut states = vec![writer.memory(&[holding(0)])];
+    for time in 1..=STORES {
+        states.push(writer.store(0, states[states.len() - 1], holding(0), holding(time % 100)));
+    }
+    let loads = states.iter().map(|&state| writer.load(0, state, holding(0))).collect();
+    let read = writer.finish(Curve::Bn254, vec![], loads).solve(&inputs, &[]).unwrap();
+    assert!(read.iter().eq(inputs.iter().cycle().take(states.len())));
+}

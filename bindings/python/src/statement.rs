@@ -14,6 +14,8 @@ use crate::proving::ProvingKey;
 use crate::verifying::Proof;
 use crate::{device, inputs, pool};
 
+const RECEIPT_BYTES: usize = 32;
+
 /// Inputs that fit their types.
 #[pyclass(frozen, module = "zkc._native")]
 pub struct Statement {
@@ -36,25 +38,25 @@ impl Statement {
 
     /// Fails if the statement is false, and shows no private value.
     fn check(&self, py: Python) -> Result<()> {
-        pool::run(py, || self.result().map(drop))
+        pool::run(py, || self.program.execute(&self.inputs, Operands::Hidden, None).map(drop))
     }
 }
 
 impl Statement {
-    fn result(&self) -> zkc::Result<Vec<Fe>> {
-        Ok(self.program.execute(&self.inputs, Operands::Hidden, None)?.result)
-    }
-
-    /// The signals that its proof must have. Only a result needs the program to be run.
-    fn public(&self) -> zkc::Result<Vec<Fe>> {
+    /// The proof in a worker's answer, and the public inputs that it must have.
+    fn claim(&self, key: &zkc::ProvingKey, answer: &[u8]) -> zkc::Result<(zkc::Proof, Vec<Fe>)> {
+        let (receipt, file) = answer.split_at(answer.len().min(RECEIPT_BYTES));
+        let proof = zkc::Proof::from_json(file).map_err(faulty)?;
         let interface = self.program.interface();
-        let result = if interface.returns.is_some() { self.result()? } else { Vec::new() };
-        Ok(interface
-            .public_of(&interface.read_inputs(&self.inputs, self.program.curve())?, &result))
+        let signals = interface.read_inputs(&self.inputs, self.program.curve())?;
+        if receipt != key.receipt(&signals, file) {
+            return Err(faulty(Error::invalid("it was made from other inputs or another source")));
+        }
+        Ok((proof, interface.public_of(&signals, &[])))
     }
 }
 
-/// The proof file for what [`Statement::to_json`] gave.
+/// A receipt, then the proof file for what [`Statement::to_json`] gave.
 #[pyfunction]
 pub fn prove_statement(
     py: Python,
@@ -66,12 +68,16 @@ pub fn prove_statement(
     pool::run_on(py, threads, || {
         let inputs: Value = serde_json::from_slice(json)
             .map_err(|_| Error::new(ErrorKind::Input, "the inputs were damaged on their way"))?;
-        Ok(key.0.prove_with(&inputs, &device::context(device)?)?.to_json().into_bytes())
+        // This runs the client's source on the inputs, and demands its public values of the key.
+        let file = key.0.prove_with(&inputs, &device::context(device)?)?.to_json().into_bytes();
+        let program = key.0.program();
+        let signals = program.interface().read_inputs(&inputs, program.curve())?;
+        Ok([&key.0.receipt(&signals, &file)[..], &file].concat())
     })
 }
 
-/// For each statement and proof file, the proof if it is valid and is of that very statement, or
-/// else an exception.
+/// For each statement and what [`prove_statement`] gave, the proof if it is valid and is of that very
+/// statement, or else an exception. It runs no program: the receipt says that the worker did.
 #[pyfunction]
 pub fn judge<'py>(
     py: Python<'py>,
@@ -79,21 +85,17 @@ pub fn judge<'py>(
     answers: Vec<(Py<Statement>, PyBackedBytes)>,
 ) -> Result<Vec<Bound<'py, PyAny>>> {
     let verdicts = pool::run(py, || {
-        let claim = |(statement, file): &(Py<Statement>, PyBackedBytes)| {
-            let proof = zkc::Proof::from_json(file).map_err(faulty)?;
-            Ok((statement.get().public()?, proof))
-        };
-        let claims: Vec<zkc::Result<_>> = answers.par_iter().map(claim).collect();
-        let proofs: Vec<_> = claims.iter().flatten().map(|(_, proof)| proof).collect();
+        let claims = answers.par_iter().map(|(statement, it)| statement.get().claim(&key.0, it));
+        let claims: Vec<_> = claims.collect();
+        let proofs: Vec<_> = claims.iter().flatten().map(|(proof, _)| proof).collect();
         let mut proved = key.0.verifying_key().verify_all(&proofs).into_iter();
-        let mut verdict = |(wanted, proof): (Vec<Fe>, zkc::Proof)| match proved
-            .next()
-            .expect("a verdict each")
-            .map_err(faulty)?
-            == wanted
-        {
-            true => Ok(proof),
-            false => Err(faulty(Error::invalid("it is about other public values"))),
+        let mut verdict = |(proof, public_inputs): (zkc::Proof, Vec<Fe>)| {
+            // The result's signals come first.
+            let signals = proved.next().expect("a verdict each").map_err(faulty)?;
+            match signals.ends_with(&public_inputs) {
+                true => Ok(proof),
+                false => Err(faulty(Error::invalid("it is about other public values"))),
+            }
         };
         Ok(claims.into_iter().map(|claim| claim.and_then(&mut verdict)).collect::<Vec<_>>())
     })?;

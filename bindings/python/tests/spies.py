@@ -10,7 +10,8 @@ from typing import Any
 
 from distributed import Status, Worker, get_worker
 
-from zkc import _native
+from zkc import Program, _native
+from zkc.cluster._messages import RECEIPT_BYTES
 from zkc.cluster._store import Holding
 
 FOLDER = Path()
@@ -81,11 +82,11 @@ def die(step: str, *, after: int = 0, once: bool = True) -> None:
 
 
 def die_on_line(number: int) -> None:
-    def hook(original: Callable[..., Any], key: object, inputs: bytes, threads: int) -> Any:
+    def hook(original: Callable[..., Any], key: object, inputs: bytes, *rest: object) -> Any:
         if int(json.loads(inputs)["line"]) == number:
             note("death")
             os.kill(os.getpid(), signal.SIGKILL)
-        return original(key, inputs, threads)
+        return original(key, inputs, *rest)
 
     wrap("prove", hook)
 
@@ -121,30 +122,41 @@ def fill_disk() -> None:
 def cheat_on_lines() -> None:
     """Answers lines 1 to 7 wrongly, each in its own way."""
 
-    def hook(original: Callable[..., bytes], key: object, text: bytes, threads: int) -> Any:
+    def hook(original: Callable[..., bytes], key: object, text: bytes, *rest: object) -> bytes:
         inputs = json.loads(text)
         number = int(inputs["line"])
         if number == 6:
-            return original(key, b"{}", threads)
+            return original(key, b"{}", *rest)
         if number == 7:
-            return None
+            return b""
         inputs |= {1: {"line": 0}, 2: {"secret": 5}, 3: {"secret": 0}}.get(number, {})
-        proof = json.loads(original(key, json.dumps(inputs).encode(), threads))
+        answer = original(key, json.dumps(inputs).encode(), *rest)
+        receipt, proof = answer[:RECEIPT_BYTES], json.loads(answer[RECEIPT_BYTES:])
         if number == 4:
             proof["proof"] = proof["proof"][-64:] + proof["proof"][64:]
-        return b"nonsense" if number == 5 else json.dumps(proof).encode()
+            return receipt + json.dumps(proof).encode()
+        return receipt + b"nonsense" if number == 5 else answer
 
     wrap("prove", hook)
+
+
+def load_for(source: str) -> None:
+    """Binds each key to another source than the client's."""
+
+    def hook(original: Callable[..., Any], file: object, _: object, path: object) -> Any:
+        return original(file, Program(source)._program, path)
+
+    wrap("load", hook)
 
 
 def cheat_on_sums(how: str) -> None:
     def hook(
         original: Callable[..., bytes], system: object, points: object, *scalars: Any
     ) -> bytes:
-        wires, rows, threads = scalars
+        wires, rows, *rest = scalars
         if how == "other scalars":
-            return original(system, points, wires, rows[32:] + rows[:32], threads)
-        sums = original(system, points, wires, rows, threads)
+            return original(system, points, wires, rows[32:] + rows[:32], *rest)
+        sums = original(system, points, wires, rows, *rest)
         return sums[:-1] if how == "cut short" else sums[::-1]
 
     wrap("rows", hook)

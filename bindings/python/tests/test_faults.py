@@ -249,7 +249,7 @@ def test_wrong_answers_to_lines_are_refused(farm: Farm, chain: zkc.ProvingKey) -
     farm.add(1, prepare=spies.cheat_on_lines)
     results = prove_many(chain, map(line, range(9)), client=farm.client)
     assert publics(results) == [public(0), *[zkc.InvalidProofError] * 7, public(8)]
-    assert "other public values" in str(results[2])
+    assert "other inputs" in str(results[2])
 
 
 def test_a_proof_of_other_public_inputs_is_refused(farm: Farm) -> None:

@@ -7,6 +7,7 @@ one path serves a first call, a worker that joins late and a worker that has bee
 import asyncio
 import contextlib
 import itertools
+import secrets
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future
@@ -21,7 +22,7 @@ from .._types import Inputs, require
 from .._verifying import Proof
 from . import _worker
 from ._errors import ClusterError
-from ._messages import Damaged, Missing, Name, Private
+from ._messages import PAD_BYTES, Damaged, Missing, Name, Private, masked_receipt
 from ._parcels import Cut, logger
 from ._session import MOST_DEATHS, Session, WorkerLost, check_arguments, kept_dying, open_session
 
@@ -189,9 +190,10 @@ class Courier:
         missed: set[str] = set()
         while True:
             before, mended = self._deliveries.copy(), self._mended.copy()
+            pad = Private(secrets.token_bytes(PAD_BYTES))
             try:
                 answer = await self._session.submit(
-                    _worker.prove_line, Name(self.cut.name), inputs, self._device
+                    _worker.prove_line, Name(self.cut.name), inputs, pad, self._device
                 )
             except WorkerLost:
                 continue
@@ -203,7 +205,7 @@ class Courier:
                 continue
             if not isinstance(answer, Missing):
                 self._deliveries.clear()
-                return answer
+                return masked_receipt(answer, pad) if isinstance(answer, bytes) else answer
             # Dask counts the deaths under one task, but each miss starts the line on a new one.
             missed.add(answer.worker)
             lost = [worker for worker in missed if await self._session.is_lost(worker)]

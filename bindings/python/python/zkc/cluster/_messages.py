@@ -9,6 +9,9 @@ from .._program import Recipe
 # The seed of a pad, which SHAKE stretches to the length of any scheme's sums.
 PAD_BYTES = 32
 
+# The answer to a line begins with a hash of the source, the inputs and the proof file that follows.
+RECEIPT_BYTES = 32
+
 
 @dataclass(frozen=True)
 class Name:
@@ -65,3 +68,8 @@ def masked(data: bytes, pad: Private) -> bytes:
     """Adds or removes a one-time pad. Dask may spill a task's result, but not its arguments."""
     stream = hashlib.shake_256(pad.data).digest(len(data))
     return bytes(a ^ b for a, b in zip(data, stream, strict=True))
+
+
+def masked_receipt(answer: bytes, pad: Private) -> bytes:
+    """A receipt would confirm a guess of the inputs."""
+    return masked(answer[:RECEIPT_BYTES], pad) + answer[RECEIPT_BYTES:]

@@ -17,7 +17,7 @@ from .. import _native
 from .._device import Device
 from .._errors import Error, FormatError, MismatchError
 from ._errors import ClusterError
-from ._messages import Damaged, Manifest, Missing, Name, Private, masked
+from ._messages import Damaged, Manifest, Missing, Name, Private, masked, masked_receipt
 from ._store import Store
 
 STORES: weakref.WeakKeyDictionary[Worker, Store] = weakref.WeakKeyDictionary()
@@ -25,16 +25,17 @@ LOCK = threading.Lock()
 
 
 def prove_line(
-    name: Name, inputs: Private, device: Device | None
+    name: Name, inputs: Private, pad: Private, device: Device | None
 ) -> bytes | Error | Missing | Damaged:
-    """A proof file, or why there is none."""
+    """A masked receipt and a proof file, or why there is none."""
     worker = get_worker()
     holding = store_of(worker).find(name)
     if holding is None or holding.arrays is None:
         return Missing(worker.address)
     try:
         with minding_device(worker, key := holding.key()):
-            return _native.prove_statement(key, inputs.data, threads_of(worker), device)
+            answer = _native.prove_statement(key, inputs.data, threads_of(worker), device)
+        return masked_receipt(answer, pad)
     except ClusterError:
         raise
     except (FormatError, MismatchError) as error:
