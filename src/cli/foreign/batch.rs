@@ -28,7 +28,10 @@ pub fn prove(
     // Only the first line decides, so that no later input can name a file.
     let has_paths = request.program.or(request.wasm).is_none()
         && batch.first()?.text().is_ok_and(|text| !text.trim_start().starts_with('{'));
-    let prover = |witnesses| Prover::for_zkey(key.clone(), witnesses, &cx.proving());
+    let prover = |witnesses| {
+        Prover::for_zkey(key.clone(), witnesses, &cx.proving())?
+            .with_tables(request.tables, &cx.proving())
+    };
     if !has_paths {
         let witnesses = request.witnesses((key_path, &key), seconds, cx)?;
         return batch.answer(&prover(witnesses)?, None, output, seconds, cx);
