@@ -11,6 +11,7 @@ use zeroize::Zeroizing;
 use super::device::{Residence, prove_with_file};
 use super::timing::Seconds;
 use super::{BoundCircuit, Circuit, Execution, Fit, Program};
+use crate::backend::context::Tables;
 use crate::error::{Code, Error, ErrorKind, Result};
 use crate::field::Fe;
 use crate::formats::native::{Forgeable, KeyFile};
@@ -182,6 +183,12 @@ impl ProvingKey {
         self.residence.prepare(&*self.file, context)
     }
 
+    /// Makes [`Tables`] for [`ProvingContext::with_tables`], which pay after some dozens of proofs.
+    /// Under Spartan and Pinocchio they are empty.
+    pub fn tables(&self, context: &ProvingContext) -> Result<Tables> {
+        self.file.tables(context)
+    }
+
     /// The device that made its latest proof.
     pub fn device(&self) -> Device {
         self.residence.device()
@@ -240,19 +247,6 @@ impl ProvingKey {
     /// A value for each early wire, with the interpreter's public values. Proving checks the rows.
     pub fn fill(&self, inputs: &dyn abi::HostValue) -> Result<Zeroizing<Vec<Fe>>> {
         self.circuit.fill(inputs).map_err(|error| self.blame(error))
-    }
-
-    /// The proof file for `inputs`, and its [receipt](ProvingKey::receipt). As for any proof, the
-    /// interpreter has run this key's source on them, and has given the same public values.
-    pub fn prove_for_another(
-        &self,
-        inputs: &serde_json::Value,
-        context: &ProvingContext,
-    ) -> Result<(String, [u8; 32])> {
-        let file = self.prove_with(inputs, context)?.to_json();
-        let signals = self.program().interface().read_inputs(inputs, self.program().curve())?;
-        let receipt = self.receipt(&signals, file.as_bytes());
-        Ok((file, receipt))
     }
 
     /// Names the source and all the inputs that a proof file was made from, so that a process which

@@ -28,6 +28,7 @@ pub fn prove(
     given_key: Option<&Path>,
     batch: &Path,
     path: &Path,
+    tables: bool,
     seconds: &mut Seconds,
     cx: &Context,
 ) -> Result<Result<()>> {
@@ -37,7 +38,8 @@ pub fn prove(
         Ok(first.and_then(|it| program.interface().read_inputs(&it, program.curve()).ok()))
     };
     let key = key::obtain(project, given_key, first_line, seconds, cx)?;
-    batch.answer(&Prover::new(key, &cx.proving())?, None, path, seconds, cx)
+    let prover = Prover::new(key, &cx.proving())?.with_tables(tables, &cx.proving())?;
+    batch.answer(&prover, None, path, seconds, cx)
 }
 
 /// Reads the witness that a line names. It is also told what messages call the line.

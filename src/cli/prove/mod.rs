@@ -32,6 +32,10 @@ pub struct Args {
     #[arg(long, value_name = "FILE.jsonl", conflicts_with = "input")]
     batch: Option<PathBuf>,
 
+    /// Take eight times the memory of the key's points for tables, which make each proof quicker
+    #[arg(long, requires = "batch")]
+    tables: bool,
+
     /// Where to write the proof, or - for standard output [default: NAME.proof.json in --dir]
     #[arg(long, short = 'o', value_name = "FILE")]
     proof: Option<PathBuf>,
@@ -80,6 +84,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
             witness,
             wasm: args.wasm.as_deref(),
             batch: args.batch.as_deref(),
+            tables: args.tables,
             program,
             circuit: args.circuit.as_deref(),
             input,
@@ -108,7 +113,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
 
     let (key, mut seconds) = (args.key.as_deref(), Seconds::default());
     let written = match &args.batch {
-        Some(batch) => batch::prove(&project, key, batch, &path, &mut seconds, cx),
+        Some(batch) => batch::prove(&project, key, batch, &path, args.tables, &mut seconds, cx),
         None => one::run(&project, key, args.input.as_deref(), &path, &mut seconds, cx).map(Ok),
     };
     let verdict = written.map_err(|error| still_old(error, &path))?;
