@@ -16,6 +16,7 @@ use super::snarkjs::{SnarkjsProof, adopt, forgeable_key};
 use super::witness::Witness;
 use crate::backend::arith::{Engine, check_on_curve};
 use crate::backend::ceremony::circuit::Transcript;
+use crate::backend::context::Tables;
 use crate::backend::cuda::{self, Fault, Parts, Resident, Rows};
 use crate::backend::groth16::{self, ProveError, prove_rows};
 use crate::driver::device::{Movable, Residence};
@@ -95,6 +96,11 @@ impl Zkey {
         self.residence.prepare(self, context)
     }
 
+    /// As [`ProvingKey::tables`].
+    pub fn tables(&self, context: &ProvingContext) -> Result<Tables> {
+        with_engine!(self.curve(), E => context.tables(self.contents::<E>().transcript.key.lists()))
+    }
+
     /// As [`ProvingKey::device`].
     pub fn device(&self) -> Device {
         self.residence.device()
@@ -156,7 +162,8 @@ impl Zkey {
         };
         let stored = own.or(beside.as_ref().ok().and_then(Option::as_ref));
         let optimise = StoredCircuit::optimise(stored, program);
-        let circuit = program.flatten(&program.lower(false)?, optimise, false)?;
+        let options = program.flatten_options().optimised(optimise).with_challenges(false);
+        let circuit = program.flatten_with(&program.lower(false)?, options)?;
         if fits(circuit.r1cs()) {
             return Ok(BoundCircuit::fresh(&circuit));
         }

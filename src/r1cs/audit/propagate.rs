@@ -7,13 +7,16 @@ use std::collections::BTreeSet;
 use super::algebra::ratio;
 use super::facts::Ledger;
 use super::system::System;
-use super::{Target, inputs};
+use super::{Effort, Target, inputs};
 use crate::field::Fe;
 use crate::r1cs::{Lc, R1cs, Wire};
 
 /// Steps, about a term each, for the rules that are tried only when the cheap ones stall. They take
 /// some seconds to spend.
 const BUDGET: u64 = 1 << 24;
+
+/// What the costly rules take for a row, besides the terms that they count.
+const STEPS_PER_TRY: usize = 64;
 
 /// How deeply cases nest.
 const DEPTH: u32 = 2;
@@ -28,22 +31,24 @@ pub struct Analysis {
     queues: [BTreeSet<usize>; 3],
     pub(super) ledgers: Vec<Ledger>,
     pub(super) budget: u64,
+    /// What the budget was at first.
+    allowance: u64,
     pub(super) depth: u32,
 }
 
 impl Analysis {
     /// With the constant one and the inputs fixed.
     pub fn new(r1cs: &R1cs) -> Analysis {
-        Analysis::without(r1cs, |_| false)
+        Analysis::without(r1cs, |_| false, Effort::FULL)
     }
 
     /// The same, from only some of the rows. What those fix, all of them do.
-    pub fn without(r1cs: &R1cs, is_left_out: impl Fn(usize) -> bool) -> Analysis {
+    pub fn without(r1cs: &R1cs, is_left_out: impl Fn(usize) -> bool, effort: Effort) -> Analysis {
         let system = System::new(r1cs, is_left_out);
         let fixed = (0..r1cs.shape().early() as Wire)
             .map(|wire| wire == 0 || inputs(r1cs).contains(&wire))
             .collect();
-        Analysis::of(system, fixed, BUDGET, DEPTH)
+        Analysis::of(system, fixed, effort.of(BUDGET), DEPTH)
     }
 
     pub(super) fn of(
@@ -55,7 +60,8 @@ impl Analysis {
         system.recover();
         fixed.resize(system.wires(), false);
         let (ledgers, queues) = (system.ledgers(), Default::default());
-        let mut analysis = Analysis { system, fixed, queues, ledgers, budget, depth };
+        let mut analysis =
+            Analysis { system, fixed, queues, ledgers, budget, allowance: budget, depth };
         (0..analysis.system.rows.len()).for_each(|row| analysis.enqueue(row));
         analysis
     }
@@ -82,7 +88,10 @@ impl Analysis {
 
     fn enqueue(&mut self, row: usize) {
         let terms: usize = self.system.rows[row].iter().map(|side| side.terms().len()).sum();
-        self.queues[usize::from(terms > SHORT)].insert(row);
+        // A row that was left out, or whose work is done, is 0 · 1 = 0.
+        if !self.system.rows[row][0].is_zero() {
+            self.queues[usize::from(terms > SHORT)].insert(row);
+        }
     }
 
     pub(super) fn open(&self, lc: &Lc) -> Lc {
@@ -141,14 +150,15 @@ impl Analysis {
                 return true;
             }
             if let Some(row) = self.queues[2].pop_first() {
-                if self.is_stalled(row) && self.spend(0) {
+                if self.is_stalled(row) && self.spend(STEPS_PER_TRY) {
                     let found = self.costly_rules(row);
                     learnt |= self.fix_all(found);
                 }
             } else if std::mem::take(&mut learnt) {
                 // A costly rule looks beyond its row, so it may apply now though the row is as it was.
-                self.queues[2] = self.stalled_rows().collect();
-                self.spend(self.system.rows.len());
+                if self.spend(self.system.rows.len()) {
+                    self.queues[2] = self.stalled_rows().collect();
+                }
             } else {
                 let found = self.split_cases();
                 if !self.fix_all(found) {
@@ -176,7 +186,7 @@ impl Analysis {
 
     /// Lets the costly rules run again, for a new question.
     pub fn renew_budget(&mut self) {
-        self.budget = BUDGET;
+        self.budget = self.allowance;
     }
 
     /// The rows of `r1cs` where the proof stops. An open wire that only one row names, such as the
