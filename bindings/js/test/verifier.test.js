@@ -10,8 +10,10 @@ await init();
 for (const { name: curve } of CURVES) {
   for (const { name: scheme } of SCHEMES) {
     test(`the command line's ${scheme} proof on ${curve} is checked`, (t) => {
-      const source = `#![curve = "${curve}"]\nfn main(pub xs: [field; 6], y: field) -> field { xs[5] * y }`;
-      const folder = new Folder(t, { "main.zk": source, "main.json": { xs: [1, 2, 3, 4, 5, 6], y: 7 } });
+      // So many signals take the method for long sums.
+      const source = `#![curve = "${curve}"]\nfn main(pub xs: [field; 40], y: field) -> field { xs[0] * y }`;
+      const xs = Array.from({ length: 40 }, (_, index) => String(6n * 75n ** BigInt(index)));
+      const folder = new Folder(t, { "main.zk": source, "main.json": { xs, y: 7 } });
       const { fingerprint } = folder.zkc(`setup --scheme ${scheme} --dir .`);
       folder.zkc("prove --dir .");
       const key = VerifyingKey.fromJSON(folder.bytes("main.vk.json"), { fingerprint });

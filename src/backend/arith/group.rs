@@ -144,6 +144,10 @@ pub fn msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
     // Without the kernels, a long sum is arkworks' to make.
     #[cfg(not(feature = "prover"))]
     if points.len() > 32 {
+        // Its routines for each size of scalar would be a twentieth of a verifier's download.
+        if cfg!(target_family = "wasm") {
+            return by_buckets(points, scalars);
+        }
         let points: Vec<_> = points.iter().map(Packed::unpack).collect();
         let scalars: Vec<_> = scalars.iter().map(|k| BigInt(k.0)).collect();
         return ark_ec::VariableBaseMSM::msm_bigint(&points, &scalars);
@@ -153,6 +157,34 @@ pub fn msm<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
     horner(bits as usize, &|bit, add| {
         terms.iter().filter(|(_, k)| k.bit(bit as u32)).for_each(|(point, _)| add(point));
     })
+}
+
+/// Pippenger's method at its shortest. In each window of bits, bucket d sums the points whose digit
+/// is d, and the running sums from the last bucket down add up to Σ d · bucket d.
+#[cfg(not(feature = "prover"))]
+fn by_buckets<G: Group>(points: &[Packed<G>], scalars: &[Fe]) -> Projective<G> {
+    let width = points.len().ilog2() * 2 / 3 + 1;
+    let bits = scalars.iter().map(|k| k.bits()).max().unwrap_or(0);
+    let mut sum = Projective::ZERO;
+    for window in (0..bits.div_ceil(width)).rev() {
+        let mut buckets = vec![Projective::<G>::ZERO; 1 << width];
+        for (point, k) in points.iter().zip(scalars) {
+            let digit =
+                (0..width).map(|i| usize::from(k.bit(window * width + i)) << i).sum::<usize>();
+            if digit != 0 {
+                buckets[digit] += &point.unpack();
+            }
+        }
+        for _ in 0..width {
+            sum.double_in_place();
+        }
+        let mut running = Projective::ZERO;
+        for bucket in buckets[1..].iter().rev() {
+            running += bucket;
+            sum += &running;
+        }
+    }
+    sum
 }
 
 /// Passes each point of a bit's plane to the function that it is given.
