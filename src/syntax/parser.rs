@@ -60,12 +60,14 @@ pub(super) fn parse_item(ast: &mut Ast, text: &str, span: Span) -> Vec<Diagnosti
     errors
 }
 
+type SyntaxError = ParseError<usize, Token, ()>;
+
 /// `count` is how many tokens have been read.
 fn run_grammar(
     builder: &mut Builder,
     tokens: &[Token],
     count: &Cell<usize>,
-) -> Result<(Vec<Attr>, Vec<ItemId>), ParseError<usize, Token, ()>> {
+) -> Result<(Vec<Attr>, Vec<ItemId>), SyntaxError> {
     let input = tokens.iter().map(|&token| Ok((count.replace(count.get() + 1), token, 0)));
     grammar::FileParser::new().parse(builder, input)
 }

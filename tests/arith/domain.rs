@@ -133,7 +133,7 @@ fn quotients_of_every_number_of_passes_in_every_kernel() {
     let check = |curve: Curve, log: u32| {
         let (domain, rng) = (Domain::new(curve, 1 << log).unwrap(), &mut seeded(log.into()));
         let (a, b) = (random_scalars(curve, 1 << log, rng), vec![curve.neg(Fe::ONE); 1 << log]);
-        let b = if log % 3 == 0 { b } else { random_scalars(curve, 1 << log, rng) };
+        let b = if log.is_multiple_of(3) { b } else { random_scalars(curve, 1 << log, rng) };
         let weighed = |values: &[Fe], weights: &[Fe]| {
             let mut values = values.to_vec();
             domain.intt(&mut values);
