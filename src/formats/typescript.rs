@@ -30,9 +30,11 @@ export type Types = {
 };
 ";
 
-/// The reserved words of JavaScript that zkc takes as names. They can be keys, but not a tuple's labels.
-const RESERVED: &str = "await case catch class debugger default delete do export extends finally \
-    function import instanceof new null switch this throw try typeof var void with yield";
+/// The reserved words of JavaScript, some of which are names in zkc only after `r#`. They can be keys,
+/// but not a tuple's labels.
+const RESERVED: &str = "await break case catch class const continue debugger default delete do \
+    else enum export extends false finally for function if import in instanceof new null return \
+    super switch this throw true try typeof var void while with yield";
 
 /// A function, with its doc comment and those of its parameters.
 pub struct Signature {

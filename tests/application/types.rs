@@ -44,6 +44,14 @@ fn typescript() {
 }
 
 #[test]
+fn a_reserved_word_is_no_label() {
+    let source = "fn raw(r#for: u8) -> u8 { r#for } fn plain(of: u8) -> u8 { of } fn main() {}";
+    let types = program(source, Curve::Bn254).typescript();
+    assert!(types.contains("args: readonly [Integer] |"), "{types}");
+    assert!(types.contains("args: readonly [of: Integer] |"), "{types}");
+}
+
+#[test]
 fn json_schema() {
     let program = program(SOURCE, Curve::Bn254);
     let schemas = [program.interface().inputs_schema(), program.interface().public_schema()];
