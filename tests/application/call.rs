@@ -95,6 +95,15 @@ fn a_bad_call_says_what_is_wrong() {
 }
 
 #[test]
+fn a_built_in_function_of_no_elements_does_not_panic() {
+    let constants = vec![json!([]); 64];
+    let arguments = json!([[], constants, []]);
+    let result =
+        program(SOURCE, Curve::Bn254).call("std::hash::poseidon2::rounds::<0>", &arguments);
+    assert_eq!(result.unwrap(), json!([]));
+}
+
+#[test]
 fn a_packages_function_is_called_with_its_files_gone() {
     let folder = Folder::new();
     let manifest = "[package]\nname = \"app\"\n[dependencies]\nmaths = { path = \"../maths\" }";

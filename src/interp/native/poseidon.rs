@@ -130,7 +130,7 @@ pub fn rounds2(curve: Curve, state: &[Fe], constants: &[State], diagonal: &[Fe])
         for (round, given) in constants.iter().enumerate() {
             let is_full = round < HALF || round >= constants.len() - HALF;
             let boxes = if is_full { state.len() } else { 1 };
-            for (x, constant) in state[..boxes].iter_mut().zip(given) {
+            for (x, constant) in state.iter_mut().zip(given).take(boxes) {
                 *x = fifth(*x + constant.to_ark::<F>());
             }
             if is_full {
