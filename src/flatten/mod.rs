@@ -23,8 +23,11 @@ mod print;
 mod relations;
 mod rewrite;
 mod simplify;
+mod substitution;
 mod system;
 mod tabulate;
+mod template;
+mod total;
 mod values;
 mod walk;
 mod wide;
@@ -75,6 +78,22 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    pub fn optimised(self, optimise: bool) -> Options {
+        Options { optimise, ..self }
+    }
+
+    pub fn with_names(self) -> Options {
+        Options { keep_names: true, ..self }
+    }
+
+    /// For a scheme that can, or cannot, draw a challenge. Rows with no challenge are the same either
+    /// way. So for the rows of a key, it is enough to say whether those have one.
+    pub fn with_challenges(self, has_challenges: bool) -> Options {
+        Options { lookups: if has_challenges { Lookups::IfFaster } else { Lookups::Off }, ..self }
+    }
+}
+
 /// A signal of a hint's result, and whether the hint ran, as sums of wires.
 #[derive(Clone, Debug)]
 pub struct Hint {
@@ -105,8 +124,8 @@ pub struct Circuit {
     pub relations: Relations,
     /// Each assertion, with its condition's value if that was decided alike wherever it was unrolled.
     pub assertions: Vec<(OriginId, Option<bool>)>,
-    /// Whether the rows may differ from those of [`Lookups::Off`].
-    is_adapted: bool,
+    /// If the rows may differ from those of [`Lookups::Off`], a count that those would not go below.
+    pub least_plain_rows: Option<u64>,
 }
 
 /// With [`Lookups::IfFaster`], rows that have no challenge are exactly those of [`Lookups::Off`].
@@ -117,11 +136,14 @@ pub fn flatten(program: &ir::Unrolled, options: &Options) -> Result<Circuit, Dia
     }
     let mut plain = Options { lookups: Lookups::Off, ..*options };
     match first {
-        Ok(circuit) if !circuit.is_adapted => Ok(circuit),
+        Ok(circuit) if circuit.least_plain_rows.is_none() => Ok(circuit),
         Ok(circuit) if circuit.r1cs.has_challenges() => {
             // Plain rows are written only for as long as they could still be the cheaper.
             let cost = cost::of(&circuit.r1cs);
             plain.limits.constraints = plain.limits.constraints.min(1 << cost.ilog2());
+            if circuit.least_plain_rows > Some(plain.limits.constraints) {
+                return Ok(circuit);
+            }
             let plain = flatten_once(program, &plain).ok();
             Ok(plain.filter(|plain| cost::of(&plain.r1cs) <= cost).unwrap_or(circuit))
         }

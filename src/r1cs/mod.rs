@@ -10,6 +10,7 @@ pub mod argument;
 pub mod audit;
 mod bounds;
 mod builder;
+mod coefficients;
 mod evaluate;
 mod lc;
 mod phases;
@@ -22,7 +23,8 @@ use crate::field::{Curve, Fe};
 use crate::slab::Slab;
 
 pub use bounds::{Bounds, power_of_two};
-pub use builder::{Builder, Coefficients};
+pub use builder::Builder;
+pub use coefficients::Coefficients;
 pub use evaluate::Evaluator;
 pub use lc::{Lc, Wire};
 
