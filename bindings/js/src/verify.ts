@@ -47,15 +47,23 @@ const hasText = (value: unknown): value is { text: string } =>
 function isSame(a: unknown, b: unknown): boolean {
   if (!isObject(a) || !isObject(b)) return a === b;
   const names = Object.keys(a);
-  const isAlike = Array.isArray(a) === Array.isArray(b) && names.length === Object.keys(b).length;
-  return isAlike && names.every((name) => Object.hasOwn(b, name) && isSame(a[name], b[name]));
+  // An array's holes have no keys.
+  const isAlike = Array.isArray(a) ? Array.isArray(b) && a.length === b.length : !Array.isArray(b);
+  return isAlike && names.length === Object.keys(b).length && names.every((name) => Object.hasOwn(b, name) && isSame(a[name], b[name]));
+}
+
+/** Reads a file, or a copy's text. The caller may go on to trust the copy's fields, so they must be what was read. */
+function readStored<R extends object>(file: Stored, noun: string, read: (bytes: Uint8Array) => R): R {
+  if (!hasText(file)) return read(bytesOf(file));
+  const made = read(bytesOf(file.text));
+  if (isSame({ ...made, text: file.text }, file)) return made;
+  throw new ZkcError("format", `this copy of a ${noun} has been changed: its fields are not those of its \`text\``);
 }
 
 /** @internal */
 export function bytesOf(file: Stored): Uint8Array {
   if (file instanceof ArrayBuffer) return new Uint8Array(file);
   if (ArrayBuffer.isView(file)) return new Uint8Array(file.buffer, file.byteOffset, file.byteLength);
-  if (hasText(file)) return bytesOf(file.text);
   try {
     return new TextEncoder().encode(typeof file === "string" ? file : encode(file));
   } catch (error) {
@@ -96,8 +104,7 @@ export class Proof<T extends Types = Untyped> {
   /** Reads a proof file. Its values have the types of `T` only once a key of that program has verified it. */
   static fromJSON<T extends Types = Untyped>(file: Stored): Proof<T> {
     atMost(1, arguments, "fromJSON");
-    const bytes = bytesOf(file);
-    return new Proof(shared().run((raw) => raw.readProof(bytes)));
+    return readStored(file, "proof", (bytes) => new Proof<T>(shared().run((raw) => raw.readProof(bytes))));
   }
 
   /** Reads snarkjs's `proof.json` and `public.json`, as a proof for `key` to verify. */
@@ -121,11 +128,7 @@ export class Proof<T extends Types = Untyped> {
   /** @internal */
   static textOf(proof: unknown): string {
     if (!hasText(proof)) throw new ZkcError("usage", "expected a Proof; `Proof.fromJSON` reads one");
-    if (#isRead in proof) return proof.text;
-    // The caller will go on to read the copy, so what it shows must be what is verified.
-    const read = Proof.fromJSON(proof);
-    if (isSame(read, proof)) return read.text;
-    throw new ZkcError("usage", "this copy of a proof has been changed; `Proof.fromJSON` reads it again");
+    return #isRead in proof ? proof.text : Proof.fromJSON(proof).text;
   }
 
   /** Makes `JSON.stringify` give the proof file. */
@@ -155,11 +158,13 @@ export class VerifyingKey<T extends Types = Untyped> {
 
   /** Reads a `.vk.json` file, and checks each of its points. */
   static fromJSON<T extends Types = Untyped>(file: Stored, pin?: Pin): VerifyingKey<T> {
-    const [engine, bytes, fingerprint] = [shared(), bytesOf(file), pinOf(arguments, "fromJSON")];
-    const key = engine.run((raw) => new raw.VerifyingKey(bytes, fingerprint));
-    const made = new VerifyingKey<T>(engine.run(() => key.text()));
-    made.#read = { engine, key };
-    return made;
+    const [engine, fingerprint] = [shared(), pinOf(arguments, "fromJSON")];
+    return readStored(file, "key", (bytes) => {
+      const key = engine.run((raw) => new raw.VerifyingKey(bytes, fingerprint));
+      const made = new VerifyingKey<T>(engine.run(() => key.text()));
+      made.#read = { engine, key };
+      return made;
+    });
   }
 
   /** Reads snarkjs's `verification_key.json` or a `.zkey`. Its one public value is the list `inputs`. */

@@ -83,8 +83,23 @@ test("a proof and a key survive postMessage", () => {
   assert.deepEqual(zkc.Proof.fromJSON(copy), proof);
   assert.equal(zkc.VerifyingKey.fromJSON(verifier).verify(copy, { threshold: 1 }), true);
   for (const shown of [{ threshold: 2n }, { threshold: 1 }, {}, { threshold: 1n, more: 1n }]) {
-    assert.throws(() => key.verifyingKey.verify({ ...copy, public: shown }), refusal("usage", /has been changed/));
+    assert.throws(() => key.verifyingKey.verify({ ...copy, public: shown }), refusal("format", /has been changed/));
   }
+  const list = zkc.compile("fn main(x: u8) -> [u8; 1] { [x] }").setup();
+  const longer = structuredClone(list.prove({ x: 1 }));
+  assert.equal(list.verifyingKey.verify(longer), true);
+  longer.public.return.length = 2;
+  assert.throws(() => list.verifyingKey.verify(longer), refusal("format", /has been changed/));
+});
+
+test("a request's JSON cannot show one thing, and have another read from its `text`", () => {
+  const changed = refusal("format", /has been changed/);
+  assert.throws(() => zkc.Proof.fromJSON({ text: proof.text, public: { threshold: "9" } }), changed);
+  assert.throws(() => zkc.VerifyingKey.fromJSON({ ...other.verifyingKey, fingerprint: key.fingerprint }), changed);
+  const { proof: points, publicSignals } = proof.toSnarkjs(key.verifyingKey);
+  const read = (signals) => zkc.Proof.fromSnarkjs(key.verifyingKey, points, signals);
+  assert.equal(key.verifyingKey.verify(read(publicSignals)), true);
+  assert.throws(() => read({ 0: "9", text: JSON.stringify(publicSignals) }), { kind: "format" });
 });
 
 test("an error survives postMessage and JSON", () => {

@@ -2,7 +2,7 @@
 
 import type { ErrorKind, ZkcError } from "zkc-lang";
 
-/** A `ZkcError` as plain data, since a message would drop its fields. */
+/** What the page shows of a `ZkcError`, or of a job that was cancelled. */
 export interface Failure extends Pick<ZkcError, "message" | "reports" | "advice" | "inputPath" | "inputLine"> {
   kind: ErrorKind | "cancelled";
   code?: ZkcError["code"];
