@@ -25,7 +25,9 @@ const program = Program.fromSource<Types>(source);
 const hex = (byte: number) => byte.toString(16).padStart(2, "0");
 const secret: string = (localStorage.secret ??= `0x${[...crypto.getRandomValues(new Uint8Array(31))].map(hex).join("")}`);
 const identity = program.call("member::identity", [secret]);
-await ask("join", { invitation: location.hash.slice(1), identity: String(identity) });
+// Joining again at each visit would tell the server who is about to vote.
+const hasJoined = (await ask("members")).includes(String(identity));
+if (!hasJoined) await ask("join", { invitation: location.hash.slice(1), identity: String(identity) });
 
 // With a key of its own for each member, a server could tell who voted.
 const prover = await program.startProver(keyAddress, { fingerprint, onProgress });
@@ -35,7 +37,7 @@ form.onsubmit = async (event) => {
   event.preventDefault();
   const choice = (event.submitter as HTMLButtonElement).value as "Yes" | "No";
   say("Proving…");
-  // Asking the server for one path would tell it who is about to vote.
+  // So that the server learns nothing from the request, fetch every member and not one path.
   const members = program.tree(16, { leaves: await ask("members") });
   const path = members.path(members.indexOf(identity));
   const proof = await prover.prove({ root: members.root, poll: 1, choice, secret, path }, { onProgress });

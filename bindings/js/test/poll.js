@@ -94,6 +94,8 @@ export async function holdPoll(t, folder) {
     const result = { ...ballot.public.return, nullifier: "5" };
     assert.match((await send(ballot)).error, /already voted/);
     assert.match((await send({ ...ballot, public: { ...ballot.public, return: result } })).error, /does not hold/);
+    const opposite = { ...ballot.public.return, choice: "No" };
+    assert.match((await send({ ...ballot, public: { ...ballot.public, return: opposite } })).error, /does not hold/);
     assert.equal((await send({ ...ballot, key: "ab".repeat(32) })).code, "other_key");
     assert.match((await send({ choice: "Yes" })).error, /proof/);
     assert.match((await send("long".repeat(3000))).error, /at most 10,000 bytes/);
@@ -103,13 +105,17 @@ export async function holdPoll(t, folder) {
     await vite.build(config);
     const preview = await vite.preview(config);
     t.after(() => preview.close());
-    const { page, vote, status, downloads } = await visit(browser, preview.resolvedUrls.local[0] + invitations[1]);
+    const { page, requests, vote, status, downloads } = await visit(browser, preview.resolvedUrls.local[0] + invitations[1]);
     assert.equal(await vote("No"), "Counted. Yes has 1, and No has 1.");
     assert.match((await send(ballot)).error, /`root` is \d+/);
 
+    const earlier = requests.length;
     await page.reload();
     assert.equal(await vote("Yes"), "this member has already voted");
     assert.equal(downloads(), 1);
+    // A member who comes back to vote does not say who they are.
+    const posts = requests.slice(earlier).filter((request) => request.method() === "POST");
+    assert.deepEqual(posts.map((request) => new URL(request.url()).pathname), ["/api/vote"]);
 
     // Neither the cache nor the server can pass off another key of the same circuit.
     const kept = await page.evaluate(async () => {
