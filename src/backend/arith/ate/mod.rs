@@ -10,7 +10,7 @@ mod tower;
 
 use std::marker::PhantomData;
 
-use bytemuck::{bytes_of, cast_slice, from_bytes, pod_read_unaligned};
+use bytemuck::{Pod, bytes_of, cast_slice, from_bytes, pod_read_unaligned};
 
 use super::{Engine, G1, G2};
 use crate::field::Curve;
@@ -44,7 +44,7 @@ impl<E: Engine> Lines<E> {
             return Lines(Vec::new(), PhantomData);
         }
         let words = with_words!(N => {
-            cast_slice(&normalise(&lines::<N>(pod_read_unaligned(bytes_of(q))))).to_vec()
+            cast_slice(&normalise(&lines::<N>(read(bytes_of(q))))).to_vec()
         });
         Lines(words, PhantomData)
     }
@@ -86,8 +86,15 @@ impl<E: Engine> Product<E> {
     }
 }
 
+/// A stored point, whose words are little-endian on every processor.
+fn read<T: Pod>(point: &[u8]) -> T {
+    let words: Vec<u64> =
+        point.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
+    pod_read_unaligned(cast_slice(&words))
+}
+
 fn product<const N: usize>(pairs: &[(&[u8], &[u8])], prepared: &[(&[u8], &[u64])]) -> F12<N> {
-    let pairs = pairs.iter().map(|(p, q)| (pod_read_unaligned(p), lines(pod_read_unaligned(q))));
-    let prepared = prepared.iter().map(|(p, lines)| (pod_read_unaligned(p), cast_slice(lines)));
+    let pairs = pairs.iter().map(|(p, q)| (read(p), lines(read(q))));
+    let prepared = prepared.iter().map(|(p, lines)| (read(p), cast_slice(lines)));
     miller_loop(&pairs.collect::<Vec<_>>(), &prepared.collect::<Vec<_>>())
 }
