@@ -432,6 +432,16 @@ impl Adder {
     }
 }
 
+/// Which points were added tells of their scalars.
+impl Drop for Adder {
+    fn drop(&mut self) {
+        for places in [&mut self.targets, &mut self.sources] {
+            places.fill(std::ptr::null_mut());
+            zeroize::optimization_barrier(&places[..]);
+        }
+    }
+}
+
 #[inline(always)]
 fn lanes(places: &[Place], tile: usize) -> &[Place; LANES] {
     &places.as_chunks().0[tile]

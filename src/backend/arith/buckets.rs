@@ -46,6 +46,14 @@ impl Space {
     }
 }
 
+/// Which points arrived tells of their scalars.
+impl Drop for Space {
+    fn drop(&mut self) {
+        self.arrivals.fill((EMPTY, std::ptr::null()));
+        zeroize::optimization_barrier(self.arrivals.as_slice());
+    }
+}
+
 /// Buckets being filled from points that live for `'p`.
 pub struct Buckets<'s, 'p> {
     space: &'s mut Space,
