@@ -214,6 +214,29 @@ fn a_degenerate_or_edited_key_is_refused() {
     edited("/interface/return", endless, "").exits(2).says("`interface`");
 }
 
+/// A long list is decoded in lanes, and its subgroup is checked only afterwards.
+#[test]
+fn a_bad_point_in_a_long_list_of_a_key_is_refused() {
+    for file in [
+        include_str!("../fixtures/v1/groth16-bls12-381/main.vk.json"),
+        include_str!("../fixtures/lookup/bls12-381/main.vk.json"),
+    ] {
+        let mut key: Value = serde_json::from_str(file).unwrap();
+        let inputs = key["points"]["inputs"].as_array().unwrap();
+        let long: Vec<Value> = inputs.iter().cycle().take(300).cloned().collect();
+        key["points"]["inputs"] = long.into();
+        let refusal =
+            |key: &Value| zkc::VerifyingKey::from_json(key.to_string()).unwrap_err().to_string();
+        let honest = refusal(&key);
+        assert!(honest.contains("public signals"), "{honest}");
+        for (point, reason) in bad_points::<ark_bls12_381::g1::Config>() {
+            key["points"]["inputs"][280] = point.into();
+            let found = refusal(&key);
+            assert!(found.contains("[280]") && found.contains(reason), "{found}");
+        }
+    }
+}
+
 #[test]
 fn two_bad_proofs_do_not_cancel_in_a_batch() {
     use ark_bls12_381::G1Affine;
