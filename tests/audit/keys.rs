@@ -153,3 +153,26 @@ fn a_hint_is_judged_in_a_circuit_too_large_to_read() {
     assert_eq!(audit("let h = half(x); assert(h <= x / 2); h as field"), refused);
     assert_eq!(audit("let i = inverse(y); assert_eq((1 - y * i) * y, 0); i"), refused);
 }
+
+/// The first has too many values to try them all in time, and the others too many rows to search.
+#[test]
+fn a_remainder_with_no_bound_gets_no_keys() {
+    let divide = |divisor: &str| {
+        format!(
+            "hint fn divide(a: u32, b: u32) -> (u32, u32) {{ (a / b, a % b) }}
+            fn main(a: u32, b: u32) -> field {{
+                let (q, r) = divide(a, {divisor});
+                assert(q as u64 * {divisor} as u64 + r as u64 == a as u64);
+                let mut s = q as field;
+                for _ in 0..9000 {{ s = s * s + b as field; }}
+                s
+            }}"
+        )
+    };
+    let residue = "hint fn low(x: u16) -> u16 { x % 9973 }
+        fn main(x: u16) -> u16 { let h = low(x); assert(h % 9973 == x % 9973); h }";
+    for source in [residue.to_owned(), divide("b"), divide("1000u32")] {
+        let found = zkc::compile(&source).unwrap().audit_for_keys(None).map(drop);
+        assert_eq!(found.map_err(|error| error.code()), Err(Code::UnderConstrained), "{source}");
+    }
+}

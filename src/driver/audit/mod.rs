@@ -1,5 +1,6 @@
 //! Audits rows, alone or with the program that they came from: is the result fixed by the inputs?
 
+mod carries;
 mod keys;
 mod lie;
 mod relations;
@@ -206,12 +207,13 @@ impl<'a> Audit<'a> {
         let runs = self.honest_runs(inputs);
         let twins = self.try_residues(&runs).or_else(|| self.try_neighbours(&runs));
         let twins = twins.or_else(|| self.vary_hints(&runs));
-        twins.or_else(|| self.try_small_hints(&runs)).or_else(|| {
+        let twins = twins.or_else(|| self.try_small_hints(&runs)).or_else(|| {
             // It solves rows one at a time, which no relation's allow.
             let analysis = analysis.filter(|_| !self.trusts_relations())?;
-            let known = runs.into_iter().map(|run| run.witness);
+            let known = runs.iter().map(|run| run.witness.clone());
             search(self.circuit.r1cs(), analysis, &self.targets, &self.choices, known, self.effort)
-        })
+        });
+        twins.or_else(|| self.try_carries(&runs))
     }
 
     /// Assumes that, given the user's hints, zkc's gadgets and `std` leave no choice that matters.
