@@ -20,7 +20,8 @@ impl Step<'_> {
             step::PRODUCT | step::DIVIDE | step::RATIO => (wide::COUNTS, 1),
             _ => (0, 1),
         };
-        (skipped..self.operands.len()).step_by(stride)
+        let guard = (self.kind == step::SOLVE).then_some(0);
+        guard.into_iter().chain((skipped..self.operands.len()).step_by(stride))
     }
 
     /// The registers that it reads.

@@ -70,7 +70,7 @@ fn independent_hashes_are_cut_into_parts_and_a_chain_is_not() {
     assert!(width("xs[i] * xs[0]") >= 8);
 }
 
-/// Each turn has advice, a solver, wide integers, late ratios and a check, and all share a memory.
+/// Each turn has advice, solvers under guards, wide integers, late ratios and a check, and all share a memory.
 const TURNS: &str = "hint fn half(x: u32) -> u32 { x / 2 }
     fn main(xs: [u32; 6], mut cells: [u8; 40]) -> [u32; 6] {
         let mut out = [0; 6];
@@ -80,7 +80,8 @@ const TURNS: &str = "hint fn half(x: u32) -> u32 { x / 2 }
             assert(x <= 9 || h == x / 2);
             let wide = ((x as u256) << 150) % (x as u256 * x as u256 + 3);
             cells[x as usize % 40] ^= wide as u8;
-            out[i] = (h ^ x.isqrt()) + cells[(x as usize / 3) % 40] as u32 + (x == 77) as u32;
+            let root = if x % 3 == 0 { (x / 2).isqrt() } else { (x / 3).isqrt() };
+            out[i] = (h ^ x.isqrt() ^ root) + cells[(x as usize / 3) % 40] as u32 + (x == 77) as u32;
         }
         out
     }";
