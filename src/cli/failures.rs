@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::Context;
+use super::{Context, Flags};
 use crate::error::{Error, ErrorKind, Result};
 
 /// 1 when the answer is "no", and 2 when there is no answer until the user mends something.
@@ -11,6 +11,16 @@ pub fn exit_code(error: &Error) -> u8 {
         ErrorKind::False | ErrorKind::Invalid => 1,
         _ => 2,
     }
+}
+
+/// Reports how the command went, and gives its exit code.
+pub fn end(cx: Context, result: Result<()>) -> u8 {
+    cx.finish(result).map_or_else(|error| exit_code(&error), |()| 0)
+}
+
+/// Ends the process from any thread, as if the command had failed.
+pub fn exit_now(flags: &Flags, error: Error) -> ! {
+    std::process::exit(end(Context::new(flags.clone()), Err(error)).into())
 }
 
 /// Prints each failure, and keeps the kind with the highest exit code.

@@ -43,6 +43,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use self::failures::{end, exit_now};
 use crate::error::{Error, Result};
 use crate::formats::{file, mapping};
 
@@ -150,11 +151,6 @@ fn map_files(flags: &Flags) {
     mapping::allow(move |error| exit_now(&flags, error));
 }
 
-/// Ends the process from any thread, as if the command had failed.
-fn exit_now(flags: &Flags, error: Error) -> ! {
-    std::process::exit(end(Context::new(flags.clone()), Err(error)).into())
-}
-
 fn execute(flags: Flags, command: impl FnOnce(&Context) -> Result<()>) -> ExitCode {
     let json = flags.json;
     file::allow_dash(move || dash::open(json));
@@ -162,10 +158,6 @@ fn execute(flags: Flags, command: impl FnOnce(&Context) -> Result<()>) -> ExitCo
     let result = start_threads(cx.flags.threads).and_then(|()| command(&cx));
     // A file that changed under the command explains whatever came of it.
     ExitCode::from(end(cx, mapping::check().and(result)))
-}
-
-fn end(cx: Context, result: Result<()>) -> u8 {
-    cx.finish(result).map_or_else(|error| exit_code(&error), |()| 0)
 }
 
 fn start_threads(threads: Option<u16>) -> Result<()> {

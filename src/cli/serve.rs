@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use zeroize::Zeroizing;
 
+use super::failures::exit_now;
 use super::project::{Project, names_in, read_bytes};
 use super::verdicts::{default_key, expecting};
 use super::{Context, foreign, keys, prove};
@@ -130,7 +131,7 @@ pub fn run(args: Args, cx: &Context) -> Result<()> {
             if cx.flags.json { cx.aside(line) } else { cx.print(line) }
         }
         Event::Stopping => cx.aside("stopping once the requests under way are answered"),
-        Event::Interrupted(error) => super::exit_now(&cx.flags, error.clone()),
+        Event::Interrupted(error) => exit_now(&cx.flags, error.clone()),
         Event::Warning(warning) => cx.warn(warning),
         Event::Fault(error) => cx.error(error),
     })
