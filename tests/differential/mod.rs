@@ -191,8 +191,10 @@ fn check(program: &Program, answer: Option<&Answer>) -> Result<(usize, Rows), St
     let agreement =
         oracle::compare(&program.source(), program.curve, &program.case.inputs, answers);
     // Bounds cannot always show that a `while let` over an iterator ends, and then it is refused.
-    if matches!(agreement, Err(Objection::Refused(Code::DependsOnInput, _)))
-        && program.case.text.contains("while let Some(x) = it.next()")
+    // So is a secret step in the head of a `for`, as the manual says.
+    if let Err(Objection::Refused(Code::DependsOnInput, error)) = &agreement
+        && (program.case.text.contains("while let Some(x) = it.next()")
+            || error.contains("this loop's step"))
     {
         return Ok((0, Rows::Endless));
     }
