@@ -144,9 +144,11 @@ fn text_is_strictly_unique() {
 /// Each result takes the place of a bit of the last vote, whose rows then hold whole sums.
 #[test]
 fn a_tally_is_strictly_unique() {
-    let source =
-        "fn main(v: [u8; 500]) -> [field; 8] { let mut h = [0; 8]; for x in v { h[x] += 1; } h }";
-    assert_strictly_unique([source.to_owned()], Curve::Bn254, true);
+    // The second is long enough for its sums to be cut.
+    let sources = ["u8; 500", "u3; 4000"].map(|votes| {
+        format!("fn main(v: [{votes}]) -> [field; 8] {{ let mut h = [0; 8]; for x in v {{ h[x] += 1; }} h }}")
+    });
+    assert_strictly_unique(sources, Curve::Bn254, true);
 }
 
 fn isqrt(check: &str) -> String {

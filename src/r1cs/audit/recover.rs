@@ -15,6 +15,10 @@ pub const MOST_ATOMS: usize = 4;
 /// A wire that many rows name is searched this far for a row's partner.
 const MOST_NEIGHBOURS: usize = 16;
 
+/// Finding the range of a sum takes a pass over its terms for each wire that has no range. Past so
+/// many steps, its tables keep all their values.
+const MOST_PRUNING: usize = 1 << 13;
+
 /// The value of `lc` when the atoms have the bits of `case`, and other wires are zero.
 pub fn at_case(lc: &Lc, atoms: &[Wire], case: usize) -> Fe {
     let bit =
@@ -200,7 +204,12 @@ impl System {
         let (curve, equation) = (self.curve, &self.rows[row][0]);
         let tabled = |wire| self.tables.contains_key(&wire) && !self.is_bit[wire as usize];
         equation.wires().find(|&wire| tabled(wire))?;
-        let rest = self.range(&equation.only(|wire| !tabled(wire)))?;
+        let rest = equation.only(|wire| !tabled(wire));
+        let loose = rest.wires().filter(|&wire| !self.is_ranged(wire)).count();
+        if loose * rest.terms().len() > MOST_PRUNING {
+            return None;
+        }
+        let rest = self.range(&rest)?;
         let size = |k, value| curve.signed(curve.mul(k, value)).1.to_biguint();
         let largest = |k, table: &Table| {
             table.values.iter().map(|value| size(k, value.1)).max().unwrap_or_default()
