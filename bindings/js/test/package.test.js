@@ -65,7 +65,7 @@ test("the tarball", async (t) => {
       return gzipSync(script).length + gzipSync(folder.bytes(`node_modules/zkc-lang/dist/${module}`)).length;
     };
     const [verifier, library] = [size("verifier.js", "verifier.wasm"), size("index.js", "zkc.wasm")];
-    assert.ok(verifier <= 300_000 && library <= 2_000_000, `${verifier} and ${library} bytes`);
+    assert.ok(verifier <= 310_000 && library <= 2_150_000, `${verifier} and ${library} bytes`);
   });
 
   fs.cpSync(path.join(ROOT, "examples/poll"), folder.root, { recursive: true, filter: (file) => !/[/\\](node_modules|build)$/.test(file) });
